@@ -1,0 +1,187 @@
+//! The memory map of the GBA and of the DS.
+
+use super::engine::Engine;
+use super::{ARM7_BUS, ENGINE_B_IO, ENGINE_B_VRAM, IO, merge};
+use crate::files::hex::little_endian;
+use crate::hardware::memory::SparseMemory;
+use crate::hardware::{Console, Notes, RowState, Width};
+
+const WAITCNT: u32 = 0x0400_0204;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Area {
+    /// The BIOS, the DS's tightly coupled memory, and gaps.
+    Unreachable,
+    /// The GBA's EWRAM, or the DS's main RAM.
+    MainRam,
+    /// The GBA's IWRAM, or the DS's shared RAM.
+    FastRam,
+    Io,
+    Palette,
+    Vram,
+    Oam,
+    Rom,
+    Sram,
+}
+
+impl Area {
+    pub fn at(console: Console, address: u32) -> Self {
+        match address >> 24 {
+            _ if Self::is_tcm(console, address) => Self::Unreachable,
+            2 => Self::MainRam,
+            3 => Self::FastRam,
+            4 => Self::Io,
+            5 => Self::Palette,
+            6 => Self::Vram,
+            7 => Self::Oam,
+            8..=0xD if console == Console::Gba => Self::Rom,
+            0xE | 0xF if console == Console::Gba => Self::Sram,
+            0xA => Self::Sram,
+            _ => Self::Unreachable,
+        }
+    }
+
+    /// ITCM, and the places where the SDKs put DTCM, which a program is free to move.
+    pub fn is_tcm(console: Console, address: u32) -> bool {
+        console == Console::Nds
+            && matches!(address, ..0x0200_0000 | 0x02FF_0000..0x02FF_8000 | 0x0B00_0000..0x0B00_4000)
+    }
+}
+
+/// Whether a `mem` statement can put a byte at `address`.
+pub fn holds_data(console: Console, address: u32) -> bool {
+    Area::is_tcm(console, address) || !matches!(Area::at(console, address), Area::Unreachable | Area::Io)
+}
+
+/// Where a byte is kept, once mirrors are resolved.
+enum Place {
+    Memory(u32),
+    /// An engine, and an offset in its memory.
+    Register(usize, usize),
+    Palette(usize, usize),
+    Vram(usize, usize),
+    Nowhere,
+}
+
+fn locate(console: Console, address: u32) -> Place {
+    let gba = console == Console::Gba;
+    let (arm7, address) = (!gba && address & ARM7_BUS != 0, address & !ARM7_BUS);
+    let mirrored = |size: u32| Place::Memory(address & 0xFF00_0000 | (address % size));
+    let offset = address as usize & 0xFF_FFFF;
+    match Area::at(console, address) {
+        Area::MainRam => mirrored(if gba { 0x4_0000 } else { 0x40_0000 }),
+        Area::FastRam => mirrored(0x8000),
+        Area::Io | Area::Palette | Area::Vram | Area::Oam if arm7 => Place::Nowhere,
+        Area::Io
+            if offset % ENGINE_B_IO as usize >= Engine::REGISTER_BYTES
+                || offset / ENGINE_B_IO as usize >= console.screens() =>
+        {
+            // The DS's fill registers are plain storage, and other devices' registers may as well be.
+            Place::Memory(address)
+        }
+        Area::Io => Place::Register(offset / ENGINE_B_IO as usize, offset % ENGINE_B_IO as usize),
+        Area::Palette => Place::Palette(offset / 0x400 % console.screens(), offset % 0x400),
+        Area::Vram if gba => Place::Vram(0, offset & if offset & 0x1_0000 == 0 { 0xFFFF } else { 0x1_7FFF }),
+        Area::Vram if offset < Engine::VRAM_BYTES => Place::Vram(0, offset),
+        Area::Vram if offset / ENGINE_B_VRAM as usize == 1 => Place::Vram(1, offset % Engine::VRAM_BYTES),
+        Area::Vram => Place::Memory(address),
+        Area::Oam => mirrored(0x400 * console.screens() as u32),
+        Area::Rom => Place::Memory(0x0800_0000 | (address % 0x200_0000)),
+        Area::Sram => mirrored(0x1_0000),
+        Area::Unreachable => Place::Nowhere,
+    }
+}
+
+pub(super) struct Bus {
+    console: Console,
+    memory: SparseMemory,
+    pub engines: Vec<Engine>,
+    /// The GBA's WAITCNT.
+    pub wait_states: u16,
+}
+
+impl Bus {
+    pub fn new(console: Console) -> Self {
+        let engines = (0..console.screens()).map(|screen| Engine::new(console, screen)).collect();
+        Self { console, memory: SparseMemory::default(), engines, wait_states: 0 }
+    }
+
+    pub fn load(&mut self, address: u32, bytes: &[u8]) {
+        if matches!(Area::at(self.console, address), Area::MainRam | Area::Rom) {
+            let in_memory = |address: u32| {
+                if let Place::Memory(address) = locate(self.console, address) { Some(address) } else { None }
+            };
+            return self.memory.load(address, bytes, in_memory);
+        }
+        for (address, &byte) in (address..=u32::MAX).zip(bytes) {
+            self.write(address & !1, u16::from(byte) * 0x101, 0xFF << (8 * (address & 1)));
+        }
+    }
+
+    pub fn peek(&self, address: u32) -> Option<u8> {
+        let half = |halfword: u16, offset: usize| Some(halfword.to_le_bytes()[offset % 2]);
+        match locate(self.console, address) {
+            Place::Memory(address) => self.memory.get(address),
+            Place::Register(engine, offset) => half(self.engines[engine].register(offset), offset),
+            Place::Palette(engine, offset) => half(self.engines[engine].palette[offset / 2], offset),
+            Place::Vram(engine, offset) => Some(self.engines[engine].vram[offset]),
+            Place::Nowhere => None,
+        }
+    }
+
+    /// A read by DMA. A halfword comes back in both halves; `None` leaves the channel's last data.
+    pub fn read(&self, address: u32, width: Width) -> (Option<u32>, Notes) {
+        let area = Area::at(self.console, address & !ARM7_BUS);
+        if matches!(locate(self.console, address), Place::Nowhere) {
+            return (None, Notes::BLOCKED);
+        }
+        if area == Area::Sram {
+            // Its bus has eight bits.
+            return (Some(u32::from(self.peek(address).unwrap_or_default()) * 0x0101_0101), Notes::BLOCKED);
+        }
+        let bytes = [0, 1, 2, 3].map(|index| self.peek(address + index % width.bytes()));
+        let notes = if bytes[0].is_none() && area != Area::Io { Notes::UNSET_MEMORY } else { Notes::empty() };
+        (Some(little_endian(bytes.map(Option::unwrap_or_default))), notes)
+    }
+
+    pub fn is_writable(&self, address: u32) -> bool {
+        let read_only = matches!(Area::at(self.console, address & !ARM7_BUS), Area::Rom | Area::Sram);
+        !read_only && !matches!(locate(self.console, address), Place::Nowhere)
+    }
+
+    pub fn write(&mut self, address: u32, value: u16, mask: u16) {
+        if address == WAITCNT {
+            self.wait_states = merge(self.wait_states, value, mask);
+        }
+        let bytes = (0..2).zip(value.to_le_bytes()).filter(|(index, _)| mask >> (8 * index) & 1 != 0);
+        match locate(self.console, address) {
+            Place::Memory(address) => bytes.for_each(|(index, byte)| self.memory.set(address + index, byte)),
+            Place::Register(engine, offset) => self.engines[engine].write(offset, value, mask),
+            Place::Palette(engine, offset) => {
+                let colour = &mut self.engines[engine].palette[offset / 2];
+                *colour = merge(*colour, value, mask);
+            }
+            Place::Vram(engine, offset) => {
+                bytes.for_each(|(index, byte)| self.engines[engine].vram[offset + index as usize] = byte)
+            }
+            Place::Nowhere => {}
+        }
+    }
+
+    pub fn state(&self) -> RowState {
+        let value = |address: u32, bytes: u32| {
+            let (engine, offset) =
+                (&self.engines[((address - IO) / ENGINE_B_IO) as usize], (address % ENGINE_B_IO) as usize);
+            if bytes == 4 { engine.register_pair(offset) } else { engine.register(offset).into() }
+        };
+        RowState {
+            registers: self
+                .console
+                .registers()
+                .iter()
+                .map(|register| value(register.address, register.bytes))
+                .collect(),
+            palette: self.engines.iter().flat_map(|engine| engine.palette.map(|colour| colour & 0x7FFF)).collect(),
+        }
+    }
+}

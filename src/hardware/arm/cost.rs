@@ -1,0 +1,44 @@
+//! What a transfer costs, in bus cycles.
+
+use super::Step;
+use super::bus::Area;
+use crate::hardware::{Console, Width};
+
+/// Taking the bus and giving it back.
+pub fn start(areas: [Area; 2]) -> u32 {
+    if areas == [Area::Rom; 2] { 4 } else { 2 }
+}
+
+/// One read and one write. `position` counts from where the channel got the bus.
+pub fn unit(
+    console: Console,
+    wait_states: u16,
+    areas: [Area; 2],
+    width: Width,
+    position: u32,
+    source_step: Step,
+) -> u32 {
+    let halfwords = width.bytes() / 2;
+    let access = |area: Area| match area {
+        Area::MainRam if console == Console::Gba => 3 * halfwords,
+        Area::MainRam => main_ram_burst(position * halfwords, halfwords, source_step) - halfwords,
+        Area::Palette | Area::Vram => halfwords,
+        Area::Rom => {
+            let (first, later) =
+                ([5, 4, 3, 9][usize::from(wait_states >> 2 & 3)], [3, 2][usize::from(wait_states >> 4 & 1)]);
+            later * (halfwords - 1) + if position == 0 { first } else { later }
+        }
+        Area::Sram => [5, 4, 3, 9][usize::from(wait_states & 3)],
+        Area::Unreachable | Area::FastRam | Area::Io | Area::Oam => 1,
+    };
+    match (console, areas) {
+        (Console::Nds, [Area::MainRam, Area::MainRam]) => 14 + 2 * halfwords,
+        _ => access(areas[0]) + access(areas[1]),
+    }
+}
+
+/// Halfwords from the DS's main RAM to a register take 7, 3, then 2 cycles, while the address keeps rising.
+fn main_ram_burst(first: u32, halfwords: u32, source_step: Step) -> u32 {
+    let first = if matches!(source_step, Step::Fixed | Step::Decrement) { 0 } else { first };
+    (first..first + halfwords).map(|halfword| [7, 3, 2][halfword.min(2) as usize]).sum()
+}

@@ -1,0 +1,200 @@
+//! The DMA channels. Lower numbers win the bus, between one unit and the next.
+
+use super::bus::Area;
+use super::{ARM7_BUS, Control, Controller, Handheld, Start, Step as AddressStep, cost, merge};
+use crate::hardware::{ChannelState, Notes, Step, StepKind, Width, Write};
+
+const FIRST_CHANNEL: u32 = 0x0400_00B0;
+const CHANNEL_BYTES: u32 = 12;
+const FIFO_WORDS: u32 = 4;
+
+/// The address of a channel's source register. Its destination and control follow, a word each.
+pub fn channel_address(channel: u8) -> u32 {
+    (FIRST_CHANNEL + CHANNEL_BYTES * u32::from(channel % 4)) | if channel >= 4 { ARM7_BUS } else { 0 }
+}
+
+/// The channel that `address` belongs to, and the address of the same register in channel 0.
+pub fn channel_register(address: u32) -> Option<(u8, u32)> {
+    let offset = (address & !ARM7_BUS).checked_sub(FIRST_CHANNEL).filter(|&offset| offset < 4 * CHANNEL_BYTES)?;
+    let first = if address & ARM7_BUS == 0 { 0 } else { 4 };
+    Some((first + (offset / CHANNEL_BYTES) as u8, FIRST_CHANNEL + offset % CHANNEL_BYTES))
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Channel {
+    controller: Controller,
+    /// Source, destination and control as they were written, which transfers never change.
+    programmed: [u32; 3],
+    source: u32,
+    destination: u32,
+    units_left: u32,
+    /// The units moved since the channel last got the bus.
+    burst_length: u32,
+    /// It has been triggered, and has yet to pay for starting.
+    starting: bool,
+    /// It was enabled in time for line 2, where the display starts begin.
+    follows_display: bool,
+    /// The last data read, which is what an unreadable source gives.
+    data: u32,
+    pub interrupt: bool,
+}
+
+impl Channel {
+    pub fn new(controller: Controller) -> Self {
+        Self {
+            controller,
+            programmed: [0; 3],
+            source: 0,
+            destination: 0,
+            units_left: 0,
+            burst_length: 0,
+            starting: false,
+            follows_display: false,
+            data: 0,
+            interrupt: false,
+        }
+    }
+
+    fn control(&self) -> Control {
+        Control(self.programmed[2])
+    }
+
+    fn start(&self) -> Start {
+        self.control().start(self.controller)
+    }
+
+    /// The sound FIFO takes four words at one address, whatever the registers say.
+    fn shape(&self) -> (Width, u32, AddressStep) {
+        let control = self.control();
+        match self.start() {
+            Start::SoundFifo => (Width::Word, FIFO_WORDS, AddressStep::Fixed),
+            _ => (control.width(), control.count(self.controller), control.destination_step()),
+        }
+    }
+
+    fn latch_destination(&mut self) {
+        self.destination = self.programmed[1] & self.controller.destination_mask();
+    }
+
+    /// An address with bits that the channel lacks does not lead where it was meant to.
+    fn loses_address_bits(&self) -> bool {
+        let lost = self.programmed[0] & !self.controller.source_mask()
+            | self.programmed[1] & !self.controller.destination_mask();
+        lost & 0x0FFF_FFFF != 0
+    }
+
+    fn finish_count(&mut self) {
+        self.interrupt |= self.control().interrupts();
+        if !self.control().repeats() || self.start() == Start::Immediate {
+            self.programmed[2] &= !Control::ENABLE;
+        } else if self.shape().2 == AddressStep::Reload {
+            self.latch_destination();
+        }
+    }
+
+    pub fn state(self) -> ChannelState {
+        let words =
+            [self.source, self.destination, self.programmed[2], self.units_left | u32::from(self.interrupt) << 31];
+        ChannelState(std::array::from_fn(|index| words[index / 4].to_le_bytes()[index % 4]))
+    }
+}
+
+pub fn describe_channel(controller: Controller, state: ChannelState) -> Vec<(&'static str, String)> {
+    let [source, destination, control, left] = state.words();
+    let yes_no = |flag: bool| if flag { "yes" } else { "no" }.to_owned();
+    vec![
+        ("Source", format!("{source:08X}")),
+        ("Destination", format!("{destination:08X}")),
+        ("Control", format!("{control:08X}")),
+        ("Start", Control(control).start(controller).name().to_owned()),
+        ("Left", (left << 1 >> 1).to_string()),
+        ("Enabled", yes_no(Control(control).is_enabled())),
+        ("IRQ flag", yes_no(left >> 31 != 0)),
+    ]
+}
+
+impl Handheld {
+    pub(super) fn write_channel(&mut self, number: u8, offset: u32, value: u16, mask: u16) {
+        let channel = &mut self.channels[usize::from(number)];
+        let was_enabled = channel.control().is_enabled();
+        let (word, shift) = (&mut channel.programmed[offset as usize / 4], 8 * (offset & 2));
+        *word = *word & !(0xFFFF << shift) | u32::from(merge((*word >> shift) as u16, value, mask)) << shift;
+        if !channel.control().is_enabled() {
+            self.running &= !(1 << number);
+        } else if !was_enabled {
+            // The only moment at which the source is ever loaded.
+            channel.source = channel.programmed[0] & channel.controller.source_mask();
+            channel.latch_destination();
+            channel.follows_display = false;
+            self.trigger_channel(number, Start::Immediate);
+        }
+    }
+
+    pub(super) fn trigger(&mut self, start: Start) {
+        self.console.channels().for_each(|number| self.trigger_channel(number, start));
+    }
+
+    fn trigger_channel(&mut self, number: u8, start: Start) {
+        let channel = &mut self.channels[usize::from(number)];
+        if channel.control().is_enabled() && channel.start() == start && self.running & 1 << number == 0 {
+            (channel.units_left, channel.starting) = (channel.shape().1, true);
+            self.running |= 1 << number;
+        }
+    }
+
+    /// Video capture and display start run two lines behind the picture, then turn themselves off.
+    pub(super) fn start_display_channels(&mut self, line: u16, height: u16) {
+        for number in self.console.channels() {
+            let channel = &mut self.channels[usize::from(number)];
+            let start @ (Start::VideoCapture | Start::DisplayStart) = channel.start() else { continue };
+            channel.follows_display |= line == 2;
+            if channel.follows_display && line == height + 2 {
+                self.write_channel(number, 10, 0, 0x8000);
+            } else if channel.follows_display {
+                self.trigger_channel(number, start);
+            }
+        }
+    }
+
+    /// Moves one unit for the lowest running channel.
+    pub(super) fn step_dma(&mut self) {
+        let number = self.running.trailing_zeros() as u8;
+        let interrupted = self.last_channel.replace(number) != Some(number);
+        let channel = &mut self.channels[usize::from(number)];
+        let (controller, (width, _, destination_step)) = (channel.controller, channel.shape());
+        let [source, destination] = [channel.source, channel.destination].map(|address| address & !(width.bytes() - 1));
+        let areas = [source, destination].map(|address| Area::at(self.console, address));
+        let per_line = matches!(channel.start(), Start::HBlank | Start::VideoCapture | Start::DisplayStart);
+        if interrupted || channel.starting {
+            channel.burst_length = 0;
+        }
+        if std::mem::take(&mut channel.starting) {
+            let kind = if per_line { StepKind::Overhead } else { StepKind::DmaOverhead };
+            self.spend(Step::new(kind, Some(number), cost::start(areas)));
+        }
+        let bus = if matches!(controller, Controller::Arm7(_)) { ARM7_BUS } else { 0 };
+        let (data, mut notes) = self.bus.read(source | bus, width);
+        let channel = &mut self.channels[usize::from(number)];
+        let source_step = if areas[0] == Area::Rom { AddressStep::Increment } else { channel.control().source_step() };
+        let cycles = cost::unit(self.console, self.bus.wait_states, areas, width, channel.burst_length, source_step);
+        channel.data = data.unwrap_or(channel.data);
+        channel.source = source.wrapping_add(source_step.stride(width)) & controller.source_mask();
+        channel.destination = destination.wrapping_add(destination_step.stride(width)) & controller.destination_mask();
+        channel.burst_length += 1;
+        channel.units_left -= 1;
+        let writable = self.bus.is_writable(destination | bus);
+        if channel.loses_address_bits() || !writable {
+            notes |= Notes::BLOCKED;
+        }
+        if channel.units_left == 0 {
+            channel.finish_count();
+            self.running &= !(1 << number);
+        }
+        let value = channel.data & width.max();
+        if writable {
+            self.store(Write { address: destination | bus, value, width });
+        }
+        let step = Step::new(if per_line { StepKind::Data } else { StepKind::Dma }, Some(number), cycles);
+        self.spend(Step { source, address: destination | bus, value, bytes: width.bytes(), notes, ..step });
+    }
+}

@@ -1,0 +1,177 @@
+//! The 2D engine, as a line renderer. The GBA has one and the DS two. Sprites and 3D are not drawn.
+
+mod background;
+mod blend;
+mod window;
+
+pub use background::{LayerKind, layer_kinds};
+use blend::Stack;
+
+use super::merge;
+use crate::hardware::{Colour, Console};
+
+const DISPCNT: usize = 0x00;
+const BG0CNT: usize = 0x08;
+const BG0HOFS: usize = 0x10;
+/// BG2's PA, PB, PC, PD, X and Y. BG3's follow.
+const AFFINE: usize = 0x20;
+const MOSAIC: usize = 0x4C;
+
+/// One line of one layer: colours, with this bit set where they are opaque.
+type Line = [u16; 256];
+const OPAQUE: u16 = 0x8000;
+
+/// DISPCNT.
+#[derive(Clone, Copy)]
+struct Display(u32);
+
+impl Display {
+    fn mode(self) -> u8 {
+        self.0 as u8 & 7
+    }
+
+    fn shows_3d(self) -> bool {
+        self.0 & 1 << 3 != 0
+    }
+
+    fn second_page(self) -> bool {
+        self.0 & 1 << 4 != 0
+    }
+
+    fn is_blank(self) -> bool {
+        self.0 & 1 << 7 != 0
+    }
+
+    fn layers(self) -> u8 {
+        (self.0 >> 8) as u8 & 15
+    }
+
+    /// WIN0, WIN1 and the sprite window.
+    fn windows(self) -> u8 {
+        (self.0 >> 13) as u8 & 7
+    }
+
+    fn shows_layers(self) -> bool {
+        self.0 >> 16 & 3 == 1
+    }
+
+    fn tile_offset(self) -> usize {
+        (self.0 as usize >> 24 & 7) << 16
+    }
+
+    fn map_offset(self) -> usize {
+        (self.0 as usize >> 27 & 7) << 16
+    }
+}
+
+pub struct Engine {
+    console: Console,
+    screen: usize,
+    registers: [u16; Self::REGISTER_BYTES / 2],
+    pub palette: [u16; 512],
+    pub vram: Vec<u8>,
+    /// Where BG2's and BG3's next line starts: X and Y.
+    references: [[i32; 2]; 2],
+    /// The layers that were enabled on this line and the two before.
+    enabled: [u8; 3],
+    /// Whether the line counter is between each window's top and bottom.
+    in_window: [bool; 2],
+    /// Lines since the mosaic block began.
+    mosaic_line: u16,
+}
+
+impl Engine {
+    pub const REGISTER_BYTES: usize = 0x70;
+    pub const VRAM_BYTES: usize = 0x2_0000;
+
+    pub fn new(console: Console, screen: usize) -> Self {
+        let mut registers = [0; Self::REGISTER_BYTES / 2];
+        // Both matrices start as the identity.
+        [0, 6, 0x10, 0x16].into_iter().for_each(|offset| registers[(AFFINE + offset) / 2] = 0x100);
+        let (palette, vram) = ([0; 512], vec![0; Self::VRAM_BYTES]);
+        Self {
+            console,
+            screen,
+            registers,
+            palette,
+            vram,
+            references: [[0; 2]; 2],
+            enabled: [0; 3],
+            in_window: [false; 2],
+            mosaic_line: 0,
+        }
+    }
+
+    pub fn register(&self, offset: usize) -> u16 {
+        self.registers[offset / 2]
+    }
+
+    pub fn register_pair(&self, offset: usize) -> u32 {
+        u32::from(self.register(offset)) | u32::from(self.register(offset + 2)) << 16
+    }
+
+    pub fn write(&mut self, offset: usize, value: u16, mask: u16) {
+        self.registers[offset / 2] = merge(self.register(offset), value, mask);
+        if matches!(offset, 0x28..0x30 | 0x38..0x40) {
+            self.reload_reference(offset / 0x10 - 2, offset / 4 % 2);
+        }
+    }
+
+    fn reload_reference(&mut self, matrix: usize, axis: usize) {
+        self.references[matrix][axis] = (self.register_pair(AFFINE + 0x10 * matrix + 8 + 4 * axis) as i32) << 4 >> 4;
+    }
+
+    /// The step in X and Y for a pixel across, and for a line down.
+    fn steps(&self, matrix: usize) -> ([i32; 2], [i32; 2]) {
+        let [a, b, c, d] = [0, 2, 4, 6].map(|offset| i32::from(self.register(AFFINE + 0x10 * matrix + offset) as i16));
+        ([a, c], [b, d])
+    }
+
+    fn display(&self) -> Display {
+        let upper_half =
+            if self.console == Console::Gba { 1 << 16 } else { u32::from(self.register(DISPCNT + 2)) << 16 };
+        // Engine B has no 3D and no base offsets.
+        let missing = if self.screen == 0 { 0 } else { 0x3F00_0008 };
+        Display((upper_half | u32::from(self.register(DISPCNT))) & !missing)
+    }
+
+    /// Called on every line, V-blank included.
+    pub fn begin_line(&mut self, line: u16) {
+        self.enabled = [self.display().layers(), self.enabled[0], self.enabled[1]];
+        self.track_windows(line);
+        if line == 0 {
+            self.mosaic_line = 0;
+            (0..4).for_each(|index| self.reload_reference(index / 2, index % 2));
+        }
+    }
+
+    /// Called after every picture line, before its H-blank transfers.
+    pub fn end_line(&mut self) {
+        for matrix in (0..2).filter(|matrix| self.enabled[0] & 4 << matrix != 0) {
+            let down = self.steps(matrix).1;
+            self.references[matrix] = [0, 1].map(|axis| self.references[matrix][axis].wrapping_add(down[axis]));
+        }
+        self.mosaic_line =
+            if self.mosaic_line == self.register(MOSAIC) >> 4 & 15 { 0 } else { (self.mosaic_line + 1) % 16 };
+    }
+
+    pub fn draw_line(&self, line: u16, row: &mut [u16]) {
+        let display = self.display();
+        if display.is_blank() || !display.shows_layers() {
+            row.fill(Colour::WHITE.0);
+        } else {
+            let allowed = self.allowed();
+            let mut stack = Stack::new(self.palette[0]);
+            let shown = self.enabled.iter().fold(15, |shown, enabled| shown & enabled);
+            let mut back_to_front = [3, 2, 1, 0];
+            back_to_front.sort_by_key(|&layer| !self.layer_control(layer).priority());
+            for layer in back_to_front.into_iter().filter(|layer| shown >> layer & 1 != 0) {
+                stack.put(layer, &self.draw_layer(layer, line), &allowed);
+            }
+            self.blend(&stack, &allowed, row);
+        }
+        if self.console == Console::Nds {
+            self.apply_master_brightness(row);
+        }
+    }
+}

@@ -1,0 +1,38 @@
+//! The two rectangular windows.
+
+use super::Engine;
+
+const WIN0H: usize = 0x40;
+const WIN0V: usize = 0x44;
+const WININ: usize = 0x48;
+const WINOUT: usize = 0x4A;
+
+/// For each pixel, a bit for each layer that may show, and [`BLEND`].
+pub type Allowed = [u8; 256];
+pub const BLEND: u8 = 0x20;
+
+impl Engine {
+    /// A window opens and closes only as the counter meets its edges, so an edge moved to a passed line is missed.
+    pub(super) fn track_windows(&mut self, line: u16) {
+        for window in 0..2 {
+            let [bottom, top] = self.register(WIN0V + 2 * window).to_le_bytes();
+            self.in_window[window] = (self.in_window[window] || line as u8 == top) && line as u8 != bottom;
+        }
+    }
+
+    pub(super) fn allowed(&self) -> Allowed {
+        let windows = self.display().windows();
+        if windows == 0 {
+            return [0xFF; 256];
+        }
+        let mut allowed = [self.register(WINOUT) as u8; 256];
+        for window in [1, 0].into_iter().filter(|&window| windows >> window & 1 != 0 && self.in_window[window]) {
+            let [right, left] = self.register(WIN0H + 2 * window).to_le_bytes().map(usize::from);
+            let inside = self.register(WININ).to_le_bytes()[window];
+            for span in if left <= right { [left..right, 0..0] } else { [left..256, 0..right] } {
+                allowed[span].fill(inside);
+            }
+        }
+        allowed
+    }
+}

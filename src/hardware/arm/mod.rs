@@ -1,0 +1,225 @@
+//! The GBA and the DS. They share their DMA design and their 2D engine, and differ in facts.
+
+mod bus;
+mod control;
+mod cost;
+mod dma;
+mod engine;
+mod registers;
+mod sound;
+#[cfg(test)]
+mod tests;
+
+use bus::Bus;
+pub use bus::{Area, holds_data};
+pub use control::{Control, Controller, Start, Step};
+use dma::Channel;
+pub use dma::{channel_address, channel_register, describe_channel};
+pub use engine::{LayerKind, layer_kinds};
+pub use registers::{GBA_DMA_REGISTERS, GBA_REGISTERS, NDS_DMA_REGISTERS, NDS_REGISTERS, screen_register};
+use sound::SoundTimer;
+pub use sound::sound_writes;
+
+use super::machine::{Hardware, Progress};
+use super::{
+    Block, ChannelState, Console, Detail, FrameSetup, Phase, Picture, RowState, StepKind, Timing, Width, Write,
+};
+
+pub const IO: u32 = 0x0400_0000;
+pub const PALETTE: u32 = 0x0500_0000;
+pub const VRAM: u32 = 0x0600_0000;
+/// How far the DS's engine B lies above engine A, for registers and for VRAM.
+pub const ENGINE_B_IO: u32 = 0x1000;
+pub const ENGINE_B_VRAM: u32 = 0x20_0000;
+/// Marks the address of a write that the DS's ARM7 makes. The real buses have 28 bits.
+pub const ARM7_BUS: u32 = 0x1000_0000;
+
+pub const GBA_TIMING: Timing = Timing {
+    clock_hz: 16_777_216,
+    lines: 228,
+    line_cycles: 1232,
+    first_picture_line: 0,
+    pixels: 0..960,
+    transfer_start: 1006,
+    refresh: 0..0,
+    hblank_budget: 220,
+    heaviest_line: None,
+    cycles_per_byte: (2, 1),
+};
+
+pub const NDS_TIMING: Timing = Timing {
+    clock_hz: 33_513_982,
+    lines: 263,
+    line_cycles: 2130,
+    first_picture_line: 0,
+    pixels: 0..1536,
+    transfer_start: 1606,
+    refresh: 0..0,
+    hblank_budget: 524,
+    heaviest_line: None,
+    cycles_per_byte: (1, 1),
+};
+
+pub(super) struct Handheld {
+    console: Console,
+    bus: Bus,
+    channels: [Channel; 8],
+    /// One bit for each channel that has units left to move.
+    running: u8,
+    /// The channel that had the bus last, whose next access can be sequential.
+    last_channel: Option<u8>,
+    sound: SoundTimer,
+    /// The first V-blank DMA follows frame 0.
+    has_drawn: bool,
+    progress: Progress,
+}
+
+impl Handheld {
+    pub fn new(console: Console, progress: Progress) -> Self {
+        Self {
+            console,
+            bus: Bus::new(console),
+            channels: std::array::from_fn(|number| Channel::new(Controller::of(console, number as u8))),
+            running: 0,
+            last_channel: None,
+            sound: SoundTimer::default(),
+            has_drawn: false,
+            progress,
+        }
+    }
+
+    fn spend(&mut self, step: super::Step) {
+        self.progress.record(step, || self.channels.map(Channel::state));
+    }
+
+    fn cpu_write(&mut self, write: Write) {
+        self.store(write);
+        let Write { address, value, width } = write;
+        self.spend(super::Step {
+            address,
+            value,
+            bytes: width.bytes(),
+            ..super::Step::new(StepKind::CpuWrite, None, 0)
+        });
+    }
+
+    /// A word is two halfwords, low first, so one store can set a count and then start its channel.
+    fn store(&mut self, Write { address, value, width }: Write) {
+        match width {
+            Width::Byte => {
+                self.store_halfword(address & !1, u16::from(value as u8) * 0x101, 0xFF << (8 * (address & 1)))
+            }
+            Width::Halfword => self.store_halfword(address & !1, value as u16, 0xFFFF),
+            Width::Word => {
+                self.store_halfword(address & !3, value as u16, 0xFFFF);
+                self.store_halfword(address & !3 | 2, (value >> 16) as u16, 0xFFFF);
+            }
+        }
+    }
+
+    fn store_halfword(&mut self, address: u32, value: u16, mask: u16) {
+        let interrupt_flags = if self.console == Console::Gba { 0x0400_0202 } else { 0x0400_0214 };
+        if let Some((number, first)) =
+            channel_register(address).filter(|(number, _)| self.console.channels().contains(number))
+        {
+            self.write_channel(number, first - channel_address(0), value, mask);
+        } else if address & !ARM7_BUS == interrupt_flags {
+            let channels = &mut self.channels[if address & ARM7_BUS == 0 { 0..4 } else { 4..8 }];
+            channels.iter_mut().zip(8..).for_each(|(channel, bit)| channel.interrupt &= (value & mask) >> bit & 1 == 0);
+        } else {
+            self.sound.write(address, value, mask);
+            self.bus.write(address, value, mask);
+        }
+    }
+
+    /// Lets time pass until `clock`, with the sound FIFO's requests on the way.
+    fn idle_until(&mut self, clock: u32) {
+        self.run_until(self.progress.clock.min(clock) + 1);
+        while let Some(request) = self.sound.request_before(clock) {
+            self.run_until(request);
+            self.progress.clock = self.progress.clock.max(request);
+            self.trigger(Start::SoundFifo);
+        }
+        self.run_until(clock);
+        self.progress.clock = self.progress.clock.max(clock);
+    }
+
+    fn run_line(&mut self, phase: Phase, line: u16, setup: &FrameSetup) {
+        let (height, timing) = (self.console.screen_size().1, self.progress.trace.timing.clone());
+        self.progress.begin_line(phase, line);
+        self.start_display_channels(line, height as u16);
+        self.idle_until(timing.transfer_start);
+        self.bus.engines.iter_mut().for_each(|engine| engine.begin_line(line));
+        if phase == Phase::Picture {
+            self.progress.note_row(|| self.bus.state());
+            for (screen, engine) in self.bus.engines.iter_mut().enumerate() {
+                if self.progress.detail >= Detail::Picture {
+                    engine.draw_line(line, self.progress.picture.row_mut(screen * height + usize::from(line)));
+                }
+                engine.end_line();
+            }
+        }
+        self.progress.queue_line(setup);
+        self.run_until(timing.transfer_start + 1);
+        if phase == Phase::Picture {
+            self.trigger(Start::HBlank);
+        }
+        self.idle_until(timing.line_cycles);
+        self.sound.end_line(timing.line_cycles);
+        self.progress.end_line();
+    }
+}
+
+impl Hardware for Handheld {
+    fn progress(&mut self) -> &mut Progress {
+        &mut self.progress
+    }
+
+    fn load(&mut self, block: &Block) {
+        self.bus.load(block.address, &block.bytes);
+    }
+
+    fn run_until(&mut self, clock: u32) {
+        while self.progress.clock < clock {
+            if self.running != 0 {
+                self.step_dma();
+            } else if let Some(write) = self.progress.waiting.pop_front() {
+                self.cpu_write(write);
+            } else {
+                break;
+            }
+        }
+    }
+
+    fn run_frame(&mut self, setup: &FrameSetup) {
+        let (width, height) = self.console.screen_size();
+        let vblank = height as u16..self.progress.trace.timing.lines;
+        self.progress.trace.vblank_lines = vblank.clone();
+        if std::mem::replace(&mut self.has_drawn, true) {
+            self.trigger(Start::VBlank);
+        }
+        self.progress.queue(setup.vblank.iter().copied());
+        vblank.for_each(|line| self.run_line(Phase::VBlank, line, setup));
+        if self.progress.detail >= Detail::Picture {
+            self.progress.picture = Picture::new(width, height * self.console.screens());
+        }
+        (0..height as u16).for_each(|line| self.run_line(Phase::Picture, line, setup));
+    }
+
+    fn channel_states(&self) -> [ChannelState; 8] {
+        self.channels.map(Channel::state)
+    }
+
+    fn row_state(&self) -> RowState {
+        self.bus.state()
+    }
+
+    fn peek(&self, address: u32) -> Option<u8> {
+        self.bus.peek(address)
+    }
+}
+
+/// Puts the bits of `value` under `mask` into `old`.
+fn merge(old: u16, value: u16, mask: u16) -> u16 {
+    old & !mask | value & mask
+}

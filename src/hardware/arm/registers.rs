@@ -1,0 +1,166 @@
+//! The registers of the GBA and the DS, described.
+
+use std::sync::LazyLock;
+
+use super::{ENGINE_B_IO, IO, channel_address};
+use crate::hardware::{Console, Field, FieldKind, Register};
+
+const LAYERS: [&str; 6] = ["BG0", "BG1", "BG2", "BG3", "OBJ", "Backdrop"];
+/// What libnds adds to the names of engine B's registers.
+const ENGINE_B_SUFFIX: &str = "_SUB";
+
+/// A register of the upper (0) or lower (1) screen's engine, by its GBA name.
+pub fn screen_register(console: Console, screen: usize, name: &str) -> &'static Register {
+    if screen == 0 || console.screens() == 1 {
+        console.known(name)
+    } else {
+        console.known(&format!("{name}{ENGINE_B_SUFFIX}"))
+    }
+}
+
+fn halfword(name: impl Into<String>, offset: u32, help: &'static str, fields: &[Field]) -> Register {
+    Register::new(name, IO + offset, 2, help, fields)
+}
+
+#[rustfmt::skip]
+fn display_control(console: Console) -> Register {
+    let shown = ["BG0", "BG1", "BG2", "BG3", "OBJ", "WIN0", "WIN1", "OBJ window"];
+    let mut fields = vec![Field::number("mode", 0, 3, "Decides which layers are text, affine or bitmaps.")];
+    fields.extend(Field::flags(&shown, 8, "Turns this on. A layer turned on mid-picture shows two lines late."));
+    fields.push(Field::flag("blank", 7, "Shows white."));
+    let free = "H-Blank Interval Free: lets DMA reach OAM in H-blank, at the cost of sprite time.";
+    if console == Console::Gba {
+        fields.extend([Field::flag("page", 4, "The bitmap page in modes 4 and 5."), Field::flag("H-blank free", 5, free)]);
+    } else {
+        fields.extend([
+            Field::flag("3D", 3, "Engine A: BG0 shows the 3D picture, which is not simulated."),
+            Field::choice("display", 16, &["off", "layers", "VRAM", "main memory"], "Only off and layers are simulated."),
+            Field::flag("H-blank free", 23, free),
+            Field::number("tile offset", 24, 3, "Engine A: added to every tile base, in steps of 64 KiB."),
+            Field::number("map offset", 27, 3, "Engine A: added to every map base, in steps of 64 KiB."),
+        ]);
+    }
+    Register::new("DISPCNT", IO, if console == Console::Gba { 2 } else { 4 }, "The mode, and what is shown.", &fields)
+}
+
+#[rustfmt::skip]
+fn backgrounds(console: Console) -> Vec<Register> {
+    let scroll = [Field::new("scroll", 0, 16, FieldKind::Signed, "In pixels. Nine bits count.")];
+    let factor = [Field::new("factor", 0, 16, FieldKind::Fixed, "Signed 8.8 fixed point.")];
+    let origin = [Field::new("origin", 0, 28, FieldKind::Fixed, "In pixels, with eight bits after the point.")];
+    let mut registers = Vec::new();
+    for (layer, name) in (0..).zip(&LAYERS[..4]) {
+        registers.extend([
+            halfword(format!("{name}CNT"), 8 + 2 * layer, "The layer's priority, memory and size.", &[
+                Field::number("priority", 0, 2, "Lower values are in front."),
+                Field::number("tiles", 2, if console == Console::Gba { 2 } else { 4 }, "In steps of 16 KiB."),
+                Field::number("map", 8, 5, "In steps of 2 KiB."),
+                Field::number("size", 14, 2, "Text: 256 or 512 each way. Affine: 128 to 1024 square."),
+                Field::flag("mosaic", 6, "Draws the layer in blocks."),
+                Field::flag("256 colours", 7, "Eight bits a pixel instead of four."),
+                Field::flag("wrap", 13, "An affine layer repeats beyond its edges.")]),
+            halfword(format!("{name}HOFS"), 0x10 + 4 * layer, "Horizontal scroll of a text layer.", &scroll),
+            halfword(format!("{name}VOFS"), 0x12 + 4 * layer, "Vertical scroll of a text layer.", &scroll),
+        ]);
+    }
+    for (base, name) in [(0x20, "BG2"), (0x30, "BG3")] {
+        registers.extend([
+            halfword(format!("{name}PA"), base, "Affine: the step in the layer's X for each pixel across.", &factor),
+            halfword(format!("{name}PB"), base + 2, "Affine: the step in the layer's X for each line down.", &factor),
+            halfword(format!("{name}PC"), base + 4, "Affine: the step in the layer's Y for each pixel across.", &factor),
+            halfword(format!("{name}PD"), base + 6, "Affine: the step in the layer's Y for each line down.", &factor),
+            Register::new(format!("{name}X"), IO + base + 8, 4, "Affine: the layer's X where the next line starts.", &origin),
+            Register::new(format!("{name}Y"), IO + base + 12, 4, "Affine: the layer's Y where the next line starts.", &origin),
+        ]);
+    }
+    registers
+}
+
+#[rustfmt::skip]
+fn effects() -> Vec<Register> {
+    let span = |name, offset, help| halfword(name, offset, help, &[
+        Field::number("start", 8, 8, "The first pixel inside."),
+        Field::number("end", 0, 8, "The first pixel after. If it is before the start, the window wraps.")]);
+    let allow = |low: &[&'static str], high: &[&'static str]| {
+        [Field::flags(low, 0, "Allows this here."), Field::flags(high, 8, "Allows this here.")].concat()
+    };
+    let size = |name, shift| Field::number(name, shift, 4, "Blocks are this many pixels, plus one.");
+    let weight = |name, shift| Field::number(name, shift, 5, "In sixteenths; more than 16 counts as 16.");
+    vec![
+        span("WIN0H", 0x40, "Window 0's left and right."),
+        span("WIN1H", 0x42, "Window 1's left and right."),
+        span("WIN0V", 0x44, "Window 0's top and bottom."),
+        span("WIN1V", 0x46, "Window 1's top and bottom."),
+        halfword("WININ", 0x48, "What shows inside each window.", &allow(
+            &["0: BG0", "0: BG1", "0: BG2", "0: BG3", "0: OBJ", "0: blend"],
+            &["1: BG0", "1: BG1", "1: BG2", "1: BG3", "1: OBJ", "1: blend"])),
+        halfword("WINOUT", 0x4A, "What shows outside the windows.", &allow(&["BG0", "BG1", "BG2", "BG3", "OBJ", "blend"], &[])),
+        halfword("MOSAIC", 0x4C, "The size of mosaic blocks.", &[size("width", 0), size("height", 4), size("OBJ width", 8), size("OBJ height", 12)]),
+        halfword("BLDCNT", 0x50, "The blend, and the layers that take part.", &[
+            vec![Field::choice("blend", 6, &["none", "alpha", "brighten", "darken"], "What is done to the top layers.")],
+            Field::flags(&LAYERS, 0, "Blends where this is in front."),
+            Field::flags(&["over BG0", "over BG1", "over BG2", "over BG3", "over OBJ", "over backdrop"], 8, "Alpha needs this behind.")].concat()),
+        halfword("BLDALPHA", 0x52, "The weights of an alpha blend.", &[weight("top", 0), weight("lower", 8)]),
+        halfword("BLDY", 0x54, "How much to brighten or darken.", &[weight("amount", 0)]),
+    ]
+}
+
+#[rustfmt::skip]
+fn engine(console: Console) -> Vec<Register> {
+    let mut registers: Vec<_> = [display_control(console)].into_iter().chain(backgrounds(console)).chain(effects()).collect();
+    if console == Console::Nds {
+        registers.push(halfword("MASTER_BRIGHT", 0x6C, "Fades the whole screen, after everything else.", &[
+            Field::number("amount", 0, 5, "In sixteenths; more than 16 counts as 16."),
+            Field::choice("toward", 14, &["off", "white", "black", "off (3)"], "The direction of the fade.")]));
+    }
+    registers.sort_by_key(|register| register.address);
+    registers
+}
+
+pub static GBA_REGISTERS: LazyLock<Vec<Register>> = LazyLock::new(|| engine(Console::Gba));
+
+pub static NDS_REGISTERS: LazyLock<Vec<Register>> = LazyLock::new(|| {
+    let lower = |upper: Register| Register {
+        name: upper.name + ENGINE_B_SUFFIX,
+        address: upper.address + ENGINE_B_IO,
+        ..upper
+    };
+    engine(Console::Nds).into_iter().chain(engine(Console::Nds).into_iter().map(lower)).collect()
+});
+
+#[rustfmt::skip]
+fn dma(count_bits: u32, start: Field) -> Vec<Register> {
+    let address = [Field::number("address", 0, 28, "Rounded down to a whole unit.")];
+    vec![
+        Register::new("DMAxSAD", channel_address(0), 4, "The source. It is read only when the channel is enabled.", &address),
+        Register::new("DMAxDAD", channel_address(0) + 4, 4, "The destination.", &address),
+        Register::new("DMAxCNT", channel_address(0) + 8, 4, "The count and the control bits.", &[
+            Field::number("count", 0, count_bits, "Units for each start. 0 is the channel's greatest count."),
+            Field::choice("unit", 26, &["halfword", "word"], "Two bytes or four."),
+            Field::choice("destination", 21, &["rising", "falling", "fixed", "rising, reloaded"], "What the destination does after each unit."),
+            Field::choice("source", 23, &["rising", "falling", "fixed", "invalid"], "What the source does after each unit."),
+            start,
+            Field::flag("repeat", 25, "Stays enabled, to run at the next start too."),
+            Field::flag("interrupt", 30, "Raises the channel's interrupt flag after each count."),
+            Field::flag("enable", 31, "Turning this on loads the addresses and the count.")]),
+    ]
+}
+
+pub static GBA_DMA_REGISTERS: LazyLock<Vec<Register>> = LazyLock::new(|| {
+    let help = "When the channel runs. Special is the sound FIFO on DMA1 and DMA2, and video capture on DMA3.";
+    dma(16, Field::choice("start", 28, &["at once", "V-blank", "H-blank", "special"], help))
+});
+
+pub static NDS_DMA_REGISTERS: LazyLock<Vec<Register>> = LazyLock::new(|| {
+    let starts =
+        &["at once", "V-blank", "H-blank", "display start", "main-memory display", "DS card", "GBA slot", "3D FIFO"];
+    dma(
+        21,
+        Field::choice(
+            "start",
+            27,
+            starts,
+            "When the channel runs. The ARM7 reads only bits 28 and 29, and has no H-blank start.",
+        ),
+    )
+});

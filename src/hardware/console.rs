@@ -1,0 +1,236 @@
+//! Each console's facts, so that nothing above this folder has to know them.
+
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
+use super::{ChannelState, Register, arm, snes};
+
+pub const MAX_CHANNELS: usize = 8;
+
+/// A games console that can be simulated.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Console {
+    /// Super Nintendo Entertainment System.
+    #[default]
+    Snes,
+    /// Game Boy Advance.
+    Gba,
+    /// Nintendo DS.
+    Nds,
+}
+
+/// The SNES's television standard.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Region {
+    #[default]
+    Ntsc,
+    Pal,
+}
+
+/// The shape of a frame, in the console's own bus cycles.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Timing {
+    pub clock_hz: u32,
+    pub lines: u16,
+    pub line_cycles: u32,
+    /// The line that draws picture row 0.
+    pub first_picture_line: u16,
+    /// When a line's pixels are put out.
+    pub pixels: Range<u32>,
+    /// When H-blank transfers start.
+    pub transfer_start: u32,
+    /// The memory refresh that stops everything, on every line.
+    pub refresh: Range<u32>,
+    /// What transfers may cost before they reach the next line's pixels.
+    pub hblank_budget: u32,
+    /// The most that a line's HDMA can cost, where there is a most.
+    pub heaviest_line: Option<u32>,
+    /// What general DMA spends on a byte of video memory, as a fraction.
+    pub cycles_per_byte: (u32, u32),
+}
+
+impl Timing {
+    pub fn frame_cycles(&self) -> u32 {
+        u32::from(self.lines) * self.line_cycles
+    }
+
+    pub fn frames_per_second(&self) -> f64 {
+        f64::from(self.clock_hz) / f64::from(self.frame_cycles())
+    }
+
+    /// The cycles of a line that the CPU or DMA can use.
+    pub fn usable_line_cycles(&self) -> u32 {
+        self.line_cycles - self.refresh.len() as u32
+    }
+
+    /// The picture row on which a transfer made on `line` first shows.
+    pub fn row_of_line(&self, line: u16) -> usize {
+        usize::from(line + 1 - self.first_picture_line)
+    }
+
+    /// The line whose transfers first show on `row`. The GBA and DS have none for row 0.
+    pub fn line_of_row(&self, row: usize) -> Option<u16> {
+        (row as u16 + self.first_picture_line).checked_sub(1)
+    }
+
+    pub fn bytes_in(&self, cycles: u32) -> u32 {
+        cycles * self.cycles_per_byte.1 / self.cycles_per_byte.0
+    }
+}
+
+impl Console {
+    pub(crate) const ALL: [Self; 3] = [Self::Snes, Self::Gba, Self::Nds];
+
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Snes => "SNES",
+            Self::Gba => "GBA",
+            Self::Nds => "DS",
+        }
+    }
+
+    /// The name in scripts and on the command line.
+    pub(crate) fn keyword(self) -> &'static str {
+        match self {
+            Self::Snes => "snes",
+            Self::Gba => "gba",
+            Self::Nds => "nds",
+        }
+    }
+
+    /// Width and height of one screen, without overscan.
+    pub(crate) fn screen_size(self) -> (usize, usize) {
+        match self {
+            Self::Snes => (256, 224),
+            Self::Gba => (240, 160),
+            Self::Nds => (256, 192),
+        }
+    }
+
+    pub(crate) fn screens(self) -> usize {
+        if self == Self::Nds { 2 } else { 1 }
+    }
+
+    /// How much wider than tall a pixel is on the console's usual display.
+    pub(crate) fn pixel_aspect(self, region: Region) -> f32 {
+        match (self, region) {
+            (Self::Snes, Region::Ntsc) => 8.0 / 7.0,
+            (Self::Snes, Region::Pal) => 1.386,
+            _ => 1.0,
+        }
+    }
+
+    /// On the DS, channels 4 to 7 are the ARM7's.
+    pub(crate) fn channels(self) -> Range<u8> {
+        0..if self == Self::Gba { 4 } else { 8 }
+    }
+
+    pub(crate) fn channel_name(self, channel: u8) -> String {
+        match (self, channel) {
+            (Self::Snes, _) => format!("Channel {channel}"),
+            (_, 0..4) => format!("DMA{channel}"),
+            _ => format!("ARM7 DMA{}", channel - 4),
+        }
+    }
+
+    /// Whether tables are plain arrays with a row for every line, not lists of entries.
+    pub(crate) fn has_flat_tables(self) -> bool {
+        self != Self::Snes
+    }
+
+    /// The makers number backgrounds from 1 on the SNES and from 0 elsewhere.
+    pub(crate) fn layer_name(self, layer: usize) -> String {
+        format!("BG{}", layer + usize::from(self == Self::Snes))
+    }
+
+    /// How the console's programmers write an address.
+    pub(crate) fn address_text(self, address: u32) -> String {
+        match (self, address) {
+            (Self::Snes, 0x2100..0x4400) => format!("${address:04X}"),
+            (Self::Snes, _) => format!("${:02X}:{:04X}", address >> 16, address & 0xFFFF),
+            _ => format!("{:08X}", address & !arm::ARM7_BUS),
+        }
+    }
+
+    pub(crate) fn timing(self, region: Region) -> Timing {
+        match self {
+            Self::Snes => snes::timing(region),
+            Self::Gba => arm::GBA_TIMING,
+            Self::Nds => arm::NDS_TIMING,
+        }
+    }
+
+    /// The video registers, in address order.
+    pub(crate) fn registers(self) -> &'static [Register] {
+        match self {
+            Self::Snes => &snes::REGISTERS,
+            Self::Gba => &arm::GBA_REGISTERS,
+            Self::Nds => &arm::NDS_REGISTERS,
+        }
+    }
+
+    /// The registers that drive DMA, for channel 0.
+    pub(crate) fn dma_registers(self) -> &'static [Register] {
+        match self {
+            Self::Snes => &snes::DMA_REGISTERS,
+            Self::Gba => &arm::GBA_DMA_REGISTERS,
+            Self::Nds => &arm::NDS_DMA_REGISTERS,
+        }
+    }
+
+    pub(crate) fn register(self, name: &str) -> Option<&'static Register> {
+        self.registers().iter().find(|register| register.name.eq_ignore_ascii_case(name))
+    }
+
+    /// A register that our own code names.
+    pub(crate) fn known(self, name: &str) -> &'static Register {
+        self.register(name).unwrap_or_else(|| unreachable!("the {} has no {name}", self.name()))
+    }
+
+    /// The video register that a byte written to `address` goes to.
+    pub(crate) fn register_at(self, address: u32) -> Option<&'static Register> {
+        self.registers().iter().find(|register| register.addresses().contains(&address))
+    }
+
+    /// The name of whatever is at `address`, or the address itself.
+    pub(crate) fn name_at(self, address: u32) -> String {
+        if let Some(register) = self.register_at(address) {
+            return register.name.clone();
+        }
+        if let Some(index) = self.palette_index(address) {
+            return format!("Colour {index}");
+        }
+        let (channel, first) = match self {
+            Self::Snes => snes::channel_register(address),
+            _ => arm::channel_register(address),
+        }
+        .map_or((None, address), |(channel, first)| (Some(channel), first));
+        match self.dma_registers().iter().find(|register| register.addresses().contains(&first)) {
+            Some(register) => register.name.replace('x', &channel.unwrap_or_default().to_string()),
+            None => self.address_text(address),
+        }
+    }
+
+    /// The palette entry at `address`, on consoles whose palette is on the bus.
+    pub(crate) fn palette_index(self, address: u32) -> Option<u16> {
+        let index = address.checked_sub(arm::PALETTE)? / 2;
+        (self != Self::Snes && (index as usize) < self.palette_size()).then_some(index as u16)
+    }
+
+    /// Colours in all, sprites' included.
+    pub(crate) fn palette_size(self) -> usize {
+        if self == Self::Snes { 256 } else { 512 * self.screens() }
+    }
+
+    /// A channel's registers and hidden state, as names and values.
+    pub(crate) fn describe_channel(self, channel: u8, state: ChannelState) -> Vec<(&'static str, String)> {
+        match self {
+            Self::Snes => snes::describe_channel(state),
+            _ => arm::describe_channel(arm::Controller::of(self, channel), state),
+        }
+    }
+}

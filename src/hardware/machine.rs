@@ -1,0 +1,178 @@
+//! One front for all the consoles, and the bookkeeping that they share.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use super::arm::Handheld;
+use super::snes::Snes;
+use super::{
+    Block, ChannelState, Console, Cost, FrameSetup, MAX_CHANNELS, Phase, Picture, RowState, Setup, Step, Trace, Write,
+};
+use crate::files::{Error, Result};
+
+/// The most that DMA may spend before the first frame: several seconds of the console's time.
+const MAX_SET_UP_CYCLES: u32 = 1 << 27;
+
+/// How much of a frame is kept. Each level includes those before it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Detail {
+    Costs,
+    Steps,
+    Picture,
+    /// Also the channels after every step, and the registers of every row.
+    Everything,
+}
+
+#[derive(Debug, Clone)]
+pub struct Frame {
+    pub trace: Trace,
+    pub picture: Picture,
+}
+
+/// Where in the frame a console is, what its CPU has yet to write, and the record so far.
+#[derive(Clone)]
+pub(super) struct Progress {
+    pub detail: Detail,
+    pub phase: Phase,
+    pub line: u16,
+    /// When the bus is next free, counted from the start of the line.
+    pub clock: u32,
+    /// Writes that wait because DMA has stopped the CPU.
+    pub waiting: VecDeque<Write>,
+    pub trace: Trace,
+    pub picture: Picture,
+    /// The CPU was still busy with the last frame's work, and so misses this frame's.
+    lagging: bool,
+}
+
+impl Progress {
+    /// Records a step that begins now. `channels` is asked only if it is wanted.
+    #[inline(always)]
+    pub fn record(&mut self, step: Step, channels: impl FnOnce() -> [ChannelState; MAX_CHANNELS]) {
+        let step = Step { phase: self.phase, line: self.line, clock: self.clock, ..step };
+        self.clock += step.cycles;
+        self.trace.charge(&step);
+        if self.detail >= Detail::Steps {
+            let is_new = self.trace.keep(step);
+            if self.detail == Detail::Everything {
+                self.remember(is_new, channels());
+            }
+        }
+    }
+
+    #[cold]
+    fn remember(&mut self, is_new_step: bool, channels: [ChannelState; MAX_CHANNELS]) {
+        if !is_new_step {
+            self.trace.channel_history.pop();
+        }
+        self.trace.channel_history.push(channels);
+    }
+
+    pub fn note_row(&mut self, state: impl FnOnce() -> RowState) {
+        if self.detail == Detail::Everything {
+            self.trace.rows.push(state());
+        }
+    }
+
+    pub fn begin_line(&mut self, phase: Phase, line: u16) {
+        (self.phase, self.line) = (phase, line);
+        if phase == Phase::Picture {
+            self.trace.lines.push(Cost::default());
+        }
+    }
+
+    pub fn end_line(&mut self) {
+        self.clock = self.clock.saturating_sub(self.trace.timing.line_cycles);
+    }
+
+    pub fn queue(&mut self, writes: impl Iterator<Item = Write>) {
+        if !self.lagging {
+            self.waiting.extend(writes);
+        }
+    }
+
+    /// Queues the writes that `setup` has for the current line.
+    pub fn queue_line(&mut self, setup: &FrameSetup) {
+        let (line, first) = (self.line, setup.lines.partition_point(|write| write.0 < self.line));
+        self.queue(setup.lines[first..].iter().take_while(|write| write.0 == line).map(|write| write.1));
+    }
+}
+
+/// What each console does for [`Machine`].
+pub(super) trait Hardware {
+    fn progress(&mut self) -> &mut Progress;
+    fn load(&mut self, block: &Block);
+    /// Runs waiting writes and general DMA until `clock`, or until there are none.
+    fn run_until(&mut self, clock: u32);
+    /// Runs a V-blank and the frame after it.
+    fn run_frame(&mut self, setup: &FrameSetup);
+    fn channel_states(&self) -> [ChannelState; MAX_CHANNELS];
+    fn row_state(&self) -> RowState;
+    /// The byte of RAM or ROM at `address`, if anything has set it.
+    fn peek(&self, address: u32) -> Option<u8>;
+}
+
+pub struct Machine {
+    hardware: Box<dyn Hardware + Send>,
+    set_up: Arc<[Step]>,
+}
+
+impl Machine {
+    /// Loads the memory and does the one-time writes.
+    pub fn new(setup: &Setup) -> Result<Self> {
+        let progress = Progress {
+            detail: Detail::Steps,
+            phase: Phase::SetUp,
+            line: 0,
+            clock: 0,
+            waiting: setup.writes.iter().copied().collect(),
+            trace: Trace::new(setup.console, setup.console.timing(setup.region)),
+            picture: Picture::default(),
+            lagging: false,
+        };
+        let mut hardware: Box<dyn Hardware + Send> = match setup.console {
+            Console::Snes => Box::new(Snes::new(progress)),
+            console => Box::new(Handheld::new(console, progress)),
+        };
+        setup.memory.iter().chain(&setup.frame.memory).for_each(|block| hardware.load(block));
+        hardware.run_until(MAX_SET_UP_CYCLES);
+        let progress = hardware.progress();
+        if std::mem::take(&mut progress.clock) >= MAX_SET_UP_CYCLES {
+            return Err(Error::new(format!(
+                "DMA before the first frame runs past the limit of {MAX_SET_UP_CYCLES} cycles"
+            )));
+        }
+        let set_up = std::mem::take(&mut progress.trace.steps).into();
+        Ok(Self { hardware, set_up })
+    }
+
+    /// Runs the next V-blank and frame.
+    pub fn run(&mut self, setup: &FrameSetup, detail: Detail) -> Frame {
+        setup.memory.iter().for_each(|block| self.hardware.load(block));
+        let progress = self.hardware.progress();
+        progress.detail = detail;
+        progress.lagging = !progress.waiting.is_empty();
+        progress.trace.lines.reserve(256);
+        progress.trace.steps.reserve(if detail >= Detail::Steps { 2048 } else { 0 });
+        self.hardware.run_frame(setup);
+        let channels = self.hardware.channel_states();
+        let progress = self.hardware.progress();
+        let empty = Trace::new(progress.trace.console, progress.trace.timing.clone());
+        let trace = Trace { set_up: self.set_up.clone(), channels, ..std::mem::replace(&mut progress.trace, empty) };
+        Frame { trace, picture: std::mem::take(&mut progress.picture) }
+    }
+
+    /// The video registers and the palette as they are now.
+    pub fn video_state(&self) -> RowState {
+        self.hardware.row_state()
+    }
+
+    pub fn channel_states(&self) -> [ChannelState; MAX_CHANNELS] {
+        self.hardware.channel_states()
+    }
+
+    /// The byte of RAM or ROM at `address`, if anything has set it.
+    pub fn peek(&self, address: u32) -> Option<u8> {
+        self.hardware.peek(address)
+    }
+}

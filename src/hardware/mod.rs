@@ -1,0 +1,21 @@
+//! The consoles. A [`Machine`] is given a [`Setup`] and gives back a [`Frame`]; it knows nothing else.
+
+pub mod arm;
+mod console;
+mod machine;
+mod memory;
+mod picture;
+mod register;
+pub mod script;
+mod setup;
+pub mod snes;
+mod target;
+mod trace;
+
+pub use console::{Console, MAX_CHANNELS, Region, Timing};
+pub use machine::{Detail, Frame, Machine};
+pub use picture::{Colour, Picture};
+pub use register::{Access, Field, FieldKind, Probe, Register};
+pub use setup::{Block, FrameSetup, Setup, Space, Width, Write};
+pub use target::{Column, Target};
+pub use trace::{ChannelState, Cost, Notes, Phase, RowState, Step, StepKind, Trace};

@@ -1,0 +1,237 @@
+//! Registers as data: what the editors, the exports and the reference are all made from.
+
+use std::ops::{Range, RangeInclusive};
+
+use super::{Colour, Console, Write, arm, snes};
+
+#[derive(Debug)]
+pub struct Register {
+    pub name: String,
+    pub address: u32,
+    pub bytes: u32,
+    pub access: Access,
+    /// False for a port, through which data passes to somewhere else.
+    pub holds_state: bool,
+    pub help: &'static str,
+    pub fields: Vec<Field>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Access {
+    /// Bytes at consecutive addresses.
+    Direct,
+    /// Low byte, then high byte, at one address.
+    Twice,
+    /// A colour, set a component at a time.
+    Components,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Field {
+    pub name: &'static str,
+    pub shift: u32,
+    pub bits: u32,
+    pub kind: FieldKind,
+    pub help: &'static str,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum FieldKind {
+    Flag,
+    Unsigned,
+    Signed,
+    /// Signed, with eight bits after the point.
+    Fixed,
+    Colour,
+    Choice(&'static [&'static str]),
+}
+
+impl Field {
+    pub const fn new(name: &'static str, shift: u32, bits: u32, kind: FieldKind, help: &'static str) -> Self {
+        Self { name, shift, bits, kind, help }
+    }
+
+    pub const fn flag(name: &'static str, bit: u32, help: &'static str) -> Self {
+        Self::new(name, bit, 1, FieldKind::Flag, help)
+    }
+
+    /// Flags on consecutive bits.
+    pub fn flags(names: &[&'static str], first_bit: u32, help: &'static str) -> Vec<Self> {
+        names.iter().zip(first_bit..).map(|(name, bit)| Self::flag(name, bit, help)).collect()
+    }
+
+    pub const fn number(name: &'static str, shift: u32, bits: u32, help: &'static str) -> Self {
+        Self::new(name, shift, bits, FieldKind::Unsigned, help)
+    }
+
+    pub const fn choice(name: &'static str, shift: u32, options: &'static [&'static str], help: &'static str) -> Self {
+        Self::new(name, shift, options.len().ilog2(), FieldKind::Choice(options), help)
+    }
+
+    pub fn mask(&self) -> u32 {
+        (u32::MAX >> (32 - self.bits)) << self.shift
+    }
+
+    pub fn range(&self) -> RangeInclusive<i64> {
+        match self.kind {
+            FieldKind::Signed | FieldKind::Fixed => -(1 << (self.bits - 1))..=(1 << (self.bits - 1)) - 1,
+            _ => 0..=(1 << self.bits) - 1,
+        }
+    }
+
+    pub fn get(&self, register: u32) -> i64 {
+        let raw = i64::from((register & self.mask()) >> self.shift);
+        if raw > *self.range().end() { raw - (1 << self.bits) } else { raw }
+    }
+
+    pub fn with(&self, register: u32, value: i64) -> u32 {
+        register & !self.mask() | (value as u32) << self.shift & self.mask()
+    }
+
+    /// How many of the field's steps make 1.
+    pub fn scale(&self) -> f64 {
+        if self.kind == FieldKind::Fixed { 256.0 } else { 1.0 }
+    }
+
+    pub fn text(&self, register: u32) -> String {
+        let value = self.get(register);
+        match self.kind {
+            FieldKind::Fixed => format!("{:.3}", value as f64 / self.scale()),
+            FieldKind::Colour => Colour(value as u16).components().map(|level| level.to_string()).join(" "),
+            FieldKind::Choice(options) => options[value as usize].to_owned(),
+            FieldKind::Flag | FieldKind::Unsigned | FieldKind::Signed => value.to_string(),
+        }
+    }
+}
+
+impl Register {
+    pub(super) fn new(name: impl Into<String>, address: u32, bytes: u32, help: &'static str, fields: &[Field]) -> Self {
+        Self {
+            name: name.into(),
+            address,
+            bytes,
+            access: Access::Direct,
+            holds_state: true,
+            help,
+            fields: fields.to_vec(),
+        }
+    }
+
+    pub(super) fn twice(self) -> Self {
+        Self { access: Access::Twice, ..self }
+    }
+
+    pub(super) fn port(self) -> Self {
+        Self { holds_state: false, ..self }
+    }
+
+    pub fn addresses(&self) -> Range<u32> {
+        self.address..self.address + if self.access == Access::Direct { self.bytes } else { 1 }
+    }
+
+    pub fn max(&self) -> u32 {
+        u32::MAX >> (32 - 8 * self.bytes)
+    }
+
+    pub fn field(&self, name: &str) -> Option<&Field> {
+        self.fields.iter().find(|field| field.name.eq_ignore_ascii_case(name))
+    }
+
+    /// The stores that give the register a value.
+    pub fn writes(&self, value: u32) -> Vec<Write> {
+        let bytes = &value.to_le_bytes()[..self.bytes as usize];
+        let at_one_address = |bytes: &[u8]| bytes.iter().map(|&byte| Write::byte(self.address, byte)).collect();
+        match (self.access, self.bytes) {
+            (Access::Twice, _) => at_one_address(bytes),
+            (Access::Components, _) => at_one_address(&snes::fixed_colour_bytes(Colour(value as u16))),
+            (Access::Direct, _) if self.address < arm::IO => Write::run(self.address, bytes).collect(),
+            (Access::Direct, 4) => vec![Write::word(self.address, value)],
+            (Access::Direct, _) => vec![Write::halfword(self.address, value as u16)],
+        }
+    }
+
+    /// A value in the register's own terms.
+    pub fn text(&self, value: u32) -> String {
+        if let [field] = &self.fields[..] {
+            return field.text(value);
+        }
+        let parts = self.fields.iter().filter_map(|field| match field.kind {
+            FieldKind::Flag => (field.get(value) != 0).then(|| field.name.to_owned()),
+            _ => Some(format!("{} {}", field.name, field.text(value))),
+        });
+        let text = parts.collect::<Vec<_>>().join(", ");
+        if text.is_empty() { "none".to_owned() } else { text }
+    }
+}
+
+impl PartialEq for Register {
+    fn eq(&self, other: &Self) -> bool {
+        std::ptr::eq(self, other)
+    }
+}
+
+impl Eq for Register {}
+
+/// Something with a value on every line: a register, or an entry of the palette.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Probe {
+    Register(&'static Register),
+    Colour(u16),
+}
+
+impl Probe {
+    pub const COLOUR_FIELD: [Field; 1] =
+        [Field::new("colour", 0, 15, FieldKind::Colour, "Five bits each of red, green and blue.")];
+
+    pub fn name(self) -> String {
+        match self {
+            Self::Register(register) => register.name.clone(),
+            Self::Colour(index) => format!("Colour {index}"),
+        }
+    }
+
+    pub fn help(self) -> &'static str {
+        match self {
+            Self::Register(register) => register.help,
+            Self::Colour(_) => "An entry of the palette. The first is the backdrop.",
+        }
+    }
+
+    pub fn fields(self) -> &'static [Field] {
+        match self {
+            Self::Register(register) => &register.fields,
+            Self::Colour(_) => &Self::COLOUR_FIELD,
+        }
+    }
+
+    pub fn is_colour(self) -> bool {
+        matches!(self.fields(), [Field { kind: FieldKind::Colour, .. }])
+    }
+
+    pub fn bytes(self) -> u32 {
+        match self {
+            Self::Register(register) => register.bytes,
+            Self::Colour(_) => 2,
+        }
+    }
+
+    /// The bus address. SNES colours have none, and sort by this one.
+    pub fn address(self) -> u32 {
+        match self {
+            Self::Register(register) => register.address,
+            Self::Colour(index) => arm::PALETTE + 2 * u32::from(index),
+        }
+    }
+
+    /// What a byte written to `address` is part of.
+    pub fn at(console: Console, address: u32) -> Option<Self> {
+        console.register_at(address).map(Self::Register).or_else(|| console.palette_index(address).map(Self::Colour))
+    }
+
+    pub fn text(self, value: u32) -> String {
+        match self {
+            Self::Register(register) => register.text(value),
+            Self::Colour(_) => Self::COLOUR_FIELD[0].text(value),
+        }
+    }
+}

@@ -1,0 +1,174 @@
+//! What the hardware is given: bytes in memory and writes to registers.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Console, Region, arm, snes};
+use crate::files::hex::Bytes;
+
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Setup {
+    pub console: Console,
+    pub region: Region,
+    pub memory: Vec<Block>,
+    /// Done once, in a V-blank of any length.
+    pub writes: Vec<Write>,
+    pub frame: FrameSetup,
+}
+
+/// The part of a [`Setup`] that is done for every frame.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct FrameSetup {
+    /// Tables that this frame of an animation brings with it.
+    pub memory: Vec<Block>,
+    pub vblank: Vec<Write>,
+    /// Sorted by line.
+    pub lines: Vec<(u16, Write)>,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Block {
+    pub space: Space,
+    pub address: u32,
+    pub bytes: Bytes,
+}
+
+impl Block {
+    pub fn on_bus(address: u32, bytes: impl Into<Bytes>) -> Self {
+        Self { space: Space::Bus, address, bytes: bytes.into() }
+    }
+}
+
+/// Where a [`Block`] goes. Only the SNES has video memory that is not on the bus.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Space {
+    Bus,
+    Vram,
+    Cgram,
+    Oam,
+}
+
+impl Space {
+    pub const ALL: [Self; 4] = [Self::Bus, Self::Vram, Self::Cgram, Self::Oam];
+
+    pub fn keyword(self) -> &'static str {
+        match self {
+            Self::Bus => "mem",
+            Self::Vram => "vram",
+            Self::Cgram => "cgram",
+            Self::Oam => "oam",
+        }
+    }
+
+    /// Says why `length` bytes cannot be put at `address`.
+    pub fn check(self, console: Console, address: u32, length: usize) -> Result<(), String> {
+        let size = match self {
+            Self::Bus => return check_bus(console, address, length),
+            _ if console != Console::Snes => {
+                return Err(format!("`{}` is for the SNES; on the {} use `mem`", self.keyword(), console.name()));
+            }
+            Self::Vram => 0x1_0000,
+            Self::Cgram => 512,
+            Self::Oam => 544,
+        };
+        if address as usize + length > size {
+            let name = self.keyword().to_uppercase();
+            return Err(format!(
+                "{length} bytes at offset ${address:X} run past the end of {name}, which holds {size}"
+            ));
+        }
+        Ok(())
+    }
+}
+
+fn check_bus(console: Console, address: u32, length: usize) -> Result<(), String> {
+    // Every region starts and ends on a multiple of this.
+    const GRAIN: u64 = 0x400;
+    let (start, end) = (u64::from(address), u64::from(address) + length as u64);
+    let holds_data = |address: u64| match (console, u32::try_from(address)) {
+        (_, Err(_)) => false,
+        (Console::Snes, Ok(address)) => snes::storage_address(address).is_some(),
+        (_, Ok(address)) => arm::holds_data(console, address),
+    };
+    let boundaries = (start / GRAIN + 1..end.div_ceil(GRAIN)).map(|grain| grain * GRAIN);
+    match std::iter::once(start).chain(boundaries).find(|&address| !holds_data(address)) {
+        Some(address) => Err(format!("the {} has no memory at ${address:06X}", console.name())),
+        None => Ok(()),
+    }
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Width {
+    #[default]
+    Byte = 1,
+    Halfword = 2,
+    Word = 4,
+}
+
+impl Width {
+    pub const ALL: [Self; 3] = [Self::Byte, Self::Halfword, Self::Word];
+
+    pub fn bytes(self) -> u32 {
+        self as u32
+    }
+
+    pub fn max(self) -> u32 {
+        u32::MAX >> (32 - 8 * self.bytes())
+    }
+}
+
+/// One store by the CPU.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Write {
+    pub address: u32,
+    pub value: u32,
+    pub width: Width,
+}
+
+impl Write {
+    pub fn byte(address: u32, value: u8) -> Self {
+        Self { address, value: value.into(), width: Width::Byte }
+    }
+
+    pub fn halfword(address: u32, value: u16) -> Self {
+        Self { address, value: value.into(), width: Width::Halfword }
+    }
+
+    pub fn word(address: u32, value: u32) -> Self {
+        Self { address, value, width: Width::Word }
+    }
+
+    /// Byte writes to consecutive addresses.
+    pub fn run(address: u32, bytes: &[u8]) -> impl Iterator<Item = Self> {
+        bytes.iter().zip(0..).map(move |(&byte, index)| Self::byte(address.wrapping_add(index), byte))
+    }
+
+    /// Says why the console's CPU could not make this store.
+    pub fn check(self, console: Console) -> Result<(), String> {
+        let last_address = match console {
+            Console::Snes => 0xFF_FFFF,
+            Console::Gba => 0x0FFF_FFFF,
+            Console::Nds => 0x0FFF_FFFF | arm::ARM7_BUS,
+        };
+        if console == Console::Snes && self.width != Width::Byte {
+            Err("the SNES takes byte writes only".to_owned())
+        } else if self.address > last_address {
+            Err(format!("the {} has no address ${:X}", console.name(), self.address))
+        } else if self.value > self.width.max() {
+            Err(format!("${:X} does not fit in {} bits", self.value, 8 * self.width.bytes()))
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Whether `next` could be the next value of the same statement.
+    pub fn is_followed_by(self, next: Self) -> bool {
+        self.width == next.width && self.address.wrapping_add(self.width.bytes()) == next.address
+    }
+
+    /// Each address that is written, with its byte.
+    pub fn bytes(self) -> impl Iterator<Item = (u32, u8)> {
+        (0..self.width.bytes()).map(move |index| (self.address.wrapping_add(index), (self.value >> (8 * index)) as u8))
+    }
+}

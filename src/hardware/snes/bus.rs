@@ -1,0 +1,132 @@
+//! The A-bus (memory) and the B-bus (`$21xx`), as the DMA unit sees them.
+
+use super::ppu::{Beam, Ppu};
+use crate::hardware::memory::SparseMemory;
+use crate::hardware::{Block, Notes, Space};
+
+const WRAM: u32 = 0x7E_0000;
+const WRAM_PORT: u8 = 0x80;
+
+/// Where the byte at a bus address is kept: WRAM's mirrors resolved, and nothing for registers and gaps.
+#[inline]
+pub fn storage_address(address: u32) -> Option<u32> {
+    match (address >> 16, address & 0xFFFF) {
+        (0x100.., _) => None,
+        (0x40..0x80 | 0xC0.., _) | (_, 0x8000..) => Some(address),
+        (_, offset @ ..0x2000) => Some(WRAM + offset),
+        _ => None,
+    }
+}
+
+#[inline]
+pub fn is_wram(address: u32) -> bool {
+    storage_address(address).is_some_and(|address| address & !0x1_FFFF == WRAM)
+}
+
+/// The address without its bank, if the bank shows registers there.
+pub(super) fn register_address(address: u32) -> Option<u32> {
+    (address & !0xBF_FFFF == 0 && storage_address(address).is_none()).then_some(address & 0xFFFF)
+}
+
+/// The DMA unit cannot put a B-bus or a CPU register on the A-bus.
+fn is_blocked(address: u32) -> bool {
+    matches!(register_address(address), Some(0x2100..0x2200 | 0x4000..0x4220 | 0x4300..0x4380))
+}
+
+pub(super) struct Bus {
+    pub ppu: Ppu,
+    /// The last byte on the data bus, which is what an unanswered read gives.
+    pub open_bus: u8,
+    memory: SparseMemory,
+    /// `$2181` to `$2183`.
+    wram_port_address: u32,
+}
+
+impl Bus {
+    pub fn new() -> Self {
+        Self { ppu: Ppu::new(), open_bus: 0, memory: SparseMemory::default(), wram_port_address: 0 }
+    }
+
+    pub fn load(&mut self, block: &Block) {
+        match block.space {
+            Space::Bus => self.memory.load(block.address, &block.bytes, storage_address),
+            space => self.ppu.load(space, block.address as usize, &block.bytes),
+        }
+    }
+
+    pub fn peek(&self, address: u32) -> Option<u8> {
+        self.memory.get(storage_address(address)?)
+    }
+
+    #[inline(always)]
+    pub fn read_a(&mut self, address: u32) -> (u8, Notes) {
+        let (value, notes) = match storage_address(address).map(|address| self.memory.get(address)) {
+            Some(Some(value)) => (value, Notes::empty()),
+            Some(None) => (0, Notes::UNSET_MEMORY),
+            None if is_blocked(address) => (self.open_bus, Notes::BLOCKED),
+            None => (self.open_bus, Notes::UNSET_MEMORY),
+        };
+        self.open_bus = value;
+        (value, notes)
+    }
+
+    pub fn write_memory(&mut self, address: u32, value: u8) {
+        if let Some(address) = storage_address(address).filter(|_| is_wram(address)) {
+            self.memory.set(address, value);
+        }
+    }
+
+    #[inline]
+    pub fn write_b(&mut self, port: u8, value: u8, beam: Beam) -> Notes {
+        match port {
+            ..0x34 => return self.ppu.write(port, value, beam),
+            WRAM_PORT => {
+                let address = self.next_wram_port_address();
+                self.memory.set(address, value);
+            }
+            0x81..=0x83 => {
+                let mut bytes = self.wram_port_address.to_le_bytes();
+                bytes[usize::from(port - 0x81)] = value;
+                self.wram_port_address = u32::from_le_bytes(bytes) & 0x1_FFFF;
+            }
+            _ => {}
+        }
+        Notes::empty()
+    }
+
+    fn read_b(&mut self, port: u8, beam: Beam) -> u8 {
+        if port == WRAM_PORT {
+            let address = self.next_wram_port_address();
+            return self.memory.get(address).unwrap_or_default();
+        }
+        self.ppu.read(port, beam).unwrap_or(self.open_bus)
+    }
+
+    fn next_wram_port_address(&mut self) -> u32 {
+        let address = self.wram_port_address;
+        self.wram_port_address = (address + 1) & 0x1_FFFF;
+        WRAM + address
+    }
+
+    /// Moves one byte between the two buses. WRAM cannot be at both ends at once.
+    #[inline(always)]
+    pub fn transfer(&mut self, address: u32, port: u8, reversed: bool, beam: Beam) -> (u8, Notes) {
+        let wram_twice = port == WRAM_PORT && is_wram(address);
+        if reversed {
+            return self.transfer_to_memory(address, port, wram_twice, beam);
+        }
+        let before = self.open_bus;
+        let (value, mut notes) = self.read_a(address);
+        notes.set(Notes::BUS_CHANGED, value != before);
+        (value, notes | if wram_twice { Notes::BLOCKED } else { self.write_b(port, value, beam) })
+    }
+
+    fn transfer_to_memory(&mut self, address: u32, port: u8, wram_twice: bool, beam: Beam) -> (u8, Notes) {
+        // The junk that WRAM gives itself is zero in the one console log there is.
+        let value = if wram_twice { 0 } else { self.read_b(port, beam) };
+        self.open_bus = value;
+        self.write_memory(address, value);
+        let lost = wram_twice || !is_wram(address);
+        (value, Notes::REVERSED | if lost { Notes::BLOCKED } else { Notes::empty() })
+    }
+}

@@ -1,0 +1,49 @@
+//! General DMA: the CPU stops while each started channel runs to its end, lowest first.
+
+use super::channel::long;
+use super::{Snes, timing};
+use crate::hardware::{Notes, Step, StepKind};
+
+impl Snes {
+    pub(super) fn start_dma(&mut self, channels: u8) {
+        self.dma_pending = channels;
+        self.channels.iter_mut().for_each(|channel| channel.dma_position = None);
+    }
+
+    /// Takes one slot for the lowest pending channel.
+    pub(super) fn step_dma(&mut self) {
+        let number = self.dma_pending.trailing_zeros() as u8;
+        let channel = &mut self.channels[usize::from(number)];
+        let Some(position) = channel.dma_position else {
+            channel.dma_position = Some(0);
+            return self.spend(Step::new(StepKind::DmaOverhead, Some(number), timing::SLOT));
+        };
+        let (dmap, source) = (channel.dmap, long(channel.bank, channel.start));
+        let port = channel.port.wrapping_add(dmap.pattern()[usize::from(position) % dmap.pattern().len()]);
+        let wraps;
+        (channel.start, wraps) = channel.start.overflowing_add_signed(dmap.address_step());
+        channel.dma_position = Some(position.wrapping_add(1));
+        // Counting down first is why a count of 0 moves 65,536 bytes.
+        channel.count_or_pointer = channel.count_or_pointer.wrapping_sub(1);
+        let done = channel.count_or_pointer == 0;
+        if done {
+            self.dma_pending &= !(1 << number);
+        }
+        let beam = self.beam(timing::PIXELS.contains(&self.progress.clock));
+        let palette_index = self.bus.ppu.palette_index();
+        let (value, mut notes) = self.bus.transfer(source, port, dmap.is_reversed(), beam);
+        notes.set(Notes::WRAPPED, wraps && !done);
+        let (step, address) = (Step::new(StepKind::Dma, Some(number), timing::SLOT), 0x2100 | u32::from(port));
+        self.spend(Step { source, address, value: value.into(), bytes: 1, notes, palette_index, ..step });
+    }
+
+    /// HDMA needs the channel's registers, so its general DMA is abandoned, even if it had not begun.
+    #[inline]
+    pub(super) fn cancel_dma(&mut self, number: u8) {
+        if self.dma_pending & 1 << number != 0 {
+            self.dma_pending &= !(1 << number);
+            let left = u32::from(self.channels[usize::from(number)].count_or_pointer.wrapping_sub(1)) + 1;
+            self.spend(Step { bytes: left, ..Step::new(StepKind::DmaCut, Some(number), 0) });
+        }
+    }
+}

@@ -1,0 +1,155 @@
+//! HDMA: an init on line 0, then two passes over the active channels on every line.
+
+use super::channel::long;
+use super::ppu::Beam;
+use super::{Snes, timing};
+use crate::hardware::{Notes, Step, StepKind};
+
+/// The channels in a mask, lowest first.
+fn each(mut mask: u8) -> impl Iterator<Item = u8> {
+    std::iter::from_fn(move || {
+        let lowest = (mask != 0).then(|| mask.trailing_zeros() as u8 & 7);
+        mask &= mask.wrapping_sub(1);
+        lowest
+    })
+}
+
+/// Gives a running address and moves it on. It wraps inside its bank, which the next read is noted for.
+#[inline]
+fn advance(bank: u8, offset: &mut u16, wrapped: &mut bool) -> (u32, Notes) {
+    let address = long(bank, *offset);
+    let notes = if *wrapped && *offset == 0 { Notes::WRAPPED } else { Notes::empty() };
+    (*offset, *wrapped) = offset.overflowing_add(1);
+    (address, notes)
+}
+
+impl Snes {
+    pub(super) fn init_hdma(&mut self) {
+        for channel in &mut self.channels {
+            channel.finished = false;
+            channel.table_wrapped = false;
+            // Disabled channels get this too, which decides whether one started mid-frame sends at once.
+            channel.do_transfer = self.hdma_enabled != 0;
+        }
+        if self.hdma_enabled == 0 {
+            return;
+        }
+        self.pause_cpu();
+        for number in each(self.hdma_enabled) {
+            self.cancel_dma(number);
+            let channel = &mut self.channels[usize::from(number)];
+            channel.table = channel.start;
+            self.load_entry(number);
+        }
+    }
+
+    pub(super) fn run_hdma(&mut self) {
+        let active = self.active_channels();
+        if active == 0 {
+            return;
+        }
+        self.pause_cpu();
+        for number in each(active) {
+            self.cancel_dma(number);
+            if self.channels[usize::from(number)].do_transfer {
+                self.transfer_unit(number);
+            }
+        }
+        each(active).for_each(|number| self.count_line(number));
+    }
+
+    #[inline]
+    fn active_channels(&self) -> u8 {
+        each(self.hdma_enabled)
+            .filter(|&number| !self.channels[usize::from(number)].finished)
+            .fold(0, |mask, number| mask | 1 << number)
+    }
+
+    /// Inside a running DMA the clocks are lined up already.
+    #[inline]
+    fn pause_cpu(&mut self) {
+        let cycles = if self.dma_pending == 0 { timing::OVERHEAD } else { timing::SLOT };
+        self.spend(Step::new(StepKind::Overhead, None, cycles));
+    }
+
+    #[inline]
+    fn transfer_unit(&mut self, number: u8) {
+        let dmap = self.channels[usize::from(number)].dmap;
+        for &offset in dmap.pattern() {
+            let channel = &mut self.channels[usize::from(number)];
+            let (source, wrap) = if dmap.is_indirect() {
+                advance(channel.indirect_bank, &mut channel.count_or_pointer, &mut channel.pointer_wrapped)
+            } else {
+                advance(channel.bank, &mut channel.table, &mut channel.table_wrapped)
+            };
+            let port = channel.port.wrapping_add(offset);
+            let palette_index = self.bus.ppu.palette_index();
+            let (value, notes) = self.bus.transfer(source, port, dmap.is_reversed(), Beam::HBlank);
+            let (step, address) = (Step::new(StepKind::Data, Some(number), timing::SLOT), 0x2100 | u32::from(port));
+            self.spend(Step {
+                source,
+                address,
+                value: value.into(),
+                bytes: 1,
+                notes: notes | wrap,
+                palette_index,
+                ..step
+            });
+        }
+    }
+
+    #[inline]
+    fn count_line(&mut self, number: u8) {
+        let channel = &mut self.channels[usize::from(number)];
+        // The whole byte counts down, so $80 holds for 128 lines and a hand-written $00 repeats for 128.
+        channel.line_counter = channel.line_counter.wrapping_sub(1);
+        channel.do_transfer = channel.line_counter & 0x80 != 0;
+        if channel.line_counter & 0x7F == 0 {
+            return self.load_entry(number);
+        }
+        // The next table byte is read all the same, and stays on the bus.
+        let (source, value) = (long(channel.bank, channel.table), channel.line_counter.into());
+        self.bus.read_a(source);
+        self.spend(Step { source, value, ..Step::new(StepKind::Count, Some(number), timing::SLOT) });
+    }
+
+    fn load_entry(&mut self, number: u8) {
+        let header = self.read_table(number, StepKind::Header);
+        let channel = &mut self.channels[usize::from(number)];
+        channel.line_counter = header.value as u8;
+        channel.finished = header.value == 0;
+        channel.do_transfer = !channel.finished;
+        let (indirect, finished) = (channel.dmap.is_indirect(), channel.finished);
+        self.spend(header);
+        if !indirect {
+            return;
+        }
+        // The last active channel stops after one byte of the pointer that follows its terminator.
+        let is_cut_short = finished && self.active_channels() >> number == 0;
+        for byte in 0..if is_cut_short { 1 } else { 2 } {
+            let mut step = self.read_table(number, StepKind::Pointer);
+            let channel = &mut self.channels[usize::from(number)];
+            let low = if byte == 0 { 0 } else { channel.count_or_pointer >> 8 };
+            (channel.count_or_pointer, channel.pointer_wrapped) = ((step.value as u16) << 8 | low, false);
+            if finished {
+                // Nothing is read through this pointer, so what it was made from does not matter.
+                step.notes = Notes::empty();
+            }
+            self.spend(step);
+        }
+    }
+
+    #[inline]
+    fn read_table(&mut self, number: u8, kind: StepKind) -> Step {
+        let channel = &mut self.channels[usize::from(number)];
+        let (source, wrap) = advance(channel.bank, &mut channel.table, &mut channel.table_wrapped);
+        let (value, notes) = self.bus.read_a(source);
+        Step {
+            source,
+            value: value.into(),
+            bytes: 1,
+            notes: notes | wrap,
+            ..Step::new(kind, Some(number), timing::SLOT)
+        }
+    }
+}

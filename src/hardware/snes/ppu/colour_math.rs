@@ -1,0 +1,198 @@
+//! From the two screens to colours: the palette, direct colour, and the sums between them.
+
+use super::screen::{Rank, Screen};
+use super::window::Mask;
+use super::{COLOUR_WINDOW, Layers, Ppu, WIDTH};
+use crate::hardware::Colour;
+
+/// The three writes to COLDATA that set a colour.
+pub fn fixed_colour_bytes(colour: Colour) -> [u8; 3] {
+    let [red, green, blue] = colour.components();
+    [0x20 | red, 0x40 | green, 0x80 | blue]
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+enum Area {
+    #[default]
+    Nowhere,
+    OutsideWindow,
+    InsideWindow,
+    Everywhere,
+}
+
+impl Area {
+    fn new(bits: u8) -> Self {
+        [Self::Nowhere, Self::OutsideWindow, Self::InsideWindow, Self::Everywhere][usize::from(bits & 3)]
+    }
+
+    /// All ones where the area holds, given all ones inside the window.
+    #[inline(always)]
+    fn covers(self, inside: u16) -> u16 {
+        inside & all_if(matches!(self, Self::InsideWindow | Self::Everywhere))
+            | !inside & all_if(matches!(self, Self::OutsideWindow | Self::Everywhere))
+    }
+}
+
+#[derive(Debug, Clone, Copy, Default)]
+pub struct ColourMath {
+    pub(super) layers: Layers,
+    pub fixed_colour: u16,
+    black: Area,
+    forbidden: Area,
+    uses_subscreen: bool,
+    direct_colour: bool,
+    subtract: bool,
+    halve: bool,
+}
+
+/// What is done to one pixel. Each is all ones or zero.
+#[derive(Clone, Copy, Default)]
+struct Decision {
+    black: u16,
+    math: u16,
+    with_subscreen: u16,
+    halve: u16,
+}
+
+#[inline(always)]
+fn all_if(condition: bool) -> u16 {
+    u16::from(condition).wrapping_neg()
+}
+
+#[inline(always)]
+fn select(mask: u16, set: u16, clear: u16) -> u16 {
+    set & mask | clear & !mask
+}
+
+impl ColourMath {
+    /// CGWSEL.
+    pub fn select(&mut self, value: u8) {
+        (self.black, self.forbidden) = (Area::new(value >> 6), Area::new(value >> 4));
+        (self.uses_subscreen, self.direct_colour) = (value & 2 != 0, value & 1 != 0);
+    }
+
+    /// CGADSUB.
+    pub fn set_operation(&mut self, value: u8) {
+        (self.layers, self.halve, self.subtract) = (Layers(value & 0x3F), value & 0x40 != 0, value & 0x80 != 0);
+    }
+
+    /// COLDATA.
+    pub fn set_fixed_colour(&mut self, value: u8) {
+        for component in (0..3).filter(|component| value & 0x20 << component != 0) {
+            self.fixed_colour = self.fixed_colour & !(31 << (5 * component)) | u16::from(value & 31) << (5 * component);
+        }
+    }
+
+    pub fn backdrop_rank(&self) -> Rank {
+        Rank::new(0, self.layers.has(5))
+    }
+
+    fn does_sums(&self) -> bool {
+        self.layers.0 != 0 && self.forbidden != Area::Everywhere
+    }
+
+    pub fn needs_subscreen(&self) -> bool {
+        self.uses_subscreen && self.does_sums()
+    }
+
+    #[inline(always)]
+    fn decide(&self, main_rank: u8, sub_rank: u8, window: u8) -> Decision {
+        let black = self.black.covers(all_if(window != 0));
+        let math = all_if(main_rank & Rank::MATH != 0) & !self.forbidden.covers(all_if(window != 0));
+        // The fixed colour stands in for a transparent subscreen, and is then not halved.
+        let transparent = all_if(self.uses_subscreen) & all_if(sub_rank == 0);
+        Decision {
+            black,
+            math,
+            with_subscreen: all_if(self.uses_subscreen) & !transparent,
+            halve: all_if(self.halve) & !black & !transparent,
+        }
+    }
+
+    #[inline(always)]
+    fn apply<const SUBTRACT: bool, const HALVE: bool>(&self, decision: Decision, colour: u16, other: u16) -> u16 {
+        let (colour, operand) =
+            (colour & !decision.black, select(decision.with_subscreen, other, self.fixed_colour) & decision.math);
+        let component = |mask: u16| {
+            let sum = if SUBTRACT {
+                (colour & mask).saturating_sub(operand & mask)
+            } else {
+                (colour & mask) + (operand & mask)
+            };
+            if HALVE { select(decision.halve & decision.math, sum >> 1 & mask, sum.min(mask)) } else { sum.min(mask) }
+        };
+        component(0x001F) | component(0x03E0) | component(0x7C00)
+    }
+
+    fn apply_to_line<const SUBTRACT: bool, const HALVE: bool>(
+        self,
+        row: &mut [u16; WIDTH],
+        sub: &[u16; WIDTH],
+        ranks: [&[u8; WIDTH]; 2],
+        window: &Mask,
+    ) {
+        for x in 0..WIDTH {
+            row[x] = self.apply::<SUBTRACT, HALVE>(self.decide(ranks[0][x], ranks[1][x], window[x]), row[x], sub[x]);
+        }
+    }
+}
+
+impl Ppu {
+    #[inline(always)]
+    fn colours_of(&self, screen: &Screen) -> [u16; WIDTH] {
+        let mut row = [0; WIDTH];
+        for (colour, &index) in row.iter_mut().zip(&screen.colours) {
+            *colour = self.cgram.colours[usize::from(index)];
+        }
+        if self.math.direct_colour && self.mode.depths()[0] == 8 {
+            let heights = self.mode.heights(0);
+            for ((colour, &pixel), rank) in row.iter_mut().zip(&screen.colours).zip(screen.ranks.map(Rank)) {
+                if heights.contains(&rank.height()) {
+                    *colour = direct_colour(pixel, rank.palette());
+                }
+            }
+        }
+        row
+    }
+
+    fn colour_window(&self) -> Mask {
+        if self.windows.is_used_by(COLOUR_WINDOW) { self.windows.mask(COLOUR_WINDOW) } else { [0; WIDTH] }
+    }
+
+    #[inline(always)]
+    pub(super) fn mix(&self) -> [u16; WIDTH] {
+        let mut row = self.colours_of(&self.main);
+        if self.math.does_sums() || self.math.black != Area::Nowhere {
+            let sub = if self.math.needs_subscreen() { &self.colours_of(&self.sub) } else { &[0; WIDTH] };
+            let apply = match (self.math.subtract, self.math.halve) {
+                (false, false) => ColourMath::apply_to_line::<false, false>,
+                (false, true) => ColourMath::apply_to_line::<false, true>,
+                (true, false) => ColourMath::apply_to_line::<true, false>,
+                (true, true) => ColourMath::apply_to_line::<true, true>,
+            };
+            apply(self.math, &mut row, sub, [&self.main.ranks, &self.sub.ranks], &self.colour_window());
+        }
+        row
+    }
+
+    /// Even pixels come from the subscreen, and are treated as the main pixel before them was.
+    pub(super) fn mix_hires(&self) -> [u16; 2 * WIDTH] {
+        let (main, sub, window) = (self.colours_of(&self.main), self.colours_of(&self.sub), self.colour_window());
+        let apply = if self.math.subtract { ColourMath::apply::<true, true> } else { ColourMath::apply::<false, true> };
+        let mut row = [0; 2 * WIDTH];
+        let (mut decision, mut previous) = (Decision::default(), 0);
+        for x in 0..WIDTH {
+            row[2 * x] = apply(&self.math, decision, sub[x], previous);
+            (decision, previous) = (self.math.decide(self.main.ranks[x], self.sub.ranks[x], window[x]), main[x]);
+            row[2 * x + 1] = apply(&self.math, decision, main[x], sub[x]);
+        }
+        row
+    }
+}
+
+/// A pixel `BBGGGRRR` with palette bits `bgr` is red `RRRr0`, green `GGGg0` and blue `BBb00`.
+fn direct_colour(pixel: u8, palette: u8) -> u16 {
+    let red = (pixel & 7) << 2 | (palette & 1) << 1;
+    let green = (pixel >> 3 & 7) << 2 | palette & 2;
+    Colour::from_components([red, green, pixel >> 6 << 3 | palette & 4]).0
+}

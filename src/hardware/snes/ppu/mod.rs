@@ -1,0 +1,182 @@
+//! The picture unit, as a line renderer: every register is read once, as a line starts.
+
+mod background;
+mod cgram;
+mod colour_math;
+mod mode;
+mod mode7;
+mod mosaic;
+mod oam;
+mod ports;
+mod screen;
+mod sprites;
+mod vram;
+mod window;
+
+use background::Background;
+use cgram::Cgram;
+use colour_math::ColourMath;
+pub use colour_math::fixed_colour_bytes;
+use mode::Mode;
+pub use mode::layer_depths;
+use mode7::Mode7;
+use mosaic::Mosaic;
+use oam::Oam;
+use screen::{LayerLine, Screen};
+use sprites::Sprites;
+use vram::Vram;
+use window::Windows;
+
+use super::timing;
+use crate::hardware::{Picture, Space};
+
+const WIDTH: usize = 256;
+/// Backgrounds are layers 0 to 3. These follow them in the registers' bits.
+const SPRITES: usize = 4;
+const COLOUR_WINDOW: usize = 5;
+
+/// What the PPU is busy with, which decides the memory that a port can reach.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Beam {
+    VBlank,
+    HBlank,
+    Pixels,
+}
+
+bitflags::bitflags! {
+    /// SETINI.
+    #[derive(Debug, Clone, Copy)]
+    struct Settings: u8 {
+        const INTERLACE = 1;
+        const SPRITE_INTERLACE = 1 << 1;
+        const OVERSCAN = 1 << 2;
+        const PSEUDO_HIRES = 1 << 3;
+        const EXTBG = 1 << 6;
+    }
+}
+
+/// One bit for each layer.
+#[derive(Debug, Clone, Copy, Default)]
+struct Layers(u8);
+
+impl Layers {
+    fn has(self, layer: usize) -> bool {
+        self.0 >> layer & 1 != 0
+    }
+}
+
+pub struct Ppu {
+    vram: Vram,
+    cgram: Cgram,
+    oam: Oam,
+    forced_blank: bool,
+    brightness: u16,
+    settings: Settings,
+    mode: Mode,
+    backgrounds: [Background; 4],
+    /// The last byte written to any scroll register, and the last to a horizontal one.
+    scroll_latches: (u8, u8),
+    mode7: Mode7,
+    mosaic: Mosaic,
+    sprites: Sprites,
+    windows: Windows,
+    math: ColourMath,
+    odd_field: bool,
+    /// The last byte written to each port, for showing.
+    written: [u8; 0x34],
+    main: Screen,
+    sub: Screen,
+    layer: LayerLine,
+}
+
+impl Ppu {
+    pub fn new() -> Self {
+        Self {
+            vram: Vram::new(),
+            cgram: Cgram::new(),
+            oam: Oam::new(),
+            forced_blank: false,
+            brightness: 0,
+            settings: Settings::empty(),
+            mode: Mode::new(0),
+            backgrounds: Default::default(),
+            scroll_latches: (0, 0),
+            mode7: Mode7::default(),
+            mosaic: Mosaic::new(),
+            sprites: Sprites::new(),
+            windows: Windows::default(),
+            math: ColourMath::default(),
+            odd_field: false,
+            written: [0; 0x34],
+            main: Screen::new(),
+            sub: Screen::new(),
+            layer: LayerLine::new(),
+        }
+    }
+
+    pub fn load(&mut self, space: Space, offset: usize, bytes: &[u8]) {
+        for (address, &byte) in (offset..).zip(bytes) {
+            match space {
+                Space::Vram => self.vram.set_byte(address, byte),
+                Space::Cgram => self.cgram.set_byte(address, byte),
+                Space::Oam => self.oam.set_byte(address, byte),
+                Space::Bus => {}
+            }
+        }
+    }
+
+    pub fn palette_index(&self) -> u8 {
+        self.cgram.address
+    }
+
+    pub fn first_vblank_line(&self) -> u16 {
+        if self.settings.contains(Settings::OVERSCAN) { timing::OVERSCAN_VBLANK_START } else { timing::VBLANK_START }
+    }
+
+    pub fn begin_line(&mut self, line: u16) {
+        self.mosaic.begin_line(line);
+    }
+
+    pub fn end_frame(&mut self) {
+        self.odd_field = !self.odd_field;
+        if !self.forced_blank {
+            self.oam.reload_address();
+        }
+    }
+
+    pub fn draw_line(&mut self, line: u16, picture: &mut Picture) {
+        if self.forced_blank {
+            return picture.push_row(&[0; WIDTH]);
+        }
+        let hires = self.mode.is_hires() || self.settings.contains(Settings::PSEUDO_HIRES);
+        self.main.clear(true, self.math.backdrop_rank());
+        self.sub.clear(hires || self.math.needs_subscreen(), screen::Rank::NONE);
+        if self.mode.number == 7 {
+            self.draw_plane(line);
+        } else {
+            (0..self.mode.depths().len()).for_each(|layer| self.draw_background(layer, line));
+        }
+        self.draw_sprites(line);
+        if hires { self.push_row(&mut self.mix_hires(), picture) } else { self.push_row(&mut self.mix(), picture) }
+    }
+
+    fn push_row(&self, row: &mut [u16], picture: &mut Picture) {
+        if self.brightness < 15 {
+            let scale = |component: u16| ((component & 31) * self.brightness + 7) / 15;
+            row.iter_mut()
+                .for_each(|pixel| *pixel = scale(*pixel) | scale(*pixel >> 5) << 5 | scale(*pixel >> 10) << 10);
+        }
+        picture.push_row(row);
+    }
+
+    fn is_shown(&self, layer: usize) -> bool {
+        self.main.shows(layer) || self.sub.shows(layer)
+    }
+
+    /// Puts the line in `self.layer`, from `start` on, on both screens.
+    fn stack(&mut self, layer: usize, start: usize, opaque_bits: u8) {
+        for screen in [&mut self.main, &mut self.sub] {
+            screen.stack(layer, self.layer.pixels(start), opaque_bits, &self.windows);
+        }
+    }
+}

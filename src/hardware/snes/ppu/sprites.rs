@@ -1,0 +1,121 @@
+//! Sprites, with the limits of 32 a line and 34 slivers of eight pixels.
+
+use super::mode::Mode;
+use super::oam::{Oam, Sprite};
+use super::screen::{Rank, splat};
+use super::{Ppu, SPRITES, Settings, WIDTH};
+
+const MAX_SPRITES: usize = 32;
+const MAX_SLIVERS: usize = 34;
+/// Room on the left for a sliver that is partly off the screen.
+const MARGIN: usize = 8;
+
+/// Width and height of a small and of a large sprite.
+type Sizes = [(i32, i32); 2];
+
+pub struct Sprites {
+    sizes: Sizes,
+    /// The word addresses of the two tile pages.
+    pages: [usize; 2],
+    /// For each row, one bit for each sprite that is on it.
+    on_row: [u128; 256],
+    /// The sizes and interlace that `on_row` was made for.
+    sorted_for: Option<(Sizes, bool)>,
+}
+
+impl Sprites {
+    pub fn new() -> Self {
+        Self { sizes: [(8, 8), (16, 16)], pages: [0, 0x1000], on_row: [0; 256], sorted_for: None }
+    }
+
+    /// OBSEL.
+    pub fn select(&mut self, value: u8) {
+        const SMALL: [(i32, i32); 8] = [(8, 8), (8, 8), (8, 8), (16, 16), (16, 16), (32, 32), (16, 32), (16, 32)];
+        const LARGE: [(i32, i32); 8] = [(16, 16), (32, 32), (64, 64), (32, 32), (64, 64), (64, 64), (32, 64), (32, 32)];
+        self.sizes = [SMALL, LARGE].map(|sizes| sizes[usize::from(value >> 5)]);
+        let base = usize::from(value & 7) * 0x2000;
+        self.pages = [base, base + (usize::from(value >> 3 & 3) + 1) * 0x1000];
+    }
+
+    fn sort_into_rows(&mut self, oam: &mut Oam, interlace: bool) {
+        if !std::mem::take(&mut oam.changed) && self.sorted_for == Some((self.sizes, interlace)) {
+            return;
+        }
+        (self.on_row, self.sorted_for) = ([0; 256], Some((self.sizes, interlace)));
+        for index in 0..128 {
+            let sprite = oam.sprite(index);
+            let (width, height) = self.sizes[usize::from(sprite.large)];
+            if counts(sprite, sprite.x, width) {
+                (0..height >> i32::from(interlace))
+                    .for_each(|row| self.on_row[usize::from(sprite.y.wrapping_add(row as u8))] |= 1 << index);
+            }
+        }
+    }
+}
+
+/// What is wholly off the screen does not count towards the limits, unless its sprite is at X = -256.
+fn counts(sprite: Sprite, x: i32, width: i32) -> bool {
+    sprite.x == -256 || (x + width > 0 && x < WIDTH as i32)
+}
+
+impl Ppu {
+    pub(super) fn draw_sprites(&mut self, line: u16) {
+        if !self.is_shown(SPRITES) {
+            return;
+        }
+        self.sprites.sort_into_rows(&mut self.oam, self.settings.contains(Settings::SPRITE_INTERLACE));
+        let (row, first) = ((line - 1) as u8, self.oam.first_sprite());
+        let mut candidates = self.sprites.on_row[usize::from(row)].rotate_right(first);
+        if candidates == 0 {
+            return;
+        }
+        let (mut found, mut count) = ([0; MAX_SPRITES], 0);
+        while candidates != 0 && count < MAX_SPRITES {
+            found[count] = (candidates.trailing_zeros() + first) as u8;
+            candidates &= candidates - 1;
+            count += 1;
+        }
+        self.layer.colours[..WIDTH + 2 * MARGIN].fill(0);
+        // The last sprite is fetched first, so the first ones cover it, and are also the first to lose slivers.
+        let mut slivers_left = MAX_SLIVERS;
+        for &index in found[..count].iter().rev() {
+            self.draw_sprite(self.oam.sprite(index.into()), row, &mut slivers_left);
+        }
+        self.stack(SPRITES, MARGIN, 15);
+    }
+
+    fn draw_sprite(&mut self, sprite: Sprite, row: u8, slivers_left: &mut usize) {
+        let width = self.sprites.sizes[usize::from(sprite.large)].0;
+        let mut y = usize::from(row.wrapping_sub(sprite.y));
+        if self.settings.contains(Settings::SPRITE_INTERLACE) {
+            y = 2 * y + usize::from(self.odd_field);
+        }
+        if sprite.flip_y {
+            // Each square half of a tall sprite turns over in its own place.
+            y ^= width as usize - 1;
+        }
+        let tile = usize::from(sprite.tile);
+        let tile_row = self.sprites.pages[usize::from(sprite.second_page)] + (tile / 16 + y / 8) % 16 * 256 + y % 8;
+        let first_colour = splat(128 + 16 * sprite.palette);
+        let rank = splat(
+            Rank::new(Mode::SPRITE_HEIGHTS[sprite.priority], self.math.layers.has(SPRITES) && sprite.palette >= 4).0,
+        );
+        for sliver in 0..width / 8 {
+            let x = sprite.x + 8 * sliver;
+            if *slivers_left == 0 || !counts(sprite, x, 8) {
+                continue;
+            }
+            *slivers_left -= 1;
+            let Ok(start) = usize::try_from(x + MARGIN as i32) else { continue };
+            let column = if sprite.flip_x { width / 8 - 1 - sliver } else { sliver } as usize;
+            let pixels = self.vram.tile_row::<4>(tile_row + (tile + column) % 16 * 16);
+            let pixels = if sprite.flip_x { pixels.swap_bytes() } else { pixels };
+            // Adding 15 carries into bit 4 of every pixel that is not zero.
+            let opaque = ((pixels + splat(15)) >> 4 & splat(1)) * 0xFF;
+            for (plane, new) in [(&mut self.layer.colours, pixels | first_colour), (&mut self.layer.ranks, rank)] {
+                let old = &mut plane[start..].as_chunks_mut().0[0];
+                *old = (u64::from_le_bytes(*old) & !opaque | new & opaque).to_le_bytes();
+            }
+        }
+    }
+}

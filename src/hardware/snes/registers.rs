@@ -1,0 +1,189 @@
+//! The SNES's registers, described.
+
+use std::sync::LazyLock;
+
+use crate::hardware::{Access, Field, FieldKind, Probe, Register};
+
+pub const MDMAEN: u32 = 0x420B;
+pub const HDMAEN: u32 = 0x420C;
+
+const SPRITE_SIZES: &[&str] = &["8/16", "8/32", "8/64", "16/32", "16/64", "32/64", "16x32/32x64", "16x32/32"];
+const LOGIC: &[&str] = &["OR", "AND", "XOR", "XNOR"];
+const WINDOW_USE: &[&str] = &["off", "off (inverted)", "inside", "outside"];
+const REGIONS: &[&str] = &["never", "outside window", "inside window", "always"];
+const LAYERS: [&str; 6] = ["BG1", "BG2", "BG3", "BG4", "OBJ", "Backdrop"];
+
+fn choices(names: &[&'static str], options: &'static [&'static str], help: &'static str) -> Vec<Field> {
+    names.iter().zip(0..).map(|(name, index)| Field::choice(name, 2 * index, options, help)).collect()
+}
+
+fn byte(name: impl Into<String>, port: u32, help: &'static str, fields: &[Field]) -> Register {
+    Register::new(name, 0x2100 + port, 1, help, fields)
+}
+
+fn word(name: impl Into<String>, port: u32, help: &'static str, field: Field) -> Register {
+    Register::new(name, 0x2100 + port, 2, help, &[field])
+}
+
+fn data(bits: u32) -> Field {
+    Field::number("value", 0, bits, "The value as it is written.")
+}
+
+#[rustfmt::skip]
+fn display() -> Vec<Register> {
+    vec![
+        byte("INIDISP", 0x00, "Brightness and forced blank.", &[
+            Field::number("brightness", 0, 4, "0 is black and 15 is full."),
+            Field::flag("blank", 7, "Shows black and opens video memory.")]),
+        byte("OBSEL", 0x01, "Sprite sizes, and where their tiles are.", &[
+            Field::number("base", 0, 3, "The first tile page, in steps of $2000 words."),
+            Field::number("gap", 3, 2, "The gap before the second page, in steps of $1000 words."),
+            Field::choice("sizes", 5, SPRITE_SIZES, "The small and the large sprite size.")]),
+        Register::new("OAMADD", 0x2102, 2, "The sprite table's word address.", &[
+            Field::number("address", 0, 9, "In words."),
+            Field::flag("rotate", 15, "Gives the sprite at this address the highest priority.")]).port(),
+        byte("OAMDATA", 0x04, "Writes the sprite table. Closed while the picture is drawn.", &[data(8)]).port(),
+        byte("BGMODE", 0x05, "The background mode and tile sizes.", &[
+            vec![Field::number("mode", 0, 3, "Sets how many layers there are, and their colours."),
+                 Field::flag("BG3 in front", 3, "In mode 1, puts BG3's high tiles above everything.")],
+            Field::flags(&["BG1 16px", "BG2 16px", "BG3 16px", "BG4 16px"], 4, "Uses 16x16 tiles.")].concat()),
+        byte("MOSAIC", 0x06, "Draws layers in blocks.", &[
+            vec![Field::number("size", 4, 4, "Blocks are this many pixels, plus one.")],
+            Field::flags(&LAYERS[..4], 0, "Draws this layer in blocks.")].concat()),
+        byte("SETINI", 0x33, "Screen modes.", &[
+            Field::flag("interlace", 0, "Doubles the height of modes 5 and 6."),
+            Field::flag("OBJ interlace", 1, "Shows sprites at half height."),
+            Field::flag("overscan", 2, "239 rows instead of 224, and a shorter V-blank."),
+            Field::flag("pseudo-hires", 3, "Interleaves the subscreen with the main screen."),
+            Field::flag("EXTBG", 6, "Shows the Mode 7 plane as BG2 too, with a priority bit.")]),
+    ]
+}
+
+#[rustfmt::skip]
+fn backgrounds() -> Vec<Register> {
+    let scroll = Field::new("scroll", 0, 16, FieldKind::Signed, "In pixels. Ten bits count, or thirteen in Mode 7.");
+    let tiles = |name, shift| Field::number(name, shift, 4, "In steps of $1000 words.");
+    let mut registers = vec![
+        byte("BG12NBA", 0x0B, "Where the tiles of BG1 and BG2 are.", &[tiles("BG1", 0), tiles("BG2", 4)]),
+        byte("BG34NBA", 0x0C, "Where the tiles of BG3 and BG4 are.", &[tiles("BG3", 0), tiles("BG4", 4)]),
+        byte("M7SEL", 0x1A, "Mode 7 flips, and what lies outside the plane.", &[
+            Field::flag("flip X", 0, "Mirrors the screen left to right."),
+            Field::flag("flip Y", 1, "Mirrors the screen top to bottom."),
+            Field::choice("outside", 6, &["wrap", "wrap (1)", "transparent", "tile 0"], "Beyond the 1024x1024 plane.")]),
+    ];
+    for (layer, name) in (0..).zip(&LAYERS[..4]) {
+        registers.extend([
+            byte(format!("{name}SC"), 0x07 + layer, "Where the layer's map is, and its size.", &[
+                Field::number("base", 2, 6, "In steps of $400 words."),
+                Field::flag("wide", 0, "64 tiles across."),
+                Field::flag("tall", 1, "64 tiles down.")]),
+            word(format!("{name}HOFS"), 0x0D + 2 * layer, "Horizontal scroll. Higher values move the layer left.", scroll).twice(),
+            word(format!("{name}VOFS"), 0x0E + 2 * layer, "Vertical scroll. -1 shows the map's first line on row 0.", scroll).twice(),
+        ]);
+    }
+    let factor = Field::new("factor", 0, 16, FieldKind::Fixed, "Signed 8.8 fixed point.");
+    let centre = Field::new("centre", 0, 13, FieldKind::Signed, "In pixels of the plane.");
+    registers.extend([
+        word("M7A", 0x1B, "Mode 7: the step in the plane's X for each pixel across.", factor),
+        word("M7B", 0x1C, "Mode 7: the step in the plane's X for each line down.", factor),
+        word("M7C", 0x1D, "Mode 7: the step in the plane's Y for each pixel across.", factor),
+        word("M7D", 0x1E, "Mode 7: the step in the plane's Y for each line down.", factor),
+        word("M7X", 0x1F, "Mode 7: the X of the point that the plane turns about.", centre),
+        word("M7Y", 0x20, "Mode 7: the Y of the point that the plane turns about.", centre),
+    ].map(Register::twice));
+    registers
+}
+
+#[rustfmt::skip]
+fn ports() -> [Register; 7] {
+    [
+        byte("VMAIN", 0x15, "How the VRAM address steps.", &[
+            Field::choice("step", 0, &["1", "32", "128", "128 (3)"], "In words."),
+            Field::choice("remap", 2, &["none", "8 bits", "9 bits", "10 bits"], "Rotates the address's low bits left by three."),
+            Field::flag("after high", 7, "Steps after $2119 instead of $2118.")]),
+        word("VMADD", 0x16, "The VRAM word address.", data(16)),
+        word("VMDATA", 0x18, "Writes VRAM. Closed while the picture is drawn, even in H-blank.", data(16)),
+        byte("CGADD", 0x21, "Picks the palette entry that CGDATA writes next.", &[Field::number("entry", 0, 8, "0 is the backdrop.")]),
+        word("CGDATA", 0x22, "Writes a colour, then moves to the next entry.", Probe::COLOUR_FIELD[0]).twice(),
+        byte("WMDATA", 0x80, "Reads or writes WRAM, then steps the address.", &[data(8)]),
+        Register::new("WMADD", 0x2181, 3, "The WRAM address behind WMDATA.", &[data(17)]),
+    ].map(Register::port)
+}
+
+#[rustfmt::skip]
+fn windows_and_colour() -> Vec<Register> {
+    let select = |name, port, help, names: [&'static str; 4]| byte(name, port, help, &choices(&names, WINDOW_USE, "Which side of the window counts."));
+    let edge = |name, port, help| byte(name, port, help, &[Field::number("x", 0, 8, "A window is empty when its left edge is past its right.")]);
+    let logic = |name, port, names: &[&'static str]| byte(name, port, "How the two windows combine.", &choices(names, LOGIC, "Used when both windows are on."));
+    let layers = |name, port, help| byte(name, port, help, &Field::flags(&LAYERS[..5], 0, help));
+    let fixed = word("FIXED_COLOUR", 0x32, "The fixed colour of colour math, as COLDATA has set it.", Probe::COLOUR_FIELD[0]);
+    vec![
+        select("W12SEL", 0x23, "The windows of BG1 and BG2.", ["BG1 W1", "BG1 W2", "BG2 W1", "BG2 W2"]),
+        select("W34SEL", 0x24, "The windows of BG3 and BG4.", ["BG3 W1", "BG3 W2", "BG4 W1", "BG4 W2"]),
+        select("WOBJSEL", 0x25, "The windows of sprites and of colour math.", ["OBJ W1", "OBJ W2", "Colour W1", "Colour W2"]),
+        edge("WH0", 0x26, "Window 1's left edge."),
+        edge("WH1", 0x27, "Window 1's right edge."),
+        edge("WH2", 0x28, "Window 2's left edge."),
+        edge("WH3", 0x29, "Window 2's right edge."),
+        logic("WBGLOG", 0x2A, &LAYERS[..4]),
+        logic("WOBJLOG", 0x2B, &["OBJ", "Colour"]),
+        layers("TM", 0x2C, "The layers on the main screen."),
+        layers("TS", 0x2D, "The layers on the subscreen."),
+        layers("TMW", 0x2E, "The layers that windows hide on the main screen."),
+        layers("TSW", 0x2F, "The layers that windows hide on the subscreen."),
+        byte("CGWSEL", 0x30, "Where colour math applies, and with what.", &[
+            Field::flag("direct colour", 0, "Takes 8-bit pixels of BG1 as colours."),
+            Field::flag("subscreen", 1, "Uses the subscreen instead of the fixed colour."),
+            Field::choice("no math", 4, REGIONS, "Where colour math is forbidden."),
+            Field::choice("black", 6, REGIONS, "Where the main screen is made black.")]),
+        byte("CGADSUB", 0x31, "The layers that get colour math, and which sum.", &[
+            Field::flags(&LAYERS, 0, "Does colour math where this is in front."),
+            vec![Field::flag("halve", 6, "Halves the result."), Field::flag("subtract", 7, "Subtracts instead of adding.")]].concat()),
+        byte("COLDATA", 0x32, "Sets components of the fixed colour to one level.", &[
+            Field::flags(&["R", "G", "B"], 5, "Sets this component."),
+            vec![Field::number("level", 0, 5, "0 to 31.")]].concat()).port(),
+        Register { access: Access::Components, ..fixed },
+    ]
+}
+
+pub static REGISTERS: LazyLock<Vec<Register>> = LazyLock::new(|| {
+    let mut registers: Vec<_> =
+        display().into_iter().chain(backgrounds()).chain(ports()).chain(windows_and_colour()).collect();
+    registers.sort_by_key(|register| register.address);
+    registers
+});
+
+const PATTERNS: &[&str] = &[
+    "0: p",
+    "1: p, p+1",
+    "2: p, p",
+    "3: p, p, p+1, p+1",
+    "4: p to p+3",
+    "5: p, p+1, p, p+1",
+    "6: p, p",
+    "7: p, p, p+1, p+1",
+];
+
+#[rustfmt::skip]
+pub static DMA_REGISTERS: LazyLock<Vec<Register>> = LazyLock::new(|| {
+    let channels = Field::flags(&["0", "1", "2", "3", "4", "5", "6", "7"], 0, "One bit for each channel.");
+    let plain = |name, address, bytes, help| Register::new(name, address, bytes, help, &[data(8 * bytes)]);
+    vec![
+        Register::new("DMAPx", 0x4300, 1, "How channel x transfers.", &[
+            Field::choice("pattern", 0, PATTERNS, "The ports that one unit goes to, where p is BBAD."),
+            Field::choice("address", 3, &["rising", "fixed", "falling", "fixed (3)"], "General DMA only."),
+            Field::flag("indirect", 6, "HDMA only: entries hold pointers to their data."),
+            Field::flag("B to A", 7, "Reads the port and writes memory.")]),
+        plain("BBADx", 0x4301, 1, "The B-bus port: the low byte of $21xx."),
+        plain("A1Tx", 0x4302, 2, "General DMA's running address, and where HDMA's table starts."),
+        plain("A1Bx", 0x4304, 1, "The bank of A1T and A2A."),
+        plain("DASx", 0x4305, 2, "General DMA's byte count (0 is 65,536), and HDMA's indirect pointer."),
+        plain("DASBx", 0x4307, 1, "The bank of indirect data."),
+        plain("A2Ax", 0x4308, 2, "HDMA's running table address."),
+        Register::new("NLTRx", 0x430A, 1, "HDMA's line counter.", &[
+            Field::number("lines", 0, 7, "The lines left in this entry."),
+            Field::flag("repeat", 7, "Sends on every line.")]),
+        Register::new("MDMAEN", MDMAEN, 1, "Starts general DMA.", &channels),
+        Register::new("HDMAEN", HDMAEN, 1, "Enables HDMA.", &channels),
+    ]
+});

@@ -1,0 +1,38 @@
+//! The SNES's clock, in master cycles.
+
+use std::ops::Range;
+
+use crate::hardware::{Region, Timing};
+
+pub const LINE: u32 = 1364;
+pub const PIXELS: Range<u32> = 88..1096;
+pub const REFRESH: Range<u32> = 538..578;
+pub const INIT_START: u32 = 12;
+pub const HDMA_START: u32 = 1104;
+pub const VBLANK_START: u16 = 225;
+pub const OVERSCAN_VBLANK_START: u16 = 240;
+
+/// One access by the DMA unit.
+pub const SLOT: u32 = 8;
+/// Nominal: a slot, and lining up with the CPU's clock on either side, which really takes 4 to 16.
+pub const OVERHEAD: u32 = 18;
+
+pub fn timing(region: Region) -> Timing {
+    let (clock_hz, lines) = match region {
+        Region::Ntsc => (21_477_272, 262),
+        Region::Pal => (21_281_370, 312),
+    };
+    Timing {
+        clock_hz,
+        lines,
+        line_cycles: LINE,
+        first_picture_line: 1,
+        pixels: PIXELS,
+        transfer_start: HDMA_START,
+        refresh: REFRESH,
+        hblank_budget: LINE - HDMA_START + PIXELS.start,
+        // Eight channels, each with its own slot, four bytes and a pointer.
+        heaviest_line: Some(OVERHEAD + 8 * (1 + 4 + 2) * SLOT),
+        cycles_per_byte: (SLOT, 1),
+    }
+}

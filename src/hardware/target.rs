@@ -1,0 +1,219 @@
+//! Where a channel sends each line's bytes.
+
+use serde::{Deserialize, Serialize};
+
+use super::arm::{Control, Controller};
+use super::snes::Dmap;
+use super::{Access, Console, Probe, Width};
+use crate::files::hex;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case", deny_unknown_fields)]
+pub enum Target {
+    /// On the SNES: a transfer pattern and a B-bus port.
+    Port {
+        dmap: Dmap,
+        #[serde(with = "hex")]
+        bbad: u8,
+    },
+    /// On the GBA and DS: an address, and the word that holds the count and the control bits.
+    Memory {
+        #[serde(with = "hex")]
+        destination: u32,
+        control: Control,
+    },
+}
+
+/// The bytes of a unit that make up one value.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Column {
+    pub address: u32,
+    /// What the value is, if the bytes make up the whole of something known.
+    pub probe: Option<Probe>,
+    /// Positions in the unit, low byte first.
+    pub offsets: Vec<usize>,
+}
+
+impl Column {
+    pub fn get(&self, unit: &[u8]) -> u32 {
+        hex::little_endian(self.offsets.iter().map(|&offset| unit.get(offset).copied().unwrap_or_default()))
+    }
+
+    pub fn set(&self, unit: &mut [u8], value: u32) {
+        for (&offset, byte) in self.offsets.iter().zip(value.to_le_bytes()) {
+            unit[offset] = byte;
+        }
+    }
+
+    pub fn name(&self, console: Console) -> String {
+        console.name_at(self.address)
+    }
+}
+
+impl Target {
+    /// The most bytes that a table may send on one line: a whole GBA palette.
+    pub const MAX_UNIT_BYTES: usize = 1024;
+
+    pub fn port(dmap: u8, bbad: u8) -> Self {
+        Self::Port { dmap: Dmap(dmap), bbad }
+    }
+
+    /// The usual H-blank transfer of `bytes` to `destination`, in words where they fit.
+    pub fn hblank(console: Console, destination: u32, bytes: u32) -> Self {
+        let width = if (destination | bytes).is_multiple_of(4) { Width::Word } else { Width::Halfword };
+        Self::Memory { destination, control: Control::hblank(Controller::of(console, 0), width, bytes / width.bytes()) }
+    }
+
+    /// The right way to send one value a line to `probe`.
+    pub fn of(console: Console, probe: Probe) -> Self {
+        let register = match (console, probe) {
+            (Console::Snes, Probe::Register(register)) => register,
+            (Console::Snes, Probe::Colour(_)) => return Self::port(3, 0x21),
+            _ => return Self::hblank(console, probe.address(), probe.bytes()),
+        };
+        match (register.address as u8, register.access, register.bytes) {
+            // Going through $21FF puts the value on the bus before INIDISP sees it, and keeps BBAD off zero.
+            (0, ..) => Self::port(1, 0xFF),
+            (port, Access::Twice, _) => Self::port(2, port),
+            (port, Access::Direct, 2..) => Self::port(1, port),
+            (port, ..) => Self::port(0, port),
+        }
+    }
+
+    pub fn suits(self, console: Console) -> bool {
+        matches!(self, Self::Memory { .. }) == console.has_flat_tables()
+    }
+
+    pub fn is_indirect(self) -> bool {
+        matches!(self, Self::Port { dmap, .. } if dmap.is_indirect())
+    }
+
+    pub fn with_indirect(self, indirect: bool) -> Self {
+        match self {
+            Self::Port { dmap, bbad } => Self::Port { dmap: dmap.with_indirect(indirect), bbad },
+            Self::Memory { .. } => self,
+        }
+    }
+
+    /// Whether the channel writes into its table instead of reading it.
+    pub fn is_reversed(self) -> bool {
+        matches!(self, Self::Port { dmap, .. } if dmap.is_reversed())
+    }
+
+    /// The bytes sent on one line.
+    pub fn unit_bytes(self) -> usize {
+        match self {
+            Self::Port { dmap, .. } => dmap.pattern().len(),
+            Self::Memory { control, .. } => usize::from(control.0 as u16).max(1) * control.width().bytes() as usize,
+        }
+    }
+
+    /// Where each byte of a unit goes.
+    pub fn addresses(self) -> Vec<u32> {
+        match self {
+            Self::Port { dmap, bbad } => {
+                dmap.pattern().iter().map(|&step| 0x2100 | u32::from(bbad.wrapping_add(step))).collect()
+            }
+            Self::Memory { destination, control } => {
+                let width = control.width().bytes();
+                let stride = control.destination_step().stride(control.width());
+                let address =
+                    |byte: u32| destination.wrapping_add(stride.wrapping_mul(byte / width)).wrapping_add(byte % width);
+                (0..self.unit_bytes().min(Self::MAX_UNIT_BYTES) as u32).map(address).collect()
+            }
+        }
+    }
+
+    /// Splits a unit into the values that it carries.
+    pub fn columns(self, console: Console) -> Vec<Column> {
+        let addresses = self.addresses();
+        let mut taken = vec![false; addresses.len()];
+        let mut columns = Vec::new();
+        for (first, &address) in addresses.iter().enumerate() {
+            if taken[first] {
+                continue;
+            }
+            let whole = Probe::at(console, address).filter(|probe| probe.address() == address).and_then(|probe| {
+                let twice = matches!(probe, Probe::Register(register) if register.access == Access::Twice);
+                let mut free = (first..addresses.len()).filter(|&offset| !taken[offset]);
+                let wanted = (0..probe.bytes()).map(|byte| if twice { address } else { address + byte });
+                let offsets = wanted.map(|wanted| free.find(|&offset| addresses[offset] == wanted));
+                Some(Column { address, probe: Some(probe), offsets: offsets.collect::<Option<_>>()? })
+            });
+            let part = || Column {
+                address,
+                probe: None,
+                offsets: (first..first + 1 + usize::from(console.has_flat_tables())).collect(),
+            };
+            let column = whole.unwrap_or_else(part);
+            column.offsets.iter().for_each(|&offset| taken[offset] = true);
+            columns.push(column);
+        }
+        columns
+    }
+
+    /// The columns that a person fills in. The rest are copies; see [`Self::fill_copies`].
+    pub fn value_columns(self, console: Console) -> Vec<Column> {
+        let mut columns = self.columns(console);
+        if self.copied_byte().is_some() {
+            columns.remove(0);
+        }
+        columns
+    }
+
+    /// A byte sent to `$21FF` before INIDISP, or to CGADD before CGADD, only fills out the pattern.
+    fn copied_byte(self) -> Option<usize> {
+        matches!(self.addresses()[..], [0x21FF, 0x2100] | [0x2121, 0x2121, 0x2122, 0x2122]).then_some(0)
+    }
+
+    pub fn fill_copies(self, unit: &mut [u8]) {
+        if let Some(copy) = self.copied_byte() {
+            unit[copy] = unit[copy + 1];
+        }
+    }
+
+    /// The registers' names, such as `WH0, WH1`.
+    pub fn name(self, console: Console) -> String {
+        let mut names: Vec<String> = self.value_columns(console).iter().map(|column| column.name(console)).collect();
+        names.dedup();
+        match &names[..] {
+            [first, _, _, .., last] => format!("{first} to {last}"),
+            _ => names.join(", "),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn layout(target: Target, console: Console) -> Vec<(String, Vec<usize>)> {
+        target.columns(console).into_iter().map(|column| (column.name(console), column.offsets)).collect()
+    }
+
+    #[test]
+    fn write_twice_registers_take_their_bytes_wherever_the_pattern_puts_them() {
+        let pair = |low: &[usize], high: &[usize]| {
+            [("BG1HOFS".to_owned(), low.to_vec()), ("BG1VOFS".to_owned(), high.to_vec())]
+        };
+        assert_eq!(layout(Target::port(3, 0x0D), Console::Snes), pair(&[0, 1], &[2, 3]));
+        assert_eq!(layout(Target::port(5, 0x0D), Console::Snes), pair(&[0, 2], &[1, 3]));
+        assert_eq!(layout(Target::port(1, 0x0D), Console::Snes), pair(&[0], &[1]));
+    }
+
+    #[test]
+    fn a_register_picked_by_name_gets_its_pattern() {
+        let of = |name| Target::of(Console::Snes, Probe::Register(Console::Snes.known(name)));
+        assert_eq!(
+            [of("TM"), of("BG2VOFS"), of("INIDISP")],
+            [Target::port(0, 0x2C), Target::port(2, 0x10), Target::port(1, 0xFF)]
+        );
+    }
+
+    #[test]
+    fn an_affine_row_is_four_words() {
+        let target = Target::hblank(Console::Gba, 0x0400_0020, 16);
+        assert_eq!(target, Target::Memory { destination: 0x0400_0020, control: Control(0xA660_0004) });
+        assert_eq!(target.name(Console::Gba), "BG2PA to BG2Y");
+    }
+}
