@@ -1,0 +1,232 @@
+//! Follows constants through the 65816's registers, far enough to see what set-up code stores.
+
+use super::super::output::cell;
+use super::super::text::{bracketed, is_among, split_outside};
+use super::super::value::Value;
+use super::super::{Cell, Dialect};
+use super::Assembler;
+use Effect::*;
+use Register::*;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Register {
+    A,
+    X,
+    Y,
+    DirectPage,
+    /// A word that the previous instruction pushed.
+    Pushed,
+}
+
+/// The two width flags.
+#[derive(Clone, Copy)]
+pub enum Size {
+    Accumulator,
+    Index,
+}
+
+#[derive(Clone, Copy)]
+pub enum Effect {
+    Nothing,
+    Load(Register),
+    /// `None` stores zero.
+    Store(Option<Register>),
+    Transfer(Register, Register),
+    Changes(Register),
+    /// Changes the accumulator unless it has a memory operand.
+    Modifies,
+    SwapBytes,
+    /// `REP` widens and `SEP` narrows.
+    SetWide(bool),
+    ChangesWidths,
+    ChangesValues,
+    Return,
+}
+
+pub const MNEMONICS: &[(&str, Effect)] = &[
+    (
+        "bcc bcs beq bmi bne bpl bvc bvs bge blt bit clc cld cli clv sec sed sei cmp cpx cpy nop wdm wai stp pei per \
+         pha phx phy phb phd phk php plb tcs tas txs trb",
+        Nothing,
+    ),
+    ("lda", Load(A)),
+    ("ldx", Load(X)),
+    ("ldy", Load(Y)),
+    ("pea", Load(Pushed)),
+    // Setting bits counts as a store, because that is how Super Mario World's channels are enabled.
+    ("sta tsb", Store(Some(A))),
+    ("stx", Store(Some(X))),
+    ("sty", Store(Some(Y))),
+    ("stz", Store(None)),
+    ("tax", Transfer(A, X)),
+    ("tay", Transfer(A, Y)),
+    ("txa", Transfer(X, A)),
+    ("tya", Transfer(Y, A)),
+    ("txy", Transfer(X, Y)),
+    ("tyx", Transfer(Y, X)),
+    ("tcd tad", Transfer(A, DirectPage)),
+    ("pld", Transfer(Pushed, DirectPage)),
+    ("adc sbc and eor ora pla tdc tda tsc tsa ina dea", Changes(A)),
+    ("inx dex plx tsx", Changes(X)),
+    ("iny dey ply", Changes(Y)),
+    ("asl lsr rol ror inc dec", Modifies),
+    ("xba swa", SwapBytes),
+    ("rep", SetWide(true)),
+    ("sep", SetWide(false)),
+    ("plp xce", ChangesWidths),
+    ("jsr jsl jmp jml bra brl brk cop mvn mvp", ChangesValues),
+    ("rts rtl rti", Return),
+];
+
+type Word = [Option<Cell>; 2];
+
+#[derive(Default)]
+pub struct Cpu {
+    values: [Word; 5],
+    /// Whether each size is 16 bits, where the source has said.
+    wide: [Option<bool>; 2],
+    /// Otherwise, what the last load looked like.
+    looked_wide: [bool; 2],
+}
+
+impl Register {
+    fn size(self) -> usize {
+        (if self == A { Size::Accumulator } else { Size::Index }) as usize
+    }
+}
+
+impl Cpu {
+    pub fn forget_values(&mut self) {
+        self.values[..DirectPage as usize].fill(Word::default());
+    }
+
+    pub fn forget_all(&mut self) {
+        *self = Self::default();
+    }
+
+    pub fn set_width(&mut self, size: Size, wide: Option<bool>) {
+        self.wide[size as usize] = wide;
+        if let (Size::Index, Some(false)) = (size, wide) {
+            self.values[X as usize][1] = Some(Cell::Byte(0));
+            self.values[Y as usize][1] = Some(Cell::Byte(0));
+        }
+    }
+
+    fn is_wide(&self, register: Register) -> bool {
+        matches!(register, DirectPage | Pushed)
+            || self.wide[register.size()].unwrap_or(self.looked_wide[register.size()])
+    }
+
+    fn set(&mut self, register: Register, [low, high]: Word) {
+        let high = match register {
+            _ if self.is_wide(register) => high,
+            A => self.values[A as usize][1].clone(),
+            _ => Some(Cell::Byte(0)),
+        };
+        self.values[register as usize] = [low, high];
+    }
+
+    fn number(&self, register: Register) -> Option<i64> {
+        let [Some(Cell::Byte(low)), Some(Cell::Byte(high))] = self.values[register as usize] else { return None };
+        Some(u16::from_le_bytes([low, high]).into())
+    }
+}
+
+/// An operand without its hints of size, and whether a hint says it has more than one byte.
+fn without_hints<'a>(mnemonic: &str, operand: &'a str) -> (&'a str, Option<bool>) {
+    let is_size = |letter: &str| is_among(letter, "b w l");
+    let (operand, hint) = match operand.split_at_checked(2) {
+        Some((prefix, rest)) if is_among(prefix, "z: @b") => (rest, "b"),
+        Some((prefix, rest)) if is_among(prefix, "a: f: @w @l") => (rest, "w"),
+        _ => operand.rsplit_once('.').filter(|(_, hint)| is_size(hint)).unwrap_or((operand, "")),
+    };
+    let hint = mnemonic.split_once('.').map_or(hint, |(_, suffix)| suffix);
+    (operand.trim(), is_size(hint).then(|| !hint.eq_ignore_ascii_case("b")))
+}
+
+impl Assembler<'_> {
+    pub(super) fn instruction(&mut self, effect: Effect, mnemonic: &str, operand: &str) {
+        match self.pass.doubt.clone() {
+            Some(fault) => {
+                self.pass.output.gap(fault, &self.pass.meter);
+                self.cpu.forget_all();
+            }
+            None => self.follow(effect, mnemonic, operand),
+        }
+        self.pass.output.instruction();
+    }
+
+    fn follow(&mut self, effect: Effect, mnemonic: &str, operand: &str) {
+        let (operand, index) = split_outside(operand, b',').unwrap_or((operand, ""));
+        let (operand, hint) = without_hints(mnemonic, operand.trim());
+        let cpu = &mut self.cpu;
+        let pushed = std::mem::take(&mut cpu.values[Pushed as usize]);
+        match effect {
+            Nothing => {}
+            Load(Pushed) => self.load(Pushed, operand.trim_start_matches('#'), None),
+            Load(register) if let Some(immediate) = operand.strip_prefix('#') => self.load(register, immediate, hint),
+            Load(register) | Changes(register) => cpu.values[register as usize] = Word::default(),
+            Store(source) => self.store(source, operand, index.trim(), hint),
+            Transfer(Pushed, to) => cpu.set(to, pushed),
+            Transfer(from, to) => cpu.set(to, cpu.values[from as usize].clone()),
+            Modifies if operand.is_empty() || operand.starts_with('#') || is_among(operand, "a") => {
+                cpu.values[A as usize] = Word::default();
+            }
+            Modifies => {}
+            SwapBytes => cpu.values[A as usize].swap(0, 1),
+            SetWide(wide) => {
+                let mask = self.pass.evaluate(operand.trim_start_matches('#')).int().ok();
+                for (size, bit) in [(Size::Accumulator, 0x20), (Size::Index, 0x10)] {
+                    if mask.is_none_or(|mask| mask & bit != 0) {
+                        cpu.set_width(size, mask.map(|_| wide));
+                    }
+                }
+            }
+            ChangesValues => cpu.forget_values(),
+            // These assemblers keep their idea of the widths until told otherwise, so the source relies on it.
+            ChangesWidths | Return if matches!(self.pass.dialect, Dialect::Ca65 | Dialect::Wla | Dialect::Tass64) => {
+                *cpu = Cpu { wide: cpu.wide, ..Cpu::default() };
+            }
+            ChangesWidths | Return => cpu.forget_all(),
+        }
+    }
+
+    fn load(&mut self, register: Register, text: &str, hint: Option<bool>) {
+        let value = self.anonymous_reference(text).unwrap_or_else(|| self.pass.evaluate_operand(text));
+        let four_digits = text.len() == "$0000".len()
+            && text.starts_with('$')
+            && text[1..].bytes().all(|byte| byte.is_ascii_hexdigit());
+        if register != Pushed {
+            // Asar sizes an instruction by how its operand is written.
+            let certain = hint.or((four_digits && self.pass.dialect == Dialect::Asar).then_some(true));
+            self.cpu.wide[register.size()] = certain.or(self.cpu.wide[register.size()]);
+            self.cpu.looked_wide[register.size()] = match &value {
+                Value::Address(address) => address.lanes[1].is_some(),
+                number => four_digits || number.int().is_ok_and(|number| number > 0xFF),
+            };
+        }
+        self.cpu.set(register, [0, 1].map(|index| cell(&value, index).ok()));
+    }
+
+    fn store(&mut self, source: Option<Register>, operand: &str, index: &str, hint: Option<bool>) {
+        let is_indirect = ['(', '['].iter().any(|&opening| matches!(bracketed(operand, opening), Some((_, ""))));
+        let offset = match index {
+            "" => Some(0),
+            "x" | "X" => self.cpu.number(X),
+            "y" | "Y" => self.cpu.number(Y),
+            _ => None,
+        };
+        let Some(offset) = offset.filter(|_| !is_indirect) else { return };
+        let Ok(address) = self.pass.evaluate_operand(operand).int() else { return };
+        let address = match hint.unwrap_or(address > 0xFF) {
+            true => address,
+            false => self.cpu.number(DirectPage).map_or(address, |page| page + (address & 0xFF)),
+        };
+        let word =
+            source.map_or([0, 0].map(|zero| Some(Cell::Byte(zero))), |source| self.cpu.values[source as usize].clone());
+        let width = 1 + usize::from(self.cpu.is_wide(source.unwrap_or(A)));
+        for (byte, step) in word.into_iter().take(width).zip(0..) {
+            self.pass.registers.store(address.saturating_add(offset + step), byte);
+        }
+    }
+}

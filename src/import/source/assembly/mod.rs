@@ -1,0 +1,70 @@
+//! One interpreter for all five assemblers. They differ in the tables of [`parse`] and [`directives`].
+
+mod blocks;
+mod cpu;
+mod data;
+mod definitions;
+mod directives;
+mod labels;
+mod macros;
+mod parse;
+mod statement;
+
+use super::pass::Pass;
+use super::value::Value;
+use directives::Directive;
+use parse::Statement;
+pub use parse::parse;
+use std::collections::HashMap;
+
+/// Where execution goes after a statement.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Flow {
+    Next,
+    Continue,
+    Break,
+    ExitMacro,
+    Stop,
+}
+
+struct Assembler<'a> {
+    pass: &'a mut Pass,
+    statements: &'a [Statement<'a>],
+    directives: HashMap<&'static str, Directive>,
+    /// By name, and in bass also by the number of parameters.
+    macros: HashMap<(String, usize), macros::Macro>,
+    calls: Vec<macros::Call>,
+    calls_made: usize,
+    depth: usize,
+    loops: usize,
+    cpu: cpu::Cpu,
+    /// How many anonymous labels of each spelling there have been.
+    anonymous_labels: HashMap<String, usize>,
+    /// The bytes that Asar's `fill` repeats.
+    filler: Vec<Value>,
+    nested_namespaces: bool,
+    /// ca65's `.feature force_range`.
+    forces_range: bool,
+    /// In a segment that only reserves RAM.
+    in_ram: bool,
+}
+
+pub fn interpret(pass: &mut Pass, statements: &[Statement]) {
+    let mut assembler = Assembler {
+        directives: directives::table(pass.dialect),
+        pass,
+        statements,
+        macros: HashMap::new(),
+        calls: Vec::new(),
+        calls_made: 0,
+        depth: 0,
+        loops: 0,
+        cpu: cpu::Cpu::default(),
+        anonymous_labels: HashMap::new(),
+        filler: vec![Value::Int(0)],
+        nested_namespaces: false,
+        forces_range: false,
+        in_ram: false,
+    };
+    assembler.run(0..statements.len());
+}

@@ -1,0 +1,123 @@
+//! Conditions and `#define`. The output keeps every line in its place.
+
+use super::super::defines::{replace_names, rewrite};
+use super::super::pass::Pass;
+use super::super::text::{line_breaks, split_name, split_word};
+
+/// Left in the output where text may be missing: at an `#include`, or a condition that cannot be read.
+pub const MISSING_TEXT: char = '#';
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Branch {
+    Taken,
+    /// No branch has been taken yet.
+    Waiting,
+    Finished,
+}
+
+struct Preprocessor<'a> {
+    pass: &'a mut Pass,
+    /// The open conditions, with the line of each.
+    conditions: Vec<(Branch, usize)>,
+    output: String,
+}
+
+pub fn preprocess(pass: &mut Pass, source: &str) -> String {
+    let mut preprocessor = Preprocessor { pass, conditions: Vec::new(), output: String::with_capacity(source.len()) };
+    // The text between directives is expanded as a whole, since a macro's arguments may span lines.
+    let (mut start, mut end, mut number) = (0, 0, 1);
+    for line in source.split_inclusive('\n') {
+        if let Some(directive) = line.trim_start().strip_prefix('#') {
+            preprocessor.text(&source[start..end]);
+            preprocessor.pass.meter.line.set(number);
+            preprocessor.directive(directive);
+            preprocessor.blank(line);
+            start = end + line.len();
+        }
+        end += line.len();
+        number += line_breaks(line);
+    }
+    preprocessor.text(&source[start..]);
+    if let Some(&(_, line)) = preprocessor.conditions.last() {
+        preprocessor.pass.meter.line.set(line);
+        preprocessor.pass.meter.refuse("this `#if` has no `#endif`");
+    }
+    preprocessor.output
+}
+
+impl Preprocessor<'_> {
+    fn is_active(&self) -> bool {
+        self.conditions.last().is_none_or(|&(branch, _)| branch == Branch::Taken)
+    }
+
+    fn blank(&mut self, text: &str) {
+        self.output.extend(std::iter::repeat_n('\n', line_breaks(text)));
+    }
+
+    fn text(&mut self, text: &str) {
+        if self.is_active() {
+            self.output.push_str(&self.pass.defines.expand(text, &self.pass.meter));
+        } else {
+            self.blank(text);
+        }
+    }
+
+    fn directive(&mut self, text: &str) {
+        let (word, rest) = split_word(text);
+        match word {
+            _ if !self.pass.meter.allows_nesting(self.conditions.len()) => {}
+            "if" | "ifdef" | "ifndef" => {
+                let branch = if self.is_active() { self.test(word, rest) } else { Branch::Finished };
+                self.conditions.push((branch, self.pass.meter.line.get()));
+            }
+            "elif" | "elifdef" | "elifndef" | "else" => {
+                let Some((branch, line)) = self.conditions.pop() else { return };
+                let branch = if branch == Branch::Waiting { self.test(&word[2..], rest) } else { Branch::Finished };
+                self.conditions.push((branch, line));
+            }
+            "endif" => drop(self.conditions.pop()),
+            _ if !self.is_active() => {}
+            "define" => self.pass.defines.declare(rest, &self.pass.meter),
+            "undef" => drop(self.pass.defines.table.remove(rest)),
+            "include" | "embed" => {
+                // PVSnesLib's compiler has a 16-bit `int`.
+                if rest.contains("snes") {
+                    self.pass.types.insert("int".into(), (2, true));
+                    self.pass.types.remove("long");
+                }
+                self.output.push(MISSING_TEXT);
+            }
+            _ => {}
+        }
+    }
+
+    fn test(&mut self, kind: &str, condition: &str) -> Branch {
+        let (defines, meter) = (&self.pass.defines, &self.pass.meter);
+        let is_defined = |name: &str| defines.table.contains_key(name.trim());
+        let holds = match kind {
+            "ifdef" | "ifndef" => Ok(is_defined(condition) == (kind == "ifdef")),
+            "if" => {
+                let decided = rewrite(condition, meter, |text| {
+                    let ("defined", rest) = split_name(text, b"") else { return None };
+                    let opened = rest.trim_start().strip_prefix('(');
+                    let (name, rest) = split_name(opened.unwrap_or(rest).trim_start(), b"");
+                    let rest = if opened.is_some() { rest.trim_start().strip_prefix(')')? } else { rest };
+                    Some((format!(" {} ", u8::from(is_defined(name))), rest))
+                });
+                let zeroed = replace_names(&defines.expand(&decided, meter), meter, |name| {
+                    Some(u8::from(name == "true").to_string())
+                });
+                self.pass.evaluate(&zeroed).int().map(|number| number != 0)
+            }
+            _ => Ok(true),
+        };
+        match holds {
+            Ok(true) => Branch::Taken,
+            Ok(false) => Branch::Waiting,
+            Err(_) => {
+                self.output.push(MISSING_TEXT);
+                Branch::Finished
+            }
+        }
+    }
+}

@@ -1,0 +1,46 @@
+//! Looks a label up by what a user would type.
+
+use super::{Dialect, Label, Listing};
+
+const MOST_CANDIDATES_SHOWN: usize = 12;
+
+impl Listing {
+    /// Finds a label by its full name, then by its short form (`.Reds`, `Table`), then ignoring case.
+    pub fn find(&self, name: &str) -> Result<&Label, String> {
+        for fold in [str::to_owned, str::to_lowercase] {
+            let wanted = fold(name);
+            for matches in [|_, full: &str, wanted: &str| full == wanted, is_short_form] {
+                let found: Vec<_> =
+                    self.labels.iter().filter(|label| matches(self.dialect, &fold(&label.name), &wanted)).collect();
+                match found[..] {
+                    [] => {}
+                    [label] => return Ok(label),
+                    _ => return Err(format!("`{name}` is ambiguous: it could be {}", list(&found))),
+                }
+            }
+        }
+        if self.labels.is_empty() {
+            return Err(format!("there is no label `{name}`; the source has no labelled data"));
+        }
+        let all: Vec<_> = self.labels.iter().collect();
+        Err(format!("there is no data label `{name}`; the source has {}", list(&all)))
+    }
+}
+
+fn is_short_form(dialect: Dialect, full: &str, short: &str) -> bool {
+    let bare = short.trim_start_matches(['.', '@', ':']);
+    let (bare, separators) = match dialect {
+        Dialect::Asar => (bare.replace('.', "_"), &['_'][..]),
+        _ => (bare.to_owned(), &['.', '@', ':'][..]),
+    };
+    full.strip_suffix(&bare).is_some_and(|scope| scope.is_empty() || scope.ends_with(separators))
+}
+
+fn list(labels: &[&Label]) -> String {
+    let shown = labels.iter().take(MOST_CANDIDATES_SHOWN).map(|label| format!("{} (line {})", label.name, label.line));
+    let shown = shown.collect::<Vec<_>>().join(", ");
+    match labels.len().saturating_sub(MOST_CANDIDATES_SHOWN) {
+        0 => shown,
+        more => format!("{shown} and {more} more"),
+    }
+}

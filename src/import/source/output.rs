@@ -1,0 +1,168 @@
+//! Collects cells into runs and gives labels their places.
+
+use super::limits::{Budget, Meter};
+use super::value::{Address, Outcome, Value};
+use super::{Cell, Fault, Label, Place, Run};
+use std::sync::Arc;
+
+/// The numbers that a directive accepts.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Fit {
+    /// Any: the high bits are dropped.
+    Wrap,
+    Unsigned,
+    Signed,
+    SignedOrUnsigned,
+}
+
+impl Fit {
+    pub fn check(self, value: &Value, width: u8) -> Outcome<()> {
+        let end = 1_i64 << (8 * width);
+        let (range, kind) = match (self, value) {
+            (Self::Wrap, _) => return Ok(()),
+            (_, Value::Address(address)) if width == 1 && address.lanes[1].is_some() => {
+                return Err("an address does not fit in a byte".into());
+            }
+            (_, Value::Address(_)) => return Ok(()),
+            (_, Value::Bits(_)) => (-end..end, ""),
+            (Self::Unsigned, _) => (0..end, " unsigned"),
+            (Self::Signed, _) => (-end / 2..end / 2, " signed"),
+            (Self::SignedOrUnsigned, _) => (-end / 2..end, ""),
+        };
+        match value.int()? {
+            number if range.contains(&number) => Ok(()),
+            number => Err(format!("{number} does not fit in {}{kind} bits", 8 * width).into()),
+        }
+    }
+}
+
+/// Byte `index` of a value. Until [`Output::resolve`] has seen it, an address's `run` is the number of a stretch.
+pub fn cell(value: &Value, index: u8) -> Outcome<Cell> {
+    let Value::Address(address) = value else {
+        return Ok(Cell::Byte((value.int()? >> (8 * index)) as u8));
+    };
+    let place = Place { run: address.stretch, offset: usize::try_from(address.offset).unwrap_or(usize::MAX) };
+    Ok(address.lanes[usize::from(index)].map_or(Cell::Byte(0), |part| Cell::Address(place, part)))
+}
+
+#[derive(Default)]
+pub struct Output {
+    runs: Vec<Run>,
+    /// The stretch that each run came from, in rising order.
+    stretches: Vec<usize>,
+    stretch: usize,
+    labels: Vec<Label>,
+    /// Labels that become data labels if data comes next.
+    waiting: Vec<(String, usize)>,
+    /// The first of the labels that have nothing but unknown statements after them so far.
+    undecided: Option<usize>,
+    last_fault: Option<Arc<Fault>>,
+}
+
+impl Output {
+    fn length(&self) -> usize {
+        self.runs.last().filter(|_| self.stretches.last() == Some(&self.stretch)).map_or(0, |run| run.cells.len())
+    }
+
+    pub fn here(&self) -> Address {
+        Address {
+            stretch: self.stretch,
+            offset: self.length() as i64,
+            lanes: Address::WHOLE,
+            strides: Address::BYTEWISE,
+        }
+    }
+
+    pub fn label(&mut self, name: String, meter: &Meter) {
+        self.undecided = None;
+        if meter.allows_name(&name) && meter.spend(Budget::Symbols, 1) {
+            self.waiting.push((name, meter.line.get()));
+        }
+    }
+
+    /// Takes back the latest label, which named something other than a place.
+    pub fn withdraw_label(&mut self) {
+        self.waiting.pop();
+    }
+
+    pub fn push(&mut self, cell: Cell, meter: &Meter) {
+        let offset = self.length();
+        if !meter.spend(Budget::Cells, 1) || (offset == 0 && !meter.spend(Budget::Runs, 1)) {
+            return;
+        }
+        if offset == 0 {
+            self.runs.push(Run { cells: Vec::new(), lines: Vec::new() });
+            self.stretches.push(self.stretch);
+        }
+        let cell = match cell {
+            Cell::Unknown(fault) => self.unknown(fault, meter),
+            known => known,
+        };
+        let place = Place { run: self.runs.len() - 1, offset };
+        self.labels.extend(self.waiting.drain(..).map(|(name, line)| Label { name, line, place }));
+        self.undecided = None;
+        self.runs[place.run].cells.push(cell);
+        self.runs[place.run].lines.push(meter.line.get());
+    }
+
+    /// Neighbouring cells share one copy of a fault.
+    fn unknown(&mut self, fault: Arc<Fault>, meter: &Meter) -> Cell {
+        let shared = self.last_fault.take().filter(|last| *last == fault).unwrap_or_else(|| {
+            meter.spend(Budget::Unknowns, 1);
+            fault
+        });
+        Cell::Unknown(self.last_fault.insert(shared).clone())
+    }
+
+    /// Marks output of unknown size. The run ends there, since no distance across it is known.
+    pub fn gap(&mut self, fault: Arc<Fault>, meter: &Meter) {
+        let starts_run = self.length() == 0;
+        if !starts_run || !self.waiting.is_empty() {
+            let first_label = self.labels.len();
+            self.push(Cell::Unknown(fault), meter);
+            self.undecided = starts_run.then_some(first_label);
+        }
+        self.stretch += 1;
+    }
+
+    /// Makes the current run unknown from `offset` on.
+    pub fn spoil(&mut self, offset: usize, fault: &Arc<Fault>) {
+        let cells = self.runs.last_mut().and_then(|run| run.cells.get_mut(offset..));
+        cells.unwrap_or_default().fill(Cell::Unknown(fault.clone()));
+    }
+
+    pub fn end_run(&mut self) {
+        self.stretch += 1;
+        self.waiting.clear();
+        self.undecided = None;
+    }
+
+    /// Ends the run. A label with only unknown macros between it and the instruction was a routine's.
+    pub fn instruction(&mut self) {
+        self.labels.truncate(self.undecided.unwrap_or(usize::MAX));
+        self.end_run();
+    }
+
+    /// The final place of an address, if there is data at it.
+    pub fn resolve(&self, place: Place) -> Option<Place> {
+        let run = self.stretches.binary_search(&place.run).ok()?;
+        (place.offset < self.runs[run].cells.len()).then_some(Place { run, ..place })
+    }
+
+    pub fn finish(mut self, meter: &Meter) -> (Vec<Run>, Vec<Label>) {
+        for run in 0..self.runs.len() {
+            for offset in 0..self.runs[run].cells.len() {
+                let Cell::Address(place, part) = self.runs[run].cells[offset] else { continue };
+                self.runs[run].cells[offset] = match self.resolve(place) {
+                    Some(place) => Cell::Address(place, part),
+                    None if !meter.running() => break,
+                    None => {
+                        meter.line.set(self.runs[run].lines[offset]);
+                        self.unknown(Arc::new(meter.fault("the address is not that of any data in this file")), meter)
+                    }
+                };
+            }
+        }
+        (self.runs, self.labels)
+    }
+}

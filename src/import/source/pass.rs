@@ -1,0 +1,197 @@
+//! The state of one pass over the source, and the loop that repeats passes until every symbol has settled.
+
+use super::defines::{Defines, spelled};
+use super::expression::{AsarMath, Function};
+use super::limits::{Budget, MAX_EXTRA_PASS_BYTES, MAX_PASSES, Meter};
+use super::output::{Fit, Output, cell};
+use super::registers::Registers;
+use super::symbols::{Binding, Symbols, Table};
+use super::text::excerpt;
+use super::value::{Address, Outcome, Problem, Value};
+use super::{Cell, Dialect, Fault, Listing, Options};
+use std::collections::HashMap;
+use std::sync::Arc;
+
+/// Enough for a constant that is used before it is defined from something later still.
+const ORDINARY_PASSES: usize = 4;
+/// The work of one symbol, in bytes of source.
+const SYMBOL_COST: usize = 64;
+const CIRCULAR: &str = "depends on a circular definition";
+
+pub struct Pass {
+    pub dialect: Dialect,
+    pub meter: Meter,
+    pub symbols: Symbols,
+    pub defines: Defines,
+    pub functions: HashMap<String, Function>,
+    /// The sizes of C's integer types, and whether each is signed.
+    pub types: HashMap<String, (u8, bool)>,
+    pub output: Output,
+    pub registers: Registers,
+    pub asar_math: AsarMath,
+    /// Set once the source has given characters values of its own.
+    pub has_character_map: bool,
+    /// Set inside a block whose condition is unknown. Whatever such a block defines or emits is unknown too.
+    pub doubt: Option<Arc<Fault>>,
+    /// 64tass's `*` stays at the start of a data directive while its values are emitted.
+    pub pinned_here: Option<Address>,
+    supplied: HashMap<String, i64>,
+}
+
+pub fn settle(
+    dialect: Dialect,
+    options: &Options,
+    size: usize,
+    interpret: impl Fn(&mut Pass),
+) -> Result<Listing, Fault> {
+    let (mut previous, mut work) = (None, 0);
+    for count in 1..=MAX_PASSES {
+        let mut pass = Pass::new(dialect, options, previous);
+        interpret(&mut pass);
+        let Pass { meter, symbols, output, registers, .. } = pass;
+        meter.verdict()?;
+        previous = symbols.unsettled();
+        if previous.is_none() {
+            let (channels, video_writes) = registers.finish(&output);
+            let (runs, labels) = output.finish(&meter);
+            meter.verdict()?;
+            return Ok(Listing { dialect, runs, labels, channels, video_writes });
+        }
+        work += size
+            + meter.used(Budget::Expansion)
+            + meter.used(Budget::Cells)
+            + SYMBOL_COST * meter.used(Budget::Symbols);
+        if count >= ORDINARY_PASSES && work > MAX_EXTRA_PASS_BYTES {
+            break;
+        }
+    }
+    Err(Meter::default().fault("the forward references do not settle within the limit on passes"))
+}
+
+fn is_circular(fault: &Fault) -> bool {
+    fault.cause.ends_with(CIRCULAR)
+}
+
+impl Pass {
+    fn new(dialect: Dialect, options: &Options, previous: Option<Table>) -> Self {
+        let mut pass = Self {
+            dialect,
+            meter: Meter::default(),
+            symbols: Symbols::new(dialect, previous),
+            defines: Defines::new(dialect),
+            functions: HashMap::new(),
+            types: HashMap::new(),
+            output: Output::default(),
+            registers: Registers::default(),
+            asar_math: AsarMath::default(),
+            has_character_map: false,
+            doubt: None,
+            pinned_here: None,
+            supplied: HashMap::new(),
+        };
+        for (name, number) in &options.defines {
+            pass.supplied.insert(pass.supplied_key(name), *number);
+            if matches!(dialect, Dialect::Asar | Dialect::Bass | Dialect::C) {
+                pass.defines.set(name.trim_start_matches('!'), &spelled(*number), &pass.meter);
+            }
+        }
+        pass
+    }
+
+    fn supplied_key(&self, name: &str) -> String {
+        let name = name.trim_start_matches('!');
+        if self.dialect == Dialect::Tass64 { name.to_lowercase() } else { name.to_owned() }
+    }
+
+    pub fn supplied(&self, name: &str) -> Option<i64> {
+        if self.supplied.is_empty() { None } else { self.supplied.get(&self.supplied_key(name)).copied() }
+    }
+
+    pub fn fault(&self, problem: impl Into<Problem>) -> Arc<Fault> {
+        match problem.into() {
+            Problem::Earlier(fault) => fault,
+            Problem::New(cause) => Arc::new(self.meter.fault(cause)),
+        }
+    }
+
+    pub fn or_unknown(&self, outcome: Outcome) -> Value {
+        outcome.unwrap_or_else(|problem| Value::Unknown(self.fault(problem)))
+    }
+
+    pub fn symbol(&self, name: &str) -> Value {
+        let found = self.symbols.get(name, &self.meter);
+        match (found, self.supplied(name)) {
+            (None | Some(Value::Unknown(_)), Some(number)) => Value::Int(number),
+            // Handed on unchanged, the faults of a circle would chase each other round it and never settle.
+            (Some(Value::Unknown(fault)), _) if is_circular(fault) => Value::Unknown(Arc::new(self.circular(name))),
+            (Some(value), _) => value.clone(),
+            (None, None) => Value::Unknown(Arc::new(self.undefined(name))),
+        }
+    }
+
+    fn circular(&self, name: &str) -> Fault {
+        self.meter.fault(format!("{} {CIRCULAR}", excerpt(name)))
+    }
+
+    fn undefined(&self, name: &str) -> Fault {
+        let is_define = self.dialect != Dialect::Asar || name.starts_with('!');
+        // Later passes replace what the first could not find, except where a definition needs itself.
+        if self.symbols.is_first_pass() || (is_define && self.defines.table.contains_key(name.trim_start_matches('!')))
+        {
+            return self.circular(name);
+        }
+        let missing_symbol = self.meter.allows_name(name).then(|| name.to_owned());
+        Fault { missing_symbol, ..self.meter.fault(format!("{} is not defined", excerpt(name))) }
+    }
+
+    pub fn is_defined(&self, name: &str) -> bool {
+        self.defines.table.contains_key(name)
+            || self.supplied(name).is_some()
+            || self.symbols.get_earlier(name, &self.meter).is_some()
+    }
+
+    /// What `name` is worth after being given `value` here. If that is unknown, the user may supply it.
+    pub fn as_assigned(&self, name: &str, value: Value) -> Value {
+        match self.doubt.clone().map_or(value, Value::Unknown) {
+            Value::Unknown(fault) if fault.missing_symbol.is_none() && self.meter.allows_name(name) => {
+                Value::Unknown(Arc::new(Fault { missing_symbol: Some(name.to_owned()), ..Fault::clone(&fault) }))
+            }
+            value => value,
+        }
+    }
+
+    pub fn define(&mut self, name: &str, binding: Binding, value: Value) {
+        self.symbols.define(name, binding, self.as_assigned(name, value), &self.meter);
+    }
+
+    pub fn assign(&mut self, name: &str, value: Value) {
+        self.symbols.assign(name, self.as_assigned(name, value), &self.meter);
+    }
+
+    /// Defines a label at the current place. Its symbol is `address`, which in C also knows the array's shape.
+    pub fn label(&mut self, name: &str, address: Value) {
+        self.symbols.define(name, Binding::Constant, address, &self.meter);
+        let full_name = self.symbols.enter_label(name);
+        self.output.label(full_name, &self.meter);
+    }
+
+    pub fn gap(&mut self, problem: impl Into<Problem>) {
+        let fault = self.fault(problem);
+        self.output.gap(fault, &self.meter);
+    }
+
+    /// Emits the `width` low bytes of a value, lowest first.
+    pub fn emit(&mut self, value: &Value, width: u8, fit: Fit) {
+        // This pass will be thrown away, so its forward references must not count towards the limit on unknowns.
+        let provisional = self.symbols.is_first_pass() && matches!(value, Value::Unknown(fault) if is_circular(fault));
+        let value = if provisional { &Value::Int(0) } else { value };
+        let misfit = fit.check(value, width).err().map(|problem| self.fault(problem));
+        for index in 0..width {
+            let cell = match &misfit {
+                Some(fault) => Cell::Unknown(fault.clone()),
+                None => cell(value, index).unwrap_or_else(|problem| Cell::Unknown(self.fault(problem))),
+            };
+            self.output.push(cell, &self.meter);
+        }
+    }
+}
