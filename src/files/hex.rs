@@ -20,6 +20,11 @@ pub fn parse<T: TryFrom<u32>>(word: &str) -> Result<T, String> {
     number.ok_or_else(|| format!("{} does not fit in {} bits", quoted(word), 8 * size_of::<T>()))
 }
 
+/// As [`parse`], with a colon allowed after the bank.
+pub fn parse_address(word: &str) -> Result<u32, String> {
+    parse(&word.replacen(':', "", 1))
+}
+
 pub fn parse_bytes(text: &str) -> Result<Vec<u8>, String> {
     text.split(|letter: char| letter.is_whitespace() || letter == ',')
         .filter(|word| !word.is_empty())

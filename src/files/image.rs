@@ -57,6 +57,13 @@ impl Image {
         self.pixels.iter().flat_map(|&[red, green, blue, _]| [red, green, blue]).collect()
     }
 
+    /// With no smoothing.
+    pub fn resized(&self, width: usize, height: usize) -> Self {
+        let pixels = (0..height)
+            .flat_map(|y| (0..width).map(move |x| self.pixel(x * self.width / width, y * self.height / height)));
+        Self { width, height, pixels: pixels.collect() }
+    }
+
     pub fn pixel(&self, x: usize, y: usize) -> Rgba {
         self.pixels[y * self.width + x]
     }

@@ -1,8 +1,10 @@
 //! The one place where files are read and written, and the error that names them.
 
+pub mod defaults;
 mod error;
 pub mod hex;
 pub mod image;
+pub mod library;
 pub mod text;
 
 use std::fs::{self, File};

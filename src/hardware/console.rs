@@ -9,7 +9,7 @@ use super::{ChannelState, Register, arm, snes};
 pub const MAX_CHANNELS: usize = 8;
 
 /// A games console that can be simulated.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Console {
@@ -156,6 +156,11 @@ impl Console {
         }
     }
 
+    /// Gives the SNES's low RAM the one address that it has in bank `$7E`.
+    pub(crate) fn without_mirrors(self, address: u32) -> u32 {
+        if self == Self::Snes { snes::storage_address(address).unwrap_or(address) } else { address }
+    }
+
     pub(crate) fn timing(self, region: Region) -> Timing {
         match self {
             Self::Snes => snes::timing(region),
@@ -189,6 +194,14 @@ impl Console {
     /// A register that our own code names.
     pub(crate) fn known(self, name: &str) -> &'static Register {
         self.register(name).unwrap_or_else(|| unreachable!("the {} has no {name}", self.name()))
+    }
+
+    pub(crate) fn scroll_register(self, screen: usize, layer: usize, vertical: bool) -> &'static Register {
+        arm::screen_register(
+            self,
+            screen,
+            &format!("{}{}OFS", self.layer_name(layer), if vertical { 'V' } else { 'H' }),
+        )
     }
 
     /// The video register that a byte written to `address` goes to.

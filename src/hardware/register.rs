@@ -93,6 +93,12 @@ impl Field {
         if self.kind == FieldKind::Fixed { 256.0 } else { 1.0 }
     }
 
+    /// The field's nearest value to a number. Signed fields wrap, as scrolling does; others stop at their ends.
+    pub fn steps(&self, number: f64) -> i64 {
+        let steps = (number * self.scale() + 0.5).floor() as i64;
+        if self.kind == FieldKind::Signed { steps } else { steps.clamp(*self.range().start(), *self.range().end()) }
+    }
+
     pub fn text(&self, register: u32) -> String {
         let value = self.get(register);
         match self.kind {
@@ -133,8 +139,12 @@ impl Register {
         u32::MAX >> (32 - 8 * self.bytes)
     }
 
-    pub fn field(&self, name: &str) -> Option<&Field> {
-        self.fields.iter().find(|field| field.name.eq_ignore_ascii_case(name))
+    /// A field that our own code names.
+    pub fn known(&self, name: &str) -> &Field {
+        self.fields
+            .iter()
+            .find(|field| field.name == name)
+            .unwrap_or_else(|| unreachable!("{} has no {name}", self.name))
     }
 
     /// The stores that give the register a value.
@@ -182,6 +192,36 @@ pub enum Probe {
 impl Probe {
     pub const COLOUR_FIELD: [Field; 1] =
         [Field::new("colour", 0, 15, FieldKind::Colour, "Five bits each of red, green and blue.")];
+
+    const COMPONENTS: [Field; 3] = [
+        Field::number("red", 0, 5, "0 to 31."),
+        Field::number("green", 5, 5, "0 to 31."),
+        Field::number("blue", 10, 5, "0 to 31."),
+    ];
+
+    /// The inverse of [`Self::name`].
+    pub fn named(console: Console, name: &str) -> Option<Self> {
+        console.register(name).map(Self::Register).or_else(|| {
+            let index: u16 = name.to_ascii_lowercase().strip_prefix("colour")?.trim().parse().ok()?;
+            (usize::from(index) < console.palette_size()).then_some(Self::Colour(index))
+        })
+    }
+
+    /// As [`Self::fields`], with a colour taken apart into numbers.
+    pub fn number_fields(self) -> &'static [Field] {
+        if self.is_colour() { &Self::COMPONENTS } else { self.fields() }
+    }
+
+    /// The stores that set it.
+    pub fn writes(self, console: Console, value: u32) -> Vec<Write> {
+        match self {
+            Self::Register(register) => register.writes(value),
+            Self::Colour(index) if console == Console::Snes => {
+                [console.known("CGADD").writes(index.into()), console.known("CGDATA").writes(value)].concat()
+            }
+            Self::Colour(_) => vec![Write::halfword(self.address(), value as u16)],
+        }
+    }
 
     pub fn name(self) -> String {
         match self {

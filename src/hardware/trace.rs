@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{Console, MAX_CHANNELS, Probe, Timing};
+use super::{Console, MAX_CHANNELS, Probe, Register, Timing};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Phase {
@@ -17,7 +17,8 @@ pub enum Phase {
     Picture,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "kebab-case")]
 pub enum StepKind {
     /// Stopping and restarting the CPU for H-blank transfers.
     Overhead,
@@ -139,6 +140,11 @@ pub struct RowState {
 }
 
 impl RowState {
+    pub fn set(&mut self, console: Console, register: &Register, value: u32) {
+        let slots = self.registers.iter_mut().zip(console.registers());
+        slots.filter(|(_, other)| *other == register).for_each(|(slot, _)| *slot = value);
+    }
+
     pub fn value(&self, console: Console, probe: Probe) -> u32 {
         match probe {
             Probe::Register(register) => {

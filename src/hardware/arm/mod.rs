@@ -18,7 +18,7 @@ pub use dma::{channel_address, channel_register, describe_channel};
 pub use engine::{LayerKind, layer_kinds};
 pub use registers::{GBA_DMA_REGISTERS, GBA_REGISTERS, NDS_DMA_REGISTERS, NDS_REGISTERS, screen_register};
 use sound::SoundTimer;
-pub use sound::sound_writes;
+pub use sound::{SOUND_FIFO, sound_writes};
 
 use super::machine::{Hardware, Progress};
 use super::{

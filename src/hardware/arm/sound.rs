@@ -6,7 +6,8 @@ use crate::hardware::{Width, Write};
 const TIMER_RELOAD: u32 = 0x0400_0100;
 const TIMER_CONTROL: u32 = 0x0400_0102;
 const TIMER_ON: u16 = 0x80;
-const FIFO_A: u32 = 0x0400_00A0;
+/// The first of the two, which are a word apart.
+pub const SOUND_FIFO: u32 = 0x0400_00A0;
 /// Four words of eight-bit samples.
 const SAMPLES_PER_REQUEST: u32 = 16;
 
@@ -20,7 +21,7 @@ pub fn sound_writes(rate: u32) -> [Write; 5] {
         Write::halfword(TIMER_RELOAD, cycles.wrapping_neg() as u16),
         Write::halfword(TIMER_CONTROL, TIMER_ON),
         Write::word(channel_address(1), 0x0300_4000),
-        Write::word(channel_address(1) + 4, FIFO_A),
+        Write::word(channel_address(1) + 4, SOUND_FIFO),
         Write::word(channel_address(1) + 8, control.0),
     ]
 }

@@ -1,6 +1,7 @@
 //! The SNES: its buses, its DMA unit and its PPU.
 
 mod bus;
+mod cartridge;
 mod channel;
 mod dma;
 mod hdma;
@@ -12,6 +13,7 @@ mod timing;
 
 use bus::Bus;
 pub use bus::{is_wram, storage_address};
+pub use cartridge::{DEFAULT_BASE, HEADER, Mapping};
 use channel::Channel;
 pub use channel::{Dmap, channel_address, channel_register, describe_channel};
 pub use ppu::{fixed_colour_bytes, layer_depths};

@@ -1,0 +1,123 @@
+//! The pictures and data files that projects name, each read once.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::SystemTime;
+
+use serde::{Deserialize, Serialize};
+
+use super::hex::Bytes;
+use super::image::Image;
+use super::text::quoted;
+use super::{Error, MAX_FILE_BYTES, Result};
+
+macro_rules! built_in {
+    ($($name:literal),*) => {
+        pub const BUILT_IN: &[(&str, &[u8])] = &[$(($name, include_bytes!(concat!("../../assets/", $name, ".png")))),*];
+    };
+}
+built_in!(
+    "sky",
+    "sun",
+    "stars",
+    "mountains",
+    "trees",
+    "water",
+    "dunes",
+    "reef",
+    "deck",
+    "swirl",
+    "text-box",
+    "grid",
+    "fields",
+    "star-mask"
+);
+
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Source {
+    BuiltIn(String),
+    /// Relative to the project in its file, and absolute once that is open.
+    File(PathBuf),
+}
+
+impl Source {
+    pub fn built_in(name: &str) -> Self {
+        Self::BuiltIn(name.to_owned())
+    }
+
+    pub fn name(&self) -> String {
+        match self {
+            Self::BuiltIn(name) => name.clone(),
+            Self::File(path) => path.file_name().unwrap_or_default().to_string_lossy().into_owned(),
+        }
+    }
+}
+
+/// Enough about a file to tell that it has been changed.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Stamp(Option<(SystemTime, u64)>);
+
+impl Stamp {
+    pub fn of(path: &Path) -> Self {
+        Self(path.metadata().ok().and_then(|about| Some((about.modified().ok()?, about.len()))))
+    }
+}
+
+/// A project may not make us hold more than this of other files, decoded.
+const MAX_HELD_BYTES: usize = 512 << 20;
+
+#[derive(Default)]
+pub struct Library {
+    images: HashMap<Source, Arc<Image>>,
+    data: HashMap<PathBuf, Bytes>,
+    stamps: HashMap<PathBuf, Stamp>,
+    held_bytes: usize,
+}
+
+impl Library {
+    pub fn image(&mut self, source: &Source) -> Result<Arc<Image>> {
+        if let Some(image) = self.images.get(source) {
+            return Ok(image.clone());
+        }
+        let image = Arc::new(match source {
+            Source::BuiltIn(name) => {
+                let found = BUILT_IN.iter().find(|(known, _)| known.eq_ignore_ascii_case(name));
+                Image::from_png(
+                    found.ok_or_else(|| Error::new(format!("there is no built-in picture {}", quoted(name))))?.1,
+                )?
+            }
+            Source::File(path) => Image::from_png(&self.read(path)?).map_err(|error| error.in_file(path))?,
+        });
+        self.held_bytes += 4 * image.pixels.len();
+        self.images.insert(source.clone(), image.clone());
+        Ok(image)
+    }
+
+    pub fn data(&mut self, path: &Path) -> Result<Bytes> {
+        if !self.data.contains_key(path) {
+            let bytes = self.read(path)?;
+            self.held_bytes += bytes.len();
+            self.data.insert(path.to_owned(), bytes.into());
+        }
+        Ok(self.data[path].clone())
+    }
+
+    fn read(&mut self, path: &Path) -> Result<Vec<u8>> {
+        if self.held_bytes > MAX_HELD_BYTES {
+            return Err(Error::new(format!(
+                "takes the project's files past the limit of {}",
+                super::size_text(MAX_HELD_BYTES)
+            ))
+            .in_file(path));
+        }
+        self.stamps.insert(path.to_owned(), Stamp::of(path));
+        super::read_linked(path, MAX_FILE_BYTES)
+    }
+
+    /// Every file that has been asked for, as it was then.
+    pub fn stamps(&self) -> Vec<(PathBuf, Stamp)> {
+        self.stamps.iter().map(|(path, stamp)| (path.clone(), *stamp)).collect()
+    }
+}

@@ -1,0 +1,182 @@
+//! Tables: entries to bytes and back, and the shortest table for per-line values.
+
+mod decode;
+mod edit;
+mod encode;
+mod indirect;
+mod rows;
+mod shortest;
+
+pub use decode::{Piece, decode, pieces, table_bytes};
+pub use encode::{Encoded, Pointer};
+pub use indirect::{Shared, indirect};
+pub use rows::Rows;
+use serde::{Deserialize, Serialize};
+pub use shortest::{Sends, shortest};
+
+use crate::files::hex::{self, Bytes, Hex};
+use crate::hardware::Target;
+use crate::keyframes::Param;
+
+/// The most lines that one entry can cover on the console.
+const MAX_HOLD: usize = 128;
+const MAX_REPEAT: usize = 127;
+const REPEAT_BIT: u8 = 0x80;
+const POINTER_BYTES: usize = 2;
+
+/// The most lines that an entry can be given. It is split for the hardware.
+pub const MAX_ENTRY_LINES: usize = 1024;
+
+fn longest_entry(repeat: bool) -> usize {
+    if repeat { MAX_REPEAT } else { MAX_HOLD }
+}
+
+fn header(lines: usize, repeat: bool) -> u8 {
+    lines as u8 | if repeat { REPEAT_BIT } else { 0 }
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Table {
+    pub target: Target,
+    pub entries: Vec<Entry>,
+    /// What follows the last entry on the SNES: the terminator, unless the table came in without one.
+    #[serde(default = "terminator", skip_serializing_if = "is_terminator")]
+    pub ending: Bytes,
+}
+
+fn terminator() -> Bytes {
+    [0].into()
+}
+
+fn is_terminator(ending: &Bytes) -> bool {
+    **ending == [0]
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Entry {
+    pub lines: Param,
+    /// Sends a new unit on every line, instead of one on the first.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub repeat: bool,
+    pub data: Data,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case", deny_unknown_fields)]
+pub enum Data {
+    /// A repeat entry with more lines than units goes on with its last.
+    Bytes(Bytes),
+    Block {
+        name: String,
+        offset: u16,
+    },
+    /// A pointer to memory that the project does not hold, such as a game's own buffer.
+    Address(#[serde(with = "hex")] u16),
+}
+
+/// Data that indirect entries point into.
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct DataBlock {
+    pub name: String,
+    /// Where it should be, if that matters.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub address: Option<Hex<u32>>,
+    pub bytes: Bytes,
+}
+
+impl DataBlock {
+    pub fn new(name: impl Into<String>, bytes: impl Into<Bytes>) -> Self {
+        Self { name: name.into(), address: None, bytes: bytes.into() }
+    }
+
+    /// `wish`, or that with a number, whichever no block has.
+    pub fn free_name(blocks: &[Self], wish: &str) -> String {
+        let names =
+            std::iter::once(wish.to_owned()).chain((2..=blocks.len() + 2).map(|number| format!("{wish} {number}")));
+        names.into_iter().find(|name| blocks.iter().all(|block| block.name != *name)).unwrap_or_default()
+    }
+}
+
+impl Entry {
+    pub fn new(lines: usize, repeat: bool, data: Data) -> Self {
+        Self { lines: Param::Fixed(lines as f32), repeat, data }
+    }
+
+    pub fn hold(lines: usize, unit: &[u8]) -> Self {
+        Self::new(lines, false, Data::Bytes(unit.into()))
+    }
+
+    pub fn line_count(&self, frame: u32) -> usize {
+        (self.lines.at(frame).round() as usize).min(MAX_ENTRY_LINES)
+    }
+
+    /// The units that the entry sends.
+    pub fn unit_count(&self, frame: u32) -> usize {
+        if self.repeat { self.line_count(frame) } else { 1 }
+    }
+
+    /// The unit at `index`, with zeros for whatever is missing.
+    pub fn unit(&self, index: usize, unit_bytes: usize, blocks: &[DataBlock]) -> Vec<u8> {
+        let mut unit = match &self.data {
+            Data::Bytes(bytes) => bytes.chunks(unit_bytes).nth(index).or(bytes.chunks(unit_bytes).last()),
+            Data::Block { name, offset } => {
+                let block = blocks.iter().find(|block| block.name == *name);
+                block.and_then(|block| block.bytes.get(usize::from(*offset)..)?.chunks(unit_bytes).nth(index))
+            }
+            Data::Address(_) => None,
+        }
+        .map_or_else(Vec::new, |unit| unit.to_vec());
+        unit.resize(unit_bytes, 0);
+        unit
+    }
+}
+
+impl Table {
+    pub fn new(target: Target, entries: Vec<Entry>) -> Self {
+        Self { target, entries, ending: terminator() }
+    }
+
+    /// A plain array, with a row for each line.
+    pub fn flat(target: Target, rows: Vec<u8>) -> Self {
+        Self::new(target, vec![Entry::new(rows.len() / target.unit_bytes(), true, Data::Bytes(rows.into()))])
+    }
+
+    pub fn is_flat(&self) -> bool {
+        matches!(self.target, Target::Memory { .. })
+    }
+
+    pub fn is_terminated(&self) -> bool {
+        self.ending.first() == Some(&0)
+    }
+
+    pub fn terminate(&mut self) {
+        self.ending = terminator();
+    }
+
+    pub fn is_animated(&self) -> bool {
+        self.entries.iter().any(|entry| entry.lines.is_animated())
+    }
+
+    /// The lines that each entry covers.
+    pub fn spans(&self, frame: u32) -> impl Iterator<Item = std::ops::Range<usize>> {
+        self.entries.iter().scan(0, move |line, entry| {
+            let start = std::mem::replace(line, *line + entry.line_count(frame));
+            Some(start..*line)
+        })
+    }
+
+    /// The unit in force on each line that the table covers, and whether it is sent there.
+    pub fn rows(&self, frame: u32, blocks: &[DataBlock]) -> (Rows, Vec<bool>) {
+        let (mut rows, mut sent) = (Rows::new(self.target.unit_bytes()), Vec::new());
+        for entry in &self.entries {
+            for line in 0..entry.line_count(frame) {
+                rows.bytes.extend(entry.unit(if entry.repeat { line } else { 0 }, rows.unit_bytes, blocks));
+                sent.push(entry.repeat || line % MAX_HOLD == 0);
+            }
+        }
+        (rows, sent)
+    }
+}
