@@ -1,0 +1,106 @@
+//! A number for every line, put into one field of any register.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Axis, Canvas, Design, Outcome, Stage, row_range};
+use crate::files::text::quoted;
+use crate::hardware::{Console, Field, Probe};
+use crate::keyframes::Param;
+
+pub fn field_of(probe: Probe, name: &str) -> Result<&'static Field, String> {
+    let fields = probe.number_fields();
+    fields.iter().find(|field| field.name.eq_ignore_ascii_case(name)).ok_or_else(|| {
+        let names: Vec<&str> = fields.iter().map(|field| field.name).collect();
+        format!("{} has no field {}; it has {}", probe.name(), quoted(name), names.join(", "))
+    })
+}
+
+/// Where a curve goes.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Destination {
+    pub register: String,
+    pub field: String,
+    /// Adds to what the field had, instead of replacing it.
+    pub add: bool,
+    pub top: Param,
+    pub bottom: Param,
+}
+
+impl Destination {
+    pub fn starter(console: Console) -> Self {
+        let register = console.scroll_register(0, 0, false);
+        let bottom = (console.screen_size().1 as f32).into();
+        Self {
+            register: register.name.clone(),
+            field: register.fields[0].name.to_owned(),
+            add: true,
+            top: Param::default(),
+            bottom,
+        }
+    }
+
+    pub(super) fn paint(
+        &self,
+        canvas: &mut Canvas<'_>,
+        mut number_of: impl FnMut(usize) -> Result<f64, String>,
+    ) -> Outcome {
+        let probe = canvas.stage.probe(&self.register)?;
+        let (field, rows) =
+            (field_of(probe, &self.field)?, row_range(&self.top, &self.bottom, canvas.frame, canvas.height));
+        for (value, row) in canvas.track(probe).values[rows.clone()].iter_mut().zip(rows) {
+            let before = if self.add { field.get(*value) as f64 / field.scale() } else { 0.0 };
+            *value = field.with(*value, field.steps(before + number_of(row)?));
+        }
+        Ok(())
+    }
+
+    pub(super) fn params(&mut self) -> Vec<(Axis, &mut Param)> {
+        vec![(Axis::Row, &mut self.top), (Axis::Row, &mut self.bottom)]
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Freehand {
+    pub destination: Destination,
+    /// One for each row. Rows past the end get the last.
+    pub values: Vec<f32>,
+    /// Multiplies the curve.
+    pub gain: Param,
+}
+
+impl Freehand {
+    pub fn starter(console: Console) -> Self {
+        Self { destination: Destination::starter(console), values: Vec::new(), gain: 1.0.into() }
+    }
+
+    pub fn value(&self, row: usize) -> f32 {
+        self.values.get(row).or(self.values.last()).copied().unwrap_or_default()
+    }
+
+    /// Draws a straight stroke between two rows and their values.
+    pub fn draw(&mut self, from: (usize, f32), to: (usize, f32), height: usize) {
+        self.values = (0..height.max(self.values.len())).map(|row| self.value(row)).collect();
+        let ((top, start), (bottom, end)) = if from.0 < to.0 { (from, to) } else { (to, from) };
+        for (row, value) in self.values.iter_mut().enumerate().take(bottom + 1).skip(top) {
+            let exact = start + (end - start) * (row - top) as f32 / (bottom - top).max(1) as f32;
+            *value = (exact * 100.0).round() / 100.0;
+        }
+    }
+}
+
+impl Design for Freehand {
+    fn prepare(&self, stage: &mut Stage) -> Outcome {
+        stage.make_visible(&self.destination.register)
+    }
+
+    fn paint(&self, canvas: &mut Canvas<'_>) -> Outcome {
+        let gain = self.gain.at(canvas.frame);
+        self.destination.paint(canvas, |row| Ok((self.value(row) * gain).into()))
+    }
+
+    fn params(&mut self) -> Vec<(Axis, &mut Param)> {
+        self.destination.params().into_iter().chain([(Axis::Other, &mut self.gain)]).collect()
+    }
+}

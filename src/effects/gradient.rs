@@ -1,0 +1,236 @@
+//! Colour that changes down the screen.
+
+use palette::convert::FromColorUnclamped;
+use palette::{Hsv, LinSrgb, Mix, Oklab, Srgb};
+use serde::{Deserialize, Serialize};
+
+use super::{Axis, Canvas, Design, Outcome, Paint, Rgb, Stage, nearest, paint_of, rgb_at, unmeasured};
+use crate::files::image::Image;
+use crate::hardware::{Colour, Console, Probe};
+use crate::keyframes::{Easing, Param};
+
+/// The backdrop's bit among the layers.
+pub const BACKDROP: u8 = 0x20;
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Gradient {
+    pub stops: Vec<Stop>,
+    pub space: ColourSpace,
+    pub dither: bool,
+    pub output: Output,
+    /// On the SNES: three channels for the fixed colour, or two for a palette entry.
+    pub split: bool,
+}
+
+impl Default for Gradient {
+    fn default() -> Self {
+        Self { stops: Vec::new(), space: ColourSpace::Oklab, dither: false, output: Output::Palette(0), split: false }
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Stop {
+    pub row: Param,
+    pub colour: Paint,
+    /// On the way to the next stop.
+    #[serde(default, skip_serializing_if = "crate::files::defaults::is_default")]
+    pub easing: Easing,
+}
+
+impl Stop {
+    pub fn new(row: f32, colour: Rgb) -> Self {
+        Self { row: row.into(), colour: paint_of(colour), easing: Easing::Linear }
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum ColourSpace {
+    Rgb,
+    LinearLight,
+    Hsv,
+    Oklab,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case", deny_unknown_fields)]
+pub enum Output {
+    /// Entry 0 is the backdrop.
+    Palette(u16),
+    /// The SNES's colour math, on the layers whose bits are set.
+    FixedColour {
+        blend: Blend,
+        layers: u8,
+    },
+    Brightness,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Blend {
+    Add,
+    Subtract,
+    Average,
+}
+
+impl ColourSpace {
+    /// The colours between two, for t from 0 to 1.
+    fn mixer(self, ends: [Rgb; 2]) -> Box<dyn Fn(f32) -> Srgb> {
+        let ends = ends.map(|rgb| Srgb::from(rgb).into_format::<f32>());
+        let linear: [LinSrgb; 2] = ends.map(Srgb::into_linear);
+        // The byte-wide conversion is a table look-up, and the result is 24-bit anyway.
+        let encoded = |colour: LinSrgb| Srgb::<u8>::from_linear(colour).into_format();
+        match self {
+            Self::Rgb => Box::new(move |t| ends[0].mix(ends[1], t)),
+            Self::LinearLight => Box::new(move |t| encoded(linear[0].mix(linear[1], t))),
+            Self::Oklab => {
+                let [from, to] = linear.map(Oklab::from_color_unclamped);
+                Box::new(move |t| encoded(LinSrgb::from_color_unclamped(from.mix(to, t))))
+            }
+            Self::Hsv => {
+                let [mut from, mut to] = ends.map(Hsv::from_color_unclamped);
+                // A grey has no hue, and should not drag the mix through red.
+                (from.hue, to.hue) = (
+                    if from.saturation == 0.0 { to.hue } else { from.hue },
+                    if to.saturation == 0.0 { from.hue } else { to.hue },
+                );
+                Box::new(move |t| Srgb::from_color_unclamped(from.mix(to, t)))
+            }
+        }
+    }
+}
+
+impl Gradient {
+    pub fn starter(console: Console) -> Self {
+        let bottom = console.screen_size().1 as f32 * 0.75;
+        Self { stops: vec![Stop::new(0.0, [24, 40, 128]), Stop::new(bottom, [255, 176, 96])], ..Self::default() }
+    }
+
+    /// The 24-bit colour of every row.
+    pub fn ideal(&self, frame: u32, height: usize) -> Vec<Rgb> {
+        let mut stops: Vec<(f32, Rgb, Easing)> =
+            self.stops.iter().map(|stop| (stop.row.at(frame), rgb_at(&stop.colour, frame), stop.easing)).collect();
+        stops.sort_by(|first, second| first.0.total_cmp(&second.0));
+        let mut rows = vec![stops.first().map_or([0; 3], |stop| stop.1); height];
+        let first_row = |position: f32| (position.ceil() as usize).min(height);
+        for pair in stops.windows(2) {
+            let ((top, from, easing), (bottom, to, _)) = (pair[0], pair[1]);
+            let mix = self.space.mixer([from, to]);
+            for (row, colour) in rows.iter_mut().enumerate().take(first_row(bottom)).skip(first_row(top)) {
+                *colour = mix(easing.apply((row as f32 - top) / (bottom - top))).into_format::<u8>().into();
+            }
+        }
+        if let Some(&(top, last, _)) = stops.last() {
+            rows[first_row(top)..].fill(last);
+        }
+        rows
+    }
+
+    /// A component on a row, brought down to `0..=most`.
+    fn level(&self, row: usize, component: f32, most: i32) -> u8 {
+        const DITHER: [f32; 4] = [-0.375, 0.125, -0.125, 0.375];
+        nearest(component / 255.0 * most as f32 + if self.dither { DITHER[row % 4] } else { 0.0 }).clamp(0, most) as u8
+    }
+
+    /// The 15-bit colour of every row.
+    pub fn colours(&self, frame: u32, height: usize) -> Vec<Colour> {
+        let reduce = |(row, rgb): (usize, Rgb)| {
+            Colour::from_components(rgb.map(|component| self.level(row, component.into(), 31)))
+        };
+        self.ideal(frame, height).into_iter().enumerate().map(reduce).collect()
+    }
+
+    /// Takes the fewest stops that follow the average colours of a picture's rows closely.
+    pub fn take_stops_from(&mut self, image: &Image, height: usize) {
+        const CLOSE_ENOUGH: u8 = 6;
+        const MOST_STOPS: usize = 16;
+        let average = |row: usize| {
+            let pixels = &image.pixels[row * image.height / height * image.width..][..image.width];
+            let weight: u64 = pixels.iter().map(|pixel| u64::from(pixel[3])).sum();
+            [0, 1, 2].map(|component| {
+                (pixels.iter().map(|pixel| u64::from(pixel[component]) * u64::from(pixel[3])).sum::<u64>()
+                    / weight.max(1)) as u8
+            })
+        };
+        let wanted: Vec<Rgb> = (0..height).map(average).collect();
+        self.stops = [0, height - 1].map(|row| Stop::new(row as f32, wanted[row])).into();
+        while self.stops.len() < MOST_STOPS {
+            let made = self.ideal(0, height);
+            let error =
+                |row: usize| (0..3).map(|component| made[row][component].abs_diff(wanted[row][component])).max();
+            let Some(worst) = (0..height).max_by_key(|&row| error(row)).filter(|&row| error(row) > Some(CLOSE_ENOUGH))
+            else {
+                break;
+            };
+            self.stops.push(Stop::new(worst as f32, wanted[worst]));
+        }
+        self.stops.sort_by(|first, second| first.row.at(0).total_cmp(&second.row.at(0)));
+    }
+
+    fn paint_brightness(&self, canvas: &mut Canvas<'_>) {
+        let (name, most) = match canvas.stage.console {
+            Console::Snes => ("INIDISP", 15),
+            Console::Gba => ("BLDY", 16),
+            Console::Nds => ("MASTER_BRIGHT", 16),
+        };
+        let (field, ideal) = (canvas.register(name).fields[0], self.ideal(canvas.frame, canvas.height));
+        for (row, (value, [red, green, blue])) in canvas.values(name).iter_mut().zip(ideal).enumerate() {
+            let level = i32::from(self.level(
+                row,
+                0.299 * f32::from(red) + 0.587 * f32::from(green) + 0.114 * f32::from(blue),
+                most,
+            ));
+            // The handhelds are told how much to darken.
+            *value = field.with(*value, if most == 15 { level } else { most - level }.into());
+        }
+    }
+}
+
+impl Design for Gradient {
+    fn prepare(&self, stage: &mut Stage) -> Outcome {
+        match (self.output, stage.console) {
+            _ if self.stops.is_empty() => return Err("a gradient needs at least one stop".to_owned()),
+            (Output::Palette(256..), _) => return Err("a palette entry is a number from 0 to 255".to_owned()),
+            (Output::FixedColour { blend, layers }, Console::Snes) => {
+                stage.set_bits("CGADSUB", (layers & 0x3F).into(), 0xFF);
+                stage.set("CGADSUB", "subtract", blend == Blend::Subtract);
+                stage.set("CGADSUB", "halve", blend == Blend::Average);
+                // Behind an empty subscreen the fixed colour shows anyway, and games keep layers there.
+                if layers != BACKDROP || blend != Blend::Add {
+                    stage.set("CGWSEL", "subscreen", false);
+                }
+            }
+            (Output::FixedColour { .. }, console) => {
+                return Err(format!("the {} has no fixed colour; use the backdrop", console.name()));
+            }
+            (Output::Brightness, Console::Gba) => stage.set_bits("BLDCNT", 0xFF, 0xFF),
+            (Output::Brightness, Console::Nds) => stage.set("MASTER_BRIGHT", "toward", 2),
+            (Output::Brightness | Output::Palette(_), _) => {}
+        }
+        Ok(())
+    }
+
+    fn paint(&self, canvas: &mut Canvas<'_>) -> Outcome {
+        let probe = match self.output {
+            Output::Palette(entry) => Probe::Colour(entry + 512 * canvas.screen as u16),
+            Output::FixedColour { .. } => Probe::Register(canvas.register("FIXED_COLOUR")),
+            Output::Brightness => {
+                self.paint_brightness(canvas);
+                return Ok(());
+            }
+        };
+        let colours = self.colours(canvas.frame, canvas.height);
+        let track = canvas.track(probe);
+        (track.values, track.split) = (colours.into_iter().map(|colour| colour.0.into()).collect(), self.split);
+        Ok(())
+    }
+
+    fn params(&mut self) -> Vec<(Axis, &mut Param)> {
+        self.stops
+            .iter_mut()
+            .flat_map(|stop| unmeasured(&mut stop.colour).chain([(Axis::Row, &mut stop.row)]))
+            .collect()
+    }
+}

@@ -1,0 +1,191 @@
+//! Effects: parameters and a frame number in, per-line register values out.
+//!
+//! Effects paint on one [`Canvas`] in turn, so a wave rides on the parallax before it. What they have
+//! painted is then packed into [`Lane`]s, one for each channel. No effect ever paints a pixel.
+
+pub mod bands;
+mod canvas;
+pub mod curve;
+pub mod formula;
+pub mod gradient;
+mod lanes;
+pub mod parallax;
+pub mod perspective;
+mod stage;
+#[cfg(test)]
+mod tests;
+pub mod wave;
+pub mod window;
+
+pub use canvas::Canvas;
+pub use lanes::{Camera, Lane};
+use serde::{Deserialize, Serialize};
+pub use stage::{Patch, Stage};
+
+use crate::files::defaults;
+use crate::files::library::Source;
+use crate::hardware::Console;
+use crate::keyframes::Param;
+
+/// A 24-bit colour.
+pub type Rgb = [u8; 3];
+
+/// A 24-bit colour whose components can be keyframed.
+pub type Paint = [Param; 3];
+
+pub fn paint_of(rgb: Rgb) -> Paint {
+    rgb.map(|component| f32::from(component).into())
+}
+
+pub fn rgb_at(paint: &Paint, frame: u32) -> Rgb {
+    paint.each_ref().map(|component| component.at(frame).round() as u8)
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Effect {
+    pub name: String,
+    /// What its channels look like in the app.
+    pub colour: Rgb,
+    #[serde(default = "defaults::yes", skip_serializing_if = "defaults::is_yes")]
+    pub enabled: bool,
+    /// On the DS: 0 is the upper screen and 1 the lower.
+    #[serde(default, skip_serializing_if = "defaults::is_default")]
+    pub screen: usize,
+    #[serde(default, skip_serializing_if = "defaults::is_default")]
+    pub storage: Storage,
+    pub kind: Kind,
+}
+
+/// The kind of SNES table that an effect compiles to.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Storage {
+    #[default]
+    Smallest,
+    Direct,
+    Indirect,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Kind {
+    Gradient(gradient::Gradient),
+    Wave(wave::Wave),
+    Parallax(parallax::Parallax),
+    Window(window::Window),
+    Perspective(perspective::Perspective),
+    Bands(bands::Bands),
+    Freehand(curve::Freehand),
+    Formula(formula::Formula),
+}
+
+/// What a parameter measures, for moving an effect to a screen of another size.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Axis {
+    Row,
+    Column,
+    Other,
+}
+
+/// A message that is shown beside the effect.
+pub type Outcome = Result<(), String>;
+
+pub trait Design {
+    /// Sets the scene registers that the effect depends on. They are the same on every frame.
+    fn prepare(&self, _stage: &mut Stage) -> Outcome {
+        Ok(())
+    }
+
+    /// Paints one frame. It must touch the same registers on every frame.
+    fn paint(&self, canvas: &mut Canvas<'_>) -> Outcome;
+
+    fn params(&mut self) -> Vec<(Axis, &mut Param)>;
+
+    /// Whether it changes from frame to frame even without keys.
+    fn moves(&self) -> bool {
+        false
+    }
+}
+
+macro_rules! each_kind {
+    ($kind:expr) => {
+        match $kind {
+            Kind::Gradient(design) => design,
+            Kind::Wave(design) => design,
+            Kind::Parallax(design) => design,
+            Kind::Window(design) => design,
+            Kind::Perspective(design) => design,
+            Kind::Bands(design) => design,
+            Kind::Freehand(design) => design,
+            Kind::Formula(design) => design,
+        }
+    };
+}
+
+impl Kind {
+    /// One of each kind, with settings that show at once what it does.
+    pub fn starters(console: Console) -> [Self; 8] {
+        [
+            Self::Gradient(gradient::Gradient::starter(console)),
+            Self::Wave(wave::Wave::starter(console)),
+            Self::Parallax(parallax::Parallax::starter(console)),
+            Self::Window(window::Window::starter(console)),
+            Self::Perspective(perspective::Perspective::starter(console)),
+            Self::Bands(bands::Bands::starter(console)),
+            Self::Freehand(curve::Freehand::starter(console)),
+            Self::Formula(formula::Formula::starter(console)),
+        ]
+    }
+
+    /// A name, and a sentence on what the kind is for.
+    pub fn describe(&self, console: Console) -> (&'static str, &'static str) {
+        match self {
+            Self::Gradient(_) => ("Gradient", "Colour or brightness that changes down the screen."),
+            Self::Wave(_) => ("Wave", "Ripples a layer, for water, heat and battles."),
+            Self::Parallax(_) => ("Parallax", "Bands of one layer that scroll at their own speeds."),
+            Self::Window(_) => ("Window shape", "A spotlight, an iris, a mask or a tint."),
+            Self::Perspective(_) if console == Console::Snes => {
+                ("Mode 7 floor", "A plane seen in perspective, under a sky.")
+            }
+            Self::Perspective(_) => ("Affine floor", "A plane seen in perspective, under a sky."),
+            Self::Bands(_) => ("Bands", "Any register, changed for ranges of lines."),
+            Self::Freehand(_) => ("Freehand", "Any register, drawn as a curve with the mouse."),
+            Self::Formula(_) => ("Formula", "Any register, as an expression of the line and the frame."),
+        }
+    }
+
+    pub fn design(&self) -> &dyn Design {
+        each_kind!(self)
+    }
+
+    pub fn design_mut(&mut self) -> &mut dyn Design {
+        each_kind!(self)
+    }
+
+    pub fn is_animated(&self) -> bool {
+        self.design().moves() || self.clone().design_mut().params().iter().any(|(_, param)| param.is_animated())
+    }
+
+    /// The picture that the effect reads.
+    pub fn source_mut(&mut self) -> Option<&mut Source> {
+        if let Self::Window(window) = self { window.mask.as_mut() } else { None }
+    }
+}
+
+/// The rows from `top` up to `bottom`, as far as they are on the screen.
+fn row_range(top: &Param, bottom: &Param, frame: u32, height: usize) -> std::ops::Range<usize> {
+    let [top, bottom] = [top, bottom].map(|edge| (edge.at(frame).round() as usize).min(height));
+    top..bottom.max(top)
+}
+
+fn unmeasured<'a>(params: impl IntoIterator<Item = &'a mut Param>) -> impl Iterator<Item = (Axis, &'a mut Param)> {
+    params.into_iter().map(|param| (Axis::Other, param))
+}
+
+/// The nearest whole number. Halves go up, so that sums and shifts round alike.
+#[inline]
+fn nearest(value: f32) -> i32 {
+    let truncated = (value + 0.5) as i32;
+    truncated.saturating_sub(i32::from(truncated as f32 > value + 0.5))
+}

@@ -1,0 +1,92 @@
+//! Bands of one layer that scroll at their own speeds.
+
+use serde::{Deserialize, Serialize};
+
+use super::canvas::scrolled;
+use super::{Axis, Canvas, Design, Outcome, Stage, row_range, unmeasured};
+use crate::files::defaults::is_default;
+use crate::hardware::Console;
+use crate::keyframes::Param;
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Parallax {
+    pub layer: usize,
+    pub bands: Vec<Band>,
+    pub follow_camera: bool,
+}
+
+/// It reaches down to the next band, or to the bottom of the screen.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Band {
+    pub top: Param,
+    /// In pixels a frame.
+    pub speed: Param,
+    /// Makes the band a floor: the speed changes on every line, to reach this on the last.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub floor_speed: Option<Param>,
+    /// Pixels added for each line down.
+    #[serde(skip_serializing_if = "is_default")]
+    pub shear: Param,
+}
+
+impl Band {
+    pub fn new(top: f32, speed: f32) -> Self {
+        Self { top: top.into(), speed: speed.into(), ..Self::default() }
+    }
+}
+
+impl Parallax {
+    pub fn starter(console: Console) -> Self {
+        let third = (console.screen_size().1 / 3) as f32;
+        Self {
+            layer: 0,
+            bands: [0.0, 1.0, 2.0].map(|index| Band::new(index * third, index + 1.0)).into(),
+            follow_camera: false,
+        }
+    }
+
+    /// The rows of each band.
+    pub fn rows(&self, frame: u32, height: usize) -> Vec<std::ops::Range<usize>> {
+        let bottom = Param::Fixed(height as f32);
+        let to_bottom: Vec<_> = self.bands.iter().map(|band| row_range(&band.top, &bottom, frame, height)).collect();
+        let mut order: Vec<usize> = (0..self.bands.len()).collect();
+        order.sort_by_key(|&index| to_bottom[index].start);
+        let mut rows = to_bottom.clone();
+        order.windows(2).for_each(|pair| rows[pair[0]].end = to_bottom[pair[1]].start);
+        rows
+    }
+}
+
+impl Design for Parallax {
+    fn prepare(&self, stage: &mut Stage) -> Outcome {
+        stage.check_layer(self.layer)
+    }
+
+    fn paint(&self, canvas: &mut Canvas<'_>) -> Outcome {
+        let (frame, height) = (canvas.frame, canvas.height);
+        let track = canvas.scroll(self.layer, false);
+        track.follows_camera |= self.follow_camera;
+        for (band, rows) in self.bands.iter().zip(self.rows(frame, height)) {
+            let (far, shear) = (band.speed.distance(frame), f64::from(band.shear.at(frame)));
+            let near = band.floor_speed.as_ref().map_or(far, |speed| speed.distance(frame));
+            let per_line = (near - far) / rows.len().saturating_sub(1).max(1) as f64 + shear;
+            for (line, value) in track.values[rows].iter_mut().enumerate() {
+                *value = scrolled(*value, (far + per_line * line as f64 + 0.5).floor() as i64 as i32);
+            }
+        }
+        Ok(())
+    }
+
+    fn params(&mut self) -> Vec<(Axis, &mut Param)> {
+        let params = self.bands.iter_mut().flat_map(|Band { top, speed, floor_speed, shear }| {
+            unmeasured([speed, shear].into_iter().chain(floor_speed)).chain([(Axis::Row, top)])
+        });
+        params.collect()
+    }
+
+    fn moves(&self) -> bool {
+        self.bands.iter().flat_map(|band| band.floor_speed.iter().chain([&band.speed])).any(|speed| speed.at(0) != 0.0)
+    }
+}

@@ -1,0 +1,183 @@
+//! A flat plane seen in perspective: Mode 7 on the SNES, an affine layer on the handhelds.
+
+use serde::{Deserialize, Serialize};
+
+use super::canvas::scrolled;
+use super::{Axis, Canvas, Design, Outcome, Stage, nearest, unmeasured};
+use crate::hardware::{Console, Probe};
+use crate::keyframes::Param;
+
+/// The layer that the plane is on the GBA and DS.
+pub const HANDHELD_LAYER: usize = 2;
+/// The vanishing point lies this far above the first row of the floor, which keeps that row's scale in range.
+const VANISHING_ROWS: f32 = 5.0;
+/// How far the sky scrolls in a full turn.
+const SKY_PIXELS: f32 = 1024.0;
+const PLANE_PIXELS: f32 = 1024.0;
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Perspective {
+    /// The first row of the floor.
+    pub horizon: Param,
+    /// Of the camera, in pixels of the plane.
+    pub height: Param,
+    /// In degrees, from side to side.
+    pub field_of_view: Param,
+    /// In degrees, clockwise from the top of the plane.
+    pub angle: Param,
+    pub x: Param,
+    pub y: Param,
+    /// Shows the scene's other layers above the horizon, and turns them with the camera.
+    pub sky: bool,
+}
+
+impl Default for Perspective {
+    fn default() -> Self {
+        Self::starter(Console::Snes)
+    }
+}
+
+/// The camera on one frame.
+struct View {
+    horizon: usize,
+    height: f32,
+    focal_length: f32,
+    sin: f32,
+    cos: f32,
+    position: [f32; 2],
+}
+
+impl View {
+    /// The plane's pixels for each of the screen's. Rows of sky get the first floor row's.
+    fn scale(&self, row: usize) -> f32 {
+        self.height / (row.saturating_sub(self.horizon) as f32 + VANISHING_ROWS)
+    }
+}
+
+fn fixed_point(value: f32) -> u32 {
+    nearest(value * 256.0).clamp(i16::MIN.into(), i16::MAX.into()) as u32 & 0xFFFF
+}
+
+impl Perspective {
+    pub fn starter(console: Console) -> Self {
+        let horizon = (console.screen_size().1 as f32 * 0.4).round().into();
+        Self {
+            horizon,
+            height: 64.0.into(),
+            field_of_view: 70.0.into(),
+            angle: Param::default(),
+            x: 512.0.into(),
+            y: 512.0.into(),
+            sky: true,
+        }
+    }
+
+    fn view(&self, canvas: &Canvas<'_>) -> View {
+        let frame = canvas.frame;
+        let (sin, cos) = self.angle.at(frame).to_radians().sin_cos();
+        let half_angle = self.field_of_view.at(frame).clamp(10.0, 170.0).to_radians() / 2.0;
+        View {
+            horizon: (self.horizon.at(frame).round() as usize).min(canvas.height),
+            height: self.height.at(frame).max(0.0),
+            focal_length: canvas.width as f32 / 2.0 / half_angle.tan(),
+            sin,
+            cos,
+            position: [&self.x, &self.y].map(|axis| axis.at(frame).rem_euclid(PLANE_PIXELS)),
+        }
+    }
+
+    /// The matrix turns about the camera's position. B and D carry the distance to each row, divided by
+    /// what the PPU multiplies them by: the row's offset from a line that we put just below the screen.
+    fn paint_mode7(&self, canvas: &mut Canvas<'_>, view: &View) {
+        let pivot = canvas.height as i32 + 16;
+        let forward = |row: usize| view.scale(row) * view.focal_length / (row.max(view.horizon) as i32 - pivot) as f32;
+        let sideways = |row: usize| view.scale(row);
+        let factors: [(&str, &dyn Fn(usize) -> f32, f32); 4] = [
+            ("M7A", &sideways, view.cos),
+            ("M7B", &forward, view.sin),
+            ("M7C", &sideways, view.sin),
+            ("M7D", &forward, -view.cos),
+        ];
+        for (name, size, turn) in factors {
+            canvas.values(name).iter_mut().enumerate().for_each(|(row, value)| *value = fixed_point(size(row) * turn));
+        }
+        let [x, y] = view.position.map(nearest);
+        for (name, value) in [("M7X", x), ("M7Y", y), ("BG1HOFS", x - 128), ("BG1VOFS", y - pivot - 1)] {
+            canvas.set_for_frame(canvas.register(name), value as u32);
+        }
+        for (row, layers) in canvas.values("TM").iter_mut().enumerate() {
+            *layers = *layers & !1 | u32::from(row >= view.horizon);
+        }
+        if self.sky {
+            canvas.values("BGMODE")[view.horizon..].iter_mut().for_each(|mode| *mode |= 7);
+        }
+    }
+
+    /// Each row gets its own origin, so the per-line steps are not needed.
+    fn paint_affine(canvas: &mut Canvas<'_>, view: &View) {
+        const FAR_OUTSIDE: u32 = 0x0400_0000;
+        let half_width = canvas.width as f32 / 2.0;
+        for (axis, (step, origin, across, ahead)) in
+            [("BG2PA", "BG2X", view.cos, view.sin), ("BG2PC", "BG2Y", view.sin, -view.cos)].into_iter().enumerate()
+        {
+            canvas
+                .values(step)
+                .iter_mut()
+                .enumerate()
+                .for_each(|(row, value)| *value = fixed_point(view.scale(row) * across));
+            for (row, value) in canvas.values(origin).iter_mut().enumerate() {
+                // The rounded step is what the hardware adds up, so the centre is measured with it.
+                let step = f32::from(fixed_point(view.scale(row) * across) as i16);
+                let centre = view.position[axis] + view.scale(row) * view.focal_length * ahead;
+                *value =
+                    if row < view.horizon { FAR_OUTSIDE } else { nearest(256.0 * centre - half_width * step) as u32 };
+            }
+        }
+        ["BG2PB", "BG2PD"].into_iter().for_each(|name| canvas.values(name).fill(0));
+        // Turning the layer on at the horizon would take two lines, so the sky looks outside an unwrapped plane.
+        let wrap = canvas.register("BG2CNT").known("wrap");
+        canvas
+            .values("BG2CNT")
+            .iter_mut()
+            .enumerate()
+            .for_each(|(row, value)| *value = wrap.with(*value, (row >= view.horizon).into()));
+    }
+}
+
+impl Design for Perspective {
+    fn prepare(&self, stage: &mut Stage) -> Outcome {
+        match stage.console {
+            Console::Snes if self.sky => {}
+            Console::Snes => stage.set("BGMODE", "mode", 7),
+            console => {
+                stage.set("DISPCNT", "mode", if console == Console::Gba { 1 } else { 2 });
+                stage.set("DISPCNT", "BG2", true);
+                if !self.sky {
+                    stage.set_bits("DISPCNT", 0x0B00, 0);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn paint(&self, canvas: &mut Canvas<'_>) -> Outcome {
+        let (view, snes) = (self.view(canvas), canvas.stage.console == Console::Snes);
+        if snes {
+            self.paint_mode7(canvas, &view)
+        } else {
+            Self::paint_affine(canvas, &view)
+        }
+        let turned = nearest(self.angle.at(canvas.frame) / 360.0 * SKY_PIXELS);
+        for layer in if snes { [1, 2] } else { [0, 1] }.into_iter().filter(|_| self.sky) {
+            let scroll = canvas.scroll_register(layer, false);
+            canvas.set_for_frame(scroll, scrolled(canvas.stage.value(Probe::Register(scroll)), turned));
+        }
+        Ok(())
+    }
+
+    fn params(&mut self) -> Vec<(Axis, &mut Param)> {
+        let Self { horizon, height, field_of_view, angle, x, y, .. } = self;
+        unmeasured([height, field_of_view, angle, x, y]).chain([(Axis::Row, horizon)]).collect()
+    }
+}

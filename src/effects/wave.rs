@@ -1,0 +1,185 @@
+//! A ripple in a layer's scroll.
+
+use std::f32::consts::TAU;
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
+use super::canvas::{Travel, scrolled};
+use super::{Axis, Canvas, Design, Outcome, Stage, nearest, row_range, unmeasured};
+use crate::hardware::Console;
+use crate::keyframes::Param;
+
+pub const WAVELENGTHS: std::ops::RangeInclusive<f32> = 2.0..=1024.0;
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Wave {
+    pub layer: usize,
+    pub direction: Direction,
+    pub shape: Shape,
+    /// One period of a drawn shape, from -1 to 1.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub drawn: Vec<f32>,
+    /// In pixels.
+    pub amplitude: Param,
+    /// In lines.
+    pub wavelength: Param,
+    /// In degrees.
+    pub phase: Param,
+    /// In lines a frame, upwards.
+    pub speed: Param,
+    pub top: Param,
+    pub bottom: Param,
+    /// The lines over which it grows from nothing, and dies away.
+    pub fade_in: Param,
+    pub fade_out: Param,
+    pub follow_camera: bool,
+}
+
+impl Default for Wave {
+    fn default() -> Self {
+        Self::starter(Console::Snes)
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Direction {
+    Horizontal,
+    Vertical,
+    /// Horizontal, with odd and even lines opposed.
+    Interleaved,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Shape {
+    Sine,
+    Triangle,
+    Square,
+    Saw,
+    Drawn,
+}
+
+impl Wave {
+    pub fn starter(console: Console) -> Self {
+        Self {
+            layer: 0,
+            direction: Direction::Horizontal,
+            shape: Shape::Sine,
+            drawn: Vec::new(),
+            amplitude: 4.0.into(),
+            wavelength: 32.0.into(),
+            phase: Param::default(),
+            speed: 0.5.into(),
+            top: Param::default(),
+            bottom: (console.screen_size().1 as f32).into(),
+            fade_in: Param::default(),
+            fade_out: Param::default(),
+            follow_camera: false,
+        }
+    }
+
+    /// The shape's height, from -1 to 1, at `turn` of the way through a period.
+    pub fn height_at(&self, turn: f32) -> f32 {
+        let turn = turn.rem_euclid(1.0);
+        match self.shape {
+            Shape::Sine => (turn * TAU).sin(),
+            Shape::Triangle => 1.0 - 4.0 * ((turn + 0.25).fract() - 0.5).abs(),
+            Shape::Square if turn < 0.5 => 1.0,
+            Shape::Square => -1.0,
+            Shape::Saw => 2.0 * (turn + 0.5).fract() - 1.0,
+            Shape::Drawn if self.drawn.is_empty() => 0.0,
+            Shape::Drawn => {
+                let position = turn * self.drawn.len() as f32;
+                let [from, to] = [0, 1].map(|step| self.drawn[(position as usize + step) % self.drawn.len()]);
+                from + (to - from) * position.fract()
+            }
+        }
+    }
+
+    /// A still wavelength is a whole number of lines, so that every frame is the same data from another start.
+    fn period(&self, frame: u32) -> f32 {
+        let wavelength = self.wavelength.at(frame).clamp(*WAVELENGTHS.start(), *WAVELENGTHS.end());
+        if self.wavelength.is_animated() { wavelength } else { wavelength.round() }
+    }
+
+    /// The speed nearest to the present one at which the loop ends where it began, if that is another.
+    pub fn seamless_speed(&self, loop_length: u32) -> Option<f32> {
+        let Param::Fixed(speed) = self.speed else { return None };
+        let per_period = self.period(0) / loop_length as f32;
+        let seamless = per_period * (speed / per_period).abs().round().max(1.0).copysign(speed);
+        (speed != 0.0 && loop_length > 1 && (seamless - speed).abs() * loop_length as f32 >= 0.5).then_some(seamless)
+    }
+
+    /// The rows that the fades leave at full strength.
+    fn core(&self, rows: &Range<usize>, frame: u32) -> Range<usize> {
+        let [fade_in, fade_out] = [&self.fade_in, &self.fade_out].map(|fade| fade.at(frame).round() as usize);
+        rows.start + fade_in..rows.end.saturating_sub(fade_out)
+    }
+}
+
+impl Design for Wave {
+    fn prepare(&self, stage: &mut Stage) -> Outcome {
+        if !WAVELENGTHS.contains(&self.wavelength.at(0)) {
+            return Err(format!("the wavelength must be from {} to {} lines", WAVELENGTHS.start(), WAVELENGTHS.end()));
+        }
+        stage.check_layer(self.layer)
+    }
+
+    fn paint(&self, canvas: &mut Canvas<'_>) -> Outcome {
+        let (frame, snes) = (canvas.frame, canvas.stage.console == Console::Snes);
+        let (period, amplitude, phase) = (self.period(frame), self.amplitude.at(frame), self.phase.at(frame) / 360.0);
+        let travelled = (self.speed.distance(frame) + 0.5).floor().rem_euclid(period.into()) as f32;
+        let rows = row_range(&self.top, &self.bottom, frame, canvas.height);
+        let core = self.core(&rows, frame);
+        let offset_at = |position: f32| amplitude * self.height_at(position % period / period + phase);
+        let one_period: Vec<f32> = (0..period as usize).map(|position| offset_at(position as f32)).collect();
+        let offset_of = |row: usize| {
+            if period.fract() == 0.0 {
+                one_period[(row + travelled as usize) % one_period.len()]
+            } else {
+                offset_at(row as f32 + travelled)
+            }
+        };
+        let sign = |row: usize| if self.direction == Direction::Interleaved && row % 2 == 1 { -1 } else { 1 };
+        let track = canvas.scroll(self.layer, self.direction == Direction::Vertical);
+        let (base, alone) = (track.values[0], track.owners.len() == 1);
+        for row in rows.clone() {
+            let ramp = |inside: usize, length: usize| {
+                if inside < length { (inside + 1) as f32 / (length + 1) as f32 } else { 1.0 }
+            };
+            let strength =
+                ramp(row - rows.start, core.start - rows.start) * ramp(rows.end - 1 - row, rows.end - core.end);
+            track.values[row] = scrolled(track.values[row], sign(row) * nearest(offset_of(row) * strength));
+        }
+        track.follows_camera |= self.follow_camera;
+        let steady = [&self.amplitude, &self.wavelength, &self.phase].iter().all(|param| !param.is_animated());
+        if snes && alone && steady && track.animated && !core.is_empty() {
+            // An interleaved wave has one copy for starts on even positions, and one for odd.
+            let (length, start) = (one_period.len() + core.len(), (core.start + travelled as usize) % one_period.len());
+            let copies = 1 + usize::from(self.direction == Direction::Interleaved);
+            let value = |index: usize| {
+                scrolled(
+                    base,
+                    sign(index % length + index / length) * nearest(one_period[index % length % one_period.len()]),
+                )
+            };
+            let first = start + (start + core.start) % copies * length;
+            track.travel = Some(Travel { values: (0..copies * length).map(value).collect(), rows: core, first });
+        }
+        Ok(())
+    }
+
+    fn params(&mut self) -> Vec<(Axis, &mut Param)> {
+        let Self { amplitude, wavelength, phase, speed, top, bottom, fade_in, fade_out, .. } = self;
+        unmeasured([amplitude, wavelength, phase, speed, fade_in, fade_out])
+            .chain([(Axis::Row, top), (Axis::Row, bottom)])
+            .collect()
+    }
+
+    fn moves(&self) -> bool {
+        self.speed.at(0) != 0.0
+    }
+}
