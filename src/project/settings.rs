@@ -1,0 +1,156 @@
+//! Where a project's tables are going: the toolchain, and how they were last exported.
+
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+
+use crate::files::defaults::is_default;
+use crate::files::hex::Hex;
+use crate::hardware::Console;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Toolchain {
+    Uberasm,
+    Pvsneslib,
+    Libsfx,
+    Tonc,
+    Butano,
+    Libnds,
+}
+
+impl Toolchain {
+    pub fn all_for(console: Console) -> &'static [Self] {
+        match console {
+            Console::Snes => &[Self::Uberasm, Self::Pvsneslib, Self::Libsfx],
+            Console::Gba => &[Self::Tonc, Self::Butano],
+            Console::Nds => &[Self::Libnds],
+        }
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Uberasm => "UberASM (Super Mario World)",
+            Self::Pvsneslib => "PVSnesLib",
+            Self::Libsfx => "libSFX",
+            Self::Tonc => "libtonc",
+            Self::Butano => "Butano",
+            Self::Libnds => "libnds",
+        }
+    }
+
+    /// What the toolchain uses a channel for, if it keeps it for itself.
+    pub fn reserves(self, channel: u8) -> Option<&'static str> {
+        match (self, channel) {
+            (Self::Uberasm, 0..=2) => Some("the game's and SA-1 Pack's own transfers"),
+            (Self::Uberasm, 7) => Some("the game's windows"),
+            (Self::Pvsneslib, 0) | (Self::Libsfx, 7) => Some("general DMA"),
+            (Self::Pvsneslib, 7) => Some("the sprite upload"),
+            (Self::Tonc | Self::Butano, 1 | 2) => Some("sound"),
+            (Self::Libnds, 0) => Some("3D display lists"),
+            (Self::Libnds, 3) => Some("dmaCopy and the sprite upload"),
+            _ => None,
+        }
+    }
+
+    pub fn format(self) -> Format {
+        match self {
+            Self::Uberasm => Format::Uberasm,
+            Self::Pvsneslib => Format::Pvsneslib,
+            Self::Libsfx => Format::Ca65,
+            Self::Tonc => Format::Tonc,
+            Self::Butano => Format::Butano,
+            Self::Libnds => Format::Libnds,
+        }
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "snake_case")]
+pub enum Format {
+    Bin,
+    Ca65,
+    Asar,
+    Wla,
+    #[value(name = "64tass")]
+    Tass64,
+    Bass,
+    C,
+    Uberasm,
+    Pvsneslib,
+    Tonc,
+    Butano,
+    Libnds,
+    Rom,
+    Regs,
+}
+
+impl Format {
+    pub fn all_for(console: Console) -> &'static [Self] {
+        use Format::*;
+        match console {
+            Console::Snes => &[Ca65, Asar, Wla, Tass64, Bass, Uberasm, Pvsneslib, C, Bin, Rom, Regs],
+            Console::Gba => &[Tonc, Butano, C, Bin, Rom, Regs],
+            Console::Nds => &[Libnds, C, Bin, Rom, Regs],
+        }
+    }
+
+    /// As the command line spells it.
+    pub fn keyword(self) -> String {
+        clap::ValueEnum::to_possible_value(&self).map(|value| value.get_name().to_owned()).unwrap_or_default()
+    }
+
+    pub fn extension(self, console: Console) -> &'static str {
+        match self {
+            Self::Bin => "bin",
+            Self::Ca65 => "s",
+            Self::Asar | Self::Wla | Self::Tass64 | Self::Bass | Self::Uberasm => "asm",
+            Self::C | Self::Pvsneslib | Self::Tonc | Self::Libnds => "c",
+            Self::Butano => "cpp",
+            Self::Rom if console == Console::Snes => "sfc",
+            Self::Rom => console.keyword(),
+            Self::Regs => "regs",
+        }
+    }
+
+    pub fn is_text(self) -> bool {
+        !matches!(self, Self::Bin | Self::Rom)
+    }
+
+    /// The toolchain that a file in this format is bound to run under.
+    pub fn toolchain(self, console: Console) -> Option<Toolchain> {
+        Toolchain::all_for(console).iter().copied().find(|toolchain| toolchain.format() == self && self != Self::Ca65)
+    }
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct ExportSettings {
+    #[serde(skip_serializing_if = "is_default")]
+    pub format: Option<Format>,
+    /// Without one, all channels.
+    #[serde(skip_serializing_if = "is_default")]
+    pub channel: Option<u8>,
+    /// Without one, the whole loop.
+    #[serde(skip_serializing_if = "is_default")]
+    pub frame: Option<u32>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub tables_only: bool,
+    /// What every label starts with.
+    #[serde(skip_serializing_if = "is_default")]
+    pub prefix: String,
+    /// Where a binary will be, for its pointers.
+    #[serde(skip_serializing_if = "is_default")]
+    pub base: Option<Hex<u32>>,
+    /// The WRAM that the routines may use.
+    #[serde(skip_serializing_if = "is_default")]
+    pub ram: Option<Hex<u32>>,
+    /// The game's scroll variables.
+    #[serde(skip_serializing_if = "is_default")]
+    pub camera_x: Option<Hex<u32>>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub camera_y: Option<Hex<u32>>,
+    /// The file that was written last.
+    #[serde(skip_serializing_if = "is_default")]
+    pub path: Option<PathBuf>,
+}
