@@ -1,0 +1,146 @@
+//! The mends that need no judgement.
+
+use super::{Code, Problem};
+use crate::files::hex::Hex;
+use crate::hardware::arm::screen_register;
+use crate::hardware::{Notes, StepKind, Target, snes};
+use crate::project::action::{Action, Deed, When};
+use crate::project::{Channel, Program, Project};
+use crate::table::{Data, Table};
+
+pub struct Mend {
+    /// What the button says.
+    pub label: String,
+    pub project: Project,
+}
+
+pub fn mend(problem: &Problem, program: &Program) -> Option<Mend> {
+    let mut project = program.project.clone();
+    let label = mend_project(problem, program, &mut project).or_else(|| {
+        let channel = project.channels.iter_mut().find(|table| Some(table.number) == problem.channel)?;
+        mend_table(problem, channel).map(str::to_owned)
+    })?;
+    project.channels.sort_by_key(|channel| channel.number);
+    (project != program.project).then_some(Mend { label, project })
+}
+
+fn mend_project(problem: &Problem, program: &Program, project: &mut Project) -> Option<String> {
+    let number = problem.channel?;
+    let free = project.free_channels(0).into_iter().find(|&channel| program.slot(channel).is_none());
+    let table = project.channels.iter().position(|table| table.number == number);
+    match problem.code {
+        Code::ReservedChannel | Code::HblankOnArm7 => {
+            project.channels[table?].number = free?;
+            Some(format!("Move to {}", project.console.channel_name(free?)))
+        }
+        Code::DmaOnHdmaChannel => {
+            for action in &mut project.actions {
+                match &mut action.deed {
+                    Deed::Dma(job) if job.channel == number => job.channel = free?,
+                    _ => {}
+                }
+            }
+            Some(format!("Move the DMA job to channel {}", free?))
+        }
+        Code::PaletteWithoutAddress => {
+            let sets_address = |other: &Channel| {
+                other.number > number
+                    && matches!(other.table.target, Target::Port { bbad: 0x21, .. })
+                    && other.table.target.unit_bytes() == 1
+            };
+            let later = project.channels.iter().position(sets_address)?;
+            (project.channels[table?].number, project.channels[later].number) =
+                (project.channels[later].number, number);
+            Some("Swap with the CGADD channel".to_owned())
+        }
+        // A channel that sends at once needs its first unit chosen, which is not mechanical.
+        Code::StartedMidFrame if problem.step?.kind != StepKind::Data => {
+            let start = program.link(&program.plan(0).ok()?).ok()?.1
+                [program.slots.iter().position(|slot| slot.channel == number)?]
+            .table;
+            let wiring = &mut project.channels[table?].wiring;
+            wiring.address = Some(Hex(start));
+            // A count of 1 makes the channel load its first entry at the end of the line.
+            let values = [start & 0xFF, start >> 8 & 0xFF, 1].map(Hex).into();
+            let write = Deed::Write { address: snes::channel_address(number) + 8, width: Default::default(), values };
+            project.actions.insert(0, Action::new(When::Line(problem.line?), write));
+            Some("Set the table address and count first".to_owned())
+        }
+        Code::OamNotFree => {
+            let display = screen_register(project.console, usize::from(problem.step?.address & 0x400 != 0), "DISPCNT");
+            project.scene.set(display, display.known("H-blank free").with(project.scene.value(display), 1));
+            Some("Set H-Blank Interval Free".to_owned())
+        }
+        _ => None,
+    }
+}
+
+fn mend_table(problem: &Problem, channel: &mut Channel) -> Option<&'static str> {
+    let (table, wiring, step) = (&mut channel.table, &mut channel.wiring, problem.step?);
+    match (problem.code, table.target) {
+        (Code::ReadsUnsetMemory, Target::Port { .. }) if table.ending.is_empty() => {
+            table.terminate();
+            Some("End the table")
+        }
+        (Code::TableCrossesBank, _) | (Code::BlockedAddress, Target::Memory { .. })
+            if !step.notes.contains(Notes::REVERSED) =>
+        {
+            wiring.address = None;
+            Some("Move the table")
+        }
+        (Code::SourceNotRewound, _) => {
+            wiring.rewinds = true;
+            Some("Restart it in every V-blank")
+        }
+        (Code::FirstLineNotSet, _) => {
+            wiring.sets_first_row = true;
+            table.entries.extend(table.entries.last().map(|last| {
+                crate::table::Entry::hold(
+                    1,
+                    &last.unit(last.unit_count(0).saturating_sub(1), table.target.unit_bytes(), &[]),
+                )
+            }));
+            Some("Write row 0 in V-blank")
+        }
+        (Code::PortZeroErratum | Code::BusGlitchErratum, Target::Port { bbad: 0, .. })
+            if table.target.unit_bytes() == 1 =>
+        {
+            reshape(table, Target::port(1, 0xFF), |unit| vec![unit[0]; 2]).then_some("Send through $21FF")
+        }
+        (Code::HalfWrittenRegister, Target::Port { dmap, bbad }) => {
+            let pattern = if table.target.unit_bytes() == 4 { 3 } else { 2 };
+            let widen = |unit: &[u8]| match *unit {
+                [only] => vec![only, 0],
+                [a, b, c, d] if dmap.0 & 7 == 5 => vec![a, c, b, d],
+                _ => unit.to_vec(),
+            };
+            reshape(table, Target::port(dmap.0 & !7 | pattern, bbad), widen).then_some(if pattern == 2 {
+                "Use pattern 2"
+            } else {
+                "Use pattern 3"
+            })
+        }
+        (Code::PaletteWithoutAddress, Target::Port { bbad: 0x22, .. }) if table.target.unit_bytes() == 2 => {
+            reshape(table, Target::port(3, 0x21), |unit| [&[0, 0], unit].concat())
+                .then_some("Send CGADD = 0 with each colour")
+        }
+        _ => None,
+    }
+}
+
+/// Rewrites every unit of a direct table for another target.
+fn reshape(table: &mut Table, target: Target, change: impl Fn(&[u8]) -> Vec<u8>) -> bool {
+    if table.target.is_indirect() {
+        return false;
+    }
+    let unit_bytes = std::mem::replace(&mut table.target, target).unit_bytes();
+    for entry in &mut table.entries {
+        entry.data = Data::Bytes(
+            (0..entry.unit_count(0))
+                .flat_map(|index| change(&entry.unit(index, unit_bytes, &[])))
+                .collect::<Vec<_>>()
+                .into(),
+        );
+    }
+    true
+}

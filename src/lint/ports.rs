@@ -1,0 +1,104 @@
+//! Registers and ports that are written in the wrong way.
+
+use super::{Code, Problems, by_line, of_kind};
+use crate::hardware::{Console, Notes, Step, StepKind, Trace};
+
+pub fn check(trace: &Trace, problems: &mut Problems) {
+    check_conflicts(trace, problems);
+    for steps in by_line(trace) {
+        check_pairs(steps, problems);
+        check_palette(steps, problems);
+    }
+    for step in trace.steps.iter().filter(|step| step.notes.contains(Notes::VIDEO_CLOSED)) {
+        problems.error(Code::VideoMemoryClosed, step, || {
+            let port = trace.console.name_at(step.address);
+            let remedy = if step.address == 0x2122 {
+                "in H-blank, V-blank or forced blank"
+            } else {
+                "in V-blank or forced blank; H-blank is not enough"
+            };
+            format!(
+                "{port} is written while the PPU is using that memory, so the data does not arrive. Write it {remedy}."
+            )
+        });
+    }
+}
+
+fn sent(steps: &[Step]) -> impl Iterator<Item = &Step> + Clone {
+    steps.iter().filter(|step| step.kind == StepKind::Data && !step.notes.contains(Notes::REVERSED))
+}
+
+/// What a write replaces: an address, or an SNES colour, and the bits of it that are touched.
+fn replaces(console: Console, step: &Step) -> Option<(u32, u32)> {
+    match (console, step.address) {
+        (Console::Snes, 0x2122) => Some((step.palette_index.into(), 1)),
+        (Console::Snes, 0x2132) => Some((step.address, step.value & 0xE0)),
+        // Ports pass their data on, and a second write loses nothing.
+        (Console::Snes, 0x2102..=0x2104 | 0x2115..=0x2119 | 0x2121 | 0x2134..) => None,
+        (Console::Snes, address) => Some((address, 1)),
+        (_, address) => Some((address & !3, ((1 << step.bytes) - 1) << (address & 3))),
+    }
+}
+
+pub fn check_conflicts(trace: &Trace, problems: &mut Problems) {
+    let mut written: Vec<(u32, u32, Option<u8>)> = Vec::new();
+    for steps in by_line(trace) {
+        written.clear();
+        for (step, (what, bits)) in sent(steps).filter_map(|step| Some((step, replaces(trace.console, step)?))) {
+            if let Some(&(.., Some(other))) =
+                written.iter().find(|earlier| earlier.0 == what && earlier.1 & bits != 0 && earlier.2 != step.channel)
+            {
+                problems.warning(Code::ChannelConflict, step, || {
+                    let name = step.probe(trace.console).map_or_else(|| trace.console.name_at(step.address), |probe| probe.name());
+                    format!("Channel {other} writes {name} on the same line, and only the later write shows. Put both effects in one table.")
+                });
+            }
+            written.push((what, bits, step.channel));
+        }
+    }
+}
+
+/// The latches that a write-twice register uses, a bit each: scroll, Mode 7 and colour.
+fn latches(address: u32) -> u8 {
+    match address {
+        0x210D | 0x210E => 3,
+        0x210F..=0x2114 => 1,
+        0x211B..=0x2120 => 2,
+        0x2122 => 4,
+        _ => 0,
+    }
+}
+
+fn check_pairs(steps: &[Step], problems: &mut Problems) {
+    for latch in [1, 2, 4] {
+        let mut writes = sent(steps).filter(|step| latches(step.address) & latch != 0);
+        let by_cpu = of_kind(steps, StepKind::CpuWrite).find(|step| latches(step.address) & latch != 0);
+        if let Some((cpu, hdma)) = by_cpu.zip(writes.clone().next()) {
+            problems.warning(Code::SharedLatch, hdma, || {
+                let name = Console::Snes.name_at(cpu.address);
+                format!("The CPU writes {name} on this line, through a latch that this channel uses too. If HDMA lands between its two bytes, the value is corrupt. Write it in V-blank.")
+            });
+        }
+        while let Some(low) = writes.next() {
+            if writes.next().is_none_or(|high| high.address != low.address) {
+                problems.error(Code::HalfWrittenRegister, low, || {
+                    let name = Console::Snes.name_at(low.address);
+                    format!("{name} takes two bytes in a row at one address, and gets only one, so its value is made from a stale byte. Use pattern 2, or 3 for two registers.")
+                });
+                break;
+            }
+        }
+    }
+}
+
+fn check_palette(steps: &[Step], problems: &mut Problems) {
+    let mut writes = steps.iter().filter(|step| matches!(step.kind, StepKind::Data | StepKind::CpuWrite));
+    if let Some(step) = writes
+        .find(|step| matches!(step.address, 0x2121 | 0x2122))
+        .filter(|step| (step.kind, step.address) == (StepKind::Data, 0x2122))
+    {
+        problems.warning(Code::PaletteWithoutAddress, step, || {
+            "CGDATA is written with no CGADD before it on the line, so each colour goes to another entry. Send CGADD first: pattern 3 to $2121, or on a lower channel.".to_owned()
+        });
+    }
+}
