@@ -1,0 +1,189 @@
+//! Tables that people already have: in source code, in a binary or a ROM, or as a list of values.
+
+mod binary;
+mod listing;
+mod showcase;
+mod source;
+mod values;
+
+use std::path::Path;
+
+pub use binary::Location;
+pub use source::Dialect;
+
+use crate::files::{self, Error, Result, text};
+use crate::hardware::{Console, Probe, Target};
+use crate::project::{Owner, Project, Wiring};
+use crate::table::{Data, DataBlock, Table};
+
+/// What a file or a paste holds, before anyone has said what is wanted from it.
+#[derive(Debug, Clone)]
+pub enum Material {
+    Source { text: String, extension: String },
+    Values(String),
+    Binary(Vec<u8>),
+}
+
+/// What is wanted. Whatever is left out is taken from the file, if the file says.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Request {
+    pub console: Console,
+    pub label: Option<String>,
+    pub dmap: Option<u8>,
+    pub bbad: Option<u8>,
+    /// A whole target, which is the only way to name one on the GBA and DS.
+    pub target: Option<Target>,
+    pub channel: Option<u8>,
+    pub dialect: Option<Dialect>,
+    pub defines: Vec<(String, i64)>,
+    pub location: Location,
+}
+
+/// A table that a source file seems to hold.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Candidate {
+    pub label: String,
+    pub line: usize,
+    /// From the file's own set-up code.
+    pub channel: Option<u8>,
+    pub target: Option<Target>,
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Imported {
+    pub tables: Vec<Found>,
+    pub blocks: Vec<DataBlock>,
+    /// The file's own constant stores to the SNES's video registers.
+    video_writes: Vec<(u16, u8)>,
+}
+
+#[derive(Debug, Clone)]
+pub struct Found {
+    pub name: String,
+    pub channel: Option<u8>,
+    pub wiring: Wiring,
+    pub table: Table,
+}
+
+impl Candidate {
+    pub fn describe(&self) -> String {
+        let route = self
+            .channel
+            .zip(self.target)
+            .map(|(channel, target)| format!(", channel {channel} to {}", target.name(Console::Snes)));
+        format!("{} (line {}{})", self.label, self.line, route.unwrap_or_default())
+    }
+}
+
+/// `NAME=VALUE`, where the value is decimal, or has `$`, `0x` or `%` before it.
+pub fn parse_define(text: &str) -> std::result::Result<(String, i64), String> {
+    let (name, value) = text.split_once('=').ok_or_else(|| format!("{} is not NAME=VALUE", text::quoted(text)))?;
+    let (sign, digits) = value.trim().strip_prefix('-').map_or((1, value.trim()), |digits| (-1, digits));
+    let (digits, radix) = [("$", 16), ("0x", 16), ("0X", 16), ("%", 2)]
+        .into_iter()
+        .find_map(|(prefix, radix)| Some((digits.strip_prefix(prefix)?, radix)))
+        .unwrap_or((digits, 10));
+    let number = u32::from_str_radix(digits, radix).map_err(|_| format!("{} is not a number", text::quoted(value)))?;
+    Ok((name.trim().to_owned(), sign * i64::from(number)))
+}
+
+impl Material {
+    /// `located` says that the user gave an offset or an address, so that the file cannot be text.
+    pub fn read(path: &Path, located: bool) -> Result<Self> {
+        let extension = files::extension(path);
+        if located || ["bin", "dat", "sfc", "smc", "swc", "fig", "gba", "nds"].contains(&extension.as_str()) {
+            return files::read(path, files::MAX_FILE_BYTES).map(Self::Binary);
+        }
+        Ok(Self::from_text(text::read(path)?.content, extension))
+    }
+
+    pub fn from_text(text: String, extension: String) -> Self {
+        let is_source = ["asm", "s", "inc", "a65", "c", "h", "cpp", "hpp"].contains(&extension.as_str());
+        if ["csv", "tsv"].contains(&extension.as_str()) || (!is_source && values::looks_like_values(&text)) {
+            Self::Values(text)
+        } else {
+            Self::Source { text, extension }
+        }
+    }
+
+    /// The dialect of a source file, and its tables.
+    pub fn survey(&self, request: &Request) -> Result<Option<(Dialect, Vec<Candidate>)>> {
+        let Self::Source { text, extension } = self else { return Ok(None) };
+        listing::read(text, extension, request).map(|listing| Some((listing.dialect, listing::candidates(&listing))))
+    }
+
+    /// `name` is for a table that has no label.
+    pub fn import(&self, name: &str, request: &Request) -> Result<Imported> {
+        match self {
+            Self::Source { text, extension } => listing::import(&listing::read(text, extension, request)?, request),
+            Self::Values(text) => values::import(text, request).map(|table| Imported::single(name, request, table)),
+            Self::Binary(bytes) => binary::import(bytes, name, request),
+        }
+    }
+}
+
+impl Request {
+    /// What was asked for, filled in from what the file says, and then from the register's usual pattern.
+    fn target(&self, dmap: Option<u8>, bbad: Option<u8>) -> Result<Target> {
+        let usual =
+            |bbad: u8| Probe::at(Console::Snes, 0x2100 | u32::from(bbad)).map(|probe| Target::of(Console::Snes, probe));
+        match (self.target, self.dmap.or(dmap), self.bbad.or(bbad)) {
+            (Some(target), ..) => Ok(target),
+            _ if self.console != Console::Snes => {
+                Err(Error::new("does not say where its rows go; give --register, and --count for more than one"))
+            }
+            (_, Some(dmap), Some(bbad)) => Ok(Target::port(dmap, bbad)),
+            (_, None, Some(bbad)) => Ok(usual(bbad).filter(|_| bbad != 0).unwrap_or(Target::port(0, bbad))),
+            (_, _, None) => {
+                Err(Error::new("does not say which register its table is for; give --dmap and --bbad, or --register"))
+            }
+        }
+    }
+}
+
+impl Imported {
+    fn single(name: &str, request: &Request, table: Table) -> Self {
+        Self {
+            tables: vec![Found { name: name.to_owned(), channel: request.channel, wiring: Wiring::default(), table }],
+            ..Self::default()
+        }
+    }
+
+    /// Adds the tables, on their own channels where those are free. Gives the last of them.
+    pub fn add_to(&self, project: &mut Project) -> Result<Owner> {
+        let mut tables = self.tables.clone();
+        let mut renamed = Vec::new();
+        for block in &self.blocks {
+            let name = DataBlock::free_name(&project.blocks, &block.name);
+            renamed.push((&block.name, name.clone()));
+            project.blocks.push(DataBlock { name, ..block.clone() });
+        }
+        for entry in tables.iter_mut().flat_map(|found| &mut found.table.entries) {
+            if let Data::Block { name, .. } = &mut entry.data {
+                *name =
+                    renamed.iter().find(|(old, _)| *old == name).map_or_else(|| name.clone(), |(_, new)| new.clone());
+            }
+        }
+        let mut last = Owner::Scene;
+        for Found { name, channel, wiring, table } in tables {
+            let own = channel.filter(|&channel| {
+                project.console.channels().contains(&channel)
+                    && project.channels.iter().all(|table| table.number != channel)
+            });
+            let channel = own
+                .or(project.free_channels(0).first().copied())
+                .ok_or_else(|| Error::new(format!("no channel is left for {}", text::quoted(&name))))?;
+            last = project.add_table(channel, &name, table);
+            project.channels.iter_mut().filter(|table| table.number == channel).for_each(|table| table.wiring = wiring);
+        }
+        Ok(last)
+    }
+
+    /// A new project, with a scene in which the tables can be seen to work.
+    pub fn to_project(&self, console: Console) -> Result<Project> {
+        let mut project = Project::new(console);
+        self.add_to(&mut project)?;
+        showcase::dress(&mut project, &self.video_writes);
+        Ok(project)
+    }
+}

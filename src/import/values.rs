@@ -1,0 +1,193 @@
+//! A list of values, one row a line and one column a register, made into the shortest direct table.
+
+use super::Request;
+use crate::files::text::{counted, quoted};
+use crate::files::{Error, Result, hex};
+use crate::hardware::{Colour, Column, FieldKind, Probe, Target};
+use crate::table::{Rows, Sends, Table, decode, shortest};
+
+/// Far more lines than any frame has.
+const MAX_ROWS: usize = 1024;
+
+struct Row {
+    line: usize,
+    cells: Vec<String>,
+}
+
+/// A cell, as far as it can be read without knowing its column.
+#[derive(Clone, Copy)]
+enum Number {
+    Whole(i64),
+    /// Written with a point, so in the register's own terms if it has fractions.
+    Real(f64),
+}
+
+pub fn looks_like_values(text: &str) -> bool {
+    let is_numbers = |line: &str| line.split([',', ';', '\t']).all(|cell| number(cell.trim()).is_some());
+    let last: Vec<&str> = text.lines().rev().filter(|line| !line.trim().is_empty()).take(3).collect();
+    !last.is_empty() && last.into_iter().all(is_numbers)
+}
+
+fn number(cell: &str) -> Option<Number> {
+    // Spreadsheets can write a real minus sign, and a comma for the point.
+    let cell = cell.replace('\u{2212}', "-").replace(',', ".");
+    let (sign, digits) = cell.strip_prefix('-').map_or((1, cell.trim_start_matches('+')), |digits| (-1, digits));
+    if let Some(rgb) = digits.strip_prefix('#').filter(|rgb| rgb.len() == 6) {
+        let [_, red, green, blue] = hex::parse::<u32>(rgb).ok()?.to_be_bytes();
+        return Some(Number::Whole(Colour::from_rgb([red, green, blue]).0.into()));
+    }
+    if digits.starts_with('$') || digits.to_ascii_lowercase().starts_with("0x") {
+        return Some(Number::Whole(sign * i64::from(hex::parse::<u32>(digits).ok()?)));
+    }
+    if !digits.bytes().all(|digit| digit.is_ascii_digit() || digit == b'.') {
+        return None;
+    }
+    cell.parse().map(Number::Whole).or_else(|_| cell.parse().map(Number::Real)).ok()
+}
+
+/// The rows that hold anything, without empty columns at their ends.
+fn read_rows(text: &str, columns: usize) -> Result<Vec<Row>> {
+    let last =
+        text.lines().rev().find(|line| line.contains(|letter: char| letter.is_ascii_digit())).unwrap_or_default();
+    // With one column, a comma in a number is a point.
+    let fallback = if columns == 1
+        && last.split(',').count() == 2
+        && !text.to_lowercase().contains("line,")
+        && !last.ends_with(',')
+    {
+        b';'
+    } else {
+        b','
+    };
+    let delimiter =
+        [b';', b'\t'].into_iter().find(|&delimiter| last.trim().contains(char::from(delimiter))).unwrap_or(fallback);
+    let mut reader =
+        csv::ReaderBuilder::new().has_headers(false).flexible(true).delimiter(delimiter).from_reader(text.as_bytes());
+    let mut rows = Vec::new();
+    for record in reader.records() {
+        let record = record.map_err(Error::new)?;
+        let mut cells: Vec<String> = record
+            .iter()
+            .take(2 * Target::MAX_UNIT_BYTES)
+            .map(|cell| cell.trim().trim_matches('"').to_owned())
+            .collect();
+        while cells.pop_if(|cell| cell.trim_matches([',', ';']).is_empty()).is_some() {}
+        // A record's position is where the blank lines before it start.
+        let start = record.position().map_or(0, |position| position.byte() as usize);
+        let blank_lines = text.as_bytes()[start..].iter().take_while(|&&byte| byte == b'\n').count();
+        let line = record.position().map_or(0, |position| position.line() as usize) + blank_lines;
+        rows.extend((!cells.is_empty()).then_some(Row { line, cells }));
+        if rows.len() > MAX_ROWS {
+            return Err(Error::new(format!("passes the limit of {MAX_ROWS} rows")).on_line(line));
+        }
+    }
+    Ok(rows)
+}
+
+/// Drops a title and a header, and a column of line numbers if the header names one.
+fn without_headings(mut rows: Vec<Row>, columns: &[Column]) -> Result<Vec<Row>> {
+    let names_registers =
+        |row: &Row| row.cells.iter().zip(columns).all(|(cell, column)| hex::parse(cell) == Ok(column.address));
+    let is_data = |row: &Row| row.cells.iter().all(|cell| number(cell).is_some()) && !names_registers(row);
+    let first = rows
+        .iter()
+        .position(is_data)
+        .ok_or_else(|| Error::new("has no row of numbers; write hexadecimal with `$` or `0x`"))?;
+    let mut data = rows.split_off(first);
+    let Some(header) = rows.pop().filter(|header| !names_registers(header)) else { return Ok(data) };
+    // A first row with a slip in it must not be taken for a header.
+    let is_numberlike = |cell: &String| {
+        cell.starts_with(|first: char| first.is_ascii_digit() || "-+$".contains(first))
+            || (cell.len() <= 4 && hex::parse::<u32>(cell).is_ok())
+    };
+    if header.cells.iter().any(|cell| is_numberlike(cell) && !cell.contains(' ')) {
+        data.insert(0, header);
+    } else if header.cells.len() > 1
+        && ["line", "row", "scanline", "y"].contains(&header.cells[0].to_lowercase().as_str())
+    {
+        for (index, row) in data.iter_mut().enumerate() {
+            if !matches!(number(&row.cells.remove(0)), Some(Number::Whole(line)) if line == index as i64) {
+                return Err(Error::new(format!(
+                    "the first column must count the lines from 0, and this is line {index}"
+                ))
+                .on_line(row.line));
+            }
+        }
+    }
+    Ok(data)
+}
+
+fn value_of(cell: &str, column: &Column, in_own_terms: bool) -> std::result::Result<u32, String> {
+    let value = match number(cell)
+        .ok_or_else(|| format!("{} is not a number; write hexadecimal with `$` or `0x`", quoted(cell)))?
+    {
+        Number::Whole(whole) if in_own_terms && !cell.contains(['$', 'x', 'X']) => whole.saturating_mul(256),
+        Number::Whole(whole) => whole,
+        Number::Real(real) if in_own_terms => (real * 256.0).round() as i64,
+        // "1,000" could be one or a thousand.
+        Number::Real(real)
+            if real.fract() == 0.0
+                && !cell.rsplit(['.', ',']).next().is_some_and(|digits| digits.len() == 3 && real != 0.0) =>
+        {
+            real as i64
+        }
+        Number::Real(_) => return Err(format!("{} is not a plain whole number", quoted(cell))),
+    };
+    let bits = 8 * column.offsets.len();
+    if (-(1 << (bits - 1))..1 << bits).contains(&value) {
+        Ok(value as u32)
+    } else {
+        Err(format!("{} does not fit in {bits} bits", quoted(cell)))
+    }
+}
+
+pub fn import(text: &str, request: &Request) -> Result<Table> {
+    let target = request.target(None, None)?.with_indirect(false);
+    let usual = target.value_columns(request.console);
+    let data = without_headings(read_rows(text, usual.len())?, &usual)?;
+    let bytes = target.addresses().into_iter().enumerate().map(|(offset, address)| Column {
+        address,
+        probe: None,
+        offsets: vec![offset],
+    });
+    let layouts = [usual, target.columns(request.console), bytes.collect()];
+    let layout = layouts.iter().position(|columns| columns.len() == data[0].cells.len()).unwrap_or(0);
+    let is_fixed =
+        |column: &Column| column.probe.map(Probe::fields).is_some_and(|fields| fields[0].kind == FieldKind::Fixed);
+    let has_point = |index: usize| {
+        data.iter().any(|row| matches!(row.cells.get(index).and_then(|cell| number(cell)), Some(Number::Real(_))))
+    };
+    let columns: Vec<(&Column, bool)> = layouts[layout]
+        .iter()
+        .enumerate()
+        .map(|(index, column)| (column, is_fixed(column) && has_point(index)))
+        .collect();
+    let mut rows = Rows::new(target.unit_bytes());
+    for row in &data {
+        if row.cells.len() != columns.len() {
+            let cause = format!(
+                "has {}, and {} takes {}",
+                counted(row.cells.len(), "value"),
+                target.name(request.console),
+                columns.len()
+            );
+            return Err(Error::new(cause).on_line(row.line));
+        }
+        let mut unit = vec![0; rows.unit_bytes];
+        for (cell, &(column, in_own_terms)) in row.cells.iter().zip(&columns) {
+            column.set(
+                &mut unit,
+                value_of(cell, column, in_own_terms).map_err(|cause| Error::new(cause).on_line(row.line))?,
+            );
+        }
+        if layout == 0 {
+            target.fill_copies(&mut unit);
+        }
+        rows.bytes.extend(unit);
+    }
+    if request.console.has_flat_tables() {
+        rows.pad_to(request.console.screen_size().1 + 1);
+        return Ok(Table::flat(target, rows.bytes));
+    }
+    Ok(decode(&shortest(&rows, Sends::WhenChanged), target))
+}
