@@ -1,0 +1,105 @@
+//! Source for the SNES's assemblers: the routines are made once, and each dialect spells them its own way.
+
+mod code;
+mod dialect;
+mod routines;
+
+use std::fmt::Write;
+
+use code::{Line, Value};
+use dialect::Dialect;
+use routines::Routines;
+
+use super::bundle::{Bundle, Content, Item, SECTION_BYTES};
+use crate::project::settings::Format;
+
+pub fn write(bundle: &mut Bundle<'_>, format: Format) -> Result<String, String> {
+    let dialect = Dialect::of(format);
+    if bundle.sections.len() > 1 {
+        bundle.notes.push(dialect.many_banks_note(bundle.sections.len())?);
+    }
+    let routines = (!bundle.settings.tables_only).then(|| Routines::new(bundle, format == Format::Uberasm));
+    routines.iter().try_for_each(Routines::check)?;
+    let frame_list = routines::frame_list(bundle);
+    if frame_list.bytes > SECTION_BYTES {
+        return Err(format!("the list of {} frames does not fit in a bank; shorten the loop", bundle.frames));
+    }
+    let mut out = Writer { dialect, text: String::new() };
+    for line in bundle.preamble(routines.as_ref().map(Routines::usage).unwrap_or_default()) {
+        out.line(&Line::Comment(line));
+    }
+    let mut public: Vec<String> = bundle.channels.iter().map(|channel| channel.label_on(0).to_owned()).collect();
+    public.extend(routines.iter().flat_map(Routines::entry_points).chain(frame_list.label.clone()));
+    out.raw(&dialect.opening(&public));
+    if let Some(routines) = &routines {
+        out.section(&bundle.labels.fixed("section_code"), None, |out| {
+            routines.code().iter().for_each(|line| out.line(line))
+        });
+    }
+    for (number, items) in bundle.sections.iter().enumerate() {
+        out.section(&bundle.labels.fixed(&format!("section_{number}")), Some(number), |out| {
+            items.iter().for_each(|item| out.item(bundle, item));
+            let last = &items[items.len() - 1];
+            out.raw(&dialect.guard(&items[0].label, &last.label, last.bytes().len()));
+        });
+    }
+    if frame_list.label.is_some() {
+        out.section(
+            &bundle.labels.fixed("section_frames"),
+            Some(if dialect == Dialect::Ca65 || bundle.sections.len() == 1 { 0 } else { 1 }),
+            |out| {
+                frame_list.lines.iter().for_each(|line| out.line(line));
+            },
+        );
+    }
+    out.raw(dialect.closing());
+    Ok(out.text)
+}
+
+struct Writer {
+    dialect: Dialect,
+    text: String,
+}
+
+impl Writer {
+    /// A paragraph in the dialect's own words.
+    fn raw(&mut self, text: &str) {
+        if !text.is_empty() {
+            let _ = writeln!(self.text, "\n{text}");
+        }
+    }
+
+    fn line(&mut self, line: &Line) {
+        if !self.dialect.skips(line) {
+            let _ = writeln!(self.text, "{}", self.dialect.line(line).trim_end());
+        }
+    }
+
+    /// `data` numbers a bank of data; without it, the section is code.
+    fn section(&mut self, name: &str, data: Option<usize>, fill: impl FnOnce(&mut Self)) {
+        let (start, end) = self.dialect.section(name, data);
+        self.raw(&start);
+        fill(self);
+        self.raw(end);
+    }
+
+    fn item(&mut self, bundle: &Bundle<'_>, item: &Item) {
+        let channel = &bundle.channels[item.channel];
+        self.line(&Line::Blank);
+        if item.label == channel.tables[0].0 {
+            self.line(&Line::Comment(channel.heading(bundle.console)));
+        }
+        self.line(&Line::Label(item.label.clone()));
+        for row in bundle.rows(item) {
+            let pointer = match &item.content {
+                Content::Table(table, blocks) => table
+                    .pointer_at(row.range.start)
+                    .map(|pointer| Value::Low(blocks[pointer.block].clone(), pointer.offset)),
+                Content::Block(_) => None,
+            };
+            let bytes =
+                || Line::Bytes(item.bytes()[row.range].iter().map(|&byte| Value::byte(byte)).collect(), row.comment);
+            self.line(&pointer.map_or_else(bytes, Line::Word));
+        }
+    }
+}

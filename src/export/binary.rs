@@ -1,0 +1,61 @@
+//! The tables' bytes, one after another, each followed by the data that it is the first to point into.
+
+use std::collections::HashMap;
+
+use super::bundle::{Bundle, Content};
+use crate::hardware::snes::DEFAULT_BASE;
+
+pub fn build(bundle: &mut Bundle<'_>) -> Result<Vec<u8>, String> {
+    let own_address = bundle.channels[0].slot.wiring.address.filter(|_| bundle.channels.len() == 1);
+    let base = bundle.settings.base.or(own_address).map_or(DEFAULT_BASE, |base| base.0);
+    // A table that came from a ROM goes back to its place, so its pointers must stay as they were.
+    let keeps_addresses = own_address.is_some() && bundle.settings.base.is_none();
+    let (mut addresses, mut included, mut next, mut left_out) = (HashMap::new(), Vec::new(), base, false);
+    for item in bundle.items() {
+        match &item.content {
+            Content::Block(block) if keeps_addresses && block.address.is_some_and(|address| address.0 != next) => {
+                addresses.insert(&item.label, block.address.unwrap_or_default().0);
+                left_out = true;
+            }
+            _ => {
+                addresses.insert(&item.label, next);
+                included.push(item);
+                next = next.wrapping_add(item.bytes().len() as u32);
+            }
+        }
+    }
+    let has_blocks = included.iter().any(|item| matches!(item.content, Content::Block(_)));
+    if has_blocks && base >> 16 != next.wrapping_sub(1) >> 16 {
+        return Err(format!(
+            "from ${base:06X}, the {} bytes would cross a bank, which indirect tables cannot; choose another base",
+            next.wrapping_sub(base)
+        ));
+    }
+    let bytes = included.iter().flat_map(|item| match &item.content {
+        Content::Table(table, blocks) => table.linked(&blocks.iter().map(|label| addresses[label]).collect::<Vec<_>>()),
+        Content::Block(block) => block.bytes.to_vec(),
+    });
+    let bytes = bytes.collect();
+    let starts: Vec<String> = bundle
+        .channels
+        .iter()
+        .map(|channel| {
+            format!("channel {} at ${:X}", channel.slot.channel, addresses[&channel.tables[0].0].wrapping_sub(base))
+        })
+        .collect();
+    let notes = [
+        (starts.len() > 1, format!("Offsets in the file: {}.", starts.join(", "))),
+        (
+            bundle.frames > 1,
+            "Each channel's different tables follow one another; a source format also says which each frame uses."
+                .to_owned(),
+        ),
+        (has_blocks, format!("Its pointers expect the file to be at ${base:06X}.")),
+        (
+            left_out,
+            "Its data stays at its own address and is not in the file; give a base address to bring it in.".to_owned(),
+        ),
+    ];
+    bundle.notes.extend(notes.into_iter().filter_map(|(applies, note)| applies.then_some(note)));
+    Ok(bytes)
+}

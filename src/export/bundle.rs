@@ -1,0 +1,291 @@
+//! What every table format writes: labelled data in one order, and which table each frame uses.
+
+use std::collections::HashMap;
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::names::{Labels, comment};
+use super::refusal;
+use crate::effects::Patch;
+use crate::files::text::counted;
+use crate::hardware::{Column, Console, Register, Target};
+use crate::project::settings::{ExportSettings, Toolchain};
+use crate::project::{Fault, Loop, Owner, Program, Slot};
+use crate::table::{DataBlock, Encoded, pieces};
+
+/// A LoROM bank, less the tag that Asar puts before free space.
+pub const SECTION_BYTES: usize = 0x7FF0;
+
+pub struct Bundle<'a> {
+    pub program: &'a Program,
+    pub console: Console,
+    pub settings: &'a ExportSettings,
+    pub labels: Labels,
+    pub frames: usize,
+    pub channels: Vec<Channel>,
+    /// Each fits in a bank, and holds all the blocks that its tables point into.
+    pub sections: Vec<Vec<Item>>,
+    /// Set once.
+    pub patches: Vec<Patch>,
+    /// Set for every frame.
+    pub registers: Vec<(&'static Register, Vec<u32>)>,
+    pub notes: Vec<String>,
+}
+
+pub struct Channel {
+    pub slot: Slot,
+    pub label: String,
+    /// Each different table, with its label.
+    pub tables: Vec<(String, Arc<Encoded>)>,
+    /// Which of them each frame uses.
+    pub order: Vec<usize>,
+}
+
+pub struct Item {
+    pub label: String,
+    /// Into `channels`.
+    pub channel: usize,
+    pub content: Content,
+}
+
+pub enum Content {
+    /// With the label of each of its blocks.
+    Table(Arc<Encoded>, Vec<String>),
+    Block(DataBlock),
+}
+
+/// One line of a listing.
+pub struct Row {
+    pub range: Range<usize>,
+    pub comment: String,
+}
+
+impl Item {
+    pub fn bytes(&self) -> &[u8] {
+        match &self.content {
+            Content::Table(table, _) => &table.bytes,
+            Content::Block(block) => &block.bytes,
+        }
+    }
+}
+
+impl Channel {
+    pub fn moves(&self) -> bool {
+        self.tables.len() > 1
+    }
+
+    pub fn label_on(&self, frame: usize) -> &str {
+        &self.tables[self.order[frame]].0
+    }
+
+    pub fn heading(&self, console: Console) -> String {
+        let Slot { name, channel, target, .. } = &self.slot;
+        let how = match target {
+            Target::Port { dmap, bbad } => format!("DMAP ${:02X}, BBAD ${bbad:02X}", dmap.0),
+            Target::Memory { .. } => format!("{} a line", counted(target.unit_bytes(), "byte")),
+        };
+        comment(&format!("{name}: {} to {} ({how})", console.channel_name(*channel), target.name(console)))
+    }
+}
+
+pub fn slot_on(program: &Program, channel: u8) -> Result<&Slot, Fault> {
+    program.slot(channel).ok_or_else(|| {
+        let used: Vec<String> = program.slots.iter().map(|slot| slot.channel.to_string()).collect();
+        refusal(format!(
+            "channel {channel} has no table; those in use are: {}",
+            if used.is_empty() { "none".to_owned() } else { used.join(", ") }
+        ))
+    })
+}
+
+impl<'a> Bundle<'a> {
+    pub fn new(
+        program: &'a Program,
+        frames: Range<u32>,
+        settings: &'a ExportSettings,
+        toolchain: Option<Toolchain>,
+    ) -> Result<Self, Fault> {
+        let chosen = settings.channel.map(|channel| slot_on(program, channel)).transpose()?;
+        let Loop { length, channels: reels, registers, .. } = program.collect(frames)?;
+        let mut labels = Labels::new(&settings.prefix);
+        let channels =
+            reels.into_iter().filter(|reel| chosen.is_none_or(|slot| slot.channel == reel.slot.channel)).map(|reel| {
+                let (label, moves) = (labels.unique(&reel.slot.name), reel.moves());
+                let tables = reel
+                    .tables
+                    .into_iter()
+                    .enumerate()
+                    .map(|(index, table)| (if moves { format!("{label}_{index}") } else { label.clone() }, table));
+                Channel { tables: tables.collect(), label, slot: reel.slot, order: reel.order }
+            });
+        let channels: Vec<Channel> = channels.collect();
+        if channels.is_empty() {
+            return Err(refusal("there are no tables to export; add an effect or a table first"));
+        }
+        // One channel brings only the registers that its own effect depends on.
+        let needed = chosen.map(|slot| program.registers_needed_by(&slot.owners));
+        let is_needed = |register: &Register| needed.as_ref().is_none_or(|needed| needed.contains(&register));
+        let (registers, steady): (Vec<_>, Vec<_>) = registers
+            .into_iter()
+            .filter(|(register, _)| is_needed(register))
+            .partition(|(_, values)| values.iter().any(|value| *value != values[0]));
+        let mut patches: Vec<Patch> =
+            program.stage.patches.iter().copied().filter(|patch| is_needed(patch.register)).collect();
+        patches.extend(steady.into_iter().map(|(register, values)| Patch {
+            register,
+            mask: register.max(),
+            value: values[0],
+        }));
+        let moves = channels.iter().any(Channel::moves) || !registers.is_empty();
+        let (console, frames) = (program.project.console, if moves { length } else { 1 });
+        let mut bundle = Self {
+            program,
+            console,
+            settings,
+            labels,
+            frames,
+            channels,
+            sections: vec![Vec::new()],
+            patches,
+            registers,
+            notes: Vec::new(),
+        };
+        bundle.fill_sections();
+        bundle.add_notes(toolchain);
+        Ok(bundle)
+    }
+
+    fn fill_sections(&mut self) {
+        let (mut size, mut known) = (0, HashMap::<&DataBlock, String>::new());
+        for (index, channel) in self.channels.iter().enumerate() {
+            let mut count = 0;
+            for (label, table) in &channel.tables {
+                let new_bytes = table
+                    .blocks
+                    .iter()
+                    .filter(|block| !known.contains_key(block))
+                    .map(|block| block.bytes.len())
+                    .sum::<usize>();
+                if size > 0 && size + table.bytes.len() + new_bytes > SECTION_BYTES && self.console == Console::Snes {
+                    self.sections.push(Vec::new());
+                    (size, known) = (0, HashMap::new());
+                }
+                let mut blocks = Vec::new();
+                let labels = table.blocks.iter().map(|block| {
+                    let label = known.entry(block).or_insert_with(|| {
+                        count += 1;
+                        let is_hand_made = matches!(channel.slot.owners[0], Owner::Table(_));
+                        let label = if is_hand_made {
+                            self.labels.unique(&block.name)
+                        } else {
+                            format!("{}_{}{count}", channel.label, block.name)
+                        };
+                        blocks.push(Item {
+                            label: label.clone(),
+                            channel: index,
+                            content: Content::Block(block.clone()),
+                        });
+                        label
+                    });
+                    label.clone()
+                });
+                let item = Item {
+                    label: label.clone(),
+                    channel: index,
+                    content: Content::Table(table.clone(), labels.collect()),
+                };
+                for item in [item].into_iter().chain(blocks) {
+                    size += item.bytes().len();
+                    self.sections.last_mut().into_iter().zip([item]).for_each(|(section, item)| section.push(item));
+                }
+            }
+        }
+    }
+
+    fn add_notes(&mut self, toolchain: Option<Toolchain>) {
+        for channel in self.channels.iter().map(|channel| channel.slot.channel) {
+            let purpose = toolchain.and_then(|toolchain| Some((toolchain.name(), toolchain.reserves(channel)?)));
+            self.notes.extend(purpose.map(|(name, purpose)| {
+                format!("{name} uses channel {channel} for {purpose}, so that table may not work there.")
+            }));
+        }
+        if self.program.project.actions.iter().any(|action| action.enabled) {
+            self.notes.push("DMA jobs and events stand for the game's own code, and are not exported.".to_owned());
+        }
+    }
+
+    pub fn items(&self) -> impl Iterator<Item = &Item> {
+        self.sections.iter().flatten()
+    }
+
+    pub fn data_bytes(&self) -> usize {
+        self.items().map(|item| item.bytes().len()).sum()
+    }
+
+    /// The lines of the comment that a file starts with.
+    pub fn preamble(&self, usage: Vec<String>) -> Vec<String> {
+        let project = &self.program.project;
+        let title = if project.title.is_empty() { "HDMA tables" } else { &project.title };
+        let size = format!(
+            "{} in {}, for a loop of {}.",
+            counted(self.data_bytes(), "byte"),
+            counted(self.channels.len(), "channel"),
+            counted(self.frames, "frame")
+        );
+        let about = [format!("{title}, exported by HDMA Lab.")]
+            .into_iter()
+            .chain(project.note.lines().take(20).map(str::to_owned))
+            .chain([size]);
+        about
+            .chain(self.notes.iter().cloned())
+            .chain((!usage.is_empty()).then(String::new))
+            .chain(usage)
+            .map(|line| comment(&line))
+            .collect()
+    }
+
+    /// An SNES item, a line for each entry. A pointer has a line of its own, and long data is broken up.
+    pub fn rows(&self, item: &Item) -> Vec<Row> {
+        const BYTES_PER_ROW: usize = 16;
+        let (bytes, target) = (item.bytes(), self.channels[item.channel].slot.target);
+        let plain = |range: Range<usize>| {
+            range
+                .clone()
+                .step_by(BYTES_PER_ROW)
+                .map(move |start| Row { range: start..range.end.min(start + BYTES_PER_ROW), comment: String::new() })
+        };
+        if let Content::Block(_) = item.content {
+            return plain(0..bytes.len()).collect();
+        }
+        let (columns, mut rows, mut end) = (target.value_columns(self.console), Vec::new(), 0);
+        for piece in pieces(bytes, target) {
+            let lines = format!("line{} {}", if piece.lines == 1 { "" } else { "s" }, piece.lines_text());
+            if piece.repeat || target.is_indirect() {
+                rows.push(Row {
+                    range: end..end + 1,
+                    comment: lines + if piece.repeat { ", one value each" } else { "" },
+                });
+                rows.extend(plain(piece.data.clone()));
+            } else {
+                let values: Vec<String> =
+                    columns.iter().map(|column| value_text(column, &bytes[piece.data.clone()])).collect();
+                rows.push(Row {
+                    range: end..piece.data.end,
+                    comment: comment(&format!("{lines}: {}", values.join(" / "))),
+                });
+            }
+            end = piece.data.end;
+        }
+        rows.extend(
+            plain(end..bytes.len()).map(|row| Row {
+                comment: if bytes[end] == 0 { "end" } else { "not a whole entry" }.to_owned(),
+                ..row
+            }),
+        );
+        rows
+    }
+}
+
+fn value_text(column: &Column, unit: &[u8]) -> String {
+    column.probe.map_or_else(|| format!("${:02X}", column.get(unit)), |probe| probe.text(column.get(unit)))
+}

@@ -1,0 +1,98 @@
+//! Tables as C arrays, alone or with the code for an SDK.
+
+mod handheld;
+mod snes;
+
+use super::bundle::{Bundle, Channel};
+use crate::hardware::Console;
+use crate::project::settings::Format;
+
+pub fn write(bundle: &Bundle<'_>, format: Format) -> Result<String, String> {
+    let mut out = Source::default();
+    if bundle.console == Console::Snes {
+        snes::write(&mut out, bundle, format)
+    } else {
+        handheld::write(&mut out, bundle, format)
+    }?;
+    Ok(out.0)
+}
+
+#[derive(Default)]
+struct Source(String);
+
+impl Source {
+    fn line(&mut self, text: impl AsRef<str>) {
+        self.0 += text.as_ref().trim_end();
+        self.0.push('\n');
+    }
+
+    fn preamble(&mut self, bundle: &Bundle<'_>, mut usage: Vec<String>, includes: &[&str]) {
+        if bundle.channels.iter().any(|channel| !channel.slot.camera.is_empty()) {
+            usage.push(
+                "These tables do not follow the camera: only the assembler exports have that routine.".to_owned(),
+            );
+        }
+        self.line("/*");
+        bundle.preamble(usage).iter().for_each(|line| self.line(format!(" * {line}")));
+        self.line(" */\n");
+        self.line("");
+        includes.iter().for_each(|header| self.line(format!("#include {header}")));
+    }
+
+    /// Rows of values, each with a comment or none.
+    fn array(&mut self, declaration: &str, rows: impl IntoIterator<Item = (Vec<String>, String)>) {
+        self.line(format!("{declaration} = {{"));
+        for (values, comment) in rows {
+            let values = format!("    {},", values.join(", "));
+            self.line(if comment.is_empty() { values } else { format!("{values:<39} /* {comment} */") });
+        }
+        self.line("};");
+    }
+
+    /// A value for each frame.
+    fn per_frame(&mut self, declaration: &str, values: impl Iterator<Item = String>) {
+        self.line("");
+        self.array(declaration, values.collect::<Vec<_>>().chunks(4).map(|row| (row.to_vec(), String::new())));
+    }
+
+    /// The list of a moving channel's tables, and of each changing register's values.
+    fn frame_lists(&mut self, bundle: &Bundle<'_>, element: &str, word: &str) {
+        for channel in bundle.channels.iter().filter(|channel| channel.moves()) {
+            self.per_frame(
+                &format!("const {element} *const {}_frames[{}]", channel.label, bundle.frames),
+                (0..bundle.frames).map(|frame| channel.label_on(frame).to_owned()),
+            );
+        }
+        for (register, values) in &bundle.registers {
+            self.per_frame(
+                &format!("const {word} {}[{}]", values_label(bundle, register), bundle.frames),
+                values.iter().map(|value| format!("0x{value:04X}")),
+            );
+        }
+    }
+
+    fn function(&mut self, signature: &str, body: &[String]) {
+        self.line(format!("\n{signature}\n{{"));
+        body.iter().for_each(|line| self.line(format!("    {line}")));
+        self.line("}");
+    }
+}
+
+fn values_label(bundle: &Bundle<'_>, register: &crate::hardware::Register) -> String {
+    bundle.labels.fixed(&format!("frames_{}", register.name.to_lowercase()))
+}
+
+/// The expression for the table that a channel has on the present frame.
+fn current_table(bundle: &Bundle<'_>, channel: &Channel) -> String {
+    if channel.moves() {
+        format!("{}_frames[{}]", channel.label, bundle.labels.fixed("frame"))
+    } else {
+        channel.label.clone()
+    }
+}
+
+/// The statement that moves on to the next frame, if there is more than one.
+fn advance(bundle: &Bundle<'_>) -> Option<String> {
+    let frame = bundle.labels.fixed("frame");
+    (bundle.frames > 1).then(|| format!("if (++{frame} == {}) {frame} = 0;", bundle.frames))
+}

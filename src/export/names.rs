@@ -1,0 +1,79 @@
+//! The user's words as labels and comments that are safe in every language we write.
+
+use std::collections::HashSet;
+
+const LONGEST_STEM: usize = 32;
+
+fn identifier(name: &str) -> String {
+    let words = name.split(|letter: char| !letter.is_ascii_alphanumeric()).filter(|word| !word.is_empty());
+    let joined = words.collect::<Vec<_>>().join("_").to_ascii_lowercase();
+    joined[..joined.len().min(LONGEST_STEM)].trim_end_matches('_').to_owned()
+}
+
+/// Every label has a prefix and an underscore, so none can be a keyword, a register or a mnemonic.
+pub struct Labels {
+    prefix: String,
+    stems: HashSet<String>,
+}
+
+impl Labels {
+    pub fn new(prefix: &str) -> Self {
+        let prefix = match identifier(prefix) {
+            empty if empty.is_empty() => "hdma".to_owned(),
+            digits if digits.starts_with(|first: char| first.is_ascii_digit()) => format!("hdma_{digits}"),
+            prefix => prefix,
+        };
+        let stems = ["init", "update", "vblank", "frames", "frame", "channels", "link", "show", "ram", "section"]
+            .map(str::to_owned)
+            .into();
+        Self { prefix, stems }
+    }
+
+    /// A label of the routines.
+    pub fn fixed(&self, name: &str) -> String {
+        format!("{}_{name}", self.prefix)
+    }
+
+    /// A label that no other starts with, so that anything may be added to it after an underscore.
+    pub fn unique(&mut self, name: &str) -> String {
+        let wish = Some(identifier(name)).filter(|wish| !wish.is_empty()).unwrap_or_else(|| "table".to_owned());
+        let extends = |long: &str, short: &str| {
+            long.strip_prefix(short).is_some_and(|rest| rest.is_empty() || rest.starts_with('_'))
+        };
+        let is_free = |stem: &String| !self.stems.iter().any(|taken| extends(stem, taken) || extends(taken, stem));
+        let stem = std::iter::once(wish.clone())
+            .chain((2..u32::MAX).map(|number| format!("t{number}_{wish}")))
+            .find(is_free)
+            .unwrap_or(wish);
+        let label = self.fixed(&stem);
+        self.stems.insert(stem);
+        label
+    }
+}
+
+/// One line of plain ASCII, without any sign that can end a comment, continue a line or start a directive.
+pub fn comment(text: &str) -> String {
+    let is_safe = |letter: char| letter.is_ascii_alphanumeric() || ".,:-+()$#%=<>_'/&".contains(letter);
+    let plain: String = text.chars().take(400).map(|letter| if is_safe(letter) { letter } else { ' ' }).collect();
+    plain.split_whitespace().collect::<Vec<_>>().join(" ")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn labels_are_valid_and_cannot_meet() {
+        let mut labels = Labels::new("9 lives");
+        let made = ["Sky", "sky!", "Sky 1", "init", "日本"].map(|name| labels.unique(name));
+        assert_eq!(
+            made.map(|label| label.replace("hdma_9_lives_", "")),
+            ["sky", "t2_sky", "t3_sky_1", "t2_init", "table"]
+        );
+    }
+
+    #[test]
+    fn nothing_gets_out_of_a_comment() {
+        assert_eq!(comment("a */ b\r\n; db 1 \\\u{2028}??/"), "a / b db 1 /");
+    }
+}

@@ -1,0 +1,137 @@
+//! The SNES player: straight-line code for each frame. It has no stack and no variables, so all WRAM is the scene's.
+
+use super::snes_image::Image;
+use super::{Order, orders};
+use crate::hardware::snes::{HDMAEN, MDMAEN, Mapping, channel_address, is_wram};
+use crate::hardware::{Console, FrameSetup, Setup, Space, Write};
+
+const INIDISP: u32 = 0x2100;
+const JML: u8 = 0x5C;
+/// Code is placed in pieces of about this size, each jumping to the next.
+const PIECE_BYTES: usize = 0x1000;
+
+fn machine_code(order: &Order) -> Vec<u8> {
+    // bit $4212, then a branch back to it.
+    let poll = |branch: u8| vec![0x2C, 0x12, 0x42, branch, 0xFB];
+    match *order {
+        Order::Store(Write { address, value, .. }) => match address.to_le_bytes() {
+            [low, high, 0, _] => vec![0xA9, value as u8, 0x8D, low, high],
+            [low, high, bank, _] => vec![0xA9, value as u8, 0x8F, low, high, bank],
+        },
+        Order::AwaitVblank => poll(0x10),
+        Order::AwaitPicture => poll(0x30),
+        Order::AwaitHblank => poll(0x50),
+        Order::AwaitLine(line) => {
+            let [low, high] = line.to_le_bytes();
+            let steps: [&[u8]; 6] = [
+                &[0xAD, 0x3F, 0x21, 0xAD, 0x37, 0x21], // reset the counter's byte toggle, and latch it
+                &[0xAD, 0x3D, 0x21, 0xEB],             // its low byte, kept in B
+                &[0xAD, 0x3D, 0x21, 0x29, 0x01, 0xEB], // its ninth bit
+                &[0xAA],                               // tax
+                &[0xE0, low, high],                    // cpx #line
+                &[0x90, 0xEA],                         // bcc to the start
+            ];
+            steps.concat()
+        }
+    }
+}
+
+/// Adds code to the image, and gives the addresses of its start and of the jump that it ends with.
+fn add_code(image: &mut Image, orders: &[Order]) -> Result<(u32, u32), String> {
+    // rep #$10, sep #$20
+    let mut pieces = vec![vec![0xC2, 0x10, 0xE2, 0x20]];
+    for code in orders.iter().map(machine_code) {
+        match pieces.last_mut().filter(|piece| piece.len() < PIECE_BYTES) {
+            Some(piece) => piece.extend(code),
+            None => pieces.push(code),
+        }
+    }
+    let mut ends = None;
+    for piece in pieces {
+        let start = image.add(&[&piece[..], &[JML, 0, 0, 0]].concat())?;
+        ends.into_iter().for_each(|(_, jump)| aim(image, jump, start));
+        ends = Some((ends.map_or(start, |(first, _)| first), start + piece.len() as u32));
+    }
+    Ok(ends.unwrap_or_default())
+}
+
+fn aim(image: &mut Image, jump: u32, target: u32) {
+    image.put(jump + 1, &target.to_le_bytes()[..3]);
+}
+
+fn upload(dmap: u8, port: u8, source: u32, length: usize) -> Vec<Write> {
+    let ([low, high, bank, _], [count_low, count_high]) = (source.to_le_bytes(), (length as u16).to_le_bytes());
+    Write::run(channel_address(0), &[dmap, port, low, high, bank, count_low, count_high])
+        .chain([Write::byte(MDMAEN, 1)])
+        .collect()
+}
+
+/// Brings a console that has just been switched on to the state that a setup starts from.
+fn power_on(image: &mut Image, setup: &Setup) -> Result<Vec<Write>, String> {
+    const FIXED_SOURCE: u8 = 8;
+    let set = |name: &str, value: u32| Console::Snes.known(name).writes(value);
+    let zero = image.add(&[0])?;
+    let mut writes =
+        [set("INIDISP", 0x8F), vec![Write::byte(0x4200, 0), Write::byte(HDMAEN, 0)], set("VMAIN", 0x80)].concat();
+    for (space, size, register, dmap, port) in [
+        (Space::Bus, 0x2_0000, "WMADD", 0, 0x80),
+        (Space::Vram, 0x1_0000, "VMADD", 1, 0x18),
+        (Space::Cgram, 512, "CGADD", 0, 0x22),
+        (Space::Oam, 544, "OAMADD", 0, 0x04),
+    ] {
+        let mut memory = vec![0; size];
+        for (address, &byte) in setup
+            .memory
+            .iter()
+            .filter(|block| block.space == space)
+            .flat_map(|block| (block.address..).zip(block.bytes.iter()))
+        {
+            match space {
+                Space::Bus if is_wram(address) => memory[Console::Snes.without_mirrors(address) as usize % size] = byte,
+                Space::Bus => {}
+                _ => memory[address as usize] = byte,
+            }
+        }
+        writes.extend(set(register, 0));
+        for piece in memory.chunks(0x2000) {
+            let is_blank = piece.iter().all(|&byte| byte == 0);
+            writes.extend(if is_blank {
+                upload(dmap | FIXED_SOURCE, port, zero, piece.len())
+            } else {
+                upload(dmap, port, image.add(piece)?, piece.len())
+            });
+        }
+        writes.extend(set(register, 0));
+    }
+    let video = Console::Snes.registers().iter().filter(|register| register.holds_state && register.address != INIDISP);
+    // Twice, so that no latch keeps a byte from before.
+    writes.extend(video.flat_map(|register| register.writes(0).repeat(2)).chain(set("VMAIN", 0)));
+    writes.extend((0..8).flat_map(|channel| Write::run(channel_address(channel), &[0xFF; 12]).collect::<Vec<_>>()));
+    Ok(writes)
+}
+
+pub fn build(setup: &Setup, frames: &[FrameSetup], title: &str) -> Result<Vec<u8>, String> {
+    let on_bus =
+        || setup.memory.iter().filter(|block| block.space == Space::Bus).map(|block| (block.address, &block.bytes[..]));
+    let image = Mapping::ALL.into_iter().find_map(|mapping| Image::new(mapping, on_bus()));
+    let mut image = image.ok_or("the data in cartridge space fits neither a LoROM nor a HiROM: two addresses share a byte, or one is the header's")?;
+    // The set-up may take longer than a V-blank, so the screen and HDMA stay off until the next one.
+    let (held, writes): (Vec<Write>, Vec<Write>) =
+        setup.writes.iter().partition(|write| matches!(write.address, INIDISP | HDMAEN));
+    let stores = |writes: Vec<Write>| writes.into_iter().map(Order::Store);
+    let start: Vec<Order> = stores(power_on(&mut image, setup)?)
+        .chain(stores(writes))
+        .chain([Order::AwaitPicture, Order::AwaitVblank, Order::Store(Write::byte(INIDISP, 0))])
+        .chain(stores(held))
+        .collect();
+    let (entry, mut jump) = add_code(&mut image, &start)?;
+    let overscan = setup.writes.iter().rfind(|write| write.address == 0x2133).is_some_and(|write| write.value & 4 != 0);
+    let mut first_frame = None;
+    for frame in frames {
+        let (start, end) = add_code(&mut image, &orders(Console::Snes, frame, if overscan { 240 } else { 225 }))?;
+        aim(&mut image, std::mem::replace(&mut jump, end), start);
+        first_frame.get_or_insert(start);
+    }
+    aim(&mut image, jump, first_frame.unwrap_or(entry));
+    Ok(image.finish(entry, title, setup.region))
+}

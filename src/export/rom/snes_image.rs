@@ -1,0 +1,75 @@
+//! The bytes of an SNES cartridge: data at fixed addresses, room for more, and the header.
+
+use super::header_title;
+use crate::hardware::Region;
+use crate::hardware::snes::{HEADER, Mapping, is_wram};
+
+const MAX_BYTES: usize = 4 << 20;
+const HALF_BANK: usize = 0x8000;
+/// The start-up code, just before the header. The vectors follow the header.
+const BOOT: u32 = 0xFFA0;
+
+pub struct Image {
+    mapping: Mapping,
+    bytes: Vec<Option<u8>>,
+    /// No gap before this offset is worth looking at.
+    searched: usize,
+}
+
+impl Image {
+    /// `None` if the mapping has no place for some byte, or puts two different ones in the same place.
+    pub fn new<'a>(mapping: Mapping, blocks: impl Iterator<Item = (u32, &'a [u8])>) -> Option<Self> {
+        let mut bytes = vec![None; MAX_BYTES];
+        let reserved = mapping.offset(BOOT)?..=mapping.offset(0xFFFF)?;
+        for (address, &byte) in
+            blocks.flat_map(|(start, bytes)| (start..).zip(bytes)).filter(|&(address, _)| !is_wram(address))
+        {
+            let offset = mapping.offset(address).filter(|offset| !reserved.contains(offset))?;
+            if bytes[offset].replace(byte).is_some_and(|old| old != byte) {
+                return None;
+            }
+        }
+        bytes[reserved].fill(Some(0));
+        Some(Self { mapping, bytes, searched: 0 })
+    }
+
+    /// Puts up to 32 KiB in the next gap that is inside a bank, and gives its address.
+    pub fn add(&mut self, bytes: &[u8]) -> Result<u32, String> {
+        let mut start = self.searched;
+        loop {
+            let gap =
+                self.bytes.get(start..start + bytes.len()).ok_or("the ROM would be over 4 MiB; shorten the loop")?;
+            start = match gap.iter().rposition(Option::is_some) {
+                _ if start % HALF_BANK + bytes.len() > HALF_BANK => (start + 1).next_multiple_of(HALF_BANK),
+                Some(taken) => start + taken + 1,
+                None => break,
+            };
+        }
+        self.searched = start;
+        self.put(self.mapping.address(start), bytes);
+        Ok(self.mapping.address(start))
+    }
+
+    pub fn put(&mut self, address: u32, bytes: &[u8]) {
+        let place = self.mapping.offset(address).map(|offset| &mut self.bytes[offset..]);
+        place.into_iter().flatten().zip(bytes).for_each(|(old, &new)| *old = Some(new));
+    }
+
+    pub fn finish(mut self, entry: u32, title: &str, region: Region) -> Vec<u8> {
+        let [low, high, bank, _] = entry.to_le_bytes();
+        // sei, clc, xce, jml entry; then the rti that every other vector leads to.
+        self.put(BOOT, &[0x78, 0x18, 0xFB, 0x5C, low, high, bank, 0x40]);
+        (0xFFE4..0x1_0000).step_by(2).for_each(|vector| {
+            self.put(vector, &(if vector == 0xFFFC { BOOT } else { BOOT + 7 } as u16).to_le_bytes())
+        });
+        let size =
+            (self.bytes.iter().rposition(Option::is_some).unwrap_or_default() + 1).next_power_of_two().max(1 << 18);
+        let country = if region == Region::Pal { 2 } else { 1 };
+        // No save RAM. Any checksum and its complement add up to the same, so these stand in while it is summed.
+        let facts = [self.mapping.header_byte(), 0, (size >> 10).ilog2() as u8, 0, country, 0, 0, 0xFF, 0xFF, 0, 0];
+        self.put(HEADER.start, &[&header_title::<21>(title, b' ')[..], &facts].concat());
+        let sum = self.bytes[..size].iter().flatten().fold(0_u16, |sum, &byte| sum.wrapping_add(byte.into()));
+        self.put(HEADER.end - 4, [(!sum).to_le_bytes(), sum.to_le_bytes()].as_flattened());
+        self.bytes[..size].iter().map(|byte| byte.unwrap_or_default()).collect()
+    }
+}
