@@ -1,0 +1,182 @@
+//! The commands and their options.
+
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand, ValueEnum, value_parser};
+
+use crate::export::animation::MAX_SCALE;
+use crate::files::hex;
+use crate::hardware::Console;
+use crate::hardware::snes::Mapping;
+use crate::import::{Dialect, parse_define};
+use crate::project::settings::Format;
+
+/// The last frame that can be asked for: ten minutes in.
+const LAST_FRAME: i64 = 36_000;
+
+/// Design, simulate and export HDMA effects for the SNES, GBA and DS.
+///
+/// FILE is a project (.ron) or a register script (.regs). With no command, the app opens.
+#[derive(Parser)]
+#[command(name = "hdma-lab", version, args_conflicts_with_subcommands = true)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    /// A file to open in the app
+    pub file: Option<PathBuf>,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Write one frame's picture as a PNG
+    Render {
+        file: PathBuf,
+        #[arg(long, default_value_t = 0, value_parser = value_parser!(u32).range(..=LAST_FRAME))]
+        frame: u32,
+        #[arg(short, long)]
+        output: PathBuf,
+    },
+    /// Print every transfer of one frame, and its cost
+    Trace {
+        file: PathBuf,
+        #[arg(long, default_value_t = 0, value_parser = value_parser!(u32).range(..=LAST_FRAME))]
+        frame: u32,
+        #[arg(long, default_value = "json")]
+        format: TraceFormat,
+    },
+    /// List what will go wrong on the console; exit 1 if any of it is an error
+    Check {
+        file: PathBuf,
+        #[arg(long, default_value = "text")]
+        format: CheckFormat,
+    },
+    /// Write tables for a toolchain, a ROM, or a register script
+    Export(Export),
+    /// Make a project from tables in source, in a binary or a ROM, or in a CSV file
+    Import(Import),
+    /// Write the loop as an animated GIF or PNG
+    Animate {
+        file: PathBuf,
+        #[arg(long, default_value_t = 1, value_parser = value_parser!(u8).range(1..=MAX_SCALE as i64))]
+        scale: u8,
+        #[arg(short, long)]
+        output: PathBuf,
+    },
+    /// Print the worst line of the whole loop and the bytes it takes, as JSON
+    Budget { file: PathBuf },
+    /// List the built-in projects, or write one out
+    Preset {
+        #[arg(requires = "output")]
+        name: Option<String>,
+        #[arg(short, long, requires = "name")]
+        output: Option<PathBuf>,
+    },
+    /// Build the tables, simulate and draw frames, and print the time per frame
+    Bench {
+        file: PathBuf,
+        #[arg(long, default_value_t = 1000, value_parser = value_parser!(u32).range(1..=1_000_000))]
+        frames: u32,
+    },
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum TraceFormat {
+    Json,
+    Csv,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum CheckFormat {
+    Text,
+    Json,
+}
+
+#[derive(Args)]
+pub struct Export {
+    pub file: PathBuf,
+    #[arg(long)]
+    pub format: Format,
+    #[arg(short, long)]
+    pub output: PathBuf,
+    /// Only this channel
+    #[arg(long, value_parser = value_parser!(u8).range(..8))]
+    pub channel: Option<u8>,
+    /// Only this frame of an animation
+    #[arg(long, value_parser = value_parser!(u32).range(..=LAST_FRAME))]
+    pub frame: Option<u32>,
+    /// Leave out the routines
+    #[arg(long)]
+    pub tables_only: bool,
+    /// What every label starts with [default: hdma]
+    #[arg(long)]
+    pub prefix: Option<String>,
+    /// Where a binary will be, for its indirect pointers [default: 008000]
+    #[arg(long, value_name = "HEX", value_parser = hex::parse_address)]
+    pub base: Option<u32>,
+    /// The RAM that the routines may use [default: 7F9E00]
+    #[arg(long, value_name = "HEX", value_parser = hex::parse_address)]
+    pub ram: Option<u32>,
+    /// The game's horizontal scroll variable
+    #[arg(long, value_name = "HEX", value_parser = hex::parse_address)]
+    pub camera_x: Option<u32>,
+    /// The game's vertical scroll variable
+    #[arg(long, value_name = "HEX", value_parser = hex::parse_address)]
+    pub camera_y: Option<u32>,
+}
+
+#[derive(Args)]
+pub struct Import {
+    pub source: PathBuf,
+    #[arg(short, long, required_unless_present = "list")]
+    pub output: Option<PathBuf>,
+    /// Only list the tables of a source file
+    #[arg(long)]
+    pub list: bool,
+    /// The table to take, if there are several
+    #[arg(long)]
+    pub label: Option<String>,
+    /// $43x0
+    #[arg(long, value_name = "HH", value_parser = hex::parse::<u8>)]
+    pub dmap: Option<u8>,
+    /// $43x1
+    #[arg(long, value_name = "HH", value_parser = hex::parse::<u8>)]
+    pub bbad: Option<u8>,
+    /// The target by name, such as BG1HOFS or "Colour 0"
+    #[arg(long, conflicts_with_all = ["dmap", "bbad"])]
+    pub register: Option<String>,
+    /// GBA and DS: the halfwords in a row, if more than the register's own
+    #[arg(long, requires = "register", value_parser = value_parser!(u32).range(1..=512))]
+    pub count: Option<u32>,
+    #[arg(long, default_value = "snes")]
+    pub console: Console,
+    #[arg(long, value_parser = value_parser!(u8).range(..8))]
+    pub channel: Option<u8>,
+    /// asar, ca65, wla, 64tass, bass or c [default: detected]
+    #[arg(long, value_parser = parse_dialect)]
+    pub dialect: Option<Dialect>,
+    /// A symbol that the source uses and does not define
+    #[arg(long, value_name = "NAME=VALUE", value_parser = parse_define)]
+    pub define: Vec<(String, i64)>,
+    /// Where the table is in a binary file
+    #[arg(long, value_name = "HEX", value_parser = hex::parse::<u32>)]
+    pub offset: Option<u32>,
+    /// Where the table is on the console's bus
+    #[arg(long, value_name = "HEX", value_parser = hex::parse_address, conflicts_with = "offset")]
+    pub address: Option<u32>,
+    /// How a ROM's addresses map [default: as its header says]
+    #[arg(long)]
+    pub map: Option<Mapping>,
+    /// Where the first byte of a plain binary is on the bus [default: 008000]
+    #[arg(long, value_name = "HEX", value_parser = hex::parse_address)]
+    pub base: Option<u32>,
+    /// The bank of indirect data [default: the table's]
+    #[arg(long, value_name = "HH", value_parser = hex::parse::<u8>)]
+    pub indirect_bank: Option<u8>,
+}
+
+fn parse_dialect(name: &str) -> Result<Dialect, String> {
+    Dialect::ALL
+        .into_iter()
+        .find(|dialect| dialect.name().eq_ignore_ascii_case(name))
+        .ok_or_else(|| format!("the dialects are {}", Dialect::ALL.map(Dialect::name).join(", ")))
+}

@@ -1,0 +1,106 @@
+//! The commands that run a file and report on it.
+
+use std::hint::black_box;
+use std::path::Path;
+use std::process::ExitCode;
+use std::time::Instant;
+
+use serde_json::json;
+
+use super::arguments::CheckFormat;
+use super::print;
+use crate::files::text::counted;
+use crate::files::{self, Error, Result};
+use crate::hardware::{Detail, Machine};
+use crate::lint::{Problems, Severity};
+use crate::project::SceneFile;
+use crate::project::file::Input;
+use crate::project::{Program, Resources};
+
+pub fn render(file: &SceneFile, frame: u32, output: &Path) -> Result<()> {
+    files::write(output, &file.render(frame)?.to_image().to_png()?)
+}
+
+pub fn check(file: &SceneFile, format: CheckFormat) -> Result<ExitCode> {
+    let mut problems = Problems::default();
+    let loop_length = match file.input() {
+        Input::Project(project) => {
+            problems.check_toolchain(project);
+            project.loop_length
+        }
+        Input::Script(_) => 1,
+    };
+    // One more, since the first frame of a loop does not start from what the last one leaves.
+    file.play(0..loop_length + 1, Detail::Everything, |frame| problems.check_frame(&frame.trace))?;
+    let text = if format == CheckFormat::Json {
+        serde_json::to_string_pretty(&problems.0).map_err(Error::new)? + "\n"
+    } else {
+        let lines = problems.0.iter().map(|problem| {
+            let places = [
+                problem.channel.map(|channel| format!("channel {channel}: ")),
+                problem.line.map(|line| format!("line {line}: ")),
+            ];
+            format!(
+                "{} [{}] {}{}\n",
+                problem.severity.name(),
+                problem.code.name(),
+                places.into_iter().flatten().collect::<String>(),
+                problem.message
+            )
+        });
+        let [errors, warnings] =
+            [Severity::Error, Severity::Warning].map(|severity| counted(problems.count(severity), severity.name()));
+        lines.chain([format!("{errors}, {warnings}\n")]).collect()
+    };
+    print(text.as_bytes())?;
+    Ok(if problems.count(Severity::Error) == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+}
+
+pub fn budget(file: &SceneFile) -> Result<()> {
+    let program = file.program(&mut Resources::default())?;
+    let start = Instant::now();
+    let budget = program.budget(|| false).map_err(|fault| file.explain(&program.project, &fault))?.unwrap_or_default();
+    let report = json!({
+        "frames": program.project.loop_length,
+        "worst_frame": budget.worst_frame,
+        "worst_line": budget.worst_line,
+        "worst_line_cycles": budget.worst_cycles,
+        "worst_share_of_frame": budget.worst_share,
+        "rom_bytes": budget.rom_bytes,
+        "milliseconds": start.elapsed().as_secs_f64() * 1e3,
+    });
+    print(format!("{report:#}\n").as_bytes())
+}
+
+/// Only decoded art is kept from one frame to the next.
+pub fn bench(file: &SceneFile, frames: u32) -> Result<()> {
+    let elapsed = match file.input() {
+        Input::Script(setup) => {
+            let mut machine = Machine::new(setup).map_err(|error| error.in_file(file.path()))?;
+            let start = Instant::now();
+            (0..frames).for_each(|_| drop(black_box(machine.run(&setup.frame, Detail::Picture))));
+            start.elapsed()
+        }
+        Input::Project(project) => {
+            let (mut resources, explain) = (Resources::default(), |fault| file.explain(project, &fault));
+            let mut machine =
+                Program::new(project, &mut resources).and_then(|program| program.machine()).map_err(explain)?;
+            let start = Instant::now();
+            for frame in 0..frames {
+                let setup = Program::new(project, &mut resources)
+                    .and_then(|program| program.frame_setup(frame))
+                    .map_err(explain)?;
+                black_box(machine.run(&setup, Detail::Picture));
+            }
+            start.elapsed()
+        }
+    };
+    print(
+        format!(
+            "{:.1} us per frame, over {}\n",
+            elapsed.as_secs_f64() * 1e6 / f64::from(frames),
+            counted(frames as usize, "frame")
+        )
+        .as_bytes(),
+    )
+}
