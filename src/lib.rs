@@ -26,3 +26,5 @@ pub use cli::run;
 pub use files::{Error, Result};
 pub use hardware::{Console, Picture};
 pub use project::SceneFile;
+#[cfg(feature = "gui")]
+pub use ui::app;

@@ -101,12 +101,11 @@ pub fn animate(file: &SceneFile, scale: usize, output: &Path) -> Result<()> {
 
 pub fn preset(name: Option<&str>, output: Option<&Path>) -> Result<()> {
     let (Some(name), Some(output)) = (name, output) else {
-        let lines = presets::ALL
-            .iter()
-            .map(|preset| preset.project().map(|project| format!("{:<22}{}\n", preset.id, project.note)));
+        let lines =
+            presets::all().map(|preset| preset.project().map(|project| format!("{:<22}{}\n", preset.id, project.note)));
         return print(lines.collect::<Result<String>>()?.as_bytes());
     };
-    let preset = presets::ALL.iter().find(|preset| preset.id.eq_ignore_ascii_case(name));
+    let preset = presets::all().find(|preset| preset.id.eq_ignore_ascii_case(name));
     preset
         .ok_or_else(|| Error::new(format!("there is no preset {}; `hdma-lab preset` lists them", quoted(name))))?
         .project()?

@@ -24,8 +24,8 @@ struct Operators;
 impl MakeOperators<f64> for Operators {
     fn make<'a>() -> Vec<Operator<'a, f64>> {
         let binary = |apply: fn(f64, f64) -> f64, prio: i64| BinOp { apply, prio, is_commutative: false };
-        let functions: [(&str, fn(f64) -> f64); 11] = [
-            ("sin", f64::sin),
+        let functions = [
+            ("sin", f64::sin as fn(f64) -> f64),
             ("cos", f64::cos),
             ("tan", f64::tan),
             ("abs", f64::abs),

@@ -128,6 +128,12 @@ impl Gradient {
         rows
     }
 
+    /// Adds a stop that has the colour of its row, in its place among the others.
+    pub fn add_stop(&mut self, row: usize, frame: u32, height: usize) {
+        let stop = Stop::new(row as f32, self.ideal(frame, height)[row.min(height - 1)]);
+        self.stops.insert(self.stops.iter().take_while(|stop| stop.row.at(frame) <= row as f32).count(), stop);
+    }
+
     /// A component on a row, brought down to `0..=most`.
     fn level(&self, row: usize, component: f32, most: i32) -> u8 {
         const DITHER: [f32; 4] = [-0.375, 0.125, -0.125, 0.375];

@@ -92,15 +92,12 @@ impl Perspective {
     fn paint_mode7(&self, canvas: &mut Canvas<'_>, view: &View) {
         let pivot = canvas.height as i32 + 16;
         let forward = |row: usize| view.scale(row) * view.focal_length / (row.max(view.horizon) as i32 - pivot) as f32;
-        let sideways = |row: usize| view.scale(row);
-        let factors: [(&str, &dyn Fn(usize) -> f32, f32); 4] = [
-            ("M7A", &sideways, view.cos),
-            ("M7B", &forward, view.sin),
-            ("M7C", &sideways, view.sin),
-            ("M7D", &forward, -view.cos),
-        ];
-        for (name, size, turn) in factors {
-            canvas.values(name).iter_mut().enumerate().for_each(|(row, value)| *value = fixed_point(size(row) * turn));
+        let factors =
+            [("M7A", false, view.cos), ("M7B", true, view.sin), ("M7C", false, view.sin), ("M7D", true, -view.cos)];
+        for (name, looks_ahead, turn) in factors {
+            for (row, value) in canvas.values(name).iter_mut().enumerate() {
+                *value = fixed_point(turn * if looks_ahead { forward(row) } else { view.scale(row) });
+            }
         }
         let [x, y] = view.position.map(nearest);
         for (name, value) in [("M7X", x), ("M7Y", y), ("BG1HOFS", x - 128), ("BG1VOFS", y - pivot - 1)] {

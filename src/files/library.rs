@@ -68,7 +68,7 @@ impl Stamp {
 /// A project may not make us hold more than this of other files, decoded.
 const MAX_HELD_BYTES: usize = 512 << 20;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Library {
     images: HashMap<Source, Arc<Image>>,
     data: HashMap<PathBuf, Bytes>,

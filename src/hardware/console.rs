@@ -196,6 +196,17 @@ impl Console {
         self.register(name).unwrap_or_else(|| unreachable!("the {} has no {name}", self.name()))
     }
 
+    /// The register whose fields, named as the layers are, turn them on.
+    pub(crate) fn layer_switches(self, screen: usize) -> &'static Register {
+        arm::screen_register(self, screen, if self == Self::Snes { "TM" } else { "DISPCNT" })
+    }
+
+    /// The address of a channel's copy of one of [`Self::dma_registers`].
+    pub(crate) fn channel_address(self, register: &Register, channel: u8) -> u32 {
+        let first = if self == Self::Snes { snes::channel_address } else { arm::channel_address };
+        if register.name.contains('x') { register.address - first(0) + first(channel) } else { register.address }
+    }
+
     pub(crate) fn scroll_register(self, screen: usize, layer: usize, vertical: bool) -> &'static Register {
         arm::screen_register(
             self,

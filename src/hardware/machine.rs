@@ -167,10 +167,6 @@ impl Machine {
         self.hardware.row_state()
     }
 
-    pub fn channel_states(&self) -> [ChannelState; MAX_CHANNELS] {
-        self.hardware.channel_states()
-    }
-
     /// The byte of RAM or ROM at `address`, if anything has set it.
     pub fn peek(&self, address: u32) -> Option<u8> {
         self.hardware.peek(address)

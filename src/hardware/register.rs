@@ -135,6 +135,24 @@ impl Register {
         self.address..self.address + if self.access == Access::Direct { self.bytes } else { 1 }
     }
 
+    /// The headings that registers are listed under, each with parts of the names that belong to it. The first takes the rest.
+    pub const GROUPS: [(&str, &[&str]); 6] = [
+        ("Screen and mode", &[]),
+        ("Scroll", &["OFS"]),
+        ("Windows", &["WH", "WIN", "W12", "W34", "WOBJ", "WBG", "TMW", "TSW"]),
+        ("Colour math", &["CGWSEL", "CGADSUB", "FIXED", "BLD"]),
+        ("Matrix", &["M7", "2P", "3P", "2X", "2Y", "3X", "3Y"]),
+        ("Tiles, maps and sprites", &["SC", "NBA", "OBSEL", "0CNT", "1CNT", "2CNT", "3CNT"]),
+    ];
+
+    pub fn group(&self) -> &'static str {
+        Self::GROUPS
+            .iter()
+            .find(|(_, parts)| parts.iter().any(|part| self.name.contains(part)))
+            .unwrap_or(&Self::GROUPS[0])
+            .0
+    }
+
     pub fn max(&self) -> u32 {
         u32::MAX >> (32 - 8 * self.bytes)
     }

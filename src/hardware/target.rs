@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::arm::{Control, Controller};
 use super::snes::Dmap;
-use super::{Access, Console, Probe, Width};
+use super::{Access, Console, Probe, RowState, Width};
 use crate::files::hex;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -78,6 +78,43 @@ impl Target {
             (port, Access::Direct, 2..) => Self::port(1, port),
             (port, ..) => Self::port(0, port),
         }
+    }
+
+    /// The usual targets: every register, the neighbours that are often sent together, and a palette entry.
+    pub fn choices(console: Console) -> Vec<(Self, &'static str)> {
+        let backdrops = (0..console.screens()).map(|screen| Probe::Colour(512 * screen as u16));
+        let mut choices: Vec<_> = backdrops.map(|colour| (Self::of(console, colour), colour.help())).collect();
+        for register in console.registers().iter().filter(|register| register.access != Access::Components) {
+            choices.push((Self::of(console, Probe::Register(register)), register.help));
+            let (port, is_one_of) =
+                (register.address as u8, |names: &[&str]| names.iter().any(|name| register.name.contains(name)));
+            let groups = match console {
+                Console::Snes if is_one_of(&["HOFS", "M7A", "M7C", "M7X"]) => vec![Self::port(3, port)],
+                Console::Snes if is_one_of(&["WH0"]) => vec![Self::port(1, port), Self::port(4, port)],
+                Console::Snes if is_one_of(&["WH2"]) => vec![Self::port(1, port)],
+                Console::Snes if is_one_of(&["COLDATA"]) => vec![Self::port(2, port)],
+                _ if is_one_of(&["HOFS", "WIN0H"]) => vec![Self::hblank(console, register.address, 4)],
+                _ if is_one_of(&["2PA", "3PA"]) => vec![Self::hblank(console, register.address, 16)],
+                _ => Vec::new(),
+            };
+            choices.extend(groups.into_iter().map(|group| (group, "Several values on each line, on one channel.")));
+        }
+        choices
+    }
+
+    /// A unit that changes nothing in a scene that is in `state`, as far as one can.
+    pub fn resting_unit(self, console: Console, state: &RowState) -> Vec<u8> {
+        let mut unit = vec![0; self.unit_bytes()];
+        for column in self.columns(console) {
+            let value = match column.probe {
+                Some(Probe::Register(register)) if register.name == "CGDATA" => state.value(console, Probe::Colour(0)),
+                Some(Probe::Register(register)) if !register.holds_state => 0,
+                probe => probe.map_or(0, |probe| state.value(console, probe)),
+            };
+            column.set(&mut unit, value);
+        }
+        self.fill_copies(&mut unit);
+        unit
     }
 
     pub fn suits(self, console: Console) -> bool {
@@ -175,8 +212,10 @@ impl Target {
     /// The registers' names, such as `WH0, WH1`.
     pub fn name(self, console: Console) -> String {
         let mut names: Vec<String> = self.value_columns(console).iter().map(|column| column.name(console)).collect();
+        let count = names.len();
         names.dedup();
         match &names[..] {
+            [only] if count == 2 => format!("{only} twice"),
             [first, _, _, .., last] => format!("{first} to {last}"),
             _ => names.join(", "),
         }

@@ -100,6 +100,11 @@ impl Step {
         }
     }
 
+    /// The address, and for the SNES's palette port the entry behind it.
+    pub fn destination(&self, console: Console) -> (u32, u8) {
+        (self.address, if (console, self.address) == (Console::Snes, 0x2122) { self.palette_index } else { 0 })
+    }
+
     /// The register or colour whose value the step changes.
     pub fn probe(&self, console: Console) -> Option<Probe> {
         if !matches!(self.kind, StepKind::Data | StepKind::CpuWrite) || self.notes.contains(Notes::REVERSED) {
@@ -264,6 +269,11 @@ impl Trace {
     /// What the CPU loses from line 0 until V-blank.
     pub fn total_cycles(&self) -> u32 {
         self.init.total() + self.lines.iter().map(Cost::total).sum::<u32>()
+    }
+
+    /// One channel's part of that, without the overhead that they all share.
+    pub fn cycles_of(&self, channel: u8) -> u32 {
+        self.lines.iter().chain([&self.init]).map(|cost| cost.by_channel[usize::from(channel)]).sum()
     }
 
     /// The first of the costliest lines, and its cost.

@@ -14,7 +14,7 @@ pub use source::Dialect;
 use crate::files::{self, Error, Result, text};
 use crate::hardware::{Console, Probe, Target};
 use crate::project::{Owner, Project, Wiring};
-use crate::table::{Data, DataBlock, Table};
+use crate::table::{DataBlock, Table};
 
 /// What a file or a paste holds, before anyone has said what is wanted from it.
 #[derive(Debug, Clone)]
@@ -151,21 +151,9 @@ impl Imported {
 
     /// Adds the tables, on their own channels where those are free. Gives the last of them.
     pub fn add_to(&self, project: &mut Project) -> Result<Owner> {
-        let mut tables = self.tables.clone();
-        let mut renamed = Vec::new();
-        for block in &self.blocks {
-            let name = DataBlock::free_name(&project.blocks, &block.name);
-            renamed.push((&block.name, name.clone()));
-            project.blocks.push(DataBlock { name, ..block.clone() });
-        }
-        for entry in tables.iter_mut().flat_map(|found| &mut found.table.entries) {
-            if let Data::Block { name, .. } = &mut entry.data {
-                *name =
-                    renamed.iter().find(|(old, _)| *old == name).map_or_else(|| name.clone(), |(_, new)| new.clone());
-            }
-        }
         let mut last = Owner::Scene;
-        for Found { name, channel, wiring, table } in tables {
+        for Found { name, channel, wiring, mut table } in self.tables.iter().cloned() {
+            table.bring_blocks(&self.blocks, &mut project.blocks);
             let own = channel.filter(|&channel| {
                 project.console.channels().contains(&channel)
                     && project.channels.iter().all(|table| table.number != channel)

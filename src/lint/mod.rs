@@ -7,7 +7,7 @@ mod mend;
 mod ports;
 mod scheduling;
 
-pub use mend::{Mend, mend};
+pub use mend::mend;
 use serde::Serialize;
 
 use crate::hardware::{Console, Phase, Step, StepKind, Trace};

@@ -153,6 +153,26 @@ impl Program {
         Ok(Some(Budget { rom_bytes: all.rom_bytes(), ..budget }))
     }
 
+    /// The bytes that one effect's channels take over the loop, and their cycles in a frame halfway through it.
+    pub fn cost_of(&self, owner: Owner, cancelled: impl Fn() -> bool) -> Option<(usize, u32)> {
+        let is_its: Vec<bool> = self.slots.iter().map(|slot| slot.owners.contains(&owner)).collect();
+        let mut all = Loop::new(self);
+        all.channels.retain(|reel| reel.slot.owners.contains(&owner));
+        for frame in 0..self.project.loop_length {
+            let tables = self
+                .plan(frame)
+                .ok()
+                .filter(|_| !cancelled())?
+                .tables
+                .into_iter()
+                .zip(&is_its)
+                .filter_map(|(table, is_its)| is_its.then_some(table));
+            all.add(Plan { tables: tables.collect(), registers: Vec::new() }).ok()?;
+        }
+        let trace = self.preview(self.project.loop_length / 2, Detail::Costs).ok()?.frame.trace;
+        Some((all.rom_bytes(), all.channels.iter().map(|reel| trace.cycles_of(reel.slot.channel)).sum()))
+    }
+
     /// Every table of `frames` in memory at once, as a ROM has them, and what is done for each frame.
     pub fn link_loop(&self, frames: Range<u32>) -> Result<(Setup, Vec<FrameSetup>), Fault> {
         let (all, mut layout) = (self.collect(frames)?, self.layout.clone());

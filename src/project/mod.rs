@@ -149,6 +149,16 @@ impl Project {
         Owner::Effect(self.effects.len() - 1)
     }
 
+    /// An event on a line that the new frame lacks moves to its last one.
+    pub fn set_region(&mut self, region: Region) {
+        self.region = region;
+        for action in &mut self.actions {
+            if let action::When::Line(line) = &mut action.when {
+                *line = (*line).min(self.console.timing(region).lines - 1);
+            }
+        }
+    }
+
     /// A key means nothing without a loop to play it in.
     pub fn ensure_loop(&mut self) {
         if self.loop_length == 1 {
@@ -169,6 +179,15 @@ impl Project {
         };
         self.channels.insert(index, channel);
         Owner::Table(index)
+    }
+
+    pub fn has(&self, owner: Owner) -> bool {
+        match owner {
+            Owner::Scene => true,
+            Owner::Effect(index) => index < self.effects.len(),
+            Owner::Table(index) => index < self.channels.len(),
+            Owner::Action(index) => index < self.actions.len(),
+        }
     }
 
     pub fn name_of(&self, owner: Owner) -> String {

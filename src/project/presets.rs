@@ -8,24 +8,35 @@ use crate::files::Result;
 pub struct Preset {
     /// The file's name, without `.ron`.
     pub id: &'static str,
-    /// It shows how a technique works, more than how good it can look.
-    pub teaches: bool,
     text: &'static str,
 }
 
-macro_rules! presets {
-    ($($teaches:literal: $($id:literal)*;)*) => {
-        /// The first is what the app opens with.
-        pub const ALL: &[Preset] = &[$($(Preset { id: $id, teaches: $teaches, text: include_str!(concat!("../../presets/", $id, ".ron")) },)*)*];
+pub struct Shelf {
+    pub name: &'static str,
+    pub presets: &'static [Preset],
+}
+
+macro_rules! shelves {
+    ($($name:literal: $($id:literal)*;)*) => {
+        pub const SHELVES: &[Shelf] = &[$(Shelf {
+            name: $name,
+            presets: &[$(Preset { id: $id, text: include_str!(concat!("../../presets/", $id, ".ron")) }),*],
+        }),*];
     };
 }
 
-presets! {
-    false: "lake" "sunset" "heat-haze" "underwater" "battle" "parallax" "deck" "iris" "spotlight" "star-wipe" "mode7-floor" "eight-channels";
-    true: "text-box" "text-box-wipe" "long-band" "repeat-entries" "indirect-array" "indirect-sine" "indirect-shear"
-        "palette-one-channel" "palette-two-channels" "split-screen" "tilemap-upload";
-    false: "gba-sunset" "gba-underwater" "gba-parallax" "gba-spotlight" "gba-floor" "gba-blend-bands"
-        "nds-day-and-night" "nds-floor" "nds-spotlight";
+shelves! {
+    "SNES effects": "lake" "sunset" "heat-haze" "underwater" "battle" "parallax" "deck" "iris" "spotlight" "star-wipe"
+        "mode7-floor" "eight-channels";
+    "SNES tables, explained": "text-box" "text-box-wipe" "long-band" "repeat-entries" "indirect-array" "indirect-sine"
+        "indirect-shear" "palette-one-channel" "palette-two-channels" "split-screen" "tilemap-upload";
+    "Game Boy Advance": "gba-sunset" "gba-underwater" "gba-parallax" "gba-spotlight" "gba-floor" "gba-blend-bands";
+    "Nintendo DS": "nds-day-and-night" "nds-floor" "nds-spotlight";
+}
+
+/// The first is what the app opens with.
+pub fn all() -> impl Iterator<Item = &'static Preset> {
+    SHELVES.iter().flat_map(|shelf| shelf.presets)
 }
 
 impl Preset {

@@ -11,8 +11,9 @@ use crate::hardware::{Console, Register, Setup, Target, Write, arm, snes};
 use crate::table::Encoded;
 
 /// A part of a project.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub enum Owner {
+    #[default]
     Scene,
     Effect(usize),
     Table(usize),
@@ -33,7 +34,7 @@ impl Owner {
 }
 
 /// What is kept between compiles: files, and art that has been made into tiles.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Resources {
     pub library: Library,
     art: ArtCache,

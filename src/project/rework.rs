@@ -110,13 +110,7 @@ impl Program {
         }
         let mut measure = |name: &'static str, project: Project| -> Result<_, Fault> {
             let frame = Self::new(&project, resources)?.preview(0, Detail::Picture)?.frame;
-            let cycles = frame
-                .trace
-                .lines
-                .iter()
-                .chain([&frame.trace.init])
-                .map(|cost| cost.by_channel[usize::from(channel.number)])
-                .sum();
+            let cycles = frame.trace.cycles_of(channel.number);
             let bytes =
                 project.channels[index].table.encode(0, &project.blocks).map_err(Owner::Table(index).blame())?.size();
             Ok((Encoding { name, bytes, cycles, project }, frame.picture))

@@ -144,6 +144,14 @@ impl Scene {
         self.art.sort_by_key(|art| (art.screen, art.surface));
     }
 
+    /// Turns a layer on, with its picture's top left corner at the screen's.
+    pub fn show_from_corner(&mut self, console: Console, screen: usize, layer: usize) {
+        let switches = console.layer_switches(screen);
+        self.set(switches, switches.known(&console.layer_name(layer)).with(self.value(switches), 1));
+        self.set(console.scroll_register(screen, layer, false), 0);
+        self.set(console.scroll_register(screen, layer, true), if console == Console::Snes { u32::MAX } else { 0 });
+    }
+
     /// The raw memory, then `art`, then the palette's own colours.
     pub(super) fn blocks(&self, console: Console, art: &[Block], library: &mut Library) -> Result<Vec<Block>> {
         let mut blocks = Vec::new();

@@ -113,6 +113,10 @@ impl Format {
         }
     }
 
+    pub fn is_assembly(self) -> bool {
+        matches!(self, Self::Ca65 | Self::Asar | Self::Wla | Self::Tass64 | Self::Bass | Self::Uberasm)
+    }
+
     pub fn is_text(self) -> bool {
         !matches!(self, Self::Bin | Self::Rom)
     }
@@ -122,6 +126,10 @@ impl Format {
         Toolchain::all_for(console).iter().copied().find(|toolchain| toolchain.format() == self && self != Self::Ca65)
     }
 }
+
+/// Where the routines keep their variables, and look for the camera's X and Y, unless the user says.
+pub const USUAL_RAM: u32 = 0x7F_9E00;
+pub const USUAL_CAMERA: [u32; 2] = [0x7E_0000, 0x7E_0002];
 
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -153,4 +161,13 @@ pub struct ExportSettings {
     /// The file that was written last.
     #[serde(skip_serializing_if = "is_default")]
     pub path: Option<PathBuf>,
+}
+
+impl ExportSettings {
+    /// The last export's file is not the one for another format.
+    pub fn set_format(&mut self, format: Option<Format>) {
+        if format != self.format {
+            (self.format, self.path) = (format, None);
+        }
+    }
 }

@@ -6,7 +6,6 @@ use crate::effects::gradient::Output;
 use crate::effects::window::Purpose;
 use crate::effects::{Axis, Effect, Kind};
 use crate::files::text::counted;
-use crate::hardware::arm::screen_register;
 use crate::hardware::{Console, Probe, Target};
 use crate::table::{Rows, Sends, Table, decode, shortest};
 
@@ -95,8 +94,7 @@ impl Switch {
 
     fn scene(&mut self, old: &Scene) -> Scene {
         let (mut scene, plain) = (Scene::plain(self.to), Scene::plain(self.from));
-        let [old_layers, new_layers] = [self.from, self.to]
-            .map(|console| screen_register(console, 0, if console == Console::Snes { "TM" } else { "DISPCNT" }));
+        let [old_layers, new_layers] = [self.from, self.to].map(|console| console.layer_switches(0));
         let shown = (0..4).fold(scene.value(new_layers), |value, layer| {
             new_layers
                 .known(&self.to.layer_name(layer))

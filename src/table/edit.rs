@@ -127,6 +127,22 @@ impl Table {
         blocks.extend((!pool.is_empty()).then(|| DataBlock::new(block, pool)));
     }
 
+    /// Adds those of `own` that the table points into to `blocks`, renaming any whose name means other data there.
+    pub fn bring_blocks(&mut self, own: &[DataBlock], blocks: &mut Vec<DataBlock>) {
+        for entry in &mut self.entries {
+            let Data::Block { name, .. } = &mut entry.data else { continue };
+            let Some(block) = own.iter().find(|block| block.name == *name) else { continue };
+            let is_same = |other: &&DataBlock| {
+                other.name.starts_with(&block.name) && (other.address, &other.bytes) == (block.address, &block.bytes)
+            };
+            *name = blocks.iter().find(is_same).map(|same| same.name.clone()).unwrap_or_else(|| {
+                let name = DataBlock::free_name(blocks, &block.name);
+                blocks.push(DataBlock { name: name.clone(), ..block.clone() });
+                name
+            });
+        }
+    }
+
     /// An entry that is safe to insert at `index`: it sends what is in force there.
     pub fn new_entry(&self, index: usize, name: &str, frame: u32, blocks: &mut Vec<DataBlock>) -> Entry {
         const LINES: usize = 16;

@@ -7,8 +7,8 @@ mod indirect;
 mod rows;
 mod shortest;
 
-pub use decode::{Piece, decode, pieces, table_bytes};
-pub use encode::{Encoded, Pointer};
+pub use decode::{decode, pieces, table_bytes};
+pub use encode::Encoded;
 pub use indirect::{Shared, indirect};
 pub use rows::Rows;
 use serde::{Deserialize, Serialize};

@@ -8,9 +8,9 @@ use crate::effects::{Camera, Patch};
 use crate::export::bundle::{Bundle, Channel};
 use crate::hardware::snes::{HDMAEN, channel_address, is_wram};
 use crate::hardware::{Target, Write};
+use crate::project::settings::{USUAL_CAMERA, USUAL_RAM};
 use crate::table::pieces;
 
-const USUAL_RAM: u32 = 0x7F_9E00;
 /// In the routines' RAM: the next frame's place in the list, the back buffer's offset, and whether it is filled.
 const FRAME: u32 = 0;
 const BACK: u32 = 2;
@@ -268,7 +268,7 @@ impl<'a> Routines<'a> {
     fn camera(&self, channel: &Channel, axis: Camera) -> Value {
         let (settings, vertical) = (self.bundle.settings, u32::from(axis == Camera::Y));
         let layer = (channel.slot.target.addresses()[0] - 0x210D) / 2;
-        let usual = if self.is_level { 0x1A + 4 * layer + 2 * vertical } else { 0x7E_0000 + 2 * vertical };
+        let usual = if self.is_level { 0x1A + 4 * layer + 2 * vertical } else { USUAL_CAMERA[vertical as usize] };
         let address =
             if axis == Camera::X { settings.camera_x } else { settings.camera_y }.map_or(usual, |address| address.0);
         // SA-1 Pack moves the low RAM.

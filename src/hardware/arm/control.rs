@@ -46,7 +46,7 @@ impl Controller {
             Self::Gba(0) => &[Immediate, VBlank, HBlank, Invalid],
             Self::Gba(3) => &[Immediate, VBlank, HBlank, VideoCapture],
             Self::Gba(_) => &[Immediate, VBlank, HBlank, SoundFifo],
-            Self::Arm9 => &[Immediate, VBlank, HBlank, DisplayStart, MainMemoryDisplay, Card, GbaSlot, GeometryFifo],
+            Self::Arm9 => &[Immediate, VBlank, HBlank, DisplaySync, MainMemoryDisplay, Card, GbaSlot, GeometryFifo],
             Self::Arm7(0 | 2) => &[Immediate, VBlank, Card, Wireless],
             Self::Arm7(_) => &[Immediate, VBlank, Card, GbaSlot],
         }
@@ -64,7 +64,7 @@ pub enum Start {
     HBlank,
     SoundFifo,
     VideoCapture,
-    DisplayStart,
+    DisplaySync,
     MainMemoryDisplay,
     Card,
     GbaSlot,
@@ -89,7 +89,7 @@ impl Start {
             Self::HBlank => ("H-blank", "Runs after each picture line, so it changes the next one."),
             Self::SoundFifo => ("sound FIFO", "Sends four words whenever the sound FIFO runs low."),
             Self::VideoCapture => ("video capture", "Runs at the start of lines 2 to 161, then turns itself off."),
-            Self::DisplayStart => ("display start", "Runs at the start of lines 2 to 193, then turns itself off."),
+            Self::DisplaySync => ("display start", "Runs at the start of lines 2 to 193, then turns itself off."),
             Self::MainMemoryDisplay => {
                 ("main-memory display", "Feeds the main-memory display mode, which is not simulated.")
             }
@@ -105,7 +105,7 @@ impl Start {
     pub fn is_simulated(self) -> bool {
         matches!(
             self,
-            Self::Immediate | Self::VBlank | Self::HBlank | Self::SoundFifo | Self::VideoCapture | Self::DisplayStart
+            Self::Immediate | Self::VBlank | Self::HBlank | Self::SoundFifo | Self::VideoCapture | Self::DisplaySync
         )
     }
 }

@@ -146,7 +146,7 @@ impl Handheld {
     pub(super) fn start_display_channels(&mut self, line: u16, height: u16) {
         for number in self.console.channels() {
             let channel = &mut self.channels[usize::from(number)];
-            let start @ (Start::VideoCapture | Start::DisplayStart) = channel.start() else { continue };
+            let start @ (Start::VideoCapture | Start::DisplaySync) = channel.start() else { continue };
             channel.follows_display |= line == 2;
             if channel.follows_display && line == height + 2 {
                 self.write_channel(number, 10, 0, 0x8000);
@@ -164,7 +164,7 @@ impl Handheld {
         let (controller, (width, _, destination_step)) = (channel.controller, channel.shape());
         let [source, destination] = [channel.source, channel.destination].map(|address| address & !(width.bytes() - 1));
         let areas = [source, destination].map(|address| Area::at(self.console, address));
-        let per_line = matches!(channel.start(), Start::HBlank | Start::VideoCapture | Start::DisplayStart);
+        let per_line = matches!(channel.start(), Start::HBlank | Start::VideoCapture | Start::DisplaySync);
         if interrupted || channel.starting {
             channel.burst_length = 0;
         }

@@ -15,7 +15,6 @@ pub use bus::{Area, holds_data};
 pub use control::{Control, Controller, Start, Step};
 use dma::Channel;
 pub use dma::{channel_address, channel_register, describe_channel};
-pub use engine::{LayerKind, layer_kinds};
 pub use registers::{GBA_DMA_REGISTERS, GBA_REGISTERS, NDS_DMA_REGISTERS, NDS_REGISTERS, screen_register};
 use sound::SoundTimer;
 pub use sound::{SOUND_FIFO, sound_writes};
@@ -28,6 +27,7 @@ use super::{
 pub const IO: u32 = 0x0400_0000;
 pub const PALETTE: u32 = 0x0500_0000;
 pub const VRAM: u32 = 0x0600_0000;
+pub const OAM: u32 = 0x0700_0000;
 /// How far the DS's engine B lies above engine A, for registers and for VRAM.
 pub const ENGINE_B_IO: u32 = 0x1000;
 pub const ENGINE_B_VRAM: u32 = 0x20_0000;

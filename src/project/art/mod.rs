@@ -46,7 +46,7 @@ pub struct Built {
 /// The art itself, the SNES's mode, and the layers whose memory the scene has chosen.
 type Recipe = (Console, Vec<Art>, u8, Vec<bool>);
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct ArtCache(Option<(Recipe, Arc<Built>)>);
 
 impl ArtCache {

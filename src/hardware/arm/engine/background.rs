@@ -4,7 +4,7 @@ use super::{BG0CNT, BG0HOFS, Engine, Line, MOSAIC, OPAQUE};
 use crate::hardware::Console;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum LayerKind {
+enum LayerKind {
     Absent,
     Text,
     Affine,
@@ -14,7 +14,7 @@ pub enum LayerKind {
     Bitmap,
 }
 
-pub fn layer_kinds(console: Console, mode: u8) -> [LayerKind; 4] {
+fn layer_kinds(console: Console, mode: u8) -> [LayerKind; 4] {
     use LayerKind::*;
     match (console == Console::Gba, mode) {
         (_, 0) => [Text; 4],

@@ -4,7 +4,6 @@ mod background;
 mod blend;
 mod window;
 
-pub use background::{LayerKind, layer_kinds};
 use blend::Stack;
 
 use super::merge;

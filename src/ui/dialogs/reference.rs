@@ -1,0 +1,96 @@
+//! The register reference and the list of keys.
+
+use egui::{Grid, Label, RichText, ScrollArea, TextEdit, Ui};
+
+use super::{begin, stays_until};
+use crate::hardware::{Access, Console, FieldKind, Register};
+use crate::ui::command::Command;
+use crate::ui::widgets;
+
+/// Says whether the dialog stays open.
+pub fn registers(ui: &mut Ui, console: Console, search: &mut String) -> bool {
+    let height = begin(ui, &format!("{} registers", console.name()), 720.0);
+    let field = ui
+        .add(TextEdit::singleline(search).hint_text("Search by name, address or meaning").desired_width(f32::INFINITY))
+        .accessible_name("Search");
+    if ui.memory(|memory| memory.focused().is_none()) {
+        field.request_focus();
+    }
+    let words: Vec<String> = search.split_whitespace().map(str::to_lowercase).collect();
+    let matches = |register: &&Register| {
+        let fields = register.fields.iter().map(|field| format!("{} {} ", field.name, field.help)).collect::<String>();
+        let text = format!("{} {} {} {fields}", register.name, console.address_text(register.address), register.help)
+            .to_lowercase();
+        words.iter().all(|word| text.contains(word.trim_start_matches("0x")))
+    };
+    ScrollArea::vertical().max_height(height).min_scrolled_height(height).auto_shrink(false).show(ui, |ui| {
+        if console
+            .registers()
+            .iter()
+            .chain(console.dma_registers())
+            .filter(matches)
+            .map(|register| entry(ui, console, register))
+            .count()
+            == 0
+        {
+            ui.weak("No register matches.");
+        }
+    });
+    stays_until(ui, "Close")
+}
+
+fn entry(ui: &mut Ui, console: Console, register: &Register) {
+    ui.add_space(6.0);
+    ui.horizontal_wrapped(|ui| {
+        ui.label(RichText::new(console.address_text(register.address)).monospace().weak());
+        ui.label(RichText::new(&register.name).monospace().strong());
+        ui.label(register.help);
+        if register.access == Access::Twice {
+            ui.weak("Write twice: low, then high.");
+        }
+    });
+    for field in &register.fields {
+        ui.horizontal_top(|ui| {
+            let bits = if field.bits == 1 {
+                field.shift.to_string()
+            } else {
+                format!("{}-{}", field.shift + field.bits - 1, field.shift)
+            };
+            widgets::cell(ui, 64.0, |ui| ui.label(RichText::new(format!("{bits:>7}")).monospace().weak()));
+            widgets::cell(ui, 110.0, |ui| ui.label(field.name));
+            let values = if let FieldKind::Choice(options) = field.kind {
+                format!(" From 0: {}.", options.join("; "))
+            } else {
+                String::new()
+            };
+            ui.add(Label::new(RichText::new(format!("{}{values}", field.help)).weak()).wrap());
+        });
+    }
+}
+
+/// Says whether the dialog stays open.
+pub fn shortcuts(ui: &mut Ui) -> bool {
+    let height = begin(ui, "Shortcuts", 520.0);
+    let others = [
+        ("Up, Down", "Move through the table, with Shift to select; in other tabs, move the cursor."),
+        ("Enter, Tab", "Edit the selected entry, and go on to its next field."),
+        ("Paste", "Put copied rows after the selection, or import pasted source."),
+        ("Double-click", "On the picture: add a stop, a band or a corner."),
+        ("Ctrl with + or -", "Make the whole window larger or smaller."),
+    ];
+    let commands = Command::ALL
+        .into_iter()
+        .filter(|command| command.shortcut().is_some())
+        .map(|command| (command.keys(ui), command.help()));
+    let rows: Vec<(String, &str)> = commands.chain(others.map(|(keys, help)| (keys.to_owned(), help))).collect();
+    ScrollArea::vertical().max_height(height).min_scrolled_height(height).auto_shrink([false, true]).show(ui, |ui| {
+        Grid::new("keys").striped(true).num_columns(2).spacing([16.0, 3.0]).show(ui, |ui| {
+            for (keys, help) in rows {
+                ui.monospace(keys);
+                ui.add(Label::new(help).wrap());
+                ui.end_row();
+            }
+        });
+    });
+    stays_until(ui, "Close")
+}

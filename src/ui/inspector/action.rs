@@ -1,0 +1,203 @@
+//! A DMA job, or a register write by the CPU.
+
+use egui::{ComboBox, DragValue};
+
+use super::channel::raw_target;
+use super::{channel_choices, deselect, fault, title};
+use crate::files::hex::{self, Hex};
+use crate::hardware::arm::{OAM, PALETTE, VRAM};
+use crate::hardware::{Console, Probe, Target, Width};
+use crate::project::action::{Deed, Job, When};
+use crate::project::scene::Content;
+use crate::ui::Session;
+use crate::ui::dialogs::Purpose;
+use crate::ui::widgets::{self, Form};
+
+/// Longer data than this is for a file, not a text field.
+const MAX_TYPED_BYTES: usize = 2048;
+
+pub fn show(form: &mut Form<'_>, session: &mut Session, index: usize) {
+    let (console, region) = (session.project().console, session.project().region);
+    let action = &mut session.document.project.actions[index];
+    let removes = title(form.ui, if matches!(action.deed, Deed::Dma(_)) { "DMA job" } else { "Event" }, None);
+    let line = if let When::Line(line) = action.when { line } else { session.view.cursor as u16 };
+    form.choice(
+        "When",
+        "Actions at the same time go in the order of the list.",
+        &mut action.when,
+        &[(When::Once, "Once"), (When::Vblank, "Each V-blank"), (When::Line(line), "On a line")],
+    );
+    if let When::Line(line) = &mut action.when {
+        form.row("Line", "Before that line's HDMA.", |ui, _| {
+            ui.add(DragValue::new(line).range(0..=console.timing(region).lines - 1))
+        });
+    }
+    let wants_file = match &mut action.deed {
+        Deed::Dma(job) => dma(form, console, job),
+        deed => {
+            write(form, console, deed);
+            false
+        }
+    };
+    fault(form.ui, session);
+    if wants_file {
+        session.pick(Purpose::JobData(index));
+    }
+    if removes {
+        session.document.project.actions.remove(index);
+        deselect(session);
+    }
+}
+
+fn write(form: &mut Form<'_>, console: Console, deed: &mut Deed) {
+    let width = if console.has_flat_tables() { Width::Word } else { Width::Byte };
+    let mut is_raw = matches!(deed, Deed::Write { .. });
+    form.choice(
+        "Writes",
+        "What the CPU stores to.",
+        &mut is_raw,
+        &[(false, "A video register or colour"), (true, "DMA, a port or any address")],
+    );
+    match deed {
+        Deed::Set { .. } if is_raw => {
+            *deed = Deed::Write {
+                address: console.dma_registers().last().map_or(0, |register| register.address),
+                width,
+                values: vec![Hex(0)],
+            }
+        }
+        Deed::Write { .. } if !is_raw => *deed = Deed::Set { register: Probe::Colour(0).name(), value: 0 },
+        Deed::Set { register, value } => {
+            if form.row("Register", "", |ui, _| widgets::probe_picker(ui, console, register)).is_some() {
+                *value = 0;
+            }
+            match Probe::named(console, register) {
+                Some(Probe::Register(register)) => widgets::register_editor(form.ui, register, value),
+                Some(colour) => {
+                    form.row("Colour", colour.help(), |ui, _| widgets::fields(ui, "Colour", colour.fields(), value))
+                }
+                None => {}
+            }
+        }
+        Deed::Write { address, width, values } => stores(form, console, address, width, values),
+        Deed::Dma(_) => {}
+    }
+}
+
+fn stores(form: &mut Form<'_>, console: Console, address: &mut u32, width: &mut Width, values: &mut Vec<Hex<u32>>) {
+    let every_copy = || {
+        console.channels().flat_map(|channel| {
+            console
+                .dma_registers()
+                .iter()
+                .map(move |register| (register, console.channel_address(register, channel), channel))
+        })
+    };
+    form.row("Register", "One of the DMA unit's.", |ui, _| {
+        ComboBox::from_id_salt("dma").selected_text(console.name_at(*address)).show_ui(ui, |ui| {
+            let mut registers: Vec<_> =
+                every_copy().filter(|&(register, _, channel)| channel == 0 || register.name.contains('x')).collect();
+            registers.sort_by_key(|&(_, at, _)| at);
+            for (register, at, _) in registers {
+                if ui.selectable_label(at == *address, console.name_at(at)).on_hover_text(register.help).clicked() {
+                    *width = if console.has_flat_tables() { Width::Word } else { Width::Byte };
+                    (*address, *values) = (at, vec![Hex(0); (register.bytes / width.bytes()) as usize]);
+                }
+            }
+        })
+    });
+    form.row("Address", "Of the first value.", |ui, _| {
+        widgets::hex_number(ui, address, if console.has_flat_tables() { 0x1FFF_FFFF } else { 0xFF_FFFF })
+    });
+    if console.has_flat_tables() {
+        form.choice(
+            "Width",
+            "Of each value.",
+            width,
+            &[(Width::Byte, "Bytes"), (Width::Halfword, "Halfwords"), (Width::Word, "Words")],
+        );
+    }
+    let (digits, most) = (2 * width.bytes() as usize, width.max());
+    let text = values.iter().map(|value| format!("{:0digits$X}", value.0)).collect::<Vec<_>>().join(" ");
+    let parse = |text: &str| {
+        text.split_whitespace()
+            .map(|word| hex::parse(word).ok().filter(|&value| value <= most).map(Hex))
+            .collect::<Option<Vec<_>>>()
+    };
+    if let Some(new) = form.row("Values", "In hexadecimal, for consecutive addresses.", |ui, _| {
+        widgets::parsed_text(ui, "Values", text, (160.0, 1), parse)
+    }) {
+        *values = new;
+    }
+    if let (Some((register, ..)), [value]) = (
+        every_copy()
+            .find(|&(register, at, _)| at == *address && register.bytes == width.bytes() && register.fields.len() > 1),
+        &mut values[..],
+    ) {
+        widgets::register_editor(form.ui, register, &mut value.0);
+    }
+}
+
+/// Says whether the user wants to choose a file.
+fn dma(form: &mut Form<'_>, console: Console, job: &mut Job) -> bool {
+    form.text("Name", "", &mut job.name);
+    form.choice("Channel", "It must not be one that HDMA uses.", &mut job.channel, &channel_choices(console, |_| true));
+    form.section("Source");
+    match &mut job.source {
+        Content::File(path) => form.note(&path.display().to_string()),
+        Content::Bytes(bytes) if bytes.len() > MAX_TYPED_BYTES => form.note(&crate::files::size_text(bytes.len())),
+        Content::Bytes(bytes) => {
+            let size = (form.ui.available_width() - 16.0, 3);
+            let typed = egui::ScrollArea::vertical().max_height(84.0).show(form.ui, |ui| {
+                widgets::parsed_text(ui, "Source bytes", hex::spaced(bytes), size, |text| hex::parse_bytes(text).ok())
+            });
+            typed.inner.into_iter().for_each(|typed| *bytes = typed.into());
+        }
+    }
+    let wants_file = form.ui.horizontal(|ui| {
+        let wants_file = ui.button("From a file…").clicked();
+        if ui
+            .button("Clear")
+            .on_hover_text("With no data of its own, the job reads whatever is at its address.")
+            .clicked()
+        {
+            job.source = Content::Bytes([].into());
+        }
+        wants_file
+    });
+    let (usual, last) = if console.has_flat_tables() { (0x0201_0000, 0x0FFF_FFFF) } else { (0x7F_0000, 0xFF_FFFF) };
+    form.optional_hex("Address", "Where the data is in memory.", &mut job.address, [usual, last], "anywhere");
+    form.row("Size", "In bytes.", |ui, _| {
+        let mut is_all = job.size.is_none();
+        ui.checkbox(&mut is_all, "all of it");
+        job.size = (!is_all).then(|| job.size.unwrap_or(32));
+        job.size.iter_mut().for_each(|size| _ = ui.add(DragValue::new(size).range(1..=1 << 23).suffix(" bytes")));
+    });
+    form.section("Target");
+    let memories = match job.target {
+        Target::Port { .. } => [
+            (Target::port(1, 0x18), "VRAM"),
+            (Target::port(0, 0x22), "Palette"),
+            (Target::port(0, 0x04), "Sprite table"),
+            (Target::port(0, 0x80), "WRAM"),
+        ]
+        .into(),
+        Target::Memory { control, .. } => Vec::from(
+            [(VRAM, "VRAM"), (PALETTE, "Palette"), (OAM, "Sprite table")]
+                .map(|(destination, name)| (Target::Memory { destination, control }, name)),
+        ),
+    };
+    let other = memories.iter().all(|(target, _)| *target != job.target).then_some((job.target, "Other"));
+    form.choice(
+        "Goes to",
+        "Any other is set below.",
+        &mut job.target,
+        &memories.into_iter().chain(other).collect::<Vec<_>>(),
+    );
+    if let Some(register) = job.address_register() {
+        job.port_address = job.port_address.map(|address| Hex(address.0 & register.max()));
+        form.optional_hex(&register.name, register.help, &mut job.port_address, [0, register.max()], "as it was left");
+    }
+    raw_target(form, console, job.channel, &mut job.target, |field| !matches!(field.name, "indirect" | "count"));
+    wants_file.inner
+}

@@ -1,0 +1,131 @@
+//! What each line costs, as stacked bars against the console's limits.
+
+use egui::{Align2, Color32, ComboBox, Mesh, Rangef, Rect, RichText, Shape, Stroke, Ui, pos2};
+
+use super::{Axis, well};
+use crate::hardware::Cost;
+use crate::lint::Severity;
+use crate::ui::state::Shown;
+use crate::ui::{Session, theme, widgets};
+
+/// One piece of a bar.
+struct Part {
+    cycles: u32,
+    colour: Color32,
+    name: &'static str,
+    channel: Option<u8>,
+}
+
+fn parts(shown: &Shown, cost: &Cost, by_kind: bool) -> Vec<Part> {
+    let part = |cycles: u32, colour: Color32, name: &'static str| Part { cycles, colour, name, channel: None };
+    let mut parts = if by_kind {
+        vec![
+            part(cost.overhead, theme::NEUTRAL, "Fixed overhead"),
+            part(cost.channel_overhead, Color32::from_rgb(104, 124, 196), "Channel overhead"),
+            part(cost.pointers, Color32::from_rgb(196, 132, 212), "Pointer loads"),
+            part(cost.bytes, Color32::from_rgb(104, 204, 180), "Bytes"),
+            part(cost.general_dma, Color32::from_rgb(220, 160, 96), "General DMA"),
+        ]
+    } else {
+        let channels = (0..).zip(cost.by_channel).map(|(channel, cycles)| Part {
+            channel: Some(channel),
+            ..part(cycles, shown.colour_of(Some(channel)), "")
+        });
+        [part(cost.total() - cost.by_channel.iter().sum::<u32>(), theme::NEUTRAL, "Fixed overhead")]
+            .into_iter()
+            .chain(channels)
+            .collect()
+    };
+    parts.retain(|part| part.cycles > 0);
+    parts
+}
+
+pub fn header(ui: &mut Ui, session: &mut Session) {
+    let names =
+        if ui.available_width() > 140.0 { ["Cycles by channel", "Cycles by kind"] } else { ["Cycles", "By kind"] };
+    let combo = ComboBox::from_id_salt("cycles").width(ui.available_width().min(140.0));
+    ui.name_inputs("Cycle colours", |ui| {
+        widgets::choice(ui, combo, &mut session.preferences.cycles_by_kind, &[(false, names[0]), (true, names[1])])
+    });
+}
+
+pub fn show(ui: &mut Ui, session: &mut Session, shown: &Shown, rect: Rect, axis: Axis) {
+    well(ui, rect);
+    let (trace, by_kind) = (shown.trace(), session.preferences.cycles_by_kind);
+    let timing = &trace.timing;
+    let full = 1.04 * timing.heaviest_line.unwrap_or(timing.hblank_budget).max(trace.peak().1) as f32;
+    let x = |cycles: u32| (rect.left() + cycles as f32 / full * rect.width()).min(rect.right());
+    let mut mesh = Mesh::default();
+    for (line, cost) in (0..).zip(&trace.lines) {
+        let row = timing.row_of_line(line);
+        let mut bar = |from: u32, to: u32, colour: Color32| {
+            mesh.add_colored_rect(axis.band(Rangef::new(x(from), x(to)), row..row + 1), colour)
+        };
+        // The faint part is what the line costs on its worst frame.
+        let worst = session.live.budget.as_ref().and_then(|budget| budget.lines.get(usize::from(line)));
+        bar(cost.total(), worst.map_or(0, |&worst| worst).max(cost.total()), theme::NEUTRAL.gamma_multiply(0.3));
+        parts(shown, cost, by_kind).iter().fold(0, |start, part| {
+            bar(start, start + part.cycles, part.colour);
+            start + part.cycles
+        });
+    }
+    ui.painter().add(mesh);
+    let marks = [
+        Some((timing.hblank_budget, "H-blank", Severity::Warning)),
+        timing.heaviest_line.map(|most| (most, "most", Severity::Error)),
+    ];
+    for (index, (cycles, name, severity)) in marks.into_iter().flatten().enumerate() {
+        let colour = theme::severity(ui, severity);
+        ui.painter().extend(Shape::dashed_line(
+            &[pos2(x(cycles), rect.top()), pos2(x(cycles), rect.bottom())],
+            Stroke::new(1.0, colour.gamma_multiply(0.7)),
+            3.0,
+            4.0,
+        ));
+        let text = if rect.width() > 120.0 { format!("{name} {cycles}") } else { cycles.to_string() };
+        ui.painter().text(
+            pos2(x(cycles) - 2.0, rect.top() + 4.0 + 12.0 * index as f32),
+            Align2::RIGHT_TOP,
+            text,
+            theme::small_numbers(),
+            colour,
+        );
+    }
+    let response = widgets::area(ui, rect, "Cycle budget");
+    let cost_of = |row: usize| {
+        timing.line_of_row(row).and_then(|line| trace.lines.get(usize::from(line))).copied().unwrap_or_default()
+    };
+    if let Some((position, row)) = axis.pressed(&response) {
+        let mut end = 0;
+        let part = parts(shown, &cost_of(row), by_kind).into_iter().find(|part| {
+            end += part.cycles;
+            position.x <= x(end)
+        });
+        session.select_at(row, part.and_then(|part| part.channel).filter(|_| !response.dragged()));
+    }
+    if let Some(row) = response.hover_pos().map(|position| axis.row_at(position.y)) {
+        response.on_hover_ui_at_pointer(|ui| breakdown(ui, shown, row, &cost_of(row), by_kind));
+    }
+}
+
+fn breakdown(ui: &mut Ui, shown: &Shown, row: usize, cost: &Cost, by_kind: bool) {
+    ui.strong(format!("Row {row}: {} cycles", cost.total()));
+    egui::Grid::new("breakdown").show(ui, |ui| {
+        for part in parts(shown, cost, by_kind) {
+            let channel = |channel: u8| {
+                shown
+                    .program
+                    .slot(channel)
+                    .map_or_else(|| shown.console().channel_name(channel), |slot| format!("{channel}  {}", slot.name))
+            };
+            ui.label(
+                RichText::new(part.channel.map_or(part.name.to_owned(), channel)).color(theme::ink(ui, part.colour)),
+            );
+            ui.monospace(format!("{:4}", part.cycles));
+            ui.end_row();
+        }
+    });
+    if row == 0 && shown.trace().init.total() > 0 {
+        ui.weak(format!("The init before it costs {} more.", shown.trace().init.total()));
+    }
+}

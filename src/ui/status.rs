@@ -1,0 +1,51 @@
+//! The status bar: what the project costs, and the last thing that happened.
+
+use egui::{Button, Label, RichText, Ui};
+
+use super::command::Command;
+use super::state::Tab;
+use super::{Session, theme};
+use crate::files::size_text;
+use crate::files::text::counted;
+use crate::lint::Severity;
+
+pub fn show(ui: &mut Ui, session: &mut Session) {
+    ui.horizontal(|ui| {
+        costs(ui, session);
+        ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
+            ui.add(Label::new(&session.notice).truncate())
+        });
+    });
+}
+
+fn costs(ui: &mut Ui, session: &mut Session) {
+    let Some(shown) = session.live.shown.clone() else { return };
+    let (trace, looped) = (shown.trace(), shown.program.project.loop_length > 1);
+    let timing = &trace.timing;
+    let frame_bytes = shown.preview.plan.tables.iter().map(|table| table.size()).sum();
+    // The last budget stands in while the next is worked out, so that the numbers do not flicker in a drag.
+    let (bytes, (line, peak), share) = match session.live.budget.as_ref().filter(|_| looped) {
+        Some(budget) => (budget.rom_bytes, (budget.worst_line, budget.worst_cycles), budget.worst_share),
+        None => (frame_bytes, trace.peak(), trace.share_of_frame()),
+    };
+    ui.label(counted(shown.program.slots.len(), "channel"));
+    ui.weak("·");
+    ui.label(size_text(bytes) + if looped { " for the loop" } else { "" })
+        .on_hover_text("The tables, their data, and the list of frames.");
+    ui.weak("·");
+    let text = format!("peak {peak} of {} cycles on line {line}", timing.heaviest_line.unwrap_or(timing.hblank_budget));
+    let button = ui.add(Button::new(text).frame_when_inactive(false));
+    Command::GoToPeak.attach(ui, button, &mut session.queue);
+    ui.weak("·");
+    ui.label(format!("{:.1}% of the frame", 100.0 * share))
+        .on_hover_text("The share of the CPU's time that transfers take.");
+    ui.weak("·");
+    let worst = [Severity::Error, Severity::Warning].into_iter().find(|&severity| shown.problems.count(severity) > 0);
+    let count = shown.problems.count(Severity::Error) + shown.problems.count(Severity::Warning);
+    let text = worst.map_or(RichText::new("no problems"), |severity| {
+        RichText::new(counted(count, "problem")).color(theme::severity(ui, severity))
+    });
+    if ui.add(Button::new(text).frame_when_inactive(false)).clicked() {
+        session.preferences.tab = Tab::Problems;
+    }
+}

@@ -1,0 +1,148 @@
+//! The cursor's line in full: every use of the bus, the channels' registers, and stepping through them.
+
+use egui::{Grid, Label, RichText, ScrollArea, Sense, Ui};
+
+use super::{list, narrate, strip};
+use crate::hardware::{ChannelState, Phase, Step, StepKind};
+use crate::ui::command::Command;
+use crate::ui::state::{Marks, Shown};
+use crate::ui::{Session, theme, widgets};
+
+pub fn show(ui: &mut Ui, session: &mut Session, shown: &Shown, reveal: bool) {
+    let (trace, steps) = (shown.trace(), shown.steps_of_row(session.view.cursor));
+    let current = session.view.step.filter(|step| steps.contains(step));
+    ui.horizontal(|ui| {
+        let buttons = [
+            (Command::PreviousLine, "⏮ Line"),
+            (Command::PreviousTransfer, "⏴ Transfer"),
+            (Command::NextTransfer, "Transfer ⏵"),
+            (Command::NextLine, "Line ⏭"),
+        ];
+        for (command, text) in buttons {
+            let button = ui.button(text).accessible_name(command.label());
+            command.attach(ui, button, &mut session.queue);
+        }
+        ui.checkbox(&mut session.view.stepping, "Picture so far")
+            .on_hover_text("Hide the rows that have not been drawn yet.");
+        match current {
+            Some(index) => table_bytes(ui, shown, &trace.steps[index]),
+            None => _ = ui.weak(summary(shown, session.view.cursor)),
+        }
+    });
+    if let Some(index) = current {
+        ui.add(Label::new(RichText::new(narrate::sentence(shown.console(), &trace.steps[index])).strong()).truncate());
+    }
+    let after = current.or(steps.end.checked_sub(1));
+    let state = |index: Option<usize>| index.and_then(|index| trace.channel_history.get(index));
+    let (now, before) = (state(after).unwrap_or(&trace.channels), state(current.unwrap_or(steps.start).checked_sub(1)));
+    let width = (ui.available_width() * 0.5).min(520.0);
+    egui::Panel::right("channels")
+        .resizable(false)
+        .exact_size(width)
+        .frame(egui::Frame::NONE.inner_margin(egui::Margin { left: 8, ..Default::default() }))
+        .show(ui, |ui| {
+            ScrollArea::both().auto_shrink(false).show(ui, |ui| channels(ui, shown, now, before.unwrap_or(now)));
+        });
+    let mut clicked = None;
+    list(
+        ui,
+        "steps",
+        (420.0, steps.len()),
+        current.filter(|_| reveal).map(|step| step - steps.start),
+        |ui, row, rect| {
+            let Some(index) = row.map(|row| steps.start + row) else {
+                strip(ui, rect, "heading").label(RichText::new("  At Cost").monospace().weak());
+                return;
+            };
+            let (step, response) =
+                (&trace.steps[index], ui.interact(rect, ui.make_persistent_id(("step", index)), Sense::CLICK));
+            let sentence = narrate::sentence(shown.console(), step);
+            widgets::row_background(
+                ui,
+                rect,
+                &response,
+                current == Some(index),
+                &format!("Step {}", index - steps.start + 1),
+            );
+            let ui = &mut strip(ui, rect, index);
+            let time =
+                if step.phase == Phase::VBlank { format!("V{:3}", step.line) } else { format!("{:4}", step.clock) };
+            ui.label(RichText::new(format!("{time} {:4}", step.cycles)).monospace().weak());
+            let colour = if matches!(step.kind, StepKind::Data | StepKind::Dma | StepKind::CpuWrite) {
+                theme::ink(ui, shown.colour_of(step.channel))
+            } else {
+                ui.visuals().weak_text_color()
+            };
+            widgets::unannounced(ui, Label::new(RichText::new(&sentence).color(colour)).truncate());
+            clicked = clicked.or(response.on_hover_text(sentence).clicked().then_some(index));
+        },
+    );
+    clicked.into_iter().for_each(|index| session.go_to_step(index));
+}
+
+fn summary(shown: &Shown, row: usize) -> String {
+    let trace = shown.trace();
+    match trace.timing.line_of_row(row).and_then(|line| Some((line, trace.lines.get(usize::from(line))?))) {
+        Some((line, cost)) => format!("Line {line} sets row {row}, and costs {} cycles.", cost.total()),
+        None => "H-blank comes after a line, so row 0 is set by the CPU in V-blank.".to_owned(),
+    }
+}
+
+/// The bytes around the one that is being read.
+fn table_bytes(ui: &mut Ui, shown: &Shown, step: &Step) {
+    const AROUND: usize = 4;
+    let Some((_, table, place)) = step.channel.and_then(|channel| shown.table_on(channel)) else { return };
+    let linked = table.linked(&place.blocks);
+    let areas = [(place.table, &linked[..])]
+        .into_iter()
+        .chain(place.blocks.iter().copied().zip(table.blocks.iter().map(|block| &block.bytes[..])));
+    let Some((at, bytes)) = areas
+        .map(|(start, bytes)| (step.source.wrapping_sub(start) as usize, bytes))
+        .find(|(at, bytes)| *at < bytes.len() && step.bytes > 0)
+    else {
+        return;
+    };
+    ui.label(RichText::new(shown.console().address_text(step.source)).monospace().weak());
+    for (index, byte) in bytes.iter().enumerate().skip(at.saturating_sub(AROUND)).take(2 * AROUND + 1) {
+        let text = RichText::new(format!("{byte:02X}")).monospace();
+        ui.label(if (at..at + step.bytes as usize).contains(&index) {
+            text.strong().background_color(ui.visuals().selection.bg_fill)
+        } else {
+            text.weak()
+        });
+    }
+}
+
+fn channels(ui: &mut Ui, shown: &Shown, now: &[ChannelState], before: &[ChannelState]) {
+    let console = shown.console();
+    let is_used = |channel: &u8| {
+        shown.marks[usize::from(*channel)].iter().any(|marks| *marks != Marks::empty())
+            || shown.trace().vblank.by_channel[usize::from(*channel)] > 0
+    };
+    Grid::new("state").spacing([7.0, 0.0]).min_col_width(0.0).min_row_height(16.0).show(ui, |ui| {
+        ui.label("");
+        for (name, _) in console.describe_channel(0, now[0]) {
+            let help = console.dma_registers().iter().find(|register| register.name.trim_end_matches('x') == name);
+            ui.label(RichText::new(name).small().weak()).on_hover_text(
+                help.map_or("The channel's running state, which the CPU cannot read.", |register| register.help),
+            );
+        }
+        ui.end_row();
+        for channel in console.channels().filter(is_used) {
+            let [now, before] =
+                [now, before].map(|states| console.describe_channel(channel, states[usize::from(channel)]));
+            ui.label(
+                RichText::new(channel.to_string()).monospace().color(theme::ink(ui, shown.colour_of(Some(channel)))),
+            );
+            for ((_, value), (_, old)) in now.into_iter().zip(before) {
+                let text = RichText::new(&value).monospace();
+                ui.label(if value == old {
+                    text
+                } else {
+                    text.strong().background_color(shown.colour_of(Some(channel)).gamma_multiply(0.35))
+                });
+            }
+            ui.end_row();
+        }
+    });
+}

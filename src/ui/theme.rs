@@ -1,0 +1,69 @@
+//! Colours, sizes and spacing.
+
+use egui::{Color32, CornerRadius, FontId, Frame, Stroke, TextStyle, Theme, Ui, Visuals, vec2};
+
+use super::state::Preferences;
+use crate::effects::Rgb;
+use crate::lint::Severity;
+
+/// The height of a row in the tables.
+pub const ROW: f32 = 20.0;
+/// For what no one channel causes.
+pub const NEUTRAL: Color32 = Color32::from_rgb(128, 132, 148);
+
+pub fn install(context: &egui::Context, preferences: &Preferences) {
+    context.all_styles_mut(|style| {
+        style.spacing.item_spacing = vec2(6.0, 4.0);
+        style.spacing.button_padding = vec2(6.0, 2.0);
+        style.spacing.interact_size = vec2(36.0, ROW - 2.0);
+        style.spacing.scroll = egui::style::ScrollStyle::thin();
+        style.spacing.combo_height = 380.0;
+        style.interaction.selectable_labels = false;
+        style.drag_value_text_style = TextStyle::Monospace;
+        style.text_styles.extend([
+            (TextStyle::Monospace, FontId::monospace(12.0)),
+            (TextStyle::Small, FontId::proportional(11.0)),
+            (TextStyle::Heading, FontId::proportional(17.0)),
+        ]);
+    });
+    context.set_visuals_of(Theme::Dark, visuals(Visuals::dark(), [0x22242B, 0x17181D, 0x363945, 0xD4D6DE, 0x3B5590]));
+    context.set_visuals_of(Theme::Light, visuals(Visuals::light(), [0xF4F4F7, 0xFFFFFF, 0xDEDFE6, 0x202228, 0xB4CCF8]));
+    context.set_theme(preferences.theme.preference());
+    context.set_zoom_factor(preferences.ui_zoom);
+}
+
+fn visuals(mut visuals: Visuals, colours: [u32; 5]) -> Visuals {
+    let [panel, well, control, text, selection] =
+        colours.map(|rgb| Color32::from_rgb((rgb >> 16) as u8, (rgb >> 8) as u8, rgb as u8));
+    (visuals.panel_fill, visuals.window_fill, visuals.extreme_bg_color) = (panel, panel, well);
+    visuals.selection.bg_fill = selection;
+    visuals.selection.stroke = Stroke::new(1.0, if visuals.dark_mode { Color32::WHITE } else { Color32::BLACK });
+    visuals.weak_text_alpha = 0.68;
+    visuals.widgets.noninteractive.fg_stroke.color = text;
+    visuals.widgets.noninteractive.bg_stroke.color = control;
+    let idle = &mut visuals.widgets.inactive;
+    (idle.bg_fill, idle.weak_bg_fill, idle.fg_stroke.color, idle.corner_radius) =
+        (control, control, text, CornerRadius::same(3));
+    visuals
+}
+
+pub fn stage_frame(ui: &Ui) -> Frame {
+    Frame::NONE.fill(ui.visuals().panel_fill).inner_margin(4)
+}
+
+pub fn colour([red, green, blue]: Rgb) -> Color32 {
+    Color32::from_rgb(red, green, blue)
+}
+
+/// A colour made dark enough to read on a light ground.
+pub fn ink(ui: &Ui, colour: Color32) -> Color32 {
+    if ui.visuals().dark_mode { colour } else { colour.lerp_to_gamma(Color32::BLACK, 0.35) }
+}
+
+pub fn severity(ui: &Ui, severity: Severity) -> Color32 {
+    ink(ui, colour([[255, 112, 104], [240, 184, 72], [120, 176, 240]][severity as usize]))
+}
+
+pub fn small_numbers() -> FontId {
+    FontId::monospace(10.0)
+}

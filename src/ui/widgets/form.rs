@@ -1,0 +1,118 @@
+//! Labelled rows, as the inspector and the dialogs have them.
+
+use egui::{Checkbox, ComboBox, Label, RichText, TextEdit, Ui};
+
+use super::{Keys, Range, cell, hex_number, unannounced};
+use crate::files::hex::Hex;
+use crate::keyframes::Param;
+
+const LABEL_WIDTH: f32 = 84.0;
+
+pub struct Form<'a> {
+    pub ui: &'a mut Ui,
+    pub keys: Keys,
+}
+
+impl<'a> Form<'a> {
+    pub fn new(ui: &'a mut Ui, frame: u32) -> Self {
+        Self { ui, keys: Keys::new(frame) }
+    }
+
+    /// Whatever has no name of its own is named by the label.
+    pub fn row<R>(&mut self, label: &str, help: &str, contents: impl FnOnce(&mut Ui, &mut Keys) -> R) -> R {
+        let row = self.ui.horizontal_top(|ui| {
+            cell(ui, LABEL_WIDTH, |ui| {
+                unannounced(ui, Label::new(RichText::new(label).weak()).truncate());
+                ui.interact(ui.max_rect(), ui.next_auto_id().with("help"), egui::Sense::hover()).on_hover_text(help);
+            });
+            ui.push_id(label, |ui| {
+                ui.horizontal_wrapped(|ui| ui.name_inputs(label, |ui| contents(ui, &mut self.keys))).inner
+            })
+            .inner
+        });
+        row.inner
+    }
+
+    pub fn section(&mut self, title: &str) {
+        self.ui.add_space(6.0);
+        self.ui.strong(title);
+    }
+
+    pub fn note(&mut self, text: &str) {
+        self.ui.add(Label::new(RichText::new(text).small().weak()).wrap());
+    }
+
+    pub fn number(&mut self, label: &str, help: &str, param: &mut Param, range: Range) {
+        self.row(label, help, |ui, keys| keys.number(ui, label, param, range).on_hover_text(help));
+    }
+
+    /// Two numbers that belong together, each with its own name.
+    pub fn pair(&mut self, label: &str, help: &str, pair: [(&str, &mut Param); 2], range: Range) {
+        self.row(label, help, |ui, keys| {
+            pair.into_iter().for_each(|(name, param)| _ = keys.number(ui, name, param, range).on_hover_text(name))
+        });
+    }
+
+    pub fn choice<T: PartialEq + Copy>(
+        &mut self,
+        label: &str,
+        help: &str,
+        value: &mut T,
+        choices: &[(T, impl AsRef<str>)],
+    ) {
+        self.row(label, help, |ui, _| {
+            super::choice(
+                ui,
+                ComboBox::from_id_salt(label).width(ui.available_size_before_wrap().x.min(220.0)).truncate(),
+                value,
+                choices,
+            )
+        });
+    }
+
+    pub fn tick(&mut self, text: &str, help: &str, value: &mut bool) {
+        self.ui.horizontal(|ui| {
+            ui.add_space(LABEL_WIDTH + ui.spacing().item_spacing.x);
+            ui.checkbox(value, text).on_hover_text(help);
+        });
+    }
+
+    pub fn text(&mut self, label: &str, help: &str, text: &mut String) {
+        self.row(label, help, |ui, _| {
+            ui.add(TextEdit::singleline(text).desired_width(ui.available_size_before_wrap().x.min(220.0) - 8.0))
+        });
+    }
+
+    /// A tick box, then the number if it is ticked, and otherwise what that means. `usual` is the number to start from.
+    pub fn optional_hex(
+        &mut self,
+        label: &str,
+        help: &str,
+        value: &mut Option<Hex<u32>>,
+        [usual, max]: [u32; 2],
+        without: &str,
+    ) {
+        self.row(label, help, |ui, _| {
+            let mut chosen = value.is_some();
+            ui.add(Checkbox::without_text(&mut chosen)).accessible_name(format!("Choose {label}"));
+            *value = chosen.then(|| value.unwrap_or(Hex(usual)));
+            match value {
+                Some(Hex(value)) => hex_number(ui, value, max).accessible_name(label),
+                None => ui.weak(without),
+            }
+            .on_hover_text(help);
+        });
+    }
+
+    /// A tick box for each named bit.
+    pub fn bits(&mut self, label: &str, help: &str, mask: &mut u8, names: &[String]) {
+        self.row(label, help, |ui, _| {
+            ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
+            for (bit, name) in names.iter().enumerate() {
+                let mut set = *mask >> bit & 1 != 0;
+                ui.checkbox(&mut set, name);
+                *mask = *mask & !(1 << bit) | u8::from(set) << bit;
+            }
+        });
+    }
+}

@@ -1,0 +1,132 @@
+//! Small widgets that several views share.
+
+mod form;
+mod param;
+mod register;
+
+use egui::{
+    Color32, ColorImage, ComboBox, DragValue, Label, Painter, Pos2, Rect, Response, RichText, Role, Sense, Shape,
+    Stroke, TextEdit, Ui, WidgetInfo, vec2,
+};
+pub use form::Form;
+pub use param::{KEY_COLOUR, Keys, Range};
+pub use register::{colour_15, field, fields, probe_picker, register_editor, target_list, target_picker};
+
+use super::theme;
+use crate::files::hex;
+use crate::hardware::{Colour, Picture};
+use crate::lint::Severity;
+
+pub fn colour_image(picture: &Picture) -> ColorImage {
+    ColorImage::new(
+        [picture.width(), picture.height()],
+        picture.pixels().iter().map(|&pixel| theme::colour(Colour(pixel).rgb())).collect(),
+    )
+}
+
+pub fn choice<T: PartialEq + Copy>(ui: &mut Ui, combo: ComboBox, value: &mut T, choices: &[(T, impl AsRef<str>)]) {
+    let current = choices.iter().find(|(choice, _)| choice == value).map_or("", |(_, name)| name.as_ref());
+    combo.selected_text(current).show_ui(ui, |ui| {
+        choices.iter().for_each(|(choice, name)| _ = ui.selectable_value(value, *choice, name.as_ref()))
+    });
+}
+
+/// Names a row for screen readers, and shows that it is selected or hovered.
+pub fn row_background(ui: &Ui, rect: Rect, response: &Response, selected: bool, name: &str) {
+    response.widget_info(|| WidgetInfo::selected(Role::Button, true, selected, name));
+    if selected || response.hovered() {
+        let fill = if selected {
+            ui.visuals().selection.bg_fill.gamma_multiply(0.7)
+        } else {
+            ui.visuals().widgets.inactive.bg_fill.gamma_multiply(0.6)
+        };
+        ui.painter().rect_filled(rect, 3.0, fill);
+    }
+}
+
+/// Text that its row has announced already.
+pub fn unannounced(ui: &mut Ui, label: Label) {
+    let (position, galley, _) = label.layout_in_ui(ui);
+    ui.painter().galley(position, galley, ui.visuals().text_color());
+}
+
+/// A painted area that takes clicks and drags, with a name for screen readers.
+pub fn area(ui: &mut Ui, rect: Rect, name: &str) -> Response {
+    let response = ui.interact(rect, ui.make_persistent_id(name), Sense::CLICK | Sense::DRAG);
+    response.widget_info(|| WidgetInfo::labeled(Role::Canvas, true, name));
+    response
+}
+
+/// Takes exactly `width`, whatever is put in it, so that rows line up.
+pub fn cell<R>(ui: &mut Ui, width: f32, contents: impl FnOnce(&mut Ui) -> R) -> R {
+    let rect = ui.allocate_space(vec2(width, theme::ROW - 2.0)).1;
+    contents(
+        &mut ui
+            .new_child(egui::UiBuilder::new().max_rect(rect).layout(egui::Layout::left_to_right(egui::Align::Center))),
+    )
+}
+
+pub fn diamond(painter: &Painter, centre: Pos2, radius: f32, fill: Color32, stroke: Stroke) {
+    let corners =
+        [vec2(0.0, -1.0), vec2(1.0, 0.0), vec2(0.0, 1.0), vec2(-1.0, 0.0)].map(|corner| centre + radius * corner);
+    painter.add(Shape::convex_polygon(corners.into(), fill, stroke));
+}
+
+/// Says whether it was clicked.
+pub fn remove_button(ui: &mut Ui, what: &str) -> bool {
+    let name = format!("Remove {what}");
+    ui.add(egui::Button::new("×").frame_when_inactive(false)).accessible_name(&name).on_hover_text(name).clicked()
+}
+
+pub fn message(ui: &mut Ui, severity: Severity, text: &str) {
+    let colour = theme::severity(ui, severity);
+    egui::Frame::NONE.fill(colour.gamma_multiply(0.12)).corner_radius(4).inner_margin(6).show(ui, |ui| {
+        ui.set_width(ui.available_width());
+        ui.add(Label::new(RichText::new(sentence(text)).color(colour)).wrap());
+    });
+}
+
+/// Errors are written to follow a file's name. Alone, they want a capital and a full stop.
+fn sentence(text: &str) -> String {
+    let starts_with_a_name = text.split(' ').next().is_some_and(|word| word.ends_with(':'));
+    let first = text
+        .chars()
+        .take(1)
+        .flat_map(|first| if starts_with_a_name { vec![first] } else { first.to_uppercase().collect() });
+    first.chain(text.chars().skip(1)).chain((!text.ends_with(['.', '?'])).then_some('.')).collect()
+}
+
+/// A number in hexadecimal, which is typed or dragged.
+pub fn hex_number(ui: &mut Ui, value: &mut u32, max: u32) -> Response {
+    let digits = (max.ilog2() as usize + 1).div_ceil(4);
+    let number =
+        DragValue::new(value).range(0..=max).clamp_existing_to_range(false).speed(0.2).update_while_editing(false);
+    ui.add(
+        number
+            .custom_formatter(move |value, _| format!("${:0digits$X}", value as u32))
+            .custom_parser(|text| hex::parse_address(text).ok().map(f64::from)),
+    )
+}
+
+/// A text field for something that is stored in another form. What is typed stays as it is until the
+/// focus leaves, and is handed over whenever `parse` accepts it.
+pub fn parsed_text<T>(
+    ui: &mut Ui,
+    name: &str,
+    shown: String,
+    size: (f32, usize),
+    parse: impl Fn(&str) -> Option<T>,
+) -> Option<T> {
+    let id = ui.next_auto_id().with("draft");
+    let mut text = ui.data(|data| data.get_temp::<String>(id)).unwrap_or(shown);
+    let colour = if parse(&text).is_some() { ui.visuals().text_color() } else { theme::severity(ui, Severity::Error) };
+    let edit =
+        if size.1 > 1 { TextEdit::multiline(&mut text).desired_rows(size.1) } else { TextEdit::singleline(&mut text) };
+    let response = ui
+        .add(edit.font(egui::TextStyle::Monospace).text_color(colour).desired_width(size.0).margin(vec2(4.0, 2.0)))
+        .accessible_name(name);
+    let value = response.changed().then(|| parse(&text)).flatten();
+    let has_focus = response.has_focus();
+    ui.data_mut(|data| if has_focus { _ = data.insert_temp(id, text) } else { data.remove::<String>(id) });
+    value
+}

@@ -1,0 +1,120 @@
+//! A number with the little diamond that keyframes it.
+
+use egui::{Color32, DragValue, Response, Role, Sense, Stroke, Ui, WidgetInfo, vec2};
+
+use super::diamond;
+use crate::effects::{Paint, rgb_at};
+use crate::keyframes::{Easing, Param};
+
+pub const KEY_COLOUR: Color32 = Color32::from_rgb(232, 168, 48);
+
+/// The values that a number takes, and how it is shown.
+#[derive(Debug, Clone, Copy)]
+pub struct Range {
+    least: f32,
+    most: f32,
+    /// What a pixel of dragging adds.
+    speed: f64,
+    decimals: usize,
+    unit: &'static str,
+}
+
+impl Range {
+    pub const POSITION: Self = Self::whole(-512.0, 1024.0);
+
+    pub const fn whole(least: f32, most: f32) -> Self {
+        Self { least, most, speed: 0.3, decimals: 0, unit: "" }
+    }
+
+    pub const fn fine(least: f32, most: f32, speed: f64) -> Self {
+        Self { least, most, speed, decimals: 3, unit: "" }
+    }
+
+    pub const fn of(self, unit: &'static str) -> Self {
+        Self { unit, ..self }
+    }
+}
+
+/// The frame that is being edited, and whether a key has been.
+pub struct Keys {
+    pub frame: u32,
+    pub touched: bool,
+}
+
+impl Keys {
+    pub fn new(frame: u32) -> Self {
+        Self { frame, touched: false }
+    }
+
+    pub fn set(&mut self, param: &mut Param, value: f32) {
+        self.touched |= !param.keys().is_empty();
+        param.set(self.frame, value);
+    }
+
+    pub fn number(&mut self, ui: &mut Ui, name: &str, param: &mut Param, range: Range) -> Response {
+        let mut value = param.at(self.frame);
+        let number = DragValue::new(&mut value)
+            .range(range.least..=range.most)
+            .clamp_existing_to_range(false)
+            .speed(range.speed);
+        // All the decimals that a value has are shown, and no more.
+        let steps = 10_f64.powi(range.decimals as i32);
+        let format = move |value: f64, _| ((value * steps).round() / steps + 0.0).to_string();
+        let response = ui
+            .add(number.max_decimals(range.decimals).custom_formatter(format).suffix(range.unit))
+            .accessible_name(name);
+        if response.changed() {
+            self.set(param, value);
+        }
+        self.diamond(ui, name, std::slice::from_mut(param));
+        response
+    }
+
+    pub fn colour(&mut self, ui: &mut Ui, name: &str, paint: &mut Paint) {
+        let mut rgb = rgb_at(paint, self.frame);
+        if ui.name_inputs(name, |ui| ui.color_edit_button_srgb(&mut rgb)).accessible_name(name).changed() {
+            paint.iter_mut().zip(rgb).for_each(|(param, component)| self.set(param, component.into()));
+        }
+        self.diamond(ui, name, paint);
+    }
+
+    /// Solid on a key, outlined in colour between keys, and faint where there are none.
+    fn diamond(&mut self, ui: &mut Ui, name: &str, params: &mut [Param]) {
+        ui.add_space(2.0 - ui.spacing().item_spacing.x);
+        let (rect, response) = ui.allocate_exact_size(vec2(11.0, 16.0), Sense::CLICK);
+        let (frame, has_keys) = (self.frame, !params[0].keys().is_empty());
+        let is_keyed_here = |param: &Param| param.keys().iter().any(|key| key.frame == frame);
+        let on_key = is_keyed_here(&params[0]);
+        response
+            .widget_info(|| WidgetInfo::selected(Role::CheckBox, ui.is_enabled(), on_key, format!("Key for {name}")));
+        let idle = ui.visuals().weak_text_color().gamma_multiply(if response.hovered() { 1.0 } else { 0.6 });
+        diamond(
+            ui.painter(),
+            rect.center(),
+            4.0,
+            if on_key { KEY_COLOUR } else { Color32::TRANSPARENT },
+            Stroke::new(1.0, if has_keys { KEY_COLOUR } else { idle }),
+        );
+        if response.clicked() {
+            params.iter_mut().filter(|param| is_keyed_here(param) == on_key).for_each(|param| param.toggle_key(frame));
+            self.touched = true;
+        }
+        let help = match on_key {
+            true => "Remove this frame's key. Right-click for its easing.",
+            false => "Add a key on this frame. From then on, changing the value on another frame adds a key there.",
+        };
+        response.on_hover_text(help).context_menu(|ui| key_menu(ui, params, frame));
+    }
+}
+
+fn key_menu(ui: &mut Ui, params: &mut [Param], frame: u32) {
+    if let Some(mut easing) = params[0].key_at(frame).map(|key| key.easing) {
+        ui.weak("On the way to the next key");
+        Easing::NAMES.iter().for_each(|(choice, name)| _ = ui.radio_value(&mut easing, *choice, *name));
+        params.iter_mut().filter_map(|param| param.key_at(frame)).for_each(|key| key.easing = easing);
+        ui.separator();
+    }
+    if ui.add_enabled(!params[0].keys().is_empty(), egui::Button::new("Remove all keys")).clicked() {
+        params.iter_mut().for_each(|param| *param = param.at(frame).into());
+    }
+}
