@@ -1,7 +1,8 @@
 //! HDMA Lab designs, simulates and exports the per-scanline effects of the SNES, GBA and DS.
 //!
 //! The library's surface is small, since it is kept working from release to release: [`run`] is the whole
-//! program, and [`SceneFile`] opens a project or a register script and draws its frames.
+//! program, [`SceneFile`] opens a project or a register script and draws its frames, and with the `gui`
+//! feature `App` is the window's contents.
 
 #![warn(missing_docs)]
 // Without the app, much that only its editors call is left over.
@@ -27,4 +28,4 @@ pub use files::{Error, Result};
 pub use hardware::{Console, Picture};
 pub use project::SceneFile;
 #[cfg(feature = "gui")]
-pub use ui::app;
+pub use ui::App;

@@ -2,9 +2,11 @@
 
 use std::path::Path;
 
+use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
 use crate::hardware::{Detail, Frame, Machine, Setup, script};
+use crate::project::{Program, Project, Resources, presets};
 
 /// The same cases on every run. `PROPTEST_CASES` asks for more, which turns a test into a fuzzer.
 pub fn seeded(cases: u32) -> Config {
@@ -21,4 +23,80 @@ pub fn run(text: &str, frame: u32) -> Frame {
     let setup = setup(text);
     let mut machine = Machine::new(&setup).unwrap();
     (0..=frame).map(|_| machine.run(&setup.frame, Detail::Everything)).last().unwrap()
+}
+
+pub fn preset(id: &str) -> Project {
+    presets::all().find(|preset| preset.id == id).unwrap().project().unwrap()
+}
+
+pub fn compile(project: &Project) -> Program {
+    Program::new(project, &mut Resources::default()).unwrap()
+}
+
+pub fn preview(project: &Project, frame: u32) -> Frame {
+    compile(project).preview(frame, Detail::Everything).unwrap().frame
+}
+
+/// The scripts in a folder of `tests/data`, with their names.
+pub fn scripts(folder: &str) -> Vec<(String, Setup)> {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data").join(folder);
+    let paths = folder
+        .read_dir()
+        .unwrap()
+        .map(|entry| entry.unwrap().path())
+        .filter(|path| crate::files::extension(path) == "regs");
+    paths
+        .map(|path| {
+            (crate::files::stem(&path), script::parse(&std::fs::read_to_string(&path).unwrap(), &folder).unwrap())
+        })
+        .collect()
+}
+
+/// One of `texts`, with a few pieces cut, copied or replaced by words that parsers care about.
+pub fn mutated(texts: Vec<String>) -> impl Strategy<Value = String> {
+    const WORDS: &[&str] = &[
+        "0",
+        "-1",
+        "255",
+        "65536",
+        "4294967295",
+        "1e9",
+        "0.5",
+        "\"",
+        "(",
+        ")",
+        "[",
+        "]",
+        ",",
+        ";",
+        "\n",
+        "@",
+        "$",
+        "é",
+        "true",
+        "FF",
+        " ",
+    ];
+    let edit = (any::<prop::sample::Index>(), 0..3_usize, 0..WORDS.len() + 8, any::<prop::sample::Index>());
+    (prop::sample::select(texts), prop::collection::vec(edit, 1..4)).prop_map(|(text, edits)| {
+        let mut words: Vec<&str> = text
+            .split_inclusive(|letter: char| !letter.is_alphanumeric())
+            .flat_map(|piece| {
+                <[&str; 2]>::from(
+                    piece.split_at(piece.trim_end_matches(|letter: char| !letter.is_alphanumeric()).len()),
+                )
+            })
+            .filter(|word| !word.is_empty())
+            .collect();
+        for (at, kind, word, other) in edits {
+            // Most edits go to a number, since those get past the parser.
+            let numbers: Vec<usize> = (0..words.len())
+                .filter(|&index| words[index].starts_with(|first: char| first.is_ascii_digit()))
+                .collect();
+            let index = if kind > 0 && !numbers.is_empty() { *at.get(&numbers) } else { at.index(words.len()) };
+            words[index] =
+                if kind > 0 { WORDS[word % 7] } else { WORDS.get(word).copied().unwrap_or(*other.get(&words)) };
+        }
+        words.concat()
+    })
 }

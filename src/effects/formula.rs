@@ -109,11 +109,20 @@ fn parse(text: &str) -> Result<Parsed, String> {
     if !is_well_formed(&text) {
         return Err(cannot_be_read.to_owned());
     }
-    let tree = FlatEx::<f64, Operators>::parse(&text).map_err(|_| cannot_be_read)?;
+    let tree = FlatEx::<f64, Operators>::parse(&with_usual_negation(&text)).map_err(|_| cannot_be_read)?;
     let index_of = |name: &String| {
         VARIABLES.iter().position(|known| known == name).ok_or_else(|| format!("{} is not known", quoted(name)))
     };
     Ok(Parsed { variables: tree.var_names().iter().map(index_of).collect::<Result<_, _>>()?, tree })
+}
+
+/// The expression library takes `-x^2` for `(-x)^2`. A factor of -1 in place of the sign gives what people mean.
+fn with_usual_negation(text: &str) -> String {
+    let is_sign =
+        |index: usize| text[..index].trim_end().chars().next_back().is_none_or(|before| "(,+-*<>".contains(before));
+    text.char_indices()
+        .map(|(index, letter)| if letter == '-' && is_sign(index) { "(0-1)*".to_owned() } else { letter.to_string() })
+        .collect()
 }
 
 /// Brackets match, and a comma stands only where the expression library expects one: once in `min(..)` or `max(..)`.

@@ -175,3 +175,76 @@ impl Imported {
         Ok(project)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::testing::{mutated, preview, seeded};
+
+    #[test]
+    fn a_table_for_any_usual_target_gets_a_scene_in_which_it_shows() {
+        let visible = [
+            "BG1HOFS",
+            "BG4VOFS",
+            "WH0, WH1",
+            "WH2, WH3",
+            "COLDATA",
+            "CGADD, CGDATA",
+            "M7A",
+            "MOSAIC",
+            "INIDISP",
+            "TM",
+            "TS",
+            "CGADSUB",
+            "W12SEL",
+            "WIN0H",
+            "BLDY",
+            "BLDALPHA",
+            "BG2PA",
+            "Colour 0",
+        ];
+        for console in Console::ALL {
+            for (target, _) in Target::choices(console)
+                .into_iter()
+                .filter(|(target, _)| visible.contains(&target.name(console).as_str()))
+            {
+                let pictures = [0x23, 0x46].map(|byte| {
+                    let unit = if target.name(console).starts_with("CGADD") {
+                        vec![9, 9, byte, 0]
+                    } else {
+                        [byte, byte * 3].repeat(2)[..target.unit_bytes()].to_vec()
+                    };
+                    let table = Table::new(target, vec![crate::table::Entry::hold(200, &unit)]);
+                    preview(&Imported::single("table", &Request::default(), table).to_project(console).unwrap(), 0)
+                        .picture
+                });
+                assert!(pictures[0] != pictures[1], "{} on {console:?}", target.name(console));
+            }
+        }
+    }
+
+    fn samples() -> Vec<String> {
+        let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/imports");
+        let mut texts: Vec<String> =
+            folder.read_dir().unwrap().map(|entry| std::fs::read_to_string(entry.unwrap().path()).unwrap()).collect();
+        texts.sort();
+        texts
+    }
+
+    proptest! {
+        #![proptest_config(seeded(500))]
+
+        #[test]
+        fn damaged_input_is_refused_or_gives_tables_that_encode(text in mutated(samples()), dmap: u8, offset in 0..64_u32, extension in "(asm|csv|c|)") {
+            let request = Request { dmap: Some(dmap), bbad: Some(0x0D), location: Location { offset: Some(offset), ..Location::default() }, ..Request::default() };
+            for material in [Material::Binary(text.clone().into()), Material::from_text(text, extension)] {
+                let labels = material.survey(&request).ok().flatten().into_iter().flat_map(|(_, found)| found).map(|found| Some(found.label));
+                for imported in labels.chain([None]).filter_map(|label| material.import("table", &Request { label, ..request.clone() }).ok()) {
+                    prop_assert!(imported.tables.iter().all(|found| found.table.encode(0, &imported.blocks).is_ok()));
+                }
+            }
+        }
+    }
+}

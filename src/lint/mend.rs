@@ -144,3 +144,47 @@ fn reshape(table: &mut Table, target: Target, change: impl Fn(&[u8]) -> Vec<u8>)
     }
     true
 }
+
+#[cfg(test)]
+mod tests {
+    use super::super::{Problems, Severity};
+    use super::*;
+    use crate::testing::{compile, preview, scripts};
+
+    fn worst(project: &Project) -> Vec<Problem> {
+        let mut problems = Problems::default();
+        problems.check_frame(&preview(project, 0).trace);
+        problems.0.into_iter().filter(|problem| problem.severity != Severity::Info).collect()
+    }
+
+    #[test]
+    fn mechanical_mistakes_are_mended_until_nothing_is_left() {
+        let scripts = scripts("lints");
+        for name in [
+            "missing-terminator",
+            "half-written-register",
+            "half-written-register-pair",
+            "half-written-register-interleaved",
+            "palette-without-address",
+            "palette-address-too-late",
+            "port-zero-erratum",
+            "dma-on-hdma-channel",
+            "started-mid-frame",
+            "table-crosses-bank",
+            "gba-source-not-rewound",
+            "gba-first-line-not-set",
+            "nds-first-line-not-set",
+            "gba-oam-not-free",
+        ] {
+            let mut project = Project::from_setup(&scripts.iter().find(|script| script.0 == name).unwrap().1).unwrap();
+            assert_ne!(worst(&project), [], "{name}");
+            for _ in 0..3 {
+                project = worst(&project)
+                    .iter()
+                    .find_map(|problem| mend(problem, &compile(&project)))
+                    .map_or(project, |mend| mend.project);
+            }
+            assert_eq!(worst(&project), [], "{name}");
+        }
+    }
+}

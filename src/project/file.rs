@@ -60,7 +60,7 @@ fn stated_version(text: &str) -> Option<(usize, u32)> {
         let line = line.to_ascii_lowercase();
         let value =
             line.trim_start_matches(|letter: char| letter == '(' || letter.is_whitespace()).strip_prefix("version")?;
-        Some((number, value.trim_start().strip_prefix(':')?.split(',').next()?.trim().parse().ok()?))
+        Some((number, value.trim_start().strip_prefix(':')?.split([',', ')']).next()?.trim().parse().ok()?))
     })
 }
 

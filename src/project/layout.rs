@@ -50,30 +50,20 @@ impl Layout {
         self.pinned.iter().filter(move |(start, bytes)| *start < range.end && range.start < start + bytes.len() as u32)
     }
 
-    /// Puts bytes where they wish to be, unless other bytes are there. On the SNES they wrap in the bank, as HDMA does.
-    fn pin(&mut self, address: u32, bytes: &[u8], out: &mut Vec<Block>) -> bool {
-        let room = if self.console == Console::Snes { (BANK - address % BANK) as usize } else { bytes.len() };
-        let (first, wrapped) = bytes.split_at(room.min(bytes.len()));
-        let parts =
-            [(address, first), (address & !(BANK - 1), wrapped)].into_iter().filter(|(_, bytes)| !bytes.is_empty());
-        let fits = |(address, bytes): (u32, &[u8])| {
-            let start = self.console.without_mirrors(address);
-            let agrees = |(other_start, other): &(u32, Bytes)| {
-                let (skip, other_skip) =
-                    (other_start.saturating_sub(start) as usize, start.saturating_sub(*other_start) as usize);
-                bytes[skip..].iter().zip(&other[other_skip..]).all(|(ours, theirs)| ours == theirs)
-            };
-            Space::Bus.check(self.console, address, bytes.len()).is_ok()
-                && self.in_the_way(start..start + bytes.len() as u32).all(agrees)
+    /// Puts bytes where they wish to be, unless other bytes are there.
+    fn pin(&mut self, address: u32, bytes: &Bytes, out: &mut Vec<Block>) -> bool {
+        let start = self.console.without_mirrors(address);
+        let agrees = |(other_start, other): &(u32, Bytes)| {
+            let (skip, other_skip) = (other_start.saturating_sub(start), start.saturating_sub(*other_start));
+            bytes[skip as usize..].iter().zip(&other[other_skip as usize..]).all(|(ours, theirs)| ours == theirs)
         };
-        if !parts.clone().all(fits) {
-            return false;
+        let exists = || Space::Bus.check(self.console, address, bytes.len()).is_ok();
+        let fits = bytes.is_empty() || (exists() && self.in_the_way(start..start + bytes.len() as u32).all(agrees));
+        if fits && !bytes.is_empty() {
+            self.pinned.push((start, bytes.clone()));
+            out.push(Block::on_bus(address, bytes.clone()));
         }
-        for (address, bytes) in parts {
-            self.pinned.push((self.console.without_mirrors(address), bytes.into()));
-            out.push(Block::on_bus(address, bytes));
-        }
-        true
+        fits
     }
 
     /// The first gap of `length` bytes in `range`: inside one bank on the SNES, and on a word elsewhere.

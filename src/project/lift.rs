@@ -109,9 +109,8 @@ impl<'a> Lifter<'a> {
         let [dmap, bbad, low, high, bank, _, _, indirect_bank, ..] =
             trace.channel_history[first][usize::from(channel)].0;
         let target = Target::port(dmap, bbad);
-        let address_of = |offset: usize| {
-            u32::from(bank) << 16 | u32::from(u16::from_le_bytes([low, high]).wrapping_add(offset as u16))
-        };
+        // A table that crosses a bank is taken as its author wrote it, though the console will wrap.
+        let address_of = |offset: usize| u32::from_le_bytes([low, high, bank, 0]) + offset as u32;
         let bytes = table_bytes(target, |offset| self.machine.peek(address_of(offset)));
         let mut table = decode(&bytes, target);
         table.gather_blocks(indirect_bank, |address| self.machine.peek(address), &mut self.project.blocks);

@@ -7,14 +7,20 @@ use egui::{CentralPanel, Panel, ScrollArea, Ui, ViewportCommand};
 use super::command::Command;
 use super::{NAME, Session, dialogs, inspector, menu, outline, stage, status, tabs, theme};
 
+/// The whole app, for an egui window of your own.
 pub struct App {
-    pub session: Session,
+    pub(super) session: Session,
     title: String,
 }
 
 impl App {
+    /// With `file` open, or else the first preset. It keeps no preferences and no copy of unsaved work.
+    pub fn new(context: &egui::Context, file: Option<&Path>) -> Self {
+        Self::with_home(context, None, file)
+    }
+
     /// `home` is where preferences and unsaved work are kept.
-    pub fn new(context: &egui::Context, home: Option<PathBuf>, file: Option<&Path>) -> Self {
+    pub(super) fn with_home(context: &egui::Context, home: Option<PathBuf>, file: Option<&Path>) -> Self {
         let mut session = Session::new(context, home);
         theme::install(context, &session.preferences);
         if let Some(path) = file {
@@ -26,28 +32,8 @@ impl App {
         Self { session, title: String::new() }
     }
 
-    fn mind_window(&mut self, context: &egui::Context) {
-        let session = &mut self.session;
-        if context.input(|input| input.viewport().close_requested())
-            && !session.may_close
-            && session.document.is_dirty()
-        {
-            context.send_viewport_cmd(ViewportCommand::CancelClose);
-            session.execute(Command::Quit);
-        }
-        let title =
-            format!("{}{} - {NAME}", if session.document.is_dirty() { "*" } else { "" }, session.document.name());
-        if self.title != title {
-            context.send_viewport_cmd(ViewportCommand::Title(title.clone()));
-            self.title = title;
-        }
-        session.preferences.window_size = (context.content_rect().size() * context.zoom_factor()).into();
-        session.preferences.ui_zoom = context.zoom_factor();
-    }
-}
-
-impl eframe::App for App {
-    fn ui(&mut self, ui: &mut Ui, _: &mut eframe::Frame) {
+    /// Runs one frame, in all of `ui`.
+    pub fn show(&mut self, ui: &mut Ui) {
         let (session, context) = (&mut self.session, ui.ctx().clone());
         session.take_input();
         session.advance_playback();
@@ -76,6 +62,31 @@ impl eframe::App for App {
         }
         session.end_frame();
         self.mind_window(&context);
+    }
+
+    fn mind_window(&mut self, context: &egui::Context) {
+        let session = &mut self.session;
+        if context.input(|input| input.viewport().close_requested())
+            && !session.may_close
+            && session.document.is_dirty()
+        {
+            context.send_viewport_cmd(ViewportCommand::CancelClose);
+            session.execute(Command::Quit);
+        }
+        let title =
+            format!("{}{} - {NAME}", if session.document.is_dirty() { "*" } else { "" }, session.document.name());
+        if self.title != title {
+            context.send_viewport_cmd(ViewportCommand::Title(title.clone()));
+            self.title = title;
+        }
+        session.preferences.window_size = (context.content_rect().size() * context.zoom_factor()).into();
+        session.preferences.ui_zoom = context.zoom_factor();
+    }
+}
+
+impl eframe::App for App {
+    fn ui(&mut self, ui: &mut Ui, _: &mut eframe::Frame) {
+        self.show(ui);
     }
 
     fn on_exit(&mut self, _: Option<&eframe::glow::Context>) {

@@ -17,22 +17,15 @@ mod tests;
 mod theme;
 mod widgets;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use app::App;
+pub use app::App;
 use state::Session;
 
 use crate::files::image::Image;
 use crate::files::{Error, Result};
 
 const NAME: &str = "HDMA Lab";
-
-/// The app, for an [`eframe`] window of your own or a test harness, with `file` open.
-///
-/// It keeps no preferences and no recovery files.
-pub fn app(context: &egui::Context, file: Option<&Path>) -> impl eframe::App + use<> {
-    App::new(context, None, file)
-}
 
 pub(crate) fn launch(file: Option<PathBuf>) -> Result<()> {
     let icon = Image::from_png(include_bytes!("../../assets/icon.png"))?;
@@ -48,7 +41,7 @@ pub(crate) fn launch(file: Option<PathBuf>) -> Result<()> {
         .with_min_inner_size([900.0, 560.0]);
     let options = eframe::NativeOptions { viewport, renderer: eframe::Renderer::Glow, ..Default::default() };
     let start: eframe::AppCreator<'_> =
-        Box::new(|creation| Ok(Box::new(App::new(&creation.egui_ctx, home, file.as_deref()))));
+        Box::new(|creation| Ok(Box::new(App::with_home(&creation.egui_ctx, home, file.as_deref()))));
     eframe::run_native(NAME, options, start).map_err(|cause| {
         let reason = if matches!(cause, eframe::Error::WinitEventLoop(_)) {
             "there is no display".to_owned()

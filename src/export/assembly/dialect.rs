@@ -73,15 +73,15 @@ impl Dialect {
         (start, "")
     }
 
-    /// Stops the build unless `first` and the end of `last` are in one bank. A WLA-DX section always is.
-    pub fn guard(self, first: &str, last: &str, last_length: usize) -> String {
-        let end = format!("{last}+{}", last_length.saturating_sub(1));
+    /// Stops the build unless the `length` bytes from `label` on are in one bank. A WLA-DX section always is.
+    pub fn guard(self, label: &str, length: usize) -> String {
+        let crosses = format!("({label} & $FFFF) + {length} > $10000");
         match self {
-            Self::Ca65 => format!(".assert ^{first} = ^({end}), lderror, \"{CROSSES}\""),
-            Self::Asar | Self::Uberasm => format!("assert bank({first}) == bank({end}), \"{CROSSES}\""),
+            Self::Ca65 => format!(".assert .loword({label}) + {length} <= $10000, lderror, \"{CROSSES}\""),
+            Self::Asar | Self::Uberasm => format!("assert ({label}&$FFFF)+{length} <= $10000, \"{CROSSES}\""),
             Self::Wla => String::new(),
-            Self::Tass64 => format!("    .cerror `{first} != `({end}), \"{CROSSES}\""),
-            Self::Bass => format!("if ({first} >> 16) != (({end}) >> 16) {{\n    error \"{CROSSES}\"\n}}"),
+            Self::Tass64 => format!("    .cerror {crosses}, \"{CROSSES}\""),
+            Self::Bass => format!("if {crosses} {{\n    error \"{CROSSES}\"\n}}"),
         }
     }
 

@@ -39,8 +39,7 @@ pub fn write(bundle: &mut Bundle<'_>, format: Format) -> Result<String, String> 
     for (number, items) in bundle.sections.iter().enumerate() {
         out.section(&bundle.labels.fixed(&format!("section_{number}")), Some(number), |out| {
             items.iter().for_each(|item| out.item(bundle, item));
-            let last = &items[items.len() - 1];
-            out.raw(&dialect.guard(&items[0].label, &last.label, last.bytes().len()));
+            out.raw(&dialect.guard(&items[0].label, items.iter().map(|item| item.bytes().len()).sum()));
         });
     }
     if frame_list.label.is_some() {

@@ -1,1 +1,190 @@
+//! The real window, driven by mouse and keyboard.
 
+mod designing;
+mod editing;
+mod files;
+mod views;
+
+use std::path::{Path, PathBuf};
+
+use egui::{Event, Key, Modifiers, Pos2, Vec2};
+use egui_kittest::Harness;
+use egui_kittest::kittest::Queryable;
+
+use super::state::Document;
+use super::{App, Session};
+use crate::hardware::Picture;
+use crate::project::Project;
+
+struct Window {
+    harness: Harness<'static, Option<App>>,
+    folder: tempfile::TempDir,
+    /// What the app last put on the clipboard.
+    clipboard: String,
+    /// The clicks, drags, keys and typed texts so far.
+    actions: usize,
+}
+
+impl Window {
+    fn at_home(home: Option<PathBuf>) -> Self {
+        let show = move |ui: &mut egui::Ui, app: &mut Option<App>| {
+            let app = app.get_or_insert_with(|| App::with_home(ui.ctx(), home.clone(), None));
+            app.session.native_dialogs = false;
+            app.show(ui);
+        };
+        let harness =
+            Harness::builder().with_size([1600.0, 1100.0]).with_step_dt(1.0 / 60.0).build_ui_state(show, None);
+        let mut window = Self { harness, folder: tempfile::tempdir().unwrap(), clipboard: String::new(), actions: 0 };
+        window.settle();
+        window
+    }
+
+    fn with(project: Project) -> Self {
+        let mut window = Self::at_home(None);
+        window.session().show_document(Document::untitled(project));
+        window.settle();
+        window
+    }
+
+    fn preset(id: &str) -> Self {
+        Self::with(crate::testing::preset(id))
+    }
+
+    fn session(&mut self) -> &mut Session {
+        &mut self.harness.state_mut().as_mut().unwrap().session
+    }
+
+    fn project(&mut self) -> Project {
+        self.session().project().clone()
+    }
+
+    fn picture(&mut self) -> Picture {
+        self.session().live.shown.as_ref().unwrap().preview.frame.picture.clone()
+    }
+
+    /// The selected table's bytes.
+    fn table(&mut self) -> Vec<u8> {
+        let open = self.session().open_table().unwrap();
+        open.table.encode(0, &open.blocks).unwrap().bytes
+    }
+
+    fn path(&self, name: &str) -> PathBuf {
+        self.folder.path().join(name)
+    }
+
+    /// Playing and background work keep asking for frames, so a fixed few are run.
+    fn settle(&mut self) {
+        for _ in 0..4 {
+            self.harness.step();
+            for command in &self.harness.output().platform_output.commands {
+                if let egui::OutputCommand::CopyText(text) = command {
+                    self.clipboard.clone_from(text);
+                }
+            }
+        }
+    }
+
+    fn act(&mut self) {
+        self.actions += 1;
+        self.settle();
+    }
+
+    /// Runs frames until something that another thread does has happened.
+    fn wait_until(&mut self, mut done: impl FnMut(&mut Self) -> bool) {
+        for _ in 0..3000 {
+            if done(self) {
+                return;
+            }
+            std::thread::sleep(std::time::Duration::from_millis(20));
+            self.harness.step();
+        }
+        panic!("it never happened");
+    }
+
+    /// The topmost widget of that name.
+    fn node<'a>(&'a self, label: &'a str) -> egui_kittest::Node<'a> {
+        self.harness.get_all_by_label(label).last().unwrap()
+    }
+
+    fn shows(&self, text: &str) -> bool {
+        self.harness.query_all_by_label_contains(text).next().is_some()
+    }
+
+    fn click(&mut self, label: &str) {
+        self.node(label).click();
+        self.act();
+    }
+
+    fn press_at(&mut self, position: Pos2, pressed: bool, modifiers: Modifiers) {
+        self.harness.event(Event::PointerMoved(position));
+        self.harness.event_modifiers(
+            Event::PointerButton { pos: position, button: egui::PointerButton::Primary, pressed, modifiers },
+            modifiers,
+        );
+    }
+
+    /// Clicks a share of the way across and down a widget.
+    fn click_in(&mut self, label: &str, share: [f32; 2], modifiers: Modifiers) {
+        let position = self.node(label).rect().lerp_inside(Vec2::from(share));
+        [true, false].into_iter().for_each(|pressed| self.press_at(position, pressed, modifiers));
+        self.act();
+    }
+
+    fn click_row(&mut self, label: &str, modifiers: Modifiers) {
+        self.click_in(label, [0.01, 0.5], modifiers);
+    }
+
+    fn drag(&mut self, label: &str, by: [f32; 2]) {
+        let start = self.node(label).rect().center();
+        self.press_at(start, true, Modifiers::NONE);
+        (1..=4).for_each(|step| self.harness.hover_at(start + Vec2::from(by) * step as f32 / 4.0));
+        self.press_at(start + Vec2::from(by), false, Modifiers::NONE);
+        self.act();
+    }
+
+    fn key(&mut self, modifiers: Modifiers, key: Key) {
+        self.harness.key_press_modifiers(modifiers, key);
+        self.act();
+    }
+
+    /// Replaces what a field holds, and presses Enter.
+    fn type_in(&mut self, label: &str, text: &str) {
+        self.node(label).focus();
+        self.settle();
+        self.harness.key_press_modifiers(Modifiers::COMMAND, Key::A);
+        self.harness.event(Event::Text(text.to_owned()));
+        self.key(Modifiers::NONE, Key::Enter);
+    }
+
+    fn type_path(&mut self, path: &Path) {
+        self.type_in("Path", path.to_str().unwrap());
+    }
+
+    fn choose(&mut self, menu: &str, item: &str) {
+        self.click(menu);
+        self.node(item).scroll_to_me();
+        (0..8).for_each(|_| self.settle());
+        self.click(item);
+    }
+
+    fn paste(&mut self, text: String) {
+        self.harness.event(Event::Paste(text));
+        self.act();
+    }
+
+    fn drop_file(&mut self, path: &Path) {
+        #[derive(Debug)]
+        struct Dropped(PathBuf);
+        impl egui::DroppedFile for Dropped {
+            fn path(&self) -> &Path {
+                &self.0
+            }
+
+            fn bytes(&self) -> Result<Vec<u8>, String> {
+                std::fs::read(&self.0).map_err(|cause| cause.to_string())
+            }
+        }
+        self.harness.input_mut().dropped_files.push(std::sync::Arc::new(Dropped(path.to_owned())));
+        self.act();
+    }
+}

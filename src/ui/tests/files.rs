@@ -1,0 +1,179 @@
+use std::fs;
+use std::path::Path;
+
+use egui::{Key, Modifiers, ViewportCommand};
+
+use super::Window;
+use crate::files::image::Image;
+
+const CTRL: Modifiers = Modifiers::COMMAND;
+
+fn edited(window: &mut Window) {
+    window.type_in("Entry 1 lines", "77");
+}
+
+fn data(path: &str) -> std::path::PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data").join(path)
+}
+
+#[test]
+fn a_broken_or_newer_file_leaves_the_open_project_as_it_was() {
+    let mut window = Window::at_home(None);
+    edited(&mut window);
+    let project = window.project();
+    for (text, message) in [("(version: 1,\n console: n64)", "bad.ron:2:"), ("(version: 9)", "from a newer HDMA Lab")] {
+        fs::write(window.path("bad.ron"), text).unwrap();
+        window.drop_file(&window.path("bad.ron"));
+        assert!(window.shows(message));
+        window.click("OK");
+        assert_eq!(window.project(), project);
+    }
+}
+
+#[test]
+fn closing_with_unsaved_changes_asks_first() {
+    let mut window = Window::at_home(None);
+    edited(&mut window);
+    window
+        .harness
+        .input_mut()
+        .viewports
+        .entry(egui::ViewportId::ROOT)
+        .or_default()
+        .events
+        .push(egui::ViewportEvent::Close);
+    window.harness.step();
+    assert!(
+        window.harness.output().viewport_output[&egui::ViewportId::ROOT]
+            .commands
+            .contains(&ViewportCommand::CancelClose)
+    );
+    window.settle();
+    window.click("Save");
+    window.type_path(&window.path("no/such/folder.ron"));
+    assert!(window.shows("cannot be written") && !window.session().may_close);
+    window.click("OK");
+    window.key(CTRL, Key::Q);
+    window.click("Save");
+    window.type_path(&window.path("kept.ron"));
+    assert!(window.session().may_close && fs::read_to_string(window.path("kept.ron")).unwrap().contains("lines: 77"));
+}
+
+#[test]
+fn a_file_that_another_program_changed_is_not_overwritten_unasked() {
+    let mut window = Window::at_home(None);
+    window.key(CTRL, Key::S);
+    window.type_path(&window.path("lake.ron"));
+    fs::write(window.path("lake.ron"), "theirs").unwrap();
+    edited(&mut window);
+    window.key(CTRL, Key::S);
+    assert_eq!(fs::read(window.path("lake.ron")).unwrap(), b"theirs");
+    window.click("Overwrite");
+    assert!(fs::read_to_string(window.path("lake.ron")).unwrap().contains("lines: 77"));
+}
+
+#[test]
+fn a_script_opens_and_its_table_is_edited() {
+    let mut window = Window::at_home(None);
+    window.drop_file(&data("conformance/cases/effect-layer-switch.regs"));
+    let picture = window.picture();
+    edited(&mut window);
+    assert!(window.table()[0] == 77 && window.picture() != picture);
+}
+
+#[test]
+fn dropped_art_shows_and_reloads_when_it_changes() {
+    let mut window = Window::at_home(None);
+    let path = window.path("mine.png");
+    let paint = |side: usize, colour: [u8; 4]| {
+        crate::files::write(
+            &path,
+            &Image { width: side, height: side, pixels: vec![colour; side * side] }.to_png().unwrap(),
+        )
+        .unwrap()
+    };
+    paint(8, [248, 0, 0, 255]);
+    window.drop_file(&path);
+    window.click("Use as BG1");
+    assert_eq!(window.picture().pixels()[0], 0x001F);
+    paint(64, [0, 0, 248, 255]);
+    window.wait_until(|window| window.picture().pixels()[0] == 0x7C00);
+    fs::write(window.path("broken.png"), "not a picture").unwrap();
+    window.drop_file(&window.path("broken.png"));
+    assert!(window.shows("broken.png: is not a readable PNG") && window.picture().pixels()[0] == 0x7C00);
+}
+
+#[test]
+fn source_is_imported_by_drop_and_by_paste() {
+    let mut window = Window::at_home(None);
+    window.drop_file(&data("imports/dusk.asm"));
+    window.click("Open in a scene of its own");
+    assert_eq!(window.project().channels.iter().map(|table| table.number).collect::<Vec<_>>(), [3, 4]);
+    window.paste("Mine:\r\n  db !rows, 9\r\n  db 0".to_owned());
+    window.choose("Writes", "MOSAIC");
+    assert!(window.shows("Pasted text:2:"));
+    window.type_in("Define", "rows=20");
+    window.click("Add to this project");
+    assert_eq!(window.table(), [20, 9, 0]);
+}
+
+#[test]
+fn an_animation_is_written_or_cancelled() {
+    let mut window = Window::preset("heat-haze");
+    window.choose("File", "Export animation…");
+    window.type_path(&window.path("haze.png"));
+    window.wait_until(|window| window.session().dialog.is_none());
+    assert!(fs::read(window.path("haze.png")).unwrap().windows(4).any(|chunk| chunk == b"acTL"));
+    window.type_in("Loop length", "10000");
+    window.choose("File", "Export animation…");
+    window.type_path(&window.path("long.gif"));
+    window.click("Cancel");
+    assert!(window.session().dialog.is_none() && !window.path("long.gif").exists());
+}
+
+#[test]
+fn recent_files_and_the_layout_are_remembered() {
+    let home = tempfile::tempdir().unwrap();
+    let mut first = Window::at_home(Some(home.path().into()));
+    first.key(CTRL, Key::S);
+    first.type_path(&first.path("lake.ron"));
+    first.click("Frame timeline");
+    first.session().shut_down();
+    let mut second = Window::at_home(Some(home.path().into()));
+    assert!(second.session().preferences.recent == [first.path("lake.ron")] && second.shows("Whole frame"));
+}
+
+/// The test starts itself again as the process that is killed.
+#[test]
+fn unsaved_work_is_offered_back_after_a_kill() {
+    const HOME: &str = "HDMA_LAB_TEST_VICTIM";
+    if let Some(home) = std::env::var_os(HOME) {
+        let mut window = Window::at_home(Some(home.into()));
+        edited(&mut window);
+        return window.wait_until(|_| false);
+    }
+    let home = tempfile::tempdir().unwrap();
+    let mut victim = std::process::Command::new(std::env::current_exe().unwrap());
+    let mut victim = victim
+        .arg("unsaved_work_is_offered_back")
+        .env(HOME, home.path())
+        .stdout(std::process::Stdio::null())
+        .spawn()
+        .unwrap();
+    let is_kept = || {
+        home.path().join("recovery").read_dir().into_iter().flatten().flatten().any(|entry| {
+            crate::files::extension(&entry.path()) == "ron"
+                && fs::read_to_string(entry.path()).is_ok_and(|text| text.contains("lines: 77"))
+        })
+    };
+    Window::at_home(None).wait_until(|_| is_kept());
+    assert!(!Window::at_home(Some(home.path().into())).shows("Restore"), "a running window's work is not abandoned");
+    victim.kill().unwrap();
+    victim.wait().unwrap();
+    let mut window = Window::at_home(Some(home.path().into()));
+    window.click("Restore");
+    assert!(window.table()[0] == 77 && window.session().document.is_dirty());
+    window.key(CTRL, Key::S);
+    window.type_path(&window.path("saved.ron"));
+    assert!(!is_kept());
+}

@@ -1,0 +1,104 @@
+use egui::{Key, Modifiers};
+
+use super::Window;
+use crate::project::{Owner, presets};
+use crate::ui::state::{Document, Tab};
+
+const NONE: Modifiers = Modifiers::NONE;
+
+#[test]
+fn a_click_in_any_view_selects_the_entry_and_its_lines_light_up() {
+    let mut window = Window::preset("text-box");
+    for view in ["Picture", "Scanlines", "Channel lanes", "Register curves", "Cycle budget"] {
+        window.session().select(Owner::Scene);
+        window.click_in(view, [0.2, 160.5 / 224.0], NONE);
+        let session = window.session();
+        assert_eq!(
+            (session.view.selected, session.view.cursor, session.selected_rows().pop()),
+            (Owner::Table(0), 160, Some(144..192)),
+            "{view}"
+        );
+    }
+    window.click("Registers");
+    window.click("Values of row 158");
+    assert_eq!(window.session().view.cursor, 158);
+}
+
+#[test]
+fn stepping_tells_what_happened_and_goes_back() {
+    let mut window = Window::preset("indirect-sine");
+    window.click_in("Scanlines", [0.5, 31.5 / 224.0], NONE);
+    (0..3).for_each(|_| window.key(NONE, Key::Period));
+    assert!(window.shows("Channel 7 reads $A0 at $81:8043: a new value on each of 32 lines."));
+    window.click("Previous transfer");
+    assert!(window.shows("Channel 7 sends $FF from $81:803F to BG1HOFS."));
+    (0..5).for_each(|_| window.click("Next transfer"));
+    assert_eq!(window.session().view.cursor, 32);
+}
+
+#[test]
+fn solo_and_off_change_the_picture_and_only_off_changes_the_project() {
+    let mut window = Window::preset("lake");
+    let (project, picture) = (window.project(), window.picture());
+    window.click("Solo Dusk sky");
+    let channels: Vec<u8> =
+        window.session().live.shown.as_ref().unwrap().program.slots.iter().map(|slot| slot.channel).collect();
+    assert!(channels == [3] && window.picture() != picture && window.project() == project);
+    window.click("Solo Dusk sky");
+    window.click("Water shade on");
+    assert!(window.picture() != picture && !window.project().channels[0].enabled);
+}
+
+#[test]
+fn the_peak_leads_to_its_line_and_frame() {
+    let mut window = Window::preset("star-wipe");
+    window.wait_until(|window| window.session().live.budget.is_some());
+    window.key(NONE, Key::P);
+    let (budget, view) = (window.session().live.budget.clone().unwrap(), &window.session().view);
+    assert_eq!((view.frame, view.cursor), (budget.worst_frame, budget.worst_line.into()));
+    assert!(window.shows(&format!("costs {} cycles", budget.worst_cycles)));
+}
+
+#[test]
+fn the_reference_is_searched_by_meaning_and_the_gallery_opens_a_preset() {
+    let mut window = Window::at_home(None);
+    window.key(NONE, Key::F1);
+    window.type_in("Search", "halves");
+    assert!(window.shows("CGADSUB") && !window.shows("BGMODE"));
+    window.key(NONE, Key::Escape);
+    window.key(NONE, Key::F2);
+    assert!(window.shows("Take back the last change."));
+    window.click("Close");
+    window.key(Modifiers::COMMAND, Key::G);
+    window.click("SNES: Heat haze");
+    assert_eq!(window.project().title, "Heat haze");
+}
+
+/// The harness also fails on any control without a name, and on any missing glyph.
+#[test]
+fn looking_at_anything_changes_nothing() {
+    let mut window = Window::at_home(None);
+    let scripts = crate::testing::scripts("lints")
+        .into_iter()
+        .map(|(_, setup)| crate::project::Project::from_setup(&setup).unwrap());
+    for project in presets::all().map(|preset| preset.project().unwrap()).chain(scripts) {
+        window.session().show_document(Document::untitled(project.clone()));
+        let owners = (0..8)
+            .flat_map(|index| [Owner::Effect(index), Owner::Table(index), Owner::Action(index)])
+            .filter(|&owner| project.has(owner));
+        let tabs = [Tab::Table, Tab::Bytes, Tab::Registers, Tab::Line, Tab::Timeline, Tab::Problems];
+        for (owner, tab) in owners.chain([Owner::Scene]).flat_map(|owner| tabs.map(|tab| (owner, tab))) {
+            window.session().select(owner);
+            window.session().preferences.tab = tab;
+            window.harness.step();
+        }
+        assert_eq!(window.project(), project);
+    }
+    for heading in
+        ["Palette", "Dumps and raw memory"].into_iter().chain(crate::hardware::Register::GROUPS.map(|group| group.0))
+    {
+        window.node(heading).click_accesskit();
+        window.settle();
+    }
+    assert!(!window.session().document.is_dirty());
+}

@@ -1,0 +1,66 @@
+//! Files as earlier releases and other editors saved them.
+
+use crate::support::{Lab, files_in, in_crate, pictures};
+
+/// Each sample is frozen, with the picture that an emulator gave for its frame 5.
+#[test]
+fn a_project_of_every_format_version_opens_and_shows_what_it_did() {
+    let lab = Lab::new();
+    for sample in files_in("tests/data/formats", "ron") {
+        let wanted = pictures::frames(&std::fs::read(sample.replace(".ron", ".png")).unwrap()).remove(0);
+        assert_eq!(lab.render(&sample, 5).difference(&wanted, 0), None, "{sample}");
+    }
+}
+
+#[test]
+fn a_newer_or_broken_project_says_so() {
+    let lab = Lab::new();
+    lab.run(&["preset", "lake", "-o", "lake.ron"]);
+    let text = lab.text("lake.ron");
+    let line_of = |part: &str| 1 + text.lines().position(|line| line.contains(part)).unwrap();
+    for (from, to, line, cause) in [
+        ("version: 1,", "version: 2, novelty: yes,", 2, "format 2, from a newer HDMA Lab"),
+        ("amplitude", "amplitde", line_of("amplitude"), "amplitde"),
+        ("\"TM\"", "\"TN\"", line_of("\"TM\""), "`TN` is not a register"),
+        ("loop_length: 64", "loop_length: 0", line_of("loop_length"), "a loop has 1 to 10000 frames"),
+        ("2 * line", "2 / (line - 160)", line_of("\"Reflection\""), "no value on line 160"),
+    ] {
+        lab.write("bad.ron", text.replace(from, to));
+        let message = lab.refusal(&["render", "bad.ron", "-o", "x.png"]);
+        assert!(message.starts_with(&format!("error: bad.ron:{line}: ")) && message.contains(cause), "{message}");
+    }
+}
+
+#[test]
+fn encodings_line_ends_case_and_blanks_do_not_matter() {
+    let lab = Lab::new();
+    for (file, extension) in [
+        ("presets/lake.ron", "ron"),
+        ("tests/data/lints/clean-palette-pair.regs", "regs"),
+        ("tests/data/imports/dusk.asm", "asm"),
+    ] {
+        let (text, name) = (std::fs::read_to_string(in_crate(file)).unwrap(), format!("saved.{extension}"));
+        let result = |bytes: Vec<u8>| {
+            lab.write(&name, bytes);
+            if extension == "asm" {
+                lab.import(&name, &[]);
+            }
+            lab.transfers(if extension == "asm" { "imported.ron" } else { &name })
+        };
+        let wanted = result(text.clone().into());
+        let comment =
+            [("ron", "// "), ("regs", "# "), ("asm", "; ")].into_iter().find(|pair| pair.0 == extension).unwrap().1;
+        let variants: [Vec<u8>; 7] = [
+            format!("\u{FEFF}{}", text.replace('\n', "\r\n")).into(),
+            text.replace('\n', "\r").into(),
+            text.replace('\n', "\n\n").replace("    ", "\t").into(),
+            text.to_uppercase().into(),
+            [comment.as_bytes(), b"caf\xE9\n", text.as_bytes()].concat(),
+            format!("\u{FEFF}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect(),
+            text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+        ];
+        for (index, bytes) in variants.into_iter().enumerate() {
+            assert_eq!(result(bytes), wanted, "{file}, variant {index}");
+        }
+    }
+}

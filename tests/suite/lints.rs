@@ -1,0 +1,46 @@
+use crate::support::{Lab, files_in, name_of};
+
+/// The codes of the errors and warnings.
+fn alarms(lab: &Lab, file: &str) -> Vec<String> {
+    let problems = lab.json(&["check", file, "--format", "json"]);
+    let problems = problems.as_array().unwrap();
+    let has_error = problems.iter().any(|problem| problem["severity"] == "error");
+    assert_eq!(lab.try_run(&["check", file]).status.code(), Some(has_error.into()), "{file}");
+    problems
+        .iter()
+        .filter(|problem| problem["severity"] != "info")
+        .map(|problem| problem["code"].as_str().unwrap().to_owned())
+        .collect()
+}
+
+/// A script's first line names the lint that must fire, or says that none may.
+#[test]
+fn each_mistake_is_found_and_clean_scripts_are_left_alone() {
+    let lab = Lab::new();
+    for script in files_in("tests/data/lints", "regs") {
+        let text = std::fs::read_to_string(&script).unwrap();
+        let (wanted, found) =
+            (text.lines().next().unwrap().trim_start_matches("# expect: ").to_owned(), alarms(&lab, &script));
+        assert!(
+            if wanted == "clean" { found.is_empty() } else { found.contains(&wanted) },
+            "{}: {found:?}",
+            name_of(&script)
+        );
+    }
+}
+
+#[test]
+fn no_frame_of_any_preset_raises_a_warning() {
+    let lab = Lab::new();
+    for preset in files_in("presets", "ron") {
+        assert_eq!(alarms(&lab, &preset), [""; 0], "{preset}");
+    }
+}
+
+#[test]
+fn a_table_on_a_channel_that_the_toolchain_keeps_is_flagged() {
+    let lab = Lab::new();
+    lab.run(&["preset", "text-box", "-o", "box.ron"]);
+    lab.write("box.ron", lab.text("box.ron").replace("loop_length", "toolchain: uberasm, loop_length"));
+    assert_eq!(alarms(&lab, "box.ron"), ["reserved-channel"]);
+}

@@ -1,0 +1,12 @@
+//! The program as its users run it.
+
+mod assemblers;
+mod commands;
+mod conformance;
+mod emulators;
+mod exports;
+mod formats;
+mod imports;
+mod limits;
+mod lints;
+mod support;
