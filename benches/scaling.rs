@@ -39,8 +39,8 @@ fn main() {
         report(folder, &format!("budget, eight busy channels, {frames} frames"), &["budget", "busy.ron"]);
         report(
             folder,
-            &format!("binary export of the same, {frames} frames"),
-            &["export", "busy.ron", "--format", "bin", "-o", "busy.bin"],
+            &format!("C export of the same, {frames} frames"),
+            &["export", "busy.ron", "--format", "c", "-o", "busy.c"],
         );
         let tables = 500 * scale;
         write(

@@ -13,6 +13,9 @@ use crate::files::{Error, Result};
 /// The most that DMA may spend before the first frame: several seconds of the console's time.
 const MAX_SET_UP_CYCLES: u32 = 1 << 27;
 
+/// What eight busy channels take in a frame.
+const BUSY_FRAME_STEPS: usize = 8192;
+
 /// How much of a frame is kept. Each level includes those before it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Detail {
@@ -153,7 +156,7 @@ impl Machine {
         progress.detail = detail;
         progress.lagging = !progress.waiting.is_empty();
         progress.trace.lines.reserve(256);
-        progress.trace.steps.reserve(if detail >= Detail::Steps { 2048 } else { 0 });
+        progress.trace.steps.reserve(if detail >= Detail::Steps { BUSY_FRAME_STEPS } else { 0 });
         self.hardware.run_frame(setup);
         let channels = self.hardware.channel_states();
         let progress = self.hardware.progress();

@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::Slot;
 use crate::files::hex::Bytes;
 use crate::files::size_text;
-use crate::hardware::{Block, Console, Space, snes};
+use crate::hardware::{Block, Console, Space};
 use crate::table::Encoded;
 
 const BANK: u32 = 0x1_0000;
@@ -73,9 +73,8 @@ impl Layout {
             let start = range.start;
             range.start =
                 match self.in_the_way(start..start + length).map(|(other, bytes)| other + bytes.len() as u32).max() {
-                    _ if self.console == Console::Snes && !snes::is_wram(start) && start % BANK < 0x8000 => {
-                        start | 0x8000
-                    }
+                    // The lower half of a LoROM bank is mirrors and registers.
+                    _ if self.console == Console::Snes && start >= 0x80_0000 && start % BANK < 0x8000 => start | 0x8000,
                     _ if self.console == Console::Snes && start % BANK + length > BANK => {
                         (start + 1).next_multiple_of(BANK)
                     }

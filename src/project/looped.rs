@@ -2,12 +2,13 @@
 
 use std::collections::{HashMap, HashSet};
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, mpsc};
+use std::thread;
 
 use super::{Fault, Owner, Place, Plan, Program, Slot};
 use crate::files::hex::Bytes;
 use crate::files::size_text;
-use crate::hardware::{Detail, FrameSetup, Register, Setup, Target};
+use crate::hardware::{Detail, FrameSetup, Register, Setup, Target, Trace};
 use crate::table::Encoded;
 
 /// Twice the largest cartridge.
@@ -125,6 +126,42 @@ pub struct Budget {
     pub rom_bytes: usize,
 }
 
+impl Budget {
+    fn include(&mut self, frame: u32, trace: &Trace) {
+        let (line, cycles) = trace.peak();
+        if cycles > self.worst_cycles {
+            (self.worst_frame, self.worst_line, self.worst_cycles) = (frame, line, cycles);
+        }
+        self.lines.resize(self.lines.len().max(trace.lines.len()), 0);
+        self.lines.iter_mut().zip(&trace.lines).for_each(|(worst, cost)| *worst = cost.total().max(*worst));
+        self.worst_share = self.worst_share.max(trace.share_of_frame());
+    }
+}
+
+/// Gives `consume` what `make` makes of each frame, in order, while other threads make the next ones.
+/// A console must run its frames in turn, but their tables do not depend on each other.
+fn work_ahead<T: Send, R>(
+    frames: u32,
+    make: impl Fn(u32) -> T + Sync,
+    consume: impl FnOnce(&mut dyn Iterator<Item = T>) -> R,
+) -> R {
+    const BATCH: u32 = 16;
+    let (batches, make) = (frames.div_ceil(BATCH), &make);
+    let workers = thread::available_parallelism().map_or(1, usize::from).min(4);
+    thread::scope(|scope| {
+        let start_worker = |first: usize| {
+            let (sender, receiver) = mpsc::sync_channel(2);
+            let batch = move |number: u32| (number * BATCH..frames).take(BATCH as usize).map(make).collect::<Vec<T>>();
+            scope.spawn(move || {
+                (first as u32..batches).step_by(workers).map(batch).try_for_each(|made| sender.send(made))
+            });
+            receiver
+        };
+        let receivers: Vec<_> = (0..workers).map(start_worker).collect();
+        consume(&mut receivers.iter().cycle().map_while(|receiver| receiver.recv().ok()).flatten())
+    })
+}
+
 impl Program {
     pub fn collect(&self, frames: Range<u32>) -> Result<Loop, Fault> {
         let mut all = Loop::new(self);
@@ -135,22 +172,16 @@ impl Program {
     /// Simulates every frame of the loop. Gives up, with `None`, as soon as `cancelled` says so.
     pub fn budget(&self, cancelled: impl Fn() -> bool) -> Result<Option<Budget>, Fault> {
         let (mut all, mut machine, mut budget) = (Loop::new(self), self.machine()?, Budget::default());
-        for frame in 0..self.project.loop_length {
-            if cancelled() {
-                return Ok(None);
+        let prepare = |frame: u32| self.plan(frame).and_then(|plan| Ok((self.link(&plan)?.0, plan)));
+        work_ahead(self.project.loop_length, prepare, |prepared| {
+            for (frame, prepared) in (0..).zip(prepared).take_while(|_| !cancelled()) {
+                let (setup, plan) = prepared?;
+                budget.include(frame, &machine.run(&setup, Detail::Costs).trace);
+                all.add(plan)?;
             }
-            let plan = self.plan(frame)?;
-            let trace = machine.run(&self.link(&plan)?.0, Detail::Costs).trace;
-            all.add(plan)?;
-            let (line, cycles) = trace.peak();
-            if cycles > budget.worst_cycles {
-                (budget.worst_frame, budget.worst_line, budget.worst_cycles) = (frame, line, cycles);
-            }
-            budget.lines.resize(budget.lines.len().max(trace.lines.len()), 0);
-            budget.lines.iter_mut().zip(&trace.lines).for_each(|(worst, cost)| *worst = cost.total().max(*worst));
-            budget.worst_share = budget.worst_share.max(trace.share_of_frame());
-        }
-        Ok(Some(Budget { rom_bytes: all.rom_bytes(), ..budget }))
+            Ok::<_, Fault>(())
+        })?;
+        Ok((!cancelled()).then(|| Budget { rom_bytes: all.rom_bytes(), ..budget }))
     }
 
     /// The bytes that one effect's channels take over the loop, and their cycles in a frame halfway through it.

@@ -260,3 +260,22 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn a_loop_of_many_banks_stays_in_rom_and_shows_every_frame() {
+    let mut project = preset("star-wipe");
+    project.loop_length = 400;
+    project.add_effect(Kind::Formula(crate::effects::formula::Formula {
+        expression: "line * frame / 7".to_owned().into(),
+        ..crate::effects::formula::Formula::starter(Console::Snes)
+    }));
+    let program = compile(&project);
+    let (setup, frames) = program.link_loop(0..400).unwrap();
+    let tables = || setup.memory.iter().filter(|block| block.space == crate::hardware::Space::Bus);
+    assert!(tables().any(|block| block.address > 0x84_0000));
+    assert!(tables().all(|block| block.address & 0x8000 != 0));
+    let mut machine = Machine::new(&setup).unwrap();
+    for frame in (0..400).step_by(37) {
+        assert!(machine.run(&frames[frame], Detail::Picture).picture == preview(&project, frame as u32).picture);
+    }
+}

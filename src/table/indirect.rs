@@ -2,6 +2,7 @@
 //!
 //! Unlike the direct encoder, this is a greedy search, and not always the shortest.
 
+use std::iter::successors;
 use std::ops::Range;
 
 use super::{DataBlock, Encoded, MAX_HOLD, MAX_REPEAT, POINTER_BYTES, Rows, header};
@@ -32,7 +33,7 @@ pub fn indirect(rows: &Rows, shared: Option<&Shared>) -> Encoded {
 fn search(rows: &Rows, changes: &[bool], shared: Option<&Shared>, least_saving: usize) -> Encoded {
     let unit = rows.unit_bytes;
     let end = changes.iter().rposition(|&changed| changed).map_or(0, |last| last + 1);
-    let (mut out, mut pool, pool_block) = (Encoded::default(), Vec::new(), usize::from(shared.is_some()));
+    let (mut out, mut pool, pool_block) = (Encoded::default(), Pool::new(unit), usize::from(shared.is_some()));
     // The header of the entry that new data is being added to.
     let mut growing: Option<usize> = None;
     let mut line = 0;
@@ -43,16 +44,14 @@ fn search(rows: &Rows, changes: &[bool], shared: Option<&Shared>, least_saving: 
         let (lines, repeat, block, offset) = if let Some(shared) = shared.filter(|shared| shared.lines.contains(&line))
         {
             ((shared.lines.end - line).min(MAX_REPEAT), true, 0, shared.offset + (line - shared.lines.start) * unit)
-        } else if let Some((offset, lines)) = longest_match(&pool, rows.span(line, (stop - line).min(MAX_REPEAT)), unit)
+        } else if let Some((offset, lines)) = pool
+            .longest_match(rows.span(line, (stop - line).min(MAX_REPEAT)))
             .filter(|&(_, lines)| lines > held && lines * unit > least_saving)
         {
             (lines, true, pool_block, offset)
         } else if (held - 1) * unit > ENTRY_BYTES * (1 + usize::from(growing.is_some())) {
-            let known = longest_match(&pool, rows.span(line, 1), unit).map(|(offset, _)| offset);
-            let offset = known.unwrap_or_else(|| {
-                pool.extend(rows.span(line, 1));
-                pool.len() - unit
-            });
+            let known = pool.longest_match(rows.span(line, 1)).map(|(offset, _)| offset);
+            let offset = known.unwrap_or_else(|| pool.push(rows.span(line, 1)));
             (held, false, pool_block, offset)
         } else {
             match growing.filter(|&at| out.bytes[at] < header(MAX_REPEAT, true)) {
@@ -60,10 +59,10 @@ fn search(rows: &Rows, changes: &[bool], shared: Option<&Shared>, least_saving: 
                 None => {
                     growing = Some(out.bytes.len());
                     out.bytes.push(header(1, true));
-                    out.push_pointer(pool_block, pool.len());
+                    out.push_pointer(pool_block, pool.bytes.len());
                 }
             }
-            pool.extend(rows.span(line, 1));
+            pool.push(rows.span(line, 1));
             line += 1;
             continue;
         };
@@ -73,16 +72,56 @@ fn search(rows: &Rows, changes: &[bool], shared: Option<&Shared>, least_saving: 
     }
     out.bytes.push(0);
     out.blocks.extend(shared.map(|shared| DataBlock::new("wave", shared.bytes.clone())));
-    out.blocks.extend((!pool.is_empty()).then(|| DataBlock::new("data", pool)));
+    out.blocks.extend((!pool.bytes.is_empty()).then(|| DataBlock::new("data", pool.bytes)));
     out
 }
 
-/// Where in `pool` the most of `wanted` is, and how many units that is.
-fn longest_match(pool: &[u8], wanted: &[u8], unit: usize) -> Option<(usize, usize)> {
-    let length_at =
-        |offset: usize| pool[offset..].iter().zip(wanted).take_while(|(have, want)| have == want).count() / unit;
-    let starts = (0..pool.len()).step_by(unit).rev().filter(|&offset| pool[offset] == wanted[0]);
-    starts.map(|offset| (offset, length_at(offset))).filter(|&(_, units)| units > 0).max_by_key(|&(_, units)| units)
+/// The data so far, with the units that have the same hash chained together.
+struct Pool {
+    bytes: Vec<u8>,
+    unit: usize,
+    /// By hash, the number of the last such unit; and for each unit, the one before it.
+    last: [Option<u16>; 256],
+    previous: Vec<Option<u16>>,
+}
+
+impl Pool {
+    fn new(unit: usize) -> Self {
+        Self { bytes: Vec::new(), unit, last: [None; 256], previous: Vec::new() }
+    }
+
+    fn hash(unit: &[u8]) -> usize {
+        unit.iter().fold(0_u8, |hash, &byte| hash.wrapping_mul(31).wrapping_add(byte)).into()
+    }
+
+    /// Adds a unit, and gives its offset.
+    fn push(&mut self, unit: &[u8]) -> usize {
+        let number = self.previous.len();
+        self.previous.push(self.last[Self::hash(unit)].replace(number as u16));
+        self.bytes.extend_from_slice(unit);
+        number * self.unit
+    }
+
+    /// The first offset that has the most of `wanted`, and how many units that is.
+    fn longest_match(&self, wanted: &[u8]) -> Option<(usize, usize)> {
+        let numbers =
+            successors(self.last[Self::hash(&wanted[..self.unit])], |&number| self.previous[usize::from(number)]);
+        let mut best = None;
+        let mut least = self.unit;
+        for offset in numbers.map(|number| usize::from(number) * self.unit) {
+            let have = &self.bytes[offset..];
+            // Most candidates differ at the last byte that an equally long match needs.
+            if have.get(least - 1) != Some(&wanted[least - 1]) {
+                continue;
+            }
+            let length = have.iter().zip(wanted).take_while(|(have, want)| have == want).count();
+            if length >= least {
+                least = length - length % self.unit;
+                best = Some(offset);
+            }
+        }
+        Some((best?, least / self.unit))
+    }
 }
 
 #[cfg(test)]

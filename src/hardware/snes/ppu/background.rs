@@ -85,6 +85,7 @@ impl Fetcher<'_> {
         }
     }
 
+    #[inline(never)]
     fn fetch_as<const DEPTH: usize, const WIDE: bool>(
         &self,
         colours: &mut [[u8; 8]],
@@ -92,15 +93,14 @@ impl Fetcher<'_> {
         x: usize,
         y: usize,
     ) {
-        let last_line = if self.tall_tiles { 15 } else { 7 };
+        let last_line = if WIDE && self.tall_tiles { 15 } else { 7 };
         let map_row = self.background.map_row(y >> (3 + usize::from(self.tall_tiles)));
         for ((colours, ranks), x) in colours.iter_mut().zip(ranks).zip(x..) {
             let entry = self.background.entry(self.vram, map_row, x >> usize::from(WIDE));
             let line = if entry.flip_y() { !y } else { y } & last_line;
             // A large tile is tiles n, n + 1, n + 16 and n + 17, flipped as a whole.
             let part = if WIDE { ((x ^ usize::from(entry.flip_x())) & 1) + line / 8 * 16 } else { 0 };
-            let row =
-                self.vram.tile_row::<DEPTH>(self.background.tiles + (entry.0 + part) % 1024 * 4 * DEPTH + line % 8);
+            let row = self.vram.tile_row::<DEPTH>(self.background.tiles, (entry.0 + part) % 1024, line % 8);
             let (first_colour, rank) = self.looks[entry.look()];
             *colours = (if entry.flip_x() { row.swap_bytes() } else { row } | first_colour).to_le_bytes();
             *ranks = rank.to_le_bytes();

@@ -33,7 +33,7 @@ impl Area {
     }
 }
 
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub struct ColourMath {
     pub(super) layers: Layers,
     pub fixed_colour: u16,
@@ -131,8 +131,15 @@ impl ColourMath {
         ranks: [&[u8; WIDTH]; 2],
         window: &Mask,
     ) {
-        for x in 0..WIDTH {
-            row[x] = self.apply::<SUBTRACT, HALVE>(self.decide(ranks[0][x], ranks[1][x], window[x]), row[x], sub[x]);
+        // The commonest case has its own copy of the loop, in which these are constants.
+        let plain = Self { black: Area::Nowhere, forbidden: Area::Nowhere, uses_subscreen: false, ..self };
+        let pixel = |math: Self, x: usize, colour: u16| {
+            math.apply::<SUBTRACT, HALVE>(math.decide(ranks[0][x], ranks[1][x], window[x]), colour, sub[x])
+        };
+        if self == plain {
+            (0..WIDTH).for_each(|x| row[x] = pixel(plain, x, row[x]));
+        } else {
+            (0..WIDTH).for_each(|x| row[x] = pixel(self, x, row[x]));
         }
     }
 }

@@ -56,7 +56,7 @@ bitflags::bitflags! {
 }
 
 /// One bit for each layer.
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 struct Layers(u8);
 
 impl Layers {

@@ -59,25 +59,31 @@ impl Mode7 {
 
     fn draw(&self, vram: &Vram, line: usize, colours: &mut [u8; WIDTH]) {
         // Addresses first, in a loop that vectorises; then the look-ups, which cannot.
-        const OUTSIDE: u16 = 64;
-        let ([mut x, mut y], [step_x, step_y]) = self.walk(line);
-        let (mut cells, mut dots) = ([0_u16; WIDTH], [0_u16; WIDTH]);
-        for (cell, dot) in cells.iter_mut().zip(&mut dots) {
-            *cell = (y >> 4 & 0x3F80 | x >> 11 & 0x7F) as u16;
-            *dot = (y >> 5 & 0x38 | x >> 8 & 7) as u16 | if (x | y) >> 18 != 0 { OUTSIDE } else { 0 };
-            (x, y) = (x + step_x, y + step_y);
+        let (start, step) = self.walk(line);
+        let (mut cells, mut dots) = ([0; WIDTH], [0; WIDTH]);
+        // Eight pixels on, a position has moved by whole thirty-seconds of a pixel. So five bits of
+        // fraction are enough, and with the plane's ten they fit 16-bit lanes.
+        let first_eight = |axis: usize| std::array::from_fn(|x| ((start[axis] + x as i32 * step[axis]) >> 3) as u16);
+        let (mut across, mut down): ([u16; 8], [u16; 8]) = (first_eight(0), first_eight(1));
+        for (cells, dots) in cells.as_chunks_mut::<8>().0.iter_mut().zip(dots.as_chunks_mut::<8>().0) {
+            for x in 0..8 {
+                cells[x] = down[x] >> 1 & 0x3F80 | across[x] >> 8 & 0x7F;
+                dots[x] = down[x] >> 2 & 0x38 | across[x] >> 5 & 7;
+                across[x] = across[x].wrapping_add(step[0] as u16);
+                down[x] = down[x].wrapping_add(step[1] as u16);
+            }
         }
-        let tile_at = |cell: u16| usize::from(vram.word(cell.into()) & 0xFF);
-        let pixel_of = |tile: usize, dot: u16| (vram.word(tile * 64 + usize::from(dot % 64)) >> 8) as u8;
-        let pixels = colours.iter_mut().zip(cells.iter().zip(&dots));
-        match self.outside {
-            Outside::Wrap => pixels.for_each(|(colour, (&cell, &dot))| *colour = pixel_of(tile_at(cell), dot)),
-            Outside::Transparent => pixels.for_each(|(colour, (&cell, &dot))| {
-                *colour = if dot < OUTSIDE { pixel_of(tile_at(cell), dot) } else { 0 }
-            }),
-            Outside::TileZero => pixels.for_each(|(colour, (&cell, &dot))| {
-                *colour = pixel_of(if dot < OUTSIDE { tile_at(cell) } else { 0 }, dot)
-            }),
+        for x in 0..WIDTH {
+            colours[x] = vram.plane_pixel(vram.plane_tile(cells[x]) | dots[x]);
+        }
+        if self.outside == Outside::Wrap {
+            return;
+        }
+        // A straight line enters the plane once and leaves it once.
+        let is_outside = |x: &usize| ((start[0] + *x as i32 * step[0]) | (start[1] + *x as i32 * step[1])) >> 18 != 0;
+        let before = (0..WIDTH).take_while(is_outside).count();
+        for x in (0..before).chain((before..WIDTH).rev().take_while(is_outside)) {
+            colours[x] = if self.outside == Outside::TileZero { vram.plane_pixel(dots[x]) } else { 0 };
         }
     }
 }

@@ -95,7 +95,7 @@ impl Ppu {
             y ^= width as usize - 1;
         }
         let tile = usize::from(sprite.tile);
-        let tile_row = self.sprites.pages[usize::from(sprite.second_page)] + (tile / 16 + y / 8) % 16 * 256 + y % 8;
+        let (page, row_start) = (self.sprites.pages[usize::from(sprite.second_page)], (tile / 16 + y / 8) % 16 * 16);
         let first_colour = splat(128 + 16 * sprite.palette);
         let rank = splat(
             Rank::new(Mode::SPRITE_HEIGHTS[sprite.priority], self.math.layers.has(SPRITES) && sprite.palette >= 4).0,
@@ -108,7 +108,7 @@ impl Ppu {
             *slivers_left -= 1;
             let Ok(start) = usize::try_from(x + MARGIN as i32) else { continue };
             let column = if sprite.flip_x { width / 8 - 1 - sliver } else { sliver } as usize;
-            let pixels = self.vram.tile_row::<4>(tile_row + (tile + column) % 16 * 16);
+            let pixels = self.vram.tile_row::<4>(page, row_start + (tile + column) % 16, y % 8);
             let pixels = if sprite.flip_x { pixels.swap_bytes() } else { pixels };
             // Adding 15 carries into bit 4 of every pixel that is not zero.
             let opaque = ((pixels + splat(15)) >> 4 & splat(1)) * 0xFF;

@@ -1,6 +1,8 @@
 //! Tile and map memory, with its port.
 
 const WORDS: usize = 0x8000;
+/// Mode 7 uses the first half.
+const PLANE_WORDS: usize = WORDS / 2;
 
 /// Each bit of a byte moved to a byte of its own, leftmost pixel lowest.
 const SPREAD: [u64; 256] = {
@@ -14,23 +16,37 @@ const SPREAD: [u64; 256] = {
     table
 };
 
+/// Beside its words it keeps them decoded in each way that the PPU reads them.
 pub struct Vram {
     words: Box<[u16; WORDS]>,
-    /// Every word decoded as two bit planes of eight pixels, a byte each.
-    planes: Box<[u64; WORDS]>,
+    /// The rows of all 2-bit tiles, and of all 4-bit tiles, with a byte for each pixel.
+    two_bit_rows: Box<[u64; WORDS]>,
+    four_bit_rows: Box<[u64; WORDS / 2]>,
+    /// Mode 7's map, as where in `plane_pixels` each tile starts.
+    plane_map: Box<[u16; PLANE_WORDS]>,
+    plane_pixels: Box<[u8; PLANE_WORDS]>,
     /// VMAIN.
     pub control: u8,
     address: u16,
     read_latch: u16,
 }
 
-fn zeroed<T: Clone + Default>() -> Box<[T; WORDS]> {
-    vec![T::default(); WORDS].try_into().unwrap_or_else(|_| unreachable!("the length is WORDS"))
+fn zeroed<T: Clone + Default, const LENGTH: usize>() -> Box<[T; LENGTH]> {
+    vec![T::default(); LENGTH].try_into().unwrap_or_else(|_| unreachable!("the length is LENGTH"))
 }
 
 impl Vram {
     pub fn new() -> Self {
-        Self { words: zeroed(), planes: zeroed(), control: 0, address: 0, read_latch: 0 }
+        Self {
+            words: zeroed(),
+            two_bit_rows: zeroed(),
+            four_bit_rows: zeroed(),
+            plane_map: zeroed(),
+            plane_pixels: zeroed(),
+            control: 0,
+            address: 0,
+            read_latch: 0,
+        }
     }
 
     #[inline(always)]
@@ -38,18 +54,40 @@ impl Vram {
         self.words[address % WORDS]
     }
 
-    /// Eight pixels of a tile, a byte each, from the address of their first two planes.
+    /// Eight pixels, a byte each, of a tile counted from the word address `base`.
     #[inline(always)]
-    pub fn tile_row<const DEPTH: usize>(&self, address: usize) -> u64 {
-        (0..DEPTH / 2).fold(0, |row, pair| row | self.planes[(address + 8 * pair) % WORDS] << (2 * pair))
+    pub fn tile_row<const DEPTH: usize>(&self, base: usize, tile: usize, line: usize) -> u64 {
+        let four_bits = |tile: usize| self.four_bit_rows[(base / 2 + 8 * tile + line) % (WORDS / 2)];
+        match DEPTH {
+            2 => self.two_bit_rows[(base + 8 * tile + line) % WORDS],
+            4 => four_bits(tile),
+            _ => four_bits(2 * tile) | four_bits(2 * tile + 1) << 4,
+        }
+    }
+
+    /// Where the pixels start of the tile in a cell of Mode 7's map.
+    #[inline(always)]
+    pub fn plane_tile(&self, cell: u16) -> u16 {
+        self.plane_map[usize::from(cell) % PLANE_WORDS]
+    }
+
+    #[inline(always)]
+    pub fn plane_pixel(&self, index: u16) -> u8 {
+        self.plane_pixels[usize::from(index) % PLANE_WORDS]
     }
 
     pub fn set_byte(&mut self, address: usize, value: u8) {
         let index = address / 2 % WORDS;
         let mut bytes = self.words[index].to_le_bytes();
         bytes[address % 2] = value;
+        let [low, high] = bytes;
         self.words[index] = u16::from_le_bytes(bytes);
-        self.planes[index] = SPREAD[usize::from(bytes[0])] | SPREAD[usize::from(bytes[1])] << 1;
+        self.two_bit_rows[index] = SPREAD[usize::from(low)] | SPREAD[usize::from(high)] << 1;
+        self.four_bit_rows[index / 16 * 8 + index % 8] =
+            self.two_bit_rows[index & !8] | self.two_bit_rows[index | 8] << 2;
+        if index < PLANE_WORDS {
+            (self.plane_map[index], self.plane_pixels[index]) = (64 * u16::from(low), high);
+        }
     }
 
     pub fn set_address_byte(&mut self, high: bool, value: u8, open: bool) {
