@@ -39,7 +39,10 @@ fn number(cell: &str) -> Option<Number> {
     if digits.starts_with('$') || digits.to_ascii_lowercase().starts_with("0x") {
         return Some(Number::Whole(sign * i64::from(hex::parse::<u32>(digits).ok()?)));
     }
-    if !digits.bytes().all(|digit| digit.is_ascii_digit() || digit == b'.') {
+    // An exponent needs its sign, since `1E2` may be hexadecimal.
+    let mantissa =
+        ["e+", "e-", "E+", "E-"].iter().find_map(|mark| digits.split_once(mark)).map_or(digits, |parts| parts.0);
+    if !mantissa.bytes().all(|digit| digit.is_ascii_digit() || digit == b'.') {
         return None;
     }
     cell.parse().map(Number::Whole).or_else(|_| cell.parse().map(Number::Real)).ok()
@@ -49,16 +52,14 @@ fn number(cell: &str) -> Option<Number> {
 fn read_rows(text: &str, columns: usize) -> Result<Vec<Row>> {
     let last =
         text.lines().rev().find(|line| line.contains(|letter: char| letter.is_ascii_digit())).unwrap_or_default();
-    // With one column, a comma in a number is a point.
-    let fallback = if columns == 1
-        && last.split(',').count() == 2
-        && !text.to_lowercase().contains("line,")
+    // With one column, a comma in a number is a point, unless a header has one too.
+    let above = text.lines().take_while(|line| !line.starts_with(|first: char| first.is_ascii_digit())).last();
+    let is_point = columns == 1
+        && last.contains(',')
+        && number(last.trim()).is_some()
         && !last.ends_with(',')
-    {
-        b';'
-    } else {
-        b','
-    };
+        && !above.is_some_and(|header| header.contains(',') && number(header).is_none());
+    let fallback = if is_point { b';' } else { b',' };
     let delimiter =
         [b';', b'\t'].into_iter().find(|&delimiter| last.trim().contains(char::from(delimiter))).unwrap_or(fallback);
     let mut reader =
@@ -84,35 +85,52 @@ fn read_rows(text: &str, columns: usize) -> Result<Vec<Row>> {
     Ok(rows)
 }
 
+/// A header that names every register says which columns to take, whatever else is beside them.
+fn named_columns(header: &Row, columns: &[Column]) -> Option<Vec<usize>> {
+    let position = |column: &Column| {
+        let name = column.probe?.name();
+        header.cells.iter().position(|cell| cell.eq_ignore_ascii_case(&name))
+    };
+    let positions: Vec<usize> = columns.iter().map(position).collect::<Option<_>>()?;
+    let is_alone = |&at: &usize| header.cells.iter().filter(|cell| **cell == header.cells[at]).count() == 1;
+    positions.iter().all(is_alone).then_some(positions)
+}
+
+/// A first row with a slip in it must not be taken for a header.
+fn is_spoilt_value(cell: &str) -> bool {
+    let starts_as_number = cell.starts_with(|first: char| first.is_numeric() || "-+$#".contains(first));
+    let is_hex = cell.len() <= 4 && hex::parse::<u32>(cell).is_ok();
+    let stands_in = ["nan", "inf", "infinity", "n/a", "na", "null", "none"].contains(&cell.to_lowercase().as_str());
+    (starts_as_number || is_hex || stands_in) && !cell.contains(' ')
+}
+
 /// Drops a title and a header, and a column of line numbers if the header names one.
 fn without_headings(mut rows: Vec<Row>, columns: &[Column]) -> Result<Vec<Row>> {
-    let names_registers =
+    let has_addresses =
         |row: &Row| row.cells.iter().zip(columns).all(|(cell, column)| hex::parse(cell) == Ok(column.address));
-    let is_data = |row: &Row| row.cells.iter().all(|cell| number(cell).is_some()) && !names_registers(row);
-    let first = rows
-        .iter()
-        .position(is_data)
-        .ok_or_else(|| Error::new("has no row of numbers; write hexadecimal with `$` or `0x`"))?;
-    let mut data = rows.split_off(first);
-    let Some(header) = rows.pop().filter(|header| !names_registers(header)) else { return Ok(data) };
-    // A first row with a slip in it must not be taken for a header.
-    let is_numberlike = |cell: &String| {
-        cell.starts_with(|first: char| first.is_ascii_digit() || "-+$".contains(first))
-            || (cell.len() <= 4 && hex::parse::<u32>(cell).is_ok())
-    };
-    if header.cells.iter().any(|cell| is_numberlike(cell) && !cell.contains(' ')) {
-        data.insert(0, header);
-    } else if header.cells.len() > 1
-        && ["line", "row", "scanline", "y"].contains(&header.cells[0].to_lowercase().as_str())
-    {
-        for (index, row) in data.iter_mut().enumerate() {
-            if !matches!(number(&row.cells.remove(0)), Some(Number::Whole(line)) if line == index as i64) {
-                return Err(Error::new(format!(
-                    "the first column must count the lines from 0, and this is line {index}"
-                ))
-                .on_line(row.line));
-            }
+    let is_data = |row: &Row| row.cells.iter().any(|cell| number(cell).is_some()) && !has_addresses(row);
+    let headings = rows.iter().take_while(|row| !is_data(row)).count();
+    let named = rows.iter().enumerate().find_map(|(index, row)| Some((index, named_columns(row, columns)?)));
+    let is_header = |row: &Row| has_addresses(row) || !row.cells.iter().any(|cell| is_spoilt_value(cell));
+    let header = named.as_ref().map(|named| named.0).or_else(|| rows[..headings].iter().rposition(is_header));
+    let mut data = rows.split_off(header.map_or(0, |header| header + 1));
+    if data.is_empty() {
+        return Err(Error::new("has no row of numbers; write hexadecimal with `$` or `0x`"));
+    }
+    let counts_lines = rows.last().is_some_and(|header| {
+        header.cells.len() > 1 && ["line", "row", "scanline", "y"].contains(&header.cells[0].to_lowercase().as_str())
+    });
+    for (index, row) in data.iter_mut().enumerate() {
+        if counts_lines && !matches!(number(&row.cells[0]), Some(Number::Whole(line)) if line == index as i64) {
+            let cause = format!("the first column must count the lines from 0, and this is line {index}");
+            return Err(Error::new(cause).on_line(row.line));
         }
+        row.cells = match &named {
+            Some((_, positions)) if row.cells.len() <= rows[rows.len() - 1].cells.len() => {
+                positions.iter().filter_map(|&position| row.cells.get(position).cloned()).collect()
+            }
+            _ => row.cells.split_off(counts_lines.into()),
+        };
     }
     Ok(data)
 }
@@ -190,4 +208,28 @@ pub fn import(text: &str, request: &Request) -> Result<Table> {
         return Ok(Table::flat(target, rows.bytes));
     }
     Ok(decode(&shortest(&rows, Sends::WhenChanged), target))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn table(text: &str, dmap: u8) -> Result<Vec<u8>> {
+        let request = Request { dmap: Some(dmap), bbad: Some(0x0D), ..Request::default() };
+        Ok(import(text, &request)?.encode(0, &[]).unwrap().bytes)
+    }
+
+    #[test]
+    fn columns_are_taken_by_name_from_among_others() {
+        assert_eq!(table("BG1VOFS,note,BG1HOFS\n1,top,2\n", 3).unwrap(), [1, 2, 0, 1, 0, 0]);
+        assert_eq!(table("BG1HOFS,note\n1.20E+01,top\n12,\n", 2).unwrap(), [1, 12, 0, 0]);
+    }
+
+    #[test]
+    fn a_spoilt_first_value_is_not_taken_for_a_header() {
+        for text in ["BG1HOFS\nabout 3\n4\n", "scroll\nNaN\n4\n", "scroll\n#DIV/0!\n4\n", "scroll\n３\n4\n"] {
+            let message = table(text, 2).unwrap_err().to_string();
+            assert!(message.contains("2") && message.contains("is not a number"), "{message}");
+        }
+    }
 }
