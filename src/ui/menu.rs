@@ -144,7 +144,7 @@ fn transport(ui: &mut Ui, session: &mut Session) {
         let mut frame = session.view.frame;
         ui.spacing_mut().slider_width = (ui.available_width() - 290.0).clamp(80.0, 420.0);
         let slider = ui
-            .add(Slider::new(&mut frame, 0..=length - 1).show_value(false).trailing_fill(true))
+            .add(Slider::new(&mut frame, 0..=(length - 1).max(1)).show_value(false).trailing_fill(true))
             .accessible_name("Scrub");
         mark_keys(ui, slider.rect.shrink2(egui::vec2(slider.rect.height() / 2.5, 0.0)), session);
         ui.weak("frame");

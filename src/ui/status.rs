@@ -11,6 +11,8 @@ use crate::lint::Severity;
 
 pub fn show(ui: &mut Ui, session: &mut Session) {
     ui.horizontal(|ui| {
+        // The parts that can be clicked are spaced like the rest.
+        ui.spacing_mut().button_padding.x = 0.0;
         costs(ui, session);
         ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
             ui.add(Label::new(&session.notice).truncate())

@@ -57,7 +57,7 @@ pub fn colour([red, green, blue]: Rgb) -> Color32 {
 
 /// A colour made dark enough to read on a light ground.
 pub fn ink(ui: &Ui, colour: Color32) -> Color32 {
-    if ui.visuals().dark_mode { colour } else { colour.lerp_to_gamma(Color32::BLACK, 0.35) }
+    if ui.visuals().dark_mode { colour } else { colour.lerp_to_gamma(Color32::BLACK, 0.45) }
 }
 
 pub fn severity(ui: &Ui, severity: Severity) -> Color32 {

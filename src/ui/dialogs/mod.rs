@@ -85,7 +85,7 @@ fn begin(ui: &mut Ui, title: &str, width: f32) -> f32 {
     (window.y - 190.0).min(640.0)
 }
 
-/// The row of buttons at the foot. The first is the usual choice. Gives the one that was clicked.
+/// The row of buttons at the foot. The first is the usual choice, and takes Enter. Gives the one that was clicked.
 fn buttons<T: Copy>(ui: &mut Ui, choices: &[(T, &str)]) -> Option<T> {
     ui.add_space(10.0);
     let row = ui.allocate_ui_with_layout(
@@ -94,7 +94,12 @@ fn buttons<T: Copy>(ui: &mut Ui, choices: &[(T, &str)]) -> Option<T> {
         |ui| {
             let clicked = choices.iter().enumerate().filter(|&(index, (_, text))| {
                 let button = Button::new(*text).min_size(egui::vec2(72.0, 24.0));
-                ui.add(if index == 0 { button.fill(ui.visuals().selection.bg_fill) } else { button }).clicked()
+                let response = ui.add(if index == 0 { button.fill(ui.visuals().selection.bg_fill) } else { button });
+                let is_idle = ui.memory(|memory| memory.focused().is_none()) && !ui.ctx().any_popup_open();
+                if index == 0 && is_idle {
+                    response.request_focus();
+                }
+                response.clicked()
             });
             clicked.last().map(|(_, (choice, _))| *choice)
         },

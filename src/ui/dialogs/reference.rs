@@ -23,16 +23,11 @@ pub fn registers(ui: &mut Ui, console: Console, search: &mut String) -> bool {
             .to_lowercase();
         words.iter().all(|word| text.contains(word.trim_start_matches("0x")))
     };
+    let mut found: Vec<&Register> = console.registers().iter().chain(console.dma_registers()).filter(matches).collect();
+    found.sort_by_key(|register| !words.iter().any(|word| register.name.to_lowercase().contains(word)));
     ScrollArea::vertical().max_height(height).min_scrolled_height(height).auto_shrink(false).show(ui, |ui| {
-        if console
-            .registers()
-            .iter()
-            .chain(console.dma_registers())
-            .filter(matches)
-            .map(|register| entry(ui, console, register))
-            .count()
-            == 0
-        {
+        found.iter().for_each(|register| entry(ui, console, register));
+        if found.is_empty() {
             ui.weak("No register matches.");
         }
     });

@@ -75,7 +75,11 @@ pub fn show(ui: &mut Ui, session: &mut Session, shown: &Shown, rect: Rect, axis:
 
 fn scaled(curve: &Curve, field: &Field) -> Vec<f64> {
     let values = || curve.values.iter().map(|&value| field.get(value));
-    let (least, most) = (values().min().unwrap_or_default(), values().max().unwrap_or_default());
+    let (least, most) = match field.kind {
+        // A fixed scale draws a window's two edges as its shape.
+        FieldKind::Unsigned if field.bits <= 8 => field.range().into_inner(),
+        _ => (values().min().unwrap_or_default(), values().max().unwrap_or_default()),
+    };
     // A ripple of a few pixels should look like one, and not fill the plot.
     let span = (most - least).max(if field.kind == FieldKind::Signed { 16 } else { 1 }) as f64;
     values().map(|value| 0.5 + (value as f64 - (least + most) as f64 / 2.0) / span * 0.9).collect()

@@ -82,7 +82,8 @@ pub fn message(ui: &mut Ui, severity: Severity, text: &str) {
     let colour = theme::severity(ui, severity);
     egui::Frame::NONE.fill(colour.gamma_multiply(0.12)).corner_radius(4).inner_margin(6).show(ui, |ui| {
         ui.set_width(ui.available_width());
-        ui.add(Label::new(RichText::new(sentence(text)).color(colour)).wrap());
+        let ink = colour.lerp_to_gamma(ui.visuals().text_color(), 0.4);
+        ui.add(Label::new(RichText::new(sentence(text)).color(ink)).wrap());
     });
 }
 
