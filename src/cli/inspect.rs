@@ -25,7 +25,7 @@ pub fn check(file: &SceneFile, format: CheckFormat) -> Result<ExitCode> {
     let mut problems = Problems::default();
     let loop_length = match file.input() {
         Input::Project(project) => {
-            problems.check_toolchain(project);
+            problems.check_project(project);
             project.loop_length
         }
         Input::Script(_) => 1,

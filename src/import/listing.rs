@@ -10,7 +10,7 @@ use crate::files::text::quoted;
 use crate::files::{Error, Result};
 use crate::hardware::Target;
 use crate::project::Wiring;
-use crate::table::{Data, DataBlock, Table, decode, pieces, table_bytes};
+use crate::table::{Data, DataBlock, Table, decode, intended_target, pieces, table_bytes};
 
 pub fn read(text: &str, extension: &str, request: &Request) -> Result<Listing> {
     let options =
@@ -161,6 +161,11 @@ impl<'a> Reader<'a> {
         });
         if let Some(error) = unknown.into_inner() {
             return Err(error);
+        }
+        // With the wrong pattern a data byte can pass for the terminator. The rest is kept, for the lint to mend.
+        let written = self.bytes(place, 0..self.length_at(place).min(0x8000)).unwrap_or_default();
+        if written.len() > bytes.len() && intended_target(&written, target).is_some() {
+            return Ok(decode(&written, target));
         }
         let (mut table, mut checked) = (decode(&bytes, target), 0);
         for (entry, piece) in table.entries.iter_mut().zip(pieces(&bytes, target)).filter(|_| target.is_indirect()) {

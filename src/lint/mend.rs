@@ -33,6 +33,12 @@ fn mend_project(problem: &Problem, program: &Program, project: &mut Project) -> 
             project.channels[table?].number = free?;
             Some(format!("Move to {}", project.console.channel_name(free?)))
         }
+        Code::BytesAfterEnd | Code::HalfWrittenRegister | Code::ReadsUnsetMemory => {
+            let table = &mut project.channels[table?].table;
+            *table = table.as_intended()?;
+            let Target::Port { dmap, .. } = table.target else { return None };
+            Some(format!("Read the same bytes with pattern {}", dmap.0 & 7))
+        }
         Code::DmaOnHdmaChannel => {
             for action in &mut project.actions {
                 match &mut action.deed {
@@ -155,6 +161,23 @@ mod tests {
         let mut problems = Problems::default();
         problems.check_frame(&preview(project, 0).trace);
         problems.0.into_iter().filter(|problem| problem.severity != Severity::Info).collect()
+    }
+
+    #[test]
+    fn a_table_read_with_the_wrong_pattern_keeps_its_bytes_when_mended() {
+        let bytes = [0x20, 0, 0, 0x20, 8, 0, 0x20, 0x10, 0, 0];
+        let mut project = Project::new(crate::hardware::Console::Snes);
+        project.add_table(3, "Wave", crate::table::decode(&bytes, Target::port(0, 0x0D)));
+        let mut problems = Problems(worst(&project));
+        problems.check_project(&project);
+        assert_eq!(
+            problems.0.iter().map(|problem| problem.code).collect::<Vec<_>>(),
+            [Code::HalfWrittenRegister, Code::BytesAfterEnd]
+        );
+        for problem in &problems.0 {
+            let mended = mend(problem, &compile(&project)).unwrap().project;
+            assert_eq!(mended.channels[0].table, crate::table::decode(&bytes, Target::port(2, 0x0D)));
+        }
     }
 
     #[test]

@@ -10,6 +10,7 @@ mod scheduling;
 pub use mend::mend;
 use serde::Serialize;
 
+use crate::files::text::counted;
 use crate::hardware::{Console, Phase, Step, StepKind, Trace};
 use crate::project::Project;
 
@@ -58,6 +59,7 @@ pub enum Code {
     OamNotFree,
     StartNotSimulated,
     ReservedChannel,
+    BytesAfterEnd,
 }
 
 impl Code {
@@ -95,11 +97,18 @@ impl Problems {
         self.0.sort_by_key(|problem| problem.severity);
     }
 
-    /// The one rule that the simulation cannot show.
-    pub fn check_toolchain(&mut self, project: &Project) {
-        let Some(toolchain) = project.toolchain else { return };
+    /// The rules that the simulation cannot show.
+    pub fn check_project(&mut self, project: &Project) {
         for table in project.channels.iter().filter(|table| table.enabled) {
-            if let Some(purpose) = toolchain.reserves(table.number) {
+            let unread = table.table.unread_bytes();
+            if unread > 0 {
+                self.add(Code::BytesAfterEnd, Severity::Warning, Some(table.number), None, || {
+                    format!("The table ends with {} unread, since a zero stands where a line count should. Check that the pattern sends as many bytes as each entry has.", counted(unread, "byte"))
+                });
+            }
+            if let Some(toolchain) = project.toolchain
+                && let Some(purpose) = toolchain.reserves(table.number)
+            {
                 let message = || {
                     format!(
                         "{} uses channel {} for {purpose}, and will overwrite this table's set-up. Move the table to a free channel.",

@@ -4,12 +4,14 @@ mod decode;
 mod edit;
 mod encode;
 mod indirect;
+mod misread;
 mod rows;
 mod shortest;
 
 pub use decode::{decode, pieces, table_bytes};
 pub use encode::Encoded;
 pub use indirect::{Shared, indirect};
+pub use misread::intended_target;
 pub use rows::Rows;
 use serde::{Deserialize, Serialize};
 pub use shortest::{Sends, shortest};

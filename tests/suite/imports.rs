@@ -79,6 +79,13 @@ fn values_are_the_same_however_a_spreadsheet_saves_them() {
 }
 
 #[test]
+fn a_table_with_the_wrong_pattern_comes_in_whole() {
+    let lab = Lab::new();
+    lab.write("wave.asm", "Wave:\n db $20 : dw 0\n db $20 : dw 8\n db 0\n");
+    assert_eq!(imported_bytes(&lab, "wave.asm", &["--dmap", "00", "--bbad", "0D"]), "20000020080000");
+}
+
+#[test]
 fn doubtful_values_are_refused_with_their_line() {
     let lab = Lab::new();
     for (text, cause) in [

@@ -56,7 +56,7 @@ impl Shown {
     pub fn new(preview: Preview, program: Arc<Program>) -> Self {
         let trace = &preview.frame.trace;
         let mut problems = Problems::default();
-        problems.check_toolchain(&program.project);
+        problems.check_project(&program.project);
         problems.check_frame(trace);
         Self { problems, curves: curves_of(trace), marks: marks_of(trace), preview, program }
     }

@@ -1,0 +1,44 @@
+//! Tables that were written for one transfer pattern and are read with another.
+
+use super::{Table, decode, pieces};
+use crate::hardware::{Console, Target};
+
+/// How well bytes come out as whole entries. The greater is the better.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Fit {
+    Ragged,
+    Unterminated,
+    Terminated,
+}
+
+fn fit(bytes: &[u8], target: Target) -> Fit {
+    match pieces(bytes, target).last().map(|last| &bytes[last.data.end..]) {
+        Some([]) => Fit::Unterminated,
+        Some([0] | [0, 0]) => Fit::Terminated,
+        _ => Fit::Ragged,
+    }
+}
+
+/// The target that `bytes` were evidently written for, if that is not `target`.
+pub fn intended_target(bytes: &[u8], target: Target) -> Option<Target> {
+    let Target::Port { dmap, bbad } = target else { return None };
+    let is_same_port = |usual: &Target| matches!(usual, Target::Port { bbad: port, .. } if *port == bbad);
+    let usual = Target::choices(Console::Snes).into_iter().map(|choice| choice.0).filter(is_same_port);
+    usual.filter(|_| !dmap.is_indirect()).find(|&other| fit(bytes, other) > fit(bytes, target))
+}
+
+impl Table {
+    /// The bytes after the terminator that are not just more zeros.
+    pub fn unread_bytes(&self) -> usize {
+        match &self.ending[..] {
+            [0, rest @ ..] if rest.iter().any(|&byte| byte != 0) => rest.len(),
+            _ => 0,
+        }
+    }
+
+    /// The same bytes, read with the pattern that they were evidently written for.
+    pub fn as_intended(&self) -> Option<Self> {
+        let bytes = self.encode(0, &[]).ok().filter(|_| !self.is_animated())?.bytes;
+        intended_target(&bytes, self.target).map(|target| decode(&bytes, target))
+    }
+}
