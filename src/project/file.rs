@@ -34,7 +34,14 @@ pub fn open(path: &Path) -> Result<Opened> {
     let input = if is_project {
         Project::from_ron(&text.content, folder).map(|project| Input::Project(Box::new(project)))
     } else {
-        script::parse(&text.content, folder).map(Input::Script)
+        let is_source = ["asm", "s", "inc", "c", "h", "csv"].contains(&files::extension(path).as_str());
+        script::parse(&text.content, folder).map(Input::Script).map_err(|error| {
+            if is_source {
+                Error::new("is not a project or a register script; make a project of it with `import`")
+            } else {
+                error
+            }
+        })
     };
     Ok(Opened { input: input.map_err(|error| error.in_file(path))?, text })
 }

@@ -35,6 +35,7 @@ impl App {
     /// Runs one frame, in all of `ui`.
     pub fn show(&mut self, ui: &mut Ui) {
         let (session, context) = (&mut self.session, ui.ctx().clone());
+        let remembered = (session.preferences.theme, session.preferences.recent.clone());
         session.take_input();
         session.advance_playback();
         session.refresh();
@@ -61,6 +62,10 @@ impl App {
             context.request_repaint();
         }
         session.end_frame();
+        // Sizes change all the time and wait for the exit. These would be missed after a crash.
+        if remembered != (session.preferences.theme, session.preferences.recent.clone()) {
+            session.store_preferences();
+        }
         self.mind_window(&context);
     }
 

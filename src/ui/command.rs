@@ -32,6 +32,7 @@ pub enum Command {
     NextTransfer,
     PreviousTransfer,
     GoToPeak,
+    NextPeak,
     Before,
     Reference,
     Shortcuts,
@@ -61,15 +62,15 @@ struct About {
 impl Command {
     /// Shortcuts with more modifiers come before those with fewer, which would otherwise take their keys.
     #[rustfmt::skip]
-    pub const ALL: [Self; 37] = {
+    pub const ALL: [Self; 38] = {
         use Command::*;
         use RowCommand::*;
         [
             New, Gallery, OpenByPath, Open, SaveAs, Save, Import, Export, ExportAgain, ExportRom, ExportAnimation,
             Quit, Redo, Undo, Rows(Insert), Rows(Duplicate), Rows(Delete), Rows(MoveUp), Rows(MoveDown), Rows(Split),
             Rows(Merge), Rows(Copy), Rows(Cut), Rows(SelectAll), Optimise, ConvertToTable, PlayPause, NextFrame,
-            PreviousFrame, NextLine, PreviousLine, NextTransfer, PreviousTransfer, GoToPeak, Before, Reference,
-            Shortcuts,
+            PreviousFrame, NextLine, PreviousLine, NextTransfer, PreviousTransfer, NextPeak, GoToPeak, Before,
+            Reference, Shortcuts,
         ]
     };
 
@@ -116,6 +117,11 @@ impl Command {
             Self::NextTransfer => ("Next transfer", plain(Key::Period), "Step to the next use of the bus."),
             Self::PreviousTransfer => ("Previous transfer", plain(Key::Comma), "Step back to the last use of the bus."),
             Self::GoToPeak => ("Go to the costliest line", plain(Key::P), "Go to the worst line of the whole loop."),
+            Self::NextPeak => (
+                "Go to the next costliest",
+                with(Modifiers::SHIFT, Key::P),
+                "Go to the worst line that costs less than the cursor's.",
+            ),
             Self::Before => ("Before", plain(Key::B), "Show the scene without its effects and tables."),
             Self::Reference => ("Register reference", plain(Key::F1), "Look up any register or field."),
             Self::Shortcuts => ("Shortcuts", plain(Key::F2), "List the keys."),

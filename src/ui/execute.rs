@@ -1,5 +1,8 @@
 //! From keys to commands, and from commands to what they do.
 
+use std::cmp::Reverse;
+
+use crate::hardware::Cost;
 use egui::{Event, Key, Modifiers};
 
 use super::Session;
@@ -91,6 +94,7 @@ impl Session {
             Command::NextTransfer => self.step(true),
             Command::PreviousTransfer => self.step(false),
             Command::GoToPeak => self.go_to_peak(),
+            Command::NextPeak => self.go_to_next_peak(),
             Command::Before => self.view.before ^= true,
             Command::Reference => self.dialog = Some(Dialog::Reference(String::new())),
             Command::Shortcuts => self.dialog = Some(Dialog::Shortcuts),
@@ -130,8 +134,19 @@ impl Session {
             self.go_to_frame(frame);
             self.refresh();
         }
+        self.go_to_costliest_under(u32::MAX);
+    }
+
+    fn go_to_next_peak(&mut self) {
+        let Some(trace) = self.live.shown.as_ref().map(|shown| shown.trace()) else { return };
+        let here = trace.timing.line_of_row(self.view.cursor).and_then(|line| trace.lines.get(usize::from(line)));
+        self.go_to_costliest_under(here.map_or(u32::MAX, Cost::total));
+    }
+
+    fn go_to_costliest_under(&mut self, limit: u32) {
         let Some(shown) = self.live.shown.clone() else { return };
-        let line = shown.trace().peak().0;
+        let cheaper = (0..).zip(shown.trace().lines.iter().map(Cost::total)).filter(|&(_, cost)| cost < limit);
+        let Some((line, _)) = cheaper.min_by_key(|&(_, cost): &(u16, u32)| Reverse(cost)) else { return };
         let costs = shown.trace().lines[usize::from(line)].by_channel;
         self.select_at(
             shown.trace().timing.row_of_line(line),

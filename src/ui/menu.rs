@@ -81,7 +81,7 @@ fn edit_menu(ui: &mut Ui, session: &mut Session) {
 }
 
 fn view_menu(ui: &mut Ui, session: &mut Session) {
-    items(ui, session, &[Command::PlayPause, Command::GoToPeak, Command::Before]);
+    items(ui, session, &[Command::PlayPause, Command::GoToPeak, Command::NextPeak, Command::Before]);
     ui.separator();
     for (theme, name) in
         [(ThemeChoice::Dark, "Dark"), (ThemeChoice::Light, "Light"), (ThemeChoice::System, "As the system")]

@@ -142,7 +142,7 @@ fn channel_row(ui: &mut Ui, session: &mut Session, channel: u8) {
 fn free_channel_row(ui: &mut Ui, session: &mut Session, channel: u8) {
     let (console, claim) = (session.project().console, session.project().claim_on(channel));
     let state = match claim {
-        Some(_) => "taken".to_owned(),
+        Some(_) => "reserved".to_owned(),
         None if channel >= 4 && console.has_flat_tables() => console.channel_name(channel),
         None => "free".to_owned(),
     };

@@ -14,9 +14,14 @@ pub fn show(ui: &mut Ui, session: &mut Session) {
         // The parts that can be clicked are spaced like the rest.
         ui.spacing_mut().button_padding.x = 0.0;
         costs(ui, session);
-        ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
-            ui.add(Label::new(&session.notice).truncate())
-        });
+        let (notice, until) = &session.notice;
+        let seconds_left = until - ui.input(|input| input.time);
+        if seconds_left > 0.0 {
+            ui.ctx().request_repaint_after_secs(seconds_left as f32);
+            ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
+                ui.add(Label::new(notice).truncate())
+            });
+        }
     });
 }
 

@@ -67,7 +67,9 @@ impl Dialect {
             (Self::Ca65, Some(0)) => ".segment \"RODATA\"".to_owned(),
             (Self::Ca65, Some(number)) => format!(".segment \"RODATA{number}\""),
             (_, None | Some(0)) => String::new(),
-            (Self::Asar, _) => "freedata cleaned".to_owned(),
+            (Self::Asar, Some(number)) => {
+                format!("if canread1($00FFD5)\n    freedata cleaned\nelse\n    org ${number:02X}8000\nendif")
+            }
             _ => self.line(&Line::Comment("Start another bank here.".to_owned())),
         };
         (start, "")

@@ -114,10 +114,12 @@ impl Export {
                 .collect();
             let tables =
                 export.data_bytes.map(|bytes| format!(", with {} of tables", size_text(bytes))).unwrap_or_default();
+            let has_list = !tables.is_empty() && project.loop_length > 1 && project.export.frame.is_none();
+            let list = if has_list { ", not counting the list of frames" } else { "" };
             Made {
                 lines,
                 text,
-                summary: format!("A file of {}{tables}.", size_text(export.bytes.len())),
+                summary: format!("A file of {}{tables}{list}.", size_text(export.bytes.len())),
                 notes: export.notes,
             }
         });

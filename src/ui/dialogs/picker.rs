@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
+use egui::text::CCursorRange;
 use egui::{Key, TextEdit, Ui};
 
 use super::{Dialog, PictureUse, begin, buttons};
@@ -108,9 +109,13 @@ impl Session {
 pub fn type_path(ui: &mut Ui, session: &mut Session, purpose: Purpose, mut text: String) -> Option<Dialog> {
     begin(ui, session.question(&purpose).title, 560.0);
     let entered = ui.input(|input| input.key_pressed(Key::Enter));
-    let field = ui.add(TextEdit::singleline(&mut text).desired_width(f32::INFINITY)).accessible_name("Path");
+    let mut field = TextEdit::singleline(&mut text).desired_width(f32::INFINITY).show(ui);
+    let response = field.response.response.accessible_name("Path");
     if ui.memory(|memory| memory.focused().is_none()) {
-        field.request_focus();
+        // Selected, so that typing a whole path replaces the folder that is offered.
+        response.request_focus();
+        field.state.cursor.set_char_range(Some(CCursorRange::select_all(&field.galley)));
+        field.state.store(ui.ctx(), response.id);
     }
     match buttons(ui, &[(true, "OK"), (false, "Cancel")]).or(entered.then_some(true)) {
         None => return Some(Dialog::TypePath(purpose, text)),

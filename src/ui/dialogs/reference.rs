@@ -65,23 +65,24 @@ fn entry(ui: &mut Ui, console: Console, register: &Register) {
 
 /// Says whether the dialog stays open.
 pub fn shortcuts(ui: &mut Ui) -> bool {
-    let height = begin(ui, "Shortcuts", 520.0);
+    let height = begin(ui, "Shortcuts", 720.0);
     let others = [
-        ("Up, Down", "Move through the table, with Shift to select; in other tabs, move the cursor."),
-        ("Enter, Tab", "Edit the selected entry, and go on to its next field."),
-        ("Paste", "Put copied rows after the selection, or import pasted source."),
-        ("Double-click", "On the picture: add a stop, a band or a corner."),
-        ("Ctrl with + or -", "Make the whole window larger or smaller."),
+        ("Up, Down", "Move", "Move through the table, with Shift to select; in other tabs, move the cursor."),
+        ("Enter, Tab", "Edit", "Edit the selected entry, and go on to its next field."),
+        ("Ctrl+V", "Paste", "Put copied rows after the selection, or import pasted source."),
+        ("Double-click", "Add", "On the picture: add a stop, a band or a corner."),
+        ("Ctrl with + or -", "Zoom", "Make the whole window larger or smaller."),
     ];
     let commands = Command::ALL
         .into_iter()
         .filter(|command| command.shortcut().is_some())
-        .map(|command| (command.keys(ui), command.help()));
-    let rows: Vec<(String, &str)> = commands.chain(others.map(|(keys, help)| (keys.to_owned(), help))).collect();
+        .map(|command| (command.keys(ui), command.label().trim_end_matches('…'), command.help()));
+    let rows: Vec<_> = commands.chain(others.map(|(keys, name, help)| (keys.to_owned(), name, help))).collect();
     ScrollArea::vertical().max_height(height).min_scrolled_height(height).auto_shrink([false, true]).show(ui, |ui| {
-        Grid::new("keys").striped(true).num_columns(2).spacing([16.0, 3.0]).show(ui, |ui| {
-            for (keys, help) in rows {
+        Grid::new("keys").striped(true).num_columns(3).spacing([16.0, 3.0]).show(ui, |ui| {
+            for (keys, name, help) in rows {
                 ui.monospace(keys);
+                ui.strong(name);
                 ui.add(Label::new(help).wrap());
                 ui.end_row();
             }

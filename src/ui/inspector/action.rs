@@ -7,7 +7,7 @@ use super::{channel_choices, deselect, fault, title};
 use crate::files::hex::{self, Hex};
 use crate::hardware::arm::{OAM, PALETTE, VRAM};
 use crate::hardware::{Console, Probe, Target, Width};
-use crate::project::action::{Deed, Job, When};
+use crate::project::action::{Action, Deed, Job, When};
 use crate::project::scene::Content;
 use crate::ui::Session;
 use crate::ui::dialogs::Purpose;
@@ -39,6 +39,7 @@ pub fn show(form: &mut Form<'_>, session: &mut Session, index: usize) {
             false
         }
     };
+    offer_reset(form, session, index);
     fault(form.ui, session);
     if wants_file {
         session.pick(Purpose::JobData(index));
@@ -46,6 +47,23 @@ pub fn show(form: &mut Form<'_>, session: &mut Session, index: usize) {
     if removes {
         session.document.project.actions.remove(index);
         deselect(session);
+    }
+}
+
+/// A mid-frame write holds into the next frame, which surprises anyone who has not met it.
+fn offer_reset(form: &mut Form<'_>, session: &mut Session, index: usize) {
+    let project = session.project();
+    let Action { when: When::Line(_), deed: Deed::Set { register, .. }, .. } = &project.actions[index] else { return };
+    let sets_it = |action: &&Action| matches!(&action.deed, Deed::Set { register: other, .. } if other == register);
+    let is_alone = project.actions.iter().filter(sets_it).all(|action| action.when != When::Vblank);
+    let first_value = Probe::named(project.console, register)
+        .zip(session.live.program.as_ref())
+        .map(|(probe, program)| program.stage.state.value(project.console, probe));
+    let Some(value) = first_value.filter(|_| is_alone) else { return };
+    form.note("Nothing sets it back, so the lines above show this value too, from the frame before.");
+    if form.ui.button("Set it back in V-blank").clicked() {
+        let reset = Action::new(When::Vblank, Deed::Set { register: register.clone(), value });
+        session.document.project.actions.push(reset);
     }
 }
 

@@ -40,7 +40,9 @@ fn edit_band(form: &mut Form<'_>, band: &mut Band, probe: Probe, name: &str) -> 
     });
     band.fields.retain(|field_name, param| {
         let (field, label) = (field_of(probe, field_name).ok(), format!("{name} {field_name}"));
-        !form.row(&format!("   {field_name}"), field.map_or("", |field| field.help), |ui, keys| {
+        // A tick box carries its own name.
+        let heading = if field.is_some_and(|field| field.kind == FieldKind::Flag) { "" } else { field_name };
+        !form.row(&format!("   {heading}"), field.map_or("", |field| field.help), |ui, keys| {
             match field {
                 Some(field @ Field { kind: FieldKind::Flag | FieldKind::Choice(_), .. }) => {
                     let old = field.with(0, field.steps(param.at(keys.frame).into()));

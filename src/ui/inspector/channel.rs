@@ -124,7 +124,7 @@ fn wiring(form: &mut Form<'_>, console: Console, wiring: &mut Wiring, target: Ta
             "$43x7, for pointers to the game's own memory.",
             &mut bank,
             [place.indirect_bank.into(), 0xFF],
-            "with its blocks",
+            "automatic",
         );
         wiring.indirect_bank = bank.map(|bank| Hex(bank.0 as u8));
     }

@@ -109,8 +109,13 @@ fn plot(ui: &mut Ui, rect: Rect, axis: Axis, strokes: &[Stroke]) {
                     );
                     row += run.len() as f64;
                 }
+                // Bands are for plots along x: they would fill the space between upright lines.
                 plot.line(
-                    Line::new("", PlotPoints::new(points)).color(stroke.colour).width(stroke.width).allow_hover(false),
+                    Line::new("", PlotPoints::new(points))
+                        .color(stroke.colour)
+                        .width(stroke.width)
+                        .allow_hover(false)
+                        .allow_band(false),
                 );
             }
         },

@@ -35,7 +35,8 @@ pub struct Session {
     pub queue: Vec<Command>,
     pub dialog: Option<Dialog>,
     /// The last thing that happened, for the status bar.
-    pub notice: String,
+    /// With the time at which it goes away.
+    pub notice: (String, f64),
     /// The user has agreed to whatever closing loses.
     pub may_close: bool,
     /// Without the system's file dialogs, paths are typed.
@@ -58,7 +59,7 @@ impl Session {
             preferences: Preferences::load(home.as_deref()),
             queue: Vec::new(),
             dialog: None,
-            notice: String::new(),
+            notice: Default::default(),
             may_close: false,
             native_dialogs: true,
             recovery: Recovery::new(home.as_deref()),
@@ -75,11 +76,12 @@ impl Session {
         // Another project's picture is no use as the last good one.
         self.live = Live::new(&self.context);
         self.document = document;
-        self.notice.clear();
+        self.notice = Default::default();
     }
 
     pub fn tell(&mut self, notice: impl Into<String>) {
-        self.notice = notice.into();
+        const SECONDS_SHOWN: f64 = 8.0;
+        self.notice = (notice.into(), self.context.input(|input| input.time) + SECONDS_SHOWN);
     }
 
     pub fn complain(&mut self, cause: impl ToString) {
@@ -138,8 +140,12 @@ impl Session {
         }
     }
 
-    pub fn shut_down(&mut self) {
+    pub fn store_preferences(&self) {
         self.preferences.store(self.home.as_deref());
+    }
+
+    pub fn shut_down(&mut self) {
+        self.store_preferences();
         if self.may_close || !self.document.is_dirty() {
             self.recovery.discard();
         }

@@ -26,12 +26,13 @@ enum Meaning {
 }
 
 impl Meaning {
-    const NAMES: [(Self, &str); 5] = [
+    const NAMES: [(Self, &str); 6] = [
         (Self::Hold, "hold"),
         (Self::Repeat, "repeat"),
         (Self::Pointer, "pointer"),
         (Self::Data, "data"),
         (Self::End, "end"),
+        (Self::Leftover, "stray"),
     ];
 
     fn colour(self, ui: &Ui) -> Color32 {
@@ -69,7 +70,8 @@ pub fn show(ui: &mut Ui, session: &mut Session, shown: &Shown) {
             if session.open_table().is_some() { "The table is off, so it has no bytes." } else { NO_TABLE },
         );
     };
-    let editable = open.index.is_some() && !open.table.is_animated() && session.live.fault.is_none();
+    let has_keys = open.table.entries.iter().any(|entry| !entry.lines.keys().is_empty());
+    let editable = open.index.is_some() && !has_keys && session.live.fault.is_none();
     ui.horizontal(|ui| {
         Meaning::NAMES
             .iter()

@@ -4,6 +4,7 @@ use egui::{Grid, Label, RichText, ScrollArea, Sense, Ui};
 
 use super::{list, narrate, strip};
 use crate::hardware::{ChannelState, Phase, Step, StepKind};
+use crate::project::Slot;
 use crate::ui::command::Command;
 use crate::ui::state::{Marks, Shown};
 use crate::ui::{Session, theme, widgets};
@@ -26,11 +27,13 @@ pub fn show(ui: &mut Ui, session: &mut Session, shown: &Shown, reveal: bool) {
             .on_hover_text("Hide the rows that have not been drawn yet.");
         match current {
             Some(index) => table_bytes(ui, shown, &trace.steps[index]),
-            None => _ = ui.weak(summary(shown, session.view.cursor)),
+            None => _ = ui.add(Label::new(RichText::new(summary(shown, session.view.cursor)).weak()).truncate()),
         }
     });
     if let Some(index) = current {
         ui.add(Label::new(RichText::new(narrate::sentence(shown.console(), &trace.steps[index])).strong()).truncate());
+    } else {
+        costs_by_channel(ui, shown, session.view.cursor);
     }
     let after = current.or(steps.end.checked_sub(1));
     let state = |index: Option<usize>| index.and_then(|index| trace.channel_history.get(index));
@@ -43,12 +46,14 @@ pub fn show(ui: &mut Ui, session: &mut Session, shown: &Shown, reveal: bool) {
         .show(ui, |ui| {
             ScrollArea::both().auto_shrink(false).show(ui, |ui| channels(ui, shown, now, before.unwrap_or(now)));
         });
+    // Row 0 starts with the V-blank's writes, which cost nothing, so its end is what is brought into view.
+    let in_view = if session.view.cursor == 0 { steps.clone().last() } else { steps.clone().next() };
     let mut clicked = None;
     list(
         ui,
         "steps",
         (420.0, steps.len()),
-        current.filter(|_| reveal).map(|step| step - steps.start),
+        current.or(in_view).filter(|_| reveal).map(|step| step - steps.start),
         |ui, row, rect| {
             let Some(index) = row.map(|row| steps.start + row) else {
                 strip(ui, rect, "heading").label(RichText::new("  At Cost").monospace().weak());
@@ -80,9 +85,30 @@ pub fn show(ui: &mut Ui, session: &mut Session, shown: &Shown, reveal: bool) {
     clicked.into_iter().for_each(|index| session.go_to_step(index));
 }
 
+/// What each channel pays on the line, the dearest first.
+fn costs_by_channel(ui: &mut Ui, shown: &Shown, row: usize) {
+    let trace = shown.trace();
+    let Some(cost) = trace.timing.line_of_row(row).and_then(|line| trace.lines.get(usize::from(line))) else { return };
+    let cycles_of = |slot: &Slot| cost.by_channel[usize::from(slot.channel)];
+    let mut slots: Vec<&Slot> = shown.program.slots.iter().filter(|slot| cycles_of(slot) > 0).collect();
+    slots.sort_by_key(|slot| std::cmp::Reverse(cycles_of(slot)));
+    ui.horizontal_wrapped(|ui| {
+        ui.spacing_mut().item_spacing.x = 14.0;
+        for slot in slots {
+            ui.colored_label(theme::ink(ui, theme::colour(slot.colour)), format!("{} {}", slot.name, cycles_of(slot)));
+        }
+    });
+}
+
 fn summary(shown: &Shown, row: usize) -> String {
     let trace = shown.trace();
     match trace.timing.line_of_row(row).and_then(|line| Some((line, trace.lines.get(usize::from(line))?))) {
+        Some((0, cost)) if !shown.console().has_flat_tables() => {
+            format!(
+                "Line 0 costs {} cycles. Every channel sends here, so only fewer channels or bytes make it cheaper.",
+                cost.total()
+            )
+        }
         Some((line, cost)) => format!("Line {line} sets row {row}, and costs {} cycles.", cost.total()),
         None => "H-blank comes after a line, so row 0 is set by the CPU in V-blank.".to_owned(),
     }

@@ -90,7 +90,12 @@ pub fn execute(session: &mut Session, command: RowCommand) {
         }
         RowCommand::Merge => {
             match open.table.merge(first..=last.max(first + 1).min(count - 1), frame, &mut open.blocks) {
-                Ok(()) => session.view.select_entries([first]),
+                Ok(()) => {
+                    session.view.select_entries([first]);
+                    if open.table.entries[first].repeat {
+                        session.tell("The values differ, so this is now a repeat entry, with a value for every line.");
+                    }
+                }
                 Err(reason) => return session.tell(reason),
             }
         }

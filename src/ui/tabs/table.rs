@@ -16,7 +16,7 @@ use crate::ui::{Session, theme};
 const LINES_WIDTH: f32 = 62.0;
 const COUNT_WIDTH: f32 = 54.0;
 const KIND_WIDTH: f32 = 54.0;
-const POINTER_WIDTH: f32 = 168.0;
+const POINTER_WIDTH: f32 = 212.0;
 
 pub fn show(ui: &mut Ui, session: &mut Session, shown: &Shown, reveal: bool) {
     let Some(before) = session.open_table() else { return nothing_here(ui, NO_TABLE) };
@@ -34,6 +34,9 @@ pub fn show(ui: &mut Ui, session: &mut Session, shown: &Shown, reveal: bool) {
         before.table.target.value_columns(console).into_iter().map(|column| (width_of(&column), column)).collect();
     let mut editor =
         Editor { open: before.clone(), console, columns, spans, keys: Keys::new(frame), view: &mut session.view };
+    if before.index.is_none() {
+        ui.multiply_opacity(0.6);
+    }
     let is_open_ended = !before.table.is_flat() && !before.table.is_terminated();
     list(ui, "table", (editor.width(), rows.len() + usize::from(is_open_ended)), reveal, |ui, index, rect| match index
         .map(|index| rows.get(index))
@@ -222,7 +225,7 @@ impl Editor<'_> {
             let current = if let Data::Block { name, .. } = &entry.data { name.clone() } else { "address".to_owned() };
             ui.name_inputs(format!("{name} block"), |ui| {
                 cell(ui, 106.0, |ui| {
-                    ComboBox::from_id_salt("block").width(106.0).truncate().selected_text(&current).show_ui(ui, |ui| {
+                    ComboBox::from_id_salt("block").width(150.0).truncate().selected_text(&current).show_ui(ui, |ui| {
                         for block in self
                             .open
                             .blocks

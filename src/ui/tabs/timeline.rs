@@ -159,7 +159,7 @@ fn budgets(ui: &mut Ui, trace: &Trace) {
             "CPU time left for the game",
             format!("{left} cycles, {:.1}%", 100.0 * f64::from(left) / f64::from(trace.timing.frame_cycles())),
         ),
-        ("V-blank DMA, in bytes", format!("{used} used, {} left", budget.saturating_sub(used))),
+        ("V-blank DMA, in bytes with overhead", format!("{used} used, {} left", budget.saturating_sub(used))),
     ];
     for (title, text) in sections {
         ui.label(RichText::new(title).small().weak());

@@ -150,6 +150,17 @@ fn jobs_and_events_are_added_and_edited() {
     assert_eq!([5, 6].map(|row| picture.pixels()[256 * row]), [0x001F, 0x3D5F]);
 }
 
+#[test]
+fn an_event_can_be_set_back_in_vblank() {
+    let mut window = Window::with(Project::new(Console::Snes));
+    let sky = window.picture().pixels()[0];
+    window.click_in("Scanlines", [0.5, 0.25], NONE);
+    window.choose("Add DMA or event", "Event on the cursor's line");
+    assert_eq!(window.picture().pixels()[0], 0x3D5F);
+    window.click("Set it back in V-blank");
+    assert_eq!([0, 60].map(|row| window.picture().pixels()[256 * row]), [sky, 0x3D5F]);
+}
+
 fn any_command() -> impl Strategy<Value = Command> {
     use RowCommand::*;
     let rows = [Insert, Duplicate, Delete, MoveUp, MoveDown, Split, Merge, Cut, SelectAll].map(Command::Rows);
@@ -160,6 +171,7 @@ fn any_command() -> impl Strategy<Value = Command> {
         Command::NextTransfer,
         Command::PreviousFrame,
         Command::GoToPeak,
+        Command::NextPeak,
     ];
     prop::sample::select([&rows[..], &rows, &others].concat())
 }

@@ -102,3 +102,12 @@ fn looking_at_anything_changes_nothing() {
     }
     assert!(!window.session().document.is_dirty());
 }
+
+#[test]
+fn the_costliest_lines_are_visited_in_turn() {
+    let mut window = Window::preset("text-box");
+    window.key(NONE, Key::P);
+    assert!(window.shows("Line 0 costs 34 cycles.") && window.shows("Layers 16"));
+    window.key(Modifiers::SHIFT, Key::P);
+    assert!(window.shows("Line 1 sets row 1, and costs 26 cycles."));
+}

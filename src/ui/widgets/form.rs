@@ -1,6 +1,6 @@
 //! Labelled rows, as the inspector and the dialogs have them.
 
-use egui::{Checkbox, ComboBox, Label, RichText, TextEdit, Ui};
+use egui::{ComboBox, Label, RichText, TextEdit, Ui};
 
 use super::{Keys, Range, cell, hex_number, unannounced};
 use crate::files::hex::Hex;
@@ -93,14 +93,12 @@ impl<'a> Form<'a> {
         without: &str,
     ) {
         self.row(label, help, |ui, _| {
-            let mut chosen = value.is_some();
-            ui.add(Checkbox::without_text(&mut chosen)).accessible_name(format!("Choose {label}"));
-            *value = chosen.then(|| value.unwrap_or(Hex(usual)));
-            match value {
-                Some(Hex(value)) => hex_number(ui, value, max).accessible_name(label),
-                None => ui.weak(without),
+            let mut is_left_open = value.is_none();
+            ui.checkbox(&mut is_left_open, without).accessible_name(format!("{label} {without}")).on_hover_text(help);
+            *value = (!is_left_open).then(|| value.unwrap_or(Hex(usual)));
+            if let Some(Hex(value)) = value {
+                hex_number(ui, value, max).accessible_name(label).on_hover_text(help);
             }
-            .on_hover_text(help);
         });
     }
 
