@@ -37,10 +37,12 @@ fn main() {
         let frames = 600 * scale;
         write("busy.ron", include_str!("support/busy.ron").replace("600", &frames.to_string()));
         report(folder, &format!("budget, eight busy channels, {frames} frames"), &["budget", "busy.ron"]);
+        let frames = 120 * scale;
+        write("busy.ron", include_str!("support/busy.ron").replace("600", &frames.to_string()));
         report(
             folder,
-            &format!("C export of the same, {frames} frames"),
-            &["export", "busy.ron", "--format", "c", "-o", "busy.c"],
+            &format!("ca65 export of the same, {frames} frames"),
+            &["export", "busy.ron", "--format", "ca65", "-o", "busy.s"],
         );
         let tables = 500 * scale;
         write(

@@ -71,7 +71,11 @@ pub fn import(listing: &Listing, request: &Request) -> Result<Imported> {
     let mut reader = Reader { listing, blocks: Vec::new() };
     let mut tables = Vec::new();
     for &(place, set_up) in &wanted {
-        let target = request.target(set_up.and_then(|set_up| set_up.dmap), set_up.and_then(|set_up| set_up.bbad))?;
+        let dmap = set_up.and_then(|set_up| set_up.dmap);
+        let mut target = request.target(dmap, set_up.and_then(|set_up| set_up.bbad))?;
+        if dmap.or(request.dmap).is_none() && matches!(reader.cell(place, 1), Some(Cell::Address(..))) {
+            target = target.with_indirect(true);
+        }
         let name = reader.label_before(place).map_or("table", |label| &label.name).to_owned();
         let table = reader.table(place, &name, target)?;
         let points_outside = table.entries.iter().any(|entry| matches!(entry.data, Data::Address(_)));

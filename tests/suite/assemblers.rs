@@ -32,6 +32,23 @@ fn snes_projects(lab: &Lab) -> Vec<String> {
 
 #[test]
 #[ignore = "needs Debian's cc65"]
+fn a_loop_of_several_banks_links_with_code_and_frames_in_the_first() {
+    let lab = Lab::new();
+    lab.write("long.ron", include_str!("../../benches/support/busy.ron").replace("600", "30"));
+    lab.write("tables.s", lab.export("long.ron", "ca65", &[]));
+    lab.write(
+        "banks.cfg",
+        LINKER_SCRIPT.replace("load = B1", "load = B0").replace("LOW", "RODATA1").replace("HIGH", "RODATA2"),
+    );
+    lab.tool("ca65", &["tables.s"]);
+    lab.tool("ld65", &["-C", "banks.cfg", "-o", "linked.sfc", "tables.o"]);
+    let used: Vec<bool> =
+        lab.read("linked.sfc").chunks(0x8000).map(|bank| bank.iter().any(|&byte| byte != 0)).collect();
+    assert_eq!(used, [true, false, true, true]);
+}
+
+#[test]
+#[ignore = "needs Debian's cc65"]
 fn ca65_makes_the_bytes_of_the_binary() {
     let lab = Lab::new();
     for project in snes_projects(&lab) {

@@ -86,6 +86,13 @@ fn a_table_with_the_wrong_pattern_comes_in_whole() {
 }
 
 #[test]
+fn a_table_of_pointers_is_indirect_unless_told_otherwise() {
+    let lab = Lab::new();
+    lab.write("wave.asm", "Table:\n db 1 : dw Data\n db 0\nData:\n dw 5\n");
+    assert_eq!(imported_bytes(&lab, "wave.asm", &["--label", "Table", "--register", "BG1HOFS"]), "010480000500");
+}
+
+#[test]
 fn doubtful_values_are_refused_with_their_line() {
     let lab = Lab::new();
     for (text, cause) in [

@@ -13,15 +13,21 @@ use routines::Routines;
 use super::bundle::{Bundle, Content, Item, SECTION_BYTES};
 use crate::project::settings::Format;
 
+/// More than the routines ever take. With a linker they have a section of their own.
+const CODE_BYTES: usize = 0x800;
+
 pub fn write(bundle: &mut Bundle<'_>, format: Format) -> Result<String, String> {
     let dialect = Dialect::of(format);
-    if bundle.sections.len() > 1 {
-        bundle.notes.push(dialect.many_banks_note(bundle.sections.len())?);
+    // What does not all fit in one bank has the code and the list of frames in a bank of their own.
+    let frame_list = routines::frame_list(bundle);
+    let code_bytes = if matches!(dialect, Dialect::Ca65 | Dialect::Wla) { 0 } else { CODE_BYTES };
+    let is_split = bundle.data_bytes() + frame_list.bytes + code_bytes > SECTION_BYTES;
+    if is_split {
+        bundle.notes.push(dialect.many_banks_note(bundle.sections.len() + 1)?);
     }
     let routines = (!bundle.settings.tables_only).then(|| Routines::new(bundle, format == Format::Uberasm));
     routines.iter().try_for_each(Routines::check)?;
-    let frame_list = routines::frame_list(bundle);
-    if frame_list.bytes > SECTION_BYTES {
+    if frame_list.bytes + code_bytes > SECTION_BYTES {
         return Err(format!("the list of {} frames does not fit in a bank; shorten the loop", bundle.frames));
     }
     let mut out = Writer { dialect, text: String::new() };
@@ -36,20 +42,24 @@ pub fn write(bundle: &mut Bundle<'_>, format: Format) -> Result<String, String> 
             routines.code().iter().for_each(|line| out.line(line))
         });
     }
-    for (number, items) in bundle.sections.iter().enumerate() {
+    let write_frames = |out: &mut Writer| {
+        if frame_list.label.is_some() {
+            out.section(&bundle.labels.fixed("section_frames"), Some(0), |out| {
+                frame_list.lines.iter().for_each(|line| out.line(line));
+            });
+        }
+    };
+    if is_split {
+        write_frames(&mut out);
+    }
+    for (number, items) in (usize::from(is_split)..).zip(&bundle.sections) {
         out.section(&bundle.labels.fixed(&format!("section_{number}")), Some(number), |out| {
             items.iter().for_each(|item| out.item(bundle, item));
             out.raw(&dialect.guard(&items[0].label, items.iter().map(|item| item.bytes().len()).sum()));
         });
     }
-    if frame_list.label.is_some() {
-        out.section(
-            &bundle.labels.fixed("section_frames"),
-            Some(if dialect == Dialect::Ca65 || bundle.sections.len() == 1 { 0 } else { 1 }),
-            |out| {
-                frame_list.lines.iter().for_each(|line| out.line(line));
-            },
-        );
+    if !is_split {
+        write_frames(&mut out);
     }
     out.raw(dialect.closing());
     Ok(out.text)
