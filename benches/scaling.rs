@@ -37,6 +37,9 @@ fn main() {
         let frames = 600 * scale;
         write("busy.ron", include_str!("support/busy.ron").replace("600", &frames.to_string()));
         report(folder, &format!("budget, eight busy channels, {frames} frames"), &["budget", "busy.ron"]);
+        let preset = include_str!("../presets/eight-channels.ron");
+        write("preset.ron", preset.replace("loop_length: 64", &format!("loop_length: {frames}")));
+        report(folder, &format!("budget, eight-channel preset, {frames} frames"), &["budget", "preset.ron"]);
         let frames = 120 * scale;
         write("busy.ron", include_str!("support/busy.ron").replace("600", &frames.to_string()));
         report(

@@ -84,7 +84,7 @@ pub fn size_text(bytes: usize) -> String {
         1 => "1 byte".to_owned(),
         0..10_000 => format!("{bytes} bytes"),
         10_000..0x10_0000 => format!("{} KiB", bytes.div_ceil(1 << 10)),
-        _ => format!("{} MiB", bytes.div_ceil(1 << 20)),
+        _ => format!("{} MiB", (bytes as f64 / f64::from(1 << 20) * 10.0).ceil() / 10.0),
     }
 }
 

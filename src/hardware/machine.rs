@@ -49,26 +49,25 @@ pub(super) struct Progress {
 }
 
 impl Progress {
-    /// Records a step that begins now. `channels` is asked only if it is wanted.
+    /// Records a step that begins now. If they are wanted, `update` brings the channels' last states up to date.
     #[inline(always)]
-    pub fn record(&mut self, step: Step, channels: impl FnOnce() -> [ChannelState; MAX_CHANNELS]) {
+    pub fn record(&mut self, step: Step, update: impl FnOnce(&mut [ChannelState; MAX_CHANNELS])) {
         let step = Step { phase: self.phase, line: self.line, clock: self.clock, ..step };
         self.clock += step.cycles;
         self.trace.charge(&step);
         if self.detail >= Detail::Steps {
             let is_new = self.trace.keep(step);
             if self.detail == Detail::Everything {
-                self.remember(is_new, channels());
+                update(self.remember(is_new));
             }
         }
     }
 
     #[cold]
-    fn remember(&mut self, is_new_step: bool, channels: [ChannelState; MAX_CHANNELS]) {
-        if !is_new_step {
-            self.trace.channel_history.pop();
-        }
-        self.trace.channel_history.push(channels);
+    fn remember(&mut self, is_new_step: bool) -> &mut [ChannelState; MAX_CHANNELS] {
+        let history = &mut self.trace.channel_history;
+        let last = if is_new_step { history.last().copied() } else { history.pop() };
+        history.push_mut(last.unwrap_or_default())
     }
 
     pub fn note_row(&mut self, state: impl FnOnce() -> RowState) {
@@ -157,6 +156,7 @@ impl Machine {
         progress.lagging = !progress.waiting.is_empty();
         progress.trace.lines.reserve(256);
         progress.trace.steps.reserve(if detail >= Detail::Steps { BUSY_FRAME_STEPS } else { 0 });
+        progress.trace.channel_history.reserve(if detail == Detail::Everything { BUSY_FRAME_STEPS } else { 0 });
         self.hardware.run_frame(setup);
         let channels = self.hardware.channel_states();
         let progress = self.hardware.progress();

@@ -8,8 +8,11 @@ use crate::hardware::{Notes, Phase, Step, StepKind, Trace};
 pub fn check(trace: &Trace, problems: &mut Problems) {
     check_vblank(trace, problems);
     let served = hdma_channels(trace);
+    let has_dma = trace.all_steps().any(|step| matches!(step.kind, StepKind::Dma | StepKind::DmaCut));
     for channel in (0..8).filter(|channel| served >> channel & 1 != 0) {
-        check_general_dma(trace, channel, problems);
+        if has_dma {
+            check_general_dma(trace, channel, problems);
+        }
         check_start(trace, channel, problems);
     }
 }

@@ -89,7 +89,7 @@ impl Handheld {
     }
 
     fn spend(&mut self, step: super::Step) {
-        self.progress.record(step, || self.channels.map(Channel::state));
+        self.progress.record(step, |states| *states = self.channels.map(Channel::state));
     }
 
     fn cpu_write(&mut self, write: Write) {

@@ -42,7 +42,11 @@ impl Snes {
     #[inline(always)]
     fn spend(&mut self, step: Step) {
         let before = self.progress.clock;
-        self.progress.record(step, || self.channels.map(Channel::state));
+        self.progress.record(step, |states| match (step.kind, step.channel.map(usize::from)) {
+            // These are nearly all steps, and change no other channel.
+            (StepKind::Data | StepKind::Count, Some(number)) => states[number] = self.channels[number].state(),
+            _ => *states = self.channels.map(Channel::state),
+        });
         if before < timing::REFRESH.start && self.progress.clock >= timing::REFRESH.start {
             self.progress.clock += timing::REFRESH.len() as u32;
         }

@@ -37,7 +37,7 @@ pub struct Live {
     /// The frame, the solo and the before toggle that `shown` is for.
     looked_at: Option<(u32, Option<Owner>, bool)>,
     compared: Option<Owner>,
-    budget_task: Option<Task<Result<Option<Budget>, Fault>>>,
+    budget_task: Option<Task<Option<Result<Budget, Fault>>>>,
     storage_task: Option<Task<Vec<StorageCost>>>,
     watcher: Watcher,
 }
@@ -83,7 +83,8 @@ impl Live {
         if let Ok(program) = compiled {
             self.program = Some(program.clone());
             if project.loop_length > 1 {
-                self.budget_task = Some(Task::start(&self.context, move |cancelled| program.budget(cancelled)));
+                self.budget_task =
+                    Some(Task::start_when_still(&self.context, move |cancelled| program.budget(cancelled).transpose()));
             } else {
                 self.budget = None;
             }
@@ -92,8 +93,8 @@ impl Live {
     }
 
     fn collect_results(&mut self) {
-        match self.budget_task.as_ref().and_then(Task::finished) {
-            Some(Ok(budget)) => self.budget = budget,
+        match self.budget_task.as_ref().and_then(Task::finished).flatten() {
+            Some(Ok(budget)) => self.budget = Some(budget),
             Some(Err(fault)) => (self.budget, self.fault) = (None, Some(fault)),
             None => {}
         }
@@ -124,7 +125,7 @@ impl Live {
         self.storage_task = None;
         let (Owner::Effect(index), false) = (selected, program.project.console.has_flat_tables()) else { return };
         let (mut project, mut resources) = (program.project.clone(), self.resources.clone());
-        self.storage_task = Some(Task::start(&self.context, move |cancelled| {
+        self.storage_task = Some(Task::start_when_still(&self.context, move |cancelled| {
             let cost = |storage: Storage| {
                 project.effects[index].storage = storage;
                 let (bytes, cycles) = Program::new(&project, &mut resources).ok()?.cost_of(selected, cancelled)?;

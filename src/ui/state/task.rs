@@ -3,6 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{Receiver, channel};
+use std::time::Duration;
 
 pub struct Task<T> {
     cancelled: Arc<AtomicBool>,
@@ -20,6 +21,17 @@ impl<T: Send + 'static> Task<T> {
             }
         });
         Self { cancelled, result }
+    }
+
+    /// Waits a moment first. In a drag the task is replaced on every frame, and would only take cores from the window.
+    pub fn start_when_still(context: &egui::Context, work: impl FnOnce(&dyn Fn() -> bool) -> T + Send + 'static) -> Self
+    where
+        T: Default,
+    {
+        Self::start(context, |cancelled| {
+            std::thread::sleep(Duration::from_millis(40));
+            if cancelled() { T::default() } else { work(cancelled) }
+        })
     }
 
     pub fn finished(&self) -> Option<T> {

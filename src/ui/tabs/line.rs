@@ -104,10 +104,7 @@ fn summary(shown: &Shown, row: usize) -> String {
     let trace = shown.trace();
     match trace.timing.line_of_row(row).and_then(|line| Some((line, trace.lines.get(usize::from(line))?))) {
         Some((0, cost)) if !shown.console().has_flat_tables() => {
-            format!(
-                "Line 0 costs {} cycles. Every channel sends here, so only fewer channels or bytes make it cheaper.",
-                cost.total()
-            )
+            format!("Line 0 costs {} cycles. Every channel must send here.", cost.total())
         }
         Some((line, cost)) => format!("Line {line} sets row {row}, and costs {} cycles.", cost.total()),
         None => "H-blank comes after a line, so row 0 is set by the CPU in V-blank.".to_owned(),

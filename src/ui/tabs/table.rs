@@ -35,7 +35,7 @@ pub fn show(ui: &mut Ui, session: &mut Session, shown: &Shown, reveal: bool) {
     let mut editor =
         Editor { open: before.clone(), console, columns, spans, keys: Keys::new(frame), view: &mut session.view };
     if before.index.is_none() {
-        ui.multiply_opacity(0.6);
+        ui.multiply_opacity(0.8);
     }
     let is_open_ended = !before.table.is_flat() && !before.table.is_terminated();
     list(ui, "table", (editor.width(), rows.len() + usize::from(is_open_ended)), reveal, |ui, index, rect| match index

@@ -4,7 +4,7 @@ use egui::{Color32, Mesh, Rect, RichText, Stroke, Ui, Vec2b};
 use egui_plot::{Plot, PlotBounds, PlotPoint, PlotTransform};
 
 use super::narrate;
-use crate::hardware::{Step, StepKind, Trace};
+use crate::hardware::{MAX_CHANNELS, Step, StepKind, Trace};
 use crate::ui::state::Shown;
 use crate::ui::{Session, theme};
 
@@ -93,7 +93,12 @@ fn paint(ui: &Ui, shown: &Shown, transform: &PlotTransform, cursor: f64) {
     let (trace, timing, painter) = (shown.trace(), &shown.trace().timing, ui.painter_at(*transform.frame()));
     let point = |clock: u32, line: u32| transform.position_from_point(&PlotPoint::new(clock, line));
     let mut mesh = Mesh::default();
+    mesh.reserve_vertices(4 * trace.steps.len());
+    mesh.reserve_triangles(2 * trace.steps.len());
     let mut fill = |clocks: std::ops::Range<u32>, lines: std::ops::Range<u32>, colour: Color32| {
+        if clocks.is_empty() {
+            return;
+        }
         let rect = Rect::from_two_pos(point(clocks.start, lines.start), point(clocks.end, lines.end));
         // Close up, slots stand apart; from afar, none is too small to see.
         let rect = if rect.width() > 5.0 && rect.height() > 5.0 && lines.len() == 1 {
@@ -101,7 +106,7 @@ fn paint(ui: &Ui, shown: &Shown, transform: &PlotTransform, cursor: f64) {
         } else {
             Rect::from_min_size(rect.min, rect.size().max(egui::Vec2::splat(1.0)))
         };
-        if !clocks.is_empty() && rect.intersects(painter.clip_rect()) {
+        if rect.intersects(*transform.frame()) {
             mesh.add_colored_rect(rect, colour);
         }
     };
@@ -110,16 +115,26 @@ fn paint(ui: &Ui, shown: &Shown, transform: &PlotTransform, cursor: f64) {
     fill(timing.pixels.clone(), timing.first_picture_line.into()..picture, visuals.widgets.inactive.bg_fill);
     fill(0..timing.line_cycles, picture..all, visuals.selection.bg_fill.gamma_multiply(0.5));
     fill(timing.refresh.clone(), 0..all, REFRESH);
-    for step in trace.steps.iter().filter(|step| step.cycles > 0) {
+    // From afar, a channel's bytes on a line are one bar, which is far fewer to draw.
+    let is_far = point(8, 0).x - point(0, 0).x <= 5.0;
+    let is_one_bar = |first: &Step, next: &Step| {
+        is_far
+            && (first.kind, first.channel, first.line, first.clock + first.cycles)
+                == (next.kind, next.channel, next.line, next.clock)
+    };
+    let channel_colours: [Color32; MAX_CHANNELS] = std::array::from_fn(|channel| shown.colour_of(Some(channel as u8)));
+    for run in trace.steps.chunk_by(is_one_bar) {
+        let (step, last) = (&run[0], &run[run.len() - 1]);
+        let own = step.channel.map_or(theme::NEUTRAL, |channel| channel_colours[usize::from(channel)]);
         let colour = match step.kind {
             StepKind::Dma => GENERAL_DMA,
-            StepKind::Data => shown.colour_of(step.channel),
-            StepKind::Header | StepKind::Pointer => shown.colour_of(step.channel).lerp_to_gamma(Color32::WHITE, 0.55),
-            StepKind::Count => shown.colour_of(step.channel).gamma_multiply(0.45),
+            StepKind::Data => own,
+            StepKind::Header | StepKind::Pointer => own.lerp_to_gamma(Color32::WHITE, 0.55),
+            StepKind::Count => own.gamma_multiply(0.45),
             _ => theme::NEUTRAL,
         };
         // What runs past the end of its line goes on at the start of the next.
-        let (line, end) = (u32::from(step.line), step.clock + step.cycles);
+        let (line, end) = (u32::from(step.line), last.clock + last.cycles);
         fill(step.clock.min(timing.line_cycles)..end.min(timing.line_cycles), line..line + 1, colour);
         fill(
             step.clock.saturating_sub(timing.line_cycles)..end.saturating_sub(timing.line_cycles),

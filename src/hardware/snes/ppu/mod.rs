@@ -115,13 +115,12 @@ impl Ppu {
     }
 
     pub fn load(&mut self, space: Space, offset: usize, bytes: &[u8]) {
-        for (address, &byte) in (offset..).zip(bytes) {
-            match space {
-                Space::Vram => self.vram.set_byte(address, byte),
-                Space::Cgram => self.cgram.set_byte(address, byte),
-                Space::Oam => self.oam.set_byte(address, byte),
-                Space::Bus => {}
-            }
+        let each = (offset..).zip(bytes.iter().copied());
+        match space {
+            Space::Vram => self.vram.load(offset, bytes),
+            Space::Cgram => each.for_each(|(address, byte)| self.cgram.set_byte(address, byte)),
+            Space::Oam => each.for_each(|(address, byte)| self.oam.set_byte(address, byte)),
+            Space::Bus => {}
         }
     }
 

@@ -76,12 +76,25 @@ impl Vram {
         self.plane_pixels[usize::from(index) % PLANE_WORDS]
     }
 
-    pub fn set_byte(&mut self, address: usize, value: u8) {
+    /// `offset` counts bytes.
+    pub fn load(&mut self, offset: usize, bytes: &[u8]) {
+        let (odd_start, rest) = bytes.split_at((offset % 2).min(bytes.len()));
+        let (words, odd_end) = rest.as_chunks();
+        odd_start.iter().for_each(|&byte| self.set_byte(offset, byte));
+        (offset.div_ceil(2)..).zip(words).for_each(|(index, &word)| self.set_word(index % WORDS, word));
+        odd_end.iter().for_each(|&byte| self.set_byte(offset + bytes.len() - 1, byte));
+    }
+
+    fn set_byte(&mut self, address: usize, value: u8) {
         let index = address / 2 % WORDS;
         let mut bytes = self.words[index].to_le_bytes();
         bytes[address % 2] = value;
-        let [low, high] = bytes;
-        self.words[index] = u16::from_le_bytes(bytes);
+        self.set_word(index, bytes);
+    }
+
+    #[inline(always)]
+    fn set_word(&mut self, index: usize, [low, high]: [u8; 2]) {
+        self.words[index] = u16::from_le_bytes([low, high]);
         self.two_bit_rows[index] = SPREAD[usize::from(low)] | SPREAD[usize::from(high)] << 1;
         self.four_bit_rows[index / 16 * 8 + index % 8] =
             self.two_bit_rows[index & !8] | self.two_bit_rows[index | 8] << 2;
@@ -137,5 +150,18 @@ impl Vram {
         };
         let mask = (1 << bits) - 1;
         address & !mask | address << 3 & mask | (address & mask) >> (bits - 3)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_load_can_start_and_end_in_the_middle_of_a_word() {
+        let mut vram = Vram::new();
+        vram.load(0, &[9; 6]);
+        vram.load(1, &[1, 2, 3, 4]);
+        assert_eq!([0, 1, 2].map(|address| vram.word(address)), [0x0109, 0x0302, 0x0904]);
     }
 }
