@@ -50,7 +50,9 @@ impl Snes {
         }
         self.pause_cpu();
         for number in each(active) {
-            self.cancel_dma(number);
+            if self.dma_pending != 0 {
+                self.cancel_dma(number);
+            }
             if self.channels[usize::from(number)].do_transfer {
                 self.transfer_unit(number);
             }

@@ -146,8 +146,7 @@ impl ColourMath {
 
 impl Ppu {
     #[inline(always)]
-    fn colours_of(&self, screen: &Screen) -> [u16; WIDTH] {
-        let mut row = [0; WIDTH];
+    fn colours_of(&self, screen: &Screen, row: &mut [u16; WIDTH]) {
         for (colour, &index) in row.iter_mut().zip(&screen.colours) {
             *colour = self.cgram.colours[usize::from(index)];
         }
@@ -159,7 +158,6 @@ impl Ppu {
                 }
             }
         }
-        row
     }
 
     fn colour_window(&self) -> Mask {
@@ -167,24 +165,28 @@ impl Ppu {
     }
 
     #[inline(always)]
-    pub(super) fn mix(&self) -> [u16; WIDTH] {
-        let mut row = self.colours_of(&self.main);
+    pub(super) fn mix(&self, row: &mut [u16; WIDTH]) {
+        self.colours_of(&self.main, row);
         if self.math.does_sums() || self.math.black != Area::Nowhere {
-            let sub = if self.math.needs_subscreen() { &self.colours_of(&self.sub) } else { &[0; WIDTH] };
+            let mut sub = [0; WIDTH];
+            if self.math.needs_subscreen() {
+                self.colours_of(&self.sub, &mut sub);
+            }
             let apply = match (self.math.subtract, self.math.halve) {
                 (false, false) => ColourMath::apply_to_line::<false, false>,
                 (false, true) => ColourMath::apply_to_line::<false, true>,
                 (true, false) => ColourMath::apply_to_line::<true, false>,
                 (true, true) => ColourMath::apply_to_line::<true, true>,
             };
-            apply(self.math, &mut row, sub, [&self.main.ranks, &self.sub.ranks], &self.colour_window());
+            apply(self.math, row, &sub, [&self.main.ranks, &self.sub.ranks], &self.colour_window());
         }
-        row
     }
 
     /// Even pixels come from the subscreen, and are treated as the main pixel before them was.
     pub(super) fn mix_hires(&self) -> [u16; 2 * WIDTH] {
-        let (main, sub, window) = (self.colours_of(&self.main), self.colours_of(&self.sub), self.colour_window());
+        let (mut main, mut sub, window) = ([0; WIDTH], [0; WIDTH], self.colour_window());
+        self.colours_of(&self.main, &mut main);
+        self.colours_of(&self.sub, &mut sub);
         let apply = if self.math.subtract { ColourMath::apply::<true, true> } else { ColourMath::apply::<false, true> };
         let mut row = [0; 2 * WIDTH];
         let (mut decision, mut previous) = (Decision::default(), 0);

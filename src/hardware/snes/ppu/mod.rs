@@ -156,7 +156,12 @@ impl Ppu {
             (0..self.mode.depths().len()).for_each(|layer| self.draw_background(layer, line));
         }
         self.draw_sprites(line);
-        if hires { self.push_row(&mut self.mix_hires(), picture) } else { self.push_row(&mut self.mix(), picture) }
+        if hires {
+            return self.push_row(&mut self.mix_hires(), picture);
+        }
+        let mut row = [0; WIDTH];
+        self.mix(&mut row);
+        self.push_row(&mut row, picture);
     }
 
     fn push_row(&self, row: &mut [u16], picture: &mut Picture) {

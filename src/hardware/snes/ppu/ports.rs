@@ -9,6 +9,7 @@ impl Ppu {
         self.forced_blank || beam == Beam::VBlank
     }
 
+    #[inline]
     pub fn write(&mut self, port: u8, value: u8, beam: Beam) -> Notes {
         let mut notes = if self.forced_blank { Notes::FORCED_BLANK } else { Notes::empty() };
         let open = self.memory_is_open(beam) || (port == 0x22 && beam == Beam::HBlank);

@@ -3,6 +3,8 @@
 const WORDS: usize = 0x8000;
 /// Mode 7 uses the first half.
 const PLANE_WORDS: usize = WORDS / 2;
+/// Room for any 16-bit index, which spares two checks on every Mode 7 pixel.
+const ANY_INDEX: usize = 1 << 16;
 
 /// Each bit of a byte moved to a byte of its own, leftmost pixel lowest.
 const SPREAD: [u64; 256] = {
@@ -23,8 +25,8 @@ pub struct Vram {
     two_bit_rows: Box<[u64; WORDS]>,
     four_bit_rows: Box<[u64; WORDS / 2]>,
     /// Mode 7's map, as where in `plane_pixels` each tile starts.
-    plane_map: Box<[u16; PLANE_WORDS]>,
-    plane_pixels: Box<[u8; PLANE_WORDS]>,
+    plane_map: Box<[u16; ANY_INDEX]>,
+    plane_pixels: Box<[u8; ANY_INDEX]>,
     /// VMAIN.
     pub control: u8,
     address: u16,
@@ -68,12 +70,12 @@ impl Vram {
     /// Where the pixels start of the tile in a cell of Mode 7's map.
     #[inline(always)]
     pub fn plane_tile(&self, cell: u16) -> u16 {
-        self.plane_map[usize::from(cell) % PLANE_WORDS]
+        self.plane_map[usize::from(cell)]
     }
 
     #[inline(always)]
     pub fn plane_pixel(&self, index: u16) -> u8 {
-        self.plane_pixels[usize::from(index) % PLANE_WORDS]
+        self.plane_pixels[usize::from(index)]
     }
 
     /// `offset` counts bytes.
