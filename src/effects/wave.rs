@@ -160,14 +160,14 @@ impl Design for Wave {
             // An interleaved wave has one copy for starts on even positions, and one for odd.
             let (length, start) = (one_period.len() + core.len(), (core.start + travelled as usize) % one_period.len());
             let copies = 1 + usize::from(self.direction == Direction::Interleaved);
-            let value = |index: usize| {
-                scrolled(
-                    base,
-                    sign(index % length + index / length) * nearest(one_period[index % length % one_period.len()]),
-                )
+            let offsets: Vec<_> = one_period.iter().map(|&offset| nearest(offset)).collect();
+            let copy = |first_row: usize| {
+                (first_row..)
+                    .zip(offsets.iter().cycle().take(length))
+                    .map(|(row, &offset)| scrolled(base, sign(row) * offset))
             };
             let first = start + (start + core.start) % copies * length;
-            track.travel = Some(Travel { values: (0..copies * length).map(value).collect(), rows: core, first });
+            track.travel = Some(Travel { values: (0..copies).flat_map(copy).collect(), rows: core, first });
         }
         Ok(())
     }

@@ -3,6 +3,8 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
+use foldhash::fast::RandomState;
+
 use super::Slot;
 use crate::files::hex::Bytes;
 use crate::files::size_text;
@@ -27,7 +29,7 @@ pub struct Layout {
     /// What is left of ROM and of RAM.
     free: [Range<u32>; 2],
     /// The latest copy of each block.
-    blocks: HashMap<Bytes, u32>,
+    blocks: HashMap<Bytes, u32, RandomState>,
 }
 
 impl Layout {
@@ -42,7 +44,7 @@ impl Layout {
             .iter()
             .filter(|block| block.space == Space::Bus)
             .map(|block| (console.without_mirrors(block.address), block.bytes.clone()));
-        Self { console, pinned: pinned.collect(), free, blocks: HashMap::new() }
+        Self { console, pinned: pinned.collect(), free, blocks: HashMap::default() }
     }
 
     /// Everything pinned that shares an address with `range`.

@@ -5,6 +5,8 @@ use std::ops::Range;
 use std::sync::{Arc, mpsc};
 use std::thread;
 
+use foldhash::fast::RandomState;
+
 use super::{Fault, Owner, Place, Plan, Program, Slot};
 use crate::files::hex::Bytes;
 use crate::files::size_text;
@@ -21,7 +23,7 @@ pub struct Loop {
     pub channels: Vec<Reel>,
     /// The registers that are written in V-blank, with a value for each frame.
     pub registers: Vec<(&'static Register, Vec<u32>)>,
-    blocks: HashSet<Bytes>,
+    blocks: HashSet<Bytes, RandomState>,
     data_bytes: usize,
 }
 
@@ -33,7 +35,7 @@ pub struct Reel {
     pub tables: Vec<Arc<Encoded>>,
     /// Which of them each frame uses.
     pub order: Vec<usize>,
-    index: HashMap<Arc<Encoded>, usize>,
+    index: HashMap<Arc<Encoded>, usize, RandomState>,
 }
 
 impl Reel {
@@ -54,12 +56,12 @@ impl Reel {
 impl Loop {
     fn new(program: &Program) -> Self {
         let reel =
-            |slot: &Slot| Reel { slot: slot.clone(), tables: Vec::new(), order: Vec::new(), index: HashMap::new() };
+            |slot: &Slot| Reel { slot: slot.clone(), tables: Vec::new(), order: Vec::new(), index: HashMap::default() };
         Self {
             length: 0,
             channels: program.slots.iter().map(reel).collect(),
             registers: Vec::new(),
-            blocks: HashSet::new(),
+            blocks: HashSet::default(),
             data_bytes: 0,
         }
     }

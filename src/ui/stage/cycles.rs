@@ -1,7 +1,8 @@
 //! What each line costs, as stacked bars against the console's limits.
 
-use egui::{Align2, Color32, ComboBox, Mesh, Rangef, Rect, RichText, Shape, Stroke, Ui, pos2};
+use egui::{Align2, Color32, ComboBox, Rangef, Rect, RichText, Shape, Stroke, Ui, pos2};
 
+use super::bars::Bars;
 use super::{Axis, well};
 use crate::hardware::Cost;
 use crate::lint::Severity;
@@ -55,21 +56,21 @@ pub fn show(ui: &mut Ui, session: &mut Session, shown: &Shown, rect: Rect, axis:
     let timing = &trace.timing;
     let full = 1.04 * timing.heaviest_line.unwrap_or(timing.hblank_budget).max(trace.peak().1) as f32;
     let x = |cycles: u32| (rect.left() + cycles as f32 / full * rect.width()).min(rect.right());
-    let mut mesh = Mesh::default();
+    let mut bars = Bars::default();
     for (line, cost) in (0..).zip(&trace.lines) {
         let row = timing.row_of_line(line);
-        let mut bar = |from: u32, to: u32, colour: Color32| {
-            mesh.add_colored_rect(axis.band(Rangef::new(x(from), x(to)), row..row + 1), colour)
+        let mut bar = |column: usize, from: u32, to: u32, colour: Color32| {
+            bars.add(column, Rangef::new(x(from), x(to)), row, colour)
         };
         // The faint part is what the line costs on its worst frame.
         let worst = session.live.budget.as_ref().and_then(|budget| budget.lines.get(usize::from(line)));
-        bar(cost.total(), worst.map_or(0, |&worst| worst).max(cost.total()), theme::NEUTRAL.gamma_multiply(0.3));
-        parts(shown, cost, by_kind).iter().fold(0, |start, part| {
-            bar(start, start + part.cycles, part.colour);
+        bar(0, cost.total(), worst.map_or(0, |&worst| worst).max(cost.total()), theme::NEUTRAL.gamma_multiply(0.3));
+        parts(shown, cost, by_kind).iter().zip(1..).fold(0, |start, (part, column)| {
+            bar(column, start, start + part.cycles, part.colour);
             start + part.cycles
         });
     }
-    ui.painter().add(mesh);
+    ui.painter().add(bars.mesh(axis));
     let marks = [
         Some((timing.hblank_budget, "H-blank", Severity::Warning)),
         timing.heaviest_line.map(|most| (most, "most", Severity::Error)),

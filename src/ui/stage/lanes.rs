@@ -1,7 +1,8 @@
 //! A lane for each channel: where its entries start, and where it sends. The last lane has the events.
 
-use egui::{Align2, Mesh, Rangef, Rect, Stroke, Ui, Vec2, pos2};
+use egui::{Align2, Rangef, Rect, Stroke, Ui, Vec2, pos2};
 
+use super::bars::Bars;
 use super::{Axis, well};
 use crate::project::Owner;
 use crate::project::action::When;
@@ -29,20 +30,19 @@ pub fn show(ui: &mut Ui, session: &mut Session, shown: &Shown, rect: Rect, axis:
     let lane = |index: usize| {
         Rangef::new(rect.left() + index as f32 * pitch + 1.0, rect.left() + (index + 1) as f32 * pitch - 1.0)
     };
-    let mut mesh = Mesh::default();
+    let mut bars = Bars::default();
     for (index, &channel) in channels.iter().enumerate() {
         let (x, colour) = (lane(index), shown.colour_of(Some(channel)));
         let notch = (x.min + x.span() * 0.3).round();
         for (row, marks) in shown.marks[usize::from(channel)].iter().enumerate().take(axis.rows) {
-            let band = axis.band(x, row..row + 1);
             if marks.intersects(Marks::ACTIVE | Marks::GENERAL_DMA) {
-                mesh.add_colored_rect(band, colour.gamma_multiply(0.22));
+                bars.add(0, x, row, colour.gamma_multiply(0.22));
             }
             if marks.intersects(Marks::SENDS | Marks::GENERAL_DMA) {
-                mesh.add_colored_rect(band.with_min_x(notch), colour);
+                bars.add(1, Rangef::new(notch, x.max), row, colour);
             }
             if marks.contains(Marks::STARTS_ENTRY) {
-                mesh.add_colored_rect(band.with_max_x(notch), ui.visuals().strong_text_color());
+                bars.add(2, Rangef::new(x.min, notch), row, ui.visuals().strong_text_color());
             }
         }
         ui.painter().text(
@@ -53,7 +53,7 @@ pub fn show(ui: &mut Ui, session: &mut Session, shown: &Shown, rect: Rect, axis:
             theme::ink(ui, colour),
         );
     }
-    ui.painter().add(mesh);
+    ui.painter().add(bars.mesh(axis));
     let response = widgets::area(ui, rect, "Channel lanes");
     let channel_at = |x: f32| channels.get(((x - rect.left()) / pitch) as usize).copied();
     if let Some((position, row)) = axis.pressed(&response) {

@@ -1,5 +1,6 @@
 //! The picture, the lanes, the curves and the cycles, side by side on one scanline axis.
 
+mod bars;
 mod curves;
 mod cycles;
 mod handles;
