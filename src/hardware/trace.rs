@@ -276,6 +276,11 @@ impl Trace {
         self.lines.iter().chain([&self.init]).map(|cost| cost.by_channel[usize::from(channel)]).sum()
     }
 
+    /// What the line that sets a row of the picture costs.
+    pub fn cost_of_row(&self, row: usize) -> Option<&Cost> {
+        self.lines.get(usize::from(self.timing.line_of_row(row)?))
+    }
+
     /// The first of the costliest lines, and its cost.
     pub fn peak(&self) -> (u16, u32) {
         (0..)

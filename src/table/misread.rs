@@ -22,9 +22,16 @@ fn fit(bytes: &[u8], target: Target) -> Fit {
 /// The target that `bytes` were evidently written for, if that is not `target`.
 pub fn intended_target(bytes: &[u8], target: Target) -> Option<Target> {
     let Target::Port { dmap, bbad } = target else { return None };
+    if dmap.is_indirect() {
+        return None;
+    }
     let is_same_port = |usual: &Target| matches!(usual, Target::Port { bbad: port, .. } if *port == bbad);
-    let usual = Target::choices(Console::Snes).into_iter().map(|choice| choice.0).filter(is_same_port);
-    usual.filter(|_| !dmap.is_indirect()).find(|&other| fit(bytes, other) > fit(bytes, target))
+    let own_fit = fit(bytes, target);
+    Target::choices(Console::Snes)
+        .into_iter()
+        .map(|choice| choice.0)
+        .filter(is_same_port)
+        .find(|&other| fit(bytes, other) > own_fit)
 }
 
 impl Table {

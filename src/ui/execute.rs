@@ -2,7 +2,6 @@
 
 use std::cmp::Reverse;
 
-use crate::hardware::Cost;
 use egui::{Event, Key, Modifiers};
 
 use super::Session;
@@ -11,7 +10,7 @@ use super::dialogs::{self, Dialog, Purpose};
 use super::opening::Next;
 use super::state::{Document, Tab};
 use super::tabs::rows;
-use crate::hardware::StepKind;
+use crate::hardware::{Cost, StepKind};
 use crate::import::Material;
 use crate::project::{Owner, Project};
 
@@ -138,8 +137,7 @@ impl Session {
     }
 
     fn go_to_next_peak(&mut self) {
-        let Some(trace) = self.live.shown.as_ref().map(|shown| shown.trace()) else { return };
-        let here = trace.timing.line_of_row(self.view.cursor).and_then(|line| trace.lines.get(usize::from(line)));
+        let here = self.live.shown.as_ref().and_then(|shown| shown.trace().cost_of_row(self.view.cursor));
         self.go_to_costliest_under(here.map_or(u32::MAX, Cost::total));
     }
 

@@ -38,12 +38,17 @@ impl Snes {
     }
 
     /// HDMA needs the channel's registers, so its general DMA is abandoned, even if it had not begun.
-    #[inline]
+    #[inline(always)]
     pub(super) fn cancel_dma(&mut self, number: u8) {
         if self.dma_pending & 1 << number != 0 {
-            self.dma_pending &= !(1 << number);
-            let left = u32::from(self.channels[usize::from(number)].count_or_pointer.wrapping_sub(1)) + 1;
-            self.spend(Step { bytes: left, ..Step::new(StepKind::DmaCut, Some(number), 0) });
+            self.cut_dma_short(number);
         }
+    }
+
+    #[cold]
+    fn cut_dma_short(&mut self, number: u8) {
+        self.dma_pending &= !(1 << number);
+        let left = u32::from(self.channels[usize::from(number)].count_or_pointer.wrapping_sub(1)) + 1;
+        self.spend(Step { bytes: left, ..Step::new(StepKind::DmaCut, Some(number), 0) });
     }
 }

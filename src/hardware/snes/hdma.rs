@@ -50,9 +50,7 @@ impl Snes {
         }
         self.pause_cpu();
         for number in each(active) {
-            if self.dma_pending != 0 {
-                self.cancel_dma(number);
-            }
+            self.cancel_dma(number);
             if self.channels[usize::from(number)].do_transfer {
                 self.transfer_unit(number);
             }

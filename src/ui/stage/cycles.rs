@@ -93,9 +93,7 @@ pub fn show(ui: &mut Ui, session: &mut Session, shown: &Shown, rect: Rect, axis:
         );
     }
     let response = widgets::area(ui, rect, "Cycle budget");
-    let cost_of = |row: usize| {
-        timing.line_of_row(row).and_then(|line| trace.lines.get(usize::from(line))).copied().unwrap_or_default()
-    };
+    let cost_of = |row: usize| trace.cost_of_row(row).copied().unwrap_or_default();
     if let Some((position, row)) = axis.pressed(&response) {
         let mut end = 0;
         let part = parts(shown, &cost_of(row), by_kind).into_iter().find(|part| {

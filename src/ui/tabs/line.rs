@@ -87,8 +87,7 @@ pub fn show(ui: &mut Ui, session: &mut Session, shown: &Shown, reveal: bool) {
 
 /// What each channel pays on the line, the dearest first.
 fn costs_by_channel(ui: &mut Ui, shown: &Shown, row: usize) {
-    let trace = shown.trace();
-    let Some(cost) = trace.timing.line_of_row(row).and_then(|line| trace.lines.get(usize::from(line))) else { return };
+    let Some(cost) = shown.trace().cost_of_row(row) else { return };
     let cycles_of = |slot: &Slot| cost.by_channel[usize::from(slot.channel)];
     let mut slots: Vec<&Slot> = shown.program.slots.iter().filter(|slot| cycles_of(slot) > 0).collect();
     slots.sort_by_key(|slot| std::cmp::Reverse(cycles_of(slot)));
@@ -102,7 +101,7 @@ fn costs_by_channel(ui: &mut Ui, shown: &Shown, row: usize) {
 
 fn summary(shown: &Shown, row: usize) -> String {
     let trace = shown.trace();
-    match trace.timing.line_of_row(row).and_then(|line| Some((line, trace.lines.get(usize::from(line))?))) {
+    match trace.timing.line_of_row(row).zip(trace.cost_of_row(row)) {
         Some((0, cost)) if !shown.console().has_flat_tables() => {
             format!("Line 0 costs {} cycles. Every channel must send here.", cost.total())
         }
