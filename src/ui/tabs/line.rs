@@ -141,7 +141,7 @@ fn channels(ui: &mut Ui, shown: &Shown, now: &[ChannelState], before: &[ChannelS
         shown.marks[usize::from(*channel)].iter().any(|marks| *marks != Marks::empty())
             || shown.trace().vblank.by_channel[usize::from(*channel)] > 0
     };
-    Grid::new("state").spacing([7.0, 0.0]).min_col_width(0.0).min_row_height(16.0).show(ui, |ui| {
+    Grid::new("state").spacing([6.0, 0.0]).min_col_width(0.0).min_row_height(16.0).show(ui, |ui| {
         ui.label("");
         for (name, _) in console.describe_channel(0, now[0]) {
             let help = console.dma_registers().iter().find(|register| register.name.trim_end_matches('x') == name);
