@@ -42,7 +42,8 @@ impl Easing {
 
     /// How much of the way is done when `t`, from 0 to 1, of the time has passed.
     pub fn apply(self, t: f32) -> f32 {
-        let ([a, b, c], t) = (self.polynomial(), f64::from(t));
+        let [a, b, c] = self.polynomial();
+        let t = f64::from(t);
         (t * (a + t * (b + t * c))) as f32
     }
 
@@ -156,10 +157,20 @@ impl Param {
 
     /// Adds to the value on every frame.
     pub fn shift(&mut self, amount: f32) {
+        let add = |value: &mut f32| *value = (*value + amount).clamp(-LARGEST, LARGEST);
         match self {
-            Self::Fixed(value) => *value += amount,
-            Self::Keyed(keys) => keys.iter_mut().for_each(|key| key.value += amount),
+            Self::Fixed(value) => add(value),
+            Self::Keyed(keys) => {
+                for key in keys {
+                    add(&mut key.value);
+                }
+            }
         }
+    }
+
+    /// The least and the most that it is on any frame.
+    pub fn extremes(&self) -> [f32; 2] {
+        self.keys().iter().fold([self.at(0); 2], |[least, most], key| [least.min(key.value), most.max(key.value)])
     }
 
     fn checked<E: de::Error>(self) -> Result<Self, E> {

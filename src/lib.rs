@@ -8,7 +8,11 @@
 // Without the app, much that only its editors call is left over.
 #![cfg_attr(not(feature = "gui"), allow(dead_code, unused_imports))]
 
+mod art;
 mod cli;
+mod compile;
+mod convert;
+mod diagnostics;
 mod effects;
 mod export;
 mod files;
@@ -17,15 +21,29 @@ mod import;
 mod keyframes;
 mod lint;
 mod project;
+mod scene_file;
 mod table;
 #[cfg(test)]
 mod testing;
 #[cfg(feature = "gui")]
 mod ui;
 
-pub use cli::run;
 pub use files::{Error, Result};
 pub use hardware::{Console, Picture};
-pub use project::SceneFile;
+pub use scene_file::SceneFile;
+use std::ffi::OsString;
+use std::process::ExitCode;
 #[cfg(feature = "gui")]
 pub use ui::App;
+
+/// Does what the `hdma-lab` program does with these arguments, the first of which is its own name.
+///
+/// The exit code is 0 on success, 1 for bad input and 2 for a bad call.
+pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> ExitCode {
+    #[cfg(feature = "gui")]
+    let open_app = ui::launch;
+    #[cfg(not(feature = "gui"))]
+    let open_app = |_| Err(Error::new("this build has no window; `hdma-lab --help` lists the commands"));
+    diagnostics::install();
+    cli::run(arguments, open_app)
+}

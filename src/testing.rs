@@ -1,17 +1,42 @@
 //! What the unit tests share.
 
-use std::path::Path;
+use std::cell::Cell;
+use std::path::{Path, PathBuf};
 
 use proptest::prelude::*;
-use proptest::test_runner::{Config, RngSeed};
+use proptest::test_runner::{Config, RngSeed, TestRunner};
 
+use crate::compile::{Compiled, Resources};
 use crate::hardware::{Detail, Frame, Machine, Setup, script};
-use crate::project::{Program, Project, Resources, presets};
+use crate::project::{Project, presets};
 
 /// The same cases on every run. `PROPTEST_CASES` asks for more, which turns a test into a fuzzer.
 pub fn seeded(cases: u32) -> Config {
     let cases = std::env::var("PROPTEST_CASES").ok().and_then(|cases| cases.parse().ok()).unwrap_or(cases);
     Config { cases, rng_seed: RngSeed::Fixed(0x2100), failure_persistence: None, ..Config::default() }
+}
+
+/// Runs a property of damaged input. `is_accepted` checks what it can, and says whether the input got through.
+/// A reader that refused everything would pass any such check, so between a tenth and nine tenths must get through.
+pub fn check_damaged<S: Strategy>(cases: u32, strategy: S, is_accepted: impl Fn(S::Value) -> bool) {
+    let config = seeded(cases);
+    let cases = config.cases;
+    let accepted = Cell::new(0);
+    let outcome = TestRunner::new(config).run(&strategy, |value| {
+        accepted.set(accepted.get() + u32::from(is_accepted(value)));
+        Ok(())
+    });
+    outcome.unwrap_or_else(|failure| panic!("{failure}"));
+    assert!((cases / 10..=cases * 9 / 10).contains(&accepted.get()), "{} of {cases} were accepted", accepted.get());
+}
+
+pub fn data(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data").join(path)
+}
+
+/// A project of `tests/data/faults`.
+pub fn faulty(name: &str) -> Project {
+    crate::SceneFile::open(data(&format!("faults/{name}.ron"))).unwrap().project().unwrap()
 }
 
 /// A register script, with `;` for line ends.
@@ -29,17 +54,17 @@ pub fn preset(id: &str) -> Project {
     presets::all().find(|preset| preset.id == id).unwrap().project().unwrap()
 }
 
-pub fn compile(project: &Project) -> Program {
-    Program::new(project, &mut Resources::default()).unwrap()
+pub fn compile(project: &Project) -> Compiled {
+    Compiled::new(project, &mut Resources::default()).unwrap()
 }
 
-pub fn preview(project: &Project, frame: u32) -> Frame {
-    compile(project).preview(frame, Detail::Everything).unwrap().frame
+pub fn simulate(project: &Project, frame: u32) -> Frame {
+    compile(project).simulate(frame, Detail::Everything).unwrap().frame
 }
 
 /// The scripts in a folder of `tests/data`, with their names.
 pub fn scripts(folder: &str) -> Vec<(String, Setup)> {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data").join(folder);
+    let folder = data(folder);
     let paths = folder
         .read_dir()
         .unwrap()

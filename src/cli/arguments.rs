@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use clap::builder::PossibleValue;
 use clap::{Args, Parser, Subcommand, ValueEnum, value_parser};
 
 use crate::export::animation::MAX_SCALE;
@@ -179,4 +180,37 @@ fn parse_dialect(name: &str) -> Result<Dialect, String> {
         .into_iter()
         .find(|dialect| dialect.name().eq_ignore_ascii_case(name))
         .ok_or_else(|| format!("the dialects are {}", Dialect::ALL.map(Dialect::name).join(", ")))
+}
+
+impl ValueEnum for Console {
+    fn value_variants<'a>() -> &'a [Self] {
+        &Self::ALL
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        Some(PossibleValue::new(self.keyword()))
+    }
+}
+
+impl ValueEnum for Format {
+    fn value_variants<'a>() -> &'a [Self] {
+        &Self::ALL
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        Some(PossibleValue::new(self.keyword()))
+    }
+}
+
+impl ValueEnum for Mapping {
+    fn value_variants<'a>() -> &'a [Self] {
+        &Self::ALL
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        Some(PossibleValue::new(match self {
+            Self::LoRom => "lorom",
+            Self::HiRom => "hirom",
+        }))
+    }
 }

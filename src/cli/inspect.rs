@@ -9,13 +9,13 @@ use serde_json::json;
 
 use super::arguments::CheckFormat;
 use super::print;
+use crate::SceneFile;
+use crate::compile::{Compiled, Resources};
 use crate::files::text::counted;
 use crate::files::{self, Error, Result};
 use crate::hardware::{Detail, Machine};
 use crate::lint::{Problems, Severity};
-use crate::project::SceneFile;
 use crate::project::file::Input;
-use crate::project::{Program, Resources};
 
 pub fn render(file: &SceneFile, frame: u32, output: &Path) -> Result<()> {
     files::write(output, &file.render(frame)?.to_image().to_png()?)
@@ -57,11 +57,12 @@ pub fn check(file: &SceneFile, format: CheckFormat) -> Result<ExitCode> {
 }
 
 pub fn budget(file: &SceneFile) -> Result<()> {
-    let program = file.program(&mut Resources::default())?;
+    let compiled = file.compiled(&mut Resources::default())?;
     let start = Instant::now();
-    let budget = program.budget(|| false).map_err(|fault| file.explain(&program.project, &fault))?.unwrap_or_default();
+    let budget =
+        compiled.budget(|| false).map_err(|fault| file.explain(&compiled.project, &fault))?.unwrap_or_default();
     let report = json!({
-        "frames": program.project.loop_length,
+        "frames": compiled.project.loop_length,
         "worst_frame": budget.worst_frame,
         "worst_line": budget.worst_line,
         "worst_line_cycles": budget.worst_cycles,
@@ -78,17 +79,20 @@ pub fn bench(file: &SceneFile, frames: u32) -> Result<()> {
         Input::Script(setup) => {
             let mut machine = Machine::new(setup).map_err(|error| error.in_file(file.path()))?;
             let start = Instant::now();
-            (0..frames).for_each(|_| drop(black_box(machine.run(&setup.frame, Detail::Picture))));
+            for _ in 0..frames {
+                drop(black_box(machine.run(&setup.frame, Detail::Picture)));
+            }
             start.elapsed()
         }
         Input::Project(project) => {
-            let (mut resources, explain) = (Resources::default(), |fault| file.explain(project, &fault));
+            let mut resources = Resources::default();
+            let explain = |fault| file.explain(project, &fault);
             let mut machine =
-                Program::new(project, &mut resources).and_then(|program| program.machine()).map_err(explain)?;
+                Compiled::new(project, &mut resources).and_then(|compiled| compiled.machine()).map_err(explain)?;
             let start = Instant::now();
             for frame in 0..frames {
-                let setup = Program::new(project, &mut resources)
-                    .and_then(|program| program.frame_setup(frame))
+                let setup = Compiled::new(project, &mut resources)
+                    .and_then(|compiled| compiled.frame_setup(frame))
                     .map_err(explain)?;
                 black_box(machine.run(&setup, Detail::Picture));
             }

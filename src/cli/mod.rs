@@ -1,25 +1,27 @@
 //! The command line.
 
 mod arguments;
+mod export;
+mod import;
 mod inspect;
 mod trace;
-mod transfer;
 
 use std::ffi::OsString;
 use std::io::{ErrorKind, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use arguments::{Arguments, Command};
 use clap::Parser;
 
+use crate::SceneFile;
 use crate::files::{Error, Result};
-use crate::project::SceneFile;
 
-/// Does what the `hdma-lab` program does with these arguments, the first of which is its own name.
-///
-/// The exit code is 0 on success, 1 for bad input and 2 for a bad call.
-pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> ExitCode {
+/// `open_app` is what happens when there is no command.
+pub fn run(
+    arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>,
+    open_app: fn(Option<PathBuf>) -> Result<()>,
+) -> ExitCode {
     let Arguments { command, file } = match Arguments::try_parse_from(arguments) {
         Ok(arguments) => arguments,
         Err(error) => {
@@ -38,29 +40,26 @@ pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> 
 
 fn execute(command: Command) -> Result<ExitCode> {
     match command {
-        Command::Render { file, frame, output } => inspect::render(&SceneFile::open(&file)?, frame, &output)?,
+        Command::Render { file, frame, output } => inspect::render(&open_for(&file, &output)?, frame, &output)?,
         Command::Trace { file, frame, format } => {
             print(trace::format(&SceneFile::open(&file)?.trace(frame)?, format)?.as_bytes())?
         }
         Command::Check { file, format } => return inspect::check(&SceneFile::open(&file)?, format),
         Command::Budget { file } => inspect::budget(&SceneFile::open(&file)?)?,
         Command::Bench { file, frames } => inspect::bench(&SceneFile::open(&file)?, frames)?,
-        Command::Export(options) => transfer::export(&options)?,
-        Command::Import(options) => transfer::import(&options)?,
-        Command::Animate { file, scale, output } => transfer::animate(&SceneFile::open(&file)?, scale.into(), &output)?,
-        Command::Preset { name, output } => transfer::preset(name.as_deref(), output.as_deref())?,
+        Command::Export(options) => export::export(&open_for(&options.file, &options.output)?, &options)?,
+        Command::Import(options) => import::import(&options)?,
+        Command::Animate { file, scale, output } => export::animate(&open_for(&file, &output)?, scale.into(), &output)?,
+        Command::Preset { name, output } => export::preset(name.as_deref(), output.as_deref())?,
     }
     Ok(ExitCode::SUCCESS)
 }
 
-#[cfg(feature = "gui")]
-fn open_app(file: Option<PathBuf>) -> Result<()> {
-    crate::ui::launch(file)
-}
-
-#[cfg(not(feature = "gui"))]
-fn open_app(_: Option<PathBuf>) -> Result<()> {
-    Err(Error::new("this build has no window; `hdma-lab --help` lists the commands"))
+/// Opens the input of a command that will write `output`.
+fn open_for(input: &Path, output: &Path) -> Result<SceneFile> {
+    let file = SceneFile::open(input)?;
+    crate::files::check_not_an_input(output, &file.inputs())?;
+    Ok(file)
 }
 
 /// A reader that has gone away, as `head` does, is no error.

@@ -86,8 +86,9 @@ fn to_csv(trace: &Trace) -> csv::Result<String> {
         let moves = matches!(step.kind, StepKind::Data | StepKind::Dma);
         let reads = moves || matches!(step.kind, StepKind::Header | StepKind::Pointer);
         let register = moves.then(|| trace.console.name_at(step.address));
-        let (source, address, value) =
-            (reads.then_some(step.source), moves.then_some(step.address), reads.then_some(step.value));
+        let source = reads.then_some(step.source);
+        let address = moves.then_some(step.address);
+        let value = reads.then_some(step.value);
         out.serialize((
             phase,
             step.line,

@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::curve::field_of;
-use super::{Axis, Canvas, Design, Outcome, Stage, row_range, unmeasured};
-use crate::hardware::Console;
+use super::{Axis, Generator, LineValues, Outcome, SceneState, row_range, unmeasured};
+use crate::hardware::{Console, Probe};
 use crate::keyframes::Param;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -36,6 +36,32 @@ impl Band {
 }
 
 impl Bands {
+    /// Goes to another register. A value keeps its field if the register has one of that name, and otherwise takes
+    /// the first that is free. Gives the fields whose values find no place.
+    pub fn set_register(&mut self, probe: Probe) -> Vec<String> {
+        self.register = probe.name();
+        let mut names: Vec<String> = self.bands.iter().flat_map(|band| band.fields.keys().cloned()).collect();
+        names.sort();
+        names.dedup();
+        let mut free = probe
+            .number_fields()
+            .iter()
+            .filter(|field| !names.iter().any(|name| name.eq_ignore_ascii_case(field.name)));
+        let mut lost = Vec::new();
+        for name in names.iter().filter(|name| field_of(probe, name).is_err()) {
+            let field = free.next();
+            for band in &mut self.bands {
+                if let (Some(value), Some(field)) = (band.fields.remove(name), field) {
+                    band.fields.insert(field.name.to_owned(), value);
+                }
+            }
+            if field.is_none() {
+                lost.push(name.clone());
+            }
+        }
+        lost
+    }
+
     /// A letterbox.
     pub fn starter(console: Console) -> Self {
         let (register, fields): (_, &[_]) = match console {
@@ -51,21 +77,23 @@ impl Bands {
     }
 }
 
-impl Design for Bands {
-    fn prepare(&self, stage: &mut Stage) -> Outcome {
-        stage.make_visible(&self.register)
+impl Generator for Bands {
+    fn prepare(&self, scene: &mut SceneState) -> Outcome {
+        scene.make_visible(&self.register)
     }
 
-    fn paint(&self, canvas: &mut Canvas<'_>) -> Outcome {
-        let (probe, frame, height) = (canvas.stage.probe(&self.register)?, canvas.frame, canvas.height);
-        let values = &mut canvas.track(probe).values;
+    fn paint(&self, lines: &mut LineValues<'_>) -> Outcome {
+        let probe = lines.probe(&self.register)?;
+        let frame = lines.frame;
+        let height = lines.height;
+        let values = &mut lines.track(probe).values;
         for band in &self.bands {
             for (name, param) in &band.fields {
                 let field = field_of(probe, name)?;
                 let steps = field.steps(param.at(frame).into());
-                values[row_range(&band.top, &band.bottom, frame, height)]
-                    .iter_mut()
-                    .for_each(|value| *value = field.with(*value, steps));
+                for value in values[row_range(&band.top, &band.bottom, frame, height)].iter_mut() {
+                    *value = field.with(*value, steps);
+                }
             }
         }
         Ok(())

@@ -2,9 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Axis, Canvas, Design, Outcome, Stage, row_range};
+use super::{Axis, Generator, LineValues, Outcome, SceneState, row_range};
 use crate::files::text::quoted;
-use crate::hardware::{Console, Field, Probe};
+use crate::hardware::{Console, Field, FieldKind, Probe};
 use crate::keyframes::Param;
 
 pub fn field_of(probe: Probe, name: &str) -> Result<&'static Field, String> {
@@ -40,15 +40,25 @@ impl Destination {
         }
     }
 
+    /// Goes to another register, and to the same field if it has that.
+    pub fn set_register(&mut self, probe: Probe) {
+        self.register = probe.name();
+        if field_of(probe, &self.field).is_err() {
+            let field = &probe.number_fields()[0];
+            self.field = field.name.to_owned();
+            self.add = field.kind == FieldKind::Signed;
+        }
+    }
+
     pub(super) fn paint(
         &self,
-        canvas: &mut Canvas<'_>,
+        lines: &mut LineValues<'_>,
         mut number_of: impl FnMut(usize) -> Result<f64, String>,
     ) -> Outcome {
-        let probe = canvas.stage.probe(&self.register)?;
-        let (field, rows) =
-            (field_of(probe, &self.field)?, row_range(&self.top, &self.bottom, canvas.frame, canvas.height));
-        for (value, row) in canvas.track(probe).values[rows.clone()].iter_mut().zip(rows) {
+        let probe = lines.probe(&self.register)?;
+        let field = field_of(probe, &self.field)?;
+        let rows = row_range(&self.top, &self.bottom, lines.frame, lines.height);
+        for (value, row) in lines.track(probe).values[rows.clone()].iter_mut().zip(rows) {
             let before = if self.add { field.get(*value) as f64 / field.scale() } else { 0.0 };
             *value = field.with(*value, field.steps(before + number_of(row)?));
         }
@@ -90,14 +100,14 @@ impl Freehand {
     }
 }
 
-impl Design for Freehand {
-    fn prepare(&self, stage: &mut Stage) -> Outcome {
-        stage.make_visible(&self.destination.register)
+impl Generator for Freehand {
+    fn prepare(&self, scene: &mut SceneState) -> Outcome {
+        scene.make_visible(&self.destination.register)
     }
 
-    fn paint(&self, canvas: &mut Canvas<'_>) -> Outcome {
-        let gain = self.gain.at(canvas.frame);
-        self.destination.paint(canvas, |row| Ok((self.value(row) * gain).into()))
+    fn paint(&self, lines: &mut LineValues<'_>) -> Outcome {
+        let gain = self.gain.at(lines.frame);
+        self.destination.paint(lines, |row| Ok((self.value(row) * gain).into()))
     }
 
     fn params(&mut self) -> Vec<(Axis, &mut Param)> {

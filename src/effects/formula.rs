@@ -6,7 +6,7 @@ use exmex::{BinOp, Express, FlatEx, MakeOperators, Operator};
 use serde::{Deserialize, Serialize};
 
 use super::curve::Destination;
-use super::{Axis, Canvas, Design, Outcome, Stage};
+use super::{Axis, Generator, LineValues, Outcome, SceneState};
 use crate::files::text::quoted;
 use crate::hardware::Console;
 use crate::keyframes::Param;
@@ -155,19 +155,21 @@ impl Formula {
     }
 }
 
-impl Design for Formula {
-    fn prepare(&self, stage: &mut Stage) -> Outcome {
-        stage.make_visible(&self.destination.register)
+impl Generator for Formula {
+    fn prepare(&self, scene: &mut SceneState) -> Outcome {
+        scene.make_visible(&self.destination.register)
     }
 
-    fn paint(&self, canvas: &mut Canvas<'_>) -> Outcome {
-        let (parsed, frame) = (self.expression.parsed()?, canvas.frame);
-        let mut ours =
-            [0.0, frame.into(), f64::from(frame) / f64::from(canvas.stage.loop_length), canvas.height as f64];
+    fn paint(&self, lines: &mut LineValues<'_>) -> Outcome {
+        let parsed = self.expression.parsed()?;
+        let frame = lines.frame;
+        let mut ours = [0.0, frame.into(), f64::from(frame) / f64::from(lines.scene.loop_length), lines.height as f64];
         let mut arguments = vec![0.0; parsed.variables.len()];
-        self.destination.paint(canvas, |row| {
+        self.destination.paint(lines, |row| {
             ours[0] = row as f64;
-            arguments.iter_mut().zip(&parsed.variables).for_each(|(argument, &variable)| *argument = ours[variable]);
+            for (argument, &variable) in arguments.iter_mut().zip(&parsed.variables) {
+                *argument = ours[variable];
+            }
             let number = parsed.tree.eval(&arguments).ok().filter(|number| number.is_finite());
             number.ok_or_else(|| {
                 format!("the formula has no value on line {row} of frame {frame}; is something divided by zero?")

@@ -4,7 +4,7 @@ use palette::convert::FromColorUnclamped;
 use palette::{Hsv, LinSrgb, Mix, Oklab, Srgb};
 use serde::{Deserialize, Serialize};
 
-use super::{Axis, Canvas, Design, Outcome, Paint, Rgb, Stage, nearest, paint_of, rgb_at, unmeasured};
+use super::{Axis, Generator, LineValues, Outcome, Paint, Rgb, SceneState, nearest, paint_of, rgb_at, unmeasured};
 use crate::files::image::Image;
 use crate::hardware::{Colour, Console, Probe};
 use crate::keyframes::{Easing, Param};
@@ -116,7 +116,8 @@ impl Gradient {
         let mut rows = vec![stops.first().map_or([0; 3], |stop| stop.1); height];
         let first_row = |position: f32| (position.ceil() as usize).min(height);
         for pair in stops.windows(2) {
-            let ((top, from, easing), (bottom, to, _)) = (pair[0], pair[1]);
+            let (top, from, easing) = pair[0];
+            let (bottom, to, _) = pair[1];
             let mix = self.space.mixer([from, to]);
             for (row, colour) in rows.iter_mut().enumerate().take(first_row(bottom)).skip(first_row(top)) {
                 *colour = mix(easing.apply((row as f32 - top) / (bottom - top))).into_format::<u8>().into();
@@ -175,61 +176,60 @@ impl Gradient {
         self.stops.sort_by(|first, second| first.row.at(0).total_cmp(&second.row.at(0)));
     }
 
-    fn paint_brightness(&self, canvas: &mut Canvas<'_>) {
-        let (name, most) = match canvas.stage.console {
-            Console::Snes => ("INIDISP", 15),
-            Console::Gba => ("BLDY", 16),
-            Console::Nds => ("MASTER_BRIGHT", 16),
-        };
-        let (field, ideal) = (canvas.register(name).fields[0], self.ideal(canvas.frame, canvas.height));
-        for (row, (value, [red, green, blue])) in canvas.values(name).iter_mut().zip(ideal).enumerate() {
+    fn paint_brightness(&self, lines: &mut LineValues<'_>) {
+        let (register, [black, full]) = lines.scene.console.brightness(lines.screen);
+        let field = register.fields[0];
+        let most = black.max(full);
+        let ideal = self.ideal(lines.frame, lines.height);
+        let values = &mut lines.track(Probe::Register(register)).values;
+        for (row, (value, [red, green, blue])) in values.iter_mut().zip(ideal).enumerate() {
             let level = i32::from(self.level(
                 row,
                 0.299 * f32::from(red) + 0.587 * f32::from(green) + 0.114 * f32::from(blue),
                 most,
             ));
-            // The handhelds are told how much to darken.
-            *value = field.with(*value, if most == 15 { level } else { most - level }.into());
+            *value = field.with(*value, (black + level * (full - black).signum()).into());
         }
     }
 }
 
-impl Design for Gradient {
-    fn prepare(&self, stage: &mut Stage) -> Outcome {
-        match (self.output, stage.console) {
+impl Generator for Gradient {
+    fn prepare(&self, scene: &mut SceneState) -> Outcome {
+        match (self.output, scene.console) {
             _ if self.stops.is_empty() => return Err("a gradient needs at least one stop".to_owned()),
             (Output::Palette(256..), _) => return Err("a palette entry is a number from 0 to 255".to_owned()),
             (Output::FixedColour { blend, layers }, Console::Snes) => {
-                stage.set_bits("CGADSUB", (layers & 0x3F).into(), 0xFF);
-                stage.set("CGADSUB", "subtract", blend == Blend::Subtract);
-                stage.set("CGADSUB", "halve", blend == Blend::Average);
+                scene.set_bits("CGADSUB", (layers & 0x3F).into(), 0xFF);
+                scene.set("CGADSUB", "subtract", blend == Blend::Subtract);
+                scene.set("CGADSUB", "halve", blend == Blend::Average);
                 // Behind an empty subscreen the fixed colour shows anyway, and games keep layers there.
                 if layers != BACKDROP || blend != Blend::Add {
-                    stage.set("CGWSEL", "subscreen", false);
+                    scene.set("CGWSEL", "subscreen", false);
                 }
             }
             (Output::FixedColour { .. }, console) => {
                 return Err(format!("the {} has no fixed colour; use the backdrop", console.name()));
             }
-            (Output::Brightness, Console::Gba) => stage.set_bits("BLDCNT", 0xFF, 0xFF),
-            (Output::Brightness, Console::Nds) => stage.set("MASTER_BRIGHT", "toward", 2),
+            (Output::Brightness, Console::Gba) => scene.set_bits("BLDCNT", 0xFF, 0xFF),
+            (Output::Brightness, Console::Nds) => scene.set("MASTER_BRIGHT", "toward", 2),
             (Output::Brightness | Output::Palette(_), _) => {}
         }
         Ok(())
     }
 
-    fn paint(&self, canvas: &mut Canvas<'_>) -> Outcome {
+    fn paint(&self, lines: &mut LineValues<'_>) -> Outcome {
         let probe = match self.output {
-            Output::Palette(entry) => Probe::Colour(entry + 512 * canvas.screen as u16),
-            Output::FixedColour { .. } => Probe::Register(canvas.register("FIXED_COLOUR")),
+            Output::Palette(entry) => Probe::Colour(entry + lines.scene.console.backdrop(lines.screen)),
+            Output::FixedColour { .. } => Probe::Register(lines.register("FIXED_COLOUR")),
             Output::Brightness => {
-                self.paint_brightness(canvas);
+                self.paint_brightness(lines);
                 return Ok(());
             }
         };
-        let colours = self.colours(canvas.frame, canvas.height);
-        let track = canvas.track(probe);
-        (track.values, track.split) = (colours.into_iter().map(|colour| colour.0.into()).collect(), self.split);
+        let colours = self.colours(lines.frame, lines.height);
+        let track = lines.track(probe);
+        track.values = colours.into_iter().map(|colour| colour.0.into()).collect();
+        track.split = self.split;
         Ok(())
     }
 

@@ -1,8 +1,8 @@
 //! Packs painted tracks into as few channels as the console allows.
 
-use super::canvas::{Canvas, Track};
+use super::line_values::{LineValues, RegisterValues};
 use crate::hardware::snes::fixed_colour_bytes;
-use crate::hardware::{Access, Colour, Console, Probe, Target};
+use crate::hardware::{Access, Colour, Console, Probe, Register, Role, Target};
 use crate::table::{Encoded, Rows, Sends, Shared, decode, indirect, shortest};
 
 /// Which of a game's two scroll variables is added to a value.
@@ -12,14 +12,16 @@ pub enum Camera {
     Y,
 }
 
+/// The same on every frame: the first register's address, and which part of it a lane is.
+pub type LaneId = (u32, usize);
+
 /// What one channel sends.
 #[derive(Debug, Clone)]
 pub struct Lane {
-    /// The same on every frame: the first register's address, and which part of it this is.
-    pub id: (u32, usize),
+    pub id: LaneId,
     /// Direct. [`Self::encode`] can make it indirect.
     pub target: Target,
-    pub owners: Vec<usize>,
+    pub effects: Vec<usize>,
     pub animated: bool,
     /// For each value of a unit, the camera that it follows.
     pub camera: Vec<Option<Camera>>,
@@ -31,11 +33,11 @@ pub struct Lane {
 }
 
 impl Lane {
-    fn new(track: &Track, part: usize, target: Target, bytes: Vec<u8>) -> Self {
+    fn new(track: &RegisterValues, part: usize, target: Target, bytes: Vec<u8>) -> Self {
         Self {
             id: (track.probe.address(), part),
             target,
-            owners: track.owners.clone(),
+            effects: track.effects.clone(),
             animated: track.animated,
             camera: Vec::new(),
             rows: Rows { unit_bytes: target.unit_bytes(), bytes },
@@ -46,26 +48,32 @@ impl Lane {
     }
 
     /// Neighbouring registers, one after the other.
-    fn of(tracks: &[&Track], target: Target) -> Self {
+    fn of(tracks: &[&RegisterValues], target: Target) -> Self {
         let unit_bytes = target.unit_bytes();
-        let (mut bytes, mut offset) = (vec![0; unit_bytes * tracks[0].values.len()], 0);
+        let mut bytes = vec![0; unit_bytes * tracks[0].values.len()];
+        let mut offset = 0;
         for track in tracks {
             let width = track.probe.bytes() as usize;
             for (unit, value) in bytes.chunks_exact_mut(unit_bytes).zip(&track.values) {
-                unit[offset..][..width].iter_mut().zip(value.to_le_bytes()).for_each(|(byte, new)| *byte = new);
+                for (byte, new) in unit[offset..][..width].iter_mut().zip(value.to_le_bytes()) {
+                    *byte = new;
+                }
             }
             offset += width;
         }
         let mut lane = Self::new(tracks[0], 0, target, bytes);
-        lane.owners = tracks.iter().flat_map(|track| track.owners.iter().copied()).collect();
-        lane.owners.sort_unstable();
-        lane.owners.dedup();
+        lane.effects = tracks.iter().flat_map(|track| track.effects.iter().copied()).collect();
+        lane.effects.sort_unstable();
+        lane.effects.dedup();
         lane.animated = tracks.iter().any(|track| track.animated);
         if tracks.iter().any(|track| track.follows_camera) {
-            let axis = |track: &Track| if track.probe.name().contains("HOFS") { Camera::X } else { Camera::Y };
+            let axis = |track: &RegisterValues| match track.probe {
+                Probe::Register(Register { role: Role::Scroll { vertical: false, .. }, .. }) => Camera::X,
+                _ => Camera::Y,
+            };
             lane.camera = tracks.iter().map(|track| track.follows_camera.then(|| axis(track))).collect();
         }
-        if let [Track { travel: Some(travel), .. }] = tracks {
+        if let [RegisterValues { travel: Some(travel), .. }] = tracks {
             let bytes: Vec<u8> = travel.values.iter().flat_map(|&value| (value as u16).to_le_bytes()).collect();
             lane.shared = Some(Shared { bytes: bytes.into(), lines: travel.rows.clone(), offset: 2 * travel.first });
         }
@@ -107,18 +115,18 @@ impl Lane {
     }
 }
 
-impl Canvas<'_> {
+impl LineValues<'_> {
     /// In the order in which their channels must run.
     pub fn lanes(&self) -> Vec<Lane> {
-        let mut tracks: Vec<&Track> = self.tracks.iter().collect();
+        let mut tracks: Vec<&RegisterValues> = self.tracks.iter().collect();
         tracks.sort_by_key(|track| track.probe.address());
-        let console = self.stage.console;
+        let console = self.scene.console;
         if console == Console::Snes {
             return tracks.chunk_by(|first, second| share_snes_channel(first, second)).flat_map(snes_lanes).collect();
         }
         let runs =
             tracks.chunk_by(|first, second| first.probe.address() + first.probe.bytes() == second.probe.address());
-        let target = |run: &[&Track]| {
+        let target = |run: &[&RegisterValues]| {
             Target::hblank(console, run[0].probe.address(), run.iter().map(|track| track.probe.bytes()).sum())
         };
         runs.map(|run| Lane::of(run, target(run))).collect()
@@ -126,13 +134,13 @@ impl Canvas<'_> {
 }
 
 /// Different effects keep to their own channels, since each then sends only when it has to.
-fn share_snes_channel(first: &Track, second: &Track) -> bool {
+fn share_snes_channel(first: &RegisterValues, second: &RegisterValues) -> bool {
     let (Probe::Register(low), Probe::Register(high)) = (first.probe, second.probe) else { return false };
     let alike = low.access == high.access && low.access != Access::Components && low.address != 0x2100;
-    alike && low.address + 1 == high.address && first.owners.iter().any(|owner| second.owners.contains(owner))
+    alike && low.address + 1 == high.address && first.effects.iter().any(|effect| second.effects.contains(effect))
 }
 
-fn snes_lanes(run: &[&Track]) -> Vec<Lane> {
+fn snes_lanes(run: &[&RegisterValues]) -> Vec<Lane> {
     let track = run[0];
     let register = match track.probe {
         Probe::Colour(index) => return palette_lanes(track, index as u8),
@@ -144,7 +152,8 @@ fn snes_lanes(run: &[&Track]) -> Vec<Lane> {
         return vec![Lane::new(track, 0, Target::of(Console::Snes, track.probe), twice)];
     }
     let twice = register.access == Access::Twice;
-    let (mut lanes, mut rest) = (Vec::new(), run);
+    let mut lanes = Vec::new();
+    let mut rest = run;
     while let Some(first) = rest.first() {
         let (count, pattern) = match (twice, rest.len()) {
             (true, 1) => (1, 2),
@@ -159,7 +168,7 @@ fn snes_lanes(run: &[&Track]) -> Vec<Lane> {
     lanes
 }
 
-fn palette_lanes(track: &Track, index: u8) -> Vec<Lane> {
+fn palette_lanes(track: &RegisterValues, index: u8) -> Vec<Lane> {
     if !track.split {
         let bytes = track.values.iter().flat_map(|&colour| [index, index, colour as u8, (colour >> 8) as u8]).collect();
         return vec![Lane::new(track, 0, Target::port(3, 0x21), bytes)];
@@ -173,7 +182,7 @@ fn palette_lanes(track: &Track, index: u8) -> Vec<Lane> {
 }
 
 /// One write to COLDATA sets any components to one level, and one channel can make two writes a line.
-fn fixed_colour_lanes(track: &Track) -> Vec<Lane> {
+fn fixed_colour_lanes(track: &RegisterValues) -> Vec<Lane> {
     const LEVEL: u8 = 31;
     let colours: Vec<[u8; 3]> = track.values.iter().map(|&colour| fixed_colour_bytes(Colour(colour as u16))).collect();
     let lane = |part: usize, width: usize, bytes: Vec<u8>| {

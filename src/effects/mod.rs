@@ -1,30 +1,30 @@
 //! Effects: parameters and a frame number in, per-line register values out.
 //!
-//! Effects paint on one [`Canvas`] in turn, so a wave rides on the parallax before it. What they have
+//! Effects paint on one [`LineValues`] in turn, so a wave rides on the parallax before it. What they have
 //! painted is then packed into [`Lane`]s, one for each channel. No effect ever paints a pixel.
 
 pub mod bands;
-mod canvas;
 pub mod curve;
 pub mod formula;
 pub mod gradient;
 mod lanes;
+mod line_values;
 pub mod parallax;
 pub mod perspective;
-mod stage;
+mod scene_state;
 #[cfg(test)]
 mod tests;
 pub mod wave;
 pub mod window;
 
-pub use canvas::Canvas;
-pub use lanes::{Camera, Lane};
+pub use lanes::{Camera, Lane, LaneId};
+pub use line_values::LineValues;
+pub use scene_state::{Patch, SceneState};
 use serde::{Deserialize, Serialize};
-pub use stage::{Patch, Stage};
 
 use crate::files::defaults;
-use crate::files::library::Source;
-use crate::hardware::Console;
+use crate::files::library::PictureSource;
+use crate::hardware::{Console, Probe};
 use crate::keyframes::Param;
 
 /// A 24-bit colour.
@@ -54,7 +54,24 @@ pub struct Effect {
     pub screen: usize,
     #[serde(default, skip_serializing_if = "defaults::is_default")]
     pub storage: Storage,
-    pub kind: Kind,
+    pub kind: EffectKind,
+}
+
+impl Effect {
+    /// The screen that it acts on. A register that is named as the lower screen's is there, whatever `screen` says.
+    pub fn drawn_screen(&self, console: Console) -> usize {
+        let named = self.kind.clone().register_mut().and_then(|name| Probe::named(console, name));
+        self.screen.max(named.map_or(0, |probe| probe.screen(console)))
+    }
+
+    pub fn move_to_screen(&mut self, console: Console, screen: usize) {
+        self.screen = screen;
+        if let Some(name) = self.kind.register_mut()
+            && let Some(probe) = Probe::named(console, name)
+        {
+            *name = probe.on_upper_screen(console).name();
+        }
+    }
 }
 
 /// The kind of SNES table that an effect compiles to.
@@ -69,7 +86,7 @@ pub enum Storage {
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub enum Kind {
+pub enum EffectKind {
     Gradient(gradient::Gradient),
     Wave(wave::Wave),
     Parallax(parallax::Parallax),
@@ -91,14 +108,18 @@ pub enum Axis {
 /// A message that is shown beside the effect.
 pub type Outcome = Result<(), String>;
 
-pub trait Design {
+/// What each kind of effect does to make register values.
+pub trait Generator {
     /// Sets the scene registers that the effect depends on. They are the same on every frame.
-    fn prepare(&self, _stage: &mut Stage) -> Outcome {
+    fn prepare(&self, _stage: &mut SceneState) -> Outcome {
         Ok(())
     }
 
+    /// Sets the registers that keep one value for a whole frame. Every effect's lines start from these.
+    fn set_frame_values(&self, _lines: &mut LineValues<'_>) {}
+
     /// Paints one frame. It must touch the same registers on every frame.
-    fn paint(&self, canvas: &mut Canvas<'_>) -> Outcome;
+    fn paint(&self, lines: &mut LineValues<'_>) -> Outcome;
 
     fn params(&mut self) -> Vec<(Axis, &mut Param)>;
 
@@ -111,19 +132,19 @@ pub trait Design {
 macro_rules! each_kind {
     ($kind:expr) => {
         match $kind {
-            Kind::Gradient(design) => design,
-            Kind::Wave(design) => design,
-            Kind::Parallax(design) => design,
-            Kind::Window(design) => design,
-            Kind::Perspective(design) => design,
-            Kind::Bands(design) => design,
-            Kind::Freehand(design) => design,
-            Kind::Formula(design) => design,
+            EffectKind::Gradient(design) => design,
+            EffectKind::Wave(design) => design,
+            EffectKind::Parallax(design) => design,
+            EffectKind::Window(design) => design,
+            EffectKind::Perspective(design) => design,
+            EffectKind::Bands(design) => design,
+            EffectKind::Freehand(design) => design,
+            EffectKind::Formula(design) => design,
         }
     };
 }
 
-impl Kind {
+impl EffectKind {
     /// One of each kind, with settings that show at once what it does.
     pub fn starters(console: Console) -> [Self; 8] {
         [
@@ -155,21 +176,40 @@ impl Kind {
         }
     }
 
-    pub fn design(&self) -> &dyn Design {
+    pub fn generator(&self) -> &dyn Generator {
         each_kind!(self)
     }
 
-    pub fn design_mut(&mut self) -> &mut dyn Design {
+    pub fn generator_mut(&mut self) -> &mut dyn Generator {
         each_kind!(self)
     }
 
     pub fn is_animated(&self) -> bool {
-        self.design().moves() || self.clone().design_mut().params().iter().any(|(_, param)| param.is_animated())
+        self.generator().moves() || self.clone().generator_mut().params().iter().any(|(_, param)| param.is_animated())
     }
 
     /// The picture that the effect reads.
-    pub fn source_mut(&mut self) -> Option<&mut Source> {
-        if let Self::Window(window) = self { window.mask.as_mut() } else { None }
+    pub fn source_mut(&mut self) -> Option<&mut PictureSource> {
+        match self {
+            Self::Window(window) => window.mask.as_mut(),
+            Self::Gradient(_)
+            | Self::Wave(_)
+            | Self::Parallax(_)
+            | Self::Perspective(_)
+            | Self::Bands(_)
+            | Self::Freehand(_)
+            | Self::Formula(_) => None,
+        }
+    }
+
+    /// The name of the register or colour that it goes to, for the kinds that can go to any.
+    pub fn register_mut(&mut self) -> Option<&mut String> {
+        match self {
+            Self::Bands(bands) => Some(&mut bands.register),
+            Self::Freehand(freehand) => Some(&mut freehand.destination.register),
+            Self::Formula(formula) => Some(&mut formula.destination.register),
+            Self::Gradient(_) | Self::Wave(_) | Self::Parallax(_) | Self::Window(_) | Self::Perspective(_) => None,
+        }
     }
 }
 

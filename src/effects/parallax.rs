@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::canvas::scrolled;
-use super::{Axis, Canvas, Design, Outcome, Stage, row_range, unmeasured};
+use super::line_values::scrolled;
+use super::{Axis, Generator, LineValues, Outcome, SceneState, row_range, unmeasured};
 use crate::files::defaults::is_default;
 use crate::hardware::Console;
 use crate::keyframes::Param;
@@ -54,22 +54,26 @@ impl Parallax {
         let mut order: Vec<usize> = (0..self.bands.len()).collect();
         order.sort_by_key(|&index| to_bottom[index].start);
         let mut rows = to_bottom.clone();
-        order.windows(2).for_each(|pair| rows[pair[0]].end = to_bottom[pair[1]].start);
+        for pair in order.windows(2) {
+            rows[pair[0]].end = to_bottom[pair[1]].start;
+        }
         rows
     }
 }
 
-impl Design for Parallax {
-    fn prepare(&self, stage: &mut Stage) -> Outcome {
-        stage.check_layer(self.layer)
+impl Generator for Parallax {
+    fn prepare(&self, scene: &mut SceneState) -> Outcome {
+        scene.check_layer(self.layer)
     }
 
-    fn paint(&self, canvas: &mut Canvas<'_>) -> Outcome {
-        let (frame, height) = (canvas.frame, canvas.height);
-        let track = canvas.scroll(self.layer, false);
+    fn paint(&self, lines: &mut LineValues<'_>) -> Outcome {
+        let frame = lines.frame;
+        let height = lines.height;
+        let track = lines.scroll(self.layer, false);
         track.follows_camera |= self.follow_camera;
         for (band, rows) in self.bands.iter().zip(self.rows(frame, height)) {
-            let (far, shear) = (band.speed.distance(frame), f64::from(band.shear.at(frame)));
+            let far = band.speed.distance(frame);
+            let shear = f64::from(band.shear.at(frame));
             let near = band.floor_speed.as_ref().map_or(far, |speed| speed.distance(frame));
             let per_line = (near - far) / rows.len().saturating_sub(1).max(1) as f64 + shear;
             for (line, value) in track.values[rows].iter_mut().enumerate() {

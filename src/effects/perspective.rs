@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::canvas::scrolled;
-use super::{Axis, Canvas, Design, Outcome, Stage, nearest, unmeasured};
+use super::line_values::scrolled;
+use super::{Axis, Generator, LineValues, Outcome, SceneState, nearest, unmeasured};
 use crate::hardware::{Console, Probe};
 use crate::keyframes::Param;
 
@@ -39,7 +39,7 @@ impl Default for Perspective {
 }
 
 /// The camera on one frame.
-struct View {
+struct Viewpoint {
     horizon: usize,
     height: f32,
     focal_length: f32,
@@ -48,11 +48,16 @@ struct View {
     position: [f32; 2],
 }
 
-impl View {
+impl Viewpoint {
     /// The plane's pixels for each of the screen's. Rows of sky get the first floor row's.
     fn scale(&self, row: usize) -> f32 {
         self.height / (row.saturating_sub(self.horizon) as f32 + VANISHING_ROWS)
     }
+}
+
+/// The line, just below the screen, that Mode 7 measures rows from.
+fn pivot_row(lines: &LineValues<'_>) -> i32 {
+    lines.height as i32 + 16
 }
 
 fn fixed_point(value: f32) -> u32 {
@@ -73,14 +78,14 @@ impl Perspective {
         }
     }
 
-    fn view(&self, canvas: &Canvas<'_>) -> View {
-        let frame = canvas.frame;
+    fn viewpoint(&self, lines: &LineValues<'_>) -> Viewpoint {
+        let frame = lines.frame;
         let (sin, cos) = self.angle.at(frame).to_radians().sin_cos();
         let half_angle = self.field_of_view.at(frame).clamp(10.0, 170.0).to_radians() / 2.0;
-        View {
-            horizon: (self.horizon.at(frame).round() as usize).min(canvas.height),
+        Viewpoint {
+            horizon: (self.horizon.at(frame).round() as usize).min(lines.height),
             height: self.height.at(frame).max(0.0),
-            focal_length: canvas.width as f32 / 2.0 / half_angle.tan(),
+            focal_length: lines.width as f32 / 2.0 / half_angle.tan(),
             sin,
             cos,
             position: [&self.x, &self.y].map(|axis| axis.at(frame).rem_euclid(PLANE_PIXELS)),
@@ -88,89 +93,105 @@ impl Perspective {
     }
 
     /// The matrix turns about the camera's position. B and D carry the distance to each row, divided by
-    /// what the PPU multiplies them by: the row's offset from a line that we put just below the screen.
-    fn paint_mode7(&self, canvas: &mut Canvas<'_>, view: &View) {
-        let pivot = canvas.height as i32 + 16;
-        let forward = |row: usize| view.scale(row) * view.focal_length / (row.max(view.horizon) as i32 - pivot) as f32;
-        let factors =
-            [("M7A", false, view.cos), ("M7B", true, view.sin), ("M7C", false, view.sin), ("M7D", true, -view.cos)];
+    /// what the PPU multiplies them by: the row's offset from the pivot.
+    fn paint_mode7(&self, lines: &mut LineValues<'_>, viewpoint: &Viewpoint) {
+        let pivot = pivot_row(lines);
+        let forward = |row: usize| {
+            viewpoint.scale(row) * viewpoint.focal_length / (row.max(viewpoint.horizon) as i32 - pivot) as f32
+        };
+        let factors = [
+            ("M7A", false, viewpoint.cos),
+            ("M7B", true, viewpoint.sin),
+            ("M7C", false, viewpoint.sin),
+            ("M7D", true, -viewpoint.cos),
+        ];
         for (name, looks_ahead, turn) in factors {
-            for (row, value) in canvas.values(name).iter_mut().enumerate() {
-                *value = fixed_point(turn * if looks_ahead { forward(row) } else { view.scale(row) });
+            for (row, value) in lines.values(name).iter_mut().enumerate() {
+                *value = fixed_point(turn * if looks_ahead { forward(row) } else { viewpoint.scale(row) });
             }
         }
-        let [x, y] = view.position.map(nearest);
-        for (name, value) in [("M7X", x), ("M7Y", y), ("BG1HOFS", x - 128), ("BG1VOFS", y - pivot - 1)] {
-            canvas.set_for_frame(canvas.register(name), value as u32);
-        }
-        for (row, layers) in canvas.values("TM").iter_mut().enumerate() {
-            *layers = *layers & !1 | u32::from(row >= view.horizon);
+        for (row, layers) in lines.values("TM").iter_mut().enumerate() {
+            *layers = *layers & !1 | u32::from(row >= viewpoint.horizon);
         }
         if self.sky {
-            canvas.values("BGMODE")[view.horizon..].iter_mut().for_each(|mode| *mode |= 7);
+            for mode in lines.values("BGMODE")[viewpoint.horizon..].iter_mut() {
+                *mode |= 7;
+            }
         }
     }
 
     /// Each row gets its own origin, so the per-line steps are not needed.
-    fn paint_affine(canvas: &mut Canvas<'_>, view: &View) {
+    fn paint_affine(lines: &mut LineValues<'_>, viewpoint: &Viewpoint) {
         const FAR_OUTSIDE: u32 = 0x0400_0000;
-        let half_width = canvas.width as f32 / 2.0;
+        let half_width = lines.width as f32 / 2.0;
         for (axis, (step, origin, across, ahead)) in
-            [("BG2PA", "BG2X", view.cos, view.sin), ("BG2PC", "BG2Y", view.sin, -view.cos)].into_iter().enumerate()
-        {
-            canvas
-                .values(step)
-                .iter_mut()
+            [("BG2PA", "BG2X", viewpoint.cos, viewpoint.sin), ("BG2PC", "BG2Y", viewpoint.sin, -viewpoint.cos)]
+                .into_iter()
                 .enumerate()
-                .for_each(|(row, value)| *value = fixed_point(view.scale(row) * across));
-            for (row, value) in canvas.values(origin).iter_mut().enumerate() {
+        {
+            for (row, value) in lines.values(step).iter_mut().enumerate() {
+                *value = fixed_point(viewpoint.scale(row) * across);
+            }
+            for (row, value) in lines.values(origin).iter_mut().enumerate() {
                 // The rounded step is what the hardware adds up, so the centre is measured with it.
-                let step = f32::from(fixed_point(view.scale(row) * across) as i16);
-                let centre = view.position[axis] + view.scale(row) * view.focal_length * ahead;
-                *value =
-                    if row < view.horizon { FAR_OUTSIDE } else { nearest(256.0 * centre - half_width * step) as u32 };
+                let step = f32::from(fixed_point(viewpoint.scale(row) * across) as i16);
+                let centre = viewpoint.position[axis] + viewpoint.scale(row) * viewpoint.focal_length * ahead;
+                *value = if row < viewpoint.horizon {
+                    FAR_OUTSIDE
+                } else {
+                    nearest(256.0 * centre - half_width * step) as u32
+                };
             }
         }
-        ["BG2PB", "BG2PD"].into_iter().for_each(|name| canvas.values(name).fill(0));
+        for name in ["BG2PB", "BG2PD"] {
+            lines.values(name).fill(0);
+        }
         // Turning the layer on at the horizon would take two lines, so the sky looks outside an unwrapped plane.
-        let wrap = canvas.register("BG2CNT").known("wrap");
-        canvas
-            .values("BG2CNT")
-            .iter_mut()
-            .enumerate()
-            .for_each(|(row, value)| *value = wrap.with(*value, (row >= view.horizon).into()));
+        let wrap = lines.register("BG2CNT").known("wrap");
+        for (row, value) in lines.values("BG2CNT").iter_mut().enumerate() {
+            *value = wrap.with(*value, (row >= viewpoint.horizon).into());
+        }
     }
 }
 
-impl Design for Perspective {
-    fn prepare(&self, stage: &mut Stage) -> Outcome {
-        match stage.console {
+impl Generator for Perspective {
+    fn prepare(&self, scene: &mut SceneState) -> Outcome {
+        match scene.console {
             Console::Snes if self.sky => {}
-            Console::Snes => stage.set("BGMODE", "mode", 7),
+            Console::Snes => scene.set("BGMODE", "mode", 7),
             console => {
-                stage.set("DISPCNT", "mode", if console == Console::Gba { 1 } else { 2 });
-                stage.set("DISPCNT", "BG2", true);
+                scene.set("DISPCNT", "mode", if console == Console::Gba { 1 } else { 2 });
+                scene.set("DISPCNT", "BG2", true);
                 if !self.sky {
-                    stage.set_bits("DISPCNT", 0x0B00, 0);
+                    scene.set_bits("DISPCNT", 0x0B00, 0);
                 }
             }
         }
         Ok(())
     }
 
-    fn paint(&self, canvas: &mut Canvas<'_>) -> Outcome {
-        let (view, snes) = (self.view(canvas), canvas.stage.console == Console::Snes);
-        if snes {
-            self.paint_mode7(canvas, &view)
-        } else {
-            Self::paint_affine(canvas, &view)
-        }
-        let turned = nearest(self.angle.at(canvas.frame) / 360.0 * SKY_PIXELS);
-        for layer in if snes { [1, 2] } else { [0, 1] }.into_iter().filter(|_| self.sky) {
-            let scroll = canvas.scroll_register(layer, false);
-            canvas.set_for_frame(scroll, scrolled(canvas.stage.value(Probe::Register(scroll)), turned));
+    fn paint(&self, lines: &mut LineValues<'_>) -> Outcome {
+        let viewpoint = self.viewpoint(lines);
+        match lines.scene.console {
+            Console::Snes => self.paint_mode7(lines, &viewpoint),
+            Console::Gba | Console::Nds => Self::paint_affine(lines, &viewpoint),
         }
         Ok(())
+    }
+
+    fn set_frame_values(&self, lines: &mut LineValues<'_>) {
+        let snes = lines.scene.console == Console::Snes;
+        if snes {
+            let [x, y] = self.viewpoint(lines).position.map(nearest);
+            for (name, value) in [("M7X", x), ("M7Y", y), ("BG1HOFS", x - 128), ("BG1VOFS", y - pivot_row(lines) - 1)] {
+                lines.set_for_frame(lines.register(name), value as u32);
+            }
+        }
+        let turned = nearest(self.angle.at(lines.frame) / 360.0 * SKY_PIXELS);
+        for layer in if snes { [1, 2] } else { [0, 1] }.into_iter().filter(|_| self.sky) {
+            let scroll = lines.scroll_register(layer, false);
+            lines.set_for_frame(scroll, scrolled(lines.scene.value(Probe::Register(scroll)), turned));
+        }
     }
 
     fn params(&mut self) -> Vec<(Axis, &mut Param)> {

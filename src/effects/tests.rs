@@ -8,22 +8,25 @@ use super::parallax::{Band, Parallax};
 use super::perspective::Perspective;
 use super::wave::{Direction, Shape, Wave};
 use super::window::{self, Purpose, Window, Windows};
-use super::{Kind, Storage};
+use super::{EffectKind, Storage};
+use crate::compile::{Compiled, Resources};
 use crate::files::image::Image;
-use crate::hardware::{Console, Probe};
-use crate::project::{Program, Project, Resources};
-use crate::testing::{compile, mutated, preview, seeded};
+use crate::hardware::{Console, Detail, Probe};
+use crate::project::{Part, Project, presets};
+use crate::testing::{check_damaged, compile, mutated, seeded, simulate};
 
-fn with(console: Console, kinds: impl IntoIterator<Item = Kind>) -> Project {
+fn with(console: Console, kinds: impl IntoIterator<Item = EffectKind>) -> Project {
     let mut project = Project::new(console);
-    kinds.into_iter().for_each(|kind| _ = project.add_effect(kind));
+    for kind in kinds {
+        project.add_effect(kind);
+    }
     project
 }
 
 /// A register's value on every row.
 fn values(project: &Project, frame: u32, name: &str) -> Vec<i16> {
     let probe = Probe::named(project.console, name).unwrap();
-    preview(project, frame).trace.rows.iter().map(|row| row.value(project.console, probe) as i16).collect()
+    simulate(project, frame).trace.rows.iter().map(|row| row.value(project.console, probe) as i16).collect()
 }
 
 fn gradient(from: [u8; 3], to: [u8; 3]) -> Gradient {
@@ -33,12 +36,13 @@ fn gradient(from: [u8; 3], to: [u8; 3]) -> Gradient {
 #[test]
 fn every_kind_changes_the_picture_on_every_console_without_a_warning() {
     for console in Console::ALL {
-        for mut kind in Kind::starters(console) {
-            if let Kind::Freehand(curve) = &mut kind {
+        for mut kind in EffectKind::starters(console) {
+            if let EffectKind::Freehand(curve) = &mut kind {
                 curve.draw((0, 0.0), (150, 20.0), 160);
             }
-            let (name, frame) = (kind.describe(console).0, preview(&with(console, [kind]), 9));
-            assert_ne!(frame.picture, preview(&Project::new(console), 0).picture, "{name} on {console:?}");
+            let name = kind.describe(console).0;
+            let frame = simulate(&with(console, [kind]), 9);
+            assert_ne!(frame.picture, simulate(&Project::new(console), 0).picture, "{name} on {console:?}");
             let mut problems = crate::lint::Problems::default();
             problems.check_frame(&frame.trace);
             assert!(
@@ -68,9 +72,12 @@ fn the_fixed_colour_takes_as_few_channels_as_give_the_same_picture() {
         [([0; 3], [255; 3], &[1][..]), ([0, 64, 255], [255, 128, 0], &[2, 1]), ([0, 0, 255], [255, 255, 0], &[2])]
     {
         let [fewest, three] = [false, true]
-            .map(|split| with(Console::Snes, [Kind::Gradient(Gradient { output, split, ..gradient(from, to) })]));
-        assert_eq!(compile(&fewest).slots.iter().map(|slot| slot.target.unit_bytes()).collect::<Vec<_>>(), unit_bytes);
-        assert_eq!(compile(&three).slots.len(), 3);
+            .map(|split| with(Console::Snes, [EffectKind::Gradient(Gradient { output, split, ..gradient(from, to) })]));
+        assert_eq!(
+            compile(&fewest).channels.iter().map(|channel| channel.target.unit_bytes()).collect::<Vec<_>>(),
+            unit_bytes
+        );
+        assert_eq!(compile(&three).channels.len(), 3);
         let wanted: Vec<i16> = gradient(from, to).colours(0, 224).iter().map(|colour| colour.0 as i16).collect();
         assert_eq!([values(&fewest, 0, "FIXED_COLOUR"), values(&three, 0, "FIXED_COLOUR")], [wanted.clone(), wanted]);
     }
@@ -79,10 +86,10 @@ fn the_fixed_colour_takes_as_few_channels_as_give_the_same_picture() {
 #[test]
 fn a_palette_gradient_on_two_channels_touches_no_other_entry() {
     let [one, two] = [false, true].map(|split| {
-        preview(
+        simulate(
             &with(
                 Console::Snes,
-                [Kind::Gradient(Gradient { split, dither: true, ..gradient([0, 0, 90], [60, 20, 0]) })],
+                [EffectKind::Gradient(Gradient { split, dither: true, ..gradient([0, 0, 90], [60, 20, 0]) })],
             ),
             0,
         )
@@ -106,7 +113,7 @@ fn short_wave(shape: Shape, direction: Direction) -> Wave {
 #[test]
 fn waves_have_their_shapes_and_travel() {
     let start = |shape, direction, frame| {
-        values(&with(Console::Snes, [Kind::Wave(short_wave(shape, direction))]), frame, "BG1HOFS")[..8].to_vec()
+        values(&with(Console::Snes, [EffectKind::Wave(short_wave(shape, direction))]), frame, "BG1HOFS")[..8].to_vec()
     };
     assert_eq!(start(Shape::Sine, Direction::Horizontal, 0), [0, 3, 4, 3, 0, -3, -4, -3]);
     assert_eq!(start(Shape::Triangle, Direction::Horizontal, 1), [2, 4, 2, 0, -2, -4, -2, 0]);
@@ -116,7 +123,7 @@ fn waves_have_their_shapes_and_travel() {
 
 #[test]
 fn a_travelling_wave_is_one_block_and_a_pointer_table_for_each_position() {
-    let all = compile(&with(Console::Snes, [Kind::Wave(short_wave(Shape::Sine, Direction::Horizontal))]))
+    let all = compile(&with(Console::Snes, [EffectKind::Wave(short_wave(Shape::Sine, Direction::Horizontal))]))
         .collect(0..64)
         .unwrap();
     // A period more than the screen, eight tables of two entries, and an address for each frame.
@@ -133,13 +140,13 @@ fn a_wave_rides_on_a_parallax_in_one_channel() {
     let project = with(
         Console::Snes,
         [
-            Kind::Parallax(parallax),
-            Kind::Wave(Wave { bottom: 8.0.into(), ..short_wave(Shape::Square, Direction::Horizontal) }),
+            EffectKind::Parallax(parallax),
+            EffectKind::Wave(Wave { bottom: 8.0.into(), ..short_wave(Shape::Square, Direction::Horizontal) }),
         ],
     );
     let scroll = values(&project, 8, "BG1HOFS");
     assert_eq!([0, 4, 8, 100, 110, 221, 222, 223].map(|row| scroll[row]), [20, 12, 16, 0, 5, 8, 24, 40]);
-    assert_eq!(compile(&project).slots.len(), 1);
+    assert_eq!(compile(&project).channels.len(), 1);
 }
 
 #[test]
@@ -152,8 +159,8 @@ fn an_iris_shows_exactly_its_shape_on_every_console() {
             hole: 0.5.into(),
             ..Window::starter(console)
         };
-        let (picture, (width, height)) =
-            (preview(&with(console, [Kind::Window(ring)]), 0).picture, console.screen_size());
+        let picture = simulate(&with(console, [EffectKind::Window(ring)]), 0).picture;
+        let (width, height) = console.screen_size();
         for (x, y) in (0..height).flat_map(|y| (0..width).map(move |x| (x, y))) {
             let distance = (x as f32 + 0.5 - width as f32 / 2.0).hypot(y as f32 + 0.5 - height as f32 / 2.0);
             assert_eq!(
@@ -170,7 +177,7 @@ fn the_floor_is_where_the_camera_looks() {
     // With a right angle of view, 64 high, the last row's centre lies 64 * 128 / (223 - 100 + 5) ahead: to the east.
     let floor =
         Perspective { horizon: 100.0.into(), field_of_view: 90.0.into(), angle: 90.0.into(), ..Perspective::default() };
-    let project = with(Console::Snes, [Kind::Perspective(floor)]);
+    let project = with(Console::Snes, [EffectKind::Perspective(floor)]);
     let [a, b, c, d, x, y, vofs] =
         ["M7A", "M7B", "M7C", "M7D", "M7X", "M7Y", "BG1VOFS"].map(|name| i32::from(values(&project, 0, name)[223]));
     assert_eq!([a, c, d], [0, 128, 0]);
@@ -182,7 +189,7 @@ fn formula(text: &str) -> Project {
         loop_length: 4,
         ..with(
             Console::Snes,
-            [Kind::Formula(Formula { expression: text.to_owned().into(), ..Formula::starter(Console::Snes) })],
+            [EffectKind::Formula(Formula { expression: text.to_owned().into(), ..Formula::starter(Console::Snes) })],
         )
     }
 }
@@ -213,30 +220,124 @@ fn a_bad_formula_says_what_is_wrong() {
         ("", "cannot be read"),
         ("1 / line", "no value on line 0"),
     ] {
-        let fault = Program::new(&formula(text), &mut Resources::default()).unwrap_err();
+        let fault = Compiled::new(&formula(text), &mut Resources::default()).unwrap_err();
         assert!(fault.message.contains(cause), "{text}: {fault:?}");
     }
 }
 
 proptest! {
-    #![proptest_config(seeded(100))]
+#![proptest_config(seeded(100))]
 
-    #[test]
-    fn both_kinds_of_table_give_the_same_wave(wavelength in 2..70_u8, top in 0..100_u8, fade in 0..40_u8, speed in -9..9_i8, interleaved: bool, frame in 0..64_u32) {
-        let direction = if interleaved { Direction::Interleaved } else { Direction::Horizontal };
-        let [wavelength, top, fade_in] = [wavelength, top, fade].map(|number| f32::from(number).into());
-        let wave = Wave { wavelength, top, fade_in, speed: (f32::from(speed) / 4.0).into(), ..short_wave(Shape::Sine, direction) };
-        let mut project = Project { loop_length: 64, scene: Default::default(), ..with(Console::Snes, [Kind::Wave(wave)]) };
-        let [direct, indirect] = [Storage::Direct, Storage::Indirect].map(|storage| {
-            project.effects[0].storage = storage;
-            values(&project, frame, "BG1HOFS")
+#[test]
+fn both_kinds_of_table_give_the_same_wave(wavelength in 2..70_u8, top in 0..100_u8, fade in 0..40_u8, speed in -9..9_i8, interleaved: bool, frame in 0..64_u32) {
+    let direction = if interleaved { Direction::Interleaved } else { Direction::Horizontal };
+    let [wavelength, top, fade_in] = [wavelength, top, fade].map(|number| f32::from(number).into());
+    let wave = Wave { wavelength, top, fade_in, speed: (f32::from(speed) / 4.0).into(), ..short_wave(Shape::Sine, direction) };
+    let mut project = Project { loop_length: 64, scene: Default::default(), ..with(Console::Snes, [EffectKind::Wave(wave)]) };
+    let [direct, indirect] = [Storage::Direct, Storage::Indirect].map(|storage| {
+        project.effects[0].storage = storage;
+        values(&project, frame, "BG1HOFS")
+    });
+    prop_assert_eq!(direct, indirect);
+}
+
+}
+
+#[test]
+fn any_formula_compiles_or_is_refused() {
+    let texts = ["min(line, 3) * -sin(t * tau) ^ 2", "max(1, abs(frame % 3)) < 2 + line"];
+    check_damaged(200, mutated(texts.map(String::from).into()), |text| {
+        let outcome =
+            Compiled::new(&Project { scene: Default::default(), ..formula(&text) }, &mut Resources::default());
+        outcome.inspect_err(|fault| assert_eq!(fault.part, Part::Effect(0))).is_ok()
+    });
+}
+
+fn neutral_effects(console: Console, layer: usize) -> [EffectKind; 4] {
+    let flat = |direction| Wave { layer, direction, amplitude: 0.0.into(), ..Wave::starter(console) };
+    let mut zero = Formula { expression: "0".to_owned().into(), ..Formula::starter(console) };
+    zero.destination.register = console.scroll_register(0, layer, true).name.clone();
+    [
+        EffectKind::Wave(flat(Direction::Horizontal)),
+        EffectKind::Wave(Wave { speed: 0.0.into(), ..flat(Direction::Vertical) }),
+        EffectKind::Parallax(Parallax { layer, bands: vec![Band::new(0.0, 0.0)], ..Parallax::default() }),
+        EffectKind::Formula(zero),
+    ]
+}
+
+#[test]
+fn a_neutral_effect_changes_no_pixel_of_any_preset() {
+    for preset in presets::all() {
+        let plain = preset.project().unwrap();
+        let mut resources = Resources::default();
+        let frame = plain.loop_length / 3;
+        let mut picture = |project: &Project| {
+            Compiled::new(project, &mut resources)
+                .map(|compiled| compiled.simulate(frame, Detail::Picture).unwrap().frame.picture)
+        };
+        let wanted = picture(&plain).unwrap();
+        let mut compared = 0;
+        for (kind, first) in (0..3)
+            .flat_map(|layer| neutral_effects(plain.console, layer))
+            .flat_map(|kind| [(kind.clone(), true), (kind, false)])
+        {
+            let mut project = plain.clone();
+            project.add_effect(kind.clone());
+            project.loop_length = plain.loop_length;
+            project.effects.rotate_right(first.into());
+            match picture(&project) {
+                Ok(picture) => assert!(picture == wanted, "{}, first: {first}, {kind:?}", preset.id),
+                Err(fault) => {
+                    assert!(fault.message.starts_with("the effects need"), "{fault:?}");
+                    continue;
+                }
+            }
+            compared += 1;
+        }
+        assert!(compared > 0, "{}", preset.id);
+    }
+}
+
+#[test]
+fn a_wave_rides_on_the_scroll_of_a_moving_floor() {
+    let mut project = crate::testing::faulty("flat-wave-on-floor");
+    project.effects[3].kind =
+        EffectKind::Wave(Wave { speed: 0.0.into(), ..short_wave(Shape::Square, Direction::Vertical) });
+    // The floor scrolls to its camera's Y, which falls by 4 a frame from 512, less the 241 lines to its pivot.
+    assert_eq!([0, 10].map(|frame| values(&project, frame, "BG1VOFS")[200]), [512 - 241 + 4, 472 - 241 + 4]);
+}
+
+#[test]
+fn effects_on_any_register_act_on_their_own_screen() {
+    let mut curve = super::curve::Freehand::starter(Console::Nds);
+    curve.draw((0, 0.0), (150, 20.0), 192);
+    let colour = super::bands::Bands {
+        register: "Colour 0".to_owned(),
+        bands: vec![super::bands::Band::new(0.0, 9.0, &[("red", 31.0)])],
+    };
+    let [.., bands, _, formula] = EffectKind::starters(Console::Nds);
+    let plain = simulate(&Project::new(Console::Nds), 0).picture;
+    for kind in [bands, EffectKind::Bands(colour), EffectKind::Freehand(curve), formula] {
+        let mut project = with(Console::Nds, [kind]);
+        project.effects[0].screen = 1;
+        let picture = simulate(&project, 0).picture;
+        let halves = [0, 1].map(|screen| {
+            picture.pixels().chunks(256 * 192).nth(screen) == plain.pixels().chunks(256 * 192).nth(screen)
         });
-        prop_assert_eq!(direct, indirect);
+        assert_eq!(halves, [true, false], "{}", project.effects[0].name);
     }
+}
 
-    #[test]
-    fn any_formula_compiles_or_is_refused(text in mutated(["min(line, 3) * -sin(t * tau) ^ 2", "max(1, abs(frame % 3)) < 2 + {line}"].map(String::from).into())) {
-        let outcome = Program::new(&Project { scene: Default::default(), ..formula(&text) }, &mut Resources::default());
-        prop_assert!(outcome.err().is_none_or(|fault| fault.owner == crate::project::Owner::Effect(0)));
-    }
+#[test]
+fn bands_keep_their_values_and_keys_on_another_register() {
+    let mut bands = super::bands::Bands {
+        register: "MOSAIC".to_owned(),
+        bands: vec![super::bands::Band::new(0.0, 9.0, &[("BG1", 1.0), ("size", 5.0)])],
+    };
+    bands.bands[0].fields.get_mut("size").unwrap().toggle_key(3);
+    let keyed = bands.bands[0].fields["size"].clone();
+    let named = |name| Probe::named(Console::Snes, name).unwrap();
+    assert_eq!(bands.set_register(named("TM")), [""; 0]);
+    assert_eq!(bands.bands[0].fields, [("BG1".to_owned(), 1.0.into()), ("BG2".to_owned(), keyed)].into());
+    assert_eq!(bands.set_register(named("WH0")), ["BG2"]);
 }

@@ -5,8 +5,8 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use super::canvas::{Travel, scrolled};
-use super::{Axis, Canvas, Design, Outcome, Stage, nearest, row_range, unmeasured};
+use super::line_values::{Travel, scrolled};
+use super::{Axis, Generator, LineValues, Outcome, SceneState, nearest, row_range, unmeasured};
 use crate::hardware::Console;
 use crate::keyframes::Param;
 
@@ -120,19 +120,22 @@ impl Wave {
     }
 }
 
-impl Design for Wave {
-    fn prepare(&self, stage: &mut Stage) -> Outcome {
+impl Generator for Wave {
+    fn prepare(&self, scene: &mut SceneState) -> Outcome {
         if !WAVELENGTHS.contains(&self.wavelength.at(0)) {
             return Err(format!("the wavelength must be from {} to {} lines", WAVELENGTHS.start(), WAVELENGTHS.end()));
         }
-        stage.check_layer(self.layer)
+        scene.check_layer(self.layer)
     }
 
-    fn paint(&self, canvas: &mut Canvas<'_>) -> Outcome {
-        let (frame, snes) = (canvas.frame, canvas.stage.console == Console::Snes);
-        let (period, amplitude, phase) = (self.period(frame), self.amplitude.at(frame), self.phase.at(frame) / 360.0);
+    fn paint(&self, lines: &mut LineValues<'_>) -> Outcome {
+        let frame = lines.frame;
+        let snes = lines.scene.console == Console::Snes;
+        let period = self.period(frame);
+        let amplitude = self.amplitude.at(frame);
+        let phase = self.phase.at(frame) / 360.0;
         let travelled = (self.speed.distance(frame) + 0.5).floor().rem_euclid(period.into()) as f32;
-        let rows = row_range(&self.top, &self.bottom, frame, canvas.height);
+        let rows = row_range(&self.top, &self.bottom, frame, lines.height);
         let core = self.core(&rows, frame);
         let offset_at = |position: f32| amplitude * self.height_at(position % period / period + phase);
         let one_period: Vec<f32> = (0..period as usize).map(|position| offset_at(position as f32)).collect();
@@ -144,8 +147,9 @@ impl Design for Wave {
             }
         };
         let sign = |row: usize| if self.direction == Direction::Interleaved && row % 2 == 1 { -1 } else { 1 };
-        let track = canvas.scroll(self.layer, self.direction == Direction::Vertical);
-        let (base, alone) = (track.values[0], track.owners.len() == 1);
+        let track = lines.scroll(self.layer, self.direction == Direction::Vertical);
+        let base = track.values[0];
+        let alone = track.effects.len() == 1;
         for row in rows.clone() {
             let ramp = |inside: usize, length: usize| {
                 if inside < length { (inside + 1) as f32 / (length + 1) as f32 } else { 1.0 }
@@ -158,7 +162,8 @@ impl Design for Wave {
         let steady = [&self.amplitude, &self.wavelength, &self.phase].iter().all(|param| !param.is_animated());
         if snes && alone && steady && track.animated && !core.is_empty() {
             // An interleaved wave has one copy for starts on even positions, and one for odd.
-            let (length, start) = (one_period.len() + core.len(), (core.start + travelled as usize) % one_period.len());
+            let length = one_period.len() + core.len();
+            let start = (core.start + travelled as usize) % one_period.len();
             let copies = 1 + usize::from(self.direction == Direction::Interleaved);
             let offsets: Vec<_> = one_period.iter().map(|&offset| nearest(offset)).collect();
             let copy = |first_row: usize| {

@@ -1,19 +1,19 @@
 //! The loop as an animated GIF or PNG.
 
+use crate::compile::Compiled;
 use crate::files::image::Image;
 use crate::files::{Error, Result};
 use crate::hardware::Detail;
-use crate::project::Program;
 
 pub const MAX_SCALE: usize = 4;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Kind {
+pub enum AnimationFormat {
     Gif,
     Png,
 }
 
-impl Kind {
+impl AnimationFormat {
     pub fn of_extension(extension: &str) -> Result<Self> {
         match extension {
             "gif" => Ok(Self::Gif),
@@ -25,26 +25,27 @@ impl Kind {
 
 /// `progress` is told the share that is done, and stops the work, with `None`, by returning false.
 pub fn encode(
-    program: &Program,
-    kind: Kind,
+    compiled: &Compiled,
+    kind: AnimationFormat,
     scale: usize,
     mut progress: impl FnMut(f32) -> bool,
 ) -> Result<Option<Vec<u8>>> {
     // A GIF counts in hundredths of a second, and viewers slow down anything shorter than two.
     const GIF_RATE: f64 = 50.0;
     let failed = |fault: crate::project::Fault| Error::new(fault.message);
-    let (length, rate) =
-        (program.project.loop_length, program.project.console.timing(program.project.region).frames_per_second());
-    let first = program.preview(0, Detail::Picture).map_err(failed)?.frame.picture;
-    let (width, height) = (first.width() * scale, first.height() * scale * (first.width() / 512 + 1));
-    let mut machine = program.machine().map_err(failed)?;
-    machine.run(&program.frame_setup(length - 1).map_err(failed)?, Detail::Costs);
+    let length = compiled.project.loop_length;
+    let rate = compiled.project.console.timing(compiled.project.region).frames_per_second();
+    let first = compiled.simulate(0, Detail::Picture).map_err(failed)?.frame.picture;
+    let width = first.width() * scale;
+    let height = first.height() * scale * (first.width() / 512 + 1);
+    let mut machine = compiled.machine().map_err(failed)?;
+    machine.run(&compiled.frame_setup(length - 1).map_err(failed)?, Detail::Costs);
     let mut draw = |frame: u32| -> Result<Option<Image>> {
-        let picture = machine.run(&program.frame_setup(frame).map_err(failed)?, Detail::Picture).picture;
+        let picture = machine.run(&compiled.frame_setup(frame).map_err(failed)?, Detail::Picture).picture;
         Ok(progress(frame as f32 / length as f32).then(|| picture.to_image().resized(width, height)))
     };
     let mut bytes = Vec::new();
-    if kind == Kind::Gif {
+    if kind == AnimationFormat::Gif {
         let mut encoder = gif::Encoder::new(&mut bytes, width as u16, height as u16, &[]).map_err(Error::new)?;
         encoder.set_repeat(gif::Repeat::Infinite).map_err(Error::new)?;
         let shown_by = |frame: u32| (f64::from(frame) * GIF_RATE / rate).ceil() as u32;

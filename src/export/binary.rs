@@ -2,18 +2,21 @@
 
 use std::collections::HashMap;
 
-use super::bundle::{Bundle, Content};
+use super::bundle::{Bundle, ItemData};
 use crate::hardware::snes::DEFAULT_BASE;
 
 pub fn build(bundle: &mut Bundle<'_>) -> Result<Vec<u8>, String> {
-    let own_address = bundle.channels[0].slot.wiring.address.filter(|_| bundle.channels.len() == 1);
+    let own_address = bundle.channels[0].compiled.wiring.address.filter(|_| bundle.channels.len() == 1);
     let base = bundle.settings.base.or(own_address).map_or(DEFAULT_BASE, |base| base.0);
     // A table that came from a ROM goes back to its place, so its pointers must stay as they were.
     let keeps_addresses = own_address.is_some() && bundle.settings.base.is_none();
-    let (mut addresses, mut included, mut next, mut left_out) = (HashMap::new(), Vec::new(), base, false);
+    let mut addresses = HashMap::new();
+    let mut included = Vec::new();
+    let mut next = base;
+    let mut left_out = false;
     for item in bundle.items() {
         match &item.content {
-            Content::Block(block) if keeps_addresses && block.address.is_some_and(|address| address.0 != next) => {
+            ItemData::Block(block) if keeps_addresses && block.address.is_some_and(|address| address.0 != next) => {
                 addresses.insert(&item.label, block.address.unwrap_or_default().0);
                 left_out = true;
             }
@@ -24,7 +27,7 @@ pub fn build(bundle: &mut Bundle<'_>) -> Result<Vec<u8>, String> {
             }
         }
     }
-    let has_blocks = included.iter().any(|item| matches!(item.content, Content::Block(_)));
+    let has_blocks = included.iter().any(|item| matches!(item.content, ItemData::Block(_)));
     if has_blocks && base >> 16 != next.wrapping_sub(1) >> 16 {
         return Err(format!(
             "from ${base:06X}, the {} bytes would cross a bank, which indirect tables cannot; choose another base",
@@ -32,15 +35,17 @@ pub fn build(bundle: &mut Bundle<'_>) -> Result<Vec<u8>, String> {
         ));
     }
     let bytes = included.iter().flat_map(|item| match &item.content {
-        Content::Table(table, blocks) => table.linked(&blocks.iter().map(|label| addresses[label]).collect::<Vec<_>>()),
-        Content::Block(block) => block.bytes.to_vec(),
+        ItemData::Table(table, blocks) => {
+            table.linked(&blocks.iter().map(|label| addresses[label]).collect::<Vec<_>>())
+        }
+        ItemData::Block(block) => block.bytes.to_vec(),
     });
     let bytes = bytes.collect();
     let starts: Vec<String> = bundle
         .channels
         .iter()
         .map(|channel| {
-            format!("channel {} at ${:X}", channel.slot.channel, addresses[&channel.tables[0].0].wrapping_sub(base))
+            format!("channel {} at ${:X}", channel.compiled.number, addresses[&channel.tables[0].0].wrapping_sub(base))
         })
         .collect();
     let notes = [

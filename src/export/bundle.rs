@@ -6,23 +6,24 @@ use std::sync::Arc;
 
 use super::names::{Labels, comment};
 use super::refusal;
+use crate::compile::{Animation, Compiled, CompiledChannel};
 use crate::effects::Patch;
 use crate::files::text::counted;
 use crate::hardware::{Column, Console, Register, Target};
 use crate::project::settings::{ExportSettings, Toolchain};
-use crate::project::{Fault, Loop, Owner, Program, Slot};
+use crate::project::{Fault, Part};
 use crate::table::{DataBlock, Encoded, pieces};
 
 /// A LoROM bank, less the tag that Asar puts before free space.
 pub const SECTION_BYTES: usize = 0x7FF0;
 
 pub struct Bundle<'a> {
-    pub program: &'a Program,
+    pub compiled: &'a Compiled,
     pub console: Console,
     pub settings: &'a ExportSettings,
     pub labels: Labels,
     pub frames: usize,
-    pub channels: Vec<Channel>,
+    pub channels: Vec<ExportedChannel>,
     /// Each fits in a bank, and holds all the blocks that its tables point into.
     pub sections: Vec<Vec<Item>>,
     /// Set once.
@@ -32,8 +33,8 @@ pub struct Bundle<'a> {
     pub notes: Vec<String>,
 }
 
-pub struct Channel {
-    pub slot: Slot,
+pub struct ExportedChannel {
+    pub compiled: CompiledChannel,
     pub label: String,
     /// Each different table, with its label.
     pub tables: Vec<(String, Arc<Encoded>)>,
@@ -45,10 +46,10 @@ pub struct Item {
     pub label: String,
     /// Into `channels`.
     pub channel: usize,
-    pub content: Content,
+    pub content: ItemData,
 }
 
-pub enum Content {
+pub enum ItemData {
     /// With the label of each of its blocks.
     Table(Arc<Encoded>, Vec<String>),
     Block(DataBlock),
@@ -63,13 +64,13 @@ pub struct Row {
 impl Item {
     pub fn bytes(&self) -> &[u8] {
         match &self.content {
-            Content::Table(table, _) => &table.bytes,
-            Content::Block(block) => &block.bytes,
+            ItemData::Table(table, _) => &table.bytes,
+            ItemData::Block(block) => &block.bytes,
         }
     }
 }
 
-impl Channel {
+impl ExportedChannel {
     pub fn moves(&self) -> bool {
         self.tables.len() > 1
     }
@@ -79,67 +80,66 @@ impl Channel {
     }
 
     pub fn heading(&self, console: Console) -> String {
-        let Slot { name, channel, target, .. } = &self.slot;
+        let CompiledChannel { name, number, target, .. } = &self.compiled;
         let how = match target {
             Target::Port { dmap, bbad } => format!("DMAP ${:02X}, BBAD ${bbad:02X}", dmap.0),
             Target::Memory { .. } => format!("{} a line", counted(target.unit_bytes(), "byte")),
         };
-        comment(&format!("{name}: {} to {} ({how})", console.channel_name(*channel), target.name(console)))
+        comment(&format!("{name}: {} to {} ({how})", console.channel_name(*number), target.name(console)))
     }
-}
-
-pub fn slot_on(program: &Program, channel: u8) -> Result<&Slot, Fault> {
-    program.slot(channel).ok_or_else(|| {
-        let used: Vec<String> = program.slots.iter().map(|slot| slot.channel.to_string()).collect();
-        refusal(format!(
-            "channel {channel} has no table; those in use are: {}",
-            if used.is_empty() { "none".to_owned() } else { used.join(", ") }
-        ))
-    })
 }
 
 impl<'a> Bundle<'a> {
     pub fn new(
-        program: &'a Program,
+        compiled: &'a Compiled,
+        chosen: Option<&CompiledChannel>,
         frames: Range<u32>,
         settings: &'a ExportSettings,
         toolchain: Option<Toolchain>,
     ) -> Result<Self, Fault> {
-        let chosen = settings.channel.map(|channel| slot_on(program, channel)).transpose()?;
-        let Loop { length, channels: reels, registers, .. } = program.collect(frames)?;
+        let Animation { length, channels: animations, registers, .. } = compiled.collect(frames)?;
         let mut labels = Labels::new(&settings.prefix);
-        let channels =
-            reels.into_iter().filter(|reel| chosen.is_none_or(|slot| slot.channel == reel.slot.channel)).map(|reel| {
-                let (label, moves) = (labels.unique(&reel.slot.name), reel.moves());
-                let tables = reel
+        let channels = animations
+            .into_iter()
+            .filter(|animation| chosen.is_none_or(|channel| channel.number == animation.compiled.number))
+            .map(|animation| {
+                let label = labels.unique(&animation.compiled.name);
+                let moves = animation.moves();
+                let tables = animation
                     .tables
                     .into_iter()
                     .enumerate()
                     .map(|(index, table)| (if moves { format!("{label}_{index}") } else { label.clone() }, table));
-                Channel { tables: tables.collect(), label, slot: reel.slot, order: reel.order }
+                ExportedChannel {
+                    tables: tables.collect(),
+                    label,
+                    compiled: animation.compiled,
+                    order: animation.order,
+                }
             });
-        let channels: Vec<Channel> = channels.collect();
+        let channels: Vec<ExportedChannel> = channels.collect();
         if channels.is_empty() {
             return Err(refusal("there are no tables to export; add an effect or a table first"));
         }
         // One channel brings only the registers that its own effect depends on.
-        let needed = chosen.map(|slot| program.registers_needed_by(&slot.owners));
+        let needed = chosen.map(|channel| compiled.registers_needed_by(&channel.parts));
         let is_needed = |register: &Register| needed.as_ref().is_none_or(|needed| needed.contains(&register));
         let (registers, steady): (Vec<_>, Vec<_>) = registers
             .into_iter()
             .filter(|(register, _)| is_needed(register))
             .partition(|(_, values)| values.iter().any(|value| *value != values[0]));
         let mut patches: Vec<Patch> =
-            program.stage.patches.iter().copied().filter(|patch| is_needed(patch.register)).collect();
+            compiled.scene.patches.iter().copied().filter(|patch| is_needed(patch.register)).collect();
         patches.extend(steady.into_iter().map(|(register, values)| Patch {
             register,
             mask: register.max(),
             value: values[0],
         }));
-        let moves = channels.iter().any(Channel::moves) || !registers.is_empty();
-        let (console, frames) = (program.project.console, if moves { length } else { 1 });
+        let moves = channels.iter().any(ExportedChannel::moves) || !registers.is_empty();
+        let console = compiled.project.console;
+        let frames = if moves { length } else { 1 };
         let mut bundle = Self {
-            program,
+            compiled,
             console,
             settings,
             labels,
@@ -168,13 +168,14 @@ impl<'a> Bundle<'a> {
                     .sum::<usize>();
                 if size > 0 && size + table.bytes.len() + new_bytes > SECTION_BYTES && self.console == Console::Snes {
                     self.sections.push(Vec::new());
-                    (size, known) = (0, HashMap::new());
+                    size = 0;
+                    known = HashMap::new();
                 }
                 let mut blocks = Vec::new();
                 let labels = table.blocks.iter().map(|block| {
                     let label = known.entry(block).or_insert_with(|| {
                         count += 1;
-                        let is_hand_made = matches!(channel.slot.owners[0], Owner::Table(_));
+                        let is_hand_made = matches!(channel.compiled.parts[0], Part::Table(_));
                         let label = if is_hand_made {
                             self.labels.unique(&block.name)
                         } else {
@@ -183,7 +184,7 @@ impl<'a> Bundle<'a> {
                         blocks.push(Item {
                             label: label.clone(),
                             channel: index,
-                            content: Content::Block(block.clone()),
+                            content: ItemData::Block(block.clone()),
                         });
                         label
                     });
@@ -192,24 +193,26 @@ impl<'a> Bundle<'a> {
                 let item = Item {
                     label: label.clone(),
                     channel: index,
-                    content: Content::Table(table.clone(), labels.collect()),
+                    content: ItemData::Table(table.clone(), labels.collect()),
                 };
                 for item in [item].into_iter().chain(blocks) {
                     size += item.bytes().len();
-                    self.sections.last_mut().into_iter().zip([item]).for_each(|(section, item)| section.push(item));
+                    for (section, item) in self.sections.last_mut().into_iter().zip([item]) {
+                        section.push(item);
+                    }
                 }
             }
         }
     }
 
     fn add_notes(&mut self, toolchain: Option<Toolchain>) {
-        for channel in self.channels.iter().map(|channel| channel.slot.channel) {
+        for channel in self.channels.iter().map(|channel| channel.compiled.number) {
             let purpose = toolchain.and_then(|toolchain| Some((toolchain.name(), toolchain.reserves(channel)?)));
             self.notes.extend(purpose.map(|(name, purpose)| {
                 format!("{name} uses channel {channel} for {purpose}, so that table may not work there.")
             }));
         }
-        if self.program.project.actions.iter().any(|action| action.enabled) {
+        if self.compiled.project.actions.iter().any(|action| action.enabled) {
             self.notes.push("DMA jobs and events stand for the game's own code, and are not exported.".to_owned());
         }
     }
@@ -224,7 +227,7 @@ impl<'a> Bundle<'a> {
 
     /// The lines of the comment that a file starts with.
     pub fn preamble(&self, usage: Vec<String>) -> Vec<String> {
-        let project = &self.program.project;
+        let project = &self.compiled.project;
         let title = if project.title.is_empty() { "HDMA tables" } else { &project.title };
         let size = format!(
             "{} in {}, for a loop of {}.",
@@ -247,17 +250,20 @@ impl<'a> Bundle<'a> {
     /// An SNES item, a line for each entry. A pointer has a line of its own, and long data is broken up.
     pub fn rows(&self, item: &Item) -> Vec<Row> {
         const BYTES_PER_ROW: usize = 16;
-        let (bytes, target) = (item.bytes(), self.channels[item.channel].slot.target);
+        let bytes = item.bytes();
+        let target = self.channels[item.channel].compiled.target;
         let plain = |range: Range<usize>| {
             range
                 .clone()
                 .step_by(BYTES_PER_ROW)
                 .map(move |start| Row { range: start..range.end.min(start + BYTES_PER_ROW), comment: String::new() })
         };
-        if let Content::Block(_) = item.content {
+        if let ItemData::Block(_) = item.content {
             return plain(0..bytes.len()).collect();
         }
-        let (columns, mut rows, mut end) = (target.value_columns(self.console), Vec::new(), 0);
+        let columns = target.value_columns(self.console);
+        let mut rows = Vec::new();
+        let mut end = 0;
         for piece in pieces(bytes, target) {
             let lines = format!("line{} {}", if piece.lines == 1 { "" } else { "s" }, piece.lines_text());
             if piece.repeat || target.is_indirect() {

@@ -10,9 +10,10 @@ mod rom;
 
 use bundle::Bundle;
 
+use crate::compile::{Compiled, CompiledChannel, Resources};
 use crate::hardware::{Setup, script};
-use crate::project::settings::{ExportSettings, Format};
-use crate::project::{Fault, Owner, Program, Project, Resources};
+use crate::project::settings::{ExportSettings, Format, Output, Toolchain};
+use crate::project::{Fault, Part, Project};
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Export {
@@ -30,7 +31,7 @@ impl Export {
 }
 
 fn refusal(message: impl Into<String>) -> Fault {
-    Fault { owner: Owner::Scene, message: message.into() }
+    Fault { part: Part::Scene, message: message.into() }
 }
 
 pub fn export(
@@ -41,7 +42,7 @@ pub fn export(
 ) -> Result<Export, Fault> {
     let console = project.console;
     if !Format::all_for(console).contains(&format) {
-        let formats: Vec<String> = Format::all_for(console).iter().map(|format| format.keyword()).collect();
+        let formats: Vec<&str> = Format::all_for(console).iter().map(|format| format.keyword()).collect();
         return Err(refusal(format!(
             "{} is not a format for the {}; it has {}",
             format.keyword(),
@@ -50,49 +51,66 @@ pub fn export(
         )));
     }
     let toolchain = format.toolchain(console);
-    let program = match toolchain {
-        Some(toolchain) if project.toolchain != Some(toolchain) => {
-            // If its free channels are too few, the rest still come last, and a note says so.
-            let avoid = console
-                .channels()
-                .filter(|&channel| toolchain.reserves(channel).is_some())
-                .fold(0, |mask, channel| mask | 1 << channel);
-            Program::new(&Project { toolchain: Some(toolchain), ..project.clone() }, resources)
-                .or_else(|_| Program::avoiding(project, resources, avoid))?
-        }
-        _ => Program::new(project, resources)?,
-    };
+    let designed = Compiled::new(project, resources)?;
+    let wanted = settings.channel.map(|number| channel_on(&designed, number).cloned()).transpose()?;
+    let compiled = for_toolchain(designed, toolchain, resources)?;
+    // The user names a channel as the app shows it, and the toolchain may have moved it.
+    let chosen = wanted.as_ref().and_then(|wanted| compiled.channels.iter().find(|channel| channel.id == wanted.id));
     let frames = settings.frame.map_or(0..project.loop_length, |frame| frame..frame + 1);
-    let program = match (format, settings.channel) {
-        (Format::Regs | Format::Rom, Some(channel)) => {
-            program.heard_alone(&bundle::slot_on(&program, channel)?.owners, resources)?
+    let mut alone = || chosen.map_or_else(|| Ok(compiled.clone()), |channel| compiled.solo(&channel.parts, resources));
+    let tables = |write: &dyn Fn(&mut Bundle<'_>) -> Result<Vec<u8>, String>| {
+        let mut bundle = Bundle::new(&compiled, chosen, frames.clone(), settings, toolchain)?;
+        if let Some((wanted, chosen)) = wanted.as_ref().zip(chosen).filter(|(from, to)| from.number != to.number) {
+            let (name, from, to) = (&chosen.name, wanted.number, chosen.number);
+            bundle.notes.push(format!("{name} has moved from channel {from} to {to}, to suit the toolchain."));
         }
-        _ => program,
+        let bytes = write(&mut bundle).map_err(refusal)?;
+        Ok(Export { bytes, data_bytes: Some(bundle.data_bytes()), notes: bundle.notes })
     };
-    match format {
-        Format::Regs => return Ok(Export::plain(script::format(&program.setup(frames.start)?))),
-        Format::Rom => {
-            let (setup, frames) = program.link_loop(frames)?;
-            return rom::build(&setup, &frames, &project.title).map(Export::plain).map_err(refusal);
+    match format.output() {
+        Output::Script => Ok(Export::plain(script::format(&alone()?.setup(frames.start)?))),
+        Output::Rom => {
+            let (setup, frames) = alone()?.link_animation(frames)?;
+            rom::build(&setup, &frames, &project.title).map(Export::plain).map_err(refusal)
         }
-        _ => {}
+        Output::Binary => tables(&binary::build),
+        Output::Arrays => tables(&|bundle| c::arrays(bundle).map(String::into_bytes)),
+        Output::Pvsneslib => tables(&|bundle| c::pvsneslib(bundle).map(String::into_bytes)),
+        Output::Handheld(sdk) => tables(&|bundle| c::handheld(bundle, sdk).map(String::into_bytes)),
+        Output::Assembly(assembler) => tables(&|bundle| assembly::write(bundle, assembler).map(String::into_bytes)),
     }
-    let mut bundle = Bundle::new(&program, frames, settings, toolchain)?;
-    let bytes = match format {
-        Format::Bin => binary::build(&mut bundle),
-        Format::C | Format::Pvsneslib | Format::Tonc | Format::Butano | Format::Libnds => {
-            c::write(&bundle, format).map(String::into_bytes)
-        }
-        _ => assembly::write(&mut bundle, format).map(String::into_bytes),
+}
+
+fn channel_on(compiled: &Compiled, number: u8) -> Result<&CompiledChannel, Fault> {
+    compiled.channel(number).ok_or_else(|| {
+        let used: Vec<String> = compiled.channels.iter().map(|channel| channel.number.to_string()).collect();
+        let used = if used.is_empty() { "none".to_owned() } else { used.join(", ") };
+        refusal(format!("channel {number} has no table; those in use are: {used}"))
+    })
+}
+
+/// Moves the effects off the channels that a toolchain keeps.
+fn for_toolchain(
+    designed: Compiled,
+    toolchain: Option<Toolchain>,
+    resources: &mut Resources,
+) -> Result<Compiled, Fault> {
+    let project = &designed.project;
+    let Some(toolchain) = toolchain.filter(|&toolchain| project.toolchain != Some(toolchain)) else {
+        return Ok(designed);
     };
-    Ok(Export { bytes: bytes.map_err(refusal)?, data_bytes: Some(bundle.data_bytes()), notes: bundle.notes })
+    // If its free channels are too few, the rest still come last, and a note says so.
+    let reserved = project.console.channels().filter(|&channel| toolchain.reserves(channel).is_some());
+    let avoid = reserved.fold(0, |mask, channel| mask | 1 << channel);
+    Compiled::new(&Project { toolchain: Some(toolchain), ..project.clone() }, resources)
+        .or_else(|_| Compiled::avoiding(project, resources, avoid))
 }
 
 /// The formats that a register script can be written in just as it is.
 pub fn export_setup(setup: &Setup, format: Format, title: &str) -> Option<Result<Export, String>> {
-    match format {
-        Format::Regs => Some(Ok(Export::plain(script::format(setup)))),
-        Format::Rom => Some(rom::build(setup, std::slice::from_ref(&setup.frame), title).map(Export::plain)),
-        _ => None,
+    match format.output() {
+        Output::Script => Some(Ok(Export::plain(script::format(setup)))),
+        Output::Rom => Some(rom::build(setup, std::slice::from_ref(&setup.frame), title).map(Export::plain)),
+        Output::Assembly(_) | Output::Arrays | Output::Pvsneslib | Output::Handheld(_) | Output::Binary => None,
     }
 }

@@ -10,11 +10,41 @@ pub struct Error {
     file: Option<PathBuf>,
     line: Option<usize>,
     cause: String,
+    need: Option<Box<Need>>,
+}
+
+/// Something that a file leaves open and the user can supply. Each front end says how, in its own terms.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Need {
+    /// The register that an SNES table writes.
+    Port,
+    /// Where a GBA or DS table's rows go.
+    Destination,
+    /// One of these.
+    Label(Vec<String>),
+    Symbol(String),
+    Mapping,
 }
 
 impl Error {
     pub(crate) fn new(cause: impl fmt::Display) -> Self {
-        Self { file: None, line: None, cause: cause.to_string() }
+        Self { file: None, line: None, cause: cause.to_string(), need: None }
+    }
+
+    pub(crate) fn needing(self, need: Need) -> Self {
+        Self { need: Some(Box::new(need)), ..self }
+    }
+
+    pub(crate) fn need(&self) -> Option<&Need> {
+        self.need.as_deref()
+    }
+
+    pub(crate) fn with_advice(self, advice: &str) -> Self {
+        Self { cause: format!("{}; {advice}", self.cause), ..self }
+    }
+
+    pub(crate) fn cause(&self) -> &str {
+        &self.cause
     }
 
     /// Names the file, unless the error already names one that is nearer the cause.

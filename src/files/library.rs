@@ -36,13 +36,13 @@ built_in!(
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub enum Source {
+pub enum PictureSource {
     BuiltIn(String),
     /// Relative to the project in its file, and absolute once that is open.
     File(PathBuf),
 }
 
-impl Source {
+impl PictureSource {
     pub fn built_in(name: &str) -> Self {
         Self::BuiltIn(name.to_owned())
     }
@@ -70,25 +70,25 @@ const MAX_HELD_BYTES: usize = 512 << 20;
 
 #[derive(Clone, Default)]
 pub struct Library {
-    images: HashMap<Source, Arc<Image>>,
+    images: HashMap<PictureSource, Arc<Image>>,
     data: HashMap<PathBuf, Bytes>,
     stamps: HashMap<PathBuf, Stamp>,
     held_bytes: usize,
 }
 
 impl Library {
-    pub fn image(&mut self, source: &Source) -> Result<Arc<Image>> {
+    pub fn image(&mut self, source: &PictureSource) -> Result<Arc<Image>> {
         if let Some(image) = self.images.get(source) {
             return Ok(image.clone());
         }
         let image = Arc::new(match source {
-            Source::BuiltIn(name) => {
+            PictureSource::BuiltIn(name) => {
                 let found = BUILT_IN.iter().find(|(known, _)| known.eq_ignore_ascii_case(name));
                 Image::from_png(
                     found.ok_or_else(|| Error::new(format!("there is no built-in picture {}", quoted(name))))?.1,
                 )?
             }
-            Source::File(path) => Image::from_png(&self.read(path)?).map_err(|error| error.in_file(path))?,
+            PictureSource::File(path) => Image::from_png(&self.read(path)?).map_err(|error| error.in_file(path))?,
         });
         self.held_bytes += 4 * image.pixels.len();
         self.images.insert(source.clone(), image.clone());

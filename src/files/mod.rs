@@ -5,13 +5,18 @@ mod error;
 pub mod hex;
 pub mod image;
 pub mod library;
+pub mod paths;
 pub mod text;
 
 use std::fs::{self, File};
 use std::io::{self, Read, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-pub use error::{Error, Result};
+pub use error::{Error, Need, Result};
+
+/// What source code is saved as, and lists of values.
+pub const SOURCE_EXTENSIONS: [&str; 8] = ["asm", "s", "inc", "a65", "c", "h", "cpp", "hpp"];
+pub const VALUES_EXTENSIONS: [&str; 2] = ["csv", "tsv"];
 
 /// The largest file that is read: twice the largest GBA cartridge.
 pub const MAX_FILE_BYTES: usize = 64 << 20;
@@ -44,6 +49,15 @@ fn open(path: &Path) -> io::Result<File> {
 pub fn write(path: &Path, bytes: &[u8]) -> Result<()> {
     replace(path, |file| file.write_all(bytes))
         .map_err(|cause| Error::new(format!("cannot be written: {cause}")).in_file(path))
+}
+
+/// Refuses an output that is one of the files that it is made from, under whatever name.
+pub fn check_not_an_input(output: &Path, inputs: &[PathBuf]) -> Result<()> {
+    let Some(real) = fs::canonicalize(output).ok().filter(|real| real.is_file()) else { return Ok(()) };
+    if inputs.iter().any(|input| fs::canonicalize(input).is_ok_and(|input| input == real)) {
+        return Err(Error::new("is read to make the output, and would be lost; choose another name").in_file(output));
+    }
+    Ok(())
 }
 
 fn replace(path: &Path, fill: impl FnOnce(&mut File) -> io::Result<()>) -> io::Result<()> {

@@ -4,12 +4,12 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use super::{ChannelState, Register, arm, snes};
+use super::{ChannelState, Probe, Register, Role, RowState, arm, snes};
 
 pub const MAX_CHANNELS: usize = 8;
 
 /// A games console that can be simulated.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize, clap::ValueEnum)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Console {
@@ -111,6 +111,47 @@ impl Console {
         }
     }
 
+    /// The rows of the picture when the registers are as in `state`.
+    pub(crate) fn rows(self, state: &RowState) -> usize {
+        const OVERSCAN_ROWS: usize = 239;
+        let has_overscan = self
+            .register("SETINI")
+            .is_some_and(|register| register.known("overscan").get(state.value(self, Probe::Register(register))) != 0);
+        if has_overscan { OVERSCAN_ROWS } else { self.screen_size().1 }
+    }
+
+    /// The vertical scroll that puts a layer's first line on row 0. The SNES never shows line 0.
+    pub(crate) fn scroll_at_top(self) -> i32 {
+        -i32::from(self == Self::Snes)
+    }
+
+    /// What turns a screen on, with three text layers.
+    pub(crate) fn plain_screen(self) -> &'static [(&'static str, u32)] {
+        match self {
+            Self::Snes => &[("INIDISP", 0x0F), ("BGMODE", 0x01), ("TM", 0x07)],
+            Self::Gba => &[("DISPCNT", 0x0700)],
+            Self::Nds => &[("DISPCNT", 0x1_0700)],
+        }
+    }
+
+    pub(crate) fn rom_extension(self) -> &'static str {
+        if self == Self::Snes { "sfc" } else { self.keyword() }
+    }
+
+    /// The channels that can do H-blank transfers, those that games need least first.
+    pub(crate) fn hblank_channels(self) -> &'static [u8] {
+        match self {
+            Self::Snes => &[1, 2, 3, 4, 5, 6, 7, 0],
+            Self::Gba => &[3, 0, 2, 1],
+            Self::Nds => &[1, 2, 0, 3],
+        }
+    }
+
+    /// The channel that feeds the sound hardware, where DMA does that.
+    pub(crate) fn sound_channel(self) -> Option<u8> {
+        (self == Self::Gba).then_some(1)
+    }
+
     pub(crate) fn screens(self) -> usize {
         if self == Self::Nds { 2 } else { 1 }
     }
@@ -196,23 +237,51 @@ impl Console {
         self.register(name).unwrap_or_else(|| unreachable!("the {} has no {name}", self.name()))
     }
 
+    /// As [`Self::known`], by the upper screen's name, for either screen.
+    pub(crate) fn known_on(self, screen: usize, name: &str) -> &'static Register {
+        self.on_screen(self.known(name), screen)
+    }
+
+    /// An upper screen's register as the lower screen has it, if that is asked for.
+    pub(crate) fn on_screen(self, register: &'static Register, screen: usize) -> &'static Register {
+        if screen <= register.screen {
+            return register;
+        }
+        self.register_at(register.address + arm::ENGINE_B_IO).unwrap_or(register)
+    }
+
+    fn with_role(self, screen: usize, role: Role) -> &'static Register {
+        let found = self.registers().iter().find(|register| (register.screen, register.role) == (screen, role));
+        found.unwrap_or_else(|| unreachable!("the {} has no {role:?} on screen {screen}", self.name()))
+    }
+
     /// The register whose fields, named as the layers are, turn them on.
     pub(crate) fn layer_switches(self, screen: usize) -> &'static Register {
-        arm::screen_register(self, screen, if self == Self::Snes { "TM" } else { "DISPCNT" })
+        self.with_role(screen, Role::LayerSwitches)
+    }
+
+    /// The register that says where a layer's map is.
+    pub(crate) fn layer_register(self, screen: usize, layer: usize) -> &'static Register {
+        self.with_role(screen, Role::Memory(Some(layer)))
+    }
+
+    pub(crate) fn scroll_register(self, screen: usize, layer: usize, vertical: bool) -> &'static Register {
+        self.with_role(screen, Role::Scroll { layer, vertical })
+    }
+
+    /// The register whose first field fades a screen, and that field's values for black and for full brightness.
+    pub(crate) fn brightness(self, screen: usize) -> (&'static Register, [i32; 2]) {
+        match self {
+            Self::Snes => (self.known("INIDISP"), [0, 15]),
+            Self::Gba => (self.known("BLDY"), [16, 0]),
+            Self::Nds => (self.known_on(screen, "MASTER_BRIGHT"), [16, 0]),
+        }
     }
 
     /// The address of a channel's copy of one of [`Self::dma_registers`].
     pub(crate) fn channel_address(self, register: &Register, channel: u8) -> u32 {
         let first = if self == Self::Snes { snes::channel_address } else { arm::channel_address };
-        if register.name.contains('x') { register.address - first(0) + first(channel) } else { register.address }
-    }
-
-    pub(crate) fn scroll_register(self, screen: usize, layer: usize, vertical: bool) -> &'static Register {
-        arm::screen_register(
-            self,
-            screen,
-            &format!("{}{}OFS", self.layer_name(layer), if vertical { 'V' } else { 'H' }),
-        )
+        if register.is_per_channel() { register.address - first(0) + first(channel) } else { register.address }
     }
 
     /// The video register that a byte written to `address` goes to.
@@ -237,17 +306,6 @@ impl Console {
             Some(register) => register.name.replace('x', &channel.unwrap_or_default().to_string()),
             None => self.address_text(address),
         }
-    }
-
-    /// The palette entry at `address`, on consoles whose palette is on the bus.
-    pub(crate) fn palette_index(self, address: u32) -> Option<u16> {
-        let index = address.checked_sub(arm::PALETTE)? / 2;
-        (self != Self::Snes && (index as usize) < self.palette_size()).then_some(index as u16)
-    }
-
-    /// Colours in all, sprites' included.
-    pub(crate) fn palette_size(self) -> usize {
-        if self == Self::Snes { 256 } else { 512 * self.screens() }
     }
 
     /// A channel's registers and hidden state, as names and values.

@@ -77,7 +77,8 @@ impl Progress {
     }
 
     pub fn begin_line(&mut self, phase: Phase, line: u16) {
-        (self.phase, self.line) = (phase, line);
+        self.phase = phase;
+        self.line = line;
         if phase == Phase::Picture {
             self.trace.lines.push(Cost::default());
         }
@@ -95,7 +96,8 @@ impl Progress {
 
     /// Queues the writes that `setup` has for the current line.
     pub fn queue_line(&mut self, setup: &FrameSetup) {
-        let (line, first) = (self.line, setup.lines.partition_point(|write| write.0 < self.line));
+        let line = self.line;
+        let first = setup.lines.partition_point(|write| write.0 < self.line);
         self.queue(setup.lines[first..].iter().take_while(|write| write.0 == line).map(|write| write.1));
     }
 }
@@ -136,7 +138,9 @@ impl Machine {
             Console::Snes => Box::new(Snes::new(progress)),
             console => Box::new(Handheld::new(console, progress)),
         };
-        setup.memory.iter().chain(&setup.frame.memory).for_each(|block| hardware.load(block));
+        for block in setup.memory.iter().chain(&setup.frame.memory) {
+            hardware.load(block);
+        }
         hardware.run_until(MAX_SET_UP_CYCLES);
         let progress = hardware.progress();
         if std::mem::take(&mut progress.clock) >= MAX_SET_UP_CYCLES {
@@ -150,7 +154,9 @@ impl Machine {
 
     /// Runs the next V-blank and frame.
     pub fn run(&mut self, setup: &FrameSetup, detail: Detail) -> Frame {
-        setup.memory.iter().for_each(|block| self.hardware.load(block));
+        for block in setup.memory.iter() {
+            self.hardware.load(block);
+        }
         let progress = self.hardware.progress();
         progress.detail = detail;
         progress.lagging = !progress.waiting.is_empty();

@@ -27,7 +27,8 @@ impl SparseMemory {
     }
 
     fn copy_in(&mut self, address: u32, bytes: &[u8]) {
-        let (index, offset) = (address as usize / PAGE, address as usize % PAGE);
+        let index = address as usize / PAGE;
+        let offset = address as usize % PAGE;
         if self.pages.len() <= index {
             self.pages.resize_with(index + 1, || None);
         }
@@ -43,7 +44,8 @@ impl SparseMemory {
             if let Some(start) = locate(address) {
                 self.copy_in(start, piece);
             }
-            (address, bytes) = (address.wrapping_add(piece.len() as u32), rest);
+            address = address.wrapping_add(piece.len() as u32);
+            bytes = rest;
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::ops::{Range, RangeInclusive};
 
-use super::{Colour, Console, Write, arm, snes};
+use super::{Colour, Console, Role, Write, arm, snes};
 
 #[derive(Debug)]
 pub struct Register {
@@ -10,6 +10,10 @@ pub struct Register {
     pub address: u32,
     pub bytes: u32,
     pub access: Access,
+    pub role: Role,
+    /// 1 for the DS's lower screen.
+    pub screen: usize,
+    pub power_on: u32,
     /// False for a port, through which data passes to somewhere else.
     pub holds_state: bool,
     pub help: &'static str,
@@ -117,10 +121,17 @@ impl Register {
             address,
             bytes,
             access: Access::Direct,
+            role: Role::Screen,
+            screen: 0,
+            power_on: 0,
             holds_state: true,
             help,
             fields: fields.to_vec(),
         }
+    }
+
+    pub(super) fn with_role(self, role: Role) -> Self {
+        Self { role, ..self }
     }
 
     pub(super) fn twice(self) -> Self {
@@ -135,22 +146,8 @@ impl Register {
         self.address..self.address + if self.access == Access::Direct { self.bytes } else { 1 }
     }
 
-    /// The headings that registers are listed under, each with parts of the names that belong to it. The first takes the rest.
-    pub const GROUPS: [(&str, &[&str]); 6] = [
-        ("Screen and mode", &[]),
-        ("Scroll", &["OFS"]),
-        ("Windows", &["WH", "WIN", "W12", "W34", "WOBJ", "WBG", "TMW", "TSW"]),
-        ("Colour math", &["CGWSEL", "CGADSUB", "FIXED", "BLD"]),
-        ("Matrix", &["M7", "2P", "3P", "2X", "2Y", "3X", "3Y"]),
-        ("Tiles, maps and sprites", &["SC", "NBA", "OBSEL", "0CNT", "1CNT", "2CNT", "3CNT"]),
-    ];
-
-    pub fn group(&self) -> &'static str {
-        Self::GROUPS
-            .iter()
-            .find(|(_, parts)| parts.iter().any(|part| self.name.contains(part)))
-            .unwrap_or(&Self::GROUPS[0])
-            .0
+    pub fn is_per_channel(&self) -> bool {
+        self.role == Role::Dma { per_channel: true }
     }
 
     pub fn max(&self) -> u32 {
@@ -223,6 +220,30 @@ impl Probe {
             let index: u16 = name.to_ascii_lowercase().strip_prefix("colour")?.trim().parse().ok()?;
             (usize::from(index) < console.palette_size()).then_some(Self::Colour(index))
         })
+    }
+
+    pub fn screen(self, console: Console) -> usize {
+        console.screen_at(self.address())
+    }
+
+    /// An upper screen's register or colour as the lower screen has it, if that is asked for.
+    pub fn on_screen(self, console: Console, screen: usize) -> Self {
+        match self {
+            Self::Register(register) => Self::Register(console.on_screen(register, screen)),
+            Self::Colour(index) if screen > self.screen(console) => Self::Colour(index + console.backdrop(screen)),
+            Self::Colour(_) => self,
+        }
+    }
+
+    /// The upper screen's register or colour that does the same job.
+    pub fn on_upper_screen(self, console: Console) -> Self {
+        match self {
+            Self::Register(register) if register.screen > 0 => {
+                Self::at(console, register.address - arm::ENGINE_B_IO).unwrap_or(self)
+            }
+            Self::Register(_) => self,
+            Self::Colour(index) => Self::Colour(index - console.backdrop(self.screen(console))),
+        }
     }
 
     /// As [`Self::fields`], with a colour taken apart into numbers.

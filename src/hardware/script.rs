@@ -1,7 +1,7 @@
 //! Register scripts: a [`Setup`] as text.
 
 use std::fmt::Write as _;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::arm::ARM7_BUS;
 use super::{Block, Console, Region, Setup, Space, Width, Write};
@@ -13,17 +13,28 @@ const MAX_DATA_BYTES: usize = 64 << 20;
 const MAX_WRITES: usize = 1 << 20;
 
 /// `folder` is where `@FILE` names start from.
+#[cfg(test)]
 pub fn parse(text: &str, folder: &Path) -> Result<Setup> {
+    parse_with_files(text, folder).map(|(setup, _)| setup)
+}
+
+/// Also gives the files that the script's data came from.
+pub fn parse_with_files(text: &str, folder: &Path) -> Result<(Setup, Vec<PathBuf>)> {
     let mut statements = (1..).zip(text.lines().map(without_comment)).filter(|(_, line)| !line.is_empty());
     let (number, first) =
         statements.next().ok_or_else(|| Error::new("is empty; a script starts with `console snes`, `gba` or `nds`"))?;
     let console = parse_console(first).map_err(|cause| Error::new(cause).on_line(number))?;
-    let mut reader = Reader { setup: Setup { console, ..Setup::default() }, folder, data_bytes: 0 };
+    let mut reader = Reader { setup: Setup { console, ..Setup::default() }, folder, data_bytes: 0, files: Vec::new() };
     for (number, line) in statements {
         reader.statement(line).map_err(|cause| Error::new(cause).on_line(number))?;
     }
     reader.setup.frame.lines.sort_by_key(|&(line, _)| line);
-    Ok(reader.setup)
+    Ok((reader.setup, reader.files))
+}
+
+/// Whether the first statement names a console.
+pub fn is_script(text: &str) -> bool {
+    text.lines().map(without_comment).find(|line| !line.is_empty()).is_some_and(|first| parse_console(first).is_ok())
 }
 
 fn without_comment(line: &str) -> &str {
@@ -52,6 +63,7 @@ struct Reader<'a> {
     setup: Setup,
     folder: &'a Path,
     data_bytes: usize,
+    files: Vec<PathBuf>,
 }
 
 impl Reader<'_> {
@@ -60,7 +72,8 @@ impl Reader<'_> {
         if let Some(space) = Space::ALL.into_iter().find(|space| space.keyword() == word) {
             return self.memory(space, rest);
         }
-        let (console, setup) = (self.setup.console, &mut self.setup);
+        let console = self.setup.console;
+        let setup = &mut self.setup;
         match word.as_str() {
             "console" => return Err("the console is named once, in the first statement".to_owned()),
             "region" if console == Console::Snes && rest.eq_ignore_ascii_case("pal") => setup.region = Region::Pal,
@@ -93,6 +106,7 @@ impl Reader<'_> {
         let bytes = match data.strip_prefix('@').or_else(|| data.strip_prefix("\"@")) {
             Some(name) => {
                 let path = self.folder.join(name.trim().trim_matches('"').replace('\\', "/"));
+                self.files.push(path.clone());
                 files::read_linked(&path, files::MAX_FILE_BYTES).map_err(|error| error.to_string())?
             }
             None => hex::parse_bytes(data)?,
@@ -176,7 +190,9 @@ fn format_writes(text: &mut String, prefix: &str, writes: &[Write]) {
         let bus = if address & ARM7_BUS == 0 { "" } else { "arm7 " };
         let digits = if width == Width::Byte { 4 } else { 8 };
         let _ = write!(text, "{prefix}{bus}{} {:0digits$X}", write_keyword(width), address & !ARM7_BUS);
-        run.iter().for_each(|write| _ = write!(text, " {:01$X}", write.value, 2 * width.bytes() as usize));
+        for write in run.iter() {
+            let _ = write!(text, " {:01$X}", write.value, 2 * width.bytes() as usize);
+        }
         text.push('\n');
     }
 }

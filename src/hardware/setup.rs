@@ -84,7 +84,8 @@ impl Space {
 fn check_bus(console: Console, address: u32, length: usize) -> Result<(), String> {
     // Every region starts and ends on a multiple of this.
     const GRAIN: u64 = 0x400;
-    let (start, end) = (u64::from(address), u64::from(address) + length as u64);
+    let start = u64::from(address);
+    let end = u64::from(address) + length as u64;
     let holds_data = |address: u64| match (console, u32::try_from(address)) {
         (_, Err(_)) => false,
         (Console::Snes, Ok(address)) => snes::storage_address(address).is_some(),
@@ -146,14 +147,9 @@ impl Write {
 
     /// Says why the console's CPU could not make this store.
     pub fn check(self, console: Console) -> Result<(), String> {
-        let last_address = match console {
-            Console::Snes => 0xFF_FFFF,
-            Console::Gba => 0x0FFF_FFFF,
-            Console::Nds => 0x0FFF_FFFF | arm::ARM7_BUS,
-        };
         if console == Console::Snes && self.width != Width::Byte {
             Err("the SNES takes byte writes only".to_owned())
-        } else if self.address > last_address {
+        } else if self.address > console.last_store_address() {
             Err(format!("the {} has no address ${:X}", console.name(), self.address))
         } else if self.value > self.width.max() {
             Err(format!("${:X} does not fit in {} bits", self.value, 8 * self.width.bytes()))

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::arm::{Control, Controller};
 use super::snes::Dmap;
-use super::{Access, Console, Probe, RowState, Width};
+use super::{Access, Console, Edges, Probe, Register, Role, RowState, Term, Width};
 use crate::files::hex;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -82,24 +82,44 @@ impl Target {
 
     /// The usual targets: every register, the neighbours that are often sent together, and a palette entry.
     pub fn choices(console: Console) -> Vec<(Self, &'static str)> {
-        let backdrops = (0..console.screens()).map(|screen| Probe::Colour(512 * screen as u16));
+        let backdrops = (0..console.screens()).map(|screen| Probe::Colour(console.backdrop(screen)));
         let mut choices: Vec<_> = backdrops.map(|colour| (Self::of(console, colour), colour.help())).collect();
         for register in console.registers().iter().filter(|register| register.access != Access::Components) {
             choices.push((Self::of(console, Probe::Register(register)), register.help));
-            let (port, is_one_of) =
-                (register.address as u8, |names: &[&str]| names.iter().any(|name| register.name.contains(name)));
-            let groups = match console {
-                Console::Snes if is_one_of(&["HOFS", "M7A", "M7C", "M7X"]) => vec![Self::port(3, port)],
-                Console::Snes if is_one_of(&["WH0"]) => vec![Self::port(1, port), Self::port(4, port)],
-                Console::Snes if is_one_of(&["WH2"]) => vec![Self::port(1, port)],
-                Console::Snes if is_one_of(&["COLDATA"]) => vec![Self::port(2, port)],
-                _ if is_one_of(&["HOFS", "WIN0H"]) => vec![Self::hblank(console, register.address, 4)],
-                _ if is_one_of(&["2PA", "3PA"]) => vec![Self::hblank(console, register.address, 16)],
-                _ => Vec::new(),
-            };
+            let groups = Self::groups_from(console, register);
             choices.extend(groups.into_iter().map(|group| (group, "Several values on each line, on one channel.")));
         }
         choices
+    }
+
+    /// The usual ways to send several values a line, starting at `register`.
+    fn groups_from(console: Console, register: &Register) -> Vec<Self> {
+        let patterns =
+            |patterns: &[u8]| patterns.iter().map(|&dmap| Self::port(dmap, register.address as u8)).collect();
+        let bytes = |bytes: u32| vec![Self::hblank(console, register.address, bytes)];
+        match (console, register.role) {
+            (Console::Snes, Role::Scroll { vertical: false, .. }) => patterns(&[3]),
+            (Console::Snes, Role::Matrix { term: Term::A | Term::C | Term::X, .. }) => patterns(&[3]),
+            (Console::Snes, Role::WindowEdges { window: 0, edges: Edges::Left }) => patterns(&[1, 4]),
+            (Console::Snes, Role::WindowEdges { edges: Edges::Left, .. }) => patterns(&[1]),
+            (Console::Snes, Role::ColourMath) if !register.holds_state => patterns(&[2]),
+            (Console::Snes, _) => Vec::new(),
+            (_, Role::Scroll { vertical: false, .. } | Role::WindowEdges { window: 0, .. }) => bytes(4),
+            (_, Role::Matrix { term: Term::A, .. }) => bytes(16),
+            _ => Vec::new(),
+        }
+    }
+
+    /// SNES: the register that says where the target's port reads or writes.
+    pub fn address_register(self) -> Option<&'static Register> {
+        let Self::Port { bbad, .. } = self else { return None };
+        Some(Console::Snes.known(match bbad {
+            0x04 | 0x38 => "OAMADD",
+            0x18 | 0x19 | 0x39 | 0x3A => "VMADD",
+            0x22 | 0x3B => "CGADD",
+            0x80 => "WMADD",
+            _ => return None,
+        }))
     }
 
     /// A unit that changes nothing in a scene that is in `state`, as far as one can.
@@ -107,7 +127,9 @@ impl Target {
         let mut unit = vec![0; self.unit_bytes()];
         for column in self.columns(console) {
             let value = match column.probe {
-                Some(Probe::Register(register)) if register.name == "CGDATA" => state.value(console, Probe::Colour(0)),
+                Some(port @ Probe::Register(register)) if port.is_colour() && !register.holds_state => {
+                    state.value(console, Probe::Colour(0))
+                }
                 Some(Probe::Register(register)) if !register.holds_state => 0,
                 probe => probe.map_or(0, |probe| state.value(console, probe)),
             };
@@ -183,7 +205,9 @@ impl Target {
                 offsets: (first..first + 1 + usize::from(console.has_flat_tables())).collect(),
             };
             let column = whole.unwrap_or_else(part);
-            column.offsets.iter().for_each(|&offset| taken[offset] = true);
+            for &offset in column.offsets.iter() {
+                taken[offset] = true;
+            }
             columns.push(column);
         }
         columns

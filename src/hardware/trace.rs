@@ -83,7 +83,8 @@ pub struct Step {
 
 impl Step {
     pub(super) const fn new(kind: StepKind, channel: Option<u8>, cycles: u32) -> Self {
-        let (phase, notes) = (Phase::SetUp, Notes::empty());
+        let phase = Phase::SetUp;
+        let notes = Notes::empty();
         Self {
             kind,
             phase,
@@ -147,7 +148,9 @@ pub struct RowState {
 impl RowState {
     pub fn set(&mut self, console: Console, register: &Register, value: u32) {
         let slots = self.registers.iter_mut().zip(console.registers());
-        slots.filter(|(_, other)| *other == register).for_each(|(slot, _)| *slot = value);
+        for (slot, _) in slots.filter(|(_, other)| *other == register) {
+            *slot = value;
+        }
     }
 
     pub fn value(&self, console: Console, probe: Probe) -> u32 {

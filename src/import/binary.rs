@@ -2,13 +2,12 @@
 
 use super::{Imported, Request};
 use crate::files::hex::Hex;
-use crate::files::{Error, Result};
+use crate::files::{Error, Need, Result};
 use crate::hardware::snes::{DEFAULT_BASE, Mapping};
 use crate::hardware::{Console, Target};
 use crate::table::{Table, decode, table_bytes};
 
 const COPIER_HEADER: usize = 512;
-const GBA_ROM: u32 = 0x0800_0000;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub struct Location {
@@ -26,7 +25,8 @@ pub struct Location {
 
 pub fn flat_table(target: Target, bytes: Vec<u8>) -> Result<Table> {
     const MOST_ROWS: usize = 256;
-    let (rows, unit) = (bytes.len() / target.unit_bytes(), target.unit_bytes());
+    let rows = bytes.len() / target.unit_bytes();
+    let unit = target.unit_bytes();
     if rows == 0 || !bytes.len().is_multiple_of(unit) {
         return Err(Error::new(format!("has {} bytes of data, which are not whole rows of {unit}", bytes.len())));
     }
@@ -34,12 +34,15 @@ pub fn flat_table(target: Target, bytes: Vec<u8>) -> Result<Table> {
 }
 
 pub fn import(file: &[u8], name: &str, request: &Request) -> Result<Imported> {
-    let (target, location) = (request.target(None, None)?, request.location);
+    let target = request.target(None, None)?;
+    let location = request.location;
     let outside = |what: String| Error::new(format!("{what} is not in the file, which has ${:X} bytes", file.len()));
     if request.console != Console::Snes {
         let offset = location
             .offset
-            .or(location.address.map(|address| address.wrapping_sub(location.base.unwrap_or(GBA_ROM))))
+            .or(location
+                .address
+                .map(|address| address.wrapping_sub(location.base.unwrap_or(request.console.rom_start()))))
             .unwrap_or_default();
         let rest = file.get(offset as usize..).ok_or_else(|| outside(format!("offset ${offset:X}")))?;
         let length = rest.len().min((request.console.screen_size().1 + 1) * target.unit_bytes());
@@ -49,7 +52,7 @@ pub fn import(file: &[u8], name: &str, request: &Request) -> Result<Imported> {
     let is_rom_address = location.address.is_some() && location.base.is_none();
     let mapping = location.mapping.or_else(|| Mapping::of_rom(&file[header..]));
     if is_rom_address && mapping.is_none() {
-        return Err(Error::new("has no ROM header to say how addresses map; give --map lorom or --map hirom"));
+        return Err(Error::new("has no ROM header to say how addresses map").needing(Need::Mapping));
     }
     let base = location.base.unwrap_or(DEFAULT_BASE);
     let offset_of = |address: u32| {

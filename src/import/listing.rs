@@ -3,11 +3,11 @@
 use std::cell::RefCell;
 use std::ops::Range;
 
-use super::source::{self, AddressPart, Cell, ChannelSetup, Dialect, Fault, Label, Listing, Options, Place};
+use super::source::{self, AddressPart, Cell, ChannelSetup, Dialect, Label, Listing, Options, Place, SourceError};
 use super::{Candidate, Found, Imported, Request};
 use crate::files::hex::Hex;
 use crate::files::text::quoted;
-use crate::files::{Error, Result};
+use crate::files::{Error, Need, Result};
 use crate::hardware::Target;
 use crate::project::Wiring;
 use crate::table::{Data, DataBlock, Table, decode, intended_target, pieces, table_bytes};
@@ -18,13 +18,12 @@ pub fn read(text: &str, extension: &str, request: &Request) -> Result<Listing> {
     source::read(text, &options).map_err(|fault| error_of(&fault))
 }
 
-fn error_of(fault: &Fault) -> Error {
-    let hint = fault
-        .missing_symbol
-        .as_ref()
-        .map(|symbol| format!("; define it as {symbol}=VALUE (--define)"))
-        .unwrap_or_default();
-    Error::new(format!("{}{hint}", fault.cause)).on_line(fault.line)
+fn error_of(fault: &SourceError) -> Error {
+    let error = Error::new(&fault.cause).on_line(fault.line);
+    match &fault.missing_symbol {
+        Some(symbol) => error.needing(Need::Symbol(symbol.clone())),
+        None => error,
+    }
 }
 
 fn set_up_of(listing: &Listing, place: Place) -> Option<&ChannelSetup> {
@@ -64,8 +63,8 @@ pub fn import(listing: &Listing, request: &Request) -> Result<Imported> {
         }
         (None, None, [only]) => labelled(&only.label)?,
         (None, None, several) => {
-            let names: Vec<&str> = several.iter().take(20).map(|candidate| candidate.label.as_str()).collect();
-            return Err(Error::new(format!("holds several tables; choose one with --label: {}", names.join(", "))));
+            let names = several.iter().take(20).map(|candidate| candidate.label.clone()).collect();
+            return Err(Error::new("holds several tables").needing(Need::Label(names)));
         }
     };
     let mut reader = Reader { listing, blocks: Vec::new() };
@@ -166,12 +165,13 @@ impl<'a> Reader<'a> {
         if let Some(error) = unknown.into_inner() {
             return Err(error);
         }
-        // With the wrong pattern a data byte can pass for the terminator. The rest is kept, for the lint to mend.
+        // With the wrong pattern a data byte can pass for the terminator. The rest is kept, for the lint to explain.
         let written = self.bytes(place, 0..self.length_at(place).min(0x8000)).unwrap_or_default();
         if written.len() > bytes.len() && intended_target(&written, target).is_some() {
             return Ok(decode(&written, target));
         }
-        let (mut table, mut checked) = (decode(&bytes, target), 0);
+        let mut table = decode(&bytes, target);
+        let mut checked = 0;
         for (entry, piece) in table.entries.iter_mut().zip(pieces(&bytes, target)).filter(|_| target.is_indirect()) {
             self.bytes(place, checked..piece.data.start)?;
             checked = piece.data.start;

@@ -11,9 +11,9 @@ use std::path::Path;
 pub use binary::Location;
 pub use source::Dialect;
 
-use crate::files::{self, Error, Result, text};
+use crate::files::{self, Error, Need, Result, SOURCE_EXTENSIONS, VALUES_EXTENSIONS, text};
 use crate::hardware::{Console, Probe, Target};
-use crate::project::{Owner, Project, Wiring};
+use crate::project::{Part, Project, Wiring};
 use crate::table::{DataBlock, Table};
 
 /// What a file or a paste holds, before anyone has said what is wanted from it.
@@ -98,8 +98,8 @@ impl Material {
     }
 
     pub fn from_text(text: String, extension: String) -> Self {
-        let is_source = ["asm", "s", "inc", "a65", "c", "h", "cpp", "hpp"].contains(&extension.as_str());
-        if ["csv", "tsv"].contains(&extension.as_str()) || (!is_source && values::looks_like_values(&text)) {
+        let is_source = SOURCE_EXTENSIONS.contains(&extension.as_str());
+        if VALUES_EXTENSIONS.contains(&extension.as_str()) || (!is_source && values::looks_like_values(&text)) {
             Self::Values(text)
         } else {
             Self::Source { text, extension }
@@ -130,13 +130,11 @@ impl Request {
         match (self.target, self.dmap.or(dmap), self.bbad.or(bbad)) {
             (Some(target), ..) => Ok(target),
             _ if self.console != Console::Snes => {
-                Err(Error::new("does not say where its rows go; give --register, and --count for more than one"))
+                Err(Error::new("does not say where its rows go").needing(Need::Destination))
             }
             (_, Some(dmap), Some(bbad)) => Ok(Target::port(dmap, bbad)),
             (_, None, Some(bbad)) => Ok(usual(bbad).filter(|_| bbad != 0).unwrap_or(Target::port(0, bbad))),
-            (_, _, None) => {
-                Err(Error::new("does not say which register its table is for; give --dmap and --bbad, or --register"))
-            }
+            (_, _, None) => Err(Error::new("does not say which register its table is for").needing(Need::Port)),
         }
     }
 }
@@ -150,19 +148,21 @@ impl Imported {
     }
 
     /// Adds the tables, on their own channels where those are free. Gives the last of them.
-    pub fn add_to(&self, project: &mut Project) -> Result<Owner> {
-        let mut last = Owner::Scene;
+    pub fn add_to(&self, project: &mut Project) -> Result<Part> {
+        let mut last = Part::Scene;
         for Found { name, channel, wiring, mut table } in self.tables.iter().cloned() {
             table.bring_blocks(&self.blocks, &mut project.blocks);
             let own = channel.filter(|&channel| {
                 project.console.channels().contains(&channel)
-                    && project.channels.iter().all(|table| table.number != channel)
+                    && project.tables.iter().all(|table| table.channel != channel)
             });
             let channel = own
                 .or(project.free_channels(0).first().copied())
                 .ok_or_else(|| Error::new(format!("no channel is left for {}", text::quoted(&name))))?;
             last = project.add_table(channel, &name, table);
-            project.channels.iter_mut().filter(|table| table.number == channel).for_each(|table| table.wiring = wiring);
+            for table in project.tables.iter_mut().filter(|table| table.channel == channel) {
+                table.wiring = wiring;
+            }
         }
         Ok(last)
     }
@@ -181,7 +181,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::testing::{mutated, preview, seeded};
+    use crate::testing::{check_damaged, mutated, simulate};
 
     #[test]
     fn a_table_for_any_usual_target_gets_a_scene_in_which_it_shows() {
@@ -217,7 +217,7 @@ mod tests {
                         [byte, byte * 3].repeat(2)[..target.unit_bytes()].to_vec()
                     };
                     let table = Table::new(target, vec![crate::table::Entry::hold(200, &unit)]);
-                    preview(&Imported::single("table", &Request::default(), table).to_project(console).unwrap(), 0)
+                    simulate(&Imported::single("table", &Request::default(), table).to_project(console).unwrap(), 0)
                         .picture
                 });
                 assert!(pictures[0] != pictures[1], "{} on {console:?}", target.name(console));
@@ -233,18 +233,26 @@ mod tests {
         texts
     }
 
-    proptest! {
-        #![proptest_config(seeded(500))]
-
-        #[test]
-        fn damaged_input_is_refused_or_gives_tables_that_encode(text in mutated(samples()), dmap: u8, offset in 0..64_u32, extension in "(asm|csv|c|)") {
-            let request = Request { dmap: Some(dmap), bbad: Some(0x0D), location: Location { offset: Some(offset), ..Location::default() }, ..Request::default() };
-            for material in [Material::Binary(text.clone().into()), Material::from_text(text, extension)] {
-                let labels = material.survey(&request).ok().flatten().into_iter().flat_map(|(_, found)| found).map(|found| Some(found.label));
-                for imported in labels.chain([None]).filter_map(|label| material.import("table", &Request { label, ..request.clone() }).ok()) {
-                    prop_assert!(imported.tables.iter().all(|found| found.table.encode(0, &imported.blocks).is_ok()));
+    #[test]
+    fn damaged_input_is_refused_or_gives_tables_that_encode() {
+        let inputs = (mutated(samples()), any::<u8>(), 0..64_u32, "(asm|csv|c|)");
+        check_damaged(500, inputs, |(text, dmap, offset, extension)| {
+            let location = Location { offset: Some(offset), ..Location::default() };
+            let request = Request { dmap: Some(dmap), bbad: Some(0x0D), location, ..Request::default() };
+            let gives_tables = |material: Material| {
+                let found = material.survey(&request).ok().flatten().map(|(_, found)| found).unwrap_or_default();
+                let mut count = 0;
+                for label in found.into_iter().map(|found| Some(found.label)).chain([None]) {
+                    let Ok(imported) = material.import("table", &Request { label, ..request.clone() }) else {
+                        continue;
+                    };
+                    assert!(imported.tables.iter().all(|found| found.table.encode(0, &imported.blocks).is_ok()));
+                    count += imported.tables.len();
                 }
-            }
-        }
+                count > 0
+            };
+            assert!(gives_tables(Material::Binary(text.clone().into())));
+            gives_tables(Material::from_text(text, extension))
+        });
     }
 }

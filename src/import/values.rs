@@ -11,6 +11,8 @@ const MAX_ROWS: usize = 1024;
 
 struct Row {
     line: usize,
+    /// The line of an empty row just above it.
+    gap: Option<usize>,
     cells: Vec<String>,
 }
 
@@ -65,6 +67,7 @@ fn read_rows(text: &str, columns: usize) -> Result<Vec<Row>> {
     let mut reader =
         csv::ReaderBuilder::new().has_headers(false).flexible(true).delimiter(delimiter).from_reader(text.as_bytes());
     let mut rows = Vec::new();
+    let mut gap = None;
     for record in reader.records() {
         let record = record.map_err(Error::new)?;
         let mut cells: Vec<String> = record
@@ -77,7 +80,15 @@ fn read_rows(text: &str, columns: usize) -> Result<Vec<Row>> {
         let start = record.position().map_or(0, |position| position.byte() as usize);
         let blank_lines = text.as_bytes()[start..].iter().take_while(|&&byte| byte == b'\n').count();
         let line = record.position().map_or(0, |position| position.line() as usize) + blank_lines;
-        rows.extend((!cells.is_empty()).then_some(Row { line, cells }));
+        // A spreadsheet writes an empty row with its separators, unless there is only one column.
+        if cells.is_empty() && record.len() > 1 {
+            gap = gap.or(Some(line));
+        } else if record.len() == 1 && (cells.is_empty() || blank_lines > 0) {
+            gap = gap.or(Some(line - blank_lines));
+        }
+        if !cells.is_empty() {
+            rows.push(Row { line, gap: gap.take(), cells });
+        }
         if rows.len() > MAX_ROWS {
             return Err(Error::new(format!("passes the limit of {MAX_ROWS} rows")).on_line(line));
         }
@@ -104,6 +115,17 @@ fn is_spoilt_value(cell: &str) -> bool {
     (starts_as_number || is_hex || stands_in) && !cell.contains(' ')
 }
 
+/// Skipping an empty row would move every later value up a line. Text with one after every row is only widely spaced.
+fn check_gaps(data: &[Row]) -> Result<()> {
+    let is_spaced = data.len() > 3 && data.windows(2).all(|pair| pair[1].line == pair[0].line + 2);
+    match data[1..].iter().find_map(|row| row.gap).filter(|_| !is_spaced) {
+        Some(line) => {
+            Err(Error::new("has no value; every row is a scanline, so fill it in or remove it").on_line(line))
+        }
+        None => Ok(()),
+    }
+}
+
 /// Drops a title and a header, and a column of line numbers if the header names one.
 fn without_headings(mut rows: Vec<Row>, columns: &[Column]) -> Result<Vec<Row>> {
     let has_addresses =
@@ -117,6 +139,7 @@ fn without_headings(mut rows: Vec<Row>, columns: &[Column]) -> Result<Vec<Row>> 
     if data.is_empty() {
         return Err(Error::new("has no row of numbers; write hexadecimal with `$` or `0x`"));
     }
+    check_gaps(&data)?;
     let counts_lines = rows.last().is_some_and(|header| {
         header.cells.len() > 1 && ["line", "row", "scanline", "y"].contains(&header.cells[0].to_lowercase().as_str())
     });
@@ -223,6 +246,18 @@ mod tests {
     fn columns_are_taken_by_name_from_among_others() {
         assert_eq!(table("BG1VOFS,note,BG1HOFS\n1,top,2\n", 3).unwrap(), [1, 2, 0, 1, 0, 0]);
         assert_eq!(table("BG1HOFS,note\n1.20E+01,top\n12,\n", 2).unwrap(), [1, 12, 0, 0]);
+    }
+
+    #[test]
+    fn an_empty_row_among_the_values_is_named() {
+        for (text, dmap) in
+            [("x\n1\n\n3\n", 2), ("x\n1\n\"\"\n3\n", 2), ("x\n1\n \n\n3\n", 2), ("x,y\n1,2\n,\n3,4\n", 3)]
+        {
+            assert!(table(text, dmap).unwrap_err().to_string().starts_with("line 3: has no value"), "{text:?}");
+        }
+        for text in ["x\n\n1\n1\n1\n2\n\n\n", "1\n\n1\n\n1\n\n2\n"] {
+            assert_eq!(table(text, 2).unwrap(), [3, 1, 0, 1, 2, 0, 0]);
+        }
     }
 
     #[test]

@@ -56,7 +56,8 @@ fn short_of_data(trace: &Trace, step: &Step) -> &'static str {
 
 fn blocked(console: Console, step: &Step) -> String {
     let source = console.address_text(step.source);
-    let (area, destination) = (Area::at(console, step.source), Area::at(console, step.address & !ARM7_BUS));
+    let area = Area::at(console, step.source);
+    let destination = Area::at(console, step.address & !ARM7_BUS);
     match console {
         Console::Snes if step.address == 0x2180 && snes::is_wram(step.source) => {
             "WRAM cannot be at both ends of a transfer, so the copy fails. Copy with MVN, or from ROM.".to_owned()

@@ -1,8 +1,8 @@
 //! Mistakes with H-blank DMA on the GBA and DS.
 
 use super::{Code, Problems, Severity, of_kind};
-use crate::hardware::arm::{Area, Control, Controller, Start, Step as AddressStep, channel_address, screen_register};
-use crate::hardware::{Console, Phase, Probe, Step, StepKind, Trace};
+use crate::hardware::arm::{AddressStep, Area, Control, Controller, Start, channel_address};
+use crate::hardware::{Phase, Probe, Step, StepKind, Trace};
 
 pub fn check(trace: &Trace, problems: &mut Problems) {
     for channel in trace.console.channels() {
@@ -24,8 +24,8 @@ pub fn check(trace: &Trace, problems: &mut Problems) {
 
 fn check_start(trace: &Trace, channel: u8, control: Control, problems: &mut Problems) {
     let controller = Controller::of(trace.console, channel);
-    let (start, meant_for_lines) =
-        (control.start(controller), control.repeats() && control.destination_step() == AddressStep::Reload);
+    let start = control.start(controller);
+    let meant_for_lines = control.repeats() && control.destination_step() == AddressStep::Reload;
     // The ARM9's H-blank bits read as V-blank on the ARM7, and the GBA's as the card.
     if matches!(controller, Controller::Arm7(_))
         && control.is_enabled()
@@ -96,8 +96,7 @@ fn check_overrun(trace: &Trace, problems: &mut Problems) {
 fn check_oam(trace: &Trace, problems: &mut Problems) {
     let console = trace.console;
     let is_free = |step: &Step| {
-        let display =
-            screen_register(console, usize::from(console == Console::Nds && step.address & 0x400 != 0), "DISPCNT");
+        let display = console.known_on(console.screen_at(step.address), "DISPCNT");
         let value = trace.rows.get(usize::from(step.line)).map(|row| row.value(console, Probe::Register(display)));
         value.is_none_or(|value| ["H-blank free", "blank"].iter().any(|field| display.known(field).get(value) != 0))
     };

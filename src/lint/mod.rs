@@ -2,12 +2,11 @@
 
 mod addresses;
 mod errata;
+
 mod handheld;
-mod mend;
 mod ports;
 mod scheduling;
 
-pub use mend::mend;
 use serde::Serialize;
 
 use crate::files::text::counted;
@@ -72,7 +71,7 @@ impl Code {
 pub struct Problem {
     pub code: Code,
     pub severity: Severity,
-    /// What will go wrong, then how to mend it.
+    /// What will go wrong, then how to fix it.
     pub message: String,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub channel: Option<u8>,
@@ -93,30 +92,33 @@ impl Problems {
         let snes: &[fn(&Trace, &mut Self)] = &[addresses::check, ports::check, scheduling::check, errata::check];
         let handheld: &[fn(&Trace, &mut Self)] =
             &[addresses::check, ports::check_conflicts, scheduling::check_vblank, handheld::check];
-        if trace.console == Console::Snes { snes } else { handheld }.iter().for_each(|rule| rule(trace, self));
+        let rules = if trace.console == Console::Snes { snes } else { handheld };
+        for rule in rules {
+            rule(trace, self);
+        }
         self.0.sort_by_key(|problem| problem.severity);
     }
 
     /// The rules that the simulation cannot show.
     pub fn check_project(&mut self, project: &Project) {
-        for table in project.channels.iter().filter(|table| table.enabled) {
+        for table in project.tables.iter().filter(|table| table.enabled) {
             let unread = table.table.unread_bytes();
             if unread > 0 {
-                self.add(Code::BytesAfterEnd, Severity::Warning, Some(table.number), None, || {
+                self.add(Code::BytesAfterEnd, Severity::Warning, Some(table.channel), None, || {
                     format!("The table ends with {} unread, since a zero stands where a line count should. Check that the pattern sends as many bytes as each entry has.", counted(unread, "byte"))
                 });
             }
             if let Some(toolchain) = project.toolchain
-                && let Some(purpose) = toolchain.reserves(table.number)
+                && let Some(purpose) = toolchain.reserves(table.channel)
             {
                 let message = || {
                     format!(
                         "{} uses channel {} for {purpose}, and will overwrite this table's set-up. Move the table to a free channel.",
                         toolchain.name(),
-                        table.number
+                        table.channel
                     )
                 };
-                self.add(Code::ReservedChannel, Severity::Warning, Some(table.number), None, message);
+                self.add(Code::ReservedChannel, Severity::Warning, Some(table.channel), None, message);
             }
         }
     }

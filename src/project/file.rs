@@ -1,13 +1,14 @@
 //! Project files, and telling them from register scripts.
 
-use std::path::{Component, Path, PathBuf};
+use std::path::{Path, PathBuf};
 
 use ron::extensions::Extensions;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::{Fault, Owner, Project, ron_text};
-use crate::files::{self, Error, Result, text};
+use super::ron_text::{self, Selector};
+use super::{Fault, Part, Project};
+use crate::files::{self, Error, Result, SOURCE_EXTENSIONS, VALUES_EXTENSIONS, paths, text};
 use crate::hardware::{Setup, script};
 
 /// The format that this release writes. It is counted apart from the crate's version.
@@ -22,28 +23,38 @@ pub enum Input {
 pub struct Opened {
     pub input: Input,
     pub text: text::Text,
+    /// The other files that it reads.
+    pub linked: Vec<PathBuf>,
 }
 
 pub fn open(path: &Path) -> Result<Opened> {
-    let (text, folder) = (text::read(path)?, files::folder_of(path));
-    let is_project = match files::extension(path).as_str() {
+    let text = text::read(path)?;
+    let folder = files::folder_of(path);
+    let extension = files::extension(path);
+    let is_project = match extension.as_str() {
         "ron" => true,
         "regs" => false,
         _ => text.content.trim_start().starts_with(['(', '/']),
     };
-    let input = if is_project {
-        Project::from_ron(&text.content, folder).map(|project| Input::Project(Box::new(project)))
+    let read = if is_project {
+        Project::from_ron(&text.content, folder).map(|project| (project.inputs(), Input::Project(Box::new(project))))
     } else {
-        let is_source = ["asm", "s", "inc", "c", "h", "csv"].contains(&files::extension(path).as_str());
-        script::parse(&text.content, folder).map(Input::Script).map_err(|error| {
-            if is_source {
-                Error::new("is not a project or a register script; make a project of it with `import`")
-            } else {
-                error
-            }
-        })
+        script::parse_with_files(&text.content, folder).map(|(setup, linked)| (linked, Input::Script(setup)))
     };
-    Ok(Opened { input: input.map_err(|error| error.in_file(path))?, text })
+    match read {
+        Ok((linked, input)) => Ok(Opened { input, text, linked }),
+        Err(_) if SOURCE_EXTENSIONS.iter().chain(&VALUES_EXTENSIONS).any(|source| *source == extension) => {
+            Err(Error::new("is not a project or a register script; make a project of it with `import`").in_file(path))
+        }
+        Err(error) => Err(error.in_file(path)),
+    }
+}
+
+/// Whether a file is a project or a register script, by its name or else by how it starts.
+pub fn is_document(path: &Path) -> bool {
+    let starts_as_one = |text: text::Text| stated_version(&text.content).is_some() || script::is_script(&text.content);
+    matches!(files::extension(path).as_str(), "ron" | "regs")
+        || (path.is_file() && text::read(path).is_ok_and(starts_as_one))
 }
 
 fn options() -> ron::Options {
@@ -71,17 +82,6 @@ fn stated_version(text: &str) -> Option<(usize, u32)> {
     })
 }
 
-/// Resolves `.` and `..` by the names alone.
-fn absolute(path: &Path) -> PathBuf {
-    let mut clean = PathBuf::new();
-    for part in std::path::absolute(path).unwrap_or_else(|_| path.to_owned()).components() {
-        if part != Component::ParentDir || !clean.pop() {
-            clean.push(part);
-        }
-    }
-    clean
-}
-
 impl Project {
     /// `folder` is where the file's relative paths start from.
     pub fn from_ron(text: &str, folder: &Path) -> Result<Self> {
@@ -92,43 +92,57 @@ impl Project {
         if project.version > VERSION {
             return Err(Error::new(newer_version(project.version)));
         }
-        project.tidy_and_validate().map_err(|(near, cause)| at_first(text, &near, Error::new(cause)))?;
-        project
-            .paths_mut()
-            .into_iter()
-            .for_each(|path| *path = absolute(&folder.join(path.to_string_lossy().replace('\\', "/"))));
+        project.split_long_arrays();
+        project.validate().map_err(|flaw| at(text, &flaw.location, Error::new(flaw.cause)))?;
+        project.tidy();
+        for path in project.paths_mut() {
+            *path = paths::absolute(path, folder);
+        }
         Ok(project)
     }
 
     /// Paths are written relative to `folder`, so that a project and its art can move together.
     pub fn to_ron(&self, folder: &Path) -> Result<String> {
-        let (mut project, folder) = (self.clone(), absolute(folder));
+        let mut project = self.clone();
         for path in project.paths_mut() {
-            let relative = pathdiff::diff_paths(absolute(path), &folder).unwrap_or_else(|| path.clone());
-            *path = relative.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/").into();
+            *path = paths::relative(path, folder);
         }
         to_ron(&project)
     }
 
+    /// As [`Self::to_ron`], but only if the text can be opened again.
+    pub fn to_checked_ron(&self, folder: &Path) -> Result<String> {
+        let text = self.to_ron(folder)?;
+        let cause = if text.len() > text::MAX_TEXT_BYTES {
+            format!("it would be over the limit of {}", files::size_text(text::MAX_TEXT_BYTES))
+        } else if let Err(error) = Self::from_ron(&text, folder) {
+            error.cause().to_owned()
+        } else {
+            return Ok(text);
+        };
+        Err(Error::new(format!("is not written, since it could not be opened again: {cause}")))
+    }
+
     pub fn save(&self, path: &Path) -> Result<()> {
-        let text = self.to_ron(files::folder_of(path)).map_err(|error| error.in_file(path))?;
-        if text.len() > text::MAX_TEXT_BYTES {
-            let cause = format!(
-                "would be over the limit of {}, and could not be opened again",
-                files::size_text(text::MAX_TEXT_BYTES)
-            );
-            return Err(Error::new(cause).in_file(path));
-        }
+        files::check_not_an_input(path, &self.inputs())?;
+        let text = self.to_checked_ron(files::folder_of(path)).map_err(|error| error.in_file(path))?;
         files::write(path, text.as_bytes())
     }
 
-    /// A fault as an error, on the line of `text` that names what has it.
+    /// A fault as an error, on the line of `text` where the part that has it starts.
     pub fn explain(&self, fault: &Fault, text: &str) -> Error {
-        if fault.owner == Owner::Scene {
-            return Error::new(&fault.message);
-        }
-        let name = self.name_of(fault.owner);
-        at_first(text, &format!("name: \"{name}\""), Error::new(format!("{}: {}", text::quoted(&name), fault.message)))
+        let location = match fault.part {
+            Part::Scene => return Error::new(&fault.message),
+            Part::Effect(index) => Selector::item("effects", index),
+            Part::Action(index) => Selector::item("actions", index),
+            // Tables are put in channel order as they are read.
+            Part::Table(index) => {
+                let stored = from_ron::<Self>(text).map(|stored| stored.tables).unwrap_or_default();
+                let position = stored.iter().position(|table| table.channel == self.tables[index].channel);
+                Selector::item("channels", position.unwrap_or(index))
+            }
+        };
+        at(text, &location, Error::new(format!("{}: {}", text::quoted(&self.name_of(fault.part)), fault.message)))
     }
 }
 
@@ -136,10 +150,9 @@ fn newer_version(version: u32) -> String {
     format!("the project is in format {version}, from a newer HDMA Lab; this one reads up to format {VERSION}")
 }
 
-fn at_first(text: &str, wanted: &str, error: Error) -> Error {
-    let wanted = wanted.to_lowercase();
-    match text.lines().position(|line| line.to_lowercase().contains(&wanted)) {
-        Some(index) => error.on_line(index + 1),
+fn at(text: &str, location: &[Selector], error: Error) -> Error {
+    match ron_text::line_of(text, location) {
+        Some(line) => error.on_line(line),
         None => error,
     }
 }

@@ -1,39 +1,30 @@
-//! The document: what the designer means, its file format, and the compiler that makes a `Setup` of it.
+//! The document, which says what the designer means, and its file.
 
 pub mod action;
-mod allocate;
-pub mod art;
-mod channel;
+mod blocks;
+mod channels;
 pub mod file;
-mod layout;
-mod lift;
-mod link;
-mod looped;
+mod hand_table;
+mod part;
 pub mod presets;
-mod program;
-mod rework;
 mod ron_text;
 pub mod scene;
-mod scene_file;
 pub mod settings;
-mod switch;
 #[cfg(test)]
 mod tests;
 mod validate;
 
-pub use channel::{Channel, Wiring};
-pub use layout::{Layout, Place};
-pub use link::Preview;
-pub use looped::{Budget, Loop};
-pub use program::{Fault, Owner, Plan, Program, Resources, Slot};
-pub use rework::Encoding;
-pub use scene_file::SceneFile;
+use std::path::PathBuf;
+
+pub use hand_table::{HandTable, Wiring};
+pub use part::{Fault, Part};
 use serde::{Deserialize, Serialize};
 
+use crate::art::Surface;
 use crate::effects::gradient::{BACKDROP, Blend, Output};
-use crate::effects::{Effect, Kind, Rgb};
+use crate::effects::{Effect, EffectKind, Rgb};
 use crate::files::defaults::is_default;
-use crate::files::library::Source;
+use crate::files::library::PictureSource;
 use crate::hardware::{Console, Region};
 use crate::table::{DataBlock, Table};
 
@@ -76,9 +67,8 @@ pub(crate) struct Project {
     pub scene: scene::Scene,
     #[serde(default, skip_serializing_if = "is_default")]
     pub effects: Vec<Effect>,
-    /// The hand-made tables.
-    #[serde(default, skip_serializing_if = "is_default")]
-    pub channels: Vec<Channel>,
+    #[serde(rename = "channels", default, skip_serializing_if = "is_default")]
+    pub tables: Vec<HandTable>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub blocks: Vec<DataBlock>,
     #[serde(default, skip_serializing_if = "is_default")]
@@ -101,7 +91,7 @@ impl Project {
             sound_rate: None,
             scene: scene::Scene::default(),
             effects: Vec::new(),
-            channels: Vec::new(),
+            tables: Vec::new(),
             blocks: Vec::new(),
             actions: Vec::new(),
             export: settings::ExportSettings::default(),
@@ -119,7 +109,7 @@ impl Project {
             .effects
             .iter()
             .map(|effect| effect.colour)
-            .chain(self.channels.iter().map(|channel| channel.colour))
+            .chain(self.tables.iter().map(|hand_table| hand_table.colour))
             .collect();
         CHANNEL_COLOURS
             .into_iter()
@@ -128,13 +118,13 @@ impl Project {
     }
 
     /// Adds an effect with what it needs to be seen: a loop if it moves, and a plane if it is a floor.
-    pub fn add_effect(&mut self, mut kind: Kind) -> Owner {
+    pub fn add_effect(&mut self, mut kind: EffectKind) -> Part {
         match &mut kind {
-            Kind::Perspective(_) if self.scene.art_at(0, scene::Surface::Plane).is_none() => {
-                self.scene.set_art(0, scene::Surface::Plane, vec![Source::built_in("fields")]);
+            EffectKind::Perspective(_) if self.scene.art_at(0, Surface::Plane).is_none() => {
+                self.scene.set_art(0, Surface::Plane, vec![PictureSource::built_in("fields")]);
             }
             // Super Mario World's sky is the fixed colour, not the backdrop.
-            Kind::Gradient(gradient) if self.toolchain == Some(settings::Toolchain::Uberasm) => {
+            EffectKind::Gradient(gradient) if self.toolchain == Some(settings::Toolchain::Uberasm) => {
                 gradient.output = Output::FixedColour { blend: Blend::Add, layers: BACKDROP };
                 self.scene.palette.insert(0, crate::files::hex::Hex(0));
             }
@@ -142,11 +132,12 @@ impl Project {
         }
         if kind.is_animated() && self.loop_length == 1 {
             // A layer is 256 pixels wide, so whole-number scroll speeds close a loop of that length.
-            self.loop_length = if matches!(kind, Kind::Parallax(_)) { 256 } else { USUAL_LOOP_LENGTH };
+            self.loop_length = if matches!(kind, EffectKind::Parallax(_)) { 256 } else { USUAL_LOOP_LENGTH };
         }
-        let (name, colour) = (kind.describe(self.console).0.to_owned(), self.next_colour());
+        let name = kind.describe(self.console).0.to_owned();
+        let colour = self.next_colour();
         self.effects.push(Effect { name, colour, enabled: true, screen: 0, storage: Default::default(), kind });
-        Owner::Effect(self.effects.len() - 1)
+        Part::Effect(self.effects.len() - 1)
     }
 
     /// An event on a line that the new frame lacks moves to its last one.
@@ -159,6 +150,13 @@ impl Project {
         }
     }
 
+    /// What the app exports as: the last choice, or else the toolchain's, or else the console's first.
+    pub fn export_format(&self) -> settings::Format {
+        let formats = settings::Format::all_for(self.console);
+        let chosen = self.export.format.or(self.toolchain.map(settings::Toolchain::format));
+        chosen.filter(|format| formats.contains(format)).unwrap_or(formats[0])
+    }
+
     /// A key means nothing without a loop to play it in.
     pub fn ensure_loop(&mut self) {
         if self.loop_length == 1 {
@@ -166,51 +164,33 @@ impl Project {
         }
     }
 
-    pub fn add_table(&mut self, number: u8, name: &str, table: Table) -> Owner {
-        self.channels.retain(|channel| channel.number != number);
-        let index = self.channels.partition_point(|channel| channel.number < number);
-        let channel = Channel {
-            number,
-            name: name.to_owned(),
-            colour: self.next_colour(),
-            enabled: true,
-            wiring: Wiring::default(),
-            table,
-        };
-        self.channels.insert(index, channel);
-        Owner::Table(index)
+    /// The channel must have no table yet.
+    pub fn add_table(&mut self, channel: u8, name: &str, table: Table) -> Part {
+        let index = self.tables.partition_point(|other| other.channel < channel);
+        let colour = self.next_colour();
+        let wiring = Wiring::default();
+        self.tables.insert(index, HandTable { channel, name: name.to_owned(), colour, enabled: true, wiring, table });
+        Part::Table(index)
     }
 
-    pub fn has(&self, owner: Owner) -> bool {
-        match owner {
-            Owner::Scene => true,
-            Owner::Effect(index) => index < self.effects.len(),
-            Owner::Table(index) => index < self.channels.len(),
-            Owner::Action(index) => index < self.actions.len(),
-        }
+    /// The pictures and data files that the project reads.
+    pub fn inputs(&self) -> Vec<PathBuf> {
+        let mut project = Self { export: settings::ExportSettings::default(), ..self.clone() };
+        project.paths_mut().into_iter().map(std::mem::take).collect()
     }
 
-    pub fn name_of(&self, owner: Owner) -> String {
-        match owner {
-            Owner::Effect(index) => self.effects.get(index).map(|effect| effect.name.clone()),
-            Owner::Table(index) => self.channels.get(index).map(|channel| channel.name.clone()),
-            Owner::Action(index) => self.actions.get(index).map(|action| action.name(self.console)),
-            Owner::Scene => None,
-        }
-        .unwrap_or_else(|| "Scene".to_owned())
-    }
-
-    /// Every picture and data file that the project names.
-    fn paths_mut(&mut self) -> Vec<&mut std::path::PathBuf> {
+    /// Every file that the project names.
+    fn paths_mut(&mut self) -> Vec<&mut PathBuf> {
         let pictures = self
             .scene
             .art
             .iter_mut()
             .flat_map(|art| &mut art.pictures)
             .chain(self.effects.iter_mut().filter_map(|effect| effect.kind.source_mut()));
-        let pictures = pictures.filter_map(|source| if let Source::File(path) = source { Some(path) } else { None });
+        let pictures =
+            pictures.filter_map(|source| if let PictureSource::File(path) = source { Some(path) } else { None });
         let jobs = self.actions.iter_mut().filter_map(|action| {
-            if let action::Deed::Dma(job) = &mut action.deed { Some(&mut job.source) } else { None }
+            if let action::ActionKind::Dma(job) = &mut action.kind { Some(&mut job.source) } else { None }
         });
         let data = self.scene.memory.iter_mut().map(|memory| &mut memory.data).chain(jobs);
         let data = data.filter_map(|data| if let scene::Content::File(path) = data { Some(path) } else { None });

@@ -1,11 +1,14 @@
 //! RON as people write it and like to read it.
 
-/// Lower-cases every name outside strings and comments. Our own names are all in lower case.
-pub fn with_lower_case_names(text: &str) -> String {
-    let (mut out, mut rest) = (String::with_capacity(text.len()), text);
-    while let Some(first) = rest.chars().next() {
+fn is_name(letter: char) -> bool {
+    letter.is_ascii_alphanumeric() || letter == '_'
+}
+
+/// Strings, comments, names and single characters. Together they are the whole text.
+fn tokens(mut rest: &str) -> impl Iterator<Item = &str> {
+    std::iter::from_fn(move || {
+        let first = rest.chars().next()?;
         let through = |end: &str| rest[1..].find(end).map_or(rest.len(), |index| 1 + index + end.len());
-        let is_name = |letter: char| letter.is_ascii_alphanumeric() || letter == '_';
         let length = match first {
             '"' => string_length(rest),
             '/' if rest.starts_with("//") => through("\n"),
@@ -14,15 +17,83 @@ pub fn with_lower_case_names(text: &str) -> String {
             _ => first.len_utf8(),
         };
         let (token, after) = rest.split_at(length);
+        rest = after;
+        Some(token)
+    })
+}
+
+/// Lower-cases every name outside strings and comments. Our own names are all in lower case.
+pub fn with_lower_case_names(text: &str) -> String {
+    let mut out = String::with_capacity(text.len());
+    for token in tokens(text) {
+        if !token.starts_with(is_name) {
+            out += token;
+            continue;
+        }
         match token.to_ascii_lowercase().as_str() {
-            _ if !is_name(first) => out += token,
             "some" => out += "Some",
             "none" => out += "None",
             name => out += name,
         }
-        rest = after;
     }
     out
+}
+
+/// One step of the way to something in a file.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Selector {
+    Field(String),
+    Item(usize),
+}
+
+impl Selector {
+    pub fn fields(names: &[&str]) -> Vec<Self> {
+        names.iter().map(|&name| Self::Field(name.to_owned())).collect()
+    }
+
+    pub fn item(list: &str, index: usize) -> Vec<Self> {
+        vec![Self::Field(list.to_owned()), Self::Item(index)]
+    }
+}
+
+/// The line of the first word of what `location` leads to, or of as much of it as the text has.
+pub fn line_of(text: &str, location: &[Selector]) -> Option<usize> {
+    let mut line = 1;
+    let numbered = tokens(text).map(|token| {
+        let start = line;
+        line += token.matches('\n').count();
+        (start, token)
+    });
+    let mut rest =
+        numbered.filter(|(_, token)| !token.starts_with(char::is_whitespace) && !token.starts_with('/')).peekable();
+    let opens = |token: &str| matches!(token, "(" | "[" | "{");
+    while rest.next_if(|&(_, token)| token == "#").is_some() {
+        rest.find(|&(_, token)| token == "]");
+    }
+    let mut found = None;
+    for selector in location {
+        rest.find(|&(_, token)| opens(token));
+        for index in 0.. {
+            let Some(&(line, first)) = rest.peek() else { return found };
+            let is_it = match selector {
+                Selector::Field(name) => first.trim_matches('"').eq_ignore_ascii_case(name),
+                Selector::Item(wanted) => index == *wanted,
+            };
+            if is_it {
+                found = Some(line);
+                break;
+            }
+            let mut depth = 0;
+            let end = rest.find(|&(_, token)| {
+                depth += i32::from(opens(token)) - i32::from(matches!(token, ")" | "]" | "}"));
+                depth < 0 || (depth == 0 && token == ",")
+            });
+            if end.is_none_or(|(_, token)| token != ",") {
+                return found;
+            }
+        }
+    }
+    found.and(rest.find(|&(_, token)| !opens(token))).map(|(line, _)| line)
 }
 
 fn string_length(text: &str) -> usize {
@@ -38,7 +109,8 @@ fn string_length(text: &str) -> usize {
 /// Puts every bracket that fits on one line, so that an entry or a stop is one line of a diff.
 pub fn compacted(pretty: &str) -> String {
     const WIDTH: usize = 110;
-    let (mut lines, mut open) = (Vec::<String>::new(), Vec::new());
+    let mut lines = Vec::<String>::new();
+    let mut open = Vec::new();
     for line in pretty.lines() {
         let closes = line.trim_start().starts_with([')', ']', '}']);
         match open.pop_if(|_| closes) {

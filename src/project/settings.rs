@@ -53,6 +53,12 @@ impl Toolchain {
         }
     }
 
+    /// The order in which effects take channels, where it is not the console's usual one.
+    pub fn preferred_channels(self) -> Option<&'static [u8]> {
+        // Its dynamic sprite queue takes 1 to 4, in the games that use it.
+        (self == Self::Pvsneslib).then_some(&[5, 6, 4, 3, 2, 1, 7, 0])
+    }
+
     pub fn format(self) -> Format {
         match self {
             Self::Uberasm => Format::Uberasm,
@@ -65,14 +71,14 @@ impl Toolchain {
     }
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Format {
     Bin,
     Ca65,
     Asar,
     Wla,
-    #[value(name = "64tass")]
+
     Tass64,
     Bass,
     C,
@@ -86,6 +92,30 @@ pub enum Format {
 }
 
 impl Format {
+    pub const ALL: [Self; 14] = {
+        use Format::*;
+        [Bin, Ca65, Asar, Wla, Tass64, Bass, C, Uberasm, Pvsneslib, Tonc, Butano, Libnds, Rom, Regs]
+    };
+
+    /// What kind of file it is.
+    pub fn output(self) -> Output {
+        match self {
+            Self::Ca65 => Output::Assembly(Assembler::Ca65),
+            Self::Asar => Output::Assembly(Assembler::Asar),
+            Self::Uberasm => Output::Assembly(Assembler::Uberasm),
+            Self::Wla => Output::Assembly(Assembler::Wla),
+            Self::Tass64 => Output::Assembly(Assembler::Tass64),
+            Self::Bass => Output::Assembly(Assembler::Bass),
+            Self::C => Output::Arrays,
+            Self::Pvsneslib => Output::Pvsneslib,
+            Self::Tonc => Output::Handheld(HandheldSdk::Tonc),
+            Self::Butano => Output::Handheld(HandheldSdk::Butano),
+            Self::Libnds => Output::Handheld(HandheldSdk::Libnds),
+            Self::Bin => Output::Binary,
+            Self::Rom => Output::Rom,
+            Self::Regs => Output::Script,
+        }
+    }
     pub fn all_for(console: Console) -> &'static [Self] {
         use Format::*;
         match console {
@@ -96,8 +126,23 @@ impl Format {
     }
 
     /// As the command line spells it.
-    pub fn keyword(self) -> String {
-        clap::ValueEnum::to_possible_value(&self).map(|value| value.get_name().to_owned()).unwrap_or_default()
+    pub fn keyword(self) -> &'static str {
+        match self {
+            Self::Bin => "bin",
+            Self::Ca65 => "ca65",
+            Self::Asar => "asar",
+            Self::Wla => "wla",
+            Self::Tass64 => "64tass",
+            Self::Bass => "bass",
+            Self::C => "c",
+            Self::Uberasm => "uberasm",
+            Self::Pvsneslib => "pvsneslib",
+            Self::Tonc => "tonc",
+            Self::Butano => "butano",
+            Self::Libnds => "libnds",
+            Self::Rom => "rom",
+            Self::Regs => "regs",
+        }
     }
 
     pub fn extension(self, console: Console) -> &'static str {
@@ -107,23 +152,53 @@ impl Format {
             Self::Asar | Self::Wla | Self::Tass64 | Self::Bass | Self::Uberasm => "asm",
             Self::C | Self::Pvsneslib | Self::Tonc | Self::Libnds => "c",
             Self::Butano => "cpp",
-            Self::Rom if console == Console::Snes => "sfc",
-            Self::Rom => console.keyword(),
+            Self::Rom => console.rom_extension(),
             Self::Regs => "regs",
         }
-    }
-
-    pub fn is_assembly(self) -> bool {
-        matches!(self, Self::Ca65 | Self::Asar | Self::Wla | Self::Tass64 | Self::Bass | Self::Uberasm)
-    }
-
-    pub fn is_text(self) -> bool {
-        !matches!(self, Self::Bin | Self::Rom)
     }
 
     /// The toolchain that a file in this format is bound to run under.
     pub fn toolchain(self, console: Console) -> Option<Toolchain> {
         Toolchain::all_for(console).iter().copied().find(|toolchain| toolchain.format() == self && self != Self::Ca65)
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Output {
+    Assembly(Assembler),
+    /// C with no code.
+    Arrays,
+    Pvsneslib,
+    Handheld(HandheldSdk),
+    Binary,
+    Rom,
+    Script,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Assembler {
+    Ca65,
+    Asar,
+    /// Asar, inside a file that the tool places itself.
+    Uberasm,
+    Wla,
+    Tass64,
+    Bass,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum HandheldSdk {
+    Tonc,
+    Butano,
+    Libnds,
+}
+
+impl Output {
+    pub fn is_text(self) -> bool {
+        match self {
+            Self::Assembly(_) | Self::Arrays | Self::Pvsneslib | Self::Handheld(_) | Self::Script => true,
+            Self::Binary | Self::Rom => false,
+        }
     }
 }
 
@@ -167,7 +242,8 @@ impl ExportSettings {
     /// The last export's file is not the one for another format.
     pub fn set_format(&mut self, format: Option<Format>) {
         if format != self.format {
-            (self.format, self.path) = (format, None);
+            self.format = format;
+            self.path = None;
         }
     }
 }

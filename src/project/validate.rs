@@ -1,9 +1,10 @@
 //! What a project must be for the editors to show it. Faults that they can show are the compiler's to find.
 
-use super::action::{Deed, When};
-use super::scene::Surface;
+use super::action::{ActionKind, When};
+use super::ron_text::Selector;
 use super::settings::Toolchain;
 use super::{MAX_LOOP_LENGTH, Project};
+use crate::art::Surface;
 use crate::files::text::quoted;
 use crate::hardware::{Console, Target};
 use crate::table::MAX_ENTRY_LINES;
@@ -11,107 +12,140 @@ use crate::table::MAX_ENTRY_LINES;
 /// Of effects, of blocks, of a layer's pictures, and of anything else that is worked through on every frame.
 const MAX_ITEMS: usize = 1000;
 
-/// Text near the fault in the file, and the cause.
-type Verdict = Result<(), (String, String)>;
+/// Why a project cannot be opened, and where in its file.
+#[derive(Debug)]
+pub struct Flaw {
+    pub location: Vec<Selector>,
+    pub cause: String,
+}
 
-fn require(holds: bool, near: &str, cause: impl FnOnce() -> String) -> Verdict {
-    if holds { Ok(()) } else { Err((near.to_owned(), cause())) }
+type Verdict = Result<(), Flaw>;
+
+fn require(holds: bool, location: &[Selector], cause: impl FnOnce() -> String) -> Verdict {
+    if holds { Ok(()) } else { Err(Flaw { location: location.to_vec(), cause: cause() }) }
 }
 
 impl Project {
-    pub(super) fn tidy_and_validate(&mut self) -> Verdict {
+    /// The one set of rules for loading, editing and saving.
+    pub fn validate(&self) -> Verdict {
         let console = self.console;
-        require(self.version > 0, "version", || "format versions count from 1".to_owned())?;
-        require((1..=MAX_LOOP_LENGTH).contains(&self.loop_length), "loop_length", || {
+        let field = Selector::fields;
+        require(self.version > 0, &field(&["version"]), || "format versions count from 1".to_owned())?;
+        require((1..=MAX_LOOP_LENGTH).contains(&self.loop_length), &field(&["loop_length"]), || {
             format!("a loop has 1 to {MAX_LOOP_LENGTH} frames")
         })?;
         let toolchain_fits = self.toolchain.is_none_or(|toolchain| Toolchain::all_for(console).contains(&toolchain));
-        require(toolchain_fits, "toolchain", || format!("that toolchain is not for the {}", console.name()))?;
+        require(toolchain_fits, &field(&["toolchain"]), || {
+            format!("that toolchain is not for the {}", console.name())
+        })?;
         let most_pictures = self.scene.art.iter().map(|art| art.pictures.len()).max().unwrap_or_default();
-        for (near, count) in [
-            ("effects", self.effects.len()),
-            ("blocks", self.blocks.len()),
-            ("pictures", most_pictures),
-            ("memory", self.scene.memory.len() / 100),
+        for (location, noun, count, limit) in [
+            (&["effects"][..], "effects", self.effects.len(), MAX_ITEMS),
+            (&["blocks"], "blocks", self.blocks.len(), MAX_ITEMS),
+            (&["scene", "art"], "pictures on a layer", most_pictures, MAX_ITEMS),
+            (&["scene", "memory"], "pieces of memory", self.scene.memory.len(), 101 * MAX_ITEMS),
         ] {
-            require(count <= MAX_ITEMS, near, || format!("there are too many {near}"))?;
+            require(count <= limit, &field(location), || format!("there are too many {noun}; the limit is {limit}"))?;
         }
-        for effect in &mut self.effects {
-            let near = format!("\"{}\"", effect.name);
-            require(effect.screen < console.screens(), &near, || {
+        for (index, effect) in self.effects.iter().enumerate() {
+            let location = Selector::item("effects", index);
+            require(effect.screen < console.screens(), &location, || {
                 format!("the {} has no screen {}", console.name(), effect.screen)
             })?;
-            require(effect.kind.design_mut().params().len() <= 10 * MAX_ITEMS, &near, || {
-                "the effect has too many parts".to_owned()
-            })?;
+            let params = effect.kind.clone().generator_mut().params().len();
+            require(params <= 10 * MAX_ITEMS, &location, || "the effect has too many parts".to_owned())?;
         }
         for (index, block) in self.blocks.iter().enumerate() {
             let unique = self.blocks[..index].iter().all(|earlier| earlier.name != block.name);
-            require(unique, "blocks", || format!("two blocks are named {}", quoted(&block.name)))?;
+            require(unique, &Selector::item("blocks", index), || {
+                format!("two blocks are named {}", quoted(&block.name))
+            })?;
         }
-        self.tidy_scene()?;
-        self.validate_channels()?;
+        self.validate_scene()?;
+        self.validate_tables()?;
         self.validate_actions()
     }
 
-    fn tidy_scene(&mut self) -> Verdict {
-        let (console, scene) = (self.console, &mut self.scene);
-        for (name, value) in std::mem::take(&mut scene.registers) {
-            let near = format!("\"{name}\"");
-            let register = console.register(&name).filter(|register| register.holds_state);
-            let register = register.ok_or_else(|| {
-                (near.clone(), format!("{} is not a register that a {} scene can set", quoted(&name), console.name()))
-            })?;
-            require(value.0 <= register.max(), &near, || format!("${:X} does not fit in {}", value.0, register.name))?;
-            scene.set(register, value.0);
+    /// A file may hold a GBA or DS array as one entry, however many rows it has.
+    pub(super) fn split_long_arrays(&mut self) {
+        for hand_table in &mut self.tables {
+            hand_table.table.split_long_array();
         }
-        let palette_fits = scene.palette.keys().all(|&index| usize::from(index) < console.palette_size());
-        require(palette_fits, "palette", || format!("the {} has {} colours", console.name(), console.palette_size()))?;
-        scene.art.sort_by_key(|art| (art.screen, art.surface));
-        let exists = scene.art.iter().all(|art| art.screen < console.screens() && Surface::ALL.contains(&art.surface));
-        let once =
-            scene.art.windows(2).all(|pair| (pair[0].screen, pair[0].surface) != (pair[1].screen, pair[1].surface));
-        require(exists && once, "art", || {
-            "art goes on layers 0 to 3 or the plane, of a screen that exists, once each".to_owned()
-        })
     }
 
-    fn validate_channels(&mut self) -> Verdict {
-        self.channels.sort_by_key(|channel| channel.number);
-        for (index, channel) in self.channels.iter().enumerate() {
-            let (near, target) = (format!("\"{}\"", channel.name), channel.table.target);
-            check_route(self.console, channel.number, target, &near)?;
-            let unique = index == 0 || self.channels[index - 1].number != channel.number;
-            require(unique, &near, || format!("two tables are on channel {}", channel.number))?;
-            require(target.unit_bytes() <= Target::MAX_UNIT_BYTES, &near, || {
+    /// Puts a valid project's names in their usual case, and its lists in their usual order.
+    pub(super) fn tidy(&mut self) {
+        for (name, value) in std::mem::take(&mut self.scene.registers) {
+            self.scene.set(self.console.known(&name), value.0);
+        }
+        self.scene.art.sort_by_key(|art| (art.screen, art.surface));
+        self.tables.sort_by_key(|table| table.channel);
+    }
+
+    fn validate_scene(&self) -> Verdict {
+        let console = self.console;
+        let scene = &self.scene;
+        for (name, value) in &scene.registers {
+            let location = Selector::fields(&["scene", "registers", name]);
+            let Some(register) = console.register(name).filter(|register| register.holds_state) else {
+                let cause = format!("{} is not a register that a {} scene can set", quoted(name), console.name());
+                return Err(Flaw { location, cause });
+            };
+            require(value.0 <= register.max(), &location, || {
+                format!("${:X} does not fit in {}", value.0, register.name)
+            })?;
+        }
+        let palette_fits = scene.palette.keys().all(|&index| usize::from(index) < console.palette_size());
+        require(palette_fits, &Selector::fields(&["scene", "palette"]), || {
+            format!("the {} has {} colours", console.name(), console.palette_size())
+        })?;
+        for (index, art) in scene.art.iter().enumerate() {
+            let exists = art.screen < console.screens() && Surface::ALL.contains(&art.surface);
+            let once =
+                scene.art[..index].iter().all(|other| (other.screen, other.surface) != (art.screen, art.surface));
+            let location = [Selector::fields(&["scene"]), Selector::item("art", index)].concat();
+            require(exists && once, &location, || {
+                "art goes on layers 0 to 3 or the plane, of a screen that exists, once each".to_owned()
+            })?;
+        }
+        Ok(())
+    }
+
+    fn validate_tables(&self) -> Verdict {
+        for (index, hand_table) in self.tables.iter().enumerate() {
+            let location = Selector::item("channels", index);
+            let table = &hand_table.table;
+            check_route(self.console, hand_table.channel, table.target, &location)?;
+            let unique = self.tables[..index].iter().all(|earlier| earlier.channel != hand_table.channel);
+            require(unique, &location, || format!("two tables are on channel {}", hand_table.channel))?;
+            require(table.target.unit_bytes() <= Target::MAX_UNIT_BYTES, &location, || {
                 format!("a table can send at most {} bytes a line", Target::MAX_UNIT_BYTES)
             })?;
             let lines_fit =
-                channel.table.entries.iter().all(|entry| (0.0..=MAX_ENTRY_LINES as f32).contains(&entry.lines.at(0)));
-            require(lines_fit, &near, || format!("an entry covers 0 to {MAX_ENTRY_LINES} lines"))?;
+                table.entries.iter().all(|entry| (0.0..=MAX_ENTRY_LINES as f32).contains(&entry.lines.at(0)));
+            require(lines_fit, &location, || format!("an entry covers 0 to {MAX_ENTRY_LINES} lines"))?;
         }
         Ok(())
     }
 
     fn validate_actions(&self) -> Verdict {
         let lines = self.console.timing(self.region).lines;
-        for action in &self.actions {
+        for (index, action) in self.actions.iter().enumerate() {
+            let location = Selector::item("actions", index);
             if let When::Line(line) = action.when {
-                require(line < lines, &format!("line({line})"), || {
-                    format!("the lines of a frame are 0 to {}", lines - 1)
-                })?;
+                require(line < lines, &location, || format!("the lines of a frame are 0 to {}", lines - 1))?;
             }
-            if let Deed::Dma(job) = &action.deed {
-                check_route(self.console, job.channel, job.target, &format!("\"{}\"", job.name))?;
+            if let ActionKind::Dma(job) = &action.kind {
+                check_route(self.console, job.channel, job.target, &location)?;
             }
         }
         Ok(())
     }
 }
 
-fn check_route(console: Console, channel: u8, target: Target, near: &str) -> Verdict {
-    require(console.channels().contains(&channel), near, || {
+fn check_route(console: Console, channel: u8, target: Target, location: &[Selector]) -> Verdict {
+    require(console.channels().contains(&channel), location, || {
         format!("the {} has no channel {channel}", console.name())
     })?;
-    require(target.suits(console), near, || format!("that kind of target is not for the {}", console.name()))
+    require(target.suits(console), location, || format!("that kind of target is not for the {}", console.name()))
 }

@@ -50,7 +50,8 @@ pub fn pieces(bytes: &[u8], target: Target) -> impl Iterator<Item = Piece> {
 /// An SNES table's bytes: up to its terminator, the end of what `peek` has, or well past the last line.
 pub fn table_bytes(target: Target, peek: impl Fn(usize) -> Option<u8>) -> Vec<u8> {
     const ENOUGH_LINES: usize = 512;
-    let (mut bytes, mut line) = (Vec::new(), 0);
+    let mut bytes = Vec::new();
+    let mut line = 0;
     while let Some(header) = peek(bytes.len()).filter(|&header| line < ENOUGH_LINES || header == 0) {
         bytes.push(header);
         let Some(piece) = Piece::new(header, bytes.len() - 1, line, target) else { break };
@@ -130,7 +131,8 @@ impl Table {
         });
         for range in ranges {
             let bytes: Vec<u8> = range.clone().map_while(|offset| peek(base + offset)).collect();
-            let (address, length) = (Some(crate::files::hex::Hex(base + range.start)), bytes.len() as u32);
+            let address = Some(crate::files::hex::Hex(base + range.start));
+            let length = bytes.len() as u32;
             if bytes.is_empty() {
                 continue;
             }

@@ -31,43 +31,60 @@ impl Entry {
 }
 
 impl Table {
-    /// Cuts an entry in two, `lines` lines in.
-    pub fn split(&mut self, index: usize, lines: usize, frame: u32) {
-        let (entry, unit_bytes) = (&self.entries[index], self.target.unit_bytes());
-        let total = entry.line_count(frame);
-        if !(1..total).contains(&lines) {
-            return;
+    /// Cuts an entry in two, `lines` lines in. Its keys go on moving the end of the second part.
+    pub fn split(&mut self, index: usize, lines: usize, frame: u32) -> Result<(), String> {
+        let entry = &self.entries[index];
+        let unit_bytes = self.target.unit_bytes();
+        if !(1..entry.line_count(frame)).contains(&lines) {
+            return Err("An entry of one line cannot be split.".to_owned());
         }
-        let parts = [0..lines, lines..total].map(|part| {
-            let skipped = (part.start * unit_bytes) as u16;
-            let data = match &entry.data {
-                data if !entry.repeat => data.clone(),
-                Data::Bytes(_) => Data::Bytes(entry.units(part.clone(), unit_bytes, &[]).into()),
-                Data::Block { name, offset } => {
-                    Data::Block { name: name.clone(), offset: offset.wrapping_add(skipped) }
-                }
-                Data::Address(address) => Data::Address(address.wrapping_add(skipped)),
-            };
-            Entry::new(part.len(), entry.repeat, data)
-        });
+        let shortest = entry.lines.extremes()[0];
+        if shortest < lines as f32 {
+            return Err(format!(
+                "Its keys make this entry as short as {shortest} lines, so it cannot be split after {lines}."
+            ));
+        }
+        let mut rest = entry.lines.clone();
+        rest.shift(-(lines as f32));
+        let parts =
+            [(0..lines, (lines as f32).into()), (lines..entry.kept_units(unit_bytes), rest)].map(|(part, lines)| {
+                let skipped = (part.start * unit_bytes) as u16;
+                let data = match &entry.data {
+                    data if !entry.repeat => data.clone(),
+                    Data::Bytes(_) => Data::Bytes(entry.units(part.clone(), unit_bytes, &[]).into()),
+                    Data::Block { name, offset } => {
+                        Data::Block { name: name.clone(), offset: offset.wrapping_add(skipped) }
+                    }
+                    Data::Address(address) => Data::Address(address.wrapping_add(skipped)),
+                };
+                Entry { lines, repeat: entry.repeat, data }
+            });
         self.entries.splice(index..=index, parts);
+        Ok(())
     }
 
-    /// Makes one entry of several: a hold if they all send the same, else a repeat. Every line keeps its value.
-    pub fn merge(
-        &mut self,
-        range: std::ops::RangeInclusive<usize>,
-        frame: u32,
-        blocks: &mut Vec<DataBlock>,
-    ) -> Result<(), String> {
-        let (entries, unit_bytes) = (&self.entries[range.clone()], self.target.unit_bytes());
-        let lines: usize = entries.iter().map(|entry| entry.line_count(frame)).sum();
+    /// Makes one entry of several: a hold if they all send the same, else a repeat. Every line keeps its value, on
+    /// every frame.
+    pub fn merge(&mut self, range: std::ops::RangeInclusive<usize>, blocks: &mut Vec<DataBlock>) -> Result<(), String> {
+        let entries = &self.entries[range.clone()];
+        let unit_bytes = self.target.unit_bytes();
+        let longest = |entry: &Entry| entry.lines.extremes()[1].round() as usize;
+        let lines: usize = entries.iter().map(longest).sum();
         if lines > MAX_ENTRY_LINES {
             return Err(format!("An entry can cover at most {MAX_ENTRY_LINES} lines."));
         }
         let bytes: Vec<u8> =
-            entries.iter().flat_map(|entry| entry.units(0..entry.line_count(frame), unit_bytes, blocks)).collect();
+            entries.iter().flat_map(|entry| entry.units(0..longest(entry), unit_bytes, blocks)).collect();
         let repeat = bytes.chunks(unit_bytes).any(|unit| unit != &bytes[..unit_bytes]);
+        let keyed: Vec<usize> = (0..entries.len()).filter(|&index| !entries[index].lines.keys().is_empty()).collect();
+        // Keys can move only the end of the merged entry, so no change of value may come after them.
+        let moving = match keyed[..] {
+            [] => &entries[0],
+            [only] if !repeat || only + 1 == entries.len() => &entries[only],
+            _ => return Err("Merging these would lose the keys on their line counts.".to_owned()),
+        };
+        let mut merged_lines = moving.lines.clone();
+        merged_lines.shift((lines - longest(moving)) as f32);
         let merged = match &entries[0].data {
             _ if entries.iter().any(|entry| matches!(entry.data, Data::Address(_))) => {
                 return Err("An entry that points outside the project cannot be merged.".to_owned());
@@ -81,7 +98,7 @@ impl Table {
             }
             _ => add_block(blocks, "merged", bytes),
         };
-        self.entries.splice(range, [Entry::new(lines, repeat, merged)]);
+        self.entries.splice(range, [Entry { lines: merged_lines, repeat, data: merged }]);
         Ok(())
     }
 
@@ -101,17 +118,18 @@ impl Table {
     }
 
     /// Changes the target, and reshapes the entries to suit. Units are cut or padded with zeros.
-    pub fn retarget(&mut self, target: Target, name: &str, frame: u32, blocks: &mut Vec<DataBlock>) {
+    pub fn retarget(&mut self, target: Target, name: &str, blocks: &mut Vec<DataBlock>) {
         let old = std::mem::replace(&mut self.target, target);
         if (old.unit_bytes(), old.is_indirect()) == (target.unit_bytes(), target.is_indirect()) {
             return;
         }
-        let (block, mut pool) = (DataBlock::free_name(blocks, &format!("{name} data")), Vec::new());
+        let block = DataBlock::free_name(blocks, &format!("{name} data"));
+        let mut pool = Vec::new();
         for entry in &mut self.entries {
             if target.is_indirect() && matches!(entry.data, Data::Address(_)) {
                 continue;
             }
-            let units = (0..entry.unit_count(frame).max(1)).flat_map(|index| {
+            let units = (0..entry.kept_units(old.unit_bytes())).flat_map(|index| {
                 let mut unit = entry.unit(index, old.unit_bytes(), blocks);
                 unit.resize(target.unit_bytes(), 0);
                 unit
@@ -175,16 +193,35 @@ mod tests {
     fn splitting_merging_and_going_indirect_keep_every_line() {
         let target = Target::port(1, 0x26);
         let mut table = decode(&[3, 1, 2, 0x83, 3, 4, 5, 6, 7, 8, 0], target);
-        let (wanted, mut blocks) = (table.rows(0, &[]).0, Vec::new());
-        table.split(1, 2, 0);
+        let wanted = table.rows(0, &[]).0;
+        let mut blocks = Vec::new();
+        table.split(1, 2, 0).unwrap();
         assert_eq!(table.encode(0, &[]).unwrap().bytes, [3, 1, 2, 0x82, 3, 4, 5, 6, 0x81, 7, 8, 0]);
-        table.retarget(target.with_indirect(true), "edges", 0, &mut blocks);
+        table.retarget(target.with_indirect(true), "edges", &mut blocks);
         assert_eq!(table.rows(0, &blocks).0, wanted);
-        table.merge(1..=2, 0, &mut blocks).unwrap();
+        table.merge(1..=2, &mut blocks).unwrap();
         assert_eq!((table.entries.len(), blocks.len()), (2, 1));
-        table.merge(0..=1, 0, &mut blocks).unwrap();
-        table.retarget(target, "edges", 0, &mut blocks);
+        table.merge(0..=1, &mut blocks).unwrap();
+        table.retarget(target, "edges", &mut blocks);
         assert_eq!(table.encode(0, &[]).unwrap().bytes, [0x86, 1, 2, 1, 2, 1, 2, 3, 4, 5, 6, 7, 8, 0]);
+    }
+
+    #[test]
+    fn splitting_merging_and_retargeting_keep_keys_and_every_frame() {
+        let target = Target::port(0, 0x26);
+        let mut table = decode(&[2, 9, 0x86, 1, 2, 3, 4, 5, 6, 1, 7, 0], target);
+        table.entries[1].lines.toggle_key(10);
+        table.entries[1].lines.set(0, 3.0);
+        let frames = |table: &Table| [0, 5, 10].map(|frame| table.rows(frame, &[]).0.bytes);
+        let wanted = frames(&table);
+        assert!(table.split(1, 4, 10).unwrap_err().contains("as short as 3 lines"));
+        table.split(1, 2, 0).unwrap();
+        assert_eq!(frames(&table), wanted);
+        assert!(table.merge(2..=3, &mut Vec::new()).unwrap_err().contains("lose the keys"));
+        table.merge(0..=2, &mut Vec::new()).unwrap();
+        table.retarget(Target::port(1, 0x26), "", &mut Vec::new());
+        table.retarget(target, "", &mut Vec::new());
+        assert_eq!((frames(&table), table.entries.len()), (wanted, 2));
     }
 
     #[test]

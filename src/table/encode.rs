@@ -61,7 +61,8 @@ impl Encoded {
 impl Table {
     /// An entry too long for the hardware becomes several, and one of no lines becomes none.
     pub fn encode(&self, frame: u32, blocks: &[DataBlock]) -> Result<Encoded, String> {
-        let (unit_bytes, flat) = (self.target.unit_bytes(), self.is_flat());
+        let unit_bytes = self.target.unit_bytes();
+        let flat = self.is_flat();
         let limit = if flat { MAX_FLAT_BYTES } else { MAX_TABLE_BYTES };
         let mut out = Encoded::default();
         for (number, entry) in (1..).zip(&self.entries) {
@@ -74,7 +75,8 @@ impl Table {
                 };
                 return Err(format!("entry {number} must hold {wanted}"));
             }
-            let (lines, longest) = (entry.line_count(frame), if flat { 1 } else { longest_entry(entry.repeat) });
+            let lines = entry.line_count(frame);
+            let longest = if flat { 1 } else { longest_entry(entry.repeat) };
             for first in (0..lines).step_by(longest) {
                 let count = longest.min(lines - first);
                 let units = if entry.repeat { first..first + count } else { 0..1 };

@@ -33,7 +33,9 @@ pub fn indirect(rows: &Rows, shared: Option<&Shared>) -> Encoded {
 fn search(rows: &Rows, changes: &[bool], shared: Option<&Shared>, least_saving: usize) -> Encoded {
     let unit = rows.unit_bytes;
     let end = changes.iter().rposition(|&changed| changed).map_or(0, |last| last + 1);
-    let (mut out, mut pool, pool_block) = (Encoded::default(), Pool::new(unit), usize::from(shared.is_some()));
+    let mut out = Encoded::default();
+    let mut pool = Pool::new(unit);
+    let pool_block = usize::from(shared.is_some());
     // The header of the entry that new data is being added to.
     let mut growing: Option<usize> = None;
     let mut line = 0;
@@ -68,7 +70,8 @@ fn search(rows: &Rows, changes: &[bool], shared: Option<&Shared>, least_saving: 
         };
         out.bytes.push(header(lines, repeat));
         out.push_pointer(block, offset);
-        (line, growing) = (line + lines, None);
+        line += lines;
+        growing = None;
     }
     out.bytes.push(0);
     out.blocks.extend(shared.map(|shared| DataBlock::new("wave", shared.bytes.clone())));

@@ -120,6 +120,13 @@ impl Entry {
         if self.repeat { self.line_count(frame) } else { 1 }
     }
 
+    /// The units that an edit must keep: those of its longest frame, and any more that it holds.
+    pub fn kept_units(&self, unit_bytes: usize) -> usize {
+        let longest = if self.repeat { (self.lines.extremes()[1].round() as usize).min(MAX_ENTRY_LINES) } else { 1 };
+        let held = if let Data::Bytes(bytes) = &self.data { bytes.len() / unit_bytes } else { 0 };
+        longest.max(held).max(1)
+    }
+
     /// The unit at `index`, with zeros for whatever is missing.
     pub fn unit(&self, index: usize, unit_bytes: usize, blocks: &[DataBlock]) -> Vec<u8> {
         let mut unit = match &self.data {
@@ -143,7 +150,20 @@ impl Table {
 
     /// A plain array, with a row for each line.
     pub fn flat(target: Target, rows: Vec<u8>) -> Self {
-        Self::new(target, vec![Entry::new(rows.len() / target.unit_bytes(), true, Data::Bytes(rows.into()))])
+        let unit_bytes = target.unit_bytes();
+        let entry = |rows: &[u8]| Entry::new(rows.len() / unit_bytes, true, Data::Bytes(rows.into()));
+        Self::new(target, rows.chunks(MAX_ENTRY_LINES * unit_bytes).map(entry).collect())
+    }
+
+    /// Cuts an array that is one entry of too many lines into as many as it takes.
+    pub fn split_long_array(&mut self) {
+        if let [Entry { lines: Param::Fixed(lines), repeat: true, data: Data::Bytes(bytes) }] = &self.entries[..]
+            && self.is_flat()
+            && *lines > MAX_ENTRY_LINES as f32
+            && *lines == (bytes.len() / self.target.unit_bytes()) as f32
+        {
+            *self = Self::flat(self.target, bytes.to_vec());
+        }
     }
 
     pub fn is_flat(&self) -> bool {
@@ -172,7 +192,8 @@ impl Table {
 
     /// The unit in force on each line that the table covers, and whether it is sent there.
     pub fn rows(&self, frame: u32, blocks: &[DataBlock]) -> (Rows, Vec<bool>) {
-        let (mut rows, mut sent) = (Rows::new(self.target.unit_bytes()), Vec::new());
+        let mut rows = Rows::new(self.target.unit_bytes());
+        let mut sent = Vec::new();
         for entry in &self.entries {
             for line in 0..entry.line_count(frame) {
                 rows.bytes.extend(entry.unit(if entry.repeat { line } else { 0 }, rows.unit_bytes, blocks));

@@ -31,6 +31,8 @@ impl Rows {
     /// Repeats the last row until there are `count`.
     pub fn pad_to(&mut self, count: usize) {
         let last = self.bytes.rchunks(self.unit_bytes).next().map_or_else(|| vec![0; self.unit_bytes], <[u8]>::to_vec);
-        (self.count()..count).for_each(|_| self.bytes.extend(&last));
+        for _ in self.count()..count {
+            self.bytes.extend(&last);
+        }
     }
 }

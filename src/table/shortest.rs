@@ -29,7 +29,8 @@ pub fn shortest(rows: &Rows, sends: Sends<'_>) -> Vec<u8> {
         Sends::WhenChanged => rows.changes(),
         Sends::Exactly(lines) => lines.to_vec(),
     };
-    let (unit, end) = (rows.unit_bytes, needed.iter().rposition(|&needed| needed).map_or(0, |last| last + 1));
+    let unit = rows.unit_bytes;
+    let end = needed.iter().rposition(|&needed| needed).map_or(0, |last| last + 1);
     let mut best = vec![Choice::default(); end + 1];
     let mut repeat_ends = VecDeque::with_capacity(MAX_REPEAT + 1);
     let mut next_needed = end;

@@ -2,9 +2,9 @@
 
 use egui::{Color32, CornerRadius, FontId, Frame, Stroke, TextStyle, Theme, Ui, Visuals, vec2};
 
-use super::state::Preferences;
 use crate::effects::Rgb;
 use crate::lint::Severity;
+use crate::ui::editor::{FrameView, Preferences};
 
 /// The height of a row in the tables.
 pub const ROW: f32 = 20.0;
@@ -35,15 +35,19 @@ pub fn install(context: &egui::Context, preferences: &Preferences) {
 fn visuals(mut visuals: Visuals, colours: [u32; 5]) -> Visuals {
     let [panel, well, control, text, selection] =
         colours.map(|rgb| Color32::from_rgb((rgb >> 16) as u8, (rgb >> 8) as u8, rgb as u8));
-    (visuals.panel_fill, visuals.window_fill, visuals.extreme_bg_color) = (panel, panel, well);
+    visuals.panel_fill = panel;
+    visuals.window_fill = panel;
+    visuals.extreme_bg_color = well;
     visuals.selection.bg_fill = selection;
     visuals.selection.stroke = Stroke::new(1.0, if visuals.dark_mode { Color32::WHITE } else { Color32::BLACK });
     visuals.weak_text_alpha = 0.68;
     visuals.widgets.noninteractive.fg_stroke.color = text;
     visuals.widgets.noninteractive.bg_stroke.color = control;
     let idle = &mut visuals.widgets.inactive;
-    (idle.bg_fill, idle.weak_bg_fill, idle.fg_stroke.color, idle.corner_radius) =
-        (control, control, text, CornerRadius::same(3));
+    idle.bg_fill = control;
+    idle.weak_bg_fill = control;
+    idle.fg_stroke.color = text;
+    idle.corner_radius = CornerRadius::same(3);
     visuals
 }
 
@@ -53,6 +57,11 @@ pub fn stage_frame(ui: &Ui) -> Frame {
 
 pub fn colour([red, green, blue]: Rgb) -> Color32 {
     Color32::from_rgb(red, green, blue)
+}
+
+/// A channel has one colour everywhere.
+pub fn channel(view: &FrameView, number: Option<u8>) -> Color32 {
+    number.and_then(|number| view.compiled.channel(number)).map_or(NEUTRAL, |channel| colour(channel.colour))
 }
 
 /// A colour made dark enough to read on a light ground.

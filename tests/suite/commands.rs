@@ -99,3 +99,33 @@ fn a_gif_lasts_as_long_as_the_loop() {
     // 96 frames at 60.1 a second.
     assert_eq!(frames.iter().map(|frame| frame.delay).sum::<u16>(), 160);
 }
+
+#[test]
+fn no_command_writes_over_a_file_that_it_reads() {
+    let lab = lab_with_script();
+    lab.write("tiles.png", [0; 32]);
+    lab.write("linked.regs", "console snes\nvram 0 @tiles.png\n");
+    lab.write("values.csv", "1\n2\n");
+    for call in [
+        &["render", "layers.regs", "-o", "./layers.regs"][..],
+        &["export", "layers.regs", "--format", "bin", "-o", "layers.regs"],
+        &["import", "values.csv", "--register", "WH0", "-o", "values.csv"],
+        &["animate", "linked.regs", "-o", "tiles.png"],
+    ] {
+        let output = call[call.len() - 1];
+        let before = lab.read(output);
+        assert!(lab.refusal(call).contains("would be lost") && lab.read(output) == before, "{call:?}");
+    }
+}
+
+#[test]
+fn a_channel_is_exported_by_the_number_that_trace_shows() {
+    let lab = Lab::new();
+    let preset = in_crate("presets/underwater.ron");
+    assert!(
+        lab.transfers(&preset).iter().filter(|write| write[1] == 3).all(|write| matches!(write[2], 0x2121 | 0x2122))
+    );
+    let source = String::from_utf8(lab.export(&preset, "uberasm", &["--channel", "3"])).unwrap();
+    assert!(source.contains("Depth: Channel 5 to CGADD") && !source.contains("Sway"), "{source}");
+    assert!(source.contains("Depth has moved from channel 3 to 5"));
+}

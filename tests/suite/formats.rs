@@ -74,3 +74,25 @@ fn the_manual_s_examples_raise_no_problem() {
         assert_eq!(lab.run(&["check", name, "--format", "json"]).trim(), "[]", "{name}");
     }
 }
+
+#[test]
+fn an_error_cites_the_part_that_has_it_among_others_of_its_name() {
+    let lab = Lab::new();
+    assert!(
+        lab.refusal(&["trace", &in_crate("tests/data/faults/two-of-one-name.ron")]).contains("name.ron:6: `Formula`")
+    );
+    let table = |number, data| {
+        let target = r#"port(dmap: "0", bbad: "26")"#;
+        format!(
+            "(number: {number}, name: \"T\", colour: (0, 0, 0), table: (target: {target}, entries: [(lines: 1, data: {data})])),\n"
+        )
+    };
+    for (second, cause) in
+        [(table(1, r#"address("0")"#), "must hold bytes"), (table(9, r#"bytes("0")"#), "no channel 9")]
+    {
+        let first = table(5, r#"bytes("0")"#);
+        lab.write("two.ron", format!("(version: 1, console: snes, loop_length: 1, channels: [\n{first}{second}])"));
+        let message = lab.refusal(&["trace", "two.ron"]);
+        assert!(message.starts_with("error: two.ron:3: ") && message.contains(cause), "{message}");
+    }
+}

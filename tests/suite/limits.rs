@@ -48,7 +48,7 @@ fn projects_that_ask_too_much() {
     assert_file_refused(
         "deep.ron",
         project(&format!("loop_length: 1, blocks: [(name: \"a\", bytes: {}", "[".repeat(100_000))),
-        "",
+        "deep.ron:1: Expected string",
     );
     let entries = "(lines: 1024, repeat: true, data: bytes(\"00\")),".repeat(10_000);
     let table = format!("(target: port(dmap: \"4\", bbad: \"26\"), entries: [{entries}])");
@@ -64,15 +64,23 @@ fn sources_that_never_finish() {
     assert_file_refused(
         "loops.s",
         "T:\n.repeat 60000\n.repeat 60000\n.repeat 60000\n.byte 1\n.endrep\n.endrep\n.endrep\n",
-        "",
+        "loops.s:4: the source has more than 250000 loop iterations",
     );
-    assert_file_refused("circle.s", "A1 = B1\nB1 = A1\nT: .byte A1, 1, 0\n", "circle.s:");
-    assert_file_refused("circle.c", "#define A B\n#define B A\nconst u8 t[] = { A, 1, 0 };\n", "circle.c:3");
+    assert_file_refused(
+        "circle.s",
+        "A1 = B1\nB1 = A1\nT: .byte A1, 1, 0\n",
+        "circle.s:3: `A1` depends on a circular definition",
+    );
+    assert_file_refused(
+        "circle.c",
+        "#define A B\n#define B A\nconst u8 t[] = { A, 1, 0 };\n",
+        "circle.c:3: `A` depends on a circular definition",
+    );
     assert_file_refused("zero.asm", "T: db 1, 4/0, 0\n", "zero");
     assert_file_refused(
         "brackets.asm",
         format!("T: db 1, {}1{}, 0\n", "(".repeat(100_000), ")".repeat(100_000)),
-        "brackets.asm:1",
+        "brackets.asm:1: the source has more than 100 levels",
     );
     assert_file_refused("rows.csv", "1\n".repeat(100_000), "limit of 1024 rows");
 }

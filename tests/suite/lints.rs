@@ -30,6 +30,18 @@ fn each_mistake_is_found_and_clean_scripts_are_left_alone() {
 }
 
 #[test]
+fn what_is_only_worth_knowing_is_told_as_info() {
+    let lab = Lab::new();
+    let fade = "console snes\nmem 7E2000 20 0F 0F 01 02 02 00\nwrite 4370 01 FF 00 20 7E\nwrite 420C 80\n";
+    let card = "console nds\nwrite32 040000B0 04100010 02000000 AF000001\n";
+    for (script, code) in [(fade, "brightness-fade-erratum"), (card, "start-not-simulated")] {
+        lab.write("info.regs", script);
+        let problems = lab.json(&["check", "info.regs", "--format", "json"]);
+        assert_eq!([&problems[0]["code"], &problems[0]["severity"]], [code, "info"]);
+    }
+}
+
+#[test]
 fn no_frame_of_any_preset_raises_a_warning() {
     let lab = Lab::new();
     for preset in files_in("presets", "ron") {

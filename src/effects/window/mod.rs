@@ -6,8 +6,8 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Axis, Canvas, Design, Outcome, Paint, Stage, nearest, paint_of, rgb_at, unmeasured};
-use crate::files::library::Source;
+use super::{Axis, Generator, LineValues, Outcome, Paint, SceneState, nearest, paint_of, rgb_at, unmeasured};
+use crate::files::library::PictureSource;
 use crate::hardware::{Colour, Console};
 use crate::keyframes::Param;
 
@@ -28,7 +28,7 @@ pub struct Window {
     pub corners: Vec<[Param; 2]>,
     /// Its light, opaque pixels are inside.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub mask: Option<Source>,
+    pub mask: Option<PictureSource>,
     pub windows: Windows,
     pub purpose: Purpose,
     /// Swaps inside and outside.
@@ -106,11 +106,13 @@ impl Window {
         }
     }
 
-    fn prepare_snes(&self, stage: &mut Stage) {
+    fn prepare_snes(&self, scene: &mut SceneState) {
         const INSIDE: u8 = 2;
         const OUTSIDE: u8 = 3;
-        let select = |stage: &mut Stage, register: &str, layer: &str, side: u8| {
-            self.windows.indices().for_each(|window| stage.set(register, &format!("{layer} W{}", window + 1), side));
+        let select = |scene: &mut SceneState, register: &str, layer: &str, side: u8| {
+            for window in self.windows.indices() {
+                scene.set(register, &format!("{layer} W{}", window + 1), side);
+            }
         };
         if self.purpose == Purpose::LayerMask {
             for (index, layer) in ["BG1", "BG2", "BG3", "BG4", "OBJ"]
@@ -119,31 +121,33 @@ impl Window {
                 .filter(|(index, _)| self.layers >> index & 1 != 0)
             {
                 select(
-                    stage,
+                    scene,
                     ["W12SEL", "W34SEL", "WOBJSEL"][index / 2],
                     layer,
                     if self.invert { INSIDE } else { OUTSIDE },
                 );
                 // Hidden inside either window, or outside both.
-                stage.set(if index < 4 { "WBGLOG" } else { "WOBJLOG" }, layer, !self.invert);
-                ["TMW", "TSW"].into_iter().for_each(|screen| stage.set(screen, layer, true));
+                scene.set(if index < 4 { "WBGLOG" } else { "WOBJLOG" }, layer, !self.invert);
+                for screen in ["TMW", "TSW"] {
+                    scene.set(screen, layer, true);
+                }
             }
             return;
         }
-        select(stage, "WOBJSEL", "Colour", INSIDE);
-        stage.set("WOBJLOG", "Colour", 0);
+        select(scene, "WOBJSEL", "Colour", INSIDE);
+        scene.set("WOBJLOG", "Colour", 0);
         let (outside, inside) = if self.invert { (2, 1) } else { (1, 2) };
         if self.purpose == Purpose::Iris {
-            stage.set("CGWSEL", "black", outside);
+            scene.set("CGWSEL", "black", outside);
             // Colour math would otherwise be added to the black.
-            return stage.set("CGWSEL", "no math", outside);
+            return scene.set("CGWSEL", "no math", outside);
         }
-        stage.set("CGWSEL", "no math", if self.purpose == Purpose::Tint { outside } else { inside });
-        stage.set("CGWSEL", "subscreen", false);
-        stage.set_bits("CGADSUB", 0xFF, if self.purpose == Purpose::Tint { 0x3F } else { 0xBF });
+        scene.set("CGWSEL", "no math", if self.purpose == Purpose::Tint { outside } else { inside });
+        scene.set("CGWSEL", "subscreen", false);
+        scene.set_bits("CGADSUB", 0xFF, if self.purpose == Purpose::Tint { 0x3F } else { 0xBF });
     }
 
-    fn prepare_handheld(&self, stage: &mut Stage) {
+    fn prepare_handheld(&self, scene: &mut SceneState) {
         const ALL: u32 = 0x3F;
         const BLEND: u32 = 0x20;
         let (inside, outside) = match self.purpose {
@@ -152,55 +156,61 @@ impl Window {
             Purpose::Spotlight | Purpose::Iris => (ALL & !BLEND, ALL),
         };
         let (inside, outside) = if self.invert { (outside, inside) } else { (inside, outside) };
-        let shared = stage.is_patched("WINOUT", ALL);
-        stage.set_bits("WINOUT", if shared { ALL & !outside } else { ALL }, outside);
+        let shared = scene.is_patched("WINOUT", ALL);
+        scene.set_bits("WINOUT", if shared { ALL & !outside } else { ALL }, outside);
         for window in self.windows.indices() {
-            stage.set("DISPCNT", &format!("WIN{window}"), true);
-            stage.set_bits(&format!("WIN{window}V"), 0xFFFF, stage.height() as u32);
-            stage.set_bits("WININ", ALL << (8 * window), inside << (8 * window));
+            scene.set("DISPCNT", &format!("WIN{window}"), true);
+            scene.set_bits(&format!("WIN{window}V"), 0xFFFF, scene.height() as u32);
+            scene.set_bits("WININ", ALL << (8 * window), inside << (8 * window));
         }
         if self.purpose != Purpose::LayerMask {
-            stage.set_bits("BLDCNT", ALL, ALL);
-            stage.set("BLDCNT", "blend", if self.purpose == Purpose::Tint { 2 } else { 3 });
+            scene.set_bits("BLDCNT", ALL, ALL);
+            scene.set("BLDCNT", "blend", if self.purpose == Purpose::Tint { 2 } else { 3 });
         }
     }
 
-    fn paint_strength(&self, canvas: &mut Canvas<'_>) {
-        let strength = self.strength.at(canvas.frame).clamp(0.0, 1.0);
+    fn set_strength(&self, lines: &mut LineValues<'_>) {
+        let strength = self.strength.at(lines.frame).clamp(0.0, 1.0);
         let fixed =
             |rgb: [u8; 3]| u32::from(Colour::from_rgb(rgb.map(|component| (f32::from(component) * strength) as u8)).0);
-        let (name, value) = match (self.purpose, canvas.stage.console) {
+        let (name, value) = match (self.purpose, lines.scene.console) {
             (Purpose::LayerMask, _) | (Purpose::Iris, Console::Snes) => return,
             (Purpose::Spotlight, Console::Snes) => ("FIXED_COLOUR", fixed([192, 192, 144])),
-            (Purpose::Tint, Console::Snes) => ("FIXED_COLOUR", fixed(rgb_at(&self.tint, canvas.frame))),
+            (Purpose::Tint, Console::Snes) => ("FIXED_COLOUR", fixed(rgb_at(&self.tint, lines.frame))),
             (Purpose::Iris, _) => ("BLDY", 16),
             (Purpose::Spotlight | Purpose::Tint, _) => ("BLDY", nearest(16.0 * strength) as u32),
         };
-        canvas.set_for_frame(canvas.register(name), value);
+        lines.set_for_frame(lines.register(name), value);
     }
 }
 
-impl Design for Window {
-    fn prepare(&self, stage: &mut Stage) -> Outcome {
+impl Generator for Window {
+    fn prepare(&self, scene: &mut SceneState) -> Outcome {
         match self.shape {
             Shape::Polygon if self.corners.len() < 3 => return Err("a polygon needs at least three corners".to_owned()),
             Shape::Mask if self.mask.is_none() => return Err("choose a picture for the mask".to_owned()),
-            _ if stage.console == Console::Snes => self.prepare_snes(stage),
-            _ => self.prepare_handheld(stage),
+            _ if scene.console == Console::Snes => self.prepare_snes(scene),
+            _ => self.prepare_handheld(scene),
         }
         Ok(())
     }
 
-    fn paint(&self, canvas: &mut Canvas<'_>) -> Outcome {
-        let spans = self.spans(canvas);
+    fn set_frame_values(&self, lines: &mut LineValues<'_>) {
+        self.set_strength(lines);
+    }
+
+    fn paint(&self, lines: &mut LineValues<'_>) -> Outcome {
+        let spans = self.spans(lines);
         for (part, window) in self.windows.indices().enumerate() {
             let spans = spans.iter().map(|spans| &spans[part]);
-            if canvas.stage.console == Console::Snes {
+            if lines.scene.console == Console::Snes {
                 // An empty window has its left edge past its right.
                 let edges = spans.map(|span| if span.is_empty() { [255, 0] } else { [span.start, span.end - 1] });
                 for side in 0..2 {
-                    let values = canvas.values(&format!("WH{}", 2 * window + side));
-                    values.iter_mut().zip(edges.clone()).for_each(|(value, edges)| *value = edges[side]);
+                    let values = lines.values(&format!("WH{}", 2 * window + side));
+                    for (value, edges) in values.iter_mut().zip(edges.clone()) {
+                        *value = edges[side];
+                    }
                 }
             } else {
                 // A right edge of 256 is written as 0, which cannot be told from empty if the left is 0 too.
@@ -211,10 +221,12 @@ impl Design for Window {
                         span.start << 8 | if span.start == 0 { span.end.min(255) } else { span.end & 255 }
                     }
                 });
-                canvas.values(&format!("WIN{window}H")).iter_mut().zip(edges).for_each(|(value, edges)| *value = edges);
+                for (value, edges) in lines.values(&format!("WIN{window}H")).iter_mut().zip(edges) {
+                    *value = edges;
+                }
             }
         }
-        self.paint_strength(canvas);
+
         Ok(())
     }
 

@@ -3,18 +3,20 @@
 use std::ops::Range;
 
 use super::{Shape, Window, Windows};
-use crate::effects::{Canvas, nearest};
+use crate::effects::{LineValues, nearest};
 use crate::files::image::Image;
 
 impl Window {
     /// For each row, the pixels of the first window that the shape uses, and of the second.
-    pub(super) fn spans(&self, canvas: &Canvas<'_>) -> Vec<[Range<u32>; 2]> {
-        let at = |param: &crate::keyframes::Param| param.at(canvas.frame);
-        let (centre_x, centre_y, half_width) = (at(&self.x), at(&self.y), at(&self.half_width));
+    pub(super) fn spans(&self, lines: &LineValues<'_>) -> Vec<[Range<u32>; 2]> {
+        let at = |param: &crate::keyframes::Param| param.at(lines.frame);
+        let centre_x = at(&self.x);
+        let centre_y = at(&self.y);
+        let half_width = at(&self.half_width);
         let half_height = if self.shape == Shape::Circle { half_width } else { at(&self.half_height) };
         let hole = if self.windows == Windows::Both { at(&self.hole).clamp(0.0, 1.0) } else { 0.0 };
         let corners: Vec<[f32; 2]> = self.corners.iter().map(|corner| corner.each_ref().map(at)).collect();
-        let mask = self.mask.as_ref().and_then(|source| canvas.stage.images.get(source));
+        let mask = self.mask.as_ref().and_then(|source| lines.scene.images.get(source));
         let mut crossings = Vec::new();
         let row_spans = |row: usize| {
             let y = row as f32 + 0.5 - centre_y;
@@ -34,12 +36,12 @@ impl Window {
                 }
             }
             crossings.sort_by(f32::total_cmp);
-            let pixel = |x: f32| nearest(centre_x + x).clamp(0, canvas.width as i32) as u32;
+            let pixel = |x: f32| nearest(centre_x + x).clamp(0, lines.width as i32) as u32;
             let spans =
                 crossings.chunks_exact(2).map(|pair| pixel(pair[0])..pixel(pair[1])).filter(|span| !span.is_empty());
             fit(spans, self.windows == Windows::Both)
         };
-        (0..canvas.height).map(row_spans).collect()
+        (0..lines.height).map(row_spans).collect()
     }
 }
 

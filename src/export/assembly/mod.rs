@@ -1,51 +1,53 @@
 //! Source for the SNES's assemblers: the routines are made once, and each dialect spells them its own way.
 
+mod assembler;
 mod code;
-mod dialect;
 mod routines;
 
 use std::fmt::Write;
 
 use code::{Line, Value};
-use dialect::Dialect;
 use routines::Routines;
 
-use super::bundle::{Bundle, Content, Item, SECTION_BYTES};
-use crate::project::settings::Format;
+use super::bundle::{Bundle, Item, ItemData, SECTION_BYTES};
+use crate::project::settings::Assembler;
 
 /// More than the routines ever take. With a linker they have a section of their own.
 const CODE_BYTES: usize = 0x800;
 
-pub fn write(bundle: &mut Bundle<'_>, format: Format) -> Result<String, String> {
-    let dialect = Dialect::of(format);
+pub fn write(bundle: &mut Bundle<'_>, assembler: Assembler) -> Result<String, String> {
     // What does not all fit in one bank has the code and the list of frames in a bank of their own.
     let frame_list = routines::frame_list(bundle);
-    let code_bytes = if matches!(dialect, Dialect::Ca65 | Dialect::Wla) { 0 } else { CODE_BYTES };
+    let code_bytes = if matches!(assembler, Assembler::Ca65 | Assembler::Wla) { 0 } else { CODE_BYTES };
     let is_split = bundle.data_bytes() + frame_list.bytes + code_bytes > SECTION_BYTES;
     if is_split {
-        bundle.notes.push(dialect.many_banks_note(bundle.sections.len() + 1)?);
+        bundle.notes.push(assembler.many_banks_note(bundle.sections.len() + 1)?);
     }
-    let routines = (!bundle.settings.tables_only).then(|| Routines::new(bundle, format == Format::Uberasm));
+    let routines = (!bundle.settings.tables_only).then(|| Routines::new(bundle, assembler == Assembler::Uberasm));
     routines.iter().try_for_each(Routines::check)?;
     if frame_list.bytes + code_bytes > SECTION_BYTES {
         return Err(format!("the list of {} frames does not fit in a bank; shorten the loop", bundle.frames));
     }
-    let mut out = Writer { dialect, text: String::new() };
+    let mut out = Writer { assembler, text: String::new() };
     for line in bundle.preamble(routines.as_ref().map(Routines::usage).unwrap_or_default()) {
         out.line(&Line::Comment(line));
     }
     let mut public: Vec<String> = bundle.channels.iter().map(|channel| channel.label_on(0).to_owned()).collect();
     public.extend(routines.iter().flat_map(Routines::entry_points).chain(frame_list.label.clone()));
-    out.raw(&dialect.opening(&public));
+    out.raw(&assembler.opening(&public));
     if let Some(routines) = &routines {
         out.section(&bundle.labels.fixed("section_code"), None, |out| {
-            routines.code().iter().for_each(|line| out.line(line))
+            for line in routines.code().iter() {
+                out.line(line);
+            }
         });
     }
     let write_frames = |out: &mut Writer| {
         if frame_list.label.is_some() {
             out.section(&bundle.labels.fixed("section_frames"), Some(0), |out| {
-                frame_list.lines.iter().for_each(|line| out.line(line));
+                for line in frame_list.lines.iter() {
+                    out.line(line);
+                }
             });
         }
     };
@@ -54,19 +56,21 @@ pub fn write(bundle: &mut Bundle<'_>, format: Format) -> Result<String, String> 
     }
     for (number, items) in (usize::from(is_split)..).zip(&bundle.sections) {
         out.section(&bundle.labels.fixed(&format!("section_{number}")), Some(number), |out| {
-            items.iter().for_each(|item| out.item(bundle, item));
-            out.raw(&dialect.guard(&items[0].label, items.iter().map(|item| item.bytes().len()).sum()));
+            for item in items.iter() {
+                out.item(bundle, item);
+            }
+            out.raw(&assembler.guard(&items[0].label, items.iter().map(|item| item.bytes().len()).sum()));
         });
     }
     if !is_split {
         write_frames(&mut out);
     }
-    out.raw(dialect.closing());
+    out.raw(assembler.closing());
     Ok(out.text)
 }
 
 struct Writer {
-    dialect: Dialect,
+    assembler: Assembler,
     text: String,
 }
 
@@ -79,14 +83,14 @@ impl Writer {
     }
 
     fn line(&mut self, line: &Line) {
-        if !self.dialect.skips(line) {
-            let _ = writeln!(self.text, "{}", self.dialect.line(line).trim_end());
+        if !self.assembler.skips(line) {
+            let _ = writeln!(self.text, "{}", self.assembler.line(line).trim_end());
         }
     }
 
     /// `data` numbers a bank of data; without it, the section is code.
     fn section(&mut self, name: &str, data: Option<usize>, fill: impl FnOnce(&mut Self)) {
-        let (start, end) = self.dialect.section(name, data);
+        let (start, end) = self.assembler.section(name, data);
         self.raw(&start);
         fill(self);
         self.raw(end);
@@ -101,10 +105,10 @@ impl Writer {
         self.line(&Line::Label(item.label.clone()));
         for row in bundle.rows(item) {
             let pointer = match &item.content {
-                Content::Table(table, blocks) => table
+                ItemData::Table(table, blocks) => table
                     .pointer_at(row.range.start)
                     .map(|pointer| Value::Low(blocks[pointer.block].clone(), pointer.offset)),
-                Content::Block(_) => None,
+                ItemData::Block(_) => None,
             };
             let bytes =
                 || Line::Bytes(item.bytes()[row.range].iter().map(|&byte| Value::byte(byte)).collect(), row.comment);

@@ -5,7 +5,7 @@ use super::code::Operand::{
 };
 use super::code::{Code, Line, Value};
 use crate::effects::{Camera, Patch};
-use crate::export::bundle::{Bundle, Channel};
+use crate::export::bundle::{Bundle, ExportedChannel};
 use crate::hardware::snes::{HDMAEN, channel_address, is_wram};
 use crate::hardware::{Target, Write};
 use crate::project::settings::{USUAL_CAMERA, USUAL_RAM};
@@ -65,15 +65,16 @@ pub struct Routines<'a> {
     is_level: bool,
     ram: u32,
     /// The channels that follow the camera, and where each one's table goes in a buffer.
-    followers: Vec<(&'a Channel, usize)>,
+    followers: Vec<(&'a ExportedChannel, usize)>,
     buffer_bytes: usize,
 }
 
 impl<'a> Routines<'a> {
     pub fn new(bundle: &'a Bundle<'a>, is_level: bool) -> Self {
-        let (mut followers, mut buffer_bytes) = (Vec::new(), 0);
-        for channel in bundle.channels.iter().filter(|channel| !channel.slot.camera.is_empty()) {
-            let target = channel.slot.target;
+        let mut followers = Vec::new();
+        let mut buffer_bytes = 0;
+        for channel in bundle.channels.iter().filter(|channel| !channel.compiled.camera.is_empty()) {
+            let target = channel.compiled.target;
             let direct_size =
                 |table: &[u8]| 1 + pieces(table, target).map(|piece| 1 + piece.sent_bytes(target)).sum::<usize>();
             followers.push((channel, buffer_bytes));
@@ -173,27 +174,30 @@ impl<'a> Routines<'a> {
     }
 
     /// Where a moving channel's address is in a row of the list.
-    fn column_of(&self, channel: &Channel) -> usize {
+    fn column_of(&self, channel: &ExportedChannel) -> usize {
         3 * self
             .bundle
             .channels
             .iter()
-            .filter(|other| other.moves() && other.slot.channel < channel.slot.channel)
+            .filter(|other| other.moves() && other.compiled.number < channel.compiled.number)
             .count()
     }
 
     fn init(&self, code: &mut Code) {
         code.enter(&self.name("init"));
-        self.bundle.patches.iter().for_each(|patch| self.apply(code, patch));
+        for patch in self.bundle.patches.iter() {
+            self.apply(code, patch);
+        }
         for write in register_writes(self.bundle, 0) {
             code.store(write.address, Value::byte(write.value as u8))
                 .because(self.bundle.console.name_at(write.address));
         }
         for channel in &self.bundle.channels {
-            let Target::Port { dmap, bbad } = channel.slot.target else { continue };
-            let (base, table) = (channel_address(channel.slot.channel), channel.label_on(0).to_owned());
+            let Target::Port { dmap, bbad } = channel.compiled.target else { continue };
+            let base = channel_address(channel.compiled.number);
+            let table = channel.label_on(0).to_owned();
             code.store(base, Value::byte(dmap.0))
-                .because(format!("channel {}", channel.slot.channel))
+                .because(format!("channel {}", channel.compiled.number))
                 .store(base + 1, Value::byte(bbad));
             code.wide(true).op("lda", Immediate16(Value::Low(table.clone(), 0))).op("sta", Long(Value::long(base + 2)));
             code.wide(false).store(base + 4, Value::Bank(table.clone()));
@@ -202,16 +206,15 @@ impl<'a> Routines<'a> {
                     .1
                     .blocks
                     .is_empty()
-                    .then(|| channel.slot.wiring.indirect_bank.map_or(0x7E, |bank| bank.0));
+                    .then(|| channel.compiled.wiring.indirect_bank.map_or(0x7E, |bank| bank.0));
                 code.store(base + 7, elsewhere.map_or(Value::Bank(table), Value::byte));
             }
         }
         if self.has_vblank() {
             code.wide(true).op("lda", Immediate16(Value::word(0)));
-            [FRAME, BACK, READY]
-                .into_iter()
-                .take(if self.follows() { 3 } else { 1 })
-                .for_each(|offset| _ = code.op("sta", self.variable(offset)));
+            for offset in [FRAME, BACK, READY].into_iter().take(if self.follows() { 3 } else { 1 }) {
+                code.op("sta", self.variable(offset));
+            }
             code.wide(false);
         }
         self.enable(code);
@@ -219,11 +222,9 @@ impl<'a> Routines<'a> {
     }
 
     fn enable(&self, code: &mut Code) {
-        let mask = self
-            .bundle
-            .channels
-            .iter()
-            .fold(0, |mask, channel| mask | u8::from(channel.slot.wiring.starts_enabled) << channel.slot.channel);
+        let mask = self.bundle.channels.iter().fold(0, |mask, channel| {
+            mask | u8::from(channel.compiled.wiring.starts_enabled) << channel.compiled.number
+        });
         if self.is_level {
             code.op("lda", Immediate8(Value::byte(mask)))
                 .op("tsb", Absolute(Value::Text("$0D9F|!addr".to_owned())))
@@ -265,9 +266,10 @@ impl<'a> Routines<'a> {
         }
     }
 
-    fn camera(&self, channel: &Channel, axis: Camera) -> Value {
-        let (settings, vertical) = (self.bundle.settings, u32::from(axis == Camera::Y));
-        let layer = (channel.slot.target.addresses()[0] - 0x210D) / 2;
+    fn camera(&self, channel: &ExportedChannel, axis: Camera) -> Value {
+        let settings = self.bundle.settings;
+        let vertical = u32::from(axis == Camera::Y);
+        let layer = (channel.compiled.target.addresses()[0] - 0x210D) / 2;
         let usual = if self.is_level { 0x1A + 4 * layer + 2 * vertical } else { USUAL_CAMERA[vertical as usize] };
         let address =
             if axis == Camera::X { settings.camera_x } else { settings.camera_y }.map_or(usual, |address| address.0);
@@ -289,17 +291,19 @@ impl<'a> Routines<'a> {
             code.ops(&["phb"])
                 .store(self.ram + READY, Value::byte(0))
                 .because("a lag frame must not show a half-filled buffer");
-            self.followers.iter().for_each(|&(channel, offset)| self.copy_with_camera(code, channel, offset));
+            for &(channel, offset) in self.followers.iter() {
+                self.copy_with_camera(code, channel, offset);
+            }
             code.store(self.ram + READY, Value::byte(1)).ops(&["plb"]);
         }
         code.leave();
     }
 
     /// Walks the frame's table with Y, and writes it at X in the back buffer as a direct table.
-    fn copy_with_camera(&self, code: &mut Code, channel: &Channel, offset: usize) {
+    fn copy_with_camera(&self, code: &mut Code, channel: &ExportedChannel, offset: usize) {
         let label = |step: &str| format!("{}_{step}", channel.label);
-        let (buffer, indirect) =
-            (LongX(Value::long(self.ram + BUFFERS + offset as u32)), channel.slot.target.is_indirect());
+        let buffer = LongX(Value::long(self.ram + BUFFERS + offset as u32));
+        let indirect = channel.compiled.target.is_indirect();
         code.wide(true);
         if channel.moves() {
             code.op("lda", self.variable(FRAME))
@@ -331,7 +335,7 @@ impl<'a> Routines<'a> {
             code.ops(&["pha"]);
         }
         code.label(&label("unit"));
-        for camera in &channel.slot.camera {
+        for camera in &channel.compiled.camera {
             code.op("lda", AtY);
             if let Some(axis) = camera {
                 code.ops(&["clc"]).op("adc", Long(self.camera(channel, *axis))).because("the camera");
@@ -369,10 +373,11 @@ impl<'a> Routines<'a> {
 
     fn swap_buffers(&self, code: &mut Code) {
         for &(channel, offset) in &self.followers {
-            let Target::Port { dmap, .. } = channel.slot.target.with_indirect(false) else { continue };
-            let (base, start) = (channel_address(channel.slot.channel), self.ram + BUFFERS + offset as u32);
+            let Target::Port { dmap, .. } = channel.compiled.target.with_indirect(false) else { continue };
+            let base = channel_address(channel.compiled.number);
+            let start = self.ram + BUFFERS + offset as u32;
             code.store(base, Value::byte(dmap.0))
-                .because(format!("channel {}", channel.slot.channel))
+                .because(format!("channel {}", channel.compiled.number))
                 .store(base + 4, Value::byte((start >> 16) as u8));
             code.wide(true)
                 .op("lda", self.variable(BACK))
@@ -390,8 +395,10 @@ impl<'a> Routines<'a> {
     /// Copies the row at X to the registers.
     fn write_row(&self, code: &mut Code) {
         let to = |address: u32| Long(Value::long(address));
-        for channel in self.bundle.channels.iter().filter(|channel| channel.moves() && channel.slot.camera.is_empty()) {
-            let base = channel_address(channel.slot.channel);
+        for channel in
+            self.bundle.channels.iter().filter(|channel| channel.moves() && channel.compiled.camera.is_empty())
+        {
+            let base = channel_address(channel.compiled.number);
             for byte in 0..3 {
                 code.op("lda", self.in_list(self.column_of(channel) + byte)).op("sta", to(base + 2 + byte as u32));
             }

@@ -1,34 +1,36 @@
 //! GBA and DS tables in C, and the V-blank code for libtonc, Butano and libnds.
 
 use super::{Source, advance, current_table, values_label};
-use crate::export::bundle::{Bundle, Channel};
+use crate::export::bundle::{Bundle, ExportedChannel};
 use crate::files::hex::little_endian;
 use crate::hardware::arm::{Control, Controller};
 use crate::hardware::{Register, Target, Width};
-use crate::project::settings::Format;
+use crate::project::settings::HandheldSdk::{self, Butano, Libnds, Tonc};
 
-pub fn write(out: &mut Source, bundle: &Bundle<'_>, format: Format) -> Result<(), String> {
-    let has_code = format != Format::C && !bundle.settings.tables_only;
-    let (init, vblank) = (bundle.labels.fixed("init"), bundle.labels.fixed("vblank"));
-    let (includes, when): (&[&str], _) = match format {
-        Format::Tonc => (&["<stdint.h>", "<tonc.h>"], "right after every VBlankIntrWait()"),
-        Format::Butano => (&["<stdint.h>", "\"bn_hdma.h\"", "\"bn_span.h\""], "before every bn::core::update()"),
-        Format::Libnds => (&["<stdint.h>", "<nds.h>"], "right after every swiWaitForVBlank()"),
-        _ => (&["<stdint.h>"], ""),
+/// Without an SDK there is no code.
+pub fn write(out: &mut Source, bundle: &Bundle<'_>, sdk: Option<HandheldSdk>) -> Result<(), String> {
+    let code_for = sdk.filter(|_| !bundle.settings.tables_only);
+    let init = bundle.labels.fixed("init");
+    let vblank = bundle.labels.fixed("vblank");
+    let (includes, when): (&[&str], _) = match sdk {
+        Some(Tonc) => (&["<stdint.h>", "<tonc.h>"], "right after every VBlankIntrWait()"),
+        Some(Butano) => (&["<stdint.h>", "\"bn_hdma.h\"", "\"bn_span.h\""], "before every bn::core::update()"),
+        Some(Libnds) => (&["<stdint.h>", "<nds.h>"], "right after every swiWaitForVBlank()"),
+        None => (&["<stdint.h>"], ""),
     };
-    let layout = match format {
-        Format::Butano => {
+    let layout = match sdk {
+        Some(Butano) => {
             "The tables are rotated, as Butano wants: row i shows on line i + 1, and the last row on line 0."
         }
-        _ => "Row 0 is written by the CPU in V-blank. DMA starts at row 1, since each H-blank sets the next line.",
+        Some(Tonc | Libnds) | None => {
+            "Row 0 is written by the CPU in V-blank. DMA starts at row 1, since each H-blank sets the next line."
+        }
     };
-    let calls = has_code.then(|| format!("Call {init}() once, then {vblank}() {when}."));
+    let calls = code_for.map(|_| format!("Call {init}() once, then {vblank}() {when}."));
     out.preamble(bundle, calls.into_iter().chain([layout.to_owned()]).collect(), includes);
-    bundle.channels.iter().try_for_each(|channel| tables(out, bundle, channel, format))?;
+    bundle.channels.iter().try_for_each(|channel| tables(out, bundle, channel, sdk))?;
     out.frame_lists(bundle, "uint16_t", "uint32_t");
-    if !has_code {
-        return Ok(());
-    }
+    let Some(sdk) = code_for else { return Ok(()) };
     let frame = bundle.labels.fixed("frame");
     if bundle.frames > 1 {
         out.line(format!("\nstatic unsigned {frame};"));
@@ -55,7 +57,7 @@ pub fn write(out: &mut Source, bundle: &Bundle<'_>, format: Format) -> Result<()
         })
         .collect();
     for channel in &bundle.channels {
-        body.extend(restart(bundle, channel, format)?);
+        body.extend(restart(bundle, channel, sdk)?);
     }
     body.extend(advance(bundle));
     out.function(&format!("void {vblank}(void)"), &body);
@@ -66,24 +68,30 @@ fn register_expression(register: &Register) -> String {
     format!("*(volatile uint{}_t *)0x{:08X}", 8 * register.bytes, register.address)
 }
 
-fn tables(out: &mut Source, bundle: &Bundle<'_>, channel: &Channel, format: Format) -> Result<(), String> {
-    let (unit, height) = (channel.slot.target.unit_bytes(), bundle.console.screen_size().1);
-    // The GBA's DMA0 cannot read the cartridge, where constants are.
-    let storage = match (format, channel.slot.channel) {
-        (Format::Tonc, 0) => "EWRAM_DATA",
-        (Format::Butano, 0) => "BN_DATA_EWRAM",
-        _ => "const",
+fn tables(
+    out: &mut Source,
+    bundle: &Bundle<'_>,
+    channel: &ExportedChannel,
+    sdk: Option<HandheldSdk>,
+) -> Result<(), String> {
+    let unit = channel.compiled.target.unit_bytes();
+    let height = bundle.console.screen_size().1;
+    // Constants are in the cartridge.
+    let storage = match sdk.filter(|_| !bundle.console.reads_rom(channel.compiled.number)) {
+        Some(Tonc) => "EWRAM_DATA",
+        Some(Butano) => "BN_DATA_EWRAM",
+        Some(Libnds) | None => "const",
     };
     out.line(format!("\n/* {} */", channel.heading(bundle.console)));
     for (label, table) in &channel.tables {
         let mut rows: Vec<(usize, &[u8])> = table.bytes.chunks_exact(unit).enumerate().collect();
         let &(_, last) = rows
             .last()
-            .ok_or_else(|| format!("the table of {} is empty", bundle.console.channel_name(channel.slot.channel)))?;
-        if format != Format::C {
+            .ok_or_else(|| format!("the table of {} is empty", bundle.console.channel_name(channel.compiled.number)))?;
+        if sdk.is_some() {
             rows.extend((rows.len()..=height).map(|line| (line, last)));
         }
-        if format == Format::Butano {
+        if sdk == Some(Butano) {
             rows.truncate(height);
             rows.rotate_left(1);
         }
@@ -99,49 +107,50 @@ fn tables(out: &mut Source, bundle: &Bundle<'_>, channel: &Channel, format: Form
     Ok(())
 }
 
-fn restart(bundle: &Bundle<'_>, channel: &Channel, format: Format) -> Result<Vec<String>, String> {
-    let Target::Memory { destination, control } = channel.slot.target else { return Ok(Vec::new()) };
-    let (number, table, halfwords) =
-        (channel.slot.channel, current_table(bundle, channel), channel.slot.target.unit_bytes() / 2);
-    let (count, words, height) = (control.0 & 0xFFFF, control.width() == Width::Word, bundle.console.screen_size().1);
+fn restart(bundle: &Bundle<'_>, channel: &ExportedChannel, sdk: HandheldSdk) -> Result<Vec<String>, String> {
+    let Target::Memory { destination, control } = channel.compiled.target else { return Ok(Vec::new()) };
+    let number = channel.compiled.number;
+    let table = current_table(bundle, channel);
+    let halfwords = channel.compiled.target.unit_bytes() / 2;
+    let count = control.0 & 0xFFFF;
+    let words = control.width() == Width::Word;
+    let height = bundle.console.screen_size().1;
     let is_usual = control == Control::hblank(Controller::of(bundle.console, number), control.width(), count);
     let name = bundle.console.channel_name(number);
-    if format == Format::Butano {
-        let start = match number {
-            3 if is_usual => "start",
-            0 if is_usual => "high_priority_start",
-            _ => {
-                return Err(format!(
-                    "Butano has plain H-blank transfers on DMA3 and DMA0 only, and {} needs more than that on {name}",
-                    channel.slot.name
-                ));
-            }
-        };
-        return Ok(vec![format!(
-            "bn::hdma::{start}(bn::span<const uint16_t>({table}, {}), *reinterpret_cast<uint16_t *>(0x{destination:08X}));",
-            height * halfwords
-        )]);
-    }
-    if number > 3 {
+    if !bundle.console.hblank_channels().contains(&number) {
         return Err(format!("{name} cannot do H-blank transfers"));
     }
-    let flags = match (is_usual, format, words) {
-        (false, ..) => format!("0x{:08X}", control.0 - count),
-        (_, Format::Tonc, _) => format!("DMA_HDMA | DMA_{}", if words { 32 } else { 16 }),
-        _ => {
-            format!("DMA_ENABLE | DMA_START_HBL | DMA_REPEAT | DMA_DST_RESET | DMA_{}_BIT", if words { 32 } else { 16 })
-        }
-    };
-    let addresses = channel.slot.target.addresses();
+    let bits = if words { 32 } else { 16 };
+    let flags = |usual: &str| if is_usual { usual.to_owned() } else { format!("0x{:08X}", control.0 - count) };
+    let addresses = channel.compiled.target.addresses();
     let first_row =
         (0..halfwords).map(|index| format!("*(volatile uint16_t *)0x{:08X} = {table}[{index}];", addresses[2 * index]));
-    let (source, to) = (format!("&{table}[{halfwords}]"), format!("(void *)0x{destination:08X}"));
-    let (stop, start) = match format {
-        Format::Tonc => (
-            format!("REG_DMA[{number}].cnt = 0;"),
-            vec![format!("DMA_TRANSFER({to}, {source}, {count}, {number}, {flags});")],
-        ),
-        _ => {
+    let source = format!("&{table}[{halfwords}]");
+    let to = format!("(void *)0x{destination:08X}");
+    let (stop, start) = match sdk {
+        Butano => {
+            let start = match number {
+                3 if is_usual => "start",
+                0 if is_usual => "high_priority_start",
+                _ => {
+                    let table = &channel.compiled.name;
+                    return Err(format!(
+                        "Butano has plain H-blank transfers on DMA3 and DMA0 only, and {table} needs more than that on {name}"
+                    ));
+                }
+            };
+            let span = format!("bn::span<const uint16_t>({table}, {})", height * halfwords);
+            return Ok(vec![format!("bn::hdma::{start}({span}, *reinterpret_cast<uint16_t *>(0x{destination:08X}));")]);
+        }
+        Tonc => {
+            let flags = flags(&format!("DMA_HDMA | DMA_{bits}"));
+            (
+                format!("REG_DMA[{number}].cnt = 0;"),
+                vec![format!("DMA_TRANSFER({to}, {source}, {count}, {number}, {flags});")],
+            )
+        }
+        Libnds => {
+            let flags = flags(&format!("DMA_ENABLE | DMA_START_HBL | DMA_REPEAT | DMA_DST_RESET | DMA_{bits}_BIT"));
             let flush = format!("DC_FlushRange({table}, {});", 2 * (height + 1) * halfwords);
             (
                 format!("dmaStopSafe({number});"),

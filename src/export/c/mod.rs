@@ -3,40 +3,55 @@
 mod handheld;
 mod snes;
 
-use super::bundle::{Bundle, Channel};
+use super::bundle::{Bundle, ExportedChannel};
 use crate::hardware::Console;
-use crate::project::settings::Format;
+use crate::project::settings::HandheldSdk;
 
-pub fn write(bundle: &Bundle<'_>, format: Format) -> Result<String, String> {
-    let mut out = Source::default();
-    if bundle.console == Console::Snes {
-        snes::write(&mut out, bundle, format)
-    } else {
-        handheld::write(&mut out, bundle, format)
-    }?;
-    Ok(out.0)
+/// With no code.
+pub fn arrays(bundle: &Bundle<'_>) -> Result<String, String> {
+    match bundle.console {
+        Console::Snes => Source::written(|out| snes::write(out, bundle, false)),
+        Console::Gba | Console::Nds => Source::written(|out| handheld::write(out, bundle, None)),
+    }
+}
+
+pub fn pvsneslib(bundle: &Bundle<'_>) -> Result<String, String> {
+    Source::written(|out| snes::write(out, bundle, true))
+}
+
+pub fn handheld(bundle: &Bundle<'_>, sdk: HandheldSdk) -> Result<String, String> {
+    Source::written(|out| handheld::write(out, bundle, Some(sdk)))
 }
 
 #[derive(Default)]
 struct Source(String);
 
 impl Source {
+    fn written(write: impl FnOnce(&mut Self) -> Result<(), String>) -> Result<String, String> {
+        let mut out = Self::default();
+        write(&mut out)?;
+        Ok(out.0)
+    }
     fn line(&mut self, text: impl AsRef<str>) {
         self.0 += text.as_ref().trim_end();
         self.0.push('\n');
     }
 
     fn preamble(&mut self, bundle: &Bundle<'_>, mut usage: Vec<String>, includes: &[&str]) {
-        if bundle.channels.iter().any(|channel| !channel.slot.camera.is_empty()) {
+        if bundle.channels.iter().any(|channel| !channel.compiled.camera.is_empty()) {
             usage.push(
                 "These tables do not follow the camera: only the assembler exports have that routine.".to_owned(),
             );
         }
         self.line("/*");
-        bundle.preamble(usage).iter().for_each(|line| self.line(format!(" * {line}")));
+        for line in bundle.preamble(usage).iter() {
+            self.line(format!(" * {line}"));
+        }
         self.line(" */\n");
         self.line("");
-        includes.iter().for_each(|header| self.line(format!("#include {header}")));
+        for header in includes.iter() {
+            self.line(format!("#include {header}"));
+        }
     }
 
     /// Rows of values, each with a comment or none.
@@ -73,7 +88,9 @@ impl Source {
 
     fn function(&mut self, signature: &str, body: &[String]) {
         self.line(format!("\n{signature}\n{{"));
-        body.iter().for_each(|line| self.line(format!("    {line}")));
+        for line in body.iter() {
+            self.line(format!("    {line}"));
+        }
         self.line("}");
     }
 }
@@ -83,7 +100,7 @@ fn values_label(bundle: &Bundle<'_>, register: &crate::hardware::Register) -> St
 }
 
 /// The expression for the table that a channel has on the present frame.
-fn current_table(bundle: &Bundle<'_>, channel: &Channel) -> String {
+fn current_table(bundle: &Bundle<'_>, channel: &ExportedChannel) -> String {
     if channel.moves() {
         format!("{}_frames[{}]", channel.label, bundle.labels.fixed("frame"))
     } else {

@@ -6,22 +6,21 @@
 use std::collections::HashMap;
 
 use super::{Source, advance, current_table, values_label};
-use crate::export::bundle::{Bundle, Channel, Content, SECTION_BYTES};
+use crate::export::bundle::{Bundle, ExportedChannel, ItemData, SECTION_BYTES};
 use crate::files::hex::Bytes;
 use crate::hardware::snes::channel_address;
 use crate::hardware::{Access, Register, Target};
-use crate::project::settings::Format;
 
 fn hex(bytes: &[u8]) -> Vec<String> {
     bytes.iter().map(|byte| format!("0x{byte:02X}")).collect()
 }
 
-fn has_data(channel: &Channel) -> bool {
+fn has_data(channel: &ExportedChannel) -> bool {
     channel.tables.iter().any(|(_, table)| !table.blocks.is_empty())
 }
 
-pub fn write(out: &mut Source, bundle: &Bundle<'_>, format: Format) -> Result<(), String> {
-    let (sdk, name) = (format == Format::Pvsneslib, |routine: &str| bundle.labels.fixed(routine));
+pub fn write(out: &mut Source, bundle: &Bundle<'_>, sdk: bool) -> Result<(), String> {
+    let name = |routine: &str| bundle.labels.fixed(routine);
     let has_code = sdk && !bundle.settings.tables_only;
     let (byte, word) = if sdk { ("u8", "u16") } else { ("uint8_t", "uint16_t") };
     if sdk && bundle.data_bytes() > SECTION_BYTES {
@@ -75,7 +74,7 @@ fn tables(out: &mut Source, bundle: &Bundle<'_>, index: usize, byte: &str) -> Re
     let (channel, mut data, mut offsets) = (&bundle.channels[index], Vec::new(), HashMap::<&Bytes, u32>::new());
     out.line(format!("\n/* {} */", channel.heading(bundle.console)));
     for item in bundle.items().filter(|item| item.channel == index) {
-        let Content::Table(table, _) = &item.content else { continue };
+        let ItemData::Table(table, _) = &item.content else { continue };
         let starts = table.blocks.iter().map(|block| {
             *offsets.entry(&block.bytes).or_insert_with(|| {
                 data.extend_from_slice(&block.bytes);
@@ -85,14 +84,17 @@ fn tables(out: &mut Source, bundle: &Bundle<'_>, index: usize, byte: &str) -> Re
         let bytes = table.linked(&starts.collect::<Vec<_>>());
         let rows = bundle.rows(item).into_iter().map(|row| (hex(&bytes[row.range]), row.comment));
         if bytes.is_empty() {
-            return Err(format!("the table of channel {} is empty, and C has no empty arrays", channel.slot.channel));
+            return Err(format!(
+                "the table of channel {} is empty, and C has no empty arrays",
+                channel.compiled.number
+            ));
         }
         out.array(&format!("const {byte} {}[]", item.label), rows);
     }
     if data.len() > SECTION_BYTES {
         return Err(format!(
             "the indirect data of channel {} does not fit in a bank; store it as direct tables",
-            channel.slot.channel
+            channel.compiled.number
         ));
     }
     if !data.is_empty() {
@@ -119,8 +121,9 @@ fn store_register(register: &Register, value: &str) -> Vec<String> {
     register.writes(0).iter().zip(parts).map(|(write, part)| store(write.address, &part)).collect()
 }
 
-fn point_at(channel: &Channel, table: &str) -> Vec<String> {
-    let (number, label) = (channel.slot.channel, &channel.label);
+fn point_at(channel: &ExportedChannel, table: &str) -> Vec<String> {
+    let number = channel.compiled.number;
+    let label = &channel.label;
     let mut lines = Vec::new();
     if has_data(channel) {
         lines.push(format!("pointer.mem.p = (u8 *){label}_data;"));
@@ -135,8 +138,9 @@ fn point_at(channel: &Channel, table: &str) -> Vec<String> {
 }
 
 fn routines(out: &mut Source, bundle: &Bundle<'_>) {
-    let (frame, link) = (bundle.labels.fixed("frame"), bundle.labels.fixed("link"));
-    let show = |channel: &Channel, table: &str| {
+    let frame = bundle.labels.fixed("frame");
+    let link = bundle.labels.fixed("link");
+    let show = |channel: &ExportedChannel, table: &str| {
         if !has_data(channel) {
             return point_at(channel, table);
         }
@@ -152,7 +156,8 @@ fn routines(out: &mut Source, bundle: &Bundle<'_>) {
             channel.tables.iter().map(|(_, table)| table.bytes.len() + 1).max().unwrap_or_default()
         ));
     }
-    let (mut init, mut mask) = (vec!["dmaMemory pointer;".to_owned(), String::new()], 0);
+    let mut init = vec!["dmaMemory pointer;".to_owned(), String::new()];
+    let mut mask = 0;
     let first_values = bundle.registers.iter().map(|(register, values)| (*register, values[0]));
     for (register, value) in bundle.patches.iter().map(|patch| (patch.register, patch.value)).chain(first_values) {
         init.extend(register.writes(value).iter().map(|write| {
@@ -160,16 +165,18 @@ fn routines(out: &mut Source, bundle: &Bundle<'_>) {
         }));
     }
     for channel in &bundle.channels {
-        let (number, Target::Port { dmap, bbad }) = (channel.slot.channel, channel.slot.target) else { continue };
+        let (number, Target::Port { dmap, bbad }) = (channel.compiled.number, channel.compiled.target) else {
+            continue;
+        };
         init.extend([format!("REG_DMAP{number} = 0x{:02X};", dmap.0), format!("REG_BBAD{number} = 0x{bbad:02X};")]);
         if dmap.is_indirect() && !has_data(channel) {
             init.push(store(
                 channel_address(number) + 7,
-                &format!("0x{:02X}", channel.slot.wiring.indirect_bank.map_or(0x7E, |bank| bank.0)),
+                &format!("0x{:02X}", channel.compiled.wiring.indirect_bank.map_or(0x7E, |bank| bank.0)),
             ));
         }
         init.extend(show(channel, channel.label_on(0)));
-        mask |= u8::from(channel.slot.wiring.starts_enabled) << number;
+        mask |= u8::from(channel.compiled.wiring.starts_enabled) << number;
     }
     init.push(format!("REG_HDMAEN = 0x{mask:02X};"));
     if bundle.frames > 1 {

@@ -51,16 +51,24 @@ impl Player {
         let copies = player.add_data(setup)?;
         player.words[2] = player.here();
         let height = setup.console.screen_size().1 as u16;
-        power_on.into_iter().for_each(|write| player.order(&Order::Store(write)));
-        copies.into_iter().for_each(|arguments| player.push(Handler::Copy, arguments));
+        for write in power_on {
+            player.order(&Order::Store(write));
+        }
+        for arguments in copies {
+            player.push(Handler::Copy, arguments);
+        }
         let start =
             [Order::AwaitPicture, Order::AwaitVblank].into_iter().chain(setup.writes.iter().copied().map(Order::Store));
-        start.for_each(|order| player.order(&order));
+        for order in start {
+            player.order(&order);
+        }
         let first_frame = player.here();
-        frames.iter().flat_map(|frame| orders(setup.console, frame, height)).for_each(|order| match order {
-            Order::AwaitVblank => player.order(&Order::AwaitLine(height)),
-            order => player.order(&order),
-        });
+        for order in frames.iter().flat_map(|frame| orders(setup.console, frame, height)) {
+            match order {
+                Order::AwaitVblank => player.order(&Order::AwaitLine(height)),
+                order => player.order(&order),
+            };
+        }
         player.push(Handler::Jump, [0, first_frame, 0]);
         Ok(player.words.into_iter().flat_map(u32::to_le_bytes).collect())
     }
@@ -83,8 +91,8 @@ impl Player {
         });
         let copies =
             copied.map(|block| {
-                let (range, source) =
-                    (block.address & !3..(block.address + block.bytes.len() as u32).next_multiple_of(4), self.here());
+                let range = block.address & !3..(block.address + block.bytes.len() as u32).next_multiple_of(4);
+                let source = self.here();
                 self.words.extend(range.clone().step_by(4).map(|word| {
                     u32::from_le_bytes([0, 1, 2, 3].map(|byte| loaded.peek(word + byte).unwrap_or_default()))
                 }));
@@ -153,8 +161,8 @@ pub fn build_nds(setup: &Setup, frames: &[FrameSetup], title: &str) -> Result<Ve
     let power = [Write::word(IO + 0x304, 0x8203), Write::byte(IO + 0x240, 0x81), Write::byte(IO + 0x242, 0x84)];
     let arm9 =
         Player::build(setup, frames, PLAYER.start, power.into_iter().chain(reset_video(Console::Nds)).collect())?;
-    let (size, in_ram) =
-        (arm9.len() as u32, setup.memory.iter().filter(|block| Area::at(Console::Nds, block.address) == Area::MainRam));
+    let size = arm9.len() as u32;
+    let in_ram = setup.memory.iter().filter(|block| Area::at(Console::Nds, block.address) == Area::MainRam);
     let mut starts = in_ram.map(|block| (0x0200_0000 | (block.address % 0x40_0000), block.bytes.len() as u32));
     if arm9.len() > PLAYER.len()
         || starts.any(|(start, length)| start < PLAYER.start + size && PLAYER.start < start + length)
@@ -164,8 +172,8 @@ pub fn build_nds(setup: &Setup, frames: &[FrameSetup], title: &str) -> Result<Ve
             PLAYER.start
         ));
     }
-    let (mut rom, arm7_offset) =
-        (vec![0; HEADER_BYTES as usize], (HEADER_BYTES + size).next_multiple_of(0x200).max(0x8000));
+    let mut rom = vec![0; HEADER_BYTES as usize];
+    let arm7_offset = (HEADER_BYTES + size).next_multiple_of(0x200).max(0x8000);
     rom[..0x12].copy_from_slice(&[&header_title::<12>(title, 0)[..], b"####00"].concat());
     let binaries = [HEADER_BYTES, PLAYER.start, PLAYER.start, size, arm7_offset, ARM7_RAM, ARM7_RAM, 4];
     rom[0x20..0x40].copy_from_slice(binaries.map(u32::to_le_bytes).as_flattened());

@@ -49,7 +49,9 @@ fn add_code(image: &mut Image, orders: &[Order]) -> Result<(u32, u32), String> {
     let mut ends = None;
     for piece in pieces {
         let start = image.add(&[&piece[..], &[JML, 0, 0, 0]].concat())?;
-        ends.into_iter().for_each(|(_, jump)| aim(image, jump, start));
+        if let Some((_, jump)) = ends {
+            aim(image, jump, start);
+        }
         ends = Some((ends.map_or(start, |(first, _)| first), start + piece.len() as u32));
     }
     Ok(ends.unwrap_or_default())
@@ -60,7 +62,8 @@ fn aim(image: &mut Image, jump: u32, target: u32) {
 }
 
 fn upload(dmap: u8, port: u8, source: u32, length: usize) -> Vec<Write> {
-    let ([low, high, bank, _], [count_low, count_high]) = (source.to_le_bytes(), (length as u16).to_le_bytes());
+    let [low, high, bank, _] = source.to_le_bytes();
+    let [count_low, count_high] = (length as u16).to_le_bytes();
     Write::run(channel_address(0), &[dmap, port, low, high, bank, count_low, count_high])
         .chain([Write::byte(MDMAEN, 1)])
         .collect()

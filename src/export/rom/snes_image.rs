@@ -52,16 +52,18 @@ impl Image {
 
     pub fn put(&mut self, address: u32, bytes: &[u8]) {
         let place = self.mapping.offset(address).map(|offset| &mut self.bytes[offset..]);
-        place.into_iter().flatten().zip(bytes).for_each(|(old, &new)| *old = Some(new));
+        for (old, &new) in place.into_iter().flatten().zip(bytes) {
+            *old = Some(new);
+        }
     }
 
     pub fn finish(mut self, entry: u32, title: &str, region: Region) -> Vec<u8> {
         let [low, high, bank, _] = entry.to_le_bytes();
         // sei, clc, xce, jml entry; then the rti that every other vector leads to.
         self.put(BOOT, &[0x78, 0x18, 0xFB, 0x5C, low, high, bank, 0x40]);
-        (0xFFE4..0x1_0000).step_by(2).for_each(|vector| {
-            self.put(vector, &(if vector == 0xFFFC { BOOT } else { BOOT + 7 } as u16).to_le_bytes())
-        });
+        for vector in (0xFFE4..0x1_0000).step_by(2) {
+            self.put(vector, &(if vector == 0xFFFC { BOOT } else { BOOT + 7 } as u16).to_le_bytes());
+        }
         let size =
             (self.bytes.iter().rposition(Option::is_some).unwrap_or_default() + 1).next_power_of_two().max(1 << 18);
         let country = if region == Region::Pal { 2 } else { 1 };

@@ -112,7 +112,7 @@ impl Start {
 
 /// What happens to an address after each unit.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Step {
+pub enum AddressStep {
     Increment,
     Decrement,
     Fixed,
@@ -120,7 +120,7 @@ pub enum Step {
     Reload,
 }
 
-impl Step {
+impl AddressStep {
     fn new(bits: u32) -> Self {
         [Self::Increment, Self::Decrement, Self::Fixed, Self::Reload][bits as usize & 3]
     }
@@ -173,19 +173,19 @@ impl Control {
         if self.0 & 1 << 26 == 0 { Width::Halfword } else { Width::Word }
     }
 
-    pub fn destination_step(self) -> Step {
-        Step::new(self.0 >> 21)
+    pub fn destination_step(self) -> AddressStep {
+        AddressStep::new(self.0 >> 21)
     }
 
-    pub fn source_step(self) -> Step {
-        Step::new(self.0 >> 23)
+    pub fn source_step(self) -> AddressStep {
+        AddressStep::new(self.0 >> 23)
     }
 
-    pub fn with_source_step(self, step: Step) -> Self {
+    pub fn with_source_step(self, step: AddressStep) -> Self {
         Self(self.0 & !(3 << 23) | (step as u32) << 23)
     }
 
-    pub fn with_destination_step(self, step: Step) -> Self {
+    pub fn with_destination_step(self, step: AddressStep) -> Self {
         Self(self.0 & !(3 << 21) | (step as u32) << 21)
     }
 

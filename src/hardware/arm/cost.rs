@@ -1,6 +1,6 @@
 //! What a transfer costs, in bus cycles.
 
-use super::Step;
+use super::AddressStep;
 use super::bus::Area;
 use crate::hardware::{Console, Width};
 
@@ -16,7 +16,7 @@ pub fn unit(
     areas: [Area; 2],
     width: Width,
     position: u32,
-    source_step: Step,
+    source_step: AddressStep,
 ) -> u32 {
     let halfwords = width.bytes() / 2;
     let access = |area: Area| match area {
@@ -38,7 +38,7 @@ pub fn unit(
 }
 
 /// Halfwords from the DS's main RAM to a register take 7, 3, then 2 cycles, while the address keeps rising.
-fn main_ram_burst(first: u32, halfwords: u32, source_step: Step) -> u32 {
-    let first = if matches!(source_step, Step::Fixed | Step::Decrement) { 0 } else { first };
+fn main_ram_burst(first: u32, halfwords: u32, source_step: AddressStep) -> u32 {
+    let first = if matches!(source_step, AddressStep::Fixed | AddressStep::Decrement) { 0 } else { first };
     (first..first + halfwords).map(|halfword| [7, 3, 2][halfword.min(2) as usize]).sum()
 }

@@ -1,7 +1,7 @@
 //! The DMA channels. Lower numbers win the bus, between one unit and the next.
 
 use super::bus::Area;
-use super::{ARM7_BUS, Control, Controller, Handheld, Start, Step as AddressStep, cost, merge};
+use super::{ARM7_BUS, AddressStep, Control, Controller, Handheld, Start, cost, merge};
 use crate::hardware::{ChannelState, Notes, Step, StepKind, Width, Write};
 
 const FIRST_CHANNEL: u32 = 0x0400_00B0;

@@ -12,10 +12,10 @@ mod tests;
 
 use bus::Bus;
 pub use bus::{Area, holds_data};
-pub use control::{Control, Controller, Start, Step};
+pub use control::{AddressStep, Control, Controller, Start};
 use dma::Channel;
 pub use dma::{channel_address, channel_register, describe_channel};
-pub use registers::{GBA_DMA_REGISTERS, GBA_REGISTERS, NDS_DMA_REGISTERS, NDS_REGISTERS, screen_register};
+pub use registers::{GBA_DMA_REGISTERS, GBA_REGISTERS, NDS_DMA_REGISTERS, NDS_REGISTERS};
 use sound::SoundTimer;
 pub use sound::{SOUND_FIFO, sound_writes};
 

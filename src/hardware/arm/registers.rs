@@ -3,20 +3,11 @@
 use std::sync::LazyLock;
 
 use super::{ENGINE_B_IO, IO, channel_address};
-use crate::hardware::{Console, Field, FieldKind, Register};
+use crate::hardware::{Console, Edges, Field, FieldKind, Register, Role, Term};
 
 const LAYERS: [&str; 6] = ["BG0", "BG1", "BG2", "BG3", "OBJ", "Backdrop"];
 /// What libnds adds to the names of engine B's registers.
 const ENGINE_B_SUFFIX: &str = "_SUB";
-
-/// A register of the upper (0) or lower (1) screen's engine, by its GBA name.
-pub fn screen_register(console: Console, screen: usize, name: &str) -> &'static Register {
-    if screen == 0 || console.screens() == 1 {
-        console.known(name)
-    } else {
-        console.known(&format!("{name}{ENGINE_B_SUFFIX}"))
-    }
-}
 
 fn halfword(name: impl Into<String>, offset: u32, help: &'static str, fields: &[Field]) -> Register {
     Register::new(name, IO + offset, 2, help, fields)
@@ -41,6 +32,7 @@ fn display_control(console: Console) -> Register {
         ]);
     }
     Register::new("DISPCNT", IO, if console == Console::Gba { 2 } else { 4 }, "The mode, and what is shown.", &fields)
+        .with_role(Role::LayerSwitches)
 }
 
 #[rustfmt::skip]
@@ -50,6 +42,7 @@ fn backgrounds(console: Console) -> Vec<Register> {
     let origin = [Field::new("origin", 0, 28, FieldKind::Fixed, "In pixels, with eight bits after the point.")];
     let mut registers = Vec::new();
     for (layer, name) in (0..).zip(&LAYERS[..4]) {
+        let scrolls = |vertical| Role::Scroll { layer: layer as usize, vertical };
         registers.extend([
             halfword(format!("{name}CNT"), 8 + 2 * layer, "The layer's priority, memory and size.", &[
                 Field::number("priority", 0, 2, "Lower values are in front."),
@@ -58,12 +51,18 @@ fn backgrounds(console: Console) -> Vec<Register> {
                 Field::number("size", 14, 2, "Text: 256 or 512 each way. Affine: 128 to 1024 square."),
                 Field::flag("mosaic", 6, "Draws the layer in blocks."),
                 Field::flag("256 colours", 7, "Eight bits a pixel instead of four."),
-                Field::flag("wrap", 13, "An affine layer repeats beyond its edges.")]),
-            halfword(format!("{name}HOFS"), 0x10 + 4 * layer, "Horizontal scroll of a text layer.", &scroll),
-            halfword(format!("{name}VOFS"), 0x12 + 4 * layer, "Vertical scroll of a text layer.", &scroll),
+                Field::flag("wrap", 13, "An affine layer repeats beyond its edges.")]).with_role(Role::Memory(Some(layer as usize))),
+            halfword(format!("{name}HOFS"), 0x10 + 4 * layer, "Horizontal scroll of a text layer.", &scroll).with_role(scrolls(false)),
+            halfword(format!("{name}VOFS"), 0x12 + 4 * layer, "Vertical scroll of a text layer.", &scroll).with_role(scrolls(true)),
         ]);
     }
-    for (base, name) in [(0x20, "BG2"), (0x30, "BG3")] {
+    for (layer, base, name) in [(2, 0x20, "BG2"), (3, 0x30, "BG3")] {
+        // The matrices start as the identity.
+        let as_term = |(register, term): (Register, Term)| Register {
+            role: Role::Matrix { layer, term },
+            power_on: if matches!(term, Term::A | Term::D) { 0x100 } else { 0 },
+            ..register
+        };
         registers.extend([
             halfword(format!("{name}PA"), base, "Affine: the step in the layer's X for each pixel across.", &factor),
             halfword(format!("{name}PB"), base + 2, "Affine: the step in the layer's X for each line down.", &factor),
@@ -71,7 +70,7 @@ fn backgrounds(console: Console) -> Vec<Register> {
             halfword(format!("{name}PD"), base + 6, "Affine: the step in the layer's Y for each line down.", &factor),
             Register::new(format!("{name}X"), IO + base + 8, 4, "Affine: the layer's X where the next line starts.", &origin),
             Register::new(format!("{name}Y"), IO + base + 12, 4, "Affine: the layer's Y where the next line starts.", &origin),
-        ]);
+        ].into_iter().zip([Term::A, Term::B, Term::C, Term::D, Term::X, Term::Y]).map(as_term));
     }
     registers
 }
@@ -87,21 +86,23 @@ fn effects() -> Vec<Register> {
     let size = |name, shift| Field::number(name, shift, 4, "Blocks are this many pixels, plus one.");
     let weight = |name, shift| Field::number(name, shift, 5, "In sixteenths; more than 16 counts as 16.");
     vec![
-        span("WIN0H", 0x40, "Window 0's left and right."),
-        span("WIN1H", 0x42, "Window 1's left and right."),
-        span("WIN0V", 0x44, "Window 0's top and bottom."),
-        span("WIN1V", 0x46, "Window 1's top and bottom."),
+        span("WIN0H", 0x40, "Window 0's left and right.").with_role(Role::WindowEdges { window: 0, edges: Edges::Both }),
+        span("WIN1H", 0x42, "Window 1's left and right.").with_role(Role::WindowEdges { window: 1, edges: Edges::Both }),
+        span("WIN0V", 0x44, "Window 0's top and bottom.").with_role(Role::WindowUse),
+        span("WIN1V", 0x46, "Window 1's top and bottom.").with_role(Role::WindowUse),
         halfword("WININ", 0x48, "What shows inside each window.", &allow(
             &["0: BG0", "0: BG1", "0: BG2", "0: BG3", "0: OBJ", "0: blend"],
-            &["1: BG0", "1: BG1", "1: BG2", "1: BG3", "1: OBJ", "1: blend"])),
-        halfword("WINOUT", 0x4A, "What shows outside the windows.", &allow(&["BG0", "BG1", "BG2", "BG3", "OBJ", "blend"], &[])),
+            &["1: BG0", "1: BG1", "1: BG2", "1: BG3", "1: OBJ", "1: blend"])).with_role(Role::WindowUse),
+        halfword("WINOUT", 0x4A, "What shows outside the windows.", &allow(&["BG0", "BG1", "BG2", "BG3", "OBJ", "blend"], &[]))
+            .with_role(Role::WindowUse),
         halfword("MOSAIC", 0x4C, "The size of mosaic blocks.", &[size("width", 0), size("height", 4), size("OBJ width", 8), size("OBJ height", 12)]),
         halfword("BLDCNT", 0x50, "The blend, and the layers that take part.", &[
             vec![Field::choice("blend", 6, &["none", "alpha", "brighten", "darken"], "What is done to the top layers.")],
             Field::flags(&LAYERS, 0, "Blends where this is in front."),
-            Field::flags(&["over BG0", "over BG1", "over BG2", "over BG3", "over OBJ", "over backdrop"], 8, "Alpha needs this behind.")].concat()),
-        halfword("BLDALPHA", 0x52, "The weights of an alpha blend.", &[weight("top", 0), weight("lower", 8)]),
-        halfword("BLDY", 0x54, "How much to brighten or darken.", &[weight("amount", 0)]),
+            Field::flags(&["over BG0", "over BG1", "over BG2", "over BG3", "over OBJ", "over backdrop"], 8, "Alpha needs this behind.")].concat())
+            .with_role(Role::ColourMath),
+        halfword("BLDALPHA", 0x52, "The weights of an alpha blend.", &[weight("top", 0), weight("lower", 8)]).with_role(Role::ColourMath),
+        halfword("BLDY", 0x54, "How much to brighten or darken.", &[weight("amount", 0)]).with_role(Role::ColourMath),
     ]
 }
 
@@ -123,6 +124,7 @@ pub static NDS_REGISTERS: LazyLock<Vec<Register>> = LazyLock::new(|| {
     let lower = |upper: Register| Register {
         name: upper.name + ENGINE_B_SUFFIX,
         address: upper.address + ENGINE_B_IO,
+        screen: 1,
         ..upper
     };
     engine(Console::Nds).into_iter().chain(engine(Console::Nds).into_iter().map(lower)).collect()
@@ -131,7 +133,7 @@ pub static NDS_REGISTERS: LazyLock<Vec<Register>> = LazyLock::new(|| {
 #[rustfmt::skip]
 fn dma(count_bits: u32, start: Field) -> Vec<Register> {
     let address = [Field::number("address", 0, 28, "Rounded down to a whole unit.")];
-    vec![
+    [
         Register::new("DMAxSAD", channel_address(0), 4, "The source. It is read only when the channel is enabled.", &address),
         Register::new("DMAxDAD", channel_address(0) + 4, 4, "The destination.", &address),
         Register::new("DMAxCNT", channel_address(0) + 8, 4, "The count and the control bits.", &[
@@ -143,7 +145,7 @@ fn dma(count_bits: u32, start: Field) -> Vec<Register> {
             Field::flag("repeat", 25, "Stays enabled, to run at the next start too."),
             Field::flag("interrupt", 30, "Raises the channel's interrupt flag after each count."),
             Field::flag("enable", 31, "Turning this on loads the addresses and the count.")]),
-    ]
+    ].map(|register| register.with_role(Role::Dma { per_channel: true })).into()
 }
 
 pub static GBA_DMA_REGISTERS: LazyLock<Vec<Register>> = LazyLock::new(|| {

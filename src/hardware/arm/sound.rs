@@ -1,6 +1,6 @@
 //! The GBA's sound DMA, as a load on the bus. Timer 0 sets the sample rate; no sound is made.
 
-use super::{Control, Controller, GBA_TIMING, Start, Step, channel_address, merge};
+use super::{AddressStep, Control, Controller, GBA_TIMING, Start, channel_address, merge};
 use crate::hardware::{Width, Write};
 
 const TIMER_RELOAD: u32 = 0x0400_0100;
@@ -16,7 +16,7 @@ pub fn sound_writes(rate: u32) -> [Write; 5] {
     let cycles = (GBA_TIMING.clock_hz / rate.max(1)).clamp(1, 0x1_0000);
     let control = Control::hblank(Controller::Gba(1), Width::Word, 4).with_start(Controller::Gba(1), Start::SoundFifo);
     // A game rewinds its buffer. A fixed source costs the same and needs no such care.
-    let control = control.with_source_step(Step::Fixed).with_destination_step(Step::Fixed);
+    let control = control.with_source_step(AddressStep::Fixed).with_destination_step(AddressStep::Fixed);
     [
         Write::halfword(TIMER_RELOAD, cycles.wrapping_neg() as u16),
         Write::halfword(TIMER_CONTROL, TIMER_ON),

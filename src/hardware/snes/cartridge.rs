@@ -8,8 +8,7 @@ pub const DEFAULT_BASE: u32 = 0x00_8000;
 /// The header, from the title to the checksum.
 pub const HEADER: Range<u32> = 0xFFC0..0xFFE0;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
-#[value(rename_all = "lower")]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Mapping {
     LoRom,
     HiRom,

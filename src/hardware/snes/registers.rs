@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use crate::hardware::{Access, Field, FieldKind, Probe, Register};
+use crate::hardware::{Access, Edges, Field, FieldKind, Probe, Register, Role, Term};
 
 pub const MDMAEN: u32 = 0x420B;
 pub const HDMAEN: u32 = 0x420C;
@@ -38,7 +38,7 @@ fn display() -> Vec<Register> {
         byte("OBSEL", 0x01, "Sprite sizes, and where their tiles are.", &[
             Field::number("base", 0, 3, "The first tile page, in steps of $2000 words."),
             Field::number("gap", 3, 2, "The gap before the second page, in steps of $1000 words."),
-            Field::choice("sizes", 5, SPRITE_SIZES, "The small and the large sprite size.")]),
+            Field::choice("sizes", 5, SPRITE_SIZES, "The small and the large sprite size.")]).with_role(Role::Memory(None)),
         Register::new("OAMADD", 0x2102, 2, "The sprite table's word address.", &[
             Field::number("address", 0, 9, "In words."),
             Field::flag("rotate", 15, "Gives the sprite at this address the highest priority.")]).port(),
@@ -64,21 +64,25 @@ fn backgrounds() -> Vec<Register> {
     let scroll = Field::new("scroll", 0, 16, FieldKind::Signed, "In pixels. Ten bits count, or thirteen in Mode 7.");
     let tiles = |name, shift| Field::number(name, shift, 4, "In steps of $1000 words.");
     let mut registers = vec![
-        byte("BG12NBA", 0x0B, "Where the tiles of BG1 and BG2 are.", &[tiles("BG1", 0), tiles("BG2", 4)]),
-        byte("BG34NBA", 0x0C, "Where the tiles of BG3 and BG4 are.", &[tiles("BG3", 0), tiles("BG4", 4)]),
+        byte("BG12NBA", 0x0B, "Where the tiles of BG1 and BG2 are.", &[tiles("BG1", 0), tiles("BG2", 4)]).with_role(Role::Memory(None)),
+        byte("BG34NBA", 0x0C, "Where the tiles of BG3 and BG4 are.", &[tiles("BG3", 0), tiles("BG4", 4)]).with_role(Role::Memory(None)),
         byte("M7SEL", 0x1A, "Mode 7 flips, and what lies outside the plane.", &[
             Field::flag("flip X", 0, "Mirrors the screen left to right."),
             Field::flag("flip Y", 1, "Mirrors the screen top to bottom."),
-            Field::choice("outside", 6, &["wrap", "wrap (1)", "transparent", "tile 0"], "Beyond the 1024x1024 plane.")]),
+            Field::choice("outside", 6, &["wrap", "wrap (1)", "transparent", "tile 0"], "Beyond the 1024x1024 plane.")])
+            .with_role(Role::Matrix { layer: 0, term: Term::Settings }),
     ];
     for (layer, name) in (0..).zip(&LAYERS[..4]) {
+        let scrolls = |vertical| Role::Scroll { layer: layer as usize, vertical };
         registers.extend([
             byte(format!("{name}SC"), 0x07 + layer, "Where the layer's map is, and its size.", &[
                 Field::number("base", 2, 6, "In steps of $400 words."),
                 Field::flag("wide", 0, "64 tiles across."),
-                Field::flag("tall", 1, "64 tiles down.")]),
-            word(format!("{name}HOFS"), 0x0D + 2 * layer, "Horizontal scroll. Higher values move the layer left.", scroll).twice(),
-            word(format!("{name}VOFS"), 0x0E + 2 * layer, "Vertical scroll. -1 shows the map's first line on row 0.", scroll).twice(),
+                Field::flag("tall", 1, "64 tiles down.")]).with_role(Role::Memory(Some(layer as usize))),
+            word(format!("{name}HOFS"), 0x0D + 2 * layer, "Horizontal scroll. Higher values move the layer left.", scroll).twice()
+                .with_role(scrolls(false)),
+            word(format!("{name}VOFS"), 0x0E + 2 * layer, "Vertical scroll. -1 shows the map's first line on row 0.", scroll).twice()
+                .with_role(scrolls(true)),
         ]);
     }
     let factor = Field::new("factor", 0, 16, FieldKind::Fixed, "Signed 8.8 fixed point.");
@@ -90,7 +94,8 @@ fn backgrounds() -> Vec<Register> {
         word("M7D", 0x1E, "Mode 7: the step in the plane's Y for each line down.", factor),
         word("M7X", 0x1F, "Mode 7: the X of the point that the plane turns about.", centre),
         word("M7Y", 0x20, "Mode 7: the Y of the point that the plane turns about.", centre),
-    ].map(Register::twice));
+    ].into_iter().zip([Term::A, Term::B, Term::C, Term::D, Term::X, Term::Y])
+        .map(|(register, term)| register.twice().with_role(Role::Matrix { layer: 0, term })));
     registers
 }
 
@@ -112,37 +117,41 @@ fn ports() -> [Register; 7] {
 
 #[rustfmt::skip]
 fn windows_and_colour() -> Vec<Register> {
-    let select = |name, port, help, names: [&'static str; 4]| byte(name, port, help, &choices(&names, WINDOW_USE, "Which side of the window counts."));
-    let edge = |name, port, help| byte(name, port, help, &[Field::number("x", 0, 8, "A window is empty when its left edge is past its right.")]);
-    let logic = |name, port, names: &[&'static str]| byte(name, port, "How the two windows combine.", &choices(names, LOGIC, "Used when both windows are on."));
+    let select = |name, port, help, names: [&'static str; 4]| byte(name, port, help, &choices(&names, WINDOW_USE, "Which side of the window counts."))
+        .with_role(Role::WindowUse);
+    let edge = |name, port, window, edges, help| byte(name, port, help, &[Field::number("x", 0, 8, "A window is empty when its left edge is past its right.")])
+        .with_role(Role::WindowEdges { window, edges });
+    let logic = |name, port, names: &[&'static str]| byte(name, port, "How the two windows combine.", &choices(names, LOGIC, "Used when both windows are on."))
+        .with_role(Role::WindowUse);
     let layers = |name, port, help| byte(name, port, help, &Field::flags(&LAYERS[..5], 0, help));
     let fixed = word("FIXED_COLOUR", 0x32, "The fixed colour of colour math, as COLDATA has set it.", Probe::COLOUR_FIELD[0]);
     vec![
         select("W12SEL", 0x23, "The windows of BG1 and BG2.", ["BG1 W1", "BG1 W2", "BG2 W1", "BG2 W2"]),
         select("W34SEL", 0x24, "The windows of BG3 and BG4.", ["BG3 W1", "BG3 W2", "BG4 W1", "BG4 W2"]),
         select("WOBJSEL", 0x25, "The windows of sprites and of colour math.", ["OBJ W1", "OBJ W2", "Colour W1", "Colour W2"]),
-        edge("WH0", 0x26, "Window 1's left edge."),
-        edge("WH1", 0x27, "Window 1's right edge."),
-        edge("WH2", 0x28, "Window 2's left edge."),
-        edge("WH3", 0x29, "Window 2's right edge."),
+        edge("WH0", 0x26, 0, Edges::Left, "Window 1's left edge."),
+        edge("WH1", 0x27, 0, Edges::Right, "Window 1's right edge."),
+        edge("WH2", 0x28, 1, Edges::Left, "Window 2's left edge."),
+        edge("WH3", 0x29, 1, Edges::Right, "Window 2's right edge."),
         logic("WBGLOG", 0x2A, &LAYERS[..4]),
         logic("WOBJLOG", 0x2B, &["OBJ", "Colour"]),
-        layers("TM", 0x2C, "The layers on the main screen."),
+        layers("TM", 0x2C, "The layers on the main screen.").with_role(Role::LayerSwitches),
         layers("TS", 0x2D, "The layers on the subscreen."),
-        layers("TMW", 0x2E, "The layers that windows hide on the main screen."),
-        layers("TSW", 0x2F, "The layers that windows hide on the subscreen."),
+        layers("TMW", 0x2E, "The layers that windows hide on the main screen.").with_role(Role::WindowUse),
+        layers("TSW", 0x2F, "The layers that windows hide on the subscreen.").with_role(Role::WindowUse),
         byte("CGWSEL", 0x30, "Where colour math applies, and with what.", &[
             Field::flag("direct colour", 0, "Takes 8-bit pixels of BG1 as colours."),
             Field::flag("subscreen", 1, "Uses the subscreen instead of the fixed colour."),
             Field::choice("no math", 4, REGIONS, "Where colour math is forbidden."),
-            Field::choice("black", 6, REGIONS, "Where the main screen is made black.")]),
+            Field::choice("black", 6, REGIONS, "Where the main screen is made black.")]).with_role(Role::ColourMath),
         byte("CGADSUB", 0x31, "The layers that get colour math, and which sum.", &[
             Field::flags(&LAYERS, 0, "Does colour math where this is in front."),
-            vec![Field::flag("halve", 6, "Halves the result."), Field::flag("subtract", 7, "Subtracts instead of adding.")]].concat()),
+            vec![Field::flag("halve", 6, "Halves the result."), Field::flag("subtract", 7, "Subtracts instead of adding.")]].concat())
+            .with_role(Role::ColourMath),
         byte("COLDATA", 0x32, "Sets components of the fixed colour to one level.", &[
             Field::flags(&["R", "G", "B"], 5, "Sets this component."),
-            vec![Field::number("level", 0, 5, "0 to 31.")]].concat()).port(),
-        Register { access: Access::Components, ..fixed },
+            vec![Field::number("level", 0, 5, "0 to 31.")]].concat()).port().with_role(Role::ColourMath),
+        Register { access: Access::Components, role: Role::ColourMath, ..fixed },
     ]
 }
 
@@ -168,7 +177,7 @@ const PATTERNS: &[&str] = &[
 pub static DMA_REGISTERS: LazyLock<Vec<Register>> = LazyLock::new(|| {
     let channels = Field::flags(&["0", "1", "2", "3", "4", "5", "6", "7"], 0, "One bit for each channel.");
     let plain = |name, address, bytes, help| Register::new(name, address, bytes, help, &[data(8 * bytes)]);
-    vec![
+    [
         Register::new("DMAPx", 0x4300, 1, "How channel x transfers.", &[
             Field::choice("pattern", 0, PATTERNS, "The ports that one unit goes to, where p is BBAD."),
             Field::choice("address", 3, &["rising", "fixed", "falling", "fixed (3)"], "General DMA only."),
@@ -185,5 +194,5 @@ pub static DMA_REGISTERS: LazyLock<Vec<Register>> = LazyLock::new(|| {
             Field::flag("repeat", 7, "Sends on every line.")]),
         Register::new("MDMAEN", MDMAEN, 1, "Starts general DMA.", &channels),
         Register::new("HDMAEN", HDMAEN, 1, "Enables HDMA.", &channels),
-    ]
+    ].map(|register| Register { role: Role::Dma { per_channel: register.address > HDMAEN }, ..register }).into()
 });

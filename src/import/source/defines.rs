@@ -15,7 +15,8 @@ pub fn rewrite<'a>(
     meter: &Meter,
     mut replace: impl FnMut(&'a str) -> Option<(String, &'a str)>,
 ) -> String {
-    let (mut result, mut rest) = (String::with_capacity(text.len()), text);
+    let mut result = String::with_capacity(text.len());
+    let mut rest = text;
     while !rest.is_empty() && meter.running() {
         if let Some((replacement, after)) = replace(rest) {
             meter.spend(Budget::Expansion, replacement.len() + SUBSTITUTION_COST);

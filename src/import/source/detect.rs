@@ -55,7 +55,9 @@ impl Clues {
     fn note(&mut self, found: bool, clue: &'static str, dialects: &[Dialect], weight: usize) {
         if found && !self.seen.contains(&clue) {
             self.seen.push(clue);
-            dialects.iter().for_each(|&dialect| self.scores[dialect as usize] += weight);
+            for &dialect in dialects.iter() {
+                self.scores[dialect as usize] += weight;
+            }
         }
     }
 

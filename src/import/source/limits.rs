@@ -1,6 +1,6 @@
 //! Bounds on time, memory and stack, all far above what real sources use.
 
-use super::Fault;
+use super::SourceError;
 use std::cell::{Cell, OnceCell};
 
 /// Blocks, macro calls, scopes and braces inside each other.
@@ -54,12 +54,12 @@ impl Budget {
 pub struct Meter {
     pub line: Cell<usize>,
     used: [Cell<usize>; Budget::Unknowns as usize + 1],
-    refusal: OnceCell<Fault>,
+    refusal: OnceCell<SourceError>,
 }
 
 impl Meter {
-    pub fn fault(&self, cause: impl Into<String>) -> Fault {
-        Fault { line: self.line.get().max(1), cause: cause.into(), missing_symbol: None }
+    pub fn fault(&self, cause: impl Into<String>) -> SourceError {
+        SourceError { line: self.line.get().max(1), cause: cause.into(), missing_symbol: None }
     }
 
     pub fn refuse(&self, cause: impl Into<String>) {
@@ -70,7 +70,7 @@ impl Meter {
         self.refusal.get().is_none()
     }
 
-    pub fn verdict(&self) -> Result<(), Fault> {
+    pub fn verdict(&self) -> Result<(), SourceError> {
         self.refusal.get().cloned().map_or(Ok(()), Err)
     }
 

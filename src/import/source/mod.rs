@@ -57,7 +57,7 @@ pub struct Options {
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Fault {
+pub struct SourceError {
     /// Counted from 1.
     pub line: usize,
     pub cause: String,
@@ -85,7 +85,7 @@ pub enum Cell {
     /// One byte of a pointer to data in this file, with any addend applied.
     Address(Place, AddressPart),
     /// Where even the size is unknown, as with `incbin`, this is the last cell of its run.
-    Unknown(Arc<Fault>),
+    Unknown(Arc<SourceError>),
 }
 
 /// Contiguous data.
@@ -127,7 +127,7 @@ pub struct Listing {
 }
 
 /// Reads decoded text with `\n` line ends. Fails only at a limit or on a block that never ends.
-pub fn read(text: &str, options: &Options) -> Result<Listing, Fault> {
+pub fn read(text: &str, options: &Options) -> Result<Listing, SourceError> {
     let dialect = options.dialect.unwrap_or_else(|| detect::dialect(text, &options.extension));
     let code = text::without_comments(text, dialect);
     if dialect == Dialect::C {

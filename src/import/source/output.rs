@@ -2,7 +2,7 @@
 
 use super::limits::{Budget, Meter};
 use super::value::{Address, Outcome, Value};
-use super::{Cell, Fault, Label, Place, Run};
+use super::{Cell, Label, Place, Run, SourceError};
 use std::sync::Arc;
 
 /// The numbers that a directive accepts.
@@ -56,7 +56,7 @@ pub struct Output {
     waiting: Vec<(String, usize)>,
     /// The first of the labels that have nothing but unknown statements after them so far.
     undecided: Option<usize>,
-    last_fault: Option<Arc<Fault>>,
+    last_fault: Option<Arc<SourceError>>,
 }
 
 impl Output {
@@ -106,7 +106,7 @@ impl Output {
     }
 
     /// Neighbouring cells share one copy of a fault.
-    fn unknown(&mut self, fault: Arc<Fault>, meter: &Meter) -> Cell {
+    fn unknown(&mut self, fault: Arc<SourceError>, meter: &Meter) -> Cell {
         let shared = self.last_fault.take().filter(|last| *last == fault).unwrap_or_else(|| {
             meter.spend(Budget::Unknowns, 1);
             fault
@@ -115,7 +115,7 @@ impl Output {
     }
 
     /// Marks output of unknown size. The run ends there, since no distance across it is known.
-    pub fn gap(&mut self, fault: Arc<Fault>, meter: &Meter) {
+    pub fn gap(&mut self, fault: Arc<SourceError>, meter: &Meter) {
         let starts_run = self.length() == 0;
         if !starts_run || !self.waiting.is_empty() {
             let first_label = self.labels.len();
@@ -126,7 +126,7 @@ impl Output {
     }
 
     /// Makes the current run unknown from `offset` on.
-    pub fn spoil(&mut self, offset: usize, fault: &Arc<Fault>) {
+    pub fn spoil(&mut self, offset: usize, fault: &Arc<SourceError>) {
         let cells = self.runs.last_mut().and_then(|run| run.cells.get_mut(offset..));
         cells.unwrap_or_default().fill(Cell::Unknown(fault.clone()));
     }

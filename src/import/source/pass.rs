@@ -8,7 +8,7 @@ use super::registers::Registers;
 use super::symbols::{Binding, Symbols, Table};
 use super::text::excerpt;
 use super::value::{Address, Outcome, Problem, Value};
-use super::{Cell, Dialect, Fault, Listing, Options};
+use super::{Cell, Dialect, Listing, Options, SourceError};
 use std::collections::HashMap;
 use std::sync::Arc;
 
@@ -32,7 +32,7 @@ pub struct Pass {
     /// Set once the source has given characters values of its own.
     pub has_character_map: bool,
     /// Set inside a block whose condition is unknown. Whatever such a block defines or emits is unknown too.
-    pub doubt: Option<Arc<Fault>>,
+    pub doubt: Option<Arc<SourceError>>,
     /// 64tass's `*` stays at the start of a data directive while its values are emitted.
     pub pinned_here: Option<Address>,
     supplied: HashMap<String, i64>,
@@ -43,8 +43,9 @@ pub fn settle(
     options: &Options,
     size: usize,
     interpret: impl Fn(&mut Pass),
-) -> Result<Listing, Fault> {
-    let (mut previous, mut work) = (None, 0);
+) -> Result<Listing, SourceError> {
+    let mut previous = None;
+    let mut work = 0;
     for count in 1..=MAX_PASSES {
         let mut pass = Pass::new(dialect, options, previous);
         interpret(&mut pass);
@@ -68,7 +69,7 @@ pub fn settle(
     Err(Meter::default().fault("the forward references do not settle within the limit on passes"))
 }
 
-fn is_circular(fault: &Fault) -> bool {
+fn is_circular(fault: &SourceError) -> bool {
     fault.cause.ends_with(CIRCULAR)
 }
 
@@ -107,7 +108,7 @@ impl Pass {
         if self.supplied.is_empty() { None } else { self.supplied.get(&self.supplied_key(name)).copied() }
     }
 
-    pub fn fault(&self, problem: impl Into<Problem>) -> Arc<Fault> {
+    pub fn fault(&self, problem: impl Into<Problem>) -> Arc<SourceError> {
         match problem.into() {
             Problem::Earlier(fault) => fault,
             Problem::New(cause) => Arc::new(self.meter.fault(cause)),
@@ -129,11 +130,11 @@ impl Pass {
         }
     }
 
-    fn circular(&self, name: &str) -> Fault {
+    fn circular(&self, name: &str) -> SourceError {
         self.meter.fault(format!("{} {CIRCULAR}", excerpt(name)))
     }
 
-    fn undefined(&self, name: &str) -> Fault {
+    fn undefined(&self, name: &str) -> SourceError {
         let is_define = self.dialect != Dialect::Asar || name.starts_with('!');
         // Later passes replace what the first could not find, except where a definition needs itself.
         if self.symbols.is_first_pass() || (is_define && self.defines.table.contains_key(name.trim_start_matches('!')))
@@ -141,7 +142,7 @@ impl Pass {
             return self.circular(name);
         }
         let missing_symbol = self.meter.allows_name(name).then(|| name.to_owned());
-        Fault { missing_symbol, ..self.meter.fault(format!("{} is not defined", excerpt(name))) }
+        SourceError { missing_symbol, ..self.meter.fault(format!("{} is not defined", excerpt(name))) }
     }
 
     pub fn is_defined(&self, name: &str) -> bool {
@@ -154,7 +155,10 @@ impl Pass {
     pub fn as_assigned(&self, name: &str, value: Value) -> Value {
         match self.doubt.clone().map_or(value, Value::Unknown) {
             Value::Unknown(fault) if fault.missing_symbol.is_none() && self.meter.allows_name(name) => {
-                Value::Unknown(Arc::new(Fault { missing_symbol: Some(name.to_owned()), ..Fault::clone(&fault) }))
+                Value::Unknown(Arc::new(SourceError {
+                    missing_symbol: Some(name.to_owned()),
+                    ..SourceError::clone(&fault)
+                }))
             }
             value => value,
         }

@@ -92,15 +92,20 @@ impl Registers {
             address @ 0x2100..=0x2133 => self.video_writes.extend(number.map(|byte| (address, byte))),
             START_GENERAL_DMA => {
                 let mask = number.unwrap_or(1 << self.latest_channel);
-                channels_in(mask).for_each(|channel| self.open[channel] = Stores::default());
+                for channel in channels_in(mask) {
+                    self.open[channel] = Stores::default();
+                }
             }
             address if address == ENABLE_HDMA || ENABLE_HDMA_MIRRORS.contains(&address) => {
                 let mask = number.unwrap_or(0xFF);
                 self.enabled |= mask;
-                channels_in(mask).for_each(|channel| self.close_if_filled_in(channel));
+                for channel in channels_in(mask) {
+                    self.close_if_filled_in(channel);
+                }
             }
             address @ 0x4300..=0x437F if matches!(address & 15, 0..=4 | 7) => {
-                let (channel, register) = (usize::from(address >> 4 & 7), usize::from(address & 7));
+                let channel = usize::from(address >> 4 & 7);
+                let register = usize::from(address & 7);
                 if register < 4 && self.open[channel].written[register] {
                     self.close_if_filled_in(channel);
                 }

@@ -73,7 +73,8 @@ pub fn literal_end(bytes: &[u8], start: usize) -> Option<usize> {
 
 /// The position and value of each byte outside literals.
 pub fn code_bytes(text: &str) -> impl Iterator<Item = (usize, u8)> {
-    let (bytes, mut index) = (text.as_bytes(), 0);
+    let bytes = text.as_bytes();
+    let mut index = 0;
     std::iter::from_fn(move || {
         while let Some(end) = literal_end(bytes, index) {
             index = end;
@@ -129,7 +130,9 @@ pub fn without_comments(text: &str, dialect: Dialect) -> String {
     let slashes = matches!(dialect, Dialect::Bass | Dialect::C | Dialect::Wla);
     let blocks = matches!(dialect, Dialect::C | Dialect::Wla | Dialect::Ca65);
     let mut code = String::with_capacity(text.len());
-    let (mut index, mut copied, mut line_start) = (0, 0, 0);
+    let mut index = 0;
+    let mut copied = 0;
+    let mut line_start = 0;
     while index < bytes.len() {
         let rest = &bytes[index..];
         let starred = dialect == Dialect::Wla && rest[0] == b'*' && (index == 0 || bytes[index - 1] == b'\n');
@@ -151,7 +154,8 @@ pub fn without_comments(text: &str, dialect: Dialect) -> String {
             let open_list = dialect == Dialect::Asar && code.ends_with(',');
             code.push(if continued || open_list { JOINED_LINE } else { '\n' });
             index += 1;
-            (copied, line_start) = (index, code.len());
+            copied = index;
+            line_start = code.len();
         } else {
             index = literal_end(bytes, index).unwrap_or(index + 1);
         }

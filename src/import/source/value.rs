@@ -1,6 +1,6 @@
 //! What an expression can be worth.
 
-use super::{AddressPart, Fault};
+use super::{AddressPart, SourceError};
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -15,7 +15,7 @@ pub enum Value {
     Text(Rc<str>),
     /// Never holds another list.
     List(Rc<[Value]>),
-    Unknown(Arc<Fault>),
+    Unknown(Arc<SourceError>),
 }
 
 /// A label's address, whose number only a linker knows, followed byte by byte through shifts and masks.
@@ -50,7 +50,7 @@ impl Address {
 
 /// Why a value cannot be had: an earlier fault, or a new cause that still needs its line.
 pub enum Problem {
-    Earlier(Arc<Fault>),
+    Earlier(Arc<SourceError>),
     New(String),
 }
 

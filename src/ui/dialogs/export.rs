@@ -2,23 +2,25 @@
 
 use egui::{DragValue, Label, RichText, ScrollArea, TextStyle, Ui};
 
-use super::{Purpose, begin, buttons};
+use super::{Outcome, begin, buttons, close_button};
+use crate::compile::{Compiled, Resources};
 use crate::export::export;
 use crate::files::{hex, size_text};
 use crate::hardware::snes::DEFAULT_BASE;
 use crate::lint::Severity;
-use crate::project::settings::{ExportSettings, Format, USUAL_CAMERA, USUAL_RAM};
-use crate::project::{Program, Project};
-use crate::ui::Session;
+use crate::project::Project;
+use crate::project::settings::{ExportSettings, Format, Output, USUAL_CAMERA, USUAL_RAM};
+use crate::ui::editor::{Command, Editor, FileUse, Task};
 use crate::ui::widgets::{self, Form};
 
 /// Of a binary, only so much is shown.
 const PREVIEW_BYTES: usize = 0x4000;
 
 #[derive(Default)]
-pub struct Export {
-    /// The project that `made` is of.
+pub struct ExportDialog {
+    /// The project that `made` is of, or will be once `task` has finished.
     source: Option<Project>,
+    task: Option<Task<Option<Result<Made, String>>>>,
     made: Option<Result<Made, String>>,
 }
 
@@ -56,9 +58,8 @@ fn describe(format: Format) -> &'static str {
     }
 }
 
-impl Export {
-    /// Says whether the dialog stays open.
-    pub fn show(&mut self, ui: &mut Ui, session: &mut Session) -> bool {
+impl ExportDialog {
+    pub fn show(&mut self, ui: &mut Ui, editor: &mut Editor) -> Outcome {
         let height = begin(ui, "Export", 1040.0);
         ui.horizontal_top(|ui| {
             ui.vertical(|ui| {
@@ -67,70 +68,73 @@ impl Export {
                     .id_salt("settings")
                     .max_height(height)
                     .min_scrolled_height(height)
-                    .show(ui, |ui| settings(&mut Form::new(ui, 0), session));
+                    .show(ui, |ui| settings(&mut Form::new(ui, 0), editor));
             });
-            self.refresh(session);
+            self.refresh(editor);
             ui.vertical(|ui| {
                 ui.set_height(height);
                 match &self.made {
                     Some(Ok(made)) => preview(ui, made),
                     Some(Err(message)) => widgets::message(ui, Severity::Error, message),
-                    None => {}
+                    None => {
+                        ui.spinner();
+                    }
                 }
             });
         });
-        let Some(Ok(made)) = &self.made else { return buttons(ui, &[((), "Close")]).is_none() };
-        let choice = buttons(
-            ui,
-            &[(Choice::Save, "Save to a file…"), (Choice::Copy, "Copy to the clipboard"), (Choice::Close, "Close")],
-        );
-        match choice {
-            Some(Choice::Save) => session.pick(Purpose::Export),
-            Some(Choice::Copy) => {
-                ui.ctx().copy_text(made.text.clone());
-                session.tell("Copied the export");
-            }
-            Some(Choice::Close) | None => {}
+        if let Some(Err(_)) = self.made {
+            return close_button(ui, "Close");
         }
-        choice.is_none()
+        let choices =
+            [(Choice::Save, "Save to a file…"), (Choice::Copy, "Copy to the clipboard"), (Choice::Close, "Close")];
+        match buttons(ui, choices) {
+            None => return Outcome::Stays,
+            Some(Choice::Save) => editor.queue.push(Command::Pick(FileUse::Export)),
+            // What is shown may be a keystroke behind.
+            Some(Choice::Copy) => match make(&editor.document.project, &mut editor.preview.resources) {
+                Ok(made) => {
+                    ui.ctx().copy_text(made.text);
+                    editor.tell("Copied the export");
+                }
+                Err(_) => return Outcome::Stays,
+            },
+            Some(Choice::Close) => {}
+        }
+        Outcome::Closed
     }
 
-    fn refresh(&mut self, session: &mut Session) {
-        let (format, project) = (session.export_format(), &session.document.project);
-        if self.source.as_ref() == Some(project) {
-            return;
+    fn refresh(&mut self, editor: &Editor) {
+        if self.source.as_ref() != Some(editor.project()) {
+            let project = self.source.insert(editor.project().clone()).clone();
+            let mut resources = editor.preview.resources.clone();
+            self.task = Some(Task::start_when_still(&editor.context, move |_| Some(make(&project, &mut resources))));
         }
-        let made = export(project, format, &project.export, &mut session.live.resources).map(|export| {
-            let listing = |bytes: &[u8]| bytes.chunks(16).map(|row| hex::spaced(row) + "\n").collect::<String>();
-            let text = if format.is_text() {
-                String::from_utf8_lossy(&export.bytes).into_owned()
-            } else {
-                listing(&export.bytes)
-            };
-            let lines = text
-                .lines()
-                .take(if format.is_text() { usize::MAX } else { PREVIEW_BYTES / 16 })
-                .map(str::to_owned)
-                .collect();
-            let tables =
-                export.data_bytes.map(|bytes| format!(", with {} of tables", size_text(bytes))).unwrap_or_default();
-            let has_list = !tables.is_empty() && project.loop_length > 1 && project.export.frame.is_none();
-            let list = if has_list { ", not counting the list of frames" } else { "" };
-            Made {
-                lines,
-                text,
-                summary: format!("A file of {}{tables}{list}.", size_text(export.bytes.len())),
-                notes: export.notes,
-            }
-        });
-        (self.made, self.source) =
-            (Some(made.map_err(|fault| project.explain(&fault, "").to_string())), Some(project.clone()));
+        if let Some(outcome) = self.task.as_mut().and_then(Task::finished) {
+            self.made = outcome.unwrap_or_else(|failure| Some(Err(failure.to_string())));
+        }
     }
+}
+
+fn make(project: &Project, resources: &mut Resources) -> Result<Made, String> {
+    let format = project.export_format();
+    let export =
+        export(project, format, &project.export, resources).map_err(|fault| project.explain(&fault, "").to_string())?;
+    let (text, most_lines) = if format.output().is_text() {
+        (String::from_utf8_lossy(&export.bytes).into_owned(), usize::MAX)
+    } else {
+        (export.bytes.chunks(16).map(|row| hex::spaced(row) + "\n").collect(), PREVIEW_BYTES / 16)
+    };
+    let lines = text.lines().take(most_lines).map(str::to_owned).collect();
+    let tables = export.data_bytes.map(|bytes| format!(", with {} of tables", size_text(bytes))).unwrap_or_default();
+    let summary = format!("A file of {}{tables}.", size_text(export.bytes.len()));
+    Ok(Made { lines, text, summary, notes: export.notes })
 }
 
 fn preview(ui: &mut Ui, made: &Made) {
     ui.label(&made.summary);
-    made.notes.iter().for_each(|note| widgets::message(ui, Severity::Info, note));
+    for note in made.notes.iter() {
+        widgets::message(ui, Severity::Info, note);
+    }
     egui::Frame::NONE.fill(ui.visuals().extreme_bg_color).inner_margin(6).corner_radius(4).show(ui, |ui| {
         ui.spacing_mut().item_spacing.y = 0.0;
         ScrollArea::both().auto_shrink(false).show_rows(
@@ -149,50 +153,56 @@ fn preview(ui: &mut Ui, made: &Made) {
     });
 }
 
-fn settings(form: &mut Form<'_>, session: &mut Session) {
-    let (mut format, program) = (session.export_format(), session.live.program.clone());
-    let (old, project) = (format, &mut session.document.project);
+fn settings(form: &mut Form<'_>, editor: &mut Editor) {
+    let mut format = editor.project().export_format();
+    let compiled = editor.preview.compiled.clone();
+    let old = format;
+    let project = &mut editor.document.project;
     form.row("Format", "", |ui, _| {
         ui.vertical(|ui| {
-            Format::all_for(project.console)
-                .iter()
-                .for_each(|&choice| _ = ui.radio_value(&mut format, choice, describe(choice)))
+            for &choice in Format::all_for(project.console).iter() {
+                ui.radio_value(&mut format, choice, describe(choice));
+            }
         })
     });
     if format != old {
         project.export.set_format(Some(format));
     }
-    let (settings, slots) = (&mut project.export, program.iter().flat_map(|program| &program.slots));
+    let settings = &mut project.export;
+    let channels = compiled.iter().flat_map(|compiled| &compiled.channels);
     let channels: Vec<_> = [(None, "All".to_owned())]
         .into_iter()
-        .chain(slots.map(|slot| (Some(slot.channel), format!("{}  {}", slot.channel, slot.name))))
+        .chain(channels.map(|channel| (Some(channel.number), format!("{}  {}", channel.number, channel.name))))
         .collect();
     form.choice("Channels", "One channel, or all.", &mut settings.channel, &channels);
     if project.loop_length > 1 || settings.frame.is_some() {
         form.row("Frames", "The whole loop, or one frame of it as a still effect.", |ui, _| {
             let mut whole = settings.frame.is_none();
             ui.checkbox(&mut whole, "whole loop");
-            settings.frame = (!whole).then(|| settings.frame.unwrap_or(session.view.frame));
-            settings
-                .frame
-                .iter_mut()
-                .for_each(|frame| _ = ui.add(DragValue::new(frame).range(0..=project.loop_length - 1)));
+            settings.frame = (!whole).then(|| settings.frame.unwrap_or(editor.selection.frame));
+            for frame in settings.frame.iter_mut() {
+                ui.add(DragValue::new(frame).range(0..=project.loop_length - 1));
+            }
         });
     }
-    match format {
-        Format::Rom | Format::Regs => {}
-        Format::Bin => form.optional_hex(
+    match format.output() {
+        Output::Rom | Output::Script => {}
+        Output::Binary => form.optional_hex(
             "Base",
             "Where the file will be, for indirect pointers.",
             &mut settings.base,
             [DEFAULT_BASE, 0xFF_FFFF],
             "$008000",
         ),
-        _ => program.into_iter().for_each(|program| source_settings(form, settings, format, &program)),
+        Output::Assembly(_) | Output::Arrays | Output::Pvsneslib | Output::Handheld(_) => {
+            if let Some(compiled) = &compiled {
+                source_settings(form, settings, format, compiled);
+            }
+        }
     }
 }
 
-fn source_settings(form: &mut Form<'_>, settings: &mut ExportSettings, format: Format, program: &Program) {
+fn source_settings(form: &mut Form<'_>, settings: &mut ExportSettings, format: Format, compiled: &Compiled) {
     form.row("Label prefix", "What every label starts with.", |ui, _| {
         ui.add(egui::TextEdit::singleline(&mut settings.prefix).hint_text("hdma").desired_width(120.0))
             .accessible_name("Label prefix")
@@ -200,11 +210,11 @@ fn source_settings(form: &mut Form<'_>, settings: &mut ExportSettings, format: F
     if format != Format::C {
         form.tick("Tables only", "Leave out the routines.", &mut settings.tables_only);
     }
-    let follows = program.slots.iter().any(|slot| !slot.camera.is_empty());
-    if settings.tables_only || !format.is_assembly() {
+    let follows = compiled.channels.iter().any(|channel| !channel.camera.is_empty());
+    if settings.tables_only || !matches!(format.output(), Output::Assembly(_)) {
         return;
     }
-    if follows || program.project.loop_length > 1 {
+    if follows || compiled.project.loop_length > 1 {
         form.optional_hex(
             "RAM",
             "Free RAM for the frame counter and the buffers. The file says how much.",

@@ -4,12 +4,12 @@ use egui::{
     Color32, Label, Rect, RichText, ScrollArea, Sense, TextureHandle, TextureOptions, Ui, UiBuilder, pos2, vec2,
 };
 
-use super::{begin, stays_until};
+use super::{Outcome, begin, close_button};
+use crate::compile::{Compiled, Resources};
 use crate::hardware::Detail;
-use crate::project::{Program, Project, Resources, presets};
-use crate::ui::opening::Next;
-use crate::ui::state::Document;
-use crate::ui::{Session, widgets};
+use crate::project::{Project, presets};
+use crate::ui::editor::{Command, Editor};
+use crate::ui::widgets;
 
 const CARD: egui::Vec2 = vec2(272.0, 292.0);
 const THUMBNAIL: egui::Vec2 = vec2(256.0, 224.0);
@@ -17,32 +17,27 @@ const THUMBNAIL: egui::Vec2 = vec2(256.0, 224.0);
 #[derive(Default)]
 pub struct Gallery {
     /// In the presets' order. Pictures are made one a frame, as they come into sight.
-    cards: Vec<(Project, Option<TextureHandle>)>,
+    cards: Vec<(&'static str, Project, Option<TextureHandle>)>,
     resources: Resources,
 }
 
-pub fn open_preset(session: &mut Session, project: Project) {
-    let was_saved = !session.document.is_dirty();
-    session.proceed(Next::Show(Box::new(Document::untitled(project))));
-    session.view.playing |= was_saved;
-}
-
 impl Gallery {
-    /// Says whether the dialog stays open.
-    pub fn show(&mut self, ui: &mut Ui, session: &mut Session) -> bool {
+    pub fn show(&mut self, ui: &mut Ui, editor: &mut Editor) -> Outcome {
         if self.cards.is_empty() {
-            self.cards = presets::all().filter_map(|preset| Some((preset.project().ok()?, None))).collect();
+            self.cards = presets::all().filter_map(|preset| Some((preset.id, preset.project().ok()?, None))).collect();
         }
         let across = (((ui.ctx().content_rect().width() - 100.0) / (CARD.x + 6.0)) as usize).clamp(1, 6);
         begin(ui, "Presets", across as f32 * (CARD.x + 6.0) + 10.0);
-        let (mut chosen, mut may_draw, mut cards, height) =
-            (None, true, &mut self.cards[..], ui.ctx().content_rect().height() - 170.0);
+        let mut chosen = None;
+        let mut may_draw = true;
+        let mut cards = &mut self.cards[..];
+        let height = ui.ctx().content_rect().height() - 170.0;
         ScrollArea::vertical().max_height(height).min_scrolled_height(height).auto_shrink(false).show(ui, |ui| {
             for shelf in presets::SHELVES {
                 ui.strong(shelf.name);
                 for row in cards.split_off_mut(..shelf.presets.len()).unwrap_or_default().chunks_mut(across) {
                     ui.horizontal(|ui| {
-                        for (project, texture) in row {
+                        for (id, project, texture) in row {
                             let (rect, response) = ui.allocate_exact_size(CARD, Sense::click());
                             if texture.is_none() && ui.is_rect_visible(rect) && std::mem::take(&mut may_draw) {
                                 *texture = thumbnail(ui, project, &mut self.resources);
@@ -56,24 +51,26 @@ impl Gallery {
                                 &format!("{}: {}", project.console.name(), project.title),
                             );
                             card(ui, rect.shrink(8.0), project, texture.as_ref());
-                            chosen = chosen.take().or(response.clicked().then(|| project.clone()));
+                            if response.clicked() {
+                                chosen = Some(*id);
+                            }
                         }
                     });
                 }
             }
         });
-        let stays = stays_until(ui, "Close") && chosen.is_none();
-        chosen.into_iter().for_each(|project| open_preset(session, project));
-        stays
+        let Some(id) = chosen else { return close_button(ui, "Close") };
+        editor.queue.push(Command::OpenPreset(id));
+        Outcome::Closed
     }
 }
 
 fn thumbnail(ui: &Ui, project: &Project, resources: &mut Resources) -> Option<TextureHandle> {
-    let preview = Program::new(project, resources)
-        .and_then(|program| program.preview(project.loop_length / 5, Detail::Picture))
+    let preview = Compiled::new(project, resources)
+        .and_then(|compiled| compiled.simulate(project.loop_length / 5, Detail::Picture))
         .ok()?;
     let options = TextureOptions { minification: egui::TextureFilter::Linear, ..TextureOptions::NEAREST };
-    Some(ui.ctx().load_texture(&project.title, widgets::colour_image(&preview.frame.picture), options))
+    Some(ui.ctx().load_texture(&project.title, crate::ui::editor::colour_image(&preview.frame.picture), options))
 }
 
 fn card(ui: &mut Ui, rect: Rect, project: &Project, texture: Option<&TextureHandle>) {

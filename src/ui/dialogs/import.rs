@@ -2,27 +2,27 @@
 
 use egui::{ScrollArea, TextureHandle, TextureOptions, Ui};
 
-use super::{begin, buttons};
+use super::{Outcome, begin, buttons, close_button};
+use crate::compile::{Compiled, Resources};
 use crate::files::hex::Hex;
 use crate::files::text::counted;
+use crate::files::{Error, Need};
 use crate::hardware::snes::Mapping;
 use crate::hardware::{Console, Detail, Target};
 use crate::import::{Candidate, Dialect, Imported, Material, Request, parse_define};
 use crate::lint::{Problems, Severity};
-use crate::project::{Program, Project, Resources};
-use crate::ui::Session;
-use crate::ui::opening::Next;
-use crate::ui::state::{Document, Tab};
+use crate::project::Project;
+use crate::ui::editor::{Document, Editor, Tab};
 use crate::ui::widgets::{self, Form};
 
-pub struct Import {
+pub struct ImportDialog {
     name: String,
     material: Material,
     request: Request,
     /// The request that `found` and `result` are for.
     answered: Option<Request>,
     found: Option<(Dialect, Vec<Candidate>)>,
-    result: Result<Sample, String>,
+    result: Result<Sample, Error>,
     resources: Resources,
 }
 
@@ -41,28 +41,28 @@ enum Choice {
     Cancel,
 }
 
-pub fn open(name: &str, material: Material, console: Console) -> super::Dialog {
-    let mut request = Request { console, ..Request::default() };
-    let found = material.survey(&request).ok().flatten();
-    if let Some((_, candidates)) =
-        found.as_ref().filter(|(_, candidates)| candidates.iter().all(|candidate| candidate.channel.is_none()))
-    {
-        request.label = candidates.first().map(|first| first.label.clone());
+impl ImportDialog {
+    pub fn new(name: &str, material: Material, console: Console) -> Self {
+        let mut request = Request { console, ..Request::default() };
+        let found = material.survey(&request).ok().flatten();
+        if let Some((_, candidates)) =
+            found.as_ref().filter(|(_, candidates)| candidates.iter().all(|candidate| candidate.channel.is_none()))
+        {
+            request.label = candidates.first().map(|first| first.label.clone());
+        }
+        let result = Err(Error::new(""));
+        Self {
+            name: name.to_owned(),
+            material,
+            request,
+            answered: None,
+            found,
+            result,
+            resources: Resources::default(),
+        }
     }
-    super::Dialog::Import(Box::new(Import {
-        name: name.to_owned(),
-        material,
-        request,
-        answered: None,
-        found,
-        result: Err(String::new()),
-        resources: Resources::default(),
-    }))
-}
 
-impl Import {
-    /// Says whether the dialog stays open.
-    pub fn show(&mut self, ui: &mut Ui, session: &mut Session) -> bool {
+    pub fn show(&mut self, ui: &mut Ui, editor: &mut Editor) -> Outcome {
         let height = begin(ui, &format!("Import from {}", self.name), 760.0).min(440.0);
         ui.horizontal_top(|ui| {
             ui.vertical(|ui| {
@@ -82,33 +82,35 @@ impl Import {
                     .show(ui, |ui| self.sample(ui))
             });
         });
-        let Ok(sample) = &self.result else { return buttons(ui, &[((), "Cancel")]).is_none() };
+        let Ok(sample) = &self.result else { return close_button(ui, "Cancel") };
         let choice = buttons(
             ui,
-            &[
+            [
                 (Choice::Open, "Open in a scene of its own"),
                 (Choice::Add, "Add to this project"),
                 (Choice::Cancel, "Cancel"),
             ],
         );
-        match choice {
+        let outcome = match choice {
+            None => return Outcome::Stays,
+            Some(Choice::Cancel) => return Outcome::Closed,
             Some(Choice::Open) => {
-                session.proceed(Next::Show(Box::new(Document::unsaved(sample.project.clone(), None))))
+                Outcome::Asks(super::Request::Show(Box::new(Document::unsaved(sample.project.clone(), None))))
             }
             Some(Choice::Add) => {
-                let mut project = session.project().clone();
+                let mut project = editor.project().clone();
                 match sample.imported.add_to(&mut project) {
-                    Ok(owner) => {
-                        session.document.project = project;
-                        session.select(owner);
+                    Ok(part) => {
+                        editor.document.project = project;
+                        editor.select(part);
+                        Outcome::Closed
                     }
-                    Err(error) => session.complain(error),
+                    Err(error) => Outcome::Asks(super::Request::ShowError(error)),
                 }
             }
-            Some(Choice::Cancel) | None => return choice.is_none(),
-        }
-        session.preferences.tab = Tab::Table;
-        false
+        };
+        editor.preferences.tab = Tab::Table;
+        outcome
     }
 
     fn settings(&mut self, form: &mut Form<'_>) {
@@ -134,9 +136,7 @@ impl Import {
             widgets::target_picker(ui, request.console, known)
         });
         let Some(mut target) = picked.or(known) else { return };
-        crate::ui::inspector::raw_target(form, request.console, 3, &mut target, |field| {
-            matches!(field.name, "pattern" | "indirect" | "count" | "unit")
-        });
+        widgets::raw_target(form, request.console, 3, &mut target, widgets::Transfer::Import);
         if Some(target) != known && target.unit_bytes() <= Target::MAX_UNIT_BYTES {
             request.target = Some(target);
         }
@@ -163,8 +163,8 @@ impl Import {
             request.defines = defines;
         }
         form.section("Tables found");
-        let (candidates, before) =
-            (self.found.as_ref().map_or(&[][..], |(_, candidates)| candidates), request.label.clone());
+        let candidates = self.found.as_ref().map_or(&[][..], |(_, candidates)| candidates);
+        let before = request.label.clone();
         let set_up = candidates.iter().filter(|candidate| candidate.channel.is_some()).count();
         if set_up > 0 {
             form.ui.radio_value(
@@ -178,9 +178,9 @@ impl Import {
             18.0,
             candidates.len(),
             |ui, range| {
-                candidates[range].iter().for_each(|candidate| {
-                    _ = ui.radio_value(&mut request.label, Some(candidate.label.clone()), candidate.describe())
-                });
+                for candidate in candidates[range].iter() {
+                    ui.radio_value(&mut request.label, Some(candidate.label.clone()), candidate.describe());
+                }
             },
         );
         // What the file's own code says beats what was picked for another table.
@@ -194,7 +194,8 @@ impl Import {
     }
 
     fn location(&mut self, form: &mut Form<'_>) {
-        let (is_snes, location) = (self.request.console == Console::Snes, &mut self.request.location);
+        let console = self.request.console;
+        let location = &mut self.request.location;
         let mut by_address = location.address.is_some();
         form.choice(
             "Find it by",
@@ -203,15 +204,16 @@ impl Import {
             &[(false, "Offset in the file"), (true, "Address in the ROM")],
         );
         let mut number = if by_address {
-            location.address.unwrap_or(if is_snes { 0x8000 } else { 0x0800_0000 })
+            location.address.unwrap_or(console.rom_start())
         } else {
             location.offset.unwrap_or_default()
         };
         form.row(if by_address { "Address" } else { "Offset" }, "In hexadecimal.", |ui, _| {
-            widgets::hex_number(ui, &mut number, if is_snes { 0xFF_FFFF } else { 0x0FFF_FFFF })
+            widgets::hex_number(ui, &mut number, console.last_address())
         });
-        (location.address, location.offset) = (by_address.then_some(number), (!by_address).then_some(number));
-        if is_snes {
+        location.address = by_address.then_some(number);
+        location.offset = (!by_address).then_some(number);
+        if console == Console::Snes {
             let mappings =
                 [(None, "As the header says"), (Some(Mapping::LoRom), "LoROM"), (Some(Mapping::HiRom), "HiROM")];
             form.choice("Mapping", "A copier header is allowed for.", &mut location.mapping, &mappings);
@@ -232,24 +234,18 @@ impl Import {
         {
             self.found = self.material.survey(&self.request).ok().flatten();
         }
-        self.result = self.try_import(context).map_err(|cause| match cause.contains("--register") {
-            true => "choose the register that the table writes".to_owned(),
-            false => cause
-                .replace("; define it as", "; under Define, type")
-                .replace(" (--define)", "")
-                .replace("; give --map lorom or --map hirom", "; choose a mapping"),
-        });
+        self.result = self.try_import(context);
         context.request_repaint();
     }
 
-    fn try_import(&mut self, context: &egui::Context) -> Result<Sample, String> {
+    fn try_import(&mut self, context: &egui::Context) -> Result<Sample, Error> {
         let imported = self
             .material
             .import(&crate::files::stem(self.name.as_ref()), &self.request)
-            .map_err(|error| error.in_file(self.name.as_ref()).to_string())?;
-        let project = imported.to_project(self.request.console).map_err(|error| error.to_string())?;
-        let frame = Program::new(&project, &mut self.resources)
-            .and_then(|program| program.preview(0, Detail::Everything))
+            .map_err(|error| error.in_file(self.name.as_ref()))?;
+        let project = imported.to_project(self.request.console)?;
+        let frame = Compiled::new(&project, &mut self.resources)
+            .and_then(|compiled| compiled.simulate(0, Detail::Everything))
             .map_err(|fault| fault.message)?
             .frame;
         let mut problems = Problems::default();
@@ -258,35 +254,50 @@ impl Import {
             imported,
             project,
             problems,
-            picture: context.load_texture("import", widgets::colour_image(&frame.picture), TextureOptions::NEAREST),
+            picture: context.load_texture(
+                "import",
+                crate::ui::editor::colour_image(&frame.picture),
+                TextureOptions::NEAREST,
+            ),
         })
     }
 
     fn sample(&self, ui: &mut Ui) {
         let sample = match &self.result {
             Ok(sample) => sample,
-            Err(cause) => {
-                return widgets::message(
-                    ui,
-                    if cause.starts_with("choose") { Severity::Info } else { Severity::Error },
-                    cause,
-                );
-            }
+            Err(error) => return explain(ui, error),
         };
         let size = sample.picture.size_vec2();
         ui.add(
             egui::Image::new((sample.picture.id(), egui::vec2(size.x.min(256.0), size.y)))
                 .alt_text("Preview of the import"),
         );
-        for channel in &sample.project.channels {
-            let lines = channel.table.spans(0).last().map_or(0, |span| span.end);
+        for hand_table in &sample.project.tables {
+            let lines = hand_table.table.spans(0).last().map_or(0, |span| span.end);
             ui.label(format!(
                 "{}: {} on {}",
-                channel.name,
+                hand_table.name,
                 counted(lines, "line"),
-                self.request.console.channel_name(channel.number)
+                self.request.console.channel_name(hand_table.channel)
             ));
         }
-        sample.problems.0.iter().for_each(|problem| widgets::message(ui, problem.severity, &problem.message));
+        for problem in sample.problems.0.iter() {
+            widgets::message(ui, problem.severity, &problem.message);
+        }
     }
+}
+
+/// Says which of the dialog's fields supplies what is missing.
+fn explain(ui: &mut Ui, error: &Error) {
+    let advised = |advice: &str| error.clone().with_advice(advice).to_string();
+    let (severity, text) = match error.need() {
+        None => (Severity::Error, error.to_string()),
+        Some(Need::Port | Need::Destination) => {
+            (Severity::Info, "Choose the register that the table writes".to_owned())
+        }
+        Some(Need::Label(_)) => (Severity::Info, "Choose one of the tables".to_owned()),
+        Some(Need::Symbol(symbol)) => (Severity::Error, advised(&format!("under Define, type {symbol}=VALUE"))),
+        Some(Need::Mapping) => (Severity::Error, advised("choose a mapping")),
+    };
+    widgets::message(ui, severity, &text);
 }

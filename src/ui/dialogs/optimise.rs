@@ -2,25 +2,18 @@
 
 use egui::{Grid, Ui};
 
-use super::{Dialog, begin, stays_until};
-use crate::project::{Encoding, Owner};
-use crate::ui::Session;
+use super::{Outcome, begin, close_button};
+use crate::convert::Encoding;
+use crate::ui::editor::Editor;
 
-pub fn open(session: &mut Session) {
-    let (Owner::Table(index), Some(program)) = (session.view.selected, session.live.current_program()) else { return };
-    match program.encodings(index, &mut session.live.resources) {
-        Ok(encodings) => session.dialog = Some(Dialog::Optimise(encodings)),
-        Err(fault) => session.tell(fault.message),
-    }
-}
-
-/// Says whether the dialog stays open.
-pub fn show(ui: &mut Ui, session: &mut Session, encodings: &[Encoding]) -> bool {
+pub fn show(ui: &mut Ui, editor: &mut Editor, encodings: &[Encoding]) -> Outcome {
     begin(ui, "Optimise the table", 420.0);
     ui.label("Each of these gives the same picture.");
     let mut chosen = None;
     Grid::new("encodings").spacing([24.0, 6.0]).show(ui, |ui| {
-        ["", "Bytes", "Cycles a frame"].into_iter().for_each(|heading| _ = ui.weak(heading));
+        for heading in ["", "Bytes", "Cycles a frame"] {
+            ui.weak(heading);
+        }
         ui.end_row();
         for (index, encoding) in encodings.iter().enumerate() {
             ui.label(encoding.name);
@@ -34,8 +27,9 @@ pub fn show(ui: &mut Ui, session: &mut Session, encodings: &[Encoding]) -> bool 
         }
     });
     if let Some(encoding) = chosen {
-        session.document.project = encoding.project.clone();
-        session.view.select_entries([]);
+        editor.document.project = encoding.project.clone();
+        editor.selection.select_entries([]);
+        return Outcome::Closed;
     }
-    stays_until(ui, "Close") && chosen.is_none()
+    close_button(ui, "Close")
 }

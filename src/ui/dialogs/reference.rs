@@ -2,13 +2,12 @@
 
 use egui::{Grid, Label, RichText, ScrollArea, TextEdit, Ui};
 
-use super::{begin, stays_until};
+use super::{Outcome, begin, close_button};
 use crate::hardware::{Access, Console, FieldKind, Register};
-use crate::ui::command::Command;
+use crate::ui::editor::Command;
 use crate::ui::widgets;
 
-/// Says whether the dialog stays open.
-pub fn registers(ui: &mut Ui, console: Console, search: &mut String) -> bool {
+pub fn registers(ui: &mut Ui, console: Console, search: &mut String) -> Outcome {
     let height = begin(ui, &format!("{} registers", console.name()), 720.0);
     let field = ui
         .add(TextEdit::singleline(search).hint_text("Search by name, address or meaning").desired_width(f32::INFINITY))
@@ -26,12 +25,14 @@ pub fn registers(ui: &mut Ui, console: Console, search: &mut String) -> bool {
     let mut found: Vec<&Register> = console.registers().iter().chain(console.dma_registers()).filter(matches).collect();
     found.sort_by_key(|register| !words.iter().any(|word| register.name.to_lowercase().contains(word)));
     ScrollArea::vertical().max_height(height).min_scrolled_height(height).auto_shrink(false).show(ui, |ui| {
-        found.iter().for_each(|register| entry(ui, console, register));
+        for register in found.iter() {
+            entry(ui, console, register);
+        }
         if found.is_empty() {
             ui.weak("No register matches.");
         }
     });
-    stays_until(ui, "Close")
+    close_button(ui, "Close")
 }
 
 fn entry(ui: &mut Ui, console: Console, register: &Register) {
@@ -63,8 +64,7 @@ fn entry(ui: &mut Ui, console: Console, register: &Register) {
     }
 }
 
-/// Says whether the dialog stays open.
-pub fn shortcuts(ui: &mut Ui) -> bool {
+pub fn shortcuts(ui: &mut Ui) -> Outcome {
     let height = begin(ui, "Shortcuts", 720.0);
     let others = [
         ("Up, Down", "Move", "Move through the table, with Shift to select; in other tabs, move the cursor."),
@@ -88,5 +88,5 @@ pub fn shortcuts(ui: &mut Ui) -> bool {
             }
         });
     });
-    stays_until(ui, "Close")
+    close_button(ui, "Close")
 }

@@ -1,7 +1,7 @@
 use egui::{Key, Modifiers};
 
 use super::Window;
-use crate::effects::Kind;
+use crate::effects::EffectKind;
 use crate::hardware::Console;
 use crate::keyframes::Param;
 use crate::project::Project;
@@ -12,17 +12,17 @@ const ZOOM: f32 = 3.0;
 fn with_effect(name: &str) -> Window {
     let mut window = Window::with(Project::new(Console::Snes));
     window.choose("Add effect", name);
-    window.session().go_to_frame(0);
+    window.editor().go_to_frame(0);
     window.settle();
     window
 }
 
-fn kind(window: &mut Window) -> Kind {
+fn kind(window: &mut Window) -> EffectKind {
     window.project().effects[0].kind.clone()
 }
 
 /// Drags a handle by some of the console's pixels, and gives the effect.
-fn dragged(effect: &str, handle: &str, by: [f32; 2]) -> Kind {
+fn dragged(effect: &str, handle: &str, by: [f32; 2]) -> EffectKind {
     let mut window = with_effect(effect);
     window.drag(&format!("{handle} handle"), by.map(|pixels| ZOOM * pixels));
     kind(&mut window)
@@ -32,27 +32,27 @@ fn dragged(effect: &str, handle: &str, by: [f32; 2]) -> Kind {
 fn handles_shape_every_kind_of_effect() {
     let is = |param: &Param, value: f32| param.at(0) == value;
     assert!(
-        matches!(dragged("Gradient", "Stop 2", [0.0, -68.0]), Kind::Gradient(gradient) if is(&gradient.stops[1].row, 100.0))
+        matches!(dragged("Gradient", "Stop 2", [0.0, -68.0]), EffectKind::Gradient(gradient) if is(&gradient.stops[1].row, 100.0))
     );
-    assert!(matches!(dragged("Wave", "Amplitude", [12.0, 0.0]), Kind::Wave(wave) if is(&wave.amplitude, 8.0)));
-    assert!(matches!(dragged("Wave", "Wavelength", [0.0, 16.0]), Kind::Wave(wave) if is(&wave.wavelength, 64.0)));
+    assert!(matches!(dragged("Wave", "Amplitude", [12.0, 0.0]), EffectKind::Wave(wave) if is(&wave.amplitude, 8.0)));
+    assert!(matches!(dragged("Wave", "Wavelength", [0.0, 16.0]), EffectKind::Wave(wave) if is(&wave.wavelength, 64.0)));
     assert!(
-        matches!(dragged("Parallax", "Band 2 top", [0.0, 26.0]), Kind::Parallax(bands) if is(&bands.bands[1].top, 100.0))
-    );
-    assert!(
-        matches!(dragged("Parallax", "Band 1 speed", [-16.0, 0.0]), Kind::Parallax(bands) if is(&bands.bands[0].speed, 2.0))
+        matches!(dragged("Parallax", "Band 2 top", [0.0, 26.0]), EffectKind::Parallax(bands) if is(&bands.bands[1].top, 100.0))
     );
     assert!(
-        matches!(dragged("Window shape", "Centre", [-28.0, 8.0]), Kind::Window(shape) if is(&shape.x, 100.0) && is(&shape.y, 120.0))
+        matches!(dragged("Parallax", "Band 1 speed", [-16.0, 0.0]), EffectKind::Parallax(bands) if is(&bands.bands[0].speed, 2.0))
     );
     assert!(
-        matches!(dragged("Window shape", "Radius", [14.0, 0.0]), Kind::Window(shape) if is(&shape.half_width, 70.0))
+        matches!(dragged("Window shape", "Centre", [-28.0, 8.0]), EffectKind::Window(shape) if is(&shape.x, 100.0) && is(&shape.y, 120.0))
     );
     assert!(
-        matches!(dragged("Mode 7 floor", "Angle", [64.0, 0.0]), Kind::Perspective(floor) if is(&floor.angle, 90.0))
+        matches!(dragged("Window shape", "Radius", [14.0, 0.0]), EffectKind::Window(shape) if is(&shape.half_width, 70.0))
     );
     assert!(
-        matches!(dragged("Bands", "Band 1 bottom", [0.0, 16.0]), Kind::Bands(bands) if is(&bands.bands[0].bottom, 40.0))
+        matches!(dragged("Mode 7 floor", "Angle", [64.0, 0.0]), EffectKind::Perspective(floor) if is(&floor.angle, 90.0))
+    );
+    assert!(
+        matches!(dragged("Bands", "Band 1 bottom", [0.0, 16.0]), EffectKind::Bands(bands) if is(&bands.bands[0].bottom, 40.0))
     );
 }
 
@@ -60,7 +60,7 @@ fn handles_shape_every_kind_of_effect() {
 fn a_curve_is_drawn_on_its_plot() {
     let mut window = with_effect("Freehand");
     window.drag("Freehand curve", [40.0, 60.0]);
-    let scroll = window.session().live.shown.as_ref().unwrap().curves[0].values.clone();
+    let scroll = window.editor().preview.view.as_ref().unwrap().curves[0].values.clone();
     assert!(scroll[100] == 0 && scroll[122] > 0 && scroll[131] > scroll[122] && scroll[140] == 0, "{scroll:?}");
 }
 
@@ -75,7 +75,7 @@ fn a_sunset_and_a_moving_wave_take_under_15_actions() {
     window.click("Save to a file…");
     window.type_path(&window.path("sunset.s"));
     assert!(window.actions < 15, "{}", window.actions);
-    assert!(matches!(kind(&mut window), Kind::Gradient(gradient) if gradient.stops.len() == 3));
+    assert!(matches!(kind(&mut window), EffectKind::Gradient(gradient) if gradient.stops.len() == 3));
     let source = std::fs::read_to_string(window.path("sunset.s")).unwrap();
     assert!(["hdma_gradient:", "hdma_wave_31:", "hdma_vblank:"].iter().all(|label| source.contains(label)), "{source}");
 }
@@ -86,12 +86,12 @@ fn a_key_starts_a_loop_and_a_drag_on_another_frame_adds_the_next() {
     window.click("Key for Radius");
     window.type_in("Frame", "40");
     window.drag("Radius handle", [ZOOM * 24.0, 0.0]);
-    let Kind::Window(shape) = kind(&mut window) else { panic!() };
+    let EffectKind::Window(shape) = kind(&mut window) else { panic!() };
     assert_eq!([0, 20, 40].map(|frame| shape.half_width.at(frame)), [56.0, 68.0, 80.0]);
     window.key(Modifiers::NONE, Key::Space);
-    let start = window.session().view.frame;
+    let start = window.editor().selection.frame;
     window.harness.run_steps(12);
-    assert!((11..=13).contains(&(window.session().view.frame - start)));
+    assert!((11..=13).contains(&(window.editor().selection.frame - start)));
 }
 
 #[test]
@@ -99,18 +99,18 @@ fn a_bad_formula_is_explained_in_place_over_the_last_good_picture() {
     let mut window = with_effect("Formula");
     let picture = window.picture();
     window.type_in("Expression", "line + speed");
-    assert!(window.shows("`speed` is not known") && window.shows("Last good picture") && window.picture() == picture);
+    assert!(window.shows("`speed` is not known") && window.shows("Formula has a fault") && window.picture() == picture);
 }
 
 #[test]
 fn an_effect_shows_what_each_storage_costs_and_converts_to_a_table() {
     let mut window = with_effect("Wave");
-    window.wait_until(|window| window.session().live.storage_costs.len() == 3);
-    let [smallest, direct, indirect] = window.session().live.storage_costs[..] else { panic!() };
+    window.wait_until(|window| window.editor().preview.storage_costs.len() == 3);
+    let [smallest, direct, indirect] = window.editor().preview.storage_costs[..] else { panic!() };
     assert!(smallest.bytes == indirect.bytes && indirect.bytes < direct.bytes / 10);
     let picture = window.picture();
     window.click("Convert to table");
-    assert!(window.project().effects.is_empty() && window.project().channels.len() == 1 && window.picture() == picture);
+    assert!(window.project().effects.is_empty() && window.project().tables.len() == 1 && window.picture() == picture);
 }
 
 #[test]

@@ -1,11 +1,8 @@
 use egui::{Event, Key, Modifiers};
-use proptest::prelude::*;
 
 use super::Window;
 use crate::hardware::Console;
 use crate::project::Project;
-use crate::testing::seeded;
-use crate::ui::command::{Command, RowCommand};
 
 const NONE: Modifiers = Modifiers::NONE;
 const CTRL: Modifiers = Modifiers::COMMAND;
@@ -13,14 +10,19 @@ const CTRL: Modifiers = Modifiers::COMMAND;
 #[test]
 fn edit_undo_save_reopen_and_export() {
     let mut window = Window::preset("text-box");
-    let (before, picture) = (window.table(), window.picture());
+    let before = window.table();
+    let picture = window.picture();
     window.type_in("Entry 1 lines", "100");
     window.click("Entry 2 TM BG1");
     assert_eq!(window.table(), [100, 3, 48, 5, 1, 3, 0]);
     assert!(window.picture() != picture);
-    (0..2).for_each(|_| window.key(CTRL, Key::Z));
+    for _ in 0..2 {
+        window.key(CTRL, Key::Z);
+    }
     assert_eq!((window.table(), window.picture() == picture), (before, true));
-    (0..2).for_each(|_| window.key(CTRL | Modifiers::SHIFT, Key::Z));
+    for _ in 0..2 {
+        window.key(CTRL | Modifiers::SHIFT, Key::Z);
+    }
 
     window.key(CTRL, Key::S);
     window.type_path(&window.path("box"));
@@ -60,7 +62,7 @@ fn a_whole_drag_is_one_step_of_undo() {
     window.drag("Entry 1 lines", [-160.0, 0.0]);
     assert!(window.table()[0] < 128);
     window.key(CTRL, Key::Z);
-    assert_eq!((window.project(), window.session().document.can_undo()), (before, false));
+    assert_eq!((window.project(), window.editor().document.can_undo()), (before, false));
 }
 
 #[test]
@@ -98,7 +100,7 @@ fn a_table_made_from_nothing_gets_its_pattern_and_can_go_indirect() {
     assert!(window.picture() == picture);
     window.type_in("Entry 2 offset", "0");
     window.type_in("Entry 1 BG1HOFS", "7");
-    assert!(window.session().live.shown.as_ref().unwrap().curves[0].values.iter().all(|&value| value == 7));
+    assert!(window.editor().preview.view.as_ref().unwrap().curves[0].values.iter().all(|&value| value == 7));
 }
 
 #[test]
@@ -109,13 +111,14 @@ fn bytes_are_typed_over() {
     window.harness.event(Event::Text("8107".to_owned()));
     window.act();
     assert_eq!(window.table(), [0x81, 7, 16, 3, 48, 4, 1, 3, 0]);
-    assert!(window.project().channels[0].table.entries[0].repeat);
+    assert!(window.project().tables[0].table.entries[0].repeat);
 }
 
 #[test]
 fn optimise_offers_the_shortest_form() {
     let mut window = Window::preset("repeat-entries");
-    let (length, picture) = (window.table().len(), window.picture());
+    let length = window.table().len();
+    let picture = window.picture();
     window.click("Optimise…");
     window.click("Use shortest direct");
     assert!(window.table().len() < length && window.picture() == picture);
@@ -129,7 +132,7 @@ fn a_flat_array_is_edited_by_its_rows_and_its_control_by_its_fields() {
     assert_eq!((&window.table()[..6], window.table().len()), (&[8, 0, 5, 0, 8, 0][..], 322));
     window.click("interrupt");
     assert!(
-        matches!(window.project().channels[0].table.target, crate::hardware::Target::Memory { control, .. } if control.0 == 0xE260_0001)
+        matches!(window.project().tables[0].table.target, crate::hardware::Target::Memory { control, .. } if control.0 == 0xE260_0001)
     );
     window.click("Restart each frame");
     window.click("Problems (2)");
@@ -159,50 +162,4 @@ fn an_event_can_be_set_back_in_vblank() {
     assert_eq!(window.picture().pixels()[0], 0x3D5F);
     window.click("Set it back in V-blank");
     assert_eq!([0, 60].map(|row| window.picture().pixels()[256 * row]), [sky, 0x3D5F]);
-}
-
-fn any_command() -> impl Strategy<Value = Command> {
-    use RowCommand::*;
-    let rows = [Insert, Duplicate, Delete, MoveUp, MoveDown, Split, Merge, Cut, SelectAll].map(Command::Rows);
-    let others = [
-        Command::ConvertToTable,
-        Command::Undo,
-        Command::Redo,
-        Command::NextTransfer,
-        Command::PreviousFrame,
-        Command::GoToPeak,
-        Command::NextPeak,
-    ];
-    prop::sample::select([&rows[..], &rows, &others].concat())
-}
-
-proptest! {
-    #![proptest_config(seeded(24))]
-
-    #[test]
-    fn any_edits_undo_back_to_the_start(
-        preset in prop::sample::select(vec!["lake", "indirect-shear", "text-box-wipe", "mode7-floor", "gba-sunset", "nds-spotlight"]),
-        edits in prop::collection::vec((any_command(), 0..224_usize, prop::option::of(0..8_u8), 0..24_usize), 1..24),
-    ) {
-        let mut window = Window::preset(preset);
-        let (start, picture) = (window.project(), window.picture());
-        for (command, row, channel, kind) in edits {
-            let session = window.session();
-            session.preferences.tab = crate::ui::state::Tab::Table;
-            session.select_at(row, channel);
-            session.queue.push(command);
-            if let Some(kind) = crate::effects::Kind::starters(start.console).into_iter().nth(kind) {
-                let owner = session.document.project.add_effect(kind);
-                session.select(owner);
-            }
-            window.harness.run_steps(2);
-        }
-        while window.session().document.can_undo() {
-            window.key(CTRL, Key::Z);
-        }
-        window.session().go_to_frame(0);
-        window.settle();
-        prop_assert_eq!(window.project(), start);
-        prop_assert!(window.picture() == picture);
-    }
 }

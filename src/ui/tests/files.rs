@@ -1,19 +1,15 @@
 use std::fs;
-use std::path::Path;
 
 use egui::{Key, Modifiers, ViewportCommand};
 
 use super::Window;
 use crate::files::image::Image;
+use crate::testing::data;
 
 const CTRL: Modifiers = Modifiers::COMMAND;
 
 fn edited(window: &mut Window) {
     window.type_in("Entry 1 lines", "77");
-}
-
-fn data(path: &str) -> std::path::PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data").join(path)
 }
 
 #[test]
@@ -51,12 +47,12 @@ fn closing_with_unsaved_changes_asks_first() {
     window.settle();
     window.click("Save");
     window.type_path(&window.path("no/such/folder.ron"));
-    assert!(window.shows("cannot be written") && !window.session().may_close);
+    assert!(window.shows("cannot be written") && !window.app().may_close);
     window.click("OK");
     window.key(CTRL, Key::Q);
     window.click("Save");
     window.type_path(&window.path("kept.ron"));
-    assert!(window.session().may_close && fs::read_to_string(window.path("kept.ron")).unwrap().contains("lines: 77"));
+    assert!(window.app().may_close && fs::read_to_string(window.path("kept.ron")).unwrap().contains("lines: 77"));
 }
 
 #[test]
@@ -108,7 +104,7 @@ fn source_is_imported_by_drop_and_by_paste() {
     let mut window = Window::at_home(None);
     window.drop_file(&data("imports/dusk.asm"));
     window.click("Open in a scene of its own");
-    assert_eq!(window.project().channels.iter().map(|table| table.number).collect::<Vec<_>>(), [3, 4]);
+    assert_eq!(window.project().tables.iter().map(|table| table.channel).collect::<Vec<_>>(), [3, 4]);
     window.paste("Mine:\r\n  db !rows, 9\r\n  db 0".to_owned());
     window.choose("Writes", "MOSAIC");
     assert!(window.shows("Pasted text:2:"));
@@ -122,13 +118,13 @@ fn an_animation_is_written_or_cancelled() {
     let mut window = Window::preset("heat-haze");
     window.choose("File", "Export animation…");
     window.type_path(&window.path("haze.png"));
-    window.wait_until(|window| window.session().dialog.is_none());
+    window.wait_until(|window| window.app().dialog.is_none());
     assert!(fs::read(window.path("haze.png")).unwrap().windows(4).any(|chunk| chunk == b"acTL"));
     window.type_in("Loop length", "10000");
     window.choose("File", "Export animation…");
     window.type_path(&window.path("long.gif"));
     window.click("Cancel");
-    assert!(window.session().dialog.is_none() && !window.path("long.gif").exists());
+    assert!(window.app().dialog.is_none() && !window.path("long.gif").exists());
 }
 
 #[test]
@@ -138,9 +134,9 @@ fn recent_files_and_the_layout_are_remembered() {
     first.key(CTRL, Key::S);
     first.type_path(&first.path("lake.ron"));
     first.click("Frame timeline");
-    first.session().shut_down();
+    first.app().shut_down();
     let mut second = Window::at_home(Some(home.path().into()));
-    assert!(second.session().preferences.recent == [first.path("lake.ron")] && second.shows("Whole frame"));
+    assert!(second.editor().preferences.recent == [first.path("lake.ron")] && second.shows("Whole frame"));
 }
 
 /// The test starts itself again as the process that is killed.
@@ -172,7 +168,7 @@ fn unsaved_work_is_offered_back_after_a_kill() {
     victim.wait().unwrap();
     let mut window = Window::at_home(Some(home.path().into()));
     window.click("Restore");
-    assert!(window.table()[0] == 77 && window.session().document.is_dirty());
+    assert!(window.table()[0] == 77 && window.editor().document.is_dirty());
     window.key(CTRL, Key::S);
     window.type_path(&window.path("saved.ron"));
     assert!(!is_kept());

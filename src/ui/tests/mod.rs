@@ -3,6 +3,7 @@
 mod designing;
 mod editing;
 mod files;
+mod safety;
 mod views;
 
 use std::path::{Path, PathBuf};
@@ -11,8 +12,8 @@ use egui::{Event, Key, Modifiers, Pos2, Vec2};
 use egui_kittest::Harness;
 use egui_kittest::kittest::Queryable;
 
-use super::state::Document;
-use super::{App, Session};
+use super::App;
+use super::editor::{Document, Editor};
 use crate::hardware::Picture;
 use crate::project::Project;
 
@@ -29,7 +30,7 @@ impl Window {
     fn at_home(home: Option<PathBuf>) -> Self {
         let show = move |ui: &mut egui::Ui, app: &mut Option<App>| {
             let app = app.get_or_insert_with(|| App::with_home(ui.ctx(), home.clone(), None));
-            app.session.native_dialogs = false;
+            app.system_dialog = None;
             app.show(ui);
         };
         let harness =
@@ -41,7 +42,7 @@ impl Window {
 
     fn with(project: Project) -> Self {
         let mut window = Self::at_home(None);
-        window.session().show_document(Document::untitled(project));
+        window.editor().show_document(Document::untitled(project));
         window.settle();
         window
     }
@@ -50,21 +51,25 @@ impl Window {
         Self::with(crate::testing::preset(id))
     }
 
-    fn session(&mut self) -> &mut Session {
-        &mut self.harness.state_mut().as_mut().unwrap().session
+    fn app(&mut self) -> &mut App {
+        self.harness.state_mut().as_mut().unwrap()
+    }
+
+    fn editor(&mut self) -> &mut Editor {
+        &mut self.app().editor
     }
 
     fn project(&mut self) -> Project {
-        self.session().project().clone()
+        self.editor().project().clone()
     }
 
     fn picture(&mut self) -> Picture {
-        self.session().live.shown.as_ref().unwrap().preview.frame.picture.clone()
+        self.editor().preview.view.as_ref().unwrap().simulated.frame.picture.clone()
     }
 
     /// The selected table's bytes.
     fn table(&mut self) -> Vec<u8> {
-        let open = self.session().open_table().unwrap();
+        let open = self.editor().open_table().unwrap();
         open.table.encode(0, &open.blocks).unwrap().bytes
     }
 
@@ -126,7 +131,9 @@ impl Window {
     /// Clicks a share of the way across and down a widget.
     fn click_in(&mut self, label: &str, share: [f32; 2], modifiers: Modifiers) {
         let position = self.node(label).rect().lerp_inside(Vec2::from(share));
-        [true, false].into_iter().for_each(|pressed| self.press_at(position, pressed, modifiers));
+        for pressed in [true, false] {
+            self.press_at(position, pressed, modifiers);
+        }
         self.act();
     }
 
@@ -137,7 +144,9 @@ impl Window {
     fn drag(&mut self, label: &str, by: [f32; 2]) {
         let start = self.node(label).rect().center();
         self.press_at(start, true, Modifiers::NONE);
-        (1..=4).for_each(|step| self.harness.hover_at(start + Vec2::from(by) * step as f32 / 4.0));
+        for step in 1..=4 {
+            self.harness.hover_at(start + Vec2::from(by) * step as f32 / 4.0);
+        }
         self.press_at(start + Vec2::from(by), false, Modifiers::NONE);
         self.act();
     }
@@ -163,8 +172,14 @@ impl Window {
     fn choose(&mut self, menu: &str, item: &str) {
         self.click(menu);
         self.node(item).scroll_to_me();
-        (0..8).for_each(|_| self.settle());
+        for _ in 0..8 {
+            self.settle();
+        }
         self.click(item);
+    }
+
+    fn add_table(&mut self, register: &str) {
+        self.choose("Add table", register);
     }
 
     fn paste(&mut self, text: String) {

@@ -1,61 +1,67 @@
 use egui::{Key, Modifiers};
 
 use super::Window;
-use crate::project::{Owner, presets};
-use crate::ui::state::{Document, Tab};
+use crate::project::{Part, presets};
+use crate::ui::editor::{Document, Tab};
 
 const NONE: Modifiers = Modifiers::NONE;
 
 #[test]
 fn a_click_in_any_view_selects_the_entry_and_its_lines_light_up() {
     let mut window = Window::preset("text-box");
-    for view in ["Picture", "Scanlines", "Channel lanes", "Register curves", "Cycle budget"] {
-        window.session().select(Owner::Scene);
-        window.click_in(view, [0.2, 160.5 / 224.0], NONE);
-        let session = window.session();
+    for selection in ["Picture", "Scanlines", "Channel lanes", "Register curves", "Cycle budget"] {
+        window.editor().select(Part::Scene);
+        window.click_in(selection, [0.2, 160.5 / 224.0], NONE);
+        let editor = window.editor();
         assert_eq!(
-            (session.view.selected, session.view.cursor, session.selected_rows().pop()),
-            (Owner::Table(0), 160, Some(144..192)),
-            "{view}"
+            (editor.selection.part, editor.selection.cursor, editor.selected_rows().pop()),
+            (Part::Table(0), 160, Some(144..192)),
+            "{selection}"
         );
     }
     window.click("Registers");
     window.click("Values of row 158");
-    assert_eq!(window.session().view.cursor, 158);
+    assert_eq!(window.editor().selection.cursor, 158);
 }
 
 #[test]
 fn stepping_tells_what_happened_and_goes_back() {
     let mut window = Window::preset("indirect-sine");
     window.click_in("Scanlines", [0.5, 31.5 / 224.0], NONE);
-    (0..3).for_each(|_| window.key(NONE, Key::Period));
+    for _ in 0..3 {
+        window.key(NONE, Key::Period);
+    }
     assert!(window.shows("Channel 7 reads $A0 at $81:8043: a new value on each of 32 lines."));
     window.click("Previous transfer");
     assert!(window.shows("Channel 7 sends $FF from $81:803F to BG1HOFS."));
-    (0..5).for_each(|_| window.click("Next transfer"));
-    assert_eq!(window.session().view.cursor, 32);
+    for _ in 0..5 {
+        window.click("Next transfer");
+    }
+    assert_eq!(window.editor().selection.cursor, 32);
 }
 
 #[test]
 fn solo_and_off_change_the_picture_and_only_off_changes_the_project() {
     let mut window = Window::preset("lake");
-    let (project, picture) = (window.project(), window.picture());
+    let project = window.project();
+    let picture = window.picture();
     window.click("Solo Dusk sky");
     let channels: Vec<u8> =
-        window.session().live.shown.as_ref().unwrap().program.slots.iter().map(|slot| slot.channel).collect();
+        window.editor().preview.view.as_ref().unwrap().compiled.channels.iter().map(|channel| channel.number).collect();
     assert!(channels == [3] && window.picture() != picture && window.project() == project);
     window.click("Solo Dusk sky");
     window.click("Water shade on");
-    assert!(window.picture() != picture && !window.project().channels[0].enabled);
+    assert!(window.picture() != picture && !window.project().tables[0].enabled);
 }
 
 #[test]
 fn the_peak_leads_to_its_line_and_frame() {
     let mut window = Window::preset("star-wipe");
-    window.wait_until(|window| window.session().live.budget.is_some());
+    window.wait_until(|window| window.editor().preview.budget.is_some());
     window.key(NONE, Key::P);
-    let (budget, view) = (window.session().live.budget.clone().unwrap(), &window.session().view);
-    assert_eq!((view.frame, view.cursor), (budget.worst_frame, budget.worst_line.into()));
+    let budget = window.editor().preview.budget.clone().unwrap();
+    let selection = &window.editor().selection;
+    assert_eq!((selection.frame, selection.cursor), (budget.worst_frame, budget.worst_line.into()));
     assert!(window.shows(&format!("costs {} cycles", budget.worst_cycles)));
 }
 
@@ -78,29 +84,28 @@ fn the_reference_is_searched_by_meaning_and_the_gallery_opens_a_preset() {
 #[test]
 fn looking_at_anything_changes_nothing() {
     let mut window = Window::at_home(None);
-    let scripts = crate::testing::scripts("lints")
-        .into_iter()
-        .map(|(_, setup)| crate::project::Project::from_setup(&setup).unwrap());
+    let scripts =
+        crate::testing::scripts("lints").into_iter().map(|(_, setup)| crate::convert::from_setup(&setup).unwrap());
     for project in presets::all().map(|preset| preset.project().unwrap()).chain(scripts) {
-        window.session().show_document(Document::untitled(project.clone()));
-        let owners = (0..8)
-            .flat_map(|index| [Owner::Effect(index), Owner::Table(index), Owner::Action(index)])
-            .filter(|&owner| project.has(owner));
+        window.editor().show_document(Document::untitled(project.clone()));
+        let parts = (0..8)
+            .flat_map(|index| [Part::Effect(index), Part::Table(index), Part::Action(index)])
+            .filter(|&part| project.has(part));
         let tabs = [Tab::Table, Tab::Bytes, Tab::Registers, Tab::Line, Tab::Timeline, Tab::Problems];
-        for (owner, tab) in owners.chain([Owner::Scene]).flat_map(|owner| tabs.map(|tab| (owner, tab))) {
-            window.session().select(owner);
-            window.session().preferences.tab = tab;
+        for (part, tab) in parts.chain([Part::Scene]).flat_map(|part| tabs.map(|tab| (part, tab))) {
+            window.editor().select(part);
+            window.editor().preferences.tab = tab;
             window.harness.step();
         }
         assert_eq!(window.project(), project);
     }
     for heading in
-        ["Palette", "Dumps and raw memory"].into_iter().chain(crate::hardware::Register::GROUPS.map(|group| group.0))
+        ["Palette", "Dumps and raw memory"].into_iter().chain(crate::hardware::Group::ALL.map(|group| group.name()))
     {
         window.node(heading).click_accesskit();
         window.settle();
     }
-    assert!(!window.session().document.is_dirty());
+    assert!(!window.editor().document.is_dirty());
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use egui::{ComboBox, Label, RichText, TextEdit, Ui};
 
-use super::{Keys, Range, cell, hex_number, unannounced};
+use super::{KeyEditor, NumberRange, cell, hex_number, unannounced};
 use crate::files::hex::Hex;
 use crate::keyframes::Param;
 
@@ -10,16 +10,18 @@ const LABEL_WIDTH: f32 = 84.0;
 
 pub struct Form<'a> {
     pub ui: &'a mut Ui,
-    pub keys: Keys,
+    pub keys: KeyEditor,
+    /// What an edit could not keep, for the status bar.
+    pub notice: Option<String>,
 }
 
 impl<'a> Form<'a> {
     pub fn new(ui: &'a mut Ui, frame: u32) -> Self {
-        Self { ui, keys: Keys::new(frame) }
+        Self { ui, keys: KeyEditor::new(frame), notice: None }
     }
 
     /// Whatever has no name of its own is named by the label.
-    pub fn row<R>(&mut self, label: &str, help: &str, contents: impl FnOnce(&mut Ui, &mut Keys) -> R) -> R {
+    pub fn row<R>(&mut self, label: &str, help: &str, contents: impl FnOnce(&mut Ui, &mut KeyEditor) -> R) -> R {
         let row = self.ui.horizontal_top(|ui| {
             cell(ui, LABEL_WIDTH, |ui| {
                 unannounced(ui, Label::new(RichText::new(label).weak()).truncate());
@@ -42,14 +44,16 @@ impl<'a> Form<'a> {
         self.ui.add(Label::new(RichText::new(text).small().weak()).wrap());
     }
 
-    pub fn number(&mut self, label: &str, help: &str, param: &mut Param, range: Range) {
+    pub fn number(&mut self, label: &str, help: &str, param: &mut Param, range: NumberRange) {
         self.row(label, help, |ui, keys| keys.number(ui, label, param, range).on_hover_text(help));
     }
 
     /// Two numbers that belong together, each with its own name.
-    pub fn pair(&mut self, label: &str, help: &str, pair: [(&str, &mut Param); 2], range: Range) {
+    pub fn pair(&mut self, label: &str, help: &str, pair: [(&str, &mut Param); 2], range: NumberRange) {
         self.row(label, help, |ui, keys| {
-            pair.into_iter().for_each(|(name, param)| _ = keys.number(ui, name, param, range).on_hover_text(name))
+            for (name, param) in pair {
+                keys.number(ui, name, param, range).on_hover_text(name);
+            }
         });
     }
 

@@ -1,33 +1,30 @@
 //! Small widgets that several views share.
 
+mod command;
 mod form;
 mod param;
 mod register;
+mod target;
 
 use egui::{
-    Color32, ColorImage, ComboBox, DragValue, Label, Painter, Pos2, Rect, Response, RichText, Role, Sense, Shape,
-    Stroke, TextEdit, Ui, WidgetInfo, vec2,
+    Color32, ComboBox, DragValue, Label, Painter, Pos2, Rect, Response, RichText, Role, Sense, Shape, Stroke, TextEdit,
+    Ui, WidgetInfo, vec2,
 };
 pub use form::Form;
-pub use param::{KEY_COLOUR, Keys, Range};
+pub use param::{KEY_COLOUR, KeyEditor, NumberRange};
 pub use register::{colour_15, field, fields, probe_picker, register_editor, target_list, target_picker};
+pub use target::{Transfer, raw_target};
 
-use super::theme;
 use crate::files::hex;
-use crate::hardware::{Colour, Picture};
 use crate::lint::Severity;
-
-pub fn colour_image(picture: &Picture) -> ColorImage {
-    ColorImage::new(
-        [picture.width(), picture.height()],
-        picture.pixels().iter().map(|&pixel| theme::colour(Colour(pixel).rgb())).collect(),
-    )
-}
+use crate::ui::theme;
 
 pub fn choice<T: PartialEq + Copy>(ui: &mut Ui, combo: ComboBox, value: &mut T, choices: &[(T, impl AsRef<str>)]) {
     let current = choices.iter().find(|(choice, _)| choice == value).map_or("", |(_, name)| name.as_ref());
     combo.selected_text(current).show_ui(ui, |ui| {
-        choices.iter().for_each(|(choice, name)| _ = ui.selectable_value(value, *choice, name.as_ref()))
+        for (choice, name) in choices.iter() {
+            ui.selectable_value(value, *choice, name.as_ref());
+        }
     });
 }
 
@@ -114,12 +111,12 @@ pub fn hex_number(ui: &mut Ui, value: &mut u32, max: u32) -> Response {
 pub fn parsed_text<T>(
     ui: &mut Ui,
     name: &str,
-    shown: String,
+    view: String,
     size: (f32, usize),
     parse: impl Fn(&str) -> Option<T>,
 ) -> Option<T> {
     let id = ui.next_auto_id().with("draft");
-    let mut text = ui.data(|data| data.get_temp::<String>(id)).unwrap_or(shown);
+    let mut text = ui.data(|data| data.get_temp::<String>(id)).unwrap_or(view);
     let colour = if parse(&text).is_some() { ui.visuals().text_color() } else { theme::severity(ui, Severity::Error) };
     let edit =
         if size.1 > 1 { TextEdit::multiline(&mut text).desired_rows(size.1) } else { TextEdit::singleline(&mut text) };
@@ -128,6 +125,12 @@ pub fn parsed_text<T>(
         .accessible_name(name);
     let value = response.changed().then(|| parse(&text)).flatten();
     let has_focus = response.has_focus();
-    ui.data_mut(|data| if has_focus { _ = data.insert_temp(id, text) } else { data.remove::<String>(id) });
+    ui.data_mut(|data| {
+        if has_focus {
+            data.insert_temp(id, text);
+        } else {
+            data.remove::<String>(id)
+        }
+    });
     value
 }

@@ -10,7 +10,7 @@ pub const KEY_COLOUR: Color32 = Color32::from_rgb(232, 168, 48);
 
 /// The values that a number takes, and how it is shown.
 #[derive(Debug, Clone, Copy)]
-pub struct Range {
+pub struct NumberRange {
     least: f32,
     most: f32,
     /// What a pixel of dragging adds.
@@ -19,7 +19,7 @@ pub struct Range {
     unit: &'static str,
 }
 
-impl Range {
+impl NumberRange {
     pub const POSITION: Self = Self::whole(-512.0, 1024.0);
 
     pub const fn whole(least: f32, most: f32) -> Self {
@@ -36,12 +36,12 @@ impl Range {
 }
 
 /// The frame that is being edited, and whether a key has been.
-pub struct Keys {
+pub struct KeyEditor {
     pub frame: u32,
     pub touched: bool,
 }
 
-impl Keys {
+impl KeyEditor {
     pub fn new(frame: u32) -> Self {
         Self { frame, touched: false }
     }
@@ -51,7 +51,7 @@ impl Keys {
         param.set(self.frame, value);
     }
 
-    pub fn number(&mut self, ui: &mut Ui, name: &str, param: &mut Param, range: Range) -> Response {
+    pub fn number(&mut self, ui: &mut Ui, name: &str, param: &mut Param, range: NumberRange) -> Response {
         let mut value = param.at(self.frame);
         let number = DragValue::new(&mut value)
             .range(range.least..=range.most)
@@ -73,7 +73,9 @@ impl Keys {
     pub fn colour(&mut self, ui: &mut Ui, name: &str, paint: &mut Paint) {
         let mut rgb = rgb_at(paint, self.frame);
         if ui.name_inputs(name, |ui| ui.color_edit_button_srgb(&mut rgb)).accessible_name(name).changed() {
-            paint.iter_mut().zip(rgb).for_each(|(param, component)| self.set(param, component.into()));
+            for (param, component) in paint.iter_mut().zip(rgb) {
+                self.set(param, component.into());
+            }
         }
         self.diamond(ui, name, paint);
     }
@@ -82,7 +84,8 @@ impl Keys {
     fn diamond(&mut self, ui: &mut Ui, name: &str, params: &mut [Param]) {
         ui.add_space(2.0 - ui.spacing().item_spacing.x);
         let (rect, response) = ui.allocate_exact_size(vec2(11.0, 16.0), Sense::CLICK);
-        let (frame, has_keys) = (self.frame, !params[0].keys().is_empty());
+        let frame = self.frame;
+        let has_keys = !params[0].keys().is_empty();
         let is_keyed_here = |param: &Param| param.keys().iter().any(|key| key.frame == frame);
         let on_key = is_keyed_here(&params[0]);
         response
@@ -96,7 +99,9 @@ impl Keys {
             Stroke::new(1.0, if has_keys { KEY_COLOUR } else { idle }),
         );
         if response.clicked() {
-            params.iter_mut().filter(|param| is_keyed_here(param) == on_key).for_each(|param| param.toggle_key(frame));
+            for param in params.iter_mut().filter(|param| is_keyed_here(param) == on_key) {
+                param.toggle_key(frame);
+            }
             self.touched = true;
         }
         let help = match on_key {
@@ -110,11 +115,17 @@ impl Keys {
 fn key_menu(ui: &mut Ui, params: &mut [Param], frame: u32) {
     if let Some(mut easing) = params[0].key_at(frame).map(|key| key.easing) {
         ui.weak("On the way to the next key");
-        Easing::NAMES.iter().for_each(|(choice, name)| _ = ui.radio_value(&mut easing, *choice, *name));
-        params.iter_mut().filter_map(|param| param.key_at(frame)).for_each(|key| key.easing = easing);
+        for (choice, name) in Easing::NAMES.iter() {
+            ui.radio_value(&mut easing, *choice, *name);
+        }
+        for key in params.iter_mut().filter_map(|param| param.key_at(frame)) {
+            key.easing = easing;
+        }
         ui.separator();
     }
     if ui.add_enabled(!params[0].keys().is_empty(), egui::Button::new("Remove all keys")).clicked() {
-        params.iter_mut().for_each(|param| *param = param.at(frame).into());
+        for param in params.iter_mut() {
+            *param = param.at(frame).into();
+        }
     }
 }

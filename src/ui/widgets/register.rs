@@ -50,7 +50,8 @@ pub fn field(ui: &mut Ui, name: &str, field: &Field, register: &mut u32) {
                 .on_hover_ui(explain);
         }
         FieldKind::Unsigned | FieldKind::Signed | FieldKind::Fixed => {
-            let (scale, range) = (field.scale(), field.range());
+            let scale = field.scale();
+            let range = field.range();
             let mut number = value as f64 / scale;
             let drag = DragValue::new(&mut number).range(*range.start() as f64 / scale..=*range.end() as f64 / scale);
             let drag = if field.kind == FieldKind::Fixed {

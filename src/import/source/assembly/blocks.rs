@@ -28,7 +28,8 @@ enum Repetition {
 impl<'a> Assembler<'a> {
     pub(super) fn run(&mut self, range: Range<usize>) -> Flow {
         self.depth += 1;
-        let (mut index, mut flow) = (range.start, Flow::Next);
+        let mut index = range.start;
+        let mut flow = Flow::Next;
         while index < range.end && flow == Flow::Next && self.pass.meter.allows_nesting(self.depth) {
             if let Role::Open(block) = self.statements[index].role {
                 flow = self.block(block, index);

@@ -89,7 +89,9 @@ impl Assembler<'_> {
             _ if !self.pass.meter.running() => {}
             (_, Value::Text(_)) if width > 1 && fit != Fit::Wrap => return Err("a string is not supported here".into()),
             (_, Value::Text(text)) => {
-                text.bytes().for_each(|byte| self.pass.emit(&Value::Int(byte.into()), width, fit))
+                for byte in text.bytes() {
+                    self.pass.emit(&Value::Int(byte.into()), width, fit);
+                }
             }
             (_, Value::Real(number)) if self.pass.dialect == Dialect::Tass64 => {
                 self.pass.emit(&Value::Real(number.floor()), width, fit);
@@ -129,7 +131,10 @@ impl Assembler<'_> {
             return Err("a sine or cosine table needs five values".into());
         };
         let number = |text| self.pass.evaluate(text).float();
-        let (mut angle, step, factor, offset) = (number(start)?, number(step)?, number(factor)?, number(offset)?);
+        let mut angle = number(start)?;
+        let step = number(step)?;
+        let factor = number(factor)?;
+        let offset = number(offset)?;
         for _ in 0..=self.count(Some(further))? {
             if !self.pass.meter.spend(Budget::Iterations, 1) {
                 break;

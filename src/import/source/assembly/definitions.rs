@@ -6,7 +6,7 @@ use super::super::limits::Budget;
 use super::super::symbols::Binding;
 use super::super::text::{bracketed, excerpt, is_among, split_name, split_outside, split_word, unquoted};
 use super::super::value::Value;
-use super::super::{Dialect, Fault};
+use super::super::{Dialect, SourceError};
 use super::Assembler;
 use std::sync::Arc;
 
@@ -16,7 +16,8 @@ const ASSIGNMENTS: [&str; 13] = ["=", ":=", "::=", "#=", "?=", "+=", "-=", "*=",
 pub fn split_assignment(text: &str) -> Option<(&str, &str, &str)> {
     let text = text.trim_start();
     let (tail, rest) = split_name(text.trim_start_matches(':'), b".@?!{}");
-    let (name, rest) = (&text[..text.len() - rest.len()], rest.trim_start());
+    let name = &text[..text.len() - rest.len()];
+    let rest = rest.trim_start();
     let (word, _) = split_name(rest, b".");
     let operator = match word {
         "" => ASSIGNMENTS.into_iter().find(|operator| rest.starts_with(operator))?,
@@ -118,10 +119,12 @@ impl Assembler<'_> {
         let text = held.as_deref().unwrap_or(text);
         let Some((name, operator, value)) = split_assignment(text) else { return false };
         let Some(name) = name.strip_prefix('!') else { return false };
-        let (defines, meter) = (&self.pass.defines, &self.pass.meter);
+        let defines = &self.pass.defines;
+        let meter = &self.pass.meter;
         let name =
             defines.expand(name.strip_prefix('{').and_then(|name| name.strip_suffix('}')).unwrap_or(name), meter);
-        let (old, value) = (defines.table.get(&name).map(|define| define.body.as_str()), unquoted(value));
+        let old = defines.table.get(&name).map(|define| define.body.as_str());
+        let value = unquoted(value);
         match (operator, old) {
             ("?=", Some(_)) => {}
             ("+=", _) => {
@@ -215,7 +218,7 @@ impl Assembler<'_> {
         }
     }
 
-    fn unknown_member(&self, text: &str) -> Arc<Fault> {
+    fn unknown_member(&self, text: &str) -> Arc<SourceError> {
         self.pass.fault(format!("{} is not supported in an enumeration", excerpt(text)))
     }
 }

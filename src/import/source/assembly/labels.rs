@@ -17,7 +17,8 @@ impl Assembler<'_> {
                 text = rest;
             } else if let Some((name, rest)) = self.named_label(text, last.is_empty()) {
                 self.label(name);
-                (last, text) = (name, rest);
+                last = name;
+                text = rest;
             } else {
                 break;
             }

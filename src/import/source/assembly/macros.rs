@@ -46,7 +46,8 @@ impl<'a> Assembler<'a> {
     }
 
     pub(super) fn define_macro(&mut self, index: usize) {
-        let (text, head) = (self.visit(index), self.statements[index].head);
+        let text = self.visit(index);
+        let head = self.statements[index].head;
         let (name, parameters, has_scope) = match self.pass.dialect {
             Dialect::Tass64 => match strip_prefix_any_case(&text, ".segment") {
                 Some(parameters) => (head, parameters, false),

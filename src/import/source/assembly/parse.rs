@@ -2,7 +2,7 @@
 
 use super::super::limits::{Budget, Meter};
 use super::super::text::{code_bytes, excerpt, is_among, line_breaks, split_word, strip_prefix_any_case};
-use super::super::{Dialect, Fault};
+use super::super::{Dialect, SourceError};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Block {
@@ -115,7 +115,7 @@ struct Parser<'a> {
     unclosed: Vec<Unclosed>,
 }
 
-pub fn parse(code: &str, dialect: Dialect) -> Result<Vec<Statement<'_>>, Fault> {
+pub fn parse(code: &str, dialect: Dialect) -> Result<Vec<Statement<'_>>, SourceError> {
     let mut parser = Parser { dialect, meter: Meter::default(), statements: Vec::new(), unclosed: Vec::new() };
     let mut number = 1;
     for line in code.split('\n') {
@@ -134,7 +134,8 @@ pub fn parse(code: &str, dialect: Dialect) -> Result<Vec<Statement<'_>>, Fault> 
 
 impl<'a> Parser<'a> {
     fn line(&mut self, line: &'a str) {
-        let (first, outside) = (self.statements.len(), self.unclosed.len());
+        let first = self.statements.len();
+        let outside = self.unclosed.len();
         for text in separate(line, self.dialect) {
             let repeats = self.is_in(|block| block.head.eq_ignore_ascii_case("rep"));
             if self.dialect == Dialect::Bass {

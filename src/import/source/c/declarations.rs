@@ -21,7 +21,8 @@ const MOST_PARTS: usize = 64;
 
 impl<'a> Declarator<'a> {
     fn read(mut text: &'a str) -> Option<Self> {
-        let (mut declarator, mut follows_brackets) = (Self::default(), false);
+        let mut declarator = Self::default();
+        let mut follows_brackets = false;
         while !text.trim_start().is_empty() {
             text = text.trim_start();
             let (word, rest) = split_name(text, b":");

@@ -71,11 +71,9 @@ impl<'a> Compiler<'a> {
             None => match self.pass.evaluate(text) {
                 Value::Text(string) if sizes[1..] == [Some(1)] => {
                     let room = sizes[0].unwrap_or(usize::MAX);
-                    string
-                        .bytes()
-                        .chain([0])
-                        .take(room)
-                        .for_each(|byte| self.pass.emit(&Value::Int(byte.into()), 1, Fit::Wrap));
+                    for byte in string.bytes().chain([0]).take(room) {
+                        self.pass.emit(&Value::Int(byte.into()), 1, Fit::Wrap);
+                    }
                 }
                 other => return other.int().and(Err("the initialiser does not suit the array".into())),
             },

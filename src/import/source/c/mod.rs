@@ -63,7 +63,9 @@ impl<'a> Compiler<'a> {
     fn statements(&mut self) {
         let code = self.code;
         // `lists` counts the open braces of an initialiser, which belong to the statement.
-        let (mut start, mut lists, mut had_list) = (0, 0_usize, false);
+        let mut start = 0;
+        let mut lists = 0_usize;
+        let mut had_list = false;
         for (index, byte) in code_bytes(code).filter(|(_, byte)| b";{}".contains(byte)) {
             let text = &code[start..index];
             match byte {
@@ -77,7 +79,8 @@ impl<'a> Compiler<'a> {
                         b'}' => self.pass.symbols.close_scope(),
                         _ => self.statement(text),
                     }
-                    (start, had_list) = (index + 1, false);
+                    start = index + 1;
+                    had_list = false;
                 }
             }
             if !self.pass.meter.allows_nesting(lists)

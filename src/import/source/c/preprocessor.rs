@@ -25,7 +25,9 @@ struct Preprocessor<'a> {
 pub fn preprocess(pass: &mut Pass, source: &str) -> String {
     let mut preprocessor = Preprocessor { pass, conditions: Vec::new(), output: String::with_capacity(source.len()) };
     // The text between directives is expanded as a whole, since a macro's arguments may span lines.
-    let (mut start, mut end, mut number) = (0, 0, 1);
+    let mut start = 0;
+    let mut end = 0;
+    let mut number = 1;
     for line in source.split_inclusive('\n') {
         if let Some(directive) = line.trim_start().strip_prefix('#') {
             preprocessor.text(&source[start..end]);
@@ -92,7 +94,8 @@ impl Preprocessor<'_> {
     }
 
     fn test(&mut self, kind: &str, condition: &str) -> Branch {
-        let (defines, meter) = (&self.pass.defines, &self.pass.meter);
+        let defines = &self.pass.defines;
+        let meter = &self.pass.meter;
         let is_defined = |name: &str| defines.table.contains_key(name.trim());
         let holds = match kind {
             "ifdef" | "ifndef" => Ok(is_defined(condition) == (kind == "ifdef")),

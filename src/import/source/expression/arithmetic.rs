@@ -122,7 +122,8 @@ fn on_numbers(operator: Operator, left: &Value, right: &Value, dialect: Dialect)
     if !integral && (has_fraction || always_real || (operator == Power && right.int()? < 0)) {
         return on_reals(operator, left.float()?, right.float()?, dialect);
     }
-    let (left_bits, right_bits) = (matches!(left, Value::Bits(_)), matches!(right, Value::Bits(_)));
+    let left_bits = matches!(left, Value::Bits(_));
+    let right_bits = matches!(right, Value::Bits(_));
     let is_bits = match operator {
         ShiftLeft | ShiftRight => left_bits,
         _ if dialect == Dialect::C => left_bits || right_bits,

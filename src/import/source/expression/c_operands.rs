@@ -8,7 +8,9 @@ use super::{Reader, arithmetic};
 
 /// The size and signedness of the integer type that some words name. Other words, such as attributes, are passed over.
 pub fn integer_type<'a>(words: impl Iterator<Item = &'a str>, pass: &Pass) -> Option<(u8, bool)> {
-    let (mut found, mut sign, mut longs) = (None, None, 0);
+    let mut found = None;
+    let mut sign = None;
+    let mut longs = 0;
     for word in words {
         match word {
             "unsigned" | "signed" => sign = Some(word == "signed"),

@@ -87,7 +87,8 @@ fn string(literal: &str, pass: &Pass) -> Outcome {
         return Err("text under a character map is not supported".into());
     }
     let has_escapes = matches!(pass.dialect, Dialect::C | Dialect::Bass | Dialect::Wla);
-    let (mut text, mut characters) = (String::new(), inner.chars());
+    let mut text = String::new();
+    let mut characters = inner.chars();
     while let Some(character) = characters.next() {
         text.push(match character {
             '\\' if has_escapes => match characters.next() {

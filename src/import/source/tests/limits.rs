@@ -31,7 +31,8 @@ fn an_unclosed_block_is_refused() {
 
 #[test]
 fn the_deepest_source_allowed_fits_a_test_thread_s_stack() {
-    let (calls, brackets) = (MAX_NESTING - 1, MAX_EXPRESSION_DEPTH - 1);
+    let calls = MAX_NESTING - 1;
+    let brackets = MAX_EXPRESSION_DEPTH - 1;
     let chain: String = (1..calls).map(|call| format!("macro m{call}()\n%m{}()\nendmacro\n", call + 1)).collect();
     let value = format!("{}1{}", "bank(".repeat(brackets), ")".repeat(brackets));
     assert_eq!(table(Asar, &format!("!a = 1\n{chain}macro m{calls}()\nt: db {value}\nendmacro\n%m1()")), "00");

@@ -6,7 +6,6 @@ mod unknowns;
 use super::{Cell, Dialect, Listing, Options, read};
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
-use proptest::test_runner::RngSeed;
 
 fn options(dialect: Dialect) -> Options {
     Options { dialect: Some(dialect), ..Options::default() }
@@ -88,20 +87,24 @@ fn mutated_source() -> impl Strategy<Value = String> {
     })
 }
 
-proptest! {
-    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
-
-    #[test]
-    fn mutated_sources_never_panic_and_every_place_exists(source in mutated_source()) {
-        for listing in Dialect::ALL.into_iter().filter_map(|dialect| read(&source, &options(dialect)).ok()) {
+#[test]
+fn mutated_sources_never_panic_and_every_place_exists() {
+    crate::testing::check_damaged(256, mutated_source(), |source| {
+        let listings: Vec<_> =
+            Dialect::ALL.into_iter().filter_map(|dialect| read(&source, &options(dialect)).ok()).collect();
+        for listing in &listings {
             let pointers = listing.runs.iter().flat_map(|run| &run.cells).filter_map(|cell| match cell {
                 Cell::Address(place, _) => Some(*place),
                 _ => None,
             });
             let tables = listing.channels.iter().filter_map(|setup| setup.table);
             for place in listing.labels.iter().map(|label| label.place).chain(pointers).chain(tables) {
-                prop_assert!(place.offset < listing.runs[place.run].lines.len());
+                assert!(place.offset < listing.runs[place.run].lines.len());
             }
         }
-    }
+        listings.iter().any(|listing| {
+            listing.runs.iter().flat_map(|run| &run.cells).all(|cell| !matches!(cell, Cell::Unknown(_)))
+                && !listing.labels.is_empty()
+        })
+    });
 }

@@ -1,9 +1,9 @@
 use super::super::Dialect::{self, Asar, Bass, C, Ca65, Tass64, Wla};
-use super::super::{Cell, Fault, Options, read};
+use super::super::{Cell, Options, SourceError, read};
 use super::{cells, hex, listing, options, table};
 
-fn first_fault(dialect: Dialect, source: &str) -> Fault {
-    let fault = |cell: &Cell| if let Cell::Unknown(fault) = cell { Some(Fault::clone(fault)) } else { None };
+fn first_fault(dialect: Dialect, source: &str) -> SourceError {
+    let fault = |cell: &Cell| if let Cell::Unknown(fault) = cell { Some(SourceError::clone(fault)) } else { None };
     cells(&listing(dialect, source), "t").iter().find_map(fault).unwrap_or_else(|| panic!("all known: {source}"))
 }
 

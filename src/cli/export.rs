@@ -1,0 +1,66 @@
+//! The commands that write tables, animations and presets.
+
+use std::path::Path;
+
+use super::{arguments, note, print};
+use crate::SceneFile;
+use crate::compile::Resources;
+use crate::export::{self, animation};
+use crate::files::hex::Hex;
+use crate::files::text::quoted;
+use crate::files::{self, Error, Result};
+use crate::project::file::Input;
+use crate::project::presets;
+use crate::project::settings::ExportSettings;
+
+pub fn export(file: &SceneFile, options: &arguments::Export) -> Result<()> {
+    let whole_script = match (file.input(), options.channel) {
+        (Input::Script(setup), None) => export::export_setup(setup, options.format, &files::stem(&options.file)),
+        _ => None,
+    };
+    let export = match whole_script {
+        Some(export) => export.map_err(|cause| Error::new(cause).in_file(&options.file))?,
+        None => {
+            let project = file.project()?;
+            // The project remembers the game's addresses and names. What to export is for each call to say.
+            let settings = ExportSettings {
+                channel: options.channel,
+                frame: options.frame,
+                tables_only: options.tables_only,
+                prefix: options.prefix.clone().unwrap_or_else(|| project.export.prefix.clone()),
+                base: options.base.map(Hex).or(project.export.base),
+                ram: options.ram.map(Hex).or(project.export.ram),
+                camera_x: options.camera_x.map(Hex).or(project.export.camera_x),
+                camera_y: options.camera_y.map(Hex).or(project.export.camera_y),
+                ..ExportSettings::default()
+            };
+            export::export(&project, options.format, &settings, &mut Resources::default())
+                .map_err(|fault| file.explain(&project, &fault))?
+        }
+    };
+    for text in export.notes.iter() {
+        note(&format!("note: {text}"));
+    }
+    files::write(&options.output, &export.bytes)
+}
+
+pub fn animate(file: &SceneFile, scale: usize, output: &Path) -> Result<()> {
+    let kind =
+        animation::AnimationFormat::of_extension(&files::extension(output)).map_err(|error| error.in_file(output))?;
+    let bytes = animation::encode(&file.compiled(&mut Resources::default())?, kind, scale, |_| true)
+        .map_err(|error| error.in_file(file.path()))?;
+    files::write(output, &bytes.unwrap_or_default())
+}
+
+pub fn preset(name: Option<&str>, output: Option<&Path>) -> Result<()> {
+    let (Some(name), Some(output)) = (name, output) else {
+        let lines =
+            presets::all().map(|preset| preset.project().map(|project| format!("{:<22}{}\n", preset.id, project.note)));
+        return print(lines.collect::<Result<String>>()?.as_bytes());
+    };
+    let preset = presets::all().find(|preset| preset.id.eq_ignore_ascii_case(name));
+    preset
+        .ok_or_else(|| Error::new(format!("there is no preset {}; `hdma-lab preset` lists them", quoted(name))))?
+        .project()?
+        .save(output)
+}

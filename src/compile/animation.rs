@@ -1,0 +1,156 @@
+//! A whole animation: its tables with equal frames shared, and what it costs.
+
+use std::collections::{HashMap, HashSet};
+use std::ops::Range;
+use std::sync::Arc;
+
+use foldhash::fast::RandomState;
+
+use super::{Compiled, CompiledChannel, FrameTables, Placement};
+use crate::files::hex::Bytes;
+use crate::files::size_text;
+use crate::hardware::{FrameSetup, Register, Setup, Target};
+use crate::project::{Fault, Part};
+use crate::table::Encoded;
+
+/// Twice the largest cartridge.
+const MAX_LOOP_BYTES: usize = 64 << 20;
+
+#[derive(Debug, Clone)]
+pub struct Animation {
+    pub length: usize,
+
+    pub channels: Vec<ChannelAnimation>,
+    /// The registers that are written in V-blank, with a value for each frame.
+    pub registers: Vec<(&'static Register, Vec<u32>)>,
+    blocks: HashSet<Bytes, RandomState>,
+    data_bytes: usize,
+}
+
+/// One channel's tables.
+#[derive(Debug, Clone)]
+pub struct ChannelAnimation {
+    pub compiled: CompiledChannel,
+    /// No two are equal.
+    pub tables: Vec<Arc<Encoded>>,
+    /// Which of them each frame uses.
+    pub order: Vec<usize>,
+    index: HashMap<Arc<Encoded>, usize, RandomState>,
+}
+
+impl ChannelAnimation {
+    pub fn moves(&self) -> bool {
+        self.tables.len() > 1
+    }
+
+    /// What a frame's pointer to its table takes.
+    pub fn pointer_bytes(&self) -> usize {
+        match self.compiled.target {
+            _ if !self.moves() => 0,
+            Target::Port { .. } => 3,
+            Target::Memory { .. } => 4,
+        }
+    }
+}
+
+impl Animation {
+    pub(super) fn new(compiled: &Compiled) -> Self {
+        let animation = |channel: &CompiledChannel| ChannelAnimation {
+            compiled: channel.clone(),
+            tables: Vec::new(),
+            order: Vec::new(),
+            index: HashMap::default(),
+        };
+        Self {
+            length: 0,
+            channels: compiled.channels.iter().map(animation).collect(),
+            registers: Vec::new(),
+            blocks: HashSet::default(),
+            data_bytes: 0,
+        }
+    }
+
+    pub(super) fn add(&mut self, frame_tables: FrameTables) -> Result<(), Fault> {
+        for (animation, table) in self.channels.iter_mut().zip(frame_tables.tables) {
+            if animation.tables.first().is_some_and(|first| Arc::ptr_eq(first, &table)) {
+                animation.order.push(0);
+                continue;
+            }
+            let index = *animation.index.entry(table.clone()).or_insert_with(|| {
+                let new_blocks = table.blocks.iter().filter(|block| self.blocks.insert(block.bytes.clone()));
+                self.data_bytes += table.bytes.len() + new_blocks.map(|block| block.bytes.len()).sum::<usize>();
+                animation.tables.push(table);
+                animation.tables.len() - 1
+            });
+            animation.order.push(index);
+        }
+        if self.length == 0 {
+            self.registers = frame_tables.registers.iter().map(|&(register, _)| (register, Vec::new())).collect();
+        }
+        for ((_, values), (_, value)) in self.registers.iter_mut().zip(frame_tables.registers) {
+            values.push(value);
+        }
+        self.length += 1;
+        if self.data_bytes > MAX_LOOP_BYTES {
+            return Err(Part::Scene.blame()(format!(
+                "the loop's tables pass the limit of {}",
+                size_text(MAX_LOOP_BYTES)
+            )));
+        }
+        Ok(())
+    }
+
+    /// The registers whose value is not the same on every frame.
+    pub fn changing_registers(&self) -> impl Iterator<Item = &(&'static Register, Vec<u32>)> {
+        self.registers.iter().filter(|(_, values)| values.iter().any(|value| *value != values[0]))
+    }
+
+    /// The tables, their data, and the list that says which each frame uses.
+    pub fn rom_bytes(&self) -> usize {
+        let registers = self
+            .changing_registers()
+            .map(|(register, _)| register.writes(0).iter().map(|write| write.width.bytes() as usize).sum::<usize>());
+        self.data_bytes
+            + self.length
+                * (self.channels.iter().map(ChannelAnimation::pointer_bytes).sum::<usize>() + registers.sum::<usize>())
+    }
+
+    fn frame_tables(&self, frame: usize) -> FrameTables {
+        FrameTables {
+            tables: self.channels.iter().map(|animation| animation.tables[animation.order[frame]].clone()).collect(),
+            registers: self.registers.iter().map(|(register, values)| (*register, values[frame])).collect(),
+        }
+    }
+}
+
+impl Compiled {
+    pub fn collect(&self, frames: Range<u32>) -> Result<Animation, Fault> {
+        let mut all = Animation::new(self);
+        frames.into_iter().try_for_each(|frame| all.add(self.frame_tables(frame)?))?;
+        Ok(all)
+    }
+
+    /// Every table of `frames` in memory at once, as a ROM has them, and what is done for each frame.
+    pub fn link_animation(&self, frames: Range<u32>) -> Result<(Setup, Vec<FrameSetup>), Fault> {
+        let all = self.collect(frames)?;
+        let mut layout = self.layout.clone();
+        let mut setup = Setup { frame: FrameSetup::default(), ..self.base.clone() };
+        let mut places: Vec<Vec<Placement>> = Vec::new();
+        for ChannelAnimation { compiled: channel, tables, .. } in &all.channels {
+            let place = |table: &Arc<Encoded>| {
+                channel.place.clone().map_or_else(|| layout.place(channel, table, &mut setup.memory), Ok)
+            };
+            places.push(tables.iter().map(place).collect::<Result<_, _>>().map_err(channel.parts[0].blame())?);
+        }
+        let frames = (0..all.length).map(|frame| {
+            let places: Vec<Placement> = all
+                .channels
+                .iter()
+                .zip(&places)
+                .map(|(animation, places)| places[animation.order[frame]].clone())
+                .collect();
+            self.frame_writes(&all.frame_tables(frame), &places)
+        });
+        Ok((setup, frames.collect()))
+    }
+}

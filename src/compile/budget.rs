@@ -1,0 +1,102 @@
+//! What a whole loop costs.
+
+use std::sync::mpsc;
+use std::thread;
+
+use super::{Animation, Compiled, FrameTables};
+use crate::hardware::{Detail, Trace};
+use crate::project::{Fault, Part};
+
+/// The worst that the whole loop does.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Budget {
+    pub worst_frame: u32,
+    pub worst_line: u16,
+    pub worst_cycles: u32,
+    /// The most that each line costs on any frame.
+    pub lines: Vec<u32>,
+    pub worst_share: f64,
+    pub rom_bytes: usize,
+}
+
+impl Budget {
+    fn include(&mut self, frame: u32, trace: &Trace) {
+        let (line, cycles) = trace.peak();
+        if cycles > self.worst_cycles {
+            self.worst_frame = frame;
+            self.worst_line = line;
+            self.worst_cycles = cycles;
+        }
+        self.lines.resize(self.lines.len().max(trace.lines.len()), 0);
+        for (worst, cost) in self.lines.iter_mut().zip(&trace.lines) {
+            *worst = cost.total().max(*worst);
+        }
+        self.worst_share = self.worst_share.max(trace.share_of_frame());
+    }
+}
+
+/// Gives `consume` what `make` makes of each frame, in order, while other threads make the next ones.
+/// A console must run its frames in turn, but their tables do not depend on each other.
+fn work_ahead<T: Send, R>(
+    frames: u32,
+    make: impl Fn(u32) -> T + Sync,
+    consume: impl FnOnce(&mut dyn Iterator<Item = T>) -> R,
+) -> R {
+    const BATCH: u32 = 16;
+    let batches = frames.div_ceil(BATCH);
+    let make = &make;
+    let workers = thread::available_parallelism().map_or(1, usize::from).min(4);
+    thread::scope(|scope| {
+        let start_worker = |first: usize| {
+            let (sender, receiver) = mpsc::sync_channel(2);
+            let batch = move |number: u32| (number * BATCH..frames).take(BATCH as usize).map(make).collect::<Vec<T>>();
+            scope.spawn(move || {
+                (first as u32..batches).step_by(workers).map(batch).try_for_each(|made| sender.send(made))
+            });
+            receiver
+        };
+        let receivers: Vec<_> = (0..workers).map(start_worker).collect();
+        consume(&mut receivers.iter().cycle().map_while(|receiver| receiver.recv().ok()).flatten())
+    })
+}
+
+impl Compiled {
+    /// Simulates every frame of the loop. Gives up, with `None`, as soon as `cancelled` says so.
+    pub fn budget(&self, cancelled: impl Fn() -> bool) -> Result<Option<Budget>, Fault> {
+        let mut all = Animation::new(self);
+        let mut machine = self.machine()?;
+        let mut budget = Budget::default();
+        let prepare = |frame: u32| {
+            self.frame_tables(frame).and_then(|frame_tables| Ok((self.link(&frame_tables)?.0, frame_tables)))
+        };
+        work_ahead(self.project.loop_length, prepare, |prepared| {
+            for (frame, prepared) in (0..).zip(prepared).take_while(|_| !cancelled()) {
+                let (setup, frame_tables) = prepared?;
+                budget.include(frame, &machine.run(&setup, Detail::Costs).trace);
+                all.add(frame_tables)?;
+            }
+            Ok::<_, Fault>(())
+        })?;
+        Ok((!cancelled()).then(|| Budget { rom_bytes: all.rom_bytes(), ..budget }))
+    }
+
+    /// The bytes that one effect's channels take over the loop, and their cycles in a frame halfway through it.
+    pub fn cost_of(&self, part: Part, cancelled: impl Fn() -> bool) -> Option<(usize, u32)> {
+        let is_its: Vec<bool> = self.channels.iter().map(|channel| channel.parts.contains(&part)).collect();
+        let mut all = Animation::new(self);
+        all.channels.retain(|animation| animation.compiled.parts.contains(&part));
+        for frame in 0..self.project.loop_length {
+            let tables = self
+                .frame_tables(frame)
+                .ok()
+                .filter(|_| !cancelled())?
+                .tables
+                .into_iter()
+                .zip(&is_its)
+                .filter_map(|(table, is_its)| is_its.then_some(table));
+            all.add(FrameTables { tables: tables.collect(), registers: Vec::new() }).ok()?;
+        }
+        let trace = self.simulate(self.project.loop_length / 2, Detail::Costs).ok()?.frame.trace;
+        Some((all.rom_bytes(), all.channels.iter().map(|animation| trace.cycles_of(animation.compiled.number)).sum()))
+    }
+}

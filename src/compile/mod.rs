@@ -1,0 +1,314 @@
+//! The compiler. All that is the same on every frame is worked out once, in [`Compiled::new`].
+
+mod actions;
+mod allocate;
+mod animation;
+mod budget;
+mod layout;
+mod link;
+mod scene;
+mod solo;
+#[cfg(test)]
+mod tests;
+
+use std::sync::Arc;
+
+pub use animation::Animation;
+pub use budget::Budget;
+use layout::Layout;
+pub use layout::Placement;
+pub use link::SimulatedFrame;
+
+use crate::art::{ArtCache, ArtReport};
+use crate::effects::{Camera, Lane, LaneId, LineValues, Rgb, SceneState, Storage};
+use crate::files::library::Library;
+use crate::hardware::{Probe, Register, Setup, Target, Write, arm, snes};
+use crate::project::action::When;
+use crate::project::{Fault, Part, Project, Wiring};
+use crate::table::Encoded;
+
+/// What is kept between compiles: files, and art that has been made into tiles.
+#[derive(Clone, Default)]
+pub struct Resources {
+    pub library: Library,
+    art: ArtCache,
+}
+
+/// A channel in use.
+#[derive(Debug, Clone)]
+pub struct CompiledChannel {
+    pub id: ChannelId,
+    pub number: u8,
+    pub name: String,
+    pub colour: Rgb,
+    pub parts: Vec<Part>,
+    pub target: Target,
+    pub wiring: Wiring,
+    /// For each value of a unit, the camera that it follows in a game. Empty if none does.
+    pub camera: Vec<Option<Camera>>,
+    /// Its table and where that is, if they never change.
+    still_table: Option<Arc<Encoded>>,
+    place: Option<Placement>,
+}
+
+/// What a channel sends, whichever number it has been given.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum ChannelId {
+    Table(usize),
+    Lane(LaneId),
+}
+
+/// One frame's tables, one for each channel, and the registers that are written for it in V-blank.
+#[derive(Debug, Clone)]
+pub struct FrameTables {
+    pub tables: Vec<Arc<Encoded>>,
+    pub registers: Vec<(&'static Register, u32)>,
+}
+
+#[derive(Debug, Clone)]
+pub struct Compiled {
+    pub project: Project,
+    pub scene: SceneState,
+    /// In channel order.
+    pub channels: Vec<CompiledChannel>,
+    pub art_reports: Vec<ArtReport>,
+    /// Everything but what changes from frame to frame.
+    base: Setup,
+    layout: Layout,
+    /// The effects that are painted for every frame, and whether each moves.
+    live_effects: Vec<(usize, bool)>,
+}
+
+impl Compiled {
+    pub fn new(project: &Project, resources: &mut Resources) -> Result<Self, Fault> {
+        Self::avoiding(project, resources, 0)
+    }
+
+    /// Effects take the channels in `avoid`, a bit each, only if there are no others.
+    pub fn avoiding(project: &Project, resources: &mut Resources, avoid: u8) -> Result<Self, Fault> {
+        let console = project.console;
+        let art = resources
+            .art
+            .build(scene::art_recipe(&project.scene, console), &mut resources.library)
+            .map_err(Part::Scene.blame())?;
+        let memory =
+            scene::blocks(&project.scene, console, &art.blocks, &mut resources.library).map_err(Part::Scene.blame())?;
+        let mut state = scene::state(&project.scene, console, &memory);
+        for patch in &art.patches {
+            let old = state.value(console, Probe::Register(patch.register));
+            state.set(console, patch.register, old & !patch.mask | patch.value);
+        }
+        let mut compiled = Self {
+            project: project.clone(),
+            scene: SceneState {
+                console,
+                loop_length: project.loop_length,
+                state,
+                patches: Vec::new(),
+                images: Default::default(),
+                screen: 0,
+            },
+            channels: Vec::new(),
+            art_reports: art.reports.clone(),
+            layout: Layout::new(console, &memory),
+            base: Setup { console, region: project.region, memory, ..Setup::default() },
+            live_effects: Vec::new(),
+        };
+        compiled.add_effects(&mut resources.library, avoid)?;
+        compiled.add_tables()?;
+        compiled.place_still_tables()?;
+        compiled.write_scene(art.patches.iter().map(|patch| patch.register));
+        compiled.add_actions(&mut resources.library)?;
+        let set_up = compiled.channel_set_up();
+        compiled.base.writes.extend(set_up);
+        Ok(compiled)
+    }
+
+    pub fn channel(&self, number: u8) -> Option<&CompiledChannel> {
+        self.channels.iter().find(|channel| channel.number == number)
+    }
+
+    fn add_effects(&mut self, library: &mut Library, avoid: u8) -> Result<(), Fault> {
+        let moving = self.project.loop_length > 1;
+        for (index, effect) in self.project.effects.iter_mut().enumerate().filter(|(_, effect)| effect.enabled) {
+            if let Some(source) = effect.kind.source_mut() {
+                self.scene.images.insert(source.clone(), library.image(source).map_err(Part::Effect(index).blame())?);
+            }
+            self.scene.screen = effect.screen;
+            effect.kind.generator().prepare(&mut self.scene).map_err(Part::Effect(index).blame())?;
+            self.live_effects.push((index, moving && effect.kind.is_animated()));
+        }
+        // What a still effect sets for the whole frame is as good as the scene's own.
+        for (register, value) in self.frame_values(0, false).frame_values {
+            self.scene.patch(register, register.max(), value);
+        }
+        let lanes = self.paint(0)?.lanes();
+        let channels = allocate::allocate(&self.project, &lanes, avoid)?;
+        // An iris that starts shut says little about its tables, so the middle of the loop is looked at too.
+        let midway = if lanes.iter().any(|lane| lane.animated) {
+            self.paint(self.project.loop_length / 2)?.lanes()
+        } else {
+            Vec::new()
+        };
+        self.channels =
+            lanes.iter().zip(channels).map(|(lane, channel)| self.channel_of(lane, &midway, &lanes, channel)).collect();
+
+        self.keep_live_effects(&lanes);
+        Ok(())
+    }
+
+    /// A still effect is painted again only if it shares a channel with a moving one.
+    fn keep_live_effects(&mut self, lanes: &[Lane]) {
+        let mut live: Vec<usize> =
+            self.live_effects.iter().filter(|(_, moves)| *moves).map(|&(index, _)| index).collect();
+        live.extend(lanes.iter().filter(|lane| lane.animated).flat_map(|lane| &lane.effects));
+        self.live_effects.retain(|(index, _)| live.contains(index));
+    }
+
+    fn channel_of(&self, lane: &Lane, midway: &[Lane], all: &[Lane], number: u8) -> CompiledChannel {
+        let effects = || lane.effects.iter().map(|&index| &self.project.effects[index]);
+        let indirect = lane.may_be_indirect()
+            && match effects().map(|effect| effect.storage).find(|&storage| storage != Storage::Smallest) {
+                Some(storage) => storage == Storage::Indirect,
+                None if lane.animated => {
+                    let frames = self.project.loop_length.min(32) as usize;
+                    let samples = std::iter::once(lane).chain(midway.iter().filter(|other| other.id == lane.id));
+                    samples.map(|lane| lane.saving_if_indirect(frames)).sum::<isize>() > 0
+                }
+                None => lane.saving_if_indirect(1) > 0,
+            };
+        let mut name = effects().map(|effect| effect.name.as_str()).collect::<Vec<_>>().join(" + ");
+        if all.iter().filter(|other| other.effects == lane.effects).count() > 1 {
+            name = format!("{name} {}", lane.part_name(self.project.console));
+        }
+        CompiledChannel {
+            id: ChannelId::Lane(lane.id),
+            number,
+            name,
+            colour: effects().next_back().map(|effect| effect.colour).unwrap_or_default(),
+            parts: lane.effects.iter().map(|&index| Part::Effect(index)).collect(),
+            target: lane.target.with_indirect(indirect),
+            wiring: Wiring::default(),
+            camera: lane.camera.clone(),
+            still_table: (!lane.animated).then(|| Arc::new(lane.encode(indirect))),
+            place: None,
+        }
+    }
+
+    fn add_tables(&mut self) -> Result<(), Fault> {
+        for (index, hand_table) in self.project.tables.iter().enumerate().filter(|(_, hand_table)| hand_table.enabled) {
+            let first = self.encode_table(index, 0)?;
+            self.channels.push(CompiledChannel {
+                id: ChannelId::Table(index),
+                number: hand_table.channel,
+                name: hand_table.name.clone(),
+                colour: hand_table.colour,
+                parts: vec![Part::Table(index)],
+                target: hand_table.table.target,
+                wiring: hand_table.wiring,
+                camera: Vec::new(),
+                still_table: (!hand_table.table.is_animated()).then_some(first),
+                place: None,
+            });
+        }
+        Ok(())
+    }
+
+    fn encode_table(&self, index: usize, frame: u32) -> Result<Arc<Encoded>, Fault> {
+        self.project.tables[index]
+            .table
+            .encode(frame, &self.project.blocks)
+            .map(Arc::new)
+            .map_err(Part::Table(index).blame())
+    }
+
+    fn place_still_tables(&mut self) -> Result<(), Fault> {
+        // Those that wish for an address go first.
+        self.channels.sort_by_key(|channel| (channel.wiring.address.is_none(), channel.number));
+        for channel in &mut self.channels {
+            if let Some(table) = &channel.still_table {
+                channel.place =
+                    Some(self.layout.place(channel, table, &mut self.base.memory).map_err(channel.parts[0].blame())?);
+            }
+        }
+        self.channels.sort_by_key(|channel| channel.number);
+        Ok(())
+    }
+
+    fn write_scene(&mut self, set_by_art: impl Iterator<Item = &'static Register>) {
+        let patched: Vec<&Register> = set_by_art.chain(self.scene.patches.iter().map(|patch| patch.register)).collect();
+        for (register, &value) in self.project.console.registers().iter().zip(&self.scene.state.registers) {
+            if patched.contains(&register) || self.project.scene.registers.contains_key(&register.name) {
+                self.base.writes.extend(register.writes(value));
+            }
+        }
+        if let Some(rate) = self.project.console.sound_channel().and(self.project.sound_rate) {
+            self.base.writes.extend(arm::sound_writes(rate));
+        }
+    }
+
+    fn add_actions(&mut self, library: &mut Library) -> Result<(), Fault> {
+        let project = &self.project;
+        // An event must not turn on a channel whose table has been switched off.
+        let off = project
+            .tables
+            .iter()
+            .filter(|hand_table| !hand_table.enabled)
+            .fold(0, |mask, hand_table| mask | 1 << hand_table.channel);
+        let muted = |write: Write| {
+            if write.address == snes::HDMAEN { Write { value: write.value & !off, ..write } } else { write }
+        };
+        for (index, action) in project.actions.iter().enumerate().filter(|(_, action)| action.enabled) {
+            let writes = actions::writes(action, project.console, library, &mut self.layout, &mut self.base.memory)
+                .map_err(Part::Action(index).blame())?;
+            let writes = writes.into_iter().map(muted);
+            match action.when {
+                When::Once => self.base.writes.extend(writes),
+                When::Vblank => self.base.frame.vblank.extend(writes),
+                When::Line(line) => self.base.frame.lines.extend(writes.map(|write| (line, write))),
+            }
+        }
+        self.base.frame.lines.sort_by_key(|&(line, _)| line);
+        Ok(())
+    }
+
+    /// A frame with no more than what the moving effects, or the still ones, set for the whole of it.
+    fn frame_values(&self, frame: u32, moving: bool) -> LineValues<'_> {
+        let mut lines = LineValues::new(&self.scene, frame);
+        for &(index, _) in self.live_effects.iter().filter(|&&(_, moves)| moves == moving) {
+            lines.set_frame_values(&self.project.effects[index]);
+        }
+        lines
+    }
+
+    fn paint(&self, frame: u32) -> Result<LineValues<'_>, Fault> {
+        let mut lines = self.frame_values(frame, true);
+        for &(index, moves) in &self.live_effects {
+            lines.paint(index, &self.project.effects[index], moves).map_err(Part::Effect(index).blame())?;
+        }
+        Ok(lines)
+    }
+
+    /// Frames past the end of the loop go round it again.
+    pub fn frame_tables(&self, frame: u32) -> Result<FrameTables, Fault> {
+        let frame = frame % self.project.loop_length;
+        let lines = self.paint(frame)?;
+        let lanes = lines.lanes();
+        let table_of = |channel: &CompiledChannel| match (&channel.still_table, &channel.id) {
+            (Some(table), _) => Ok(table.clone()),
+            (None, ChannelId::Table(index)) => self.encode_table(*index, frame),
+            (None, ChannelId::Lane(id)) => {
+                let lane = lanes
+                    .iter()
+                    .find(|lane| lane.id == *id)
+                    .ok_or("its registers change during the loop")
+                    .map_err(channel.parts[0].blame())?;
+                Ok(Arc::new(lane.encode(channel.target.is_indirect())))
+            }
+        };
+        Ok(FrameTables {
+            tables: self.channels.iter().map(table_of).collect::<Result<_, _>>()?,
+            registers: lines.frame_values,
+        })
+    }
+}

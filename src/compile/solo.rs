@@ -1,0 +1,41 @@
+//! Some parts of a project without the rest.
+
+use super::{Compiled, Resources};
+use crate::effects::{LineValues, SceneState};
+use crate::hardware::Register;
+use crate::project::{Fault, Part};
+
+impl Compiled {
+    /// The project with every effect and table off but these, which keep their channels.
+    pub fn solo(&self, parts: &[Part], resources: &mut Resources) -> Result<Self, Fault> {
+        let mut project = self.project.clone();
+        for (index, effect) in project.effects.iter_mut().enumerate() {
+            effect.enabled &= parts.contains(&Part::Effect(index));
+        }
+        for (index, table) in project.tables.iter_mut().enumerate() {
+            table.enabled &= parts.contains(&Part::Table(index));
+        }
+        let theirs = self.channels.iter().filter(|channel| channel.parts.iter().any(|part| parts.contains(part)));
+        Self::avoiding(&project, resources, theirs.fold(0xFF, |avoid, channel| avoid & !(1 << channel.number)))
+    }
+
+    /// The registers that these effects set besides their tables.
+    pub fn registers_needed_by(&self, parts: &[Part]) -> Vec<&'static Register> {
+        let mut scene = SceneState { patches: Vec::new(), ..self.scene.clone() };
+        let effects =
+            || self.project.effects.iter().enumerate().filter(|(index, _)| parts.contains(&Part::Effect(*index)));
+        let mut lines = LineValues::new(&self.scene, 0);
+        for (_, effect) in effects() {
+            scene.screen = effect.screen;
+            // It worked when the project was compiled.
+            let _ = effect.kind.generator().prepare(&mut scene);
+            lines.set_frame_values(effect);
+        }
+        scene
+            .patches
+            .iter()
+            .map(|patch| patch.register)
+            .chain(lines.frame_values.into_iter().map(|(register, _)| register))
+            .collect()
+    }
+}

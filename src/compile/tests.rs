@@ -1,0 +1,54 @@
+use crate::compile::{Compiled, Resources};
+use crate::effects::EffectKind;
+use crate::hardware::{Console, Detail, Machine};
+use crate::project::settings::{ExportSettings, Format, Toolchain};
+use crate::project::{Part, Project};
+use crate::testing::{compile, preset, simulate};
+
+#[test]
+fn effects_keep_off_reserved_channels_and_say_who_needs_what_when_they_run_out() {
+    let mut project = Project { toolchain: Some(Toolchain::Uberasm), ..preset("underwater") };
+    assert_eq!(compile(&project).channels.iter().map(|channel| channel.number).collect::<Vec<_>>(), [3, 4, 5]);
+    project.add_effect(EffectKind::starters(Console::Snes)[4].clone());
+    let fault = Compiled::new(&project, &mut Resources::default()).unwrap_err();
+    assert_eq!(fault.part, Part::Effect(3));
+    assert!(
+        fault.message.starts_with(
+            "the effects need 7 channels and have 4: Depth needs 1, Sway needs 1, Swell needs 1, Mode 7 floor needs 4;"
+        ),
+        "{fault:?}"
+    );
+}
+
+#[test]
+fn the_budget_finds_the_worst_frame_and_counts_what_an_export_holds() {
+    let project = preset("iris");
+    let budget = compile(&project).budget(|| false).unwrap().unwrap();
+    let peaks: Vec<u32> =
+        (0..project.loop_length).step_by(8).map(|frame| simulate(&project, frame).trace.peak().1).collect();
+    assert!(peaks.iter().all(|&peak| peak <= budget.worst_cycles));
+    assert_eq!(simulate(&project, budget.worst_frame).trace.peak(), (budget.worst_line, budget.worst_cycles));
+    let binary =
+        crate::export::export(&project, Format::Bin, &ExportSettings::default(), &mut Resources::default()).unwrap();
+    assert_eq!(budget.rom_bytes, binary.bytes.len() + 3 * 96);
+    assert_eq!(compile(&project).budget(|| true), Ok(None));
+}
+
+#[test]
+fn a_loop_of_many_banks_stays_in_rom_and_shows_every_frame() {
+    let mut project = preset("star-wipe");
+    project.loop_length = 400;
+    project.add_effect(EffectKind::Formula(crate::effects::formula::Formula {
+        expression: "line * frame / 7".to_owned().into(),
+        ..crate::effects::formula::Formula::starter(Console::Snes)
+    }));
+    let compiled = compile(&project);
+    let (setup, frames) = compiled.link_animation(0..400).unwrap();
+    let tables = || setup.memory.iter().filter(|block| block.space == crate::hardware::Space::Bus);
+    assert!(tables().any(|block| block.address > 0x84_0000));
+    assert!(tables().all(|block| block.address & 0x8000 != 0));
+    let mut machine = Machine::new(&setup).unwrap();
+    for frame in (0..400).step_by(37) {
+        assert!(machine.run(&frames[frame], Detail::Picture).picture == simulate(&project, frame as u32).picture);
+    }
+}

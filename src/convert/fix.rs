@@ -1,0 +1,217 @@
+//! Fixes for the problems that need no judgement.
+
+use crate::compile::Compiled;
+use crate::files::hex::Hex;
+use crate::hardware::{Notes, StepKind, Target, snes};
+use crate::lint::{Code, Problem};
+use crate::project::action::{Action, ActionKind, When};
+use crate::project::{HandTable, Project};
+use crate::table::{Data, Table};
+
+pub struct Fix {
+    /// What the button says.
+    pub label: String,
+    pub project: Project,
+}
+
+pub fn fix(problem: &Problem, compiled: &Compiled) -> Option<Fix> {
+    let mut project = compiled.project.clone();
+    let label = fix_project(problem, compiled, &mut project).or_else(|| {
+        let hand_table = project.tables.iter_mut().find(|table| Some(table.channel) == problem.channel)?;
+        fix_table(problem, hand_table).map(str::to_owned)
+    })?;
+    project.tables.sort_by_key(|hand_table| hand_table.channel);
+    (project != compiled.project).then_some(Fix { label, project })
+}
+
+fn fix_project(problem: &Problem, compiled: &Compiled, project: &mut Project) -> Option<String> {
+    let number = problem.channel?;
+    let free = project.free_channels(0).into_iter().find(|&channel| compiled.channel(channel).is_none());
+    let table = project.tables.iter().position(|table| table.channel == number);
+    match problem.code {
+        Code::ReservedChannel | Code::HblankOnArm7 => {
+            project.tables[table?].channel = free?;
+            Some(format!("Move to {}", project.console.channel_name(free?)))
+        }
+        Code::BytesAfterEnd | Code::HalfWrittenRegister | Code::ReadsUnsetMemory => {
+            let table = &mut project.tables[table?].table;
+            *table = table.as_intended()?;
+            let Target::Port { dmap, .. } = table.target else { return None };
+            Some(format!("Read the same bytes with pattern {}", dmap.0 & 7))
+        }
+        Code::DmaOnHdmaChannel => {
+            for action in &mut project.actions {
+                match &mut action.kind {
+                    ActionKind::Dma(job) if job.channel == number => job.channel = free?,
+                    _ => {}
+                }
+            }
+            Some(format!("Move the DMA job to channel {}", free?))
+        }
+        Code::PaletteWithoutAddress => {
+            let sets_address = |other: &HandTable| {
+                other.channel > number
+                    && matches!(other.table.target, Target::Port { bbad: 0x21, .. })
+                    && other.table.target.unit_bytes() == 1
+            };
+            let later = project.tables.iter().position(sets_address)?;
+            project.tables[table?].channel = project.tables[later].channel;
+            project.tables[later].channel = number;
+            Some("Swap with the CGADD channel".to_owned())
+        }
+        // A channel that sends at once needs its first unit chosen, which is not mechanical.
+        Code::StartedMidFrame if problem.step?.kind != StepKind::Data => {
+            let start = compiled.link(&compiled.frame_tables(0).ok()?).ok()?.1
+                [compiled.channels.iter().position(|channel| channel.number == number)?]
+            .table;
+            let wiring = &mut project.tables[table?].wiring;
+            wiring.address = Some(Hex(start));
+            // A count of 1 makes the channel load its first entry at the end of the line.
+            let values = [start & 0xFF, start >> 8 & 0xFF, 1].map(Hex).into();
+            let write =
+                ActionKind::Write { address: snes::channel_address(number) + 8, width: Default::default(), values };
+            project.actions.insert(0, Action::new(When::Line(problem.line?), write));
+            Some("Set the table address and count first".to_owned())
+        }
+        Code::OamNotFree => {
+            let display = project.console.known_on(project.console.screen_at(problem.step?.address), "DISPCNT");
+            project.scene.set(display, display.known("H-blank free").with(project.scene.value(display), 1));
+            Some("Set H-Blank Interval Free".to_owned())
+        }
+        _ => None,
+    }
+}
+
+fn fix_table(problem: &Problem, hand_table: &mut HandTable) -> Option<&'static str> {
+    let table = &mut hand_table.table;
+    let wiring = &mut hand_table.wiring;
+    let step = problem.step?;
+    match (problem.code, table.target) {
+        (Code::ReadsUnsetMemory, Target::Port { .. }) if table.ending.is_empty() => {
+            table.terminate();
+            Some("End the table")
+        }
+        (Code::TableCrossesBank, _) | (Code::BlockedAddress, Target::Memory { .. })
+            if !step.notes.contains(Notes::REVERSED) =>
+        {
+            wiring.address = None;
+            Some("Move the table")
+        }
+        (Code::SourceNotRewound, _) => {
+            wiring.rewinds = true;
+            Some("Restart it in every V-blank")
+        }
+        (Code::FirstLineNotSet, _) => {
+            wiring.sets_first_row = true;
+            table.entries.extend(table.entries.last().map(|last| {
+                crate::table::Entry::hold(
+                    1,
+                    &last.unit(last.unit_count(0).saturating_sub(1), table.target.unit_bytes(), &[]),
+                )
+            }));
+            Some("Write row 0 in V-blank")
+        }
+        (Code::PortZeroErratum | Code::BusGlitchErratum, Target::Port { bbad: 0, .. })
+            if table.target.unit_bytes() == 1 =>
+        {
+            reshape(table, Target::port(1, 0xFF), |unit| vec![unit[0]; 2]).then_some("Send through $21FF")
+        }
+        (Code::HalfWrittenRegister, Target::Port { dmap, bbad }) => {
+            let pattern = if table.target.unit_bytes() == 4 { 3 } else { 2 };
+            let widen = |unit: &[u8]| match *unit {
+                [only] => vec![only, 0],
+                [a, b, c, d] if dmap.0 & 7 == 5 => vec![a, c, b, d],
+                _ => unit.to_vec(),
+            };
+            reshape(table, Target::port(dmap.0 & !7 | pattern, bbad), widen).then_some(if pattern == 2 {
+                "Use pattern 2"
+            } else {
+                "Use pattern 3"
+            })
+        }
+        (Code::PaletteWithoutAddress, Target::Port { bbad: 0x22, .. }) if table.target.unit_bytes() == 2 => {
+            reshape(table, Target::port(3, 0x21), |unit| [&[0, 0], unit].concat())
+                .then_some("Send CGADD = 0 with each colour")
+        }
+        _ => None,
+    }
+}
+
+/// Rewrites every unit of a direct table for another target.
+fn reshape(table: &mut Table, target: Target, change: impl Fn(&[u8]) -> Vec<u8>) -> bool {
+    if table.target.is_indirect() {
+        return false;
+    }
+    let unit_bytes = std::mem::replace(&mut table.target, target).unit_bytes();
+    for entry in &mut table.entries {
+        entry.data = Data::Bytes(
+            (0..entry.kept_units(unit_bytes))
+                .flat_map(|index| change(&entry.unit(index, unit_bytes, &[])))
+                .collect::<Vec<_>>()
+                .into(),
+        );
+    }
+    true
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::lint::{Problems, Severity};
+    use crate::testing::{compile, scripts, simulate};
+
+    fn worst(project: &Project) -> Vec<Problem> {
+        let mut problems = Problems::default();
+        problems.check_frame(&simulate(project, 0).trace);
+        problems.0.into_iter().filter(|problem| problem.severity != Severity::Info).collect()
+    }
+
+    #[test]
+    fn a_table_read_with_the_wrong_pattern_keeps_its_bytes_when_mended() {
+        let bytes = [0x20, 0, 0, 0x20, 8, 0, 0x20, 0x10, 0, 0];
+        let mut project = Project::new(crate::hardware::Console::Snes);
+        project.add_table(3, "Wave", crate::table::decode(&bytes, Target::port(0, 0x0D)));
+        let mut problems = Problems(worst(&project));
+        problems.check_project(&project);
+        assert_eq!(
+            problems.0.iter().map(|problem| problem.code).collect::<Vec<_>>(),
+            [Code::HalfWrittenRegister, Code::BytesAfterEnd]
+        );
+        for problem in &problems.0 {
+            let fixed = fix(problem, &compile(&project)).unwrap().project;
+            assert_eq!(fixed.tables[0].table, crate::table::decode(&bytes, Target::port(2, 0x0D)));
+        }
+    }
+
+    #[test]
+    fn mechanical_mistakes_are_mended_until_nothing_is_left() {
+        let scripts = scripts("lints");
+        for name in [
+            "missing-terminator",
+            "half-written-register",
+            "half-written-register-pair",
+            "half-written-register-interleaved",
+            "palette-without-address",
+            "palette-address-too-late",
+            "port-zero-erratum",
+            "dma-on-hdma-channel",
+            "started-mid-frame",
+            "table-crosses-bank",
+            "gba-source-not-rewound",
+            "gba-first-line-not-set",
+            "nds-first-line-not-set",
+            "gba-oam-not-free",
+        ] {
+            let mut project =
+                crate::convert::from_setup(&scripts.iter().find(|script| script.0 == name).unwrap().1).unwrap();
+            assert_ne!(worst(&project), [], "{name}");
+            for _ in 0..3 {
+                project = worst(&project)
+                    .iter()
+                    .find_map(|problem| fix(problem, &compile(&project)))
+                    .map_or(project, |fix| fix.project);
+            }
+            assert_eq!(worst(&project), [], "{name}");
+        }
+    }
+}

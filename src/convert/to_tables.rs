@@ -1,0 +1,48 @@
+//! Replaces an effect with tables that can be edited by hand.
+
+use crate::compile::{Compiled, Resources};
+use crate::project::{Fault, Part, Project};
+use crate::table::Encoded;
+
+/// The project with an effect, and any that share its channels, replaced by the tables of one frame.
+pub fn effect_to_tables(
+    compiled: &Compiled,
+    effect: usize,
+    frame: u32,
+    resources: &mut Resources,
+) -> Result<Project, Fault> {
+    let mut parts = vec![Part::Effect(effect)];
+    for _ in &compiled.channels {
+        let sharing = compiled.channels.iter().filter(|channel| channel.parts.iter().any(|part| parts.contains(part)));
+        let more: Vec<Part> =
+            sharing.flat_map(|channel| &channel.parts).filter(|part| !parts.contains(part)).copied().collect();
+        parts.extend(more);
+    }
+    let mut project = compiled.project.clone();
+    let frame_tables = compiled.frame_tables(frame)?;
+    let kept = compiled.project.effects.iter().enumerate().filter(|&(index, _)| !parts.contains(&Part::Effect(index)));
+    project.effects = kept.map(|(_, effect)| effect.clone()).collect();
+    for (channel, table) in
+        compiled.channels.iter().zip(&frame_tables.tables).filter(|(channel, _)| parts.contains(&channel.parts[0]))
+    {
+        let table = Encoded::clone(table).adopt(channel.target, &channel.name, &mut project.blocks);
+        if let Part::Table(index) = project.add_table(channel.number, &channel.name, table) {
+            project.tables[index].colour = channel.colour;
+        }
+    }
+    // What the effect had set in the scene becomes the scene's own.
+    let rest = Compiled::new(&project, resources)?;
+    let still_written = rest.frame_tables(frame)?.registers;
+    let patched = compiled
+        .scene
+        .patches
+        .iter()
+        .filter(|patch| !rest.scene.patches.contains(patch))
+        .map(|patch| (patch.register, patch.value));
+    for (register, value) in
+        patched.chain(frame_tables.registers.into_iter().filter(|value| !still_written.contains(value)))
+    {
+        project.scene.set(register, value);
+    }
+    Ok(project)
+}

@@ -1,0 +1,109 @@
+//! The scene that effects act on, and what they need set in it.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use super::Outcome;
+use crate::files::image::Image;
+use crate::files::library::PictureSource;
+use crate::files::text::quoted;
+use crate::hardware::{Console, Probe, Register, RowState};
+
+/// Bits of a register that an effect depends on.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Patch {
+    pub register: &'static Register,
+    pub mask: u32,
+    /// The whole register, once every effect has had its say.
+    pub value: u32,
+}
+
+#[derive(Debug, Clone)]
+pub struct SceneState {
+    pub console: Console,
+    pub loop_length: u32,
+    pub state: RowState,
+    pub patches: Vec<Patch>,
+    pub images: HashMap<PictureSource, Arc<Image>>,
+    /// The screen of the effect that is being prepared.
+    pub screen: usize,
+}
+
+impl SceneState {
+    /// The rows of the picture.
+    pub fn height(&self) -> usize {
+        self.console.rows(&self.state)
+    }
+
+    pub fn value(&self, probe: Probe) -> u32 {
+        self.state.value(self.console, probe)
+    }
+
+    pub fn field(&self, screen: usize, register: &str, field: &str) -> i64 {
+        let register = self.console.known_on(screen, register);
+        register.known(field).get(self.value(Probe::Register(register)))
+    }
+
+    pub fn set(&mut self, register: &str, field: &str, value: impl Into<i64>) {
+        let register = self.console.known_on(self.screen, register);
+        let field = register.known(field);
+        self.patch(register, field.mask(), field.with(0, value.into()));
+    }
+
+    pub fn set_bits(&mut self, register: &str, mask: u32, value: u32) {
+        self.patch(self.console.known_on(self.screen, register), mask, value);
+    }
+
+    pub fn patch(&mut self, register: &'static Register, mask: u32, value: u32) {
+        let value = self.value(Probe::Register(register)) & !mask | value & mask;
+        self.state.set(self.console, register, value);
+        match self.patches.iter_mut().find(|patch| patch.register == register) {
+            Some(patch) => *patch = Patch { register, mask: patch.mask | mask, value },
+            None => self.patches.push(Patch { register, mask, value }),
+        }
+    }
+
+    /// Whether an earlier effect depends on any of these bits.
+    pub fn is_patched(&self, register: &str, mask: u32) -> bool {
+        let register = self.console.known_on(self.screen, register);
+        self.patches.iter().any(|patch| patch.register == register && patch.mask & mask != 0)
+    }
+
+    /// The register or colour that a user has named, as long as it keeps a value from line to line.
+    pub fn probe(&self, screen: usize, name: &str) -> Result<Probe, String> {
+        match Probe::named(self.console, name) {
+            Some(Probe::Register(register)) if !register.holds_state => {
+                Err(format!("{} is a port, not a setting; use a hand-made table for it", register.name))
+            }
+            Some(probe) => Ok(probe.on_screen(self.console, screen)),
+            None => Err(format!("the {} has no register {}", self.console.name(), quoted(name))),
+        }
+    }
+
+    /// Some registers do nothing until another is set. This sets that one, unless the scene has.
+    pub(super) fn make_visible(&mut self, register: &str) -> Outcome {
+        let probe = self.probe(self.screen, register)?;
+        let Probe::Register(register) = probe else { return Ok(()) };
+        let screen = register.screen;
+        let is = |name: &str| self.console.has_flat_tables() && register == self.console.known_on(screen, name);
+        let fade = is("BLDY");
+        let alpha = is("BLDALPHA");
+        let mosaic = is("MOSAIC");
+        self.screen = screen;
+        if (fade || alpha) && self.field(screen, "BLDCNT", "blend") == 0 {
+            // Darken everything, or blend BG0 over everything else.
+            self.set_bits("BLDCNT", 0xFFFF, if fade { 0x00FF } else { 0x3E41 });
+        }
+        let controls = ["BG0CNT", "BG1CNT", "BG2CNT", "BG3CNT"];
+        if mosaic && controls.iter().all(|control| self.field(screen, control, "mosaic") == 0) {
+            for control in controls.iter() {
+                self.set(control, "mosaic", true);
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn check_layer(&self, layer: usize) -> Outcome {
+        if layer < 4 { Ok(()) } else { Err(format!("layer {layer} does not exist; layers count from 0 to 3")) }
+    }
+}

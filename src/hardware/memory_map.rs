@@ -1,0 +1,108 @@
+//! Where things are in each console's memory.
+
+use std::ops::Range;
+
+use super::{Block, Console, Space, Width, arm};
+
+/// The palette entries of each of the handhelds' screens, sprites' included.
+const COLOURS_PER_ENGINE: u16 = 512;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum VideoMemory {
+    Vram,
+    Palette,
+    Oam,
+}
+
+impl Console {
+    /// Where a screen's part of a video memory starts.
+    pub(crate) fn start_of(self, memory: VideoMemory, screen: usize) -> (Space, u32) {
+        let screen = screen as u32;
+        match (self, memory) {
+            (Self::Snes, VideoMemory::Vram) => (Space::Vram, 0),
+            (Self::Snes, VideoMemory::Palette) => (Space::Cgram, 0),
+            (Self::Snes, VideoMemory::Oam) => (Space::Oam, 0),
+            (_, VideoMemory::Vram) => (Space::Bus, arm::VRAM + arm::ENGINE_B_VRAM * screen),
+            (_, VideoMemory::Palette) => (Space::Bus, arm::PALETTE + 0x400 * screen),
+            (_, VideoMemory::Oam) => (Space::Bus, arm::OAM + 0x400 * screen),
+        }
+    }
+
+    /// The screen whose registers, palette or sprite table `address` is in.
+    pub(crate) fn screen_at(self, address: u32) -> usize {
+        let lower_bit = match address & 0xFF00_0000 {
+            arm::IO => arm::ENGINE_B_IO,
+            arm::PALETTE | arm::OAM => 0x400,
+            _ => 0,
+        };
+        usize::from(self.screens() > 1 && address & lower_bit != 0)
+    }
+
+    /// The palette entry that shows behind a screen's layers.
+    pub(crate) fn backdrop(self, screen: usize) -> u16 {
+        COLOURS_PER_ENGINE * screen as u16
+    }
+
+    /// The palette entry at `address`, on consoles whose palette is on the bus.
+    pub(crate) fn palette_index(self, address: u32) -> Option<u16> {
+        let index = address.checked_sub(arm::PALETTE)? / 2;
+        (self != Self::Snes && (index as usize) < self.palette_size()).then_some(index as u16)
+    }
+
+    /// Colours in all, sprites' included.
+    pub(crate) fn palette_size(self) -> usize {
+        if self == Self::Snes { 256 } else { usize::from(COLOURS_PER_ENGINE) * self.screens() }
+    }
+
+    pub(crate) fn palette_block(self, first: u16, colours: &[u16]) -> Block {
+        let (space, start) = self.start_of(VideoMemory::Palette, 0);
+        let bytes: Vec<u8> = colours.iter().flat_map(|colour| colour.to_le_bytes()).collect();
+        Block { space, address: start + 2 * u32::from(first), bytes: bytes.into() }
+    }
+
+    /// The bytes between the places where a layer's tiles can start.
+    pub(crate) fn tile_base_step(self) -> usize {
+        if self == Self::Snes { 0x2000 } else { 0x4000 }
+    }
+
+    /// The ROM that tables can go in, after a program's start. The DS has none on the bus.
+    pub(crate) fn table_rom(self) -> Range<u32> {
+        match self {
+            Self::Snes => 0x81_8000..0x100_0000,
+            Self::Gba => 0x0800_1000..0x0900_0000,
+            Self::Nds => 0..0,
+        }
+    }
+
+    pub(crate) fn table_ram(self) -> Range<u32> {
+        match self {
+            Self::Snes => 0x7E_2000..0x80_0000,
+            Self::Gba => 0x0200_0000..0x0204_0000,
+            Self::Nds => 0x0200_0000..0x021C_0000,
+        }
+    }
+
+    /// Where the first byte of a cartridge is.
+    pub(crate) fn rom_start(self) -> u32 {
+        if self == Self::Snes { super::snes::DEFAULT_BASE } else { 0x0800_0000 }
+    }
+
+    pub(crate) fn last_address(self) -> u32 {
+        if self == Self::Snes { 0xFF_FFFF } else { 0x0FFF_FFFF }
+    }
+
+    /// As [`Self::last_address`], with the mark of a store by the DS's ARM7.
+    pub(crate) fn last_store_address(self) -> u32 {
+        self.last_address() | if self == Self::Nds { arm::ARM7_BUS } else { 0 }
+    }
+
+    /// The GBA's DMA0 cannot reach the cartridge.
+    pub(crate) fn reads_rom(self, channel: u8) -> bool {
+        (self, channel) != (Self::Gba, 0)
+    }
+
+    /// The most that the CPU stores at once.
+    pub(crate) fn widest_store(self) -> Width {
+        if self == Self::Snes { Width::Byte } else { Width::Word }
+    }
+}

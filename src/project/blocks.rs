@@ -1,0 +1,28 @@
+//! The data blocks that hand-made tables share.
+
+use super::Project;
+use crate::table::Data;
+
+impl Project {
+    pub fn uses_of_block(&self, name: &str) -> usize {
+        let entries = self.tables.iter().flat_map(|hand_table| &hand_table.table.entries);
+        entries.filter(|entry| matches!(&entry.data, Data::Block { name: used, .. } if used == name)).count()
+    }
+
+    /// Drops the blocks that were in use `before` and no longer are. One that the user has only just made stays.
+    pub fn drop_blocks_unused_since(&mut self, before: &Self) {
+        let mut blocks = std::mem::take(&mut self.blocks);
+        blocks.retain(|block| self.uses_of_block(&block.name) > 0 || before.uses_of_block(&block.name) == 0);
+        self.blocks = blocks;
+    }
+
+    pub fn rename_block(&mut self, index: usize, new_name: &str) {
+        let old = std::mem::replace(&mut self.blocks[index].name, new_name.to_owned());
+        for entry in self.tables.iter_mut().flat_map(|hand_table| &mut hand_table.table.entries) {
+            match &mut entry.data {
+                Data::Block { name, .. } if *name == old => new_name.clone_into(name),
+                _ => {}
+            }
+        }
+    }
+}

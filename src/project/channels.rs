@@ -1,0 +1,34 @@
+//! Which channels a project leaves free.
+
+use super::Project;
+use super::action::ActionKind;
+
+impl Project {
+    /// Why effects and new tables must keep off a channel.
+    pub fn claim_on(&self, channel: u8) -> Option<String> {
+        if let Some(table) = self.tables.iter().find(|table| table.channel == channel) {
+            return Some(format!("the table {}", table.name));
+        }
+        for action in &self.actions {
+            if let ActionKind::Dma(job) = &action.kind
+                && job.channel == channel
+            {
+                return Some(format!("the DMA job {}", job.name));
+            }
+        }
+        if self.sound_rate.is_some() && self.console.sound_channel() == Some(channel) {
+            return Some("sound".to_owned());
+        }
+        let toolchain = self.toolchain?;
+        toolchain.reserves(channel).map(|_| toolchain.name().to_owned())
+    }
+
+    /// The best first. Those in `avoid`, a bit each, come last.
+    pub fn free_channels(&self, avoid: u8) -> Vec<u8> {
+        let preferred = self.toolchain.and_then(|toolchain| toolchain.preferred_channels());
+        let mut free = preferred.unwrap_or(self.console.hblank_channels()).to_vec();
+        free.retain(|&channel| self.claim_on(channel).is_none());
+        free.sort_by_key(|channel| avoid >> channel & 1);
+        free
+    }
+}

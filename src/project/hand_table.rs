@@ -1,0 +1,49 @@
+//! A hand-made table on a channel of the user's choosing.
+
+use serde::{Deserialize, Serialize};
+
+use crate::effects::Rgb;
+use crate::files::defaults::{is_default, is_yes, yes};
+use crate::files::hex::Hex;
+use crate::table::Table;
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct HandTable {
+    #[serde(rename = "number")]
+    pub channel: u8,
+    pub name: String,
+    pub colour: Rgb,
+    #[serde(default = "yes", skip_serializing_if = "is_yes")]
+    pub enabled: bool,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub wiring: Wiring,
+    pub table: Table,
+}
+
+/// How the game sets the channel up, beyond its target.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Wiring {
+    /// Where the table should be. It goes elsewhere if other data is in the way.
+    #[serde(skip_serializing_if = "is_default")]
+    pub address: Option<Hex<u32>>,
+    /// SNES: the bank of indirect data, where the table's blocks do not decide it.
+    #[serde(skip_serializing_if = "is_default")]
+    pub indirect_bank: Option<Hex<u8>>,
+    /// SNES: false leaves turning the channel on to an event.
+    #[serde(skip_serializing_if = "is_yes")]
+    pub starts_enabled: bool,
+    /// GBA and DS: the CPU writes row 0 in V-blank, and DMA starts from row 1.
+    #[serde(skip_serializing_if = "is_yes")]
+    pub sets_first_row: bool,
+    /// GBA and DS: the channel is restarted in every V-blank, not only once.
+    #[serde(skip_serializing_if = "is_yes")]
+    pub rewinds: bool,
+}
+
+impl Default for Wiring {
+    fn default() -> Self {
+        Self { address: None, indirect_bank: None, starts_enabled: true, sets_first_row: true, rewinds: true }
+    }
+}

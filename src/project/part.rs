@@ -1,0 +1,91 @@
+//! Names for the parts of a project, and what can be wrong with one.
+
+use super::Project;
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub enum Part {
+    #[default]
+    Scene,
+    Effect(usize),
+    Table(usize),
+    Action(usize),
+}
+
+/// Why a project cannot be compiled, and the part to fix.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Fault {
+    pub part: Part,
+    pub message: String,
+}
+
+impl Part {
+    pub fn blame<E: ToString>(self) -> impl Fn(E) -> Fault {
+        move |cause| Fault { part: self, message: cause.to_string() }
+    }
+}
+
+impl Project {
+    pub fn has(&self, part: Part) -> bool {
+        match part {
+            Part::Scene => true,
+            Part::Effect(index) => index < self.effects.len(),
+            Part::Table(index) => index < self.tables.len(),
+            Part::Action(index) => index < self.actions.len(),
+        }
+    }
+
+    pub fn name_of(&self, part: Part) -> String {
+        let name = match part {
+            Part::Effect(index) => self.effects.get(index).map(|effect| effect.name.clone()),
+            Part::Table(index) => self.tables.get(index).map(|table| table.name.clone()),
+            Part::Action(index) => self.actions.get(index).map(|action| action.name(self.console)),
+            Part::Scene => None,
+        };
+        name.unwrap_or_else(|| "Scene".to_owned())
+    }
+
+    /// The switch that turns a part on and off. The scene has none.
+    pub fn enabled_mut(&mut self, part: Part) -> Option<&mut bool> {
+        match part {
+            Part::Effect(index) => Some(&mut self.effects.get_mut(index)?.enabled),
+            Part::Table(index) => Some(&mut self.tables.get_mut(index)?.enabled),
+            Part::Action(index) => Some(&mut self.actions.get_mut(index)?.enabled),
+            Part::Scene => None,
+        }
+    }
+
+    /// Where a part of `before` is now, after one edit or one step of undo.
+    pub fn follow(&self, before: &Self, part: Part) -> Option<Part> {
+        match part {
+            Part::Scene => Some(part),
+            Part::Effect(index) => {
+                follow(&before.effects, &self.effects, index, |effect| (&effect.name, effect.colour)).map(Part::Effect)
+            }
+            Part::Table(index) => {
+                follow(&before.tables, &self.tables, index, |table| (&table.name, table.colour)).map(Part::Table)
+            }
+            Part::Action(index) => follow(&before.actions, &self.actions, index, |action| action).map(Part::Action),
+        }
+    }
+}
+
+/// An item is the one that is equal to it, or else has its `mark`, or else has been edited in its place.
+fn follow<'a, T: PartialEq, M: PartialEq>(
+    before: &'a [T],
+    after: &'a [T],
+    index: usize,
+    mark: impl Fn(&'a T) -> M,
+) -> Option<usize> {
+    let item = before.get(index)?;
+    let nearest = |is_it: &dyn Fn(&'a T) -> bool| {
+        (0..after.len()).filter(|&other| is_it(&after[other])).min_by_key(|other| other.abs_diff(index))
+    };
+    let same_length = before.len() == after.len();
+    let only_it_changed = same_length && (0..after.len()).all(|other| other == index || before[other] == after[other]);
+    if only_it_changed {
+        return Some(index);
+    }
+    nearest(&|other| other == item)
+        .or_else(|| nearest(&|other| mark(other) == mark(item)))
+        .or(same_length.then_some(index))
+}

@@ -1,0 +1,114 @@
+//! A project or a register script, opened for running.
+
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use crate::compile::{Compiled, Resources};
+use crate::files::{Error, Result};
+use crate::hardware::{Console, Detail, Frame, Machine, Picture, Trace};
+use crate::project::file::{self, Input, Opened};
+use crate::project::{Fault, Project};
+
+/// A project (`.ron`) or a register script (`.regs`).
+///
+/// ```
+/// let file = hdma_lab::SceneFile::open("presets/sunset.ron")?;
+/// assert_eq!(file.console(), hdma_lab::Console::Snes);
+/// assert_eq!(file.render(0)?.height(), 224);
+/// # Ok::<(), hdma_lab::Error>(())
+/// ```
+pub struct SceneFile {
+    path: PathBuf,
+    opened: Opened,
+}
+
+impl SceneFile {
+    /// Reads the file. An error names it, the line and the cause.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        Ok(Self { path: path.as_ref().to_owned(), opened: file::open(path.as_ref())? })
+    }
+
+    /// The console that the file is for.
+    pub fn console(&self) -> Console {
+        match self.input() {
+            Input::Project(project) => project.console,
+            Input::Script(setup) => setup.console,
+        }
+    }
+
+    /// The picture of a frame, counted from 0 at power-on.
+    pub fn render(&self, frame: u32) -> Result<Picture> {
+        Ok(self.frame(frame, Detail::Picture)?.picture)
+    }
+
+    pub(crate) fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// The file itself, and every file that it reads.
+    pub(crate) fn inputs(&self) -> Vec<PathBuf> {
+        [std::slice::from_ref(&self.path), &self.opened.linked].concat()
+    }
+
+    pub(crate) fn input(&self) -> &Input {
+        &self.opened.input
+    }
+
+    /// Whether letters outside ASCII had to be guessed at.
+    pub(crate) fn guessed_code_page(&self) -> bool {
+        self.opened.text.guessed_code_page
+    }
+
+    /// A script is turned into one.
+    pub(crate) fn project(&self) -> Result<Project> {
+        match self.input() {
+            Input::Project(project) => Ok(*project.clone()),
+            Input::Script(setup) => crate::convert::from_setup(setup).map_err(|error| error.in_file(&self.path)),
+        }
+    }
+
+    pub(crate) fn compiled(&self, resources: &mut Resources) -> Result<Compiled> {
+        let project = self.project()?;
+        Compiled::new(&project, resources).map_err(|fault| self.explain(&project, &fault))
+    }
+
+    pub(crate) fn explain(&self, project: &Project, fault: &Fault) -> Error {
+        project.explain(fault, &self.opened.text.content).in_file(&self.path)
+    }
+
+    pub(crate) fn trace(&self, frame: u32) -> Result<Trace> {
+        Ok(self.frame(frame, Detail::Steps)?.trace)
+    }
+
+    fn frame(&self, frame: u32, detail: Detail) -> Result<Frame> {
+        let mut last = None;
+        self.play(frame..frame.saturating_add(1), detail, |frame| last = Some(frame))?;
+        last.ok_or_else(|| Error::new(format!("there is no frame {frame}")))
+    }
+
+    /// Runs from power-on, since state carries from frame to frame, and shows `frames` to `look`.
+    pub(crate) fn play(&self, frames: Range<u32>, detail: Detail, mut look: impl FnMut(Frame)) -> Result<()> {
+        let mut step =
+            |machine: &mut Machine, number: u32, setup: &crate::hardware::FrameSetup| match frames.contains(&number) {
+                true => look(machine.run(setup, detail)),
+                false => drop(machine.run(setup, Detail::Costs)),
+            };
+        match self.input() {
+            Input::Script(setup) => {
+                let mut machine = Machine::new(setup).map_err(|error| error.in_file(&self.path))?;
+                for number in 0..frames.end {
+                    step(&mut machine, number, &setup.frame);
+                }
+                Ok(())
+            }
+            Input::Project(project) => {
+                let compiled = self.compiled(&mut Resources::default())?;
+                let explain = |fault| self.explain(project, &fault);
+                let mut machine = compiled.machine().map_err(explain)?;
+                (0..frames.end).try_for_each(|number| {
+                    compiled.frame_setup(number).map(|setup| step(&mut machine, number, &setup)).map_err(explain)
+                })
+            }
+        }
+    }
+}

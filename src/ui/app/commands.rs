@@ -1,0 +1,105 @@
+//! What commands and the dialogs' requests do.
+
+use super::App;
+use super::files::Next;
+use crate::convert;
+use crate::hardware::{Console, Region};
+use crate::project::{Part, Project, presets};
+use crate::ui::dialogs::{Dialog, Request};
+use crate::ui::editor::{Command, Document, FileUse, rows};
+
+impl App {
+    pub(super) fn execute(&mut self, command: Command) {
+        let editor = &mut self.editor;
+        editor.commit();
+        let console = editor.project().console;
+        match command {
+            Command::New => self.execute(Command::NewFor(console)),
+            Command::NewFor(console) => self.proceed(Next::Show(Box::new(Document::untitled(Project::new(console))))),
+            Command::Gallery => self.dialog = Some(Dialog::Gallery(Box::default())),
+            Command::OpenPreset(id) => self.open_preset(id),
+            Command::OpenRecent(index) => {
+                if let Some(path) = editor.preferences.recent.get(index).cloned() {
+                    self.open(&path);
+                }
+            }
+            Command::Pick(usage) => self.pick(usage),
+            Command::OpenByPath => self.ask_for_path(FileUse::Open),
+            Command::Save => self.save(),
+            Command::Export => self.dialog = Some(Dialog::Export(Box::default())),
+            Command::ExportAgain => self.export_again(),
+            Command::Quit => self.proceed(Next::Quit),
+            Command::SwitchTo(console, region) => self.switch_to(console, region),
+            Command::Undo => editor.travel(Document::undo),
+            Command::Redo => editor.travel(Document::redo),
+            Command::Rows(command) => rows::execute(editor, command),
+            Command::Optimise => self.optimise(),
+            Command::ConvertToTable => editor.convert_to_table().unwrap_or_else(|cause| self.show_error(cause)),
+            Command::PlayPause => {
+                editor.selection.playing = !editor.selection.playing && editor.project().loop_length > 1
+            }
+            Command::NextFrame => editor.go_to_frame(editor.selection.frame + 1),
+            Command::PreviousFrame => editor.go_to_frame(editor.selection.frame + editor.project().loop_length - 1),
+            Command::NextLine => editor.move_cursor(editor.selection.cursor + 1),
+            Command::PreviousLine => editor.move_cursor(editor.selection.cursor.saturating_sub(1)),
+            Command::NextTransfer => editor.step(true),
+            Command::PreviousTransfer => editor.step(false),
+            Command::GoToPeak => editor.go_to_peak(),
+            Command::NextPeak => editor.go_to_next_peak(),
+            Command::Before => editor.selection.before ^= true,
+            Command::Reference => self.dialog = Some(Dialog::Reference(String::new())),
+            Command::Shortcuts => self.dialog = Some(Dialog::Shortcuts),
+        }
+    }
+
+    pub(super) fn grant(&mut self, request: Request) {
+        match request {
+            Request::Save => self.save(),
+            Request::DropChanges => self.carry_on(),
+            Request::Pick(usage) => self.pick(usage),
+            Request::TypePath(usage) => self.ask_for_path(usage),
+            Request::Typed(usage, path) => self.accept(usage, &path, false),
+            Request::Replace(usage, path) => self.use_path(usage, path),
+            Request::Show(document) => self.proceed(Next::Show(document)),
+            Request::Restore => {
+                if let Some(work) = self.offered.take() {
+                    self.editor.show_document(self.recovery.adopt(work));
+                }
+            }
+            Request::DiscardRecovered => {
+                if let Some(work) = self.offered.take() {
+                    work.discard();
+                }
+                self.offer_recovery();
+            }
+            Request::ShowError(error) => self.show_error(error),
+        }
+    }
+
+    fn open_preset(&mut self, id: &str) {
+        if let Some(Ok(project)) = presets::all().find(|preset| preset.id == id).map(presets::Preset::project) {
+            self.proceed(Next::Play(Box::new(project)));
+        }
+    }
+
+    fn switch_to(&mut self, console: Console, region: Region) {
+        let editor = &mut self.editor;
+        if console == editor.project().console {
+            return editor.document.project.set_region(region);
+        }
+        let (project, changes) = convert::to_console(&editor.document.project, console, &mut editor.preview.resources);
+        self.dialog = Some(Dialog::Switch(Box::new(Project { region, ..project }), changes));
+    }
+
+    fn optimise(&mut self) {
+        let editor = &mut self.editor;
+        let Part::Table(index) = editor.selection.part else { return };
+        let encodings = editor.preview.current().and_then(|compiled| {
+            convert::encodings(&compiled, index, &mut editor.preview.resources).map_err(|fault| fault.message)
+        });
+        match encodings {
+            Ok(encodings) => self.dialog = Some(Dialog::Optimise(encodings)),
+            Err(cause) => editor.tell(cause),
+        }
+    }
+}

@@ -1,0 +1,156 @@
+//! Files in and out of the app, without ever losing what is open.
+
+use std::path::{Path, PathBuf};
+
+use super::App;
+use crate::SceneFile;
+use crate::export::export;
+use crate::files::library::PictureSource;
+use crate::files::{self, Result};
+use crate::hardware::VideoMemory;
+use crate::import::Material;
+use crate::project::Project;
+use crate::project::file::{self, Input};
+use crate::project::settings::{ExportSettings, Format};
+use crate::ui::dialogs::{AnimationDialog, Dialog, ImportDialog};
+use crate::ui::editor::{Command, Document, FileUse};
+
+/// What happens once unsaved work has been dealt with.
+pub enum Next {
+    Show(Box<Document>),
+    Play(Box<Project>),
+    /// It is read only then, since saving may change it.
+    Open(PathBuf),
+    Quit,
+}
+
+impl App {
+    pub(super) fn proceed(&mut self, next: Next) {
+        self.next = Some(next);
+        if self.editor.document.is_dirty() { self.dialog = Some(Dialog::Unsaved) } else { self.carry_on() }
+    }
+
+    pub(super) fn carry_on(&mut self) {
+        match self.next.take() {
+            None => {}
+            Some(Next::Show(document)) => self.editor.show_document(*document),
+            Some(Next::Play(project)) => {
+                self.editor.show_document(Document::untitled(*project));
+                self.editor.selection.playing = true;
+            }
+            Some(Next::Open(path)) => self.show_file(&path).unwrap_or_else(|error| self.show_error(error)),
+            Some(Next::Quit) => {
+                self.may_close = true;
+                self.editor.context.send_viewport_cmd(egui::ViewportCommand::Close);
+            }
+        }
+    }
+
+    /// Does whatever suits the kind of file.
+    pub(super) fn open(&mut self, path: &Path) {
+        let path = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
+        let outcome = match files::extension(&path).as_str() {
+            "png" => self.offer_picture(path),
+            "vram" => self.editor.add_dump(VideoMemory::Vram, &path),
+            "cgram" => self.editor.add_dump(VideoMemory::Palette, &path),
+            "oam" => self.editor.add_dump(VideoMemory::Oam, &path),
+            // Nobody is asked about their work for the sake of a file that will not open.
+            _ if file::is_document(&path) => SceneFile::open(&path).map(|_| self.proceed(Next::Open(path))),
+            _ => self.import(&path),
+        };
+        outcome.unwrap_or_else(|error| self.show_error(error));
+    }
+
+    fn offer_picture(&mut self, path: PathBuf) -> Result<()> {
+        self.editor.preview.resources.library.image(&PictureSource::File(path.clone()))?;
+        self.dialog = Some(Dialog::Picture(path));
+        Ok(())
+    }
+
+    fn show_file(&mut self, path: &Path) -> Result<()> {
+        let file = SceneFile::open(path)?;
+        let project = file.project()?;
+        // A script is never saved over, since a project is another kind of file.
+        self.editor.show_document(match file.input() {
+            Input::Project(_) => Document::from_file(project, path),
+            Input::Script(_) => Document::untitled(Project { title: files::stem(path), ..project }),
+        });
+        self.editor.preferences.remember(path);
+        if file.guessed_code_page() {
+            self.editor.tell("The file is not Unicode, so accented letters were read as Windows-1252.");
+        }
+        Ok(())
+    }
+
+    fn import(&mut self, path: &Path) -> Result<()> {
+        let name = path.file_name().unwrap_or_default().to_string_lossy();
+        let dialog = ImportDialog::new(&name, Material::read(path, false)?, self.editor.project().console);
+        self.dialog = Some(Dialog::Import(Box::new(dialog)));
+        Ok(())
+    }
+
+    pub(super) fn save(&mut self) {
+        let document = &self.editor.document;
+        match document.path.clone() {
+            None => self.pick(FileUse::SaveAs),
+            Some(path) if document.was_changed_elsewhere() => self.dialog = Some(Dialog::ChangedElsewhere(path)),
+            Some(path) => self.use_path(FileUse::SaveAs, path),
+        }
+    }
+
+    fn save_to(&mut self, path: &Path) -> Result<()> {
+        self.editor.document.save_to(path)?;
+        self.editor.preferences.remember(path);
+        self.editor.tell(format!("Saved {}", path.display()));
+        self.carry_on();
+        Ok(())
+    }
+
+    pub(super) fn export_again(&mut self) {
+        match self.editor.project().export.path.clone() {
+            Some(path) if self.editor.document.export_was_changed_elsewhere(&path) => {
+                self.dialog = Some(Dialog::Replace(FileUse::Export, path))
+            }
+            Some(path) => self.use_path(FileUse::Export, path),
+            None => self.execute(Command::Export),
+        }
+    }
+
+    fn export_to(&mut self, path: &Path, format: Format, settings: &ExportSettings) -> Result<()> {
+        let editor = &mut self.editor;
+        files::check_not_an_input(path, &editor.document.files())?;
+        let made = export(&editor.document.project, format, settings, &mut editor.preview.resources)
+            .map_err(|fault| editor.project().explain(&fault, ""))?;
+        files::write(path, &made.bytes)?;
+        editor.tell(format!("Exported {} to {}", files::size_text(made.bytes.len()), path.display()));
+        Ok(())
+    }
+
+    fn export_animation(&mut self, path: PathBuf) -> Result<()> {
+        files::check_not_an_input(&path, &self.editor.document.files())?;
+        self.dialog = Some(Dialog::Animation(AnimationDialog::start(&self.editor, path)?));
+        Ok(())
+    }
+
+    pub(super) fn use_path(&mut self, usage: FileUse, path: PathBuf) {
+        let outcome = match usage {
+            FileUse::Open => return self.open(&path),
+            FileUse::SaveAs => self.save_to(&path),
+            FileUse::Import => self.import(&path),
+            FileUse::Export => {
+                let project = self.editor.project();
+                self.export_to(&path, project.export_format(), &project.export.clone())
+                    .map(|()| self.editor.document.note_export(path))
+            }
+            FileUse::Rom => self.export_to(&path, Format::Rom, &ExportSettings::default()),
+            FileUse::Animation => self.export_animation(path),
+            FileUse::Dump(memory) => self.editor.add_dump(memory, &path),
+            FileUse::Picture(usage) => self.editor.use_picture(usage, PictureSource::File(path)),
+            FileUse::JobData(index) => self.editor.use_job_data(index, path),
+        };
+        if let Err(error) = outcome {
+            self.next = None;
+            self.show_error(error);
+        }
+    }
+}

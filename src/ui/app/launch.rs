@@ -1,0 +1,48 @@
+//! Opens the native window.
+
+use std::path::PathBuf;
+
+use super::{App, NAME};
+use crate::files::image::Image;
+use crate::files::{Error, Result};
+use crate::ui::editor::{Preferences, home_folder};
+
+pub fn launch(file: Option<PathBuf>) -> Result<()> {
+    let icon = Image::from_png(include_bytes!("../../../assets/icon.png"))?;
+    let icon =
+        egui::IconData { width: icon.width as u32, height: icon.height as u32, rgba: icon.pixels.into_flattened() };
+    let home = home_folder();
+    if let Some(home) = &home {
+        crate::diagnostics::keep_panics_in(home.join("last-panic.txt"));
+    }
+    let viewport = egui::ViewportBuilder::default()
+        .with_title(NAME)
+        .with_app_id("hdma-lab")
+        .with_icon(icon)
+        .with_inner_size(Preferences::load(home.as_deref()).window_size)
+        .with_min_inner_size([900.0, 560.0]);
+    let options = eframe::NativeOptions {
+        viewport,
+        renderer: eframe::Renderer::Glow,
+        // The system's own Quit item would take Cmd+Q, and end the program with no question.
+        #[cfg(target_os = "macos")]
+        event_loop_builder: Some(Box::new(|builder| {
+            winit::platform::macos::EventLoopBuilderExtMacOS::with_default_menu(builder, false);
+        })),
+        ..Default::default()
+    };
+    let start: eframe::AppCreator<'_> = Box::new(|creation| {
+        let mut app = App::with_home(&creation.egui_ctx, home, file.as_deref());
+        app.system_dialog = Some(rfd::AsyncFileDialog::new().set_parent(creation));
+        Ok(Box::new(app))
+    });
+    eframe::run_native(NAME, options, start).map_err(|cause| {
+        let reason = match cause {
+            eframe::Error::WinitEventLoop(_) => "there is no display".to_owned(),
+            cause => cause.to_string(),
+        };
+        Error::new(format!(
+            "the window cannot be opened: {reason}. The commands need none; `hdma-lab --help` lists them"
+        ))
+    })
+}

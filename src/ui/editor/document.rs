@@ -1,0 +1,139 @@
+//! The open project, its file and its history.
+
+use std::path::{Path, PathBuf};
+
+use crate::files::library::Stamp;
+use crate::files::{self, Result};
+use crate::project::Project;
+
+const MAX_UNDO_STEPS: usize = 1000;
+
+pub struct Document {
+    /// Views change this directly.
+    pub project: Project,
+    pub path: Option<PathBuf>,
+    /// As it was when it was last found valid.
+    accepted: Project,
+    /// As it was when the last step of undo was closed.
+    committed: Project,
+    undo: Vec<Project>,
+    redo: Vec<Project>,
+    /// What closing would leave; `None` if that is not known.
+    saved: Option<Project>,
+    /// The project's file and the exported one, as we last knew them.
+    stamp: Option<Stamp>,
+    export_stamp: Option<Stamp>,
+}
+
+impl Document {
+    pub fn untitled(project: Project) -> Self {
+        Self {
+            accepted: project.clone(),
+            committed: project.clone(),
+            saved: Some(project.clone()),
+            project,
+            path: None,
+            undo: Vec::new(),
+            redo: Vec::new(),
+            stamp: None,
+            export_stamp: None,
+        }
+    }
+
+    pub fn from_file(project: Project, path: &Path) -> Self {
+        Self { path: Some(path.to_owned()), stamp: Some(Stamp::of(path)), ..Self::untitled(project) }
+    }
+
+    /// Work that is in no file yet. If it has a path, whatever is there may be newer.
+    pub fn unsaved(project: Project, path: Option<PathBuf>) -> Self {
+        Self { path, saved: None, ..Self::untitled(project) }
+    }
+
+    pub fn name(&self) -> String {
+        match &self.path {
+            Some(path) => files::stem(path),
+            None if self.project.title.is_empty() => "Untitled".to_owned(),
+            None => self.project.title.clone(),
+        }
+    }
+
+    /// The project's own file, and those that it reads.
+    pub fn files(&self) -> Vec<PathBuf> {
+        self.project.inputs().into_iter().chain(self.path.clone()).collect()
+    }
+
+    /// Keeps the changes since the last call, and gives the project as it was before them. Changes that the loader
+    /// would refuse are taken back.
+    pub(super) fn accept(&mut self) -> std::result::Result<Option<Project>, String> {
+        if self.project == self.accepted {
+            return Ok(None);
+        }
+        if let Err(flaw) = self.project.validate() {
+            self.project = self.accepted.clone();
+            return Err(flaw.cause);
+        }
+        Ok(Some(std::mem::replace(&mut self.accepted, self.project.clone())))
+    }
+
+    pub fn is_dirty(&self) -> bool {
+        self.saved.as_ref() != Some(&self.project)
+    }
+
+    pub fn was_changed_elsewhere(&self) -> bool {
+        self.path.as_ref().is_some_and(|path| path.exists() && self.stamp != Some(Stamp::of(path)))
+    }
+
+    /// A file that we have not written since the project was opened counts too: the path may be someone else's idea.
+    pub fn export_was_changed_elsewhere(&self, path: &Path) -> bool {
+        path.exists() && self.export_stamp != Some(Stamp::of(path))
+    }
+
+    pub fn note_export(&mut self, path: PathBuf) {
+        self.export_stamp = Some(Stamp::of(&path));
+        self.project.export.path = Some(path);
+    }
+
+    pub fn save_to(&mut self, path: &Path) -> Result<()> {
+        self.project.save(path)?;
+        self.path = Some(path.to_owned());
+        self.stamp = Some(Stamp::of(path));
+        self.saved = Some(self.project.clone());
+        Ok(())
+    }
+
+    /// Makes one step of undo of all that has changed since the last.
+    pub(super) fn commit(&mut self) {
+        if self.project != self.committed {
+            self.undo.push(std::mem::replace(&mut self.committed, self.project.clone()));
+            self.undo.drain(..self.undo.len().saturating_sub(MAX_UNDO_STEPS));
+            self.redo.clear();
+        }
+    }
+
+    pub fn can_undo(&self) -> bool {
+        !self.undo.is_empty() || self.project != self.committed
+    }
+
+    pub fn can_redo(&self) -> bool {
+        !self.redo.is_empty()
+    }
+
+    pub fn undo(&mut self) {
+        if let Some(earlier) = self.undo.pop() {
+            let left = self.go_to(earlier);
+            self.redo.push(left);
+        }
+    }
+
+    pub fn redo(&mut self) {
+        if let Some(later) = self.redo.pop() {
+            let left = self.go_to(later);
+            self.undo.push(left);
+        }
+    }
+
+    fn go_to(&mut self, project: Project) -> Project {
+        self.committed = project.clone();
+        std::mem::replace(&mut self.project, project)
+    }
+}

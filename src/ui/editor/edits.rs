@@ -1,0 +1,129 @@
+//! Changes to the project that more than one view or dialog can ask for.
+
+use std::path::{Path, PathBuf};
+
+use super::{Editor, PictureUse, Tab};
+use crate::art::Surface;
+use crate::convert;
+use crate::effects::{EffectKind, window};
+use crate::files::library::PictureSource;
+use crate::files::{Error, Result};
+use crate::hardware::{Probe, Target, VideoMemory};
+use crate::project::Part;
+use crate::project::action::{Action, ActionKind, When};
+use crate::project::scene::{Content, Memory};
+use crate::table::{Entry, Table};
+
+impl Editor {
+    pub fn add_effect(&mut self, kind: EffectKind) {
+        self.selection.playing |= kind.is_animated();
+        let part = self.document.project.add_effect(kind);
+        self.select(part);
+    }
+
+    /// Without a channel, it takes the best that is free.
+    pub fn add_table(&mut self, target: Target, channel: Option<u8>) {
+        let Some(compiled) = self.preview.compiled.clone() else { return };
+        let console = self.project().console;
+        let in_use = compiled.channels.iter().fold(0, |mask, channel| mask | 1 << channel.number);
+        let Some(channel) = channel.or(self.project().free_channels(in_use).first().copied()) else {
+            return self.tell("No channel is free.");
+        };
+        let unit = target.resting_unit(console, &compiled.scene.state);
+        let height = console.screen_size().1;
+        let table = if console.has_flat_tables() {
+            Table::flat(target, unit.repeat(height + 1))
+        } else {
+            Table::new(target, vec![Entry::hold(height / 2, &unit); 2])
+        };
+        let part = self.document.project.add_table(channel, &target.name(console), table);
+        self.select(part);
+        self.selection.solo = None;
+        self.preferences.tab = Tab::Table;
+    }
+
+    pub fn add_action(&mut self, action: Action) {
+        self.document.project.actions.push(action);
+        self.select(Part::Action(self.project().actions.len() - 1));
+    }
+
+    /// An event that changes the backdrop from `row` on, which is easy to see and to turn into another.
+    pub fn add_event(&mut self, row: usize) {
+        let line = self.project().console.timing(self.project().region).line_of_row(row).unwrap_or_default();
+        let kind = ActionKind::Set { register: Probe::Colour(0).name(), value: 0x3D5F };
+        self.add_action(Action::new(When::Line(line), kind));
+    }
+
+    pub fn convert_to_table(&mut self) -> std::result::Result<(), String> {
+        let Part::Effect(index) = self.selection.part else { return Ok(()) };
+        let compiled = self.preview.current()?;
+        let channel = self.open_channel();
+        let project = convert::effect_to_tables(&compiled, index, self.selection.frame, &mut self.preview.resources)
+            .map_err(|fault| fault.message)?;
+        let table = project.tables.iter().position(|table| Some(table.channel) == channel);
+        if self.project().effects[index].kind.is_animated() {
+            self.tell(format!("The table is that of frame {}, and no longer moves.", self.selection.frame));
+        }
+        self.document.project = project;
+        self.select(table.map_or(Part::Scene, Part::Table));
+        self.preferences.tab = Tab::Table;
+        Ok(())
+    }
+
+    pub fn use_picture(&mut self, usage: PictureUse, source: PictureSource) -> Result<()> {
+        let image = self.preview.resources.library.image(&source)?;
+        let project = &mut self.document.project;
+        match usage {
+            PictureUse::Art(screen, surface) => {
+                project.scene.set_art(screen, surface, vec![source]);
+                if let Surface::Layer(layer) = surface {
+                    project.scene.show_from_corner(project.console, screen, layer);
+                }
+                self.select(Part::Scene);
+            }
+            PictureUse::Stops(index) => {
+                if let Some(EffectKind::Gradient(gradient)) =
+                    project.effects.get_mut(index).map(|effect| &mut effect.kind)
+                {
+                    gradient.take_stops_from(&image, project.console.screen_size().1);
+                }
+            }
+            PictureUse::Mask(index) => {
+                if let Some(EffectKind::Window(window)) = project.effects.get_mut(index).map(|effect| &mut effect.kind)
+                {
+                    window.shape = window::Shape::Mask;
+                    window.mask = Some(source);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    pub fn use_job_data(&mut self, index: usize, path: PathBuf) -> Result<()> {
+        self.preview.resources.library.data(&path)?;
+        if let Some(Action { kind: ActionKind::Dma(job), .. }) = self.document.project.actions.get_mut(index) {
+            job.source = Content::File(path);
+            job.size = None;
+        }
+        Ok(())
+    }
+
+    pub fn add_dump(&mut self, memory: VideoMemory, path: &Path) -> Result<()> {
+        let console = self.project().console;
+        let (space, address) = console.start_of(memory, 0);
+        let length = self.preview.resources.library.data(path)?.len();
+        space.check(console, address, length).map_err(|cause| Error::new(cause).in_file(path))?;
+        let scene = &mut self.document.project.scene;
+        scene.memory.retain(|old| (old.space, old.address) != (space, address));
+        scene.memory.push(Memory { space, address, data: Content::File(path.to_owned()) });
+        // Art and single colours would lie on top of the dump, and hide it.
+        let replaced = match memory {
+            VideoMemory::Vram if !std::mem::take(&mut scene.art).is_empty() => ", in place of the art",
+            VideoMemory::Palette if !std::mem::take(&mut scene.palette).is_empty() => ", in place of your own colours",
+            _ => "",
+        };
+        self.select(Part::Scene);
+        self.tell(format!("Dump loaded{replaced}. Set the mode, and the tile and map addresses, to match it."));
+        Ok(())
+    }
+}

@@ -1,0 +1,143 @@
+//! All that the app knows about the open project, apart from how it is drawn.
+
+mod command;
+mod document;
+mod edits;
+mod frame_view;
+mod navigation;
+mod preferences;
+mod preview;
+pub mod rows;
+mod selection;
+mod stand_in;
+mod task;
+mod watcher;
+
+pub use command::{Command, FileUse, PictureUse, RowCommand};
+pub use document::Document;
+pub use frame_view::{Curve, FrameView, Marks};
+pub use preferences::{Preferences, Tab, ThemeChoice, home_folder};
+use preview::Preview;
+pub use preview::colour_image;
+pub use selection::{OpenTable, Selection};
+pub use task::Task;
+
+use crate::hardware::Console;
+use crate::project::{Project, presets};
+
+pub struct Editor {
+    pub context: egui::Context,
+    pub document: Document,
+    pub preview: Preview,
+    pub selection: Selection,
+    pub preferences: Preferences,
+    /// Run by the app once the views have been drawn.
+    pub queue: Vec<Command>,
+    /// The last thing that happened, for the status bar, and the time at which it goes away.
+    pub notice: (String, f64),
+}
+
+impl Editor {
+    pub fn new(context: &egui::Context, preferences: Preferences) -> Self {
+        let first = presets::all().next().and_then(|preset| preset.project().ok());
+        let first = first.unwrap_or_else(|| Project::new(Console::Snes));
+        Self {
+            context: context.clone(),
+            selection: Selection::of(&first),
+            document: Document::untitled(first),
+            preview: Preview::new(context),
+            preferences,
+            queue: Vec::new(),
+            notice: Default::default(),
+        }
+    }
+
+    pub fn project(&self) -> &Project {
+        &self.document.project
+    }
+
+    pub fn show_document(&mut self, document: Document) {
+        self.selection = Selection::of(&document.project);
+        self.preview = Preview::new(&self.context);
+        self.document = document;
+        self.notice = Default::default();
+    }
+
+    pub fn tell(&mut self, notice: impl Into<String>) {
+        const SECONDS_SHOWN: f64 = 8.0;
+        self.notice = (notice.into(), self.context.input(|input| input.time) + SECONDS_SHOWN);
+    }
+
+    pub fn go_to_frame(&mut self, frame: u32) {
+        self.selection.frame = frame % self.project().loop_length;
+        self.selection.playing = false;
+        self.selection.step = None;
+    }
+
+    pub fn advance_playback(&mut self, is_held: bool) {
+        let project = &self.document.project;
+        let selection = &mut self.selection;
+        selection.playing &= project.loop_length > 1;
+        if !selection.playing || is_held {
+            selection.played_until = None;
+            return;
+        }
+        let now = self.context.input(|input| input.time);
+        let rate = project.console.timing(project.region).frames_per_second();
+        let since = selection.played_until.unwrap_or(now);
+        let frames = ((now - since) * rate).floor();
+        selection.played_until = Some(since + frames / rate);
+        selection.frame = ((f64::from(selection.frame) + frames) % f64::from(project.loop_length)) as u32;
+        self.context.request_repaint_after_secs((since + (frames + 1.0) / rate - now) as f32);
+    }
+
+    /// Keeps what the views have changed, unless the project could not be opened again with it.
+    fn accept_edits(&mut self) {
+        match self.document.accept() {
+            Ok(None) => {}
+            Ok(Some(before)) => {
+                self.selection.solo = self.selection.solo.and_then(|part| self.project().follow(&before, part));
+                self.preview.invalidate();
+            }
+            Err(cause) => self.tell(format!("That cannot be done: {cause}.")),
+        }
+        self.selection.keep_within(&self.document.project);
+    }
+
+    /// Brings the preview up to date with the project. Says whether anything changed.
+    pub fn refresh(&mut self) -> bool {
+        self.accept_edits();
+        let changed = self.preview.refresh(&self.document.project, &self.selection);
+        if let Some(failure) = self.preview.failure.take() {
+            self.tell(failure.to_string());
+        }
+        changed
+    }
+
+    /// Ends a step of undo.
+    pub fn commit(&mut self) {
+        self.accept_edits();
+        self.document.commit();
+    }
+
+    /// Undoes or redoes, with the same part selected wherever it goes.
+    pub fn travel(&mut self, step: fn(&mut Document)) {
+        let before = self.project().clone();
+        step(&mut self.document);
+        self.selection.part = self.project().follow(&before, self.selection.part).unwrap_or_default();
+    }
+
+    pub fn end_frame(&mut self) {
+        if std::mem::take(&mut self.selection.keys_touched) {
+            self.selection.playing = false;
+            self.document.project.ensure_loop();
+        }
+        if self.refresh() {
+            self.context.request_repaint();
+        }
+        // A whole drag, or all that is typed into one field, is one step of undo.
+        if !self.context.input(|input| input.pointer.any_down()) && !self.context.text_edit_focused() {
+            self.commit();
+        }
+    }
+}

@@ -1,0 +1,177 @@
+//! Keeps the preview in step with the project. Whatever needs the whole loop is worked out on another thread.
+
+use std::sync::Arc;
+
+use egui::{Color32, ColorImage, TextureHandle, TextureOptions};
+
+use super::watcher::Watcher;
+use super::{FrameView, Selection, Task, stand_in};
+use crate::compile::{Budget, Compiled, Resources};
+use crate::effects::Storage;
+use crate::files::Error;
+use crate::hardware::{Colour, Detail, Picture};
+use crate::project::{Fault, Part, Project};
+
+/// What an effect's tables take in one kind of storage.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct StorageCost {
+    pub storage: Storage,
+    pub bytes: usize,
+    pub cycles: u32,
+}
+
+#[derive(Default)]
+pub struct Preview {
+    pub resources: Resources,
+    /// These three are of the project as it is, or of a stand-in while it has a fault.
+    pub compiled: Option<Arc<Compiled>>,
+    pub view: Option<Arc<FrameView>>,
+    pub texture: Option<TextureHandle>,
+    pub fault: Option<Fault>,
+    pub budget: Option<Budget>,
+    /// For the selected effect.
+    pub storage_costs: Vec<StorageCost>,
+    /// Work on another thread has broken down, and nobody has been told yet.
+    pub(super) failure: Option<Error>,
+    context: egui::Context,
+    is_up_to_date: bool,
+    is_stand_in: bool,
+    /// The frame, the solo and the before toggle that `view` is for.
+    looked_at: Option<(u32, Option<Part>, bool)>,
+    compared: Option<Part>,
+    budget_task: Option<Task<Option<Result<Budget, Fault>>>>,
+    storage_task: Option<Task<Vec<StorageCost>>>,
+    watcher: Watcher,
+}
+
+pub fn colour_image(picture: &Picture) -> ColorImage {
+    let colour = |[red, green, blue]: [u8; 3]| Color32::from_rgb(red, green, blue);
+    let pixels = picture.pixels().iter().map(|&pixel| colour(Colour(pixel).rgb()));
+    ColorImage::new([picture.width(), picture.height()], pixels.collect())
+}
+
+impl Preview {
+    pub fn new(context: &egui::Context) -> Self {
+        Self { context: context.clone(), ..Self::default() }
+    }
+
+    /// The project as it is now, compiled, or else why there is no such thing.
+    pub fn current(&self) -> Result<Arc<Compiled>, String> {
+        let compiled = self.compiled.clone().filter(|_| self.is_up_to_date && !self.is_stand_in);
+        compiled.ok_or_else(|| "The project has a fault; fix that first.".to_owned())
+    }
+
+    pub(super) fn invalidate(&mut self) {
+        self.is_up_to_date = false;
+    }
+
+    /// Says whether anything changed.
+    pub(super) fn refresh(&mut self, project: &Project, selection: &Selection) -> bool {
+        if self.watcher.take_change() {
+            self.resources = Resources::default();
+            self.invalidate();
+        }
+        let edited = !std::mem::replace(&mut self.is_up_to_date, true);
+        let wanted = Some((selection.frame, selection.solo, selection.before));
+        let moved = std::mem::replace(&mut self.looked_at, wanted) != wanted;
+        // A fault may be that of one frame only, so a stand-in is made anew for each.
+        let can_reuse = !edited && !self.is_stand_in;
+        if (edited || moved)
+            && !(can_reuse && self.compiled.clone().is_some_and(|same| self.look(same, selection).is_ok()))
+        {
+            self.compile(project, selection);
+            self.start_budget();
+        }
+        self.collect_results();
+        if self.compared.replace(selection.part) != Some(selection.part) {
+            self.storage_costs.clear();
+            self.compare_storage(selection.part);
+        } else if edited {
+            self.compare_storage(selection.part);
+        }
+        edited || moved
+    }
+
+    fn compile(&mut self, project: &Project, selection: &Selection) {
+        let mut last_good = self.compiled.take();
+        self.view = None;
+        self.fault = None;
+        let mut candidate = Some(project.clone());
+        while let Some(project) = candidate {
+            let compiled = Compiled::new(&project, &mut self.resources).map(Arc::new);
+            let Err(fault) = compiled.and_then(|compiled| self.look(compiled, selection)) else { break };
+            let earlier = last_good.take();
+            candidate = stand_in::without_fault(&project, fault.part, earlier.as_ref().map(|earlier| &earlier.project));
+            self.fault.get_or_insert(fault);
+        }
+        self.is_stand_in = self.fault.is_some();
+        self.watcher.watch(self.resources.library.stamps(), &self.context);
+    }
+
+    fn start_budget(&mut self) {
+        self.budget_task = None;
+        match self.current() {
+            Ok(compiled) if compiled.project.loop_length > 1 => {
+                let work = move |cancelled: &dyn Fn() -> bool| compiled.budget(cancelled).transpose();
+                self.budget_task = Some(Task::start_when_still(&self.context, work));
+            }
+            _ => self.budget = None,
+        }
+    }
+
+    fn collect_results(&mut self) {
+        match self.budget_task.as_mut().and_then(Task::finished) {
+            Some(Ok(Some(Ok(budget)))) => self.budget = Some(budget),
+            Some(Ok(Some(Err(fault)))) => {
+                self.budget = None;
+                self.fault = Some(fault);
+            }
+            Some(Err(failure)) => {
+                self.budget = None;
+                self.failure = Some(failure);
+            }
+            Some(Ok(None)) | None => {}
+        }
+        match self.storage_task.as_mut().and_then(Task::finished) {
+            Some(Ok(costs)) => self.storage_costs = costs,
+            Some(Err(failure)) => self.failure = Some(failure),
+            None => {}
+        }
+    }
+
+    fn look(&mut self, compiled: Arc<Compiled>, selection: &Selection) -> Result<(), Fault> {
+        let shown = match selection.solo {
+            Some(part) => Arc::new(compiled.solo(&[part], &mut self.resources)?),
+            None => compiled.clone(),
+        };
+        let view = FrameView::new(shown.simulate(selection.frame, Detail::Everything)?, shown);
+        let before = selection
+            .before
+            .then(|| compiled.solo(&[], &mut self.resources)?.simulate(selection.frame, Detail::Picture))
+            .transpose()?;
+        let image = colour_image(&before.as_ref().unwrap_or(&view.simulated).frame.picture);
+        match &mut self.texture {
+            Some(texture) => texture.set(image, TextureOptions::NEAREST),
+            None => self.texture = Some(self.context.load_texture("picture", image, TextureOptions::NEAREST)),
+        }
+        self.view = Some(Arc::new(view));
+        self.compiled = Some(compiled);
+        Ok(())
+    }
+
+    fn compare_storage(&mut self, selected: Part) {
+        self.storage_task = None;
+        let Ok(compiled) = self.current() else { return };
+        let (Part::Effect(index), false) = (selected, compiled.project.console.has_flat_tables()) else { return };
+        let mut project = compiled.project.clone();
+        let mut resources = self.resources.clone();
+        self.storage_task = Some(Task::start_when_still(&self.context, move |cancelled| {
+            let cost = |storage: Storage| {
+                project.effects[index].storage = storage;
+                let (bytes, cycles) = Compiled::new(&project, &mut resources).ok()?.cost_of(selected, cancelled)?;
+                Some(StorageCost { storage, bytes, cycles })
+            };
+            [Storage::Smallest, Storage::Direct, Storage::Indirect].into_iter().map_while(cost).collect()
+        }));
+    }
+}

@@ -1,0 +1,35 @@
+//! What is shown for a project that has a fault.
+//!
+//! A stand-in has the project's own console and the same parts in the same places, so whatever a view finds in the
+//! preview is also in the document.
+
+use crate::project::scene::Content;
+use crate::project::{Part, Project};
+
+/// Takes one step towards a project that compiles: a part as it last worked, or else without it. Gives `None` once
+/// there is nothing left to take away.
+pub fn without_fault(project: &Project, part: Part, last_good: Option<&Project>) -> Option<Project> {
+    let mut stand_in = project.clone();
+    if let Part::Effect(index) = part
+        && let Some(last_good) = last_good.filter(|last_good| last_good.console == project.console)
+        && let Some(Part::Effect(old)) = last_good.follow(project, part)
+        && last_good.effects[old].kind != project.effects[index].kind
+    {
+        stand_in.effects[index].kind = last_good.effects[old].kind.clone();
+        return Some(stand_in);
+    }
+    match stand_in.enabled_mut(part) {
+        Some(enabled) => *enabled = false,
+        None => {
+            stand_in.scene.art.clear();
+            stand_in.scene.memory.retain(|memory| matches!(memory.data, Content::Bytes(_)));
+        }
+    }
+    if stand_in == *project {
+        stand_in.scene.memory.clear();
+        for action in &mut stand_in.actions {
+            action.enabled = false;
+        }
+    }
+    (stand_in != *project).then_some(stand_in)
+}

@@ -1,0 +1,68 @@
+//! Work on another thread, which stops when its handle is dropped.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{Receiver, channel};
+use std::time::Duration;
+
+use crate::files::{Error, Result};
+
+pub struct Task<T> {
+    cancelled: Arc<AtomicBool>,
+    result: Receiver<Result<T>>,
+}
+
+impl<T: Send + 'static> Task<T> {
+    /// `work` is given a way to ask whether it has been cancelled.
+    pub fn start(context: &egui::Context, work: impl FnOnce(&dyn Fn() -> bool) -> T + Send + 'static) -> Self {
+        let cancelled = Arc::new(AtomicBool::new(false));
+        let (sender, result) = channel();
+        let context = context.clone();
+        let flag = cancelled.clone();
+        std::thread::spawn(move || {
+            let outcome = catch_unwind(AssertUnwindSafe(|| work(&|| flag.load(Ordering::Relaxed)))).map_err(|panic| {
+                let text = panic.downcast_ref::<String>().map(String::as_str);
+                let cause = text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no cause was given");
+                Error::new(format!("A bug in HDMA Lab stopped work in the background: {cause}"))
+            });
+            if sender.send(outcome).is_ok() {
+                context.request_repaint();
+            }
+        });
+        Self { cancelled, result }
+    }
+
+    /// Waits a moment first. In a drag the task is replaced on every frame, and would only take cores from the window.
+    pub fn start_when_still(context: &egui::Context, work: impl FnOnce(&dyn Fn() -> bool) -> T + Send + 'static) -> Self
+    where
+        T: Default,
+    {
+        Self::start(context, |cancelled| {
+            std::thread::sleep(Duration::from_millis(40));
+            if cancelled() { T::default() } else { work(cancelled) }
+        })
+    }
+
+    /// Gives the outcome once. A panic in the work is an error.
+    pub fn finished(&mut self) -> Option<Result<T>> {
+        self.result.try_recv().ok()
+    }
+}
+
+impl<T> Drop for Task<T> {
+    fn drop(&mut self) {
+        self.cancelled.store(true, Ordering::Relaxed);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_panic_ends_the_task_with_its_cause() {
+        let task = Task::<()>::start(&egui::Context::default(), |_| panic!("row {} is missing", 7));
+        assert!(task.result.recv().unwrap().unwrap_err().to_string().ends_with("row 7 is missing"));
+    }
+}

@@ -1,0 +1,44 @@
+//! Notices changed art without waking the window until there is something to show.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+use crate::files::library::Stamp;
+
+const INTERVAL: Duration = Duration::from_millis(500);
+
+#[derive(Default)]
+pub struct Watcher {
+    files: Vec<(PathBuf, Stamp)>,
+    /// The thread ends when this is dropped.
+    changed: Arc<AtomicBool>,
+}
+
+impl Watcher {
+    pub fn watch(&mut self, mut files: Vec<(PathBuf, Stamp)>, context: &egui::Context) {
+        files.sort_by(|first, second| first.0.cmp(&second.0));
+        if files == self.files {
+            return;
+        }
+        *self = Self { files: files.clone(), changed: Arc::default() };
+        let flag = Arc::downgrade(&self.changed);
+        let context = context.clone();
+        std::thread::spawn(move || {
+            while !files.is_empty() && flag.strong_count() > 0 {
+                std::thread::sleep(INTERVAL);
+                if let Some(changed) =
+                    flag.upgrade().filter(|_| files.iter().any(|(path, stamp)| Stamp::of(path) != *stamp))
+                {
+                    changed.store(true, Ordering::Relaxed);
+                    context.request_repaint();
+                }
+            }
+        });
+    }
+
+    pub fn take_change(&self) -> bool {
+        self.changed.swap(false, Ordering::Relaxed)
+    }
+}

@@ -1,0 +1,153 @@
+//! The effects that can go to any register: bands, freehand curves and formulas.
+
+use egui::{ComboBox, TextEdit};
+
+use crate::effects::bands::{Band, Bands};
+use crate::effects::curve::{Destination, Freehand, field_of};
+use crate::effects::formula::{self, Formula};
+use crate::hardware::{Console, Field, FieldKind, Probe};
+use crate::ui::widgets::{self, Form, NumberRange};
+
+fn register(form: &mut Form<'_>, console: Console, name: &mut String) -> Option<Probe> {
+    let help = Probe::named(console, name).map_or("", Probe::help);
+    form.row("Register", help, |ui, _| widgets::probe_picker(ui, console, name))
+}
+
+pub fn bands(form: &mut Form<'_>, bands: &mut Bands, console: Console) {
+    let first_field = |probe: Probe| [(probe.number_fields()[0].name.to_owned(), 0.0.into())].into();
+    if let Some(probe) = register(form, console, &mut bands.register) {
+        let lost = bands.set_register(probe);
+        if !lost.is_empty() {
+            form.notice = Some(format!("{} has no room for {}. Undo brings it back.", probe.name(), lost.join(", ")));
+        }
+    }
+    let Some(probe) = Probe::named(console, &bands.register) else { return };
+    let mut number = 0;
+    bands.bands.retain_mut(|band| {
+        number += 1;
+        form.ui.add_space(4.0);
+        !edit_band(form, band, probe, &format!("Band {number}"))
+    });
+    if form.ui.button("Add band").clicked() {
+        let fields = bands.bands.last().map_or_else(|| first_field(probe), |last| last.fields.clone());
+        bands.bands.push(Band { fields, ..Band::new(64.0, 96.0, &[]) });
+    }
+}
+
+/// Says whether the user asked to remove it.
+fn edit_band(form: &mut Form<'_>, band: &mut Band, probe: Probe, name: &str) -> bool {
+    let removed = form.row(name, "Its first line, and the first after it.", |ui, keys| {
+        keys.number(ui, &format!("{name} top"), &mut band.top, NumberRange::POSITION);
+        keys.number(ui, &format!("{name} bottom"), &mut band.bottom, NumberRange::POSITION);
+        widgets::remove_button(ui, &name.to_lowercase())
+    });
+    band.fields.retain(|field_name, param| {
+        let field = field_of(probe, field_name).ok();
+        let label = format!("{name} {field_name}");
+        // A tick box carries its own name.
+        let heading = if field.is_some_and(|field| field.kind == FieldKind::Flag) { "" } else { field_name };
+        !form.row(&format!("   {heading}"), field.map_or("", |field| field.help), |ui, keys| {
+            match field {
+                Some(field @ Field { kind: FieldKind::Flag | FieldKind::Choice(_), .. }) => {
+                    let old = field.with(0, field.steps(param.at(keys.frame).into()));
+                    let mut value = old;
+                    widgets::field(ui, &label, field, &mut value);
+                    if value != old {
+                        keys.set(param, field.get(value) as f32);
+                    }
+                }
+                Some(field) => {
+                    let [least, most] =
+                        [field.range().start(), field.range().end()].map(|&end| (end as f64 / field.scale()) as f32);
+                    keys.number(
+                        ui,
+                        &label,
+                        param,
+                        if field.kind == FieldKind::Fixed {
+                            NumberRange::fine(least, most, 0.004)
+                        } else {
+                            NumberRange::whole(least, most)
+                        },
+                    );
+                }
+                None => {}
+            }
+            widgets::remove_button(ui, &label.to_lowercase())
+        })
+    });
+    let unset: Vec<&Field> = probe
+        .number_fields()
+        .iter()
+        .filter(|field| !band.fields.keys().any(|name| name.eq_ignore_ascii_case(field.name)))
+        .collect();
+    if !unset.is_empty() {
+        form.row("", "", |ui, _| {
+            let menu = ui.menu_button("+ Field", |ui| {
+                let chosen =
+                    unset.into_iter().filter(|field| ui.button(field.name).on_hover_text(field.help).clicked());
+                band.fields.extend(
+                    chosen.map(|field| (field.name.to_owned(), f32::from(field.kind == FieldKind::Flag).into())),
+                );
+            });
+            menu.response.accessible_name(format!("Add a field to {}", name.to_lowercase()));
+        });
+    }
+    removed
+}
+
+fn destination(form: &mut Form<'_>, destination: &mut Destination, console: Console) {
+    if let Some(probe) = register(form, console, &mut destination.register) {
+        destination.set_register(probe);
+    }
+    let fields = Probe::named(console, &destination.register).map_or(&[][..], Probe::number_fields);
+    if fields.len() > 1 || !fields.iter().any(|field| field.name.eq_ignore_ascii_case(&destination.field)) {
+        form.row("Field", "The part of the register that gets the number.", |ui, _| {
+            ComboBox::from_id_salt("field").selected_text(&destination.field).show_ui(ui, |ui| {
+                for field in fields.iter() {
+                    ui.selectable_value(&mut destination.field, field.name.to_owned(), field.name)
+                        .on_hover_text(field.help);
+                }
+            })
+        });
+    }
+    form.tick("Add to what is there", "Otherwise the number replaces the scene's value.", &mut destination.add);
+    form.pair(
+        "Lines",
+        "The first line, and the first after the last.",
+        [("Top", &mut destination.top), ("Bottom", &mut destination.bottom)],
+        NumberRange::POSITION,
+    );
+}
+
+pub fn freehand(form: &mut Form<'_>, freehand: &mut Freehand, console: Console) {
+    destination(form, &mut freehand.destination, console);
+    form.number(
+        "Gain",
+        "Multiplies the curve. Key it to make the curve grow.",
+        &mut freehand.gain,
+        NumberRange::fine(-64.0, 64.0, 0.01),
+    );
+    form.note("Draw in the Values column, beside the picture.");
+    if form.ui.button("Clear the curve").clicked() {
+        freehand.values.clear();
+    }
+}
+
+pub fn formula(form: &mut Form<'_>, design: &mut Formula, console: Console) {
+    destination(form, &mut design.destination, console);
+    let mut text = String::from(design.expression.clone());
+    if form
+        .ui
+        .add(
+            TextEdit::multiline(&mut text)
+                .font(egui::TextStyle::Monospace)
+                .desired_rows(2)
+                .desired_width(f32::INFINITY),
+        )
+        .accessible_name("Expression")
+        .changed()
+    {
+        design.expression = text.into();
+    }
+    form.note(formula::HELP);
+}

@@ -1,0 +1,166 @@
+//! A gradient's stops, and where its colours go.
+
+use egui::{Align2, ComboBox, DragValue, Mesh, Rect, Ui, vec2};
+
+use super::{Wish, layer_names};
+use crate::effects::Rgb;
+use crate::effects::gradient::{BACKDROP, Blend, ColourSpace, Gradient, Output, Stop};
+use crate::hardware::Console;
+use crate::keyframes::Easing;
+use crate::ui::editor::PictureUse;
+use crate::ui::theme;
+use crate::ui::widgets::{self, Form, NumberRange};
+
+/// Colours from the top of the screen to two thirds down, where a horizon tends to be.
+const READY_MADE: [(&str, &[Rgb]); 5] = [
+    ("Sunset", &[[40, 32, 96], [232, 96, 120], [255, 208, 128]]),
+    ("Noon", &[[48, 104, 208], [192, 232, 248]]),
+    ("Night", &[[8, 8, 32], [32, 40, 96], [88, 80, 144]]),
+    ("Deep water", &[[112, 208, 232], [40, 136, 192], [16, 40, 88]]),
+    ("Embers", &[[16, 8, 16], [128, 24, 24], [248, 136, 40]]),
+];
+
+pub fn show(form: &mut Form<'_>, gradient: &mut Gradient, console: Console, index: usize, height: usize) -> Wish {
+    let frame = form.keys.frame;
+    strip(form.ui, "24-bit", gradient.ideal(frame, height));
+    strip(form.ui, "15-bit", gradient.colours(frame, height).into_iter().map(|colour| colour.rgb()).collect());
+    stops(form, gradient);
+    let mut wish = None;
+    form.ui.horizontal(|ui| {
+        if ui
+            .button("Add stop")
+            .on_hover_text("In the widest gap. A double-click on the picture adds one there.")
+            .clicked()
+        {
+            let mut rows: Vec<usize> = gradient
+                .stops
+                .iter()
+                .map(|stop| (stop.row.at(frame) as usize).min(height))
+                .chain([0, height])
+                .collect();
+            rows.sort_unstable();
+            let widest =
+                rows.windows(2).max_by_key(|pair| pair[1] - pair[0]).map_or(0, |pair| pair[0].midpoint(pair[1]));
+            gradient.add_stop(widest, frame, height);
+        }
+        ui.menu_button("Ready-made", |ui| {
+            for (_, colours) in READY_MADE.iter().filter(|(name, _)| ui.button(*name).clicked()) {
+                gradient.stops = colours
+                    .iter()
+                    .enumerate()
+                    .map(|(step, &colour)| Stop::new((step * height * 2 / 3 / (colours.len() - 1)) as f32, colour))
+                    .collect();
+            }
+        });
+        wish = ui
+            .button("From image…")
+            .on_hover_text("Take stops from the rows of a PNG.")
+            .clicked()
+            .then_some(PictureUse::Stops(index));
+    });
+    form.ui.add_space(4.0);
+    let spaces = [
+        (ColourSpace::Oklab, "OKLab"),
+        (ColourSpace::Rgb, "RGB"),
+        (ColourSpace::LinearLight, "Linear light"),
+        (ColourSpace::Hsv, "HSV"),
+    ];
+    form.choice("Mix in", "OKLab looks the most even; HSV goes round the hues.", &mut gradient.space, &spaces);
+    form.tick(
+        "Dither lines",
+        "Alternates between levels to hide the steps. The table gets longer.",
+        &mut gradient.dither,
+    );
+    output(form, gradient, console);
+    wish
+}
+
+fn strip(ui: &mut Ui, name: &str, colours: Vec<Rgb>) {
+    let whole = ui.allocate_space(vec2(ui.available_width(), 13.0)).1;
+    ui.painter().text(
+        whole.left_center(),
+        Align2::LEFT_CENTER,
+        name,
+        theme::small_numbers(),
+        ui.visuals().weak_text_color(),
+    );
+    let bar = whole.with_min_x(whole.left() + 44.0);
+    let mut mesh = Mesh::default();
+    let x = |row: usize| egui::lerp(bar.x_range(), row as f32 / colours.len() as f32);
+    for (row, &rgb) in colours.iter().enumerate() {
+        mesh.add_colored_rect(Rect::from_x_y_ranges(x(row)..=x(row + 1), bar.y_range()), theme::colour(rgb));
+    }
+    ui.painter().add(mesh);
+}
+
+fn stops(form: &mut Form<'_>, gradient: &mut Gradient) {
+    let mut number = 0;
+    let may_remove = gradient.stops.len() > 1;
+    gradient.stops.retain_mut(|stop| {
+        number += 1;
+        let name = format!("Stop {number}");
+        let row = form.ui.horizontal(|ui| {
+            form.keys.colour(ui, &format!("{name} colour"), &mut stop.colour);
+            ui.weak("row");
+            form.keys.number(ui, &format!("{name} row"), &mut stop.row, NumberRange::POSITION);
+            ui.name_inputs(format!("{name} easing"), |ui| {
+                widgets::choice(ui, ComboBox::from_id_salt(&name).width(76.0), &mut stop.easing, &Easing::NAMES)
+            });
+            may_remove && widgets::remove_button(ui, &name.to_lowercase())
+        });
+        !row.inner
+    });
+}
+
+fn output(form: &mut Form<'_>, gradient: &mut Gradient, console: Console) {
+    let entry = if let Output::Palette(entry @ 1..) = gradient.output { entry } else { 1 };
+    let fixed = if let Output::FixedColour { .. } = gradient.output {
+        gradient.output
+    } else {
+        Output::FixedColour { blend: Blend::Add, layers: BACKDROP }
+    };
+    let outputs = [
+        (Output::Palette(0), "Backdrop"),
+        (Output::Palette(entry), "Palette entry"),
+        (Output::Brightness, "Brightness"),
+        (fixed, "Fixed colour"),
+    ];
+    let is_snes = console == Console::Snes;
+    form.choice("Goes to", "What the gradient changes.", &mut gradient.output, &outputs[..3 + usize::from(is_snes)]);
+    match &mut gradient.output {
+        Output::Palette(entry) => {
+            if *entry > 0 {
+                form.row("Entry", "The colour's number in the palette.", |ui, _| {
+                    ui.add(DragValue::new(entry).range(1..=255))
+                });
+            }
+            if is_snes {
+                form.tick(
+                    "On two channels",
+                    "CGADD and CGDATA apart: fewer bytes a line, and one more channel.",
+                    &mut gradient.split,
+                );
+            }
+        }
+        Output::FixedColour { blend, layers } => {
+            form.choice(
+                "Colour math",
+                "How the colour meets the layers.",
+                blend,
+                &[(Blend::Add, "Add"), (Blend::Subtract, "Subtract"), (Blend::Average, "Average")],
+            );
+            form.bits(
+                "On",
+                "The layers that it tints. Added to a black backdrop, it is the sky.",
+                layers,
+                &layer_names(console, true),
+            );
+            form.tick(
+                "On three channels",
+                "One for each of red, green and blue. Otherwise it takes as few as give the same picture.",
+                &mut gradient.split,
+            );
+        }
+        Output::Brightness => form.note("White is full brightness and black is none."),
+    }
+}

@@ -1,0 +1,137 @@
+//! A hand-made table's channel: where it sends, how it is set up, and its data blocks.
+
+use super::{channel_choices, deselect, fault, title};
+use crate::files::hex::Hex;
+use crate::files::text::counted;
+use crate::hardware::{Console, Target};
+use crate::project::{Part, Wiring};
+use crate::table::DataBlock;
+use crate::ui::editor::Editor;
+use crate::ui::widgets::{self, Form};
+
+pub fn show(form: &mut Form<'_>, editor: &mut Editor, index: usize) {
+    let console = editor.project().console;
+    let before = editor.project().clone();
+    let size = editor.preview.view.as_ref().and_then(|view| {
+        view.table_on(before.tables[index].channel)
+            .map(|(channel, table, place)| (table.size(), view.trace().cycles_of(channel.number), place.clone()))
+    });
+    let project = &mut editor.document.project;
+    let hand_table = &mut project.tables[index];
+    let removes = title(form.ui, "Table", Some((&mut hand_table.name, &mut hand_table.colour)));
+    form.note(&size.as_ref().map_or("It is off.".to_owned(), |(bytes, cycles, _)| {
+        format!("{}, and {cycles} cycles a frame.", counted(*bytes, "byte"))
+    }));
+    let number = hand_table.channel;
+    let choices =
+        channel_choices(console, |other| other == number || before.tables.iter().all(|table| table.channel != other));
+    form.choice("Channel", "Lower channels go first on each line.", &mut hand_table.channel, &choices);
+    let mut target = hand_table.table.target;
+    let mut lost_bytes = 0;
+    if let Some(chosen) = form.row("Writes", "The register, with the pattern that suits it.", |ui, _| {
+        widgets::target_picker(ui, console, Some(target))
+    }) {
+        if hand_table.name == target.name(console) {
+            hand_table.name = chosen.name(console);
+        }
+        target = chosen.with_indirect(target.is_indirect());
+    }
+    widgets::raw_target(form, console, number, &mut target, widgets::Transfer::Table);
+    if target != hand_table.table.target && target.unit_bytes() <= Target::MAX_UNIT_BYTES {
+        lost_bytes = hand_table.table.target.unit_bytes().saturating_sub(target.unit_bytes());
+        hand_table.table.retarget(target, &hand_table.name, &mut project.blocks);
+    }
+    wiring(form, console, &mut hand_table.wiring, target, size.map(|(_, _, place)| place).unwrap_or_default());
+    let number = hand_table.channel;
+    if removes {
+        project.tables.remove(index);
+    }
+    project.tables.sort_by_key(|hand_table| hand_table.channel);
+    project.drop_blocks_unused_since(&before);
+    match project.tables.iter().position(|hand_table| hand_table.channel == number) {
+        Some(index) => editor.selection.part = Part::Table(index),
+        None => return deselect(editor),
+    }
+    if lost_bytes > 0 {
+        editor.tell(format!("Each row has lost its last {}. Undo brings them back.", counted(lost_bytes, "byte")));
+    }
+    if target.is_indirect() {
+        blocks(form, editor, target.unit_bytes());
+    }
+    fault(form.ui, editor);
+}
+
+fn wiring(
+    form: &mut Form<'_>,
+    console: Console,
+    wiring: &mut Wiring,
+    target: Target,
+    place: crate::compile::Placement,
+) {
+    form.section("Set-up");
+    let last_address = console.last_address();
+    form.optional_hex(
+        "Address",
+        "Where the table should be. It moves if other data is in the way.",
+        &mut wiring.address,
+        [place.table, last_address],
+        "anywhere",
+    );
+    if target.is_indirect() {
+        let mut bank = wiring.indirect_bank.map(|bank| Hex(bank.0.into()));
+        form.optional_hex(
+            "Data bank",
+            "$43x7, for pointers to the game's own memory.",
+            &mut bank,
+            [place.indirect_bank.into(), 0xFF],
+            "automatic",
+        );
+        wiring.indirect_bank = bank.map(|bank| Hex(bank.0 as u8));
+    }
+    if console.has_flat_tables() {
+        form.tick("CPU writes row 0", "Without this, every row shows one line late.", &mut wiring.sets_first_row);
+        form.tick("Restart each frame", "Without this, the second frame reads past the table.", &mut wiring.rewinds);
+        form.note("H-blank comes after a line, so each transfer sets the next one. Row 0 is written in V-blank, DMA starts at row 1, and the last row is never seen.");
+    } else {
+        form.tick(
+            "On from line 0",
+            "Untick it to turn the channel on with an event instead.",
+            &mut wiring.starts_enabled,
+        );
+    }
+}
+
+fn blocks(form: &mut Form<'_>, editor: &mut Editor, unit_bytes: usize) {
+    form.section("Data blocks");
+    let project = &mut editor.document.project;
+    let mut removed = None;
+    for index in 0..project.blocks.len() {
+        let name = project.blocks[index].name.clone();
+        let size = project.blocks[index].bytes.len();
+        let uses = project.uses_of_block(&name);
+        form.ui.horizontal(|ui| {
+            let is_free = |new: &str| {
+                (new == name || (!new.is_empty() && project.blocks.iter().all(|block| block.name != new)))
+                    .then(|| new.to_owned())
+            };
+            if let Some(new) =
+                widgets::parsed_text(ui, &format!("Block {} name", index + 1), name.clone(), (120.0, 1), is_free)
+            {
+                project.rename_block(index, &new);
+            }
+            ui.small(format!("{size} B, {}", counted(uses, "entry")));
+            removed = removed.or((uses == 0 && widgets::remove_button(ui, &name)).then_some(index));
+        });
+    }
+    if let Some(index) = removed {
+        project.blocks.remove(index);
+    }
+    if form
+        .ui
+        .button("Add block")
+        .on_hover_text("Point entries at it in the Table tab, and edit its values there.")
+        .clicked()
+    {
+        project.blocks.push(DataBlock::new(DataBlock::free_name(&project.blocks, "data"), vec![0; unit_bytes]));
+    }
+}

@@ -1,0 +1,182 @@
+//! The effects that move layers: waves, parallax and perspective.
+
+use egui::{Sense, Shape, Stroke, Ui, pos2, vec2};
+
+use super::layer_choice;
+use crate::effects::parallax::{Band, Parallax};
+use crate::effects::perspective::Perspective;
+use crate::effects::wave::{self, Direction, WAVELENGTHS, Wave};
+use crate::hardware::Console;
+use crate::ui::widgets::{self, Form, NumberRange};
+
+const SPEED: NumberRange = NumberRange::fine(-64.0, 64.0, 0.01);
+const DRAWN_POINTS: usize = 32;
+
+fn camera(form: &mut Form<'_>, console: Console, follows: &mut bool) {
+    if console == Console::Snes {
+        form.tick(
+            "Follow the camera",
+            "Assembler exports get a routine that adds the game's scroll to the table in every frame.",
+            follows,
+        );
+    }
+}
+
+pub fn wave(form: &mut Form<'_>, wave: &mut Wave, console: Console, loop_length: u32) {
+    use wave::Shape::{Drawn, Saw, Sine, Square, Triangle};
+    layer_choice(form, console, &mut wave.layer);
+    let directions = [
+        (Direction::Horizontal, "Horizontal"),
+        (Direction::Vertical, "Vertical"),
+        (Direction::Interleaved, "Interleaved"),
+    ];
+    form.choice("Direction", "Interleaved moves odd and even lines opposite ways.", &mut wave.direction, &directions);
+    let mut shape = wave.shape;
+    form.choice(
+        "Shape",
+        "One period of the wave.",
+        &mut shape,
+        &[(Sine, "Sine"), (Triangle, "Triangle"), (Square, "Square"), (Saw, "Saw"), (Drawn, "Drawn")],
+    );
+    if shape == Drawn && wave.drawn.is_empty() {
+        wave.drawn =
+            (0..DRAWN_POINTS).map(|point| hundredths(wave.height_at(point as f32 / DRAWN_POINTS as f32))).collect();
+    }
+    wave.shape = shape;
+    if shape == Drawn {
+        drawing_pad(form.ui, &mut wave.drawn);
+    }
+    form.number(
+        "Amplitude",
+        "How far a line moves either way.",
+        &mut wave.amplitude,
+        NumberRange::fine(-256.0, 256.0, 0.05).of(" px"),
+    );
+    form.number(
+        "Wavelength",
+        "The lines of one period.",
+        &mut wave.wavelength,
+        NumberRange::whole(*WAVELENGTHS.start(), *WAVELENGTHS.end()).of(" lines"),
+    );
+    form.number(
+        "Phase",
+        "Where in its period the wave starts.",
+        &mut wave.phase,
+        NumberRange::whole(-3600.0, 3600.0).of("°"),
+    );
+    form.number("Speed", "Lines a frame. Positive is upwards.", &mut wave.speed, SPEED);
+    if let Some(speed) = wave.seamless_speed(loop_length) {
+        let fit = form.row("", "", |ui, _| {
+            ui.button("Fit speed to the loop").on_hover_text("At this speed the wave jumps when the loop starts again.")
+        });
+        if fit.clicked() {
+            wave.speed = speed.into();
+        }
+    }
+    form.pair(
+        "Lines",
+        "The first line of the wave, and the first after it.",
+        [("Top", &mut wave.top), ("Bottom", &mut wave.bottom)],
+        NumberRange::POSITION,
+    );
+    form.pair(
+        "Fade in, out",
+        "The lines over which it grows, and dies away.",
+        [("Fade in", &mut wave.fade_in), ("Fade out", &mut wave.fade_out)],
+        NumberRange::whole(0.0, 256.0),
+    );
+    camera(form, console, &mut wave.follow_camera);
+}
+
+fn hundredths(value: f32) -> f32 {
+    (value * 100.0).round() / 100.0
+}
+
+fn drawing_pad(ui: &mut Ui, points: &mut [f32]) {
+    let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), 64.0), Sense::CLICK | Sense::DRAG);
+    response.widget_info(|| egui::WidgetInfo::labeled(egui::Role::Canvas, true, "Drawn shape"));
+    let last = points.len() - 1;
+    if let Some(position) = response.interact_pointer_pos() {
+        let [from, to] = [position - response.drag_delta(), position]
+            .map(|point| egui::remap_clamp(point.x, rect.x_range(), 0.0..=last as f32).round() as usize);
+        points[from.min(to)..=from.max(to)].fill(hundredths(egui::remap_clamp(position.y, rect.y_range(), 1.0..=-1.0)));
+    }
+    ui.painter().rect_filled(rect, 3.0, ui.visuals().extreme_bg_color);
+    let place = |(index, value): (usize, &f32)| {
+        pos2(
+            egui::lerp(rect.x_range(), index as f32 / last.max(1) as f32),
+            rect.center().y - value.clamp(-1.0, 1.0) * 30.0,
+        )
+    };
+    ui.painter().add(Shape::line(
+        points.iter().enumerate().map(place).collect(),
+        Stroke::new(1.5, ui.visuals().strong_text_color()),
+    ));
+    response.on_hover_cursor(egui::CursorIcon::Crosshair);
+}
+
+pub fn parallax(form: &mut Form<'_>, parallax: &mut Parallax, console: Console, height: usize) {
+    layer_choice(form, console, &mut parallax.layer);
+    camera(form, console, &mut parallax.follow_camera);
+    let mut number = 0;
+    parallax.bands.retain_mut(|band| {
+        number += 1;
+        let name = format!("Band {number}");
+        let mut is_floor = band.floor_speed.is_some();
+        form.ui.add_space(4.0);
+        let removed = form.row(&name, "Its first line. It reaches down to the next band.", |ui, keys| {
+            keys.number(ui, &format!("{name} top"), &mut band.top, NumberRange::POSITION)
+                .on_hover_text("Its first line.");
+            ui.checkbox(&mut is_floor, "Floor")
+                .accessible_name(format!("{name} floor"))
+                .on_hover_text("The speed changes on every line, for depth.");
+            widgets::remove_button(ui, &name.to_lowercase())
+        });
+        band.floor_speed = is_floor.then(|| band.floor_speed.take().unwrap_or_else(|| (2.0 * band.speed.at(0)).into()));
+        form.row("   speed", "Pixels a frame: for a floor, on its first line and on its last.", |ui, keys| {
+            keys.number(ui, &format!("{name} speed"), &mut band.speed, SPEED);
+            for speed in band.floor_speed.iter_mut() {
+                keys.number(ui, &format!("{name} floor speed"), speed, SPEED);
+            }
+        });
+        form.row("   shear", "Pixels added for each line down.", |ui, keys| {
+            keys.number(ui, &format!("{name} shear"), &mut band.shear, SPEED)
+        });
+        !removed
+    });
+    if form.ui.button("Add band").on_hover_text("A double-click on the picture adds one there.").clicked() {
+        let tallest =
+            parallax.rows(form.keys.frame, height).into_iter().max_by_key(|rows| rows.len()).unwrap_or_default();
+        parallax.bands.push(Band::new(tallest.start.midpoint(tallest.end) as f32, 1.0));
+    }
+}
+
+pub fn perspective(form: &mut Form<'_>, floor: &mut Perspective) {
+    form.number("Horizon", "The first row of the floor.", &mut floor.horizon, NumberRange::whole(0.0, 240.0));
+    form.number(
+        "Height",
+        "Of the camera, in pixels of the plane.",
+        &mut floor.height,
+        NumberRange::whole(1.0, 400.0).of(" px"),
+    );
+    form.number(
+        "Field of view",
+        "From side to side.",
+        &mut floor.field_of_view,
+        NumberRange::whole(10.0, 170.0).of("°"),
+    );
+    form.number(
+        "Angle",
+        "Clockwise from the top of the plane.",
+        &mut floor.angle,
+        NumberRange::whole(-3600.0, 3600.0).of("°"),
+    );
+    form.pair(
+        "Position",
+        "Of the camera on the plane. Drag the floor to move it.",
+        [("X", &mut floor.x), ("Y", &mut floor.y)],
+        NumberRange::whole(-8192.0, 8192.0),
+    );
+    form.tick("Sky above", "The other layers show above the horizon, and turn with the camera.", &mut floor.sky);
+    form.note("The plane's picture is chosen under Scene and art.");
+}

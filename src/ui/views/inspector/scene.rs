@@ -1,0 +1,255 @@
+//! The scene that the tables act on: its art, its registers and its palette, and the project's own settings.
+
+use egui::{CollapsingHeader, DragValue, Rect, Sense, Stroke, TextEdit, Ui, Vec2};
+
+use super::{Wish, fault};
+use crate::art::Surface;
+use crate::compile::Compiled;
+use crate::files::hex::Hex;
+use crate::files::library::{BUILT_IN, PictureSource};
+use crate::hardware::{Colour, Console, Group, Probe, Register, Space, VideoMemory};
+use crate::lint::Severity;
+use crate::project::Project;
+use crate::project::scene::{Content, Scene};
+use crate::project::settings::Toolchain;
+use crate::ui::editor::{Command, Editor, FileUse, PictureUse};
+use crate::ui::theme;
+use crate::ui::widgets::{self, Form};
+
+/// A typical rate for a GBA game's mixer.
+const USUAL_SOUND_RATE: u32 = 18_157;
+
+pub fn show(form: &mut Form<'_>, editor: &mut Editor) {
+    let compiled = editor.preview.compiled.clone();
+    let console = editor.project().console;
+    form.ui.heading("Scene and art");
+    fault(form.ui, editor);
+    let project = &mut editor.document.project;
+    settings(form, project);
+    let mut usage = None;
+    for screen in 0..console.screens() {
+        form.section(if console.screens() == 1 { "Layers" } else { ["Upper screen", "Lower screen"][screen] });
+        for surface in Surface::ALL {
+            usage = usage
+                .or(layer(form, &mut project.scene, console, (screen, surface), compiled.as_deref())
+                    .map(FileUse::Picture));
+        }
+    }
+    form.note("Drop a PNG on the window to use your own art.");
+    let ui = &mut *form.ui;
+    CollapsingHeader::new("Palette")
+        .show_unindented(ui, |ui| palette(ui, &mut project.scene, console, compiled.as_deref()));
+    for group in Group::ALL {
+        CollapsingHeader::new(group.name()).show_unindented(ui, |ui| {
+            for register in
+                console.registers().iter().filter(|register| register.holds_state && register.role.group() == group)
+            {
+                setting(ui, &mut project.scene, register, compiled.as_deref());
+            }
+        });
+    }
+    CollapsingHeader::new("Dumps and raw memory")
+        .show_unindented(ui, |ui| usage = usage.take().or(memory(ui, &mut project.scene, console)));
+    CollapsingHeader::new("Note").show_unindented(ui, |ui| {
+        ui.add(TextEdit::multiline(&mut project.note).desired_width(f32::INFINITY)).accessible_name("Project note")
+    });
+    if let Some(usage) = usage {
+        editor.queue.push(Command::Pick(usage));
+    }
+}
+
+fn settings(form: &mut Form<'_>, project: &mut Project) {
+    form.text("Title", "For the exports' comments and the ROM's header.", &mut project.title);
+    let toolchains = Toolchain::all_for(project.console).iter().map(|&toolchain| (Some(toolchain), toolchain.name()));
+    let mut toolchain = project.toolchain;
+    form.choice(
+        "Toolchain",
+        "Effects keep off the channels that it uses itself.",
+        &mut toolchain,
+        &[(None, "Any")].into_iter().chain(toolchains).collect::<Vec<_>>(),
+    );
+    if toolchain != project.toolchain {
+        project.toolchain = toolchain;
+        project.export.set_format(toolchain.map(Toolchain::format));
+    }
+    if project.console.sound_channel().is_some() {
+        form.row("Sound", "Shows sound DMA on the timeline, as a load on DMA1.", |ui, _| {
+            let mut plays = project.sound_rate.is_some();
+            ui.add(egui::Checkbox::without_text(&mut plays)).accessible_name("Sound DMA");
+            project.sound_rate = plays.then(|| project.sound_rate.unwrap_or(USUAL_SOUND_RATE));
+            for rate in project.sound_rate.iter_mut() {
+                ui.add(DragValue::new(rate).range(256..=65_536).speed(50).suffix(" Hz")).accessible_name("Sample rate");
+            }
+        });
+    }
+}
+
+fn layer(
+    form: &mut Form<'_>,
+    scene: &mut Scene,
+    console: Console,
+    (screen, surface): (usize, Surface),
+    compiled: Option<&Compiled>,
+) -> Wish {
+    let (name, mut wish) = (surface.name(console), None);
+    let report = compiled.and_then(|compiled| {
+        compiled.art_reports.iter().find(|report| (report.screen, report.surface) == (screen, surface))
+    });
+    let mut pictures = scene.art_at(screen, surface).map(|art| art.pictures.clone()).unwrap_or_default();
+    form.ui.push_id((screen, &name), |ui| {
+        ui.horizontal(|ui| {
+            widgets::cell(ui, 62.0, |ui| match surface {
+                Surface::Layer(_) => {
+                    let switches = console.layer_switches(screen);
+                    edit(scene, switches, |value| {
+                        widgets::field(ui, &format!("Show {name}"), switches.known(&name), value)
+                    });
+                }
+                Surface::Plane => {
+                    ui.label(&name);
+                }
+            });
+            let text = if pictures.is_empty() {
+                "no art".to_owned()
+            } else {
+                pictures.iter().map(PictureSource::name).collect::<Vec<_>>().join(" + ")
+            };
+            widgets::cell(ui, ui.available_width().min(240.0), |ui| {
+                let button = ui
+                    .add(egui::Button::new(text).truncate().min_size(egui::vec2(ui.available_width(), 0.0)))
+                    .accessible_name(format!("{name} art"));
+                let button = button.on_hover_text(report.map_or("Choose a picture.", |report| &report.summary));
+                egui::Popup::menu(&button).show(|ui| wish = art_menu(ui, scene, (screen, surface), &mut pictures));
+            });
+        });
+    });
+    if scene.art_at(screen, surface).map_or(!pictures.is_empty(), |art| art.pictures != pictures) {
+        scene.set_art(screen, surface, pictures);
+    }
+    if let Some(report) = report.filter(|report| !report.losses.is_empty()) {
+        widgets::message(form.ui, Severity::Warning, &report.losses.join(" "));
+    }
+    wish
+}
+
+fn art_menu(
+    ui: &mut Ui,
+    scene: &mut Scene,
+    (screen, surface): (usize, Surface),
+    pictures: &mut Vec<PictureSource>,
+) -> Wish {
+    let wish = ui.button("Your own PNG…").clicked().then_some(PictureUse::Art(screen, surface));
+    if ui.button("No art").clicked() {
+        pictures.clear();
+    }
+    if let Some(art) =
+        scene.art.iter_mut().find(|art| (art.screen, art.surface) == (screen, surface) && surface != Surface::Plane)
+    {
+        ui.checkbox(&mut art.in_front, "In front of the others");
+    }
+    ui.separator();
+    ui.weak("Built in; several can be stacked");
+    for source in BUILT_IN.iter().map(|(name, _)| PictureSource::built_in(name)) {
+        let mut is_used = pictures.contains(&source);
+        if ui.checkbox(&mut is_used, source.name()).changed() {
+            pictures.retain(|picture| *picture != source);
+            pictures.extend(is_used.then_some(source));
+        }
+    }
+    wish
+}
+
+/// The scene keeps only the registers that have been changed.
+fn edit(scene: &mut Scene, register: &Register, change: impl FnOnce(&mut u32)) {
+    let mut value = scene.value(register);
+    change(&mut value);
+    if value != scene.value(register) {
+        scene.set(register, value);
+    }
+}
+
+fn setting(ui: &mut Ui, scene: &mut Scene, register: &'static Register, compiled: Option<&Compiled>) {
+    edit(scene, register, |value| widgets::register_editor(ui, register, value));
+    let in_force = compiled
+        .filter(|compiled| compiled.project.scene == *scene)
+        .map(|compiled| compiled.scene.value(Probe::Register(register)));
+    if let Some(value) = in_force.filter(|&value| value != scene.value(register)) {
+        ui.label(egui::RichText::new(format!("The art or an effect makes this ${value:02X}.")).small().weak());
+    }
+}
+
+fn palette(ui: &mut Ui, scene: &mut Scene, console: Console, compiled: Option<&Compiled>) {
+    let Some(colours) = compiled
+        .map(|compiled| &compiled.scene.state.palette)
+        .filter(|colours| colours.len() == console.palette_size())
+    else {
+        return;
+    };
+    let id = ui.make_persistent_id("entry");
+    let mut entry = ui.data(|data| data.get_temp::<usize>(id)).unwrap_or_default() % colours.len();
+    let side = (ui.available_width() / 16.0).floor().min(18.0);
+    let (rect, response) = ui.allocate_exact_size(Vec2::splat(16.0 * side), Sense::CLICK);
+    response.widget_info(|| egui::WidgetInfo::labeled(egui::Role::Canvas, true, "Palette grid"));
+    let first = entry / 256 * 256;
+    let swatch = |index: usize| {
+        Rect::from_min_size(
+            rect.min + side * egui::vec2((index % 16) as f32, (index / 16 % 16) as f32),
+            Vec2::splat(side),
+        )
+    };
+    entry = response
+        .interact_pointer_pos()
+        .and_then(|position| (first..first + 256).find(|&index| swatch(index).contains(position)))
+        .unwrap_or(entry);
+    for (index, &colour) in colours.iter().enumerate().skip(first).take(256) {
+        ui.painter().rect_filled(swatch(index).shrink(0.5), 0.0, theme::colour(Colour(colour).rgb()));
+    }
+    ui.painter().rect_stroke(swatch(entry), 0.0, Stroke::new(2.0, widgets::KEY_COLOUR), egui::StrokeKind::Middle);
+    ui.horizontal(|ui| {
+        ui.add(DragValue::new(&mut entry).range(0..=colours.len() - 1))
+            .accessible_name("Palette entry")
+            .on_hover_text("Entry 0 is the backdrop.");
+        let old = Colour(scene.palette.get(&(entry as u16)).map_or(colours[entry], |colour| colour.0 & 0x7FFF));
+        let mut colour = old;
+        widgets::colour_15(ui, "Entry colour", &mut colour);
+        if colour != old {
+            scene.palette.insert(entry as u16, Hex(colour.0));
+        }
+        if scene.palette.contains_key(&(entry as u16)) && widgets::remove_button(ui, "your own colour") {
+            scene.palette.remove(&(entry as u16));
+        }
+    });
+    ui.data_mut(|data| data.insert_temp(id, entry));
+}
+
+fn memory(ui: &mut Ui, scene: &mut Scene, console: Console) -> Option<FileUse> {
+    const MOST_LISTED: usize = 64;
+    let mut listed = 0;
+    scene.memory.retain(|memory| {
+        listed += 1;
+        let place = if memory.space == Space::Bus {
+            console.address_text(memory.address)
+        } else {
+            format!("{} ${:X}", memory.space.keyword().to_uppercase(), memory.address)
+        };
+        let what = match &memory.data {
+            Content::Bytes(bytes) => crate::files::size_text(bytes.len()),
+            Content::File(path) => PictureSource::File(path.clone()).name(),
+        };
+        let row = |ui: &mut Ui| {
+            let removed = widgets::remove_button(ui, &place);
+            ui.add(egui::Label::new(format!("{place}: {what}")).truncate());
+            removed
+        };
+        listed > MOST_LISTED || !ui.horizontal(row).inner
+    });
+    let buttons = [(VideoMemory::Vram, "VRAM…"), (VideoMemory::Palette, "Palette…"), (VideoMemory::Oam, "OAM…")];
+    ui.horizontal(|ui| {
+        buttons
+            .into_iter()
+            .filter(|(_, text)| ui.button(*text).on_hover_text("Load a dump from an emulator.").clicked())
+            .last()
+    })
+    .inner
+    .map(|(memory, _)| FileUse::Dump(memory))
+}

@@ -1,0 +1,305 @@
+//! What can be dragged on the picture to shape the selected effect.
+
+use egui::{Align2, Color32, CursorIcon, Pos2, Rect, Response, Shape, Stroke, Ui, Vec2, pos2, vec2};
+
+use super::RowAxis;
+use crate::effects::curve::Freehand;
+use crate::effects::formula::Formula;
+use crate::effects::gradient::{Gradient, Stop};
+use crate::effects::parallax::{Band, Parallax};
+use crate::effects::perspective::Perspective;
+use crate::effects::wave::{WAVELENGTHS, Wave};
+use crate::effects::window::{self, Window};
+use crate::effects::{EffectKind, rgb_at};
+use crate::keyframes::Param;
+use crate::ui::editor::Editor;
+use crate::ui::widgets::KeyEditor;
+use crate::ui::{theme, widgets};
+
+const RADIUS: f32 = 6.0;
+
+/// Positions are in the console's pixels.
+struct Handles<'a> {
+    ui: &'a mut Ui,
+    keys: KeyEditor,
+    screen: Rect,
+    scale: Vec2,
+    size: Vec2,
+    colour: Color32,
+    double_click: Option<Pos2>,
+}
+
+/// Says whether the effect took the picture's own drag.
+pub fn show(ui: &mut Ui, editor: &mut Editor, index: usize, screen: Rect, axis: RowAxis, picture: &Response) -> bool {
+    let size = vec2(editor.project().console.screen_size().0 as f32, axis.rows as f32);
+    let effect = &mut editor.document.project.effects[index];
+    let scale = screen.size() / size;
+    let double_click = picture
+        .interact_pointer_pos()
+        .filter(|_| picture.double_clicked())
+        .map(|position| ((position - screen.min) / scale).to_pos2().round());
+    let mut handles = Handles {
+        ui,
+        keys: KeyEditor::new(editor.selection.frame),
+        screen,
+        scale,
+        size,
+        colour: theme::colour(effect.colour),
+        double_click,
+    };
+    match &mut effect.kind {
+        EffectKind::Gradient(gradient) => handles.gradient(gradient),
+        EffectKind::Wave(wave) => handles.wave(wave),
+        EffectKind::Parallax(parallax) => handles.parallax(parallax),
+        EffectKind::Window(window) => handles.window(window),
+        EffectKind::Perspective(floor) => handles.perspective(floor, picture),
+        EffectKind::Bands(bands) => {
+            for (band, number) in bands.bands.iter_mut().zip(1..) {
+                handles.range(&format!("Band {number} "), &mut band.top, &mut band.bottom);
+            }
+        }
+        EffectKind::Freehand(Freehand { destination, .. }) | EffectKind::Formula(Formula { destination, .. }) => {
+            handles.range("", &mut destination.top, &mut destination.bottom);
+        }
+    }
+    editor.selection.keys_touched |= handles.keys.touched;
+    matches!(effect.kind, EffectKind::Perspective(_)) && picture.dragged()
+}
+
+impl Handles<'_> {
+    fn at(&self, param: &Param) -> f32 {
+        param.at(self.keys.frame)
+    }
+
+    fn on_screen(&self, position: Pos2) -> Pos2 {
+        self.screen.min + position.to_vec2() * self.scale
+    }
+
+    /// Thin and light on a dark line, so that it shows on any picture.
+    fn guide(&self, points: Vec<Pos2>) {
+        let (points, painter): (Vec<Pos2>, _) = (
+            points.into_iter().map(|point| self.on_screen(point)).collect(),
+            self.ui.painter_at(self.screen.expand(1.0)),
+        );
+        painter.add(Shape::line(points.clone(), Stroke::new(3.0, Color32::from_black_alpha(70))));
+        painter.add(Shape::line(points, Stroke::new(1.0, self.colour)));
+    }
+
+    /// Where the handle has been dragged to. One that lies off the picture waits at its edge.
+    fn dot(&mut self, name: &str, position: Pos2, fill: Color32, cursor: CursorIcon) -> Option<Pos2> {
+        let centre = self.screen.shrink(2.0).clamp(self.on_screen(position));
+        let response = widgets::area(
+            self.ui,
+            Rect::from_center_size(centre, Vec2::splat(3.0 * RADIUS)),
+            &format!("{name} handle"),
+        )
+        .on_hover_and_drag_cursor(cursor);
+        let active = response.hovered() || response.dragged();
+        let painter = self.ui.painter();
+        painter.circle_filled(centre, RADIUS + if active { 3.0 } else { 1.5 }, Color32::from_black_alpha(150));
+        painter.circle(centre, RADIUS + if active { 1.0 } else { -0.5 }, fill, Stroke::new(1.5, Color32::WHITE));
+        if active {
+            let (side, align) = if centre.x > self.screen.center().x {
+                (-14.0, Align2::RIGHT_CENTER)
+            } else {
+                (14.0, Align2::LEFT_CENTER)
+            };
+            let text = painter.layout_no_wrap(name.to_owned(), egui::FontId::proportional(12.0), Color32::WHITE);
+            let rect = align.anchor_size(centre + vec2(side, 0.0), text.size());
+            painter.rect_filled(rect.expand(3.0), 3.0, Color32::from_black_alpha(190));
+            painter.galley(rect.min, text, Color32::WHITE);
+        }
+        response
+            .interact_pointer_pos()
+            .filter(|_| response.dragged())
+            .map(|pointer| ((pointer - self.screen.min) / self.scale).to_pos2())
+    }
+
+    /// A handle that moves one way only. `to_value` makes the parameter's value of where it is along that way.
+    fn slide(&mut self, name: &str, position: Pos2, sideways: bool, param: &mut Param, to_value: impl Fn(f32) -> f32) {
+        let cursor = if sideways { CursorIcon::ResizeHorizontal } else { CursorIcon::ResizeVertical };
+        if let Some(to) = self.dot(name, position, self.colour, cursor) {
+            self.keys.set(param, to_value(if sideways { to.x } else { to.y }));
+        }
+    }
+
+    fn edge(&mut self, name: &str, x: f32, row: &mut Param) {
+        let y = self.at(row);
+        let height = self.size.y;
+        self.guide(vec![pos2(0.0, y), pos2(self.size.x, y)]);
+        self.slide(name, pos2(x, y), false, row, |y| y.round().clamp(0.0, height));
+    }
+
+    fn range(&mut self, prefix: &str, top: &mut Param, bottom: &mut Param) {
+        let name =
+            |edge: &str| if prefix.is_empty() { edge.to_owned() } else { format!("{prefix}{}", edge.to_lowercase()) };
+        self.edge(&name("Top"), 14.0, top);
+        self.edge(&name("Bottom"), 30.0, bottom);
+    }
+
+    fn point(&mut self, name: &str, origin: Pos2, [x, y]: [&mut Param; 2]) {
+        if let Some(to) = self.dot(name, origin + vec2(self.at(x), self.at(y)), self.colour, CursorIcon::Move) {
+            self.keys.set(x, (to.x - origin.x).round());
+            self.keys.set(y, (to.y - origin.y).round());
+        }
+    }
+
+    fn gradient(&mut self, gradient: &mut Gradient) {
+        let frame = self.keys.frame;
+        let rows = self.size.y as usize;
+        if let Some(position) = self.double_click {
+            gradient.add_stop(position.y as usize, frame, rows);
+        }
+        for (Stop { row, colour, .. }, number) in gradient.stops.iter_mut().zip(1..) {
+            let y = self.at(row);
+            self.guide(vec![pos2(0.0, y), pos2(20.0, y)]);
+            if let Some(to) = self.dot(
+                &format!("Stop {number}"),
+                pos2(20.0, y),
+                theme::colour(rgb_at(colour, frame)),
+                CursorIcon::ResizeVertical,
+            ) {
+                self.keys.set(row, to.y.round().clamp(0.0, self.size.y));
+            }
+        }
+    }
+
+    fn wave(&mut self, wave: &mut Wave) {
+        /// The drawn wave is this much wider than the real one, which is only a few pixels.
+        const GAIN: f32 = 3.0;
+        self.range("", &mut wave.top, &mut wave.bottom);
+        let top = self.at(&wave.top).max(0.0);
+        let bottom = self.at(&wave.bottom).min(self.size.y);
+        let middle = self.size.x / 2.0;
+        let amplitude = self.at(&wave.amplitude);
+        let wavelength = self.at(&wave.wavelength).max(2.0);
+        let start = ((top + bottom - wavelength) / 2.0).max(top);
+        self.guide(
+            (0..=48)
+                .map(|step| {
+                    pos2(
+                        middle + GAIN * amplitude * wave.height_at(step as f32 / 48.01),
+                        start + wavelength * step as f32 / 48.0,
+                    )
+                })
+                .collect(),
+        );
+        self.slide(
+            "Amplitude",
+            pos2(middle + GAIN * amplitude, start + wavelength / 4.0),
+            true,
+            &mut wave.amplitude,
+            |x| ((x - middle) / GAIN * 2.0).round() / 2.0,
+        );
+        // The period is drawn about the middle of the range, until it would start above the top.
+        let length =
+            |y: f32| (2.0 * y - top - bottom).min(y - top).round().clamp(*WAVELENGTHS.start(), *WAVELENGTHS.end());
+        self.slide("Wavelength", pos2(middle - 4.0, start + wavelength), false, &mut wave.wavelength, length);
+        let x = self.size.x - 14.0;
+        self.slide("Fade in", pos2(x, top + self.at(&wave.fade_in)), false, &mut wave.fade_in, |y| {
+            (y - top).round().max(0.0)
+        });
+        self.slide("Fade out", pos2(x - 16.0, bottom - self.at(&wave.fade_out)), false, &mut wave.fade_out, |y| {
+            (bottom - y).round().max(0.0)
+        });
+    }
+
+    fn parallax(&mut self, parallax: &mut Parallax) {
+        /// The length of the arrow for one pixel a frame.
+        const GAIN: f32 = 16.0;
+        parallax.bands.extend(self.double_click.map(|position| Band::new(position.y, 1.0)));
+        let rows = parallax.rows(self.keys.frame, self.size.y as usize);
+        let middle = self.size.x / 2.0;
+        for ((band, rows), number) in parallax.bands.iter_mut().zip(rows).zip(1..) {
+            self.edge(&format!("Band {number} top"), 14.0, &mut band.top);
+            let first = rows.start as f32 + 4.0;
+            let last = rows.end as f32 - 4.0;
+            let y = if band.floor_speed.is_some() { first } else { (first + last) / 2.0 };
+            for (name, y, speed) in [("speed", y, &mut band.speed)]
+                .into_iter()
+                .chain(band.floor_speed.iter_mut().map(|speed| ("floor speed", last, speed)))
+            {
+                // A layer moves against its scroll.
+                let tip = pos2(middle - GAIN * self.at(speed), y);
+                self.guide(vec![pos2(middle, y - 3.0), pos2(middle, y), tip]);
+                self.slide(&format!("Band {number} {name}"), tip, true, speed, |x| {
+                    ((middle - x) / GAIN * 4.0).round() / 4.0
+                });
+            }
+        }
+    }
+
+    fn window(&mut self, window: &mut Window) {
+        let centre = pos2(self.at(&window.x), self.at(&window.y));
+        if window.shape == window::Shape::Polygon {
+            self.polygon(window, centre);
+        } else {
+            let is_round = window.shape == window::Shape::Circle;
+            let reach = vec2(self.at(&window.half_width), self.at(&window.half_height));
+            self.slide(
+                if is_round { "Radius" } else { "Width" },
+                centre + vec2(reach.x, 0.0),
+                true,
+                &mut window.half_width,
+                |x| (x - centre.x).abs().round(),
+            );
+            if !is_round {
+                self.slide("Height", centre + vec2(0.0, reach.y), false, &mut window.half_height, |y| {
+                    (y - centre.y).abs().round()
+                });
+            }
+        }
+        self.point("Centre", Pos2::ZERO, [&mut window.x, &mut window.y]);
+    }
+
+    fn polygon(&mut self, window: &mut Window, centre: Pos2) {
+        let corners: Vec<Pos2> = window.corners.iter().map(|[x, y]| centre + vec2(self.at(x), self.at(y))).collect();
+        if let Some(position) = self.double_click {
+            // A new corner goes into the side that it lengthens least.
+            let detour = |side: usize| {
+                let from = corners[side];
+                let to = corners[(side + 1) % corners.len()];
+                from.distance(position) + position.distance(to) - from.distance(to)
+            };
+            let side = (0..corners.len()).min_by(|&first, &second| detour(first).total_cmp(&detour(second)));
+            window.corners.insert(
+                side.map_or(0, |side| side + 1),
+                [(position.x - centre.x).into(), (position.y - centre.y).into()],
+            );
+        }
+        self.guide(corners.iter().chain(corners.first()).copied().collect());
+        for (corner, number) in window.corners.iter_mut().zip(1..) {
+            self.point(&format!("Corner {number}"), centre, corner.each_mut());
+        }
+    }
+
+    fn perspective(&mut self, floor: &mut Perspective, picture: &Response) {
+        self.edge("Horizon", 14.0, &mut floor.horizon);
+        let horizon = self.at(&floor.horizon);
+        let middle = self.size.x / 2.0;
+        let bottom = self.size.y;
+        let view = pos2(middle + self.at(&floor.field_of_view) * middle / 180.0, bottom - 10.0);
+        self.guide(vec![pos2(2.0 * middle - view.x, view.y), pos2(middle, horizon), view]);
+        self.slide("Field of view", view, true, &mut floor.field_of_view, |x| {
+            ((x - middle) * 180.0 / middle).round().clamp(10.0, 170.0)
+        });
+        let angle = (self.at(&floor.angle) + 180.0).rem_euclid(360.0) - 180.0;
+        self.slide("Angle", pos2(middle + angle * middle / 180.0, horizon), true, &mut floor.angle, |x| {
+            ((x - middle) * 180.0 / middle).round()
+        });
+        let height = pos2(self.size.x - 14.0, bottom - self.at(&floor.height));
+        self.guide(vec![pos2(height.x, bottom), height]);
+        self.slide("Height", height, false, &mut floor.height, |y| (bottom - y).round().max(1.0));
+        // Dragging the floor itself pulls the plane under the camera.
+        let pull = picture.drag_delta() / self.scale;
+        let (sin, cos) = angle.to_radians().sin_cos();
+        for (param, change) in
+            [(&mut floor.x, pull.y * sin - pull.x * cos), (&mut floor.y, -pull.y * cos - pull.x * sin)]
+                .into_iter()
+                .filter(|(_, change)| *change != 0.0)
+        {
+            let moved = self.at(param) + change;
+            self.keys.set(param, moved);
+        }
+    }
+}

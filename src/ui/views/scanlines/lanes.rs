@@ -1,0 +1,120 @@
+//! A lane for each channel: where its entries start, and where it sends. The last lane has the events.
+
+use egui::{Align2, Rangef, Rect, Stroke, Ui, Vec2, pos2};
+
+use super::bars::Bars;
+use super::{RowAxis, well};
+use crate::project::Part;
+use crate::project::action::When;
+use crate::ui::editor::{Editor, FrameView, Marks};
+use crate::ui::{theme, widgets};
+
+fn channels(view: &FrameView) -> Vec<u8> {
+    let is_used = |channel: &u8| {
+        view.compiled.channel(*channel).is_some()
+            || view.marks[usize::from(*channel)].iter().any(|marks| !marks.is_empty())
+    };
+    view.console().channels().filter(is_used).collect()
+}
+
+/// `room` is what the lanes share with the curves and the cycles.
+pub fn width(view: &FrameView, room: f32) -> f32 {
+    let lanes = (channels(view).len() + 1) as f32;
+    lanes * (room * 0.27 / lanes).floor().clamp(8.0, 18.0)
+}
+
+pub fn show(ui: &mut Ui, editor: &mut Editor, view: &FrameView, rect: Rect, axis: RowAxis) {
+    well(ui, rect);
+    let channels = channels(view);
+    let pitch = rect.width() / (channels.len() + 1) as f32;
+    let lane = |index: usize| {
+        Rangef::new(rect.left() + index as f32 * pitch + 1.0, rect.left() + (index + 1) as f32 * pitch - 1.0)
+    };
+    let mut bars = Bars::default();
+    for (index, &channel) in channels.iter().enumerate() {
+        let x = lane(index);
+        let colour = theme::channel(view, Some(channel));
+        let notch = (x.min + x.span() * 0.3).round();
+        for (row, marks) in view.marks[usize::from(channel)].iter().enumerate().take(axis.rows) {
+            if marks.intersects(Marks::ACTIVE | Marks::GENERAL_DMA) {
+                bars.add(0, x, row, colour.gamma_multiply(0.22));
+            }
+            if marks.intersects(Marks::SENDS | Marks::GENERAL_DMA) {
+                bars.add(1, Rangef::new(notch, x.max), row, colour);
+            }
+            if marks.contains(Marks::STARTS_ENTRY) {
+                bars.add(2, Rangef::new(x.min, notch), row, ui.visuals().strong_text_color());
+            }
+        }
+        ui.painter().text(
+            pos2(x.center(), rect.top() - 7.0),
+            Align2::CENTER_BOTTOM,
+            channel,
+            theme::small_numbers(),
+            theme::ink(ui, colour),
+        );
+    }
+    ui.painter().add(bars.mesh(axis));
+    let response = widgets::area(ui, rect, "Channel lanes");
+    let channel_at = |x: f32| channels.get(((x - rect.left()) / pitch) as usize).copied();
+    if let Some((position, row)) = axis.pressed(&response) {
+        match channel_at(position.x) {
+            None if response.double_clicked() => editor.add_event(row),
+            None => editor.move_cursor(row),
+            channel => editor.select_at(row, channel),
+        }
+    }
+    if let Some(position) = response.hover_pos() {
+        response.on_hover_text_at_pointer(describe(view, channel_at(position.x), axis.row_at(position.y)));
+    }
+    events(ui, editor, view, lane(channels.len()).center(), axis);
+}
+
+fn describe(view: &FrameView, channel: Option<u8>, row: usize) -> String {
+    let Some(channel) = channel else { return "Events. Double-click to add one, and drag it to its line.".to_owned() };
+    let marks = view.marks[usize::from(channel)][row];
+    let deeds = [
+        (Marks::GENERAL_DMA, "general DMA"),
+        (Marks::STARTS_ENTRY | Marks::SENDS, "starts an entry and sends"),
+        (Marks::SENDS, "sends"),
+        (Marks::ACTIVE, "holds"),
+    ];
+    let name = view.compiled.channel(channel).map(|channel| format!(", {}", channel.name)).unwrap_or_default();
+    format!(
+        "{}{name}\nrow {row}: {}",
+        view.console().channel_name(channel),
+        deeds.iter().find(|(wanted, _)| marks.contains(*wanted)).map_or("idle", |deed| deed.1)
+    )
+}
+
+fn events(ui: &mut Ui, editor: &mut Editor, view: &FrameView, x: f32, axis: RowAxis) {
+    let timing = &view.trace().timing;
+    let ink = ui.visuals().text_color();
+    widgets::diamond(
+        ui.painter(),
+        pos2(x, axis.top - 13.0),
+        3.0,
+        egui::Color32::TRANSPARENT,
+        Stroke::new(1.0, ui.visuals().weak_text_color()),
+    );
+    let mut drawn = vec![false; axis.rows];
+    for index in 0..editor.project().actions.len() {
+        let When::Line(line) = editor.project().actions[index].when else { continue };
+        let row = timing.row_of_line(line).min(axis.rows - 1);
+        let is_selected = editor.selection.part == Part::Action(index);
+        if std::mem::replace(&mut drawn[row], true) && !is_selected {
+            continue;
+        }
+        let centre = pos2(x, axis.y(row as f32 + 0.5));
+        let response =
+            widgets::area(ui, Rect::from_center_size(centre, Vec2::splat(12.0)), &format!("Event {}", index + 1));
+        widgets::diamond(ui.painter(), centre, 5.0, if is_selected { widgets::KEY_COLOUR } else { ink }, Stroke::NONE);
+        if let Some((_, row)) = axis.pressed(&response) {
+            if response.dragged() {
+                editor.document.project.actions[index].when = When::Line(timing.line_of_row(row).unwrap_or_default());
+            }
+            editor.select(Part::Action(index));
+        }
+        response.on_hover_text(format!("{}, line {line}", editor.project().name_of(Part::Action(index))));
+    }
+}

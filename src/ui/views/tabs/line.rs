@@ -1,0 +1,179 @@
+//! The cursor's line in full: every use of the bus, the channels' registers, and stepping through them.
+
+use egui::{Grid, Label, RichText, ScrollArea, Sense, Ui};
+
+use super::{list, narrate, strip};
+use crate::compile::CompiledChannel;
+use crate::hardware::{ChannelState, Phase, Step, StepKind};
+use crate::ui::editor::{Command, Editor, FrameView, Marks};
+use crate::ui::{theme, widgets};
+
+pub fn show(ui: &mut Ui, editor: &mut Editor, view: &FrameView, reveal: bool) {
+    let trace = view.trace();
+    let steps = view.steps_of_row(editor.selection.cursor);
+    let current = editor.selection.step.filter(|step| steps.contains(step));
+    ui.horizontal(|ui| {
+        let buttons = [
+            (Command::PreviousLine, "⏮ Line"),
+            (Command::PreviousTransfer, "⏴ Transfer"),
+            (Command::NextTransfer, "Transfer ⏵"),
+            (Command::NextLine, "Line ⏭"),
+        ];
+        for (command, text) in buttons {
+            let button = ui.button(text).accessible_name(command.label());
+            command.attach(ui, button, &mut editor.queue);
+        }
+        ui.checkbox(&mut editor.selection.stepping, "Picture so far")
+            .on_hover_text("Hide the rows that have not been drawn yet.");
+        match current {
+            Some(index) => table_bytes(ui, view, &trace.steps[index]),
+            None => _ = ui.add(Label::new(RichText::new(summary(view, editor.selection.cursor)).weak()).truncate()),
+        }
+    });
+    if let Some(index) = current {
+        ui.add(Label::new(RichText::new(narrate::sentence(view.console(), &trace.steps[index])).strong()).truncate());
+    } else {
+        costs_by_channel(ui, view, editor.selection.cursor);
+    }
+    let after = current.or(steps.end.checked_sub(1));
+    let state = |index: Option<usize>| index.and_then(|index| trace.channel_history.get(index));
+    let now = state(after).unwrap_or(&trace.channels);
+    let before = state(current.unwrap_or(steps.start).checked_sub(1));
+    let width = (ui.available_width() * 0.5).min(520.0);
+    egui::Panel::right("channels")
+        .resizable(false)
+        .exact_size(width)
+        .frame(egui::Frame::NONE.inner_margin(egui::Margin { left: 8, ..Default::default() }))
+        .show(ui, |ui| {
+            ScrollArea::both().auto_shrink(false).show(ui, |ui| channels(ui, view, now, before.unwrap_or(now)));
+        });
+    // Row 0 starts with the V-blank's writes, which cost nothing, so its end is what is brought into view.
+    let in_view = if editor.selection.cursor == 0 { steps.clone().last() } else { steps.clone().next() };
+    let mut clicked = None;
+    list(
+        ui,
+        "steps",
+        (420.0, steps.len()),
+        current.or(in_view).filter(|_| reveal).map(|step| step - steps.start),
+        |ui, row, rect| {
+            let Some(index) = row.map(|row| steps.start + row) else {
+                strip(ui, rect, "heading").label(RichText::new("  At Cost").monospace().weak());
+                return;
+            };
+            let (step, response) =
+                (&trace.steps[index], ui.interact(rect, ui.make_persistent_id(("step", index)), Sense::CLICK));
+            let sentence = narrate::sentence(view.console(), step);
+            widgets::row_background(
+                ui,
+                rect,
+                &response,
+                current == Some(index),
+                &format!("Step {}", index - steps.start + 1),
+            );
+            let ui = &mut strip(ui, rect, index);
+            let time =
+                if step.phase == Phase::VBlank { format!("V{:3}", step.line) } else { format!("{:4}", step.clock) };
+            ui.label(RichText::new(format!("{time} {:4}", step.cycles)).monospace().weak());
+            let colour = if matches!(step.kind, StepKind::Data | StepKind::Dma | StepKind::CpuWrite) {
+                theme::ink(ui, theme::channel(view, step.channel))
+            } else {
+                ui.visuals().weak_text_color()
+            };
+            widgets::unannounced(ui, Label::new(RichText::new(&sentence).color(colour)).truncate());
+            clicked = clicked.or(response.on_hover_text(sentence).clicked().then_some(index));
+        },
+    );
+    if let Some(index) = clicked {
+        editor.go_to_step(index);
+    }
+}
+
+/// What each channel pays on the line, the dearest first.
+fn costs_by_channel(ui: &mut Ui, view: &FrameView, row: usize) {
+    let Some(cost) = view.trace().cost_of_row(row) else { return };
+    let cycles_of = |channel: &CompiledChannel| cost.by_channel[usize::from(channel.number)];
+    let mut channels: Vec<&CompiledChannel> =
+        view.compiled.channels.iter().filter(|channel| cycles_of(channel) > 0).collect();
+    channels.sort_by_key(|channel| std::cmp::Reverse(cycles_of(channel)));
+    ui.horizontal_wrapped(|ui| {
+        ui.spacing_mut().item_spacing.x = 14.0;
+        for channel in channels {
+            ui.colored_label(
+                theme::ink(ui, theme::colour(channel.colour)),
+                format!("{} {}", channel.name, cycles_of(channel)),
+            );
+        }
+    });
+}
+
+fn summary(view: &FrameView, row: usize) -> String {
+    let trace = view.trace();
+    match trace.timing.line_of_row(row).zip(trace.cost_of_row(row)) {
+        Some((0, cost)) if !view.console().has_flat_tables() => {
+            format!("Line 0 costs {} cycles. Every channel must send here.", cost.total())
+        }
+        Some((line, cost)) => format!("Line {line} sets row {row}, and costs {} cycles.", cost.total()),
+        None => "H-blank comes after a line, so row 0 is set by the CPU in V-blank.".to_owned(),
+    }
+}
+
+/// The bytes around the one that is being read.
+fn table_bytes(ui: &mut Ui, view: &FrameView, step: &Step) {
+    const AROUND: usize = 4;
+    let Some((_, table, place)) = step.channel.and_then(|channel| view.table_on(channel)) else { return };
+    let linked = table.linked(&place.blocks);
+    let areas = [(place.table, &linked[..])]
+        .into_iter()
+        .chain(place.blocks.iter().copied().zip(table.blocks.iter().map(|block| &block.bytes[..])));
+    let Some((at, bytes)) = areas
+        .map(|(start, bytes)| (step.source.wrapping_sub(start) as usize, bytes))
+        .find(|(at, bytes)| *at < bytes.len() && step.bytes > 0)
+    else {
+        return;
+    };
+    ui.label(RichText::new(view.console().address_text(step.source)).monospace().weak());
+    for (index, byte) in bytes.iter().enumerate().skip(at.saturating_sub(AROUND)).take(2 * AROUND + 1) {
+        let text = RichText::new(format!("{byte:02X}")).monospace();
+        ui.label(if (at..at + step.bytes as usize).contains(&index) {
+            text.strong().background_color(ui.visuals().selection.bg_fill)
+        } else {
+            text.weak()
+        });
+    }
+}
+
+fn channels(ui: &mut Ui, view: &FrameView, now: &[ChannelState], before: &[ChannelState]) {
+    let console = view.console();
+    let is_used = |channel: &u8| {
+        view.marks[usize::from(*channel)].iter().any(|marks| *marks != Marks::empty())
+            || view.trace().vblank.by_channel[usize::from(*channel)] > 0
+    };
+    Grid::new("state").spacing([6.0, 0.0]).min_col_width(0.0).min_row_height(16.0).show(ui, |ui| {
+        ui.label("");
+        for (name, _) in console.describe_channel(0, now[0]) {
+            let help = console.dma_registers().iter().find(|register| register.name.trim_end_matches('x') == name);
+            ui.label(RichText::new(name).small().weak()).on_hover_text(
+                help.map_or("The channel's running state, which the CPU cannot read.", |register| register.help),
+            );
+        }
+        ui.end_row();
+        for channel in console.channels().filter(is_used) {
+            let [now, before] =
+                [now, before].map(|states| console.describe_channel(channel, states[usize::from(channel)]));
+            ui.label(
+                RichText::new(channel.to_string())
+                    .monospace()
+                    .color(theme::ink(ui, theme::channel(view, Some(channel)))),
+            );
+            for ((_, value), (_, old)) in now.into_iter().zip(before) {
+                let text = RichText::new(&value).monospace();
+                ui.label(if value == old {
+                    text
+                } else {
+                    text.strong().background_color(theme::channel(view, Some(channel)).gamma_multiply(0.35))
+                });
+            }
+            ui.end_row();
+        }
+    });
+}

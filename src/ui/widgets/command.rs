@@ -1,0 +1,30 @@
+//! Buttons and menu items that stand for commands.
+
+use egui::{Button, Response, Ui};
+
+use crate::ui::editor::Command;
+
+impl Command {
+    pub fn keys(self, ui: &Ui) -> String {
+        self.shortcut().map(|shortcut| ui.ctx().format_shortcut(&shortcut)).unwrap_or_default()
+    }
+
+    pub fn menu_item(self, ui: &mut Ui, enabled: bool, queue: &mut Vec<Self>) {
+        let item = ui
+            .add_enabled(enabled, Button::new(self.label()).shortcut_text(self.keys(ui)))
+            .accessible_name(self.label());
+        queue.extend(item.on_hover_text(self.help()).clicked().then_some(self));
+    }
+
+    pub fn button(self, ui: &mut Ui, queue: &mut Vec<Self>) {
+        let button = ui.button(self.label());
+        self.attach(ui, button, queue);
+    }
+
+    /// Makes any widget stand for the command.
+    pub fn attach(self, ui: &Ui, widget: Response, queue: &mut Vec<Self>) {
+        let keys = self.keys(ui);
+        let help = if keys.is_empty() { self.help().to_owned() } else { format!("{}  ({keys})", self.help()) };
+        queue.extend(widget.on_hover_text(help).clicked().then_some(self));
+    }
+}

@@ -1,0 +1,72 @@
+//! The DMA registers behind a target.
+
+use super::Form;
+use crate::hardware::arm::{Control, Controller};
+use crate::hardware::{Console, Field, FieldKind, Register, Target};
+use crate::ui::widgets;
+
+/// What a target is set up for, which decides the fields that apply.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Transfer {
+    Table,
+    Job,
+    /// Only how the bytes are to be read.
+    Import,
+}
+
+impl Transfer {
+    fn fields(self, target: Target, control: &Register) -> Vec<&Field> {
+        let names: &[&str] = match (target, self) {
+            (Target::Port { .. }, Self::Table) => &["pattern", "indirect", "B to A"],
+            (Target::Port { .. }, Self::Job) => &["pattern", "address", "B to A"],
+            (Target::Port { .. }, Self::Import) => &["pattern", "indirect"],
+            (Target::Memory { .. }, Self::Import) => &["count", "unit"],
+            (Target::Memory { .. }, Self::Table) => return control.fields.iter().collect(),
+            // A job's count comes from its size.
+            (Target::Memory { .. }, Self::Job) => return control.fields[1..].iter().collect(),
+        };
+        names.iter().map(|name| control.known(name)).collect()
+    }
+}
+
+/// The registers behind a target, by their fields and as numbers.
+pub fn raw_target(form: &mut Form<'_>, console: Console, channel: u8, target: &mut Target, transfer: Transfer) {
+    let (register, mut value) = match target {
+        Target::Port { dmap, bbad } => {
+            let mut port = u32::from(*bbad);
+            form.row("BBAD", console.dma_registers()[1].help, |ui, _| widgets::hex_number(ui, &mut port, 0xFF));
+            *bbad = port as u8;
+            (&console.dma_registers()[0], u32::from(dmap.0))
+        }
+        Target::Memory { destination, control } => {
+            form.row("Destination", "Any address on the bus.", |ui, _| {
+                widgets::hex_number(ui, destination, console.last_address())
+            });
+            (&console.dma_registers()[2], control.0)
+        }
+    };
+    form.row(register.name.replace('x', "").as_str(), register.help, |ui, _| {
+        widgets::hex_number(ui, &mut value, register.max())
+    });
+    for field in transfer.fields(*target, register) {
+        match field.kind {
+            FieldKind::Flag => form.row("", "", |ui, _| widgets::field(ui, field.name, field, &mut value)),
+            _ => form.row(&format!("   {}", field.name), field.help, |ui, _| {
+                widgets::field(ui, field.name, field, &mut value)
+            }),
+        }
+    }
+    match target {
+        Target::Port { dmap, .. } => dmap.0 = value as u8,
+        Target::Memory { control, .. } => {
+            *control = Control(value);
+            let start = control.start(Controller::of(console, channel));
+            form.note(&format!(
+                "On {}, this start is {}. {}",
+                console.channel_name(channel),
+                start.name(),
+                start.help()
+            ));
+        }
+    }
+}
