@@ -67,8 +67,11 @@ fn main() {
         (egui::Context::default(), Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/support/busy.ron"));
     let mut window = Window { app: App::new(&context, Some(&project)), context, frames: 0 };
     window.median(|_| Vec::new());
-    println!("{:<18}{:>10}{:>10}{:>10}", "median ms", "still", "playing", "dragging");
-    for tab in ["Table", "Bytes", "Registers", "This line", "Frame timeline", "Problems"] {
+    println!("{:<26}{:>10}{:>10}{:>10}", "median ms", "still", "playing", "dragging");
+    let tabs = ["This line", "Frame timeline", "Registers", "Bytes", "Keys", "Problems"];
+    for (workspace, tab) in [("Design", "Keys"), ("Table", "Bytes")].into_iter().chain(tabs.map(|tab| ("Inspect", tab)))
+    {
+        window.click(&format!("{workspace} workspace"));
         window.click(tab);
         let still = window.median(|_| Vec::new());
         window.click("Play or pause");
@@ -78,6 +81,6 @@ fn main() {
         window.press(handle, true);
         let dragging = window.median(|frame| vec![Event::PointerMoved(handle - vec2(4.0 * (frame % 20) as f32, 0.0))]);
         window.press(handle, false);
-        println!("{tab:<18}{still:>10.2}{playing:>10.2}{dragging:>10.2}");
+        println!("{:<26}{still:>10.2}{playing:>10.2}{dragging:>10.2}", format!("{workspace}, {tab}"));
     }
 }

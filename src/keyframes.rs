@@ -155,6 +155,14 @@ impl Param {
         }
     }
 
+    /// Puts a key in, in place of any that its frame has.
+    pub fn insert(&mut self, key: Key) {
+        let mut keys = self.keys().to_vec();
+        keys.retain(|other| other.frame != key.frame);
+        keys.insert(keys.partition_point(|other| other.frame < key.frame), key);
+        *self = Self::Keyed(keys);
+    }
+
     /// Adds to the value on every frame.
     pub fn shift(&mut self, amount: f32) {
         let add = |value: &mut f32| *value = (*value + amount).clamp(-LARGEST, LARGEST);

@@ -7,10 +7,12 @@ mod surface;
 #[cfg(test)]
 mod tests;
 mod tiles;
+mod treatment;
 
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
+pub use treatment::{MAX_ENLARGEMENT, Treatment};
 
 use crate::effects::Patch;
 use crate::files::Result;
@@ -30,6 +32,14 @@ pub struct Art {
     /// Has priority over the layers that do not.
     #[serde(default, skip_serializing_if = "is_default")]
     pub in_front: bool,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub treatment: Treatment,
+}
+
+impl Art {
+    pub fn name(&self) -> String {
+        self.pictures.iter().map(PictureSource::name).collect::<Vec<_>>().join(" + ")
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]

@@ -3,7 +3,7 @@
 use super::{Art, Surface};
 use crate::files::Result;
 use crate::files::image::Image;
-use crate::files::library::Library;
+use crate::files::library::{Library, PictureSource};
 use crate::hardware::Colour;
 
 /// A pixel through which the layers behind show.
@@ -22,6 +22,9 @@ pub fn compose(art: &Art, library: &mut Library) -> Result<(Pixels, Vec<String>)
     let mut losses = Vec::new();
     for source in &art.pictures {
         let mut image = library.image(source)?;
+        if matches!(source, PictureSource::File(_)) {
+            image = art.treatment.apply(&image).into();
+        }
         if image.width.max(image.height) > most {
             let scale = (least as f32 / image.width.min(image.height) as f32)
                 .min(most as f32 / image.width.max(image.height) as f32);

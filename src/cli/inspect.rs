@@ -63,9 +63,15 @@ pub fn budget(file: &SceneFile) -> Result<()> {
         compiled.budget(|| false).map_err(|fault| file.explain(&compiled.project, &fault))?.unwrap_or_default();
     let report = json!({
         "frames": compiled.project.loop_length,
-        "worst_frame": budget.worst_frame,
-        "worst_line": budget.worst_line,
-        "worst_line_cycles": budget.worst_cycles,
+        "worst_frame": budget.worst.frame,
+        "worst_line": budget.worst.line,
+        "worst_line_cycles": budget.worst.cycles,
+        "worst_after_line_0": {
+            "frame": budget.worst_after_line_0.frame,
+            "line": budget.worst_after_line_0.line,
+            "cycles": budget.worst_after_line_0.cycles,
+        },
+        "frame_cycles": budget.frames,
         "worst_share_of_frame": budget.worst_share,
         "rom_bytes": budget.rom_bytes,
         "milliseconds": start.elapsed().as_secs_f64() * 1e3,

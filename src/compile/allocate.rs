@@ -4,15 +4,45 @@ use crate::effects::Lane;
 use crate::files::text::counted;
 use crate::project::{Fault, Part, Project};
 
-/// A channel for each lane, rising, since a lane may depend on the one before it.
+/// A channel for each lane. An effect's channels rise, since a lane may depend on the one before it.
 pub fn allocate(project: &Project, lanes: &[Lane], avoid: u8) -> Result<Vec<u8>, Fault> {
+    let mut channels = pinned_channels(project, lanes)?;
     let mut free = project.free_channels(avoid);
-    if lanes.len() > free.len() {
-        return Err(shortage(project, lanes, free.len()));
+    free.retain(|&channel| !channels.contains(&Some(channel)));
+    let pinned = channels.iter().flatten().count();
+    if lanes.len() > pinned + free.len() {
+        return Err(shortage(project, lanes, pinned + free.len()));
     }
-    free.truncate(lanes.len());
+    free.truncate(lanes.len() - pinned);
     free.sort_unstable();
-    Ok(free)
+    for (channel, free) in channels.iter_mut().filter(|channel| channel.is_none()).zip(free) {
+        *channel = Some(free);
+    }
+    Ok(channels.into_iter().flatten().collect())
+}
+
+/// A pinned effect's lanes take its channel and those just above it, whatever the toolchain thinks of them.
+fn pinned_channels(project: &Project, lanes: &[Lane]) -> Result<Vec<Option<u8>>, Fault> {
+    let mut channels = vec![None; lanes.len()];
+    for (index, effect) in project.effects.iter().enumerate() {
+        let Some(first) = effect.channel else { continue };
+        let own: Vec<usize> =
+            (0..lanes.len()).filter(|&lane| lanes[lane].effects.contains(&index) && channels[lane].is_none()).collect();
+        for (lane, channel) in own.into_iter().zip(first..=u8::MAX) {
+            let obstacle = if !project.console.hblank_channels().contains(&channel) {
+                format!("the {} has no channel {channel} for it", project.console.name())
+            } else if let Some(user) = project.user_of(channel) {
+                format!("{user} has channel {channel}")
+            } else if channels.contains(&Some(channel)) {
+                format!("another effect is pinned to channel {channel}")
+            } else {
+                channels[lane] = Some(channel);
+                continue;
+            };
+            return Err(Part::Effect(index).blame()(format!("it is pinned to channel {first}, but {obstacle}")));
+        }
+    }
+    Ok(channels)
 }
 
 fn shortage(project: &Project, lanes: &[Lane], free: usize) -> Fault {

@@ -42,15 +42,19 @@ impl ChannelAnimation {
     pub fn moves(&self) -> bool {
         self.tables.len() > 1
     }
+}
 
-    /// What a frame's pointer to its table takes.
-    pub fn pointer_bytes(&self) -> usize {
-        match self.compiled.target {
-            _ if !self.moves() => 0,
-            Target::Port { .. } => 3,
-            Target::Memory { .. } => 4,
-        }
-    }
+/// What each frame takes in the list of frames: a pointer for each moving table, and the changing registers' values.
+pub fn frame_list_bytes(
+    moving: impl Iterator<Item = Target>,
+    registers: impl Iterator<Item = &'static Register>,
+) -> usize {
+    let pointers = moving.map(|target| match target {
+        Target::Port { .. } => 3,
+        Target::Memory { .. } => 4,
+    });
+    let values = registers.flat_map(|register| register.writes(0)).map(|write| write.width.bytes() as usize);
+    pointers.chain(values).sum()
 }
 
 impl Animation {
@@ -107,12 +111,9 @@ impl Animation {
 
     /// The tables, their data, and the list that says which each frame uses.
     pub fn rom_bytes(&self) -> usize {
-        let registers = self
-            .changing_registers()
-            .map(|(register, _)| register.writes(0).iter().map(|write| write.width.bytes() as usize).sum::<usize>());
+        let moving = self.channels.iter().filter(|channel| channel.moves()).map(|channel| channel.compiled.target);
         self.data_bytes
-            + self.length
-                * (self.channels.iter().map(ChannelAnimation::pointer_bytes).sum::<usize>() + registers.sum::<usize>())
+            + self.length * frame_list_bytes(moving, self.changing_registers().map(|(register, _)| *register))
     }
 
     fn frame_tables(&self, frame: usize) -> FrameTables {

@@ -7,26 +7,46 @@ use super::{Animation, Compiled, FrameTables};
 use crate::hardware::{Detail, Trace};
 use crate::project::{Fault, Part};
 
+/// The first of the costliest lines of a loop.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct Peak {
+    pub frame: u32,
+    pub line: u16,
+    pub cycles: u32,
+}
+
 /// The worst that the whole loop does.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Budget {
-    pub worst_frame: u32,
-    pub worst_line: u16,
-    pub worst_cycles: u32,
+    pub worst: Peak,
+    /// Every SNES channel must send on line 0, so this is the line that a design can do something about.
+    pub worst_after_line_0: Peak,
     /// The most that each line costs on any frame.
     pub lines: Vec<u32>,
+    /// What each frame costs, from line 0 until V-blank.
+    pub frames: Vec<u32>,
     pub worst_share: f64,
     pub rom_bytes: usize,
 }
 
+/// What the channels of one effect or table cost.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct PartCost {
+    /// For the whole loop.
+    pub bytes: usize,
+    /// For each frame, without the overhead that all channels share.
+    pub cycles: Vec<u32>,
+}
+
 impl Budget {
     fn include(&mut self, frame: u32, trace: &Trace) {
-        let (line, cycles) = trace.peak();
-        if cycles > self.worst_cycles {
-            self.worst_frame = frame;
-            self.worst_line = line;
-            self.worst_cycles = cycles;
+        for (worst, first_line) in [(&mut self.worst, 0), (&mut self.worst_after_line_0, 1)] {
+            let (line, cycles) = trace.peak_from(first_line);
+            if cycles > worst.cycles {
+                *worst = Peak { frame, line, cycles };
+            }
         }
+        self.frames.push(trace.total_cycles());
         self.lines.resize(self.lines.len().max(trace.lines.len()), 0);
         for (worst, cost) in self.lines.iter_mut().zip(&trace.lines) {
             *worst = cost.total().max(*worst);
@@ -80,23 +100,21 @@ impl Compiled {
         Ok((!cancelled()).then(|| Budget { rom_bytes: all.rom_bytes(), ..budget }))
     }
 
-    /// The bytes that one effect's channels take over the loop, and their cycles in a frame halfway through it.
-    pub fn cost_of(&self, part: Part, cancelled: impl Fn() -> bool) -> Option<(usize, u32)> {
-        let is_its: Vec<bool> = self.channels.iter().map(|channel| channel.parts.contains(&part)).collect();
+    /// Gives up, with `None`, at a fault or as soon as `cancelled` says so.
+    pub fn cost_of(&self, part: Part, cancelled: impl Fn() -> bool) -> Option<PartCost> {
+        let own: Vec<usize> =
+            (0..self.channels.len()).filter(|&index| self.channels[index].parts.contains(&part)).collect();
         let mut all = Animation::new(self);
         all.channels.retain(|animation| animation.compiled.parts.contains(&part));
+        let mut machine = self.machine().ok()?;
+        let mut cycles = Vec::new();
         for frame in 0..self.project.loop_length {
-            let tables = self
-                .frame_tables(frame)
-                .ok()
-                .filter(|_| !cancelled())?
-                .tables
-                .into_iter()
-                .zip(&is_its)
-                .filter_map(|(table, is_its)| is_its.then_some(table));
-            all.add(FrameTables { tables: tables.collect(), registers: Vec::new() }).ok()?;
+            let frame_tables = self.frame_tables(frame).ok().filter(|_| !cancelled())?;
+            let trace = machine.run(&self.link(&frame_tables).ok()?.0, Detail::Costs).trace;
+            cycles.push(own.iter().map(|&index| trace.cycles_of(self.channels[index].number)).sum());
+            let tables = own.iter().map(|&index| frame_tables.tables[index].clone()).collect();
+            all.add(FrameTables { tables, registers: Vec::new() }).ok()?;
         }
-        let trace = self.simulate(self.project.loop_length / 2, Detail::Costs).ok()?.frame.trace;
-        Some((all.rom_bytes(), all.channels.iter().map(|animation| trace.cycles_of(animation.compiled.number)).sum()))
+        Some(PartCost { bytes: all.rom_bytes(), cycles })
     }
 }

@@ -13,8 +13,8 @@ mod tests;
 
 use std::sync::Arc;
 
-pub use animation::Animation;
-pub use budget::Budget;
+pub use animation::{Animation, frame_list_bytes};
+pub use budget::{Budget, PartCost, Peak};
 use layout::Layout;
 pub use layout::Placement;
 pub use link::SimulatedFrame;

@@ -26,8 +26,8 @@ fn the_budget_finds_the_worst_frame_and_counts_what_an_export_holds() {
     let budget = compile(&project).budget(|| false).unwrap().unwrap();
     let peaks: Vec<u32> =
         (0..project.loop_length).step_by(8).map(|frame| simulate(&project, frame).trace.peak().1).collect();
-    assert!(peaks.iter().all(|&peak| peak <= budget.worst_cycles));
-    assert_eq!(simulate(&project, budget.worst_frame).trace.peak(), (budget.worst_line, budget.worst_cycles));
+    assert!(peaks.iter().all(|&peak| peak <= budget.worst.cycles));
+    assert_eq!(simulate(&project, budget.worst.frame).trace.peak(), (budget.worst.line, budget.worst.cycles));
     let binary =
         crate::export::export(&project, Format::Bin, &ExportSettings::default(), &mut Resources::default()).unwrap();
     assert_eq!(budget.rom_bytes, binary.bytes.len() + 3 * 96);
@@ -51,4 +51,32 @@ fn a_loop_of_many_banks_stays_in_rom_and_shows_every_frame() {
     for frame in (0..400).step_by(37) {
         assert!(machine.run(&frames[frame], Detail::Picture).picture == simulate(&project, frame as u32).picture);
     }
+}
+
+#[test]
+fn an_export_s_header_gives_the_bytes_that_the_budget_does() {
+    for preset in crate::project::presets::all() {
+        let project = preset.project().unwrap();
+        let bytes = compile(&project).budget(|| false).unwrap().unwrap().rom_bytes;
+        let source =
+            crate::export::export(&project, Format::C, &ExportSettings::default(), &mut Resources::default()).unwrap();
+        assert!(
+            String::from_utf8_lossy(&source.bytes).contains(&format!(" {bytes} bytes in ")),
+            "{}: {bytes}, {:?}",
+            preset.id,
+            source.data_bytes
+        );
+    }
+}
+
+#[test]
+fn a_pinned_effect_takes_its_channels_or_says_what_is_in_the_way() {
+    let mut project = preset("mode7-floor");
+    project.effects[1].channel = Some(3);
+    let compiled = compile(&project);
+    let floor = compiled.channels.iter().filter(|channel| channel.parts == [Part::Effect(1)]);
+    assert_eq!(floor.map(|channel| channel.number).collect::<Vec<_>>(), [3, 4, 5, 6]);
+    project.effects[1].channel = Some(5);
+    let fault = Compiled::new(&project, &mut Resources::default()).unwrap_err();
+    assert_eq!(fault.message, "it is pinned to channel 5, but the SNES has no channel 8 for it");
 }

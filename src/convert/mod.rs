@@ -1,8 +1,10 @@
-//! One project into another. Nothing here changes what it is given.
+//! One project into another.
 
 mod fix;
 mod from_setup;
+mod new_table;
 mod optimise;
+mod reveal;
 #[cfg(test)]
 mod tests;
 mod to_console;
@@ -10,6 +12,8 @@ mod to_tables;
 
 pub use fix::fix;
 pub use from_setup::from_setup;
+pub use new_table::with_new_table;
 pub use optimise::{Encoding, encodings};
-pub use to_console::to_console;
+pub use reveal::set_up_scene;
+pub use to_console::{to_console, with_effects_of};
 pub use to_tables::effect_to_tables;

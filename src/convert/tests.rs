@@ -104,3 +104,31 @@ fn switching_console_crops_the_picture_and_lists_what_is_lost() {
         );
     }
 }
+
+#[test]
+fn a_new_table_shows_at_once_for_every_register_that_has_something_to_act_on() {
+    for console in Console::ALL {
+        let mut resources = Resources::default();
+        let mut hidden = Vec::new();
+        for (target, _) in
+            Target::choices(console).into_iter().filter(|(target, _)| console.screen_at(target.addresses()[0]) == 0)
+        {
+            let mut new = super::with_new_table(&Project::new(console), 1, target, &mut resources).unwrap();
+            let mut picture = |project: &Project| {
+                Compiled::new(project, &mut resources).unwrap().simulate(0, Detail::Picture).unwrap().frame.picture
+            };
+            let with = picture(&new.project);
+            new.project.tables.clear();
+            assert_eq!(with != picture(&new.project), new.is_visible);
+            hidden.extend((!new.is_visible).then(|| target.name(console)));
+        }
+        // Sprites, ports into memory, and the second affine layer, for which there is no art.
+        let wanted: &[&str] = match console {
+            Console::Snes => {
+                &["OBSEL", "OAMADD", "OAMDATA", "VMAIN", "VMADD", "VMDATA", "CGADD", "WMDATA", "WMADD twice"]
+            }
+            _ => &["BG3PA", "BG3PA to BG3Y", "BG3PB", "BG3PC", "BG3PD", "BG3X", "BG3Y"],
+        };
+        assert_eq!(hidden, wanted);
+    }
+}

@@ -4,7 +4,7 @@ use crate::art::Surface;
 use crate::compile::{Compiled, Resources};
 use crate::effects::gradient::Output;
 use crate::effects::window::Purpose;
-use crate::effects::{Axis, Effect, EffectKind};
+use crate::effects::{Axis, Effect, EffectKind, Parameter};
 use crate::files::text::counted;
 use crate::hardware::{Console, Probe, Register, Role, Target};
 use crate::project::scene::{Scene, crop};
@@ -120,7 +120,8 @@ impl Switch {
             self.changes.push(format!("{name} is removed with the lower screen."));
             return None;
         }
-        for (axis, param) in effect.kind.generator_mut().params() {
+        effect.channel = None;
+        for Parameter { axis, value: param, .. } in effect.kind.generator_mut().params() {
             param.shift(match axis {
                 Axis::Column => self.shift.0 as f32,
                 // What lies on the top or the bottom edge stays on it.
@@ -200,4 +201,24 @@ impl Switch {
             decode(&shortest(&out, Sends::WhenChanged), target)
         })
     }
+}
+
+/// The project with another's effects added, and a sentence for each that does not carry over as it is.
+pub fn with_effects_of(project: &Project, other: &Project, resources: &mut Resources) -> (Project, Vec<String>) {
+    let mut effects_only = Project { effects: other.effects.clone(), ..Project::new(other.console) };
+    let mut changes = Vec::new();
+    if other.console != project.console {
+        (effects_only, changes) = to_console(&effects_only, project.console, resources);
+    }
+    let mut merged = project.clone();
+    if merged.loop_length == 1 {
+        merged.loop_length = other.loop_length;
+    }
+    for effect in effects_only.effects {
+        merged.add_effect(effect.kind.clone());
+        if let Some(added) = merged.effects.last_mut() {
+            *added = Effect { colour: added.colour, channel: None, kind: added.kind.clone(), ..effect };
+        }
+    }
+    (merged, changes)
 }

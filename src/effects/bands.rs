@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::curve::field_of;
-use super::{Axis, Generator, LineValues, Outcome, SceneState, row_range, unmeasured};
+use super::{Generator, LineValues, Outcome, Parameter, SceneState, row_range};
 use crate::hardware::{Console, Probe};
 use crate::keyframes::Param;
 
@@ -99,9 +99,11 @@ impl Generator for Bands {
         Ok(())
     }
 
-    fn params(&mut self) -> Vec<(Axis, &mut Param)> {
-        let params = self.bands.iter_mut().flat_map(|Band { top, bottom, fields }| {
-            unmeasured(fields.values_mut()).chain([(Axis::Row, top), (Axis::Row, bottom)])
+    fn params(&mut self) -> Vec<Parameter<'_>> {
+        let params = self.bands.iter_mut().enumerate().flat_map(|(index, Band { top, bottom, fields })| {
+            let fields = fields.iter_mut().map(|(name, value)| Parameter::new(name, value));
+            let edges = [Parameter::row("top", top), Parameter::row("bottom", bottom)];
+            edges.into_iter().chain(fields).map(move |param| param.of("Band", index))
         });
         params.collect()
     }

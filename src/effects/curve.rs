@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Axis, Generator, LineValues, Outcome, SceneState, row_range};
+use super::{Generator, LineValues, Outcome, Parameter, SceneState, row_range};
 use crate::files::text::quoted;
 use crate::hardware::{Console, Field, FieldKind, Probe};
 use crate::keyframes::Param;
@@ -59,14 +59,14 @@ impl Destination {
         let field = field_of(probe, &self.field)?;
         let rows = row_range(&self.top, &self.bottom, lines.frame, lines.height);
         for (value, row) in lines.track(probe).values[rows.clone()].iter_mut().zip(rows) {
-            let before = if self.add { field.get(*value) as f64 / field.scale() } else { 0.0 };
+            let before = if self.add { field.amount(*value) } else { 0.0 };
             *value = field.with(*value, field.steps(before + number_of(row)?));
         }
         Ok(())
     }
 
-    pub(super) fn params(&mut self) -> Vec<(Axis, &mut Param)> {
-        vec![(Axis::Row, &mut self.top), (Axis::Row, &mut self.bottom)]
+    pub(super) fn params(&mut self) -> Vec<Parameter<'_>> {
+        vec![Parameter::row("Top", &mut self.top), Parameter::row("Bottom", &mut self.bottom)]
     }
 }
 
@@ -110,7 +110,7 @@ impl Generator for Freehand {
         self.destination.paint(lines, |row| Ok((self.value(row) * gain).into()))
     }
 
-    fn params(&mut self) -> Vec<(Axis, &mut Param)> {
-        self.destination.params().into_iter().chain([(Axis::Other, &mut self.gain)]).collect()
+    fn params(&mut self) -> Vec<Parameter<'_>> {
+        self.destination.params().into_iter().chain([Parameter::new("Gain", &mut self.gain)]).collect()
     }
 }

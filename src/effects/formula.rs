@@ -6,10 +6,9 @@ use exmex::{BinOp, Express, FlatEx, MakeOperators, Operator};
 use serde::{Deserialize, Serialize};
 
 use super::curve::Destination;
-use super::{Axis, Generator, LineValues, Outcome, SceneState};
+use super::{Generator, LineValues, Outcome, Parameter, SceneState};
 use crate::files::text::quoted;
 use crate::hardware::Console;
-use crate::keyframes::Param;
 
 const MAX_LETTERS: usize = 500;
 const VARIABLES: [&str; 4] = ["line", "frame", "t", "height"];
@@ -177,7 +176,7 @@ impl Generator for Formula {
         })
     }
 
-    fn params(&mut self) -> Vec<(Axis, &mut Param)> {
+    fn params(&mut self) -> Vec<Parameter<'_>> {
         self.destination.params()
     }
 

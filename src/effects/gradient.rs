@@ -4,7 +4,7 @@ use palette::convert::FromColorUnclamped;
 use palette::{Hsv, LinSrgb, Mix, Oklab, Srgb};
 use serde::{Deserialize, Serialize};
 
-use super::{Axis, Generator, LineValues, Outcome, Paint, Rgb, SceneState, nearest, paint_of, rgb_at, unmeasured};
+use super::{Generator, LineValues, Outcome, Paint, Parameter, Rgb, SceneState, nearest, paint_of, rgb_at};
 use crate::files::image::Image;
 use crate::hardware::{Colour, Console, Probe};
 use crate::keyframes::{Easing, Param};
@@ -233,10 +233,11 @@ impl Generator for Gradient {
         Ok(())
     }
 
-    fn params(&mut self) -> Vec<(Axis, &mut Param)> {
-        self.stops
-            .iter_mut()
-            .flat_map(|stop| unmeasured(&mut stop.colour).chain([(Axis::Row, &mut stop.row)]))
-            .collect()
+    fn params(&mut self) -> Vec<Parameter<'_>> {
+        let params = self.stops.iter_mut().enumerate().flat_map(|(index, Stop { row, colour, .. })| {
+            let colour = colour.iter_mut().map(|component| Parameter::new("colour", component));
+            colour.chain([Parameter::row("row", row)]).map(move |param| param.of("Stop", index))
+        });
+        params.collect()
     }
 }

@@ -52,6 +52,9 @@ pub struct Effect {
     /// On the DS: 0 is the upper screen and 1 the lower.
     #[serde(default, skip_serializing_if = "defaults::is_default")]
     pub screen: usize,
+    /// The first of its channels, if the user has chosen.
+    #[serde(default, skip_serializing_if = "defaults::is_default")]
+    pub channel: Option<u8>,
     #[serde(default, skip_serializing_if = "defaults::is_default")]
     pub storage: Storage,
     pub kind: EffectKind,
@@ -105,6 +108,33 @@ pub enum Axis {
     Other,
 }
 
+/// A value that can take keys, with its name. A colour is three of one name.
+pub struct Parameter<'a> {
+    /// The stop, band, corner or entry that it is of, counted from 0.
+    item: Option<(&'static str, usize)>,
+    name: &'a str,
+    pub axis: Axis,
+    pub value: &'a mut Param,
+}
+
+impl<'a> Parameter<'a> {
+    pub fn new(name: &'a str, value: &'a mut Param) -> Self {
+        Self { item: None, name, axis: Axis::Other, value }
+    }
+
+    fn row(name: &'a str, value: &'a mut Param) -> Self {
+        Self { axis: Axis::Row, ..Self::new(name, value) }
+    }
+
+    pub fn of(self, item: &'static str, index: usize) -> Self {
+        Self { item: Some((item, index)), ..self }
+    }
+
+    pub fn name(&self) -> String {
+        self.item.map_or(self.name.to_owned(), |(item, index)| format!("{item} {} {}", index + 1, self.name))
+    }
+}
+
 /// A message that is shown beside the effect.
 pub type Outcome = Result<(), String>;
 
@@ -121,7 +151,7 @@ pub trait Generator {
     /// Paints one frame. It must touch the same registers on every frame.
     fn paint(&self, lines: &mut LineValues<'_>) -> Outcome;
 
-    fn params(&mut self) -> Vec<(Axis, &mut Param)>;
+    fn params(&mut self) -> Vec<Parameter<'_>>;
 
     /// Whether it changes from frame to frame even without keys.
     fn moves(&self) -> bool {
@@ -185,7 +215,7 @@ impl EffectKind {
     }
 
     pub fn is_animated(&self) -> bool {
-        self.generator().moves() || self.clone().generator_mut().params().iter().any(|(_, param)| param.is_animated())
+        self.generator().moves() || self.clone().generator_mut().params().iter().any(|param| param.value.is_animated())
     }
 
     /// The picture that the effect reads.
@@ -217,10 +247,6 @@ impl EffectKind {
 fn row_range(top: &Param, bottom: &Param, frame: u32, height: usize) -> std::ops::Range<usize> {
     let [top, bottom] = [top, bottom].map(|edge| (edge.at(frame).round() as usize).min(height));
     top..bottom.max(top)
-}
-
-fn unmeasured<'a>(params: impl IntoIterator<Item = &'a mut Param>) -> impl Iterator<Item = (Axis, &'a mut Param)> {
-    params.into_iter().map(|param| (Axis::Other, param))
 }
 
 /// The nearest whole number. Halves go up, so that sums and shifts round alike.

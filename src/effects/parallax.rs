@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::line_values::scrolled;
-use super::{Axis, Generator, LineValues, Outcome, SceneState, row_range, unmeasured};
+use super::{Generator, LineValues, Outcome, Parameter, SceneState, row_range};
 use crate::files::defaults::is_default;
 use crate::hardware::Console;
 use crate::keyframes::Param;
@@ -83,9 +83,11 @@ impl Generator for Parallax {
         Ok(())
     }
 
-    fn params(&mut self) -> Vec<(Axis, &mut Param)> {
-        let params = self.bands.iter_mut().flat_map(|Band { top, speed, floor_speed, shear }| {
-            unmeasured([speed, shear].into_iter().chain(floor_speed)).chain([(Axis::Row, top)])
+    fn params(&mut self) -> Vec<Parameter<'_>> {
+        let params = self.bands.iter_mut().enumerate().flat_map(|(index, Band { top, speed, floor_speed, shear })| {
+            let params = [Parameter::row("top", top), Parameter::new("speed", speed), Parameter::new("shear", shear)];
+            let floor = floor_speed.as_mut().map(|speed| Parameter::new("floor speed", speed));
+            params.into_iter().chain(floor).map(move |param| param.of("Band", index))
         });
         params.collect()
     }

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::line_values::scrolled;
-use super::{Axis, Generator, LineValues, Outcome, SceneState, nearest, unmeasured};
+use super::{Generator, LineValues, Outcome, Parameter, SceneState, nearest};
 use crate::hardware::{Console, Probe};
 use crate::keyframes::Param;
 
@@ -194,8 +194,14 @@ impl Generator for Perspective {
         }
     }
 
-    fn params(&mut self) -> Vec<(Axis, &mut Param)> {
-        let Self { horizon, height, field_of_view, angle, x, y, .. } = self;
-        unmeasured([height, field_of_view, angle, x, y]).chain([(Axis::Row, horizon)]).collect()
+    fn params(&mut self) -> Vec<Parameter<'_>> {
+        vec![
+            Parameter::row("Horizon", &mut self.horizon),
+            Parameter::new("Height", &mut self.height),
+            Parameter::new("Field of view", &mut self.field_of_view),
+            Parameter::new("Angle", &mut self.angle),
+            Parameter::new("X", &mut self.x),
+            Parameter::new("Y", &mut self.y),
+        ]
     }
 }

@@ -6,7 +6,7 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 
 use super::line_values::{Travel, scrolled};
-use super::{Axis, Generator, LineValues, Outcome, SceneState, nearest, row_range, unmeasured};
+use super::{Generator, LineValues, Outcome, Parameter, SceneState, nearest, row_range};
 use crate::hardware::Console;
 use crate::keyframes::Param;
 
@@ -177,11 +177,17 @@ impl Generator for Wave {
         Ok(())
     }
 
-    fn params(&mut self) -> Vec<(Axis, &mut Param)> {
-        let Self { amplitude, wavelength, phase, speed, top, bottom, fade_in, fade_out, .. } = self;
-        unmeasured([amplitude, wavelength, phase, speed, fade_in, fade_out])
-            .chain([(Axis::Row, top), (Axis::Row, bottom)])
-            .collect()
+    fn params(&mut self) -> Vec<Parameter<'_>> {
+        vec![
+            Parameter::new("Amplitude", &mut self.amplitude),
+            Parameter::new("Wavelength", &mut self.wavelength),
+            Parameter::new("Phase", &mut self.phase),
+            Parameter::new("Speed", &mut self.speed),
+            Parameter::row("Top", &mut self.top),
+            Parameter::row("Bottom", &mut self.bottom),
+            Parameter::new("Fade in", &mut self.fade_in),
+            Parameter::new("Fade out", &mut self.fade_out),
+        ]
     }
 
     fn moves(&self) -> bool {

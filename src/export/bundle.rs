@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::names::{Labels, comment};
 use super::refusal;
-use crate::compile::{Animation, Compiled, CompiledChannel};
+use crate::compile::{Animation, Compiled, CompiledChannel, frame_list_bytes};
 use crate::effects::Patch;
 use crate::files::text::counted;
 use crate::hardware::{Column, Console, Register, Target};
@@ -225,15 +225,23 @@ impl<'a> Bundle<'a> {
         self.items().map(|item| item.bytes().len()).sum()
     }
 
+    /// What the list of frames takes. With the tables, it is what the app and `budget` give for the loop.
+    pub fn list_bytes(&self) -> usize {
+        let moving = self.channels.iter().filter(|channel| channel.moves()).map(|channel| channel.compiled.target);
+        self.frames * frame_list_bytes(moving, self.registers.iter().map(|(register, _)| *register))
+    }
+
     /// The lines of the comment that a file starts with.
     pub fn preamble(&self, usage: Vec<String>) -> Vec<String> {
         let project = &self.compiled.project;
         let title = if project.title.is_empty() { "HDMA tables" } else { &project.title };
+        let (tables, list) = (self.data_bytes(), self.list_bytes());
         let size = format!(
-            "{} in {}, for a loop of {}.",
-            counted(self.data_bytes(), "byte"),
+            "{} in {}, for a loop of {}{}.",
+            counted(tables + list, "byte"),
             counted(self.channels.len(), "channel"),
-            counted(self.frames, "frame")
+            counted(self.frames, "frame"),
+            if list == 0 { String::new() } else { format!(": {tables} of tables and {list} for the list of frames") }
         );
         let about = [format!("{title}, exported by HDMA Lab.")]
             .into_iter()
@@ -247,49 +255,47 @@ impl<'a> Bundle<'a> {
             .collect()
     }
 
-    /// An SNES item, a line for each entry. A pointer has a line of its own, and long data is broken up.
     pub fn rows(&self, item: &Item) -> Vec<Row> {
-        const BYTES_PER_ROW: usize = 16;
-        let bytes = item.bytes();
-        let target = self.channels[item.channel].compiled.target;
-        let plain = |range: Range<usize>| {
-            range
-                .clone()
-                .step_by(BYTES_PER_ROW)
-                .map(move |start| Row { range: start..range.end.min(start + BYTES_PER_ROW), comment: String::new() })
-        };
-        if let ItemData::Block(_) = item.content {
-            return plain(0..bytes.len()).collect();
+        match item.content {
+            ItemData::Block(_) => plain(0..item.bytes().len()).collect(),
+            ItemData::Table(..) => table_rows(item.bytes(), self.channels[item.channel].compiled.target),
         }
-        let columns = target.value_columns(self.console);
-        let mut rows = Vec::new();
-        let mut end = 0;
-        for piece in pieces(bytes, target) {
-            let lines = format!("line{} {}", if piece.lines == 1 { "" } else { "s" }, piece.lines_text());
-            if piece.repeat || target.is_indirect() {
-                rows.push(Row {
-                    range: end..end + 1,
-                    comment: lines + if piece.repeat { ", one value each" } else { "" },
-                });
-                rows.extend(plain(piece.data.clone()));
-            } else {
-                let values: Vec<String> =
-                    columns.iter().map(|column| value_text(column, &bytes[piece.data.clone()])).collect();
-                rows.push(Row {
-                    range: end..piece.data.end,
-                    comment: comment(&format!("{lines}: {}", values.join(" / "))),
-                });
-            }
-            end = piece.data.end;
-        }
-        rows.extend(
-            plain(end..bytes.len()).map(|row| Row {
-                comment: if bytes[end] == 0 { "end" } else { "not a whole entry" }.to_owned(),
-                ..row
-            }),
-        );
-        rows
     }
+}
+
+fn plain(range: Range<usize>) -> impl Iterator<Item = Row> {
+    const BYTES_PER_ROW: usize = 16;
+    let end = range.end;
+    range
+        .step_by(BYTES_PER_ROW)
+        .map(move |start| Row { range: start..end.min(start + BYTES_PER_ROW), comment: String::new() })
+}
+
+/// An SNES table, a line for each entry. A pointer has a line of its own, and long data is broken up.
+pub fn table_rows(bytes: &[u8], target: Target) -> Vec<Row> {
+    let columns = target.value_columns(Console::Snes);
+    let mut rows = Vec::new();
+    let mut end = 0;
+    for piece in pieces(bytes, target) {
+        let lines = format!("line{} {}", if piece.lines == 1 { "" } else { "s" }, piece.lines_text());
+        if piece.repeat || target.is_indirect() {
+            rows.push(Row { range: end..end + 1, comment: lines + if piece.repeat { ", one value each" } else { "" } });
+            rows.extend(plain(piece.data.clone()));
+        } else {
+            let values: Vec<String> =
+                columns.iter().map(|column| value_text(column, &bytes[piece.data.clone()])).collect();
+            rows.push(Row {
+                range: end..piece.data.end,
+                comment: comment(&format!("{lines}: {}", values.join(" / "))),
+            });
+        }
+        end = piece.data.end;
+    }
+    rows.extend(
+        plain(end..bytes.len())
+            .map(|row| Row { comment: if bytes[end] == 0 { "end" } else { "not a whole entry" }.to_owned(), ..row }),
+    );
+    rows
 }
 
 fn value_text(column: &Column, unit: &[u8]) -> String {

@@ -7,8 +7,10 @@ mod bundle;
 mod c;
 mod names;
 mod rom;
+mod snippet;
 
 use bundle::Bundle;
+pub use snippet::snippet;
 
 use crate::compile::{Compiled, CompiledChannel, Resources};
 use crate::hardware::{Setup, script};
@@ -18,8 +20,8 @@ use crate::project::{Fault, Part, Project};
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Export {
     pub bytes: Vec<u8>,
-    /// What the tables take in the game, where the file is more than that.
-    pub data_bytes: Option<usize>,
+    /// What the tables take in the game, and their list of frames, where the file is more than that.
+    pub data_bytes: Option<[usize; 2]>,
     /// What the user should know before using it.
     pub notes: Vec<String>,
 }
@@ -65,7 +67,8 @@ pub fn export(
             bundle.notes.push(format!("{name} has moved from channel {from} to {to}, to suit the toolchain."));
         }
         let bytes = write(&mut bundle).map_err(refusal)?;
-        Ok(Export { bytes, data_bytes: Some(bundle.data_bytes()), notes: bundle.notes })
+        let data_bytes = (format.output() != Output::Binary).then(|| [bundle.data_bytes(), bundle.list_bytes()]);
+        Ok(Export { bytes, data_bytes, notes: bundle.notes })
     };
     match format.output() {
         Output::Script => Ok(Export::plain(script::format(&alone()?.setup(frames.start)?))),

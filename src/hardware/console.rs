@@ -47,6 +47,8 @@ pub struct Timing {
     pub refresh: Range<u32>,
     /// What transfers may cost before they reach the next line's pixels.
     pub hblank_budget: u32,
+    /// What they may cost before the next line's tiles are fetched, where that comes sooner.
+    pub first_fetch: Option<u32>,
     /// The most that a line's HDMA can cost, where there is a most.
     pub heaviest_line: Option<u32>,
     /// What general DMA spends on a byte of video memory, as a fraction.
@@ -54,6 +56,15 @@ pub struct Timing {
 }
 
 impl Timing {
+    /// The costs at which something happens to a line's transfers, rising, each with what it is.
+    pub fn limits(&self) -> Vec<(u32, &'static str)> {
+        let limits = [
+            (self.first_fetch, "next line's first tile fetch"),
+            (Some(self.hblank_budget), "next line's first pixel"),
+            (self.heaviest_line, "most a line can cost"),
+        ];
+        limits.into_iter().filter_map(|(cycles, meaning)| Some((cycles?, meaning))).collect()
+    }
     pub fn frame_cycles(&self) -> u32 {
         u32::from(self.lines) * self.line_cycles
     }
@@ -132,6 +143,20 @@ impl Console {
             Self::Gba => &[("DISPCNT", 0x0700)],
             Self::Nds => &[("DISPCNT", 0x1_0700)],
         }
+    }
+
+    pub(crate) fn cycle_name(self) -> &'static str {
+        if self == Self::Snes { "master cycles" } else { "bus cycles" }
+    }
+
+    /// Whether effects often change a register from line to line.
+    pub(crate) fn is_common(self, register: &Register) -> bool {
+        let names: &[&str] = match self {
+            Self::Snes => &["INIDISP", "MOSAIC", "COLDATA", "FIXED_COLOUR", "TM", "CGADSUB"],
+            Self::Gba | Self::Nds => &["BLDY", "BLDALPHA", "MOSAIC"],
+        };
+        let by_role = matches!(register.role, Role::Scroll { layer: 0..3, .. } | Role::WindowEdges { window: 0, .. });
+        register.screen == 0 && (by_role || names.iter().any(|name| self.known(name) == register))
     }
 
     pub(crate) fn rom_extension(self) -> &'static str {
@@ -226,6 +251,11 @@ impl Console {
             Self::Gba => &arm::GBA_DMA_REGISTERS,
             Self::Nds => &arm::NDS_DMA_REGISTERS,
         }
+    }
+
+    /// One of [`Self::dma_registers`], by the name that [`Self::describe_channel`] gives it.
+    pub(crate) fn dma_register(self, name: &str) -> Option<&'static Register> {
+        self.dma_registers().iter().find(|register| register.name.strip_suffix('x') == Some(name))
     }
 
     pub(crate) fn register(self, name: &str) -> Option<&'static Register> {

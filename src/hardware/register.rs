@@ -92,6 +92,16 @@ impl Field {
         register & !self.mask() | (value as u32) << self.shift & self.mask()
     }
 
+    /// Whether its values are amounts, between which others lie, and not states.
+    pub fn is_amount(&self) -> bool {
+        matches!(self.kind, FieldKind::Signed | FieldKind::Fixed) || (self.kind == FieldKind::Unsigned && self.bits > 3)
+    }
+
+    /// The field in its own terms.
+    pub fn amount(&self, register: u32) -> f64 {
+        self.get(register) as f64 / self.scale()
+    }
+
     /// How many of the field's steps make 1.
     pub fn scale(&self) -> f64 {
         if self.kind == FieldKind::Fixed { 256.0 } else { 1.0 }

@@ -286,9 +286,13 @@ impl Trace {
 
     /// The first of the costliest lines, and its cost.
     pub fn peak(&self) -> (u16, u32) {
-        (0..)
-            .zip(self.lines.iter().map(Cost::total))
-            .fold((0, 0), |peak, line| if line.1 > peak.1 { line } else { peak })
+        self.peak_from(0)
+    }
+
+    /// As [`Self::peak`], leaving out the lines before `first`.
+    pub fn peak_from(&self, first: u16) -> (u16, u32) {
+        let costs = (0..).zip(self.lines.iter().map(Cost::total)).skip(first.into());
+        costs.fold((first, 0), |peak, line| if line.1 > peak.1 { line } else { peak })
     }
 
     pub fn share_of_frame(&self) -> f64 {

@@ -106,6 +106,27 @@ impl Material {
         }
     }
 
+    /// Pasted text. Data lines with no label, or a bare list of C values, are given what they need to be a table.
+    /// Says whether they were.
+    pub fn from_paste(text: &str) -> (Self, bool) {
+        let text = text::with_unix_line_ends(text);
+        let has_tables =
+            |material: &Self| matches!(material.survey(&Request::default()), Ok(Some((_, found))) if !found.is_empty());
+        let is_c_list = text.trim_end().ends_with(',') && text.trim_start().starts_with("0x");
+        let whole = Self::from_text(text.clone(), String::new());
+        if !is_c_list && (matches!(whole, Self::Values(_)) || has_tables(&whole)) {
+            return (whole, false);
+        }
+        let (text, extension) = if is_c_list {
+            let is_wide = text.split(',').any(|value| value.trim().len() > "0xFF".len());
+            (format!("const {} pasted[] = {{ {text} }};", if is_wide { "u16" } else { "u8" }), "c")
+        } else {
+            (format!("pasted: {}", text.trim_start_matches([' ', '\t'])), "")
+        };
+        let labelled = Self::Source { text, extension: extension.to_owned() };
+        if has_tables(&labelled) { (labelled, true) } else { (whole, false) }
+    }
+
     /// The dialect of a source file, and its tables.
     pub fn survey(&self, request: &Request) -> Result<Option<(Dialect, Vec<Candidate>)>> {
         let Self::Source { text, extension } = self else { return Ok(None) };

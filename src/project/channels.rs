@@ -6,6 +6,12 @@ use super::action::ActionKind;
 impl Project {
     /// Why effects and new tables must keep off a channel.
     pub fn claim_on(&self, channel: u8) -> Option<String> {
+        let toolchain = self.toolchain.filter(|toolchain| toolchain.reserves(channel).is_some());
+        self.user_of(channel).or(toolchain.map(|toolchain| toolchain.name().to_owned()))
+    }
+
+    /// What in the project itself has a channel, effects apart.
+    pub fn user_of(&self, channel: u8) -> Option<String> {
         if let Some(table) = self.tables.iter().find(|table| table.channel == channel) {
             return Some(format!("the table {}", table.name));
         }
@@ -16,11 +22,7 @@ impl Project {
                 return Some(format!("the DMA job {}", job.name));
             }
         }
-        if self.sound_rate.is_some() && self.console.sound_channel() == Some(channel) {
-            return Some("sound".to_owned());
-        }
-        let toolchain = self.toolchain?;
-        toolchain.reserves(channel).map(|_| toolchain.name().to_owned())
+        (self.sound_rate.is_some() && self.console.sound_channel() == Some(channel)).then(|| "sound".to_owned())
     }
 
     /// The best first. Those in `avoid`, a bit each, come last.

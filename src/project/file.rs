@@ -12,7 +12,7 @@ use crate::files::{self, Error, Result, SOURCE_EXTENSIONS, VALUES_EXTENSIONS, pa
 use crate::hardware::{Setup, script};
 
 /// The format that this release writes. It is counted apart from the crate's version.
-pub const VERSION: u32 = 1;
+pub const VERSION: u32 = 2;
 
 /// What a command or the app has been given to open.
 pub enum Input {
@@ -95,6 +95,8 @@ impl Project {
         project.split_long_arrays();
         project.validate().map_err(|flaw| at(text, &flaw.location, Error::new(flaw.cause)))?;
         project.tidy();
+        // Each version so far has only added fields that may be left out.
+        project.version = VERSION;
         for path in project.paths_mut() {
             *path = paths::absolute(path, folder);
         }

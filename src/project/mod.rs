@@ -117,6 +117,22 @@ impl Project {
             .unwrap_or_default()
     }
 
+    /// One of each kind of effect, on a layer where it makes sense in this scene.
+    pub fn starters(&self) -> [EffectKind; 8] {
+        let water = ["water", "reef"].map(PictureSource::built_in);
+        let has_water = |layer: &usize| {
+            let art = self.scene.art_at(0, Surface::Layer(*layer));
+            art.is_some_and(|art| art.pictures.iter().any(|picture| water.contains(picture)))
+        };
+        let mut starters = EffectKind::starters(self.console);
+        for kind in &mut starters {
+            if let EffectKind::Wave(wave) = kind {
+                wave.layer = (0..4).find(has_water).unwrap_or(wave.layer);
+            }
+        }
+        starters
+    }
+
     /// Adds an effect with what it needs to be seen: a loop if it moves, and a plane if it is a floor.
     pub fn add_effect(&mut self, mut kind: EffectKind) -> Part {
         match &mut kind {
@@ -136,7 +152,15 @@ impl Project {
         }
         let name = kind.describe(self.console).0.to_owned();
         let colour = self.next_colour();
-        self.effects.push(Effect { name, colour, enabled: true, screen: 0, storage: Default::default(), kind });
+        self.effects.push(Effect {
+            name,
+            colour,
+            enabled: true,
+            screen: 0,
+            channel: None,
+            storage: Default::default(),
+            kind,
+        });
         Part::Effect(self.effects.len() - 1)
     }
 

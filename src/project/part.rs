@@ -1,6 +1,7 @@
 //! Names for the parts of a project, and what can be wrong with one.
 
 use super::Project;
+use crate::effects::Parameter;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub enum Part {
@@ -51,6 +52,40 @@ impl Project {
             Part::Table(index) => Some(&mut self.tables.get_mut(index)?.enabled),
             Part::Action(index) => Some(&mut self.actions.get_mut(index)?.enabled),
             Part::Scene => None,
+        }
+    }
+
+    /// Every part but the scene.
+    pub fn parts(&self) -> Vec<Part> {
+        let effects = (0..self.effects.len()).map(Part::Effect);
+        effects
+            .chain((0..self.tables.len()).map(Part::Table))
+            .chain((0..self.actions.len()).map(Part::Action))
+            .collect()
+    }
+
+    /// The values of a part that can take keys.
+    pub fn params(&mut self, part: Part) -> Vec<Parameter<'_>> {
+        match part {
+            Part::Effect(index) => self.effects[index].kind.generator_mut().params(),
+            Part::Table(index) => {
+                let entries = self.tables[index].table.entries.iter_mut().enumerate();
+                entries.map(|(index, entry)| Parameter::new("lines", &mut entry.lines).of("Entry", index)).collect()
+            }
+            Part::Scene | Part::Action(_) => Vec::new(),
+        }
+    }
+
+    pub fn remove(&mut self, part: Part) {
+        match part {
+            Part::Effect(index) => drop(self.effects.remove(index)),
+            Part::Action(index) => drop(self.actions.remove(index)),
+            Part::Table(index) => {
+                let before = self.clone();
+                self.tables.remove(index);
+                self.drop_blocks_unused_since(&before);
+            }
+            Part::Scene => {}
         }
     }
 

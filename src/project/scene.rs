@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
-use crate::art::{Art, Surface};
+use crate::art::{Art, Surface, Treatment};
 use crate::files::Result;
 use crate::files::defaults::is_default;
 use crate::files::hex::{self, Bytes, Hex};
@@ -100,12 +100,37 @@ impl Scene {
         self.art.iter().find(|art| (art.screen, art.surface) == (screen, surface))
     }
 
+    /// Such as `BG2: mountains + water`.
+    pub fn layer_label(&self, console: Console, screen: usize, layer: usize) -> String {
+        let name = console.layer_name(layer);
+        self.art_at(screen, Surface::Layer(layer)).map_or(name.clone(), |art| format!("{name}: {}", art.name()))
+    }
+
     /// No pictures takes the art away.
     pub fn set_art(&mut self, screen: usize, surface: Surface, pictures: Vec<PictureSource>) {
-        let in_front = self.art_at(screen, surface).is_some_and(|art| art.in_front);
+        let blank = Art { screen, surface, pictures: Vec::new(), in_front: false, treatment: Treatment::default() };
+        let old = self.art_at(screen, surface).cloned().unwrap_or(blank);
         self.art.retain(|art| (art.screen, art.surface) != (screen, surface));
-        self.art.extend((!pictures.is_empty()).then_some(Art { screen, surface, pictures, in_front }));
+        self.art.extend((!pictures.is_empty()).then_some(Art { pictures, ..old }));
         self.art.sort_by_key(|art| (art.screen, art.surface));
+    }
+
+    /// Makes a user's picture all the art of a surface.
+    pub fn show_picture(
+        &mut self,
+        console: Console,
+        screen: usize,
+        surface: Surface,
+        picture: PictureSource,
+        treatment: Treatment,
+    ) {
+        self.set_art(screen, surface, vec![picture]);
+        if let Some(art) = self.art.iter_mut().find(|art| (art.screen, art.surface) == (screen, surface)) {
+            art.treatment = treatment;
+        }
+        if let Surface::Layer(layer) = surface {
+            self.show_from_corner(console, screen, layer);
+        }
     }
 
     /// Turns a layer on, with its picture's top left corner at the screen's.

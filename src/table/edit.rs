@@ -1,8 +1,8 @@
 //! What the table editor does to a table.
 
-use std::collections::BTreeSet;
+use std::ops::RangeInclusive;
 
-use super::{Data, DataBlock, Entry, MAX_ENTRY_LINES, Table};
+use super::{Data, DataBlock, Entry, MAX_ENTRY_LINES, Sends, Table, decode, shortest};
 use crate::hardware::Target;
 
 impl Entry {
@@ -65,7 +65,7 @@ impl Table {
 
     /// Makes one entry of several: a hold if they all send the same, else a repeat. Every line keeps its value, on
     /// every frame.
-    pub fn merge(&mut self, range: std::ops::RangeInclusive<usize>, blocks: &mut Vec<DataBlock>) -> Result<(), String> {
+    pub fn merge(&mut self, range: RangeInclusive<usize>, blocks: &mut Vec<DataBlock>) -> Result<(), String> {
         let entries = &self.entries[range.clone()];
         let unit_bytes = self.target.unit_bytes();
         let longest = |entry: &Entry| entry.lines.extremes()[1].round() as usize;
@@ -102,19 +102,39 @@ impl Table {
         Ok(())
     }
 
-    /// Moves the chosen entries one place up or down, and gives their new places.
-    pub fn shift(&mut self, chosen: &BTreeSet<usize>, down: bool) -> BTreeSet<usize> {
-        if chosen.contains(&if down { self.entries.len().saturating_sub(1) } else { 0 }) {
-            return chosen.clone();
+    /// Changes the units of some lines. A plain table is encoded anew, so that any line can differ from the last. One
+    /// with keys or pointers keeps its entries, and a line of a hold then changes all of it.
+    pub fn redraw(
+        &mut self,
+        lines: RangeInclusive<usize>,
+        frame: u32,
+        blocks: &mut [DataBlock],
+        change: impl Fn(usize, &mut [u8]),
+    ) {
+        let unit_bytes = self.target.unit_bytes();
+        if self.target.is_indirect() || self.entries.iter().any(|entry| !entry.lines.keys().is_empty()) {
+            let spans: Vec<_> = self.spans(frame).collect();
+            for (entry, span) in self.entries.iter_mut().zip(spans) {
+                for line in lines.clone().filter(|line| span.contains(line)) {
+                    let index = if entry.repeat { line - span.start } else { 0 };
+                    let mut unit = entry.unit(index, unit_bytes, blocks);
+                    change(line, &mut unit);
+                    entry.set_unit(index, &unit, blocks);
+                }
+            }
+            return;
         }
-        let order: Vec<usize> =
-            if down { chosen.iter().rev().copied().collect() } else { chosen.iter().copied().collect() };
-        let moved = order.into_iter().map(|index| {
-            let to = if down { index + 1 } else { index - 1 };
-            self.entries.swap(index, to);
-            to
-        });
-        moved.collect()
+        let mut rows = self.rows(frame, blocks).0;
+        // One more, since the lines below must keep the value that they had.
+        rows.pad_to(lines.end() + 2);
+        for line in lines {
+            change(line, &mut rows.bytes[line * unit_bytes..][..unit_bytes]);
+        }
+        *self = if self.is_flat() {
+            Self::flat(self.target, rows.bytes)
+        } else {
+            decode(&shortest(&rows, Sends::WhenChanged), self.target)
+        };
     }
 
     /// Changes the target, and reshapes the entries to suit. Units are cut or padded with zeros.
@@ -174,7 +194,8 @@ impl Table {
         } else {
             Data::Bytes(unit.into())
         };
-        Entry::new(LINES, false, data)
+        let before = self.entries.get(index.saturating_sub(1)).filter(|before| !before.repeat);
+        Entry::new(before.map_or(LINES, |before| before.line_count(frame).max(1)), false, data)
     }
 }
 
@@ -186,7 +207,7 @@ fn add_block(blocks: &mut Vec<DataBlock>, wish: &str, bytes: Vec<u8>) -> Data {
 
 #[cfg(test)]
 mod tests {
-    use super::super::decode;
+
     use super::*;
 
     #[test]
@@ -225,10 +246,10 @@ mod tests {
     }
 
     #[test]
-    fn entries_move_together_and_stop_at_the_end() {
-        let mut table = decode(&[1, 1, 1, 2, 1, 3, 0], Target::port(0, 0x2C));
-        let moved = table.shift(&[0, 1].into(), true);
-        assert_eq!(table.shift(&moved, true), [1, 2].into());
-        assert_eq!(table.encode(0, &[]).unwrap().bytes, [1, 3, 1, 1, 1, 2, 0]);
+    fn redrawing_changes_its_lines_and_no_others() {
+        let mut table = decode(&[4, 1, 1, 2, 0], Target::port(0, 0x26));
+        table.redraw(2..=2, 0, &mut [], |_, unit| unit[0] = 9);
+        table.redraw(6..=7, 0, &mut [], |line, unit| unit[0] = line as u8);
+        assert_eq!(table.rows(0, &[]).0.bytes, [1, 1, 9, 1, 2, 2, 6, 7, 2]);
     }
 }

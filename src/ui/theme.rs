@@ -1,6 +1,6 @@
 //! Colours, sizes and spacing.
 
-use egui::{Color32, CornerRadius, FontId, Frame, Stroke, TextStyle, Theme, Ui, Visuals, vec2};
+use egui::{Color32, CornerRadius, FontId, Stroke, TextStyle, Theme, Ui, Visuals, vec2};
 
 use crate::effects::Rgb;
 use crate::lint::Severity;
@@ -51,10 +51,6 @@ fn visuals(mut visuals: Visuals, colours: [u32; 5]) -> Visuals {
     visuals
 }
 
-pub fn stage_frame(ui: &Ui) -> Frame {
-    Frame::NONE.fill(ui.visuals().panel_fill).inner_margin(4)
-}
-
 pub fn colour([red, green, blue]: Rgb) -> Color32 {
     Color32::from_rgb(red, green, blue)
 }
@@ -75,4 +71,17 @@ pub fn severity(ui: &Ui, severity: Severity) -> Color32 {
 
 pub fn small_numbers() -> FontId {
     FontId::monospace(10.0)
+}
+
+pub fn numbers() -> FontId {
+    FontId::monospace(12.0)
+}
+
+pub fn small_words() -> FontId {
+    FontId::proportional(11.0)
+}
+
+/// Black or white, whichever reads on `ground`.
+pub fn ink_on(ground: Color32) -> Color32 {
+    if ground.intensity() > 0.5 { Color32::BLACK } else { Color32::WHITE }
 }

@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Axis, Generator, LineValues, Outcome, Paint, SceneState, nearest, paint_of, rgb_at, unmeasured};
+use super::{Generator, LineValues, Outcome, Paint, Parameter, SceneState, nearest, paint_of, rgb_at};
 use crate::files::library::PictureSource;
 use crate::hardware::{Colour, Console};
 use crate::keyframes::Param;
@@ -230,10 +230,19 @@ impl Generator for Window {
         Ok(())
     }
 
-    fn params(&mut self) -> Vec<(Axis, &mut Param)> {
-        let Self { x, y, half_width, half_height, hole, corners, strength, tint, .. } = self;
-        let others =
-            [half_width, half_height, hole, strength].into_iter().chain(tint).chain(corners.iter_mut().flatten());
-        unmeasured(others).chain([(Axis::Column, x), (Axis::Row, y)]).collect()
+    fn params(&mut self) -> Vec<Parameter<'_>> {
+        let mut params = vec![
+            Parameter { axis: super::Axis::Column, ..Parameter::new("Centre X", &mut self.x) },
+            Parameter::row("Centre Y", &mut self.y),
+            Parameter::new(if self.shape == Shape::Circle { "Radius" } else { "Half width" }, &mut self.half_width),
+            Parameter::new("Half height", &mut self.half_height),
+            Parameter::new("Hole", &mut self.hole),
+            Parameter::new("Strength", &mut self.strength),
+        ];
+        params.extend(self.tint.iter_mut().map(|component| Parameter::new("Tint colour", component)));
+        for (index, [x, y]) in self.corners.iter_mut().enumerate() {
+            params.extend([Parameter::new("X", x).of("Corner", index), Parameter::new("Y", y).of("Corner", index)]);
+        }
+        params
     }
 }

@@ -9,8 +9,10 @@ use std::fmt::Write;
 use code::{Line, Value};
 use routines::Routines;
 
-use super::bundle::{Bundle, Item, ItemData, SECTION_BYTES};
+use super::bundle::{Bundle, Item, ItemData, Row, SECTION_BYTES};
+use super::names::Labels;
 use crate::project::settings::Assembler;
+use crate::table::Encoded;
 
 /// More than the routines ever take. With a linker they have a section of their own.
 const CODE_BYTES: usize = 0x800;
@@ -69,6 +71,19 @@ pub fn write(bundle: &mut Bundle<'_>, assembler: Assembler) -> Result<String, St
     Ok(out.text)
 }
 
+pub fn snippet(table: &Encoded, rows: Vec<Row>, assembler: Assembler) -> String {
+    let mut labels = Labels::new("");
+    let blocks: Vec<String> = table.blocks.iter().map(|block| labels.unique(&block.name)).collect();
+    let mut out = Writer { assembler, text: String::new() };
+    out.data(&table.bytes, rows, |at| pointer_in(table, &blocks, at));
+    out.text
+}
+
+/// `blocks` has the label of each of the table's blocks.
+fn pointer_in(table: &Encoded, blocks: &[String], at: usize) -> Option<Value> {
+    table.pointer_at(at).map(|pointer| Value::Low(blocks[pointer.block].clone(), pointer.offset))
+}
+
 struct Writer {
     assembler: Assembler,
     text: String,
@@ -103,16 +118,18 @@ impl Writer {
             self.line(&Line::Comment(channel.heading(bundle.console)));
         }
         self.line(&Line::Label(item.label.clone()));
-        for row in bundle.rows(item) {
-            let pointer = match &item.content {
-                ItemData::Table(table, blocks) => table
-                    .pointer_at(row.range.start)
-                    .map(|pointer| Value::Low(blocks[pointer.block].clone(), pointer.offset)),
-                ItemData::Block(_) => None,
-            };
-            let bytes =
-                || Line::Bytes(item.bytes()[row.range].iter().map(|&byte| Value::byte(byte)).collect(), row.comment);
-            self.line(&pointer.map_or_else(bytes, Line::Word));
+        self.data(item.bytes(), bundle.rows(item), |at| match &item.content {
+            ItemData::Table(table, blocks) => pointer_in(table, blocks, at),
+            ItemData::Block(_) => None,
+        });
+    }
+
+    fn data(&mut self, bytes: &[u8], rows: Vec<Row>, pointer_at: impl Fn(usize) -> Option<Value>) {
+        for row in rows {
+            self.line(&match pointer_at(row.range.start) {
+                Some(pointer) => Line::Word(pointer),
+                None => Line::Bytes(bytes[row.range].iter().map(|&byte| Value::byte(byte)).collect(), row.comment),
+            });
         }
     }
 }

@@ -43,6 +43,7 @@ pub const GBA_TIMING: Timing = Timing {
     transfer_start: 1006,
     refresh: 0..0,
     hblank_budget: 220,
+    first_fetch: None,
     heaviest_line: None,
     cycles_per_byte: (2, 1),
 };
@@ -56,6 +57,7 @@ pub const NDS_TIMING: Timing = Timing {
     transfer_start: 1606,
     refresh: 0..0,
     hblank_budget: 524,
+    first_fetch: None,
     heaviest_line: None,
     cycles_per_byte: (1, 1),
 };

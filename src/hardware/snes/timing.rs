@@ -33,6 +33,7 @@ pub fn timing(region: Region) -> Timing {
         hblank_budget: LINE - HDMA_START + PIXELS.start,
         // Eight channels, each with its own slot, four bytes and a pointer.
         heaviest_line: Some(OVERHEAD + 8 * (1 + 4 + 2) * SLOT),
+        first_fetch: Some(LINE - HDMA_START),
         cycles_per_byte: (SLOT, 1),
     }
 }

@@ -6,11 +6,16 @@ use crate::convert;
 use crate::hardware::{Console, Region};
 use crate::project::{Part, Project, presets};
 use crate::ui::dialogs::{Dialog, Request};
-use crate::ui::editor::{Command, Document, FileUse, rows};
+use crate::ui::editor::{Command, Document, FileUse, Subject, Workspace};
+
+fn preset(id: &str) -> Option<Project> {
+    presets::all().find(|preset| preset.id == id)?.project().ok()
+}
 
 impl App {
     pub(super) fn execute(&mut self, command: Command) {
         let editor = &mut self.editor;
+        editor.end_draft();
         editor.commit();
         let console = editor.project().console;
         match command {
@@ -32,7 +37,28 @@ impl App {
             Command::SwitchTo(console, region) => self.switch_to(console, region),
             Command::Undo => editor.travel(Document::undo),
             Command::Redo => editor.travel(Document::redo),
-            Command::Rows(command) => rows::execute(editor, command),
+            Command::AddTable(channel) => self.dialog = Some(Dialog::AddTable(channel)),
+            Command::AddPreset(id) => {
+                if let Some(preset) = preset(id) {
+                    editor.add_effects_of(&preset);
+                }
+            }
+            Command::Edit(edit) => {
+                if editor.subject() != Subject::Part {
+                    editor.document.name_step(command.label());
+                }
+                editor.run_edit_command(edit);
+            }
+            Command::Table(edit) => {
+                editor.document.name_step(command.label());
+                editor.run_table_command(edit);
+            }
+            Command::NextKey => editor.go_to_key(true),
+            Command::PreviousKey => editor.go_to_key(false),
+            Command::Workspace(Workspace::Table) => editor.enter_table(),
+            Command::Workspace(workspace) => editor.preferences.workspace = workspace,
+            Command::Fold(pane) => editor.preferences.layout().open[pane as usize] ^= true,
+            Command::ResetLayout => editor.preferences.reset_layout(),
             Command::Optimise => self.optimise(),
             Command::ConvertToTable => editor.convert_to_table().unwrap_or_else(|cause| self.show_error(cause)),
             Command::PlayPause => {
@@ -77,7 +103,7 @@ impl App {
     }
 
     fn open_preset(&mut self, id: &str) {
-        if let Some(Ok(project)) = presets::all().find(|preset| preset.id == id).map(presets::Preset::project) {
+        if let Some(project) = preset(id) {
             self.proceed(Next::Play(Box::new(project)));
         }
     }

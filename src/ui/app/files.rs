@@ -12,8 +12,8 @@ use crate::import::Material;
 use crate::project::Project;
 use crate::project::file::{self, Input};
 use crate::project::settings::{ExportSettings, Format};
-use crate::ui::dialogs::{AnimationDialog, Dialog, ImportDialog};
-use crate::ui::editor::{Command, Document, FileUse};
+use crate::ui::dialogs::{AnimationDialog, Dialog, ImportDialog, PictureDialog};
+use crate::ui::editor::{Command, Document, FileUse, PictureUse};
 
 /// What happens once unsaved work has been dealt with.
 pub enum Next {
@@ -50,7 +50,7 @@ impl App {
     pub(super) fn open(&mut self, path: &Path) {
         let path = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
         let outcome = match files::extension(&path).as_str() {
-            "png" => self.offer_picture(path),
+            "png" => self.offer_picture(path, None),
             "vram" => self.editor.add_dump(VideoMemory::Vram, &path),
             "cgram" => self.editor.add_dump(VideoMemory::Palette, &path),
             "oam" => self.editor.add_dump(VideoMemory::Oam, &path),
@@ -61,9 +61,8 @@ impl App {
         outcome.unwrap_or_else(|error| self.show_error(error));
     }
 
-    fn offer_picture(&mut self, path: PathBuf) -> Result<()> {
-        self.editor.preview.resources.library.image(&PictureSource::File(path.clone()))?;
-        self.dialog = Some(Dialog::Picture(path));
+    fn offer_picture(&mut self, path: PathBuf, usage: Option<PictureUse>) -> Result<()> {
+        self.dialog = Some(Dialog::Picture(Box::new(PictureDialog::new(&mut self.editor, path, usage)?)));
         Ok(())
     }
 
@@ -145,7 +144,8 @@ impl App {
             FileUse::Rom => self.export_to(&path, Format::Rom, &ExportSettings::default()),
             FileUse::Animation => self.export_animation(path),
             FileUse::Dump(memory) => self.editor.add_dump(memory, &path),
-            FileUse::Picture(usage) => self.editor.use_picture(usage, PictureSource::File(path)),
+            FileUse::Picture(usage @ PictureUse::Art(..)) => self.offer_picture(path, Some(usage)),
+            FileUse::Picture(usage) => self.editor.use_picture(usage, PictureSource::File(path), Default::default()),
             FileUse::JobData(index) => self.editor.use_job_data(index, path),
         };
         if let Err(error) = outcome {

@@ -1,15 +1,16 @@
 //! From keys, pastes and dropped files to commands.
 
-use egui::{Event, Key, Modifiers};
+use egui::{Event, FocusDirection, Key, Modifiers};
 
 use super::App;
-use crate::files::text::with_unix_line_ends;
-use crate::import::Material;
 use crate::ui::dialogs::{Dialog, ImportDialog};
-use crate::ui::editor::{Command, RowCommand, Tab, rows};
+use crate::ui::editor::{Command, EditCommand, Subject, TableCommand, Typing, Workspace};
 
 impl App {
     pub(super) fn take_input(&mut self, context: &egui::Context) {
+        if context.input(|input| input.pointer.any_pressed() || !input.raw.dropped_files.is_empty()) {
+            self.editor.end_draft();
+        }
         if self.dialog.is_none() {
             if let Some(file) = context.input(|input| input.raw.dropped_files.first().cloned()) {
                 self.open(file.path());
@@ -25,43 +26,57 @@ impl App {
     }
 
     fn take_keys(&mut self, context: &egui::Context) {
-        let typing = context.egui_wants_keyboard_input() || context.any_popup_open();
-        for command in Command::ALL.into_iter().filter(|command| !typing || command.works_while_typing()) {
+        let in_table = self.editor.subject() == Subject::Cells;
+        // Escape takes the focus from a field before we see the key, and is not for the table too.
+        let in_field = context.egui_wants_keyboard_input() || context.any_popup_open() || self.had_field;
+        let typing = match (in_field, in_table) {
+            (true, _) => Typing::InField,
+            (false, true) => Typing::InTable,
+            (false, false) => Typing::No,
+        };
+        for command in Command::WITH_KEYS.into_iter().filter(|command| command.works(typing)) {
             let Some(keys) = command.shortcut() else { continue };
             let presses = context.input_mut(|input| input.count_and_consume_key(keys.modifiers, keys.logical_key));
             self.editor.queue.extend(std::iter::repeat_n(command, presses));
         }
-        if typing {
+        if in_field {
             return;
         }
         for event in context.input(|input| input.events.clone()) {
             let editor = &mut self.editor;
+            let is_tab = matches!(event, Event::Key { key: Key::Tab, .. });
+            // Tab is the table's, and the arrows are the cursor's. Neither moves the focus.
+            if matches!(event, Event::Key { .. }) && (in_table || !is_tab) {
+                context.memory_mut(|memory| memory.move_focus(FocusDirection::None));
+            }
             match event {
-                Event::Copy => editor.queue.push(Command::Rows(RowCommand::Copy)),
-                Event::Cut => editor.queue.push(Command::Rows(RowCommand::Cut)),
-                Event::Paste(text) => self.paste(&text),
+                Event::Copy if context.input(|input| input.modifiers.shift) => {
+                    editor.queue.push(Command::Table(TableCommand::CopyAsSource))
+                }
+                Event::Copy => editor.queue.push(Command::Edit(EditCommand::Copy)),
+                Event::Cut => editor.queue.push(Command::Edit(EditCommand::Cut)),
+                Event::Paste(text) if !text.trim().is_empty() => self.paste(&text),
                 Event::Key { key: Key::Y, pressed: true, modifiers: Modifiers { command: true, .. }, .. } => {
                     editor.queue.push(Command::Redo)
                 }
-                Event::Key { key: Key::Enter, pressed: true, .. } => {
-                    editor.selection.focus_row = editor.preferences.tab == Tab::Table
-                }
-                Event::Key { key: key @ (Key::ArrowUp | Key::ArrowDown), pressed: true, modifiers, .. } => {
-                    let down = key == Key::ArrowDown;
-                    if editor.preferences.tab == Tab::Table && editor.open_table().is_some() {
-                        rows::move_selection(editor, down, modifiers.shift);
-                    } else {
-                        editor.queue.push(if down { Command::NextLine } else { Command::PreviousLine });
-                    }
-                }
+                _ if in_table => editor.type_in_table(&event),
+                Event::Key { key, pressed: true, .. } => match key {
+                    Key::Backspace => editor.queue.push(Command::Edit(EditCommand::Delete)),
+                    Key::PageDown => editor.move_cursor(editor.selection.cursor + 16),
+                    Key::PageUp => editor.move_cursor(editor.selection.cursor.saturating_sub(16)),
+                    Key::Enter if editor.preferences.workspace == Workspace::Table => editor.enter_table(),
+                    Key::Escape => editor.selection.key = None,
+                    _ => {}
+                },
                 _ => {}
             }
         }
     }
 
     fn paste(&mut self, text: &str) {
-        if !rows::paste(&mut self.editor, text) {
-            let material = Material::from_text(with_unix_line_ends(text), String::new());
+        if let Some(draft) = &mut self.editor.selection.draft {
+            draft.push_str(text.trim());
+        } else if let Some(material) = self.editor.paste(text) {
             let dialog = ImportDialog::new("Pasted text", material, self.editor.project().console);
             self.dialog = Some(Dialog::Import(Box::new(dialog)));
         }

@@ -20,7 +20,7 @@ pub fn launch(file: Option<PathBuf>) -> Result<()> {
         .with_app_id("hdma-lab")
         .with_icon(icon)
         .with_inner_size(Preferences::load(home.as_deref()).window_size)
-        .with_min_inner_size([900.0, 560.0]);
+        .with_min_inner_size([1024.0, 600.0]);
     let options = eframe::NativeOptions {
         viewport,
         renderer: eframe::Renderer::Glow,

@@ -35,6 +35,8 @@ pub struct App {
     offered: Option<Recovered>,
     /// The user has agreed to whatever closing loses.
     pub(super) may_close: bool,
+    /// A field had the keyboard when the last frame ended.
+    had_field: bool,
     home: Option<PathBuf>,
     title: String,
 }
@@ -58,6 +60,7 @@ impl App {
             recovery: Recovery::new(home.as_deref()),
             offered: None,
             may_close: false,
+            had_field: false,
             home,
             title: String::new(),
         };
@@ -90,6 +93,7 @@ impl App {
             self.picking = None;
         }
         self.editor.end_frame();
+        self.had_field = context.text_edit_focused();
         self.keep_unsaved_work(&context);
         // Sizes change all the time and wait for the exit. These would be missed after a crash.
         if remembered != (self.editor.preferences.theme, self.editor.preferences.recent.clone()) {
@@ -117,7 +121,9 @@ impl App {
 
     /// Turns a request to close into the Quit command, which asks about unsaved work.
     pub(super) fn handle_close(&mut self, context: &egui::Context) {
-        let may_lose_work = self.editor.document.is_dirty() || context.memory(|memory| memory.focused().is_some());
+        let may_lose_work = self.editor.document.is_dirty()
+            || self.editor.selection.draft.is_some()
+            || context.memory(|memory| memory.focused().is_some());
         if !context.input(|input| input.viewport().close_requested()) || self.may_close || !may_lose_work {
             return;
         }

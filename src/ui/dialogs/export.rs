@@ -5,6 +5,7 @@ use egui::{DragValue, Label, RichText, ScrollArea, TextStyle, Ui};
 use super::{Outcome, begin, buttons, close_button};
 use crate::compile::{Compiled, Resources};
 use crate::export::export;
+use crate::files::text::counted;
 use crate::files::{hex, size_text};
 use crate::hardware::snes::DEFAULT_BASE;
 use crate::lint::Severity;
@@ -125,7 +126,10 @@ fn make(project: &Project, resources: &mut Resources) -> Result<Made, String> {
         (export.bytes.chunks(16).map(|row| hex::spaced(row) + "\n").collect(), PREVIEW_BYTES / 16)
     };
     let lines = text.lines().take(most_lines).map(str::to_owned).collect();
-    let tables = export.data_bytes.map(|bytes| format!(", with {} of tables", size_text(bytes))).unwrap_or_default();
+    let tables = export
+        .data_bytes
+        .map(|[tables, list]| format!(", which takes {} of the game's ROM for data", counted(tables + list, "byte")))
+        .unwrap_or_default();
     let summary = format!("A file of {}{tables}.", size_text(export.bytes.len()));
     Ok(Made { lines, text, summary, notes: export.notes })
 }

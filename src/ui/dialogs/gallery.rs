@@ -52,17 +52,30 @@ impl Gallery {
                             );
                             card(ui, rect.shrink(8.0), project, texture.as_ref());
                             if response.clicked() {
-                                chosen = Some(*id);
+                                chosen = Some(Command::OpenPreset(id));
+                            }
+                            if !project.effects.is_empty() && add_button(ui, rect, project) {
+                                chosen = Some(Command::AddPreset(id));
                             }
                         }
                     });
                 }
             }
         });
-        let Some(id) = chosen else { return close_button(ui, "Close") };
-        editor.queue.push(Command::OpenPreset(id));
+        let Some(command) = chosen else { return close_button(ui, "Close") };
+        editor.queue.push(command);
         Outcome::Closed
     }
+}
+
+fn add_button(ui: &mut Ui, card: Rect, project: &Project) -> bool {
+    let command = Command::AddPreset("");
+    let corner = Rect::from_min_size(card.right_top() + vec2(-112.0, 12.0), vec2(100.0, 20.0));
+    let button = ui.place(corner, egui::Button::new(command.label()));
+    button
+        .accessible_name(format!("Add the effects of {}: {}", project.console.name(), project.title))
+        .on_hover_text(command.help())
+        .clicked()
 }
 
 fn thumbnail(ui: &Ui, project: &Project, resources: &mut Resources) -> Option<TextureHandle> {

@@ -12,7 +12,7 @@ use crate::hardware::{Console, Detail, Target};
 use crate::import::{Candidate, Dialect, Imported, Material, Request, parse_define};
 use crate::lint::{Problems, Severity};
 use crate::project::Project;
-use crate::ui::editor::{Document, Editor, Tab};
+use crate::ui::editor::{Document, Editor};
 use crate::ui::widgets::{self, Form};
 
 pub struct ImportDialog {
@@ -109,7 +109,7 @@ impl ImportDialog {
                 }
             }
         };
-        editor.preferences.tab = Tab::Table;
+        editor.enter_table();
         outcome
     }
 

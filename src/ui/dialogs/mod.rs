@@ -15,8 +15,10 @@ use std::path::PathBuf;
 pub use animation::AnimationDialog;
 use egui::{Align, Button, Id, Key, Layout, Modal, Modifiers, Ui};
 pub use import::ImportDialog;
+pub use picture::PictureDialog;
 
 use super::editor::{Document, Editor, FileUse};
+use super::widgets;
 use crate::convert::Encoding;
 use crate::files::Error;
 use crate::project::Project;
@@ -31,7 +33,9 @@ pub enum Dialog {
     Switch(Box<Project>, Vec<String>),
     SystemPicker(FileUse),
     TypePath(FileUse, String),
-    Picture(PathBuf),
+    Picture(Box<PictureDialog>),
+    /// With the channel that was asked for.
+    AddTable(Option<u8>),
     Gallery(Box<gallery::Gallery>),
     Export(Box<export::ExportDialog>),
     Import(Box<ImportDialog>),
@@ -81,7 +85,8 @@ fn contents(ui: &mut Ui, editor: &mut Editor, dialog: &mut Dialog) -> Outcome {
         Dialog::Switch(project, changes) => questions::switch(ui, editor, project, changes),
         Dialog::SystemPicker(usage) => path::wait(ui, *usage),
         Dialog::TypePath(usage, text) => path::type_path(ui, *usage, text),
-        Dialog::Picture(path) => picture::show(ui, editor, path),
+        Dialog::Picture(picture) => picture.show(ui, editor),
+        Dialog::AddTable(channel) => add_table(ui, editor, *channel),
         Dialog::Gallery(gallery) => gallery.show(ui, editor),
         Dialog::Export(export) => export.show(ui, editor),
         Dialog::Import(import) => import.show(ui, editor),
@@ -90,6 +95,16 @@ fn contents(ui: &mut Ui, editor: &mut Editor, dialog: &mut Dialog) -> Outcome {
         Dialog::Reference(search) => reference::registers(ui, editor.project().console, search),
         Dialog::Shortcuts => reference::shortcuts(ui),
     }
+}
+
+fn add_table(ui: &mut Ui, editor: &mut Editor, channel: Option<u8>) -> Outcome {
+    begin(ui, "Which register does the table write?", widgets::PICKER_WIDTH);
+    let console = editor.project().console;
+    let Some(target) = widgets::register_list(ui, None, |search| widgets::target_choices(console, search)) else {
+        return close_button(ui, "Cancel");
+    };
+    editor.add_table(target, channel);
+    Outcome::Closed
 }
 
 /// Sets the width, as far as the window allows, and gives the height that a scrolling body can have.

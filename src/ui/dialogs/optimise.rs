@@ -11,7 +11,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, encodings: &[Encoding]) -> Outcome
     ui.label("Each of these gives the same picture.");
     let mut chosen = None;
     Grid::new("encodings").spacing([24.0, 6.0]).show(ui, |ui| {
-        for heading in ["", "Bytes", "Cycles a frame"] {
+        for heading in ["", "Bytes", "Own cycles a frame"] {
             ui.weak(heading);
         }
         ui.end_row();
@@ -28,7 +28,8 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, encodings: &[Encoding]) -> Outcome
     });
     if let Some(encoding) = chosen {
         editor.document.project = encoding.project.clone();
-        editor.selection.select_entries([]);
+        editor.document.name_step("Optimise");
+        editor.selection.cells = None;
         return Outcome::Closed;
     }
     close_button(ui, "Close")

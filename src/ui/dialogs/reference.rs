@@ -67,15 +67,16 @@ fn entry(ui: &mut Ui, console: Console, register: &Register) {
 pub fn shortcuts(ui: &mut Ui) -> Outcome {
     let height = begin(ui, "Shortcuts", 720.0);
     let others = [
-        ("Up, Down", "Move", "Move through the table, with Shift to select; in other tabs, move the cursor."),
-        ("Enter, Tab", "Edit", "Edit the selected entry, and go on to its next field."),
-        ("Ctrl+V", "Paste", "Put copied rows after the selection, or import pasted source."),
+        ("Enter, Tab", "Next cell", "In the table: keep what was typed, and go down or right. Shift goes back."),
+        ("Shift+arrows", "Select", "In the table: select a range. Home and End go to its first and last row."),
+        ("Esc", "Leave", "Drop what was typed, and then leave the table, so that plain keys are commands again."),
+        ("Ctrl+V", "Paste", "Values from a spreadsheet, data lines, a key, or source to import."),
+        ("Ctrl+wheel", "Zoom", "On the picture or a track: zoom the scanlines. The wheel alone pans."),
         ("Double-click", "Add", "On the picture: add a stop, a band or a corner."),
         ("Ctrl with + or -", "Zoom", "Make the whole window larger or smaller."),
     ];
-    let commands = Command::ALL
+    let commands = Command::WITH_KEYS
         .into_iter()
-        .filter(|command| command.shortcut().is_some())
         .map(|command| (command.keys(ui), command.label().trim_end_matches('…'), command.help()));
     let rows: Vec<_> = commands.chain(others.map(|(keys, name, help)| (keys.to_owned(), name, help))).collect();
     ScrollArea::vertical().max_height(height).min_scrolled_height(height).auto_shrink([false, true]).show(ui, |ui| {

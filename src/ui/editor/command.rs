@@ -2,6 +2,7 @@
 
 use egui::{Key, KeyboardShortcut, Modifiers};
 
+use super::{Pane, Workspace};
 use crate::art::Surface;
 use crate::hardware::{Console, Region, VideoMemory};
 
@@ -11,6 +12,7 @@ pub enum Command {
     NewFor(Console),
     Gallery,
     OpenPreset(&'static str),
+    AddPreset(&'static str),
     OpenRecent(usize),
     /// Asks for a file, and then uses it.
     Pick(FileUse),
@@ -22,12 +24,17 @@ pub enum Command {
     SwitchTo(Console, Region),
     Undo,
     Redo,
-    Rows(RowCommand),
+    /// On this channel, or else on the best that is free.
+    AddTable(Option<u8>),
+    Edit(EditCommand),
+    Table(TableCommand),
     Optimise,
     ConvertToTable,
     PlayPause,
     NextFrame,
     PreviousFrame,
+    NextKey,
+    PreviousKey,
     NextLine,
     PreviousLine,
     NextTransfer,
@@ -35,23 +42,36 @@ pub enum Command {
     GoToPeak,
     NextPeak,
     Before,
+    Workspace(Workspace),
+    Fold(Pane),
+    ResetLayout,
     Reference,
     Shortcuts,
 }
 
-/// What is done to the selected rows of a table.
+/// What is done to whatever was selected last: cells of a table, a key, or a part of the project.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum RowCommand {
-    Insert,
+pub enum EditCommand {
+    Copy,
+    Cut,
     Duplicate,
     Delete,
     MoveUp,
     MoveDown,
+}
+
+/// What is done to the selected cells of a table.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum TableCommand {
+    SelectAll,
+    CopyAsSource,
+    Insert,
     Split,
     Merge,
-    Copy,
-    Cut,
-    SelectAll,
+    Fill,
+    Ramp,
+    Add,
+    Scale,
 }
 
 /// What a file is wanted for.
@@ -98,6 +118,14 @@ impl FileUse {
     }
 }
 
+/// Who else wants the keyboard.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Typing {
+    No,
+    InTable,
+    InField,
+}
+
 struct About {
     label: &'static str,
     shortcut: Option<KeyboardShortcut>,
@@ -105,22 +133,28 @@ struct About {
 }
 
 impl Command {
-    /// Shortcuts with more modifiers come before those with fewer, which would otherwise take their keys.
+    /// Those with keys. More modifiers come before fewer, which would otherwise take their keys.
     #[rustfmt::skip]
-    pub const ALL: [Self; 38] = {
+    pub const WITH_KEYS: [Self; 49] = {
         use Command::*;
-        use RowCommand::*;
+        use EditCommand::*;
+        use TableCommand::*;
+        use super::Workspace as Space;
         [
-            New, Gallery, OpenByPath, Pick(FileUse::Open), Pick(FileUse::SaveAs), Save, Pick(FileUse::Import),
-            Export, ExportAgain, Pick(FileUse::Rom), Pick(FileUse::Animation),
-            Quit, Redo, Undo, Rows(Insert), Rows(Duplicate), Rows(Delete), Rows(MoveUp), Rows(MoveDown), Rows(Split),
-            Rows(Merge), Rows(Copy), Rows(Cut), Rows(SelectAll), Optimise, ConvertToTable, PlayPause, NextFrame,
-            PreviousFrame, NextLine, PreviousLine, NextTransfer, PreviousTransfer, NextPeak, GoToPeak, Before,
-            Reference, Shortcuts,
+            New, Gallery, OpenByPath, Pick(FileUse::Open), Pick(FileUse::SaveAs), Save, Pick(FileUse::Import), Export,
+            ExportAgain, Quit, Redo, Undo, AddTable(None), Table(CopyAsSource), Edit(Copy), Edit(Cut), Edit(Duplicate),
+            Edit(Delete), Edit(MoveUp), Edit(MoveDown), Table(SelectAll), Table(Insert), Table(Split), Table(Merge),
+            Table(Fill), Table(Ramp), Table(Add), Table(Scale), PlayPause, NextFrame, PreviousFrame, NextKey,
+            PreviousKey, NextLine, PreviousLine, NextTransfer, PreviousTransfer, NextPeak, GoToPeak, Before,
+            Workspace(Space::Design), Workspace(Space::Table), Workspace(Space::Inspect), Fold(Pane::Outline),
+            Fold(Pane::Tabs), Fold(Pane::Inspector), ConvertToTable, Reference, Shortcuts,
         ]
     };
 
+    #[rustfmt::skip]
     fn about(self) -> About {
+        use EditCommand::*;
+        use TableCommand::*;
         let with = |modifiers: Modifiers, key: Key| Some(KeyboardShortcut::new(modifiers, key));
         let plain = |key| with(Modifiers::NONE, key);
         let ctrl = |key| with(Modifiers::COMMAND, key);
@@ -129,55 +163,61 @@ impl Command {
         let (label, shortcut, help) = match self {
             Self::New => ("New", ctrl(Key::N), "An empty project for the same console."),
             Self::NewFor(console) => (console.name(), None, "An empty project for this console."),
-            Self::Gallery => ("Gallery…", ctrl(Key::G), "Start from a finished effect."),
+            Self::Gallery => ("Gallery…", ctrl(Key::G), "Start from a finished effect, or add one to the project."),
             Self::OpenPreset(_) => ("Open a preset", None, "Start from a finished effect."),
+            Self::AddPreset(_) => ("Add to project", None, "Add this preset's effects to the open project."),
             Self::OpenRecent(_) => ("Open recent", None, "A file that was open before."),
             Self::SwitchTo(console, _) => (console.name(), None, "Move the project to this console."),
             Self::Pick(FileUse::Open) => ("Open…", ctrl(Key::O), "A project or a register script."),
             Self::OpenByPath => ("Open by path…", ctrl_shift(Key::O), "Type the name of any file we can read."),
             Self::Save => ("Save", ctrl(Key::S), "Write the project to its file."),
             Self::Pick(FileUse::SaveAs) => ("Save as…", ctrl_shift(Key::S), "Write the project to another file."),
-            Self::Pick(FileUse::Import) => {
-                ("Import tables…", ctrl(Key::I), "From source code, a binary, a ROM or CSV.")
-            }
+            Self::Pick(FileUse::Import) => ("Import tables…", ctrl(Key::I), "From source code, a binary, a ROM or CSV."),
             Self::Export => ("Export…", ctrl(Key::E), "Tables and routines for your toolchain."),
             Self::ExportAgain => ("Export again", plain(Key::F5), "The last export once more, to the same file."),
-            Self::Pick(FileUse::Rom) => {
-                ("Export ROM…", None, "A ROM that plays the loop in an emulator or on a flash cart.")
-            }
+            Self::Pick(FileUse::Rom) => ("Export ROM…", None, "A ROM that plays the loop in an emulator."),
             Self::Pick(FileUse::Animation) => ("Export animation…", None, "The loop as an animated GIF or PNG."),
             Self::Pick(usage) => (usage.title(), None, "Choose a file."),
             Self::Quit => ("Quit", ctrl(Key::Q), "Close the window."),
             Self::Undo => ("Undo", ctrl(Key::Z), "Take back the last change."),
             Self::Redo => ("Redo", ctrl_shift(Key::Z), "Do again what was undone."),
-            Self::Rows(RowCommand::Insert) => ("Insert", plain(Key::Insert), "Add a row after the selection."),
-            Self::Rows(RowCommand::Duplicate) => ("Duplicate", ctrl(Key::D), "Repeat the selected rows."),
-            Self::Rows(RowCommand::Delete) => ("Delete", plain(Key::Delete), "Remove the selected rows."),
-            Self::Rows(RowCommand::MoveUp) => ("Up", alt(Key::ArrowUp), "Move the selected rows up."),
-            Self::Rows(RowCommand::MoveDown) => ("Down", alt(Key::ArrowDown), "Move the selected rows down."),
-            Self::Rows(RowCommand::Split) => ("Split", plain(Key::S), "Cut the entry at the cursor, or else in half."),
-            Self::Rows(RowCommand::Merge) => {
-                ("Merge", plain(Key::M), "Join the selected entries, or one and the next.")
-            }
-            Self::Rows(RowCommand::Copy) => ("Copy", ctrl(Key::C), "Copy the selected rows."),
-            Self::Rows(RowCommand::Cut) => ("Cut", ctrl(Key::X), "Copy the selected rows and remove them."),
-            Self::Rows(RowCommand::SelectAll) => ("Select all", ctrl(Key::A), "Select every row of the table."),
+            Self::AddTable(_) => ("Add table…", ctrl(Key::T), "A table to type by hand, for any register."),
+            Self::Edit(Copy) => ("Copy", ctrl(Key::C), "Rows as source, cells for a spreadsheet, or a key."),
+            Self::Edit(Cut) => ("Cut", ctrl(Key::X), "Copy the selected rows or key, and remove them."),
+            Self::Edit(Duplicate) => ("Duplicate", ctrl(Key::D), "Repeat the selected rows, key or effect."),
+            Self::Edit(Delete) => ("Delete", plain(Key::Delete), "Remove the selected rows, key or effect."),
+            Self::Edit(MoveUp) => ("Move up", alt(Key::ArrowUp), "Move the selected rows or effect up."),
+            Self::Edit(MoveDown) => ("Move down", alt(Key::ArrowDown), "Move the selected rows or effect down."),
+            Self::Table(SelectAll) => ("Select all", ctrl(Key::A), "Select every row of the table."),
+            Self::Table(CopyAsSource) => ("Copy as source", ctrl_shift(Key::C), "The rows as your assembler has them."),
+            Self::Table(Insert) => ("Insert", ctrl(Key::Enter), "Add a row after the selection."),
+            Self::Table(Split) => ("Split", ctrl(Key::K), "Cut the entry at the cursor's line, or else in half."),
+            Self::Table(Merge) => ("Merge", ctrl(Key::J), "Join the selected entries, or one and the next."),
+            Self::Table(Fill) => ("Fill", ctrl(Key::F), "Copy the first row's cells down the range, or its entry."),
+            Self::Table(Ramp) => ("Ramp", ctrl(Key::R), "Even steps between the ends of the range, or of its entry."),
+            Self::Table(Add) => ("Add…", ctrl(Key::U), "Add a number to the range. Typing += does the same."),
+            Self::Table(Scale) => ("Scale…", ctrl(Key::L), "Multiply the range by a number. Typing *= does the same."),
             Self::Optimise => ("Optimise…", None, "Compare the table with its shortest forms."),
-            Self::ConvertToTable => ("Convert to table", None, "Replace the effect with this frame's tables."),
+            Self::ConvertToTable => ("Convert to table", ctrl(Key::B), "Replace the effect with this frame's tables."),
             Self::PlayPause => ("Play or pause", plain(Key::Space), "Run the loop at the console's rate."),
             Self::NextFrame => ("Next frame", plain(Key::ArrowRight), "One frame on."),
             Self::PreviousFrame => ("Previous frame", plain(Key::ArrowLeft), "One frame back."),
-            Self::NextLine => ("Next line", plain(Key::PageDown), "Move the cursor down a line."),
-            Self::PreviousLine => ("Previous line", plain(Key::PageUp), "Move the cursor up a line."),
+            Self::NextKey => ("Next key", plain(Key::CloseBracket), "Go to the next frame that has a key."),
+            Self::PreviousKey => ("Previous key", plain(Key::OpenBracket), "Go to the last frame that has a key."),
+            Self::NextLine => ("Next line", plain(Key::ArrowDown), "Move the cursor down a line."),
+            Self::PreviousLine => ("Previous line", plain(Key::ArrowUp), "Move the cursor up a line."),
             Self::NextTransfer => ("Next transfer", plain(Key::Period), "Step to the next use of the bus."),
             Self::PreviousTransfer => ("Previous transfer", plain(Key::Comma), "Step back to the last use of the bus."),
             Self::GoToPeak => ("Go to the costliest line", plain(Key::P), "Go to the worst line of the whole loop."),
-            Self::NextPeak => (
-                "Go to the next costliest",
-                with(Modifiers::SHIFT, Key::P),
-                "Go to the worst line that costs less than the cursor's.",
-            ),
+            Self::NextPeak => ("Go to the next costliest", with(Modifiers::SHIFT, Key::P), "The worst that costs less."),
             Self::Before => ("Before", plain(Key::B), "Show the scene without its effects and tables."),
+            Self::Workspace(Workspace::Design) => ("Design", ctrl(Key::Num1), "A big picture, to shape effects on."),
+            Self::Workspace(Workspace::Table) => ("Table", ctrl(Key::Num2), "The selected table, to type in."),
+            Self::Workspace(Workspace::Inspect) => ("Inspect", ctrl(Key::Num3), "Every register and each line's cost."),
+            Self::Fold(Pane::Outline) => ("Outline", plain(Key::F6), "Show or fold the list on the left."),
+            Self::Fold(Pane::Tabs) => ("Tabs", plain(Key::F7), "Show or fold the tabs at the bottom."),
+            Self::Fold(Pane::Inspector) => ("Inspector", plain(Key::F8), "Show or fold the settings on the right."),
+            Self::ResetLayout => ("Reset this workspace", None, "Put its panels and splitters back."),
             Self::Reference => ("Register reference", plain(Key::F1), "Look up any register or field."),
             Self::Shortcuts => ("Shortcuts", plain(Key::F2), "List the keys."),
         };
@@ -196,11 +236,17 @@ impl Command {
         self.about().help
     }
 
-    /// Keys that a text field has no use for work even while one has the focus.
-    pub fn works_while_typing(self) -> bool {
-        let has_ctrl = self.shortcut().is_some_and(|shortcut| shortcut.modifiers.command);
-        matches!(self, Self::ExportAgain | Self::Reference)
-            || (has_ctrl && !matches!(self, Self::Undo | Self::Redo | Self::Rows(_)))
+    /// A key works as long as whatever is being typed in has no use for it.
+    pub fn works(self, typing: Typing) -> bool {
+        let is_function_key = |key: Key| matches!(key, Key::F1 | Key::F2 | Key::F5 | Key::F6 | Key::F7 | Key::F8);
+        let types_nothing =
+            |keys: KeyboardShortcut| keys.modifiers.command || keys.modifiers.alt || is_function_key(keys.logical_key);
+        let limit = match self {
+            _ if !self.shortcut().is_some_and(types_nothing) => Typing::No,
+            Self::Undo | Self::Redo | Self::Edit(_) | Self::Table(_) => Typing::InTable,
+            _ => Typing::InField,
+        };
+        typing <= limit
     }
 }
 
@@ -211,7 +257,7 @@ mod tests {
     #[test]
     fn no_shortcut_takes_the_keys_of_a_later_one() {
         let shortcuts: Vec<_> =
-            Command::ALL.iter().filter_map(|command| Some((command, command.shortcut()?))).collect();
+            Command::WITH_KEYS.iter().filter_map(|command| Some((command, command.shortcut()?))).collect();
         for (index, (first, earlier)) in shortcuts.iter().enumerate() {
             for (second, later) in &shortcuts[index + 1..] {
                 let takes =

@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use super::step_name::step_name;
 use crate::files::library::Stamp;
 use crate::files::{self, Result};
 use crate::project::Project;
@@ -16,8 +17,11 @@ pub struct Document {
     accepted: Project,
     /// As it was when the last step of undo was closed.
     committed: Project,
-    undo: Vec<Project>,
-    redo: Vec<Project>,
+    /// Each with the name of the step that leads to it, or from it.
+    undo: Vec<(String, Project)>,
+    redo: Vec<(String, Project)>,
+    /// What the step that is being made is called, where a command has said.
+    step_name: Option<String>,
     /// What closing would leave; `None` if that is not known.
     saved: Option<Project>,
     /// The project's file and the exported one, as we last knew them.
@@ -35,6 +39,7 @@ impl Document {
             path: None,
             undo: Vec::new(),
             redo: Vec::new(),
+            step_name: None,
             stamp: None,
             export_stamp: None,
         }
@@ -101,35 +106,42 @@ impl Document {
         Ok(())
     }
 
+    pub fn name_step(&mut self, name: impl Into<String>) {
+        self.step_name = Some(name.into());
+    }
+
     /// Makes one step of undo of all that has changed since the last.
     pub(super) fn commit(&mut self) {
+        let name = self.step_name.take();
         if self.project != self.committed {
-            self.undo.push(std::mem::replace(&mut self.committed, self.project.clone()));
+            let name = name.unwrap_or_else(|| step_name(&self.committed, &self.project));
+            self.undo.push((name, std::mem::replace(&mut self.committed, self.project.clone())));
             self.undo.drain(..self.undo.len().saturating_sub(MAX_UNDO_STEPS));
             self.redo.clear();
         }
     }
 
-    pub fn can_undo(&self) -> bool {
-        !self.undo.is_empty() || self.project != self.committed
+    pub fn next_undo(&self) -> Option<&str> {
+        self.undo.last().map(|(name, _)| name.as_str())
     }
 
-    pub fn can_redo(&self) -> bool {
-        !self.redo.is_empty()
+    pub fn next_redo(&self) -> Option<&str> {
+        self.redo.last().map(|(name, _)| name.as_str())
     }
 
-    pub fn undo(&mut self) {
-        if let Some(earlier) = self.undo.pop() {
-            let left = self.go_to(earlier);
-            self.redo.push(left);
-        }
+    /// Says what was done.
+    pub fn undo(&mut self) -> Option<String> {
+        let (name, earlier) = self.undo.pop()?;
+        let left = self.go_to(earlier);
+        self.redo.push((name.clone(), left));
+        Some(format!("Undone: {name}"))
     }
 
-    pub fn redo(&mut self) {
-        if let Some(later) = self.redo.pop() {
-            let left = self.go_to(later);
-            self.undo.push(left);
-        }
+    pub fn redo(&mut self) -> Option<String> {
+        let (name, later) = self.redo.pop()?;
+        let left = self.go_to(later);
+        self.undo.push((name.clone(), left));
+        Some(format!("Redone: {name}"))
     }
 
     fn go_to(&mut self, project: Project) -> Project {

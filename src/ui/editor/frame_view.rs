@@ -3,12 +3,13 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::tracks::{Track, tracks_of};
 use crate::compile::{Compiled, CompiledChannel, Placement, SimulatedFrame};
 use crate::hardware::{Console, Field, MAX_CHANNELS, Phase, Probe, StepKind, Trace};
 use crate::lint::Problems;
 use crate::table::Encoded;
 
-/// More registers than this in one frame are a block copy, which curves would not explain.
+/// More registers than this in one frame are a block copy, which tracks would not explain.
 const MAX_PROBES: usize = 40;
 
 bitflags::bitflags! {
@@ -23,28 +24,28 @@ bitflags::bitflags! {
 }
 
 /// A register that is written during the frame.
-pub struct Curve {
+pub struct Signal {
     pub probe: Probe,
-    /// The last channel to write it.
-    pub channel: Option<u8>,
+    /// Those that write it, in order. There are none if only the CPU does.
+    pub channels: Vec<u8>,
     /// One for each row.
     pub values: Vec<u32>,
 }
 
-impl Curve {
-    /// The fields that are not the same on every row, or else the first.
+impl Signal {
+    /// The fields that are not the same on every row.
     pub fn changing_fields(&self) -> Vec<&'static Field> {
         let changing_bits = self.values.iter().fold(0, |bits, value| bits | value ^ self.values[0]);
-        let fields: Vec<_> = self.probe.fields().iter().filter(|field| changing_bits & field.mask() != 0).collect();
-        if fields.is_empty() { vec![&self.probe.fields()[0]] } else { fields }
+        self.probe.fields().iter().filter(|field| changing_bits & field.mask() != 0).collect()
     }
 }
 
 pub struct FrameView {
+    pub tracks: Vec<Track>,
     pub compiled: Arc<Compiled>,
     pub simulated: SimulatedFrame,
     pub problems: Problems,
-    pub curves: Vec<Curve>,
+    pub signals: Vec<Signal>,
     /// For each channel, for each row and for the line after the last.
     pub marks: [Vec<Marks>; MAX_CHANNELS],
 }
@@ -55,7 +56,15 @@ impl FrameView {
         let mut problems = Problems::default();
         problems.check_project(&compiled.project);
         problems.check_frame(trace);
-        Self { problems, curves: curves_of(trace), marks: marks_of(trace), simulated, compiled }
+        let signals = signals_of(trace);
+        Self {
+            problems,
+            tracks: tracks_of(&signals, trace.console),
+            signals,
+            marks: marks_of(trace),
+            simulated,
+            compiled,
+        }
     }
 
     pub fn trace(&self) -> &Trace {
@@ -87,8 +96,8 @@ impl FrameView {
     }
 }
 
-fn curves_of(trace: &Trace) -> Vec<Curve> {
-    let mut curves = Vec::<Curve>::new();
+fn signals_of(trace: &Trace) -> Vec<Signal> {
+    let mut signals = Vec::<Signal>::new();
     let mut seen = Vec::new();
     for step in trace
         .steps
@@ -105,20 +114,22 @@ fn curves_of(trace: &Trace) -> Vec<Curve> {
             .probes(trace.console)
             .filter(|probe| !matches!(probe, Probe::Register(register) if !register.holds_state))
         {
-            match curves.iter().position(|curve| curve.probe == probe) {
-                Some(known) => curves[known].channel = step.channel.or(curves[known].channel),
-                None if curves.len() < MAX_PROBES => {
-                    curves.push(Curve {
-                        probe,
-                        channel: step.channel,
-                        values: trace.rows.iter().map(|row| row.value(trace.console, probe)).collect(),
-                    });
+            match signals.iter().position(|signal| signal.probe == probe) {
+                Some(known) => {
+                    let channels = &mut signals[known].channels;
+                    channels.extend(step.channel.filter(|channel| !channels.contains(channel)));
                 }
+                None if signals.len() < MAX_PROBES => signals.push(Signal {
+                    probe,
+                    channels: step.channel.into_iter().collect(),
+                    values: trace.rows.iter().map(|row| row.value(trace.console, probe)).collect(),
+                }),
                 None => {}
             }
         }
     }
-    curves
+    signals.sort_by_key(|signal| signal.channels.first().copied().unwrap_or(u8::MAX));
+    signals
 }
 
 fn marks_of(trace: &Trace) -> [Vec<Marks>; MAX_CHANNELS] {

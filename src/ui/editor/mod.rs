@@ -1,26 +1,39 @@
 //! All that the app knows about the open project, apart from how it is drawn.
 
+mod cells;
+mod clipboard;
 mod command;
 mod document;
 mod edits;
 mod frame_view;
+mod grid;
+mod keys;
 mod navigation;
 mod preferences;
 mod preview;
-pub mod rows;
+mod ranges;
+mod rows;
 mod selection;
 mod stand_in;
+mod step_name;
 mod task;
+mod tracks;
+mod typing;
 mod watcher;
 
-pub use command::{Command, FileUse, PictureUse, RowCommand};
+pub use cells::parse_colour;
+use clipboard::Copied;
+pub use command::{Command, EditCommand, FileUse, PictureUse, TableCommand, Typing};
 pub use document::Document;
-pub use frame_view::{Curve, FrameView, Marks};
-pub use preferences::{Preferences, Tab, ThemeChoice, home_folder};
+pub use frame_view::{FrameView, Marks, Signal};
+pub use grid::{Cell, Cells, Grid, GridColumn, OpenTable};
+pub use keys::{KeyPlace, KeyRow};
+pub use preferences::{Pane, Preferences, Tab, ThemeChoice, Workspace, home_folder};
 use preview::Preview;
 pub use preview::colour_image;
-pub use selection::{OpenTable, Selection};
+pub use selection::{Selection, Subject};
 pub use task::Task;
+pub use tracks::{Track, TrackShape};
 
 use crate::hardware::Console;
 use crate::project::{Project, presets};
@@ -35,6 +48,7 @@ pub struct Editor {
     pub queue: Vec<Command>,
     /// The last thing that happened, for the status bar, and the time at which it goes away.
     pub notice: (String, f64),
+    copied: Option<Copied>,
 }
 
 impl Editor {
@@ -49,6 +63,7 @@ impl Editor {
             preferences,
             queue: Vec::new(),
             notice: Default::default(),
+            copied: None,
         }
     }
 
@@ -64,7 +79,7 @@ impl Editor {
     }
 
     pub fn tell(&mut self, notice: impl Into<String>) {
-        const SECONDS_SHOWN: f64 = 8.0;
+        const SECONDS_SHOWN: f64 = 5.0;
         self.notice = (notice.into(), self.context.input(|input| input.time) + SECONDS_SHOWN);
     }
 
@@ -121,9 +136,10 @@ impl Editor {
     }
 
     /// Undoes or redoes, with the same part selected wherever it goes.
-    pub fn travel(&mut self, step: fn(&mut Document)) {
+    pub fn travel(&mut self, step: fn(&mut Document) -> Option<String>) {
         let before = self.project().clone();
-        step(&mut self.document);
+        let Some(done) = step(&mut self.document) else { return };
+        self.tell(done);
         self.selection.part = self.project().follow(&before, self.selection.part).unwrap_or_default();
     }
 

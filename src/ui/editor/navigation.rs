@@ -2,7 +2,8 @@
 
 use std::cmp::Reverse;
 
-use super::{Editor, Tab};
+use super::{Editor, Tab, Workspace};
+use crate::compile::Peak;
 use crate::hardware::{Cost, StepKind};
 
 impl Editor {
@@ -18,17 +19,28 @@ impl Editor {
         if let Some(index) = next {
             self.go_to_step(index);
         }
-        self.preferences.tab = Tab::Line;
+        self.preferences.show_tab(Tab::Line);
         self.selection.stepping = true;
         self.selection.playing = false;
     }
 
     pub fn go_to_peak(&mut self) {
-        if let Some(frame) = self.preview.budget.as_ref().map(|budget| budget.worst_frame) {
-            self.go_to_frame(frame);
-            self.refresh();
+        match self.preview.budget.as_ref().map(|budget| budget.worst) {
+            Some(peak) => self.go_to_line(peak),
+            None => self.go_to_costliest_under(u32::MAX),
         }
-        self.go_to_costliest_under(u32::MAX);
+    }
+
+    /// Shows what each channel pays on a line of a frame.
+    pub fn go_to_line(&mut self, Peak { frame, line, .. }: Peak) {
+        self.go_to_frame(frame);
+        self.refresh();
+        let Some(view) = self.preview.view.clone() else { return };
+        let Some(cost) = view.trace().lines.get(usize::from(line)) else { return };
+        self.preferences.workspace = Workspace::Inspect;
+        self.preferences.show_tab(Tab::Line);
+        let costliest = (0..8).max_by_key(|&channel| cost.by_channel[usize::from(channel)]);
+        self.select_at(view.trace().timing.row_of_line(line), costliest);
     }
 
     pub fn go_to_next_peak(&mut self) {
@@ -39,12 +51,8 @@ impl Editor {
     fn go_to_costliest_under(&mut self, limit: u32) {
         let Some(view) = self.preview.view.clone() else { return };
         let cheaper = (0..).zip(view.trace().lines.iter().map(Cost::total)).filter(|&(_, cost)| cost < limit);
-        let Some((line, _)) = cheaper.min_by_key(|&(_, cost): &(u16, u32)| Reverse(cost)) else { return };
-        let costs = view.trace().lines[usize::from(line)].by_channel;
-        self.select_at(
-            view.trace().timing.row_of_line(line),
-            (0..8).max_by_key(|&channel| costs[usize::from(channel)]),
-        );
-        self.preferences.tab = Tab::Line;
+        if let Some((line, cycles)) = cheaper.min_by_key(|&(_, cost): &(u16, u32)| Reverse(cost)) {
+            self.go_to_line(Peak { frame: self.selection.frame, line, cycles });
+        }
     }
 }

@@ -18,12 +18,93 @@ pub fn home_folder() -> Option<PathBuf> {
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Tab {
-    Table,
-    Bytes,
-    Registers,
     Line,
     Timeline,
+    Registers,
+    Bytes,
+    Keys,
     Problems,
+}
+
+impl Tab {
+    pub const ALL: [Self; 6] = [Self::Line, Self::Timeline, Self::Registers, Self::Bytes, Self::Keys, Self::Problems];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Line => "This line",
+            Self::Timeline => "Frame timeline",
+            Self::Registers => "Registers",
+            Self::Bytes => "Bytes",
+            Self::Keys => "Keys",
+            Self::Problems => "Problems",
+        }
+    }
+}
+
+/// An arrangement of the window that gives one job the room.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Workspace {
+    Design,
+    Table,
+    Inspect,
+}
+
+impl Workspace {
+    pub const ALL: [Self; 3] = [Self::Design, Self::Table, Self::Inspect];
+}
+
+/// A part of the window that folds away.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Pane {
+    Outline,
+    Tabs,
+    Inspector,
+}
+
+impl Pane {
+    pub const ALL: [Self; 3] = [Self::Outline, Self::Tabs, Self::Inspector];
+}
+
+/// How one workspace has been arranged. A size that is `None` follows the window.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct Layout {
+    /// For each [`Pane`].
+    pub open: [bool; 3],
+    pub outline_width: f32,
+    pub inspector_width: f32,
+    pub grid_width: Option<f32>,
+    pub picture_width: Option<f32>,
+    pub cycles_width: Option<f32>,
+    pub tabs_height: Option<f32>,
+    pub tab: Tab,
+    /// The display's pixels for each of the console's.
+    pub zoom: Option<u8>,
+}
+
+impl Layout {
+    pub fn usual(workspace: Workspace) -> Self {
+        let (open, tab) = match workspace {
+            Workspace::Design => ([true; 3], Tab::Keys),
+            Workspace::Table => ([true, true, false], Tab::Bytes),
+            Workspace::Inspect => ([false, true, false], Tab::Line),
+        };
+        Self {
+            open,
+            outline_width: 204.0,
+            inspector_width: 296.0,
+            grid_width: None,
+            picture_width: None,
+            cycles_width: None,
+            tabs_height: None,
+            tab,
+            zoom: None,
+        }
+    }
+
+    fn sizes(&self) -> impl Iterator<Item = f32> {
+        let chosen = [self.grid_width, self.picture_width, self.cycles_width, self.tabs_height];
+        chosen.into_iter().flatten().chain([self.outline_width, self.inspector_width])
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -50,12 +131,16 @@ pub struct Preferences {
     pub theme: ThemeChoice,
     pub ui_zoom: f32,
     pub window_size: [f32; 2],
-    pub panel_widths: [f32; 2],
-    pub tab: Tab,
-    /// Without one, the largest that fits.
-    pub picture_zoom: Option<u8>,
+    pub workspace: Workspace,
+    /// For each workspace.
+    pub layouts: [Layout; 3],
+    /// How often a layout has been put back. egui keeps a panel's size under its name, so this is part of that.
+    #[serde(skip)]
+    pub resets: u32,
     pub tv_aspect: bool,
     pub cycles_by_kind: bool,
+    /// The cycle bars leave room for the console's limits, however cheap the lines are.
+    pub cycles_to_limits: bool,
     pub fold_repeats: bool,
 }
 
@@ -66,10 +151,11 @@ impl Default for Preferences {
             theme: ThemeChoice::Dark,
             ui_zoom: 1.0,
             window_size: [1440.0, 840.0],
-            panel_widths: [196.0, 290.0],
-            tab: Tab::Table,
-            picture_zoom: None,
+            workspace: Workspace::Design,
+            layouts: Workspace::ALL.map(Layout::usual),
+            resets: 0,
             tv_aspect: false,
+            cycles_to_limits: false,
             cycles_by_kind: false,
             fold_repeats: false,
         }
@@ -83,7 +169,8 @@ impl Preferences {
             home.and_then(|home| ron::from_str::<Self>(&files::text::read(&home.join(FILE)).ok()?.content).ok());
         let is_sane = |stored: &Self| {
             (0.2..=5.0).contains(&stored.ui_zoom)
-                && stored.window_size.iter().chain(&stored.panel_widths).all(|size| (100.0..=16384.0).contains(size))
+                && stored.window_size.iter().all(|size| (100.0..=16384.0).contains(size))
+                && stored.layouts.iter().flat_map(Layout::sizes).all(|size| (0.0..=16384.0).contains(&size))
         };
         stored.filter(is_sane).unwrap_or_default()
     }
@@ -93,6 +180,20 @@ impl Preferences {
             let _ = std::fs::create_dir_all(home);
             let _ = files::write(&home.join(FILE), text.as_bytes());
         }
+    }
+
+    pub fn layout(&mut self) -> &mut Layout {
+        &mut self.layouts[self.workspace as usize]
+    }
+
+    pub fn reset_layout(&mut self) {
+        *self.layout() = Layout::usual(self.workspace);
+        self.resets += 1;
+    }
+
+    pub fn show_tab(&mut self, tab: Tab) {
+        self.layout().tab = tab;
+        self.layout().open[Pane::Tabs as usize] = true;
     }
 
     pub fn remember(&mut self, path: &Path) {

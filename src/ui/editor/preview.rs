@@ -6,18 +6,17 @@ use egui::{Color32, ColorImage, TextureHandle, TextureOptions};
 
 use super::watcher::Watcher;
 use super::{FrameView, Selection, Task, stand_in};
-use crate::compile::{Budget, Compiled, Resources};
+use crate::compile::{Budget, Compiled, PartCost, Resources};
 use crate::effects::Storage;
 use crate::files::Error;
 use crate::hardware::{Colour, Detail, Picture};
 use crate::project::{Fault, Part, Project};
 
 /// What an effect's tables take in one kind of storage.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub struct StorageCost {
     pub storage: Storage,
-    pub bytes: usize,
-    pub cycles: u32,
+    pub cost: PartCost,
 }
 
 #[derive(Default)]
@@ -111,11 +110,11 @@ impl Preview {
     fn start_budget(&mut self) {
         self.budget_task = None;
         match self.current() {
-            Ok(compiled) if compiled.project.loop_length > 1 => {
+            Ok(compiled) => {
                 let work = move |cancelled: &dyn Fn() -> bool| compiled.budget(cancelled).transpose();
                 self.budget_task = Some(Task::start_when_still(&self.context, work));
             }
-            _ => self.budget = None,
+            Err(_) => self.budget = None,
         }
     }
 
@@ -162,16 +161,17 @@ impl Preview {
     fn compare_storage(&mut self, selected: Part) {
         self.storage_task = None;
         let Ok(compiled) = self.current() else { return };
-        let (Part::Effect(index), false) = (selected, compiled.project.console.has_flat_tables()) else { return };
+        let Part::Effect(index) = selected else { return };
+        let kinds = if compiled.project.console.has_flat_tables() { 1 } else { 3 };
         let mut project = compiled.project.clone();
         let mut resources = self.resources.clone();
         self.storage_task = Some(Task::start_when_still(&self.context, move |cancelled| {
             let cost = |storage: Storage| {
                 project.effects[index].storage = storage;
-                let (bytes, cycles) = Compiled::new(&project, &mut resources).ok()?.cost_of(selected, cancelled)?;
-                Some(StorageCost { storage, bytes, cycles })
+                let cost = Compiled::new(&project, &mut resources).ok()?.cost_of(selected, cancelled)?;
+                Some(StorageCost { storage, cost })
             };
-            [Storage::Smallest, Storage::Direct, Storage::Indirect].into_iter().map_while(cost).collect()
+            [Storage::Smallest, Storage::Direct, Storage::Indirect].into_iter().take(kinds).map_while(cost).collect()
         }));
     }
 }

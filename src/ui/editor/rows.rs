@@ -1,139 +1,175 @@
-//! Commands on the selected rows of the open table.
+//! Commands that add, remove and rearrange the rows of the open table.
 
-use serde::{Deserialize, Serialize};
+use std::ops::Range;
 
-use super::{Editor, OpenTable, RowCommand, Tab};
-use crate::project::file::{from_ron, to_ron};
-use crate::table::{Data, DataBlock, Entry, Table};
+use super::{Cells, Editor, Grid, GridColumn, TableCommand, Workspace};
+use crate::table::{Data, Entry, Table};
 
-/// The first line of copied rows, which tells them from source code.
-const CLIP_MARK: &str = "// HDMA Lab rows\n";
-
-#[derive(Serialize, Deserialize)]
-struct Clip {
-    table: Table,
-    blocks: Vec<DataBlock>,
+/// What is done to some neighbours in a list of entries.
+pub enum Rearrangement {
+    InsertNew,
+    Insert(Vec<Entry>),
+    Duplicate,
+    Delete,
+    Move { down: bool },
 }
 
-pub fn move_selection(editor: &mut Editor, down: bool, extend: bool) {
-    let Some(open) = editor.open_table().filter(|open| !open.table.entries.is_empty()) else { return };
-    let selection = &mut editor.selection;
-    let step = if selection.entries.is_empty() {
-        0
-    } else if down {
-        1
-    } else {
-        -1
+/// Gives the entries that are selected afterwards.
+fn rearrange(table: &mut Table, chosen: Range<usize>, how: Rearrangement) -> Range<usize> {
+    let count = table.entries.len();
+    let added = match how {
+        Rearrangement::InsertNew => table.entries[..chosen.end].last().cloned().into_iter().collect(),
+        Rearrangement::Insert(entries) => entries,
+        Rearrangement::Duplicate => table.entries[chosen.clone()].to_vec(),
+        Rearrangement::Delete => {
+            table.entries.drain(chosen.clone());
+            let next = chosen.start.min(table.entries.len().saturating_sub(1));
+            return next..next + 1;
+        }
+        Rearrangement::Move { down: true } if chosen.end < count => {
+            table.entries[chosen.start..=chosen.end].rotate_right(1);
+            return chosen.start + 1..chosen.end + 1;
+        }
+        Rearrangement::Move { down: false } if chosen.start > 0 => {
+            table.entries[chosen.start - 1..chosen.end].rotate_left(1);
+            return chosen.start - 1..chosen.end - 1;
+        }
+        Rearrangement::Move { .. } => return chosen,
     };
-    let entry = selection.lead.saturating_add_signed(step).min(open.table.entries.len() - 1);
-    if extend {
-        selection.extend_to(entry)
-    } else {
-        selection.select_entries([entry])
+    let after = chosen.end..chosen.end + added.len();
+    table.entries.splice(chosen.end..chosen.end, added);
+    after
+}
+
+impl Grid {
+    /// An entry that goes on with what is in force at `index`.
+    fn new_entry(&mut self, index: usize) -> Entry {
+        let mut entry = self.open.table.new_entry(index, &self.open.name, self.frame, &mut self.open.blocks);
+        if self.open.table.is_flat() {
+            entry.lines = 1.0.into();
+        }
+        entry
     }
-    follow(editor, &open, entry);
-}
 
-fn follow(editor: &mut Editor, open: &OpenTable, entry: usize) {
-    if let Some(span) = open.table.spans(editor.selection.frame).nth(entry) {
-        editor.move_cursor(span.start);
+    pub fn append_entry(&mut self) {
+        let entry = self.new_entry(self.open.table.entries.len());
+        self.open.table.entries.push(entry);
+        self.list_rows();
+    }
+
+    /// The repeat entry of which the cells are only some lines, if those can come and go one by one.
+    pub fn entry_with_lines(&self, cells: Cells) -> Option<usize> {
+        let entries = self.entries_of(cells);
+        let entry = self.open.table.entries.get(entries.start)?;
+        let is_plain = matches!(entry.data, Data::Bytes(_)) && entry.lines.keys().is_empty();
+        let rows = self.rows_of(cells);
+        let names_entry = self.rows[rows.start].unit == 0 && self.columns_of(cells).end <= self.first_value_column();
+        let is_part = rows.len() < self.rows_of_entries(entries.clone()).len();
+        (entries.len() == 1 && is_plain && is_part && !names_entry).then_some(entries.start)
+    }
+
+    /// Gives the rows that are selected afterwards.
+    pub fn rearrange(&mut self, cells: Cells, how: Rearrangement) -> Range<usize> {
+        let whole_entries = matches!(how, Rearrangement::Insert(_));
+        let Some(index) = self.entry_with_lines(cells).filter(|_| !whole_entries) else {
+            let entries = self.entries_of(cells);
+            let new = matches!(how, Rearrangement::InsertNew).then(|| self.new_entry(entries.end));
+            let how = new.map_or(how, |entry| Rearrangement::Insert(vec![entry]));
+            let chosen = rearrange(&mut self.open.table, entries, how);
+            self.list_rows();
+            return self.rows_of_entries(chosen);
+        };
+        let target = self.open.table.target;
+        let own = self.rows_of_entries(index..index + 1);
+        let entry = &self.open.table.entries[index];
+        let lines = (0..own.len()).map(|unit| Entry::hold(1, &entry.unit(unit, target.unit_bytes(), &[])));
+        let mut lines = Table::new(target, lines.collect());
+        let rows = self.rows_of(cells);
+        let chosen = rows.start - own.start..rows.end - own.start;
+        let chosen = rearrange(&mut lines, chosen, how);
+        self.open.table.entries[index] =
+            Entry::new(lines.entries.len(), true, Data::Bytes(lines.rows(0, &[]).0.bytes.into()));
+        self.list_rows();
+        own.start + chosen.start..own.start + chosen.end
+    }
+
+    fn split(&mut self, cells: Cells, cursor: usize) -> Result<(), String> {
+        let entry = self.entries_of(cells).start;
+        let span = self.open.table.spans(self.frame).nth(entry).ok_or("There is no entry to split.")?;
+        let inside = cursor.checked_sub(span.start).filter(|inside| (1..span.len()).contains(inside));
+        self.open.table.split(entry, inside.unwrap_or(span.len() / 2), self.frame)
+    }
+
+    fn merge(&mut self, cells: Cells) -> Result<(), String> {
+        let entries = self.entries_of(cells);
+        let last = (entries.start + 1).max(entries.end.saturating_sub(1));
+        if last >= self.open.table.entries.len() {
+            return Err("There is no next entry to merge with.".to_owned());
+        }
+        self.open.table.merge(entries.start..=last, &mut self.open.blocks)
     }
 }
 
-fn insertion_point(editor: &Editor, open: &OpenTable) -> usize {
-    editor.selection.entries.last().map_or(usize::MAX, |last| last + 1).min(open.table.entries.len())
-}
-
-fn insert(editor: &mut Editor, open: &mut OpenTable, entries: Vec<Entry>) {
-    let at = insertion_point(editor, open);
-    editor.selection.select_entries(at..at + entries.len());
-    open.table.entries.splice(at..at, entries);
-    follow(editor, open, at);
-}
-
-pub fn execute(editor: &mut Editor, command: RowCommand) {
-    let Some(mut open) = editor.open_table().filter(|_| matches!(editor.preferences.tab, Tab::Table)) else { return };
-    let frame = editor.selection.frame;
-    let count = open.table.entries.len();
-    editor.selection.entries.retain(|&entry| entry < count);
-    let chosen = editor.selection.entries.clone();
-    let copies: Vec<Entry> = chosen.iter().map(|&index| open.table.entries[index].clone()).collect();
-    let first = chosen.first().copied().unwrap_or_default();
-    let last = chosen.last().copied().unwrap_or_default();
-    if matches!(command, RowCommand::Copy | RowCommand::Cut) && !copies.is_empty() {
-        copy(editor, &open, copies.clone());
+impl Editor {
+    /// Shows the open table, with the cursor in it.
+    pub fn enter_table(&mut self) {
+        self.preferences.workspace = Workspace::Table;
+        if let Some(grid) = self.grid() {
+            self.selection.cells.get_or_insert(Cells::at(0, grid.first_typed_column()));
+            self.selection.key = None;
+            self.selection.reveal = true;
+        }
     }
-    match command {
-        RowCommand::SelectAll => return editor.selection.select_entries(0..count),
-        RowCommand::Copy => return,
-        _ if open.index.is_none() => return editor.tell("An effect makes this table. Convert it to edit it by hand."),
-        RowCommand::Insert => {
-            let mut entry = open.table.new_entry(insertion_point(editor, &open), &open.name, frame, &mut open.blocks);
-            if open.table.is_flat() {
-                entry.lines = 1.0.into();
+
+    pub fn rearrange_rows(&mut self, how: Rearrangement) {
+        let Some(cells) = self.selection.cells else { return };
+        let mut after = 0..0;
+        let is_done = self.edit_grid(|grid| {
+            after = grid.rearrange(cells, how);
+            Ok(())
+        });
+        if let Some(grid) = self.grid().filter(|_| is_done) {
+            let mut moved = cells;
+            let ends = if cells.anchor.row > cells.lead.row {
+                [&mut moved.lead, &mut moved.anchor]
+            } else {
+                [&mut moved.anchor, &mut moved.lead]
+            };
+            ends[0].row = after.start;
+            ends[1].row = after.end.saturating_sub(1).max(after.start);
+            self.select_cells(&grid, moved);
+        }
+    }
+
+    pub fn run_table_command(&mut self, command: TableCommand) {
+        let Some(grid) = self.grid() else { return self.tell("Select a table first.") };
+        self.enter_table();
+        let Some(cells) = self.selection.cells else { return };
+        let cursor = self.selection.cursor;
+        match command {
+            TableCommand::SelectAll => self.selection.cells = Some(grid.whole_rows(0..grid.rows.len())),
+            TableCommand::CopyAsSource => self.copy_rows(&grid, cells),
+            TableCommand::Insert => self.rearrange_rows(Rearrangement::InsertNew),
+            TableCommand::Split | TableCommand::Merge if grid.open.table.is_flat() => {
+                self.tell("An array has a row for every line.")
             }
-            insert(editor, &mut open, vec![entry]);
-        }
-        _ if chosen.is_empty() => return editor.tell("Select a row first."),
-        RowCommand::Duplicate => insert(editor, &mut open, copies),
-        RowCommand::Delete | RowCommand::Cut => {
-            for &index in chosen.iter().rev() {
-                open.table.entries.remove(index);
-            }
-            editor.selection.select_entries(open.table.entries.len().checked_sub(1).map(|end| first.min(end)));
-        }
-        RowCommand::MoveUp | RowCommand::MoveDown => {
-            editor.selection.select_entries(open.table.shift(&chosen, command == RowCommand::MoveDown));
-            follow(editor, &open, editor.selection.anchor);
-        }
-        RowCommand::Split | RowCommand::Merge if open.table.is_flat() => return,
-        RowCommand::Split => {
-            let span = open.table.spans(frame).nth(first).unwrap_or_default();
-            let inside =
-                editor.selection.cursor.checked_sub(span.start).filter(|inside| (1..span.len()).contains(inside));
-            if let Err(reason) = open.table.split(first, inside.unwrap_or(span.len() / 2), frame) {
-                return editor.tell(reason);
-            }
-        }
-        RowCommand::Merge => match open.table.merge(first..=last.max(first + 1).min(count - 1), &mut open.blocks) {
-            Ok(()) => {
-                editor.selection.select_entries([first]);
-                if open.table.entries[first].repeat {
-                    editor.tell("The values differ, so this is now a repeat entry, with a value for every line.");
+            TableCommand::Split => drop(self.edit_grid(|grid| grid.split(cells, cursor))),
+            TableCommand::Merge => {
+                if self.edit_grid(|grid| grid.merge(cells)) {
+                    let first = grid.rows_of_entries(grid.entries_of(cells)).start;
+                    self.selection.cells = Some(Cells::at(first, cells.lead.column));
                 }
             }
-            Err(reason) => return editor.tell(reason),
-        },
+            TableCommand::Fill => drop(self.edit_grid(|grid| grid.fill(cells))),
+            TableCommand::Ramp => {
+                // From a count, it is the values that are meant.
+                let is_one_count = cells.anchor == cells.lead
+                    && matches!(grid.columns.get(cells.lead.column), Some(GridColumn::Count));
+                let cells = if is_one_count { grid.whole_rows(grid.rows_of(cells)) } else { cells };
+                self.edit_grid(|grid| grid.ramp(cells));
+            }
+            TableCommand::Add => self.start_draft("+="),
+            TableCommand::Scale => self.start_draft("*="),
+        }
     }
-    editor.store_table(open);
-}
-
-fn copy(editor: &mut Editor, open: &OpenTable, entries: Vec<Entry>) {
-    let is_used = |block: &&DataBlock| {
-        entries.iter().any(|entry| matches!(&entry.data, Data::Block { name, .. } if *name == block.name))
-    };
-    let blocks = open.blocks.iter().filter(is_used).cloned().collect();
-    editor.tell(format!("Copied {}", crate::files::text::counted(entries.len(), "row")));
-    if let Ok(text) = to_ron(&Clip { table: Table::new(open.table.target, entries), blocks }) {
-        editor.context.copy_text(format!("{CLIP_MARK}{text}"));
-    }
-}
-
-/// Says whether the text was copied rows.
-pub fn paste(editor: &mut Editor, text: &str) -> bool {
-    let clip = text.starts_with(CLIP_MARK.trim_end()).then(|| from_ron::<Clip>(text).ok()).flatten();
-    let Some(Clip { mut table, mut blocks }) =
-        clip.filter(|clip| clip.table.target.unit_bytes() <= crate::hardware::Target::MAX_UNIT_BYTES)
-    else {
-        return false;
-    };
-    let Some(mut open) = editor.open_table().filter(|open| open.index.is_some()) else {
-        editor.tell("Select a hand-made table to paste rows into.");
-        return true;
-    };
-    table.retarget(open.table.target, &open.name, &mut blocks);
-    table.bring_blocks(&blocks, &mut open.blocks);
-    insert(editor, &mut open, table.entries);
-    editor.store_table(open);
-    true
 }

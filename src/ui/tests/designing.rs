@@ -1,13 +1,10 @@
 use egui::{Key, Modifiers};
 
-use super::Window;
+use super::{Window, ZOOM};
 use crate::effects::EffectKind;
 use crate::hardware::Console;
 use crate::keyframes::Param;
 use crate::project::Project;
-
-/// The picture's zoom in the test window.
-const ZOOM: f32 = 3.0;
 
 fn with_effect(name: &str) -> Window {
     let mut window = Window::with(Project::new(Console::Snes));
@@ -59,8 +56,8 @@ fn handles_shape_every_kind_of_effect() {
 #[test]
 fn a_curve_is_drawn_on_its_plot() {
     let mut window = with_effect("Freehand");
-    window.drag("Freehand curve", [40.0, 60.0]);
-    let scroll = window.editor().preview.view.as_ref().unwrap().curves[0].values.clone();
+    window.drag("BG1HOFS track", [40.0, 60.0]);
+    let scroll = window.editor().preview.view.as_ref().unwrap().signals[0].values.clone();
     assert!(scroll[100] == 0 && scroll[122] > 0 && scroll[131] > scroll[122] && scroll[140] == 0, "{scroll:?}");
 }
 
@@ -106,7 +103,9 @@ fn a_bad_formula_is_explained_in_place_over_the_last_good_picture() {
 fn an_effect_shows_what_each_storage_costs_and_converts_to_a_table() {
     let mut window = with_effect("Wave");
     window.wait_until(|window| window.editor().preview.storage_costs.len() == 3);
-    let [smallest, direct, indirect] = window.editor().preview.storage_costs[..] else { panic!() };
+    let [smallest, direct, indirect] = [0, 1, 2].map(|kind| window.editor().preview.storage_costs[kind].cost.clone());
+    let trace = window.editor().preview.view.as_ref().unwrap().trace().clone();
+    assert_eq!(smallest.cycles[0], trace.cycles_of(1));
     assert!(smallest.bytes == indirect.bytes && indirect.bytes < direct.bytes / 10);
     let picture = window.picture();
     window.click("Convert to table");
@@ -120,4 +119,49 @@ fn switching_console_lists_its_losses_first() {
     assert!(window.shows("The table Water shade is removed") && window.project().console == Console::Snes);
     window.click("Switch");
     assert_eq!((window.picture().width(), window.project().effects.len()), (240, 3));
+}
+
+#[test]
+fn a_new_wave_ripples_the_water_and_its_edge_is_dragged_by_its_line_in_one_step() {
+    let mut window = with_effect("Wave");
+    let before = window.project();
+    assert_eq!(window.node("Layer").value().as_deref(), Some("BG2: mountains + water"));
+    window.drag("Top line", [0.0, ZOOM * 160.0]);
+    let scroll = window.values("BG2HOFS");
+    assert!(scroll[..160] == [0; 160] && scroll[168] == 4 && window.values("BG1HOFS") == [0; 224]);
+    window.key(Modifiers::COMMAND, Key::Z);
+    assert_eq!(window.project(), before);
+}
+
+#[test]
+fn a_gradient_s_handle_opens_a_picker_that_takes_a_word_or_a_pixel() {
+    let mut window = with_effect("Gradient");
+    window.click("Stop 1 handle");
+    window.type_in("Hardware word", "1234");
+    assert_eq!(window.values("Colour 0")[0], 0x1234);
+    window.click("Eyedropper");
+    let wanted = window.picture().pixels()[256 * 200 + 128];
+    window.click_in("Picture", [128.5 / 256.0, 200.5 / 224.0], Modifiers::NONE);
+    assert_eq!(window.values("Colour 0")[0], wanted as i16);
+}
+
+#[test]
+fn effects_are_dragged_into_order_duplicated_deleted_pinned_and_added_from_a_preset() {
+    let mut window = Window::preset("underwater");
+    let names =
+        |window: &mut Window| window.project().effects.iter().map(|effect| effect.name.clone()).collect::<Vec<_>>();
+    window.drag("Depth", [0.0, 48.0]);
+    window.key(Modifiers::COMMAND, Key::D);
+    assert_eq!(names(&mut window), ["Sway", "Swell", "Depth", "Depth copy"]);
+    window.key(Modifiers::NONE, Key::Delete);
+    window.click("Sway");
+    window.choose("Channel", "Channel 6");
+    let channels = &window.editor().preview.compiled.as_ref().unwrap().channels;
+    assert_eq!(
+        channels.iter().map(|channel| (channel.number, &channel.name[..])).collect::<Vec<_>>(),
+        [(1, "Swell"), (2, "Depth"), (6, "Sway")]
+    );
+    window.key(Modifiers::COMMAND, Key::G);
+    window.click("Add the effects of SNES: Heat haze");
+    assert_eq!(names(&mut window).len(), 3 + crate::testing::preset("heat-haze").effects.len());
 }

@@ -9,7 +9,8 @@ use crate::testing::data;
 const CTRL: Modifiers = Modifiers::COMMAND;
 
 fn edited(window: &mut Window) {
-    window.type_in("Entry 1 lines", "77");
+    window.key(CTRL, Key::Num2);
+    window.type_cell("Entry 1 Count", "77");
 }
 
 #[test]
@@ -91,6 +92,7 @@ fn dropped_art_shows_and_reloads_when_it_changes() {
     paint(8, [248, 0, 0, 255]);
     window.drop_file(&path);
     window.click("Use as BG1");
+    window.click("Use the picture");
     assert_eq!(window.picture().pixels()[0], 0x001F);
     paint(64, [0, 0, 248, 255]);
     window.wait_until(|window| window.picture().pixels()[0] == 0x7C00);
@@ -106,7 +108,8 @@ fn source_is_imported_by_drop_and_by_paste() {
     window.click("Open in a scene of its own");
     assert_eq!(window.project().tables.iter().map(|table| table.channel).collect::<Vec<_>>(), [3, 4]);
     window.paste("Mine:\r\n  db !rows, 9\r\n  db 0".to_owned());
-    window.choose("Writes", "MOSAIC");
+    window.click("Writes");
+    window.enter("mosaic");
     assert!(window.shows("Pasted text:2:"));
     window.type_in("Define", "rows=20");
     window.click("Add to this project");
@@ -133,10 +136,16 @@ fn recent_files_and_the_layout_are_remembered() {
     let mut first = Window::at_home(Some(home.path().into()));
     first.key(CTRL, Key::S);
     first.type_path(&first.path("lake.ron"));
+    first.key(CTRL, Key::Num3);
     first.click("Frame timeline");
+    first.key(Modifiers::NONE, Key::F6);
+    first.drag("Tabs splitter", [0.0, 60.0]);
+    let splitter = first.node("Tabs splitter").rect();
     first.app().shut_down();
     let mut second = Window::at_home(Some(home.path().into()));
     assert!(second.editor().preferences.recent == [first.path("lake.ron")] && second.shows("Whole frame"));
+    assert_eq!(second.node("Tabs splitter").rect(), splitter);
+    assert!(second.shows("Scene and art") && splitter.left() > 200.0);
 }
 
 /// The test starts itself again as the process that is killed.
@@ -172,4 +181,20 @@ fn unsaved_work_is_offered_back_after_a_kill() {
     window.key(CTRL, Key::S);
     window.type_path(&window.path("saved.ron"));
     assert!(!is_kept());
+}
+
+#[test]
+fn an_enlarged_screenshot_is_scaled_down_and_one_of_its_colours_made_transparent() {
+    let mut window = Window::with(crate::project::Project::new(crate::hardware::Console::Snes));
+    let sky = window.picture().pixels()[0];
+    let pixel = |index: usize| if index % 768 < 384 { [248, 0, 248, 255] } else { [0, 248, 0, 255] };
+    let image = Image { width: 768, height: 672, pixels: (0..768 * 672).map(pixel).collect() };
+    fs::write(window.path("shot.png"), image.to_png().unwrap()).unwrap();
+    window.drop_file(&window.path("shot.png"));
+    window.wait_until(|window| window.shows("Preview of the art"));
+    assert!(window.shows("taken for a 3× screenshot"));
+    window.click_in("The file's picture", [0.2, 0.5], Modifiers::NONE);
+    window.click("Use the picture");
+    let picture = window.picture();
+    assert_eq!([0, 128, 255].map(|x| picture.pixels()[x]), [sky, 0x03E0, 0x03E0]);
 }

@@ -1,9 +1,11 @@
 //! The real window, driven by mouse and keyboard.
 
 mod designing;
-mod editing;
 mod files;
+mod keys;
+mod legibility;
 mod safety;
+mod table;
 mod views;
 
 use std::path::{Path, PathBuf};
@@ -137,10 +139,6 @@ impl Window {
         self.act();
     }
 
-    fn click_row(&mut self, label: &str, modifiers: Modifiers) {
-        self.click_in(label, [0.01, 0.5], modifiers);
-    }
-
     fn drag(&mut self, label: &str, by: [f32; 2]) {
         let start = self.node(label).rect().center();
         self.press_at(start, true, Modifiers::NONE);
@@ -179,7 +177,38 @@ impl Window {
     }
 
     fn add_table(&mut self, register: &str) {
-        self.choose("Add table", register);
+        self.key(Modifiers::COMMAND, Key::T);
+        self.enter(register);
+    }
+
+    fn text(&mut self, text: &str) {
+        self.harness.event(Event::Text(text.to_owned()));
+    }
+
+    /// Types wherever the keyboard is, and presses Enter.
+    fn enter(&mut self, text: &str) {
+        self.text(text);
+        self.key(Modifiers::NONE, Key::Enter);
+    }
+
+    /// Clicks a cell of the table, types, and leaves it with Tab.
+    fn type_cell(&mut self, label: &str, text: &str) {
+        self.click(label);
+        self.text(text);
+        self.key(Modifiers::NONE, Key::Tab);
+    }
+
+    fn in_table(id: &str) -> Self {
+        let mut window = Self::preset(id);
+        window.key(Modifiers::COMMAND, Key::Num2);
+        window
+    }
+
+    /// A register's value on every row.
+    fn values(&mut self, register: &str) -> Vec<i16> {
+        let view = self.editor().preview.view.clone().unwrap();
+        let probe = crate::hardware::Probe::named(view.console(), register).unwrap();
+        view.trace().rows.iter().map(|row| row.value(view.console(), probe) as i16).collect()
     }
 
     fn paste(&mut self, text: String) {
@@ -203,3 +232,6 @@ impl Window {
         self.act();
     }
 }
+
+/// The picture's in the test window's Design workspace.
+const ZOOM: f32 = 3.0;

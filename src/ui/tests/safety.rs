@@ -12,7 +12,7 @@ use crate::effects::formula::Formula;
 use crate::hardware::{Console, Region};
 use crate::project::{Part, Project};
 use crate::testing::{faulty, seeded};
-use crate::ui::editor::{Command, RowCommand, Tab};
+use crate::ui::editor::{Command, EditCommand, TableCommand};
 
 const CTRL: Modifiers = Modifiers::COMMAND;
 
@@ -146,6 +146,7 @@ fn solo_stays_with_its_effect() {
 #[derive(Debug, Clone)]
 enum Edit {
     Run(Command),
+    Type(&'static str),
     AddEffect(usize),
     AddFaultyEffect,
     AddTable(prop::sample::Index),
@@ -153,12 +154,17 @@ enum Edit {
 }
 
 fn any_edit() -> impl Strategy<Value = Edit> {
-    use Command::*;
-    use RowCommand::*;
-    let rows = [Insert, Duplicate, Delete, MoveUp, MoveDown, Split, Merge, Cut, SelectAll].map(Rows);
-    let others = [ConvertToTable, Undo, Undo, Redo, NextTransfer, PreviousFrame, GoToPeak, NextPeak];
+    use EditCommand::*;
+    use TableCommand::*;
+    let edits = [Duplicate, Delete, MoveUp, MoveDown, Cut].map(Command::Edit);
+    let rows = [edits, [Insert, Split, Merge, SelectAll, Ramp].map(Command::Table)].concat();
+    let others = {
+        use Command::*;
+        [ConvertToTable, Undo, Undo, Redo, NextTransfer, PreviousFrame, GoToPeak, NextPeak, NextKey]
+    };
     prop_oneof![
-        8 => prop::sample::select(rows.to_vec()).prop_map(Edit::Run),
+        3 => prop::sample::select(vec!["0", "900", "r", "$1F", "*=3", "x"]).prop_map(Edit::Type),
+        8 => prop::sample::select(rows).prop_map(Edit::Run),
         5 => prop::sample::select(others.to_vec()).prop_map(Edit::Run),
         2 => (0..8_usize).prop_map(Edit::AddEffect),
         1 => Just(Edit::AddFaultyEffect),
@@ -172,6 +178,10 @@ fn apply(window: &mut Window, edit: Edit) {
     let console = editor.project().console;
     match edit {
         Edit::Run(command) => editor.queue.push(command),
+        Edit::Type(text) => {
+            window.text(text);
+            window.key(Modifiers::NONE, Key::Tab);
+        }
         Edit::AddEffect(kind) => editor.add_effect(EffectKind::starters(console)[kind].clone()),
         Edit::AddFaultyEffect => {
             editor.add_effect(EffectKind::Formula(Formula {
@@ -203,12 +213,14 @@ proptest! {
         let start = window.project();
         let picture = window.picture();
         for (edit, row, channel) in edits {
-            window.editor().preferences.tab = Tab::Table;
+            window.editor().end_draft();
+window.editor().enter_table();
             window.editor().select_at(row, channel);
             apply(&mut window, edit);
             prop_assert_eq!(reopened(&window.project()), window.project());
         }
-        while window.editor().document.can_undo() {
+        window.editor().end_draft();
+while window.editor().document.next_undo().is_some() {
             window.key(CTRL, Key::Z);
         }
         window.editor().go_to_frame(0);

@@ -2,21 +2,22 @@ use egui::{Key, Modifiers};
 
 use super::Window;
 use crate::project::{Part, presets};
-use crate::ui::editor::{Document, Tab};
+use crate::ui::editor::{Document, Tab, Workspace};
 
 const NONE: Modifiers = Modifiers::NONE;
 
 #[test]
 fn a_click_in_any_view_selects_the_entry_and_its_lines_light_up() {
     let mut window = Window::preset("text-box");
-    for selection in ["Picture", "Scanlines", "Channel lanes", "Register curves", "Cycle budget"] {
+    window.key(Modifiers::COMMAND, Key::Num3);
+    for view in ["Picture", "Scanlines", "Channel lanes", "TM track", "Cycle budget"] {
         window.editor().select(Part::Scene);
-        window.click_in(selection, [0.2, 160.5 / 224.0], NONE);
+        window.click_in(view, [0.2, 160.5 / 224.0], NONE);
         let editor = window.editor();
         assert_eq!(
-            (editor.selection.part, editor.selection.cursor, editor.selected_rows().pop()),
+            (editor.selection.part, editor.selection.cursor, editor.selected_rows()),
             (Part::Table(0), 160, Some(144..192)),
-            "{selection}"
+            "{view}"
         );
     }
     window.click("Registers");
@@ -61,8 +62,8 @@ fn the_peak_leads_to_its_line_and_frame() {
     window.key(NONE, Key::P);
     let budget = window.editor().preview.budget.clone().unwrap();
     let selection = &window.editor().selection;
-    assert_eq!((selection.frame, selection.cursor), (budget.worst_frame, budget.worst_line.into()));
-    assert!(window.shows(&format!("costs {} cycles", budget.worst_cycles)));
+    assert_eq!((selection.frame, selection.cursor), (budget.worst.frame, budget.worst.line.into()));
+    assert!(window.shows(&format!("costs {} cycles", budget.worst.cycles)));
 }
 
 #[test]
@@ -91,14 +92,15 @@ fn looking_at_anything_changes_nothing() {
         let parts = (0..8)
             .flat_map(|index| [Part::Effect(index), Part::Table(index), Part::Action(index)])
             .filter(|&part| project.has(part));
-        let tabs = [Tab::Table, Tab::Bytes, Tab::Registers, Tab::Line, Tab::Timeline, Tab::Problems];
-        for (part, tab) in parts.chain([Part::Scene]).flat_map(|part| tabs.map(|tab| (part, tab))) {
+        for (part, tab) in parts.chain([Part::Scene]).flat_map(|part| Tab::ALL.map(|tab| (part, tab))) {
             window.editor().select(part);
-            window.editor().preferences.tab = tab;
+            window.editor().preferences.workspace = Workspace::ALL[tab as usize % 3];
+            window.editor().preferences.show_tab(tab);
             window.harness.step();
         }
         assert_eq!(window.project(), project);
     }
+    window.key(Modifiers::COMMAND, Key::Num1);
     for heading in
         ["Palette", "Dumps and raw memory"].into_iter().chain(crate::hardware::Group::ALL.map(|group| group.name()))
     {
@@ -115,4 +117,49 @@ fn the_costliest_lines_are_visited_in_turn() {
     assert!(window.shows("Line 0 costs 34 cycles.") && window.shows("Layers 16"));
     window.key(Modifiers::SHIFT, Key::P);
     assert!(window.shows("Line 1 sets row 1, and costs 26 cycles."));
+}
+
+#[test]
+fn inspect_names_every_register_of_eight_channels_with_its_value_in_a_small_window() {
+    let mut window = Window::preset("eight-channels");
+    window.harness.set_size(egui::vec2(1280.0, 720.0));
+    window.key(Modifiers::COMMAND, Key::Num3);
+    window.click_in("Scanlines", [0.5, 174.5 / 224.0], NONE);
+    for name in ["BG1HOFS", "BG2HOFS", "BG2VOFS", "BG3HOFS"] {
+        let value = window.values(name)[174];
+        assert!(window.shows(&format!("{name} is {value}")), "{name}");
+    }
+    assert!(
+        ["WH0-WH1 is", "Colour 0 is", "CGADSUB is BG1 on", "INIDISP is blank off"]
+            .iter()
+            .all(|heading| window.shows(heading))
+    );
+}
+
+#[test]
+fn the_picture_and_the_tracks_zoom_and_pan_together() {
+    let mut window = Window::preset("text-box");
+    window.editor().move_cursor(160);
+    window.choose("Zoom", "8×");
+    let rows = ["Picture", "TM track"].map(|view| {
+        [0.25, 0.5].map(|down| {
+            window.click_in(view, [0.5, down], NONE);
+            window.editor().selection.cursor
+        })
+    });
+    let quarter = window.node("Picture").rect().height() / 4.0 / 8.0;
+    assert!(
+        rows[0] == rows[1]
+            && rows[0][1].abs_diff(160) <= 1
+            && (rows[0][1] - rows[0][0]).abs_diff(quarter as usize) <= 1,
+        "{rows:?}"
+    );
+}
+
+#[test]
+fn a_ds_screen_is_shown_large_in_a_small_window() {
+    let mut window = Window::preset("nds-day-and-night");
+    window.harness.set_size(egui::vec2(1280.0, 720.0));
+    window.settle();
+    assert_eq!(window.node("Picture").rect().size(), egui::vec2(512.0, 384.0));
 }

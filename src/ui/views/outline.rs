@@ -2,33 +2,45 @@
 
 use egui::{Align, Button, Color32, Label, Layout, Response, RichText, ScrollArea, Sense, Ui, UiBuilder, vec2};
 
-use crate::effects::EffectKind;
 use crate::lint::Severity;
 use crate::project::Part;
 use crate::project::action::{Action, ActionKind, Job, When};
-use crate::ui::editor::Editor;
+use crate::ui::editor::EditCommand::{Delete, Duplicate, MoveDown, MoveUp};
+use crate::ui::editor::{Command, Editor};
 use crate::ui::{theme, widgets};
 
 pub fn show(ui: &mut Ui, editor: &mut Editor) {
     ui.add_space(2.0);
-    row(ui, editor, Part::Scene, None, "Scene and art", None);
-    heading(ui, "Effects", "Add effect", |ui| add_effect(ui, editor));
+    row(ui, editor, Part::Scene, None, "Scene and art");
+    heading(ui, "Effects", |ui| {
+        drop(ui.menu_button("+ Add", |ui| add_effect(ui, editor)).response.accessible_name("Add effect"))
+    });
+    let mut dropped = None;
     for index in 0..editor.project().effects.len() {
         let effect = &editor.project().effects[index];
         let colour = theme::colour(effect.colour);
         let name = effect.name.clone();
-        row(ui, editor, Part::Effect(index), Some(colour), &name, None);
+        let response = row(ui, editor, Part::Effect(index), Some(colour), &name);
+        dropped = dropped.or(drop_place(ui, &response, index, editor.project().effects.len()).map(|to| (index, to)));
+    }
+    if let Some((from, to)) = dropped {
+        editor.move_part(Part::Effect(from), to);
     }
     if editor.project().effects.is_empty() {
         ui.add(
             Label::new(RichText::new("None yet. Add one, then drag its handles on the picture.").small().weak()).wrap(),
         );
     }
-    heading(ui, "Channels", "Add table", |ui| add_table(ui, editor, None));
+    heading(ui, "Channels", |ui| {
+        let button = ui.button("+ Add").accessible_name("Add table");
+        Command::AddTable(None).attach(ui, button, &mut editor.queue);
+    });
     for channel in editor.project().console.channels() {
         channel_row(ui, editor, channel);
     }
-    heading(ui, "DMA and events", "Add DMA or event", |ui| add_action(ui, editor));
+    heading(ui, "DMA and events", |ui| {
+        ui.menu_button("+ Add", |ui| add_action(ui, editor)).response.accessible_name("Add DMA or event");
+    });
     // A script can bring thousands.
     ScrollArea::vertical().id_salt("actions").max_height(320.0).show_rows(
         ui,
@@ -41,43 +53,65 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
                     editor.project().name_of(Part::Action(index)),
                     editor.project().actions[index].when.text()
                 );
-                row(ui, editor, Part::Action(index), Some(theme::NEUTRAL), &name, None);
+                row(ui, editor, Part::Action(index), Some(theme::NEUTRAL), &name);
             }
         },
     );
 }
 
-fn heading(ui: &mut Ui, title: &str, adds: &str, menu: impl FnOnce(&mut Ui)) {
+fn heading(ui: &mut Ui, title: &str, button: impl FnOnce(&mut Ui)) {
     ui.add_space(8.0);
     ui.horizontal(|ui| {
         ui.strong(title);
-        ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-            ui.menu_button("+ Add", menu).response.accessible_name(adds)
-        });
+        ui.with_layout(Layout::right_to_left(Align::Center), button);
     });
 }
 
-fn row(ui: &mut Ui, editor: &mut Editor, part: Part, colour: Option<Color32>, name: &str, bytes: Option<usize>) {
+/// Shows where a dragged row of a list would go, and gives that place once it is let go.
+fn drop_place(ui: &Ui, row: &Response, index: usize, count: usize) -> Option<usize> {
+    let pointer = row.interact_pointer_pos().filter(|_| row.dragged() || row.drag_stopped())?;
+    let pitch = theme::ROW + ui.spacing().item_spacing.y;
+    let steps = ((pointer.y - row.rect.center().y) / pitch).round() as isize;
+    let to = index.saturating_add_signed(steps).min(count - 1);
+    if to == index {
+        return None;
+    }
+    let y = row.rect.center().y + pitch * (to as f32 - index as f32 + if to > index { 0.5 } else { -0.5 });
+    ui.painter().hline(row.rect.x_range(), y, egui::Stroke::new(2.0, ui.visuals().strong_text_color()));
+    row.drag_stopped().then_some(to)
+}
+
+fn row(ui: &mut Ui, editor: &mut Editor, part: Part, colour: Option<Color32>, name: &str) -> Response {
     let is_faulty = editor.preview.fault.as_ref().is_some_and(|fault| fault.part == part);
     let text = if is_faulty {
         RichText::new(format!("⚠ {name}")).color(theme::severity(ui, Severity::Error))
     } else {
         RichText::new(name)
     };
-    if line(ui, editor.selection.part == part, colour, text, bytes, |ui| switches(ui, editor, part)).clicked() {
+    let response = line(ui, editor.selection.part == part, colour, text, |ui| switches(ui, editor, part));
+    if response.clicked() || response.secondary_clicked() || response.drag_started() {
         editor.select(part);
+        // The keys are now for the part itself.
+        editor.selection.cells = None;
+        editor.selection.key = None;
     }
+    if response.double_clicked() && matches!(part, Part::Table(_)) {
+        editor.enter_table();
+    }
+    if part != Part::Scene {
+        response.context_menu(|ui| {
+            let has_order = !matches!(part, Part::Table(_));
+            for (command, applies) in [(Duplicate, true), (Delete, true), (MoveUp, has_order), (MoveDown, has_order)] {
+                Command::Edit(command).menu_item(ui, applies, &mut editor.queue);
+            }
+            Command::ConvertToTable.menu_item(ui, matches!(part, Part::Effect(_)), &mut editor.queue);
+        });
+    }
+    response
 }
 
-fn line(
-    ui: &mut Ui,
-    selected: bool,
-    colour: Option<Color32>,
-    text: RichText,
-    bytes: Option<usize>,
-    right: impl FnOnce(&mut Ui),
-) -> Response {
-    let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), theme::ROW), Sense::click());
+fn line(ui: &mut Ui, selected: bool, colour: Option<Color32>, text: RichText, right: impl FnOnce(&mut Ui)) -> Response {
+    let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), theme::ROW), Sense::click_and_drag());
     widgets::row_background(ui, rect, &response, selected, text.text());
     if let Some(colour) = colour {
         ui.painter().rect_filled(rect.with_max_x(rect.left() + 4.0), 1.0, colour);
@@ -88,9 +122,7 @@ fn line(
     inner.spacing_mut().item_spacing.x = 2.0;
     inner.spacing_mut().button_padding.x = 4.0;
     right(&mut inner);
-    if let Some(bytes) = bytes {
-        inner.label(RichText::new(format!("{bytes} B")).font(theme::small_numbers()).weak());
-    }
+
     inner.with_layout(Layout::left_to_right(Align::Center), |ui| widgets::unannounced(ui, Label::new(text).truncate()));
     response
 }
@@ -115,18 +147,17 @@ fn channel_row(ui: &mut Ui, editor: &mut Editor, number: u8) {
     if let Some(index) = project.tables.iter().position(|table| table.channel == number) {
         let colour = theme::colour(project.tables[index].colour);
         let name = format!("{number}  {}", project.tables[index].name);
-        return row(ui, editor, Part::Table(index), Some(colour), &name, None);
+        row(ui, editor, Part::Table(index), Some(colour), &name);
+        return;
     }
     let compiled = editor.preview.compiled.clone();
     let channel = compiled.as_ref().and_then(|compiled| compiled.channel(number));
     let Some(channel) = channel.filter(|channel| matches!(channel.parts[0], Part::Effect(_))) else {
         return free_channel_row(ui, editor, number);
     };
-    let bytes = editor.preview.view.as_ref().and_then(|view| view.table_on(number)).map(|(_, table, _)| table.size());
+
     let text = RichText::new(format!("{number}  {}", channel.name));
-    if line(ui, editor.open_channel() == Some(number), Some(theme::colour(channel.colour)), text, bytes, |_| {})
-        .clicked()
-    {
+    if line(ui, editor.open_channel() == Some(number), Some(theme::colour(channel.colour)), text, |_| {}).clicked() {
         editor.select(
             Some(editor.selection.part).filter(|selected| channel.parts.contains(selected)).unwrap_or(channel.parts[0]),
         );
@@ -144,29 +175,20 @@ fn free_channel_row(ui: &mut Ui, editor: &mut Editor, channel: u8) {
     };
     let text = RichText::new(format!("{channel}  {state}")).color(ui.visuals().weak_text_color().gamma_multiply(0.75));
     let help = claim.map_or("Click to put a hand-made table here.".to_owned(), |claim| format!("Kept for {claim}."));
-    let response = line(ui, false, None, text, None, |_| {}).on_hover_text(help);
-    egui::Popup::menu(&response).show(|ui| add_table(ui, editor, Some(channel)));
+    let response = line(ui, false, None, text, |_| {}).on_hover_text(help);
+    if response.clicked() {
+        editor.queue.push(Command::AddTable(Some(channel)));
+    }
 }
 
 fn add_effect(ui: &mut Ui, editor: &mut Editor) {
     let console = editor.project().console;
-    for kind in EffectKind::starters(console) {
+    for kind in editor.project().starters() {
         let (name, help) = kind.describe(console);
         if ui.button(name).on_hover_text(help).clicked() {
             editor.add_effect(kind);
         }
     }
-}
-
-fn add_table(ui: &mut Ui, editor: &mut Editor, channel: Option<u8>) {
-    let console = editor.project().console;
-    ui.weak("The register that the new table writes");
-    let Some(target) =
-        ScrollArea::vertical().max_height(380.0).show(ui, |ui| widgets::target_list(ui, console, None)).inner
-    else {
-        return;
-    };
-    editor.add_table(target, channel);
 }
 
 fn add_action(ui: &mut Ui, editor: &mut Editor) {

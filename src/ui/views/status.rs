@@ -1,58 +1,107 @@
-//! The status bar: what the project costs, and the last thing that happened.
+//! The status bar, with what the project costs, and the notice of the last thing that happened.
 
-use egui::{Button, Label, RichText, Ui};
+use egui::{
+    Align, Align2, Area, Button, Frame, Id, Label, Layout, Order, RichText, Sense, Stroke, StrokeKind, Ui, vec2,
+};
 
-use crate::files::size_text;
+use crate::compile::Peak;
 use crate::files::text::counted;
 use crate::lint::Severity;
-use crate::ui::editor::{Command, Editor, Tab};
+use crate::ui::editor::{Command, Editor, Pane, Tab};
 use crate::ui::theme;
 
 pub fn show(ui: &mut Ui, editor: &mut Editor) {
     ui.horizontal(|ui| {
         // The parts that can be clicked are spaced like the rest.
         ui.spacing_mut().button_padding.x = 0.0;
+        problems(ui, editor);
         costs(ui, editor);
-        let (notice, until) = &editor.notice;
-        let seconds_left = until - ui.input(|input| input.time);
-        if seconds_left > 0.0 {
-            ui.ctx().request_repaint_after_secs(seconds_left as f32);
-            ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
-                ui.add(Label::new(notice).truncate())
-            });
-        }
+        ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+            for pane in Pane::ALL.into_iter().rev() {
+                pane_button(ui, editor, pane);
+            }
+        });
     });
 }
 
-fn costs(ui: &mut Ui, editor: &mut Editor) {
-    let Some(view) = editor.preview.view.clone() else { return };
-    let trace = view.trace();
-    let looped = view.compiled.project.loop_length > 1;
-    let timing = &trace.timing;
-    let frame_bytes = view.simulated.frame_tables.tables.iter().map(|table| table.size()).sum();
-    // The last budget stands in while the next is worked out, so that the numbers do not flicker in a drag.
-    let (bytes, (line, peak), share) = match editor.preview.budget.as_ref().filter(|_| looped) {
-        Some(budget) => (budget.rom_bytes, (budget.worst_line, budget.worst_cycles), budget.worst_share),
-        None => (frame_bytes, trace.peak(), trace.share_of_frame()),
-    };
-    ui.label(counted(view.compiled.channels.len(), "channel"));
-    ui.weak("·");
-    ui.label(size_text(bytes) + if looped { " for the loop" } else { "" })
-        .on_hover_text("The tables, their data, and the list of frames.");
-    ui.weak("·");
-    let text = format!("peak {peak} of {} cycles on line {line}", timing.heaviest_line.unwrap_or(timing.hblank_budget));
-    let button = ui.add(Button::new(text).frame_when_inactive(false));
-    Command::GoToPeak.attach(ui, button, &mut editor.queue);
-    ui.weak("·");
-    ui.label(format!("{:.1}% of the frame", 100.0 * share))
-        .on_hover_text("The share of the CPU's time that transfers take.");
-    ui.weak("·");
-    let worst = [Severity::Error, Severity::Warning].into_iter().find(|&severity| view.problems.count(severity) > 0);
-    let count = view.problems.count(Severity::Error) + view.problems.count(Severity::Warning);
-    let text = worst.map_or(RichText::new("no problems"), |severity| {
-        RichText::new(counted(count, "problem")).color(theme::severity(ui, severity))
+/// Over the foot of the window, where it has room to be read whole.
+pub fn notice(ui: &Ui, editor: &Editor) {
+    let (notice, until) = &editor.notice;
+    let seconds_left = until - ui.input(|input| input.time);
+    if seconds_left <= 0.0 {
+        return;
+    }
+    ui.ctx().request_repaint_after_secs(seconds_left as f32);
+    let area = Area::new(Id::unique(("notice", notice))).order(Order::Tooltip).interactable(false).fade_in(false);
+    area.anchor(Align2::RIGHT_BOTTOM, vec2(-10.0, -32.0)).show(ui.ctx(), |ui| {
+        Frame::popup(ui.style()).fill(ui.visuals().selection.bg_fill).inner_margin(8).show(ui, |ui| {
+            ui.set_max_width(480.0);
+            ui.add(Label::new(RichText::new(notice).color(ui.visuals().strong_text_color())).wrap());
+        });
     });
+}
+
+/// A small window with the pane's part of it marked.
+fn pane_button(ui: &mut Ui, editor: &mut Editor, pane: Pane) {
+    let command = Command::Fold(pane);
+    let is_open = editor.preferences.layout().open[pane as usize];
+    let (rect, response) = ui.allocate_exact_size(vec2(18.0, 13.0), Sense::CLICK);
+    response.widget_info(|| {
+        egui::WidgetInfo::selected(egui::Role::CheckBox, true, is_open, format!("{} pane", command.label()))
+    });
+    let ink = if response.hovered() { ui.visuals().strong_text_color() } else { ui.visuals().weak_text_color() };
+    let part = match pane {
+        Pane::Outline => rect.with_max_x(rect.left() + 7.0),
+        Pane::Tabs => rect.with_min_y(rect.bottom() - 6.0),
+        Pane::Inspector => rect.with_min_x(rect.right() - 7.0),
+    };
+    ui.painter().rect_stroke(rect, 2.0, Stroke::new(1.0, ink), StrokeKind::Inside);
+    ui.painter().rect(
+        part,
+        2.0,
+        if is_open { ink } else { egui::Color32::TRANSPARENT },
+        Stroke::new(1.0, ink),
+        StrokeKind::Inside,
+    );
+    command.attach(ui, response, &mut editor.queue);
+}
+
+fn problems(ui: &mut Ui, editor: &mut Editor) {
+    let Some(view) = editor.preview.view.clone() else { return };
+    let [errors, warnings] = [Severity::Error, Severity::Warning].map(|severity| view.problems.count(severity));
+    let errors = errors + usize::from(editor.preview.fault.is_some());
+    let text = match (errors, warnings) {
+        (0, 0) => RichText::new("no problems"),
+        (0, _) => RichText::new(counted(warnings, "problem")).color(theme::severity(ui, Severity::Warning)),
+        _ => RichText::new(counted(errors + warnings, "problem")).color(theme::severity(ui, Severity::Error)),
+    };
     if ui.add(Button::new(text).frame_when_inactive(false)).clicked() {
-        editor.preferences.tab = Tab::Problems;
+        editor.preferences.show_tab(Tab::Problems);
+    }
+    ui.weak("·");
+    ui.label(counted(view.compiled.channels.len(), "channel"));
+}
+
+/// The figures of the `budget` command. The last stand in while the next are worked out, so that they do not flicker.
+fn costs(ui: &mut Ui, editor: &mut Editor) {
+    let Some(budget) = editor.preview.budget.clone().filter(|budget| budget.worst.cycles > 0) else { return };
+    let is_looped = budget.frames.len() > 1;
+    ui.weak("·");
+    ui.label(counted(budget.rom_bytes, "byte") + if is_looped { " for the loop" } else { " of tables" })
+        .on_hover_text("The tables, their data, and the list that says which each frame uses.");
+    ui.weak("·");
+    ui.label(format!("{}{:.1}% of the CPU's frame", if is_looped { "up to " } else { "" }, 100.0 * budget.worst_share))
+        .on_hover_text("What transfers take from line 0 until V-blank, in the costliest frame.");
+    let mut peak = |ui: &mut Ui, name: &str, peak: Peak| {
+        ui.weak("·");
+        let button = ui
+            .add(Button::new(format!("{name} line {}, {} cycles", peak.line, peak.cycles)).frame_when_inactive(false));
+        if button.on_hover_text(format!("In frame {}. Click to go there.", peak.frame)).clicked() {
+            editor.go_to_line(peak);
+        }
+    };
+    peak(ui, "costliest:", budget.worst);
+    if budget.worst.line == 0 && budget.worst_after_line_0.cycles > 0 {
+        peak(ui, "after it:", budget.worst_after_line_0);
     }
 }

@@ -10,9 +10,11 @@ impl Command {
     }
 
     pub fn menu_item(self, ui: &mut Ui, enabled: bool, queue: &mut Vec<Self>) {
-        let item = ui
-            .add_enabled(enabled, Button::new(self.label()).shortcut_text(self.keys(ui)))
-            .accessible_name(self.label());
+        self.menu_item_saying(self.label(), ui, enabled, queue);
+    }
+
+    pub fn menu_item_saying(self, text: &str, ui: &mut Ui, enabled: bool, queue: &mut Vec<Self>) {
+        let item = ui.add_enabled(enabled, Button::new(text).shortcut_text(self.keys(ui))).accessible_name(text);
         queue.extend(item.on_hover_text(self.help()).clicked().then_some(self));
     }
 

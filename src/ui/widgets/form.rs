@@ -77,6 +77,7 @@ impl<'a> Form<'a> {
     pub fn tick(&mut self, text: &str, help: &str, value: &mut bool) {
         self.ui.horizontal(|ui| {
             ui.add_space(LABEL_WIDTH + ui.spacing().item_spacing.x);
+            ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Wrap);
             ui.checkbox(value, text).on_hover_text(help);
         });
     }

@@ -1,19 +1,27 @@
 //! Small widgets that several views share.
 
+mod colour;
 mod command;
 mod form;
+mod panes;
 mod param;
+mod picker;
 mod register;
 mod target;
+mod text;
 
+pub use colour::{Eyedropper, colour_button, colour_popup};
 use egui::{
     Color32, ComboBox, DragValue, Label, Painter, Pos2, Rect, Response, RichText, Role, Sense, Shape, Stroke, TextEdit,
     Ui, WidgetInfo, vec2,
 };
 pub use form::Form;
+pub use panes::{scroll_bar, splitter};
 pub use param::{KEY_COLOUR, KeyEditor, NumberRange};
-pub use register::{colour_15, field, fields, probe_picker, register_editor, target_list, target_picker};
+pub use picker::{PICKER_WIDTH, dma_choices, register_list, register_picker, target_choices};
+pub use register::{colour_15, field, fields, probe_picker, register_editor, target_picker};
 pub use target::{Transfer, raw_target};
+pub use text::{fitted_text, text_width, ticks};
 
 use crate::files::hex;
 use crate::lint::Severity;
@@ -61,6 +69,20 @@ pub fn cell<R>(ui: &mut Ui, width: f32, contents: impl FnOnce(&mut Ui) -> R) -> 
         &mut ui
             .new_child(egui::UiBuilder::new().max_rect(rect).layout(egui::Layout::left_to_right(egui::Align::Center))),
     )
+}
+
+/// Lays widgets out in `rect`, and paints nothing outside it.
+pub fn pane(ui: &mut Ui, rect: Rect, name: &str) -> Ui {
+    let mut pane = ui.new_child(
+        egui::UiBuilder::new().id_salt(name).max_rect(rect).layout(egui::Layout::top_down(egui::Align::Min)),
+    );
+    pane.shrink_clip_rect(rect.expand(2.0));
+    pane
+}
+
+/// The ground of a plot.
+pub fn well(ui: &Ui, rect: Rect) {
+    ui.painter().rect_filled(rect, 0.0, ui.visuals().extreme_bg_color);
 }
 
 pub fn diamond(painter: &Painter, centre: Pos2, radius: f32, fill: Color32, stroke: Stroke) {

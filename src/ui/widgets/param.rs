@@ -4,6 +4,7 @@ use egui::{Color32, DragValue, Response, Role, Sense, Stroke, Ui, WidgetInfo, ve
 
 use super::diamond;
 use crate::effects::{Paint, rgb_at};
+use crate::hardware::Colour;
 use crate::keyframes::{Easing, Param};
 
 pub const KEY_COLOUR: Color32 = Color32::from_rgb(232, 168, 48);
@@ -71,17 +72,20 @@ impl KeyEditor {
     }
 
     pub fn colour(&mut self, ui: &mut Ui, name: &str, paint: &mut Paint) {
-        let mut rgb = rgb_at(paint, self.frame);
-        if ui.name_inputs(name, |ui| ui.color_edit_button_srgb(&mut rgb)).accessible_name(name).changed() {
-            for (param, component) in paint.iter_mut().zip(rgb) {
-                self.set(param, component.into());
-            }
+        if let Some(colour) = super::colour_button(ui, name, Colour::from_rgb(rgb_at(paint, self.frame))) {
+            self.set_colour(paint, colour);
         }
         self.diamond(ui, name, paint);
     }
 
+    pub fn set_colour(&mut self, paint: &mut Paint, colour: Colour) {
+        for (param, component) in paint.iter_mut().zip(colour.rgb()) {
+            self.set(param, component.into());
+        }
+    }
+
     /// Solid on a key, outlined in colour between keys, and faint where there are none.
-    fn diamond(&mut self, ui: &mut Ui, name: &str, params: &mut [Param]) {
+    pub fn diamond(&mut self, ui: &mut Ui, name: &str, params: &mut [Param]) {
         ui.add_space(2.0 - ui.spacing().item_spacing.x);
         let (rect, response) = ui.allocate_exact_size(vec2(11.0, 16.0), Sense::CLICK);
         let frame = self.frame;

@@ -1,22 +1,14 @@
 //! Register values in their own terms, and choosing a register by name.
 
-use egui::{Button, ComboBox, DragValue, RichText, Ui};
+use egui::{ComboBox, DragValue, Ui};
 
-use super::{cell, choice, hex_number};
+use super::picker::{probe_choices, target_choices};
+use super::{cell, choice, colour_button, hex_number, register_picker};
 use crate::hardware::{Colour, Console, Field, FieldKind, Probe, Register, Target};
 
 /// A swatch with a picker, then the three five-bit levels.
 pub fn colour_15(ui: &mut Ui, name: &str, colour: &mut Colour) {
-    // The picker keeps its 24-bit position, or small moves would be rounded away.
-    let id = ui.next_auto_id().with("picked");
-    let mut rgb = ui
-        .data(|data| data.get_temp::<[u8; 3]>(id))
-        .filter(|&rgb| Colour::from_rgb(rgb) == *colour)
-        .unwrap_or(colour.rgb());
-    if ui.name_inputs(name, |ui| ui.color_edit_button_srgb(&mut rgb)).accessible_name(name).changed() {
-        *colour = Colour::from_rgb(rgb);
-        ui.data_mut(|data| data.insert_temp(id, rgb));
-    }
+    *colour = colour_button(ui, name, *colour).unwrap_or(*colour);
     let mut levels = colour.components();
     for (level, part) in levels.iter_mut().zip(["red", "green", "blue"]) {
         ui.add(DragValue::new(level).range(0..=31).speed(0.15))
@@ -29,7 +21,9 @@ pub fn colour_15(ui: &mut Ui, name: &str, colour: &mut Colour) {
 /// `name` tells it from its neighbours, for screen readers.
 pub fn field(ui: &mut Ui, name: &str, field: &Field, register: &mut u32) {
     let mut value = field.get(*register);
-    let explain = |ui: &mut Ui| _ = ui.label(format!("{}: {}", field.name, field.help));
+    let explain = |ui: &mut Ui| {
+        ui.label(format!("{}: {}", field.name, field.help));
+    };
     match field.kind {
         FieldKind::Flag => {
             let mut set = value != 0;
@@ -86,7 +80,9 @@ pub fn register_editor(ui: &mut Ui, register: &Register, value: &mut u32) {
         });
         match &register.fields[..] {
             [only] => field(ui, &register.name, only, value),
-            _ => _ = hex_number(ui, value, register.max()).accessible_name(&register.name),
+            _ => {
+                hex_number(ui, value, register.max()).accessible_name(&register.name);
+            }
         }
     });
     if register.fields.len() == 1 {
@@ -103,26 +99,23 @@ pub fn register_editor(ui: &mut Ui, register: &Register, value: &mut u32) {
             });
         }
         if !flags.is_empty() {
-            ui.horizontal_wrapped(|ui| flags.into_iter().for_each(|each| field(ui, &name_of(each), each, value)));
+            ui.horizontal_wrapped(|ui| {
+                for each in flags {
+                    field(ui, &name_of(each), each, value);
+                }
+            });
         }
     });
 }
 
-/// Any register that keeps a value, or a palette entry. Gives the new one if its fields are not the old one's.
-pub fn probe_picker(ui: &mut Ui, console: Console, name: &mut String) -> Option<Probe> {
+/// Any register that keeps a value, or a palette entry, of the first `screens` screens. Gives the new one.
+pub fn probe_picker(ui: &mut Ui, console: Console, screens: usize, name: &mut String) -> Option<Probe> {
     let before = Probe::named(console, name);
-    let is_colour = matches!(before, Some(Probe::Colour(_)));
-    ComboBox::from_id_salt("register")
-        .width(116.0)
-        .selected_text(if is_colour { "Palette entry" } else { name.as_str() })
-        .show_ui(ui, |ui| {
-            if ui.selectable_label(is_colour, "Palette entry").clicked() {
-                *name = Probe::Colour(0).name();
-            }
-            for register in console.registers().iter().filter(|register| register.holds_state) {
-                ui.selectable_value(name, register.name.clone(), &register.name).on_hover_text(register.help);
-            }
-        });
+    let text = if matches!(before, Some(Probe::Colour(_))) { "Palette entry" } else { name.as_str() };
+    if let Some(probe) = register_picker(ui, "Register", text, before, |search| probe_choices(console, screens, search))
+    {
+        *name = probe.name();
+    }
     let after = Probe::named(console, name);
     if let Some(Probe::Colour(mut entry)) = after
         && ui
@@ -132,31 +125,11 @@ pub fn probe_picker(ui: &mut Ui, console: Console, name: &mut String) -> Option<
     {
         *name = Probe::Colour(entry).name();
     }
-    after.filter(|_| after != before)
-}
-
-/// A button for each of the usual targets, with the start of its help beside it.
-pub fn target_list(ui: &mut Ui, console: Console, current: Option<Target>) -> Option<Target> {
-    const WIDTH: f32 = 480.0;
-    let mut chosen = None;
-    ui.set_min_width(WIDTH);
-    ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
-    for (target, help) in Target::choices(console) {
-        let name = target.name(console);
-        let summary = RichText::new(help.split(". ").next().unwrap_or_default().trim_end_matches('.')).small();
-        let button = Button::selectable(current == Some(target), RichText::new(&name).monospace())
-            .shortcut_text(summary)
-            .min_size(egui::vec2(WIDTH, 0.0));
-        chosen = chosen.or(ui.add(button).accessible_name(name).clicked().then_some(target));
-    }
-    chosen
+    Probe::named(console, name).filter(|&after| Some(after) != before)
 }
 
 pub fn target_picker(ui: &mut Ui, console: Console, current: Option<Target>) -> Option<Target> {
-    let combo = ComboBox::from_id_salt("target").width(ui.available_size_before_wrap().x.min(220.0)).truncate();
-    let name = current.map_or("Choose…".to_owned(), |target| target.name(console));
-    combo
-        .selected_text(name)
-        .show_ui(ui, |ui| target_list(ui, console, current.map(|target| target.with_indirect(false))))
-        .inner?
+    let text = current.map_or("Choose…".to_owned(), |target| target.name(console));
+    let direct = current.map(|target| target.with_indirect(false));
+    register_picker(ui, "Writes", &text, direct, |search| target_choices(console, search))
 }

@@ -1,8 +1,8 @@
 //! A DMA job, or a register write by the CPU.
 
-use egui::{ComboBox, DragValue};
+use egui::DragValue;
 
-use super::{channel_choices, deselect, fault, title};
+use super::{channel_choices, fault, title};
 use crate::files::hex::{self, Hex};
 use crate::hardware::arm::{OAM, PALETTE, VRAM};
 use crate::hardware::{Console, Probe, Target, Width};
@@ -44,8 +44,7 @@ pub fn show(form: &mut Form<'_>, editor: &mut Editor, index: usize) {
         editor.queue.push(Command::Pick(FileUse::JobData(index)));
     }
     if removes {
-        editor.document.project.actions.remove(index);
-        deselect(editor);
+        editor.remove_part();
     }
 }
 
@@ -89,7 +88,9 @@ fn write(form: &mut Form<'_>, console: Console, kind: &mut ActionKind) {
             *kind = ActionKind::Set { register: Probe::Colour(0).name(), value: 0 };
         }
         ActionKind::Set { register, value } => {
-            if let Some(probe) = form.row("Register", "", |ui, _| widgets::probe_picker(ui, console, register)) {
+            if let Some(probe) =
+                form.row("Register", "", |ui, _| widgets::probe_picker(ui, console, console.screens(), register))
+            {
                 *value &= u32::MAX >> (32 - 8 * probe.bytes());
             }
             match Probe::named(console, register) {
@@ -114,20 +115,16 @@ fn stores(form: &mut Form<'_>, console: Console, address: &mut u32, width: &mut 
                 .map(move |register| (register, console.channel_address(register, channel), channel))
         })
     };
-    form.row("Register", "One of the DMA unit's.", |ui, _| {
-        ComboBox::from_id_salt("dma").selected_text(console.name_at(*address)).show_ui(ui, |ui| {
-            let mut registers: Vec<_> =
-                every_copy().filter(|&(register, _, channel)| channel == 0 || register.is_per_channel()).collect();
-            registers.sort_by_key(|&(_, at, _)| at);
-            for (register, at, _) in registers {
-                if ui.selectable_label(at == *address, console.name_at(at)).on_hover_text(register.help).clicked() {
-                    *width = console.widest_store();
-                    *address = at;
-                    values.resize(values.len().max((register.bytes / width.bytes()) as usize), Hex(0));
-                }
-            }
+    let picked = form.row("Register", "One of the DMA unit's.", |ui, _| {
+        widgets::register_picker(ui, "Register", &console.name_at(*address), Some(*address), |_| {
+            widgets::dma_choices(console)
         })
     });
+    if let Some((register, at, _)) = every_copy().find(|&(_, at, _)| Some(at) == picked) {
+        *address = at;
+        *width = console.widest_store();
+        values.resize(values.len().max((register.bytes / width.bytes()) as usize), Hex(0));
+    }
     form.row("Address", "Of the first value.", |ui, _| widgets::hex_number(ui, address, console.last_store_address()));
     if console.has_flat_tables() {
         form.choice(

@@ -10,7 +10,7 @@ use crate::ui::widgets::{self, Form, NumberRange};
 
 fn register(form: &mut Form<'_>, console: Console, name: &mut String) -> Option<Probe> {
     let help = Probe::named(console, name).map_or("", Probe::help);
-    form.row("Register", help, |ui, _| widgets::probe_picker(ui, console, name))
+    form.row("Register", help, |ui, _| widgets::probe_picker(ui, console, 1, name))
 }
 
 pub fn bands(form: &mut Form<'_>, bands: &mut Bands, console: Console) {
@@ -127,7 +127,7 @@ pub fn freehand(form: &mut Form<'_>, freehand: &mut Freehand, console: Console) 
         &mut freehand.gain,
         NumberRange::fine(-64.0, 64.0, 0.01),
     );
-    form.note("Draw in the Values column, beside the picture.");
+    form.note("Draw on its track, beside the picture.");
     if form.ui.button("Clear the curve").clicked() {
         freehand.values.clear();
     }

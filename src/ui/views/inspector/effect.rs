@@ -1,8 +1,8 @@
 //! What every effect has: a name, a place in the order, and a kind of table.
 
-use egui::{Button, Grid, RichText};
+use egui::{Grid, RichText};
 
-use super::{any_register, deselect, fault, gradient, motion, title, window};
+use super::{any_register, fault, gradient, motion, title, window};
 use crate::effects::{EffectKind, Storage};
 use crate::project::Part;
 use crate::ui::editor::{Command, Editor, FileUse};
@@ -12,29 +12,26 @@ pub fn show(form: &mut Form<'_>, editor: &mut Editor, index: usize) {
     let console = editor.project().console;
     let loop_length = editor.project().loop_length;
     let height = editor.preview.view.as_ref().map_or(console.screen_size().1, |view| view.rows());
-    let effect = &mut editor.document.project.effects[index];
+    let project = &mut editor.document.project;
+    let layers = [0, 1, 2, 3].map(|layer| project.scene.layer_label(console, project.effects[index].screen, layer));
+    let effect = &mut project.effects[index];
     let was_animated = effect.kind.is_animated();
     let (kind, about) = effect.kind.describe(console);
     let removes = title(form.ui, kind, Some((&mut effect.name, &mut effect.colour)));
     form.note(about);
     if console.screens() > 1 {
         let mut screen = effect.drawn_screen(console);
-        form.choice(
-            "Screen",
-            "The upper screen is engine A's.",
-            &mut screen,
-            &[(0, "Upper (left)"), (1, "Lower (right)")],
-        );
+        form.choice("Screen", "The upper screen is engine A's.", &mut screen, &[(0, "Upper"), (1, "Lower")]);
         if screen != effect.drawn_screen(console) {
             effect.move_to_screen(console, screen);
         }
     }
     let mut wish = None;
     match &mut effect.kind {
-        EffectKind::Gradient(design) => wish = gradient::show(form, design, console, index, height),
-        EffectKind::Window(design) => wish = window::show(form, design, console, index),
-        EffectKind::Wave(design) => motion::wave(form, design, console, loop_length),
-        EffectKind::Parallax(design) => motion::parallax(form, design, console, height),
+        EffectKind::Gradient(design) => wish = gradient::show(form, design, console, &layers, index, height),
+        EffectKind::Window(design) => wish = window::show(form, design, console, &layers, index),
+        EffectKind::Wave(design) => motion::wave(form, design, console, &layers, loop_length),
+        EffectKind::Parallax(design) => motion::parallax(form, design, console, &layers, height),
         EffectKind::Perspective(design) => motion::perspective(form, design),
         EffectKind::Bands(design) => any_register::bands(form, design, console),
         EffectKind::Freehand(design) => any_register::freehand(form, design, console),
@@ -49,8 +46,7 @@ pub fn show(form: &mut Form<'_>, editor: &mut Editor, index: usize) {
         editor.queue.push(Command::Pick(FileUse::Picture(usage)));
     }
     if removes {
-        editor.document.project.effects.remove(index);
-        deselect(editor);
+        editor.remove_part();
     }
 }
 
@@ -71,40 +67,37 @@ fn tables(form: &mut Form<'_>, editor: &mut Editor, index: usize) {
             if channel.target.is_indirect() { ", indirect" } else { "" }
         ));
     }
-    if !console.has_flat_tables() {
-        storage(form, editor, index);
-    }
+    let is_free =
+        |channel: u8| console.hblank_channels().contains(&channel) && editor.project().user_of(channel).is_none();
+    let pins = super::channel_choices(console, is_free).into_iter().map(|(channel, name)| (Some(channel), name));
+    let pins: Vec<_> = [(None, "Any that is free".to_owned())].into_iter().chain(pins).collect();
+    let help = "Pins the effect to a channel. If it needs several, it takes those above it too.";
+    form.choice("Channel", help, &mut editor.document.project.effects[index].channel, &pins);
+    storage(form, editor, index);
     form.ui.add_space(4.0);
-    form.ui.horizontal(|ui| {
-        Command::ConvertToTable.button(ui, &mut editor.queue);
-        let count = editor.project().effects.len();
-        for (text, other) in
-            [("Earlier", index.checked_sub(1)), ("Later", Some(index + 1).filter(|&next| next < count))]
-        {
-            let button = ui
-                .add_enabled(other.is_some(), Button::new(text))
-                .on_hover_text("Effects on one register apply in the order of the list.");
-            if let Some(other) = other.filter(|_| button.clicked()) {
-                editor.document.project.effects.swap(index, other);
-                editor.select(Part::Effect(other));
-            }
-        }
-    });
+    Command::ConvertToTable.button(form.ui, &mut editor.queue);
 }
 
 fn storage(form: &mut Form<'_>, editor: &mut Editor, index: usize) {
-    Grid::new("storage").spacing([14.0, 2.0]).show(form.ui, |ui| {
-        for heading in ["", "bytes in all", "cycles a frame"] {
-            ui.label(RichText::new(heading).small().weak());
-        }
+    let frame = editor.selection.frame;
+    let has_choice = !editor.project().console.has_flat_tables();
+    Grid::new("storage").spacing([10.0, 2.0]).show(form.ui, |ui| {
+        ui.label("");
+        ui.label(RichText::new("loop's bytes").small().weak())
+            .on_hover_text("Its tables, their data, and its part of the list of frames.");
+        ui.label(RichText::new(format!("frame {frame}'s cycles")).small().weak())
+            .on_hover_text("What its own channels take, not counting the overhead that all channels share.");
         ui.end_row();
-        for (storage, name) in
-            [(Storage::Smallest, "Smallest"), (Storage::Direct, "Direct"), (Storage::Indirect, "Indirect")]
-        {
-            ui.radio_value(&mut editor.document.project.effects[index].storage, storage, name);
-            if let Some(cost) = editor.preview.storage_costs.iter().find(|cost| cost.storage == storage) {
-                ui.monospace(format!("{:7}", cost.bytes));
-                ui.monospace(format!("{:8}", cost.cycles));
+        let kinds = [(Storage::Smallest, "Smallest"), (Storage::Direct, "Direct"), (Storage::Indirect, "Indirect")];
+        for (storage, name) in kinds.into_iter().take(if has_choice { 3 } else { 1 }) {
+            if has_choice {
+                ui.radio_value(&mut editor.document.project.effects[index].storage, storage, name);
+            } else {
+                ui.label("Arrays");
+            }
+            if let Some(found) = editor.preview.storage_costs.iter().find(|found| found.storage == storage) {
+                ui.monospace(format!("{:7}", found.cost.bytes));
+                ui.monospace(format!("{:8}", found.cost.cycles.get(frame as usize).copied().unwrap_or_default()));
             }
             ui.end_row();
         }

@@ -20,7 +20,14 @@ const READY_MADE: [(&str, &[Rgb]); 5] = [
     ("Embers", &[[16, 8, 16], [128, 24, 24], [248, 136, 40]]),
 ];
 
-pub fn show(form: &mut Form<'_>, gradient: &mut Gradient, console: Console, index: usize, height: usize) -> Wish {
+pub fn show(
+    form: &mut Form<'_>,
+    gradient: &mut Gradient,
+    console: Console,
+    labels: &[String; 4],
+    index: usize,
+    height: usize,
+) -> Wish {
     let frame = form.keys.frame;
     strip(form.ui, "24-bit", gradient.ideal(frame, height));
     strip(form.ui, "15-bit", gradient.colours(frame, height).into_iter().map(|colour| colour.rgb()).collect());
@@ -71,7 +78,7 @@ pub fn show(form: &mut Form<'_>, gradient: &mut Gradient, console: Console, inde
         "Alternates between levels to hide the steps. The table gets longer.",
         &mut gradient.dither,
     );
-    output(form, gradient, console);
+    output(form, gradient, console, labels);
     wish
 }
 
@@ -112,7 +119,7 @@ fn stops(form: &mut Form<'_>, gradient: &mut Gradient) {
     });
 }
 
-fn output(form: &mut Form<'_>, gradient: &mut Gradient, console: Console) {
+fn output(form: &mut Form<'_>, gradient: &mut Gradient, console: Console, labels: &[String; 4]) {
     let entry = if let Output::Palette(entry @ 1..) = gradient.output { entry } else { 1 };
     let fixed = if let Output::FixedColour { .. } = gradient.output {
         gradient.output
@@ -153,7 +160,7 @@ fn output(form: &mut Form<'_>, gradient: &mut Gradient, console: Console) {
                 "On",
                 "The layers that it tints. Added to a black backdrop, it is the sky.",
                 layers,
-                &layer_names(console, true),
+                &layer_names(labels, true),
             );
             form.tick(
                 "On three channels",

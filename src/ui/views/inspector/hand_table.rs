@@ -1,12 +1,12 @@
 //! A hand-made table's channel: where it sends, how it is set up, and its data blocks.
 
-use super::{channel_choices, deselect, fault, title};
+use super::{channel_choices, fault, title};
 use crate::files::hex::Hex;
 use crate::files::text::counted;
 use crate::hardware::{Console, Target};
 use crate::project::{Part, Wiring};
 use crate::table::DataBlock;
-use crate::ui::editor::Editor;
+use crate::ui::editor::{Command, Editor, Workspace};
 use crate::ui::widgets::{self, Form};
 
 pub fn show(form: &mut Form<'_>, editor: &mut Editor, index: usize) {
@@ -19,9 +19,14 @@ pub fn show(form: &mut Form<'_>, editor: &mut Editor, index: usize) {
     let project = &mut editor.document.project;
     let hand_table = &mut project.tables[index];
     let removes = title(form.ui, "Table", Some((&mut hand_table.name, &mut hand_table.colour)));
-    form.note(&size.as_ref().map_or("It is off.".to_owned(), |(bytes, cycles, _)| {
-        format!("{}, and {cycles} cycles a frame.", counted(*bytes, "byte"))
-    }));
+    let about = size.as_ref().map_or("It is off.".to_owned(), |(bytes, cycles, _)| {
+        let frame = form.keys.frame;
+format!("In frame {frame} it is {}, and its channel takes {cycles} cycles, not counting the overhead that all share.", counted(*bytes, "byte"))
+});
+    form.note(&about);
+    if editor.preferences.workspace != Workspace::Table && form.ui.button("Edit its rows").clicked() {
+        editor.queue.push(Command::Workspace(Workspace::Table));
+    }
     let number = hand_table.channel;
     let choices =
         channel_choices(console, |other| other == number || before.tables.iter().all(|table| table.channel != other));
@@ -43,14 +48,13 @@ pub fn show(form: &mut Form<'_>, editor: &mut Editor, index: usize) {
     }
     wiring(form, console, &mut hand_table.wiring, target, size.map(|(_, _, place)| place).unwrap_or_default());
     let number = hand_table.channel;
-    if removes {
-        project.tables.remove(index);
-    }
+
     project.tables.sort_by_key(|hand_table| hand_table.channel);
     project.drop_blocks_unused_since(&before);
-    match project.tables.iter().position(|hand_table| hand_table.channel == number) {
-        Some(index) => editor.selection.part = Part::Table(index),
-        None => return deselect(editor),
+    editor.selection.part =
+        project.tables.iter().position(|table| table.channel == number).map_or(Part::Scene, Part::Table);
+    if removes {
+        return editor.remove_part();
     }
     if lost_bytes > 0 {
         editor.tell(format!("Each row has lost its last {}. Undo brings them back.", counted(lost_bytes, "byte")));
@@ -129,7 +133,7 @@ fn blocks(form: &mut Form<'_>, editor: &mut Editor, unit_bytes: usize) {
     if form
         .ui
         .button("Add block")
-        .on_hover_text("Point entries at it in the Table tab, and edit its values there.")
+        .on_hover_text("Point entries at it in the Table workspace, and edit its values there.")
         .clicked()
     {
         project.blocks.push(DataBlock::new(DataBlock::free_name(&project.blocks, "data"), vec![0; unit_bytes]));

@@ -48,7 +48,7 @@ fn title(ui: &mut Ui, kind: &str, name: Option<(&mut String, &mut Rgb)>) -> bool
     if let Some((name, colour)) = name {
         ui.horizontal(|ui| {
             ui.name_inputs("Channel colour", |ui| ui.color_edit_button_srgb(colour))
-                .on_hover_text("Its colour in the lanes, the curves and the cycles.");
+                .on_hover_text("Its colour in the lanes, the tracks and the cycles.");
             ui.add(TextEdit::singleline(name).desired_width(f32::INFINITY)).accessible_name("Name");
         });
     }
@@ -62,23 +62,15 @@ fn fault(ui: &mut Ui, editor: &Editor) {
     }
 }
 
-fn deselect(editor: &mut Editor) {
-    editor.select(Part::Scene);
-}
-
-fn layer_choice(form: &mut Form<'_>, console: Console, layer: &mut usize) {
-    form.choice(
-        "Layer",
-        "The background that is scrolled.",
-        layer,
-        &[0, 1, 2, 3].map(|layer| (layer, console.layer_name(layer))),
-    );
+/// `labels` has each layer's name with its art.
+fn layer_choice(form: &mut Form<'_>, labels: &[String; 4], layer: &mut usize) {
+    form.choice("Layer", "The background that is scrolled.", layer, &labels.iter().enumerate().collect::<Vec<_>>());
 }
 
 /// In the order of the registers' bits.
-fn layer_names(console: Console, with_backdrop: bool) -> Vec<String> {
+fn layer_names(labels: &[String; 4], with_backdrop: bool) -> Vec<String> {
     let others = ["OBJ", "Backdrop"].into_iter().take(1 + usize::from(with_backdrop)).map(str::to_owned);
-    (0..4).map(|layer| console.layer_name(layer)).chain(others).collect()
+    labels.iter().cloned().chain(others).collect()
 }
 
 fn channel_choices(console: Console, is_free: impl Fn(u8) -> bool) -> Vec<(u8, String)> {

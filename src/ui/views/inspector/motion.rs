@@ -22,9 +22,9 @@ fn camera(form: &mut Form<'_>, console: Console, follows: &mut bool) {
     }
 }
 
-pub fn wave(form: &mut Form<'_>, wave: &mut Wave, console: Console, loop_length: u32) {
+pub fn wave(form: &mut Form<'_>, wave: &mut Wave, console: Console, layers: &[String; 4], loop_length: u32) {
     use wave::Shape::{Drawn, Saw, Sine, Square, Triangle};
-    layer_choice(form, console, &mut wave.layer);
+    layer_choice(form, layers, &mut wave.layer);
     let directions = [
         (Direction::Horizontal, "Horizontal"),
         (Direction::Vertical, "Vertical"),
@@ -115,8 +115,8 @@ fn drawing_pad(ui: &mut Ui, points: &mut [f32]) {
     response.on_hover_cursor(egui::CursorIcon::Crosshair);
 }
 
-pub fn parallax(form: &mut Form<'_>, parallax: &mut Parallax, console: Console, height: usize) {
-    layer_choice(form, console, &mut parallax.layer);
+pub fn parallax(form: &mut Form<'_>, parallax: &mut Parallax, console: Console, layers: &[String; 4], height: usize) {
+    layer_choice(form, layers, &mut parallax.layer);
     camera(form, console, &mut parallax.follow_camera);
     let mut number = 0;
     parallax.bands.retain_mut(|band| {

@@ -10,7 +10,7 @@ use crate::ui::widgets::{self, Form, NumberRange};
 const SIZE: NumberRange = NumberRange::whole(0.0, 1024.0);
 const SHARE: NumberRange = NumberRange::fine(0.0, 1.0, 0.005);
 
-pub fn show(form: &mut Form<'_>, window: &mut Window, console: Console, index: usize) -> Wish {
+pub fn show(form: &mut Form<'_>, window: &mut Window, console: Console, layers: &[String; 4], index: usize) -> Wish {
     let purposes = [
         (Purpose::Spotlight, "Spotlight"),
         (Purpose::Iris, "Iris"),
@@ -21,7 +21,7 @@ pub fn show(form: &mut Form<'_>, window: &mut Window, console: Console, index: u
     match window.purpose {
         Purpose::Iris => {}
         Purpose::LayerMask => {
-            form.bits("Layers", "Those that show only inside.", &mut window.layers, &layer_names(console, false))
+            form.bits("Layers", "Those that show only inside.", &mut window.layers, &layer_names(layers, false))
         }
         Purpose::Spotlight | Purpose::Tint => form.number("Strength", "From 0 to 1.", &mut window.strength, SHARE),
     }

@@ -1,9 +1,9 @@
 //! What each line costs, as stacked bars against the console's limits.
 
-use egui::{Align2, Color32, ComboBox, Rangef, Rect, RichText, Shape, Stroke, Ui, pos2};
+use egui::{Align2, Color32, Rangef, Rect, RichText, Shape, Stroke, Ui, pos2, vec2};
 
 use super::bars::Bars;
-use super::{RowAxis, well};
+use super::{RowAxis, header_of};
 use crate::hardware::Cost;
 use crate::lint::Severity;
 use crate::ui::editor::{Editor, FrameView};
@@ -41,22 +41,95 @@ fn segments(view: &FrameView, cost: &Cost, by_kind: bool) -> Vec<Segment> {
     segments
 }
 
-pub fn header(ui: &mut Ui, editor: &mut Editor) {
-    let names =
-        if ui.available_width() > 140.0 { ["Cycles by channel", "Cycles by kind"] } else { ["Cycles", "By kind"] };
-    let combo = ComboBox::from_id_salt("cycles").width(ui.available_width().min(140.0));
-    ui.name_inputs("Cycle colours", |ui| {
-        widgets::choice(ui, combo, &mut editor.preferences.cycles_by_kind, &[(false, names[0]), (true, names[1])])
+/// The cycles at the right edge: the costliest line of the loop, or a limit that is not far past it.
+fn full_scale(editor: &Editor, view: &FrameView) -> u32 {
+    let peak =
+        view.trace().peak().1.max(editor.preview.budget.as_ref().map_or(0, |budget| budget.worst.cycles)).max(20);
+    let reach = if editor.preferences.cycles_to_limits { u32::MAX } else { peak * 5 / 4 };
+    view.trace()
+        .timing
+        .limits()
+        .into_iter()
+        .map(|(cycles, _)| cycles)
+        .filter(|&cycles| cycles <= reach)
+        .fold(peak, u32::max)
+}
+
+/// The last limit is the gravest.
+fn limits(ui: &Ui, view: &FrameView) -> Vec<(u32, &'static str, Color32)> {
+    let timing = &view.trace().timing;
+    let severity = |cycles: u32| match cycles.cmp(&timing.hblank_budget) {
+        std::cmp::Ordering::Less => Severity::Info,
+        std::cmp::Ordering::Equal => Severity::Warning,
+        std::cmp::Ordering::Greater => Severity::Error,
+    };
+    timing
+        .limits()
+        .into_iter()
+        .map(|(cycles, meaning)| (cycles, meaning, theme::severity(ui, severity(cycles))))
+        .collect()
+}
+
+/// Says what each mark on the bars means.
+pub fn legend(ui: &Ui, editor: &Editor, view: &FrameView, mut room: Rect) {
+    let full = full_scale(editor, view);
+    let limits = limits(ui, view);
+    let has_room = room.width() > 220.0 * limits.len() as f32;
+    for (cycles, meaning, colour) in limits.into_iter().rev() {
+        let text = format!("{cycles}: {meaning}{}", if cycles > full && has_room { " (off the scale)" } else { "" });
+        let texts = [text.as_str()];
+        if let Some(text) =
+            widgets::fitted_text(ui.painter(), room, Align2::RIGHT_CENTER, &texts, &theme::small_words(), colour)
+        {
+            room.max.x = text.left() - 14.0;
+        }
+    }
+}
+
+fn heading(ui: &mut Ui, editor: &mut Editor, view: &FrameView, rect: Rect, x: impl Fn(u32) -> f32) {
+    let preferences = &mut editor.preferences;
+    let title = format!("Cost in {} ⏷", view.console().cycle_name());
+    let menu = widgets::pane(ui, rect, "cycles heading").menu_button(title, |ui| {
+        ui.radio_value(&mut preferences.cycles_by_kind, false, "Colour by channel");
+        ui.radio_value(&mut preferences.cycles_by_kind, true, "Colour by kind of work");
+        ui.checkbox(&mut preferences.cycles_to_limits, "Keep every limit in sight");
     });
+    menu.response.accessible_name("Cycle bars").on_hover_text("The time that each line's transfers take from the CPU.");
+    let line = |index: f32| Rect::from_min_size(rect.min + vec2(0.0, 14.0 * index + 1.0), vec2(rect.width(), 14.0));
+    let cursor = editor.selection.cursor;
+    let cost = view.trace().timing.line_of_row(cursor).zip(view.trace().cost_of_row(cursor));
+    let text = cost.map_or("set in V-blank".to_owned(), |(line, cost)| format!("{} on line {line}", cost.total()));
+    widgets::fitted_text(
+        ui.painter(),
+        line(2.0),
+        Align2::LEFT_CENTER,
+        &[&text],
+        &theme::numbers(),
+        ui.visuals().strong_text_color(),
+    );
+    let full = full_scale(editor, view) as f32;
+    for cycles in widgets::ticks(0.0..=full, full * 36.0 / rect.width()) {
+        let weak = ui.visuals().weak_text_color();
+        ui.painter().vline(x(cycles), rect.bottom() - 12.0..=rect.bottom(), Stroke::new(1.0, weak));
+        widgets::fitted_text(
+            ui.painter(),
+            line(3.0).with_min_x(x(cycles) + 3.0),
+            Align2::LEFT_CENTER,
+            &[&cycles.to_string()],
+            &theme::small_numbers(),
+            weak,
+        );
+    }
 }
 
 pub fn show(ui: &mut Ui, editor: &mut Editor, view: &FrameView, rect: Rect, axis: RowAxis) {
-    well(ui, rect);
+    widgets::well(ui, rect);
     let trace = view.trace();
-    let by_kind = editor.preferences.cycles_by_kind;
     let timing = &trace.timing;
-    let full = 1.04 * timing.heaviest_line.unwrap_or(timing.hblank_budget).max(trace.peak().1) as f32;
-    let x = |cycles: u32| (rect.left() + cycles as f32 / full * rect.width()).min(rect.right());
+    let by_kind = editor.preferences.cycles_by_kind;
+    let full = full_scale(editor, view);
+    let x = |cycles: u32| rect.left() + (cycles as f32 / full as f32).min(1.0) * (rect.width() - 2.0);
+    heading(ui, editor, view, header_of(rect), x);
     let mut bars = Bars::default();
     for (line, cost) in (0..).zip(&trace.lines) {
         let row = timing.row_of_line(line);
@@ -66,33 +139,27 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, view: &FrameView, rect: Rect, axis
         // The faint part is what the line costs on its worst frame.
         let worst = editor.preview.budget.as_ref().and_then(|budget| budget.lines.get(usize::from(line)));
         bar(0, cost.total(), worst.map_or(0, |&worst| worst).max(cost.total()), theme::NEUTRAL.gamma_multiply(0.3));
-        segments(view, cost, by_kind).iter().zip(1..).fold(0, |start, (segment, column)| {
+        let mut start = 0;
+        for (segment, column) in segments(view, cost, by_kind).iter().zip(1..) {
             bar(column, start, start + segment.cycles, segment.colour);
-            start + segment.cycles
-        });
+            start += segment.cycles;
+        }
     }
     ui.painter().add(bars.mesh(axis));
-    let marks = [
-        Some((timing.hblank_budget, "H-blank", Severity::Warning)),
-        timing.heaviest_line.map(|most| (most, "most", Severity::Error)),
-    ];
-    for (index, (cycles, name, severity)) in marks.into_iter().flatten().enumerate() {
-        let colour = theme::severity(ui, severity);
-        ui.painter().extend(Shape::dashed_line(
-            &[pos2(x(cycles), rect.top()), pos2(x(cycles), rect.bottom())],
-            Stroke::new(1.0, colour.gamma_multiply(0.7)),
-            3.0,
-            4.0,
-        ));
-        let text = if rect.width() > 120.0 { format!("{name} {cycles}") } else { cycles.to_string() };
-        ui.painter().text(
-            pos2(x(cycles) - 2.0, rect.top() + 4.0 + 12.0 * index as f32),
-            Align2::RIGHT_TOP,
-            text,
-            theme::small_numbers(),
+    for (cycles, _, colour) in limits(ui, view).into_iter().filter(|&(cycles, ..)| cycles <= full) {
+        let ends = [pos2(x(cycles), rect.top()), pos2(x(cycles), rect.bottom())];
+        ui.painter().extend(Shape::dashed_line(&ends, Stroke::new(1.0, colour), 4.0, 3.0));
+        let room = Rect::from_x_y_ranges(x(cycles) - 24.0..=x(cycles) - 3.0, rect.bottom() - 14.0..=rect.bottom());
+        widgets::fitted_text(
+            ui.painter(),
+            room,
+            Align2::RIGHT_CENTER,
+            &[&cycles.to_string()],
+            &theme::small_numbers(),
             colour,
         );
     }
+
     let response = widgets::area(ui, rect, "Cycle budget");
     let cost_of = |row: usize| trace.cost_of_row(row).copied().unwrap_or_default();
     if let Some((position, row)) = axis.pressed(&response) {

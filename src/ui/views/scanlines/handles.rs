@@ -11,6 +11,7 @@ use crate::effects::perspective::Perspective;
 use crate::effects::wave::{WAVELENGTHS, Wave};
 use crate::effects::window::{self, Window};
 use crate::effects::{EffectKind, rgb_at};
+use crate::hardware::Colour;
 use crate::keyframes::Param;
 use crate::ui::editor::Editor;
 use crate::ui::widgets::KeyEditor;
@@ -23,6 +24,8 @@ struct Handles<'a> {
     ui: &'a mut Ui,
     keys: KeyEditor,
     screen: Rect,
+    /// The part of it that is in sight.
+    visible: Rect,
     scale: Vec2,
     size: Vec2,
     colour: Color32,
@@ -42,6 +45,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, index: usize, screen: Rect, axis: 
         ui,
         keys: KeyEditor::new(editor.selection.frame),
         screen,
+        visible: screen.intersect(picture.rect),
         scale,
         size,
         colour: theme::colour(effect.colour),
@@ -63,7 +67,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, index: usize, screen: Rect, axis: 
         }
     }
     editor.selection.keys_touched |= handles.keys.touched;
-    matches!(effect.kind, EffectKind::Perspective(_)) && picture.dragged()
+    matches!(effect.kind, EffectKind::Perspective(_)) && picture.dragged_by(egui::PointerButton::Primary)
 }
 
 impl Handles<'_> {
@@ -79,15 +83,26 @@ impl Handles<'_> {
     fn guide(&self, points: Vec<Pos2>) {
         let (points, painter): (Vec<Pos2>, _) = (
             points.into_iter().map(|point| self.on_screen(point)).collect(),
-            self.ui.painter_at(self.screen.expand(1.0)),
+            self.ui.painter_at(self.visible.expand(1.0)),
         );
         painter.add(Shape::line(points.clone(), Stroke::new(3.0, Color32::from_black_alpha(70))));
         painter.add(Shape::line(points, Stroke::new(1.0, self.colour)));
     }
 
-    /// Where the handle has been dragged to. One that lies off the picture waits at its edge.
+    /// Where the handle has been dragged to.
     fn dot(&mut self, name: &str, position: Pos2, fill: Color32, cursor: CursorIcon) -> Option<Pos2> {
-        let centre = self.screen.shrink(2.0).clamp(self.on_screen(position));
+        let response = self.knob(name, position, fill, cursor);
+        self.dragged_to(&response)
+    }
+
+    fn dragged_to(&self, response: &Response) -> Option<Pos2> {
+        let pointer = response.interact_pointer_pos().filter(|_| response.dragged_by(egui::PointerButton::Primary))?;
+        Some(((pointer - self.screen.min) / self.scale).to_pos2())
+    }
+
+    /// One that lies out of sight waits at the picture's edge.
+    fn knob(&mut self, name: &str, position: Pos2, fill: Color32, cursor: CursorIcon) -> Response {
+        let centre = self.visible.shrink(2.0).clamp(self.on_screen(position));
         let response = widgets::area(
             self.ui,
             Rect::from_center_size(centre, Vec2::splat(3.0 * RADIUS)),
@@ -99,7 +114,7 @@ impl Handles<'_> {
         painter.circle_filled(centre, RADIUS + if active { 3.0 } else { 1.5 }, Color32::from_black_alpha(150));
         painter.circle(centre, RADIUS + if active { 1.0 } else { -0.5 }, fill, Stroke::new(1.5, Color32::WHITE));
         if active {
-            let (side, align) = if centre.x > self.screen.center().x {
+            let (side, align) = if centre.x > self.visible.center().x {
                 (-14.0, Align2::RIGHT_CENTER)
             } else {
                 (14.0, Align2::LEFT_CENTER)
@@ -110,9 +125,6 @@ impl Handles<'_> {
             painter.galley(rect.min, text, Color32::WHITE);
         }
         response
-            .interact_pointer_pos()
-            .filter(|_| response.dragged())
-            .map(|pointer| ((pointer - self.screen.min) / self.scale).to_pos2())
     }
 
     /// A handle that moves one way only. `to_value` makes the parameter's value of where it is along that way.
@@ -123,10 +135,28 @@ impl Handles<'_> {
         }
     }
 
+    /// A line from the left edge, which can be dragged up and down anywhere along it.
+    fn line(&mut self, name: &str, length: f32, row: &mut Param) {
+        let ends = [0.0, length].map(|x| pos2(x, self.at(row)));
+        self.guide(ends.into());
+        let grip = Rect::from_two_pos(self.on_screen(ends[0]), self.on_screen(ends[1]))
+            .expand2(vec2(0.0, 4.0))
+            .intersect(self.visible);
+        if !grip.is_positive() {
+            return;
+        }
+        // It takes no clicks, so that one on the line still reaches the picture.
+        let response = self.ui.interact(grip, self.ui.make_persistent_id((name, "line")), egui::Sense::DRAG);
+        response.widget_info(|| egui::WidgetInfo::labeled(egui::Role::Canvas, true, format!("{name} line")));
+        if let Some(to) = self.dragged_to(&response.on_hover_and_drag_cursor(CursorIcon::ResizeVertical)) {
+            self.keys.set(row, to.y.round().clamp(0.0, self.size.y));
+        }
+    }
+
     fn edge(&mut self, name: &str, x: f32, row: &mut Param) {
         let y = self.at(row);
         let height = self.size.y;
-        self.guide(vec![pos2(0.0, y), pos2(self.size.x, y)]);
+        self.line(name, self.size.x, row);
         self.slide(name, pos2(x, y), false, row, |y| y.round().clamp(0.0, height));
     }
 
@@ -151,15 +181,15 @@ impl Handles<'_> {
             gradient.add_stop(position.y as usize, frame, rows);
         }
         for (Stop { row, colour, .. }, number) in gradient.stops.iter_mut().zip(1..) {
-            let y = self.at(row);
-            self.guide(vec![pos2(0.0, y), pos2(20.0, y)]);
-            if let Some(to) = self.dot(
-                &format!("Stop {number}"),
-                pos2(20.0, y),
-                theme::colour(rgb_at(colour, frame)),
-                CursorIcon::ResizeVertical,
-            ) {
+            let name = format!("Stop {number}");
+            let rgb = rgb_at(colour, frame);
+            self.line(&name, 48.0, row);
+            let knob = self.knob(&name, pos2(20.0, self.at(row)), theme::colour(rgb), CursorIcon::ResizeVertical);
+            if let Some(to) = self.dragged_to(&knob) {
                 self.keys.set(row, to.y.round().clamp(0.0, self.size.y));
+            }
+            if let Some(picked) = widgets::colour_popup(&knob, Colour::from_rgb(rgb)) {
+                self.keys.set_colour(colour, picked);
             }
         }
     }
@@ -291,7 +321,11 @@ impl Handles<'_> {
         self.guide(vec![pos2(height.x, bottom), height]);
         self.slide("Height", height, false, &mut floor.height, |y| (bottom - y).round().max(1.0));
         // Dragging the floor itself pulls the plane under the camera.
-        let pull = picture.drag_delta() / self.scale;
+        let pull = if picture.dragged_by(egui::PointerButton::Primary) {
+            picture.drag_delta() / self.scale
+        } else {
+            Vec2::ZERO
+        };
         let (sin, cos) = angle.to_radians().sin_cos();
         for (param, change) in
             [(&mut floor.x, pull.y * sin - pull.x * cos), (&mut floor.y, -pull.y * cos - pull.x * sin)]

@@ -2,8 +2,8 @@
 
 use egui::{Align2, Rangef, Rect, Stroke, Ui, Vec2, pos2};
 
+use super::RowAxis;
 use super::bars::Bars;
-use super::{RowAxis, well};
 use crate::project::Part;
 use crate::project::action::When;
 use crate::ui::editor::{Editor, FrameView, Marks};
@@ -17,14 +17,23 @@ fn channels(view: &FrameView) -> Vec<u8> {
     view.console().channels().filter(is_used).collect()
 }
 
-/// `room` is what the lanes share with the curves and the cycles.
+/// `room` is what the lanes share with the tracks and the cycles.
 pub fn width(view: &FrameView, room: f32) -> f32 {
     let lanes = (channels(view).len() + 1) as f32;
-    lanes * (room * 0.27 / lanes).floor().clamp(8.0, 18.0)
+    lanes * ((room * 0.08).max(44.0) / lanes).floor().clamp(8.0, 16.0)
 }
 
 pub fn show(ui: &mut Ui, editor: &mut Editor, view: &FrameView, rect: Rect, axis: RowAxis) {
-    well(ui, rect);
+    widgets::well(ui, rect);
+    let title = super::header_of(rect).with_min_y(rect.top() - 30.0).with_max_y(rect.top() - 16.0);
+    widgets::fitted_text(
+        ui.painter(),
+        title,
+        Align2::LEFT_CENTER,
+        &["Channels", "Ch."],
+        &theme::small_words(),
+        ui.visuals().weak_text_color(),
+    );
     let channels = channels(view);
     let pitch = rect.width() / (channels.len() + 1) as f32;
     let lane = |index: usize| {
@@ -47,7 +56,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, view: &FrameView, rect: Rect, axis
             }
         }
         ui.painter().text(
-            pos2(x.center(), rect.top() - 7.0),
+            pos2(x.center(), rect.top() - 2.0),
             Align2::CENTER_BOTTOM,
             channel,
             theme::small_numbers(),
@@ -92,7 +101,7 @@ fn events(ui: &mut Ui, editor: &mut Editor, view: &FrameView, x: f32, axis: RowA
     let ink = ui.visuals().text_color();
     widgets::diamond(
         ui.painter(),
-        pos2(x, axis.top - 13.0),
+        pos2(x, axis.visible.min - 8.0),
         3.0,
         egui::Color32::TRANSPARENT,
         Stroke::new(1.0, ui.visuals().weak_text_color()),
@@ -102,7 +111,9 @@ fn events(ui: &mut Ui, editor: &mut Editor, view: &FrameView, x: f32, axis: RowA
         let When::Line(line) = editor.project().actions[index].when else { continue };
         let row = timing.row_of_line(line).min(axis.rows - 1);
         let is_selected = editor.selection.part == Part::Action(index);
-        if std::mem::replace(&mut drawn[row], true) && !is_selected {
+        if (std::mem::replace(&mut drawn[row], true) && !is_selected)
+            || !axis.visible.contains(axis.y(row as f32 + 0.5))
+        {
             continue;
         }
         let centre = pos2(x, axis.y(row as f32 + 0.5));

@@ -4,7 +4,7 @@ use egui::{
     Align2, Color32, Event, EventFilter, Key, Rect, Role, ScrollArea, Sense, Stroke, TextStyle, Ui, WidgetInfo, vec2,
 };
 
-use super::{NO_TABLE, nothing_here};
+use super::nothing_here;
 use crate::compile::Placement;
 use crate::hardware::{Console, Target};
 use crate::lint::Severity;
@@ -67,34 +67,37 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, view: &FrameView) {
     else {
         return nothing_here(
             ui,
-            if editor.open_table().is_some() { "The table is off, so it has no bytes." } else { NO_TABLE },
+            if editor.open_table().is_some() {
+                "The table is off, so it has no bytes."
+            } else {
+                "Select an effect or a table."
+            },
         );
     };
     let has_keys = open.table.entries.iter().any(|entry| !entry.lines.keys().is_empty());
     let editable = open.index.is_some() && !has_keys && editor.preview.fault.is_none();
-    ui.horizontal(|ui| {
+    ui.horizontal_wrapped(|ui| {
         for (meaning, name) in Meaning::NAMES.iter().filter(|_| !open.table.is_flat()) {
             ui.colored_label(meaning.colour(ui), *name);
         }
-        ui.weak(if editable {
-            "Click a byte and type hex digits. Insert and Delete add and remove one."
-        } else {
-            "These bytes are made from an effect or from keys, so they cannot be edited."
-        });
+        ui.weak(if editable { "Click a byte and type over it." } else { "An effect or keys make these bytes." })
+            .on_hover_text("Where bytes can be edited, Enter adds one, and Backspace removes one.");
     });
     let console = view.console();
     let before = open.clone();
     ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
         let bytes = encoded.linked(&place.blocks);
-        let span_of = |entry: &usize| {
+        let start_of = |entry: usize| {
             if open.table.is_flat() {
-                Some(entry * channel.target.unit_bytes()..(entry + 1) * channel.target.unit_bytes())
+                Some(entry * channel.target.unit_bytes())
             } else {
-                encoded.entry_starts.get(*entry..entry + 2).map(|ends| ends[0]..ends[1])
+                encoded.entry_starts.get(entry).copied()
             }
         };
-        let marked = editor.selection.entries.iter().filter_map(span_of).collect();
-        let grid = Grid {
+        let entries = editor.selection.cells.and_then(|cells| Some(editor.grid()?.entries_of(cells)));
+        let marked =
+            entries.and_then(|entries| Some(start_of(entries.start)?..start_of(entries.end)?)).unwrap_or_default();
+        let grid = ByteGrid {
             name: "Table bytes",
             console,
             address: place.table,
@@ -107,12 +110,12 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, view: &FrameView) {
         }
         for (block, &address) in encoded.blocks.iter().zip(&place.blocks) {
             ui.weak(&block.name);
-            let grid = Grid {
+            let grid = ByteGrid {
                 name: &block.name,
                 console,
                 address,
                 meanings: vec![Meaning::Data; block.bytes.len()],
-                marked: Vec::new(),
+                marked: 0..0,
                 editable,
             };
             if let Some((edited, own)) =
@@ -123,7 +126,10 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, view: &FrameView) {
         }
     });
     if open != before {
-        editor.store_table(open);
+        editor.edit_grid(|grid| {
+            grid.open = open;
+            Ok(())
+        });
     }
 }
 
@@ -146,12 +152,12 @@ fn take_bytes(open: &mut OpenTable, bytes: &[u8], encoded: &Encoded, place: &Pla
     });
 }
 
-struct Grid<'a> {
+struct ByteGrid<'a> {
     name: &'a str,
     console: Console,
     address: u32,
     meanings: Vec<Meaning>,
-    marked: Vec<std::ops::Range<usize>>,
+    marked: std::ops::Range<usize>,
     editable: bool,
 }
 
@@ -162,7 +168,7 @@ struct Caret {
     high_digit: Option<u8>,
 }
 
-impl Grid<'_> {
+impl ByteGrid<'_> {
     /// Gives the bytes if they were changed.
     fn show(&self, ui: &mut Ui, mut bytes: Vec<u8>) -> Option<Vec<u8>> {
         let across = (((ui.available_width() - ADDRESS_WIDTH - 12.0) / CELL.x) as usize / 8 * 8).clamp(8, 32);
@@ -194,7 +200,9 @@ impl Grid<'_> {
                     EventFilter { horizontal_arrows: true, vertical_arrows: true, ..Default::default() },
                 )
             });
-            ui.input(|input| input.events.iter().for_each(|event| caret.take(event, &mut bytes, across)));
+            for event in ui.input(|input| input.events.clone()) {
+                caret.take(&event, &mut bytes, across);
+            }
         }
         caret.at = caret.at.min(bytes.len().saturating_sub(1));
         ui.data_mut(|data| data.insert_temp(response.id, caret));
@@ -214,7 +222,7 @@ impl Grid<'_> {
                     ui.visuals().weak_text_color(),
                 );
             }
-            if self.marked.iter().any(|span| span.contains(&index)) {
+            if self.marked.contains(&index) {
                 painter.rect_filled(cell(index), 0.0, ui.visuals().selection.bg_fill.gamma_multiply(0.6));
             }
             let is_caret = response.has_focus() && index == caret.at;
@@ -257,8 +265,8 @@ impl Caret {
                     Key::ArrowRight => 1,
                     Key::ArrowUp => -(across as isize),
                     Key::ArrowDown => across as isize,
-                    Key::Insert => return bytes.insert(self.at, 0),
-                    Key::Delete if !bytes.is_empty() => return drop(bytes.drain(self.at..=self.at)),
+                    Key::Insert | Key::Enter => return bytes.insert(self.at, 0),
+                    Key::Delete | Key::Backspace if !bytes.is_empty() => return drop(bytes.drain(self.at..=self.at)),
                     _ => return,
                 };
                 *self = Self { at: self.at.saturating_add_signed(step), high_digit: None };

@@ -2,17 +2,25 @@
 
 use egui::{Grid, Label, RichText, ScrollArea, Sense, Ui};
 
-use super::{list, narrate, strip};
+use super::{List, narrate, strip};
 use crate::compile::CompiledChannel;
 use crate::hardware::{ChannelState, Phase, Step, StepKind};
 use crate::ui::editor::{Command, Editor, FrameView, Marks};
 use crate::ui::{theme, widgets};
 
+/// What the channels' registers take.
+const STATE_WIDTH: f32 = 520.0;
+
 pub fn show(ui: &mut Ui, editor: &mut Editor, view: &FrameView, reveal: bool) {
     let trace = view.trace();
     let steps = view.steps_of_row(editor.selection.cursor);
     let current = editor.selection.step.filter(|step| steps.contains(step));
-    ui.horizontal(|ui| {
+    // Where there is no room for both, the transfers and the channels take turns.
+    let is_wide = ui.available_width() >= 2.0 * STATE_WIDTH;
+    let turn = ui.make_persistent_id("shows channels");
+    let mut shows_channels = !is_wide && ui.data(|data| data.get_temp(turn)).unwrap_or_default();
+    ui.horizontal_wrapped(|ui| {
+        ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
         let buttons = [
             (Command::PreviousLine, "⏮ Line"),
             (Command::PreviousTransfer, "⏴ Transfer"),
@@ -25,64 +33,73 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, view: &FrameView, reveal: bool) {
         }
         ui.checkbox(&mut editor.selection.stepping, "Picture so far")
             .on_hover_text("Hide the rows that have not been drawn yet.");
-        match current {
-            Some(index) => table_bytes(ui, view, &trace.steps[index]),
-            None => _ = ui.add(Label::new(RichText::new(summary(view, editor.selection.cursor)).weak()).truncate()),
+        if !is_wide {
+            ui.toggle_value(&mut shows_channels, "Channel state");
+        }
+        if let Some(index) = current {
+            table_bytes(ui, view, &trace.steps[index]);
         }
     });
-    if let Some(index) = current {
-        ui.add(Label::new(RichText::new(narrate::sentence(view.console(), &trace.steps[index])).strong()).truncate());
-    } else {
-        costs_by_channel(ui, view, editor.selection.cursor);
+    ui.data_mut(|data| data.insert_temp(turn, shows_channels));
+    match current {
+        Some(index) => drop(
+            ui.add(Label::new(RichText::new(narrate::sentence(view.console(), &trace.steps[index])).strong()).wrap()),
+        ),
+        None => costs_by_channel(ui, view, editor.selection.cursor),
     }
+
     let after = current.or(steps.end.checked_sub(1));
     let state = |index: Option<usize>| index.and_then(|index| trace.channel_history.get(index));
     let now = state(after).unwrap_or(&trace.channels);
     let before = state(current.unwrap_or(steps.start).checked_sub(1));
-    let width = (ui.available_width() * 0.5).min(520.0);
-    egui::Panel::right("channels")
-        .resizable(false)
-        .exact_size(width)
-        .frame(egui::Frame::NONE.inner_margin(egui::Margin { left: 8, ..Default::default() }))
-        .show(ui, |ui| {
-            ScrollArea::both().auto_shrink(false).show(ui, |ui| channels(ui, view, now, before.unwrap_or(now)));
-        });
+    let rest = ui.available_rect_before_wrap();
+    let (transfers, states) =
+        rest.split_left_right_at_x(if is_wide { rest.right() - STATE_WIDTH } else { rest.right() });
+    if is_wide || shows_channels {
+        let ui = &mut widgets::pane(ui, if is_wide { states } else { rest }, "channels");
+        ScrollArea::both().auto_shrink(false).show(ui, |ui| channels(ui, view, now, before.unwrap_or(now)));
+    }
+    if shows_channels {
+        return;
+    }
+
     // Row 0 starts with the V-blank's writes, which cost nothing, so its end is what is brought into view.
     let in_view = if editor.selection.cursor == 0 { steps.clone().last() } else { steps.clone().next() };
     let mut clicked = None;
-    list(
-        ui,
-        "steps",
-        (420.0, steps.len()),
-        current.or(in_view).filter(|_| reveal).map(|step| step - steps.start),
-        |ui, row, rect| {
-            let Some(index) = row.map(|row| steps.start + row) else {
-                strip(ui, rect, "heading").label(RichText::new("  At Cost").monospace().weak());
-                return;
-            };
-            let (step, response) =
-                (&trace.steps[index], ui.interact(rect, ui.make_persistent_id(("step", index)), Sense::CLICK));
-            let sentence = narrate::sentence(view.console(), step);
-            widgets::row_background(
-                ui,
-                rect,
-                &response,
-                current == Some(index),
-                &format!("Step {}", index - steps.start + 1),
-            );
-            let ui = &mut strip(ui, rect, index);
-            let time =
-                if step.phase == Phase::VBlank { format!("V{:3}", step.line) } else { format!("{:4}", step.clock) };
-            ui.label(RichText::new(format!("{time} {:4}", step.cycles)).monospace().weak());
-            let colour = if matches!(step.kind, StepKind::Data | StepKind::Dma | StepKind::CpuWrite) {
-                theme::ink(ui, theme::channel(view, step.channel))
-            } else {
-                ui.visuals().weak_text_color()
-            };
-            widgets::unannounced(ui, Label::new(RichText::new(&sentence).color(colour)).truncate());
-            clicked = clicked.or(response.on_hover_text(sentence).clicked().then_some(index));
-        },
-    );
+    let list = List {
+        name: "steps",
+        least_width: 0.0,
+        // The longest sentences need two lines of a narrow list.
+        row_height: if transfers.width() < 680.0 { 32.0 } else { theme::ROW },
+        count: steps.len(),
+        reveal: current.or(in_view).filter(|_| reveal).map(|step| step - steps.start),
+    };
+    list.show(&mut widgets::pane(ui, transfers, "transfers"), |ui, row, rect| {
+        let Some(index) = row.map(|row| steps.start + row) else {
+            strip(ui, rect, "heading").label(RichText::new("  At Cost").monospace().weak());
+            return;
+        };
+        let (step, response) =
+            (&trace.steps[index], ui.interact(rect, ui.make_persistent_id(("step", index)), Sense::CLICK));
+        let sentence = narrate::sentence(view.console(), step);
+        widgets::row_background(
+            ui,
+            rect,
+            &response,
+            current == Some(index),
+            &format!("Step {}", index - steps.start + 1),
+        );
+        let ui = &mut strip(ui, rect, index);
+        let time = if step.phase == Phase::VBlank { format!("V{:3}", step.line) } else { format!("{:4}", step.clock) };
+        ui.label(RichText::new(format!("{time} {:4}", step.cycles)).monospace().weak());
+        let colour = if matches!(step.kind, StepKind::Data | StepKind::Dma | StepKind::CpuWrite) {
+            theme::ink(ui, theme::channel(view, step.channel))
+        } else {
+            ui.visuals().weak_text_color()
+        };
+        widgets::unannounced(ui, Label::new(RichText::new(&sentence).color(colour)).wrap());
+        clicked = clicked.or(response.clicked().then_some(index));
+    });
     if let Some(index) = clicked {
         editor.go_to_step(index);
     }
@@ -90,13 +107,15 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, view: &FrameView, reveal: bool) {
 
 /// What each channel pays on the line, the dearest first.
 fn costs_by_channel(ui: &mut Ui, view: &FrameView, row: usize) {
-    let Some(cost) = view.trace().cost_of_row(row) else { return };
+    let cost = view.trace().cost_of_row(row).copied().unwrap_or_default();
     let cycles_of = |channel: &CompiledChannel| cost.by_channel[usize::from(channel.number)];
     let mut channels: Vec<&CompiledChannel> =
         view.compiled.channels.iter().filter(|channel| cycles_of(channel) > 0).collect();
     channels.sort_by_key(|channel| std::cmp::Reverse(cycles_of(channel)));
     ui.horizontal_wrapped(|ui| {
-        ui.spacing_mut().item_spacing.x = 14.0;
+        ui.spacing_mut().item_spacing = egui::vec2(14.0, 0.0);
+        ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
+        ui.label(summary(view, row));
         for channel in channels {
             ui.colored_label(
                 theme::ink(ui, theme::colour(channel.colour)),
@@ -113,7 +132,7 @@ fn summary(view: &FrameView, row: usize) -> String {
             format!("Line 0 costs {} cycles. Every channel must send here.", cost.total())
         }
         Some((line, cost)) => format!("Line {line} sets row {row}, and costs {} cycles.", cost.total()),
-        None => "H-blank comes after a line, so row 0 is set by the CPU in V-blank.".to_owned(),
+        None => "Row 0 is set by the CPU, in V-blank.".to_owned(),
     }
 }
 
@@ -151,7 +170,7 @@ fn channels(ui: &mut Ui, view: &FrameView, now: &[ChannelState], before: &[Chann
     Grid::new("state").spacing([6.0, 0.0]).min_col_width(0.0).min_row_height(16.0).show(ui, |ui| {
         ui.label("");
         for (name, _) in console.describe_channel(0, now[0]) {
-            let help = console.dma_registers().iter().find(|register| register.name.trim_end_matches('x') == name);
+            let help = console.dma_register(name);
             ui.label(RichText::new(name).small().weak()).on_hover_text(
                 help.map_or("The channel's running state, which the CPU cannot read.", |register| register.help),
             );

@@ -16,7 +16,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, view: &FrameView) {
     }
     ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
         for problem in &view.problems.0 {
-            ui.horizontal(|ui| {
+            ui.horizontal_wrapped(|ui| {
                 ui.label(RichText::new(problem.severity.name()).strong().color(theme::severity(ui, problem.severity)));
                 ui.monospace(problem.code.name());
                 let places = [
@@ -60,8 +60,8 @@ fn go_to(editor: &mut Editor, view: &FrameView, problem: &Problem) {
         (Some(index), _) => editor.select(Part::Action(index)),
         (None, Some(channel)) => {
             editor.select(channel.parts[0]);
-            editor.preferences.tab = Tab::Table;
+            editor.enter_table();
         }
-        (None, None) => editor.preferences.tab = Tab::Line,
+        (None, None) => editor.preferences.show_tab(Tab::Line),
     }
 }

@@ -1,82 +1,85 @@
 //! The whole frame as the beam and the bus spend it: lines down, cycles across.
 
-use egui::{Color32, Mesh, Rect, RichText, Stroke, Ui, Vec2b};
-use egui_plot::{Plot, PlotBounds, PlotPoint, PlotTransform};
+use std::ops::Range;
+
+use egui::{Align2, Color32, Mesh, Pos2, Rangef, Rect, RichText, Stroke, Ui, Vec2, emath::RectTransform, pos2, vec2};
 
 use super::narrate;
-use crate::hardware::{MAX_CHANNELS, Step, StepKind, Trace};
+use crate::hardware::{MAX_CHANNELS, Step, StepKind, Timing, Trace};
 use crate::ui::editor::{Editor, FrameView};
-use crate::ui::theme;
+use crate::ui::{theme, widgets};
 
-const REFRESH: Color32 = Color32::from_rgb(150, 84, 84);
-const GENERAL_DMA: Color32 = Color32::from_rgb(220, 160, 96);
+const GENERAL_DMA: Color32 = Color32::from_rgb(226, 218, 196);
+const SIDE_WIDTH: f32 = 176.0;
+/// For the numbers of the lines and of the cycles.
+const RULERS: Vec2 = vec2(28.0, 16.0);
+/// In the opening view, which leaves room for labels.
+const LINE_HEIGHT: f32 = 18.0;
 
-pub fn show(ui: &mut Ui, editor: &mut Editor, view: &FrameView) {
+/// The cycles and lines that are in sight. Without any, the view is on the cursor's H-blank.
+#[derive(Clone, Copy, Default)]
+struct Bounds(Option<Rect>);
+
+/// A line goes on past its last cycle until the next line's first pixel, so that an H-blank is in one piece.
+fn whole_frame(timing: &Timing) -> Rect {
+    Rect::from_min_max(Pos2::ZERO, pos2((timing.line_cycles + timing.pixels.start) as f32, timing.lines.into()))
+}
+
+fn hblank_at(trace: &Trace, line: f32, height: f32) -> Rect {
+    let timing = &trace.timing;
+    let lines = (height / LINE_HEIGHT).floor().max(2.0);
+    let top = (line - (lines / 2.0).floor()).max(0.0);
+    let start = timing.transfer_start as f32;
+    let reach = (1.15 * trace.peak().1 as f32).min(whole_frame(timing).right() - start).max(96.0);
+    Rect::from_x_y_ranges(start - 0.04 * reach..=start + reach, top..=top + lines)
+}
+
+pub fn show(ui: &mut Ui, editor: &mut Editor, view: &FrameView, reveal: bool) {
     let trace = view.trace();
-    let timing = &view.trace().timing;
-    let width = f64::from(timing.line_cycles);
-    let lines = f64::from(timing.lines);
-    let cursor = f64::from(timing.line_of_row(editor.selection.cursor).unwrap_or_default());
-    let mut bounds = None;
-    egui::Panel::right("budget")
-        .resizable(false)
-        .exact_size(196.0)
-        .show_separator_line(false)
-        .frame(egui::Frame::NONE)
-        .show(ui, |ui| {
-            ui.horizontal(|ui| {
-                if ui.button("Whole frame").clicked() {
-                    bounds = Some(([0.0, 0.0], [width, lines]));
-                }
-                if ui.button("Cursor").on_hover_text("Zoom in on the H-blank of the cursor's line.").clicked() {
-                    bounds = Some(([f64::from(timing.transfer_start) - 24.0, cursor - 4.0], [width, cursor + 5.0]));
-                }
-            });
-            egui::ScrollArea::vertical().show(ui, |ui| budgets(ui, trace));
-        });
-    let plot = Plot::new(("timeline", timing.lines))
-        .invert_y(true)
-        .default_x_bounds(0.0, width)
-        .default_y_bounds(0.0, lines)
-        .set_margin_fraction(egui::Vec2::ZERO);
-    let plot = plot
-        .width(ui.available_width() - 10.0)
-        .show_grid(false)
-        .show_x(false)
-        .show_y(false)
-        .show_background(false)
-        .y_axis_min_width(28.0)
-        .allow_scroll(false)
-        .allow_zoom(Vec2b::TRUE);
-    let shown_plot = plot.show(ui, |plot| {
-        if let Some((min, max)) = bounds {
-            plot.set_plot_bounds(PlotBounds::from_min_max(min, max));
-        }
-        let wheel = plot.ctx().input(|input| input.smooth_scroll_delta().y);
-        if plot.response().hovered() && wheel != 0.0 {
-            plot.zoom_bounds_around_hovered(egui::Vec2::splat((wheel / 200.0).exp()));
-        }
-    });
-    let response = shown_plot.response.accessible_name("Timeline");
-    let transform = shown_plot.transform;
-    paint(ui, view, &transform, cursor);
-    let Some(point) = response
-        .hover_pos()
-        .map(|position| transform.value_from_position(position))
-        .filter(|point| (0.0..width).contains(&point.x) && (0.0..lines).contains(&point.y))
-    else {
-        return;
-    };
-    let line = point.y as u16;
-    let clock = point.x as u32;
+    let id = ui.make_persistent_id(("timeline", trace.timing.lines));
+    let Bounds(mut chosen) = ui.data(|data| data.get_temp(id)).unwrap_or_default();
+    let whole = ui.available_rect_before_wrap();
+    let (plot, side) = whole.split_left_right_at_x(whole.right() - SIDE_WIDTH);
+    let plot = Rect::from_min_max(plot.min + RULERS, plot.max - vec2(8.0, 0.0));
+    side_panel(&mut widgets::pane(ui, side, "side"), view, &mut chosen);
+
+    let cursor = f32::from(trace.timing.line_of_row(editor.selection.cursor).unwrap_or_default());
+    let mut bounds = chosen.unwrap_or_else(|| hblank_at(trace, cursor, plot.height()));
+    if reveal && !bounds.y_range().contains(cursor + 0.5) {
+        bounds = bounds.translate(vec2(0.0, cursor - bounds.center().y));
+    }
+    let response = widgets::area(ui, plot, "Timeline");
+    let wheel = ui.input(|input| (input.smooth_scroll_delta().y / 200.0).exp() * input.zoom_delta());
+    let opening = bounds;
+    if let Some(pointer) = response.hover_pos().filter(|_| wheel != 1.0) {
+        let about = RectTransform::from_to(plot, bounds) * pointer;
+        let size = (bounds.size() / wheel).clamp(vec2(24.0, 2.0), whole_frame(&trace.timing).size());
+        bounds = Rect::from_min_size(about - (about - bounds.min) * size / bounds.size(), size);
+    }
+    bounds = bounds.translate(-response.drag_delta() * bounds.size() / plot.size());
+    if chosen.is_some() || bounds != opening {
+        let limit = (whole_frame(&trace.timing).max - bounds.size()).max(Pos2::ZERO);
+        bounds = Rect::from_min_size(bounds.min.clamp(Pos2::ZERO, limit), bounds.size());
+        chosen = Some(bounds);
+    }
+    ui.data_mut(|data| data.insert_temp(id, Bounds(chosen)));
+
+    let to_screen = RectTransform::from_to(bounds, plot);
+    paint(ui, view, to_screen, cursor);
+    rulers(ui, to_screen);
+    let Some(point) = response.hover_pos().map(|position| to_screen.inverse() * position) else { return };
+    let timing = &trace.timing;
+    let time = point.y as u32 * timing.line_cycles + point.x as u32;
+    let (line, clock) = ((time / timing.line_cycles) as u16, time % timing.line_cycles);
     let start = |step: &Step| u32::from(step.line) * timing.line_cycles + step.clock;
-    let step = trace.steps.iter().position(|step| {
-        (start(step)..start(step) + step.cycles).contains(&(u32::from(line) * timing.line_cycles + clock))
-    });
-    match step {
-        Some(index) if response.clicked() => editor.go_to_step(index),
-        None if response.clicked() => editor.select_at(timing.row_of_line(line), None),
-        _ => {}
+    let step = trace.steps.iter().position(|step| (start(step)..start(step) + step.cycles).contains(&time));
+    if response.clicked() {
+        // The view stays where it is under the pointer.
+        ui.data_mut(|data| data.insert_temp(id, Bounds(Some(bounds))));
+        match step {
+            Some(index) => editor.go_to_step(index),
+            None => editor.select_at(timing.row_of_line(point.y as u16), None),
+        }
     }
     let what = step.map_or_else(
         || idle_slot(trace, line, clock).to_owned(),
@@ -86,47 +89,99 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, view: &FrameView) {
 }
 
 fn idle_slot(trace: &Trace, line: u16, clock: u32) -> &'static str {
-    match () {
-        () if trace.timing.refresh.contains(&clock) => "DRAM refresh: everything stops.",
-        () if usize::from(line) >= trace.lines.len() => "V-blank: the CPU runs, and video memory is open.",
-        () if line < trace.timing.first_picture_line => "The line before the picture: the CPU runs.",
-        () if trace.timing.pixels.contains(&clock) => "The picture is drawn, and the CPU runs.",
-        () => "H-blank: the CPU runs.",
+    if trace.timing.refresh.contains(&clock) {
+        "DRAM refresh: everything stops."
+    } else if usize::from(line) >= trace.lines.len() {
+        "V-blank: the CPU runs, and video memory is open."
+    } else if line < trace.timing.first_picture_line {
+        "The line before the picture: the CPU runs."
+    } else if trace.timing.pixels.contains(&clock) {
+        "The picture is drawn, and the CPU runs."
+    } else {
+        "H-blank: the CPU runs."
     }
 }
 
-fn paint(ui: &Ui, view: &FrameView, transform: &PlotTransform, cursor: f64) {
+fn rulers(ui: &Ui, to_screen: RectTransform) {
+    let (bounds, plot) = (to_screen.from(), to_screen.to());
+    let weak = ui.visuals().weak_text_color();
+    let font = theme::small_numbers();
+    let above = Rect::from_x_y_ranges(plot.x_range(), plot.top() - RULERS.y..=plot.top());
+    let unit = widgets::fitted_text(ui.painter(), above, Align2::RIGHT_CENTER, &["cycles"], &font, weak);
+    for cycle in widgets::ticks(bounds.left()..=bounds.right(), 50.0 / to_screen.scale().x) {
+        let x = (to_screen * pos2(cycle as f32, 0.0)).x;
+        let room = above.with_min_x(x + 3.0).with_max_x(unit.map_or(plot.right(), |unit| unit.left() - 4.0));
+        if widgets::fitted_text(ui.painter(), room, Align2::LEFT_CENTER, &[&cycle.to_string()], &font, weak).is_some() {
+            ui.painter().vline(x, above.y_range(), Stroke::new(1.0, weak));
+        }
+    }
+    let corner = Rect::from_min_max(plot.min - RULERS, plot.min - vec2(3.0, 0.0));
+    widgets::fitted_text(ui.painter(), corner, Align2::RIGHT_CENTER, &["line"], &font, weak);
+    for line in widgets::ticks(bounds.top()..=bounds.bottom(), 14.0 / to_screen.scale().y) {
+        let y = (to_screen * pos2(0.0, line as f32)).y;
+        let room = Rect::from_x_y_ranges(corner.x_range(), y..=(y + to_screen.scale().y.max(12.0)).min(plot.bottom()));
+        widgets::fitted_text(ui.painter(), room, Align2::RIGHT_CENTER, &[&line.to_string()], &font, weak);
+    }
+}
+
+/// The picture, V-blank and refresh. None is as loud as a transfer.
+fn grounds(ui: &Ui) -> [Color32; 3] {
+    let visuals = ui.visuals();
+    [
+        visuals.widgets.inactive.bg_fill,
+        visuals.selection.bg_fill.gamma_multiply(0.4),
+        theme::NEUTRAL.gamma_multiply(0.35),
+    ]
+}
+
+fn slot_colour(kind: StepKind, channel: Color32) -> Color32 {
+    match kind {
+        StepKind::Dma => GENERAL_DMA,
+        StepKind::Data => channel,
+        StepKind::Header | StepKind::Pointer => channel.lerp_to_gamma(Color32::WHITE, 0.55),
+        StepKind::Count => channel.lerp_to_gamma(Color32::BLACK, 0.55),
+        StepKind::Overhead | StepKind::DmaOverhead | StepKind::DmaCut | StepKind::CpuWrite => theme::NEUTRAL,
+    }
+}
+
+/// From the fullest to the shortest.
+fn slot_labels(trace: &Trace, step: &Step) -> [String; 3] {
+    let value = format!("{:01$X}", step.value, 2 * step.bytes.clamp(1, 4) as usize);
+    let channel = step.channel.map(|channel| channel.to_string()).unwrap_or_default();
+    match step.kind {
+        StepKind::Data => [format!("{} ${value}", trace.console.name_at(step.address)), format!("${value}"), value],
+        StepKind::Header => [format!("header ${value}"), "header".to_owned(), "H".to_owned()],
+        StepKind::Pointer => [format!("pointer ${value}"), "pointer".to_owned(), "P".to_owned()],
+        StepKind::Count => [format!("channel {channel} counts"), "count".to_owned(), "c".to_owned()],
+        StepKind::Dma => [format!("DMA to {}", trace.console.name_at(step.address)), "DMA".to_owned(), "D".to_owned()],
+        StepKind::Overhead | StepKind::DmaOverhead | StepKind::DmaCut | StepKind::CpuWrite => {
+            ["overhead", "stop", ""].map(str::to_owned)
+        }
+    }
+}
+
+fn paint(ui: &Ui, view: &FrameView, to_screen: RectTransform, cursor: f32) {
     let trace = view.trace();
-    let timing = &view.trace().timing;
-    let painter = ui.painter_at(*transform.frame());
-    let point = |clock: u32, line: u32| transform.position_from_point(&PlotPoint::new(clock, line));
-    let mut mesh = Mesh::default();
-    mesh.reserve_vertices(4 * trace.steps.len());
-    mesh.reserve_triangles(2 * trace.steps.len());
-    let mut fill = |clocks: std::ops::Range<u32>, lines: std::ops::Range<u32>, colour: Color32| {
-        if clocks.is_empty() {
-            return;
-        }
-        let rect = Rect::from_two_pos(point(clocks.start, lines.start), point(clocks.end, lines.end));
-        // Close up, slots stand apart; from afar, none is too small to see.
-        let rect = if rect.width() > 5.0 && rect.height() > 5.0 && lines.len() == 1 {
-            rect.shrink(0.5)
-        } else {
-            Rect::from_min_size(rect.min, rect.size().max(egui::Vec2::splat(1.0)))
-        };
-        if rect.intersects(*transform.frame()) {
-            mesh.add_colored_rect(rect, colour);
-        }
+    let timing = &trace.timing;
+    let plot = *to_screen.to();
+    let painter = ui.painter_at(plot);
+    let rect_of = |clocks: Range<u32>, lines: Range<u32>| {
+        to_screen.transform_rect(Rect::from_x_y_ranges(
+            clocks.start as f32..=clocks.end as f32,
+            lines.start as f32..=lines.end as f32,
+        ))
     };
     let all = u32::from(timing.lines);
     let picture = trace.lines.len() as u32;
-    let visuals = ui.visuals();
-    fill(0..timing.line_cycles, 0..picture, visuals.extreme_bg_color);
-    fill(timing.pixels.clone(), timing.first_picture_line.into()..picture, visuals.widgets.inactive.bg_fill);
-    fill(0..timing.line_cycles, picture..all, visuals.selection.bg_fill.gamma_multiply(0.5));
-    fill(timing.refresh.clone(), 0..all, REFRESH);
+    let [drawn, vblank, refresh] = grounds(ui);
+    let mut mesh = Mesh::default();
+    mesh.add_colored_rect(plot, ui.visuals().extreme_bg_color);
+    mesh.add_colored_rect(rect_of(timing.pixels.clone(), timing.first_picture_line.into()..picture), drawn);
+    mesh.add_colored_rect(rect_of(0..2 * timing.line_cycles, picture..all), vblank);
+    mesh.add_colored_rect(rect_of(timing.refresh.clone(), 0..all), refresh);
+
     // From afar, a channel's bytes on a line are one bar, which is far fewer to draw.
-    let is_far = point(8, 0).x - point(0, 0).x <= 5.0;
+    let is_far = to_screen.scale().x < 0.7;
     let is_one_bar = |first: &Step, next: &Step| {
         is_far
             && (first.kind, first.channel, first.line, first.clock + first.cycles)
@@ -134,72 +189,108 @@ fn paint(ui: &Ui, view: &FrameView, transform: &PlotTransform, cursor: f64) {
     };
     let channel_colours: [Color32; MAX_CHANNELS] =
         std::array::from_fn(|channel| theme::channel(view, Some(channel as u8)));
-    for run in trace.steps.chunk_by(is_one_bar) {
+    let mut labels = Vec::new();
+    for run in trace.steps.chunk_by(is_one_bar).filter(|run| run[0].cycles > 0) {
         let step = &run[0];
-        let last = &run[run.len() - 1];
-        let own = step.channel.map_or(theme::NEUTRAL, |channel| channel_colours[usize::from(channel)]);
-        let colour = match step.kind {
-            StepKind::Dma => GENERAL_DMA,
-            StepKind::Data => own,
-            StepKind::Header | StepKind::Pointer => own.lerp_to_gamma(Color32::WHITE, 0.55),
-            StepKind::Count => own.gamma_multiply(0.45),
-            _ => theme::NEUTRAL,
-        };
-        // What runs past the end of its line goes on at the start of the next.
-        let line = u32::from(step.line);
-        let end = last.clock + last.cycles;
-        fill(step.clock.min(timing.line_cycles)..end.min(timing.line_cycles), line..line + 1, colour);
-        fill(
-            step.clock.saturating_sub(timing.line_cycles)..end.saturating_sub(timing.line_cycles),
-            (line + 1) % all..(line + 1) % all + 1,
-            colour,
+        let end = run[run.len() - 1].clock + run[run.len() - 1].cycles;
+        let colour = slot_colour(
+            step.kind,
+            step.channel.map_or(theme::NEUTRAL, |channel| channel_colours[usize::from(channel)]),
         );
+        let line = u32::from(step.line);
+        // What runs past the end of its line is also at the start of the next.
+        let wrapped =
+            (step.clock.saturating_sub(timing.line_cycles)..end.saturating_sub(timing.line_cycles), (line + 1) % all);
+        for (clocks, line) in [(step.clock..end, line), wrapped].into_iter().filter(|(clocks, _)| !clocks.is_empty()) {
+            let rect = rect_of(clocks, line..line + 1);
+            if !rect.intersects(plot) {
+                continue;
+            }
+            // Close up, slots stand apart; from afar, none is too small to see.
+            let rect = if rect.size().min_elem() > 5.0 {
+                rect.shrink(0.5)
+            } else {
+                Rect::from_min_size(rect.min, rect.size().max(Vec2::splat(1.0)))
+            };
+            mesh.add_colored_rect(rect, colour);
+            if rect.size().min_elem() >= 11.0
+                && plot.y_range().expand(1.0).contains(rect.top())
+                && rect.bottom() <= plot.bottom() + 1.0
+            {
+                labels.push((rect.intersect(plot), step, theme::ink_on(colour)));
+            }
+        }
     }
     painter.add(mesh);
-    let row = Rect::from_two_pos(point(0, cursor as u32), point(timing.line_cycles, cursor as u32 + 1));
-    painter.rect_stroke(
-        row,
-        0.0,
-        Stroke::new(1.0, visuals.strong_text_color().gamma_multiply(0.7)),
-        egui::StrokeKind::Middle,
-    );
-    let labels = [
-        (timing.pixels.start, 1, "picture"),
-        (timing.refresh.end, 1, if timing.refresh.is_empty() { "" } else { "refresh" }),
-        (timing.pixels.start, picture, "V-blank"),
-    ];
-    for (clock, line, name) in labels {
-        painter.text(
-            point(clock, line) + egui::vec2(4.0, 3.0),
-            egui::Align2::LEFT_TOP,
-            name,
-            theme::small_numbers(),
-            visuals.text_color(),
+    for (rect, step, ink) in labels {
+        let texts = slot_labels(trace, step);
+        widgets::fitted_text(
+            &painter,
+            rect.shrink2(vec2(1.0, 0.0)),
+            Align2::CENTER_CENTER,
+            &texts.each_ref().map(String::as_str),
+            &theme::small_numbers(),
+            ink,
         );
     }
+    let y = Rangef::new((to_screen * pos2(0.0, cursor)).y, (to_screen * pos2(0.0, cursor + 1.0)).y);
+    let stroke = Stroke::new(1.0, ui.visuals().strong_text_color().gamma_multiply(0.8));
+    painter.rect_stroke(Rect::from_x_y_ranges(plot.x_range(), y), 0.0, stroke, egui::StrokeKind::Inside);
 }
 
-fn budgets(ui: &mut Ui, trace: &Trace) {
-    let left = trace.cpu_cycles_left();
-    let budget = trace.vblank_byte_budget();
-    let used = trace.timing.bytes_in(trace.vblank.total());
-    let sections = [
-        (
-            "CPU time left for the game",
-            format!("{left} cycles, {:.1}%", 100.0 * f64::from(left) / f64::from(trace.timing.frame_cycles())),
-        ),
-        ("V-blank DMA, in bytes with overhead", format!("{used} used, {} left", budget.saturating_sub(used))),
+fn side_panel(ui: &mut Ui, view: &FrameView, chosen: &mut Option<Rect>) {
+    let trace = view.trace();
+    let whole = whole_frame(&trace.timing);
+    ui.horizontal(|ui| {
+        if ui.selectable_label(chosen.is_none(), "H-blank").on_hover_text("Follow the cursor's line.").clicked() {
+            *chosen = None;
+        }
+        if ui
+            .selectable_label(*chosen == Some(whole), "Whole frame")
+            .on_hover_text("Scroll to zoom, and drag to pan.")
+            .clicked()
+        {
+            *chosen = Some(whole);
+        }
+    });
+    egui::ScrollArea::vertical().min_scrolled_height(40.0).show(ui, |ui| {
+        ui.spacing_mut().item_spacing.y = 1.0;
+        ui.spacing_mut().interact_size.y = 13.0;
+        legend(ui, view);
+        ui.add_space(4.0);
+        let left = trace.cpu_cycles_left();
+        let share = 100.0 * f64::from(left) / f64::from(trace.timing.frame_cycles());
+        let used = trace.timing.bytes_in(trace.vblank.total());
+        for (title, text) in [
+            ("Cycles lost before V-blank", trace.total_cycles().to_string()),
+            ("Cycles left for the game", format!("{left}, {share:.1}%")),
+            ("V-blank DMA, in bytes' worth", format!("{used} of {}", trace.vblank_byte_budget())),
+        ] {
+            ui.label(RichText::new(title).small().weak());
+            ui.monospace(text);
+        }
+    });
+}
+
+fn legend(ui: &mut Ui, view: &FrameView) {
+    let [drawn, vblank, refresh] = grounds(ui);
+    let example = view.compiled.channels.first().map_or(theme::NEUTRAL, |channel| theme::colour(channel.colour));
+    let has_entries = !view.console().has_flat_tables();
+    let kinds = [
+        (slot_colour(StepKind::Data, example), "Data, by channel", true),
+        (slot_colour(StepKind::Header, example), "Header or pointer", has_entries),
+        (slot_colour(StepKind::Count, example), "Counting a line", has_entries),
+        (theme::NEUTRAL, "Overhead", true),
+        (GENERAL_DMA, "General DMA", true),
+        (drawn, "Picture", true),
+        (vblank, "V-blank", true),
+        (refresh, "DRAM refresh", !view.trace().timing.refresh.is_empty()),
     ];
-    for (title, text) in sections {
-        ui.label(RichText::new(title).small().weak());
-        ui.monospace(text);
+    for (colour, name, _) in kinds.into_iter().filter(|&(.., applies)| applies) {
+        ui.horizontal(|ui| {
+            let swatch = ui.allocate_space(vec2(14.0, 10.0)).1;
+            ui.painter().rect_filled(swatch, 2.0, colour);
+            ui.small(name);
+        });
     }
-    ui.add(egui::ProgressBar::new(used as f32 / budget as f32).desired_height(5.0).fill(GENERAL_DMA))
-        .accessible_name("V-blank in use");
-    ui.add(
-        egui::Label::new(
-            RichText::new("Scroll to zoom, drag to pan. Bytes are bright, reloads pale and counts dim.").small().weak(),
-        )
-        .wrap(),
-    );
 }

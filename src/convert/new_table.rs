@@ -1,0 +1,110 @@
+//! A hand-made table that shows as soon as it is added.
+
+use super::set_up_scene;
+use crate::compile::{Compiled, Resources};
+use crate::hardware::{
+    Colour, Column, Console, Detail, Edges, Field, FieldKind, Picture, Probe, Role, RowState, Target, Term,
+};
+use crate::project::{Fault, Part, Project};
+use crate::table::{Entry, Table};
+
+/// A new table cuts the screen into this many bands.
+const BANDS: usize = 4;
+/// More than any register has.
+const MOST_FIELDS: usize = 16;
+
+pub struct NewTable {
+    pub project: Project,
+    pub part: Part,
+    /// Some registers, such as the sprites', have nothing to act on in the scene.
+    pub is_visible: bool,
+}
+
+pub fn with_new_table(
+    project: &Project,
+    channel: u8,
+    target: Target,
+    resources: &mut Resources,
+) -> Result<NewTable, Fault> {
+    let console = project.console;
+    let mut project = project.clone();
+    set_up_scene(&mut project, &[target]);
+    // Only the scene is tried, so that a fault elsewhere does not stand in the way.
+    let bare = Project { scene: project.scene.clone(), ..Project::blank(console) };
+    let without = Compiled::new(&bare, resources)?;
+    let plain = picture_of(&without)?;
+    let table_varying = |field: usize| starter(console, target, &without.scene.state, field);
+    let visible = (0..MOST_FIELDS).map(table_varying).find(|table| {
+        let mut trial = bare.clone();
+        trial.add_table(channel, "", table.clone());
+        Compiled::new(&trial, resources).and_then(|trial| picture_of(&trial)).is_ok_and(|picture| picture != plain)
+    });
+    let is_visible = visible.is_some();
+    let part = project.add_table(channel, &target.name(console), visible.unwrap_or_else(|| table_varying(0)));
+    Ok(NewTable { project, part, is_visible })
+}
+
+fn picture_of(compiled: &Compiled) -> Result<Picture, Fault> {
+    Ok(compiled.simulate(0, Detail::Picture)?.frame.picture)
+}
+
+/// `field` says which of a register's fields varies, where its role does not.
+fn starter(console: Console, target: Target, state: &RowState, field: usize) -> Table {
+    let columns = target.value_columns(console);
+    let unit_of = |band: usize| {
+        let mut unit = target.resting_unit(console, state);
+        for (position, column) in columns.iter().enumerate() {
+            let value = varied(console, column, column.get(&unit), band as u32, position + field);
+            column.set(&mut unit, value);
+        }
+        target.fill_copies(&mut unit);
+        unit
+    };
+    let height = console.screen_size().1;
+    if console.has_flat_tables() {
+        Table::flat(target, (0..=height).flat_map(|row| unit_of((row * BANDS / height).min(BANDS - 1))).collect())
+    } else {
+        Table::new(target, (0..BANDS).map(|band| Entry::hold(height / BANDS, &unit_of(band))).collect())
+    }
+}
+
+fn varied(console: Console, column: &Column, rest: u32, band: u32, choice: usize) -> u32 {
+    const DUSK: [[u8; 3]; BANDS] = [[5, 5, 15], [14, 9, 20], [27, 14, 17], [31, 24, 15]];
+    let register = match column.probe {
+        Some(probe) if probe.is_colour() => return Colour::from_components(DUSK[band as usize]).0.into(),
+        Some(Probe::Register(register)) => register,
+        _ => return rest,
+    };
+    let reach = [24, 56, 56, 24][band as usize];
+    match register.role {
+        Role::Scroll { .. } => rest.wrapping_add(8 * band),
+        Role::Matrix { term: Term::X | Term::Y, .. } if console.has_flat_tables() => rest + 0x2000 * band,
+        Role::Matrix { term: Term::A | Term::B | Term::C | Term::D | Term::X | Term::Y, .. } => rest + 0x40 * band,
+        Role::WindowEdges { edges: Edges::Left, .. } => 128 - reach,
+        Role::WindowEdges { edges: Edges::Right, .. } => 127 + reach,
+        Role::WindowEdges { edges: Edges::Both, .. } => (120 - reach) << 8 | (120 + reach),
+        // COLDATA: blue that fades, and then red that grows.
+        Role::ColourMath if !register.holds_state => [0x80 | (31 - 6 * band), 0x20 | (9 * band)][choice % 2],
+        _ if !register.holds_state => rest,
+        _ => {
+            let field = &register.fields[choice % register.fields.len()];
+            // An amount does nothing unless the flags beside it name a layer.
+            let layers = register.fields.iter().filter(|other| field.is_amount() && is_layer_flag(console, other));
+            stepped(field, layers.fold(rest, |value, flag| flag.with(value, 1)), band)
+        }
+    }
+}
+
+fn is_layer_flag(console: Console, field: &Field) -> bool {
+    field.kind == FieldKind::Flag && (0..4).any(|layer| console.layer_name(layer) == field.name)
+}
+
+fn stepped(field: &Field, rest: u32, band: u32) -> u32 {
+    let (now, most, band) = (field.get(rest), *field.range().end(), i64::from(band));
+    let value = match field.is_amount() {
+        true if now > most / 2 => now - 4 * band,
+        true => now + 4 * band,
+        false => (now - band).rem_euclid(most + 1),
+    };
+    field.with(rest, value)
+}

@@ -1,0 +1,263 @@
+//! What a cell of the table says, and what typing in it means.
+
+use super::{Cell, Grid, GridColumn};
+use crate::files::hex;
+use crate::files::text::quoted;
+use crate::hardware::{Colour, Column, Field, FieldKind, Probe};
+use crate::table::{Data, Entry, MAX_ENTRY_LINES};
+
+/// Decimal, or with `$`, `0x` or `%` before it.
+pub fn parse_number(text: &str) -> Result<f64, String> {
+    let text = text.trim().replace('\u{2212}', "-");
+    let (sign, digits) = text.strip_prefix('-').map_or((1.0, text.trim_start_matches('+')), |digits| (-1.0, digits));
+    let number = match digits.strip_prefix('%') {
+        Some(bits) => u32::from_str_radix(bits, 2).ok().map(f64::from),
+        None if is_raw(digits) => hex::parse::<u32>(digits).ok().map(f64::from),
+        None if digits.contains(char::is_alphabetic) => None,
+        None => digits.parse().ok(),
+    };
+    number
+        .map(|number| sign * number)
+        .ok_or_else(|| format!("{} is not a number; write hexadecimal with $.", quoted(&text)))
+}
+
+/// Hexadecimal and binary give a register's bits, not an amount in its own terms.
+fn is_raw(text: &str) -> bool {
+    text.starts_with(['$', '%']) || text.to_ascii_lowercase().starts_with("0x")
+}
+
+/// Three levels from 0 to 31, the hardware's word, or `#RRGGBB`.
+pub fn parse_colour(text: &str) -> Result<Colour, String> {
+    let text = text.trim();
+    if let Some(digits) = text.strip_prefix('#').filter(|digits| digits.len() == 6) {
+        let [_, red, green, blue] = hex::parse::<u32>(digits)?.to_be_bytes();
+        return Ok(Colour::from_rgb([red, green, blue]));
+    }
+    let level = |text: &str| whole(text, 0, 31).map(|level| level as u8);
+    match text.split([' ', ',']).filter(|word| !word.is_empty()).collect::<Vec<_>>()[..] {
+        [red, green, blue] => Ok(Colour::from_components([level(red)?, level(green)?, level(blue)?])),
+        [word] => whole(word, 0, 0x7FFF).map(|word| Colour(word as u16)),
+        _ => Err("A colour is three levels from 0 to 31, a word such as $7FFF, or #RRGGBB.".to_owned()),
+    }
+}
+
+fn whole(text: &str, least: i64, most: i64) -> Result<i64, String> {
+    let number = parse_number(text)?;
+    if number.fract() != 0.0 || !(least as f64..=most as f64).contains(&number) {
+        return Err(format!("{} is not a whole number from {least} to {most}.", quoted(text.trim())));
+    }
+    Ok(number as i64)
+}
+
+fn parse_field(field: &Field, text: &str) -> Result<i64, String> {
+    let (least, most) = field.range().into_inner();
+    match field.kind {
+        FieldKind::Colour => parse_colour(text).map(|colour| colour.0.into()),
+        FieldKind::Fixed => {
+            let steps = (parse_number(text)? * field.scale()).round() as i64;
+            let limit = -least as f64 / field.scale();
+            field
+                .range()
+                .contains(&steps)
+                .then_some(steps)
+                .ok_or_else(|| format!("{} is not between -{limit} and {limit}.", quoted(text)))
+        }
+        FieldKind::Signed => whole(text, least, most - least),
+        FieldKind::Choice(options) => {
+            match options.iter().position(|option| option.to_lowercase().starts_with(&text.to_lowercase())) {
+                Some(index) => Ok(index as i64),
+                None => whole(text, least, most),
+            }
+        }
+        FieldKind::Flag | FieldKind::Unsigned => whole(text, least, most),
+    }
+}
+
+fn all_bits(column: &Column) -> Field {
+    Field::number("value", 0, 8 * column.offsets.len() as u32, "")
+}
+
+/// The field that stands for a whole value, where there is only one.
+fn only_field(column: &Column) -> Option<&'static Field> {
+    if let [only] = column.probe?.fields() { Some(only) } else { None }
+}
+
+impl Grid {
+    fn entry(&self, row: usize) -> &Entry {
+        &self.open.table.entries[self.rows[row].entry]
+    }
+
+    fn entry_mut(&mut self, row: usize) -> &mut Entry {
+        &mut self.open.table.entries[self.rows[row].entry]
+    }
+
+    fn unit(&self, row: usize) -> Vec<u8> {
+        self.entry(row).unit(self.rows[row].unit, self.open.table.target.unit_bytes(), &self.open.blocks)
+    }
+
+    fn set_unit(&mut self, row: usize, unit: &[u8]) {
+        let place = &self.rows[row];
+        self.open.table.entries[place.entry].set_unit(place.unit, unit, &mut self.open.blocks);
+    }
+
+    pub fn value(&self, row: usize, column: &Column) -> u32 {
+        column.get(&self.unit(row))
+    }
+
+    pub fn set_value(&mut self, row: usize, column: &Column, value: u32) {
+        let mut unit = self.unit(row);
+        column.set(&mut unit, value);
+        self.open.table.target.fill_copies(&mut unit);
+        self.set_unit(row, &unit);
+    }
+
+    /// The later lines of a repeat entry have no count, and data that the game supplies has no values.
+    pub fn has(&self, cell: Cell) -> bool {
+        match self.columns[cell.column] {
+            GridColumn::Kind | GridColumn::Count | GridColumn::Pointer => self.rows[cell.row].unit == 0,
+            GridColumn::Value(_) | GridColumn::Field(..) | GridColumn::Bytes => {
+                !matches!(self.entry(cell.row).data, Data::Address(_))
+            }
+            GridColumn::Colour => false,
+        }
+    }
+
+    pub fn text(&self, cell: Cell) -> String {
+        let entry = self.entry(cell.row);
+        match &self.columns[cell.column] {
+            _ if !self.has(cell) => String::new(),
+            GridColumn::Kind => if entry.repeat { "repeat" } else { "hold" }.to_owned(),
+            GridColumn::Count => entry.line_count(self.frame).to_string(),
+            GridColumn::Pointer => match &entry.data {
+                Data::Block { name, offset } => format!("{name}+{offset}"),
+                Data::Address(address) => format!("${address:04X}"),
+                Data::Bytes(_) => String::new(),
+            },
+            GridColumn::Value(column) => {
+                let value = self.value(cell.row, column);
+                only_field(column)
+                    .map_or_else(|| format!("${value:00$X}", 2 * column.offsets.len()), |field| field.text(value))
+            }
+            GridColumn::Field(column, field) => field.text(self.value(cell.row, column)),
+            GridColumn::Bytes => hex::spaced(&self.unit(cell.row)),
+            GridColumn::Colour => String::new(),
+        }
+    }
+
+    /// A change of kind or count changes the rows, which are then for the caller to list again.
+    pub fn set_text(&mut self, cell: Cell, text: &str) -> Result<(), String> {
+        let (row, text, frame) = (cell.row, text.trim(), self.frame);
+        match self.columns[cell.column].clone() {
+            _ if !self.has(cell) => return Err("That cell takes no value.".to_owned()),
+            GridColumn::Kind => {
+                let kind = ["hold", "repeat"].iter().position(|kind| kind.starts_with(&text.to_lowercase()));
+                self.entry_mut(row).repeat = kind.ok_or("Type h for hold, or r for repeat.")? == 1;
+            }
+            GridColumn::Count => {
+                let lines = whole(text, 0, MAX_ENTRY_LINES as i64)?;
+                self.entry_mut(row).lines.set(frame, lines as f32);
+            }
+            GridColumn::Pointer => self.entry_mut(row).data = self.parse_pointer(text)?,
+            GridColumn::Value(column) => {
+                let value = match only_field(&column).filter(|field| field.kind == FieldKind::Colour || !is_raw(text)) {
+                    Some(field) => field.with(self.value(row, &column), parse_field(field, text)?),
+                    None => {
+                        let most = *all_bits(&column).range().end();
+                        whole(text, -(most + 1) / 2, most)? as u32
+                    }
+                };
+                self.set_value(row, &column, value);
+            }
+            GridColumn::Field(column, field) => {
+                let value = field.with(self.value(row, &column), parse_field(field, text)?);
+                self.set_value(row, &column, value);
+            }
+            GridColumn::Bytes => {
+                let bytes = hex::parse_bytes(text)?;
+                let wanted = self.open.table.target.unit_bytes();
+                if bytes.len() != wanted {
+                    return Err(format!("A row of this table has {}.", crate::files::text::counted(wanted, "byte")));
+                }
+                self.set_unit(row, &bytes);
+            }
+            GridColumn::Colour => {}
+        }
+        Ok(())
+    }
+
+    fn parse_pointer(&self, text: &str) -> Result<Data, String> {
+        if is_raw(text) {
+            return hex::parse(text).map(Data::Address);
+        }
+        let is_block = |name: &str| self.open.blocks.iter().any(|block| block.name == name);
+        let (name, offset) = text.rsplit_once('+').filter(|_| !is_block(text)).unwrap_or((text, "0"));
+        if !is_block(name.trim()) {
+            return Err(format!("No block is named {}. Type a block's name, or an address with $.", quoted(name)));
+        }
+        Ok(Data::Block { name: name.trim().to_owned(), offset: whole(offset, 0, 0xFFFF)? as u16 })
+    }
+
+    /// What a cell that has only two states would say in the other.
+    pub fn toggled(&self, cell: Cell) -> Option<&'static str> {
+        match &self.columns[cell.column] {
+            _ if !self.has(cell) => None,
+            GridColumn::Kind => Some(if self.entry(cell.row).repeat { "hold" } else { "repeat" }),
+            GridColumn::Field(column, field) if field.kind == FieldKind::Flag => {
+                Some(if field.get(self.value(cell.row, column)) == 0 { "1" } else { "0" })
+            }
+            _ => None,
+        }
+    }
+
+    /// The fields of a cell that arithmetic acts on: a colour has three, and a row of flags has none.
+    fn amount_fields(&self, cell: Cell) -> Option<(Column, Vec<Field>)> {
+        match &self.columns[cell.column] {
+            GridColumn::Value(column) => {
+                let all =
+                    column.probe.map_or_else(|| vec![all_bits(column)], |probe| Probe::number_fields(probe).to_vec());
+                Some((column.clone(), all.into_iter().filter(Field::is_amount).collect()))
+            }
+            GridColumn::Field(column, field) if field.kind != FieldKind::Flag => Some((column.clone(), vec![**field])),
+            _ => None,
+        }
+    }
+
+    pub fn amounts(&self, cell: Cell) -> Vec<f64> {
+        match (&self.columns[cell.column], self.amount_fields(cell)) {
+            _ if !self.has(cell) => Vec::new(),
+            (GridColumn::Count, _) => vec![self.entry(cell.row).line_count(self.frame) as f64],
+            (_, Some((column, fields))) => {
+                fields.iter().map(|field| field.amount(self.value(cell.row, &column))).collect()
+            }
+            (_, None) => Vec::new(),
+        }
+    }
+
+    /// Each stops at the ends of its field.
+    pub fn set_amounts(&mut self, cell: Cell, amounts: &[f64]) {
+        let frame = self.frame;
+        match (&self.columns[cell.column], self.amount_fields(cell), amounts) {
+            _ if !self.has(cell) => {}
+            (GridColumn::Count, _, [lines]) => {
+                self.entry_mut(cell.row).lines.set(frame, lines.round().clamp(0.0, MAX_ENTRY_LINES as f64) as f32);
+            }
+            (_, Some((column, fields)), _) => {
+                let set = |value: u32, (field, &amount): (&Field, &f64)| field.with(value, field.steps(amount));
+                let value = fields.iter().zip(amounts).fold(self.value(cell.row, &column), set);
+                self.set_value(cell.row, &column, value);
+            }
+            (_, None, _) => {}
+        }
+    }
+
+    /// Copies a cell to another row, to the bit.
+    pub fn copy_cell(&mut self, from: Cell, row: usize) -> Result<(), String> {
+        let to = Cell { row, ..from };
+        match self.columns[from.column].clone() {
+            _ if !self.has(from) || !self.has(to) => {}
+            GridColumn::Value(column) => self.set_value(row, &column, self.value(from.row, &column)),
+            _ => self.set_text(to, &self.text(from))?,
+        }
+        Ok(())
+    }
+}

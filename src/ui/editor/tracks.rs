@@ -1,0 +1,167 @@
+//! The registers of a frame, each in the form that it is best read in.
+
+use std::ops::Range;
+
+use super::{Editor, Signal};
+use crate::hardware::{Colour, Console, Edges, Field, FieldKind, Probe, Role};
+
+pub struct Track {
+    pub name: String,
+    pub channels: Vec<u8>,
+    /// One, or the two edges of an SNES window.
+    pub probes: Vec<Probe>,
+    pub changes: bool,
+    /// The first probe's, for each row.
+    values: Vec<u32>,
+    pub shape: TrackShape,
+}
+
+pub enum TrackShape {
+    Colours,
+    /// For each row, the first pixel inside and the first after. A window that wraps has its end before its start.
+    Window(Vec<[u32; 2]>),
+    /// A curve for each of these.
+    Amounts(Vec<&'static Field>),
+    /// Spans that are labelled with the states of these.
+    States(Vec<&'static Field>),
+}
+
+pub fn tracks_of(signals: &[Signal], console: Console) -> Vec<Track> {
+    let role_of =
+        |signal: &Signal| if let Probe::Register(register) = signal.probe { Some(register.role) } else { None };
+    let edge = |window: usize, edges: Edges| {
+        signals.iter().find(|other| role_of(other) == Some(Role::WindowEdges { window, edges }))
+    };
+    let mut tracks = Vec::new();
+    for signal in signals {
+        let mut track = plain_track(signal);
+        if let Some(Role::WindowEdges { window, edges }) = role_of(signal) {
+            match (edges, edge(window, Edges::Left), edge(window, Edges::Right)) {
+                (Edges::Both, ..) => {
+                    let width = console.screen_size().0 as u32;
+                    let span = |value: &u32| [(value >> 8 & 255).min(width), (value & 255).min(width)];
+                    track.shape = TrackShape::Window(signal.values.iter().map(span).collect());
+                }
+                (Edges::Left, _, Some(right)) => track.join_edges(right),
+                (Edges::Right, Some(_), _) => continue,
+                _ => {}
+            }
+        }
+        tracks.push(track);
+    }
+    tracks
+}
+
+fn plain_track(signal: &Signal) -> Track {
+    let mut fields = signal.changing_fields();
+    let changes = !fields.is_empty();
+    if !changes {
+        fields.push(&signal.probe.fields()[0]);
+    }
+    let shape = match fields.iter().all(|field| field.is_amount()) {
+        _ if signal.probe.is_colour() => TrackShape::Colours,
+        true => TrackShape::Amounts(fields),
+        false => TrackShape::States(fields),
+    };
+    let channels = signal.channels.clone();
+    Track {
+        name: signal.probe.name(),
+        channels,
+        probes: vec![signal.probe],
+        changes,
+        values: signal.values.clone(),
+        shape,
+    }
+}
+
+impl Track {
+    fn join_edges(&mut self, right: &Signal) {
+        self.name = format!("{}-{}", self.name, right.probe.name());
+        self.probes.push(right.probe);
+        self.channels
+            .extend(right.channels.iter().filter(|channel| !self.channels.contains(channel)).collect::<Vec<_>>());
+        self.changes |= !right.changing_fields().is_empty();
+        let span = |(&left, &right): (&u32, &u32)| if left > right { [0, 0] } else { [left, right + 1] };
+        self.shape = TrackShape::Window(self.values.iter().zip(&right.values).map(span).collect());
+    }
+
+    pub fn colour(&self, row: usize) -> Colour {
+        Colour(self.values[row] as u16)
+    }
+
+    pub fn amounts(&self, field: &Field) -> impl Iterator<Item = f64> {
+        self.values.iter().map(|&value| field.amount(value))
+    }
+
+    /// The stretches of rows that have one value.
+    pub fn runs(&self) -> impl Iterator<Item = Range<usize>> {
+        self.values.chunk_by(|first, second| first == second).scan(0, |end, run| {
+            *end += run.len();
+            Some(*end - run.len()..*end)
+        })
+    }
+
+    pub fn raw_text(&self, row: usize) -> String {
+        format!("${:01$X}", self.values[row], 2 * self.probes[0].bytes() as usize)
+    }
+
+    /// The value on a row, in the track's own terms.
+    pub fn text(&self, row: usize) -> String {
+        let value = self.values[row];
+        match &self.shape {
+            TrackShape::Colours => self.probes[0].text(value),
+            TrackShape::Window(spans) => match spans[row] {
+                [start, end] if start == end => "empty".to_owned(),
+                [start, end] => format!("{start}..{}", end.wrapping_sub(1) & 255),
+            },
+            TrackShape::Amounts(fields) => fields.iter().map(|field| field.text(value)).collect::<Vec<_>>().join(", "),
+            TrackShape::States(fields) => {
+                let state = |field: &&Field| match field.kind {
+                    FieldKind::Flag if fields.len() == 1 => {
+                        Some(format!("{} {}", field.name, ["off", "on"][field.get(value) as usize]))
+                    }
+                    FieldKind::Flag => (field.get(value) != 0).then(|| field.name.to_owned()),
+                    _ => Some(format!("{} {}", field.name, field.text(value))),
+                };
+                let states: Vec<String> = fields.iter().filter_map(state).collect();
+                if states.is_empty() { "none".to_owned() } else { states.join(" ") }
+            }
+        }
+    }
+}
+
+impl Editor {
+    /// Draws a straight stroke of one field into the open table, between two rows and their amounts.
+    pub fn draw_on_table(&mut self, probe: Probe, field: &Field, from: (usize, f64), to: (usize, f64)) {
+        let ((top, start), (bottom, end)) = if from.0 < to.0 { (from, to) } else { (to, from) };
+        self.document.name_step("Draw on a table");
+        self.edit_grid(|grid| {
+            let target = grid.open.table.target;
+            let columns = target.value_columns(grid.console);
+            let column = columns
+                .iter()
+                .find(|column| column.probe == Some(probe))
+                .ok_or("This table does not set all of that register.")?;
+            grid.open.table.redraw(top..=bottom, grid.frame, &mut grid.open.blocks, |line, unit| {
+                let amount = start + (end - start) * (line - top) as f64 / (bottom - top).max(1) as f64;
+                column.set(unit, field.with(column.get(unit), field.steps(amount)));
+                target.fill_copies(unit);
+            });
+            Ok(())
+        });
+    }
+
+    /// Gives the rows of the open table from `from` to `to` all that row `from` has.
+    pub fn spread_on_table(&mut self, from: usize, to: usize) {
+        self.document.name_step("Draw on a table");
+        self.edit_grid(|grid| {
+            let mut rows = grid.open.table.rows(grid.frame, &grid.open.blocks).0;
+            rows.pad_to(from + 1);
+            let lines = from.min(to)..=from.max(to);
+            grid.open
+                .table
+                .redraw(lines, grid.frame, &mut grid.open.blocks, |_, unit| unit.copy_from_slice(rows.span(from, 1)));
+            Ok(())
+        });
+    }
+}

@@ -1,0 +1,162 @@
+//! The keyboard in the table, as a spreadsheet has it.
+
+use egui::{Event, Key, Modifiers};
+
+use super::{Cell, Cells, Command, EditCommand, Editor, Grid, GridColumn, TableCommand};
+
+const PAGE: isize = 16;
+
+impl Editor {
+    /// Moves the cell cursor, and the scanline cursor with it. With `extend`, the range keeps its anchor.
+    pub fn go_to_cell(&mut self, cell: Cell, extend: bool) {
+        let Some(grid) = self.grid() else { return };
+        let lead = grid.nearest(cell);
+        let anchor = self.selection.cells.filter(|_| extend).map_or(lead, |cells| cells.anchor);
+        self.select_cells(&grid, Cells { anchor, lead });
+    }
+
+    pub fn select_cells(&mut self, grid: &Grid, cells: Cells) {
+        self.selection.cells = Some(cells);
+        self.selection.tab_start = None;
+        self.selection.key = None;
+        if let Some(row) = grid.rows.get(cells.lead.row) {
+            self.move_cursor(row.lines.start);
+        }
+    }
+
+    /// Puts what has been typed into its cell. If that is refused it stays, to be corrected.
+    pub fn commit_draft(&mut self) -> bool {
+        let (Some(draft), Some(cells)) = (self.selection.draft.clone(), self.selection.cells) else { return true };
+        if !draft.trim().is_empty() && !self.edit_grid(|grid| grid.enter(cells, &draft)) {
+            return false;
+        }
+        self.selection.draft = None;
+        self.commit();
+        true
+    }
+
+    /// For when the user turns to something else.
+    pub fn end_draft(&mut self) {
+        self.commit_draft();
+        self.selection.draft = None;
+    }
+
+    pub fn set_cell(&mut self, cell: Cell, text: &str) {
+        self.edit_grid(|grid| grid.set_text(cell, text));
+    }
+
+    /// Takes one event while the table has the keyboard.
+    pub fn type_in_table(&mut self, event: &Event) {
+        let (Some(grid), Some(cells)) = (self.grid(), self.selection.cells) else { return };
+        let lead = grid.nearest(cells.lead);
+        match (event, &mut self.selection.draft) {
+            (Event::Text(text), Some(draft)) => draft.push_str(text),
+            (Event::Text(text), None) if text == " " => {
+                match grid.rows.get(lead.row).and_then(|_| grid.toggled(lead)) {
+                    Some(other) => self.set_cell(lead, other),
+                    None => self.queue.push(Command::PlayPause),
+                }
+            }
+            (Event::Text(text), None) => self.start_draft(text),
+            (Event::Key { key: Key::Backspace, pressed: true, .. }, Some(draft)) => drop(draft.pop()),
+            (Event::Key { key: Key::Escape, pressed: true, .. }, Some(_)) => self.selection.draft = None,
+            (Event::Key { key: Key::Escape, pressed: true, .. }, None) => self.selection.cells = None,
+            (Event::Key { key: Key::Delete | Key::Backspace, pressed: true, .. }, None) => {
+                self.queue.push(Command::Edit(EditCommand::Delete));
+            }
+            (Event::Key { key: Key::Insert, pressed: true, .. }, _) => {
+                self.queue.push(Command::Table(TableCommand::Insert))
+            }
+            (Event::Key { key, pressed: true, modifiers, .. }, _) => self.move_by_key(&grid, lead, *key, *modifiers),
+            _ => {}
+        }
+    }
+
+    pub fn start_draft(&mut self, text: &str) {
+        // An empty table gets a row to type in, and an effect's table says why it takes nothing.
+        let is_ready = self.edit_grid(|grid| {
+            if grid.rows.is_empty() {
+                grid.append_entry();
+            }
+            Ok(())
+        });
+        if is_ready && self.selection.cells.is_some() {
+            self.selection.draft = Some(text.to_owned());
+            self.selection.playing = false;
+            self.selection.reveal = true;
+        }
+    }
+
+    fn move_by_key(&mut self, grid: &Grid, lead: Cell, key: Key, modifiers: Modifiers) {
+        let far = |step: isize| if modifiers.command { step * isize::MAX } else { step };
+        let (down, across) = match key {
+            Key::Enter => return self.press_enter(lead, modifiers.shift),
+            Key::Tab => return self.press_tab(lead, modifiers.shift),
+            Key::ArrowUp => (far(-1), 0),
+            Key::ArrowDown => (far(1), 0),
+            Key::ArrowLeft => (0, far(-1)),
+            Key::ArrowRight => (0, far(1)),
+            Key::PageUp => (-PAGE, 0),
+            Key::PageDown => (PAGE, 0),
+            Key::Home => (-isize::MAX, 0),
+            Key::End => (isize::MAX, 0),
+            _ => return,
+        };
+        if self.commit_draft() && !grid.rows.is_empty() {
+            let to =
+                Cell { row: lead.row.saturating_add_signed(down), column: lead.column.saturating_add_signed(across) };
+            self.go_to_cell(to, modifiers.shift);
+        }
+    }
+
+    fn press_enter(&mut self, lead: Cell, upwards: bool) {
+        let changes_range = self.selection.draft.as_ref().is_some_and(|draft| draft.contains('='));
+        let tab_start = self.selection.tab_start;
+        // The range stays selected, for the next sum.
+        if !self.commit_draft() || changes_range {
+            return;
+        }
+        let Some(grid) = self.grid() else { return };
+        let column = tab_start.unwrap_or(lead.column);
+        // Down a column of counts, the lines of a repeat entry are passed over.
+        let is_for_entries = matches!(grid.columns[column], GridColumn::Kind | GridColumn::Count | GridColumn::Pointer);
+        let is_stop = |row: &usize| tab_start.is_some() || !is_for_entries || grid.rows[*row].unit == 0;
+        let row = if upwards {
+            (0..lead.row).rfind(is_stop).unwrap_or(lead.row)
+        } else {
+            (lead.row + 1..grid.rows.len()).find(is_stop).unwrap_or(grid.rows.len())
+        };
+        if row == grid.rows.len() && grid.is_editable() {
+            self.document.name_step("Add a row");
+            self.edit_grid(|grid| {
+                grid.append_entry();
+                Ok(())
+            });
+        }
+        let is_later_line = grid.rows.get(row).is_some_and(|row| row.unit > 0);
+        if is_for_entries && is_later_line {
+            self.go_to_cell(Cell { row, column: grid.first_value_column() }, false);
+            self.selection.tab_start = tab_start;
+        } else {
+            self.go_to_cell(Cell { row, column }, false);
+        }
+    }
+
+    /// It goes round from the last cell to the first, and so never leaves the table.
+    fn press_tab(&mut self, lead: Cell, backwards: bool) {
+        if !self.commit_draft() {
+            return;
+        }
+        let Some(grid) = self.grid() else { return };
+        let width = grid.columns.len();
+        let count = width * grid.rows.len();
+        let cell_after = |steps: usize| {
+            let index = (lead.row * width + lead.column + if backwards { count - steps } else { steps }) % count;
+            Cell { row: index / width, column: index % width }
+        };
+        let Some(next) = (1..count).map(cell_after).find(|&cell| grid.has(cell)) else { return };
+        let tab_start = self.selection.tab_start.unwrap_or(lead.column).min(next.column);
+        self.go_to_cell(next, false);
+        self.selection.tab_start = Some(tab_start);
+    }
+}

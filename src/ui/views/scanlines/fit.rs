@@ -1,0 +1,111 @@
+//! How large the picture is, and which part of it shows.
+
+use std::ops::Range;
+
+use egui::{Rect, Ui, Vec2, vec2};
+
+use super::{BAR, FOOTER, GAP, HEADER, RULER};
+use crate::project::Part;
+use crate::ui::editor::{Editor, FrameView, Workspace};
+use crate::ui::widgets;
+
+pub const MAX_ZOOM: u8 = 16;
+
+pub struct Fit {
+    /// The DS's two stand side by side, since they share their lines.
+    pub screens: Range<usize>,
+    /// In the display's own pixels, so that every row is equally tall.
+    pub zoom: u8,
+    /// The greatest zoom at which all of it shows.
+    pub whole_zoom: u8,
+    pub row_height: f32,
+    pub pixel_width: f32,
+    /// Of all the screens that are shown, and of as much as there is room for.
+    full_width: f32,
+    pub width: f32,
+}
+
+impl Fit {
+    pub fn new(ui: &Ui, editor: &mut Editor, view: &FrameView, room: Vec2) -> Self {
+        let console = view.console();
+        let layout = *editor.preferences.layout();
+        let density = ui.pixels_per_point();
+        let aspect =
+            if editor.preferences.tv_aspect { console.pixel_aspect(view.compiled.project.region) } else { 1.0 };
+        let screen_width = console.screen_size().0 as f32 * aspect;
+        let widest = room.x - RULER - GAP - 96.0;
+        let usual = match editor.preferences.workspace {
+            Workspace::Design => widest - 60.0,
+            Workspace::Table => widest,
+            Workspace::Inspect => 0.29 * room.x,
+        };
+        let most_width = layout.picture_width.unwrap_or(usual).min(widest).max(screen_width / density);
+        let zoom_for = |screens: usize| {
+            let across = (most_width - GAP * (screens - 1) as f32) / (screen_width * screens as f32);
+            (across.min((room.y - HEADER - FOOTER) / view.rows() as f32) * density + 0.005) as u8
+        };
+        // One screen that is large enough to work on beats two that are not.
+        let both_fit = zoom_for(console.screens()) >= zoom_for(1).min(2);
+        let own = own_screen(editor).min(console.screens() - 1);
+        let chosen = editor.selection.screens.clone().filter(|screens| screens.end <= console.screens());
+        let screens = chosen.unwrap_or(if both_fit { 0..console.screens() } else { own..own + 1 });
+        let whole_zoom = zoom_for(screens.len()).clamp(1, MAX_ZOOM);
+        let zoom = layout.zoom.unwrap_or(whole_zoom).clamp(1, MAX_ZOOM);
+        let row_height = f32::from(zoom) / density;
+        let full_width = screens.len() as f32 * (screen_width * row_height + GAP) - GAP;
+        let pixel_width = row_height * aspect;
+        Self { screens, zoom, whole_zoom, row_height, pixel_width, full_width, width: full_width.min(most_width) }
+    }
+
+    /// The wheel and the middle button pan, and the wheel with Ctrl zooms about the pointer.
+    pub fn zoom_and_pan(&self, ui: &mut Ui, editor: &mut Editor, view: &FrameView, picture: Rect, reveal: bool) {
+        let scale = vec2(self.pixel_width, self.row_height);
+        let visible = picture.size() / scale;
+        let mut pan = editor.selection.pan;
+        let pointer = ui.ctx().pointer_hover_pos().filter(|_| ui.rect_contains_pointer(ui.max_rect()));
+        if pointer.is_some() {
+            let dragged =
+                ui.input(|input| if input.pointer.middle_down() { input.pointer.delta() } else { Vec2::ZERO });
+            pan -= (ui.input(|input| input.smooth_scroll_delta()) + dragged) / scale;
+        }
+        let cursor = editor.selection.cursor as f32;
+        if reveal && !(pan.y..pan.y + visible.y).contains(&cursor) {
+            pan.y = cursor - visible.y / 2.0;
+        }
+        let rail = Rect::from_x_y_ranges(ui.max_rect().right() - BAR..=ui.max_rect().right(), picture.y_range());
+        widgets::scroll_bar(ui, rail, "Pan the scanlines", &mut pan.y, visible.y, view.rows() as f32);
+        let rail = Rect::from_x_y_ranges(picture.x_range(), picture.bottom()..=picture.bottom() + BAR - 2.0);
+        widgets::scroll_bar(ui, rail, "Pan the picture", &mut pan.x, visible.x, self.full_width / scale.x);
+        editor.selection.pan = pan;
+        if let Some((pointer, steps)) = pointer.zip(wheel_steps(ui)) {
+            let zoom = self.zoom.saturating_add_signed(steps).clamp(1, MAX_ZOOM);
+            let under_pointer = (picture.clamp(pointer) - picture.min) / scale;
+            editor.selection.pan += under_pointer * (1.0 - f32::from(self.zoom) / f32::from(zoom));
+            editor.preferences.layout().zoom = (zoom != self.whole_zoom).then_some(zoom);
+            ui.ctx().request_repaint();
+        }
+    }
+}
+
+fn own_screen(editor: &Editor) -> usize {
+    let project = editor.project();
+    match editor.selection.part {
+        Part::Effect(index) => project.effects[index].drawn_screen(project.console),
+        Part::Table(index) => project.console.screen_at(project.tables[index].table.target.addresses()[0]),
+        Part::Scene | Part::Action(_) => 0,
+    }
+}
+
+/// Zoom has whole steps, so a wheel's or a pinch's small ones are added up.
+fn wheel_steps(ui: &Ui) -> Option<i8> {
+    const STEP: f32 = 0.19;
+    let change = ui.input(|input| input.zoom_delta()).ln();
+    let steps = ui.data_mut(|data| {
+        let sum: &mut f32 = data.get_temp_mut_or_default(egui::Id::unique("zoom wheel"));
+        *sum += change;
+        let steps = (*sum / STEP).trunc();
+        *sum -= steps * STEP;
+        steps as i8
+    });
+    (steps != 0).then_some(steps)
+}
