@@ -3,9 +3,9 @@
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use crate::compile::{Compiled, Resources};
+use crate::compile::{Compiled, Playback, Resources};
 use crate::files::{Error, Result};
-use crate::hardware::{Console, Detail, Frame, Machine, Picture, Trace};
+use crate::hardware::{Console, Detail, Frame, Picture, Trace};
 use crate::project::file::{self, Input, Opened};
 use crate::project::{Fault, Project};
 
@@ -88,26 +88,30 @@ impl SceneFile {
 
     /// Runs from power-on, since state carries from frame to frame, and shows `frames` to `look`.
     pub(crate) fn play(&self, frames: Range<u32>, detail: Detail, mut look: impl FnMut(Frame)) -> Result<()> {
-        let mut step =
-            |machine: &mut Machine, number: u32, setup: &crate::hardware::FrameSetup| match frames.contains(&number) {
-                true => look(machine.run(setup, detail)),
-                false => drop(machine.run(setup, Detail::Costs)),
-            };
+        self.with_playback(|playback| {
+            let mut machine = playback.machine()?;
+            for number in 0..frames.end {
+                let setup = playback.frame_setup(number)?;
+                match frames.contains(&number) {
+                    true => look(machine.run(&setup, detail)),
+                    false => drop(machine.run(&setup, Detail::Costs)),
+                }
+            }
+            Ok(())
+        })
+    }
+
+    pub(crate) fn with_playback<T>(
+        &self,
+        run: impl FnOnce(Playback<'_>) -> std::result::Result<T, Fault>,
+    ) -> Result<T> {
         match self.input() {
             Input::Script(setup) => {
-                let mut machine = Machine::new(setup).map_err(|error| error.in_file(&self.path))?;
-                for number in 0..frames.end {
-                    step(&mut machine, number, &setup.frame);
-                }
-                Ok(())
+                run(Playback::Script(setup)).map_err(|fault| Error::new(fault.message).in_file(&self.path))
             }
             Input::Project(project) => {
                 let compiled = self.compiled(&mut Resources::default())?;
-                let explain = |fault| self.explain(project, &fault);
-                let mut machine = compiled.machine().map_err(explain)?;
-                (0..frames.end).try_for_each(|number| {
-                    compiled.frame_setup(number).map(|setup| step(&mut machine, number, &setup)).map_err(explain)
-                })
+                run(Playback::Project(&compiled)).map_err(|fault| self.explain(project, &fault))
             }
         }
     }

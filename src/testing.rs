@@ -125,3 +125,9 @@ pub fn mutated(texts: Vec<String>) -> impl Strategy<Value = String> {
         words.concat()
     })
 }
+
+/// The errors and warnings of a project's whole loop.
+pub fn problems(project: &Project) -> Vec<crate::lint::Problem> {
+    let found = crate::lint::Problems::of_loop(crate::compile::Playback::Project(&compile(project)), || false);
+    found.unwrap().unwrap().0.into_iter().filter(|problem| problem.severity != crate::lint::Severity::Info).collect()
+}

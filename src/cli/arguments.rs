@@ -133,18 +133,21 @@ pub struct Import {
     /// Only list the tables of a source file
     #[arg(long)]
     pub list: bool,
-    /// The table to take, if there are several
+    /// A table to take, or a routine that sets tables up. Repeat it for more, each with its own target
     #[arg(long)]
-    pub label: Option<String>,
+    pub label: Vec<String>,
+    /// A folder to look for included files in
+    #[arg(long, value_name = "FOLDER")]
+    pub include: Vec<PathBuf>,
     /// $43x0
     #[arg(long, value_name = "HH", value_parser = hex::parse::<u8>)]
-    pub dmap: Option<u8>,
+    pub dmap: Vec<u8>,
     /// $43x1
     #[arg(long, value_name = "HH", value_parser = hex::parse::<u8>)]
-    pub bbad: Option<u8>,
+    pub bbad: Vec<u8>,
     /// The target by name, such as BG1HOFS or "Colour 0"
     #[arg(long, conflicts_with_all = ["dmap", "bbad"])]
-    pub register: Option<String>,
+    pub register: Vec<String>,
     /// GBA and DS: the halfwords in a row, if more than the register's own
     #[arg(long, requires = "register", value_parser = value_parser!(u32).range(1..=512))]
     pub count: Option<u32>,

@@ -1,14 +1,15 @@
 //! The command that brings tables in.
 
 use super::{arguments, print};
+use crate::compile::Resources;
 use crate::files::text::quoted;
 use crate::files::{self, Error, Need, Result};
 use crate::hardware::{Probe, Target};
-use crate::import::{Location, Material, Request};
+use crate::import::{Location, Material, Request, Route};
 
 fn request_of(options: &arguments::Import) -> Result<Request> {
     let console = options.console;
-    let target = options.register.as_ref().map(|name| {
+    let targets = options.register.iter().map(|name| {
         let probe = Probe::named(console, name)
             .ok_or_else(|| Error::new(format!("the {} has no register {}", console.name(), quoted(name))))?;
         let wider = options.count.filter(|_| console.has_flat_tables());
@@ -16,15 +17,28 @@ fn request_of(options: &arguments::Import) -> Result<Request> {
             wider.map_or(Target::of(console, probe), |count| Target::hblank(console, probe.address(), 2 * count)),
         )
     });
+    let targets = targets.collect::<Result<Vec<_>>>()?;
+    let count = targets.len().max(options.dmap.len()).max(options.bbad.len());
+    if count > options.label.len().max(1) {
+        return Err(Error::new("there are more targets than tables; give a --label for each"));
+    }
+    let nth = |bytes: &[u8], index: usize| bytes.get(index).or(bytes.last()).copied();
+    let route = |index: usize| Route {
+        dmap: nth(&options.dmap, index),
+        bbad: nth(&options.bbad, index),
+        target: targets.get(index).copied(),
+    };
+    if let Some(folder) = options.include.iter().find(|folder| !folder.is_dir()) {
+        return Err(Error::new("is not a folder").in_file(folder));
+    }
     if let Some(channel) = options.channel.filter(|channel| !console.channels().contains(channel)) {
         return Err(Error::new(format!("the {} has no channel {channel}", console.name())));
     }
     Ok(Request {
         console,
-        label: options.label.clone(),
-        dmap: options.dmap,
-        bbad: options.bbad,
-        target: target.transpose()?,
+        labels: options.label.clone(),
+        routes: (0..count).map(route).collect(),
+        folders: options.include.clone(),
         channel: options.channel,
         dialect: options.dialect,
         defines: options.define.clone(),
@@ -46,6 +60,10 @@ fn with_flags(error: Error) -> Error {
         Some(Need::Destination) => "give --register, and --count for more than one".to_owned(),
         Some(Need::Label(labels)) => format!("choose one with --label: {}", labels.join(", ")),
         Some(Need::Symbol(symbol)) => format!("define it as {symbol}=VALUE (--define)"),
+        Some(Need::Folder(None)) => "name its folder with --include".to_owned(),
+        Some(Need::Folder(Some(symbol))) => {
+            format!("name its folder with --include, or define it as {symbol}=VALUE (--define)")
+        }
         Some(Need::Mapping) => "give --map lorom or --map hirom".to_owned(),
     };
     error.with_advice(&advice)
@@ -59,12 +77,20 @@ pub fn import(options: &arguments::Import) -> Result<()> {
         let survey = material
             .survey(&request)
             .and_then(|survey| survey.ok_or_else(|| Error::new("is not source code, so it has no labels")));
-        let (dialect, candidates) = survey.map_err(|error| with_flags(error).in_file(path))?;
-        let lines = candidates.iter().map(|found| format!("{}\n", found.describe()));
-        return print([format!("{} source\n", dialect.name())].into_iter().chain(lines).collect::<String>().as_bytes());
+        let survey = survey.map_err(|error| with_flags(error).in_file(path))?;
+        let lines = survey.tables.iter().map(|found| format!("{}\n", found.describe()));
+        let heading = format!("{} source\n", survey.dialect.name());
+        return print([heading].into_iter().chain(lines).collect::<String>().as_bytes());
     };
     files::check_not_an_input(output, std::slice::from_ref(path))?;
-    let imported =
-        material.import(&files::stem(path), &request).and_then(|imported| imported.to_project(request.console));
-    imported.map_err(|error| with_flags(error).in_file(path))?.save(output)
+    let name = files::stem(path);
+    let explain = |error| with_flags(error).in_file(path);
+    let imported = material.import(&name, &request).map_err(explain)?;
+    files::check_not_an_input(output, &imported.included)?;
+    let (project, report) = imported.to_project(&name, request.console, &mut Resources::default()).map_err(explain)?;
+    project.save(output)?;
+    for (remark, text) in report.lines() {
+        super::note(&format!("{}: {text}", remark.name()));
+    }
+    Ok(())
 }

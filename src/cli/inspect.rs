@@ -22,22 +22,14 @@ pub fn render(file: &SceneFile, frame: u32, output: &Path) -> Result<()> {
 }
 
 pub fn check(file: &SceneFile, format: CheckFormat) -> Result<ExitCode> {
-    let mut problems = Problems::default();
-    let loop_length = match file.input() {
-        Input::Project(project) => {
-            problems.check_project(project);
-            project.loop_length
-        }
-        Input::Script(_) => 1,
-    };
-    // One more, since the first frame of a loop does not start from what the last one leaves.
-    file.play(0..loop_length + 1, Detail::Everything, |frame| problems.check_frame(&frame.trace))?;
+    let problems = file.with_playback(|playback| Problems::of_loop(playback, || false))?.unwrap_or_default();
     let text = if format == CheckFormat::Json {
         serde_json::to_string_pretty(&problems.0).map_err(Error::new)? + "\n"
     } else {
         let lines = problems.0.iter().map(|problem| {
             let places = [
                 problem.channel.map(|channel| format!("channel {channel}: ")),
+                problem.frame.map(|frame| format!("frame {frame}: ")),
                 problem.line.map(|line| format!("line {line}: ")),
             ];
             format!(

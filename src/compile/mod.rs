@@ -6,6 +6,8 @@ mod animation;
 mod budget;
 mod layout;
 mod link;
+mod overrides;
+mod playback;
 mod scene;
 mod solo;
 #[cfg(test)]
@@ -18,6 +20,7 @@ pub use budget::{Budget, PartCost, Peak};
 use layout::Layout;
 pub use layout::Placement;
 pub use link::SimulatedFrame;
+pub use playback::Playback;
 
 use crate::art::{ArtCache, ArtReport};
 use crate::effects::{Camera, Lane, LaneId, LineValues, Rgb, SceneState, Storage};

@@ -1,7 +1,6 @@
 //! Some parts of a project without the rest.
 
 use super::{Compiled, Resources};
-use crate::effects::{LineValues, SceneState};
 use crate::hardware::Register;
 use crate::project::{Fault, Part};
 
@@ -21,21 +20,8 @@ impl Compiled {
 
     /// The registers that these effects set besides their tables.
     pub fn registers_needed_by(&self, parts: &[Part]) -> Vec<&'static Register> {
-        let mut scene = SceneState { patches: Vec::new(), ..self.scene.clone() };
-        let effects =
-            || self.project.effects.iter().enumerate().filter(|(index, _)| parts.contains(&Part::Effect(*index)));
-        let mut lines = LineValues::new(&self.scene, 0);
-        for (_, effect) in effects() {
-            scene.screen = effect.screen;
-            // It worked when the project was compiled.
-            let _ = effect.kind.generator().prepare(&mut scene);
-            lines.set_frame_values(effect);
-        }
-        scene
-            .patches
-            .iter()
-            .map(|patch| patch.register)
-            .chain(lines.frame_values.into_iter().map(|(register, _)| register))
-            .collect()
+        let effects = self.project.effects.iter().enumerate();
+        let theirs = effects.filter(|(index, _)| parts.contains(&Part::Effect(*index)));
+        theirs.flat_map(|(_, effect)| self.scene.needs_of(effect)).map(|patch| patch.register).collect()
     }
 }

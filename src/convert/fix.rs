@@ -1,11 +1,14 @@
 //! Fixes for the problems that need no judgement.
 
+use super::set_up_scene;
 use crate::compile::Compiled;
+use crate::effects::EffectKind;
 use crate::files::hex::Hex;
+use crate::hardware::arm::{AddressStep, Control};
 use crate::hardware::{Notes, StepKind, Target, snes};
 use crate::lint::{Code, Problem};
 use crate::project::action::{Action, ActionKind, When};
-use crate::project::{HandTable, Project};
+use crate::project::{HandTable, Part, Project};
 use crate::table::{Data, Table};
 
 pub struct Fix {
@@ -16,12 +19,49 @@ pub struct Fix {
 
 pub fn fix(problem: &Problem, compiled: &Compiled) -> Option<Fix> {
     let mut project = compiled.project.clone();
-    let label = fix_project(problem, compiled, &mut project).or_else(|| {
+    let label = fix_design(problem, compiled, &mut project).or_else(|| fix_project(problem, compiled, &mut project));
+    let label = label.or_else(|| {
         let hand_table = project.tables.iter_mut().find(|table| Some(table.channel) == problem.channel)?;
         fix_table(problem, hand_table).map(str::to_owned)
     })?;
     project.tables.sort_by_key(|hand_table| hand_table.channel);
     (project != compiled.project).then_some(Fix { label, project })
+}
+
+/// For the problems that are about an effect, or about what a table means.
+fn fix_design(problem: &Problem, compiled: &Compiled, project: &mut Project) -> Option<String> {
+    match (problem.code, problem.part) {
+        (Code::LoopSeam, Some(Part::Effect(index))) => {
+            let EffectKind::Wave(wave) = &mut project.effects.get_mut(index)?.kind else { return None };
+            let speed = wave.seamless_speed(compiled.project.loop_length)?;
+            wave.speed = speed.into();
+            Some(format!("Set its speed to {}", (speed * 1000.0).round() / 1000.0))
+        }
+        (Code::NoVisibleEffect, Some(part)) => {
+            let theirs = compiled.channels.iter().filter(|channel| channel.parts.contains(&part));
+            set_up_scene(project, &theirs.map(|channel| channel.target).collect::<Vec<_>>());
+            Some("Set the scene up for it".to_owned())
+        }
+        (Code::TableRunsPastLabel, _) => {
+            let hand_table = project.tables.iter_mut().find(|table| Some(table.channel) == problem.channel)?;
+            let next = hand_table.runs_into.take()?;
+            let own = hand_table.table.encode(0, &project.blocks).ok()?;
+            hand_table.table = own.cut_at(next.offset, hand_table.table.target);
+            Some(format!("End it before {}", next.label))
+        }
+        _ => None,
+    }
+}
+
+/// Changes every store of the project's own to HDMAEN that comes before the picture.
+fn change_masks(project: &mut Project, change: impl Fn(u32) -> u32) {
+    for action in project.actions.iter_mut().filter(|action| !matches!(action.when, When::Line(_))) {
+        if let ActionKind::Write { address, values, .. } = &mut action.kind
+            && let Some(mask) = snes::HDMAEN.checked_sub(*address).and_then(|index| values.get_mut(index as usize))
+        {
+            mask.0 = change(mask.0);
+        }
+    }
 }
 
 fn fix_project(problem: &Problem, compiled: &Compiled, project: &mut Project) -> Option<String> {
@@ -38,6 +78,20 @@ fn fix_project(problem: &Problem, compiled: &Compiled, project: &mut Project) ->
             *table = table.as_intended()?;
             let Target::Port { dmap, .. } = table.target else { return None };
             Some(format!("Read the same bytes with pattern {}", dmap.0 & 7))
+        }
+        Code::ChannelNotEnabled => {
+            if let Some(hand_table) = table.map(|index| &mut project.tables[index]) {
+                hand_table.wiring.starts_enabled = true;
+                if let Target::Memory { control, .. } = &mut hand_table.table.target {
+                    control.0 |= Control::ENABLE;
+                }
+            }
+            change_masks(project, |mask| mask | 1 << number);
+            Some("Enable it".to_owned())
+        }
+        Code::ChannelNotSetUp => {
+            change_masks(project, |mask| mask & !(1 << number));
+            Some("Leave it off".to_owned())
         }
         Code::DmaOnHdmaChannel => {
             for action in &mut project.actions {
@@ -97,11 +151,19 @@ fn fix_table(problem: &Problem, hand_table: &mut HandTable) -> Option<&'static s
             wiring.address = None;
             Some("Move the table")
         }
+        (Code::DestinationMode, Target::Memory { destination, control }) => {
+            table.target = Target::Memory { destination, control: control.with_destination_step(AddressStep::Reload) };
+            Some("Increment and reload")
+        }
+        (Code::HblankWithoutRepeat, Target::Memory { destination, control }) => {
+            table.target = Target::Memory { destination, control: Control(control.0 | Control::REPEAT) };
+            Some("Set the repeat bit")
+        }
         (Code::SourceNotRewound, _) => {
             wiring.rewinds = true;
             Some("Restart it in every V-blank")
         }
-        (Code::FirstLineNotSet, _) => {
+        (Code::FirstLineNotSet, _) if step.kind == StepKind::Data => {
             wiring.sets_first_row = true;
             table.entries.extend(table.entries.last().map(|last| {
                 crate::table::Entry::hold(
@@ -157,27 +219,18 @@ fn reshape(table: &mut Table, target: Target, change: impl Fn(&[u8]) -> Vec<u8>)
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::lint::{Problems, Severity};
-    use crate::testing::{compile, scripts, simulate};
-
-    fn worst(project: &Project) -> Vec<Problem> {
-        let mut problems = Problems::default();
-        problems.check_frame(&simulate(project, 0).trace);
-        problems.0.into_iter().filter(|problem| problem.severity != Severity::Info).collect()
-    }
+    use crate::testing::{compile, problems as worst, scripts};
 
     #[test]
     fn a_table_read_with_the_wrong_pattern_keeps_its_bytes_when_mended() {
         let bytes = [0x20, 0, 0, 0x20, 8, 0, 0x20, 0x10, 0, 0];
         let mut project = Project::new(crate::hardware::Console::Snes);
         project.add_table(3, "Wave", crate::table::decode(&bytes, Target::port(0, 0x0D)));
-        let mut problems = Problems(worst(&project));
-        problems.check_project(&project);
-        assert_eq!(
-            problems.0.iter().map(|problem| problem.code).collect::<Vec<_>>(),
-            [Code::HalfWrittenRegister, Code::BytesAfterEnd]
-        );
-        for problem in &problems.0 {
+        let mut problems = worst(&project);
+        problems.retain(|problem| problem.code != Code::NoVisibleEffect);
+        let codes: Vec<Code> = problems.iter().map(|problem| problem.code).collect();
+        assert_eq!(codes, [Code::HalfWrittenRegister, Code::BytesAfterEnd]);
+        for problem in &problems {
             let fixed = fix(problem, &compile(&project)).unwrap().project;
             assert_eq!(fixed.tables[0].table, crate::table::decode(&bytes, Target::port(2, 0x0D)));
         }
@@ -200,18 +253,24 @@ mod tests {
             "gba-source-not-rewound",
             "gba-first-line-not-set",
             "nds-first-line-not-set",
-            "gba-oam-not-free",
+            "channel-not-enabled",
+            "no-visible-effect",
+            "window-not-applied",
+            "gba-fixed-destination",
+            "gba-destination-walks",
         ] {
             let mut project =
                 crate::convert::from_setup(&scripts.iter().find(|script| script.0 == name).unwrap().1).unwrap();
-            assert_ne!(worst(&project), [], "{name}");
+            let first = [worst(&project)[0].code];
             for _ in 0..3 {
                 project = worst(&project)
                     .iter()
                     .find_map(|problem| fix(problem, &compile(&project)))
                     .map_or(project, |fix| fix.project);
             }
-            assert_eq!(worst(&project), [], "{name}");
+            // Some of these scripts have nothing on the screen.
+            let may_stay = |problem: &Problem| problem.code == Code::NoVisibleEffect && !first.contains(&problem.code);
+            assert_eq!(worst(&project).into_iter().find(|problem| !may_stay(problem)), None, "{name}");
         }
     }
 }

@@ -110,7 +110,7 @@ impl<'a> Lifter<'a> {
         let target = Target::port(dmap, bbad);
         // A table that crosses a bank is taken as its author wrote it, though the console will wrap.
         let address_of = |offset: usize| little_endian([low, high, bank]) + offset as u32;
-        let bytes = table_bytes(target, |offset| self.machine.peek(address_of(offset)));
+        let bytes = table_bytes(target, crate::table::ENOUGH_LINES, |offset| self.machine.peek(address_of(offset)));
         let mut table = decode(&bytes, target);
         table.gather_blocks(indirect_bank, |address| self.machine.peek(address), &mut self.project.blocks);
         let in_blocks = self

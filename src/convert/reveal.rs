@@ -126,6 +126,13 @@ impl SetUp<'_> {
                 needs_math = true;
             }
         }
+        let is_idle = self.get("WOBJSEL") & 0xA0 != 0 && self.get("CGWSEL") & 0xC0 == 0;
+        if is_idle && (self.get("CGWSEL") & 0x30 == 0 || self.get("CGADSUB") == 0) {
+            needs_math |= self.writes_edges(0) || self.writes_edges(1);
+        }
+        if (needs_math || self.writes(&["COLDATA"])) && self.get("CGWSEL") & 0x30 == 0x30 {
+            self.set("CGWSEL", 0x30, 0);
+        }
         if needs_math {
             if !self.writes(&["COLDATA"]) {
                 self.wish("FIXED_COLOUR", HALF_GREY);
@@ -138,7 +145,9 @@ impl SetUp<'_> {
                 self.wish("CGWSEL", 0x20);
             }
         }
-        if self.writes(&["W12SEL", "W34SEL", "WBGLOG"]) {
+        let masks_layers = self.get("W12SEL") | self.get("W34SEL") | self.get("WOBJSEL") & 0xF != 0;
+        let has_edges = self.writes_edges(0) || self.writes_edges(1);
+        if self.writes(&["W12SEL", "W34SEL", "WBGLOG"]) || (has_edges && masks_layers && self.get("TSW") == 0) {
             self.wish("TMW", 0x1F);
         }
         if self.writes(&["WBGLOG", "TMW", "TSW"]) {

@@ -75,6 +75,11 @@ impl<'a> LineValues<'a> {
         effect.kind.generator().paint(self)
     }
 
+    /// Each register or colour that has been painted, with its value on every row.
+    pub fn painted(&self) -> impl Iterator<Item = (Probe, &[u32])> {
+        self.tracks.iter().map(|track| (track.probe, &track.values[..]))
+    }
+
     pub(super) fn register(&self, name: &str) -> &'static Register {
         self.scene.console.known_on(self.screen, name)
     }

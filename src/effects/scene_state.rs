@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use super::Outcome;
+use super::{Effect, LineValues, Outcome};
 use crate::files::image::Image;
 use crate::files::library::PictureSource;
 use crate::files::text::quoted;
@@ -61,6 +61,19 @@ impl SceneState {
             Some(patch) => *patch = Patch { register, mask: patch.mask | mask, value },
             None => self.patches.push(Patch { register, mask, value }),
         }
+    }
+
+    /// What an effect that has been prepared in this scene sets besides its tables, on frame 0.
+    pub fn needs_of(&self, effect: &Effect) -> Vec<Patch> {
+        let mut scene = Self { patches: Vec::new(), screen: effect.screen, ..self.clone() };
+        // It has worked once already.
+        let _ = effect.kind.generator().prepare(&mut scene);
+        let mut lines = LineValues::new(self, 0);
+        lines.set_frame_values(effect);
+        for (register, value) in lines.frame_values {
+            scene.patch(register, register.max(), value);
+        }
+        scene.patches
     }
 
     /// Whether an earlier effect depends on any of these bits.

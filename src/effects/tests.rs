@@ -44,7 +44,7 @@ fn every_kind_changes_the_picture_on_every_console_without_a_warning() {
             let frame = simulate(&with(console, [kind]), 9);
             assert_ne!(frame.picture, simulate(&Project::new(console), 0).picture, "{name} on {console:?}");
             let mut problems = crate::lint::Problems::default();
-            problems.check_frame(&frame.trace);
+            problems.check_frame(&frame.trace, 0);
             assert!(
                 problems.0.iter().all(|problem| problem.severity == crate::lint::Severity::Info),
                 "{name} on {console:?}: {problems:?}"

@@ -113,6 +113,20 @@ impl Wave {
         (speed != 0.0 && loop_length > 1 && (seamless - speed).abs() * loop_length as f32 >= 0.5).then_some(seamless)
     }
 
+    /// How many lines the wave jumps by where the loop starts again, if it does.
+    pub fn seam(&self, loop_length: u32) -> Option<f32> {
+        let last = loop_length.checked_sub(1).filter(|&last| last > 0)?;
+        let period = self.period(0);
+        let position = |frame: u32| self.speed.distance(frame) as f32 + self.phase.at(frame) / 360.0 * period;
+        let step = position(last) - position(last - 1);
+        let jump = (position(last) + step - position(0)).rem_euclid(period);
+        let jump = jump.min(period - jump);
+        // Keys may close the period on the last frame, or on the one after it.
+        let slack = if self.speed.is_animated() || self.phase.is_animated() { step.abs() } else { 0.0 };
+        let shows = [0, last].iter().all(|&frame| self.amplitude.at(frame).abs() >= 0.5);
+        (shows && !self.wavelength.is_animated() && jump >= 0.5 + slack).then_some(jump)
+    }
+
     /// The rows that the fades leave at full strength.
     fn core(&self, rows: &Range<usize>, frame: u32) -> Range<usize> {
         let [fade_in, fade_out] = [&self.fade_in, &self.fade_out].map(|fade| fade.at(frame).round() as usize);

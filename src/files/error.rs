@@ -23,6 +23,8 @@ pub enum Need {
     /// One of these.
     Label(Vec<String>),
     Symbol(String),
+    /// The folder of an included file. Or else the symbol that is wanted from it, if it is only that.
+    Folder(Option<String>),
     Mapping,
 }
 

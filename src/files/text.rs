@@ -57,6 +57,13 @@ pub fn quoted(text: &str) -> String {
     format!("`{start}{}`", if text.chars().nth(LONGEST).is_some() { "..." } else { "" })
 }
 
+/// "a, b and 3 more".
+pub fn some_of(items: impl ExactSizeIterator<Item = String>, most: usize) -> String {
+    let more = items.len().saturating_sub(most);
+    let shown = items.take(most).collect::<Vec<_>>().join(", ");
+    if more == 0 { shown } else { format!("{shown} and {more} more") }
+}
+
 /// "1 line", "2 lines".
 pub fn counted(count: usize, noun: &str) -> String {
     match (count, noun.strip_suffix('y')) {

@@ -44,6 +44,8 @@ pub(super) struct Progress {
     pub waiting: VecDeque<Write>,
     pub trace: Trace,
     pub picture: Picture,
+    /// The channels whose H-blank transfers take their time and arrive nowhere, a bit each.
+    pub muted: u8,
     /// The CPU was still busy with the last frame's work, and so misses this frame's.
     lagging: bool,
 }
@@ -132,6 +134,7 @@ impl Machine {
             waiting: setup.writes.iter().copied().collect(),
             trace: Trace::new(setup.console, setup.console.timing(setup.region)),
             picture: Picture::default(),
+            muted: 0,
             lagging: false,
         };
         let mut hardware: Box<dyn Hardware + Send> = match setup.console {
@@ -169,6 +172,12 @@ impl Machine {
         let empty = Trace::new(progress.trace.console, progress.trace.timing.clone());
         let trace = Trace { set_up: self.set_up.clone(), channels, ..std::mem::replace(&mut progress.trace, empty) };
         Frame { trace, picture: std::mem::take(&mut progress.picture) }
+    }
+
+    /// The same console, with the H-blank transfers of these channels, a bit each, arriving nowhere.
+    pub fn muting(mut self, channels: u8) -> Self {
+        self.hardware.progress().muted = channels;
+        self
     }
 
     /// The video registers and the palette as they are now.

@@ -38,6 +38,16 @@ impl Console {
         usize::from(self.screens() > 1 && address & lower_bit != 0)
     }
 
+    /// Whether `address` is among the video registers, and read-only or unused.
+    pub(crate) fn ignores_writes(self, address: u32) -> bool {
+        match self {
+            Self::Snes => matches!(address, 0x2134..0x2140 | 0x2184..0x2200),
+            Self::Gba | Self::Nds => {
+                matches!((address & !arm::ENGINE_B_IO).wrapping_sub(arm::IO), 0x06 | 0x4E | 0x56..0x60)
+            }
+        }
+    }
+
     /// The palette entry that shows behind a screen's layers.
     pub(crate) fn backdrop(self, screen: usize) -> u16 {
         COLOURS_PER_ENGINE * screen as u16

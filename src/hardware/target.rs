@@ -139,6 +139,14 @@ impl Target {
         unit
     }
 
+    /// Its name, with the bytes that set an SNES channel up for it.
+    pub fn describe(self, console: Console) -> String {
+        match self {
+            Self::Port { dmap, bbad } => format!("{} (DMAP ${:02X}, BBAD ${bbad:02X})", self.name(console), dmap.0),
+            Self::Memory { .. } => format!("{} ({} bytes a row)", self.name(console), self.unit_bytes()),
+        }
+    }
+
     pub fn suits(self, console: Console) -> bool {
         matches!(self, Self::Memory { .. }) == console.has_flat_tables()
     }

@@ -57,6 +57,8 @@ bitflags::bitflags! {
         const WRAPPED = 1 << 5;
         /// The screen was force-blanked.
         const FORCED_BLANK = 1 << 6;
+        /// It ended a forced blank, in which the next line's sprites should have been fetched.
+        const SPRITES_MISSED = 1 << 7;
     }
 }
 

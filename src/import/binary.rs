@@ -1,11 +1,14 @@
 //! A table in a binary file or a ROM.
 
-use super::{Imported, Request};
+use super::{Found, Imported, Request, lookalikes};
 use crate::files::hex::Hex;
+use crate::files::text::counted;
 use crate::files::{Error, Need, Result};
 use crate::hardware::snes::{DEFAULT_BASE, Mapping};
 use crate::hardware::{Console, Target};
-use crate::table::{Table, decode, table_bytes};
+use crate::table::{ENOUGH_LINES, Table, decode, table_bytes};
+
+const BANK: usize = 0x8000;
 
 const COPIER_HEADER: usize = 512;
 
@@ -24,17 +27,19 @@ pub struct Location {
 }
 
 pub fn flat_table(target: Target, bytes: Vec<u8>) -> Result<Table> {
-    const MOST_ROWS: usize = 256;
     let rows = bytes.len() / target.unit_bytes();
     let unit = target.unit_bytes();
     if rows == 0 || !bytes.len().is_multiple_of(unit) {
         return Err(Error::new(format!("has {} bytes of data, which are not whole rows of {unit}", bytes.len())));
     }
-    Ok(Table::flat(target, bytes[..rows.min(MOST_ROWS) * unit].to_vec()))
+    Ok(Table::flat(target, bytes))
 }
 
 pub fn import(file: &[u8], name: &str, request: &Request) -> Result<Imported> {
-    let target = request.target(None, None)?;
+    let route = request.route(0);
+    let target = route.target(request.console, None, None)?;
+    let mut imported = Imported::default();
+    route.note_pattern(name, target, &mut imported.report);
     let location = request.location;
     let outside = |what: String| Error::new(format!("{what} is not in the file, which has ${:X} bytes", file.len()));
     if request.console != Console::Snes {
@@ -46,7 +51,13 @@ pub fn import(file: &[u8], name: &str, request: &Request) -> Result<Imported> {
             .unwrap_or_default();
         let rest = file.get(offset as usize..).ok_or_else(|| outside(format!("offset ${offset:X}")))?;
         let length = rest.len().min((request.console.screen_size().1 + 1) * target.unit_bytes());
-        return Ok(Imported::single(name, request, flat_table(target, rest[..length].to_vec())?));
+        if length < rest.len() {
+            let left = counted(rest.len() - length, "byte");
+            imported.report.warn(format!("One screen of rows is taken, and the {left} after them are left out."));
+        }
+        let found = Found::new(name, flat_table(target, rest[..length].to_vec())?);
+        imported.tables.push(Found { channel: request.channel, ..found });
+        return Ok(imported);
     }
     let header = if file.len() > 0x8000 && file.len() % 1024 == COPIER_HEADER { COPIER_HEADER } else { 0 };
     let is_rom_address = location.address.is_some() && location.base.is_none();
@@ -71,14 +82,31 @@ pub fn import(file: &[u8], name: &str, request: &Request) -> Result<Imported> {
     let first = first.ok_or_else(|| {
         outside(location.offset.map_or(format!("address ${start:06X}"), |offset| format!("offset ${offset:X}")))
     })?;
-    let mut table = decode(&table_bytes(target, |index| file.get(first + index).copied()), target);
-    let mut imported = Imported::default();
-    let bank = location.indirect_bank.unwrap_or((start >> 16) as u8);
-    table.gather_blocks(bank, |address| file.get(offset_of(address)?).copied(), &mut imported.blocks);
-    imported.tables = Imported::single(name, request, table).tables;
-    if mapping.is_some() || target.is_indirect() {
-        imported.tables[0].wiring.address = Some(Hex(start));
-        imported.tables[0].wiring.indirect_bank = target.is_indirect().then_some(Hex(bank));
+    let peek = |index: usize| file.get(first + index).copied().filter(|_| index < BANK);
+    let mut bytes = table_bytes(target, usize::MAX, peek);
+    if bytes.len() == BANK {
+        bytes = table_bytes(target, ENOUGH_LINES, peek);
+        imported.report.warn(format!("The table has no end within a bank, and is cut after {ENOUGH_LINES} lines."));
     }
+    let is_whole_file = location.offset.or(location.address).is_none() && mapping.is_none();
+    if is_whole_file && let Some(found) = lookalikes::read(file, name, target, &mut imported.report)? {
+        return Ok(Imported { tables: found, ..imported });
+    }
+    if is_whole_file && !target.is_indirect() && file[bytes.len()..].iter().any(|&byte| byte != 0) {
+        let left = counted(file.len() - bytes.len(), "byte");
+        imported.report.warn(format!("{left} after the end of the table are left out."));
+    }
+    let mut found = Found { channel: request.channel, ..Found::new(name, decode(&bytes, target)) };
+    let bank = location.indirect_bank.unwrap_or((start >> 16) as u8);
+    if target.is_indirect() && location.indirect_bank.is_none() {
+        imported.report.guess(format!("Its data is taken to be in its own bank, ${bank:02X}."));
+    }
+    found.table.gather_blocks(bank, |address| file.get(offset_of(address)?).copied(), &mut imported.blocks);
+    if mapping.is_some() || target.is_indirect() {
+        found.wiring.address = Some(Hex(start));
+        found.wiring.indirect_bank = target.is_indirect().then_some(Hex(bank));
+    }
+    found.note_outside_data(&mut imported.report);
+    imported.tables.push(found);
     Ok(imported)
 }

@@ -1,26 +1,140 @@
 //! Chooses a scene in which imported tables can be seen to work.
 
+use super::{Remark, Report};
+use crate::art::Surface;
+use crate::compile::{Compiled, Resources};
 use crate::convert::set_up_scene;
-use crate::hardware::{Console, Probe, Target, VideoMemory};
-use crate::project::Project;
+use crate::files::hex::Hex;
+use crate::files::library::PictureSource;
+use crate::hardware::{Colour, Console, Detail, Probe, Register, Role, Target, VideoMemory};
 use crate::project::scene::{Content, Memory, Scene};
+use crate::project::{HandTable, Project};
 
-/// `video_writes` are the file's own, of which the window and colour settings are kept.
-pub fn dress(project: &mut Project, video_writes: &[(u16, u8)]) {
+/// `video_writes` are the file's own, of which those for layers, windows, colour math and the palette are kept.
+pub fn dress(
+    project: &mut Project,
+    video_writes: &[(u16, Option<u8>)],
+    resources: &mut Resources,
+    report: &mut Report,
+) {
     let console = project.console;
     if let Some(entry) = palette_entry(project).filter(|&entry| entry != 0) {
         project.scene = flooded(console, entry);
+        report.guess(format!("The screen is filled with colour {entry}, so that the table shows."));
     }
     let targets: Vec<Target> = project.tables.iter().map(|hand_table| hand_table.table.target).collect();
+    let ours = project.scene.clone();
+    if console == Console::Snes {
+        take_stores(&mut project.scene, video_writes, &targets);
+    }
+    let theirs = project.scene.clone();
+    if let Some(changes) = changes(console, &ours, &theirs) {
+        report.add(Remark::CameIn, format!("From its own stores: {changes}."));
+    }
     set_up_scene(project, &targets);
-    for &(address, value) in video_writes {
-        if value != 0
-            && matches!(address, 0x2123..=0x2125 | 0x212A..=0x212B | 0x212E..=0x2131)
-            && let Some(register) = console.register_at(address.into())
-        {
-            project.scene.set(register, value.into());
+    if let Some(changes) = changes(console, &theirs, &project.scene) {
+        report.guess(format!("The scene has {changes}, so that the tables show."));
+    }
+    choose_art(project, resources);
+}
+
+fn changes(console: Console, before: &Scene, after: &Scene) -> Option<String> {
+    let registers = console.registers().iter().filter(|register| before.value(register) != after.value(register));
+    let registers = registers.map(|register| format!("{} = ${:02X}", register.name, after.value(register)));
+    let colours = after.palette.iter().filter(|&(entry, colour)| before.palette.get(entry) != Some(colour));
+    let all: Vec<String> =
+        registers.chain(colours.map(|(entry, colour)| format!("colour {entry} = ${:04X}", colour.0))).collect();
+    (!all.is_empty()).then(|| crate::files::text::some_of(all.into_iter(), 8))
+}
+
+fn take_stores(scene: &mut Scene, writes: &[(u16, Option<u8>)], targets: &[Target]) {
+    let known = |name: &str| Console::Snes.known(name);
+    let fixed_colour = known("FIXED_COLOUR");
+    let our_backdrop = scene.palette.get(&0).copied();
+    let our_layers = scene.value(known("TM"));
+    // The byte of CGRAM that is written next, and the low byte that waits for its partner.
+    let mut palette_byte: Option<u16> = None;
+    let mut low = None;
+    for &(address, value) in writes {
+        match (address, value) {
+            (0x2121, _) => palette_byte = value.map(|entry| 2 * u16::from(entry)),
+            (0x2122, _) => {
+                if let (Some(byte), Some(low), Some(high)) = (palette_byte.filter(|byte| byte % 2 == 1), low, value) {
+                    scene.palette.insert(byte / 2, Hex(u16::from_le_bytes([low, high]) & 0x7FFF));
+                }
+                low = value;
+                palette_byte = palette_byte.map(|byte| (byte + 1) % 512);
+            }
+            (0x2132, Some(value)) => {
+                let old = Colour(scene.value(fixed_colour) as u16).components();
+                let new =
+                    std::array::from_fn(|index| if value >> (5 + index) & 1 == 0 { old[index] } else { value & 31 });
+                scene.set(fixed_colour, Colour::from_components(new).0.into());
+            }
+            (0x2123..=0x2131, Some(value)) if let Some(register) = Console::Snes.register_at(address.into()) => {
+                scene.set(register, value.into());
+            }
+            _ => {}
         }
     }
+    // With no layer on, the game must turn them on somewhere else.
+    if (scene.value(known("TM")) | scene.value(known("TS"))) & 0x0F == 0 {
+        scene.set(known("TM"), our_layers);
+    }
+    // A sky that is added to the backdrop is meant for a black one.
+    let is_sky = targets.iter().any(|target| target.addresses().contains(&0x2132));
+    if is_sky && scene.value(known("CGADSUB")) & 0xA0 == 0x20 && scene.palette.get(&0).copied() == our_backdrop {
+        scene.palette.insert(0, Hex(0));
+    }
+}
+
+/// Puts a grid on a layer that the tables act on, if the landscape is empty or covered where they do.
+fn choose_art(project: &mut Project, resources: &mut Resources) {
+    let console = project.console;
+    let addresses = project.tables.iter().flat_map(|hand_table| hand_table.table.target.addresses());
+    let scrolled = |register: &Register| match register.role {
+        Role::Scroll { layer, .. } => Some((register.screen, layer)),
+        _ => None,
+    };
+    let mut layers: Vec<_> = addresses.filter_map(|address| scrolled(console.register_at(address)?)).collect();
+    layers.dedup();
+    if !project.scene.memory.is_empty() {
+        return;
+    }
+    // The landscape is better to look at, and need only show half as much.
+    let mut best = 2 * changed_rows(project, resources);
+    if best == 0 && layers.is_empty() {
+        layers.extend([(0, 0), (0, 1)]);
+    }
+    for (screen, layer) in layers {
+        let mut gridded = project.clone();
+        for in_front in 0..layer {
+            gridded.scene.set_art(screen, Surface::Layer(in_front), Vec::new());
+        }
+        gridded.scene.set_art(screen, Surface::Layer(layer), vec![PictureSource::built_in("grid")]);
+        let rows = changed_rows(&gridded, resources);
+        if rows > best {
+            best = rows;
+            *project = gridded;
+        }
+    }
+}
+
+/// How many rows of the picture a table changes before it ends, for the table with the fewest.
+fn changed_rows(project: &Project, resources: &mut Resources) -> usize {
+    let Ok(compiled) = Compiled::new(project, resources) else { return 0 };
+    let picture = |muted: u8| {
+        Some(compiled.machine().ok()?.muting(muted).run(&compiled.frame_setup(0).ok()?, Detail::Picture).picture)
+    };
+    let Some(whole) = picture(0) else { return 0 };
+    let rows = |hand_table: &HandTable| {
+        let without = picture(1 << hand_table.channel)?;
+        let lines = hand_table.table.spans(0).last()?.end;
+        let pairs = without.pixels().chunks(without.width()).zip(whole.pixels().chunks(whole.width()));
+        let screen_rows = whole.height() / project.console.screens();
+        Some(pairs.enumerate().filter(|(row, (first, second))| row % screen_rows < lines && first != second).count())
+    };
+    project.tables.iter().filter_map(rows).min().unwrap_or(0)
 }
 
 /// The first palette entry that the tables write.

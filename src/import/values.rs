@@ -3,7 +3,7 @@
 use super::Request;
 use crate::files::text::{counted, quoted};
 use crate::files::{Error, Result, hex};
-use crate::hardware::{Colour, Column, FieldKind, Probe, Target};
+use crate::hardware::{Colour, Column, Console, FieldKind, Probe, Target};
 use crate::table::{Rows, Sends, Table, decode, shortest};
 
 /// Far more lines than any frame has.
@@ -182,8 +182,26 @@ fn value_of(cell: &str, column: &Column, in_own_terms: bool) -> std::result::Res
     }
 }
 
+/// The usual target whose values a header names, all of them and no others.
+pub fn named_target(text: &str, console: Console) -> Option<Target> {
+    let headings = text.lines().take_while(|line| !line.trim_start().starts_with(|first: char| first.is_ascii_digit()));
+    headings.take(MAX_ROWS).find_map(|line| {
+        let cells = line.split([',', ';', '\t']).map(|cell| cell.trim().trim_matches('"'));
+        let named: Vec<Probe> =
+            cells.filter(|cell| number(cell).is_none()).filter_map(|cell| Probe::named(console, cell)).collect();
+        let has_them = |target: &Target| {
+            let columns = target.value_columns(console);
+            columns.len() == named.len()
+                && columns.iter().all(|column| column.probe.is_some_and(|probe| named.contains(&probe)))
+        };
+        let choices = Target::choices(console).into_iter().map(|choice| choice.0);
+        std::iter::once(Target::of(console, *named.first()?)).chain(choices).find(has_them)
+    })
+}
+
 pub fn import(text: &str, request: &Request) -> Result<Table> {
-    let target = request.target(None, None)?.with_indirect(false);
+    let asked = request.route(0).target(request.console, None, None);
+    let target = asked.or_else(|error| named_target(text, request.console).ok_or(error))?.with_indirect(false);
     let usual = target.value_columns(request.console);
     let data = without_headings(read_rows(text, usual.len())?, &usual)?;
     let bytes = target.addresses().into_iter().enumerate().map(|(offset, address)| Column {
@@ -238,7 +256,10 @@ mod tests {
     use super::*;
 
     fn table(text: &str, dmap: u8) -> Result<Vec<u8>> {
-        let request = Request { dmap: Some(dmap), bbad: Some(0x0D), ..Request::default() };
+        let request = Request {
+            routes: vec![crate::import::Route { dmap: Some(dmap), bbad: Some(0x0D), target: None }],
+            ..Request::default()
+        };
         Ok(import(text, &request)?.encode(0, &[]).unwrap().bytes)
     }
 

@@ -1,8 +1,6 @@
 //! Reads and writes that do not reach what was meant.
 
-use std::collections::HashSet;
-
-use super::{Code, Problems, Severity, of_kind};
+use super::{Code, Problems, Severity};
 use crate::hardware::arm::{self, ARM7_BUS, Area};
 use crate::hardware::{Console, Notes, Phase, Step, StepKind, Trace, snes};
 
@@ -21,8 +19,9 @@ pub fn check(trace: &Trace, problems: &mut Problems) {
                 format!("The address wraps round inside bank ${:02X} instead of going on to the next. Move the data so that it lies in one bank.", step.source >> 16)
             });
         }
-        // What the last line sends is never seen.
-        if !step.notes.contains(Notes::UNSET_MEMORY) || (step.phase, step.line) == (Phase::Picture, last_line) {
+        // What the last line sends is never seen, and its entry is loaded on the line before.
+        let sends_on = step.line + u16::from(matches!(step.kind, StepKind::Header | StepKind::Pointer));
+        if !step.notes.contains(Notes::UNSET_MEMORY) || (step.phase == Phase::Picture && sends_on >= last_line) {
             continue;
         }
         let code = Code::ReadsUnsetMemory;
@@ -35,9 +34,6 @@ pub fn check(trace: &Trace, problems: &mut Problems) {
             }),
             _ => problems.error(code, step, || format!("The channel sends junk from {}, which nothing has set. {}", source(), short_of_data(trace, step))),
         }
-    }
-    if console == Console::Snes {
-        check_edits(trace, problems);
     }
 }
 
@@ -87,27 +83,5 @@ fn blocked(console: Console, step: &Step) -> String {
             "DMA cannot move data from {source} to {}. Use work RAM and the video addresses.",
             console.address_text(step.address)
         ),
-    }
-}
-
-fn check_edits(trace: &Trace, problems: &mut Problems) {
-    let in_picture = || trace.steps.iter().filter(|step| step.phase == Phase::Picture);
-    let by_cpu = of_kind(in_picture(), StepKind::CpuWrite).map(|step| (step, step.address, 1));
-    let by_dma = of_kind(in_picture(), StepKind::Dma)
-        .filter(|step| step.notes.contains(Notes::REVERSED))
-        .map(|step| (step, step.source, step.bytes));
-    let mut edits = by_cpu.chain(by_dma).filter(|&(_, address, _)| snes::is_wram(address)).peekable();
-    if edits.peek().is_none() {
-        return;
-    }
-    let reads =
-        trace.steps.iter().filter(|step| matches!(step.kind, StepKind::Header | StepKind::Pointer | StepKind::Data));
-    let read: HashSet<u32> = reads.map(|step| trace.console.without_mirrors(step.source)).collect();
-    for (step, start, _) in edits.filter(|&(_, start, length)| {
-        (start..start + length).any(|address| read.contains(&trace.console.without_mirrors(address)))
-    }) {
-        problems.warning(Code::TableEditedWhileRunning, step, || {
-            format!("{} is changed while HDMA is reading the table there, so a frame can tear. Fill a second buffer, and swap in V-blank.", trace.console.address_text(start))
-        });
     }
 }

@@ -1,9 +1,9 @@
 //! Faults of particular SNES chips. The preview shows a console without them.
 
+use super::ports::INIDISP;
 use super::{Code, Problems, Severity, by_line, hdma_channels, of_kind};
 use crate::hardware::{Notes, Phase, StepKind, Trace};
 
-const INIDISP: u32 = 0x2100;
 const SETINI: u32 = 0x2133;
 
 pub fn check(trace: &Trace, problems: &mut Problems) {

@@ -1,25 +1,89 @@
 //! Mistakes with H-blank DMA on the GBA and DS.
 
-use super::{Code, Problems, Severity, of_kind};
-use crate::hardware::arm::{AddressStep, Area, Control, Controller, Start, channel_address};
+use super::{Code, Problems, Severity, first_row, of_kind};
+use crate::hardware::arm::{AddressStep, Area, Control, Controller, SOUND_FIFO, Start, channel_address};
 use crate::hardware::{Phase, Probe, Step, StepKind, Trace};
 
 pub fn check(trace: &Trace, problems: &mut Problems) {
     for channel in trace.console.channels() {
         let control = Control(trace.channels[usize::from(channel)].words()[2]);
         check_start(trace, channel, control, problems);
+        let armed = check_controls(trace, channel, problems);
         let sent: Vec<&Step> =
             of_kind(&trace.steps, StepKind::Data).filter(|step| step.channel == Some(channel)).collect();
-        if control.start(Controller::of(trace.console, channel)) == Start::HBlank
-            && control.repeats()
-            && !sent.is_empty()
-        {
-            check_rewind(trace, channel, control, sent[0], problems);
-            check_first_line(trace, control, &sent, problems);
+        let Some(&first) = sent.first() else { continue };
+        if control.start(Controller::of(trace.console, channel)) != Start::HBlank {
+            continue;
+        }
+        if control.repeats() {
+            check_rewind(trace, channel, control, first, problems);
+            check_destination(trace, channel, control, first, problems);
+            if matches!(control.destination_step(), AddressStep::Reload | AddressStep::Fixed) {
+                first_row::check(trace, &sent, armed, problems);
+            }
+        // One that is started on a line is meant for that line alone.
+        } else if armed.is_none_or(|store| store.phase != Phase::Picture) {
+            problems.warning(Code::HblankWithoutRepeat, first, || {
+                "Without the repeat bit the channel turns itself off after one H-blank, so only one row is sent. Set bit 9 of its control halfword.".to_owned()
+            });
         }
     }
     check_overrun(trace, problems);
     check_oam(trace, problems);
+}
+
+/// Follows the stores to a channel's control halfword. Gives the last that starts it for H-blank.
+fn check_controls<'a>(trace: &'a Trace, channel: u8, problems: &mut Problems) -> Option<&'a Step> {
+    let controller = Controller::of(trace.console, channel);
+    let mut armed = None;
+    let mut taken_over = None;
+    let mut left_off = None;
+    for step in of_kind(trace.all_steps(), StepKind::CpuWrite) {
+        let Some(offset) = (channel_address(channel) + 10).checked_sub(step.address) else { continue };
+        if offset + 2 > step.bytes {
+            continue;
+        }
+        let control = Control(step.value >> (8 * offset) << 16);
+        let on_channel = Step { channel: Some(channel), ..*step };
+        match (control.is_enabled(), control.start(controller) == Start::HBlank) {
+            (true, true) => {
+                armed = Some(step);
+                taken_over = None;
+            }
+            (true, false) if armed.is_some() => taken_over = taken_over.or(Some(on_channel)),
+            (false, true) => left_off = Some(on_channel),
+            _ => {}
+        }
+    }
+    if let Some(step) = taken_over {
+        problems.warning(Code::DmaOnHdmaChannel, &step, || {
+            "A copy uses this channel after it has been started for H-blank, and replaces that set-up. Copy on another channel, or start the table last.".to_owned()
+        });
+    }
+    if let Some(step) = left_off.filter(|_| armed.is_none()) {
+        problems.warning(Code::ChannelNotEnabled, &step, || {
+            "The channel is set up for H-blank without its enable bit, so it sends nothing. Set bit 15 of its control halfword.".to_owned()
+        });
+    }
+    armed
+}
+
+fn check_destination(trace: &Trace, channel: u8, control: Control, first: &Step, problems: &mut Problems) {
+    // Streaming into VRAM, OAM or the sound FIFO is what the other modes are for.
+    if first.probe(trace.console).is_none() || first.address & !4 == SOUND_FIFO {
+        return;
+    }
+    let name = || trace.console.name_at(first.address);
+    let count = control.count(Controller::of(trace.console, channel));
+    match control.destination_step() {
+        AddressStep::Increment | AddressStep::Decrement => problems.warning(Code::DestinationMode, first, || {
+            format!("The destination is never reloaded, so each line's values land further from {}. Use increment and reload (mode 3).", name())
+        }),
+        AddressStep::Fixed if count > 1 => problems.warning(Code::DestinationMode, first, || {
+            format!("The destination is fixed, so all {count} values of a line land in {} and only the last shows. Use increment and reload (mode 3).", name())
+        }),
+        AddressStep::Fixed | AddressStep::Reload => {}
+    }
 }
 
 fn check_start(trace: &Trace, channel: u8, control: Control, problems: &mut Problems) {
@@ -60,37 +124,39 @@ fn check_rewind(trace: &Trace, channel: u8, control: Control, first: &Step, prob
     }
 }
 
-fn check_first_line(trace: &Trace, control: Control, sent: &[&Step], problems: &mut Problems) {
-    if !matches!(control.destination_step(), AddressStep::Reload | AddressStep::Fixed) {
-        return;
+/// The transfers that each H-blank starts, however far they run on into later lines.
+fn bursts(trace: &Trace) -> Vec<Vec<&Step>> {
+    let mut bursts: Vec<Vec<&Step>> = Vec::new();
+    let mut started = 0_u8;
+    for step in trace.steps.iter().filter(|step| matches!(step.kind, StepKind::Overhead | StepKind::Data)) {
+        let bit = u8::from(step.kind == StepKind::Overhead) << step.channel.unwrap_or_default();
+        let is_later_hblank = |burst: &[&Step]| step.line != burst[0].line && step.clock >= trace.timing.transfer_start;
+        match bursts.last_mut().filter(|burst| bit == 0 || (started & bit == 0 && !is_later_hblank(burst))) {
+            Some(burst) => burst.push(step),
+            None => {
+                bursts.push(vec![step]);
+                started = 0;
+            }
+        }
+        started |= bit;
     }
-    let before: Vec<&Step> = trace.steps.iter().take_while(|step| step.phase == Phase::VBlank).collect();
-    let is_set = |address: u32| {
-        before.iter().any(|step| (step.address..step.address.saturating_add(step.bytes)).contains(&address))
-    };
-    let varies = |first: &Step| sent.iter().any(|step| step.address == first.address && step.value != first.value);
-    let mut first_row = sent.iter().take_while(|step| step.line == sent[0].line);
-    if let Some(step) =
-        first_row.find(|step| step.probe(trace.console).is_some() && !is_set(step.address) && varies(step))
-    {
-        problems.warning(Code::FirstLineNotSet, step, || {
-            let name = trace.console.name_at(step.address);
-            format!("H-blank comes after a line, so row 0 keeps the last frame's {name} and the table shows a line late. Write row 0 in V-blank, and start DMA from row 1.")
-        });
-    }
+    bursts
 }
 
 fn check_overrun(trace: &Trace, problems: &mut Problems) {
     let budget = trace.timing.hblank_budget;
-    let Some((line, cost)) = (0..).zip(&trace.lines).find(|(_, cost)| cost.hblank() > budget) else { return };
-    let heaviest = (0..8).max_by_key(|&channel| cost.by_channel[usize::from(channel)]);
-    if let Some(step) =
-        of_kind(&trace.steps[trace.steps_on(line)], StepKind::Data).find(|step| step.channel == heaviest)
-    {
-        problems.error(Code::HblankOverrun, step, || {
-            format!("The line's transfers take {} cycles and H-blank has {budget}, so registers change in the middle of the next line. Send less, or from faster memory.", cost.hblank())
-        });
-    }
+    let cycles = |burst: &[&Step], channel: Option<u8>| -> u32 {
+        burst.iter().filter(|step| channel.is_none() || step.channel == channel).map(|step| step.cycles).sum()
+    };
+    let Some(burst) = bursts(trace).into_iter().find(|burst| cycles(burst, None) > budget) else { return };
+    let heaviest = trace.console.channels().max_by_key(|&channel| cycles(&burst, Some(channel)));
+    // A single long transfer spoils one line, and one that keeps coming spoils the picture.
+    let persists = trace.lines.iter().any(|cost| cost.hblank() > budget);
+    let severity = if persists { Severity::Error } else { Severity::Warning };
+    let step = burst.iter().find(|step| step.kind == StepKind::Data && step.channel == heaviest);
+    problems.add(Code::HblankOverrun, severity, heaviest, step.copied(), || {
+        format!("The line's transfers take {} cycles and H-blank has {budget}, so registers change in the middle of the next line. Send less, or from faster memory.", cycles(&burst, None))
+    });
 }
 
 fn check_oam(trace: &Trace, problems: &mut Problems) {
@@ -103,9 +169,8 @@ fn check_oam(trace: &Trace, problems: &mut Problems) {
     if let Some(step) = of_kind(&trace.steps, StepKind::Data)
         .find(|step| Area::at(console, step.address) == Area::Oam && !is_free(step))
     {
-        problems.error(Code::OamNotFree, step, || {
-            "Sprites are still being drawn in H-blank, so OAM is not free. Set H-Blank Interval Free in DISPCNT."
-                .to_owned()
+        problems.add(Code::OamNotFree, Severity::Info, step.channel, Some(step), || {
+            "The documentation asks for H-Blank Interval Free in DISPCNT before OAM is written in H-blank, though released demos do without it.".to_owned()
         });
     }
 }

@@ -1,17 +1,24 @@
 //! Finds what will go wrong on the console, from what the simulation did.
 
 mod addresses;
+mod design;
 mod errata;
-
+mod first_row;
 mod handheld;
+mod interference;
 mod ports;
 mod scheduling;
+mod set_up;
+#[cfg(test)]
+mod tests;
+mod visibility;
 
 use serde::Serialize;
+use visibility::Watch;
 
-use crate::files::text::counted;
-use crate::hardware::{Console, Phase, Step, StepKind, Trace};
-use crate::project::Project;
+use crate::compile::{Compiled, Playback};
+use crate::hardware::{Console, Detail, Phase, Step, StepKind, Trace};
+use crate::project::{Fault, Part};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[serde(rename_all = "snake_case")]
@@ -59,6 +66,17 @@ pub enum Code {
     StartNotSimulated,
     ReservedChannel,
     BytesAfterEnd,
+    ChannelNotEnabled,
+    ChannelNotSetUp,
+    NotARegister,
+    NoVisibleEffect,
+    EffectOverridden,
+    LoopSeam,
+    TableRunsPastLabel,
+    SpritesAfterBlank,
+    DestinationMode,
+    HblankWithoutRepeat,
+    DataFromGame,
 }
 
 impl Code {
@@ -77,49 +95,76 @@ pub struct Problem {
     pub channel: Option<u8>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub line: Option<u16>,
+    /// The first frame of the loop that shows it, where that is not frame 0.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub frame: Option<u32>,
+    /// The effect or table at fault, where the channel does not tell.
+    #[serde(skip)]
+    pub part: Option<Part>,
     /// The first step that shows it.
     #[serde(skip)]
     pub step: Option<Step>,
 }
 
-/// One problem of each code for each channel: the first that was found.
+/// One problem of each code for each channel or part: the first that was found.
 #[derive(Debug, Clone, Default)]
 pub struct Problems(pub Vec<Problem>);
 
 impl Problems {
-    /// `trace` must have been kept with [`Detail::Everything`](crate::hardware::Detail::Everything).
-    pub fn check_frame(&mut self, trace: &Trace) {
-        let snes: &[fn(&Trace, &mut Self)] = &[addresses::check, ports::check, scheduling::check, errata::check];
-        let handheld: &[fn(&Trace, &mut Self)] =
-            &[addresses::check, ports::check_conflicts, scheduling::check_vblank, handheld::check];
-        let rules = if trace.console == Console::Snes { snes } else { handheld };
-        for rule in rules {
-            rule(trace, self);
+    /// Runs the whole loop. Gives up, with `None`, as soon as `cancelled` says so.
+    pub fn of_loop(playback: Playback<'_>, cancelled: impl Fn() -> bool) -> Result<Option<Self>, Fault> {
+        let mut problems = Self::default();
+        let mut machine = playback.machine()?;
+        let mut watch = Watch::new(playback)?;
+        // One more, since the first frame of a loop does not start from what the last one leaves.
+        for number in 0..=playback.loop_length() {
+            if cancelled() {
+                return Ok(None);
+            }
+            let setup = playback.frame_setup(number)?;
+            let frame = machine.run(&setup, Detail::Everything);
+            problems.check_frame(&frame.trace, number % playback.loop_length());
+            watch.compare(&setup, frame);
         }
-        self.0.sort_by_key(|problem| problem.severity);
+        if let Playback::Project(compiled) = playback {
+            design::check(compiled, &mut problems);
+        }
+        watch.report(&mut problems);
+        problems.0.sort_by_key(|problem| problem.severity);
+        Ok(Some(problems))
     }
 
-    /// The rules that the simulation cannot show.
-    pub fn check_project(&mut self, project: &Project) {
-        for table in project.tables.iter().filter(|table| table.enabled) {
-            let unread = table.table.unread_bytes();
-            if unread > 0 {
-                self.add(Code::BytesAfterEnd, Severity::Warning, Some(table.channel), None, || {
-                    format!("The table ends with {} unread, since a zero stands where a line count should. Check that the pattern sends as many bytes as each entry has.", counted(unread, "byte"))
-                });
-            }
-            if let Some(toolchain) = project.toolchain
-                && let Some(purpose) = toolchain.reserves(table.channel)
-            {
-                let message = || {
-                    format!(
-                        "{} uses channel {} for {purpose}, and will overwrite this table's set-up. Move the table to a free channel.",
-                        toolchain.name(),
-                        table.channel
-                    )
-                };
-                self.add(Code::ReservedChannel, Severity::Warning, Some(table.channel), None, message);
-            }
+    /// What can be told from one frame, which must have been kept with [`Detail::Everything`].
+    pub fn of_frame(compiled: &Compiled, trace: &Trace, frame: u32) -> Self {
+        let mut problems = Self::default();
+        problems.check_frame(trace, frame);
+        design::check(compiled, &mut problems);
+        problems.0.sort_by_key(|problem| problem.severity);
+        problems
+    }
+
+    pub fn check_frame(&mut self, trace: &Trace, frame: u32) {
+        let snes: &[fn(&Trace, &mut Self)] =
+            &[set_up::check, addresses::check, ports::check, interference::check, scheduling::check, errata::check];
+        let handheld: &[fn(&Trace, &mut Self)] =
+            &[addresses::check, ports::check_targets, scheduling::check_vblank, handheld::check];
+        let mut found = Self::default();
+        for rule in if trace.console == Console::Snes { snes } else { handheld } {
+            rule(trace, &mut found);
+        }
+        for problem in found.0 {
+            self.include(Problem { frame: (frame != 0).then_some(frame), ..problem });
+        }
+    }
+
+    /// Keeps a problem, unless one of its kind that is as bad is known.
+    pub fn include(&mut self, problem: Problem) {
+        let is_alike =
+            |known: &Problem| (known.code, known.channel, known.part) == (problem.code, problem.channel, problem.part);
+        match self.0.iter().position(is_alike) {
+            Some(index) if self.0[index].severity > problem.severity => self.0[index] = problem,
+            Some(_) => {}
+            None => self.0.push(problem),
         }
     }
 
@@ -136,10 +181,15 @@ impl Problems {
         message: impl FnOnce() -> String,
     ) {
         if !self.0.iter().any(|known| (known.code, known.channel) == (code, channel) && known.severity <= severity) {
-            self.0.retain(|known| (known.code, known.channel) != (code, channel));
             let line = step.filter(|step| step.phase != Phase::SetUp).map(|step| step.line);
-            self.0.push(Problem { code, severity, message: message(), channel, line, step: step.copied() });
+            let step = step.copied();
+            self.include(Problem { code, severity, message: message(), channel, line, frame: None, part: None, step });
         }
+    }
+
+    fn warn_of(&mut self, code: Code, channel: Option<u8>, part: Option<Part>, message: String) {
+        let severity = Severity::Warning;
+        self.include(Problem { code, severity, message, channel, line: None, frame: None, part, step: None });
     }
 
     fn error(&mut self, code: Code, step: &Step, message: impl FnOnce() -> String) {

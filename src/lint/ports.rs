@@ -1,10 +1,12 @@
 //! Registers and ports that are written in the wrong way.
 
 use super::{Code, Problems, by_line, of_kind};
-use crate::hardware::{Console, Notes, Step, StepKind, Trace};
+use crate::hardware::{Console, MAX_CHANNELS, Notes, Step, StepKind, Trace};
+
+pub const INIDISP: u32 = 0x2100;
 
 pub fn check(trace: &Trace, problems: &mut Problems) {
-    check_conflicts(trace, problems);
+    check_targets(trace, problems);
     for steps in by_line(trace) {
         check_pairs(steps, problems);
         check_palette(steps, problems);
@@ -40,11 +42,40 @@ fn replaces(console: Console, step: &Step) -> Option<(u32, u32)> {
     }
 }
 
-pub fn check_conflicts(trace: &Trace, problems: &mut Problems) {
+/// The rules that hold on every console.
+pub fn check_targets(trace: &Trace, problems: &mut Problems) {
+    check_conflicts(trace, problems);
+    let console = trace.console;
+    let mut first_steps = [None; MAX_CHANNELS];
+    let mut arrives = [false; MAX_CHANNELS];
+    for step in sent(&trace.steps) {
+        let channel = usize::from(step.channel.unwrap_or_default());
+        first_steps[channel].get_or_insert(step);
+        arrives[channel] = arrives[channel] || !console.ignores_writes(step.address);
+    }
+    for step in first_steps.into_iter().zip(arrives).filter_map(|(step, arrives)| step.filter(|_| !arrives)) {
+        problems.warning(Code::NotARegister, step, || {
+            let hint = match console {
+                Console::Snes => {
+                    "BBAD is the low byte of a register from $2100 to $2133; check that it is not swapped with DMAP"
+                }
+                Console::Gba | Console::Nds => "Check the destination's address",
+            };
+            format!("${:04X} is no register that can be written, so the bytes are lost. {hint}.", step.address)
+        });
+    }
+}
+
+fn check_conflicts(trace: &Trace, problems: &mut Problems) {
     let mut written: Vec<(u32, u32, Option<u8>)> = Vec::new();
     for steps in by_line(trace) {
         written.clear();
-        for (step, (what, bits)) in sent(steps).filter_map(|step| Some((step, replaces(trace.console, step)?))) {
+        for step in sent(steps) {
+            // A forced blank that lets video memory be written has done its work, though the screen is lit again.
+            if step.notes.contains(Notes::FORCED_BLANK) && matches!(step.address, 0x2104 | 0x2118 | 0x2119 | 0x2122) {
+                written.retain(|earlier| earlier.0 != INIDISP);
+            }
+            let Some((what, bits)) = replaces(trace.console, step) else { continue };
             if let Some(&(.., Some(other))) =
                 written.iter().find(|earlier| earlier.0 == what && earlier.1 & bits != 0 && earlier.2 != step.channel)
             {

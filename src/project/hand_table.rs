@@ -19,6 +19,19 @@ pub struct HandTable {
     #[serde(default, skip_serializing_if = "is_default")]
     pub wiring: Wiring,
     pub table: Table,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub runs_into: Option<NextLabel>,
+}
+
+/// A label of the source that an imported table reads on into.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct NextLabel {
+    pub label: String,
+    /// The table's bytes before the label.
+    pub offset: usize,
+    /// All of its bytes as it came in. Once it has another length, it is no longer the source's table.
+    pub length: usize,
 }
 
 /// How the game sets the channel up, beyond its target.
@@ -34,6 +47,9 @@ pub struct Wiring {
     /// SNES: false leaves turning the channel on to an event.
     #[serde(skip_serializing_if = "is_yes")]
     pub starts_enabled: bool,
+    /// SNES: the table points at data that the game makes as it runs, which the project does not hold.
+    #[serde(skip_serializing_if = "is_default")]
+    pub data_from_game: bool,
     /// GBA and DS: the CPU writes row 0 in V-blank, and DMA starts from row 1.
     #[serde(skip_serializing_if = "is_yes")]
     pub sets_first_row: bool,
@@ -44,6 +60,13 @@ pub struct Wiring {
 
 impl Default for Wiring {
     fn default() -> Self {
-        Self { address: None, indirect_bank: None, starts_enabled: true, sets_first_row: true, rewinds: true }
+        Self {
+            address: None,
+            indirect_bank: None,
+            starts_enabled: true,
+            data_from_game: false,
+            sets_first_row: true,
+            rewinds: true,
+        }
     }
 }

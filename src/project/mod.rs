@@ -16,7 +16,7 @@ mod validate;
 
 use std::path::PathBuf;
 
-pub use hand_table::{HandTable, Wiring};
+pub use hand_table::{HandTable, NextLabel, Wiring};
 pub use part::{Fault, Part};
 use serde::{Deserialize, Serialize};
 
@@ -193,7 +193,10 @@ impl Project {
         let index = self.tables.partition_point(|other| other.channel < channel);
         let colour = self.next_colour();
         let wiring = Wiring::default();
-        self.tables.insert(index, HandTable { channel, name: name.to_owned(), colour, enabled: true, wiring, table });
+        self.tables.insert(
+            index,
+            HandTable { channel, name: name.to_owned(), colour, enabled: true, wiring, table, runs_into: None },
+        );
         Part::Table(index)
     }
 

@@ -47,12 +47,14 @@ pub fn pieces(bytes: &[u8], target: Target) -> impl Iterator<Item = Piece> {
     std::iter::successors(at(0, 0), move |piece| at(piece.data.end, piece.first_line + piece.lines))
 }
 
-/// An SNES table's bytes: up to its terminator, the end of what `peek` has, or well past the last line.
-pub fn table_bytes(target: Target, peek: impl Fn(usize) -> Option<u8>) -> Vec<u8> {
-    const ENOUGH_LINES: usize = 512;
+/// Well past the last line of any frame.
+pub const ENOUGH_LINES: usize = 512;
+
+/// An SNES table's bytes: up to its terminator, the end of what `peek` has, or the entry that passes `most_lines`.
+pub fn table_bytes(target: Target, most_lines: usize, peek: impl Fn(usize) -> Option<u8>) -> Vec<u8> {
     let mut bytes = Vec::new();
     let mut line = 0;
-    while let Some(header) = peek(bytes.len()).filter(|&header| line < ENOUGH_LINES || header == 0) {
+    while let Some(header) = peek(bytes.len()).filter(|&header| line < most_lines || header == 0) {
         bytes.push(header);
         let Some(piece) = Piece::new(header, bytes.len() - 1, line, target) else { break };
         bytes.extend(piece.data.clone().map_while(&peek));
@@ -88,6 +90,19 @@ impl Encoded {
             Entry::new(piece.lines, piece.repeat, data)
         });
         Table { target, entries: entries.collect(), ending: self.bytes[end..].into() }
+    }
+
+    /// The table that the first `length` bytes were meant to be: with counts above $80 taken to hold, if they then
+    /// end there, and otherwise as many whole entries as they make.
+    pub fn cut_at(mut self, length: usize, target: Target) -> Table {
+        self.bytes.truncate(length);
+        let unit = target.unit_bytes();
+        let holds = self.bytes.chunks_exact(1 + unit);
+        let is_holds = !target.is_indirect() && holds.remainder() == [0] && holds.clone().all(|entry| entry[0] != 0);
+        if is_holds {
+            return Table::new(target, holds.map(|entry| Entry::hold(entry[0].into(), &entry[1..])).collect());
+        }
+        Table::new(target, self.to_table(target).entries)
     }
 
     /// As [`Self::to_table`], adding the blocks to `blocks` under names that are free there.

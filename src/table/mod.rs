@@ -8,7 +8,7 @@ mod misread;
 mod rows;
 mod shortest;
 
-pub use decode::{decode, pieces, table_bytes};
+pub use decode::{ENOUGH_LINES, decode, pieces, table_bytes};
 pub use encode::Encoded;
 pub use indirect::{Shared, indirect};
 pub use misread::intended_target;

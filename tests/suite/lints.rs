@@ -1,4 +1,4 @@
-use crate::support::{Lab, files_in, name_of};
+use crate::support::{Lab, files_in, in_crate, name_of};
 
 /// The codes of the errors and warnings.
 fn alarms(lab: &Lab, file: &str) -> Vec<String> {
@@ -17,10 +17,15 @@ fn alarms(lab: &Lab, file: &str) -> Vec<String> {
 #[test]
 fn each_mistake_is_found_and_clean_scripts_are_left_alone() {
     let lab = Lab::new();
-    for script in files_in("tests/data/lints", "regs") {
+    for script in ["regs", "ron", "asm"].into_iter().flat_map(|extension| files_in("tests/data/lints", extension)) {
         let text = std::fs::read_to_string(&script).unwrap();
-        let (wanted, found) =
-            (text.lines().next().unwrap().trim_start_matches("# expect: ").to_owned(), alarms(&lab, &script));
+        let wanted = text.lines().next().unwrap().split_once("expect: ").unwrap().1.to_owned();
+        let found = if script.ends_with(".asm") {
+            lab.import(&script, &["--label", "Sky", "--dmap", "00", "--bbad", "32"]);
+            alarms(&lab, "imported.ron")
+        } else {
+            alarms(&lab, &script)
+        };
         assert!(
             if wanted == "clean" { found.is_empty() } else { found.contains(&wanted) },
             "{}: {found:?}",
@@ -32,9 +37,11 @@ fn each_mistake_is_found_and_clean_scripts_are_left_alone() {
 #[test]
 fn what_is_only_worth_knowing_is_told_as_info() {
     let lab = Lab::new();
-    let fade = "console snes\nmem 7E2000 20 0F 0F 01 02 02 00\nwrite 4370 01 FF 00 20 7E\nwrite 420C 80\n";
+    let fade =
+        "console snes\ncgram 0 1F 00\nmem 7E2000 20 0F 0F 01 02 02 00\nwrite 4370 01 FF 00 20 7E\nwrite 420C 80\n";
     let card = "console nds\nwrite32 040000B0 04100010 02000000 AF000001\n";
-    for (script, code) in [(fade, "brightness-fade-erratum"), (card, "start-not-simulated")] {
+    let oam = std::fs::read_to_string(in_crate("tests/data/lints/clean-gba-oam-in-hblank.regs")).unwrap();
+    for (script, code) in [(&*oam, "oam-not-free"), (fade, "brightness-fade-erratum"), (card, "start-not-simulated")] {
         lab.write("info.regs", script);
         let problems = lab.json(&["check", "info.regs", "--format", "json"]);
         assert_eq!([&problems[0]["code"], &problems[0]["severity"]], [code, "info"]);

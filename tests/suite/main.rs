@@ -7,6 +7,7 @@ mod emulators;
 mod exports;
 mod formats;
 mod imports;
+mod includes;
 mod layers;
 mod limits;
 mod lints;

@@ -145,7 +145,7 @@ pub struct Control(#[serde(with = "hex")] pub u32);
 
 impl Control {
     pub const ENABLE: u32 = 1 << 31;
-    const REPEAT: u32 = 1 << 25;
+    pub const REPEAT: u32 = 1 << 25;
     const RELOAD: u32 = 3 << 21;
 
     /// A copy that runs once, as soon as it is written.

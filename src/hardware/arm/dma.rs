@@ -191,7 +191,7 @@ impl Handheld {
             self.running &= !(1 << number);
         }
         let value = channel.data & width.max();
-        if writable {
+        if writable && !(per_line && self.progress.muted >> number & 1 != 0) {
             self.store(Write { address: destination | bus, value, width });
         }
         let step = Step::new(if per_line { StepKind::Data } else { StepKind::Dma }, Some(number), cycles);

@@ -5,6 +5,9 @@ use super::ppu::Beam;
 use super::{Snes, timing};
 use crate::hardware::{Notes, Step, StepKind};
 
+/// Nothing listens at `$21FF`.
+const NO_PORT: u8 = 0xFF;
+
 /// The channels in a mask, lowest first.
 fn each(mut mask: u8) -> impl Iterator<Item = u8> {
     std::iter::from_fn(move || {
@@ -75,6 +78,7 @@ impl Snes {
     #[inline]
     fn transfer_unit(&mut self, number: u8) {
         let dmap = self.channels[usize::from(number)].dmap;
+        let is_muted = self.progress.muted >> number & 1 != 0;
         for &offset in dmap.pattern() {
             let channel = &mut self.channels[usize::from(number)];
             let (source, wrap) = if dmap.is_indirect() {
@@ -82,7 +86,7 @@ impl Snes {
             } else {
                 advance(channel.bank, &mut channel.table, &mut channel.table_wrapped)
             };
-            let port = channel.port.wrapping_add(offset);
+            let port = if is_muted { NO_PORT } else { channel.port.wrapping_add(offset) };
             let palette_index = self.bus.ppu.palette_index();
             let (value, notes) = self.bus.transfer(source, port, dmap.is_reversed(), Beam::HBlank);
             let (step, address) = (Step::new(StepKind::Data, Some(number), timing::SLOT), 0x2100 | u32::from(port));

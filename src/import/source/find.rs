@@ -1,6 +1,7 @@
 //! Looks a label up by what a user would type.
 
-use super::{Dialect, Label, Listing};
+use super::{Dialect, Label, LabelKind, Listing};
+use crate::files::text::some_of;
 
 const MOST_CANDIDATES_SHOWN: usize = 12;
 
@@ -15,15 +16,20 @@ impl Listing {
                 match found[..] {
                     [] => {}
                     [label] => return Ok(label),
-                    _ => return Err(format!("`{name}` is ambiguous: it could be {}", list(&found))),
+                    _ => return Err(format!("`{name}` is ambiguous: it could be {}", self.list(&found))),
                 }
             }
         }
-        if self.labels.is_empty() {
+        let all: Vec<_> = self.labels.iter().filter(|label| label.kind == LabelKind::Data).collect();
+        if all.is_empty() {
             return Err(format!("there is no label `{name}`; the source has no labelled data"));
         }
-        let all: Vec<_> = self.labels.iter().collect();
-        Err(format!("there is no data label `{name}`; the source has {}", list(&all)))
+        Err(format!("there is no data label `{name}`; the source has {}", self.list(&all)))
+    }
+
+    fn list(&self, labels: &[&Label]) -> String {
+        let names = labels.iter().map(|label| format!("{} ({})", label.name, self.files.place_text(label.line)));
+        some_of(names, MOST_CANDIDATES_SHOWN)
     }
 }
 
@@ -34,13 +40,4 @@ fn is_short_form(dialect: Dialect, full: &str, short: &str) -> bool {
         _ => (bare.to_owned(), &['.', '@', ':'][..]),
     };
     full.strip_suffix(&bare).is_some_and(|scope| scope.is_empty() || scope.ends_with(separators))
-}
-
-fn list(labels: &[&Label]) -> String {
-    let shown = labels.iter().take(MOST_CANDIDATES_SHOWN).map(|label| format!("{} (line {})", label.name, label.line));
-    let shown = shown.collect::<Vec<_>>().join(", ");
-    match labels.len().saturating_sub(MOST_CANDIDATES_SHOWN) {
-        0 => shown,
-        more => format!("{shown} and {more} more"),
-    }
 }

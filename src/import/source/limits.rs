@@ -18,6 +18,11 @@ pub const MAX_RUNS: usize = 100_000;
 /// Labels, constants, defines, macros and macro parameters.
 pub const MAX_SYMBOLS: usize = 200_000;
 pub const MAX_UNKNOWNS: usize = 200_000;
+pub const MAX_INCLUDED_FILES: usize = 4_000;
+/// Source and binaries together.
+pub const MAX_INCLUDED_BYTES: usize = 32 << 20;
+/// What is kept of one included binary or one buffer in RAM: a bank, which no table can outgrow.
+pub const MAX_BULK_BYTES: usize = 64 << 10;
 pub const MAX_PASSES: usize = 256;
 /// Passes after the fourth are made only while the bytes read and produced stay below this.
 pub const MAX_EXTRA_PASS_BYTES: usize = 16 << 20;
@@ -84,6 +89,11 @@ impl Meter {
         self.used[budget as usize].set(used);
         let (limit, what) = budget.limit();
         self.allows(used, limit, what)
+    }
+
+    /// How much is kept of `length` bytes of art or RAM. There may be megabytes, which must not crowd out the tables.
+    pub fn room_for_bulk(&self, length: usize) -> usize {
+        length.min(if self.used(Budget::Cells) < MAX_CELLS / 4 { MAX_BULK_BYTES } else { 1 })
     }
 
     pub fn allows_nesting(&self, depth: usize) -> bool {

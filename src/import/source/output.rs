@@ -2,7 +2,7 @@
 
 use super::limits::{Budget, Meter};
 use super::value::{Address, Outcome, Value};
-use super::{Cell, Label, Place, Run, SourceError};
+use super::{Cell, Label, LabelKind, Place, Run, SourceError};
 use std::sync::Arc;
 
 /// The numbers that a directive accepts.
@@ -41,8 +41,14 @@ pub fn cell(value: &Value, index: u8) -> Outcome<Cell> {
     let Value::Address(address) = value else {
         return Ok(Cell::Byte((value.int()? >> (8 * index)) as u8));
     };
-    let place = Place { run: address.stretch, offset: usize::try_from(address.offset).unwrap_or(usize::MAX) };
-    Ok(address.lanes[usize::from(index)].map_or(Cell::Byte(0), |part| Cell::Address(place, part)))
+    Ok(address.lanes[usize::from(index)].map_or(Cell::Byte(0), |part| Cell::Address(address.place(), part)))
+}
+
+/// One byte that code stores to the source's own data.
+pub struct DataStore {
+    pub place: Place,
+    pub value: Option<Cell>,
+    pub line: usize,
 }
 
 #[derive(Default)]
@@ -53,7 +59,7 @@ pub struct Output {
     stretch: usize,
     labels: Vec<Label>,
     /// Labels that become data labels if data comes next.
-    waiting: Vec<(String, usize)>,
+    waiting: Vec<Label>,
     /// The first of the labels that have nothing but unknown statements after them so far.
     undecided: Option<usize>,
     last_fault: Option<Arc<SourceError>>,
@@ -65,18 +71,13 @@ impl Output {
     }
 
     pub fn here(&self) -> Address {
-        Address {
-            stretch: self.stretch,
-            offset: self.length() as i64,
-            lanes: Address::WHOLE,
-            strides: Address::BYTEWISE,
-        }
+        Address::at(Place { run: self.stretch, offset: self.length() })
     }
 
-    pub fn label(&mut self, name: String, meter: &Meter) {
+    pub fn label(&mut self, name: String, kind: LabelKind, level: usize, meter: &Meter) {
         self.undecided = None;
         if meter.allows_name(&name) && meter.spend(Budget::Symbols, 1) {
-            self.waiting.push((name, meter.line.get()));
+            self.waiting.push(Label { name, kind, level, line: meter.line.get(), place: Place { run: 0, offset: 0 } });
         }
     }
 
@@ -85,13 +86,56 @@ impl Output {
         self.waiting.pop();
     }
 
+    /// Says what the labels that have no data yet are about to get.
+    pub fn expect(&mut self, kind: LabelKind) {
+        for label in self.waiting.iter_mut().filter(|label| label.kind == LabelKind::Data) {
+            label.kind = kind;
+        }
+    }
+
+    /// Sets RAM aside, at an address that only a linker knows.
+    pub fn reserve(&mut self, length: usize, meter: &Meter) {
+        let starts_run = self.length() == 0;
+        let kept = meter.room_for_bulk(length);
+        self.expect(LabelKind::Ram);
+        for _ in 0..kept {
+            self.push(Cell::Byte(0), meter);
+        }
+        if let Some(run) = self.runs.last_mut().filter(|_| starts_run && kept > 0) {
+            run.is_ram = true;
+        }
+        if kept < length {
+            self.end_run();
+        }
+    }
+
+    /// Notes what code stores to the data. A constant is taken only where the source has nothing but zeros.
+    pub fn take_stores(&mut self, stores: Vec<DataStore>) {
+        let is_blank = |run: &Run| run.cells.iter().all(|cell| *cell == Cell::Byte(0));
+        let blank: Vec<bool> = self.runs.iter().map(is_blank).collect();
+        // Going backwards lets the first store to a byte win.
+        for store in stores.into_iter().rev() {
+            let Some(place) = self.resolve(store.place) else { continue };
+            let run = &mut self.runs[place.run];
+            run.stores.push((place.offset, store.line));
+            if let Some(value) = store.value.filter(|_| blank[place.run]) {
+                run.cells[place.offset] = value;
+            }
+        }
+    }
+
+    /// The cells from an address on, if there is data at it.
+    pub fn cells_at(&self, place: Place) -> &[Cell] {
+        self.resolve(place).map_or(&[], |place| &self.runs[place.run].cells[place.offset..])
+    }
+
     pub fn push(&mut self, cell: Cell, meter: &Meter) {
         let offset = self.length();
         if !meter.spend(Budget::Cells, 1) || (offset == 0 && !meter.spend(Budget::Runs, 1)) {
             return;
         }
         if offset == 0 {
-            self.runs.push(Run { cells: Vec::new(), lines: Vec::new() });
+            self.runs.push(Run::default());
             self.stretches.push(self.stretch);
         }
         let cell = match cell {
@@ -99,7 +143,7 @@ impl Output {
             known => known,
         };
         let place = Place { run: self.runs.len() - 1, offset };
-        self.labels.extend(self.waiting.drain(..).map(|(name, line)| Label { name, line, place }));
+        self.labels.extend(self.waiting.drain(..).map(|label| Label { place, ..label }));
         self.undecided = None;
         self.runs[place.run].cells.push(cell);
         self.runs[place.run].lines.push(meter.line.get());

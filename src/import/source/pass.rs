@@ -2,14 +2,16 @@
 
 use super::defines::{Defines, spelled};
 use super::expression::{AsarMath, Function};
-use super::limits::{Budget, MAX_EXTRA_PASS_BYTES, MAX_PASSES, Meter};
+use super::includes::{Includes, NotOpened, SourceFile};
+use super::limits::{Budget, MAX_EXTRA_PASS_BYTES, MAX_INCLUDED_FILES, MAX_PASSES, Meter};
 use super::output::{Fit, Output, cell};
 use super::registers::Registers;
 use super::symbols::{Binding, Symbols, Table};
 use super::text::excerpt;
 use super::value::{Address, Outcome, Problem, Value};
-use super::{Cell, Dialect, Listing, Options, SourceError};
-use std::collections::HashMap;
+use super::{Cell, Dialect, HiddenLabel, Included, LabelKind, Listing, Options, SourceError, Unopened};
+use std::collections::{HashMap, HashSet};
+use std::rc::Rc;
 use std::sync::Arc;
 
 /// Enough for a constant that is used before it is defined from something later still.
@@ -35,30 +37,47 @@ pub struct Pass {
     pub doubt: Option<Arc<SourceError>>,
     /// 64tass's `*` stays at the start of a data directive while its values are emitted.
     pub pinned_here: Option<Address>,
+    pub hidden_labels: Vec<HiddenLabel>,
+    includes: Rc<Includes>,
+    /// By their first lines: the files that are being read, outermost first, and all that have been.
+    open_files: Vec<usize>,
+    files_read: HashSet<usize>,
+    unopened: Vec<Unopened>,
     supplied: HashMap<String, i64>,
 }
 
 pub fn settle(
     dialect: Dialect,
     options: &Options,
-    size: usize,
+    includes: &Rc<Includes>,
     interpret: impl Fn(&mut Pass),
 ) -> Result<Listing, SourceError> {
     let mut previous = None;
     let mut work = 0;
     for count in 1..=MAX_PASSES {
-        let mut pass = Pass::new(dialect, options, previous);
+        let mut pass = Pass::new(dialect, options, includes.clone(), previous);
         interpret(&mut pass);
-        let Pass { meter, symbols, output, registers, .. } = pass;
+        let Pass { meter, symbols, output, registers, hidden_labels, unopened, .. } = pass;
         meter.verdict()?;
         previous = symbols.unsettled();
         if previous.is_none() {
-            let (channels, video_writes) = registers.finish(&output);
+            let mut output = output;
+            let (channels, routines) = registers.finish(&mut output);
             let (runs, labels) = output.finish(&meter);
             meter.verdict()?;
-            return Ok(Listing { dialect, runs, labels, channels, video_writes });
+            return Ok(Listing {
+                dialect,
+                runs,
+                labels,
+                hidden_labels,
+                channels,
+                routines,
+                files: includes.map(),
+                included: includes.paths(),
+                unopened,
+            });
         }
-        work += size
+        work += includes.main().code.len()
             + meter.used(Budget::Expansion)
             + meter.used(Budget::Cells)
             + SYMBOL_COST * meter.used(Budget::Symbols);
@@ -74,7 +93,7 @@ fn is_circular(fault: &SourceError) -> bool {
 }
 
 impl Pass {
-    fn new(dialect: Dialect, options: &Options, previous: Option<Table>) -> Self {
+    fn new(dialect: Dialect, options: &Options, includes: Rc<Includes>, previous: Option<Table>) -> Self {
         let mut pass = Self {
             dialect,
             meter: Meter::default(),
@@ -88,6 +107,11 @@ impl Pass {
             has_character_map: false,
             doubt: None,
             pinned_here: None,
+            hidden_labels: Vec::new(),
+            includes,
+            open_files: vec![1],
+            files_read: HashSet::from([1]),
+            unopened: Vec::new(),
             supplied: HashMap::new(),
         };
         for (name, number) in &options.defines {
@@ -173,10 +197,64 @@ impl Pass {
     }
 
     /// Defines a label at the current place. Its symbol is `address`, which in C also knows the array's shape.
-    pub fn label(&mut self, name: &str, address: Value) {
+    /// Says whether it is an ordinary label, as a routine's is.
+    pub fn label(&mut self, name: &str, address: Value) -> bool {
+        let (name, is_marked) = name.strip_prefix('#').map_or((name, false), |name| (name, true));
         self.symbols.define(name, Binding::Constant, address, &self.meter);
-        let full_name = self.symbols.enter_label(name);
-        self.output.label(full_name, &self.meter);
+        let (level, full_name) = self.symbols.enter_label(name);
+        let digits = name.trim_start_matches(['_', '@', '.']);
+        let is_number = digits.len() >= 4
+            && digits.bytes().all(|digit| digit.is_ascii_hexdigit())
+            && digits.bytes().any(|digit| digit.is_ascii_digit());
+        let kind = if is_number && (is_marked || level > 0) { LabelKind::Address } else { LabelKind::Data };
+        self.output.label(full_name, kind, level, &self.meter);
+        level == 0 && kind == LabelKind::Data
+    }
+
+    /// Starts on an included file, which [`Self::leave_file`] ends. Gives nothing if it may be read only once, and was.
+    pub fn enter_file(
+        &mut self,
+        name: &str,
+        kind: Included,
+        is_once: impl Fn(&SourceFile) -> bool,
+    ) -> Outcome<Option<Arc<SourceFile>>> {
+        let file = self.includes.source(name, self.meter.line.get()).map_err(|why| self.not_opened(name, kind, why))?;
+        let is_repeat = !self.files_read.insert(file.first_line);
+        if is_repeat && (!self.meter.spend(Budget::Expansion, file.code.len() / 8 + SYMBOL_COST) || is_once(&file)) {
+            return Ok(None);
+        }
+        // A file with a guard comes back to itself once, and stops there.
+        if self.open_files.iter().filter(|&&open| open == file.first_line).count() > 1 {
+            return Err(self.not_opened(name, kind, NotOpened::Refused("includes itself".to_owned())));
+        }
+        if !self.meter.allows_nesting(self.open_files.len()) {
+            return Ok(None);
+        }
+        if self.open_files.len() == 1 && !is_repeat {
+            self.includes.outermost.set(Some(file.first_line));
+        }
+        self.open_files.push(file.first_line);
+        Ok(Some(file))
+    }
+
+    pub fn leave_file(&mut self) {
+        self.open_files.pop();
+    }
+
+    pub fn binary_file(&mut self, name: &str) -> Outcome<Arc<[u8]>> {
+        self.includes.binary(name, self.meter.line.get()).map_err(|why| self.not_opened(name, Included::Binary, why))
+    }
+
+    fn not_opened(&mut self, name: &str, kind: Included, why: NotOpened) -> Problem {
+        let (is_missing, cause) = match why {
+            NotOpened::Missing => (true, "was not found".to_owned()),
+            NotOpened::Refused(cause) => (false, cause),
+        };
+        let fault = self.meter.fault(format!("{} {cause}", excerpt(name)));
+        if self.unopened.len() < MAX_INCLUDED_FILES {
+            self.unopened.push(Unopened { kind, is_missing, fault: fault.clone() });
+        }
+        Problem::Earlier(Arc::new(fault))
     }
 
     pub fn gap(&mut self, problem: impl Into<Problem>) {

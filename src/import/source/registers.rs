@@ -1,16 +1,17 @@
 //! Turns stores to the SNES's registers into channel set-ups and video writes.
 
-use super::output::Output;
+use super::output::{DataStore, Output};
 use super::text::strip_prefix_any_case;
-use super::{AddressPart, Cell, ChannelSetup};
+use super::value::Value;
+use super::{AddressPart, Cell, ChannelSetup, Place, Routine};
 
 const CHANNELS: usize = 8;
 const START_GENERAL_DMA: u16 = 0x420B;
 const ENABLE_HDMA: u16 = 0x420C;
 /// Super Mario World's copies of HDMAEN, without and with SA-1.
 const ENABLE_HDMA_MIRRORS: [u16; 2] = [0x0D9F, 0x6D9F];
-/// Bounds memory. A complete set-up that comes later than this is not the channel's first in any real source.
-const MOST_SETUPS_KEPT: usize = 64;
+/// Bounds memory, far above what a whole game has.
+const MOST_SETUPS_KEPT: usize = 4096;
 
 /// From $2100 up.
 const VIDEO_NAMES: &str = "INIDISP OBSEL OAMADDL OAMADDH OAMDATA BGMODE MOSAIC BG1SC BG2SC BG3SC BG4SC BG12NBA \
@@ -38,11 +39,34 @@ pub fn conventional(name: &str) -> Option<(u16, u8)> {
     Some((address, 1))
 }
 
+/// The register that Super Mario World copies one of its variables to, without or with SA-1.
+fn mirrored(address: u16) -> Option<u16> {
+    Some(match address {
+        0x40 | 0x3040 => 0x2131,
+        0x41..=0x43 | 0x3041..=0x3043 => 0x2123 + (address & 0xFF) - 0x41,
+        0x44 | 0x3044 => 0x2130,
+        0x0D9D | 0x6D9D => 0x212C,
+        0x0D9E | 0x6D9E => 0x212D,
+        _ => return None,
+    })
+}
+
+/// Somewhere that code copies to.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Spot {
+    /// Without its bank.
+    Address(u16),
+    Data(Place),
+}
+
 /// What has been stored to $43x0-$43x7.
 #[derive(Default)]
 struct Stores {
     written: [bool; 8],
     values: [Option<Cell>; 8],
+    /// Data that a loop copies to the registers, from $43x0 on.
+    block: Option<Place>,
+    routine: usize,
 }
 
 impl Stores {
@@ -50,17 +74,29 @@ impl Stores {
         self.written[..4] == [true; 4]
     }
 
-    fn setup(&self, channel: u8, output: &Output) -> ChannelSetup {
-        let number = |register: usize| as_number(self.values[register].as_ref());
-        let table = match self.values[2..4] {
+    fn setup(&self, channel: u8, output: &Output, copies: &[(Spot, Place)]) -> ChannelSetup {
+        let block = self.block.map_or(&[][..], |block| output.cells_at(block));
+        let value = |register: usize| self.values[register].as_ref().or(block.get(register).filter(|_| register < 5));
+        let source = match [value(2), value(3)] {
             [Some(Cell::Address(low, AddressPart::Low)), Some(Cell::Address(high, AddressPart::High))]
                 if low == high =>
             {
-                output.resolve(low)
+                Some(Spot::Data(*low))
             }
+            [Some(Cell::Byte(low)), Some(Cell::Byte(high))] => Some(Spot::Address(u16::from_le_bytes([*low, *high]))),
             _ => None,
         };
-        ChannelSetup { channel, dmap: number(0), bbad: number(1), table, indirect_bank: number(7) }
+        let original = copies.iter().find(|(spot, _)| Some(*spot) == source).map(|&(_, original)| original);
+        let own = if let Some(Spot::Data(place)) = source { Some(place) } else { None };
+        ChannelSetup {
+            channel,
+            dmap: as_number(value(0)),
+            bbad: as_number(value(1)),
+            table: original.or(own).and_then(|place| output.resolve(place)),
+            is_copy: original.is_some(),
+            indirect_bank: as_number(value(7)),
+            routine: self.routine,
+        }
     }
 }
 
@@ -72,14 +108,57 @@ fn as_number(cell: Option<&Cell>) -> Option<u8> {
 pub struct Registers {
     /// Set-ups that may yet turn out to be general DMA.
     open: [Stores; CHANNELS],
-    finished: [Vec<Stores>; CHANNELS],
+    finished: Vec<(usize, Stores)>,
     latest_channel: usize,
     /// The channels that the code may enable for HDMA.
     enabled: u8,
-    video_writes: Vec<(u16, u8)>,
+    is_super_mario_world: bool,
+    /// Their writes include those to the game's variables, until it is known whether it is that game.
+    routines: Vec<Routine>,
+    copies: Vec<(Spot, Place)>,
+    data_stores: Vec<DataStore>,
 }
 
 impl Registers {
+    pub fn begin_routine(&mut self, name: &str) {
+        if self.routines.last().is_none_or(|last| last.name != name) {
+            self.routines.push(Routine { name: name.to_owned(), ..Routine::default() });
+        }
+    }
+
+    fn routine(&mut self) -> usize {
+        if self.routines.is_empty() {
+            self.begin_routine("");
+        }
+        self.routines.len() - 1
+    }
+
+    pub fn store_to_data(&mut self, store: DataStore) {
+        self.data_stores.push(store);
+    }
+
+    /// Notes that a loop or a block move copies the data at `original`.
+    pub fn copy(&mut self, original: Place, destination: &Value) {
+        let spot = match destination {
+            Value::Address(address) => Spot::Data(address.place()),
+            other => {
+                let Ok(address) = other.int() else { return };
+                if matches!(address & 0x40_FF8F, 0x4300) {
+                    let channel = (address >> 4 & 7) as usize;
+                    self.close_if_filled_in(channel);
+                    let written = std::array::from_fn(|register| register < 5);
+                    self.open[channel] =
+                        Stores { written, block: Some(original), routine: self.routine(), ..Stores::default() };
+                    self.latest_channel = channel;
+                    return;
+                }
+                Spot::Address(address as u16)
+            }
+        };
+        if self.copies.len() < MOST_SETUPS_KEPT {
+            self.copies.push((spot, original));
+        }
+    }
     /// Notes a store of one byte, known or not, to a 24-bit address.
     pub fn store(&mut self, address: i64, value: Option<Cell>) {
         let is_system_bank = (0..1 << 24).contains(&address) && address & 0x40_0000 == 0;
@@ -89,7 +168,10 @@ impl Registers {
         let number = as_number(value.as_ref());
         let channels_in = |mask: u8| (0..CHANNELS).filter(move |channel| mask >> channel & 1 == 1);
         match address as u16 {
-            address @ 0x2100..=0x2133 => self.video_writes.extend(number.map(|byte| (address, byte))),
+            address if matches!(address, 0x2100..=0x2133) || mirrored(address).is_some() => {
+                let routine = self.routine();
+                self.routines[routine].video_writes.push((address, number));
+            }
             START_GENERAL_DMA => {
                 let mask = number.unwrap_or(1 << self.latest_channel);
                 for channel in channels_in(mask) {
@@ -99,6 +181,7 @@ impl Registers {
             address if address == ENABLE_HDMA || ENABLE_HDMA_MIRRORS.contains(&address) => {
                 let mask = number.unwrap_or(0xFF);
                 self.enabled |= mask;
+                self.is_super_mario_world |= address != ENABLE_HDMA;
                 for channel in channels_in(mask) {
                     self.close_if_filled_in(channel);
                 }
@@ -111,6 +194,9 @@ impl Registers {
                 }
                 self.open[channel].written[register] = true;
                 self.open[channel].values[register] = value;
+                if register == 2 || !self.open[channel].written[2] {
+                    self.open[channel].routine = self.routine();
+                }
                 self.latest_channel = channel;
             }
             _ => {}
@@ -119,23 +205,31 @@ impl Registers {
 
     fn close_if_filled_in(&mut self, channel: usize) {
         if self.open[channel].is_filled_in() {
-            self.finished[channel].push(std::mem::take(&mut self.open[channel]));
-            self.finished[channel].truncate(MOST_SETUPS_KEPT);
+            self.finished.push((channel, std::mem::take(&mut self.open[channel])));
+            self.finished.truncate(MOST_SETUPS_KEPT);
         }
     }
 
-    /// Each channel's first complete set-up, or else the first that tells the most; and the video writes.
-    pub fn finish(self, output: &Output) -> (Vec<ChannelSetup>, Vec<(u16, u8)>) {
-        let known = |setup: &ChannelSetup| {
-            2 * u8::from(setup.table.is_some()) + u8::from(setup.dmap.is_some()) + u8::from(setup.bbad.is_some())
+    pub fn finish(mut self, output: &mut Output) -> (Vec<ChannelSetup>, Vec<Routine>) {
+        output.take_stores(std::mem::take(&mut self.data_stores));
+        let finished = self.finished.iter().map(|(channel, stores)| (*channel, stores));
+        let all = finished.chain(self.open.iter().enumerate());
+        // With no table here and no sign of HDMA, it is more likely general DMA that another routine starts.
+        let is_hdma = |setup: &ChannelSetup| {
+            setup.table.is_some() || (setup.dmap.and(setup.bbad).is_some() && self.enabled >> setup.channel & 1 == 1)
         };
-        let channels = (0..CHANNELS).filter_map(|channel| {
-            let all = self.finished[channel].iter().chain([&self.open[channel]]);
-            // With no table here and no sign of HDMA, it is more likely general DMA that another routine starts.
-            let is_hdma =
-                |setup: &ChannelSetup| setup.table.is_some() || (known(setup) == 2 && self.enabled >> channel & 1 == 1);
-            all.map(|stores| stores.setup(channel as u8, output)).filter(is_hdma).rev().max_by_key(known)
-        });
-        (channels.collect(), self.video_writes)
+        let mut channels: Vec<_> =
+            all.map(|(channel, stores)| stores.setup(channel as u8, output, &self.copies)).filter(is_hdma).collect();
+        channels.sort_by_key(|setup| (setup.routine, setup.channel));
+        for routine in &mut self.routines {
+            routine.video_writes.retain_mut(|(address, _)| match mirrored(*address) {
+                Some(register) => {
+                    *address = register;
+                    self.is_super_mario_world
+                }
+                None => true,
+            });
+        }
+        (channels, self.routines)
     }
 }

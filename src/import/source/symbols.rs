@@ -3,7 +3,7 @@
 use super::Dialect;
 use super::limits::{Budget, Meter};
 use super::text::excerpt;
-use super::value::Value;
+use super::value::{Address, Value};
 use std::cell::Cell;
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -36,6 +36,8 @@ pub struct Symbols {
     unnamed_scopes: usize,
     /// The latest label at each level, to which local labels belong.
     parents: Vec<String>,
+    /// The keys of the latest symbols that were given one address.
+    latest_labels: Vec<String>,
     /// Tells apart WLA-DX's `_` labels, which are private to a section.
     pub section: usize,
     /// Set for bass's `global` and `parent`: definitions go outside the scopes of macro calls.
@@ -52,6 +54,7 @@ impl Symbols {
             scopes: vec![Scope::default()],
             unnamed_scopes: 0,
             parents: Vec::new(),
+            latest_labels: Vec::new(),
             section: 0,
             defines_outside: false,
         }
@@ -180,7 +183,23 @@ impl Symbols {
             None if meter.allows_name(&key) && meter.spend(Budget::Symbols, 1) => value,
             None => return,
         };
+        if matches!(value, Value::Address(_)) {
+            let latest = self.latest_labels.last().and_then(|latest| self.current.get(latest));
+            if latest.is_none_or(|(_, address)| *address != value) {
+                self.latest_labels.clear();
+            }
+            self.latest_labels.push(key.clone());
+        }
         self.current.insert(key, (binding, value));
+    }
+
+    /// Gives the labels that stand at `here` the number that it has turned out to have.
+    pub fn fix_labels(&mut self, here: Address, number: i64) {
+        for key in std::mem::take(&mut self.latest_labels) {
+            if let Some((_, value)) = self.current.get_mut(&key).filter(|(_, value)| *value == Value::Address(here)) {
+                *value = Value::Int(number);
+            }
+        }
     }
 
     /// Sets the nearest variable called `name`, or makes one.
@@ -193,14 +212,14 @@ impl Symbols {
         }
     }
 
-    /// Makes a label the parent of the local labels after it, and gives its full name.
-    pub fn enter_label(&mut self, name: &str) -> String {
+    /// Makes a label the parent of the local labels after it, and gives its level and its full name.
+    pub fn enter_label(&mut self, name: &str) -> (usize, String) {
         let (level, name) = self.with_parent(name);
         let shown = [&self.innermost().shown, name.as_str()].concat();
         self.parents.truncate(level);
         if self.parents.len() == level {
             self.parents.push(name);
         }
-        shown
+        (level, shown)
     }
 }

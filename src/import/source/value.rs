@@ -1,6 +1,6 @@
 //! What an expression can be worth.
 
-use super::{AddressPart, SourceError};
+use super::{AddressPart, Place, SourceError};
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -34,6 +34,15 @@ impl Address {
     pub const WHOLE: [Option<AddressPart>; 4] =
         [Some(AddressPart::Low), Some(AddressPart::High), Some(AddressPart::Bank), None];
     pub const BYTEWISE: [u32; 3] = [1, 0, 0];
+
+    pub fn at(place: Place) -> Self {
+        Self { stretch: place.run, offset: place.offset as i64, lanes: Self::WHOLE, strides: Self::BYTEWISE }
+    }
+
+    /// Its `run` is the number of a stretch, until the output resolves it.
+    pub fn place(&self) -> Place {
+        Place { run: self.stretch, offset: usize::try_from(self.offset).unwrap_or(usize::MAX) }
+    }
 
     /// Whether adding to the value still means moving along the data.
     pub fn is_pointer(&self) -> bool {

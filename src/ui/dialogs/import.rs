@@ -2,15 +2,16 @@
 
 use egui::{ScrollArea, TextureHandle, TextureOptions, Ui};
 
+use std::path::PathBuf;
+
 use super::{Outcome, begin, buttons, close_button};
-use crate::compile::{Compiled, Resources};
+use crate::compile::{Compiled, Playback, Resources};
 use crate::files::hex::Hex;
-use crate::files::text::counted;
 use crate::files::{Error, Need};
 use crate::hardware::snes::Mapping;
 use crate::hardware::{Console, Detail, Target};
-use crate::import::{Candidate, Dialect, Imported, Material, Request, parse_define};
-use crate::lint::{Problems, Severity};
+use crate::import::{Dialect, Imported, Material, Remark, Report, Request, Route, Survey, parse_define};
+use crate::lint::{Code, Problem, Problems, Severity};
 use crate::project::Project;
 use crate::ui::editor::{Document, Editor};
 use crate::ui::widgets::{self, Form};
@@ -21,7 +22,7 @@ pub struct ImportDialog {
     request: Request,
     /// The request that `found` and `result` are for.
     answered: Option<Request>,
-    found: Option<(Dialect, Vec<Candidate>)>,
+    found: Option<Survey>,
     result: Result<Sample, Error>,
     resources: Resources,
 }
@@ -31,6 +32,7 @@ struct Sample {
     imported: Imported,
     project: Project,
     picture: TextureHandle,
+    report: Report,
     problems: Problems,
 }
 
@@ -45,10 +47,8 @@ impl ImportDialog {
     pub fn new(name: &str, material: Material, console: Console) -> Self {
         let mut request = Request { console, ..Request::default() };
         let found = material.survey(&request).ok().flatten();
-        if let Some((_, candidates)) =
-            found.as_ref().filter(|(_, candidates)| candidates.iter().all(|candidate| candidate.channel.is_none()))
-        {
-            request.label = candidates.first().map(|first| first.label.clone());
+        if let Some(found) = found.as_ref().filter(|found| found.tables.iter().all(|table| table.channel.is_none())) {
+            request.labels.extend(found.tables.first().map(|first| first.label.clone()));
         }
         let result = Err(Error::new(""));
         Self {
@@ -63,7 +63,7 @@ impl ImportDialog {
     }
 
     pub fn show(&mut self, ui: &mut Ui, editor: &mut Editor) -> Outcome {
-        let height = begin(ui, &format!("Import from {}", self.name), 760.0).min(440.0);
+        let height = begin(ui, &format!("Import from {}", self.name), 820.0).min(500.0);
         ui.horizontal_top(|ui| {
             ui.vertical(|ui| {
                 ui.set_width(370.0);
@@ -100,7 +100,7 @@ impl ImportDialog {
             Some(Choice::Add) => {
                 let mut project = editor.project().clone();
                 match sample.imported.add_to(&mut project) {
-                    Ok(part) => {
+                    Ok((part, _)) => {
                         editor.document.project = project;
                         editor.select(part);
                         Outcome::Closed
@@ -115,30 +115,41 @@ impl ImportDialog {
 
     fn settings(&mut self, form: &mut Form<'_>) {
         match self.material {
-            Material::Source { .. } => self.source_settings(form),
+            Material::Source(_) => self.source_settings(form),
             Material::Binary(_) => self.location(form),
             Material::Values(_) => {
                 form.note("One row a line and one column a register. They become the shortest table.")
             }
         }
-        let request = &mut self.request;
-        let chosen = self
-            .found
-            .iter()
-            .flat_map(|(_, candidates)| candidates)
-            .find(|candidate| Some(&candidate.label) == request.label.as_ref());
-        if request.label.is_none() && self.found.is_some() {
-            return;
+        let Some(found) = &self.found else { return self.route_settings(form, 0, "Where it goes") };
+        let is_table = |label: &String| !found.effects.contains(label);
+        for (index, label) in
+            self.request.labels.clone().into_iter().filter(is_table).collect::<Vec<_>>().iter().enumerate()
+        {
+            form.ui
+                .push_id(index, |ui| self.route_settings(&mut Form::new(ui, 0), index, &format!("Where {label} goes")));
         }
-        form.section("Where it goes");
-        let known = request.target.or(chosen.and_then(|candidate| candidate.target));
+    }
+
+    /// Shows the target that will be used, whoever chose it.
+    fn route_settings(&mut self, form: &mut Form<'_>, index: usize, title: &str) {
+        let request = &mut self.request;
+        request.routes.resize(request.labels.len().max(1), Route::default());
+        let tables = self.found.iter().flat_map(|found| &found.tables);
+        let by_file =
+            tables.filter(|table| Some(&table.label) == request.labels.get(index)).find_map(|table| table.target);
+        let used = self.result.as_ref().ok().filter(|_| self.answered.as_ref() == Some(request));
+        let used = used.and_then(|sample| sample.imported.tables.get(index)).map(|found| found.table.target);
+        let known = used.or(request.routes[index].target).or(by_file);
+        form.section(title);
         let picked = form.row("Writes", "Try one: the picture shows what the table then does.", |ui, _| {
             widgets::target_picker(ui, request.console, known)
         });
         let Some(mut target) = picked.or(known) else { return };
         widgets::raw_target(form, request.console, 3, &mut target, widgets::Transfer::Import);
         if Some(target) != known && target.unit_bytes() <= Target::MAX_UNIT_BYTES {
-            request.target = Some(target);
+            let dmap = if let Target::Port { dmap, .. } = target { Some(dmap.0) } else { None };
+            request.routes[index] = Route { dmap: dmap.filter(|_| picked.is_none()), bbad: None, target: Some(target) };
         }
     }
 
@@ -148,7 +159,7 @@ impl ImportDialog {
             .found
             .as_ref()
             .filter(|_| request.dialect.is_none())
-            .map_or("Detect".to_owned(), |(dialect, _)| format!("{} (detected)", dialect.name()));
+            .map_or("Detect".to_owned(), |found| format!("{} (detected)", found.dialect.name()));
         let dialects: Vec<_> = [(None, detected)]
             .into_iter()
             .chain(Dialect::ALL.map(|dialect| (Some(dialect), dialect.name().to_owned())))
@@ -162,34 +173,21 @@ impl ImportDialog {
         {
             request.defines = defines;
         }
-        form.section("Tables found");
-        let candidates = self.found.as_ref().map_or(&[][..], |(_, candidates)| candidates);
-        let before = request.label.clone();
-        let set_up = candidates.iter().filter(|candidate| candidate.channel.is_some()).count();
-        if set_up > 0 {
-            form.ui.radio_value(
-                &mut request.label,
-                None,
-                format!("The whole effect, as its code sets it up: {}", counted(set_up, "channel")),
-            );
-        }
-        ScrollArea::vertical().id_salt("found").max_height(150.0).show_rows(
-            form.ui,
-            18.0,
-            candidates.len(),
-            |ui, range| {
-                for candidate in candidates[range].iter() {
-                    ui.radio_value(&mut request.label, Some(candidate.label.clone()), candidate.describe());
-                }
-            },
-        );
-        // What the file's own code says beats what was picked for another table.
-        if request.label != before
-            && candidates.iter().any(|candidate| {
-                candidate.target.is_some() && request.label.as_ref().is_none_or(|label| *label == candidate.label)
-            })
+        let text = std::env::join_paths(&request.folders).unwrap_or_default().display().to_string();
+        let parse = |text: &str| {
+            let folders: Vec<PathBuf> =
+                std::env::split_paths(text).filter(|folder| *folder != PathBuf::new()).collect();
+            folders.iter().all(|folder| folder.is_dir()).then_some(folders)
+        };
+        let help = "A folder to look for included files in, besides the source's own.";
+        if let Some(folders) =
+            form.row("Includes", help, |ui, _| widgets::parsed_text(ui, "Includes", text, (212.0, 1), parse))
         {
-            request.target = None;
+            request.folders = folders;
+        }
+        if let Some(found) = &self.found {
+            form.section("Tables found");
+            choose_tables(form.ui, found, request);
         }
     }
 
@@ -224,35 +222,28 @@ impl ImportDialog {
     }
 
     fn refresh(&mut self, context: &egui::Context) {
-        let Some(before) =
-            Some(self.answered.replace(self.request.clone())).filter(|before| before.as_ref() != Some(&self.request))
-        else {
+        if self.answered.replace(self.request.clone()).as_ref() == Some(&self.request) {
             return;
-        };
-        if before
-            .is_some_and(|before| (before.dialect, &before.defines) != (self.request.dialect, &self.request.defines))
-        {
-            self.found = self.material.survey(&self.request).ok().flatten();
         }
+        self.found = self.material.survey(&self.request).ok().flatten();
         self.result = self.try_import(context);
         context.request_repaint();
     }
 
     fn try_import(&mut self, context: &egui::Context) -> Result<Sample, Error> {
-        let imported = self
-            .material
-            .import(&crate::files::stem(self.name.as_ref()), &self.request)
-            .map_err(|error| error.in_file(self.name.as_ref()))?;
-        let project = imported.to_project(self.request.console)?;
-        let frame = Compiled::new(&project, &mut self.resources)
-            .and_then(|compiled| compiled.simulate(0, Detail::Everything))
-            .map_err(|fault| fault.message)?
-            .frame;
-        let mut problems = Problems::default();
-        problems.check_frame(&frame.trace);
+        let name = crate::files::stem(self.name.as_ref());
+        let imported = self.material.import(&name, &self.request).map_err(|error| error.in_file(self.name.as_ref()))?;
+        let (project, report) = imported.to_project(&name, self.request.console, &mut self.resources)?;
+        let run = |compiled: Compiled| {
+            let problems = Problems::of_loop(Playback::Project(&compiled), || false)?.unwrap_or_default();
+            Ok((compiled.simulate(0, Detail::Picture)?.frame, problems))
+        };
+        let (frame, problems) =
+            Compiled::new(&project, &mut self.resources).and_then(run).map_err(|fault| fault.message)?;
         Ok(Sample {
             imported,
             project,
+            report,
             problems,
             picture: context.load_texture(
                 "import",
@@ -272,19 +263,51 @@ impl ImportDialog {
             egui::Image::new((sample.picture.id(), egui::vec2(size.x.min(256.0), size.y)))
                 .alt_text("Preview of the import"),
         );
-        for hand_table in &sample.project.tables {
-            let lines = hand_table.table.spans(0).last().map_or(0, |span| span.end);
-            ui.label(format!(
-                "{}: {} on {}",
-                hand_table.name,
-                counted(lines, "line"),
-                self.request.console.channel_name(hand_table.channel)
-            ));
+        for (remark, text) in sample.report.lines() {
+            match remark {
+                Remark::CameIn => drop(ui.label(text)),
+                Remark::Guessed => drop(ui.weak(text)),
+                Remark::Warning => widgets::message(ui, Severity::Warning, text),
+            }
         }
-        for problem in sample.problems.0.iter() {
+        let is_reported = |problem: &&Problem| matches!(problem.code, Code::DataFromGame | Code::TableRunsPastLabel);
+        for problem in sample.problems.0.iter().filter(|problem| !is_reported(problem)) {
             widgets::message(ui, problem.severity, &problem.message);
         }
     }
+}
+
+/// One effect as the code sets it up, or any number of tables.
+fn choose_tables(ui: &mut Ui, found: &Survey, request: &mut Request) {
+    let whole = (found.effects.is_empty() && found.tables.iter().any(|table| table.channel.is_some()))
+        .then(|| (Vec::new(), "The whole effect, as its code sets it up".to_owned()));
+    let routines = found.effects.iter().map(|name| (vec![name.clone()], format!("All that {name} sets up")));
+    let effects: Vec<_> = whole.into_iter().chain(routines).collect();
+    let rows = effects.len() + found.tables.len();
+    ScrollArea::vertical().id_salt("found").max_height(150.0).show_rows(ui, 18.0, rows, |ui, range| {
+        for row in range {
+            if let Some((labels, text)) = effects.get(row) {
+                let is_chosen = request.labels == *labels || (row == 0 && request.labels.is_empty());
+                if ui.radio(is_chosen, text).clicked() {
+                    request.labels.clone_from(labels);
+                    request.routes.clear();
+                }
+                continue;
+            }
+            let table = &found.tables[row - effects.len()];
+            let position = request.labels.iter().position(|label| *label == table.label);
+            if ui.checkbox(&mut position.is_some(), table.describe()).changed() {
+                request.routes.resize(request.labels.len(), Route::default());
+                if let Some(position) = position {
+                    request.labels.remove(position);
+                    request.routes.remove(position);
+                } else {
+                    request.labels.retain(|label| !found.effects.contains(label));
+                    request.labels.push(table.label.clone());
+                }
+            }
+        }
+    });
 }
 
 /// Says which of the dialog's fields supplies what is missing.
@@ -292,9 +315,8 @@ fn explain(ui: &mut Ui, error: &Error) {
     let advised = |advice: &str| error.clone().with_advice(advice).to_string();
     let (severity, text) = match error.need() {
         None => (Severity::Error, error.to_string()),
-        Some(Need::Port | Need::Destination) => {
-            (Severity::Info, "Choose the register that the table writes".to_owned())
-        }
+        Some(Need::Port | Need::Destination) => (Severity::Info, advised("choose the register under Writes")),
+        Some(Need::Folder(_)) => (Severity::Error, advised("type its folder under Includes")),
         Some(Need::Label(_)) => (Severity::Info, "Choose one of the tables".to_owned()),
         Some(Need::Symbol(symbol)) => (Severity::Error, advised(&format!("under Define, type {symbol}=VALUE"))),
         Some(Need::Mapping) => (Severity::Error, advised("choose a mapping")),

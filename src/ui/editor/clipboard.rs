@@ -4,7 +4,7 @@ use super::rows::Rearrangement;
 use super::{Cell, Cells, Editor, Grid, GridColumn};
 use crate::export::snippet;
 use crate::files::text::{counted, with_unix_line_ends};
-use crate::import::{Material, Request};
+use crate::import::{Material, Remark, Request, Route};
 use crate::keyframes::Key;
 use crate::table::{Data, DataBlock, Entry, MAX_ENTRY_LINES, Table};
 
@@ -112,14 +112,21 @@ impl Editor {
         let (material, is_unlabelled) = Material::from_paste(text);
         let Some(grid) = self.grid().filter(Grid::is_editable) else { return Some(material) };
         if is_unlabelled {
-            let request = Request { console: grid.console, target: Some(grid.open.table.target), ..Request::default() };
+            let routes = vec![Route { target: Some(grid.open.table.target), ..Route::default() }];
+            let request = Request { console: grid.console, routes, ..Request::default() };
             match material.import("pasted", &request) {
-                Ok(mut imported) => self.paste_rows(imported.tables.swap_remove(0).table, imported.blocks),
+                Ok(imported) if imported.tables.len() > 1 => return Some(material),
+                Ok(mut imported) => {
+                    self.paste_rows(imported.tables.swap_remove(0).table, imported.blocks);
+                    if let Some((Remark::Warning, text)) = imported.report.lines().last() {
+                        self.tell(text.clone());
+                    }
+                }
                 Err(error) => self.tell(format!("The paste cannot be read: {error}")),
             }
             return None;
         }
-        let has_tables = matches!(material.survey(&Request::default()), Ok(Some((_, found))) if !found.is_empty());
+        let has_tables = matches!(material.survey(&Request::default()), Ok(Some(found)) if !found.tables.is_empty());
         let Some(cells) = self.selection.cells.filter(|_| self.subject() == super::Subject::Cells && !has_tables)
         else {
             return Some(material);

@@ -6,7 +6,6 @@ use std::sync::Arc;
 use super::tracks::{Track, tracks_of};
 use crate::compile::{Compiled, CompiledChannel, Placement, SimulatedFrame};
 use crate::hardware::{Console, Field, MAX_CHANNELS, Phase, Probe, StepKind, Trace};
-use crate::lint::Problems;
 use crate::table::Encoded;
 
 /// More registers than this in one frame are a block copy, which tracks would not explain.
@@ -44,7 +43,7 @@ pub struct FrameView {
     pub tracks: Vec<Track>,
     pub compiled: Arc<Compiled>,
     pub simulated: SimulatedFrame,
-    pub problems: Problems,
+
     pub signals: Vec<Signal>,
     /// For each channel, for each row and for the line after the last.
     pub marks: [Vec<Marks>; MAX_CHANNELS],
@@ -53,18 +52,9 @@ pub struct FrameView {
 impl FrameView {
     pub fn new(simulated: SimulatedFrame, compiled: Arc<Compiled>) -> Self {
         let trace = &simulated.frame.trace;
-        let mut problems = Problems::default();
-        problems.check_project(&compiled.project);
-        problems.check_frame(trace);
+
         let signals = signals_of(trace);
-        Self {
-            problems,
-            tracks: tracks_of(&signals, trace.console),
-            signals,
-            marks: marks_of(trace),
-            simulated,
-            compiled,
-        }
+        Self { tracks: tracks_of(&signals, trace.console), signals, marks: marks_of(trace), simulated, compiled }
     }
 
     pub fn trace(&self) -> &Trace {

@@ -6,10 +6,11 @@ use egui::{Color32, ColorImage, TextureHandle, TextureOptions};
 
 use super::watcher::Watcher;
 use super::{FrameView, Selection, Task, stand_in};
-use crate::compile::{Budget, Compiled, PartCost, Resources};
+use crate::compile::{Budget, Compiled, PartCost, Playback, Resources};
 use crate::effects::Storage;
 use crate::files::Error;
 use crate::hardware::{Colour, Detail, Picture};
+use crate::lint::{Code, Problem, Problems};
 use crate::project::{Fault, Part, Project};
 
 /// What an effect's tables take in one kind of storage.
@@ -28,6 +29,8 @@ pub struct Preview {
     pub texture: Option<TextureHandle>,
     pub fault: Option<Fault>,
     pub budget: Option<Budget>,
+    /// Of the whole loop. Just after an edit they are the shown frame's, with what was known of the others.
+    pub problems: Problems,
     /// For the selected effect.
     pub storage_costs: Vec<StorageCost>,
     /// Work on another thread has broken down, and nobody has been told yet.
@@ -39,6 +42,7 @@ pub struct Preview {
     looked_at: Option<(u32, Option<Part>, bool)>,
     compared: Option<Part>,
     budget_task: Option<Task<Option<Result<Budget, Fault>>>>,
+    lint_task: Option<Task<Option<Problems>>>,
     storage_task: Option<Task<Vec<StorageCost>>>,
     watcher: Watcher,
 }
@@ -80,6 +84,7 @@ impl Preview {
         {
             self.compile(project, selection);
             self.start_budget();
+            self.start_lints(selection.frame);
         }
         self.collect_results();
         if self.compared.replace(selection.part) != Some(selection.part) {
@@ -118,7 +123,31 @@ impl Preview {
         }
     }
 
+    fn start_lints(&mut self, frame: u32) {
+        let known = std::mem::take(&mut self.problems);
+        self.lint_task = None;
+        let Some(view) = &self.view else { return };
+        self.problems = Problems::of_frame(&view.compiled, view.trace(), frame);
+        let Ok(compiled) = self.current() else { return };
+        // Keeping these for a moment stops the list from blinking during a drag.
+        let needs_loop = |problem: &Problem| {
+            problem.code == Code::NoVisibleEffect || (problem.step.is_some() && problem.frame.unwrap_or(0) != frame)
+        };
+        for problem in known.0.into_iter().filter(needs_loop) {
+            self.problems.include(problem);
+        }
+        self.lint_task = Some(Task::start_when_still(&self.context, move |cancelled| {
+            // The budget reports a fault.
+            Problems::of_loop(Playback::Project(&compiled), cancelled).ok().flatten()
+        }));
+    }
+
     fn collect_results(&mut self) {
+        match self.lint_task.as_mut().and_then(Task::finished) {
+            Some(Ok(Some(problems))) => self.problems = problems,
+            Some(Err(failure)) => self.failure = Some(failure),
+            Some(Ok(None)) | None => {}
+        }
         match self.budget_task.as_mut().and_then(Task::finished) {
             Some(Ok(Some(Ok(budget)))) => self.budget = Some(budget),
             Some(Ok(Some(Err(fault)))) => {

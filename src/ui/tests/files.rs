@@ -105,7 +105,9 @@ fn dropped_art_shows_and_reloads_when_it_changes() {
 fn source_is_imported_by_drop_and_by_paste() {
     let mut window = Window::at_home(None);
     window.drop_file(&data("imports/dusk.asm"));
+    assert!(window.shows("to COLDATA (DMAP $00, BBAD $32) on channel 3"));
     window.click("Open in a scene of its own");
+    assert_eq!(window.project().title, "dusk");
     assert_eq!(window.project().tables.iter().map(|table| table.channel).collect::<Vec<_>>(), [3, 4]);
     window.paste("Mine:\r\n  db !rows, 9\r\n  db 0".to_owned());
     window.click("Writes");

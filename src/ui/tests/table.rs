@@ -282,7 +282,7 @@ fn a_flat_array_is_edited_by_its_rows_and_its_control_by_its_fields() {
     window.click("Restart each frame");
     window.click("Problems (2)");
     window.click("Fix: Restart it in every V-blank");
-    assert!(window.shows("Nothing in this frame"));
+    window.wait_until(|window| window.shows("No problem was found"));
 }
 
 #[test]

@@ -68,7 +68,8 @@ fn pane_button(ui: &mut Ui, editor: &mut Editor, pane: Pane) {
 
 fn problems(ui: &mut Ui, editor: &mut Editor) {
     let Some(view) = editor.preview.view.clone() else { return };
-    let [errors, warnings] = [Severity::Error, Severity::Warning].map(|severity| view.problems.count(severity));
+    let [errors, warnings] =
+        [Severity::Error, Severity::Warning].map(|severity| editor.preview.problems.count(severity));
     let errors = errors + usize::from(editor.preview.fault.is_some());
     let text = match (errors, warnings) {
         (0, 0) => RichText::new("no problems"),

@@ -82,6 +82,7 @@ pub struct Ppu {
     windows: Windows,
     math: ColourMath,
     odd_field: bool,
+    line: u16,
     /// The last byte written to each port, for showing.
     written: [u8; 0x34],
     main: Screen,
@@ -107,6 +108,7 @@ impl Ppu {
             windows: Windows::default(),
             math: ColourMath::default(),
             odd_field: false,
+            line: 0,
             written: [0; 0x34],
             main: Screen::new(),
             sub: Screen::new(),
@@ -133,11 +135,13 @@ impl Ppu {
     }
 
     pub fn begin_line(&mut self, line: u16) {
+        self.line = line;
         self.mosaic.begin_line(line);
     }
 
     pub fn end_frame(&mut self) {
         self.odd_field = !self.odd_field;
+        self.line = 0;
         if !self.forced_blank {
             self.oam.reload_address();
         }

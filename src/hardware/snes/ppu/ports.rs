@@ -17,7 +17,12 @@ impl Ppu {
         let index = usize::from(port);
         self.written[index] = value;
         match port {
-            0x00 => (self.forced_blank, self.brightness) = (value & 0x80 != 0, u16::from(value & 15)),
+            0x00 => {
+                let lights_up = self.forced_blank && value & 0x80 == 0 && beam != Beam::VBlank;
+                notes.set(Notes::SPRITES_MISSED, lights_up && self.next_line_has_sprites());
+                self.forced_blank = value & 0x80 != 0;
+                self.brightness = u16::from(value & 15);
+            }
             0x01 => self.sprites.select(value),
             0x02 | 0x03 => self.oam.set_address(u16::from_le_bytes([self.written[2], self.written[3]])),
             0x04 => self.oam.write(value, open),

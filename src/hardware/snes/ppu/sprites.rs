@@ -3,7 +3,7 @@
 use super::mode::Mode;
 use super::oam::{Oam, Sprite};
 use super::screen::{Rank, splat};
-use super::{Ppu, SPRITES, Settings, WIDTH};
+use super::{Layers, Ppu, SPRITES, Settings, WIDTH};
 
 const MAX_SPRITES: usize = 32;
 const MAX_SLIVERS: usize = 34;
@@ -59,6 +59,13 @@ fn counts(sprite: Sprite, x: i32, width: i32) -> bool {
 }
 
 impl Ppu {
+    pub(super) fn next_line_has_sprites(&mut self) -> bool {
+        let [main, sub] = [0x2C, 0x2D].map(|port| Layers(self.written[port]).has(SPRITES));
+        self.sprites.sort_into_rows(&mut self.oam, self.settings.contains(Settings::SPRITE_INTERLACE));
+        let is_drawn = self.line + 1 < self.first_vblank_line();
+        (main || sub) && is_drawn && self.sprites.on_row[usize::from(self.line as u8)] != 0
+    }
+
     pub(super) fn draw_sprites(&mut self, line: u16) {
         if !self.is_shown(SPRITES) {
             return;

@@ -75,6 +75,7 @@ impl<'a> Assembler<'a> {
             Block::Braces => return self.braces(index),
             Block::Macro => self.define_macro(index),
             Block::Enum => self.enumeration(index),
+            Block::Ram => self.ram_section(index),
             Block::Unsupported => {
                 self.visit(index);
                 self.run_in_doubt(index, format!("{} is not supported", excerpt(self.statements[index].head)).into());

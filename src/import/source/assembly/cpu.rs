@@ -1,9 +1,9 @@
 //! Follows constants through the 65816's registers, far enough to see what set-up code stores.
 
-use super::super::output::cell;
+use super::super::output::{DataStore, cell};
 use super::super::text::{bracketed, is_among, split_outside};
-use super::super::value::Value;
-use super::super::{Cell, Dialect};
+use super::super::value::{Address, Value};
+use super::super::{Cell, Dialect, Place};
 use super::Assembler;
 use Effect::*;
 use Register::*;
@@ -40,6 +40,9 @@ pub enum Effect {
     SetWide(bool),
     ChangesWidths,
     ChangesValues,
+    BlockMove,
+    /// Leaves for good, as far as the next line is concerned.
+    Jump,
     Return,
 }
 
@@ -74,7 +77,9 @@ pub const MNEMONICS: &[(&str, Effect)] = &[
     ("rep", SetWide(true)),
     ("sep", SetWide(false)),
     ("plp xce", ChangesWidths),
-    ("jsr jsl jmp jml bra brl brk cop mvn mvp", ChangesValues),
+    ("jsr jsl brk cop mvp", ChangesValues),
+    ("mvn", BlockMove),
+    ("jmp jml bra brl", Jump),
     ("rts rtl rti", Return),
 ];
 
@@ -87,6 +92,8 @@ pub struct Cpu {
     wide: [Option<bool>; 2],
     /// Otherwise, what the last load looked like.
     looked_wide: [bool; 2],
+    /// The data that the accumulator has just been loaded from through an index, as a copying loop does.
+    loaded_from: Option<Place>,
 }
 
 impl Register {
@@ -146,6 +153,10 @@ fn without_hints<'a>(mnemonic: &str, operand: &'a str) -> (&'a str, Option<bool>
 
 impl Assembler<'_> {
     pub(super) fn instruction(&mut self, effect: Effect, mnemonic: &str, operand: &str) {
+        if !self.in_routine {
+            self.pass.registers.begin_routine(&self.last_label);
+        }
+        self.in_routine = !matches!(effect, Jump | Return);
         match self.pass.doubt.clone() {
             Some(fault) => {
                 self.pass.output.gap(fault, &self.pass.meter);
@@ -161,10 +172,22 @@ impl Assembler<'_> {
         let (operand, hint) = without_hints(mnemonic, operand.trim());
         let cpu = &mut self.cpu;
         let pushed = std::mem::take(&mut cpu.values[Pushed as usize]);
+        let loaded_from = cpu.loaded_from.take();
         match effect {
-            Nothing => {}
+            Nothing => cpu.loaded_from = loaded_from,
             Load(Pushed) => self.load(Pushed, operand.trim_start_matches('#'), None),
             Load(register) if let Some(immediate) = operand.strip_prefix('#') => self.load(register, immediate, hint),
+            Load(A) if !index.is_empty() => {
+                cpu.values[A as usize] = Word::default();
+                if let Value::Address(data) = self.pass.evaluate_operand(operand) {
+                    cpu.loaded_from = Some(data.place());
+                }
+            }
+            Store(Some(A)) if let Some(original) = loaded_from.filter(|_| !index.is_empty()) => {
+                cpu.loaded_from = loaded_from;
+                let destination = self.pass.evaluate_operand(operand);
+                self.pass.registers.copy(original, &destination);
+            }
             Load(register) | Changes(register) => cpu.values[register as usize] = Word::default(),
             Store(source) => self.store(source, operand, index.trim(), hint),
             Transfer(Pushed, to) => cpu.set(to, pushed),
@@ -182,7 +205,18 @@ impl Assembler<'_> {
                     }
                 }
             }
-            ChangesValues => cpu.forget_values(),
+            BlockMove => {
+                let destination = match &cpu.values[Y as usize][0] {
+                    Some(Cell::Address(place, _)) => Some(Value::Address(Address::at(*place))),
+                    _ => cpu.number(Y).map(Value::Int),
+                };
+                if let (Some(Cell::Address(original, _)), Some(destination)) = (&cpu.values[X as usize][0], destination)
+                {
+                    self.pass.registers.copy(*original, &destination);
+                }
+                cpu.forget_values();
+            }
+            ChangesValues | Jump => cpu.forget_values(),
             // These assemblers keep their idea of the widths until told otherwise, so the source relies on it.
             ChangesWidths | Return if matches!(self.pass.dialect, Dialect::Ca65 | Dialect::Wla | Dialect::Tass64) => {
                 *cpu = Cpu { wide: cpu.wide, ..Cpu::default() };
@@ -216,15 +250,26 @@ impl Assembler<'_> {
             "y" | "Y" => self.cpu.number(Y),
             _ => None,
         };
-        let Some(offset) = offset.filter(|_| !is_indirect) else { return };
-        let Ok(address) = self.pass.evaluate_operand(operand).int() else { return };
+        if is_indirect {
+            return;
+        }
+        let word =
+            source.map_or([0, 0].map(|zero| Some(Cell::Byte(zero))), |source| self.cpu.values[source as usize].clone());
+        let width = 1 + usize::from(self.cpu.is_wide(source.unwrap_or(A)));
+        let destination = self.pass.evaluate_operand(operand);
+        if let Value::Address(data) = destination {
+            for (byte, step) in word.into_iter().take(width).zip(0..) {
+                let place = Address { offset: data.offset.saturating_add(offset.unwrap_or(0) + step), ..data }.place();
+                let line = self.pass.meter.line.get();
+                self.pass.registers.store_to_data(DataStore { place, value: offset.and(byte), line });
+            }
+            return;
+        }
+        let (Some(offset), Ok(address)) = (offset, destination.int()) else { return };
         let address = match hint.unwrap_or(address > 0xFF) {
             true => address,
             false => self.cpu.number(DirectPage).map_or(address, |page| page + (address & 0xFF)),
         };
-        let word =
-            source.map_or([0, 0].map(|zero| Some(Cell::Byte(zero))), |source| self.cpu.values[source as usize].clone());
-        let width = 1 + usize::from(self.cpu.is_wide(source.unwrap_or(A)));
         for (byte, step) in word.into_iter().take(width).zip(0..) {
             self.pass.registers.store(address.saturating_add(offset + step), byte);
         }

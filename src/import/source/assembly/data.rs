@@ -46,7 +46,9 @@ impl Assembler<'_> {
     pub(super) fn data(&mut self, directive: Directive, operand: &str) {
         self.pass.pinned_here = (self.pass.dialect == Dialect::Tass64).then(|| self.pass.output.here());
         let outcome = match (&self.pass.doubt, directive) {
-            _ if self.in_ram && matches!(directive, Directive::Fill(..)) => return self.pass.output.end_run(),
+            (_, Directive::Fill(width, _)) if self.is_reserving() && self.operands(operand).count() == 1 => {
+                self.reserve(operand, width.into())
+            }
             (Some(fault), _) => Err(Problem::Earlier(fault.clone())),
             (None, Directive::Fill(width, fit)) => self.fill(width, fit, operand),
             (None, Directive::Wave(width, function)) => self.wave(width, function, operand),
@@ -106,7 +108,7 @@ impl Assembler<'_> {
         self.filler = (0..width).map(|index| self.pass.or_unknown(value.bytes(index, 1))).collect();
     }
 
-    fn count(&self, text: Option<&str>) -> Outcome<usize> {
+    pub(super) fn count(&self, text: Option<&str>) -> Outcome<usize> {
         let count = self.pass.evaluate(text.unwrap_or("")).int()?;
         usize::try_from(count).map_err(|_| format!("the count {count} is negative").into())
     }

@@ -10,7 +10,7 @@ use super::super::{Dialect, SourceError};
 use super::Assembler;
 use std::sync::Arc;
 
-const ASSIGNMENTS: [&str; 13] = ["=", ":=", "::=", "#=", "?=", "+=", "-=", "*=", "/=", "|=", "&=", "<<=", ">>="];
+const ASSIGNMENTS: [&str; 14] = ["=", ":=", "::=", ":?=", "#=", "?=", "+=", "-=", "*=", "/=", "|=", "&=", "<<=", ">>="];
 
 /// The name, operator and value of `name = value` and its relatives.
 pub fn split_assignment(text: &str) -> Option<(&str, &str, &str)> {
@@ -44,7 +44,11 @@ impl Assembler<'_> {
             Dialect::Ca65 => !is_among(operator, ".set"),
             _ => is_among(operator, "= equ .equ"),
         };
-        if is_constant {
+        if operator == ":?=" {
+            if !self.pass.is_defined(name) {
+                self.pass.define(name, Binding::Variable, self.value(value));
+            }
+        } else if is_constant {
             self.pass.define(name, Binding::Constant, self.value(value));
         } else if self.pass.dialect == Dialect::Bass || !is_among(operator, ":= .set .var") {
             self.set_variable(text);

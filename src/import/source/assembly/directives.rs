@@ -22,12 +22,17 @@ pub enum Directive {
     Filler(u8),
     /// WLA-DX's tables of a function of an angle.
     Wave(u8, fn(f64) -> f64),
-    /// Output that this file alone does not settle.
+    Include,
+    IncludeBinary,
+    Skip,
+    /// Output that is not followed.
     Opaque,
     /// Emits nothing and moves nothing.
     Harmless,
     /// Output goes on somewhere else.
     Origin,
+    /// The same, at the address that it gives.
+    Address,
     Section,
     Procedure,
     Scope,
@@ -61,7 +66,7 @@ const UNDOTTED: Table = &[
     ("dd", Data(4, Wrap)),
     ("fill", Fill(1, Wrap)),
     ("print error assert arch", Harmless),
-    ("base", Origin),
+    ("base", Address),
 ];
 
 const ASAR: Table = &[
@@ -69,14 +74,18 @@ const ASAR: Table = &[
     ("fillword", Filler(2)),
     ("filllong", Filler(3)),
     ("filldword", Filler(4)),
-    ("incbin incsrc include skip pad", Opaque),
+    ("incsrc", Include),
+    ("incbin", IncludeBinary),
+    ("skip", Skip),
+    ("include pad", Opaque),
+    ("org", Address),
     (
         "warn warnpc warnings check optimize bank dpbase reset prot includeonce includefrom padbyte padword padlong \
          paddword lorom hirom exlorom exhirom sa1rom fullsa1rom sfxrom norom header fastrom cleartable pushtable \
          pulltable xkas { }",
         Harmless,
     ),
-    ("org freecode freedata freespace pushpc pullpc pushbase pullbase autoclean", Origin),
+    ("freecode freedata freespace pushpc pullpc pushbase pullbase autoclean", Origin),
     ("namespace", Namespace),
     ("function", Function),
     ("undef", Undefine),
@@ -86,7 +95,9 @@ const ASAR: Table = &[
 ];
 
 const BASS: Table = &[
-    ("insert include ds copy", Opaque),
+    ("include", Include),
+    ("insert", IncludeBinary),
+    ("ds copy", Opaque),
     ("notice warning architecture tracker enqueue push", Harmless),
     ("origin output dequeue pull", Origin),
     ("constant", Declare(Binding::Constant)),
@@ -109,14 +120,17 @@ const CA65: Table = &[
     (".dbyt", BigEndianWords),
     (".asciiz", ZeroTerminated),
     (".res", Fill(1, Unsigned)),
-    (".incbin .include .align .tag", Opaque),
+    (".include", Include),
+    (".incbin", IncludeBinary),
+    (".align .tag", Opaque),
     (
         ".assert .error .fatal .warning .out .export .exportzp .import .importzp .global .globalzp .forceimport \
          .autoimport .p816 .p02 .pc02 .setcpu .pushcpu .popcpu .smart .case .list .listbytes .linecont \
          .debuginfo .dbg .macpack .localchar .pagelength .fileopt .constructor .destructor .interruptor .pushseg",
         Harmless,
     ),
-    (".org .reloc", Origin),
+    (".org", Address),
+    (".reloc", Origin),
     (".segment .code .data .rodata .bss .zeropage .popseg", Section),
     (".proc", Procedure),
     (".scope", Scope),
@@ -147,7 +161,9 @@ const WLA: Table = &[
     (".dbcos", Wave(1, f64::cos)),
     (".dwsin", Wave(2, f64::sin)),
     (".dwcos", Wave(2, f64::cos)),
-    (".incbin .include .align .asc .dbrnd .dwrnd", Opaque),
+    (".include", Include),
+    (".incbin", IncludeBinary),
+    (".align .asc .dbrnd .dwrnd", Opaque),
     (
         ".assert .fail .print .printt .printv .export .lorom .hirom .exhirom .fastrom .slowrom .smc .rombanks \
          .rombanksize .emptyfill .8bit .16bit .24bit .incdir .name .base .computesneschecksum .block .endb \
@@ -167,7 +183,8 @@ const WLA: Table = &[
 ];
 
 const TASS: Table = &[
-    (".byte .text", Data(1, Unsigned)),
+    // `.byt` is snescom's and xa's, whose labels need no colon either.
+    (".byte .text .byt", Data(1, Unsigned)),
     (".char", Data(1, Signed)),
     (".word .addr", Data(2, Unsigned)),
     (".sint", Data(2, Signed)),
@@ -177,13 +194,16 @@ const TASS: Table = &[
     (".dint", Data(4, Signed)),
     (".null", ZeroTerminated),
     (".fill", Fill(1, Unsigned)),
-    (".binary .include .binclude .align .dsection .dstruct", Opaque),
+    (".include", Include),
+    (".binary", IncludeBinary),
+    (".binclude .align .dsection .dstruct", Opaque),
     (
         ".cerror .cwarn .error .warn .assert .check .cpu .databank .dpage .autsiz .mansiz .option .proff .pron \
          .hidemac .showmac .page .endp .endpage .weak .endweak",
         Harmless,
     ),
-    ("* .logical .here .endlogical .offs .section .send .endsection", Origin),
+    ("* .logical", Address),
+    (".here .endlogical .offs .section .send .endsection", Origin),
     (".proc .block .namespace", Scope),
     (".pend .endproc .bend .endblock .endn .endnamespace", EndScope),
     (".sfunction", LabelledFunction),

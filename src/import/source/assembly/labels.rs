@@ -30,9 +30,9 @@ impl Assembler<'_> {
         let dialect = self.pass.dialect;
         let mut start = text.trim_start();
         if dialect == Dialect::Asar {
-            start = start.strip_prefix("global ").unwrap_or(start).trim_start_matches('#');
+            start = start.strip_prefix("global ").unwrap_or(start);
         }
-        let (name, rest) = split_name(start, b".@?");
+        let (name, rest) = split_name(start, if dialect == Dialect::Asar { b".@?#" } else { b".@?" });
         if name.is_empty() || (name.starts_with('.') && dialect != Dialect::Asar) {
             return None;
         }
@@ -43,7 +43,8 @@ impl Assembler<'_> {
         }
         let is_unclaimed = || is_first && self.directive(name).is_none() && !self.is_macro(name);
         let needs_no_colon = match dialect {
-            Dialect::Asar => name.starts_with('.'),
+            Dialect::Asar => name.trim_start_matches('#').starts_with('.'),
+            Dialect::Ca65 => self.colons_are_optional && start.len() == text.len() && is_unclaimed(),
             Dialect::Tass64 => starts_with_name(name) && is_unclaimed(),
             // An indented word is far more likely to call a macro from another file.
             Dialect::Wla => (start.len() == text.len() || name.starts_with(['_', '@'])) && is_unclaimed(),
@@ -57,8 +58,8 @@ impl Assembler<'_> {
         let here = Value::Address(self.pass.output.here());
         if name.starts_with('?') {
             self.pass.define(name, Binding::Constant, here);
-        } else {
-            self.pass.label(name, here);
+        } else if self.pass.label(name, here) {
+            name.clone_into(&mut self.last_label);
         }
     }
 

@@ -1,12 +1,13 @@
 //! Macro definitions and calls.
 
-use super::super::Dialect;
 use super::super::defines::{metered_group, replace_names, rewrite, spelled};
 use super::super::expression::MEMBER_COST;
 use super::super::limits::Budget;
 use super::super::symbols::Binding;
 use super::super::text::{bracketed, is_among, items, split_name, split_word, strip_prefix_any_case, unquoted};
 use super::super::value::Value;
+use super::super::{Dialect, Hidden, HiddenLabel};
+use super::parse::Statement;
 use super::{Assembler, Flow};
 use std::borrow::Cow;
 use std::collections::HashMap;
@@ -15,16 +16,20 @@ use std::collections::HashMap;
 const NAME_COST: usize = 32;
 
 #[derive(Clone)]
-pub struct Macro {
+pub struct Macro<'a> {
+    /// Those of the file that defines it.
+    statements: &'a [Statement<'a>],
     /// The statement that opens it.
     index: usize,
+    was_called: bool,
     parameters: std::rc::Rc<str>,
     has_scope: bool,
 }
 
 #[derive(Default)]
 pub struct Call {
-    index: usize,
+    /// Where the macro is defined.
+    line: usize,
     /// Makes the call's own labels unique.
     pub number: usize,
     /// Arguments by name, and the call's local names.
@@ -66,7 +71,20 @@ impl<'a> Assembler<'a> {
         let key = self.macro_key(name, parameters);
         if self.pass.doubt.is_some() {
             self.macros.remove(&key);
-        } else if self.macros.insert(key, Macro { index, parameters: parameters.into(), has_scope }).is_none() {
+        } else if self
+            .macros
+            .insert(
+                key,
+                Macro {
+                    statements: self.statements,
+                    index,
+                    was_called: false,
+                    parameters: parameters.into(),
+                    has_scope,
+                },
+            )
+            .is_none()
+        {
             self.pass.meter.spend(Budget::Symbols, 1);
         }
     }
@@ -75,8 +93,7 @@ impl<'a> Assembler<'a> {
     pub(super) fn call_macro(&mut self, text: &str) -> Option<Flow> {
         let (called, call) = self.prepare_call(text)?;
         // Recursion that an unknown condition should end would never end.
-        if let Some(fault) =
-            self.pass.doubt.clone().filter(|_| self.calls.iter().any(|outer| outer.index == call.index))
+        if let Some(fault) = self.pass.doubt.clone().filter(|_| self.calls.iter().any(|outer| outer.line == call.line))
         {
             self.pass.output.gap(fault, &self.pass.meter);
             return Some(Flow::Next);
@@ -86,7 +103,9 @@ impl<'a> Assembler<'a> {
         }
         self.calls.push(call);
         self.bind_parameters(&called.parameters);
+        let outer = std::mem::replace(&mut self.statements, called.statements);
         let flow = self.run(self.body(called.index));
+        self.statements = outer;
         self.calls.pop();
         if called.has_scope {
             self.pass.symbols.close_scope();
@@ -94,7 +113,7 @@ impl<'a> Assembler<'a> {
         Some(if flow == Flow::ExitMacro { Flow::Next } else { flow })
     }
 
-    fn prepare_call(&mut self, text: &str) -> Option<(Macro, Call)> {
+    fn prepare_call(&mut self, text: &str) -> Option<(Macro<'a>, Call)> {
         let dialect = self.pass.dialect;
         let (name, rest) = split_word(match dialect {
             Dialect::Asar => text.strip_prefix('%')?,
@@ -106,12 +125,20 @@ impl<'a> Assembler<'a> {
             (Dialect::Asar | Dialect::Bass, _) => return None,
             _ => rest,
         };
-        let called = self.macros.get(&self.macro_key(name, arguments))?.clone();
+        let key = self.macro_key(name, arguments);
+        let called = self.macros.get_mut(&key)?;
+        called.was_called = true;
+        let called = called.clone();
         let affordable = |_: &&str| self.pass.meter.spend(Budget::Expansion, MEMBER_COST);
         let positional =
             self.operands(arguments).take_while(affordable).map(|text| self.argument(text.trim())).collect();
         self.calls_made += 1;
-        let call = Call { index: called.index, number: self.calls_made - 1, positional, ..Call::default() };
+        let call = Call {
+            line: called.statements[called.index].line,
+            number: self.calls_made - 1,
+            positional,
+            ..Call::default()
+        };
         Some((called, call))
     }
 
@@ -156,6 +183,24 @@ impl<'a> Assembler<'a> {
             call.named.insert(name.to_owned(), text);
         }
         self.calls.push(call);
+    }
+
+    /// A disassembly may wrap a whole bank in a macro that another file calls.
+    pub(super) fn note_hidden_labels(&mut self) {
+        for ((name, _), unused) in self.macros.iter().filter(|(_, known)| !known.was_called) {
+            for statement in &unused.statements[unused.index + 1..unused.statements[unused.index].link] {
+                let (label, rest) = split_name(statement.text.trim_start(), b"");
+                if !label.is_empty() && rest.starts_with(':') && self.pass.meter.spend(Budget::Symbols, 1) {
+                    let hidden = HiddenLabel {
+                        name: label.to_owned(),
+                        line: statement.line,
+                        cause: Hidden::InMacro(name.clone()),
+                    };
+                    self.pass.hidden_labels.push(hidden);
+                }
+            }
+        }
+        self.pass.hidden_labels.sort_by_key(|label| label.line);
     }
 
     /// ca65's `.local`.

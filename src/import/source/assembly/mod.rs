@@ -5,16 +5,19 @@ mod cpu;
 mod data;
 mod definitions;
 mod directives;
+mod including;
 mod labels;
 mod macros;
 mod parse;
+mod ram;
 mod statement;
 
 use super::pass::Pass;
-use super::value::Value;
+use super::value::{Address, Value};
 use directives::Directive;
+use including::Parse;
+pub use including::{Program, Storage};
 use parse::Statement;
-pub use parse::parse;
 use std::collections::HashMap;
 
 /// Where execution goes after a statement.
@@ -29,10 +32,12 @@ enum Flow {
 
 struct Assembler<'a> {
     pass: &'a mut Pass,
+    /// Those of the file that is being read.
     statements: &'a [Statement<'a>],
+    parse: Parse<'a>,
     directives: HashMap<&'static str, Directive>,
     /// By name, and in bass also by the number of parameters.
-    macros: HashMap<(String, usize), macros::Macro>,
+    macros: HashMap<(String, usize), macros::Macro<'a>>,
     calls: Vec<macros::Call>,
     calls_made: usize,
     depth: usize,
@@ -47,13 +52,21 @@ struct Assembler<'a> {
     forces_range: bool,
     /// In a segment that only reserves RAM.
     in_ram: bool,
+    /// The last place whose address the source has said.
+    origin: Option<(Address, i64)>,
+    /// ca65's `.feature labels_without_colons`.
+    colons_are_optional: bool,
+    /// The last ordinary label, and whether the code after it is still that of an earlier one.
+    last_label: String,
+    in_routine: bool,
 }
 
-pub fn interpret(pass: &mut Pass, statements: &[Statement]) {
+pub fn interpret<'a>(pass: &'a mut Pass, statements: &'a [Statement<'a>], parse: Parse<'a>) {
     let mut assembler = Assembler {
         directives: directives::table(pass.dialect),
         pass,
         statements,
+        parse,
         macros: HashMap::new(),
         calls: Vec::new(),
         calls_made: 0,
@@ -65,6 +78,11 @@ pub fn interpret(pass: &mut Pass, statements: &[Statement]) {
         nested_namespaces: false,
         forces_range: false,
         in_ram: false,
+        origin: None,
+        colons_are_optional: false,
+        last_label: String::new(),
+        in_routine: false,
     };
     assembler.run(0..statements.len());
+    assembler.note_hidden_labels();
 }

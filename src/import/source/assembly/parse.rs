@@ -12,7 +12,8 @@ pub enum Block {
     Enum,
     /// bass's namespaces, functions and bare braces.
     Braces,
-    /// Emits nothing: structures, RAM maps and headers.
+    Ram,
+    /// Emits nothing: structures, memory maps and headers.
     Skipped,
     Comment,
     /// May emit data, in a way that is not followed.
@@ -61,10 +62,11 @@ fn block_words(dialect: Dialect) -> &'static [(&'static str, Block, &'static str
             (".repeat .rept .while", Block::Loop, ".endr"),
             (".macro", Block::Macro, ".endm"),
             (".enum", Block::Enum, ".ende"),
+            (".ramsection", Block::Ram, ".ends"),
             (
-                ".struct .ramsection .memorymap .rombankmap .snesheader .snesnativevector .snesemuvector .asciitable",
+                ".struct .memorymap .rombankmap .snesheader .snesnativevector .snesemuvector .asciitable",
                 Block::Skipped,
-                ".endst .ends .endme .endro .endsnes .endnativevector .endemuvector .enda",
+                ".endst .endme .endro .endsnes .endnativevector .endemuvector .enda",
             ),
         ],
         Dialect::Tass64 => &[
@@ -115,9 +117,9 @@ struct Parser<'a> {
     unclosed: Vec<Unclosed>,
 }
 
-pub fn parse(code: &str, dialect: Dialect) -> Result<Vec<Statement<'_>>, SourceError> {
+pub fn parse(code: &str, first_line: usize, dialect: Dialect) -> Result<Vec<Statement<'_>>, SourceError> {
     let mut parser = Parser { dialect, meter: Meter::default(), statements: Vec::new(), unclosed: Vec::new() };
-    let mut number = 1;
+    let mut number = first_line;
     for line in code.split('\n') {
         parser.meter.line.set(number);
         parser.line(line);

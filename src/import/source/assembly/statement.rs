@@ -85,7 +85,11 @@ impl Assembler<'_> {
                 self.data(directive, operand)
             }
             Filler(width) => self.set_filler(width, operand),
-            Opaque => self.pass.gap(format!("what {} puts here cannot be known from this file", excerpt(word))),
+            Include => self.include(operand),
+            IncludeBinary => self.include_binary(operand),
+            Skip => self.skip(operand),
+            Opaque => self.pass.gap(format!("what {} puts here is not followed", excerpt(word))),
+            Address => self.set_origin(operand),
             Harmless | Jump(_) => {}
             Origin => self.pass.output.end_run(),
             Section => {
@@ -125,7 +129,10 @@ impl Assembler<'_> {
             }
             Local => self.declare_locals(operand),
             CharacterMap => self.pass.has_character_map = true,
-            Feature => self.forces_range |= operand.contains("force_range"),
+            Feature => {
+                self.forces_range |= operand.contains("force_range");
+                self.colons_are_optional |= operand.contains("labels_without_colons");
+            }
             Math => match split_word(&operand.to_ascii_lowercase()) {
                 ("pri", setting) => self.pass.asar_math.precedence = setting == "on",
                 (_, setting) => self.pass.asar_math.fractions = setting == "off",

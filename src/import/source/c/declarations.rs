@@ -78,8 +78,20 @@ impl<'a> Compiler<'a> {
             self.name_type(words.last().filter(|_| dimensions.is_empty()).copied(), text);
         } else if has_word("using") {
             self.name_type(words(header).last(), body);
+        } else if body.is_empty() && !has_word("extern") {
+            self.buffer(text);
         } else {
             self.variables(text);
+        }
+    }
+
+    /// An array with no initialiser.
+    fn buffer(&mut self, text: &'a str) {
+        let Some(Declarator { mut words, dimensions, is_pointer: false }) = Declarator::read(text) else { return };
+        let Some(name) = words.pop().filter(|_| !dimensions.is_empty() && !words.is_empty()) else { return };
+        if let Some((size, _)) = integer_type(words.into_iter(), self.pass) {
+            self.move_to(name);
+            self.reserve(name, size, &dimensions);
         }
     }
 

@@ -27,6 +27,16 @@ impl<'a> Compiler<'a> {
         self.pass.output.end_run();
     }
 
+    pub(super) fn reserve(&mut self, name: &str, element: u8, dimensions: &[&str]) {
+        let Ok(sizes) = self.shape(element, dimensions) else { return };
+        // With no size it only announces an array that is defined later.
+        let Some(size) = sizes[0] else { return };
+        let address = Address { strides: [element.into(), 0, 0], ..self.pass.output.here() };
+        self.pass.label(name, Value::Address(address));
+        self.pass.output.reserve(size, &self.pass.meter);
+        self.pass.output.end_run();
+    }
+
     /// The size in bytes of the whole array, of a row and so on down to one element. Only the first can be open.
     fn shape(&self, element: u8, dimensions: &[&str]) -> Outcome<Vec<Option<usize>>> {
         if dimensions.len() > MOST_DIMENSIONS {

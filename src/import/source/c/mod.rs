@@ -4,13 +4,16 @@ mod declarations;
 mod initialiser;
 mod preprocessor;
 
+use super::includes::SourceFile;
 use super::limits::Budget;
-use super::output::cell;
+use super::output::{DataStore, cell};
 use super::pass::Pass;
 use super::registers::conventional;
 use super::symbols::Binding;
 use super::text::{bracketed, code_bytes, is_name_byte, line_breaks, split_name, split_outside, split_word};
-use super::value::Value;
+use super::value::{Address, Value};
+use super::{Hidden, HiddenLabel};
+use preprocessor::Mark;
 
 /// The integer types of the standard headers and the console libraries: size, signedness and names.
 const TYPES: [(u8, bool, &str); 6] = [
@@ -27,15 +30,18 @@ struct Compiler<'a> {
     code: &'a str,
     /// How far into the code the meter's line number has been counted.
     counted: usize,
+    marks: &'a [Mark],
+    /// How many function bodies and blocks are open.
+    depth: usize,
 }
 
-pub fn interpret(pass: &mut Pass, source: &str) {
+pub fn interpret(pass: &mut Pass, file: &SourceFile) {
     for (size, signed, names) in TYPES {
         pass.types.extend(names.split(' ').map(|name| (name.to_owned(), (size, signed))));
     }
-    let code = preprocessor::preprocess(pass, source);
+    let (code, marks) = preprocessor::preprocess(pass, file);
     pass.meter.line.set(1);
-    Compiler { pass, code: &code, counted: 0 }.statements();
+    Compiler { pass, code: &code, counted: 0, marks: &marks, depth: 0 }.statements();
 }
 
 /// Whether a brace after this text holds values or members, not statements.
@@ -55,6 +61,12 @@ impl<'a> Compiler<'a> {
     /// Sets the line number to that of `part`, a slice of the code.
     fn move_to(&mut self, part: &str) {
         let offset = part.trim_start().as_ptr().addr() - self.code.as_ptr().addr();
+        let mark_at = |offset: usize| self.marks.partition_point(|mark| mark.0 <= offset) - 1;
+        if mark_at(offset) != mark_at(self.counted) {
+            let (start, line) = self.marks[mark_at(offset)];
+            self.counted = start;
+            self.pass.meter.line.set(line);
+        }
         let breaks = line_breaks(&self.code[offset.min(self.counted)..offset.max(self.counted)]);
         self.pass.meter.line.update(|line| if offset < self.counted { line - breaks } else { line + breaks });
         self.counted = offset;
@@ -76,7 +88,10 @@ impl<'a> Compiler<'a> {
                     self.move_to(text);
                     match byte {
                         b'{' => self.open_block(text),
-                        b'}' => self.pass.symbols.close_scope(),
+                        b'}' => {
+                            self.depth = self.depth.saturating_sub(1);
+                            self.pass.symbols.close_scope();
+                        }
                         _ => self.statement(text),
                     }
                     start = index + 1;
@@ -95,6 +110,12 @@ impl<'a> Compiler<'a> {
     }
 
     fn open_block(&mut self, header: &str) {
+        if let Some(name) =
+            header.split_once('(').filter(|_| self.depth == 0).and_then(|(start, _)| words(start).last())
+        {
+            self.pass.registers.begin_routine(name);
+        }
+        self.depth += usize::from(self.depth > 0 || header.contains('('));
         match header.rsplit_once("namespace").map(|(_, name)| name.trim()) {
             // What these hold is visible outside them, so they are scopes only in name.
             Some("") => self.pass.symbols.open_transparent_scope(&self.pass.meter),
@@ -123,12 +144,38 @@ impl<'a> Compiler<'a> {
             }
             return true;
         }
+        if self.store_to_array(target, value) {
+            return true;
+        }
         let register =
             conventional(target.trim_end_matches(['|', ' '])).map(|(address, width)| (address.into(), width));
         let Some((address, width)) = register.or_else(|| self.dereferenced(target)) else { return false };
         let value = self.pass.evaluate_operand(value);
         for index in 0..width {
             self.pass.registers.store(address.saturating_add(index.into()), cell(&value, index).ok());
+        }
+        true
+    }
+
+    /// Runs `array[index] = value`, as far as either is a constant.
+    fn store_to_array(&mut self, target: &str, value: &str) -> bool {
+        let (name, rest) = split_name(target, b"");
+        let Some((index, after)) = bracketed(rest, '[').filter(|_| !name.is_empty()) else { return false };
+        let Value::Address(array) = self.pass.evaluate(name) else {
+            if self.pass.meter.spend(Budget::Symbols, 1) {
+                let line = self.pass.meter.line.get();
+                self.pass.hidden_labels.push(HiddenLabel { name: name.to_owned(), line, cause: Hidden::FilledByCode });
+            }
+            return true;
+        };
+        let index = self.pass.evaluate(index).int().ok().filter(|_| after.is_empty());
+        let value = self.pass.evaluate(value);
+        let size = array.strides[0].min(4);
+        for byte in 0..size {
+            let offset = index.unwrap_or(0).saturating_mul(size.into()).saturating_add(byte.into());
+            let place = Address { offset, ..array }.place();
+            let value = index.and(cell(&value, byte as u8).ok());
+            self.pass.registers.store_to_data(DataStore { place, value, line: self.pass.meter.line.get() });
         }
         true
     }

@@ -1,10 +1,12 @@
 //! Conditions and `#define`. The output keeps every line in its place.
 
+use super::super::Included;
 use super::super::defines::{replace_names, rewrite};
+use super::super::includes::SourceFile;
 use super::super::pass::Pass;
 use super::super::text::{line_breaks, split_name, split_word};
 
-/// Left in the output where text may be missing: at an `#include`, or a condition that cannot be read.
+/// Left in the output where text may be missing: at an `#include` that was not found, or a condition that cannot be read.
 pub const MISSING_TEXT: char = '#';
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -20,34 +22,65 @@ struct Preprocessor<'a> {
     /// The open conditions, with the line of each.
     conditions: Vec<(Branch, usize)>,
     output: String,
+    marks: Vec<Mark>,
 }
 
-pub fn preprocess(pass: &mut Pass, source: &str) -> String {
-    let mut preprocessor = Preprocessor { pass, conditions: Vec::new(), output: String::with_capacity(source.len()) };
-    // The text between directives is expanded as a whole, since a macro's arguments may span lines.
-    let mut start = 0;
-    let mut end = 0;
-    let mut number = 1;
-    for line in source.split_inclusive('\n') {
-        if let Some(directive) = line.trim_start().strip_prefix('#') {
-            preprocessor.text(&source[start..end]);
-            preprocessor.pass.meter.line.set(number);
-            preprocessor.directive(directive);
-            preprocessor.blank(line);
-            start = end + line.len();
-        }
-        end += line.len();
-        number += line_breaks(line);
-    }
-    preprocessor.text(&source[start..]);
+/// Where the output goes on in another file: an offset in it, and the number of the line there.
+pub type Mark = (usize, usize);
+
+pub fn preprocess(pass: &mut Pass, file: &SourceFile) -> (String, Vec<Mark>) {
+    let output = String::with_capacity(file.code.len());
+    let mut preprocessor = Preprocessor { pass, conditions: Vec::new(), output, marks: Vec::new() };
+    preprocessor.file(file);
     if let Some(&(_, line)) = preprocessor.conditions.last() {
         preprocessor.pass.meter.line.set(line);
         preprocessor.pass.meter.refuse("this `#if` has no `#endif`");
     }
-    preprocessor.output
+    (preprocessor.output, preprocessor.marks)
 }
 
 impl Preprocessor<'_> {
+    fn file(&mut self, file: &SourceFile) {
+        let source = &file.code;
+        self.marks.push((self.output.len(), file.first_line));
+        // The text between directives is expanded as a whole, since a macro's arguments may span lines.
+        let mut start = 0;
+        let mut end = 0;
+        let mut number = file.first_line;
+        for line in source.split_inclusive('\n') {
+            if let Some(directive) = line.trim_start().strip_prefix('#') {
+                self.text(&source[start..end]);
+                self.pass.meter.line.set(number);
+                self.directive(directive);
+                self.blank(line);
+                start = end + line.len();
+            }
+            end += line.len();
+            number += line_breaks(line);
+        }
+        self.text(&source[start..]);
+    }
+
+    fn include(&mut self, operand: &str) {
+        // PVSnesLib's compiler has a 16-bit `int`.
+        if operand.contains("snes") {
+            self.pass.types.insert("int".into(), (2, true));
+            self.pass.types.remove("long");
+        }
+        let line = self.pass.meter.line.get();
+        let is_once = |file: &SourceFile| file.code.lines().any(|line| line.trim() == "#pragma once");
+        let kind = if operand.starts_with('<') { Included::SystemHeader } else { Included::Source };
+        match self.pass.enter_file(operand.trim_matches(['"', '<', '>']), kind, is_once) {
+            Ok(Some(file)) => {
+                self.file(&file);
+                self.pass.leave_file();
+                self.output.push(' ');
+                self.marks.push((self.output.len(), line));
+            }
+            Ok(None) => {}
+            Err(_) => self.output.push(MISSING_TEXT),
+        }
+    }
     fn is_active(&self) -> bool {
         self.conditions.last().is_none_or(|&(branch, _)| branch == Branch::Taken)
     }
@@ -81,14 +114,8 @@ impl Preprocessor<'_> {
             _ if !self.is_active() => {}
             "define" => self.pass.defines.declare(rest, &self.pass.meter),
             "undef" => drop(self.pass.defines.table.remove(rest)),
-            "include" | "embed" => {
-                // PVSnesLib's compiler has a 16-bit `int`.
-                if rest.contains("snes") {
-                    self.pass.types.insert("int".into(), (2, true));
-                    self.pass.types.remove("long");
-                }
-                self.output.push(MISSING_TEXT);
-            }
+            "include" => self.include(rest),
+            "embed" => self.output.push(MISSING_TEXT),
             _ => {}
         }
     }

@@ -9,7 +9,7 @@ fn names(dialect: Dialect, source: &str) -> Vec<String> {
 fn data_labels_are_spelled_as_their_dialect_does() {
     assert_eq!(names(Asar, "init: %unknown()\nrtl\n.a\ndb 1\n..b db 2\nend:"), ["init_a", "init_a_b"]);
     assert_eq!(names(Ca65, ".proc p\nrts\nt: .byte 1\n@x: .byte 2\n.endproc"), ["p::t", "p::t@x"]);
-    assert_eq!(names(Ca65, ".bss\nram: .res 2\n.rodata\nrom: .res 2"), ["rom"]);
+    assert_eq!(names(Ca65, ".bss\nram: .res 2\n.rodata\nrom: .res 2"), ["ram", "rom"]);
     assert_eq!(names(Wla, "t .db 1\n@x: .db 2"), ["t", "t@x"]);
     assert_eq!(names(Tass64, "p .proc\n rts\nt .byte 1\n.pend"), ["p.t"]);
     assert_eq!(names(Bass, "scope s {\nt:\ndb 1\n}"), ["s.t"]);

@@ -41,9 +41,15 @@ fn set_up_code_is_followed_in_every_dialect() {
 }
 
 #[test]
-fn the_first_complete_set_up_wins() {
+fn every_set_up_of_a_table_is_kept_in_order() {
     let source = set_up("$2100", "$9E00") + &set_up("$3200", "t") + &set_up("$0D02", "u");
-    assert_eq!(channels(&source), [(1, Some(0), Some(0x32), Some(0))]);
+    assert_eq!(channels(&source), [(1, Some(0), Some(0x32), Some(0)), (1, Some(2), Some(0x0D), Some(1))]);
+}
+
+#[test]
+fn a_set_up_that_a_loop_copies_is_followed() {
+    let source = "ldx #4\n- lda block,x : sta $4370,x : dex : bpl -\nrts\nblock: db $41, $26 : dl u\nrts";
+    assert_eq!(channels(source), [(7, Some(0x41), Some(0x26), Some(1))]);
 }
 
 #[test]
@@ -62,8 +68,9 @@ fn a_register_is_forgotten_wherever_it_may_change() {
 }
 
 #[test]
-fn constant_video_writes_are_listed_in_order() {
+fn video_writes_are_listed_in_order() {
     let source =
         "lda #1 : sta $2105 : stz $2121 : lda $10 : sta $2122 : rep #$20 : lda #$0213 : sta $212C : sta $7E2100";
-    assert_eq!(listing(Asar, source).video_writes, [(0x2105, 1), (0x2121, 0), (0x212C, 0x13), (0x212D, 2)]);
+    let writes = [(0x2105, Some(1)), (0x2121, Some(0)), (0x2122, None), (0x212C, Some(0x13)), (0x212D, Some(2))];
+    assert_eq!(listing(Asar, source).routines[0].video_writes, writes);
 }

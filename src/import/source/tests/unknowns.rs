@@ -13,7 +13,7 @@ fn what_cannot_be_known_has_its_line_and_cause() {
         (Asar, "t: db 1\ndb 1/0", 2, "division by zero"),
         (Asar, "!a = !a+1\nt: db !a", 2, "circular"),
         (Asar, "t: db 1\n%elsewhere(2)", 2, "not a known"),
-        (Asar, "t:\nincbin \"t.bin\"", 2, "`incbin`"),
+        (Asar, "t:\nincbin \"t.bin\"", 2, "`t.bin` was not found"),
         (Asar, "t: dw code\ncode: rts", 1, "not that of any data"),
         (Asar, "t: db e-t\nincbin \"t.bin\"\ne:", 1, "depends on the address"),
         (Ca65, "p = q\nq = r\nr = p\nt: .byte p", 4, "circular"),

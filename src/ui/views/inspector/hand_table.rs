@@ -102,6 +102,10 @@ fn wiring(
             "Untick it to turn the channel on with an event instead.",
             &mut wiring.starts_enabled,
         );
+        if target.is_indirect() {
+            let help = "The table points at memory that the game fills as it runs. Here that reads as zero.";
+            form.tick("Data from the game", help, &mut wiring.data_from_game);
+        }
     }
 }
 

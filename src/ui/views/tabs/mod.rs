@@ -18,7 +18,8 @@ use crate::ui::theme;
 pub const BAR_HEIGHT: f32 = 20.0;
 
 pub fn show(ui: &mut Ui, editor: &mut Editor, view: &FrameView, reveal: bool) {
-    let count = view.problems.count(Severity::Error) + view.problems.count(Severity::Warning);
+    let problems = &editor.preview.problems;
+    let count = problems.count(Severity::Error) + problems.count(Severity::Warning);
     let before = *editor.preferences.layout();
     let was_open = before.open[Pane::Tabs as usize];
     ui.horizontal_wrapped(|ui| {

@@ -4,6 +4,7 @@ use egui::{Label, RichText, ScrollArea, Sense, Ui};
 
 use super::nothing_here;
 use crate::convert::fix;
+use crate::hardware::{Step, StepKind};
 use crate::lint::Problem;
 use crate::project::Part;
 use crate::project::action::ActionKind;
@@ -11,21 +12,23 @@ use crate::ui::editor::{Editor, FrameView, Tab};
 use crate::ui::theme;
 
 pub fn show(ui: &mut Ui, editor: &mut Editor, view: &FrameView) {
-    if view.problems.0.is_empty() {
-        return nothing_here(ui, "Nothing in this frame will go wrong on the console.");
+    let problems = editor.preview.problems.0.clone();
+    if problems.is_empty() {
+        return nothing_here(ui, "No problem was found in any frame of the loop.");
     }
     ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
-        for problem in &view.problems.0 {
+        for problem in &problems {
             ui.horizontal_wrapped(|ui| {
                 ui.label(RichText::new(problem.severity.name()).strong().color(theme::severity(ui, problem.severity)));
                 ui.monospace(problem.code.name());
                 let places = [
                     problem.channel.map(|channel| view.console().channel_name(channel)),
+                    problem.frame.map(|frame| format!("frame {frame}")),
                     problem.line.map(|line| format!("line {line}")),
                 ];
                 let place = places.into_iter().flatten().collect::<Vec<_>>().join(", ");
                 if !place.is_empty() && ui.link(place).on_hover_text("Go to the cause.").clicked() {
-                    go_to(editor, view, problem);
+                    go_to(editor, problem);
                 }
                 if let Some(fix) = editor.preview.current().ok().and_then(|compiled| fix(problem, &compiled))
                     && ui.button(format!("Fix: {}", fix.label)).clicked()
@@ -38,19 +41,31 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, view: &FrameView) {
                 .on_hover_cursor(egui::CursorIcon::PointingHand)
                 .clicked()
             {
-                go_to(editor, view, problem);
+                go_to(editor, problem);
             }
             ui.add_space(4.0);
         }
     });
 }
 
-fn go_to(editor: &mut Editor, view: &FrameView, problem: &Problem) {
-    let step = view.trace().steps.iter().position(|step| Some(*step) == problem.step);
+fn go_to(editor: &mut Editor, problem: &Problem) {
+    if let Some(part @ Part::Effect(index)) = problem.part {
+        if index < editor.project().effects.len() {
+            editor.select(part);
+        }
+        return;
+    }
+    if problem.step.is_some() {
+        editor.go_to_frame(problem.frame.unwrap_or(0));
+        editor.refresh();
+    }
+    let Some(view) = editor.preview.view.clone() else { return };
+    let is_cause = |step: &Step| problem.step.is_some_and(|cause| Step { channel: cause.channel, ..*step } == cause);
+    let step = view.trace().steps.iter().position(is_cause);
     if let Some(index) = step {
         editor.go_to_step(index);
     }
-    let is_dma = problem.step.is_some_and(|step| step.kind == crate::hardware::StepKind::Dma);
+    let is_dma = problem.step.is_some_and(|step| step.kind == StepKind::Dma);
     let job = editor
         .project()
         .actions

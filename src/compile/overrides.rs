@@ -1,0 +1,78 @@
+//! Effects that undo what another one needs.
+
+use super::Compiled;
+use crate::effects::{Effect, LineValues, Patch, SceneState};
+use crate::hardware::{Probe, Role};
+
+/// `winner` sets `probe` so that `loser` does not get what it needs. Both count effects.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Override {
+    pub loser: usize,
+    pub winner: usize,
+    pub probe: Probe,
+}
+
+/// What one effect does to the registers by itself, on frame 0.
+struct Claims {
+    effect: usize,
+    /// Set before any line is painted.
+    patches: Vec<Patch>,
+    painted: Vec<Probe>,
+    /// Those of `painted` whose earlier value shows on no line.
+    replaced: Vec<Probe>,
+}
+
+impl Claims {
+    fn of(index: usize, effect: &Effect, scene: &SceneState) -> Option<Self> {
+        let patches = scene.needs_of(effect);
+        let mut lines = LineValues::new(scene, 0);
+        lines.paint(index, effect, false).ok()?;
+        let painted: Vec<Probe> = lines.painted().map(|(probe, _)| probe).collect();
+        let mut inverted = scene.clone();
+        for &probe in &painted {
+            match probe {
+                Probe::Register(register) => inverted.patch(register, register.max(), !scene.value(probe)),
+                Probe::Colour(entry) => *inverted.state.palette.get_mut(usize::from(entry))? ^= 0x7FFF,
+            }
+        }
+        let mut other = LineValues::new(&inverted, 0);
+        other.paint(index, effect, false).ok()?;
+        let same = lines.painted().zip(other.painted()).filter(|(ours, theirs)| ours == theirs);
+        Some(Self { effect: index, patches, painted, replaced: same.map(|((probe, _), _)| probe).collect() })
+    }
+
+    fn lost_to(&self, other: &Self) -> Option<Probe> {
+        let is_earlier = self.effect < other.effect;
+        let is_undone = |ours: &&Patch| {
+            let clashes = |theirs: &Patch| {
+                theirs.register == ours.register && ours.mask & theirs.mask & (ours.value ^ theirs.value) != 0
+            };
+            (is_earlier && other.patches.iter().any(clashes))
+                || (ours.mask == ours.register.max() && other.replaced.contains(&Probe::Register(ours.register)))
+        };
+        let patched = self.patches.iter().find(is_undone).map(|patch| Probe::Register(patch.register));
+        patched.or_else(|| self.painted.iter().copied().find(|probe| is_earlier && other.replaced.contains(probe)))
+    }
+}
+
+impl Compiled {
+    /// For each effect that loses something, the last effect that takes it.
+    pub fn overrides(&self) -> Vec<Override> {
+        let effects = self.project.effects.iter().enumerate().filter(|(_, effect)| effect.enabled);
+        let mut all: Vec<Claims> =
+            effects.filter_map(|(index, effect)| Claims::of(index, effect, &self.scene)).collect();
+        if self.project.console.has_flat_tables() {
+            // Two windows share what lies outside both, and each only takes from it.
+            for claims in &mut all {
+                claims.patches.retain(|patch| patch.register.role != Role::WindowUse);
+            }
+        }
+        let loss = |loser: &Claims| {
+            let mut others = all.iter().rev().filter(|other| other.effect != loser.effect);
+            others.find_map(|winner| {
+                Some(Override { loser: loser.effect, winner: winner.effect, probe: loser.lost_to(winner)? })
+            })
+        };
+        all.iter().filter_map(loss).collect()
+    }
+}

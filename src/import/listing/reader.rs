@@ -1,0 +1,217 @@
+//! Makes a table of the cells at a place.
+
+use std::cell::RefCell;
+use std::ops::Range;
+
+use super::choose::best_label;
+use super::refusals;
+use crate::files::text::{counted, quoted};
+use crate::files::{Error, Result};
+use crate::hardware::Target;
+use crate::import::source::{AddressPart, Cell, Dialect, Label, LabelKind, Listing, Place};
+use crate::import::{Found, Report, binary, lookalikes};
+use crate::project::NextLabel;
+use crate::table::{Data, DataBlock, Table, decode, intended_target, pieces, table_bytes};
+
+const BANK: usize = 0x8000;
+/// A table that covers these needs no terminator.
+const SCREEN_LINES: usize = 224;
+
+pub struct Reader<'a> {
+    pub listing: &'a Listing,
+    /// With where each starts.
+    pub blocks: Vec<(Place, DataBlock)>,
+    pub report: Report,
+}
+
+impl<'a> Reader<'a> {
+    pub fn cell(&self, place: Place, index: usize) -> Option<&'a Cell> {
+        self.listing.runs[place.run].cells.get(place.offset + index)
+    }
+
+    /// Those of a run, which are in order.
+    fn labels_in(&self, run: usize) -> &'a [Label] {
+        let labels = &self.listing.labels[..];
+        let first_of = |run: usize| labels.partition_point(|label| label.place.run < run);
+        &labels[first_of(run)..first_of(run + 1)]
+    }
+
+    pub fn label_before(&self, place: Place) -> Option<&'a Label> {
+        let labels = self.labels_in(place.run);
+        let earlier = &labels[..labels.partition_point(|label| label.place.offset <= place.offset)];
+        best_label(earlier.chunk_by(|first, second| first.place == second.place).next_back()?)
+    }
+
+    /// The first label after `place` that starts something else, and does not only mark a spot in what is there.
+    fn next_label(&self, place: Place) -> Option<&'a Label> {
+        let level = self.label_before(place).map_or(0, |label| label.level);
+        let starts_other = |label: &&Label| label.kind != LabelKind::Address && label.level <= level;
+        self.labels_in(place.run).iter().filter(starts_other).find(|label| label.place.offset > place.offset)
+    }
+
+    /// The cells from `place` to the next label, or to the end of the data.
+    fn length_at(&self, place: Place) -> usize {
+        let end = self.next_label(place).map_or(self.listing.runs[place.run].cells.len(), |label| label.place.offset);
+        end.saturating_sub(place.offset)
+    }
+
+    fn fault_at(&self, place: Place, index: usize, cause: &str) -> Error {
+        match self.cell(place, index) {
+            Some(Cell::Unknown(fault)) => refusals::unknown(self.listing, fault),
+            _ => self.listing.files.error(self.listing.runs[place.run].lines[place.offset + index], cause),
+        }
+    }
+
+    /// As many of the bytes in `range` as the data has. All must be plain numbers.
+    fn bytes(&self, place: Place, range: Range<usize>) -> Result<Vec<u8>> {
+        let cause = "this is an address, where the table needs a number; is the table indirect?";
+        let byte = |index: usize| match self.cell(place, index)? {
+            Cell::Byte(byte) => Some(Ok(*byte)),
+            _ => Some(Err(self.fault_at(place, index, cause))),
+        };
+        range.map_while(byte).collect()
+    }
+
+    /// Says so if the game's code changes any of these bytes, and whether it does.
+    fn note_stores(&mut self, place: Place, length: usize, name: &str) -> bool {
+        let run = &self.listing.runs[place.run];
+        let stores = run.stores.iter().filter(|(offset, _)| (place.offset..place.offset + length).contains(offset));
+        let name = quoted(name);
+        match stores.map(|&(_, line)| line).min() {
+            Some(line) => self.report.warn(format!(
+                "Code stores to {name} as the game runs ({}). It came in as it starts, with the first constants stored where it is blank.",
+                self.listing.files.place_text(line)
+            )),
+            None if run.is_ram => self.report.warn(format!("{name} is RAM that the game fills, and is zero here.")),
+            None => return false,
+        }
+        true
+    }
+
+    /// One table, unless the data is in a form that takes several channels.
+    pub fn tables(&mut self, place: Place, name: &str, target: Target) -> Result<Vec<Found>> {
+        let length = self.length_at(place);
+        let written = self.bytes(place, 0..length.min(BANK)).unwrap_or_default();
+        let is_flat = matches!(target, Target::Memory { .. });
+        let run = &self.listing.runs[place.run];
+        let is_blank = written.iter().take(if is_flat { length } else { 1 }).all(|&byte| byte == 0);
+        if !written.is_empty() && is_blank && (run.is_ram || !run.stores.is_empty()) {
+            return Err(refusals::filled_at_run_time(self.listing, self.label_before(place).as_slice()));
+        }
+        self.note_stores(place, length, name);
+        if is_flat {
+            return Ok(vec![Found::new(name, binary::flat_table(target, self.bytes(place, 0..length)?)?)]);
+        }
+        if let Some(found) = lookalikes::read(&written, name, target, &mut self.report)? {
+            return Ok(found);
+        }
+        let bytes = self.table_bytes(place, target)?;
+        // With the wrong pattern a data byte can pass for the terminator. The rest is kept, for the lint to explain.
+        if written.len() > bytes.len() && intended_target(&written, target).is_some() {
+            self.report.warn(format!("{} ends early with this pattern, and fits another.", quoted(name)));
+            return Ok(vec![Found::new(name, decode(&written, target))]);
+        }
+        let mut found = self.with_pointers(place, name, &bytes, target)?;
+        if let Some(next) = self.next_label(place).filter(|_| bytes.len() > length) {
+            self.report.warn(format!(
+                "{} does not end before {}, and runs on into it.",
+                quoted(name),
+                quoted(&next.name)
+            ));
+            found.runs_into = Some(NextLabel { label: next.name.clone(), offset: length, length: bytes.len() });
+        }
+        let rest = written.get(bytes.len()..).unwrap_or_default();
+        let is_data = |(start, _): &(Place, DataBlock)| start.run == place.run;
+        if rest.iter().any(|&byte| byte != 0) && !self.blocks.iter().any(is_data) {
+            self.report.warn(format!(
+                "{} after the end of {} are left out.",
+                counted(rest.len(), "byte"),
+                quoted(name)
+            ));
+        }
+        Ok(vec![found])
+    }
+
+    /// With zeros for addresses.
+    fn table_bytes(&self, place: Place, target: Target) -> Result<Vec<u8>> {
+        // Reading stops at the first cell that is not known, which is then the error.
+        let unknown = RefCell::new(None);
+        let mut bytes =
+            table_bytes(target, usize::MAX, |index| match self.cell(place, index).filter(|_| index < 2 * BANK)? {
+                Cell::Byte(byte) => Some(*byte),
+                Cell::Address(..) => Some(0),
+                Cell::Unknown(fault) => unknown.replace(Some(refusals::unknown(self.listing, fault))).and(None),
+            });
+        let length = self.length_at(place);
+        let fills_screen = |end: usize| {
+            pieces(&bytes, target).any(|piece| piece.data.end == end && piece.first_line + piece.lines >= SCREEN_LINES)
+        };
+        if fills_screen(length) && bytes.get(length) != Some(&0) {
+            bytes.truncate(length);
+        } else if let Some(error) =
+            unknown.into_inner().filter(|_| !fills_screen(bytes.len()) || bytes.len() + 1 < length)
+        {
+            return Err(error);
+        }
+        Ok(bytes)
+    }
+
+    fn with_pointers(&mut self, place: Place, name: &str, bytes: &[u8], target: Target) -> Result<Found> {
+        let mut table: Table = decode(bytes, target);
+        let mut checked = 0;
+        let mut data_from_game = false;
+        for (entry, piece) in table.entries.iter_mut().zip(pieces(bytes, target)).filter(|_| target.is_indirect()) {
+            self.bytes(place, checked..piece.data.start)?;
+            checked = piece.data.start;
+            if let Some(data) = self.pointer(place, piece.data.start, name) {
+                entry.data = self.point_into_block(data, piece.sent_bytes(target))?;
+                let block = self.label_before(data).map_or("data", |label| &label.name);
+                data_from_game |= self.note_stores(data, piece.sent_bytes(target), block);
+                checked = piece.data.end;
+            }
+        }
+        self.bytes(place, checked..bytes.len())?;
+        let mut found = Found::new(name, table);
+        found.wiring.data_from_game = data_from_game;
+        found.note_outside_data(&mut self.report);
+        Ok(found)
+    }
+
+    /// C cannot put an address in a byte array, so there a number is an offset into `NAME_data`, if there is one.
+    fn pointer(&self, place: Place, index: usize, name: &str) -> Option<Place> {
+        match (self.cell(place, index)?, self.cell(place, index + 1)?) {
+            (Cell::Address(low, AddressPart::Low), Cell::Address(high, AddressPart::High)) if low == high => Some(*low),
+            (&Cell::Byte(low), &Cell::Byte(high)) if self.listing.dialect == Dialect::C => {
+                let stems = [Some(name), name.rsplit_once('_').map(|(stem, _)| stem)];
+                let data =
+                    stems.into_iter().flatten().find_map(|stem| self.listing.find(&format!("{stem}_data")).ok())?;
+                Some(Place { offset: data.place.offset + usize::from(u16::from_le_bytes([low, high])), ..data.place })
+            }
+            _ => None,
+        }
+    }
+
+    /// A block runs from a label to the next, or as much further as an entry reads.
+    fn point_into_block(&mut self, data: Place, length: usize) -> Result<Data> {
+        let label = self.label_before(data);
+        let start = label.map_or(data, |label| label.place);
+        let offset = data.offset - start.offset;
+        let index = self.blocks.iter().position(|(known, _)| *known == start).unwrap_or_else(|| {
+            let taken: Vec<DataBlock> = self.blocks.iter().map(|(_, block)| block.clone()).collect();
+            let known = (0..self.length_at(start).min(BANK))
+                .map_while(|index| if let Cell::Byte(byte) = self.cell(start, index)? { Some(*byte) } else { None });
+            let block = DataBlock::new(
+                DataBlock::free_name(&taken, label.map_or("data", |label| &label.name)),
+                known.collect::<Vec<_>>(),
+            );
+            self.blocks.push((start, block));
+            self.blocks.len() - 1
+        });
+        let more = self.bytes(start, self.blocks[index].1.bytes.len()..offset + length)?;
+        let block = &mut self.blocks[index].1;
+        block.bytes.edit().extend(more);
+        let offset = u16::try_from(offset)
+            .map_err(|_| Error::new(format!("a pointer leads more than a bank into {}", quoted(&block.name))))?;
+        Ok(Data::Block { name: block.name.clone(), offset })
+    }
+}

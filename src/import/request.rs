@@ -1,0 +1,85 @@
+//! What a user wants from a file.
+
+use std::path::PathBuf;
+
+use super::{Dialect, Location, Report};
+use crate::files::text::quoted;
+use crate::files::{Error, Need, Result};
+use crate::hardware::{Console, Probe, Target};
+
+/// Whatever is left out is taken from the file, if the file says.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Request {
+    pub console: Console,
+    /// Of tables, or of routines that set tables up.
+    pub labels: Vec<String>,
+    /// One for each table. The last stands for the rest.
+    pub routes: Vec<Route>,
+    pub channel: Option<u8>,
+    pub dialect: Option<Dialect>,
+    pub defines: Vec<(String, i64)>,
+    /// Where else included files are looked for.
+    pub folders: Vec<PathBuf>,
+    pub location: Location,
+}
+
+/// Where a table's bytes go.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct Route {
+    pub dmap: Option<u8>,
+    pub bbad: Option<u8>,
+    /// A whole target, which is the only way to name one on the GBA and DS.
+    pub target: Option<Target>,
+}
+
+impl Request {
+    pub fn route(&self, index: usize) -> Route {
+        self.routes.get(index).or(self.routes.last()).copied().unwrap_or_default()
+    }
+}
+
+fn usual_target(bbad: u8) -> Target {
+    let usual = Probe::at(Console::Snes, 0x2100 | u32::from(bbad)).map(|probe| Target::of(Console::Snes, probe));
+    usual.filter(|_| bbad != 0).unwrap_or(Target::port(0, bbad))
+}
+
+impl Route {
+    /// What was asked for, filled in from what the file says, and then from the register's usual pattern.
+    pub(super) fn target(self, console: Console, dmap: Option<u8>, bbad: Option<u8>) -> Result<Target> {
+        match (self.target, self.dmap.or(dmap), self.bbad.or(bbad)) {
+            (Some(target), ..) => Ok(target),
+            _ if console != Console::Snes => {
+                Err(Error::new("does not say where its rows go").needing(Need::Destination))
+            }
+            (_, Some(dmap), Some(bbad)) => Ok(Target::port(dmap, bbad)),
+            (_, None, Some(bbad)) => Ok(usual_target(bbad)),
+            (_, _, None) => Err(Error::new("does not say which register its table is for").needing(Need::Port)),
+        }
+    }
+
+    /// For a table whose file does not give its pattern.
+    pub(super) fn note_pattern(self, name: &str, target: Target, report: &mut Report) {
+        if let Target::Port { dmap, bbad } = target
+            && self.dmap.is_none()
+            && target.with_indirect(false) == usual_target(bbad)
+        {
+            let name = quoted(name);
+            report.guess(format!(
+                "The file does not give the pattern of {name}. DMAP is ${:02X}, as is usual for its register.",
+                dmap.0
+            ));
+        }
+    }
+}
+
+/// `NAME=VALUE`, where the value is decimal, or has `$`, `0x` or `%` before it.
+pub fn parse_define(text: &str) -> std::result::Result<(String, i64), String> {
+    let (name, value) = text.split_once('=').ok_or_else(|| format!("{} is not NAME=VALUE", quoted(text)))?;
+    let (sign, digits) = value.trim().strip_prefix('-').map_or((1, value.trim()), |digits| (-1, digits));
+    let (digits, radix) = [("$", 16), ("0x", 16), ("0X", 16), ("%", 2)]
+        .into_iter()
+        .find_map(|(prefix, radix)| Some((digits.strip_prefix(prefix)?, radix)))
+        .unwrap_or((digits, 10));
+    let number = u32::from_str_radix(digits, radix).map_err(|_| format!("{} is not a number", quoted(value)))?;
+    Ok((name.trim().to_owned(), sign * i64::from(number)))
+}

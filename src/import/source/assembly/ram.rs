@@ -1,0 +1,73 @@
+//! Labels on memory that the source only reserves.
+
+use super::super::text::{split_word, strip_prefix_any_case};
+use super::super::value::Outcome;
+use super::Assembler;
+use crate::hardware::snes;
+
+impl Assembler<'_> {
+    /// Output goes on at the address in `operand`, if that is one.
+    pub(super) fn set_origin(&mut self, operand: &str) {
+        self.pass.output.end_run();
+        let address = self.pass.evaluate(operand.trim_start_matches('=')).int().ok();
+        self.origin = address.map(|address| (self.pass.output.here(), address));
+    }
+
+    /// The address of the next byte, as long as nothing has been put since the source last said it.
+    fn known_address(&self) -> Option<i64> {
+        self.origin.filter(|(place, _)| *place == self.pass.output.here()).map(|(_, address)| address)
+    }
+
+    /// Whether a fill with no value only sets RAM aside here.
+    pub(super) fn is_reserving(&self) -> bool {
+        let is_ram = |address: i64| u32::try_from(address).is_ok_and(snes::is_wram);
+        self.in_ram || self.known_address().is_some_and(is_ram)
+    }
+
+    /// Asar's `skip`, which in ROM leaves whatever is there.
+    pub(super) fn skip(&mut self, operand: &str) {
+        let outcome = match self.known_address() {
+            Some(_) => self.reserve(operand, 1),
+            None => Err("what `skip` passes over cannot be known from the source".into()),
+        };
+        if let Err(problem) = outcome {
+            self.pass.gap(problem);
+        }
+    }
+
+    pub(super) fn reserve(&mut self, count: &str, width: usize) -> Outcome<()> {
+        let Some(address) = self.known_address().filter(|_| self.pass.doubt.is_none()) else {
+            let length = self.count(Some(count))?.saturating_mul(width);
+            self.pass.output.reserve(length, &self.pass.meter);
+            return Ok(());
+        };
+        self.pass.symbols.fix_labels(self.pass.output.here(), address);
+        self.pass.output.end_run();
+        let length = self.pass.evaluate(count).int()?.saturating_mul(width as i64);
+        self.origin = Some((self.pass.output.here(), address.saturating_add(length)));
+        Ok(())
+    }
+
+    /// WLA-DX's `.ramsection`.
+    pub(super) fn ram_section(&mut self, index: usize) {
+        self.pass.output.end_run();
+        for member in self.body(index) {
+            let text = self.expanded(member);
+            let (name, rest) = split_word(&text);
+            let (kind, count) = split_word(rest.trim_start_matches(':'));
+            let (count, width) = match strip_prefix_any_case(kind, "d").map(str::to_ascii_lowercase).as_deref() {
+                Some("b") => ("1", 1),
+                Some("w") => ("1", 2),
+                Some("l") => ("1", 3),
+                Some("s" | "sb") => (count, 1),
+                Some("sw") => (count, 2),
+                _ => continue,
+            };
+            self.label(name);
+            if self.reserve(count, width).is_err() {
+                self.pass.output.reserve(1, &self.pass.meter);
+            }
+            self.pass.output.end_run();
+        }
+    }
+}

@@ -1,0 +1,183 @@
+//! The files that a source is made of. Their lines are numbered on from one another, so a line also names its file.
+
+use std::cell::{Cell, RefCell};
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::limits::{MAX_INCLUDED_BYTES, MAX_INCLUDED_FILES};
+use super::text::{JOINED_LINE, line_breaks, without_comments};
+use super::{Dialect, Options, SourceError};
+use crate::files::{self, Error, text};
+
+#[derive(Debug)]
+pub struct SourceFile {
+    /// Pasted text has none.
+    pub path: Option<PathBuf>,
+    /// The number of its first line.
+    pub first_line: usize,
+    /// Without its comments.
+    pub code: String,
+}
+
+/// The source itself, then what it includes.
+#[derive(Debug, Clone)]
+pub struct SourceMap(Vec<Arc<SourceFile>>);
+
+impl SourceMap {
+    fn file_of(&self, line: usize) -> &Arc<SourceFile> {
+        &self.0[self.0.partition_point(|file| file.first_line <= line).saturating_sub(1)]
+    }
+
+    /// The included file that a line is in, if it is in one, and the line's number there.
+    fn locate(&self, line: usize) -> (Option<&Path>, usize) {
+        let file = self.file_of(line);
+        (file.path.as_deref().filter(|_| file.first_line > 1), line + 1 - file.first_line)
+    }
+
+    pub fn error(&self, line: usize, cause: &str) -> Error {
+        match self.locate(line) {
+            (Some(path), line) => Error::new(cause).on_line(line).in_file(path),
+            (None, line) => Error::new(cause).on_line(line),
+        }
+    }
+
+    /// Such as `line 12`, or `line 12 of sky.inc`.
+    pub fn place_text(&self, line: usize) -> String {
+        match self.locate(line) {
+            (Some(path), line) => format!("line {line} of {}", path.file_name().unwrap_or_default().display()),
+            (None, line) => format!("line {line}"),
+        }
+    }
+
+    /// Every line, with its number.
+    pub fn lines(&self) -> impl Iterator<Item = (usize, &str)> {
+        self.0.iter().flat_map(|file| (file.first_line..).zip(file.code.split(['\n', JOINED_LINE])))
+    }
+}
+
+pub enum NotOpened {
+    Missing,
+    /// Why, as the rest of a sentence that starts with the file's name.
+    Refused(String),
+}
+
+impl From<Error> for NotOpened {
+    fn from(error: Error) -> Self {
+        Self::Refused(error.cause().to_owned())
+    }
+}
+
+/// From some source file on, nothing is opened.
+#[derive(Clone)]
+pub struct Cutoff {
+    /// How many are, with the source itself.
+    pub files: usize,
+    pub cause: String,
+}
+
+/// Finds and reads included files, once for all passes.
+pub struct Includes {
+    dialect: Dialect,
+    folders: Vec<PathBuf>,
+    cutoff: Option<Cutoff>,
+    /// The first line of the file that the source itself included last.
+    pub outermost: Cell<Option<usize>>,
+    map: RefCell<SourceMap>,
+    binaries: RefCell<HashMap<PathBuf, Arc<[u8]>>>,
+    /// By the first line of the file that asks, and the name that it gives.
+    found: RefCell<HashMap<(usize, String), Option<PathBuf>>>,
+    bytes_read: Cell<usize>,
+}
+
+impl Includes {
+    pub fn new(text: &str, dialect: Dialect, options: &Options, cutoff: Option<Cutoff>) -> Self {
+        let path = options.path.as_ref().map(|path| path.canonicalize().unwrap_or_else(|_| path.clone()));
+        let own_folder = options.path.as_deref().map(|path| files::folder_of(path).to_owned());
+        let folders = own_folder.into_iter().chain(options.folders.iter().cloned()).collect();
+        let main = SourceFile { path, first_line: 1, code: without_comments(text, dialect) };
+        Self {
+            dialect,
+            folders,
+            cutoff,
+            outermost: Cell::new(None),
+            map: RefCell::new(SourceMap(vec![Arc::new(main)])),
+            binaries: RefCell::default(),
+            found: RefCell::default(),
+            bytes_read: Cell::new(0),
+        }
+    }
+
+    pub fn main(&self) -> Arc<SourceFile> {
+        self.map.borrow().0[0].clone()
+    }
+
+    pub fn map(&self) -> SourceMap {
+        self.map.borrow().clone()
+    }
+
+    /// Every file that has been opened besides the source.
+    pub fn paths(&self) -> Vec<PathBuf> {
+        let texts = self.map.borrow().0[1..].iter().filter_map(|file| file.path.clone()).collect::<Vec<_>>();
+        texts.into_iter().chain(self.binaries.borrow().keys().cloned()).collect()
+    }
+
+    /// What to leave out so that a reading that failed gets further: the include that it was in, and all after it.
+    pub fn cutoff_for(&self, fault: &SourceError) -> Option<Cutoff> {
+        let map = self.map.borrow();
+        let files = map.0.iter().position(|file| Some(file.first_line) == self.outermost.get())?;
+        Some(Cutoff { files, cause: format!("{} ({})", fault.cause, map.place_text(fault.line)) })
+    }
+
+    /// Looks beside the file that `line` is in, then beside the source, then in the user's folders.
+    fn find(&self, name: &str, line: usize) -> Result<PathBuf, NotOpened> {
+        let asker = self.map.borrow().file_of(line).clone();
+        let mut found = self.found.borrow_mut();
+        let key = (asker.first_line, name.to_owned());
+        if found.len() >= MAX_INCLUDED_FILES && !found.contains_key(&key) {
+            return Err(NotOpened::Refused(format!("is past the limit of {MAX_INCLUDED_FILES} included files")));
+        }
+        let search = || {
+            let beside = asker.path.as_deref().map(files::folder_of);
+            let mut folders = beside.into_iter().chain(self.folders.iter().map(AsRef::as_ref));
+            folders.find_map(|folder| folder.join(name.replace('\\', "/")).canonicalize().ok())
+        };
+        found.entry(key).or_insert_with(search).clone().ok_or(NotOpened::Missing)
+    }
+
+    fn read(&self, path: &Path) -> Result<Vec<u8>, NotOpened> {
+        let left = MAX_INCLUDED_BYTES.saturating_sub(self.bytes_read.get());
+        if path.metadata().is_ok_and(|about| about.len() > left as u64) {
+            let limit = files::size_text(MAX_INCLUDED_BYTES);
+            return Err(NotOpened::Refused(format!("is past the limit of {limit} of included files")));
+        }
+        let bytes = files::read_linked(path, left)?;
+        self.bytes_read.update(|read| read + bytes.len());
+        Ok(bytes)
+    }
+
+    pub fn source(&self, name: &str, line: usize) -> Result<Arc<SourceFile>, NotOpened> {
+        let path = self.find(name, line)?;
+        let files = &mut self.map.borrow_mut().0;
+        if let Some(file) = files.iter().find(|file| file.path.as_ref() == Some(&path)) {
+            return Ok(file.clone());
+        }
+        if let Some(cutoff) = self.cutoff.as_ref().filter(|cutoff| files.len() >= cutoff.files) {
+            return Err(NotOpened::Refused(format!("is not read, since {}", cutoff.cause)));
+        }
+        let text = text::decode(&self.read(&path)?)?;
+        let first_line = files.last().map_or(1, |last| last.first_line + line_breaks(&last.code) + 1);
+        let code = without_comments(&text.content, self.dialect);
+        Ok(files.push_mut(Arc::new(SourceFile { path: Some(path), first_line, code })).clone())
+    }
+
+    pub fn binary(&self, name: &str, line: usize) -> Result<Arc<[u8]>, NotOpened> {
+        let path = self.find(name, line)?;
+        if let Some(bytes) = self.binaries.borrow().get(&path) {
+            return Ok(bytes.clone());
+        }
+        let bytes: Arc<[u8]> = self.read(&path)?.into();
+        self.binaries.borrow_mut().insert(path, bytes.clone());
+        Ok(bytes)
+    }
+}

@@ -1,0 +1,85 @@
+//! Mistakes in a project that the simulation cannot show.
+
+use super::{Code, Problems, Severity};
+use crate::compile::Compiled;
+use crate::effects::EffectKind;
+use crate::files::text::{counted, quoted};
+use crate::hardware::StepKind;
+use crate::project::{HandTable, Part, Project};
+
+/// Comes after the rules for frames, since it excuses some of what they find.
+pub fn check(compiled: &Compiled, problems: &mut Problems) {
+    let project = &compiled.project;
+    for hand_table in project.tables.iter().filter(|hand_table| hand_table.enabled) {
+        check_ends(project, hand_table, problems);
+        check_channel(project, hand_table, problems);
+        if hand_table.wiring.data_from_game && hand_table.table.target.is_indirect() {
+            excuse_game_data(hand_table.channel, problems);
+        }
+    }
+    for found in compiled.overrides() {
+        let [loser, winner] = [found.loser, found.winner].map(|index| quoted(&project.effects[index].name));
+        let register = found.probe.name();
+        let message = format!(
+            "{winner} overrides what {loser} needs in {register}, so {loser} does not look as it would alone. Give one of them another output, purpose or window."
+        );
+        problems.warn_of(Code::EffectOverridden, None, Some(Part::Effect(found.loser)), message);
+    }
+    for (index, effect) in project.effects.iter().enumerate().filter(|(_, effect)| effect.enabled) {
+        if let EffectKind::Wave(wave) = &effect.kind
+            && let Some(jump) = wave.seam(project.loop_length)
+        {
+            let message = format!(
+                "{} is part of the way through a period when the loop starts again, so it jumps by {}. Make it travel a whole number of wavelengths in the loop.",
+                quoted(&effect.name),
+                counted(jump.round() as usize, "line")
+            );
+            problems.warn_of(Code::LoopSeam, None, Some(Part::Effect(index)), message);
+        }
+    }
+}
+
+fn check_ends(project: &Project, hand_table: &HandTable, problems: &mut Problems) {
+    let channel = Some(hand_table.channel);
+    let unread = hand_table.table.unread_bytes();
+    if unread > 0 {
+        let message = format!(
+            "The table ends with {} unread, since a zero stands where a line count should. Check that the pattern sends as many bytes as each entry has.",
+            counted(unread, "byte")
+        );
+        problems.warn_of(Code::BytesAfterEnd, channel, None, message);
+    }
+    if let Some(next) = &hand_table.runs_into
+        && hand_table.table.encode(0, &project.blocks).is_ok_and(|encoded| encoded.bytes.len() == next.length)
+    {
+        let message = format!(
+            "The table has not ended where {} starts in its source, and takes {} from there on as its own. It may lack its final zero, or have a count above $80, which needs data for every line.",
+            quoted(&next.label),
+            counted(next.length.saturating_sub(next.offset), "byte")
+        );
+        problems.warn_of(Code::TableRunsPastLabel, channel, None, message);
+    }
+}
+
+fn check_channel(project: &Project, hand_table: &HandTable, problems: &mut Problems) {
+    if let Some(toolchain) = project.toolchain
+        && let Some(purpose) = toolchain.reserves(hand_table.channel)
+    {
+        let message = format!(
+            "{} uses channel {} for {purpose}, and will overwrite this table's set-up. Move the table to a free channel.",
+            toolchain.name(),
+            hand_table.channel
+        );
+        problems.warn_of(Code::ReservedChannel, Some(hand_table.channel), None, message);
+    }
+}
+
+fn excuse_game_data(channel: u8, problems: &mut Problems) {
+    problems.0.retain(|problem| {
+        let is_data = problem.step.is_some_and(|step| step.kind == StepKind::Data);
+        !(problem.code == Code::ReadsUnsetMemory && problem.channel == Some(channel) && is_data)
+    });
+    problems.add(Code::DataFromGame, Severity::Info, Some(channel), None, || {
+        "The table points at data that the game makes as it runs. What the project does not hold of it is zero in the picture.".to_owned()
+    });
+}

@@ -1,0 +1,59 @@
+//! SNES channels that are set up and not enabled, or enabled and not set up.
+
+use super::{Code, Problems, hdma_channels, of_kind};
+use crate::hardware::snes::{HDMAEN, channel_address};
+use crate::hardware::{Phase, Step, StepKind, Trace};
+
+pub fn check(trace: &Trace, problems: &mut Problems) {
+    let served = hdma_channels(trace);
+    let is_set_up = |step: &&Step| matches!(step.kind, StepKind::CpuWrite | StepKind::Dma);
+    let steps: Vec<&Step> = trace.all_steps().filter(is_set_up).collect();
+    for channel in trace.console.channels() {
+        if served >> channel & 1 == 0 {
+            check_enabled(&steps, channel, problems);
+        } else {
+            check_registers(trace, &steps, channel, problems);
+        }
+    }
+}
+
+fn check_enabled(steps: &[&Step], channel: u8, problems: &mut Problems) {
+    let stores = || of_kind(steps.iter().copied(), StepKind::CpuWrite);
+    let is_dma = |step: &&Step| step.kind == StepKind::Dma && step.channel == Some(channel);
+    let is_pointed = |step: &&Step| step.kind == StepKind::CpuWrite && step.address == channel_address(channel) + 2;
+    let Some(pointed) = steps.iter().rposition(is_pointed) else { return };
+    // General DMA in the frame, or since the address was given, is what the channel is for.
+    if steps.iter().enumerate().any(|(index, step)| is_dma(step) && (index > pointed || step.phase != Phase::SetUp)) {
+        return;
+    }
+    let bit = 1 << channel;
+    let masks = || stores().filter(|step| step.address == HDMAEN);
+    let turned_off = masks().skip_while(|step| step.value & bit == 0).find(|step| step.value & bit == 0);
+    let step = turned_off.map_or(*steps[pointed], |step| *step);
+    problems.warning(Code::ChannelNotEnabled, &Step { channel: Some(channel), ..step }, || match turned_off {
+        Some(store) => format!(
+            "The channel is enabled, and then a store of ${:02X} to HDMAEN turns it off, so it sends nothing. Add ${bit:02X} to that mask, or to the game's copy of it.",
+            store.value
+        ),
+        None => format!("The channel is set up and never enabled, so it sends nothing. Set bit {channel} (${bit:02X}) of HDMAEN."),
+    });
+}
+
+fn check_registers(trace: &Trace, steps: &[&Step], channel: u8, problems: &mut Problems) {
+    let mut inits = trace.steps[trace.steps_on(0)].iter().filter(|step| step.phase == Phase::Init);
+    let Some(init) = inits.find(|step| step.channel == Some(channel)) else { return };
+    let is_written =
+        |address: &u32| of_kind(steps.iter().copied(), StepKind::CpuWrite).any(|step| step.address == *address);
+    let registers = (0..5).map(|offset| channel_address(channel) + offset);
+    let missing: Vec<String> =
+        registers.filter(|address| !is_written(address)).map(|address| format!("${address:04X}")).collect();
+    if !missing.is_empty() {
+        problems.warning(Code::ChannelNotSetUp, init, || {
+            format!(
+                "The channel is enabled, but nothing has written {}, so it runs on what is there from power-on. Bit {channel} (${:02X}) of HDMAEN goes with $43{channel}0 to $43{channel}4.",
+                missing.join(", "),
+                1 << channel
+            )
+        });
+    }
+}
