@@ -123,6 +123,21 @@ pub struct Export {
     /// The game's vertical scroll variable
     #[arg(long, value_name = "HEX", value_parser = hex::parse_address)]
     pub camera_y: Option<u32>,
+    /// The game's variable for the X of a window shape's centre
+    #[arg(long, value_name = "HEX", value_parser = hex::parse_address)]
+    pub centre_x: Option<u32>,
+    /// The same for its Y
+    #[arg(long, value_name = "HEX", value_parser = hex::parse_address)]
+    pub centre_y: Option<u32>,
+    /// The only channels that the export may use, such as 3,4
+    #[arg(long, value_delimiter = ',', value_parser = value_parser!(u8).range(..8))]
+    pub channels: Vec<u8>,
+    /// The game's copy of HDMAEN, in which the routines set and clear their own bits
+    #[arg(long, value_name = "HEX", value_parser = hex::parse_address)]
+    pub hdmaen: Option<u32>,
+    /// Play the animation once, and hold its last frame
+    #[arg(long)]
+    pub once: bool,
 }
 
 #[derive(Args)]

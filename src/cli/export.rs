@@ -32,6 +32,12 @@ pub fn export(file: &SceneFile, options: &arguments::Export) -> Result<()> {
                 ram: options.ram.map(Hex).or(project.export.ram),
                 camera_x: options.camera_x.map(Hex).or(project.export.camera_x),
                 camera_y: options.camera_y.map(Hex).or(project.export.camera_y),
+                centre_x: options.centre_x.map(Hex).or(project.export.centre_x),
+                centre_y: options.centre_y.map(Hex).or(project.export.centre_y),
+                hdmaen: options.hdmaen.map(Hex).or(project.export.hdmaen),
+                channels: if options.channels.is_empty() { &project.export.channels } else { &options.channels }
+                    .clone(),
+                once: options.once || project.export.once,
                 ..ExportSettings::default()
             };
             export::export(&project, options.format, &settings, &mut Resources::default())
@@ -40,6 +46,9 @@ pub fn export(file: &SceneFile, options: &arguments::Export) -> Result<()> {
     };
     for text in export.notes.iter() {
         note(&format!("note: {text}"));
+    }
+    for difference in export.rehearsal.iter().flat_map(|rehearsal| &rehearsal.differences) {
+        note(&format!("warning: {}", difference.message));
     }
     files::write(&options.output, &export.bytes)
 }

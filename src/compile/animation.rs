@@ -11,7 +11,7 @@ use crate::files::hex::Bytes;
 use crate::files::size_text;
 use crate::hardware::{FrameSetup, Register, Setup, Target};
 use crate::project::{Fault, Part};
-use crate::table::Encoded;
+use crate::table::{Encoded, Strip, strip_bytes, worthwhile_strips};
 
 /// Twice the largest cartridge.
 const MAX_LOOP_BYTES: usize = 64 << 20;
@@ -19,6 +19,8 @@ const MAX_LOOP_BYTES: usize = 64 << 20;
 #[derive(Debug, Clone)]
 pub struct Animation {
     pub length: usize,
+    /// Of the screen.
+    rows: usize,
 
     pub channels: Vec<ChannelAnimation>,
     /// The registers that are written in V-blank, with a value for each frame.
@@ -41,6 +43,13 @@ pub struct ChannelAnimation {
 impl ChannelAnimation {
     pub fn moves(&self) -> bool {
         self.tables.len() > 1
+    }
+
+    /// GBA and DS: its tables as one array for each halfword of a row, where that is much smaller.
+    pub fn strips(&self, rows: usize) -> Option<Vec<Strip>> {
+        let tables: Vec<&[u8]> = self.tables.iter().map(|table| &table.bytes[..]).collect();
+        let is_flat = matches!(self.compiled.target, Target::Memory { .. });
+        is_flat.then(|| worthwhile_strips(&tables, self.compiled.target.unit_bytes(), rows))?
     }
 }
 
@@ -67,6 +76,7 @@ impl Animation {
         };
         Self {
             length: 0,
+            rows: compiled.scene.height(),
             channels: compiled.channels.iter().map(animation).collect(),
             registers: Vec::new(),
             blocks: HashSet::default(),
@@ -111,9 +121,17 @@ impl Animation {
 
     /// The tables, their data, and the list that says which each frame uses.
     pub fn rom_bytes(&self) -> usize {
-        let moving = self.channels.iter().filter(|channel| channel.moves()).map(|channel| channel.compiled.target);
-        self.data_bytes
-            + self.length * frame_list_bytes(moving, self.changing_registers().map(|(register, _)| *register))
+        let mut data_bytes = self.data_bytes;
+        let mut moving = Vec::new();
+        for channel in self.channels.iter().filter(|channel| channel.moves()) {
+            let strips = channel.strips(self.rows);
+            if let Some(strips) = &strips {
+                data_bytes -= channel.tables.iter().map(|table| table.bytes.len()).sum::<usize>() - strip_bytes(strips);
+            }
+            moving.extend(std::iter::repeat_n(channel.compiled.target, strips.map_or(1, |strips| strips.len())));
+        }
+        let moving = moving.into_iter();
+        data_bytes + self.length * frame_list_bytes(moving, self.changing_registers().map(|(register, _)| *register))
     }
 
     fn frame_tables(&self, frame: usize) -> FrameTables {

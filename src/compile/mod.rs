@@ -15,7 +15,7 @@ mod tests;
 
 use std::sync::Arc;
 
-pub use animation::{Animation, frame_list_bytes};
+pub use animation::{Animation, ChannelAnimation, frame_list_bytes};
 pub use budget::{Budget, PartCost, Peak};
 use layout::Layout;
 pub use layout::Placement;
@@ -23,9 +23,9 @@ pub use link::SimulatedFrame;
 pub use playback::Playback;
 
 use crate::art::{ArtCache, ArtReport};
-use crate::effects::{Camera, Lane, LaneId, LineValues, Rgb, SceneState, Storage};
+use crate::effects::{Follow, Lane, LaneId, LineValues, Rgb, SceneState, Storage};
 use crate::files::library::Library;
-use crate::hardware::{Probe, Register, Setup, Target, Write, arm, snes};
+use crate::hardware::{Probe, Register, Role, Setup, Target, Write, arm, snes};
 use crate::project::action::When;
 use crate::project::{Fault, Part, Project, Wiring};
 use crate::table::Encoded;
@@ -47,8 +47,8 @@ pub struct CompiledChannel {
     pub parts: Vec<Part>,
     pub target: Target,
     pub wiring: Wiring,
-    /// For each value of a unit, the camera that it follows in a game. Empty if none does.
-    pub camera: Vec<Option<Camera>>,
+    /// What it follows in a game.
+    pub follow: Option<Follow>,
     /// Its table and where that is, if they never change.
     still_table: Option<Arc<Encoded>>,
     place: Option<Placement>,
@@ -87,8 +87,17 @@ impl Compiled {
         Self::avoiding(project, resources, 0)
     }
 
+    /// With what follows the game left for an export's routines to finish. It cannot be simulated.
+    pub fn for_routines(project: &Project, resources: &mut Resources) -> Result<Self, Fault> {
+        Self::build(project, resources, 0, true)
+    }
+
     /// Effects take the channels in `avoid`, a bit each, only if there are no others.
     pub fn avoiding(project: &Project, resources: &mut Resources, avoid: u8) -> Result<Self, Fault> {
+        Self::build(project, resources, avoid, false)
+    }
+
+    fn build(project: &Project, resources: &mut Resources, avoid: u8, is_for_routines: bool) -> Result<Self, Fault> {
         let console = project.console;
         let art = resources
             .art
@@ -109,6 +118,9 @@ impl Compiled {
                 state,
                 patches: Vec::new(),
                 images: Default::default(),
+                camera: project.scene.camera,
+                is_for_routines,
+                keeps_sprites_on: scene::lacks_sprites(project),
                 screen: 0,
             },
             channels: Vec::new(),
@@ -118,6 +130,9 @@ impl Compiled {
             live_effects: Vec::new(),
         };
         compiled.add_effects(&mut resources.library, avoid)?;
+        if compiled.channels.iter().any(|channel| compiled.leaves_sprites_on(channel)) {
+            compiled.base.memory.push(snes::hidden_sprites());
+        }
         compiled.add_tables()?;
         compiled.place_still_tables()?;
         compiled.write_scene(art.patches.iter().map(|patch| patch.register));
@@ -160,6 +175,12 @@ impl Compiled {
         Ok(())
     }
 
+    /// Whether an effect's channel turns sprites on for a game's sake. None must then show here.
+    pub fn leaves_sprites_on(&self, channel: &CompiledChannel) -> bool {
+        self.scene.keeps_sprites_on
+            && channel.target.addresses().contains(&self.project.console.layer_switches(0).address)
+    }
+
     /// A still effect is painted again only if it shares a channel with a moving one.
     fn keep_live_effects(&mut self, lanes: &[Lane]) {
         let mut live: Vec<usize> =
@@ -192,7 +213,7 @@ impl Compiled {
             parts: lane.effects.iter().map(|&index| Part::Effect(index)).collect(),
             target: lane.target.with_indirect(indirect),
             wiring: Wiring::default(),
-            camera: lane.camera.clone(),
+            follow: lane.follow.clone(),
             still_table: (!lane.animated).then(|| Arc::new(lane.encode(indirect))),
             place: None,
         }
@@ -209,7 +230,7 @@ impl Compiled {
                 parts: vec![Part::Table(index)],
                 target: hand_table.table.target,
                 wiring: hand_table.wiring,
-                camera: Vec::new(),
+                follow: None,
                 still_table: (!hand_table.table.is_animated()).then_some(first),
                 place: None,
             });
@@ -241,7 +262,9 @@ impl Compiled {
     fn write_scene(&mut self, set_by_art: impl Iterator<Item = &'static Register>) {
         let patched: Vec<&Register> = set_by_art.chain(self.scene.patches.iter().map(|patch| patch.register)).collect();
         for (register, &value) in self.project.console.registers().iter().zip(&self.scene.state.registers) {
-            if patched.contains(&register) || self.project.scene.registers.contains_key(&register.name) {
+            if matches!(register.role, Role::Scroll { .. }) && self.scene.camera != [0, 0] {
+                self.base.writes.extend(register.writes(self.scene.scroll(register) as u32 & register.max()));
+            } else if patched.contains(&register) || self.project.scene.registers.contains_key(&register.name) {
                 self.base.writes.extend(register.writes(value));
             }
         }

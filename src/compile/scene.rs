@@ -4,6 +4,7 @@ use crate::art::Recipe;
 use crate::files::Result;
 use crate::files::library::Library;
 use crate::hardware::{Block, Console, RowState};
+use crate::project::Project;
 use crate::project::scene::{Memory, Scene};
 
 pub fn art_recipe(scene: &Scene, console: Console) -> Recipe {
@@ -16,6 +17,13 @@ pub fn art_recipe(scene: &Scene, console: Console) -> Recipe {
             .map(|screen| [0, 1, 2, 3].map(|layer| is_placed(screen, layer)))
             .collect(),
     }
+}
+
+/// Whether an SNES scene has its sprites off, and nothing that could put any in memory.
+pub fn lacks_sprites(project: &Project) -> bool {
+    let Project { console, scene, actions, .. } = project;
+    let is_off = |name: &str| console.known(name).known("OBJ").get(scene.value(console.known(name))) == 0;
+    *console == Console::Snes && !scene.has_sprites() && actions.is_empty() && is_off("TM") && is_off("TS")
 }
 
 /// The raw memory, then `art`, then the palette's own colours.

@@ -1,7 +1,6 @@
 //! Some parts of a project without the rest.
 
 use super::{Compiled, Resources};
-use crate::hardware::Register;
 use crate::project::{Fault, Part};
 
 impl Compiled {
@@ -16,12 +15,5 @@ impl Compiled {
         }
         let theirs = self.channels.iter().filter(|channel| channel.parts.iter().any(|part| parts.contains(part)));
         Self::avoiding(&project, resources, theirs.fold(0xFF, |avoid, channel| avoid & !(1 << channel.number)))
-    }
-
-    /// The registers that these effects set besides their tables.
-    pub fn registers_needed_by(&self, parts: &[Part]) -> Vec<&'static Register> {
-        let effects = self.project.effects.iter().enumerate();
-        let theirs = effects.filter(|(index, _)| parts.contains(&Part::Effect(*index)));
-        theirs.flat_map(|(_, effect)| self.scene.needs_of(effect)).map(|patch| patch.register).collect()
     }
 }

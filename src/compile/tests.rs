@@ -56,10 +56,13 @@ fn a_loop_of_many_banks_stays_in_rom_and_shows_every_frame() {
 #[test]
 fn an_export_s_header_gives_the_bytes_that_the_budget_does() {
     for preset in crate::project::presets::all() {
-        let project = preset.project().unwrap();
+        let mut project = preset.project().unwrap();
         let bytes = compile(&project).budget(|| false).unwrap().unwrap().rom_bytes;
+        // It takes a routine to put a row together from two arrays.
+        let format = if preset.id == "gba-underwater" { Format::Tonc } else { Format::C };
+        project.toolchain = format.toolchain(project.console);
         let source =
-            crate::export::export(&project, Format::C, &ExportSettings::default(), &mut Resources::default()).unwrap();
+            crate::export::export(&project, format, &ExportSettings::default(), &mut Resources::default()).unwrap();
         assert!(
             String::from_utf8_lossy(&source.bytes).contains(&format!(" {bytes} bytes in ")),
             "{}: {bytes}, {:?}",

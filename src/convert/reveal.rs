@@ -3,7 +3,7 @@
 use crate::art::Surface;
 use crate::files::hex::Hex;
 use crate::files::library::PictureSource;
-use crate::hardware::{Console, Register, Role, Target, snes};
+use crate::hardware::{Console, Register, Role, Space, Target, snes};
 use crate::project::Project;
 use crate::project::scene::Scene;
 
@@ -62,7 +62,9 @@ impl SetUp<'_> {
 
     /// A scene with memory of its own is a game's, and art would lie on top of that.
     fn wish_art(&mut self, surface: Surface, picture: &str) {
-        if self.scene.art_at(self.screen, surface).is_none() && self.scene.memory.is_empty() {
+        if self.scene.art_at(self.screen, surface).is_none()
+            && self.scene.memory.iter().all(|memory| memory.space == Space::Oam)
+        {
             self.scene.set_art(self.screen, surface, vec![PictureSource::built_in(picture)]);
         }
     }

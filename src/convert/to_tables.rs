@@ -25,6 +25,9 @@ pub fn effect_to_tables(
     for (channel, table) in
         compiled.channels.iter().zip(&frame_tables.tables).filter(|(channel, _)| parts.contains(&channel.parts[0]))
     {
+        if compiled.leaves_sprites_on(channel) {
+            project.scene.hide_sprites();
+        }
         let table = Encoded::clone(table).adopt(channel.target, &channel.name, &mut project.blocks);
         if let Part::Table(index) = project.add_table(channel.number, &channel.name, table) {
             project.tables[index].colour = channel.colour;

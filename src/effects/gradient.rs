@@ -4,13 +4,16 @@ use palette::convert::FromColorUnclamped;
 use palette::{Hsv, LinSrgb, Mix, Oklab, Srgb};
 use serde::{Deserialize, Serialize};
 
+use super::follow::{Ratio, Slide, TrackFollow};
 use super::{Generator, LineValues, Outcome, Paint, Parameter, Rgb, SceneState, nearest, paint_of, rgb_at};
 use crate::files::image::Image;
-use crate::hardware::{Colour, Console, Probe};
+use crate::hardware::{Colour, Console, Probe, Register};
 use crate::keyframes::{Easing, Param};
 
 /// The backdrop's bit among the layers.
 pub const BACKDROP: u8 = 0x20;
+/// How tall a gradient that scrolls can be.
+pub const MAX_ROWS: usize = 2048;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -21,11 +24,21 @@ pub struct Gradient {
     pub output: Output,
     /// On the SNES: three channels for the fixed colour, or two for a palette entry.
     pub split: bool,
+    /// The share of the camera's vertical movement by which it scrolls, down to its last stop.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub camera: Option<f32>,
 }
 
 impl Default for Gradient {
     fn default() -> Self {
-        Self { stops: Vec::new(), space: ColourSpace::Oklab, dither: false, output: Output::Palette(0), split: false }
+        Self {
+            stops: Vec::new(),
+            space: ColourSpace::Oklab,
+            dither: false,
+            output: Output::Palette(0),
+            split: false,
+            camera: None,
+        }
     }
 }
 
@@ -176,12 +189,25 @@ impl Gradient {
         self.stops.sort_by(|first, second| first.row.at(0).total_cmp(&second.row.at(0)));
     }
 
-    fn paint_brightness(&self, lines: &mut LineValues<'_>) {
-        let (register, [black, full]) = lines.scene.console.brightness(lines.screen);
+    /// How far below a screen of `height` rows it reaches, if it scrolls.
+    pub fn spare_rows(&self, height: usize) -> usize {
+        let last = self.stops.iter().map(|stop| stop.row.extremes()[1]).fold(0.0, f32::max);
+        self.camera.map_or(0, |_| (last as usize).min(MAX_ROWS).saturating_sub(height))
+    }
+
+    /// How it scrolls, if it does and reaches below the screen.
+    pub fn slide(&self, scene: &SceneState, screen: usize) -> Option<Slide> {
+        let spare_rows = self.spare_rows(scene.height());
+        let ratio = Ratio::nearest(self.camera?);
+        let camera = scene.console.scroll_register(screen, 0, true);
+        (spare_rows > 0 && ratio != Ratio(0)).then_some(Slide { camera, ratio, spare_rows })
+    }
+
+    /// `values` start as the register's own, of which the other fields are kept.
+    fn paint_brightness(&self, values: &mut [u32], frame: u32, (register, [black, full]): (&Register, [i32; 2])) {
         let field = register.fields[0];
         let most = black.max(full);
-        let ideal = self.ideal(lines.frame, lines.height);
-        let values = &mut lines.track(Probe::Register(register)).values;
+        let ideal = self.ideal(frame, values.len());
         for (row, (value, [red, green, blue])) in values.iter_mut().zip(ideal).enumerate() {
             let level = i32::from(self.level(
                 row,
@@ -218,18 +244,26 @@ impl Generator for Gradient {
     }
 
     fn paint(&self, lines: &mut LineValues<'_>) -> Outcome {
+        let LineValues { scene, frame, height, screen, .. } = *lines;
+        let slide = self.slide(scene, screen);
+        let brightness = scene.console.brightness(screen);
         let probe = match self.output {
             Output::Palette(entry) => Probe::Colour(entry + lines.scene.console.backdrop(lines.screen)),
             Output::FixedColour { .. } => Probe::Register(lines.register("FIXED_COLOUR")),
-            Output::Brightness => {
-                self.paint_brightness(lines);
-                return Ok(());
-            }
+            Output::Brightness => Probe::Register(brightness.0),
         };
-        let colours = self.colours(lines.frame, lines.height);
         let track = lines.track(probe);
-        track.values = colours.into_iter().map(|colour| colour.0.into()).collect();
-        track.split = self.split;
+        track.values.resize(height + slide.map_or(0, |slide| slide.spare_rows), track.values[0]);
+        if self.output == Output::Brightness {
+            self.paint_brightness(&mut track.values, frame, brightness);
+        } else {
+            track.values = self.colours(frame, track.values.len()).into_iter().map(|colour| colour.0.into()).collect();
+            track.split = self.split;
+        }
+        track.follow = slide.map(TrackFollow::Slide);
+        if let Some(slide) = slide.filter(|_| !scene.is_for_routines) {
+            track.values = track.values[slide.first_row(scene)..][..height].to_vec();
+        }
         Ok(())
     }
 

@@ -1,16 +1,10 @@
 //! Packs painted tracks into as few channels as the console allows.
 
+use super::follow::{Follow, Ratio, Scrolled, TrackFollow};
 use super::line_values::{LineValues, RegisterValues};
 use crate::hardware::snes::fixed_colour_bytes;
-use crate::hardware::{Access, Colour, Console, Probe, Register, Role, Target};
-use crate::table::{Encoded, Rows, Sends, Shared, decode, indirect, shortest};
-
-/// Which of a game's two scroll variables is added to a value.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Camera {
-    X,
-    Y,
-}
+use crate::hardware::{Access, Colour, Console, Probe, Target};
+use crate::table::{Encoded, Rows, Sends, Shared, decode, indirect, recipe, shortest};
 
 /// The same on every frame: the first register's address, and which part of it a lane is.
 pub type LaneId = (u32, usize);
@@ -23,8 +17,9 @@ pub struct Lane {
     pub target: Target,
     pub effects: Vec<usize>,
     pub animated: bool,
-    /// For each value of a unit, the camera that it follows.
-    pub camera: Vec<Option<Camera>>,
+    pub follow: Option<Follow>,
+    /// What stands in ROM for its table, where a routine makes that.
+    for_routine: Option<Vec<u8>>,
     rows: Rows,
     /// The only lines on which it may send, where that matters.
     exact_sends: Option<Vec<bool>>,
@@ -39,7 +34,12 @@ impl Lane {
             target,
             effects: track.effects.clone(),
             animated: track.animated,
-            camera: Vec::new(),
+            follow: match track.follow {
+                Some(TrackFollow::Slide(slide)) => Some(Follow::Slide(slide)),
+                Some(TrackFollow::Centre(_, centre)) => Some(Follow::Centre(centre)),
+                Some(TrackFollow::Scroll { .. }) | None => None,
+            },
+            for_routine: None,
             rows: Rows { unit_bytes: target.unit_bytes(), bytes },
             exact_sends: None,
             shared: None,
@@ -66,12 +66,14 @@ impl Lane {
         lane.effects.sort_unstable();
         lane.effects.dedup();
         lane.animated = tracks.iter().any(|track| track.animated);
-        if tracks.iter().any(|track| track.follows_camera) {
-            let axis = |track: &RegisterValues| match track.probe {
-                Probe::Register(Register { role: Role::Scroll { vertical: false, .. }, .. }) => Camera::X,
-                _ => Camera::Y,
-            };
-            lane.camera = tracks.iter().map(|track| track.follows_camera.then(|| axis(track))).collect();
+        let scrolled = |track: &&RegisterValues| match (&track.follow, track.probe) {
+            (Some(TrackFollow::Scroll { used, .. }), Probe::Register(register)) => {
+                vec![Some(Scrolled { register, ratios: used.clone() })]
+            }
+            _ => vec![None; track.probe.bytes() as usize / 2],
+        };
+        if tracks.iter().any(|track| matches!(track.follow, Some(TrackFollow::Scroll { .. }))) {
+            lane.follow = Some(Follow::Scroll(tracks.iter().flat_map(scrolled).collect()));
         }
         if let [RegisterValues { travel: Some(travel), .. }] = tracks {
             let bytes: Vec<u8> = travel.values.iter().flat_map(|&value| (value as u16).to_le_bytes()).collect();
@@ -80,12 +82,56 @@ impl Lane {
         lane
     }
 
+    fn prepare_for_routine(&mut self, tracks: &[&RegisterValues]) {
+        let follow_of = |probe: Probe| tracks.iter().find(|track| track.probe == probe)?.follow.as_ref();
+        let ratio_on = |value: &Option<Scrolled>, row: usize| match value
+            .as_ref()
+            .and_then(|value| follow_of(Probe::Register(value.register)))
+        {
+            Some(TrackFollow::Scroll { ratios, .. }) => ratios[row],
+            _ => Ratio(0),
+        };
+        let rows = self.rows.bytes.chunks(self.rows.unit_bytes).enumerate();
+        self.for_routine = match &self.follow {
+            None => None,
+            Some(Follow::Slide(_)) => Some(self.rows.bytes.clone()),
+            Some(Follow::Centre(_)) => tracks.iter().find_map(|track| match &track.follow {
+                Some(TrackFollow::Centre(reaches, _)) if track.probe.address() == self.id.0 => {
+                    Some([&[reaches.len() as u8], &reaches[..]].concat())
+                }
+                _ => None,
+            }),
+            Some(Follow::Scroll(values)) if matches!(self.target, Target::Port { .. }) => {
+                let terms = Follow::terms(values);
+                let mut lines = Vec::new();
+                for (row, unit) in rows {
+                    for (index, (value, &bytes)) in values.iter().zip(unit.as_chunks().0).enumerate() {
+                        let term = terms.iter().position(|&term| term == (index, ratio_on(value, row)));
+                        lines.push((u16::from_le_bytes(bytes), term.unwrap_or_default() as u8));
+                    }
+                }
+                Some(recipe(&lines, values.len()))
+            }
+            Some(Follow::Scroll(values)) => {
+                let mut bytes = Vec::new();
+                for (row, unit) in rows {
+                    let varied =
+                        values.iter().filter(|value| value.as_ref().is_some_and(|value| value.ratios.len() > 1));
+                    bytes.extend_from_slice(unit);
+                    bytes.extend(varied.flat_map(|value| [ratio_on(value, row).0, 0]));
+                }
+                Some(bytes)
+            }
+        };
+    }
+
     pub fn may_be_indirect(&self) -> bool {
         self.may_be_indirect
     }
 
     pub fn encode(&self, as_indirect: bool) -> Encoded {
         let bytes = match self.target {
+            _ if let Some(bytes) = &self.for_routine => bytes.clone(),
             Target::Port { .. } if as_indirect => return indirect(&self.rows, self.shared.as_ref()),
             Target::Port { .. } => {
                 shortest(&self.rows, self.exact_sends.as_deref().map_or(Sends::WhenChanged, Sends::Exactly))
@@ -102,6 +148,9 @@ impl Lane {
 
     /// The bytes that an indirect table would save, if about `frames` different ones are needed.
     pub fn saving_if_indirect(&self, frames: usize) -> isize {
+        if self.for_routine.is_some() {
+            return 0;
+        }
         let shared = self.shared.as_ref().map_or(0, |shared| shared.bytes.len());
         (self.encode(false).size() * frames) as isize - ((self.encode(true).size() - shared) * frames + shared) as isize
     }
@@ -118,19 +167,29 @@ impl Lane {
 impl LineValues<'_> {
     /// In the order in which their channels must run.
     pub fn lanes(&self) -> Vec<Lane> {
-        let mut tracks: Vec<&RegisterValues> = self.tracks.iter().collect();
+        let moved: Vec<_> = self.tracks.iter().map(|track| track.with_camera(self.scene)).collect();
+        let mut tracks: Vec<&RegisterValues> = moved.iter().map(AsRef::as_ref).collect();
         tracks.sort_by_key(|track| track.probe.address());
         let console = self.scene.console;
-        if console == Console::Snes {
-            return tracks.chunk_by(|first, second| share_snes_channel(first, second)).flat_map(snes_lanes).collect();
-        }
-        let runs =
-            tracks.chunk_by(|first, second| first.probe.address() + first.probe.bytes() == second.probe.address());
-        let target = |run: &[&RegisterValues]| {
-            Target::hblank(console, run[0].probe.address(), run.iter().map(|track| track.probe.bytes()).sum())
+        let mut lanes: Vec<Lane> = if console == Console::Snes {
+            tracks.chunk_by(|first, second| share_snes_channel(first, second)).flat_map(snes_lanes).collect()
+        } else {
+            let target = |run: &[&RegisterValues]| {
+                Target::hblank(console, run[0].probe.address(), run.iter().map(|track| track.probe.bytes()).sum())
+            };
+            let runs = tracks.chunk_by(|first, second| share_handheld_channel(first, second));
+            runs.map(|run| Lane::of(run, target(run))).collect()
         };
-        runs.map(|run| Lane::of(run, target(run))).collect()
+        for lane in lanes.iter_mut().filter(|_| self.scene.is_for_routines) {
+            lane.prepare_for_routine(&tracks);
+        }
+        lanes
     }
+}
+
+fn share_handheld_channel(first: &RegisterValues, second: &RegisterValues) -> bool {
+    let can_share = |track: &RegisterValues| matches!(track.follow, None | Some(TrackFollow::Scroll { .. }));
+    first.probe.address() + first.probe.bytes() == second.probe.address() && can_share(first) && can_share(second)
 }
 
 /// Different effects keep to their own channels, since each then sends only when it has to.
@@ -169,7 +228,7 @@ fn snes_lanes(run: &[&RegisterValues]) -> Vec<Lane> {
 }
 
 fn palette_lanes(track: &RegisterValues, index: u8) -> Vec<Lane> {
-    if !track.split {
+    if !track.split || track.follow.is_some() {
         let bytes = track.values.iter().flat_map(|&colour| [index, index, colour as u8, (colour >> 8) as u8]).collect();
         return vec![Lane::new(track, 0, Target::port(3, 0x21), bytes)];
     }
@@ -203,9 +262,12 @@ fn fixed_colour_lanes(track: &RegisterValues) -> Vec<Lane> {
         writes.dedup();
         writes
     };
-    // Another frame of an animation may need three writes even if this one does not.
-    let writes: Vec<Vec<u8>> =
-        if track.animated { Vec::new() } else { colours.iter().enumerate().map(writes_for).collect() };
+    // Another frame of an animation, or another first row, may need three writes even if this one does not.
+    let writes: Vec<Vec<u8>> = if track.animated || track.follow.is_some() {
+        Vec::new()
+    } else {
+        colours.iter().enumerate().map(writes_for).collect()
+    };
     let Some(width) = writes.iter().map(Vec::len).max().filter(|&width| width < 3) else {
         return vec![components(0, 0..2), components(1, 2..3)];
     };

@@ -1,7 +1,9 @@
 //! The values of one frame, register by register and line by line.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
+use super::follow::{Ratio, TrackFollow};
 use super::{Effect, Outcome, SceneState};
 use crate::hardware::{Probe, Register};
 
@@ -15,8 +17,39 @@ pub struct RegisterValues {
     pub animated: bool,
     /// A colour is to be spread over more channels.
     pub split: bool,
-    pub follows_camera: bool,
+    pub follow: Option<TrackFollow>,
     pub travel: Option<Travel>,
+}
+
+impl RegisterValues {
+    /// Makes a scroll follow the camera, one for one where nothing has said otherwise, and `rows` by `ratio`.
+    pub(super) fn follow_camera(&mut self, rows: Range<usize>, ratio: Ratio) {
+        let whole = || TrackFollow::Scroll { ratios: vec![Ratio::ONE; self.values.len()], used: vec![Ratio::ONE] };
+        if let TrackFollow::Scroll { ratios, used } = self.follow.get_or_insert_with(whole) {
+            ratios[rows].fill(ratio);
+            if !used.contains(&ratio) {
+                used.push(ratio);
+            }
+        }
+    }
+
+    /// A scroll that follows the camera as the preview's camera makes it, or as an offset for a routine to add to.
+    pub(super) fn with_camera(&self, scene: &SceneState) -> Cow<'_, Self> {
+        let (Some(TrackFollow::Scroll { ratios, used }), Probe::Register(register)) = (&self.follow, self.probe) else {
+            return Cow::Borrowed(self);
+        };
+        let camera = if scene.is_for_routines { 0 } else { scene.scroll(register) };
+        let own = i32::from(scene.value(self.probe) as i16);
+        let mut track = self.clone();
+        for (value, ratio) in track.values.iter_mut().zip(ratios) {
+            *value = scrolled(*value, ratio.of(camera) - own);
+        }
+        track.travel = track.travel.filter(|_| used.len() == 1);
+        for value in track.travel.iter_mut().flat_map(|travel| &mut travel.values) {
+            *value = scrolled(*value, camera - own);
+        }
+        Cow::Owned(track)
+    }
 }
 
 /// Says that `rows` are a stretch of `values`, from `first` on, and that only `first` differs between frames.
@@ -88,14 +121,18 @@ impl<'a> LineValues<'a> {
     pub(super) fn track(&mut self, probe: Probe) -> &mut RegisterValues {
         let index = self.tracks.iter().position(|track| track.probe == probe).unwrap_or_else(|| {
             let for_frame = self.frame_values.iter().find(|&&(register, _)| Probe::Register(register) == probe);
-            let values = vec![for_frame.map_or_else(|| self.scene.value(probe), |&(_, value)| value); self.height];
+            let mut value = for_frame.map_or_else(|| self.scene.value(probe), |&(_, value)| value);
+            if self.scene.keeps_sprites_on && probe == Probe::Register(self.scene.console.layer_switches(0)) {
+                value = self.scene.console.layer_switches(0).known("OBJ").with(value, 1);
+            }
+            let values = vec![value; self.height];
             self.tracks.push(RegisterValues {
                 probe,
                 values,
                 effects: Vec::new(),
                 animated: for_frame.is_some(),
                 split: false,
-                follows_camera: false,
+                follow: None,
                 travel: None,
             });
             self.tracks.len() - 1
@@ -103,6 +140,9 @@ impl<'a> LineValues<'a> {
         let track = &mut self.tracks[index];
         if !track.effects.contains(&self.effect) {
             track.effects.push(self.effect);
+            // Only a scroll can follow the game with another effect's values on top.
+            track.follow.take_if(|follow| !matches!(follow, TrackFollow::Scroll { .. }));
+            track.values.truncate(self.height);
         }
         track.animated = track.animated || self.animated;
         track.travel = None;

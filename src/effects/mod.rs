@@ -5,6 +5,7 @@
 
 pub mod bands;
 pub mod curve;
+mod follow;
 pub mod formula;
 pub mod gradient;
 mod lanes;
@@ -17,7 +18,8 @@ mod tests;
 pub mod wave;
 pub mod window;
 
-pub use lanes::{Camera, Lane, LaneId};
+pub use follow::{Follow, Ratio, Scrolled, Slide};
+pub use lanes::{Lane, LaneId};
 pub use line_values::LineValues;
 pub use scene_state::{Patch, SceneState};
 use serde::{Deserialize, Serialize};
@@ -58,6 +60,22 @@ pub struct Effect {
     #[serde(default, skip_serializing_if = "defaults::is_default")]
     pub storage: Storage,
     pub kind: EffectKind,
+}
+
+impl EffectKind {
+    /// For the effects that scroll a layer: whether they add to the game's scroll, or replace it.
+    pub fn follow_camera_mut(&mut self) -> Option<&mut bool> {
+        match self {
+            Self::Wave(wave) => Some(&mut wave.follow_camera),
+            Self::Parallax(parallax) => Some(&mut parallax.follow_camera),
+            Self::Gradient(_)
+            | Self::Window(_)
+            | Self::Perspective(_)
+            | Self::Bands(_)
+            | Self::Freehand(_)
+            | Self::Formula(_) => None,
+        }
+    }
 }
 
 impl Effect {

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::line_values::scrolled;
-use super::{Generator, LineValues, Outcome, Parameter, SceneState, row_range};
+use super::{Generator, LineValues, Outcome, Parameter, Ratio, SceneState, row_range};
 use crate::files::defaults::is_default;
 use crate::hardware::Console;
 use crate::keyframes::Param;
@@ -20,6 +20,9 @@ pub struct Parallax {
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Band {
+    /// The share of the camera's movement that it takes, if not all of it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub camera: Option<f32>,
     pub top: Param,
     /// In pixels a frame.
     pub speed: Param,
@@ -70,8 +73,10 @@ impl Generator for Parallax {
         let frame = lines.frame;
         let height = lines.height;
         let track = lines.scroll(self.layer, false);
-        track.follows_camera |= self.follow_camera;
         for (band, rows) in self.bands.iter().zip(self.rows(frame, height)) {
+            if self.follow_camera {
+                track.follow_camera(rows.clone(), band.camera.map_or(Ratio::ONE, Ratio::nearest));
+            }
             let far = band.speed.distance(frame);
             let shear = f64::from(band.shear.at(frame));
             let near = band.floor_speed.as_ref().map_or(far, |speed| speed.distance(frame));
@@ -84,11 +89,13 @@ impl Generator for Parallax {
     }
 
     fn params(&mut self) -> Vec<Parameter<'_>> {
-        let params = self.bands.iter_mut().enumerate().flat_map(|(index, Band { top, speed, floor_speed, shear })| {
-            let params = [Parameter::row("top", top), Parameter::new("speed", speed), Parameter::new("shear", shear)];
-            let floor = floor_speed.as_mut().map(|speed| Parameter::new("floor speed", speed));
-            params.into_iter().chain(floor).map(move |param| param.of("Band", index))
-        });
+        let params =
+            self.bands.iter_mut().enumerate().flat_map(|(index, Band { top, speed, floor_speed, shear, .. })| {
+                let params =
+                    [Parameter::row("top", top), Parameter::new("speed", speed), Parameter::new("shear", shear)];
+                let floor = floor_speed.as_mut().map(|speed| Parameter::new("floor speed", speed));
+                params.into_iter().chain(floor).map(move |param| param.of("Band", index))
+            });
         params.collect()
     }
 

@@ -25,6 +25,12 @@ pub struct SceneState {
     pub state: RowState,
     pub patches: Vec<Patch>,
     pub images: HashMap<PictureSource, Arc<Image>>,
+    /// How far the game's camera has moved from the scene's own scroll.
+    pub camera: [i16; 2],
+    /// What follows the game is compiled for its routines to finish, and cannot be simulated.
+    pub is_for_routines: bool,
+    /// The scene has no sprites that could show, so a table on TM can leave a game's on.
+    pub keeps_sprites_on: bool,
     /// The screen of the effect that is being prepared.
     pub screen: usize,
 }

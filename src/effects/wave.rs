@@ -6,7 +6,7 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 
 use super::line_values::{Travel, scrolled};
-use super::{Generator, LineValues, Outcome, Parameter, SceneState, nearest, row_range};
+use super::{Generator, LineValues, Outcome, Parameter, Ratio, SceneState, nearest, row_range};
 use crate::hardware::Console;
 use crate::keyframes::Param;
 
@@ -172,7 +172,9 @@ impl Generator for Wave {
                 ramp(row - rows.start, core.start - rows.start) * ramp(rows.end - 1 - row, rows.end - core.end);
             track.values[row] = scrolled(track.values[row], sign(row) * nearest(offset_of(row) * strength));
         }
-        track.follows_camera |= self.follow_camera;
+        if self.follow_camera {
+            track.follow_camera(0..0, Ratio::ONE);
+        }
         let steady = [&self.amplitude, &self.wavelength, &self.phase].iter().all(|param| !param.is_animated());
         if snes && alone && steady && track.animated && !core.is_empty() {
             // An interleaved wave has one copy for starts on even positions, and one for odd.

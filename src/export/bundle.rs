@@ -4,21 +4,26 @@ use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::guest::Guest;
 use super::names::{Labels, comment};
+use super::needs::{WINDOW_SWITCHES, needs, written};
 use super::refusal;
-use crate::compile::{Animation, Compiled, CompiledChannel, frame_list_bytes};
-use crate::effects::Patch;
+use super::variables::{Input, Variable, variables};
+use crate::compile::{Animation, ChannelAnimation, Compiled, CompiledChannel, frame_list_bytes};
+use crate::effects::{Follow, Patch};
 use crate::files::text::counted;
-use crate::hardware::{Column, Console, Register, Target};
-use crate::project::settings::{ExportSettings, Toolchain};
+use crate::hardware::{Column, Console, Detail, Probe, Register, Role, Target};
+use crate::project::game::LAYER_2;
+use crate::project::settings::{ExportSettings, Format, HandheldSdk, Output, Toolchain};
 use crate::project::{Fault, Part};
-use crate::table::{DataBlock, Encoded, pieces};
+use crate::table::{DataBlock, Encoded, Strip, pieces, strip_bytes, strips};
 
 /// A LoROM bank, less the tag that Asar puts before free space.
 pub const SECTION_BYTES: usize = 0x7FF0;
 
 pub struct Bundle<'a> {
     pub compiled: &'a Compiled,
+    pub toolchain: Option<Toolchain>,
     pub console: Console,
     pub settings: &'a ExportSettings,
     pub labels: Labels,
@@ -30,6 +35,9 @@ pub struct Bundle<'a> {
     pub patches: Vec<Patch>,
     /// Set for every frame.
     pub registers: Vec<(&'static Register, Vec<u32>)>,
+    pub variables: Vec<Variable>,
+    /// The most that the transfers take of a frame.
+    transfer_share: f64,
     pub notes: Vec<String>,
 }
 
@@ -40,6 +48,8 @@ pub struct ExportedChannel {
     pub tables: Vec<(String, Arc<Encoded>)>,
     /// Which of them each frame uses.
     pub order: Vec<usize>,
+    /// GBA and DS: what the file has in place of the tables, if it is not them.
+    pub strips: Option<Vec<Strip>>,
 }
 
 pub struct Item {
@@ -71,6 +81,29 @@ impl Item {
 }
 
 impl ExportedChannel {
+    fn new(animation: &ChannelAnimation, number: u8, all: &Compiled, format: Format, labels: &mut Labels) -> Self {
+        let mut compiled = animation.compiled.clone();
+        compiled.number = number;
+        compiled.follow.take_if(|_| !all.scene.is_for_routines);
+        compiled.target = compiled.target.with_indirect(compiled.target.is_indirect() || compiled.follow.is_some());
+        let rows = all.scene.height();
+        let strips = match (&compiled.follow, format.output()) {
+            (Some(Follow::Scroll(_)), Output::Handheld(_)) => {
+                let tables: Vec<&[u8]> = animation.tables.iter().map(|table| &table.bytes[..]).collect();
+                Some(strips(&tables, tables[0].len() / rows, rows))
+            }
+            (None, Output::Handheld(_)) if all.scene.is_for_routines => animation.strips(rows),
+            // With no routine to put the halfwords of a row together, or to rotate the rows, only one will do.
+            (None, Output::Arrays | Output::Handheld(HandheldSdk::Tonc | HandheldSdk::Libnds)) => {
+                animation.strips(rows).filter(|strips| strips.len() == 1)
+            }
+            _ => None,
+        };
+        let label = labels.unique(&compiled.name);
+        let name = |index: usize| if animation.moves() { format!("{label}_{index}") } else { label.clone() };
+        let tables = animation.tables.iter().enumerate().map(|(index, table)| (name(index), table.clone())).collect();
+        Self { compiled, label, tables, order: animation.order.clone(), strips }
+    }
     pub fn moves(&self) -> bool {
         self.tables.len() > 1
     }
@@ -91,55 +124,45 @@ impl ExportedChannel {
 
 impl<'a> Bundle<'a> {
     pub fn new(
-        compiled: &'a Compiled,
-        chosen: Option<&CompiledChannel>,
+        guest: &'a Guest,
         frames: Range<u32>,
         settings: &'a ExportSettings,
-        toolchain: Option<Toolchain>,
+        format: Format,
     ) -> Result<Self, Fault> {
+        let compiled = &guest.compiled;
+        let transfer_share = transfer_share(guest, frames.clone())?;
         let Animation { length, channels: animations, registers, .. } = compiled.collect(frames)?;
         let mut labels = Labels::new(&settings.prefix);
-        let channels = animations
-            .into_iter()
-            .filter(|animation| chosen.is_none_or(|channel| channel.number == animation.compiled.number))
-            .map(|animation| {
-                let label = labels.unique(&animation.compiled.name);
-                let moves = animation.moves();
-                let tables = animation
-                    .tables
-                    .into_iter()
-                    .enumerate()
-                    .map(|(index, table)| (if moves { format!("{label}_{index}") } else { label.clone() }, table));
-                ExportedChannel {
-                    tables: tables.collect(),
-                    label,
-                    compiled: animation.compiled,
-                    order: animation.order,
-                }
-            });
-        let channels: Vec<ExportedChannel> = channels.collect();
+        let channels: Vec<ExportedChannel> = guest
+            .channels
+            .iter()
+            .map(|&(index, number)| ExportedChannel::new(&animations[index], number, compiled, format, &mut labels))
+            .collect();
         if channels.is_empty() {
             return Err(refusal("there are no tables to export; add an effect or a table first"));
         }
-        // One channel brings only the registers that its own effect depends on.
-        let needed = chosen.map(|channel| compiled.registers_needed_by(&channel.parts));
-        let is_needed = |register: &Register| needed.as_ref().is_none_or(|needed| needed.contains(&register));
+        let mut patches = needs(compiled, &channels.iter().map(|channel| &channel.compiled).collect::<Vec<_>>());
+        let is_needed = |register: &Register| patches.iter().any(|patch| patch.register == register);
         let (registers, steady): (Vec<_>, Vec<_>) = registers
             .into_iter()
             .filter(|(register, _)| is_needed(register))
             .partition(|(_, values)| values.iter().any(|value| *value != values[0]));
-        let mut patches: Vec<Patch> =
-            compiled.scene.patches.iter().copied().filter(|patch| is_needed(patch.register)).collect();
-        patches.extend(steady.into_iter().map(|(register, values)| Patch {
-            register,
-            mask: register.max(),
-            value: values[0],
-        }));
+        patches.retain(|patch| registers.iter().all(|(register, _)| *register != patch.register));
+        for patch in &mut patches {
+            patch.value = steady
+                .iter()
+                .find(|(register, _)| *register == patch.register)
+                .map_or(patch.value, |steady| steady.1[0]);
+        }
+        if format == Format::Uberasm && !compiled.project.has_subscreen_layer() {
+            take_main_screen(compiled, &mut patches);
+        }
         let moves = channels.iter().any(ExportedChannel::moves) || !registers.is_empty();
         let console = compiled.project.console;
         let frames = if moves { length } else { 1 };
         let mut bundle = Self {
             compiled,
+            toolchain: guest.toolchain,
             console,
             settings,
             labels,
@@ -148,10 +171,15 @@ impl<'a> Bundle<'a> {
             sections: vec![Vec::new()],
             patches,
             registers,
-            notes: Vec::new(),
+            variables: Vec::new(),
+            transfer_share,
+            notes: guest.notes.clone(),
         };
+        bundle.variables = variables(&bundle);
         bundle.fill_sections();
-        bundle.add_notes(toolchain);
+        if compiled.project.actions.iter().any(|action| action.enabled) {
+            bundle.notes.push("DMA jobs and events stand for the game's own code, and are not exported.".to_owned());
+        }
         Ok(bundle)
     }
 
@@ -205,16 +233,82 @@ impl<'a> Bundle<'a> {
         }
     }
 
-    fn add_notes(&mut self, toolchain: Option<Toolchain>) {
-        for channel in self.channels.iter().map(|channel| channel.compiled.number) {
-            let purpose = toolchain.and_then(|toolchain| Some((toolchain.name(), toolchain.reserves(channel)?)));
-            self.notes.extend(purpose.map(|(name, purpose)| {
-                format!("{name} uses channel {channel} for {purpose}, so that table may not work there.")
-            }));
+    pub fn variable(&self, input: Input) -> &Variable {
+        &self.variables[self.variables.iter().position(|variable| variable.input == input).unwrap_or_default()]
+    }
+
+    /// Whether the animation stays on its last frame.
+    pub fn plays_once(&self) -> bool {
+        self.settings.once && self.frames > 1
+    }
+
+    /// A bit each.
+    pub fn all_channels(&self) -> u8 {
+        self.channels.iter().fold(0, |mask, channel| mask | 1 << channel.compiled.number)
+    }
+
+    /// The channels that the routines turn on, a bit each.
+    pub fn mask(&self) -> u8 {
+        let enabled = self.channels.iter().filter(|channel| channel.compiled.wiring.starts_enabled);
+        enabled.fold(0, |mask, channel| mask | 1 << channel.compiled.number)
+    }
+
+    /// The registers that the tables write.
+    pub fn written(&self) -> Vec<&'static Register> {
+        written(self.console, self.channels.iter().map(|channel| &channel.compiled))
+    }
+
+    /// The registers that turn colour math or a window on, with the bits that the export sets.
+    pub fn switches(&self) -> Vec<(&'static Register, u32)> {
+        let patched = self.patches.iter().map(|patch| (patch.register, patch.mask));
+        let mut switches: Vec<(&Register, u32)> = Vec::new();
+        for (register, mask) in self.written().into_iter().map(|register| (register, register.max())).chain(patched) {
+            let is = |name: &str| {
+                self.console
+                    .register(name)
+                    .is_some_and(|named| self.console.on_screen(named, register.screen) == register)
+            };
+            let mask = match register.role {
+                Role::WindowUse if self.console == Console::Snes => mask,
+                _ if ["CGWSEL", "CGADSUB", "BLDCNT", "MASTER_BRIGHT"].into_iter().any(is) => mask,
+                _ if is("DISPCNT") => mask & WINDOW_SWITCHES,
+                _ => 0,
+            };
+            if mask != 0 && switches.iter().all(|known| known.0 != register) {
+                switches.push((register, mask));
+            }
         }
-        if self.compiled.project.actions.iter().any(|action| action.enabled) {
-            self.notes.push("DMA jobs and events stand for the game's own code, and are not exported.".to_owned());
-        }
+        switches
+    }
+
+    /// What the export takes from the game. `routine_share` is of a frame, where the routines' work is worth telling.
+    pub fn takes(&self, ram: String, routine_share: Option<f64>) -> Vec<String> {
+        let names = |registers: Vec<&Register>| {
+            registers.iter().map(|register| register.name.as_str()).collect::<Vec<_>>().join(", ")
+        };
+        let channels: Vec<String> = self.channels.iter().map(|channel| channel.compiled.number.to_string()).collect();
+        let set =
+            self.patches.iter().map(|patch| patch.register).chain(self.registers.iter().map(|(register, _)| *register));
+        let set = Some(names(set.collect())).filter(|set| !set.is_empty());
+        let fixed = self.channels.iter().filter(|channel| channel.compiled.follow.is_none());
+        let mut replaced = written(self.console, fixed.map(|channel| &channel.compiled));
+        replaced.retain(|register| matches!(register.role, Role::Scroll { .. }));
+        let routines = routine_share
+            .map_or(String::new(), |share| format!(", and about {:.1}% for making the tables", 100.0 * share));
+        [
+            Some(format!("Channels: {}.", channels.join(", "))),
+            Some(format!("Registers written on each line: {}.", names(self.written()))),
+            set.map(|set| format!("Registers set for them: {set}.")),
+            (!replaced.is_empty()).then(|| format!("The game's own scroll in {} is replaced.", names(replaced))),
+            Some(format!("RAM in use: {ram}.")),
+            Some(format!(
+                "CPU time: up to {:.1}% of a frame for the transfers{routines}.",
+                100.0 * self.transfer_share
+            )),
+        ]
+        .into_iter()
+        .flatten()
+        .collect()
     }
 
     pub fn items(&self) -> impl Iterator<Item = &Item> {
@@ -222,12 +316,16 @@ impl<'a> Bundle<'a> {
     }
 
     pub fn data_bytes(&self) -> usize {
-        self.items().map(|item| item.bytes().len()).sum()
+        let whole = self.items().filter(|item| self.channels[item.channel].strips.is_none());
+        let strips = self.channels.iter().filter_map(|channel| channel.strips.as_deref());
+        whole.map(|item| item.bytes().len()).chain(strips.map(strip_bytes)).sum()
     }
 
     /// What the list of frames takes. With the tables, it is what the app and `budget` give for the loop.
     pub fn list_bytes(&self) -> usize {
-        let moving = self.channels.iter().filter(|channel| channel.moves()).map(|channel| channel.compiled.target);
+        let moving = self.channels.iter().filter(|channel| channel.moves()).flat_map(|channel| {
+            std::iter::repeat_n(channel.compiled.target, channel.strips.as_ref().map_or(1, Vec::len))
+        });
         self.frames * frame_list_bytes(moving, self.registers.iter().map(|(register, _)| *register))
     }
 
@@ -256,9 +354,37 @@ impl<'a> Bundle<'a> {
     }
 
     pub fn rows(&self, item: &Item) -> Vec<Row> {
+        let channel = &self.channels[item.channel].compiled;
         match item.content {
-            ItemData::Block(_) => plain(0..item.bytes().len()).collect(),
-            ItemData::Table(..) => table_rows(item.bytes(), self.channels[item.channel].compiled.target),
+            ItemData::Table(..) if channel.follow.is_none() => table_rows(item.bytes(), channel.target),
+            ItemData::Table(..) | ItemData::Block(_) => plain(0..item.bytes().len()).collect(),
+        }
+    }
+}
+
+/// The most that the exported channels take of a frame. A long loop is sampled.
+fn transfer_share(guest: &Guest, frames: Range<u32>) -> Result<f64, Fault> {
+    const MOST_FRAMES: usize = 256;
+    let simulated = &guest.simulated;
+    let mut machine = simulated.machine()?;
+    let mut share: f64 = 0.0;
+    for frame in frames.clone().step_by(frames.len().div_ceil(MOST_FRAMES)) {
+        let trace = machine.run(&simulated.frame_setup(frame)?, Detail::Costs).trace;
+        let others = (0..simulated.channels.len()).filter(|index| guest.channels.iter().all(|(own, _)| own != index));
+        let cycles =
+            trace.total_cycles() - others.map(|index| trace.cycles_of(simulated.channels[index].number)).sum::<u32>();
+        share = share.max(f64::from(cycles) / f64::from(trace.timing.frame_cycles()));
+    }
+    Ok(share)
+}
+
+/// A level has layer 2 on the subscreen, where a design that needs colour math for itself cannot show it.
+fn take_main_screen(compiled: &Compiled, patches: &mut Vec<Patch>) {
+    for (name, mask) in [("TM", LAYER_2), ("CGWSEL", 2), ("CGADSUB", 0xFF)] {
+        let register = Console::Snes.known(name);
+        match patches.iter_mut().find(|patch| patch.register == register) {
+            Some(patch) => patch.mask |= mask,
+            None => patches.push(Patch { register, mask, value: compiled.scene.value(Probe::Register(register)) }),
         }
     }
 }

@@ -5,20 +5,28 @@ mod assembly;
 mod binary;
 mod bundle;
 mod c;
+mod guest;
 mod names;
+mod needs;
+mod rehearsal;
 mod rom;
 mod snippet;
+mod variables;
 
 use bundle::Bundle;
+use guest::Guest;
+pub use rehearsal::Rehearsal;
 pub use snippet::snippet;
 
-use crate::compile::{Compiled, CompiledChannel, Resources};
+use crate::compile::{Compiled, Resources};
 use crate::hardware::{Setup, script};
-use crate::project::settings::{ExportSettings, Format, Output, Toolchain};
+use crate::project::settings::{ExportSettings, Format, Output};
 use crate::project::{Fault, Part, Project};
 
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone)]
 pub struct Export {
+    /// For a file with routines.
+    pub rehearsal: Option<Rehearsal>,
     pub bytes: Vec<u8>,
     /// What the tables take in the game, and their list of frames, where the file is more than that.
     pub data_bytes: Option<[usize; 2]>,
@@ -28,7 +36,7 @@ pub struct Export {
 
 impl Export {
     fn plain(bytes: impl Into<Vec<u8>>) -> Self {
-        Self { bytes: bytes.into(), data_bytes: None, notes: Vec::new() }
+        Self { bytes: bytes.into(), rehearsal: None, data_bytes: None, notes: Vec::new() }
     }
 }
 
@@ -52,61 +60,35 @@ pub fn export(
             formats.join(", ")
         )));
     }
-    let toolchain = format.toolchain(console);
+    if let Some(channel) = settings.channels.iter().find(|channel| !console.hblank_channels().contains(channel)) {
+        return Err(refusal(format!("the {} has no channel {channel} for H-blank transfers", console.name())));
+    }
     let designed = Compiled::new(project, resources)?;
-    let wanted = settings.channel.map(|number| channel_on(&designed, number).cloned()).transpose()?;
-    let compiled = for_toolchain(designed, toolchain, resources)?;
-    // The user names a channel as the app shows it, and the toolchain may have moved it.
-    let chosen = wanted.as_ref().and_then(|wanted| compiled.channels.iter().find(|channel| channel.id == wanted.id));
     let frames = settings.frame.map_or(0..project.loop_length, |frame| frame..frame + 1);
-    let mut alone = || chosen.map_or_else(|| Ok(compiled.clone()), |channel| compiled.solo(&channel.parts, resources));
-    let tables = |write: &dyn Fn(&mut Bundle<'_>) -> Result<Vec<u8>, String>| {
-        let mut bundle = Bundle::new(&compiled, chosen, frames.clone(), settings, toolchain)?;
-        if let Some((wanted, chosen)) = wanted.as_ref().zip(chosen).filter(|(from, to)| from.number != to.number) {
-            let (name, from, to) = (&chosen.name, wanted.number, chosen.number);
-            bundle.notes.push(format!("{name} has moved from channel {from} to {to}, to suit the toolchain."));
-        }
-        let bytes = write(&mut bundle).map_err(refusal)?;
-        let data_bytes = (format.output() != Output::Binary).then(|| [bundle.data_bytes(), bundle.list_bytes()]);
-        Ok(Export { bytes, data_bytes, notes: bundle.notes })
+    let mut alone = || match settings.channel {
+        Some(number) => designed.solo(&guest::channel_on(&designed, number)?.parts, resources),
+        None => Ok(designed.clone()),
     };
-    match format.output() {
-        Output::Script => Ok(Export::plain(script::format(&alone()?.setup(frames.start)?))),
+    let write: &dyn Fn(&mut Bundle<'_>) -> Result<Vec<u8>, String> = match format.output() {
+        Output::Script => return Ok(Export::plain(script::format(&alone()?.setup(frames.start)?))),
         Output::Rom => {
             let (setup, frames) = alone()?.link_animation(frames)?;
-            rom::build(&setup, &frames, &project.title).map(Export::plain).map_err(refusal)
+            return rom::build(&setup, &frames, &project.title).map(Export::plain).map_err(refusal);
         }
-        Output::Binary => tables(&binary::build),
-        Output::Arrays => tables(&|bundle| c::arrays(bundle).map(String::into_bytes)),
-        Output::Pvsneslib => tables(&|bundle| c::pvsneslib(bundle).map(String::into_bytes)),
-        Output::Handheld(sdk) => tables(&|bundle| c::handheld(bundle, sdk).map(String::into_bytes)),
-        Output::Assembly(assembler) => tables(&|bundle| assembly::write(bundle, assembler).map(String::into_bytes)),
-    }
-}
-
-fn channel_on(compiled: &Compiled, number: u8) -> Result<&CompiledChannel, Fault> {
-    compiled.channel(number).ok_or_else(|| {
-        let used: Vec<String> = compiled.channels.iter().map(|channel| channel.number.to_string()).collect();
-        let used = if used.is_empty() { "none".to_owned() } else { used.join(", ") };
-        refusal(format!("channel {number} has no table; those in use are: {used}"))
-    })
-}
-
-/// Moves the effects off the channels that a toolchain keeps.
-fn for_toolchain(
-    designed: Compiled,
-    toolchain: Option<Toolchain>,
-    resources: &mut Resources,
-) -> Result<Compiled, Fault> {
-    let project = &designed.project;
-    let Some(toolchain) = toolchain.filter(|&toolchain| project.toolchain != Some(toolchain)) else {
-        return Ok(designed);
+        Output::Binary => &binary::build,
+        Output::Arrays => &|bundle| c::arrays(bundle).map(String::into_bytes),
+        Output::Pvsneslib => &|bundle| c::pvsneslib(bundle).map(String::into_bytes),
+        Output::Handheld(sdk) => &move |bundle| c::handheld(bundle, sdk).map(String::into_bytes),
+        Output::Assembly(assembler) => &move |bundle| assembly::write(bundle, assembler).map(String::into_bytes),
     };
-    // If its free channels are too few, the rest still come last, and a note says so.
-    let reserved = project.console.channels().filter(|&channel| toolchain.reserves(channel).is_some());
-    let avoid = reserved.fold(0, |mask, channel| mask | 1 << channel);
-    Compiled::new(&Project { toolchain: Some(toolchain), ..project.clone() }, resources)
-        .or_else(|_| Compiled::avoiding(project, resources, avoid))
+    let has_routines = !settings.tables_only && !matches!(format.output(), Output::Binary | Output::Arrays);
+    let toolchain = format.toolchain(console).or(project.toolchain);
+    let guest = Guest::new(&designed, toolchain, has_routines, settings, resources)?;
+    let mut bundle = Bundle::new(&guest, frames, settings, format)?;
+    let bytes = write(&mut bundle).map_err(refusal)?;
+    let rehearsal = has_routines.then(|| rehearsal::rehearse(&guest, &bundle, project, resources)).transpose()?;
+    let data_bytes = (format.output() != Output::Binary).then(|| [bundle.data_bytes(), bundle.list_bytes()]);
+    Ok(Export { rehearsal, bytes, data_bytes, notes: bundle.notes })
 }
 
 /// The formats that a register script can be written in just as it is.

@@ -23,9 +23,12 @@ impl Labels {
             digits if digits.starts_with(|first: char| first.is_ascii_digit()) => format!("hdma_{digits}"),
             prefix => prefix,
         };
-        let stems = ["init", "update", "vblank", "frames", "frame", "channels", "link", "show", "ram", "section"]
-            .map(str::to_owned)
-            .into();
+        let stems = [
+            "init", "update", "vblank", "frames", "frame", "channels", "link", "show", "ram", "section", "stop",
+            "done", "camera", "centre", "hw",
+        ]
+        .map(str::to_owned)
+        .into();
         Self { prefix, stems }
     }
 

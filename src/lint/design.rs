@@ -27,6 +27,7 @@ pub fn check(compiled: &Compiled, problems: &mut Problems) {
     }
     for (index, effect) in project.effects.iter().enumerate().filter(|(_, effect)| effect.enabled) {
         if let EffectKind::Wave(wave) = &effect.kind
+            && !project.export.once
             && let Some(jump) = wave.seam(project.loop_length)
         {
             let message = format!(

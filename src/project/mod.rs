@@ -4,6 +4,7 @@ pub mod action;
 mod blocks;
 mod channels;
 pub mod file;
+pub mod game;
 mod hand_table;
 mod part;
 pub mod presets;
@@ -21,7 +22,6 @@ pub use part::{Fault, Part};
 use serde::{Deserialize, Serialize};
 
 use crate::art::Surface;
-use crate::effects::gradient::{BACKDROP, Blend, Output};
 use crate::effects::{Effect, EffectKind, Rgb};
 use crate::files::defaults::is_default;
 use crate::files::library::PictureSource;
@@ -135,16 +135,11 @@ impl Project {
 
     /// Adds an effect with what it needs to be seen: a loop if it moves, and a plane if it is a floor.
     pub fn add_effect(&mut self, mut kind: EffectKind) -> Part {
-        match &mut kind {
-            EffectKind::Perspective(_) if self.scene.art_at(0, Surface::Plane).is_none() => {
-                self.scene.set_art(0, Surface::Plane, vec![PictureSource::built_in("fields")]);
-            }
-            // Super Mario World's sky is the fixed colour, not the backdrop.
-            EffectKind::Gradient(gradient) if self.toolchain == Some(settings::Toolchain::Uberasm) => {
-                gradient.output = Output::FixedColour { blend: Blend::Add, layers: BACKDROP };
-                self.scene.palette.insert(0, crate::files::hex::Hex(0));
-            }
-            _ => {}
+        if matches!(kind, EffectKind::Perspective(_)) && self.scene.art_at(0, Surface::Plane).is_none() {
+            self.scene.set_art(0, Surface::Plane, vec![PictureSource::built_in("fields")]);
+        }
+        if let Some(follows) = kind.follow_camera_mut() {
+            *follows |= self.follows_by_default();
         }
         if kind.is_animated() && self.loop_length == 1 {
             // A layer is 256 pixels wide, so whole-number scroll speeds close a loop of that length.
@@ -161,6 +156,7 @@ impl Project {
             storage: Default::default(),
             kind,
         });
+        self.suit_level();
         Part::Effect(self.effects.len() - 1)
     }
 

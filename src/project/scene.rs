@@ -10,7 +10,7 @@ use crate::files::Result;
 use crate::files::defaults::is_default;
 use crate::files::hex::{self, Bytes, Hex};
 use crate::files::library::{Library, PictureSource};
-use crate::hardware::{Colour, Console, Register, Space};
+use crate::hardware::{Block, Colour, Console, Register, Space, snes};
 
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -24,6 +24,9 @@ pub struct Scene {
     pub art: Vec<Art>,
     #[serde(skip_serializing_if = "is_default")]
     pub memory: Vec<Memory>,
+    /// How far the preview has scrolled every layer, as a game's camera would. Tables for a game leave it out.
+    #[serde(skip_serializing_if = "is_default")]
+    pub camera: [i16; 2],
 }
 
 /// Bytes put in memory as they are, such as a dump from an emulator.
@@ -94,6 +97,18 @@ impl Scene {
 
     pub fn set(&mut self, register: &Register, value: u32) {
         self.registers.insert(register.name.clone(), Hex(value & register.max()));
+    }
+
+    pub fn has_sprites(&self) -> bool {
+        self.memory.iter().any(|memory| memory.space == Space::Oam)
+    }
+
+    /// SNES: lets sprites be on without any showing, unless the scene has some.
+    pub fn hide_sprites(&mut self) {
+        if !self.has_sprites() {
+            let Block { space, address, bytes } = snes::hidden_sprites();
+            self.memory.push(Memory { space, address, data: Content::Bytes(bytes) });
+        }
     }
 
     pub fn art_at(&self, screen: usize, surface: Surface) -> Option<&Art> {

@@ -202,9 +202,8 @@ impl Output {
     }
 }
 
-/// Where the routines keep their variables, and look for the camera's X and Y, unless the user says.
+/// Where the routines keep their variables, unless the user says.
 pub const USUAL_RAM: u32 = 0x7F_9E00;
-pub const USUAL_CAMERA: [u32; 2] = [0x7E_0000, 0x7E_0002];
 
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -233,6 +232,20 @@ pub struct ExportSettings {
     pub camera_x: Option<Hex<u32>>,
     #[serde(skip_serializing_if = "is_default")]
     pub camera_y: Option<Hex<u32>>,
+    /// The game's variables for where a window shape is on the screen.
+    #[serde(skip_serializing_if = "is_default")]
+    pub centre_x: Option<Hex<u32>>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub centre_y: Option<Hex<u32>>,
+    /// The game's copy of HDMAEN.
+    #[serde(skip_serializing_if = "is_default")]
+    pub hdmaen: Option<Hex<u32>>,
+    /// The only channels that it may use in the game. With none, any that the toolchain leaves.
+    #[serde(skip_serializing_if = "is_default")]
+    pub channels: Vec<u8>,
+    /// The animation stays on its last frame.
+    #[serde(skip_serializing_if = "is_default")]
+    pub once: bool,
     /// The file that was written last.
     #[serde(skip_serializing_if = "is_default")]
     pub path: Option<PathBuf>,

@@ -5,16 +5,20 @@ mod edit;
 mod encode;
 mod indirect;
 mod misread;
+mod recipe;
 mod rows;
 mod shortest;
+mod strips;
 
 pub use decode::{ENOUGH_LINES, decode, pieces, table_bytes};
 pub use encode::Encoded;
 pub use indirect::{Shared, indirect};
 pub use misread::intended_target;
+pub use recipe::{RecipeSize, recipe};
 pub use rows::Rows;
 use serde::{Deserialize, Serialize};
 pub use shortest::{Sends, shortest};
+pub use strips::{Strip, strip_bytes, strips, worthwhile_strips};
 
 use crate::files::hex::{self, Bytes, Hex};
 use crate::hardware::Target;

@@ -1,9 +1,12 @@
-; A stand-in for a user's game. The test fills in the lines in capitals.
+; A stand-in for a user's game. It boots as the SDKs do, and knows only its own layers and palette.
+; The test fills in the lines in capitals.
 .p816
 .smart
 
 CAMERA_X = $10
 CAMERA_Y = $12
+FRAMES = $14
+HDMAEN_COPY = $16
 
 .macro put address, value
     lda #value
@@ -28,6 +31,13 @@ CAMERA_Y = $12
     bpl :-
 .endmacro
 
+.macro scroll register, camera
+    lda camera
+    sta register
+    lda camera + 1
+    sta register
+.endmacro
+
 .segment "CODE"
 reset:
     sei
@@ -43,7 +53,11 @@ reset:
     stz $2101,x
     dex
     bpl :-
-    put $2132, $E0
+    put $2130, $30
+put $2132, $E0
+    stz $2102
+    stz $2103
+    upload 0, $04, sprites, 544
     put $2115, $80
     stz $2116
     stz $2117
@@ -54,21 +68,29 @@ reset:
     ; SETTINGS
     ldx #0
     stx CAMERA_X
+    stx FRAMES
+    stz HDMAEN_COPY
     ldx #9
     stx CAMERA_Y
     await_vblank
-    ; CALL hdma_init
+    ; INIT
     put $2100, $0F
 frame:
-    ; CALL hdma_update
+    ldx FRAMES
+    inx
+    stx FRAMES
+    ; MOVE
+    ; UPDATE
     await_vblank
-    ; CALL hdma_vblank
-    ldx CAMERA_X
-    inx
-    inx
-    stx CAMERA_X
-    bra frame
+    ; SCROLL
+    ; VBLANK
+    jmp frame
 
+sprites:
+.repeat 128
+    .byte 0, $F0, 0, 0
+.endrepeat
+    .res 32
 palette: .incbin "cgram.bin"
 
 .segment "LOW"

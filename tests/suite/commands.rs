@@ -126,6 +126,10 @@ fn a_channel_is_exported_by_the_number_that_trace_shows() {
         lab.transfers(&preset).iter().filter(|write| write[1] == 3).all(|write| matches!(write[2], 0x2121 | 0x2122))
     );
     let source = String::from_utf8(lab.export(&preset, "uberasm", &["--channel", "3"])).unwrap();
-    assert!(source.contains("Depth: Channel 5 to CGADD") && !source.contains("Sway"), "{source}");
-    assert!(source.contains("Depth has moved from channel 3 to 5"));
+    assert!(
+        source.contains(": Channel 5 to COLDATA") && source.contains("Depth") && !source.contains("Sway"),
+        "{source}"
+    );
+    let source = String::from_utf8(lab.export(&preset, "pvsneslib", &["--channel", "3"])).unwrap();
+    assert!(source.contains("Depth: Channel 6 to CGADD") && source.contains("Depth has moved from channel 3 to 6"));
 }

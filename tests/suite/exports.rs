@@ -36,23 +36,93 @@ fn every_preset_makes_the_round_trip_through_every_dialect() {
 
 #[test]
 fn the_sdk_exports_keep_to_their_channels_and_import_again() {
-    let (lab, preset) = (Lab::new(), in_crate("presets/underwater.ron"));
+    let (lab, preset) = (Lab::new(), in_crate("presets/split-screen.ron"));
     let without_channels =
-        |writes: &[[u64; 4]]| writes.iter().map(|write| [write[0], write[2], write[3]]).collect::<Vec<_>>();
-    for (format, file, free) in [("uberasm", "level.asm", 3..=6), ("pvsneslib", "hdma.c", 4..=6)] {
-        lab.write(file, lab.export(&preset, format, &[]));
-        if format == "uberasm" {
-            lab.import(file, &[]);
-            let got = lab.transfers("imported.ron");
-            assert!(got.iter().all(|write| free.contains(&write[1])));
-            assert_eq!(without_channels(&got), without_channels(&lab.transfers(&preset)));
-        } else {
-            assert_eq!(
-                c_tables(&lab.text(file)).iter().map(|table| table[1].parse().unwrap()).collect::<Vec<u64>>(),
-                Vec::from_iter(free)
-            );
+        |writes: Vec<[u64; 4]>| writes.iter().map(|write| [write[0], write[2], write[3]]).collect::<Vec<_>>();
+    for (format, options, channels) in
+        [("uberasm", &[][..], [3, 4]), ("pvsneslib", &[], [5, 6]), ("ca65", &["--channels", "2,0"], [0, 2])]
+    {
+        lab.write("export.txt", lab.export(&preset, format, options));
+        lab.import("export.txt", &[]);
+        let got = lab.transfers("imported.ron");
+        assert_eq!([got[0][1], got[4][1]], channels, "{format}");
+        assert_eq!(without_channels(got), without_channels(lab.transfers(&preset)), "{format}");
+    }
+    let refusal = lab.refusal(&["export", &preset, "--format", "ca65", "--channels", "3", "-o", "x"]);
+    assert!(refusal.contains("needs 2 channels, and may use only 1"), "{refusal}");
+}
+
+fn text_of(lab: &Lab, preset: &str, format: &str) -> String {
+    String::from_utf8(lab.export(&in_crate(&format!("presets/{preset}.ron")), format, &[])).unwrap()
+}
+
+#[test]
+fn the_header_lists_what_is_set_and_that_is_only_what_the_tables_need() {
+    let lab = Lab::new();
+    for (preset, format, set) in [
+        ("long-band", "ca65", Some("CGADSUB, FIXED_COLOUR, CGWSEL")),
+        ("sunset", "pvsneslib", Some("CGADSUB, CGWSEL")),
+        ("indirect-sine", "ca65", None),
+        ("gba-sunset", "tonc", None),
+    ] {
+        let text = text_of(&lab, preset, format);
+        let listed = text.split_once("Registers set for them: ").map(|(_, rest)| rest.split('.').next().unwrap());
+        assert_eq!(listed, set, "{preset}");
+        assert!(
+            ["Channels: ", "RAM in use: ", "CPU time: ", "hdma_stop"].iter().all(|words| text.contains(words)),
+            "{preset}"
+        );
+    }
+    assert!(text_of(&lab, "indirect-sine", "ca65").contains("own scroll in BG1HOFS is replaced"));
+}
+
+#[test]
+fn no_change_of_width_follows_another() {
+    let lab = Lab::new();
+    for preset in presets("snes") {
+        for format in ["asar", "uberasm"] {
+            let output = lab.try_run(&["export", &preset, "--format", format, "-o", "code.asm"]);
+            let text = lab.text("code.asm");
+            let changes: Vec<bool> =
+                text.lines().map(|line| ["rep", "sep"].contains(&line.trim().get(..3).unwrap_or(""))).collect();
+            assert!(!changes.windows(2).any(|pair| pair == [true; 2]), "{preset} as {format}: {output:?}");
         }
     }
+}
+
+#[test]
+fn choosing_a_toolchain_at_export_says_what_differs() {
+    let lab = Lab::new();
+    let warnings = |preset: &str, format: &str| {
+        let output =
+            lab.try_run(&["export", &in_crate(&format!("presets/{preset}.ron")), "--format", format, "-o", "x"]);
+        String::from_utf8(output.stderr)
+            .unwrap()
+            .lines()
+            .filter(|line| line.starts_with("warning: "))
+            .collect::<String>()
+    };
+    for (preset, format, words) in [
+        ("underwater", "uberasm", "goes to the fixed colour"),
+        ("underwater", "pvsneslib", "follows the game's camera"),
+        ("split-screen", "uberasm", "the game's fades will not show"),
+        ("indirect-sine", "pvsneslib", "replaces the game's scroll"),
+        ("tilemap-upload", "ca65", "will differ"),
+    ] {
+        assert!(warnings(preset, format).contains(words), "{preset}: {}", warnings(preset, format));
+    }
+    for preset in presets("snes").iter().map(|preset| name_of(preset)).filter(|&name| name != "tilemap-upload") {
+        assert_eq!(warnings(preset, "ca65"), "", "{preset}");
+    }
+}
+
+#[test]
+fn a_travelling_wave_is_one_array_on_the_handhelds() {
+    let lab = Lab::new();
+    // Two waves of 64 frames are 160 + 63 rows and a spare each, beside a gradient of 161 and two pointers a frame.
+    let bytes = 2 * (2 * 224 + 161) + 64 * 2 * 4;
+    assert_eq!(lab.json(&["budget", &in_crate("presets/gba-underwater.ron")])["rom_bytes"], bytes);
+    assert!(text_of(&lab, "gba-underwater", "tonc").contains(&format!("{bytes} bytes in 2 channels")));
 }
 
 #[test]

@@ -6,6 +6,7 @@ mod conformance;
 mod emulators;
 mod exports;
 mod formats;
+mod games;
 mod imports;
 mod includes;
 mod layers;

@@ -6,9 +6,10 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
+use super::follow::TrackFollow;
 use super::{Generator, LineValues, Outcome, Paint, Parameter, SceneState, nearest, paint_of, rgb_at};
 use crate::files::library::PictureSource;
-use crate::hardware::{Colour, Console};
+use crate::hardware::{Colour, Console, Probe};
 use crate::keyframes::Param;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -39,6 +40,9 @@ pub struct Window {
     pub strength: Param,
     /// The colour that a tint adds, on the SNES. The handhelds can only brighten.
     pub tint: Paint,
+    /// In a game, two variables say where the centre is.
+    #[serde(skip_serializing_if = "crate::files::defaults::is_default")]
+    pub follow_centre: bool,
 }
 
 impl Default for Window {
@@ -103,7 +107,20 @@ impl Window {
             layers: 1,
             strength: 0.5.into(),
             tint: paint_of([255, 200, 96]),
+            follow_centre: false,
         }
+    }
+
+    /// A routine mirrors a quarter of the shape about the centre.
+    pub fn can_follow(&self) -> bool {
+        matches!(self.shape, Shape::Circle | Shape::Ellipse | Shape::Rectangle) && self.windows != Windows::Both
+    }
+
+    fn follow(&self, lines: &LineValues<'_>) -> TrackFollow {
+        const REACH: usize = 256;
+        let spans = self.spans_at(lines, [REACH as f32, 0.0], 2 * REACH);
+        let reaches = spans.iter().map_while(|[span, _]| u8::try_from(span.end.checked_sub(REACH as u32 + 1)?).ok());
+        TrackFollow::Centre(reaches.collect(), [&self.x, &self.y].map(|axis| nearest(axis.at(0))))
     }
 
     fn prepare_snes(&self, scene: &mut SceneState) {
@@ -189,6 +206,9 @@ impl Generator for Window {
         match self.shape {
             Shape::Polygon if self.corners.len() < 3 => return Err("a polygon needs at least three corners".to_owned()),
             Shape::Mask if self.mask.is_none() => return Err("choose a picture for the mask".to_owned()),
+            _ if self.follow_centre && !self.can_follow() => {
+                return Err("only a circle, ellipse or rectangle on one window can follow the game".to_owned());
+            }
             _ if scene.console == Console::Snes => self.prepare_snes(scene),
             _ => self.prepare_handheld(scene),
         }
@@ -200,30 +220,32 @@ impl Generator for Window {
     }
 
     fn paint(&self, lines: &mut LineValues<'_>) -> Outcome {
-        let spans = self.spans(lines);
+        let spans = self.spans_at(lines, [&self.x, &self.y].map(|axis| axis.at(lines.frame)), lines.width);
+        let console = lines.scene.console;
+        let follow = self.follow_centre.then(|| self.follow(lines));
+        let mut paint = |name: String, values: &mut dyn Iterator<Item = u32>| {
+            let track = lines.track(Probe::Register(lines.register(&name)));
+            track.values = values.collect();
+            track.follow.clone_from(&follow);
+        };
         for (part, window) in self.windows.indices().enumerate() {
             let spans = spans.iter().map(|spans| &spans[part]);
-            if lines.scene.console == Console::Snes {
+            if console == Console::Snes {
                 // An empty window has its left edge past its right.
                 let edges = spans.map(|span| if span.is_empty() { [255, 0] } else { [span.start, span.end - 1] });
                 for side in 0..2 {
-                    let values = lines.values(&format!("WH{}", 2 * window + side));
-                    for (value, edges) in values.iter_mut().zip(edges.clone()) {
-                        *value = edges[side];
-                    }
+                    paint(format!("WH{}", 2 * window + side), &mut edges.clone().map(|edges| edges[side]));
                 }
             } else {
                 // A right edge of 256 is written as 0, which cannot be told from empty if the left is 0 too.
-                let edges = spans.map(|span| {
+                let mut edges = spans.map(|span| {
                     if span.is_empty() {
                         0
                     } else {
                         span.start << 8 | if span.start == 0 { span.end.min(255) } else { span.end & 255 }
                     }
                 });
-                for (value, edges) in lines.values(&format!("WIN{window}H")).iter_mut().zip(edges) {
-                    *value = edges;
-                }
+                paint(format!("WIN{window}H"), &mut edges);
             }
         }
 

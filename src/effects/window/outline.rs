@@ -8,10 +8,14 @@ use crate::files::image::Image;
 
 impl Window {
     /// For each row, the pixels of the first window that the shape uses, and of the second.
-    pub(super) fn spans(&self, lines: &LineValues<'_>) -> Vec<[Range<u32>; 2]> {
+    pub(super) fn spans_at(
+        &self,
+        lines: &LineValues<'_>,
+        [centre_x, centre_y]: [f32; 2],
+        width: usize,
+    ) -> Vec<[Range<u32>; 2]> {
         let at = |param: &crate::keyframes::Param| param.at(lines.frame);
-        let centre_x = at(&self.x);
-        let centre_y = at(&self.y);
+
         let half_width = at(&self.half_width);
         let half_height = if self.shape == Shape::Circle { half_width } else { at(&self.half_height) };
         let hole = if self.windows == Windows::Both { at(&self.hole).clamp(0.0, 1.0) } else { 0.0 };
@@ -36,7 +40,7 @@ impl Window {
                 }
             }
             crossings.sort_by(f32::total_cmp);
-            let pixel = |x: f32| nearest(centre_x + x).clamp(0, lines.width as i32) as u32;
+            let pixel = |x: f32| nearest(centre_x + x).clamp(0, width as i32) as u32;
             let spans =
                 crossings.chunks_exact(2).map(|pair| pixel(pair[0])..pixel(pair[1])).filter(|span| !span.is_empty());
             fit(spans, self.windows == Windows::Both)

@@ -6,47 +6,128 @@ use crate::project::settings::Assembler;
 const COMMENT_COLUMN: usize = 40;
 const CROSSES: &str = "HDMA tables must not cross a bank";
 
+/// What a file calls its sections.
+pub struct Layout {
+    /// What their names start with, and the names of whatever else the file needs for itself.
+    pub prefix: String,
+    /// ca65's segments after the first, without their numbers.
+    pub bank_name: &'static str,
+}
+
+impl Layout {
+    /// Marks the free space that Asar gives this export, and no other.
+    fn signature(&self) -> String {
+        format!(
+            "${:08X}",
+            self.prefix.bytes().fold(0x811C_9DC5_u32, |hash, byte| (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193))
+                >> 1
+        )
+    }
+
+    /// A patch with no hook has nothing to `autoclean` through, so it looks for its own earlier blocks.
+    fn asar_opening(&self) -> String {
+        let name = format!("!{}", self.prefix);
+        let signature = self.signature();
+        format!(
+            "; Included, it goes where it is put. As a patch of its own, it frees its earlier copy and finds free space.
+{name}_is_patch = 0
+if pc() < 0
+    if canread1($00FFD5)
+        {name}_is_patch = 1
+        {name}_at = $80000
+        while {name}_at < $400000 && canread(pctosnes({name}_at), 12)
+            if read4(pctosnes({name}_at)) == $52415453
+                if read4(pctosnes({name}_at+8)) == {signature}
+                    autoclean pctosnes({name}_at+8)
+                endif
+                {name}_at #= {name}_at+read2(pctosnes({name}_at+4))+9
+            else
+                {name}_at #= ({name}_at|$7FFF)+1
+            endif
+        endwhile
+        freecode cleaned
+        dd {signature}
+    else
+        org $008000
+    endif
+endif"
+        )
+    }
+}
+
 impl Assembler {
-    pub fn many_banks_note(self, banks: usize) -> Result<String, String> {
+    pub fn many_banks_note(self, banks: usize, bank_name: &str) -> Result<String, String> {
         Ok(match self {
             Self::Uberasm => {
                 return Err("the tables need more than the one bank that a level file has; shorten the loop".to_owned());
             }
             Self::Ca65 => {
-                format!("The tables need {banks} banks: give the linker segments RODATA1 to RODATA{}.", banks - 1)
+                format!(
+                    "The tables need {banks} banks: give the linker segments {bank_name}1 to {bank_name}{}.",
+                    banks - 1
+                )
             }
             Self::Asar | Self::Wla => format!("The tables need {banks} banks, which the assembler finds."),
             Self::Tass64 | Self::Bass => format!("The tables need {banks} banks: set the origin where each is marked."),
         })
     }
 
-    pub fn opening(self, public: &[String]) -> String {
+    /// Notes the state of the including file, which [`Self::closing`] gives back.
+    pub fn opening(self, public: &[String], layout: &Layout) -> String {
+        let name = &layout.prefix;
         match self {
-            Self::Ca65 => format!(".p816\n.i16\n.pushseg\n{}", public.iter().map(|label| format!(".export {label}")).collect::<Vec<_>>().join("\n")),
-            Self::Asar => "; Included, it goes where it is put. As a patch of its own, it finds free space.\n\
-                if pc() < 0\n    if canread1($00FFD5)\n        freecode cleaned\n    else\n        org $008000\n    endif\nendif"
-                .to_owned(),
+            Self::Ca65 => format!(
+                ".ifp816\n    {name}_a = .asize\n    {name}_i = .isize\n.endif\n.p816\n.i16\n.pushseg\n{}",
+                self.exports(public)
+            ),
+            Self::Asar => layout.asar_opening(),
             Self::Uberasm => String::new(),
             Self::Wla => ".include \"hdr.asm\"\n.index 16".to_owned(),
-            Self::Tass64 => "    .cpu \"65816\"\n    .xl".to_owned(),
+            Self::Tass64 => {
+                format!("    .cpu \"65816\"\n    .virtual\n{name}_a lda #0\n{name}_i ldx #0\n    .endv\n    .xl")
+            }
             Self::Bass => "architecture wdc65816".to_owned(),
         }
     }
 
-    pub fn closing(self) -> &'static str {
-        if self == Self::Ca65 { ".popseg" } else { "" }
+    /// Lets other files use these names, where they cannot anyway.
+    pub fn exports(self, names: &[String]) -> String {
+        let lines =
+            names.iter().filter(|_| matches!(self, Self::Ca65 | Self::Wla)).map(|name| format!(".export {name}"));
+        lines.collect::<Vec<_>>().join("\n")
+    }
+
+    pub fn closing(self, entry_points: &[String], layout: &Layout) -> String {
+        let name = &layout.prefix;
+        match self {
+            Self::Ca65 => format!(
+                ".popseg\n.a8\n.i8\n.ifdef {name}_a\n    .if {name}_a = 16\n        .a16\n    .endif\n    .if {name}_i = 16\n        .i16\n    .endif\n.else\n    .p02\n.endif"
+            ),
+            Self::Tass64 => format!(
+                "    .as\n    .xs\n    .if size({name}_a) == 3\n    .al\n    .endif\n    .if size({name}_i) == 3\n    .xl\n    .endif"
+            ),
+            Self::Wla => ".accu 8\n.index 8".to_owned(),
+            Self::Asar if !entry_points.is_empty() => {
+                let prints = entry_points.iter().map(|label| format!("    print \"{label} is at $\", hex({label})\n"));
+                format!("if !{name}_is_patch\n{}endif", prints.collect::<String>())
+            }
+            Self::Asar | Self::Uberasm | Self::Bass => String::new(),
+        }
     }
 
     /// What starts and what ends a section of code, or the numbered bank of data.
-    pub fn section(self, name: &str, data: Option<usize>) -> (String, &'static str) {
+    pub fn section(self, layout: &Layout, name: &str, data: Option<usize>) -> (String, &'static str) {
         let start = match (self, data) {
-            (Self::Wla, _) => return (format!(".section \"{name}\" superfree"), ".ends"),
+            (Self::Wla, _) => return (format!(".section \"{}_{name}\" superfree", layout.prefix), ".ends"),
             (Self::Ca65, None) => ".segment \"CODE\"".to_owned(),
             (Self::Ca65, Some(0)) => ".segment \"RODATA\"".to_owned(),
-            (Self::Ca65, Some(number)) => format!(".segment \"RODATA{number}\""),
+            (Self::Ca65, Some(number)) => format!(".segment \"{}{number}\"", layout.bank_name),
             (_, None | Some(0)) => String::new(),
             (Self::Asar, Some(number)) => {
-                format!("if canread1($00FFD5)\n    freedata cleaned\nelse\n    org ${number:02X}8000\nendif")
+                format!(
+                    "if canread1($00FFD5)\n    freedata cleaned\n    dd {}\nelse\n    org ${number:02X}8000\nendif",
+                    layout.signature()
+                )
             }
             (Self::Uberasm | Self::Tass64 | Self::Bass, Some(_)) => {
                 self.line(&Line::Comment("Start another bank here.".to_owned()))
@@ -82,6 +163,11 @@ impl Assembler {
             Line::Blank => String::new(),
             Line::Comment(comment) => format!("{marker} {comment}"),
             Line::Label(label) => format!("{label}:"),
+            Line::Define(name, address) => match self {
+                Self::Wla => format!(".define {name} ${address:06X}"),
+                Self::Bass => format!("constant {name} = ${address:06X}"),
+                Self::Ca65 | Self::Tass64 | Self::Asar | Self::Uberasm => format!("{name} = ${address:06X}"),
+            },
             Line::Bytes(values, comment) => indented(
                 format!("{byte} {}", values.iter().map(|value| self.value(value)).collect::<Vec<_>>().join(", ")),
                 comment,
@@ -133,12 +219,12 @@ impl Assembler {
             Operand::Immediate16(value) => sized('w', format!("#{}", self.value(value))),
             Operand::Flags(mask) => format!("{mnemonic} #${mask:02X}"),
             Operand::Direct(value) => sized('b', self.value(value)),
-            Operand::Absolute(value) => sized('w', self.value(value)),
-            Operand::AtY if self == Self::Tass64 => format!("{mnemonic} #$0000,b,y"),
-            Operand::AtY => sized('w', "$0000,y".to_owned()),
+            Operand::AtY(offset) if self == Self::Tass64 => format!("{mnemonic} #${offset:04X},b,y"),
+            Operand::AtY(offset) => sized('w', format!("${offset:04X},y")),
             Operand::Long(value) => sized('l', self.value(value)),
             Operand::LongX(value) => sized('l', format!("{},x", self.value(value))),
-            Operand::TopOfStack => format!("{mnemonic} $01,s"),
+            Operand::Stack(offset) => format!("{mnemonic} ${offset:02X},s"),
+            Operand::ViaStack(offset) => format!("{mnemonic} (${offset:02X},s),y"),
             Operand::Branch(label) => format!("{mnemonic} {label}"),
         }
     }

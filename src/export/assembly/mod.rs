@@ -2,16 +2,21 @@
 
 mod assembler;
 mod code;
+mod following;
+mod frames;
+mod level;
+mod ram;
 mod routines;
 
 use std::fmt::Write;
 
+use assembler::Layout;
 use code::{Line, Value};
 use routines::Routines;
 
 use super::bundle::{Bundle, Item, ItemData, Row, SECTION_BYTES};
 use super::names::Labels;
-use crate::project::settings::Assembler;
+use crate::project::settings::{Assembler, Toolchain};
 use crate::table::Encoded;
 
 /// More than the routines ever take. With a linker they have a section of their own.
@@ -19,26 +24,37 @@ const CODE_BYTES: usize = 0x800;
 
 pub fn write(bundle: &mut Bundle<'_>, assembler: Assembler) -> Result<String, String> {
     // What does not all fit in one bank has the code and the list of frames in a bank of their own.
-    let frame_list = routines::frame_list(bundle);
+    let frame_list = frames::frame_list(bundle);
     let code_bytes = if matches!(assembler, Assembler::Ca65 | Assembler::Wla) { 0 } else { CODE_BYTES };
     let is_split = bundle.data_bytes() + frame_list.bytes + code_bytes > SECTION_BYTES;
+    let bank_name = if bundle.toolchain == Some(Toolchain::Libsfx) { "ROM" } else { "RODATA" };
     if is_split {
-        bundle.notes.push(assembler.many_banks_note(bundle.sections.len() + 1)?);
+        bundle.notes.push(assembler.many_banks_note(bundle.sections.len() + 1, bank_name)?);
     }
+    let note = Routines::new(bundle, assembler == Assembler::Uberasm).note().filter(|_| !bundle.settings.tables_only);
+    bundle.notes.extend(note);
     let routines = (!bundle.settings.tables_only).then(|| Routines::new(bundle, assembler == Assembler::Uberasm));
     routines.iter().try_for_each(Routines::check)?;
     if frame_list.bytes + code_bytes > SECTION_BYTES {
         return Err(format!("the list of {} frames does not fit in a bank; shorten the loop", bundle.frames));
     }
     let mut out = Writer { assembler, text: String::new() };
+    let layout = Layout { prefix: bundle.labels.fixed("section"), bank_name };
     for line in bundle.preamble(routines.as_ref().map(Routines::usage).unwrap_or_default()) {
         out.line(&Line::Comment(line));
     }
     let mut public: Vec<String> = bundle.channels.iter().map(|channel| channel.label_on(0).to_owned()).collect();
     public.extend(routines.iter().flat_map(Routines::entry_points).chain(frame_list.label.clone()));
-    out.raw(&assembler.opening(&public));
+    out.raw(&assembler.opening(&public, &layout));
     if let Some(routines) = &routines {
-        out.section(&bundle.labels.fixed("section_code"), None, |out| {
+        if routines.ram.bytes() > 0 {
+            out.line(&Line::Blank);
+        }
+        for line in routines.ram.definitions() {
+            out.line(&line);
+        }
+        out.raw(&assembler.exports(&routines.public_variables()));
+        out.section(&layout, "code", None, |out| {
             for line in routines.code().iter() {
                 out.line(line);
             }
@@ -46,7 +62,7 @@ pub fn write(bundle: &mut Bundle<'_>, assembler: Assembler) -> Result<String, St
     }
     let write_frames = |out: &mut Writer| {
         if frame_list.label.is_some() {
-            out.section(&bundle.labels.fixed("section_frames"), Some(0), |out| {
+            out.section(&layout, "frames", Some(0), |out| {
                 for line in frame_list.lines.iter() {
                     out.line(line);
                 }
@@ -57,7 +73,7 @@ pub fn write(bundle: &mut Bundle<'_>, assembler: Assembler) -> Result<String, St
         write_frames(&mut out);
     }
     for (number, items) in (usize::from(is_split)..).zip(&bundle.sections) {
-        out.section(&bundle.labels.fixed(&format!("section_{number}")), Some(number), |out| {
+        out.section(&layout, &number.to_string(), Some(number), |out| {
             for item in items.iter() {
                 out.item(bundle, item);
             }
@@ -67,7 +83,8 @@ pub fn write(bundle: &mut Bundle<'_>, assembler: Assembler) -> Result<String, St
     if !is_split {
         write_frames(&mut out);
     }
-    out.raw(assembler.closing());
+    let entry_points = routines.as_ref().map(Routines::entry_points).unwrap_or_default();
+    out.raw(&assembler.closing(&entry_points, &layout));
     Ok(out.text)
 }
 
@@ -104,8 +121,8 @@ impl Writer {
     }
 
     /// `data` numbers a bank of data; without it, the section is code.
-    fn section(&mut self, name: &str, data: Option<usize>, fill: impl FnOnce(&mut Self)) {
-        let (start, end) = self.assembler.section(name, data);
+    fn section(&mut self, layout: &Layout, name: &str, data: Option<usize>, fill: impl FnOnce(&mut Self)) {
+        let (start, end) = self.assembler.section(layout, name, data);
         self.raw(&start);
         fill(self);
         self.raw(end);

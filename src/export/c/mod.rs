@@ -1,22 +1,26 @@
 //! Tables as C arrays, alone or with the code for an SDK.
 
+mod butano;
 mod handheld;
+mod handheld_tables;
+mod pvsneslib;
 mod snes;
 
 use super::bundle::{Bundle, ExportedChannel};
+use super::variables::Input;
 use crate::hardware::Console;
 use crate::project::settings::HandheldSdk;
 
 /// With no code.
 pub fn arrays(bundle: &Bundle<'_>) -> Result<String, String> {
     match bundle.console {
-        Console::Snes => Source::written(|out| snes::write(out, bundle, false)),
+        Console::Snes => Source::written(|out| snes::write(out, bundle)),
         Console::Gba | Console::Nds => Source::written(|out| handheld::write(out, bundle, None)),
     }
 }
 
 pub fn pvsneslib(bundle: &Bundle<'_>) -> Result<String, String> {
-    Source::written(|out| snes::write(out, bundle, true))
+    Source::written(|out| pvsneslib::write(out, bundle))
 }
 
 pub fn handheld(bundle: &Bundle<'_>, sdk: HandheldSdk) -> Result<String, String> {
@@ -37,12 +41,7 @@ impl Source {
         self.0.push('\n');
     }
 
-    fn preamble(&mut self, bundle: &Bundle<'_>, mut usage: Vec<String>, includes: &[&str]) {
-        if bundle.channels.iter().any(|channel| !channel.compiled.camera.is_empty()) {
-            usage.push(
-                "These tables do not follow the camera: only the assembler exports have that routine.".to_owned(),
-            );
-        }
+    fn preamble(&mut self, bundle: &Bundle<'_>, usage: Vec<String>, includes: &[&str]) {
         self.line("/*");
         for line in bundle.preamble(usage).iter() {
             self.line(format!(" * {line}"));
@@ -72,7 +71,7 @@ impl Source {
 
     /// The list of a moving channel's tables, and of each changing register's values.
     fn frame_lists(&mut self, bundle: &Bundle<'_>, element: &str, word: &str) {
-        for channel in bundle.channels.iter().filter(|channel| channel.moves()) {
+        for channel in bundle.channels.iter().filter(|channel| channel.moves() && channel.strips.is_none()) {
             self.per_frame(
                 &format!("const {element} *const {}_frames[{}]", channel.label, bundle.frames),
                 (0..bundle.frames).map(|frame| channel.label_on(frame).to_owned()),
@@ -83,6 +82,20 @@ impl Source {
                 &format!("const {word} {}[{}]", values_label(bundle, register), bundle.frames),
                 values.iter().map(|value| format!("0x{value:04X}")),
             );
+        }
+    }
+
+    /// The routines' own state, and the variables that the game stores to or reads.
+    fn variables(&mut self, bundle: &Bundle<'_>, signed: &str, unsigned: &str) {
+        self.line(format!("\nstatic volatile {unsigned} {};", bundle.labels.fixed("ram_running")));
+        if bundle.frames > 1 {
+            self.line(format!("static {unsigned} {};", bundle.labels.fixed("frame")));
+        }
+        if bundle.plays_once() {
+            self.line(format!("volatile {unsigned} {};", bundle.labels.fixed("done")));
+        }
+        for variable in bundle.variables.iter().filter(|variable| variable.address.is_none()) {
+            self.line(format!("{signed} {} = {};", variable.name, variable.start));
         }
     }
 
@@ -110,6 +123,40 @@ fn current_table(bundle: &Bundle<'_>, channel: &ExportedChannel) -> String {
 
 /// The statement that moves on to the next frame, if there is more than one.
 fn advance(bundle: &Bundle<'_>) -> Option<String> {
-    let frame = bundle.labels.fixed("frame");
-    (bundle.frames > 1).then(|| format!("if (++{frame} == {}) {frame} = 0;", bundle.frames))
+    let [frame, done] = ["frame", "done"].map(|name| bundle.labels.fixed(name));
+    let frames = bundle.frames;
+    (frames > 1).then(|| match bundle.plays_once() {
+        true => format!("if ({frame} < {}) {frame}++; else {done} = 1;", frames - 1),
+        false => format!("if (++{frame} == {frames}) {frame} = 0;"),
+    })
+}
+
+/// The statements that go back to the first frame.
+fn rewind(bundle: &Bundle<'_>) -> Vec<String> {
+    let names = [("frame", bundle.frames > 1), ("done", bundle.plays_once())];
+    names.into_iter().filter(|name| name.1).map(|(name, _)| format!("{} = 0;", bundle.labels.fixed(name))).collect()
+}
+
+/// The expression for what the game says. `signed` is a type of 16 bits.
+fn input(bundle: &Bundle<'_>, input: Input, signed: &str) -> String {
+    let variable = bundle.variable(input);
+    variable.address.map_or(variable.name.clone(), |address| format!("*(volatile {signed} *)0x{address:06X}"))
+}
+
+/// What the game does besides starting and running it.
+fn other_usage(bundle: &Bundle<'_>, signed: &str) -> Vec<String> {
+    let own = bundle.variables.iter().filter(|variable| variable.address.is_none());
+    let stores =
+        own.map(|variable| format!("On every frame, store in {signed} {} {}.", variable.name, variable.meaning()));
+    let done =
+        bundle.plays_once().then(|| format!("It plays once and holds. {} is then 1.", bundle.labels.fixed("done")));
+    [format!("Call {}() to end it, in V-blank.", bundle.labels.fixed("stop"))]
+        .into_iter()
+        .chain(stores)
+        .chain(done)
+        .collect()
+}
+
+fn indented(lines: impl IntoIterator<Item = String>) -> impl Iterator<Item = String> {
+    lines.into_iter().map(|line| format!("    {line}"))
 }

@@ -23,6 +23,12 @@ pub use timing::timing;
 use super::machine::{Hardware, Progress};
 use super::{Block, ChannelState, Detail, FrameSetup, Notes, Phase, Picture, RowState, Step, StepKind, Write};
 
+/// OAM with every sprite below the screen, as a game has those that it does not use.
+pub fn hidden_sprites() -> Block {
+    let bytes = [[0, 0xF0, 0, 0].repeat(128), vec![0; 32]].concat();
+    Block { space: super::Space::Oam, address: 0, bytes: bytes.into() }
+}
+
 pub(super) struct Snes {
     bus: Bus,
     channels: [Channel; 8],

@@ -168,7 +168,7 @@ fn note_partners(listing: &Listing, chosen: &[Chosen<'_>], report: &mut Report) 
             let name = quoted(&listing.routines[routine].name);
             report.warn(format!(
                 "{name} also sets up channel {}, left out. Give its label to take them all.",
-                left.join(" and ")
+                left.join(", ")
             ));
         }
     }

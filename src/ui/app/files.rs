@@ -121,7 +121,9 @@ impl App {
         let made = export(&editor.document.project, format, settings, &mut editor.preview.resources)
             .map_err(|fault| editor.project().explain(&fault, ""))?;
         files::write(path, &made.bytes)?;
-        editor.tell(format!("Exported {} to {}", files::size_text(made.bytes.len()), path.display()));
+        let differences = made.rehearsal.map_or(0, |rehearsal| rehearsal.differences.len());
+        let caveat = if differences == 0 { "" } else { ". It differs from the design; the export dialog says how" };
+        editor.tell(format!("Exported {} to {}{caveat}", files::size_text(made.bytes.len()), path.display()));
         Ok(())
     }
 

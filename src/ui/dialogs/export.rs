@@ -1,17 +1,19 @@
 //! Choosing a format, and seeing the file before it is written. The settings are the project's own.
 
-use egui::{DragValue, Label, RichText, ScrollArea, TextStyle, Ui};
+use egui::{DragValue, Label, RichText, ScrollArea, TextStyle, TextureHandle, TextureOptions, Ui};
 
 use super::{Outcome, begin, buttons, close_button};
 use crate::compile::{Compiled, Resources};
-use crate::export::export;
+use crate::effects::EffectKind;
+use crate::export::{Rehearsal, export};
+use crate::files::hex::Hex;
 use crate::files::text::counted;
 use crate::files::{hex, size_text};
 use crate::hardware::snes::DEFAULT_BASE;
 use crate::lint::Severity;
 use crate::project::Project;
-use crate::project::settings::{ExportSettings, Format, Output, USUAL_CAMERA, USUAL_RAM};
-use crate::ui::editor::{Command, Editor, FileUse, Task};
+use crate::project::settings::{ExportSettings, Format, Output, USUAL_RAM};
+use crate::ui::editor::{Command, Editor, FileUse, Task, colour_image};
 use crate::ui::widgets::{self, Form};
 
 /// Of a binary, only so much is shown.
@@ -23,6 +25,8 @@ pub struct ExportDialog {
     source: Option<Project>,
     task: Option<Task<Option<Result<Made, String>>>>,
     made: Option<Result<Made, String>>,
+    /// Of the rehearsal in `made`.
+    texture: Option<TextureHandle>,
 }
 
 struct Made {
@@ -31,6 +35,7 @@ struct Made {
     text: String,
     summary: String,
     notes: Vec<String>,
+    rehearsal: Option<Rehearsal>,
 }
 
 #[derive(Clone, Copy)]
@@ -75,7 +80,12 @@ impl ExportDialog {
             ui.vertical(|ui| {
                 ui.set_height(height);
                 match &self.made {
-                    Some(Ok(made)) => preview(ui, made),
+                    Some(Ok(made)) => {
+                        if let Some((rehearsal, texture)) = made.rehearsal.as_ref().zip(self.texture.as_ref()) {
+                            show_rehearsal(ui, rehearsal, texture, editor);
+                        }
+                        preview(ui, made);
+                    }
                     Some(Err(message)) => widgets::message(ui, Severity::Error, message),
                     None => {
                         ui.spinner();
@@ -112,6 +122,10 @@ impl ExportDialog {
         }
         if let Some(outcome) = self.task.as_mut().and_then(Task::finished) {
             self.made = outcome.unwrap_or_else(|failure| Some(Err(failure.to_string())));
+            let rehearsal = self.made.iter().flatten().find_map(|made| made.rehearsal.as_ref());
+            self.texture = rehearsal.map(|rehearsal| {
+                editor.context.load_texture("rehearsal", colour_image(&rehearsal.picture), TextureOptions::NEAREST)
+            });
         }
     }
 }
@@ -131,7 +145,33 @@ fn make(project: &Project, resources: &mut Resources) -> Result<Made, String> {
         .map(|[tables, list]| format!(", which takes {} of the game's ROM for data", counted(tables + list, "byte")))
         .unwrap_or_default();
     let summary = format!("A file of {}{tables}.", size_text(export.bytes.len()));
-    Ok(Made { lines, text, summary, notes: export.notes })
+    Ok(Made { lines, text, summary, notes: export.notes, rehearsal: export.rehearsal })
+}
+
+fn show_rehearsal(ui: &mut Ui, rehearsal: &Rehearsal, texture: &TextureHandle, editor: &mut Editor) {
+    const TALLEST: f32 = 224.0;
+    let size = texture.size_vec2() * (TALLEST / texture.size_vec2().y).min(1.0);
+    ui.horizontal_top(|ui| {
+        ui.add(egui::Image::new((texture.id(), egui::vec2(size.x.min(256.0), size.y))).alt_text("Rehearsal"));
+        ui.vertical(|ui| {
+            ui.strong("In the game");
+            ui.weak("The export, run on the state that the game starts in.");
+            if rehearsal.differences.is_empty() {
+                ui.label("Nothing differs from the design.");
+            }
+            ScrollArea::vertical().id_salt("differences").max_height(size.y - 40.0).show(ui, |ui| {
+                for difference in &rehearsal.differences {
+                    widgets::message(ui, Severity::Warning, &difference.message);
+                    if let Some((label, project)) = &difference.fix
+                        && ui.button(format!("Fix: {label}")).clicked()
+                    {
+                        editor.document.project =
+                            Project { export: editor.project().export.clone(), ..project.clone() };
+                    }
+                }
+            });
+        });
+    });
 }
 
 fn preview(ui: &mut Ui, made: &Made) {
@@ -162,13 +202,8 @@ fn settings(form: &mut Form<'_>, editor: &mut Editor) {
     let compiled = editor.preview.compiled.clone();
     let old = format;
     let project = &mut editor.document.project;
-    form.row("Format", "", |ui, _| {
-        ui.vertical(|ui| {
-            for &choice in Format::all_for(project.console).iter() {
-                ui.radio_value(&mut format, choice, describe(choice));
-            }
-        })
-    });
+    let formats: Vec<_> = Format::all_for(project.console).iter().map(|&format| (format, describe(format))).collect();
+    form.choice("Format", "What the file is for.", &mut format, &formats);
     if format != old {
         project.export.set_format(Some(format));
     }
@@ -178,7 +213,7 @@ fn settings(form: &mut Form<'_>, editor: &mut Editor) {
         .into_iter()
         .chain(channels.map(|channel| (Some(channel.number), format!("{}  {}", channel.number, channel.name))))
         .collect();
-    form.choice("Channels", "One channel, or all.", &mut settings.channel, &channels);
+    form.choice("Export", "One channel, or all.", &mut settings.channel, &channels);
     if project.loop_length > 1 || settings.frame.is_some() {
         form.row("Frames", "The whole loop, or one frame of it as a still effect.", |ui, _| {
             let mut whole = settings.frame.is_none();
@@ -214,26 +249,70 @@ fn source_settings(form: &mut Form<'_>, settings: &mut ExportSettings, format: F
     if format != Format::C {
         form.tick("Tables only", "Leave out the routines.", &mut settings.tables_only);
     }
-    let follows = compiled.channels.iter().any(|channel| !channel.camera.is_empty());
-    if settings.tables_only || !matches!(format.output(), Output::Assembly(_)) {
+    if settings.tables_only || format == Format::C {
         return;
     }
-    if follows || compiled.project.loop_length > 1 {
-        form.optional_hex(
+    if compiled.project.loop_length > 1 && settings.frame.is_none() {
+        form.tick("Play once", "Hold the last frame, and tell the game.", &mut settings.once);
+    }
+    form.section("In the game");
+    let console = compiled.project.console;
+    form.row(
+        "Channels",
+        "The only ones that it may use, so that two exports can share a game. With none, any.",
+        |ui, _| {
+            ui.spacing_mut().item_spacing.x = 2.0;
+            ui.spacing_mut().button_padding.x = 5.0;
+            for channel in console.channels().filter(|channel| console.hblank_channels().contains(channel)) {
+                let is_chosen = settings.channels.contains(&channel);
+                if ui
+                    .selectable_label(is_chosen, channel.to_string())
+                    .accessible_name(format!("Use channel {channel}"))
+                    .clicked()
+                {
+                    settings.channels.retain(|&other| other != channel);
+                    settings.channels.extend((!is_chosen).then_some(channel));
+                    settings.channels.sort_unstable();
+                }
+            }
+        },
+    );
+    let mut address = |label: &str, help: &str, address: &mut Option<Hex<u32>>, without: &str| {
+        form.optional_hex(label, help, address, [USUAL_RAM, console.last_address()], without);
+    };
+    if matches!(format.output(), Output::Assembly(_)) {
+        address(
             "RAM",
-            "Free RAM for the frame counter and the buffers. The file says how much.",
+            "Free RAM for the routines. The file says how much.",
             &mut settings.ram,
-            [USUAL_RAM, 0xFF_FFFF],
             &format!("${USUAL_RAM:06X}"),
         );
     }
-    if follows {
-        for ((label, address), usual) in
-            [("Camera X", &mut settings.camera_x), ("Camera Y", &mut settings.camera_y)].into_iter().zip(USUAL_CAMERA)
-        {
-            let without =
-                if format == Format::Uberasm { "the layer's own".to_owned() } else { format!("${usual:06X}") };
-            form.optional_hex(label, "The game's 16-bit scroll variable.", address, [usual, 0xFF_FFFF], &without);
-        }
+    if !console.has_flat_tables() && format != Format::Uberasm {
+        address(
+            "HDMAEN copy",
+            "The game's, in which the routines change only their own bits.",
+            &mut settings.hdmaen,
+            "none",
+        );
+    }
+    let mut project = compiled.project.clone();
+    project.set_toolchain(format.toolchain(console).or(project.toolchain));
+    let mut kinds = project.effects.into_iter().filter(|effect| effect.enabled).map(|effect| effect.kind);
+    let has_centre = kinds.clone().any(|kind| matches!(kind, EffectKind::Window(window) if window.follow_centre));
+    let has_camera = kinds.any(|mut kind| match &mut kind {
+        EffectKind::Gradient(gradient) => gradient.camera.is_some(),
+        other => other.follow_camera_mut().is_some_and(|follows| *follows),
+    });
+    let [camera, centre] =
+        if format == Format::Uberasm { ["the layer's", "the player"] } else { ["its own variable"; 2] };
+    let help = "A 16-bit variable of the game's. Without one, the game stores to a variable that the file names.";
+    if has_camera {
+        address("Camera X", help, &mut settings.camera_x, camera);
+        address("Camera Y", help, &mut settings.camera_y, camera);
+    }
+    if has_centre {
+        address("Centre X", help, &mut settings.centre_x, centre);
+        address("Centre Y", help, &mut settings.centre_y, centre);
     }
 }

@@ -190,6 +190,7 @@ fn edit_undo_save_reopen_and_export() {
     window.click("Copy to the clipboard");
     assert!(window.clipboard.contains(".byte $64, $03"), "{}", window.clipboard);
     window.key(CTRL, Key::E);
+    window.click("Format");
     window.click("Binary");
     window.click("Save to a file…");
     window.type_path(&window.path("box.bin"));

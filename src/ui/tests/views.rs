@@ -167,7 +167,7 @@ fn a_ds_screen_is_shown_large_in_a_small_window() {
 #[test]
 fn a_problem_of_a_later_frame_is_listed_and_a_click_goes_there() {
     // From frame 5 the entry holds 100 lines, and the 102 of the earlier frames' second entry are still in memory.
-let text = r#"(version: 2, console: snes, loop_length: 8, channels: [(number: 1, name: "Slide", colour: (9, 9, 9), table: (
+    let text = r#"(version: 2, console: snes, loop_length: 8, channels: [(number: 1, name: "Slide", colour: (9, 9, 9), table: (
         target: port(dmap: "0", bbad: "26"), ending: "",
         entries: [(lines: [(frame: 0, value: 230.0, easing: hold), (frame: 5, value: 100.0)], data: bytes("01"))]))])"#;
     let project = crate::project::Project::from_ron(text, ".".as_ref()).unwrap();

@@ -30,8 +30,8 @@ pub fn show(form: &mut Form<'_>, editor: &mut Editor, index: usize) {
     match &mut effect.kind {
         EffectKind::Gradient(design) => wish = gradient::show(form, design, console, &layers, index, height),
         EffectKind::Window(design) => wish = window::show(form, design, console, &layers, index),
-        EffectKind::Wave(design) => motion::wave(form, design, console, &layers, loop_length),
-        EffectKind::Parallax(design) => motion::parallax(form, design, console, &layers, height),
+        EffectKind::Wave(design) => motion::wave(form, design, &layers, loop_length),
+        EffectKind::Parallax(design) => motion::parallax(form, design, &layers, height),
         EffectKind::Perspective(design) => motion::perspective(form, design),
         EffectKind::Bands(design) => any_register::bands(form, design, console),
         EffectKind::Freehand(design) => any_register::freehand(form, design, console),

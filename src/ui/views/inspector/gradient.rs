@@ -29,8 +29,9 @@ pub fn show(
     height: usize,
 ) -> Wish {
     let frame = form.keys.frame;
-    strip(form.ui, "24-bit", gradient.ideal(frame, height));
-    strip(form.ui, "15-bit", gradient.colours(frame, height).into_iter().map(|colour| colour.rgb()).collect());
+    let rows = height + gradient.spare_rows(height);
+    strip(form.ui, "24-bit", gradient.ideal(frame, rows));
+    strip(form.ui, "15-bit", gradient.colours(frame, rows).into_iter().map(|colour| colour.rgb()).collect());
     stops(form, gradient);
     let mut wish = None;
     form.ui.horizontal(|ui| {
@@ -78,6 +79,17 @@ pub fn show(
         "Alternates between levels to hide the steps. The table gets longer.",
         &mut gradient.dither,
     );
+    let mut scrolls = gradient.camera.is_some();
+    form.tick("Scroll with the camera", "Stops below the screen come into view as the camera goes down.", &mut scrolls);
+    gradient.camera = scrolls.then(|| gradient.camera.unwrap_or(1.0));
+    if let Some(share) = &mut gradient.camera {
+        form.row("Share", "How much of the camera's movement it takes.", |ui, _| {
+            super::motion::camera_share(ui, "Camera share", share)
+        });
+        if rows == height {
+            form.note(&format!("It stays still until a stop has a row past {height}."));
+        }
+    }
     output(form, gradient, console, labels);
     wish
 }
@@ -109,7 +121,12 @@ fn stops(form: &mut Form<'_>, gradient: &mut Gradient) {
         let row = form.ui.horizontal(|ui| {
             form.keys.colour(ui, &format!("{name} colour"), &mut stop.colour);
             ui.weak("row");
-            form.keys.number(ui, &format!("{name} row"), &mut stop.row, NumberRange::POSITION);
+            form.keys.number(
+                ui,
+                &format!("{name} row"),
+                &mut stop.row,
+                NumberRange::whole(-512.0, crate::effects::gradient::MAX_ROWS as f32),
+            );
             ui.name_inputs(format!("{name} easing"), |ui| {
                 widgets::choice(ui, ComboBox::from_id_salt(&name).width(76.0), &mut stop.easing, &Easing::NAMES)
             });

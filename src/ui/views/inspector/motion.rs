@@ -3,26 +3,32 @@
 use egui::{Sense, Shape, Stroke, Ui, pos2, vec2};
 
 use super::layer_choice;
+use crate::effects::Ratio;
 use crate::effects::parallax::{Band, Parallax};
 use crate::effects::perspective::Perspective;
 use crate::effects::wave::{self, Direction, WAVELENGTHS, Wave};
-use crate::hardware::Console;
 use crate::ui::widgets::{self, Form, NumberRange};
 
 const SPEED: NumberRange = NumberRange::fine(-64.0, 64.0, 0.01);
 const DRAWN_POINTS: usize = 32;
 
-fn camera(form: &mut Form<'_>, console: Console, follows: &mut bool) {
-    if console == Console::Snes {
-        form.tick(
-            "Follow the camera",
-            "Assembler exports get a routine that adds the game's scroll to the table in every frame.",
-            follows,
-        );
+fn camera(form: &mut Form<'_>, follows: &mut bool) {
+    form.tick(
+        "Follow the camera",
+        "An export adds the game's scroll to the table, which otherwise replaces it.",
+        follows,
+    );
+}
+
+/// Edits a share of the camera's movement, in the steps that a routine can work out.
+pub fn camera_share(ui: &mut Ui, name: &str, share: &mut f32) {
+    let value = egui::DragValue::new(share).range(0.0..=Ratio::MOST).speed(0.01).max_decimals(4).suffix(" ×");
+    if ui.add(value).accessible_name(name).changed() {
+        *share = f32::from(Ratio::nearest(*share).0) / 16.0;
     }
 }
 
-pub fn wave(form: &mut Form<'_>, wave: &mut Wave, console: Console, layers: &[String; 4], loop_length: u32) {
+pub fn wave(form: &mut Form<'_>, wave: &mut Wave, layers: &[String; 4], loop_length: u32) {
     use wave::Shape::{Drawn, Saw, Sine, Square, Triangle};
     layer_choice(form, layers, &mut wave.layer);
     let directions = [
@@ -85,7 +91,7 @@ pub fn wave(form: &mut Form<'_>, wave: &mut Wave, console: Console, layers: &[St
         [("Fade in", &mut wave.fade_in), ("Fade out", &mut wave.fade_out)],
         NumberRange::whole(0.0, 256.0),
     );
-    camera(form, console, &mut wave.follow_camera);
+    camera(form, &mut wave.follow_camera);
 }
 
 fn hundredths(value: f32) -> f32 {
@@ -115,9 +121,10 @@ fn drawing_pad(ui: &mut Ui, points: &mut [f32]) {
     response.on_hover_cursor(egui::CursorIcon::Crosshair);
 }
 
-pub fn parallax(form: &mut Form<'_>, parallax: &mut Parallax, console: Console, layers: &[String; 4], height: usize) {
+pub fn parallax(form: &mut Form<'_>, parallax: &mut Parallax, layers: &[String; 4], height: usize) {
     layer_choice(form, layers, &mut parallax.layer);
-    camera(form, console, &mut parallax.follow_camera);
+    camera(form, &mut parallax.follow_camera);
+    let follows = parallax.follow_camera;
     let mut number = 0;
     parallax.bands.retain_mut(|band| {
         number += 1;
@@ -142,6 +149,13 @@ pub fn parallax(form: &mut Form<'_>, parallax: &mut Parallax, console: Console, 
         form.row("   shear", "Pixels added for each line down.", |ui, keys| {
             keys.number(ui, &format!("{name} shear"), &mut band.shear, SPEED)
         });
+        if follows {
+            let mut share = band.camera.unwrap_or(1.0);
+            form.row("   camera", "Its share of the camera's movement.", |ui, _| {
+                camera_share(ui, &format!("{name} camera"), &mut share)
+            });
+            band.camera = (Ratio::nearest(share) != Ratio::ONE).then_some(share);
+        }
         !removed
     });
     if form.ui.button("Add band").on_hover_text("A double-click on the picture adds one there.").clicked() {

@@ -58,20 +58,31 @@ pub fn show(form: &mut Form<'_>, editor: &mut Editor) {
     }
 }
 
+const MOST_CAMERA: i16 = 4096;
+
 fn settings(form: &mut Form<'_>, project: &mut Project) {
     form.text("Title", "For the exports' comments and the ROM's header.", &mut project.title);
     let toolchains = Toolchain::all_for(project.console).iter().map(|&toolchain| (Some(toolchain), toolchain.name()));
     let mut toolchain = project.toolchain;
     form.choice(
         "Toolchain",
-        "Effects keep off the channels that it uses itself.",
+        "The scene and the effects take the form that works there, and keep off its channels.",
         &mut toolchain,
         &[(None, "Any")].into_iter().chain(toolchains).collect::<Vec<_>>(),
     );
     if toolchain != project.toolchain {
-        project.toolchain = toolchain;
+        project.set_toolchain(toolchain);
         project.export.set_format(toolchain.map(Toolchain::format));
     }
+    form.row(
+        "Camera",
+        "Scrolls every layer in the preview, as the game would. Drag it on the picture too.",
+        |ui, _| {
+            for (name, value) in ["Camera X", "Camera Y"].into_iter().zip(&mut project.scene.camera) {
+                ui.add(egui::DragValue::new(value).range(-MOST_CAMERA..=MOST_CAMERA)).accessible_name(name);
+            }
+        },
+    );
     if project.console.sound_channel().is_some() {
         form.row("Sound", "Shows sound DMA on the timeline, as a load on DMA1.", |ui, _| {
             let mut plays = project.sound_rate.is_some();

@@ -57,6 +57,10 @@ pub fn show(form: &mut Form<'_>, window: &mut Window, console: Console, layers: 
         [("Centre X", &mut window.x), ("Centre Y", &mut window.y)],
         NumberRange::POSITION,
     );
+    if window.can_follow() || window.follow_centre {
+        let help = "In a game two variables say where the centre is, so that an iris can close on the player.";
+        form.tick("Follow the game", help, &mut window.follow_centre);
+    }
     match window.shape {
         Shape::Circle => form.number("Radius", "In pixels.", &mut window.half_width, SIZE),
         Shape::Polygon => corners(form, window),

@@ -35,6 +35,7 @@ struct Handles<'a> {
 /// Says whether the effect took the picture's own drag.
 pub fn show(ui: &mut Ui, editor: &mut Editor, index: usize, screen: Rect, axis: RowAxis, picture: &Response) -> bool {
     let size = vec2(editor.project().console.screen_size().0 as f32, axis.rows as f32);
+    let scene = editor.preview.compiled.as_ref().map(|compiled| &compiled.scene);
     let effect = &mut editor.document.project.effects[index];
     let scale = screen.size() / size;
     let double_click = picture
@@ -52,7 +53,10 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, index: usize, screen: Rect, axis: 
         double_click,
     };
     match &mut effect.kind {
-        EffectKind::Gradient(gradient) => handles.gradient(gradient),
+        EffectKind::Gradient(gradient) => {
+            let first_row = scene.and_then(|scene| Some(gradient.slide(scene, effect.screen)?.first_row(scene)));
+            handles.gradient(gradient, first_row.unwrap_or(0));
+        }
         EffectKind::Wave(wave) => handles.wave(wave),
         EffectKind::Parallax(parallax) => handles.parallax(parallax),
         EffectKind::Window(window) => handles.window(window),
@@ -68,6 +72,37 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, index: usize, screen: Rect, axis: 
     }
     editor.selection.keys_touched |= handles.keys.touched;
     matches!(effect.kind, EffectKind::Perspective(_)) && picture.dragged_by(egui::PointerButton::Primary)
+}
+
+/// A grip in the picture's corner that scrolls the scene, for a project that has a game's camera to think of.
+pub fn camera(ui: &mut Ui, editor: &mut Editor, picture: Rect, scale: f32) {
+    let channels = editor.preview.compiled.iter().flat_map(|compiled| &compiled.channels);
+    let follows = channels.filter_map(|channel| channel.follow.as_ref()).any(|follow| !follow.cameras().is_empty());
+    let project = &mut editor.document.project;
+    let camera = &mut project.scene.camera;
+    if !follows && project.toolchain.is_none() && *camera == [0, 0] {
+        return;
+    }
+    let text = format!("Camera {}, {}", camera[0], camera[1]);
+    let text = ui.painter().layout_no_wrap(text, egui::FontId::proportional(12.0), Color32::WHITE);
+    let rect = Align2::RIGHT_TOP.anchor_size(picture.right_top() + vec2(-10.0, 18.0), text.size()).expand(4.0);
+    let response = widgets::area(ui, rect, "Camera handle")
+        .on_hover_and_drag_cursor(CursorIcon::Move)
+        .on_hover_text("Drag to move the game's camera. A double-click puts it back.");
+    ui.painter().rect_filled(rect, 4.0, Color32::from_black_alpha(if response.hovered() { 220 } else { 160 }));
+    ui.painter().galley(rect.shrink(4.0).min, text, Color32::WHITE);
+    if response.drag_started() {
+        ui.data_mut(|data| data.insert_temp(response.id, *camera));
+    }
+    if let (Some(moved), Some([x, y])) =
+        (response.total_drag_delta(), ui.data(|data| data.get_temp::<[i16; 2]>(response.id)))
+    {
+        *camera =
+            [(x, moved.x), (y, moved.y)].map(|(start, moved)| start.saturating_add((moved / scale).round() as i16));
+    }
+    if response.double_clicked() {
+        *camera = [0, 0];
+    }
 }
 
 impl Handles<'_> {
@@ -174,11 +209,14 @@ impl Handles<'_> {
         }
     }
 
-    fn gradient(&mut self, gradient: &mut Gradient) {
+    /// `first_row` is the gradient's at the top of the screen.
+    fn gradient(&mut self, gradient: &mut Gradient, first_row: usize) {
+        self.screen = self.screen.translate(vec2(0.0, -self.scale.y * first_row as f32));
+        self.size.y += first_row as f32;
         let frame = self.keys.frame;
         let rows = self.size.y as usize;
         if let Some(position) = self.double_click {
-            gradient.add_stop(position.y as usize, frame, rows);
+            gradient.add_stop(position.y as usize + first_row, frame, rows);
         }
         for (Stop { row, colour, .. }, number) in gradient.stops.iter_mut().zip(1..) {
             let name = format!("Stop {number}");

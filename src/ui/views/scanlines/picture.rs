@@ -98,6 +98,14 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, view: &FrameView, fit: &Fit, rect:
     {
         taken = handles::show(ui, editor, index, screen_rect(screen), axis, &response);
     }
+    if let Some(&screen) = fit.screens.clone().collect::<Vec<_>>().first() {
+        handles::camera(
+            ui,
+            editor,
+            screen_rect(screen).intersect(response.rect),
+            screen_rect(screen).height() / axis.rows as f32,
+        );
+    }
     if let Some((_, row)) = axis.pressed(&response).filter(|_| !taken) {
         editor.select_at(row, None);
     }

@@ -1,0 +1,129 @@
+//! A project as a guest in a game: in the form that works under its toolchain, on channels that are free there.
+
+use super::refusal;
+use crate::compile::{Compiled, CompiledChannel, Resources};
+use crate::files::text::counted;
+use crate::project::settings::{ExportSettings, Toolchain};
+use crate::project::{Fault, Part, Project};
+
+pub struct Guest {
+    pub toolchain: Option<Toolchain>,
+    /// With the toolchain chosen, and what that changed.
+    pub project: Project,
+    pub changes: Vec<String>,
+    /// Of `project`, with the camera at rest: as the preview would run it, and as the file has it.
+    pub simulated: Compiled,
+    pub compiled: Compiled,
+    /// Indices into the channels of either, with the number that each has in the game.
+    pub channels: Vec<(usize, u8)>,
+    pub notes: Vec<String>,
+}
+
+impl Guest {
+    /// Without routines, the tables are wanted just as they are designed.
+    pub fn new(
+        designed: &Compiled,
+        toolchain: Option<Toolchain>,
+        has_routines: bool,
+        settings: &ExportSettings,
+        resources: &mut Resources,
+    ) -> Result<Self, Fault> {
+        let mut project = designed.project.clone();
+        let changes = if has_routines { project.set_toolchain(toolchain) } else { Vec::new() };
+        let mut at_rest = Project { toolchain: designed.project.toolchain, ..project.clone() };
+        at_rest.scene.camera = [0, 0];
+        // Effects in another form may need more channels than the toolchain leaves.
+        let simulated = Compiled::new(&at_rest, resources).or_else(|_| {
+            at_rest.toolchain = None;
+            Compiled::new(&at_rest, resources)
+        })?;
+        let compiled = if has_routines { Compiled::for_routines(&at_rest, resources)? } else { simulated.clone() };
+        let wanted = settings.channel.map(|number| channel_on(designed, number)).transpose()?;
+        let mut guest =
+            Self { toolchain, project, changes, simulated, compiled, channels: Vec::new(), notes: Vec::new() };
+        guest.give_channels(designed, wanted, settings)?;
+        Ok(guest)
+    }
+
+    /// The channels that the export may use, the best first.
+    fn usable(&self, settings: &ExportSettings) -> Vec<u8> {
+        let console = self.project.console;
+        let mut usable =
+            self.toolchain.and_then(Toolchain::preferred_channels).unwrap_or(console.hblank_channels()).to_vec();
+        usable.sort_by_key(|&channel| self.is_reserved(channel));
+        usable.retain(|channel| settings.channels.is_empty() || settings.channels.contains(channel));
+        usable
+    }
+
+    pub fn is_reserved(&self, channel: u8) -> bool {
+        self.toolchain.is_some_and(|toolchain| toolchain.reserves(channel).is_some())
+    }
+
+    fn give_channels(
+        &mut self,
+        designed: &Compiled,
+        wanted: Option<&CompiledChannel>,
+        settings: &ExportSettings,
+    ) -> Result<(), Fault> {
+        let all = &self.compiled.channels;
+        let keeps_form = all.iter().any(|channel| wanted.is_some_and(|wanted| wanted.id == channel.id));
+        let is_wanted = |index: &usize| match wanted {
+            Some(wanted) if keeps_form => all[*index].id == wanted.id,
+            Some(wanted) => all[*index].parts == wanted.parts,
+            None => true,
+        };
+        let usable = self.usable(settings);
+        let suits = |channel: &CompiledChannel| {
+            let is_chosen =
+                |part: &Part| !matches!(part, Part::Effect(index) if self.project.effects[*index].channel.is_none());
+            match settings.channels.is_empty() {
+                true => {
+                    !self.is_reserved(channel.number)
+                        && (designed.project.toolchain == self.toolchain || channel.parts.iter().any(is_chosen))
+                }
+                false => settings.channels.contains(&channel.number),
+            }
+        };
+        // A channel that is exported alone gets the number that it would have with the others, if there is room.
+        let free = usable.iter().filter(|&&channel| !self.is_reserved(channel)).count();
+        let placed: Vec<usize> = (0..all.len()).filter(|index| all.len() <= free || is_wanted(index)).collect();
+        let mut numbers: Vec<u8> = placed.iter().map(|&index| all[index].number).collect();
+        if !placed.iter().all(|&index| suits(&all[index])) {
+            if placed.len() > usable.len() {
+                let need = counted(placed.len(), "channel");
+                return Err(refusal(format!("the export needs {need}, and may use only {}", usable.len())));
+            }
+            // A later channel's write wins, and may count on an earlier one's, so the order stays.
+            numbers = usable[..placed.len()].to_vec();
+            numbers.sort_unstable();
+        }
+        self.channels = placed.into_iter().zip(numbers).filter(|(index, _)| is_wanted(index)).collect();
+        for &(index, number) in &self.channels {
+            let channel = &all[index];
+            let before = designed.channels.iter().find(|before| before.id == channel.id).map(|before| before.number);
+            if let Some(before) = before.filter(|&before| before != number) {
+                self.notes.push(format!("{} has moved from channel {before} to {number}.", channel.name));
+            }
+        }
+        Ok(())
+    }
+
+    /// The effects and tables that are exported.
+    pub fn parts(&self) -> Vec<Part> {
+        let mut parts = Vec::new();
+        for &part in self.channels.iter().flat_map(|&(index, _)| &self.compiled.channels[index].parts) {
+            if !parts.contains(&part) {
+                parts.push(part);
+            }
+        }
+        parts
+    }
+}
+
+pub fn channel_on(compiled: &Compiled, number: u8) -> Result<&CompiledChannel, Fault> {
+    compiled.channel(number).ok_or_else(|| {
+        let used: Vec<String> = compiled.channels.iter().map(|channel| channel.number.to_string()).collect();
+        let used = if used.is_empty() { "none".to_owned() } else { used.join(", ") };
+        refusal(format!("channel {number} has no table; those in use are: {used}"))
+    })
+}

@@ -1,0 +1,145 @@
+//! An export tried on the state that its toolchain starts in, and what differs there from the design.
+
+use super::bundle::Bundle;
+use super::guest::Guest;
+use super::needs::WINDOW_SWITCHES;
+use crate::compile::{Compiled, Resources};
+use crate::files::text::{counted, quoted};
+use crate::hardware::{Console, Detail, Picture, Role};
+use crate::project::game::LEVEL_SET_UP;
+use crate::project::settings::Toolchain;
+use crate::project::{Fault, Part, Project};
+
+/// What the usual start-up code leaves in CGWSEL: never do colour math.
+const NO_COLOUR_MATH: u32 = 0x30;
+
+#[derive(Debug, Clone)]
+pub struct Rehearsal {
+    pub picture: Picture,
+    pub differences: Vec<Difference>,
+}
+
+#[derive(Debug, Clone)]
+pub struct Difference {
+    pub message: String,
+    /// What a button says, and the project that it gives.
+    pub fix: Option<(&'static str, Project)>,
+}
+
+pub fn rehearse(
+    guest: &Guest,
+    bundle: &Bundle<'_>,
+    designed: &Project,
+    resources: &mut Resources,
+) -> Result<Rehearsal, Fault> {
+    let frame = bundle.settings.frame.unwrap_or(designed.loop_length / 2);
+    let parts = guest.parts();
+    let mut draw = |project: &Project| {
+        Ok(Compiled::new(project, resources)?.solo(&parts, resources)?.simulate(frame, Detail::Picture)?.frame.picture)
+    };
+    let in_game = in_game(guest, bundle);
+    let picture: Picture = draw(&in_game)?;
+    let wanted = draw(&guest.simulated.project)?;
+    let mut differences = Vec::new();
+    let mut add = |message: String, fix: Option<(&'static str, Project)>| differences.push(Difference { message, fix });
+    if !guest.changes.is_empty() {
+        add(guest.changes.join(" "), Some(("Design it so", guest.project.clone())));
+    }
+    let pixels = picture.pixels().iter().zip(wanted.pixels()).filter(|(ours, theirs)| ours != theirs).count();
+    if pixels > 0 {
+        let message = format!(
+            "{} of frame {frame} will differ. The scene's own colour math, windows, DMA jobs and events are the game's to set, where no table needs them.",
+            counted(pixels, "pixel")
+        );
+        let mut project = Project { scene: in_game.scene, actions: Vec::new(), ..guest.project.clone() };
+        project.scene.camera = designed.scene.camera;
+        add(message, Some(("Leave them out", project)));
+    }
+    if let Some(toolchain) = guest.toolchain {
+        for channel in &bundle.channels {
+            let channel = &channel.compiled;
+            let name = quoted(&channel.name);
+            let without = |change: &dyn Fn(&mut Project, Part)| {
+                let mut project = designed.clone();
+                for &part in &channel.parts {
+                    change(&mut project, part);
+                }
+                project
+            };
+            let switch_off = || Some(("Switch it off", without(&switch_off)));
+            if let Some(purpose) = toolchain.reserves(channel.number) {
+                let number = channel.number;
+                add(
+                    format!("{} uses channel {number} for {purpose}, so {name} may not work there.", toolchain.name()),
+                    switch_off(),
+                );
+            }
+            let registers = super::needs::written(bundle.console, [channel]);
+            if channel.follow.is_none() && registers.iter().any(|register| matches!(register.role, Role::Scroll { .. }))
+            {
+                let following = without(&follow_camera);
+                let fix = if following == *designed { switch_off() } else { Some(("Follow the camera", following)) };
+                add(format!("{name} replaces the game's scroll, so its layer will not move with the camera."), fix);
+            }
+            if toolchain == Toolchain::Uberasm && registers.contains(&Console::Snes.known("INIDISP")) {
+                add(format!("{name} sets the brightness, so the game's fades will not show."), switch_off());
+            }
+        }
+    }
+    Ok(Rehearsal { picture, differences })
+}
+
+fn switch_off(project: &mut Project, part: Part) {
+    match part {
+        Part::Effect(index) => project.effects[index].enabled = false,
+        Part::Table(index) => project.tables[index].enabled = false,
+        Part::Scene | Part::Action(_) => {}
+    }
+}
+
+fn follow_camera(project: &mut Project, part: Part) {
+    if let Part::Effect(index) = part
+        && let Some(follows) = project.effects[index].kind.follow_camera_mut()
+    {
+        *follows = true;
+    }
+}
+
+/// A game that has the design's art, layers and palette, and whatever else only from its start-up code and the export.
+fn in_game(guest: &Guest, bundle: &Bundle<'_>) -> Project {
+    let console = bundle.console;
+    let mut project = Project { actions: Vec::new(), ..guest.simulated.project.clone() };
+    let scene = &mut project.scene;
+    let is_level = guest.toolchain == Some(Toolchain::Uberasm);
+    for register in console.registers() {
+        // A level's fixed colour is its sky.
+        let is_sky = is_level && register == console.known("FIXED_COLOUR");
+        if matches!(register.role, Role::ColourMath | Role::WindowUse | Role::WindowEdges { .. }) && !is_sky {
+            scene.registers.remove(&register.name);
+        }
+    }
+    match console {
+        Console::Snes if is_level => {
+            for (name, value) in LEVEL_SET_UP.into_iter().filter(|&(name, _)| name != "TM") {
+                scene.set(console.known(name), value);
+            }
+        }
+        Console::Snes => scene.set(console.known("CGWSEL"), NO_COLOUR_MATH),
+        Console::Gba | Console::Nds => {
+            for switches in (0..console.screens()).map(|screen| console.layer_switches(screen)) {
+                scene.set(switches, scene.value(switches) & !WINDOW_SWITCHES);
+            }
+        }
+    }
+    for patch in
+        bundle.patches.iter().filter(|patch| patch.register != console.layer_switches(0) || console != Console::Snes)
+    {
+        // An SNES register cannot be read, so it is written whole unless the game keeps a copy.
+        let mask = if console == Console::Snes && !is_level { u32::MAX } else { patch.mask };
+        // What a still effect sets for the whole frame builds on the scene's own value.
+        if !matches!(patch.register.role, Role::Scroll { .. }) {
+            scene.set(patch.register, scene.value(patch.register) & !mask | patch.value & mask);
+        }
+    }
+    project
+}

@@ -1,0 +1,157 @@
+//! The scene and the forms of effect that work in a toolchain's game.
+
+use super::Project;
+use super::settings::Toolchain;
+use crate::art::Surface;
+use crate::effects::EffectKind;
+use crate::effects::gradient::{BACKDROP, Blend, Output};
+use crate::effects::window::Purpose;
+use crate::files::hex::Hex;
+use crate::files::library::PictureSource;
+use crate::files::text::quoted;
+use crate::hardware::{Console, Probe, Register, Role};
+
+const SKY: Output = Output::FixedColour { blend: Blend::Add, layers: BACKDROP };
+/// Layer 2's bit in TM and TS.
+pub const LAYER_2: u32 = 2;
+
+/// How a level of Super Mario World has its screens: layer 2 and the sky are added to a black backdrop.
+pub const LEVEL_SET_UP: [(&str, u32); 4] = [("TM", 0x15), ("TS", 0x02), ("CGWSEL", 0x02), ("CGADSUB", 0x20)];
+
+fn known(name: &str) -> &'static Register {
+    Console::Snes.known(name)
+}
+
+/// Whether writing a register leaves the subscreen and colour math as they are.
+fn spares_subscreen(register: &Register) -> bool {
+    matches!(register.role, Role::Scroll { .. } | Role::WindowEdges { .. })
+        || ["MOSAIC", "INIDISP", "COLDATA", "FIXED_COLOUR"].contains(&register.name.as_str())
+}
+
+impl Project {
+    /// Gives what changed, a sentence each.
+    pub fn set_toolchain(&mut self, toolchain: Option<Toolchain>) -> Vec<String> {
+        let mut changes = Vec::new();
+        if std::mem::replace(&mut self.toolchain, toolchain) != toolchain && self.follows_by_default() {
+            for effect in self.effects.iter_mut().filter(|effect| effect.enabled) {
+                if effect.kind.follow_camera_mut().is_some_and(|follows| !std::mem::replace(follows, true)) {
+                    changes.push(format!(
+                        "{} follows the game's camera, which it would otherwise freeze.",
+                        quoted(&effect.name)
+                    ));
+                }
+            }
+        }
+        changes.extend(self.suit_level());
+        changes
+    }
+
+    /// A floor sets the scroll itself.
+    pub(super) fn follows_by_default(&self) -> bool {
+        let is_floor = |kind: &EffectKind| matches!(kind, EffectKind::Perspective(_));
+        self.toolchain.is_some() && !self.effects.iter().any(|effect| effect.enabled && is_floor(&effect.kind))
+    }
+
+    /// Arranges the scene as Super Mario World has it, or as near to that as the effects allow.
+    pub(super) fn suit_level(&mut self) -> Vec<String> {
+        match self.toolchain {
+            Some(Toolchain::Uberasm) if self.works_with_subscreen() => self.use_subscreen(),
+            Some(Toolchain::Uberasm) => self.use_main_screen(),
+            _ => Vec::new(),
+        }
+    }
+
+    pub fn has_subscreen_layer(&self) -> bool {
+        self.scene.value(known("TS")) & LAYER_2 != 0 && self.scene.value(known("CGWSEL")) & 2 != 0
+    }
+
+    fn works_with_subscreen(&self) -> bool {
+        let effect_does = |kind: &EffectKind| match kind {
+            EffectKind::Gradient(gradient) => {
+                gradient.output == SKY || !matches!(gradient.output, Output::FixedColour { .. })
+            }
+            EffectKind::Window(window) => matches!(window.purpose, Purpose::Iris | Purpose::LayerMask),
+            EffectKind::Wave(_) | EffectKind::Parallax(_) => true,
+            EffectKind::Perspective(_) => false,
+            EffectKind::Bands(_) | EffectKind::Freehand(_) | EffectKind::Formula(_) => {
+                match kind.clone().register_mut().and_then(|name| Probe::named(Console::Snes, name)) {
+                    Some(Probe::Register(register)) => spares_subscreen(register),
+                    Some(Probe::Colour(entry)) => entry != 0,
+                    None => true,
+                }
+            }
+        };
+        let tables = self.tables.iter().filter(|hand_table| hand_table.enabled);
+        let addresses = tables.flat_map(|hand_table| hand_table.table.target.addresses());
+        self.effects.iter().all(|effect| !effect.enabled || effect_does(&effect.kind))
+            && addresses.filter_map(|address| Console::Snes.register_at(address)).all(spares_subscreen)
+            && matches!(self.scene.value(known("CGADSUB")), 0 | 0x20)
+            && self.scene.value(known("BGMODE")) & 7 == 1
+    }
+
+    fn convert_gradients(&mut self, from: Output, to: Output, why: &str) -> Vec<String> {
+        let mut changes = Vec::new();
+        for effect in self.effects.iter_mut().filter(|effect| effect.enabled) {
+            if let EffectKind::Gradient(gradient) = &mut effect.kind
+                && gradient.output == from
+            {
+                gradient.output = to;
+                changes.push(format!("{} goes to {why}.", quoted(&effect.name)));
+            }
+        }
+        changes
+    }
+
+    fn use_subscreen(&mut self) -> Vec<String> {
+        let mut changes = self.convert_gradients(Output::Palette(0), SKY, "the fixed colour, which is the game's sky");
+        if self.has_subscreen_layer() {
+            return changes;
+        }
+        let scrolls_layer_3 = self.effects.iter().any(|effect| match &effect.kind {
+            EffectKind::Wave(wave) => wave.layer == 2,
+            EffectKind::Parallax(parallax) => parallax.layer == 2,
+            _ => false,
+        });
+        let scene = &mut self.scene;
+        if let Some(sky) = scene.palette.insert(0, Hex(0)).filter(|colour| colour.0 != 0) {
+            scene.set(known("FIXED_COLOUR"), sky.0.into());
+        }
+        for (name, value) in LEVEL_SET_UP {
+            // How the scene uses the colour window is its own.
+            let kept = if name == "CGWSEL" { scene.value(known(name)) & 0xF0 } else { 0 };
+            scene.set(known(name), kept | value);
+        }
+        scene.hide_sprites();
+        // Layer 3 is the status bar there, and our clouds would be in front of layer 2.
+        if !scrolls_layer_3
+            && scene.art_at(0, Surface::Layer(2)).is_some_and(|art| art.pictures == [PictureSource::built_in("sky")])
+        {
+            scene.set_art(0, Surface::Layer(2), Vec::new());
+        }
+        changes.push("Layer 2 and the sky are on the subscreen, as a level has them.".to_owned());
+        changes
+    }
+
+    /// For effects that need colour math for themselves.
+    fn use_main_screen(&mut self) -> Vec<String> {
+        let takes_fixed_colour = |kind: &EffectKind| matches!(kind, EffectKind::Window(window) if matches!(window.purpose, Purpose::Spotlight | Purpose::Tint));
+        let mut changes = Vec::new();
+        if self.effects.iter().any(|effect| effect.enabled && takes_fixed_colour(&effect.kind)) {
+            changes =
+                self.convert_gradients(SKY, Output::Palette(0), "the backdrop, since a window has the fixed colour");
+        }
+        let scene = &mut self.scene;
+        if LEVEL_SET_UP.iter().all(|&(name, value)| scene.value(known(name)) == value) {
+            let has_sky = |kind: &EffectKind| matches!(kind, EffectKind::Gradient(gradient) if gradient.output == SKY);
+            if !self.effects.iter().any(|effect| effect.enabled && has_sky(&effect.kind)) {
+                scene.palette.insert(0, Hex(scene.value(known("FIXED_COLOUR")) as u16));
+            }
+            scene.set(known("TM"), scene.value(known("TM")) | LAYER_2);
+            for name in ["TS", "CGWSEL", "CGADSUB", "FIXED_COLOUR"] {
+                scene.registers.remove(name);
+            }
+            changes.push("Layer 2 and the sky move to the main screen, since the effects need colour math.".to_owned());
+        }
+        changes
+    }
+}

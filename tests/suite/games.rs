@@ -1,0 +1,281 @@
+//! The ca65 export in a game that is not set up like the design, on an emulator.
+
+use std::fmt::Write;
+
+use crate::assemblers::link;
+use crate::emulators::{BSNES, assert_plays};
+use crate::support::libretro::Emulator;
+use crate::support::pictures::Picture;
+use crate::support::{Lab, in_crate, name_of, presets};
+
+const CAMERA: [&str; 6] = ["--camera-x", "7E0010", "--camera-y", "7E0012", "--ram", "7F1000"];
+const MOVE: &str = "ldx CAMERA_X\ninx\ninx\nstx CAMERA_X";
+
+/// What goes into the lines in capitals of `game.s`, besides the calls.
+#[derive(Default)]
+struct Game<'a> {
+    each_frame: &'a str,
+    each_vblank: &'a str,
+}
+
+impl Game<'_> {
+    /// Links `linked.sfc` from the scene of a project, and the exports with these prefixes.
+    fn build(&self, lab: &Lab, scene: &str, exports: &[&str]) {
+        let mut vram = vec![0; 0x1_0000];
+        let mut cgram = vec![0; 512];
+        let mut settings = String::new();
+        for line in String::from_utf8(lab.export(scene, "regs", &[])).unwrap().lines() {
+            let (statement, numbers) = line.split_once(' ').unwrap_or_default();
+            let numbers: Vec<usize> =
+                numbers.split(' ').filter_map(|word| usize::from_str_radix(word, 16).ok()).collect();
+            for (address, &byte) in numbers.first().into_iter().flat_map(|&start| start..).zip(numbers.iter().skip(1)) {
+                match (statement, address) {
+                    ("vram", _) => vram[address] = byte as u8,
+                    ("cgram", _) => cgram[address] = byte as u8,
+                    ("write", 0x2105 | 0x2107..=0x2114 | 0x212D) => {
+                        writeln!(settings, "put ${address:X}, {byte}").unwrap()
+                    }
+                    ("write", 0x212C) => writeln!(settings, "put $212C, {byte} | $10").unwrap(),
+                    _ => {}
+                }
+            }
+        }
+        lab.write("vram.bin", vram);
+        lab.write("cgram.bin", cgram);
+        let calls = |routine: &str| -> String {
+            let names = exports.iter().map(|prefix| (lab.text(&format!("{prefix}.s")), format!("{prefix}_{routine}")));
+            let defined = names.filter(|(source, name)| source.contains(&format!("{name}:")));
+            defined.map(|(_, name)| format!(".import {name}\njsl {name}\n")).collect()
+        };
+        let parts = [
+            ("; SETTINGS", settings),
+            ("; INIT", calls("init")),
+            ("; MOVE", self.each_frame.to_owned()),
+            ("; UPDATE", calls("update")),
+            ("; SCROLL", self.each_vblank.to_owned()),
+            ("; VBLANK", calls("vblank")),
+        ];
+        let source =
+            parts.iter().fold(include_str!("../data/game.s").to_owned(), |game, (mark, text)| game.replace(mark, text));
+        lab.write("game.s", source);
+        let sources: Vec<String> = ["game"].iter().chain(exports).map(|name| format!("{name}.s")).collect();
+        link(lab, &sources.iter().map(String::as_str).collect::<Vec<_>>());
+    }
+}
+
+fn export(lab: &Lab, project: &str, prefix: &str, options: &[&str]) {
+    lab.write(&format!("{prefix}.s"), lab.export(project, "ca65", &[&["--prefix", prefix], options].concat()));
+}
+
+fn pictures(lab: &Lab, frames: usize) -> Vec<Picture> {
+    let mut emulator = Emulator::new(BSNES, &lab.path("linked.sfc"), true);
+    (0..frames).filter_map(|_| emulator.run_frame()).collect()
+}
+
+/// A project on the landscape. `extra` goes among the scene's fields.
+fn write_project(lab: &Lab, name: &str, loop_length: u32, extra: &str, effects: &[&str]) {
+    let effects: String =
+        effects.iter().map(|kind| format!("(name: \"E\", colour: (0, 0, 0), kind: {kind}),")).collect();
+    let art = r#"[(surface: layer(0), pictures: [built_in("mountains"), built_in("water")]), (surface: layer(1), pictures: [built_in("sky")])]"#;
+    let scene = format!(r#"(registers: {{"BGMODE": "01", "INIDISP": "0F", "TM": "03"}}, art: {art}, {extra})"#);
+    lab.write(
+        name,
+        format!("(version: 2, console: snes, loop_length: {loop_length}, scene: {scene}, effects: [{effects}])"),
+    );
+}
+
+fn formula(register: &str, expression: &str, rows: [u32; 2]) -> String {
+    let [top, bottom] = rows;
+    format!(
+        "formula((destination: (register: \"{register}\", field: \"scroll\", add: true, top: {top}, bottom: {bottom}), expression: \"{expression}\"))"
+    )
+}
+
+const SKY: &str = "gradient((stops: [(row: 0, colour: (0, 0, 160)), (row: 100, colour: (255, 128, 0))], output: fixed_colour(blend: add, layers: 32)))";
+
+#[test]
+#[ignore = "needs Debian's cc65 and libretro-bsnes-mercury-accuracy"]
+fn every_preset_shows_its_effect() {
+    let lab = Lab::new();
+    for preset in presets("snes") {
+        export(&lab, &preset, "hdma", &[]);
+        // DMA jobs stand for the game's own code, which this game does not have.
+        let text = std::fs::read_to_string(&preset).unwrap();
+        lab.write(
+            "expected.ron",
+            text.split_once("    actions: [").map_or(text.clone(), |(start, _)| format!("{start})")),
+        );
+        Game::default().build(&lab, "expected.ron", &["hdma"]);
+        assert_plays(&lab, BSNES, "linked.sfc", &lab.animate("expected.ron"), 0, name_of(&preset));
+    }
+}
+
+#[test]
+#[ignore = "needs Debian's cc65 and libretro-bsnes-mercury-accuracy"]
+fn two_exports_share_a_game_and_each_stops_alone() {
+    let lab = Lab::new();
+    let wave = "wave((amplitude: 6, wavelength: 16, speed: 1))";
+    for (first, name) in
+        [(SKY, "sky"), ("window((purpose: spotlight))", "spotlight"), ("window((purpose: layer_mask))", "mask")]
+    {
+        for (file, effects) in [("first.ron", &[first][..]), ("second.ron", &[wave]), ("both.ron", &[first, wave])] {
+            write_project(&lab, file, 16, "", effects);
+        }
+        export(&lab, "first.ron", "first", &["--channels", "1,2", "--hdmaen", "16", "--ram", "7F1000"]);
+        export(&lab, "second.ron", "second", &["--channels", "6", "--hdmaen", "16", "--ram", "7F2000"]);
+        Game::default().build(&lab, "both.ron", &["first", "second"]);
+        assert_plays(&lab, BSNES, "linked.sfc", &lab.animate("both.ron"), 0, name);
+        let each_vblank = "ldx FRAMES\ncpx #3\nbne :+\n.import first_stop\njsl first_stop\n:";
+        Game { each_vblank, ..Game::default() }.build(&lab, "both.ron", &["first", "second"]);
+        assert_plays(&lab, BSNES, "linked.sfc", &lab.animate("second.ron"), 0, name);
+    }
+}
+
+#[test]
+#[ignore = "needs Debian's cc65 and libretro-bsnes-mercury-accuracy"]
+fn waves_and_bands_follow_a_moving_camera() {
+    let lab = Lab::new();
+    let whole = |register, expression| formula(register, expression, [0, 224]);
+    let bands = "parallax((bands: [(top: 0, camera: 0), (top: 40, camera: 0.5), (top: 100, speed: 2, shear: 0.25), (top: 180, camera: 1.5)], follow_camera: FOLLOW))";
+    let moved = [
+        formula("BG1HOFS", "frame", [40, 100]),
+        formula("BG1HOFS", "2 * frame", [100, 180]),
+        formula("BG1HOFS", "3 * frame", [180, 224]),
+    ];
+    for (effect, camera) in [
+        ("wave((follow_camera: FOLLOW))", vec![whole("BG1HOFS", "2 * frame")]),
+        (
+            "wave((direction: interleaved, top: 90, fade_in: 30, follow_camera: FOLLOW))",
+            vec![whole("BG1HOFS", "2 * frame")],
+        ),
+        ("wave((direction: vertical, follow_camera: FOLLOW))", vec![whole("BG1VOFS", "9")]),
+        (bands, moved.to_vec()),
+    ] {
+        write_project(&lab, "following.ron", 256, "", &[&effect.replace("FOLLOW", "true")]);
+        let still = effect.replace("FOLLOW", "false");
+        let effects: Vec<&str> = [&still].into_iter().chain(&camera).map(String::as_str).collect();
+        write_project(&lab, "expected.ron", 256, "", &effects);
+        export(&lab, "following.ron", "hdma", &CAMERA);
+        Game { each_frame: MOVE, ..Game::default() }.build(&lab, "following.ron", &["hdma"]);
+        assert_plays(&lab, BSNES, "linked.sfc", &lab.animate("expected.ron"), 0, effect);
+    }
+}
+
+#[test]
+#[ignore = "needs Debian's cc65 and libretro-bsnes-mercury-accuracy"]
+fn a_flat_wave_that_follows_the_camera_changes_no_pixel_of_any_frame() {
+    let lab = Lab::new();
+    lab.run(&["preset", "underwater", "-o", "flat.ron"]);
+    let flat = lab.text("flat.ron").replace("follow_camera: false", "follow_camera: true");
+    let is_amplitude = |line: &str| line.trim_start().starts_with("amplitude");
+    lab.write(
+        "flat.ron",
+        flat.lines().map(|line| if is_amplitude(line) { "amplitude: 0," } else { line }).collect::<Vec<_>>().join("\n"),
+    );
+
+    let game = Game { each_frame: MOVE, each_vblank: "scroll $210D, CAMERA_X\nscroll $210E, CAMERA_Y" };
+    let played = |options: &[&str]| {
+        export(&lab, "flat.ron", "hdma", &[&CAMERA[..], options].concat());
+        game.build(&lab, "flat.ron", &["hdma"]);
+        pictures(&lab, 40).split_off(16)
+    };
+    // The preset's gradient is its third channel.
+    assert!(played(&[]) == played(&["--channel", "3"]));
+}
+
+#[test]
+#[ignore = "needs Debian's cc65 and libretro-bsnes-mercury-accuracy"]
+fn a_tall_gradient_and_a_shape_go_where_the_game_says() {
+    let lab = Lab::new();
+    let tall = |output: &str, share: &str| {
+        format!(
+            "gradient((stops: [(row: 0, colour: (0, 0, 160)), (row: 300, colour: (255, 128, 0)), (row: 600, colour: (0, 255, 90))], dither: true, output: {output}, camera: {share}))"
+        )
+    };
+    let set = |x: i16, y: i16| format!("ldx #{}\nstx CAMERA_X\nldx #{}\nstx CAMERA_Y", x as u16, y as u16);
+    for effect in [tall("palette(0)", "1"), tall("fixed_colour(blend: add, layers: 32)", "0.375")] {
+        for y in [-5, 131, 3000] {
+            write_project(&lab, "tall.ron", 1, "", &[&effect]);
+            write_project(&lab, "expected.ron", 1, &format!("camera: (0, {y})"), &[&effect]);
+            export(&lab, "tall.ron", "hdma", &CAMERA);
+            Game { each_frame: &set(0, y), ..Game::default() }.build(&lab, "expected.ron", &["hdma"]);
+            assert_plays(&lab, BSNES, "linked.sfc", &lab.animate("expected.ron"), 0, &format!("{effect} at {y}"));
+        }
+    }
+    let iris = |centre: &str| {
+        format!("window((purpose: iris, half_width: [(frame: 0, value: 340.0), (frame: 7, value: 0.0)], {centre}))")
+    };
+    write_project(&lab, "iris.ron", 8, "", &[&iris("follow_centre: true")]);
+    export(&lab, "iris.ron", "hdma", &["--centre-x", "7E0010", "--centre-y", "7E0012"]);
+    for (x, y) in [(40, 190), (255, 0), (0, 224)] {
+        write_project(&lab, "expected.ron", 8, "", &[&iris(&format!("x: {x}, y: {y}"))]);
+        Game { each_frame: &set(x, y), ..Game::default() }.build(&lab, "iris.ron", &["hdma"]);
+        assert_plays(&lab, BSNES, "linked.sfc", &lab.animate("expected.ron"), 0, &format!("an iris at {x}, {y}"));
+    }
+}
+
+#[test]
+#[ignore = "needs Debian's cc65 and libretro-bsnes-mercury-accuracy"]
+fn an_animation_played_once_holds_and_says_so() {
+    let lab = Lab::new();
+    write_project(
+        &lab,
+        "once.ron",
+        20,
+        "",
+        &["window((purpose: iris, half_width: [(frame: 0, value: 150.0), (frame: 19, value: 30.0)]))"],
+    );
+    let last = lab.animate("once.ron").pop().unwrap();
+    export(&lab, "once.ron", "hdma", &["--once"]);
+    Game::default().build(&lab, "once.ron", &["hdma"]);
+    let is_last = |picture: &Picture| last.difference(picture, 0).is_none();
+    assert!(pictures(&lab, 70)[45..].iter().all(is_last));
+    // This game blanks the screen as soon as it is told.
+    Game { each_vblank: ".import hdma_done: far\nlda f:hdma_done\nbeq :+\nstz $2100\n:", ..Game::default() }.build(
+        &lab,
+        "once.ron",
+        &["hdma"],
+    );
+    let seen = pictures(&lab, 70);
+    let shown = seen.iter().position(is_last).unwrap();
+    assert!(seen[shown + 1].pixels.iter().all(|pixel| *pixel == [0; 3]));
+}
+
+/// The game turns the screen off for as long as the routine runs, so the black rows count its scanlines.
+#[test]
+#[ignore = "needs Debian's cc65 and libretro-bsnes-mercury-accuracy"]
+fn following_takes_what_the_header_says_and_a_default_wave_under_a_twentieth_of_a_frame() {
+    let lab = Lab::new();
+    for (effect, most_lines) in [
+        ("wave((follow_camera: true))", 262 / 20),
+        ("window((purpose: layer_mask, half_width: 200, follow_centre: true))", 100),
+    ] {
+        write_project(&lab, "cost.ron", 64, "palette: {0: \"7FFF\"}", &[effect]);
+        export(&lab, "cost.ron", "hdma", &[]);
+        let each_frame = ":bit $4212\nbmi :-\nldx #200\n:dex\nbne :-\nstz $2100\njsl hdma_update\nput $2100, $0F";
+        Game { each_frame, ..Game::default() }.build(&lab, "cost.ron", &["hdma"]);
+        let black_rows = |picture: &Picture| {
+            picture.pixels.chunks(picture.width).filter(|row| row.iter().all(|pixel| *pixel == [0; 3])).count()
+        };
+        let lines = pictures(&lab, 90)[20..].iter().map(black_rows).max().unwrap();
+        let stated: f64 =
+            lab.text("hdma.s").split("and about ").nth(1).unwrap().split('%').next().unwrap().parse().unwrap();
+        let measured = 100.0 * lines as f64 / 262.0;
+        println!("{effect}: {lines} lines, {measured:.1}% against {stated}%");
+        assert!(
+            lines <= most_lines && (0.8..1.25).contains(&(stated / measured)),
+            "{effect}: {lines} lines, and {stated}% stated"
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs Debian's cc65"]
+fn an_included_export_leaves_the_assembler_as_it_was() {
+    let lab = Lab::new();
+    export(&lab, &in_crate("presets/lake.ron"), "hdma", &[]);
+    for (before, sizes) in [(".p816\n.a16\n.i8", "16 && .isize = 8"), (".p816\n.a8\n.i16", "8 && .isize = 16")] {
+        lab.write("outer.s", format!("{before}\n.include \"hdma.s\"\n.assert .asize = {sizes}, error"));
+        lab.tool("ca65", &["outer.s"]);
+    }
+}
