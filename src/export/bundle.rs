@@ -12,7 +12,7 @@ use super::variables::{Input, Variable, variables};
 use crate::compile::{Animation, ChannelAnimation, Compiled, CompiledChannel, frame_list_bytes};
 use crate::effects::{Follow, Patch};
 use crate::files::text::counted;
-use crate::hardware::{Column, Console, Detail, Probe, Register, Role, Target};
+use crate::hardware::{Column, Console, Detail, Probe, Register, Role, StepKind, Target};
 use crate::project::game::LAYER_2;
 use crate::project::settings::{ExportSettings, Format, HandheldSdk, Output, Toolchain};
 use crate::project::{Fault, Part};
@@ -36,6 +36,8 @@ pub struct Bundle<'a> {
     /// Set for every frame.
     pub registers: Vec<(&'static Register, Vec<u32>)>,
     pub variables: Vec<Variable>,
+    /// The palette entries that the tables write, each with its channel's index, unless they are many.
+    pub colours: Vec<(u16, usize)>,
     /// The most that the transfers take of a frame.
     transfer_share: f64,
     pub notes: Vec<String>,
@@ -172,6 +174,7 @@ impl<'a> Bundle<'a> {
             patches,
             registers,
             variables: Vec::new(),
+            colours: colours(guest)?,
             transfer_share,
             notes: guest.notes.clone(),
         };
@@ -281,6 +284,23 @@ impl<'a> Bundle<'a> {
         switches
     }
 
+    /// What else the tables would leave at their last line's value, with the scene's. Most cannot be read and kept.
+    pub fn left_over(&self) -> Vec<(&'static Register, u32)> {
+        let scene = &self.compiled.scene;
+        let is_left = |register: &&Register| {
+            matches!(register.role, Role::Screen | Role::LayerSwitches | Role::Scroll { .. } | Role::Memory(_))
+                && register.holds_state
+                && self.switches().iter().all(|switch| switch.0 != *register)
+        };
+        let value = |register: &'static Register| match scene.value(Probe::Register(register)) {
+            value if scene.keeps_sprites_on && register == self.console.layer_switches(0) => {
+                register.known("OBJ").with(value, 1)
+            }
+            value => value,
+        };
+        self.written().into_iter().filter(is_left).map(|register| (register, value(register))).collect()
+    }
+
     /// What the export takes from the game. `routine_share` is of a frame, where the routines' work is worth telling.
     pub fn takes(&self, ram: String, routine_share: Option<f64>) -> Vec<String> {
         let names = |registers: Vec<&Register>| {
@@ -376,6 +396,24 @@ fn transfer_share(guest: &Guest, frames: Range<u32>) -> Result<f64, Fault> {
         share = share.max(f64::from(cycles) / f64::from(trace.timing.frame_cycles()));
     }
     Ok(share)
+}
+
+fn colours(guest: &Guest) -> Result<Vec<(u16, usize)>, Fault> {
+    const MOST_COLOURS: usize = 16;
+    let simulated = &guest.simulated;
+    let trace = simulated.simulate(0, Detail::Steps)?.frame.trace;
+    let mut colours: Vec<(u16, usize)> = Vec::new();
+    for step in trace.steps.iter().filter(|step| step.kind == StepKind::Data) {
+        let own = guest.channels.iter().position(|&(index, _)| Some(simulated.channels[index].number) == step.channel);
+        for probe in step.probes(trace.console) {
+            if let (Probe::Colour(entry), Some(own)) = (probe, own)
+                && colours.iter().all(|known| known.0 != entry)
+            {
+                colours.push((entry, own));
+            }
+        }
+    }
+    Ok(if colours.len() > MOST_COLOURS { Vec::new() } else { colours })
 }
 
 /// A level has layer 2 on the subscreen, where a design that needs colour math for itself cannot show it.

@@ -4,26 +4,60 @@
 //! its length in bytes with these four, twice the number of the term to add, and its 16-bit values. A length of zero
 //! ends them. Data that recurs is there once, so a wave costs one period of additions.
 
-use super::{POINTER_BYTES, Rows, indirect};
+use super::{MAX_HOLD, MAX_REPEAT, POINTER_BYTES, header};
 
 const STRETCH_HEADER: usize = 4;
 const ENTRY_BYTES: usize = 1 + POINTER_BYTES;
 
-/// `lines` has, for each line, `width` values, each with the number of its term.
-pub fn recipe(lines: &[(u16, u8)], width: usize) -> Vec<u8> {
-    const TAGGED: usize = 3;
-    let tagged = lines.iter().flat_map(|&(value, term)| [value as u8, (value >> 8) as u8, term]);
-    let encoded = indirect(&Rows { unit_bytes: TAGGED * width, bytes: tagged.collect() }, None);
-    let mut bytes = encoded.bytes.clone();
-    for pointer in &encoded.pointers {
-        let offset = encoded.bytes.len() + pointer.offset / TAGGED * 2;
-        bytes[pointer.at..][..POINTER_BYTES].copy_from_slice(&(offset as u16).to_le_bytes());
+/// A value, with the number of the term that is added to it.
+type Tagged = (u16, u8);
+
+/// `values` has `width` of them for each line. The recipe is the quickest to follow of a few, not the shortest.
+pub fn recipe(values: &[Tagged], width: usize) -> Vec<u8> {
+    let lines: Vec<&[Tagged]> = values.chunks(width).collect();
+    let tries = [3, 8, 16, 28, 48].map(|least_lines| encode(&lines, least_lines));
+    tries.into_iter().min_by_key(|recipe| RecipeSize::of(recipe).master_cycles()).unwrap_or_default()
+}
+
+/// An entry is started only for a hold, or a stretch of earlier data, that has `least_lines` or ends the table.
+fn encode(lines: &[&[Tagged]], least_lines: usize) -> Vec<u8> {
+    let end = lines.windows(2).rposition(|pair| pair[0] != pair[1]).map_or(1, |last| last + 2);
+    let mut data: Vec<&[Tagged]> = Vec::new();
+    // Each is its lines, whether it repeats, and where in `data` it starts.
+    let mut entries: Vec<(usize, bool, usize)> = Vec::new();
+    let mut line = 0;
+    while line < end {
+        let rest = &lines[line..end];
+        let held = rest.iter().take(MAX_HOLD).take_while(|&&unit| unit == rest[0]).count();
+        let length_at = |start: usize| {
+            data[start..].iter().zip(rest).take(MAX_REPEAT).take_while(|(have, want)| have == want).count()
+        };
+        let known = (0..data.len()).map(|start| (length_at(start), start)).max().filter(|&(length, _)| length > 0);
+        let entry = match known {
+            Some((length, start)) if length > held && length >= least_lines.min(rest.len()) => (length, true, start),
+            _ if held >= least_lines => (held, false, known.map_or(data.len(), |(_, start)| start)),
+            _ => (1, true, data.len()),
+        };
+        let is_new = entry.2 == data.len();
+        data.extend(is_new.then_some(rest[0]));
+        line += entry.0;
+        match entries.last_mut() {
+            Some((count, true, start)) if entry.1 && *start + *count == entry.2 && *count + entry.0 <= MAX_REPEAT => {
+                *count += entry.0
+            }
+            _ => entries.push(entry),
+        }
     }
-    let data = encoded.blocks.first().map_or(&[][..], |block| block.bytes.as_chunks::<TAGGED>().0);
-    for stretch in data.chunk_by(|first, second| first[2] == second[2]) {
+    let mut bytes = Vec::new();
+    for &(count, repeat, start) in &entries {
+        bytes.push(header(count, repeat));
+        bytes.extend(((entries.len() * ENTRY_BYTES + 1 + 2 * start * lines[0].len()) as u16).to_le_bytes());
+    }
+    bytes.push(0);
+    for stretch in data.concat().chunk_by(|first, second| first.1 == second.1) {
         bytes.extend(((STRETCH_HEADER + 2 * stretch.len()) as u16).to_le_bytes());
-        bytes.extend((2 * u16::from(stretch[0][2])).to_le_bytes());
-        bytes.extend(stretch.iter().flat_map(|value| [value[0], value[1]]));
+        bytes.extend((2 * u16::from(stretch[0].1)).to_le_bytes());
+        bytes.extend(stretch.iter().flat_map(|(value, _)| value.to_le_bytes()));
     }
     bytes.extend([0, 0]);
     bytes
@@ -49,6 +83,11 @@ impl RecipeSize {
             rest = &rest[length..];
         }
         size
+    }
+
+    /// What the assembler exports' routine takes to follow it, in slow ROM.
+    pub fn master_cycles(self) -> usize {
+        1800 + 400 * self.entries + 560 * self.stretches + 280 * self.values
     }
 
     /// The table and its data.

@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 /// The most rows that a wave is looked for from where it was on the frame before.
 const MOST_SHIFT: isize = 32;
 /// A wider row is not a wave's.
-const MOST_COLUMNS: usize = 8;
+const MOST_COLUMNS: usize = 4;
 
 /// One halfword of every row, for all frames.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -55,13 +55,15 @@ pub fn strips(tables: &[&[u8]], row_bytes: usize, rows: usize) -> Vec<Strip> {
     (0..row_bytes / 2).map(|index| Strip::of(tables.iter().map(|table| column(table, index)))).collect()
 }
 
-/// The strips, if they take under half of what the tables do.
+/// The strips, if every one of them moves no more than a wave does from frame to frame.
 pub fn worthwhile_strips(tables: &[&[u8]], row_bytes: usize, rows: usize) -> Option<Vec<Strip>> {
     if tables.len() < 2 || row_bytes > 2 * MOST_COLUMNS {
         return None;
     }
     let strips = strips(tables, row_bytes, rows);
-    (2 * strip_bytes(&strips) < tables.iter().map(|table| table.len()).sum()).then_some(strips)
+    let is_short = |strip: &Strip| strip.values.len() <= rows + MOST_SHIFT as usize * tables.len();
+    let is_smaller = strip_bytes(&strips) < tables.iter().map(|table| table.len()).sum();
+    (is_smaller && strips.iter().all(is_short)).then_some(strips)
 }
 
 pub fn strip_bytes(strips: &[Strip]) -> usize {

@@ -67,6 +67,11 @@ fn export(lab: &Lab, project: &str, prefix: &str, options: &[&str]) {
     lab.write(&format!("{prefix}.s"), lab.export(project, "ca65", &[&["--prefix", prefix], options].concat()));
 }
 
+/// The game goes on calling the other routines afterwards.
+fn stop(prefix: &str) -> String {
+    format!("ldx FRAMES\ncpx #3\nbne :+\n.import {prefix}_stop\njsl {prefix}_stop\n:")
+}
+
 fn pictures(lab: &Lab, frames: usize) -> Vec<Picture> {
     let mut emulator = Emulator::new(BSNES, &lab.path("linked.sfc"), true);
     (0..frames).filter_map(|_| emulator.run_frame()).collect()
@@ -95,7 +100,7 @@ const SKY: &str = "gradient((stops: [(row: 0, colour: (0, 0, 160)), (row: 100, c
 
 #[test]
 #[ignore = "needs Debian's cc65 and libretro-bsnes-mercury-accuracy"]
-fn every_preset_shows_its_effect() {
+fn every_preset_shows_its_effect_and_stops_cleanly() {
     let lab = Lab::new();
     for preset in presets("snes") {
         export(&lab, &preset, "hdma", &[]);
@@ -107,6 +112,10 @@ fn every_preset_shows_its_effect() {
         );
         Game::default().build(&lab, "expected.ron", &["hdma"]);
         assert_plays(&lab, BSNES, "linked.sfc", &lab.animate("expected.ron"), 0, name_of(&preset));
+        Game::default().build(&lab, "expected.ron", &[]);
+        let bare = pictures(&lab, 20).pop();
+        Game { each_vblank: &stop("hdma"), ..Game::default() }.build(&lab, "expected.ron", &["hdma"]);
+        assert!(pictures(&lab, 24).pop() == bare, "{preset} does not stop cleanly");
     }
 }
 
@@ -125,8 +134,7 @@ fn two_exports_share_a_game_and_each_stops_alone() {
         export(&lab, "second.ron", "second", &["--channels", "6", "--hdmaen", "16", "--ram", "7F2000"]);
         Game::default().build(&lab, "both.ron", &["first", "second"]);
         assert_plays(&lab, BSNES, "linked.sfc", &lab.animate("both.ron"), 0, name);
-        let each_vblank = "ldx FRAMES\ncpx #3\nbne :+\n.import first_stop\njsl first_stop\n:";
-        Game { each_vblank, ..Game::default() }.build(&lab, "both.ron", &["first", "second"]);
+        Game { each_vblank: &stop("first"), ..Game::default() }.build(&lab, "both.ron", &["first", "second"]);
         assert_plays(&lab, BSNES, "linked.sfc", &lab.animate("second.ron"), 0, name);
     }
 }
@@ -136,7 +144,7 @@ fn two_exports_share_a_game_and_each_stops_alone() {
 fn waves_and_bands_follow_a_moving_camera() {
     let lab = Lab::new();
     let whole = |register, expression| formula(register, expression, [0, 224]);
-    let bands = "parallax((bands: [(top: 0, camera: 0), (top: 40, camera: 0.5), (top: 100, speed: 2, shear: 0.25), (top: 180, camera: 1.5)], follow_camera: FOLLOW))";
+    let bands = "parallax((bands: [(top: 0, camera: 0), (top: 40, camera: 0.5), (top: 100, speed: 2), (top: 180, shear: 0.25, camera: 1.5)], follow_camera: FOLLOW))";
     let moved = [
         formula("BG1HOFS", "frame", [40, 100]),
         formula("BG1HOFS", "2 * frame", [100, 180]),

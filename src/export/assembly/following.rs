@@ -38,10 +38,7 @@ pub fn followers<'a>(bundle: &'a Bundle<'a>) -> Vec<Follower<'a>> {
         };
         let (bytes, cycles) = match follow {
             // The last entry is copied with a byte to spare.
-            Follow::Scroll(_) => (
-                2 + most(RecipeSize::ram_bytes),
-                most(|size| 1800 + 400 * size.entries + 560 * size.stretches + 280 * size.values),
-            ),
+            Follow::Scroll(_) => (2 + most(RecipeSize::ram_bytes), most(RecipeSize::master_cycles)),
             Follow::Slide(_) => (ROWS_TABLE_BYTES, 1800),
             Follow::Centre(_) => (ROWS_TABLE_BYTES + 2 * rows, 2400 + 480 * rows),
         };

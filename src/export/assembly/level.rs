@@ -6,6 +6,7 @@ use super::routines::Routines;
 use crate::effects::Patch;
 use crate::export::needs::written;
 use crate::export::variables::{Input, Variable};
+use crate::hardware::snes::{CGADD, CGDATA};
 use crate::hardware::{Console, Register, Role};
 use crate::project::game::LEVEL_SET_UP;
 
@@ -164,10 +165,10 @@ impl Routines<'_> {
     }
 
     pub(super) fn show_sky(&self, code: &mut Code) {
-        code.store(0x2121, Value::byte(0)).because("the sky, as the backdrop");
+        code.store(CGADD, Value::byte(0)).because("the sky, as the backdrop");
         for byte in 0..2 {
             code.op("lda", Long(Value::Address(self.bundle.labels.fixed("ram_sky"), byte)))
-                .op("sta", Long(Value::long(0x2122)));
+                .op("sta", Long(Value::long(CGDATA)));
         }
     }
 
@@ -182,6 +183,17 @@ impl Routines<'_> {
                 LEVEL_SET_UP.iter().find(|usual| Console::Snes.known(usual.0) == register).map_or(0, |usual| usual.1);
             if !change_copy(code, register, mask, usual) {
                 self.store_register(code, register, 0);
+            }
+        }
+        for (register, value) in self.bundle.left_over() {
+            match copy_of(register) {
+                Some((address, false)) => {
+                    {
+                    code.wide(false).op("lda", low(address)).op("sta", Long(Value::long(register.address)));
+                }
+                None if register == Console::Snes.known("MOSAIC") => self.store_register(code, register, value),
+                // The game writes the rest in every V-blank.
+                Some((_, true)) | None => {}
             }
         }
         if self.keeps_sky() {

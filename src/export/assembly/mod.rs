@@ -47,7 +47,7 @@ pub fn write(bundle: &mut Bundle<'_>, assembler: Assembler) -> Result<String, St
     public.extend(routines.iter().flat_map(Routines::entry_points).chain(frame_list.label.clone()));
     out.raw(&assembler.opening(&public, &layout));
     if let Some(routines) = &routines {
-        if routines.ram.bytes() > 0 {
+        if routines.ram.has_names() {
             out.line(&Line::Blank);
         }
         for line in routines.ram.definitions() {

@@ -29,6 +29,15 @@ impl Ram {
         self.end = self.end.saturating_add(bytes as u32);
     }
 
+    /// Names memory that is not the user's to give.
+    pub fn borrow(&mut self, name: String, address: u32) {
+        self.names.push((name, address));
+    }
+
+    pub fn has_names(&self) -> bool {
+        !self.names.is_empty()
+    }
+
     pub fn bytes(&self) -> u32 {
         self.end - self.start
     }

@@ -8,7 +8,7 @@ use super::level::SPRITE_TABLES;
 use super::ram::{Ram, is_ram};
 use crate::export::bundle::{Bundle, ExportedChannel};
 use crate::export::variables::Variable;
-use crate::hardware::snes::{HDMAEN, channel_address};
+use crate::hardware::snes::{CGADD, CGDATA, CGDATA_READ, HDMAEN, channel_address};
 use crate::hardware::{Register, Target};
 
 /// In `frame`, which otherwise holds the next frame's place in the list.
@@ -39,6 +39,16 @@ impl<'a> Routines<'a> {
         for variable in routines.own_variables() {
             ram.add(variable.name.clone(), 2);
         }
+        for (index, &(entry, own)) in routines.colours().iter().enumerate() {
+            let name = bundle.labels.fixed(&format!("ram_colour_{entry}"));
+            let channel = &bundle.channels[own].compiled;
+            // A direct channel has no use for its $43x5 and $43x6, so a still gradient needs no RAM.
+            if index == 0 && !channel.target.is_indirect() {
+                ram.borrow(name, channel_address(channel.number) + 5);
+            } else {
+                ram.add(name, 2);
+            }
+        }
         let terms = routines.followers.iter().map(Follower::term_bytes).max().unwrap_or_default();
         for (name, bytes) in [("ram_terms", terms), ("ram_buffers", 2 * routines.buffer_bytes())] {
             if bytes > 0 {
@@ -47,6 +57,23 @@ impl<'a> Routines<'a> {
         }
         routines.ram = ram;
         routines
+    }
+
+    /// Those that `stop` gives back. A level calls it in mid-frame, when the palette cannot be written.
+    fn colours(&self) -> &'a [(u16, usize)] {
+        if self.is_level { &[] } else { &self.bundle.colours }
+    }
+
+    fn copy_colours(&self, code: &mut Code, is_saving: bool) {
+        for (entry, _) in self.colours() {
+            code.store(CGADD, Value::byte(*entry as u8)).because(format!("the game's own colour {entry}"));
+            for byte in 0..2 {
+                let kept = Long(Value::Address(self.bundle.labels.fixed(&format!("ram_colour_{entry}")), byte));
+                let [from, to] =
+                    if is_saving { [Long(Value::long(CGDATA_READ)), kept] } else { [kept, Long(Value::long(CGDATA))] };
+                code.op("lda", from).op("sta", to);
+            }
+        }
     }
 
     fn follows(&self) -> bool {
@@ -194,6 +221,7 @@ impl<'a> Routines<'a> {
         for channel in &bundle.channels {
             self.set_banks(code, channel);
         }
+        self.copy_colours(code, true);
         if self.is_level {
             self.start_level(code);
         } else {
@@ -329,6 +357,10 @@ impl<'a> Routines<'a> {
             for (register, _) in self.bundle.switches() {
                 self.store_register(code, register, 0);
             }
+            for (register, value) in self.bundle.left_over() {
+                self.store_register(code, register, value);
+            }
+            self.copy_colours(code, false);
         }
         code.leave();
     }

@@ -5,8 +5,15 @@ use super::handheld::{is_usual, register_expression, set_bits};
 use crate::export::bundle::{Bundle, ExportedChannel};
 use crate::hardware::{Console, Probe, Register, Role, Target};
 
-pub const INCLUDES: [&str; 5] =
-    ["<stdint.h>", "\"bn_blending.h\"", "\"bn_hdma.h\"", "\"bn_rect_window.h\"", "\"bn_span.h\""];
+pub const INCLUDES: [&str; 7] = [
+    "<stdint.h>",
+    "\"bn_bg_palettes.h\"",
+    "\"bn_blending.h\"",
+    "\"bn_color.h\"",
+    "\"bn_hdma.h\"",
+    "\"bn_rect_window.h\"",
+    "\"bn_span.h\"",
+];
 
 /// Butano's names for WIN0 and WIN1.
 const WINDOWS: [&str; 2] = ["bn::rect_window::internal()", "bn::rect_window::external()"];
@@ -141,6 +148,15 @@ pub fn undo(bundle: &Bundle<'_>) -> Vec<String> {
         0 => {}
         1 => statements.push("bn::blending::set_transparency_alpha(1);".to_owned()),
         _ => statements.push("bn::blending::set_fade_alpha(0);".to_owned()),
+    }
+    if bundle.colours.iter().any(|colour| colour.0 == 0) {
+        let lines = [
+            "/* Butano writes the backdrop again only when it has changed. */",
+            "bn::optional<bn::color> backdrop = bn::bg_palettes::transparent_color();",
+            "bn::bg_palettes::set_transparent_color(bn::nullopt);",
+            "bn::bg_palettes::set_transparent_color(backdrop);",
+        ];
+        statements.extend(lines.map(str::to_owned));
     }
     statements
 }

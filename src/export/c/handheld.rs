@@ -1,10 +1,10 @@
 //! The routines for libtonc, Butano and libnds.
 
 use super::handheld_tables::{self, Rows};
-use super::{Source, advance, butano, indented, other_usage, rewind, values_label};
+use super::{Source, advance, butano, indented, kept_colour, other_usage, rewind, values_label};
 use crate::export::bundle::{Bundle, ExportedChannel};
 use crate::hardware::arm::{Control, Controller, channel_address};
-use crate::hardware::{Register, Target, Width};
+use crate::hardware::{Probe, Register, Target, Width};
 use crate::project::settings::HandheldSdk::{self, Butano, Libnds, Tonc};
 
 /// Without an SDK there is no code.
@@ -38,6 +38,9 @@ pub fn write(out: &mut Source, bundle: &Bundle<'_>, sdk: Option<HandheldSdk>) ->
     if sdk == Butano {
         butano::variables(out, bundle, buffers(bundle, sdk).next().is_some());
     }
+    for (kept, _) in colours(bundle, sdk) {
+        out.line(format!("static uint16_t {kept};"));
+    }
     handheld_tables::helpers(out, bundle);
     init(out, bundle, sdk);
     vblank(out, bundle, sdk)?;
@@ -57,6 +60,16 @@ fn buffers<'a>(bundle: &'a Bundle<'_>, sdk: HandheldSdk) -> impl Iterator<Item =
         .iter()
         .filter(is_made)
         .map(move |channel| (channel, rows * channel.compiled.target.unit_bytes() / 2))
+}
+
+/// Each of the game's colours that `stop` gives back: where it is kept, and where it belongs. Butano has its own copy.
+fn colours(bundle: &Bundle<'_>, sdk: HandheldSdk) -> impl Iterator<Item = (String, String)> {
+    let place = |entry: u16| format!("*(volatile uint16_t *)0x{:08X}", Probe::Colour(entry).address());
+    bundle
+        .colours
+        .iter()
+        .filter(move |_| sdk != Butano)
+        .map(move |&(entry, _)| (kept_colour(bundle, entry), place(entry)))
 }
 
 fn usage(bundle: &Bundle<'_>, sdk: HandheldSdk) -> Vec<String> {
@@ -103,6 +116,7 @@ fn init(out: &mut Source, bundle: &Bundle<'_>, sdk: HandheldSdk) {
         Butano => butano::set_up(bundle),
         Tonc | Libnds => bundle.patches.iter().map(|patch| set_bits(patch.register, patch.mask, patch.value)).collect(),
     };
+    body.extend(colours(bundle, sdk).map(|(kept, colour)| format!("{kept} = {colour};")));
     body.extend(rewind(bundle));
     body.push(format!("{} = 1;", bundle.labels.fixed("ram_running")));
     out.function(&format!("void {}(void)", bundle.labels.fixed("init")), &body);
@@ -202,7 +216,13 @@ fn stop(out: &mut Source, bundle: &Bundle<'_>, sdk: HandheldSdk) {
     body.extend(bundle.channels.iter().map(|channel| stop_channel(channel.compiled.number, sdk)));
     match sdk {
         Butano => body.extend(butano::undo(bundle)),
-        Tonc | Libnds => body.extend(bundle.switches().into_iter().map(|(register, mask)| set_bits(register, mask, 0))),
+        Tonc | Libnds => {
+            body.extend(bundle.switches().into_iter().map(|(register, mask)| set_bits(register, mask, 0)));
+            body.extend(
+                bundle.left_over().into_iter().map(|(register, value)| set_bits(register, register.max(), value)),
+            );
+        }
     }
+    body.extend(colours(bundle, sdk).map(|(kept, colour)| format!("{colour} = {kept};")));
     out.function(&format!("void {}(void)", bundle.labels.fixed("stop")), &body);
 }

@@ -157,6 +157,11 @@ fn other_usage(bundle: &Bundle<'_>, signed: &str) -> Vec<String> {
         .collect()
 }
 
+/// Where the game's own colour waits for `stop`.
+fn kept_colour(bundle: &Bundle<'_>, entry: u16) -> String {
+    bundle.labels.fixed(&format!("ram_colour_{entry}"))
+}
+
 fn indented(lines: impl IntoIterator<Item = String>) -> impl Iterator<Item = String> {
     lines.into_iter().map(|line| format!("    {line}"))
 }

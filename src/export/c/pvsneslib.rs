@@ -1,16 +1,20 @@
 //! PVSnesLib's routines. Its compiler's code is slow, so tables in RAM are made outside V-blank, in one of two buffers.
 
 use super::snes::{self, has_data};
-use super::{Source, advance, current_table, indented, input, other_usage, rewind, values_label};
+use super::{Source, advance, current_table, indented, input, kept_colour, other_usage, rewind, values_label};
 use crate::effects::{Follow, Ratio};
 use crate::export::bundle::{Bundle, ExportedChannel, SECTION_BYTES};
 use crate::export::variables::Input;
-use crate::hardware::snes::{HDMAEN, channel_address};
+use crate::hardware::snes::{CGADD, CGDATA, CGDATA_READ, HDMAEN, channel_address};
 use crate::hardware::{Access, Register, Target};
 use crate::table::RecipeSize;
 
 /// Two repeat entries that cover the screen, and the terminator.
 const ROWS_TABLE_BYTES: usize = 7;
+
+/// Its compiler's code against ours, and the master cycles for each byte of any other table that it makes.
+const SLOWER: usize = 4;
+const CYCLES_A_BYTE: usize = 1100;
 
 const ADD: &str = "u16 *values;
 u16 *last;
@@ -102,13 +106,30 @@ fn usage(bundle: &Bundle<'_>) -> Vec<String> {
     let buffers = once + remade(bundle).map(|(_, bytes)| bytes).sum::<usize>();
     let ram =
         if buffers == 0 { "a few static variables".to_owned() } else { format!("{buffers} bytes of static buffers") };
-    usage.extend(bundle.takes(ram, None));
+    let cycles = |(channel, bytes): (&ExportedChannel, usize)| match channel.compiled.follow {
+        Some(Follow::Scroll(_)) => {
+            SLOWER
+                * channel
+                    .tables
+                    .iter()
+                    .map(|(_, table)| RecipeSize::of(&table.bytes).master_cycles())
+                    .max()
+                    .unwrap_or_default()
+        }
+        Some(Follow::Centre(_) | Follow::Slide(_)) | None => CYCLES_A_BYTE * bytes,
+    };
+    let frame_cycles = bundle.console.timing(bundle.compiled.project.region).frame_cycles();
+    let share = remade(bundle).map(cycles).sum::<usize>() as f64 / f64::from(frame_cycles);
+    usage.extend(bundle.takes(ram, has_update(bundle).then_some(share)));
     usage
 }
 
 fn declarations(out: &mut Source, bundle: &Bundle<'_>) {
     if has_vblank(bundle) {
         out.variables(bundle, "s16", "u16");
+    }
+    for (entry, _) in &bundle.colours {
+        out.line(format!("static u8 {}[2];", kept_colour(bundle, *entry)));
     }
     if has_update(bundle) {
         let names = ["ram_back", "ram_ready", "ram_is_updated"].map(|name| bundle.labels.fixed(name));
@@ -343,6 +364,12 @@ fn switch_channels(bundle: &Bundle<'_>, operator: &str, bits: u8, alone: u8) -> 
 
 fn init(out: &mut Source, bundle: &Bundle<'_>) {
     let mut body = vec!["dmaMemory pointer;".to_owned(), String::new()];
+    for &(entry, _) in &bundle.colours {
+        body.push(store(CGADD, &entry.to_string()));
+        body.extend(
+            (0..2).map(|byte| format!("{}[{byte}] = *(vuint8 *)0x{CGDATA_READ:04X};", kept_colour(bundle, entry))),
+        );
+    }
     let first_values = bundle.registers.iter().map(|(register, values)| (*register, values[0]));
     for (register, value) in bundle.patches.iter().map(|patch| (patch.register, patch.value)).chain(first_values) {
         body.extend(store_constant(register, value));
@@ -392,5 +419,10 @@ fn stop(out: &mut Source, bundle: &Bundle<'_>) {
         has_vblank(bundle).then(|| format!("{} = 0;", bundle.labels.fixed("ram_running"))).into_iter().collect();
     body.extend(switch_channels(bundle, "&=", !bundle.all_channels(), 0));
     body.extend(bundle.switches().into_iter().flat_map(|(register, _)| store_constant(register, 0)));
+    body.extend(bundle.left_over().into_iter().flat_map(|(register, value)| store_constant(register, value)));
+    for &(entry, _) in &bundle.colours {
+        body.push(store(CGADD, &entry.to_string()));
+        body.extend((0..2).map(|byte| store(CGDATA, &format!("{}[{byte}]", kept_colour(bundle, entry)))));
+    }
     out.function(&format!("void {}(void)", bundle.labels.fixed("stop")), &body);
 }

@@ -23,6 +23,11 @@ pub use timing::timing;
 use super::machine::{Hardware, Progress};
 use super::{Block, ChannelState, Detail, FrameSetup, Notes, Phase, Picture, RowState, Step, StepKind, Write};
 
+/// The palette's ports.
+pub const CGADD: u32 = 0x2121;
+pub const CGDATA: u32 = 0x2122;
+pub const CGDATA_READ: u32 = 0x213B;
+
 /// OAM with every sprite below the screen, as a game has those that it does not use.
 pub fn hidden_sprites() -> Block {
     let bytes = [[0, 0xF0, 0, 0].repeat(128), vec![0; 32]].concat();
