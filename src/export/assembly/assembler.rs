@@ -35,8 +35,8 @@ if pc() < 0
     if canread1($00FFD5)
         {name}_is_patch = 1
         {name}_at = $80000
-        while {name}_at < $400000 && canread(pctosnes({name}_at), 12)
-            if read4(pctosnes({name}_at)) == $52415453
+        while {name}_at < $400000
+            if read4(pctosnes({name}_at), 0) == $52415453
                 if read4(pctosnes({name}_at+8)) == {signature}
                     autoclean pctosnes({name}_at+8)
                 endif

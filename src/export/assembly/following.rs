@@ -87,8 +87,12 @@ impl Routines<'_> {
         let variable = self.bundle.variable(input);
         match variable.address {
             _ if self.is_level => level::load(code, variable),
-            Some(address) => drop(code.op("lda", Long(Value::long(address))).because(variable.meaning())),
-            None => drop(code.op("lda", Long(Value::Address(variable.name.clone(), 0)))),
+            Some(address) => {
+                code.op("lda", Long(Value::long(address))).because(variable.meaning());
+            }
+            None => {
+                code.op("lda", Long(Value::Address(variable.name.clone(), 0)));
+            }
         }
     }
 
@@ -134,7 +138,9 @@ impl Routines<'_> {
                     self.load(code, Input::Scroll(value.register));
                     scale(code, ratio);
                 }
-                None => drop(code.op("lda", Immediate16(Value::word(0)))),
+                None => {
+                    code.op("lda", Immediate16(Value::word(0)));
+                }
             }
             code.op("sta", Long(Value::Address(self.bundle.labels.fixed("ram_terms"), 2 * index)));
         }

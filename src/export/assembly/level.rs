@@ -188,7 +188,6 @@ impl Routines<'_> {
         for (register, value) in self.bundle.left_over() {
             match copy_of(register) {
                 Some((address, false)) => {
-                    {
                     code.wide(false).op("lda", low(address)).op("sta", Long(Value::long(register.address)));
                 }
                 None if register == Console::Snes.known("MOSAIC") => self.store_register(code, register, value),

@@ -13,8 +13,8 @@ use crate::table::RecipeSize;
 const ROWS_TABLE_BYTES: usize = 7;
 
 /// Its compiler's code against ours, and the master cycles for each byte of any other table that it makes.
-const SLOWER: usize = 4;
-const CYCLES_A_BYTE: usize = 1100;
+const SLOWER: usize = 5;
+const CYCLES_A_BYTE: usize = 1800;
 
 const ADD: &str = "u16 *values;
 u16 *last;
@@ -96,7 +96,7 @@ fn usage(bundle: &Bundle<'_>) -> Vec<String> {
         (has_vblank(bundle), format!("Call {vblank}() right after every WaitForVBlank().")),
         (
             has_shape,
-            "Placing the shape takes most of a frame in C. The wla export is several times as fast.".to_owned(),
+            "Placing the shape takes more than a frame in C, so the game lags. The wla export is several times as fast.".to_owned(),
         ),
     ];
     let mut usage: Vec<String> = lines.into_iter().filter_map(|(applies, line)| applies.then_some(line)).collect();
