@@ -35,14 +35,21 @@ if pc() < 0
     if canread1($00FFD5)
         {name}_is_patch = 1
         {name}_at = $80000
-        while {name}_at < $400000
+        {name}_end = $80000
+        while read1(pctosnes(min({name}_at, $3FFFF0)), 256) < 256 && {name}_at < $3FFFF0
             if read4(pctosnes({name}_at), 0) == $52415453
                 if read4(pctosnes({name}_at+8)) == {signature}
                     autoclean pctosnes({name}_at+8)
                 endif
                 {name}_at #= {name}_at+read2(pctosnes({name}_at+4))+9
+                {name}_end #= {name}_at
+            elseif {name}_at > {name}_end+$10000
+                {name}_at #= ({name}_at|$1FFFFF)+1 ; each 2 MiB fills from its start
+                {name}_end #= {name}_at
+            elseif read4(pctosnes({name}_at+8), 0) == 0
+                {name}_at #= {name}_at+8 ; no tag starts in between
             else
-                {name}_at #= ({name}_at|$7FFF)+1
+                {name}_at #= {name}_at+1
             endif
         endwhile
         freecode cleaned
