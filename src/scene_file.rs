@@ -1,4 +1,4 @@
-//! A project or a register script, opened for running.
+//! A project, a register script or a save state, opened for running.
 
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -6,10 +6,12 @@ use std::path::{Path, PathBuf};
 use crate::compile::{Compiled, Playback, Resources};
 use crate::files::{Error, Result};
 use crate::hardware::{Console, Detail, Frame, Picture, Trace};
+use crate::import::Report;
+use crate::import::state::{self, StateFacts};
 use crate::project::file::{self, Input, Opened};
 use crate::project::{Fault, Project};
 
-/// A project (`.ron`) or a register script (`.regs`).
+/// A project (`.ron`), a register script (`.regs`) or an emulator's save state.
 ///
 /// ```
 /// let file = hdma_lab::SceneFile::open("presets/sunset.ron")?;
@@ -20,12 +22,29 @@ use crate::project::{Fault, Project};
 pub struct SceneFile {
     path: PathBuf,
     opened: Opened,
+    state: Option<StateFacts>,
 }
 
 impl SceneFile {
     /// Reads the file. An error names it, the line and the cause.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        Ok(Self { path: path.as_ref().to_owned(), opened: file::open(path.as_ref())? })
+        Self::open_with_rom(path.as_ref(), None)
+    }
+
+    /// `rom` is for a save state whose ROM is not beside it.
+    pub(crate) fn open_with_rom(path: &Path, rom: Option<&Path>) -> Result<Self> {
+        if !state::is_state(path) {
+            return Ok(Self { path: path.to_owned(), opened: file::open(path)?, state: None });
+        }
+        let (setup, facts) = state::open(path, rom)?;
+        let opened =
+            Opened { input: Input::Script(setup), text: Default::default(), linked: Vec::from_iter(facts.rom.clone()) };
+        Ok(Self { path: path.to_owned(), opened, state: Some(facts) })
+    }
+
+    /// What there is to say about a save state.
+    pub(crate) fn report(&self) -> Option<&Report> {
+        self.state.as_ref().map(|state| &state.report)
     }
 
     /// The console that the file is for.
@@ -63,7 +82,14 @@ impl SceneFile {
     pub(crate) fn project(&self) -> Result<Project> {
         match self.input() {
             Input::Project(project) => Ok(*project.clone()),
-            Input::Script(setup) => crate::convert::from_setup(setup).map_err(|error| error.in_file(&self.path)),
+            Input::Script(setup) => {
+                let mut project = crate::convert::from_setup(setup).map_err(|error| error.in_file(&self.path))?;
+                let Some(state) = &self.state else { return Ok(project) };
+                for hand_table in &mut project.tables {
+                    hand_table.name.insert_str(0, "Game: ");
+                }
+                Ok(Project { title: crate::files::stem(&self.path), origin: Some(state.origin.clone()), ..project })
+            }
         }
     }
 

@@ -17,7 +17,7 @@ const LAST_FRAME: i64 = 36_000;
 
 /// Design, simulate and export HDMA effects for the SNES, GBA and DS.
 ///
-/// FILE is a project (.ron) or a register script (.regs). With no command, the app opens.
+/// FILE is a project (.ron), a register script (.regs) or a save state. With no command, the app opens.
 #[derive(Parser)]
 #[command(name = "hdma-lab", version, args_conflicts_with_subcommands = true)]
 pub struct Arguments {
@@ -25,6 +25,9 @@ pub struct Arguments {
     pub command: Option<Command>,
     /// A file to open in the app
     pub file: Option<PathBuf>,
+    /// The game's ROM, for a save state or a patch [default: the one beside the state]
+    #[arg(long, global = true)]
+    pub rom: Option<PathBuf>,
 }
 
 #[derive(Subcommand)]
@@ -53,7 +56,7 @@ pub enum Command {
     },
     /// Write tables for a toolchain, a ROM, or a register script
     Export(Export),
-    /// Make a project from tables in source, in a binary or a ROM, or in a CSV file
+    /// Make a project from a save state, or from tables in source, in a binary or a ROM, or in a CSV file
     Import(Import),
     /// Write the loop as an animated GIF or PNG
     Animate {

@@ -11,9 +11,14 @@ use crate::files::text::quoted;
 use crate::files::{self, Error, Result};
 use crate::project::file::Input;
 use crate::project::presets;
-use crate::project::settings::ExportSettings;
+use crate::project::settings::{ExportSettings, Format};
 
-pub fn export(file: &SceneFile, options: &arguments::Export) -> Result<()> {
+pub fn export(file: &SceneFile, options: &arguments::Export, rom: Option<&Path>) -> Result<()> {
+    if options.format == Format::Ips && ["sfc", "smc", "gba"].contains(&files::extension(&options.output).as_str()) {
+        return Err(
+            Error::new("is named as a ROM, and a patch is not one; end its name with .ips").in_file(&options.output)
+        );
+    }
     let whole_script = match (file.input(), options.channel) {
         (Input::Script(setup), None) => export::export_setup(setup, options.format, &files::stem(&options.file)),
         _ => None,
@@ -38,6 +43,7 @@ pub fn export(file: &SceneFile, options: &arguments::Export) -> Result<()> {
                 channels: if options.channels.is_empty() { &project.export.channels } else { &options.channels }
                     .clone(),
                 once: options.once || project.export.once,
+                rom: rom.map(Path::to_owned),
                 ..ExportSettings::default()
             };
             export::export(&project, options.format, &settings, &mut Resources::default())

@@ -1,11 +1,13 @@
 //! The command that brings tables in.
 
+use std::path::Path;
+
 use super::{arguments, print};
 use crate::compile::Resources;
 use crate::files::text::quoted;
 use crate::files::{self, Error, Need, Result};
 use crate::hardware::{Probe, Target};
-use crate::import::{Location, Material, Request, Route};
+use crate::import::{Location, Material, Report, Request, Route, state};
 
 fn request_of(options: &arguments::Import) -> Result<Request> {
     let console = options.console;
@@ -53,7 +55,7 @@ fn request_of(options: &arguments::Import) -> Result<Request> {
 }
 
 /// Says which flags supply what is missing.
-fn with_flags(error: Error) -> Error {
+pub fn with_flags(error: Error) -> Error {
     let advice = match error.need() {
         None => return error,
         Some(Need::Port) => "give --dmap and --bbad, or --register".to_owned(),
@@ -64,15 +66,23 @@ fn with_flags(error: Error) -> Error {
         Some(Need::Folder(Some(symbol))) => {
             format!("name its folder with --include, or define it as {symbol}=VALUE (--define)")
         }
+        Some(Need::Rom) => "name it with --rom".to_owned(),
         Some(Need::Mapping) => "give --map lorom or --map hirom".to_owned(),
     };
     error.with_advice(&advice)
 }
 
-pub fn import(options: &arguments::Import) -> Result<()> {
+pub fn import(options: &arguments::Import, rom: Option<&Path>) -> Result<()> {
     let request = request_of(options)?;
     let path = &options.source;
-    let material = Material::read(path, options.offset.or(options.address).is_some())?;
+    let is_located = options.offset.or(options.address).is_some();
+    if !is_located && state::is_state(path) {
+        return match options.output.as_ref().filter(|_| !options.list) {
+            Some(output) => super::open_for(path, rom, output)?.project()?.save(output),
+            None => super::open(path, rom).map(drop),
+        };
+    }
+    let material = Material::read(path, is_located)?;
     let Some(output) = options.output.as_ref().filter(|_| !options.list) else {
         let survey = material
             .survey(&request)
@@ -89,8 +99,12 @@ pub fn import(options: &arguments::Import) -> Result<()> {
     files::check_not_an_input(output, &imported.included)?;
     let (project, report) = imported.to_project(&name, request.console, &mut Resources::default()).map_err(explain)?;
     project.save(output)?;
+    print_report(&report);
+    Ok(())
+}
+
+pub fn print_report(report: &Report) {
     for (remark, text) in report.lines() {
         super::note(&format!("{}: {text}", remark.name()));
     }
-    Ok(())
 }

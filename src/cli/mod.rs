@@ -22,14 +22,15 @@ pub fn run(
     arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>,
     open_app: fn(Option<PathBuf>) -> Result<()>,
 ) -> ExitCode {
-    let Arguments { command, file } = match Arguments::try_parse_from(arguments) {
+    let Arguments { command, file, rom } = match Arguments::try_parse_from(arguments) {
         Ok(arguments) => arguments,
         Err(error) => {
             let _ = error.print();
             return ExitCode::from(error.exit_code() as u8);
         }
     };
-    match command.map_or_else(|| open_app(file).map(|()| ExitCode::SUCCESS), execute) {
+    match command.map_or_else(|| open_app(file).map(|()| ExitCode::SUCCESS), |command| execute(command, rom.as_deref()))
+    {
         Ok(code) => code,
         Err(error) => {
             note(&format!("error: {error}"));
@@ -38,27 +39,36 @@ pub fn run(
     }
 }
 
-fn execute(command: Command) -> Result<ExitCode> {
+fn execute(command: Command, rom: Option<&Path>) -> Result<ExitCode> {
+    let open_for = |input: &Path, output: &Path| open_for(input, rom, output);
     match command {
         Command::Render { file, frame, output } => inspect::render(&open_for(&file, &output)?, frame, &output)?,
         Command::Trace { file, frame, format } => {
-            print(trace::format(&SceneFile::open(&file)?.trace(frame)?, format)?.as_bytes())?
+            print(trace::format(&open(&file, rom)?.trace(frame)?, format)?.as_bytes())?
         }
-        Command::Check { file, format } => return inspect::check(&SceneFile::open(&file)?, format),
-        Command::Budget { file } => inspect::budget(&SceneFile::open(&file)?)?,
-        Command::Bench { file, frames } => inspect::bench(&SceneFile::open(&file)?, frames)?,
-        Command::Export(options) => export::export(&open_for(&options.file, &options.output)?, &options)?,
-        Command::Import(options) => import::import(&options)?,
+        Command::Check { file, format } => return inspect::check(&open(&file, rom)?, format),
+        Command::Budget { file } => inspect::budget(&open(&file, rom)?)?,
+        Command::Bench { file, frames } => inspect::bench(&open(&file, rom)?, frames)?,
+        Command::Export(options) => export::export(&open_for(&options.file, &options.output)?, &options, rom)?,
+        Command::Import(options) => import::import(&options, rom)?,
         Command::Animate { file, scale, output } => export::animate(&open_for(&file, &output)?, scale.into(), &output)?,
         Command::Preset { name, output } => export::preset(name.as_deref(), output.as_deref())?,
     }
     Ok(ExitCode::SUCCESS)
 }
 
+fn open(input: &Path, rom: Option<&Path>) -> Result<SceneFile> {
+    let file = SceneFile::open_with_rom(input, rom).map_err(import::with_flags)?;
+    if let Some(report) = file.report() {
+        import::print_report(report);
+    }
+    Ok(file)
+}
+
 /// Opens the input of a command that will write `output`.
-fn open_for(input: &Path, output: &Path) -> Result<SceneFile> {
-    let file = SceneFile::open(input)?;
-    crate::files::check_not_an_input(output, &file.inputs())?;
+fn open_for(input: &Path, rom: Option<&Path>, output: &Path) -> Result<SceneFile> {
+    let file = open(input, rom)?;
+    crate::files::check_not_an_input(output, &[file.inputs(), Vec::from_iter(rom.map(Path::to_owned))].concat())?;
     Ok(file)
 }
 

@@ -50,6 +50,7 @@ impl Guest {
         let console = self.project.console;
         let mut usable =
             self.toolchain.and_then(Toolchain::preferred_channels).unwrap_or(console.hblank_channels()).to_vec();
+        usable.retain(|&channel| !self.project.is_game_channel(channel) || settings.channel == Some(channel));
         usable.sort_by_key(|&channel| self.is_reserved(channel));
         usable.retain(|channel| settings.channels.is_empty() || settings.channels.contains(channel));
         usable
@@ -66,11 +67,15 @@ impl Guest {
         settings: &ExportSettings,
     ) -> Result<(), Fault> {
         let all = &self.compiled.channels;
+        // The game runs these itself, so one is exported only when it is asked for.
+        let is_the_game_s = |index: &usize| {
+            self.project.is_game_channel(all[*index].number) && matches!(all[*index].parts[..], [Part::Table(_)])
+        };
         let keeps_form = all.iter().any(|channel| wanted.is_some_and(|wanted| wanted.id == channel.id));
         let is_wanted = |index: &usize| match wanted {
             Some(wanted) if keeps_form => all[*index].id == wanted.id,
             Some(wanted) => all[*index].parts == wanted.parts,
-            None => true,
+            None => !is_the_game_s(index),
         };
         let usable = self.usable(settings);
         let suits = |channel: &CompiledChannel| {
@@ -86,7 +91,12 @@ impl Guest {
         };
         // A channel that is exported alone gets the number that it would have with the others, if there is room.
         let free = usable.iter().filter(|&&channel| !self.is_reserved(channel)).count();
-        let placed: Vec<usize> = (0..all.len()).filter(|index| all.len() <= free || is_wanted(index)).collect();
+        let have_room = (0..all.len()).filter(|index| !is_the_game_s(index)).count() <= free;
+        let placed: Vec<usize> =
+            (0..all.len()).filter(|index| is_wanted(index) || (have_room && !is_the_game_s(index))).collect();
+        if placed.is_empty() && !all.is_empty() {
+            return Err(refusal("every table is the game's own; add an effect, choose one channel, or export `ips`"));
+        }
         let mut numbers: Vec<u8> = placed.iter().map(|&index| all[index].number).collect();
         if !placed.iter().all(|&index| suits(&all[index])) {
             if placed.len() > usable.len() {

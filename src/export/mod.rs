@@ -8,6 +8,7 @@ mod c;
 mod guest;
 mod names;
 mod needs;
+mod patch;
 mod rehearsal;
 mod rom;
 mod snippet;
@@ -51,7 +52,7 @@ pub fn export(
     resources: &mut Resources,
 ) -> Result<Export, Fault> {
     let console = project.console;
-    if !Format::all_for(console).contains(&format) {
+    if format != Format::Ips && !Format::all_for(console).contains(&format) {
         let formats: Vec<&str> = Format::all_for(console).iter().map(|format| format.keyword()).collect();
         return Err(refusal(format!(
             "{} is not a format for the {}; it has {}",
@@ -75,6 +76,7 @@ pub fn export(
             let (setup, frames) = alone()?.link_animation(frames)?;
             return rom::build(&setup, &frames, &project.title).map(Export::plain).map_err(refusal);
         }
+        Output::Patch => return patch::build(project, settings.rom.as_deref(), resources),
         Output::Binary => &binary::build,
         Output::Arrays => &|bundle| c::arrays(bundle).map(String::into_bytes),
         Output::Pvsneslib => &|bundle| c::pvsneslib(bundle).map(String::into_bytes),
@@ -96,6 +98,11 @@ pub fn export_setup(setup: &Setup, format: Format, title: &str) -> Option<Result
     match format.output() {
         Output::Script => Some(Ok(Export::plain(script::format(setup)))),
         Output::Rom => Some(rom::build(setup, std::slice::from_ref(&setup.frame), title).map(Export::plain)),
-        Output::Assembly(_) | Output::Arrays | Output::Pvsneslib | Output::Handheld(_) | Output::Binary => None,
+        Output::Assembly(_)
+        | Output::Arrays
+        | Output::Pvsneslib
+        | Output::Handheld(_)
+        | Output::Binary
+        | Output::Patch => None,
     }
 }

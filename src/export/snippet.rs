@@ -17,7 +17,9 @@ pub fn snippet(table: &Table, blocks: &[DataBlock], frame: u32, format: Format) 
     let rows = table_rows(&encoded.bytes, table.target);
     Ok(match format.output() {
         Output::Assembly(assembler) => assembly::snippet(&encoded, rows, assembler),
-        Output::Binary | Output::Rom | Output::Script => assembly::snippet(&encoded, rows, Assembler::Ca65),
+        Output::Binary | Output::Rom | Output::Script | Output::Patch => {
+            assembly::snippet(&encoded, rows, Assembler::Ca65)
+        }
         Output::Arrays | Output::Pvsneslib | Output::Handheld(_) => {
             let bytes = encoded.linked(&vec![0; encoded.blocks.len()]);
             let line = |range: std::ops::Range<usize>| {

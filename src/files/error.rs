@@ -26,6 +26,8 @@ pub enum Need {
     /// The folder of an included file. Or else the symbol that is wanted from it, if it is only that.
     Folder(Option<String>),
     Mapping,
+    /// The game that a save state is from.
+    Rom,
 }
 
 impl Error {

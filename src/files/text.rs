@@ -8,6 +8,7 @@ use super::{Error, Result};
 
 pub const MAX_TEXT_BYTES: usize = 16 << 20;
 
+#[derive(Default)]
 pub struct Text {
     /// With `\n` line ends and no byte-order mark.
     pub content: String,

@@ -222,6 +222,11 @@ impl Console {
         }
     }
 
+    /// What a copier has put before a ROM whose file has this size.
+    pub(crate) fn copier_header_bytes(self, file_bytes: usize) -> usize {
+        if self == Self::Snes && file_bytes % 1024 == 512 { 512 } else { 0 }
+    }
+
     /// Gives the SNES's low RAM the one address that it has in bank `$7E`.
     pub(crate) fn without_mirrors(self, address: u32) -> u32 {
         if self == Self::Snes { snes::storage_address(address).unwrap_or(address) } else { address }

@@ -88,7 +88,7 @@ fn check_bus(console: Console, address: u32, length: usize) -> Result<(), String
     let end = u64::from(address) + length as u64;
     let holds_data = |address: u64| match (console, u32::try_from(address)) {
         (_, Err(_)) => false,
-        (Console::Snes, Ok(address)) => snes::storage_address(address).is_some(),
+        (Console::Snes, Ok(address)) => snes::loadable_address(address).is_some(),
         (_, Ok(address)) => arm::holds_data(console, address),
     };
     let boundaries = (start / GRAIN + 1..end.div_ceil(GRAIN)).map(|grain| grain * GRAIN);

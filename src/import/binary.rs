@@ -10,8 +10,6 @@ use crate::table::{ENOUGH_LINES, Table, decode, table_bytes};
 
 const BANK: usize = 0x8000;
 
-const COPIER_HEADER: usize = 512;
-
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub struct Location {
     /// In the file as it is, a copier header included.
@@ -59,7 +57,7 @@ pub fn import(file: &[u8], name: &str, request: &Request) -> Result<Imported> {
         imported.tables.push(Found { channel: request.channel, ..found });
         return Ok(imported);
     }
-    let header = if file.len() > 0x8000 && file.len() % 1024 == COPIER_HEADER { COPIER_HEADER } else { 0 };
+    let header = if file.len() > 0x8000 { Console::Snes.copier_header_bytes(file.len()) } else { 0 };
     let is_rom_address = location.address.is_some() && location.base.is_none();
     let mapping = location.mapping.or_else(|| Mapping::of_rom(&file[header..]));
     if is_rom_address && mapping.is_none() {

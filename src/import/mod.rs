@@ -7,6 +7,7 @@ mod report;
 mod request;
 mod showcase;
 mod source;
+pub mod state;
 #[cfg(test)]
 mod tests;
 mod values;

@@ -108,7 +108,8 @@ fn is_drawn(console: Console, step: &Step) -> bool {
     match console {
         Console::Snes => !step.notes.contains(Notes::REVERSED) && matches!(step.address, 0x2100..0x2133 | 0x21FF),
         Console::Gba | Console::Nds => match step.probe(console) {
-            Some(Probe::Colour(entry)) => entry & 0x100 == 0,
+            // The DS's sprites are not drawn.
+            Some(Probe::Colour(entry)) => console == Console::Gba || entry & 0x100 == 0,
             Some(Probe::Register(register)) => !matches!(register.role, Role::Dma { .. }),
             None => false,
         },

@@ -7,7 +7,8 @@ impl Project {
     /// Why effects and new tables must keep off a channel.
     pub fn claim_on(&self, channel: u8) -> Option<String> {
         let toolchain = self.toolchain.filter(|toolchain| toolchain.reserves(channel).is_some());
-        self.user_of(channel).or(toolchain.map(|toolchain| toolchain.name().to_owned()))
+        let game = self.is_game_channel(channel).then_some("the game");
+        self.user_of(channel).or(game.or(toolchain.map(|toolchain| toolchain.name())).map(str::to_owned))
     }
 
     /// What in the project itself has a channel, effects apart.

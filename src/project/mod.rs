@@ -6,6 +6,7 @@ mod channels;
 pub mod file;
 pub mod game;
 mod hand_table;
+pub mod origin;
 mod part;
 pub mod presets;
 mod ron_text;
@@ -75,6 +76,8 @@ pub(crate) struct Project {
     pub actions: Vec<action::Action>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub export: settings::ExportSettings,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub origin: Option<origin::Origin>,
 }
 
 impl Project {
@@ -95,6 +98,7 @@ impl Project {
             blocks: Vec::new(),
             actions: Vec::new(),
             export: settings::ExportSettings::default(),
+            origin: None,
         }
     }
 
@@ -170,9 +174,14 @@ impl Project {
         }
     }
 
+    pub fn export_formats(&self) -> Vec<settings::Format> {
+        let patch = self.origin.as_ref().map(|_| settings::Format::Ips);
+        settings::Format::all_for(self.console).iter().copied().chain(patch).collect()
+    }
+
     /// What the app exports as: the last choice, or else the toolchain's, or else the console's first.
     pub fn export_format(&self) -> settings::Format {
-        let formats = settings::Format::all_for(self.console);
+        let formats = self.export_formats();
         let chosen = self.export.format.or(self.toolchain.map(settings::Toolchain::format));
         chosen.filter(|format| formats.contains(format)).unwrap_or(formats[0])
     }

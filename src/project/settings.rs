@@ -89,12 +89,13 @@ pub enum Format {
     Libnds,
     Rom,
     Regs,
+    Ips,
 }
 
 impl Format {
-    pub const ALL: [Self; 14] = {
+    pub const ALL: [Self; 15] = {
         use Format::*;
-        [Bin, Ca65, Asar, Wla, Tass64, Bass, C, Uberasm, Pvsneslib, Tonc, Butano, Libnds, Rom, Regs]
+        [Bin, Ca65, Asar, Wla, Tass64, Bass, C, Uberasm, Pvsneslib, Tonc, Butano, Libnds, Rom, Regs, Ips]
     };
 
     /// What kind of file it is.
@@ -114,6 +115,7 @@ impl Format {
             Self::Bin => Output::Binary,
             Self::Rom => Output::Rom,
             Self::Regs => Output::Script,
+            Self::Ips => Output::Patch,
         }
     }
     pub fn all_for(console: Console) -> &'static [Self] {
@@ -142,6 +144,7 @@ impl Format {
             Self::Libnds => "libnds",
             Self::Rom => "rom",
             Self::Regs => "regs",
+            Self::Ips => "ips",
         }
     }
 
@@ -154,6 +157,7 @@ impl Format {
             Self::Butano => "cpp",
             Self::Rom => console.rom_extension(),
             Self::Regs => "regs",
+            Self::Ips => "ips",
         }
     }
 
@@ -173,6 +177,7 @@ pub enum Output {
     Binary,
     Rom,
     Script,
+    Patch,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -197,7 +202,7 @@ impl Output {
     pub fn is_text(self) -> bool {
         match self {
             Self::Assembly(_) | Self::Arrays | Self::Pvsneslib | Self::Handheld(_) | Self::Script => true,
-            Self::Binary | Self::Rom => false,
+            Self::Binary | Self::Rom | Self::Patch => false,
         }
     }
 }
@@ -246,6 +251,9 @@ pub struct ExportSettings {
     /// The animation stays on its last frame.
     #[serde(skip_serializing_if = "is_default")]
     pub once: bool,
+    /// The ROM file that a patch is checked against.
+    #[serde(skip)]
+    pub rom: Option<PathBuf>,
     /// The file that was written last.
     #[serde(skip_serializing_if = "is_default")]
     pub path: Option<PathBuf>,

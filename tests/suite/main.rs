@@ -12,4 +12,5 @@ mod includes;
 mod layers;
 mod limits;
 mod lints;
+mod states;
 mod support;

@@ -60,6 +60,7 @@ enum Place {
     Register(usize, usize),
     Palette(usize, usize),
     Vram(usize, usize),
+    Oam(usize, usize),
     Nowhere,
 }
 
@@ -85,7 +86,7 @@ fn locate(console: Console, address: u32) -> Place {
         Area::Vram if offset < Engine::VRAM_BYTES => Place::Vram(0, offset),
         Area::Vram if offset / ENGINE_B_VRAM as usize == 1 => Place::Vram(1, offset % Engine::VRAM_BYTES),
         Area::Vram => Place::Memory(address),
-        Area::Oam => mirrored(0x400 * console.screens() as u32),
+        Area::Oam => Place::Oam(offset / 0x400 % console.screens(), offset % 0x400),
         Area::Rom => Place::Memory(0x0800_0000 | (address % 0x200_0000)),
         Area::Sram => mirrored(0x1_0000),
         Area::Unreachable => Place::Nowhere,
@@ -125,6 +126,7 @@ impl Bus {
             Place::Register(engine, offset) => half(self.engines[engine].register(offset), offset),
             Place::Palette(engine, offset) => half(self.engines[engine].palette[offset / 2], offset),
             Place::Vram(engine, offset) => Some(self.engines[engine].vram[offset]),
+            Place::Oam(engine, offset) => half(self.engines[engine].oam[offset / 2], offset),
             Place::Nowhere => None,
         }
     }
@@ -163,6 +165,10 @@ impl Bus {
             }
             Place::Vram(engine, offset) => {
                 bytes.for_each(|(index, byte)| self.engines[engine].vram[offset + index as usize] = byte)
+            }
+            Place::Oam(engine, offset) => {
+                let attribute = &mut self.engines[engine].oam[offset / 2];
+                *attribute = merge(*attribute, value, mask);
             }
             Place::Nowhere => {}
         }

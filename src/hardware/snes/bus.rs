@@ -18,6 +18,12 @@ pub fn storage_address(address: u32) -> Option<u32> {
     }
 }
 
+/// As [`storage_address`], with the gaps in which some cartridges have RAM: SA-1's own, and save RAM.
+pub fn loadable_address(address: u32) -> Option<u32> {
+    let is_cartridge_ram = matches!(register_address(address), Some(0x3000..0x3800 | 0x6000..0x8000));
+    storage_address(address).or(is_cartridge_ram.then_some(address))
+}
+
 #[inline]
 pub fn is_wram(address: u32) -> bool {
     storage_address(address).is_some_and(|address| address & !0x1_FFFF == WRAM)
@@ -49,13 +55,13 @@ impl Bus {
 
     pub fn load(&mut self, block: &Block) {
         match block.space {
-            Space::Bus => self.memory.load(block.address, &block.bytes, storage_address),
+            Space::Bus => self.memory.load(block.address, &block.bytes, loadable_address),
             space => self.ppu.load(space, block.address as usize, &block.bytes),
         }
     }
 
     pub fn peek(&self, address: u32) -> Option<u8> {
-        self.memory.get(storage_address(address)?)
+        self.memory.get(loadable_address(address)?)
     }
 
     #[inline(always)]
@@ -64,7 +70,7 @@ impl Bus {
             Some(Some(value)) => (value, Notes::empty()),
             Some(None) => (0, Notes::UNSET_MEMORY),
             None if is_blocked(address) => (self.open_bus, Notes::BLOCKED),
-            None => (self.open_bus, Notes::UNSET_MEMORY),
+            None => self.peek(address).map_or((self.open_bus, Notes::UNSET_MEMORY), |value| (value, Notes::empty())),
         };
         self.open_bus = value;
         (value, notes)

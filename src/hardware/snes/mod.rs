@@ -12,7 +12,7 @@ mod tests;
 mod timing;
 
 use bus::Bus;
-pub use bus::{is_wram, storage_address};
+pub use bus::{is_wram, loadable_address, storage_address};
 pub use cartridge::{DEFAULT_BASE, HEADER, Mapping};
 use channel::Channel;
 pub use channel::{Dmap, channel_address, channel_register, describe_channel};

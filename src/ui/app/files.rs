@@ -6,9 +6,9 @@ use super::App;
 use crate::SceneFile;
 use crate::export::export;
 use crate::files::library::PictureSource;
-use crate::files::{self, Result};
+use crate::files::{self, Need, Result};
 use crate::hardware::VideoMemory;
-use crate::import::Material;
+use crate::import::{Material, state};
 use crate::project::Project;
 use crate::project::file::{self, Input};
 use crate::project::settings::{ExportSettings, Format};
@@ -50,6 +50,7 @@ impl App {
     pub(super) fn open(&mut self, path: &Path) {
         let path = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
         let outcome = match files::extension(&path).as_str() {
+            _ if state::is_state(&path) => self.offer_state(&path, None),
             "png" => self.offer_picture(path, None),
             "vram" => self.editor.add_dump(VideoMemory::Vram, &path),
             "cgram" => self.editor.add_dump(VideoMemory::Palette, &path),
@@ -59,6 +60,20 @@ impl App {
             _ => self.import(&path),
         };
         outcome.unwrap_or_else(|error| self.show_error(error));
+    }
+
+    fn offer_state(&mut self, path: &Path, rom: Option<&Path>) -> Result<()> {
+        self.dialog = Some(match SceneFile::open_with_rom(path, rom) {
+            Err(error) if error.need() == Some(&Need::Rom) => {
+                self.state_without_rom = Some(path.to_owned());
+                Dialog::AskForRom
+            }
+            file => {
+                let file = file?;
+                Dialog::State(Box::new(file.project()?), file.report().cloned().unwrap_or_default())
+            }
+        });
+        Ok(())
     }
 
     fn offer_picture(&mut self, path: PathBuf, usage: Option<PictureUse>) -> Result<()> {
@@ -82,6 +97,9 @@ impl App {
     }
 
     fn import(&mut self, path: &Path) -> Result<()> {
+        if state::is_state(path) {
+            return self.offer_state(path, None);
+        }
         let name = path.file_name().unwrap_or_default().to_string_lossy();
         let dialog = ImportDialog::new(&name, Material::read(path, false)?, self.editor.project().console);
         self.dialog = Some(Dialog::Import(Box::new(dialog)));
@@ -144,6 +162,9 @@ impl App {
                     .map(|()| self.editor.document.note_export(path))
             }
             FileUse::Rom => self.export_to(&path, Format::Rom, &ExportSettings::default()),
+            FileUse::StateRom => {
+                self.state_without_rom.take().map_or(Ok(()), |state| self.offer_state(&state, Some(&path)))
+            }
             FileUse::Animation => self.export_animation(path),
             FileUse::Dump(memory) => self.editor.add_dump(memory, &path),
             FileUse::Picture(usage @ PictureUse::Art(..)) => self.offer_picture(path, Some(usage)),

@@ -30,6 +30,8 @@ pub struct App {
     /// What each of the system's file dialogs starts as. Without one, paths are typed.
     pub(super) system_dialog: Option<rfd::AsyncFileDialog>,
     picking: Option<Picking>,
+    /// The save state that waits while its ROM is chosen.
+    state_without_rom: Option<PathBuf>,
     recovery: Recovery,
     /// What a crashed run left, while the user is asked about it.
     offered: Option<Recovered>,
@@ -57,6 +59,7 @@ impl App {
             next: None,
             system_dialog: Some(rfd::AsyncFileDialog::new()),
             picking: None,
+            state_without_rom: None,
             recovery: Recovery::new(home.as_deref()),
             offered: None,
             may_close: false,

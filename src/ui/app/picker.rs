@@ -24,7 +24,9 @@ impl App {
     fn extensions(&self, usage: FileUse) -> Vec<&'static str> {
         let project = self.editor.project();
         match usage {
-            FileUse::Open => vec!["ron", "regs"],
+            // A state's name may end in any slot number.
+            FileUse::Open => Vec::new(),
+            FileUse::StateRom => vec!["sfc", "smc", "swc", "fig", "gba", "agb"],
             FileUse::SaveAs => vec!["ron"],
             FileUse::Export => vec![project.export_format().extension(project.console)],
             FileUse::Rom => vec![project.console.rom_extension()],

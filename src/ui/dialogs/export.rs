@@ -61,6 +61,7 @@ fn describe(format: Format) -> &'static str {
         Format::Bin => "Binary",
         Format::Rom => "ROM",
         Format::Regs => "Register script",
+        Format::Ips => "IPS patch of the game's tables",
     }
 }
 
@@ -202,7 +203,7 @@ fn settings(form: &mut Form<'_>, editor: &mut Editor) {
     let compiled = editor.preview.compiled.clone();
     let old = format;
     let project = &mut editor.document.project;
-    let formats: Vec<_> = Format::all_for(project.console).iter().map(|&format| (format, describe(format))).collect();
+    let formats: Vec<_> = project.export_formats().into_iter().map(|format| (format, describe(format))).collect();
     form.choice("Format", "What the file is for.", &mut format, &formats);
     if format != old {
         project.export.set_format(Some(format));
@@ -225,7 +226,7 @@ fn settings(form: &mut Form<'_>, editor: &mut Editor) {
         });
     }
     match format.output() {
-        Output::Rom | Output::Script => {}
+        Output::Rom | Output::Script | Output::Patch => {}
         Output::Binary => form.optional_hex(
             "Base",
             "Where the file will be, for indirect pointers.",

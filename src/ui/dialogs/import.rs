@@ -263,13 +263,7 @@ impl ImportDialog {
             egui::Image::new((sample.picture.id(), egui::vec2(size.x.min(256.0), size.y)))
                 .alt_text("Preview of the import"),
         );
-        for (remark, text) in sample.report.lines() {
-            match remark {
-                Remark::CameIn => drop(ui.label(text)),
-                Remark::Guessed => drop(ui.weak(text)),
-                Remark::Warning => widgets::message(ui, Severity::Warning, text),
-            }
-        }
+        show_report(ui, &sample.report);
         let is_reported = |problem: &&Problem| matches!(problem.code, Code::DataFromGame | Code::TableRunsPastLabel);
         for problem in sample.problems.0.iter().filter(|problem| !is_reported(problem)) {
             widgets::message(ui, problem.severity, &problem.message);
@@ -310,11 +304,21 @@ fn choose_tables(ui: &mut Ui, found: &Survey, request: &mut Request) {
     });
 }
 
+pub fn show_report(ui: &mut Ui, report: &Report) {
+    for (remark, text) in report.lines() {
+        match remark {
+            Remark::CameIn => drop(ui.label(text)),
+            Remark::Guessed => drop(ui.weak(text)),
+            Remark::Warning => widgets::message(ui, Severity::Warning, text),
+        }
+    }
+}
+
 /// Says which of the dialog's fields supplies what is missing.
 fn explain(ui: &mut Ui, error: &Error) {
     let advised = |advice: &str| error.clone().with_advice(advice).to_string();
     let (severity, text) = match error.need() {
-        None => (Severity::Error, error.to_string()),
+        None | Some(Need::Rom) => (Severity::Error, error.to_string()),
         Some(Need::Port | Need::Destination) => (Severity::Info, advised("choose the register under Writes")),
         Some(Need::Folder(_)) => (Severity::Error, advised("type its folder under Includes")),
         Some(Need::Label(_)) => (Severity::Info, "Choose one of the tables".to_owned()),

@@ -9,6 +9,7 @@ mod path;
 mod picture;
 mod questions;
 mod reference;
+mod state;
 
 use std::path::PathBuf;
 
@@ -39,6 +40,8 @@ pub enum Dialog {
     Gallery(Box<gallery::Gallery>),
     Export(Box<export::ExportDialog>),
     Import(Box<ImportDialog>),
+    State(Box<Project>, crate::import::Report),
+    AskForRom,
     Optimise(Vec<Encoding>),
     Animation(AnimationDialog),
     Reference(String),
@@ -90,6 +93,8 @@ fn contents(ui: &mut Ui, editor: &mut Editor, dialog: &mut Dialog) -> Outcome {
         Dialog::Gallery(gallery) => gallery.show(ui, editor),
         Dialog::Export(export) => export.show(ui, editor),
         Dialog::Import(import) => import.show(ui, editor),
+        Dialog::State(project, report) => state::show(ui, editor, project, report),
+        Dialog::AskForRom => state::ask_for_rom(ui),
         Dialog::Optimise(encodings) => optimise::show(ui, editor, encodings),
         Dialog::Animation(animation) => animation.show(ui, editor),
         Dialog::Reference(search) => reference::registers(ui, editor.project().console, search),

@@ -1,7 +1,8 @@
 //! The two frontmost pixels, and what blending makes of them.
 
+use super::sprites::SpriteLine;
 use super::window::{Allowed, BLEND};
-use super::{Engine, Line, OPAQUE};
+use super::{Engine, Line, OPAQUE, SPRITES};
 
 const BLDCNT: usize = 0x50;
 const BLDALPHA: usize = 0x52;
@@ -52,22 +53,30 @@ fn per_component(first: u16, second: u16, combine: impl Fn(u16, u16) -> u16) -> 
 }
 
 impl Engine {
-    pub(super) fn blend(&self, stack: &Stack, allowed: &Allowed, row: &mut [u16]) {
+    pub(super) fn blend(&self, stack: &Stack, allowed: &Allowed, sprites: Option<&SpriteLine>, row: &mut [u16]) {
         let [tops, lowers] = self.register(BLDCNT).to_le_bytes();
         let blend = [Blend::None, Blend::Alpha, Blend::Brighten, Blend::Darken][usize::from(tops >> 6)];
         let [top_weight, lower_weight, amount] =
             [self.register(BLDALPHA), self.register(BLDALPHA) >> 8, self.register(BLDY)].map(sixteenths);
+        let mix = |top: u16, lower: u16| {
+            per_component(top, lower, |top, lower| ((top * top_weight + lower * lower_weight) / 16).min(31))
+        };
         for (x, pixel) in row.iter_mut().enumerate().take(256) {
             let (top, lower) = (stack.colours[0][x], stack.colours[1][x]);
             let applies = allowed[x] & BLEND != 0 && stack.layers[0][x] & tops != 0;
             *pixel = match blend {
-                Blend::Alpha if applies && stack.layers[1][x] & lowers != 0 => {
-                    per_component(top, lower, |top, lower| ((top * top_weight + lower * lower_weight) / 16).min(31))
-                }
+                Blend::Alpha if applies && stack.layers[1][x] & lowers != 0 => mix(top, lower),
                 Blend::Brighten if applies => per_component(top, 0, |level, _| level + (31 - level) * amount / 16),
                 Blend::Darken if applies => per_component(top, 0, |level, _| level - level * amount / 16),
                 _ => top & !OPAQUE,
             };
+        }
+        // A semi-transparent sprite blends with a lower target, whatever the mode and the window say.
+        let Some(sprites) = sprites else { return };
+        for (x, pixel) in row.iter_mut().enumerate().take(256) {
+            if sprites.semi_transparent[x] && stack.layers[0][x] == 1 << SPRITES && stack.layers[1][x] & lowers != 0 {
+                *pixel = mix(stack.colours[0][x], stack.colours[1][x]);
+            }
         }
     }
 

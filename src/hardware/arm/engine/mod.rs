@@ -1,7 +1,8 @@
-//! The 2D engine, as a line renderer. The GBA has one and the DS two. Sprites and 3D are not drawn.
+//! The 2D engine, as a line renderer. The GBA has one and the DS two. The DS's sprites and 3D are not drawn.
 
 mod background;
 mod blend;
+mod sprites;
 mod window;
 
 use blend::Stack;
@@ -19,6 +20,8 @@ const MOSAIC: usize = 0x4C;
 /// One line of one layer: colours, with this bit set where they are opaque.
 type Line = [u16; 256];
 const OPAQUE: u16 = 0x8000;
+/// The sprites' place among the layers, in the window and blend registers.
+const SPRITES: usize = 4;
 
 /// DISPCNT.
 #[derive(Clone, Copy)]
@@ -35,6 +38,19 @@ impl Display {
 
     fn second_page(self) -> bool {
         self.0 & 1 << 4 != 0
+    }
+
+    fn frees_hblank(self) -> bool {
+        self.0 & 1 << 5 != 0
+    }
+
+    /// Whether a sprite's rows of tiles follow each other.
+    fn packs_sprites(self) -> bool {
+        self.0 & 1 << 6 != 0
+    }
+
+    fn shows_sprites(self) -> bool {
+        self.0 & 1 << 12 != 0
     }
 
     fn is_blank(self) -> bool {
@@ -69,6 +85,9 @@ pub struct Engine {
     registers: [u16; Self::REGISTER_BYTES / 2],
     pub palette: [u16; 512],
     pub vram: Vec<u8>,
+    pub oam: [u16; 512],
+    /// OAM as this line and the last began. Sprites are drawn a line ahead, so from the second.
+    fetched_oam: [[u16; 512]; 2],
     /// Where BG2's and BG3's next line starts: X and Y.
     references: [[i32; 2]; 2],
     /// The layers that were enabled on this line and the two before.
@@ -94,6 +113,8 @@ impl Engine {
             registers,
             palette,
             vram,
+            oam: [0; 512],
+            fetched_oam: [[0; 512]; 2],
             references: [[0; 2]; 2],
             enabled: [0; 3],
             in_window: [false; 2],
@@ -138,6 +159,9 @@ impl Engine {
     pub fn begin_line(&mut self, line: u16) {
         self.enabled = [self.display().layers(), self.enabled[0], self.enabled[1]];
         self.track_windows(line);
+        if self.console == Console::Gba {
+            self.fetched_oam = [self.oam, self.fetched_oam[0]];
+        }
         if line == 0 {
             self.mosaic_line = 0;
             (0..4).for_each(|index| self.reload_reference(index / 2, index % 2));
@@ -159,15 +183,21 @@ impl Engine {
         if display.is_blank() || !display.shows_layers() {
             row.fill(Colour::WHITE.0);
         } else {
-            let allowed = self.allowed();
+            let sprites = (self.console == Console::Gba && display.shows_sprites()).then(|| self.draw_sprites(line));
+            let allowed = self.allowed(sprites.as_ref());
             let mut stack = Stack::new(self.palette[0]);
             let shown = self.enabled.iter().fold(15, |shown, enabled| shown & enabled);
-            let mut back_to_front = [3, 2, 1, 0];
-            back_to_front.sort_by_key(|&layer| !self.layer_control(layer).priority());
-            for layer in back_to_front.into_iter().filter(|layer| shown >> layer & 1 != 0) {
-                stack.put(layer, &self.draw_layer(layer, line), &allowed);
+            for priority in (0..4).rev() {
+                let is_next =
+                    |&layer: &usize| shown >> layer & 1 != 0 && self.layer_control(layer).priority() == priority;
+                for layer in (0..4).rev().filter(is_next) {
+                    stack.put(layer, &self.draw_layer(layer, line), &allowed);
+                }
+                if let Some(pixels) = sprites.as_ref().and_then(|sprites| sprites.at_priority(priority)) {
+                    stack.put(SPRITES, &pixels, &allowed);
+                }
             }
-            self.blend(&stack, &allowed, row);
+            self.blend(&stack, &allowed, sprites.as_ref(), row);
         }
         if self.console == Console::Nds {
             self.apply_master_brightness(row);

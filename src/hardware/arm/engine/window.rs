@@ -1,6 +1,7 @@
-//! The two rectangular windows.
+//! The two rectangular windows, and the one that sprites make.
 
 use super::Engine;
+use super::sprites::SpriteLine;
 
 const WIN0H: usize = 0x40;
 const WIN0V: usize = 0x44;
@@ -20,12 +21,16 @@ impl Engine {
         }
     }
 
-    pub(super) fn allowed(&self) -> Allowed {
+    pub(super) fn allowed(&self, sprites: Option<&SpriteLine>) -> Allowed {
         let windows = self.display().windows();
         if windows == 0 {
             return [0xFF; 256];
         }
-        let mut allowed = [self.register(WINOUT) as u8; 256];
+        let [outside, in_sprites] = self.register(WINOUT).to_le_bytes();
+        let mut allowed = match sprites.filter(|_| windows & 4 != 0) {
+            Some(sprites) => sprites.window.map(|is_inside| if is_inside { in_sprites } else { outside }),
+            None => [outside; 256],
+        };
         for window in [1, 0].into_iter().filter(|&window| windows >> window & 1 != 0 && self.in_window[window]) {
             let [right, left] = self.register(WIN0H + 2 * window).to_le_bytes().map(usize::from);
             let inside = self.register(WININ).to_le_bytes()[window];

@@ -1,0 +1,216 @@
+//! An emulator's save state, as the set-up that draws the game's frame.
+
+mod cartridge;
+mod fields;
+mod gba;
+mod mesen;
+mod mgba;
+mod rom;
+mod snes;
+mod snes9x;
+#[cfg(test)]
+mod tests;
+mod wrappers;
+
+use std::collections::BTreeMap;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use gba::{FirstRow, GbaState};
+use rom::Rom;
+use snes::SnesState;
+use wrappers::{Emulator, Kind};
+
+use super::{Remark, Report};
+use crate::files::hex::Hex;
+use crate::files::image::Image;
+use crate::files::{self, Result};
+use crate::hardware::{Block, Colour, Detail, Frame, Machine, Picture, Setup, Space};
+use crate::project::origin::{GameChannel, Origin, OriginalBytes};
+
+/// What a state gives besides its set-up.
+pub struct StateFacts {
+    pub origin: Origin,
+    pub report: Report,
+    /// If it was needed.
+    pub rom: Option<PathBuf>,
+}
+
+/// What every emulator's reader gives.
+struct Snapshot {
+    hardware: Hardware,
+    screenshot: Option<Screenshot>,
+}
+
+enum Hardware {
+    Snes(Box<SnesState>),
+    Gba(GbaState),
+}
+
+/// The emulator's own picture of the frame.
+struct Screenshot {
+    width: usize,
+    pixels: Vec<Colour>,
+}
+
+struct Rebuilt {
+    setup: Setup,
+    channels: Vec<GameChannel>,
+}
+
+/// The bytes that a table reads, by address, each with its offset if it is in the ROM.
+#[derive(Default)]
+struct TableBytes(BTreeMap<u32, (u8, Option<u32>)>);
+
+impl TableBytes {
+    fn add(&mut self, address: u32, byte: u8, rom_offset: Option<u32>) {
+        self.0.insert(address, (byte, rom_offset));
+    }
+
+    fn runs(&self) -> Vec<OriginalBytes> {
+        let mut runs: Vec<OriginalBytes> = Vec::new();
+        for (&address, &(byte, rom_offset)) in &self.0 {
+            match runs.last_mut() {
+                Some(run) if run.place(run.bytes.len()) == (address, rom_offset) => run.bytes.edit().push(byte),
+                _ => runs.push(OriginalBytes {
+                    address: Hex(address),
+                    rom_offset: rom_offset.map(Hex),
+                    bytes: [byte].into(),
+                }),
+            }
+        }
+        runs
+    }
+
+    fn blocks(&self) -> impl Iterator<Item = Block> + use<> {
+        self.runs().into_iter().map(|run| Block::on_bus(run.address.0, run.bytes))
+    }
+}
+
+/// Video memory starts as zeros, so the stretches that are still so are left out.
+fn video_blocks(space: Space, start: u32, bytes: &[u8]) -> impl Iterator<Item = Block> {
+    const STRETCH: usize = 0x800;
+    let stretches = bytes.chunks(STRETCH).zip((start..).step_by(STRETCH));
+    let used = stretches.filter(|(bytes, _)| bytes.len() < STRETCH || bytes.iter().any(|&byte| byte != 0));
+    used.map(move |(bytes, address)| Block { space, address, bytes: bytes.to_vec().into() })
+}
+
+/// Goes by content. It is also true of a state that cannot be opened, so that the refusal can say why.
+pub fn is_state(path: &Path) -> bool {
+    let mut start = Vec::new();
+    if !path.is_file() || std::fs::File::open(path).and_then(|file| file.take(16).read_to_end(&mut start)).is_err() {
+        return false;
+    }
+    match Kind::of(&start) {
+        Some(Kind::Png) => {
+            files::read(path, files::MAX_FILE_BYTES).is_ok_and(|bytes| wrappers::png_chunk(&bytes).is_some())
+        }
+        // A table could start with mGBA's four bytes.
+        Some(_) if start[0] < 0x1F => {
+            let is_named_as_one = ["ss", "state"].iter().any(|name| files::extension(path).starts_with(name));
+            is_named_as_one || path.metadata().is_ok_and(|about| about.len() >= mgba::STATE_BYTES as u64)
+        }
+        kind => kind.is_some(),
+    }
+}
+
+/// Without `rom`, the ROM is looked for beside the state.
+pub fn open(path: &Path, rom: Option<&Path>) -> Result<(Setup, StateFacts)> {
+    let bytes = files::read(path, wrappers::MAX_STATE_BYTES)?;
+    read(bytes, Rom::new(path, rom)).map_err(|error| error.in_file(path))
+}
+
+fn snapshot(bytes: Vec<u8>) -> Result<Snapshot> {
+    let image = (Kind::of(&bytes) == Some(Kind::Png)).then(|| Image::from_png(&bytes).ok()).flatten();
+    let (emulator, bytes) = wrappers::peel(bytes)?;
+    let mut snapshot = match emulator {
+        Emulator::Snes9x => snes9x::read(&bytes)?,
+        Emulator::Mesen => mesen::read(&bytes)?,
+        Emulator::Mgba => mgba::read(&bytes)?,
+    };
+    // On any other line, mGBA's picture is torn, or is not of the frame that the state describes.
+    if let (Some(image), Hardware::Gba(state)) = (image, &snapshot.hardware)
+        && state.io[6] == 160
+    {
+        let colour =
+            |&[red, green, blue, _]: &[u8; 4]| Colour::from_components([red, green, blue].map(|level| level >> 3));
+        snapshot.screenshot =
+            Some(Screenshot { width: image.width, pixels: image.pixels.iter().map(colour).collect() });
+    }
+    Ok(snapshot)
+}
+
+fn read(bytes: Vec<u8>, mut rom: Rom<'_>) -> Result<(Setup, StateFacts)> {
+    let Snapshot { hardware, screenshot } = snapshot(bytes)?;
+    let mut report = Report::default();
+    let run = |setup: &Setup| -> Result<Frame> { Ok(Machine::new(setup)?.run(&setup.frame, Detail::Picture)) };
+    let compare = |frame: &Frame| screenshot.as_ref().and_then(|shot| shot.differing_rows(&frame.picture));
+    let (Rebuilt { setup, channels }, frame) = match hardware {
+        Hardware::Snes(mut state) => {
+            state.allow_for_interrupt(&mut report);
+            let rebuilt = state.rebuild(&mut rom)?;
+            let frame = run(&rebuilt.setup)?;
+            state.check_ends(&frame.trace, rom.path.is_some(), &mut report);
+            (rebuilt, frame)
+        }
+        Hardware::Gba(state) => {
+            let mut attempt = |first_row: FirstRow| {
+                let rebuilt = state.rebuild(first_row, &mut rom, &mut report)?;
+                run(&rebuilt.setup).map(|frame| (rebuilt, frame))
+            };
+            let misses_row_0 = |frame: &Frame| compare(frame).is_some_and(|rows| rows.first() == Some(&0));
+            let mut best = attempt(FirstRow::Likeliest)?;
+            for first_row in [FirstRow::BeforeTable, FirstRow::Last, FirstRow::SameAsNext] {
+                if misses_row_0(&best.1) {
+                    best = Some(attempt(first_row)?).filter(|other| !misses_row_0(&other.1)).unwrap_or(best);
+                }
+            }
+            best
+        }
+    };
+    let console = setup.console;
+    report.add(
+        Remark::CameIn,
+        format!("The {}'s screen, with {}.", console.name(), files::text::counted(channels.len(), "running table")),
+    );
+    for &GameChannel { number, target, .. } in &channels {
+        report.add(Remark::CameIn, format!("{} writes {}.", console.channel_name(number), target.describe(console)));
+    }
+    match compare(&frame) {
+        None => {}
+        Some(rows) if rows.is_empty() => {
+            report.add(Remark::CameIn, "Every row matches the emulator's own picture.".to_owned())
+        }
+        Some(rows) => report.warn(format!("These rows differ from the emulator's own picture: {}.", ranges(&rows))),
+    }
+    let origin = Origin { channels, copier_header: rom.header_bytes };
+    Ok((setup, StateFacts { origin, report, rom: rom.path }))
+}
+
+impl Screenshot {
+    /// Emulators round blends in their own ways, so one step is no difference. Nothing, if the sizes do not compare.
+    fn differing_rows(&self, picture: &Picture) -> Option<Vec<usize>> {
+        let height = self.pixels.len().checked_div(self.width).filter(|&height| height >= picture.height())?;
+        let (width, row_step) = (self.width.max(picture.width()), height.checked_div(picture.height())?);
+        let differs = |x: usize, y: usize| {
+            let theirs = self.pixels[y * row_step * self.width + x * self.width / width];
+            let ours = Colour(picture.pixels()[y * picture.width() + x * picture.width() / width]);
+            theirs.components().into_iter().zip(ours.components()).any(|(theirs, ours)| theirs.abs_diff(ours) > 1)
+        };
+        Some((0..picture.height()).filter(|&y| (0..width).any(|x| differs(x, y))).collect())
+    }
+}
+
+fn ranges(rows: &[usize]) -> String {
+    const MOST: usize = 8;
+    let text = |run: &[usize]| match run {
+        [first, .., last] => format!("{first} to {last}"),
+        _ => run[0].to_string(),
+    };
+    let mut runs: Vec<String> = rows.chunk_by(|row, next| row + 1 == *next).map(text).collect();
+    if runs.len() > MOST {
+        runs.truncate(MOST);
+        runs.push(format!("and so on, {} in all", rows.len()));
+    }
+    runs.join(", ")
+}

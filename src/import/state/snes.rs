@@ -1,0 +1,218 @@
+//! From an SNES as any emulator saved it to the set-up that draws its frame.
+
+use super::cartridge::{Board, CartridgeRam, Place, mirrored};
+use super::rom::Rom;
+use super::{Rebuilt, TableBytes, video_blocks};
+use crate::files::Result;
+use crate::hardware::snes::{self, HDMAEN};
+use crate::hardware::{Colour, Console, Region, Setup, Space, Target, Trace, Write};
+use crate::import::Report;
+use crate::project::origin::GameChannel;
+use crate::table::{pieces, table_bytes};
+
+const INIDISP: usize = 0x00;
+const BGMODE: usize = 0x05;
+const TM: usize = 0x2C;
+const SETINI: usize = 0x33;
+const FORCED_BLANK: u8 = 0x80;
+
+#[derive(Clone, Copy, Default)]
+pub struct SavedChannel {
+    pub dmap: u8,
+    pub bbad: u8,
+    pub table: u32,
+    pub indirect_bank: u8,
+    /// How far the channel had read.
+    pub reached: u16,
+}
+
+impl SavedChannel {
+    fn target(self) -> Target {
+        Target::port(self.dmap, self.bbad)
+    }
+}
+
+#[derive(Default)]
+pub struct SnesState {
+    pub region: Region,
+    /// `$2100` to `$2133`, of which those that are written twice mean nothing.
+    pub registers: Vec<u8>,
+    /// `$210D` to `$2114`.
+    pub scrolls: [u16; 8],
+    /// `$211B` to `$2120`, then Mode 7's own scroll.
+    pub mode7: [u16; 8],
+    pub fixed_colour: Colour,
+    pub scroll_latch: u8,
+    pub mode7_latch: u8,
+    pub wram_address: u32,
+    pub hdmaen: u8,
+    pub channels: [SavedChannel; 8],
+    pub has_interrupt: bool,
+    /// The line on which it was saved.
+    pub line: u32,
+    pub vram: Vec<u8>,
+    pub cgram: Vec<u8>,
+    pub oam: Vec<u8>,
+    pub wram: Vec<u8>,
+    pub cartridge: CartridgeRam,
+}
+
+impl SnesState {
+    pub fn rows(&self) -> usize {
+        if self.registers[SETINI] & 4 == 0 { 224 } else { 239 }
+    }
+
+    /// Whether it was saved as V-blank began, before the game could change anything.
+    pub fn is_frame_finished(&self) -> bool {
+        self.line as usize == self.rows() + 1
+    }
+
+    fn running(&self) -> impl Iterator<Item = (u8, SavedChannel)> {
+        (0..).zip(self.channels).filter(|(number, _)| self.hdmaen >> number & 1 != 0)
+    }
+
+    fn tables_write(&self, ports: std::ops::RangeInclusive<usize>) -> bool {
+        let mut addresses = self.running().flat_map(|(_, channel)| channel.target().addresses());
+        addresses.any(|address| ports.contains(&(address as usize & 0xFF)))
+    }
+
+    /// Undoes what an interrupt seems to have done for the foot of the screen.
+    pub fn allow_for_interrupt(&mut self, report: &mut Report) {
+        if !self.has_interrupt {
+            return;
+        }
+        report.warn("The game uses a mid-frame interrupt. What that writes is not in a state, so part of the screen may be wrong.".to_owned());
+        if self.registers[INIDISP] & FORCED_BLANK != 0 && !self.tables_write(INIDISP..=INIDISP) {
+            self.registers[INIDISP] = Some(self.registers[INIDISP] & 15).filter(|&level| level != 0).unwrap_or(15);
+            report.guess("The screen is turned on, since the interrupt seems to have blanked it early.".to_owned());
+        }
+        if self.registers[TM] == 0 && !self.tables_write(TM..=TM) {
+            self.registers[TM] = 0x13;
+            report.guess(
+                "BG1, BG2 and the sprites are shown, since the interrupt seems to have hidden every layer.".to_owned(),
+            );
+        }
+    }
+
+    pub fn rebuild(&self, rom: &mut Rom<'_>) -> Result<Rebuilt> {
+        let video = [(Space::Vram, &self.vram), (Space::Cgram, &self.cgram), (Space::Oam, &self.oam)];
+        let memory = video.into_iter().flat_map(|(space, bytes)| video_blocks(space, 0, bytes)).collect();
+        let mut setup = Setup { region: self.region, memory, writes: self.video_writes(), ..Setup::default() };
+        let mut channels = Vec::new();
+        for (number, channel) in self.running() {
+            let mut data = TableBytes::default();
+            if self.walk(channel, rom, &mut data) == Walk::NeedsRom {
+                rom.load(Console::Snes, number)?;
+                self.walk(channel, rom, &mut data);
+            }
+            setup.memory.extend(data.blocks());
+            channels.push(GameChannel { number, target: channel.target(), data: data.runs() });
+            let ([low, high, bank, _], first) = (channel.table.to_le_bytes(), snes::channel_address(number));
+            setup.writes.extend(Write::run(first, &[channel.dmap, channel.bbad, low, high, bank]));
+            setup.writes.push(Write::byte(first + 7, channel.indirect_bank));
+        }
+        setup.writes.extend((self.hdmaen != 0).then_some(Write::byte(HDMAEN, self.hdmaen)));
+        Ok(Rebuilt { setup, channels })
+    }
+
+    /// Copies what a channel reads in a frame.
+    fn walk(&self, channel: SavedChannel, rom: &Rom<'_>, data: &mut TableBytes) -> Walk {
+        let board = self.cartridge.board.or_else(|| rom.path.as_ref().map(|_| Board::of_rom(&rom.bytes)));
+        let outcome = std::cell::Cell::new(Walk::Done);
+        let read = |start: u32, offset: usize| {
+            let address = start & 0xFF_0000 | (start + offset as u32) & 0xFFFF;
+            let kept = snes::loadable_address(address)?;
+            if snes::is_wram(address) {
+                return Some((address, self.wram[kept as usize & 0x1_FFFF], None));
+            }
+            let place = board.map(|board| board.place(address));
+            if rom.path.is_none() && matches!(place, None | Some(Some(Place::Rom(_)))) {
+                outcome.set(Walk::NeedsRom);
+            }
+            let (memory, offset, is_rom) = match place?? {
+                Place::Rom(offset) => (&rom.bytes, mirrored(offset, rom.bytes.len()), true),
+                Place::ChipRam(offset) => (&self.cartridge.chip, offset, false),
+                Place::MainRam(offset) => {
+                    let size = board?.ram_size(&rom.bytes).unwrap_or(self.cartridge.main.len());
+                    (&self.cartridge.main, offset.checked_rem(size)?, false)
+                }
+            };
+            Some((address, *memory.get(offset)?, is_rom.then_some(offset as u32)))
+        };
+        let target = channel.target();
+        // The header after the last line is read too.
+        let table = table_bytes(target, self.rows() + 2, |offset| read(channel.table, offset).map(|found| found.1));
+        let mut runs = vec![(channel.table, table.len())];
+        for piece in pieces(&table, target).filter(|_| target.is_indirect()) {
+            if let Some(&[low, high]) = table.get(piece.data.clone()) {
+                runs.push((u32::from_le_bytes([low, high, channel.indirect_bank, 0]), piece.sent_bytes(target)));
+            }
+        }
+        for (start, length) in runs {
+            for (address, byte, rom_offset) in (0..length).filter_map(|offset| read(start, offset)) {
+                data.add(address, byte, rom_offset);
+            }
+        }
+        outcome.get()
+    }
+
+    fn video_writes(&self) -> Vec<Write> {
+        let mut ports: Vec<usize> =
+            [0x00, 0x01, 0x1A, SETINI].into_iter().chain(0x05..=0x0C).chain(0x23..=0x31).collect();
+        // An address that nothing uses would be a needless event.
+        let addresses = [
+            (self.tables_write(0x04..=0x04) || self.registers[0x03] & 0x80 != 0, 0x02..=0x03),
+            (self.tables_write(0x18..=0x19), 0x15..=0x17),
+            (self.tables_write(0x22..=0x22) && !self.tables_write(0x21..=0x21), 0x21..=0x21),
+        ];
+        ports.extend(addresses.into_iter().filter(|(is_used, _)| *is_used).flat_map(|(_, ports)| ports));
+        let store = |port: usize, value: u8| Write::byte(0x2100 + port as u32, value);
+        let mut writes: Vec<Write> = ports.into_iter().map(|port| store(port, self.registers[port])).collect();
+        let mut scrolls = self.scrolls;
+        for (scroll, &of_plane) in scrolls.iter_mut().zip(&self.mode7[6..]) {
+            // One register sets both, and BG1's may have been saved without the upper bits.
+            if self.registers[BGMODE] & 7 == 7 || (*scroll ^ of_plane) & 0x3FF == 0 {
+                *scroll = of_plane;
+            }
+        }
+        for (port, value) in (0x0D..).zip(scrolls).chain((0x1B..=0x20).zip(self.mode7)) {
+            writes.extend(value.to_le_bytes().map(|byte| store(port, byte)));
+        }
+        writes.extend(snes::fixed_colour_bytes(self.fixed_colour).map(|byte| store(0x32, byte)));
+        if self.tables_write(0x80..=0x80) {
+            writes.extend(Write::run(0x2181, &self.wram_address.to_le_bytes()[..3]));
+        }
+        // A table that sends half a register gets the other half from a latch.
+        for addresses in self.running().map(|(_, channel)| channel.target().addresses()) {
+            let halves =
+                addresses.iter().filter(|&address| addresses.iter().filter(|&other| other == address).count() == 1);
+            writes.extend(halves.filter_map(|&address| match address {
+                0x210D..=0x2114 => Some(Write::byte(address, self.scroll_latch)),
+                0x211B..=0x2120 => Some(Write::byte(address, self.mode7_latch)),
+                _ => None,
+            }));
+        }
+        writes
+    }
+
+    /// Warns of each channel that stops elsewhere for us than it did in the emulator.
+    pub fn check_ends(&self, trace: &Trace, has_rom: bool, report: &mut Report) {
+        for (number, channel) in self.running().filter(|_| self.is_frame_finished()) {
+            let registers = trace.channels[usize::from(number)].0;
+            // Emulators differ in how much of a pointer they read after the end.
+            let slack = if channel.target().is_indirect() { 2 } else { 0 };
+            if u16::from_le_bytes([registers[8], registers[9]]).abs_diff(channel.reached) > slack {
+                let doubt = if has_rom { "The ROM may be the wrong one, or the" } else { "The" };
+                report.warn(format!(
+                    "The table of channel {number} does not end where it did in the emulator. {doubt} game may have changed the table or started it mid-frame."
+                ));
+            }
+        }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Walk {
+    Done,
+    NeedsRom,
+}

@@ -1,0 +1,115 @@
+//! Snes9x's states, formats 6 to 12.
+
+use std::collections::HashMap;
+
+use super::cartridge::{Board, CartridgeRam};
+use super::fields::{Fields, damaged};
+use super::snes::{SavedChannel, SnesState};
+use super::{Hardware, Screenshot, Snapshot};
+use crate::files::{Error, Result};
+use crate::hardware::{Colour, Region};
+
+struct Blocks<'a>(HashMap<&'a [u8], &'a [u8]>);
+
+impl<'a> Blocks<'a> {
+    fn read(mut rest: Fields<'a>) -> Result<Self> {
+        let mut blocks = HashMap::new();
+        // Libretro pads a state with zeros.
+        while rest.bytes.first().is_some_and(|&first| first != 0) {
+            let header = Fields::new("a block's header", rest.take(11)?);
+            let length = match header.byte(4)? {
+                b'-' => Some(header.big(6, 4)? as usize),
+                _ => decimal(header.run(4, 6)?),
+            };
+            blocks.insert(header.run(0, 3)?, rest.take(length.ok_or_else(|| damaged("a block has no length"))?)?);
+        }
+        Ok(Self(blocks))
+    }
+
+    fn get(&self, name: &'a str) -> Result<Fields<'a>> {
+        let bytes = self.0.get(name.as_bytes()).ok_or_else(|| damaged(&format!("it has no {name} block")))?;
+        Ok(Fields::new(name, bytes))
+    }
+}
+
+fn decimal(digits: &[u8]) -> Option<usize> {
+    str::from_utf8(digits).ok()?.parse().ok()
+}
+
+pub fn read(bytes: &[u8]) -> Result<Snapshot> {
+    let mut rest = Fields::new("the file", bytes);
+    let version = decimal(&rest.take(14)?[9..13]).ok_or_else(|| damaged("it has no version"))?;
+    let blocks = Blocks::read(rest)?;
+    let (ppu, written) = (blocks.get("PPU")?, blocks.get("FIL")?.run(0, 0x8000)?);
+    // Format 11 has one more byte before the palette.
+    let shift = match (version, ppu.bytes.len()) {
+        (6..=10, 2649) => 0,
+        (11.., 2652) => 1,
+        (_, length) => {
+            return Err(Error::new(format!(
+                "has Snes9x's format {version} with a PPU block of {length} bytes, which is not known here"
+            )));
+        }
+    };
+    let word = |offset: usize| ppu.big(offset, 2).map(|word| word as u16);
+    let mut state = SnesState {
+        region: if blocks.get("TIM")?.big(8, 4)? > 300 { Region::Pal } else { Region::Ntsc },
+        registers: written[0x2100..0x2134].to_vec(),
+        fixed_colour: Colour::from_components([
+            ppu.byte(2636 + shift)?,
+            ppu.byte(2637 + shift)?,
+            ppu.byte(2638 + shift)?,
+        ]),
+        scroll_latch: ppu.byte(2643 + shift)?,
+        mode7_latch: ppu.byte(2644 + shift)?,
+        wram_address: ppu.big(10, 4)?,
+        hdmaen: written[0x420C],
+        has_interrupt: written[0x4200] & 0x30 != 0,
+        line: blocks.get("CPU")?.big(8, 4)?,
+        vram: blocks.get("VRA")?.run(0, 0x1_0000)?.to_vec(),
+        cgram: ppu.run(63 + shift, 512)?.as_chunks().0.iter().flat_map(|&[high, low]| [low, high]).collect(),
+        oam: ppu.run(2002 + shift, 544)?.to_vec(),
+        wram: blocks.get("RAM")?.run(0, 0x2_0000)?.to_vec(),
+        cartridge: cartridge_ram(&blocks, written),
+        ..SnesState::default()
+    };
+    state.registers[0x16..0x18].copy_from_slice(&word(2)?.to_le_bytes());
+    state.registers[0x21] = ppu.byte(62)?;
+    for index in 0..8 {
+        state.scrolls[index] = word(16 + 11 * (index / 2) + 2 * (index % 2))?;
+        state.mode7[index] = word(2572 + shift + 2 * index)?;
+        state.channels[index] = channel(blocks.get("DMA")?.run(19 * index, 19)?);
+    }
+    let screenshot = blocks.get("SHO").and_then(screenshot).ok().filter(|_| state.is_frame_finished());
+    Ok(Snapshot { hardware: Hardware::Snes(Box::new(state)), screenshot })
+}
+
+fn channel(record: &[u8]) -> SavedChannel {
+    let flags = record.iter().zip([7, 6, 5, 3, 4]).map(|(&flag, bit)| u8::from(flag != 0) << bit);
+    SavedChannel {
+        dmap: flags.sum::<u8>() | record[5] & 7,
+        bbad: record[6],
+        table: u32::from_be_bytes([0, record[9], record[7], record[8]]),
+        indirect_bank: record[12],
+        reached: u16::from_be_bytes([record[13], record[14]]),
+    }
+}
+
+fn cartridge_ram(blocks: &Blocks<'_>, written: &[u8]) -> CartridgeRam {
+    let copy = |name: &'static str| blocks.0.get(name.as_bytes()).map(|bytes| bytes.to_vec());
+    let (board, chip) = if blocks.get("SA1").is_ok() {
+        let banks = std::array::from_fn(|quarter| written[0x2220 + quarter]);
+        (Some(Board::Sa1 { banks, window: written[0x2224] }), written[0x3000..0x3800].to_vec())
+    } else if let Some(ram) = copy("CX4") {
+        (Some(Board::Cx4), ram)
+    } else {
+        (blocks.get("SFX").is_ok().then_some(Board::SuperFx), Vec::new())
+    };
+    CartridgeRam { board, main: copy("SRA").unwrap_or_default(), chip }
+}
+
+fn screenshot(block: Fields<'_>) -> Result<Screenshot> {
+    let (width, height) = (block.big(0, 2)? as usize, block.big(2, 2)? as usize);
+    let pixels = block.run(5, (width * height).saturating_mul(3))?.as_chunks().0;
+    Ok(Screenshot { width, pixels: pixels.iter().copied().map(Colour::from_components).collect() })
+}

@@ -1,0 +1,116 @@
+//! Wrappers, and states that are damaged or hostile.
+
+use std::io::Write;
+
+use flate2::Compression;
+use flate2::write::GzEncoder;
+use proptest::prelude::*;
+use proptest::sample::Index;
+
+use super::*;
+
+const SAMPLES: [&str; 4] = ["table-in-rom.state", "sa1-bwram.000", "gba-underwater.ss1", "table-in-hirom.mss"];
+
+fn sample(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/states").join(name)
+}
+
+fn bare(name: &str) -> Vec<u8> {
+    wrappers::peel(std::fs::read(sample(name)).unwrap()).unwrap().1
+}
+
+fn open_as(name: &str, bytes: Vec<u8>) -> Result<(Setup, StateFacts)> {
+    read(bytes, Rom::new(&sample(name), None))
+}
+
+fn refusal(bytes: Vec<u8>) -> String {
+    open_as("none", bytes).err().unwrap().to_string()
+}
+
+fn gzip(bytes: &[u8]) -> Vec<u8> {
+    let mut encoder = GzEncoder::new(Vec::new(), Compression::fast());
+    encoder.write_all(bytes).unwrap();
+    encoder.finish().unwrap()
+}
+
+/// With its body unpacked, which Mesen also reads, so that damage reaches the records.
+fn plain_mesen(bytes: &[u8]) -> Vec<u8> {
+    let mut rest = fields::Fields::new("", &bytes[31..]);
+    rest.take_counted().and_then(|_| rest.take_counted()).unwrap();
+    [&bytes[..bytes.len() - rest.bytes.len()], &[0], &wrappers::zlib(&rest.bytes[9..]).unwrap()].concat()
+}
+
+#[test]
+fn zstandard_chunks_give_the_same_state() {
+    let state = bare(SAMPLES[0]);
+    let mut file = [&b"#RZIPv\x02#"[..], &0x2_0000_u32.to_le_bytes(), &(state.len() as u64).to_le_bytes()].concat();
+    for chunk in state.chunks(0x2_0000) {
+        let packed = ruzstd::encoding::compress_to_vec(chunk, ruzstd::encoding::CompressionLevel::Fastest);
+        file.extend((packed.len() as u32).to_le_bytes().into_iter().chain(packed));
+    }
+    assert!(wrappers::peel(file).unwrap().1 == state);
+}
+
+#[test]
+fn a_state_without_end_or_of_another_emulator_is_refused() {
+    assert!(refusal(gzip(&vec![0; 17 << 20])).contains("more than the limit of 16 MiB"));
+    assert!(refusal((0..6).fold(bare(SAMPLES[1]), |inner, _| gzip(&inner))).contains("more than 4 wrappers"));
+    assert!(refusal(b"ZSNES Save State File V143".into()).contains("of ZSNES"));
+    assert!(refusal(gzip(b"DeSmuME SState\0\0")).contains("of DeSmuME"));
+    assert!(refusal(vec![2, 0, 0x40, 0, 0, 0]).contains("Game Boy"));
+}
+
+#[test]
+fn a_cut_off_state_says_so() {
+    for name in SAMPLES {
+        for bytes in [std::fs::read(sample(name)).unwrap(), bare(name)] {
+            let message = refusal(bytes[..bytes.len() / 2].to_vec());
+            assert!(message.contains("damaged or cut-off"), "{name}: {message}");
+        }
+    }
+}
+
+#[test]
+fn an_interrupt_is_warned_of_and_its_blanking_undone() {
+    let mut state = bare(SAMPLES[1]);
+    let written = state.windows(11).position(|header| header == b"FIL:032768:").unwrap() + 11;
+    (state[written + 0x4200], state[written + 0x2100]) = (0xA1, 0x80);
+    let (setup, facts) = open_as(SAMPLES[1], state).unwrap();
+    assert!(setup.writes.contains(&crate::hardware::Write::byte(0x2100, 0x0F)));
+    assert!(facts.report.lines().iter().any(|line| line.0 == Remark::Warning && line.1.contains("interrupt")));
+}
+
+#[test]
+fn rows_that_differ_from_the_emulator_s_are_named() {
+    let picture = crate::SceneFile::open(sample(SAMPLES[1])).unwrap().render(0).unwrap();
+    let mut pixels: Vec<Colour> = picture.pixels().iter().copied().map(Colour).collect();
+    [7, 8, 9, 100].into_iter().for_each(|row| pixels[256 * row + 5].0 ^= 0x10);
+    assert_eq!(ranges(&Screenshot { width: 256, pixels }.differing_rows(&picture).unwrap()), "7 to 9, 100");
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig::with_cases(ProptestConfig::default().cases.div_ceil(2)))]
+
+    /// The damage goes where the structure is, and not into the middle of a memory.
+    #[test]
+    fn a_damaged_state_opens_as_a_project_or_is_refused(
+        name in prop::sample::select(&SAMPLES[..]),
+        is_wrapped: bool,
+        damage in prop::collection::vec((any::<Index>(), any::<u8>()), 1..200),
+    ) {
+        let mut bytes = if is_wrapped { std::fs::read(sample(name)).unwrap() } else { bare(name) };
+        let mut places: Vec<usize> = (0..bytes.len().min(if name.ends_with("ss1") { 0x800 } else { 0xD00 })).collect();
+        if !is_wrapped && name.ends_with("mss") {
+            bytes = plain_mesen(&bytes);
+            let keys = bytes.windows(4).enumerate().filter(|(_, start)| [&b"ppu."[..], b"dmaC"].contains(start));
+            places = keys.filter_map(|(at, _)| Some(at + bytes[at..].iter().position(|&byte| byte == 0)? + 5)).collect();
+        }
+        for (place, byte) in &damage[..if is_wrapped { 1 } else { damage.len() }] {
+            bytes[*place.get(&places)] = *byte;
+        }
+        match open_as(name, bytes) {
+            Ok((setup, _)) => prop_assert_eq!(crate::convert::from_setup(&setup).map(|project| project.console), Ok(setup.console)),
+            Err(error) => prop_assert!(!error.cause().is_empty()),
+        }
+    }
+}
