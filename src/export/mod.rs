@@ -6,6 +6,8 @@ mod binary;
 mod bundle;
 mod c;
 mod guest;
+#[cfg(feature = "gui")]
+pub mod link;
 mod names;
 mod needs;
 mod patch;

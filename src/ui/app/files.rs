@@ -165,6 +165,7 @@ impl App {
             FileUse::StateRom => {
                 self.state_without_rom.take().map_or(Ok(()), |state| self.offer_state(&state, Some(&path)))
             }
+            FileUse::MesenScript => self.save_script(&path),
             FileUse::Animation => self.export_animation(path),
             FileUse::Dump(memory) => self.editor.add_dump(memory, &path),
             FileUse::Picture(usage @ PictureUse::Art(..)) => self.offer_picture(path, Some(usage)),

@@ -4,6 +4,7 @@ mod commands;
 mod files;
 mod input;
 mod launch;
+mod mesen;
 mod picker;
 mod recovery;
 
@@ -33,6 +34,7 @@ pub struct App {
     /// The save state that waits while its ROM is chosen.
     state_without_rom: Option<PathBuf>,
     recovery: Recovery,
+    mesen: mesen::Mesen,
     /// What a crashed run left, while the user is asked about it.
     offered: Option<Recovered>,
     /// The user has agreed to whatever closing loses.
@@ -61,6 +63,7 @@ impl App {
             picking: None,
             state_without_rom: None,
             recovery: Recovery::new(home.as_deref()),
+            mesen: mesen::Mesen::new(home.as_deref()),
             offered: None,
             may_close: false,
             had_field: false,
@@ -98,6 +101,7 @@ impl App {
         self.editor.end_frame();
         self.had_field = context.text_edit_focused();
         self.keep_unsaved_work(&context);
+        self.talk_to_mesen();
         // Sizes change all the time and wait for the exit. These would be missed after a crash.
         if remembered != (self.editor.preferences.theme, self.editor.preferences.recent.clone()) {
             self.editor.preferences.store(self.home.as_deref());

@@ -28,6 +28,7 @@ impl App {
             FileUse::Open => Vec::new(),
             FileUse::StateRom => vec!["sfc", "smc", "swc", "fig", "gba", "agb"],
             FileUse::SaveAs => vec!["ron"],
+            FileUse::MesenScript => vec!["lua"],
             FileUse::Export => vec![project.export_format().extension(project.console)],
             FileUse::Rom => vec![project.console.rom_extension()],
             FileUse::Animation => vec!["gif", "png"],

@@ -43,3 +43,11 @@ pub fn ask_for_rom(ui: &mut Ui) -> Outcome {
     );
     answers(ui, [(Asks(Request::Pick(FileUse::StateRom)), "Choose the ROM…"), (Closed, "Cancel")])
 }
+
+pub fn script_saved(ui: &mut Ui) -> Outcome {
+    begin(ui, "The script is saved", WIDTH);
+    ui.label("1. With the game running in Mesen2, open the script in Debug > Script Window.");
+    ui.label("2. In that window's settings, under Restrictions, allow access to I/O and OS functions. Run the script.");
+    ui.label("3. Tick File > Live link here to see your effects in the game. Press F9 there to capture a frame.");
+    answers(ui, [(Closed, "OK")])
+}

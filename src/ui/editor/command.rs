@@ -84,6 +84,7 @@ pub enum FileUse {
     Rom,
     /// The ROM that a save state needs.
     StateRom,
+    MesenScript,
     Animation,
     Dump(VideoMemory),
     Picture(PictureUse),
@@ -108,6 +109,7 @@ impl FileUse {
             Self::Import => "Import tables",
             Self::Export => "Export to a file",
             Self::Rom => "Export a ROM",
+            Self::MesenScript => "Save the script for Mesen2",
             Self::StateRom => "Choose the game's ROM",
             Self::Animation => "Export an animation, as .gif or .png",
             Self::Dump(_) => "Load a dump",
@@ -117,7 +119,7 @@ impl FileUse {
     }
 
     pub fn writes(self) -> bool {
-        matches!(self, Self::SaveAs | Self::Export | Self::Rom | Self::Animation)
+        matches!(self, Self::SaveAs | Self::Export | Self::Rom | Self::Animation | Self::MesenScript)
     }
 }
 
@@ -180,6 +182,7 @@ impl Command {
             Self::ExportAgain => ("Export again", plain(Key::F5), "The last export once more, to the same file."),
             Self::Pick(FileUse::Rom) => ("Export ROM…", None, "A ROM that plays the loop in an emulator."),
             Self::Pick(FileUse::Animation) => ("Export animation…", None, "The loop as an animated GIF or PNG."),
+            Self::Pick(FileUse::MesenScript) => ("Save Mesen2 script…", None, "For the live link, and for captures."),
             Self::Pick(usage) => (usage.title(), None, "Choose a file."),
             Self::Quit => ("Quit", ctrl(Key::Q), "Close the window."),
             Self::Undo => ("Undo", ctrl(Key::Z), "Take back the last change."),

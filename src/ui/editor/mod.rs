@@ -48,6 +48,8 @@ pub struct Editor {
     pub queue: Vec<Command>,
     /// The last thing that happened, for the status bar, and the time at which it goes away.
     pub notice: (String, f64),
+    /// The live link to Mesen2 is on.
+    pub is_linked: bool,
     copied: Option<Copied>,
 }
 
@@ -60,6 +62,7 @@ impl Editor {
             selection: Selection::of(&first),
             document: Document::untitled(first),
             preview: Preview::new(context),
+            is_linked: false,
             preferences,
             queue: Vec::new(),
             notice: Default::default(),

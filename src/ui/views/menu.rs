@@ -71,6 +71,10 @@ fn file_menu(ui: &mut Ui, editor: &mut Editor) {
         &[Pick(FileUse::Import), Command::Export, Command::ExportAgain, Pick(FileUse::Rom), Pick(FileUse::Animation)],
     );
     ui.separator();
+    items(ui, editor, &[Pick(FileUse::MesenScript)]);
+    ui.checkbox(&mut editor.is_linked, "Live link")
+        .on_hover_text("Show every edit in the SNES game that Mesen2 is running.");
+    ui.separator();
     items(ui, editor, &[Command::Quit]);
 }
 
