@@ -13,15 +13,10 @@ fn lab_with(state: &str, rom: Option<&str>) -> Lab {
     lab
 }
 
-/// Changes the last digit of the `nth` run of bytes in the project's tables.
-fn edit(lab: &Lab, nth: usize) {
-    let mut text = lab.text("imported.ron");
-    let tables = text.find("entries:").unwrap();
-    let start = tables + text[tables..].match_indices("bytes(\"").nth(nth).unwrap().0;
-    let at = start + "bytes(\"0".len();
-    let digit = if &text[at..=at] == "7" { "2" } else { "7" };
-    text.replace_range(at..=at, digit);
-    lab.write("edited.ron", text);
+fn edit(lab: &Lab, from: &str, to: &str) {
+    let text = lab.text("imported.ron");
+    assert!(text.contains(from));
+    lab.write("edited.ron", text.replacen(from, to, 1));
 }
 
 fn apply(patch: &[u8], rom: &mut [u8]) {
@@ -73,7 +68,7 @@ fn the_rom_is_asked_for_doubted_and_never_written() {
 fn a_patch_allows_for_a_copier_header_and_refuses_what_it_cannot_hold() {
     let lab = lab_with("table-in-rom.state", Some("table-in-rom.sfc"));
     lab.import("table-in-rom.state", &[]);
-    edit(&lab, 0);
+    edit(&lab, "(lines: 48", "(lines: 30");
     lab.write("headed.smc", [vec![0; 512], sample("table-in-rom.sfc")].concat());
     let (mut bare, mut headed) = (sample("table-in-rom.sfc"), lab.read("headed.smc"));
     apply(&lab.export("edited.ron", "ips", &[]), &mut bare);
@@ -81,16 +76,12 @@ fn a_patch_allows_for_a_copier_header_and_refuses_what_it_cannot_hold() {
     assert!(bare != sample("table-in-rom.sfc") && bare == headed[512..]);
 
     let refusal = |lab: &Lab| lab.refusal(&["export", "edited.ron", "--format", "ips", "-o", "x.ips"]);
-    let text = lab.text("imported.ron");
-    let first = &text[text.find("(lines:").unwrap()..];
-    let data = &first[first.find("data:").unwrap()..=first.find(')').unwrap()];
-    let more = format!("entries: [{}", format!("(lines: 1, {data}),").repeat(200));
-    lab.write("edited.ron", text.replacen("entries: [", &more, 1));
+    edit(&lab, "entries: [", r#"entries: [(lines: 1, data: block(name: "data 000200", offset: 0)),"#);
     assert!(refusal(&lab).contains("has outgrown its place"));
 
-    let lab = lab_with("sa1-bwram.000", None);
-    lab.import("sa1-bwram.000", &[]);
-    edit(&lab, 0);
+    let lab = lab_with("indirect-wram.000", None);
+    lab.import("indirect-wram.000", &[]);
+    edit(&lab, "(lines: 48", "(lines: 30");
     assert!(refusal(&lab).contains("lives in RAM"));
 }
 
@@ -118,7 +109,7 @@ fn new_effects_keep_off_the_game_s_channels_and_are_exported_without_them() {
 fn an_edit_to_a_state_s_table_shows_in_the_patched_rom() {
     let lab = lab_with("table-in-rom.state", Some("table-in-rom.sfc"));
     lab.import("table-in-rom.state", &[]);
-    edit(&lab, 1);
+    edit(&lab, "(lines: 48", "(lines: 30");
     let edited = lab.render("edited.ron", 0);
     assert!(edited != lab.render("imported.ron", 0));
     let mut rom = sample("table-in-rom.sfc");
