@@ -91,7 +91,7 @@ pub fn edits_to(
     }
     let steps = machine.run(&setup.frame, Detail::Steps).trace.steps;
     let reads = steps.iter().filter(|step| {
-        matches!(step.kind, StepKind::Header | StepKind::Data)
+        matches!(step.kind, StepKind::Header | StepKind::Pointer | StepKind::Data)
             && !step.notes.intersects(Notes::UNSET_MEMORY | Notes::BLOCKED)
     });
     if reads.flat_map(|step| (step.source..).take(step.bytes.max(1) as usize)).any(|at| !original.contains_key(&at)) {

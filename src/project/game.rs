@@ -49,7 +49,8 @@ impl Project {
     /// A floor sets the scroll itself.
     pub(super) fn follows_by_default(&self) -> bool {
         let is_floor = |kind: &EffectKind| matches!(kind, EffectKind::Perspective(_));
-        self.toolchain.is_some() && !self.effects.iter().any(|effect| effect.enabled && is_floor(&effect.kind))
+        (self.toolchain.is_some() || self.origin.is_some())
+            && !self.effects.iter().any(|effect| effect.enabled && is_floor(&effect.kind))
     }
 
     /// Arranges the scene as Super Mario World has it, or as near to that as the effects allow.
