@@ -108,7 +108,10 @@ impl Compiled {
 
     /// A frame as the running loop shows it: after the one before it, whose leavings it starts from.
     pub fn simulate(&self, frame: u32, detail: Detail) -> Result<SimulatedFrame, Fault> {
-        let mut machine = self.machine()?;
+        self.simulate_on(self.machine()?, frame, detail)
+    }
+
+    pub fn simulate_on(&self, mut machine: Machine, frame: u32, detail: Detail) -> Result<SimulatedFrame, Fault> {
         machine.run(&self.frame_setup(frame + self.project.loop_length - 1)?, Detail::Costs);
         let frame_tables = self.frame_tables(frame)?;
         let (setup, places) = self.link(&frame_tables)?;

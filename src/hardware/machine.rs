@@ -46,6 +46,8 @@ pub(super) struct Progress {
     pub picture: Picture,
     /// The channels whose H-blank transfers take their time and arrive nowhere, a bit each.
     pub muted: u8,
+    /// The only layers that are drawn, a bit each, with the sprites after the backgrounds.
+    pub only_layers: Option<u8>,
     /// The CPU was still busy with the last frame's work, and so misses this frame's.
     lagging: bool,
 }
@@ -135,6 +137,7 @@ impl Machine {
             trace: Trace::new(setup.console, setup.console.timing(setup.region)),
             picture: Picture::default(),
             muted: 0,
+            only_layers: None,
             lagging: false,
         };
         let mut hardware: Box<dyn Hardware + Send> = match setup.console {
@@ -177,6 +180,13 @@ impl Machine {
     /// The same console, with the H-blank transfers of these channels, a bit each, arriving nowhere.
     pub fn muting(mut self, channels: u8) -> Self {
         self.hardware.progress().muted = channels;
+        self
+    }
+
+    /// The same console, drawing one layer alone. The sprites are layer 4.
+    #[cfg(any(test, feature = "gui"))]
+    pub fn showing_only(mut self, layer: u8) -> Self {
+        self.hardware.progress().only_layers = Some(1 << layer);
         self
     }
 

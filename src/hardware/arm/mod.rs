@@ -156,7 +156,8 @@ impl Handheld {
             self.progress.note_row(|| self.bus.state());
             for (screen, engine) in self.bus.engines.iter_mut().enumerate() {
                 if self.progress.detail >= Detail::Picture {
-                    engine.draw_line(line, self.progress.picture.row_mut(screen * height + usize::from(line)));
+                    let layers = self.progress.only_layers.unwrap_or(u8::MAX);
+                    engine.draw_line(layers, line, self.progress.picture.row_mut(screen * height + usize::from(line)));
                 }
                 engine.end_line();
             }

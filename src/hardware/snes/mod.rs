@@ -114,7 +114,10 @@ impl Snes {
             self.bus.ppu.begin_line(line);
             self.progress.note_row(|| self.bus.ppu.state());
             if self.progress.detail >= Detail::Picture {
-                self.bus.ppu.draw_line(line, &mut self.progress.picture);
+                match self.progress.only_layers {
+                    None => self.bus.ppu.draw_line(line, &mut self.progress.picture),
+                    Some(layers) => self.bus.ppu.draw_line_of(layers, line, &mut self.progress.picture),
+                }
             }
         }
         if !setup.lines.is_empty() {

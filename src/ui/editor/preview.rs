@@ -38,8 +38,8 @@ pub struct Preview {
     context: egui::Context,
     is_up_to_date: bool,
     is_stand_in: bool,
-    /// The frame, the solo and the before toggle that `view` is for.
-    looked_at: Option<(u32, Option<Part>, bool)>,
+    /// The frame, the solo, the before toggle and the lone layer that `view` is for.
+    looked_at: Option<(u32, Option<Part>, bool, Option<u8>)>,
     compared: Option<Part>,
     budget_task: Option<Task<Option<Result<Budget, Fault>>>>,
     lint_task: Option<Task<Option<Problems>>>,
@@ -75,7 +75,7 @@ impl Preview {
             self.invalidate();
         }
         let edited = !std::mem::replace(&mut self.is_up_to_date, true);
-        let wanted = Some((selection.frame, selection.solo, selection.before));
+        let wanted = Some((selection.frame, selection.solo, selection.before, selection.layer));
         let moved = std::mem::replace(&mut self.looked_at, wanted) != wanted;
         // A fault may be that of one frame only, so a stand-in is made anew for each.
         let can_reuse = !edited && !self.is_stand_in;
@@ -172,10 +172,14 @@ impl Preview {
             Some(part) => Arc::new(compiled.solo(&[part], &mut self.resources)?),
             None => compiled.clone(),
         };
-        let view = FrameView::new(shown.simulate(selection.frame, Detail::Everything)?, shown);
+        let simulate = |compiled: &Compiled, detail: Detail| match selection.layer {
+            Some(layer) => compiled.simulate_on(compiled.machine()?.showing_only(layer), selection.frame, detail),
+            None => compiled.simulate(selection.frame, detail),
+        };
+        let view = FrameView::new(simulate(&shown, Detail::Everything)?, shown);
         let before = selection
             .before
-            .then(|| compiled.solo(&[], &mut self.resources)?.simulate(selection.frame, Detail::Picture))
+            .then(|| simulate(&compiled.solo(&[], &mut self.resources)?, Detail::Picture))
             .transpose()?;
         let image = colour_image(&before.as_ref().unwrap_or(&view.simulated).frame.picture);
         match &mut self.texture {

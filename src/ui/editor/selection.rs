@@ -29,6 +29,8 @@ pub struct Selection {
     pub keys_touched: bool,
     pub solo: Option<Part>,
     pub before: bool,
+    /// The layer that is shown alone.
+    pub layer: Option<u8>,
     /// The picture is shown only as far as the cursor.
     pub stepping: bool,
     pub step: Option<usize>,

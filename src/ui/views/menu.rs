@@ -109,6 +109,13 @@ fn view_menu(ui: &mut Ui, editor: &mut Editor) {
     ui.separator();
     items(ui, editor, &[Command::PlayPause, Command::NextKey, Command::PreviousKey]);
     items(ui, editor, &[Command::GoToPeak, Command::NextPeak, Command::Before]);
+    ui.menu_button("One layer alone", |ui| {
+        let console = editor.project().console;
+        ui.radio_value(&mut editor.selection.layer, None, "All layers");
+        for layer in 0..if console == Console::Nds { 4 } else { 5 } {
+            ui.radio_value(&mut editor.selection.layer, Some(layer), super::layer_name(console, layer));
+        }
+    });
     ui.separator();
     for (theme, name) in
         [(ThemeChoice::Dark, "Dark"), (ThemeChoice::Light, "Light"), (ThemeChoice::System, "As the system")]

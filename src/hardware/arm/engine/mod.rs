@@ -178,7 +178,8 @@ impl Engine {
             if self.mosaic_line == self.register(MOSAIC) >> 4 & 15 { 0 } else { (self.mosaic_line + 1) % 16 };
     }
 
-    pub fn draw_line(&self, line: u16, row: &mut [u16]) {
+    /// Leaves out what is not among `layers`, a bit each.
+    pub fn draw_line(&self, layers: u8, line: u16, row: &mut [u16]) {
         let display = self.display();
         if display.is_blank() || !display.shows_layers() {
             row.fill(Colour::WHITE.0);
@@ -186,14 +187,16 @@ impl Engine {
             let sprites = (self.console == Console::Gba && display.shows_sprites()).then(|| self.draw_sprites(line));
             let allowed = self.allowed(sprites.as_ref());
             let mut stack = Stack::new(self.palette[0]);
-            let shown = self.enabled.iter().fold(15, |shown, enabled| shown & enabled);
+            let shown = self.enabled.iter().fold(layers, |shown, enabled| shown & enabled);
             for priority in (0..4).rev() {
                 let is_next =
                     |&layer: &usize| shown >> layer & 1 != 0 && self.layer_control(layer).priority() == priority;
                 for layer in (0..4).rev().filter(is_next) {
                     stack.put(layer, &self.draw_layer(layer, line), &allowed);
                 }
-                if let Some(pixels) = sprites.as_ref().and_then(|sprites| sprites.at_priority(priority)) {
+                if layers >> SPRITES & 1 != 0
+                    && let Some(pixels) = sprites.as_ref().and_then(|sprites| sprites.at_priority(priority))
+                {
                     stack.put(SPRITES, &pixels, &allowed);
                 }
             }

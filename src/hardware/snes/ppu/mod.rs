@@ -168,6 +168,15 @@ impl Ppu {
         self.push_row(&mut row, picture);
     }
 
+    /// Only these layers, from either screen, with no colour math.
+    pub fn draw_line_of(&mut self, layers: u8, line: u16, picture: &mut Picture) {
+        let real = (self.main.layers, self.sub.layers, self.math.layers);
+        (self.main.layers, self.sub.layers, self.math.layers) =
+            (Layers((real.0.0 | real.1.0) & layers), Layers(real.1.0 & layers), Layers(0));
+        self.draw_line(line, picture);
+        (self.main.layers, self.sub.layers, self.math.layers) = real;
+    }
+
     fn push_row(&self, row: &mut [u16], picture: &mut Picture) {
         if self.brightness < 15 {
             let scale = |component: u16| ((component & 31) * self.brightness + 7) / 15;

@@ -50,7 +50,10 @@ pub fn header(ui: &mut Ui, editor: &mut Editor, view: &FrameView, fit: &Fit, rec
             (format!("{} has a fault, and is not shown as it now is.", name_of(fault.part)), Severity::Error)
         }
         (None, Some(part)) => (format!("Solo: {}", name_of(part)), Severity::Warning),
-        (None, None) => return,
+        (None, None) => {
+            let Some(layer) = editor.selection.layer else { return };
+            (format!("Only {}", crate::ui::views::layer_name(view.console(), layer)), Severity::Warning)
+        }
     };
     ui.add(Label::new(RichText::new(text).color(theme::severity(ui, severity))).wrap());
 }
