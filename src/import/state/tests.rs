@@ -118,10 +118,11 @@ proptest! {
 #[test]
 fn a_layer_alone_looks_as_it_does_with_the_others_switched_off() {
     let (mut setup, _) = open(&sample("table-in-hirom.mss"), None).unwrap();
+    setup.writes.push(crate::hardware::Write::byte(0x212C, 3));
     let draw = |machine: Machine| { machine }.run(&Default::default(), Detail::Picture).picture;
     let alone = [0, 1].map(|layer| draw(Machine::new(&setup).unwrap().showing_only(layer)));
     assert!(alone[0] != alone[1]);
-    for (tm, wanted) in [1, 0].into_iter().zip(alone) {
+    for (tm, wanted) in [1, 2].into_iter().zip(alone) {
         setup.writes.push(crate::hardware::Write::byte(0x212C, tm));
         assert!(draw(Machine::new(&setup).unwrap()) == wanted);
     }
