@@ -90,7 +90,9 @@ pub fn edits_to(
         }
     }
     let steps = machine.run(&setup.frame, Detail::Steps).trace.steps;
-    let reads = steps.iter().filter(|step| {
+    // The pointer that is read after the end is never used.
+    let end = steps.iter().position(|step| (step.kind, step.value) == (StepKind::Header, 0));
+    let reads = steps.iter().take(end.map_or(steps.len(), |end| end + 1)).filter(|step| {
         matches!(step.kind, StepKind::Header | StepKind::Pointer | StepKind::Data)
             && !step.notes.intersects(Notes::UNSET_MEMORY | Notes::BLOCKED)
     });
