@@ -459,6 +459,11 @@ end
 
 ------------------------------------------------------------------------------------------------------------- Captures
 
+-- The app knows a capture by this.
+local CAPTURE_MARK = "# Captured in Mesen2"
+-- What fits between a line's HDMA and the next line's first pixel.
+local MAX_JOB_BYTES = 40
+
 local capture, isCaptureAsked, wasKeyDown
 
 -- Appends statements for `bytes`, a table by address that may have gaps.
@@ -503,7 +508,25 @@ local function recordRead(address, value)
   end
 end
 
+-- A short general DMA from one channel to a video register. Its writes are recorded too, in case it cannot be kept.
+local function startJob(channels)
+  local number = math.tointeger(math.log(channels, 2))
+  if not number then return nil end
+  local base = channelBase(number)
+  local dmap, start, size = peek(base), emu.read16(base + 2, MEMORY.snesDebug), emu.read16(base + 5, MEMORY.snesDebug)
+  if has(dmap, 7) or not isVideo(0x2100 + peek(base + 1)) or size < 1 or size > MAX_JOB_BYTES then return nil end
+  local job = { number = number, left = size, registers = {}, bytes = {} }
+  for offset = 0, 6 do job.registers[offset + 1] = peek(base + offset) end
+  local step = has(dmap, 3) and 0 or has(dmap, 4) and -1 or 1
+  for index = 0, size - 1 do
+    local address = peek(base + 4) << 16 | start + index * step & 0xFFFF
+    job.bytes[address] = peek(address)
+  end
+  return job
+end
+
 local function recordWrite(address, value)
+  if address == MDMAEN then capture.job = startJob(value) end
   if not isVideo(address) and address ~= HDMAEN and address < 0x4300 then return end
   -- Uploads that run on past V-blank, with the screen off, belong to this picture.
   if address == INIDISP and value < 0x80 and capture.isBlank then capture.isBlank = false; takeTilesAndSprites() end
@@ -520,7 +543,13 @@ local function recordWrite(address, value)
     line = line + 1
   end
   if address == HDMAEN then capture.enabled, capture.used = value, capture.used | value end
-  table.insert(capture.writes, { line = line, address = address, value = value, channel = number })
+  local job = isVideo(address) and capture.job or nil
+  if job then
+    job.line, job.left = job.line or line, job.left - 1
+    job.isOutsideHblank = job.isOutsideHblank or line ~= job.line or line < 0 or clock >= 88 and clock < 1096
+    if job.left == 0 then capture.job = nil end
+  end
+  table.insert(capture.writes, { line = line, address = address, value = value, channel = number, job = job })
 end
 
 local function startCapture()
@@ -541,8 +570,36 @@ local function stopCapture()
   return taken
 end
 
+-- A script can run a job again if it lay in one H-blank, and has its channel and its bytes to itself.
+local function keepJob(taken, job)
+  if job.isOutsideHblank or job.left > 0 or has(taken.used, job.number) then return false end
+  for address, byte in pairs(job.bytes) do
+    if (taken.tables[address] or byte) ~= byte then return false end
+  end
+  for address, byte in pairs(job.bytes) do taken.tables[address] = byte end
+  return true
+end
+
+local function listWrites(add, writes)
+  local hblank
+  for _, write in ipairs(writes) do
+    local job = write.job
+    if not (job and job.isKept) then
+      local when = write.line < 0 and "vblank" or (write.line == hblank and "hblank " or "line ") .. write.line
+      add("%s write %04X %02X", when, write.address, write.value)
+    elseif not job.isListed then
+      job.isListed, hblank = true, job.line
+      add("hblank %d write %04X" .. (" %02X"):rep(7), hblank, channelBase(job.number), table.unpack(job.registers))
+      add("hblank %d write %04X %02X", hblank, MDMAEN, 1 << job.number)
+    end
+  end
+end
+
 local function script(taken)
-  local out = { "console snes", taken.state.region == "Pal" and "region pal" or nil }
+  for _, write in ipairs(taken.writes) do
+    if write.job and write.job.isKept == nil then write.job.isKept = keepJob(taken, write.job) end
+  end
+  local out = { CAPTURE_MARK, "console snes", taken.state.region == "Pal" and "region pal" or nil }
   local function add(format, ...) out[#out + 1] = format:format(...) end
   for _, rows in ipairs { taken.memory, taken.colours } do table.move(rows, 1, #rows, #out + 1, out) end
   listBytes(out, "mem %06X", taken.tables)
@@ -586,9 +643,7 @@ local function script(taken)
     end
   end
   if isSteered then listChannels("vblank write", 10) end
-  for _, write in ipairs(writes) do
-    add("%s write %04X %02X", write.line < 0 and "vblank" or "line " .. write.line, write.address, write.value)
-  end
+  listWrites(add, writes)
   return table.concat(out, "\n") .. "\n"
 end
 
@@ -687,7 +742,7 @@ end
 
 local function startGbaCapture()
   local state = emu.getState()
-  capture = { out = { "console gba" }, values = gbaRegisters(state), channels = {}, tables = {}, writes = {} }
+  capture = { out = { CAPTURE_MARK, "console gba" }, values = gbaRegisters(state), channels = {}, tables = {}, writes = {} }
   for offset = 0, 0x3FE, 2 do capture.values[PALETTE - IO + offset] = gbaHalfword(PALETTE + offset) end
   listMemory(capture.out, "mem", MEMORY.gbaPaletteRam, PALETTE)
   listMemory(capture.out, "mem", MEMORY.gbaVideoRam, 0x06000000)

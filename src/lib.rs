@@ -43,7 +43,9 @@ pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> 
     #[cfg(feature = "gui")]
     let open_app = ui::launch;
     #[cfg(not(feature = "gui"))]
-    let open_app = |_| Err(Error::new("this build has no window; `hdma-lab --help` lists the commands"));
+    let open_app = |_: Option<&_>, _: Option<&_>| {
+        Err(Error::new("this build has no window; `hdma-lab --help` lists the commands"))
+    };
     diagnostics::install();
     cli::run(arguments, open_app)
 }

@@ -34,7 +34,14 @@ impl SceneFile {
     /// `rom` is for a save state whose ROM is not beside it.
     pub(crate) fn open_with_rom(path: &Path, rom: Option<&Path>) -> Result<Self> {
         if !state::is_state(path) {
-            return Ok(Self { path: path.to_owned(), opened: file::open(path)?, state: None });
+            let opened = file::open(path)?;
+            let state = match &opened.input {
+                Input::Script(setup) if state::is_capture(&opened.text.content) => {
+                    Some(state::capture_facts(setup).map_err(|error| error.in_file(path))?)
+                }
+                Input::Script(_) | Input::Project(_) => None,
+            };
+            return Ok(Self { path: path.to_owned(), opened, state });
         }
         let (setup, facts) = state::open(path, rom)?;
         let opened =
@@ -42,7 +49,7 @@ impl SceneFile {
         Ok(Self { path: path.to_owned(), opened, state: Some(facts) })
     }
 
-    /// What there is to say about a save state.
+    /// What there is to say about a save state or a capture.
     pub(crate) fn report(&self) -> Option<&Report> {
         self.state.as_ref().map(|state| &state.report)
     }
@@ -87,6 +94,9 @@ impl SceneFile {
                 let Some(state) = &self.state else { return Ok(project) };
                 for hand_table in &mut project.tables {
                     hand_table.name.insert_str(0, "Game: ");
+                }
+                for action in &mut project.actions {
+                    action.of_game = true;
                 }
                 Ok(Project { title: crate::files::stem(&self.path), origin: Some(state.origin.clone()), ..project })
             }

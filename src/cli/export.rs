@@ -11,14 +11,10 @@ use crate::files::text::quoted;
 use crate::files::{self, Error, Result};
 use crate::project::file::Input;
 use crate::project::presets;
-use crate::project::settings::{ExportSettings, Format};
+use crate::project::settings::ExportSettings;
 
 pub fn export(file: &SceneFile, options: &arguments::Export, rom: Option<&Path>) -> Result<()> {
-    if options.format == Format::Ips && ["sfc", "smc", "gba"].contains(&files::extension(&options.output).as_str()) {
-        return Err(
-            Error::new("is named as a ROM, and a patch is not one; end its name with .ips").in_file(&options.output)
-        );
-    }
+    export::check_name(options.format, &options.output)?;
     let whole_script = match (file.input(), options.channel) {
         (Input::Script(setup), None) => export::export_setup(setup, options.format, &files::stem(&options.file)),
         _ => None,

@@ -8,7 +8,7 @@ mod trace;
 
 use std::ffi::OsString;
 use std::io::{ErrorKind, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::ExitCode;
 
 use arguments::{Arguments, Command};
@@ -17,10 +17,10 @@ use clap::Parser;
 use crate::SceneFile;
 use crate::files::{Error, Result};
 
-/// `open_app` is what happens when there is no command.
+/// `open_app` is what happens when there is no command. It gets the file and its ROM.
 pub fn run(
     arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>,
-    open_app: fn(Option<PathBuf>) -> Result<()>,
+    open_app: fn(Option<&Path>, Option<&Path>) -> Result<()>,
 ) -> ExitCode {
     let Arguments { command, file, rom } = match Arguments::try_parse_from(arguments) {
         Ok(arguments) => arguments,
@@ -29,8 +29,11 @@ pub fn run(
             return ExitCode::from(error.exit_code() as u8);
         }
     };
-    match command.map_or_else(|| open_app(file).map(|()| ExitCode::SUCCESS), |command| execute(command, rom.as_deref()))
-    {
+    let outcome = match command {
+        Some(command) => execute(command, rom.as_deref()),
+        None => open_app(file.as_deref(), rom.as_deref()).map(|()| ExitCode::SUCCESS),
+    };
+    match outcome {
         Ok(code) => code,
         Err(error) => {
             note(&format!("error: {error}"));

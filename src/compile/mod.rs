@@ -288,13 +288,13 @@ impl Compiled {
             let writes = actions::writes(action, project.console, library, &mut self.layout, &mut self.base.memory)
                 .map_err(Part::Action(index).blame())?;
             let writes = writes.into_iter().map(muted);
-            match action.when {
-                When::Once => self.base.writes.extend(writes),
-                When::Vblank => self.base.frame.vblank.extend(writes),
-                When::Line(line) => self.base.frame.lines.extend(writes.map(|write| (line, write))),
+            match action.when.moment() {
+                Some(moment) => self.base.frame.lines.extend(writes.map(|write| (moment, write))),
+                None if action.when == When::Once => self.base.writes.extend(writes),
+                None => self.base.frame.vblank.extend(writes),
             }
         }
-        self.base.frame.lines.sort_by_key(|&(line, _)| line);
+        self.base.frame.lines.sort_by_key(|&(moment, _)| moment);
         Ok(())
     }
 

@@ -1,4 +1,4 @@
-//! Effects that undo what another one needs.
+//! Effects that undo what another one needs, or the game.
 
 use super::Compiled;
 use crate::effects::{Effect, LineValues, Patch, SceneState};
@@ -56,11 +56,33 @@ impl Claims {
 }
 
 impl Compiled {
+    fn claims(&self) -> Vec<Claims> {
+        let effects = self.project.effects.iter().enumerate().filter(|(_, effect)| effect.enabled);
+        effects.filter_map(|(index, effect)| Claims::of(index, effect, &self.scene)).collect()
+    }
+
+    /// Each effect that takes colour math, a window or a register that a save state's game is using, and what it takes.
+    pub fn taken_from_game(&self) -> Vec<(usize, Probe)> {
+        let project = &self.project;
+        let undoes = |patch: &&Patch| {
+            let own = project.scene.value(patch.register) & patch.mask;
+            own != 0 && own != patch.value & patch.mask && project.game_uses(patch.register.role)
+        };
+        let is_in_use = |&probe: &Probe| {
+            let role = if let Probe::Register(register) = probe { Some(register.role) } else { None };
+            project.game_table_writes(probe)
+                || role.is_some_and(|role| matches!(role, Role::WindowEdges { .. }) && project.game_uses(role))
+        };
+        let taken = |claims: Claims| {
+            let patched = claims.patches.iter().find(undoes).map(|patch| Probe::Register(patch.register));
+            Some((claims.effect, patched.or_else(|| claims.painted.iter().copied().find(is_in_use))?))
+        };
+        project.origin.iter().flat_map(|_| self.claims()).filter_map(taken).collect()
+    }
+
     /// For each effect that loses something, the last effect that takes it.
     pub fn overrides(&self) -> Vec<Override> {
-        let effects = self.project.effects.iter().enumerate().filter(|(_, effect)| effect.enabled);
-        let mut all: Vec<Claims> =
-            effects.filter_map(|(index, effect)| Claims::of(index, effect, &self.scene)).collect();
+        let mut all = self.claims();
         if self.project.console.has_flat_tables() {
             // Two windows share what lies outside both, and each only takes from it.
             for claims in &mut all {

@@ -55,7 +55,7 @@ fn fix_design(problem: &Problem, compiled: &Compiled, project: &mut Project) -> 
 
 /// Changes every store of the project's own to HDMAEN that comes before the picture.
 fn change_masks(project: &mut Project, change: impl Fn(u32) -> u32) {
-    for action in project.actions.iter_mut().filter(|action| !matches!(action.when, When::Line(_))) {
+    for action in project.actions.iter_mut().filter(|action| action.when.line().is_none()) {
         if let ActionKind::Write { address, values, .. } = &mut action.kind
             && let Some(mask) = snes::HDMAEN.checked_sub(*address).and_then(|index| values.get_mut(index as usize))
         {

@@ -68,7 +68,7 @@ impl<'a> Lifter<'a> {
             project: Project { region: setup.region, ..Project::blank(setup.console) },
             writes: once
                 .chain(vblank)
-                .chain(setup.frame.lines.iter().map(|&(line, write)| (When::Line(line), write)))
+                .chain(setup.frame.lines.iter().map(|&(moment, write)| (moment.into(), write)))
                 .collect(),
             taken: HashSet::new(),
         })
@@ -141,7 +141,7 @@ impl<'a> Lifter<'a> {
             self.writes.iter().any(|(_, write)| write.address == snes::MDMAEN && write.value >> channel & 1 != 0);
         if self.depth == Depth::Everything && !does_dma {
             let registers = snes::channel_address(channel)..snes::channel_address(channel) + 8;
-            self.writes.retain(|(when, write)| matches!(when, When::Line(_)) || !registers.contains(&write.address));
+            self.writes.retain(|(when, write)| when.line().is_some() || !registers.contains(&write.address));
         }
         Some(())
     }

@@ -132,3 +132,36 @@ fn a_new_table_shows_at_once_for_every_register_that_has_something_to_act_on() {
         assert_eq!(hidden, wanted);
     }
 }
+
+#[test]
+fn a_new_effect_leaves_a_game_its_colour_math_its_window_and_its_scroll() {
+    use crate::effects::gradient::Output;
+    use crate::effects::window::{Purpose, Windows};
+    use crate::lint::Code;
+    use crate::project::origin::{GameChannel, Origin};
+
+    // The game adds its second layer to a black backdrop, masks with window 1, and scrolls the first layer by a table.
+    let mut game = Project::new(Console::Snes);
+    game.set_toolchain(Some(crate::project::settings::Toolchain::Uberasm));
+    game.toolchain = None;
+    game.scene.set(Console::Snes.known("W12SEL"), 2);
+    let target = Target::port(2, 0x0D);
+    game.add_table(7, "Game", crate::table::decode(&[1, 0, 0, 0], target));
+    let channels = vec![GameChannel { number: 7, target, data: Vec::new() }];
+    game.origin = Some(Origin { channels, ..Origin::default() });
+    let is_warned = |project: &Project| {
+        crate::testing::problems(project).iter().any(|problem| problem.code == Code::GameOverridden)
+    };
+    let [gradient, wave, _, window, ..] = EffectKind::starters(Console::Snes);
+    let suited = [gradient, wave, window].map(|kind| {
+        let mut project = game.clone();
+        project.add_effect(kind.clone());
+        assert_eq!(is_warned(&project), !matches!(kind, EffectKind::Gradient(_)));
+        super::suit_game(&mut project, &mut Resources::default());
+        assert!(!is_warned(&project));
+        project.effects.remove(0).kind
+    });
+    let [EffectKind::Gradient(gradient), EffectKind::Wave(wave), EffectKind::Window(window)] = suited else { panic!() };
+    assert!(matches!(gradient.output, Output::FixedColour { .. }));
+    assert_eq!((wave.layer, window.purpose, window.windows), (1, Purpose::Iris, Windows::Second));
+}

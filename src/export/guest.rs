@@ -60,56 +60,66 @@ impl Guest {
         self.toolchain.is_some_and(|toolchain| toolchain.reserves(channel).is_some())
     }
 
+    /// Indices of the channels that stand for `wanted`, or else of all but those that the game runs itself.
+    fn exported(&self, wanted: Option<&CompiledChannel>) -> Vec<usize> {
+        let all = &self.compiled.channels;
+        let is_exported = |channel: &CompiledChannel| match wanted {
+            Some(wanted) if all.iter().any(|other| other.id == wanted.id) => channel.id == wanted.id,
+            // Its effect has taken another form.
+            Some(wanted) => channel.parts == wanted.parts,
+            None => !(self.project.is_game_channel(channel.number) && matches!(channel.parts[..], [Part::Table(_)])),
+        };
+        (0..all.len()).filter(|&index| is_exported(&all[index])).collect()
+    }
+
+    /// The number in the game of each channel in `placed`. They keep their own if every one suits.
+    fn numbers(&self, placed: &[usize], designed: &Compiled, settings: &ExportSettings) -> Result<Vec<u8>, Fault> {
+        let is_chosen =
+            |part: &Part| !matches!(part, Part::Effect(index) if self.project.effects[*index].channel.is_none());
+        let suits = |channel: &CompiledChannel| match settings.channels.is_empty() {
+            true => {
+                !self.is_reserved(channel.number)
+                    && (designed.project.toolchain == self.toolchain || channel.parts.iter().any(is_chosen))
+            }
+            false => settings.channels.contains(&channel.number),
+        };
+        let channels = placed.iter().map(|&index| &self.compiled.channels[index]);
+        if channels.clone().all(suits) {
+            return Ok(channels.map(|channel| channel.number).collect());
+        }
+        let mut numbers = self.usable(settings);
+        if placed.len() > numbers.len() {
+            let need = counted(placed.len(), "channel");
+            return Err(refusal(format!("the export needs {need}, and may use only {}", numbers.len())));
+        }
+        // A later channel's write wins, and may count on an earlier one's, so the order stays.
+        numbers.truncate(placed.len());
+        numbers.sort_unstable();
+        Ok(numbers)
+    }
+
     fn give_channels(
         &mut self,
         designed: &Compiled,
         wanted: Option<&CompiledChannel>,
         settings: &ExportSettings,
     ) -> Result<(), Fault> {
-        let all = &self.compiled.channels;
-        // The game runs these itself, so one is exported only when it is asked for.
-        let is_the_game_s = |index: &usize| {
-            self.project.is_game_channel(all[*index].number) && matches!(all[*index].parts[..], [Part::Table(_)])
-        };
-        let keeps_form = all.iter().any(|channel| wanted.is_some_and(|wanted| wanted.id == channel.id));
-        let is_wanted = |index: &usize| match wanted {
-            Some(wanted) if keeps_form => all[*index].id == wanted.id,
-            Some(wanted) => all[*index].parts == wanted.parts,
-            None => !is_the_game_s(index),
-        };
-        let usable = self.usable(settings);
-        let suits = |channel: &CompiledChannel| {
-            let is_chosen =
-                |part: &Part| !matches!(part, Part::Effect(index) if self.project.effects[*index].channel.is_none());
-            match settings.channels.is_empty() {
-                true => {
-                    !self.is_reserved(channel.number)
-                        && (designed.project.toolchain == self.toolchain || channel.parts.iter().any(is_chosen))
-                }
-                false => settings.channels.contains(&channel.number),
-            }
-        };
-        // A channel that is exported alone gets the number that it would have with the others, if there is room.
-        let free = usable.iter().filter(|&&channel| !self.is_reserved(channel)).count();
-        let have_room = (0..all.len()).filter(|index| !is_the_game_s(index)).count() <= free;
-        let placed: Vec<usize> =
-            (0..all.len()).filter(|index| is_wanted(index) || (have_room && !is_the_game_s(index))).collect();
-        if placed.is_empty() && !all.is_empty() {
+        let exported = self.exported(wanted);
+        if exported.is_empty() && !self.compiled.channels.is_empty() {
             return Err(refusal("every table is the game's own; add an effect, choose one channel, or export `ips`"));
         }
-        let mut numbers: Vec<u8> = placed.iter().map(|&index| all[index].number).collect();
-        if !placed.iter().all(|&index| suits(&all[index])) {
-            if placed.len() > usable.len() {
-                let need = counted(placed.len(), "channel");
-                return Err(refusal(format!("the export needs {need}, and may use only {}", usable.len())));
-            }
-            // A later channel's write wins, and may count on an earlier one's, so the order stays.
-            numbers = usable[..placed.len()].to_vec();
-            numbers.sort_unstable();
+        // A channel that is exported alone gets the number that it would have with the others, if there is room.
+        let mut placed = self.exported(None);
+        if placed.len() > self.usable(settings).into_iter().filter(|&channel| !self.is_reserved(channel)).count() {
+            placed.clear();
         }
-        self.channels = placed.into_iter().zip(numbers).filter(|(index, _)| is_wanted(index)).collect();
+        placed.extend(&exported);
+        placed.sort_unstable();
+        placed.dedup();
+        let numbers = self.numbers(&placed, designed, settings)?;
+        self.channels = placed.into_iter().zip(numbers).filter(|(index, _)| exported.contains(index)).collect();
         for &(index, number) in &self.channels {
-            let channel = &all[index];
+            let channel = &self.compiled.channels[index];
             let before = designed.channels.iter().find(|before| before.id == channel.id).map(|before| before.number);
             if let Some(before) = before.filter(|&before| before != number) {
                 self.notes.push(format!("{} has moved from channel {before} to {number}.", channel.name));

@@ -18,6 +18,7 @@ mod variables;
 
 use bundle::Bundle;
 use guest::Guest;
+pub use patch::check_name;
 pub use rehearsal::Rehearsal;
 pub use snippet::snippet;
 

@@ -5,19 +5,28 @@ use std::path::Path;
 
 use super::{Export, refusal};
 use crate::compile::{Compiled, Resources};
-use crate::files::{self, text::counted, text::quoted};
+use crate::files::{self, Error, text::counted, text::quoted};
 use crate::hardware::{Console, Detail, Machine, Notes, StepKind, Write};
 use crate::project::origin::{GameChannel, Origin, OriginalBytes};
+use crate::project::settings::Format;
 use crate::project::{Fault, Project};
 
 /// A record at this offset would be read as the end of the patch.
 const END_MARK: u32 = 0x45_4F46;
 const MAX_OFFSET: u32 = 0xFF_FFFF;
 
+/// A patch under a ROM's name would take the place of the game.
+pub fn check_name(format: Format, path: &Path) -> files::Result<()> {
+    if format == Format::Ips && Console::is_rom_extension(&files::extension(path)) {
+        return Err(Error::new("is named as a ROM, and a patch is not one; end its name with .ips").in_file(path));
+    }
+    Ok(())
+}
+
 /// If there is a `rom`, it is checked against the tables that the state had.
 pub fn build(project: &Project, rom: Option<&Path>, resources: &mut Resources) -> Result<Export, Fault> {
-    let origin =
-        project.origin.as_ref().ok_or_else(|| refusal("a patch needs a project that was made from a save state"))?;
+    let origin = project.origin.as_ref().filter(|origin| !origin.is_capture);
+    let origin = origin.ok_or_else(|| refusal("a patch needs a project that was made from a save state"))?;
     let header = rom.map_or(Ok(origin.copier_header), |rom| check_rom(project, origin, rom))?;
     let mut edits = BTreeMap::new();
     for channel in &origin.channels {

@@ -33,7 +33,9 @@ pub fn rehearse(
     resources: &mut Resources,
 ) -> Result<Rehearsal, Fault> {
     let frame = bundle.settings.frame.unwrap_or(designed.loop_length / 2);
-    let parts = guest.parts();
+    let mut parts = guest.parts();
+    let tables = designed.tables.iter().enumerate().filter(|(_, table)| designed.is_game_channel(table.channel));
+    parts.extend(tables.map(|(index, _)| Part::Table(index)));
     let mut draw = |project: &Project| {
         Ok(Compiled::new(project, resources)?.solo(&parts, resources)?.simulate(frame, Detail::Picture)?.frame.picture)
     };
@@ -51,7 +53,7 @@ pub fn rehearse(
             "{} of frame {frame} will differ. The scene's own colour math, windows, DMA jobs and events are the game's to set, where no table needs them.",
             counted(pixels, "pixel")
         );
-        let mut project = Project { scene: in_game.scene, actions: Vec::new(), ..guest.project.clone() };
+        let mut project = Project { scene: in_game.scene, actions: in_game.actions, ..guest.project.clone() };
         project.scene.camera = designed.scene.camera;
         add(message, Some(("Leave them out", project)));
     }
@@ -108,7 +110,12 @@ fn follow_camera(project: &mut Project, part: Part) {
 /// A game that has the design's art, layers and palette, and whatever else only from its start-up code and the export.
 fn in_game(guest: &Guest, bundle: &Bundle<'_>) -> Project {
     let console = bundle.console;
-    let mut project = Project { actions: Vec::new(), ..guest.simulated.project.clone() };
+    let mut project = guest.simulated.project.clone();
+    project.actions.retain(|action| action.of_game);
+    // A save state has said what the game sets.
+    if project.origin.is_some() {
+        return project;
+    }
     let scene = &mut project.scene;
     let is_level = guest.toolchain == Some(Toolchain::Uberasm);
     for register in console.registers() {

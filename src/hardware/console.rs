@@ -7,6 +7,8 @@ use serde::{Deserialize, Serialize};
 use super::{ChannelState, Probe, Register, Role, RowState, arm, snes};
 
 pub const MAX_CHANNELS: usize = 8;
+/// The sprites' place after the backgrounds, wherever layers have a bit each.
+pub const SPRITE_LAYER: usize = 4;
 
 /// A games console that can be simulated.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -160,7 +162,25 @@ impl Console {
     }
 
     pub(crate) fn rom_extension(self) -> &'static str {
-        if self == Self::Snes { "sfc" } else { self.keyword() }
+        self.rom_extensions()[0]
+    }
+
+    /// The usual one first.
+    pub(crate) fn rom_extensions(self) -> &'static [&'static str] {
+        match self {
+            Self::Snes => &["sfc", "smc", "swc", "fig"],
+            Self::Gba => &["gba", "agb"],
+            Self::Nds => &["nds"],
+        }
+    }
+
+    pub(crate) fn is_rom_extension(extension: &str) -> bool {
+        Self::ALL.iter().any(|console| console.rom_extensions().contains(&extension))
+    }
+
+    /// The backgrounds, and the sprites where we draw them.
+    pub(crate) fn drawn_layers(self) -> std::ops::Range<usize> {
+        0..SPRITE_LAYER + usize::from(self != Self::Nds)
     }
 
     /// The channels that can do H-blank transfers, those that games need least first.
@@ -210,7 +230,11 @@ impl Console {
 
     /// The makers number backgrounds from 1 on the SNES and from 0 elsewhere.
     pub(crate) fn layer_name(self, layer: usize) -> String {
-        format!("BG{}", layer + usize::from(self == Self::Snes))
+        if layer == SPRITE_LAYER {
+            "Sprites".to_owned()
+        } else {
+            format!("BG{}", layer + usize::from(self == Self::Snes))
+        }
     }
 
     /// How the console's programmers write an address.

@@ -6,7 +6,8 @@ use std::sync::Arc;
 use super::arm::Handheld;
 use super::snes::Snes;
 use super::{
-    Block, ChannelState, Console, Cost, FrameSetup, MAX_CHANNELS, Phase, Picture, RowState, Setup, Step, Trace, Write,
+    Block, ChannelState, Console, Cost, FrameSetup, MAX_CHANNELS, Moment, Phase, Picture, RowState, Setup, Step, Trace,
+    Turn, Write,
 };
 use crate::files::{Error, Result};
 
@@ -98,11 +99,14 @@ impl Progress {
         }
     }
 
-    /// Queues the writes that `setup` has for the current line.
-    pub fn queue_line(&mut self, setup: &FrameSetup) {
-        let line = self.line;
-        let first = setup.lines.partition_point(|write| write.0 < self.line);
-        self.queue(setup.lines[first..].iter().take_while(|write| write.0 == line).map(|write| write.1));
+    /// Queues the writes that `setup` has for this turn of the current line.
+    #[inline]
+    pub fn queue_line(&mut self, setup: &FrameSetup, turn: Turn) {
+        if !setup.lines.is_empty() {
+            let now = Moment { line: self.line, turn };
+            let first = setup.lines.partition_point(|write| write.0 < now);
+            self.queue(setup.lines[first..].iter().take_while(|write| write.0 == now).map(|write| write.1));
+        }
     }
 }
 
@@ -183,9 +187,9 @@ impl Machine {
         self
     }
 
-    /// The same console, drawing one layer alone. The sprites are layer 4.
+    /// The same console, drawing one layer alone.
     #[cfg(any(test, feature = "gui"))]
-    pub fn showing_only(mut self, layer: u8) -> Self {
+    pub fn showing_only(mut self, layer: usize) -> Self {
         self.hardware.progress().only_layers = Some(1 << layer);
         self
     }

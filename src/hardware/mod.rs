@@ -14,12 +14,12 @@ pub mod snes;
 mod target;
 mod trace;
 
-pub use console::{Console, MAX_CHANNELS, Region, Timing};
+pub use console::{Console, MAX_CHANNELS, Region, SPRITE_LAYER, Timing};
 pub use machine::{Detail, Frame, Machine};
 pub use memory_map::VideoMemory;
 pub use picture::{Colour, Picture};
 pub use register::{Access, Field, FieldKind, Probe, Register};
 pub use role::{Edges, Group, Role, Term};
-pub use setup::{Block, FrameSetup, Setup, Space, Width, Write};
+pub use setup::{Block, FrameSetup, Moment, Setup, Space, Turn, Width, Write};
 pub use target::{Column, Target};
 pub use trace::{ChannelState, Cost, Notes, Phase, RowState, Step, StepKind, Trace};

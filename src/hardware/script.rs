@@ -4,7 +4,7 @@ use std::fmt::Write as _;
 use std::path::{Path, PathBuf};
 
 use super::arm::ARM7_BUS;
-use super::{Block, Console, Region, Setup, Space, Width, Write};
+use super::{Block, Console, Moment, Region, Setup, Space, Turn, Width, Write};
 use crate::files::text::quoted;
 use crate::files::{self, Error, Result, hex};
 
@@ -28,7 +28,7 @@ pub fn parse_with_files(text: &str, folder: &Path) -> Result<(Setup, Vec<PathBuf
     for (number, line) in statements {
         reader.statement(line).map_err(|cause| Error::new(cause).on_line(number))?;
     }
-    reader.setup.frame.lines.sort_by_key(|&(line, _)| line);
+    reader.setup.frame.lines.sort_by_key(|&(moment, _)| moment);
     Ok((reader.setup, reader.files))
 }
 
@@ -80,14 +80,17 @@ impl Reader<'_> {
             "region" if console == Console::Snes && rest.eq_ignore_ascii_case("ntsc") => setup.region = Region::Ntsc,
             "region" => return Err("`region` is for the SNES, and takes `ntsc` or `pal`".to_owned()),
             "vblank" => setup.frame.vblank.extend(parse_writes(console, rest)?),
-            "line" => {
+            _ if let Some(turn) = Turn::ALL.into_iter().find(|turn| turn.keyword() == word) => {
                 let (number, rest) = split_word(rest);
                 let lines = console.timing(setup.region).lines;
                 let line = number.parse().ok().filter(|&line| line < lines);
                 let line: u16 = line.ok_or_else(|| {
                     format!("{} is not a decimal line number from 0 to {}", quoted(&number), lines - 1)
                 })?;
-                setup.frame.lines.extend(parse_writes(console, rest)?.into_iter().map(|write| (line, write)));
+                setup
+                    .frame
+                    .lines
+                    .extend(parse_writes(console, rest)?.into_iter().map(|write| (Moment { line, turn }, write)));
             }
             _ => setup.writes.extend(parse_writes(console, statement)?),
         }
@@ -135,7 +138,10 @@ fn parse_writes(console: Console, statement: &str) -> std::result::Result<Vec<Wr
         other => (0, other),
     };
     let width = Width::ALL.into_iter().find(|&width| write_keyword(width) == word).ok_or_else(|| {
-        format!("{} is not a statement here; try `mem`, `write`, `vblank write` or `line N write`", quoted(&word))
+        format!(
+            "{} is not a statement here; try `mem`, `write`, `vblank write`, `line N write` or `hblank N write`",
+            quoted(&word)
+        )
     })?;
     let (address, values) = split_word(rest);
     if values.is_empty() {
@@ -174,12 +180,10 @@ pub fn format(setup: &Setup) -> String {
     }
     format_writes(&mut text, "", &setup.writes);
     format_writes(&mut text, "vblank ", &setup.frame.vblank);
-    for line in setup.frame.lines.chunk_by(|first, second| first.0 == second.0) {
-        format_writes(
-            &mut text,
-            &format!("line {} ", line[0].0),
-            &line.iter().map(|&(_, write)| write).collect::<Vec<_>>(),
-        );
+    for run in setup.frame.lines.chunk_by(|first, second| first.0 == second.0) {
+        let Moment { line, turn } = run[0].0;
+        let writes: Vec<Write> = run.iter().map(|&(_, write)| write).collect();
+        format_writes(&mut text, &format!("{} {line} ", turn.keyword()), &writes);
     }
     text
 }
@@ -211,7 +215,7 @@ mod tests {
             read("# a\n\nCONSOLE Snes\nMEM $7e2000\t0x20 13 # b\nLine 100 WRITE 420c $00\nvblank write 2126 1 2")
                 .unwrap();
         assert_eq!(setup.memory, [Block::on_bus(0x7E2000, [0x20, 0x13])]);
-        assert_eq!(setup.frame.lines, [(100, Write::byte(0x420C, 0))]);
+        assert_eq!(setup.frame.lines, [(Moment { line: 100, turn: Turn::Before }, Write::byte(0x420C, 0))]);
         assert_eq!(setup.frame.vblank, [Write::byte(0x2126, 1), Write::byte(0x2127, 2)]);
     }
 
@@ -219,6 +223,7 @@ mod tests {
     fn a_formatted_script_reads_back_the_same() {
         for text in [
             "console snes\nregion pal\nmem 7E2000 01 02\nwrite 4300 00 2C\nvblank write 420C 01\nline 300 write 2100 0F\n",
+            "console snes\nline 7 write 2121 00\nhblank 7 write 420B 01\nline 8 write 2121 00\n",
             "console nds\nwrite16 04000008 1800 1901\nvblank arm7 write32 040000B0 02000000\n",
         ] {
             assert_eq!(format(&read(text).unwrap()), text);

@@ -21,8 +21,35 @@ pub struct FrameSetup {
     /// Tables that this frame of an animation brings with it.
     pub memory: Vec<Block>,
     pub vblank: Vec<Write>,
-    /// Sorted by line.
-    pub lines: Vec<(u16, Write)>,
+    /// In order of time.
+    pub lines: Vec<(Moment, Write)>,
+}
+
+/// When in a frame the CPU writes.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Moment {
+    pub line: u16,
+    pub turn: Turn,
+}
+
+/// Which side of the line's H-blank transfers.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Turn {
+    /// A general DMA that starts then runs while the line is drawn.
+    Before,
+    /// In what is left of H-blank, when the SNES's palette is open to general DMA.
+    After,
+}
+
+impl Turn {
+    pub const ALL: [Self; 2] = [Self::Before, Self::After];
+
+    pub fn keyword(self) -> &'static str {
+        match self {
+            Self::Before => "line",
+            Self::After => "hblank",
+        }
+    }
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]

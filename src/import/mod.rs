@@ -140,7 +140,7 @@ impl Material {
     /// `located` says that the user gave an offset or an address, so that the file cannot be text.
     pub fn read(path: &Path, located: bool) -> Result<Self> {
         let extension = files::extension(path);
-        if located || ["bin", "dat", "sfc", "smc", "swc", "fig", "gba", "nds"].contains(&extension.as_str()) {
+        if located || ["bin", "dat"].contains(&extension.as_str()) || Console::is_rom_extension(&extension) {
             return files::read(path, files::MAX_FILE_BYTES).map(Self::Binary);
         }
         Ok(match Self::from_text(text::read(path)?.content, extension) {

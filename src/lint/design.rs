@@ -25,6 +25,14 @@ pub fn check(compiled: &Compiled, problems: &mut Problems) {
         );
         problems.warn_of(Code::EffectOverridden, None, Some(Part::Effect(found.loser)), message);
     }
+    for (index, probe) in compiled.taken_from_game() {
+        let message = format!(
+            "{} takes {} from the game, which is using it on this screen. Give it another output, purpose, layer or window, unless that is what you want.",
+            quoted(&project.effects[index].name),
+            probe.name()
+        );
+        problems.warn_of(Code::GameOverridden, None, Some(Part::Effect(index)), message);
+    }
     for (index, effect) in project.effects.iter().enumerate().filter(|(_, effect)| effect.enabled) {
         if let EffectKind::Wave(wave) = &effect.kind
             && !project.export.once

@@ -71,6 +71,7 @@ pub enum Code {
     NotARegister,
     NoVisibleEffect,
     EffectOverridden,
+    GameOverridden,
     LoopSeam,
     TableRunsPastLabel,
     SpritesAfterBlank,

@@ -6,7 +6,7 @@ use super::scene::Content;
 use crate::files::defaults::{is_default, is_yes, yes};
 use crate::files::hex::{self, Hex};
 use crate::hardware::arm::{self, Control};
-use crate::hardware::{Console, Target, Width};
+use crate::hardware::{Console, Moment, Target, Turn, Width};
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -16,6 +16,9 @@ pub struct Action {
     pub enabled: bool,
     #[serde(rename = "deed")]
     pub kind: ActionKind,
+    /// It came with the game's screen, and goes with it.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub of_game: bool,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -24,14 +27,45 @@ pub enum When {
     Once,
     Vblank,
     Line(u16),
+    /// After that line's H-blank transfers.
+    Hblank(u16),
+}
+
+impl From<Moment> for When {
+    fn from(Moment { line, turn }: Moment) -> Self {
+        match turn {
+            Turn::Before => Self::Line(line),
+            Turn::After => Self::Hblank(line),
+        }
+    }
 }
 
 impl When {
+    /// If it is on a line.
+    pub fn moment(self) -> Option<Moment> {
+        match self {
+            Self::Once | Self::Vblank => None,
+            Self::Line(line) => Some(Moment { line, turn: Turn::Before }),
+            Self::Hblank(line) => Some(Moment { line, turn: Turn::After }),
+        }
+    }
+
+    pub fn line(self) -> Option<u16> {
+        self.moment().map(|moment| moment.line)
+    }
+
+    pub fn line_mut(&mut self) -> Option<&mut u16> {
+        match self {
+            Self::Once | Self::Vblank => None,
+            Self::Line(line) | Self::Hblank(line) => Some(line),
+        }
+    }
     pub fn text(self) -> String {
         match self {
             Self::Once => "once".to_owned(),
             Self::Vblank => "each V-blank".to_owned(),
             Self::Line(line) => format!("line {line}"),
+            Self::Hblank(line) => format!("H-blank of line {line}"),
         }
     }
 }
@@ -78,7 +112,12 @@ pub struct Job {
 
 impl Action {
     pub fn new(when: When, kind: ActionKind) -> Self {
-        Self { when, enabled: true, kind }
+        Self { when, enabled: true, kind, of_game: false }
+    }
+
+    /// The channel of a DMA job.
+    pub fn channel(&self) -> Option<u8> {
+        if let ActionKind::Dma(job) = &self.kind { Some(job.channel) } else { None }
     }
 
     pub fn name(&self, console: Console) -> String {

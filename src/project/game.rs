@@ -11,7 +11,7 @@ use crate::files::library::PictureSource;
 use crate::files::text::quoted;
 use crate::hardware::{Console, Probe, Register, Role};
 
-const SKY: Output = Output::FixedColour { blend: Blend::Add, layers: BACKDROP };
+pub const SKY: Output = Output::FixedColour { blend: Blend::Add, layers: BACKDROP };
 /// Layer 2's bit in TM and TS.
 pub const LAYER_2: u32 = 2;
 
@@ -56,6 +56,8 @@ impl Project {
     /// Arranges the scene as Super Mario World has it, or as near to that as the effects allow.
     pub(super) fn suit_level(&mut self) -> Vec<String> {
         match self.toolchain {
+            // The scene is the real game's already.
+            _ if self.origin.is_some() => Vec::new(),
             Some(Toolchain::Uberasm) if self.works_with_subscreen() => self.use_subscreen(),
             Some(Toolchain::Uberasm) => self.use_main_screen(),
             _ => Vec::new(),

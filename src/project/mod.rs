@@ -167,15 +167,13 @@ impl Project {
     /// An event on a line that the new frame lacks moves to its last one.
     pub fn set_region(&mut self, region: Region) {
         self.region = region;
-        for action in &mut self.actions {
-            if let action::When::Line(line) = &mut action.when {
-                *line = (*line).min(self.console.timing(region).lines - 1);
-            }
+        for line in self.actions.iter_mut().filter_map(|action| action.when.line_mut()) {
+            *line = (*line).min(self.console.timing(region).lines - 1);
         }
     }
 
     pub fn export_formats(&self) -> Vec<settings::Format> {
-        let patch = self.origin.as_ref().map(|_| settings::Format::Ips);
+        let patch = self.origin.as_ref().filter(|origin| !origin.is_capture).map(|_| settings::Format::Ips);
         settings::Format::all_for(self.console).iter().copied().chain(patch).collect()
     }
 

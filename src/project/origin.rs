@@ -1,12 +1,13 @@
-//! What a project remembers of the game whose save state it was made from.
+//! What a project remembers of the game whose save state or capture it was made from.
 
 use serde::{Deserialize, Serialize};
 
 use super::Project;
+use super::action::ActionKind;
 use crate::files::defaults::is_default;
 use crate::files::hex::{Bytes, Hex};
 use crate::files::text::quoted;
-use crate::hardware::Target;
+use crate::hardware::{Console, Probe, Role, Target};
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -16,6 +17,29 @@ pub struct Origin {
     /// The bytes before the ROM in its file.
     #[serde(skip_serializing_if = "is_default")]
     pub copier_header: usize,
+    /// A capture does not say where in the ROM its tables are.
+    #[serde(skip_serializing_if = "is_default")]
+    pub is_capture: bool,
+    /// Where the emulator's own picture was not ours.
+    #[serde(skip_serializing_if = "is_default")]
+    pub differing_rows: Vec<RowRun>,
+    /// The warnings and guesses that came with it.
+    #[serde(skip_serializing_if = "is_default")]
+    pub caveats: Vec<String>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct RowRun {
+    pub first: usize,
+    pub last: usize,
+}
+
+impl std::fmt::Display for RowRun {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let Self { first, last } = self;
+        if first == last { write!(out, "{first}") } else { write!(out, "{first} to {last}") }
+    }
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -47,12 +71,58 @@ impl OriginalBytes {
 impl Project {
     pub fn is_game_channel(&self, number: u8) -> bool {
         self.origin.iter().flat_map(|origin| &origin.channels).any(|channel| channel.number == number)
+            || self.actions.iter().any(|action| action.of_game && action.channel() == Some(number))
+    }
+
+    /// Whether there is anything that [`Self::replace_scene`] would keep.
+    pub fn has_own_work(&self) -> bool {
+        !self.effects.is_empty()
+            || self.tables.iter().any(|table| !self.is_game_channel(table.channel))
+            || self.actions.iter().any(|action| !action.of_game)
+    }
+
+    /// Whether the game's screen is made with the colour math or the window that `role` is about.
+    pub fn game_uses(&self, role: Role) -> bool {
+        let console = self.console;
+        let value = |name: &str| self.scene.value(console.known(name));
+        let is_open = |window: usize| match console {
+            Console::Snes => (value("W12SEL") | value("W34SEL") | value("WOBJSEL")) & 0x22 << (2 * window) != 0,
+            Console::Gba | Console::Nds => value("DISPCNT") >> (13 + window) & 1 != 0,
+        };
+        let is_used = match (role, console) {
+            (Role::ColourMath, Console::Snes) => value("CGADSUB") & 0x3F != 0 && value("CGWSEL") & 0x30 != 0x30,
+            (Role::ColourMath, _) => value("BLDCNT") & 0xC0 != 0,
+            (Role::WindowEdges { window, .. }, _) => is_open(window),
+            (Role::WindowUse, _) => is_open(0) || is_open(1),
+            _ => false,
+        };
+        self.origin.is_some() && is_used
+    }
+
+    /// Whether one of the game's tables writes a register. The palette's port does not count.
+    pub fn game_table_writes(&self, probe: Probe) -> bool {
+        let Probe::Register(register) = probe else { return false };
+        let tables = self.tables.iter().filter(|table| table.enabled && self.is_game_channel(table.channel));
+        tables.flat_map(|table| table.table.target.addresses()).any(|address| register.addresses().contains(&address))
     }
 
     /// Takes the scene and the game's tables of a project made from a state, and keeps the user's own work.
     /// Gives what that work lost, a sentence each.
     pub fn replace_scene(&mut self, mut state: Self) -> Vec<String> {
         let mut losses = Vec::new();
+        state.toolchain = self.toolchain;
+        for mut action in self.actions.iter().filter(|action| !action.of_game).cloned() {
+            if let ActionKind::Dma(job) = &mut action.kind
+                && state.tables.iter().any(|table| table.channel == job.channel)
+            {
+                let Some(&free) = state.free_channels(0).last() else {
+                    losses.push(format!("No channel is left for {}.", quoted(&job.name)));
+                    continue;
+                };
+                job.channel = free;
+            }
+            state.actions.push(action);
+        }
         let own: Vec<_> = self.tables.iter().filter(|table| !self.is_game_channel(table.channel)).cloned().collect();
         let (staying, moving): (Vec<_>, Vec<_>) =
             own.into_iter().partition(|table| !state.is_game_channel(table.channel));
@@ -71,11 +141,9 @@ impl Project {
         for effect in &mut self.effects {
             effect.channel = effect.channel.filter(|&channel| !state.is_game_channel(channel));
         }
-        if !self.actions.is_empty() && self.actions != state.actions {
-            losses.push("The old scene's DMA jobs and events went with it.".to_owned());
-        }
         let Self { region, scene, tables, blocks, actions, origin, .. } = state;
-        *self = Self { region, scene, tables, blocks, actions, origin, ..self.clone() };
+        *self = Self { scene, tables, blocks, actions, origin, ..self.clone() };
+        self.set_region(region);
         losses
     }
 }

@@ -1,6 +1,6 @@
 //! What a project must be for the editors to show it. Faults that they can show are the compiler's to find.
 
-use super::action::{ActionKind, When};
+use super::action::ActionKind;
 use super::ron_text::Selector;
 use super::settings::Toolchain;
 use super::{MAX_LOOP_LENGTH, Project};
@@ -132,7 +132,7 @@ impl Project {
         let lines = self.console.timing(self.region).lines;
         for (index, action) in self.actions.iter().enumerate() {
             let location = Selector::item("actions", index);
-            if let When::Line(line) = action.when {
+            if let Some(line) = action.when.line() {
                 require(line < lines, &location, || format!("the lines of a frame are 0 to {}", lines - 1))?;
             }
             if let ActionKind::Dma(job) = &action.kind {

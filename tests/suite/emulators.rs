@@ -101,3 +101,21 @@ fn an_event_on_a_video_register_shows_from_the_next_line() {
         assert_plays(&lab, core, rom, &lab.animate("event.ron"), 0, preset);
     }
 }
+
+#[test]
+#[ignore = "needs Debian's libretro-bsnes-mercury-accuracy"]
+fn a_palette_dma_in_h_blank_colours_the_next_line() {
+    let lab = Lab::new();
+    let mut script =
+        "console snes\nwrite 2100 0F\nvblank write 2121 00\nvblank write 2122 00\nvblank write 2122 00\n".to_owned();
+    for (index, line) in (20..200).step_by(4).enumerate() {
+        let source = 2 * index;
+        script += &format!("mem 7E20{source:02X} {:02X} 7C\nhblank {line} write 2121 00\n", index + 1);
+        script += &format!("hblank {line} write 4300 00 22 {source:02X} 20 7E 02 00\nhblank {line} write 420B 01\n");
+    }
+    lab.write("sky.regs", script);
+    let frames = lab.animate("sky.regs");
+    assert_eq!([19, 20, 24].map(|row| frames[0].pixels[256 * row]), [[0, 0, 0], [1, 0, 31], [2, 0, 31]]);
+    lab.write("sky.sfc", lab.export("sky.regs", "rom", &[]));
+    assert_plays(&lab, BSNES, "sky.sfc", &frames, 0, "sky");
+}

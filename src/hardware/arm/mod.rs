@@ -21,7 +21,7 @@ pub use sound::{SOUND_FIFO, sound_writes};
 
 use super::machine::{Hardware, Progress};
 use super::{
-    Block, ChannelState, Console, Detail, FrameSetup, Phase, Picture, RowState, StepKind, Timing, Width, Write,
+    Block, ChannelState, Console, Detail, FrameSetup, Phase, Picture, RowState, StepKind, Timing, Turn, Width, Write,
 };
 
 pub const IO: u32 = 0x0400_0000;
@@ -162,11 +162,12 @@ impl Handheld {
                 engine.end_line();
             }
         }
-        self.progress.queue_line(setup);
+        self.progress.queue_line(setup, Turn::Before);
         self.run_until(timing.transfer_start + 1);
         if phase == Phase::Picture {
             self.trigger(Start::HBlank);
         }
+        self.progress.queue_line(setup, Turn::After);
         self.idle_until(timing.line_cycles);
         self.sound.end_line(timing.line_cycles);
         self.progress.end_line();

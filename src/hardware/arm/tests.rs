@@ -103,6 +103,37 @@ fn a_layer_turned_on_in_the_picture_shows_two_lines_late() {
     assert_eq!((0..160).find(|row| frame.picture.pixels()[240 * row] == 31), Some(13));
 }
 
+/// Every sprite pixel is red, and no sprite shows until its entry is set.
+fn with_sprites(rest: &str) -> Vec<bool> {
+    let hidden = "00 02 00 00 00 00 00 00 ".repeat(128);
+    let art = format!("mem 06010000 {};mem 05000202 1F 00;mem 07000000 {hidden}", "11 ".repeat(2048));
+    let frame = run(&format!("console gba;{art};write16 04000000 1040;{rest}"), 1);
+    frame.picture.pixels().iter().map(|&pixel| pixel == 31).collect()
+}
+
+#[test]
+fn oam_written_in_h_blank_shows_two_rows_later() {
+    // Sprites are drawn a line ahead. The table gives a 64x64 sprite the X of the line that sends it.
+    let table: String = (0..160).map(|line| format!("{line:02X} C0 ")).collect();
+    let red = with_sprites(&format!(
+        "mem 07000000 00 00 00 C0;mem 02000000 {table};vblank write32 040000B8 0;vblank write32 040000B0 02000000 07000002 A2400001"
+    ));
+    for row in 2..64 {
+        assert_eq!(red[240 * row..].iter().position(|&is_red| is_red), Some(row - 2));
+    }
+}
+
+#[test]
+fn sprites_past_a_line_s_cycles_are_dropped() {
+    // A line has 1,210 cycles, or 954 with H-blank kept free, and a plain sprite takes one for each pixel across.
+    let last_shows = |others: usize, control: &str| {
+        let oam = format!("{}00 00 64 00 00 00", "00 00 00 C0 00 00 00 00 ".repeat(others));
+        with_sprites(&format!("mem 07000000 {oam};write16 04000000 {control}"))[100]
+    };
+    assert_eq!([last_shows(18, "1040"), last_shows(19, "1040")], [true, false]);
+    assert_eq!([last_shows(14, "1060"), last_shows(15, "1060")], [true, false]);
+}
+
 proptest! {
     #![proptest_config(seeded(60))]
 

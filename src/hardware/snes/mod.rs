@@ -21,7 +21,7 @@ pub use registers::{DMA_REGISTERS, HDMAEN, MDMAEN, REGISTERS};
 pub use timing::timing;
 
 use super::machine::{Hardware, Progress};
-use super::{Block, ChannelState, Detail, FrameSetup, Notes, Phase, Picture, RowState, Step, StepKind, Write};
+use super::{Block, ChannelState, Detail, FrameSetup, Notes, Phase, Picture, RowState, Step, StepKind, Turn, Write};
 
 /// The palette's ports.
 pub const CGADD: u32 = 0x2121;
@@ -111,6 +111,10 @@ impl Snes {
             self.init_hdma();
             self.progress.phase = Phase::Picture;
         } else {
+            // DMA that began in the last H-blank has until the first pixel.
+            if self.dma_pending != 0 {
+                self.run_until(timing::PIXELS.start);
+            }
             self.bus.ppu.begin_line(line);
             self.progress.note_row(|| self.bus.ppu.state());
             if self.progress.detail >= Detail::Picture {
@@ -120,11 +124,10 @@ impl Snes {
                 }
             }
         }
-        if !setup.lines.is_empty() {
-            self.progress.queue_line(setup);
-        }
+        self.progress.queue_line(setup, Turn::Before);
         self.idle_until(timing::HDMA_START);
         self.run_hdma();
+        self.progress.queue_line(setup, Turn::After);
         self.idle_until(timing::LINE);
         self.progress.end_line();
     }
@@ -157,7 +160,9 @@ impl Hardware for Snes {
         self.progress.queue(setup.vblank.iter().copied());
         for line in vblank {
             self.progress.begin_line(Phase::VBlank, line);
-            self.progress.queue_line(setup);
+            self.progress.queue_line(setup, Turn::Before);
+            self.idle_until(timing::HDMA_START);
+            self.progress.queue_line(setup, Turn::After);
             self.idle_until(timing::LINE);
             self.progress.end_line();
         }

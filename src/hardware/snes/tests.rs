@@ -3,7 +3,7 @@
 use proptest::prelude::*;
 
 use crate::hardware::{
-    Block, Console, Detail, FrameSetup, Machine, Notes, Phase, Region, Setup, Space, StepKind, Write,
+    Block, Console, Detail, FrameSetup, Machine, Moment, Notes, Phase, Region, Setup, Space, StepKind, Turn, Write,
 };
 use crate::testing::{run, seeded};
 
@@ -121,12 +121,13 @@ proptest! {
         writes in any_writes(any_address()),
         later in any_writes(any_address()),
         line in 0..262_u16,
+        turn in prop::sample::select(&Turn::ALL[..]),
         enabled: u8,
     ) {
         let memory = [(Space::Vram, 128), (Space::Cgram, 1), (Space::Oam, 1), (Space::Bus, 16)].map(|(space, copies)| Block { space, address: 0, bytes: bytes.repeat(copies).into() });
         let pointed = (0..8).flat_map(|channel| Write::run(0x4300 + 16 * channel, &[bytes[channel as usize], bytes[8 + channel as usize] & 0x3F, channel as u8, 0, 0]).collect::<Vec<_>>());
         let writes = pointed.chain(writes).chain([Write::byte(0x2100, 15), Write::byte(0x420C, enabled)]).collect();
-        let frame = FrameSetup { lines: later.into_iter().map(|write| (line, write)).collect(), ..FrameSetup::default() };
+        let frame = FrameSetup { lines: later.into_iter().map(|write| (Moment { line, turn }, write)).collect(), ..FrameSetup::default() };
         let setup = Setup { console: Console::Snes, region: Region::Ntsc, memory: memory.into(), writes, frame };
         let mut machine = Machine::new(&setup).unwrap();
         for _ in 0..2 {

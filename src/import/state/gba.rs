@@ -1,7 +1,7 @@
 //! From a GBA as any emulator saved it to the set-up that draws its frame.
 
 use super::rom::Rom;
-use super::{Rebuilt, TableBytes, video_blocks};
+use super::{Rebuilt, TableBytes, blocks, video_blocks};
 use crate::files::Result;
 use crate::files::hex::little_endian;
 use crate::hardware::arm::{self, AddressStep, Area, Control, Controller, Start};
@@ -131,7 +131,7 @@ impl GbaState {
                 data.add(address, byte, rom_offset);
             }
         }
-        rebuilt.setup.memory.extend(data.blocks());
+        rebuilt.setup.memory.extend(blocks(&data.runs()));
         // Otherwise the bytes before the table are something else, which a patch must leave alone.
         for (address, &byte) in (start..).zip(rows[first]).filter(|_| first != 0) {
             data.add(address, byte, None);

@@ -189,6 +189,7 @@ fn snes_channel(records: &Records<'_>, prefix: &str) -> SavedChannel {
         table: records.pack(prefix, &[("srcAddress", 0), ("srcBank", 16)]) & 0xFF_FFFF,
         indirect_bank: number("hdmaBank") as u8,
         reached: number("hdmaTableAddress") as u16,
+        lines_left: number("hdmaLineCounterAndRepeat") as u8,
     }
 }
 

@@ -1,11 +1,14 @@
 //! An emulator's save state, as the set-up that draws the game's frame.
 
+mod capture;
 mod cartridge;
 mod fields;
 mod gba;
+mod interrupt;
 mod mesen;
 mod mgba;
 mod rom;
+mod screenshot;
 mod snes;
 mod snes9x;
 #[cfg(test)]
@@ -16,8 +19,10 @@ use std::collections::BTreeMap;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
+pub use capture::{capture_facts, is_capture};
 use gba::{FirstRow, GbaState};
 use rom::Rom;
+use screenshot::Screenshot;
 use snes::SnesState;
 use wrappers::{Emulator, Kind};
 
@@ -25,7 +30,7 @@ use super::{Remark, Report};
 use crate::files::hex::Hex;
 use crate::files::image::Image;
 use crate::files::{self, Result};
-use crate::hardware::{Block, Colour, Detail, Frame, Machine, Picture, Setup, Space};
+use crate::hardware::{Block, Colour, Detail, Frame, Machine, Setup, Space};
 use crate::project::origin::{GameChannel, Origin, OriginalBytes};
 
 /// What a state gives besides its set-up.
@@ -45,12 +50,6 @@ struct Snapshot {
 enum Hardware {
     Snes(Box<SnesState>),
     Gba(GbaState),
-}
-
-/// The emulator's own picture of the frame.
-struct Screenshot {
-    width: usize,
-    pixels: Vec<Colour>,
 }
 
 struct Rebuilt {
@@ -81,10 +80,10 @@ impl TableBytes {
         }
         runs
     }
+}
 
-    fn blocks(&self) -> impl Iterator<Item = Block> + use<> {
-        self.runs().into_iter().map(|run| Block::on_bus(run.address.0, run.bytes))
-    }
+fn blocks(runs: &[OriginalBytes]) -> impl Iterator<Item = Block> {
+    runs.iter().map(|run| Block::on_bus(run.address.0, run.bytes.clone()))
 }
 
 /// Video memory starts as zeros, so the stretches that are still so are left out.
@@ -147,8 +146,7 @@ fn read(bytes: Vec<u8>, mut rom: Rom<'_>) -> Result<(Setup, StateFacts)> {
     let compare = |frame: &Frame| screenshot.as_ref().and_then(|shot| shot.differing_rows(&frame.picture));
     let (Rebuilt { setup, channels }, frame) = match hardware {
         Hardware::Snes(mut state) => {
-            state.allow_for_interrupt(&mut report);
-            let rebuilt = state.rebuild(&mut rom)?;
+            let rebuilt = state.rebuild_allowing_for_interrupt(&mut rom, &mut report)?;
             let frame = run(&rebuilt.setup)?;
             state.check_ends(&frame.trace, rom.path.is_some(), &mut report);
             (rebuilt, frame)
@@ -158,7 +156,8 @@ fn read(bytes: Vec<u8>, mut rom: Rom<'_>) -> Result<(Setup, StateFacts)> {
                 let rebuilt = state.rebuild(first_row, &mut rom, &mut report)?;
                 run(&rebuilt.setup).map(|frame| (rebuilt, frame))
             };
-            let misses_row_0 = |frame: &Frame| compare(frame).is_some_and(|rows| rows.first() == Some(&0));
+            let misses_row_0 =
+                |frame: &Frame| compare(frame).is_some_and(|rows| rows.first().is_some_and(|run| run.first == 0));
             let mut best = attempt(FirstRow::Likeliest)?;
             for first_row in [FirstRow::BeforeTable, FirstRow::Last, FirstRow::SameAsNext] {
                 if misses_row_0(&best.1) {
@@ -168,49 +167,27 @@ fn read(bytes: Vec<u8>, mut rom: Rom<'_>) -> Result<(Setup, StateFacts)> {
             best
         }
     };
-    let console = setup.console;
-    report.add(
-        Remark::CameIn,
-        format!("The {}'s screen, with {}.", console.name(), files::text::counted(channels.len(), "running table")),
-    );
-    for &GameChannel { number, target, .. } in &channels {
-        report.add(Remark::CameIn, format!("{} writes {}.", console.channel_name(number), target.describe(console)));
+    report_channels(&setup, &channels, &mut report);
+    let differing_rows = compare(&frame);
+    if let Some(runs) = &differing_rows {
+        screenshot::report_rows(runs, &mut report);
     }
-    match compare(&frame) {
-        None => {}
-        Some(rows) if rows.is_empty() => {
-            report.add(Remark::CameIn, "Every row matches the emulator's own picture.".to_owned())
-        }
-        Some(rows) => report.warn(format!("These rows differ from the emulator's own picture: {}.", ranges(&rows))),
-    }
-    let origin = Origin { channels, copier_header: rom.header_bytes };
+    let caveats = report.lines().iter().filter(|line| line.0 != Remark::CameIn);
+    let origin = Origin {
+        channels,
+        copier_header: rom.header_bytes,
+        is_capture: false,
+        differing_rows: differing_rows.unwrap_or_default(),
+        caveats: caveats.map(|line| line.1.clone()).collect(),
+    };
     Ok((setup, StateFacts { origin, report, rom: rom.path }))
 }
 
-impl Screenshot {
-    /// Emulators round blends in their own ways, so one step is no difference. Nothing, if the sizes do not compare.
-    fn differing_rows(&self, picture: &Picture) -> Option<Vec<usize>> {
-        let height = self.pixels.len().checked_div(self.width).filter(|&height| height >= picture.height())?;
-        let (width, row_step) = (self.width.max(picture.width()), height.checked_div(picture.height())?);
-        let differs = |x: usize, y: usize| {
-            let theirs = self.pixels[y * row_step * self.width + x * self.width / width];
-            let ours = Colour(picture.pixels()[y * picture.width() + x * picture.width() / width]);
-            theirs.components().into_iter().zip(ours.components()).any(|(theirs, ours)| theirs.abs_diff(ours) > 1)
-        };
-        Some((0..picture.height()).filter(|&y| (0..width).any(|x| differs(x, y))).collect())
+fn report_channels(setup: &Setup, channels: &[GameChannel], report: &mut Report) {
+    let console = setup.console;
+    let tables = files::text::counted(channels.len(), "running table");
+    report.add(Remark::CameIn, format!("The {}'s screen, with {tables}.", console.name()));
+    for &GameChannel { number, target, .. } in channels {
+        report.add(Remark::CameIn, format!("{} writes {}.", console.channel_name(number), target.describe(console)));
     }
-}
-
-fn ranges(rows: &[usize]) -> String {
-    const MOST: usize = 8;
-    let text = |run: &[usize]| match run {
-        [first, .., last] => format!("{first} to {last}"),
-        _ => run[0].to_string(),
-    };
-    let mut runs: Vec<String> = rows.chunk_by(|row, next| row + 1 == *next).map(text).collect();
-    if runs.len() > MOST {
-        runs.truncate(MOST);
-        runs.push(format!("and so on, {} in all", rows.len()));
-    }
-    runs.join(", ")
 }

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use crate::files::{self, Error, Need, Result};
 use crate::hardware::Console;
 
+#[derive(Clone)]
 pub struct Rom<'a> {
     state: &'a Path,
     chosen: Option<&'a Path>,
@@ -37,7 +38,7 @@ impl<'a> Rom<'a> {
 
 /// Emulators add a slot to the ROM's name in several ways: `game.000.frz`, `game.state.auto`, `game_1.mss`.
 fn beside(state: &Path, console: Console) -> Option<PathBuf> {
-    let extensions: &[&str] = if console == Console::Snes { &["sfc", "smc", "swc", "fig"] } else { &["gba", "agb"] };
+    let extensions = console.rom_extensions();
     let stem = files::stem(state);
     let shorter = ['.', '_'].into_iter().filter_map(|mark| Some(stem.rsplit_once(mark)?.0));
     let names = std::iter::once(stem.as_str()).chain(shorter).flat_map(|stem| {

@@ -2,7 +2,7 @@
 
 use super::cartridge::{Board, CartridgeRam, Place, mirrored};
 use super::rom::Rom;
-use super::{Rebuilt, TableBytes, video_blocks};
+use super::{Rebuilt, TableBytes, blocks, video_blocks};
 use crate::files::Result;
 use crate::hardware::snes::{self, HDMAEN};
 use crate::hardware::{Colour, Console, Region, Setup, Space, Target, Trace, Write};
@@ -10,11 +10,8 @@ use crate::import::Report;
 use crate::project::origin::GameChannel;
 use crate::table::{pieces, table_bytes};
 
-const INIDISP: usize = 0x00;
 const BGMODE: usize = 0x05;
-const TM: usize = 0x2C;
 const SETINI: usize = 0x33;
-const FORCED_BLANK: u8 = 0x80;
 
 #[derive(Clone, Copy, Default)]
 pub struct SavedChannel {
@@ -24,6 +21,8 @@ pub struct SavedChannel {
     pub indirect_bank: u8,
     /// How far the channel had read.
     pub reached: u16,
+    /// Of the entry that it was in.
+    pub lines_left: u8,
 }
 
 impl SavedChannel {
@@ -71,27 +70,9 @@ impl SnesState {
         (0..).zip(self.channels).filter(|(number, _)| self.hdmaen >> number & 1 != 0)
     }
 
-    fn tables_write(&self, ports: std::ops::RangeInclusive<usize>) -> bool {
+    pub fn tables_write(&self, ports: std::ops::RangeInclusive<usize>) -> bool {
         let mut addresses = self.running().flat_map(|(_, channel)| channel.target().addresses());
         addresses.any(|address| ports.contains(&(address as usize & 0xFF)))
-    }
-
-    /// Undoes what an interrupt seems to have done for the foot of the screen.
-    pub fn allow_for_interrupt(&mut self, report: &mut Report) {
-        if !self.has_interrupt {
-            return;
-        }
-        report.warn("The game uses a mid-frame interrupt. What that writes is not in a state, so part of the screen may be wrong.".to_owned());
-        if self.registers[INIDISP] & FORCED_BLANK != 0 && !self.tables_write(INIDISP..=INIDISP) {
-            self.registers[INIDISP] = Some(self.registers[INIDISP] & 15).filter(|&level| level != 0).unwrap_or(15);
-            report.guess("The screen is turned on, since the interrupt seems to have blanked it early.".to_owned());
-        }
-        if self.registers[TM] == 0 && !self.tables_write(TM..=TM) {
-            self.registers[TM] = 0x13;
-            report.guess(
-                "BG1, BG2 and the sprites are shown, since the interrupt seems to have hidden every layer.".to_owned(),
-            );
-        }
     }
 
     pub fn rebuild(&self, rom: &mut Rom<'_>) -> Result<Rebuilt> {
@@ -105,8 +86,9 @@ impl SnesState {
                 rom.load(Console::Snes, number)?;
                 self.walk(channel, rom, &mut data);
             }
-            setup.memory.extend(data.blocks());
-            channels.push(GameChannel { number, target: channel.target(), data: data.runs() });
+            let data = data.runs();
+            setup.memory.extend(blocks(&data));
+            channels.push(GameChannel { number, target: channel.target(), data });
             let ([low, high, bank, _], first) = (channel.table.to_le_bytes(), snes::channel_address(number));
             setup.writes.extend(Write::run(first, &[channel.dmap, channel.bbad, low, high, bank]));
             setup.writes.push(Write::byte(first + 7, channel.indirect_bank));

@@ -92,6 +92,7 @@ fn channel(record: &[u8]) -> SavedChannel {
         table: u32::from_be_bytes([0, record[9], record[7], record[8]]),
         indirect_bank: record[12],
         reached: u16::from_be_bytes([record[13], record[14]]),
+        lines_left: record[16],
     }
 }
 

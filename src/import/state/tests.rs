@@ -85,7 +85,9 @@ fn rows_that_differ_from_the_emulator_s_are_named() {
     let picture = crate::SceneFile::open(sample(SAMPLES[1])).unwrap().render(0).unwrap();
     let mut pixels: Vec<Colour> = picture.pixels().iter().copied().map(Colour).collect();
     [7, 8, 9, 100].into_iter().for_each(|row| pixels[256 * row + 5].0 ^= 0x10);
-    assert_eq!(ranges(&Screenshot { width: 256, pixels }.differing_rows(&picture).unwrap()), "7 to 9, 100");
+    let mut report = Report::default();
+    screenshot::report_rows(&Screenshot { width: 256, pixels }.differing_rows(&picture).unwrap(), &mut report);
+    assert!(report.lines()[0].1.ends_with(": 7 to 9, 100."));
 }
 
 proptest! {

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::App;
 use crate::SceneFile;
-use crate::export::export;
+use crate::export::{check_name, export};
 use crate::files::library::PictureSource;
 use crate::files::{self, Need, Result};
 use crate::hardware::VideoMemory;
@@ -12,7 +12,7 @@ use crate::import::{Material, state};
 use crate::project::Project;
 use crate::project::file::{self, Input};
 use crate::project::settings::{ExportSettings, Format};
-use crate::ui::dialogs::{AnimationDialog, Dialog, ImportDialog, PictureDialog};
+use crate::ui::dialogs::{AnimationDialog, Dialog, ImportDialog, PictureDialog, StateDialog};
 use crate::ui::editor::{Command, Document, FileUse, PictureUse};
 
 /// What happens once unsaved work has been dealt with.
@@ -48,31 +48,41 @@ impl App {
 
     /// Does whatever suits the kind of file.
     pub(super) fn open(&mut self, path: &Path) {
+        self.open_with_rom(path, None);
+    }
+
+    /// `rom` is for a save state whose ROM is not beside it.
+    pub(super) fn open_with_rom(&mut self, path: &Path, rom: Option<&Path>) {
         let path = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
         let outcome = match files::extension(&path).as_str() {
-            _ if state::is_state(&path) => self.offer_state(&path, None),
+            _ if state::is_state(&path) => self.open_scene(&path, rom),
             "png" => self.offer_picture(path, None),
             "vram" => self.editor.add_dump(VideoMemory::Vram, &path),
             "cgram" => self.editor.add_dump(VideoMemory::Palette, &path),
             "oam" => self.editor.add_dump(VideoMemory::Oam, &path),
-            // Nobody is asked about their work for the sake of a file that will not open.
-            _ if file::is_document(&path) => SceneFile::open(&path).map(|_| self.proceed(Next::Open(path))),
+            _ if file::is_document(&path) => self.open_scene(&path, None),
             _ => self.import(&path),
         };
         outcome.unwrap_or_else(|error| self.show_error(error));
     }
 
-    fn offer_state(&mut self, path: &Path, rom: Option<&Path>) -> Result<()> {
-        self.dialog = Some(match SceneFile::open_with_rom(path, rom) {
+    /// It is read first, so that nobody is asked about their work for the sake of a file that will not open.
+    fn open_scene(&mut self, path: &Path, rom: Option<&Path>) -> Result<()> {
+        let file = match SceneFile::open_with_rom(path, rom) {
             Err(error) if error.need() == Some(&Need::Rom) => {
                 self.state_without_rom = Some(path.to_owned());
-                Dialog::AskForRom
+                self.dialog = Some(Dialog::AskForRom);
+                return Ok(());
             }
-            file => {
-                let file = file?;
-                Dialog::State(Box::new(file.project()?), file.report().cloned().unwrap_or_default())
+            file => file?,
+        };
+        match file.report() {
+            Some(report) => {
+                let dialog = StateDialog::new(&self.editor.context, file.project()?, report.clone(), &file.render(0)?);
+                self.dialog = Some(Dialog::State(Box::new(dialog)));
             }
-        });
+            None => self.proceed(Next::Open(path.to_owned())),
+        }
         Ok(())
     }
 
@@ -98,7 +108,7 @@ impl App {
 
     fn import(&mut self, path: &Path) -> Result<()> {
         if state::is_state(path) {
-            return self.offer_state(path, None);
+            return self.open_scene(path, None);
         }
         let name = path.file_name().unwrap_or_default().to_string_lossy();
         let dialog = ImportDialog::new(&name, Material::read(path, false)?, self.editor.project().console);
@@ -134,6 +144,7 @@ impl App {
     }
 
     fn export_to(&mut self, path: &Path, format: Format, settings: &ExportSettings) -> Result<()> {
+        check_name(format, path)?;
         let editor = &mut self.editor;
         files::check_not_an_input(path, &editor.document.files())?;
         let made = export(&editor.document.project, format, settings, &mut editor.preview.resources)
@@ -163,7 +174,7 @@ impl App {
             }
             FileUse::Rom => self.export_to(&path, Format::Rom, &ExportSettings::default()),
             FileUse::StateRom => {
-                self.state_without_rom.take().map_or(Ok(()), |state| self.offer_state(&state, Some(&path)))
+                self.state_without_rom.take().map_or(Ok(()), |state| self.open_scene(&state, Some(&path)))
             }
             FileUse::MesenScript => self.save_script(&path),
             FileUse::Animation => self.export_animation(path),

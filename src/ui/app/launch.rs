@@ -1,13 +1,13 @@
 //! Opens the native window.
 
-use std::path::PathBuf;
+use std::path::Path;
 
 use super::{App, NAME};
 use crate::files::image::Image;
 use crate::files::{Error, Result};
 use crate::ui::editor::{Preferences, home_folder};
 
-pub fn launch(file: Option<PathBuf>) -> Result<()> {
+pub fn launch(file: Option<&Path>, rom: Option<&Path>) -> Result<()> {
     let icon = Image::from_png(include_bytes!("../../../assets/icon.png"))?;
     let icon =
         egui::IconData { width: icon.width as u32, height: icon.height as u32, rgba: icon.pixels.into_flattened() };
@@ -32,7 +32,8 @@ pub fn launch(file: Option<PathBuf>) -> Result<()> {
         ..Default::default()
     };
     let start: eframe::AppCreator<'_> = Box::new(|creation| {
-        let mut app = App::with_home(&creation.egui_ctx, home, file.as_deref());
+        let mut app = App::with_home(&creation.egui_ctx, home);
+        app.start(file, rom);
         app.system_dialog = Some(rfd::AsyncFileDialog::new().set_parent(creation));
         Ok(Box::new(app))
     });

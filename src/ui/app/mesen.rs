@@ -2,29 +2,28 @@
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::time::{Duration, SystemTime};
 
 use super::App;
-use crate::compile::{Compiled, Resources};
+use crate::compile::Compiled;
 use crate::export::link::{self, CAPTURE_FILE, LINK_FILE};
+use crate::files::library::Stamp;
 use crate::files::{self, Error, Result};
 use crate::ui::dialogs::Dialog;
-use crate::ui::editor::Task;
+use crate::ui::editor::{Task, Watcher};
 
 pub struct Mesen {
     folder: Option<PathBuf>,
     /// What the link was last made from.
     linked: Option<Arc<Compiled>>,
     task: Option<Task<Result<String>>>,
-    captured: Option<SystemTime>,
+    captures: Watcher,
 }
 
 impl Mesen {
-    pub fn new(home: Option<&Path>) -> Self {
+    pub fn new(home: Option<&Path>, context: &egui::Context) -> Self {
         let folder = home.and_then(|home| std::path::absolute(home.join("mesen2")).ok());
-        let mut mesen = Self { folder, linked: None, task: None, captured: None };
-        // One that is there already is from an earlier run.
-        mesen.take_capture();
+        let mut mesen = Self { folder, linked: None, task: None, captures: Watcher::default() };
+        mesen.await_capture(context);
         mesen
     }
 
@@ -36,10 +35,21 @@ impl Mesen {
         Ok(folder)
     }
 
-    fn take_capture(&mut self) -> Option<PathBuf> {
-        let path = self.folder.as_ref()?.join(CAPTURE_FILE);
-        let time = path.metadata().and_then(|about| about.modified()).ok()?;
-        (self.captured.replace(time) != Some(time)).then_some(path)
+    /// One that is there already does not count. Until a script has been saved there is no folder, and nothing to watch.
+    fn await_capture(&mut self, context: &egui::Context) {
+        self.captures = Watcher::default();
+        if let Some(path) =
+            self.folder.as_ref().filter(|folder| folder.is_dir()).map(|folder| folder.join(CAPTURE_FILE))
+        {
+            let stamp = Stamp::of(&path);
+            self.captures.watch(vec![(path, stamp)], context);
+        }
+    }
+
+    fn take_capture(&mut self, context: &egui::Context) -> Option<PathBuf> {
+        let path = self.folder.as_ref().filter(|_| self.captures.take_change())?.join(CAPTURE_FILE);
+        self.await_capture(context);
+        path.is_file().then_some(path)
     }
 
     fn unlink(&mut self) -> Result<()> {
@@ -60,13 +70,14 @@ impl App {
     pub(super) fn save_script(&mut self, path: &Path) -> Result<()> {
         files::check_not_an_input(path, &self.editor.document.files())?;
         files::write(path, link::script(self.mesen.folder()?).as_bytes())?;
+        self.mesen.await_capture(&self.editor.context);
         self.dialog = Some(Dialog::ScriptSaved);
         Ok(())
     }
 
     pub(super) fn talk_to_mesen(&mut self) {
         if self.dialog.is_none()
-            && let Some(path) = self.mesen.take_capture()
+            && let Some(path) = self.mesen.take_capture(&self.editor.context)
         {
             self.open(&path);
         }
@@ -88,12 +99,11 @@ impl App {
             && let Ok(compiled) = editor.preview.current()
             && mesen.linked.replace(compiled.clone()).is_none_or(|linked| !Arc::ptr_eq(&linked, &compiled))
         {
+            let mut resources = editor.preview.resources.clone();
             mesen.task = Some(Task::start(&editor.context, move |_| {
-                link::text(&compiled.project, &mut Resources::default()).map_err(|fault| Error::new(fault.message))
+                link::text(&compiled.project, &mut resources).map_err(|fault| Error::new(fault.message))
             }));
         }
-        // A capture may come while the window is idle.
-        editor.context.request_repaint_after(Duration::from_millis(500));
         Ok(())
     }
 }

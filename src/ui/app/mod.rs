@@ -48,14 +48,16 @@ pub struct App {
 impl App {
     /// With `file` open, or else the first preset. It keeps no preferences and no copy of unsaved work.
     pub fn new(context: &egui::Context, file: Option<&Path>) -> Self {
-        Self::with_home(context, None, file)
+        let mut app = Self::with_home(context, None);
+        app.start(file, None);
+        app
     }
 
     /// `home` is where preferences and unsaved work are kept.
-    pub(super) fn with_home(context: &egui::Context, home: Option<PathBuf>, file: Option<&Path>) -> Self {
+    pub(super) fn with_home(context: &egui::Context, home: Option<PathBuf>) -> Self {
         let preferences = Preferences::load(home.as_deref());
         theme::install(context, &preferences);
-        let mut app = Self {
+        Self {
             editor: Editor::new(context, preferences),
             dialog: None,
             next: None,
@@ -63,20 +65,23 @@ impl App {
             picking: None,
             state_without_rom: None,
             recovery: Recovery::new(home.as_deref()),
-            mesen: mesen::Mesen::new(home.as_deref()),
+            mesen: mesen::Mesen::new(home.as_deref(), context),
             offered: None,
             may_close: false,
             had_field: false,
             home,
             title: String::new(),
-        };
+        }
+    }
+
+    /// Opens the file that the program was started with, or else offers what a crash left.
+    pub(super) fn start(&mut self, file: Option<&Path>, rom: Option<&Path>) {
         if let Some(path) = file {
-            app.open(path);
+            self.open_with_rom(path, rom);
         }
-        if app.dialog.is_none() {
-            app.offer_recovery();
+        if self.dialog.is_none() {
+            self.offer_recovery();
         }
-        app
     }
 
     /// Runs one frame, in all of `ui`.

@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 
 use super::App;
 use crate::files;
+use crate::hardware::Console;
 use crate::ui::dialogs::Dialog;
 use crate::ui::editor::{FileUse, Task};
 
@@ -26,7 +27,7 @@ impl App {
         match usage {
             // A state's name may end in any slot number.
             FileUse::Open => Vec::new(),
-            FileUse::StateRom => vec!["sfc", "smc", "swc", "fig", "gba", "agb"],
+            FileUse::StateRom => [Console::Snes, Console::Gba].map(Console::rom_extensions).concat(),
             FileUse::SaveAs => vec!["ron"],
             FileUse::MesenScript => vec!["lua"],
             FileUse::Export => vec![project.export_format().extension(project.console)],

@@ -17,6 +17,7 @@ pub use animation::AnimationDialog;
 use egui::{Align, Button, Id, Key, Layout, Modal, Modifiers, Ui};
 pub use import::ImportDialog;
 pub use picture::PictureDialog;
+pub use state::StateDialog;
 
 use super::editor::{Document, Editor, FileUse};
 use super::widgets;
@@ -40,7 +41,7 @@ pub enum Dialog {
     Gallery(Box<gallery::Gallery>),
     Export(Box<export::ExportDialog>),
     Import(Box<ImportDialog>),
-    State(Box<Project>, crate::import::Report),
+    State(Box<StateDialog>),
     AskForRom,
     ScriptSaved,
     Optimise(Vec<Encoding>),
@@ -94,7 +95,7 @@ fn contents(ui: &mut Ui, editor: &mut Editor, dialog: &mut Dialog) -> Outcome {
         Dialog::Gallery(gallery) => gallery.show(ui, editor),
         Dialog::Export(export) => export.show(ui, editor),
         Dialog::Import(import) => import.show(ui, editor),
-        Dialog::State(project, report) => state::show(ui, editor, project, report),
+        Dialog::State(state) => state.show(ui, editor),
         Dialog::ScriptSaved => state::script_saved(ui),
         Dialog::AskForRom => state::ask_for_rom(ui),
         Dialog::Optimise(encodings) => optimise::show(ui, editor, encodings),

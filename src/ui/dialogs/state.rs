@@ -1,13 +1,15 @@
 //! What a save state gave, and what to do with it.
 
-use egui::{ScrollArea, Ui};
+use egui::{Image, ScrollArea, TextureHandle, TextureOptions, Ui, vec2};
 
 use super::Outcome::{self, Asks, Closed, Stays};
 use super::import::show_report;
 use super::{Request, answers, begin, buttons};
+use crate::hardware::Picture;
 use crate::import::Report;
-use crate::project::Project;
-use crate::ui::editor::{Document, Editor, FileUse};
+use crate::project::{Part, Project};
+use crate::ui::editor::{Document, Editor, FileUse, colour_image};
+use crate::ui::widgets;
 
 const WIDTH: f32 = 560.0;
 
@@ -17,22 +19,47 @@ enum Choice {
     Cancel,
 }
 
-pub fn show(ui: &mut Ui, editor: &mut Editor, state: &Project, report: &Report) -> Outcome {
-    let height = begin(ui, &format!("Save state: {}", state.title), WIDTH);
-    ScrollArea::vertical().max_height(height).show(ui, |ui| show_report(ui, report));
-    let open = editor.project();
-    let has_work = !open.effects.is_empty() || open.tables.iter().any(|table| !open.is_game_channel(table.channel));
-    let keep = (has_work && open.console == state.console).then_some((Choice::ReplaceScene, "Keep my effects on it"));
-    match buttons(ui, [(Choice::Open, "Open")].into_iter().chain(keep).chain([(Choice::Cancel, "Cancel")])) {
-        None => Stays,
-        Some(Choice::Open) => Asks(Request::Show(Box::new(Document::untitled(state.clone())))),
-        Some(Choice::ReplaceScene) => {
-            let losses = editor.document.project.replace_scene(state.clone());
-            editor.select(crate::project::Part::Scene);
-            editor.tell(format!("The scene is now the state's. {}", losses.join(" ")));
-            Closed
+pub struct StateDialog {
+    project: Project,
+    report: Report,
+    picture: TextureHandle,
+}
+
+impl StateDialog {
+    pub fn new(context: &egui::Context, project: Project, report: Report, picture: &Picture) -> Self {
+        Self { project, report, picture: context.load_texture("state", colour_image(picture), TextureOptions::NEAREST) }
+    }
+
+    pub fn show(&self, ui: &mut Ui, editor: &mut Editor) -> Outcome {
+        let height = begin(ui, &format!("The game's screen: {}", self.project.title), 720.0);
+        ui.horizontal_top(|ui| {
+            self.show_picture(ui);
+            ui.vertical(|ui| ScrollArea::vertical().max_height(height).show(ui, |ui| show_report(ui, &self.report)));
+        });
+        let open = editor.project();
+        let keep = open.has_own_work() && open.console == self.project.console;
+        let keep = keep.then_some((Choice::ReplaceScene, "Keep my effects on it"));
+        match buttons(ui, [(Choice::Open, "Open")].into_iter().chain(keep).chain([(Choice::Cancel, "Cancel")])) {
+            None => Stays,
+            Some(Choice::Open) => Asks(Request::Show(Box::new(Document::untitled(self.project.clone())))),
+            Some(Choice::ReplaceScene) => {
+                let losses = editor.document.project.replace_scene(self.project.clone());
+                editor.document.name_step("Replace the scene");
+                editor.select(Part::Scene);
+                editor.tell(format!("The scene is now {}. {}", self.project.title, losses.join(" ")));
+                Closed
+            }
+            Some(Choice::Cancel) => Closed,
         }
-        Some(Choice::Cancel) => Closed,
+    }
+
+    fn show_picture(&self, ui: &mut Ui) {
+        let rows = self.picture.size()[1];
+        let size = vec2(self.project.console.screen_size().0 as f32, rows as f32);
+        let rect = ui.add(Image::new((self.picture.id(), size)).alt_text("The game's screen")).rect;
+        if let Some(origin) = &self.project.origin {
+            widgets::mark_differing_rows(ui, rect, rect, rows, &origin.differing_rows);
+        }
     }
 }
 

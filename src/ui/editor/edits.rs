@@ -18,6 +18,7 @@ impl Editor {
     pub fn add_effect(&mut self, kind: EffectKind) {
         self.selection.playing |= kind.is_animated();
         let part = self.document.project.add_effect(kind);
+        convert::suit_game(&mut self.document.project, &mut self.preview.resources);
         self.design(part);
     }
 

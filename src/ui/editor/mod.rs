@@ -34,6 +34,7 @@ pub use preview::colour_image;
 pub use selection::{Selection, Subject};
 pub use task::Task;
 pub use tracks::{Track, TrackShape};
+pub use watcher::Watcher;
 
 use crate::hardware::Console;
 use crate::project::{Project, presets};

@@ -39,7 +39,7 @@ pub struct Preview {
     is_up_to_date: bool,
     is_stand_in: bool,
     /// The frame, the solo, the before toggle and the lone layer that `view` is for.
-    looked_at: Option<(u32, Option<Part>, bool, Option<u8>)>,
+    looked_at: Option<(u32, Option<Part>, bool, Option<usize>)>,
     compared: Option<Part>,
     budget_task: Option<Task<Option<Result<Budget, Fault>>>>,
     lint_task: Option<Task<Option<Problems>>>,

@@ -30,7 +30,7 @@ pub struct Selection {
     pub solo: Option<Part>,
     pub before: bool,
     /// The layer that is shown alone.
-    pub layer: Option<u8>,
+    pub layer: Option<usize>,
     /// The picture is shown only as far as the cursor.
     pub stepping: bool,
     pub step: Option<usize>,

@@ -1,4 +1,4 @@
-//! Notices changed art without waking the window until there is something to show.
+//! Notices changed files without waking the window until there is something to show.
 
 use std::path::PathBuf;
 use std::sync::Arc;

@@ -5,6 +5,7 @@ mod files;
 mod keys;
 mod legibility;
 mod safety;
+mod states;
 mod table;
 mod views;
 
@@ -31,7 +32,11 @@ struct Window {
 impl Window {
     fn at_home(home: Option<PathBuf>) -> Self {
         let show = move |ui: &mut egui::Ui, app: &mut Option<App>| {
-            let app = app.get_or_insert_with(|| App::with_home(ui.ctx(), home.clone(), None));
+            let app = app.get_or_insert_with(|| {
+                let mut app = App::with_home(ui.ctx(), home.clone());
+                app.start(None, None);
+                app
+            });
             app.system_dialog = None;
             app.show(ui);
         };

@@ -112,8 +112,8 @@ fn view_menu(ui: &mut Ui, editor: &mut Editor) {
     ui.menu_button("One layer alone", |ui| {
         let console = editor.project().console;
         ui.radio_value(&mut editor.selection.layer, None, "All layers");
-        for layer in 0..if console == Console::Nds { 4 } else { 5 } {
-            ui.radio_value(&mut editor.selection.layer, Some(layer), super::layer_name(console, layer));
+        for layer in console.drawn_layers() {
+            ui.radio_value(&mut editor.selection.layer, Some(layer), console.layer_name(layer));
         }
     });
     ui.separator();

@@ -10,7 +10,6 @@ mod table;
 mod tabs;
 mod transport;
 
-use crate::hardware::Console;
 use egui::{CentralPanel, Frame, Panel, Rect, ScrollArea, Ui, vec2};
 
 use super::editor::{Editor, Pane, Workspace};
@@ -112,8 +111,4 @@ fn scanlines_and_tabs(ui: &mut Ui, editor: &mut Editor, whole: Rect, reveal: boo
         });
     }
     tabs::show(&mut widgets::pane(ui, below, "tabs"), editor, &view, reveal);
-}
-
-fn layer_name(console: Console, layer: u8) -> String {
-    if layer == 4 { "Sprites".to_owned() } else { console.layer_name(layer.into()) }
 }

@@ -2,6 +2,7 @@
 
 mod colour;
 mod command;
+mod differing_rows;
 mod form;
 mod panes;
 mod param;
@@ -11,6 +12,7 @@ mod target;
 mod text;
 
 pub use colour::{Eyedropper, colour_button, colour_popup};
+pub use differing_rows::mark_differing_rows;
 use egui::{
     Color32, ComboBox, DragValue, Label, Painter, Pos2, Rect, Response, RichText, Role, Sense, Shape, Stroke, TextEdit,
     Ui, WidgetInfo, vec2,

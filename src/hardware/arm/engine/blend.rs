@@ -2,7 +2,8 @@
 
 use super::sprites::SpriteLine;
 use super::window::{Allowed, BLEND};
-use super::{Engine, Line, OPAQUE, SPRITES};
+use super::{Engine, Line, OPAQUE};
+use crate::hardware::SPRITE_LAYER;
 
 const BLDCNT: usize = 0x50;
 const BLDALPHA: usize = 0x52;
@@ -74,7 +75,10 @@ impl Engine {
         // A semi-transparent sprite blends with a lower target, whatever the mode and the window say.
         let Some(sprites) = sprites else { return };
         for (x, pixel) in row.iter_mut().enumerate().take(256) {
-            if sprites.semi_transparent[x] && stack.layers[0][x] == 1 << SPRITES && stack.layers[1][x] & lowers != 0 {
+            if sprites.semi_transparent[x]
+                && stack.layers[0][x] == 1 << SPRITE_LAYER
+                && stack.layers[1][x] & lowers != 0
+            {
                 *pixel = mix(stack.colours[0][x], stack.colours[1][x]);
             }
         }

@@ -8,7 +8,7 @@ mod window;
 use blend::Stack;
 
 use super::merge;
-use crate::hardware::{Colour, Console};
+use crate::hardware::{Colour, Console, SPRITE_LAYER};
 
 const DISPCNT: usize = 0x00;
 const BG0CNT: usize = 0x08;
@@ -20,8 +20,6 @@ const MOSAIC: usize = 0x4C;
 /// One line of one layer: colours, with this bit set where they are opaque.
 type Line = [u16; 256];
 const OPAQUE: u16 = 0x8000;
-/// The sprites' place among the layers, in the window and blend registers.
-const SPRITES: usize = 4;
 
 /// DISPCNT.
 #[derive(Clone, Copy)]
@@ -194,10 +192,10 @@ impl Engine {
                 for layer in (0..4).rev().filter(is_next) {
                     stack.put(layer, &self.draw_layer(layer, line), &allowed);
                 }
-                if layers >> SPRITES & 1 != 0
+                if layers >> SPRITE_LAYER & 1 != 0
                     && let Some(pixels) = sprites.as_ref().and_then(|sprites| sprites.at_priority(priority))
                 {
-                    stack.put(SPRITES, &pixels, &allowed);
+                    stack.put(SPRITE_LAYER, &pixels, &allowed);
                 }
             }
             self.blend(&stack, &allowed, sprites.as_ref(), row);

@@ -19,17 +19,24 @@ pub fn show(form: &mut Form<'_>, editor: &mut Editor, index: usize) {
     let region = editor.project().region;
     let action = &mut editor.document.project.actions[index];
     let removes = title(form.ui, if matches!(action.kind, ActionKind::Dma(_)) { "DMA job" } else { "Event" }, None);
-    let line = if let When::Line(line) = action.when { line } else { editor.selection.cursor as u16 };
+    let line = action.when.line().unwrap_or(editor.selection.cursor as u16);
     form.choice(
         "When",
         "Actions at the same time go in the order of the list.",
         &mut action.when,
-        &[(When::Once, "Once"), (When::Vblank, "Each V-blank"), (When::Line(line), "On a line")],
+        &[
+            (When::Once, "Once"),
+            (When::Vblank, "Each V-blank"),
+            (When::Line(line), "On a line"),
+            (When::Hblank(line), "In H-blank"),
+        ],
     );
-    if let When::Line(line) = &mut action.when {
-        form.row("Line", "Before that line's HDMA.", |ui, _| {
-            ui.add(DragValue::new(line).range(0..=console.timing(region).lines - 1))
-        });
+    if let Some(line) = action.when.line_mut() {
+        form.row(
+            "Line",
+            "On a line is before its HDMA. In H-blank is after it, when DMA can reach the palette.",
+            |ui, _| ui.add(DragValue::new(line).range(0..=console.timing(region).lines - 1)),
+        );
     }
     let wants_file = match &mut action.kind {
         ActionKind::Dma(job) => dma(form, console, job),
@@ -51,7 +58,9 @@ pub fn show(form: &mut Form<'_>, editor: &mut Editor, index: usize) {
 /// A mid-frame write holds into the next frame, which surprises anyone who has not met it.
 fn offer_reset(form: &mut Form<'_>, editor: &mut Editor, index: usize) {
     let project = editor.project();
-    let Action { when: When::Line(_), kind: ActionKind::Set { register, .. }, .. } = &project.actions[index] else {
+    let Action { when: When::Line(_) | When::Hblank(_), kind: ActionKind::Set { register, .. }, .. } =
+        &project.actions[index]
+    else {
         return;
     };
     let sets_it =

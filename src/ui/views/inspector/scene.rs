@@ -25,6 +25,9 @@ pub fn show(form: &mut Form<'_>, editor: &mut Editor) {
     form.ui.heading("Scene and art");
     fault(form.ui, editor);
     let project = &mut editor.document.project;
+    for caveat in project.origin.iter().flat_map(|origin| &origin.caveats) {
+        widgets::message(form.ui, Severity::Warning, caveat);
+    }
     settings(form, project);
     let mut usage = None;
     for screen in 0..console.screens() {

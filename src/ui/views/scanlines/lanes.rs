@@ -5,7 +5,6 @@ use egui::{Align2, Rangef, Rect, Stroke, Ui, Vec2, pos2};
 use super::RowAxis;
 use super::bars::Bars;
 use crate::project::Part;
-use crate::project::action::When;
 use crate::ui::editor::{Editor, FrameView, Marks};
 use crate::ui::{theme, widgets};
 
@@ -108,7 +107,8 @@ fn events(ui: &mut Ui, editor: &mut Editor, view: &FrameView, x: f32, axis: RowA
     );
     let mut drawn = vec![false; axis.rows];
     for index in 0..editor.project().actions.len() {
-        let When::Line(line) = editor.project().actions[index].when else { continue };
+        let when = editor.project().actions[index].when;
+        let Some(line) = when.line() else { continue };
         let row = timing.row_of_line(line).min(axis.rows - 1);
         let is_selected = editor.selection.part == Part::Action(index);
         if (std::mem::replace(&mut drawn[row], true) && !is_selected)
@@ -121,11 +121,11 @@ fn events(ui: &mut Ui, editor: &mut Editor, view: &FrameView, x: f32, axis: RowA
             widgets::area(ui, Rect::from_center_size(centre, Vec2::splat(12.0)), &format!("Event {}", index + 1));
         widgets::diamond(ui.painter(), centre, 5.0, if is_selected { widgets::KEY_COLOUR } else { ink }, Stroke::NONE);
         if let Some((_, row)) = axis.pressed(&response) {
-            if response.dragged() {
-                editor.document.project.actions[index].when = When::Line(timing.line_of_row(row).unwrap_or_default());
+            if let Some(line) = editor.document.project.actions[index].when.line_mut().filter(|_| response.dragged()) {
+                *line = timing.line_of_row(row).unwrap_or_default();
             }
             editor.select(Part::Action(index));
         }
-        response.on_hover_text(format!("{}, line {line}", editor.project().name_of(Part::Action(index))));
+        response.on_hover_text(format!("{}, {}", editor.project().name_of(Part::Action(index)), when.text()));
     }
 }

@@ -52,7 +52,7 @@ pub fn header(ui: &mut Ui, editor: &mut Editor, view: &FrameView, fit: &Fit, rec
         (None, Some(part)) => (format!("Solo: {}", name_of(part)), Severity::Warning),
         (None, None) => {
             let Some(layer) = editor.selection.layer else { return };
-            (format!("Only {}", crate::ui::views::layer_name(view.console(), layer)), Severity::Warning)
+            (format!("Only {}", view.console().layer_name(layer)), Severity::Warning)
         }
     };
     ui.add(Label::new(RichText::new(text).color(theme::severity(ui, severity))).wrap());
@@ -101,13 +101,10 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, view: &FrameView, fit: &Fit, rect:
     {
         taken = handles::show(ui, editor, index, screen_rect(screen), axis, &response);
     }
-    if let Some(&screen) = fit.screens.clone().collect::<Vec<_>>().first() {
-        handles::camera(
-            ui,
-            editor,
-            screen_rect(screen).intersect(response.rect),
-            screen_rect(screen).height() / axis.rows as f32,
-        );
+    let first = screen_rect(fit.screens.start);
+    handles::camera(ui, editor, first.intersect(response.rect), axis.row_height);
+    if let Some(origin) = &editor.project().origin {
+        widgets::mark_differing_rows(ui, first, rect, axis.rows, &origin.differing_rows);
     }
     if let Some((_, row)) = axis.pressed(&response).filter(|_| !taken) {
         editor.select_at(row, None);

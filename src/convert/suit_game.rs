@@ -1,0 +1,91 @@
+//! Gives a new effect the form in which it shows on a game's screen, and spoils nothing there.
+
+use std::collections::BTreeMap;
+
+use crate::compile::{Compiled, Resources};
+use crate::effects::EffectKind;
+use crate::effects::gradient::{BACKDROP, Gradient, Output};
+use crate::effects::parallax::Parallax;
+use crate::effects::wave::Wave;
+use crate::effects::window::{Purpose, Window, Windows};
+use crate::hardware::{Console, Detail, Picture, Role, SPRITE_LAYER};
+use crate::project::Project;
+use crate::project::game::SKY;
+
+/// A form shows well enough if it changes one pixel in this many.
+const ENOUGH: usize = 32;
+const MOST_SKY_ENTRIES: usize = 8;
+
+/// Tries the forms of the project's last effect, the usual one first.
+pub fn suit_game(project: &mut Project, resources: &mut Resources) {
+    let Some(index) = project.effects.len().checked_sub(1).filter(|_| project.origin.is_some()) else { return };
+    let mut draw = |project: &Project| {
+        let compiled = Compiled::new(project, resources).ok()?;
+        Some((compiled.simulate(project.loop_length / 4, Detail::Picture).ok()?.frame.picture, compiled))
+    };
+    let mut trial = project.clone();
+    trial.effects[index].enabled = false;
+    let Some((before, without)) = draw(&trial) else { return };
+    trial.effects[index].enabled = true;
+    let mut most_changed = 0;
+    for form in forms(&project.effects[index].kind, &without, &before) {
+        trial.effects[index].kind = form.clone();
+        let Some((after, compiled)) = draw(&trial) else { continue };
+        let changed = before.pixels().iter().zip(after.pixels()).filter(|(old, new)| old != new).count();
+        let spoils = compiled.taken_from_game().iter().any(|taken| taken.0 == index);
+        let is_good = !spoils && changed * ENOUGH >= before.pixels().len();
+        if is_good || changed > most_changed {
+            project.effects[index].kind = form;
+            most_changed = changed;
+        }
+        if is_good {
+            return;
+        }
+    }
+}
+
+fn forms(kind: &EffectKind, game: &Compiled, picture: &Picture) -> Vec<EffectKind> {
+    let layers = 0..SPRITE_LAYER;
+    match kind {
+        EffectKind::Gradient(gradient) => {
+            let outputs = [backdrop(&game.project)].into_iter().chain(sky_entries(game, picture).map(Output::Palette));
+            outputs.map(|output| EffectKind::Gradient(Gradient { output, ..gradient.clone() })).collect()
+        }
+        EffectKind::Wave(wave) => layers.map(|layer| EffectKind::Wave(Wave { layer, ..wave.clone() })).collect(),
+        EffectKind::Parallax(parallax) => {
+            layers.map(|layer| EffectKind::Parallax(Parallax { layer, ..parallax.clone() })).collect()
+        }
+        EffectKind::Window(window) => {
+            let on_either = |purpose: Purpose| {
+                [Windows::First, Windows::Second]
+                    .map(|windows| EffectKind::Window(Window { purpose, windows, ..window.clone() }))
+            };
+            [window.purpose, Purpose::Iris].into_iter().flat_map(on_either).collect()
+        }
+        EffectKind::Perspective(_) | EffectKind::Bands(_) | EffectKind::Freehand(_) | EffectKind::Formula(_) => {
+            Vec::new()
+        }
+    }
+}
+
+/// A game that adds to its backdrop keeps that black, and has its sky in the fixed colour.
+fn backdrop(project: &Project) -> Output {
+    const SUBTRACT: u8 = 0x80;
+    let adds = project.console == Console::Snes
+        && project.game_uses(Role::ColourMath)
+        && project.scene.value(Console::Snes.known("CGADSUB")) as u8 & (SUBTRACT | BACKDROP) == BACKDROP;
+    if adds { SKY } else { Output::Palette(0) }
+}
+
+/// The palette entries that have the commonest colours of the top of the picture.
+fn sky_entries(game: &Compiled, picture: &Picture) -> impl Iterator<Item = u16> {
+    let mut counts: BTreeMap<u16, usize> = BTreeMap::new();
+    for &pixel in &picture.pixels()[..picture.pixels().len() / 2] {
+        *counts.entry(pixel).or_default() += 1;
+    }
+    let palette = &game.scene.state.palette;
+    let count = |entry: &u16| counts.get(&palette[usize::from(*entry)]).copied().unwrap_or_default();
+    let mut entries: Vec<u16> = (1..256).filter(|entry| count(entry) > 0).collect();
+    entries.sort_by_key(|entry| std::cmp::Reverse(count(entry)));
+    entries.into_iter().take(MOST_SKY_ENTRIES)
+}

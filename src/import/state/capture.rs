@@ -1,0 +1,35 @@
+//! A frame that our script recorded in Mesen2. It is a register script, whose tables are the game's.
+
+use super::{StateFacts, TableBytes, report_channels};
+use crate::convert::from_setup;
+use crate::files::Result;
+use crate::hardware::{Detail, Machine, Setup, StepKind};
+use crate::import::Report;
+use crate::project::HandTable;
+use crate::project::origin::{GameChannel, Origin};
+
+pub fn is_capture(script: &str) -> bool {
+    script.starts_with("# Captured in Mesen2")
+}
+
+pub fn capture_facts(setup: &Setup) -> Result<StateFacts> {
+    let mut machine = Machine::new(setup)?;
+    let steps = machine.run(&setup.frame, Detail::Steps).trace.steps;
+    let channel_of = |table: &HandTable| {
+        let reads = steps.iter().filter(|step| {
+            step.channel == Some(table.channel)
+                && matches!(step.kind, StepKind::Header | StepKind::Pointer | StepKind::Data)
+        });
+        let mut data = TableBytes::default();
+        for address in reads.flat_map(|step| (step.source..=u32::MAX).take(step.bytes.max(1) as usize)) {
+            if let Some(byte) = machine.peek(address) {
+                data.add(address, byte, None);
+            }
+        }
+        GameChannel { number: table.channel, target: table.table.target, data: data.runs() }
+    };
+    let channels: Vec<GameChannel> = from_setup(setup)?.tables.iter().map(channel_of).collect();
+    let mut report = Report::default();
+    report_channels(setup, &channels, &mut report);
+    Ok(StateFacts { origin: Origin { channels, is_capture: true, ..Origin::default() }, report, rom: None })
+}
