@@ -1,4 +1,7 @@
-//! Our time for a frame against that of Debian's `libretro-bsnes-mercury-performance`, on the same scenes.
+//! Our time for a frame of each preset, against that of an emulator playing the preset's ROM.
+//!
+//! `SNES9X_LIBRETRO` is the path of Snes9x's core. Without it the SNES's peer is bsnes-mercury.
+//! Words after `--` choose the presets whose names have one of them.
 
 #[path = "../tests/suite/support/libretro.rs"]
 mod libretro;
@@ -7,38 +10,67 @@ mod libretro;
 mod pictures;
 mod support;
 
+use std::path::Path;
 use std::time::Instant;
 
+use hdma_lab::{Console, SceneFile};
+use libretro::Emulator;
 use support::{median, run};
 
-const SCENES: [&str; 5] =
-    ["effect-scroll-both-axes", "effect-fixed-colour", "effect-mode7-floor", "ppu-sprite-limits", "ppu-mode1-random-0"];
-const ROUNDS: usize = 7;
-const FRAMES: u32 = 300;
+const ROUNDS: usize = 9;
+/// Every ROM has started its loop by then.
+const BOOT_FRAMES: u32 = 30;
+const THEIR_FRAMES: u32 = 128;
+/// Whole loops of nearly every preset.
+const OUR_FRAMES: &str = "1024";
+
+fn start_peer(console: Console, rom: &Path) -> (&'static str, Emulator) {
+    match (console, std::env::var("SNES9X_LIBRETRO")) {
+        (Console::Snes, Ok(core)) => ("Snes9x", Emulator::from_file(&core, rom, false)),
+        (Console::Snes, Err(_)) => ("bsnes-mercury", Emulator::new("bsnes_mercury_performance", rom, false)),
+        (Console::Gba, _) => ("mGBA", Emulator::new("mgba", rom, false)),
+        _ => ("DeSmuME", Emulator::new("desmume", rom, false)),
+    }
+}
+
+fn microseconds_a_frame(emulator: &mut Emulator, frames: u32) -> f64 {
+    let start = Instant::now();
+    for _ in 0..frames {
+        emulator.run_frame();
+    }
+    start.elapsed().as_secs_f64() * 1e6 / f64::from(frames)
+}
+
+fn measure(folder: &Path, preset: &str) -> String {
+    run(folder, &["preset", preset, "-o", "preset.ron"]);
+    let console = SceneFile::open(folder.join("preset.ron")).unwrap().console();
+    let rom = match console {
+        Console::Snes => "preset.sfc",
+        Console::Gba => "preset.gba",
+        _ => "preset.nds",
+    };
+    run(folder, &["export", "preset.ron", "--format", "rom", "-o", rom]);
+    let (peer, mut emulator) = start_peer(console, &folder.join(rom));
+    microseconds_a_frame(&mut emulator, BOOT_FRAMES);
+    let time_ours = || {
+        let printed = run(folder, &["bench", "preset.ron", "--frames", OUR_FRAMES]);
+        printed.split(' ').next().unwrap().parse::<f64>().unwrap()
+    };
+    // Taking turns keeps a busy moment from counting against only one.
+    let rounds: Vec<(f64, f64)> =
+        (0..ROUNDS).map(|_| (microseconds_a_frame(&mut emulator, THEIR_FRAMES), time_ours())).collect();
+    let ratio = median(rounds.iter().map(|(theirs, ours)| theirs / ours).collect());
+    let (theirs, ours) = rounds.into_iter().unzip();
+    format!("{preset:<22}{peer:<14}{:>10.0}{:>10.1}{ratio:>8.1}", median(theirs), median(ours))
+}
 
 fn main() {
     let folder = tempfile::tempdir().unwrap();
-    println!("{:<26}{:>12}{:>12}{:>8}", "scene", "core, us", "ours, us", "ratio");
-    for scene in SCENES {
-        let script = format!("{}/tests/data/conformance/cases/{scene}.regs", env!("CARGO_MANIFEST_DIR"));
-        run(folder.path(), &["export", &script, "--format", "rom", "-o", "scene.sfc"]);
-        let mut core = libretro::Emulator::new("bsnes_mercury_performance", &folder.path().join("scene.sfc"), false);
-        let mut time_core = || {
-            let start = Instant::now();
-            (0..FRAMES).for_each(|_| drop(core.run_frame()));
-            start.elapsed().as_secs_f64() * 1e6 / f64::from(FRAMES)
-        };
-        let time_ours = || {
-            run(folder.path(), &["bench", &script, "--frames", "3000"])
-                .split(' ')
-                .next()
-                .unwrap()
-                .parse::<f64>()
-                .unwrap()
-        };
-        // Taking turns keeps a busy moment from counting against only one.
-        let (theirs, ours) = (0..ROUNDS).map(|_| (time_core(), time_ours())).unzip();
-        let (theirs, ours) = (median(theirs), median(ours));
-        println!("{scene:<26}{theirs:>12.0}{ours:>12.1}{:>8.1}", theirs / ours);
-    }
+    let words: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
+    let list = run(folder.path(), &["preset"]);
+    let presets = list.lines().filter_map(|line| line.split(' ').next());
+    let chosen = presets.filter(|preset| words.is_empty() || words.iter().any(|word| preset.contains(word)));
+    // The cores print as they start, so the table waits until the end.
+    let rows: Vec<String> = chosen.map(|preset| measure(folder.path(), preset)).collect();
+    println!("{:<22}{:<14}{:>10}{:>10}{:>8}\n{}", "preset", "peer", "its us", "our us", "ratio", rows.join("\n"));
 }

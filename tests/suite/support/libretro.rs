@@ -99,13 +99,16 @@ pub struct Emulator {
 impl Emulator {
     /// `core` is a name such as `mgba`. It is looked for in `LIBRETRO_DIR`, or where Debian puts it.
     pub fn new(core: &str, rom: &Path, keeps_pictures: bool) -> Self {
-        let turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
         let cores = std::env::var("LIBRETRO_DIR")
             .unwrap_or_else(|_| format!("/usr/lib/{}-linux-gnu/libretro", std::env::consts::ARCH));
-        let installed = format!("{cores}/{core}_libretro.{}", std::env::consts::DLL_EXTENSION);
+        Self::from_file(&format!("{cores}/{core}_libretro.{}", std::env::consts::DLL_EXTENSION), rom, keeps_pictures)
+    }
+
+    pub fn from_file(core: &str, rom: &Path, keeps_pictures: bool) -> Self {
+        let turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
         // A copy under a new name is loaded afresh, with none of the last game's globals.
         let copy = tempfile::Builder::new().tempfile_in(rom.parent().unwrap()).unwrap().keep().unwrap().1;
-        std::fs::copy(&installed, &copy).unwrap_or_else(|cause| panic!("{installed} is needed for this: {cause}"));
+        std::fs::copy(core, &copy).unwrap_or_else(|cause| panic!("{core} is needed for this: {cause}"));
         let text = |path: &Path| CString::new(path.to_str().unwrap()).unwrap();
         *state() = State {
             pixel_format: 0,
