@@ -42,6 +42,12 @@ fn fix_design(problem: &Problem, compiled: &Compiled, project: &mut Project) -> 
             set_up_scene(project, &theirs.map(|channel| channel.target).collect::<Vec<_>>());
             Some("Set the scene up for it".to_owned())
         }
+        (Code::StateIncomplete, _) => {
+            let origin = project.origin.as_mut()?;
+            origin.caveats.clear();
+            origin.differing_rows.clear();
+            Some("Dismiss it".to_owned())
+        }
         (Code::TableRunsPastLabel, _) => {
             let hand_table = project.tables.iter_mut().find(|table| Some(table.channel) == problem.channel)?;
             let next = hand_table.runs_into.take()?;

@@ -180,7 +180,7 @@ impl<'a> Bundle<'a> {
         };
         bundle.variables = variables(&bundle);
         bundle.fill_sections();
-        if compiled.project.actions.iter().any(|action| action.enabled) {
+        if compiled.project.actions.iter().any(|action| action.enabled && !action.of_game) {
             bundle.notes.push("DMA jobs and events stand for the game's own code, and are not exported.".to_owned());
         }
         Ok(bundle)
@@ -254,6 +254,23 @@ impl<'a> Bundle<'a> {
     pub fn mask(&self) -> u8 {
         let enabled = self.channels.iter().filter(|channel| channel.compiled.wiring.starts_enabled);
         enabled.fold(0, |mask, channel| mask | 1 << channel.compiled.number)
+    }
+
+    /// The channels that a save state's game runs itself, a bit each. A store to HDMAEN must leave them on.
+    pub fn game_mask(&self) -> u8 {
+        let project = &self.compiled.project;
+        let running =
+            project.tables.iter().filter(|table| project.is_game_channel(table.channel) && table.wiring.starts_enabled);
+        running.fold(0, |mask, table| mask | 1 << table.channel) & !self.all_channels()
+    }
+
+    /// A sentence on how the SNES's routines turn their channels on.
+    pub fn enabling(&self) -> String {
+        match (self.settings.hdmaen, self.game_mask()) {
+            (Some(copy), _) => format!("It adds its channels to the copy of HDMAEN at ${:06X}.", copy.0),
+            (None, 0) => "It writes HDMAEN.".to_owned(),
+            (None, mask) => format!("It writes HDMAEN, with the game's own channels (${mask:02X}) on."),
+        }
     }
 
     /// The registers that the tables write.

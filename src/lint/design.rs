@@ -25,6 +25,10 @@ pub fn check(compiled: &Compiled, problems: &mut Problems) {
         );
         problems.warn_of(Code::EffectOverridden, None, Some(Part::Effect(found.loser)), message);
     }
+    if let Some(origin) = project.origin.as_ref().filter(|origin| !origin.caveats.is_empty()) {
+        let message = format!("This may not be quite the game's screen. {}", origin.caveats.join(" "));
+        problems.warn_of(Code::StateIncomplete, None, Some(Part::Scene), message);
+    }
     for (index, probe) in compiled.taken_from_game() {
         let message = format!(
             "{} takes {} from the game, which is using it on this screen. Give it another output, purpose, layer or window, unless that is what you want.",

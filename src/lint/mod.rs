@@ -72,6 +72,7 @@ pub enum Code {
     NoVisibleEffect,
     EffectOverridden,
     GameOverridden,
+    StateIncomplete,
     LoopSeam,
     TableRunsPastLabel,
     SpritesAfterBlank,

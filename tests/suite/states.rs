@@ -37,6 +37,7 @@ fn a_state_and_its_project_draw_the_emulator_s_picture() {
         ("gba-underwater.ss1", Some("gba-underwater.gba")),
         ("indirect-wram.000", None),
         ("sa1-bwram.000", None),
+        ("stopped-by-interrupt.000", None),
     ] {
         let wanted = pictures::frames(&sample(&format!("{}.png", state.split('.').next().unwrap()))).remove(0);
         let (lab, elsewhere) = (lab_with(state, rom), Lab::new());
@@ -102,6 +103,13 @@ fn new_effects_keep_off_the_game_s_channels_and_are_exported_without_them() {
     let channel = source.lines().find_map(|line| line.strip_prefix("; Channels: ")).unwrap();
     assert!(!of_game.is_empty() && !of_game.contains(&channel.trim_end_matches('.').parse().unwrap()));
     assert!(source.contains("Ripple") && !source.contains("Game: "));
+    // Starting and stopping it both leave the game's channels on.
+    let lines: Vec<&str> = source.lines().collect();
+    let stores = lines.windows(2).filter(|pair| pair[1].contains("sta") && pair[1].contains("420C"));
+    let masks: Vec<u8> =
+        stores.map(|pair| u8::from_str_radix(pair[0].split('$').nth(1).unwrap(), 16).unwrap()).collect();
+    let game: u8 = of_game.iter().map(|channel| 1 << channel).sum();
+    assert_eq!(masks, [game | 1 << channel.trim_end_matches('.').parse::<u8>().unwrap(), game]);
 }
 
 #[test]

@@ -136,10 +136,7 @@ impl<'a> Routines<'a> {
         let bundle = self.bundle;
         let calls = !self.is_level;
         let address = |name: &str| self.ram.address(name).unwrap_or_default();
-        let enabling = match bundle.settings.hdmaen {
-            Some(copy) => format!("It adds its channels to the copy of HDMAEN at ${:06X}.", copy.0),
-            None => "It writes HDMAEN.".to_owned(),
-        };
+        let enabling = bundle.enabling();
         let done = bundle.labels.fixed("done");
         let lines = [
             (self.is_level, "A level file for UberASM Tool 2, with or without SA-1.".to_owned()),
@@ -258,12 +255,13 @@ impl<'a> Routines<'a> {
         }
     }
 
-    /// Changes the game's copy of HDMAEN by an operation with `bits`. Without a copy, HDMAEN becomes `alone`.
+    /// Changes the game's copy of HDMAEN by an operation with `bits`. Without a copy, HDMAEN becomes `alone`
+    /// and the game's own channels.
     fn switch_channels(&self, code: &mut Code, operation: &'static str, bits: u8, alone: u8) {
         code.wide(false);
         match self.bundle.settings.hdmaen.map(|copy| Long(Value::long(copy.0))) {
             Some(copy) => code.op("lda", copy.clone()).op(operation, Immediate8(Value::byte(bits))).op("sta", copy),
-            None => code.op("lda", Immediate8(Value::byte(alone))),
+            None => code.op("lda", Immediate8(Value::byte(alone | self.bundle.game_mask()))),
         };
         code.op("sta", Long(Value::long(HDMAEN))).because("HDMAEN");
     }

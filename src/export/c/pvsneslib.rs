@@ -82,10 +82,7 @@ fn has_vblank(bundle: &Bundle<'_>) -> bool {
 
 fn usage(bundle: &Bundle<'_>) -> Vec<String> {
     let [init, update, vblank] = ["init", "update", "vblank"].map(|name| bundle.labels.fixed(name));
-    let enabling = match bundle.settings.hdmaen {
-        Some(copy) => format!("It adds its channels to the copy of HDMAEN at ${:06X}.", copy.0),
-        None => "It writes HDMAEN.".to_owned(),
-    };
+    let enabling = bundle.enabling();
     let has_shape = bundle.channels.iter().any(|channel| matches!(channel.compiled.follow, Some(Follow::Centre(_))));
     let lines = [
         (true, format!("Call {init}() once, right after WaitForVBlank(). {enabling}")),
@@ -354,11 +351,12 @@ fn vblank(out: &mut Source, bundle: &Bundle<'_>) {
     out.function(&format!("void {}(void)", bundle.labels.fixed("vblank")), &body);
 }
 
-/// Changes the game's copy of HDMAEN by an operator with `bits`. Without a copy, HDMAEN becomes `alone`.
+/// Changes the game's copy of HDMAEN by an operator with `bits`. Without a copy, HDMAEN becomes `alone`
+/// and the game's own channels.
 fn switch_channels(bundle: &Bundle<'_>, operator: &str, bits: u8, alone: u8) -> Vec<String> {
     match bundle.settings.hdmaen.map(|copy| format!("*(vuint8 *)0x{:06X}", copy.0)) {
         Some(copy) => vec![format!("{copy} {operator} 0x{bits:02X};"), store(HDMAEN, &copy)],
-        None => vec![format!("REG_HDMAEN = 0x{alone:02X};")],
+        None => vec![format!("REG_HDMAEN = 0x{:02X};", alone | bundle.game_mask())],
     }
 }
 

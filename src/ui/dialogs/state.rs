@@ -37,7 +37,8 @@ impl StateDialog {
             ui.vertical(|ui| ScrollArea::vertical().max_height(height).show(ui, |ui| show_report(ui, &self.report)));
         });
         let open = editor.project();
-        let keep = open.has_own_work() && open.console == self.project.console;
+        let is_the_user_s = editor.document.is_dirty() || editor.document.path.is_some();
+        let keep = is_the_user_s && open.has_own_work() && open.console == self.project.console;
         let keep = keep.then_some((Choice::ReplaceScene, "Keep my effects on it"));
         match buttons(ui, [(Choice::Open, "Open")].into_iter().chain(keep).chain([(Choice::Cancel, "Cancel")])) {
             None => Stays,

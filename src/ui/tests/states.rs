@@ -54,6 +54,16 @@ fn a_newer_state_keeps_the_user_s_work_off_its_channels() {
 }
 
 #[test]
+fn a_state_s_warnings_are_a_problem_until_they_are_dismissed() {
+    let mut window = open_state("stopped-by-interrupt.000");
+    window.harness.get_by_label_contains("Problems").click();
+    window.settle();
+    assert!(window.shows("seems to have stopped it after line 149"));
+    window.click("Dismiss it");
+    assert!(!window.shows("seems to have stopped it"));
+}
+
+#[test]
 fn a_layer_is_shown_alone() {
     let mut window = open_state("sa1-bwram.000");
     let whole = window.picture();

@@ -25,9 +25,6 @@ pub fn show(form: &mut Form<'_>, editor: &mut Editor) {
     form.ui.heading("Scene and art");
     fault(form.ui, editor);
     let project = &mut editor.document.project;
-    for caveat in project.origin.iter().flat_map(|origin| &origin.caveats) {
-        widgets::message(form.ui, Severity::Warning, caveat);
-    }
     settings(form, project);
     let mut usage = None;
     for screen in 0..console.screens() {
@@ -124,7 +121,8 @@ fn layer(
                 }
             });
             let text = if pictures.is_empty() {
-                "no art".to_owned()
+                let has_tiles = scene.memory.iter().any(|memory| memory.space != Space::Oam);
+                if has_tiles { "as in video memory" } else { "no art" }.to_owned()
             } else {
                 pictures.iter().map(PictureSource::name).collect::<Vec<_>>().join(" + ")
             };
