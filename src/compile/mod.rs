@@ -162,16 +162,15 @@ impl Compiled {
         }
         let lanes = self.paint(0)?.lanes();
         let channels = allocate::allocate(&self.project, &lanes, avoid)?;
+        self.keep_live_effects(&lanes);
         // An iris that starts shut says little about its tables, so the middle of the loop is looked at too.
-        let midway = if lanes.iter().any(|lane| lane.animated) {
+        let midway = if lanes.iter().any(|lane| lane.animated && self.storage_of(lane) == Storage::Smallest) {
             self.paint(self.project.loop_length / 2)?.lanes()
         } else {
             Vec::new()
         };
         self.channels =
             lanes.iter().zip(channels).map(|(lane, channel)| self.channel_of(lane, &midway, &lanes, channel)).collect();
-
-        self.keep_live_effects(&lanes);
         Ok(())
     }
 
@@ -189,18 +188,33 @@ impl Compiled {
         self.live_effects.retain(|(index, _)| live.contains(index));
     }
 
+    /// The first choice that one of its effects has made.
+    fn storage_of(&self, lane: &Lane) -> Storage {
+        let mut choices = lane.effects.iter().map(|&index| self.project.effects[index].storage);
+        let chosen = choices.find(|&storage| storage != Storage::Smallest).unwrap_or_default();
+        if lane.may_be_indirect() { chosen } else { Storage::Direct }
+    }
+
+    /// Whether a lane is sent indirectly, and its table if that never changes.
+    fn choose_form(&self, lane: &Lane, midway: &[Lane]) -> (bool, Option<Encoded>) {
+        let is_indirect = match self.storage_of(lane) {
+            Storage::Smallest if lane.animated => {
+                let frames = self.project.loop_length.min(32) as usize;
+                let samples = std::iter::once(lane).chain(midway.iter().filter(|other| other.id == lane.id));
+                samples.map(|lane| lane.saving_if_indirect(frames)).sum::<isize>() > 0
+            }
+            Storage::Smallest => {
+                let [direct, indirect] = [false, true].map(|is_indirect| lane.encode(is_indirect));
+                return if indirect.size() < direct.size() { (true, Some(indirect)) } else { (false, Some(direct)) };
+            }
+            storage => storage == Storage::Indirect,
+        };
+        (is_indirect, (!lane.animated).then(|| lane.encode(is_indirect)))
+    }
+
     fn channel_of(&self, lane: &Lane, midway: &[Lane], all: &[Lane], number: u8) -> CompiledChannel {
         let effects = || lane.effects.iter().map(|&index| &self.project.effects[index]);
-        let indirect = lane.may_be_indirect()
-            && match effects().map(|effect| effect.storage).find(|&storage| storage != Storage::Smallest) {
-                Some(storage) => storage == Storage::Indirect,
-                None if lane.animated => {
-                    let frames = self.project.loop_length.min(32) as usize;
-                    let samples = std::iter::once(lane).chain(midway.iter().filter(|other| other.id == lane.id));
-                    samples.map(|lane| lane.saving_if_indirect(frames)).sum::<isize>() > 0
-                }
-                None => lane.saving_if_indirect(1) > 0,
-            };
+        let (indirect, still_table) = self.choose_form(lane, midway);
         let mut name = effects().map(|effect| effect.name.as_str()).collect::<Vec<_>>().join(" + ");
         if all.iter().filter(|other| other.effects == lane.effects).count() > 1 {
             name = format!("{name} {}", lane.part_name(self.project.console));
@@ -214,7 +228,7 @@ impl Compiled {
             target: lane.target.with_indirect(indirect),
             wiring: Wiring::default(),
             follow: lane.follow.clone(),
-            still_table: (!lane.animated).then(|| Arc::new(lane.encode(indirect))),
+            still_table: still_table.map(Arc::new),
             place: None,
         }
     }

@@ -2,6 +2,7 @@
 
 pub mod arm;
 mod console;
+mod drawing;
 mod machine;
 mod memory;
 mod memory_map;

@@ -34,7 +34,7 @@ fn search(rows: &Rows, changes: &[bool], shared: Option<&Shared>, least_saving: 
     let unit = rows.unit_bytes;
     let end = changes.iter().rposition(|&changed| changed).map_or(0, |last| last + 1);
     let mut out = Encoded::default();
-    let mut pool = Pool::new(unit);
+    let mut pool = Pool::new(unit, least_saving, rows.bytes.len());
     let pool_block = usize::from(shared.is_some());
     // The header of the entry that new data is being added to.
     let mut growing: Option<usize> = None;
@@ -46,14 +46,12 @@ fn search(rows: &Rows, changes: &[bool], shared: Option<&Shared>, least_saving: 
         let (lines, repeat, block, offset) = if let Some(shared) = shared.filter(|shared| shared.lines.contains(&line))
         {
             ((shared.lines.end - line).min(MAX_REPEAT), true, 0, shared.offset + (line - shared.lines.start) * unit)
-        } else if let Some((offset, lines)) = pool
-            .longest_match(rows.span(line, (stop - line).min(MAX_REPEAT)))
-            .filter(|&(_, lines)| lines > held && lines * unit > least_saving)
+        } else if let Some((offset, lines)) =
+            pool.longest_match(rows.span(line, (stop - line).min(MAX_REPEAT))).filter(|&(_, lines)| lines > held)
         {
             (lines, true, pool_block, offset)
         } else if (held - 1) * unit > ENTRY_BYTES * (1 + usize::from(growing.is_some())) {
-            let known = pool.longest_match(rows.span(line, 1)).map(|(offset, _)| offset);
-            let offset = known.unwrap_or_else(|| pool.push(rows.span(line, 1)));
+            let offset = pool.find(rows.span(line, 1)).unwrap_or_else(|| pool.push(rows.span(line, 1)));
             (held, false, pool_block, offset)
         } else {
             match growing.filter(|&at| out.bytes[at] < header(MAX_REPEAT, true)) {
@@ -79,38 +77,58 @@ fn search(rows: &Rows, changes: &[bool], shared: Option<&Shared>, least_saving: 
     out
 }
 
-/// The data so far, with the units that have the same hash chained together.
+/// The data so far. Its shortest useful stretches are chained together by their hashes.
 struct Pool {
     bytes: Vec<u8>,
     unit: usize,
-    /// By hash, the number of the last such unit; and for each unit, the one before it.
+    /// Whole units, in bytes.
+    least_match: usize,
+    /// By hash, the number of the unit that the last such stretch starts with; and for each stretch, the one before it.
     last: [Option<u16>; 256],
     previous: Vec<Option<u16>>,
 }
 
 impl Pool {
-    fn new(unit: usize) -> Self {
-        Self { bytes: Vec::new(), unit, last: [None; 256], previous: Vec::new() }
+    fn new(unit: usize, least_saving: usize, most_bytes: usize) -> Self {
+        let (bytes, previous) = (Vec::with_capacity(most_bytes), Vec::with_capacity(most_bytes / unit));
+        Self { bytes, unit, least_match: (least_saving / unit + 1) * unit, last: [None; 256], previous }
     }
 
-    fn hash(unit: &[u8]) -> usize {
-        unit.iter().fold(0_u8, |hash, &byte| hash.wrapping_mul(31).wrapping_add(byte)).into()
+    /// Of a stretch's two ends.
+    #[inline]
+    fn hash(stretch: &[u8]) -> usize {
+        let [first, last] =
+            [stretch.first_chunk(), stretch.last_chunk()].map(|end| end.map_or(0, |&end| u32::from_le_bytes(end)));
+        ((first.wrapping_mul(0x85EB_CA6B) ^ last).wrapping_mul(0x9E37_79B1) >> 24) as usize
     }
 
     /// Adds a unit, and gives its offset.
+    #[inline]
     fn push(&mut self, unit: &[u8]) -> usize {
-        let number = self.previous.len();
-        self.previous.push(self.last[Self::hash(unit)].replace(number as u16));
-        self.bytes.extend_from_slice(unit);
-        number * self.unit
+        // Units are too short for a call to `memcpy` to pay.
+        for &byte in unit {
+            self.bytes.push(byte);
+        }
+        if let Some(start) = self.bytes.len().checked_sub(self.least_match) {
+            let number = self.previous.len() as u16;
+            self.previous.push(self.last[Self::hash(&self.bytes[start..])].replace(number));
+        }
+        self.bytes.len() - self.unit
     }
 
-    /// The first offset that has the most of `wanted`, and how many units that is.
+    /// The first offset that has a unit.
+    fn find(&self, unit: &[u8]) -> Option<usize> {
+        let is_same = |known: &[u8]| known.iter().zip(unit).all(|(known, wanted)| known == wanted);
+        self.bytes.chunks_exact(self.unit).position(is_same).map(|number| number * self.unit)
+    }
+
+    /// The first offset that has the most of `wanted`, and how many units that is, if they are enough to be worth it.
+    #[inline]
     fn longest_match(&self, wanted: &[u8]) -> Option<(usize, usize)> {
-        let numbers =
-            successors(self.last[Self::hash(&wanted[..self.unit])], |&number| self.previous[usize::from(number)]);
+        let newest = self.last[Self::hash(wanted.get(..self.least_match)?)];
+        let numbers = successors(newest, |&number| self.previous[usize::from(number)]);
         let mut best = None;
-        let mut least = self.unit;
+        let mut least = self.least_match;
         for offset in numbers.map(|number| usize::from(number) * self.unit) {
             let have = &self.bytes[offset..];
             // Most candidates differ at the last byte that an equally long match needs.

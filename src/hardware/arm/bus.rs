@@ -1,8 +1,7 @@
 //! The memory map of the GBA and of the DS.
 
-use super::engine::Engine;
+use super::engine::{Engine, Vram};
 use super::{ARM7_BUS, ENGINE_B_IO, ENGINE_B_VRAM, IO, merge};
-use crate::files::hex::little_endian;
 use crate::hardware::memory::SparseMemory;
 use crate::hardware::{Console, Notes, RowState, Width};
 
@@ -64,10 +63,11 @@ enum Place {
     Nowhere,
 }
 
+#[inline(always)]
 fn locate(console: Console, address: u32) -> Place {
     let gba = console == Console::Gba;
     let (arm7, address) = (!gba && address & ARM7_BUS != 0, address & !ARM7_BUS);
-    let mirrored = |size: u32| Place::Memory(address & 0xFF00_0000 | (address % size));
+    let mirrored = |size: u32| Place::Memory(address & (0xFF00_0000 | (size - 1)));
     let offset = address as usize & 0xFF_FFFF;
     match Area::at(console, address) {
         Area::MainRam => mirrored(if gba { 0x4_0000 } else { 0x40_0000 }),
@@ -81,12 +81,12 @@ fn locate(console: Console, address: u32) -> Place {
             Place::Memory(address)
         }
         Area::Io => Place::Register(offset / ENGINE_B_IO as usize, offset % ENGINE_B_IO as usize),
-        Area::Palette => Place::Palette(offset / 0x400 % console.screens(), offset % 0x400),
+        Area::Palette => Place::Palette((offset / 0x400) & (console.screens() - 1), offset % 0x400),
         Area::Vram if gba => Place::Vram(0, offset & if offset & 0x1_0000 == 0 { 0xFFFF } else { 0x1_7FFF }),
-        Area::Vram if offset < Engine::VRAM_BYTES => Place::Vram(0, offset),
-        Area::Vram if offset / ENGINE_B_VRAM as usize == 1 => Place::Vram(1, offset % Engine::VRAM_BYTES),
+        Area::Vram if offset < Vram::BYTES => Place::Vram(0, offset),
+        Area::Vram if offset / ENGINE_B_VRAM as usize == 1 => Place::Vram(1, offset % Vram::BYTES),
         Area::Vram => Place::Memory(address),
-        Area::Oam => Place::Oam(offset / 0x400 % console.screens(), offset % 0x400),
+        Area::Oam => Place::Oam((offset / 0x400) & (console.screens() - 1), offset % 0x400),
         Area::Rom => Place::Memory(0x0800_0000 | (address % 0x200_0000)),
         Area::Sram => mirrored(0x1_0000),
         Area::Unreachable => Place::Nowhere,
@@ -125,8 +125,8 @@ impl Bus {
             Place::Memory(address) => self.memory.get(address),
             Place::Register(engine, offset) => half(self.engines[engine].register(offset), offset),
             Place::Palette(engine, offset) => half(self.engines[engine].palette[offset / 2], offset),
-            Place::Vram(engine, offset) => Some(self.engines[engine].vram[offset]),
-            Place::Oam(engine, offset) => half(self.engines[engine].oam[offset / 2], offset),
+            Place::Vram(engine, offset) => Some(self.engines[engine].vram.byte(offset)),
+            Place::Oam(engine, offset) => half(self.engines[engine].oam(offset), offset),
             Place::Nowhere => None,
         }
     }
@@ -134,16 +134,21 @@ impl Bus {
     /// A read by DMA. A halfword comes back in both halves; `None` leaves the channel's last data.
     pub fn read(&self, address: u32, width: Width) -> (Option<u32>, Notes) {
         let area = Area::at(self.console, address & !ARM7_BUS);
-        if matches!(locate(self.console, address), Place::Nowhere) {
+        let place = locate(self.console, address);
+        if matches!(place, Place::Nowhere) {
             return (None, Notes::BLOCKED);
         }
         if area == Area::Sram {
             // Its bus has eight bits.
             return (Some(u32::from(self.peek(address).unwrap_or_default()) * 0x0101_0101), Notes::BLOCKED);
         }
-        let bytes = [0, 1, 2, 3].map(|index| self.peek(address + index % width.bytes()));
+        let bytes = match place {
+            // Tables are here, and a unit never crosses a mirror's edge.
+            Place::Memory(start) => [0, 1, 2, 3].map(|index| self.memory.get(start + (index & (width.bytes() - 1)))),
+            _ => [0, 1, 2, 3].map(|index| self.peek(address + (index & (width.bytes() - 1)))),
+        };
         let notes = if bytes[0].is_none() && area != Area::Io { Notes::UNSET_MEMORY } else { Notes::empty() };
-        (Some(little_endian(bytes.map(Option::unwrap_or_default))), notes)
+        (Some(u32::from_le_bytes(bytes.map(Option::unwrap_or_default))), notes)
     }
 
     pub fn is_writable(&self, address: u32) -> bool {
@@ -164,12 +169,9 @@ impl Bus {
                 *colour = merge(*colour, value, mask);
             }
             Place::Vram(engine, offset) => {
-                bytes.for_each(|(index, byte)| self.engines[engine].vram[offset + index as usize] = byte)
+                bytes.for_each(|(index, byte)| self.engines[engine].vram.set_byte(offset + index as usize, byte))
             }
-            Place::Oam(engine, offset) => {
-                let attribute = &mut self.engines[engine].oam[offset / 2];
-                *attribute = merge(*attribute, value, mask);
-            }
+            Place::Oam(engine, offset) => self.engines[engine].write_oam(offset, value, mask),
             Place::Nowhere => {}
         }
     }

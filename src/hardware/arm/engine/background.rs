@@ -1,7 +1,14 @@
 //! Text, affine and bitmap backgrounds.
 
-use super::{BG0CNT, BG0HOFS, Engine, Line, MOSAIC, OPAQUE};
+use super::stack::Stack;
+use super::vram::{Vram, WINDOW_BYTES};
+use super::{BG0CNT, BG0HOFS, Engine, MOSAIC, OPAQUE};
 use crate::hardware::Console;
+use crate::hardware::drawing::plane::Walk;
+use crate::hardware::drawing::{Sliver, WIDTH};
+
+/// The rest of the GBA's VRAM belongs to sprites.
+const GBA_TILE_BYTES: usize = 0x1_0000;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum LayerKind {
@@ -70,121 +77,167 @@ impl LayerControl {
     }
 }
 
+/// All that a row of a text layer's map depends on.
+#[derive(PartialEq, Eq)]
+pub struct TextRow {
+    address: usize,
+    tiles: usize,
+    is_wide: bool,
+    has_256_colours: bool,
+}
+
+/// A halfword of a map, as a sliver of the tiles at `tiles`.
+#[inline(always)]
+fn sliver<const DEPTH: usize>(vram: &Vram, console: Console, tiles: usize, entry: u16) -> Sliver {
+    let address = tiles + usize::from(entry & 0x3FF) * 8 * DEPTH;
+    let is_out_of_reach = console == Console::Gba && address >= GBA_TILE_BYTES;
+    Sliver {
+        first_row: vram.first_row::<DEPTH>(if is_out_of_reach { Vram::BYTES } else { address }),
+        flip_x: entry & 1 << 10 != 0,
+        flip_y: entry & 1 << 11 != 0,
+        first_colour: if DEPTH == 4 { (entry >> 8) as u8 & 0xF0 } else { 0 },
+    }
+}
+
+/// The pixels of a bitmap that a walk meets, by their numbers. Those outside it are zero.
+fn sample_bitmap<T: Copy + Default>(
+    walk: Walk,
+    size: [usize; 2],
+    wraps: bool,
+    pixel: impl Fn(usize) -> T,
+) -> [T; WIDTH] {
+    let [right, bottom] = size.map(|side| side.next_power_of_two() as u16 - 1);
+    let (across, down) = walk.places(|x, y| (x & right, y & bottom));
+    let mut pixels = [T::default(); WIDTH];
+    for x in if wraps { 0..WIDTH } else { walk.inside(size) } {
+        pixels[x] = pixel(usize::from(down[x]) * size[0] + usize::from(across[x]));
+    }
+    pixels
+}
+
 impl Engine {
     pub(super) fn layer_control(&self, layer: usize) -> LayerControl {
         LayerControl(self.register(BG0CNT + 2 * layer).into())
     }
 
-    /// Engine B's 128 KiB repeat; beyond engine A's there is nothing.
-    #[inline(always)]
-    fn byte(&self, address: usize) -> u8 {
-        self.vram.get(if self.screen == 0 { address } else { address % Self::VRAM_BYTES }).copied().unwrap_or_default()
-    }
-
-    #[inline(always)]
-    fn halfword(&self, address: usize) -> u16 {
-        u16::from_le_bytes([self.byte(address), self.byte(address + 1)])
-    }
-
-    #[inline(always)]
-    fn colour(&self, pixel: u8, first: usize) -> u16 {
-        if pixel == 0 { 0 } else { self.palette[(first + usize::from(pixel)) % 256] | OPAQUE }
-    }
-
-    /// A pixel of the tile that a halfword map entry names.
-    #[inline(always)]
-    fn tile_pixel(&self, tiles: usize, entry: u16, deep: bool, x: usize, y: usize) -> u16 {
-        let flip = |bit: u16| if entry & 1 << bit != 0 { 7 } else { 0 };
-        let dot = usize::from(entry & 0x3FF) * 64 + ((y % 8) ^ flip(11)) * 8 + ((x % 8) ^ flip(10));
-        let address = tiles + if deep { dot } else { dot / 2 };
-        // The rest of the GBA's VRAM belongs to sprites.
-        let byte = if self.console == Console::Gba && address >= 0x1_0000 { 0 } else { self.byte(address) };
-        if deep { self.colour(byte, 0) } else { self.colour(byte >> (dot % 2 * 4) & 15, usize::from(entry >> 12) * 16) }
-    }
-
-    pub(super) fn draw_layer(&self, layer: usize, line: u16) -> Line {
+    /// The addresses of a layer's tiles and of its map.
+    fn bases(&self, layer: usize) -> (usize, usize) {
         let (display, control) = (self.display(), self.layer_control(layer));
-        let tiles = control.tile_base(self.console) + display.tile_offset();
-        let map = control.map_block() * 0x800 + display.map_offset();
-        let lines_back = if control.has_mosaic() { self.mosaic_line } else { 0 };
-        let side = 128 << control.size();
-        let cell = |x: usize, y: usize| y / 8 * (side / 8) + x / 8;
-        let mut pixels = match layer_kinds(self.console, display.mode())[layer] {
-            LayerKind::Absent => [0; 256],
-            LayerKind::Text if layer == 0 && self.console == Console::Nds && display.shows_3d() => [0; 256],
-            LayerKind::Text => self.draw_text(layer, tiles, map, line.wrapping_sub(lines_back)),
-            LayerKind::Affine => self.transform(layer, lines_back, [side; 2], control.wraps(), |x, y| {
-                self.tile_pixel(tiles, self.byte(map + cell(x, y)).into(), true, x, y)
-            }),
-            LayerKind::Extended if !control.has_256_colours() => {
-                self.transform(layer, lines_back, [side; 2], control.wraps(), |x, y| {
-                    self.tile_pixel(tiles, self.halfword(map + 2 * cell(x, y)), true, x, y)
-                })
-            }
+        (control.tile_base(self.console) + display.tile_offset(), control.map_block() * 0x800 + display.map_offset())
+    }
+
+    fn lines_back(&self, layer: usize) -> u16 {
+        if self.layer_control(layer).has_mosaic() { self.mosaic_line } else { 0 }
+    }
+
+    fn apply_mosaic<T: Copy>(&self, layer: usize, pixels: &mut [T; WIDTH]) {
+        if self.layer_control(layer).has_mosaic() {
+            pixels.chunks_mut(usize::from(self.register(MOSAIC) & 15) + 1).for_each(|block| block.fill(block[0]));
+        }
+    }
+
+    pub(super) fn draw_layer(&mut self, layer: usize, line: u16, stack: &mut Stack) {
+        let (display, control) = (self.display(), self.layer_control(layer));
+        match layer_kinds(self.console, display.mode())[layer] {
+            LayerKind::Absent => {}
+            LayerKind::Text if layer == 0 && self.console == Console::Nds && display.shows_3d() => {}
+            LayerKind::Text if control.has_256_colours() => self.draw_text::<8>(layer, line, stack),
+            LayerKind::Text => self.draw_text::<4>(layer, line, stack),
+            LayerKind::Affine => self.draw_affine(layer, false, stack),
+            LayerKind::Extended if !control.has_256_colours() => self.draw_affine(layer, true, stack),
             LayerKind::Extended => {
                 let size = [[128, 128], [256, 256], [512, 256], [512, 512]][control.size()];
-                let pixel = self.bitmap(control.map_block() * 0x4000, size[0], control.is_direct_colour());
-                self.transform(layer, lines_back, size, control.wraps(), pixel)
+                let base = control.map_block() * 0x4000;
+                self.draw_bitmap(layer, base, size, control.wraps(), control.is_direct_colour(), stack);
             }
             LayerKind::Bitmap => {
                 let size = if display.mode() == 5 { [160, 128] } else { [240, 160] };
                 let page = if display.mode() != 3 && display.second_page() { 0xA000 } else { 0 };
-                self.transform(layer, lines_back, size, false, self.bitmap(page, size[0], display.mode() != 4))
-            }
-        };
-        if control.has_mosaic() {
-            pixels.chunks_mut(usize::from(self.register(MOSAIC) & 15) + 1).for_each(|block| block.fill(block[0]));
-        }
-        pixels
-    }
-
-    fn bitmap(&self, base: usize, width: usize, direct: bool) -> impl Fn(usize, usize) -> u16 {
-        // The GBA has no transparent direct colours.
-        let always = if self.console == Console::Gba { OPAQUE } else { 0 };
-        move |x, y| {
-            if direct {
-                self.halfword(base + 2 * (y * width + x)) | always
-            } else {
-                self.colour(self.byte(base + y * width + x), 0)
+                self.draw_bitmap(layer, page, size, false, display.mode() != 4, stack);
             }
         }
     }
 
-    fn draw_text(&self, layer: usize, tiles: usize, map: usize, line: u16) -> Line {
-        let control = self.layer_control(layer);
+    fn draw_text<const DEPTH: usize>(&mut self, layer: usize, line: u16, stack: &mut Stack) {
+        let (control, (tiles, map)) = (self.layer_control(layer), self.bases(layer));
         let (wide, tall) = (control.size() & 1, control.size() >> 1);
-        let scroll_x = usize::from(self.register(BG0HOFS + 4 * layer));
-        let y = usize::from(line.wrapping_add(self.register(BG0HOFS + 4 * layer + 2)));
-        let map_row = map + (y >> 8 & tall) * (0x800 << wide) + y / 8 % 32 * 64;
-        let mut pixels = [0; 256 + 8];
-        for (sliver, column) in pixels.chunks_exact_mut(8).zip(scroll_x / 8..) {
-            let entry = self.halfword(map_row + (column >> 5 & wide) * 0x800 + column % 32 * 2);
-            for (x, pixel) in sliver.iter_mut().enumerate() {
-                *pixel = self.tile_pixel(tiles, entry, control.has_256_colours(), x, y);
-            }
+        let x = usize::from(self.register(BG0HOFS + 4 * layer));
+        let y = line.wrapping_sub(self.lines_back(layer)).wrapping_add(self.register(BG0HOFS + 4 * layer + 2));
+        let y = usize::from(y);
+        let address = map + (y >> 8 & tall) * (0x800 << wide) + y / 8 % 32 * 64;
+        let (vram, console, decoded) = (&self.vram, self.console, &mut self.text_rows[layer]);
+        let entry = |column: usize| vram.halfword(address + column / 32 * 0x800 + column % 32 * 2);
+        decoded.decode(
+            TextRow { address, tiles, is_wide: wide != 0, has_256_colours: DEPTH == 8 },
+            32 << wide,
+            |column| sliver::<DEPTH>(vram, console, tiles, entry(column)),
+            |number| vram.row::<DEPTH>(number),
+        );
+        if decoded.is_blank() {
+            return;
         }
-        std::array::from_fn(|x| pixels[x + scroll_x % 8])
+        let mut slivers = [[0; 8]; WIDTH / 8 + 1];
+        decoded.draw(y % 8, x / 8, &mut slivers, |number| vram.row::<DEPTH>(number));
+        let pixels = &mut slivers.as_flattened_mut()[x % 8..].as_chunks_mut().0[0];
+        self.apply_mosaic(layer, pixels);
+        stack.put(layer, pixels, u8::MAX >> (8 - DEPTH));
     }
 
-    /// Samples a plane along the line that the layer's matrix gives.
-    fn transform(
+    fn walk(&self, layer: usize) -> Walk {
+        let (step, down) = self.steps(layer - 2);
+        let lines_back = i32::from(self.lines_back(layer));
+        Walk { start: [0, 1].map(|axis| self.references[layer - 2][axis].wrapping_sub(down[axis] * lines_back)), step }
+    }
+
+    /// The DS's extended layers have `text_entries`, with flips and 1,024 tiles.
+    fn draw_affine(&self, layer: usize, text_entries: bool, stack: &mut Stack) {
+        let (control, (tiles, map), walk) = (self.layer_control(layer), self.bases(layer), self.walk(layer));
+        let inside = if control.wraps() { 0..WIDTH } else { walk.inside([128 << control.size(); 2]) };
+        if inside.is_empty() {
+            return;
+        }
+        let (last, row_bits) = ((16 << control.size()) - 1, 4 + control.size());
+        let (cells, dots) = walk.places(|x, y| ((y >> 3 & last) << row_bits | x >> 3 & last, y << 3 & 0x38 | x & 7));
+        let mut pixels = [0; WIDTH];
+        if text_entries {
+            for x in 0..WIDTH {
+                let entry = self.vram.halfword(map + 2 * usize::from(cells[x]));
+                let row = sliver::<8>(&self.vram, self.console, tiles, entry)
+                    .pixels(usize::from(dots[x] / 8), |number| self.vram.row::<8>(number));
+                pixels[x] = row[usize::from(dots[x] % 8)];
+            }
+        } else {
+            let (map, tiles) = (self.vram.window(map), self.vram.window(tiles).as_chunks::<64>().0);
+            for x in 0..WIDTH {
+                pixels[x] = tiles[usize::from(map[usize::from(cells[x]) % WINDOW_BYTES])][usize::from(dots[x]) % 64];
+            }
+        }
+        pixels[..inside.start].fill(0);
+        pixels[inside.end..].fill(0);
+        self.apply_mosaic(layer, &mut pixels);
+        stack.put(layer, &pixels, u8::MAX);
+    }
+
+    fn draw_bitmap(
         &self,
         layer: usize,
-        lines_back: u16,
+        base: usize,
         size: [usize; 2],
         wraps: bool,
-        pixel: impl Fn(usize, usize) -> u16,
-    ) -> Line {
-        let (across, down) = self.steps(layer - 2);
-        let start =
-            [0, 1].map(|axis| self.references[layer - 2][axis].wrapping_sub(down[axis] * i32::from(lines_back)));
-        std::array::from_fn(|column| {
-            let [x, y] = [0, 1].map(|axis| (start[axis].wrapping_add(across[axis] * column as i32) >> 8) as usize);
-            match wraps {
-                true => pixel(x & (size[0] - 1), y & (size[1] - 1)),
-                false if x < size[0] && y < size[1] => pixel(x, y),
-                false => 0,
-            }
-        })
+        is_direct: bool,
+        stack: &mut Stack,
+    ) {
+        if is_direct {
+            // The GBA has no transparent direct colours.
+            let always = if self.console == Console::Gba { OPAQUE } else { 0 };
+            let mut colours =
+                sample_bitmap(self.walk(layer), size, wraps, |at| self.vram.halfword(base + 2 * at) | always);
+            self.apply_mosaic(layer, &mut colours);
+            stack.put_direct(layer, &colours.map(|colour| u8::from(colour & OPAQUE != 0)), &colours);
+        } else {
+            let mut indices = sample_bitmap(self.walk(layer), size, wraps, |at| self.vram.byte(base + at));
+            self.apply_mosaic(layer, &mut indices);
+            stack.put(layer, &indices, u8::MAX);
+        }
     }
 }

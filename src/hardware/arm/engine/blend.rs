@@ -1,15 +1,16 @@
-//! The two frontmost pixels, and what blending makes of them.
+//! What blending and fading make of the frontmost pixels.
 
 use super::sprites::SpriteLine;
-use super::window::{Allowed, BLEND};
+use super::stack::Stack;
+use super::window::BLEND;
 use super::{Engine, Line, OPAQUE};
 use crate::hardware::SPRITE_LAYER;
+use crate::hardware::drawing::{WIDTH, all_if};
 
 const BLDCNT: usize = 0x50;
 const BLDALPHA: usize = 0x52;
 const BLDY: usize = 0x54;
 const MASTER_BRIGHT: usize = 0x6C;
-const BACKDROP: u8 = 0x20;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Blend {
@@ -17,29 +18,6 @@ enum Blend {
     Alpha,
     Brighten,
     Darken,
-}
-
-/// The top pixels, then those below them. Layers are bits, as in BLDCNT.
-pub struct Stack {
-    colours: [Line; 2],
-    layers: [[u8; 256]; 2],
-}
-
-impl Stack {
-    pub fn new(backdrop: u16) -> Self {
-        Self { colours: [[backdrop; 256]; 2], layers: [[BACKDROP; 256], [0; 256]] }
-    }
-
-    /// Puts a layer in front of all so far.
-    pub fn put(&mut self, layer: usize, line: &Line, allowed: &Allowed) {
-        for x in 0..256 {
-            let shows = (line[x] & OPAQUE != 0) & (allowed[x] >> layer & 1 != 0);
-            self.colours[1][x] = if shows { self.colours[0][x] } else { self.colours[1][x] };
-            self.layers[1][x] = if shows { self.layers[0][x] } else { self.layers[1][x] };
-            self.colours[0][x] = if shows { line[x] } else { self.colours[0][x] };
-            self.layers[0][x] = if shows { 1 << layer } else { self.layers[0][x] };
-        }
-    }
 }
 
 fn sixteenths(field: u16) -> u16 {
@@ -53,34 +31,57 @@ fn per_component(first: u16, second: u16, combine: impl Fn(u16, u16) -> u16) -> 
     component(0) | component(5) | component(10)
 }
 
+/// Gives pixels the colour that `new` makes of them, where `applies`.
+#[inline(always)]
+fn change(line: &mut Line, applies: impl Fn(usize) -> bool, new: impl Fn(usize, u16) -> u16) {
+    for (x, pixel) in line.iter_mut().enumerate() {
+        let mask: u16 = all_if(applies(x));
+        *pixel = new(x, *pixel) & mask | *pixel & !mask;
+    }
+}
+
 impl Engine {
-    pub(super) fn blend(&self, stack: &Stack, allowed: &Allowed, sprites: Option<&SpriteLine>, row: &mut [u16]) {
+    fn blend_kind(&self) -> Blend {
+        [Blend::None, Blend::Alpha, Blend::Brighten, Blend::Darken][usize::from(self.register(BLDCNT) >> 6 & 3)]
+    }
+
+    /// Whether any pixel of the line could blend with the one below it.
+    pub(super) fn blends_two(&self, sprites: Option<&SpriteLine>) -> bool {
+        self.blend_kind() == Blend::Alpha || sprites.is_some_and(|sprites| sprites.semi_transparent != [false; WIDTH])
+    }
+
+    pub(super) fn blend(&self, stack: &Stack, sprites: Option<&SpriteLine>, row: &mut [u16]) {
         let [tops, lowers] = self.register(BLDCNT).to_le_bytes();
-        let blend = [Blend::None, Blend::Alpha, Blend::Brighten, Blend::Darken][usize::from(tops >> 6)];
         let [top_weight, lower_weight, amount] =
             [self.register(BLDALPHA), self.register(BLDALPHA) >> 8, self.register(BLDY)].map(sixteenths);
-        let mix = |top: u16, lower: u16| {
-            per_component(top, lower, |top, lower| ((top * top_weight + lower * lower_weight) / 16).min(31))
-        };
-        for (x, pixel) in row.iter_mut().enumerate().take(256) {
-            let (top, lower) = (stack.colours[0][x], stack.colours[1][x]);
-            let applies = allowed[x] & BLEND != 0 && stack.layers[0][x] & tops != 0;
-            *pixel = match blend {
-                Blend::Alpha if applies && stack.layers[1][x] & lowers != 0 => mix(top, lower),
-                Blend::Brighten if applies => per_component(top, 0, |level, _| level + (31 - level) * amount / 16),
-                Blend::Darken if applies => per_component(top, 0, |level, _| level - level * amount / 16),
-                _ => top & !OPAQUE,
-            };
-        }
-        // A semi-transparent sprite blends with a lower target, whatever the mode and the window say.
-        let Some(sprites) = sprites else { return };
-        for (x, pixel) in row.iter_mut().enumerate().take(256) {
-            if sprites.semi_transparent[x]
-                && stack.layers[0][x] == 1 << SPRITE_LAYER
-                && stack.layers[1][x] & lowers != 0
-            {
-                *pixel = mix(stack.colours[0][x], stack.colours[1][x]);
+        let palette = &self.palette.as_chunks().0[0];
+        let mut line = stack.colours(&stack.top, palette);
+        let is_target = |x: usize| (stack.allowed[x] & BLEND != 0) & (stack.top.layers[x] & tops != 0);
+        let mut takes_effect: [bool; WIDTH] = std::array::from_fn(is_target);
+        if let Some(lower) = &stack.lower {
+            let is_alpha = self.blend_kind() == Blend::Alpha;
+            let semi_transparent = sprites.map_or(&[false; WIDTH], |sprites| &sprites.semi_transparent);
+            // A semi-transparent sprite blends with a lower target, whatever the mode and the window say.
+            let blends: [bool; WIDTH] = std::array::from_fn(|x| {
+                let is_such_a_sprite = semi_transparent[x] & (stack.top.layers[x] == 1 << SPRITE_LAYER);
+                (is_alpha & takes_effect[x] | is_such_a_sprite) & (lower.layers[x] & lowers != 0)
+            });
+            if blends != [false; WIDTH] {
+                let below = stack.colours(lower, palette);
+                let mix = |top: u16, lower: u16| ((top * top_weight + lower * lower_weight) / 16).min(31);
+                change(&mut line, |x| blends[x], |x, top| per_component(top, below[x], mix));
+                takes_effect = std::array::from_fn(|x| takes_effect[x] & !blends[x]);
             }
+        }
+        let brighter = |_, top: u16| per_component(top, 0, |level, _| level + (31 - level) * amount / 16);
+        let darker = |_, top: u16| per_component(top, 0, |level, _| level - level * amount / 16);
+        match self.blend_kind() {
+            Blend::Brighten if amount > 0 => change(&mut line, |x| takes_effect[x], brighter),
+            Blend::Darken if amount > 0 => change(&mut line, |x| takes_effect[x], darker),
+            _ => {}
+        }
+        for (pixel, colour) in row.iter_mut().zip(&line) {
+            *pixel = colour & !OPAQUE;
         }
     }
 

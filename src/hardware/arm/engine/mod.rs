@@ -3,11 +3,16 @@
 mod background;
 mod blend;
 mod sprites;
+mod stack;
+mod vram;
 mod window;
 
-use blend::Stack;
+use background::TextRow;
+use stack::Stack;
+pub use vram::Vram;
 
 use super::merge;
+use crate::hardware::drawing::{MapRow, WIDTH};
 use crate::hardware::{Colour, Console, SPRITE_LAYER};
 
 const DISPCNT: usize = 0x00;
@@ -17,8 +22,8 @@ const BG0HOFS: usize = 0x10;
 const AFFINE: usize = 0x20;
 const MOSAIC: usize = 0x4C;
 
-/// One line of one layer: colours, with this bit set where they are opaque.
-type Line = [u16; 256];
+/// One line of sprites or of a direct-colour bitmap: colours, with this bit set where they are opaque.
+type Line = [u16; WIDTH];
 const OPAQUE: u16 = 0x8000;
 
 /// DISPCNT.
@@ -82,8 +87,12 @@ pub struct Engine {
     screen: usize,
     registers: [u16; Self::REGISTER_BYTES / 2],
     pub palette: [u16; 512],
-    pub vram: Vec<u8>,
-    pub oam: [u16; 512],
+    pub vram: Vram,
+    /// The row of its map that each text layer was last drawn from.
+    text_rows: [MapRow<TextRow>; 4],
+    oam: [u16; 512],
+    /// How many more lines it takes for a change to OAM to be fetched.
+    oam_delay: u8,
     /// OAM as this line and the last began. Sprites are drawn a line ahead, so from the second.
     fetched_oam: [[u16; 512]; 2],
     /// Where BG2's and BG3's next line starts: X and Y.
@@ -98,20 +107,20 @@ pub struct Engine {
 
 impl Engine {
     pub const REGISTER_BYTES: usize = 0x70;
-    pub const VRAM_BYTES: usize = 0x2_0000;
 
     pub fn new(console: Console, screen: usize) -> Self {
         let mut registers = [0; Self::REGISTER_BYTES / 2];
         // Both matrices start as the identity.
         [0, 6, 0x10, 0x16].into_iter().for_each(|offset| registers[(AFFINE + offset) / 2] = 0x100);
-        let (palette, vram) = ([0; 512], vec![0; Self::VRAM_BYTES]);
         Self {
             console,
             screen,
             registers,
-            palette,
-            vram,
+            palette: [0; 512],
+            vram: Vram::new(screen > 0),
+            text_rows: std::array::from_fn(|_| MapRow::new()),
             oam: [0; 512],
+            oam_delay: 0,
             fetched_oam: [[0; 512]; 2],
             references: [[0; 2]; 2],
             enabled: [0; 3],
@@ -133,6 +142,15 @@ impl Engine {
         if matches!(offset, 0x28..0x30 | 0x38..0x40) {
             self.reload_reference(offset / 0x10 - 2, offset / 4 % 2);
         }
+    }
+
+    pub fn oam(&self, offset: usize) -> u16 {
+        self.oam[offset / 2]
+    }
+
+    pub fn write_oam(&mut self, offset: usize, value: u16, mask: u16) {
+        self.oam[offset / 2] = merge(self.oam(offset), value, mask);
+        self.oam_delay = 2;
     }
 
     fn reload_reference(&mut self, matrix: usize, axis: usize) {
@@ -157,8 +175,12 @@ impl Engine {
     pub fn begin_line(&mut self, line: u16) {
         self.enabled = [self.display().layers(), self.enabled[0], self.enabled[1]];
         self.track_windows(line);
-        if self.console == Console::Gba {
+        if self.oam_delay > 0 {
+            self.oam_delay -= 1;
             self.fetched_oam = [self.oam, self.fetched_oam[0]];
+        }
+        if std::mem::take(&mut self.vram.changed) || line == 0 {
+            self.text_rows.iter_mut().for_each(MapRow::forget);
         }
         if line == 0 {
             self.mosaic_line = 0;
@@ -177,28 +199,28 @@ impl Engine {
     }
 
     /// Leaves out what is not among `layers`, a bit each.
-    pub fn draw_line(&self, layers: u8, line: u16, row: &mut [u16]) {
+    pub fn draw_line(&mut self, layers: u8, line: u16, row: &mut [u16]) {
         let display = self.display();
         if display.is_blank() || !display.shows_layers() {
             row.fill(Colour::WHITE.0);
         } else {
             let sprites = (self.console == Console::Gba && display.shows_sprites()).then(|| self.draw_sprites(line));
             let allowed = self.allowed(sprites.as_ref());
-            let mut stack = Stack::new(self.palette[0]);
+            let mut stack = Stack::new(allowed, self.blends_two(sprites.as_ref()));
             let shown = self.enabled.iter().fold(layers, |shown, enabled| shown & enabled);
+            let priorities = [0, 1, 2, 3].map(|layer| self.layer_control(layer).priority());
             for priority in (0..4).rev() {
-                let is_next =
-                    |&layer: &usize| shown >> layer & 1 != 0 && self.layer_control(layer).priority() == priority;
-                for layer in (0..4).rev().filter(is_next) {
-                    stack.put(layer, &self.draw_layer(layer, line), &allowed);
+                for layer in (0..4).rev().filter(|&layer| shown >> layer & 1 != 0 && priorities[layer] == priority) {
+                    self.draw_layer(layer, line, &mut stack);
                 }
                 if layers >> SPRITE_LAYER & 1 != 0
-                    && let Some(pixels) = sprites.as_ref().and_then(|sprites| sprites.at_priority(priority))
+                    && let Some(sprites) = &sprites
+                    && let Some(opaque) = sprites.at_priority(priority)
                 {
-                    stack.put(SPRITE_LAYER, &pixels, &allowed);
+                    stack.put_direct(SPRITE_LAYER, &opaque, &sprites.colours);
                 }
             }
-            self.blend(&stack, &allowed, sprites.as_ref(), row);
+            self.blend(&stack, sprites.as_ref(), row);
         }
         if self.console == Console::Nds {
             self.apply_master_brightness(row);

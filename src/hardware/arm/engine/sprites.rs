@@ -71,17 +71,17 @@ impl Sprite {
 
 /// The frontmost sprite pixels of a line, and the window that other sprites make.
 pub struct SpriteLine {
-    colours: Line,
+    pub colours: Line,
     priorities: [u8; 256],
     pub semi_transparent: [bool; 256],
     pub window: [bool; 256],
 }
 
 impl SpriteLine {
-    pub fn at_priority(&self, priority: usize) -> Option<Line> {
+    /// 1 for each pixel that has this priority, if any has.
+    pub fn at_priority(&self, priority: usize) -> Option<[u8; 256]> {
         let priority = priority as u8;
-        let pixel = |x: usize| if self.priorities[x] == priority { self.colours[x] } else { 0 };
-        self.priorities.contains(&priority).then(|| std::array::from_fn(pixel))
+        self.priorities.contains(&priority).then(|| self.priorities.map(|own| u8::from(own == priority)))
     }
 }
 
@@ -148,7 +148,7 @@ impl Engine {
         let (first, stride) =
             if display.packs_sprites() { (sprite.tile(), (width / 8) << deep) } else { (sprite.tile() & !deep, 32) };
         let tile = first + y / 8 * stride + ((x / 8) << deep);
-        let byte = self.vram[TILES + (tile * 32 + ((y % 8 * 8 + x % 8) << deep) / 2) % TILE_BYTES];
+        let byte = self.vram.byte(TILES + (tile * 32 + ((y % 8 * 8 + x % 8) << deep) / 2) % TILE_BYTES);
         let (pixel, palette) = if deep == 1 { (byte, 0) } else { (byte >> (x % 2 * 4) & 15, sprite.0[2] >> 12) };
         if pixel == 0 { 0 } else { self.palette[256 + 16 * usize::from(palette) + usize::from(pixel)] | OPAQUE }
     }

@@ -4,6 +4,10 @@ use super::screen::{Rank, Screen};
 use super::window::Mask;
 use super::{COLOUR_WINDOW, Layers, Ppu, WIDTH};
 use crate::hardware::Colour;
+use crate::hardware::drawing::{self, look_up};
+
+/// Its bit in CGADSUB.
+const BACKDROP: usize = 5;
 
 /// The three writes to COLDATA that set a colour.
 pub fn fixed_colour_bytes(colour: Colour) -> [u8; 3] {
@@ -56,7 +60,7 @@ struct Decision {
 
 #[inline(always)]
 fn all_if(condition: bool) -> u16 {
-    u16::from(condition).wrapping_neg()
+    drawing::all_if(condition)
 }
 
 #[inline(always)]
@@ -84,7 +88,7 @@ impl ColourMath {
     }
 
     pub fn backdrop_rank(&self) -> Rank {
-        Rank::new(0, self.layers.has(5))
+        Rank::new(0, self.layers.has(BACKDROP))
     }
 
     fn does_sums(&self) -> bool {
@@ -124,6 +128,14 @@ impl ColourMath {
         component(0x001F) | component(0x03E0) | component(0x7C00)
     }
 
+    /// What the backdrop comes to, if nothing else changes and that is the same all along the line.
+    fn on_backdrop_alone(&self, backdrop: u16) -> Option<u16> {
+        let is_alone = self.layers == Layers(1 << BACKDROP)
+            && (self.black, self.forbidden, self.uses_subscreen) == (Area::Nowhere, Area::Nowhere, false);
+        let apply = if self.subtract { Self::apply::<true, true> } else { Self::apply::<false, true> };
+        is_alone.then(|| apply(self, self.decide(Rank::MATH, 0, 0), backdrop, 0))
+    }
+
     fn apply_to_line<const SUBTRACT: bool, const HALVE: bool>(
         self,
         row: &mut [u16; WIDTH],
@@ -147,9 +159,7 @@ impl ColourMath {
 impl Ppu {
     #[inline(always)]
     fn colours_of(&self, screen: &Screen, row: &mut [u16; WIDTH]) {
-        for (colour, &index) in row.iter_mut().zip(&screen.colours) {
-            *colour = self.cgram.colours[usize::from(index)];
-        }
+        look_up(&self.cgram.colours, &screen.colours, row);
         if self.math.direct_colour && self.mode.depths()[0] == 8 {
             let heights = self.mode.heights(0);
             for ((colour, &pixel), rank) in row.iter_mut().zip(&screen.colours).zip(screen.ranks.map(Rank)) {
@@ -165,9 +175,16 @@ impl Ppu {
     }
 
     #[inline(always)]
-    pub(super) fn mix(&self, row: &mut [u16; WIDTH]) {
+    pub(super) fn mix(&mut self, row: &mut [u16; WIDTH]) {
+        if let Some(colour) = self.math.on_backdrop_alone(self.cgram.colours[0]) {
+            // Only the backdrop has colour 0, so one sum does for the line.
+            let own = std::mem::replace(&mut self.cgram.colours[0], colour);
+            self.colours_of(&self.main, row);
+            self.cgram.colours[0] = own;
+            return;
+        }
         self.colours_of(&self.main, row);
-        if self.math.does_sums() || self.math.black != Area::Nowhere {
+        if self.math.does_sums() {
             let mut sub = [0; WIDTH];
             if self.math.needs_subscreen() {
                 self.colours_of(&self.sub, &mut sub);
@@ -179,6 +196,10 @@ impl Ppu {
                 (true, true) => ColourMath::apply_to_line::<true, true>,
             };
             apply(self.math, row, &sub, [&self.main.ranks, &self.sub.ranks], &self.colour_window());
+        } else if self.math.black != Area::Nowhere {
+            for (pixel, inside) in row.iter_mut().zip(self.colour_window()) {
+                *pixel &= !self.math.black.covers(all_if(inside != 0));
+            }
         }
     }
 

@@ -13,7 +13,7 @@ mod sprites;
 mod vram;
 mod window;
 
-use background::Background;
+use background::{Background, DecodedRow};
 use cgram::Cgram;
 use colour_math::ColourMath;
 pub use colour_math::fixed_colour_bytes;
@@ -28,11 +28,9 @@ use vram::Vram;
 use window::Windows;
 
 use super::timing;
-use crate::hardware::{Picture, Space};
-
-const WIDTH: usize = 256;
-/// Backgrounds are layers 0 to 3. These follow them in the registers' bits.
-const SPRITES: usize = 4;
+use crate::hardware::drawing::WIDTH;
+use crate::hardware::{Picture, SPRITE_LAYER, Space};
+/// After the backgrounds and the sprites, in the window registers' bits.
 const COLOUR_WINDOW: usize = 5;
 
 /// What the PPU is busy with, which decides the memory that a port can reach.
@@ -74,6 +72,7 @@ pub struct Ppu {
     settings: Settings,
     mode: Mode,
     backgrounds: [Background; 4],
+    decoded_rows: [DecodedRow; 4],
     /// The last byte written to any scroll register, and the last to a horizontal one.
     scroll_latches: (u8, u8),
     mode7: Mode7,
@@ -101,6 +100,7 @@ impl Ppu {
             settings: Settings::empty(),
             mode: Mode::new(0),
             backgrounds: Default::default(),
+            decoded_rows: std::array::from_fn(|_| DecodedRow::new()),
             scroll_latches: (0, 0),
             mode7: Mode7::default(),
             mosaic: Mosaic::new(),
@@ -136,6 +136,9 @@ impl Ppu {
 
     pub fn begin_line(&mut self, line: u16) {
         self.line = line;
+        if std::mem::take(&mut self.vram.changed) || line == 1 {
+            self.decoded_rows.iter_mut().for_each(DecodedRow::forget);
+        }
         self.mosaic.begin_line(line);
     }
 

@@ -3,6 +3,7 @@
 use super::screen::Rank;
 use super::vram::Vram;
 use super::{Ppu, Settings, WIDTH};
+use crate::hardware::drawing::plane::Walk;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 enum Outside {
@@ -39,8 +40,7 @@ impl Mode7 {
         i32::from(self.matrix[0]) * i32::from(self.matrix[1] >> 8)
     }
 
-    /// Where in the plane a line starts and how far each pixel moves, with eight bits after the point.
-    fn walk(&self, line: usize) -> ([i32; 2], [i32; 2]) {
+    fn walk(&self, line: usize) -> Walk {
         let thirteen_bits = |value: i16| i32::from(value << 3 >> 3);
         let centre = self.centre.map(thirteen_bits);
         let [u, v] = [0, 1].map(|axis| {
@@ -54,35 +54,24 @@ impl Mode7 {
             ((across * u) & !63) + ((down * v) & !63) + ((down * y) & !63) + 256 * centre
         };
         let start = [origin(a, b, centre[0]), origin(c, d, centre[1])];
-        if self.flip_x { ([start[0] + 255 * a, start[1] + 255 * c], [-a, -c]) } else { (start, [a, c]) }
+        if self.flip_x {
+            Walk { start: [start[0] + 255 * a, start[1] + 255 * c], step: [-a, -c] }
+        } else {
+            Walk { start, step: [a, c] }
+        }
     }
 
     fn draw(&self, vram: &Vram, line: usize, colours: &mut [u8; WIDTH]) {
-        // Addresses first, in a loop that vectorises; then the look-ups, which cannot.
-        let (start, step) = self.walk(line);
-        let (mut cells, mut dots) = ([0; WIDTH], [0; WIDTH]);
-        // Eight pixels on, a position has moved by whole thirty-seconds of a pixel. So five bits of
-        // fraction are enough, and with the plane's ten they fit 16-bit lanes.
-        let first_eight = |axis: usize| std::array::from_fn(|x| ((start[axis] + x as i32 * step[axis]) >> 3) as u16);
-        let (mut across, mut down): ([u16; 8], [u16; 8]) = (first_eight(0), first_eight(1));
-        for (cells, dots) in cells.as_chunks_mut::<8>().0.iter_mut().zip(dots.as_chunks_mut::<8>().0) {
-            for x in 0..8 {
-                cells[x] = down[x] >> 1 & 0x3F80 | across[x] >> 8 & 0x7F;
-                dots[x] = down[x] >> 2 & 0x38 | across[x] >> 5 & 7;
-                across[x] = across[x].wrapping_add(step[0] as u16);
-                down[x] = down[x].wrapping_add(step[1] as u16);
-            }
-        }
+        let walk = self.walk(line);
+        let (cells, dots) = walk.places(|x, y| (y << 4 & 0x3F80 | x >> 3 & 0x7F, y << 3 & 0x38 | x & 7));
         for x in 0..WIDTH {
             colours[x] = vram.plane_pixel(vram.plane_tile(cells[x]) | dots[x]);
         }
         if self.outside == Outside::Wrap {
             return;
         }
-        // A straight line enters the plane once and leaves it once.
-        let is_outside = |x: &usize| ((start[0] + *x as i32 * step[0]) | (start[1] + *x as i32 * step[1])) >> 18 != 0;
-        let before = (0..WIDTH).take_while(is_outside).count();
-        for x in (0..before).chain((before..WIDTH).rev().take_while(is_outside)) {
+        let inside = walk.inside([1024; 2]);
+        for x in (0..inside.start).chain(inside.end..WIDTH) {
             colours[x] = if self.outside == Outside::TileZero { vram.plane_pixel(dots[x]) } else { 0 };
         }
     }

@@ -28,10 +28,10 @@ impl Ppu {
             0x04 => self.oam.write(value, open),
             0x05 => self.mode = Mode::new(value),
             0x06 => self.mosaic.write(value),
-            0x07..=0x0A => self.backgrounds[index - 0x07].set_map(value),
+            0x07..=0x0A => self.backgrounds[index - 0x07].layout.set_map(value),
             0x0B | 0x0C => {
-                self.backgrounds[2 * (index - 0x0B)].set_tiles(value & 15);
-                self.backgrounds[2 * (index - 0x0B) + 1].set_tiles(value >> 4);
+                self.backgrounds[2 * (index - 0x0B)].layout.set_tiles(value & 15);
+                self.backgrounds[2 * (index - 0x0B) + 1].layout.set_tiles(value >> 4);
             }
             0x0D..=0x14 => self.write_scroll(index - 0x0D, value),
             0x15 => self.vram.control = value,

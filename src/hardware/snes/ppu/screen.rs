@@ -1,10 +1,8 @@
 //! The main screen and the subscreen: for each pixel, the layer that is in front so far.
-//!
-//! Colours and ranks are kept in separate byte arrays, and the loops over them have no branches,
-//! so that the compiler works on sixteen pixels at a time.
 
 use super::window::Windows;
 use super::{Layers, WIDTH};
+use crate::hardware::drawing::all_if;
 
 /// Everything about a pixel but its palette index. The greater rank is in front.
 ///
@@ -124,15 +122,10 @@ impl Screen {
     fn merge(&mut self, pixels: Pixels<'_>, opaque_bits: impl Fn(usize) -> u8) {
         let (colours, ranks) = (&pixels.colours[..WIDTH], &pixels.ranks[..WIDTH]);
         for x in 0..WIDTH {
-            let rank = ranks[x] & all_if(colours[x] & opaque_bits(x) != 0);
-            let keep = all_if(self.ranks[x] >= rank);
+            let rank = ranks[x] & all_if::<u8>(colours[x] & opaque_bits(x) != 0);
+            let keep: u8 = all_if(self.ranks[x] >= rank);
             self.colours[x] = self.colours[x] & keep | colours[x] & !keep;
             self.ranks[x] = self.ranks[x].max(rank);
         }
     }
-}
-
-#[inline(always)]
-fn all_if(condition: bool) -> u8 {
-    u8::from(condition).wrapping_neg()
 }

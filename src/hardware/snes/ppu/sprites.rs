@@ -2,8 +2,10 @@
 
 use super::mode::Mode;
 use super::oam::{Oam, Sprite};
-use super::screen::{Rank, splat};
-use super::{Layers, Ppu, SPRITES, Settings, WIDTH};
+use super::screen::Rank;
+use super::vram::Vram;
+use super::{Layers, Ppu, SPRITE_LAYER, Settings, WIDTH};
+use crate::hardware::drawing::splat;
 
 const MAX_SPRITES: usize = 32;
 const MAX_SLIVERS: usize = 34;
@@ -60,14 +62,14 @@ fn counts(sprite: Sprite, x: i32, width: i32) -> bool {
 
 impl Ppu {
     pub(super) fn next_line_has_sprites(&mut self) -> bool {
-        let [main, sub] = [0x2C, 0x2D].map(|port| Layers(self.written[port]).has(SPRITES));
+        let [main, sub] = [0x2C, 0x2D].map(|port| Layers(self.written[port]).has(SPRITE_LAYER));
         self.sprites.sort_into_rows(&mut self.oam, self.settings.contains(Settings::SPRITE_INTERLACE));
         let is_drawn = self.line + 1 < self.first_vblank_line();
         (main || sub) && is_drawn && self.sprites.on_row[usize::from(self.line as u8)] != 0
     }
 
     pub(super) fn draw_sprites(&mut self, line: u16) {
-        if !self.is_shown(SPRITES) {
+        if !self.is_shown(SPRITE_LAYER) {
             return;
         }
         self.sprites.sort_into_rows(&mut self.oam, self.settings.contains(Settings::SPRITE_INTERLACE));
@@ -88,7 +90,7 @@ impl Ppu {
         for &index in found[..count].iter().rev() {
             self.draw_sprite(self.oam.sprite(index.into()), row, &mut slivers_left);
         }
-        self.stack(SPRITES, MARGIN, 15);
+        self.stack(SPRITE_LAYER, MARGIN, 15);
     }
 
     fn draw_sprite(&mut self, sprite: Sprite, row: u8, slivers_left: &mut usize) {
@@ -105,7 +107,8 @@ impl Ppu {
         let (page, row_start) = (self.sprites.pages[usize::from(sprite.second_page)], (tile / 16 + y / 8) % 16 * 16);
         let first_colour = splat(128 + 16 * sprite.palette);
         let rank = splat(
-            Rank::new(Mode::SPRITE_HEIGHTS[sprite.priority], self.math.layers.has(SPRITES) && sprite.palette >= 4).0,
+            Rank::new(Mode::SPRITE_HEIGHTS[sprite.priority], self.math.layers.has(SPRITE_LAYER) && sprite.palette >= 4)
+                .0,
         );
         for sliver in 0..width / 8 {
             let x = sprite.x + 8 * sliver;
@@ -115,7 +118,8 @@ impl Ppu {
             *slivers_left -= 1;
             let Ok(start) = usize::try_from(x + MARGIN as i32) else { continue };
             let column = if sprite.flip_x { width / 8 - 1 - sliver } else { sliver } as usize;
-            let pixels = self.vram.tile_row::<4>(page, row_start + (tile + column) % 16, y % 8);
+            let pixels =
+                self.vram.row::<4>(Vram::first_row::<4>(page, row_start + (tile + column) % 16) + y as u32 % 8);
             let pixels = if sprite.flip_x { pixels.swap_bytes() } else { pixels };
             // Adding 15 carries into bit 4 of every pixel that is not zero.
             let opaque = ((pixels + splat(15)) >> 4 & splat(1)) * 0xFF;

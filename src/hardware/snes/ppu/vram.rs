@@ -1,5 +1,7 @@
 //! Tile and map memory, with its port.
 
+use crate::hardware::drawing::zeroed;
+
 const WORDS: usize = 0x8000;
 /// Mode 7 uses the first half.
 const PLANE_WORDS: usize = WORDS / 2;
@@ -27,14 +29,12 @@ pub struct Vram {
     /// Mode 7's map, as where in `plane_pixels` each tile starts.
     plane_map: Box<[u16; ANY_INDEX]>,
     plane_pixels: Box<[u8; ANY_INDEX]>,
+    /// Since this was last taken.
+    pub changed: bool,
     /// VMAIN.
     pub control: u8,
     address: u16,
     read_latch: u16,
-}
-
-fn zeroed<T: Clone + Default, const LENGTH: usize>() -> Box<[T; LENGTH]> {
-    vec![T::default(); LENGTH].try_into().unwrap_or_else(|_| unreachable!("the length is LENGTH"))
 }
 
 impl Vram {
@@ -45,6 +45,7 @@ impl Vram {
             four_bit_rows: zeroed(),
             plane_map: zeroed(),
             plane_pixels: zeroed(),
+            changed: false,
             control: 0,
             address: 0,
             read_latch: 0,
@@ -56,14 +57,24 @@ impl Vram {
         self.words[address % WORDS]
     }
 
-    /// Eight pixels, a byte each, of a tile counted from the word address `base`.
+    /// The number of the top row of a tile, counted from the word address `base`.
     #[inline(always)]
-    pub fn tile_row<const DEPTH: usize>(&self, base: usize, tile: usize, line: usize) -> u64 {
-        let four_bits = |tile: usize| self.four_bit_rows[(base / 2 + 8 * tile + line) % (WORDS / 2)];
+    pub fn first_row<const DEPTH: usize>(base: usize, tile: usize) -> u32 {
+        (match DEPTH {
+            2 => base + 8 * tile,
+            4 => base / 2 + 8 * tile,
+            _ => base / 2 + 16 * tile,
+        }) as u32
+    }
+
+    /// Eight pixels, a byte each.
+    #[inline(always)]
+    pub fn row<const DEPTH: usize>(&self, number: u32) -> u64 {
+        let four_bits = |number: u32| self.four_bit_rows[number as usize % (WORDS / 2)];
         match DEPTH {
-            2 => self.two_bit_rows[(base + 8 * tile + line) % WORDS],
-            4 => four_bits(tile),
-            _ => four_bits(2 * tile) | four_bits(2 * tile + 1) << 4,
+            2 => self.two_bit_rows[number as usize % WORDS],
+            4 => four_bits(number),
+            _ => four_bits(number) | four_bits(number + 8) << 4,
         }
     }
 
@@ -96,6 +107,7 @@ impl Vram {
 
     #[inline(always)]
     fn set_word(&mut self, index: usize, [low, high]: [u8; 2]) {
+        self.changed = true;
         self.words[index] = u16::from_le_bytes([low, high]);
         self.two_bit_rows[index] = SPREAD[usize::from(low)] | SPREAD[usize::from(high)] << 1;
         self.four_bit_rows[index / 16 * 8 + index % 8] =

@@ -1,0 +1,70 @@
+//! The two frontmost pixels of each place on a line.
+
+use super::window::Allowed;
+use super::{Line, OPAQUE};
+use crate::hardware::drawing::{WIDTH, all_if, look_up};
+
+const BACKDROP: u8 = 0x20;
+
+#[derive(Clone, Copy)]
+pub struct Level {
+    indices: [u8; WIDTH],
+    /// A bit each, as in BLDCNT.
+    pub layers: [u8; WIDTH],
+}
+
+pub struct Stack {
+    pub top: Level,
+    /// Kept only if something will blend with it.
+    pub lower: Option<Level>,
+    pub allowed: Allowed,
+    /// The layers whose colours are not in the backgrounds' palette, by their bits.
+    direct: Vec<(u8, Line)>,
+}
+
+impl Stack {
+    #[inline(always)]
+    pub fn new(allowed: Allowed, keeps_lower: bool) -> Self {
+        let level = |layer: u8| Level { indices: [0; WIDTH], layers: [layer; WIDTH] };
+        Self { top: level(BACKDROP), lower: keeps_lower.then(|| level(0)), allowed, direct: Vec::new() }
+    }
+
+    /// Puts a layer in front of all so far. A pixel is transparent if its index has none of `opaque_bits`.
+    pub fn put(&mut self, layer: usize, indices: &[u8; WIDTH], opaque_bits: u8) {
+        let (bit, top, allowed) = (1 << layer, &mut self.top, &self.allowed);
+        let hidden = |x: usize| all_if::<u8>(indices[x] & opaque_bits == 0) | all_if::<u8>(allowed[x] & bit == 0);
+        let choose = |hidden: u8, old: u8, new: u8| old & hidden | new & !hidden;
+        if let Some(lower) = &mut self.lower {
+            for x in 0..WIDTH {
+                lower.indices[x] = choose(hidden(x), lower.indices[x], top.indices[x]);
+                lower.layers[x] = choose(hidden(x), lower.layers[x], top.layers[x]);
+            }
+        }
+        for (x, &index) in indices.iter().enumerate() {
+            let hidden = hidden(x);
+            top.indices[x] = choose(hidden, top.indices[x], index);
+            top.layers[x] = choose(hidden, top.layers[x], bit);
+        }
+    }
+
+    /// The same for a layer with colours of its own, which shows where `opaque` is 1.
+    pub fn put_direct(&mut self, layer: usize, opaque: &[u8; WIDTH], colours: &Line) {
+        self.put(layer, opaque, 1);
+        if self.direct.iter().all(|known| known.0 != 1 << layer) {
+            self.direct.push((1 << layer, *colours));
+        }
+    }
+
+    /// Their top bits mean nothing.
+    #[inline(always)]
+    pub fn colours(&self, level: &Level, palette: &[u16; 256]) -> Line {
+        let mut line = [0; WIDTH];
+        look_up(palette, &level.indices, &mut line);
+        for (bit, colours) in &self.direct {
+            for x in 0..WIDTH {
+                line[x] = if level.layers[x] == *bit { colours[x] & !OPAQUE } else { line[x] };
+            }
+        }
+        line
+    }
+}

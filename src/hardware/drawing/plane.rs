@@ -1,0 +1,80 @@
+//! A line of the screen as a straight walk across a rotated and scaled plane.
+
+use std::ops::Range;
+
+use super::WIDTH;
+
+/// X and Y in the plane, with eight bits after the point.
+#[derive(Clone, Copy)]
+pub struct Walk {
+    pub start: [i32; 2],
+    /// For each pixel of the screen.
+    pub step: [i32; 2],
+}
+
+impl Walk {
+    /// What `place` makes of each pixel's X and Y, which wrap at 2,048.
+    ///
+    /// This loop vectorises and look-ups do not, so they are left for one of their own.
+    #[inline(always)]
+    pub fn places(self, place: impl Fn(u16, u16) -> (u16, u16)) -> ([u16; WIDTH], [u16; WIDTH]) {
+        let Self { start, step } = self;
+        let (mut firsts, mut seconds) = ([0; WIDTH], [0; WIDTH]);
+        // Eight pixels on, a position has moved by whole thirty-seconds of a pixel. So five bits of
+        // fraction are enough, and with the plane's they fit 16-bit lanes.
+        let first_eight = |axis: usize| std::array::from_fn(|x| ((start[axis] + x as i32 * step[axis]) >> 3) as u16);
+        let (mut across, mut down): ([u16; 8], [u16; 8]) = (first_eight(0), first_eight(1));
+        for (firsts, seconds) in firsts.as_chunks_mut::<8>().0.iter_mut().zip(seconds.as_chunks_mut::<8>().0) {
+            for x in 0..8 {
+                (firsts[x], seconds[x]) = place(across[x] >> 5, down[x] >> 5);
+                across[x] = across[x].wrapping_add(step[0] as u16);
+                down[x] = down[x].wrapping_add(step[1] as u16);
+            }
+        }
+        (firsts, seconds)
+    }
+
+    /// The pixels that land on a plane of this size. A straight line enters it once and leaves it once.
+    pub fn inside(self, size: [usize; 2]) -> Range<usize> {
+        let (mut first, mut end) = (0, WIDTH as i32);
+        for (axis, size) in size.into_iter().enumerate() {
+            let last = 256 * size as i32 - 1;
+            // A walk backwards is one forwards from the other side.
+            let start = if self.step[axis] < 0 { last - self.start[axis] } else { self.start[axis] };
+            match self.step[axis].abs() {
+                0 if (0..=last).contains(&start) => {}
+                0 => end = 0,
+                step => {
+                    first = first.max(-start.div_euclid(step));
+                    end = end.min((last - start).div_euclid(step) + 1);
+                }
+            }
+        }
+        if first < end { first as usize..end as usize } else { 0..0 }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(crate::testing::seeded(2000))]
+
+        #[test]
+        fn every_pixel_is_where_stepping_puts_it(
+            start in [-80_000..150_000, -80_000..150_000],
+            step in [prop_oneof![-2..3, -900..900], prop_oneof![-900..900, -32768..32768]],
+        ) {
+            let walk = Walk { start, step };
+            let ((across, down), inside) = (walk.places(|x, y| (x, y)), walk.inside([256, 512]));
+            for pixel in 0..WIDTH {
+                let [x, y] = [0, 1].map(|axis| (start[axis] + pixel as i32 * step[axis]) >> 8);
+                prop_assert_eq!([across[pixel], down[pixel]].map(i32::from), [x & 2047, y & 2047]);
+                prop_assert_eq!(inside.contains(&pixel), (0..256).contains(&x) && (0..512).contains(&y));
+            }
+        }
+    }
+}
