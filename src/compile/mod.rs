@@ -117,7 +117,7 @@ impl Compiled {
                 loop_length: project.loop_length,
                 state,
                 patches: Vec::new(),
-                images: Default::default(),
+                masks: Default::default(),
                 camera: project.scene.camera,
                 is_for_routines,
                 keeps_sprites_on: scene::lacks_sprites(project),
@@ -150,7 +150,7 @@ impl Compiled {
         let moving = self.project.loop_length > 1;
         for (index, effect) in self.project.effects.iter_mut().enumerate().filter(|(_, effect)| effect.enabled) {
             if let Some(source) = effect.kind.source_mut() {
-                self.scene.images.insert(source.clone(), library.image(source).map_err(Part::Effect(index).blame())?);
+                self.scene.masks.insert(source.clone(), library.mask(source).map_err(Part::Effect(index).blame())?);
             }
             self.scene.screen = effect.screen;
             effect.kind.generator().prepare(&mut self.scene).map_err(Part::Effect(index).blame())?;

@@ -5,7 +5,7 @@ use palette::{Hsv, LinSrgb, Mix, Oklab, Srgb};
 use serde::{Deserialize, Serialize};
 
 use super::follow::{Ratio, Slide, TrackFollow};
-use super::{Generator, LineValues, Outcome, Paint, Parameter, Rgb, SceneState, nearest, paint_of, rgb_at};
+use super::{Generator, LineValues, Outcome, Paint, Parameter, Rgb, SceneState, nearest_short, paint_of, rgb_at};
 use crate::files::image::Image;
 use crate::hardware::{Colour, Console, Probe, Register};
 use crate::keyframes::{Easing, Param};
@@ -151,7 +151,8 @@ impl Gradient {
     /// A component on a row, brought down to `0..=most`.
     fn level(&self, row: usize, component: f32, most: i32) -> u8 {
         const DITHER: [f32; 4] = [-0.375, 0.125, -0.125, 0.375];
-        nearest(component / 255.0 * most as f32 + if self.dither { DITHER[row % 4] } else { 0.0 }).clamp(0, most) as u8
+        nearest_short(component / 255.0 * most as f32 + if self.dither { DITHER[row % 4] } else { 0.0 }).clamp(0, most)
+            as u8
     }
 
     /// The 15-bit colour of every row.
@@ -159,7 +160,7 @@ impl Gradient {
         let reduce = |(row, rgb): (usize, Rgb)| {
             Colour::from_components(rgb.map(|component| self.level(row, component.into(), 31)))
         };
-        self.ideal(frame, height).into_iter().enumerate().map(reduce).collect()
+        self.ideal(frame, height).iter().copied().enumerate().map(reduce).collect()
     }
 
     /// Takes the fewest stops that follow the average colours of a picture's rows closely.
@@ -257,7 +258,7 @@ impl Generator for Gradient {
         if self.output == Output::Brightness {
             self.paint_brightness(&mut track.values, frame, brightness);
         } else {
-            track.values = self.colours(frame, track.values.len()).into_iter().map(|colour| colour.0.into()).collect();
+            track.values = self.colours(frame, track.values.len()).iter().map(|colour| colour.0.into()).collect();
             track.split = self.split;
         }
         track.follow = slide.map(TrackFollow::Slide);

@@ -54,10 +54,13 @@ impl Lane {
         let mut offset = 0;
         for track in tracks {
             let width = track.probe.bytes() as usize;
-            for (unit, value) in bytes.chunks_exact_mut(unit_bytes).zip(&track.values) {
-                for (byte, new) in unit[offset..][..width].iter_mut().zip(value.to_le_bytes()) {
-                    *byte = new;
+            let units = bytes.chunks_exact_mut(unit_bytes).zip(&track.values);
+            match width {
+                1 => units.for_each(|(unit, &value)| unit[offset] = value as u8),
+                2 => {
+                    units.for_each(|(unit, &value)| unit[offset..][..2].copy_from_slice(&(value as u16).to_le_bytes()))
                 }
+                _ => units.for_each(|(unit, &value)| unit[offset..][..4].copy_from_slice(&value.to_le_bytes())),
             }
             offset += width;
         }
@@ -76,7 +79,7 @@ impl Lane {
             lane.follow = Some(Follow::Scroll(tracks.iter().flat_map(scrolled).collect()));
         }
         if let [RegisterValues { travel: Some(travel), .. }] = tracks {
-            let bytes: Vec<u8> = travel.values.iter().flat_map(|&value| (value as u16).to_le_bytes()).collect();
+            let bytes = units_of(&travel.values, |value| (value as u16).to_le_bytes());
             lane.shared = Some(Shared { bytes: bytes.into(), lines: travel.rows.clone(), offset: 2 * travel.first });
         }
         lane
@@ -187,6 +190,10 @@ impl LineValues<'_> {
     }
 }
 
+fn units_of<T: Copy, const BYTES: usize>(rows: &[T], unit: impl Fn(T) -> [u8; BYTES]) -> Vec<u8> {
+    rows.iter().map(|&row| unit(row)).collect::<Vec<_>>().into_flattened()
+}
+
 fn share_handheld_channel(first: &RegisterValues, second: &RegisterValues) -> bool {
     let can_share = |track: &RegisterValues| matches!(track.follow, None | Some(TrackFollow::Scroll { .. }));
     first.probe.address() + first.probe.bytes() == second.probe.address() && can_share(first) && can_share(second)
@@ -207,7 +214,7 @@ fn snes_lanes(run: &[&RegisterValues]) -> Vec<Lane> {
         Probe::Register(register) => register,
     };
     if register.address == 0x2100 {
-        let twice = track.values.iter().flat_map(|&value| [value as u8; 2]).collect();
+        let twice = units_of(&track.values, |value| [value as u8; 2]);
         return vec![Lane::new(track, 0, Target::of(Console::Snes, track.probe), twice)];
     }
     let twice = register.access == Access::Twice;
@@ -229,7 +236,7 @@ fn snes_lanes(run: &[&RegisterValues]) -> Vec<Lane> {
 
 fn palette_lanes(track: &RegisterValues, index: u8) -> Vec<Lane> {
     if !track.split || track.follow.is_some() {
-        let bytes = track.values.iter().flat_map(|&colour| [index, index, colour as u8, (colour >> 8) as u8]).collect();
+        let bytes = units_of(&track.values, |colour| [index, index, colour as u8, (colour >> 8) as u8]);
         return vec![Lane::new(track, 0, Target::port(3, 0x21), bytes)];
     }
     let colours =
@@ -242,40 +249,40 @@ fn palette_lanes(track: &RegisterValues, index: u8) -> Vec<Lane> {
 
 /// One write to COLDATA sets any components to one level, and one channel can make two writes a line.
 fn fixed_colour_lanes(track: &RegisterValues) -> Vec<Lane> {
-    const LEVEL: u8 = 31;
     let colours: Vec<[u8; 3]> = track.values.iter().map(|&colour| fixed_colour_bytes(Colour(colour as u16))).collect();
-    let lane = |part: usize, width: usize, bytes: Vec<u8>| {
-        Lane::new(track, part, Target::port(if width == 1 { 0 } else { 2 }, 0x32), bytes)
-    };
-    let components = |part: usize, range: std::ops::Range<usize>| {
-        lane(part, range.len(), colours.iter().flat_map(|colour| &colour[range.clone()]).copied().collect())
-    };
+    let once = |part: usize, bytes: Vec<u8>| Lane::new(track, part, Target::port(0, 0x32), bytes);
+    let twice = |bytes: Vec<u8>| Lane::new(track, 0, Target::port(2, 0x32), bytes);
     if track.split {
-        return (0..3).map(|component| components(component, component..component + 1)).collect();
+        return (0..3).map(|component| once(component, units_of(&colours, |colour| [colour[component]]))).collect();
     }
-    let writes_for = |(row, colour): (usize, &[u8; 3])| {
-        let changed = (0..3).filter(|&component| row == 0 || colours[row - 1][component] != colour[component]);
+    // Another frame of an animation, or another first row, may need three writes even if this one does not.
+    match (!track.animated && track.follow.is_none()).then(|| fewest_writes(&colours)).flatten() {
+        Some(writes) if writes.iter().all(|[first, last]| first == last) => {
+            vec![once(0, units_of(&writes, |[first, _]| [first]))]
+        }
+        Some(writes) => vec![twice(writes.into_flattened())],
+        None => vec![
+            twice(units_of(&colours, |[red, green, _]| [red, green])),
+            once(1, units_of(&colours, |[.., blue]| [blue])),
+        ],
+    }
+}
+
+/// For each row, the two writes that make its changes, which are equal if one will do. Nothing if a row needs three.
+fn fewest_writes(colours: &[[u8; 3]]) -> Option<Vec<[u8; 2]>> {
+    const LEVEL: u8 = 31;
+    let mut rows: Vec<[u8; 2]> = Vec::with_capacity(colours.len());
+    for (row, colour) in colours.iter().enumerate() {
         let at_level =
             |level: u8| colour.iter().filter(|&&byte| byte & LEVEL == level).fold(0, |write, byte| write | byte);
-        let mut writes: Vec<u8> = changed.map(|component| at_level(colour[component] & LEVEL)).collect();
-        writes.sort_unstable();
-        writes.dedup();
-        writes
-    };
-    // Another frame of an animation, or another first row, may need three writes even if this one does not.
-    let writes: Vec<Vec<u8>> = if track.animated || track.follow.is_some() {
-        Vec::new()
-    } else {
-        colours.iter().enumerate().map(writes_for).collect()
-    };
-    let Some(width) = writes.iter().map(Vec::len).max().filter(|&width| width < 3) else {
-        return vec![components(0, 0..2), components(1, 2..3)];
-    };
-    let units = writes.iter().scan([0; 2], |unit, writes| {
-        if let (Some(&first), Some(&last)) = (writes.first(), writes.last()) {
-            *unit = [first, last];
-        }
-        Some(unit[..width].to_vec())
-    });
-    vec![lane(0, width, units.flatten().collect())]
+        let changed = (0..3).filter(|&component| row == 0 || colours[row - 1][component] != colour[component]);
+        let mut writes = changed.map(|component| at_level(colour[component] & LEVEL));
+        rows.push(match (writes.clone().min(), writes.clone().max()) {
+            (Some(first), Some(last)) => {
+                writes.all(|write| write == first || write == last).then_some([first, last])?
+            }
+            _ => *rows.last()?,
+        });
+    }
+    Some(rows)
 }

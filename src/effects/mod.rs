@@ -273,3 +273,13 @@ fn nearest(value: f32) -> i32 {
     let truncated = (value + 0.5) as i32;
     truncated.saturating_sub(i32::from(truncated as f32 > value + 0.5))
 }
+
+/// As [`nearest`], held to the range of an `i16`. It has no cast, so that a loop over it vectorises.
+#[inline]
+fn nearest_short(value: f32) -> i32 {
+    /// Adding this leaves no bits for a fraction, and a whole number in the low ones.
+    const SHIFT: f32 = (3 << 22) as f32;
+    let raised = (value + 0.5).clamp(i16::MIN.into(), i16::MAX.into());
+    let rounded = raised + SHIFT;
+    rounded.to_bits().wrapping_sub(SHIFT.to_bits()) as i32 - i32::from(rounded - SHIFT > raised)
+}

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::line_values::scrolled;
-use super::{Generator, LineValues, Outcome, Parameter, SceneState, nearest};
+use super::{Generator, LineValues, Outcome, Parameter, SceneState, nearest, nearest_short};
 use crate::hardware::{Console, Probe};
 use crate::keyframes::Param;
 
@@ -49,9 +49,10 @@ struct Viewpoint {
 }
 
 impl Viewpoint {
-    /// The plane's pixels for each of the screen's. Rows of sky get the first floor row's.
-    fn scale(&self, row: usize) -> f32 {
-        self.height / (row.saturating_sub(self.horizon) as f32 + VANISHING_ROWS)
+    /// On each row, the plane's pixels for each of the screen's. Rows of sky get the first floor row's.
+    fn scales(&self, rows: usize) -> Vec<f32> {
+        let horizon = self.horizon as i32;
+        (0..rows as i32).map(|row| self.height / ((row - horizon).max(0) as f32 + VANISHING_ROWS)).collect()
     }
 }
 
@@ -61,7 +62,7 @@ fn pivot_row(lines: &LineValues<'_>) -> i32 {
 }
 
 fn fixed_point(value: f32) -> u32 {
-    nearest(value * 256.0).clamp(i16::MIN.into(), i16::MAX.into()) as u32 & 0xFFFF
+    nearest_short(value * 256.0) as u32 & 0xFFFF
 }
 
 impl Perspective {
@@ -96,18 +97,20 @@ impl Perspective {
     /// what the PPU multiplies them by: the row's offset from the pivot.
     fn paint_mode7(&self, lines: &mut LineValues<'_>, viewpoint: &Viewpoint) {
         let pivot = pivot_row(lines);
-        let forward = |row: usize| {
-            viewpoint.scale(row) * viewpoint.focal_length / (row.max(viewpoint.horizon) as i32 - pivot) as f32
+        let scales = viewpoint.scales(lines.height);
+        let forward = |(row, scale): (usize, &f32)| {
+            scale * viewpoint.focal_length / (row.max(viewpoint.horizon) as i32 - pivot) as f32
         };
+        let forwards: Vec<f32> = scales.iter().enumerate().map(forward).collect();
         let factors = [
-            ("M7A", false, viewpoint.cos),
-            ("M7B", true, viewpoint.sin),
-            ("M7C", false, viewpoint.sin),
-            ("M7D", true, -viewpoint.cos),
+            ("M7A", &scales, viewpoint.cos),
+            ("M7B", &forwards, viewpoint.sin),
+            ("M7C", &scales, viewpoint.sin),
+            ("M7D", &forwards, -viewpoint.cos),
         ];
-        for (name, looks_ahead, turn) in factors {
-            for (row, value) in lines.values(name).iter_mut().enumerate() {
-                *value = fixed_point(turn * if looks_ahead { forward(row) } else { viewpoint.scale(row) });
+        for (name, lengths, turn) in factors {
+            for (value, length) in lines.values(name).iter_mut().zip(lengths) {
+                *value = fixed_point(turn * length);
             }
         }
         for (row, layers) in lines.values("TM").iter_mut().enumerate() {
@@ -124,23 +127,22 @@ impl Perspective {
     fn paint_affine(lines: &mut LineValues<'_>, viewpoint: &Viewpoint) {
         const FAR_OUTSIDE: u32 = 0x0400_0000;
         let half_width = lines.width as f32 / 2.0;
+        let scales = viewpoint.scales(lines.height);
         for (axis, (step, origin, across, ahead)) in
             [("BG2PA", "BG2X", viewpoint.cos, viewpoint.sin), ("BG2PC", "BG2Y", viewpoint.sin, -viewpoint.cos)]
                 .into_iter()
                 .enumerate()
         {
-            for (row, value) in lines.values(step).iter_mut().enumerate() {
-                *value = fixed_point(viewpoint.scale(row) * across);
+            for (value, scale) in lines.values(step).iter_mut().zip(&scales) {
+                *value = fixed_point(scale * across);
             }
-            for (row, value) in lines.values(origin).iter_mut().enumerate() {
+            let (sky, floor) = lines.values(origin).split_at_mut(viewpoint.horizon);
+            sky.fill(FAR_OUTSIDE);
+            for (value, scale) in floor.iter_mut().zip(&scales[viewpoint.horizon..]) {
                 // The rounded step is what the hardware adds up, so the centre is measured with it.
-                let step = f32::from(fixed_point(viewpoint.scale(row) * across) as i16);
-                let centre = viewpoint.position[axis] + viewpoint.scale(row) * viewpoint.focal_length * ahead;
-                *value = if row < viewpoint.horizon {
-                    FAR_OUTSIDE
-                } else {
-                    nearest(256.0 * centre - half_width * step) as u32
-                };
+                let step = f32::from(fixed_point(scale * across) as i16);
+                let centre = viewpoint.position[axis] + scale * viewpoint.focal_length * ahead;
+                *value = nearest(256.0 * centre - half_width * step) as u32;
             }
         }
         for name in ["BG2PB", "BG2PD"] {

@@ -4,8 +4,8 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::{Effect, LineValues, Outcome};
-use crate::files::image::Image;
 use crate::files::library::PictureSource;
+use crate::files::mask::Mask;
 use crate::files::text::quoted;
 use crate::hardware::{Console, Probe, Register, RowState};
 
@@ -24,7 +24,7 @@ pub struct SceneState {
     pub loop_length: u32,
     pub state: RowState,
     pub patches: Vec<Patch>,
-    pub images: HashMap<PictureSource, Arc<Image>>,
+    pub masks: HashMap<PictureSource, Arc<Mask>>,
     /// How far the game's camera has moved from the scene's own scroll.
     pub camera: [i16; 2],
     /// What follows the game is compiled for its routines to finish, and cannot be simulated.

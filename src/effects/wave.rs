@@ -83,7 +83,8 @@ impl Wave {
 
     /// The shape's height, from -1 to 1, at `turn` of the way through a period.
     pub fn height_at(&self, turn: f32) -> f32 {
-        let turn = turn.rem_euclid(1.0);
+        // The remainder is slow, and seldom needed.
+        let turn = if (0.0..1.0).contains(&turn) { turn } else { turn.rem_euclid(1.0) };
         match self.shape {
             Shape::Sine => (turn * TAU).sin(),
             Shape::Triangle => 1.0 - 4.0 * ((turn + 0.25).fract() - 0.5).abs(),
@@ -151,26 +152,29 @@ impl Generator for Wave {
         let travelled = (self.speed.distance(frame) + 0.5).floor().rem_euclid(period.into()) as f32;
         let rows = row_range(&self.top, &self.bottom, frame, lines.height);
         let core = self.core(&rows, frame);
-        let offset_at = |position: f32| amplitude * self.height_at(position % period / period + phase);
+        let offset_at = |position: f32| amplitude * self.height_at(position / period + phase);
         let one_period: Vec<f32> = (0..period as usize).map(|position| offset_at(position as f32)).collect();
-        let offset_of = |row: usize| {
-            if period.fract() == 0.0 {
-                one_period[(row + travelled as usize) % one_period.len()]
-            } else {
-                offset_at(row as f32 + travelled)
-            }
-        };
+        let offsets: Vec<i32> = one_period.iter().map(|&offset| nearest(offset)).collect();
+        let is_whole = period.fract() == 0.0;
         let sign = |row: usize| if self.direction == Direction::Interleaved && row % 2 == 1 { -1 } else { 1 };
+        let ramp = |inside: usize, length: usize| {
+            if inside < length { (inside + 1) as f32 / (length + 1) as f32 } else { 1.0 }
+        };
+        let strength = |row: usize| {
+            ramp(row - rows.start, core.start - rows.start) * ramp(rows.end - 1 - row, rows.end - core.end)
+        };
         let track = lines.scroll(self.layer, self.direction == Direction::Vertical);
         let base = track.values[0];
         let alone = track.effects.len() == 1;
-        for row in rows.clone() {
-            let ramp = |inside: usize, length: usize| {
-                if inside < length { (inside + 1) as f32 / (length + 1) as f32 } else { 1.0 }
+        let mut position = (rows.start + travelled as usize) % offsets.len();
+        for (row, value) in rows.clone().zip(&mut track.values[rows.clone()]) {
+            let offset = match is_whole {
+                true if core.contains(&row) => offsets[position],
+                true => nearest(one_period[position] * strength(row)),
+                false => nearest(offset_at((row as f32 + travelled) % period) * strength(row)),
             };
-            let strength =
-                ramp(row - rows.start, core.start - rows.start) * ramp(rows.end - 1 - row, rows.end - core.end);
-            track.values[row] = scrolled(track.values[row], sign(row) * nearest(offset_of(row) * strength));
+            *value = scrolled(*value, sign(row) * offset);
+            position = if position + 1 == offsets.len() { 0 } else { position + 1 };
         }
         if self.follow_camera {
             track.follow_camera(0..0, Ratio::ONE);
@@ -181,14 +185,17 @@ impl Generator for Wave {
             let length = one_period.len() + core.len();
             let start = (core.start + travelled as usize) % one_period.len();
             let copies = 1 + usize::from(self.direction == Direction::Interleaved);
-            let offsets: Vec<_> = one_period.iter().map(|&offset| nearest(offset)).collect();
-            let copy = |first_row: usize| {
-                (first_row..)
-                    .zip(offsets.iter().cycle().take(length))
-                    .map(|(row, &offset)| scrolled(base, sign(row) * offset))
-            };
+            let mut values = Vec::with_capacity(copies * length);
+            for first_row in 0..copies {
+                for done in (0..length).step_by(offsets.len()) {
+                    let stretch = offsets[..offsets.len().min(length - done)].iter().enumerate();
+                    values.extend(
+                        stretch.map(|(index, &offset)| scrolled(base, sign(first_row + done + index) * offset)),
+                    );
+                }
+            }
             let first = start + (start + core.start) % copies * length;
-            track.travel = Some(Travel { values: (0..copies).flat_map(copy).collect(), rows: core, first });
+            track.travel = Some(Travel { values, rows: core, first });
         }
         Ok(())
     }

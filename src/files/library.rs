@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::hex::Bytes;
 use super::image::Image;
+use super::mask::Mask;
 use super::text::quoted;
 use super::{Error, MAX_FILE_BYTES, Result};
 
@@ -71,6 +72,7 @@ const MAX_HELD_BYTES: usize = 512 << 20;
 #[derive(Clone, Default)]
 pub struct Library {
     images: HashMap<PictureSource, Arc<Image>>,
+    masks: HashMap<PictureSource, Arc<Mask>>,
     data: HashMap<PathBuf, Bytes>,
     stamps: HashMap<PathBuf, Stamp>,
     held_bytes: usize,
@@ -93,6 +95,14 @@ impl Library {
         self.held_bytes += 4 * image.pixels.len();
         self.images.insert(source.clone(), image.clone());
         Ok(image)
+    }
+
+    pub fn mask(&mut self, source: &PictureSource) -> Result<Arc<Mask>> {
+        if !self.masks.contains_key(source) {
+            let mask = Arc::new(Mask::of(&*self.image(source)?));
+            self.masks.insert(source.clone(), mask);
+        }
+        Ok(self.masks[source].clone())
     }
 
     pub fn data(&mut self, path: &Path) -> Result<Bytes> {

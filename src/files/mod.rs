@@ -5,6 +5,7 @@ mod error;
 pub mod hex;
 pub mod image;
 pub mod library;
+pub mod mask;
 pub mod paths;
 pub mod text;
 

@@ -2,11 +2,9 @@
 
 const PAGE: usize = 1 << 12;
 
-#[derive(Clone)]
-struct Page {
-    bytes: [u8; PAGE],
-    set: [bool; PAGE],
-}
+/// Bytes, each with [`SET`] if anything has set it.
+type Page = [u16; PAGE];
+const SET: u16 = 0x100;
 
 #[derive(Clone, Default)]
 pub struct SparseMemory {
@@ -15,11 +13,18 @@ pub struct SparseMemory {
 
 impl SparseMemory {
     /// The byte, or `None` if nothing has set it.
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, address: u32) -> Option<u8> {
-        let offset = address as usize % PAGE;
-        let page = self.pages.get(address as usize / PAGE)?.as_ref()?;
-        page.set[offset].then_some(page.bytes[offset])
+        let cell = self.pages.get(address as usize / PAGE)?.as_ref()?[address as usize % PAGE];
+        (cell >= SET).then_some(cell as u8)
+    }
+
+    /// Two bytes from an even address, with zero for one that is not set. Also says whether the first is.
+    #[inline(always)]
+    pub fn halfword(&self, address: u32) -> (u16, bool) {
+        let Some(Some(page)) = self.pages.get(address as usize / PAGE) else { return (0, false) };
+        let [low, high] = page.as_chunks().0[address as usize % PAGE / 2];
+        (u16::from_le_bytes([low as u8, high as u8]), low >= SET)
     }
 
     pub fn set(&mut self, address: u32, byte: u8) {
@@ -32,9 +37,10 @@ impl SparseMemory {
         if self.pages.len() <= index {
             self.pages.resize_with(index + 1, || None);
         }
-        let page = self.pages[index].get_or_insert_with(|| Box::new(Page { bytes: [0; PAGE], set: [false; PAGE] }));
-        page.bytes[offset..][..bytes.len()].copy_from_slice(bytes);
-        page.set[offset..][..bytes.len()].fill(true);
+        let page = self.pages[index].get_or_insert_with(|| Box::new([0; PAGE]));
+        for (cell, &byte) in page[offset..].iter_mut().zip(bytes) {
+            *cell = SET | u16::from(byte);
+        }
     }
 
     /// Stores bytes at bus addresses. `locate` resolves mirrors, which are never finer than a page.

@@ -21,48 +21,61 @@ pub struct Shared {
     pub offset: usize,
 }
 
+/// The SNES's units have one, two or four bytes.
 pub fn indirect(rows: &Rows, shared: Option<&Shared>) -> Encoded {
-    let changes = rows.changes();
-    let tries = LEAST_SAVINGS.iter().take(if shared.is_some() { 1 } else { LEAST_SAVINGS.len() });
-    tries
-        .map(|&least_saving| search(rows, &changes, shared, least_saving))
-        .min_by_key(Encoded::size)
-        .unwrap_or_default()
+    match rows.unit_bytes {
+        1 => smallest::<1>(rows.bytes.as_chunks().0, shared),
+        2 => smallest::<2>(rows.bytes.as_chunks().0, shared),
+        _ => smallest::<4>(rows.bytes.as_chunks().0, shared),
+    }
 }
 
-fn search(rows: &Rows, changes: &[bool], shared: Option<&Shared>, least_saving: usize) -> Encoded {
-    let unit = rows.unit_bytes;
-    let end = changes.iter().rposition(|&changed| changed).map_or(0, |last| last + 1);
+fn smallest<const UNIT: usize>(units: &[[u8; UNIT]], shared: Option<&Shared>) -> Encoded {
+    let [short, long] = LEAST_SAVINGS;
+    let (first, shortest_match) = search(units, shared, short);
+    // With no short match to refuse, the second search would go the same way.
+    if shared.is_some() || shortest_match > long {
+        return first;
+    }
+    std::cmp::min_by_key(first, search(units, shared, long).0, Encoded::size)
+}
+
+/// Also gives the bytes of the shortest stretch that was used again.
+fn search<const UNIT: usize>(units: &[[u8; UNIT]], shared: Option<&Shared>, least_saving: usize) -> (Encoded, usize) {
+    let end = units.iter().rposition(|unit| Some(unit) != units.last()).map_or(units.len().min(1), |last| last + 2);
     let mut out = Encoded::default();
-    let mut pool = Pool::new(unit, least_saving, rows.bytes.len());
+    let mut pool = Pool::new(least_saving / UNIT + 1, end);
     let pool_block = usize::from(shared.is_some());
+    let mut shortest_match = usize::MAX;
     // The header of the entry that new data is being added to.
     let mut growing: Option<usize> = None;
     let mut line = 0;
     while line < end {
         let stop =
             shared.map(|shared| shared.lines.start).filter(|&start| start > line).map_or(end, |start| start.min(end));
-        let held = 1 + changes[line + 1..stop].iter().take(MAX_HOLD - 1).take_while(|&&changed| !changed).count();
+        let (unit, ahead) = (units[line], &units[line..stop]);
+        let held = 1 + ahead[1..].iter().take(MAX_HOLD - 1).take_while(|&&next| next == unit).count();
         let (lines, repeat, block, offset) = if let Some(shared) = shared.filter(|shared| shared.lines.contains(&line))
         {
-            ((shared.lines.end - line).min(MAX_REPEAT), true, 0, shared.offset + (line - shared.lines.start) * unit)
-        } else if let Some((offset, lines)) =
-            pool.longest_match(rows.span(line, (stop - line).min(MAX_REPEAT))).filter(|&(_, lines)| lines > held)
+            ((shared.lines.end - line).min(MAX_REPEAT), true, 0, shared.offset + (line - shared.lines.start) * UNIT)
+        } else if let Some((start, lines)) =
+            pool.longest_match(&ahead[..ahead.len().min(MAX_REPEAT)]).filter(|&(_, lines)| lines > held)
         {
-            (lines, true, pool_block, offset)
-        } else if (held - 1) * unit > ENTRY_BYTES * (1 + usize::from(growing.is_some())) {
-            let offset = pool.find(rows.span(line, 1)).unwrap_or_else(|| pool.push(rows.span(line, 1)));
-            (held, false, pool_block, offset)
+            shortest_match = shortest_match.min(lines * UNIT);
+            (lines, true, pool_block, start * UNIT)
+        } else if (held - 1) * UNIT > ENTRY_BYTES * (1 + usize::from(growing.is_some())) {
+            let known = pool.units.iter().position(|&known| known == unit);
+            (held, false, pool_block, known.unwrap_or_else(|| pool.push(unit)) * UNIT)
         } else {
             match growing.filter(|&at| out.bytes[at] < header(MAX_REPEAT, true)) {
                 Some(at) => out.bytes[at] += 1,
                 None => {
                     growing = Some(out.bytes.len());
                     out.bytes.push(header(1, true));
-                    out.push_pointer(pool_block, pool.bytes.len());
+                    out.push_pointer(pool_block, pool.units.len() * UNIT);
                 }
             }
-            pool.push(rows.span(line, 1));
+            pool.push(unit);
             line += 1;
             continue;
         };
@@ -73,75 +86,59 @@ fn search(rows: &Rows, changes: &[bool], shared: Option<&Shared>, least_saving: 
     }
     out.bytes.push(0);
     out.blocks.extend(shared.map(|shared| DataBlock::new("wave", shared.bytes.clone())));
-    out.blocks.extend((!pool.bytes.is_empty()).then(|| DataBlock::new("data", pool.bytes)));
-    out
+    out.blocks.extend((!pool.units.is_empty()).then(|| DataBlock::new("data", pool.units.into_flattened())));
+    (out, shortest_match)
 }
 
-/// The data so far. Its shortest useful stretches are chained together by their hashes.
-struct Pool {
-    bytes: Vec<u8>,
-    unit: usize,
-    /// Whole units, in bytes.
+/// The data so far. Its stretches of the least useful length are chained together by their hashes.
+struct Pool<const UNIT: usize> {
+    units: Vec<[u8; UNIT]>,
     least_match: usize,
-    /// By hash, the number of the unit that the last such stretch starts with; and for each stretch, the one before it.
+    /// By hash, where the last such stretch starts; and for each stretch, the one before it.
     last: [Option<u16>; 256],
     previous: Vec<Option<u16>>,
 }
 
-impl Pool {
-    fn new(unit: usize, least_saving: usize, most_bytes: usize) -> Self {
-        let (bytes, previous) = (Vec::with_capacity(most_bytes), Vec::with_capacity(most_bytes / unit));
-        Self { bytes, unit, least_match: (least_saving / unit + 1) * unit, last: [None; 256], previous }
+impl<const UNIT: usize> Pool<UNIT> {
+    fn new(least_match: usize, room: usize) -> Self {
+        Self { units: Vec::with_capacity(room), least_match, last: [None; 256], previous: Vec::with_capacity(room) }
     }
 
-    /// Of a stretch's two ends.
+    /// Of the four bytes at either end.
     #[inline]
-    fn hash(stretch: &[u8]) -> usize {
-        let [first, last] =
-            [stretch.first_chunk(), stretch.last_chunk()].map(|end| end.map_or(0, |&end| u32::from_le_bytes(end)));
+    fn hash(stretch: &[[u8; UNIT]]) -> usize {
+        let word = |end: Option<&[u8; 4]>| end.map_or(0, |&end| u32::from_le_bytes(end));
+        let (first, last) = (word(stretch.as_flattened().first_chunk()), word(stretch.as_flattened().last_chunk()));
         ((first.wrapping_mul(0x85EB_CA6B) ^ last).wrapping_mul(0x9E37_79B1) >> 24) as usize
     }
 
-    /// Adds a unit, and gives its offset.
-    #[inline]
-    fn push(&mut self, unit: &[u8]) -> usize {
-        // Units are too short for a call to `memcpy` to pay.
-        for &byte in unit {
-            self.bytes.push(byte);
+    /// Adds a unit, and gives its number.
+    #[inline(always)]
+    fn push(&mut self, unit: [u8; UNIT]) -> usize {
+        self.units.push(unit);
+        if let Some(start) = self.units.len().checked_sub(self.least_match) {
+            self.previous.push(self.last[Self::hash(&self.units[start..])].replace(start as u16));
         }
-        if let Some(start) = self.bytes.len().checked_sub(self.least_match) {
-            let number = self.previous.len() as u16;
-            self.previous.push(self.last[Self::hash(&self.bytes[start..])].replace(number));
-        }
-        self.bytes.len() - self.unit
+        self.units.len() - 1
     }
 
-    /// The first offset that has a unit.
-    fn find(&self, unit: &[u8]) -> Option<usize> {
-        let is_same = |known: &[u8]| known.iter().zip(unit).all(|(known, wanted)| known == wanted);
-        self.bytes.chunks_exact(self.unit).position(is_same).map(|number| number * self.unit)
-    }
-
-    /// The first offset that has the most of `wanted`, and how many units that is, if they are enough to be worth it.
-    #[inline]
-    fn longest_match(&self, wanted: &[u8]) -> Option<(usize, usize)> {
+    /// The first place that has the most of `wanted`, and how many units that is, if they are enough.
+    #[inline(always)]
+    fn longest_match(&self, wanted: &[[u8; UNIT]]) -> Option<(usize, usize)> {
         let newest = self.last[Self::hash(wanted.get(..self.least_match)?)];
-        let numbers = successors(newest, |&number| self.previous[usize::from(number)]);
-        let mut best = None;
-        let mut least = self.least_match;
-        for offset in numbers.map(|number| usize::from(number) * self.unit) {
-            let have = &self.bytes[offset..];
-            // Most candidates differ at the last byte that an equally long match needs.
+        let (mut best, mut least) = (None, self.least_match);
+        for start in successors(newest, |&start| self.previous[usize::from(start)]).map(usize::from) {
+            let have = &self.units[start..];
+            // Most candidates differ at the last unit that an equally long match needs.
             if have.get(least - 1) != Some(&wanted[least - 1]) {
                 continue;
             }
             let length = have.iter().zip(wanted).take_while(|(have, want)| have == want).count();
             if length >= least {
-                least = length - length % self.unit;
-                best = Some(offset);
+                (best, least) = (Some(start), length);
             }
         }
-        Some((best?, least / self.unit))
+        Some((best?, least))
     }
 }
 

@@ -6,6 +6,14 @@ pub struct Rows {
     pub bytes: Vec<u8>,
 }
 
+fn mark_changes<T: PartialEq>(units: impl Iterator<Item = T> + Clone, changes: &mut [bool]) {
+    let mut later = units.clone();
+    later.next();
+    for ((before, unit), changed) in units.zip(later).zip(changes.get_mut(1..).unwrap_or_default()) {
+        *changed = before != unit;
+    }
+}
+
 impl Rows {
     pub fn new(unit_bytes: usize) -> Self {
         Self { unit_bytes, bytes: Vec::new() }
@@ -21,11 +29,15 @@ impl Rows {
 
     /// Whether each row differs from the one before. The first always does.
     pub fn changes(&self) -> Vec<bool> {
-        let units = || self.bytes.chunks_exact(self.unit_bytes);
-        // Units are too short for a call to `memcmp` to pay.
-        let later =
-            units().zip(units().skip(1)).map(|(before, unit)| before.iter().zip(unit).any(|(old, new)| old != new));
-        units().next().map(|_| true).into_iter().chain(later).collect()
+        let mut changes = vec![true; self.count()];
+        // The SNES's sizes have their own copies of the loop, since they are too short for a call to `memcmp` to pay.
+        match self.unit_bytes {
+            1 => mark_changes(self.bytes.iter(), &mut changes),
+            2 => mark_changes(self.bytes.as_chunks::<2>().0.iter(), &mut changes),
+            4 => mark_changes(self.bytes.as_chunks::<4>().0.iter(), &mut changes),
+            bytes => mark_changes(self.bytes.chunks_exact(bytes), &mut changes),
+        }
+        changes
     }
 
     /// Repeats the last row until there are `count`.

@@ -1,7 +1,5 @@
 //! The shortest direct table for per-line values.
 
-use std::collections::VecDeque;
-
 use super::{MAX_HOLD, MAX_REPEAT, Rows, header};
 
 /// On which lines a unit has to be sent.
@@ -13,58 +11,61 @@ pub enum Sends<'a> {
     Exactly(&'a [bool]),
 }
 
+/// Dearer than any table.
+const NO_REPEAT: usize = usize::MAX / 2;
+
 #[derive(Clone, Copy, Default)]
 struct Choice {
     /// The bytes from this line to the end.
-    bytes: usize,
-    next_line: usize,
+    bytes: u32,
+    lines: u8,
     repeat: bool,
 }
 
 /// Works back from the last line that needs a unit, taking for each line the cheaper of the longest
 /// hold and the best repeat. A shorter hold is never better, since a later start never costs more.
-/// The best end for a repeat is a minimum over a sliding window, so the whole takes linear time.
+/// The best end for a repeat is carried along, and looked for again only once it is out of reach.
 pub fn shortest(rows: &Rows, sends: Sends<'_>) -> Vec<u8> {
-    let needed = match sends {
-        Sends::WhenChanged => rows.changes(),
-        Sends::Exactly(lines) => lines.to_vec(),
+    let (needed, is_exact) = match sends {
+        Sends::WhenChanged => (rows.changes(), false),
+        Sends::Exactly(lines) => (lines.to_vec(), true),
     };
     let unit = rows.unit_bytes;
     let end = needed.iter().rposition(|&needed| needed).map_or(0, |last| last + 1);
     let mut best = vec![Choice::default(); end + 1];
-    let mut repeat_ends = VecDeque::with_capacity(MAX_REPEAT + 1);
+    let cost_to = |best: &[Choice], next: usize| unit * next + best[next].bytes as usize;
+    // What a repeat that started on line 0 would come to with its best end, and that end.
+    let (mut repeat_cost, mut repeat_end) = (NO_REPEAT, 0);
     let mut next_needed = end;
     for line in (0..end).rev() {
-        let cost_to = |next: usize| unit * next + best[next].bytes;
         // On a tie the shorter repeat wins, since it sends less.
-        while repeat_ends.front().is_some_and(|&next| cost_to(next) >= cost_to(line + 1)) {
-            repeat_ends.pop_front();
+        if cost_to(&best, line + 1) <= repeat_cost {
+            (repeat_cost, repeat_end) = (cost_to(&best, line + 1), line + 1);
         }
-        repeat_ends.push_front(line + 1);
         // With exact sends, a repeat can neither cover a line that must not send nor hand over to one.
-        if matches!(sends, Sends::Exactly(_)) && needed[line..end.min(line + 2)].contains(&false) {
-            repeat_ends.clear();
+        if is_exact && needed[line..end.min(line + 2)].contains(&false) {
+            (repeat_cost, repeat_end) = (NO_REPEAT, 0);
         }
-        repeat_ends.pop_back_if(|next| *next > line + MAX_REPEAT);
+        if repeat_end > line + MAX_REPEAT {
+            let ends = (line + 1..repeat_end).map(|next| (cost_to(&best, next), next));
+            (repeat_cost, repeat_end) = ends.min().unwrap_or((NO_REPEAT, 0));
+        }
         let held_to = next_needed.min(line + MAX_HOLD);
-        let hold = Choice { bytes: 1 + unit + best[held_to].bytes, next_line: held_to, repeat: false };
-        let repeat = repeat_ends.back().map(|&next| Choice {
-            bytes: 1 + cost_to(next) - unit * line,
-            next_line: next,
-            repeat: true,
-        });
-        best[line] = repeat.filter(|repeat| repeat.bytes < hold.bytes).unwrap_or(hold);
+        let (hold_bytes, repeat_bytes) = (1 + unit + best[held_to].bytes as usize, 1 + repeat_cost - unit * line);
+        let repeat = repeat_bytes < hold_bytes;
+        let next_line = if repeat { repeat_end } else { held_to };
+        best[line] = Choice { bytes: repeat_bytes.min(hold_bytes) as u32, lines: (next_line - line) as u8, repeat };
         if needed[line] {
             next_needed = line;
         }
     }
-    let mut bytes = Vec::with_capacity(best[0].bytes + 1);
+    let mut bytes = Vec::with_capacity(best[0].bytes as usize + 1);
     let mut line = 0;
     while line < end {
-        let Choice { next_line, repeat, .. } = best[line];
-        bytes.push(header(next_line - line, repeat));
-        bytes.extend_from_slice(rows.span(line, if repeat { next_line - line } else { 1 }));
-        line = next_line;
+        let Choice { lines, repeat, .. } = best[line];
+        bytes.push(header(lines.into(), repeat));
+        bytes.extend_from_slice(rows.span(line, if repeat { lines.into() } else { 1 }));
+        line += usize::from(lines);
     }
     bytes.push(0);
     bytes

@@ -223,32 +223,25 @@ impl Generator for Window {
         let spans = self.spans_at(lines, [&self.x, &self.y].map(|axis| axis.at(lines.frame)), lines.width);
         let console = lines.scene.console;
         let follow = self.follow_centre.then(|| self.follow(lines));
-        let mut paint = |name: String, values: &mut dyn Iterator<Item = u32>| {
-            let track = lines.track(Probe::Register(lines.register(&name)));
-            track.values = values.collect();
+        let mut paint = |name: &str, values: Vec<u32>| {
+            let track = lines.track(Probe::Register(lines.register(name)));
+            track.values = values;
             track.follow.clone_from(&follow);
         };
         for (part, window) in self.windows.indices().enumerate() {
-            let spans = spans.iter().map(|spans| &spans[part]);
+            let spans = || spans.iter().map(|spans| &spans[part]);
             if console == Console::Snes {
                 // An empty window has its left edge past its right.
-                let edges = spans.map(|span| if span.is_empty() { [255, 0] } else { [span.start, span.end - 1] });
-                for side in 0..2 {
-                    paint(format!("WH{}", 2 * window + side), &mut edges.clone().map(|edges| edges[side]));
-                }
+                let [left, right] = [["WH0", "WH1"], ["WH2", "WH3"]][window];
+                paint(left, spans().map(|span| if span.is_empty() { 255 } else { span.start }).collect());
+                paint(right, spans().map(|span| if span.is_empty() { 0 } else { span.end - 1 }).collect());
             } else {
                 // A right edge of 256 is written as 0, which cannot be told from empty if the left is 0 too.
-                let mut edges = spans.map(|span| {
-                    if span.is_empty() {
-                        0
-                    } else {
-                        span.start << 8 | if span.start == 0 { span.end.min(255) } else { span.end & 255 }
-                    }
-                });
-                paint(format!("WIN{window}H"), &mut edges);
+                let right = |span: &Range<u32>| if span.start == 0 { span.end.min(255) } else { span.end & 255 };
+                let edges = spans().map(|span| if span.is_empty() { 0 } else { span.start << 8 | right(span) });
+                paint(["WIN0H", "WIN1H"][window], edges.collect());
             }
         }
-
         Ok(())
     }
 

@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::{Shape, Window, Windows};
-use crate::effects::{LineValues, nearest};
-use crate::files::image::Image;
+use crate::effects::{LineValues, nearest_short};
+use crate::files::mask::Mask;
 
 impl Window {
     /// For each row, the pixels of the first window that the shape uses, and of the second.
@@ -20,42 +20,58 @@ impl Window {
         let half_height = if self.shape == Shape::Circle { half_width } else { at(&self.half_height) };
         let hole = if self.windows == Windows::Both { at(&self.hole).clamp(0.0, 1.0) } else { 0.0 };
         let corners: Vec<[f32; 2]> = self.corners.iter().map(|corner| corner.each_ref().map(at)).collect();
-        let mask = self.mask.as_ref().and_then(|source| lines.scene.images.get(source));
+        let mask = self.mask.as_ref().and_then(|source| lines.scene.masks.get(source));
+        let pixel = |x: f32| nearest_short(centre_x + x).clamp(0, width as i32) as u32;
+        // How far a circle, ellipse or rectangle reaches to either side, or a copy of it that is `scale` times the size.
+        let reach = |y: f32, scale: f32| {
+            let share = if self.shape == Shape::Rectangle {
+                scale
+            } else {
+                (scale * scale - (y / half_height).powi(2)).max(0.0).sqrt()
+            };
+            share * half_width.max(0.0)
+        };
         let mut crossings = Vec::new();
-        let row_spans = |row: usize| {
-            let y = row as f32 + 0.5 - centre_y;
+        let mut rows = vec![[0..0, 0..0]; lines.height];
+        for (row, spans) in (0_u16..).zip(&mut rows) {
+            let y = f32::from(row) + 0.5 - centre_y;
             crossings.clear();
             match (self.shape, mask) {
                 (Shape::Polygon, _) => polygon_crossings(&corners, y, &mut crossings),
-                (Shape::Mask, Some(image)) => mask_crossings(image, [half_width, half_height], y, &mut crossings),
-                (shape, _) => {
-                    for scale in [1.0, hole].into_iter().filter(|scale| y.abs() < half_height * scale) {
-                        let reach = if shape == Shape::Rectangle {
-                            scale
-                        } else {
-                            (scale * scale - (y / half_height).powi(2)).max(0.0).sqrt()
-                        };
-                        crossings.extend([-reach, reach].map(|side| side * half_width.max(0.0)));
-                    }
+                _ if y.abs() >= half_height => continue,
+                (Shape::Mask, Some(mask)) => mask_crossings(mask, [half_width, half_height], y, &mut crossings),
+                _ if y.abs() < half_height * hole => {
+                    crossings.extend([-reach(y, 1.0), -reach(y, hole), reach(y, hole), reach(y, 1.0)]);
+                }
+                _ => {
+                    let span = pixel(-reach(y, 1.0))..pixel(reach(y, 1.0));
+                    spans[0] = if span.is_empty() { 0..0 } else { span };
+                    continue;
                 }
             }
-            crossings.sort_by(f32::total_cmp);
-            let pixel = |x: f32| nearest(centre_x + x).clamp(0, width as i32) as u32;
-            let spans =
-                crossings.chunks_exact(2).map(|pair| pixel(pair[0])..pixel(pair[1])).filter(|span| !span.is_empty());
-            fit(spans, self.windows == Windows::Both)
-        };
-        (0..lines.height).map(row_spans).collect()
+            crossings.sort_unstable_by(f32::total_cmp);
+            let inside = crossings.as_chunks().0.iter().map(|&[left, right]| pixel(left)..pixel(right));
+            *spans = fit(inside, self.windows == Windows::Both);
+        }
+        rows
     }
 }
 
 /// Closes all gaps between spans, or all but the widest.
-fn fit(spans: impl Iterator<Item = Range<u32>> + Clone, keep_a_gap: bool) -> [Range<u32>; 2] {
-    let (Some(first), Some(last)) = (spans.clone().next(), spans.clone().last()) else { return [0..0, 0..0] };
-    let gaps = spans.clone().zip(spans.skip(1)).map(|(left, right)| left.end..right.start);
-    match gaps.max_by_key(Range::len).filter(|_| keep_a_gap) {
-        Some(gap) => [first.start..gap.start, gap.end..last.end],
-        None => [first.start..last.end, 0..0],
+fn fit(spans: impl Iterator<Item = Range<u32>>, keep_a_gap: bool) -> [Range<u32>; 2] {
+    let mut spans = spans.filter(|span| !span.is_empty());
+    let mut whole = spans.next().unwrap_or_default();
+    let mut widest: Option<Range<u32>> = None;
+    for span in spans {
+        let gap = whole.end..span.start;
+        if keep_a_gap && widest.as_ref().is_none_or(|widest| gap.len() >= widest.len()) {
+            widest = Some(gap);
+        }
+        whole.end = span.end;
+    }
+    match widest {
+        Some(gap) => [whole.start..gap.start, gap.end..whole.end],
+        None => [whole, 0..0],
     }
 }
 
@@ -64,15 +80,8 @@ fn polygon_crossings(corners: &[[f32; 2]], y: f32, crossings: &mut Vec<f32>) {
     crossings.extend(edges.map(|(from, to)| from[0] + (to[0] - from[0]) * (y - from[1]) / (to[1] - from[1])));
 }
 
-fn mask_crossings(image: &Image, [half_width, half_height]: [f32; 2], y: f32, crossings: &mut Vec<f32>) {
-    if y.abs() >= half_height {
-        return;
-    }
-    let row = (((y / half_height + 1.0) / 2.0 * image.height as f32) as usize).min(image.height - 1);
-    let inside = |x: usize| {
-        x < image.width
-            && matches!(image.pixel(x, row), [red, green, blue, 128..=255] if red.max(green).max(blue) >= 128)
-    };
-    let edges = (0..=image.width).filter(|&x| inside(x) != inside(x.wrapping_sub(1)));
-    crossings.extend(edges.map(|x| (2.0 * x as f32 / image.width as f32 - 1.0) * half_width));
+fn mask_crossings(mask: &Mask, [half_width, half_height]: [f32; 2], y: f32, crossings: &mut Vec<f32>) {
+    let rows = mask.edges.len();
+    let edges = &mask.edges[(((y / half_height + 1.0) / 2.0 * rows as f32) as usize).min(rows - 1)];
+    crossings.extend(edges.iter().map(|&x| (2.0 * f32::from(x) / mask.width as f32 - 1.0) * half_width));
 }

@@ -24,20 +24,14 @@ pub enum Area {
 }
 
 impl Area {
+    #[inline(always)]
     pub fn at(console: Console, address: u32) -> Self {
-        match address >> 24 {
-            _ if Self::is_tcm(console, address) => Self::Unreachable,
-            2 => Self::MainRam,
-            3 => Self::FastRam,
-            4 => Self::Io,
-            5 => Self::Palette,
-            6 => Self::Vram,
-            7 => Self::Oam,
-            8..=0xD if console == Console::Gba => Self::Rom,
-            0xE | 0xF if console == Console::Gba => Self::Sram,
-            0xA => Self::Sram,
-            _ => Self::Unreachable,
-        }
+        use Area::{FastRam, Io, MainRam, Oam, Palette, Rom, Sram, Unreachable as No, Vram};
+        const GBA: [Area; 16] =
+            [No, No, MainRam, FastRam, Io, Palette, Vram, Oam, Rom, Rom, Rom, Rom, Rom, Rom, Sram, Sram];
+        const NDS: [Area; 11] = [No, No, MainRam, FastRam, Io, Palette, Vram, Oam, No, No, Sram];
+        let areas: &[Area] = if console == Console::Gba { &GBA } else { &NDS };
+        areas.get(address as usize >> 24).copied().filter(|_| !Self::is_tcm(console, address)).unwrap_or(No)
     }
 
     /// ITCM, and the places where the SDKs put DTCM, which a program is free to move.
@@ -132,30 +126,33 @@ impl Bus {
     }
 
     /// A read by DMA. A halfword comes back in both halves; `None` leaves the channel's last data.
+    #[inline]
     pub fn read(&self, address: u32, width: Width) -> (Option<u32>, Notes) {
         let area = Area::at(self.console, address & !ARM7_BUS);
-        let place = locate(self.console, address);
-        if matches!(place, Place::Nowhere) {
+        let halfword = |offset: u32| match locate(self.console, address) {
+            Place::Memory(start) => self.memory.halfword(start + offset),
+            _ => (u16::from_le_bytes([0, 1].map(|byte| self.peek(address + offset + byte).unwrap_or_default())), true),
+        };
+        if matches!(locate(self.console, address), Place::Nowhere) {
             return (None, Notes::BLOCKED);
         }
         if area == Area::Sram {
             // Its bus has eight bits.
             return (Some(u32::from(self.peek(address).unwrap_or_default()) * 0x0101_0101), Notes::BLOCKED);
         }
-        let bytes = match place {
-            // Tables are here, and a unit never crosses a mirror's edge.
-            Place::Memory(start) => [0, 1, 2, 3].map(|index| self.memory.get(start + (index & (width.bytes() - 1)))),
-            _ => [0, 1, 2, 3].map(|index| self.peek(address + (index & (width.bytes() - 1)))),
-        };
-        let notes = if bytes[0].is_none() && area != Area::Io { Notes::UNSET_MEMORY } else { Notes::empty() };
-        (Some(u32::from_le_bytes(bytes.map(Option::unwrap_or_default))), notes)
+        let (low, is_set) = halfword(0);
+        let high = if width == Width::Word { halfword(2).0 } else { low };
+        let notes = if is_set || area == Area::Io { Notes::empty() } else { Notes::UNSET_MEMORY };
+        (Some(u32::from(low) | u32::from(high) << 16), notes)
     }
 
+    #[inline]
     pub fn is_writable(&self, address: u32) -> bool {
         let read_only = matches!(Area::at(self.console, address & !ARM7_BUS), Area::Rom | Area::Sram);
         !read_only && !matches!(locate(self.console, address), Place::Nowhere)
     }
 
+    #[inline]
     pub fn write(&mut self, address: u32, value: u16, mask: u16) {
         if address == WAITCNT {
             self.wait_states = merge(self.wait_states, value, mask);

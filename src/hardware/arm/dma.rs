@@ -25,6 +25,8 @@ pub(super) struct Channel {
     controller: Controller,
     /// Source, destination and control as they were written, which transfers never change.
     programmed: [u32; 3],
+    /// What the control word says, which is asked on every line.
+    start: Start,
     source: u32,
     destination: u32,
     units_left: u32,
@@ -44,6 +46,7 @@ impl Channel {
         Self {
             controller,
             programmed: [0; 3],
+            start: Start::Immediate,
             source: 0,
             destination: 0,
             units_left: 0,
@@ -59,14 +62,11 @@ impl Channel {
         Control(self.programmed[2])
     }
 
-    fn start(&self) -> Start {
-        self.control().start(self.controller)
-    }
-
     /// The sound FIFO takes four words at one address, whatever the registers say.
+    #[inline(always)]
     fn shape(&self) -> (Width, u32, AddressStep) {
         let control = self.control();
-        match self.start() {
+        match self.start {
             Start::SoundFifo => (Width::Word, FIFO_WORDS, AddressStep::Fixed),
             _ => (control.width(), control.count(self.controller), control.destination_step()),
         }
@@ -85,7 +85,7 @@ impl Channel {
 
     fn finish_count(&mut self) {
         self.interrupt |= self.control().interrupts();
-        if !self.control().repeats() || self.start() == Start::Immediate {
+        if !self.control().repeats() || self.start == Start::Immediate {
             self.programmed[2] &= !Control::ENABLE;
         } else if self.shape().2 == AddressStep::Reload {
             self.latch_destination();
@@ -119,6 +119,7 @@ impl Handheld {
         let was_enabled = channel.control().is_enabled();
         let (word, shift) = (&mut channel.programmed[offset as usize / 4], 8 * (offset & 2));
         *word = *word & !(0xFFFF << shift) | u32::from(merge((*word >> shift) as u16, value, mask)) << shift;
+        channel.start = channel.control().start(channel.controller);
         if !channel.control().is_enabled() {
             self.running &= !(1 << number);
         } else if !was_enabled {
@@ -134,9 +135,10 @@ impl Handheld {
         self.console.channels().for_each(|number| self.trigger_channel(number, start));
     }
 
+    #[inline(always)]
     fn trigger_channel(&mut self, number: u8, start: Start) {
         let channel = &mut self.channels[usize::from(number)];
-        if channel.control().is_enabled() && channel.start() == start && self.running & 1 << number == 0 {
+        if channel.control().is_enabled() && channel.start == start && self.running & 1 << number == 0 {
             (channel.units_left, channel.starting) = (channel.shape().1, true);
             self.running |= 1 << number;
         }
@@ -146,7 +148,7 @@ impl Handheld {
     pub(super) fn start_display_channels(&mut self, line: u16, height: u16) {
         for number in self.console.channels() {
             let channel = &mut self.channels[usize::from(number)];
-            let start @ (Start::VideoCapture | Start::DisplaySync) = channel.start() else { continue };
+            let start @ (Start::VideoCapture | Start::DisplaySync) = channel.start else { continue };
             channel.follows_display |= line == 2;
             if channel.follows_display && line == height + 2 {
                 self.write_channel(number, 10, 0, 0x8000);
@@ -164,7 +166,7 @@ impl Handheld {
         let (controller, (width, _, destination_step)) = (channel.controller, channel.shape());
         let [source, destination] = [channel.source, channel.destination].map(|address| address & !(width.bytes() - 1));
         let areas = [source, destination].map(|address| Area::at(self.console, address));
-        let per_line = matches!(channel.start(), Start::HBlank | Start::VideoCapture | Start::DisplaySync);
+        let per_line = matches!(channel.start, Start::HBlank | Start::VideoCapture | Start::DisplaySync);
         if interrupted || channel.starting {
             channel.burst_length = 0;
         }

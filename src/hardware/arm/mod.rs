@@ -90,6 +90,7 @@ impl Handheld {
         }
     }
 
+    #[inline(always)]
     fn spend(&mut self, step: super::Step) {
         self.progress.record(step, |states| *states = self.channels.map(Channel::state));
     }
@@ -136,7 +137,9 @@ impl Handheld {
 
     /// Lets time pass until `clock`, with the sound FIFO's requests on the way.
     fn idle_until(&mut self, clock: u32) {
-        self.run_until(self.progress.clock.min(clock) + 1);
+        if self.running != 0 || !self.progress.waiting.is_empty() {
+            self.run_until(self.progress.clock.min(clock) + 1);
+        }
         while let Some(request) = self.sound.request_before(clock) {
             self.run_until(request);
             self.progress.clock = self.progress.clock.max(request);
@@ -147,10 +150,11 @@ impl Handheld {
     }
 
     fn run_line(&mut self, phase: Phase, line: u16, setup: &FrameSetup) {
-        let (height, timing) = (self.console.screen_size().1, self.progress.trace.timing.clone());
+        let height = self.console.screen_size().1;
+        let Timing { transfer_start, line_cycles, .. } = self.progress.trace.timing;
         self.progress.begin_line(phase, line);
         self.start_display_channels(line, height as u16);
-        self.idle_until(timing.transfer_start);
+        self.idle_until(transfer_start);
         self.bus.engines.iter_mut().for_each(|engine| engine.begin_line(line));
         if phase == Phase::Picture {
             self.progress.note_row(|| self.bus.state());
@@ -163,13 +167,13 @@ impl Handheld {
             }
         }
         self.progress.queue_line(setup, Turn::Before);
-        self.run_until(timing.transfer_start + 1);
+        self.run_until(transfer_start + 1);
         if phase == Phase::Picture {
             self.trigger(Start::HBlank);
         }
         self.progress.queue_line(setup, Turn::After);
-        self.idle_until(timing.line_cycles);
-        self.sound.end_line(timing.line_cycles);
+        self.idle_until(line_cycles);
+        self.sound.end_line(line_cycles);
         self.progress.end_line();
     }
 }

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use multiversion::multiversion;
+
 use super::WIDTH;
 
 /// X and Y in the plane, with eight bits after the point.
@@ -12,28 +14,31 @@ pub struct Walk {
     pub step: [i32; 2],
 }
 
-impl Walk {
-    /// What `place` makes of each pixel's X and Y, which wrap at 2,048.
-    ///
-    /// This loop vectorises and look-ups do not, so they are left for one of their own.
-    #[inline(always)]
-    pub fn places(self, place: impl Fn(u16, u16) -> (u16, u16)) -> ([u16; WIDTH], [u16; WIDTH]) {
-        let Self { start, step } = self;
-        let (mut firsts, mut seconds) = ([0; WIDTH], [0; WIDTH]);
-        // Eight pixels on, a position has moved by whole thirty-seconds of a pixel. So five bits of
-        // fraction are enough, and with the plane's they fit 16-bit lanes.
-        let first_eight = |axis: usize| std::array::from_fn(|x| ((start[axis] + x as i32 * step[axis]) >> 3) as u16);
-        let (mut across, mut down): ([u16; 8], [u16; 8]) = (first_eight(0), first_eight(1));
-        for (firsts, seconds) in firsts.as_chunks_mut::<8>().0.iter_mut().zip(seconds.as_chunks_mut::<8>().0) {
-            for x in 0..8 {
-                (firsts[x], seconds[x]) = place(across[x] >> 5, down[x] >> 5);
-                across[x] = across[x].wrapping_add(step[0] as u16);
-                down[x] = down[x].wrapping_add(step[1] as u16);
-            }
-        }
-        (firsts, seconds)
+/// What `place` makes of each pixel's X and Y, which wrap at 4,096.
+///
+/// This loop vectorises and look-ups do not, so they are left for one of their own.
+#[multiversion(targets("x86_64+avx2"))]
+pub fn places(walk: Walk, place: impl Fn(u16, u16) -> (u16, u16)) -> ([u16; WIDTH], [u16; WIDTH]) {
+    let Walk { start, step } = walk;
+    let (mut firsts, mut seconds) = ([0; WIDTH], [0; WIDTH]);
+    // Sixteen pixels on, a position has moved by whole sixteenths of a pixel. So four bits of
+    // fraction are enough, and with the plane's they fit 16-bit lanes.
+    let (mut across, mut down) = ([0_u16; 16], [0_u16; 16]);
+    for x in 0..16 {
+        across[x] = (start[0].wrapping_add(x as i32 * step[0]) >> 4) as u16;
+        down[x] = (start[1].wrapping_add(x as i32 * step[1]) >> 4) as u16;
     }
+    for (firsts, seconds) in firsts.as_chunks_mut::<16>().0.iter_mut().zip(seconds.as_chunks_mut::<16>().0) {
+        for x in 0..16 {
+            (firsts[x], seconds[x]) = place(across[x] >> 4, down[x] >> 4);
+            across[x] = across[x].wrapping_add(step[0] as u16);
+            down[x] = down[x].wrapping_add(step[1] as u16);
+        }
+    }
+    (firsts, seconds)
+}
 
+impl Walk {
     /// The pixels that land on a plane of this size. A straight line enters it once and leaves it once.
     pub fn inside(self, size: [usize; 2]) -> Range<usize> {
         let (mut first, mut end) = (0, WIDTH as i32);
@@ -69,10 +74,10 @@ mod tests {
             step in [prop_oneof![-2..3, -900..900], prop_oneof![-900..900, -32768..32768]],
         ) {
             let walk = Walk { start, step };
-            let ((across, down), inside) = (walk.places(|x, y| (x, y)), walk.inside([256, 512]));
+            let ((across, down), inside) = (places(walk, |x, y| (x, y)), walk.inside([256, 512]));
             for pixel in 0..WIDTH {
                 let [x, y] = [0, 1].map(|axis| (start[axis] + pixel as i32 * step[axis]) >> 8);
-                prop_assert_eq!([across[pixel], down[pixel]].map(i32::from), [x & 2047, y & 2047]);
+                prop_assert_eq!([across[pixel], down[pixel]].map(i32::from), [x & 4095, y & 4095]);
                 prop_assert_eq!(inside.contains(&pixel), (0..256).contains(&x) && (0..512).contains(&y));
             }
         }

@@ -10,11 +10,11 @@ const WRAM_PORT: u8 = 0x80;
 /// Where the byte at a bus address is kept: WRAM's mirrors resolved, and nothing for registers and gaps.
 #[inline]
 pub fn storage_address(address: u32) -> Option<u32> {
-    match (address >> 16, address & 0xFFFF) {
-        (0x100.., _) => None,
-        (0x40..0x80 | 0xC0.., _) | (_, 0x8000..) => Some(address),
-        (_, offset @ ..0x2000) => Some(WRAM + offset),
-        _ => None,
+    match address {
+        0x100_0000.. => None,
+        // The upper half of any bank, or all of banks $40 to $7F and $C0 to $FF.
+        _ if address & 0x40_8000 != 0 => Some(address),
+        _ => (address & 0x6000 == 0).then_some(WRAM + (address & 0x1FFF)),
     }
 }
 

@@ -63,9 +63,8 @@ impl Snes {
 
     #[inline]
     fn active_channels(&self) -> u8 {
-        each(self.hdma_enabled)
-            .filter(|&number| !self.channels[usize::from(number)].finished)
-            .fold(0, |mask, number| mask | 1 << number)
+        let finished = self.channels.iter().rev().fold(0, |mask, channel| mask << 1 | u8::from(channel.finished));
+        self.hdma_enabled & !finished
     }
 
     /// Inside a running DMA the clocks are lined up already.

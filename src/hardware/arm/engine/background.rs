@@ -1,10 +1,10 @@
 //! Text, affine and bitmap backgrounds.
 
 use super::stack::Stack;
-use super::vram::{Vram, WINDOW_BYTES};
+use super::vram::Vram;
 use super::{BG0CNT, BG0HOFS, Engine, MOSAIC, OPAQUE};
 use crate::hardware::Console;
-use crate::hardware::drawing::plane::Walk;
+use crate::hardware::drawing::plane::{Walk, places};
 use crate::hardware::drawing::{Sliver, WIDTH};
 
 /// The rest of the GBA's VRAM belongs to sprites.
@@ -107,7 +107,7 @@ fn sample_bitmap<T: Copy + Default>(
     pixel: impl Fn(usize) -> T,
 ) -> [T; WIDTH] {
     let [right, bottom] = size.map(|side| side.next_power_of_two() as u16 - 1);
-    let (across, down) = walk.places(|x, y| (x & right, y & bottom));
+    let (across, down) = places(walk, move |x, y| (x & right, y & bottom));
     let mut pixels = [T::default(); WIDTH];
     for x in if wraps { 0..WIDTH } else { walk.inside(size) } {
         pixels[x] = pixel(usize::from(down[x]) * size[0] + usize::from(across[x]));
@@ -166,18 +166,22 @@ impl Engine {
         let y = usize::from(y);
         let address = map + (y >> 8 & tall) * (0x800 << wide) + y / 8 % 32 * 64;
         let (vram, console, decoded) = (&self.vram, self.console, &mut self.text_rows[layer]);
-        let entry = |column: usize| vram.halfword(address + column / 32 * 0x800 + column % 32 * 2);
-        decoded.decode(
-            TextRow { address, tiles, is_wide: wide != 0, has_256_colours: DEPTH == 8 },
-            32 << wide,
-            |column| sliver::<DEPTH>(vram, console, tiles, entry(column)),
-            |number| vram.row::<DEPTH>(number),
-        );
+        let mut slivers = [[0; 8]; WIDTH / 8 + 1];
+        let source = TextRow { address, tiles, is_wide: wide != 0, has_256_colours: DEPTH == 8 };
+        if !decoded.is_of(&source) {
+            let entries = &mut [0; 64][..32 << wide];
+            for (screen, entries) in entries.chunks_mut(32).enumerate() {
+                for (entry, &bytes) in entries.iter_mut().zip(vram.window(address + 0x800 * screen).as_chunks().0) {
+                    *entry = u16::from_le_bytes(bytes);
+                }
+            }
+            let sliver = |entry: u16| sliver::<DEPTH>(vram, console, tiles, entry);
+            decoded.decode(source, entries, slivers.len(), sliver, |number| vram.row::<DEPTH>(number));
+        }
         if decoded.is_blank() {
             return;
         }
-        let mut slivers = [[0; 8]; WIDTH / 8 + 1];
-        decoded.draw(y % 8, x / 8, &mut slivers, |number| vram.row::<DEPTH>(number));
+        decoded.draw(y % 8, (x / 8) & ((32 << wide) - 1), &mut slivers, |number| vram.row::<DEPTH>(number));
         let pixels = &mut slivers.as_flattened_mut()[x % 8..].as_chunks_mut().0[0];
         self.apply_mosaic(layer, pixels);
         stack.put(layer, pixels, u8::MAX >> (8 - DEPTH));
@@ -197,7 +201,8 @@ impl Engine {
             return;
         }
         let (last, row_bits) = ((16 << control.size()) - 1, 4 + control.size());
-        let (cells, dots) = walk.places(|x, y| ((y >> 3 & last) << row_bits | x >> 3 & last, y << 3 & 0x38 | x & 7));
+        let (cells, dots) =
+            places(walk, move |x, y| ((y >> 3 & last) << row_bits | x >> 3 & last, y << 3 & 0x38 | x & 7));
         let mut pixels = [0; WIDTH];
         if text_entries {
             for x in 0..WIDTH {
@@ -207,9 +212,9 @@ impl Engine {
                 pixels[x] = row[usize::from(dots[x] % 8)];
             }
         } else {
-            let (map, tiles) = (self.vram.window(map), self.vram.window(tiles).as_chunks::<64>().0);
+            let (map, tiles) = (self.vram.window(map), self.vram.window(tiles));
             for x in 0..WIDTH {
-                pixels[x] = tiles[usize::from(map[usize::from(cells[x]) % WINDOW_BYTES])][usize::from(dots[x]) % 64];
+                pixels[x] = tiles[64 * usize::from(map[usize::from(cells[x])]) + usize::from(dots[x] as u8)];
             }
         }
         pixels[..inside.start].fill(0);

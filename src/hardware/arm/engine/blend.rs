@@ -1,5 +1,7 @@
 //! What blending and fading make of the frontmost pixels.
 
+use multiversion::multiversion;
+
 use super::sprites::SpriteLine;
 use super::stack::Stack;
 use super::window::BLEND;
@@ -40,6 +42,48 @@ fn change(line: &mut Line, applies: impl Fn(usize) -> bool, new: impl Fn(usize, 
     }
 }
 
+#[multiversion(targets("x86_64+avx2"))]
+fn blend_line(engine: &Engine, stack: &Stack, semi_transparent: &[bool; WIDTH], row: &mut [u16]) {
+    let (kind, [tops, lowers]) = (engine.blend_kind(), engine.register(BLDCNT).to_le_bytes());
+    let [top_weight, lower_weight, amount] =
+        [engine.register(BLDALPHA), engine.register(BLDALPHA) >> 8, engine.register(BLDY)].map(sixteenths);
+    let palette = &engine.palette.as_chunks().0[0];
+    let mut line = stack.colours(&stack.top, palette);
+    let is_target = |x: usize| (stack.allowed[x] & BLEND != 0) & (stack.top.layers[x] & tops != 0);
+    let mut blends = [false; WIDTH];
+    if let Some(lower) = &stack.lower {
+        for (x, blends) in blends.iter_mut().enumerate() {
+            // A semi-transparent sprite blends with a lower target, whatever the mode and the window say.
+            let is_such_a_sprite = semi_transparent[x] & (stack.top.layers[x] == 1 << SPRITE_LAYER);
+            *blends = ((kind == Blend::Alpha) & is_target(x) | is_such_a_sprite) & (lower.layers[x] & lowers != 0);
+        }
+        if blends != [false; WIDTH] {
+            let below = stack.colours(lower, palette);
+            let mix = |top: u16, lower: u16| ((top * top_weight + lower * lower_weight) / 16).min(31);
+            change(&mut line, |x| blends[x], |x, top| per_component(top, below[x], mix));
+        }
+    }
+    let fades = |x: usize| is_target(x) & !blends[x];
+    let brighter = |_, top: u16| per_component(top, 0, |level, _| level + (31 - level) * amount / 16);
+    let darker = |_, top: u16| per_component(top, 0, |level, _| level - level * amount / 16);
+    match kind {
+        Blend::Brighten if amount > 0 => change(&mut line, fades, brighter),
+        Blend::Darken if amount > 0 => change(&mut line, fades, darker),
+        _ => {}
+    }
+    for (pixel, colour) in row.iter_mut().zip(&line) {
+        *pixel = colour & !OPAQUE;
+    }
+}
+
+/// Moves six-bit components some sixteenths of the way to `target`.
+#[multiversion(targets("x86_64+avx2"))]
+fn fade(row: &mut [u16], amount: u16, target: u16) {
+    for pixel in row {
+        *pixel = per_component(*pixel, 0, |level, _| (2 * level * (16 - amount) + target * amount) / 32);
+    }
+}
+
 impl Engine {
     fn blend_kind(&self) -> Blend {
         [Blend::None, Blend::Alpha, Blend::Brighten, Blend::Darken][usize::from(self.register(BLDCNT) >> 6 & 3)]
@@ -51,38 +95,7 @@ impl Engine {
     }
 
     pub(super) fn blend(&self, stack: &Stack, sprites: Option<&SpriteLine>, row: &mut [u16]) {
-        let [tops, lowers] = self.register(BLDCNT).to_le_bytes();
-        let [top_weight, lower_weight, amount] =
-            [self.register(BLDALPHA), self.register(BLDALPHA) >> 8, self.register(BLDY)].map(sixteenths);
-        let palette = &self.palette.as_chunks().0[0];
-        let mut line = stack.colours(&stack.top, palette);
-        let is_target = |x: usize| (stack.allowed[x] & BLEND != 0) & (stack.top.layers[x] & tops != 0);
-        let mut takes_effect: [bool; WIDTH] = std::array::from_fn(is_target);
-        if let Some(lower) = &stack.lower {
-            let is_alpha = self.blend_kind() == Blend::Alpha;
-            let semi_transparent = sprites.map_or(&[false; WIDTH], |sprites| &sprites.semi_transparent);
-            // A semi-transparent sprite blends with a lower target, whatever the mode and the window say.
-            let blends: [bool; WIDTH] = std::array::from_fn(|x| {
-                let is_such_a_sprite = semi_transparent[x] & (stack.top.layers[x] == 1 << SPRITE_LAYER);
-                (is_alpha & takes_effect[x] | is_such_a_sprite) & (lower.layers[x] & lowers != 0)
-            });
-            if blends != [false; WIDTH] {
-                let below = stack.colours(lower, palette);
-                let mix = |top: u16, lower: u16| ((top * top_weight + lower * lower_weight) / 16).min(31);
-                change(&mut line, |x| blends[x], |x, top| per_component(top, below[x], mix));
-                takes_effect = std::array::from_fn(|x| takes_effect[x] & !blends[x]);
-            }
-        }
-        let brighter = |_, top: u16| per_component(top, 0, |level, _| level + (31 - level) * amount / 16);
-        let darker = |_, top: u16| per_component(top, 0, |level, _| level - level * amount / 16);
-        match self.blend_kind() {
-            Blend::Brighten if amount > 0 => change(&mut line, |x| takes_effect[x], brighter),
-            Blend::Darken if amount > 0 => change(&mut line, |x| takes_effect[x], darker),
-            _ => {}
-        }
-        for (pixel, colour) in row.iter_mut().zip(&line) {
-            *pixel = colour & !OPAQUE;
-        }
+        blend_line(self, stack, sprites.map_or(&[false; WIDTH], |sprites| &sprites.semi_transparent), row);
     }
 
     /// The DS fades six-bit components, and floors the result.
@@ -92,8 +105,8 @@ impl Engine {
             setting if setting >> 14 == 2 => (sixteenths(setting), 0),
             _ => return,
         };
-        for pixel in row {
-            *pixel = per_component(*pixel, 0, |level, _| (2 * level * (16 - amount) + target * amount) / 32);
+        if amount > 0 {
+            fade(row, amount, target);
         }
     }
 }

@@ -1,5 +1,7 @@
 //! The two frontmost pixels of each place on a line.
 
+use multiversion::multiversion;
+
 use super::window::Allowed;
 use super::{Line, OPAQUE};
 use crate::hardware::drawing::{WIDTH, all_if, look_up};
@@ -22,6 +24,29 @@ pub struct Stack {
     direct: Vec<(u8, Line)>,
 }
 
+#[multiversion(targets("x86_64+avx2"))]
+fn cover(
+    top: &mut Level,
+    lower: Option<&mut Level>,
+    allowed: &Allowed,
+    bit: u8,
+    indices: &[u8; WIDTH],
+    opaque_bits: u8,
+) {
+    let hidden = |x: usize| all_if::<u8>(indices[x] & opaque_bits == 0) | all_if::<u8>(allowed[x] & bit == 0);
+    let choose = |x: usize, old: u8, new: u8| old & hidden(x) | new & !hidden(x);
+    if let Some(lower) = lower {
+        for x in 0..WIDTH {
+            lower.indices[x] = choose(x, lower.indices[x], top.indices[x]);
+            lower.layers[x] = choose(x, lower.layers[x], top.layers[x]);
+        }
+    }
+    for (x, &index) in indices.iter().enumerate() {
+        top.indices[x] = choose(x, top.indices[x], index);
+        top.layers[x] = choose(x, top.layers[x], bit);
+    }
+}
+
 impl Stack {
     #[inline(always)]
     pub fn new(allowed: Allowed, keeps_lower: bool) -> Self {
@@ -31,20 +56,7 @@ impl Stack {
 
     /// Puts a layer in front of all so far. A pixel is transparent if its index has none of `opaque_bits`.
     pub fn put(&mut self, layer: usize, indices: &[u8; WIDTH], opaque_bits: u8) {
-        let (bit, top, allowed) = (1 << layer, &mut self.top, &self.allowed);
-        let hidden = |x: usize| all_if::<u8>(indices[x] & opaque_bits == 0) | all_if::<u8>(allowed[x] & bit == 0);
-        let choose = |hidden: u8, old: u8, new: u8| old & hidden | new & !hidden;
-        if let Some(lower) = &mut self.lower {
-            for x in 0..WIDTH {
-                lower.indices[x] = choose(hidden(x), lower.indices[x], top.indices[x]);
-                lower.layers[x] = choose(hidden(x), lower.layers[x], top.layers[x]);
-            }
-        }
-        for (x, &index) in indices.iter().enumerate() {
-            let hidden = hidden(x);
-            top.indices[x] = choose(hidden, top.indices[x], index);
-            top.layers[x] = choose(hidden, top.layers[x], bit);
-        }
+        cover(&mut self.top, self.lower.as_mut(), &self.allowed, 1 << layer, indices, opaque_bits);
     }
 
     /// The same for a layer with colours of its own, which shows where `opaque` is 1.

@@ -1,9 +1,9 @@
 //! Tiled backgrounds, eight pixels at a time.
 
-use super::screen::{LayerLine, Rank};
+use super::screen::{Pixels, Rank};
 use super::vram::Vram;
 use super::{Ppu, Settings, WIDTH};
-use crate::hardware::drawing::{MapRow, Sliver};
+use crate::hardware::drawing::{MOST_SLIVERS, MapRow, ROOM, Sliver, splat, wrap};
 
 /// A column is eight pixels of the 256 that scrolling counts in, so two slivers in hires.
 const COLUMNS: usize = WIDTH / 8 + 1;
@@ -19,32 +19,32 @@ pub struct Background {
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub struct Layout {
     /// Word addresses.
-    map: usize,
-    tiles: usize,
+    map: u16,
+    tiles: u16,
     wide: bool,
     tall: bool,
 }
 
 impl Layout {
     pub fn set_map(&mut self, value: u8) {
-        (self.map, self.wide, self.tall) = (usize::from(value >> 2) * 0x400, value & 1 != 0, value & 2 != 0);
+        (self.map, self.wide, self.tall) = (u16::from(value >> 2) * 0x400, value & 1 != 0, value & 2 != 0);
     }
 
     pub fn set_tiles(&mut self, nibble: u8) {
-        self.tiles = usize::from(nibble) * 0x1000;
+        self.tiles = u16::from(nibble) * 0x1000;
     }
 
     /// The address of a row of the map, in the leftmost of its 32x32 screens.
     #[inline(always)]
     fn map_row(&self, row: usize) -> usize {
         let lower_screens = if self.tall && row & 32 != 0 { 0x400 << usize::from(self.wide) } else { 0 };
-        self.map + row % 32 * 32 + lower_screens
+        usize::from(self.map) + row % 32 * 32 + lower_screens
     }
 
     #[inline(always)]
     fn entry(&self, vram: &Vram, map_row: usize, column: usize) -> MapEntry {
         let right_screen = (column & usize::from(self.wide) << 5) * 32;
-        MapEntry(vram.word(map_row + column % 32 + right_screen).into())
+        MapEntry(vram.word(map_row + column % 32 + right_screen))
     }
 }
 
@@ -53,9 +53,10 @@ impl Layout {
 /// flip Y  flip X  priority  palette  tile
 /// ```
 #[derive(Clone, Copy)]
-struct MapEntry(usize);
+struct MapEntry(u16);
 
 impl MapEntry {
+    const TILE: u16 = 0x3FF;
     fn flip_y(self) -> bool {
         self.0 & 0x8000 != 0
     }
@@ -65,7 +66,7 @@ impl MapEntry {
     }
 
     fn priority(self) -> usize {
-        self.0 >> 13 & 1
+        usize::from(self.0 >> 13 & 1)
     }
 
     fn palette(self) -> u8 {
@@ -78,6 +79,7 @@ impl MapEntry {
 struct Tiling {
     layout: Layout,
     depth: u8,
+    hires: bool,
     wide_tiles: bool,
     tall_tiles: bool,
     first_colour: u8,
@@ -86,25 +88,41 @@ struct Tiling {
 }
 
 impl Tiling {
-    /// What is `x` slivers across and `y` slivers down, and its rank.
+    /// Of the map, in slivers.
+    fn width(&self) -> usize {
+        32 << (u8::from(self.layout.wide) + u8::from(self.wide_tiles))
+    }
+    /// What is `x` slivers across and `y` slivers down, as the entry of a small tile.
     #[inline(always)]
-    fn sliver<const DEPTH: usize>(&self, vram: &Vram, x: usize, y: usize) -> (Sliver, [u8; 8]) {
-        let (wide, tall) = (usize::from(self.wide_tiles), usize::from(self.tall_tiles));
+    fn entry(&self, vram: &Vram, x: usize, y: usize) -> MapEntry {
+        let (wide, tall) = (u16::from(self.wide_tiles), u16::from(self.tall_tiles));
         let entry = self.layout.entry(vram, self.layout.map_row(y >> tall), x >> wide);
-        let (flip_x, flip_y) = (entry.flip_x(), entry.flip_y());
         // A large tile is tiles n, n + 1, n + 16 and n + 17, flipped as a whole.
         let part =
-            if self.wide_tiles { ((x ^ usize::from(flip_x)) & 1) + ((y ^ usize::from(flip_y)) & tall) * 16 } else { 0 };
-        let first_row = Vram::first_row::<DEPTH>(self.layout.tiles, (entry.0 + part) % 1024);
-        let first_colour = self.first_colour + entry.palette().unbounded_shl(DEPTH as u32);
-        (Sliver { first_row, flip_x, flip_y, first_colour }, [self.ranks[entry.priority()].0 | entry.palette(); 8])
+            ((x as u16 ^ u16::from(entry.flip_x())) & wide) + ((y as u16 ^ u16::from(entry.flip_y())) & tall) * 16;
+        MapEntry(entry.0 & !MapEntry::TILE | entry.0.wrapping_add(part) & MapEntry::TILE)
+    }
+
+    #[inline(always)]
+    fn sliver<const DEPTH: usize>(&self, entry: MapEntry) -> Sliver {
+        Sliver {
+            first_row: Vram::first_row::<DEPTH>(self.layout.tiles.into(), (entry.0 & MapEntry::TILE).into()),
+            flip_x: entry.flip_x(),
+            flip_y: entry.flip_y(),
+            first_colour: self.first_colour + entry.palette().unbounded_shl(DEPTH as u32),
+        }
+    }
+
+    #[inline(always)]
+    fn ranks(&self, entry: MapEntry) -> [u8; 8] {
+        splat(self.ranks[entry.priority()].0 | entry.palette()).to_le_bytes()
     }
 }
 
 /// The row of its map that a background was last drawn from.
 pub struct DecodedRow {
     slivers: MapRow<(Tiling, usize)>,
-    ranks: [[u8; 8]; MapRow::<()>::MOST_SLIVERS],
+    ranks: [[u8; 8]; ROOM],
 }
 
 impl DecodedRow {
@@ -116,57 +134,87 @@ impl DecodedRow {
         self.slivers.forget();
     }
 
-    /// Draws `count` slivers of pixel line `y` of the map, from sliver `x` on. Says whether any can show.
-    fn draw<const DEPTH: usize>(
-        &mut self,
-        tiling: Tiling,
-        vram: &Vram,
-        [x, y]: [usize; 2],
-        count: usize,
-        line: &mut LayerLine,
-    ) -> bool {
-        let width = 32 << (u8::from(tiling.layout.wide) + u8::from(tiling.wide_tiles));
-        let sliver = |x: usize| {
-            let sliver;
-            (sliver, self.ranks[x]) = tiling.sliver::<DEPTH>(vram, x, y / 8);
-            sliver
-        };
-        self.slivers.decode((tiling, y / 8), width, sliver, |number| vram.row::<DEPTH>(number));
-        if self.slivers.is_blank() {
-            return false;
+    /// Takes the row that is `y` slivers down.
+    #[inline(never)]
+    fn decode<const DEPTH: usize>(&mut self, tiling: Tiling, vram: &Vram, y: usize) {
+        let (width, count) = (tiling.width(), COLUMNS << u8::from(tiling.hires));
+        let entries = &mut [0; MOST_SLIVERS][..width];
+        if tiling.wide_tiles {
+            for (x, entry) in entries.iter_mut().enumerate() {
+                *entry = tiling.entry(vram, x, y).0;
+            }
+        } else {
+            for (screen, entries) in entries.as_chunks_mut().0.iter_mut().enumerate() {
+                *entries = *vram.map_row(tiling.layout.map_row(y) + 0x400 * screen);
+            }
         }
-        self.slivers.draw(y % 8, x, &mut line.colours.as_chunks_mut().0[..count], |number| vram.row::<DEPTH>(number));
-        for (before, slivers) in self.slivers.stretches(x, count) {
-            line.ranks.as_chunks_mut().0[before..][..slivers.len()].copy_from_slice(&self.ranks[slivers]);
+        let sliver = |entry: u16| tiling.sliver::<DEPTH>(MapEntry(entry));
+        self.slivers.decode((tiling, y), entries, count, sliver, |number| vram.row::<DEPTH>(number));
+        if !self.slivers.is_blank() {
+            for (ranks, &mut entry) in self.ranks.iter_mut().zip(entries) {
+                *ranks = tiling.ranks(MapEntry(entry));
+            }
+            wrap(&mut self.ranks, width, count);
         }
-        true
     }
 }
 
 impl Ppu {
     pub(super) fn draw_background(&mut self, layer: usize, line: u16) {
-        if !self.is_shown(layer) {
-            return;
+        match (self.mode.depths()[layer], self.mode.is_hires()) {
+            _ if !self.is_shown(layer) => {}
+            (2, false) => self.draw_tiles::<2, COLUMNS>(layer, line),
+            (4, false) => self.draw_tiles::<4, COLUMNS>(layer, line),
+            (_, false) => self.draw_tiles::<8, COLUMNS>(layer, line),
+            (2, true) => self.draw_tiles::<2, { 2 * COLUMNS }>(layer, line),
+            (_, true) => self.draw_tiles::<4, { 2 * COLUMNS }>(layer, line),
         }
-        let (depth, hires) = (self.mode.depths()[layer], self.mode.is_hires());
+    }
+
+    #[inline(never)]
+    fn draw_tiles<const DEPTH: usize, const SLIVERS: usize>(&mut self, layer: usize, line: u16) {
+        let (background, scale) = (self.backgrounds[layer], SLIVERS / COLUMNS);
+        let (hires, tall_tiles) = (scale == 2, self.mode.large_tiles.has(layer));
+        let tiling = Tiling {
+            layout: background.layout,
+            depth: DEPTH as u8,
+            hires,
+            wide_tiles: tall_tiles || hires,
+            tall_tiles,
+            first_colour: if self.mode.number == 0 { 32 * layer as u8 } else { 0 },
+            ranks: self.mode.heights(layer).map(|height| Rank::new(height, self.math.layers.has(layer))),
+        };
         let mut y = self.mosaic.line(layer, line);
         if hires && self.settings.contains(Settings::INTERLACE) {
             y = y.wrapping_mul(2) + usize::from(self.odd_field && !self.mosaic.layers.has(layer));
         }
-        let scale = 1 + usize::from(hires);
-        let shows = match depth {
-            2 => self.fetch::<2>(layer, y, scale),
-            4 => self.fetch::<4>(layer, y, scale),
-            _ => self.fetch::<8>(layer, y, scale),
-        };
-        if !shows {
-            return;
+        let (start, opaque_bits) = (usize::from(background.scroll_x % 8) * scale, u8::MAX >> (8 - DEPTH));
+        if self.mode.has_offset_per_tile() {
+            self.fetch_by_column::<DEPTH>(tiling, layer, y, scale);
+        } else {
+            let x = (usize::from(background.scroll_x) / 8 * scale) & (tiling.width() - 1);
+            let y = y.wrapping_add(background.scroll_y.into());
+            let row = &mut self.decoded_rows[layer];
+            if !row.slivers.is_of(&(tiling, y / 8)) {
+                row.decode::<DEPTH>(tiling, &self.vram, y / 8);
+            }
+            if row.slivers.is_blank() {
+                return;
+            }
+            let colours = &mut self.layer.colours.as_chunks_mut().0.as_chunks_mut::<SLIVERS>().0[0];
+            row.slivers.draw(y % 8, x, colours, |number| self.vram.row::<DEPTH>(number));
+            let ranks = row.ranks[x..][..SLIVERS].as_flattened();
+            // Nearly every line is used as it is, and needs no copy of its ranks.
+            if !hires && !self.mosaic.layers.has(layer) {
+                let pixels = Pixels { colours: &self.layer.colours[start..], ranks: &ranks[start..] };
+                self.main.stack(layer, pixels, opaque_bits, &self.windows);
+                return self.sub.stack(layer, pixels, opaque_bits, &self.windows);
+            }
+            self.layer.ranks[..ranks.len()].copy_from_slice(ranks);
         }
-        let start = usize::from(self.backgrounds[layer].scroll_x % 8) * scale;
         if self.mosaic.layers.has(layer) {
             self.layer.apply_mosaic(start, WIDTH * scale, self.mosaic.size * scale);
         }
-        let opaque_bits = u8::MAX >> (8 - depth);
         if hires {
             self.sub.stack(layer, self.layer.alternate(start).pixels(0), opaque_bits, &self.windows);
             self.main.stack(layer, self.layer.alternate(start + 1).pixels(0), opaque_bits, &self.windows);
@@ -175,32 +223,16 @@ impl Ppu {
         }
     }
 
-    /// Puts line `y` of the screen in `self.layer`, with `scale` slivers a column. Says whether any of it can show.
-    fn fetch<const DEPTH: usize>(&mut self, layer: usize, y: usize, scale: usize) -> bool {
-        let tall_tiles = self.mode.large_tiles.has(layer);
-        let tiling = Tiling {
-            layout: self.backgrounds[layer].layout,
-            depth: DEPTH as u8,
-            wide_tiles: tall_tiles || scale == 2,
-            tall_tiles,
-            first_colour: if self.mode.number == 0 { 32 * layer as u8 } else { 0 },
-            ranks: self.mode.heights(layer).map(|height| Rank::new(height, self.math.layers.has(layer))),
-        };
-        let place_of = |ppu: &Self, column: usize| {
-            let (scroll_x, scroll_y) = ppu.scroll_of_column(layer, column);
-            [(scroll_x / 8 + column) * scale, y.wrapping_add(scroll_y)]
-        };
-        if !self.mode.has_offset_per_tile() {
-            let place = place_of(self, 0);
-            return self.decoded_rows[layer].draw::<DEPTH>(tiling, &self.vram, place, COLUMNS * scale, &mut self.layer);
-        }
+    #[inline(never)]
+    fn fetch_by_column<const DEPTH: usize>(&mut self, tiling: Tiling, layer: usize, y: usize, scale: usize) {
         for index in 0..COLUMNS * scale {
-            let [x, y] = place_of(self, index / scale);
-            let (sliver, ranks) = tiling.sliver::<DEPTH>(&self.vram, x + index % scale, y / 8);
+            let (scroll_x, scroll_y) = self.scroll_of_column(layer, index / scale);
+            let y = y.wrapping_add(scroll_y);
+            let entry = tiling.entry(&self.vram, scroll_x / 8 * scale + index, y / 8);
+            let sliver = tiling.sliver::<DEPTH>(entry);
             self.layer.colours.as_chunks_mut().0[index] = sliver.pixels(y % 8, |number| self.vram.row::<DEPTH>(number));
-            self.layer.ranks.as_chunks_mut().0[index] = ranks;
+            self.layer.ranks.as_chunks_mut().0[index] = tiling.ranks(entry);
         }
-        true
     }
 
     /// In the offset-per-tile modes, BG3's map can replace the scroll of every column but the first.
@@ -213,7 +245,7 @@ impl Ppu {
         let x = 8 * (column - 1) + usize::from(source.scroll_x & !7);
         let word = |below: usize| {
             let map_row = source.layout.map_row((usize::from(source.scroll_y) + below) >> shift);
-            source.layout.entry(&self.vram, map_row, x >> shift).0
+            usize::from(source.layout.entry(&self.vram, map_row, x >> shift).0)
         };
         let (horizontal, vertical) = match (self.mode.number, word(0)) {
             (4, only) if only & 0x8000 != 0 => (0, only),

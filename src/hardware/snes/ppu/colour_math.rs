@@ -1,5 +1,7 @@
 //! From the two screens to colours: the palette, direct colour, and the sums between them.
 
+use multiversion::multiversion;
+
 use super::screen::{Rank, Screen};
 use super::window::Mask;
 use super::{COLOUR_WINDOW, Layers, Ppu, WIDTH};
@@ -63,6 +65,12 @@ fn all_if(condition: bool) -> u16 {
     drawing::all_if(condition)
 }
 
+/// A pixel of a [`Mask`], as all ones or zero.
+#[inline(always)]
+fn widen(mask: u8) -> u16 {
+    i16::from(mask as i8) as u16
+}
+
 #[inline(always)]
 fn select(mask: u16, set: u16, clear: u16) -> u16 {
     set & mask | clear & !mask
@@ -101,8 +109,8 @@ impl ColourMath {
 
     #[inline(always)]
     fn decide(&self, main_rank: u8, sub_rank: u8, window: u8) -> Decision {
-        let black = self.black.covers(all_if(window != 0));
-        let math = all_if(main_rank & Rank::MATH != 0) & !self.forbidden.covers(all_if(window != 0));
+        let black = self.black.covers(widen(window));
+        let math = all_if(main_rank & Rank::MATH != 0) & !self.forbidden.covers(widen(window));
         // The fixed colour stands in for a transparent subscreen, and is then not halved.
         let transparent = all_if(self.uses_subscreen) & all_if(sub_rank == 0);
         Decision {
@@ -128,6 +136,19 @@ impl ColourMath {
         component(0x001F) | component(0x03E0) | component(0x7C00)
     }
 
+    #[inline(always)]
+    fn apply_to_each<const SUBTRACT: bool, const HALVE: bool>(
+        self,
+        row: &mut [u16; WIDTH],
+        sub: &[u16; WIDTH],
+        ranks: [&[u8; WIDTH]; 2],
+        window: &Mask,
+    ) {
+        for x in 0..WIDTH {
+            row[x] = self.apply::<SUBTRACT, HALVE>(self.decide(ranks[0][x], ranks[1][x], window[x]), row[x], sub[x]);
+        }
+    }
+
     /// What the backdrop comes to, if nothing else changes and that is the same all along the line.
     fn on_backdrop_alone(&self, backdrop: u16) -> Option<u16> {
         let is_alone = self.layers == Layers(1 << BACKDROP)
@@ -135,24 +156,33 @@ impl ColourMath {
         let apply = if self.subtract { Self::apply::<true, true> } else { Self::apply::<false, true> };
         is_alone.then(|| apply(self, self.decide(Rank::MATH, 0, 0), backdrop, 0))
     }
+}
 
-    fn apply_to_line<const SUBTRACT: bool, const HALVE: bool>(
-        self,
-        row: &mut [u16; WIDTH],
-        sub: &[u16; WIDTH],
-        ranks: [&[u8; WIDTH]; 2],
-        window: &Mask,
-    ) {
-        // The commonest case has its own copy of the loop, in which these are constants.
-        let plain = Self { black: Area::Nowhere, forbidden: Area::Nowhere, uses_subscreen: false, ..self };
-        let pixel = |math: Self, x: usize, colour: u16| {
-            math.apply::<SUBTRACT, HALVE>(math.decide(ranks[0][x], ranks[1][x], window[x]), colour, sub[x])
-        };
-        if self == plain {
-            (0..WIDTH).for_each(|x| row[x] = pixel(plain, x, row[x]));
-        } else {
-            (0..WIDTH).for_each(|x| row[x] = pixel(self, x, row[x]));
-        }
+/// `ranks` are the main screen's and the subscreen's.
+#[multiversion(targets("x86_64+avx2"))]
+fn apply_to_line<const SUBTRACT: bool, const HALVE: bool>(
+    math: ColourMath,
+    row: &mut [u16; WIDTH],
+    sub: &[u16; WIDTH],
+    ranks: [&[u8; WIDTH]; 2],
+    window: &Mask,
+) {
+    // The commonest cases have their own copies of the loop, in which these are constants.
+    let plain = ColourMath { black: Area::Nowhere, forbidden: Area::Nowhere, uses_subscreen: false, ..math };
+    let windowed = ColourMath { forbidden: math.forbidden, ..plain };
+    if math == plain {
+        plain.apply_to_each::<SUBTRACT, HALVE>(row, sub, ranks, window);
+    } else if math == windowed {
+        windowed.apply_to_each::<SUBTRACT, HALVE>(row, sub, ranks, window);
+    } else {
+        math.apply_to_each::<SUBTRACT, HALVE>(row, sub, ranks, window);
+    }
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn blacken(row: &mut [u16; WIDTH], area: Area, window: &Mask) {
+    for x in 0..WIDTH {
+        row[x] &= !area.covers(widen(window[x]));
     }
 }
 
@@ -170,10 +200,6 @@ impl Ppu {
         }
     }
 
-    fn colour_window(&self) -> Mask {
-        if self.windows.is_used_by(COLOUR_WINDOW) { self.windows.mask(COLOUR_WINDOW) } else { [0; WIDTH] }
-    }
-
     #[inline(always)]
     pub(super) fn mix(&mut self, row: &mut [u16; WIDTH]) {
         if let Some(colour) = self.math.on_backdrop_alone(self.cgram.colours[0]) {
@@ -185,27 +211,29 @@ impl Ppu {
         }
         self.colours_of(&self.main, row);
         if self.math.does_sums() {
-            let mut sub = [0; WIDTH];
-            if self.math.needs_subscreen() {
-                self.colours_of(&self.sub, &mut sub);
-            }
-            let apply = match (self.math.subtract, self.math.halve) {
-                (false, false) => ColourMath::apply_to_line::<false, false>,
-                (false, true) => ColourMath::apply_to_line::<false, true>,
-                (true, false) => ColourMath::apply_to_line::<true, false>,
-                (true, true) => ColourMath::apply_to_line::<true, true>,
+            let mut colours;
+            let sub = if self.math.needs_subscreen() {
+                colours = [0; WIDTH];
+                self.colours_of(&self.sub, &mut colours);
+                &colours
+            } else {
+                &[0; WIDTH]
             };
-            apply(self.math, row, &sub, [&self.main.ranks, &self.sub.ranks], &self.colour_window());
+            let apply = match (self.math.subtract, self.math.halve) {
+                (false, false) => apply_to_line::<false, false>,
+                (false, true) => apply_to_line::<false, true>,
+                (true, false) => apply_to_line::<true, false>,
+                (true, true) => apply_to_line::<true, true>,
+            };
+            apply(self.math, row, sub, [&self.main.ranks, &self.sub.ranks], &self.windows.mask(COLOUR_WINDOW));
         } else if self.math.black != Area::Nowhere {
-            for (pixel, inside) in row.iter_mut().zip(self.colour_window()) {
-                *pixel &= !self.math.black.covers(all_if(inside != 0));
-            }
+            blacken(row, self.math.black, &self.windows.mask(COLOUR_WINDOW));
         }
     }
 
     /// Even pixels come from the subscreen, and are treated as the main pixel before them was.
     pub(super) fn mix_hires(&self) -> [u16; 2 * WIDTH] {
-        let (mut main, mut sub, window) = ([0; WIDTH], [0; WIDTH], self.colour_window());
+        let (mut main, mut sub, window) = ([0; WIDTH], [0; WIDTH], self.windows.mask(COLOUR_WINDOW));
         self.colours_of(&self.main, &mut main);
         self.colours_of(&self.sub, &mut sub);
         let apply = if self.math.subtract { ColourMath::apply::<true, true> } else { ColourMath::apply::<false, true> };

@@ -3,7 +3,7 @@
 use super::screen::Rank;
 use super::vram::Vram;
 use super::{Ppu, Settings, WIDTH};
-use crate::hardware::drawing::plane::Walk;
+use crate::hardware::drawing::plane::{Walk, places};
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 enum Outside {
@@ -63,7 +63,7 @@ impl Mode7 {
 
     fn draw(&self, vram: &Vram, line: usize, colours: &mut [u8; WIDTH]) {
         let walk = self.walk(line);
-        let (cells, dots) = walk.places(|x, y| (y << 4 & 0x3F80 | x >> 3 & 0x7F, y << 3 & 0x38 | x & 7));
+        let (cells, dots) = places(walk, |x, y| (y << 4 & 0x3F80 | x >> 3 & 0x7F, y << 3 & 0x38 | x & 7));
         for x in 0..WIDTH {
             colours[x] = vram.plane_pixel(vram.plane_tile(cells[x]) | dots[x]);
         }
@@ -88,9 +88,14 @@ impl Ppu {
             self.mode7.draw(&self.vram, self.mosaic.line(0, line), colours);
             let [low, high] = self.mode.heights(layer).map(|height| Rank::new(height, self.math.layers.has(layer)).0);
             let opaque_bits = if layer == 0 { 0xFF } else { 0x7F };
-            for (colour, rank) in colours.iter_mut().zip(&mut self.layer.ranks) {
-                *rank = if *colour & 0x80 == 0 { low } else { high };
-                *colour &= opaque_bits;
+            let ranks = &mut self.layer.ranks[..WIDTH];
+            if layer == 0 {
+                ranks.fill(low);
+            } else {
+                for (colour, rank) in colours.iter_mut().zip(ranks) {
+                    *rank = if *colour & 0x80 == 0 { low } else { high };
+                    *colour &= opaque_bits;
+                }
             }
             if self.mosaic.layers.has(layer) {
                 self.layer.apply_mosaic(0, WIDTH, self.mosaic.size);

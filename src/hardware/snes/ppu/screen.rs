@@ -1,6 +1,8 @@
 //! The main screen and the subscreen: for each pixel, the layer that is in front so far.
 
-use super::window::Windows;
+use multiversion::multiversion;
+
+use super::window::{Mask, Windows};
 use super::{Layers, WIDTH};
 use crate::hardware::drawing::all_if;
 
@@ -30,12 +32,6 @@ impl Rank {
     }
 }
 
-/// Copies a byte to all eight pixels of a sliver.
-#[inline(always)]
-pub fn splat(byte: u8) -> u64 {
-    u64::from(byte) * 0x0101_0101_0101_0101
-}
-
 /// One line of one layer. It has room for a hires line, and for the tile that scrolling half hides.
 #[repr(align(64))]
 pub struct LayerLine {
@@ -45,8 +41,8 @@ pub struct LayerLine {
 
 #[derive(Clone, Copy)]
 pub struct Pixels<'a> {
-    colours: &'a [u8],
-    ranks: &'a [u8],
+    pub colours: &'a [u8],
+    pub ranks: &'a [u8],
 }
 
 impl LayerLine {
@@ -106,26 +102,26 @@ impl Screen {
     }
 
     /// A pixel is transparent if its colour has none of `opaque_bits`.
+    #[inline(always)]
     pub fn stack(&mut self, layer: usize, pixels: Pixels<'_>, opaque_bits: u8, windows: &Windows) {
         if !self.shows(layer) {
             return;
         }
+        let (colours, ranks) = (&pixels.colours.as_chunks().0[0], &pixels.ranks.as_chunks().0[0]);
         if self.windowed.has(layer) && windows.is_used_by(layer) {
-            let hidden = windows.mask(layer);
-            self.merge(pixels, |x| opaque_bits & !hidden[x]);
+            merge(self, colours, ranks, opaque_bits, &windows.mask(layer));
         } else {
-            self.merge(pixels, |_| opaque_bits);
+            merge(self, colours, ranks, opaque_bits, &[0; WIDTH]);
         }
     }
+}
 
-    #[inline(always)]
-    fn merge(&mut self, pixels: Pixels<'_>, opaque_bits: impl Fn(usize) -> u8) {
-        let (colours, ranks) = (&pixels.colours[..WIDTH], &pixels.ranks[..WIDTH]);
-        for x in 0..WIDTH {
-            let rank = ranks[x] & all_if::<u8>(colours[x] & opaque_bits(x) != 0);
-            let keep: u8 = all_if(self.ranks[x] >= rank);
-            self.colours[x] = self.colours[x] & keep | colours[x] & !keep;
-            self.ranks[x] = self.ranks[x].max(rank);
-        }
+#[multiversion(targets("x86_64+avx2"))]
+fn merge(screen: &mut Screen, colours: &[u8; WIDTH], ranks: &[u8; WIDTH], opaque_bits: u8, hidden: &Mask) {
+    for x in 0..WIDTH {
+        let rank = ranks[x] & all_if::<u8>(colours[x] & opaque_bits & !hidden[x] != 0);
+        let keep: u8 = all_if(screen.ranks[x] >= rank);
+        screen.colours[x] = screen.colours[x] & keep | colours[x] & !keep;
+        screen.ranks[x] = screen.ranks[x].max(rank);
     }
 }

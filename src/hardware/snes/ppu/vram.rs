@@ -1,12 +1,10 @@
 //! Tile and map memory, with its port.
 
-use crate::hardware::drawing::zeroed;
+use crate::hardware::drawing::{ANY_INDEX, zeroed};
 
 const WORDS: usize = 0x8000;
 /// Mode 7 uses the first half.
 const PLANE_WORDS: usize = WORDS / 2;
-/// Room for any 16-bit index, which spares two checks on every Mode 7 pixel.
-const ANY_INDEX: usize = 1 << 16;
 
 /// Each bit of a byte moved to a byte of its own, leftmost pixel lowest.
 const SPREAD: [u64; 256] = {
@@ -24,8 +22,8 @@ const SPREAD: [u64; 256] = {
 pub struct Vram {
     words: Box<[u16; WORDS]>,
     /// The rows of all 2-bit tiles, and of all 4-bit tiles, with a byte for each pixel.
-    two_bit_rows: Box<[u64; WORDS]>,
-    four_bit_rows: Box<[u64; WORDS / 2]>,
+    two_bit_rows: Box<[u64; ANY_INDEX]>,
+    four_bit_rows: Box<[u64; ANY_INDEX]>,
     /// Mode 7's map, as where in `plane_pixels` each tile starts.
     plane_map: Box<[u16; ANY_INDEX]>,
     plane_pixels: Box<[u8; ANY_INDEX]>,
@@ -57,24 +55,30 @@ impl Vram {
         self.words[address % WORDS]
     }
 
+    /// A row of one of a map's 32x32 screens.
+    #[inline(always)]
+    pub fn map_row(&self, address: usize) -> &[u16; 32] {
+        &self.words.as_chunks().0[address % WORDS / 32]
+    }
+
     /// The number of the top row of a tile, counted from the word address `base`.
     #[inline(always)]
-    pub fn first_row<const DEPTH: usize>(base: usize, tile: usize) -> u32 {
+    pub fn first_row<const DEPTH: usize>(base: usize, tile: usize) -> u16 {
         (match DEPTH {
-            2 => base + 8 * tile,
-            4 => base / 2 + 8 * tile,
-            _ => base / 2 + 16 * tile,
-        }) as u32
+            2 => (base + 8 * tile) % WORDS,
+            4 => (base / 2 + 8 * tile) % (WORDS / 2),
+            _ => (base / 2 + 16 * tile) % (WORDS / 2),
+        }) as u16
     }
 
     /// Eight pixels, a byte each.
     #[inline(always)]
-    pub fn row<const DEPTH: usize>(&self, number: u32) -> u64 {
-        let four_bits = |number: u32| self.four_bit_rows[number as usize % (WORDS / 2)];
+    pub fn row<const DEPTH: usize>(&self, number: u16) -> u64 {
+        let four_bits = |number: u16| self.four_bit_rows[usize::from(number)];
         match DEPTH {
-            2 => self.two_bit_rows[number as usize % WORDS],
+            2 => self.two_bit_rows[usize::from(number)],
             4 => four_bits(number),
-            _ => four_bits(number) | four_bits(number + 8) << 4,
+            _ => four_bits(number) | four_bits(number | 8) << 4,
         }
     }
 

@@ -1,9 +1,15 @@
 //! The two windows, and how each layer uses them.
 
 use super::WIDTH;
+use crate::hardware::drawing::all_if;
 
 /// `0xFF` for each pixel where something holds.
 pub type Mask = [u8; WIDTH];
+
+#[inline(always)]
+fn mask_of(pixel: impl Fn(u8) -> u8) -> Mask {
+    std::array::from_fn(|x| pixel(x as u8))
+}
 
 #[derive(Debug, Clone, Copy, Default)]
 enum Logic {
@@ -49,25 +55,20 @@ impl Windows {
 
     /// Where a layer's window is true.
     pub fn mask(&self, layer: usize) -> Mask {
-        let [left1, right1, left2, right2] = self.edges.map(usize::from);
-        let mut cuts = [0, left1, right1 + 1, left2, right2 + 1, WIDTH];
-        cuts.sort_unstable();
         let Use { enabled, inverted, logic } = self.uses[layer];
-        let mut mask = [0; WIDTH];
-        for span in cuts.windows(2) {
-            let one = (left1..=right1).contains(&span[0]) != inverted[0];
-            let two = (left2..=right2).contains(&span[0]) != inverted[1];
-            let inside = match (enabled, logic) {
-                ([true, true], Logic::Or) => one || two,
-                ([true, true], Logic::And) => one && two,
-                ([true, true], Logic::Xor) => one != two,
-                ([true, true], Logic::Xnor) => one == two,
-                _ => enabled[0] && one || enabled[1] && two,
-            };
-            if inside {
-                mask[span[0]..span[1]].fill(0xFF);
-            }
+        let [one, two] = [0, 1].map(|window| {
+            let (left, right, flip) =
+                (self.edges[2 * window], self.edges[2 * window + 1], all_if::<u8>(inverted[window]));
+            move |x: u8| all_if::<u8>((left <= x) & (x <= right)) ^ flip
+        });
+        match (enabled, logic) {
+            ([false, false], _) => [0; WIDTH],
+            ([true, false], _) => mask_of(one),
+            ([false, true], _) => mask_of(two),
+            (_, Logic::Or) => mask_of(|x| one(x) | two(x)),
+            (_, Logic::And) => mask_of(|x| one(x) & two(x)),
+            (_, Logic::Xor) => mask_of(|x| one(x) ^ two(x)),
+            (_, Logic::Xnor) => mask_of(|x| !(one(x) ^ two(x))),
         }
-        mask
     }
 }
