@@ -164,11 +164,10 @@ impl Compiled {
         let channels = allocate::allocate(&self.project, &lanes, avoid)?;
         self.keep_live_effects(&lanes);
         // An iris that starts shut says little about its tables, so the middle of the loop is looked at too.
-        let midway = if lanes.iter().any(|lane| lane.animated && self.storage_of(lane) == Storage::Smallest) {
-            self.paint(self.project.loop_length / 2)?.lanes()
-        } else {
-            Vec::new()
-        };
+        let is_in_doubt =
+            |lane: &Lane| lane.animated && self.storage_of(lane) == Storage::Smallest && lane.is_nearly_empty();
+        let midway =
+            if lanes.iter().any(is_in_doubt) { self.paint(self.project.loop_length / 2)?.lanes() } else { Vec::new() };
         self.channels =
             lanes.iter().zip(channels).map(|(lane, channel)| self.channel_of(lane, &midway, &lanes, channel)).collect();
         Ok(())
@@ -200,7 +199,8 @@ impl Compiled {
         let is_indirect = match self.storage_of(lane) {
             Storage::Smallest if lane.animated => {
                 let frames = self.project.loop_length.min(32) as usize;
-                let samples = std::iter::once(lane).chain(midway.iter().filter(|other| other.id == lane.id));
+                let later = midway.iter().filter(|other| other.id == lane.id && lane.is_nearly_empty());
+                let samples = std::iter::once(lane).chain(later);
                 samples.map(|lane| lane.saving_if_indirect(frames)).sum::<isize>() > 0
             }
             Storage::Smallest => {

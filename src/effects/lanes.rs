@@ -149,6 +149,12 @@ impl Lane {
         Encoded { bytes, ..Encoded::default() }
     }
 
+    /// Whether it changes on so few lines that it says little about the other frames' tables.
+    pub fn is_nearly_empty(&self) -> bool {
+        const FEW: usize = 16;
+        self.rows.changes().into_iter().filter(|&changes| changes).count() < FEW
+    }
+
     /// The bytes that an indirect table would save, if about `frames` different ones are needed.
     pub fn saving_if_indirect(&self, frames: usize) -> isize {
         if self.for_routine.is_some() {

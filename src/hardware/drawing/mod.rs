@@ -6,7 +6,7 @@
 mod map_row;
 pub mod plane;
 
-pub use map_row::{MOST_SLIVERS, MapRow, ROOM, Sliver, wrap};
+pub use map_row::{MIRRORED, MOST_SLIVERS, MapRow, ROOM, Sliver, TileRows, wrap};
 
 /// The widest picture, hires apart.
 pub const WIDTH: usize = 256;
@@ -37,7 +37,7 @@ pub fn look_up(palette: &[u16; 256], indices: &[u8; WIDTH], row: &mut [u16; WIDT
     }
 }
 
-/// Room for any 16-bit index, which spares a check on every look-up. Pages that are never written cost nothing.
+/// Room for any 16-bit index, which spares a check on every look-up.
 pub const ANY_INDEX: usize = 1 << 16;
 
 pub fn zeroed<T: Clone + Default, const LENGTH: usize>() -> Box<[T; LENGTH]> {

@@ -77,15 +77,6 @@ impl LayerControl {
     }
 }
 
-/// All that a row of a text layer's map depends on.
-#[derive(PartialEq, Eq)]
-pub struct TextRow {
-    address: usize,
-    tiles: usize,
-    is_wide: bool,
-    has_256_colours: bool,
-}
-
 /// A halfword of a map, as a sliver of the tiles at `tiles`.
 #[inline(always)]
 fn sliver<const DEPTH: usize>(vram: &Vram, console: Console, tiles: usize, entry: u16) -> Sliver {
@@ -167,8 +158,7 @@ impl Engine {
         let address = map + (y >> 8 & tall) * (0x800 << wide) + y / 8 % 32 * 64;
         let (vram, console, decoded) = (&self.vram, self.console, &mut self.text_rows[layer]);
         let mut slivers = [[0; 8]; WIDTH / 8 + 1];
-        let source = TextRow { address, tiles, is_wide: wide != 0, has_256_colours: DEPTH == 8 };
-        if !decoded.is_of(&source) {
+        if !decoded.is(y / 8) {
             let entries = &mut [0; 64][..32 << wide];
             for (screen, entries) in entries.chunks_mut(32).enumerate() {
                 for (entry, &bytes) in entries.iter_mut().zip(vram.window(address + 0x800 * screen).as_chunks().0) {
@@ -176,12 +166,12 @@ impl Engine {
                 }
             }
             let sliver = |entry: u16| sliver::<DEPTH>(vram, console, tiles, entry);
-            decoded.decode(source, entries, slivers.len(), sliver, |number| vram.row::<DEPTH>(number));
+            decoded.decode(y / 8, entries, slivers.len(), sliver, vram.rows::<DEPTH>());
         }
         if decoded.is_blank() {
             return;
         }
-        decoded.draw(y % 8, (x / 8) & ((32 << wide) - 1), &mut slivers, |number| vram.row::<DEPTH>(number));
+        decoded.draw(y % 8, x / 8, &mut slivers, vram.rows::<DEPTH>());
         let pixels = &mut slivers.as_flattened_mut()[x % 8..].as_chunks_mut().0[0];
         self.apply_mosaic(layer, pixels);
         stack.put(layer, pixels, u8::MAX >> (8 - DEPTH));
@@ -208,7 +198,7 @@ impl Engine {
             for x in 0..WIDTH {
                 let entry = self.vram.halfword(map + 2 * usize::from(cells[x]));
                 let row = sliver::<8>(&self.vram, self.console, tiles, entry)
-                    .pixels(usize::from(dots[x] / 8), |number| self.vram.row::<8>(number));
+                    .pixels(usize::from(dots[x] / 8), self.vram.rows::<8>());
                 pixels[x] = row[usize::from(dots[x] % 8)];
             }
         } else {

@@ -7,7 +7,6 @@ mod stack;
 mod vram;
 mod window;
 
-use background::TextRow;
 use stack::Stack;
 pub use vram::Vram;
 
@@ -89,7 +88,9 @@ pub struct Engine {
     pub palette: [u16; 512],
     pub vram: Vram,
     /// The row of its map that each text layer was last drawn from.
-    text_rows: [MapRow<TextRow>; 4],
+    text_rows: [MapRow; 4],
+    /// DISPCNT to BG3CNT, as those rows were decoded with.
+    tilings: [u16; 8],
     oam: [u16; 512],
     /// How many more lines it takes for a change to OAM to be fetched.
     oam_delay: u8,
@@ -119,6 +120,7 @@ impl Engine {
             palette: [0; 512],
             vram: Vram::new(screen > 0),
             text_rows: std::array::from_fn(|_| MapRow::new()),
+            tilings: [0; 8],
             oam: [0; 512],
             oam_delay: 0,
             fetched_oam: [[0; 512]; 2],
@@ -179,7 +181,9 @@ impl Engine {
             self.oam_delay -= 1;
             self.fetched_oam = [self.oam, self.fetched_oam[0]];
         }
-        if std::mem::take(&mut self.vram.changed) || line == 0 {
+        let tilings = self.registers.as_chunks().0[0];
+        let is_retiled = std::mem::replace(&mut self.tilings, tilings) != tilings;
+        if std::mem::take(&mut self.vram.changed) || is_retiled || line == 0 {
             self.text_rows.iter_mut().for_each(MapRow::forget);
         }
         if line == 0 {

@@ -1,12 +1,11 @@
 //! An engine's tile and map memory.
 
-use crate::hardware::drawing::{ANY_INDEX, zeroed};
+use crate::hardware::drawing::{ANY_INDEX, MIRRORED, TileRows, zeroed};
 
 pub struct Vram {
     /// With room for a window that starts at the end, which holds what is read beyond it.
     bytes: Box<[u8; Self::BYTES + ANY_INDEX]>,
-    /// The rows of all 4-bit tiles, with a byte for each pixel.
-    four_bit_rows: Box<[u64; ANY_INDEX]>,
+    four_bit_rows: TileRows,
     /// Engine B's memory repeats. Beyond engine A's there is nothing.
     repeats: bool,
     /// Since this was last taken.
@@ -17,7 +16,7 @@ impl Vram {
     pub const BYTES: usize = 0x2_0000;
 
     pub fn new(repeats: bool) -> Self {
-        Self { bytes: zeroed(), four_bit_rows: zeroed(), repeats, changed: false }
+        Self { bytes: zeroed(), four_bit_rows: TileRows::new(), repeats, changed: false }
     }
 
     pub fn set_byte(&mut self, offset: usize, byte: u8) {
@@ -26,8 +25,9 @@ impl Vram {
         if self.repeats && offset < ANY_INDEX {
             self.bytes[Self::BYTES + offset] = byte;
         }
-        let (row, shift) = (&mut self.four_bit_rows[offset / 4], 16 * (offset % 4));
-        *row = *row & !(0xFFFF << shift) | (u64::from(byte & 15) | u64::from(byte >> 4) << 8) << shift;
+        let (old, shift) = (self.four_bit_rows.reader()(offset as u32 / 4), 16 * (offset % 4));
+        let pixels = u64::from(byte & 15) | u64::from(byte >> 4) << 8;
+        self.four_bit_rows.set(offset / 4, old & !(0xFFFF << shift) | pixels << shift);
     }
 
     #[inline(always)]
@@ -53,20 +53,20 @@ impl Vram {
 
     /// The number of the top row of the tile at `address`.
     #[inline(always)]
-    pub fn first_row<const DEPTH: usize>(&self, address: usize) -> u16 {
-        (self.resolve(address) / DEPTH) as u16
+    pub fn first_row<const DEPTH: usize>(&self, address: usize) -> u32 {
+        (self.resolve(address) / DEPTH) as u32
     }
 
-    /// Eight pixels, a byte each. A row beyond the end is transparent.
+    /// Gives a tile's row by its number, with a byte for each pixel. A row beyond the end is transparent.
     #[inline(always)]
-    pub fn row<const DEPTH: usize>(&self, number: u16) -> u64 {
-        match DEPTH {
-            4 => self.four_bit_rows[usize::from(number)],
-            _ => self.bytes[..Self::BYTES]
-                .as_chunks()
-                .0
-                .get(usize::from(number))
-                .map_or(0, |&row| u64::from_le_bytes(row)),
+    pub fn rows<const DEPTH: usize>(&self) -> impl Fn(u32) -> u64 + Copy {
+        let (four_bits, eight_bits) = (self.four_bit_rows.reader(), self.bytes[..Self::BYTES].as_chunks::<8>().0);
+        move |number| match DEPTH {
+            4 => four_bits(number),
+            _ => {
+                let row = eight_bits.get((number & !MIRRORED) as usize).copied().unwrap_or_default();
+                if number & MIRRORED == 0 { u64::from_le_bytes(row) } else { u64::from_be_bytes(row) }
+            }
         }
     }
 }

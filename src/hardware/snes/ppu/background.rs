@@ -16,7 +16,7 @@ pub struct Background {
 }
 
 /// Where a background is in video memory.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, Default)]
 pub struct Layout {
     /// Word addresses.
     map: u16,
@@ -75,10 +75,9 @@ impl MapEntry {
 }
 
 /// All that decides what a background's map entries come to.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy)]
 struct Tiling {
     layout: Layout,
-    depth: u8,
     hires: bool,
     wide_tiles: bool,
     tall_tiles: bool,
@@ -121,17 +120,13 @@ impl Tiling {
 
 /// The row of its map that a background was last drawn from.
 pub struct DecodedRow {
-    slivers: MapRow<(Tiling, usize)>,
+    slivers: MapRow,
     ranks: [[u8; 8]; ROOM],
 }
 
 impl DecodedRow {
     pub fn new() -> Self {
         Self { slivers: MapRow::new(), ranks: [[0; 8]; _] }
-    }
-
-    pub fn forget(&mut self) {
-        self.slivers.forget();
     }
 
     /// Takes the row that is `y` slivers down.
@@ -149,7 +144,7 @@ impl DecodedRow {
             }
         }
         let sliver = |entry: u16| tiling.sliver::<DEPTH>(MapEntry(entry));
-        self.slivers.decode((tiling, y), entries, count, sliver, |number| vram.row::<DEPTH>(number));
+        self.slivers.decode(y, entries, count, sliver, vram.rows::<DEPTH>());
         if !self.slivers.is_blank() {
             for (ranks, &mut entry) in self.ranks.iter_mut().zip(entries) {
                 *ranks = tiling.ranks(MapEntry(entry));
@@ -171,39 +166,54 @@ impl Ppu {
         }
     }
 
-    #[inline(never)]
-    fn draw_tiles<const DEPTH: usize, const SLIVERS: usize>(&mut self, layer: usize, line: u16) {
-        let (background, scale) = (self.backgrounds[layer], SLIVERS / COLUMNS);
-        let (hires, tall_tiles) = (scale == 2, self.mode.large_tiles.has(layer));
-        let tiling = Tiling {
-            layout: background.layout,
-            depth: DEPTH as u8,
+    fn tiling(&self, layer: usize) -> Tiling {
+        let (hires, tall_tiles) = (self.mode.is_hires(), self.mode.large_tiles.has(layer));
+        Tiling {
+            layout: self.backgrounds[layer].layout,
             hires,
             wide_tiles: tall_tiles || hires,
             tall_tiles,
             first_colour: if self.mode.number == 0 { 32 * layer as u8 } else { 0 },
             ranks: self.mode.heights(layer).map(|height| Rank::new(height, self.math.layers.has(layer))),
-        };
+        }
+    }
+
+    /// Decoded rows last until the frame ends, or something changes that a [`Tiling`] or a map is made from.
+    pub(super) fn forget_stale_rows(&mut self) {
+        let tilings = (self.written[0x05..].as_chunks().0[0], self.written[0x31]);
+        let is_retiled = std::mem::replace(&mut self.tilings, tilings) != tilings;
+        if std::mem::take(&mut self.vram.changed) || is_retiled || self.line == 1 {
+            for row in &mut self.decoded_rows {
+                row.slivers.forget();
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn draw_tiles<const DEPTH: usize, const SLIVERS: usize>(&mut self, layer: usize, line: u16) {
+        let (background, scale) = (self.backgrounds[layer], SLIVERS / COLUMNS);
+        let hires = scale == 2;
         let mut y = self.mosaic.line(layer, line);
         if hires && self.settings.contains(Settings::INTERLACE) {
             y = y.wrapping_mul(2) + usize::from(self.odd_field && !self.mosaic.layers.has(layer));
         }
         let (start, opaque_bits) = (usize::from(background.scroll_x % 8) * scale, u8::MAX >> (8 - DEPTH));
         if self.mode.has_offset_per_tile() {
-            self.fetch_by_column::<DEPTH>(tiling, layer, y, scale);
+            self.fetch_by_column::<DEPTH>(layer, y, scale);
         } else {
-            let x = (usize::from(background.scroll_x) / 8 * scale) & (tiling.width() - 1);
+            let x = usize::from(background.scroll_x) / 8 * scale;
             let y = y.wrapping_add(background.scroll_y.into());
-            let row = &mut self.decoded_rows[layer];
-            if !row.slivers.is_of(&(tiling, y / 8)) {
-                row.decode::<DEPTH>(tiling, &self.vram, y / 8);
+            if !self.decoded_rows[layer].slivers.is(y / 8) {
+                let tiling = self.tiling(layer);
+                self.decoded_rows[layer].decode::<DEPTH>(tiling, &self.vram, y / 8);
             }
+            let row = &self.decoded_rows[layer];
             if row.slivers.is_blank() {
                 return;
             }
             let colours = &mut self.layer.colours.as_chunks_mut().0.as_chunks_mut::<SLIVERS>().0[0];
-            row.slivers.draw(y % 8, x, colours, |number| self.vram.row::<DEPTH>(number));
-            let ranks = row.ranks[x..][..SLIVERS].as_flattened();
+            row.slivers.draw(y % 8, x, colours, self.vram.rows::<DEPTH>());
+            let ranks = row.ranks[row.slivers.wrapped(x)..][..SLIVERS].as_flattened();
             // Nearly every line is used as it is, and needs no copy of its ranks.
             if !hires && !self.mosaic.layers.has(layer) {
                 let pixels = Pixels { colours: &self.layer.colours[start..], ranks: &ranks[start..] };
@@ -224,13 +234,14 @@ impl Ppu {
     }
 
     #[inline(never)]
-    fn fetch_by_column<const DEPTH: usize>(&mut self, tiling: Tiling, layer: usize, y: usize, scale: usize) {
+    fn fetch_by_column<const DEPTH: usize>(&mut self, layer: usize, y: usize, scale: usize) {
+        let tiling = self.tiling(layer);
         for index in 0..COLUMNS * scale {
             let (scroll_x, scroll_y) = self.scroll_of_column(layer, index / scale);
             let y = y.wrapping_add(scroll_y);
             let entry = tiling.entry(&self.vram, scroll_x / 8 * scale + index, y / 8);
             let sliver = tiling.sliver::<DEPTH>(entry);
-            self.layer.colours.as_chunks_mut().0[index] = sliver.pixels(y % 8, |number| self.vram.row::<DEPTH>(number));
+            self.layer.colours.as_chunks_mut().0[index] = sliver.pixels(y % 8, self.vram.rows::<DEPTH>());
             self.layer.ranks.as_chunks_mut().0[index] = tiling.ranks(entry);
         }
     }

@@ -73,6 +73,8 @@ pub struct Ppu {
     mode: Mode,
     backgrounds: [Background; 4],
     decoded_rows: [DecodedRow; 4],
+    /// BGMODE to BG34NBA, and CGADSUB, as those rows were decoded with.
+    tilings: ([u8; 8], u8),
     /// The last byte written to any scroll register, and the last to a horizontal one.
     scroll_latches: (u8, u8),
     mode7: Mode7,
@@ -101,6 +103,7 @@ impl Ppu {
             mode: Mode::new(0),
             backgrounds: Default::default(),
             decoded_rows: std::array::from_fn(|_| DecodedRow::new()),
+            tilings: Default::default(),
             scroll_latches: (0, 0),
             mode7: Mode7::default(),
             mosaic: Mosaic::new(),
@@ -136,9 +139,7 @@ impl Ppu {
 
     pub fn begin_line(&mut self, line: u16) {
         self.line = line;
-        if std::mem::take(&mut self.vram.changed) || line == 1 {
-            self.decoded_rows.iter_mut().for_each(DecodedRow::forget);
-        }
+        self.forget_stale_rows();
         self.mosaic.begin_line(line);
     }
 

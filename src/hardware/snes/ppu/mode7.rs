@@ -61,18 +61,21 @@ impl Mode7 {
         }
     }
 
+    #[inline(never)]
     fn draw(&self, vram: &Vram, line: usize, colours: &mut [u8; WIDTH]) {
         let walk = self.walk(line);
         let (cells, dots) = places(walk, |x, y| (y << 4 & 0x3F80 | x >> 3 & 0x7F, y << 3 & 0x38 | x & 7));
-        for x in 0..WIDTH {
-            colours[x] = vram.plane_pixel(vram.plane_tile(cells[x]) | dots[x]);
+        for (group, colours) in colours.as_chunks_mut::<8>().0.iter_mut().enumerate() {
+            for (x, colour) in (8 * group..).zip(colours) {
+                *colour = vram.plane_pixel(cells[x], dots[x]);
+            }
         }
         if self.outside == Outside::Wrap {
             return;
         }
         let inside = walk.inside([1024; 2]);
         for x in (0..inside.start).chain(inside.end..WIDTH) {
-            colours[x] = if self.outside == Outside::TileZero { vram.plane_pixel(dots[x]) } else { 0 };
+            colours[x] = if self.outside == Outside::TileZero { vram.first_tile_pixel(dots[x]) } else { 0 };
         }
     }
 }

@@ -119,7 +119,7 @@ impl Ppu {
             let Ok(start) = usize::try_from(x + MARGIN as i32) else { continue };
             let column = if sprite.flip_x { width / 8 - 1 - sliver } else { sliver } as usize;
             let pixels =
-                self.vram.row::<4>(Vram::first_row::<4>(page, row_start + (tile + column) % 16) + y as u16 % 8);
+                self.vram.rows::<4>()(Vram::first_row::<4>(page, row_start + (tile + column) % 16) + y as u32 % 8);
             let pixels = if sprite.flip_x { pixels.swap_bytes() } else { pixels };
             // Adding 15 carries into bit 4 of every pixel that is not zero.
             let opaque = ((pixels + splat(15)) >> 4 & splat(1)) * 0xFF;

@@ -1,6 +1,6 @@
 //! Tile and map memory, with its port.
 
-use crate::hardware::drawing::{ANY_INDEX, zeroed};
+use crate::hardware::drawing::{ANY_INDEX, TileRows, zeroed};
 
 const WORDS: usize = 0x8000;
 /// Mode 7 uses the first half.
@@ -21,12 +21,11 @@ const SPREAD: [u64; 256] = {
 /// Beside its words it keeps them decoded in each way that the PPU reads them.
 pub struct Vram {
     words: Box<[u16; WORDS]>,
-    /// The rows of all 2-bit tiles, and of all 4-bit tiles, with a byte for each pixel.
-    two_bit_rows: Box<[u64; ANY_INDEX]>,
-    four_bit_rows: Box<[u64; ANY_INDEX]>,
+    two_bit_rows: TileRows,
+    four_bit_rows: TileRows,
     /// Mode 7's map, as where in `plane_pixels` each tile starts.
     plane_map: Box<[u16; ANY_INDEX]>,
-    plane_pixels: Box<[u8; ANY_INDEX]>,
+    plane_pixels: Box<[u8; 2 * ANY_INDEX]>,
     /// Since this was last taken.
     pub changed: bool,
     /// VMAIN.
@@ -39,8 +38,8 @@ impl Vram {
     pub fn new() -> Self {
         Self {
             words: zeroed(),
-            two_bit_rows: zeroed(),
-            four_bit_rows: zeroed(),
+            two_bit_rows: TileRows::new(),
+            four_bit_rows: TileRows::new(),
             plane_map: zeroed(),
             plane_pixels: zeroed(),
             changed: false,
@@ -63,34 +62,29 @@ impl Vram {
 
     /// The number of the top row of a tile, counted from the word address `base`.
     #[inline(always)]
-    pub fn first_row<const DEPTH: usize>(base: usize, tile: usize) -> u16 {
+    pub fn first_row<const DEPTH: usize>(base: usize, tile: usize) -> u32 {
         (match DEPTH {
             2 => (base + 8 * tile) % WORDS,
             4 => (base / 2 + 8 * tile) % (WORDS / 2),
             _ => (base / 2 + 16 * tile) % (WORDS / 2),
-        }) as u16
+        }) as u32
     }
 
-    /// Eight pixels, a byte each.
+    /// Gives a tile's row by its number, with a byte for each pixel.
     #[inline(always)]
-    pub fn row<const DEPTH: usize>(&self, number: u16) -> u64 {
-        let four_bits = |number: u16| self.four_bit_rows[usize::from(number)];
-        match DEPTH {
-            2 => self.two_bit_rows[usize::from(number)],
-            4 => four_bits(number),
-            _ => four_bits(number) | four_bits(number | 8) << 4,
-        }
+    pub fn rows<const DEPTH: usize>(&self) -> impl Fn(u32) -> u64 + Copy {
+        let row = if DEPTH == 2 { &self.two_bit_rows } else { &self.four_bit_rows }.reader();
+        move |number| if DEPTH == 8 { row(number) | row(number | 8) << 4 } else { row(number) }
     }
 
-    /// Where the pixels start of the tile in a cell of Mode 7's map.
+    /// One of the 64 dots of the tile in a cell of Mode 7's map.
     #[inline(always)]
-    pub fn plane_tile(&self, cell: u16) -> u16 {
-        self.plane_map[usize::from(cell)]
+    pub fn plane_pixel(&self, cell: u16, dot: u16) -> u8 {
+        self.plane_pixels[usize::from(self.plane_map[usize::from(cell)]) + usize::from(dot)]
     }
 
-    #[inline(always)]
-    pub fn plane_pixel(&self, index: u16) -> u8 {
-        self.plane_pixels[usize::from(index)]
+    pub fn first_tile_pixel(&self, dot: u16) -> u8 {
+        self.plane_pixels[usize::from(dot)]
     }
 
     /// `offset` counts bytes.
@@ -113,9 +107,10 @@ impl Vram {
     fn set_word(&mut self, index: usize, [low, high]: [u8; 2]) {
         self.changed = true;
         self.words[index] = u16::from_le_bytes([low, high]);
-        self.two_bit_rows[index] = SPREAD[usize::from(low)] | SPREAD[usize::from(high)] << 1;
-        self.four_bit_rows[index / 16 * 8 + index % 8] =
-            self.two_bit_rows[index & !8] | self.two_bit_rows[index | 8] << 2;
+        self.two_bit_rows.set(index, SPREAD[usize::from(low)] | SPREAD[usize::from(high)] << 1);
+        let two_bits = self.two_bit_rows.reader();
+        self.four_bit_rows
+            .set(index / 16 * 8 + index % 8, two_bits(index as u32 & !8) | two_bits(index as u32 | 8) << 2);
         if index < PLANE_WORDS {
             (self.plane_map[index], self.plane_pixels[index]) = (64 * u16::from(low), high);
         }

@@ -6,9 +6,10 @@ use crate::hardware::drawing::all_if;
 /// `0xFF` for each pixel where something holds.
 pub type Mask = [u8; WIDTH];
 
-#[inline(always)]
-fn mask_of(pixel: impl Fn(u8) -> u8) -> Mask {
-    std::array::from_fn(|x| pixel(x as u8))
+/// All pixels from `first` on.
+fn from_pixel(first: usize) -> &'static Mask {
+    static STEP: [Mask; 2] = [[0; WIDTH], [0xFF; WIDTH]];
+    &STEP.as_flattened()[WIDTH - first..].as_chunks().0[0]
 }
 
 #[derive(Debug, Clone, Copy, Default)]
@@ -56,19 +57,30 @@ impl Windows {
     /// Where a layer's window is true.
     pub fn mask(&self, layer: usize) -> Mask {
         let Use { enabled, inverted, logic } = self.uses[layer];
-        let [one, two] = [0, 1].map(|window| {
-            let (left, right, flip) =
-                (self.edges[2 * window], self.edges[2 * window + 1], all_if::<u8>(inverted[window]));
-            move |x: u8| all_if::<u8>((left <= x) & (x <= right)) ^ flip
-        });
-        match (enabled, logic) {
-            ([false, false], _) => [0; WIDTH],
-            ([true, false], _) => mask_of(one),
-            ([false, true], _) => mask_of(two),
-            (_, Logic::Or) => mask_of(|x| one(x) | two(x)),
-            (_, Logic::And) => mask_of(|x| one(x) & two(x)),
-            (_, Logic::Xor) => mask_of(|x| one(x) ^ two(x)),
-            (_, Logic::Xnor) => mask_of(|x| !(one(x) ^ two(x))),
+        let window = |number: usize| -> Mask {
+            let [left, right] = [0, 1].map(|side| usize::from(self.edges[2 * number + side]));
+            let (mut mask, past, flip) = (*from_pixel(left), from_pixel(right + 1), all_if::<u8>(inverted[number]));
+            for (pixel, past) in mask.iter_mut().zip(past) {
+                *pixel = *pixel & !past ^ flip;
+            }
+            mask
+        };
+        match enabled {
+            [false, false] => [0; WIDTH],
+            [true, false] => window(0),
+            [false, true] => window(1),
+            [true, true] => {
+                let mut mask = window(0);
+                for (one, two) in mask.iter_mut().zip(&window(1)) {
+                    *one = match logic {
+                        Logic::Or => *one | two,
+                        Logic::And => *one & two,
+                        Logic::Xor => *one ^ two,
+                        Logic::Xnor => !(*one ^ two),
+                    };
+                }
+                mask
+            }
         }
     }
 }
