@@ -164,8 +164,10 @@ impl Compiled {
         let channels = allocate::allocate(&self.project, &lanes, avoid)?;
         self.keep_live_effects(&lanes);
         // An iris that starts shut says little about its tables, so the middle of the loop is looked at too.
-        let is_in_doubt =
-            |lane: &Lane| lane.animated && self.storage_of(lane) == Storage::Smallest && lane.is_nearly_empty();
+        let is_in_doubt = |lane: &Lane| {
+            let mut of_its_effects = lanes.iter().filter(|other| other.effects == lane.effects);
+            lane.animated && self.storage_of(lane) == Storage::Smallest && of_its_effects.all(Lane::is_nearly_empty)
+        };
         let midway =
             if lanes.iter().any(is_in_doubt) { self.paint(self.project.loop_length / 2)?.lanes() } else { Vec::new() };
         self.channels =

@@ -43,6 +43,8 @@ pub(super) struct Progress {
     pub clock: u32,
     /// Writes that wait because DMA has stopped the CPU.
     pub waiting: VecDeque<Write>,
+    /// What has been spent since it was last put in the trace.
+    pub cost: Cost,
     pub trace: Trace,
     pub picture: Picture,
     /// The channels whose H-blank transfers take their time and arrive nowhere, a bit each.
@@ -59,7 +61,7 @@ impl Progress {
     pub fn record(&mut self, step: Step, update: impl FnOnce(&mut [ChannelState; MAX_CHANNELS])) {
         let step = Step { phase: self.phase, line: self.line, clock: self.clock, ..step };
         self.clock += step.cycles;
-        self.trace.charge(&step);
+        self.cost.add(step.kind, step.channel, step.cycles);
         if self.detail >= Detail::Steps {
             let is_new = self.trace.keep(step);
             if self.detail == Detail::Everything {
@@ -82,14 +84,17 @@ impl Progress {
     }
 
     pub fn begin_line(&mut self, phase: Phase, line: u16) {
+        if (self.phase, phase) == (Phase::VBlank, Phase::Picture) {
+            self.trace.vblank = std::mem::take(&mut self.cost);
+        }
         self.phase = phase;
         self.line = line;
-        if phase == Phase::Picture {
-            self.trace.lines.push(Cost::default());
-        }
     }
 
     pub fn end_line(&mut self) {
+        if self.phase == Phase::Picture {
+            self.trace.lines.push(std::mem::take(&mut self.cost));
+        }
         self.clock = self.clock.saturating_sub(self.trace.timing.line_cycles);
     }
 
@@ -139,6 +144,7 @@ impl Machine {
             clock: 0,
             waiting: setup.writes.iter().copied().collect(),
             trace: Trace::new(setup.console, setup.console.timing(setup.region)),
+            cost: Cost::default(),
             picture: Picture::default(),
             muted: 0,
             only_layers: None,
@@ -158,6 +164,7 @@ impl Machine {
                 "DMA before the first frame runs past the limit of {MAX_SET_UP_CYCLES} cycles"
             )));
         }
+        progress.cost = Cost::default();
         let set_up = std::mem::take(&mut progress.trace.steps).into();
         Ok(Self { hardware, set_up })
     }

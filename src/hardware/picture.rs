@@ -63,6 +63,18 @@ impl Picture {
         if row.len() < self.width { self.pixels.extend(doubled(row)) } else { self.pixels.extend_from_slice(row) }
     }
 
+    /// As [`Self::push_row`], for a row that `draw` makes. It is drawn in place if it is as wide as the picture.
+    #[inline]
+    pub(super) fn draw_row<const WIDTH: usize>(&mut self, draw: impl FnOnce(&mut [u16; WIDTH])) {
+        let start = self.pixels.len();
+        self.pixels.resize(start + WIDTH, 0);
+        draw(&mut self.pixels[start..].as_chunks_mut().0[0]);
+        if self.width != WIDTH {
+            let row = self.pixels.split_off(start);
+            self.push_row(&row);
+        }
+    }
+
     pub(super) fn reserve_rows(&mut self, rows: usize) {
         self.pixels.reserve(rows * self.width);
     }

@@ -188,7 +188,7 @@ impl Cost {
     }
 
     #[inline]
-    fn add(&mut self, kind: StepKind, channel: Option<u8>, cycles: u32) {
+    pub(super) fn add(&mut self, kind: StepKind, channel: Option<u8>, cycles: u32) {
         *match kind {
             StepKind::Overhead => &mut self.overhead,
             StepKind::Count | StepKind::Header => &mut self.channel_overhead,
@@ -237,19 +237,6 @@ impl Trace {
             channels: Default::default(),
             channel_history: Vec::new(),
             rows: Vec::new(),
-        }
-    }
-
-    #[inline]
-    pub(super) fn charge(&mut self, step: &Step) {
-        let cost = match step.phase {
-            Phase::SetUp => None,
-            Phase::VBlank => Some(&mut self.vblank),
-            Phase::Init => Some(&mut self.init),
-            Phase::Picture => self.lines.last_mut(),
-        };
-        if let Some(cost) = cost {
-            cost.add(step.kind, step.channel, step.cycles);
         }
     }
 

@@ -129,21 +129,25 @@ impl Bus {
     #[inline]
     pub fn read(&self, address: u32, width: Width) -> (Option<u32>, Notes) {
         let area = Area::at(self.console, address & !ARM7_BUS);
-        let halfword = |offset: u32| match locate(self.console, address) {
-            Place::Memory(start) => self.memory.halfword(start + offset),
-            _ => (u16::from_le_bytes([0, 1].map(|byte| self.peek(address + offset + byte).unwrap_or_default())), true),
-        };
-        if matches!(locate(self.console, address), Place::Nowhere) {
+        let place = locate(self.console, address);
+        if matches!(place, Place::Nowhere) {
             return (None, Notes::BLOCKED);
         }
         if area == Area::Sram {
             // Its bus has eight bits.
             return (Some(u32::from(self.peek(address).unwrap_or_default()) * 0x0101_0101), Notes::BLOCKED);
         }
-        let (low, is_set) = halfword(0);
-        let high = if width == Width::Word { halfword(2).0 } else { low };
+        let second = width.bytes() - 2;
+        let [(low, is_set), (high, _)] = match place {
+            Place::Memory(start) => [self.memory.halfword(start), self.memory.halfword(start + second)],
+            _ => [address, address + second].map(|address| (self.peek_halfword(address), true)),
+        };
         let notes = if is_set || area == Area::Io { Notes::empty() } else { Notes::UNSET_MEMORY };
         (Some(u32::from(low) | u32::from(high) << 16), notes)
+    }
+
+    fn peek_halfword(&self, address: u32) -> u16 {
+        u16::from_le_bytes([address, address + 1].map(|address| self.peek(address).unwrap_or_default()))
     }
 
     #[inline]

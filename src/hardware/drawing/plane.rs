@@ -14,13 +14,15 @@ pub struct Walk {
     pub step: [i32; 2],
 }
 
-/// What `place` makes of each pixel's X and Y, which wrap at 4,096.
+/// Two numbers for each pixel.
+pub type Places = [[u16; WIDTH]; 2];
+
+/// Works out what `place` makes of each pixel's X and Y, which wrap at 4,096.
 ///
 /// This loop vectorises and look-ups do not, so they are left for one of their own.
 #[multiversion(targets("x86_64+avx2"))]
-pub fn places(walk: Walk, place: impl Fn(u16, u16) -> (u16, u16)) -> ([u16; WIDTH], [u16; WIDTH]) {
-    let Walk { start, step } = walk;
-    let (mut firsts, mut seconds) = ([0; WIDTH], [0; WIDTH]);
+pub fn find_places(walk: Walk, out: &mut Places, place: impl Fn(u16, u16) -> (u16, u16)) {
+    let (Walk { start, step }, [firsts, seconds]) = (walk, out);
     // Sixteen pixels on, a position has moved by whole sixteenths of a pixel. So four bits of
     // fraction are enough, and with the plane's they fit 16-bit lanes.
     let (mut across, mut down) = ([0_u16; 16], [0_u16; 16]);
@@ -35,7 +37,6 @@ pub fn places(walk: Walk, place: impl Fn(u16, u16) -> (u16, u16)) -> ([u16; WIDT
             down[x] = down[x].wrapping_add(step[1] as u16);
         }
     }
-    (firsts, seconds)
 }
 
 impl Walk {
@@ -74,7 +75,9 @@ mod tests {
             step in [prop_oneof![-2..3, -900..900], prop_oneof![-900..900, -32768..32768]],
         ) {
             let walk = Walk { start, step };
-            let ((across, down), inside) = (places(walk, |x, y| (x, y)), walk.inside([256, 512]));
+            let mut found = [[0; WIDTH]; 2];
+            find_places(walk, &mut found, |x, y| (x, y));
+            let ([across, down], inside) = (found, walk.inside([256, 512]));
             for pixel in 0..WIDTH {
                 let [x, y] = [0, 1].map(|axis| (start[axis] + pixel as i32 * step[axis]) >> 8);
                 prop_assert_eq!([across[pixel], down[pixel]].map(i32::from), [x & 4095, y & 4095]);

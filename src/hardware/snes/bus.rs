@@ -82,7 +82,7 @@ impl Bus {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn write_b(&mut self, port: u8, value: u8, beam: Beam) -> Notes {
         match port {
             ..0x34 => return self.ppu.write(port, value, beam),

@@ -71,7 +71,7 @@ impl Snes {
     #[inline]
     fn pause_cpu(&mut self) {
         let cycles = if self.dma_pending == 0 { timing::OVERHEAD } else { timing::SLOT };
-        self.spend(Step::new(StepKind::Overhead, None, cycles));
+        self.spend_clear_of_refresh(Step::new(StepKind::Overhead, None, cycles));
     }
 
     #[inline]
@@ -89,7 +89,7 @@ impl Snes {
             let palette_index = self.bus.ppu.palette_index();
             let (value, notes) = self.bus.transfer(source, port, dmap.is_reversed(), Beam::HBlank);
             let (step, address) = (Step::new(StepKind::Data, Some(number), timing::SLOT), 0x2100 | u32::from(port));
-            self.spend(Step {
+            self.spend_clear_of_refresh(Step {
                 source,
                 address,
                 value: value.into(),
@@ -113,7 +113,7 @@ impl Snes {
         // The next table byte is read all the same, and stays on the bus.
         let (source, value) = (long(channel.bank, channel.table), channel.line_counter.into());
         self.bus.read_a(source);
-        self.spend(Step { source, value, ..Step::new(StepKind::Count, Some(number), timing::SLOT) });
+        self.spend_clear_of_refresh(Step { source, value, ..Step::new(StepKind::Count, Some(number), timing::SLOT) });
     }
 
     fn load_entry(&mut self, number: u8) {
@@ -123,7 +123,7 @@ impl Snes {
         channel.finished = header.value == 0;
         channel.do_transfer = !channel.finished;
         let (indirect, finished) = (channel.dmap.is_indirect(), channel.finished);
-        self.spend(header);
+        self.spend_clear_of_refresh(header);
         if !indirect {
             return;
         }
@@ -138,7 +138,7 @@ impl Snes {
                 // Nothing is read through this pointer, so what it was made from does not matter.
                 step.notes = Notes::empty();
             }
-            self.spend(step);
+            self.spend_clear_of_refresh(step);
         }
     }
 

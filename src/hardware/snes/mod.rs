@@ -53,14 +53,20 @@ impl Snes {
     #[inline(always)]
     fn spend(&mut self, step: Step) {
         let before = self.progress.clock;
+        self.spend_clear_of_refresh(step);
+        if before < timing::REFRESH.start && self.progress.clock >= timing::REFRESH.start {
+            self.progress.clock += timing::REFRESH.len() as u32;
+        }
+    }
+
+    /// HDMA starts after a line's refresh, and its init ends before it.
+    #[inline(always)]
+    fn spend_clear_of_refresh(&mut self, step: Step) {
         self.progress.record(step, |states| match (step.kind, step.channel.map(usize::from)) {
             // These are nearly all steps, and change no other channel.
             (StepKind::Data | StepKind::Count, Some(number)) => states[number] = self.channels[number].state(),
             _ => *states = self.channels.map(Channel::state),
         });
-        if before < timing::REFRESH.start && self.progress.clock >= timing::REFRESH.start {
-            self.progress.clock += timing::REFRESH.len() as u32;
-        }
     }
 
     fn cpu_write(&mut self, write: Write) {
@@ -108,7 +114,9 @@ impl Snes {
         if line == 0 {
             self.idle_until(timing::INIT_START);
             self.progress.phase = Phase::Init;
+            let before = std::mem::take(&mut self.progress.cost);
             self.init_hdma();
+            self.progress.trace.init = std::mem::replace(&mut self.progress.cost, before);
             self.progress.phase = Phase::Picture;
         } else {
             // DMA that began in the last H-blank has until the first pixel.

@@ -4,7 +4,7 @@ use super::stack::Stack;
 use super::vram::Vram;
 use super::{BG0CNT, BG0HOFS, Engine, MOSAIC, OPAQUE};
 use crate::hardware::Console;
-use crate::hardware::drawing::plane::{Walk, places};
+use crate::hardware::drawing::plane::{Walk, find_places};
 use crate::hardware::drawing::{Sliver, WIDTH};
 
 /// The rest of the GBA's VRAM belongs to sprites.
@@ -98,7 +98,9 @@ fn sample_bitmap<T: Copy + Default>(
     pixel: impl Fn(usize) -> T,
 ) -> [T; WIDTH] {
     let [right, bottom] = size.map(|side| side.next_power_of_two() as u16 - 1);
-    let (across, down) = places(walk, move |x, y| (x & right, y & bottom));
+    let mut places = [[0; WIDTH]; 2];
+    find_places(walk, &mut places, move |x, y| (x & right, y & bottom));
+    let [across, down] = &places;
     let mut pixels = [T::default(); WIDTH];
     for x in if wraps { 0..WIDTH } else { walk.inside(size) } {
         pixels[x] = pixel(usize::from(down[x]) * size[0] + usize::from(across[x]));
@@ -191,8 +193,11 @@ impl Engine {
             return;
         }
         let (last, row_bits) = ((16 << control.size()) - 1, 4 + control.size());
-        let (cells, dots) =
-            places(walk, move |x, y| ((y >> 3 & last) << row_bits | x >> 3 & last, y << 3 & 0x38 | x & 7));
+        let mut places = [[0; WIDTH]; 2];
+        find_places(walk, &mut places, move |x, y| {
+            ((y >> 3 & last) << row_bits | x >> 3 & last, y << 3 & 0x38 | x & 7)
+        });
+        let [cells, dots] = &places;
         let mut pixels = [0; WIDTH];
         if text_entries {
             for x in 0..WIDTH {
@@ -203,8 +208,10 @@ impl Engine {
             }
         } else {
             let (map, tiles) = (self.vram.window(map), self.vram.window(tiles));
-            for x in 0..WIDTH {
-                pixels[x] = tiles[64 * usize::from(map[usize::from(cells[x])]) + usize::from(dots[x] as u8)];
+            for (group, pixels) in pixels.as_chunks_mut::<8>().0.iter_mut().enumerate() {
+                for (x, pixel) in (8 * group..).zip(pixels) {
+                    *pixel = tiles[64 * usize::from(map[usize::from(cells[x])]) + usize::from(dots[x] as u8)];
+                }
             }
         }
         pixels[..inside.start].fill(0);

@@ -100,7 +100,8 @@ impl ColourMath {
     }
 
     fn does_sums(&self) -> bool {
-        self.layers.0 != 0 && self.forbidden != Area::Everywhere
+        let changes_nothing = self.fixed_colour == 0 && !self.uses_subscreen && !self.halve;
+        self.layers.0 != 0 && self.forbidden != Area::Everywhere && !changes_nothing
     }
 
     pub fn needs_subscreen(&self) -> bool {

@@ -165,11 +165,14 @@ impl Ppu {
         }
         self.draw_sprites(line);
         if hires {
-            return self.push_row(&mut self.mix_hires(), picture);
+            let mut row = self.mix_hires();
+            self.dim(&mut row);
+            return picture.push_row(&row);
         }
-        let mut row = [0; WIDTH];
-        self.mix(&mut row);
-        self.push_row(&mut row, picture);
+        picture.draw_row(|row| {
+            self.mix(row);
+            self.dim(row);
+        });
     }
 
     /// Only these layers, from either screen, with no colour math.
@@ -181,13 +184,13 @@ impl Ppu {
         (self.main.layers, self.sub.layers, self.math.layers) = real;
     }
 
-    fn push_row(&self, row: &mut [u16], picture: &mut Picture) {
+    fn dim(&self, row: &mut [u16]) {
         if self.brightness < 15 {
             let scale = |component: u16| ((component & 31) * self.brightness + 7) / 15;
-            row.iter_mut()
-                .for_each(|pixel| *pixel = scale(*pixel) | scale(*pixel >> 5) << 5 | scale(*pixel >> 10) << 10);
+            for pixel in row {
+                *pixel = scale(*pixel) | scale(*pixel >> 5) << 5 | scale(*pixel >> 10) << 10;
+            }
         }
-        picture.push_row(row);
     }
 
     fn is_shown(&self, layer: usize) -> bool {

@@ -3,7 +3,7 @@
 use super::screen::Rank;
 use super::vram::Vram;
 use super::{Ppu, Settings, WIDTH};
-use crate::hardware::drawing::plane::{Walk, places};
+use crate::hardware::drawing::plane::{Walk, find_places};
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 enum Outside {
@@ -64,7 +64,9 @@ impl Mode7 {
     #[inline(never)]
     fn draw(&self, vram: &Vram, line: usize, colours: &mut [u8; WIDTH]) {
         let walk = self.walk(line);
-        let (cells, dots) = places(walk, |x, y| (y << 4 & 0x3F80 | x >> 3 & 0x7F, y << 3 & 0x38 | x & 7));
+        let mut places = [[0; WIDTH]; 2];
+        find_places(walk, &mut places, |x, y| (y << 4 & 0x3F80 | x >> 3 & 0x7F, y << 3 & 0x38 | x & 7));
+        let [cells, dots] = &places;
         for (group, colours) in colours.as_chunks_mut::<8>().0.iter_mut().enumerate() {
             for (x, colour) in (8 * group..).zip(colours) {
                 *colour = vram.plane_pixel(cells[x], dots[x]);

@@ -9,11 +9,11 @@ impl Ppu {
         self.forced_blank || beam == Beam::VBlank
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn write(&mut self, port: u8, value: u8, beam: Beam) -> Notes {
         let mut notes = if self.forced_blank { Notes::FORCED_BLANK } else { Notes::empty() };
-        let open = self.memory_is_open(beam) || (port == 0x22 && beam == Beam::HBlank);
-        notes.set(Notes::VIDEO_CLOSED, !open && matches!(port, 0x04 | 0x18 | 0x19 | 0x22));
+        let open = self.memory_is_open(beam);
+        let closed_unless = |open: bool| if open { Notes::empty() } else { Notes::VIDEO_CLOSED };
         let index = usize::from(port);
         self.written[index] = value;
         match port {
@@ -25,7 +25,10 @@ impl Ppu {
             }
             0x01 => self.sprites.select(value),
             0x02 | 0x03 => self.oam.set_address(u16::from_le_bytes([self.written[2], self.written[3]])),
-            0x04 => self.oam.write(value, open),
+            0x04 => {
+                self.oam.write(value, open);
+                notes |= closed_unless(open);
+            }
             0x05 => self.mode = Mode::new(value),
             0x06 => self.mosaic.write(value),
             0x07..=0x0A => self.backgrounds[index - 0x07].layout.set_map(value),
@@ -36,12 +39,19 @@ impl Ppu {
             0x0D..=0x14 => self.write_scroll(index - 0x0D, value),
             0x15 => self.vram.control = value,
             0x16 | 0x17 => self.vram.set_address_byte(port == 0x17, value, open),
-            0x18 | 0x19 => self.vram.write(port == 0x19, value, open),
+            0x18 | 0x19 => {
+                self.vram.write(port == 0x19, value, open);
+                notes |= closed_unless(open);
+            }
             0x1A => self.mode7.select(value),
             0x1B..=0x1E => self.mode7.matrix[index - 0x1B] = self.mode7.latch(value),
             0x1F | 0x20 => self.mode7.centre[index - 0x1F] = self.mode7.latch(value),
             0x21 => self.cgram.set_address(value),
-            0x22 => self.cgram.write(value, open),
+            0x22 => {
+                let open = open || beam == Beam::HBlank;
+                self.cgram.write(value, open);
+                notes |= closed_unless(open);
+            }
             0x23..=0x25 => self.windows.select(2 * (index - 0x23), value),
             0x26..=0x29 => self.windows.edges[index - 0x26] = value,
             0x2A | 0x2B => self.windows.set_logic(4 * (index - 0x2A), value),
