@@ -62,10 +62,11 @@ impl Snes {
     /// HDMA starts after a line's refresh, and its init ends before it.
     #[inline(always)]
     fn spend_clear_of_refresh(&mut self, step: Step) {
-        self.progress.record(step, |states| match (step.kind, step.channel.map(usize::from)) {
+        let (channels, Step { kind, channel, .. }) = (&self.channels, step);
+        self.progress.record(step, move |states| match (kind, channel.map(usize::from)) {
             // These are nearly all steps, and change no other channel.
-            (StepKind::Data | StepKind::Count, Some(number)) => states[number] = self.channels[number].state(),
-            _ => *states = self.channels.map(Channel::state),
+            (StepKind::Data | StepKind::Count, Some(number)) => states[number] = channels[number].state(),
+            _ => *states = channels.map(Channel::state),
         });
     }
 

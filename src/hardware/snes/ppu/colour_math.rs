@@ -226,7 +226,14 @@ impl Ppu {
                 (true, false) => apply_to_line::<true, false>,
                 (true, true) => apply_to_line::<true, true>,
             };
-            apply(self.math, row, sub, [&self.main.ranks, &self.sub.ranks], &self.windows.mask(COLOUR_WINDOW));
+            let mask;
+            let window = if self.windows.is_used_by(COLOUR_WINDOW) {
+                mask = self.windows.mask(COLOUR_WINDOW);
+                &mask
+            } else {
+                &[0; WIDTH]
+            };
+            apply(self.math, row, sub, [&self.main.ranks, &self.sub.ranks], window);
         } else if self.math.black != Area::Nowhere {
             blacken(row, self.math.black, &self.windows.mask(COLOUR_WINDOW));
         }

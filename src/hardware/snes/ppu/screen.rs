@@ -93,7 +93,8 @@ impl Screen {
     pub fn clear(&mut self, needed: bool, backdrop: Rank) {
         self.needed = needed;
         if needed {
-            (self.colours, self.ranks) = ([0; WIDTH], [backdrop.0; WIDTH]);
+            self.colours.fill(0);
+            self.ranks.fill(backdrop.0);
         }
     }
 
