@@ -1,6 +1,6 @@
 //! Input past the limits is refused by name, in no more than 1 GiB.
 
-#![cfg(unix)]
+#![cfg(target_os = "linux")]
 
 use crate::support::Lab;
 

@@ -108,7 +108,7 @@ fn new_effects_keep_off_the_game_s_channels_and_are_exported_without_them() {
     let stores = lines.windows(2).filter(|pair| pair[1].contains("sta") && pair[1].contains("420C"));
     let masks: Vec<u8> =
         stores.map(|pair| u8::from_str_radix(pair[0].split('$').nth(1).unwrap(), 16).unwrap()).collect();
-    let game: u8 = of_game.iter().map(|channel| 1 << channel).sum();
+    let game: u8 = of_game.iter().fold(0, |mask, channel| mask | 1 << channel);
     assert_eq!(masks, [game | 1 << channel.trim_end_matches('.').parse::<u8>().unwrap(), game]);
 }
 

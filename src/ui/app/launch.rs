@@ -7,6 +7,12 @@ use crate::files::image::Image;
 use crate::files::{Error, Result};
 use crate::ui::editor::{Preferences, home_folder};
 
+/// As winit decides it. It has no drag and drop there.
+fn is_wayland() -> bool {
+    let is_set = |name: &str| std::env::var_os(name).is_some_and(|value| !value.is_empty());
+    cfg!(all(unix, not(target_os = "macos"))) && (is_set("WAYLAND_DISPLAY") || is_set("WAYLAND_SOCKET"))
+}
+
 pub fn launch(file: Option<&Path>, rom: Option<&Path>) -> Result<()> {
     let icon = Image::from_png(include_bytes!("../../../assets/icon.png"))?;
     let icon =
@@ -33,6 +39,7 @@ pub fn launch(file: Option<&Path>, rom: Option<&Path>) -> Result<()> {
     };
     let start: eframe::AppCreator<'_> = Box::new(|creation| {
         let mut app = App::with_home(&creation.egui_ctx, home);
+        app.editor.takes_drops = !is_wayland();
         app.start(file, rom);
         app.system_dialog = Some(rfd::AsyncFileDialog::new().set_parent(creation));
         Ok(Box::new(app))
@@ -42,8 +49,13 @@ pub fn launch(file: Option<&Path>, rom: Option<&Path>) -> Result<()> {
             eframe::Error::WinitEventLoop(_) => "there is no display".to_owned(),
             cause => cause.to_string(),
         };
-        Error::new(format!(
-            "the window cannot be opened: {reason}. The commands need none; `hdma-lab --help` lists them"
-        ))
+        let message =
+            format!("the window cannot be opened: {reason}. The commands need none; `hdma-lab --help` lists them");
+        // Started from its icon there, the program has nowhere to print.
+        if cfg!(windows) {
+            let dialog = rfd::MessageDialog::new().set_level(rfd::MessageLevel::Error);
+            dialog.set_title(NAME).set_description(&message).show();
+        }
+        Error::new(message)
     })
 }

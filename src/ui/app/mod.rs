@@ -76,8 +76,9 @@ impl App {
 
     /// Opens the file that the program was started with, or else offers what a crash left.
     pub(super) fn start(&mut self, file: Option<&Path>, rom: Option<&Path>) {
-        if let Some(path) = file {
-            self.open_with_rom(path, rom);
+        match file {
+            Some(path) => self.open_with_rom(path, rom),
+            None => self.editor.tell(self.editor.how_to_open()),
         }
         if self.dialog.is_none() {
             self.offer_recovery();

@@ -4,6 +4,8 @@ use std::path::{Path, PathBuf};
 use std::pin::Pin;
 use std::time::{Duration, Instant};
 
+use egui::os::OperatingSystem;
+
 use super::App;
 use crate::files;
 use crate::hardware::Console;
@@ -18,6 +20,23 @@ pub struct Picking {
     usage: FileUse,
     started: Instant,
     task: Task<(Option<PathBuf>, Instant)>,
+}
+
+/// Each with its name.
+fn filters(usage: FileUse, extensions: &[&str], system: OperatingSystem) -> Vec<(String, Vec<String>)> {
+    let mut patterns: Vec<String> = extensions.iter().map(|&extension| extension.to_owned()).collect();
+    if system == OperatingSystem::Nix {
+        // Case matters to its filters, and old ROMs are named in capitals.
+        patterns.extend(extensions.iter().map(|extension| extension.to_uppercase()));
+    }
+    let usual = (extensions.join(", "), patterns);
+    match system {
+        _ if extensions.is_empty() => Vec::new(),
+        // macOS joins all filters into one, with no wildcard. So there is none where a name may have any ending.
+        OperatingSystem::Mac if matches!(usage, FileUse::Export | FileUse::StateRom) => Vec::new(),
+        OperatingSystem::Mac => vec![usual],
+        _ => vec![usual, ("All files".to_owned(), vec!["*".to_owned()])],
+    }
 }
 
 impl App {
@@ -56,10 +75,9 @@ impl App {
     pub(super) fn pick(&mut self, usage: FileUse) {
         let Some(dialog) = self.system_dialog.clone() else { return self.ask_for_path(usage) };
         let (folder, name) = self.suggestion(usage);
-        let extensions = self.extensions(usage);
         let mut dialog = dialog.set_title(usage.title()).set_directory(folder);
-        if !extensions.is_empty() {
-            dialog = dialog.add_filter(extensions.join(", "), &extensions).add_filter("All files", &["*"]);
+        for (name, extensions) in filters(usage, &self.extensions(usage), self.editor.context.os()) {
+            dialog = dialog.add_filter(name, &extensions);
         }
         let started = Instant::now();
         // macOS wants the dialog made on this thread. Only the waiting is done on another.
@@ -113,5 +131,21 @@ impl App {
         let extension = files::extension(path);
         let is_word = extension.starts_with(char::is_alphabetic) && extension.chars().all(char::is_alphanumeric);
         if usage == FileUse::SaveAs { self.extensions(usage).contains(&extension.as_str()) } else { is_word }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_filter_never_keeps_a_file_out_of_reach() {
+        let patterns = |usage: FileUse, extension: &str, system: OperatingSystem| {
+            filters(usage, &[extension], system).into_iter().flat_map(|filter| filter.1).collect::<Vec<_>>()
+        };
+        assert_eq!(patterns(FileUse::SaveAs, "ron", OperatingSystem::Mac), ["ron"]);
+        assert_eq!(patterns(FileUse::Export, "s", OperatingSystem::Mac), [""; 0]);
+        assert_eq!(patterns(FileUse::StateRom, "sfc", OperatingSystem::Nix), ["sfc", "SFC", "*"]);
+        assert_eq!(patterns(FileUse::StateRom, "sfc", OperatingSystem::Windows), ["sfc", "*"]);
     }
 }

@@ -68,7 +68,8 @@ pub fn shortcuts(ui: &mut Ui) -> Outcome {
     let height = begin(ui, "Shortcuts", 720.0);
     let others = [
         ("Enter, Tab", "Next cell", "In the table: keep what was typed, and go down or right. Shift goes back."),
-        ("Shift+arrows", "Select", "In the table: select a range. Home and End go to its first and last row."),
+        ("Shift+arrows", "Select", "In the table: select a range. "),
+        ("Ctrl+arrows", "Jump", "In the table: go to its first or last row or column."),
         ("Esc", "Leave", "Drop what was typed, and then leave the table, so that plain keys are commands again."),
         ("Ctrl+V", "Paste", "Values from a spreadsheet, data lines, a key, or source to import."),
         ("Ctrl+wheel", "Zoom", "On the picture or a track: zoom the scanlines. The wheel alone pans."),
@@ -78,7 +79,9 @@ pub fn shortcuts(ui: &mut Ui) -> Outcome {
     let commands = Command::WITH_KEYS
         .into_iter()
         .map(|command| (command.keys(ui), command.label().trim_end_matches('…'), command.help()));
-    let rows: Vec<_> = commands.chain(others.map(|(keys, name, help)| (keys.to_owned(), name, help))).collect();
+    let rows: Vec<_> = commands
+        .chain(others.map(|(keys, name, help)| (keys.replace("Ctrl", widgets::command_key(ui)), name, help)))
+        .collect();
     ScrollArea::vertical().max_height(height).min_scrolled_height(height).auto_shrink([false, true]).show(ui, |ui| {
         Grid::new("keys").striped(true).num_columns(3).spacing([16.0, 3.0]).show(ui, |ui| {
             for (keys, name, help) in rows {

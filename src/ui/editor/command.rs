@@ -1,5 +1,6 @@
 //! Everything that a menu, a button or a key can ask for.
 
+use egui::os::OperatingSystem;
 use egui::{Key, KeyboardShortcut, Modifiers};
 
 use super::{Pane, Workspace};
@@ -238,6 +239,18 @@ impl Command {
         self.about().shortcut
     }
 
+    /// Its shortcut as this system writes it. Where two keys work, this is the one that is usual there.
+    pub fn keys(self, context: &egui::Context) -> String {
+        let shortcut = match (self, context.os()) {
+            (Self::Edit(EditCommand::Delete), OperatingSystem::Mac) => {
+                Some(KeyboardShortcut::new(Modifiers::NONE, Key::Backspace))
+            }
+            (Self::Redo, OperatingSystem::Windows) => Some(KeyboardShortcut::new(Modifiers::COMMAND, Key::Y)),
+            _ => self.shortcut(),
+        };
+        shortcut.map(|shortcut| context.format_shortcut(&shortcut)).unwrap_or_default()
+    }
+
     pub fn help(self) -> &'static str {
         self.about().help
     }
@@ -259,6 +272,18 @@ impl Command {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_mac_is_told_of_no_key_that_it_lacks() {
+        let context = egui::Context::default();
+        context.set_os(OperatingSystem::Mac);
+        let mut all = Vec::new();
+        context
+            .run_ui(Default::default(), |ui| all = Command::WITH_KEYS.map(|command| command.keys(ui)).into())
+            .drop_without_applying_deltas();
+        assert!(all.contains(&"Backspace".to_owned()));
+        assert_eq!(all.iter().find(|keys| ["Ctrl", "Insert", "Delete"].iter().any(|key| keys.contains(key))), None);
+    }
 
     #[test]
     fn no_shortcut_takes_the_keys_of_a_later_one() {

@@ -51,6 +51,8 @@ pub struct Editor {
     pub notice: (String, f64),
     /// The live link to Mesen2 is on.
     pub is_linked: bool,
+    /// Files can be dropped on the window.
+    pub takes_drops: bool,
     copied: Option<Copied>,
 }
 
@@ -64,6 +66,7 @@ impl Editor {
             document: Document::untitled(first),
             preview: Preview::new(context),
             is_linked: false,
+            takes_drops: true,
             preferences,
             queue: Vec::new(),
             notice: Default::default(),
@@ -80,6 +83,15 @@ impl Editor {
         self.preview = Preview::new(&self.context);
         self.document = document;
         self.notice = Default::default();
+    }
+
+    /// A sentence on how to bring in a game's screen or a picture.
+    pub fn how_to_open(&self) -> String {
+        if self.takes_drops {
+            return "Drop an emulator's save state or a PNG on the window to work on your own screen.".to_owned();
+        }
+        let keys = Command::Pick(FileUse::Open).keys(&self.context);
+        format!("Under Wayland, files cannot be dropped here. Open a save state or a PNG with {keys}.")
     }
 
     pub fn tell(&mut self, notice: impl Into<String>) {

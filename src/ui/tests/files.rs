@@ -200,3 +200,12 @@ fn an_enlarged_screenshot_is_scaled_down_and_one_of_its_colours_made_transparent
     let picture = window.picture();
     assert_eq!([0, 128, 255].map(|x| picture.pixels()[x]), [sky, 0x03E0, 0x03E0]);
 }
+
+#[test]
+fn where_files_cannot_be_dropped_the_window_says_how_else() {
+    let mut window = Window::with(crate::project::Project::new(crate::hardware::Console::Snes));
+    assert!(window.shows("Drop an emulator's save state"));
+    window.editor().takes_drops = false;
+    window.settle();
+    assert!(window.shows("files cannot be dropped here. Open a save state or a PNG with Ctrl+O"));
+}

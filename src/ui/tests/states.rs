@@ -59,7 +59,7 @@ fn a_state_s_warnings_are_a_problem_until_they_are_dismissed() {
     window.harness.get_by_label_contains("Problems").click();
     window.settle();
     assert!(window.shows("seems to have stopped it after line 149"));
-    window.click("Dismiss it");
+    window.click("Fix: Dismiss it");
     assert!(!window.shows("seems to have stopped it"));
 }
 

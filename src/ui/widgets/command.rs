@@ -5,10 +5,6 @@ use egui::{Button, Response, Ui};
 use crate::ui::editor::Command;
 
 impl Command {
-    pub fn keys(self, ui: &Ui) -> String {
-        self.shortcut().map(|shortcut| ui.ctx().format_shortcut(&shortcut)).unwrap_or_default()
-    }
-
     pub fn menu_item(self, ui: &mut Ui, enabled: bool, queue: &mut Vec<Self>) {
         self.menu_item_saying(self.label(), ui, enabled, queue);
     }

@@ -23,7 +23,7 @@ pub use param::{KEY_COLOUR, KeyEditor, NumberRange};
 pub use picker::{PICKER_WIDTH, dma_choices, register_list, register_picker, target_choices};
 pub use register::{colour_15, field, fields, probe_picker, register_editor, target_picker};
 pub use target::{Transfer, raw_target};
-pub use text::{fitted_text, text_width, ticks};
+pub use text::{command_key, fitted_text, text_width, ticks};
 
 use crate::files::hex;
 use crate::lint::Severity;

@@ -33,3 +33,8 @@ pub fn ticks(range: RangeInclusive<f32>, least_step: f32) -> impl Iterator<Item 
     let step = steps.find(|&step| step as f32 >= least_step).unwrap_or(u32::MAX / 2);
     ((range.start().ceil() as u32).next_multiple_of(step)..=*range.end() as u32).step_by(step as usize)
 }
+
+/// The modifier that this system's shortcuts have.
+pub fn command_key(ui: &egui::Ui) -> &'static str {
+    if ui.ctx().os().is_mac() { "Cmd" } else { "Ctrl" }
+}

@@ -22,6 +22,7 @@ const USUAL_SOUND_RATE: u32 = 18_157;
 pub fn show(form: &mut Form<'_>, editor: &mut Editor) {
     let compiled = editor.preview.compiled.clone();
     let console = editor.project().console;
+    let how_to_open = editor.how_to_open();
     form.ui.heading("Scene and art");
     fault(form.ui, editor);
     let project = &mut editor.document.project;
@@ -35,7 +36,7 @@ pub fn show(form: &mut Form<'_>, editor: &mut Editor) {
                     .map(FileUse::Picture));
         }
     }
-    form.note("Drop a PNG on the window to use your own art.");
+    form.note(&how_to_open);
     let ui = &mut *form.ui;
     CollapsingHeader::new("Palette")
         .show_unindented(ui, |ui| palette(ui, &mut project.scene, console, compiled.as_deref()));

@@ -22,7 +22,7 @@ pub fn header(ui: &mut Ui, editor: &mut Editor, view: &FrameView, fit: &Fit, rec
         let response = ui.scope(|ui| {
             ui.name_inputs("Zoom", |ui| widgets::choice(ui, combo, &mut editor.preferences.layout().zoom, &zooms))
         });
-        response.response.on_hover_text("The wheel pans. With Ctrl it zooms.");
+        response.response.on_hover_text(format!("The wheel pans. With {} it zooms.", widgets::command_key(ui)));
         editor.selection.reveal |= before != editor.preferences.layout().zoom;
         if view.console().pixel_aspect(view.compiled.project.region) != 1.0 {
             ui.toggle_value(&mut editor.preferences.tv_aspect, "TV aspect")
