@@ -37,6 +37,7 @@ fn main() {
         let frames = 600 * scale;
         write("busy.ron", include_str!("support/busy.ron").replace("600", &frames.to_string()));
         report(folder, &format!("budget, eight busy channels, {frames} frames"), &["budget", "busy.ron"]);
+        report(folder, &format!("check of the same, {frames} frames"), &["check", "busy.ron"]);
         let preset = include_str!("../presets/eight-channels.ron");
         write("preset.ron", preset.replace("loop_length: 64", &format!("loop_length: {frames}")));
         report(folder, &format!("budget, eight-channel preset, {frames} frames"), &["budget", "preset.ron"]);

@@ -14,6 +14,7 @@ const MOVE: &str = "ldx CAMERA_X\ninx\ninx\nstx CAMERA_X";
 /// What goes into the lines in capitals of `game.s`, besides the calls.
 #[derive(Default)]
 struct Game<'a> {
+    before_init: &'a str,
     each_frame: &'a str,
     each_vblank: &'a str,
 }
@@ -49,7 +50,7 @@ impl Game<'_> {
         };
         let parts = [
             ("; SETTINGS", settings),
-            ("; INIT", calls("init")),
+            ("; INIT", format!("{}\n{}", self.before_init, calls("init"))),
             ("; MOVE", self.each_frame.to_owned()),
             ("; UPDATE", calls("update")),
             ("; SCROLL", self.each_vblank.to_owned()),
@@ -121,6 +122,26 @@ fn every_preset_shows_its_effect_and_stops_cleanly() {
 
 #[test]
 #[ignore = "needs Debian's cc65 and libretro-bsnes-mercury-accuracy"]
+fn a_start_in_the_middle_of_a_blanked_frame_spoils_no_colour() {
+    let lab = Lab::new();
+    let tint =
+        "gradient((stops: [(row: 0, colour: (0, 0, 160)), (row: 100, colour: (255, 128, 0))], output: palette(2)))";
+    write_project(&lab, "tint.ron", 1, "", &[tint]);
+    export(&lab, "tint.ron", "hdma", &["--channels", "3"]);
+    // The channel's running registers have what an earlier use left: here, a line that would make colour 1 red.
+    let words = [(0x100, 0x0101), (0x102, 0x001F), (0x104, 0), (0x4338, 0x100)];
+    let left_over = words.map(|(address, word)| format!("ldx #{word}\nstx {address}\n")).concat();
+    let game = Game { before_init: &format!("{left_over}put $433A, $82\n: lda $4212\nbmi :-"), ..Game::default() };
+    game.build(&lab, "tint.ron", &["hdma"]);
+    let wanted = lab.animate("tint.ron");
+    assert_plays(&lab, BSNES, "linked.sfc", &wanted, 0, "tint");
+    lab.write("hdma.s", lab.text("hdma.s").replace("bmi hdma_init_start", "bra hdma_init_start"));
+    game.build(&lab, "tint.ron", &["hdma"]);
+    assert!(pictures(&lab, 24).pop().unwrap().difference(&wanted[0], 0).is_some(), "it would work without its wait");
+}
+
+#[test]
+#[ignore = "needs Debian's cc65 and libretro-bsnes-mercury-accuracy"]
 fn two_exports_share_a_game_and_each_stops_alone() {
     let lab = Lab::new();
     let wave = "wave((amplitude: 6, wavelength: 16, speed: 1))";
@@ -181,7 +202,8 @@ fn a_flat_wave_that_follows_the_camera_changes_no_pixel_of_any_frame() {
         flat.lines().map(|line| if is_amplitude(line) { "amplitude: 0," } else { line }).collect::<Vec<_>>().join("\n"),
     );
 
-    let game = Game { each_frame: MOVE, each_vblank: "scroll $210D, CAMERA_X\nscroll $210E, CAMERA_Y" };
+    let game =
+        Game { each_frame: MOVE, each_vblank: "scroll $210D, CAMERA_X\nscroll $210E, CAMERA_Y", ..Game::default() };
     let played = |options: &[&str]| {
         export(&lab, "flat.ron", "hdma", &[&CAMERA[..], options].concat());
         game.build(&lab, "flat.ron", &["hdma"]);

@@ -11,6 +11,8 @@ use crate::export::variables::Variable;
 use crate::hardware::snes::{CGADD, CGDATA, CGDATA_READ, HDMAEN, channel_address};
 use crate::hardware::{Register, Target};
 
+/// Its top bit is set in V-blank.
+const HVBJOY: u32 = 0x4212;
 /// In `frame`, which otherwise holds the next frame's place in the list.
 const STOPPED: usize = 0xFFFF;
 
@@ -236,9 +238,19 @@ impl<'a> Routines<'a> {
             code.branch("jsl", &self.name("vblank"));
         }
         if !self.is_level {
+            self.await_vblank(code);
             self.switch_channels(code, "ora", bundle.mask(), bundle.mask());
         }
         code.leave();
+    }
+
+    /// It gives up after more than a frame, since a game's NMI handler may take all of every V-blank.
+    fn await_vblank(&self, code: &mut Code) {
+        const MOST_POLLS: usize = 0x2000;
+        let [wait, start] = ["init_wait", "init_start"].map(|name| self.bundle.labels.fixed(name));
+        code.wide(false).op("ldx", Immediate16(Value::word(MOST_POLLS))).label(&wait);
+        code.op("lda", Long(Value::long(HVBJOY))).because("a channel that starts outside V-blank sends junk");
+        code.branch("bmi", &start).ops(&["dex"]).branch("bne", &wait).label(&start);
     }
 
     fn set_banks(&self, code: &mut Code, channel: &ExportedChannel) {

@@ -402,12 +402,10 @@ fn init(out: &mut Source, bundle: &Bundle<'_>) {
     if has_update(bundle) {
         body.extend(["ram_back", "ram_is_updated"].map(|name| format!("{} = 0;", bundle.labels.fixed(name))));
         body.push(format!("{}();", bundle.labels.fixed("vblank")));
-        body.push(
-            "/* That may have outlasted V-blank, and a channel that starts in mid-frame sends junk. */".to_owned(),
-        );
-        body.push("while (!(*(vuint8 *)0x4212 & 0x80))".to_owned());
-        body.extend(indented([";".to_owned()]));
     }
+    body.push("/* A channel that starts outside V-blank sends junk. */".to_owned());
+    body.push("while (!(*(vuint8 *)0x4212 & 0x80))".to_owned());
+    body.extend(indented([";".to_owned()]));
     body.extend(switch_channels(bundle, "|=", bundle.mask(), bundle.mask()));
     out.function(&format!("void {}(void)", bundle.labels.fixed("init")), &body);
 }

@@ -62,7 +62,8 @@ impl Editor {
         let first = first.unwrap_or_else(|| Project::new(Console::Snes));
         Self {
             context: context.clone(),
-            selection: Selection::of(&first),
+            // An effect's handles are a better welcome than a table's settings.
+            selection: Selection::of(&Project { tables: Vec::new(), ..first.clone() }),
             document: Document::untitled(first),
             preview: Preview::new(context),
             is_linked: false,
