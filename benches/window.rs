@@ -6,6 +6,10 @@ use std::time::Instant;
 use egui::{Event, Pos2, RawInput, Rect, vec2};
 use hdma_lab::App;
 
+/// The program's.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 const FRAMES: usize = 300;
 
 struct Window {

@@ -4,48 +4,68 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{Receiver, channel};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use crate::files::{Error, Result};
 
 pub struct Task<T> {
     cancelled: Arc<AtomicBool>,
     result: Receiver<Result<T>>,
+    context: egui::Context,
+    /// Until its thread has been started: when that is due, and what it will do.
+    waiting: Option<(Instant, Box<dyn FnOnce() + Send>)>,
 }
 
 impl<T: Send + 'static> Task<T> {
     /// `work` is given a way to ask whether it has been cancelled.
     pub fn start(context: &egui::Context, work: impl FnOnce(&dyn Fn() -> bool) -> T + Send + 'static) -> Self {
+        Self::start_after(Duration::ZERO, context, work)
+    }
+
+    /// Waits a moment first. In a drag the task is replaced on every frame, and would only take time from the window.
+    pub fn start_when_still(
+        context: &egui::Context,
+        work: impl FnOnce(&dyn Fn() -> bool) -> T + Send + 'static,
+    ) -> Self {
+        Self::start_after(Duration::from_millis(40), context, work)
+    }
+
+    fn start_after(
+        delay: Duration,
+        context: &egui::Context,
+        work: impl FnOnce(&dyn Fn() -> bool) -> T + Send + 'static,
+    ) -> Self {
         let cancelled = Arc::new(AtomicBool::new(false));
         let (sender, result) = channel();
-        let context = context.clone();
-        let flag = cancelled.clone();
-        std::thread::spawn(move || {
+        let (flag, window) = (cancelled.clone(), context.clone());
+        let run = Box::new(move || {
             let outcome = catch_unwind(AssertUnwindSafe(|| work(&|| flag.load(Ordering::Relaxed)))).map_err(|panic| {
                 let text = panic.downcast_ref::<String>().map(String::as_str);
                 let cause = text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no cause was given");
                 Error::new(format!("A bug in HDMA Lab stopped work in the background: {cause}"))
             });
             if sender.send(outcome).is_ok() {
-                context.request_repaint();
+                window.request_repaint();
             }
         });
-        Self { cancelled, result }
+        let mut task =
+            Self { cancelled, result, context: context.clone(), waiting: Some((Instant::now() + delay, run)) };
+        task.start_if_due();
+        task
     }
 
-    /// Waits a moment first. In a drag the task is replaced on every frame, and would only take cores from the window.
-    pub fn start_when_still(context: &egui::Context, work: impl FnOnce(&dyn Fn() -> bool) -> T + Send + 'static) -> Self
-    where
-        T: Default,
-    {
-        Self::start(context, |cancelled| {
-            std::thread::sleep(Duration::from_millis(40));
-            if cancelled() { T::default() } else { work(cancelled) }
-        })
+    fn start_if_due(&mut self) {
+        let now = Instant::now();
+        if let Some((_, run)) = self.waiting.take_if(|(due, _)| *due <= now) {
+            std::thread::spawn(run);
+        } else if let Some((due, _)) = self.waiting {
+            self.context.request_repaint_after(due - now);
+        }
     }
 
-    /// Gives the outcome once. A panic in the work is an error.
+    /// Gives the outcome once. A panic in the work is an error. This is to be asked on every frame.
     pub fn finished(&mut self) -> Option<Result<T>> {
+        self.start_if_due();
         self.result.try_recv().ok()
     }
 }

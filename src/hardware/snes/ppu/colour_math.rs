@@ -211,7 +211,13 @@ impl Ppu {
             return;
         }
         self.colours_of(&self.main, row);
-        if self.math.does_sums() {
+        if !self.math.does_sums() && self.math.black == Area::Nowhere {
+            return;
+        }
+        let window = &self.windows.mask(COLOUR_WINDOW);
+        // Most lines of a small shape miss it altogether.
+        let is_shut_out = self.math.forbidden == Area::OutsideWindow && *window == [0; WIDTH];
+        if self.math.does_sums() && !is_shut_out {
             let mut colours;
             let sub = if self.math.needs_subscreen() {
                 colours = [0; WIDTH];
@@ -226,16 +232,9 @@ impl Ppu {
                 (true, false) => apply_to_line::<true, false>,
                 (true, true) => apply_to_line::<true, true>,
             };
-            let mask;
-            let window = if self.windows.is_used_by(COLOUR_WINDOW) {
-                mask = self.windows.mask(COLOUR_WINDOW);
-                &mask
-            } else {
-                &[0; WIDTH]
-            };
             apply(self.math, row, sub, [&self.main.ranks, &self.sub.ranks], window);
         } else if self.math.black != Area::Nowhere {
-            blacken(row, self.math.black, &self.windows.mask(COLOUR_WINDOW));
+            blacken(row, self.math.black, window);
         }
     }
 
