@@ -38,6 +38,14 @@ pub fn shortest(rows: &Rows, sends: Sends<'_>) -> Vec<u8> {
     let (mut repeat_cost, mut repeat_end) = (NO_REPEAT, 0);
     let mut next_needed = end;
     for line in (0..end).rev() {
+        let held_to = next_needed.min(line + MAX_HOLD);
+        let hold_bytes = 1 + unit + best[held_to].bytes as usize;
+        // Most lines are deep in a stretch with no change, where a repeat is not worth starting or carrying on.
+        if !is_exact && line + 2 <= next_needed && line >= 3 && needed[line - 3..][..4] == [false; 4] {
+            best[line] = Choice { bytes: hold_bytes as u32, lines: (held_to - line) as u8, repeat: false };
+            (repeat_cost, repeat_end) = (NO_REPEAT, 0);
+            continue;
+        }
         // On a tie the shorter repeat wins, since it sends less.
         if cost_to(&best, line + 1) <= repeat_cost {
             (repeat_cost, repeat_end) = (cost_to(&best, line + 1), line + 1);
@@ -50,8 +58,7 @@ pub fn shortest(rows: &Rows, sends: Sends<'_>) -> Vec<u8> {
             let ends = (line + 1..repeat_end).map(|next| (cost_to(&best, next), next));
             (repeat_cost, repeat_end) = ends.min().unwrap_or((NO_REPEAT, 0));
         }
-        let held_to = next_needed.min(line + MAX_HOLD);
-        let (hold_bytes, repeat_bytes) = (1 + unit + best[held_to].bytes as usize, 1 + repeat_cost - unit * line);
+        let repeat_bytes = 1 + repeat_cost - unit * line;
         let repeat = repeat_bytes < hold_bytes;
         let next_line = if repeat { repeat_end } else { held_to };
         best[line] = Choice { bytes: repeat_bytes.min(hold_bytes) as u32, lines: (next_line - line) as u8, repeat };
@@ -81,7 +88,7 @@ pub mod tests {
 
     /// Runs of random length, so that both kinds of entry and both length limits come up.
     pub fn any_rows() -> impl Strategy<Value = (Target, Rows)> {
-        let run = (0..4_u8, prop_oneof![4 => 1..4_usize, 1 => 100..140_usize], any::<bool>());
+        let run = (0..4_u8, prop_oneof![4 => 1..4_usize, 2 => 4..10_usize, 1 => 100..140_usize], any::<bool>());
         (0..4_u8, prop::collection::vec(run, 1..12)).prop_map(|(pattern, runs)| {
             let target = Target::port(pattern, 0x26);
             let values = runs.into_iter().flat_map(|(value, length, ramp)| {

@@ -31,12 +31,15 @@ impl Window {
             };
             share * half_width.max(0.0)
         };
+        let heights = || corners.iter().map(|corner| corner[1]);
+        let polygon_rows = heights().fold(f32::MAX, f32::min)..heights().fold(f32::MIN, f32::max);
         let mut crossings = Vec::new();
         let mut rows = vec![[0..0, 0..0]; lines.height];
         for (row, spans) in (0_u16..).zip(&mut rows) {
             let y = f32::from(row) + 0.5 - centre_y;
             crossings.clear();
             match (self.shape, mask) {
+                (Shape::Polygon, _) if !polygon_rows.contains(&y) => continue,
                 (Shape::Polygon, _) => polygon_crossings(&corners, y, &mut crossings),
                 _ if y.abs() >= half_height => continue,
                 (Shape::Mask, Some(mask)) => mask_crossings(mask, [half_width, half_height], y, &mut crossings),

@@ -39,7 +39,7 @@ impl Mode {
     pub fn heights(self, layer: usize) -> [u8; 2] {
         match (self.number, layer) {
             (1, 2) if self.bg3_in_front => [2, 13],
-            (0 | 1, _) => (&[[8, 11], [7, 10], [2, 5], [1, 4]])[layer],
+            (0 | 1, _) => [[8, 11], [7, 10], [2, 5], [1, 4]][layer],
             (7, 0) => [4, 4],
             (_, 0) => [4, 10],
             _ => [1, 7],
