@@ -106,6 +106,7 @@ impl ExportedChannel {
         let tables = animation.tables.iter().enumerate().map(|(index, table)| (name(index), table.clone())).collect();
         Self { compiled, label, tables, order: animation.order.clone(), strips }
     }
+
     pub fn moves(&self) -> bool {
         self.tables.len() > 1
     }

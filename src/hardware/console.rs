@@ -67,6 +67,7 @@ impl Timing {
         ];
         limits.into_iter().filter_map(|(cycles, meaning)| Some((cycles?, meaning))).collect()
     }
+
     pub fn frame_cycles(&self) -> u32 {
         u32::from(self.lines) * self.line_cycles
     }

@@ -60,6 +60,7 @@ impl When {
             Self::Line(line) | Self::Hblank(line) => Some(line),
         }
     }
+
     pub fn text(self) -> String {
         match self {
             Self::Once => "once".to_owned(),

@@ -118,6 +118,7 @@ impl Format {
             Self::Ips => Output::Patch,
         }
     }
+
     pub fn all_for(console: Console) -> &'static [Self] {
         use Format::*;
         match console {

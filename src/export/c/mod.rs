@@ -36,6 +36,7 @@ impl Source {
         write(&mut out)?;
         Ok(out.0)
     }
+
     fn line(&mut self, text: impl AsRef<str>) {
         self.0 += text.as_ref().trim_end();
         self.0.push('\n');

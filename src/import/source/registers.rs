@@ -159,6 +159,7 @@ impl Registers {
             self.copies.push((spot, original));
         }
     }
+
     /// Notes a store of one byte, known or not, to a 24-bit address.
     pub fn store(&mut self, address: i64, value: Option<Cell>) {
         let is_system_bank = (0..1 << 24).contains(&address) && address & 0x40_0000 == 0;

@@ -9,6 +9,7 @@ use crate::testing::data;
 const CTRL: Modifiers = Modifiers::COMMAND;
 
 fn edited(window: &mut Window) {
+    window.editor().select(crate::project::Part::Table(0));
     window.key(CTRL, Key::Num2);
     window.type_cell("Entry 1 Count", "77");
 }

@@ -10,10 +10,11 @@ mod oam;
 mod ports;
 mod screen;
 mod sprites;
+mod tile_map;
 mod vram;
 mod window;
 
-use background::{Background, DecodedRow};
+use background::Background;
 use cgram::Cgram;
 use colour_math::ColourMath;
 pub use colour_math::fixed_colour_bytes;
@@ -24,12 +25,14 @@ use mosaic::Mosaic;
 use oam::Oam;
 use screen::{LayerLine, Screen};
 use sprites::Sprites;
+use tile_map::DecodedRow;
 use vram::Vram;
 use window::Windows;
 
 use super::timing;
 use crate::hardware::drawing::WIDTH;
 use crate::hardware::{Picture, SPRITE_LAYER, Space};
+
 /// After the backgrounds and the sprites, in the window registers' bits.
 const COLOUR_WINDOW: usize = 5;
 

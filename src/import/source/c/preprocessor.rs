@@ -81,6 +81,7 @@ impl Preprocessor<'_> {
             Err(_) => self.output.push(MISSING_TEXT),
         }
     }
+
     fn is_active(&self) -> bool {
         self.conditions.last().is_none_or(|&(branch, _)| branch == Branch::Taken)
     }
