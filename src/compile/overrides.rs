@@ -64,6 +64,9 @@ impl Compiled {
     /// Each effect that takes colour math, a window or a register that a save state's game is using, and what it takes.
     pub fn taken_from_game(&self) -> Vec<(usize, Probe)> {
         let project = &self.project;
+        if project.origin.is_none() {
+            return Vec::new();
+        }
         let undoes = |patch: &&Patch| {
             let own = project.scene.value(patch.register) & patch.mask;
             own != 0 && own != patch.value & patch.mask && project.game_uses(patch.register.role)
@@ -77,7 +80,7 @@ impl Compiled {
             let patched = claims.patches.iter().find(undoes).map(|patch| Probe::Register(patch.register));
             Some((claims.effect, patched.or_else(|| claims.painted.iter().copied().find(is_in_use))?))
         };
-        project.origin.iter().flat_map(|_| self.claims()).filter_map(taken).collect()
+        self.claims().into_iter().filter_map(taken).collect()
     }
 
     /// For each effect that loses something, the last effect that takes it.

@@ -1,7 +1,6 @@
 //! Which channels a project leaves free.
 
 use super::Project;
-use super::action::ActionKind;
 
 impl Project {
     /// Why effects and new tables must keep off a channel.
@@ -16,12 +15,8 @@ impl Project {
         if let Some(table) = self.tables.iter().find(|table| table.channel == channel) {
             return Some(format!("the table {}", table.name));
         }
-        for action in &self.actions {
-            if let ActionKind::Dma(job) = &action.kind
-                && job.channel == channel
-            {
-                return Some(format!("the DMA job {}", job.name));
-            }
+        if let Some(job) = self.actions.iter().find(|action| action.channel() == Some(channel)) {
+            return Some(format!("the DMA job {}", job.name(self.console)));
         }
         (self.sound_rate.is_some() && self.console.sound_channel() == Some(channel)).then(|| "sound".to_owned())
     }

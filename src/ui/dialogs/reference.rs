@@ -68,7 +68,7 @@ pub fn shortcuts(ui: &mut Ui) -> Outcome {
     let height = begin(ui, "Shortcuts", 720.0);
     let others = [
         ("Enter, Tab", "Next cell", "In the table: keep what was typed, and go down or right. Shift goes back."),
-        ("Shift+arrows", "Select", "In the table: select a range. "),
+        ("Shift+arrows", "Select", "In the table: select a range."),
         ("Ctrl+arrows", "Jump", "In the table: go to its first or last row or column."),
         ("Esc", "Leave", "Drop what was typed, and then leave the table, so that plain keys are commands again."),
         ("Ctrl+V", "Paste", "Values from a spreadsheet, data lines, a key, or source to import."),
