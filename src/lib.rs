@@ -9,6 +9,7 @@
 #![cfg_attr(not(feature = "gui"), allow(dead_code, unused_imports))]
 
 mod art;
+mod asm;
 mod cli;
 mod compile;
 mod convert;

@@ -3,11 +3,11 @@
 use super::encode::TileFormat;
 use super::tiles::Sheet;
 use super::{Art, ArtReport, Built, Recipe, Surface, palettes, surface};
-use crate::effects::Patch;
 use crate::effects::perspective::HANDHELD_LAYER;
 use crate::files::Result;
 use crate::files::library::Library;
 use crate::files::text::counted;
+use crate::hardware::RegisterBits;
 use crate::hardware::{Block, Console, Register, VideoMemory, snes};
 
 /// The video memory that art may use on each screen. A plane takes the first half.
@@ -228,7 +228,7 @@ impl Builder<'_> {
     }
 
     fn patch(&mut self, register: &'static Register, mask: u32, value: usize) {
-        self.built.patches.push(Patch { register, mask, value: value as u32 });
+        self.built.patches.push(RegisterBits { register, mask, value: value as u32 });
     }
 
     fn put(&mut self, offset: usize, bytes: Vec<u8>) {

@@ -14,10 +14,10 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 pub use treatment::{MAX_ENLARGEMENT, Treatment};
 
-use crate::effects::Patch;
 use crate::files::Result;
 use crate::files::defaults::is_default;
 use crate::files::library::{Library, PictureSource};
+use crate::hardware::RegisterBits;
 use crate::hardware::{Block, Console};
 
 /// Pictures that become the tiles, map and palettes of one layer.
@@ -76,7 +76,7 @@ pub struct ArtReport {
 #[derive(Debug, Default)]
 pub struct Built {
     pub blocks: Vec<Block>,
-    pub patches: Vec<Patch>,
+    pub patches: Vec<RegisterBits>,
     pub reports: Vec<ArtReport>,
 }
 

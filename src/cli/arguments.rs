@@ -141,6 +141,15 @@ pub struct Export {
     /// Play the animation once, and hold its last frame
     #[arg(long)]
     pub once: bool,
+    /// Set the channels and registers again in every V-blank, for a game that stores them from copies
+    #[arg(long)]
+    pub every_frame: bool,
+    /// ca65's segment for the routines [default: CODE]
+    #[arg(long, value_name = "NAME")]
+    pub code_segment: Option<String>,
+    /// ca65's segment for the tables [default: RODATA]
+    #[arg(long, value_name = "NAME")]
+    pub data_segment: Option<String>,
 }
 
 #[derive(Args)]

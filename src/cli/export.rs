@@ -14,7 +14,6 @@ use crate::project::presets;
 use crate::project::settings::ExportSettings;
 
 pub fn export(file: &SceneFile, options: &arguments::Export, rom: Option<&Path>) -> Result<()> {
-    export::check_name(options.format, &options.output)?;
     let whole_script = match (file.input(), options.channel) {
         (Input::Script(setup), None) => export::export_setup(setup, options.format, &files::stem(&options.file)),
         _ => None,
@@ -39,20 +38,27 @@ pub fn export(file: &SceneFile, options: &arguments::Export, rom: Option<&Path>)
                 channels: if options.channels.is_empty() { &project.export.channels } else { &options.channels }
                     .clone(),
                 once: options.once || project.export.once,
+                every_frame: options.every_frame || project.export.every_frame,
+                code_segment: options.code_segment.clone().unwrap_or_else(|| project.export.code_segment.clone()),
+                data_segment: options.data_segment.clone().unwrap_or_else(|| project.export.data_segment.clone()),
                 rom: rom.map(Path::to_owned),
                 ..ExportSettings::default()
             };
             export::export(&project, options.format, &settings, &mut Resources::default())
-                .map_err(|fault| file.explain(&project, &fault))?
+                .map_err(|error| file.explain(&project, &error.into()))?
         }
     };
     for text in export.notes.iter() {
         note(&format!("note: {text}"));
     }
-    for difference in export.rehearsal.iter().flat_map(|rehearsal| &rehearsal.differences) {
-        note(&format!("warning: {}", difference.message));
+    let differences = export.rehearsal.iter().flat_map(|rehearsal| &rehearsal.differences);
+    for message in export.warnings.iter().chain(differences.map(|difference| &difference.message)) {
+        note(&format!("warning: {message}"));
     }
-    files::write(&options.output, &export.bytes)
+    if let Some(companion) = export.write(&options.output)? {
+        note(&format!("note: The routines and tables are in {}.", companion.display()));
+    }
+    Ok(())
 }
 
 pub fn animate(file: &SceneFile, scale: usize, output: &Path) -> Result<()> {
@@ -69,6 +75,7 @@ pub fn preset(name: Option<&str>, output: Option<&Path>) -> Result<()> {
             presets::all().map(|preset| preset.project().map(|project| format!("{:<22}{}\n", preset.id, project.note)));
         return print(lines.collect::<Result<String>>()?.as_bytes());
     };
+    export::check_not_a_game(output)?;
     let preset = presets::all().find(|preset| preset.id.eq_ignore_ascii_case(name));
     preset
         .ok_or_else(|| Error::new(format!("there is no preset {}; `hdma-lab preset` lists them", quoted(name))))?

@@ -93,6 +93,7 @@ pub fn import(options: &arguments::Import, rom: Option<&Path>) -> Result<()> {
         return print([heading].into_iter().chain(lines).collect::<String>().as_bytes());
     };
     files::check_not_an_input(output, std::slice::from_ref(path))?;
+    crate::export::check_not_a_game(output)?;
     let name = files::stem(path);
     let explain = |error| with_flags(error).in_file(path);
     let imported = material.import(&name, &request).map_err(explain)?;

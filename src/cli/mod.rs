@@ -52,7 +52,10 @@ fn execute(command: Command, rom: Option<&Path>) -> Result<ExitCode> {
         Command::Check { file, format } => return inspect::check(&open(&file, rom)?, format),
         Command::Budget { file } => inspect::budget(&open(&file, rom)?)?,
         Command::Bench { file, frames } => inspect::bench(&open(&file, rom)?, frames)?,
-        Command::Export(options) => export::export(&open_for(&options.file, &options.output)?, &options, rom)?,
+        Command::Export(options) => {
+            crate::export::check_name(options.format, &options.output)?;
+            export::export(&open_for(&options.file, &options.output)?, &options, rom)?
+        }
         Command::Import(options) => import::import(&options, rom)?,
         Command::Animate { file, scale, output } => export::animate(&open_for(&file, &output)?, scale.into(), &output)?,
         Command::Preset { name, output } => export::preset(name.as_deref(), output.as_deref())?,
@@ -72,6 +75,7 @@ fn open(input: &Path, rom: Option<&Path>) -> Result<SceneFile> {
 fn open_for(input: &Path, rom: Option<&Path>, output: &Path) -> Result<SceneFile> {
     let file = open(input, rom)?;
     crate::files::check_not_an_input(output, &[file.inputs(), Vec::from_iter(rom.map(Path::to_owned))].concat())?;
+    crate::export::check_not_a_game(output)?;
     Ok(file)
 }
 

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use foldhash::fast::RandomState;
 
-use super::{Compiled, CompiledChannel, FrameTables, Placement};
+use super::{Compiled, CompiledChannel, FrameTables, Placement, TableForm};
 use crate::files::hex::Bytes;
 use crate::files::size_text;
 use crate::hardware::{FrameSetup, Register, Setup, Target};
@@ -144,8 +144,13 @@ impl Animation {
 
 impl Compiled {
     pub fn collect(&self, frames: Range<u32>) -> Result<Animation, Fault> {
+        self.collect_in(frames, TableForm::Sent)
+    }
+
+    pub(super) fn collect_in(&self, frames: Range<u32>, form: TableForm) -> Result<Animation, Fault> {
+        let still = self.still_tables(form);
         let mut all = Animation::new(self);
-        frames.into_iter().try_for_each(|frame| all.add(self.frame_tables(frame)?))?;
+        frames.into_iter().try_for_each(|frame| all.add(self.frame_tables_in(frame, form, &still)?))?;
         Ok(all)
     }
 

@@ -112,7 +112,8 @@ impl Compiled {
     }
 
     pub fn simulate_on(&self, mut machine: Machine, frame: u32, detail: Detail) -> Result<SimulatedFrame, Fault> {
-        machine.run(&self.frame_setup(frame + self.project.loop_length - 1)?, Detail::Costs);
+        let length = self.project.loop_length;
+        machine.run(&self.frame_setup(frame % length + length - 1)?, Detail::Costs);
         let frame_tables = self.frame_tables(frame)?;
         let (setup, places) = self.link(&frame_tables)?;
         Ok(SimulatedFrame { frame: machine.run(&setup, detail), frame_tables, places })

@@ -6,8 +6,11 @@ mod animation;
 mod budget;
 mod layout;
 mod link;
+mod needs;
 mod overrides;
+mod plan;
 mod playback;
+mod restore;
 mod scene;
 mod solo;
 #[cfg(test)]
@@ -20,12 +23,15 @@ pub use budget::{Budget, PartCost, Peak};
 use layout::Layout;
 pub use layout::Placement;
 pub use link::SimulatedFrame;
+pub use needs::written;
+pub use plan::{BufferPart, FrameValues, Plan, PlanRequest, PlannedInput, ROWS_TABLE_BYTES};
 pub use playback::Playback;
+pub use restore::Restored;
 
 use crate::art::{ArtCache, ArtReport};
-use crate::effects::{Follow, Lane, LaneId, LineValues, Rgb, SceneState, Storage};
+use crate::effects::{Lane, LaneId, LineValues, Rgb, Routine, SceneState, Source, Storage};
 use crate::files::library::Library;
-use crate::hardware::{Probe, Register, Role, Setup, Target, Write, arm, snes};
+use crate::hardware::{Probe, Register, RegisterBits, Role, RowState, Setup, Target, Write, arm, snes};
 use crate::project::action::When;
 use crate::project::{Fault, Part, Project, Wiring};
 use crate::table::Encoded;
@@ -47,8 +53,10 @@ pub struct CompiledChannel {
     pub parts: Vec<Part>,
     pub target: Target,
     pub wiring: Wiring,
-    /// What it follows in a game.
-    pub follow: Option<Follow>,
+    /// What makes its table in a game, if it follows the game.
+    pub routine: Option<Routine>,
+    /// What that routine reads, if it never changes.
+    still_source: Option<Arc<Source>>,
     /// Its table and where that is, if they never change.
     still_table: Option<Arc<Encoded>>,
     place: Option<Placement>,
@@ -59,6 +67,15 @@ pub struct CompiledChannel {
 pub enum ChannelId {
     Table(usize),
     Lane(LaneId),
+}
+
+/// Which table stands for a channel that follows the game.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum TableForm {
+    /// The one that HDMA sends, with the design's inputs.
+    Sent,
+    /// The source that its routine reads.
+    InRom,
 }
 
 /// One frame's tables, one for each channel, and the registers that are written for it in V-blank.
@@ -75,6 +92,8 @@ pub struct Compiled {
     /// In channel order.
     pub channels: Vec<CompiledChannel>,
     pub art_reports: Vec<ArtReport>,
+    /// The scene's registers and palette, before effects set what they need.
+    before_effects: RowState,
     /// Everything but what changes from frame to frame.
     base: Setup,
     layout: Layout,
@@ -87,17 +106,8 @@ impl Compiled {
         Self::avoiding(project, resources, 0)
     }
 
-    /// With what follows the game left for an export's routines to finish. It cannot be simulated.
-    pub fn for_routines(project: &Project, resources: &mut Resources) -> Result<Self, Fault> {
-        Self::build(project, resources, 0, true)
-    }
-
     /// Effects take the channels in `avoid`, a bit each, only if there are no others.
     pub fn avoiding(project: &Project, resources: &mut Resources, avoid: u8) -> Result<Self, Fault> {
-        Self::build(project, resources, avoid, false)
-    }
-
-    fn build(project: &Project, resources: &mut Resources, avoid: u8, is_for_routines: bool) -> Result<Self, Fault> {
         let console = project.console;
         let art = resources
             .art
@@ -108,10 +118,11 @@ impl Compiled {
         let mut state = scene::state(&project.scene, console, &memory);
         for patch in &art.patches {
             let old = state.value(console, Probe::Register(patch.register));
-            state.set(console, patch.register, old & !patch.mask | patch.value);
+            state.set(console, patch.register, patch.over(old));
         }
         let mut compiled = Self {
             project: project.clone(),
+            before_effects: state.clone(),
             scene: SceneState {
                 console,
                 loop_length: project.loop_length,
@@ -119,7 +130,6 @@ impl Compiled {
                 patches: Vec::new(),
                 masks: Default::default(),
                 camera: project.scene.camera,
-                is_for_routines,
                 keeps_sprites_on: scene::lacks_sprites(project),
                 screen: 0,
             },
@@ -158,7 +168,7 @@ impl Compiled {
         }
         // What a still effect sets for the whole frame is as good as the scene's own.
         for (register, value) in self.frame_values(0, false).frame_values {
-            self.scene.patch(register, register.max(), value);
+            self.scene.require(RegisterBits::whole(register, value));
         }
         let lanes = self.paint(0)?.lanes();
         let channels = allocate::allocate(&self.project, &lanes, avoid)?;
@@ -229,7 +239,8 @@ impl Compiled {
             parts: lane.effects.iter().map(|&index| Part::Effect(index)).collect(),
             target: lane.target.with_indirect(indirect),
             wiring: Wiring::default(),
-            follow: lane.follow.clone(),
+            routine: lane.source.as_deref().map(Source::routine),
+            still_source: lane.source.clone().filter(|_| !lane.animated),
             still_table: still_table.map(Arc::new),
             place: None,
         }
@@ -246,7 +257,8 @@ impl Compiled {
                 parts: vec![Part::Table(index)],
                 target: hand_table.table.target,
                 wiring: hand_table.wiring,
-                follow: None,
+                routine: None,
+                still_source: None,
                 still_table: (!hand_table.table.is_animated()).then_some(first),
                 place: None,
             });
@@ -333,10 +345,32 @@ impl Compiled {
 
     /// Frames past the end of the loop go round it again.
     pub fn frame_tables(&self, frame: u32) -> Result<FrameTables, Fault> {
+        self.frame_tables_in(frame, TableForm::Sent, &self.still_tables(TableForm::Sent))
+    }
+
+    /// For each channel, its table if that never changes.
+    fn still_tables(&self, form: TableForm) -> Vec<Option<Arc<Encoded>>> {
+        let table_of = |channel: &CompiledChannel| match &channel.still_source {
+            Some(source) if form == TableForm::InRom => Some(self.encode_source(source)),
+            _ => channel.still_table.clone(),
+        };
+        self.channels.iter().map(table_of).collect()
+    }
+
+    fn encode_source(&self, source: &Source) -> Arc<Encoded> {
+        Arc::new(Encoded { bytes: source.bytes(self.project.console), ..Encoded::default() })
+    }
+
+    fn frame_tables_in(
+        &self,
+        frame: u32,
+        form: TableForm,
+        still: &[Option<Arc<Encoded>>],
+    ) -> Result<FrameTables, Fault> {
         let frame = frame % self.project.loop_length;
         let lines = self.paint(frame)?;
         let lanes = lines.lanes();
-        let table_of = |channel: &CompiledChannel| match (&channel.still_table, &channel.id) {
+        let table_of = |(channel, still): (&CompiledChannel, &Option<Arc<Encoded>>)| match (still, &channel.id) {
             (Some(table), _) => Ok(table.clone()),
             (None, ChannelId::Table(index)) => self.encode_table(*index, frame),
             (None, ChannelId::Lane(id)) => {
@@ -345,11 +379,14 @@ impl Compiled {
                     .find(|lane| lane.id == *id)
                     .ok_or("its registers change during the loop")
                     .map_err(channel.parts[0].blame())?;
-                Ok(Arc::new(lane.encode(channel.target.is_indirect())))
+                Ok(match &lane.source {
+                    Some(source) if form == TableForm::InRom => self.encode_source(source),
+                    _ => Arc::new(lane.encode(channel.target.is_indirect())),
+                })
             }
         };
         Ok(FrameTables {
-            tables: self.channels.iter().map(table_of).collect::<Result<_, _>>()?,
+            tables: self.channels.iter().zip(still).map(table_of).collect::<Result<_, _>>()?,
             registers: lines.frame_values,
         })
     }

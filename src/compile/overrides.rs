@@ -1,8 +1,10 @@
 //! Effects that undo what another one needs, or the game.
 
 use super::Compiled;
-use crate::effects::{Effect, LineValues, Patch, SceneState};
-use crate::hardware::{Probe, Role};
+use crate::effects::{Effect, EffectKind, LineValues, SceneState};
+use crate::files::text::quoted;
+use crate::hardware::{Probe, RegisterBits, Role};
+use crate::project::Part;
 
 /// `winner` sets `probe` so that `loser` does not get what it needs. Both count effects.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -12,11 +14,18 @@ pub struct Override {
     pub probe: Probe,
 }
 
+/// An effect whose routine cannot run, since another effect shares its channel.
+pub struct LostFollow {
+    pub effect: usize,
+    pub channel: u8,
+    pub message: String,
+}
+
 /// What one effect does to the registers by itself, on frame 0.
 struct Claims {
     effect: usize,
     /// Set before any line is painted.
-    patches: Vec<Patch>,
+    patches: Vec<RegisterBits>,
     painted: Vec<Probe>,
     /// Those of `painted` whose earlier value shows on no line.
     replaced: Vec<Probe>,
@@ -31,7 +40,7 @@ impl Claims {
         let mut inverted = scene.clone();
         for &probe in &painted {
             match probe {
-                Probe::Register(register) => inverted.patch(register, register.max(), !scene.value(probe)),
+                Probe::Register(register) => inverted.require(RegisterBits::whole(register, !scene.value(probe))),
                 Probe::Colour(entry) => *inverted.state.palette.get_mut(usize::from(entry))? ^= 0x7FFF,
             }
         }
@@ -43,8 +52,8 @@ impl Claims {
 
     fn lost_to(&self, other: &Self) -> Option<Probe> {
         let is_earlier = self.effect < other.effect;
-        let is_undone = |ours: &&Patch| {
-            let clashes = |theirs: &Patch| {
+        let is_undone = |ours: &&RegisterBits| {
+            let clashes = |theirs: &RegisterBits| {
                 theirs.register == ours.register && ours.mask & theirs.mask & (ours.value ^ theirs.value) != 0
             };
             (is_earlier && other.patches.iter().any(clashes))
@@ -67,7 +76,7 @@ impl Compiled {
         if project.origin.is_none() {
             return Vec::new();
         }
-        let undoes = |patch: &&Patch| {
+        let undoes = |patch: &&RegisterBits| {
             let own = project.scene.value(patch.register) & patch.mask;
             own != 0 && own != patch.value & patch.mask && project.game_uses(patch.register.role)
         };
@@ -81,6 +90,29 @@ impl Compiled {
             Some((claims.effect, patched.or_else(|| claims.painted.iter().copied().find(is_in_use))?))
         };
         self.claims().into_iter().filter_map(taken).collect()
+    }
+
+    /// Each effect that is set to follow the game and cannot, since another effect shares its channel.
+    pub fn lost_follows(&self) -> Vec<LostFollow> {
+        let wants_routine = |effect: &Effect| match &effect.kind {
+            EffectKind::Window(window) => window.follow_centre,
+            EffectKind::Gradient(gradient) => gradient.slide(&self.scene, effect.screen).is_some(),
+            // A scroll goes on following under any other effect.
+            _ => false,
+        };
+        let lost = |(index, effect): (usize, &Effect)| {
+            let mut own = self.channels.iter().filter(|channel| channel.parts.contains(&Part::Effect(index)));
+            let shared = own.find(|channel| channel.routine.is_none()).filter(|_| wants_routine(effect))?;
+            let other = *shared.parts.iter().rfind(|&&part| part != Part::Effect(index))?;
+            let message = format!(
+                "{} will not follow the game, since {} writes the same register. Give one of them another register, or \
+                 switch it off.",
+                quoted(&effect.name),
+                quoted(&self.project.name_of(other))
+            );
+            Some(LostFollow { effect: index, channel: shared.number, message })
+        };
+        self.project.effects.iter().enumerate().filter_map(lost).collect()
     }
 
     /// For each effect that loses something, the last effect that takes it.

@@ -3,11 +3,14 @@
 use crate::art::Surface;
 use crate::files::hex::Hex;
 use crate::files::library::PictureSource;
-use crate::hardware::{Console, Register, Role, Space, Target, snes};
+use crate::hardware::arm::Shown;
+use crate::hardware::snes::math::{self, Area};
+use crate::hardware::snes::windows::{self, Side, User};
+use crate::hardware::{Colour, Console, Layers, Register, RegisterBits, RegisterValues, Role, Space, Target, snes};
 use crate::project::Project;
 use crate::project::scene::Scene;
 
-const HALF_GREY: u32 = 0x294A;
+const HALF_GREY: Colour = Colour(0x294A);
 
 struct SetUp<'a> {
     console: Console,
@@ -25,15 +28,22 @@ pub fn set_up_scene(project: &mut Project, targets: &[Target]) {
         let mut set_up = SetUp { console, screen, scene: &mut project.scene, written };
         set_up.layers();
         match console {
-            Console::Snes => set_up.snes_windows_and_math(),
+            Console::Snes => {
+                set_up.snes_colour_math();
+                set_up.snes_windows();
+            }
             Console::Gba | Console::Nds => set_up.handheld_windows_and_blending(),
         }
     }
 }
 
 impl SetUp<'_> {
-    fn writes(&self, names: &[&str]) -> bool {
-        names.iter().any(|name| self.written.contains(&self.console.known_on(self.screen, name)))
+    fn register(&self, name: &str) -> &'static Register {
+        self.console.known_on(self.screen, name)
+    }
+
+    fn writes(&self, registers: &[&Register]) -> bool {
+        registers.iter().any(|register| self.written.contains(register))
     }
 
     fn writes_edges(&self, wanted: usize) -> bool {
@@ -43,21 +53,30 @@ impl SetUp<'_> {
     }
 
     fn get(&self, name: &str) -> u32 {
-        self.scene.value(self.console.known_on(self.screen, name))
+        self.scene.value(self.register(name))
     }
 
-    fn set(&mut self, name: &str, mask: u32, value: u32) {
-        let value = self.get(name) & !mask | value;
-        if value != self.get(name) {
-            self.scene.set(self.console.known_on(self.screen, name), value);
+    /// The scene lists a register only if this changes it.
+    fn set(&mut self, bits: RegisterBits) {
+        let old = self.scene.value(bits.register);
+        if bits.over(old) != old {
+            self.scene.set_bits(bits);
         }
     }
 
-    /// Sets a register that is still zero.
-    fn wish(&mut self, name: &str, value: u32) {
-        if self.get(name) == 0 {
-            self.set(name, 0, value);
+    fn set_mode(&mut self, register: &str, mode: u32) {
+        self.set(RegisterBits { register: self.register(register), mask: 7, value: mode });
+    }
+
+    /// Sets bits of a register that is still zero.
+    fn wish(&mut self, bits: RegisterBits) {
+        if self.scene.value(bits.register) == 0 {
+            self.set(bits);
         }
+    }
+
+    fn wish_value(&mut self, register: &'static Register, value: u32) {
+        self.wish(RegisterBits::whole(register, value));
     }
 
     /// A scene with memory of its own is a game's, and art would lie on top of that.
@@ -78,7 +97,7 @@ impl SetUp<'_> {
             } else if !is_snes || self.get("BGMODE") & 7 != 7 {
                 self.wish_art(Surface::Layer(layer), "grid");
                 if is_snes && layer >= snes::layer_depths(self.get("BGMODE") as u8 & 7).len() {
-                    self.set("BGMODE", 7, u32::from(layer < 3));
+                    self.set_mode("BGMODE", u32::from(layer < 3));
                 }
             }
             if !is_snes || self.get("TS") >> layer & 1 == 0 {
@@ -94,108 +113,135 @@ impl SetUp<'_> {
         match self.console {
             // A table that sets the mode decides for itself where the plane shows.
             Console::Snes => {
-                if !self.writes(&["BGMODE"]) {
-                    self.set("BGMODE", 7, 7);
+                if !self.writes(&[self.register("BGMODE")]) {
+                    self.set_mode("BGMODE", 7);
                 }
                 // The centre means nothing to a plane that is neither scaled nor turned.
-                let scale = if self.writes(&["M7X", "M7Y"]) && !self.writes(&["M7A"]) { 0x180 } else { 0x100 };
+                let moves_centre = self.writes(&["M7X", "M7Y"].map(|name| self.register(name)));
+                let scale = if moves_centre && !self.writes(&[self.register("M7A")]) { 0x180 } else { 0x100 };
                 for (name, value) in [("M7A", scale), ("M7D", scale), ("M7X", 128), ("M7Y", 112)] {
-                    self.wish(name, value);
+                    self.wish_value(self.register(name), value);
                 }
             }
             _ if self.get("DISPCNT") & 7 != 0 => {}
-            Console::Gba => self.set("DISPCNT", 7, 1),
-            Console::Nds => self.set("DISPCNT", 7, 2),
+            Console::Gba => self.set_mode("DISPCNT", 1),
+            Console::Nds => self.set_mode("DISPCNT", 2),
         }
     }
 
-    fn snes_windows_and_math(&mut self) {
-        if self.writes(&["COLDATA"]) && self.get("CGADSUB") & 0x3F == 0 {
-            self.set("CGADSUB", 0xFF, 0x20);
+    fn snes_colour_math(&mut self) {
+        let colour_window = User::ColourMath;
+        let writes_colour = self.writes(&[math::colour_port()]);
+        if writes_colour && self.scene.get(math::layers()).is_empty() {
+            self.set(math::add(Layers::BACKDROP));
             self.scene.palette.insert(0, Hex(0));
         }
-        if self.writes(&["TS", "TSW"]) {
-            self.wish("CGWSEL", 2);
-            self.wish("CGADSUB", 0x7F);
-            self.wish("TS", 2);
+        if self.writes(&[self.register("TS"), windows::hiding_registers()[1]]) {
+            self.wish(math::uses_subscreen().to(true));
+            self.wish(math::average(Layers::all()));
+            self.wish_value(self.register("TS"), Layers::background(1).bits().into());
         }
-        let mut needs_math = self.writes(&["CGADSUB", "CGWSEL", "WOBJSEL", "WOBJLOG"]);
+        let (select, logic) = (colour_window.select_register(), colour_window.logic().register);
+        let mut needs_math = self.writes(&[math::operation(), math::control(), select, logic]);
         for window in 0..2 {
-            let enable = 2 << (2 * window);
-            let is_applied = ["W12SEL", "W34SEL", "WOBJSEL"].iter().any(|name| self.get(name) & (enable * 0x11) != 0);
-            if (self.writes_edges(window) && !is_applied) || self.writes(&["WOBJLOG"]) {
-                self.set("WOBJSEL", 0, enable << 4);
+            if (self.writes_edges(window) && !windows::is_used(self.scene, window)) || self.writes(&[logic]) {
+                let side = colour_window.side(window);
+                let is_inverted = matches!(self.scene.get(side), Side::OffInverted | Side::Outside);
+                self.set(side.to(if is_inverted { Side::Outside } else { Side::Inside }));
                 needs_math = true;
             }
         }
-        let is_idle = self.get("WOBJSEL") & 0xA0 != 0 && self.get("CGWSEL") & 0xC0 == 0;
-        if is_idle && (self.get("CGWSEL") & 0x30 == 0 || self.get("CGADSUB") == 0) {
+        let prevented = self.scene.get(math::prevented());
+        let is_idle = colour_window.has_either_window(self.scene) && self.scene.get(math::black()) == Area::Nowhere;
+        if is_idle && (prevented == Area::Nowhere || self.scene.value(math::operation()) == 0) {
             needs_math |= self.writes_edges(0) || self.writes_edges(1);
         }
-        if (needs_math || self.writes(&["COLDATA"])) && self.get("CGWSEL") & 0x30 == 0x30 {
-            self.set("CGWSEL", 0x30, 0);
+        if (needs_math || writes_colour) && prevented == Area::Everywhere {
+            self.set(math::prevented().to(Area::Nowhere));
         }
-        if needs_math {
-            if !self.writes(&["COLDATA"]) {
-                self.wish("FIXED_COLOUR", HALF_GREY);
-            }
-            self.wish("CGADSUB", 0xBF);
-            if self.writes(&["CGWSEL"]) {
-                self.wish("WOBJSEL", 0x20);
-            }
-            if self.get("WOBJSEL") & 0xA0 != 0 || self.writes(&["WOBJSEL"]) {
-                self.wish("CGWSEL", 0x20);
-            }
+        if !needs_math {
+            return;
         }
-        let masks_layers = self.get("W12SEL") | self.get("W34SEL") | self.get("WOBJSEL") & 0xF != 0;
+        if !writes_colour {
+            self.wish(math::fixed_colour().to(HALF_GREY));
+        }
+        self.wish(math::subtract(Layers::all()));
+        if self.writes(&[math::control()]) {
+            self.wish(colour_window.side(0).to(Side::Inside));
+        }
+        if colour_window.has_either_window(self.scene) || self.writes(&[select]) {
+            self.wish(math::prevented().to(Area::InsideWindow));
+        }
+    }
+
+    fn snes_windows(&mut self) {
+        let [main_hiding, sub_hiding] = windows::hiding_registers();
+        let [first_select, second_select] = [User::Bg1, User::Bg3].map(User::select_register);
+        let [layer_logic, other_logic] = [User::Bg1, User::Sprites].map(|user| user.logic().register);
+        let is_selected = |layer: &User| self.scene.value(layer.select_register()) & layer.select_mask() != 0;
+        let masks_layers = User::LAYERS.iter().any(is_selected);
         let has_edges = self.writes_edges(0) || self.writes_edges(1);
-        if self.writes(&["W12SEL", "W34SEL", "WBGLOG"]) || (has_edges && masks_layers && self.get("TSW") == 0) {
-            self.wish("TMW", 0x1F);
+        if self.writes(&[first_select, second_select, layer_logic])
+            || (has_edges && masks_layers && self.scene.value(sub_hiding) == 0)
+        {
+            self.wish_value(main_hiding, (Layers::all() - Layers::BACKDROP).bits().into());
         }
-        if self.writes(&["WBGLOG", "TMW", "TSW"]) {
-            self.wish("W12SEL", if self.writes(&["WBGLOG"]) { 0xAA } else { 0x22 });
+        if self.writes(&[layer_logic, main_hiding, sub_hiding]) {
+            let used = if self.writes(&[layer_logic]) { 0..2 } else { 0..1 };
+            let sides = used.flat_map(|window| [User::Bg1, User::Bg2].map(|layer| layer.side(window).to(Side::Inside)));
+            self.wish_value(first_select, sides.fold(0, |value, side| side.over(value)));
         }
-        let uses_windows =
-            self.written.iter().any(|register| register.role == Role::WindowUse) || self.writes(&["CGWSEL"]);
-        let uses_both = self.writes(&["WBGLOG", "WOBJLOG"]);
-        for (edges, is_used, [left, right]) in [
-            (["WH0", "WH1"], uses_windows || self.writes_edges(0), [64, 191]),
-            (["WH2", "WH3"], uses_both || self.writes_edges(1), [96, 223]),
-        ] {
-            if is_used && edges.iter().all(|edge| self.get(edge) == 0) {
-                self.wish(edges[0], left);
-                self.wish(edges[1], right);
+        let uses_first =
+            self.written.iter().any(|register| register.role == Role::WindowUse) || self.writes(&[math::control()]);
+        let uses_second = self.writes(&[layer_logic, other_logic]);
+        for (window, is_used, columns) in [(0, uses_first, [64, 191]), (1, uses_second, [96, 223])] {
+            let edges = windows::edges(window);
+            if (is_used || self.writes_edges(window)) && edges.iter().all(|edge| self.scene.value(edge) == 0) {
+                for (edge, column) in edges.into_iter().zip(columns) {
+                    self.wish_value(edge, column);
+                }
             }
         }
     }
 
     fn handheld_windows_and_blending(&mut self) {
+        const COLUMNS_64_TO_176: u32 = 0x40B0;
+        let blending = self.console.blending(self.screen);
+        let (inside, outside) = (blending.inside(0).register, blending.outside().register);
         let mut has_window = false;
-        for (window, [across, down]) in [["WIN0H", "WIN0V"], ["WIN1H", "WIN1V"]].into_iter().enumerate() {
-            if self.writes(&[across, down]) || (window == 0 && self.writes(&["WININ", "WINOUT"])) {
-                self.set("DISPCNT", 0, 0x2000 << window);
-                self.wish(across, 0x40B0);
-                self.wish(down, self.console.screen_size().1 as u32);
-                self.wish("WININ", 0x1F1F);
-                self.wish("WINOUT", 0x3F);
+        for window in 0..2 {
+            let (columns, rows) = (blending.window_columns(window), blending.window_rows(window));
+            if self.writes(&[columns, rows]) || (window == 0 && self.writes(&[inside, outside])) {
+                let unblended = |window: usize| blending.inside(window).to(Shown::all() - Shown::BLENDING).value;
+                self.set(blending.window_switch(window).to(true));
+                self.wish_value(columns, COLUMNS_64_TO_176);
+                self.wish_value(rows, self.console.screen_size().1 as u32);
+                self.wish_value(inside, unblended(0) | unblended(1));
+                self.wish(blending.outside().to(Shown::all()));
                 has_window = true;
             }
         }
-        if self.writes(&["BLDALPHA"]) {
-            self.wish("BLDCNT", 0x3E41);
-        } else if has_window || self.writes(&["BLDY", "BLDCNT"]) {
-            self.wish("BLDCNT", 0xFF);
-            if !self.writes(&["BLDY"]) {
-                self.wish("BLDY", 8);
+        if self.writes(&[blending.weights()]) {
+            self.wish(blending.mix_first_layer());
+        } else if has_window || self.writes(&[blending.fade(), blending.control()]) {
+            self.wish(blending.darken_all());
+            if !self.writes(&[blending.fade()]) {
+                self.wish_value(blending.fade(), 8);
             }
         }
-        if self.console == Console::Nds && self.writes(&["MASTER_BRIGHT"]) {
-            self.wish("MASTER_BRIGHT", 0x8000);
+        let brightness = self.console.brightness(self.screen).0;
+        if self.console == Console::Nds && self.writes(&[brightness]) {
+            self.wish_value(brightness, brightness.known("toward").with(0, 2));
         }
-        let controls = ["BG0CNT", "BG1CNT", "BG2CNT"];
-        if self.writes(&["MOSAIC"]) && controls.iter().all(|control| self.get(control) & 0x40 == 0) {
-            for control in controls {
-                self.set(control, 0, 0x40);
+        let mosaics = ["BG0CNT", "BG1CNT", "BG2CNT"].map(|name| {
+            let register = self.register(name);
+            let mask = register.known("mosaic").mask();
+            RegisterBits { register, mask, value: mask }
+        });
+        let is_off = |bits: &RegisterBits| self.scene.value(bits.register) & bits.mask == 0;
+        if self.writes(&[self.register("MOSAIC")]) && mosaics.iter().all(is_off) {
+            for bits in mosaics {
+                self.set(bits);
             }
         }
     }

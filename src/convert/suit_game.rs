@@ -4,10 +4,11 @@ use std::collections::BTreeMap;
 
 use crate::compile::{Compiled, Resources};
 use crate::effects::EffectKind;
-use crate::effects::gradient::{BACKDROP, Gradient, Output};
+use crate::effects::gradient::{Gradient, Output};
 use crate::effects::parallax::Parallax;
 use crate::effects::wave::Wave;
 use crate::effects::window::{Purpose, Window, Windows};
+use crate::hardware::snes::math;
 use crate::hardware::{Console, Detail, Picture, Role, SPRITE_LAYER};
 use crate::project::Project;
 use crate::project::game::SKY;
@@ -70,10 +71,9 @@ fn forms(kind: &EffectKind, game: &Compiled, picture: &Picture) -> Vec<EffectKin
 
 /// A game that adds to its backdrop keeps that black, and has its sky in the fixed colour.
 fn backdrop(project: &Project) -> Output {
-    const SUBTRACT: u8 = 0x80;
     let adds = project.console == Console::Snes
         && project.game_uses(Role::ColourMath)
-        && project.scene.value(Console::Snes.known("CGADSUB")) as u8 & (SUBTRACT | BACKDROP) == BACKDROP;
+        && math::adds_to_backdrop(&project.scene);
     if adds { SKY } else { Output::Palette(0) }
 }
 

@@ -64,14 +64,14 @@ impl Bands {
 
     /// A letterbox.
     pub fn starter(console: Console) -> Self {
-        let (register, fields): (_, &[_]) = match console {
-            Console::Snes => ("INIDISP", &[("brightness", 0.0)]),
-            Console::Gba => ("BLDY", &[("amount", 16.0)]),
-            Console::Nds => ("MASTER_BRIGHT", &[("amount", 16.0), ("toward", 2.0)]),
+        let fields: &[_] = match console {
+            Console::Snes => &[("brightness", 0.0)],
+            Console::Gba => &[("amount", 16.0)],
+            Console::Nds => &[("amount", 16.0), ("toward", 2.0)],
         };
         let height = console.screen_size().1 as f32;
         Self {
-            register: register.to_owned(),
+            register: console.brightness(0).0.name.clone(),
             bands: vec![Band::new(0.0, 24.0, fields), Band::new(height - 24.0, height, fields)],
         }
     }

@@ -30,8 +30,12 @@ pub enum TrackFollow {
         used: Vec<Ratio>,
     },
     Slide(Slide),
-    /// For each row from the centre outwards, how many pixels beyond the first the shape reaches to either side.
-    Centre(Vec<u8>, [i32; 2]),
+    Shape {
+        /// For each row from the centre outwards, how many pixels beyond the first the shape reaches to either side.
+        reaches: Vec<u8>,
+        /// Where the design has it on this frame.
+        centre: [f32; 2],
+    },
 }
 
 /// Rows that are more than a screen, of which the camera chooses the first.
@@ -53,39 +57,6 @@ impl Slide {
 pub struct Scrolled {
     pub register: &'static Register,
     pub ratios: Vec<Ratio>,
-}
-
-/// What a channel follows. In a game its table in ROM is only what a routine makes the real one from.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub enum Follow {
-    /// One for each halfword of a unit. The SNES has a [recipe](crate::table::recipe). The handhelds have rows, each
-    /// followed by a ratio for every value that has several.
-    Scroll(Vec<Option<Scrolled>>),
-    /// Rows with no counts.
-    Slide(Slide),
-    /// A count of rows and then each one's reach. With where the design has the centre.
-    Centre([i32; 2]),
-}
-
-impl Follow {
-    /// The game's scroll that it needs.
-    pub fn cameras(&self) -> Vec<&'static Register> {
-        match self {
-            Self::Scroll(values) => values.iter().flatten().map(|value| value.register).collect(),
-            Self::Slide(slide) => vec![slide.camera],
-            Self::Centre(_) => Vec::new(),
-        }
-    }
-
-    /// Every different amount that a recipe adds, as the halfword of the unit that it is for and a ratio.
-    pub fn terms(values: &[Option<Scrolled>]) -> Vec<(usize, Ratio)> {
-        let ratios = |value: &Option<Scrolled>| value.as_ref().map_or(vec![Ratio(0)], |value| value.ratios.clone());
-        values
-            .iter()
-            .enumerate()
-            .flat_map(|(index, value)| ratios(value).into_iter().map(move |ratio| (index, ratio)))
-            .collect()
-    }
 }
 
 impl SceneState {

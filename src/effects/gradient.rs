@@ -7,7 +7,8 @@ use serde::{Deserialize, Serialize};
 use super::follow::{Ratio, Slide, TrackFollow};
 use super::{Generator, LineValues, Outcome, Paint, Parameter, Rgb, SceneState, nearest_short, paint_of, rgb_at};
 use crate::files::image::Image;
-use crate::hardware::{Colour, Console, Probe, Register};
+use crate::hardware::snes::math;
+use crate::hardware::{Colour, Console, Layers, Probe, Register, RegisterBits, arm};
 use crate::keyframes::{Easing, Param};
 
 /// The backdrop's bit among the layers.
@@ -226,18 +227,24 @@ impl Generator for Gradient {
             _ if self.stops.is_empty() => return Err("a gradient needs at least one stop".to_owned()),
             (Output::Palette(256..), _) => return Err("a palette entry is a number from 0 to 255".to_owned()),
             (Output::FixedColour { blend, layers }, Console::Snes) => {
-                scene.set_bits("CGADSUB", (layers & 0x3F).into(), 0xFF);
-                scene.set("CGADSUB", "subtract", blend == Blend::Subtract);
-                scene.set("CGADSUB", "halve", blend == Blend::Average);
+                // Layers that the scene gives colour math keep it.
+                let chosen = math::layers().to(Layers::from_bits_truncate(layers));
+                scene.require(RegisterBits { mask: chosen.value, ..chosen });
+                scene.require(math::subtracts().to(blend == Blend::Subtract));
+                scene.require(math::halves().to(blend == Blend::Average));
                 // Behind an empty subscreen the fixed colour shows anyway, and games keep layers there.
                 if layers != BACKDROP || blend != Blend::Add {
-                    scene.set("CGWSEL", "subscreen", false);
+                    scene.require(math::uses_subscreen().to(false));
                 }
             }
             (Output::FixedColour { .. }, console) => {
                 return Err(format!("the {} has no fixed colour; use the backdrop", console.name()));
             }
-            (Output::Brightness, Console::Gba) => scene.set_bits("BLDCNT", 0xFF, 0xFF),
+            (Output::Brightness, Console::Gba) => {
+                let blending = scene.console.blending(scene.screen);
+                scene.require(blending.upper_layers().to(Layers::all()));
+                scene.require(blending.kind().to(arm::Blend::Darken));
+            }
             (Output::Brightness, Console::Nds) => scene.set("MASTER_BRIGHT", "toward", 2),
             (Output::Brightness | Output::Palette(_), _) => {}
         }
@@ -250,7 +257,7 @@ impl Generator for Gradient {
         let brightness = scene.console.brightness(screen);
         let probe = match self.output {
             Output::Palette(entry) => Probe::Colour(entry + lines.scene.console.backdrop(lines.screen)),
-            Output::FixedColour { .. } => Probe::Register(lines.register("FIXED_COLOUR")),
+            Output::FixedColour { .. } => Probe::Register(math::fixed_colour().register),
             Output::Brightness => Probe::Register(brightness.0),
         };
         let track = lines.track(probe);
@@ -262,9 +269,6 @@ impl Generator for Gradient {
             track.split = self.split;
         }
         track.follow = slide.map(TrackFollow::Slide);
-        if let Some(slide) = slide.filter(|_| !scene.is_for_routines) {
-            track.values = track.values[slide.first_row(scene)..][..height].to_vec();
-        }
         Ok(())
     }
 

@@ -1,10 +1,14 @@
 //! Packs painted tracks into as few channels as the console allows.
 
-use super::follow::{Follow, Ratio, Scrolled, TrackFollow};
-use super::line_values::{LineValues, RegisterValues};
+use std::sync::Arc;
+
+use super::follow::{Ratio, Scrolled, TrackFollow};
+use super::line_values::{LineValues, Track};
+use super::routine::{Source, added};
+use super::{SceneState, nearest};
 use crate::hardware::snes::fixed_colour_bytes;
 use crate::hardware::{Access, Colour, Console, Probe, Target};
-use crate::table::{Encoded, Rows, Sends, Shared, decode, indirect, recipe, shortest};
+use crate::table::{Encoded, Rows, Sends, Shared, decode, indirect, shortest};
 
 /// The same on every frame: the first register's address, and which part of it a lane is.
 pub type LaneId = (u32, usize);
@@ -17,10 +21,11 @@ pub struct Lane {
     pub target: Target,
     pub effects: Vec<usize>,
     pub animated: bool,
-    pub follow: Option<Follow>,
-    /// What stands in ROM for its table, where a routine makes that.
-    for_routine: Option<Vec<u8>>,
+    /// What a routine makes its rows from, if it follows the game.
+    pub source: Option<Arc<Source>>,
     rows: Rows,
+    /// The design has a shape where no game can put it: between pixels, or off the screen. The preview shows it there.
+    keeps_painted_rows: bool,
     /// The only lines on which it may send, where that matters.
     exact_sends: Option<Vec<bool>>,
     shared: Option<Shared>,
@@ -28,19 +33,19 @@ pub struct Lane {
 }
 
 impl Lane {
-    fn new(track: &RegisterValues, part: usize, target: Target, bytes: Vec<u8>) -> Self {
+    fn new(track: &Track, part: usize, target: Target, bytes: Vec<u8>) -> Self {
+        let rows = Rows { unit_bytes: target.unit_bytes(), bytes };
         Self {
             id: (track.probe.address(), part),
             target,
             effects: track.effects.clone(),
             animated: track.animated,
-            follow: match track.follow {
-                Some(TrackFollow::Slide(slide)) => Some(Follow::Slide(slide)),
-                Some(TrackFollow::Centre(_, centre)) => Some(Follow::Centre(centre)),
-                Some(TrackFollow::Scroll { .. }) | None => None,
+            source: match track.follow {
+                Some(TrackFollow::Slide(slide)) => Some(Arc::new(Source::Slide { slide, rows: rows.clone() })),
+                _ => None,
             },
-            for_routine: None,
-            rows: Rows { unit_bytes: target.unit_bytes(), bytes },
+            rows,
+            keeps_painted_rows: false,
             exact_sends: None,
             shared: None,
             may_be_indirect: matches!(target, Target::Port { .. }),
@@ -48,7 +53,7 @@ impl Lane {
     }
 
     /// Neighbouring registers, one after the other.
-    fn of(tracks: &[&RegisterValues], target: Target) -> Self {
+    fn of(tracks: &[&Track], target: Target) -> Self {
         let unit_bytes = target.unit_bytes();
         let mut bytes = vec![0; unit_bytes * tracks[0].values.len()];
         let mut offset = 0;
@@ -69,63 +74,41 @@ impl Lane {
         lane.effects.sort_unstable();
         lane.effects.dedup();
         lane.animated = tracks.iter().any(|track| track.animated);
-        let scrolled = |track: &&RegisterValues| match (&track.follow, track.probe) {
-            (Some(TrackFollow::Scroll { used, .. }), Probe::Register(register)) => {
-                vec![Some(Scrolled { register, ratios: used.clone() })]
-            }
-            _ => vec![None; track.probe.bytes() as usize / 2],
-        };
-        if tracks.iter().any(|track| matches!(track.follow, Some(TrackFollow::Scroll { .. }))) {
-            lane.follow = Some(Follow::Scroll(tracks.iter().flat_map(scrolled).collect()));
+        if let Some(source) = scroll_source(tracks, &lane.rows) {
+            lane.source = Some(Arc::new(source));
         }
-        if let [RegisterValues { travel: Some(travel), .. }] = tracks {
+        // A routine makes both edges of one window and nothing else, so no other effect may share the channel.
+        if let Some(TrackFollow::Shape { reaches, centre }) = &tracks[0].follow
+            && unit_bytes == 2
+            && tracks.iter().all(|track| matches!(track.follow, Some(TrackFollow::Shape { .. })))
+        {
+            lane.keeps_painted_rows = centre.iter().any(|axis| axis.fract() != 0.0);
+            lane.source =
+                Some(Arc::new(Source::Shape { reaches: reaches.clone(), design_centre: centre.map(nearest) }));
+        }
+        if let [Track { travel: Some(travel), .. }] = tracks {
             let bytes = units_of(&travel.values, |value| (value as u16).to_le_bytes());
             lane.shared = Some(Shared { bytes: bytes.into(), lines: travel.rows.clone(), offset: 2 * travel.first });
         }
         lane
     }
 
-    fn prepare_for_routine(&mut self, tracks: &[&RegisterValues]) {
-        let follow_of = |probe: Probe| tracks.iter().find(|track| track.probe == probe)?.follow.as_ref();
-        let ratio_on = |value: &Option<Scrolled>, row: usize| match value
-            .as_ref()
-            .and_then(|value| follow_of(Probe::Register(value.register)))
-        {
-            Some(TrackFollow::Scroll { ratios, .. }) => ratios[row],
-            _ => Ratio(0),
-        };
-        let rows = self.rows.bytes.chunks(self.rows.unit_bytes).enumerate();
-        self.for_routine = match &self.follow {
-            None => None,
-            Some(Follow::Slide(_)) => Some(self.rows.bytes.clone()),
-            Some(Follow::Centre(_)) => tracks.iter().find_map(|track| match &track.follow {
-                Some(TrackFollow::Centre(reaches, _)) if track.probe.address() == self.id.0 => {
-                    Some([&[reaches.len() as u8], &reaches[..]].concat())
-                }
-                _ => None,
-            }),
-            Some(Follow::Scroll(values)) if matches!(self.target, Target::Port { .. }) => {
-                let terms = Follow::terms(values);
-                let mut lines = Vec::new();
-                for (row, unit) in rows {
-                    for (index, (value, &bytes)) in values.iter().zip(unit.as_chunks().0).enumerate() {
-                        let term = terms.iter().position(|&term| term == (index, ratio_on(value, row)));
-                        lines.push((u16::from_le_bytes(bytes), term.unwrap_or_default() as u8));
-                    }
-                }
-                Some(recipe(&lines, values.len()))
+    /// Makes its rows as its routine would in a game.
+    fn follow_game(&mut self, scene: &SceneState) {
+        let Some(source) = &self.source else { return };
+        match (&**source, &mut self.shared) {
+            (Source::Shape { design_centre: [x, y], .. }, _) => {
+                let (width, height) = (scene.console.screen_size().0 as i32, scene.height() as i32);
+                self.keeps_painted_rows |= !(0..width).contains(x) || !(0..=height).contains(y);
             }
-            Some(Follow::Scroll(values)) => {
-                let mut bytes = Vec::new();
-                for (row, unit) in rows {
-                    let varied =
-                        values.iter().filter(|value| value.as_ref().is_some_and(|value| value.ratios.len() > 1));
-                    bytes.extend_from_slice(unit);
-                    bytes.extend(varied.flat_map(|value| [ratio_on(value, row).0, 0]));
-                }
-                Some(bytes)
+            (Source::Scroll { values, .. }, Some(shared)) if let [Some(value)] = &values[..] => {
+                shared.bytes = added(&shared.bytes, std::iter::repeat(scene.scroll(value.register))).into();
             }
-        };
+            _ => {}
+        }
+        if !self.keeps_painted_rows {
+            self.rows = source.run(scene);
+        }
     }
 
     pub fn may_be_indirect(&self) -> bool {
@@ -134,7 +117,6 @@ impl Lane {
 
     pub fn encode(&self, as_indirect: bool) -> Encoded {
         let bytes = match self.target {
-            _ if let Some(bytes) = &self.for_routine => bytes.clone(),
             Target::Port { .. } if as_indirect => return indirect(&self.rows, self.shared.as_ref()),
             Target::Port { .. } => {
                 shortest(&self.rows, self.exact_sends.as_deref().map_or(Sends::WhenChanged, Sends::Exactly))
@@ -157,9 +139,6 @@ impl Lane {
 
     /// The bytes that an indirect table would save, if about `frames` different ones are needed.
     pub fn saving_if_indirect(&self, frames: usize) -> isize {
-        if self.for_routine.is_some() {
-            return 0;
-        }
         let shared = self.shared.as_ref().map_or(0, |shared| shared.bytes.len());
         (self.encode(false).size() * frames) as isize - ((self.encode(true).size() - shared) * frames + shared) as isize
     }
@@ -176,43 +155,64 @@ impl Lane {
 impl LineValues<'_> {
     /// In the order in which their channels must run.
     pub fn lanes(&self) -> Vec<Lane> {
-        let moved: Vec<_> = self.tracks.iter().map(|track| track.with_camera(self.scene)).collect();
-        let mut tracks: Vec<&RegisterValues> = moved.iter().map(AsRef::as_ref).collect();
+        let moved: Vec<_> = self.tracks.iter().map(|track| track.as_offsets(self.scene)).collect();
+        let mut tracks: Vec<&Track> = moved.iter().map(AsRef::as_ref).collect();
         tracks.sort_by_key(|track| track.probe.address());
         let console = self.scene.console;
         let mut lanes: Vec<Lane> = if console == Console::Snes {
             tracks.chunk_by(|first, second| share_snes_channel(first, second)).flat_map(snes_lanes).collect()
         } else {
-            let target = |run: &[&RegisterValues]| {
+            let target = |run: &[&Track]| {
                 Target::hblank(console, run[0].probe.address(), run.iter().map(|track| track.probe.bytes()).sum())
             };
             let runs = tracks.chunk_by(|first, second| share_handheld_channel(first, second));
             runs.map(|run| Lane::of(run, target(run))).collect()
         };
-        for lane in lanes.iter_mut().filter(|_| self.scene.is_for_routines) {
-            lane.prepare_for_routine(&tracks);
+        for lane in &mut lanes {
+            lane.follow_game(self.scene);
         }
         lanes
     }
+}
+
+/// `offsets` are the rows that the tracks make between them. `None` if none of them follows the camera.
+fn scroll_source(tracks: &[&Track], offsets: &Rows) -> Option<Source> {
+    let mut values = Vec::new();
+    let mut columns: Vec<&[Ratio]> = Vec::new();
+    for track in tracks {
+        if let (Some(TrackFollow::Scroll { ratios, used }), Probe::Register(register)) = (&track.follow, track.probe) {
+            values.push(Some(Scrolled { register, ratios: used.clone() }));
+            columns.push(ratios);
+        } else {
+            values.resize(values.len() + track.probe.bytes() as usize / 2, None);
+            columns.resize(values.len(), &[]);
+        }
+    }
+    let on_row = |row: usize| columns.iter().map(move |ratios| ratios.get(row).copied().unwrap_or(Ratio(0)));
+    values.iter().any(Option::is_some).then(|| Source::Scroll {
+        ratios: (0..offsets.count()).flat_map(on_row).collect(),
+        offsets: offsets.clone(),
+        values,
+    })
 }
 
 fn units_of<T: Copy, const BYTES: usize>(rows: &[T], unit: impl Fn(T) -> [u8; BYTES]) -> Vec<u8> {
     rows.iter().map(|&row| unit(row)).collect::<Vec<_>>().into_flattened()
 }
 
-fn share_handheld_channel(first: &RegisterValues, second: &RegisterValues) -> bool {
-    let can_share = |track: &RegisterValues| matches!(track.follow, None | Some(TrackFollow::Scroll { .. }));
+fn share_handheld_channel(first: &Track, second: &Track) -> bool {
+    let can_share = |track: &Track| matches!(track.follow, None | Some(TrackFollow::Scroll { .. }));
     first.probe.address() + first.probe.bytes() == second.probe.address() && can_share(first) && can_share(second)
 }
 
 /// Different effects keep to their own channels, since each then sends only when it has to.
-fn share_snes_channel(first: &RegisterValues, second: &RegisterValues) -> bool {
+fn share_snes_channel(first: &Track, second: &Track) -> bool {
     let (Probe::Register(low), Probe::Register(high)) = (first.probe, second.probe) else { return false };
     let alike = low.access == high.access && low.access != Access::Components && low.address != 0x2100;
     alike && low.address + 1 == high.address && first.effects.iter().any(|effect| second.effects.contains(effect))
 }
 
-fn snes_lanes(run: &[&RegisterValues]) -> Vec<Lane> {
+fn snes_lanes(run: &[&Track]) -> Vec<Lane> {
     let track = run[0];
     let register = match track.probe {
         Probe::Colour(index) => return palette_lanes(track, index as u8),
@@ -240,7 +240,7 @@ fn snes_lanes(run: &[&RegisterValues]) -> Vec<Lane> {
     lanes
 }
 
-fn palette_lanes(track: &RegisterValues, index: u8) -> Vec<Lane> {
+fn palette_lanes(track: &Track, index: u8) -> Vec<Lane> {
     if !track.split || track.follow.is_some() {
         let bytes = units_of(&track.values, |colour| [index, index, colour as u8, (colour >> 8) as u8]);
         return vec![Lane::new(track, 0, Target::port(3, 0x21), bytes)];
@@ -254,7 +254,7 @@ fn palette_lanes(track: &RegisterValues, index: u8) -> Vec<Lane> {
 }
 
 /// One write to COLDATA sets any components to one level, and one channel can make two writes a line.
-fn fixed_colour_lanes(track: &RegisterValues) -> Vec<Lane> {
+fn fixed_colour_lanes(track: &Track) -> Vec<Lane> {
     let colours: Vec<[u8; 3]> = track.values.iter().map(|&colour| fixed_colour_bytes(Colour(colour as u16))).collect();
     let once = |part: usize, bytes: Vec<u8>| Lane::new(track, part, Target::port(0, 0x32), bytes);
     let twice = |bytes: Vec<u8>| Lane::new(track, 0, Target::port(2, 0x32), bytes);

@@ -9,7 +9,7 @@ use crate::hardware::{Probe, Register};
 
 /// One register's value on every row.
 #[derive(Debug, Clone)]
-pub struct RegisterValues {
+pub struct Track {
     pub probe: Probe,
     pub values: Vec<u32>,
     /// The effects that have painted it.
@@ -21,7 +21,7 @@ pub struct RegisterValues {
     pub travel: Option<Travel>,
 }
 
-impl RegisterValues {
+impl Track {
     /// Makes a scroll follow the camera, one for one where nothing has said otherwise, and `rows` by `ratio`.
     pub(super) fn follow_camera(&mut self, rows: Range<usize>, ratio: Ratio) {
         let whole = || TrackFollow::Scroll { ratios: vec![Ratio::ONE; self.values.len()], used: vec![Ratio::ONE] };
@@ -33,20 +33,16 @@ impl RegisterValues {
         }
     }
 
-    /// A scroll that follows the camera as the preview's camera makes it, or as an offset for a routine to add to.
-    pub(super) fn with_camera(&self, scene: &SceneState) -> Cow<'_, Self> {
-        let (Some(TrackFollow::Scroll { ratios, used }), Probe::Register(register)) = (&self.follow, self.probe) else {
+    /// A scroll that follows the camera, as offsets to which a routine adds the game's scroll.
+    pub(super) fn as_offsets(&self, scene: &SceneState) -> Cow<'_, Self> {
+        let Some(TrackFollow::Scroll { used, .. }) = &self.follow else {
             return Cow::Borrowed(self);
         };
-        let camera = if scene.is_for_routines { 0 } else { scene.scroll(register) };
         let own = i32::from(scene.value(self.probe) as i16);
         let mut track = self.clone();
-        for (value, ratio) in track.values.iter_mut().zip(ratios) {
-            *value = scrolled(*value, ratio.of(camera) - own);
-        }
         track.travel = track.travel.filter(|_| used.len() == 1);
-        for value in track.travel.iter_mut().flat_map(|travel| &mut travel.values) {
-            *value = scrolled(*value, camera - own);
+        for value in track.values.iter_mut().chain(track.travel.iter_mut().flat_map(|travel| &mut travel.values)) {
+            *value = scrolled(*value, -own);
         }
         Cow::Owned(track)
     }
@@ -67,7 +63,7 @@ pub struct LineValues<'a> {
     pub height: usize,
     /// Registers that keep one value for the whole frame.
     pub frame_values: Vec<(&'static Register, u32)>,
-    pub(super) tracks: Vec<RegisterValues>,
+    pub(super) tracks: Vec<Track>,
     pub(super) screen: usize,
     effect: usize,
     animated: bool,
@@ -118,7 +114,7 @@ impl<'a> LineValues<'a> {
     }
 
     /// The track as earlier effects left it, or filled with the value that the frame starts with.
-    pub(super) fn track(&mut self, probe: Probe) -> &mut RegisterValues {
+    pub(super) fn track(&mut self, probe: Probe) -> &mut Track {
         let index = self.tracks.iter().position(|track| track.probe == probe).unwrap_or_else(|| {
             let for_frame = self.frame_values.iter().find(|&&(register, _)| Probe::Register(register) == probe);
             let mut value = for_frame.map_or_else(|| self.scene.value(probe), |&(_, value)| value);
@@ -126,7 +122,7 @@ impl<'a> LineValues<'a> {
                 value = self.scene.console.layer_switches(0).known("OBJ").with(value, 1);
             }
             let values = vec![value; self.height];
-            self.tracks.push(RegisterValues {
+            self.tracks.push(Track {
                 probe,
                 values,
                 effects: Vec::new(),
@@ -141,7 +137,10 @@ impl<'a> LineValues<'a> {
         if !track.effects.contains(&self.effect) {
             track.effects.push(self.effect);
             // Only a scroll can follow the game with another effect's values on top.
-            track.follow.take_if(|follow| !matches!(follow, TrackFollow::Scroll { .. }));
+            let lost = track.follow.take_if(|follow| !matches!(follow, TrackFollow::Scroll { .. }));
+            if let Some(TrackFollow::Slide(slide)) = lost {
+                track.values.drain(..slide.first_row(self.scene));
+            }
             track.values.truncate(self.height);
         }
         track.animated = track.animated || self.animated;
@@ -157,7 +156,7 @@ impl<'a> LineValues<'a> {
         self.scene.console.scroll_register(self.screen, layer, vertical)
     }
 
-    pub(super) fn scroll(&mut self, layer: usize, vertical: bool) -> &mut RegisterValues {
+    pub(super) fn scroll(&mut self, layer: usize, vertical: bool) -> &mut Track {
         self.track(Probe::Register(self.scroll_register(layer, vertical)))
     }
 

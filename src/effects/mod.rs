@@ -12,16 +12,18 @@ mod lanes;
 mod line_values;
 pub mod parallax;
 pub mod perspective;
+mod routine;
 mod scene_state;
 #[cfg(test)]
 mod tests;
 pub mod wave;
 pub mod window;
 
-pub use follow::{Follow, Ratio, Scrolled, Slide};
+pub use follow::{Ratio, Scrolled, Slide};
 pub use lanes::{Lane, LaneId};
 pub use line_values::LineValues;
-pub use scene_state::{Patch, SceneState};
+pub use routine::{Input, Routine, Source, Term};
+pub use scene_state::SceneState;
 use serde::{Deserialize, Serialize};
 
 use crate::files::defaults;

@@ -165,7 +165,9 @@ impl Generator for Perspective {
                 scene.set("DISPCNT", "mode", if console == Console::Gba { 1 } else { 2 });
                 scene.set("DISPCNT", "BG2", true);
                 if !self.sky {
-                    scene.set_bits("DISPCNT", 0x0B00, 0);
+                    for layer in ["BG0", "BG1", "BG3"] {
+                        scene.set("DISPCNT", layer, false);
+                    }
                 }
             }
         }

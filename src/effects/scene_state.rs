@@ -7,32 +7,28 @@ use super::{Effect, LineValues, Outcome};
 use crate::files::library::PictureSource;
 use crate::files::mask::Mask;
 use crate::files::text::quoted;
-use crate::hardware::{Console, Probe, Register, RowState};
-
-/// Bits of a register that an effect depends on.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Patch {
-    pub register: &'static Register,
-    pub mask: u32,
-    /// The whole register, once every effect has had its say.
-    pub value: u32,
-}
+use crate::hardware::{Console, Probe, Register, RegisterBits, RegisterValues, RowState};
 
 #[derive(Debug, Clone)]
 pub struct SceneState {
     pub console: Console,
     pub loop_length: u32,
     pub state: RowState,
-    pub patches: Vec<Patch>,
+    /// The bits that effects depend on. Each value is of the whole register, once every effect has had its say.
+    pub patches: Vec<RegisterBits>,
     pub masks: HashMap<PictureSource, Arc<Mask>>,
     /// How far the game's camera has moved from the scene's own scroll.
     pub camera: [i16; 2],
-    /// What follows the game is compiled for its routines to finish, and cannot be simulated.
-    pub is_for_routines: bool,
     /// The scene has no sprites that could show, so a table on TM can leave a game's on.
     pub keeps_sprites_on: bool,
     /// The screen of the effect that is being prepared.
     pub screen: usize,
+}
+
+impl RegisterValues for SceneState {
+    fn value_of(&self, register: &'static Register) -> u32 {
+        self.value(Probe::Register(register))
+    }
 }
 
 impl SceneState {
@@ -53,38 +49,35 @@ impl SceneState {
     pub fn set(&mut self, register: &str, field: &str, value: impl Into<i64>) {
         let register = self.console.known_on(self.screen, register);
         let field = register.known(field);
-        self.patch(register, field.mask(), field.with(0, value.into()));
+        self.require(RegisterBits { register, mask: field.mask(), value: field.with(0, value.into()) });
     }
 
-    pub fn set_bits(&mut self, register: &str, mask: u32, value: u32) {
-        self.patch(self.console.known_on(self.screen, register), mask, value);
-    }
-
-    pub fn patch(&mut self, register: &'static Register, mask: u32, value: u32) {
-        let value = self.value(Probe::Register(register)) & !mask | value & mask;
+    /// Sets bits that an effect depends on.
+    pub fn require(&mut self, bits: RegisterBits) {
+        let RegisterBits { register, mask, .. } = bits;
+        let value = bits.over(self.value_of(register));
         self.state.set(self.console, register, value);
         match self.patches.iter_mut().find(|patch| patch.register == register) {
-            Some(patch) => *patch = Patch { register, mask: patch.mask | mask, value },
-            None => self.patches.push(Patch { register, mask, value }),
+            Some(patch) => *patch = RegisterBits { register, mask: patch.mask | mask, value },
+            None => self.patches.push(RegisterBits { register, mask, value }),
         }
     }
 
     /// What an effect that has been prepared in this scene sets besides its tables, on frame 0.
-    pub fn needs_of(&self, effect: &Effect) -> Vec<Patch> {
+    pub fn needs_of(&self, effect: &Effect) -> Vec<RegisterBits> {
         let mut scene = Self { patches: Vec::new(), screen: effect.screen, ..self.clone() };
         // It has worked once already.
         let _ = effect.kind.generator().prepare(&mut scene);
         let mut lines = LineValues::new(self, 0);
         lines.set_frame_values(effect);
         for (register, value) in lines.frame_values {
-            scene.patch(register, register.max(), value);
+            scene.require(RegisterBits::whole(register, value));
         }
         scene.patches
     }
 
     /// Whether an earlier effect depends on any of these bits.
-    pub fn is_patched(&self, register: &str, mask: u32) -> bool {
-        let register = self.console.known_on(self.screen, register);
+    pub fn is_patched(&self, register: &Register, mask: u32) -> bool {
         self.patches.iter().any(|patch| patch.register == register && patch.mask & mask != 0)
     }
 
@@ -104,15 +97,17 @@ impl SceneState {
         let probe = self.probe(self.screen, register)?;
         let Probe::Register(register) = probe else { return Ok(()) };
         let screen = register.screen;
-        let is = |name: &str| self.console.has_flat_tables() && register == self.console.known_on(screen, name);
-        let fade = is("BLDY");
-        let alpha = is("BLDALPHA");
-        let mosaic = is("MOSAIC");
-        self.screen = screen;
-        if (fade || alpha) && self.field(screen, "BLDCNT", "blend") == 0 {
-            // Darken everything, or blend BG0 over everything else.
-            self.set_bits("BLDCNT", 0xFFFF, if fade { 0x00FF } else { 0x3E41 });
+        if !self.console.has_flat_tables() {
+            return Ok(());
         }
+        self.screen = screen;
+        let blending = self.console.blending(screen);
+        if register == blending.fade() && !blending.is_on(self) {
+            self.require(blending.darken_all());
+        } else if register == blending.weights() && !blending.is_on(self) {
+            self.require(blending.mix_first_layer());
+        }
+        let mosaic = register == self.console.known_on(screen, "MOSAIC");
         let controls = ["BG0CNT", "BG1CNT", "BG2CNT", "BG3CNT"];
         if mosaic && controls.iter().all(|control| self.field(screen, control, "mosaic") == 0) {
             for control in controls.iter() {

@@ -2,10 +2,11 @@
 
 use std::collections::HashMap;
 
+use super::ExportError;
 use super::bundle::{Bundle, ItemData};
 use crate::hardware::snes::DEFAULT_BASE;
 
-pub fn build(bundle: &mut Bundle<'_>) -> Result<Vec<u8>, String> {
+pub fn build(bundle: &mut Bundle<'_>) -> Result<Vec<u8>, ExportError> {
     let own_address = bundle.channels[0].compiled.wiring.address.filter(|_| bundle.channels.len() == 1);
     let base = bundle.settings.base.or(own_address).map_or(DEFAULT_BASE, |base| base.0);
     // A table that came from a ROM goes back to its place, so its pointers must stay as they were.
@@ -29,10 +30,7 @@ pub fn build(bundle: &mut Bundle<'_>) -> Result<Vec<u8>, String> {
     }
     let has_blocks = included.iter().any(|item| matches!(item.content, ItemData::Block(_)));
     if has_blocks && base >> 16 != next.wrapping_sub(1) >> 16 {
-        return Err(format!(
-            "from ${base:06X}, the {} bytes would cross a bank, which indirect tables cannot; choose another base",
-            next.wrapping_sub(base)
-        ));
+        return Err(ExportError::BinaryCrossesBank { base, bytes: next.wrapping_sub(base) });
     }
     let bytes = included.iter().flat_map(|item| match &item.content {
         ItemData::Table(table, blocks) => {
@@ -51,7 +49,7 @@ pub fn build(bundle: &mut Bundle<'_>) -> Result<Vec<u8>, String> {
     let notes = [
         (starts.len() > 1, format!("Offsets in the file: {}.", starts.join(", "))),
         (
-            bundle.frames > 1,
+            bundle.plan.frames > 1,
             "Each channel's different tables follow one another; a source format also says which each frame uses."
                 .to_owned(),
         ),

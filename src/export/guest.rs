@@ -1,62 +1,69 @@
-//! A project as a guest in a game: in the form that works under its toolchain, on channels that are free there.
+//! Adapts a project to its toolchain, and assigns it channels that are free in the game.
 
-use super::refusal;
-use crate::compile::{Compiled, CompiledChannel, Resources};
-use crate::files::text::counted;
-use crate::project::settings::{ExportSettings, Toolchain};
-use crate::project::{Fault, Part, Project};
+use super::{ExportError, patch};
+use crate::compile::{ChannelId, Compiled, CompiledChannel, Resources};
+use crate::files::text::quoted;
+use crate::project::settings::{ExportSettings, Format, Output, Toolchain};
+use crate::project::{Part, Project};
 
 pub struct Guest {
     pub toolchain: Option<Toolchain>,
+    /// Without routines, the tables are wanted just as they are designed.
+    pub has_routines: bool,
     /// With the toolchain chosen, and what that changed.
     pub project: Project,
     pub changes: Vec<String>,
-    /// Of `project`, with the camera at rest: as the preview would run it, and as the file has it.
-    pub simulated: Compiled,
+    /// Of `project`, with the camera at rest.
     pub compiled: Compiled,
-    /// Indices into the channels of either, with the number that each has in the game.
-    pub channels: Vec<(usize, u8)>,
+    /// The channels that are exported, with the number that each has in the game.
+    pub channels: Vec<(ChannelId, u8)>,
     pub notes: Vec<String>,
+    pub warnings: Vec<String>,
 }
 
 impl Guest {
-    /// Without routines, the tables are wanted just as they are designed.
     pub fn new(
         designed: &Compiled,
-        toolchain: Option<Toolchain>,
-        has_routines: bool,
+        format: Format,
         settings: &ExportSettings,
         resources: &mut Resources,
-    ) -> Result<Self, Fault> {
+    ) -> Result<Self, ExportError> {
+        let has_routines = !settings.tables_only && !matches!(format.output(), Output::Binary | Output::Arrays);
         let mut project = designed.project.clone();
+        let toolchain = format.toolchain(project.console).or(project.toolchain);
         let changes = if has_routines { project.set_toolchain(toolchain) } else { Vec::new() };
         let mut at_rest = Project { toolchain: designed.project.toolchain, ..project.clone() };
         at_rest.scene.camera = [0, 0];
-        // Effects in another form may need more channels than the toolchain leaves.
-        let simulated = Compiled::new(&at_rest, resources).or_else(|_| {
-            at_rest.toolchain = None;
-            Compiled::new(&at_rest, resources)
-        })?;
-        let compiled = if has_routines { Compiled::for_routines(&at_rest, resources)? } else { simulated.clone() };
+        let compiled = match at_rest == designed.project {
+            true => designed.clone(),
+            // Effects in another form may need more channels than the toolchain leaves.
+            false => Compiled::new(&at_rest, resources)
+                .or_else(|_| Compiled::new(&Project { toolchain: None, ..at_rest }, resources))?,
+        };
         let wanted = settings.channel.map(|number| channel_on(designed, number)).transpose()?;
-        let mut guest =
-            Self { toolchain, project, changes, simulated, compiled, channels: Vec::new(), notes: Vec::new() };
+        let (channels, notes, warnings) = Default::default();
+        let mut guest = Self { toolchain, has_routines, project, changes, compiled, channels, notes, warnings };
         guest.give_channels(designed, wanted, settings)?;
+        if has_routines {
+            guest.warn_of_lost_follows();
+            guest.warn_of_busy_channels(settings);
+        }
+        if wanted.is_none() {
+            guest.warn_of_edits_to_the_game(resources);
+        }
         Ok(guest)
     }
 
     /// The channels that the export may use, the best first.
     fn usable(&self, settings: &ExportSettings) -> Vec<u8> {
-        let console = self.project.console;
-        let mut usable =
-            self.toolchain.and_then(Toolchain::preferred_channels).unwrap_or(console.hblank_channels()).to_vec();
+        let mut usable = self.project.ranked_channels(self.toolchain);
         usable.retain(|&channel| !self.project.is_game_channel(channel) || settings.channel == Some(channel));
         usable.sort_by_key(|&channel| self.is_reserved(channel));
         usable.retain(|channel| settings.channels.is_empty() || settings.channels.contains(channel));
         usable
     }
 
-    pub fn is_reserved(&self, channel: u8) -> bool {
+    fn is_reserved(&self, channel: u8) -> bool {
         self.toolchain.is_some_and(|toolchain| toolchain.reserves(channel).is_some())
     }
 
@@ -73,7 +80,12 @@ impl Guest {
     }
 
     /// The number in the game of each channel in `placed`. They keep their own if every one suits.
-    fn numbers(&self, placed: &[usize], designed: &Compiled, settings: &ExportSettings) -> Result<Vec<u8>, Fault> {
+    fn numbers(
+        &self,
+        placed: &[usize],
+        designed: &Compiled,
+        settings: &ExportSettings,
+    ) -> Result<Vec<u8>, ExportError> {
         let is_chosen =
             |part: &Part| !matches!(part, Part::Effect(index) if self.project.effects[*index].channel.is_none());
         let suits = |channel: &CompiledChannel| match settings.channels.is_empty() {
@@ -89,8 +101,7 @@ impl Guest {
         }
         let mut numbers = self.usable(settings);
         if placed.len() > numbers.len() {
-            let need = counted(placed.len(), "channel");
-            return Err(refusal(format!("the export needs {need}, and may use only {}", numbers.len())));
+            return Err(ExportError::TooFewChannels { needed: placed.len(), usable: numbers.len() });
         }
         // A later channel's write wins, and may count on an earlier one's, so the order stays.
         numbers.truncate(placed.len());
@@ -103,10 +114,14 @@ impl Guest {
         designed: &Compiled,
         wanted: Option<&CompiledChannel>,
         settings: &ExportSettings,
-    ) -> Result<(), Fault> {
+    ) -> Result<(), ExportError> {
         let exported = self.exported(wanted);
-        if exported.is_empty() && !self.compiled.channels.is_empty() {
-            return Err(refusal("every table is the game's own; add an effect, choose one channel, or export `ips`"));
+        if exported.is_empty() {
+            return Err(if self.compiled.channels.is_empty() {
+                ExportError::NoTables
+            } else {
+                ExportError::OnlyGameTables
+            });
         }
         // A channel that is exported alone gets the number that it would have with the others, if there is room.
         let mut placed = self.exported(None);
@@ -117,9 +132,9 @@ impl Guest {
         placed.sort_unstable();
         placed.dedup();
         let numbers = self.numbers(&placed, designed, settings)?;
-        self.channels = placed.into_iter().zip(numbers).filter(|(index, _)| exported.contains(index)).collect();
-        for &(index, number) in &self.channels {
+        for (index, number) in placed.into_iter().zip(numbers).filter(|(index, _)| exported.contains(index)) {
             let channel = &self.compiled.channels[index];
+            self.channels.push((channel.id, number));
             let before = designed.channels.iter().find(|before| before.id == channel.id).map(|before| before.number);
             if let Some(before) = before.filter(|&before| before != number) {
                 self.notes.push(format!("{} has moved from channel {before} to {number}.", channel.name));
@@ -128,10 +143,49 @@ impl Guest {
         Ok(())
     }
 
+    fn warn_of_lost_follows(&mut self) {
+        let parts = self.parts();
+        let lost = self.compiled.lost_follows().into_iter().filter(|lost| parts.contains(&Part::Effect(lost.effect)));
+        self.warnings.extend(lost.map(|lost| lost.message));
+    }
+
+    /// A game's DMA in V-blank does no harm to routines that set their channels again after it.
+    fn warn_of_busy_channels(&mut self, settings: &ExportSettings) {
+        let console = self.project.console;
+        let is_repaired = settings.every_frame && !console.has_flat_tables();
+        let Some(spare) = self.project.spare_channels().filter(|_| !is_repaired) else { return };
+        let numbers = self.channels.iter().map(|&(_, number)| number);
+        for number in numbers.filter(|&number| !spare.contains(&number) && !self.project.is_game_channel(number)) {
+            let way_round = if console.has_flat_tables() { "" } else { ", or set the effect up on every frame" };
+            self.warnings.push(format!(
+                "{} has been used by the game, as its save state shows. If the game uses it again, the effect is lost. \
+                 Choose other channels{way_round}.",
+                console.channel_name(number)
+            ));
+        }
+    }
+
+    fn warn_of_edits_to_the_game(&mut self, resources: &mut Resources) {
+        let project = &self.project;
+        for channel in project.origin.iter().flat_map(|origin| &origin.channels) {
+            let number = channel.number;
+            if let Some(table) = project.tables.iter().find(|table| table.channel == number && table.enabled)
+                && patch::is_edited(channel, project, resources)
+            {
+                self.warnings.push(format!(
+                    "Your edit to {} is not in this file, which leaves the game's own tables to the game. Export an IPS \
+                     patch too, or channel {number} alone.",
+                    quoted(&table.name)
+                ));
+            }
+        }
+    }
+
     /// The effects and tables that are exported.
     pub fn parts(&self) -> Vec<Part> {
+        let is_exported = |channel: &&CompiledChannel| self.channels.iter().any(|&(id, _)| id == channel.id);
         let mut parts = Vec::new();
-        for &part in self.channels.iter().flat_map(|&(index, _)| &self.compiled.channels[index].parts) {
+        for &part in self.compiled.channels.iter().filter(is_exported).flat_map(|channel| &channel.parts) {
             if !parts.contains(&part) {
                 parts.push(part);
             }
@@ -140,10 +194,7 @@ impl Guest {
     }
 }
 
-pub fn channel_on(compiled: &Compiled, number: u8) -> Result<&CompiledChannel, Fault> {
-    compiled.channel(number).ok_or_else(|| {
-        let used: Vec<String> = compiled.channels.iter().map(|channel| channel.number.to_string()).collect();
-        let used = if used.is_empty() { "none".to_owned() } else { used.join(", ") };
-        refusal(format!("channel {number} has no table; those in use are: {used}"))
-    })
+pub fn channel_on(compiled: &Compiled, number: u8) -> Result<&CompiledChannel, ExportError> {
+    let used = || compiled.channels.iter().map(|channel| channel.number).collect();
+    compiled.channel(number).ok_or_else(|| ExportError::NoTableOn { channel: number, used: used() })
 }

@@ -15,15 +15,14 @@
 
 use std::path::Path;
 
-use super::bundle::{Bundle, ExportedChannel};
+use super::bundle::Bundle;
 use super::guest::Guest;
-use super::{patch, refusal};
-use crate::compile::{Compiled, Resources};
-use crate::effects::{EffectKind, Follow};
-use crate::files::text::quoted;
+use super::{ExportError, patch};
+use crate::compile::{ChannelAnimation, Compiled, Plan, Resources};
+use crate::effects::{EffectKind, Routine};
 use crate::hardware::{Console, Register, Target};
+use crate::project::Project;
 use crate::project::settings::{ExportSettings, Format};
-use crate::project::{Fault, Project};
 use crate::table::{Encoded, pieces};
 
 pub const LINK_FILE: &str = "link.txt";
@@ -39,9 +38,9 @@ pub fn script(folder: &Path) -> String {
         .replace("@FOLDER@", &folder.to_string_lossy().bytes().map(escape).collect::<String>())
 }
 
-pub fn text(project: &Project, resources: &mut Resources) -> Result<String, Fault> {
+pub fn text(project: &Project, resources: &mut Resources) -> Result<String, ExportError> {
     if project.console != Console::Snes {
-        return Err(refusal("the live link is for the SNES"));
+        return Err(ExportError::LinkIsForSnes);
     }
     let mut project = project.clone();
     for effect in &mut project.effects {
@@ -55,21 +54,20 @@ pub fn text(project: &Project, resources: &mut Resources) -> Result<String, Faul
     let mut wanted = Vec::from_iter(has_own.then_some(None));
     for channel in project.origin.iter().flat_map(|origin| &origin.channels) {
         // A table that has not been edited is left to the game, which may animate it.
-        let is_as_it_was = patch::edits_to(channel, &project, resources).is_ok_and(|edits| edits.is_empty());
-        if !is_as_it_was && designed.channel(channel.number).is_some() {
+        if designed.channel(channel.number).is_some() && patch::is_edited(channel, &project, resources) {
             wanted.push(Some(channel.number));
         }
     }
     let mut lines = vec!["link 1".to_owned(), format!("frames {}", project.loop_length)];
     for channel in wanted {
         let settings = ExportSettings { channel, ..ExportSettings::default() };
-        let guest = Guest::new(&designed, project.toolchain, true, &settings, resources)?;
-        let bundle = Bundle::new(&guest, 0..project.loop_length, &settings, Format::Ca65)?;
+        let guest = Guest::new(&designed, Format::Ca65, &settings, resources)?;
+        let plan = Bundle::new(&guest, &settings, Format::Ca65)?.plan;
         if channel.is_none() {
-            add_registers(&bundle, &mut lines);
+            add_registers(&plan, &mut lines);
         }
-        for exported in &bundle.channels {
-            add_channel(exported, channel, &mut lines)?;
+        for planned in &plan.channels {
+            add_channel(planned, channel, &mut lines)?;
         }
     }
     Ok(lines.join("\n") + "\n")
@@ -79,42 +77,42 @@ fn hex(bytes: impl IntoIterator<Item = u8>) -> String {
     bytes.into_iter().map(|byte| format!("{byte:02X}")).collect()
 }
 
-fn add_registers(bundle: &Bundle<'_>, lines: &mut Vec<String>) {
+fn add_registers(plan: &Plan, lines: &mut Vec<String>) {
     let each = |register: &Register, values: &[u32]| {
         let stores = |&value: &u32| hex(register.writes(value).iter().map(|write| write.value as u8));
         format!("each {:X} {}", register.address, values.iter().map(stores).collect::<Vec<_>>().join(" "))
     };
-    lines.extend(bundle.patches.iter().map(|patch| match patch.register.writes(patch.value)[..] {
-        [write] => format!("set {:X} {:X} {:X}", write.address, patch.mask, write.value),
-        _ => each(patch.register, &[patch.value]),
+    lines.extend(plan.start.iter().map(|bits| match bits.register.writes(bits.value)[..] {
+        [write] => format!("set {:X} {:X} {:X}", write.address, bits.mask, write.value),
+        _ => each(bits.register, &[bits.value]),
     }));
-    lines.extend(bundle.registers.iter().map(|(register, values)| each(register, values)));
+    lines.extend(plan.each_frame.iter().map(|changing| each(changing.register, &changing.values)));
 }
 
-fn add_channel(channel: &ExportedChannel, replaced: Option<u8>, lines: &mut Vec<String>) -> Result<(), Fault> {
-    let (target, follow) = (channel.compiled.target, &channel.compiled.follow);
+fn add_channel(channel: &ChannelAnimation, replaced: Option<u8>, lines: &mut Vec<String>) -> Result<(), ExportError> {
+    let (target, routine) = (channel.compiled.target, &channel.compiled.routine);
     let Target::Port { dmap, bbad } = target.with_indirect(false) else { return Ok(()) };
     lines.push(format!("channel {:02X} {bbad:02X}", dmap.0));
     lines.extend(replaced.map(|number| format!("replace {number}")));
-    for (_, table) in &channel.tables {
+    for table in &channel.tables {
         let bytes =
-            if follow.is_none() && target.is_indirect() { direct(table, target) } else { Some(table.bytes.clone()) };
-        let unknown =
-            || refusal(format!("{} points at data that the project does not hold", quoted(&channel.compiled.name)));
+            if routine.is_none() && target.is_indirect() { direct(table, target) } else { Some(table.bytes.clone()) };
+        let unknown = || ExportError::UnknownData { name: channel.compiled.name.clone() };
         lines.push(format!("table {}", hex(bytes.ok_or_else(unknown)?)));
     }
     lines.push(format!("order {}", channel.order.iter().map(usize::to_string).collect::<Vec<_>>().join(" ")));
-    match follow {
-        Some(Follow::Scroll(values)) => {
-            let terms = Follow::terms(values).into_iter().map(|(index, ratio)| {
-                format!(" {:X}:{:X}", values[index].as_ref().map_or(0, |value| value.register.address), ratio.0)
-            });
+    match routine {
+        Some(scroll @ Routine::Scroll(_)) => {
+            let terms = scroll
+                .terms()
+                .into_iter()
+                .map(|term| format!(" {:X}:{:X}", term.register.map_or(0, |register| register.address), term.ratio.0));
             lines.push(format!("scroll{}", terms.collect::<String>()));
         }
-        Some(Follow::Slide(slide)) => {
+        Some(Routine::Slide(slide)) => {
             lines.push(format!("slide {:X} {:X} {:X}", slide.camera.address, slide.ratio.0, slide.spare_rows));
         }
-        Some(Follow::Centre(_)) | None => {}
+        Some(Routine::Shape { .. }) | None => {}
     }
     Ok(())
 }

@@ -1,51 +1,69 @@
-//! Tables for a game, a ROM that plays them, and animations. All are made from the compiled bytes.
+//! Tables for a game, a ROM that plays them, and animations.
+//!
+//! An export for a game is made in three steps. [`Guest`] adapts the project to its toolchain and assigns channels.
+//! [`Bundle`] takes the compiler's [plan](crate::compile::Plan) for those channels, and gives its tables labels. A
+//! writer then prints the plan: it decides nothing about what happens in the game.
+//!
+//! On the SNES, [`routines`] turns the plan into 65816 code once, for every format. What differs between the places
+//! that this code lives in is in [`hosts`].
 
+mod addresses;
 pub mod animation;
 mod assembly;
 mod binary;
 mod bundle;
 mod c;
+mod error;
 mod guest;
+mod header;
+mod hosts;
+mod inputs;
 #[cfg(feature = "gui")]
 pub mod link;
+mod listing;
 mod names;
-mod needs;
+mod output;
 mod patch;
 mod rehearsal;
 mod rom;
+mod routines;
 mod snippet;
-mod variables;
+#[cfg(test)]
+mod tests;
+
+use std::ops::Range;
 
 use bundle::Bundle;
+pub use error::ExportError;
 use guest::Guest;
-pub use patch::check_name;
+pub use output::{check_name, check_not_a_game};
 pub use rehearsal::Rehearsal;
 pub use snippet::snippet;
 
 use crate::compile::{Compiled, Resources};
 use crate::hardware::{Setup, script};
+use crate::project::Project;
 use crate::project::settings::{ExportSettings, Format, Output};
-use crate::project::{Fault, Part, Project};
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Default)]
 pub struct Export {
     /// For a file with routines.
     pub rehearsal: Option<Rehearsal>,
     pub bytes: Vec<u8>,
+    /// PVSnesLib: the assembly file that goes beside the C.
+    pub companion: Option<String>,
     /// What the tables take in the game, and their list of frames, where the file is more than that.
     pub data_bytes: Option<[usize; 2]>,
     /// What the user should know before using it.
     pub notes: Vec<String>,
+    /// What the project has that the file lacks, and what is likely to go wrong in the game.
+    pub warnings: Vec<String>,
 }
 
 impl Export {
     fn plain(bytes: impl Into<Vec<u8>>) -> Self {
-        Self { bytes: bytes.into(), rehearsal: None, data_bytes: None, notes: Vec::new() }
+        Self { bytes: bytes.into(), ..Self::default() }
     }
-}
-
-fn refusal(message: impl Into<String>) -> Fault {
-    Fault { part: Part::Scene, message: message.into() }
 }
 
 pub fn export(
@@ -53,55 +71,56 @@ pub fn export(
     format: Format,
     settings: &ExportSettings,
     resources: &mut Resources,
-) -> Result<Export, Fault> {
+) -> Result<Export, ExportError> {
     let console = project.console;
     if format != Format::Ips && !Format::all_for(console).contains(&format) {
-        let formats: Vec<&str> = Format::all_for(console).iter().map(|format| format.keyword()).collect();
-        return Err(refusal(format!(
-            "{} is not a format for the {}; it has {}",
-            format.keyword(),
-            console.name(),
-            formats.join(", ")
-        )));
+        return Err(ExportError::WrongFormat { format, console });
     }
-    if let Some(channel) = settings.channels.iter().find(|channel| !console.hblank_channels().contains(channel)) {
-        return Err(refusal(format!("the {} has no channel {channel} for H-blank transfers", console.name())));
+    if let Some(&channel) = settings.channels.iter().find(|channel| !console.hblank_channels().contains(channel)) {
+        return Err(ExportError::NoSuchChannel { console, channel });
     }
     let designed = Compiled::new(project, resources)?;
-    let frames = settings.frame.map_or(0..project.loop_length, |frame| frame..frame + 1);
-    let mut alone = || match settings.channel {
-        Some(number) => designed.solo(&guest::channel_on(&designed, number)?.parts, resources),
-        None => Ok(designed.clone()),
+    let frames = frames_of(project, settings);
+    let mut alone = || -> Result<Compiled, ExportError> {
+        match settings.channel {
+            Some(number) => Ok(designed.solo(&guest::channel_on(&designed, number)?.parts, resources)?),
+            None => Ok(designed.clone()),
+        }
     };
-    let write: &dyn Fn(&mut Bundle<'_>) -> Result<Vec<u8>, String> = match format.output() {
+    let write: &dyn Fn(&mut Bundle<'_>) -> Result<Export, ExportError> = match format.output() {
         Output::Script => return Ok(Export::plain(script::format(&alone()?.setup(frames.start)?))),
         Output::Rom => {
             let (setup, frames) = alone()?.link_animation(frames)?;
-            return rom::build(&setup, &frames, &project.title).map(Export::plain).map_err(refusal);
+            return rom::build(&setup, &frames, &project.title).map(Export::plain);
         }
         Output::Patch => return patch::build(project, settings.rom.as_deref(), resources),
-        Output::Binary => &binary::build,
-        Output::Arrays => &|bundle| c::arrays(bundle).map(String::into_bytes),
-        Output::Pvsneslib => &|bundle| c::pvsneslib(bundle).map(String::into_bytes),
-        Output::Handheld(sdk) => &move |bundle| c::handheld(bundle, sdk).map(String::into_bytes),
-        Output::Assembly(assembler) => &move |bundle| assembly::write(bundle, assembler).map(String::into_bytes),
+        Output::Binary => &|bundle| binary::build(bundle).map(Export::plain),
+        Output::Arrays => &|bundle| c::arrays(bundle).map(Export::plain),
+        Output::Pvsneslib => &c::pvsneslib,
+        Output::Handheld(sdk) => &move |bundle| c::handheld(bundle, sdk).map(Export::plain),
+        Output::Assembly(dialect) => &move |bundle| assembly::for_assembler(bundle, dialect).map(Export::plain),
+        Output::Uberasm => &|bundle| assembly::for_uberasm(bundle).map(Export::plain),
     };
-    let has_routines = !settings.tables_only && !matches!(format.output(), Output::Binary | Output::Arrays);
-    let toolchain = format.toolchain(console).or(project.toolchain);
-    let guest = Guest::new(&designed, toolchain, has_routines, settings, resources)?;
-    let mut bundle = Bundle::new(&guest, frames, settings, format)?;
-    let bytes = write(&mut bundle).map_err(refusal)?;
-    let rehearsal = has_routines.then(|| rehearsal::rehearse(&guest, &bundle, project, resources)).transpose()?;
+    let guest = Guest::new(&designed, format, settings, resources)?;
+    let mut bundle = Bundle::new(&guest, settings, format)?;
+    let file = write(&mut bundle)?;
+    let rehearsal = guest.has_routines.then(|| rehearsal::rehearse(&guest, &bundle, project, resources)).transpose()?;
     let data_bytes = (format.output() != Output::Binary).then(|| [bundle.data_bytes(), bundle.list_bytes()]);
-    Ok(Export { rehearsal, bytes, data_bytes, notes: bundle.notes })
+    Ok(Export { rehearsal, data_bytes, notes: bundle.notes, warnings: bundle.warnings, ..file })
+}
+
+/// The whole loop, or the one frame of it that is asked for.
+fn frames_of(project: &Project, settings: &ExportSettings) -> Range<u32> {
+    settings.frame.map(|frame| frame % project.loop_length).map_or(0..project.loop_length, |frame| frame..frame + 1)
 }
 
 /// The formats that a register script can be written in just as it is.
-pub fn export_setup(setup: &Setup, format: Format, title: &str) -> Option<Result<Export, String>> {
+pub fn export_setup(setup: &Setup, format: Format, title: &str) -> Option<Result<Export, ExportError>> {
     match format.output() {
         Output::Script => Some(Ok(Export::plain(script::format(setup)))),
         Output::Rom => Some(rom::build(setup, std::slice::from_ref(&setup.frame), title).map(Export::plain)),
         Output::Assembly(_)
+        | Output::Uberasm
         | Output::Arrays
         | Output::Pvsneslib
         | Output::Handheld(_)

@@ -2,6 +2,8 @@
 
 use std::collections::HashSet;
 
+use crate::asm::Label;
+
 const LONGEST_STEM: usize = 32;
 
 fn identifier(name: &str) -> String {
@@ -33,12 +35,12 @@ impl Labels {
     }
 
     /// A label of the routines.
-    pub fn fixed(&self, name: &str) -> String {
-        format!("{}_{name}", self.prefix)
+    pub fn fixed(&self, name: &str) -> Label {
+        Label::new(format!("{}_{name}", self.prefix))
     }
 
     /// A label that no other starts with, so that anything may be added to it after an underscore.
-    pub fn unique(&mut self, name: &str) -> String {
+    pub fn unique(&mut self, name: &str) -> Label {
         let wish = Some(identifier(name)).filter(|wish| !wish.is_empty()).unwrap_or_else(|| "table".to_owned());
         let extends = |long: &str, short: &str| {
             long.strip_prefix(short).is_some_and(|rest| rest.is_empty() || rest.starts_with('_'))
@@ -70,7 +72,7 @@ mod tests {
         let mut labels = Labels::new("9 lives");
         let made = ["Sky", "sky!", "Sky 1", "init", "日本"].map(|name| labels.unique(name));
         assert_eq!(
-            made.map(|label| label.replace("hdma_9_lives_", "")),
+            made.map(|label| label.to_string().replace("hdma_9_lives_", "")),
             ["sky", "t2_sky", "t3_sky_1", "t2_init", "table"]
         );
     }

@@ -1,37 +1,27 @@
 //! An IPS patch that puts the edits to a game's own tables into its ROM.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
-use super::{Export, refusal};
+use super::error::Unpatchable;
+use super::{Export, ExportError};
 use crate::compile::{Compiled, Resources};
-use crate::files::{self, Error, text::counted, text::quoted};
-use crate::hardware::{Console, Detail, Machine, Notes, StepKind, Write};
-use crate::project::origin::{GameChannel, Origin, OriginalBytes};
-use crate::project::settings::Format;
-use crate::project::{Fault, Project};
+use crate::files::{self, text::counted};
+use crate::hardware::snes::cartridge::COPIER_HEADER_BYTES;
+use crate::hardware::{Block, Console, Detail, Machine, Notes, Phase, Setup, Step, StepKind};
+use crate::project::origin::{GameChannel, Origin, OriginalBytes, TableByte};
+use crate::project::{HandTable, Project};
 
 /// A record at this offset would be read as the end of the patch.
 const END_MARK: u32 = 0x45_4F46;
 const MAX_OFFSET: u32 = 0xFF_FFFF;
 
-/// A patch under a ROM's name would take the place of the game.
-pub fn check_name(format: Format, path: &Path) -> files::Result<()> {
-    if format == Format::Ips && Console::is_rom_extension(&files::extension(path)) {
-        return Err(Error::new("is named as a ROM, and a patch is not one; end its name with .ips").in_file(path));
-    }
-    Ok(())
-}
-
 /// If there is a `rom`, it is checked against the tables that the state had.
-pub fn build(project: &Project, rom: Option<&Path>, resources: &mut Resources) -> Result<Export, Fault> {
-    let origin = project.origin.as_ref().filter(|origin| !origin.is_capture);
-    let origin = origin.ok_or_else(|| refusal("a patch needs a project that was made from a save state"))?;
+pub fn build(project: &Project, rom: Option<&Path>, resources: &mut Resources) -> Result<Export, ExportError> {
+    let origin = project.origin.as_ref().filter(|origin| !origin.is_capture).ok_or(ExportError::PatchNeedsState)?;
     let header = rom.map_or(Ok(origin.copier_header), |rom| check_rom(project, origin, rom))?;
-    let mut edits = BTreeMap::new();
-    for channel in &origin.channels {
-        edits.extend(edits_to(channel, project, resources)?);
-    }
+    let tables = origin.channels.iter().map(|channel| TableInRom::new(channel, project, resources));
+    let edits = edits(&tables.collect::<Result<Vec<_>, _>>()?)?;
     let mut export = Export::plain(encode(&edits, header)?);
     export.notes.push(match edits.len() {
         0 => "The game's tables are as they were, so the patch changes nothing.".to_owned(),
@@ -44,87 +34,151 @@ pub fn build(project: &Project, rom: Option<&Path>, resources: &mut Resources) -
 }
 
 /// Gives the size of its copier header.
-fn check_rom(project: &Project, origin: &Origin, path: &Path) -> Result<usize, Fault> {
-    let rom = files::read_linked(path, files::MAX_FILE_BYTES).map_err(|error| refusal(error.to_string()))?;
+fn check_rom(project: &Project, origin: &Origin, path: &Path) -> Result<usize, ExportError> {
+    let rom = files::read_linked(path, files::MAX_FILE_BYTES)?;
     let header = project.console.copier_header_bytes(rom.len());
     for run in origin.channels.iter().flat_map(|channel| &channel.data) {
         let Some(offset) = run.rom_offset else { continue };
         if !rom[header..].get(offset.0 as usize..).is_some_and(|rest| rest.starts_with(&run.bytes)) {
-            return Err(refusal(format!(
-                "{} does not have the table that the state had at ${:06X}",
-                path.display(),
-                run.address.0
-            )));
+            return Err(ExportError::WrongRom { path: path.to_owned(), address: run.address.0 });
         }
     }
     Ok(header)
 }
 
+/// Whether the user has changed one of the game's tables, in a way that a patch can hold or not.
+pub fn is_edited(channel: &GameChannel, project: &Project, resources: &mut Resources) -> bool {
+    !TableInRom::new(channel, project, resources)
+        .is_ok_and(|table| table.bytes.values().all(|byte| byte.old == byte.new))
+}
+
+#[derive(Clone, Copy)]
+struct PatchedByte {
+    old: u8,
+    new: u8,
+}
+
+/// One of the game's tables as the user has left it.
+struct TableInRom<'a> {
+    table: &'a HandTable,
+    /// By their offsets in the ROM. They are the table's own, and nothing that only happens to follow it.
+    bytes: BTreeMap<u32, PatchedByte>,
+}
+
+impl<'a> TableInRom<'a> {
+    fn new(channel: &GameChannel, project: &'a Project, resources: &mut Resources) -> Result<Self, ExportError> {
+        let table = project.tables.iter().find(|table| table.channel == channel.number && table.enabled);
+        let table = table.ok_or(ExportError::GameTableGone { channel: channel.number })?;
+        if table.table.target != channel.target || table.table.is_animated() {
+            return Err(refusal(table, Unpatchable::NeedsCode));
+        }
+        // Alone, the table has nothing in its way and so stays at the game's address.
+        let console = project.console;
+        let mut alone =
+            Project { tables: vec![table.clone()], blocks: project.blocks.clone(), ..Project::blank(console) };
+        if console == Console::Snes {
+            alone.scene.set(console.known("SETINI"), project.scene.value(console.known("SETINI")));
+        }
+        let compiled = Compiled::new(&alone, resources)?;
+        let (edited, rows) = (compiled.setup(0)?, compiled.scene.height());
+        let mut unedited = edited.clone();
+        unedited.memory.extend(channel.data.iter().map(|run| Block::on_bus(run.address.0, run.bytes.clone())));
+        let (before, after) = (Reads::of(&unedited, rows)?, Reads::of(&edited, rows)?);
+
+        let mut original: BTreeMap<u32, TableByte> = channel.data.iter().flat_map(OriginalBytes::table_bytes).collect();
+        // A table that fills the screen needs no terminator. The channel then reads on into other data, unseen.
+        original.retain(|address, _| !before.unseen.contains(address) || before.seen.contains(address));
+        let mut needed = after.seen.iter().chain(after.unseen.iter().filter(|_| before.unseen.is_empty()));
+        if needed.any(|&address| !original.contains_key(&address) && Some(address) != after.end_below_screen) {
+            return Err(refusal(table, Unpatchable::Outgrown));
+        }
+        let machine = Machine::new(&edited)?;
+        let is_in_rom = original.values().any(|byte| byte.rom_offset.is_some());
+        let mut bytes = BTreeMap::new();
+        for (address, TableByte { value: old, rom_offset }) in original {
+            let new = machine.peek(address).unwrap_or(old);
+            match rom_offset {
+                Some(offset) => _ = bytes.insert(offset, PatchedByte { old, new }),
+                None if new == old => {}
+                None if is_in_rom && console.has_flat_tables() => return Err(refusal(table, Unpatchable::FirstRow)),
+                None => return Err(refusal(table, Unpatchable::InRam)),
+            }
+        }
+        Ok(Self { table, bytes })
+    }
+}
+
+fn refusal(table: &HandTable, cause: Unpatchable) -> ExportError {
+    ExportError::Unpatchable { name: table.name.clone(), channel: table.channel, cause }
+}
+
+/// The addresses that a lone channel reads in a frame.
+#[derive(Default)]
+struct Reads {
+    /// For the rows of the screen, and the terminator.
+    seen: BTreeSet<u32>,
+    /// SNES: for the line after the last row.
+    unseen: BTreeSet<u32>,
+    /// The terminator's address, if the entries before it fill the screen.
+    end_below_screen: Option<u32>,
+}
+
+impl Reads {
+    fn of(setup: &Setup, rows: usize) -> Result<Self, ExportError> {
+        let steps = Machine::new(setup)?.run(&setup.frame, Detail::Steps).trace.steps;
+        let is_read = |step: &&Step| {
+            matches!(step.kind, StepKind::Header | StepKind::Pointer | StepKind::Data)
+                && !step.notes.intersects(Notes::UNSET_MEMORY | Notes::BLOCKED)
+        };
+        let mut reads = Self::default();
+        for step in steps.iter().filter(is_read) {
+            // An entry's header and pointer are read on the line before its first.
+            let row = usize::from(step.line) + usize::from(step.kind != StepKind::Data && step.phase != Phase::SetUp);
+            let is_below_screen = setup.console == Console::Snes && row >= rows;
+            let addresses = (step.source..).take(step.bytes.max(1) as usize);
+            // The pointer that is read after the terminator is never used.
+            if (step.kind, step.value) == (StepKind::Header, 0) {
+                reads.end_below_screen = is_below_screen.then_some(step.source);
+                reads.seen.extend(addresses);
+                break;
+            }
+            if is_below_screen { &mut reads.unseen } else { &mut reads.seen }.extend(addresses);
+        }
+        Ok(reads)
+    }
+}
+
 /// New bytes by their offsets in the ROM.
-pub fn edits_to(
-    channel: &GameChannel,
-    project: &Project,
-    resources: &mut Resources,
-) -> Result<BTreeMap<u32, u8>, Fault> {
-    let number = channel.number;
-    let Some(table) = project.tables.iter().find(|table| table.channel == number && table.enabled) else {
-        return Err(refusal(format!("the game's table on channel {number} is gone or off, which a patch cannot say")));
-    };
-    let refuse = |cause: &str| {
-        refusal(format!("{} {cause}; export channel {number} for an assembler or SDK instead", quoted(&table.name)))
-    };
-    if table.table.target != channel.target || table.table.is_animated() {
-        return Err(refuse("has another target or is animated, which takes code"));
-    }
-    // Alone, it has nothing in its way and so stays at the game's address.
-    let alone =
-        Project { tables: vec![table.clone()], blocks: project.blocks.clone(), ..Project::blank(project.console) };
-    let mut setup = Compiled::new(&alone, resources)?.setup(0)?;
-    if project.console == Console::Snes {
-        let setini = project.console.known("SETINI");
-        setup.writes.push(Write::byte(setini.address, project.scene.value(setini) as u8));
-    }
-    let mut machine = Machine::new(&setup).map_err(|error| refusal(error.cause()))?;
-    let places = |run: &OriginalBytes| -> Vec<_> {
-        run.bytes.iter().enumerate().map(|(index, &byte)| (run.place(index).0, (byte, run.place(index).1))).collect()
-    };
-    let original: BTreeMap<u32, (u8, Option<u32>)> = channel.data.iter().flat_map(places).collect();
+fn edits(tables: &[TableInRom<'_>]) -> Result<BTreeMap<u32, u8>, ExportError> {
     let mut edits = BTreeMap::new();
-    for (&address, &(old, offset)) in &original {
-        if let Some(new) = machine.peek(address).filter(|&new| new != old) {
-            edits.insert(
-                offset.ok_or_else(|| refuse("is edited where it lives in RAM, which a patch cannot reach"))?,
-                new,
-            );
+    for own in tables {
+        for (&offset, byte) in own.bytes.iter().filter(|(_, byte)| byte.new != byte.old) {
+            let disagrees =
+                |other: &&TableInRom<'_>| other.bytes.get(&offset).is_some_and(|theirs| theirs.new != byte.new);
+            if let Some(other) = tables.iter().find(disagrees) {
+                return Err(refusal(own.table, Unpatchable::Shared { with_channel: other.table.channel }));
+            }
+            edits.insert(offset, byte.new);
         }
     }
-    let steps = machine.run(&setup.frame, Detail::Steps).trace.steps;
-    // The pointer that is read after the end is never used.
-    let end = steps.iter().position(|step| (step.kind, step.value) == (StepKind::Header, 0));
-    let reads = steps.iter().take(end.map_or(steps.len(), |end| end + 1)).filter(|step| {
-        matches!(step.kind, StepKind::Header | StepKind::Pointer | StepKind::Data)
-            && !step.notes.intersects(Notes::UNSET_MEMORY | Notes::BLOCKED)
-    });
-    if reads.flat_map(|step| (step.source..).take(step.bytes.max(1) as usize)).any(|at| !original.contains_key(&at)) {
-        return Err(refuse("has outgrown its place in the game"));
-    }
     // A record that would start at the end mark starts a byte earlier, with or without a copier header.
-    for (old, offset) in original.into_values().filter_map(|(old, offset)| Some((old, offset?))) {
-        if [0, 512].contains(&END_MARK.wrapping_sub(offset).wrapping_sub(1)) && edits.contains_key(&(offset + 1)) {
-            edits.entry(offset).or_insert(old);
+    for (&offset, byte) in tables.iter().flat_map(|table| &table.bytes) {
+        let header = END_MARK.wrapping_sub(offset).wrapping_sub(1) as usize;
+        if [0, COPIER_HEADER_BYTES].contains(&header) && edits.contains_key(&(offset + 1)) {
+            edits.entry(offset).or_insert(byte.old);
         }
     }
     Ok(edits)
 }
 
-fn encode(edits: &BTreeMap<u32, u8>, header: usize) -> Result<Vec<u8>, Fault> {
+fn encode(edits: &BTreeMap<u32, u8>, header: usize) -> Result<Vec<u8>, ExportError> {
     let edits: Vec<(u32, u8)> =
         edits.iter().map(|(&offset, &byte)| (offset.saturating_add(header as u32), byte)).collect();
     let mut patch = b"PATCH".to_vec();
     for record in edits.chunk_by(|edit, next| edit.0 + 1 == next.0).flat_map(|run| run.chunks(0xFFFF)) {
         let offset = record[0].0;
         if offset > MAX_OFFSET || offset == END_MARK {
-            return Err(refusal(format!("an IPS patch cannot reach offset ${offset:X}")));
+            return Err(ExportError::BeyondIps { offset });
         }
         patch.extend(&offset.to_be_bytes()[1..]);
         patch.extend((record.len() as u16).to_be_bytes());

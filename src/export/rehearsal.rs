@@ -1,17 +1,15 @@
-//! An export tried on the state that its toolchain starts in, and what differs there from the design.
+//! Draws the design with only the registers that its toolchain's start-up code and the plan set, and lists what
+//! differs. No routine is run.
 
 use super::bundle::Bundle;
 use super::guest::Guest;
-use super::needs::WINDOW_SWITCHES;
-use crate::compile::{Compiled, Resources};
+use crate::compile::{Compiled, Resources, written};
 use crate::files::text::{counted, quoted};
-use crate::hardware::{Console, Detail, Picture, Role};
-use crate::project::game::LEVEL_SET_UP;
+use crate::hardware::snes::math::{self, Area};
+use crate::hardware::{Console, Detail, Picture, RegisterBits, Role};
+use crate::project::game::level_set_up;
 use crate::project::settings::Toolchain;
 use crate::project::{Fault, Part, Project};
-
-/// What the usual start-up code leaves in CGWSEL: never do colour math.
-const NO_COLOUR_MATH: u32 = 0x30;
 
 #[derive(Debug, Clone)]
 pub struct Rehearsal {
@@ -32,16 +30,16 @@ pub fn rehearse(
     designed: &Project,
     resources: &mut Resources,
 ) -> Result<Rehearsal, Fault> {
-    let frame = bundle.settings.frame.unwrap_or(designed.loop_length / 2);
+    let frame = bundle.settings.frame.unwrap_or(designed.loop_length / 2) % designed.loop_length;
     let mut parts = guest.parts();
     let tables = designed.tables.iter().enumerate().filter(|(_, table)| designed.is_game_channel(table.channel));
     parts.extend(tables.map(|(index, _)| Part::Table(index)));
-    let mut draw = |project: &Project| {
+    let mut draw = |project: &Project| -> Result<Picture, Fault> {
         Ok(Compiled::new(project, resources)?.solo(&parts, resources)?.simulate(frame, Detail::Picture)?.frame.picture)
     };
     let in_game = in_game(guest, bundle);
-    let picture: Picture = draw(&in_game)?;
-    let wanted = draw(&guest.simulated.project)?;
+    let picture = draw(&in_game)?;
+    let wanted = draw(&guest.compiled.project)?;
     let mut differences = Vec::new();
     let mut add = |message: String, fix: Option<(&'static str, Project)>| differences.push(Difference { message, fix });
     if !guest.changes.is_empty() {
@@ -76,8 +74,9 @@ pub fn rehearse(
                     switch_off(),
                 );
             }
-            let registers = super::needs::written(bundle.console, [channel]);
-            if channel.follow.is_none() && registers.iter().any(|register| matches!(register.role, Role::Scroll { .. }))
+            let registers = written(bundle.plan.console, [channel]);
+            if channel.routine.is_none()
+                && registers.iter().any(|register| matches!(register.role, Role::Scroll { .. }))
             {
                 let following = without(&follow_camera);
                 let fix = if following == *designed { switch_off() } else { Some(("Follow the camera", following)) };
@@ -109,43 +108,41 @@ fn follow_camera(project: &mut Project, part: Part) {
 
 /// A game that has the design's art, layers and palette, and whatever else only from its start-up code and the export.
 fn in_game(guest: &Guest, bundle: &Bundle<'_>) -> Project {
-    let console = bundle.console;
-    let mut project = guest.simulated.project.clone();
+    let console = bundle.plan.console;
+    let mut project = guest.compiled.project.clone();
     project.actions.retain(|action| action.of_game);
     // A save state has said what the game sets.
     if project.origin.is_some() {
         return project;
     }
     let scene = &mut project.scene;
-    let is_level = guest.toolchain == Some(Toolchain::Uberasm);
+    let is_smw = guest.toolchain == Some(Toolchain::Uberasm);
     for register in console.registers() {
         // A level's fixed colour is its sky.
-        let is_sky = is_level && register == console.known("FIXED_COLOUR");
+        let is_sky = is_smw && register == math::fixed_colour().register;
         if matches!(register.role, Role::ColourMath | Role::WindowUse | Role::WindowEdges { .. }) && !is_sky {
             scene.registers.remove(&register.name);
         }
     }
-    match console {
-        Console::Snes if is_level => {
-            for (name, value) in LEVEL_SET_UP.into_iter().filter(|&(name, _)| name != "TM") {
-                scene.set(console.known(name), value);
-            }
-        }
-        Console::Snes => scene.set(console.known("CGWSEL"), NO_COLOUR_MATH),
+    let start_up: Vec<RegisterBits> = match console {
+        Console::Snes if is_smw => level_set_up().to_vec(),
+        Console::Snes => vec![math::prevented().to(Area::Everywhere)],
         Console::Gba | Console::Nds => {
-            for switches in (0..console.screens()).map(|screen| console.layer_switches(screen)) {
-                scene.set(switches, scene.value(switches) & !WINDOW_SWITCHES);
-            }
+            (0..console.screens()).map(|screen| console.blending(screen).no_windows()).collect()
         }
-    }
-    for patch in
-        bundle.patches.iter().filter(|patch| patch.register != console.layer_switches(0) || console != Console::Snes)
-    {
-        // An SNES register cannot be read, so it is written whole unless the game keeps a copy.
-        let mask = if console == Console::Snes && !is_level { u32::MAX } else { patch.mask };
-        // What a still effect sets for the whole frame builds on the scene's own value.
-        if !matches!(patch.register.role, Role::Scroll { .. }) {
-            scene.set(patch.register, scene.value(patch.register) & !mask | patch.value & mask);
+    };
+    // An SNES register cannot be read, so it is written whole unless the game keeps a copy.
+    let is_whole = console == Console::Snes && !is_smw;
+    let by_export = bundle
+        .plan
+        .start
+        .iter()
+        .map(|&bits| if is_whole { RegisterBits::whole(bits.register, bits.value) } else { bits });
+    for bits in start_up.into_iter().chain(by_export) {
+        // The game has the design's layers, and what a still effect does to a scroll builds on the scene's own value.
+        let is_main_screen = console == Console::Snes && bits.register == console.layer_switches(0);
+        if !is_main_screen && !matches!(bits.register.role, Role::Scroll { .. }) {
+            scene.set_bits(bits);
         }
     }
     project

@@ -1,9 +1,10 @@
 //! A few entries as source, for the clipboard.
 
 use super::assembly;
-use super::bundle::table_rows;
+use super::listing::table_rows;
+use crate::asm::Dialect;
 use crate::files::hex::little_endian;
-use crate::project::settings::{Assembler, Format, Output};
+use crate::project::settings::{Format, Output};
 use crate::table::{DataBlock, Table};
 
 /// With no label and no terminator, so that it can go into the middle of a table.
@@ -16,9 +17,10 @@ pub fn snippet(table: &Table, blocks: &[DataBlock], frame: u32, format: Format) 
     }
     let rows = table_rows(&encoded.bytes, table.target);
     Ok(match format.output() {
-        Output::Assembly(assembler) => assembly::snippet(&encoded, rows, assembler),
+        Output::Assembly(dialect) => assembly::snippet(&encoded, rows, dialect),
+        Output::Uberasm => assembly::snippet(&encoded, rows, Dialect::Asar),
         Output::Binary | Output::Rom | Output::Script | Output::Patch => {
-            assembly::snippet(&encoded, rows, Assembler::Ca65)
+            assembly::snippet(&encoded, rows, Dialect::Ca65)
         }
         Output::Arrays | Output::Pvsneslib | Output::Handheld(_) => {
             let bytes = encoded.linked(&vec![0; encoded.blocks.len()]);

@@ -42,6 +42,15 @@ pub fn read_linked(path: &Path, limit: usize) -> Result<Vec<u8>> {
     read(path, limit)
 }
 
+/// The first bytes of an ordinary file, by which to tell its kind. There are none if it cannot be read.
+pub fn read_start(path: &Path, most: usize) -> Vec<u8> {
+    let mut start = Vec::new();
+    if path.is_file() && File::open(path).and_then(|file| file.take(most as u64).read_to_end(&mut start)).is_err() {
+        start.clear();
+    }
+    start
+}
+
 fn open(path: &Path) -> io::Result<File> {
     if path.is_dir() { Err(io::Error::other("it is a folder")) } else { File::open(path) }
 }

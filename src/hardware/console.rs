@@ -154,12 +154,18 @@ impl Console {
 
     /// Whether effects often change a register from line to line.
     pub(crate) fn is_common(self, register: &Register) -> bool {
-        let names: &[&str] = match self {
-            Self::Snes => &["INIDISP", "MOSAIC", "COLDATA", "FIXED_COLOUR", "TM", "CGADSUB"],
-            Self::Gba | Self::Nds => &["BLDY", "BLDALPHA", "MOSAIC"],
+        let others = match self {
+            Self::Snes => vec![
+                self.known("INIDISP"),
+                self.layer_switches(0),
+                snes::math::colour_port(),
+                snes::math::fixed_colour().register,
+                snes::math::operation(),
+            ],
+            Self::Gba | Self::Nds => vec![self.blending(0).fade(), self.blending(0).weights()],
         };
         let by_role = matches!(register.role, Role::Scroll { layer: 0..3, .. } | Role::WindowEdges { window: 0, .. });
-        register.screen == 0 && (by_role || names.iter().any(|name| self.known(name) == register))
+        register.screen == 0 && (by_role || register == self.known("MOSAIC") || others.contains(&register))
     }
 
     pub(crate) fn rom_extension(self) -> &'static str {
@@ -249,7 +255,7 @@ impl Console {
 
     /// What a copier has put before a ROM whose file has this size.
     pub(crate) fn copier_header_bytes(self, file_bytes: usize) -> usize {
-        if self == Self::Snes && file_bytes % 1024 == 512 { 512 } else { 0 }
+        if self == Self::Snes { snes::cartridge::copier_header_bytes(file_bytes) } else { 0 }
     }
 
     /// Gives the SNES's low RAM the one address that it has in bank `$7E`.
@@ -333,7 +339,7 @@ impl Console {
     pub(crate) fn brightness(self, screen: usize) -> (&'static Register, [i32; 2]) {
         match self {
             Self::Snes => (self.known("INIDISP"), [0, 15]),
-            Self::Gba => (self.known("BLDY"), [16, 0]),
+            Self::Gba => (self.blending(screen).fade(), [16, 0]),
             Self::Nds => (self.known_on(screen, "MASTER_BRIGHT"), [16, 0]),
         }
     }

@@ -106,6 +106,17 @@ impl Console {
         self.last_address() | if self == Self::Nds { arm::ARM7_BUS } else { 0 }
     }
 
+    /// Whether a game can have a variable at `address`.
+    pub(crate) fn may_be_ram(self, address: u32) -> bool {
+        match self {
+            Self::Snes => super::snes::cartridge::may_be_ram(address),
+            Self::Gba | Self::Nds => {
+                matches!(arm::Area::at(self, address), arm::Area::MainRam | arm::Area::FastRam)
+                    || arm::Area::is_tcm(self, address)
+            }
+        }
+    }
+
     /// The GBA's DMA0 cannot reach the cartridge.
     pub(crate) fn reads_rom(self, channel: u8) -> bool {
         (self, channel) != (Self::Gba, 0)

@@ -115,7 +115,7 @@ impl Step {
         }
         match (console, self.address) {
             (Console::Snes, 0x2122) => Some(Probe::Colour(self.palette_index.into())),
-            (Console::Snes, 0x2132) => Some(Probe::Register(console.known("FIXED_COLOUR"))),
+            (Console::Snes, 0x2132) => Some(Probe::Register(super::snes::math::fixed_colour().register)),
             _ => Probe::at(console, self.address),
         }
     }

@@ -26,6 +26,7 @@ use crate::compile::Resources;
 use crate::files::text::{counted, quoted};
 use crate::files::{self, Error, Result, SOURCE_EXTENSIONS, VALUES_EXTENSIONS, text};
 use crate::hardware::{Console, Target};
+use crate::project::settings::{COMPANION_NOTE, companion_path};
 use crate::project::{NextLabel, Part, Project, Wiring};
 use crate::table::{Data, DataBlock, Table};
 
@@ -143,8 +144,13 @@ impl Material {
         if located || ["bin", "dat"].contains(&extension.as_str()) || Console::is_rom_extension(&extension) {
             return files::read(path, files::MAX_FILE_BYTES).map(Self::Binary);
         }
-        Ok(match Self::from_text(text::read(path)?.content, extension) {
-            Self::Source(source) => Self::Source(Source { path: Some(path.to_owned()), ..source }),
+        let (mut path, mut content) = (path.to_owned(), text::read(path)?.content);
+        if content.contains(COMPANION_NOTE) {
+            path = companion_path(&path);
+            content = text::read(&path)?.content;
+        }
+        Ok(match Self::from_text(content, files::extension(&path)) {
+            Self::Source(source) => Self::Source(Source { path: Some(path), ..source }),
             other => other,
         })
     }

@@ -6,6 +6,7 @@ use crate::compile::{Compiled, Resources};
 use crate::convert::set_up_scene;
 use crate::files::hex::Hex;
 use crate::files::library::PictureSource;
+use crate::hardware::snes::math;
 use crate::hardware::{Colour, Console, Detail, Probe, Register, Role, Target, VideoMemory};
 use crate::project::scene::{Content, Memory, Scene};
 use crate::project::{HandTable, Project};
@@ -49,7 +50,7 @@ fn changes(console: Console, before: &Scene, after: &Scene) -> Option<String> {
 
 fn take_stores(scene: &mut Scene, writes: &[(u16, Option<u8>)], targets: &[Target]) {
     let known = |name: &str| Console::Snes.known(name);
-    let fixed_colour = known("FIXED_COLOUR");
+    let fixed_colour = math::fixed_colour().register;
     let our_backdrop = scene.palette.get(&0).copied();
     let our_layers = scene.value(known("TM"));
     // The byte of CGRAM that is written next, and the low byte that waits for its partner.
@@ -82,8 +83,8 @@ fn take_stores(scene: &mut Scene, writes: &[(u16, Option<u8>)], targets: &[Targe
         scene.set(known("TM"), our_layers);
     }
     // A sky that is added to the backdrop is meant for a black one.
-    let is_sky = targets.iter().any(|target| target.addresses().contains(&0x2132));
-    if is_sky && scene.value(known("CGADSUB")) & 0xA0 == 0x20 && scene.palette.get(&0).copied() == our_backdrop {
+    let is_sky = targets.iter().any(|target| target.addresses().contains(&math::colour_port().address));
+    if is_sky && math::adds_to_backdrop(scene) && scene.palette.get(&0).copied() == our_backdrop {
         scene.palette.insert(0, Hex(0));
     }
 }

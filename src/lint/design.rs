@@ -25,6 +25,9 @@ pub fn check(compiled: &Compiled, problems: &mut Problems) {
         );
         problems.warn_of(Code::EffectOverridden, None, Some(Part::Effect(found.loser)), message);
     }
+    for lost in compiled.lost_follows() {
+        problems.warn_of(Code::EffectOverridden, Some(lost.channel), Some(Part::Effect(lost.effect)), lost.message);
+    }
     if let Some(origin) = project.origin.as_ref().filter(|origin| !origin.caveats.is_empty()) {
         let message = format!("This may not be quite the game's screen. {}", origin.caveats.join(" "));
         problems.warn_of(Code::StateIncomplete, None, Some(Part::Scene), message);

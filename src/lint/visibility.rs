@@ -3,8 +3,12 @@
 use super::{Code, Problems, of_kind};
 use crate::compile::Playback;
 use crate::files::text::quoted;
+use crate::hardware::arm::Blend;
+use crate::hardware::snes::math::{self, Area};
+use crate::hardware::snes::windows::User;
 use crate::hardware::{
-    Console, Detail, Frame, FrameSetup, Machine, Notes, Probe, Register, Role, Step, StepKind, Trace, snes,
+    Console, Detail, Frame, FrameSetup, Machine, Notes, Probe, Register, Role, Setting, SettingValue, Step, StepKind,
+    Trace, snes,
 };
 use crate::project::{Fault, Part};
 
@@ -131,12 +135,17 @@ impl Rows<'_> {
         self.values(Probe::Register(self.trace.console.known_on(self.screen, name))).all(test)
     }
 
+    fn is_always<T: SettingValue>(&self, setting: Setting<T>, test: impl Fn(T) -> bool) -> bool {
+        self.values(Probe::Register(setting.register)).all(|value| test(setting.within(value)))
+    }
+
     fn lacks(&self, name: &str, mask: u32) -> bool {
         self.always(name, |value| value & mask == 0)
     }
 
     fn snes_reason(&self, register: &Register) -> Option<String> {
-        let math_is_off = self.lacks("CGADSUB", 0x3F) || self.always("CGWSEL", |value| value & 0x30 == 0x30);
+        let math_is_off = self.is_always(math::layers(), |layers| layers.is_empty())
+            || self.is_always(math::prevented(), |area| area == Area::Everywhere);
         let layers = |value: u32| if value & 7 == 7 { 2 } else { snes::layer_depths(value as u8 & 7).len() };
         Some(match register.role {
             Role::Matrix { .. } if self.always("BGMODE", |mode| mode & 7 != 7) => {
@@ -156,18 +165,18 @@ impl Rows<'_> {
                 "colour math is off. Choose the layers for it in CGADSUB, and allow it in CGWSEL".to_owned()
             }
             Role::WindowEdges { window, .. } => {
-                let enable = 2 << (2 * window);
-                let selects = |layer: &usize| {
-                    !self.lacks(["W12SEL", "W34SEL", "WOBJSEL"][layer / 2], enable << (4 * (layer % 2)))
-                };
-                let masks = |layer: usize| !(self.lacks("TMW", 1 << layer) && self.lacks("TSW", 1 << layer));
-                match (0..6).find(selects) {
+                let selects = |user: &User| !self.is_always(user.side(window), |side| !side.is_on());
+                let hides = |layer: User| layer.hiding().into_iter().any(|switch| !self.is_always(switch, |on| !on));
+                let is_unused = |area: Setting<Area>| self.is_always(area, |area| area == Area::Nowhere);
+                match User::ALL.into_iter().find(selects) {
                     None => format!("nothing uses window {}. Turn it on in W12SEL, W34SEL or WOBJSEL", window + 1),
-                    Some(5) if self.lacks("CGWSEL", 0xF0) => "CGWSEL does nothing with the colour window".to_owned(),
-                    Some(5) if math_is_off => {
+                    Some(User::ColourMath) if is_unused(math::black()) && is_unused(math::prevented()) => {
+                        "CGWSEL does nothing with the colour window".to_owned()
+                    }
+                    Some(User::ColourMath) if math_is_off => {
                         "the colour window limits colour math, which is off in CGADSUB".to_owned()
                     }
-                    Some(..5) if !(0..5).filter(selects).any(masks) => {
+                    Some(user) if user != User::ColourMath && !User::LAYERS.into_iter().filter(selects).any(hides) => {
                         "the window is chosen for a layer, but not applied. Set that layer's bit in TMW".to_owned()
                     }
                     Some(_) => return None,
@@ -179,18 +188,24 @@ impl Rows<'_> {
 
     fn handheld_reason(&self, register: &Register) -> Option<String> {
         let console = self.trace.console;
+        let blending = console.blending(self.screen);
         Some(match register.role {
             role if let Some(layer) = role.layer().filter(|layer| self.lacks("DISPCNT", 0x100 << layer)) => {
                 format!("{} is off. Turn it on in DISPCNT", console.layer_name(layer))
             }
             Role::Matrix { .. } if self.lacks("DISPCNT", 7) => "mode 0 has no affine layer".to_owned(),
-            Role::WindowEdges { window, .. } if self.lacks("DISPCNT", 0x2000 << window) => {
+            Role::WindowEdges { window, .. } if self.is_always(blending.window_switch(window), |on| !on) => {
                 format!("window {window} is off. Turn it on in DISPCNT")
             }
-            Role::WindowEdges { window, .. } if self.lacks(&format!("WIN{window}V"), 0xFFFF) => {
+            Role::WindowEdges { window, .. }
+                if self.values(Probe::Register(blending.window_rows(window))).all(|rows| rows == 0) =>
+            {
                 format!("WIN{window}V gives the window no rows")
             }
-            Role::ColourMath if self.lacks("BLDCNT", 0xC0) || self.lacks("BLDCNT", 0x3F) => {
+            Role::ColourMath
+                if self.is_always(blending.kind(), |kind| kind == Blend::Off)
+                    || self.is_always(blending.upper_layers(), |layers| layers.is_empty()) =>
+            {
                 "blending is off. Choose its kind and its layers in BLDCNT".to_owned()
             }
             _ => return None,

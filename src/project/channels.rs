@@ -1,6 +1,7 @@
 //! Which channels a project leaves free.
 
 use super::Project;
+use super::settings::Toolchain;
 
 impl Project {
     /// Why effects and new tables must keep off a channel.
@@ -21,10 +22,23 @@ impl Project {
         (self.sound_rate.is_some() && self.console.sound_channel() == Some(channel)).then(|| "sound".to_owned())
     }
 
+    /// The channels that a save state shows the game has never set, the safest first.
+    pub fn spare_channels(&self) -> Option<&[u8]> {
+        self.origin.as_ref()?.spare_channels.as_deref()
+    }
+
+    /// Every channel that can do H-blank transfers, those that the game is least likely to need first.
+    pub fn ranked_channels(&self, toolchain: Option<Toolchain>) -> Vec<u8> {
+        let usual = toolchain.and_then(Toolchain::preferred_channels).unwrap_or(self.console.hblank_channels());
+        let spare = self.spare_channels().unwrap_or_default();
+        let mut ranked = usual.to_vec();
+        ranked.sort_by_key(|channel| spare.iter().position(|spare| spare == channel).unwrap_or(spare.len()));
+        ranked
+    }
+
     /// The best first. Those in `avoid`, a bit each, come last.
     pub fn free_channels(&self, avoid: u8) -> Vec<u8> {
-        let preferred = self.toolchain.and_then(|toolchain| toolchain.preferred_channels());
-        let mut free = preferred.unwrap_or(self.console.hblank_channels()).to_vec();
+        let mut free = self.ranked_channels(self.toolchain);
         free.retain(|&channel| self.claim_on(channel).is_none());
         free.sort_by_key(|channel| avoid >> channel & 1);
         free

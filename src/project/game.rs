@@ -9,14 +9,22 @@ use crate::effects::window::Purpose;
 use crate::files::hex::Hex;
 use crate::files::library::PictureSource;
 use crate::files::text::quoted;
-use crate::hardware::{Console, Probe, Register, Role};
+use crate::hardware::snes::math;
+use crate::hardware::{Console, Layers, Probe, Register, RegisterBits, RegisterValues, Role};
 
 pub const SKY: Output = Output::FixedColour { blend: Blend::Add, layers: BACKDROP };
 /// Layer 2's bit in TM and TS.
 pub const LAYER_2: u32 = 2;
 
 /// How a level of Super Mario World has its screens: layer 2 and the sky are added to a black backdrop.
-pub const LEVEL_SET_UP: [(&str, u32); 4] = [("TM", 0x15), ("TS", 0x02), ("CGWSEL", 0x02), ("CGADSUB", 0x20)];
+pub fn level_set_up() -> [RegisterBits; 4] {
+    [
+        RegisterBits::whole(known("TM"), 0x15),
+        RegisterBits::whole(known("TS"), LAYER_2),
+        RegisterBits::whole(math::control(), math::uses_subscreen().to(true).value),
+        math::add(Layers::BACKDROP),
+    ]
+}
 
 fn known(name: &str) -> &'static Register {
     Console::Snes.known(name)
@@ -25,7 +33,7 @@ fn known(name: &str) -> &'static Register {
 /// Whether writing a register leaves the subscreen and colour math as they are.
 fn spares_subscreen(register: &Register) -> bool {
     matches!(register.role, Role::Scroll { .. } | Role::WindowEdges { .. })
-        || ["MOSAIC", "INIDISP", "COLDATA", "FIXED_COLOUR"].contains(&register.name.as_str())
+        || [known("MOSAIC"), known("INIDISP"), math::colour_port(), math::fixed_colour().register].contains(&register)
 }
 
 impl Project {
@@ -65,7 +73,7 @@ impl Project {
     }
 
     pub fn has_subscreen_layer(&self) -> bool {
-        self.scene.value(known("TS")) & LAYER_2 != 0 && self.scene.value(known("CGWSEL")) & 2 != 0
+        self.scene.value(known("TS")) & LAYER_2 != 0 && self.scene.get(math::uses_subscreen())
     }
 
     fn works_with_subscreen(&self) -> bool {
@@ -88,7 +96,7 @@ impl Project {
         let addresses = tables.flat_map(|hand_table| hand_table.table.target.addresses());
         self.effects.iter().all(|effect| !effect.enabled || effect_does(&effect.kind))
             && addresses.filter_map(|address| Console::Snes.register_at(address)).all(spares_subscreen)
-            && matches!(self.scene.value(known("CGADSUB")), 0 | 0x20)
+            && [0, math::add(Layers::BACKDROP).value].contains(&self.scene.value(math::operation()))
             && self.scene.value(known("BGMODE")) & 7 == 1
     }
 
@@ -117,12 +125,12 @@ impl Project {
         });
         let scene = &mut self.scene;
         if let Some(sky) = scene.palette.insert(0, Hex(0)).filter(|colour| colour.0 != 0) {
-            scene.set(known("FIXED_COLOUR"), sky.0.into());
+            scene.set(math::fixed_colour().register, sky.0.into());
         }
-        for (name, value) in LEVEL_SET_UP {
+        for bits in level_set_up() {
             // How the scene uses the colour window is its own.
-            let kept = if name == "CGWSEL" { scene.value(known(name)) & 0xF0 } else { 0 };
-            scene.set(known(name), kept | value);
+            let kept = if bits.register == math::control() { math::areas_mask() } else { 0 };
+            scene.set_bits(RegisterBits { mask: bits.mask & !kept, ..bits });
         }
         scene.hide_sprites();
         // Layer 3 is the status bar there, and our clouds would be in front of layer 2.
@@ -144,14 +152,14 @@ impl Project {
                 self.convert_gradients(SKY, Output::Palette(0), "the backdrop, since a window has the fixed colour");
         }
         let scene = &mut self.scene;
-        if LEVEL_SET_UP.iter().all(|&(name, value)| scene.value(known(name)) == value) {
+        if level_set_up().iter().all(|bits| scene.value(bits.register) == bits.value) {
             let has_sky = |kind: &EffectKind| matches!(kind, EffectKind::Gradient(gradient) if gradient.output == SKY);
             if !self.effects.iter().any(|effect| effect.enabled && has_sky(&effect.kind)) {
-                scene.palette.insert(0, Hex(scene.value(known("FIXED_COLOUR")) as u16));
+                scene.palette.insert(0, Hex(scene.get(math::fixed_colour()).0));
             }
             scene.set(known("TM"), scene.value(known("TM")) | LAYER_2);
-            for name in ["TS", "CGWSEL", "CGADSUB", "FIXED_COLOUR"] {
-                scene.registers.remove(name);
+            for register in [known("TS"), math::control(), math::operation(), math::fixed_colour().register] {
+                scene.registers.remove(&register.name);
             }
             changes.push("Layer 2 and the sky move to the main screen, since the effects need colour math.".to_owned());
         }

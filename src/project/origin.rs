@@ -7,13 +7,16 @@ use super::action::ActionKind;
 use crate::files::defaults::is_default;
 use crate::files::hex::{Bytes, Hex};
 use crate::files::text::quoted;
-use crate::hardware::{Console, Probe, Role, Target};
+use crate::hardware::{Probe, Role, Target};
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Origin {
     /// Those that the game was running.
     pub channels: Vec<GameChannel>,
+    /// The channels that the game had never set, the safest first. A capture does not show them.
+    #[serde(skip_serializing_if = "is_default")]
+    pub spare_channels: Option<Vec<u8>>,
     /// The bytes before the ROM in its file.
     #[serde(skip_serializing_if = "is_default")]
     pub copier_header: usize,
@@ -60,11 +63,27 @@ pub struct OriginalBytes {
     pub bytes: Bytes,
 }
 
+/// A byte that one of the game's tables reads.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct TableByte {
+    pub value: u8,
+    /// `None` if the byte is in RAM.
+    pub rom_offset: Option<u32>,
+}
+
 impl OriginalBytes {
     /// The address of a byte, and its offset in the ROM.
     pub fn place(&self, index: usize) -> (u32, Option<u32>) {
         let after = |first: Hex<u32>| first.0.wrapping_add(index as u32);
         (after(self.address), self.rom_offset.map(after))
+    }
+
+    /// Each byte, with its address.
+    pub fn table_bytes(&self) -> impl Iterator<Item = (u32, TableByte)> {
+        self.bytes.iter().enumerate().map(|(index, &value)| {
+            let (address, rom_offset) = self.place(index);
+            (address, TableByte { value, rom_offset })
+        })
     }
 }
 
@@ -83,17 +102,11 @@ impl Project {
 
     /// Whether the game's screen is made with the colour math or the window that `role` is about.
     pub fn game_uses(&self, role: Role) -> bool {
-        let console = self.console;
-        let value = |name: &str| self.scene.value(console.known(name));
-        let is_open = |window: usize| match console {
-            Console::Snes => (value("W12SEL") | value("W34SEL") | value("WOBJSEL")) & 0x22 << (2 * window) != 0,
-            Console::Gba | Console::Nds => value("DISPCNT") >> (13 + window) & 1 != 0,
-        };
-        let is_used = match (role, console) {
-            (Role::ColourMath, Console::Snes) => value("CGADSUB") & 0x3F != 0 && value("CGWSEL") & 0x30 != 0x30,
-            (Role::ColourMath, _) => value("BLDCNT") & 0xC0 != 0,
-            (Role::WindowEdges { window, .. }, _) => is_open(window),
-            (Role::WindowUse, _) => is_open(0) || is_open(1),
+        let is_open = |window: usize| self.console.has_window_on(&self.scene, window);
+        let is_used = match role {
+            Role::ColourMath => self.console.has_colour_math_on(&self.scene),
+            Role::WindowEdges { window, .. } => is_open(window),
+            Role::WindowUse => is_open(0) || is_open(1),
             _ => false,
         };
         self.origin.is_some() && is_used

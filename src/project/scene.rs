@@ -10,7 +10,7 @@ use crate::files::Result;
 use crate::files::defaults::is_default;
 use crate::files::hex::{self, Bytes, Hex};
 use crate::files::library::{Library, PictureSource};
-use crate::hardware::{Block, Colour, Console, Register, Space, snes};
+use crate::hardware::{Block, Colour, Console, Register, RegisterBits, RegisterValues, Space, snes};
 
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -52,6 +52,12 @@ impl Content {
             Self::Bytes(bytes) => Ok(bytes.clone()),
             Self::File(path) => library.data(path),
         }
+    }
+}
+
+impl RegisterValues for Scene {
+    fn value_of(&self, register: &'static Register) -> u32 {
+        self.value(register)
     }
 }
 
@@ -97,6 +103,10 @@ impl Scene {
 
     pub fn set(&mut self, register: &Register, value: u32) {
         self.registers.insert(register.name.clone(), Hex(value & register.max()));
+    }
+
+    pub fn set_bits(&mut self, bits: RegisterBits) {
+        self.set(bits.register, bits.over(self.value(bits.register)));
     }
 
     pub fn has_sprites(&self) -> bool {

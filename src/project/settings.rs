@@ -1,9 +1,10 @@
 //! Where a project's tables are going: the toolchain, and how they were last exported.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
+use crate::asm::Dialect;
 use crate::files::defaults::is_default;
 use crate::files::hex::Hex;
 use crate::hardware::Console;
@@ -101,12 +102,12 @@ impl Format {
     /// What kind of file it is.
     pub fn output(self) -> Output {
         match self {
-            Self::Ca65 => Output::Assembly(Assembler::Ca65),
-            Self::Asar => Output::Assembly(Assembler::Asar),
-            Self::Uberasm => Output::Assembly(Assembler::Uberasm),
-            Self::Wla => Output::Assembly(Assembler::Wla),
-            Self::Tass64 => Output::Assembly(Assembler::Tass64),
-            Self::Bass => Output::Assembly(Assembler::Bass),
+            Self::Ca65 => Output::Assembly(Dialect::Ca65),
+            Self::Asar => Output::Assembly(Dialect::Asar),
+            Self::Uberasm => Output::Uberasm,
+            Self::Wla => Output::Assembly(Dialect::Wla),
+            Self::Tass64 => Output::Assembly(Dialect::Tass64),
+            Self::Bass => Output::Assembly(Dialect::Bass),
             Self::C => Output::Arrays,
             Self::Pvsneslib => Output::Pvsneslib,
             Self::Tonc => Output::Handheld(HandheldSdk::Tonc),
@@ -170,26 +171,18 @@ impl Format {
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Output {
-    Assembly(Assembler),
+    Assembly(Dialect),
+    /// Asar source, which UberASM Tool places in Super Mario World.
+    Uberasm,
     /// C with no code.
     Arrays,
+    /// C, with an assembly file beside it.
     Pvsneslib,
     Handheld(HandheldSdk),
     Binary,
     Rom,
     Script,
     Patch,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Assembler {
-    Ca65,
-    Asar,
-    /// Asar, inside a file that the tool places itself.
-    Uberasm,
-    Wla,
-    Tass64,
-    Bass,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -202,10 +195,23 @@ pub enum HandheldSdk {
 impl Output {
     pub fn is_text(self) -> bool {
         match self {
-            Self::Assembly(_) | Self::Arrays | Self::Pvsneslib | Self::Handheld(_) | Self::Script => true,
+            Self::Assembly(_) | Self::Uberasm | Self::Arrays | Self::Pvsneslib | Self::Handheld(_) | Self::Script => {
+                true
+            }
             Self::Binary | Self::Rom | Self::Patch => false,
         }
     }
+}
+
+/// In the header of a PVSnesLib export's C file. The importer knows that file by it.
+pub const COMPANION_NOTE: &str = "The routines and tables are beside this file, with _routines.asm after its name.";
+
+/// Where the assembly file of the PVSnesLib export at `path` is. It cannot be a plain `NAME.asm`, since the SDK's build
+/// makes that from `NAME.c`, and then deletes it.
+pub fn companion_path(path: &Path) -> PathBuf {
+    let mut name = path.file_stem().unwrap_or_default().to_owned();
+    name.push("_routines.asm");
+    path.with_file_name(name)
 }
 
 /// Where the routines keep their variables, unless the user says.
@@ -252,6 +258,15 @@ pub struct ExportSettings {
     /// The animation stays on its last frame.
     #[serde(skip_serializing_if = "is_default")]
     pub once: bool,
+    /// The routines set their channels and registers again in every V-blank, for a game that stores over them.
+    #[serde(skip_serializing_if = "is_default")]
+    pub every_frame: bool,
+    /// ca65's segment for the routines, if it is not `CODE`.
+    #[serde(skip_serializing_if = "is_default")]
+    pub code_segment: String,
+    /// ca65's segment for the tables, if it is not `RODATA`.
+    #[serde(skip_serializing_if = "is_default")]
+    pub data_segment: String,
     /// The ROM file that a patch is checked against.
     #[serde(skip)]
     pub rom: Option<PathBuf>,

@@ -26,7 +26,7 @@ use crate::keyframes::Param;
 
 /// The most lines that one entry can cover on the console.
 const MAX_HOLD: usize = 128;
-const MAX_REPEAT: usize = 127;
+pub const MAX_REPEAT: usize = 127;
 const REPEAT_BIT: u8 = 0x80;
 const POINTER_BYTES: usize = 2;
 

@@ -9,7 +9,10 @@ use serde::{Deserialize, Serialize};
 use super::follow::TrackFollow;
 use super::{Generator, LineValues, Outcome, Paint, Parameter, SceneState, nearest, paint_of, rgb_at};
 use crate::files::library::PictureSource;
-use crate::hardware::{Colour, Console, Probe};
+use crate::hardware::arm::{Blend, Shown};
+use crate::hardware::snes::math::{self, Area};
+use crate::hardware::snes::windows::{self, Logic, Side, User};
+use crate::hardware::{Colour, Console, Layers, Probe, Register, RegisterBits};
 use crate::keyframes::Param;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -120,85 +123,103 @@ impl Window {
         const REACH: usize = 256;
         let spans = self.spans_at(lines, [REACH as f32, 0.0], 2 * REACH);
         let reaches = spans.iter().map_while(|[span, _]| u8::try_from(span.end.checked_sub(REACH as u32 + 1)?).ok());
-        TrackFollow::Centre(reaches.collect(), [&self.x, &self.y].map(|axis| nearest(axis.at(0))))
+        TrackFollow::Shape { reaches: reaches.collect(), centre: [&self.x, &self.y].map(|axis| axis.at(lines.frame)) }
     }
 
     fn prepare_snes(&self, scene: &mut SceneState) {
-        const INSIDE: u8 = 2;
-        const OUTSIDE: u8 = 3;
-        let select = |scene: &mut SceneState, register: &str, layer: &str, side: u8| {
+        let select = |scene: &mut SceneState, user: User, side: Side| {
             for window in self.windows.indices() {
-                scene.set(register, &format!("{layer} W{}", window + 1), side);
+                scene.require(user.side(window).to(side));
             }
         };
         if self.purpose == Purpose::LayerMask {
-            for (index, layer) in ["BG1", "BG2", "BG3", "BG4", "OBJ"]
-                .into_iter()
-                .enumerate()
-                .filter(|(index, _)| self.layers >> index & 1 != 0)
-            {
-                select(
-                    scene,
-                    ["W12SEL", "W34SEL", "WOBJSEL"][index / 2],
-                    layer,
-                    if self.invert { INSIDE } else { OUTSIDE },
-                );
-                // Hidden inside either window, or outside both.
-                scene.set(if index < 4 { "WBGLOG" } else { "WOBJLOG" }, layer, !self.invert);
-                for screen in ["TMW", "TSW"] {
-                    scene.set(screen, layer, true);
+            // A layer is hidden inside either window, or outside both.
+            let (side, logic) = if self.invert { (Side::Inside, Logic::Or) } else { (Side::Outside, Logic::And) };
+            for layer in User::LAYERS.into_iter().filter(|&layer| self.layers >> layer as u8 & 1 != 0) {
+                select(scene, layer, side);
+                scene.require(layer.logic().to(logic));
+                for hiding in layer.hiding() {
+                    scene.require(hiding.to(true));
                 }
             }
             return;
         }
-        select(scene, "WOBJSEL", "Colour", INSIDE);
-        scene.set("WOBJLOG", "Colour", 0);
-        let (outside, inside) = if self.invert { (2, 1) } else { (1, 2) };
+        select(scene, User::ColourMath, Side::Inside);
+        scene.require(User::ColourMath.logic().to(Logic::Or));
+        let (outside, inside) = match self.invert {
+            true => (Area::InsideWindow, Area::OutsideWindow),
+            false => (Area::OutsideWindow, Area::InsideWindow),
+        };
         if self.purpose == Purpose::Iris {
-            scene.set("CGWSEL", "black", outside);
+            scene.require(math::black().to(outside));
             // Colour math would otherwise be added to the black.
-            return scene.set("CGWSEL", "no math", outside);
+            return scene.require(math::prevented().to(outside));
         }
-        scene.set("CGWSEL", "no math", if self.purpose == Purpose::Tint { outside } else { inside });
-        scene.set("CGWSEL", "subscreen", false);
-        scene.set_bits("CGADSUB", 0xFF, if self.purpose == Purpose::Tint { 0x3F } else { 0xBF });
+        let is_tint = self.purpose == Purpose::Tint;
+        scene.require(math::prevented().to(if is_tint { outside } else { inside }));
+        scene.require(math::uses_subscreen().to(false));
+        scene.require(if is_tint { math::add(Layers::all()) } else { math::subtract(Layers::all()) });
     }
 
     fn prepare_handheld(&self, scene: &mut SceneState) {
-        const ALL: u32 = 0x3F;
-        const BLEND: u32 = 0x20;
+        let blending = scene.console.blending(scene.screen);
+        let (all, unblended) = (Shown::all(), Shown::all() - Shown::BLENDING);
         let (inside, outside) = match self.purpose {
-            Purpose::LayerMask => (ALL, ALL & !u32::from(self.layers & 0x1F)),
-            Purpose::Tint => (ALL, ALL & !BLEND),
-            Purpose::Spotlight | Purpose::Iris => (ALL & !BLEND, ALL),
+            Purpose::LayerMask => (all, all - (Shown::from_bits_truncate(self.layers) & unblended)),
+            Purpose::Tint => (all, unblended),
+            Purpose::Spotlight | Purpose::Iris => (unblended, all),
         };
         let (inside, outside) = if self.invert { (outside, inside) } else { (inside, outside) };
-        let shared = scene.is_patched("WINOUT", ALL);
-        scene.set_bits("WINOUT", if shared { ALL & !outside } else { ALL }, outside);
+        let mut outside = blending.outside().to(outside);
+        if scene.is_patched(outside.register, outside.mask) {
+            // Two shapes share what lies outside both, so the second only hides more there.
+            outside.mask &= !outside.value;
+        }
+        scene.require(outside);
         for window in self.windows.indices() {
-            scene.set("DISPCNT", &format!("WIN{window}"), true);
-            scene.set_bits(&format!("WIN{window}V"), 0xFFFF, scene.height() as u32);
-            scene.set_bits("WININ", ALL << (8 * window), inside << (8 * window));
+            scene.require(blending.window_switch(window).to(true));
+            scene.require(RegisterBits::whole(blending.window_rows(window), scene.height() as u32));
+            scene.require(blending.inside(window).to(inside));
         }
         if self.purpose != Purpose::LayerMask {
-            scene.set_bits("BLDCNT", ALL, ALL);
-            scene.set("BLDCNT", "blend", if self.purpose == Purpose::Tint { 2 } else { 3 });
+            scene.require(blending.upper_layers().to(Layers::all()));
+            scene.require(blending.kind().to(if self.purpose == Purpose::Tint {
+                Blend::Brighten
+            } else {
+                Blend::Darken
+            }));
         }
     }
 
     fn set_strength(&self, lines: &mut LineValues<'_>) {
         let strength = self.strength.at(lines.frame).clamp(0.0, 1.0);
-        let fixed =
-            |rgb: [u8; 3]| u32::from(Colour::from_rgb(rgb.map(|component| (f32::from(component) * strength) as u8)).0);
-        let (name, value) = match (self.purpose, lines.scene.console) {
-            (Purpose::LayerMask, _) | (Purpose::Iris, Console::Snes) => return,
-            (Purpose::Spotlight, Console::Snes) => ("FIXED_COLOUR", fixed([192, 192, 144])),
-            (Purpose::Tint, Console::Snes) => ("FIXED_COLOUR", fixed(rgb_at(&self.tint, lines.frame))),
-            (Purpose::Iris, _) => ("BLDY", 16),
-            (Purpose::Spotlight | Purpose::Tint, _) => ("BLDY", nearest(16.0 * strength) as u32),
+        let fixed_colour = |rgb: [u8; 3]| {
+            let colour = Colour::from_rgb(rgb.map(|component| (f32::from(component) * strength) as u8));
+            (math::fixed_colour().register, u32::from(colour.0))
         };
-        lines.set_for_frame(lines.register(name), value);
+        let console = lines.scene.console;
+        let fade = |sixteenths: i32| (console.blending(lines.screen).fade(), sixteenths as u32);
+        let (register, value) = match (self.purpose, console) {
+            (Purpose::LayerMask, _) | (Purpose::Iris, Console::Snes) => return,
+            (Purpose::Spotlight, Console::Snes) => fixed_colour([192, 192, 144]),
+            (Purpose::Tint, Console::Snes) => fixed_colour(rgb_at(&self.tint, lines.frame)),
+            (Purpose::Iris, _) => fade(16),
+            (Purpose::Spotlight | Purpose::Tint, _) => fade(nearest(16.0 * strength)),
+        };
+        lines.set_for_frame(register, value);
     }
+}
+
+/// A row's pixels as the left and right edges of an SNES window. An empty window has its left edge past its right.
+pub(super) fn snes_edges(span: Range<u32>) -> [u8; 2] {
+    if span.is_empty() { [255, 0] } else { [span.start as u8, (span.end - 1) as u8] }
+}
+
+/// A row's pixels as WIN0H or WIN1H.
+pub(super) fn handheld_edges(span: Range<u32>) -> u16 {
+    // A right edge of 256 is written as 0, which cannot be told from empty if the left is 0 too.
+    let right = if span.start == 0 { span.end.min(255) } else { span.end & 255 };
+    if span.is_empty() { 0 } else { (span.start << 8 | right) as u16 }
 }
 
 impl Generator for Window {
@@ -223,23 +244,19 @@ impl Generator for Window {
         let spans = self.spans_at(lines, [&self.x, &self.y].map(|axis| axis.at(lines.frame)), lines.width);
         let console = lines.scene.console;
         let follow = self.follow_centre.then(|| self.follow(lines));
-        let mut paint = |name: &str, values: Vec<u32>| {
-            let track = lines.track(Probe::Register(lines.register(name)));
-            track.values = values;
-            track.follow.clone_from(&follow);
-        };
         for (part, window) in self.windows.indices().enumerate() {
-            let spans = || spans.iter().map(|spans| &spans[part]);
-            if console == Console::Snes {
-                // An empty window has its left edge past its right.
-                let [left, right] = [["WH0", "WH1"], ["WH2", "WH3"]][window];
-                paint(left, spans().map(|span| if span.is_empty() { 255 } else { span.start }).collect());
-                paint(right, spans().map(|span| if span.is_empty() { 0 } else { span.end - 1 }).collect());
+            let spans = || spans.iter().map(|spans| spans[part].clone());
+            let painted: Vec<(&Register, Vec<u32>)> = if console == Console::Snes {
+                let values = |edge: usize| spans().map(|span| snes_edges(span)[edge].into()).collect();
+                windows::edges(window).into_iter().zip([0, 1].map(values)).collect()
             } else {
-                // A right edge of 256 is written as 0, which cannot be told from empty if the left is 0 too.
-                let right = |span: &Range<u32>| if span.start == 0 { span.end.min(255) } else { span.end & 255 };
-                let edges = spans().map(|span| if span.is_empty() { 0 } else { span.start << 8 | right(span) });
-                paint(["WIN0H", "WIN1H"][window], edges.collect());
+                let values = spans().map(|span| handheld_edges(span).into()).collect();
+                vec![(console.blending(lines.screen).window_columns(window), values)]
+            };
+            for (register, values) in painted {
+                let track = lines.track(Probe::Register(register));
+                track.values = values;
+                track.follow.clone_from(&follow);
             }
         }
         Ok(())

@@ -2,8 +2,12 @@
 
 use super::Source;
 use super::handheld::{is_usual, register_expression, set_bits};
+use crate::asm::Label;
+use crate::compile::written;
+use crate::export::ExportError;
 use crate::export::bundle::{Bundle, ExportedChannel};
-use crate::hardware::{Console, Probe, Register, Role, Target};
+use crate::hardware::arm::{Blend, Blending, Shown};
+use crate::hardware::{Console, Register, RegisterValues, Role, Target};
 
 pub const INCLUDES: [&str; 7] = [
     "<stdint.h>",
@@ -17,126 +21,169 @@ pub const INCLUDES: [&str; 7] = [
 
 /// Butano's names for WIN0 and WIN1.
 const WINDOWS: [&str; 2] = ["bn::rect_window::internal()", "bn::rect_window::external()"];
-/// In WININ and WINOUT.
-const BLENDS: u32 = 0x20;
+const BLENDING: Blending = Blending { console: Console::Gba, screen: 0 };
 
-fn is(register: &Register, name: &str) -> bool {
-    register == Console::Gba.known(name)
+/// The registers as the plan starts them.
+fn start_values<'a>(bundle: &'a Bundle<'_>) -> impl RegisterValues + 'a {
+    |register: &'static Register| {
+        bundle.plan.start_of(register).map_or_else(|| bundle.compiled.scene.value_of(register), |bits| bits.value)
+    }
 }
 
-fn value(bundle: &Bundle<'_>, name: &str) -> u32 {
-    let patch = bundle.patches.iter().find(|patch| is(patch.register, name));
-    patch.map_or_else(|| bundle.compiled.scene.value(Probe::Register(Console::Gba.known(name))), |patch| patch.value)
+/// The layer that a channel acts on, if all its registers are of one.
+fn layer_of(channel: &ExportedChannel) -> Option<(usize, &'static Register)> {
+    let registers = written(Console::Gba, [&channel.compiled]);
+    let layer = registers.first()?.role.layer()?;
+    registers.iter().all(|register| register.role.layer() == Some(layer)).then_some((layer, registers[0]))
 }
 
-/// The layer that a channel acts on, and how far apart that kind of register is from one layer to the next.
-fn layer_of(channel: &ExportedChannel) -> Option<(usize, u32)> {
-    let registers = crate::export::needs::written(Console::Gba, [&channel.compiled]);
-    let first = registers.first()?;
-    let layer =
-        first.role.layer().filter(|&layer| registers.iter().all(|register| register.role.layer() == Some(layer)))?;
-    Some(match first.role {
-        Role::Scroll { .. } => (layer, 4),
-        Role::Matrix { .. } => (layer, 16),
-        _ => (layer, 2),
-    })
+/// The design's layers that the tables act on, each with the number that Butano gives it in a game with no others.
+/// Regular backgrounds are numbered from 3 down, or from 1 down beside an affine one. A lone affine one is BG2.
+fn layers(bundle: &Bundle<'_>) -> Vec<(usize, usize)> {
+    let switches = Console::Gba.layer_switches(0);
+    let has_affine = switches.known("mode").get(start_values(bundle).value_of(switches)) != 0;
+    let is_used = |layer: &usize| bundle.channels.iter().filter_map(layer_of).any(|own| own.0 == *layer);
+    let (affine, regular): (Vec<usize>, Vec<usize>) =
+        (0..4).rev().filter(is_used).partition(|&layer| has_affine && layer >= 2);
+    let affine_numbers = (2..2 + affine.len()).rev();
+    let regular_numbers = (0..if has_affine { 2 } else { 4 }).rev();
+    affine.into_iter().zip(affine_numbers).chain(regular.into_iter().zip(regular_numbers)).collect()
 }
 
-/// The design's layers that the tables act on, from the back, as Butano gives out its numbers.
-fn layers(bundle: &Bundle<'_>) -> Vec<usize> {
-    (0..4).rev().filter(|&layer| bundle.channels.iter().filter_map(layer_of).any(|own| own.0 == layer)).collect()
-}
-
-fn layer_variable(bundle: &Bundle<'_>, layer: usize) -> String {
+fn layer_variable(bundle: &Bundle<'_>, layer: usize) -> Label {
     bundle.labels.fixed(&format!("hw_bg{layer}"))
+}
+
+/// The expression for `address` in a register, moved to the background that Butano has for the register's layer.
+fn moved_address(bundle: &Bundle<'_>, register: &Register, address: u32) -> Option<String> {
+    let layer = register.role.layer().filter(|&layer| layers(bundle).iter().any(|known| known.0 == layer))?;
+    let stride = match register.role {
+        Role::Scroll { .. } => 4,
+        Role::Matrix { .. } => 16,
+        _ => 2,
+    };
+    Some(format!("0x{:08X} + {stride} * {}", address - stride * layer as u32, layer_variable(bundle, layer)))
+}
+
+fn place_of(bundle: &Bundle<'_>, register: &Register) -> String {
+    match moved_address(bundle, register, register.address) {
+        Some(address) => format!("*(volatile uint{}_t *)({address})", 8 * register.bytes),
+        None => register_expression(register),
+    }
 }
 
 pub fn variables(out: &mut Source, bundle: &Bundle<'_>, has_buffers: bool) {
     if has_buffers {
         out.line(format!("static unsigned {};", bundle.labels.fixed("ram_back")));
     }
-    for (layer, number) in layers(bundle).into_iter().zip((0..4).rev()) {
+    for (layer, number) in layers(bundle) {
         out.line(format!("int {} = {number};", layer_variable(bundle, layer)));
     }
 }
 
+/// The windows that the plan turns on.
 fn windows(bundle: &Bundle<'_>) -> Vec<usize> {
-    let switches =
-        bundle.switches().into_iter().find(|(register, _)| is(register, "DISPCNT")).map_or(0, |switch| switch.1);
-    (0..2).filter(|window| switches & value(bundle, "DISPCNT") & 0x2000 << window != 0).collect()
+    let is_turned_on = |&window: &usize| {
+        let switch = BLENDING.window_switch(window);
+        bundle.plan.start_of(switch.register).is_some_and(|bits| switch.within(bits.over(0)))
+    };
+    (0..2).filter(is_turned_on).collect()
 }
 
-/// 1 mixes layers, 2 brightens and 3 darkens.
-fn blend_kind(bundle: &Bundle<'_>) -> u32 {
-    if bundle.patches.iter().any(|patch| is(patch.register, "BLDCNT")) { value(bundle, "BLDCNT") >> 6 & 3 } else { 0 }
+fn blend_kind(bundle: &Bundle<'_>) -> Blend {
+    bundle.plan.start_of(BLENDING.control()).map_or(Blend::Off, |bits| BLENDING.kind().within(bits.value))
 }
 
 pub fn usage(bundle: &Bundle<'_>) -> Vec<String> {
-    let numbers = layers(bundle).into_iter().map(|layer| {
-        format!(
-            "With more backgrounds than it acts on, store in int {} the hw_id() of the design's BG{layer}.",
-            layer_variable(bundle, layer)
-        )
-    });
-    let blends = (blend_kind(bundle) != 0)
-        .then(|| "Call set_blending_enabled(true) on whatever is to blend or fade.".to_owned());
-    let masks =
-        (!windows(bundle).is_empty() && value(bundle, "WININ") & value(bundle, "WINOUT") & 0x0F != 0x0F).then(|| {
-            "Hide the masked backgrounds with set_show_bg() on bn::window::outside(), or on the rect_window.".to_owned()
-        });
-    numbers.chain(blends).chain(masks).collect()
+    let values = start_values(bundle);
+    let mut usage = Vec::new();
+    if bundle.plan.channel_mask() & 1 << 3 != 0 {
+        usage.push(
+            "Butano's AAS audio takes DMA3, and bn::hdma::start then asserts. With AAS, export with --channels 0."
+                .to_owned(),
+        );
+    }
+    for (layer, _) in layers(bundle) {
+        let variable = layer_variable(bundle, layer);
+        usage.push(format!(
+            "With more backgrounds than it acts on, store in int {variable} the hw_id() of the design's BG{layer}."
+        ));
+    }
+    for bits in &bundle.plan.start {
+        let Role::Memory(Some(layer)) = bits.register.role else { continue };
+        for (field, setter) in [("wrap", "set_wrapping_enabled"), ("mosaic", "set_mosaic_enabled")] {
+            let mask = bits.register.known(field).mask();
+            if bits.mask & mask != 0 {
+                usage.push(format!("Call {setter}({}) on the design's BG{layer}.", bits.value & mask != 0));
+            }
+        }
+    }
+    if blend_kind(bundle) != Blend::Off {
+        usage.push("Call set_blending_enabled(true) on whatever is to blend or fade.".to_owned());
+    }
+    let always_shown = values.get(BLENDING.inside(0)) & values.get(BLENDING.outside());
+    if !windows(bundle).is_empty() && !always_shown.contains(Shown::BACKGROUNDS) {
+        usage.push(
+            "Hide the masked backgrounds with set_show_bg() on bn::window::outside(), or on the rect_window."
+                .to_owned(),
+        );
+    }
+    usage
 }
 
 fn fade(intensity: &str) -> String {
     format!("bn::blending::set_fade_alpha(bn::fixed({intensity}) / 16);")
 }
 
+/// Whether Butano writes a register from a copy of its own, so that it must be asked to change it.
+fn is_butano_s(register: &Register) -> bool {
+    matches!(
+        register.role,
+        Role::WindowEdges { .. } | Role::WindowUse | Role::ColourMath | Role::LayerSwitches | Role::Memory(Some(_))
+    )
+}
+
 pub fn set_up(bundle: &Bundle<'_>) -> Vec<String> {
+    let values = start_values(bundle);
     let mut statements = Vec::new();
-    let edges = |name: String, middle: i32| {
-        let [end, start] = (value(bundle, &name) as u16).to_le_bytes().map(|edge| i32::from(edge) - middle);
+    let edges = |register: &'static Register, middle: i32| {
+        let [end, start] = (values.value_of(register) as u16).to_le_bytes().map(|edge| i32::from(edge) - middle);
         if start < end { [start, end] } else { [-middle, middle] }
     };
     for window in windows(bundle) {
-        let [top, bottom] = edges(format!("WIN{window}V"), 80);
-        let [left, right] = edges(format!("WIN{window}H"), 120);
+        let [top, bottom] = edges(BLENDING.window_rows(window), 80);
+        let [left, right] = edges(BLENDING.window_columns(window), 120);
+        let blends = values.get(BLENDING.inside(window)).contains(Shown::BLENDING);
         statements.push(format!("{}.set_boundaries({top}, {left}, {bottom}, {right});", WINDOWS[window]));
-        statements.push(format!(
-            "{}.set_show_blending({});",
-            WINDOWS[window],
-            value(bundle, "WININ") >> (8 * window) & BLENDS != 0
-        ));
+        statements.push(format!("{}.set_show_blending({blends});", WINDOWS[window]));
     }
     if !statements.is_empty() {
-        statements.push(format!("bn::window::outside().set_show_blending({});", value(bundle, "WINOUT") & BLENDS != 0));
+        let blends = values.get(BLENDING.outside()).contains(Shown::BLENDING);
+        statements.push(format!("bn::window::outside().set_show_blending({blends});"));
     }
+    let sixteenths = |register: &'static Register| (values.value_of(register) & 31).min(16);
     match blend_kind(bundle) {
-        0 => {}
-        1 => statements.push(format!(
-            "bn::blending::set_transparency_alpha(bn::fixed({}) / 16);",
-            (value(bundle, "BLDALPHA") & 31).min(16)
-        )),
-        kind => {
-            statements.push(format!("bn::blending::set_{}_fade_color();", if kind == 2 { "white" } else { "black" }));
+        Blend::Off => {}
+        Blend::Mix => statements
+            .push(format!("bn::blending::set_transparency_alpha(bn::fixed({}) / 16);", sixteenths(BLENDING.weights()))),
+        kind @ (Blend::Brighten | Blend::Darken) => {
+            let colour = if kind == Blend::Brighten { "white" } else { "black" };
+            statements.push(format!("bn::blending::set_{colour}_fade_color();"));
             // With no intensity Butano would turn the fade off, though a table gives it one.
-            let least = u32::from(bundle.written().iter().any(|register| is(register, "BLDY")));
-            statements.push(fade(&(value(bundle, "BLDY") & 31).clamp(least, 16).to_string()));
+            let least = u32::from(bundle.plan.written().contains(&BLENDING.fade()));
+            statements.push(fade(&sixteenths(BLENDING.fade()).max(least).to_string()));
         }
     }
-    let is_butano_s = |register: &Register| {
-        matches!(register.role, Role::WindowEdges { .. } | Role::WindowUse | Role::ColourMath)
-            || is(register, "DISPCNT")
-    };
-    let others = bundle.patches.iter().filter(|patch| !is_butano_s(patch.register));
-    statements.extend(others.map(|patch| set_bits(patch.register, patch.mask, patch.value)));
+    let others = bundle.plan.start.iter().filter(|bits| !is_butano_s(bits.register));
+    statements.extend(others.map(|&bits| set_bits(&place_of(bundle, bits.register), bits)));
     statements
 }
 
-pub fn set_for_frame(register: &Register, value: &str) -> String {
-    if is(register, "BLDY") {
+pub fn set_for_frame(bundle: &Bundle<'_>, register: &Register, value: &str) -> String {
+    if register == BLENDING.fade() {
         fade(&format!("int({value})"))
     } else {
-        format!("{} = {value};", register_expression(register))
+        format!("{} = {value};", place_of(bundle, register))
     }
 }
 
@@ -145,11 +192,11 @@ pub fn undo(bundle: &Bundle<'_>) -> Vec<String> {
     let mut statements: Vec<String> = windows.iter().map(|&window| format!("{}.restore();", WINDOWS[window])).collect();
     statements.extend((!windows.is_empty()).then(|| "bn::window::outside().set_show_blending(true);".to_owned()));
     match blend_kind(bundle) {
-        0 => {}
-        1 => statements.push("bn::blending::set_transparency_alpha(1);".to_owned()),
-        _ => statements.push("bn::blending::set_fade_alpha(0);".to_owned()),
+        Blend::Off => {}
+        Blend::Mix => statements.push("bn::blending::set_transparency_alpha(1);".to_owned()),
+        Blend::Brighten | Blend::Darken => statements.push("bn::blending::set_fade_alpha(0);".to_owned()),
     }
-    if bundle.colours.iter().any(|colour| colour.0 == 0) {
+    if bundle.plan.ram.colours.iter().any(|colour| colour.entry == 0) {
         let lines = [
             "/* Butano writes the backdrop again only when it has changed. */",
             "bn::optional<bn::color> backdrop = bn::bg_palettes::transparent_color();",
@@ -166,23 +213,16 @@ pub fn stop_channel(number: u8) -> String {
 }
 
 /// Starts the channel on `rows`.
-pub fn start(bundle: &Bundle<'_>, channel: &ExportedChannel) -> Result<String, String> {
+pub fn start(bundle: &Bundle<'_>, channel: &ExportedChannel) -> Result<String, ExportError> {
     let number = channel.compiled.number;
     let (Target::Memory { destination, .. }, true) =
         (channel.compiled.target, is_usual(bundle, channel) && matches!(number, 0 | 3))
     else {
-        return Err(format!(
-            "Butano has plain H-blank transfers on DMA3 and DMA0 only, and {} needs more than that on DMA{number}",
-            channel.compiled.name
-        ));
+        return Err(ExportError::NotForButano { name: channel.compiled.name.clone(), channel: number });
     };
-    let address = match layer_of(channel) {
-        Some((layer, stride)) => {
-            format!("0x{:08X} + {stride} * {}", destination - stride * layer as u32, layer_variable(bundle, layer))
-        }
-        None => format!("0x{destination:08X}"),
-    };
-    let halfwords = bundle.console.screen_size().1 * channel.compiled.target.unit_bytes() / 2;
+    let moved = layer_of(channel).and_then(|(_, register)| moved_address(bundle, register, destination));
+    let address = moved.unwrap_or_else(|| format!("0x{destination:08X}"));
+    let halfwords = bundle.plan.console.screen_size().1 * channel.compiled.target.unit_bytes() / 2;
     let start = if number == 0 { "high_priority_start" } else { "start" };
     Ok(format!(
         "bn::hdma::{start}(bn::span<const uint16_t>(rows, {halfwords}), *reinterpret_cast<uint16_t *>({address}));"

@@ -1,9 +1,11 @@
 //! GBA and DS tables in C, and the code that gives a frame's rows.
 
-use super::{Source, current_table, indented, input};
-use crate::effects::{Follow, Ratio, Scrolled};
+use std::fmt::Display;
+
+use super::{Source, indented};
+use crate::effects::{Input, Ratio, Routine, Scrolled};
+use crate::export::ExportError;
 use crate::export::bundle::{Bundle, ExportedChannel};
-use crate::export::variables::Input;
 use crate::files::hex::little_endian;
 use crate::project::settings::HandheldSdk::{self, Butano, Libnds, Tonc};
 use crate::table::Strip;
@@ -25,7 +27,7 @@ fn hex_rows(values: impl Iterator<Item = u16>) -> Vec<(Vec<String>, String)> {
     values.chunks(8).map(|row| (row.to_vec(), String::new())).collect()
 }
 
-fn declaration(storage: &str, label: &str, length: usize) -> String {
+fn declaration(storage: &str, label: impl Display, length: usize) -> String {
     format!("{storage} uint16_t {label}[{length}] __attribute__((aligned(4)))")
 }
 
@@ -34,17 +36,17 @@ pub fn write(
     bundle: &Bundle<'_>,
     channel: &ExportedChannel,
     sdk: Option<HandheldSdk>,
-) -> Result<(), String> {
+) -> Result<(), ExportError> {
     let unit = channel.compiled.target.unit_bytes();
-    let height = bundle.console.screen_size().1;
+    let height = bundle.plan.console.screen_size().1;
     let is_sent = matches!(rows(bundle, channel, sdk), Rows::At(_));
     // Constants are in the cartridge.
-    let storage = match sdk.filter(|_| is_sent && !bundle.console.reads_rom(channel.compiled.number)) {
+    let storage = match sdk.filter(|_| is_sent && !bundle.plan.console.reads_rom(channel.compiled.number)) {
         Some(Tonc) => "EWRAM_DATA",
         Some(Butano) => "BN_DATA_EWRAM",
         Some(Libnds) | None => "const",
     };
-    out.line(format!("\n/* {} */", channel.heading(bundle.console)));
+    out.line(format!("\n/* {} */", channel.heading(bundle.plan.console)));
     if let Some(strips) = &channel.strips {
         for (index, strip) in strips.iter().enumerate() {
             write_strip(out, channel, &strip_label(channel, index), strip, storage);
@@ -52,7 +54,7 @@ pub fn write(
         return Ok(());
     }
     for (label, table) in &channel.tables {
-        if let Some(Follow::Centre(_)) = channel.compiled.follow {
+        if let Some(Routine::Shape { .. }) = channel.compiled.routine {
             out.array(
                 &declaration(storage, label, table.bytes.len()),
                 hex_rows(table.bytes.iter().map(|&byte| byte.into())),
@@ -60,11 +62,9 @@ pub fn write(
             continue;
         }
         let mut rows: Vec<(usize, &[u8])> = table.bytes.chunks_exact(unit).enumerate().collect();
-        let &(_, last) = rows
-            .last()
-            .ok_or_else(|| format!("the table of {} is empty", bundle.console.channel_name(channel.compiled.number)))?;
+        let &(_, last) = rows.last().ok_or(ExportError::EmptyTable { channel: channel.compiled.number })?;
         if sdk.is_some() {
-            let needed = if channel.compiled.follow.is_some() { rows.len() } else { height };
+            let needed = if channel.compiled.routine.is_some() { rows.len() } else { height };
             rows.extend((rows.len()..=needed).map(|line| (line, last)));
         }
         if sdk == Some(Butano) && is_sent {
@@ -85,7 +85,7 @@ pub fn write(
 
 fn strip_label(channel: &ExportedChannel, index: usize) -> String {
     match channel.strips.as_deref() {
-        Some([_]) => channel.label.clone(),
+        Some([_]) => channel.label.to_string(),
         _ => format!("{}_column{index}", channel.label),
     }
 }
@@ -98,19 +98,34 @@ fn write_strip(out: &mut Source, channel: &ExportedChannel, label: &str, strip: 
     }
 }
 
+/// The expression for the table that a channel has on the present frame.
+fn current_table(bundle: &Bundle<'_>, channel: &ExportedChannel) -> String {
+    if channel.moves() {
+        format!("{}_frames[{}]", channel.label, bundle.labels.fixed("frame"))
+    } else {
+        channel.label.to_string()
+    }
+}
+
+/// The expression for an input.
+fn input(bundle: &Bundle<'_>, input: Input) -> String {
+    let variable = bundle.variable(input);
+    variable.address.map_or(variable.name.to_string(), |address| format!("*(volatile int16_t *)0x{address:06X}"))
+}
+
 pub fn rows(bundle: &Bundle<'_>, channel: &ExportedChannel, sdk: Option<HandheldSdk>) -> Rows {
-    let input = |wanted: Input| input(bundle, wanted, "int16_t");
+    let input = |wanted: Input| input(bundle, wanted);
     let table = current_table(bundle, channel);
     let width = halfwords(channel);
-    let (columns, height) = bundle.console.screen_size();
+    let (columns, height) = bundle.plan.console.screen_size();
     let clamp = bundle.labels.fixed("vblank_clamp");
-    match (&channel.compiled.follow, &channel.strips) {
+    match (&channel.compiled.routine, &channel.strips) {
         (None, Some(strips)) if strips.len() == 1 && sdk != Some(Butano) => Rows::At(table),
-        (follow, Some(strips)) => {
-            let values = if let Some(Follow::Scroll(values)) = follow { &values[..] } else { &[] };
+        (routine, Some(strips)) => {
+            let values = if let Some(Routine::Scroll(values)) = routine { &values[..] } else { &[] };
             from_strips(bundle, channel, strips.len(), values)
         }
-        (Some(Follow::Slide(slide)), None) => {
+        (Some(Routine::Slide(slide)), None) => {
             let row =
                 format!("{clamp}({}, {})", scaled(&input(Input::Scroll(slide.camera)), slide.ratio), slide.spare_rows);
             let start = format!("{table} + {width} * {row}");
@@ -120,13 +135,13 @@ pub fn rows(bundle: &Bundle<'_>, channel: &ExportedChannel, sdk: Option<Handheld
             let cells = (0..width).map(|index| format!("from[{width} * row + {index}]")).collect();
             Rows::Made { statements: vec![format!("const uint16_t *from = {start};")], cells }
         }
-        (Some(Follow::Centre(_)), None) => {
-            let x = format!("int x = {clamp}({}, {});", input(Input::Centre(0)), columns - 1);
-            let y = format!("int y = {clamp}({}, {height});", input(Input::Centre(1)));
+        (Some(Routine::Shape { .. }), None) => {
+            let x = format!("int x = {clamp}({}, {});", input(Input::Centre { axis: 0 }), columns - 1);
+            let y = format!("int y = {clamp}({}, {height});", input(Input::Centre { axis: 1 }));
             let cell = format!("{}(shape, x, row - y)", bundle.labels.fixed("vblank_edges"));
             Rows::Made { statements: vec![format!("const uint16_t *shape = {table};"), x, y], cells: vec![cell] }
         }
-        (None | Some(Follow::Scroll(_)), None) => Rows::At(table),
+        (None | Some(Routine::Scroll(_)), None) => Rows::At(table),
     }
 }
 
@@ -148,8 +163,7 @@ fn from_strips(bundle: &Bundle<'_>, channel: &ExportedChannel, count: usize, val
     for index in 0..halfwords(channel) {
         let mut cell = format!("column{index}[row]");
         if let Some(Some(value)) = values.get(index) {
-            statements
-                .push(format!("int scroll{index} = {};", input(bundle, Input::Scroll(value.register), "int16_t")));
+            statements.push(format!("int scroll{index} = {};", input(bundle, Input::Scroll(value.register))));
             match ratios.by_ref().take(usize::from(value.ratios.len() > 1)).next() {
                 Some(column) => cell += &format!(" + ((scroll{index} * column{column}[row]) >> 4)"),
                 None => cell += &format!(" + scroll{index}"),
@@ -166,7 +180,7 @@ pub fn prepare(bundle: &Bundle<'_>, rows: Rows, buffer: &str, is_rotated: bool) 
         Rows::At(table) => return vec![format!("const uint16_t *rows = {table};")],
         Rows::Made { statements, cells } => (statements, cells),
     };
-    let height = bundle.console.screen_size().1;
+    let height = bundle.plan.console.screen_size().1;
     let place = if is_rotated { format!("(row == 0 ? {} : row - 1)", height - 1) } else { "row".to_owned() };
     let place = if cells.len() == 1 { place } else { format!("{} * {place}", cells.len()) };
     statements.push(format!("uint16_t *rows = {buffer};"));
@@ -179,16 +193,16 @@ pub fn prepare(bundle: &Bundle<'_>, rows: Rows, buffer: &str, is_rotated: bool) 
 }
 
 pub fn helpers(out: &mut Source, bundle: &Bundle<'_>) {
-    let follows = || bundle.channels.iter().filter_map(|channel| channel.compiled.follow.as_ref());
+    let routines = || bundle.channels.iter().filter_map(|channel| channel.compiled.routine.as_ref());
     let clamp = bundle.labels.fixed("vblank_clamp");
-    if follows().any(|follow| !matches!(follow, Follow::Scroll(_))) {
+    if routines().any(|routine| !matches!(routine, Routine::Scroll(_))) {
         out.function(
             &format!("static inline int {clamp}(int value, int most)"),
             &["return value < 0 ? 0 : value > most ? most : value;".to_owned()],
         );
     }
-    if follows().any(|follow| matches!(follow, Follow::Centre(_))) {
-        let width = bundle.console.screen_size().0;
+    if routines().any(|routine| matches!(routine, Routine::Shape { .. })) {
+        let width = bundle.plan.console.screen_size().0;
         let body = [
             "int distance = down < 0 ? ~down : down;".to_owned(),
             "if (distance >= shape[0]) return 0;".to_owned(),

@@ -6,6 +6,7 @@
 use std::collections::HashMap;
 
 use super::Source;
+use crate::export::ExportError;
 use crate::export::bundle::{Bundle, ExportedChannel, ItemData, SECTION_BYTES};
 use crate::files::hex::Bytes;
 
@@ -13,28 +14,24 @@ fn hex(bytes: &[u8]) -> Vec<String> {
     bytes.iter().map(|byte| format!("0x{byte:02X}")).collect()
 }
 
-pub fn has_data(channel: &ExportedChannel) -> bool {
-    channel.tables.iter().any(|(_, table)| !table.blocks.is_empty())
-}
-
-pub fn write(out: &mut Source, bundle: &Bundle<'_>) -> Result<(), String> {
-    out.preamble(bundle, link_usage(bundle), &["<stdint.h>"]);
+pub fn write(out: &mut Source, bundle: &Bundle<'_>) -> Result<(), ExportError> {
+    out.header(bundle, link_usage(bundle), &["<stdint.h>"]);
     data(out, bundle, "uint8_t", "uint16_t")
 }
 
 pub fn link_usage(bundle: &Bundle<'_>) -> Vec<String> {
     let link = bundle.labels.fixed("link");
     let usage = format!("An indirect table holds offsets into its _data array: {link}() makes the real table in RAM.");
-    bundle.channels.iter().any(has_data).then_some(usage).into_iter().collect()
+    bundle.channels.iter().any(ExportedChannel::has_data).then_some(usage).into_iter().collect()
 }
 
 /// The tables, their list of frames, and the function that links them. `byte` and `word` are types.
-pub fn data(out: &mut Source, bundle: &Bundle<'_>, byte: &str, word: &str) -> Result<(), String> {
+pub fn data(out: &mut Source, bundle: &Bundle<'_>, byte: &str, word: &str) -> Result<(), ExportError> {
     for index in 0..bundle.channels.len() {
         tables(out, bundle, index, byte)?;
     }
     out.frame_lists(bundle, byte, word);
-    if bundle.channels.iter().any(has_data) {
+    if bundle.channels.iter().any(ExportedChannel::has_data) {
         let body = [
             "while ((*to++ = *table++) != 0) {",
             &format!("    {word} address = data_address + (table[0] | (table[1] << 8));"),
@@ -52,9 +49,9 @@ pub fn data(out: &mut Source, bundle: &Bundle<'_>, byte: &str, word: &str) -> Re
     Ok(())
 }
 
-fn tables(out: &mut Source, bundle: &Bundle<'_>, index: usize, byte: &str) -> Result<(), String> {
+fn tables(out: &mut Source, bundle: &Bundle<'_>, index: usize, byte: &str) -> Result<(), ExportError> {
     let (channel, mut data, mut offsets) = (&bundle.channels[index], Vec::new(), HashMap::<&Bytes, u32>::new());
-    out.line(format!("\n/* {} */", channel.heading(bundle.console)));
+    out.line(format!("\n/* {} */", channel.heading(bundle.plan.console)));
     for item in bundle.items().filter(|item| item.channel == index) {
         let ItemData::Table(table, _) = &item.content else { continue };
         let starts = table.blocks.iter().map(|block| {
@@ -66,18 +63,12 @@ fn tables(out: &mut Source, bundle: &Bundle<'_>, index: usize, byte: &str) -> Re
         let bytes = table.linked(&starts.collect::<Vec<_>>());
         let rows = bundle.rows(item).into_iter().map(|row| (hex(&bytes[row.range]), row.comment));
         if bytes.is_empty() {
-            return Err(format!(
-                "the table of channel {} is empty, and C has no empty arrays",
-                channel.compiled.number
-            ));
+            return Err(ExportError::EmptyTable { channel: channel.compiled.number });
         }
         out.array(&format!("const {byte} {}[]", item.label), rows);
     }
     if data.len() > SECTION_BYTES {
-        return Err(format!(
-            "the indirect data of channel {} does not fit in a bank; store it as direct tables",
-            channel.compiled.number
-        ));
+        return Err(ExportError::DataTooBig { channel: channel.compiled.number });
     }
     if !data.is_empty() {
         out.array(

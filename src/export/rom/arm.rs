@@ -3,6 +3,7 @@
 //! Each order is four words, which one load puts in r0, r1, r2 and the program counter.
 
 use super::{Order, header_title, orders};
+use crate::export::ExportError;
 use crate::hardware::arm::{ARM7_BUS, Area, ENGINE_B_IO, IO};
 use crate::hardware::{Console, FrameSetup, Machine, Setup, Width, Write};
 
@@ -41,7 +42,7 @@ struct Player {
 }
 
 impl Player {
-    fn build(setup: &Setup, frames: &[FrameSetup], base: u32, power_on: Vec<Write>) -> Result<Vec<u8>, String> {
+    fn build(setup: &Setup, frames: &[FrameSetup], base: u32, power_on: Vec<Write>) -> Result<Vec<u8>, ExportError> {
         // ldr r4, [pc]: the word after the next holds the address of the first order.
         let mut player = Self { base, words: vec![0xE59F_4000, NEXT, 0], handlers: Vec::new() };
         for handler in HANDLERS {
@@ -82,9 +83,9 @@ impl Player {
     }
 
     /// Adds all that must be copied to RAM, and gives the arguments of the copies.
-    fn add_data(&mut self, setup: &Setup) -> Result<Vec<[u32; 3]>, String> {
+    fn add_data(&mut self, setup: &Setup) -> Result<Vec<[u32; 3]>, ExportError> {
         // Blocks are widened to whole words, with the bytes that really lie beside them.
-        let loaded = Machine::new(&Setup { writes: Vec::new(), ..setup.clone() }).map_err(|error| error.to_string())?;
+        let loaded = Machine::new(&Setup { writes: Vec::new(), ..setup.clone() })?;
         let copied = setup.memory.iter().filter(|block| {
             !block.bytes.is_empty()
                 && !matches!(Area::at(setup.console, block.address), Area::Rom | Area::Sram | Area::Unreachable)
@@ -124,8 +125,20 @@ fn reset_video(console: Console) -> Vec<Write> {
     console.registers().iter().flat_map(|register| register.writes(value(register.address))).collect()
 }
 
+/// What follows the title in a header: the game's code and the maker's.
+const GBA_CODE: &[u8] = b"HDMA00\x96";
+const NDS_CODE: &[u8] = b"####00";
+/// Where the DS's player is loaded.
+const PLAYER: std::ops::Range<u32> = 0x021C_0000..0x023B_F000;
+
+/// Other DS homebrew has the same code in its header, and is loaded elsewhere.
+pub fn is_demo(rom: &[u8]) -> bool {
+    let has = |offset: usize, bytes: &[u8]| rom.get(offset..).is_some_and(|rest| rest.starts_with(bytes));
+    has(0xAC, GBA_CODE) || (has(0x0C, NDS_CODE) && has(0x24, &PLAYER.start.to_le_bytes()))
+}
+
 /// Neither header has the vendor's logo, so real hardware needs `gbafix` or `ndstool -f` first.
-pub fn build_gba(setup: &Setup, frames: &[FrameSetup], title: &str) -> Result<Vec<u8>, String> {
+pub fn build_gba(setup: &Setup, frames: &[FrameSetup], title: &str) -> Result<Vec<u8>, ExportError> {
     const ROM: u32 = 0x0800_0000;
     const HEADER_BYTES: usize = 0xC0;
     const MAX_BYTES: usize = 32 << 20;
@@ -133,7 +146,7 @@ pub fn build_gba(setup: &Setup, frames: &[FrameSetup], title: &str) -> Result<Ve
     for block in setup.memory.iter().filter(|block| Area::at(Console::Gba, block.address) == Area::Rom) {
         let start = (block.address - ROM) as usize % MAX_BYTES;
         if start < HEADER_BYTES {
-            return Err(format!("the data at {:08X} is where the ROM's header goes", block.address));
+            return Err(ExportError::DataInRomHeader { address: block.address });
         }
         rom.resize(rom.len().max(start + block.bytes.len()), 0);
         rom[start..][..block.bytes.len()].copy_from_slice(&block.bytes);
@@ -142,18 +155,17 @@ pub fn build_gba(setup: &Setup, frames: &[FrameSetup], title: &str) -> Result<Ve
     rom.resize(entry, 0);
     rom.extend(Player::build(setup, frames, ROM + entry as u32, reset_video(Console::Gba))?);
     if rom.len() > MAX_BYTES {
-        return Err("the ROM would be over 32 MiB; shorten the loop".to_owned());
+        return Err(ExportError::RomTooLarge { most_bytes: MAX_BYTES });
     }
     // Emulators take a smaller image for one that is sent over the link cable.
     rom.resize(rom.len().next_power_of_two().max(512 << 10), 0);
     rom[..4].copy_from_slice(&(0xEA00_0000 | ((entry as u32 - 8) / 4)).to_le_bytes());
-    rom[0xA0..0xB3].copy_from_slice(&[&header_title::<12>(title, 0)[..], b"HDMA00\x96"].concat());
+    rom[0xA0..0xB3].copy_from_slice(&[&header_title::<12>(title, 0)[..], GBA_CODE].concat());
     rom[0xBD] = rom[0xA0..0xBD].iter().fold(0x19_u8, |sum, byte| sum.wrapping_add(*byte)).wrapping_neg();
     Ok(rom)
 }
 
-pub fn build_nds(setup: &Setup, frames: &[FrameSetup], title: &str) -> Result<Vec<u8>, String> {
-    const PLAYER: std::ops::Range<u32> = 0x021C_0000..0x023B_F000;
+pub fn build_nds(setup: &Setup, frames: &[FrameSetup], title: &str) -> Result<Vec<u8>, ExportError> {
     const ARM7_RAM: u32 = 0x0380_0000;
     const HEADER_BYTES: u32 = 0x200;
     const IDLE: u32 = 0xEAFF_FFFE;
@@ -167,14 +179,11 @@ pub fn build_nds(setup: &Setup, frames: &[FrameSetup], title: &str) -> Result<Ve
     if arm9.len() > PLAYER.len()
         || starts.any(|(start, length)| start < PLAYER.start + size && PLAYER.start < start + length)
     {
-        return Err(format!(
-            "the ROM's player needs the main RAM from {:08X} on, and the data does not leave it room",
-            PLAYER.start
-        ));
+        return Err(ExportError::NoRoomForPlayer { start: PLAYER.start });
     }
     let mut rom = vec![0; HEADER_BYTES as usize];
     let arm7_offset = (HEADER_BYTES + size).next_multiple_of(0x200).max(0x8000);
-    rom[..0x12].copy_from_slice(&[&header_title::<12>(title, 0)[..], b"####00"].concat());
+    rom[..0x12].copy_from_slice(&[&header_title::<12>(title, 0)[..], NDS_CODE].concat());
     let binaries = [HEADER_BYTES, PLAYER.start, PLAYER.start, size, arm7_offset, ARM7_RAM, ARM7_RAM, 4];
     rom[0x20..0x40].copy_from_slice(binaries.map(u32::to_le_bytes).as_flattened());
     rom[0x80..0x88].copy_from_slice([arm7_offset + 4, HEADER_BYTES].map(u32::to_le_bytes).as_flattened());

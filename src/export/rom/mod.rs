@@ -4,15 +4,21 @@ mod arm;
 mod snes;
 mod snes_image;
 
+use super::ExportError;
 use crate::hardware::snes::{MDMAEN, channel_register};
 use crate::hardware::{Console, FrameSetup, Moment, Probe, Setup, Turn, Write};
 
-pub fn build(setup: &Setup, frames: &[FrameSetup], title: &str) -> Result<Vec<u8>, String> {
+pub fn build(setup: &Setup, frames: &[FrameSetup], title: &str) -> Result<Vec<u8>, ExportError> {
     match setup.console {
         Console::Snes => snes::build(setup, frames, title),
         Console::Gba => arm::build_gba(setup, frames, title),
         Console::Nds => arm::build_nds(setup, frames, title),
     }
+}
+
+/// Whether a ROM, of which this is the start, is one that [`build`] made.
+pub fn is_demo(start: &[u8]) -> bool {
+    snes_image::is_demo(start) || arm::is_demo(start)
 }
 
 /// Capitals and digits, padded with `fill`.

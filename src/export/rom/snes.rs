@@ -1,64 +1,83 @@
 //! The SNES player: straight-line code for each frame. It has no stack and no variables, so all WRAM is the scene's.
 
-use super::snes_image::Image;
+use super::snes_image::{Image, machine_code};
 use super::{Order, orders};
-use crate::hardware::snes::{HDMAEN, MDMAEN, Mapping, channel_address, is_wram};
+use crate::asm::Operand::{self, Absolute};
+use crate::asm::{Code, Label, Width};
+use crate::export::ExportError;
+use crate::hardware::snes::{HDMAEN, HVBJOY, MDMAEN, Mapping, channel_address, is_wram};
 use crate::hardware::{Console, FrameSetup, Setup, Space, Write};
 
 const INIDISP: u32 = 0x2100;
-const JML: u8 = 0x5C;
+/// Reading it latches the beam's position.
+const SLHV: u16 = 0x2137;
+/// The latched line: its low byte, then its ninth bit.
+const OPVCT: u16 = 0x213D;
+/// Reading it makes the next read of `OPVCT` give the low byte.
+const STAT78: u16 = 0x213F;
 /// Code is placed in pieces of about this size, each jumping to the next.
 const PIECE_BYTES: usize = 0x1000;
 
-fn machine_code(order: &Order) -> Vec<u8> {
-    // bit $4212, then a branch back to it.
-    let poll = |branch: u8| vec![0x2C, 0x12, 0x42, branch, 0xFB];
+fn add_order(code: &mut Code, order: &Order) {
+    let again = |code: &mut Code| {
+        let label = Label::new(format!("wait_{}", code.size()));
+        code.bind(&label);
+        label
+    };
     match *order {
-        Order::Store(Write { address, value, .. }) => match address.to_le_bytes() {
-            [low, high, 0, _] => vec![0xA9, value as u8, 0x8D, low, high],
-            [low, high, bank, _] => vec![0xA9, value as u8, 0x8F, low, high, bank],
-        },
-        Order::AwaitVblank => poll(0x10),
-        Order::AwaitPicture => poll(0x30),
-        Order::AwaitHblank => poll(0x50),
-        Order::AwaitLine(line) => {
-            let [low, high] = line.to_le_bytes();
-            let steps: [&[u8]; 6] = [
-                &[0xAD, 0x3F, 0x21, 0xAD, 0x37, 0x21], // reset the counter's byte toggle, and latch it
-                &[0xAD, 0x3D, 0x21, 0xEB],             // its low byte, kept in B
-                &[0xAD, 0x3D, 0x21, 0x29, 0x01, 0xEB], // its ninth bit
-                &[0xAA],                               // tax
-                &[0xE0, low, high],                    // cpx #line
-                &[0x90, 0xEA],                         // bcc to the start
-            ];
-            steps.concat()
+        Order::Store(Write { address, value, .. }) => {
+            code.store_byte(u16::try_from(address).map_or(Operand::long(address), Absolute), value as u8)
         }
-    }
+        Order::AwaitVblank | Order::AwaitPicture | Order::AwaitHblank => {
+            let again = again(code);
+            code.bit(Absolute(HVBJOY as u16));
+            match order {
+                Order::AwaitVblank => code.bpl(&again),
+                Order::AwaitPicture => code.bmi(&again),
+                _ => code.bvc(&again),
+            }
+        }
+        Order::AwaitLine(line) => {
+            let again = again(code);
+            code.lda(Absolute(STAT78)).lda(Absolute(SLHV));
+            code.lda(Absolute(OPVCT)).xba();
+            code.lda(Absolute(OPVCT)).and(Operand::immediate(1_u8)).xba();
+            code.tax().cpx(Operand::immediate(line)).bcc(&again)
+        }
+    };
 }
 
 /// Adds code to the image, and gives the addresses of its start and of the jump that it ends with.
-fn add_code(image: &mut Image, orders: &[Order]) -> Result<(u32, u32), String> {
-    // rep #$10, sep #$20
-    let mut pieces = vec![vec![0xC2, 0x10, 0xE2, 0x20]];
-    for code in orders.iter().map(machine_code) {
-        match pieces.last_mut().filter(|piece| piece.len() < PIECE_BYTES) {
-            Some(piece) => piece.extend(code),
-            None => pieces.push(code),
+fn add_code(image: &mut Image, orders: &[Order]) -> Result<(u32, u32), ExportError> {
+    let mut code = Code::new();
+    code.narrow().settle();
+    let mut pieces = Vec::new();
+    for order in orders {
+        if code.size() >= PIECE_BYTES {
+            pieces.push(std::mem::replace(&mut code, Code::continuing(Width::Byte)));
         }
+        add_order(&mut code, order);
     }
+    pieces.push(code);
     let mut ends = None;
-    for piece in pieces {
-        let start = image.add(&[&piece[..], &[JML, 0, 0, 0]].concat())?;
+    for mut piece in pieces {
+        let length = piece.size() as u32;
+        piece.jml(0);
+        let start = image.add(&machine_code(piece)?)?;
         if let Some((_, jump)) = ends {
-            aim(image, jump, start);
+            aim(image, jump, start)?;
         }
-        ends = Some((ends.map_or(start, |(first, _)| first), start + piece.len() as u32));
+        ends = Some((ends.map_or(start, |(first, _)| first), start + length));
     }
     Ok(ends.unwrap_or_default())
 }
 
-fn aim(image: &mut Image, jump: u32, target: u32) {
-    image.put(jump + 1, &target.to_le_bytes()[..3]);
+/// Makes the JML at `jump` go to `target`.
+fn aim(image: &mut Image, jump: u32, target: u32) -> Result<(), ExportError> {
+    let mut code = Code::new();
+    code.jml(target);
+    image.put(jump, &machine_code(code)?);
+    Ok(())
 }
 
 fn upload(dmap: u8, port: u8, source: u32, length: usize) -> Vec<Write> {
@@ -70,7 +89,7 @@ fn upload(dmap: u8, port: u8, source: u32, length: usize) -> Vec<Write> {
 }
 
 /// Brings a console that has just been switched on to the state that a setup starts from.
-fn power_on(image: &mut Image, setup: &Setup) -> Result<Vec<Write>, String> {
+fn power_on(image: &mut Image, setup: &Setup) -> Result<Vec<Write>, ExportError> {
     const FIXED_SOURCE: u8 = 8;
     let set = |name: &str, value: u32| Console::Snes.known(name).writes(value);
     let zero = image.add(&[0])?;
@@ -113,11 +132,11 @@ fn power_on(image: &mut Image, setup: &Setup) -> Result<Vec<Write>, String> {
     Ok(writes)
 }
 
-pub fn build(setup: &Setup, frames: &[FrameSetup], title: &str) -> Result<Vec<u8>, String> {
+pub fn build(setup: &Setup, frames: &[FrameSetup], title: &str) -> Result<Vec<u8>, ExportError> {
     let on_bus =
         || setup.memory.iter().filter(|block| block.space == Space::Bus).map(|block| (block.address, &block.bytes[..]));
     let image = Mapping::ALL.into_iter().find_map(|mapping| Image::new(mapping, on_bus()));
-    let mut image = image.ok_or("the data in cartridge space fits neither a LoROM nor a HiROM: two addresses share a byte, or one is the header's")?;
+    let mut image = image.ok_or(ExportError::FitsNoCartridge)?;
     // The set-up may take longer than a V-blank, so the screen and HDMA stay off until the next one.
     let (held, writes): (Vec<Write>, Vec<Write>) =
         setup.writes.iter().partition(|write| matches!(write.address, INIDISP | HDMAEN));
@@ -132,9 +151,9 @@ pub fn build(setup: &Setup, frames: &[FrameSetup], title: &str) -> Result<Vec<u8
     let mut first_frame = None;
     for frame in frames {
         let (start, end) = add_code(&mut image, &orders(Console::Snes, frame, if overscan { 240 } else { 225 }))?;
-        aim(&mut image, std::mem::replace(&mut jump, end), start);
+        aim(&mut image, std::mem::replace(&mut jump, end), start)?;
         first_frame.get_or_insert(start);
     }
-    aim(&mut image, jump, first_frame.unwrap_or(entry));
-    Ok(image.finish(entry, title, setup.region))
+    aim(&mut image, jump, first_frame.unwrap_or(entry))?;
+    image.finish(entry, title, setup.region)
 }

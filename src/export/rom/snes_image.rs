@@ -1,6 +1,8 @@
 //! The bytes of an SNES cartridge: data at fixed addresses, room for more, and the header.
 
 use super::header_title;
+use crate::asm::{Code, Placed, encode};
+use crate::export::ExportError;
 use crate::hardware::Region;
 use crate::hardware::snes::{HEADER, Mapping, is_wram};
 
@@ -8,6 +10,19 @@ const MAX_BYTES: usize = 4 << 20;
 const HALF_BANK: usize = 0x8000;
 /// The start-up code, just before the header. The vectors follow the header.
 const BOOT: u32 = 0xFFA0;
+
+/// The player's code only branches and jumps to fixed addresses, so it runs wherever it is put.
+pub fn machine_code(code: Code) -> Result<Vec<u8>, ExportError> {
+    Ok(encode(&[Placed { address: 0, lines: &code.into_lines() }])?.concat())
+}
+
+/// The start-up code is SEI, CLC, XCE and a JML, and an RTI follows it.
+pub fn is_demo(rom: &[u8]) -> bool {
+    let boot = |mapping: Mapping| rom.get(mapping.offset(BOOT)?..);
+    Mapping::ALL
+        .into_iter()
+        .any(|mapping| matches!(boot(mapping), Some([0x78, 0x18, 0xFB, 0x5C, _, _, _, 0x40, 0, 0, ..])))
+}
 
 pub struct Image {
     mapping: Mapping,
@@ -34,11 +49,11 @@ impl Image {
     }
 
     /// Puts up to 32 KiB in the next gap that is inside a bank, and gives its address.
-    pub fn add(&mut self, bytes: &[u8]) -> Result<u32, String> {
+    pub fn add(&mut self, bytes: &[u8]) -> Result<u32, ExportError> {
         let mut start = self.searched;
         loop {
             let gap =
-                self.bytes.get(start..start + bytes.len()).ok_or("the ROM would be over 4 MiB; shorten the loop")?;
+                self.bytes.get(start..start + bytes.len()).ok_or(ExportError::RomTooLarge { most_bytes: MAX_BYTES })?;
             start = match gap.iter().rposition(Option::is_some) {
                 _ if start % HALF_BANK + bytes.len() > HALF_BANK => (start + 1).next_multiple_of(HALF_BANK),
                 Some(taken) => start + taken + 1,
@@ -57,12 +72,16 @@ impl Image {
         }
     }
 
-    pub fn finish(mut self, entry: u32, title: &str, region: Region) -> Vec<u8> {
-        let [low, high, bank, _] = entry.to_le_bytes();
-        // sei, clc, xce, jml entry; then the rti that every other vector leads to.
-        self.put(BOOT, &[0x78, 0x18, 0xFB, 0x5C, low, high, bank, 0x40]);
+    pub fn finish(mut self, entry: u32, title: &str, region: Region) -> Result<Vec<u8>, ExportError> {
+        let mut boot = Code::new();
+        boot.sei().clc().xce().jml(entry);
+        // Every vector but the one for reset leads to an RTI.
+        let idle = BOOT + boot.size() as u32;
+        let mut handler = Code::new();
+        handler.rti();
+        self.put(BOOT, &[machine_code(boot)?, machine_code(handler)?].concat());
         for vector in (0xFFE4..0x1_0000).step_by(2) {
-            self.put(vector, &(if vector == 0xFFFC { BOOT } else { BOOT + 7 } as u16).to_le_bytes());
+            self.put(vector, &(if vector == 0xFFFC { BOOT } else { idle } as u16).to_le_bytes());
         }
         let size =
             (self.bytes.iter().rposition(Option::is_some).unwrap_or_default() + 1).next_power_of_two().max(1 << 18);
@@ -72,6 +91,6 @@ impl Image {
         self.put(HEADER.start, &[&header_title::<21>(title, b' ')[..], &facts].concat());
         let sum = self.bytes[..size].iter().flatten().fold(0_u16, |sum, &byte| sum.wrapping_add(byte.into()));
         self.put(HEADER.end - 4, [(!sum).to_le_bytes(), sum.to_le_bytes()].as_flattened());
-        self.bytes[..size].iter().map(|byte| byte.unwrap_or_default()).collect()
+        Ok(self.bytes[..size].iter().map(|byte| byte.unwrap_or_default()).collect())
     }
 }

@@ -1,5 +1,6 @@
 //! The GBA and the DS. They share their DMA design and their 2D engine, and differ in facts.
 
+mod blending;
 mod bus;
 mod control;
 mod cost;
@@ -10,6 +11,7 @@ mod sound;
 #[cfg(test)]
 mod tests;
 
+pub use blending::{Blend, Blending, Shown};
 use bus::Bus;
 pub use bus::{Area, holds_data};
 pub use control::{AddressStep, Control, Controller, Start};

@@ -18,10 +18,9 @@ pub fn storage_address(address: u32) -> Option<u32> {
     }
 }
 
-/// As [`storage_address`], with the gaps in which some cartridges have RAM: SA-1's own, and save RAM.
+/// As [`storage_address`], with the gaps in which some cartridges have RAM.
 pub fn loadable_address(address: u32) -> Option<u32> {
-    let is_cartridge_ram = matches!(register_address(address), Some(0x3000..0x3800 | 0x6000..0x8000));
-    storage_address(address).or(is_cartridge_ram.then_some(address))
+    storage_address(address).or(super::cartridge::is_ram_window(address).then_some(address))
 }
 
 #[inline]

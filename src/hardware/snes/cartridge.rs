@@ -1,4 +1,4 @@
-//! How a ROM's bytes lie on the bus.
+//! SNES cartridges: their headers, and where their ROM and RAM lie on the bus. No other file knows a mapping.
 
 use std::ops::Range;
 
@@ -8,6 +8,9 @@ pub const DEFAULT_BASE: u32 = 0x00_8000;
 /// The header, from the title to the checksum.
 pub const HEADER: Range<u32> = 0xFFC0..0xFFE0;
 
+pub const COPIER_HEADER_BYTES: usize = 512;
+
+/// The two mappings of a cartridge with no add-on chip and at most 4 MiB.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Mapping {
     LoRom,
@@ -39,15 +42,177 @@ impl Mapping {
         0x20 | self as u8
     }
 
-    /// The mapping whose header is believable: a map byte that agrees, and best of all a checksum with its complement.
-    pub fn of_rom(rom: &[u8]) -> Option<Self> {
-        let score = |mapping: Self| {
-            let header = rom.get(mapping.offset(HEADER.start)?..)?.get(..HEADER.len())?;
+    /// Whether the ROM has this mapping's map byte, and whether it has a checksum with its complement, where this
+    /// mapping has its header.
+    fn evidence(self, rom: &[u8]) -> [bool; 2] {
+        let header = self.offset(HEADER.start).and_then(|start| rom.get(start..start + HEADER.len()));
+        header.map_or([false; 2], |header| {
             // SA-1 games have the odd map byte $23, and LoROM addresses.
             let map_byte = if header[0x15] & 0xEF == 0x23 { 0x20 } else { header[0x15] & 0xE1 };
-            let sums_agree = header[0x1C] == !header[0x1E] && header[0x1D] == !header[0x1F];
-            Some(2 * u8::from(sums_agree) + u8::from(map_byte == mapping.header_byte())).filter(|&score| score > 0)
+            [map_byte == self.header_byte(), header[0x1C] == !header[0x1E] && header[0x1D] == !header[0x1F]]
+        })
+    }
+
+    /// The mapping whose header is believable: a map byte that agrees, and best of all a checksum with its complement.
+    pub fn of_rom(rom: &[u8]) -> Option<Self> {
+        let score = |mapping: &Self| {
+            let [has_map_byte, has_checksum] = mapping.evidence(rom);
+            2 * u8::from(has_checksum) + u8::from(has_map_byte)
         };
-        Self::ALL.into_iter().rev().filter(|&mapping| score(mapping).is_some()).max_by_key(|&mapping| score(mapping))
+        Self::ALL.into_iter().rev().filter(|mapping| score(mapping) > 0).max_by_key(score)
+    }
+}
+
+/// Whether a file has a whole header, which other data is most unlikely to have by chance.
+pub fn has_header(file: &[u8]) -> bool {
+    let rom = &file[copier_header_bytes(file.len())..];
+    Mapping::ALL.iter().any(|mapping| mapping.evidence(rom) == [true; 2])
+}
+
+/// A cartridge's wiring, with its add-on chip if it has one.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Board {
+    Plain(Mapping),
+    ExHiRom,
+    /// With the registers that choose each quarter of the ROM, and the RAM at `$6000`.
+    Sa1 {
+        banks: [u8; 4],
+        window: u8,
+    },
+    SuperFx,
+    Cx4,
+}
+
+/// An offset in one of the cartridge's memories.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Place {
+    Rom(usize),
+    MainRam(usize),
+    ChipRam(usize),
+}
+
+const EXHIROM_HEADER: usize = 0x40_FFC0;
+
+impl Board {
+    pub fn of_rom(rom: &[u8]) -> Self {
+        if rom.get(EXHIROM_HEADER + 0x15).is_some_and(|map_byte| map_byte & 0xEF == 0x25) {
+            return Self::ExHiRom;
+        }
+        // Homebrew often has no true header, but it does start with a likely instruction.
+        let starts_well = |mapping: &Mapping| {
+            let byte = |address: u32| rom.get(mapping.offset(address)?).copied();
+            let first = || byte(u16::from_le_bytes([byte(0xFFFC)?, byte(0xFFFD)?]).into());
+            matches!(first(), Some(0x78 | 0x18 | 0x38 | 0x9C | 0x4C | 0x5C | 0xC2 | 0xE2))
+        };
+        Self::Plain(Mapping::of_rom(rom).or(Mapping::ALL.into_iter().find(starts_well)).unwrap_or(Mapping::LoRom))
+    }
+
+    /// The size at which save RAM repeats, where the header gives it.
+    pub fn ram_size(self, rom: &[u8]) -> Option<usize> {
+        let header = match self {
+            Self::Plain(mapping) => mapping.offset(HEADER.start)?,
+            Self::ExHiRom => EXHIROM_HEADER,
+            Self::Sa1 { .. } | Self::SuperFx | Self::Cx4 => return None,
+        };
+        rom.get(header + 0x18).filter(|size| (1..=9).contains(*size)).map(|size| 1024 << size)
+    }
+
+    /// For an address outside WRAM.
+    pub fn place(self, address: u32) -> Option<Place> {
+        let (address, bank, offset) = (address as usize, address as usize >> 16, address as usize & 0xFFFF);
+        let is_system = bank & 0x40 == 0;
+        let window = offset.checked_sub(0x6000).filter(|_| is_system && offset < 0x8000);
+        let half_bank = |banks: usize| (bank % banks) << 15 | offset & 0x7FFF;
+        match (self, window) {
+            (Self::Plain(Mapping::HiRom) | Self::ExHiRom, Some(at)) => {
+                (bank & 0x20 != 0).then_some(Place::MainRam((bank & 31) << 13 | at))
+            }
+            (Self::Sa1 { window, .. }, Some(at)) => Some(Place::MainRam(usize::from(window & 31) << 13 | at)),
+            (Self::SuperFx, Some(at)) => Some(Place::MainRam(at)),
+            (Self::Cx4, Some(at)) => Some(Place::ChipRam(at)),
+            (Self::Sa1 { .. }, _) if is_system && offset & !0x7FF == 0x3000 => Some(Place::ChipRam(offset & 0x7FF)),
+            _ if is_system && offset < 0x8000 => None,
+            (Self::Plain(Mapping::LoRom) | Self::Cx4, _) if bank & 0x70 == 0x70 && offset < 0x8000 => {
+                Some(Place::MainRam(half_bank(16)))
+            }
+            (Self::Plain(Mapping::LoRom) | Self::Cx4, _) => Some(Place::Rom(half_bank(0x80))),
+            (Self::ExHiRom, _) if bank < 0x80 => Some(Place::Rom(0x40_0000 | address & 0x3F_FFFF)),
+            (Self::Plain(Mapping::HiRom) | Self::ExHiRom, _) => Some(Place::Rom(address & 0x3F_FFFF)),
+            (Self::Sa1 { banks, .. }, _) => match bank {
+                0x40..0x50 => Some(Place::MainRam(address & 0x3_FFFF)),
+                0x50..0x80 => None,
+                0xC0.. => Some(Place::Rom(usize::from(banks[bank >> 4 & 3] & 7) << 20 | address & 0xF_FFFF)),
+                _ => {
+                    let quarter = bank >> 6 & 2 | bank >> 5 & 1;
+                    let chosen = if banks[quarter] & 0x80 == 0 { quarter } else { usize::from(banks[quarter] & 7) };
+                    Some(Place::Rom(chosen << 20 | half_bank(32)))
+                }
+            },
+            (Self::SuperFx, _) => match bank & 0x7F {
+                ..0x40 => Some(Place::Rom(half_bank(0x40))),
+                0x40..0x60 => Some(Place::Rom(address & 0x1F_FFFF)),
+                0x70 | 0x71 => Some(Place::MainRam(address & 0x1_FFFF)),
+                _ => None,
+            },
+        }
+    }
+}
+
+/// Whether `address` is in one of the gaps between the registers where some cartridges have RAM: an SA-1's own, or
+/// save RAM.
+pub(super) fn is_ram_window(address: u32) -> bool {
+    matches!(super::bus::register_address(address), Some(0x3000..0x3800 | 0x6000..0x8000))
+}
+
+/// Whether `address` is WRAM, or RAM on some kind of cartridge.
+pub fn may_be_ram(address: u32) -> bool {
+    super::is_wram(address) || is_ram_window(address) || matches!(address >> 16, 0x40..=0x43 | 0x70..=0x7D)
+}
+
+/// The bytes that a copier has put before a ROM whose file has this size.
+pub fn copier_header_bytes(file_bytes: usize) -> usize {
+    if file_bytes % 1024 == 512 { COPIER_HEADER_BYTES } else { 0 }
+}
+
+/// Where an offset lands in a ROM of `size` bytes, whose parts repeat to fill the space.
+pub fn mirrored(offset: usize, size: usize) -> usize {
+    if offset < size || size == 0 {
+        return offset;
+    }
+    let top = 1 << offset.ilog2();
+    if size <= top { mirrored(offset - top, size) } else { top + mirrored(offset - top, size - top) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Place::*;
+    use super::*;
+
+    #[test]
+    fn each_board_has_its_memories_where_the_cartridge_does() {
+        let sa1 = Board::Sa1 { banks: [0, 0x85, 2, 6], window: 3 };
+        for (board, address, place) in [
+            (Board::Plain(Mapping::LoRom), 0x81_8123, Some(Rom(0x8123))),
+            (Board::Plain(Mapping::LoRom), 0x71_0010, Some(MainRam(0x8010))),
+            (Board::Plain(Mapping::LoRom), 0x00_6000, None),
+            (Board::Plain(Mapping::HiRom), 0xC2_0123, Some(Rom(0x2_0123))),
+            (Board::Plain(Mapping::HiRom), 0x21_6005, Some(MainRam(0x2005))),
+            (Board::ExHiRom, 0x41_0000, Some(Rom(0x41_0000))),
+            (Board::ExHiRom, 0xC1_0000, Some(Rom(0x1_0000))),
+            (sa1, 0x00_3010, Some(ChipRam(0x10))),
+            (sa1, 0x00_6010, Some(MainRam(0x6010))),
+            (sa1, 0x21_8000, Some(Rom(0x50_8000))),
+            (sa1, 0xA0_8000, Some(Rom(0x30_0000))),
+            (sa1, 0xF1_0000, Some(Rom(0x61_0000))),
+            (Board::SuperFx, 0x41_0002, Some(Rom(0x1_0002))),
+            (Board::SuperFx, 0x71_0002, Some(MainRam(0x1_0002))),
+        ] {
+            assert_eq!(board.place(address), place, "{board:?} at {address:06X}");
+        }
+    }
+
+    #[test]
+    fn the_last_part_of_an_odd_rom_repeats() {
+        assert_eq!([0x30_0001, 0x40_0001].map(|offset| mirrored(offset, 0x30_0000)), [0x20_0001, 1]);
     }
 }

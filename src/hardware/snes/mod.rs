@@ -1,15 +1,17 @@
 //! The SNES: its buses, its DMA unit and its PPU.
 
 mod bus;
-mod cartridge;
+pub mod cartridge;
 mod channel;
 mod dma;
 mod hdma;
+pub mod math;
 mod ppu;
 mod registers;
 #[cfg(test)]
 mod tests;
 mod timing;
+pub mod windows;
 
 use bus::Bus;
 pub use bus::{is_wram, loadable_address, storage_address};
@@ -27,6 +29,8 @@ use super::{Block, ChannelState, Detail, FrameSetup, Notes, Phase, Picture, RowS
 pub const CGADD: u32 = 0x2121;
 pub const CGDATA: u32 = 0x2122;
 pub const CGDATA_READ: u32 = 0x213B;
+/// Its top bit is set in V-blank, and the next in H-blank.
+pub const HVBJOY: u32 = 0x4212;
 
 /// OAM with every sprite below the screen, as a game has those that it does not use.
 pub fn hidden_sprites() -> Block {

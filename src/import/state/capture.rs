@@ -6,7 +6,7 @@ use crate::files::Result;
 use crate::hardware::{Detail, Machine, Setup, StepKind};
 use crate::import::Report;
 use crate::project::HandTable;
-use crate::project::origin::{GameChannel, Origin};
+use crate::project::origin::{GameChannel, Origin, TableByte};
 
 pub fn is_capture(script: &str) -> bool {
     script.starts_with("# Captured in Mesen2")
@@ -22,8 +22,8 @@ pub fn capture_facts(setup: &Setup) -> Result<StateFacts> {
         });
         let mut data = TableBytes::default();
         for address in reads.flat_map(|step| (step.source..=u32::MAX).take(step.bytes.max(1) as usize)) {
-            if let Some(byte) = machine.peek(address) {
-                data.add(address, byte, None);
+            if let Some(value) = machine.peek(address) {
+                data.add(address, TableByte { value, rom_offset: None });
             }
         }
         GameChannel { number: table.channel, target: table.table.target, data: data.runs() }

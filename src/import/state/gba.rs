@@ -7,7 +7,7 @@ use crate::files::hex::little_endian;
 use crate::hardware::arm::{self, AddressStep, Area, Control, Controller, Start};
 use crate::hardware::{Colour, Console, Setup, Space, Target, Write};
 use crate::import::Report;
-use crate::project::origin::GameChannel;
+use crate::project::origin::{GameChannel, TableByte};
 
 const ROWS: usize = 160;
 const DISPSTAT: usize = 0x04;
@@ -40,15 +40,26 @@ impl GbaState {
         little_endian(self.io[(address - arm::IO) as usize..][..4].iter().copied())
     }
 
-    fn read(&self, address: u32, rom: &Rom<'_>) -> Option<(u8, Option<u32>)> {
-        let mirrored = |memory: &[u8]| Some((memory[address as usize % memory.len()], None));
+    fn read(&self, address: u32, rom: &Rom<'_>) -> Option<TableByte> {
+        let mirrored =
+            |memory: &[u8]| Some(TableByte { value: memory[address as usize % memory.len()], rom_offset: None });
         match Area::at(Console::Gba, address) {
             Area::MainRam => mirrored(&self.ewram),
             Area::FastRam => mirrored(&self.iwram),
-            Area::Rom => Some((*rom.bytes.get(address as usize & 0x1FF_FFFF)?, Some(address & 0x1FF_FFFF))),
+            Area::Rom => {
+                let offset = address & 0x1FF_FFFF;
+                Some(TableByte { value: *rom.bytes.get(offset as usize)?, rom_offset: Some(offset) })
+            }
             // Video memory is in the scene, whole.
             _ => None,
         }
+    }
+
+    /// The channels whose source and destination are still zero.
+    pub fn spare_channels(&self) -> Vec<u8> {
+        let is_unset =
+            |&channel: &u8| [0, 4].iter().all(|offset| self.word(arm::channel_address(channel) + offset) == 0);
+        Console::Gba.hblank_channels().iter().copied().filter(is_unset).collect()
     }
 
     pub fn rebuild(&self, first_row: FirstRow, rom: &mut Rom<'_>, report: &mut Report) -> Result<Rebuilt> {
@@ -117,7 +128,7 @@ impl GbaState {
         }
         let start = source.saturating_sub(unit as u32);
         let found: Vec<_> = (start..).take((ROWS + 1) * unit).map(|address| self.read(address, rom)).collect();
-        let bytes: Vec<u8> = found.iter().map(|found| found.map_or(0, |found| found.0)).collect();
+        let bytes: Vec<u8> = found.iter().map(|found| found.map_or(0, |byte| byte.value)).collect();
         let rows: Vec<&[u8]> = bytes.chunks(unit).collect();
         let first = match first_row {
             FirstRow::Likeliest => likeliest_first_row(&rows, target),
@@ -127,14 +138,14 @@ impl GbaState {
         };
         let mut data = TableBytes::default();
         for (address, found) in (start..).zip(found) {
-            if let Some((byte, rom_offset)) = found {
-                data.add(address, byte, rom_offset);
+            if let Some(byte) = found {
+                data.add(address, byte);
             }
         }
         rebuilt.setup.memory.extend(blocks(&data.runs()));
         // Otherwise the bytes before the table are something else, which a patch must leave alone.
-        for (address, &byte) in (start..).zip(rows[first]).filter(|_| first != 0) {
-            data.add(address, byte, None);
+        for (address, &value) in (start..).zip(rows[first]).filter(|_| first != 0) {
+            data.add(address, TableByte { value, rom_offset: None });
         }
         let (vblank, addresses) = (&mut rebuilt.setup.frame.vblank, target.addresses());
         vblank.push(Write::halfword(registers + 10, 0));

@@ -2,14 +2,15 @@
 
 use std::collections::HashMap;
 
-use super::cartridge::{Board, CartridgeRam};
 use super::fields::{Fields, damaged};
 use super::gba::GbaState;
+use super::snes::CartridgeRam;
 use super::snes::{SavedChannel, SnesState};
 use super::wrappers::{foreign, zlib};
 use super::{Hardware, Screenshot, Snapshot};
 use crate::files::Result;
 use crate::files::hex::little_endian;
+use crate::hardware::snes::cartridge::Board;
 use crate::hardware::{Colour, Region};
 
 const SNES: usize = 0;

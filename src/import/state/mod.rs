@@ -1,7 +1,6 @@
 //! An emulator's save state, as the set-up that draws the game's frame.
 
 mod capture;
-mod cartridge;
 mod fields;
 mod gba;
 mod interrupt;
@@ -16,7 +15,6 @@ mod tests;
 mod wrappers;
 
 use std::collections::BTreeMap;
-use std::io::Read;
 use std::path::{Path, PathBuf};
 
 pub use capture::{capture_facts, is_capture};
@@ -31,13 +29,13 @@ use crate::files::hex::Hex;
 use crate::files::image::Image;
 use crate::files::{self, Result};
 use crate::hardware::{Block, Colour, Detail, Frame, Machine, Setup, Space};
-use crate::project::origin::{GameChannel, Origin, OriginalBytes};
+use crate::project::origin::{GameChannel, Origin, OriginalBytes, TableByte};
 
 /// What a state gives besides its set-up.
 pub struct StateFacts {
     pub origin: Origin,
     pub report: Report,
-    /// If it was needed.
+    /// The game's ROM: the one that was given or read, or else the one beside the state.
     pub rom: Option<PathBuf>,
 }
 
@@ -57,24 +55,24 @@ struct Rebuilt {
     channels: Vec<GameChannel>,
 }
 
-/// The bytes that a table reads, by address, each with its offset if it is in the ROM.
+/// The bytes that a table reads, by address.
 #[derive(Default)]
-struct TableBytes(BTreeMap<u32, (u8, Option<u32>)>);
+struct TableBytes(BTreeMap<u32, TableByte>);
 
 impl TableBytes {
-    fn add(&mut self, address: u32, byte: u8, rom_offset: Option<u32>) {
-        self.0.insert(address, (byte, rom_offset));
+    fn add(&mut self, address: u32, byte: TableByte) {
+        self.0.insert(address, byte);
     }
 
     fn runs(&self) -> Vec<OriginalBytes> {
         let mut runs: Vec<OriginalBytes> = Vec::new();
-        for (&address, &(byte, rom_offset)) in &self.0 {
+        for (&address, &TableByte { value, rom_offset }) in &self.0 {
             match runs.last_mut() {
-                Some(run) if run.place(run.bytes.len()) == (address, rom_offset) => run.bytes.edit().push(byte),
+                Some(run) if run.place(run.bytes.len()) == (address, rom_offset) => run.bytes.edit().push(value),
                 _ => runs.push(OriginalBytes {
                     address: Hex(address),
                     rom_offset: rom_offset.map(Hex),
-                    bytes: [byte].into(),
+                    bytes: [value].into(),
                 }),
             }
         }
@@ -96,10 +94,7 @@ fn video_blocks(space: Space, start: u32, bytes: &[u8]) -> impl Iterator<Item = 
 
 /// Goes by content. It is also true of a state that cannot be opened, so that the refusal can say why.
 pub fn is_state(path: &Path) -> bool {
-    let mut start = Vec::new();
-    if !path.is_file() || std::fs::File::open(path).and_then(|file| file.take(16).read_to_end(&mut start)).is_err() {
-        return false;
-    }
+    let start = files::read_start(path, 16);
     match Kind::of(&start) {
         Some(Kind::Png) => {
             files::read(path, files::MAX_FILE_BYTES).is_ok_and(|bytes| wrappers::png_chunk(&bytes).is_some())
@@ -144,6 +139,10 @@ fn read(bytes: Vec<u8>, mut rom: Rom<'_>) -> Result<(Setup, StateFacts)> {
     let mut report = Report::default();
     let run = |setup: &Setup| -> Result<Frame> { Ok(Machine::new(setup)?.run(&setup.frame, Detail::Picture)) };
     let compare = |frame: &Frame| screenshot.as_ref().and_then(|shot| shot.differing_rows(&frame.picture));
+    let spare_channels = match &hardware {
+        Hardware::Snes(state) => state.spare_channels(),
+        Hardware::Gba(state) => state.spare_channels(),
+    };
     let (Rebuilt { setup, channels }, frame) = match hardware {
         Hardware::Snes(mut state) => {
             let rebuilt = state.rebuild_allowing_for_interrupt(&mut rom, &mut report)?;
@@ -175,12 +174,14 @@ fn read(bytes: Vec<u8>, mut rom: Rom<'_>) -> Result<(Setup, StateFacts)> {
     let caveats = report.lines().iter().filter(|line| line.0 != Remark::CameIn);
     let origin = Origin {
         channels,
+        spare_channels: Some(spare_channels),
         copier_header: rom.header_bytes,
         is_capture: false,
         differing_rows: differing_rows.unwrap_or_default(),
         caveats: caveats.map(|line| line.1.clone()).collect(),
     };
-    Ok((setup, StateFacts { origin, report, rom: rom.path }))
+    let rom = rom.find(setup.console);
+    Ok((setup, StateFacts { origin, report, rom }))
 }
 
 fn report_channels(setup: &Setup, channels: &[GameChannel], report: &mut Report) {

@@ -21,9 +21,13 @@ impl<'a> Rom<'a> {
         Self { state, chosen, path: None, bytes: Vec::new(), header_bytes: 0 }
     }
 
+    pub fn find(&self, console: Console) -> Option<PathBuf> {
+        self.chosen.map(Path::to_owned).or_else(|| beside(self.state, console))
+    }
+
     pub fn load(&mut self, console: Console, channel: u8) -> Result<()> {
         if self.path.is_none() {
-            let path = self.chosen.map(Path::to_owned).or_else(|| beside(self.state, console)).ok_or_else(|| {
+            let path = self.find(console).ok_or_else(|| {
                 let cause = format!("the table of channel {channel} is in the cartridge, and no ROM of the same name is beside the state");
                 Error::new(cause).needing(Need::Rom)
             })?;

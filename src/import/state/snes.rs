@@ -1,13 +1,13 @@
 //! From an SNES as any emulator saved it to the set-up that draws its frame.
 
-use super::cartridge::{Board, CartridgeRam, Place, mirrored};
 use super::rom::Rom;
 use super::{Rebuilt, TableBytes, blocks, video_blocks};
 use crate::files::Result;
+use crate::hardware::snes::cartridge::{Board, Place, mirrored};
 use crate::hardware::snes::{self, HDMAEN};
 use crate::hardware::{Colour, Console, Region, Setup, Space, Target, Trace, Write};
 use crate::import::Report;
-use crate::project::origin::GameChannel;
+use crate::project::origin::{GameChannel, TableByte};
 use crate::table::{pieces, table_bytes};
 
 const BGMODE: usize = 0x05;
@@ -29,6 +29,23 @@ impl SavedChannel {
     fn target(self) -> Target {
         Target::port(self.dmap, self.bbad)
     }
+
+    /// Whether the pattern, the port and the table's address all hold `byte`.
+    fn is_filled_with(self, byte: u8) -> bool {
+        // Emulators do not all keep bit 5 of DMAP, which does nothing.
+        let [low, high, bank, _] = self.table.to_le_bytes();
+        [self.dmap & !0x20 | byte & 0x20, self.bbad, low, high, bank] == [byte; 5]
+    }
+}
+
+/// What a state holds of the cartridge.
+#[derive(Default)]
+pub struct CartridgeRam {
+    /// Known if it has a chip.
+    pub board: Option<Board>,
+    pub main: Vec<u8>,
+    /// The RAM inside an SA-1 or a Cx4.
+    pub chip: Vec<u8>,
 }
 
 #[derive(Default)]
@@ -70,6 +87,14 @@ impl SnesState {
         (0..).zip(self.channels).filter(|(number, _)| self.hdmaen >> number & 1 != 0)
     }
 
+    /// The channels that still hold the `$FF` of power-on, then those that the game has only cleared. Games take
+    /// channels from 0 up, so the highest come first.
+    pub fn spare_channels(&self) -> Vec<u8> {
+        let holding =
+            |byte: u8| (0..8).rev().filter(move |&number| self.channels[usize::from(number)].is_filled_with(byte));
+        holding(0xFF).chain(holding(0)).filter(|number| self.hdmaen >> number & 1 == 0).collect()
+    }
+
     pub fn tables_write(&self, ports: std::ops::RangeInclusive<usize>) -> bool {
         let mut addresses = self.running().flat_map(|(_, channel)| channel.target().addresses());
         addresses.any(|address| ports.contains(&(address as usize & 0xFF)))
@@ -105,7 +130,7 @@ impl SnesState {
             let address = start & 0xFF_0000 | (start + offset as u32) & 0xFFFF;
             let kept = snes::loadable_address(address)?;
             if snes::is_wram(address) {
-                return Some((address, self.wram[kept as usize & 0x1_FFFF], None));
+                return Some((address, TableByte { value: self.wram[kept as usize & 0x1_FFFF], rom_offset: None }));
             }
             let place = board.map(|board| board.place(address));
             if rom.path.is_none() && matches!(place, None | Some(Some(Place::Rom(_)))) {
@@ -119,11 +144,12 @@ impl SnesState {
                     (&self.cartridge.main, offset.checked_rem(size)?, false)
                 }
             };
-            Some((address, *memory.get(offset)?, is_rom.then_some(offset as u32)))
+            Some((address, TableByte { value: *memory.get(offset)?, rom_offset: is_rom.then_some(offset as u32) }))
         };
         let target = channel.target();
         // The header after the last line is read too.
-        let table = table_bytes(target, self.rows() + 2, |offset| read(channel.table, offset).map(|found| found.1));
+        let table =
+            table_bytes(target, self.rows() + 2, |offset| read(channel.table, offset).map(|(_, byte)| byte.value));
         let mut runs = vec![(channel.table, table.len())];
         for piece in pieces(&table, target).filter(|_| target.is_indirect()) {
             if let Some(&[low, high]) = table.get(piece.data.clone()) {
@@ -131,8 +157,8 @@ impl SnesState {
             }
         }
         for (start, length) in runs {
-            for (address, byte, rom_offset) in (0..length).filter_map(|offset| read(start, offset)) {
-                data.add(address, byte, rom_offset);
+            for (address, byte) in (0..length).filter_map(|offset| read(start, offset)) {
+                data.add(address, byte);
             }
         }
         outcome.get()

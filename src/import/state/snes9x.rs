@@ -2,11 +2,12 @@
 
 use std::collections::HashMap;
 
-use super::cartridge::{Board, CartridgeRam};
 use super::fields::{Fields, damaged};
+use super::snes::CartridgeRam;
 use super::snes::{SavedChannel, SnesState};
 use super::{Hardware, Screenshot, Snapshot};
 use crate::files::{Error, Result};
+use crate::hardware::snes::cartridge::Board;
 use crate::hardware::{Colour, Region};
 
 struct Blocks<'a>(HashMap<&'a [u8], &'a [u8]>);

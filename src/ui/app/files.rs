@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::App;
 use crate::SceneFile;
-use crate::export::{check_name, export};
+use crate::export::{check_name, check_not_a_game, export};
 use crate::files::library::PictureSource;
 use crate::files::{self, Need, Result};
 use crate::hardware::VideoMemory;
@@ -147,17 +147,22 @@ impl App {
         check_name(format, path)?;
         let editor = &mut self.editor;
         files::check_not_an_input(path, &editor.document.files())?;
+        check_not_a_game(path)?;
         let made = export(&editor.document.project, format, settings, &mut editor.preview.resources)
-            .map_err(|fault| editor.project().explain(&fault, ""))?;
-        files::write(path, &made.bytes)?;
-        let differences = made.rehearsal.map_or(0, |rehearsal| rehearsal.differences.len());
-        let caveat = if differences == 0 { "" } else { ". It differs from the design; the export dialog says how" };
-        editor.tell(format!("Exported {} to {}{caveat}", files::size_text(made.bytes.len()), path.display()));
+            .map_err(|error| editor.project().explain(&error.into(), ""))?;
+        let companion =
+            made.write(path)?.and_then(|companion| Some(format!(" and {}", companion.file_name()?.display())));
+        let differs =
+            !made.warnings.is_empty() || made.rehearsal.is_some_and(|rehearsal| !rehearsal.differences.is_empty());
+        let caveat = if differs { ". It differs from the design; the export dialog says how" } else { "" };
+        let size = files::size_text(made.bytes.len() + made.companion.map_or(0, |text| text.len()));
+        editor.tell(format!("Exported {size} to {}{}{caveat}", path.display(), companion.unwrap_or_default()));
         Ok(())
     }
 
     fn export_animation(&mut self, path: PathBuf) -> Result<()> {
         files::check_not_an_input(&path, &self.editor.document.files())?;
+        check_not_a_game(&path)?;
         self.dialog = Some(Dialog::Animation(AnimationDialog::start(&self.editor, path)?));
         Ok(())
     }

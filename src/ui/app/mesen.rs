@@ -101,7 +101,7 @@ impl App {
         {
             let mut resources = editor.preview.resources.clone();
             mesen.task = Some(Task::start(&editor.context, move |_| {
-                link::text(&compiled.project, &mut resources).map_err(|fault| Error::new(fault.message))
+                link::text(&compiled.project, &mut resources).map_err(Error::new)
             }));
         }
         Ok(())

@@ -69,6 +69,9 @@ impl App {
             Some(path) => files::stem(path),
             None => document.name().replace(|letter: char| !letter.is_alphanumeric() && letter != '_', "-"),
         };
+        // A project from a save state is named after the game, and so is the game's ROM.
+        let is_rom = usage.writes() && Console::is_rom_extension(self.extensions(usage)[0]);
+        let stem = if is_rom && last_export.is_none() { format!("{stem}-demo") } else { stem };
         (folder, if usage.writes() { format!("{stem}.{}", self.extensions(usage)[0]) } else { String::new() })
     }
 

@@ -31,10 +31,11 @@ pub struct ExportDialog {
 
 struct Made {
     lines: Vec<String>,
-    /// What the clipboard gets.
-    text: String,
+    /// What the clipboard gets, unless the export is two files.
+    text: Option<String>,
     summary: String,
     notes: Vec<String>,
+    warnings: Vec<String>,
     rehearsal: Option<Rehearsal>,
 }
 
@@ -83,7 +84,7 @@ impl ExportDialog {
                 match &self.made {
                     Some(Ok(made)) => {
                         if let Some((rehearsal, texture)) = made.rehearsal.as_ref().zip(self.texture.as_ref()) {
-                            show_rehearsal(ui, rehearsal, texture, editor);
+                            show_rehearsal(ui, rehearsal, &made.warnings, texture, editor);
                         }
                         preview(ui, made);
                     }
@@ -94,21 +95,22 @@ impl ExportDialog {
                 }
             });
         });
-        if let Some(Err(_)) = self.made {
-            return close_button(ui, "Close");
-        }
-        let choices =
-            [(Choice::Save, "Save to a file…"), (Choice::Copy, "Copy to the clipboard"), (Choice::Close, "Close")];
-        match buttons(ui, choices) {
+        let (save, close) = ((Choice::Save, "Save to a file…"), (Choice::Close, "Close"));
+        let choice = match &self.made {
+            Some(Err(_)) => return close_button(ui, "Close"),
+            Some(Ok(Made { text: None, .. })) => buttons(ui, [save, close]),
+            Some(Ok(_)) | None => buttons(ui, [save, (Choice::Copy, "Copy to the clipboard"), close]),
+        };
+        match choice {
             None => return Outcome::Stays,
             Some(Choice::Save) => editor.queue.push(Command::Pick(FileUse::Export)),
             // What is shown may be a keystroke behind.
             Some(Choice::Copy) => match make(&editor.document.project, &mut editor.preview.resources) {
-                Ok(made) => {
-                    ui.ctx().copy_text(made.text);
+                Ok(Made { text: Some(text), .. }) => {
+                    ui.ctx().copy_text(text);
                     editor.tell("Copied the export");
                 }
-                Err(_) => return Outcome::Stays,
+                Ok(_) | Err(_) => return Outcome::Stays,
             },
             Some(Choice::Close) => {}
         }
@@ -133,34 +135,48 @@ impl ExportDialog {
 
 fn make(project: &Project, resources: &mut Resources) -> Result<Made, String> {
     let format = project.export_format();
-    let export =
-        export(project, format, &project.export, resources).map_err(|fault| project.explain(&fault, "").to_string())?;
+    let export = export(project, format, &project.export, resources)
+        .map_err(|error| project.explain(&error.into(), "").to_string())?;
     let (text, most_lines) = if format.output().is_text() {
         (String::from_utf8_lossy(&export.bytes).into_owned(), usize::MAX)
     } else {
         (export.bytes.chunks(16).map(|row| hex::spaced(row) + "\n").collect(), PREVIEW_BYTES / 16)
     };
-    let lines = text.lines().take(most_lines).map(str::to_owned).collect();
+    let companion = export.companion.iter().flat_map(|companion| [""].into_iter().chain(companion.lines()));
+    let lines = text.lines().take(most_lines).chain(companion).map(str::to_owned).collect();
     let tables = export
         .data_bytes
         .map(|[tables, list]| format!(", which takes {} of the game's ROM for data", counted(tables + list, "byte")))
         .unwrap_or_default();
-    let summary = format!("A file of {}{tables}.", size_text(export.bytes.len()));
-    Ok(Made { lines, text, summary, notes: export.notes, rehearsal: export.rehearsal })
+    let summary = match &export.companion {
+        Some(_) => format!("A C file, and beside it an assembly file{tables}."),
+        None => format!("A file of {}{tables}.", size_text(export.bytes.len())),
+    };
+    let text = export.companion.is_none().then_some(text);
+    Ok(Made { lines, text, summary, notes: export.notes, warnings: export.warnings, rehearsal: export.rehearsal })
 }
 
-fn show_rehearsal(ui: &mut Ui, rehearsal: &Rehearsal, texture: &TextureHandle, editor: &mut Editor) {
+fn show_rehearsal(
+    ui: &mut Ui,
+    rehearsal: &Rehearsal,
+    warnings: &[String],
+    texture: &TextureHandle,
+    editor: &mut Editor,
+) {
     const TALLEST: f32 = 224.0;
     let size = texture.size_vec2() * (TALLEST / texture.size_vec2().y).min(1.0);
     ui.horizontal_top(|ui| {
         ui.add(egui::Image::new((texture.id(), egui::vec2(size.x.min(256.0), size.y))).alt_text("Rehearsal"));
         ui.vertical(|ui| {
-            ui.strong("In the game");
-            ui.weak("The export, run on the state that the game starts in.");
-            if rehearsal.differences.is_empty() {
-                ui.label("Nothing differs from the design.");
+            ui.strong("With the registers that the export sets");
+            ui.weak("This is a drawing. Neither the routines nor your game were run, so follow the file's header.");
+            if rehearsal.differences.is_empty() && warnings.is_empty() {
+                ui.label("The picture is the design's.");
             }
             ScrollArea::vertical().id_salt("differences").max_height(size.y - 40.0).show(ui, |ui| {
+                for warning in warnings {
+                    widgets::message(ui, Severity::Warning, warning);
+                }
                 for difference in &rehearsal.differences {
                     widgets::message(ui, Severity::Warning, &difference.message);
                     if let Some((label, project)) = &difference.fix
@@ -177,6 +193,9 @@ fn show_rehearsal(ui: &mut Ui, rehearsal: &Rehearsal, texture: &TextureHandle, e
 
 fn preview(ui: &mut Ui, made: &Made) {
     ui.label(&made.summary);
+    for warning in made.warnings.iter().filter(|_| made.rehearsal.is_none()) {
+        widgets::message(ui, Severity::Warning, warning);
+    }
     for note in made.notes.iter() {
         widgets::message(ui, Severity::Info, note);
     }
@@ -234,7 +253,7 @@ fn settings(form: &mut Form<'_>, editor: &mut Editor) {
             [DEFAULT_BASE, 0xFF_FFFF],
             "$008000",
         ),
-        Output::Assembly(_) | Output::Arrays | Output::Pvsneslib | Output::Handheld(_) => {
+        Output::Assembly(_) | Output::Uberasm | Output::Arrays | Output::Pvsneslib | Output::Handheld(_) => {
             if let Some(compiled) = &compiled {
                 source_settings(form, settings, format, compiled);
             }
@@ -242,11 +261,27 @@ fn settings(form: &mut Form<'_>, editor: &mut Editor) {
     }
 }
 
-fn source_settings(form: &mut Form<'_>, settings: &mut ExportSettings, format: Format, compiled: &Compiled) {
-    form.row("Label prefix", "What every label starts with.", |ui, _| {
-        ui.add(egui::TextEdit::singleline(&mut settings.prefix).hint_text("hdma").desired_width(120.0))
-            .accessible_name("Label prefix")
+/// `usual` is the name that an empty field stands for.
+fn name_row(form: &mut Form<'_>, label: &str, help: &str, name: &mut String, usual: &str) {
+    form.row(label, help, |ui, _| {
+        ui.add(egui::TextEdit::singleline(name).hint_text(usual).desired_width(120.0)).accessible_name(label)
     });
+}
+
+fn source_settings(form: &mut Form<'_>, settings: &mut ExportSettings, format: Format, compiled: &Compiled) {
+    name_row(form, "Label prefix", "What every label starts with.", &mut settings.prefix, "hdma");
+    if format == Format::Ca65 {
+        if !settings.tables_only {
+            name_row(
+                form,
+                "Code segment",
+                "The linker's segment for the routines.",
+                &mut settings.code_segment,
+                "CODE",
+            );
+        }
+        name_row(form, "Data segment", "The linker's segment for the tables.", &mut settings.data_segment, "RODATA");
+    }
     if format != Format::C {
         form.tick("Tables only", "Leave out the routines.", &mut settings.tables_only);
     }
@@ -278,10 +313,15 @@ fn source_settings(form: &mut Form<'_>, settings: &mut ExportSettings, format: F
             }
         },
     );
+    form.tick(
+        "Set up every frame",
+        "For a game that stores the channels, HDMAEN or colour math from its own copies in every V-blank.",
+        &mut settings.every_frame,
+    );
     let mut address = |label: &str, help: &str, address: &mut Option<Hex<u32>>, without: &str| {
         form.optional_hex(label, help, address, [USUAL_RAM, console.last_address()], without);
     };
-    if matches!(format.output(), Output::Assembly(_)) {
+    if matches!(format.output(), Output::Assembly(_) | Output::Uberasm) {
         address(
             "RAM",
             "Free RAM for the routines. The file says how much.",

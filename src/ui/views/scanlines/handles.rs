@@ -77,7 +77,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, index: usize, screen: Rect, axis: 
 /// A grip in the picture's corner that scrolls the scene, for a project that has a game's camera to think of.
 pub fn camera(ui: &mut Ui, editor: &mut Editor, picture: Rect, scale: f32) {
     let channels = editor.preview.compiled.iter().flat_map(|compiled| &compiled.channels);
-    let follows = channels.filter_map(|channel| channel.follow.as_ref()).any(|follow| !follow.cameras().is_empty());
+    let follows = channels.filter_map(|channel| channel.routine.as_ref()).any(|routine| routine.reads_camera());
     let project = &mut editor.document.project;
     let camera = &mut project.scene.camera;
     if !follows && project.toolchain.is_none() && *camera == [0, 0] {

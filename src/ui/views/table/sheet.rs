@@ -5,6 +5,7 @@ use std::ops::Range;
 use egui::{Align2, Rangef, Rect, Response, Role, Sense, Stroke, StrokeKind, Ui, Vec2, WidgetInfo, pos2, vec2};
 
 use super::columns::{self, DIAMOND, SWATCH};
+use crate::hardware::snes::math;
 use crate::hardware::{Colour, FieldKind, Probe};
 use crate::lint::Severity;
 use crate::ui::editor::{Cell, Cells, Command, EditCommand, Editor, Grid, GridColumn, TableCommand};
@@ -243,7 +244,7 @@ impl Sheet<'_> {
                     editor.preview.view.as_ref().filter(|view| view.compiled.channel(grid.open.channel).is_some());
                 if let Some(state) = view.and_then(|view| view.trace().rows.get(grid.rows[cell.row].lines.start)) {
                     let colour =
-                        Colour(state.value(grid.console, Probe::Register(grid.console.known("FIXED_COLOUR"))) as u16);
+                        Colour(state.value(grid.console, Probe::Register(math::fixed_colour().register)) as u16);
                     ui.painter().rect_filled(rect.shrink2(vec2(4.0, 2.0)), 2.0, theme::colour(colour.rgb()));
                 }
                 return;

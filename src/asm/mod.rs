@@ -1,0 +1,130 @@
+//! 65816 programs as typed data.
+//!
+//! A routine is built once, with [`Code`], as a list of [`Line`]s. A [`Dialect`] prints those lines for an assembler,
+//! and [`encode`] turns the same lines into machine code. Labels and stack slots are Rust values, so a misspelt name
+//! does not compile.
+
+mod code;
+mod dialect;
+mod encode;
+mod instruction;
+#[cfg(test)]
+mod tests;
+
+use std::fmt;
+use std::sync::Arc;
+
+pub use code::{Code, Operand};
+pub use dialect::Dialect;
+pub use encode::{EncodeError, Placed, encode};
+pub use instruction::{Instruction, Mnemonic, Mode};
+
+/// The name of an address: a place in code, a table, or a variable in RAM.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub struct Label(Arc<str>);
+
+impl Label {
+    /// `name` must be an identifier in every dialect.
+    pub fn new(name: impl AsRef<str>) -> Self {
+        Self(name.as_ref().into())
+    }
+
+    /// A label for a place inside the routine or table that this one names.
+    pub fn inner(&self, step: &str) -> Self {
+        Self::new(format!("{self}_{step}"))
+    }
+
+    /// The low 16 bits of the address.
+    pub fn low(&self) -> Value {
+        Value::Low(self.clone(), 0)
+    }
+
+    pub fn bank(&self) -> Value {
+        Value::Bank(self.clone())
+    }
+
+    /// The memory `offset` bytes after the label, whatever the data bank is.
+    pub fn at(&self, offset: usize) -> Operand {
+        Operand::Long(Value::Address(self.clone(), offset))
+    }
+
+    /// The memory X and `offset` bytes after the label, whatever the data bank is.
+    pub fn at_x(&self, offset: usize) -> Operand {
+        Operand::LongX(Value::Address(self.clone(), offset))
+    }
+}
+
+impl fmt::Display for Label {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(&self.0)
+    }
+}
+
+/// A number in an instruction or in data. Those made from a label are known only once the program is placed.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Value {
+    Number(u32),
+    /// The 24-bit address some bytes after a label.
+    Address(Label, usize),
+    /// The low 16 bits of the address some bytes after a label.
+    Low(Label, usize),
+    Bank(Label),
+    /// An address with the bits of a symbol added, for RAM that the surrounding project may have moved.
+    Moved(u16, Label),
+}
+
+impl From<u8> for Value {
+    fn from(byte: u8) -> Self {
+        Self::Number(byte.into())
+    }
+}
+
+impl From<u16> for Value {
+    fn from(word: u16) -> Self {
+        Self::Number(word.into())
+    }
+}
+
+impl From<usize> for Value {
+    fn from(count: usize) -> Self {
+        Self::Number(count as u32)
+    }
+}
+
+/// How much the accumulator holds.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Width {
+    Byte,
+    Word,
+}
+
+/// One line of source. The strings are comments.
+#[derive(Debug, Clone)]
+pub enum Line {
+    Blank,
+    Comment(String),
+    Label(Label),
+    /// Gives a label an address outside the program.
+    Define(Label, u32),
+    Bytes(Vec<Value>, String),
+    Word(Value),
+    Instruction(Instruction, String),
+    /// Tells the assembler how wide the accumulator is from here on. X and Y always have 16 bits.
+    Accumulator(Width),
+}
+
+impl Line {
+    /// The bytes that the line assembles to.
+    pub fn size(&self) -> usize {
+        match self {
+            Self::Bytes(values, _) => values.len(),
+            Self::Word(_) => 2,
+            Self::Instruction(instruction, _) => 1 + instruction.mode.operand_bytes(),
+            Self::Blank | Self::Comment(_) | Self::Label(_) | Self::Define(..) | Self::Accumulator(_) => 0,
+        }
+    }
+}
+
+pub fn size_of(lines: &[Line]) -> usize {
+    lines.iter().map(Line::size).sum()
+}

@@ -1,0 +1,101 @@
+//! What stopping an effect gives back to the game.
+
+use super::needs::written;
+use super::{Compiled, CompiledChannel};
+use crate::hardware::snes::math;
+use crate::hardware::{Console, Detail, Probe, Register, RegisterBits, RegisterValues, Role, StepKind};
+use crate::project::Fault;
+
+/// With more entries than this, a table is uploading a palette, which the game must load again.
+const MOST_KEPT_COLOURS: usize = 16;
+
+/// Bits that stopping writes.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Restored {
+    /// With the scene's value.
+    pub bits: RegisterBits,
+    /// The register can be read, so the routines keep the game's own value as they start, and write that.
+    pub is_readable: bool,
+}
+
+/// A palette entry that a table writes. The routines keep the game's own colour as they start.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct KeptColour {
+    pub entry: u16,
+    /// Among the channels of the plan.
+    pub channel: usize,
+}
+
+impl Compiled {
+    /// `set` has the bits that the routines set for `channels`.
+    pub(super) fn restored(&self, channels: &[&CompiledChannel], set: &[RegisterBits]) -> Vec<Restored> {
+        let console = self.project.console;
+        let by_tables = written(console, channels.iter().copied()).into_iter().map(|register| match register {
+            port if port == math::colour_port() => math::fixed_colour().register,
+            register => register,
+        });
+        let by_tables: Vec<&Register> = by_tables.filter(|register| register.holds_state).collect();
+        let mut changed: Vec<RegisterBits> = Vec::new();
+        for bits in by_tables.iter().map(|register| RegisterBits::whole(register, 0)).chain(set.iter().copied()) {
+            match changed.iter_mut().find(|known| known.register == bits.register) {
+                Some(known) => known.mask |= bits.mask,
+                None => changed.push(bits),
+            }
+        }
+        let own_windows = self.window_set_up_for_hand_made(channels);
+        let is_game_s = self.project.origin.is_some();
+        let restored = |RegisterBits { register, mask, .. }: RegisterBits| {
+            let before_effects = self.before_effects.value(console, Probe::Register(register));
+            let is_readable = console.can_read(register);
+            let value = match register.role {
+                // An edge matters only to a window that stays on.
+                Role::WindowEdges { window, .. } if !console.has_window_on(&self.project.scene, window) => return None,
+                _ if console.compositing_mask(register) & mask != 0 => own_windows
+                    .iter()
+                    .filter(|bits| bits.register == register)
+                    .fold(before_effects, |value, bits| value & !bits.mask),
+                _ if is_game_s || is_readable => before_effects,
+                // A game that has the design's art needs the mode and the matrix that the design has for it.
+                Role::Matrix { .. } | Role::Dma { .. } => return None,
+                _ if !by_tables.contains(&register) => return None,
+                Role::LayerSwitches if self.scene.keeps_sprites_on => {
+                    register.known("OBJ").with(self.scene.value_of(register), 1)
+                }
+                _ => self.scene.value_of(register),
+            };
+            Some(Restored { bits: RegisterBits { register, mask, value }, is_readable })
+        };
+        changed.into_iter().filter_map(restored).collect()
+    }
+
+    /// A scene that is not a game's has its windows on for the sake of the hand-made tables that move them. Left on
+    /// without those tables they would hide the picture, so stopping clears these bits.
+    fn window_set_up_for_hand_made(&self, channels: &[&CompiledChannel]) -> Vec<RegisterBits> {
+        let console = self.project.console;
+        let is_window = |register: &&Register| matches!(register.role, Role::WindowEdges { .. } | Role::WindowUse);
+        let moves_window = |channel: &&CompiledChannel| {
+            self.project.origin.is_none()
+                && !self.sets_itself_up(channel)
+                && written(console, [*channel]).iter().any(is_window)
+        };
+        self.needs(&channels.iter().copied().filter(moves_window).collect::<Vec<_>>())
+    }
+
+    /// The palette entries that these channels write on the first frame.
+    pub(super) fn kept_colours(&self, numbers: &[u8]) -> Result<Vec<KeptColour>, Fault> {
+        let console: Console = self.project.console;
+        let trace = self.simulate(0, Detail::Steps)?.frame.trace;
+        let mut colours: Vec<KeptColour> = Vec::new();
+        for step in trace.steps.iter().filter(|step| step.kind == StepKind::Data) {
+            let channel = numbers.iter().position(|&number| Some(number) == step.channel);
+            for probe in step.probes(console) {
+                if let (Probe::Colour(entry), Some(channel)) = (probe, channel)
+                    && colours.iter().all(|known| known.entry != entry)
+                {
+                    colours.push(KeptColour { entry, channel });
+                }
+            }
+        }
+        Ok(if colours.len() > MOST_KEPT_COLOURS { Vec::new() } else { colours })
+    }
+}

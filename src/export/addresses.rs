@@ -1,0 +1,72 @@
+//! Checks the addresses that the user gives, in the same way for every format with routines.
+
+use std::ops::Range;
+
+use super::ExportError;
+use super::bundle::Bundle;
+use crate::hardware::Console;
+
+/// A variable that belongs to the game.
+#[derive(Debug, Clone, Copy)]
+pub struct GameVariable {
+    pub address: u32,
+    pub bytes: u32,
+    /// As an error names it.
+    pub purpose: &'static str,
+}
+
+impl GameVariable {
+    fn addresses(self) -> Range<u32> {
+        self.address..self.address.saturating_add(self.bytes)
+    }
+
+    fn overlaps(self, console: Console, other: Range<u32>) -> bool {
+        let own: Vec<u32> = self.addresses().map(|address| console.without_mirrors(address)).collect();
+        other.into_iter().any(|address| own.contains(&console.without_mirrors(address)))
+    }
+}
+
+fn is_ram(console: Console, mut addresses: Range<u32>) -> bool {
+    !addresses.is_empty() && addresses.all(|address| console.may_be_ram(address))
+}
+
+/// `ram` is what the routines take at an address of the user's choice. `of_host` are the variables that the routines
+/// use without being told of them.
+pub fn check(bundle: &Bundle<'_>, ram: Option<Range<u32>>, of_host: &[GameVariable]) -> Result<(), ExportError> {
+    let (console, settings) = (bundle.plan.console, bundle.settings);
+    let inputs = [
+        (settings.camera_x, "the camera's X"),
+        (settings.camera_y, "the camera's Y"),
+        (settings.centre_x, "the centre's X"),
+        (settings.centre_y, "the centre's Y"),
+    ];
+    let inputs = inputs.map(|(address, purpose)| Some(GameVariable { address: address?.0, bytes: 2, purpose }));
+    let inputs = || inputs.into_iter().flatten();
+    let hdmaen = settings.hdmaen.filter(|_| console == Console::Snes);
+    let hdmaen = hdmaen.map(|copy| GameVariable { address: copy.0, bytes: 1, purpose: "the copy of HDMAEN" });
+    // A project remembers addresses for effects that it may no longer have.
+    let is_read = |input: &GameVariable| bundle.variables.iter().any(|used| used.address == Some(input.address));
+    for variable @ GameVariable { address, purpose, .. } in inputs().filter(is_read).chain(hdmaen) {
+        if !is_ram(console, variable.addresses()) {
+            return Err(ExportError::NotRam { address, purpose });
+        }
+        if console != Console::Snes && address % 2 != 0 {
+            return Err(ExportError::Misaligned { address, purpose });
+        }
+    }
+    if let Some(hdmaen) = hdmaen
+        && let Some(GameVariable { address, purpose, .. }) =
+            inputs().find(|input| input.overlaps(console, hdmaen.addresses()))
+    {
+        return Err(ExportError::HdmaenOverlaps { address, purpose });
+    }
+    let Some(ram) = ram else { return Ok(()) };
+    if !is_ram(console, ram.clone()) || ram.start >> 16 != (ram.end - 1) >> 16 {
+        return Err(ExportError::NoRoomInRam { start: ram.start, bytes: ram.end - ram.start });
+    }
+    let mut all = inputs().chain(hdmaen).chain(of_host.iter().copied());
+    match all.find(|variable| variable.overlaps(console, ram.clone())) {
+        Some(GameVariable { address, purpose, .. }) => Err(ExportError::RamOverlaps { ram, address, purpose }),
+        None => Ok(()),
+    }
+}

@@ -1,0 +1,126 @@
+//! An SNES export as lines of assembly, in sections, before any assembler's words are put round them.
+
+use crate::asm::{Label, Line, Placed, Value, encode, size_of};
+use crate::export::ExportError;
+use crate::export::bundle::{Bundle, Item, ItemData, SECTION_BYTES};
+use crate::export::hosts::Host;
+use crate::export::listing::Row;
+use crate::export::routines::{Entry, RamPlace, Routines, frame_list};
+use crate::table::Encoded;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum SectionKind {
+    Code,
+    /// The list of frames, which goes in the first bank of data.
+    Frames,
+    /// With the number of its bank of data, from 0.
+    Tables(usize),
+}
+
+pub struct Section {
+    pub kind: SectionKind,
+    pub lines: Vec<Line>,
+}
+
+#[derive(Default)]
+pub struct Program {
+    /// The header's lines on the routines.
+    pub usage: Vec<String>,
+    pub warnings: Vec<String>,
+    pub entry_points: Vec<Label>,
+    /// The first table of each channel, and the list of frames.
+    pub public_data: Vec<Label>,
+    /// The variables that a game reads or stores to.
+    pub public_variables: Vec<Label>,
+    /// The addresses that the file defines.
+    pub definitions: Vec<Line>,
+    /// Stand-ins for the addresses that the build around the file defines.
+    pub outside: Vec<Line>,
+    /// In the order of the file.
+    pub sections: Vec<Section>,
+    /// More than one if the tables do not all fit beside the list of frames.
+    pub banks: usize,
+}
+
+impl Program {
+    /// Without a host there are no routines. `shares_bank` says that the code goes in the first bank of data.
+    pub fn new(bundle: &Bundle<'_>, host: Option<&dyn Host>, shares_bank: bool) -> Result<Self, ExportError> {
+        let public_data = bundle.channels.iter().map(|channel| channel.label_on(0).clone()).collect();
+        let mut program = Self { public_data, ..Self::default() };
+        if let Some(host) = host {
+            program.add_routines(&Routines::new(bundle, host)?, host);
+        }
+        let code = program.sections.first().filter(|_| shares_bank);
+        let first_bank = bundle.list_bytes() + code.map_or(0, |code| size_of(&code.lines));
+        if first_bank > SECTION_BYTES {
+            return Err(ExportError::FrameListTooLong { frames: bundle.plan.frames });
+        }
+        let is_split = first_bank + bundle.data_bytes() > SECTION_BYTES;
+        let first_data = program.sections.len();
+        for (bank, items) in (usize::from(is_split)..).zip(&bundle.sections) {
+            let lines = items.iter().flat_map(|item| item_lines(bundle, item)).collect();
+            program.sections.push(Section { kind: SectionKind::Tables(bank), lines });
+            program.banks = bank + 1;
+        }
+        if let Some((label, lines)) = frame_list(bundle) {
+            let place = if is_split { first_data } else { program.sections.len() };
+            program.sections.insert(place, Section { kind: SectionKind::Frames, lines });
+            program.public_data.push(label);
+        }
+        // A file that our own encoder refuses would fail in the user's assembler.
+        program.encode(&vec![0; program.sections.len()])?;
+        Ok(program)
+    }
+
+    fn add_routines(&mut self, routines: &Routines<'_>, host: &dyn Host) {
+        let ram = &routines.ram;
+        self.usage = routines.usage();
+        self.warnings = host.warnings(routines);
+        self.entry_points = Entry::ALL.map(|entry| routines.label(entry)).to_vec();
+        self.outside = host.symbols();
+        match host.ram_place() {
+            RamPlace::Chosen => {
+                let inputs = host.declared_inputs(routines.bundle).into_iter().map(|input| input.name.clone());
+                self.public_variables = inputs.chain(ram.done.clone()).collect();
+                self.definitions = ram.definitions();
+            }
+            RamPlace::Linked => self.outside.extend(ram.definitions()),
+        }
+        self.definitions.extend(ram.borrowed.clone());
+        self.sections.push(Section { kind: SectionKind::Code, lines: routines.code() });
+    }
+
+    /// The machine code of each section, when they start at `addresses`.
+    pub fn encode(&self, addresses: &[u32]) -> Result<Vec<Vec<u8>>, ExportError> {
+        let sections =
+            self.sections.iter().zip(addresses).map(|(section, &address)| Placed { address, lines: &section.lines });
+        let symbols = [&self.definitions, &self.outside].map(|lines| Placed { address: 0, lines });
+        let mut bytes = encode(&sections.chain(symbols).collect::<Vec<_>>())?;
+        bytes.truncate(self.sections.len());
+        Ok(bytes)
+    }
+}
+
+fn item_lines(bundle: &Bundle<'_>, item: &Item) -> Vec<Line> {
+    let channel = &bundle.channels[item.channel];
+    let heading = (item.label == channel.tables[0].0).then(|| Line::Comment(channel.heading(bundle.plan.console)));
+    let table = match &item.content {
+        ItemData::Table(table, blocks) => Some((&**table, &blocks[..])),
+        ItemData::Block(_) => None,
+    };
+    let data = data_lines(item.bytes(), bundle.rows(item), table);
+    [Line::Blank].into_iter().chain(heading).chain([Line::Label(item.label.clone())]).chain(data).collect()
+}
+
+/// If the bytes are a table, `table` has it with the label of each of its blocks, for its pointers.
+pub fn data_lines(bytes: &[u8], rows: Vec<Row>, table: Option<(&Encoded, &[Label])>) -> Vec<Line> {
+    let pointer_at = |at: usize| {
+        let (table, blocks) = table?;
+        table.pointer_at(at).map(|pointer| Value::Low(blocks[pointer.block].clone(), pointer.offset))
+    };
+    let line = |row: Row| match pointer_at(row.range.start) {
+        Some(pointer) => Line::Word(pointer),
+        None => Line::Bytes(bytes[row.range].iter().map(|&byte| byte.into()).collect(), row.comment),
+    };
+    rows.into_iter().map(line).collect()
+}

@@ -1,0 +1,278 @@
+//! Why an export is refused.
+
+use std::fmt;
+use std::ops::Range;
+use std::path::PathBuf;
+
+use crate::asm::EncodeError;
+use crate::files::text::{counted, quoted};
+use crate::files::{self, size_text};
+use crate::hardware::Console;
+use crate::project::settings::Format;
+use crate::project::{Fault, Part};
+
+#[derive(Debug)]
+pub enum ExportError {
+    /// The project does not compile.
+    Project(Fault),
+    File(files::Error),
+    /// A fault of ours: the routines do not assemble.
+    Code(EncodeError),
+    WrongFormat {
+        format: Format,
+        console: Console,
+    },
+    NoTables,
+    OnlyGameTables,
+    NoTableOn {
+        channel: u8,
+        used: Vec<u8>,
+    },
+    EmptyTable {
+        channel: u8,
+    },
+    NoSuchChannel {
+        console: Console,
+        channel: u8,
+    },
+    TooFewChannels {
+        needed: usize,
+        usable: usize,
+    },
+    /// `purpose` says what the address was given for.
+    NotRam {
+        address: u32,
+        purpose: &'static str,
+    },
+    Misaligned {
+        address: u32,
+        purpose: &'static str,
+    },
+    NoRoomInRam {
+        start: u32,
+        bytes: u32,
+    },
+    RamOverlaps {
+        ram: Range<u32>,
+        address: u32,
+        purpose: &'static str,
+    },
+    HdmaenOverlaps {
+        address: u32,
+        purpose: &'static str,
+    },
+    BadSegmentName(String),
+    FrameListTooLong {
+        frames: usize,
+    },
+    TooBigForLevelFile,
+    TooBigForCFile,
+    DataTooBig {
+        channel: u8,
+    },
+    BinaryCrossesBank {
+        base: u32,
+        bytes: u32,
+    },
+    NotForButano {
+        name: String,
+        channel: u8,
+    },
+    FitsNoCartridge,
+    RomTooLarge {
+        most_bytes: usize,
+    },
+    DataInRomHeader {
+        address: u32,
+    },
+    NoRoomForPlayer {
+        start: u32,
+    },
+    PatchNeedsState,
+    WrongRom {
+        path: PathBuf,
+        address: u32,
+    },
+    GameTableGone {
+        channel: u8,
+    },
+    Unpatchable {
+        name: String,
+        channel: u8,
+        cause: Unpatchable,
+    },
+    BeyondIps {
+        offset: u32,
+    },
+    LinkIsForSnes,
+    UnknownData {
+        name: String,
+    },
+}
+
+/// Why a patch cannot hold an edit to one of the game's tables.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Unpatchable {
+    NeedsCode,
+    InRam,
+    /// GBA: the game's code writes row 0.
+    FirstRow,
+    Outgrown,
+    Shared {
+        with_channel: u8,
+    },
+}
+
+impl fmt::Display for Unpatchable {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::NeedsCode => write!(out, "has another target or is animated, which takes code"),
+            Self::InRam => write!(out, "is edited where it lives in RAM, which a patch cannot reach"),
+            Self::FirstRow => write!(out, "is edited in row 0, which the game's code writes from an unknown place"),
+            Self::Outgrown => write!(out, "has outgrown its place in the game"),
+            Self::Shared { with_channel } => write!(
+                out,
+                "shares its bytes in the ROM with the table of channel {with_channel}, which would change too unless \
+                 it is given the same edit"
+            ),
+        }
+    }
+}
+
+impl fmt::Display for ExportError {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Project(fault) => write!(out, "{}", fault.message),
+            Self::File(error) => write!(out, "{error}"),
+            Self::Code(error) => write!(out, "the routines do not assemble, which is a fault in HDMA Lab: {error}"),
+            Self::WrongFormat { format, console } => {
+                let formats: Vec<&str> = Format::all_for(*console).iter().map(|format| format.keyword()).collect();
+                write!(
+                    out,
+                    "{} is not a format for the {}; it has {}",
+                    format.keyword(),
+                    console.name(),
+                    formats.join(", ")
+                )
+            }
+            Self::NoTables => write!(out, "there are no tables to export; add an effect or a table first"),
+            Self::OnlyGameTables => {
+                write!(out, "every table is the game's own; add an effect, choose one channel, or export `ips`")
+            }
+            Self::NoTableOn { channel, used } => {
+                let used: Vec<String> = used.iter().map(u8::to_string).collect();
+                let used = if used.is_empty() { "none".to_owned() } else { used.join(", ") };
+                write!(out, "channel {channel} has no table; those in use are: {used}")
+            }
+            Self::EmptyTable { channel } => {
+                write!(out, "the table of channel {channel} is empty, and C has no empty arrays")
+            }
+            Self::NoSuchChannel { console, channel } => {
+                write!(out, "the {} has no channel {channel} for H-blank transfers", console.name())
+            }
+            Self::TooFewChannels { needed, usable } => {
+                write!(out, "the export needs {}, and may use only {usable}", counted(*needed, "channel"))
+            }
+            Self::NotRam { address, purpose } => {
+                write!(out, "${address:06X} is given for {purpose}, and is not in RAM")
+            }
+            Self::Misaligned { address, purpose } => {
+                write!(out, "${address:06X} is given for {purpose}, and a 16-bit variable has an even address")
+            }
+            Self::NoRoomInRam { start, bytes } => {
+                write!(out, "the routines need {bytes} bytes of RAM in one bank, and ${start:06X} is not that")
+            }
+            Self::RamOverlaps { ram, address, purpose } => write!(
+                out,
+                "the routines' RAM, ${:06X} to ${:06X}, overlaps {purpose} at ${address:06X}; give them other RAM",
+                ram.start,
+                ram.end - 1
+            ),
+            Self::HdmaenOverlaps { address, purpose } => {
+                write!(out, "the copy of HDMAEN overlaps {purpose} at ${address:06X}")
+            }
+            Self::BadSegmentName(name) => write!(
+                out,
+                "{} is no name for a segment; use letters, digits and underscores, and start with no digit",
+                quoted(name)
+            ),
+            Self::FrameListTooLong { frames } => {
+                write!(out, "the list of {frames} frames does not fit in a bank; shorten the loop")
+            }
+            Self::TooBigForLevelFile => {
+                write!(out, "the tables need more than the one bank that a level file has; shorten the loop")
+            }
+            Self::TooBigForCFile => write!(
+                out,
+                "the tables need more than the one bank that a C file has in PVSnesLib; shorten the loop, or export \
+                 them with their routines"
+            ),
+            Self::DataTooBig { channel } => {
+                write!(out, "the indirect data of channel {channel} does not fit in a bank; store it as direct tables")
+            }
+            Self::BinaryCrossesBank { base, bytes } => write!(
+                out,
+                "from ${base:06X}, the {bytes} bytes would cross a bank, which indirect tables cannot; choose another base"
+            ),
+            Self::NotForButano { name, channel } => write!(
+                out,
+                "Butano has plain H-blank transfers on DMA3 and DMA0 only, and {name} needs more than that on DMA{channel}"
+            ),
+            Self::FitsNoCartridge => write!(
+                out,
+                "the data in cartridge space fits neither a LoROM nor a HiROM: two addresses share a byte, or one is \
+                 the header's"
+            ),
+            Self::RomTooLarge { most_bytes } => {
+                write!(out, "the ROM would be over {}; shorten the loop", size_text(*most_bytes))
+            }
+            Self::DataInRomHeader { address } => {
+                write!(out, "the data at {address:08X} is where the ROM's header goes")
+            }
+            Self::NoRoomForPlayer { start } => write!(
+                out,
+                "the ROM's player needs the main RAM from {start:08X} on, and the data does not leave it room"
+            ),
+            Self::PatchNeedsState => write!(out, "a patch needs a project that was made from a save state"),
+            Self::WrongRom { path, address } => {
+                write!(out, "{} does not have the table that the state had at ${address:06X}", path.display())
+            }
+            Self::GameTableGone { channel } => {
+                write!(out, "the game's table on channel {channel} is gone or off, which a patch cannot say")
+            }
+            Self::Unpatchable { name, channel, cause } => {
+                write!(out, "{} {cause}; export channel {channel} for an assembler or SDK instead", quoted(name))
+            }
+            Self::BeyondIps { offset } => write!(out, "an IPS patch cannot reach offset ${offset:X}"),
+            Self::LinkIsForSnes => write!(out, "the live link is for the SNES"),
+            Self::UnknownData { name } => write!(out, "{} points at data that the project does not hold", quoted(name)),
+        }
+    }
+}
+
+impl From<Fault> for ExportError {
+    fn from(fault: Fault) -> Self {
+        Self::Project(fault)
+    }
+}
+
+impl From<files::Error> for ExportError {
+    fn from(error: files::Error) -> Self {
+        Self::File(error)
+    }
+}
+
+impl From<EncodeError> for ExportError {
+    fn from(error: EncodeError) -> Self {
+        Self::Code(error)
+    }
+}
+
+impl From<ExportError> for Fault {
+    fn from(error: ExportError) -> Self {
+        match error {
+            ExportError::Project(fault) => fault,
+            other => Part::Scene.blame()(other),
+        }
+    }
+}

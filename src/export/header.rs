@@ -1,0 +1,84 @@
+//! The comment that an exported file starts with: what it holds, how to call it, and what it takes from the game.
+
+use super::bundle::Bundle;
+use super::names::comment;
+use crate::compile::written;
+use crate::files::text::counted;
+use crate::hardware::{Register, Role};
+
+/// In the first line of every export.
+pub const SIGNATURE: &str = "exported by HDMA Lab";
+
+/// The lines of the comment. `usage` says how to call the routines.
+pub fn lines(bundle: &Bundle<'_>, usage: Vec<String>) -> Vec<String> {
+    let project = &bundle.compiled.project;
+    let (tables, list) = (bundle.data_bytes(), bundle.list_bytes());
+    let size = format!(
+        "{} in {}, for a loop of {}{}.",
+        counted(tables + list, "byte"),
+        counted(bundle.channels.len(), "channel"),
+        counted(bundle.plan.frames, "frame"),
+        if list == 0 { String::new() } else { format!(": {tables} of tables and {list} for the list of frames") }
+    );
+    let mut lines = vec![title_line(bundle)];
+    lines.extend(project.note.lines().take(20).map(str::to_owned));
+    lines.push(size);
+    lines.extend(bundle.notes.iter().cloned());
+    for warning in &bundle.warnings {
+        lines.extend(format!("Warning: {warning}").split_inclusive(". ").map(str::to_owned));
+    }
+    lines.extend((!usage.is_empty()).then(String::new));
+    lines.extend(usage);
+    lines.iter().map(|line| comment(line)).collect()
+}
+
+pub fn title_line(bundle: &Bundle<'_>) -> String {
+    let title: String = bundle.compiled.project.title.chars().take(200).collect();
+    comment(&format!("{}, {SIGNATURE}.", if title.is_empty() { "HDMA tables" } else { &title }))
+}
+
+fn channel_list(bundle: &Bundle<'_>) -> String {
+    bundle.channels.iter().map(|channel| channel.compiled.number.to_string()).collect::<Vec<_>>().join(", ")
+}
+
+/// What the game must leave alone while the effect runs.
+pub fn rules(bundle: &Bundle<'_>) -> Vec<String> {
+    let channels = format!("channel{} {}", if bundle.channels.len() > 1 { "s" } else { "" }, channel_list(bundle));
+    match (bundle.plan.console.has_flat_tables(), bundle.plan.sets_up_every_frame) {
+        (true, _) => vec![format!("The game must do no DMA on {channels} while the effect runs.")],
+        (false, true) => vec![format!(
+            "The game must do no DMA on {channels} between {} and the next V-blank.",
+            bundle.labels.fixed("vblank")
+        )],
+        (false, false) => vec![
+            format!("The game must do no DMA on {channels} while the effect runs."),
+            "If it stores $43xx, HDMAEN or the registers below in every V-blank, export with --every-frame.".to_owned(),
+        ],
+    }
+}
+
+/// What the export takes from the game. `routine_share` is of a frame, where the routines' work is worth telling.
+pub fn takes(bundle: &Bundle<'_>, ram: &str, routine_share: Option<f64>) -> Vec<String> {
+    let plan = &bundle.plan;
+    let names = |registers: Vec<&Register>| {
+        registers.iter().map(|register| register.name.as_str()).collect::<Vec<_>>().join(", ")
+    };
+    let set = plan.start.iter().map(|bits| bits.register).chain(plan.each_frame.iter().map(|values| values.register));
+    let set = Some(names(set.collect())).filter(|set| !set.is_empty());
+    let baked = bundle.channels.iter().map(|channel| &channel.compiled).filter(|channel| channel.routine.is_none());
+    let mut replaced = written(plan.console, baked);
+    replaced.retain(|register| matches!(register.role, Role::Scroll { .. }));
+    let routines =
+        routine_share.map_or(String::new(), |share| format!(", and about {:.1}% for making the tables", 100.0 * share));
+    [
+        Some(format!("Channels: {}.", channel_list(bundle))),
+        Some(format!("Registers written on each line: {}.", names(plan.written()))),
+        set.map(|set| format!("Registers set for them: {set}.")),
+        (!replaced.is_empty()).then(|| format!("The game's own scroll in {} is replaced.", names(replaced))),
+        Some(format!("RAM in use: {ram}.")),
+        Some(format!("CPU time: up to {:.1}% of a frame for the transfers{routines}.", 100.0 * plan.transfer_share)),
+    ]
+    .into_iter()
+    .flatten()
+    .collect()
+}

@@ -1,0 +1,116 @@
+//! The places that the 65816 routines live in.
+//!
+//! [`Routines`] knows what to do and when. A host knows how its game has those things done: where inputs come from,
+//! whether a register is set directly or through a copy in RAM, and how channels are turned on.
+
+mod plain;
+mod pvsneslib;
+mod smw;
+
+pub use plain::Plain;
+pub use pvsneslib::Pvsneslib;
+pub use smw::Smw;
+
+use super::addresses::GameVariable;
+use super::bundle::Bundle;
+use super::inputs::Variable;
+use super::routines::{Entry, RamPlace, Routines};
+use crate::asm::{Code, Label, Line};
+use crate::hardware::Register;
+use crate::project::Project;
+use crate::project::settings::Format;
+
+/// The bits that a format's host needs to be the scene's, besides those that the tables need.
+pub fn needs(format: Format, project: &Project) -> Vec<(&'static Register, u32)> {
+    if format == Format::Uberasm { smw::needs(project) } else { Vec::new() }
+}
+
+/// Each default is what a plain game needs.
+pub trait Host {
+    /// The header's lines on how to call the routines.
+    fn usage(&self, routines: &Routines<'_>) -> Vec<String>;
+
+    fn warnings(&self, _: &Routines<'_>) -> Vec<String> {
+        Vec::new()
+    }
+
+    /// The label by which the host calls a routine, if it is not the usual one.
+    fn entry_label(&self, _: Entry) -> Option<Label> {
+        None
+    }
+
+    /// Symbols that the host's build defines, each with its usual value.
+    fn symbols(&self) -> Vec<Line> {
+        Vec::new()
+    }
+
+    /// The game's variables that the host's code uses, which the routines' RAM must keep clear of.
+    fn game_variables(&self) -> Vec<GameVariable> {
+        Vec::new()
+    }
+
+    fn ram_place(&self) -> RamPlace {
+        RamPlace::Chosen
+    }
+
+    /// The name of a word of RAM for the host's own use, if it needs one.
+    fn own_word(&self) -> Option<&'static str> {
+        None
+    }
+
+    /// Whether `stop` runs when the palette can be written, and so can give the game's colours back.
+    fn keeps_colours(&self) -> bool {
+        true
+    }
+
+    /// The inputs that get a variable in the routines' RAM, for the game to store to.
+    fn declared_inputs<'a>(&self, bundle: &'a Bundle<'_>) -> Vec<&'a Variable> {
+        bundle.variables.iter().filter(|variable| variable.address.is_none()).collect()
+    }
+
+    /// Loads an input into the 16-bit accumulator, and leaves X and Y alone.
+    fn load_input(&self, code: &mut Code, variable: &Variable) {
+        plain::load_input(code, variable);
+    }
+
+    /// The first part of `init`: keeps what `stop` will give back.
+    fn keep_game_state(&self, routines: &Routines<'_>, code: &mut Code) {
+        plain::keep_colours(routines, code);
+    }
+
+    /// Makes the plan's starting writes.
+    fn set_registers(&self, routines: &Routines<'_>, code: &mut Code) {
+        plain::set_registers(routines, code);
+    }
+
+    /// The last part of `init`: shows the first frame.
+    fn finish_init(&self, routines: &Routines<'_>, code: &mut Code) {
+        plain::finish_init(routines, code);
+    }
+
+    /// Turns the channels on, in V-blank.
+    fn switch_on(&self, routines: &Routines<'_>, code: &mut Code) {
+        plain::switch_on(routines, code);
+    }
+
+    /// Whether [`Self::after_update`] has work even for a still effect.
+    fn has_update_work(&self) -> bool {
+        false
+    }
+
+    /// The last part of `update`, while the effect runs.
+    fn after_update(&self, _: &Routines<'_>, _: &mut Code) {}
+
+    /// Whether [`Self::before_vblank`] has work even for a still effect.
+    fn has_vblank_work(&self) -> bool {
+        false
+    }
+
+    /// The first part of `vblank`, whether or not the effect runs.
+    fn before_vblank(&self, _: &Routines<'_>, _: &mut Code) {}
+
+    /// The last part of `stop`: turns the channels off, and makes the plan's stopping writes.
+    fn give_back(&self, routines: &Routines<'_>, code: &mut Code) {
+        plain::give_back(routines, code);
+    }
+}

@@ -1,0 +1,145 @@
+//! A game that we know nothing of. It calls the routines itself, and they write the hardware's registers directly.
+
+use super::Host;
+use crate::asm::{Code, Operand};
+use crate::export::bundle::Bundle;
+use crate::export::header;
+use crate::export::inputs::Variable;
+use crate::export::routines::{ChannelRegister, Entry, Routines, store_register};
+use crate::hardware::snes::{CGADD, CGDATA, CGDATA_READ, HDMAEN, HVBJOY};
+
+pub struct Plain;
+
+impl Host for Plain {
+    fn usage(&self, routines: &Routines<'_>) -> Vec<String> {
+        let (bundle, ram) = (routines.bundle, &routines.ram);
+        let [init, update, vblank, stop] = Entry::ALL.map(|entry| routines.label(entry));
+        let after = if routines.plan.sets_up_every_frame { ", after the game's own stores and DMA" } else { "" };
+        let mut usage = vec![
+            format!("JSL {init} to start, in V-blank or forced blank. {}", enabling(bundle)),
+            format!("JSL {update} every frame, after the camera has moved."),
+            format!("JSL {vblank} in every V-blank{after}."),
+            format!("JSL {stop} to end it, in V-blank or forced blank."),
+            "Each changes A, X and Y, and works with any data bank and register widths.".to_owned(),
+        ];
+        usage.extend(rules(routines));
+        for Variable { name, input, design_value, .. } in self.declared_inputs(bundle) {
+            let address = ram.address(name).unwrap_or_default();
+            usage.push(format!("Before {init} and each update, store in {name} (${address:06X}) {}.", input.meaning()));
+            usage.push(format!("It is a 16-bit number, and {design_value} in the design."));
+        }
+        if let Some((done, address)) = ram.done.as_ref().and_then(|done| Some((done, ram.address(done)?))) {
+            usage.push(format!("It plays once and holds. {done}, at ${address:06X}, is then 1."));
+        }
+        usage
+    }
+}
+
+/// A sentence on how the routines turn their channels on.
+pub fn enabling(bundle: &Bundle<'_>) -> String {
+    match (bundle.settings.hdmaen, bundle.plan.game_channels) {
+        (Some(copy), _) => format!("It adds its channels to the copy of HDMAEN at ${:06X}.", copy.0),
+        (None, 0) => "It writes HDMAEN.".to_owned(),
+        (None, mask) => format!("It writes HDMAEN, with the game's own channels (${mask:02X}) on."),
+    }
+}
+
+/// What the game must do, and not do, besides calling the routines.
+pub fn rules(routines: &Routines<'_>) -> Vec<String> {
+    let [init, stop] = [Entry::Init, Entry::Stop].map(|entry| routines.label(entry));
+    let loading = [
+        format!("Call {stop} before loading a level or a palette, and {init} after it."),
+        "HDMA goes on in forced blank, where it would spoil the upload.".to_owned(),
+    ];
+    [loading.to_vec(), header::rules(routines.bundle)].concat()
+}
+
+pub fn load_input(code: &mut Code, variable: &Variable) {
+    match variable.address {
+        Some(address) => code.lda(Operand::long(address)).because(variable.input.meaning()),
+        None => code.lda(&variable.name),
+    };
+}
+
+pub fn keep_colours(routines: &Routines<'_>, code: &mut Code) {
+    for colour in &routines.ram.colours {
+        code.store_byte(Operand::long(CGADD), colour.entry).because(format!("keep the game's colour {}", colour.entry));
+        code.lda(Operand::long(CGDATA_READ)).sta(colour.label.at(0));
+        code.lda(Operand::long(CGDATA_READ)).and(Operand::immediate(0x7F_u8)).sta(colour.label.at(1));
+    }
+}
+
+/// A colour in a channel's registers is given back only once, and only if the channel is still as `init` left it.
+/// Otherwise a `stop` that comes before any `init` would put junk in the palette.
+fn restore_colours(routines: &Routines<'_>, code: &mut Code) {
+    const GIVEN_BACK: u8 = 0x80;
+    for colour in &routines.ram.colours {
+        let channel = colour.in_channel.map(|index| &routines.bundle.channels[index]);
+        let skip = routines.step(Entry::Stop, "restored");
+        if let Some(channel) = channel {
+            code.wide().lda(channel.register(ChannelRegister::Pattern)).cmp(Operand::immediate(channel.pattern()));
+            code.bne(&skip).because("the channel has not been started").lda(&colour.label).bmi(&skip);
+        }
+        code.store_byte(Operand::long(CGADD), colour.entry).because(format!("the game's colour {}", colour.entry));
+        for byte in 0..2 {
+            code.lda(colour.label.at(byte)).sta(Operand::long(CGDATA));
+        }
+        if channel.is_some() {
+            code.store_byte(colour.label.at(1), GIVEN_BACK).because("no colour is kept now").bind(&skip);
+        }
+    }
+}
+
+pub fn set_registers(routines: &Routines<'_>, code: &mut Code) {
+    for bits in &routines.plan.start {
+        store_register(code, bits.register, bits.value);
+    }
+}
+
+pub fn finish_init(routines: &Routines<'_>, code: &mut Code) {
+    let vblank = routines.label(Entry::Vblank);
+    if routines.plan.sets_up_every_frame {
+        await_vblank(routines, code);
+        code.jsl(&vblank);
+        return;
+    }
+    if routines.plan.follows_game() {
+        code.jsl(&vblank);
+    }
+    await_vblank(routines, code);
+    switch_on(routines, code);
+}
+
+/// The wait ends after more than a frame, since a game's NMI handler may take all of every V-blank.
+fn await_vblank(routines: &Routines<'_>, code: &mut Code) {
+    const MOST_POLLS: u16 = 0x2000;
+    let [wait, start] = ["wait", "start"].map(|step| routines.step(Entry::Init, step));
+    code.ldx(Operand::immediate(MOST_POLLS)).narrow().bind(&wait);
+    code.lda(Operand::long(HVBJOY)).because("a channel that starts outside V-blank sends junk");
+    code.bmi(&start).dex().bne(&wait).bind(&start);
+}
+
+pub fn switch_on(routines: &Routines<'_>, code: &mut Code) {
+    let own = routines.plan.enabled_mask();
+    set_hdmaen(routines, code, own, |code| code.ora(Operand::immediate(own)));
+}
+
+/// `change` sets or clears our bits of the game's copy of HDMAEN, in the accumulator. Without a copy, HDMAEN becomes
+/// `own` and the game's own channels.
+fn set_hdmaen(routines: &Routines<'_>, code: &mut Code, own: u8, change: impl Fn(&mut Code) -> &mut Code) {
+    code.narrow();
+    match routines.bundle.settings.hdmaen {
+        Some(copy) => change(code.lda(Operand::long(copy.0))).sta(Operand::long(copy.0)),
+        None => code.lda(Operand::immediate(own | routines.plan.game_channels)),
+    };
+    code.sta(Operand::long(HDMAEN)).because("HDMAEN");
+}
+
+pub fn give_back(routines: &Routines<'_>, code: &mut Code) {
+    let others = !routines.plan.channel_mask();
+    set_hdmaen(routines, code, 0, |code| code.and(Operand::immediate(others)));
+    for restored in &routines.plan.stop {
+        store_register(code, restored.bits.register, restored.bits.value);
+    }
+    restore_colours(routines, code);
+}

@@ -1,0 +1,59 @@
+//! A game in C, with PVSnesLib. Its compiler calls a function with JSL and lets it change A, X and Y, so the routines
+//! are C functions as they are. Their variables are declared in the C file, and the linker places them.
+
+use super::{Host, plain};
+use crate::asm::{Code, Operand};
+use crate::export::routines::{Entry, RUNNING, RamPlace, Routines};
+
+pub struct Pvsneslib {
+    pub follows_game: bool,
+}
+
+impl Host for Pvsneslib {
+    fn usage(&self, routines: &Routines<'_>) -> Vec<String> {
+        let bundle = routines.bundle;
+        let [init, update, vblank, stop] = Entry::ALL.map(|entry| routines.label(entry));
+        let mut usage = vec![
+            format!("Call {init}() to start, right after WaitForVBlank(). {}", plain::enabling(bundle)),
+            format!("Call {update}() before every WaitForVBlank(), after the camera has moved."),
+            format!("Call {vblank}() right after every WaitForVBlank()."),
+            format!("Call {stop}() to end it, right after WaitForVBlank() or with the screen off."),
+        ];
+        usage.extend(plain::rules(routines));
+        for variable in self.declared_inputs(bundle) {
+            usage.push(format!("On every frame, store in s16 {} {}.", variable.name, variable.input.meaning()));
+        }
+        usage.extend(routines.ram.done.iter().map(|done| format!("It plays once and holds. {done} is then 1.")));
+        usage
+    }
+
+    fn ram_place(&self) -> RamPlace {
+        RamPlace::Linked
+    }
+
+    /// Not zero once the game has called `update`. In a game that never does, `vblank` makes the tables.
+    fn own_word(&self) -> Option<&'static str> {
+        self.follows_game.then_some("ram_is_updated")
+    }
+
+    fn keep_game_state(&self, routines: &Routines<'_>, code: &mut Code) {
+        if let Some(is_updated) = &routines.ram.of_host {
+            code.store_word(is_updated, 0_u16);
+        }
+        plain::keep_colours(routines, code);
+    }
+
+    fn after_update(&self, routines: &Routines<'_>, code: &mut Code) {
+        if let Some(is_updated) = &routines.ram.of_host {
+            code.store_word(is_updated, 1_u16);
+        }
+    }
+
+    fn before_vblank(&self, routines: &Routines<'_>, code: &mut Code) {
+        let (Some(is_updated), Some(state)) = (&routines.ram.of_host, &routines.ram.state) else { return };
+        let filled = routines.step(Entry::Vblank, "filled");
+        code.wide().lda(is_updated).bne(&filled).lda(state).cmp(Operand::immediate(RUNNING)).bne(&filled);
+        code.call_subroutine(&routines.step(Entry::Update, "fill")).because("the game does not call update");
+        code.bind(&filled);
+    }
+}

@@ -1,0 +1,345 @@
+//! A level of Super Mario World, under UberASM Tool.
+//!
+//! The game stores most video registers from copies in RAM, so the routines change those copies. They read its camera
+//! by themselves, and give way to its message box.
+
+use super::Host;
+use crate::asm::{Code, Label, Line, Operand, Value};
+use crate::compile::written;
+use crate::effects::Input;
+use crate::export::addresses::GameVariable;
+use crate::export::bundle::Bundle;
+use crate::export::inputs::Variable;
+use crate::export::routines::{Entry, RUNNING, Routines, store_register};
+use crate::files::text::quoted;
+use crate::hardware::snes::{CGADD, CGDATA, math};
+use crate::hardware::{Console, Layers, Register, RegisterBits, Role};
+use crate::project::Project;
+use crate::project::game::{LAYER_2, level_set_up};
+
+const HDMAEN_COPY: u16 = 0x0D9F;
+const FIXED_COLOUR_COPY: u16 = 0x0701;
+/// Not zero while a message box is up.
+const MESSAGE_BOX: u16 = 0x1426;
+const SCREEN_SHAKE: u16 = 0x1888;
+/// Layer 1's X and Y, then layer 2's and layer 3's.
+const SCROLLS: u16 = 0x1A;
+/// The top left corner of the player on the screen, and how far from that the middle is.
+const PLAYER: [(u16, u16); 2] = [(0x7E, 8), (0x80, 16)];
+/// Where custom sprites start to keep their tables.
+const SPRITE_TABLES: u32 = 0x7F_AB10;
+/// Layer 3, counted from 0.
+const STATUS_BAR_LAYER: usize = 2;
+/// The state word's value from `stop` until the next V-blank, which has to make the backdrop black again.
+const ENDING: u16 = RUNNING + 2;
+
+/// The game's copy of a register.
+#[derive(Clone, Copy)]
+struct RegisterCopy(u16);
+
+impl RegisterCopy {
+    fn all() -> [(&'static Register, Self); 8] {
+        let known = |name: &str| Console::Snes.known(name);
+        [
+            (known("BGMODE"), 0x3E),
+            (math::operation(), 0x40),
+            (known("W12SEL"), 0x41),
+            (known("W34SEL"), 0x42),
+            (known("WOBJSEL"), 0x43),
+            (math::control(), 0x44),
+            (known("TM"), 0x0D9D),
+            (known("TS"), 0x0D9E),
+        ]
+        .map(|(register, address)| (register, Self(address)))
+    }
+
+    fn of(register: &Register) -> Option<Self> {
+        Self::all().into_iter().find(|known| known.0 == register).map(|known| known.1)
+    }
+
+    /// The others are stored only as a level loads.
+    fn is_stored_each_frame(self) -> bool {
+        self.0 < 0x100
+    }
+
+    /// Changes some bits of the copy, and of the register itself if the game will not.
+    fn change(self, code: &mut Code, RegisterBits { register, mask, value }: RegisterBits) {
+        let [keep, set] = [!mask, value & mask].map(|bits| bits as u8);
+        code.narrow();
+        if keep == 0 {
+            code.lda(Operand::immediate(set));
+        } else {
+            code.lda(low_ram(self.0));
+            if keep | set != 0xFF {
+                code.and(Operand::immediate(keep));
+            }
+            if set != 0 {
+                code.ora(Operand::immediate(set));
+            }
+        }
+        code.sta(low_ram(self.0)).because(format!("the game's copy of {}", register.name));
+        if !self.is_stored_each_frame() {
+            code.sta(Operand::long(register.address));
+        }
+    }
+}
+
+/// What SA-1 Pack adds to an address in low RAM, and 0 without it.
+fn low_ram_base() -> Label {
+    Label::new("!addr")
+}
+
+fn low_ram(address: u16) -> Operand {
+    u8::try_from(address).map_or_else(|_| Operand::Long(Value::Moved(address, low_ram_base())), Operand::Direct)
+}
+
+/// A level has layer 2 on the subscreen, where a design that needs colour math for itself cannot show it.
+pub fn needs(project: &Project) -> Vec<(&'static Register, u32)> {
+    if project.has_subscreen_layer() {
+        return Vec::new();
+    }
+    vec![
+        (Console::Snes.layer_switches(0), LAYER_2),
+        (math::control(), math::uses_subscreen().mask()),
+        (math::operation(), math::operation().max()),
+    ]
+}
+
+pub struct Smw {
+    /// The level's sky, which is its fixed colour, must be shown as the backdrop instead.
+    moves_sky: bool,
+    keeps_sky: bool,
+}
+
+impl Smw {
+    pub fn new(bundle: &Bundle<'_>) -> Self {
+        let adds_sky = bundle.plan.start_of(math::operation()).is_some_and(|bits| {
+            math::layers().within(bits.value) == Layers::BACKDROP && !math::subtracts().within(bits.value)
+        });
+        let moves_sky = !bundle.compiled.project.has_subscreen_layer() && !adds_sky;
+        Self { moves_sky, keeps_sky: moves_sky || bundle.plan.start_of(math::fixed_colour().register).is_some() }
+    }
+}
+
+/// What a register holds in a level without the effect, if that is known.
+fn usual_value(project: &Project, register: &'static Register) -> Option<u32> {
+    if project.origin.is_some() {
+        return Some(project.scene.value(register));
+    }
+    let of_level = level_set_up().into_iter().find(|bits| bits.register == register).map(|bits| bits.value);
+    of_level.or((register.role == Role::WindowUse).then_some(0))
+}
+
+fn add_channels(code: &mut Code, mask: u8) {
+    if mask != 0 {
+        code.narrow().lda(low_ram(HDMAEN_COPY)).ora(Operand::immediate(mask));
+        code.sta(low_ram(HDMAEN_COPY)).because("the game's copy of HDMAEN");
+    }
+}
+
+impl Host for Smw {
+    fn usage(&self, routines: &Routines<'_>) -> Vec<String> {
+        let ram = &routines.ram;
+        let mut usage = vec![
+            "A level file for UberASM Tool 2, with or without SA-1.".to_owned(),
+            format!("JSL {} to end it.", routines.label(Entry::Stop)),
+            "Other code in the level must do no DMA on its channels.".to_owned(),
+        ];
+        if let Some((done, address)) = ram.done.as_ref().and_then(|done| Some((done, ram.address(done)?))) {
+            usage.push(format!("It plays once and holds. {done}, at ${address:06X}, is then 1."));
+        }
+        usage
+    }
+
+    fn warnings(&self, routines: &Routines<'_>) -> Vec<String> {
+        let mut warnings = Vec::new();
+        if routines.ram.chosen_range().is_some_and(|ram| ram.contains(&SPRITE_TABLES)) {
+            warnings.push(format!(
+                "The routines' RAM reaches ${SPRITE_TABLES:06X}, where custom sprites keep their tables. Give them other RAM."
+            ));
+        }
+        for channel in routines.bundle.channels.iter().map(|channel| &channel.compiled) {
+            if written(Console::Snes, [channel]).iter().any(|register| register.role.layer() == Some(STATUS_BAR_LAYER))
+            {
+                warnings.push(format!(
+                    "{} acts on layer 3, which also holds the status bar. It will move or garble the status bar, and the \
+                     game's interrupt below that resets layer 3's scroll. Use layer 1 or 2, or remove the status bar.",
+                    quoted(&channel.name)
+                ));
+            }
+        }
+        warnings
+    }
+
+    fn entry_label(&self, entry: Entry) -> Option<Label> {
+        match entry {
+            Entry::Init => Some(Label::new("init")),
+            // `main` runs before the camera moves.
+            Entry::Update => Some(Label::new("end")),
+            Entry::Vblank => Some(Label::new("nmi")),
+            Entry::Stop => None,
+        }
+    }
+
+    fn symbols(&self) -> Vec<Line> {
+        vec![Line::Define(low_ram_base(), 0)]
+    }
+
+    fn game_variables(&self) -> Vec<GameVariable> {
+        let copies = RegisterCopy::all().map(|(_, copy)| (copy.0, 1, "the game's copy of a register"));
+        let others = [
+            (HDMAEN_COPY, 1, "the game's copy of HDMAEN"),
+            (FIXED_COLOUR_COPY, 2, "the game's sky colour"),
+            (MESSAGE_BOX, 1, "the game's message box"),
+            (SCREEN_SHAKE, 2, "the game's screen shake"),
+            (SCROLLS, 12, "the game's camera"),
+            (PLAYER[0].0, 4, "the player's position"),
+        ];
+        let variable =
+            |(address, bytes, purpose): (u16, u32, _)| GameVariable { address: address.into(), bytes, purpose };
+        copies.into_iter().chain(others).map(variable).collect()
+    }
+
+    /// The level's sky, as it was before the effect.
+    fn own_word(&self) -> Option<&'static str> {
+        self.keeps_sky.then_some("ram_sky")
+    }
+
+    /// A level calls `stop` in mid-frame.
+    fn keeps_colours(&self) -> bool {
+        false
+    }
+
+    fn declared_inputs<'a>(&self, _: &'a Bundle<'_>) -> Vec<&'a Variable> {
+        Vec::new()
+    }
+
+    fn load_input(&self, code: &mut Code, variable: &Variable) {
+        let (place, added) = match (variable.address, variable.input) {
+            (Some(address), _) => match Console::Snes.without_mirrors(address).checked_sub(0x7E_0000) {
+                Some(low @ ..0x2000) => (low_ram(low as u16), None),
+                _ => (Operand::long(address), None),
+            },
+            (None, Input::Scroll(register)) => {
+                let index = 2 * register.role.layer().unwrap_or_default() + variable.input.axis();
+                (low_ram(SCROLLS + 2 * index as u16), (index == 1).then(|| low_ram(SCREEN_SHAKE)))
+            }
+            (None, Input::Centre { axis }) => (low_ram(PLAYER[axis].0), Some(Operand::immediate(PLAYER[axis].1))),
+        };
+        code.lda(place).because(variable.input.meaning());
+        if let Some(added) = added {
+            code.clc().adc(added);
+        }
+    }
+
+    fn keep_game_state(&self, routines: &Routines<'_>, code: &mut Code) {
+        if let Some(sky) = &routines.ram.of_host {
+            code.wide().lda(low_ram(FIXED_COLOUR_COPY)).sta(sky);
+        }
+    }
+
+    fn set_registers(&self, routines: &Routines<'_>, code: &mut Code) {
+        for &bits in &routines.plan.start {
+            match RegisterCopy::of(bits.register) {
+                _ if bits.register == math::fixed_colour().register => {
+                    code.store_word(low_ram(FIXED_COLOUR_COPY), bits.value as u16);
+                    code.because("the game's copy of the fixed colour");
+                }
+                // The end of every frame sets these.
+                Some(copy) if copy.is_stored_each_frame() => {}
+                Some(copy) => copy.change(code, bits),
+                None => store_register(code, bits.register, bits.value),
+            }
+        }
+    }
+
+    /// The tool calls neither `end` nor `nmi` during the level's fade-in.
+    fn finish_init(&self, routines: &Routines<'_>, code: &mut Code) {
+        code.jsl(&routines.label(Entry::Update));
+        if routines.plan.follows_game() || self.moves_sky {
+            code.jsl(&routines.label(Entry::Vblank));
+        }
+    }
+
+    /// The game stores its copy of HDMAEN, which [`Self::after_update`] keeps up.
+    fn switch_on(&self, _: &Routines<'_>, _: &mut Code) {}
+
+    fn has_update_work(&self) -> bool {
+        true
+    }
+
+    /// A message box clears the game's copies, and has the windows to itself while it is up.
+    fn after_update(&self, routines: &Routines<'_>, code: &mut Code) {
+        let plan = routines.plan;
+        let with_copy = |&bits: &RegisterBits| Some((RegisterCopy::of(bits.register)?, bits));
+        let mut copies =
+            plan.start.iter().filter_map(with_copy).filter(|(copy, _)| copy.is_stored_each_frame()).peekable();
+        let is_window = |register: &&Register| matches!(register.role, Role::WindowEdges { .. } | Role::WindowUse);
+        let channels = plan.channels.iter().map(|channel| &channel.compiled);
+        let on_windows = channels.filter(|&channel| written(Console::Snes, [channel]).iter().any(is_window));
+        let window_mask = on_windows.fold(0, |mask, channel| mask | 1 << channel.number) & plan.enabled_mask();
+        add_channels(code, plan.enabled_mask() & !window_mask);
+        if copies.peek().is_none() && window_mask == 0 {
+            return;
+        }
+        let [boxed, set] = ["boxed", "set"].map(|step| routines.step(Entry::Update, step));
+        code.narrow().lda(low_ram(MESSAGE_BOX)).because("is a message box up?").bne(&boxed);
+        for (copy, bits) in copies {
+            copy.change(code, bits);
+        }
+        add_channels(code, window_mask);
+        match RegisterCopy::of(math::operation()).filter(|_| self.moves_sky) {
+            Some(copy) => {
+                copy.change(code.bra(&set).bind(&boxed), RegisterBits::whole(math::operation(), 0));
+                code.bind(&set)
+            }
+            None => code.bind(&boxed),
+        };
+    }
+
+    fn has_vblank_work(&self) -> bool {
+        self.moves_sky
+    }
+
+    fn before_vblank(&self, routines: &Routines<'_>, code: &mut Code) {
+        let ram = &routines.ram;
+        let (Some(sky), Some(state), true) = (&ram.of_host, &ram.state, self.moves_sky) else { return };
+        let [show, shown] = ["sky", "sky_shown"].map(|step| routines.step(Entry::Vblank, step));
+        code.wide().lda(state).sec().sbc(Operand::immediate(RUNNING)).cmp(Operand::immediate(ENDING - RUNNING));
+        code.bcc(&show).because("running").bne(&shown).because("stopped").store_word(state, 0_u16).because("ending");
+        code.bind(&show).store_byte(Operand::long(CGADD), 0_u8).because("the sky, as the backdrop");
+        for byte in 0..2 {
+            code.lda(sky.at(byte)).sta(Operand::long(CGDATA));
+        }
+        code.bind(&shown);
+    }
+
+    fn give_back(&self, routines: &Routines<'_>, code: &mut Code) {
+        let (plan, ram) = (routines.plan, &routines.ram);
+        code.narrow().lda(low_ram(HDMAEN_COPY)).and(Operand::immediate(!plan.channel_mask()));
+        code.sta(low_ram(HDMAEN_COPY)).because("the game's copy of HDMAEN");
+        for &set in &plan.start {
+            let usual = usual_value(&routines.bundle.compiled.project, set.register);
+            if let Some((copy, value)) = RegisterCopy::of(set.register).zip(usual) {
+                copy.change(code, RegisterBits { value, ..set });
+            }
+        }
+        for RegisterBits { register, value, .. } in plan.stop.iter().map(|restored| restored.bits) {
+            match RegisterCopy::of(register) {
+                Some(copy) if !copy.is_stored_each_frame() && plan.start_of(register).is_none() => {
+                    code.narrow().lda(low_ram(copy.0)).sta(Operand::long(register.address));
+                }
+                None if register.role == Role::WindowUse || register == Console::Snes.known("MOSAIC") => {
+                    store_register(code, register, value);
+                }
+                // The game writes the rest in every V-blank.
+                Some(_) | None => {}
+            }
+        }
+        let (Some(sky), Some(state)) = (&ram.of_host, &ram.state) else { return };
+        code.wide().lda(sky).sta(low_ram(FIXED_COLOUR_COPY));
+        if self.moves_sky {
+            code.store_word(sky, 0_u16).store_word(state, ENDING).because("the next V-blank makes the backdrop black");
+        }
+    }
+}

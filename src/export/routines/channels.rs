@@ -1,0 +1,62 @@
+//! The code that sets the channels' registers.
+
+use super::Routines;
+use crate::asm::{Code, Operand};
+use crate::export::bundle::ExportedChannel;
+use crate::hardware::snes::channel_address;
+use crate::hardware::{Register, Target};
+
+/// A channel's registers, by their offsets from `$43x0`.
+#[derive(Debug, Clone, Copy)]
+pub enum ChannelRegister {
+    /// DMAP, then BBAD.
+    Pattern = 0,
+    Table = 2,
+    TableBank = 4,
+    DataBank = 7,
+}
+
+impl ExportedChannel {
+    pub fn register(&self, register: ChannelRegister) -> Operand {
+        Operand::long(channel_address(self.compiled.number) + register as u32)
+    }
+
+    /// DMAP and BBAD as one word.
+    pub fn pattern(&self) -> u16 {
+        match self.compiled.target {
+            Target::Port { dmap, bbad } => u16::from_le_bytes([dmap.0, bbad]),
+            Target::Memory { .. } => 0,
+        }
+    }
+}
+
+pub fn store_register(code: &mut Code, register: &Register, value: u32) {
+    for write in register.writes(value) {
+        code.store_byte(Operand::long(write.address), write.value as u8).because(&register.name);
+    }
+}
+
+impl Routines<'_> {
+    /// Leaves each channel on its table of frame 0. One that follows the game gets its table's address from `vblank`.
+    pub(super) fn set_channels_up(&self, code: &mut Code) {
+        use ChannelRegister::{DataBank, Pattern, Table, TableBank};
+        let channels = &self.bundle.channels;
+        for channel in channels {
+            code.store_word(channel.register(Pattern), channel.pattern());
+            code.because(format!("channel {}: BBAD and DMAP", channel.compiled.number));
+            if channel.compiled.routine.is_none() {
+                code.store_word(channel.register(Table), channel.label_on(0).low());
+            }
+        }
+        for channel in channels {
+            let is_in_ram = channel.compiled.routine.is_some();
+            let bank = if is_in_ram { self.ram.buffers_bank() } else { channel.label_on(0).bank() };
+            code.store_byte(channel.register(TableBank), bank);
+            if is_in_ram || !channel.tables[0].1.blocks.is_empty() {
+                code.sta(channel.register(DataBank)).because("the data is in the table's bank");
+            } else if channel.compiled.target.is_indirect() {
+                code.store_byte(channel.register(DataBank), channel.indirect_bank());
+            }
+        }
+    }
+}

@@ -1,0 +1,211 @@
+//! A plan as 65816 code: the four routines that a game calls, and the subroutines that they share.
+//!
+//! - `init` sets the channels and registers up, makes the first frame's tables, and turns the channels on.
+//! - `update` makes the next frame's tables in RAM, for the channels that follow the game.
+//! - `vblank` points the channels at the next frame's tables.
+//! - `stop` turns the channels off, and gives the game its registers back.
+//!
+//! Each works with any data bank, direct page and register widths. `update` and `vblank` do nothing unless the state
+//! word says that the effect is running. How registers and inputs are reached is up to the [`Host`].
+
+mod buffers;
+mod channels;
+mod frames;
+mod ram;
+mod scroll;
+mod shape;
+mod slide;
+
+pub use channels::{ChannelRegister, store_register};
+pub use frames::frame_list;
+pub use ram::{Ram, RamPlace};
+
+use super::bundle::Bundle;
+use super::hosts::Host;
+use super::{ExportError, addresses, header};
+use crate::asm::Operand;
+use crate::asm::{Code, Label, Line};
+use crate::compile::Plan;
+use crate::effects::Input;
+
+/// The state word's value while the effect runs. RAM is unlikely to hold it by chance, whether or not the game has
+/// cleared that. Zero is stored to stop.
+pub const RUNNING: u16 = 0x4C68;
+/// As [`RUNNING`], with a buffer that `vblank` has yet to show. The two differ only in their low byte, so that a store
+/// of that byte cannot undo a `stop` that an interrupt has called meanwhile.
+const READY: u16 = RUNNING | 1;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Entry {
+    Init,
+    Update,
+    Vblank,
+    Stop,
+}
+
+impl Entry {
+    pub const ALL: [Self; 4] = [Self::Init, Self::Update, Self::Vblank, Self::Stop];
+
+    /// What follows the prefix in its label.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Init => "init",
+            Self::Update => "update",
+            Self::Vblank => "vblank",
+            Self::Stop => "stop",
+        }
+    }
+}
+
+pub struct Routines<'a> {
+    pub bundle: &'a Bundle<'a>,
+    pub plan: &'a Plan,
+    pub ram: Ram,
+    host: &'a dyn Host,
+}
+
+impl<'a> Routines<'a> {
+    pub fn new(bundle: &'a Bundle<'a>, host: &'a dyn Host) -> Result<Self, ExportError> {
+        let ram = Ram::new(bundle, host);
+        addresses::check(bundle, ram.chosen_range(), &host.game_variables())?;
+        Ok(Self { bundle, plan: &bundle.plan, ram, host })
+    }
+
+    pub fn label(&self, entry: Entry) -> Label {
+        self.host.entry_label(entry).unwrap_or_else(|| self.bundle.labels.fixed(entry.name()))
+    }
+
+    /// A label for a place inside a routine, or for a subroutine of it.
+    pub fn step(&self, entry: Entry, step: &str) -> Label {
+        self.bundle.labels.fixed(entry.name()).inner(step)
+    }
+
+    /// The header's lines on how to call the routines, and on what they take.
+    pub fn usage(&self) -> Vec<String> {
+        let plan = self.plan;
+        let frame_cycles = plan.console.timing(self.bundle.compiled.project.region).frame_cycles();
+        let share = plan.follows_game().then(|| self.fill_cycles() as f64 / f64::from(frame_cycles));
+        let takes = header::takes(self.bundle, &self.ram.describe(), share);
+        [self.host.usage(self), vec![String::new()], takes].concat()
+    }
+
+    pub fn code(&self) -> Vec<Line> {
+        let mut code = Code::new();
+        self.init(&mut code);
+        self.update(&mut code);
+        self.vblank(&mut code);
+        self.stop(&mut code);
+        if self.plan.sets_up_every_frame {
+            code.enter_subroutine(
+                &self.step(Entry::Init, "set_up"),
+                "Sets the channels and the registers that they need.",
+            );
+            self.set_up(&mut code);
+            code.leave_subroutine();
+        }
+        self.fill_subroutine(&mut code);
+        code.into_lines()
+    }
+
+    fn set_up(&self, code: &mut Code) {
+        self.set_channels_up(code);
+        self.host.set_registers(self, code);
+    }
+
+    fn init(&self, code: &mut Code) {
+        let ram = &self.ram;
+        code.enter(&self.label(Entry::Init), "Starts the effect from its first frame.");
+        let zeroed = [&ram.state, &ram.frame, &ram.done, &ram.back, &ram.shown];
+        for (index, variable) in zeroed.into_iter().flatten().enumerate() {
+            if index == 0 {
+                code.wide().lda(Operand::immediate(0_u16));
+            }
+            code.sta(variable);
+        }
+        self.host.keep_game_state(self, code);
+        if self.plan.sets_up_every_frame {
+            code.call_subroutine(&self.step(Entry::Init, "set_up"));
+        } else {
+            self.set_up(code);
+        }
+        for changing in &self.plan.each_frame {
+            store_register(code, changing.register, changing.values[0]);
+        }
+        if self.plan.follows_game() {
+            code.call_subroutine(&self.step(Entry::Update, "fill")).because("the first frame is whole");
+        }
+        if let Some(state) = &ram.state {
+            code.store_word(state, if self.plan.follows_game() { READY } else { RUNNING }).because("it is running");
+        }
+        self.host.finish_init(self, code);
+        code.leave();
+    }
+
+    /// Returns from a routine if the effect has not been started, or has been stopped.
+    fn leave_unless_running(&self, code: &mut Code, entry: Entry) {
+        let Some(state) = &self.ram.state else { return };
+        let running = self.step(entry, "running");
+        code.wide().lda(state);
+        if self.plan.follows_game() {
+            code.and(Operand::immediate(!(RUNNING ^ READY)));
+        }
+        code.cmp(Operand::immediate(RUNNING)).beq(&running).leave().bind(&running);
+    }
+
+    fn update(&self, code: &mut Code) {
+        let label = self.label(Entry::Update);
+        if !self.plan.follows_game() && !self.host.has_update_work() {
+            code.empty_routine(&label, "This effect has nothing to do outside V-blank.");
+            return;
+        }
+        code.enter(&label, "Gets the next frame ready.");
+        self.leave_unless_running(code, Entry::Update);
+        if self.plan.follows_game() {
+            code.call_subroutine(&self.step(Entry::Update, "fill"));
+        }
+        self.host.after_update(self, code);
+        code.leave();
+    }
+
+    fn vblank(&self, code: &mut Code) {
+        let (plan, label) = (self.plan, self.label(Entry::Vblank));
+        if !plan.runs_each_frame() && !self.host.has_vblank_work() {
+            code.empty_routine(&label, "This effect has nothing to do in V-blank.");
+            return;
+        }
+        code.enter(&label, "Shows the next frame.");
+        self.host.before_vblank(self, code);
+        if plan.runs_each_frame() {
+            self.leave_unless_running(code, Entry::Vblank);
+        }
+        if plan.sets_up_every_frame {
+            code.call_subroutine(&self.step(Entry::Init, "set_up"));
+        }
+        if plan.follows_game() {
+            self.take_filled_buffer(code);
+            self.point_at_shown_buffer(code);
+        } else {
+            self.advance(code);
+        }
+        self.write_frame(code);
+        if plan.sets_up_every_frame {
+            self.host.switch_on(self, code);
+        }
+        code.leave();
+    }
+
+    fn stop(&self, code: &mut Code) {
+        code.enter(&self.label(Entry::Stop), "Ends the effect, and gives back what it changed.");
+        self.leave_unless_running(code, Entry::Stop);
+        if let Some(state) = &self.ram.state {
+            code.store_word(state, 0_u16).because("the other routines now do nothing");
+        }
+        self.host.give_back(self, code);
+        code.leave();
+    }
+
+    /// Loads an input into the 16-bit accumulator.
+    fn load(&self, code: &mut Code, input: Input) {
+        self.host.load_input(code.wide(), self.bundle.variable(input));
+    }
+}

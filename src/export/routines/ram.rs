@@ -1,0 +1,158 @@
+//! The routines' variables, one after another.
+
+use std::ops::Range;
+
+use crate::asm::{Label, Line, Value};
+use crate::export::bundle::Bundle;
+use crate::export::hosts::Host;
+use crate::hardware::snes::channel_address;
+use crate::project::settings::USUAL_RAM;
+
+/// `$43x5` and `$43x6`, for which a direct channel has no use.
+const SPARE_REGISTERS: u32 = 5;
+
+/// Who says where the variables are.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum RamPlace {
+    /// The user, or else [`USUAL_RAM`].
+    Chosen,
+    /// The linker, since a C file declares them.
+    Linked,
+}
+
+#[derive(Debug, Clone)]
+pub struct Field {
+    pub label: Label,
+    pub address: u32,
+    pub bytes: usize,
+}
+
+/// One of the game's colours, kept for `stop`.
+#[derive(Debug, Clone)]
+pub struct KeptColour {
+    pub entry: u8,
+    pub label: Label,
+    /// The plan's channel in whose spare registers it is kept, if it is not in RAM.
+    pub in_channel: Option<usize>,
+}
+
+/// A variable is `None` if this effect does not need it.
+pub struct Ram {
+    place: RamPlace,
+    start: u32,
+    pub fields: Vec<Field>,
+    /// Names for addresses outside `fields`.
+    pub borrowed: Vec<Line>,
+    /// Whether the effect is running: see [`super::RUNNING`].
+    pub state: Option<Label>,
+    /// The next frame's offset in the list of frames.
+    pub frame: Option<Label>,
+    /// The offset of the frame on the screen, where `vblank` may have to set that one up again.
+    pub shown: Option<Label>,
+    /// Becomes 1 when an animation that plays once has ended.
+    pub done: Option<Label>,
+    /// A word for the host's own use.
+    pub of_host: Option<Label>,
+    /// The offset in `buffers` of the one that is being filled.
+    pub back: Option<Label>,
+    pub colours: Vec<KeptColour>,
+    /// These two take no room unless a channel follows the game.
+    pub terms: Label,
+    pub buffers: Label,
+}
+
+impl Ram {
+    pub fn new(bundle: &Bundle<'_>, host: &dyn Host) -> Self {
+        let (plan, name) = (&bundle.plan, |name: &str| bundle.labels.fixed(name));
+        let start = bundle.settings.ram.map_or(USUAL_RAM, |ram| ram.0);
+        let mut fields: Vec<Field> = Vec::new();
+        let mut add = |label: Label, bytes: usize| {
+            let address = fields.last().map_or(start, |last| last.address.saturating_add(last.bytes as u32));
+            fields.extend((bytes > 0).then(|| Field { label: label.clone(), address, bytes }));
+            label
+        };
+        let colours = kept_colours(bundle, host);
+        let in_ram = || colours.iter().filter(|colour| colour.in_channel.is_none());
+        let has_state = plan.runs_each_frame() || host.has_update_work() || in_ram().next().is_some();
+        // Games store to the inputs by address, so the words before them stay in this order, even in a still effect.
+        let frame = (plan.frames > 1 || plan.follows_game()).then(|| add(name("frame"), 2));
+        let done = plan.plays_once.then(|| add(name("done"), 2));
+        let of_host = host.own_word().map(|word| add(name(word), 2));
+        let back = plan.follows_game().then(|| add(name("ram_back"), 2));
+        let state = has_state.then(|| add(name("ram_state"), 2));
+        let inputs = host.declared_inputs(bundle).into_iter().map(|input| &input.name);
+        for label in inputs.chain(in_ram().map(|colour| &colour.label)) {
+            add(label.clone(), 2);
+        }
+        let terms = add(name("ram_terms"), 2 * plan.ram.terms);
+        let buffers = add(name("ram_buffers"), 2 * plan.ram.buffer_bytes());
+        let may_repeat_frame = plan.sets_up_every_frame && plan.follows_game() && plan.frames > 1;
+        let shown = may_repeat_frame.then(|| add(name("ram_shown"), 2));
+        let borrow = |colour: &KeptColour| {
+            let registers = channel_address(bundle.channels[colour.in_channel?].compiled.number);
+            Some(Line::Define(colour.label.clone(), registers + SPARE_REGISTERS))
+        };
+        let borrowed = colours.iter().filter_map(borrow).collect();
+        let place = host.ram_place();
+        Self { place, start, fields, borrowed, state, frame, shown, done, of_host, back, colours, terms, buffers }
+    }
+
+    fn bytes(&self) -> usize {
+        self.fields.iter().map(|field| field.bytes).sum()
+    }
+
+    /// The addresses that the variables take, unless there are none or the linker places them.
+    pub fn chosen_range(&self) -> Option<Range<u32>> {
+        let range = self.start..self.start.saturating_add(self.bytes() as u32);
+        Some(range).filter(|_| self.place == RamPlace::Chosen && !self.fields.is_empty())
+    }
+
+    pub fn address(&self, variable: &Label) -> Option<u32> {
+        self.fields.iter().find(|field| field.label == *variable).map(|field| field.address)
+    }
+
+    /// The low word of the address `offset` bytes into the buffers. A fixed address is given as a number, since WLA-DX
+    /// takes no part of a defined one.
+    pub fn buffers_low(&self, offset: usize) -> Value {
+        match self.address(&self.buffers).filter(|_| self.place == RamPlace::Chosen) {
+            Some(address) => ((address as usize + offset) as u16).into(),
+            None => Value::Low(self.buffers.clone(), offset),
+        }
+    }
+
+    pub fn buffers_bank(&self) -> Value {
+        match self.place {
+            RamPlace::Chosen => ((self.start >> 16) as u8).into(),
+            RamPlace::Linked => self.buffers.bank(),
+        }
+    }
+
+    /// Gives each field its address. With [`RamPlace::Linked`] these only stand in for the linker's.
+    pub fn definitions(&self) -> Vec<Line> {
+        self.fields.iter().map(|field| Line::Define(field.label.clone(), field.address)).collect()
+    }
+
+    pub fn describe(&self) -> String {
+        match (self.bytes(), self.place) {
+            (0, _) => "none".to_owned(),
+            (bytes, RamPlace::Chosen) => format!("{bytes} bytes from ${:06X}", self.start),
+            (bytes, RamPlace::Linked) => format!("{bytes} bytes of C variables"),
+        }
+    }
+}
+
+/// The first colour goes in its channel's spare registers, so that a still gradient needs no RAM. That will not do for
+/// a game that stores over the channels.
+fn kept_colours(bundle: &Bundle<'_>, host: &dyn Host) -> Vec<KeptColour> {
+    let plan = &bundle.plan;
+    let colours = plan.ram.colours.iter().enumerate().filter(|_| host.keeps_colours());
+    let kept = colours.map(|(index, colour)| {
+        let is_direct = !plan.channels[colour.channel].compiled.target.is_indirect();
+        KeptColour {
+            entry: colour.entry as u8,
+            label: bundle.labels.fixed(&format!("ram_colour_{}", colour.entry)),
+            in_channel: (index == 0 && is_direct && !plan.sets_up_every_frame).then_some(colour.channel),
+        }
+    });
+    kept.collect()
+}
