@@ -21,6 +21,7 @@ mod hardware;
 mod import;
 mod keyframes;
 mod lint;
+mod part_id;
 mod project;
 mod scene_file;
 mod table;

@@ -26,7 +26,7 @@ pub use link::SimulatedFrame;
 pub use needs::written;
 pub use plan::{BufferPart, FrameValues, Plan, PlanRequest, PlannedInput, ROWS_TABLE_BYTES};
 pub use playback::Playback;
-pub use restore::Restored;
+pub use restore::{Restored, RestoredValue};
 
 use crate::art::{ArtCache, ArtReport};
 use crate::effects::{Lane, LaneId, LineValues, Rgb, Routine, SceneState, Source, Storage};

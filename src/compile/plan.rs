@@ -148,17 +148,18 @@ impl Compiled {
         let moves = channels.iter().any(ChannelAnimation::moves) || !each_frame.is_empty();
         let frames = if moves { length } else { 1 };
         let rows = self.scene.height();
+        let inputs = self.inputs_of(&compiled);
         let mut plan = Plan {
             console,
             rows,
             frames,
             plays_once: request.plays_once && frames > 1,
             game_channels: 0,
-            inputs: self.inputs_of(&compiled),
             start,
             each_frame,
             sets_up_every_frame: request.sets_up_every_frame,
-            stop: self.restored(&compiled, &needs),
+            stop: self.restored(&compiled, &needs, &inputs),
+            inputs,
             ram: PlannedRam { colours: self.kept_colours(&previewed_numbers)?, ..snes_ram(console, &channels, rows) },
             transfer_share: self.transfer_share(&previewed_numbers, request.frames.clone())?,
             channels,

@@ -1,9 +1,10 @@
 //! What stopping an effect gives back to the game.
 
 use super::needs::written;
-use super::{Compiled, CompiledChannel};
+use super::{Compiled, CompiledChannel, PlannedInput};
+use crate::effects::Input;
 use crate::hardware::snes::math;
-use crate::hardware::{Console, Detail, Probe, Register, RegisterBits, RegisterValues, Role, StepKind};
+use crate::hardware::{Detail, Probe, Register, RegisterBits, RegisterValues, Role, StepKind};
 use crate::project::Fault;
 
 /// With more entries than this, a table is uploading a palette, which the game must load again.
@@ -14,8 +15,17 @@ const MOST_KEPT_COLOURS: usize = 16;
 pub struct Restored {
     /// With the scene's value.
     pub bits: RegisterBits,
-    /// The register can be read, so the routines keep the game's own value as they start, and write that.
-    pub is_readable: bool,
+    pub value: RestoredValue,
+}
+
+/// Which value a register gets back.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum RestoredValue {
+    Scene,
+    /// The register can be read, so the routines keep the game's own value as they start.
+    Kept,
+    /// The game gives the routines its scroll for this register.
+    Input(Input),
 }
 
 /// A palette entry that a table writes. The routines keep the game's own colour as they start.
@@ -28,7 +38,12 @@ pub struct KeptColour {
 
 impl Compiled {
     /// `set` has the bits that the routines set for `channels`.
-    pub(super) fn restored(&self, channels: &[&CompiledChannel], set: &[RegisterBits]) -> Vec<Restored> {
+    pub(super) fn restored(
+        &self,
+        channels: &[&CompiledChannel],
+        set: &[RegisterBits],
+        inputs: &[PlannedInput],
+    ) -> Vec<Restored> {
         let console = self.project.console;
         let by_tables = written(console, channels.iter().copied()).into_iter().map(|register| match register {
             port if port == math::colour_port() => math::fixed_colour().register,
@@ -63,7 +78,12 @@ impl Compiled {
                 }
                 _ => self.scene.value_of(register),
             };
-            Some(Restored { bits: RegisterBits { register, mask, value }, is_readable })
+            let source = match inputs.iter().find(|planned| planned.input == Input::Scroll(register)) {
+                Some(planned) => RestoredValue::Input(planned.input),
+                None if is_readable => RestoredValue::Kept,
+                None => RestoredValue::Scene,
+            };
+            Some(Restored { bits: RegisterBits { register, mask, value }, value: source })
         };
         changed.into_iter().filter_map(restored).collect()
     }
@@ -83,7 +103,7 @@ impl Compiled {
 
     /// The palette entries that these channels write on the first frame.
     pub(super) fn kept_colours(&self, numbers: &[u8]) -> Result<Vec<KeptColour>, Fault> {
-        let console: Console = self.project.console;
+        let console = self.project.console;
         let trace = self.simulate(0, Detail::Steps)?.frame.trace;
         let mut colours: Vec<KeptColour> = Vec::new();
         for step in trace.steps.iter().filter(|step| step.kind == StepKind::Data) {

@@ -217,7 +217,7 @@ pub fn with_effects_of(project: &Project, other: &Project, resources: &mut Resou
     for effect in effects_only.effects {
         merged.add_effect(effect.kind.clone());
         if let Some(added) = merged.effects.last_mut() {
-            *added = Effect { colour: added.colour, channel: None, kind: added.kind.clone(), ..effect };
+            *added = Effect { id: added.id, colour: added.colour, channel: None, kind: added.kind.clone(), ..effect };
         }
     }
     (merged, changes)

@@ -30,6 +30,7 @@ use crate::files::defaults;
 use crate::files::library::PictureSource;
 use crate::hardware::{Console, Probe};
 use crate::keyframes::Param;
+use crate::part_id::PartId;
 
 /// A 24-bit colour.
 pub type Rgb = [u8; 3];
@@ -48,6 +49,8 @@ pub fn rgb_at(paint: &Paint, frame: u32) -> Rgb {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Effect {
+    #[serde(skip, default = "PartId::fresh")]
+    pub id: PartId,
     pub name: String,
     /// What its channels look like in the app.
     pub colour: Rgb,

@@ -11,11 +11,11 @@ use super::{ExportError, frames_of, hosts};
 use crate::asm::Label;
 use crate::compile::{ChannelAnimation, Compiled, CompiledChannel, Plan, PlanRequest, frame_list_bytes};
 use crate::effects::{Input, Routine};
-use crate::files::text::{counted, quoted};
+use crate::files::text::counted;
 use crate::hardware::{Console, Target};
 use crate::project::Part;
 use crate::project::settings::{ExportSettings, Format, HandheldSdk, Output, Toolchain};
-use crate::table::{DataBlock, Encoded, Strip, pieces, strip_bytes, strips};
+use crate::table::{DataBlock, Encoded, Strip, strip_bytes, strips};
 
 /// A LoROM bank, less the tag that Asar puts before free space.
 pub const SECTION_BYTES: usize = 0x7FF0;
@@ -102,22 +102,6 @@ impl ExportedChannel {
         self.tables.iter().any(|(_, table)| !table.blocks.is_empty())
     }
 
-    /// An indirect channel has one bank for all its data, so it cannot read both the export's and the game's.
-    fn two_banks_warning(&self) -> Option<String> {
-        let has_own_address = |(_, table): &(Label, Arc<Encoded>)| {
-            pieces(&table.bytes, self.compiled.target).any(|piece| table.pointer_at(piece.data.start).is_none())
-        };
-        (self.has_data() && self.tables.iter().any(has_own_address)).then(|| {
-            format!(
-                "{} points both at data blocks and at addresses, and a channel has one bank for all its data. The blocks \
-                 go into ROM, so the addresses will be read from the ROM's bank, not from bank ${:02X}. Use only blocks or \
-                 only addresses.",
-                quoted(&self.compiled.name),
-                self.indirect_bank()
-            )
-        })
-    }
-
     /// The bank that the table's own addresses are in.
     pub fn indirect_bank(&self) -> u8 {
         self.compiled.wiring.indirect_bank.map_or(0x7E, |bank| bank.0)
@@ -157,10 +141,9 @@ impl<'a> Bundle<'a> {
             channels,
             sections: vec![Vec::new()],
             notes: guest.notes.clone(),
-            warnings: guest.warnings.clone(),
+            warnings: Vec::new(),
         };
         bundle.fill_sections();
-        bundle.warnings.extend(bundle.channels.iter().filter_map(ExportedChannel::two_banks_warning));
         if compiled.project.actions.iter().any(|action| action.enabled && !action.of_game) {
             bundle.notes.push("DMA jobs and events stand for the game's own code, and are not exported.".to_owned());
         }

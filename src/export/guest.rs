@@ -1,8 +1,9 @@
 //! Adapts a project to its toolchain, and assigns it channels that are free in the game.
 
-use super::{ExportError, patch};
-use crate::compile::{ChannelId, Compiled, CompiledChannel, Resources};
-use crate::files::text::quoted;
+use super::ExportError;
+use crate::compile::{ChannelId, Compiled, CompiledChannel, Resources, written};
+use crate::effects::EffectKind;
+use crate::hardware::{Register, Role};
 use crate::project::settings::{ExportSettings, Format, Output, Toolchain};
 use crate::project::{Part, Project};
 
@@ -18,7 +19,6 @@ pub struct Guest {
     /// The channels that are exported, with the number that each has in the game.
     pub channels: Vec<(ChannelId, u8)>,
     pub notes: Vec<String>,
-    pub warnings: Vec<String>,
 }
 
 impl Guest {
@@ -41,16 +41,9 @@ impl Guest {
                 .or_else(|_| Compiled::new(&Project { toolchain: None, ..at_rest }, resources))?,
         };
         let wanted = settings.channel.map(|number| channel_on(designed, number)).transpose()?;
-        let (channels, notes, warnings) = Default::default();
-        let mut guest = Self { toolchain, has_routines, project, changes, compiled, channels, notes, warnings };
+        let (channels, notes) = Default::default();
+        let mut guest = Self { toolchain, has_routines, project, changes, compiled, channels, notes };
         guest.give_channels(designed, wanted, settings)?;
-        if has_routines {
-            guest.warn_of_lost_follows();
-            guest.warn_of_busy_channels(settings);
-        }
-        if wanted.is_none() {
-            guest.warn_of_edits_to_the_game(resources);
-        }
         Ok(guest)
     }
 
@@ -76,7 +69,23 @@ impl Guest {
             Some(wanted) => channel.parts == wanted.parts,
             None => !(self.project.is_game_channel(channel.number) && matches!(channel.parts[..], [Part::Table(_)])),
         };
-        (0..all.len()).filter(|&index| is_exported(&all[index])).collect()
+        (0..all.len())
+            .filter(|&index| is_exported(&all[index]) && (wanted.is_some() || !self.is_left_to_butano(&all[index])))
+            .collect()
+    }
+
+    /// The layer control register that a channel writes, if Butano has that for itself. Butano chooses where a layer's
+    /// tiles and map are, so a table of the design's values would show garbage.
+    pub fn butano_s_register(&self, channel: &CompiledChannel) -> Option<&'static Register> {
+        let mut registers = written(self.project.console, [channel]).into_iter();
+        let is_butano = self.toolchain == Some(Toolchain::Butano) && self.has_routines;
+        registers.find(|register| is_butano && matches!(register.role, Role::Memory(Some(_))))
+    }
+
+    /// Whether it is the channel by which a floor turns wrapping off above its horizon, which is not exported to Butano.
+    fn is_left_to_butano(&self, channel: &CompiledChannel) -> bool {
+        let is_floor = |part: &Part| matches!(part, Part::Effect(index) if matches!(self.project.effects[*index].kind, EffectKind::Perspective(_)));
+        self.butano_s_register(channel).is_some() && channel.parts.iter().all(is_floor)
     }
 
     /// The number in the game of each channel in `placed`. They keep their own if every one suits.
@@ -141,44 +150,6 @@ impl Guest {
             }
         }
         Ok(())
-    }
-
-    fn warn_of_lost_follows(&mut self) {
-        let parts = self.parts();
-        let lost = self.compiled.lost_follows().into_iter().filter(|lost| parts.contains(&Part::Effect(lost.effect)));
-        self.warnings.extend(lost.map(|lost| lost.message));
-    }
-
-    /// A game's DMA in V-blank does no harm to routines that set their channels again after it.
-    fn warn_of_busy_channels(&mut self, settings: &ExportSettings) {
-        let console = self.project.console;
-        let is_repaired = settings.every_frame && !console.has_flat_tables();
-        let Some(spare) = self.project.spare_channels().filter(|_| !is_repaired) else { return };
-        let numbers = self.channels.iter().map(|&(_, number)| number);
-        for number in numbers.filter(|&number| !spare.contains(&number) && !self.project.is_game_channel(number)) {
-            let way_round = if console.has_flat_tables() { "" } else { ", or set the effect up on every frame" };
-            self.warnings.push(format!(
-                "{} has been used by the game, as its save state shows. If the game uses it again, the effect is lost. \
-                 Choose other channels{way_round}.",
-                console.channel_name(number)
-            ));
-        }
-    }
-
-    fn warn_of_edits_to_the_game(&mut self, resources: &mut Resources) {
-        let project = &self.project;
-        for channel in project.origin.iter().flat_map(|origin| &origin.channels) {
-            let number = channel.number;
-            if let Some(table) = project.tables.iter().find(|table| table.channel == number && table.enabled)
-                && patch::is_edited(channel, project, resources)
-            {
-                self.warnings.push(format!(
-                    "Your edit to {} is not in this file, which leaves the game's own tables to the game. Export an IPS \
-                     patch too, or channel {number} alone.",
-                    quoted(&table.name)
-                ));
-            }
-        }
     }
 
     /// The effects and tables that are exported.

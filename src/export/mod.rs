@@ -30,6 +30,7 @@ mod routines;
 mod snippet;
 #[cfg(test)]
 mod tests;
+mod warnings;
 
 use std::ops::Range;
 
@@ -103,6 +104,7 @@ pub fn export(
     };
     let guest = Guest::new(&designed, format, settings, resources)?;
     let mut bundle = Bundle::new(&guest, settings, format)?;
+    bundle.warnings = warnings::of(&guest, &bundle, resources);
     let file = write(&mut bundle)?;
     let rehearsal = guest.has_routines.then(|| rehearsal::rehearse(&guest, &bundle, project, resources)).transpose()?;
     let data_bytes = (format.output() != Output::Binary).then(|| [bundle.data_bytes(), bundle.list_bytes()]);

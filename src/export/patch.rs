@@ -86,7 +86,7 @@ impl<'a> TableInRom<'a> {
         let (before, after) = (Reads::of(&unedited, rows)?, Reads::of(&edited, rows)?);
 
         let mut original: BTreeMap<u32, TableByte> = channel.data.iter().flat_map(OriginalBytes::table_bytes).collect();
-        // A table that fills the screen needs no terminator. The channel then reads on into other data, unseen.
+        // A table may end with the screen's last row. The channel then reads on into other data, which never shows.
         original.retain(|address, _| !before.unseen.contains(address) || before.seen.contains(address));
         let mut needed = after.seen.iter().chain(after.unseen.iter().filter(|_| before.unseen.is_empty()));
         if needed.any(|&address| !original.contains_key(&address) && Some(address) != after.end_below_screen) {
@@ -117,7 +117,7 @@ fn refusal(table: &HandTable, cause: Unpatchable) -> ExportError {
 struct Reads {
     /// For the rows of the screen, and the terminator.
     seen: BTreeSet<u32>,
-    /// SNES: for the line after the last row.
+    /// For the line after the last row.
     unseen: BTreeSet<u32>,
     /// The terminator's address, if the entries before it fill the screen.
     end_below_screen: Option<u32>,
@@ -132,9 +132,10 @@ impl Reads {
         };
         let mut reads = Self::default();
         for step in steps.iter().filter(is_read) {
-            // An entry's header and pointer are read on the line before its first.
-            let row = usize::from(step.line) + usize::from(step.kind != StepKind::Data && step.phase != Phase::SetUp);
-            let is_below_screen = setup.console == Console::Snes && row >= rows;
+            // The SNES sends a row's data on the line of its number. All else is read a line earlier.
+            let is_early =
+                setup.console.has_flat_tables() || (step.kind != StepKind::Data && step.phase != Phase::SetUp);
+            let is_below_screen = usize::from(step.line) + usize::from(is_early) >= rows;
             let addresses = (step.source..).take(step.bytes.max(1) as usize);
             // The pointer that is read after the terminator is never used.
             if (step.kind, step.value) == (StepKind::Header, 0) {

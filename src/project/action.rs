@@ -7,10 +7,13 @@ use crate::files::defaults::{is_default, is_yes, yes};
 use crate::files::hex::{self, Hex};
 use crate::hardware::arm::{self, Control};
 use crate::hardware::{Console, Moment, Target, Turn, Width};
+use crate::part_id::PartId;
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Action {
+    #[serde(skip, default = "PartId::fresh")]
+    pub id: PartId,
     pub when: When,
     #[serde(default = "yes", skip_serializing_if = "is_yes")]
     pub enabled: bool,
@@ -113,7 +116,7 @@ pub struct Job {
 
 impl Action {
     pub fn new(when: When, kind: ActionKind) -> Self {
-        Self { when, enabled: true, kind, of_game: false }
+        Self { id: PartId::fresh(), when, enabled: true, kind, of_game: false }
     }
 
     /// The channel of a DMA job.

@@ -12,7 +12,7 @@ use crate::files::{self, Error, Result, SOURCE_EXTENSIONS, VALUES_EXTENSIONS, pa
 use crate::hardware::{Setup, script};
 
 /// The format that this release writes. It is counted apart from the crate's version.
-pub const VERSION: u32 = 2;
+pub const VERSION: u32 = 3;
 
 /// What a command or the app has been given to open.
 pub enum Input {

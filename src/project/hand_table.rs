@@ -5,11 +5,14 @@ use serde::{Deserialize, Serialize};
 use crate::effects::Rgb;
 use crate::files::defaults::{is_default, is_yes, yes};
 use crate::files::hex::Hex;
+use crate::part_id::PartId;
 use crate::table::Table;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct HandTable {
+    #[serde(skip, default = "PartId::fresh")]
+    pub id: PartId,
     #[serde(rename = "number")]
     pub channel: u8,
     pub name: String,

@@ -27,6 +27,7 @@ use crate::effects::{Effect, EffectKind, Rgb};
 use crate::files::defaults::is_default;
 use crate::files::library::PictureSource;
 use crate::hardware::{Console, Region};
+use crate::part_id::PartId;
 use crate::table::{DataBlock, Table};
 
 /// The most frames in a loop: nearly three minutes.
@@ -152,6 +153,7 @@ impl Project {
         let name = kind.describe(self.console).0.to_owned();
         let colour = self.next_colour();
         self.effects.push(Effect {
+            id: PartId::fresh(),
             name,
             colour,
             enabled: true,
@@ -198,7 +200,16 @@ impl Project {
         let wiring = Wiring::default();
         self.tables.insert(
             index,
-            HandTable { channel, name: name.to_owned(), colour, enabled: true, wiring, table, runs_into: None },
+            HandTable {
+                id: PartId::fresh(),
+                channel,
+                name: name.to_owned(),
+                colour,
+                enabled: true,
+                wiring,
+                table,
+                runs_into: None,
+            },
         );
         Part::Table(index)
     }

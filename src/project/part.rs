@@ -2,6 +2,7 @@
 
 use super::Project;
 use crate::effects::Parameter;
+use crate::part_id::PartId;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub enum Part {
@@ -89,38 +90,21 @@ impl Project {
         }
     }
 
-    /// Where a part of `before` is now, after one edit or one step of undo.
-    pub fn follow(&self, before: &Self, part: Part) -> Option<Part> {
+    fn id_of(&self, part: Part) -> Option<PartId> {
         match part {
-            Part::Scene => Some(part),
-            Part::Effect(index) => {
-                follow(&before.effects, &self.effects, index, |effect| (&effect.name, effect.colour)).map(Part::Effect)
-            }
-            Part::Table(index) => {
-                follow(&before.tables, &self.tables, index, |table| (&table.name, table.colour)).map(Part::Table)
-            }
-            Part::Action(index) => follow(&before.actions, &self.actions, index, |action| action).map(Part::Action),
+            Part::Effect(index) => Some(self.effects.get(index)?.id),
+            Part::Table(index) => Some(self.tables.get(index)?.id),
+            Part::Action(index) => Some(self.actions.get(index)?.id),
+            Part::Scene => None,
         }
     }
-}
 
-/// An item is the one that is equal to it, or else has its `mark`, or else has been edited in its place.
-fn follow<'a, T: PartialEq, M: PartialEq>(
-    before: &'a [T],
-    after: &'a [T],
-    index: usize,
-    mark: impl Fn(&'a T) -> M,
-) -> Option<usize> {
-    let item = before.get(index)?;
-    let nearest = |is_it: &dyn Fn(&'a T) -> bool| {
-        (0..after.len()).filter(|&other| is_it(&after[other])).min_by_key(|other| other.abs_diff(index))
-    };
-    let same_length = before.len() == after.len();
-    let only_it_changed = same_length && (0..after.len()).all(|other| other == index || before[other] == after[other]);
-    if only_it_changed {
-        return Some(index);
+    /// Where a part of `before` is now, however the project has been edited since.
+    pub fn follow(&self, before: &Self, part: Part) -> Option<Part> {
+        if part == Part::Scene {
+            return Some(part);
+        }
+        let id = before.id_of(part)?;
+        self.parts().into_iter().find(|&other| self.id_of(other).is_some_and(|other| other.is(id)))
     }
-    nearest(&|other| other == item)
-        .or_else(|| nearest(&|other| mark(other) == mark(item)))
-        .or(same_length.then_some(index))
 }

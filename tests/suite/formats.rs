@@ -19,7 +19,7 @@ fn a_newer_or_broken_project_says_so() {
     let text = lab.text("lake.ron");
     let line_of = |part: &str| 1 + text.lines().position(|line| line.contains(part)).unwrap();
     for (from, to, line, cause) in [
-        ("version: 2,", "version: 3, novelty: yes,", 2, "format 3, from a newer HDMA Lab"),
+        ("version: 3,", "version: 4, novelty: yes,", 2, "format 4, from a newer HDMA Lab"),
         ("amplitude", "amplitde", line_of("amplitude"), "amplitde"),
         ("\"TM\"", "\"TN\"", line_of("\"TM\""), "`TN` is not a register"),
         ("loop_length: 64", "loop_length: 0", line_of("loop_length"), "a loop has 1 to 10000 frames"),

@@ -3,11 +3,11 @@
 use super::handheld_tables::{self, Rows};
 use super::{Source, butano, indented, values_label};
 use crate::asm::Label;
-use crate::compile::Restored;
+use crate::compile::{Restored, RestoredValue};
 use crate::export::bundle::{Bundle, ExportedChannel};
 use crate::export::{ExportError, addresses, header};
 use crate::hardware::arm::{Control, Controller, channel_address};
-use crate::hardware::{Probe, Register, RegisterBits, Target, Width};
+use crate::hardware::{Probe, Register, RegisterBits, Role, Target, Width};
 use crate::project::settings::HandheldSdk::{self, Butano, Libnds, Tonc};
 
 /// Without an SDK there is no code.
@@ -94,7 +94,7 @@ struct Kept {
 
 /// Butano has its own copies of all these.
 fn kept(bundle: &Bundle<'_>, sdk: HandheldSdk) -> Vec<Kept> {
-    let registers = bundle.plan.stop.iter().filter(|restored| restored.is_readable).map(|restored| {
+    let registers = bundle.plan.stop.iter().filter(|restored| restored.value == RestoredValue::Kept).map(|restored| {
         let RegisterBits { register, mask, .. } = restored.bits;
         Kept {
             variable: bundle.labels.fixed(&format!("ram_{}", register.name.to_lowercase())),
@@ -133,6 +133,13 @@ fn usage(bundle: &Bundle<'_>, sdk: HandheldSdk) -> Vec<String> {
         usage.push(format!("On every frame, store in int {} {}.", variable.name, variable.input.meaning()));
     }
     usage.extend(bundle.plan.plays_once.then(|| format!("It plays once and holds. {done} is then 1.")));
+    for register in bundle.plan.written().into_iter().filter(|register| matches!(register.role, Role::Memory(Some(_))))
+    {
+        usage.push(format!(
+            "A table writes all of {}, so the game's layer needs the design's tile base, map base and size.",
+            register.name
+        ));
+    }
     match sdk {
         Tonc => {}
         Libnds => usage.extend([
@@ -295,12 +302,16 @@ fn stop(out: &mut Source, bundle: &Bundle<'_>, sdk: HandheldSdk) {
     match sdk {
         Butano => body.extend(butano::undo(bundle)),
         Tonc | Libnds => {
-            for Restored { bits, .. } in bundle.plan.stop.iter().filter(|restored| !restored.is_readable) {
-                body.push(set_bits(
-                    &register_expression(bits.register),
-                    RegisterBits::whole(bits.register, bits.value),
-                ));
-            }
+            body.extend(bundle.plan.stop.iter().filter_map(|&Restored { bits, value }| {
+                let place = register_expression(bits.register);
+                match value {
+                    RestoredValue::Scene => Some(set_bits(&place, RegisterBits::whole(bits.register, bits.value))),
+                    RestoredValue::Input(scroll) => {
+                        Some(format!("{place} = {};", handheld_tables::input(bundle, scroll)))
+                    }
+                    RestoredValue::Kept => None,
+                }
+            }));
         }
     }
     body.extend(kept(bundle, sdk).into_iter().map(|Kept { variable, place, mask, .. }| match mask {

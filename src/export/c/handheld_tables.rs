@@ -108,7 +108,7 @@ fn current_table(bundle: &Bundle<'_>, channel: &ExportedChannel) -> String {
 }
 
 /// The expression for an input.
-fn input(bundle: &Bundle<'_>, input: Input) -> String {
+pub fn input(bundle: &Bundle<'_>, input: Input) -> String {
     let variable = bundle.variable(input);
     variable.address.map_or(variable.name.to_string(), |address| format!("*(volatile int16_t *)0x{address:06X}"))
 }

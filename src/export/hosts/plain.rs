@@ -2,10 +2,11 @@
 
 use super::Host;
 use crate::asm::{Code, Operand};
+use crate::compile::{Restored, RestoredValue};
 use crate::export::bundle::Bundle;
 use crate::export::header;
 use crate::export::inputs::Variable;
-use crate::export::routines::{ChannelRegister, Entry, Routines, store_register};
+use crate::export::routines::{ChannelRegister, Entry, Ram, Routines, store_register};
 use crate::hardware::snes::{CGADD, CGDATA, CGDATA_READ, HDMAEN, HVBJOY};
 
 pub struct Plain;
@@ -26,13 +27,17 @@ impl Host for Plain {
         for Variable { name, input, design_value, .. } in self.declared_inputs(bundle) {
             let address = ram.address(name).unwrap_or_default();
             usage.push(format!("Before {init} and each update, store in {name} (${address:06X}) {}.", input.meaning()));
-            usage.push(format!("It is a 16-bit number, and {design_value} in the design."));
+            usage.push(format!("{name} has 16 bits, and is {design_value} in the design."));
         }
-        if let Some((done, address)) = ram.done.as_ref().and_then(|done| Some((done, ram.address(done)?))) {
-            usage.push(format!("It plays once and holds. {done}, at ${address:06X}, is then 1."));
-        }
+        usage.extend(playing_once(ram));
         usage
     }
+}
+
+/// A sentence on how the game learns that the animation has ended, if it does end.
+pub fn playing_once(ram: &Ram) -> Option<String> {
+    let done = ram.done.as_ref()?;
+    Some(format!("It plays once and holds. {done}, at ${:06X}, is then 1.", ram.address(done)?))
 }
 
 /// A sentence on how the routines turn their channels on.
@@ -138,8 +143,14 @@ fn set_hdmaen(routines: &Routines<'_>, code: &mut Code, own: u8, change: impl Fn
 pub fn give_back(routines: &Routines<'_>, code: &mut Code) {
     let others = !routines.plan.channel_mask();
     set_hdmaen(routines, code, 0, |code| code.and(Operand::immediate(others)));
-    for restored in &routines.plan.stop {
-        store_register(code, restored.bits.register, restored.bits.value);
+    for Restored { bits, value } in &routines.plan.stop {
+        if let RestoredValue::Input(scroll) = *value {
+            let port = Operand::long(bits.register.address);
+            routines.load(code, scroll);
+            code.narrow().sta(port.clone()).because(&bits.register.name).xba().sta(port);
+        } else {
+            store_register(code, bits.register, bits.value);
+        }
     }
     restore_colours(routines, code);
 }

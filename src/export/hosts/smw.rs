@@ -3,7 +3,7 @@
 //! The game stores most video registers from copies in RAM, so the routines change those copies. They read its camera
 //! by themselves, and give way to its message box.
 
-use super::Host;
+use super::{Host, plain};
 use crate::asm::{Code, Label, Line, Operand, Value};
 use crate::compile::written;
 use crate::effects::Input;
@@ -139,15 +139,12 @@ fn add_channels(code: &mut Code, mask: u8) {
 
 impl Host for Smw {
     fn usage(&self, routines: &Routines<'_>) -> Vec<String> {
-        let ram = &routines.ram;
         let mut usage = vec![
             "A level file for UberASM Tool 2, with or without SA-1.".to_owned(),
             format!("JSL {} to end it.", routines.label(Entry::Stop)),
             "Other code in the level must do no DMA on its channels.".to_owned(),
         ];
-        if let Some((done, address)) = ram.done.as_ref().and_then(|done| Some((done, ram.address(done)?))) {
-            usage.push(format!("It plays once and holds. {done}, at ${address:06X}, is then 1."));
-        }
+        usage.extend(plain::playing_once(&routines.ram));
         usage
     }
 

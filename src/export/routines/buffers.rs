@@ -132,15 +132,20 @@ impl Routines<'_> {
     pub(super) fn point_at_shown_buffer(&self, code: &mut Code) {
         let Some(back) = &self.ram.back else { return };
         for (part, channel, routine) in self.followers() {
-            code.wide().lda(back).eor(Operand::immediate(self.plan.ram.buffer_bytes())).tax();
+            code.wide().lda(back).eor(Operand::immediate(self.plan.ram.buffer_bytes()));
+            let is_data_in_rom = matches!(routine, Routine::Slide(_));
+            if is_data_in_rom {
+                code.tax();
+            }
             code.clc().adc(Operand::immediate(self.ram.buffers_low(part.offset + TABLE))).sta(channel.register(Table));
             code.because(format!("channel {}", channel.compiled.number));
-            if let Routine::Slide(_) = routine {
+            if is_data_in_rom {
                 code.narrow().lda(self.ram.buffers.at_x(part.offset)).sta(channel.register(DataBank));
             }
         }
         match &self.ram.shown {
             Some(shown) => _ = code.wide().lda(shown).tax(),
+            None if self.plan.sets_up_every_frame => {}
             None => self.advance(code),
         }
     }

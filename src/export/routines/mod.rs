@@ -205,7 +205,7 @@ impl<'a> Routines<'a> {
     }
 
     /// Loads an input into the 16-bit accumulator.
-    fn load(&self, code: &mut Code, input: Input) {
+    pub fn load(&self, code: &mut Code, input: Input) {
         self.host.load_input(code.wide(), self.bundle.variable(input));
     }
 }

@@ -86,7 +86,10 @@ impl Ram {
         }
         let terms = add(name("ram_terms"), 2 * plan.ram.terms);
         let buffers = add(name("ram_buffers"), 2 * plan.ram.buffer_bytes());
-        let may_repeat_frame = plan.sets_up_every_frame && plan.follows_game() && plan.frames > 1;
+        let has_moving_table =
+            bundle.channels.iter().any(|channel| channel.moves() && channel.compiled.routine.is_none());
+        let may_repeat_frame =
+            plan.sets_up_every_frame && plan.follows_game() && (has_moving_table || !plan.each_frame.is_empty());
         let shown = may_repeat_frame.then(|| add(name("ram_shown"), 2));
         let borrow = |colour: &KeptColour| {
             let registers = channel_address(bundle.channels[colour.in_channel?].compiled.number);

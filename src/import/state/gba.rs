@@ -1,5 +1,7 @@
 //! From a GBA as any emulator saved it to the set-up that draws its frame.
 
+use std::collections::BTreeMap;
+
 use super::rom::Rom;
 use super::{Rebuilt, TableBytes, blocks, video_blocks};
 use crate::files::Result;
@@ -7,7 +9,7 @@ use crate::files::hex::little_endian;
 use crate::hardware::arm::{self, AddressStep, Area, Control, Controller, Start};
 use crate::hardware::{Colour, Console, Setup, Space, Target, Write};
 use crate::import::Report;
-use crate::project::origin::{GameChannel, TableByte};
+use crate::project::origin::{GameChannel, OriginalBytes, TableByte};
 
 const ROWS: usize = 160;
 const DISPSTAT: usize = 0x04;
@@ -73,6 +75,7 @@ impl GbaState {
         for channel in 0..4 {
             self.add_channel(channel, first_row, rom, &mut rebuilt, report)?;
         }
+        settle_first_rows(&mut rebuilt);
 
         let interrupts = self.io[DISPSTAT] >> 3 & self.io[IE];
         if interrupts & 2 != 0 {
@@ -157,6 +160,22 @@ impl GbaState {
         );
         rebuilt.channels.push(GameChannel { number: channel, target, data: data.runs() });
         Ok(())
+    }
+}
+
+/// Where two channels write one register, row 0 of both is the value that the CPU stores last. A patch must not take
+/// that for an edit.
+fn settle_first_rows(rebuilt: &mut Rebuilt) {
+    let stores: BTreeMap<u32, u8> = rebuilt.setup.frame.vblank.iter().flat_map(|store| store.bytes()).collect();
+    for channel in &mut rebuilt.channels {
+        let mut data = TableBytes(channel.data.iter().flat_map(OriginalBytes::table_bytes).collect());
+        let has_first_row = data.0.len() == (ROWS + 1) * channel.target.unit_bytes();
+        for (byte, register) in data.0.values_mut().zip(channel.target.addresses()).filter(|_| has_first_row) {
+            if let Some(&value) = stores.get(&register).filter(|&&value| value != byte.value) {
+                *byte = TableByte { value, rom_offset: None };
+            }
+        }
+        channel.data = data.runs();
     }
 }
 

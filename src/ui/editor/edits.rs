@@ -10,6 +10,7 @@ use crate::effects::{Effect, EffectKind, window};
 use crate::files::library::PictureSource;
 use crate::files::{Error, Result};
 use crate::hardware::{Probe, Target, VideoMemory};
+use crate::part_id::PartId;
 use crate::project::action::{Action, ActionKind, When};
 use crate::project::scene::{Content, Memory};
 use crate::project::{Part, Project};
@@ -114,13 +115,14 @@ impl Editor {
         let copy = match (part, free) {
             (Part::Scene, _) => return,
             (Part::Effect(index), _) => {
-                project
-                    .effects
-                    .insert(index + 1, Effect { name, colour, channel: None, ..project.effects[index].clone() });
+                project.effects.insert(
+                    index + 1,
+                    Effect { id: PartId::fresh(), name, colour, channel: None, ..project.effects[index].clone() },
+                );
                 Part::Effect(index + 1)
             }
             (Part::Action(index), _) => {
-                project.actions.insert(index + 1, project.actions[index].clone());
+                project.actions.insert(index + 1, Action { id: PartId::fresh(), ..project.actions[index].clone() });
                 Part::Action(index + 1)
             }
             (Part::Table(index), Some(channel)) => {
