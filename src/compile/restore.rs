@@ -70,8 +70,8 @@ impl Compiled {
                     .filter(|bits| bits.register == register)
                     .fold(before_effects, |value, bits| value & !bits.mask),
                 _ if is_game_s || is_readable => before_effects,
+                Role::Dma { .. } => return None,
                 // A game that has the design's art needs the mode and the matrix that the design has for it.
-                Role::Matrix { .. } | Role::Dma { .. } => return None,
                 _ if !by_tables.contains(&register) => return None,
                 Role::LayerSwitches if self.scene.keeps_sprites_on => {
                     register.known("OBJ").with(self.scene.value_of(register), 1)

@@ -1,6 +1,6 @@
 use std::path::Path;
 
-use super::{Project, presets};
+use super::{Part, Project, presets};
 use crate::compile::{Compiled, Resources};
 use crate::hardware::{Detail, script};
 use crate::project::settings::{ExportSettings, Format};
@@ -79,4 +79,22 @@ fn what_could_not_be_opened_is_not_saved() {
     project.tables[0].table.entries[0].lines = 2000.0.into();
     assert!(project.save(&path).unwrap_err().to_string().ends_with("again: an entry covers 0 to 1024 lines"));
     assert!(!path.exists());
+}
+
+#[test]
+fn a_part_is_followed_through_a_move_an_edit_and_the_loss_of_its_twin() {
+    let mut before = Project::new(crate::hardware::Console::Snes);
+    for _ in 0..3 {
+        before.add_effect(crate::testing::preset("sunset").effects[0].kind.clone());
+    }
+    let first = before.effects[0].clone();
+    for effect in &mut before.effects {
+        (effect.name, effect.colour) = (first.name.clone(), first.colour);
+    }
+    let mut after = before.clone();
+    after.effects.remove(0);
+    after.effects.swap(0, 1);
+    after.effects[0].name = "Renamed".to_owned();
+    let places = [0, 1, 2].map(|index| after.follow(&before, Part::Effect(index)));
+    assert_eq!(places, [None, Some(Part::Effect(1)), Some(Part::Effect(0))]);
 }

@@ -1,4 +1,5 @@
-; A stand-in for a user's game. It boots as the SDKs do, and knows only its own layers and palette.
+; A stand-in for a user's game. It boots as the SDKs do, knows only its own layers, palette and colour math, and
+; uploads its sprites by DMA in every V-blank.
 ; The test fills in the lines in capitals.
 .p816
 .smart
@@ -13,15 +14,43 @@ HDMAEN_COPY = $16
     sta address
 .endmacro
 
-.macro upload pattern, port, source, length
-    put $4300, pattern
-    put $4301, port
+.macro upload channel, pattern, port, source, length
+    put $4300 + 16 * channel, pattern
+    put $4301 + 16 * channel, port
     ldx #.loword(source)
-    stx $4302
-    put $4304, ^source
+    stx $4302 + 16 * channel
+    put $4304 + 16 * channel, ^source
     ldx #length
-    stx $4305
-    put $420B, 1
+    stx $4305 + 16 * channel
+    put $420B, 1 << channel
+.endmacro
+
+.macro upload_sprites channel
+    stz $2102
+    stz $2103
+    upload channel, 0, $04, sprites, 544
+.endmacro
+
+.macro upload_palette
+    stz $2121
+    upload 0, 0, $22, palette, 512
+.endmacro
+
+.macro colour_math
+    put $2130, $30
+    put $2131, 0
+    put $2132, $E0
+    ; COLOUR MATH
+.endmacro
+
+; As a game does that keeps copies of all these.
+.macro store_copies
+    stz $420C
+    ldx #$7F
+:   stz $4300,x
+    dex
+    bpl :-
+    colour_math
 .endmacro
 
 .macro await_vblank
@@ -53,18 +82,14 @@ reset:
     stz $2101,x
     dex
     bpl :-
-    put $2130, $30
-put $2132, $E0
-    stz $2102
-    stz $2103
-    upload 0, $04, sprites, 544
+    colour_math
+    upload_sprites 0
     put $2115, $80
     stz $2116
     stz $2117
-    upload 1, $18, low_vram, $8000
-    upload 1, $18, high_vram, $8000
-    stz $2121
-    upload 0, $22, palette, 512
+    upload 0, 1, $18, low_vram, $8000
+    upload 0, 1, $18, high_vram, $8000
+    upload_palette
     ; SETTINGS
     ldx #0
     stx CAMERA_X
@@ -82,6 +107,7 @@ frame:
     ; MOVE
     ; UPDATE
     await_vblank
+    ; DMA
     ; SCROLL
     ; VBLANK
     jmp frame

@@ -111,3 +111,16 @@ fn gcc_compiles_the_c_arrays() {
         lab.tool("gcc", &["-std=c99", "-Wall", "-Wextra", "-Werror", "-Wtrigraphs", "-c", "tables.c"]);
     }
 }
+
+#[test]
+#[ignore = "needs Debian's cc65"]
+fn an_export_links_into_a_game_with_other_segments() {
+    let (lab, preset) = (Lab::new(), in_crate("presets/lake.ron"));
+    lab.write("fx.s", lab.export(&preset, "ca65", &["--code-segment", "LOPRG", "--data-segment", "BANK1"]));
+    lab.write("game.cfg", LINKER_SCRIPT.replace("CODE", "LOPRG").replace("RODATA", "BANK1"));
+    lab.tool("ca65", &["fx.s"]);
+    lab.tool("ld65", &["-C", "game.cfg", "-o", "linked.sfc", "fx.o"]);
+    assert!(lab.read("linked.sfc")[0x8000..].starts_with(&lab.export(&preset, "bin", &["--base", "018000"])));
+    let refusal = lab.refusal(&["export", &preset, "--format", "ca65", "--code-segment", "A\"\n.error", "-o", "x.s"]);
+    assert!(refusal.contains("is no name for a segment"), "{refusal}");
+}

@@ -81,11 +81,13 @@ fn no_change_of_width_follows_another() {
     let lab = Lab::new();
     for preset in presets("snes") {
         for format in ["asar", "uberasm"] {
-            let output = lab.try_run(&["export", &preset, "--format", format, "-o", "code.asm"]);
-            let text = lab.text("code.asm");
+            // Its whole loop is too big for a level file.
+            let options: &[&str] =
+                if (name_of(&preset), format) == ("battle", "uberasm") { &["--frame", "0"] } else { &[] };
+            let text = String::from_utf8(lab.export(&preset, format, options)).unwrap();
             let changes: Vec<bool> =
                 text.lines().map(|line| ["rep", "sep"].contains(&line.trim().get(..3).unwrap_or(""))).collect();
-            assert!(!changes.windows(2).any(|pair| pair == [true; 2]), "{preset} as {format}: {output:?}");
+            assert!(!changes.windows(2).any(|pair| pair == [true; 2]), "{preset} as {format}");
         }
     }
 }
@@ -93,15 +95,8 @@ fn no_change_of_width_follows_another() {
 #[test]
 fn choosing_a_toolchain_at_export_says_what_differs() {
     let lab = Lab::new();
-    let warnings = |preset: &str, format: &str| {
-        let output =
-            lab.try_run(&["export", &in_crate(&format!("presets/{preset}.ron")), "--format", format, "-o", "x"]);
-        String::from_utf8(output.stderr)
-            .unwrap()
-            .lines()
-            .filter(|line| line.starts_with("warning: "))
-            .collect::<String>()
-    };
+    let warnings =
+        |preset: &str, format: &str| lab.export_warnings(&in_crate(&format!("presets/{preset}.ron")), format, &[]);
     for (preset, format, words) in [
         ("underwater", "uberasm", "goes to the fixed colour"),
         ("underwater", "pvsneslib", "follows the game's camera"),
@@ -196,4 +191,97 @@ fn names_stay_in_their_comments_and_output_is_the_same_each_time() {
         lab.import("tables.asm", &[]);
         assert_eq!(lab.transfers("imported.ron"), lab.transfers("hostile.ron"), "{format}");
     }
+}
+
+#[test]
+fn all_four_routines_are_there_whatever_the_design() {
+    let lab = Lab::new();
+    let formats = [("snes", &["ca65", "pvsneslib"][..]), ("gba", &["tonc", "butano"]), ("nds", &["libnds"])];
+    for (console, formats) in formats {
+        for (preset, format) in
+            presets(console).iter().flat_map(|preset| formats.iter().map(move |&format| (preset, format)))
+        {
+            let text = String::from_utf8(lab.export(preset, format, &[])).unwrap();
+            for routine in ["init", "update", "vblank", "stop"] {
+                let mark = if format == "ca65" {
+                    format!("\nhdma_{routine}:")
+                } else {
+                    format!("\nvoid hdma_{routine}(void)")
+                };
+                assert!(text.contains(&mark), "{preset} as {format} has no {routine}");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_still_effect_needs_no_ram_unless_it_is_set_up_on_every_frame() {
+    let lab = Lab::new();
+    for preset in ["sunset", "palette-one-channel", "long-band", "text-box"] {
+        assert!(text_of(&lab, preset, "ca65").contains("RAM in use: none."), "{preset}");
+    }
+    let repeated = lab.export(&in_crate("presets/sunset.ron"), "ca65", &["--every-frame"]);
+    assert!(String::from_utf8(repeated).unwrap().contains("RAM in use: 2 bytes from $7F9E00."));
+}
+
+#[test]
+fn the_header_says_what_the_game_must_not_do() {
+    let lab = Lab::new();
+    for (preset, format, words) in [
+        ("palette-one-channel", "ca65", "Call hdma_stop before loading a level or a palette, and hdma_init after it"),
+        ("text-box", "pvsneslib", "must do no DMA on channel 5"),
+        ("gba-sunset", "tonc", "must do no DMA on channel 3"),
+        ("gba-sunset", "butano", "AAS audio takes DMA3"),
+        ("nds-floor", "libnds", "glCallList"),
+    ] {
+        assert!(text_of(&lab, preset, format).contains(words), "{preset} as {format}");
+    }
+}
+
+#[test]
+fn what_an_export_cannot_do_is_a_warning_and_is_in_its_header() {
+    let lab = Lab::new();
+    let fault = |name: &str| in_crate(&format!("tests/data/faults/{name}.ron"));
+    lab.write(
+        "layer-3.ron",
+        std::fs::read_to_string(fault("export-frame-too-big")).unwrap().replace("wave((layer:1", "wave((layer:2"),
+    );
+    for (project, format, words) in [
+        (fault("following-under-a-formula"), "ca65", "will not follow the game"),
+        (fault("following-shape-under-a-formula"), "pvsneslib", "will not follow the game"),
+        (fault("block-and-ram-pointer"), "asar", "not from bank $7E"),
+        (fault("block-and-ram-pointer"), "c", "not from bank $7E"),
+        ("layer-3.ron".to_owned(), "uberasm", "status bar"),
+        (fault("butano-floor"), "butano", "Butano owns BG2CNT"),
+    ] {
+        assert!(lab.export_warnings(&project, format, &[]).contains(words), "{project} as {format}");
+        assert!(lab.text("export.out").contains(words), "{project} as {format}");
+    }
+    assert!(!lab.export_warnings(&fault("export-frame-too-big"), "uberasm", &[]).contains("status bar"));
+    assert!(lab.run(&["check", &fault("following-under-a-formula")]).contains("will not follow the game"));
+}
+
+#[test]
+fn a_butano_floor_is_bg2_and_leaves_its_control_register_alone() {
+    let lab = Lab::new();
+    let source = String::from_utf8(lab.export(&in_crate("tests/data/faults/butano-floor.ron"), "butano", &[])).unwrap();
+    // BG2PA is at 04000020.
+    assert!(source.contains("int hdma_hw_bg2 = 2;") && source.contains("(0x04000000 + 16 * hdma_hw_bg2)"));
+    assert!(!source.contains("0x04000008") && !source.contains("0x0400000C"));
+}
+
+#[test]
+fn a_pvsneslib_export_keeps_its_c_names_and_replaces_no_file_of_the_user_s() {
+    let (lab, project) = (Lab::new(), in_crate("tests/data/faults/every-routine.ron"));
+    let export = ["export", &project, "--format", "pvsneslib", "--once", "-o", "fx.c"];
+    for _ in 0..2 {
+        lab.run(&export);
+    }
+    let source = lab.text("fx.c");
+    for declaration in ["s16 hdma_camera_x = 0;", "s16 hdma_centre_y = 112;", "volatile u16 hdma_done;"] {
+        assert!(source.contains(declaration), "{declaration}");
+    }
+    assert!(lab.text("fx_routines.asm").contains("hdma_update:"));
+    lab.write("fx_routines.asm", "; mine");
+    assert!(lab.refusal(&export).contains("would be lost") && lab.text("fx_routines.asm") == "; mine");
 }

@@ -17,6 +17,10 @@ struct Game<'a> {
     before_init: &'a str,
     each_frame: &'a str,
     each_vblank: &'a str,
+    /// Without this, colour math stays off, as the start-up code leaves it.
+    colour_math: &'a str,
+    /// It never calls `init`.
+    never_starts: bool,
 }
 
 impl Game<'_> {
@@ -44,13 +48,22 @@ impl Game<'_> {
         lab.write("vram.bin", vram);
         lab.write("cgram.bin", cgram);
         let calls = |routine: &str| -> String {
-            let names = exports.iter().map(|prefix| (lab.text(&format!("{prefix}.s")), format!("{prefix}_{routine}")));
-            let defined = names.filter(|(source, name)| source.contains(&format!("{name}:")));
-            defined.map(|(_, name)| format!(".import {name}\njsl {name}\n")).collect()
+            exports.iter().map(|prefix| format!(".import {prefix}_{routine}\njsl {prefix}_{routine}\n")).collect()
         };
+        // The game keeps to the exports' headers, and does its DMA on the lowest channel that they leave it.
+        let headers: Vec<String> = exports.iter().map(|prefix| lab.text(&format!("{prefix}.s"))).collect();
+        let taken: String =
+            headers.iter().flat_map(|text| text.lines()).filter(|line| line.starts_with("; Channels: ")).collect();
+        let dma =
+            ('0'..='7').find(|&channel| !taken.contains(channel)).map(|channel| format!("upload_sprites {channel}"));
         let parts = [
             ("; SETTINGS", settings),
-            ("; INIT", format!("{}\n{}", self.before_init, calls("init"))),
+            (
+                "; INIT",
+                format!("{}\n{}", self.before_init, if self.never_starts { String::new() } else { calls("init") }),
+            ),
+            ("; COLOUR MATH", self.colour_math.to_owned()),
+            ("; DMA", dma.unwrap_or_default()),
             ("; MOVE", self.each_frame.to_owned()),
             ("; UPDATE", calls("update")),
             ("; SCROLL", self.each_vblank.to_owned()),
@@ -307,5 +320,134 @@ fn an_included_export_leaves_the_assembler_as_it_was() {
     for (before, sizes) in [(".p816\n.a16\n.i8", "16 && .isize = 8"), (".p816\n.a8\n.i16", "8 && .isize = 16")] {
         lab.write("outer.s", format!("{before}\n.include \"hdma.s\"\n.assert .asize = {sizes}, error"));
         lab.tool("ca65", &["outer.s"]);
+    }
+}
+
+const OWN_MATH: &str = "put $2130, 0\nput $2131, $82\nput $2132, $8C";
+
+/// As [`write_project`], for a scene with [`OWN_MATH`], which takes blue from BG2.
+fn write_project_with_math(lab: &Lab, name: &str, effects: &[&str]) {
+    write_project(lab, name, 16, "", effects);
+    lab.write(name, lab.text(name).replace(r#""TM": "03""#, r#""TM": "03", "CGADSUB": "82", "FIXED_COLOUR": "3000""#));
+}
+
+const PALETTE_SKY: &str =
+    "gradient((stops: [(row: 0, colour: (0, 0, 160)), (row: 100, colour: (255, 128, 0))], output: palette(0)))";
+
+#[test]
+#[ignore = "needs Debian's cc65 and libretro-bsnes-mercury-accuracy"]
+fn stopping_gives_the_game_its_own_colour_math_back() {
+    let lab = Lab::new();
+    write_project_with_math(&lab, "bare.ron", &[]);
+    let bare = lab.render("bare.ron", 0);
+    for effect in [SKY, PALETTE_SKY, "window((purpose: spotlight))", "window((purpose: iris, follow_centre: true))"] {
+        write_project_with_math(&lab, "effect.ron", &[effect]);
+        export(&lab, "effect.ron", "hdma", &[]);
+        assert!(lab.render("effect.ron", 0) != bare);
+        Game { colour_math: OWN_MATH, each_vblank: &stop("hdma"), ..Game::default() }.build(
+            &lab,
+            "bare.ron",
+            &["hdma"],
+        );
+        assert_plays(&lab, BSNES, "linked.sfc", std::slice::from_ref(&bare), 0, effect);
+    }
+}
+
+#[test]
+#[ignore = "needs Debian's cc65 and libretro-bsnes-mercury-accuracy"]
+fn before_init_no_routine_changes_the_picture_whatever_ram_holds() {
+    let lab = Lab::new();
+    write_project_with_math(&lab, "bare.ron", &[]);
+    let tide = SKY.replace("(row: 100,", "(row: [(frame: 0, value: 20.0), (frame: 15, value: 200.0)],");
+    let floor = "perspective((angle: [(frame: 0, value: 0.0), (frame: 15, value: 90.0)]))";
+    for (effect, options) in
+        [(floor, &[][..]), (&tide, &["--every-frame"]), (PALETTE_SKY, &[]), ("wave((follow_camera: true))", &[])]
+    {
+        write_project_with_math(&lab, "effect.ron", &[effect]);
+        export(&lab, "effect.ron", "hdma", options);
+        for byte in [0, 0x55, 0xFF] {
+            let fill = format!("lda #{byte}\nldx #$FF\n:sta f:$7F9E00,x\ndex\nbpl :-");
+            let game = Game {
+                colour_math: OWN_MATH,
+                before_init: &fill,
+                each_vblank: &stop("hdma"),
+                never_starts: true,
+                ..Game::default()
+            };
+            game.build(&lab, "bare.ron", &["hdma"]);
+            assert_plays(
+                &lab,
+                BSNES,
+                "linked.sfc",
+                &[lab.render("bare.ron", 0)],
+                0,
+                &format!("{effect} in RAM of {byte}"),
+            );
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs Debian's cc65 and libretro-bsnes-mercury-accuracy"]
+fn an_export_that_sets_up_every_frame_plays_in_a_game_that_stores_from_copies() {
+    let lab = Lab::new();
+    let every_routine = in_crate("tests/data/faults/every-routine.ron");
+    let inputs = "ldx #0\nstx CAMERA_Y\nldx #128\nstx $20\nldx #112\nstx $22";
+    let options = [&CAMERA[..], &["--centre-x", "20", "--centre-y", "22", "--every-frame"]].concat();
+    let game = Game { before_init: inputs, each_vblank: "store_copies", ..Game::default() };
+    let some = ["sunset", "palette-two-channels", "iris", "lake", "mode7-floor"]
+        .map(|name| in_crate(&format!("presets/{name}.ron")));
+    for project in some.iter().chain([&every_routine]) {
+        export(&lab, project, "hdma", &options);
+        game.build(&lab, project, &["hdma"]);
+        assert_plays(&lab, BSNES, "linked.sfc", &lab.animate(project), 0, name_of(project));
+    }
+
+    // On three frames of four the game is too slow to call `update`, and the picture holds.
+    let source = lab.text("game.s").replace("jsl hdma_update", "lda FRAMES\nand #3\nbne :+\njsl hdma_update\n:");
+    lab.write("game.s", source);
+    link(&lab, &["game.s", "hdma.s"]);
+    let held: Vec<Picture> = lab.animate(&every_routine).into_iter().flat_map(|frame| vec![frame; 4]).collect();
+    assert_plays(&lab, BSNES, "linked.sfc", &held, 0, "lag frames");
+
+    export(&lab, &some[0], "hdma", &[]);
+    game.build(&lab, &some[0], &["hdma"]);
+    assert!(pictures(&lab, 24).pop() != Some(lab.render(&some[0], 0)), "it would work without the option");
+}
+
+#[test]
+#[ignore = "needs Debian's cc65 and libretro-bsnes-mercury-accuracy"]
+fn a_reload_between_stop_and_init_spoils_no_colour_and_init_keeps_the_inputs() {
+    let lab = Lab::new();
+    let iris = |centre: &str| format!("window((purpose: iris, half_width: 90, {centre}))");
+    write_project(&lab, "effect.ron", 1, "", &[PALETTE_SKY, &iris("follow_centre: true")]);
+    write_project(&lab, "expected.ron", 1, "", &[PALETTE_SKY, &iris("x: 70, y: 150")]);
+    export(&lab, "effect.ron", "hdma", &["--channels", "6,7"]);
+    let store = ".import hdma_centre_x: far, hdma_centre_y: far\nrep #$20\nlda #70\nsta f:hdma_centre_x\nlda #150\nsta f:hdma_centre_y\nsep #$20";
+    let reload = "ldx FRAMES\ncpx #3\nbeq :+\njmp loaded\n: .import hdma_stop\njsl hdma_stop\nput $2100, $8F\n:bit $4212\nbmi :-\nupload_palette\njsl hdma_init\nput $2100, $0F\nloaded:";
+    Game { before_init: store, each_vblank: reload, ..Game::default() }.build(&lab, "expected.ron", &["hdma"]);
+    assert_plays(&lab, BSNES, "linked.sfc", &lab.animate("expected.ron"), 0, "after the reload");
+}
+
+/// The game is not ours to shape: its state is imported, and the export is built into it as its header says.
+#[test]
+#[ignore = "needs Debian's cc65 and libretro-bsnes-mercury-accuracy"]
+fn an_effect_designed_on_a_state_plays_in_that_game_and_stops() {
+    let lab = Lab::new();
+    lab.import(&in_crate("tests/data/states/sky-and-sprites.000"), &[]);
+    crate::states::add_effect(&lab, SKY);
+    let [bare, designed] = ["imported.ron", "mine.ron"].map(|project| lab.render(project, 0));
+    assert!(bare != designed);
+    for (defines, options, wanted) in [
+        (&["FX"][..], &[][..], &designed),
+        (&["FX", "STOP"], &[], &bare),
+        (&["FX", "COPIES"], &["--every-frame"], &designed),
+        (&["UNSTARTED"], &["--every-frame"], &bare),
+    ] {
+        export(&lab, "mine.ron", "hdma", options);
+        let defined: String = defines.iter().map(|name| format!("{name} = 1\n")).collect();
+        lab.write("game.s", format!("CH = 1\n{defined}{}", include_str!("../data/games/sky-and-sprites.s")));
+        link(&lab, &["game.s", "hdma.s"]);
+        assert_plays(&lab, BSNES, "linked.sfc", std::slice::from_ref(wanted), 0, &defines.join(" "));
     }
 }

@@ -7,6 +7,7 @@ mod emulators;
 mod exports;
 mod formats;
 mod games;
+mod handhelds;
 mod imports;
 mod includes;
 mod layers;

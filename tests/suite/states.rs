@@ -125,3 +125,96 @@ fn an_edit_to_a_state_s_table_shows_in_the_patched_rom() {
     lab.write("patched.sfc", rom);
     assert_plays(&lab, BSNES, "patched.sfc", &[edited], 0, "the patched ROM");
 }
+
+#[test]
+fn no_command_writes_over_a_game_s_rom() {
+    let lab = lab_with("sky-and-sprites.000", None);
+    let game = sample("table-in-rom.sfc");
+    lab.import("sky-and-sprites.000", &[]);
+    for rom in ["sky-and-sprites.sfc", "Another Game.SMC", "renamed.bin"] {
+        lab.write(rom, &game);
+        for command in [
+            &["export", "sky-and-sprites.000", "--format", "rom"][..],
+            &["export", "imported.ron", "--format", "rom"],
+            &["export", "imported.ron", "--format", "regs"],
+            &["render", "imported.ron"],
+            &["import", "sky-and-sprites.000"],
+            &["preset", "lake"],
+        ] {
+            assert!(lab.refusal(&[command, &["-o", rom]].concat()).contains("would be lost"), "{command:?} to {rom}");
+        }
+        assert!(lab.read(rom) == game);
+    }
+    for (preset, demo) in [("sunset", "demo.sfc"), ("gba-sunset", "demo.gba"), ("nds-floor", "demo.nds")] {
+        for _ in 0..2 {
+            lab.run(&["export", &in_crate(&format!("presets/{preset}.ron")), "--format", "rom", "-o", demo]);
+        }
+    }
+}
+
+/// Adds an effect to the state that was imported last, as `mine.ron`.
+pub fn add_effect(lab: &Lab, kind: &str) {
+    let effect = format!("effects: [(name: \"Mine\", colour: (0, 0, 0), kind: {kind})], origin:");
+    lab.write("mine.ron", lab.text("imported.ron").replacen("origin:", &effect, 1));
+}
+
+/// The game uploads its sprites on channel 1, and has never set another.
+#[test]
+fn an_effect_takes_a_channel_that_the_game_has_never_set() {
+    let lab = lab_with("sky-and-sprites.000", None);
+    lab.import("sky-and-sprites.000", &[]);
+    add_effect(&lab, "wave((layer: 0))");
+    assert_eq!(lab.export_warnings("mine.ron", "ca65", &[]), "");
+    assert!(lab.text("export.out").contains("Channels: 7."));
+    assert!(
+        lab.export_warnings("mine.ron", "ca65", &["--channels", "1"]).contains("Channel 1 has been used by the game")
+    );
+    assert_eq!(lab.export_warnings("mine.ron", "ca65", &["--channels", "1", "--every-frame"]), "");
+}
+
+#[test]
+fn an_assembler_export_says_that_it_lacks_an_edit_to_the_game_s_table() {
+    let lab = lab_with("table-in-rom.state", Some("table-in-rom.sfc"));
+    lab.import("table-in-rom.state", &[]);
+    add_effect(&lab, "wave((layer: 0))");
+    assert!(!lab.export_warnings("mine.ron", "ca65", &[]).contains("Your edit"));
+    lab.write("edited.ron", lab.text("mine.ron").replacen("(lines: 48", "(lines: 30", 1));
+    assert!(lab.export_warnings("edited.ron", "ca65", &[]).contains("is not in this file"));
+}
+
+/// The table is `100, $3F, 124, $2A` at offset `$54`, and `$11, $22` follow it.
+#[test]
+fn a_patch_leaves_the_bytes_after_a_table_with_no_terminator() {
+    let lab = lab_with("tight-table.000", Some("tight-table.sfc"));
+    lab.import("tight-table.000", &[]);
+    let tidied =
+        lab.text("imported.ron").replace(r#"(lines: 17, data: bytes("22")),"#, "").replace(r#"ending: "","#, "");
+    let recoloured = lab.text("imported.ron").replace(r#"bytes("22")"#, r#"bytes("3F")"#);
+    for project in [&tidied, &recoloured] {
+        lab.write("edited.ron", project.replace(r#"bytes("2A")"#, r#"bytes("25")"#));
+        assert_eq!(lab.export("edited.ron", "ips", &[]), b"PATCH\0\0\x57\0\x01\x25EOF");
+    }
+    lab.write("edited.ron", tidied.replace("(lines: 124", "(lines: 60"));
+    assert!(
+        lab.refusal(&["export", "edited.ron", "--format", "ips", "-o", "x.ips"]).contains("has outgrown its place")
+    );
+}
+
+/// Channels 3 and 4 both read `50, 15, 50, 8, 1, 4, 0` at offset `$67`.
+#[test]
+fn a_patch_changes_a_shared_table_only_if_both_channels_have_the_edit() {
+    let lab = lab_with("shared-table.000", Some("shared-table.sfc"));
+    lab.import("shared-table.000", &[]);
+    edit(&lab, r#"bytes("08")"#, r#"bytes("09")"#);
+    assert!(
+        lab.refusal(&["export", "edited.ron", "--format", "ips", "-o", "x.ips"]).contains("the table of channel 4")
+    );
+    lab.write("edited.ron", lab.text("imported.ron").replace(r#"bytes("08")"#, r#"bytes("09")"#));
+    assert_eq!(lab.export("edited.ron", "ips", &[]), b"PATCH\0\0\x6A\0\x01\x09EOF");
+}
+
+#[test]
+fn an_unedited_gba_state_gives_an_empty_patch_though_two_channels_write_one_register() {
+    let lab = lab_with("gba-two-on-one-register.mss", None);
+    assert_eq!(lab.export("gba-two-on-one-register.mss", "ips", &[]), b"PATCHEOF");
+}

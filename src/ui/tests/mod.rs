@@ -1,7 +1,7 @@
 //! The real window, driven by mouse and keyboard.
 
 mod designing;
-mod effects;
+mod export;
 mod files;
 mod keys;
 mod legibility;

@@ -94,8 +94,17 @@ impl Lab {
     }
 
     pub fn export(&self, file: &str, format: &str, options: &[&str]) -> Vec<u8> {
+        let _ = fs::remove_file(self.path("export.out"));
         self.run(&[&["export", file, "--format", format, "-o", "export.out"], options].concat());
         self.read("export.out")
+    }
+
+    /// The warnings of an export to `export.out`, a line each.
+    pub fn export_warnings(&self, file: &str, format: &str, options: &[&str]) -> String {
+        let output = self.try_run(&[&["export", file, "--format", format, "-o", "export.out"], options].concat());
+        let said = String::from_utf8(output.stderr).unwrap();
+        assert!(output.status.success(), "{file} as {format}: {said}");
+        said.split_inclusive('\n').filter(|line| line.starts_with("warning: ")).collect()
     }
 
     pub fn import(&self, source: &str, options: &[&str]) {
