@@ -18,7 +18,7 @@ pub const ROWS_TABLE_BYTES: usize = 8;
 
 /// What to make a plan of.
 pub struct PlanRequest {
-    /// Each with the number that it has in the game.
+    /// The channels to include, each with the number that it has in the game.
     pub channels: Vec<(ChannelId, u8)>,
     pub frames: Range<u32>,
     /// Without routines nothing follows the game, and the tables are those that the preview sends.
@@ -32,9 +32,9 @@ pub struct PlanRequest {
 #[derive(Debug, Clone)]
 pub struct Plan {
     pub console: Console,
-    /// Of the screen.
+    /// The height of the screen.
     pub rows: usize,
-    /// 1 if nothing moves.
+    /// The length of the loop, or 1 if nothing moves.
     pub frames: usize,
     /// The animation stays on its last frame, and tells the game.
     pub plays_once: bool,
@@ -82,7 +82,7 @@ pub struct PlannedRam {
 /// One channel's part of a buffer: the bank of its data, then its indirect table, then any data that is made for it.
 #[derive(Debug, Clone, Copy)]
 pub struct BufferPart {
-    /// Among the channels of the plan.
+    /// An index into [`Plan::channels`].
     pub channel: usize,
     pub offset: usize,
     pub bytes: usize,
@@ -104,7 +104,7 @@ impl Plan {
         self.frames > 1 || self.follows_game() || self.sets_up_every_frame
     }
 
-    /// A bit each.
+    /// The plan's channels, as the bits of HDMAEN.
     pub fn channel_mask(&self) -> u8 {
         self.channels.iter().fold(0, |mask, channel| mask | 1 << channel.compiled.number)
     }
@@ -212,7 +212,7 @@ impl Compiled {
     }
 }
 
-/// Parts what the tables need into what is set once and what changes from frame to frame. `registers` has the values
+/// Splits what the tables need into what is set once and what changes from frame to frame. `registers` has the values
 /// that moving effects give registers on each frame.
 fn split_off_changing(
     needs: &[RegisterBits],

@@ -13,7 +13,7 @@ const MOST_KEPT_COLOURS: usize = 16;
 /// Bits that stopping writes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Restored {
-    /// With the scene's value.
+    /// The register and mask, with the value that the scene has there.
     pub bits: RegisterBits,
     pub value: RestoredValue,
 }
@@ -32,7 +32,7 @@ pub enum RestoredValue {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct KeptColour {
     pub entry: u16,
-    /// Among the channels of the plan.
+    /// The channel that writes it, as an index into [`Plan::channels`](super::Plan::channels).
     pub channel: usize,
 }
 
@@ -58,7 +58,7 @@ impl Compiled {
             }
         }
         let own_windows = self.window_set_up_for_hand_made(channels);
-        let is_game_s = self.project.origin.is_some();
+        let is_from_game = self.project.origin.is_some();
         let restored = |RegisterBits { register, mask, .. }: RegisterBits| {
             let before_effects = self.before_effects.value(console, Probe::Register(register));
             let is_readable = console.can_read(register);
@@ -69,7 +69,7 @@ impl Compiled {
                     .iter()
                     .filter(|bits| bits.register == register)
                     .fold(before_effects, |value, bits| value & !bits.mask),
-                _ if is_game_s || is_readable => before_effects,
+                _ if is_from_game || is_readable => before_effects,
                 Role::Dma { .. } => return None,
                 // A game that has the design's art needs the mode and the matrix that the design has for it.
                 _ if !by_tables.contains(&register) => return None,

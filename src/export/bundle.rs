@@ -26,7 +26,7 @@ pub struct Bundle<'a> {
     pub toolchain: Option<Toolchain>,
     pub settings: &'a ExportSettings,
     pub labels: Labels,
-    /// One for each of the plan's.
+    /// The plan's channels, in the same order, with their labels.
     pub channels: Vec<ExportedChannel>,
     /// Each fits in a bank, and holds all the blocks that its tables point into.
     pub sections: Vec<Vec<Item>>,
@@ -42,19 +42,19 @@ pub struct ExportedChannel {
     pub tables: Vec<(Label, Arc<Encoded>)>,
     /// Which of them each frame uses.
     pub order: Vec<usize>,
-    /// GBA and DS: what the file has in place of the tables, if it is not them.
+    /// GBA and DS: strips of rows that the frames share, where the file holds those in place of whole tables.
     pub strips: Option<Vec<Strip>>,
 }
 
 pub struct Item {
     pub label: Label,
-    /// Into `channels`.
+    /// An index into [`Bundle::channels`].
     pub channel: usize,
     pub content: ItemData,
 }
 
 pub enum ItemData {
-    /// With the label of each of its blocks.
+    /// A table, and the label of each data block that it points into.
     Table(Arc<Encoded>, Vec<Label>),
     Block(DataBlock),
 }
@@ -139,7 +139,7 @@ impl<'a> Bundle<'a> {
             settings,
             labels,
             channels,
-            sections: vec![Vec::new()],
+            sections: Vec::new(),
             notes: guest.notes.clone(),
             warnings: Vec::new(),
         };
@@ -151,7 +151,7 @@ impl<'a> Bundle<'a> {
     }
 
     fn fill_sections(&mut self) {
-        let (mut size, mut known) = (0, HashMap::<&DataBlock, Label>::new());
+        let (mut section, mut size, mut known) = (Vec::new(), 0, HashMap::<&DataBlock, Label>::new());
         for (index, channel) in self.channels.iter().enumerate() {
             let mut count = 0;
             for (label, table) in &channel.tables {
@@ -165,7 +165,7 @@ impl<'a> Bundle<'a> {
                     && size + table.bytes.len() + new_bytes > SECTION_BYTES
                     && self.plan.console == Console::Snes
                 {
-                    self.sections.push(Vec::new());
+                    self.sections.push(std::mem::take(&mut section));
                     size = 0;
                     known = HashMap::new();
                 }
@@ -195,16 +195,16 @@ impl<'a> Bundle<'a> {
                 };
                 for item in [item].into_iter().chain(blocks) {
                     size += item.bytes().len();
-                    for (section, item) in self.sections.last_mut().into_iter().zip([item]) {
-                        section.push(item);
-                    }
+                    section.push(item);
                 }
             }
         }
+        self.sections.push(section);
     }
 
     pub fn variable(&self, input: Input) -> &Variable {
-        &self.variables[self.variables.iter().position(|variable| variable.input == input).unwrap_or_default()]
+        let variable = self.variables.iter().find(|variable| variable.input == input);
+        variable.expect("the plan lists every input that its routines read")
     }
 
     pub fn items(&self) -> impl Iterator<Item = &Item> {

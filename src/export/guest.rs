@@ -14,7 +14,7 @@ pub struct Guest {
     /// With the toolchain chosen, and what that changed.
     pub project: Project,
     pub changes: Vec<String>,
-    /// Of `project`, with the camera at rest.
+    /// `project` compiled with the camera at rest.
     pub compiled: Compiled,
     /// The channels that are exported, with the number that each has in the game.
     pub channels: Vec<(ChannelId, u8)>,
@@ -74,9 +74,9 @@ impl Guest {
             .collect()
     }
 
-    /// The layer control register that a channel writes, if Butano has that for itself. Butano chooses where a layer's
+    /// The layer control register that a channel writes, if Butano owns it. Butano chooses where a layer's
     /// tiles and map are, so a table of the design's values would show garbage.
-    pub fn butano_s_register(&self, channel: &CompiledChannel) -> Option<&'static Register> {
+    pub fn register_owned_by_butano(&self, channel: &CompiledChannel) -> Option<&'static Register> {
         let mut registers = written(self.project.console, [channel]).into_iter();
         let is_butano = self.toolchain == Some(Toolchain::Butano) && self.has_routines;
         registers.find(|register| is_butano && matches!(register.role, Role::Memory(Some(_))))
@@ -85,7 +85,7 @@ impl Guest {
     /// Whether it is the channel by which a floor turns wrapping off above its horizon, which is not exported to Butano.
     fn is_left_to_butano(&self, channel: &CompiledChannel) -> bool {
         let is_floor = |part: &Part| matches!(part, Part::Effect(index) if matches!(self.project.effects[*index].kind, EffectKind::Perspective(_)));
-        self.butano_s_register(channel).is_some() && channel.parts.iter().all(is_floor)
+        self.register_owned_by_butano(channel).is_some() && channel.parts.iter().all(is_floor)
     }
 
     /// The number in the game of each channel in `placed`. They keep their own if every one suits.

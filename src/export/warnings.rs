@@ -8,7 +8,7 @@ use crate::files::text::quoted;
 use crate::project::{Part, Project};
 use crate::table::{Encoded, pieces};
 
-/// A host adds its own.
+/// The warnings that hold for any host. A host adds its own.
 pub fn of(guest: &Guest, bundle: &Bundle<'_>, resources: &mut Resources) -> Vec<String> {
     let mut warnings: Vec<String> = bundle.channels.iter().filter_map(data_in_two_banks).collect();
     if guest.has_routines {
@@ -17,7 +17,7 @@ pub fn of(guest: &Guest, bundle: &Bundle<'_>, resources: &mut Resources) -> Vec<
         warnings.extend(lost.map(|lost| lost.message));
         warnings.extend(busy_channels(bundle));
         let of_parts = guest.compiled.channels.iter().filter(|channel| parts.contains(&channel.parts[0]));
-        warnings.extend(of_parts.filter_map(|channel| butano_s_register(guest, channel)));
+        warnings.extend(of_parts.filter_map(|channel| clash_with_butano(guest, channel)));
     }
     if bundle.settings.channel.is_none() {
         warnings.extend(edits_to_the_game(&guest.project, resources));
@@ -60,8 +60,8 @@ fn busy_channels(bundle: &Bundle<'_>) -> Vec<String> {
     numbers.filter(|&number| !spare.contains(&number) && !project.is_game_channel(number)).map(warning).collect()
 }
 
-fn butano_s_register(guest: &Guest, channel: &CompiledChannel) -> Option<String> {
-    let register = &guest.butano_s_register(channel)?.name;
+fn clash_with_butano(guest: &Guest, channel: &CompiledChannel) -> Option<String> {
+    let register = &guest.register_owned_by_butano(channel)?.name;
     let name = quoted(&guest.project.name_of(channel.parts[0]));
     Some(match guest.channels.iter().any(|&(id, _)| id == channel.id) {
         true => format!(

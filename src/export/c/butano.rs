@@ -136,7 +136,7 @@ fn fade(intensity: &str) -> String {
 }
 
 /// Whether Butano writes a register from a copy of its own, so that it must be asked to change it.
-fn is_butano_s(register: &Register) -> bool {
+fn is_owned_by_butano(register: &Register) -> bool {
     matches!(
         register.role,
         Role::WindowEdges { .. } | Role::WindowUse | Role::ColourMath | Role::LayerSwitches | Role::Memory(Some(_))
@@ -174,7 +174,7 @@ pub fn set_up(bundle: &Bundle<'_>) -> Vec<String> {
             statements.push(fade(&sixteenths(BLENDING.fade()).max(least).to_string()));
         }
     }
-    let others = bundle.plan.start.iter().filter(|bits| !is_butano_s(bits.register));
+    let others = bundle.plan.start.iter().filter(|bits| !is_owned_by_butano(bits.register));
     statements.extend(others.map(|&bits| set_bits(&place_of(bundle, bits.register), bits)));
     statements
 }

@@ -24,8 +24,9 @@ impl Host for Plain {
             "Each changes A, X and Y, and works with any data bank and register widths.".to_owned(),
         ];
         usage.extend(rules(routines));
-        for Variable { name, input, design_value, .. } in self.declared_inputs(bundle) {
-            let address = ram.address(name).unwrap_or_default();
+        let placed =
+            self.declared_inputs(bundle).into_iter().filter_map(|input| Some((input, ram.address(&input.name)?)));
+        for (Variable { name, input, design_value, .. }, address) in placed {
             usage.push(format!("Before {init} and each update, store in {name} (${address:06X}) {}.", input.meaning()));
             usage.push(format!("{name} has 16 bits, and is {design_value} in the design."));
         }
@@ -52,11 +53,17 @@ pub fn enabling(bundle: &Bundle<'_>) -> String {
 /// What the game must do, and not do, besides calling the routines.
 pub fn rules(routines: &Routines<'_>) -> Vec<String> {
     let [init, stop] = [Entry::Init, Entry::Stop].map(|entry| routines.label(entry));
-    let loading = [
+    let mut rules = vec![
         format!("Call {stop} before loading a level or a palette, and {init} after it."),
         "HDMA goes on in forced blank, where it would spoil the upload.".to_owned(),
     ];
-    [loading.to_vec(), header::rules(routines.bundle)].concat()
+    if !routines.ram.colours.is_empty() {
+        rules.push(format!(
+            "Also call {stop} before a second {init}, which would keep the effect's colours as the game's."
+        ));
+    }
+    rules.extend(header::rules(routines.bundle));
+    rules
 }
 
 pub fn load_input(code: &mut Code, variable: &Variable) {
