@@ -13,10 +13,14 @@ impl Host for Pvsneslib {
     fn usage(&self, routines: &Routines<'_>) -> Vec<String> {
         let bundle = routines.bundle;
         let [init, update, vblank, stop] = Entry::ALL.map(|entry| routines.label(entry));
+        let when = match routines.plan.sets_up_every_frame {
+            true => "after every WaitForVBlank(), and after the game's own DMA such as oamVramQueueUpdate()",
+            false => "right after every WaitForVBlank()",
+        };
         let mut usage = vec![
             format!("Call {init}() to start, right after WaitForVBlank(). {}", plain::enabling(bundle)),
             format!("Call {update}() before every WaitForVBlank(), after the camera has moved."),
-            format!("Call {vblank}() right after every WaitForVBlank()."),
+            format!("Call {vblank}() {when}."),
             format!("Call {stop}() to end it, right after WaitForVBlank() or with the screen off."),
         ];
         usage.extend(plain::rules(routines));
