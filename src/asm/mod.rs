@@ -1,7 +1,7 @@
 //! 65816 programs as typed data.
 //!
 //! A routine is built once, with [`Code`], as a list of [`Line`]s. A [`Dialect`] prints those lines for an assembler,
-//! and [`encode`] turns the same lines into machine code. Labels and stack slots are Rust values, so a misspelt name
+//! and [`encode()`] turns the same lines into machine code. Labels and stack slots are Rust values, so a misspelt name
 //! does not compile.
 
 mod code;

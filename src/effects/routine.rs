@@ -139,7 +139,7 @@ impl Source {
 
     /// The source as a game's ROM holds it.
     ///
-    /// - Scroll, on the SNES: a [recipe](crate::table::recipe).
+    /// - Scroll, on the SNES: a [`recipe`].
     /// - Scroll, on the handhelds: rows, each followed by a halfword of ratio for every value that has several.
     /// - Slide: rows with no line counts.
     /// - Shape: a count of rows, and then each one's reach.

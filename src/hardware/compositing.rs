@@ -1,6 +1,6 @@
 //! What can be asked about colour math and windows on any console.
 //!
-//! The settings themselves are in [`snes::math`], [`snes::windows`] and [`Blending`].
+//! The settings themselves are in [`math`], [`windows`] and [`Blending`].
 
 use super::arm::Blending;
 use super::snes::{math, windows};
