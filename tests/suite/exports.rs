@@ -214,6 +214,16 @@ fn all_four_routines_are_there_whatever_the_design() {
     }
 }
 
+/// A level stops the effect in mid-frame, and the table then writes TM again before the frame ends.
+#[test]
+fn a_level_gets_its_layers_back_in_the_vblank_after_stopping() {
+    let text = text_of(&Lab::new(), "text-box", "uberasm");
+    let (_, from_nmi) = text.split_once("\nnmi:").unwrap();
+    let (nmi, _) = from_nmi.split_once("\nhdma_stop:").unwrap();
+    let instructions: Vec<&str> = nmi.lines().map(|line| line.split(';').next().unwrap().trim()).collect();
+    assert!(instructions.windows(2).any(|pair| pair == ["lda.l $0D9D|!addr", "sta.l $00212C"]), "{nmi}");
+}
+
 #[test]
 fn a_still_effect_needs_no_ram_unless_it_is_set_up_on_every_frame() {
     let lab = Lab::new();

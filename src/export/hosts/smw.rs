@@ -5,7 +5,7 @@
 
 use super::{Host, plain};
 use crate::asm::{Code, Label, Line, Operand, Value};
-use crate::compile::written;
+use crate::compile::{Plan, written};
 use crate::effects::Input;
 use crate::export::addresses::GameVariable;
 use crate::export::bundle::Bundle;
@@ -30,7 +30,8 @@ const PLAYER: [(u16, u16); 2] = [(0x7E, 8), (0x80, 16)];
 const SPRITE_TABLES: u32 = 0x7F_AB10;
 /// Layer 3, counted from 0.
 const STATUS_BAR_LAYER: usize = 2;
-/// The state word's value from `stop` until the next V-blank, which has to make the backdrop black again.
+/// The state word's value from `stop` until the next V-blank. A level calls `stop` in mid-frame, and the tables run to
+/// the end of that frame, so only that V-blank can give back what they write.
 const ENDING: u16 = RUNNING + 2;
 
 /// The game's copy of a register.
@@ -109,6 +110,8 @@ pub struct Smw {
     /// The level's sky, which is its fixed colour, must be shown as the backdrop instead.
     moves_sky: bool,
     keeps_sky: bool,
+    /// The registers that the tables write and the game does not store in every V-blank, with the scene's values.
+    left_by_tables: Vec<RegisterBits>,
 }
 
 impl Smw {
@@ -117,7 +120,40 @@ impl Smw {
             math::layers().within(bits.value) == Layers::BACKDROP && !math::subtracts().within(bits.value)
         });
         let moves_sky = !bundle.compiled.project.has_subscreen_layer() && !adds_sky;
-        Self { moves_sky, keeps_sky: moves_sky || bundle.plan.start_of(math::fixed_colour().register).is_some() }
+        let keeps_sky = moves_sky || bundle.plan.start_of(math::fixed_colour().register).is_some();
+        let by_tables = written(Console::Snes, bundle.plan.channels.iter().map(|channel| &channel.compiled));
+        let left_by_tables =
+            needs_giving_back(&bundle.plan).filter(|bits| by_tables.contains(&bits.register)).collect();
+        Self { moves_sky, keeps_sky, left_by_tables }
+    }
+
+    /// In the V-blank after `stop`, replaces the last values of the tables.
+    fn finish_stopping(&self, routines: &Routines<'_>, code: &mut Code, state: &Label) {
+        let given_back = routines.step(Entry::Vblank, "given_back");
+        code.wide().lda(state).cmp(Operand::immediate(ENDING)).bne(&given_back).because("unless it has just stopped");
+        code.store_word(state, 0_u16);
+        for &RegisterBits { register, value, .. } in &self.left_by_tables {
+            match RegisterCopy::of(register) {
+                Some(copy) => {
+                    code.narrow().lda(low_ram(copy.0)).because(format!("the game's copy of {}", register.name));
+                    code.sta(Operand::long(register.address));
+                }
+                None => store_register(code, register, value),
+            }
+        }
+        code.wide().bind(&given_back);
+    }
+
+    /// Shows the level's sky as the backdrop, and black in the V-blank after `stop`.
+    fn show_sky(routines: &Routines<'_>, code: &mut Code, sky: &Label, state: &Label) {
+        let shown = routines.step(Entry::Vblank, "sky_shown");
+        code.wide().lda(state).sec().sbc(Operand::immediate(RUNNING)).cmp(Operand::immediate(ENDING - RUNNING + 1));
+        code.bcs(&shown).because("stopped");
+        code.store_byte(Operand::long(CGADD), 0_u8).because("the sky, as the backdrop");
+        for byte in 0..2 {
+            code.lda(sky.at(byte)).sta(Operand::long(CGDATA));
+        }
+        code.wide().bind(&shown);
     }
 }
 
@@ -128,6 +164,14 @@ fn usual_value(project: &Project, register: &'static Register) -> Option<u32> {
     }
     let of_level = level_set_up().into_iter().find(|bits| bits.register == register).map(|bits| bits.value);
     of_level.or((register.role == Role::WindowUse).then_some(0))
+}
+
+/// The registers that the effect changes and that the game will not store again by itself, with the scene's values.
+fn needs_giving_back(plan: &Plan) -> impl Iterator<Item = RegisterBits> {
+    plan.stop.iter().map(|restored| restored.bits).filter(|bits| match RegisterCopy::of(bits.register) {
+        Some(copy) => !copy.is_stored_each_frame(),
+        None => bits.register.role == Role::WindowUse || bits.register == Console::Snes.known("MOSAIC"),
+    })
 }
 
 fn add_channels(code: &mut Code, mask: u8) {
@@ -295,20 +339,15 @@ impl Host for Smw {
     }
 
     fn has_vblank_work(&self) -> bool {
-        self.moves_sky
+        self.moves_sky || !self.left_by_tables.is_empty()
     }
 
     fn before_vblank(&self, routines: &Routines<'_>, code: &mut Code) {
-        let ram = &routines.ram;
-        let (Some(sky), Some(state), true) = (&ram.of_host, &ram.state, self.moves_sky) else { return };
-        let [show, shown] = ["sky", "sky_shown"].map(|step| routines.step(Entry::Vblank, step));
-        code.wide().lda(state).sec().sbc(Operand::immediate(RUNNING)).cmp(Operand::immediate(ENDING - RUNNING));
-        code.bcc(&show).because("running").bne(&shown).because("stopped").store_word(state, 0_u16).because("ending");
-        code.bind(&show).store_byte(Operand::long(CGADD), 0_u8).because("the sky, as the backdrop");
-        for byte in 0..2 {
-            code.lda(sky.at(byte)).sta(Operand::long(CGDATA));
+        let Some(state) = routines.ram.state.as_ref().filter(|_| self.has_vblank_work()) else { return };
+        if let Some(sky) = routines.ram.of_host.as_ref().filter(|_| self.moves_sky) {
+            Self::show_sky(routines, code, sky, state);
         }
-        code.bind(&shown);
+        self.finish_stopping(routines, code, state);
     }
 
     fn give_back(&self, routines: &Routines<'_>, code: &mut Code) {
@@ -321,22 +360,19 @@ impl Host for Smw {
                 copy.change(code, RegisterBits { value, ..set });
             }
         }
-        for RegisterBits { register, value, .. } in plan.stop.iter().map(|restored| restored.bits) {
-            match RegisterCopy::of(register) {
-                Some(copy) if !copy.is_stored_each_frame() && plan.start_of(register).is_none() => {
-                    code.narrow().lda(low_ram(copy.0)).sta(Operand::long(register.address));
-                }
-                None if register.role == Role::WindowUse || register == Console::Snes.known("MOSAIC") => {
-                    store_register(code, register, value);
-                }
-                // The game writes the rest in every V-blank.
-                Some(_) | None => {}
+        for bits in needs_giving_back(plan) {
+            if RegisterCopy::of(bits.register).is_none() && !self.left_by_tables.contains(&bits) {
+                store_register(code, bits.register, bits.value);
             }
         }
-        let (Some(sky), Some(state)) = (&ram.of_host, &ram.state) else { return };
-        code.wide().lda(sky).sta(low_ram(FIXED_COLOUR_COPY));
-        if self.moves_sky {
-            code.store_word(sky, 0_u16).store_word(state, ENDING).because("the next V-blank makes the backdrop black");
+        if let Some(sky) = &ram.of_host {
+            code.wide().lda(sky).sta(low_ram(FIXED_COLOUR_COPY));
+            if self.moves_sky {
+                code.store_word(sky, 0_u16).because("a level's backdrop is black");
+            }
+        }
+        if let Some(state) = ram.state.as_ref().filter(|_| self.has_vblank_work()) {
+            code.store_word(state, ENDING).because("the next V-blank does the rest");
         }
     }
 }
