@@ -7,8 +7,7 @@ use crate::effects::perspective::HANDHELD_LAYER;
 use crate::files::Result;
 use crate::files::library::Library;
 use crate::files::text::counted;
-use crate::hardware::RegisterBits;
-use crate::hardware::{Block, Console, Register, VideoMemory, snes};
+use crate::hardware::{Block, Console, Register, RegisterBits, VideoMemory, snes};
 
 /// The video memory that art may use on each screen. A plane takes the first half.
 const VRAM_BYTES: usize = 0x1_0000;

@@ -17,8 +17,7 @@ pub use treatment::{MAX_ENLARGEMENT, Treatment};
 use crate::files::Result;
 use crate::files::defaults::is_default;
 use crate::files::library::{Library, PictureSource};
-use crate::hardware::RegisterBits;
-use crate::hardware::{Block, Console};
+use crate::hardware::{Block, Console, RegisterBits};
 
 /// Pictures that become the tiles, map and palettes of one layer.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]

@@ -5,7 +5,7 @@ use crate::effects::{EffectKind, SceneState};
 use crate::hardware::arm::Blend;
 use crate::hardware::snes::math::{self, Area};
 use crate::hardware::snes::windows::{self, User};
-use crate::hardware::{Console, Register, RegisterBits, RegisterValues, Role, Setting, SettingValue};
+use crate::hardware::{Console, Group, Register, RegisterBits, RegisterValues, Role, Setting, SettingValue};
 use crate::project::Part;
 
 struct Needs<'a> {
@@ -22,6 +22,21 @@ pub fn written<'a>(
     let mut registers: Vec<_> = addresses.filter_map(|address| console.register_at(address)).collect();
     registers.dedup();
     registers
+}
+
+/// Adds `bits` to a list that has each register once. A register that is already there keeps its value.
+pub(super) fn add_bits(list: &mut Vec<RegisterBits>, bits: RegisterBits) {
+    match list.iter_mut().find(|known| known.register == bits.register) {
+        Some(known) => known.mask |= bits.mask,
+        None => list.push(bits),
+    }
+}
+
+impl CompiledChannel {
+    /// Whether its table moves a window, or changes what a window applies to.
+    pub fn writes_window(&self, console: Console) -> bool {
+        written(console, [self]).iter().any(|register| register.role.group() == Group::Windows)
+    }
 }
 
 impl Compiled {
@@ -62,10 +77,7 @@ impl Compiled {
 
 impl Needs<'_> {
     fn add_mask(&mut self, register: &'static Register, mask: u32) {
-        match self.bits.iter_mut().find(|bits| bits.register == register) {
-            Some(bits) => bits.mask |= mask,
-            None => self.bits.push(RegisterBits { register, mask, value: self.scene.value_of(register) }),
-        }
+        add_bits(&mut self.bits, RegisterBits { register, mask, value: self.scene.value_of(register) });
     }
 
     fn add<T: SettingValue>(&mut self, setting: Setting<T>) {

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::needs::written;
+use super::needs::{add_bits, written};
 use super::restore::{KeptColour, Restored};
 use super::{Animation, ChannelAnimation, ChannelId, Compiled, CompiledChannel, TableForm};
 use crate::effects::{Input, Routine};
@@ -143,7 +143,10 @@ impl Compiled {
             channels.push(channel);
         }
         let compiled: Vec<&CompiledChannel> = channels.iter().map(|channel| &channel.compiled).collect();
-        let needs = self.needs_with(&compiled, &request.host_needs);
+        let mut needs = self.needs(&compiled);
+        for &(register, mask) in &request.host_needs {
+            add_bits(&mut needs, RegisterBits { register, mask, value: self.scene.value_of(register) });
+        }
         let (start, each_frame) = split_off_changing(&needs, registers);
         let moves = channels.iter().any(ChannelAnimation::moves) || !each_frame.is_empty();
         let frames = if moves { length } else { 1 };
@@ -166,17 +169,6 @@ impl Compiled {
         };
         plan.game_channels = self.running_game_channels() & !plan.channel_mask();
         Ok(plan)
-    }
-
-    fn needs_with(&self, channels: &[&CompiledChannel], host_needs: &[(&'static Register, u32)]) -> Vec<RegisterBits> {
-        let mut needs = self.needs(channels);
-        for &(register, mask) in host_needs {
-            match needs.iter_mut().find(|bits| bits.register == register) {
-                Some(bits) => bits.mask |= mask,
-                None => needs.push(RegisterBits { register, mask, value: self.scene.value_of(register) }),
-            }
-        }
-        needs
     }
 
     fn inputs_of(&self, channels: &[&CompiledChannel]) -> Vec<PlannedInput> {

@@ -1,6 +1,6 @@
 //! What stopping an effect gives back to the game.
 
-use super::needs::written;
+use super::needs::{add_bits, written};
 use super::{Compiled, CompiledChannel, PlannedInput};
 use crate::effects::Input;
 use crate::hardware::snes::math;
@@ -52,10 +52,7 @@ impl Compiled {
         let by_tables: Vec<&Register> = by_tables.filter(|register| register.holds_state).collect();
         let mut changed: Vec<RegisterBits> = Vec::new();
         for bits in by_tables.iter().map(|register| RegisterBits::whole(register, 0)).chain(set.iter().copied()) {
-            match changed.iter_mut().find(|known| known.register == bits.register) {
-                Some(known) => known.mask |= bits.mask,
-                None => changed.push(bits),
-            }
+            add_bits(&mut changed, bits);
         }
         let own_windows = self.window_set_up_for_hand_made(channels);
         let is_from_game = self.project.origin.is_some();
@@ -92,11 +89,8 @@ impl Compiled {
     /// without those tables they would hide the picture, so stopping clears these bits.
     fn window_set_up_for_hand_made(&self, channels: &[&CompiledChannel]) -> Vec<RegisterBits> {
         let console = self.project.console;
-        let is_window = |register: &&Register| matches!(register.role, Role::WindowEdges { .. } | Role::WindowUse);
         let moves_window = |channel: &&CompiledChannel| {
-            self.project.origin.is_none()
-                && !self.sets_itself_up(channel)
-                && written(console, [*channel]).iter().any(is_window)
+            self.project.origin.is_none() && !self.sets_itself_up(channel) && channel.writes_window(console)
         };
         self.needs(&channels.iter().copied().filter(moves_window).collect::<Vec<_>>())
     }

@@ -121,7 +121,7 @@ impl Smw {
         });
         let moves_sky = !bundle.compiled.project.has_subscreen_layer() && !adds_sky;
         let keeps_sky = moves_sky || bundle.plan.start_of(math::fixed_colour().register).is_some();
-        let by_tables = written(Console::Snes, bundle.plan.channels.iter().map(|channel| &channel.compiled));
+        let by_tables = bundle.plan.written();
         let left_by_tables =
             needs_giving_back(&bundle.plan).filter(|bits| by_tables.contains(&bits.register)).collect();
         Self { moves_sky, keeps_sky, left_by_tables }
@@ -315,9 +315,8 @@ impl Host for Smw {
         let with_copy = |&bits: &RegisterBits| Some((RegisterCopy::of(bits.register)?, bits));
         let mut copies =
             plan.start.iter().filter_map(with_copy).filter(|(copy, _)| copy.is_stored_each_frame()).peekable();
-        let is_window = |register: &&Register| matches!(register.role, Role::WindowEdges { .. } | Role::WindowUse);
         let channels = plan.channels.iter().map(|channel| &channel.compiled);
-        let on_windows = channels.filter(|&channel| written(Console::Snes, [channel]).iter().any(is_window));
+        let on_windows = channels.filter(|channel| channel.writes_window(Console::Snes));
         let window_mask = on_windows.fold(0, |mask, channel| mask | 1 << channel.number) & plan.enabled_mask();
         add_channels(code, plan.enabled_mask() & !window_mask);
         if copies.peek().is_none() && window_mask == 0 {

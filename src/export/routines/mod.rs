@@ -23,8 +23,7 @@ pub use ram::{Ram, RamPlace};
 use super::bundle::Bundle;
 use super::hosts::Host;
 use super::{ExportError, addresses, header};
-use crate::asm::Operand;
-use crate::asm::{Code, Label, Line};
+use crate::asm::{Code, Label, Line, Operand};
 use crate::compile::Plan;
 use crate::effects::Input;
 

@@ -4,8 +4,7 @@ use std::collections::HashMap;
 
 use super::fields::{Fields, damaged};
 use super::gba::GbaState;
-use super::snes::CartridgeRam;
-use super::snes::{SavedChannel, SnesState};
+use super::snes::{CartridgeRam, SavedChannel, SnesState};
 use super::wrappers::{foreign, zlib};
 use super::{Hardware, Screenshot, Snapshot};
 use crate::files::Result;

@@ -3,8 +3,7 @@
 use std::collections::HashMap;
 
 use super::fields::{Fields, damaged};
-use super::snes::CartridgeRam;
-use super::snes::{SavedChannel, SnesState};
+use super::snes::{CartridgeRam, SavedChannel, SnesState};
 use super::{Hardware, Screenshot, Snapshot};
 use crate::files::{Error, Result};
 use crate::hardware::snes::cartridge::Board;
