@@ -20,7 +20,7 @@ pub struct Slot(usize);
 pub enum Operand {
     Immediate(Value),
     Direct(u8),
-    /// In the data bank.
+    /// A 16-bit address in the data bank.
     Absolute(u16),
     /// Some bytes after the address in Y, in the data bank.
     AtY(u16),
@@ -57,7 +57,7 @@ impl From<&Label> for Operand {
 /// What is known of the processor at one place in a routine.
 #[derive(Debug, Clone, Copy, Default)]
 struct State {
-    /// Unknown as a game calls a routine.
+    /// The accumulator's width, which is unknown just after a game has called a routine.
     accumulator: Option<Width>,
     has_wide_index: bool,
     /// The bytes that the routine has pushed.
@@ -123,7 +123,7 @@ impl Code {
         self.lines
     }
 
-    /// In bytes, so far.
+    /// The bytes of machine code so far.
     pub fn size(&self) -> usize {
         self.size
     }

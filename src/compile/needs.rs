@@ -50,7 +50,7 @@ impl Compiled {
         })
     }
 
-    /// Each value is of the whole register.
+    /// The bits of the scene that `channels` depend on. Each comes with the value of its whole register.
     pub(super) fn needs(&self, channels: &[&CompiledChannel]) -> Vec<RegisterBits> {
         let console = self.project.console;
         let mut needs = Needs { scene: &self.scene, bits: Vec::new() };

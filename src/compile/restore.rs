@@ -37,7 +37,7 @@ pub struct KeptColour {
 }
 
 impl Compiled {
-    /// `set` has the bits that the routines set for `channels`.
+    /// What stopping writes. `set` has the bits that starting sets for `channels`.
     pub(super) fn restored(
         &self,
         channels: &[&CompiledChannel],

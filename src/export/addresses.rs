@@ -11,7 +11,7 @@ use crate::hardware::Console;
 pub struct GameVariable {
     pub address: u32,
     pub bytes: u32,
-    /// As an error names it.
+    /// What the variable is for, in the words of an error message.
     pub purpose: &'static str,
 }
 

@@ -11,7 +11,7 @@ pub struct Guest {
     pub toolchain: Option<Toolchain>,
     /// Without routines, the tables are wanted just as they are designed.
     pub has_routines: bool,
-    /// With the toolchain chosen, and what that changed.
+    /// The project with the toolchain chosen. `changes` says what choosing it changed.
     pub project: Project,
     pub changes: Vec<String>,
     /// `project` compiled with the camera at rest.

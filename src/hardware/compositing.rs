@@ -7,7 +7,7 @@ use super::snes::{math, windows};
 use super::{Console, Register, RegisterValues, Role};
 
 impl Console {
-    /// For the GBA and DS.
+    /// The blending and window settings of a GBA or DS screen.
     pub(crate) fn blending(self, screen: usize) -> Blending {
         Blending { console: self, screen }
     }

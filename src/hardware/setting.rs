@@ -128,7 +128,7 @@ bitflags! {
 }
 
 impl Layers {
-    /// Counted from 0.
+    /// One background layer, counted from 0.
     pub fn background(index: usize) -> Self {
         Self::from_bits_truncate(1 << index)
     }

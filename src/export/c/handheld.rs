@@ -92,7 +92,7 @@ struct Kept {
     mask: Option<u32>,
 }
 
-/// Butano has its own copies of all these.
+/// What `init` keeps for `stop`. With Butano that is nothing, since it has its own copies of registers and colours.
 fn kept(bundle: &Bundle<'_>, sdk: HandheldSdk) -> Vec<Kept> {
     let registers = bundle.plan.stop.iter().filter(|restored| restored.value == RestoredValue::Kept).map(|restored| {
         let RegisterBits { register, mask, .. } = restored.bits;

@@ -39,7 +39,7 @@ pub fn write(bundle: &mut Bundle<'_>) -> Result<Export, ExportError> {
     Ok(Export { companion: Some(assembly::print(&program, &scaffold, about.to_vec())), ..Export::plain(out.0) })
 }
 
-/// None is static, since the assembly file uses them all.
+/// Declares the routines' variables. They cannot be static, since the assembly file uses them.
 fn variables(out: &mut Source, bundle: &Bundle<'_>, ram: &Ram) {
     let input = |label: &Label| bundle.variables.iter().find(|variable| variable.name == *label);
     if !ram.fields.is_empty() {

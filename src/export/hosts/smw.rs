@@ -58,7 +58,7 @@ impl RegisterCopy {
         Self::all().into_iter().find(|known| known.0 == register).map(|known| known.1)
     }
 
-    /// The others are stored only as a level loads.
+    /// The game stores its direct-page copies in every V-blank, and the others only as a level loads.
     fn is_stored_each_frame(self) -> bool {
         self.0 < 0x100
     }
@@ -246,7 +246,7 @@ impl Host for Smw {
         self.keeps_sky.then_some("ram_sky")
     }
 
-    /// A level calls `stop` in mid-frame.
+    /// A level calls `stop` in mid-frame, when the palette cannot be written.
     fn keeps_colours(&self) -> bool {
         false
     }
@@ -286,7 +286,7 @@ impl Host for Smw {
                     code.store_word(low_ram(FIXED_COLOUR_COPY), bits.value as u16);
                     code.because("the game's copy of the fixed colour");
                 }
-                // The end of every frame sets these.
+                // `after_update` sets these copies on every frame.
                 Some(copy) if copy.is_stored_each_frame() => {}
                 Some(copy) => copy.change(code, bits),
                 None => store_register(code, bits.register, bits.value),

@@ -16,7 +16,7 @@ pub fn machine_code(code: Code) -> Result<Vec<u8>, ExportError> {
     Ok(encode(&[Placed { address: 0, lines: &code.into_lines() }])?.concat())
 }
 
-/// The start-up code is SEI, CLC, XCE and a JML, and an RTI follows it.
+/// Knows one of our ROMs by its start-up code: SEI, CLC, XCE and a JML, with an RTI after them.
 pub fn is_demo(rom: &[u8]) -> bool {
     let boot = |mapping: Mapping| rom.get(mapping.offset(BOOT)?..);
     Mapping::ALL

@@ -56,7 +56,7 @@ pub struct Ram {
     /// The offset in `buffers` of the one that is being filled.
     pub back: Option<Label>,
     pub colours: Vec<KeptColour>,
-    /// These two take no room unless a channel follows the game.
+    /// The amounts that the scroll routine adds. Like `buffers`, it takes no room unless a channel follows the game.
     pub terms: Label,
     pub buffers: Label,
 }

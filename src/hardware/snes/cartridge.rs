@@ -117,7 +117,7 @@ impl Board {
         rom.get(header + 0x18).filter(|size| (1..=9).contains(*size)).map(|size| 1024 << size)
     }
 
-    /// For an address outside WRAM.
+    /// Where in the cartridge an address outside WRAM leads.
     pub fn place(self, address: u32) -> Option<Place> {
         let (address, bank, offset) = (address as usize, address as usize >> 16, address as usize & 0xFFFF);
         let is_system = bank & 0x40 == 0;

@@ -41,7 +41,7 @@ impl SavedChannel {
 /// What a state holds of the cartridge.
 #[derive(Default)]
 pub struct CartridgeRam {
-    /// Known if it has a chip.
+    /// The cartridge's wiring, which a state shows only if there is an add-on chip.
     pub board: Option<Board>,
     pub main: Vec<u8>,
     /// The RAM inside an SA-1 or a Cx4.
