@@ -18,9 +18,13 @@ pub enum Easing {
     Out,
     Smooth,
     Hold,
+    /// The speed at the start and at the end, each in percent of a linear easing's.
+    Speeds(u16, u16),
 }
 
 impl Easing {
+    /// Up to this speed at either end, a value stays between its two keys.
+    pub const MOST_SPEED: f64 = 3.0;
     pub const NAMES: [(Self, &str); 5] = [
         (Self::Linear, "linear"),
         (Self::In, "ease in"),
@@ -29,15 +33,34 @@ impl Easing {
         (Self::Hold, "hold"),
     ];
 
-    /// The coefficients of t, t² and t³.
-    fn polynomial(self) -> [f64; 3] {
+    pub fn name(self) -> &'static str {
+        Self::NAMES.iter().find(|(easing, _)| *easing == self).map_or("shaped", |(_, name)| name)
+    }
+
+    /// The speed at the start and at the end, where a linear easing's is 1. A hold does not travel, and has none.
+    pub fn speeds(self) -> Option<[f64; 2]> {
         match self {
-            Self::Linear => [1.0, 0.0, 0.0],
-            Self::In => [0.0, 1.0, 0.0],
-            Self::Out => [2.0, -1.0, 0.0],
-            Self::Smooth => [0.0, 3.0, -2.0],
-            Self::Hold => [0.0; 3],
+            Self::Linear => Some([1.0, 1.0]),
+            Self::In => Some([0.0, 2.0]),
+            Self::Out => Some([2.0, 0.0]),
+            Self::Smooth => Some([0.0, 0.0]),
+            Self::Hold => None,
+            Self::Speeds(start, end) => {
+                Some([start, end].map(|speed| (f64::from(speed) / 100.0).min(Self::MOST_SPEED)))
+            }
         }
+    }
+
+    /// The easing with these speeds, by its name if it has one.
+    pub fn with_speeds(speeds: [f64; 2]) -> Self {
+        let [start, end] = speeds.map(|speed| (100.0 * speed.clamp(0.0, Self::MOST_SPEED)).round() as u16);
+        let shaped = Self::Speeds(start, end);
+        Self::NAMES.iter().map(|(easing, _)| *easing).find(|named| named.speeds() == shaped.speeds()).unwrap_or(shaped)
+    }
+
+    /// The coefficients of t, t² and t³ of the one cubic that goes from 0 to 1 with the easing's speeds.
+    fn polynomial(self) -> [f64; 3] {
+        self.speeds().map_or([0.0; 3], |[start, end]| [start, 3.0 - 2.0 * start - end, start + end - 2.0])
     }
 
     /// How much of the way is done when `t`, from 0 to 1, of the time has passed.
@@ -84,6 +107,15 @@ impl Default for Param {
 }
 
 impl Param {
+    /// The keys may come in any order. Of two on one frame, the later stays.
+    pub fn from_keys(keys: impl IntoIterator<Item = Key>) -> Self {
+        let mut param = Self::default();
+        for key in keys {
+            param.insert(Key { value: key.value.clamp(-LARGEST, LARGEST), ..key });
+        }
+        param
+    }
+
     pub fn keys(&self) -> &[Key] {
         match self {
             Self::Fixed(_) => &[],
@@ -251,6 +283,17 @@ mod tests {
             [Easing::In, Easing::Out, Easing::Smooth, Easing::Hold].map(|easing| ramp(easing).at(15)),
             [3.0, 5.0, 4.0, 2.0]
         );
+    }
+
+    #[test]
+    fn a_shaped_easing_has_its_speeds_at_its_ends_and_never_overshoots() {
+        let easing = Easing::with_speeds([2.5, 0.5]);
+        let speed_at = |t: f32| (easing.apply(t + 0.001) - easing.apply(t)) / 0.001;
+        assert!((speed_at(0.0) - 2.5).abs() < 0.01 && (speed_at(0.999) - 0.5).abs() < 0.01);
+        for easing in [Easing::Speeds(300, 300), Easing::Speeds(0, 60_000), Easing::Speeds(300, 0)] {
+            assert!((0..=20).map(|step| easing.apply(step as f32 / 20.0)).is_sorted(), "{easing:?}");
+        }
+        assert_eq!(Easing::with_speeds([0.0, 2.0]), Easing::In);
     }
 
     #[test]

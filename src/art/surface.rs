@@ -51,9 +51,8 @@ pub fn compose(art: &Art, library: &mut Library) -> Result<(Pixels, Vec<String>)
         let reach = |own: usize, surface: usize| if surface.is_multiple_of(own) { surface } else { own };
         for (y, row) in colours.chunks_mut(width).enumerate().take(reach(image.height, height)) {
             for (x, colour) in row.iter_mut().enumerate().take(reach(image.width, width)) {
-                // Dropping the low bits undoes both of the usual ways of widening five bits to eight.
                 if let [red, green, blue, 128..=255] = image.pixel(x % image.width, y % image.height) {
-                    *colour = Colour::from_components([red >> 3, green >> 3, blue >> 3]).0;
+                    *colour = Colour::from_rgb([red, green, blue]).0;
                 }
             }
         }

@@ -64,7 +64,8 @@ pub fn export(file: &SceneFile, options: &arguments::Export, rom: Option<&Path>)
 pub fn animate(file: &SceneFile, scale: usize, output: &Path) -> Result<()> {
     let kind =
         animation::AnimationFormat::of_extension(&files::extension(output)).map_err(|error| error.in_file(output))?;
-    let bytes = animation::encode(&file.compiled(&mut Resources::default())?, kind, scale, |_| true)
+    let compiled = file.compiled(&mut Resources::default())?;
+    let bytes = animation::encode(&compiled, kind, scale, 0..compiled.project.loop_length, |_| true)
         .map_err(|error| error.in_file(file.path()))?;
     files::write(output, &bytes.unwrap_or_default())
 }

@@ -1,5 +1,7 @@
 //! From a frame's tables to the writes that put them to work, and running the result.
 
+use std::ops::Range;
+
 use super::{Compiled, CompiledChannel, FrameTables, Placement};
 use crate::files::hex::little_endian;
 use crate::hardware::{Detail, Frame, FrameSetup, Machine, Setup, Step, StepKind, Target, Write, arm, snes};
@@ -109,6 +111,11 @@ impl Compiled {
     /// A frame as the running loop shows it: after the one before it, whose leavings it starts from.
     pub fn simulate(&self, frame: u32, detail: Detail) -> Result<SimulatedFrame, Fault> {
         self.simulate_on(self.machine()?, frame, detail)
+    }
+
+    /// A frame with what made each pixel of some of its rows.
+    pub fn explain(&self, frame: u32, rows: Range<usize>) -> Result<Frame, Fault> {
+        Ok(self.simulate_on(self.machine()?.explaining(rows), frame, Detail::Picture)?.frame)
     }
 
     pub fn simulate_on(&self, mut machine: Machine, frame: u32, detail: Detail) -> Result<SimulatedFrame, Fault> {

@@ -109,13 +109,14 @@ impl Compiled {
     /// Effects take the channels in `avoid`, a bit each, only if there are no others.
     pub fn avoiding(project: &Project, resources: &mut Resources, avoid: u8) -> Result<Self, Fault> {
         let console = project.console;
+        let shown = project.shown_scene();
         let art = resources
             .art
-            .build(scene::art_recipe(&project.scene, console), &mut resources.library)
+            .build(scene::art_recipe(&shown, console), &mut resources.library)
             .map_err(Part::Scene.blame())?;
         let memory =
-            scene::blocks(&project.scene, console, &art.blocks, &mut resources.library).map_err(Part::Scene.blame())?;
-        let mut state = scene::state(&project.scene, console, &memory);
+            scene::blocks(&shown, console, &art.blocks, &mut resources.library).map_err(Part::Scene.blame())?;
+        let mut state = scene::state(&shown, console, &memory);
         for patch in &art.patches {
             let old = state.value(console, Probe::Register(patch.register));
             state.set(console, patch.register, patch.over(old));
@@ -227,6 +228,7 @@ impl Compiled {
     fn channel_of(&self, lane: &Lane, midway: &[Lane], all: &[Lane], number: u8) -> CompiledChannel {
         let effects = || lane.effects.iter().map(|&index| &self.project.effects[index]);
         let (indirect, still_table) = self.choose_form(lane, midway);
+        let target = lane.target.with_indirect(indirect);
         let mut name = effects().map(|effect| effect.name.as_str()).collect::<Vec<_>>().join(" + ");
         if all.iter().filter(|other| other.effects == lane.effects).count() > 1 {
             name = format!("{name} {}", lane.part_name(self.project.console));
@@ -237,11 +239,11 @@ impl Compiled {
             name,
             colour: effects().next_back().map(|effect| effect.colour).unwrap_or_default(),
             parts: lane.effects.iter().map(|&index| Part::Effect(index)).collect(),
-            target: lane.target.with_indirect(indirect),
+            target,
             wiring: Wiring::default(),
             routine: lane.source.as_deref().map(Source::routine),
             still_source: lane.source.clone().filter(|_| !lane.animated),
-            still_table: still_table.map(Arc::new),
+            still_table: still_table.map(|table| Arc::new(lane.with_reloads_placed(table, target, number))),
             place: None,
         }
     }
@@ -381,7 +383,10 @@ impl Compiled {
                     .map_err(channel.parts[0].blame())?;
                 Ok(match &lane.source {
                     Some(source) if form == TableForm::InRom => self.encode_source(source),
-                    _ => Arc::new(lane.encode(channel.target.is_indirect())),
+                    _ => {
+                        let table = lane.encode(channel.target.is_indirect());
+                        Arc::new(lane.with_reloads_placed(table, channel.target, channel.number))
+                    }
                 })
             }
         };

@@ -1,6 +1,6 @@
 //! A hand-made table that shows as soon as it is added.
 
-use super::set_up_scene;
+use super::reveal::set_up_scene_for;
 use crate::compile::{Compiled, Resources};
 use crate::hardware::{
     Colour, Column, Console, Detail, Edges, Field, FieldKind, Picture, Probe, Role, RowState, Target, Term,
@@ -28,9 +28,10 @@ pub fn with_new_table(
 ) -> Result<NewTable, Fault> {
     let console = project.console;
     let mut project = project.clone();
-    set_up_scene(&mut project, &[target]);
+    let mut set_up = project.clone();
+    set_up_scene_for(&mut set_up, target);
     // Only the scene is tried, so that a fault elsewhere does not stand in the way.
-    let bare = Project { scene: project.scene.clone(), ..Project::blank(console) };
+    let bare = Project { scene: set_up.scene, ..Project::blank(console) };
     let without = Compiled::new(&bare, resources)?;
     let plain = picture_of(&without)?;
     let table_varying = |field: usize| starter(console, target, &without.scene.state, field);
@@ -40,8 +41,19 @@ pub fn with_new_table(
         Compiled::new(&trial, resources).and_then(|trial| picture_of(&trial)).is_ok_and(|picture| picture != plain)
     });
     let is_visible = visible.is_some();
-    let part = project.add_table(channel, &target.name(console), visible.unwrap_or_else(|| table_varying(0)));
+    let table = visible.unwrap_or_else(|| table_varying(0));
+    let part = add_shown_table(&mut project, channel, &target.name(console), table);
     Ok(NewTable { project, part, is_visible })
+}
+
+/// Adds a table, and sets the scene up so that it shows. Removing the table gives the scene back.
+pub fn add_shown_table(project: &mut Project, channel: u8, name: &str, table: Table) -> Part {
+    let scene_changes = set_up_scene_for(project, table.target);
+    let part = project.add_table(channel, name, table);
+    if let Part::Table(index) = part {
+        project.tables[index].scene_changes = scene_changes;
+    }
+    part
 }
 
 fn picture_of(compiled: &Compiled) -> Result<Picture, Fault> {

@@ -7,8 +7,8 @@ use crate::hardware::arm::Shown;
 use crate::hardware::snes::math::{self, Area};
 use crate::hardware::snes::windows::{self, Side, User};
 use crate::hardware::{Colour, Console, Layers, Register, RegisterBits, RegisterValues, Role, Space, Target, snes};
-use crate::project::Project;
 use crate::project::scene::Scene;
+use crate::project::{Project, SceneChange};
 
 const HALF_GREY: Colour = Colour(0x294A);
 
@@ -35,6 +35,23 @@ pub fn set_up_scene(project: &mut Project, targets: &[Target]) {
             Console::Gba | Console::Nds => set_up.handheld_windows_and_blending(),
         }
     }
+}
+
+/// Sets the scene up for one new table. Gives the changes that the table needs, with those that other tables have made.
+pub fn set_up_scene_for(project: &mut Project, target: Target) -> Vec<SceneChange> {
+    let changes_to = |project: &mut Project| {
+        let before = project.scene.clone();
+        set_up_scene(project, &[target]);
+        SceneChange::between(&before, &project.scene)
+    };
+    let made_by_others: Vec<SceneChange> =
+        project.tables.iter().flat_map(|table| table.scene_changes.iter().cloned()).collect();
+    let mut bare = project.clone();
+    for change in &made_by_others {
+        change.take_back(&mut bare.scene, bare.console);
+    }
+    let shared = changes_to(&mut bare).into_iter().filter(|change| made_by_others.contains(change));
+    shared.chain(changes_to(project)).collect()
 }
 
 impl SetUp<'_> {

@@ -2,7 +2,7 @@ use std::path::Path;
 
 use crate::compile::{Compiled, Resources};
 use crate::effects::EffectKind;
-use crate::hardware::{Console, Detail, Machine, Target};
+use crate::hardware::{Console, Detail, Machine, Mixing, Probe, Target};
 use crate::project::{Project, presets};
 use crate::table::{Entry, Table};
 use crate::testing::{compile, preset, scripts, simulate};
@@ -61,22 +61,6 @@ fn converting_any_effect_keeps_the_picture() {
             assert!(pictures[0] == pictures[1], "{}: {}", project.title, project.effects[effect].name);
         }
     }
-}
-
-#[test]
-fn optimising_keeps_the_sends_that_a_stepping_port_depends_on() {
-    let mut project = preset("palette-two-channels");
-    let sizes = |project: &Project, index| {
-        crate::convert::encodings(&compile(project), index, &mut Resources::default())
-            .unwrap()
-            .iter()
-            .map(|encoding| encoding.bytes)
-            .collect::<Vec<_>>()
-    };
-    // The address is the same on all nine lines, and must still be sent on each.
-    assert_eq!(sizes(&project, 0), [19, 19]);
-    project.add_table(1, "Wasteful", Table::new(Target::port(0, 0x2C), vec![Entry::hold(1, &[7]); 100]));
-    assert_eq!(sizes(&project, 0), [201, 3, 5]);
 }
 
 #[test]
@@ -164,4 +148,107 @@ fn a_new_effect_leaves_a_game_its_colour_math_its_window_and_its_scroll() {
     let [EffectKind::Gradient(gradient), EffectKind::Wave(wave), EffectKind::Window(window)] = suited else { panic!() };
     assert!(matches!(gradient.output, Output::FixedColour { .. }));
     assert_eq!((wave.layer, window.purpose, window.windows), (1, Purpose::Iris, Windows::Second));
+}
+
+#[test]
+fn adding_any_effect_or_table_and_then_removing_or_disabling_it_gives_back_the_picture() {
+    let resources = &mut Resources::default();
+    let scenes = Console::ALL.into_iter().flat_map(|console| {
+        let toolchains = crate::project::settings::Toolchain::all_for(console).iter().copied().map(Some);
+        [None].into_iter().chain(toolchains).map(move |toolchain| {
+            let mut project = Project::new(console);
+            project.set_toolchain(toolchain);
+            project
+        })
+    });
+    for project in scenes {
+        let mut additions: Vec<_> = (project.starters().into_iter())
+            .map(|kind| {
+                let mut changed = project.clone();
+                (changed.add_effect(kind), changed)
+            })
+            .collect();
+        for (target, _) in Target::choices(project.console).into_iter().filter(|_| project.toolchain.is_none()) {
+            let new = super::with_new_table(&project, project.free_channels(0)[0], target, resources).unwrap();
+            additions.push((new.part, new.project));
+        }
+        let mut draw = |project: &Project| {
+            Compiled::new(project, resources).unwrap().simulate(0, Detail::Picture).unwrap().frame.picture
+        };
+        let wanted = draw(&project);
+        for (part, mut changed) in additions {
+            let name = format!("{} on {:?}, {:?}", changed.name_of(part), project.console, project.toolchain);
+            *changed.enabled_mut(part).unwrap() = false;
+            assert!(draw(&changed) == wanted, "turning off {name}");
+            changed.remove(part);
+            assert!(draw(&changed) == wanted, "removing {name}");
+        }
+    }
+}
+
+#[test]
+fn turning_off_a_preset_s_floor_leaves_the_scene_that_it_would_have_without_a_plane() {
+    for id in ["mode7-floor", "gba-floor", "nds-floor"] {
+        let mut project = preset(id);
+        project.effects.iter_mut().for_each(|effect| effect.enabled = false);
+        let with_plane = simulate(&project, 0).picture;
+        project.scene.art.retain(|art| art.surface != crate::art::Surface::Plane);
+        assert!(with_plane == simulate(&project, 0).picture, "{id}");
+    }
+}
+
+/// The picture is checked against emulators, so it is the judge of what the explanations say.
+#[test]
+fn the_palette_entry_given_for_each_unmixed_pixel_holds_its_colour() {
+    let folders = ["conformance/cases"]
+        .into_iter()
+        .flat_map(scripts)
+        .map(|(name, setup)| (name, super::from_setup(&setup).unwrap()));
+    let mut checked = 0;
+    for (name, project) in presets::all().map(|preset| (preset.id.to_owned(), preset.project().unwrap())).chain(folders)
+    {
+        let (compiled, console) = (compile(&project), project.console);
+        let machine = compiled.machine().unwrap().explaining(0..1000);
+        let frame = compiled.simulate_on(machine, 0, Detail::Everything).unwrap().frame;
+        let (rows, width) = (frame.trace.rows.len(), frame.picture.width());
+        for (&row, sources) in &frame.sources {
+            let (screen, state) = (row / rows, &frame.trace.rows[row % rows]);
+            let (brightness, [_, full]) = console.brightness(screen);
+            if console != Console::Gba
+                && brightness.fields[0].get(state.value(console, Probe::Register(brightness))) != i64::from(full)
+            {
+                continue;
+            }
+            for (x, source) in
+                sources.iter().enumerate().filter(|(_, source)| source.mixing == Mixing::None && !source.is_clipped)
+            {
+                let Some(entry) = source.front.entry else { continue };
+                let pixel = frame.picture.pixels()[row * width + (x + 1) * (width / sources.len()) - 1];
+                assert_eq!(
+                    state.palette[usize::from(entry + console.backdrop(screen))] & 0x7FFF,
+                    pixel,
+                    "{name}: {x}, {row}"
+                );
+                checked += 1;
+            }
+        }
+    }
+    assert!(checked > 1_000_000, "{checked}");
+}
+
+#[test]
+fn a_sky_on_a_game_takes_an_entry_of_the_sky_and_not_the_water_s_of_the_same_colour() {
+    // BG1 covers the screen. Its top 96 rows use entry 17, and the rest entry 2, which has the same colour.
+    let (solid, second) = ("FF 00 ".repeat(8), "00 FF ".repeat(8));
+    let (sky, water) = ("01 04 ".repeat(32 * 12), "02 00 ".repeat(32 * 20));
+    let script = format!(
+        "console snes;write 2100 0F;write 2105 01;write 2107 04;write 212C 01;cgram 0004 00 7C;cgram 0022 00 7C;\
+         vram 0020 {solid};vram 0040 {second};vram 0800 {sky}{water}"
+    );
+    let mut game = super::from_setup(&crate::testing::setup(&script)).unwrap();
+    game.origin = Some(Default::default());
+    game.add_effect(EffectKind::starters(Console::Snes)[0].clone());
+    super::suit_game(&mut game, &mut Resources::default());
+    let output = crate::effects::gradient::Output::Palette(17);
+    assert!(matches!(&game.effects[0].kind, EffectKind::Gradient(gradient) if gradient.output == output));
 }

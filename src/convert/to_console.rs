@@ -8,7 +8,7 @@ use crate::effects::{Axis, Effect, EffectKind, Parameter};
 use crate::files::text::counted;
 use crate::hardware::{Console, Probe, Register, Role, Target};
 use crate::project::scene::{Scene, crop};
-use crate::project::{Fault, HandTable, Part, Project, Wiring};
+use crate::project::{Fault, HandTable, Part, Project};
 use crate::table::{Rows, Sends, Table, decode, shortest};
 
 struct Switch {
@@ -36,7 +36,8 @@ pub fn to_console(original: &Project, console: Console, resources: &mut Resource
     for hand_table in &original.tables {
         let reason = match (switch.table(hand_table, original), project.free_channels(0).first()) {
             (Some(table), Some(&channel)) => {
-                project.tables.push(HandTable { channel, wiring: Wiring::default(), table, ..hand_table.clone() });
+                let (wiring, scene_changes) = Default::default();
+                project.tables.push(HandTable { channel, wiring, table, scene_changes, ..hand_table.clone() });
                 continue;
             }
             (Some(_), None) => "no channel is left".to_owned(),

@@ -1,6 +1,8 @@
 //! Replaces an effect with tables that can be edited by hand.
 
+use crate::art::Surface;
 use crate::compile::{Compiled, Resources};
+use crate::effects::EffectKind;
 use crate::project::{Fault, Part, Project};
 use crate::table::Encoded;
 
@@ -33,7 +35,13 @@ pub fn effect_to_tables(
             project.tables[index].colour = channel.colour;
         }
     }
-    // What the effect had set in the scene becomes the scene's own.
+    // What the effect had set in the scene becomes the scene's own, and so does a floor's sample plane.
+    if matches!(compiled.project.effects[effect].kind, EffectKind::Perspective(_)) {
+        let screen = compiled.project.effects[effect].screen;
+        if let Some(plane) = compiled.project.shown_scene().art_at(screen, Surface::Plane) {
+            project.scene.set_art(screen, Surface::Plane, plane.pictures.clone());
+        }
+    }
     let rest = Compiled::new(&project, resources)?;
     let still_written = rest.frame_tables(frame)?.registers;
     let patched = compiled

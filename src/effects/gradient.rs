@@ -143,10 +143,12 @@ impl Gradient {
         rows
     }
 
-    /// Adds a stop that has the colour of its row, in its place among the others.
-    pub fn add_stop(&mut self, row: usize, frame: u32, height: usize) {
+    /// Adds a stop that has the colour of its row, in its place among the others. Gives its index.
+    pub fn add_stop(&mut self, row: usize, frame: u32, height: usize) -> usize {
         let stop = Stop::new(row as f32, self.ideal(frame, height)[row.min(height - 1)]);
-        self.stops.insert(self.stops.iter().take_while(|stop| stop.row.at(frame) <= row as f32).count(), stop);
+        let index = self.stops.iter().take_while(|stop| stop.row.at(frame) <= row as f32).count();
+        self.stops.insert(index, stop);
+        index
     }
 
     /// A component on a row, brought down to `0..=most`.
@@ -166,7 +168,8 @@ impl Gradient {
 
     /// Takes the fewest stops that follow the average colours of a picture's rows closely.
     pub fn take_stops_from(&mut self, image: &Image, height: usize) {
-        const CLOSE_ENOUGH: u8 = 6;
+        /// Less than one of the console's 32 levels.
+        const CLOSE_ENOUGH: u8 = 7;
         const MOST_STOPS: usize = 16;
         let average = |row: usize| {
             let pixels = &image.pixels[row * image.height / height * image.width..][..image.width];
@@ -176,7 +179,7 @@ impl Gradient {
                     / weight.max(1)) as u8
             })
         };
-        let wanted: Vec<Rgb> = (0..height).map(average).collect();
+        let wanted: Vec<Rgb> = (0..height).map(|row| Colour::from_rgb(average(row)).rgb()).collect();
         self.stops = [0, height - 1].map(|row| Stop::new(row as f32, wanted[row])).into();
         while self.stops.len() < MOST_STOPS {
             let made = self.ideal(0, height);

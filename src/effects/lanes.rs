@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::follow::{Ratio, Scrolled, TrackFollow};
 use super::line_values::{LineValues, Track};
 use super::routine::{Source, added};
-use super::{SceneState, nearest};
+use super::{Savings, SceneState, nearest};
 use crate::hardware::snes::fixed_colour_bytes;
 use crate::hardware::{Access, Colour, Console, Probe, Target};
 use crate::table::{Encoded, Rows, Sends, Shared, decode, indirect, shortest};
@@ -30,6 +30,7 @@ pub struct Lane {
     exact_sends: Option<Vec<bool>>,
     shared: Option<Shared>,
     may_be_indirect: bool,
+    savings: Savings,
 }
 
 impl Lane {
@@ -49,6 +50,7 @@ impl Lane {
             exact_sends: None,
             shared: None,
             may_be_indirect: matches!(target, Target::Port { .. }),
+            savings: track.savings,
         }
     }
 
@@ -118,9 +120,13 @@ impl Lane {
     pub fn encode(&self, as_indirect: bool) -> Encoded {
         let bytes = match self.target {
             Target::Port { .. } if as_indirect => return indirect(&self.rows, self.shared.as_ref()),
-            Target::Port { .. } => {
-                shortest(&self.rows, self.exact_sends.as_deref().map_or(Sends::WhenChanged, Sends::Exactly))
-            }
+            Target::Port { .. } => match &self.exact_sends {
+                Some(sends) => shortest(&self.rows, Sends::Exactly(sends)),
+                None if self.savings.only_changes && self.source.is_none() => {
+                    shortest(&self.rows, Sends::Exactly(&self.rows.changes()))
+                }
+                None => shortest(&self.rows, Sends::WhenChanged),
+            },
             Target::Memory { .. } => {
                 // The last line's transfer needs a row too, though it is never seen.
                 let mut rows = self.rows.clone();
@@ -129,6 +135,16 @@ impl Lane {
             }
         };
         Encoded { bytes, ..Encoded::default() }
+    }
+
+    /// Moves the reloads of the lane's indirect table, if its effect asks for that. Each channel gets its own line.
+    pub fn with_reloads_placed(&self, table: Encoded, target: Target, channel: u8) -> Encoded {
+        if self.savings.early_reloads && target.is_indirect() && self.source.is_none() {
+            let moved = table.to_table(target).with_reloads_earlier(1 + usize::from(channel)).encode(0, &table.blocks);
+            moved.map_or(table, |moved| Encoded { entry_starts: Vec::new(), ..moved })
+        } else {
+            table
+        }
     }
 
     /// Whether it changes on so few lines that it says little about the other frames' tables.
@@ -155,7 +171,7 @@ impl Lane {
 impl LineValues<'_> {
     /// In the order in which their channels must run.
     pub fn lanes(&self) -> Vec<Lane> {
-        let moved: Vec<_> = self.tracks.iter().map(|track| track.as_offsets(self.scene)).collect();
+        let moved: Vec<_> = self.tracks.iter().map(|track| track.as_sent(self.scene)).collect();
         let mut tracks: Vec<&Track> = moved.iter().map(AsRef::as_ref).collect();
         tracks.sort_by_key(|track| track.probe.address());
         let console = self.scene.console;
@@ -205,11 +221,13 @@ fn share_handheld_channel(first: &Track, second: &Track) -> bool {
     first.probe.address() + first.probe.bytes() == second.probe.address() && can_share(first) && can_share(second)
 }
 
-/// Different effects keep to their own channels, since each then sends only when it has to.
+/// Different effects keep to their own channels unless both ask to share, since each then sends only when it has to.
 fn share_snes_channel(first: &Track, second: &Track) -> bool {
     let (Probe::Register(low), Probe::Register(high)) = (first.probe, second.probe) else { return false };
     let alike = low.access == high.access && low.access != Access::Components && low.address != 0x2100;
-    alike && low.address + 1 == high.address && first.effects.iter().any(|effect| second.effects.contains(effect))
+    let is_one_effect = first.effects.iter().any(|effect| second.effects.contains(effect));
+    let asks_to_share = |track: &Track| track.savings.shares_channel && track.follow.is_none();
+    alike && low.address + 1 == high.address && (is_one_effect || asks_to_share(first) && asks_to_share(second))
 }
 
 fn snes_lanes(run: &[&Track]) -> Vec<Lane> {

@@ -4,8 +4,8 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use super::follow::{Ratio, TrackFollow};
-use super::{Effect, Outcome, SceneState};
-use crate::hardware::{Probe, Register};
+use super::{Effect, Outcome, Savings, SceneState};
+use crate::hardware::{Console, Probe, Register};
 
 /// One register's value on every row.
 #[derive(Debug, Clone)]
@@ -19,6 +19,7 @@ pub struct Track {
     pub split: bool,
     pub follow: Option<TrackFollow>,
     pub travel: Option<Travel>,
+    pub savings: Savings,
 }
 
 impl Track {
@@ -33,18 +34,32 @@ impl Track {
         }
     }
 
-    /// A scroll that follows the camera, as offsets to which a routine adds the game's scroll.
-    pub(super) fn as_offsets(&self, scene: &SceneState) -> Cow<'_, Self> {
-        let Some(TrackFollow::Scroll { used, .. }) = &self.follow else {
-            return Cow::Borrowed(self);
-        };
+    /// The values that go into a table. Rows past an early end repeat the last row before it. A scroll that follows the
+    /// camera becomes offsets, to which a routine adds the game's scroll.
+    pub(super) fn as_sent(&self, scene: &SceneState) -> Cow<'_, Self> {
+        match (&self.follow, self.savings.end) {
+            (Some(TrackFollow::Scroll { used, .. }), _) => Cow::Owned(self.as_offsets(scene, used)),
+            (None, Some(end)) if (1..self.values.len()).contains(&end) => Cow::Owned(self.ended_at(end)),
+            _ => Cow::Borrowed(self),
+        }
+    }
+
+    fn ended_at(&self, end: usize) -> Self {
+        let mut track = self.clone();
+        track.values[end..].fill(self.values[end - 1]);
+        let clipped = |travel: Travel| Travel { rows: travel.rows.start..travel.rows.end.min(end), ..travel };
+        track.travel = track.travel.map(clipped).filter(|travel| !travel.rows.is_empty());
+        track
+    }
+
+    fn as_offsets(&self, scene: &SceneState, used: &[Ratio]) -> Self {
         let own = i32::from(scene.value(self.probe) as i16);
         let mut track = self.clone();
         track.travel = track.travel.filter(|_| used.len() == 1);
         for value in track.values.iter_mut().chain(track.travel.iter_mut().flat_map(|travel| &mut travel.values)) {
             *value = scrolled(*value, -own);
         }
-        Cow::Owned(track)
+        track
     }
 }
 
@@ -67,6 +82,7 @@ pub struct LineValues<'a> {
     pub(super) screen: usize,
     effect: usize,
     animated: bool,
+    savings: Savings,
 }
 
 impl<'a> LineValues<'a> {
@@ -78,12 +94,12 @@ impl<'a> LineValues<'a> {
             frame,
             width,
             height,
-
             frame_values: Vec::new(),
             tracks: Vec::new(),
             screen: 0,
             effect: 0,
             animated: false,
+            savings: Savings::default(),
         }
     }
 
@@ -101,6 +117,7 @@ impl<'a> LineValues<'a> {
         self.effect = index;
         self.screen = effect.screen;
         self.animated = animated;
+        self.savings = if self.scene.console == Console::Snes { effect.savings } else { Savings::default() };
         effect.kind.generator().paint(self)
     }
 
@@ -130,12 +147,14 @@ impl<'a> LineValues<'a> {
                 split: false,
                 follow: None,
                 travel: None,
+                savings: self.savings,
             });
             self.tracks.len() - 1
         });
         let track = &mut self.tracks[index];
         if !track.effects.contains(&self.effect) {
             track.effects.push(self.effect);
+            track.savings = track.savings.together_with(self.savings);
             // Only a scroll can follow the game with another effect's values on top.
             let lost = track.follow.take_if(|follow| !matches!(follow, TrackFollow::Scroll { .. }));
             if let Some(TrackFollow::Slide(slide)) = lost {

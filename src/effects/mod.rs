@@ -8,11 +8,13 @@ pub mod curve;
 mod follow;
 pub mod formula;
 pub mod gradient;
+mod items;
 mod lanes;
 mod line_values;
 pub mod parallax;
 pub mod perspective;
 mod routine;
+mod savings;
 mod scene_state;
 #[cfg(test)]
 mod tests;
@@ -23,6 +25,7 @@ pub use follow::{Ratio, Scrolled, Slide};
 pub use lanes::{Lane, LaneId};
 pub use line_values::LineValues;
 pub use routine::{Input, Routine, Source, Term};
+pub use savings::Savings;
 pub use scene_state::SceneState;
 use serde::{Deserialize, Serialize};
 
@@ -64,6 +67,8 @@ pub struct Effect {
     pub channel: Option<u8>,
     #[serde(default, skip_serializing_if = "defaults::is_default")]
     pub storage: Storage,
+    #[serde(default, skip_serializing_if = "defaults::is_default")]
+    pub savings: Savings,
     pub kind: EffectKind,
 }
 

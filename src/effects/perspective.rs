@@ -30,6 +30,9 @@ pub struct Perspective {
     pub y: Param,
     /// Shows the scene's other layers above the horizon, and turns them with the camera.
     pub sky: bool,
+    /// While the scene has no art for the plane, the floor shows the built-in fields and not video memory.
+    #[serde(default, skip_serializing_if = "crate::files::defaults::is_default")]
+    pub sample_plane: bool,
 }
 
 impl Default for Perspective {
@@ -76,6 +79,7 @@ impl Perspective {
             x: 512.0.into(),
             y: 512.0.into(),
             sky: true,
+            sample_plane: false,
         }
     }
 

@@ -16,6 +16,9 @@ pub const WAVELENGTHS: std::ops::RangeInclusive<f32> = 2.0..=1024.0;
 #[serde(default, deny_unknown_fields)]
 pub struct Wave {
     pub layer: usize,
+    /// The layers that move with `layer`. Each takes a channel of its own.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub more_layers: Vec<usize>,
     pub direction: Direction,
     pub shape: Shape,
     /// One period of a drawn shape, from -1 to 1.
@@ -66,6 +69,7 @@ impl Wave {
     pub fn starter(console: Console) -> Self {
         Self {
             layer: 0,
+            more_layers: Vec::new(),
             direction: Direction::Horizontal,
             shape: Shape::Sine,
             drawn: Vec::new(),
@@ -78,6 +82,21 @@ impl Wave {
             fade_in: Param::default(),
             fade_out: Param::default(),
             follow_camera: false,
+        }
+    }
+
+    /// Every layer that it moves, once each and in order.
+    pub fn layers(&self) -> Vec<usize> {
+        let mut layers = [&[self.layer], &self.more_layers[..]].concat();
+        layers.sort_unstable();
+        layers.dedup();
+        layers
+    }
+
+    /// An empty list changes nothing, since a wave needs a layer.
+    pub fn set_layers(&mut self, layers: &[usize]) {
+        if let Some((&first, more)) = layers.split_first() {
+            (self.layer, self.more_layers) = (first, more.to_vec());
         }
     }
 
@@ -133,17 +152,8 @@ impl Wave {
         let [fade_in, fade_out] = [&self.fade_in, &self.fade_out].map(|fade| fade.at(frame).round() as usize);
         rows.start + fade_in..rows.end.saturating_sub(fade_out)
     }
-}
 
-impl Generator for Wave {
-    fn prepare(&self, scene: &mut SceneState) -> Outcome {
-        if !WAVELENGTHS.contains(&self.wavelength.at(0)) {
-            return Err(format!("the wavelength must be from {} to {} lines", WAVELENGTHS.start(), WAVELENGTHS.end()));
-        }
-        scene.check_layer(self.layer)
-    }
-
-    fn paint(&self, lines: &mut LineValues<'_>) -> Outcome {
+    fn paint_layer(&self, lines: &mut LineValues<'_>, layer: usize) {
         let frame = lines.frame;
         let snes = lines.scene.console == Console::Snes;
         let period = self.period(frame);
@@ -163,7 +173,7 @@ impl Generator for Wave {
         let strength = |row: usize| {
             ramp(row - rows.start, core.start - rows.start) * ramp(rows.end - 1 - row, rows.end - core.end)
         };
-        let track = lines.scroll(self.layer, self.direction == Direction::Vertical);
+        let track = lines.scroll(layer, self.direction == Direction::Vertical);
         let base = track.values[0];
         let alone = track.effects.len() == 1;
         let mut position = (rows.start + travelled as usize) % offsets.len();
@@ -196,6 +206,21 @@ impl Generator for Wave {
             }
             let first = start + (start + core.start) % copies * length;
             track.travel = Some(Travel { values, rows: core, first });
+        }
+    }
+}
+
+impl Generator for Wave {
+    fn prepare(&self, scene: &mut SceneState) -> Outcome {
+        if !WAVELENGTHS.contains(&self.wavelength.at(0)) {
+            return Err(format!("the wavelength must be from {} to {} lines", WAVELENGTHS.start(), WAVELENGTHS.end()));
+        }
+        self.layers().into_iter().try_for_each(|layer| scene.check_layer(layer))
+    }
+
+    fn paint(&self, lines: &mut LineValues<'_>) -> Outcome {
+        for layer in self.layers() {
+            self.paint_layer(lines, layer);
         }
         Ok(())
     }

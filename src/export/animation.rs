@@ -1,5 +1,7 @@
 //! The loop as an animated GIF or PNG.
 
+use std::ops::Range;
+
 use crate::compile::Compiled;
 use crate::files::image::Image;
 use crate::files::{Error, Result};
@@ -28,20 +30,22 @@ pub fn encode(
     compiled: &Compiled,
     kind: AnimationFormat,
     scale: usize,
+    frames: Range<u32>,
     mut progress: impl FnMut(f32) -> bool,
 ) -> Result<Option<Vec<u8>>> {
     // A GIF counts in hundredths of a second, and viewers slow down anything shorter than two.
     const GIF_RATE: f64 = 50.0;
     let failed = |fault: crate::project::Fault| Error::new(fault.message);
-    let length = compiled.project.loop_length;
+    let length = frames.len() as u32;
     let rate = compiled.project.console.timing(compiled.project.region).frames_per_second();
-    let first = compiled.simulate(0, Detail::Picture).map_err(failed)?.frame.picture;
+    let first = compiled.simulate(frames.start, Detail::Picture).map_err(failed)?.frame.picture;
     let width = first.width() * scale;
     let height = first.height() * scale * (first.width() / 512 + 1);
     let mut machine = compiled.machine().map_err(failed)?;
-    machine.run(&compiled.frame_setup(length - 1).map_err(failed)?, Detail::Costs);
+    machine.run(&compiled.frame_setup(frames.start + compiled.project.loop_length - 1).map_err(failed)?, Detail::Costs);
     let mut draw = |frame: u32| -> Result<Option<Image>> {
-        let picture = machine.run(&compiled.frame_setup(frame).map_err(failed)?, Detail::Picture).picture;
+        let picture =
+            machine.run(&compiled.frame_setup(frames.start + frame).map_err(failed)?, Detail::Picture).picture;
         Ok(progress(frame as f32 / length as f32).then(|| picture.to_image().resized(width, height)))
     };
     let mut bytes = Vec::new();

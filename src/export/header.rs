@@ -65,6 +65,9 @@ pub fn takes(bundle: &Bundle<'_>, ram: &str, routine_share: Option<f64>) -> Vec<
     };
     let set = plan.start.iter().map(|bits| bits.register).chain(plan.each_frame.iter().map(|values| values.register));
     let set = Some(names(set.collect())).filter(|set| !set.is_empty());
+    let columns = plan.channels.iter().flat_map(|channel| channel.compiled.target.value_columns(plan.console));
+    let mut targets: Vec<String> = columns.map(|column| column.name(plan.console)).collect();
+    targets.dedup();
     let baked = bundle.channels.iter().map(|channel| &channel.compiled).filter(|channel| channel.routine.is_none());
     let mut replaced = written(plan.console, baked);
     replaced.retain(|register| matches!(register.role, Role::Scroll { .. }));
@@ -72,7 +75,7 @@ pub fn takes(bundle: &Bundle<'_>, ram: &str, routine_share: Option<f64>) -> Vec<
         routine_share.map_or(String::new(), |share| format!(", and about {:.1}% for making the tables", 100.0 * share));
     [
         Some(format!("Channels: {}.", channel_list(bundle))),
-        Some(format!("Registers written on each line: {}.", names(plan.written()))),
+        Some(format!("Written on each line: {}.", targets.join(", "))),
         set.map(|set| format!("Registers set for them: {set}.")),
         (!replaced.is_empty()).then(|| format!("The game's own scroll in {} is replaced.", names(replaced))),
         Some(format!("RAM in use: {ram}.")),

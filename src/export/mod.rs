@@ -55,6 +55,8 @@ pub struct Export {
     pub companion: Option<String>,
     /// What the tables take in the game, and their list of frames, where the file is more than that.
     pub data_bytes: Option<[usize; 2]>,
+    /// The channels that it takes in the game.
+    pub channels: Vec<u8>,
     /// What the user should know before using it.
     pub notes: Vec<String>,
     /// What the project has that the file lacks, and what is likely to go wrong in the game.
@@ -108,7 +110,8 @@ pub fn export(
     let file = write(&mut bundle)?;
     let rehearsal = guest.has_routines.then(|| rehearsal::rehearse(&guest, &bundle, project, resources)).transpose()?;
     let data_bytes = (format.output() != Output::Binary).then(|| [bundle.data_bytes(), bundle.list_bytes()]);
-    Ok(Export { rehearsal, data_bytes, notes: bundle.notes, warnings: bundle.warnings, ..file })
+    let channels = guest.channels.iter().map(|&(_, number)| number).collect();
+    Ok(Export { rehearsal, data_bytes, channels, notes: bundle.notes, warnings: bundle.warnings, ..file })
 }
 
 /// The whole loop, or the one frame of it that is asked for.

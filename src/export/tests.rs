@@ -137,3 +137,11 @@ fn an_address_is_checked_alike_in_every_format() {
         assert!(matches!(refusal(&gba, format, &settings(0x0300_0001, None, None)), ExportError::Misaligned { .. }));
     }
 }
+
+#[test]
+fn a_handheld_export_s_header_names_what_is_written_on_each_line() {
+    let project = preset("gba-sunset");
+    let file = export(&project, Format::Tonc, &ExportSettings::default(), &mut Resources::default()).unwrap();
+    let text = String::from_utf8(file.bytes).unwrap();
+    assert!(text.contains("Written on each line: Colour 0."), "{text}");
+}

@@ -1,13 +1,14 @@
 //! One front for all the consoles, and the bookkeeping that they share.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::arm::Handheld;
 use super::snes::Snes;
 use super::{
-    Block, ChannelState, Console, Cost, FrameSetup, MAX_CHANNELS, Moment, Phase, Picture, RowState, Setup, Step, Trace,
-    Turn, Write,
+    Block, ChannelState, Console, Cost, FrameSetup, MAX_CHANNELS, Moment, Phase, Picture, PixelSource, RowState, Setup,
+    Step, Trace, Turn, Write,
 };
 use crate::files::{Error, Result};
 
@@ -31,6 +32,8 @@ pub enum Detail {
 pub struct Frame {
     pub trace: Trace,
     pub picture: Picture,
+    /// What made each pixel of the rows that [`Machine::explaining`] named. A blanked row has none.
+    pub sources: BTreeMap<usize, Vec<PixelSource>>,
 }
 
 /// Where in the frame a console is, what its CPU has yet to write, and the record so far.
@@ -51,6 +54,9 @@ pub(super) struct Progress {
     pub muted: u8,
     /// The only layers that are drawn, a bit each, with the sprites after the backgrounds.
     pub only_layers: Option<u8>,
+    /// The rows of the picture whose pixels are to be explained, and the explanations so far.
+    pub explained_rows: Range<usize>,
+    pub sources: BTreeMap<usize, Vec<PixelSource>>,
     /// The CPU was still busy with the last frame's work, and so misses this frame's.
     lagging: bool,
 }
@@ -148,6 +154,8 @@ impl Machine {
             picture: Picture::default(),
             muted: 0,
             only_layers: None,
+            explained_rows: 0..0,
+            sources: BTreeMap::new(),
             lagging: false,
         };
         let mut hardware: Box<dyn Hardware + Send> = match setup.console {
@@ -185,7 +193,7 @@ impl Machine {
         let progress = self.hardware.progress();
         let empty = Trace::new(progress.trace.console, progress.trace.timing.clone());
         let trace = Trace { set_up: self.set_up.clone(), channels, ..std::mem::replace(&mut progress.trace, empty) };
-        Frame { trace, picture: std::mem::take(&mut progress.picture) }
+        Frame { trace, picture: std::mem::take(&mut progress.picture), sources: std::mem::take(&mut progress.sources) }
     }
 
     /// The same console, with the H-blank transfers of these channels, a bit each, arriving nowhere.
@@ -198,6 +206,12 @@ impl Machine {
     #[cfg(any(test, feature = "gui"))]
     pub fn showing_only(mut self, layer: usize) -> Self {
         self.hardware.progress().only_layers = Some(1 << layer);
+        self
+    }
+
+    /// The same console, recording what makes each pixel of these rows. The DS's lower screen follows its upper one.
+    pub fn explaining(mut self, rows: Range<usize>) -> Self {
+        self.hardware.progress().explained_rows = rows;
         self
     }
 

@@ -17,8 +17,14 @@ impl Colour {
         [0, 5, 10].map(|shift| (self.0 >> shift) as u8 & 31)
     }
 
-    /// The nearest colour to a 24-bit one.
+    /// A 24-bit colour that was typed or read from a file. Dropping the low bits undoes both of the usual ways of
+    /// widening five bits to eight, so `F8E0A0` and `FFE7A5` are one colour.
     pub fn from_rgb(rgb: [u8; 3]) -> Self {
+        Self::from_components(rgb.map(|component| component >> 3))
+    }
+
+    /// The nearest colour to a 24-bit one that was worked out, as an effect's are.
+    pub fn nearest(rgb: [u8; 3]) -> Self {
         Self::from_components(rgb.map(|component| ((u16::from(component) * 31 + 127) / 255) as u8))
     }
 

@@ -310,6 +310,12 @@ impl Trace {
         first_at(line)..first_at(line + 1)
     }
 
+    /// The step that last wrote a register or colour before a row was drawn, if any did in this frame or its V-blank.
+    pub fn last_write(&self, probe: Probe, row: usize) -> Option<&Step> {
+        let mut before = self.steps.iter().rev().filter(|step| self.row_of(step) <= row);
+        before.find(|step| step.probes(self.console).any(|written| written == probe))
+    }
+
     /// The picture row on which a step first shows.
     pub fn row_of(&self, step: &Step) -> usize {
         if matches!(step.phase, Phase::SetUp | Phase::VBlank) { 0 } else { self.timing.row_of_line(step.line) }

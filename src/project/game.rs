@@ -76,7 +76,7 @@ impl Project {
         self.scene.value(known("TS")) & LAYER_2 != 0 && self.scene.get(math::uses_subscreen())
     }
 
-    fn works_with_subscreen(&self) -> bool {
+    pub(super) fn works_with_subscreen(&self) -> bool {
         let effect_does = |kind: &EffectKind| match kind {
             EffectKind::Gradient(gradient) => {
                 gradient.output == SKY || !matches!(gradient.output, Output::FixedColour { .. })
@@ -119,7 +119,7 @@ impl Project {
             return changes;
         }
         let scrolls_layer_3 = self.effects.iter().any(|effect| match &effect.kind {
-            EffectKind::Wave(wave) => wave.layer == 2,
+            EffectKind::Wave(wave) => wave.layers().contains(&2),
             EffectKind::Parallax(parallax) => parallax.layer == 2,
             _ => false,
         });

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::SceneChange;
 use crate::effects::Rgb;
 use crate::files::defaults::{is_default, is_yes, yes};
 use crate::files::hex::Hex;
@@ -24,6 +25,9 @@ pub struct HandTable {
     pub table: Table,
     #[serde(default, skip_serializing_if = "is_default")]
     pub runs_into: Option<NextLabel>,
+    /// What was changed in the scene so that the table shows. Removing it, or turning it off, takes that back.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub scene_changes: Vec<SceneChange>,
 }
 
 /// A label of the source that an imported table reads on into.

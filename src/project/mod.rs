@@ -12,6 +12,7 @@ pub mod presets;
 mod ron_text;
 pub mod scene;
 pub mod settings;
+mod shown_scene;
 #[cfg(test)]
 mod tests;
 mod validate;
@@ -21,6 +22,7 @@ use std::path::PathBuf;
 pub use hand_table::{HandTable, NextLabel, Wiring};
 pub use part::{Fault, Part};
 use serde::{Deserialize, Serialize};
+pub use shown_scene::SceneChange;
 
 use crate::art::Surface;
 use crate::effects::{Effect, EffectKind, Rgb};
@@ -122,17 +124,20 @@ impl Project {
             .unwrap_or_default()
     }
 
-    /// One of each kind of effect, on a layer where it makes sense in this scene.
+    /// One of each kind of effect, on a layer and on lines where it makes sense in this scene.
     pub fn starters(&self) -> [EffectKind; 8] {
-        let water = ["water", "reef"].map(PictureSource::built_in);
-        let has_water = |layer: &usize| {
-            let art = self.scene.art_at(0, Surface::Layer(*layer));
-            art.is_some_and(|art| art.pictures.iter().any(|picture| water.contains(picture)))
+        /// The built-in pictures of water, each with the row of the picture at which its water starts.
+        const WATERS: [(&str, i32); 2] = [("water", 152), ("reef", 0)];
+        let shore_on = |layer: usize| {
+            let art = self.scene.art_at(0, Surface::Layer(layer))?;
+            let (_, row) = WATERS.iter().find(|(name, _)| art.pictures.contains(&PictureSource::built_in(name)))?;
+            Some((layer, (row - scene::crop(self.console).1).max(0)))
         };
         let mut starters = EffectKind::starters(self.console);
         for kind in &mut starters {
-            if let EffectKind::Wave(wave) = kind {
-                wave.layer = (0..4).find(has_water).unwrap_or(wave.layer);
+            if let (EffectKind::Wave(wave), Some((layer, shore))) = (kind, (0..4).find_map(shore_on)) {
+                wave.layer = layer;
+                wave.top = (shore as f32).into();
             }
         }
         starters
@@ -140,8 +145,9 @@ impl Project {
 
     /// Adds an effect with what it needs to be seen: a loop if it moves, and a plane if it is a floor.
     pub fn add_effect(&mut self, mut kind: EffectKind) -> Part {
-        if matches!(kind, EffectKind::Perspective(_)) && self.scene.art_at(0, Surface::Plane).is_none() {
-            self.scene.set_art(0, Surface::Plane, vec![PictureSource::built_in("fields")]);
+        if let EffectKind::Perspective(floor) = &mut kind {
+            let game_has_plane = self.origin.is_some() && self.can_show_plane(&self.scene, 0);
+            floor.sample_plane = !game_has_plane;
         }
         if let Some(follows) = kind.follow_camera_mut() {
             *follows |= self.follows_by_default();
@@ -160,9 +166,13 @@ impl Project {
             screen: 0,
             channel: None,
             storage: Default::default(),
+            savings: Default::default(),
             kind,
         });
-        self.suit_level();
+        // Moving a level's layers to the subscreen changes its picture, so only choosing the toolchain does that.
+        if self.console == Console::Snes && (self.has_subscreen_layer() || !self.works_with_subscreen()) {
+            self.suit_level();
+        }
         Part::Effect(self.effects.len() - 1)
     }
 
@@ -209,6 +219,7 @@ impl Project {
                 wiring,
                 table,
                 runs_into: None,
+                scene_changes: Vec::new(),
             },
         );
         Part::Table(index)

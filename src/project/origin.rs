@@ -147,6 +147,7 @@ impl Project {
                 };
                 hand_table.channel = free;
             }
+            hand_table.scene_changes.clear();
             hand_table.table.bring_blocks(&self.blocks, &mut state.blocks);
             state.tables.push(hand_table);
         }

@@ -46,6 +46,15 @@ impl Project {
         name.unwrap_or_else(|| "Scene".to_owned())
     }
 
+    /// Only effects and tables have names of their own.
+    pub fn rename(&mut self, part: Part, name: &str) {
+        match part {
+            Part::Effect(index) => name.clone_into(&mut self.effects[index].name),
+            Part::Table(index) => name.clone_into(&mut self.tables[index].name),
+            Part::Scene | Part::Action(_) => {}
+        }
+    }
+
     /// The switch that turns a part on and off. The scene has none.
     pub fn enabled_mut(&mut self, part: Part) -> Option<&mut bool> {
         match part {
@@ -83,7 +92,11 @@ impl Project {
             Part::Action(index) => drop(self.actions.remove(index)),
             Part::Table(index) => {
                 let before = self.clone();
-                self.tables.remove(index);
+                for change in self.tables.remove(index).scene_changes {
+                    if self.tables.iter().all(|other| !other.scene_changes.contains(&change)) {
+                        change.take_back(&mut self.scene, self.console);
+                    }
+                }
                 self.drop_blocks_unused_since(&before);
             }
             Part::Scene => {}

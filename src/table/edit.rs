@@ -1,6 +1,6 @@
 //! What the table editor does to a table.
 
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 
 use super::{Data, DataBlock, Entry, MAX_ENTRY_LINES, Sends, Table, decode, shortest};
 use crate::hardware::Target;
@@ -25,7 +25,7 @@ impl Entry {
         bytes[start..][..unit.len()].copy_from_slice(unit);
     }
 
-    fn units(&self, range: std::ops::Range<usize>, unit_bytes: usize, blocks: &[DataBlock]) -> Vec<u8> {
+    fn units(&self, range: Range<usize>, unit_bytes: usize, blocks: &[DataBlock]) -> Vec<u8> {
         range.flat_map(|line| self.unit(if self.repeat { line } else { 0 }, unit_bytes, blocks)).collect()
     }
 }
@@ -60,6 +60,34 @@ impl Table {
                 Entry { lines, repeat: entry.repeat, data }
             });
         self.entries.splice(index..=index, parts);
+        Ok(())
+    }
+
+    /// Cuts the entry that a line is in, so that an entry starts on that line. Gives that entry's index, which for a
+    /// line past the table's end is the number of entries.
+    pub fn start_entry_on(&mut self, line: usize, frame: u32) -> Result<usize, String> {
+        let found = self.spans(frame).enumerate().find(|(_, span)| span.end > line);
+        match found {
+            None => Ok(self.entries.len()),
+            Some((index, span)) if span.start == line => Ok(index),
+            Some((index, span)) => self.split(index, line - span.start, frame).map(|()| index + 1),
+        }
+    }
+
+    /// Makes one repeat entry of some lines that the table covers, so that each can have its own value.
+    pub fn repeat_over(&mut self, lines: Range<usize>, frame: u32, blocks: &mut Vec<DataBlock>) -> Result<(), String> {
+        let bytes = self.rows(frame, blocks).0.span(lines.start, lines.len()).to_vec();
+        let entries = self.start_entry_on(lines.start, frame)?..self.start_entry_on(lines.end, frame)?;
+        let old = &self.entries[entries.clone()];
+        if old.iter().any(|entry| !entry.lines.keys().is_empty()) {
+            return Err("A value for each line would lose the keys on these entries' line counts.".to_owned());
+        }
+        if old.iter().any(|entry| matches!(entry.data, Data::Address(_))) {
+            return Err("Some of these lines point outside the project.".to_owned());
+        }
+        let data =
+            if self.target.is_indirect() { add_block(blocks, "lines", bytes) } else { Data::Bytes(bytes.into()) };
+        self.entries.splice(entries, [Entry::new(lines.len(), true, data)]);
         Ok(())
     }
 

@@ -6,6 +6,7 @@ mod encode;
 mod indirect;
 mod misread;
 mod recipe;
+mod reshape;
 mod rows;
 mod shortest;
 mod strips;

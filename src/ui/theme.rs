@@ -28,6 +28,8 @@ pub fn install(context: &egui::Context, preferences: &Preferences) {
     });
     context.set_visuals_of(Theme::Dark, visuals(Visuals::dark(), [0x22242B, 0x17181D, 0x363945, 0xD4D6DE, 0x3B5590]));
     context.set_visuals_of(Theme::Light, visuals(Visuals::light(), [0xF4F4F7, 0xFFFFFF, 0xDEDFE6, 0x202228, 0xB4CCF8]));
+    // A field must hand over what was typed before a click elsewhere selects something else in its place.
+    context.options_mut(|options| options.input_options.surrender_focus_on = egui::SurrenderFocusOn::Presses);
     context.set_theme(preferences.theme.preference());
     context.set_zoom_factor(preferences.ui_zoom);
 }

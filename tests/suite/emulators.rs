@@ -44,6 +44,15 @@ fn snes_presets_play_as_the_preview_shows() {
 }
 
 #[test]
+#[ignore = "needs Debian's libretro-bsnes-mercury-accuracy"]
+fn effects_with_every_saving_play_as_the_preview_shows() {
+    let lab = Lab::new();
+    let project = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data/savings.ron");
+    lab.write("savings.sfc", lab.export(project, "rom", &[]));
+    assert_plays(&lab, BSNES, "savings.sfc", &lab.animate(project), 0, "savings");
+}
+
+#[test]
 #[ignore = "needs Debian's libretro-mgba"]
 fn gba_presets_play_as_the_preview_shows() {
     play_presets("gba", "mgba", "preset.gba");

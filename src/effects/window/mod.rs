@@ -194,7 +194,7 @@ impl Window {
     fn set_strength(&self, lines: &mut LineValues<'_>) {
         let strength = self.strength.at(lines.frame).clamp(0.0, 1.0);
         let fixed_colour = |rgb: [u8; 3]| {
-            let colour = Colour::from_rgb(rgb.map(|component| (f32::from(component) * strength) as u8));
+            let colour = Colour::nearest(rgb.map(|component| (f32::from(component) * strength) as u8));
             (math::fixed_colour().register, u32::from(colour.0))
         };
         let console = lines.scene.console;

@@ -163,7 +163,11 @@ impl Handheld {
             for (screen, engine) in self.bus.engines.iter_mut().enumerate() {
                 if self.progress.detail >= Detail::Picture {
                     let layers = self.progress.only_layers.unwrap_or(u8::MAX);
-                    engine.draw_line(layers, line, self.progress.picture.row_mut(screen * height + usize::from(line)));
+                    let row = screen * height + usize::from(line);
+                    engine.draw_line(layers, line, self.progress.picture.row_mut(row));
+                    if self.progress.explained_rows.contains(&row) {
+                        self.progress.sources.insert(row, engine.explain_line(line));
+                    }
                 }
                 engine.end_line();
             }

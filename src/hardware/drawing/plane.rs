@@ -40,6 +40,11 @@ pub fn find_places(walk: Walk, out: &mut Places, place: impl Fn(u16, u16) -> (u1
 }
 
 impl Walk {
+    /// The column and row of the 8x8 tile that a pixel lands on. The caller wraps them to the plane's size.
+    pub fn tile_at(self, x: usize) -> [usize; 2] {
+        [0, 1].map(|axis| (self.start[axis].wrapping_add(x as i32 * self.step[axis]) >> 11) as usize)
+    }
+
     /// The pixels that land on a plane of this size. A straight line enters it once and leaves it once.
     pub fn inside(self, size: [usize; 2]) -> Range<usize> {
         let (mut first, mut end) = (0, WIDTH as i32);

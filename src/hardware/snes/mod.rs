@@ -135,6 +135,10 @@ impl Snes {
                     None => self.bus.ppu.draw_line(line, &mut self.progress.picture),
                     Some(layers) => self.bus.ppu.draw_line_of(layers, line, &mut self.progress.picture),
                 }
+                let row = usize::from(line - 1);
+                if self.progress.explained_rows.contains(&row) {
+                    self.progress.sources.insert(row, self.bus.ppu.explain_line(line));
+                }
             }
         }
         self.progress.queue_line(setup, Turn::Before);

@@ -4,9 +4,9 @@ use super::App;
 use super::files::Next;
 use crate::convert;
 use crate::hardware::{Console, Region};
-use crate::project::{Part, Project, presets};
-use crate::ui::dialogs::{Dialog, Request};
-use crate::ui::editor::{Command, Document, FileUse, Subject, Workspace};
+use crate::project::{Project, presets};
+use crate::ui::dialogs::{Dialog, Palette, Request, StartScreen};
+use crate::ui::editor::{Command, Document, FileUse, Pane, Subject, Tab, Workspace};
 
 fn preset(id: &str) -> Option<Project> {
     presets::all().find(|preset| preset.id == id)?.project().ok()
@@ -14,11 +14,15 @@ fn preset(id: &str) -> Option<Project> {
 
 impl App {
     pub(super) fn execute(&mut self, command: Command) {
+        self.close_start_screen();
         let editor = &mut self.editor;
         editor.end_draft();
         editor.commit();
         let console = editor.project().console;
         match command {
+            Command::Start => self.dialog = Some(Dialog::Start(Box::new(StartScreen::new()))),
+            Command::Tutorial => self.proceed(Next::Tutorial),
+            Command::Palette => self.dialog = Some(Dialog::Palette(Palette::new(editor))),
             Command::New => self.execute(Command::NewFor(console)),
             Command::NewFor(console) => self.proceed(Next::Show(Box::new(Document::untitled(Project::new(console))))),
             Command::Gallery => self.dialog = Some(Dialog::Gallery(Box::default())),
@@ -40,7 +44,12 @@ impl App {
             Command::AddTable(channel) => self.dialog = Some(Dialog::AddTable(channel)),
             Command::AddPreset(id) => {
                 if let Some(preset) = preset(id) {
-                    editor.add_effects_of(&preset);
+                    let title = &preset.title;
+                    editor.add_effects_of(
+                        &preset,
+                        &format!("Add the effects of {title}"),
+                        &format!("Added the effects of {title}."),
+                    );
                 }
             }
             Command::Edit(edit) => {
@@ -59,7 +68,14 @@ impl App {
             Command::Workspace(workspace) => editor.preferences.workspace = workspace,
             Command::Fold(pane) => editor.preferences.layout().open[pane as usize] ^= true,
             Command::ResetLayout => editor.preferences.reset_layout(),
-            Command::Optimise => self.optimise(),
+            Command::AddEffect(index) => editor.add_effect(editor.project().starters()[index].clone()),
+            Command::Rename => {
+                editor.preferences.layout().open[Pane::Outline as usize] = true;
+                editor.selection.new_name = Some(editor.project().name_of(editor.selection.part));
+            }
+            Command::MakeCheaper => editor.preferences.show_tab(Tab::Cheaper),
+            Command::GoToLine(line) => editor.select_at(line, None),
+            Command::GoToFrame(frame) => editor.go_to_frame(frame),
             Command::ConvertToTable => editor.convert_to_table().unwrap_or_else(|cause| self.show_error(cause)),
             Command::PlayPause => {
                 editor.selection.playing = !editor.selection.playing && editor.project().loop_length > 1
@@ -115,17 +131,5 @@ impl App {
         }
         let (project, changes) = convert::to_console(&editor.document.project, console, &mut editor.preview.resources);
         self.dialog = Some(Dialog::Switch(Box::new(Project { region, ..project }), changes));
-    }
-
-    fn optimise(&mut self) {
-        let editor = &mut self.editor;
-        let Part::Table(index) = editor.selection.part else { return };
-        let encodings = editor.preview.current().and_then(|compiled| {
-            convert::encodings(&compiled, index, &mut editor.preview.resources).map_err(|fault| fault.message)
-        });
-        match encodings {
-            Ok(encodings) => self.dialog = Some(Dialog::Optimise(encodings)),
-            Err(cause) => editor.tell(cause),
-        }
     }
 }

@@ -7,13 +7,13 @@ use crate::SceneFile;
 use crate::export::{check_name, check_not_a_game, export};
 use crate::files::library::PictureSource;
 use crate::files::{self, Need, Result};
-use crate::hardware::VideoMemory;
+use crate::hardware::{Console, VideoMemory};
 use crate::import::{Material, state};
 use crate::project::Project;
 use crate::project::file::{self, Input};
 use crate::project::settings::{ExportSettings, Format};
 use crate::ui::dialogs::{AnimationDialog, Dialog, ImportDialog, PictureDialog, StateDialog};
-use crate::ui::editor::{Command, Document, FileUse, PictureUse};
+use crate::ui::editor::{Command, Document, FileUse, PictureUse, Workspace};
 
 /// What happens once unsaved work has been dealt with.
 pub enum Next {
@@ -21,6 +21,7 @@ pub enum Next {
     Play(Box<Project>),
     /// It is read only then, since saving may change it.
     Open(PathBuf),
+    Tutorial,
     Quit,
 }
 
@@ -39,6 +40,12 @@ impl App {
                 self.editor.selection.playing = true;
             }
             Some(Next::Open(path)) => self.show_file(&path).unwrap_or_else(|error| self.show_error(error)),
+            Some(Next::Tutorial) => {
+                self.editor.show_document(Document::untitled(Project::new(Console::Snes)));
+                self.editor.preferences.workspace = Workspace::Design;
+                self.editor.preferences.reset_layout();
+                self.editor.tutorial_step = Some(0);
+            }
             Some(Next::Quit) => {
                 self.may_close = true;
                 self.editor.context.send_viewport_cmd(egui::ViewportCommand::Close);
@@ -53,6 +60,7 @@ impl App {
 
     /// `rom` is for a save state whose ROM is not beside it.
     pub(super) fn open_with_rom(&mut self, path: &Path, rom: Option<&Path>) {
+        self.close_start_screen();
         let path = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
         let outcome = match files::extension(&path).as_str() {
             _ if state::is_state(&path) => self.open_scene(&path, rom),
@@ -60,6 +68,9 @@ impl App {
             "vram" => self.editor.add_dump(VideoMemory::Vram, &path),
             "cgram" => self.editor.add_dump(VideoMemory::Palette, &path),
             "oam" => self.editor.add_dump(VideoMemory::Oam, &path),
+            extension if Console::is_rom_extension(extension) && path.is_file() => {
+                return self.dialog = Some(Dialog::DroppedRom(path));
+            }
             _ if file::is_document(&path) => self.open_scene(&path, None),
             _ => self.import(&path),
         };
@@ -135,7 +146,8 @@ impl App {
 
     pub(super) fn export_again(&mut self) {
         match self.editor.project().export.path.clone() {
-            Some(path) if self.editor.document.export_was_changed_elsewhere(&path) => {
+            Some(path) if !self.editor.document.has_exported_to(&path) => self.dialog = Some(Dialog::FirstExport(path)),
+            Some(path) if self.editor.document.export_was_changed_elsewhere() => {
                 self.dialog = Some(Dialog::Replace(FileUse::Export, path))
             }
             Some(path) => self.use_path(FileUse::Export, path),
@@ -163,7 +175,7 @@ impl App {
     fn export_animation(&mut self, path: PathBuf) -> Result<()> {
         files::check_not_an_input(&path, &self.editor.document.files())?;
         check_not_a_game(&path)?;
-        self.dialog = Some(Dialog::Animation(AnimationDialog::start(&self.editor, path)?));
+        self.dialog = Some(Dialog::Animation(AnimationDialog::new(&self.editor, path)?));
         Ok(())
     }
 

@@ -11,7 +11,7 @@ impl App {
         if context.input(|input| input.pointer.any_pressed() || !input.raw.dropped_files.is_empty()) {
             self.editor.end_draft();
         }
-        if self.dialog.is_none() {
+        if matches!(self.dialog, None | Some(Dialog::Start(_))) {
             if let Some(file) = context.input(|input| input.raw.dropped_files.first().cloned()) {
                 self.open(file.path());
             }
@@ -28,7 +28,8 @@ impl App {
     fn take_keys(&mut self, context: &egui::Context) {
         let in_table = self.editor.subject() == Subject::Cells;
         // Escape takes the focus from a field before we see the key, and is not for the table too.
-        let in_field = context.egui_wants_keyboard_input() || context.any_popup_open() || self.had_field;
+        let in_field =
+            context.egui_wants_keyboard_input() || context.any_popup_open() || self.had_field || self.dialog.is_some();
         let typing = match (in_field, in_table) {
             (true, _) => Typing::InField,
             (false, true) => Typing::InTable,
@@ -38,6 +39,16 @@ impl App {
             let Some(keys) = command.shortcut() else { continue };
             let presses = context.input_mut(|input| input.count_and_consume_key(keys.modifiers, keys.logical_key));
             self.editor.queue.extend(std::iter::repeat_n(command, presses));
+        }
+        // A click on a stop opens its picker, and Delete is then still for the stop.
+        let is_item = matches!(self.editor.subject(), Subject::Item(_));
+        if is_item
+            && context.any_popup_open()
+            && !self.had_field
+            && context.input(|input| input.key_pressed(Key::Delete) || input.key_pressed(Key::Backspace))
+        {
+            egui::Popup::close_all(context);
+            self.editor.queue.push(Command::Edit(EditCommand::Delete));
         }
         if in_field {
             return;
@@ -65,7 +76,7 @@ impl App {
                     Key::PageDown => editor.move_cursor(editor.selection.cursor + 16),
                     Key::PageUp => editor.move_cursor(editor.selection.cursor.saturating_sub(16)),
                     Key::Enter if editor.preferences.workspace == Workspace::Table => editor.enter_table(),
-                    Key::Escape => editor.selection.key = None,
+                    Key::Escape => editor.selection.clear_within_part(),
                     _ => {}
                 },
                 _ => {}

@@ -46,7 +46,7 @@ pub struct App {
 }
 
 impl App {
-    /// With `file` open, or else the first preset. It keeps no preferences and no copy of unsaved work.
+    /// With `file` open, or else the start screen. It keeps no preferences and no copy of unsaved work.
     pub fn new(context: &egui::Context, file: Option<&Path>) -> Self {
         let mut app = Self::with_home(context, None);
         app.start(file, None);
@@ -74,15 +74,22 @@ impl App {
         }
     }
 
-    /// Opens the file that the program was started with, or else offers what a crash left.
+    /// Opens the file that the program was started with, offers what a crash left, or else shows the start screen.
     pub(super) fn start(&mut self, file: Option<&Path>, rom: Option<&Path>) {
-        match file {
-            Some(path) => self.open_with_rom(path, rom),
-            None => self.editor.tell(self.editor.how_to_open()),
+        if let Some(path) = file {
+            self.open_with_rom(path, rom);
         }
         if self.dialog.is_none() {
             self.offer_recovery();
         }
+        if self.dialog.is_none() && file.is_none() {
+            self.execute(Command::Start);
+        }
+    }
+
+    /// The start screen gives way to any shortcut or dropped file.
+    fn close_start_screen(&mut self) {
+        self.dialog.take_if(|dialog| matches!(dialog, Dialog::Start(_)));
     }
 
     /// Runs one frame, in all of `ui`.
@@ -156,7 +163,7 @@ impl App {
 
     fn keep_unsaved_work(&mut self, context: &egui::Context) {
         if let Err(error) = self.recovery.keep(&self.editor.document, context) {
-            self.editor.tell(format!("Unsaved work cannot be kept aside: {error}"));
+            self.editor.refuse(format!("Unsaved work cannot be kept aside: {error}"));
         }
     }
 

@@ -1,4 +1,4 @@
-//! Writes the loop as an animation on another thread, and shows how far that has got.
+//! Asks for an animation's scale and frames, then writes it on another thread and shows how far that has got.
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -6,46 +6,91 @@ use std::sync::atomic::{AtomicU32, Ordering};
 
 use egui::{ProgressBar, Ui};
 
-use super::{Outcome, Request, begin, close_button};
-use crate::export::animation::{AnimationFormat, encode};
+use super::{Outcome, Request, begin, buttons, close_button};
+use crate::compile::Compiled;
+use crate::export::animation::{AnimationFormat, MAX_SCALE, encode};
+use crate::files::text::counted;
 use crate::files::{self, Result};
 use crate::ui::editor::{Editor, Task};
-
-/// Twice the console's size stays sharp where a page scales it.
-const SCALE: usize = 2;
+use crate::ui::widgets::{self, Form, NumberRange};
 
 pub struct AnimationDialog {
     path: PathBuf,
+    format: AnimationFormat,
+    compiled: Arc<Compiled>,
+    scale: usize,
+    first_frame: u32,
+    last_frame: u32,
     percent: Arc<AtomicU32>,
-    task: Task<Result<Option<Vec<u8>>>>,
+    task: Option<Task<Result<Option<Vec<u8>>>>>,
 }
 
 impl AnimationDialog {
-    pub fn start(editor: &Editor, path: PathBuf) -> Result<Self> {
-        let kind = AnimationFormat::of_extension(&files::extension(&path)).map_err(|error| error.in_file(&path))?;
-        let compiled = editor.preview.current()?;
-        let percent = Arc::new(AtomicU32::new(0));
-        let reported = percent.clone();
-        let context = editor.context.clone();
-        let task = Task::start(&editor.context, move |cancelled| {
-            encode(&compiled, kind, SCALE, |share| {
-                reported.store((100.0 * share) as u32, Ordering::Relaxed);
-                context.request_repaint();
-                !cancelled()
-            })
-        });
-        Ok(Self { path, percent, task })
+    pub fn new(editor: &Editor, path: PathBuf) -> Result<Self> {
+        Ok(Self {
+            format: AnimationFormat::of_extension(&files::extension(&path)).map_err(|error| error.in_file(&path))?,
+            path,
+            compiled: editor.preview.current()?,
+            // Twice the console's size stays sharp where a page scales it.
+            scale: 2,
+            first_frame: 0,
+            last_frame: editor.project().loop_length - 1,
+            percent: Arc::default(),
+            task: None,
+        })
     }
 
     /// Closing the dialog cancels the work, and no file is written.
     pub fn show(&mut self, ui: &mut Ui, editor: &mut Editor) -> Outcome {
-        begin(ui, "Exporting the animation", 400.0);
+        begin(ui, &format!("Export {}", self.path.file_name().unwrap_or_default().display()), 400.0);
+        let Some(task) = &mut self.task else { return self.settings(ui, editor) };
         ui.add(ProgressBar::new(self.percent.load(Ordering::Relaxed) as f32 / 100.0).show_percentage());
-        let Some(outcome) = self.task.finished() else { return close_button(ui, "Cancel") };
+        let Some(outcome) = task.finished() else { return close_button(ui, "Cancel") };
         if let Err(error) = outcome.flatten().and_then(|bytes| files::write(&self.path, &bytes.unwrap_or_default())) {
             return Outcome::Asks(Request::ShowError(error));
         }
         editor.tell(format!("Exported {}", self.path.display()));
         Outcome::Closed
+    }
+
+    fn settings(&mut self, ui: &mut Ui, editor: &Editor) -> Outcome {
+        let project = &self.compiled.project;
+        let (width, height) =
+            (project.console.screen_size().0, self.compiled.scene.height() * project.console.screens());
+        let scales: Vec<_> = (1..=MAX_SCALE)
+            .map(|scale| (scale, format!("{scale}×: {} by {}", scale * width, scale * height)))
+            .collect();
+        let mut form = Form::new(ui, 0);
+        form.choice("Scale", "The file's pixels for each of the console's.", &mut self.scale, &scales);
+        form.row("Frames", "The first and the last, both included.", |ui, _| {
+            let frames = NumberRange::whole(0.0, (project.loop_length - 1).into());
+            if widgets::number(ui, "First frame", &mut self.first_frame, frames).changed() {
+                self.last_frame = self.last_frame.max(self.first_frame);
+            }
+            ui.weak("to");
+            widgets::number(ui, "Last frame", &mut self.last_frame, frames);
+            self.first_frame = self.first_frame.min(self.last_frame);
+        });
+        let count = self.last_frame - self.first_frame + 1;
+        let seconds = f64::from(count) / project.console.timing(project.region).frames_per_second();
+        form.note(&format!("{}, which play for {seconds:.1} seconds.", counted(count as usize, "frame")));
+        match buttons(ui, [(true, "Export"), (false, "Cancel")]) {
+            Some(true) => self.start(editor),
+            Some(false) => return Outcome::Closed,
+            None => {}
+        }
+        Outcome::Stays
+    }
+
+    fn start(&mut self, editor: &Editor) {
+        let (compiled, percent, context) = (self.compiled.clone(), self.percent.clone(), editor.context.clone());
+        let (format, scale, frames) = (self.format, self.scale, self.first_frame..self.last_frame + 1);
+        self.task = Some(Task::start(&editor.context, move |cancelled| {
+            encode(&compiled, format, scale, frames, |share| {
+                percent.store((100.0 * share) as u32, Ordering::Relaxed);
+                context.request_repaint();
+                !cancelled()
+            })
+        }));
     }
 }

@@ -1,5 +1,7 @@
 //! The presets, each with its picture and a sentence.
 
+use std::collections::HashMap;
+
 use egui::{
     Color32, Label, Rect, RichText, ScrollArea, Sense, TextureHandle, TextureOptions, Ui, UiBuilder, pos2, vec2,
 };
@@ -14,22 +16,48 @@ use crate::ui::widgets;
 const CARD: egui::Vec2 = vec2(272.0, 292.0);
 const THUMBNAIL: egui::Vec2 = vec2(256.0, 224.0);
 
+/// The presets' pictures. One is made in each frame of the window, as they come into sight.
+#[derive(Default)]
+pub struct Thumbnails {
+    made: HashMap<&'static str, Option<TextureHandle>>,
+    last_pass: Option<u64>,
+    resources: Resources,
+}
+
+impl Thumbnails {
+    pub fn paint(&mut self, ui: &Ui, frame: Rect, id: &'static str, project: &Project) {
+        let pass = Some(ui.ctx().cumulative_pass_nr());
+        if !self.made.contains_key(id)
+            && ui.is_rect_visible(frame)
+            && std::mem::replace(&mut self.last_pass, pass) != pass
+        {
+            self.made.insert(id, thumbnail(ui, project, &mut self.resources));
+            ui.ctx().request_repaint();
+        }
+        ui.painter().rect_filled(frame, 0.0, ui.visuals().extreme_bg_color);
+        if let Some(Some(texture)) = self.made.get(id) {
+            let size = texture.size_vec2() * (frame.size() / texture.size_vec2()).min_elem().min(1.0);
+            let all = Rect::from_min_max(pos2(0.0, 0.0), pos2(1.0, 1.0));
+            ui.painter().image(texture.id(), Rect::from_center_size(frame.center(), size), all, Color32::WHITE);
+        }
+    }
+}
+
 #[derive(Default)]
 pub struct Gallery {
-    /// In the presets' order. Pictures are made one a frame, as they come into sight.
-    cards: Vec<(&'static str, Project, Option<TextureHandle>)>,
-    resources: Resources,
+    /// In the presets' order.
+    cards: Vec<(&'static str, Project)>,
+    thumbnails: Thumbnails,
 }
 
 impl Gallery {
     pub fn show(&mut self, ui: &mut Ui, editor: &mut Editor) -> Outcome {
         if self.cards.is_empty() {
-            self.cards = presets::all().filter_map(|preset| Some((preset.id, preset.project().ok()?, None))).collect();
+            self.cards = presets::all().filter_map(|preset| Some((preset.id, preset.project().ok()?))).collect();
         }
         let across = (((ui.ctx().content_rect().width() - 100.0) / (CARD.x + 6.0)) as usize).clamp(1, 6);
         begin(ui, "Presets", across as f32 * (CARD.x + 6.0) + 10.0);
         let mut chosen = None;
-        let mut may_draw = true;
         let mut cards = &mut self.cards[..];
         let height = ui.ctx().content_rect().height() - 170.0;
         ScrollArea::vertical().max_height(height).min_scrolled_height(height).auto_shrink(false).show(ui, |ui| {
@@ -37,12 +65,8 @@ impl Gallery {
                 ui.strong(shelf.name);
                 for row in cards.split_off_mut(..shelf.presets.len()).unwrap_or_default().chunks_mut(across) {
                     ui.horizontal(|ui| {
-                        for (id, project, texture) in row {
+                        for (id, project) in row {
                             let (rect, response) = ui.allocate_exact_size(CARD, Sense::click());
-                            if texture.is_none() && ui.is_rect_visible(rect) && std::mem::take(&mut may_draw) {
-                                *texture = thumbnail(ui, project, &mut self.resources);
-                                ui.ctx().request_repaint();
-                            }
                             widgets::row_background(
                                 ui,
                                 rect,
@@ -50,7 +74,9 @@ impl Gallery {
                                 false,
                                 &format!("{}: {}", project.console.name(), project.title),
                             );
-                            card(ui, rect.shrink(8.0), project, texture.as_ref());
+                            let frame = Rect::from_min_size(rect.shrink(8.0).min, THUMBNAIL);
+                            self.thumbnails.paint(ui, frame, id, project);
+                            caption(ui, rect.shrink(8.0).with_min_y(frame.bottom() + 4.0), project);
                             if response.clicked() {
                                 chosen = Some(Command::OpenPreset(id));
                             }
@@ -86,23 +112,8 @@ fn thumbnail(ui: &Ui, project: &Project, resources: &mut Resources) -> Option<Te
     Some(ui.ctx().load_texture(&project.title, crate::ui::editor::colour_image(&preview.frame.picture), options))
 }
 
-fn card(ui: &mut Ui, rect: Rect, project: &Project, texture: Option<&TextureHandle>) {
-    let frame = Rect::from_min_size(rect.min, THUMBNAIL);
-    ui.painter().rect_filled(frame, 0.0, ui.visuals().extreme_bg_color);
-    if let Some(texture) = texture {
-        let size = texture.size_vec2() * (THUMBNAIL / texture.size_vec2()).min_elem().min(1.0);
-        ui.painter().image(
-            texture.id(),
-            Rect::from_center_size(frame.center(), size),
-            Rect::from_min_max(pos2(0.0, 0.0), pos2(1.0, 1.0)),
-            Color32::WHITE,
-        );
-    }
-    let mut text = ui.new_child(
-        UiBuilder::new()
-            .max_rect(rect.with_min_y(frame.bottom() + 4.0))
-            .layout(egui::Layout::top_down(egui::Align::Min)),
-    );
+fn caption(ui: &mut Ui, rect: Rect, project: &Project) {
+    let mut text = ui.new_child(UiBuilder::new().max_rect(rect).layout(egui::Layout::top_down(egui::Align::Min)));
     text.spacing_mut().item_spacing.y = 1.0;
     widgets::unannounced(&mut text, Label::new(RichText::new(&project.title).strong()));
     widgets::unannounced(&mut text, Label::new(RichText::new(&project.note).small().weak()).wrap());

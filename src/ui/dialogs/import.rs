@@ -206,9 +206,8 @@ impl ImportDialog {
         } else {
             location.offset.unwrap_or_default()
         };
-        form.row(if by_address { "Address" } else { "Offset" }, "In hexadecimal.", |ui, _| {
-            widgets::hex_number(ui, &mut number, console.last_address())
-        });
+        let name = if by_address { "Address" } else { "Offset" };
+        form.row(name, "In hexadecimal.", |ui, _| widgets::hex_number(ui, name, &mut number, console.last_address()));
         location.address = by_address.then_some(number);
         location.offset = (!by_address).then_some(number);
         if console == Console::Snes {
@@ -216,7 +215,7 @@ impl ImportDialog {
                 [(None, "As the header says"), (Some(Mapping::LoRom), "LoROM"), (Some(Mapping::HiRom), "HiROM")];
             form.choice("Mapping", "A copier header is allowed for.", &mut location.mapping, &mappings);
             let mut bank = location.indirect_bank.map(|bank| Hex(bank.into()));
-            form.optional_hex("Data bank", "For an indirect table.", &mut bank, [0x7E, 0xFF], "the table's own");
+            form.optional_hex("Data bank", "For an indirect table.", &mut bank, 0xFF, "the table's own");
             location.indirect_bank = bank.map(|bank| bank.0 as u8);
         }
     }

@@ -2,13 +2,15 @@
 
 mod animation;
 mod export;
+mod export_settings;
 mod gallery;
 mod import;
-mod optimise;
+mod palette;
 mod path;
 mod picture;
 mod questions;
 mod reference;
+mod start;
 mod state;
 
 use std::path::PathBuf;
@@ -16,16 +18,19 @@ use std::path::PathBuf;
 pub use animation::AnimationDialog;
 use egui::{Align, Button, Id, Key, Layout, Modal, Modifiers, Ui};
 pub use import::ImportDialog;
+pub use palette::Palette;
 pub use picture::PictureDialog;
+pub use start::StartScreen;
 pub use state::StateDialog;
 
 use super::editor::{Document, Editor, FileUse};
 use super::widgets;
-use crate::convert::Encoding;
 use crate::files::Error;
 use crate::project::Project;
 
 pub enum Dialog {
+    Start(Box<StartScreen>),
+    Palette(Palette),
     Error(String),
     Unsaved,
     ChangedElsewhere(PathBuf),
@@ -44,7 +49,9 @@ pub enum Dialog {
     State(Box<StateDialog>),
     AskForRom,
     ScriptSaved,
-    Optimise(Vec<Encoding>),
+    DroppedRom(PathBuf),
+    /// F5 would write a file that the user has not chosen for this document.
+    FirstExport(PathBuf),
     Animation(AnimationDialog),
     Reference(String),
     Shortcuts,
@@ -75,8 +82,12 @@ pub fn show(context: &egui::Context, editor: &mut Editor, dialog: &mut Dialog) -
     let id = Id::unique(("dialog", std::mem::discriminant(dialog)));
     let frame = egui::Frame::popup(&context.global_style()).inner_margin(14);
     let had_popup = context.any_popup_open();
-    let outcome = Modal::new(id).frame(frame).show(context, |ui| contents(ui, editor, dialog)).inner;
-    let dismissed = !had_popup && context.input_mut(|input| input.consume_key(Modifiers::NONE, Key::Escape));
+    let shown = Modal::new(id).frame(frame).show(context, |ui| contents(ui, editor, dialog));
+    let outcome = shown.inner;
+    // These two ask nothing that must be answered, so a click beside them closes them too.
+    let is_clicked_away = matches!(dialog, Dialog::Start(_) | Dialog::Palette(_)) && shown.backdrop_response.clicked();
+    let dismissed =
+        is_clicked_away || !had_popup && context.input_mut(|input| input.consume_key(Modifiers::NONE, Key::Escape));
     if dismissed && matches!(outcome, Outcome::Stays) { Outcome::Closed } else { outcome }
 }
 
@@ -98,7 +109,10 @@ fn contents(ui: &mut Ui, editor: &mut Editor, dialog: &mut Dialog) -> Outcome {
         Dialog::State(state) => state.show(ui, editor),
         Dialog::ScriptSaved => state::script_saved(ui),
         Dialog::AskForRom => state::ask_for_rom(ui),
-        Dialog::Optimise(encodings) => optimise::show(ui, editor, encodings),
+        Dialog::Start(start) => start.show(ui, editor),
+        Dialog::Palette(palette) => palette.show(ui, editor),
+        Dialog::DroppedRom(path) => state::dropped_rom(ui, path),
+        Dialog::FirstExport(path) => questions::first_export(ui, path),
         Dialog::Animation(animation) => animation.show(ui, editor),
         Dialog::Reference(search) => reference::registers(ui, editor.project().console, search),
         Dialog::Shortcuts => reference::shortcuts(ui),
@@ -106,7 +120,7 @@ fn contents(ui: &mut Ui, editor: &mut Editor, dialog: &mut Dialog) -> Outcome {
 }
 
 fn add_table(ui: &mut Ui, editor: &mut Editor, channel: Option<u8>) -> Outcome {
-    begin(ui, "Which register does the table write?", widgets::PICKER_WIDTH);
+    begin(ui, "Which register does the table write?", widgets::LIST_WIDTH);
     let console = editor.project().console;
     let Some(target) = widgets::register_list(ui, None, |search| widgets::target_choices(console, search)) else {
         return close_button(ui, "Cancel");

@@ -45,6 +45,17 @@ pub fn replace(ui: &mut Ui, usage: FileUse, path: &Path) -> Outcome {
     answers(ui, [(Asks(Request::Replace(usage, path.to_owned())), "Replace"), (Closed, "Cancel")])
 }
 
+pub fn first_export(ui: &mut Ui, path: &Path) -> Outcome {
+    begin(ui, "Export to this file?", WIDTH + 80.0);
+    ui.label("The project names this file for its export:");
+    ui.add(egui::Label::new(egui::RichText::new(path.display().to_string()).monospace()).wrap());
+    let there = if path.exists() { "It is there already, and may be another project's. " } else { "" };
+    ui.label(format!("{there}You are asked only this once."));
+    let export =
+        (Asks(Request::Replace(FileUse::Export, path.to_owned())), if path.exists() { "Replace" } else { "Create it" });
+    answers(ui, [(Asks(Request::Pick(FileUse::Export)), "Choose another…"), export, (Closed, "Cancel")])
+}
+
 pub fn recover(ui: &mut Ui, name: &str) -> Outcome {
     begin(ui, "Restore unsaved work?", WIDTH);
     ui.label(format!("HDMA Lab did not close properly, and {name} had unsaved changes."));

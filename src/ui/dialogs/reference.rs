@@ -73,7 +73,9 @@ pub fn shortcuts(ui: &mut Ui) -> Outcome {
         ("Esc", "Leave", "Drop what was typed, and then leave the table, so that plain keys are commands again."),
         ("Ctrl+V", "Paste", "Values from a spreadsheet, data lines, a key, or source to import."),
         ("Ctrl+wheel", "Zoom", "On the picture or a track: zoom the scanlines. The wheel alone pans."),
-        ("Double-click", "Add", "On the picture: add a stop, a band or a corner."),
+        ("Click", "Aim", "On the picture, in Design: aim the selected effect at that pixel's layer or palette entry."),
+        ("Double-click", "Add", "On the picture: add a stop, a band or a corner. On an effect's name: rename it."),
+        ("Wheel, arrows", "Step", "On a number: one step up or down. Typing takes 1,5 and $1F and 40+8."),
         ("Ctrl with + or -", "Zoom", "Make the whole window larger or smaller."),
     ];
     let commands = Command::WITH_KEYS

@@ -1,5 +1,7 @@
 //! What a save state gave, and what to do with it.
 
+use std::path::Path;
+
 use egui::{Image, ScrollArea, TextureHandle, TextureOptions, Ui, vec2};
 
 use super::Outcome::{self, Asks, Closed, Stays};
@@ -70,6 +72,26 @@ pub fn ask_for_rom(ui: &mut Ui) -> Outcome {
         "A table of this state is in the cartridge, and no ROM of the same name is beside it. The ROM is only read.",
     );
     answers(ui, [(Asks(Request::Pick(FileUse::StateRom)), "Choose the ROM…"), (Closed, "Cancel")])
+}
+
+pub fn dropped_rom(ui: &mut Ui, path: &Path) -> Outcome {
+    begin(ui, "A ROM has no screen to show", WIDTH);
+    ui.label("To design on the game's own screen, open a save state of it:");
+    ui.add_space(4.0);
+    ui.label("1. Run the game in Snes9x, Mesen2 or mGBA, and go to the place that you want.");
+    ui.label("2. Save a state there, from the emulator's File menu.");
+    ui.label("3. Open that file here. With the ROM beside it, under the same name, the game's own tables come too.");
+    ui.add_space(4.0);
+    ui.weak("If you know where a table is in the ROM, it can also be read from there. The ROM is never changed.");
+    let read = Asks(Request::Typed(FileUse::Import, path.to_owned()));
+    answers(
+        ui,
+        [
+            (Asks(Request::Pick(FileUse::Open)), "Open a save state…"),
+            (read, "Read a table from it…"),
+            (Closed, "Cancel"),
+        ],
+    )
 }
 
 pub fn script_saved(ui: &mut Ui) -> Outcome {

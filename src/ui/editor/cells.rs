@@ -1,35 +1,21 @@
 //! What a cell of the table says, and what typing in it means.
 
-use super::{Cell, Grid, GridColumn};
+use super::{Cell, Grid, GridColumn, Radix, parse_number};
 use crate::files::hex;
 use crate::files::text::quoted;
 use crate::hardware::{Colour, Column, Field, FieldKind, Probe};
 use crate::table::{Data, Entry, MAX_ENTRY_LINES};
-
-/// Decimal, or with `$`, `0x` or `%` before it.
-pub fn parse_number(text: &str) -> Result<f64, String> {
-    let text = text.trim().replace('\u{2212}', "-");
-    let (sign, digits) = text.strip_prefix('-').map_or((1.0, text.trim_start_matches('+')), |digits| (-1.0, digits));
-    let number = match digits.strip_prefix('%') {
-        Some(bits) => u32::from_str_radix(bits, 2).ok().map(f64::from),
-        None if is_raw(digits) => hex::parse::<u32>(digits).ok().map(f64::from),
-        None if digits.contains(char::is_alphabetic) => None,
-        None => digits.parse().ok(),
-    };
-    number
-        .map(|number| sign * number)
-        .ok_or_else(|| format!("{} is not a number; write hexadecimal with $.", quoted(&text)))
-}
 
 /// Hexadecimal and binary give a register's bits, not an amount in its own terms.
 fn is_raw(text: &str) -> bool {
     text.starts_with(['$', '%']) || text.to_ascii_lowercase().starts_with("0x")
 }
 
-/// Three levels from 0 to 31, the hardware's word, or `#RRGGBB`.
+/// Three levels from 0 to 31, the hardware's word, or `RRGGBB` with or without `#`.
 pub fn parse_colour(text: &str) -> Result<Colour, String> {
     let text = text.trim();
-    if let Some(digits) = text.strip_prefix('#').filter(|digits| digits.len() == 6) {
+    let digits = text.trim_start_matches('#');
+    if digits.len() == 6 && digits.bytes().all(|digit| digit.is_ascii_hexdigit()) {
         let [_, red, green, blue] = hex::parse::<u32>(digits)?.to_be_bytes();
         return Ok(Colour::from_rgb([red, green, blue]));
     }
@@ -42,7 +28,7 @@ pub fn parse_colour(text: &str) -> Result<Colour, String> {
 }
 
 fn whole(text: &str, least: i64, most: i64) -> Result<i64, String> {
-    let number = parse_number(text)?;
+    let number = parse_number(text, Radix::Decimal)?;
     if number.fract() != 0.0 || !(least as f64..=most as f64).contains(&number) {
         return Err(format!("{} is not a whole number from {least} to {most}.", quoted(text.trim())));
     }
@@ -54,7 +40,7 @@ fn parse_field(field: &Field, text: &str) -> Result<i64, String> {
     match field.kind {
         FieldKind::Colour => parse_colour(text).map(|colour| colour.0.into()),
         FieldKind::Fixed => {
-            let steps = (parse_number(text)? * field.scale()).round() as i64;
+            let steps = (parse_number(text, Radix::Decimal)? * field.scale()).round() as i64;
             let limit = -least as f64 / field.scale();
             field
                 .range()
@@ -248,6 +234,20 @@ impl Grid {
             }
             (_, None, _) => {}
         }
+    }
+
+    /// Sets a value or a field to zero. Says whether the cell is of that kind.
+    pub fn clear_cell(&mut self, cell: Cell) -> bool {
+        match self.columns[cell.column].clone() {
+            _ if !self.has(cell) => return false,
+            GridColumn::Value(column) => self.set_value(cell.row, &column, 0),
+            GridColumn::Field(column, field) => {
+                self.set_value(cell.row, &column, field.with(self.value(cell.row, &column), 0));
+            }
+            GridColumn::Bytes => self.set_unit(cell.row, &vec![0; self.open.table.target.unit_bytes()]),
+            GridColumn::Kind | GridColumn::Count | GridColumn::Pointer | GridColumn::Colour => return false,
+        }
+        true
     }
 
     /// Copies a cell to another row, to the bit.

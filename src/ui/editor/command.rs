@@ -9,6 +9,9 @@ use crate::hardware::{Console, Region, VideoMemory};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Command {
+    Start,
+    Tutorial,
+    Palette,
     New,
     NewFor(Console),
     Gallery,
@@ -29,8 +32,13 @@ pub enum Command {
     AddTable(Option<u8>),
     Edit(EditCommand),
     Table(TableCommand),
-    Optimise,
+    /// One of the project's starters, by its index.
+    AddEffect(usize),
+    Rename,
+    MakeCheaper,
     ConvertToTable,
+    GoToLine(usize),
+    GoToFrame(u32),
     PlayPause,
     NextFrame,
     PreviousFrame,
@@ -50,11 +58,12 @@ pub enum Command {
     Shortcuts,
 }
 
-/// What is done to whatever was selected last: cells of a table, a key, or a part of the project.
+/// What is done to whatever was selected last: cells of a table, keys, a piece of an effect, or a part of the project.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum EditCommand {
     Copy,
     Cut,
+    Paste,
     Duplicate,
     Delete,
     MoveUp,
@@ -67,6 +76,7 @@ pub enum TableCommand {
     SelectAll,
     CopyAsSource,
     Insert,
+    DeleteRows,
     Split,
     Merge,
     Fill,
@@ -141,12 +151,13 @@ struct About {
 impl Command {
     /// Those with keys. More modifiers come before fewer, which would otherwise take their keys.
     #[rustfmt::skip]
-    pub const WITH_KEYS: [Self; 49] = {
+    pub const WITH_KEYS: [Self; 52] = {
         use Command::*;
         use EditCommand::*;
         use TableCommand::*;
         use super::Workspace as Space;
         [
+            Palette, MakeCheaper, Table(DeleteRows),
             New, Gallery, OpenByPath, Pick(FileUse::Open), Pick(FileUse::SaveAs), Save, Pick(FileUse::Import), Export,
             ExportAgain, Quit, Redo, Undo, AddTable(None), Table(CopyAsSource), Edit(Copy), Edit(Cut), Edit(Duplicate),
             Edit(Delete), Edit(MoveUp), Edit(MoveDown), Table(SelectAll), Table(Insert), Table(Split), Table(Merge),
@@ -167,6 +178,9 @@ impl Command {
         let ctrl_shift = |key| with(Modifiers::COMMAND | Modifiers::SHIFT, key);
         let alt = |key| with(Modifiers::ALT, key);
         let (label, shortcut, help) = match self {
+            Self::Start => ("Start screen…", None, "New projects, recent ones, the presets and the tutorial."),
+            Self::Tutorial => ("Tutorial", None, "Make a sunset and a wave, a step at a time."),
+            Self::Palette => ("Find a command…", ctrl(Key::P), "Search every command, effect and preset, or go to a line."),
             Self::New => ("New", ctrl(Key::N), "An empty project for the same console."),
             Self::NewFor(console) => (console.name(), None, "An empty project for this console."),
             Self::Gallery => ("Gallery…", ctrl(Key::G), "Start from a finished effect, or add one to the project."),
@@ -189,22 +203,28 @@ impl Command {
             Self::Undo => ("Undo", ctrl(Key::Z), "Take back the last change."),
             Self::Redo => ("Redo", ctrl_shift(Key::Z), "Do again what was undone."),
             Self::AddTable(_) => ("Add table…", ctrl(Key::T), "A table to type by hand, for any register."),
-            Self::Edit(Copy) => ("Copy", ctrl(Key::C), "Rows as source, cells for a spreadsheet, or a key."),
-            Self::Edit(Cut) => ("Cut", ctrl(Key::X), "Copy the selected rows or key, and remove them."),
-            Self::Edit(Duplicate) => ("Duplicate", ctrl(Key::D), "Repeat the selected rows, key or effect."),
-            Self::Edit(Delete) => ("Delete", plain(Key::Delete), "Remove the selected rows, key or effect."),
+            Self::AddEffect(_) => ("Add an effect", None, "Add an effect to the project."),
+            Self::Rename => ("Rename", None, "Give the selected effect or table another name."),
+            Self::Edit(Copy) => ("Copy", ctrl(Key::C), "Copy the selected cells, rows, keys, effect or table."),
+            Self::Edit(Cut) => ("Cut", ctrl(Key::X), "Copy what is selected, and then delete it."),
+            Self::Edit(Paste) => ("Paste", ctrl(Key::V), "What was copied, a spreadsheet's cells, or source."),
+            Self::Edit(Duplicate) => ("Duplicate", ctrl(Key::D), "Repeat the selected rows, keys or effect."),
+            Self::Edit(Delete) => ("Delete", plain(Key::Delete), "Clear the selected cells, or remove what is selected."),
             Self::Edit(MoveUp) => ("Move up", alt(Key::ArrowUp), "Move the selected rows or effect up."),
             Self::Edit(MoveDown) => ("Move down", alt(Key::ArrowDown), "Move the selected rows or effect down."),
             Self::Table(SelectAll) => ("Select all", ctrl(Key::A), "Select every row of the table."),
             Self::Table(CopyAsSource) => ("Copy as source", ctrl_shift(Key::C), "The rows as your assembler has them."),
             Self::Table(Insert) => ("Insert", ctrl(Key::Enter), "Add a row after the selection."),
+            Self::Table(DeleteRows) => ("Delete rows", ctrl(Key::Backspace), "Remove the rows of the selected cells."),
             Self::Table(Split) => ("Split", ctrl(Key::K), "Cut the entry at the cursor's line, or else in half."),
             Self::Table(Merge) => ("Merge", ctrl(Key::J), "Join the selected entries, or one and the next."),
             Self::Table(Fill) => ("Fill", ctrl(Key::F), "Copy the first row's cells down the range, or its entry."),
-            Self::Table(Ramp) => ("Ramp", ctrl(Key::R), "Even steps between the ends of the range, or of its entry."),
+            Self::Table(Ramp) => ("Ramp", ctrl(Key::R), "Even steps between the ends of the range, or from a hold to the next."),
             Self::Table(Add) => ("Add…", ctrl(Key::U), "Add a number to the range. Typing += does the same."),
             Self::Table(Scale) => ("Scale…", ctrl(Key::L), "Multiply the range by a number. Typing *= does the same."),
-            Self::Optimise => ("Optimise…", None, "Compare the table with its shortest forms."),
+            Self::MakeCheaper => ("Make it cheaper", plain(Key::M), "List the changes that save cycles or bytes and keep every pixel."),
+            Self::GoToLine(_) => ("Go to line", None, "Move the cursor to a line."),
+            Self::GoToFrame(_) => ("Go to frame", None, "Show one frame of the loop."),
             Self::ConvertToTable => ("Convert to table", ctrl(Key::B), "Replace the effect with this frame's tables."),
             Self::PlayPause => ("Play or pause", plain(Key::Space), "Run the loop at the console's rate."),
             Self::NextFrame => ("Next frame", plain(Key::ArrowRight), "One frame on."),
@@ -248,7 +268,10 @@ impl Command {
             (Self::Redo, OperatingSystem::Windows) => Some(KeyboardShortcut::new(Modifiers::COMMAND, Key::Y)),
             _ => self.shortcut(),
         };
-        shortcut.map(|shortcut| context.format_shortcut(&shortcut)).unwrap_or_default()
+        let Some(shortcut) = shortcut else { return String::new() };
+        let (text, key) = (context.format_shortcut(&shortcut), shortcut.logical_key);
+        // egui names punctuation as its own code does, such as CloseBracket.
+        if key.symbol_or_name().is_ascii() { text.replace(key.name(), key.symbol_or_name()) } else { text }
     }
 
     pub fn help(self) -> &'static str {

@@ -16,7 +16,7 @@ pub struct Document {
     /// As it was when it was last found valid.
     accepted: Project,
     /// As it was when the last step of undo was closed.
-    committed: Project,
+    pub(super) committed: Project,
     /// Each with the name of the step that leads to it, or from it.
     undo: Vec<(String, Project)>,
     redo: Vec<(String, Project)>,
@@ -24,9 +24,10 @@ pub struct Document {
     step_name: Option<String>,
     /// What closing would leave; `None` if that is not known.
     saved: Option<Project>,
-    /// The project's file and the exported one, as we last knew them.
+    /// The project's file, as we last knew it.
     stamp: Option<Stamp>,
-    export_stamp: Option<Stamp>,
+    /// The file that the user has exported this document to, as it was then.
+    last_export: Option<(PathBuf, Stamp)>,
 }
 
 impl Document {
@@ -41,7 +42,7 @@ impl Document {
             redo: Vec::new(),
             step_name: None,
             stamp: None,
-            export_stamp: None,
+            last_export: None,
         }
     }
 
@@ -88,19 +89,26 @@ impl Document {
         self.path.as_ref().is_some_and(|path| path.exists() && self.stamp != Some(Stamp::of(path)))
     }
 
-    /// A file that we have not written since the project was opened counts too: the path may be someone else's idea.
-    pub fn export_was_changed_elsewhere(&self, path: &Path) -> bool {
-        path.exists() && self.export_stamp != Some(Stamp::of(path))
+    /// Whether the user has exported to `path` since the project was opened, or saved under a new name. If not, the
+    /// path may be someone else's idea, or the export of the project that this one was copied from.
+    pub fn has_exported_to(&self, path: &Path) -> bool {
+        self.last_export.as_ref().is_some_and(|(last, _)| last == path)
+    }
+
+    pub fn export_was_changed_elsewhere(&self) -> bool {
+        self.last_export.as_ref().is_some_and(|(path, stamp)| path.exists() && *stamp != Stamp::of(path))
     }
 
     pub fn note_export(&mut self, path: PathBuf) {
-        self.export_stamp = Some(Stamp::of(&path));
+        self.last_export = Some((path.clone(), Stamp::of(&path)));
         self.project.export.path = Some(path);
     }
 
     pub fn save_to(&mut self, path: &Path) -> Result<()> {
         self.project.save(path)?;
-        self.path = Some(path.to_owned());
+        if self.path.replace(path.to_owned()).is_some_and(|old| old != path) {
+            self.last_export = None;
+        }
         self.stamp = Some(Stamp::of(path));
         self.saved = Some(self.project.clone());
         Ok(())

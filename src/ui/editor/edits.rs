@@ -2,15 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
-use super::rows::Rearrangement;
-use super::{EditCommand, Editor, Pane, PictureUse, Subject, Workspace};
+use super::{Editor, Pane, PictureUse, Workspace};
 use crate::art::Treatment;
 use crate::convert;
-use crate::effects::{Effect, EffectKind, window};
+use crate::effects::gradient::{Gradient, Output};
+use crate::effects::{EffectKind, window};
 use crate::files::library::PictureSource;
 use crate::files::{Error, Result};
 use crate::hardware::{Probe, Target, VideoMemory};
-use crate::part_id::PartId;
 use crate::project::action::{Action, ActionKind, When};
 use crate::project::scene::{Content, Memory};
 use crate::project::{Part, Project};
@@ -21,6 +20,13 @@ impl Editor {
         let part = self.document.project.add_effect(kind);
         convert::suit_game(&mut self.document.project, &mut self.preview.resources);
         self.design(part);
+        if let Some(EffectKind::Gradient(Gradient { output: Output::Palette(entry @ 1..), .. })) =
+            self.project().effects.last().map(|effect| &effect.kind)
+        {
+            self.tell(format!(
+                "The game covers its backdrop, so the gradient goes to palette entry {entry}. Click the picture to aim it."
+            ));
+        }
     }
 
     /// Selects a part, and shows its handles and its settings.
@@ -30,122 +36,27 @@ impl Editor {
         self.preferences.layout().open[Pane::Inspector as usize] = true;
     }
 
-    pub fn add_effects_of(&mut self, preset: &Project) {
-        let (project, changes) = convert::with_effects_of(&self.document.project, preset, &mut self.preview.resources);
+    /// `step` names the step of undo, and `notice` starts what the user is told.
+    pub fn add_effects_of(&mut self, other: &Project, step: &str, notice: &str) {
+        let (project, mut changes) =
+            convert::with_effects_of(&self.document.project, other, &mut self.preview.resources);
+        if project.loop_length != other.loop_length && other.effects.iter().any(|effect| effect.kind.is_animated()) {
+            changes.push(format!("It was made for a loop of {} frames.", other.loop_length));
+        }
         self.document.project = project;
-        self.document.name_step(format!("Add the effects of {}", preset.title));
-        self.tell(format!("Added the effects of {}. {}", preset.title, changes.join(" ")));
+        self.document.name_step(step);
+        self.tell(format!("{notice} {}", changes.join(" ")));
         if let Some(last) = self.project().effects.len().checked_sub(1) {
             self.design(Part::Effect(last));
         }
     }
 
-    pub fn run_edit_command(&mut self, command: EditCommand) {
-        use EditCommand::{Copy, Cut, Delete, Duplicate, MoveDown, MoveUp};
-        let key = self.selection.key.clone();
-        let cells = self.grid().zip(self.selection.cells);
-        match (self.subject(), command, key, cells) {
-            (Subject::Key, Copy, Some(key), _) => self.copy_key(&key),
-            (Subject::Key, Cut, Some(key), _) => {
-                self.copy_key(&key);
-                self.delete_key(&key);
-            }
-            (Subject::Key, Duplicate, Some(key), _) => self.duplicate_key(&key),
-            (Subject::Key, Delete, Some(key), _) => self.delete_key(&key),
-            (Subject::Cells, Copy, _, Some((grid, cells))) => self.copy_cells(&grid, cells),
-            (Subject::Cells, Cut, _, Some((grid, cells))) => {
-                self.copy_rows(&grid, cells);
-                self.rearrange_rows(Rearrangement::Delete);
-            }
-            (Subject::Cells, Duplicate, ..) => self.rearrange_rows(Rearrangement::Duplicate),
-            (Subject::Cells, Delete, ..) => self.rearrange_rows(Rearrangement::Delete),
-            (Subject::Cells, MoveUp | MoveDown, ..) => {
-                self.rearrange_rows(Rearrangement::Move { down: command == MoveDown })
-            }
-            (Subject::Part, Copy, _, Some((grid, cells))) => self.copy_rows(&grid, cells),
-            (Subject::Part, Duplicate, ..) => self.duplicate_part(),
-            (Subject::Part, Delete, ..) => self.remove_part(),
-            (Subject::Part, MoveUp | MoveDown, ..) => {
-                if let Part::Effect(index) | Part::Action(index) = self.selection.part {
-                    self.move_part(
-                        self.selection.part,
-                        if command == MoveDown { index + 1 } else { index.saturating_sub(1) },
-                    );
-                }
-            }
-            _ => {}
-        }
-    }
-
-    pub fn remove_part(&mut self) {
-        let part = self.selection.part;
-        if part != Part::Scene {
-            let name = self.project().name_of(part);
-            self.tell(format!("Removed {name}. Undo brings it back."));
-            self.document.name_step(format!("Remove {name}"));
-            self.select(Part::Scene);
-            self.document.project.remove(part);
-        }
-    }
-
-    /// The order of effects, and of actions, is that in which they apply.
-    pub fn move_part(&mut self, part: Part, to: usize) {
-        fn shift<T>(list: &mut Vec<T>, from: usize, to: usize) -> usize {
-            let item = list.remove(from);
-            let to = to.min(list.len());
-            list.insert(to, item);
-            to
-        }
-        self.document.name_step(format!("Move {}", self.project().name_of(part)));
-        let project = &mut self.document.project;
-        let moved = match part {
-            Part::Effect(from) => Part::Effect(shift(&mut project.effects, from, to)),
-            Part::Action(from) => Part::Action(shift(&mut project.actions, from, to)),
-            Part::Scene | Part::Table(_) => part,
-        };
-        self.select(moved);
-    }
-
-    fn duplicate_part(&mut self) {
-        let part = self.selection.part;
-        let name = format!("{} copy", self.project().name_of(part));
-        let free = self.free_channel();
-        let colour = self.project().next_colour();
-        let project = &mut self.document.project;
-        let copy = match (part, free) {
-            (Part::Scene, _) => return,
-            (Part::Effect(index), _) => {
-                project.effects.insert(
-                    index + 1,
-                    Effect { id: PartId::fresh(), name, colour, channel: None, ..project.effects[index].clone() },
-                );
-                Part::Effect(index + 1)
-            }
-            (Part::Action(index), _) => {
-                project.actions.insert(index + 1, Action { id: PartId::fresh(), ..project.actions[index].clone() });
-                Part::Action(index + 1)
-            }
-            (Part::Table(index), Some(channel)) => {
-                project.add_table(channel, &name, project.tables[index].table.clone())
-            }
-            (Part::Table(_), None) => return self.tell("No channel is free."),
-        };
-        self.select(copy);
-    }
-
-    /// One that no effect has, if there is one.
-    fn free_channel(&self) -> Option<u8> {
-        let channels = self.preview.compiled.iter().flat_map(|compiled| &compiled.channels);
-        let in_use = channels.fold(0, |mask, channel| mask | 1 << channel.number);
-        self.project().free_channels(in_use).first().copied()
-    }
-
     /// Without a channel, it takes the best that is free.
     pub fn add_table(&mut self, target: Target, channel: Option<u8>) {
-        let Some(channel) = channel.or(self.free_channel()) else { return self.tell("No channel is free.") };
+        let Some(channel) = channel.or(self.free_channel()) else { return self.refuse("No channel is free.") };
         let new = match convert::with_new_table(&self.document.project, channel, target, &mut self.preview.resources) {
             Ok(new) => new,
-            Err(fault) => return self.tell(format!("The scene has a fault: {}", fault.message)),
+            Err(fault) => return self.refuse(format!("The scene has a fault: {}", fault.message)),
         };
         if !new.is_visible {
             self.tell("The scene has nothing for this register to act on, so the picture stays as it is.");

@@ -69,7 +69,9 @@ pub struct Grid {
     pub frame: u32,
     pub rows: Vec<GridRow>,
     pub columns: Vec<GridColumn>,
-    folds_repeats: bool,
+    /// The last row is not in the table yet. It shows under the cursor, and is added once something is typed in it.
+    pub has_new_row: bool,
+    pub(super) folds_repeats: bool,
 }
 
 impl Grid {
@@ -95,7 +97,7 @@ impl Grid {
         if values.iter().any(|value| fields_of(value).len() == 1) && target.unit_bytes() <= 4 {
             columns.push(GridColumn::Bytes);
         }
-        let mut grid = Self { open, console, frame, rows: Vec::new(), columns, folds_repeats };
+        let mut grid = Self { open, console, frame, rows: Vec::new(), columns, has_new_row: false, folds_repeats };
         grid.list_rows();
         grid
     }
@@ -131,6 +133,16 @@ impl Grid {
 
     pub fn columns_of(&self, cells: Cells) -> Range<usize> {
         between(cells.anchor.column, cells.lead.column, self.columns.len())
+    }
+
+    /// Whether the cells stand for their rows, as when they were selected by their line numbers.
+    pub fn are_whole_rows(&self, cells: Cells) -> bool {
+        self.columns.len() > 1 && self.columns_of(cells).len() == self.columns.len()
+    }
+
+    /// The first line after the table.
+    pub fn end_line(&self) -> usize {
+        self.rows.last().map_or(0, |row| row.lines.end)
     }
 
     pub fn rows_of_entries(&self, entries: Range<usize>) -> Range<usize> {
@@ -183,18 +195,27 @@ impl Editor {
         Some(open)
     }
 
+    /// The open table as it shows, with a new row if the cursor is just past its last.
     pub fn grid(&self) -> Option<Grid> {
+        let mut grid = self.stored_grid()?;
+        if let Some(cells) = self.selection.cells.filter(|_| grid.is_editable()) {
+            grid.has_new_row = grid.add_row_if_new(cells.lead.row);
+        }
+        Some(grid)
+    }
+
+    pub(super) fn stored_grid(&self) -> Option<Grid> {
         Some(Grid::new(self.open_table()?, self.project().console, self.selection.frame, self.preferences.fold_repeats))
     }
 
     /// Changes a copy of the open table, and keeps it if that works. Otherwise says why not.
     pub fn edit_grid(&mut self, change: impl FnOnce(&mut Grid) -> Result<(), String>) -> bool {
-        let Some(mut grid) = self.grid() else { return false };
+        let Some(mut grid) = self.stored_grid() else { return false };
         let outcome = match grid.open.index {
             None => Err("An effect makes this table. Convert it to edit it by hand.".to_owned()),
             Some(index) => change(&mut grid).and_then(|()| self.store_table(index, grid.open)),
         };
-        outcome.map_err(|cause| self.tell(cause)).is_ok()
+        outcome.map_err(|cause| self.refuse(cause)).is_ok()
     }
 
     fn store_table(&mut self, index: usize, open: OpenTable) -> Result<(), String> {

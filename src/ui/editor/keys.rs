@@ -1,14 +1,18 @@
 //! The animated values of a project, and editing their keys.
+//!
+//! Keys are always moved from where they were when the last step of undo ended. So a drag that squeezes keys together
+//! and lets them out again loses nothing to rounding.
 
 use super::clipboard::Contents;
 use super::{Editor, Tab};
+use crate::files::text::counted;
 use crate::keyframes::{Key, Param};
-use crate::project::Part;
+use crate::project::{MAX_LOOP_LENGTH, Part, Project};
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct KeyPlace {
     pub part: Part,
-    /// Of the value.
+    /// The name of the value that has the key.
     pub name: String,
     pub frame: u32,
 }
@@ -22,29 +26,64 @@ pub struct KeyRow {
 }
 
 impl KeyRow {
-    pub fn keys(&self) -> &[Key] {
-        self.values.iter().map(Param::keys).find(|keys| !keys.is_empty()).unwrap_or_default()
-    }
-
-    pub fn place(&self, frame: u32) -> KeyPlace {
-        KeyPlace { part: self.part, name: self.name.clone(), frame }
-    }
-}
-
-impl Editor {
-    pub fn key_rows(&mut self) -> Vec<KeyRow> {
-        let project = &mut self.document.project;
-        let mut rows: Vec<KeyRow> = Vec::new();
+    fn all_of(project: &mut Project) -> Vec<Self> {
+        let mut rows: Vec<Self> = Vec::new();
         for part in project.parts() {
             for param in project.params(part).into_iter().filter(|param| !param.value.keys().is_empty()) {
                 let name = param.name();
                 match rows.last_mut().filter(|last| (last.part, &last.name) == (part, &name)) {
                     Some(colour) => colour.values.push(param.value.clone()),
-                    None => rows.push(KeyRow { part, name, values: vec![param.value.clone()] }),
+                    None => rows.push(Self { part, name, values: vec![param.value.clone()] }),
                 }
             }
         }
         rows
+    }
+
+    pub fn keys(&self) -> &[Key] {
+        self.values[0].keys()
+    }
+
+    pub fn is_colour(&self) -> bool {
+        self.values.len() > 1
+    }
+
+    pub fn place(&self, frame: u32) -> KeyPlace {
+        KeyPlace { part: self.part, name: self.name.clone(), frame }
+    }
+
+    pub fn holds(&self, place: &KeyPlace) -> bool {
+        (self.part, &self.name) == (place.part, &place.name)
+    }
+}
+
+/// Where keys go. A colour's keys move only in time.
+pub struct KeyMove<'a> {
+    pub frame: &'a dyn Fn(f32) -> f32,
+    pub value: &'a dyn Fn(&KeyRow, f32) -> f32,
+    /// The keys stay, and copies of them move.
+    pub copies: bool,
+}
+
+impl<'a> KeyMove<'a> {
+    pub fn in_time(frame: &'a dyn Fn(f32) -> f32) -> Self {
+        Self { frame, value: &|_, value| value, copies: false }
+    }
+}
+
+impl Editor {
+    pub fn key_rows(&mut self) -> Vec<KeyRow> {
+        KeyRow::all_of(&mut self.document.project)
+    }
+
+    /// The rows as they were before the drag that is going on.
+    pub fn committed_key_rows(&mut self) -> Vec<KeyRow> {
+        KeyRow::all_of(&mut self.document.committed)
+    }
+
+    /// The selected keys' places before the drag that is going on.
+    pub fn committed_keys(&self) -> &[KeyPlace] {
+        &self.selection.committed_keys
     }
 
     fn values_at(&mut self, place: &KeyPlace) -> Vec<&mut Param> {
@@ -56,76 +95,135 @@ impl Editor {
         self.values_at(place).into_iter().filter_map(|value| value.key_at(place.frame).copied()).collect()
     }
 
-    pub fn select_key(&mut self, place: KeyPlace) {
-        self.select(place.part);
-        if place.frame < self.project().loop_length {
-            self.go_to_frame(place.frame);
+    /// One key alone also takes the preview to its frame.
+    pub fn select_keys(&mut self, places: Vec<KeyPlace>) {
+        if let [only] = &places[..] {
+            self.select(only.part);
+            self.selection.curve = Some(only.name.clone());
+            if only.frame < self.project().loop_length {
+                self.go_to_frame(only.frame);
+            }
         }
-        self.selection.key = Some(place);
+        self.selection.keys = places;
+        self.commit();
     }
 
-    pub fn change_key(&mut self, place: &KeyPlace, change: impl Fn(&mut Key)) {
-        for key in self.values_at(place).into_iter().filter_map(|value| value.key_at(place.frame)) {
-            change(key);
-        }
-    }
-
-    /// It stops short of its neighbours, so that none is lost on the way.
-    pub fn move_key(&mut self, place: &KeyPlace, to: u32) {
-        let frames: Vec<u32> =
-            self.values_at(place).iter().flat_map(|value| value.keys()).map(|key| key.frame).collect();
-        let least = frames.iter().filter(|&&frame| frame < place.frame).max().map_or(0, |frame| frame + 1);
-        let most = frames.iter().filter(|&&frame| frame > place.frame).min().map_or(u32::MAX, |frame| frame - 1);
-        let frame = to.clamp(least, most);
-        self.change_key(place, |key| key.frame = frame);
-        self.document.name_step("Move a key");
-        self.select_key(KeyPlace { frame, ..place.clone() });
-    }
-
-    pub fn put_keys(&mut self, place: KeyPlace, keys: &[Key]) {
-        let values = self.values_at(&place);
-        if values.len() != keys.len() {
-            return self.tell("A colour's key and a number's cannot stand in for each other.");
-        }
-        for (value, key) in values.into_iter().zip(keys) {
-            value.insert(Key { frame: place.frame, ..*key });
-        }
-        self.document.name_step("Add a key");
-        self.select_key(place);
-    }
-
-    /// The copy goes to the frame that is shown, or else to the next that has no key.
-    pub(super) fn duplicate_key(&mut self, place: &KeyPlace) {
-        let keys = self.keys_at(place);
-        let mut to = KeyPlace { frame: self.selection.frame, ..place.clone() };
-        while !self.keys_at(&to).is_empty() {
-            to.frame += 1;
-        }
-        if !keys.is_empty() {
-            self.put_keys(to, &keys);
-        }
-    }
-
-    pub(super) fn delete_key(&mut self, place: &KeyPlace) {
-        for value in self.values_at(place) {
-            if value.key_at(place.frame).is_some() {
-                value.toggle_key(place.frame);
+    pub fn change_keys(&mut self, places: &[KeyPlace], change: impl Fn(&mut Key)) {
+        for place in places {
+            for key in self.values_at(place).into_iter().filter_map(|value| value.key_at(place.frame)) {
+                change(key);
             }
         }
     }
 
-    pub(super) fn copy_key(&mut self, place: &KeyPlace) {
-        let keys = self.keys_at(place);
-        let text = keys.iter().map(|key| key.value.to_string()).collect::<Vec<_>>().join(" ");
-        self.put_on_clipboard(text, Contents::Keys(keys));
-        self.tell("Copied the key. Go to another frame, and paste it.");
+    /// Gives the keys' new places. A key that would land on another goes to the nearest free frame, so none is lost.
+    fn move_keys_at(&mut self, places: &[KeyPlace], how: &KeyMove<'_>) -> Vec<KeyPlace> {
+        let mut moved = Vec::new();
+        for row in self.committed_key_rows().iter().filter(|row| places.iter().any(|place| row.holds(place))) {
+            let moves = |key: &&Key| places.contains(&row.place(key.frame));
+            let stays = |key: &&Key| how.copies || !moves(key);
+            let mut taken: Vec<u32> = row.keys().iter().filter(stays).map(|key| key.frame).collect();
+            let mut journeys = Vec::new();
+            for key in row.keys().iter().filter(moves) {
+                let wanted = ((how.frame)(key.frame as f32).round() as u32).min(MAX_LOOP_LENGTH);
+                let near = (0..).flat_map(|step| [wanted + step, wanted.saturating_sub(step)]);
+                let free = near.into_iter().find(|frame| !taken.contains(frame)).unwrap_or(wanted);
+                taken.push(free);
+                journeys.push((key.frame, free));
+                moved.push(row.place(free));
+            }
+            for (value, before) in self.values_at(&row.place(0)).into_iter().zip(&row.values) {
+                let arrive = |&(from, frame): &(u32, u32)| {
+                    let key = before.keys().iter().find(|key| key.frame == from)?;
+                    Some(Key {
+                        frame,
+                        value: if row.is_colour() { key.value } else { (how.value)(row, key.value) },
+                        ..*key
+                    })
+                };
+                *value = Param::from_keys(
+                    before.keys().iter().filter(stays).copied().chain(journeys.iter().filter_map(arrive)),
+                );
+            }
+        }
+        moved
     }
 
-    pub(super) fn paste_keys(&mut self, keys: &[Key]) {
-        match self.selection.key.clone() {
-            Some(place) => self.put_keys(KeyPlace { frame: self.selection.frame, ..place }, keys),
-            None => self.tell("Select a key of the value to paste into."),
+    pub fn move_keys(&mut self, how: &KeyMove<'_>) {
+        self.selection.keys = self.move_keys_at(&self.selection.committed_keys.clone(), how);
+        self.selection.playing = false;
+        self.document.name_step(if how.copies { "Copy keys" } else { "Move keys" });
+    }
+
+    /// If the user has asked for that, every key keeps its share of the way through the loop.
+    pub fn set_loop_length(&mut self, length: u32) {
+        let before = self.document.committed.loop_length;
+        self.document.project.loop_length = length;
+        if self.preferences.stretch_keys && before > 1 && length > 1 {
+            let rows = self.committed_key_rows();
+            let all: Vec<KeyPlace> =
+                rows.iter().flat_map(|row| row.keys().iter().map(|key| row.place(key.frame))).collect();
+            self.move_keys_at(&all, &KeyMove::in_time(&|frame| frame * length as f32 / before as f32));
+            self.selection.keys.clear();
+            self.document.name_step("Stretch the loop");
         }
+    }
+
+    /// Each replaces any key that its frame has.
+    pub fn put_keys(&mut self, new: Vec<(KeyPlace, Vec<Key>)>) {
+        let fits = |editor: &mut Self, (place, keys): &(KeyPlace, Vec<Key>)| {
+            editor.project().has(place.part) && editor.values_at(place).len() == keys.len()
+        };
+        if !new.iter().all(|keys| fits(self, keys)) {
+            return self
+                .refuse("Select a key of the value to paste into. A colour's key cannot stand in for a number's.");
+        }
+        for (place, keys) in &new {
+            for (value, key) in self.values_at(place).into_iter().zip(keys) {
+                value.insert(Key { frame: place.frame, ..*key });
+            }
+        }
+        self.document.name_step(format!("Add {}", counted(new.len(), "key")));
+        self.select_keys(new.into_iter().map(|(place, _)| place).collect());
+    }
+
+    /// The copies start on the frame that is shown, or just after the keys if that frame is among them.
+    pub(super) fn duplicate_keys(&mut self) {
+        let frames = self.selection.keys.iter().map(|place| place.frame);
+        let Some((first, last)) = frames.clone().min().zip(frames.max()) else { return };
+        let shown = self.selection.frame;
+        let start = if (first..=last).contains(&shown) { last + 1 } else { shown };
+        self.move_keys(&KeyMove { copies: true, ..KeyMove::in_time(&|frame| frame - first as f32 + start as f32) });
+    }
+
+    pub(super) fn delete_keys(&mut self) {
+        for place in std::mem::take(&mut self.selection.keys) {
+            for value in self.values_at(&place) {
+                if value.key_at(place.frame).is_some() {
+                    value.toggle_key(place.frame);
+                }
+            }
+        }
+    }
+
+    pub(super) fn copy_keys(&mut self) {
+        let places = self.selection.keys.clone().into_iter();
+        let copied: Vec<(KeyPlace, Vec<Key>)> = places.map(|place| (place.clone(), self.keys_at(&place))).collect();
+        let text: Vec<String> = copied.iter().flat_map(|(_, keys)| keys).map(|key| key.value.to_string()).collect();
+        self.tell(format!("Copied {}. Go to another frame, and paste.", counted(copied.len(), "key")));
+        self.put_on_clipboard(text.join(" "), Some(Contents::Keys(copied)));
+    }
+
+    /// The first lands on the frame that is shown. The keys of one value go into the selected key's value, if there is one.
+    pub(super) fn paste_keys(&mut self, mut copied: Vec<(KeyPlace, Vec<Key>)>) {
+        let Some(first) = copied.iter().map(|(place, _)| place.clone()).min_by_key(|place| place.frame) else { return };
+        let is_one_value = copied.iter().all(|(place, _)| (place.part, &place.name) == (first.part, &first.name));
+        let chosen = self.selection.keys.first().filter(|_| is_one_value);
+        for (place, _) in &mut copied {
+            let frame = place.frame - first.frame + self.selection.frame;
+            *place = KeyPlace { frame, ..chosen.unwrap_or(place).clone() };
+        }
+        self.put_keys(copied);
     }
 
     /// Among the selected part's keys, or else among all. It reaches those past the end of the loop too.
@@ -135,12 +233,12 @@ impl Editor {
             rows.retain(|row| row.part == self.selection.part);
         }
         let beyond =
-            self.selection.key.as_ref().map(|key| key.frame).filter(|&frame| frame >= self.project().loop_length);
+            self.selection.keys.first().map(|key| key.frame).filter(|&frame| frame >= self.project().loop_length);
         let now = beyond.unwrap_or(self.selection.frame);
         let places = rows.iter().flat_map(|row| row.keys().iter().map(|key| row.place(key.frame)));
         let ahead = places.filter(|place| if forwards { place.frame > now } else { place.frame < now });
         if let Some(place) = ahead.min_by_key(|place| place.frame.abs_diff(now)) {
-            self.select_key(place);
+            self.select_keys(vec![place]);
             self.preferences.show_tab(Tab::Keys);
         }
     }

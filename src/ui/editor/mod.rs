@@ -4,11 +4,15 @@ mod cells;
 mod clipboard;
 mod command;
 mod document;
+mod edit_commands;
 mod edits;
 mod frame_view;
 mod grid;
 mod keys;
 mod navigation;
+mod number;
+mod parts;
+mod pixel;
 mod preferences;
 mod preview;
 mod ranges;
@@ -16,6 +20,7 @@ mod rows;
 mod selection;
 mod stand_in;
 mod step_name;
+mod table_clipboard;
 mod task;
 mod tracks;
 mod typing;
@@ -27,7 +32,9 @@ pub use command::{Command, EditCommand, FileUse, PictureUse, TableCommand, Typin
 pub use document::Document;
 pub use frame_view::{FrameView, Marks, Signal};
 pub use grid::{Cell, Cells, Grid, GridColumn, OpenTable};
-pub use keys::{KeyPlace, KeyRow};
+pub use keys::{KeyMove, KeyPlace, KeyRow};
+pub use number::{Radix, parse_number};
+pub use pixel::{Pixel, PixelFact};
 pub use preferences::{Pane, Preferences, Tab, ThemeChoice, Workspace, home_folder};
 use preview::Preview;
 pub use preview::colour_image;
@@ -39,6 +46,16 @@ pub use watcher::Watcher;
 use crate::hardware::Console;
 use crate::project::{Project, presets};
 
+/// The last thing that happened, as the user is told of it.
+#[derive(Default)]
+pub struct Notice {
+    pub text: String,
+    /// What was asked for was not done.
+    pub is_refusal: bool,
+    /// The time at which it goes away.
+    pub until: f64,
+}
+
 pub struct Editor {
     pub context: egui::Context,
     pub document: Document,
@@ -47,8 +64,9 @@ pub struct Editor {
     pub preferences: Preferences,
     /// Run by the app once the views have been drawn.
     pub queue: Vec<Command>,
-    /// The last thing that happened, for the status bar, and the time at which it goes away.
-    pub notice: (String, f64),
+    pub notice: Notice,
+    /// The step of the tutorial that is shown, counted from 0.
+    pub tutorial_step: Option<usize>,
     /// The live link to Mesen2 is on.
     pub is_linked: bool,
     /// Files can be dropped on the window.
@@ -71,6 +89,7 @@ impl Editor {
             preferences,
             queue: Vec::new(),
             notice: Default::default(),
+            tutorial_step: None,
             copied: None,
         }
     }
@@ -84,6 +103,7 @@ impl Editor {
         self.preview = Preview::new(&self.context);
         self.document = document;
         self.notice = Default::default();
+        self.tutorial_step = None;
     }
 
     /// A sentence on how to bring in a game's screen or a picture.
@@ -97,7 +117,14 @@ impl Editor {
 
     pub fn tell(&mut self, notice: impl Into<String>) {
         const SECONDS_SHOWN: f64 = 5.0;
-        self.notice = (notice.into(), self.context.input(|input| input.time) + SECONDS_SHOWN);
+        let until = self.context.input(|input| input.time) + SECONDS_SHOWN;
+        self.notice = Notice { text: notice.into(), is_refusal: false, until };
+    }
+
+    /// Tells the user why something was not done.
+    pub fn refuse(&mut self, cause: impl Into<String>) {
+        self.tell(cause);
+        self.notice.is_refusal = true;
     }
 
     pub fn go_to_frame(&mut self, frame: u32) {
@@ -131,7 +158,7 @@ impl Editor {
                 self.selection.solo = self.selection.solo.and_then(|part| self.project().follow(&before, part));
                 self.preview.invalidate();
             }
-            Err(cause) => self.tell(format!("That cannot be done: {cause}.")),
+            Err(cause) => self.refuse(format!("That cannot be done: {cause}.")),
         }
         self.selection.keep_within(&self.document.project);
     }
@@ -141,7 +168,7 @@ impl Editor {
         self.accept_edits();
         let changed = self.preview.refresh(&self.document.project, &self.selection);
         if let Some(failure) = self.preview.failure.take() {
-            self.tell(failure.to_string());
+            self.refuse(failure.to_string());
         }
         changed
     }
@@ -150,6 +177,7 @@ impl Editor {
     pub fn commit(&mut self) {
         self.accept_edits();
         self.document.commit();
+        self.selection.committed_keys.clone_from(&self.selection.keys);
     }
 
     /// Undoes or redoes, with the same part selected wherever it goes.

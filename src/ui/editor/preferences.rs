@@ -24,10 +24,12 @@ pub enum Tab {
     Bytes,
     Keys,
     Problems,
+    Cheaper,
 }
 
 impl Tab {
-    pub const ALL: [Self; 6] = [Self::Line, Self::Timeline, Self::Registers, Self::Bytes, Self::Keys, Self::Problems];
+    pub const ALL: [Self; 7] =
+        [Self::Line, Self::Timeline, Self::Registers, Self::Bytes, Self::Keys, Self::Problems, Self::Cheaper];
 
     pub fn name(self) -> &'static str {
         match self {
@@ -37,6 +39,7 @@ impl Tab {
             Self::Bytes => "Bytes",
             Self::Keys => "Keys",
             Self::Problems => "Problems",
+            Self::Cheaper => "Savings",
         }
     }
 }
@@ -142,6 +145,8 @@ pub struct Preferences {
     /// The cycle bars leave room for the console's limits, however cheap the lines are.
     pub cycles_to_limits: bool,
     pub fold_repeats: bool,
+    /// Changing the loop's length moves every key in proportion.
+    pub stretch_keys: bool,
 }
 
 impl Default for Preferences {
@@ -158,6 +163,7 @@ impl Default for Preferences {
             cycles_to_limits: false,
             cycles_by_kind: false,
             fold_repeats: false,
+            stretch_keys: false,
         }
     }
 }

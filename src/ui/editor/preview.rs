@@ -5,11 +5,12 @@ use std::sync::Arc;
 use egui::{Color32, ColorImage, TextureHandle, TextureOptions};
 
 use super::watcher::Watcher;
-use super::{FrameView, Selection, Task, stand_in};
+use super::{FrameView, Pixel, Selection, Task, stand_in};
 use crate::compile::{Budget, Compiled, PartCost, Playback, Resources};
+use crate::convert::{self, Suggestions};
 use crate::effects::Storage;
 use crate::files::Error;
-use crate::hardware::{Colour, Detail, Picture};
+use crate::hardware::{Colour, Detail, Picture, PixelSource};
 use crate::lint::{Code, Problem, Problems};
 use crate::project::{Fault, Part, Project};
 
@@ -44,6 +45,11 @@ pub struct Preview {
     budget_task: Option<Task<Option<Result<Budget, Fault>>>>,
     lint_task: Option<Task<Option<Problems>>>,
     storage_task: Option<Task<Vec<StorageCost>>>,
+    /// These two are made only when they are asked for, and an edit drops them.
+    suggestions: Option<Arc<Suggestions>>,
+    suggestion_task: Option<Task<Option<Suggestions>>>,
+    /// The row of `view`'s picture that was last asked about, and what made each of its pixels.
+    explained_row: Option<(usize, Vec<PixelSource>)>,
     watcher: Watcher,
 }
 
@@ -66,6 +72,34 @@ impl Preview {
 
     pub(super) fn invalidate(&mut self) {
         self.is_up_to_date = false;
+        (self.suggestions, self.suggestion_task) = (None, None);
+    }
+
+    /// The ways to make the project cheaper. The first call starts the search, which gives `None` until it is done.
+    pub fn suggestions(&mut self) -> Result<Option<Arc<Suggestions>>, String> {
+        let compiled = self.current()?;
+        let task = self.suggestion_task.get_or_insert_with(|| {
+            let mut resources = self.resources.clone();
+            Task::start_when_still(&self.context, move |cancelled| {
+                convert::suggestions(&compiled, &mut resources, cancelled)
+            })
+        });
+        match task.finished() {
+            Some(Ok(found)) => self.suggestions = found.map(Arc::new),
+            Some(Err(failure)) => self.failure = Some(failure),
+            None => {}
+        }
+        self.fault.as_ref().map_or(Ok(self.suggestions.clone()), |fault| Err(fault.message.clone()))
+    }
+
+    /// What made a pixel of the picture that is shown for `frame`. A blanked line has nothing.
+    pub(super) fn source_of(&mut self, pixel: Pixel, frame: u32) -> Option<PixelSource> {
+        let view = self.view.as_ref()?;
+        let row = pixel.screen * view.rows() + pixel.row;
+        if self.explained_row.as_ref().is_none_or(|(known, _)| *known != row) {
+            self.explained_row = Some((row, view.compiled.explain(frame, row..row + 1).ok()?.sources.remove(&row)?));
+        }
+        self.explained_row.as_ref()?.1.get(pixel.x).copied()
     }
 
     /// Says whether anything changed.
@@ -187,6 +221,7 @@ impl Preview {
             None => self.texture = Some(self.context.load_texture("picture", image, TextureOptions::NEAREST)),
         }
         self.view = Some(Arc::new(view));
+        self.explained_row = None;
         self.compiled = Some(compiled);
         Ok(())
     }

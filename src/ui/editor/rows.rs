@@ -57,6 +57,41 @@ impl Grid {
         self.list_rows();
     }
 
+    /// Adds an entry if `row` is just past the last, and says so.
+    pub fn add_row_if_new(&mut self, row: usize) -> bool {
+        let is_new = row == self.rows.len();
+        if is_new {
+            self.append_entry();
+        }
+        is_new
+    }
+
+    /// Turns the holds among these lines into a repeat, and lengthens the table to cover them. Gives the lines' rows.
+    pub fn give_each_line_a_row(&mut self, lines: Range<usize>) -> Result<Range<usize>, String> {
+        let missing = lines.end.saturating_sub(self.end_line());
+        if missing > 0 {
+            let entry = self.new_entry(self.open.table.entries.len());
+            let table = &mut self.open.table;
+            if table.is_flat() {
+                table.entries.extend(vec![entry; missing]);
+            } else {
+                table.entries.push(Entry { lines: (missing as f32).into(), ..entry });
+            }
+        }
+        self.folds_repeats = false;
+        self.list_rows();
+        if self.rows_of_lines(&lines).any(|row| self.rows[row].lines.len() != 1) {
+            self.open.table.repeat_over(lines.clone(), self.frame, &mut self.open.blocks)?;
+            self.list_rows();
+        }
+        Ok(self.rows_of_lines(&lines))
+    }
+
+    pub fn rows_of_lines(&self, lines: &Range<usize>) -> Range<usize> {
+        let first = self.rows.partition_point(|row| row.lines.end <= lines.start);
+        first..self.rows.partition_point(|row| row.lines.start < lines.end).max(first)
+    }
+
     /// The repeat entry of which the cells are only some lines, if those can come and go one by one.
     pub fn entry_with_lines(&self, cells: Cells) -> Option<usize> {
         let entries = self.entries_of(cells);
@@ -70,8 +105,7 @@ impl Grid {
 
     /// Gives the rows that are selected afterwards.
     pub fn rearrange(&mut self, cells: Cells, how: Rearrangement) -> Range<usize> {
-        let whole_entries = matches!(how, Rearrangement::Insert(_));
-        let Some(index) = self.entry_with_lines(cells).filter(|_| !whole_entries) else {
+        let Some(index) = self.entry_with_lines(cells) else {
             let entries = self.entries_of(cells);
             let new = matches!(how, Rearrangement::InsertNew).then(|| self.new_entry(entries.end));
             let how = new.map_or(how, |entry| Rearrangement::Insert(vec![entry]));
@@ -116,9 +150,18 @@ impl Editor {
         self.preferences.workspace = Workspace::Table;
         if let Some(grid) = self.grid() {
             self.selection.cells.get_or_insert(Cells::at(0, grid.first_typed_column()));
-            self.selection.key = None;
+            self.selection.keys.clear();
             self.selection.reveal = true;
         }
+    }
+
+    /// Moves the cursor from a row that is not in the table yet to the last that is. Says whether it was there.
+    pub(super) fn leave_new_row(&mut self) -> bool {
+        let Some((grid, cells)) = self.grid().filter(|grid| grid.has_new_row).zip(self.selection.cells) else {
+            return false;
+        };
+        self.select_cells(&grid, Cells::at(cells.lead.row.saturating_sub(1), cells.lead.column));
+        true
     }
 
     pub fn rearrange_rows(&mut self, how: Rearrangement) {
@@ -129,29 +172,32 @@ impl Editor {
             Ok(())
         });
         if let Some(grid) = self.grid().filter(|_| is_done) {
-            let mut moved = cells;
-            let ends = if cells.anchor.row > cells.lead.row {
-                [&mut moved.lead, &mut moved.anchor]
-            } else {
-                [&mut moved.anchor, &mut moved.lead]
-            };
-            ends[0].row = after.start;
-            ends[1].row = after.end.saturating_sub(1).max(after.start);
-            self.select_cells(&grid, moved);
+            self.select_rows(&grid, after, cells);
         }
     }
 
+    /// Selects some rows, in the columns of `cells`, and with the cursor at the same end.
+    pub(super) fn select_rows(&mut self, grid: &Grid, rows: Range<usize>, mut cells: Cells) {
+        let ends = [rows.start, rows.end.saturating_sub(1).max(rows.start)];
+        [cells.anchor.row, cells.lead.row] = if cells.anchor.row > cells.lead.row { [ends[1], ends[0]] } else { ends };
+        self.select_cells(grid, cells);
+    }
+
     pub fn run_table_command(&mut self, command: TableCommand) {
-        let Some(grid) = self.grid() else { return self.tell("Select a table first.") };
+        let Some(grid) = self.stored_grid() else { return self.refuse("Select a table first.") };
         self.enter_table();
+        if self.leave_new_row() && command == TableCommand::DeleteRows {
+            return;
+        }
         let Some(cells) = self.selection.cells else { return };
         let cursor = self.selection.cursor;
         match command {
             TableCommand::SelectAll => self.selection.cells = Some(grid.whole_rows(0..grid.rows.len())),
             TableCommand::CopyAsSource => self.copy_rows(&grid, cells),
             TableCommand::Insert => self.rearrange_rows(Rearrangement::InsertNew),
+            TableCommand::DeleteRows => self.rearrange_rows(Rearrangement::Delete),
             TableCommand::Split | TableCommand::Merge if grid.open.table.is_flat() => {
-                self.tell("An array has a row for every line.")
+                self.refuse("An array has a row for every line.")
             }
             TableCommand::Split => drop(self.edit_grid(|grid| grid.split(cells, cursor))),
             TableCommand::Merge => {
@@ -166,7 +212,13 @@ impl Editor {
                 let is_one_count = cells.anchor == cells.lead
                     && matches!(grid.columns.get(cells.lead.column), Some(GridColumn::Count));
                 let cells = if is_one_count { grid.whole_rows(grid.rows_of(cells)) } else { cells };
-                self.edit_grid(|grid| grid.ramp(cells));
+                let lines = self.selected_rows();
+                // A ramp over a hold adds rows, and the selection stays on the same lines.
+                if self.edit_grid(|grid| grid.ramp(cells))
+                    && let Some((after, lines)) = self.grid().zip(lines).filter(|(after, _)| after.rows != grid.rows)
+                {
+                    self.select_rows(&after, after.rows_of_lines(&lines), cells);
+                }
             }
             TableCommand::Add => self.start_draft("+="),
             TableCommand::Scale => self.start_draft("*="),

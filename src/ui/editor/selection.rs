@@ -17,7 +17,15 @@ pub struct Selection {
     pub draft: Option<String>,
     /// The column that a run of Tab started in, where Enter goes back to.
     pub(super) tab_start: Option<usize>,
-    pub key: Option<KeyPlace>,
+    pub keys: Vec<KeyPlace>,
+    /// Where the selected keys were when the last step of undo ended. A drag moves them from there.
+    pub(super) committed_keys: Vec<KeyPlace>,
+    /// The name of the value whose scale the curve editor shows.
+    pub curve: Option<String>,
+    /// A stop, band or corner of the selected effect.
+    pub item: Option<usize>,
+    /// The new name of the selected part, while it is being typed.
+    pub new_name: Option<String>,
     /// A picture row.
     pub cursor: usize,
     /// Lists should scroll to the cursor.
@@ -36,8 +44,10 @@ pub struct Selection {
     pub step: Option<usize>,
     /// The console's pixel at the top left of a picture that is zoomed in.
     pub pan: egui::Vec2,
-    /// The DS's screens that are shown. Without a choice, as many as fit well.
-    pub screens: Option<Range<usize>>,
+    /// The DS screen that the tracks stand beside. Without a choice, it is the selected part's.
+    pub screen: Option<usize>,
+    /// Whether the DS's other screen is shown too. Without a choice, it is if it fits well.
+    pub both_screens: Option<bool>,
     /// The first track that is shown, where not all fit.
     pub first_track: usize,
 }
@@ -45,8 +55,10 @@ pub struct Selection {
 /// What the editing commands act on.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Subject {
-    Key,
+    Keys,
     Cells,
+    /// A stop, band or corner, by its index.
+    Item(usize),
     Part,
 }
 
@@ -57,6 +69,13 @@ impl Selection {
         Self { part: table.or(effect).unwrap_or_default(), reveal: true, ..Self::default() }
     }
 
+    /// Leaves the part itself as what the editing commands act on.
+    pub fn clear_within_part(&mut self) {
+        self.cells = None;
+        self.keys.clear();
+        self.item = None;
+    }
+
     /// Undo can take away what was selected.
     pub(super) fn keep_within(&mut self, project: &Project) {
         if !project.has(self.part) {
@@ -64,7 +83,9 @@ impl Selection {
             self.cells = None;
         }
         self.solo = self.solo.filter(|&part| project.has(part));
-        self.key = self.key.take().filter(|key| project.has(key.part));
+        self.keys.retain(|key| project.has(key.part));
+        let items = if let Part::Effect(index) = self.part { project.effects[index].kind.item_count() } else { 0 };
+        self.item = self.item.filter(|_| items > 0).map(|item| item.min(items - 1));
         self.frame %= project.loop_length;
     }
 }
@@ -72,22 +93,51 @@ impl Selection {
 impl Editor {
     pub fn select(&mut self, part: Part) {
         if self.project().has(part) && std::mem::replace(&mut self.selection.part, part) != part {
-            self.selection.cells = None;
+            self.selection.clear_within_part();
             self.selection.draft = None;
-            self.selection.key = None;
+            self.selection.new_name = None;
+            self.selection.screen = None;
             self.selection.channel = None;
             self.selection.first_track = 0;
             self.selection.reveal = true;
         }
     }
 
+    /// Selects the effect or table that a channel sends, and opens that channel's table.
+    pub fn select_channel(&mut self, number: u8) {
+        let Some(compiled) = self.preview.compiled.clone() else { return };
+        let Some(channel) = compiled.channel(number) else { return };
+        if !channel.parts.contains(&self.selection.part) {
+            self.select(channel.parts[0]);
+        }
+        self.selection.channel = Some(number);
+    }
+
+    pub fn select_item(&mut self, item: Option<usize>) {
+        if item != self.selection.item {
+            self.selection.clear_within_part();
+            self.selection.item = item;
+        }
+    }
+
+    /// The DS screen that the tracks stand beside. It is 0 on the other consoles.
+    pub fn screen(&self) -> usize {
+        let project = self.project();
+        let own = match self.selection.part {
+            Part::Effect(index) => project.effects[index].drawn_screen(project.console),
+            Part::Table(index) => project.console.screen_at(project.tables[index].table.target.addresses()[0]),
+            Part::Scene | Part::Action(_) => 0,
+        };
+        self.selection.screen.unwrap_or(own).min(project.console.screens() - 1)
+    }
+
     pub fn subject(&self) -> Subject {
-        if self.selection.key.is_some() {
-            Subject::Key
+        if !self.selection.keys.is_empty() {
+            Subject::Keys
         } else if self.preferences.workspace == Workspace::Table && self.selection.cells.is_some() {
             Subject::Cells
         } else {
-            Subject::Part
+            self.selection.item.map_or(Subject::Part, Subject::Item)
         }
     }
 
@@ -119,7 +169,7 @@ impl Editor {
     /// open one's if that is at work on the row, and otherwise that of whichever wrote last.
     pub fn select_at(&mut self, row: usize, channel: Option<u8>) {
         self.move_cursor(row);
-        self.selection.key = None;
+        self.selection.keys.clear();
         let Some(view) = self.preview.view.clone() else { return };
         let row = self.selection.cursor;
         // No transfer is made for row 0 of a flat table, so the next row's tells whose it is.

@@ -116,7 +116,12 @@ impl Track {
             },
             TrackShape::Amounts(fields) => fields.iter().map(|field| field.text(value)).collect::<Vec<_>>().join(", "),
             TrackShape::States(fields) => {
+                // CGADSUB's flags are named for layers, and say which get colour math, not which show.
+                let is_math = matches!(self.probes[0], Probe::Register(register) if register.role == Role::ColourMath);
                 let state = |field: &&Field| match field.kind {
+                    FieldKind::Flag if fields.len() == 1 && is_math && field.name.contains(char::is_uppercase) => {
+                        Some(format!("{}{} math", ["no ", ""][field.get(value) as usize], field.name))
+                    }
                     FieldKind::Flag if fields.len() == 1 => {
                         Some(format!("{} {}", field.name, ["off", "on"][field.get(value) as usize]))
                     }

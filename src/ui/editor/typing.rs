@@ -18,7 +18,7 @@ impl Editor {
     pub fn select_cells(&mut self, grid: &Grid, cells: Cells) {
         self.selection.cells = Some(cells);
         self.selection.tab_start = None;
-        self.selection.key = None;
+        self.selection.keys.clear();
         if let Some(row) = grid.rows.get(cells.lead.row) {
             self.move_cursor(row.lines.start);
         }
@@ -42,7 +42,10 @@ impl Editor {
     }
 
     pub fn set_cell(&mut self, cell: Cell, text: &str) {
-        self.edit_grid(|grid| grid.set_text(cell, text));
+        self.edit_grid(|grid| {
+            grid.add_row_if_new(cell.row);
+            grid.set_text(cell, text)
+        });
     }
 
     /// Takes one event while the table has the keyboard.
@@ -73,14 +76,8 @@ impl Editor {
     }
 
     pub fn start_draft(&mut self, text: &str) {
-        // An empty table gets a row to type in, and an effect's table says why it takes nothing.
-        let is_ready = self.edit_grid(|grid| {
-            if grid.rows.is_empty() {
-                grid.append_entry();
-            }
-            Ok(())
-        });
-        if is_ready && self.selection.cells.is_some() {
+        // An edit that changes nothing makes an effect's table say why it takes no typing.
+        if self.edit_grid(|_| Ok(())) && self.selection.cells.is_some() {
             self.selection.draft = Some(text.to_owned());
             self.selection.playing = false;
             self.selection.reveal = true;
@@ -110,7 +107,8 @@ impl Editor {
     }
 
     fn press_enter(&mut self, lead: Cell, upwards: bool) {
-        let changes_range = self.selection.draft.as_ref().is_some_and(|draft| draft.contains('='));
+        let is_range = self.selection.cells.is_some_and(|cells| cells.anchor != cells.lead);
+        let changes_range = self.selection.draft.as_ref().is_some_and(|draft| is_range || draft.contains('='));
         let tab_start = self.selection.tab_start;
         // The range stays selected, for the next sum.
         if !self.commit_draft() || changes_range {
@@ -126,12 +124,9 @@ impl Editor {
         } else {
             (lead.row + 1..grid.rows.len()).find(is_stop).unwrap_or(grid.rows.len())
         };
-        if row == grid.rows.len() && grid.is_editable() {
-            self.document.name_step("Add a row");
-            self.edit_grid(|grid| {
-                grid.append_entry();
-                Ok(())
-            });
+        if row == grid.rows.len() && grid.is_editable() && !grid.has_new_row {
+            self.select_cells(&grid, Cells::at(row, column));
+            return self.move_cursor(grid.end_line());
         }
         let is_later_line = grid.rows.get(row).is_some_and(|row| row.unit > 0);
         if is_for_entries && is_later_line {

@@ -46,3 +46,55 @@ fn export_rom_neither_suggests_nor_replaces_the_game_s_rom() {
     window.click("Replace");
     assert!(window.shows("would be lost") && std::fs::read(&rom).unwrap() == game);
 }
+
+#[test]
+fn f5_asks_before_the_first_export_of_an_opened_or_renamed_project() {
+    let mut window = Window::preset("sunset");
+    let export = window.path("first.s");
+    window.editor().document.project.export.path = Some(export.clone());
+    window.key(CTRL, Key::S);
+    window.type_path(&window.path("first.ron"));
+    window.key(Modifiers::NONE, Key::F5);
+    assert!(window.shows("Export to this file?") && !export.exists());
+    window.click("Create it");
+    std::fs::remove_file(&export).unwrap();
+    window.key(Modifiers::NONE, Key::F5);
+    let first = std::fs::read(&export).unwrap();
+
+    window.key(CTRL | Modifiers::SHIFT, Key::S);
+    window.type_path(&window.path("second.ron"));
+    window.choose("Add effect", "Wave");
+    window.key(Modifiers::NONE, Key::F5);
+    window.click("Choose another…");
+    window.type_path(&window.path("second.s"));
+    assert!(std::fs::read(&export).unwrap() == first && window.path("second.s").exists());
+}
+
+#[test]
+fn the_channel_buttons_show_what_the_export_takes_and_keep_it_off_a_channel() {
+    let mut window = Window::with_effect("Gradient");
+    window.key(CTRL, Key::E);
+    window.wait_until(|window| window.shows("Channel 1 is taken"));
+    window.click("Channel 1 is taken");
+    window.wait_until(|window| window.shows("Channel 1 is kept off") && window.shows("Channel 2 is taken"));
+    window.click("Channel 1 is kept off");
+    assert_eq!(window.project().export.channels, [0; 0]);
+}
+
+#[test]
+fn an_animation_has_the_scale_and_the_frames_that_were_asked_for() {
+    let mut window = Window::preset("lake");
+    window.choose("File", "Export animation…");
+    let path = window.path("lake.png");
+    window.type_path(&path);
+    window.choose("Scale", "1×: 256 by 224");
+    window.type_in("First frame", "10");
+    window.type_in("Last frame", "12");
+    window.click("Export");
+    window.wait_until(|window| window.app().dialog.is_none());
+    let bytes = std::fs::read(&path).unwrap();
+    let reader = png::Decoder::new(std::io::Cursor::new(&bytes)).read_info().unwrap();
+    assert_eq!(reader.info().animation_control.unwrap().num_frames, 3);
+    let tenth = crate::testing::simulate(&window.project(), 10).picture.to_image();
+    assert!(crate::files::image::Image::from_png(&bytes).unwrap().pixels == tenth.pixels);
+}

@@ -21,10 +21,68 @@ fn keys(window: &mut Window) -> Vec<(u32, f32)> {
     window.editor().key_rows()[0].keys().iter().map(|key| (key.frame, key.value)).collect()
 }
 
+/// The width of a frame on the plot, while the keys are where they started.
+fn per_frame(window: &Window) -> f32 {
+    let [first, last] =
+        ["Window shape Radius key 1", "Window shape Radius key 3"].map(|key| window.node(key).rect().center());
+    (last.x - first.x) / 200.0
+}
+
+/// Drags a box around the first two keys.
+fn select_two(window: &mut Window) {
+    let (plot, second) = (window.node("Curves").rect(), window.node("Window shape Radius key 2").rect());
+    let start = second.center() + egui::vec2(30.0, -15.0);
+    window.drag_from(start, (plot.left_bottom() + egui::vec2(2.0, -2.0) - start).into());
+}
+
+#[test]
+fn several_keys_are_boxed_moved_and_scaled_in_one_step_each() {
+    let mut window = keyed_window();
+    let per_frame = per_frame(&window);
+    select_two(&mut window);
+    window.drag("Window shape Radius key 2", [10.0 * per_frame, 0.0]);
+    assert_eq!(keys(&mut window), [(10, 10.0), (50, 50.0), (200, 90.0)]);
+    window.drag("Right scale grip", [40.0 * per_frame, 0.0]);
+    assert_eq!(keys(&mut window), [(10, 10.0), (90, 50.0), (200, 90.0)]);
+    let [low, high] =
+        ["Window shape Radius key 1", "Window shape Radius key 2"].map(|key| window.node(key).rect().center().y);
+    window.drag("Top scale grip", [0.0, (low - high) / 2.0]);
+    assert_eq!(keys(&mut window), [(10, 10.0), (90, 30.0), (200, 90.0)]);
+    window.key(Modifiers::COMMAND, Key::Z);
+    assert_eq!(keys(&mut window), [(10, 10.0), (90, 50.0), (200, 90.0)]);
+}
+
+#[test]
+fn a_key_that_lands_on_another_is_not_lost() {
+    let mut window = keyed_window();
+    window.click("Window shape Radius key 1");
+    window.type_in("Key frame", "40");
+    assert_eq!(keys(&mut window), [(40, 50.0), (41, 10.0), (200, 90.0)]);
+}
+
+#[test]
+fn keys_stretch_with_the_loop_only_when_that_is_ticked() {
+    let mut window = keyed_window();
+    window.type_in("Loop length", "200");
+    window.click("Stretch with the loop");
+    window.type_in("Loop length", "50");
+    assert_eq!(keys(&mut window), [(0, 10.0), (10, 50.0), (50, 90.0)]);
+}
+
+#[test]
+fn an_easing_is_shaped_by_its_handle() {
+    let mut window = keyed_window();
+    window.click("Window shape Radius key 1");
+    let [low, high] =
+        ["Window shape Radius key 1", "Window shape Radius key 2"].map(|key| window.node(key).rect().center().y);
+    window.drag("Speed out of the key", [0.0, (high - low) * 2.5 / 3.0]);
+    assert_eq!(window.editor().key_rows()[0].keys()[0].easing, Easing::Speeds(250, 0));
+}
+
 #[test]
 fn keys_are_dragged_copied_and_deleted_even_past_the_end_of_the_loop() {
     let mut window = keyed_window();
-    let per_frame = window.node("Keys of Window shape Radius").rect().width() / 200.0;
+    let per_frame = per_frame(&window);
     window.drag("Window shape Radius key 3", [-120.0 * per_frame, 0.0]);
     assert_eq!(keys(&mut window), [(0, 10.0), (40, 50.0), (80, 90.0)]);
     window.click("Window shape Radius key 2");

@@ -1,13 +1,18 @@
 //! The real window, driven by mouse and keyboard.
 
+mod commands;
 mod designing;
 mod export;
 mod files;
 mod keys;
 mod legibility;
+mod numbers;
+mod pixels;
 mod safety;
+mod selection;
 mod states;
 mod table;
+mod table_edits;
 mod views;
 
 use std::path::{Path, PathBuf};
@@ -18,7 +23,8 @@ use egui_kittest::kittest::Queryable;
 
 use super::App;
 use super::editor::{Document, Editor};
-use crate::hardware::Picture;
+use crate::effects::EffectKind;
+use crate::hardware::{Console, Picture};
 use crate::project::Project;
 
 struct Window {
@@ -31,7 +37,15 @@ struct Window {
 }
 
 impl Window {
+    /// With the start screen put away.
     fn at_home(home: Option<PathBuf>) -> Self {
+        let mut window = Self::launched(home);
+        window.app().dialog.take_if(|dialog| matches!(dialog, super::dialogs::Dialog::Start(_)));
+        window.settle();
+        window
+    }
+
+    fn launched(home: Option<PathBuf>) -> Self {
         let show = move |ui: &mut egui::Ui, app: &mut Option<App>| {
             let app = app.get_or_insert_with(|| {
                 let mut app = App::with_home(ui.ctx(), home.clone());
@@ -57,6 +71,37 @@ impl Window {
 
     fn preset(id: &str) -> Self {
         Self::with(crate::testing::preset(id))
+    }
+
+    fn with_effect(name: &str) -> Self {
+        let mut window = Self::with(Project::new(Console::Snes));
+        window.choose("Add effect", name);
+        window.editor().go_to_frame(0);
+        window.settle();
+        window
+    }
+
+    /// By the keyboard alone, from File > New.
+    fn with_new_table(register: &str) -> Self {
+        let mut window = Self::at_home(None);
+        window.key(Modifiers::COMMAND, Key::N);
+        window.add_table(register);
+        window
+    }
+
+    /// The first effect.
+    fn kind(&mut self) -> EffectKind {
+        self.project().effects[0].kind.clone()
+    }
+
+    fn send(&mut self, event: Event) {
+        self.harness.event(event);
+        self.act();
+    }
+
+    /// Lets enough time pass that the next click is not the second of a double click.
+    fn pause(&mut self) {
+        self.harness.run_steps(45);
     }
 
     fn app(&mut self) -> &mut App {
@@ -146,7 +191,10 @@ impl Window {
     }
 
     fn drag(&mut self, label: &str, by: [f32; 2]) {
-        let start = self.node(label).rect().center();
+        self.drag_from(self.node(label).rect().center(), by);
+    }
+
+    fn drag_from(&mut self, start: Pos2, by: [f32; 2]) {
         self.press_at(start, true, Modifiers::NONE);
         for step in 1..=4 {
             self.harness.hover_at(start + Vec2::from(by) * step as f32 / 4.0);

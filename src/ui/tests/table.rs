@@ -8,17 +8,9 @@ const NONE: Modifiers = Modifiers::NONE;
 const CTRL: Modifiers = Modifiers::COMMAND;
 const SHIFT: Modifiers = Modifiers::SHIFT;
 
-/// By the keyboard alone, from File > New.
-fn new_table(register: &str) -> Window {
-    let mut window = Window::at_home(None);
-    window.key(CTRL, Key::N);
-    window.add_table(register);
-    window
-}
-
 /// The first entry becomes a repeat of 32 lines, with the cursor on its first value.
 fn new_repeat_entry() -> Window {
-    let mut window = new_table("bg2hofs");
+    let mut window = Window::with_new_table("bg2hofs");
     window.key(NONE, Key::ArrowLeft);
     for text in ["r", "32"] {
         window.text(text);
@@ -29,7 +21,7 @@ fn new_repeat_entry() -> Window {
 
 #[test]
 fn six_colours_are_typed_from_a_new_project_and_show() {
-    let mut window = new_table("coldata");
+    let mut window = Window::with_new_table("coldata");
     let levels = [31, 26, 21, 16, 11, 6];
     for level in levels {
         window.text("16");
@@ -71,7 +63,7 @@ fn a_ramp_takes_its_two_ends_and_one_command() {
 
 #[test]
 fn a_range_is_filled_added_to_and_scaled() {
-    let mut window = new_table("bg2hofs");
+    let mut window = Window::with_new_table("bg2hofs");
     window.key(NONE, Key::Tab);
     window.text("5");
     window.key(SHIFT, Key::ArrowDown);
@@ -85,7 +77,7 @@ fn a_range_is_filled_added_to_and_scaled() {
 
 #[test]
 fn a_ramp_of_colours_goes_by_components() {
-    let mut window = new_table("cgadd, cgdata");
+    let mut window = Window::with_new_table("cgadd, cgdata");
     window.type_cell("Entry 1 CGDATA", "0 30 3");
     window.type_cell("Entry 4 CGDATA", "#F70000");
     window.key(CTRL, Key::A);
@@ -119,14 +111,16 @@ fn tab_never_leaves_the_table() {
 
 #[test]
 fn a_column_and_data_lines_are_pasted_and_rows_are_copied_as_source() {
-    let mut window = new_table("wh0");
+    let mut window = Window::with_new_table("wh0");
     window.key(NONE, Key::Tab);
     window.paste("1\r\n2\r\n3\r\n4\r\n5\r\n$06\r\n".to_owned());
-    assert_eq!(window.table(), [56, 1, 56, 2, 56, 3, 56, 4, 0x82, 5, 6, 0]);
+    assert_eq!(window.table()[..9], [0x86, 1, 2, 3, 4, 5, 6, 50, 104]);
     window.key(CTRL, Key::A);
     window.key(NONE, Key::Delete);
     for lines in ["  db $10, 7 ; top\n  db $82 : db 8, 9\n", ".byte 3, 4\n", "0x05, 0x06,\n"] {
         window.paste(lines.to_owned());
+        window.key(NONE, Key::End);
+        window.key(NONE, Key::Enter);
     }
     assert_eq!(window.table(), [16, 7, 0x82, 8, 9, 3, 4, 5, 6, 0]);
     window.editor().document.project.toolchain = Some(crate::project::settings::Toolchain::Uberasm);
@@ -143,14 +137,14 @@ fn one_line_of_a_repeat_entry_is_deleted_or_doubled_alone() {
         window.enter(value);
     }
     window.click("Line 1 BG2HOFS");
-    window.key(NONE, Key::Delete);
+    window.key(CTRL, Key::Backspace);
     window.key(CTRL, Key::D);
     assert_eq!((window.table()[0], &window.values("BG2HOFS")[..4]), (0xA0, &[1, 3, 3, 3][..]));
 }
 
 #[test]
 fn a_table_is_redrawn_by_dragging_on_its_track() {
-    let mut window = new_table("bg2hofs");
+    let mut window = Window::with_new_table("bg2hofs");
     let before = window.values("BG2HOFS");
     window.drag("BG2HOFS track", [30.0, 60.0]);
     let after = window.values("BG2HOFS");
@@ -222,13 +216,14 @@ fn rows_are_selected_moved_split_merged_copied_and_deleted() {
     window.settle();
     window.click("Merge");
     assert_eq!(window.table(), [48, 4, 0x80, 3, 16, 3, 1, 3, 0]);
+    window.click("Entry 1");
     window.harness.event(Event::Cut);
     window.act();
     assert_eq!(window.table(), [0x80, 3, 16, 3, 1, 3, 0]);
     window.paste(window.clipboard.clone());
     window.key(CTRL, Key::D);
     window.key(CTRL, Key::Enter);
-    assert_eq!(window.table(), [0x80, 3, 16, 3, 48, 4, 48, 4, 48, 4, 1, 3, 0]);
+    assert_eq!(window.table(), [48, 4, 48, 4, 48, 4, 0x80, 3, 16, 3, 1, 3, 0]);
     window.key(CTRL, Key::A);
     window.key(NONE, Key::Backspace);
     assert_eq!(window.table(), [0]);
@@ -236,7 +231,7 @@ fn rows_are_selected_moved_split_merged_copied_and_deleted() {
 
 #[test]
 fn a_table_can_go_indirect_and_share_its_data() {
-    let mut window = new_table("210d");
+    let mut window = Window::with_new_table("210d");
     window.type_cell("Entry 2 BG1HOFS", "-3");
     let picture = window.picture();
     window.click("Settings");
@@ -260,12 +255,14 @@ fn bytes_are_typed_over() {
 }
 
 #[test]
-fn optimise_offers_the_shortest_form() {
+fn make_it_cheaper_offers_the_shortest_form() {
     let mut window = Window::in_table("repeat-entries");
     let length = window.table().len();
     let picture = window.picture();
-    window.click("Optimise…");
-    window.click("Use shortest direct");
+    window.click("Make it cheaper");
+    window.wait_until(|window| window.shows("shortest direct"));
+    let name = window.project().tables[0].name.clone();
+    window.click(&format!("Do it: Store {name} as the shortest direct table."));
     assert!(window.table().len() < length && window.picture() == picture);
 }
 

@@ -130,7 +130,7 @@ fn inspect_names_every_register_of_eight_channels_with_its_value_in_a_small_wind
         assert!(window.shows(&format!("{name} is {value}")), "{name}");
     }
     assert!(
-        ["WH0-WH1 is", "Colour 0 is", "CGADSUB is BG1 on", "INIDISP is blank off"]
+        ["WH0-WH1 is", "Colour 0 is", "CGADSUB is BG1 math", "INIDISP is blank off"]
             .iter()
             .all(|heading| window.shows(heading))
     );
@@ -178,4 +178,34 @@ fn a_problem_of_a_later_frame_is_listed_and_a_click_goes_there() {
     window.wait_until(|window| window.shows("frame 5, line 201"));
     window.click("Channel 1, frame 5, line 201");
     assert_eq!((window.editor().selection.frame, window.editor().selection.part), (5, Part::Table(0)));
+}
+
+#[test]
+fn the_picture_gets_the_room_that_an_empty_tab_or_a_short_log_does_not_need() {
+    let mut window = Window::preset("lake");
+    window.harness.set_size(egui::vec2(1440.0, 840.0));
+    for (key, zoom) in [(Key::Num1, 3.0), (Key::Num3, 2.0)] {
+        window.key(Modifiers::COMMAND, key);
+        assert_eq!(window.node("Picture").rect().size(), zoom * egui::vec2(256.0, 224.0));
+    }
+}
+
+#[test]
+fn the_ds_s_screens_are_stacked_and_a_click_puts_the_tracks_beside_the_other() {
+    let mut window = Window::preset("nds-day-and-night");
+    window.editor().select(Part::Scene);
+    window.settle();
+    let [upper, lower] = ["Picture", "Lower screen"].map(|screen| window.node(screen).rect());
+    assert!(upper.x_range() == lower.x_range() && upper.bottom() < lower.top());
+    window.click("Lower screen");
+    assert!(window.node("Upper screen").rect().bottom() < window.node("Picture").rect().top());
+}
+
+#[test]
+fn a_refusal_is_marked_and_a_success_is_not() {
+    let mut window = Window::with_effect("Wave");
+    window.key(Modifiers::COMMAND, Key::R);
+    assert!(window.shows("⚠ An effect makes this table"));
+    window.key(Modifiers::COMMAND, Key::Z);
+    assert!(window.shows("Undone: Add Wave") && !window.shows("⚠"));
 }

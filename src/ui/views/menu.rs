@@ -4,7 +4,7 @@ use egui::{Button, ComboBox, MenuBar, Ui};
 
 use super::transport;
 use crate::hardware::{Console, Region};
-use crate::project::{Part, presets};
+use crate::project::presets;
 use crate::ui::editor::{Command, EditCommand, Editor, FileUse, Pane, TableCommand, ThemeChoice, Workspace};
 use crate::ui::widgets;
 
@@ -19,7 +19,9 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
                 ui.menu_button("Edit", |ui| edit_menu(ui, editor));
                 ui.menu_button("View", |ui| view_menu(ui, editor));
                 ui.menu_button("Presets", |ui| presets_menu(ui, editor));
-                ui.menu_button("Help", |ui| items(ui, editor, &[Command::Reference, Command::Shortcuts]));
+                ui.menu_button("Help", |ui| {
+                    items(ui, editor, &[Command::Palette, Command::Tutorial, Command::Reference, Command::Shortcuts])
+                });
             });
         });
         ui.separator();
@@ -42,14 +44,14 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
 }
 
 fn items(ui: &mut Ui, editor: &mut Editor, commands: &[Command]) {
-    for command in commands {
-        command.menu_item(ui, true, &mut editor.queue);
+    for &command in commands {
+        command.menu_item(ui, editor.can(command), &mut editor.queue);
     }
 }
 
 fn file_menu(ui: &mut Ui, editor: &mut Editor) {
     use Command::Pick;
-    items(ui, editor, &[Command::New]);
+    items(ui, editor, &[Command::Start, Command::New]);
     ui.menu_button("New for", |ui| items(ui, editor, &Console::ALL.map(Command::NewFor)));
     items(ui, editor, &[Pick(FileUse::Open), Command::OpenByPath]);
     ui.add_enabled_ui(!editor.preferences.recent.is_empty(), |ui| {
@@ -88,17 +90,17 @@ fn edit_menu(ui: &mut Ui, editor: &mut Editor) {
         command.menu_item_saying(&text, ui, step.is_some(), &mut editor.queue);
     }
     ui.separator();
-    let part = editor.selection.part;
-    for command in [Cut, Copy, Duplicate, Delete, MoveUp, MoveDown] {
-        Command::Edit(command).menu_item(ui, part != Part::Scene, &mut editor.queue);
-    }
+    items(ui, editor, &[Cut, Copy, Paste, Duplicate, Delete, MoveUp, MoveDown].map(Command::Edit));
+    items(ui, editor, &[Command::Rename]);
     ui.separator();
     items(ui, editor, &[Command::AddTable(None)]);
-    let commands = [SelectAll, CopyAsSource, Insert, Split, Merge, Fill, Ramp, Add, Scale].map(Command::Table);
-    for command in commands.into_iter().chain([Command::Optimise]) {
-        command.menu_item(ui, matches!(part, Part::Table(_)), &mut editor.queue);
-    }
-    Command::ConvertToTable.menu_item(ui, matches!(part, Part::Effect(_)), &mut editor.queue);
+    items(
+        ui,
+        editor,
+        &[SelectAll, CopyAsSource, Insert, DeleteRows, Split, Merge, Fill, Ramp, Add, Scale].map(Command::Table),
+    );
+    ui.separator();
+    items(ui, editor, &[Command::ConvertToTable, Command::MakeCheaper]);
 }
 
 fn view_menu(ui: &mut Ui, editor: &mut Editor) {

@@ -9,6 +9,7 @@ mod status;
 mod table;
 mod tabs;
 mod transport;
+mod tutorial;
 
 use egui::{CentralPanel, Frame, Panel, Rect, ScrollArea, Ui, vec2};
 
@@ -26,6 +27,14 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
     let reveal = std::mem::take(&mut editor.selection.reveal);
     Panel::top("menu").show(ui, |ui| menu::show(ui, editor));
     Panel::bottom("status").show(ui, |ui| status::show(ui, editor));
+    if let Some(step) = editor.tutorial_step {
+        tutorial::show(ui, editor, step);
+    }
+    if let Some(compiled) = &editor.preview.compiled {
+        let first = compiled.project.console.backdrop(editor.screen());
+        widgets::ScenePalette(compiled.scene.state.palette.get(first.into()..).unwrap_or_default().into())
+            .offer(ui.ctx());
+    }
     side_panels(ui, editor);
     let frame = Frame::NONE.fill(ui.visuals().panel_fill).inner_margin(4);
     CentralPanel::default().frame(frame).show(ui, |ui| {
@@ -93,7 +102,8 @@ fn scanlines_and_tabs(ui: &mut Ui, editor: &mut Editor, whole: Rect, reveal: boo
         return;
     };
     let layout = *editor.preferences.layout();
-    let below = match (layout.open[Pane::Tabs as usize], layout.tabs_height) {
+    let has_body = layout.open[Pane::Tabs as usize] && tabs::emptiness(editor).is_none();
+    let below = match (has_body, layout.tabs_height) {
         (false, _) => tabs::BAR_HEIGHT,
         (true, Some(height)) => height.min(whole.height() - LEAST_SCANLINES.y).max(LEAST_TABS_HEIGHT),
         // The tabs take whatever the picture, at a whole scale, leaves.
@@ -105,7 +115,7 @@ fn scanlines_and_tabs(ui: &mut Ui, editor: &mut Editor, whole: Rect, reveal: boo
     let (above, rest) = whole.split_top_bottom_at_y((whole.bottom() - below - GAP).round());
     let (gap, below) = rest.split_top_bottom_at_y(rest.top() + GAP);
     scanlines::show(&mut widgets::pane(ui, above, "scanlines"), editor, &view, reveal);
-    if layout.open[Pane::Tabs as usize] {
+    if has_body {
         widgets::splitter(ui, gap, "Tabs splitter", &mut editor.preferences.layout().tabs_height, |y| {
             whole.bottom() - y
         });

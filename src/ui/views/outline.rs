@@ -1,11 +1,13 @@
 //! The left panel: the scene, the effects, the channels, and the game's own jobs and events.
 
-use egui::{Align, Button, Color32, Label, Layout, Response, RichText, ScrollArea, Sense, Ui, UiBuilder, vec2};
+use egui::{
+    Align, Button, Color32, Label, Layout, Response, RichText, ScrollArea, Sense, TextEdit, Ui, UiBuilder, vec2,
+};
 
 use crate::lint::Severity;
 use crate::project::Part;
 use crate::project::action::{Action, ActionKind, Job, When};
-use crate::ui::editor::EditCommand::{Delete, Duplicate, MoveDown, MoveUp};
+use crate::ui::editor::EditCommand::{Copy, Cut, Delete, Duplicate, MoveDown, MoveUp, Paste};
 use crate::ui::editor::{Command, Editor};
 use crate::ui::{theme, widgets};
 
@@ -82,6 +84,9 @@ fn drop_place(ui: &Ui, row: &Response, index: usize, count: usize) -> Option<usi
 }
 
 fn row(ui: &mut Ui, editor: &mut Editor, part: Part, colour: Option<Color32>, name: &str) -> Response {
+    if editor.selection.part == part && editor.selection.new_name.is_some() {
+        return name_field(ui, editor, part);
+    }
     let is_faulty = editor.preview.fault.as_ref().is_some_and(|fault| fault.part == part);
     let text = if is_faulty {
         RichText::new(format!("⚠ {name}")).color(theme::severity(ui, Severity::Error))
@@ -91,23 +96,40 @@ fn row(ui: &mut Ui, editor: &mut Editor, part: Part, colour: Option<Color32>, na
     let response = line(ui, editor.selection.part == part, colour, text, |ui| switches(ui, editor, part));
     if response.clicked() || response.secondary_clicked() || response.drag_started() {
         editor.select(part);
-        // The keys are now for the part itself.
-        editor.selection.cells = None;
-        editor.selection.key = None;
+        editor.selection.clear_within_part();
     }
-    if response.double_clicked() && matches!(part, Part::Table(_)) {
-        editor.enter_table();
+    match part {
+        Part::Table(_) if response.double_clicked() => editor.enter_table(),
+        Part::Effect(_) if response.double_clicked() => editor.queue.push(Command::Rename),
+        _ => {}
     }
-    if part != Part::Scene {
-        response.context_menu(|ui| {
-            let has_order = !matches!(part, Part::Table(_));
-            for (command, applies) in [(Duplicate, true), (Delete, true), (MoveUp, has_order), (MoveDown, has_order)] {
-                Command::Edit(command).menu_item(ui, applies, &mut editor.queue);
-            }
-            Command::ConvertToTable.menu_item(ui, matches!(part, Part::Effect(_)), &mut editor.queue);
-        });
-    }
+    response.context_menu(|ui| {
+        let edits = [Cut, Copy, Paste, Duplicate, Delete, MoveUp, MoveDown].map(Command::Edit);
+        for command in edits.into_iter().chain([Command::Rename, Command::ConvertToTable]) {
+            command.menu_item(ui, editor.can(command), &mut editor.queue);
+        }
+    });
     response
+}
+
+/// Takes the place of a part's row while it is renamed. Escape, or an empty name, keeps the old one.
+fn name_field(ui: &mut Ui, editor: &mut Editor, part: Part) -> Response {
+    let mut name = editor.selection.new_name.take().unwrap_or_default();
+    let id = ui.make_persistent_id("new name");
+    if widgets::Draft::take(ui, id).is_none() {
+        ui.memory_mut(|memory| memory.request_focus(id));
+        widgets::select_all(ui, id, &name);
+    }
+    let field = TextEdit::singleline(&mut name).id(id).min_size(vec2(0.0, theme::ROW)).desired_width(f32::INFINITY);
+    let field = ui.add(field).accessible_name("New name");
+    if field.has_focus() {
+        widgets::Draft::keep(ui, id, String::new());
+        editor.selection.new_name = Some(name);
+    } else if !widgets::Draft::take_escape(ui) && !name.trim().is_empty() {
+        editor.document.name_step(format!("Rename {}", editor.project().name_of(part)));
+        editor.document.project.rename(part, name.trim());
+    }
+    field
 }
 
 fn line(ui: &mut Ui, selected: bool, colour: Option<Color32>, text: RichText, right: impl FnOnce(&mut Ui)) -> Response {
@@ -158,10 +180,7 @@ fn channel_row(ui: &mut Ui, editor: &mut Editor, number: u8) {
 
     let text = RichText::new(format!("{number}  {}", channel.name));
     if line(ui, editor.open_channel() == Some(number), Some(theme::colour(channel.colour)), text, |_| {}).clicked() {
-        editor.select(
-            Some(editor.selection.part).filter(|selected| channel.parts.contains(selected)).unwrap_or(channel.parts[0]),
-        );
-        editor.selection.channel = Some(number);
+        editor.select_channel(number);
     }
 }
 

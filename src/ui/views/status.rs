@@ -7,7 +7,7 @@ use egui::{
 use crate::compile::Peak;
 use crate::files::text::counted;
 use crate::lint::Severity;
-use crate::ui::editor::{Command, Editor, Pane, Tab};
+use crate::ui::editor::{Command, Editor, Notice, Pane, Tab};
 use crate::ui::theme;
 
 pub fn show(ui: &mut Ui, editor: &mut Editor) {
@@ -26,17 +26,23 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
 
 /// Over the foot of the window, where it has room to be read whole.
 pub fn notice(ui: &Ui, editor: &Editor) {
-    let (notice, until) = &editor.notice;
+    let Notice { text, is_refusal, until } = &editor.notice;
     let seconds_left = until - ui.input(|input| input.time);
     if seconds_left <= 0.0 {
         return;
     }
     ui.ctx().request_repaint_after_secs(seconds_left as f32);
-    let area = Area::new(Id::unique(("notice", notice))).order(Order::Tooltip).interactable(false).fade_in(false);
+    let area = Area::new(Id::unique(("notice", text))).order(Order::Tooltip).interactable(false).fade_in(false);
     area.anchor(Align2::RIGHT_BOTTOM, vec2(-10.0, -32.0)).show(ui.ctx(), |ui| {
-        Frame::popup(ui.style()).fill(ui.visuals().selection.bg_fill).inner_margin(8).show(ui, |ui| {
+        let (mut frame, mut text) = (Frame::popup(ui.style()).fill(ui.visuals().selection.bg_fill), text.clone());
+        if *is_refusal {
+            let red = theme::severity(ui, Severity::Error);
+            frame = frame.fill(red.lerp_to_gamma(ui.visuals().panel_fill, 0.72)).stroke(Stroke::new(1.5, red));
+            text.insert_str(0, "⚠ ");
+        }
+        frame.inner_margin(8).show(ui, |ui| {
             ui.set_max_width(480.0);
-            ui.add(Label::new(RichText::new(notice).color(ui.visuals().strong_text_color())).wrap());
+            ui.add(Label::new(RichText::new(text).color(ui.visuals().strong_text_color())).wrap());
         });
     });
 }

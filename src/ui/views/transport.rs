@@ -1,10 +1,11 @@
 //! Playing and scrubbing the loop.
 
-use egui::{Button, DragValue, Mesh, Rect, Sense, Stroke, Ui, WidgetInfo, pos2, vec2};
+use egui::{Button, Mesh, Rect, Sense, Stroke, Ui, WidgetInfo, pos2, vec2};
 
 use crate::project::MAX_LOOP_LENGTH;
 use crate::ui::editor::{Command, Editor};
-use crate::ui::{theme, widgets};
+use crate::ui::theme;
+use crate::ui::widgets::{self, NumberRange};
 
 /// What the frame and the loop length take, with their words.
 const NUMBERS_WIDTH: f32 = 170.0;
@@ -21,16 +22,17 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
         scrubber(ui, editor, (ui.available_width() - NUMBERS_WIDTH).clamp(40.0, 640.0));
         ui.weak("frame");
         let mut frame = editor.selection.frame;
-        ui.add(DragValue::new(&mut frame).range(0..=length - 1).speed(0.25)).accessible_name("Frame");
+        widgets::number(ui, "Frame", &mut frame, NumberRange::whole(0.0, (length - 1).into()));
         if frame != editor.selection.frame {
             editor.go_to_frame(frame);
         }
     });
     ui.weak("of");
-    let loop_length = DragValue::new(&mut editor.document.project.loop_length).range(1..=MAX_LOOP_LENGTH).speed(0.5);
-    ui.add(loop_length.update_while_editing(false))
-        .accessible_name("Loop length")
-        .on_hover_text("The frames in the loop. With 1, nothing moves.");
+    let mut length = length;
+    let field = widgets::number(ui, "Loop length", &mut length, NumberRange::whole(1.0, MAX_LOOP_LENGTH.into()));
+    if field.on_hover_text("The frames in the loop. With 1, nothing moves.").changed() {
+        editor.set_loop_length(length);
+    }
 }
 
 /// The loop from left to right, with what each frame costs and the selected part's keys.

@@ -2,17 +2,20 @@
 
 use egui::ecolor::HsvaGamma;
 use egui::{
-    Button, Color32, Context, DragValue, Id, Key, Mesh, Popup, PopupCloseBehavior, Rect, Response, Stroke, StrokeKind,
-    Ui, Vec2, vec2,
+    Button, Color32, Context, Event, Id, Key, Mesh, Popup, PopupCloseBehavior, Rect, RectAlign, Response, Stroke,
+    StrokeKind, Ui, Vec2, vec2,
 };
 
-use super::{area, cell, parsed_text};
+use super::{NumberRange, ScenePalette, area, cell, number, parsed_text};
 use crate::hardware::Colour;
 use crate::ui::editor::parse_colour;
 use crate::ui::theme;
 
 const LEVELS: usize = 32;
 const STEP: f32 = 7.0;
+pub const LEVEL: NumberRange = NumberRange::whole(0.0, 31.0);
+/// Ready-made colours are in rows of this many.
+const ROW_OF_SWATCHES: usize = 16;
 
 /// A colour is wanted from the picture. The picker has closed by then, so its button collects the answer.
 #[derive(Clone, Copy)]
@@ -50,8 +53,8 @@ impl Eyedropper {
     }
 }
 
-/// Opens the picker when `button` is clicked. Gives the colour if it has been changed.
-pub fn colour_popup(button: &Response, old: Colour) -> Option<Colour> {
+/// Opens the picker when `button` is clicked. It goes on `side` if there is room. Gives the colour if it has been changed.
+pub fn colour_popup(button: &Response, old: Colour, side: RectAlign) -> Option<Colour> {
     if let Some(Eyedropper { picked: Some(colour), .. }) =
         Eyedropper::get(&button.ctx).filter(|state| state.asker == button.id)
     {
@@ -60,18 +63,42 @@ pub fn colour_popup(button: &Response, old: Colour) -> Option<Colour> {
     }
     let mut colour = old;
     let popup = Popup::from_toggle_button_response(button).close_behavior(PopupCloseBehavior::CloseOnClickOutside);
-    popup.accessible_name("Colour picker").show(|ui| picker(ui, button.id, &mut colour));
+    popup.align(side).accessible_name("Colour picker").show(|ui| picker(ui, button.id, &mut colour));
+    if colour != old {
+        RecentColours::note(&button.ctx, button.id, colour);
+    }
     (colour != old).then_some(colour)
+}
+
+/// The last colours that were picked, the newest first, each with the button that it was for.
+#[derive(Clone, Default)]
+struct RecentColours(Vec<(Id, Colour)>);
+
+impl RecentColours {
+    fn with<R>(context: &Context, use_list: impl FnOnce(&mut Vec<(Id, Colour)>) -> R) -> R {
+        context.data_mut(|data| use_list(&mut data.get_temp_mut_or_default::<Self>(Id::unique("recent colours")).0))
+    }
+
+    /// A drag passes through many colours, so only the last of one button's run is kept.
+    fn note(context: &Context, button: Id, colour: Colour) {
+        Self::with(context, |list| {
+            list.drain(..usize::from(list.first().is_some_and(|(last, _)| *last == button)));
+            list.retain(|(_, known)| *known != colour);
+            list.insert(0, (button, colour));
+            list.truncate(ROW_OF_SWATCHES);
+        });
+    }
 }
 
 pub fn colour_button(ui: &mut Ui, name: &str, colour: Colour) -> Option<Colour> {
     let button =
         ui.add(Button::new("").fill(theme::colour(colour.rgb())).min_size(vec2(36.0, 16.0))).accessible_name(name);
-    colour_popup(&button, colour)
+    colour_popup(&button, colour, RectAlign::BOTTOM_START)
 }
 
 fn picker(ui: &mut Ui, asker: Id, colour: &mut Colour) {
     ui.set_width(LEVELS as f32 * STEP);
+    typed_forms(ui, asker, colour);
     shades(ui, asker.with("hue"), colour);
     let mut levels = colour.components();
     for (component, name) in ["Red", "Green", "Blue"].into_iter().enumerate() {
@@ -83,25 +110,64 @@ fn picker(ui: &mut Ui, asker: Id, colour: &mut Colour) {
                 levels[component] = level as u8;
                 Colour::from_components(levels)
             };
-            if let Some([level, _]) = swatches(ui, rect, name, [LEVELS, 1], [levels[component].into(), 0], with_level) {
+            if let Some([level, _]) =
+                swatches(ui, rect, name, [LEVELS, 1], Some([levels[component].into(), 0]), with_level)
+            {
                 levels[component] = level as u8;
             }
-            ui.add(DragValue::new(&mut levels[component]).range(0..=31).speed(0.15))
-                .accessible_name(format!("{name} level"));
+            number(ui, &format!("{name} level"), &mut levels[component], LEVEL);
         });
     }
     *colour = Colour::from_components(levels);
-    ui.horizontal(|ui| {
-        let [red, green, blue] = colour.rgb();
-        let forms = [
-            ("Hardware word", format!("${:04X}", colour.0), "$"),
-            ("Hex colour", format!("#{red:02X}{green:02X}{blue:02X}"), "#"),
-        ];
-        for (name, text, mark) in forms {
-            let parse = |text: &str| parse_colour(&format!("{mark}{}", text.trim().trim_start_matches(mark))).ok();
-            let width = 8.0 + 7.3 * text.len() as f32;
-            *colour = parsed_text(ui, name, text, (width, 1), parse).unwrap_or(*colour);
+    let mut seen = std::collections::HashSet::new();
+    let ScenePalette(palette) = ScenePalette::offered(ui.ctx());
+    let scene: Vec<Colour> =
+        palette.iter().take(256).map(|&word| Colour(word & 0x7FFF)).filter(|&colour| seen.insert(colour)).collect();
+    ready_made(ui, "Scene", &scene, colour);
+    let recent: Vec<Colour> = RecentColours::with(ui.ctx(), |list| list.iter().map(|&(_, colour)| colour).collect());
+    ready_made(ui, "Recent", &recent, colour);
+}
+
+fn ready_made(ui: &mut Ui, name: &str, colours: &[Colour], colour: &mut Colour) {
+    if colours.is_empty() {
+        return;
+    }
+    ui.small(name);
+    // A game's whole palette gets smaller swatches, so that the picker still fits in the window.
+    let across = if colours.len() > 6 * ROW_OF_SWATCHES { 2 * ROW_OF_SWATCHES } else { ROW_OF_SWATCHES };
+    let side = LEVELS as f32 * STEP / across as f32;
+    let whole = ui.allocate_space(side * vec2(across as f32, colours.len().div_ceil(across) as f32)).1;
+    for (index, row) in colours.chunks(across).enumerate() {
+        let rect = Rect::from_min_size(whole.min + vec2(0.0, side * index as f32), side * vec2(row.len() as f32, 1.0));
+        let marked = row.iter().position(|other| other == colour).map(|x| [x, 0]);
+        if let Some([x, _]) =
+            swatches(ui, rect, &format!("{name} row {}", index + 1), [row.len(), 1], marked, |x, _| row[x])
+        {
+            *colour = row[x];
         }
+    }
+}
+
+/// The colour as text. Typing goes to the first field unless another has the keyboard, and Enter there ends the picking.
+fn typed_forms(ui: &mut Ui, asker: Id, colour: &mut Colour) {
+    ui.horizontal(|ui| {
+        let hex_field = ui.next_auto_id();
+        let is_typed =
+            ui.input(|input| input.events.iter().any(|event| matches!(event, Event::Text(_) | Event::Paste(_))));
+        let focus = ui.memory(|memory| memory.focused()).filter(|&id| id != asker);
+        if is_typed && focus.is_none() {
+            ui.memory_mut(|memory| memory.request_focus(hex_field));
+        }
+        let [red, green, blue] = colour.rgb();
+        // A bare number would be a whole colour, as the hardware's word, while six digits are still being typed.
+        let parse = |text: &str| parse_colour(text).ok().filter(|_| text.trim().len() > 5 || text.contains([' ', '$']));
+        *colour = parsed_text(ui, "Hex colour", format!("#{red:02X}{green:02X}{blue:02X}"), (60.0, 1), parse)
+            .unwrap_or(*colour);
+        if focus.is_none_or(|id| id == hex_field) && ui.input(|input| input.key_pressed(Key::Enter)) {
+            Popup::close_all(ui.ctx());
+        }
+        let parse = |text: &str| parse_colour(&format!("${}", text.trim().trim_start_matches('$'))).ok();
+        *colour = parsed_text(ui, "Hardware word", format!("${:04X}", colour.0), (45.0, 1), parse).unwrap_or(*colour);
         if ui.button("Eyedropper").on_hover_text("Then click a pixel of the picture.").clicked() {
             Eyedropper::set(ui.ctx(), Some(Eyedropper { asker, picked: None }));
             Popup::close_all(ui.ctx());
@@ -114,7 +180,7 @@ fn shades(ui: &mut Ui, id: Id, colour: &mut Colour) {
     const HUES: usize = 56;
     let nearest = |shade: HsvaGamma| {
         let [red, green, blue, _] = Color32::from(shade).to_array();
-        Colour::from_rgb([red, green, blue])
+        Colour::nearest([red, green, blue])
     };
     // A grey has no hue, and many shades are one colour, so the last shade is kept while it still fits.
     let kept = ui.data(|data| data.get_temp::<HsvaGamma>(id)).filter(|&shade| nearest(shade) == *colour);
@@ -123,13 +189,14 @@ fn shades(ui: &mut Ui, id: Id, colour: &mut Colour) {
     let with_place = |x: usize, y: usize| HsvaGamma { s: x as f32 / last, v: 1.0 - y as f32 / last, ..shade };
     let rect = ui.allocate_space(vec2(LEVELS as f32 * STEP, LEVELS as f32 * 4.0)).1;
     let place = [shade.s, 1.0 - shade.v].map(|share| (share * last).round() as usize);
-    let moved = swatches(ui, rect, "Shade", [LEVELS; 2], place, |x, y| nearest(with_place(x, y)))
+    let moved = swatches(ui, rect, "Shade", [LEVELS; 2], Some(place), |x, y| nearest(with_place(x, y)))
         .map(|[x, y]| with_place(x, y));
     let rect = ui.allocate_space(vec2(LEVELS as f32 * STEP, 14.0)).1;
     let hue = |x: usize| x as f32 / HUES as f32;
     let place = [(shade.h * HUES as f32).round() as usize % HUES, 0];
-    let turned =
-        swatches(ui, rect, "Hue", [HUES, 1], place, |x, _| nearest(HsvaGamma { h: hue(x), s: 1.0, v: 1.0, a: 1.0 }));
+    let turned = swatches(ui, rect, "Hue", [HUES, 1], Some(place), |x, _| {
+        nearest(HsvaGamma { h: hue(x), s: 1.0, v: 1.0, a: 1.0 })
+    });
     if let Some(new) = moved.or(turned.map(|[x, _]| HsvaGamma { h: hue(x), ..shade })) {
         shade = new;
         *colour = nearest(shade);
@@ -137,13 +204,13 @@ fn shades(ui: &mut Ui, id: Id, colour: &mut Colour) {
     ui.data_mut(|data| data.insert_temp(id, shade));
 }
 
-/// A grid of colours with one marked. Gives the one that is being pressed.
+/// A grid of colours with at most one marked. Gives the one that is being pressed.
 fn swatches(
     ui: &mut Ui,
     rect: Rect,
     name: &str,
     count: [usize; 2],
-    marked: [usize; 2],
+    marked: Option<[usize; 2]>,
     colour_at: impl Fn(usize, usize) -> Colour,
 ) -> Option<[usize; 2]> {
     let size = rect.size() / vec2(count[0] as f32, count[1] as f32);
@@ -153,8 +220,10 @@ fn swatches(
         mesh.add_colored_rect(swatch([x, y]), theme::colour(colour_at(x, y).rgb()));
     }
     ui.painter().add(mesh);
-    for (colour, kind) in [(Color32::BLACK, StrokeKind::Outside), (Color32::WHITE, StrokeKind::Inside)] {
-        ui.painter().rect_stroke(swatch(marked).expand(1.0), 1.0, Stroke::new(1.0, colour), kind);
+    if let Some(marked) = marked {
+        for (colour, kind) in [(Color32::BLACK, StrokeKind::Outside), (Color32::WHITE, StrokeKind::Inside)] {
+            ui.painter().rect_stroke(swatch(marked).expand(1.0), 1.0, Stroke::new(1.0, colour), kind);
+        }
     }
     let place: Vec2 = (area(ui, rect, &format!("{name} swatches")).interact_pointer_pos()? - rect.min) / size;
     Some([(place.x as usize).min(count[0] - 1), (place.y as usize).min(count[1] - 1)])

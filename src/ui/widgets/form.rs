@@ -2,7 +2,7 @@
 
 use egui::{ComboBox, Label, RichText, TextEdit, Ui};
 
-use super::{KeyEditor, NumberRange, cell, hex_number, unannounced};
+use super::{KeyEditor, NumberRange, cell, optional_number, unannounced};
 use crate::files::hex::Hex;
 use crate::keyframes::Param;
 
@@ -11,13 +11,15 @@ const LABEL_WIDTH: f32 = 84.0;
 pub struct Form<'a> {
     pub ui: &'a mut Ui,
     pub keys: KeyEditor,
+    /// The selected stop, band or corner.
+    pub item: Option<usize>,
     /// What an edit could not keep, for the status bar.
     pub notice: Option<String>,
 }
 
 impl<'a> Form<'a> {
     pub fn new(ui: &'a mut Ui, frame: u32) -> Self {
-        Self { ui, keys: KeyEditor::new(frame), notice: None }
+        Self { ui, keys: KeyEditor::new(frame), item: None, notice: None }
     }
 
     /// Whatever has no name of its own is named by the label.
@@ -88,23 +90,13 @@ impl<'a> Form<'a> {
         });
     }
 
-    /// A tick box, then the number if it is ticked, and otherwise what that means. `usual` is the number to start from.
-    pub fn optional_hex(
-        &mut self,
-        label: &str,
-        help: &str,
-        value: &mut Option<Hex<u32>>,
-        [usual, max]: [u32; 2],
-        without: &str,
-    ) {
+    /// An address or a bank that may be left out. `when_empty` says what that means.
+    pub fn optional_hex(&mut self, label: &str, help: &str, value: &mut Option<Hex<u32>>, max: u32, when_empty: &str) {
+        let mut number = value.map(|value| value.0);
         self.row(label, help, |ui, _| {
-            let mut is_left_open = value.is_none();
-            ui.checkbox(&mut is_left_open, without).accessible_name(format!("{label} {without}")).on_hover_text(help);
-            *value = (!is_left_open).then(|| value.unwrap_or(Hex(usual)));
-            if let Some(Hex(value)) = value {
-                hex_number(ui, value, max).accessible_name(label).on_hover_text(help);
-            }
+            optional_number(ui, label, &mut number, NumberRange::hex(max), when_empty).on_hover_text(help)
         });
+        *value = number.map(Hex);
     }
 
     /// A tick box for each named bit.

@@ -4,33 +4,39 @@ mod colour;
 mod command;
 mod differing_rows;
 mod form;
+mod number;
+mod palette;
 mod panes;
 mod param;
-mod picker;
 mod register;
+mod register_list;
+mod search_list;
 mod target;
 mod text;
+mod typed_text;
 
 pub use colour::{Eyedropper, colour_button, colour_popup};
 pub use differing_rows::mark_differing_rows;
 use egui::{
-    Color32, ComboBox, DragValue, Label, Painter, Pos2, Rect, Response, RichText, Role, Sense, Shape, Stroke, TextEdit,
-    Ui, WidgetInfo, vec2,
+    Color32, ComboBox, Label, Painter, Pos2, Rect, Response, RichText, Role, Sense, Shape, Stroke, Ui, WidgetInfo, vec2,
 };
 pub use form::Form;
+pub use number::{NumberRange, number, optional_number};
+pub use palette::{ScenePalette, entry_picker, palette_grid};
 pub use panes::{scroll_bar, splitter};
-pub use param::{KEY_COLOUR, KeyEditor, NumberRange};
-pub use picker::{PICKER_WIDTH, dma_choices, register_list, register_picker, target_choices};
+pub use param::{KEY_COLOUR, KeyEditor};
 pub use register::{colour_15, field, fields, probe_picker, register_editor, target_picker};
+pub use register_list::{dma_choices, register_list, register_picker, target_choices};
+pub use search_list::{Choice, LIST_WIDTH, SearchList};
 pub use target::{Transfer, raw_target};
 pub use text::{command_key, fitted_text, text_width, ticks};
+pub use typed_text::{Draft, parsed_text, select_all};
 
-use crate::files::hex;
 use crate::lint::Severity;
 use crate::ui::theme;
 
 pub fn choice<T: PartialEq + Copy>(ui: &mut Ui, combo: ComboBox, value: &mut T, choices: &[(T, impl AsRef<str>)]) {
-    let current = choices.iter().find(|(choice, _)| choice == value).map_or("", |(_, name)| name.as_ref());
+    let current = choices.iter().find(|(choice, _)| choice == value).map_or("other", |(_, name)| name.as_ref());
     combo.selected_text(current).show_ui(ui, |ui| {
         for (choice, name) in choices.iter() {
             ui.selectable_value(value, *choice, name.as_ref());
@@ -118,43 +124,6 @@ fn sentence(text: &str) -> String {
     first.chain(text.chars().skip(1)).chain((!text.ends_with(['.', '?'])).then_some('.')).collect()
 }
 
-/// A number in hexadecimal, which is typed or dragged.
-pub fn hex_number(ui: &mut Ui, value: &mut u32, max: u32) -> Response {
-    let digits = (max.ilog2() as usize + 1).div_ceil(4);
-    let number =
-        DragValue::new(value).range(0..=max).clamp_existing_to_range(false).speed(0.2).update_while_editing(false);
-    ui.add(
-        number
-            .custom_formatter(move |value, _| format!("${:0digits$X}", value as u32))
-            .custom_parser(|text| hex::parse_address(text).ok().map(f64::from)),
-    )
-}
-
-/// A text field for something that is stored in another form. What is typed stays as it is until the
-/// focus leaves, and is handed over whenever `parse` accepts it.
-pub fn parsed_text<T>(
-    ui: &mut Ui,
-    name: &str,
-    view: String,
-    size: (f32, usize),
-    parse: impl Fn(&str) -> Option<T>,
-) -> Option<T> {
-    let id = ui.next_auto_id().with("draft");
-    let mut text = ui.data(|data| data.get_temp::<String>(id)).unwrap_or(view);
-    let colour = if parse(&text).is_some() { ui.visuals().text_color() } else { theme::severity(ui, Severity::Error) };
-    let edit =
-        if size.1 > 1 { TextEdit::multiline(&mut text).desired_rows(size.1) } else { TextEdit::singleline(&mut text) };
-    let response = ui
-        .add(edit.font(egui::TextStyle::Monospace).text_color(colour).desired_width(size.0).margin(vec2(4.0, 2.0)))
-        .accessible_name(name);
-    let value = response.changed().then(|| parse(&text)).flatten();
-    let has_focus = response.has_focus();
-    ui.data_mut(|data| {
-        if has_focus {
-            data.insert_temp(id, text);
-        } else {
-            data.remove::<String>(id)
-        }
-    });
-    value
+pub fn hex_number(ui: &mut Ui, name: &str, value: &mut u32, max: u32) -> Response {
+    number(ui, name, value, NumberRange::hex(max))
 }

@@ -1,40 +1,13 @@
 //! A number with the little diamond that keyframes it.
 
-use egui::{Color32, DragValue, Response, Role, Sense, Stroke, Ui, WidgetInfo, vec2};
+use egui::{Color32, Response, Role, Sense, Stroke, Ui, WidgetInfo, vec2};
 
-use super::diamond;
+use super::{NumberRange, diamond};
 use crate::effects::{Paint, rgb_at};
 use crate::hardware::Colour;
 use crate::keyframes::{Easing, Param};
 
 pub const KEY_COLOUR: Color32 = Color32::from_rgb(232, 168, 48);
-
-/// The values that a number takes, and how it is shown.
-#[derive(Debug, Clone, Copy)]
-pub struct NumberRange {
-    least: f32,
-    most: f32,
-    /// What a pixel of dragging adds.
-    speed: f64,
-    decimals: usize,
-    unit: &'static str,
-}
-
-impl NumberRange {
-    pub const POSITION: Self = Self::whole(-512.0, 1024.0);
-
-    pub const fn whole(least: f32, most: f32) -> Self {
-        Self { least, most, speed: 0.3, decimals: 0, unit: "" }
-    }
-
-    pub const fn fine(least: f32, most: f32, speed: f64) -> Self {
-        Self { least, most, speed, decimals: 3, unit: "" }
-    }
-
-    pub const fn of(self, unit: &'static str) -> Self {
-        Self { unit, ..self }
-    }
-}
 
 /// The frame that is being edited, and whether a key has been.
 pub struct KeyEditor {
@@ -54,16 +27,7 @@ impl KeyEditor {
 
     pub fn number(&mut self, ui: &mut Ui, name: &str, param: &mut Param, range: NumberRange) -> Response {
         let mut value = param.at(self.frame);
-        let number = DragValue::new(&mut value)
-            .range(range.least..=range.most)
-            .clamp_existing_to_range(false)
-            .speed(range.speed);
-        // All the decimals that a value has are shown, and no more.
-        let steps = 10_f64.powi(range.decimals as i32);
-        let format = move |value: f64, _| ((value * steps).round() / steps + 0.0).to_string();
-        let response = ui
-            .add(number.max_decimals(range.decimals).custom_formatter(format).suffix(range.unit))
-            .accessible_name(name);
+        let response = super::number(ui, name, &mut value, range);
         if response.changed() {
             self.set(param, value);
         }
@@ -72,7 +36,7 @@ impl KeyEditor {
     }
 
     pub fn colour(&mut self, ui: &mut Ui, name: &str, paint: &mut Paint) {
-        if let Some(colour) = super::colour_button(ui, name, Colour::from_rgb(rgb_at(paint, self.frame))) {
+        if let Some(colour) = super::colour_button(ui, name, Colour::nearest(rgb_at(paint, self.frame))) {
             self.set_colour(paint, colour);
         }
         self.diamond(ui, name, paint);

@@ -1,9 +1,10 @@
 //! Register values in their own terms, and choosing a register by name.
 
-use egui::{ComboBox, DragValue, Ui};
+use egui::{ComboBox, Ui};
 
-use super::picker::{probe_choices, target_choices};
-use super::{cell, choice, colour_button, hex_number, register_picker};
+use super::colour::LEVEL;
+use super::register_list::{probe_choices, target_choices};
+use super::{NumberRange, cell, choice, colour_button, entry_picker, hex_number, number, register_picker};
 use crate::hardware::{Colour, Console, Field, FieldKind, Probe, Register, Target};
 
 /// A swatch with a picker, then the three five-bit levels.
@@ -11,11 +12,17 @@ pub fn colour_15(ui: &mut Ui, name: &str, colour: &mut Colour) {
     *colour = colour_button(ui, name, *colour).unwrap_or(*colour);
     let mut levels = colour.components();
     for (level, part) in levels.iter_mut().zip(["red", "green", "blue"]) {
-        ui.add(DragValue::new(level).range(0..=31).speed(0.15))
-            .accessible_name(format!("{name} {part}"))
-            .on_hover_text(part);
+        number(ui, &format!("{name} {part}"), level, LEVEL).on_hover_text(part);
     }
     *colour = Colour::from_components(levels);
+}
+
+impl NumberRange {
+    /// The amounts that a field can hold, in its own terms.
+    pub fn of_field(field: &Field) -> Self {
+        let [least, most] = [field.range().start(), field.range().end()].map(|&end| end as f64 / field.scale());
+        if field.kind == FieldKind::Fixed { Self::fine(least, most, 0.004) } else { Self::whole(least, most) }
+    }
 }
 
 /// `name` tells it from its neighbours, for screen readers.
@@ -44,17 +51,9 @@ pub fn field(ui: &mut Ui, name: &str, field: &Field, register: &mut u32) {
                 .on_hover_ui(explain);
         }
         FieldKind::Unsigned | FieldKind::Signed | FieldKind::Fixed => {
-            let scale = field.scale();
-            let range = field.range();
-            let mut number = value as f64 / scale;
-            let drag = DragValue::new(&mut number).range(*range.start() as f64 / scale..=*range.end() as f64 / scale);
-            let drag = if field.kind == FieldKind::Fixed {
-                drag.speed(0.004).fixed_decimals(3)
-            } else {
-                drag.speed(if field.bits > 5 { 0.4 } else { 0.1 }).fixed_decimals(0)
-            };
-            if ui.add(drag).accessible_name(name).on_hover_ui(explain).changed() {
-                value = (number * scale).round() as i64;
+            let mut amount = value as f64 / field.scale();
+            if number(ui, name, &mut amount, NumberRange::of_field(field)).on_hover_ui(explain).changed() {
+                value = (amount * field.scale()).round() as i64;
             }
         }
     }
@@ -81,7 +80,7 @@ pub fn register_editor(ui: &mut Ui, register: &Register, value: &mut u32) {
         match &register.fields[..] {
             [only] => field(ui, &register.name, only, value),
             _ => {
-                hex_number(ui, value, register.max()).accessible_name(&register.name);
+                hex_number(ui, &register.name, value, register.max());
             }
         }
     });
@@ -116,14 +115,12 @@ pub fn probe_picker(ui: &mut Ui, console: Console, screens: usize, name: &mut St
     {
         *name = probe.name();
     }
-    let after = Probe::named(console, name);
-    if let Some(Probe::Colour(mut entry)) = after
-        && ui
-            .add(DragValue::new(&mut entry).range(0..=console.palette_size() - 1))
-            .accessible_name("Palette entry number")
-            .changed()
-    {
-        *name = Probe::Colour(entry).name();
+    if let Some(Probe::Colour(old)) = Probe::named(console, name) {
+        let mut entry = old;
+        entry_picker(ui, &mut entry, console.palette_size() / console.screens() * screens);
+        if entry != old {
+            *name = Probe::Colour(entry).name();
+        }
     }
     Probe::named(console, name).filter(|&after| Some(after) != before)
 }

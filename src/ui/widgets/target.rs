@@ -34,20 +34,19 @@ pub fn raw_target(form: &mut Form<'_>, console: Console, channel: u8, target: &m
     let (register, mut value) = match target {
         Target::Port { dmap, bbad } => {
             let mut port = u32::from(*bbad);
-            form.row("BBAD", console.dma_registers()[1].help, |ui, _| widgets::hex_number(ui, &mut port, 0xFF));
+            form.row("BBAD", console.dma_registers()[1].help, |ui, _| widgets::hex_number(ui, "BBAD", &mut port, 0xFF));
             *bbad = port as u8;
             (&console.dma_registers()[0], u32::from(dmap.0))
         }
         Target::Memory { destination, control } => {
             form.row("Destination", "Any address on the bus.", |ui, _| {
-                widgets::hex_number(ui, destination, console.last_address())
+                widgets::hex_number(ui, "Destination", destination, console.last_address())
             });
             (&console.dma_registers()[2], control.0)
         }
     };
-    form.row(register.name.replace('x', "").as_str(), register.help, |ui, _| {
-        widgets::hex_number(ui, &mut value, register.max())
-    });
+    let name = register.name.replace('x', "");
+    form.row(&name, register.help, |ui, _| widgets::hex_number(ui, &name, &mut value, register.max()));
     for field in transfer.fields(*target, register) {
         match field.kind {
             FieldKind::Flag => form.row("", "", |ui, _| widgets::field(ui, field.name, field, &mut value)),

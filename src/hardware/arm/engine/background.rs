@@ -151,13 +151,42 @@ impl Engine {
         }
     }
 
-    fn draw_text<const DEPTH: usize>(&mut self, layer: usize, line: u16, stack: &mut Stack) {
-        let (control, (tiles, map)) = (self.layer_control(layer), self.bases(layer));
-        let (wide, tall) = (control.size() & 1, control.size() >> 1);
-        let x = usize::from(self.register(BG0HOFS + 4 * layer));
+    /// Where in a text layer a line starts, and the address of that row of its map.
+    #[inline(always)]
+    fn text_line_start(&self, layer: usize, line: u16) -> ([usize; 2], usize) {
+        let size = self.layer_control(layer).size();
+        let (wide, tall) = (size & 1, size >> 1);
         let y = line.wrapping_sub(self.lines_back(layer)).wrapping_add(self.register(BG0HOFS + 4 * layer + 2));
-        let y = usize::from(y);
-        let address = map + (y >> 8 & tall) * (0x800 << wide) + y / 8 % 32 * 64;
+        let [x, y] = [self.register(BG0HOFS + 4 * layer), y].map(usize::from);
+        ([x, y], self.bases(layer).1 + (y >> 8 & tall) * (0x800 << wide) + y / 8 % 32 * 64)
+    }
+
+    /// The number of the tile that a layer has under a pixel. A bitmap has none.
+    pub(super) fn tile_at(&self, layer: usize, line: u16, x: usize) -> Option<u16> {
+        let (control, map) = (self.layer_control(layer), self.bases(layer).1);
+        let x = if control.has_mosaic() { x - x % (usize::from(self.register(MOSAIC) & 15) + 1) } else { x };
+        let affine_cell = || {
+            let side = 16 << control.size();
+            let [across, down] = self.walk(layer).tile_at(x).map(|tile| tile % side);
+            down * side + across
+        };
+        match layer_kinds(self.console, self.display().mode())[layer] {
+            LayerKind::Text => {
+                let ([left, _], row) = self.text_line_start(layer, line);
+                let column = (left + x) / 8;
+                Some(self.vram.halfword(row + 0x800 * (column >> 5 & control.size() & 1) + column % 32 * 2) & 0x3FF)
+            }
+            LayerKind::Affine => Some(self.vram.byte(map + affine_cell()).into()),
+            LayerKind::Extended if !control.has_256_colours() => {
+                Some(self.vram.halfword(map + 2 * affine_cell()) & 0x3FF)
+            }
+            LayerKind::Extended | LayerKind::Bitmap | LayerKind::Absent => None,
+        }
+    }
+
+    fn draw_text<const DEPTH: usize>(&mut self, layer: usize, line: u16, stack: &mut Stack) {
+        let (wide, tiles) = (self.layer_control(layer).size() & 1, self.bases(layer).0);
+        let ([x, y], address) = self.text_line_start(layer, line);
         let (vram, console, decoded) = (&self.vram, self.console, &mut self.text_rows[layer]);
         let mut slivers = [[0; 8]; WIDTH / 8 + 1];
         if !decoded.is(y / 8) {

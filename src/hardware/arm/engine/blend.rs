@@ -3,11 +3,11 @@
 use multiversion::multiversion;
 
 use super::sprites::SpriteLine;
-use super::stack::Stack;
+use super::stack::{Level, Stack};
 use super::window::BLEND;
 use super::{Engine, Line, OPAQUE};
-use crate::hardware::SPRITE_LAYER;
 use crate::hardware::drawing::{WIDTH, all_if};
+use crate::hardware::{Mixing, SPRITE_LAYER};
 
 const BLDCNT: usize = 0x50;
 const BLDALPHA: usize = 0x52;
@@ -42,20 +42,39 @@ fn change(line: &mut Line, applies: impl Fn(usize) -> bool, new: impl Fn(usize, 
     }
 }
 
+/// Which pixels BLDCNT applies to.
+#[derive(Clone, Copy)]
+struct Targets {
+    kind: Blend,
+    tops: u8,
+    lowers: u8,
+}
+
+impl Targets {
+    #[inline(always)]
+    fn has_top(self, stack: &Stack, x: usize) -> bool {
+        (stack.allowed[x] & BLEND != 0) & (stack.top.layers[x] & self.tops != 0)
+    }
+
+    /// A semi-transparent sprite blends with a lower target, whatever the mode and the window say.
+    #[inline(always)]
+    fn blend_two(self, stack: &Stack, lower: &Level, semi_transparent: bool, x: usize) -> bool {
+        let is_such_a_sprite = semi_transparent & (stack.top.layers[x] == 1 << SPRITE_LAYER);
+        ((self.kind == Blend::Alpha) & self.has_top(stack, x) | is_such_a_sprite) & (lower.layers[x] & self.lowers != 0)
+    }
+}
+
 #[multiversion(targets("x86_64+avx2"))]
 fn blend_line(engine: &Engine, stack: &Stack, semi_transparent: &[bool; WIDTH], row: &mut [u16]) {
-    let (kind, [tops, lowers]) = (engine.blend_kind(), engine.register(BLDCNT).to_le_bytes());
+    let targets = engine.blend_targets();
     let [top_weight, lower_weight, amount] =
         [engine.register(BLDALPHA), engine.register(BLDALPHA) >> 8, engine.register(BLDY)].map(sixteenths);
     let palette = &engine.palette.as_chunks().0[0];
     let mut line = stack.colours(&stack.top, palette);
-    let is_target = |x: usize| (stack.allowed[x] & BLEND != 0) & (stack.top.layers[x] & tops != 0);
     let mut blends = [false; WIDTH];
     if let Some(lower) = &stack.lower {
         for (x, blends) in blends.iter_mut().enumerate() {
-            // A semi-transparent sprite blends with a lower target, whatever the mode and the window say.
-            let is_such_a_sprite = semi_transparent[x] & (stack.top.layers[x] == 1 << SPRITE_LAYER);
-            *blends = ((kind == Blend::Alpha) & is_target(x) | is_such_a_sprite) & (lower.layers[x] & lowers != 0);
+            *blends = targets.blend_two(stack, lower, semi_transparent[x], x);
         }
         if blends != [false; WIDTH] {
             let below = stack.colours(lower, palette);
@@ -63,10 +82,10 @@ fn blend_line(engine: &Engine, stack: &Stack, semi_transparent: &[bool; WIDTH], 
             change(&mut line, |x| blends[x], |x, top| per_component(top, below[x], mix));
         }
     }
-    let fades = |x: usize| is_target(x) & !blends[x];
+    let fades = |x: usize| targets.has_top(stack, x) & !blends[x];
     let brighter = |_, top: u16| per_component(top, 0, |level, _| level + (31 - level) * amount / 16);
     let darker = |_, top: u16| per_component(top, 0, |level, _| level - level * amount / 16);
-    match kind {
+    match targets.kind {
         Blend::Brighten if amount > 0 => change(&mut line, fades, brighter),
         Blend::Darken if amount > 0 => change(&mut line, fades, darker),
         _ => {}
@@ -87,6 +106,22 @@ fn fade(row: &mut [u16], amount: u16, target: u16) {
 impl Engine {
     fn blend_kind(&self) -> Blend {
         [Blend::None, Blend::Alpha, Blend::Brighten, Blend::Darken][usize::from(self.register(BLDCNT) >> 6 & 3)]
+    }
+
+    #[inline(always)]
+    fn blend_targets(&self) -> Targets {
+        let [tops, lowers] = self.register(BLDCNT).to_le_bytes();
+        Targets { kind: self.blend_kind(), tops, lowers }
+    }
+
+    pub(super) fn mixing_at(&self, stack: &Stack, sprites: Option<&SpriteLine>, x: usize) -> Mixing {
+        let (targets, semi_transparent) = (self.blend_targets(), sprites.is_some_and(|line| line.semi_transparent[x]));
+        match targets.kind {
+            _ if stack.lower.iter().any(|lower| targets.blend_two(stack, lower, semi_transparent, x)) => Mixing::Alpha,
+            Blend::Brighten if targets.has_top(stack, x) => Mixing::Brighten,
+            Blend::Darken if targets.has_top(stack, x) => Mixing::Darken,
+            _ => Mixing::None,
+        }
     }
 
     /// Whether any pixel of the line could blend with the one below it.

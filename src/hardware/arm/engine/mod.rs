@@ -2,11 +2,13 @@
 
 mod background;
 mod blend;
+mod explain;
 mod sprites;
 mod stack;
 mod vram;
 mod window;
 
+use sprites::SpriteLine;
 use stack::Stack;
 pub use vram::Vram;
 
@@ -202,28 +204,41 @@ impl Engine {
             if self.mosaic_line == self.register(MOSAIC) >> 4 & 15 { 0 } else { (self.mosaic_line + 1) % 16 };
     }
 
+    fn is_blanked(&self) -> bool {
+        self.display().is_blank() || !self.display().shows_layers()
+    }
+
+    #[inline(always)]
+    fn sprite_line(&self, line: u16) -> Option<SpriteLine> {
+        (self.console == Console::Gba && self.display().shows_sprites()).then(|| self.draw_sprites(line))
+    }
+
+    /// Puts the layers on the stack from back to front. Leaves out what is not among `layers`, a bit each.
+    #[inline(always)]
+    fn stack_layers(&mut self, layers: u8, line: u16, sprites: Option<&SpriteLine>, stack: &mut Stack) {
+        let shown = self.enabled.iter().fold(layers, |shown, enabled| shown & enabled);
+        let priorities = [0, 1, 2, 3].map(|layer| self.layer_control(layer).priority());
+        for priority in (0..4).rev() {
+            for layer in (0..4).rev().filter(|&layer| shown >> layer & 1 != 0 && priorities[layer] == priority) {
+                self.draw_layer(layer, line, stack);
+            }
+            if layers >> SPRITE_LAYER & 1 != 0
+                && let Some(sprites) = sprites
+                && let Some(opaque) = sprites.at_priority(priority)
+            {
+                stack.put_direct(SPRITE_LAYER, &opaque, &sprites.colours);
+            }
+        }
+    }
+
     /// Leaves out what is not among `layers`, a bit each.
     pub fn draw_line(&mut self, layers: u8, line: u16, row: &mut [u16]) {
-        let display = self.display();
-        if display.is_blank() || !display.shows_layers() {
+        if self.is_blanked() {
             row.fill(Colour::WHITE.0);
         } else {
-            let sprites = (self.console == Console::Gba && display.shows_sprites()).then(|| self.draw_sprites(line));
-            let allowed = self.allowed(sprites.as_ref());
-            let mut stack = Stack::new(allowed, self.blends_two(sprites.as_ref()));
-            let shown = self.enabled.iter().fold(layers, |shown, enabled| shown & enabled);
-            let priorities = [0, 1, 2, 3].map(|layer| self.layer_control(layer).priority());
-            for priority in (0..4).rev() {
-                for layer in (0..4).rev().filter(|&layer| shown >> layer & 1 != 0 && priorities[layer] == priority) {
-                    self.draw_layer(layer, line, &mut stack);
-                }
-                if layers >> SPRITE_LAYER & 1 != 0
-                    && let Some(sprites) = &sprites
-                    && let Some(opaque) = sprites.at_priority(priority)
-                {
-                    stack.put_direct(SPRITE_LAYER, &opaque, &sprites.colours);
-                }
-            }
+            let sprites = self.sprite_line(line);
+            let mut stack = Stack::new(self.allowed(sprites.as_ref()), self.blends_two(sprites.as_ref()));
+            self.stack_layers(layers, line, sprites.as_ref(), &mut stack);
             self.blend(&stack, sprites.as_ref(), row);
         }
         if self.console == Console::Nds {

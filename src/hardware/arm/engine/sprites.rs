@@ -1,11 +1,14 @@
 //! The GBA's sprites, a line at a time.
 
 use super::{Engine, Line, MOSAIC, OPAQUE};
+use crate::hardware::{Drawn, LayerPixel};
 
 const TILES: usize = 0x1_0000;
 const TILE_BYTES: usize = 0x8000;
 /// A line's drawing time, and what is left of it when H-blank is kept free.
 const LINE_CYCLES: [i32; 2] = [1210, 954];
+/// The sprites' palette follows the backgrounds'.
+const FIRST_ENTRY: u16 = 256;
 const NO_PRIORITY: u8 = 4;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -15,9 +18,9 @@ enum Mode {
     Window,
 }
 
-/// The first three halfwords of an OAM entry.
+/// The first three halfwords of an OAM entry, and the entry's number.
 #[derive(Clone, Copy)]
-struct Sprite([u16; 3]);
+struct Sprite([u16; 3], u8);
 
 impl Sprite {
     fn bit(self, halfword: usize, bit: u8) -> bool {
@@ -73,6 +76,8 @@ impl Sprite {
 pub struct SpriteLine {
     pub colours: Line,
     priorities: [u8; 256],
+    /// Each pixel's sprite, and its entry in the sprites' palette.
+    origins: [(u8, u8); 256],
     pub semi_transparent: [bool; 256],
     pub window: [bool; 256],
 }
@@ -90,12 +95,13 @@ impl Engine {
         let mut drawn = SpriteLine {
             colours: [0; 256],
             priorities: [NO_PRIORITY; 256],
+            origins: [(0, 0); 256],
             semi_transparent: [false; 256],
             window: [false; 256],
         };
         let mut cycles = LINE_CYCLES[usize::from(self.display().frees_hblank())];
-        for &[first, second, third, _] in self.fetched_oam[1].as_chunks().0 {
-            let sprite = Sprite([first, second, third]);
+        for (&[first, second, third, _], number) in self.fetched_oam[1].as_chunks().0.iter().zip(0..) {
+            let sprite = Sprite([first, second, third], number);
             let Some(size) = sprite.size() else { continue };
             let frame = size.map(|side| side << u8::from(sprite.is_double_size()));
             if sprite.row_on(line) < frame[1] && cycles > 0 {
@@ -126,20 +132,28 @@ impl Engine {
                     .map(|(axis, at)| if sprite.bit(1, 12 + axis as u8) { size[axis] - 1 - at } else { at }),
             };
             let is_inside = (0..size[0]).contains(&across) && (0..size[1]).contains(&down);
-            let colour =
+            let entry =
                 if is_inside { self.sprite_pixel(sprite, size[0] as usize, across as usize, down as usize) } else { 0 };
             let x = x as usize;
-            if colour != 0 && sprite.mode() == Mode::Window {
+            if entry != 0 && sprite.mode() == Mode::Window {
                 drawn.window[x] = true;
-            } else if colour != 0 && sprite.priority() < drawn.priorities[x] {
-                drawn.colours[x] = colour;
+            } else if entry != 0 && sprite.priority() < drawn.priorities[x] {
+                drawn.colours[x] = self.palette[usize::from(FIRST_ENTRY + u16::from(entry))] | OPAQUE;
+                drawn.origins[x] = (sprite.1, entry);
                 drawn.priorities[x] = sprite.priority();
                 drawn.semi_transparent[x] = sprite.mode() == Mode::SemiTransparent;
             }
         }
     }
 
-    fn sprite_pixel(&self, sprite: Sprite, width: usize, x: usize, y: usize) -> u16 {
+    pub(super) fn sprite_at(&self, sprites: &SpriteLine, x: usize) -> LayerPixel {
+        let (number, entry) = sprites.origins[x];
+        let tile = self.fetched_oam[1][4 * usize::from(number) + 2] & 0x3FF;
+        LayerPixel { drawn: Drawn::Sprite { number, tile }, entry: Some(FIRST_ENTRY + u16::from(entry)) }
+    }
+
+    /// The pixel's entry in the sprites' palette, or 0 if it is transparent.
+    fn sprite_pixel(&self, sprite: Sprite, width: usize, x: usize, y: usize) -> u8 {
         let (display, deep) = (self.display(), usize::from(sprite.has_256_colours()));
         // A bitmap takes the first half of the tiles.
         if display.mode() >= 3 && sprite.tile() < 512 {
@@ -150,6 +164,6 @@ impl Engine {
         let tile = first + y / 8 * stride + ((x / 8) << deep);
         let byte = self.vram.byte(TILES + (tile * 32 + ((y % 8 * 8 + x % 8) << deep) / 2) % TILE_BYTES);
         let (pixel, palette) = if deep == 1 { (byte, 0) } else { (byte >> (x % 2 * 4) & 15, sprite.0[2] >> 12) };
-        if pixel == 0 { 0 } else { self.palette[256 + 16 * usize::from(palette) + usize::from(pixel)] | OPAQUE }
+        if pixel == 0 { 0 } else { 16 * palette as u8 + pixel }
     }
 }

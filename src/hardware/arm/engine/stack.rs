@@ -67,6 +67,11 @@ impl Stack {
         }
     }
 
+    /// The palette entry of a background's pixel, unless its layer has colours of its own.
+    pub fn entry(&self, level: &Level, x: usize) -> Option<u16> {
+        self.direct.iter().all(|(bit, _)| *bit != level.layers[x]).then_some(level.indices[x].into())
+    }
+
     /// Their top bits mean nothing.
     #[inline(always)]
     pub fn colours(&self, level: &Level, palette: &[u16; 256]) -> Line {

@@ -1,5 +1,7 @@
 //! The two rectangular windows, and the one that sprites make.
 
+use std::ops::Range;
+
 use super::Engine;
 use super::sprites::SpriteLine;
 
@@ -21,6 +23,18 @@ impl Engine {
         }
     }
 
+    /// A window whose left edge is past its right one wraps round the screen.
+    fn window_spans(&self, window: usize) -> [Range<usize>; 2] {
+        let [right, left] = self.register(WIN0H + 2 * window).to_le_bytes().map(usize::from);
+        if left <= right { [left..right, 0..0] } else { [left..256, 0..right] }
+    }
+
+    /// Whether a pixel lies inside a window, if that window is on.
+    pub(super) fn window_holds(&self, window: usize, x: usize) -> Option<bool> {
+        let is_inside = self.in_window[window] && self.window_spans(window).iter().any(|span| span.contains(&x));
+        (self.display().windows() >> window & 1 != 0).then_some(is_inside)
+    }
+
     pub(super) fn allowed(&self, sprites: Option<&SpriteLine>) -> Allowed {
         let windows = self.display().windows();
         if windows == 0 {
@@ -32,9 +46,8 @@ impl Engine {
             None => [outside; 256],
         };
         for window in [1, 0].into_iter().filter(|&window| windows >> window & 1 != 0 && self.in_window[window]) {
-            let [right, left] = self.register(WIN0H + 2 * window).to_le_bytes().map(usize::from);
             let inside = self.register(WININ).to_le_bytes()[window];
-            for span in if left <= right { [left..right, 0..0] } else { [left..256, 0..right] } {
+            for span in self.window_spans(window) {
                 allowed[span].fill(inside);
             }
         }

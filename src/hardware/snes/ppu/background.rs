@@ -47,13 +47,30 @@ impl Ppu {
     }
 
     #[inline(always)]
+    fn unscrolled_y(&self, layer: usize, line: u16, hires: bool) -> usize {
+        let y = self.mosaic.line(layer, line);
+        if hires && self.settings.contains(Settings::INTERLACE) {
+            return y.wrapping_mul(2) + usize::from(self.odd_field && !self.mosaic.layers.has(layer));
+        }
+        y
+    }
+
+    /// The number of the 8x8 tile that a background has under a pixel of the main screen.
+    pub(super) fn background_tile_at(&self, layer: usize, line: u16, x: usize) -> u16 {
+        let hires = self.mode.is_hires();
+        let fine_x = x + usize::from(self.backgrounds[layer].scroll_x % 8);
+        let (scroll_x, scroll_y) =
+            self.scroll_of_column(layer, if self.mode.has_offset_per_tile() { fine_x / 8 } else { 0 });
+        let across = (scroll_x / 8 * 8 + fine_x) << u8::from(hires);
+        let down = self.unscrolled_y(layer, line, hires).wrapping_add(scroll_y);
+        self.tiling(layer).entry(&self.vram, across / 8, down / 8).tile()
+    }
+
+    #[inline(always)]
     fn draw_tiles<const DEPTH: usize, const SLIVERS: usize>(&mut self, layer: usize, line: u16) {
         let (background, scale) = (self.backgrounds[layer], SLIVERS / COLUMNS);
         let hires = scale == 2;
-        let mut y = self.mosaic.line(layer, line);
-        if hires && self.settings.contains(Settings::INTERLACE) {
-            y = y.wrapping_mul(2) + usize::from(self.odd_field && !self.mosaic.layers.has(layer));
-        }
+        let y = self.unscrolled_y(layer, line, hires);
         let (start, opaque_bits) = (usize::from(background.scroll_x % 8) * scale, u8::MAX >> (8 - DEPTH));
         if self.mode.has_offset_per_tile() {
             self.fetch_by_column::<DEPTH>(layer, y, scale);

@@ -5,8 +5,8 @@ use multiversion::multiversion;
 use super::screen::{Rank, Screen};
 use super::window::Mask;
 use super::{COLOUR_WINDOW, Layers, Ppu, WIDTH};
-use crate::hardware::Colour;
 use crate::hardware::drawing::{self, look_up};
+use crate::hardware::{Colour, Mixing};
 
 /// Its bit in CGADSUB.
 const BACKDROP: usize = 5;
@@ -58,6 +58,13 @@ struct Decision {
     math: u16,
     with_subscreen: u16,
     halve: u16,
+}
+
+/// A [`Decision`], for telling to a person.
+pub struct Outcome {
+    pub mixing: Mixing,
+    pub uses_subscreen: bool,
+    pub is_clipped: bool,
 }
 
 #[inline(always)]
@@ -119,6 +126,17 @@ impl ColourMath {
             math,
             with_subscreen: all_if(self.uses_subscreen) & !transparent,
             halve: all_if(self.halve) & !black & !transparent,
+        }
+    }
+
+    pub fn outcome(&self, main_rank: u8, sub_rank: u8, window: u8) -> Outcome {
+        let decision = self.decide(main_rank, sub_rank, window);
+        let has_math = decision.math != 0;
+        let sum = Mixing::Sum { subtracts: self.subtract, halves: decision.halve != 0 };
+        Outcome {
+            mixing: if has_math { sum } else { Mixing::None },
+            uses_subscreen: has_math && decision.with_subscreen != 0,
+            is_clipped: decision.black != 0,
         }
     }
 
@@ -188,10 +206,16 @@ fn blacken(row: &mut [u16; WIDTH], area: Area, window: &Mask) {
 }
 
 impl Ppu {
+    /// Whether BG1's pixels are colours, not palette entries.
+    #[inline(always)]
+    pub(super) fn has_direct_colour(&self) -> bool {
+        self.math.direct_colour && self.mode.depths()[0] == 8
+    }
+
     #[inline(always)]
     fn colours_of(&self, screen: &Screen, row: &mut [u16; WIDTH]) {
         look_up(&self.cgram.colours, &screen.colours, row);
-        if self.math.direct_colour && self.mode.depths()[0] == 8 {
+        if self.has_direct_colour() {
             let heights = self.mode.heights(0);
             for ((colour, &pixel), rank) in row.iter_mut().zip(&screen.colours).zip(screen.ranks.map(Rank)) {
                 if heights.contains(&rank.height()) {

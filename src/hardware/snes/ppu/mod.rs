@@ -3,6 +3,7 @@
 mod background;
 mod cgram;
 mod colour_math;
+mod explain;
 mod mode;
 mod mode7;
 mod mosaic;

@@ -61,6 +61,15 @@ impl Mode7 {
         }
     }
 
+    pub fn tile_at(&self, vram: &Vram, line: usize, x: usize) -> u16 {
+        let walk = self.walk(line);
+        if self.outside == Outside::TileZero && !walk.inside([1024; 2]).contains(&x) {
+            return 0;
+        }
+        let [across, down] = walk.tile_at(x).map(|tile| tile % 128);
+        vram.word(128 * down + across) & 0xFF
+    }
+
     #[inline(never)]
     fn draw(&self, vram: &Vram, line: usize, colours: &mut [u8; WIDTH]) {
         let walk = self.walk(line);

@@ -5,6 +5,7 @@ use super::oam::{Oam, Sprite};
 use super::screen::Rank;
 use super::vram::Vram;
 use super::{Layers, Ppu, SPRITE_LAYER, Settings, WIDTH};
+use crate::hardware::Drawn;
 use crate::hardware::drawing::splat;
 
 const MAX_SPRITES: usize = 32;
@@ -68,21 +69,29 @@ impl Ppu {
         (main || sub) && is_drawn && self.sprites.on_row[usize::from(self.line as u8)] != 0
     }
 
+    /// The numbers of the sprites that the PPU finds for a row, frontmost first, and how many there are.
+    #[inline(always)]
+    fn find_sprites(&mut self, row: u8) -> ([u8; MAX_SPRITES], usize) {
+        self.sprites.sort_into_rows(&mut self.oam, self.settings.contains(Settings::SPRITE_INTERLACE));
+        let first = self.oam.first_sprite();
+        let mut candidates = self.sprites.on_row[usize::from(row)].rotate_right(first);
+        let (mut found, mut count) = ([0; MAX_SPRITES], 0);
+        while candidates != 0 && count < MAX_SPRITES {
+            found[count] = ((candidates.trailing_zeros() + first) % 128) as u8;
+            candidates &= candidates - 1;
+            count += 1;
+        }
+        (found, count)
+    }
+
     pub(super) fn draw_sprites(&mut self, line: u16) {
         if !self.is_shown(SPRITE_LAYER) {
             return;
         }
-        self.sprites.sort_into_rows(&mut self.oam, self.settings.contains(Settings::SPRITE_INTERLACE));
-        let (row, first) = ((line - 1) as u8, self.oam.first_sprite());
-        let mut candidates = self.sprites.on_row[usize::from(row)].rotate_right(first);
-        if candidates == 0 {
+        let row = (line - 1) as u8;
+        let (found, count) = self.find_sprites(row);
+        if count == 0 {
             return;
-        }
-        let (mut found, mut count) = ([0; MAX_SPRITES], 0);
-        while candidates != 0 && count < MAX_SPRITES {
-            found[count] = (candidates.trailing_zeros() + first) as u8;
-            candidates &= candidates - 1;
-            count += 1;
         }
         self.layer.colours[..WIDTH + 2 * MARGIN].fill(0);
         // The last sprite is fetched first, so the first ones cover it, and are also the first to lose slivers.
@@ -91,6 +100,23 @@ impl Ppu {
             self.draw_sprite(self.oam.sprite(index.into()), row, &mut slivers_left);
         }
         self.stack(SPRITE_LAYER, MARGIN, 15);
+    }
+
+    /// The frontmost sprite at each pixel of a line, found by drawing each alone.
+    pub(super) fn front_sprites(&mut self, line: u16) -> [Option<Drawn>; WIDTH] {
+        let row = (line - 1) as u8;
+        let (found, count) = self.find_sprites(row);
+        let (mut fronts, mut slivers_left) = ([None; WIDTH], MAX_SLIVERS);
+        for &number in found[..count].iter().rev() {
+            let sprite = self.oam.sprite(number.into());
+            self.layer.colours.fill(0);
+            self.draw_sprite(sprite, row, &mut slivers_left);
+            let tile = u16::from_le_bytes([sprite.tile, sprite.second_page.into()]);
+            for (front, _) in fronts.iter_mut().zip(&self.layer.colours[MARGIN..]).filter(|(_, colour)| **colour != 0) {
+                *front = Some(Drawn::Sprite { number, tile });
+            }
+        }
+        fronts
     }
 
     fn draw_sprite(&mut self, sprite: Sprite, row: u8, slivers_left: &mut usize) {

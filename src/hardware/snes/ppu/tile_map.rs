@@ -51,6 +51,10 @@ pub struct MapEntry(pub u16);
 impl MapEntry {
     const TILE: u16 = 0x3FF;
 
+    pub fn tile(self) -> u16 {
+        self.0 & Self::TILE
+    }
+
     fn flip_y(self) -> bool {
         self.0 & 0x8000 != 0
     }
@@ -100,7 +104,7 @@ impl Tiling {
     #[inline(always)]
     pub fn sliver<const DEPTH: usize>(&self, entry: MapEntry) -> Sliver {
         Sliver {
-            first_row: Vram::first_row::<DEPTH>(self.layout.tiles.into(), (entry.0 & MapEntry::TILE).into()),
+            first_row: Vram::first_row::<DEPTH>(self.layout.tiles.into(), entry.tile().into()),
             flip_x: entry.flip_x(),
             flip_y: entry.flip_y(),
             first_colour: self.first_colour + entry.palette().unbounded_shl(DEPTH as u32),

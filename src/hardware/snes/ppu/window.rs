@@ -54,6 +54,12 @@ impl Windows {
         self.uses[layer].enabled != [false; 2]
     }
 
+    /// Whether a pixel lies between a window's edges, if any layer uses that window.
+    pub fn holds(&self, window: usize, x: usize) -> Option<bool> {
+        let [left, right] = [0, 1].map(|side| usize::from(self.edges[2 * window + side]));
+        self.uses.iter().any(|layer| layer.enabled[window]).then(|| (left..=right).contains(&x))
+    }
+
     /// Where a layer's window is true.
     pub fn mask(&self, layer: usize) -> Mask {
         let Use { enabled, inverted, logic } = self.uses[layer];

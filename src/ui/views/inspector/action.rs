@@ -1,7 +1,5 @@
 //! A DMA job, or a register write by the CPU.
 
-use egui::DragValue;
-
 use super::{channel_choices, fault, title};
 use crate::files::hex::{self, Hex};
 use crate::hardware::arm::{OAM, PALETTE, VRAM};
@@ -9,7 +7,7 @@ use crate::hardware::{Console, Probe, Target, Width};
 use crate::project::action::{Action, ActionKind, Job, When};
 use crate::project::scene::Content;
 use crate::ui::editor::{Command, Editor, FileUse};
-use crate::ui::widgets::{self, Form};
+use crate::ui::widgets::{self, Form, NumberRange};
 
 /// Longer data than this is for a file, not a text field.
 const MAX_TYPED_BYTES: usize = 2048;
@@ -35,7 +33,9 @@ pub fn show(form: &mut Form<'_>, editor: &mut Editor, index: usize) {
         form.row(
             "Line",
             "On a line is before its HDMA. In H-blank is after it, when DMA can reach the palette.",
-            |ui, _| ui.add(DragValue::new(line).range(0..=console.timing(region).lines - 1)),
+            |ui, _| {
+                widgets::number(ui, "Line", line, NumberRange::whole(0.0, (console.timing(region).lines - 1).into()))
+            },
         );
     }
     let wants_file = match &mut action.kind {
@@ -134,7 +134,9 @@ fn stores(form: &mut Form<'_>, console: Console, address: &mut u32, width: &mut 
         *width = console.widest_store();
         values.resize(values.len().max((register.bytes / width.bytes()) as usize), Hex(0));
     }
-    form.row("Address", "Of the first value.", |ui, _| widgets::hex_number(ui, address, console.last_store_address()));
+    form.row("Address", "Of the first value.", |ui, _| {
+        widgets::hex_number(ui, "Address", address, console.last_store_address())
+    });
     if console.has_flat_tables() {
         form.choice(
             "Width",
@@ -194,16 +196,10 @@ fn dma(form: &mut Form<'_>, console: Console, job: &mut Job) -> bool {
         }
         wants_file
     });
-    let usual = console.table_ram().start.next_multiple_of(0x1_0000);
-    let last = console.last_address();
-    form.optional_hex("Address", "Where the data is in memory.", &mut job.address, [usual, last], "anywhere");
+    form.optional_hex("Address", "Where the data is in memory.", &mut job.address, console.last_address(), "anywhere");
     form.row("Size", "In bytes.", |ui, _| {
-        let mut is_all = job.size.is_none();
-        ui.checkbox(&mut is_all, "all of it");
-        job.size = (!is_all).then(|| job.size.unwrap_or(32));
-        for size in job.size.iter_mut() {
-            ui.add(DragValue::new(size).range(1..=1 << 23).suffix(" bytes"));
-        }
+        let sizes = NumberRange::whole(1.0, (1 << 23).into()).of(" bytes");
+        widgets::optional_number(ui, "Size", &mut job.size, sizes, "all of the data")
     });
     form.section("Target");
     let memories = match job.target {
@@ -228,7 +224,7 @@ fn dma(form: &mut Form<'_>, console: Console, job: &mut Job) -> bool {
     );
     if let Some(register) = job.target.address_register() {
         job.port_address = job.port_address.map(|address| Hex(address.0 & register.max()));
-        form.optional_hex(&register.name, register.help, &mut job.port_address, [0, register.max()], "as it was left");
+        form.optional_hex(&register.name, register.help, &mut job.port_address, register.max(), "as it was left");
     }
     widgets::raw_target(form, console, job.channel, &mut job.target, widgets::Transfer::Job);
     wants_file.inner

@@ -56,20 +56,7 @@ fn edit_band(form: &mut Form<'_>, band: &mut Band, probe: Probe, name: &str) -> 
                         keys.set(param, field.get(value) as f32);
                     }
                 }
-                Some(field) => {
-                    let [least, most] =
-                        [field.range().start(), field.range().end()].map(|&end| (end as f64 / field.scale()) as f32);
-                    keys.number(
-                        ui,
-                        &label,
-                        param,
-                        if field.kind == FieldKind::Fixed {
-                            NumberRange::fine(least, most, 0.004)
-                        } else {
-                            NumberRange::whole(least, most)
-                        },
-                    );
-                }
+                Some(field) => drop(keys.number(ui, &label, param, NumberRange::of_field(field))),
                 None => {}
             }
             widgets::remove_button(ui, &label.to_lowercase())

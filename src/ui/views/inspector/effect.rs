@@ -3,10 +3,10 @@
 use egui::{Grid, RichText};
 
 use super::{any_register, fault, gradient, motion, title, window};
-use crate::effects::{EffectKind, Storage};
+use crate::effects::{EffectKind, Savings, Storage};
 use crate::project::Part;
 use crate::ui::editor::{Command, Editor, FileUse};
-use crate::ui::widgets::Form;
+use crate::ui::widgets::{self, Form, NumberRange};
 
 pub fn show(form: &mut Form<'_>, editor: &mut Editor, index: usize) {
     let console = editor.project().console;
@@ -74,8 +74,35 @@ fn tables(form: &mut Form<'_>, editor: &mut Editor, index: usize) {
     let help = "Pins the effect to a channel. If it needs several, it takes those above it too.";
     form.choice("Channel", help, &mut editor.document.project.effects[index].channel, &pins);
     storage(form, editor, index);
+    if !console.has_flat_tables() {
+        savings(form, &mut editor.document.project.effects[index].savings);
+    }
     form.ui.add_space(4.0);
     Command::ConvertToTable.button(form.ui, &mut editor.queue);
+}
+
+/// A saving shows here only once "Make it cheaper" has chosen it, so that it can be seen and taken back.
+fn savings(form: &mut Form<'_>, savings: &mut Savings) {
+    if savings.end.is_some() {
+        form.row("Ends at line", "Empty the field to let it run to the foot of the screen.", |ui, _| {
+            widgets::optional_number(
+                ui,
+                "Ends at line",
+                &mut savings.end,
+                NumberRange::whole(1.0, 239.0),
+                "no early end",
+            )
+        });
+        form.note("From that line on its tables send nothing, and the values above hold.");
+    }
+    let ticks = [
+        ("Shares a channel", "With another effect on a neighbouring register.", &mut savings.shares_channel),
+        ("Sends only changes", "Fewer cycles, for more bytes, in a direct table.", &mut savings.only_changes),
+        ("Reloads early", "So that indirect tables do not all reload on one line.", &mut savings.early_reloads),
+    ];
+    for (text, help, is_on) in ticks.into_iter().filter(|(.., is_on)| **is_on) {
+        form.tick(text, help, is_on);
+    }
 }
 
 fn storage(form: &mut Form<'_>, editor: &mut Editor, index: usize) {

@@ -1,8 +1,8 @@
 //! A gradient's stops, and where its colours go.
 
-use egui::{Align2, ComboBox, DragValue, Mesh, Rect, Ui, vec2};
+use egui::{ComboBox, RichText};
 
-use super::{Wish, layer_names};
+use super::{Wish, gradient_bar, layer_names};
 use crate::effects::Rgb;
 use crate::effects::gradient::{BACKDROP, Blend, ColourSpace, Gradient, Output, Stop};
 use crate::hardware::Console;
@@ -30,8 +30,7 @@ pub fn show(
 ) -> Wish {
     let frame = form.keys.frame;
     let rows = height + gradient.spare_rows(height);
-    strip(form.ui, "24-bit", gradient.ideal(frame, rows));
-    strip(form.ui, "15-bit", gradient.colours(frame, rows).into_iter().map(|colour| colour.rgb()).collect());
+    gradient_bar::show(form, gradient, rows);
     stops(form, gradient);
     let mut wish = None;
     form.ui.horizontal(|ui| {
@@ -49,7 +48,7 @@ pub fn show(
             rows.sort_unstable();
             let widest =
                 rows.windows(2).max_by_key(|pair| pair[1] - pair[0]).map_or(0, |pair| pair[0].midpoint(pair[1]));
-            gradient.add_stop(widest, frame, height);
+            form.item = Some(gradient.add_stop(widest, frame, height));
         }
         ui.menu_button("Ready-made", |ui| {
             for (_, colours) in READY_MADE.iter().filter(|(name, _)| ui.button(*name).clicked()) {
@@ -94,24 +93,6 @@ pub fn show(
     wish
 }
 
-fn strip(ui: &mut Ui, name: &str, colours: Vec<Rgb>) {
-    let whole = ui.allocate_space(vec2(ui.available_width(), 13.0)).1;
-    ui.painter().text(
-        whole.left_center(),
-        Align2::LEFT_CENTER,
-        name,
-        theme::small_numbers(),
-        ui.visuals().weak_text_color(),
-    );
-    let bar = whole.with_min_x(whole.left() + 44.0);
-    let mut mesh = Mesh::default();
-    let x = |row: usize| egui::lerp(bar.x_range(), row as f32 / colours.len() as f32);
-    for (row, &rgb) in colours.iter().enumerate() {
-        mesh.add_colored_rect(Rect::from_x_y_ranges(x(row)..=x(row + 1), bar.y_range()), theme::colour(rgb));
-    }
-    ui.painter().add(mesh);
-}
-
 fn stops(form: &mut Form<'_>, gradient: &mut Gradient) {
     let mut number = 0;
     let may_remove = gradient.stops.len() > 1;
@@ -120,12 +101,17 @@ fn stops(form: &mut Form<'_>, gradient: &mut Gradient) {
         let name = format!("Stop {number}");
         let row = form.ui.horizontal(|ui| {
             form.keys.colour(ui, &format!("{name} colour"), &mut stop.colour);
-            ui.weak("row");
+            let is_selected = form.item == Some(number - 1);
+            ui.label(if is_selected {
+                RichText::new("row").color(theme::ink(ui, widgets::KEY_COLOUR))
+            } else {
+                RichText::new("row").weak()
+            });
             form.keys.number(
                 ui,
                 &format!("{name} row"),
                 &mut stop.row,
-                NumberRange::whole(-512.0, crate::effects::gradient::MAX_ROWS as f32),
+                NumberRange::whole(-512.0, crate::effects::gradient::MAX_ROWS as f64),
             );
             ui.name_inputs(format!("{name} easing"), |ui| {
                 widgets::choice(ui, ComboBox::from_id_salt(&name).width(76.0), &mut stop.easing, &Easing::NAMES)
@@ -154,9 +140,7 @@ fn output(form: &mut Form<'_>, gradient: &mut Gradient, console: Console, labels
     match &mut gradient.output {
         Output::Palette(entry) => {
             if *entry > 0 {
-                form.row("Entry", "The colour's number in the palette.", |ui, _| {
-                    ui.add(DragValue::new(entry).range(1..=255))
-                });
+                form.row("Entry", "The colour's place in the palette.", |ui, _| widgets::entry_picker(ui, entry, 256));
             }
             if is_snes {
                 form.tick(

@@ -14,15 +14,15 @@ pub fn show(form: &mut Form<'_>, editor: &mut Editor, index: usize) {
     let before = editor.project().clone();
     let size = editor.preview.view.as_ref().and_then(|view| {
         view.table_on(before.tables[index].channel)
-            .map(|(channel, table, place)| (table.size(), view.trace().cycles_of(channel.number), place.clone()))
+            .map(|(channel, table, _)| (table.size(), view.trace().cycles_of(channel.number)))
     });
     let project = &mut editor.document.project;
     let hand_table = &mut project.tables[index];
     let removes = title(form.ui, "Table", Some((&mut hand_table.name, &mut hand_table.colour)));
-    let about = size.as_ref().map_or("It is off.".to_owned(), |(bytes, cycles, _)| {
-        let frame = form.keys.frame;
-format!("In frame {frame} it is {}, and its channel takes {cycles} cycles, not counting the overhead that all share.", counted(*bytes, "byte"))
-});
+    let about = size.map_or("It is off.".to_owned(), |(bytes, cycles)| {
+        let (frame, bytes) = (form.keys.frame, counted(bytes, "byte"));
+        format!("In frame {frame} it is {bytes}, and its channel takes {cycles} cycles, besides the shared overhead.")
+    });
     form.note(&about);
     if editor.preferences.workspace != Workspace::Table && form.ui.button("Edit its rows").clicked() {
         editor.queue.push(Command::Workspace(Workspace::Table));
@@ -46,7 +46,7 @@ format!("In frame {frame} it is {}, and its channel takes {cycles} cycles, not c
         lost_bytes = hand_table.table.target.unit_bytes().saturating_sub(target.unit_bytes());
         hand_table.table.retarget(target, &hand_table.name, &mut project.blocks);
     }
-    wiring(form, console, &mut hand_table.wiring, target, size.map(|(_, _, place)| place).unwrap_or_default());
+    wiring(form, console, &mut hand_table.wiring, target);
     let number = hand_table.channel;
 
     project.tables.sort_by_key(|hand_table| hand_table.channel);
@@ -65,31 +65,19 @@ format!("In frame {frame} it is {}, and its channel takes {cycles} cycles, not c
     fault(form.ui, editor);
 }
 
-fn wiring(
-    form: &mut Form<'_>,
-    console: Console,
-    wiring: &mut Wiring,
-    target: Target,
-    place: crate::compile::Placement,
-) {
+fn wiring(form: &mut Form<'_>, console: Console, wiring: &mut Wiring, target: Target) {
     form.section("Set-up");
     let last_address = console.last_address();
     form.optional_hex(
         "Address",
         "Where the table should be. It moves if other data is in the way.",
         &mut wiring.address,
-        [place.table, last_address],
+        last_address,
         "anywhere",
     );
     if target.is_indirect() {
         let mut bank = wiring.indirect_bank.map(|bank| Hex(bank.0.into()));
-        form.optional_hex(
-            "Data bank",
-            "$43x7, for pointers to the game's own memory.",
-            &mut bank,
-            [place.indirect_bank.into(), 0xFF],
-            "automatic",
-        );
+        form.optional_hex("Data bank", "$43x7, for pointers to the game's own memory.", &mut bank, 0xFF, "automatic");
         wiring.indirect_bank = bank.map(|bank| Hex(bank.0 as u8));
     }
     if console.has_flat_tables() {

@@ -4,6 +4,7 @@ mod action;
 mod any_register;
 mod effect;
 mod gradient;
+mod gradient_bar;
 mod hand_table;
 mod motion;
 mod scene;
@@ -23,6 +24,8 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
     ui.add_space(2.0);
     ui.push_id(selected, |ui| {
         let mut form = Form::new(ui, editor.selection.frame);
+        form.item = editor.selection.item;
+        let item_before = form.item;
         match selected {
             Part::Scene => scene::show(&mut form, editor),
             Part::Effect(index) => effect::show(&mut form, editor, index),
@@ -30,6 +33,9 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
             Part::Action(index) => action::show(&mut form, editor, index),
         }
         editor.selection.keys_touched |= form.keys.touched;
+        if form.item != item_before {
+            editor.select_item(form.item);
+        }
         if let Some(notice) = form.notice {
             editor.tell(notice);
         }
@@ -60,11 +66,6 @@ fn fault(ui: &mut Ui, editor: &Editor) {
     if let Some(fault) = editor.preview.fault.as_ref().filter(|fault| fault.part == editor.selection.part) {
         widgets::message(ui, Severity::Error, &fault.message);
     }
-}
-
-/// `labels` has each layer's name with its art.
-fn layer_choice(form: &mut Form<'_>, labels: &[String; 4], layer: &mut usize) {
-    form.choice("Layer", "The background that is scrolled.", layer, &labels.iter().enumerate().collect::<Vec<_>>());
 }
 
 /// In the order of the registers' bits.

@@ -2,7 +2,6 @@
 
 use egui::{Sense, Shape, Stroke, Ui, pos2, vec2};
 
-use super::layer_choice;
 use crate::effects::Ratio;
 use crate::effects::parallax::{Band, Parallax};
 use crate::effects::perspective::Perspective;
@@ -22,15 +21,22 @@ fn camera(form: &mut Form<'_>, follows: &mut bool) {
 
 /// Edits a share of the camera's movement, in the steps that a routine can work out.
 pub fn camera_share(ui: &mut Ui, name: &str, share: &mut f32) {
-    let value = egui::DragValue::new(share).range(0.0..=Ratio::MOST).speed(0.01).max_decimals(4).suffix(" ×");
-    if ui.add(value).accessible_name(name).changed() {
+    if widgets::number(ui, name, share, NumberRange::fine(0.0, Ratio::MOST.into(), 1.0 / 160.0).of(" ×")).changed() {
         *share = f32::from(Ratio::nearest(*share).0) / 16.0;
     }
 }
 
 pub fn wave(form: &mut Form<'_>, wave: &mut Wave, layers: &[String; 4], loop_length: u32) {
     use wave::Shape::{Drawn, Saw, Sine, Square, Triangle};
-    layer_choice(form, layers, &mut wave.layer);
+    let before =
+        wave.layers().into_iter().filter(|&layer| layer < layers.len()).fold(0, |mask, layer| mask | 1 << layer);
+    let mut moved = before;
+    form.bits("Layers", "The backgrounds that it moves. Each takes a channel.", &mut moved, layers);
+    if moved == 0 && before != 0 {
+        form.notice = Some("A wave needs a layer. Tick another one first.".to_owned());
+    } else if moved != before {
+        wave.set_layers(&(0..layers.len()).filter(|layer| moved >> layer & 1 != 0).collect::<Vec<_>>());
+    }
     let directions = [
         (Direction::Horizontal, "Horizontal"),
         (Direction::Vertical, "Vertical"),
@@ -62,7 +68,7 @@ pub fn wave(form: &mut Form<'_>, wave: &mut Wave, layers: &[String; 4], loop_len
         "Wavelength",
         "The lines of one period.",
         &mut wave.wavelength,
-        NumberRange::whole(*WAVELENGTHS.start(), *WAVELENGTHS.end()).of(" lines"),
+        NumberRange::whole((*WAVELENGTHS.start()).into(), (*WAVELENGTHS.end()).into()).of(" lines"),
     );
     form.number(
         "Phase",
@@ -122,7 +128,8 @@ fn drawing_pad(ui: &mut Ui, points: &mut [f32]) {
 }
 
 pub fn parallax(form: &mut Form<'_>, parallax: &mut Parallax, layers: &[String; 4], height: usize) {
-    layer_choice(form, layers, &mut parallax.layer);
+    let choices: Vec<_> = layers.iter().enumerate().collect();
+    form.choice("Layer", "The background that is scrolled.", &mut parallax.layer, &choices);
     camera(form, &mut parallax.follow_camera);
     let follows = parallax.follow_camera;
     let mut number = 0;
@@ -192,5 +199,10 @@ pub fn perspective(form: &mut Form<'_>, floor: &mut Perspective) {
         NumberRange::whole(-8192.0, 8192.0),
     );
     form.tick("Sky above", "The other layers show above the horizon, and turn with the camera.", &mut floor.sky);
-    form.note("The plane's picture is chosen under Scene and art.");
+    form.tick(
+        "Sample plane",
+        "Shows built-in fields while the scene has no art for the plane.",
+        &mut floor.sample_plane,
+    );
+    form.note("Your own picture for the plane is chosen under Scene and art.");
 }

@@ -1,6 +1,6 @@
 //! The scene that the tables act on: its art, its registers and its palette, and the project's own settings.
 
-use egui::{CollapsingHeader, DragValue, Rect, Sense, Stroke, TextEdit, Ui, Vec2};
+use egui::{CollapsingHeader, TextEdit, Ui};
 
 use super::{Wish, fault};
 use crate::art::Surface;
@@ -13,8 +13,7 @@ use crate::project::Project;
 use crate::project::scene::{Content, Scene};
 use crate::project::settings::Toolchain;
 use crate::ui::editor::{Command, Editor, FileUse, PictureUse};
-use crate::ui::theme;
-use crate::ui::widgets::{self, Form};
+use crate::ui::widgets::{self, Form, NumberRange};
 
 /// A typical rate for a GBA game's mixer.
 const USUAL_SOUND_RATE: u32 = 18_157;
@@ -59,7 +58,7 @@ pub fn show(form: &mut Form<'_>, editor: &mut Editor) {
     }
 }
 
-const MOST_CAMERA: i16 = 4096;
+const CAMERA: NumberRange = NumberRange::whole(-4096.0, 4096.0);
 
 fn settings(form: &mut Form<'_>, project: &mut Project) {
     form.text("Title", "For the exports' comments and the ROM's header.", &mut project.title);
@@ -80,7 +79,7 @@ fn settings(form: &mut Form<'_>, project: &mut Project) {
         "Scrolls every layer in the preview, as the game would. Drag it on the picture too.",
         |ui, _| {
             for (name, value) in ["Camera X", "Camera Y"].into_iter().zip(&mut project.scene.camera) {
-                ui.add(egui::DragValue::new(value).range(-MOST_CAMERA..=MOST_CAMERA)).accessible_name(name);
+                widgets::number(ui, name, value, CAMERA);
             }
         },
     );
@@ -90,7 +89,7 @@ fn settings(form: &mut Form<'_>, project: &mut Project) {
             ui.add(egui::Checkbox::without_text(&mut plays)).accessible_name("Sound DMA");
             project.sound_rate = plays.then(|| project.sound_rate.unwrap_or(USUAL_SOUND_RATE));
             for rate in project.sound_rate.iter_mut() {
-                ui.add(DragValue::new(rate).range(256..=65_536).speed(50).suffix(" Hz")).accessible_name("Sample rate");
+                widgets::number(ui, "Sample rate", rate, NumberRange::whole(256.0, 65_536.0).of(" Hz"));
             }
         });
     }
@@ -200,27 +199,9 @@ fn palette(ui: &mut Ui, scene: &mut Scene, console: Console, compiled: Option<&C
     };
     let id = ui.make_persistent_id("entry");
     let mut entry = ui.data(|data| data.get_temp::<usize>(id)).unwrap_or_default() % colours.len();
-    let side = (ui.available_width() / 16.0).floor().min(18.0);
-    let (rect, response) = ui.allocate_exact_size(Vec2::splat(16.0 * side), Sense::CLICK);
-    response.widget_info(|| egui::WidgetInfo::labeled(egui::Role::Canvas, true, "Palette grid"));
-    let first = entry / 256 * 256;
-    let swatch = |index: usize| {
-        Rect::from_min_size(
-            rect.min + side * egui::vec2((index % 16) as f32, (index / 16 % 16) as f32),
-            Vec2::splat(side),
-        )
-    };
-    entry = response
-        .interact_pointer_pos()
-        .and_then(|position| (first..first + 256).find(|&index| swatch(index).contains(position)))
-        .unwrap_or(entry);
-    for (index, &colour) in colours.iter().enumerate().skip(first).take(256) {
-        ui.painter().rect_filled(swatch(index).shrink(0.5), 0.0, theme::colour(Colour(colour).rgb()));
-    }
-    ui.painter().rect_stroke(swatch(entry), 0.0, Stroke::new(2.0, widgets::KEY_COLOUR), egui::StrokeKind::Middle);
+    widgets::palette_grid(ui, colours, &mut entry, (ui.available_width() / 16.0).floor().min(18.0));
     ui.horizontal(|ui| {
-        ui.add(DragValue::new(&mut entry).range(0..=colours.len() - 1))
-            .accessible_name("Palette entry")
+        widgets::number(ui, "Palette entry", &mut entry, NumberRange::whole(0.0, (colours.len() - 1) as f64))
             .on_hover_text("Entry 0 is the backdrop.");
         let old = Colour(scene.palette.get(&(entry as u16)).map_or(colours[entry], |colour| colour.0 & 0x7FFF));
         let mut colour = old;

@@ -6,7 +6,7 @@ use super::bars::Bars;
 use super::{RowAxis, header_of};
 use crate::hardware::Cost;
 use crate::lint::Severity;
-use crate::ui::editor::{Editor, FrameView};
+use crate::ui::editor::{Command, Editor, FrameView};
 use crate::ui::{theme, widgets};
 
 /// One piece of a bar.
@@ -70,40 +70,49 @@ fn limits(ui: &Ui, view: &FrameView) -> Vec<(u32, &'static str, Color32)> {
         .collect()
 }
 
-/// Says what each mark on the bars means.
+/// Says what the marks on the bars mean. If the bars are far from every limit, it names the nearest.
 pub fn legend(ui: &Ui, editor: &Editor, view: &FrameView, mut room: Rect) {
-    let full = full_scale(editor, view);
-    let limits = limits(ui, view);
-    let has_room = room.width() > 220.0 * limits.len() as f32;
-    for (cycles, meaning, colour) in limits.into_iter().rev() {
-        let text = format!("{cycles}: {meaning}{}", if cycles > full && has_room { " (off the scale)" } else { "" });
-        let texts = [text.as_str()];
-        if let Some(text) =
-            widgets::fitted_text(ui.painter(), room, Align2::RIGHT_CENTER, &texts, &theme::small_words(), colour)
-        {
-            room.max.x = text.left() - 14.0;
+    let (full, weak) = (full_scale(editor, view), ui.visuals().weak_text_color());
+    let limits = limits(ui, view).into_iter().enumerate().filter(|&(index, (cycles, ..))| index == 0 || cycles <= full);
+    for (_, (cycles, meaning, colour)) in limits.rev() {
+        let text = format!("{}{cycles}: {meaning}", if cycles > full { "The first limit is " } else { "" });
+        let Some(text) =
+            widgets::fitted_text(ui.painter(), room, Align2::RIGHT_CENTER, &[&text], &theme::small_words(), weak)
+        else {
+            continue;
+        };
+        if cycles <= full {
+            let ends = [text.left_top(), text.left_bottom()].map(|end| end - vec2(5.0, 0.0));
+            ui.painter().extend(Shape::dashed_line(&ends, Stroke::new(1.5, colour), 3.0, 2.0));
         }
+        room.max.x = text.left() - 20.0;
     }
 }
 
 fn heading(ui: &mut Ui, editor: &mut Editor, view: &FrameView, rect: Rect, x: impl Fn(u32) -> f32) {
-    let preferences = &mut editor.preferences;
-    let title = format!("Cost in {} ⏷", view.console().cycle_name());
-    let menu = widgets::pane(ui, rect, "cycles heading").menu_button(title, |ui| {
-        ui.radio_value(&mut preferences.cycles_by_kind, false, "Colour by channel");
-        ui.radio_value(&mut preferences.cycles_by_kind, true, "Colour by kind of work");
-        ui.checkbox(&mut preferences.cycles_to_limits, "Keep every limit in sight");
+    widgets::pane(ui, rect, "cycles heading").horizontal(|ui| {
+        let preferences = &mut editor.preferences;
+        let menu = ui.menu_button("Cost ⏷", |ui| {
+            ui.radio_value(&mut preferences.cycles_by_kind, false, "Colour by channel");
+            ui.radio_value(&mut preferences.cycles_by_kind, true, "Colour by kind of work");
+            ui.checkbox(&mut preferences.cycles_to_limits, "Keep every limit in sight");
+        });
+        menu.response
+            .accessible_name("Cycle bars")
+            .on_hover_text("The time that each line's transfers take from the CPU.");
+        Command::MakeCheaper.button(ui, &mut editor.queue);
     });
-    menu.response.accessible_name("Cycle bars").on_hover_text("The time that each line's transfers take from the CPU.");
     let line = |index: f32| Rect::from_min_size(rect.min + vec2(0.0, 14.0 * index + 1.0), vec2(rect.width(), 14.0));
-    let cursor = editor.selection.cursor;
-    let cost = view.trace().timing.line_of_row(cursor).zip(view.trace().cost_of_row(cursor));
-    let text = cost.map_or("set in V-blank".to_owned(), |(line, cost)| format!("{} on line {line}", cost.total()));
+    let limit = view.trace().timing.limits()[0].0;
+    let texts = match view.trace().cost_of_row(editor.selection.cursor) {
+        Some(cost) => [view.console().cycle_name(), "cycles"].map(|unit| format!("{} of {limit} {unit}", cost.total())),
+        None => ["set in V-blank"; 2].map(str::to_owned),
+    };
     widgets::fitted_text(
         ui.painter(),
         line(2.0),
         Align2::LEFT_CENTER,
-        &[&text],
+        &[&texts[0], &texts[1]],
         &theme::numbers(),
         ui.visuals().strong_text_color(),
     );

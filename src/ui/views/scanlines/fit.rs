@@ -1,26 +1,25 @@
 //! How large the picture is, and which part of it shows.
 
-use std::ops::Range;
-
 use egui::{Rect, Ui, Vec2, vec2};
 
-use super::{BAR, FOOTER, GAP, HEADER, RULER};
-use crate::project::Part;
+use super::{BAR, FOOTER, GAP, HEADER, LABEL, RULER};
 use crate::ui::editor::{Editor, FrameView, Workspace};
 use crate::ui::widgets;
 
 pub const MAX_ZOOM: u8 = 16;
 
 pub struct Fit {
-    /// The DS's two stand side by side, since they share their lines.
-    pub screens: Range<usize>,
+    /// The screen that the tracks stand beside.
+    pub screen: usize,
+    /// If the DS's other screen is shown above or below that one: the size of one of its pixels.
+    pub other_pixel: Option<f32>,
     /// In the display's own pixels, so that every row is equally tall.
     pub zoom: u8,
     /// The greatest zoom at which all of it shows.
     pub whole_zoom: u8,
     pub row_height: f32,
     pub pixel_width: f32,
-    /// Of all the screens that are shown, and of as much as there is room for.
+    /// Of the whole screen, and of as much as there is room for.
     full_width: f32,
     pub width: f32,
 }
@@ -35,26 +34,46 @@ impl Fit {
         let screen_width = console.screen_size().0 as f32 * aspect;
         let widest = room.x - RULER - GAP - 96.0;
         let usual = match editor.preferences.workspace {
-            Workspace::Design => widest - 60.0,
-            Workspace::Table => widest,
-            Workspace::Inspect => 0.29 * room.x,
+            Workspace::Design | Workspace::Table => widest,
+            Workspace::Inspect => {
+                (room.x - RULER - GAP - super::least_inspected_width(ui, view, room.x)).min(0.45 * room.x)
+            }
         };
         let most_width = layout.picture_width.unwrap_or(usual).min(widest).max(screen_width / density);
-        let zoom_for = |screens: usize| {
-            let across = (most_width - GAP * (screens - 1) as f32) / (screen_width * screens as f32);
-            (across.min((room.y - HEADER - FOOTER) / view.rows() as f32) * density + 0.005) as u8
+        let rows = view.rows() as f32;
+        // The zoom of `screens` screens of one size, once `taken` of the height has gone to something else.
+        let zoom_for = |screens: f32, taken: f32| {
+            let down = (room.y - HEADER - FOOTER - taken) / (rows * screens);
+            ((most_width / screen_width).min(down) * density + 0.005) as u8
         };
+        let (alone, equal, over_small) =
+            (zoom_for(1.0, 0.0), zoom_for(2.0, LABEL), zoom_for(1.0, LABEL + rows / density));
         // One screen that is large enough to work on beats two that are not.
-        let both_fit = zoom_for(console.screens()) >= zoom_for(1).min(2);
-        let own = own_screen(editor).min(console.screens() - 1);
-        let chosen = editor.selection.screens.clone().filter(|screens| screens.end <= console.screens());
-        let screens = chosen.unwrap_or(if both_fit { 0..console.screens() } else { own..own + 1 });
-        let whole_zoom = zoom_for(screens.len()).clamp(1, MAX_ZOOM);
+        let shows_both = console.screens() > 1 && editor.selection.both_screens.unwrap_or(over_small >= alone.min(2));
+        let (whole_zoom, other_zoom) = match shows_both {
+            true if equal >= 2 => (equal, Some(equal)),
+            true => (over_small, Some(1)),
+            false => (alone, None),
+        };
+        let whole_zoom = whole_zoom.clamp(1, MAX_ZOOM);
         let zoom = layout.zoom.unwrap_or(whole_zoom).clamp(1, MAX_ZOOM);
         let row_height = f32::from(zoom) / density;
-        let full_width = screens.len() as f32 * (screen_width * row_height + GAP) - GAP;
-        let pixel_width = row_height * aspect;
-        Self { screens, zoom, whole_zoom, row_height, pixel_width, full_width, width: full_width.min(most_width) }
+        let full_width = screen_width * row_height;
+        Self {
+            screen: editor.screen(),
+            other_pixel: other_zoom.map(|zoom| f32::from(zoom) / density),
+            zoom,
+            whole_zoom,
+            row_height,
+            pixel_width: row_height * aspect,
+            full_width,
+            width: full_width.min(most_width),
+        }
+    }
+
+    /// What the DS's other screen takes, with its label.
+    pub fn other_height(&self, view: &FrameView) -> f32 {
+        self.other_pixel.map_or(0.0, |pixel| LABEL + pixel * view.rows() as f32)
     }
 
     /// The wheel and the middle button pan, and the wheel with Ctrl zooms about the pointer.
@@ -84,15 +103,6 @@ impl Fit {
             editor.preferences.layout().zoom = (zoom != self.whole_zoom).then_some(zoom);
             ui.ctx().request_repaint();
         }
-    }
-}
-
-fn own_screen(editor: &Editor) -> usize {
-    let project = editor.project();
-    match editor.selection.part {
-        Part::Effect(index) => project.effects[index].drawn_screen(project.console),
-        Part::Table(index) => project.console.screen_at(project.tables[index].table.target.addresses()[0]),
-        Part::Scene | Part::Action(_) => 0,
     }
 }
 

@@ -1,8 +1,9 @@
 //! What can be dragged on the picture to shape the selected effect.
 
-use egui::{Align2, Color32, CursorIcon, Pos2, Rect, Response, Shape, Stroke, Ui, Vec2, pos2, vec2};
+use egui::{Align2, Color32, CursorIcon, Pos2, Rect, RectAlign, Response, Shape, Stroke, Ui, Vec2, pos2, vec2};
 
 use super::RowAxis;
+use super::grip::Grip;
 use crate::effects::curve::Freehand;
 use crate::effects::formula::Formula;
 use crate::effects::gradient::{Gradient, Stop};
@@ -17,7 +18,8 @@ use crate::ui::editor::Editor;
 use crate::ui::widgets::KeyEditor;
 use crate::ui::{theme, widgets};
 
-const RADIUS: f32 = 6.0;
+/// The side of the square around a handle that takes the pointer.
+const REACH: f32 = 18.0;
 
 /// Positions are in the console's pixels.
 struct Handles<'a> {
@@ -30,6 +32,9 @@ struct Handles<'a> {
     size: Vec2,
     colour: Color32,
     double_click: Option<Pos2>,
+    /// The stop, band or corner whose handles are being drawn, and the one that is selected.
+    item: Option<usize>,
+    selected_item: Option<usize>,
 }
 
 /// Says whether the effect took the picture's own drag.
@@ -51,6 +56,8 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, index: usize, screen: Rect, axis: 
         size,
         colour: theme::colour(effect.colour),
         double_click,
+        item: None,
+        selected_item: editor.selection.item,
     };
     match &mut effect.kind {
         EffectKind::Gradient(gradient) => {
@@ -62,8 +69,9 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, index: usize, screen: Rect, axis: 
         EffectKind::Window(window) => handles.window(window),
         EffectKind::Perspective(floor) => handles.perspective(floor, picture),
         EffectKind::Bands(bands) => {
-            for (band, number) in bands.bands.iter_mut().zip(1..) {
-                handles.range(&format!("Band {number} "), &mut band.top, &mut band.bottom);
+            for (index, band) in bands.bands.iter_mut().enumerate() {
+                handles.item = Some(index);
+                handles.range(&format!("Band {} ", index + 1), &mut band.top, &mut band.bottom);
             }
         }
         EffectKind::Freehand(Freehand { destination, .. }) | EffectKind::Formula(Formula { destination, .. }) => {
@@ -71,7 +79,9 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, index: usize, screen: Rect, axis: 
         }
     }
     editor.selection.keys_touched |= handles.keys.touched;
-    matches!(effect.kind, EffectKind::Perspective(_)) && picture.dragged_by(egui::PointerButton::Primary)
+    let is_floor = matches!(effect.kind, EffectKind::Perspective(_));
+    editor.select_item(handles.selected_item);
+    is_floor && picture.dragged_by(egui::PointerButton::Primary)
 }
 
 /// A grip in the picture's corner that scrolls the scene, for a project that has a game's camera to think of.
@@ -124,35 +134,29 @@ impl Handles<'_> {
         painter.add(Shape::line(points, Stroke::new(1.0, self.colour)));
     }
 
-    /// Where the handle has been dragged to.
-    fn dot(&mut self, name: &str, position: Pos2, fill: Color32, cursor: CursorIcon) -> Option<Pos2> {
-        let response = self.knob(name, position, fill, cursor);
-        self.dragged_to(&response)
-    }
-
     fn dragged_to(&self, response: &Response) -> Option<Pos2> {
         let pointer = response.interact_pointer_pos().filter(|_| response.dragged_by(egui::PointerButton::Primary))?;
         Some(((pointer - self.screen.min) / self.scale).to_pos2())
     }
 
-    /// One that lies out of sight waits at the picture's edge.
-    fn knob(&mut self, name: &str, position: Pos2, fill: Color32, cursor: CursorIcon) -> Response {
+    /// A handle that lies out of sight waits at the picture's edge.
+    fn knob(&mut self, name: &str, position: Pos2, grip: Grip) -> Response {
         let centre = self.visible.shrink(2.0).clamp(self.on_screen(position));
-        let response = widgets::area(
-            self.ui,
-            Rect::from_center_size(centre, Vec2::splat(3.0 * RADIUS)),
-            &format!("{name} handle"),
-        )
-        .on_hover_and_drag_cursor(cursor);
+        let rect = Rect::from_center_size(centre, Vec2::splat(REACH));
+        let response = widgets::area(self.ui, rect, &format!("{name} handle")).on_hover_and_drag_cursor(grip.cursor());
+        if response.clicked() || response.drag_started() {
+            self.selected_item = self.item;
+        }
         let active = response.hovered() || response.dragged();
+        let is_selected = self.item.is_some() && self.item == self.selected_item;
+        let edge = if is_selected { widgets::KEY_COLOUR } else { Color32::WHITE };
         let painter = self.ui.painter();
-        painter.circle_filled(centre, RADIUS + if active { 3.0 } else { 1.5 }, Color32::from_black_alpha(150));
-        painter.circle(centre, RADIUS + if active { 1.0 } else { -0.5 }, fill, Stroke::new(1.5, Color32::WHITE));
+        grip.paint(painter, centre, self.colour, edge, if active || is_selected { 1.25 } else { 1.0 });
         if active {
             let (side, align) = if centre.x > self.visible.center().x {
-                (-14.0, Align2::RIGHT_CENTER)
+                (-17.0, Align2::RIGHT_CENTER)
             } else {
-                (14.0, Align2::LEFT_CENTER)
+                (17.0, Align2::LEFT_CENTER)
             };
             let text = painter.layout_no_wrap(name.to_owned(), egui::FontId::proportional(12.0), Color32::WHITE);
             let rect = align.anchor_size(centre + vec2(side, 0.0), text.size());
@@ -163,47 +167,51 @@ impl Handles<'_> {
     }
 
     /// A handle that moves one way only. `to_value` makes the parameter's value of where it is along that way.
-    fn slide(&mut self, name: &str, position: Pos2, sideways: bool, param: &mut Param, to_value: impl Fn(f32) -> f32) {
-        let cursor = if sideways { CursorIcon::ResizeHorizontal } else { CursorIcon::ResizeVertical };
-        if let Some(to) = self.dot(name, position, self.colour, cursor) {
-            self.keys.set(param, to_value(if sideways { to.x } else { to.y }));
+    fn slide(&mut self, name: &str, position: Pos2, grip: Grip, param: &mut Param, to_value: impl Fn(f32) -> f32) {
+        let knob = self.knob(name, position, grip);
+        if let Some(to) = self.dragged_to(&knob) {
+            self.keys.set(param, to_value(if grip == Grip::Across { to.x } else { to.y }));
         }
+    }
+
+    /// It takes no clicks, so that one on it still reaches the picture.
+    fn drag_area(&mut self, name: &str, rect: Rect, cursor: CursorIcon) -> Option<Response> {
+        let rect = Some(rect.intersect(self.visible)).filter(Rect::is_positive)?;
+        let response = self.ui.interact(rect, self.ui.make_persistent_id(name), egui::Sense::DRAG);
+        response.widget_info(|| egui::WidgetInfo::labeled(egui::Role::Canvas, true, name));
+        Some(response.on_hover_and_drag_cursor(cursor))
     }
 
     /// A line from the left edge, which can be dragged up and down anywhere along it.
     fn line(&mut self, name: &str, length: f32, row: &mut Param) {
         let ends = [0.0, length].map(|x| pos2(x, self.at(row)));
         self.guide(ends.into());
-        let grip = Rect::from_two_pos(self.on_screen(ends[0]), self.on_screen(ends[1]))
-            .expand2(vec2(0.0, 4.0))
-            .intersect(self.visible);
-        if !grip.is_positive() {
-            return;
-        }
-        // It takes no clicks, so that one on the line still reaches the picture.
-        let response = self.ui.interact(grip, self.ui.make_persistent_id((name, "line")), egui::Sense::DRAG);
-        response.widget_info(|| egui::WidgetInfo::labeled(egui::Role::Canvas, true, format!("{name} line")));
-        if let Some(to) = self.dragged_to(&response.on_hover_and_drag_cursor(CursorIcon::ResizeVertical)) {
+        let rect = Rect::from_two_pos(self.on_screen(ends[0]), self.on_screen(ends[1])).expand2(vec2(0.0, 4.0));
+        let response = self.drag_area(&format!("{name} line"), rect, CursorIcon::ResizeVertical);
+        if let Some(to) = response.and_then(|response| self.dragged_to(&response)) {
             self.keys.set(row, to.y.round().clamp(0.0, self.size.y));
         }
     }
 
-    fn edge(&mut self, name: &str, x: f32, row: &mut Param) {
+    fn edge(&mut self, name: &str, grip: Grip, row: &mut Param) {
+        // The two edges of a thin range stay apart.
+        let x = if grip == Grip::Top { 14.0 } else { 30.0 };
         let y = self.at(row);
         let height = self.size.y;
         self.line(name, self.size.x, row);
-        self.slide(name, pos2(x, y), false, row, |y| y.round().clamp(0.0, height));
+        self.slide(name, pos2(x, y), grip, row, |y| y.round().clamp(0.0, height));
     }
 
     fn range(&mut self, prefix: &str, top: &mut Param, bottom: &mut Param) {
         let name =
             |edge: &str| if prefix.is_empty() { edge.to_owned() } else { format!("{prefix}{}", edge.to_lowercase()) };
-        self.edge(&name("Top"), 14.0, top);
-        self.edge(&name("Bottom"), 30.0, bottom);
+        self.edge(&name("Top"), Grip::Top, top);
+        self.edge(&name("Bottom"), Grip::Bottom, bottom);
     }
 
     fn point(&mut self, name: &str, origin: Pos2, [x, y]: [&mut Param; 2]) {
-        if let Some(to) = self.dot(name, origin + vec2(self.at(x), self.at(y)), self.colour, CursorIcon::Move) {
+        let knob = self.knob(name, origin + vec2(self.at(x), self.at(y)), Grip::Point);
+        if let Some(to) = self.dragged_to(&knob) {
             self.keys.set(x, (to.x - origin.x).round());
             self.keys.set(y, (to.y - origin.y).round());
         }
@@ -216,17 +224,18 @@ impl Handles<'_> {
         let frame = self.keys.frame;
         let rows = self.size.y as usize;
         if let Some(position) = self.double_click {
-            gradient.add_stop(position.y as usize + first_row, frame, rows);
+            self.selected_item = Some(gradient.add_stop(position.y as usize + first_row, frame, rows));
         }
-        for (Stop { row, colour, .. }, number) in gradient.stops.iter_mut().zip(1..) {
-            let name = format!("Stop {number}");
+        for (index, Stop { row, colour, .. }) in gradient.stops.iter_mut().enumerate() {
+            self.item = Some(index);
+            let name = format!("Stop {}", index + 1);
             let rgb = rgb_at(colour, frame);
             self.line(&name, 48.0, row);
-            let knob = self.knob(&name, pos2(20.0, self.at(row)), theme::colour(rgb), CursorIcon::ResizeVertical);
+            let knob = self.knob(&name, pos2(20.0, self.at(row)), Grip::Swatch(theme::colour(rgb)));
             if let Some(to) = self.dragged_to(&knob) {
                 self.keys.set(row, to.y.round().clamp(0.0, self.size.y));
             }
-            if let Some(picked) = widgets::colour_popup(&knob, Colour::from_rgb(rgb)) {
+            if let Some(picked) = widgets::colour_popup(&knob, Colour::nearest(rgb), RectAlign::LEFT_START) {
                 self.keys.set_colour(colour, picked);
             }
         }
@@ -255,31 +264,39 @@ impl Handles<'_> {
         self.slide(
             "Amplitude",
             pos2(middle + GAIN * amplitude, start + wavelength / 4.0),
-            true,
+            Grip::Across,
             &mut wave.amplitude,
             |x| ((x - middle) / GAIN * 2.0).round() / 2.0,
         );
         // The period is drawn about the middle of the range, until it would start above the top.
         let length =
             |y: f32| (2.0 * y - top - bottom).min(y - top).round().clamp(*WAVELENGTHS.start(), *WAVELENGTHS.end());
-        self.slide("Wavelength", pos2(middle - 4.0, start + wavelength), false, &mut wave.wavelength, length);
+        self.slide("Wavelength", pos2(middle - 4.0, start + wavelength), Grip::UpDown, &mut wave.wavelength, length);
         let x = self.size.x - 14.0;
-        self.slide("Fade in", pos2(x, top + self.at(&wave.fade_in)), false, &mut wave.fade_in, |y| {
+        self.slide("Fade in", pos2(x, top + self.at(&wave.fade_in)), Grip::FadeIn, &mut wave.fade_in, |y| {
             (y - top).round().max(0.0)
         });
-        self.slide("Fade out", pos2(x - 16.0, bottom - self.at(&wave.fade_out)), false, &mut wave.fade_out, |y| {
-            (bottom - y).round().max(0.0)
-        });
+        self.slide(
+            "Fade out",
+            pos2(x - 16.0, bottom - self.at(&wave.fade_out)),
+            Grip::FadeOut,
+            &mut wave.fade_out,
+            |y| (bottom - y).round().max(0.0),
+        );
     }
 
     fn parallax(&mut self, parallax: &mut Parallax) {
         /// The length of the arrow for one pixel a frame.
         const GAIN: f32 = 16.0;
-        parallax.bands.extend(self.double_click.map(|position| Band::new(position.y, 1.0)));
+        if let Some(position) = self.double_click {
+            self.selected_item = Some(parallax.bands.len());
+            parallax.bands.push(Band::new(position.y, 1.0));
+        }
         let rows = parallax.rows(self.keys.frame, self.size.y as usize);
         let middle = self.size.x / 2.0;
         for ((band, rows), number) in parallax.bands.iter_mut().zip(rows).zip(1..) {
-            self.edge(&format!("Band {number} top"), 14.0, &mut band.top);
+            self.item = Some(number - 1);
+            self.edge(&format!("Band {number} top"), Grip::Top, &mut band.top);
             let first = rows.start as f32 + 4.0;
             let last = rows.end as f32 - 4.0;
             let y = if band.floor_speed.is_some() { first } else { (first + last) / 2.0 };
@@ -290,33 +307,61 @@ impl Handles<'_> {
                 // A layer moves against its scroll.
                 let tip = pos2(middle - GAIN * self.at(speed), y);
                 self.guide(vec![pos2(middle, y - 3.0), pos2(middle, y), tip]);
-                self.slide(&format!("Band {number} {name}"), tip, true, speed, |x| {
+                self.slide(&format!("Band {number} {name}"), tip, Grip::Across, speed, |x| {
                     ((middle - x) / GAIN * 4.0).round() / 4.0
                 });
             }
         }
     }
 
+    /// Moves a shape that is dragged by its body. `bounds` are from its centre.
+    fn body(&mut self, window: &mut Window, bounds: Rect) {
+        let centre = pos2(self.at(&window.x), self.at(&window.y));
+        let [min, max] = [bounds.min, bounds.max].map(|corner| self.on_screen(centre + corner.to_vec2()));
+        let Some(body) = self.drag_area("Shape body", Rect::from_min_max(min, max), CursorIcon::Move) else { return };
+        if body.drag_started() {
+            self.ui.data_mut(|data| data.insert_temp(body.id, centre));
+        }
+        let moved = body
+            .total_drag_delta()
+            .filter(|moved| body.dragged_by(egui::PointerButton::Primary) && moved.length() > 2.0);
+        if let Some((moved, start)) = moved.zip(self.ui.data(|data| data.get_temp::<Pos2>(body.id))) {
+            let to = (start + moved / self.scale).round();
+            self.keys.set(&mut window.x, to.x);
+            self.keys.set(&mut window.y, to.y);
+        }
+    }
+
     fn window(&mut self, window: &mut Window) {
+        let reach = vec2(self.at(&window.half_width), self.at(&window.half_height));
+        let bounds = match window.shape {
+            window::Shape::Polygon => window
+                .corners
+                .iter()
+                .fold(Rect::NOTHING, |bounds, [x, y]| bounds | Rect::from_pos(pos2(self.at(x), self.at(y)))),
+            window::Shape::Circle => Rect::ZERO.expand(reach.x),
+            window::Shape::Ellipse | window::Shape::Rectangle | window::Shape::Mask => Rect::ZERO.expand2(reach),
+        };
+        self.body(window, bounds);
         let centre = pos2(self.at(&window.x), self.at(&window.y));
         if window.shape == window::Shape::Polygon {
             self.polygon(window, centre);
         } else {
             let is_round = window.shape == window::Shape::Circle;
-            let reach = vec2(self.at(&window.half_width), self.at(&window.half_height));
             self.slide(
                 if is_round { "Radius" } else { "Width" },
                 centre + vec2(reach.x, 0.0),
-                true,
+                Grip::Across,
                 &mut window.half_width,
                 |x| (x - centre.x).abs().round(),
             );
             if !is_round {
-                self.slide("Height", centre + vec2(0.0, reach.y), false, &mut window.half_height, |y| {
+                self.slide("Height", centre + vec2(0.0, reach.y), Grip::UpDown, &mut window.half_height, |y| {
                     (y - centre.y).abs().round()
                 });
             }
         }
+        self.item = None;
         self.point("Centre", Pos2::ZERO, [&mut window.x, &mut window.y]);
     }
 
@@ -330,6 +375,7 @@ impl Handles<'_> {
                 from.distance(position) + position.distance(to) - from.distance(to)
             };
             let side = (0..corners.len()).min_by(|&first, &second| detour(first).total_cmp(&detour(second)));
+            self.selected_item = Some(side.map_or(0, |side| side + 1));
             window.corners.insert(
                 side.map_or(0, |side| side + 1),
                 [(position.x - centre.x).into(), (position.y - centre.y).into()],
@@ -337,27 +383,28 @@ impl Handles<'_> {
         }
         self.guide(corners.iter().chain(corners.first()).copied().collect());
         for (corner, number) in window.corners.iter_mut().zip(1..) {
+            self.item = Some(number - 1);
             self.point(&format!("Corner {number}"), centre, corner.each_mut());
         }
     }
 
     fn perspective(&mut self, floor: &mut Perspective, picture: &Response) {
-        self.edge("Horizon", 14.0, &mut floor.horizon);
+        self.edge("Horizon", Grip::Top, &mut floor.horizon);
         let horizon = self.at(&floor.horizon);
         let middle = self.size.x / 2.0;
         let bottom = self.size.y;
         let view = pos2(middle + self.at(&floor.field_of_view) * middle / 180.0, bottom - 10.0);
         self.guide(vec![pos2(2.0 * middle - view.x, view.y), pos2(middle, horizon), view]);
-        self.slide("Field of view", view, true, &mut floor.field_of_view, |x| {
+        self.slide("Field of view", view, Grip::Across, &mut floor.field_of_view, |x| {
             ((x - middle) * 180.0 / middle).round().clamp(10.0, 170.0)
         });
         let angle = (self.at(&floor.angle) + 180.0).rem_euclid(360.0) - 180.0;
-        self.slide("Angle", pos2(middle + angle * middle / 180.0, horizon), true, &mut floor.angle, |x| {
+        self.slide("Angle", pos2(middle + angle * middle / 180.0, horizon), Grip::Across, &mut floor.angle, |x| {
             ((x - middle) * 180.0 / middle).round()
         });
         let height = pos2(self.size.x - 14.0, bottom - self.at(&floor.height));
         self.guide(vec![pos2(height.x, bottom), height]);
-        self.slide("Height", height, false, &mut floor.height, |y| (bottom - y).round().max(1.0));
+        self.slide("Height", height, Grip::UpDown, &mut floor.height, |y| (bottom - y).round().max(1.0));
         // Dragging the floor itself pulls the plane under the camera.
         let pull = if picture.dragged_by(egui::PointerButton::Primary) {
             picture.drag_delta() / self.scale

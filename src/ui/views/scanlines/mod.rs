@@ -4,9 +4,11 @@ mod axis;
 mod bars;
 mod cycles;
 mod fit;
+mod grip;
 mod handles;
 mod lanes;
 mod picture;
+mod pixel;
 mod plot;
 mod tracks;
 
@@ -21,18 +23,31 @@ use crate::ui::widgets;
 /// Above and below the rows.
 const HEADER: f32 = 58.0;
 const FOOTER: f32 = 18.0;
+/// Above the DS screen that has no header.
+const LABEL: f32 = 16.0;
 const RULER: f32 = 28.0;
 const BAR: f32 = 8.0;
 const LEAST_CYCLES_WIDTH: f32 = 170.0;
 
 /// How much of `room` the view can use.
 pub fn wanted_height(ui: &Ui, editor: &mut Editor, view: &FrameView, room: Vec2) -> f32 {
-    (HEADER + Fit::new(ui, editor, view, room).row_height * view.rows() as f32 + FOOTER).min(room.y)
+    let fit = Fit::new(ui, editor, view, room);
+    (HEADER + fit.row_height * view.rows() as f32 + FOOTER + fit.other_height(view)).min(room.y)
+}
+
+/// What Inspect needs beside the picture. It counts every track, so that the picture keeps its size as the loop plays.
+fn least_inspected_width(ui: &Ui, view: &FrameView, room: f32) -> f32 {
+    let tracks: Vec<_> = view.tracks.iter().collect();
+    tracks::least_width(ui, &tracks) + lanes::width(view, room / 2.0) + LEAST_CYCLES_WIDTH + 2.0 * GAP
 }
 
 pub fn show(ui: &mut Ui, editor: &mut Editor, view: &FrameView, reveal: bool) {
-    let whole = ui.max_rect();
-    let fit = Fit::new(ui, editor, view, whole.size());
+    let fit = Fit::new(ui, editor, view, ui.max_rect().size());
+    let other_height = fit.other_height(view);
+    let whole = match fit.screen {
+        0 => ui.max_rect().with_max_y(ui.max_rect().bottom() - other_height),
+        _ => ui.max_rect().with_min_y(ui.max_rect().top() + other_height),
+    };
     let density = ui.pixels_per_point();
     let snap = |value: f32| (value * density).round() / density;
     let top = snap(whole.top() + HEADER);
@@ -48,6 +63,8 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, view: &FrameView, reveal: bool) {
     };
     picture::header(ui, editor, view, &fit, header_of(picture));
     picture::show(ui, editor, view, &fit, picture, axis);
+    let other_top = if fit.screen == 0 { picture.bottom() + FOOTER } else { ui.max_rect().top() };
+    picture::other_screen(ui, editor, view, &fit, egui::pos2(left, snap(other_top + LABEL)));
     let gap = axis.column(picture.right()..=picture.right() + GAP);
     widgets::splitter(ui, gap, "Picture splitter", &mut editor.preferences.layout().picture_width, |x| x - left);
     let right = whole.right() - if height < fit.row_height * view.rows() as f32 { BAR } else { 0.0 };

@@ -1,15 +1,17 @@
 //! The console's picture, and the controls above it.
 
-use egui::{Button, Color32, ComboBox, CursorIcon, Label, Rect, RichText, Ui, pos2, vec2};
+use egui::{Align2, Button, Color32, ComboBox, CursorIcon, Label, Pos2, Rect, RichText, Ui, pos2, vec2};
 
 use super::fit::{Fit, MAX_ZOOM};
-use super::{GAP, RowAxis, handles};
+use super::{RowAxis, handles, pixel};
 use crate::hardware::Colour;
 use crate::lint::Severity;
 use crate::project::Part;
-use crate::ui::editor::{Command, Editor, FrameView};
+use crate::ui::editor::{Command, Editor, FrameView, Pixel};
 use crate::ui::theme;
 use crate::ui::widgets::{self, Eyedropper};
+
+const SCREEN_NAMES: [&str; 2] = ["Upper screen", "Lower screen"];
 
 pub fn header(ui: &mut Ui, editor: &mut Editor, view: &FrameView, fit: &Fit, rect: Rect) {
     let ui = &mut widgets::pane(ui, rect, "picture header");
@@ -29,13 +31,13 @@ pub fn header(ui: &mut Ui, editor: &mut Editor, view: &FrameView, fit: &Fit, rec
                 .on_hover_text("Pixels as wide as a television shows them.");
         }
         if view.console().screens() > 1 {
-            let mut shown = (fit.screens.start, fit.screens.end);
-            let screens = [((0, 1), "Upper"), ((1, 2), "Lower"), ((0, 2), "Both")];
+            let before = fit.other_pixel.is_none().then_some(fit.screen);
+            let (mut alone, screens) = (before, [(Some(0), "Upper"), (Some(1), "Lower"), (None, "Both")]);
             ui.name_inputs("Screens", |ui| {
-                widgets::choice(ui, ComboBox::from_id_salt("screens").width(64.0), &mut shown, &screens)
+                widgets::choice(ui, ComboBox::from_id_salt("screens").width(64.0), &mut alone, &screens)
             });
-            if (shown.0..shown.1) != fit.screens {
-                editor.selection.screens = Some(shown.0..shown.1);
+            if alone != before {
+                (editor.selection.screen, editor.selection.both_screens) = (alone, Some(alone.is_none()));
             }
         }
         let before = ui.add(Button::selectable(editor.selection.before, Command::Before.label()));
@@ -58,19 +60,40 @@ pub fn header(ui: &mut Ui, editor: &mut Editor, view: &FrameView, fit: &Fit, rec
     ui.add(Label::new(RichText::new(text).color(theme::severity(ui, severity))).wrap());
 }
 
-pub fn show(ui: &mut Ui, editor: &mut Editor, view: &FrameView, fit: &Fit, rect: Rect, axis: RowAxis) {
-    let Some(texture) = editor.preview.texture.as_ref().map(egui::TextureHandle::id) else { return };
-    let console = view.console();
-    let size = vec2(console.screen_size().0 as f32 * fit.pixel_width, axis.rows as f32 * axis.row_height);
-    let left = rect.left() - (editor.selection.pan.x * fit.pixel_width).round();
-    let screen_rect = |screen: usize| {
-        Rect::from_min_size(pos2(left + (screen - fit.screens.start) as f32 * (size.x + GAP), axis.top), size)
-    };
-    let painter = ui.painter_at(rect);
-    for screen in fit.screens.clone() {
-        let [top, bottom] = [screen, screen + 1].map(|edge| edge as f32 / console.screens() as f32);
-        painter.image(texture, screen_rect(screen), Rect::from_x_y_ranges(0.0..=1.0, top..=bottom), Color32::WHITE);
+/// Paints one of the console's screens in `rect`, as far as that is inside `visible`. The DS's has its name above it.
+fn paint_screen(ui: &Ui, editor: &Editor, view: &FrameView, screen: usize, rect: Rect, visible: Rect) {
+    let Some(texture) = &editor.preview.texture else { return };
+    let screens = view.console().screens();
+    let [top, bottom] = [screen, screen + 1].map(|edge| edge as f32 / screens as f32);
+    ui.painter_at(visible).image(texture.id(), rect, Rect::from_x_y_ranges(0.0..=1.0, top..=bottom), Color32::WHITE);
+    if screens > 1 {
+        let (corner, weak) = (visible.left_top() - vec2(0.0, 1.0), ui.visuals().weak_text_color());
+        ui.painter().text(corner, Align2::LEFT_BOTTOM, SCREEN_NAMES[screen], theme::small_words(), weak);
     }
+}
+
+/// The DS screen that is not being worked on, if it is shown. A click makes it the one that is.
+pub fn other_screen(ui: &mut Ui, editor: &mut Editor, view: &FrameView, fit: &Fit, corner: Pos2) {
+    let Some(pixel) = fit.other_pixel else { return };
+    let screen = 1 - fit.screen;
+    let rect = Rect::from_min_size(corner, pixel * vec2(view.console().screen_size().0 as f32, view.rows() as f32));
+    paint_screen(ui, editor, view, screen, rect, rect);
+    if widgets::area(ui, rect, SCREEN_NAMES[screen])
+        .on_hover_text("Click to put the tracks beside this screen.")
+        .clicked()
+    {
+        editor.selection.screen = Some(screen);
+    }
+}
+
+pub fn show(ui: &mut Ui, editor: &mut Editor, view: &FrameView, fit: &Fit, rect: Rect, axis: RowAxis) {
+    let console = view.console();
+    let width = console.screen_size().0;
+    let size = vec2(width as f32 * fit.pixel_width, axis.rows as f32 * axis.row_height);
+    let screen =
+        Rect::from_min_size(pos2(rect.left() - (editor.selection.pan.x * fit.pixel_width).round(), axis.top), size);
+    paint_screen(ui, editor, view, fit.screen, screen, rect);
+    let painter = ui.painter_at(rect);
     if editor.selection.stepping {
         // The cursor's transfers come before its own row is drawn.
         painter.rect_filled(
@@ -80,31 +103,35 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, view: &FrameView, fit: &Fit, rect:
         );
     }
     let response = widgets::area(ui, rect, "Picture");
+    let column_at = |position: Pos2, columns: usize| {
+        (((position.x - screen.left()) / size.x * columns as f32) as usize).min(columns - 1)
+    };
     if Eyedropper::is_waiting(ui.ctx()) {
         let response = response.on_hover_cursor(CursorIcon::Crosshair);
-        if let Some(position) = response.interact_pointer_pos().filter(|_| response.clicked())
-            && let Some(screen) = fit.screens.clone().find(|&screen| screen_rect(screen).contains(position))
-        {
+        if let Some(position) = response.interact_pointer_pos().filter(|_| response.clicked()) {
             let picture = &view.simulated.frame.picture;
-            let x = ((position.x - screen_rect(screen).left()) / size.x * picture.width() as f32) as usize;
-            let index = (screen * axis.rows + axis.row_at(position.y)) * picture.width() + x.min(picture.width() - 1);
-            Eyedropper::answer(ui.ctx(), Colour(picture.pixels()[index]));
+            let row = fit.screen * axis.rows + axis.row_at(position.y);
+            let colour = picture.pixels()[row * picture.width() + column_at(position, picture.width())];
+            Eyedropper::answer(ui.ctx(), Colour(colour));
         }
         return;
     }
+    let is_as_designed = !editor.selection.before && !editor.selection.stepping;
     let mut taken = false;
     if let Part::Effect(index) = editor.selection.part
-        && !editor.selection.before
-        && !editor.selection.stepping
-        && let screen = editor.project().effects[index].drawn_screen(console)
-        && fit.screens.contains(&screen)
+        && is_as_designed
+        && editor.project().effects[index].drawn_screen(console) == fit.screen
     {
-        taken = handles::show(ui, editor, index, screen_rect(screen), axis, &response);
+        taken = handles::show(ui, editor, index, screen, axis, &response);
     }
-    let first = screen_rect(fit.screens.start);
-    handles::camera(ui, editor, first.intersect(response.rect), axis.row_height);
+    handles::camera(ui, editor, screen.intersect(response.rect), axis.row_height);
     if let Some(origin) = &editor.project().origin {
-        widgets::mark_differing_rows(ui, first, rect, axis.rows, &origin.differing_rows);
+        widgets::mark_differing_rows(ui, screen, rect, axis.rows, &origin.differing_rows);
+    }
+    if is_as_designed && editor.selection.layer.is_none() {
+        let pixel_at =
+            |position: Pos2| Pixel { screen: fit.screen, x: column_at(position, width), row: axis.row_at(position.y) };
+        pixel::show(ui, editor, view, &response, pixel_at);
     }
     if let Some((_, row)) = axis.pressed(&response).filter(|_| !taken) {
         editor.select_at(row, None);

@@ -166,7 +166,11 @@ fn show_track(ui: &mut Ui, editor: &mut Editor, view: &FrameView, track: &Track,
     if let Some(scale) = scale {
         ui.data_mut(|data| data.insert_temp(id, scale));
     }
-    heading(ui, view, track, scale, cursor, header_of(rect));
+    if heading(ui, view, track, scale, cursor, header_of(rect)).clicked()
+        && let Some(&channel) = track.channels.last()
+    {
+        editor.select_channel(channel);
+    }
 
     let mut response = widgets::area(ui, rect, &format!("{} track", track.name));
     let is_drawn = is_table || (can_draw && freehand_of(editor, track).is_some());
@@ -184,7 +188,7 @@ fn show_track(ui: &mut Ui, editor: &mut Editor, view: &FrameView, track: &Track,
 }
 
 /// The channel and the name, what writes it, the value at the cursor, and the scale.
-fn heading(ui: &Ui, view: &FrameView, track: &Track, scale: Option<Scale>, cursor: usize, rect: Rect) {
+fn heading(ui: &Ui, view: &FrameView, track: &Track, scale: Option<Scale>, cursor: usize, rect: Rect) -> Response {
     let painter = ui.painter();
     let weak = ui.visuals().weak_text_color();
     let colour = theme::channel(view, track.channels.last().copied());
@@ -259,9 +263,9 @@ fn heading(ui: &Ui, view: &FrameView, track: &Track, scale: Option<Scale>, curso
             weak,
         )),
     }
-    let response = ui.interact(rect, ui.make_persistent_id(("heading", &track.name)), Sense::hover());
-    response.widget_info(|| WidgetInfo::labeled(Role::Label, true, format!("{} is {value}", track.name)));
-    response.on_hover_text(track.probes[0].help());
+    let response = ui.interact(rect, ui.make_persistent_id(("heading", &track.name)), Sense::CLICK);
+    response.widget_info(|| WidgetInfo::labeled(Role::Button, true, format!("{} is {value}", track.name)));
+    response.on_hover_cursor(CursorIcon::PointingHand).on_hover_text(track.probes[0].help())
 }
 
 fn paint_window(ui: &Ui, view: &FrameView, spans: &[[u32; 2]], rect: Rect, axis: RowAxis, colour: Color32) -> Scale {

@@ -7,7 +7,7 @@ use egui::{Button, Label, RichText, Ui};
 
 use crate::files::hex;
 use crate::lint::Severity;
-use crate::ui::editor::{Command, EditCommand, Editor, Grid, Pane, TableCommand};
+use crate::ui::editor::{Command, Editor, Grid, Pane, TableCommand};
 use crate::ui::{theme, widgets};
 
 /// Two lines that say what the cursor's cell takes.
@@ -29,6 +29,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, reveal: bool) {
     let (body, foot) = whole.split_top_bottom_at_y(whole.bottom() - HINT_HEIGHT);
     sheet::show(&mut widgets::pane(ui, body, "sheet"), editor, &grid, reveal);
     let hint = match editor.selection.cells {
+        Some(_) if grid.has_new_row => "This row joins the table once you type in it.".to_owned(),
         Some(cells) => columns::help(&grid.columns[grid.nearest(cells.lead).column]),
         None => "Click a cell, or press Enter, and type.".to_owned(),
     };
@@ -54,7 +55,7 @@ fn title(ui: &mut Ui, editor: &mut Editor, grid: &Grid) {
 }
 
 fn toolbar(ui: &mut Ui, editor: &mut Editor, grid: &Grid) {
-    use TableCommand::{Add, Fill, Insert, Ramp, Scale};
+    use TableCommand::{Add, DeleteRows, Fill, Insert, Ramp, Scale};
     ui.horizontal_wrapped(|ui| {
         if !grid.is_editable() {
             Command::ConvertToTable.button(ui, &mut editor.queue);
@@ -65,14 +66,12 @@ fn toolbar(ui: &mut Ui, editor: &mut Editor, grid: &Grid) {
         ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
         Command::Table(Insert).button(ui, &mut editor.queue);
         ui.add_enabled_ui(editor.selection.cells.is_some(), |ui| {
-            Command::Edit(EditCommand::Delete).button(ui, &mut editor.queue)
+            Command::Table(DeleteRows).button(ui, &mut editor.queue)
         });
         for command in [Fill, Ramp, Add, Scale] {
             Command::Table(command).button(ui, &mut editor.queue);
         }
-        if !grid.open.table.is_flat() {
-            Command::Optimise.button(ui, &mut editor.queue);
-        }
+        Command::MakeCheaper.button(ui, &mut editor.queue);
     });
 }
 

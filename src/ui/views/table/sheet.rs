@@ -35,7 +35,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, grid: &Grid, reveal: bool) {
     let screen_rows = editor.preview.view.as_ref().map_or(usize::MAX, |view| view.rows());
     for row in sheet.rows.clone() {
         let mut ui = ui.new_child(egui::UiBuilder::new().id_salt(("row", row)));
-        if grid.rows[row].lines.start >= screen_rows {
+        if grid.rows[row].lines.start >= screen_rows || (grid.has_new_row && row + 1 == grid.rows.len()) {
             ui.multiply_opacity(0.4);
         }
         sheet.row(&mut ui, editor, row);
@@ -196,6 +196,7 @@ impl Sheet<'_> {
             ui.painter().hline(self.body.x_range(), number.top(), visuals.widgets.noninteractive.bg_stroke);
         }
         let lines = match place.lines.len() {
+            _ if self.grid.has_new_row && row + 1 == self.grid.rows.len() => "new".to_owned(),
             0 => "none".to_owned(),
             1 => place.lines.start.to_string(),
             _ => format!("{}-{}", place.lines.start, place.lines.end - 1),
@@ -266,10 +267,12 @@ impl Sheet<'_> {
                 let swatch = Rect::from_min_size(room.min + vec2(0.0, 2.0), vec2(SWATCH - 4.0, ROW - 4.0));
                 let colour = Colour(grid.value(cell.row, value) as u16 & 0x7FFF);
                 ui.painter().rect_filled(swatch, 2.0, theme::colour(colour.rgb()));
-                if let Some(colour) =
-                    widgets::colour_popup(&widgets::area(ui, swatch, &format!("{} swatch", name())), colour)
-                {
-                    editor.set_cell(cell, &colour.0.to_string());
+                if let Some(colour) = widgets::colour_popup(
+                    &widgets::area(ui, swatch, &format!("{} swatch", name())),
+                    colour,
+                    egui::RectAlign::BOTTOM_START,
+                ) {
+                    editor.set_cell(cell, &format!("${:04X}", colour.0));
                 }
             }
             GridColumn::Count => {
@@ -342,8 +345,8 @@ fn name_area(ui: &Ui, rect: Rect, column: Option<usize>, name: impl Fn() -> Stri
 }
 
 fn context_menu(ui: &mut Ui, editor: &mut Editor, grid: &Grid) {
-    use EditCommand::{Copy, Cut, Delete, Duplicate, MoveDown, MoveUp};
-    use TableCommand::{Add, CopyAsSource, Fill, Insert, Merge, Ramp, Scale, Split};
+    use EditCommand::{Copy, Cut, Delete, Duplicate, MoveDown, MoveUp, Paste};
+    use TableCommand::{Add, CopyAsSource, DeleteRows, Fill, Insert, Merge, Ramp, Scale, Split};
     let lead = editor.selection.cells.map(|cells| grid.nearest(cells.lead));
     if let Some(lead) = lead.filter(|&lead| grid.is_editable() && !grid.rows.is_empty() && grid.has(lead)) {
         let options: Vec<&str> = match &grid.columns[lead.column] {
@@ -361,17 +364,24 @@ fn context_menu(ui: &mut Ui, editor: &mut Editor, grid: &Grid) {
             ui.separator();
         }
     }
-    Command::Edit(Copy).menu_item(ui, true, &mut editor.queue);
-    Command::Table(CopyAsSource).menu_item(ui, true, &mut editor.queue);
-    let groups: [&[Command]; 3] = [
+    let groups: [&[Command]; 4] = [
+        &[
+            Command::Edit(Cut),
+            Command::Edit(Copy),
+            Command::Table(CopyAsSource),
+            Command::Edit(Paste),
+            Command::Edit(Delete),
+        ],
         &[Fill, Ramp, Add, Scale].map(Command::Table),
-        &[Command::Table(Insert), Command::Edit(Duplicate), Command::Edit(Cut), Command::Edit(Delete)],
+        &[Command::Table(Insert), Command::Edit(Duplicate), Command::Table(DeleteRows)],
         &[Command::Edit(MoveUp), Command::Edit(MoveDown), Command::Table(Split), Command::Table(Merge)],
     ];
-    for group in groups {
-        ui.separator();
-        for command in group {
-            command.menu_item(ui, grid.is_editable(), &mut editor.queue);
+    for (index, group) in groups.into_iter().enumerate() {
+        if index > 0 {
+            ui.separator();
+        }
+        for &command in group {
+            command.menu_item(ui, editor.can(command), &mut editor.queue);
         }
     }
 }

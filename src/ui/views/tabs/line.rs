@@ -45,7 +45,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, view: &FrameView, reveal: bool) {
         Some(index) => drop(
             ui.add(Label::new(RichText::new(narrate::sentence(view.console(), &trace.steps[index])).strong()).wrap()),
         ),
-        None => costs_by_channel(ui, view, editor.selection.cursor),
+        None => costs_by_channel(ui, editor, view),
     }
 
     let after = current.or(steps.end.checked_sub(1));
@@ -106,7 +106,8 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, view: &FrameView, reveal: bool) {
 }
 
 /// What each channel pays on the line, the dearest first.
-fn costs_by_channel(ui: &mut Ui, view: &FrameView, row: usize) {
+fn costs_by_channel(ui: &mut Ui, editor: &mut Editor, view: &FrameView) {
+    let row = editor.selection.cursor;
     let cost = view.trace().cost_of_row(row).copied().unwrap_or_default();
     let cycles_of = |channel: &CompiledChannel| cost.by_channel[usize::from(channel.number)];
     let mut channels: Vec<&CompiledChannel> =
@@ -117,10 +118,11 @@ fn costs_by_channel(ui: &mut Ui, view: &FrameView, row: usize) {
         ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
         ui.label(summary(view, row));
         for channel in channels {
-            ui.colored_label(
-                theme::ink(ui, theme::colour(channel.colour)),
-                format!("{} {}", channel.name, cycles_of(channel)),
-            );
+            let text = RichText::new(format!("{} {}", channel.name, cycles_of(channel)));
+            if ui.link(text.color(theme::ink(ui, theme::colour(channel.colour)))).on_hover_text("Select it.").clicked()
+            {
+                editor.select_channel(channel.number);
+            }
         }
     });
 }

@@ -1,6 +1,7 @@
 //! The tabs under the picture.
 
 mod bytes;
+mod cheaper;
 mod keys;
 mod line;
 mod narrate;
@@ -12,10 +13,20 @@ use egui::{Align, Layout, Rect, RichText, Ui, UiBuilder, vec2};
 
 use crate::lint::Severity;
 use crate::ui::editor::{Editor, FrameView, Pane, Tab};
-use crate::ui::theme;
+use crate::ui::{theme, widgets};
 
 /// All that is left of the tabs when they are folded.
 pub const BAR_HEIGHT: f32 = 20.0;
+
+/// What the chosen tab says in the bar when it has nothing to show. It then takes no more room than that.
+pub fn emptiness(editor: &mut Editor) -> Option<&'static str> {
+    let tab = editor.preferences.layout().tab;
+    match tab {
+        Tab::Keys if editor.key_rows().is_empty() => Some("No keys yet. The diamond beside a number adds one."),
+        Tab::Problems if editor.preview.problems.0.is_empty() => Some("No problem was found in any frame."),
+        _ => None,
+    }
+}
 
 pub fn show(ui: &mut Ui, editor: &mut Editor, view: &FrameView, reveal: bool) {
     let problems = &editor.preview.problems;
@@ -31,18 +42,25 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, view: &FrameView, reveal: bool) {
                 if tab == Tab::Problems && count > 0 { format!("Problems ({count})") } else { tab.name().to_owned() };
             if ui.selectable_label(was_open && tab == before.tab, name).clicked() {
                 editor.preferences.show_tab(tab);
+                editor.selection.reveal = true;
+            }
+        }
+        if let Some(text) = emptiness(editor).filter(|_| was_open) {
+            ui.add_space(10.0);
+            if widgets::text_width(ui.painter(), text, &theme::small_words()) < ui.available_size_before_wrap().x {
+                ui.label(RichText::new(text).small().weak());
             }
         }
     });
     let tab = editor.preferences.layout().tab;
     editor.selection.stepping &= was_open && tab == Tab::Line;
     if !was_open || tab != Tab::Keys {
-        editor.selection.key = None;
+        editor.selection.keys.clear();
     }
-    if !was_open {
+    // The room for a tab that has just been chosen is made on the next frame.
+    if !was_open || emptiness(editor).is_some() || ui.available_height() < theme::ROW {
         return;
     }
-    let reveal = reveal || tab != before.tab;
     match tab {
         Tab::Line => line::show(ui, editor, view, reveal),
         Tab::Timeline => timeline::show(ui, editor, view, reveal),
@@ -50,6 +68,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, view: &FrameView, reveal: bool) {
         Tab::Bytes => bytes::show(ui, editor, view),
         Tab::Keys => keys::show(ui, editor),
         Tab::Problems => problems::show(ui, editor, view),
+        Tab::Cheaper => cheaper::show(ui, editor),
     }
 }
 

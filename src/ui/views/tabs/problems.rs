@@ -2,7 +2,6 @@
 
 use egui::{Label, RichText, ScrollArea, Sense, Ui};
 
-use super::nothing_here;
 use crate::convert::fix;
 use crate::hardware::{Step, StepKind};
 use crate::lint::Problem;
@@ -13,9 +12,6 @@ use crate::ui::theme;
 
 pub fn show(ui: &mut Ui, editor: &mut Editor, view: &FrameView) {
     let problems = editor.preview.problems.0.clone();
-    if problems.is_empty() {
-        return nothing_here(ui, "No problem was found in any frame of the loop.");
-    }
     ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
         for problem in &problems {
             ui.horizontal_wrapped(|ui| {

@@ -1,0 +1,174 @@
+//! "Make it cheaper": changes that keep every pixel of the loop, and lower its worst line, its cycles or its bytes.
+//!
+//! Nothing here reasons about whether a change is safe. [`effects`] and [`tables`] list changes that might be, and each
+//! is compiled and run for the whole loop. It is suggested only if it saves something, draws the same pictures and
+//! raises no new problem.
+
+mod effects;
+mod tables;
+#[cfg(test)]
+mod tests;
+
+use std::hash::{DefaultHasher, Hash, Hasher};
+
+use crate::compile::{Compiled, Playback, Resources};
+use crate::hardware::Detail;
+use crate::lint::{Code, Problems, Severity};
+use crate::project::{Part, Project};
+
+/// The worst that a loop does. Lower is better for each.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Costs {
+    pub worst_line: u32,
+    /// Every SNES channel must send on line 0, so that line hides what a change does for the others.
+    pub worst_after_line_0: u32,
+    pub frame_cycles: u32,
+    pub bytes: u32,
+}
+
+impl Costs {
+    pub fn each(self) -> [u32; 4] {
+        [self.worst_line, self.worst_after_line_0, self.frame_cycles, self.bytes]
+    }
+
+    fn is_lower_anywhere_than(self, other: Self) -> bool {
+        self.each().into_iter().zip(other.each()).any(|(own, other)| own < other)
+    }
+}
+
+#[derive(Debug, Clone)]
+pub struct Suggestion {
+    /// The effect or table that changes, or the first of several.
+    pub part: Part,
+    /// What to do, as a sentence.
+    pub change: String,
+    /// The project with the change made, and its costs.
+    pub project: Project,
+    pub costs: Costs,
+}
+
+#[derive(Debug, Clone)]
+pub struct Suggestions {
+    pub costs_now: Costs,
+    /// Changes that raise no other cost come first.
+    pub list: Vec<Suggestion>,
+}
+
+/// A change that has yet to be tried.
+struct Candidate {
+    part: Part,
+    change: String,
+    project: Project,
+}
+
+impl Candidate {
+    fn new(original: &Project, part: Part, change: String, edit: impl FnOnce(&mut Project)) -> Self {
+        let mut project = original.clone();
+        edit(&mut project);
+        project.drop_blocks_unused_since(original);
+        Self { part, change, project }
+    }
+}
+
+/// Runs changed projects against the original.
+struct Trial<'a> {
+    resources: &'a mut Resources,
+    cancelled: &'a dyn Fn() -> bool,
+    /// A hash of each of the original's pictures.
+    pictures: Vec<u64>,
+}
+
+impl Trial<'_> {
+    /// The loop's pictures from power-on, and the first one again, which starts from what the last frame leaves.
+    fn pictures_of<'a>(&'a self, compiled: &'a Compiled) -> impl Iterator<Item = Option<u64>> {
+        let mut machine = compiled.machine().ok();
+        (0..=compiled.project.loop_length).map(move |frame| {
+            let setup = compiled.frame_setup(frame).ok().filter(|_| !(self.cancelled)())?;
+            let mut hasher = DefaultHasher::new();
+            machine.as_mut()?.run(&setup, Detail::Picture).picture.pixels().hash(&mut hasher);
+            Some(hasher.finish())
+        })
+    }
+
+    fn keeps_pictures(&self, compiled: &Compiled) -> bool {
+        self.pictures_of(compiled).eq(self.pictures.iter().copied().map(Some))
+    }
+
+    fn costs_of(&self, compiled: &Compiled) -> Option<Costs> {
+        let budget = compiled.budget(self.cancelled).ok()??;
+        Some(Costs {
+            worst_line: budget.worst.cycles,
+            worst_after_line_0: budget.worst_after_line_0.cycles,
+            frame_cycles: budget.frames.iter().copied().max()?,
+            bytes: budget.rom_bytes as u32,
+        })
+    }
+
+    /// The codes of the loop's errors and warnings.
+    fn problems_of(&self, compiled: &Compiled) -> Option<Vec<Code>> {
+        let problems = Problems::of_loop(Playback::Project(compiled), self.cancelled).ok()??.0;
+        Some(problems.iter().filter(|problem| problem.severity != Severity::Info).map(|problem| problem.code).collect())
+    }
+
+    /// The change with the earliest end, up to `rows`, that keeps the pictures.
+    fn earliest_end(&mut self, rows: usize, ending_at: impl Fn(usize) -> Candidate) -> Candidate {
+        let ends: Vec<usize> = (1..rows).collect();
+        let too_early = ends.partition_point(|&end| {
+            let compiled = Compiled::new(&ending_at(end).project, self.resources);
+            !compiled.is_ok_and(|compiled| self.keeps_pictures(&compiled))
+        });
+        ending_at(too_early + 1)
+    }
+}
+
+/// Gives up, with `None`, at a fault or as soon as `cancelled` says so.
+pub fn suggestions(
+    compiled: &Compiled,
+    resources: &mut Resources,
+    cancelled: &dyn Fn() -> bool,
+) -> Option<Suggestions> {
+    let mut trial = Trial { resources, cancelled, pictures: Vec::new() };
+    trial.pictures = trial.pictures_of(compiled).collect::<Option<_>>()?;
+    let costs_now = trial.costs_of(compiled)?;
+    let problems_now = trial.problems_of(compiled)?;
+    let mut candidates = effects::candidates(compiled, &mut trial);
+    candidates.extend(tables::candidates(compiled, &mut trial));
+    candidates.push(spread_reloads(compiled));
+
+    let mut list: Vec<Suggestion> = Vec::new();
+    for Candidate { part, change, project } in candidates {
+        let Ok(changed) = Compiled::new(&project, trial.resources) else { continue };
+        let Some(costs) = trial.costs_of(&changed) else { continue };
+        let is_known = list.iter().any(|known| (known.part, known.costs) == (part, costs));
+        let is_no_worse = |problems: Vec<Code>| problems.iter().all(|code| problems_now.contains(code));
+        if costs.is_lower_anywhere_than(costs_now)
+            && !is_known
+            && trial.keeps_pictures(&changed)
+            && trial.problems_of(&changed).is_some_and(is_no_worse)
+        {
+            list.push(Suggestion { part, change, project, costs });
+        }
+    }
+    list.sort_by_key(|suggestion| (costs_now.is_lower_anywhere_than(suggestion.costs), suggestion.costs.each()));
+    (!cancelled()).then_some(Suggestions { costs_now, list })
+}
+
+/// Tables that are too long for one entry all load their second on the same line, unless each is given its own.
+fn spread_reloads(compiled: &Compiled) -> Candidate {
+    let first = compiled.channels.first().map_or(Part::Scene, |channel| channel.parts[0]);
+    let change = "Move each long table's reload to a line of its own.".to_owned();
+    Candidate::new(&compiled.project, first, change, |project| {
+        for channel in compiled.channels.iter().filter(|_| !compiled.project.console.has_flat_tables()) {
+            match channel.parts[0] {
+                Part::Effect(index) if channel.target.is_indirect() && channel.routine.is_none() => {
+                    project.effects[index].savings.early_reloads = true;
+                }
+                Part::Table(index) if tables::can_change(&project.tables[index]) => {
+                    let table = &mut project.tables[index].table;
+                    *table = table.with_reloads_earlier(1 + usize::from(channel.number));
+                }
+                _ => {}
+            }
+        }
+    })
+}

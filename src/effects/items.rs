@@ -1,0 +1,34 @@
+//! The pieces of an effect that are selected and removed one at a time: stops, bands and corners.
+
+use super::EffectKind;
+use super::window::Shape;
+
+impl EffectKind {
+    pub fn item_count(&self) -> usize {
+        match self {
+            Self::Gradient(gradient) => gradient.stops.len(),
+            Self::Parallax(parallax) => parallax.bands.len(),
+            Self::Bands(bands) => bands.bands.len(),
+            Self::Window(window) if window.shape == Shape::Polygon => window.corners.len(),
+            Self::Window(_) | Self::Wave(_) | Self::Perspective(_) | Self::Freehand(_) | Self::Formula(_) => 0,
+        }
+    }
+
+    /// Refuses to remove one that the effect cannot do without.
+    pub fn remove_item(&mut self, index: usize) -> Result<(), String> {
+        fn remove<T>(items: &mut Vec<T>, index: usize, least: usize, need: &str) -> Result<(), String> {
+            if items.len() <= least {
+                return Err(format!("{need}. To remove the whole effect, press Esc first."));
+            }
+            items.remove(index);
+            Ok(())
+        }
+        match self {
+            Self::Gradient(gradient) => remove(&mut gradient.stops, index, 1, "A gradient needs a stop"),
+            Self::Parallax(parallax) => remove(&mut parallax.bands, index, 1, "This is the last band"),
+            Self::Bands(bands) => remove(&mut bands.bands, index, 1, "This is the last band"),
+            Self::Window(window) => remove(&mut window.corners, index, 3, "A polygon needs three corners"),
+            Self::Wave(_) | Self::Perspective(_) | Self::Freehand(_) | Self::Formula(_) => Ok(()),
+        }
+    }
+}

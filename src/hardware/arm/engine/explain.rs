@@ -1,0 +1,36 @@
+//! Says what made each pixel of a line.
+
+use super::Engine;
+use super::stack::{Level, Stack};
+use crate::hardware::{Drawn, LayerPixel, Mixing, PixelSource, SPRITE_LAYER};
+
+impl Engine {
+    #[cold]
+    pub fn explain_line(&mut self, line: u16) -> Vec<PixelSource> {
+        if self.is_blanked() {
+            return Vec::new();
+        }
+        let sprites = self.sprite_line(line);
+        let mut stack = Stack::new(self.allowed(sprites.as_ref()), true);
+        self.stack_layers(u8::MAX, line, sprites.as_ref(), &mut stack);
+        let explain = |x: usize| {
+            let on = |level: &Level| match (level.layers[x].trailing_zeros() as usize, &sprites) {
+                (layer @ ..SPRITE_LAYER, _) => LayerPixel {
+                    drawn: Drawn::Background { layer, tile: self.tile_at(layer, line, x) },
+                    entry: stack.entry(level, x),
+                },
+                (SPRITE_LAYER, Some(sprites)) => self.sprite_at(sprites, x),
+                _ => LayerPixel { drawn: Drawn::Backdrop, entry: Some(0) },
+            };
+            let mixing = self.mixing_at(&stack, sprites.as_ref(), x);
+            PixelSource {
+                front: on(&stack.top),
+                behind: stack.lower.as_ref().filter(|_| mixing == Mixing::Alpha).map(on),
+                mixing,
+                is_clipped: false,
+                in_windows: [0, 1].map(|window| self.window_holds(window, x)),
+            }
+        };
+        (0..self.console.screen_size().0).map(explain).collect()
+    }
+}

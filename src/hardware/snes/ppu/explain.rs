@@ -1,0 +1,49 @@
+//! Says what made each pixel of the line that has just been drawn.
+
+use super::screen::{Rank, Screen};
+use super::{COLOUR_WINDOW, Ppu, WIDTH};
+use crate::hardware::{Drawn, LayerPixel, PixelSource};
+
+impl Ppu {
+    /// A hires line is explained by its main-screen pixels.
+    #[cold]
+    pub fn explain_line(&mut self, line: u16) -> Vec<PixelSource> {
+        if self.forced_blank {
+            return Vec::new();
+        }
+        let (sprites, colour_window) = (self.front_sprites(line), self.windows.mask(COLOUR_WINDOW));
+        let explain = |x: usize| {
+            let on = |screen: &Screen| self.layer_pixel(screen, line, x, sprites[x]);
+            let outcome = self.math.outcome(self.main.ranks[x], self.sub.ranks[x], colour_window[x]);
+            PixelSource {
+                front: on(&self.main),
+                behind: outcome.uses_subscreen.then(|| on(&self.sub)),
+                mixing: outcome.mixing,
+                is_clipped: outcome.is_clipped,
+                in_windows: [0, 1].map(|window| self.windows.holds(window, x)),
+            }
+        };
+        (0..WIDTH).map(explain).collect()
+    }
+
+    /// No two layers of a mode have the same height, so a pixel's height names its layer.
+    fn layer_pixel(&self, screen: &Screen, line: u16, x: usize, sprite: Option<Drawn>) -> LayerPixel {
+        let height = Rank(screen.ranks[x]).height();
+        let layers = if self.mode.number == 7 { 2 } else { self.mode.depths().len() };
+        let drawn = match (0..layers).find(|&layer| self.mode.heights(layer).contains(&height)) {
+            Some(layer) => Drawn::Background { layer, tile: Some(self.tile_at(layer, line, x)) },
+            None => sprite.filter(|_| height > 0).unwrap_or(Drawn::Backdrop),
+        };
+        let is_direct = drawn.layer() == Some(0) && self.has_direct_colour();
+        LayerPixel { drawn, entry: (!is_direct).then_some(screen.colours[x].into()) }
+    }
+
+    fn tile_at(&self, layer: usize, line: u16, x: usize) -> u16 {
+        let x = if self.mosaic.layers.has(layer) { x - x % self.mosaic.size } else { x };
+        if self.mode.number == 7 {
+            self.mode7.tile_at(&self.vram, self.mosaic.line(0, line), x)
+        } else {
+            self.background_tile_at(layer, line, x)
+        }
+    }
+}

@@ -1,0 +1,197 @@
+//! The export dialog's settings: what goes in the file, and what the file may take of the game.
+
+use egui::{Button, RichText, Stroke, vec2};
+
+use crate::compile::Compiled;
+use crate::effects::EffectKind;
+use crate::files::hex::Hex;
+use crate::hardware::snes::DEFAULT_BASE;
+use crate::project::Project;
+use crate::project::settings::{ExportSettings, Format, Output, USUAL_RAM};
+use crate::ui::editor::Editor;
+use crate::ui::widgets::{self, Form, NumberRange};
+
+fn describe(format: Format) -> &'static str {
+    match format {
+        Format::Ca65 => "ca65",
+        Format::Asar => "Asar",
+        Format::Wla => "WLA-DX",
+        Format::Tass64 => "64tass",
+        Format::Bass => "bass",
+        Format::Uberasm => "UberASM level (SMW)",
+        Format::Pvsneslib => "PVSnesLib",
+        Format::Tonc => "libtonc",
+        Format::Butano => "Butano",
+        Format::Libnds => "libnds",
+        Format::C => "C arrays",
+        Format::Bin => "Binary",
+        Format::Rom => "ROM",
+        Format::Regs => "Register script",
+        Format::Ips => "IPS patch of the game's tables",
+    }
+}
+
+/// `taken` are the channels that the export takes with these settings.
+pub fn show(form: &mut Form<'_>, editor: &mut Editor, taken: &[u8]) {
+    let mut format = editor.project().export_format();
+    let compiled = editor.preview.compiled.clone();
+    let old = format;
+    let project = &mut editor.document.project;
+    let formats: Vec<_> = project.export_formats().into_iter().map(|format| (format, describe(format))).collect();
+    form.choice("Format", "What the file is for.", &mut format, &formats);
+    if format != old {
+        project.export.set_format(Some(format));
+    }
+    let settings = &mut project.export;
+    let channels = compiled.iter().flat_map(|compiled| &compiled.channels);
+    let channels: Vec<_> = [(None, "Every channel".to_owned())]
+        .into_iter()
+        .chain(channels.map(|channel| (Some(channel.number), format!("{}  {}", channel.number, channel.name))))
+        .collect();
+    form.choice("Tables of", "One channel, or all.", &mut settings.channel, &channels);
+    if project.loop_length > 1 || settings.frame.is_some() {
+        let mut is_still = settings.frame.is_some();
+        let choices = [(false, "The whole loop"), (true, "One frame, standing still")];
+        form.choice("Frames", "What the game shows.", &mut is_still, &choices);
+        settings.frame = is_still.then(|| settings.frame.unwrap_or(editor.selection.frame));
+        if let Some(frame) = &mut settings.frame {
+            let frames = NumberRange::whole(0.0, (project.loop_length - 1).into());
+            form.row("Frame", "The one that is exported.", |ui, _| {
+                widgets::number(ui, "Exported frame", frame, frames)
+            });
+        }
+    }
+    match format.output() {
+        Output::Rom | Output::Script | Output::Patch => {}
+        Output::Binary => form.optional_hex(
+            "Base",
+            "Where the file will be, for indirect pointers.",
+            &mut settings.base,
+            0xFF_FFFF,
+            &format!("${DEFAULT_BASE:06X}"),
+        ),
+        Output::Assembly(_) | Output::Uberasm | Output::Arrays | Output::Pvsneslib | Output::Handheld(_) => {
+            if let Some(compiled) = &compiled {
+                source_settings(form, settings, format, compiled, taken);
+            }
+        }
+    }
+}
+
+/// `usual` is the name that an empty field stands for.
+fn name_row(form: &mut Form<'_>, label: &str, help: &str, name: &mut String, usual: &str) {
+    form.row(label, help, |ui, _| {
+        ui.add(egui::TextEdit::singleline(name).hint_text(usual).desired_width(120.0)).accessible_name(label)
+    });
+}
+
+fn source_settings(
+    form: &mut Form<'_>,
+    settings: &mut ExportSettings,
+    format: Format,
+    compiled: &Compiled,
+    taken: &[u8],
+) {
+    name_row(form, "Label prefix", "What every label starts with.", &mut settings.prefix, "hdma");
+    if format == Format::Ca65 {
+        if !settings.tables_only {
+            name_row(
+                form,
+                "Code segment",
+                "The linker's segment for the routines.",
+                &mut settings.code_segment,
+                "CODE",
+            );
+        }
+        name_row(form, "Data segment", "The linker's segment for the tables.", &mut settings.data_segment, "RODATA");
+    }
+    if format != Format::C {
+        form.tick("Tables only", "Leave out the routines.", &mut settings.tables_only);
+    }
+    if settings.tables_only || format == Format::C {
+        return;
+    }
+    if compiled.project.loop_length > 1 && settings.frame.is_none() {
+        form.tick("Play once", "Hold the last frame, and tell the game.", &mut settings.once);
+    }
+    let console = compiled.project.console;
+    let mut project = compiled.project.clone();
+    project.set_toolchain(format.toolchain(console).or(project.toolchain));
+    form.section("What it takes in the game");
+    channels(form, &mut settings.channels, &project, taken);
+    let last = console.last_address();
+    if matches!(format.output(), Output::Assembly(_) | Output::Uberasm) {
+        let help = "Where the routines' variables start. The file says how much they take.";
+        form.optional_hex("Free RAM at", help, &mut settings.ram, last, &format!("${USUAL_RAM:06X}"));
+    }
+    form.section("What the game does");
+    let help = "Tick it if the game stores the channels, HDMAEN or colour math from its own copies in every V-blank.";
+    form.tick("It resets the registers each frame", help, &mut settings.every_frame);
+    let mut address = |label: &str, help: &str, address: &mut Option<Hex<u32>>, when_empty: &str| {
+        form.optional_hex(label, help, address, last, when_empty);
+    };
+    if !console.has_flat_tables() && format != Format::Uberasm {
+        let help = "The address of the game's copy of HDMAEN, in which the routines change only their own bits.";
+        address("Its HDMAEN", help, &mut settings.hdmaen, "it keeps no copy");
+    }
+    let mut kinds = project.effects.into_iter().filter(|effect| effect.enabled).map(|effect| effect.kind);
+    let has_centre = kinds.clone().any(|kind| matches!(kind, EffectKind::Window(window) if window.follow_centre));
+    let has_camera = kinds.any(|mut kind| match &mut kind {
+        EffectKind::Gradient(gradient) => gradient.camera.is_some(),
+        other => other.follow_camera_mut().is_some_and(|follows| *follows),
+    });
+    let [camera, centre] =
+        if format == Format::Uberasm { ["the layer's", "the player"] } else { ["a new variable"; 2] };
+    let help = "A 16-bit variable of the game's. Without one, the game stores to a variable that the file names.";
+    if has_camera {
+        address("Its camera X", help, &mut settings.camera_x, camera);
+        address("Its camera Y", help, &mut settings.camera_y, camera);
+    }
+    if has_centre {
+        address("Its centre X", help, &mut settings.centre_x, centre);
+        address("Its centre Y", help, &mut settings.centre_y, centre);
+    }
+}
+
+/// A button for each channel: filled if the export takes it, plain if it may, and struck out if it must keep off.
+/// An empty `allowed` stands for every channel that neither the game nor its toolchain has.
+fn channels(form: &mut Form<'_>, allowed: &mut Vec<u8>, project: &Project, taken: &[u8]) {
+    let console = project.console;
+    let all = console.channels().filter(|channel| console.hblank_channels().contains(channel));
+    let claim_on =
+        |channel: u8| project.claim_on(channel).or(project.is_game_channel(channel).then(|| "the game".to_owned()));
+    let usual: Vec<u8> = all.clone().filter(|&channel| claim_on(channel).is_none()).collect();
+    let mut chosen = if allowed.is_empty() { usual.clone() } else { allowed.clone() };
+    let mut clicked = None;
+    form.row("Channels", "Keep two exports off each other's channels, so that they can share a game.", |ui, _| {
+        ui.spacing_mut().item_spacing.x = 2.0;
+        for channel in all {
+            let digit = RichText::new(channel.to_string()).monospace();
+            let (button, state) = match (taken.contains(&channel), chosen.contains(&channel)) {
+                (true, _) => (Button::new(digit.strong()).fill(ui.visuals().selection.bg_fill), "taken"),
+                (false, true) => (Button::new(digit), "allowed"),
+                (false, false) => {
+                    let outline: Stroke = ui.visuals().widgets.noninteractive.bg_stroke;
+                    (
+                        Button::new(digit.weak().strikethrough()).fill(egui::Color32::TRANSPARENT).stroke(outline),
+                        "kept off",
+                    )
+                }
+            };
+            let name = format!("Channel {channel} is {state}");
+            let help = claim_on(channel).map_or(format!("{name}."), |claim| format!("{name}. It belongs to {claim}."));
+            if ui.add(button.min_size(vec2(21.0, 20.0))).accessible_name(name).on_hover_text(help).clicked() {
+                clicked = Some(channel);
+            }
+        }
+    });
+    form.note("It takes the filled ones. Click a channel to keep the export off it, or to allow it again.");
+    if let Some(channel) = clicked {
+        match chosen.iter().position(|&other| other == channel) {
+            Some(index) if chosen.len() > 1 => drop(chosen.remove(index)),
+            Some(_) => {}
+            None => chosen.insert(chosen.partition_point(|&other| other < channel), channel),
+        }
+        *allowed = if chosen == usual { Vec::new() } else { chosen };
+    }
+}

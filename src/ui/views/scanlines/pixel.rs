@@ -1,0 +1,78 @@
+//! The account of the pixel under the pointer, and the click that aims the selected effect at it.
+
+use egui::{Grid, Label, Pos2, Response, RichText, Sense, Ui, vec2};
+
+use crate::project::Part;
+use crate::ui::editor::{Editor, FrameView, Pixel, PixelFact};
+use crate::ui::theme;
+
+/// A click that waits to see whether a second one follows, since a double click adds a stop, a band or a corner.
+#[derive(Clone, Copy)]
+struct WaitingClick {
+    pixel: Pixel,
+    part: Part,
+    due: f64,
+}
+
+pub fn show(ui: &Ui, editor: &mut Editor, view: &FrameView, picture: &Response, pixel_at: impl Fn(Pos2) -> Pixel) {
+    take_click(ui, editor, picture, &pixel_at);
+    if let Some(pixel) = picture.hover_pos().map(pixel_at).filter(|_| !picture.dragged()) {
+        picture.clone().on_hover_ui_at_pointer(|ui| account(ui, editor, view, pixel));
+    }
+}
+
+fn take_click(ui: &Ui, editor: &mut Editor, picture: &Response, pixel_at: impl Fn(Pos2) -> Pixel) {
+    let now = ui.input(|input| input.time);
+    let mut waiting: Option<WaitingClick> = ui.data(|data| data.get_temp(picture.id)).flatten();
+    // A click that closes a picker, or first selects the effect, is not meant to aim it.
+    let (had_popup_id, has_popup) = (picture.id.with("had a popup"), ui.ctx().any_popup_open());
+    if ui.input(|input| input.pointer.any_pressed()) {
+        ui.data_mut(|data| data.insert_temp(had_popup_id, has_popup));
+    }
+    if let Some(position) = picture.interact_pointer_pos().filter(|_| picture.clicked()) {
+        let had_popup = has_popup || ui.data(|data| data.get_temp(had_popup_id)).unwrap_or(false);
+        let due = now + ui.ctx().options(|options| options.input_options.max_double_click_delay);
+        let click = WaitingClick { pixel: pixel_at(position), part: editor.selection.part, due };
+        waiting = (!had_popup && !picture.double_clicked()).then_some(click);
+    }
+    match waiting.take_if(|click| click.due <= now) {
+        Some(click) if click.part == editor.selection.part => editor.aim_at(click.pixel),
+        _ => waiting.iter().for_each(|click| ui.ctx().request_repaint_after_secs((click.due - now) as f32)),
+    }
+    ui.data_mut(|data| data.insert_temp(picture.id, waiting));
+}
+
+fn account(ui: &mut Ui, editor: &mut Editor, view: &FrameView, pixel: Pixel) {
+    ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
+    ui.strong(format!("Pixel {}, {}", pixel.x, pixel.row));
+    Grid::new("pixel").spacing([10.0, 2.0]).min_row_height(0.0).show(ui, |ui| {
+        for fact in editor.pixel_facts(pixel) {
+            fact_rows(ui, view, &fact);
+        }
+    });
+    let hint = match editor.aimed_at(pixel) {
+        Some(Ok((effect, target))) => RichText::new(format!("Click to aim {} at {target}.", effect.name)).strong(),
+        Some(Err(cause)) => RichText::new(cause).weak(),
+        None => return,
+    };
+    ui.separator();
+    ui.add(Label::new(hint.small()));
+}
+
+fn fact_rows(ui: &mut Ui, view: &FrameView, fact: &PixelFact) {
+    ui.weak(fact.topic);
+    ui.horizontal(|ui| {
+        ui.label(&fact.text);
+        if let Some(colour) = fact.swatch {
+            let rect = ui.allocate_exact_size(vec2(20.0, 12.0), Sense::hover()).0;
+            let outline = ui.visuals().widgets.noninteractive.bg_stroke;
+            ui.painter().rect(rect, 2.0, theme::colour(colour.rgb()), outline, egui::StrokeKind::Outside);
+        }
+    });
+    ui.end_row();
+    for write in &fact.writes {
+        ui.label("");
+        ui.label(RichText::new(&write.text).small().color(theme::ink(ui, theme::channel(view, write.channel))));
+        ui.end_row();
+    }
+}

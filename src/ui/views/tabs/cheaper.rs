@@ -1,0 +1,98 @@
+//! The changes that make the project cheaper and keep every pixel, each with what it saves.
+
+use egui::{Align, Color32, Label, Layout, RichText, ScrollArea, Ui};
+
+use crate::convert::{Costs, Suggestion};
+use crate::lint::Severity;
+use crate::ui::editor::Editor;
+use crate::ui::{theme, widgets};
+
+const SAVING: Color32 = Color32::from_rgb(96, 208, 136);
+const COLUMN_WIDTH: f32 = 76.0;
+const BUTTON_WIDTH: f32 = 48.0;
+/// In the order of [`Costs::each`].
+const COLUMNS: [(&str, &str); 4] = [
+    ("Worst line", "The cycles of the costliest line of the loop."),
+    ("After line 0", "The same without line 0, on which every SNES channel must send."),
+    ("Frame", "The cycles of the costliest frame, from line 0 until V-blank."),
+    ("Bytes", "The tables of the whole loop."),
+];
+
+pub fn show(ui: &mut Ui, editor: &mut Editor) {
+    let found = match editor.preview.suggestions() {
+        Ok(Some(found)) => found,
+        Ok(None) => {
+            ui.horizontal(|ui| {
+                ui.spinner().accessible_name("Searching");
+                ui.weak("Trying each change on every frame of the loop…");
+            });
+            return;
+        }
+        Err(cause) => return widgets::message(ui, Severity::Error, &cause),
+    };
+    let columns: Vec<usize> =
+        (0..COLUMNS.len()).filter(|&column| column != 1 || !editor.project().console.has_flat_tables()).collect();
+    ScrollArea::vertical().auto_shrink(false).min_scrolled_height(0.0).show(ui, |ui| {
+        ui.spacing_mut().item_spacing.y = 2.0;
+        let heading = |column: usize| RichText::new(COLUMNS[column].0).small().weak();
+        row(ui, RichText::new("Changes that keep every pixel").small().weak(), &columns, heading, |_| {});
+        let now = found.costs_now;
+        row(ui, RichText::new("As it is").strong(), &columns, |column| RichText::new(now.each()[column].to_string()).monospace(), |_| {});
+        for suggestion in &found.list {
+            ui.separator();
+            suggestion_row(ui, editor, suggestion, now, &columns);
+        }
+        if found.list.is_empty() {
+            ui.separator();
+            ui.add(Label::new("No cheaper form was found. Other encodings, shared channels, earlier ends and moved reloads were tried.").wrap());
+        }
+        if editor.preview.compiled.iter().flat_map(|compiled| &compiled.channels).any(|channel| channel.routine.is_some()) {
+            ui.weak("Effects that follow the game are left alone, since the loop does not show all that they can draw.");
+        }
+    });
+}
+
+fn suggestion_row(ui: &mut Ui, editor: &mut Editor, suggestion: &Suggestion, now: Costs, columns: &[usize]) {
+    let colours = [theme::ink(ui, SAVING), theme::severity(ui, Severity::Warning)];
+    let difference = |column: usize| match i64::from(suggestion.costs.each()[column]) - i64::from(now.each()[column]) {
+        0 => RichText::new("·").monospace().weak(),
+        change => RichText::new(format!("{change:+}")).monospace().color(colours[usize::from(change > 0)]),
+    };
+    row(ui, RichText::new(&suggestion.change), columns, difference, |ui| {
+        if ui.button("Do it").accessible_name(format!("Do it: {}", suggestion.change)).clicked() {
+            editor.document.project = suggestion.project.clone();
+            editor.document.name_step(suggestion.change.split('.').next().unwrap_or_default());
+            editor.select(suggestion.part);
+            editor.selection.clear_within_part();
+        }
+    });
+}
+
+/// A sentence, with a figure for each column and then a button on its right.
+fn row(
+    ui: &mut Ui,
+    text: RichText,
+    columns: &[usize],
+    figure: impl Fn(usize) -> RichText,
+    button: impl FnOnce(&mut Ui),
+) {
+    let spacing = ui.spacing().item_spacing.x;
+    let text_width =
+        ui.available_width() - columns.len() as f32 * (COLUMN_WIDTH + spacing) - BUTTON_WIDTH - 3.0 * spacing;
+    ui.horizontal_top(|ui| {
+        ui.vertical(|ui| {
+            ui.set_width(text_width.clamp(100.0, 440.0));
+            ui.add_space(2.0);
+            ui.add(Label::new(text).wrap());
+        });
+        for &column in columns {
+            widgets::cell(ui, COLUMN_WIDTH, |ui| {
+                ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+                    ui.label(figure(column)).on_hover_text(COLUMNS[column].1)
+                })
+            });
+        }
+        ui.add_space(spacing);
+        button(ui);
+    });
+}

@@ -1,0 +1,186 @@
+//! The plot of one part's animated values. Each curve fills the height, and the axis is that of the active one.
+
+use egui::{Align2, Color32, Pos2, Rect, Stroke, Ui, UiBuilder, pos2, vec2};
+use egui_plot::{HLine, Line, Plot, PlotBounds, PlotPoint, PlotPoints, PlotTransform, VLine};
+
+use super::{colour_of, gestures};
+use crate::keyframes::Key;
+use crate::ui::editor::{Editor, KeyRow};
+use crate::ui::{theme, widgets};
+
+const VALUE_LABELS_WIDTH: f32 = 40.0;
+const RULER_HEIGHT: f32 = 14.0;
+/// Room around the curves, in points, for the keys and the grips at their edges.
+const MARGIN: f32 = 16.0;
+
+/// The values that a curve has at the foot and at the top of the plot.
+#[derive(Clone, Copy)]
+struct ValueScale {
+    least: f32,
+    most: f32,
+}
+
+impl ValueScale {
+    fn of(row: &KeyRow) -> Self {
+        match row.values[0].extremes() {
+            _ if row.is_colour() => Self { least: 0.0, most: 255.0 },
+            [least, most] if least < most => Self { least, most },
+            [only, _] => Self { least: only - only.abs().max(1.0), most: only + only.abs().max(1.0) },
+        }
+    }
+
+    fn share(self, value: f32) -> f64 {
+        ((value - self.least) / (self.most - self.least)).into()
+    }
+}
+
+/// The curves that are shown, and how their frames and values become places on the screen.
+pub struct Curves<'a> {
+    /// The active one is last, so that its keys are on top.
+    pub rows: Vec<&'a KeyRow>,
+    scales: Vec<ValueScale>,
+    transform: PlotTransform,
+}
+
+/// What is plotted for a key: its value, or a colour's lightness.
+fn height_of(row: &KeyRow, key: &Key) -> f32 {
+    row.values.iter().map(|value| value.at(key.frame)).sum::<f32>() / row.values.len() as f32
+}
+
+impl Curves<'_> {
+    fn scale(&self, row: &KeyRow) -> ValueScale {
+        let index = self.rows.iter().position(|shown| (shown.part, &shown.name) == (row.part, &row.name));
+        index.map_or_else(|| ValueScale::of(row), |index| self.scales[index])
+    }
+
+    pub fn position(&self, row: &KeyRow, frame: f32, value: f32) -> Pos2 {
+        self.transform.position_from_point(&PlotPoint::new(frame, self.scale(row).share(value)))
+    }
+
+    pub fn position_of(&self, row: &KeyRow, key: &Key) -> Pos2 {
+        self.position(row, key.frame as f32, height_of(row, key))
+    }
+
+    pub fn x(&self, frame: f32) -> f32 {
+        self.transform.position_from_point_x(frame.into())
+    }
+
+    pub fn frame_at(&self, x: f32) -> f32 {
+        self.transform.value_from_position(pos2(x, 0.0)).x as f32
+    }
+
+    pub fn value_at(&self, row: &KeyRow, y: f32) -> f32 {
+        let ValueScale { least, most } = self.scale(row);
+        egui::lerp(least..=most, self.transform.value_from_position(pos2(0.0, y)).y as f32)
+    }
+
+    /// As [`Self::value_at`], with no more digits than a drag can mean.
+    pub fn round_value_at(&self, row: &KeyRow, y: f32) -> f32 {
+        let ValueScale { least, most } = self.scale(row);
+        let step = 10_f64.powf(f64::from((most - least) / 20.0).log10().floor());
+        ((f64::from(self.value_at(row, y)) / step).round() * step) as f32
+    }
+}
+
+/// From frame 0 to `last`, with heights from 0 to 1.
+fn points(row: &KeyRow, scale: ValueScale, last: u32) -> PlotPoints<'static> {
+    const STEPS: usize = 24;
+    let point = |frame: f32, value: f32| [frame.into(), scale.share(value)];
+    let keys = row.keys();
+    let mut points = vec![point(0.0, height_of(row, &keys[0]))];
+    for pair in keys.windows(2) {
+        let (frames, values) =
+            (pair[0].frame as f32..=pair[1].frame as f32, height_of(row, &pair[0])..=height_of(row, &pair[1]));
+        let at = |t: f32| point(egui::lerp(frames.clone(), t), egui::lerp(values.clone(), pair[0].easing.apply(t)));
+        points.extend((0..=STEPS).map(|step| at(step as f32 / STEPS as f32)));
+    }
+    let end = &keys[keys.len() - 1];
+    points.extend([end.frame, last.max(end.frame)].map(|frame| point(frame as f32, height_of(row, end))));
+    points.into()
+}
+
+pub fn show(ui: &mut Ui, editor: &mut Editor, rows: &[KeyRow], active: usize) {
+    let whole = ui.max_rect();
+    let rect = Rect::from_min_max(whole.min + vec2(VALUE_LABELS_WIDTH, 0.0), whole.max - vec2(0.0, RULER_HEIGHT));
+    let others = rows.iter().filter(|row| row.part == rows[active].part && row.name != rows[active].name);
+    let shown: Vec<&KeyRow> = others.chain([&rows[active]]).collect();
+    // The axes are those of the keys before the drag that is going on, and so stand still during it.
+    let committed = editor.committed_key_rows();
+    let at_rest: Vec<&KeyRow> =
+        shown.iter().map(|&row| committed.iter().find(|other| other.holds(&row.place(0))).unwrap_or(row)).collect();
+    let scales: Vec<ValueScale> = at_rest.iter().map(|row| ValueScale::of(row)).collect();
+    let loop_length = editor.project().loop_length;
+    let last = at_rest.iter().flat_map(|row| row.keys()).map(|key| key.frame).fold(loop_length, u32::max);
+    let margin = MARGIN * vec2(last as f32, 1.0) / (rect.size() - vec2(2.0, 2.0) * MARGIN).max(vec2(8.0, 8.0));
+    let bounds = PlotBounds::from_min_max(
+        [-margin.x, -margin.y].map(f64::from),
+        [last as f32 + margin.x, 1.0 + margin.y].map(f64::from),
+    );
+    let frames: Vec<u32> = widgets::ticks(0.0..=last as f32, 48.0 * last as f32 / rect.width()).collect();
+
+    widgets::well(ui, rect);
+    let (grid, colour) =
+        (ui.visuals().weak_text_color().gamma_multiply(0.18), theme::ink(ui, colour_of(editor, rows[active].part)));
+    let plot = Plot::new("curves").min_size(egui::Vec2::ZERO).width(rect.width()).height(rect.height());
+    let plot = plot.show_axes(false).show_grid(false).show_background(false).show_x(false).show_y(false);
+    let plot = plot
+        .sense(egui::Sense::hover())
+        .allow_zoom(false)
+        .allow_scroll(false)
+        .allow_drag(false)
+        .allow_boxed_zoom(false);
+    let drawn = plot.show(&mut ui.new_child(UiBuilder::new().max_rect(rect)), |plot| {
+        plot.set_plot_bounds(bounds);
+        for &frame in &frames {
+            plot.vline(VLine::new("", frame).color(grid).width(1.0).allow_hover(false));
+        }
+        for share in [0.0, 0.5, 1.0] {
+            plot.hline(HLine::new("", share).color(grid).width(1.0).allow_hover(false));
+        }
+        for (index, (row, &scale)) in shown.iter().zip(&scales).enumerate() {
+            let (colour, width) =
+                if index + 1 == shown.len() { (colour, 2.0) } else { (colour.gamma_multiply(0.4), 1.0) };
+            plot.line(
+                Line::new("", points(row, scale, last)).color(colour).width(width).allow_hover(false).allow_band(false),
+            );
+        }
+    });
+    let curves = Curves { rows: shown, scales, transform: drawn.transform };
+    // What lies past the end of the loop is never played, though it shapes what is.
+    let beyond = rect.with_min_x(curves.x(loop_length as f32 - 0.5));
+    ui.painter().rect_filled(beyond, 0.0, theme::NEUTRAL.gamma_multiply(0.2));
+    ui.painter().vline(
+        curves.x(editor.selection.frame as f32),
+        whole.y_range().intersection(rect.y_range()),
+        Stroke::new(1.0, ui.visuals().strong_text_color()),
+    );
+    value_labels(ui, &curves, &rows[active], rect);
+    ruler(ui, editor, &curves, &frames, rect.with_min_y(rect.bottom()).with_max_y(whole.bottom()));
+    gestures::show(ui, editor, &curves, rect);
+}
+
+fn label(ui: &Ui, room: Rect, align: Align2, text: &str) {
+    let weak: Color32 = ui.visuals().weak_text_color();
+    widgets::fitted_text(ui.painter(), room, align, &[text], &theme::small_numbers(), weak);
+}
+
+fn value_labels(ui: &Ui, curves: &Curves<'_>, row: &KeyRow, plot: Rect) {
+    let ValueScale { least, most } = curves.scale(row);
+    for (value, name) in [(least, "dark"), (most, "light")] {
+        let y = curves.position(row, 0.0, value).y;
+        let room = Rect::from_x_y_ranges(plot.left() - VALUE_LABELS_WIDTH..=plot.left() - 3.0, y - 6.0..=y + 6.0);
+        let number = ((value * 100.0).round() / 100.0 + 0.0).to_string();
+        label(ui, room, Align2::RIGHT_CENTER, if row.is_colour() { name } else { &number });
+    }
+}
+
+fn ruler(ui: &mut Ui, editor: &mut Editor, curves: &Curves<'_>, frames: &[u32], rect: Rect) {
+    for &frame in frames {
+        let room =
+            Rect::from_center_size(pos2(curves.x(frame as f32), rect.center().y), vec2(2.0 * MARGIN, rect.height()));
+        label(ui, room, Align2::CENTER_CENTER, &frame.to_string());
+    }
+    if let Some(pointer) = widgets::area(ui, rect, "Frames").interact_pointer_pos() {
+        editor.go_to_frame((curves.frame_at(pointer.x).round() as u32).min(editor.project().loop_length - 1));
+    }
+}

@@ -1,0 +1,139 @@
+//! A search field over a list, both worked by the keyboard.
+
+use egui::{Align2, Key, Modifiers, Rect, ScrollArea, Sense, TextEdit, TextStyle, Ui, vec2};
+
+use super::{fitted_text, row_background};
+use crate::ui::theme;
+
+pub const LIST_WIDTH: f32 = 560.0;
+const LIST_HEIGHT: f32 = 340.0;
+
+pub struct Choice<T> {
+    pub value: T,
+    pub name: String,
+    /// A register's address, or a command's keys.
+    pub code: String,
+    pub help: String,
+    /// The common ones come first among those that match equally well.
+    pub is_common: bool,
+}
+
+impl<T> Choice<T> {
+    /// The lower the better. `search` is in lower case.
+    fn rank(&self, search: &str) -> Option<(u8, bool)> {
+        let name = self.name.to_lowercase();
+        let digits = search.trim_start_matches('$').trim_start_matches("0x");
+        let help = self.help.to_lowercase();
+        let tests = [
+            search.is_empty() || name == search,
+            name.starts_with(search),
+            name.contains(search),
+            self.code.to_lowercase().contains(digits),
+            search.split_whitespace().all(|word| name.contains(word)),
+            search.split_whitespace().all(|word| help.contains(word) || name.contains(word)),
+        ];
+        Some((tests.iter().position(|&passes| passes)? as u8, !self.is_common))
+    }
+}
+
+/// What has been typed, the choice that Enter takes, and the pass in which the list was last drawn.
+#[derive(Clone, Default)]
+struct Search {
+    text: String,
+    marked: usize,
+    pass: u64,
+}
+
+pub struct SearchList {
+    pub name: &'static str,
+    pub hint: &'static str,
+    pub nothing_found: &'static str,
+    /// The names are monospaced, and follow their codes. Otherwise they are words, and the codes stand on the right.
+    pub names_are_code: bool,
+}
+
+impl SearchList {
+    /// Starts the search again with `text` typed.
+    pub fn start_with(&self, ui: &Ui, text: &str) {
+        let (id, pass) = (ui.make_persistent_id(self.name), ui.ctx().cumulative_pass_nr());
+        ui.data_mut(|data| {
+            data.insert_temp(id, Search { text: text.to_owned(), marked: 0, pass });
+        });
+        let mut state = TextEdit::load_state(ui.ctx(), id).unwrap_or_default();
+        state
+            .cursor
+            .set_char_range(Some(egui::text::CCursorRange::one(egui::text::CCursor::new(text.chars().count()))));
+        state.store(ui.ctx(), id);
+    }
+
+    /// `choices` is given what has been typed, in lower case.
+    pub fn show<T: Copy + PartialEq>(
+        &self,
+        ui: &mut Ui,
+        current: Option<T>,
+        choices: impl Fn(&str) -> Vec<Choice<T>>,
+    ) -> Option<T> {
+        let (id, pass) = (ui.make_persistent_id(self.name), ui.ctx().cumulative_pass_nr());
+        let mut search =
+            ui.data(|data| data.get_temp::<Search>(id)).filter(|search| search.pass + 2 >= pass).unwrap_or_default();
+        let [up, down, entered] = [Key::ArrowUp, Key::ArrowDown, Key::Enter]
+            .map(|key| ui.input_mut(|input| input.consume_key(Modifiers::NONE, key)));
+        ui.set_width(LIST_WIDTH);
+        let field = TextEdit::singleline(&mut search.text).id(id).hint_text(self.hint).desired_width(f32::INFINITY);
+        let field = ui.add(field).accessible_name(self.name);
+        if !field.has_focus() && !ui.input(|input| input.key_pressed(Key::Escape)) {
+            field.request_focus();
+        }
+        let wanted = search.text.trim().to_lowercase();
+        let mut found: Vec<_> =
+            choices(&wanted).into_iter().filter_map(|choice| Some((choice.rank(&wanted)?, choice))).collect();
+        found.sort_by_key(|(rank, _)| *rank);
+        let marked = if field.changed() { 0 } else { (search.marked + usize::from(down)).saturating_sub(up.into()) };
+        search.marked = marked.min(found.len().saturating_sub(1));
+        let mut chosen = found.get(search.marked).filter(|_| entered).map(|(_, choice)| choice.value);
+        let area = ScrollArea::vertical().max_height(LIST_HEIGHT).min_scrolled_height(LIST_HEIGHT);
+        area.auto_shrink(false).animated(false).show(ui, |ui| {
+            ui.spacing_mut().item_spacing.y = 0.0;
+            for (index, (rank, choice)) in found.iter().enumerate() {
+                if wanted.is_empty() && (index == 0 || found[index - 1].0 != *rank) {
+                    ui.add_space(4.0);
+                    ui.weak(if choice.is_common { "Common" } else { "All the others" });
+                }
+                let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), theme::ROW), Sense::CLICK);
+                row_background(ui, rect, &response, index == search.marked, &choice.name);
+                if index == search.marked && (up || down || field.changed()) {
+                    ui.scroll_to_rect(rect, None);
+                }
+                if response.clicked() {
+                    chosen = Some(choice.value);
+                }
+                self.paint(ui, rect.shrink2(vec2(6.0, 0.0)), choice, current == Some(choice.value));
+                response.on_hover_text(&choice.help);
+            }
+            if found.is_empty() {
+                ui.weak(self.nothing_found);
+            }
+        });
+        ui.data_mut(|data| data.insert_temp(id, Search { pass, ..search }));
+        chosen
+    }
+
+    fn paint<T>(&self, ui: &Ui, mut room: Rect, choice: &Choice<T>, is_current: bool) {
+        let (painter, weak) = (ui.painter(), ui.visuals().weak_text_color());
+        let ink = if is_current { theme::ink(ui, super::KEY_COLOUR) } else { ui.visuals().strong_text_color() };
+        let (name_font, help_side) = if self.names_are_code {
+            room.min.x =
+                painter.text(room.left_center(), Align2::LEFT_CENTER, &choice.code, theme::numbers(), weak).right()
+                    + 10.0;
+            (theme::numbers(), Align2::RIGHT_CENTER)
+        } else {
+            room.max.x =
+                painter.text(room.right_center(), Align2::RIGHT_CENTER, &choice.code, theme::numbers(), weak).left()
+                    - 10.0;
+            (TextStyle::Body.resolve(ui.style()), Align2::LEFT_CENTER)
+        };
+        let name = painter.text(room.left_center(), Align2::LEFT_CENTER, &choice.name, name_font, ink);
+        let summary = choice.help.split(". ").next().unwrap_or_default().trim_end_matches('.');
+        fitted_text(painter, room.with_min_x(name.right() + 10.0), help_side, &[summary], &theme::small_words(), weak);
+    }
+}
