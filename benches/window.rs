@@ -72,7 +72,7 @@ fn main() {
     let mut window = Window { app: App::new(&context, Some(&project)), context, frames: 0 };
     window.median(|_| Vec::new());
     println!("{:<26}{:>10}{:>10}{:>10}", "median ms", "still", "playing", "dragging");
-    let tabs = ["This line", "Frame timeline", "Registers", "Bytes", "Keys", "Problems"];
+    let tabs = ["This line", "Frame timeline", "Registers", "Bytes", "Keys", "Problems", "Savings"];
     for (workspace, tab) in [("Design", "Keys"), ("Table", "Bytes")].into_iter().chain(tabs.map(|tab| ("Inspect", tab)))
     {
         window.click(&format!("{workspace} workspace"));

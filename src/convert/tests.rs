@@ -187,12 +187,32 @@ fn adding_any_effect_or_table_and_then_removing_or_disabling_it_gives_back_the_p
 }
 
 #[test]
+fn removing_the_tables_that_an_effect_was_converted_to_gives_back_the_picture() {
+    for project in Console::ALL.map(Project::new) {
+        for kind in project.starters() {
+            let mut with_effect = project.clone();
+            with_effect.add_effect(kind);
+            let mut converted =
+                super::effect_to_tables(&compile(&with_effect), 0, 0, &mut Resources::default()).unwrap();
+            while !converted.tables.is_empty() {
+                converted.remove(crate::project::Part::Table(0));
+            }
+            assert!(
+                simulate(&converted, 0).picture == simulate(&project, 0).picture,
+                "{}",
+                with_effect.effects[0].name
+            );
+        }
+    }
+}
+
+#[test]
 fn turning_off_a_preset_s_floor_leaves_the_scene_that_it_would_have_without_a_plane() {
     for id in ["mode7-floor", "gba-floor", "nds-floor"] {
         let mut project = preset(id);
         project.effects.iter_mut().for_each(|effect| effect.enabled = false);
         let with_plane = simulate(&project, 0).picture;
-        project.scene.art.retain(|art| art.surface != crate::art::Surface::Plane);
+        project.scene.set_art(0, crate::art::Surface::Plane, Vec::new());
         assert!(with_plane == simulate(&project, 0).picture, "{id}");
     }
 }

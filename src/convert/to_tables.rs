@@ -3,7 +3,7 @@
 use crate::art::Surface;
 use crate::compile::{Compiled, Resources};
 use crate::effects::EffectKind;
-use crate::project::{Fault, Part, Project};
+use crate::project::{Fault, HandTable, Part, Project, SceneChange};
 use crate::table::Encoded;
 
 /// The project with an effect, and any that share its channels, replaced by the tables of one frame.
@@ -54,6 +54,12 @@ pub fn effect_to_tables(
         patched.chain(frame_tables.registers.into_iter().filter(|value| !still_written.contains(value)))
     {
         project.scene.set(register, value);
+    }
+    // Removing the new tables gives the scene back, as removing the effect would have.
+    let scene_changes = SceneChange::between(&compiled.project.scene, &project.scene);
+    let is_new = |table: &&mut HandTable| compiled.project.tables.iter().all(|old| old.channel != table.channel);
+    for table in project.tables.iter_mut().filter(is_new) {
+        table.scene_changes.clone_from(&scene_changes);
     }
     Ok(project)
 }

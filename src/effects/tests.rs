@@ -11,7 +11,7 @@ use super::window::{self, Purpose, Window, Windows};
 use super::{EffectKind, Storage};
 use crate::compile::{Compiled, Resources};
 use crate::files::image::Image;
-use crate::hardware::{Console, Detail, Probe};
+use crate::hardware::{Colour, Console, Detail, Probe};
 use crate::project::{Part, Project, presets};
 use crate::testing::{check_damaged, compile, mutated, seeded, simulate};
 
@@ -103,7 +103,9 @@ fn stops_taken_from_an_image_find_its_corner() {
     let pixels = (0..224_u8).map(|row| [2 * row.min(100), 0, 0, 255]).collect();
     let mut taken = gradient([0; 3], [0; 3]);
     taken.take_stops_from(&Image { width: 1, height: 224, pixels }, 224);
-    assert_eq!(taken.stops, [Stop::new(0.0, [0; 3]), Stop::new(100.0, [200, 0, 0]), Stop::new(223.0, [200, 0, 0])]);
+    // 200 is level 25, as it is in a layer's art.
+    let red = Colour::from_components([25, 0, 0]).rgb();
+    assert_eq!(taken.stops, [Stop::new(0.0, [0; 3]), Stop::new(100.0, red), Stop::new(223.0, red)]);
 }
 
 fn short_wave(shape: Shape, direction: Direction) -> Wave {

@@ -40,7 +40,7 @@ pub(super) fn candidates(compiled: &Compiled, trial: &mut Trial<'_>) -> Vec<Cand
             }));
         }
         found.push(trial.earliest_end(compiled.scene.height(), |end| {
-            let change = format!("End {name} at line {end}. Its changes below there do not show.");
+            let change = format!("End {name} at line {end}. The scene hides its changes below there.");
             with(change, &|effect| effect.savings.end = Some(end))
         }));
     }

@@ -43,7 +43,7 @@ impl App {
             Some(Next::Tutorial) => {
                 self.editor.show_document(Document::untitled(Project::new(Console::Snes)));
                 self.editor.preferences.workspace = Workspace::Design;
-                self.editor.preferences.reset_layout();
+                self.editor.preferences.layout().open = [true; 3];
                 self.editor.tutorial_step = Some(0);
             }
             Some(Next::Quit) => {

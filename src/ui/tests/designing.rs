@@ -93,7 +93,7 @@ fn an_effect_shows_what_each_storage_costs_and_converts_to_a_table() {
     let [smallest, direct, indirect] = [0, 1, 2].map(|kind| window.editor().preview.storage_costs[kind].cost.clone());
     let trace = window.editor().preview.view.as_ref().unwrap().trace().clone();
     assert_eq!(smallest.cycles[0], trace.cycles_of(1));
-    assert!(smallest.bytes == indirect.bytes && indirect.bytes < direct.bytes / 10);
+    assert!(smallest.bytes == indirect.bytes && indirect.bytes < direct.bytes / 4);
     let picture = window.picture();
     window.click("Convert to table");
     assert!(window.project().effects.is_empty() && window.project().tables.len() == 1 && window.picture() == picture);

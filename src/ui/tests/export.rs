@@ -26,7 +26,7 @@ fn the_dialog_shows_what_the_export_drops_and_takes_segment_names() {
     window.wait_until(|window| window.shows("will not follow the game"));
     assert!(!window.shows("The picture is the design's."));
     window.type_in("Code segment", "BANK1");
-    window.click("Set up every frame");
+    window.click("It resets the registers each frame");
     let settings = window.project().export;
     assert_eq!((settings.code_segment.as_str(), settings.every_frame), ("BANK1", true));
 }

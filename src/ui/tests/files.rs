@@ -124,11 +124,13 @@ fn an_animation_is_written_or_cancelled() {
     let mut window = Window::preset("heat-haze");
     window.choose("File", "Export animation…");
     window.type_path(&window.path("haze.png"));
+    window.click("Export");
     window.wait_until(|window| window.app().dialog.is_none());
     assert!(fs::read(window.path("haze.png")).unwrap().windows(4).any(|chunk| chunk == b"acTL"));
     window.type_in("Loop length", "10000");
     window.choose("File", "Export animation…");
     window.type_path(&window.path("long.gif"));
+    window.click("Export");
     window.click("Cancel");
     assert!(window.app().dialog.is_none() && !window.path("long.gif").exists());
 }

@@ -32,7 +32,7 @@ fn a_pasted_column_of_224_values_is_the_picture() {
     let level = |row: usize| (row * 7 % 32) as u16;
     window.paste(column((0..224).map(|row| format!("${:02X}", 0x80 | level(row)))));
     assert_eq!(window.project().tables[0].table.spans(0).last(), Some(0..224));
-    assert_eq!(window.values("Fixed colour"), (0..224).map(|row| (level(row) << 10) as i16).collect::<Vec<_>>());
+    assert_eq!(window.values("FIXED_COLOUR"), (0..224).map(|row| (level(row) << 10) as i16).collect::<Vec<_>>());
     let picture = window.picture();
     for row in 0..96 {
         assert!(picture.pixels()[256 * row..][..256].contains(&(level(row) << 10)), "row {row}");

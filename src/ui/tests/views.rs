@@ -183,7 +183,8 @@ fn a_problem_of_a_later_frame_is_listed_and_a_click_goes_there() {
 #[test]
 fn the_picture_gets_the_room_that_an_empty_tab_or_a_short_log_does_not_need() {
     let mut window = Window::preset("lake");
-    window.harness.set_size(egui::vec2(1440.0, 840.0));
+    // The harness leaves a margin of 8 around the app.
+    window.harness.set_size(egui::vec2(1440.0 + 16.0, 840.0 + 16.0));
     for (key, zoom) in [(Key::Num1, 3.0), (Key::Num3, 2.0)] {
         window.key(Modifiers::COMMAND, key);
         assert_eq!(window.node("Picture").rect().size(), zoom * egui::vec2(256.0, 224.0));

@@ -47,6 +47,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
         scanlines_and_tabs(ui, editor, rest, reveal);
     });
     status::notice(ui, editor);
+    tutorial::advance(editor);
     if editor.selection.reveal {
         ui.ctx().request_repaint();
     }

@@ -9,7 +9,7 @@ use crate::ui::widgets;
 
 struct Step {
     text: &'static str,
-    is_done: fn(&mut Editor) -> bool,
+    is_done: fn(&Editor) -> bool,
 }
 
 fn has_effect(editor: &Editor, is_wanted: impl Fn(&EffectKind) -> bool) -> bool {
@@ -25,7 +25,10 @@ const STEPS: [Step; 6] = [
         text: "Click the gradient's bar, on the right, to add a stop. Type E86078 and press Enter.",
         is_done: |editor| {
             let starter = Gradient::starter(editor.project().console).stops.len();
-            !editor.context.any_popup_open()
+            // The picker opens on the frame after the click that adds the stop.
+            let is_picking =
+                egui::Popup::is_any_open(&editor.context) || editor.context.input(|input| input.pointer.any_click());
+            !is_picking
                 && has_effect(
                     editor,
                     |kind| matches!(kind, EffectKind::Gradient(gradient) if gradient.stops.len() > starter),
@@ -42,7 +45,7 @@ const STEPS: [Step; 6] = [
     },
     Step {
         text: "Click Make it cheaper, above the cost bars, to see what can be saved.",
-        is_done: |editor| editor.preferences.layout().tab == Tab::Cheaper,
+        is_done: |editor| editor.preferences.layouts[editor.preferences.workspace as usize].tab == Tab::Cheaper,
     },
     Step {
         text: "Press Ctrl+E to export the tables for your assembler. Ctrl+P finds every other command.",
@@ -50,26 +53,30 @@ const STEPS: [Step; 6] = [
     },
 ];
 
+/// Goes to the next step if the one that is shown has been done.
+pub fn advance(editor: &mut Editor) {
+    if let Some(index) = editor.tutorial_step.filter(|&index| (STEPS[index].is_done)(editor)) {
+        editor.tutorial_step = Some(index + 1).filter(|&next| next < STEPS.len());
+        editor.context.request_repaint();
+    }
+}
+
 pub fn show(ui: &mut Ui, editor: &mut Editor, index: usize) {
-    let Some(step) = STEPS.get(index) else { return editor.tutorial_step = None };
-    let mut next = Some(index + usize::from((step.is_done)(editor)));
+    let step = &STEPS[index];
     let frame = Frame::NONE.fill(ui.visuals().selection.bg_fill).inner_margin(egui::Margin::symmetric(8, 3));
     Panel::top("tutorial").frame(frame).show(ui, |ui| {
         ui.horizontal(|ui| {
-            ui.strong(format!("Step {} of {}", index + 1, STEPS.len()));
+            ui.strong(format!("Step {} of {}:", index + 1, STEPS.len()));
             let text = RichText::new(step.text.replace("Ctrl", widgets::command_key(ui)));
             ui.add(Label::new(text.color(ui.visuals().strong_text_color())));
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
                 if ui.button("End the tutorial").clicked() {
-                    next = None;
+                    editor.tutorial_step = None;
                 }
                 if index + 1 < STEPS.len() && ui.button("Skip").clicked() {
-                    next = Some(index + 1);
+                    editor.tutorial_step = Some(index + 1);
                 }
             });
         });
     });
-    if std::mem::replace(&mut editor.tutorial_step, next) != next {
-        ui.ctx().request_repaint();
-    }
 }

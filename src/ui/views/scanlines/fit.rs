@@ -47,7 +47,7 @@ impl Fit {
             ((most_width / screen_width).min(down) * density + 0.005) as u8
         };
         let (alone, equal, over_small) =
-            (zoom_for(1.0, 0.0), zoom_for(2.0, LABEL), zoom_for(1.0, LABEL + rows / density));
+            (zoom_for(1.0, 0.0), zoom_for(2.0, LABEL + GAP), zoom_for(1.0, LABEL + GAP + rows / density));
         // One screen that is large enough to work on beats two that are not.
         let shows_both = console.screens() > 1 && editor.selection.both_screens.unwrap_or(over_small >= alone.min(2));
         let (whole_zoom, other_zoom) = match shows_both {
@@ -73,7 +73,7 @@ impl Fit {
 
     /// What the DS's other screen takes, with its label.
     pub fn other_height(&self, view: &FrameView) -> f32 {
-        self.other_pixel.map_or(0.0, |pixel| LABEL + pixel * view.rows() as f32)
+        self.other_pixel.map_or(0.0, |pixel| LABEL + GAP + pixel * view.rows() as f32)
     }
 
     /// The wheel and the middle button pan, and the wheel with Ctrl zooms about the pointer.

@@ -67,8 +67,8 @@ fn paint_screen(ui: &Ui, editor: &Editor, view: &FrameView, screen: usize, rect:
     let [top, bottom] = [screen, screen + 1].map(|edge| edge as f32 / screens as f32);
     ui.painter_at(visible).image(texture.id(), rect, Rect::from_x_y_ranges(0.0..=1.0, top..=bottom), Color32::WHITE);
     if screens > 1 {
-        let (corner, weak) = (visible.left_top() - vec2(0.0, 1.0), ui.visuals().weak_text_color());
-        ui.painter().text(corner, Align2::LEFT_BOTTOM, SCREEN_NAMES[screen], theme::small_words(), weak);
+        let (corner, weak) = (visible.center_top() - vec2(0.0, 1.0), ui.visuals().weak_text_color());
+        ui.painter().text(corner, Align2::CENTER_BOTTOM, SCREEN_NAMES[screen], theme::small_words(), weak);
     }
 }
 

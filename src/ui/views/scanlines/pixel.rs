@@ -16,9 +16,21 @@ struct WaitingClick {
 
 pub fn show(ui: &Ui, editor: &mut Editor, view: &FrameView, picture: &Response, pixel_at: impl Fn(Pos2) -> Pixel) {
     take_click(ui, editor, picture, &pixel_at);
-    if let Some(pixel) = picture.hover_pos().map(pixel_at).filter(|_| !picture.dragged()) {
+    let is_pointed_at = !is_pointer_parked(ui, picture) && !picture.dragged();
+    if let Some(pixel) = picture.hover_pos().map(pixel_at).filter(|_| is_pointed_at) {
         picture.clone().on_hover_ui_at_pointer(|ui| account(ui, editor, view, pixel));
     }
+}
+
+/// Whether keys have been pressed since the pointer last moved. The account would then only be in the way.
+fn is_pointer_parked(ui: &Ui, picture: &Response) -> bool {
+    let (has_moved, is_typing) =
+        ui.input(|input| (input.pointer.delta() != egui::Vec2::ZERO, !input.keys_down.is_empty()));
+    ui.data_mut(|data| {
+        let is_parked: &mut bool = data.get_temp_mut_or_default(picture.id.with("parked"));
+        *is_parked = !has_moved && (*is_parked || is_typing);
+        *is_parked
+    })
 }
 
 fn take_click(ui: &Ui, editor: &mut Editor, picture: &Response, pixel_at: impl Fn(Pos2) -> Pixel) {

@@ -38,6 +38,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, reveal: bool) {
 
 fn title(ui: &mut Ui, editor: &mut Editor, grid: &Grid) {
     ui.horizontal_wrapped(|ui| {
+        ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
         let colour =
             editor.preview.view.as_ref().map_or(theme::NEUTRAL, |view| theme::channel(view, Some(grid.open.channel)));
         ui.label(RichText::new(&grid.open.name).strong().size(15.0).color(theme::ink(ui, colour)));
@@ -45,6 +46,7 @@ fn title(ui: &mut Ui, editor: &mut Editor, grid: &Grid) {
         let is_open = editor.preferences.layout().open[Pane::Inspector as usize];
         let settings = ui.add(Button::new("Settings").selected(is_open));
         Command::Fold(Pane::Inspector).attach(ui, settings, &mut editor.queue);
+        Command::MakeCheaper.button(ui, &mut editor.queue);
         if grid.open.table.entries.iter().any(|entry| entry.repeat) {
             let fold = ui.checkbox(&mut editor.preferences.fold_repeats, "Fold repeats");
             if fold.on_hover_text("Show only the first line of each repeat entry.").changed() {
@@ -71,7 +73,6 @@ fn toolbar(ui: &mut Ui, editor: &mut Editor, grid: &Grid) {
         for command in [Fill, Ramp, Add, Scale] {
             Command::Table(command).button(ui, &mut editor.queue);
         }
-        Command::MakeCheaper.button(ui, &mut editor.queue);
     });
 }
 
