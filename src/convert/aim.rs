@@ -13,8 +13,8 @@ use crate::project::game::SKY;
 pub fn aim(project: &Project, index: usize, screen: usize, source: &PixelSource) -> Result<(Effect, String), String> {
     let console = project.console;
     let mut effect = project.effects[index].clone();
-    let seen = source.seen();
-    let scrolled_layer = || match seen.drawn {
+    let (drawn, coloured) = (source.front_layer().drawn, source.main_colour());
+    let scrolled_layer = || match drawn {
         Drawn::Background { layer, .. } => Ok(layer),
         Drawn::Backdrop => Err("The backdrop does not scroll. Click a background layer.".to_owned()),
         Drawn::Sprite { .. } => Err("Sprites do not scroll. Click a background layer.".to_owned()),
@@ -27,12 +27,13 @@ pub fn aim(project: &Project, index: usize, screen: usize, source: &PixelSource)
                 gradient.output = Output::FixedColour { blend, layers: layer.map_or(BACKDROP, |layer| 1 << layer) };
                 layer.map_or("the backdrop".to_owned(), |layer| console.layer_name(layer))
             }
-            _ if seen.drawn == Drawn::Backdrop => {
-                gradient.output = backdrop_output(project);
+            _ if coloured.drawn == Drawn::Backdrop => {
+                // The fixed colour does not show where the subscreen is added in its place.
+                gradient.output = if source.behind.is_none() { backdrop_output(project) } else { Output::Palette(0) };
                 "the backdrop".to_owned()
             }
             _ => {
-                let entry = entry_of(seen)?;
+                let entry = entry_of(coloured)?;
                 gradient.output = Output::Palette(entry);
                 format!("palette entry {entry}")
             }
@@ -46,7 +47,7 @@ pub fn aim(project: &Project, index: usize, screen: usize, source: &PixelSource)
             console.layer_name(parallax.layer)
         }
         EffectKind::Window(window) if window.purpose == Purpose::LayerMask => {
-            let layer = seen.drawn.layer().ok_or("A mask cannot hide the backdrop. Click a layer.")?;
+            let layer = drawn.layer().ok_or("A mask cannot hide the backdrop. Click a layer.")?;
             window.layers = 1 << layer;
             console.layer_name(layer)
         }
@@ -55,7 +56,7 @@ pub fn aim(project: &Project, index: usize, screen: usize, source: &PixelSource)
         kind @ (EffectKind::Bands(_) | EffectKind::Freehand(_) | EffectKind::Formula(_)) => {
             let name = kind.register_mut().ok_or("It has no register.")?;
             let probe = match Probe::named(console, name) {
-                Some(Probe::Colour(_)) => Probe::Colour(entry_of(seen)?),
+                Some(Probe::Colour(_)) => Probe::Colour(entry_of(coloured)?),
                 Some(Probe::Register(register)) if let Role::Scroll { vertical, .. } = register.role => {
                     Probe::Register(console.scroll_register(0, scrolled_layer()?, vertical))
                 }

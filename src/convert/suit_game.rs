@@ -86,7 +86,7 @@ fn sky_entries(game: &Compiled) -> impl Iterator<Item = u16> {
     let sources = game.explain(0, 0..height).map(|frame| frame.sources).unwrap_or_default();
     let counts_in = |rows: Range<usize>| {
         let mut counts = [0_usize; 256];
-        for pixel in sources.range(rows).flat_map(|(_, row)| row).map(PixelSource::seen) {
+        for pixel in sources.range(rows).flat_map(|(_, row)| row).map(PixelSource::main_colour) {
             if let (Drawn::Background { .. }, Some(entry)) = (pixel.drawn, pixel.entry) {
                 counts[usize::from(entry)] += 1;
             }

@@ -59,14 +59,20 @@ pub struct PixelSource {
     pub mixing: Mixing,
     /// The SNES's colour window made the pixel in front black.
     pub is_clipped: bool,
+    pub is_backdrop_black: bool,
     /// For each window that is in use, whether the pixel lies between its edges.
     pub in_windows: [Option<bool>; 2],
 }
 
 impl PixelSource {
-    /// The pixel that a person sees here. Many games show a layer by adding the subscreen to a black backdrop.
-    pub fn seen(&self) -> LayerPixel {
+    /// The frontmost pixel that is not the backdrop, if there is one. Many games add their subscreen to the backdrop.
+    pub fn front_layer(&self) -> LayerPixel {
         self.behind.filter(|_| self.front.drawn == Drawn::Backdrop).unwrap_or(self.front)
+    }
+
+    /// The pixel that gives this one most of its colour.
+    pub fn main_colour(&self) -> LayerPixel {
+        if self.is_backdrop_black { self.front_layer() } else { self.front }
     }
 }
 
@@ -85,7 +91,7 @@ mod tests {
 
     #[test]
     fn an_snes_pixel_names_its_tile_sprite_window_and_math() {
-        // Tile 5 is all colour 1. It is in column 3, row 1 of BG1's map at $0800, with palette 2, and is sprite 1's too.
+        // Tile 5 is all colour 1. Sprite 1 has it, and so has column 3, row 1 of BG1's map, with palette 2.
         let tile = "FF 00 ".repeat(8);
         let script = format!(
             "console snes;write 2100 0F;write 2105 01;write 2107 04;write 212C 11;write 210D 04;write 210D 00;\

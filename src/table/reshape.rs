@@ -29,7 +29,7 @@ impl Table {
         table
     }
 
-    /// Where a stretch is too long for one entry, ends its first entry `lines` earlier. The next entry then loads earlier.
+    /// Where a stretch is too long for one entry, ends its first entry `lines` earlier, which moves the reload.
     pub fn with_reloads_earlier(&self, lines: usize) -> Self {
         let mut table = Self { entries: Vec::new(), ..self.clone() };
         for entry in &self.entries {

@@ -24,7 +24,8 @@ impl Editor {
             self.project().effects.last().map(|effect| &effect.kind)
         {
             self.tell(format!(
-                "The game covers its backdrop, so the gradient goes to palette entry {entry}. Click the picture to aim it."
+                "The game hides its backdrop or sets it itself, so the gradient goes to palette entry {entry}. \
+                 Click the picture to aim it elsewhere."
             ));
         }
     }

@@ -87,7 +87,8 @@ impl Editor {
     }
 
     fn values_at(&mut self, place: &KeyPlace) -> Vec<&mut Param> {
-        let params = self.document.project.params(place.part).into_iter();
+        let project = &mut self.document.project;
+        let params = project.has(place.part).then(|| project.params(place.part)).into_iter().flatten();
         params.filter(|param| param.name() == place.name).map(|param| param.value).collect()
     }
 
@@ -214,7 +215,7 @@ impl Editor {
         self.put_on_clipboard(text.join(" "), Some(Contents::Keys(copied)));
     }
 
-    /// The first lands on the frame that is shown. The keys of one value go into the selected key's value, if there is one.
+    /// The first lands on the frame that is shown. Keys of one value go into the selected key's value, if any.
     pub(super) fn paste_keys(&mut self, mut copied: Vec<(KeyPlace, Vec<Key>)>) {
         let Some(first) = copied.iter().map(|(place, _)| place.clone()).min_by_key(|place| place.frame) else { return };
         let is_one_value = copied.iter().all(|(place, _)| (place.part, &place.name) == (first.part, &first.name));

@@ -53,7 +53,7 @@ impl Eyedropper {
     }
 }
 
-/// Opens the picker when `button` is clicked. It goes on `side` if there is room. Gives the colour if it has been changed.
+/// Opens the picker when `button` is clicked. It goes on `side` if there is room. Gives any new colour.
 pub fn colour_popup(button: &Response, old: Colour, side: RectAlign) -> Option<Colour> {
     if let Some(Eyedropper { picked: Some(colour), .. }) =
         Eyedropper::get(&button.ctx).filter(|state| state.asker == button.id)
@@ -148,7 +148,7 @@ fn ready_made(ui: &mut Ui, name: &str, colours: &[Colour], colour: &mut Colour) 
     }
 }
 
-/// The colour as text. Typing goes to the first field unless another has the keyboard, and Enter there ends the picking.
+/// The colour as text. Typing goes to the first field unless another has the focus. Enter closes the picker.
 fn typed_forms(ui: &mut Ui, asker: Id, colour: &mut Colour) {
     ui.horizontal(|ui| {
         let hex_field = ui.next_auto_id();

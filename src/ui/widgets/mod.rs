@@ -20,6 +20,7 @@ pub use differing_rows::mark_differing_rows;
 use egui::{
     Color32, ComboBox, Label, Painter, Pos2, Rect, Response, RichText, Role, Sense, Shape, Stroke, Ui, WidgetInfo, vec2,
 };
+use egui_plot::{Plot, PlotTransform, PlotUi};
 pub use form::Form;
 pub use number::{NumberRange, number, optional_number};
 pub use palette::{ScenePalette, entry_picker, palette_grid};
@@ -91,6 +92,15 @@ pub fn pane(ui: &mut Ui, rect: Rect, name: &str) -> Ui {
 /// The ground of a plot.
 pub fn well(ui: &Ui, rect: Rect) {
     ui.painter().rect_filled(rect, 0.0, ui.visuals().extreme_bg_color);
+}
+
+/// A plot that fills `rect`, and has no axes, ground or gestures of its own.
+pub fn bare_plot(ui: &mut Ui, name: &str, rect: Rect, draw: impl FnOnce(&mut PlotUi<'_>)) -> PlotTransform {
+    let plot = Plot::new(name).min_size(egui::Vec2::ZERO).width(rect.width()).height(rect.height());
+    let plot = plot.show_axes(false).show_grid(false).show_background(false).show_x(false).show_y(false);
+    let plot =
+        plot.sense(Sense::hover()).allow_zoom(false).allow_scroll(false).allow_drag(false).allow_boxed_zoom(false);
+    plot.show(&mut ui.new_child(egui::UiBuilder::new().max_rect(rect)), draw).transform
 }
 
 pub fn diamond(painter: &Painter, centre: Pos2, radius: f32, fill: Color32, stroke: Stroke) {

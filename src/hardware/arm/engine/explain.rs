@@ -28,6 +28,7 @@ impl Engine {
                 behind: stack.lower.as_ref().filter(|_| mixing == Mixing::Alpha).map(on),
                 mixing,
                 is_clipped: false,
+                is_backdrop_black: self.palette[0] & !super::OPAQUE == 0,
                 in_windows: [0, 1].map(|window| self.window_holds(window, x)),
             }
         };

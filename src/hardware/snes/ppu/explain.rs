@@ -20,6 +20,7 @@ impl Ppu {
                 behind: outcome.uses_subscreen.then(|| on(&self.sub)),
                 mixing: outcome.mixing,
                 is_clipped: outcome.is_clipped,
+                is_backdrop_black: self.cgram.colours[0] == 0,
                 in_windows: [0, 1].map(|window| self.windows.holds(window, x)),
             }
         };

@@ -4,7 +4,6 @@ mod axis;
 mod bars;
 mod cycles;
 mod fit;
-mod grip;
 mod handles;
 mod lanes;
 mod picture;

@@ -1,10 +1,11 @@
 //! Amounts down the screen, as curves.
 
-use egui::{Color32, Rect, Ui, UiBuilder};
-use egui_plot::{Line, Plot, PlotBounds, PlotPoints, VLine};
+use egui::{Color32, Rect, Ui};
+use egui_plot::{Line, PlotBounds, PlotPoints, VLine};
 
 use super::RowAxis;
 use crate::hardware::{Field, FieldKind};
+use crate::ui::widgets;
 
 /// The amounts at the left and the right edge of a track.
 #[derive(Debug, Clone, Copy)]
@@ -55,18 +56,11 @@ impl Scale {
 /// Each curve has an amount for every row.
 pub fn curves(ui: &mut Ui, name: &str, rect: Rect, axis: RowAxis, scale: Scale, curves: Vec<(Vec<f64>, Color32)>) {
     let margin = (scale.most - scale.least) * f64::from(Scale::MARGIN / (rect.width() - 2.0 * Scale::MARGIN));
-    let [top, bottom] = [rect.top(), rect.bottom()].map(|y| f64::from((y - axis.top) / axis.row_height));
+    // A plot's Y rises upwards, so rows are plotted as negative numbers.
+    let [top, bottom] = [rect.top(), rect.bottom()].map(|y| -f64::from((y - axis.top) / axis.row_height));
     let zero = ui.visuals().weak_text_color().gamma_multiply(0.6);
-    let plot = Plot::new(name).min_size(egui::Vec2::ZERO).width(rect.width()).height(rect.height()).invert_y(true);
-    let plot = plot.show_axes(false).show_grid(false).show_background(false).show_x(false).show_y(false);
-    let plot = plot
-        .sense(egui::Sense::hover())
-        .allow_zoom(false)
-        .allow_scroll(false)
-        .allow_drag(false)
-        .allow_boxed_zoom(false);
-    plot.show(&mut ui.new_child(UiBuilder::new().max_rect(rect)), |plot| {
-        plot.set_plot_bounds(PlotBounds::from_min_max([scale.least - margin, top], [scale.most + margin, bottom]));
+    widgets::bare_plot(ui, name, rect, |plot| {
+        plot.set_plot_bounds(PlotBounds::from_min_max([scale.least - margin, bottom], [scale.most + margin, top]));
         plot.vline(VLine::new("", 0.0).color(zero).width(1.0).allow_hover(false));
         for (amounts, colour) in curves {
             // A run of equal values is one upright line. Close up, so is a single row.
@@ -74,10 +68,10 @@ pub fn curves(ui: &mut Ui, name: &str, rect: Rect, axis: RowAxis, scale: Scale, 
             let mut points = Vec::new();
             let mut row = 0.0;
             for run in amounts.chunk_by(|first, second| first == second) {
-                points.push([run[0], row + inset]);
+                points.push([run[0], -row - inset]);
                 row += run.len() as f64;
                 if run.len() > 1 || inset == 0.0 {
-                    points.push([run[0], row - inset]);
+                    points.push([run[0], inset - row]);
                 }
             }
             // Bands are for plots along x: they would fill the space between upright lines.

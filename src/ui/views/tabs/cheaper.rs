@@ -2,7 +2,7 @@
 
 use egui::{Align, Color32, Label, Layout, RichText, ScrollArea, Ui};
 
-use crate::convert::{Costs, Suggestion};
+use crate::convert::{Costs, Suggestion, Suggestions};
 use crate::lint::Severity;
 use crate::ui::editor::Editor;
 use crate::ui::{theme, widgets};
@@ -32,24 +32,30 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
     };
     let columns: Vec<usize> =
         (0..COLUMNS.len()).filter(|&column| column != 1 || !editor.project().console.has_flat_tables()).collect();
-    ScrollArea::vertical().auto_shrink(false).min_scrolled_height(0.0).show(ui, |ui| {
-        ui.spacing_mut().item_spacing.y = 2.0;
-        let heading = |column: usize| RichText::new(COLUMNS[column].0).small().weak();
-        row(ui, RichText::new("Changes that keep every pixel").small().weak(), &columns, heading, |_| {});
-        let now = found.costs_now;
-        row(ui, RichText::new("As it is").strong(), &columns, |column| RichText::new(now.each()[column].to_string()).monospace(), |_| {});
-        for suggestion in &found.list {
-            ui.separator();
-            suggestion_row(ui, editor, suggestion, now, &columns);
-        }
-        if found.list.is_empty() {
-            ui.separator();
-            ui.add(Label::new("No cheaper form was found. Other encodings, shared channels, earlier ends and moved reloads were tried.").wrap());
-        }
-        if editor.preview.compiled.iter().flat_map(|compiled| &compiled.channels).any(|channel| channel.routine.is_some()) {
-            ui.weak("Effects that follow the game are left alone, since the loop does not show all that they can draw.");
-        }
-    });
+    ScrollArea::vertical()
+        .auto_shrink(false)
+        .min_scrolled_height(0.0)
+        .show(ui, |ui| list(ui, editor, &found, &columns));
+}
+
+fn list(ui: &mut Ui, editor: &mut Editor, found: &Suggestions, columns: &[usize]) {
+    ui.spacing_mut().item_spacing.y = 2.0;
+    let heading = |column: usize| RichText::new(COLUMNS[column].0).small().weak();
+    row(ui, RichText::new("Changes that keep every pixel").small().weak(), columns, heading, |_| {});
+    let cost_now = |column: usize| RichText::new(found.costs_now.each()[column].to_string()).monospace();
+    row(ui, RichText::new("As it is").strong(), columns, cost_now, |_| {});
+    for suggestion in &found.list {
+        ui.separator();
+        suggestion_row(ui, editor, suggestion, found.costs_now, columns);
+    }
+    if found.list.is_empty() {
+        ui.separator();
+        ui.label("Nothing cheaper was found among other encodings, shared channels, earlier ends and moved reloads.");
+    }
+    let mut channels = editor.preview.compiled.iter().flat_map(|compiled| &compiled.channels);
+    if channels.any(|channel| channel.routine.is_some()) {
+        ui.weak("Effects that follow the game are left alone, since the loop does not show all that they can draw.");
+    }
 }
 
 fn suggestion_row(ui: &mut Ui, editor: &mut Editor, suggestion: &Suggestion, now: Costs, columns: &[usize]) {

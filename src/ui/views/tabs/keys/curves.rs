@@ -1,7 +1,7 @@
 //! The plot of one part's animated values. Each curve fills the height, and the axis is that of the active one.
 
-use egui::{Align2, Color32, Pos2, Rect, Stroke, Ui, UiBuilder, pos2, vec2};
-use egui_plot::{HLine, Line, Plot, PlotBounds, PlotPoint, PlotPoints, PlotTransform, VLine};
+use egui::{Align2, Color32, Pos2, Rect, Stroke, Ui, pos2, vec2};
+use egui_plot::{HLine, Line, PlotBounds, PlotPoint, PlotPoints, PlotTransform, VLine};
 
 use super::{colour_of, gestures};
 use crate::keyframes::Key;
@@ -121,15 +121,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, rows: &[KeyRow], active: usize) {
     widgets::well(ui, rect);
     let (grid, colour) =
         (ui.visuals().weak_text_color().gamma_multiply(0.18), theme::ink(ui, colour_of(editor, rows[active].part)));
-    let plot = Plot::new("curves").min_size(egui::Vec2::ZERO).width(rect.width()).height(rect.height());
-    let plot = plot.show_axes(false).show_grid(false).show_background(false).show_x(false).show_y(false);
-    let plot = plot
-        .sense(egui::Sense::hover())
-        .allow_zoom(false)
-        .allow_scroll(false)
-        .allow_drag(false)
-        .allow_boxed_zoom(false);
-    let drawn = plot.show(&mut ui.new_child(UiBuilder::new().max_rect(rect)), |plot| {
+    let transform = widgets::bare_plot(ui, "curves", rect, |plot| {
         plot.set_plot_bounds(bounds);
         for &frame in &frames {
             plot.vline(VLine::new("", frame).color(grid).width(1.0).allow_hover(false));
@@ -145,7 +137,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, rows: &[KeyRow], active: usize) {
             );
         }
     });
-    let curves = Curves { rows: shown, scales, transform: drawn.transform };
+    let curves = Curves { rows: shown, scales, transform };
     // What lies past the end of the loop is never played, though it shapes what is.
     let beyond = rect.with_min_x(curves.x(loop_length as f32 - 0.5));
     ui.painter().rect_filled(beyond, 0.0, theme::NEUTRAL.gamma_multiply(0.2));

@@ -1,0 +1,216 @@
+//! What can be dragged on the picture to shape the selected effect.
+
+mod effects;
+mod grip;
+
+use egui::{Align2, Color32, CursorIcon, Pos2, Rect, Response, Shape, Stroke, Ui, Vec2, pos2, vec2};
+use grip::Grip;
+
+use super::RowAxis;
+use crate::effects::EffectKind;
+use crate::effects::curve::Freehand;
+use crate::effects::formula::Formula;
+use crate::keyframes::Param;
+use crate::ui::editor::Editor;
+use crate::ui::widgets::KeyEditor;
+use crate::ui::{theme, widgets};
+
+/// The side of the square around a handle that takes the pointer.
+const REACH: f32 = 18.0;
+
+/// Positions are in the console's pixels.
+struct Handles<'a> {
+    ui: &'a mut Ui,
+    keys: KeyEditor,
+    screen: Rect,
+    /// The part of it that is in sight.
+    visible: Rect,
+    scale: Vec2,
+    size: Vec2,
+    colour: Color32,
+    double_click: Option<Pos2>,
+    /// The stop, band or corner whose handles are being drawn, and the one that is selected.
+    item: Option<usize>,
+    selected_item: Option<usize>,
+}
+
+/// Says whether the effect took the picture's own drag.
+pub fn show(ui: &mut Ui, editor: &mut Editor, index: usize, screen: Rect, axis: RowAxis, picture: &Response) -> bool {
+    let size = vec2(editor.project().console.screen_size().0 as f32, axis.rows as f32);
+    let scene = editor.preview.compiled.as_ref().map(|compiled| &compiled.scene);
+    let effect = &mut editor.document.project.effects[index];
+    let scale = screen.size() / size;
+    let double_click = picture
+        .interact_pointer_pos()
+        .filter(|_| picture.double_clicked())
+        .map(|position| ((position - screen.min) / scale).to_pos2().round());
+    let mut handles = Handles {
+        ui,
+        keys: KeyEditor::new(editor.selection.frame),
+        screen,
+        visible: screen.intersect(picture.rect),
+        scale,
+        size,
+        colour: theme::colour(effect.colour),
+        double_click,
+        item: None,
+        selected_item: editor.selection.item,
+    };
+    match &mut effect.kind {
+        EffectKind::Gradient(gradient) => {
+            let first_row = scene.and_then(|scene| Some(gradient.slide(scene, effect.screen)?.first_row(scene)));
+            handles.gradient(gradient, first_row.unwrap_or(0));
+        }
+        EffectKind::Wave(wave) => handles.wave(wave),
+        EffectKind::Parallax(parallax) => handles.parallax(parallax),
+        EffectKind::Window(window) => handles.window(window),
+        EffectKind::Perspective(floor) => handles.perspective(floor, picture),
+        EffectKind::Bands(bands) => {
+            for (index, band) in bands.bands.iter_mut().enumerate() {
+                handles.item = Some(index);
+                handles.range(&format!("Band {} ", index + 1), &mut band.top, &mut band.bottom);
+            }
+        }
+        EffectKind::Freehand(Freehand { destination, .. }) | EffectKind::Formula(Formula { destination, .. }) => {
+            handles.range("", &mut destination.top, &mut destination.bottom);
+        }
+    }
+    editor.selection.keys_touched |= handles.keys.touched;
+    let is_floor = matches!(effect.kind, EffectKind::Perspective(_));
+    editor.select_item(handles.selected_item);
+    is_floor && picture.dragged_by(egui::PointerButton::Primary)
+}
+
+/// A grip in the picture's corner that scrolls the scene, for a project that has a game's camera to think of.
+pub fn camera(ui: &mut Ui, editor: &mut Editor, picture: Rect, scale: f32) {
+    let channels = editor.preview.compiled.iter().flat_map(|compiled| &compiled.channels);
+    let follows = channels.filter_map(|channel| channel.routine.as_ref()).any(|routine| routine.reads_camera());
+    let project = &mut editor.document.project;
+    let camera = &mut project.scene.camera;
+    if !follows && project.toolchain.is_none() && *camera == [0, 0] {
+        return;
+    }
+    let text = format!("Camera {}, {}", camera[0], camera[1]);
+    let text = ui.painter().layout_no_wrap(text, egui::FontId::proportional(12.0), Color32::WHITE);
+    let rect = Align2::RIGHT_TOP.anchor_size(picture.right_top() + vec2(-10.0, 18.0), text.size()).expand(4.0);
+    let response = widgets::area(ui, rect, "Camera handle")
+        .on_hover_and_drag_cursor(CursorIcon::Move)
+        .on_hover_text("Drag to move the game's camera. A double-click puts it back.");
+    ui.painter().rect_filled(rect, 4.0, Color32::from_black_alpha(if response.hovered() { 220 } else { 160 }));
+    ui.painter().galley(rect.shrink(4.0).min, text, Color32::WHITE);
+    if response.drag_started() {
+        ui.data_mut(|data| data.insert_temp(response.id, *camera));
+    }
+    if let (Some(moved), Some([x, y])) =
+        (response.total_drag_delta(), ui.data(|data| data.get_temp::<[i16; 2]>(response.id)))
+    {
+        *camera =
+            [(x, moved.x), (y, moved.y)].map(|(start, moved)| start.saturating_add((moved / scale).round() as i16));
+    }
+    if response.double_clicked() {
+        *camera = [0, 0];
+    }
+}
+
+impl Handles<'_> {
+    fn at(&self, param: &Param) -> f32 {
+        param.at(self.keys.frame)
+    }
+
+    fn on_screen(&self, position: Pos2) -> Pos2 {
+        self.screen.min + position.to_vec2() * self.scale
+    }
+
+    /// Thin and light on a dark line, so that it shows on any picture.
+    fn guide(&self, points: Vec<Pos2>) {
+        let (points, painter): (Vec<Pos2>, _) = (
+            points.into_iter().map(|point| self.on_screen(point)).collect(),
+            self.ui.painter_at(self.visible.expand(1.0)),
+        );
+        painter.add(Shape::line(points.clone(), Stroke::new(3.0, Color32::from_black_alpha(70))));
+        painter.add(Shape::line(points, Stroke::new(1.0, self.colour)));
+    }
+
+    fn dragged_to(&self, response: &Response) -> Option<Pos2> {
+        let pointer = response.interact_pointer_pos().filter(|_| response.dragged_by(egui::PointerButton::Primary))?;
+        Some(((pointer - self.screen.min) / self.scale).to_pos2())
+    }
+
+    /// A handle that lies out of sight waits at the picture's edge.
+    fn knob(&mut self, name: &str, position: Pos2, grip: Grip) -> Response {
+        let centre = self.visible.shrink(2.0).clamp(self.on_screen(position));
+        let rect = Rect::from_center_size(centre, Vec2::splat(REACH));
+        let response = widgets::area(self.ui, rect, &format!("{name} handle")).on_hover_and_drag_cursor(grip.cursor());
+        if response.clicked() || response.drag_started() {
+            self.selected_item = self.item;
+        }
+        let active = response.hovered() || response.dragged();
+        let is_selected = self.item.is_some() && self.item == self.selected_item;
+        let edge = if is_selected { widgets::KEY_COLOUR } else { Color32::WHITE };
+        let painter = self.ui.painter();
+        grip.paint(painter, centre, self.colour, edge, if active || is_selected { 1.25 } else { 1.0 });
+        if active {
+            let (side, align) = if centre.x > self.visible.center().x {
+                (-17.0, Align2::RIGHT_CENTER)
+            } else {
+                (17.0, Align2::LEFT_CENTER)
+            };
+            let text = painter.layout_no_wrap(name.to_owned(), egui::FontId::proportional(12.0), Color32::WHITE);
+            let rect = align.anchor_size(centre + vec2(side, 0.0), text.size());
+            painter.rect_filled(rect.expand(3.0), 3.0, Color32::from_black_alpha(190));
+            painter.galley(rect.min, text, Color32::WHITE);
+        }
+        response
+    }
+
+    /// A handle that moves one way only. `to_value` makes the parameter's value of where it is along that way.
+    fn slide(&mut self, name: &str, position: Pos2, grip: Grip, param: &mut Param, to_value: impl Fn(f32) -> f32) {
+        let knob = self.knob(name, position, grip);
+        if let Some(to) = self.dragged_to(&knob) {
+            self.keys.set(param, to_value(if grip == Grip::Across { to.x } else { to.y }));
+        }
+    }
+
+    /// It takes no clicks, so that one on it still reaches the picture.
+    fn drag_area(&mut self, name: &str, rect: Rect, cursor: CursorIcon) -> Option<Response> {
+        let rect = Some(rect.intersect(self.visible)).filter(Rect::is_positive)?;
+        let response = self.ui.interact(rect, self.ui.make_persistent_id(name), egui::Sense::DRAG);
+        response.widget_info(|| egui::WidgetInfo::labeled(egui::Role::Canvas, true, name));
+        Some(response.on_hover_and_drag_cursor(cursor))
+    }
+
+    /// A line from the left edge, which can be dragged up and down anywhere along it.
+    fn line(&mut self, name: &str, length: f32, row: &mut Param) {
+        let ends = [0.0, length].map(|x| pos2(x, self.at(row)));
+        self.guide(ends.into());
+        let rect = Rect::from_two_pos(self.on_screen(ends[0]), self.on_screen(ends[1])).expand2(vec2(0.0, 4.0));
+        let response = self.drag_area(&format!("{name} line"), rect, CursorIcon::ResizeVertical);
+        if let Some(to) = response.and_then(|response| self.dragged_to(&response)) {
+            self.keys.set(row, to.y.round().clamp(0.0, self.size.y));
+        }
+    }
+
+    fn edge(&mut self, name: &str, grip: Grip, row: &mut Param) {
+        // The two edges of a thin range stay apart.
+        let x = if grip == Grip::Top { 14.0 } else { 30.0 };
+        let y = self.at(row);
+        let height = self.size.y;
+        self.line(name, self.size.x, row);
+        self.slide(name, pos2(x, y), grip, row, |y| y.round().clamp(0.0, height));
+    }
+
+    fn range(&mut self, prefix: &str, top: &mut Param, bottom: &mut Param) {
+        let name =
+            |edge: &str| if prefix.is_empty() { edge.to_owned() } else { format!("{prefix}{}", edge.to_lowercase()) };
+        self.edge(&name("Top"), Grip::Top, top);
+        self.edge(&name("Bottom"), Grip::Bottom, bottom);
+    }
+
+    fn point(&mut self, name: &str, origin: Pos2, [x, y]: [&mut Param; 2]) {
+        let knob = self.knob(name, origin + vec2(self.at(x), self.at(y)), Grip::Point);
+        if let Some(to) = self.dragged_to(&knob) {
+            self.keys.set(x, (to.x - origin.x).round());
+            self.keys.set(y, (to.y - origin.y).round());
+        }
+    }
+}
