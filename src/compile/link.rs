@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::{Compiled, CompiledChannel, FrameTables, Placement};
 use crate::files::hex::little_endian;
-use crate::hardware::{Detail, Frame, FrameSetup, Machine, Setup, Step, StepKind, Target, Write, arm, snes};
+use crate::hardware::{Detail, Frame, FrameSetup, Machine, Picture, Setup, Step, StepKind, Target, Write, arm, snes};
 use crate::project::{Fault, Part};
 use crate::table::Encoded;
 
@@ -111,6 +111,13 @@ impl Compiled {
     /// A frame as the running loop shows it: after the one before it, whose leavings it starts from.
     pub fn simulate(&self, frame: u32, detail: Detail) -> Result<SimulatedFrame, Fault> {
         self.simulate_on(self.machine()?, frame, detail)
+    }
+
+    /// The loop's pictures from power-on, and then the first again, as it follows the last. A frame with a fault has none.
+    pub fn pictures(&self) -> impl Iterator<Item = Option<Picture>> {
+        let mut machine = self.machine().ok();
+        (0..=self.project.loop_length)
+            .map(move |frame| Some(machine.as_mut()?.run(&self.frame_setup(frame).ok()?, Detail::Picture).picture))
     }
 
     /// A frame with what made each pixel of some of its rows.

@@ -37,6 +37,10 @@ fn fix_design(problem: &Problem, compiled: &Compiled, project: &mut Project) -> 
             wave.speed = speed.into();
             Some(format!("Set its speed to {}", (speed * 1000.0).round() / 1000.0))
         }
+        (Code::EndsTooEarly, Some(Part::Effect(index))) => {
+            project.effects.get_mut(index)?.savings.end = None;
+            Some("Remove its early end".to_owned())
+        }
         (Code::NoVisibleEffect, Some(part)) => {
             let theirs = compiled.channels.iter().filter(|channel| channel.parts.contains(&part));
             set_up_scene(project, &theirs.map(|channel| channel.target).collect::<Vec<_>>());

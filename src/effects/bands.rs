@@ -102,7 +102,8 @@ impl Generator for Bands {
     fn params(&mut self) -> Vec<Parameter<'_>> {
         let params = self.bands.iter_mut().enumerate().flat_map(|(index, Band { top, bottom, fields })| {
             let fields = fields.iter_mut().map(|(name, value)| Parameter::new(name, value));
-            let edges = [Parameter::row("top", top), Parameter::row("bottom", bottom)];
+            // Keys are found by their value's name, and some registers have fields named "top" and "bottom".
+            let edges = [Parameter::row("first line", top), Parameter::row("end line", bottom)];
             edges.into_iter().chain(fields).map(move |param| param.of("Band", index))
         });
         params.collect()

@@ -14,6 +14,14 @@ impl EffectKind {
         }
     }
 
+    /// The index of the one piece that `before` lacks, if that is all that differs.
+    pub fn item_added_since(&self, before: &Self) -> Option<usize> {
+        (0..self.item_count()).find(|&index| {
+            let mut without = self.clone();
+            without.remove_item(index).is_ok() && without == *before
+        })
+    }
+
     /// Refuses to remove one that the effect cannot do without.
     pub fn remove_item(&mut self, index: usize) -> Result<(), String> {
         fn remove<T>(items: &mut Vec<T>, index: usize, least: usize, need: &str) -> Result<(), String> {

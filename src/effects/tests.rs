@@ -343,3 +343,15 @@ fn bands_keep_their_values_and_keys_on_another_register() {
     assert_eq!(bands.bands[0].fields, [("BG1".to_owned(), 1.0.into()), ("BG2".to_owned(), keyed)].into());
     assert_eq!(bands.set_register(named("WH0")), ["BG2"]);
 }
+
+#[test]
+fn no_field_of_any_register_has_the_name_of_a_band_s_own_values() {
+    for register in Console::ALL.into_iter().flat_map(Console::registers) {
+        let fields: Vec<(&str, f32)> = register.fields.iter().map(|field| (field.name, 0.0)).collect();
+        let bands = vec![super::bands::Band::new(0.0, 8.0, &fields)];
+        let mut kind = EffectKind::Bands(super::bands::Bands { register: register.name.clone(), bands });
+        let names: std::collections::BTreeSet<_> =
+            kind.generator_mut().params().iter().map(|param| param.name()).collect();
+        assert_eq!(names.len(), 2 + fields.len(), "{}", register.name);
+    }
+}

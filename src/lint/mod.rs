@@ -2,6 +2,7 @@
 
 mod addresses;
 mod design;
+mod early_end;
 mod errata;
 mod first_row;
 mod handheld;
@@ -79,6 +80,7 @@ pub enum Code {
     DestinationMode,
     HblankWithoutRepeat,
     DataFromGame,
+    EndsTooEarly,
 }
 
 impl Code {
@@ -130,10 +132,11 @@ impl Problems {
         }
         if let Playback::Project(compiled) = playback {
             design::check(compiled, &mut problems);
+            early_end::check(compiled, &mut problems, &cancelled);
         }
         watch.report(&mut problems);
         problems.0.sort_by_key(|problem| problem.severity);
-        Ok(Some(problems))
+        Ok((!cancelled()).then_some(problems))
     }
 
     /// What can be told from one frame, which must have been kept with [`Detail::Everything`].

@@ -12,7 +12,6 @@ mod tests;
 use std::hash::{DefaultHasher, Hash, Hasher};
 
 use crate::compile::{Compiled, Playback, Resources};
-use crate::hardware::Detail;
 use crate::lint::{Code, Problems, Severity};
 use crate::project::{Part, Project};
 
@@ -79,13 +78,11 @@ struct Trial<'a> {
 }
 
 impl Trial<'_> {
-    /// The loop's pictures from power-on, and the first one again, which starts from what the last frame leaves.
+    /// A hash of each picture of the loop, since a long loop's pictures would take a gigabyte.
     fn pictures_of<'a>(&'a self, compiled: &'a Compiled) -> impl Iterator<Item = Option<u64>> {
-        let mut machine = compiled.machine().ok();
-        (0..=compiled.project.loop_length).map(move |frame| {
-            let setup = compiled.frame_setup(frame).ok().filter(|_| !(self.cancelled)())?;
+        compiled.pictures().map(|picture| {
             let mut hasher = DefaultHasher::new();
-            machine.as_mut()?.run(&setup, Detail::Picture).picture.pixels().hash(&mut hasher);
+            picture.filter(|_| !(self.cancelled)())?.pixels().hash(&mut hasher);
             Some(hasher.finish())
         })
     }

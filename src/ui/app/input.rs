@@ -1,6 +1,6 @@
 //! From keys, pastes and dropped files to commands.
 
-use egui::{Event, FocusDirection, Key, Modifiers};
+use egui::{Event, FocusDirection, Key, Modifiers, Popup};
 
 use super::App;
 use crate::ui::dialogs::{Dialog, ImportDialog};
@@ -28,9 +28,10 @@ impl App {
     fn take_keys(&mut self, context: &egui::Context) {
         let in_table = self.editor.subject() == Subject::Cells;
         // Escape takes the focus from a field before we see the key, and is not for the table too.
-        let in_field =
-            context.egui_wants_keyboard_input() || context.any_popup_open() || self.had_field || self.dialog.is_some();
-        let typing = match (in_field, in_table) {
+        let in_field = context.egui_wants_keyboard_input() || self.had_field || self.dialog.is_some();
+        // A colour picker takes plain keys as hex digits, as the table takes them as values.
+        let in_popup = Popup::is_any_open(context);
+        let typing = match (in_field, in_table || in_popup) {
             (true, _) => Typing::InField,
             (false, true) => Typing::InTable,
             (false, false) => Typing::No,
@@ -41,16 +42,12 @@ impl App {
             self.editor.queue.extend(std::iter::repeat_n(command, presses));
         }
         // A click on a stop opens its picker, and Delete is then still for the stop.
-        let is_item = matches!(self.editor.subject(), Subject::Item(_));
-        if is_item
-            && context.any_popup_open()
-            && !self.had_field
-            && context.input(|input| input.key_pressed(Key::Delete) || input.key_pressed(Key::Backspace))
-        {
-            egui::Popup::close_all(context);
+        let deletes = context.input(|input| input.key_pressed(Key::Delete) || input.key_pressed(Key::Backspace));
+        if deletes && in_popup && !in_field && matches!(self.editor.subject(), Subject::Item(_)) {
+            Popup::close_all(context);
             self.editor.queue.push(Command::Edit(EditCommand::Delete));
         }
-        if in_field {
+        if in_field || in_popup {
             return;
         }
         for event in context.input(|input| input.events.clone()) {

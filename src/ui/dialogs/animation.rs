@@ -74,6 +74,9 @@ impl AnimationDialog {
         let count = self.last_frame - self.first_frame + 1;
         let seconds = f64::from(count) / project.console.timing(project.region).frames_per_second();
         form.note(&format!("{}, which play for {seconds:.1} seconds.", counted(count as usize, "frame")));
+        if self.format == AnimationFormat::Gif {
+            form.note("A GIF shows at most 50 frames a second, so it leaves a few out. A .png file has them all.");
+        }
         match buttons(ui, [(true, "Export"), (false, "Cancel")]) {
             Some(true) => self.start(editor),
             Some(false) => return Outcome::Closed,

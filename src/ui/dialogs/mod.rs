@@ -81,7 +81,7 @@ pub fn show(context: &egui::Context, editor: &mut Editor, dialog: &mut Dialog) -
     // Each kind keeps its own size, so that none opens at the size of the last.
     let id = Id::unique(("dialog", std::mem::discriminant(dialog)));
     let frame = egui::Frame::popup(&context.global_style()).inner_margin(14);
-    let had_popup = context.any_popup_open();
+    let had_popup = egui::Popup::is_any_open(context);
     let shown = Modal::new(id).frame(frame).show(context, |ui| contents(ui, editor, dialog));
     let outcome = shown.inner;
     // These two ask nothing that must be answered, so a click beside them closes them too.
@@ -146,7 +146,7 @@ fn buttons<T>(ui: &mut Ui, choices: impl IntoIterator<Item = (T, &'static str)>)
         for (index, (choice, text)) in choices.into_iter().enumerate() {
             let button = Button::new(text).min_size(egui::vec2(72.0, 24.0));
             let response = ui.add(if index == 0 { button.fill(ui.visuals().selection.bg_fill) } else { button });
-            let is_idle = ui.memory(|memory| memory.focused().is_none()) && !ui.ctx().any_popup_open();
+            let is_idle = ui.memory(|memory| memory.focused().is_none()) && !egui::Popup::is_any_open(ui.ctx());
             if index == 0 && is_idle {
                 response.request_focus();
             }

@@ -138,6 +138,7 @@ impl FileUse {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Typing {
     No,
+    /// The table or a popup takes the plain keys.
     InTable,
     InField,
 }

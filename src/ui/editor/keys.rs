@@ -86,6 +86,11 @@ impl Editor {
         &self.selection.committed_keys
     }
 
+    /// The frame that the earliest selected key had before the drag that is going on.
+    pub fn first_committed_frame(&self) -> f32 {
+        self.committed_keys().iter().map(|place| place.frame).min().unwrap_or_default() as f32
+    }
+
     fn values_at(&mut self, place: &KeyPlace) -> Vec<&mut Param> {
         let project = &mut self.document.project;
         let params = project.has(place.part).then(|| project.params(place.part)).into_iter().flatten();
@@ -172,10 +177,7 @@ impl Editor {
 
     /// Each replaces any key that its frame has.
     pub fn put_keys(&mut self, new: Vec<(KeyPlace, Vec<Key>)>) {
-        let fits = |editor: &mut Self, (place, keys): &(KeyPlace, Vec<Key>)| {
-            editor.project().has(place.part) && editor.values_at(place).len() == keys.len()
-        };
-        if !new.iter().all(|keys| fits(self, keys)) {
+        if new.iter().any(|(place, keys)| self.values_at(place).len() != keys.len()) {
             return self
                 .refuse("Select a key of the value to paste into. A colour's key cannot stand in for a number's.");
         }

@@ -44,7 +44,7 @@ pub use tracks::{Track, TrackShape};
 pub use watcher::Watcher;
 
 use crate::hardware::Console;
-use crate::project::{Project, presets};
+use crate::project::{Part, Project, presets};
 
 /// The last thing that happened, as the user is told of it.
 #[derive(Default)]
@@ -186,6 +186,12 @@ impl Editor {
         let Some(done) = step(&mut self.document) else { return };
         self.tell(done);
         self.selection.part = self.project().follow(&before, self.selection.part).unwrap_or_default();
+        if let (Some(Part::Effect(old)), Part::Effect(new)) =
+            (before.follow(self.project(), self.selection.part), self.selection.part)
+        {
+            let restored = self.project().effects[new].kind.item_added_since(&before.effects[old].kind);
+            self.selection.item = restored.or(self.selection.item);
+        }
     }
 
     pub fn end_frame(&mut self) {

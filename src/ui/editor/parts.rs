@@ -114,7 +114,8 @@ impl Editor {
             return self.add_effects_of(&copy, &format!("Paste {name}"), &format!("Pasted {name}."));
         }
         let console = self.project().console;
-        let (mut copy, losses) = match copy.console == console {
+        let from = copy.console;
+        let (mut copy, losses) = match from == console {
             true => (copy, Vec::new()),
             false => convert::to_console(&copy, console, &mut self.preview.resources),
         };
@@ -124,9 +125,17 @@ impl Editor {
             (None, Some(mut pasted), Some(channel)) => {
                 let project = &mut self.document.project;
                 pasted.table.bring_blocks(&copy.blocks, &mut project.blocks);
+                let target = pasted.table.target.name(console);
                 let part = convert::add_shown_table(project, channel, &name, pasted.table);
                 self.select(Part::Scene);
                 self.select(part);
+                if from != console {
+                    self.tell(format!(
+                        "{name} was for the {}. It now writes {target}, with its lines and values moved to suit the {}'s screen.",
+                        from.name(),
+                        console.name()
+                    ));
+                }
             }
             (None, Some(_), None) => self.refuse("No channel is free."),
             (None, None, _) => self.refuse(format!("{name} cannot be pasted here. {}", losses.join(" "))),

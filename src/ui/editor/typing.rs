@@ -89,6 +89,9 @@ impl Editor {
         let (down, across) = match key {
             Key::Enter => return self.press_enter(lead, modifiers.shift),
             Key::Tab => return self.press_tab(lead, modifiers.shift),
+            Key::ArrowDown if modifiers.is_none() && lead.row + 1 == grid.rows.len() => {
+                return self.press_enter(lead, false);
+            }
             Key::ArrowUp => (far(-1), 0),
             Key::ArrowDown => (far(1), 0),
             Key::ArrowLeft => (0, far(-1)),

@@ -216,6 +216,12 @@ fn a_saving_is_one_click_from_the_cycle_view_and_shows_in_the_inspector() {
     window.wait_until(|window| window.shows(&format!("{} bytes of tables", ending.costs.bytes)));
     assert!(window.picture() == picture);
     window.key(Modifiers::COMMAND, Key::Num1);
-    window.type_in("Ends at line", " ");
+    assert!(window.shows("Ends at line") && window.shows("no problems"));
+    // Without the hills, the sky's foot shows.
+    window.click("Scene and art");
+    window.click("Show BG2");
+    window.click("Problems");
+    window.wait_until(|window| window.shows("Fix: Remove its early end"));
+    window.click("Fix: Remove its early end");
     assert_eq!(window.project().effects[0].savings.end, None);
 }

@@ -53,6 +53,21 @@ fn several_keys_are_boxed_moved_and_scaled_in_one_step_each() {
 }
 
 #[test]
+fn several_keys_go_by_their_earliest_and_keep_their_spacing_at_frame_0() {
+    let mut window = keyed_window();
+    let per_frame = per_frame(&window);
+    window.click("Window shape Radius key 3");
+    window.click_in("Window shape Radius key 2", [0.5, 0.5], Modifiers::SHIFT);
+    window.type_in("Key frame", "30");
+    assert_eq!(keys(&mut window), [(0, 10.0), (30, 50.0), (190, 90.0)]);
+    window.send(Event::Copy);
+    assert!(window.shows("Copied 2 keys."));
+    window.click_in("Window shape Radius key 1", [0.5, 0.5], Modifiers::SHIFT);
+    window.drag("Window shape Radius key 2", [-20.0 * per_frame, 0.0]);
+    assert_eq!(keys(&mut window), [(0, 10.0), (30, 50.0), (190, 90.0)]);
+}
+
+#[test]
 fn a_key_that_lands_on_another_is_not_lost() {
     let mut window = keyed_window();
     window.click("Window shape Radius key 1");

@@ -74,3 +74,21 @@ fn a_click_selects_the_hex_field_s_text_and_escape_brings_its_colour_back() {
     window.key(NONE, Key::Escape);
     assert_eq!(window.values("Colour 0")[0], before);
 }
+
+#[test]
+fn a_tap_that_is_over_within_one_frame_keeps_what_was_typed() {
+    let mut window = Window::with_effect("Wave");
+    window.click("Amplitude");
+    window.send(Event::Text("9".to_owned()));
+    let pos = window.node("Scene and art").rect().center();
+    window.send(Event::PointerMoved(pos));
+    let tap = [true, false].map(|pressed| Event::PointerButton {
+        pos,
+        button: egui::PointerButton::Primary,
+        pressed,
+        modifiers: NONE,
+    });
+    window.harness.input_mut().events.extend(tap);
+    window.settle();
+    assert_eq!((amplitude(&mut window), window.editor().selection.part), (9.0, crate::project::Part::Scene));
+}

@@ -111,3 +111,32 @@ fn the_edit_menu_dims_what_has_nothing_to_act_on() {
         [true, true, false]
     );
 }
+
+#[test]
+fn delete_closes_the_stop_s_picker_and_undo_selects_the_stop_again() {
+    let mut window = Window::with_effect("Gradient");
+    window.click("Add stop");
+    window.click("Stop 3 marker");
+    window.key(NONE, Key::Delete);
+    assert!(!window.shows("Colour picker"));
+    window.key(CTRL, Key::Z);
+    assert_eq!(window.editor().selection.item, Some(2));
+}
+
+#[test]
+fn a_hex_digit_typed_into_the_picker_is_not_a_shortcut() {
+    let mut window = Window::with_effect("Gradient");
+    window.click("Stop 1 marker");
+    window.key(NONE, Key::B);
+    assert!(!window.editor().selection.before);
+}
+
+#[test]
+fn a_table_that_is_pasted_for_another_console_says_what_changed() {
+    let mut window = Window::with_new_table("bg1hofs");
+    window.key(NONE, Key::Escape);
+    window.send(Event::Copy);
+    let mut handheld = Window::with(Project::new(Console::Gba));
+    handheld.paste(window.clipboard.clone());
+    assert!(handheld.shows("It now writes BG0HOFS"));
+}

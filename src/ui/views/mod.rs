@@ -58,15 +58,16 @@ fn side_panels(ui: &mut Ui, editor: &mut Editor) {
     let mut layout = *editor.preferences.layout();
 
     let resets = editor.preferences.resets;
-    let panel =
-        Panel::left(("outline", workspace, resets)).default_size(layout.outline_width).size_range(170.0..=400.0);
-    let outline = panel.show_collapsible(ui, &mut layout.open[Pane::Outline as usize], |ui| {
-        ScrollArea::vertical().auto_shrink(false).show(ui, |ui| outline::show(ui, editor));
-    });
+    // The inspector goes first, so that its field hands over what was typed before a click in the outline replaces it.
     let panel =
         Panel::right(("inspector", workspace, resets)).default_size(layout.inspector_width).size_range(280.0..=520.0);
     let inspector = panel.show_collapsible(ui, &mut layout.open[Pane::Inspector as usize], |ui| {
         ScrollArea::vertical().auto_shrink(false).show(ui, |ui| inspector::show(ui, editor));
+    });
+    let panel =
+        Panel::left(("outline", workspace, resets)).default_size(layout.outline_width).size_range(170.0..=400.0);
+    let outline = panel.show_collapsible(ui, &mut layout.open[Pane::Outline as usize], |ui| {
+        ScrollArea::vertical().auto_shrink(false).show(ui, |ui| outline::show(ui, editor));
     });
     // Only the user's dragging changes these here. What the panels' contents did to the layout stands.
     if ui.ctx().dragged_id().is_some()

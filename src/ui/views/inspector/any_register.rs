@@ -37,8 +37,8 @@ pub fn bands(form: &mut Form<'_>, bands: &mut Bands, console: Console) {
 /// Says whether the user asked to remove it.
 fn edit_band(form: &mut Form<'_>, band: &mut Band, probe: Probe, name: &str) -> bool {
     let removed = form.row(name, "Its first line, and the first after it.", |ui, keys| {
-        keys.number(ui, &format!("{name} top"), &mut band.top, NumberRange::POSITION);
-        keys.number(ui, &format!("{name} bottom"), &mut band.bottom, NumberRange::POSITION);
+        keys.number(ui, &format!("{name} first line"), &mut band.top, NumberRange::POSITION);
+        keys.number(ui, &format!("{name} end line"), &mut band.bottom, NumberRange::POSITION);
         widgets::remove_button(ui, &name.to_lowercase())
     });
     band.fields.retain(|field_name, param| {

@@ -44,7 +44,8 @@ pub struct Curves<'a> {
 
 /// What is plotted for a key: its value, or a colour's lightness.
 fn height_of(row: &KeyRow, key: &Key) -> f32 {
-    row.values.iter().map(|value| value.at(key.frame)).sum::<f32>() / row.values.len() as f32
+    let weights: &[f32] = if row.is_colour() { &[0.299, 0.587, 0.114] } else { &[1.0] };
+    row.values.iter().zip(weights).map(|(value, weight)| weight * value.at(key.frame)).sum()
 }
 
 impl Curves<'_> {

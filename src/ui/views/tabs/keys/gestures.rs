@@ -95,7 +95,9 @@ fn take_pointer(ui: &Ui, editor: &mut Editor, curves: &Curves<'_>, place: KeyPla
     }
     if let Some(moved) = handle.total_drag_delta().filter(|_| handle.dragged_by(egui::PointerButton::Primary)) {
         let along = |own: f32, other: f32| if own.abs() < SNAP && own.abs() < other.abs() { 0.0 } else { own };
-        let moved = vec2(along(moved.x, moved.y), along(moved.y, moved.x));
+        // The keys stop together at frame 0, and so keep their spacing.
+        let furthest_left = curves.x(0.0) - curves.x(editor.first_committed_frame());
+        let moved = vec2(along(moved.x, moved.y).max(furthest_left), along(moved.y, moved.x));
         move_by_position(editor, curves, modifiers.alt, |position| position + moved);
     }
     let help = "Drag to move, with Alt to copy. Shift adds to the selection.";

@@ -90,14 +90,15 @@ fn toolbar(ui: &mut Ui, editor: &mut Editor) {
     });
 }
 
-/// The fields show the first selected key. Its frame moves all the keys along, and the easing is given to all.
+/// The fields show the earliest selected key. Its frame moves all the keys along, and the easing is given to all.
 fn selected_keys(ui: &mut Ui, editor: &mut Editor) {
-    let places = editor.selection.keys.clone();
+    let mut places = editor.selection.keys.clone();
+    places.sort_by_key(|place| place.frame);
     let keys = editor.keys_at(&places[0]);
     let Key { mut frame, mut value, mut easing } = keys[0];
     ui.weak(if places.len() == 1 { "frame".to_owned() } else { format!("{} keys from frame", places.len()) });
     if widgets::number(ui, "Key frame", &mut frame, NumberRange::whole(0.0, MAX_LOOP_LENGTH.into())).changed() {
-        let shift = frame as f32 - editor.committed_keys().first().map_or(frame, |first| first.frame) as f32;
+        let shift = frame as f32 - editor.first_committed_frame();
         editor.move_keys(&KeyMove::in_time(&|frame| frame + shift));
     }
     if places.len() == 1 && keys.len() == 1 {
