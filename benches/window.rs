@@ -71,7 +71,7 @@ fn main() {
         (egui::Context::default(), Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/support/busy.ron"));
     let mut window = Window { app: App::new(&context, Some(&project)), context, frames: 0 };
     window.median(|_| Vec::new());
-    println!("{:<26}{:>10}{:>10}{:>10}", "median ms", "still", "playing", "dragging");
+    println!("{:<26}{:>10}{:>10}{:>10}{:>10}", "median ms", "still", "playing", "pointing", "dragging");
     let tabs = ["This line", "Frame timeline", "Registers", "Bytes", "Keys", "Problems", "Savings"];
     for (workspace, tab) in [("Design", "Keys"), ("Table", "Bytes")].into_iter().chain(tabs.map(|tab| ("Inspect", tab)))
     {
@@ -80,11 +80,14 @@ fn main() {
         let still = window.median(|_| Vec::new());
         window.click("Play or pause");
         let playing = window.median(|_| Vec::new());
+        let pixel = window.find("Picture") - vec2(100.0, 90.0);
+        window.frame(vec![Event::PointerMoved(pixel)]);
+        let pointing = window.median(|_| Vec::new());
         window.click("Play or pause");
         let handle = window.find("Radius handle");
         window.press(handle, true);
         let dragging = window.median(|frame| vec![Event::PointerMoved(handle - vec2(4.0 * (frame % 20) as f32, 0.0))]);
         window.press(handle, false);
-        println!("{:<26}{still:>10.2}{playing:>10.2}{dragging:>10.2}", format!("{workspace}, {tab}"));
+        println!("{:<26}{still:>10.2}{playing:>10.2}{pointing:>10.2}{dragging:>10.2}", format!("{workspace}, {tab}"));
     }
 }

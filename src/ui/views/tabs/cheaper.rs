@@ -50,7 +50,14 @@ fn list(ui: &mut Ui, editor: &mut Editor, found: &Suggestions, columns: &[usize]
     }
     if found.list.is_empty() {
         ui.separator();
-        ui.label("Nothing cheaper was found among other encodings, shared channels, earlier ends and moved reloads.");
+        ui.label(match editor.project().console.has_flat_tables() {
+            true => {
+                "Nothing cheaper was found. An array has one form, and neighbouring registers share their channels."
+            }
+            false => {
+                "Nothing cheaper was found among other encodings, shared channels, earlier ends and moved reloads."
+            }
+        });
     }
     let mut channels = editor.preview.compiled.iter().flat_map(|compiled| &compiled.channels);
     if channels.any(|channel| channel.routine.is_some()) {
