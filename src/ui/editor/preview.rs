@@ -48,8 +48,10 @@ pub struct Preview {
     /// These two are made only when they are asked for, and an edit drops them.
     suggestions: Option<Arc<Suggestions>>,
     suggestion_task: Option<Task<Option<Suggestions>>>,
-    /// The row of `view`'s picture that was last asked about, and what made each of its pixels.
-    explained_row: Option<(usize, Vec<PixelSource>)>,
+    /// The row of the picture that was last pointed at, and what made each of its pixels. Each new frame explains that
+    /// row as it is drawn, so that pointing at a loop that plays needs no second run.
+    explained_row: Option<usize>,
+    sources: Vec<PixelSource>,
     watcher: Watcher,
 }
 
@@ -96,10 +98,11 @@ impl Preview {
     pub(super) fn source_of(&mut self, pixel: Pixel, frame: u32) -> Option<PixelSource> {
         let view = self.view.as_ref()?;
         let row = pixel.screen * view.rows() + pixel.row;
-        if self.explained_row.as_ref().is_none_or(|(known, _)| *known != row) {
-            self.explained_row = Some((row, view.compiled.explain(frame, row..row + 1).ok()?.sources.remove(&row)?));
+        if self.explained_row.replace(row) != Some(row) {
+            let explained = view.compiled.explain(frame, row..row + 1).ok();
+            self.sources = explained.and_then(|mut frame| frame.sources.remove(&row)).unwrap_or_default();
         }
-        self.explained_row.as_ref()?.1.get(pixel.x).copied()
+        self.sources.get(pixel.x).copied()
     }
 
     /// Says whether anything changed.
@@ -207,11 +210,17 @@ impl Preview {
             Some(part) => Arc::new(compiled.solo(&[part], &mut self.resources)?),
             None => compiled.clone(),
         };
-        let simulate = |compiled: &Compiled, detail: Detail| match selection.layer {
-            Some(layer) => compiled.simulate_on(compiled.machine()?.showing_only(layer), selection.frame, detail),
-            None => compiled.simulate(selection.frame, detail),
+        let explained_rows = self.explained_row.map_or(0..0, |row| row..row + 1);
+        let simulate = |compiled: &Compiled, detail: Detail| {
+            let machine = match selection.layer {
+                Some(layer) => compiled.machine()?.showing_only(layer),
+                None => compiled.machine()?.explaining(explained_rows.clone()),
+            };
+            compiled.simulate_on(machine, selection.frame, detail)
         };
-        let view = FrameView::new(simulate(&shown, Detail::Everything)?, shown);
+        let mut simulated = simulate(&shown, Detail::Everything)?;
+        self.sources = simulated.frame.sources.pop_first().map(|(_, sources)| sources).unwrap_or_default();
+        let view = FrameView::new(simulated, shown);
         let before = selection
             .before
             .then(|| simulate(&compiled.solo(&[], &mut self.resources)?, Detail::Picture))
@@ -222,7 +231,6 @@ impl Preview {
             None => self.texture = Some(self.context.load_texture("picture", image, TextureOptions::NEAREST)),
         }
         self.view = Some(Arc::new(view));
-        self.explained_row = None;
         self.compiled = Some(compiled);
         Ok(())
     }

@@ -25,6 +25,9 @@ fn pointing_at_a_pixel_tells_its_layer_entry_math_and_last_writers() {
     {
         assert!(window.shows(text), "{text}");
     }
+    window.editor().document.project.tables[0].enabled = false;
+    window.pause();
+    assert!(window.shows("BG2, tile $") && window.shows("the fixed colour 0 0 0"));
 }
 
 #[test]
