@@ -88,12 +88,16 @@ fn a_bad_formula_is_explained_in_place_over_the_last_good_picture() {
 
 #[test]
 fn an_effect_shows_what_each_storage_costs_and_converts_to_a_table() {
-    let mut window = Window::with_effect("Wave");
+    // A new wave covers only the water. One that covers the screen shows the most difference between the storages.
+    let mut project = Window::with_effect("Wave").project();
+    let EffectKind::Wave(wave) = &mut project.effects[0].kind else { panic!("the effect is no wave") };
+    wave.top = 0.0.into();
+    let mut window = Window::with(project);
     window.wait_until(|window| window.editor().preview.storage_costs.len() == 3);
     let [smallest, direct, indirect] = [0, 1, 2].map(|kind| window.editor().preview.storage_costs[kind].cost.clone());
     let trace = window.editor().preview.view.as_ref().unwrap().trace().clone();
     assert_eq!(smallest.cycles[0], trace.cycles_of(1));
-    assert!(smallest.bytes == indirect.bytes && indirect.bytes < direct.bytes / 4);
+    assert!(smallest.bytes == indirect.bytes && indirect.bytes < direct.bytes / 10);
     let picture = window.picture();
     window.click("Convert to table");
     assert!(window.project().effects.is_empty() && window.project().tables.len() == 1 && window.picture() == picture);
