@@ -55,7 +55,7 @@ pub struct Export {
     pub companion: Option<String>,
     /// What the tables take in the game, and their list of frames, where the file is more than that.
     pub data_bytes: Option<[usize; 2]>,
-    /// The channels that it takes in the game.
+    /// The DMA channels that the export takes in the game.
     pub channels: Vec<u8>,
     /// What the user should know before using it.
     pub notes: Vec<String>,

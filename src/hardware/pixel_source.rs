@@ -18,7 +18,7 @@ pub enum Drawn {
 }
 
 impl Drawn {
-    /// Counting the sprites as the layer after the backgrounds.
+    /// The index of the layer that drew the pixel. The sprites count as the layer after the backgrounds.
     pub fn layer(self) -> Option<usize> {
         match self {
             Self::Backdrop => None,
@@ -32,7 +32,7 @@ impl Drawn {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct LayerPixel {
     pub drawn: Drawn,
-    /// In its own screen's palette. Direct colour uses none.
+    /// The pixel's entry in its own screen's palette. Direct colour uses none.
     pub entry: Option<u16>,
 }
 

@@ -84,7 +84,7 @@ pub fn show(context: &egui::Context, editor: &mut Editor, dialog: &mut Dialog) -
     let had_popup = egui::Popup::is_any_open(context);
     let shown = Modal::new(id).frame(frame).show(context, |ui| contents(ui, editor, dialog));
     let outcome = shown.inner;
-    // These two ask nothing that must be answered, so a click beside them closes them too.
+    // The start screen and the command palette need no answer, so a click beside either closes it.
     let is_clicked_away = matches!(dialog, Dialog::Start(_) | Dialog::Palette(_)) && shown.backdrop_response.clicked();
     let dismissed =
         is_clicked_away || !had_popup && context.input_mut(|input| input.consume_key(Modifiers::NONE, Key::Escape));

@@ -23,7 +23,7 @@ enum Pick {
 }
 
 pub struct Palette {
-    /// They are listed once, since naming the presets means reading them all.
+    /// These commands are listed once, when the palette opens, since naming the presets means reading them all.
     fixed: Vec<(Command, String, String)>,
 }
 

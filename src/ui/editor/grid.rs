@@ -75,6 +75,11 @@ pub struct Grid {
 }
 
 impl Grid {
+    /// Whether `row` is the last one and is not in the table yet.
+    pub fn is_new_row(&self, row: usize) -> bool {
+        self.has_new_row && row + 1 == self.rows.len()
+    }
+
     fn new(open: OpenTable, console: Console, frame: u32, folds_repeats: bool) -> Self {
         let target = open.table.target;
         let values = target.value_columns(console);

@@ -44,6 +44,11 @@ impl KeyRow {
         self.values[0].keys()
     }
 
+    /// The place of each of the row's keys.
+    pub fn places(&self) -> impl Iterator<Item = KeyPlace> {
+        self.keys().iter().map(|key| self.place(key.frame))
+    }
+
     pub fn is_colour(&self) -> bool {
         self.values.len() > 1
     }
@@ -167,15 +172,14 @@ impl Editor {
         self.document.project.loop_length = length;
         if self.preferences.stretch_keys && before > 1 && length > 1 {
             let rows = self.committed_key_rows();
-            let all: Vec<KeyPlace> =
-                rows.iter().flat_map(|row| row.keys().iter().map(|key| row.place(key.frame))).collect();
+            let all: Vec<KeyPlace> = rows.iter().flat_map(KeyRow::places).collect();
             self.move_keys_at(&all, &KeyMove::in_time(&|frame| frame * length as f32 / before as f32));
             self.selection.keys.clear();
             self.document.name_step("Stretch the loop");
         }
     }
 
-    /// Each replaces any key that its frame has.
+    /// Each new key replaces any key that its value has on that frame.
     pub fn put_keys(&mut self, new: Vec<(KeyPlace, Vec<Key>)>) {
         if new.iter().any(|(place, keys)| self.values_at(place).len() != keys.len()) {
             return self
@@ -217,7 +221,7 @@ impl Editor {
         self.put_on_clipboard(text.join(" "), Some(Contents::Keys(copied)));
     }
 
-    /// The first lands on the frame that is shown. Keys of one value go into the selected key's value, if any.
+    /// The earliest key lands on the shown frame. Keys of one value go into the selected key's value, if any.
     pub(super) fn paste_keys(&mut self, mut copied: Vec<(KeyPlace, Vec<Key>)>) {
         let Some(first) = copied.iter().map(|(place, _)| place.clone()).min_by_key(|place| place.frame) else { return };
         let is_one_value = copied.iter().all(|(place, _)| (place.part, &place.name) == (first.part, &first.name));
@@ -238,7 +242,7 @@ impl Editor {
         let beyond =
             self.selection.keys.first().map(|key| key.frame).filter(|&frame| frame >= self.project().loop_length);
         let now = beyond.unwrap_or(self.selection.frame);
-        let places = rows.iter().flat_map(|row| row.keys().iter().map(|key| row.place(key.frame)));
+        let places = rows.iter().flat_map(KeyRow::places);
         let ahead = places.filter(|place| if forwards { place.frame > now } else { place.frame < now });
         if let Some(place) = ahead.min_by_key(|place| place.frame.abs_diff(now)) {
             self.select_keys(vec![place]);

@@ -45,7 +45,7 @@ pub struct Preview {
     budget_task: Option<Task<Option<Result<Budget, Fault>>>>,
     lint_task: Option<Task<Option<Problems>>>,
     storage_task: Option<Task<Vec<StorageCost>>>,
-    /// These two are made only when they are asked for, and an edit drops them.
+    /// Suggested savings are worked out only when they are asked for. An edit drops them, and their task.
     suggestions: Option<Arc<Suggestions>>,
     suggestion_task: Option<Task<Option<Suggestions>>>,
     /// The row of the picture that was last pointed at, and what made each of its pixels. Each new frame explains that

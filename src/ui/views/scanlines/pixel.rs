@@ -36,7 +36,7 @@ fn is_pointer_parked(ui: &Ui, picture: &Response) -> bool {
 fn take_click(ui: &Ui, editor: &mut Editor, picture: &Response, pixel_at: impl Fn(Pos2) -> Pixel) {
     let now = ui.input(|input| input.time);
     let mut waiting: Option<WaitingClick> = ui.data(|data| data.get_temp(picture.id)).flatten();
-    // A click that closes a picker, or first selects the effect, is not meant to aim it.
+    // A click that closes a picker is not meant to aim the selected effect.
     let (had_popup_id, has_popup) = (picture.id.with("had a popup"), egui::Popup::is_any_open(ui.ctx()));
     if ui.input(|input| input.pointer.any_pressed()) {
         ui.data_mut(|data| data.insert_temp(had_popup_id, has_popup));

@@ -35,7 +35,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, grid: &Grid, reveal: bool) {
     let screen_rows = editor.preview.view.as_ref().map_or(usize::MAX, |view| view.rows());
     for row in sheet.rows.clone() {
         let mut ui = ui.new_child(egui::UiBuilder::new().id_salt(("row", row)));
-        if grid.rows[row].lines.start >= screen_rows || (grid.has_new_row && row + 1 == grid.rows.len()) {
+        if grid.rows[row].lines.start >= screen_rows || grid.is_new_row(row) {
             ui.multiply_opacity(0.4);
         }
         sheet.row(&mut ui, editor, row);
@@ -196,7 +196,7 @@ impl Sheet<'_> {
             ui.painter().hline(self.body.x_range(), number.top(), visuals.widgets.noninteractive.bg_stroke);
         }
         let lines = match place.lines.len() {
-            _ if self.grid.has_new_row && row + 1 == self.grid.rows.len() => "new".to_owned(),
+            _ if self.grid.is_new_row(row) => "new".to_owned(),
             0 => "none".to_owned(),
             1 => place.lines.start.to_string(),
             _ => format!("{}-{}", place.lines.start, place.lines.end - 1),

@@ -172,11 +172,9 @@ impl Handles<'_> {
                 from.distance(position) + position.distance(to) - from.distance(to)
             };
             let side = (0..corners.len()).min_by(|&first, &second| detour(first).total_cmp(&detour(second)));
-            self.selected_item = Some(side.map_or(0, |side| side + 1));
-            window.corners.insert(
-                side.map_or(0, |side| side + 1),
-                [(position.x - centre.x).into(), (position.y - centre.y).into()],
-            );
+            let index = side.map_or(0, |side| side + 1);
+            self.selected_item = Some(index);
+            window.corners.insert(index, [(position.x - centre.x).into(), (position.y - centre.y).into()]);
         }
         self.guide(corners.iter().chain(corners.first()).copied().collect());
         for (corner, number) in window.corners.iter_mut().zip(1..) {

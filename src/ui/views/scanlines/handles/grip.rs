@@ -48,7 +48,7 @@ impl Grip {
         }
     }
 
-    /// It has a light edge on a dark one, so that it shows on any picture.
+    /// A grip has a light edge on a dark one, so that it shows on any picture.
     pub fn paint(self, painter: &Painter, centre: Pos2, colour: Color32, edge: Color32, scale: f32) {
         let fill = if let Self::Swatch(own) = self { own } else { colour };
         let pieces = self.pieces();

@@ -171,7 +171,7 @@ impl Handles<'_> {
         }
     }
 
-    /// It takes no clicks, so that one on it still reaches the picture.
+    /// The area takes only drags, so that a click on it still reaches the picture.
     fn drag_area(&mut self, name: &str, rect: Rect, cursor: CursorIcon) -> Option<Response> {
         let rect = Some(rect.intersect(self.visible)).filter(Rect::is_positive)?;
         let response = self.ui.interact(rect, self.ui.make_persistent_id(name), egui::Sense::DRAG);

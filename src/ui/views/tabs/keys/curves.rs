@@ -70,6 +70,11 @@ impl Curves<'_> {
         self.transform.value_from_position(pos2(x, 0.0)).x as f32
     }
 
+    /// Goes to the frame of the loop that is nearest to `x`.
+    pub fn show_frame_at(&self, editor: &mut Editor, x: f32) {
+        editor.go_to_frame((self.frame_at(x).round() as u32).min(editor.project().loop_length - 1));
+    }
+
     pub fn value_at(&self, row: &KeyRow, y: f32) -> f32 {
         let ValueScale { least, most } = self.scale(row);
         egui::lerp(least..=most, self.transform.value_from_position(pos2(0.0, y)).y as f32)
@@ -144,7 +149,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, rows: &[KeyRow], active: usize) {
     ui.painter().rect_filled(beyond, 0.0, theme::NEUTRAL.gamma_multiply(0.2));
     ui.painter().vline(
         curves.x(editor.selection.frame as f32),
-        whole.y_range().intersection(rect.y_range()),
+        rect.y_range(),
         Stroke::new(1.0, ui.visuals().strong_text_color()),
     );
     value_labels(ui, &curves, &rows[active], rect);
@@ -174,6 +179,6 @@ fn ruler(ui: &mut Ui, editor: &mut Editor, curves: &Curves<'_>, frames: &[u32], 
         label(ui, room, Align2::CENTER_CENTER, &frame.to_string());
     }
     if let Some(pointer) = widgets::area(ui, rect, "Frames").interact_pointer_pos() {
-        editor.go_to_frame((curves.frame_at(pointer.x).round() as u32).min(editor.project().loop_length - 1));
+        curves.show_frame_at(editor, pointer.x);
     }
 }

@@ -44,7 +44,7 @@ fn background(ui: &mut Ui, editor: &mut Editor, curves: &Curves<'_>, rect: Rect)
     }
     if response.clicked() {
         editor.select_keys(Vec::new());
-        editor.go_to_frame((curves.frame_at(pointer.x).round() as u32).min(editor.project().loop_length - 1));
+        curves.show_frame_at(editor, pointer.x);
     }
     if let Some(row) = curves.rows.last().filter(|_| response.double_clicked()) {
         let (frame, easing) = (editor.selection.frame, row.keys()[0].easing);

@@ -68,7 +68,7 @@ fn value_list(ui: &mut Ui, editor: &mut Editor, rows: &[KeyRow], active: usize) 
             editor.selection.curve = Some(row.name.clone());
         }
         if response.on_hover_text("A double click selects all of its keys.").double_clicked() {
-            editor.select_keys(row.keys().iter().map(|key| row.place(key.frame)).collect());
+            editor.select_keys(row.places().collect());
         }
     }
 }
