@@ -12,6 +12,8 @@ pub struct Task<T> {
     cancelled: Arc<AtomicBool>,
     result: Receiver<Result<T>>,
     context: egui::Context,
+    /// Whether asking for the outcome waits for it.
+    is_awaited: bool,
     /// Until its thread has been started: when that is due, and what it will do.
     waiting: Option<(Instant, Box<dyn FnOnce() + Send>)>,
 }
@@ -27,7 +29,12 @@ impl<T: Send + 'static> Task<T> {
         context: &egui::Context,
         work: impl FnOnce(&dyn Fn() -> bool) -> T + Send + 'static,
     ) -> Self {
-        Self::start_after(Duration::from_millis(40), context, work)
+        // These results move widgets. In a test of the window they arrive on the frame that first asks for them, and
+        // not at the whim of the clock, which could be between the press and the release of a click.
+        let is_awaited = cfg!(test);
+        let mut task = Self::start_after(Duration::from_millis(if is_awaited { 0 } else { 40 }), context, work);
+        task.is_awaited = is_awaited;
+        task
     }
 
     fn start_after(
@@ -48,8 +55,8 @@ impl<T: Send + 'static> Task<T> {
                 window.request_repaint();
             }
         });
-        let mut task =
-            Self { cancelled, result, context: context.clone(), waiting: Some((Instant::now() + delay, run)) };
+        let waiting = Some((Instant::now() + delay, run as Box<_>));
+        let mut task = Self { cancelled, result, context: context.clone(), is_awaited: false, waiting };
         task.start_if_due();
         task
     }
@@ -66,7 +73,7 @@ impl<T: Send + 'static> Task<T> {
     /// Gives the outcome once. A panic in the work is an error. This is to be asked on every frame.
     pub fn finished(&mut self) -> Option<Result<T>> {
         self.start_if_due();
-        self.result.try_recv().ok()
+        if self.is_awaited { self.result.recv().ok() } else { self.result.try_recv().ok() }
     }
 }
 

@@ -224,8 +224,7 @@ fn a_saving_is_one_click_from_the_cycle_view_and_shows_in_the_inspector() {
     // Without the hills, the sky's foot shows.
     window.click("Scene and art");
     window.click("Show BG2");
-    window.click("Problems");
-    window.wait_until(|window| window.shows("Fix: Remove its early end"));
+    window.click("Problems (1)");
     window.click("Fix: Remove its early end");
     assert_eq!(window.project().effects[0].savings.end, None);
 }

@@ -278,9 +278,9 @@ fn a_flat_array_is_edited_by_its_rows_and_its_control_by_its_fields() {
         matches!(window.project().tables[0].table.target, crate::hardware::Target::Memory { control, .. } if control.0 == 0xE260_0001)
     );
     window.click("Restart each frame");
-    window.click("Problems (2)");
+    window.click("Problems (3)");
     window.click("Fix: Restart it in every V-blank");
-    window.wait_until(|window| window.shows("No problem was found"));
+    assert!(window.shows("No problem was found"));
 }
 
 #[test]
