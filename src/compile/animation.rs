@@ -150,7 +150,7 @@ impl Compiled {
     pub(super) fn collect_in(&self, frames: Range<u32>, form: TableForm) -> Result<Animation, Fault> {
         let still = self.still_tables(form);
         let mut all = Animation::new(self);
-        frames.into_iter().try_for_each(|frame| all.add(self.frame_tables_in(frame, form, &still)?))?;
+        frames.into_iter().try_for_each(|frame| all.add(self.frame_tables_in(self.clock(frame), form, &still)?))?;
         Ok(all)
     }
 

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Compiled, CompiledChannel, FrameTables, Placement};
+use super::{Clock, Compiled, CompiledChannel, FrameTables, Placement, TableForm};
 use crate::files::hex::little_endian;
 use crate::hardware::{Detail, Frame, FrameSetup, Machine, Picture, Setup, Step, StepKind, Target, Write, arm, snes};
 use crate::project::{Fault, Part};
@@ -118,6 +118,16 @@ impl Compiled {
         let mut machine = self.machine().ok();
         (0..=self.project.loop_length)
             .map(move |frame| Some(machine.as_mut()?.run(&self.frame_setup(frame).ok()?, Detail::Picture).picture))
+    }
+
+    /// Frame 0, but with one effect or table at a frame of its own, which does not go round the loop.
+    pub fn picture_with_part_at(&self, part: Part, frame: u32) -> Result<Picture, Fault> {
+        let clock = Clock { frame: 0, apart: Some((part, frame)) };
+        let (setup, _) =
+            self.link(&self.frame_tables_in(clock, TableForm::Sent, &self.still_tables(TableForm::Sent))?)?;
+        let mut machine = self.machine()?;
+        machine.run(&setup, Detail::Costs);
+        Ok(machine.run(&setup, Detail::Picture).picture)
     }
 
     /// A frame with what made each pixel of some of its rows.

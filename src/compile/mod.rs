@@ -78,6 +78,24 @@ enum TableForm {
     InRom,
 }
 
+/// The frame that each part of the project is at.
+#[derive(Debug, Clone, Copy)]
+struct Clock {
+    frame: u32,
+    /// One part with a frame of its own, which may lie past the end of the loop.
+    apart: Option<(Part, u32)>,
+}
+
+impl Clock {
+    fn at(frame: u32) -> Self {
+        Self { frame, apart: None }
+    }
+
+    fn frame_of(self, part: Part) -> u32 {
+        self.apart.filter(|apart| apart.0 == part).map_or(self.frame, |apart| apart.1)
+    }
+}
+
 /// One frame's tables, one for each channel, and the registers that are written for it in V-blank.
 #[derive(Debug, Clone)]
 pub struct FrameTables {
@@ -168,10 +186,10 @@ impl Compiled {
             self.live_effects.push((index, moving && effect.kind.is_animated()));
         }
         // What a still effect sets for the whole frame is as good as the scene's own.
-        for (register, value) in self.frame_values(0, false).frame_values {
+        for (register, value) in self.frame_values(Clock::at(0), false).frame_values {
             self.scene.require(RegisterBits::whole(register, value));
         }
-        let lanes = self.paint(0)?.lanes();
+        let lanes = self.paint(Clock::at(0))?.lanes();
         let channels = allocate::allocate(&self.project, &lanes, avoid)?;
         self.keep_live_effects(&lanes);
         // An iris that starts shut says little about its tables, so the middle of the loop is looked at too.
@@ -179,8 +197,11 @@ impl Compiled {
             let mut of_its_effects = lanes.iter().filter(|other| other.effects == lane.effects);
             lane.animated && self.storage_of(lane) == Storage::Smallest && of_its_effects.all(Lane::is_nearly_empty)
         };
-        let midway =
-            if lanes.iter().any(is_in_doubt) { self.paint(self.project.loop_length / 2)?.lanes() } else { Vec::new() };
+        let midway = if lanes.iter().any(is_in_doubt) {
+            self.paint(Clock::at(self.project.loop_length / 2))?.lanes()
+        } else {
+            Vec::new()
+        };
         self.channels =
             lanes.iter().zip(channels).map(|(lane, channel)| self.channel_of(lane, &midway, &lanes, channel)).collect();
         Ok(())
@@ -329,17 +350,19 @@ impl Compiled {
     }
 
     /// A frame with no more than what the moving effects, or the still ones, set for the whole of it.
-    fn frame_values(&self, frame: u32, moving: bool) -> LineValues<'_> {
-        let mut lines = LineValues::new(&self.scene, frame);
+    fn frame_values(&self, clock: Clock, moving: bool) -> LineValues<'_> {
+        let mut lines = LineValues::new(&self.scene, clock.frame);
         for &(index, _) in self.live_effects.iter().filter(|&&(_, moves)| moves == moving) {
+            lines.frame = clock.frame_of(Part::Effect(index));
             lines.set_frame_values(&self.project.effects[index]);
         }
         lines
     }
 
-    fn paint(&self, frame: u32) -> Result<LineValues<'_>, Fault> {
-        let mut lines = self.frame_values(frame, true);
+    fn paint(&self, clock: Clock) -> Result<LineValues<'_>, Fault> {
+        let mut lines = self.frame_values(clock, true);
         for &(index, moves) in &self.live_effects {
+            lines.frame = clock.frame_of(Part::Effect(index));
             lines.paint(index, &self.project.effects[index], moves).map_err(Part::Effect(index).blame())?;
         }
         Ok(lines)
@@ -347,7 +370,11 @@ impl Compiled {
 
     /// Frames past the end of the loop go round it again.
     pub fn frame_tables(&self, frame: u32) -> Result<FrameTables, Fault> {
-        self.frame_tables_in(frame, TableForm::Sent, &self.still_tables(TableForm::Sent))
+        self.frame_tables_in(self.clock(frame), TableForm::Sent, &self.still_tables(TableForm::Sent))
+    }
+
+    fn clock(&self, frame: u32) -> Clock {
+        Clock::at(frame % self.project.loop_length)
     }
 
     /// For each channel, its table if that never changes.
@@ -365,16 +392,15 @@ impl Compiled {
 
     fn frame_tables_in(
         &self,
-        frame: u32,
+        clock: Clock,
         form: TableForm,
         still: &[Option<Arc<Encoded>>],
     ) -> Result<FrameTables, Fault> {
-        let frame = frame % self.project.loop_length;
-        let lines = self.paint(frame)?;
+        let lines = self.paint(clock)?;
         let lanes = lines.lanes();
         let table_of = |(channel, still): (&CompiledChannel, &Option<Arc<Encoded>>)| match (still, &channel.id) {
             (Some(table), _) => Ok(table.clone()),
-            (None, ChannelId::Table(index)) => self.encode_table(*index, frame),
+            (None, ChannelId::Table(index)) => self.encode_table(*index, clock.frame_of(Part::Table(*index))),
             (None, ChannelId::Lane(id)) => {
                 let lane = lanes
                     .iter()

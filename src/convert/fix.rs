@@ -1,8 +1,8 @@
 //! Fixes for the problems that need no judgement.
 
+use super::close_loop::close_loop;
 use super::set_up_scene;
 use crate::compile::Compiled;
-use crate::effects::EffectKind;
 use crate::files::hex::Hex;
 use crate::hardware::arm::{AddressStep, Control};
 use crate::hardware::{Notes, StepKind, Target, snes};
@@ -31,12 +31,7 @@ pub fn fix(problem: &Problem, compiled: &Compiled) -> Option<Fix> {
 /// For the problems that are about an effect, or about what a table means.
 fn fix_design(problem: &Problem, compiled: &Compiled, project: &mut Project) -> Option<String> {
     match (problem.code, problem.part) {
-        (Code::LoopSeam, Some(Part::Effect(index))) => {
-            let EffectKind::Wave(wave) = &mut project.effects.get_mut(index)?.kind else { return None };
-            let speed = wave.seamless_speed(compiled.project.loop_length)?;
-            wave.speed = speed.into();
-            Some(format!("Set its speed to {}", (speed * 1000.0).round() / 1000.0))
-        }
+        (Code::LoopSeam, Some(part)) => close_loop(project, part, problem.closing?),
         (Code::EndsTooEarly, Some(Part::Effect(index))) => {
             project.effects.get_mut(index)?.savings.end = None;
             Some("Remove its early end".to_owned())
@@ -89,7 +84,7 @@ fn fix_project(problem: &Problem, compiled: &Compiled, project: &mut Project) ->
             let Target::Port { dmap, .. } = table.target else { return None };
             Some(format!("Read the same bytes with pattern {}", dmap.0 & 7))
         }
-        Code::ChannelNotEnabled => {
+        Code::ChannelNotEnabled if problem.step.is_none_or(|step| step.kind != StepKind::Dma) => {
             if let Some(hand_table) = table.map(|index| &mut project.tables[index]) {
                 hand_table.wiring.starts_enabled = true;
                 if let Target::Memory { control, .. } = &mut hand_table.table.target {

@@ -2,6 +2,7 @@
 
 mod aim;
 mod cheaper;
+mod close_loop;
 mod fix;
 mod from_setup;
 mod new_table;

@@ -129,7 +129,7 @@ impl Switch {
                 Axis::Row if *param == 0.0.into() => 0.0,
                 Axis::Row if *param == (self.from.screen_size().1 as f32).into() => 2.0 * self.shift.1 as f32,
                 Axis::Row => self.shift.1 as f32,
-                Axis::Other => 0.0,
+                Axis::Speed | Axis::Other => 0.0,
             });
         }
         match &mut effect.kind {

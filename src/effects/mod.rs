@@ -128,11 +128,13 @@ pub enum EffectKind {
     Formula(formula::Formula),
 }
 
-/// What a parameter measures, for moving an effect to a screen of another size.
+/// What a parameter measures. Rows and columns change when an effect moves to a screen of another size.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Axis {
     Row,
     Column,
+    /// How far something moves on each frame.
+    Speed,
     Other,
 }
 
@@ -152,6 +154,10 @@ impl<'a> Parameter<'a> {
 
     fn row(name: &'a str, value: &'a mut Param) -> Self {
         Self { axis: Axis::Row, ..Self::new(name, value) }
+    }
+
+    fn speed(name: &'a str, value: &'a mut Param) -> Self {
+        Self { axis: Axis::Speed, ..Self::new(name, value) }
     }
 
     pub fn of(self, item: &'static str, index: usize) -> Self {

@@ -92,8 +92,8 @@ impl Generator for Parallax {
         let params =
             self.bands.iter_mut().enumerate().flat_map(|(index, Band { top, speed, floor_speed, shear, .. })| {
                 let params =
-                    [Parameter::row("top", top), Parameter::new("speed", speed), Parameter::new("shear", shear)];
-                let floor = floor_speed.as_mut().map(|speed| Parameter::new("floor speed", speed));
+                    [Parameter::row("top", top), Parameter::speed("speed", speed), Parameter::new("shear", shear)];
+                let floor = floor_speed.as_mut().map(|speed| Parameter::speed("floor speed", speed));
                 params.into_iter().chain(floor).map(move |param| param.of("Band", index))
             });
         params.collect()

@@ -133,18 +133,17 @@ impl Wave {
         (speed != 0.0 && loop_length > 1 && (seamless - speed).abs() * loop_length as f32 >= 0.5).then_some(seamless)
     }
 
-    /// How many lines the wave jumps by where the loop starts again, if it does.
+    /// How many lines the wave's travel falls short of whole periods in a loop, if that shows.
     pub fn seam(&self, loop_length: u32) -> Option<f32> {
-        let last = loop_length.checked_sub(1).filter(|&last| last > 0)?;
         let period = self.period(0);
-        let position = |frame: u32| self.speed.distance(frame) as f32 + self.phase.at(frame) / 360.0 * period;
-        let step = position(last) - position(last - 1);
-        let jump = (position(last) + step - position(0)).rem_euclid(period);
+        let jump = (self.speed.distance(loop_length) as f32).rem_euclid(period);
         let jump = jump.min(period - jump);
+        let last = loop_length.saturating_sub(1);
         // Keys may close the period on the last frame, or on the one after it.
-        let slack = if self.speed.is_animated() || self.phase.is_animated() { step.abs() } else { 0.0 };
+        let slack = if self.speed.is_animated() { self.speed.at(last).abs() } else { 0.0 };
         let shows = [0, last].iter().all(|&frame| self.amplitude.at(frame).abs() >= 0.5);
-        (shows && !self.wavelength.is_animated() && jump >= 0.5 + slack).then_some(jump)
+        let has_only_travel = !self.wavelength.is_animated() && !self.phase.is_animated();
+        (shows && has_only_travel && jump >= 0.5 + slack).then_some(jump)
     }
 
     /// The rows that the fades leave at full strength.
@@ -230,7 +229,7 @@ impl Generator for Wave {
             Parameter::new("Amplitude", &mut self.amplitude),
             Parameter::new("Wavelength", &mut self.wavelength),
             Parameter::new("Phase", &mut self.phase),
-            Parameter::new("Speed", &mut self.speed),
+            Parameter::speed("Speed", &mut self.speed),
             Parameter::row("Top", &mut self.top),
             Parameter::row("Bottom", &mut self.bottom),
             Parameter::new("Fade in", &mut self.fade_in),

@@ -1,8 +1,7 @@
 //! Mistakes in a project that the simulation cannot show.
 
-use super::{Code, Problems, Severity};
+use super::{Code, Problems, Severity, table_end};
 use crate::compile::Compiled;
-use crate::effects::EffectKind;
 use crate::files::text::{counted, quoted};
 use crate::hardware::StepKind;
 use crate::project::{HandTable, Part, Project};
@@ -40,30 +39,13 @@ pub fn check(compiled: &Compiled, problems: &mut Problems) {
         );
         problems.warn_of(Code::GameOverridden, None, Some(Part::Effect(index)), message);
     }
-    for (index, effect) in project.effects.iter().enumerate().filter(|(_, effect)| effect.enabled) {
-        if let EffectKind::Wave(wave) = &effect.kind
-            && !project.export.once
-            && let Some(jump) = wave.seam(project.loop_length)
-        {
-            let message = format!(
-                "{} is part of the way through a period when the loop starts again, so it jumps by {}. Make it travel a whole number of wavelengths in the loop.",
-                quoted(&effect.name),
-                counted(jump.round() as usize, "line")
-            );
-            problems.warn_of(Code::LoopSeam, None, Some(Part::Effect(index)), message);
-        }
-    }
 }
 
 fn check_ends(project: &Project, hand_table: &HandTable, problems: &mut Problems) {
     let channel = Some(hand_table.channel);
     let unread = hand_table.table.unread_bytes();
     if unread > 0 {
-        let message = format!(
-            "The table ends with {} unread, since a zero stands where a line count should. Check that the pattern sends as many bytes as each entry has.",
-            counted(unread, "byte")
-        );
-        problems.warn_of(Code::BytesAfterEnd, channel, None, message);
+        problems.warn_of(Code::BytesAfterEnd, channel, None, table_end::message(unread));
     }
     if let Some(next) = &hand_table.runs_into
         && hand_table.table.encode(0, &project.blocks).is_ok_and(|encoded| encoded.bytes.len() == next.length)

@@ -1,51 +1,68 @@
 //! GBA and DS: H-blank comes after a line, so DMA cannot set row 0.
 
-use super::{Code, Problems};
-use crate::hardware::{Phase, Probe, Step, StepKind, Trace};
+use super::{Code, Peek, Problems};
+use crate::files::hex::little_endian;
+use crate::hardware::{Notes, Phase, Probe, Step, StepKind, Trace};
 
 /// The rows at the top of a table that tell how fast it changes there.
 const SAMPLED_ROWS: usize = 8;
 
 /// `sent` is a channel's transfers, and `armed` the store that started it.
-pub fn check(trace: &Trace, sent: &[&Step], armed: Option<&Step>, problems: &mut Problems) {
+pub fn check(trace: &Trace, sent: &[&Step], armed: Option<&Step>, peek: Peek<'_>, problems: &mut Problems) {
     let vblank = &trace.steps[..trace.steps_on(0).start];
     let armed = vblank.iter().rposition(|step| Some(step) == armed);
-    for first in sent.iter().take_while(|step| step.line == sent[0].line) {
-        let Some(probe) = first.probe(trace.console) else { continue };
-        let values: Vec<u32> =
-            sent.iter().filter(|step| step.address == first.address).map(|step| step.value).collect();
-        let leads_in = |value: u32| {
-            let steps = values.windows(2).take(SAMPLED_ROWS).map(|pair| distance(probe, pair[0], pair[1]));
-            distance(probe, value, values[0]) <= steps.max().unwrap_or_default() + 1
-        };
-        let covers = |step: &Step| (step.address..step.address.saturating_add(step.bytes)).contains(&first.address);
+    let first_unit = || sent.iter().take_while(|step| step.line == 0);
+    let unit_bytes: u32 = first_unit().map(|step| step.bytes).sum();
+    for (first, probe) in first_unit().flat_map(|step| step.probes(trace.console).map(move |probe| (step, probe))) {
+        let shown: Vec<u32> =
+            trace.rows.iter().take(SAMPLED_ROWS + 2).map(|row| row.value(trace.console, probe)).collect();
+        let [top, second, ..] = shown[..] else { continue };
+        let steepest = shown[1..].windows(2).map(|pair| distance(probe, pair[0], pair[1])).max().unwrap_or_default();
+        let leads_in = |value: u32| distance(probe, value, second) <= steepest + 1;
+        let would_lead_in = |step: &Step| step.kind != StepKind::Dma && leads_in(value_after(step, probe, second));
+        let address = probe.address().max(first.address);
+        let covers = |step: &Step| (step.address..step.address.saturating_add(step.bytes)).contains(&address);
         let stores: Vec<(usize, &Step)> = vblank.iter().enumerate().filter(|(_, step)| covers(step)).collect();
-        let value_of = |step: &Step| step.value >> (8 * ((first.address - step.address) & 3));
-        let name = || trace.console.name_at(first.address);
-        match stores[..] {
+        let Some((&(index, last), earlier)) = stores.split_last() else {
             // A rotated table ends with row 0 of the next frame.
-            [] if values.last().is_some_and(|&last| leads_in(last)) => {}
-            [] => problems.warning(Code::FirstLineNotSet, first, || {
-                format!("H-blank comes after a line, so row 0 keeps the last frame's {} and the table shows a line late. Write row 0 in V-blank, and start DMA from row 1.", name())
-            }),
-            [ref earlier @ .., (index, last)]
-                if armed.is_some_and(|armed| armed < index)
-                    && last.kind == StepKind::CpuWrite
-                    && !leads_in(value_of(last))
-                    && earlier.iter().any(|(_, step)| leads_in(value_of(step))) =>
-            {
-                problems.warning(Code::FirstLineNotSet, &Step { channel: first.channel, phase: Phase::VBlank, ..*last }, || {
-                    format!("Row 0 of {} is written in V-blank, and a later store of ${:04X} replaces it, so the top line stands apart. Write row 0 after the game's own store.", name(), value_of(last))
+            let last_sent = sent.iter().rfind(|step| covers(step));
+            if !last_sent.is_some_and(|last| would_lead_in(last) && !last.notes.contains(Notes::UNSET_MEMORY)) {
+                problems.warning(Code::FirstLineNotSet, first, || {
+                    format!("H-blank comes after a line, so row 0 keeps the {} that the last frame left. Write row 0 in every V-blank, and start DMA from row 1.", probe.name())
                 });
             }
-            _ => {}
+            continue;
+        };
+        let own_row = || {
+            let bytes = (0..first.bytes).map(|byte| peek(first.source.wrapping_sub(unit_bytes).wrapping_add(byte)));
+            Some(Step { value: little_endian(bytes.collect::<Option<Vec<u8>>>()?), ..**first })
+        };
+        let is_upload = last.kind == StepKind::Dma && last.bytes > unit_bytes;
+        let is_late_store =
+            armed.is_some_and(|armed| armed < index) && earlier.iter().any(|(_, step)| would_lead_in(step));
+        if !leads_in(top) && (is_upload || is_late_store || own_row().is_some_and(|row| would_lead_in(&row))) {
+            problems.warning(Code::FirstLineNotSet, &Step { channel: first.channel, phase: Phase::VBlank, ..*last }, || {
+                let writer = if last.kind == StepKind::Dma { "upload" } else { "store" };
+                format!("Row 0 of {} has ${top:04X} from the last {writer} in V-blank, and not the table's value, so the top line stands apart. Write row 0 after that {writer}.", probe.name())
+            });
         }
     }
 }
 
+/// What a register or colour that held `value` holds after a store or a transfer.
+fn value_after(step: &Step, probe: Probe, value: u32) -> u32 {
+    let mut bytes = value.to_le_bytes();
+    for (address, byte) in (step.address..).zip(step.value.to_le_bytes()).take(step.bytes as usize) {
+        if let Some(offset) = address.checked_sub(probe.address()).filter(|&offset| offset < probe.bytes()) {
+            bytes[offset as usize] = byte;
+        }
+    }
+    u32::from_le_bytes(bytes)
+}
+
 /// How far apart two values are, field by field. A field wraps round, as a scroll does.
 fn distance(probe: Probe, first: u32, second: u32) -> u64 {
-    let apart = probe.fields().iter().map(|field| {
+    let apart = probe.number_fields().iter().map(|field| {
         let gap = field.get(first).abs_diff(field.get(second));
         if probe.is_colour() { gap } else { gap.min((1 << field.mask().count_ones()) - gap) }
     });

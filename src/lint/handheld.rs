@@ -1,10 +1,10 @@
 //! Mistakes with H-blank DMA on the GBA and DS.
 
-use super::{Code, Problems, Severity, first_row, of_kind};
+use super::{Code, Peek, Problems, Severity, first_row, of_kind};
 use crate::hardware::arm::{AddressStep, Area, Control, Controller, SOUND_FIFO, Start, channel_address};
-use crate::hardware::{Phase, Probe, Step, StepKind, Trace};
+use crate::hardware::{Phase, Probe, Step, StepKind, Trace, Width};
 
-pub fn check(trace: &Trace, problems: &mut Problems) {
+pub fn check(trace: &Trace, peek: Peek<'_>, problems: &mut Problems) {
     for channel in trace.console.channels() {
         let control = Control(trace.channels[usize::from(channel)].words()[2]);
         check_start(trace, channel, control, problems);
@@ -19,7 +19,7 @@ pub fn check(trace: &Trace, problems: &mut Problems) {
             check_rewind(trace, channel, control, first, problems);
             check_destination(trace, channel, control, first, problems);
             if matches!(control.destination_step(), AddressStep::Reload | AddressStep::Fixed) {
-                first_row::check(trace, &sent, armed, problems);
+                first_row::check(trace, &sent, armed, peek, problems);
             }
         // One that is started on a line is meant for that line alone.
         } else if armed.is_none_or(|store| store.phase != Phase::Picture) {
@@ -38,6 +38,7 @@ fn check_controls<'a>(trace: &'a Trace, channel: u8, problems: &mut Problems) ->
     let mut armed = None;
     let mut taken_over = None;
     let mut left_off = None;
+    let mut is_started = false;
     for step in of_kind(trace.all_steps(), StepKind::CpuWrite) {
         let Some(offset) = (channel_address(channel) + 10).checked_sub(step.address) else { continue };
         if offset + 2 > step.bytes {
@@ -45,6 +46,7 @@ fn check_controls<'a>(trace: &'a Trace, channel: u8, problems: &mut Problems) ->
         }
         let control = Control(step.value >> (8 * offset) << 16);
         let on_channel = Step { channel: Some(channel), ..*step };
+        is_started |= control.is_enabled();
         match (control.is_enabled(), control.start(controller) == Start::HBlank) {
             (true, true) => {
                 armed = Some(step);
@@ -64,8 +66,30 @@ fn check_controls<'a>(trace: &'a Trace, channel: u8, problems: &mut Problems) ->
         problems.warning(Code::ChannelNotEnabled, &step, || {
             "The channel is set up for H-blank without its enable bit, so it sends nothing. Set bit 15 of its control halfword.".to_owned()
         });
+    } else if !is_started {
+        check_unstarted(trace, channel, problems);
     }
     armed
+}
+
+/// For a channel that nothing enables: whether it has been pointed at a video register or a colour all the same.
+fn check_unstarted(trace: &Trace, channel: u8, problems: &mut Problems) {
+    let store_to = |offset: u32| {
+        of_kind(trace.all_steps(), StepKind::CpuWrite)
+            .filter(|step| step.address == channel_address(channel) + offset)
+            .last()
+    };
+    let Some(low) = store_to(4).filter(|_| store_to(0).is_some()) else { return };
+    let destination = low.value | store_to(6).map_or(0, |high| high.value << 16);
+    if Probe::at(trace.console, destination).is_some() {
+        problems.warning(Code::ChannelNotEnabled, &Step { channel: Some(channel), ..*low }, || {
+            format!(
+                "The channel is pointed at {} and never started, so it sends nothing. Its control halfword needs the enable, repeat and H-blank bits: ${:04X} for halfwords.",
+                trace.console.name_at(destination),
+                Control::hblank(Controller::of(trace.console, channel), Width::Halfword, 1).0 >> 16
+            )
+        });
+    }
 }
 
 fn check_destination(trace: &Trace, channel: u8, control: Control, first: &Step, problems: &mut Problems) {

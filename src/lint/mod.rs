@@ -7,13 +7,20 @@ mod errata;
 mod first_row;
 mod handheld;
 mod interference;
+mod origins;
 mod ports;
+mod reasons;
 mod scheduling;
+mod seam;
 mod set_up;
+mod set_up_history;
+mod table_end;
 #[cfg(test)]
 mod tests;
 mod visibility;
+mod window_edges;
 
+pub use seam::Closing;
 use serde::Serialize;
 use visibility::Watch;
 
@@ -81,6 +88,11 @@ pub enum Code {
     HblankWithoutRepeat,
     DataFromGame,
     EndsTooEarly,
+    ChannelSetUpTwice,
+    DmaJobInHdmaen,
+    WindowEdgeWraps,
+    RegisterUnusedInMode,
+    AffineRowRepeats,
 }
 
 impl Code {
@@ -108,7 +120,20 @@ pub struct Problem {
     /// The first step that shows it.
     #[serde(skip)]
     pub step: Option<Step>,
+    /// For a loop's seam: what would close it, where anything was found.
+    #[serde(skip)]
+    pub closing: Option<Closing>,
 }
+
+impl Problem {
+    fn warning(code: Code, channel: Option<u8>, part: Option<Part>, message: String) -> Self {
+        let severity = Severity::Warning;
+        Self { code, severity, message, channel, line: None, frame: None, part, step: None, closing: None }
+    }
+}
+
+/// Gives the byte of the console's memory at an address, if anything has set it and the memory is at hand.
+pub type Peek<'a> = &'a dyn Fn(u32) -> Option<u8>;
 
 /// One problem of each code for each channel or part: the first that was found.
 #[derive(Debug, Clone, Default)]
@@ -127,12 +152,17 @@ impl Problems {
             }
             let setup = playback.frame_setup(number)?;
             let frame = machine.run(&setup, Detail::Everything);
-            problems.check_frame(&frame.trace, number % playback.loop_length());
+            let peek = |address: u32| machine.peek(address);
+            problems.check_frame(&frame.trace, number % playback.loop_length(), &peek);
+            if matches!(playback, Playback::Script(_)) {
+                table_end::check(&frame.trace, &peek, &mut problems);
+            }
             watch.compare(&setup, frame);
         }
         if let Playback::Project(compiled) = playback {
             design::check(compiled, &mut problems);
             early_end::check(compiled, &mut problems, &cancelled);
+            seam::check(compiled, &mut problems, &cancelled);
         }
         watch.report(&mut problems);
         problems.0.sort_by_key(|problem| problem.severity);
@@ -142,20 +172,28 @@ impl Problems {
     /// What can be told from one frame, which must have been kept with [`Detail::Everything`].
     pub fn of_frame(compiled: &Compiled, trace: &Trace, frame: u32) -> Self {
         let mut problems = Self::default();
-        problems.check_frame(trace, frame);
+        problems.check_frame(trace, frame, &|_| None);
         design::check(compiled, &mut problems);
         problems.0.sort_by_key(|problem| problem.severity);
         problems
     }
 
-    pub fn check_frame(&mut self, trace: &Trace, frame: u32) {
-        let snes: &[fn(&Trace, &mut Self)] =
-            &[set_up::check, addresses::check, ports::check, interference::check, scheduling::check, errata::check];
-        let handheld: &[fn(&Trace, &mut Self)] =
-            &[addresses::check, ports::check_targets, scheduling::check_vblank, handheld::check];
+    pub fn check_frame(&mut self, trace: &Trace, frame: u32, peek: Peek<'_>) {
         let mut found = Self::default();
-        for rule in if trace.console == Console::Snes { snes } else { handheld } {
-            rule(trace, &mut found);
+        if trace.console == Console::Snes {
+            set_up::check(trace, &mut found);
+            addresses::check(trace, &mut found);
+            ports::check(trace, &mut found);
+            interference::check(trace, &mut found);
+            scheduling::check(trace, &mut found);
+            window_edges::check(trace, &mut found);
+            errata::check(trace, &mut found);
+        } else {
+            addresses::check(trace, &mut found);
+            ports::check_targets(trace, &mut found);
+            scheduling::check_vblank(trace, &mut found);
+            handheld::check(trace, peek, &mut found);
+            origins::check(trace, &mut found);
         }
         for problem in found.0 {
             self.include(Problem { frame: (frame != 0).then_some(frame), ..problem });
@@ -188,13 +226,12 @@ impl Problems {
         if !self.0.iter().any(|known| (known.code, known.channel) == (code, channel) && known.severity <= severity) {
             let line = step.filter(|step| step.phase != Phase::SetUp).map(|step| step.line);
             let step = step.copied();
-            self.include(Problem { code, severity, message: message(), channel, line, frame: None, part: None, step });
+            self.include(Problem { severity, line, step, ..Problem::warning(code, channel, None, message()) });
         }
     }
 
     fn warn_of(&mut self, code: Code, channel: Option<u8>, part: Option<Part>, message: String) {
-        let severity = Severity::Warning;
-        self.include(Problem { code, severity, message, channel, line: None, frame: None, part, step: None });
+        self.include(Problem::warning(code, channel, part, message));
     }
 
     fn error(&mut self, code: Code, step: &Step, message: impl FnOnce() -> String) {

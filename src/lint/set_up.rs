@@ -1,6 +1,7 @@
-//! SNES channels that are set up and not enabled, or enabled and not set up.
+//! SNES channels that are set up and not enabled, enabled in the wrong register, or enabled and not set up.
 
-use super::{Code, Problems, hdma_channels, of_kind};
+use super::set_up_history::SetUp;
+use super::{Code, Problems, hdma_channels, of_kind, set_up_history};
 use crate::hardware::snes::{HDMAEN, channel_address};
 use crate::hardware::{Phase, Step, StepKind, Trace};
 
@@ -10,10 +11,30 @@ pub fn check(trace: &Trace, problems: &mut Problems) {
     let steps: Vec<&Step> = trace.all_steps().filter(is_set_up).collect();
     for channel in trace.console.channels() {
         if served >> channel & 1 == 0 {
+            check_enable_register(trace, channel, problems);
             check_enabled(&steps, channel, problems);
         } else {
+            set_up_history::check(trace, channel, problems);
             check_registers(trace, &steps, channel, problems);
         }
+    }
+}
+
+/// General DMA with no byte count, or of many bytes to a register that keeps only the last, is of a table that was meant for HDMA.
+fn check_enable_register(trace: &Trace, channel: u8, problems: &mut Problems) {
+    const LONGEST_UNIT: u32 = 4;
+    let set_ups = set_up_history::set_ups(trace, channel);
+    let is_ever_counted = set_ups.iter().any(SetUp::has_byte_count);
+    if let Some(last) = set_ups.last().filter(|last| !last.is_upload() || !is_ever_counted)
+        && let Some((dma, _)) = last.dma.filter(|&(_, bytes)| bytes > LONGEST_UNIT)
+    {
+        problems.warning(Code::ChannelNotEnabled, dma, || {
+            format!(
+                "The channel is started in MDMAEN ($420B), so general DMA sends its whole table to {} at once. For HDMA, set bit {channel} (${:02X}) of HDMAEN ($420C) instead.",
+                last.target_name(),
+                1 << channel
+            )
+        });
     }
 }
 

@@ -35,7 +35,7 @@ use crate::table::{DataBlock, Table};
 /// The most frames in a loop: nearly three minutes.
 pub const MAX_LOOP_LENGTH: u32 = 10_000;
 /// The loop that a still project gets when something in it first moves.
-const USUAL_LOOP_LENGTH: u32 = 64;
+pub const USUAL_LOOP_LENGTH: u32 = 64;
 
 /// Told apart on light and dark, and with the common kinds of colour blindness.
 pub const CHANNEL_COLOURS: [Rgb; 8] = [

@@ -21,7 +21,7 @@ fn exercise(project: &Project, resources: &mut Resources) -> bool {
     let Ok(compiled) = Compiled::new(project, resources) else { return false };
     if let Ok(preview) = compiled.simulate(1, Detail::Everything) {
         let mut problems = crate::lint::Problems::default();
-        problems.check_frame(&preview.frame.trace, 0);
+        problems.check_frame(&preview.frame.trace, 0, &|_| None);
         for problem in problems.0.iter() {
             crate::convert::fix(problem, &compiled);
         }

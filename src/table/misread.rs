@@ -14,7 +14,7 @@ enum Fit {
 fn fit(bytes: &[u8], target: Target) -> Fit {
     match pieces(bytes, target).last().map(|last| &bytes[last.data.end..]) {
         Some([]) => Fit::Unterminated,
-        Some([0] | [0, 0]) => Fit::Terminated,
+        Some(rest) if rest.iter().all(|&byte| byte == 0) => Fit::Terminated,
         _ => Fit::Ragged,
     }
 }

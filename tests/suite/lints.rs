@@ -21,7 +21,9 @@ fn each_mistake_is_found_and_clean_scripts_are_left_alone() {
         let text = std::fs::read_to_string(&script).unwrap();
         let wanted = text.lines().next().unwrap().split_once("expect: ").unwrap().1.to_owned();
         let found = if script.ends_with(".asm") {
-            lab.import(&script, &["--label", "Sky", "--dmap", "00", "--bbad", "32"]);
+            let own_flags = text.lines().nth(1).and_then(|line| line.strip_prefix("; import ")?.split_once(", then"));
+            let flags = own_flags.map_or("--label Sky --dmap 00 --bbad 32", |(flags, _)| flags);
+            lab.import(&script, &flags.split(' ').collect::<Vec<_>>());
             alarms(&lab, "imported.ron")
         } else {
             alarms(&lab, &script)

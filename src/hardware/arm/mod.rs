@@ -17,6 +17,7 @@ pub use bus::{Area, holds_data};
 pub use control::{AddressStep, Control, Controller, Start};
 use dma::Channel;
 pub use dma::{channel_address, channel_register, describe_channel};
+pub use engine::{LayerKind, layer_kinds};
 pub use registers::{GBA_DMA_REGISTERS, GBA_REGISTERS, NDS_DMA_REGISTERS, NDS_REGISTERS};
 use sound::SoundTimer;
 pub use sound::{SOUND_FIFO, sound_writes};

@@ -152,7 +152,7 @@ proptest! {
         let mut machine = Machine::new(&setup).unwrap();
         for _ in 0..2 {
             let frame = machine.run(&setup.frame, Detail::Everything);
-            crate::lint::Problems::default().check_frame(&frame.trace, 0);
+            crate::lint::Problems::default().check_frame(&frame.trace, 0, &|_| None);
             prop_assert_eq!(frame.picture.height(), console.screen_size().1 * console.screens());
         }
     }

@@ -132,7 +132,7 @@ proptest! {
         let mut machine = Machine::new(&setup).unwrap();
         for _ in 0..2 {
             let frame = machine.run(&setup.frame, Detail::Everything);
-            crate::lint::Problems::default().check_frame(&frame.trace, 0);
+            crate::lint::Problems::default().check_frame(&frame.trace, 0, &|_| None);
             prop_assert!(matches!(frame.picture.height(), 224 | 239));
             prop_assert!(frame.trace.lines.iter().all(|cost| cost.hblank() <= 466));
         }

@@ -12,8 +12,8 @@ use crate::import::Report;
 use crate::project::origin::{GameChannel, OriginalBytes, TableByte};
 
 const ROWS: usize = 160;
-const DISPSTAT: usize = 0x04;
-const IE: usize = 0x200;
+pub const DISPSTAT: usize = 0x04;
+pub const IE: usize = 0x200;
 
 pub struct GbaState {
     /// With what was last written to the write-only registers.

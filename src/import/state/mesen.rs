@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::fields::{Fields, damaged};
-use super::gba::GbaState;
+use super::gba::{DISPSTAT, GbaState, IE};
 use super::snes::{CartridgeRam, SavedChannel, SnesState};
 use super::wrappers::{foreign, zlib};
 use super::{Hardware, Screenshot, Snapshot};
@@ -197,7 +197,11 @@ fn cartridge_ram(records: &Records<'_>) -> CartridgeRam {
     let of_chip = |key: &str| records.bytes(&format!("cart.coprocessor.{key}"));
     let main = records.bytes("cart.saveRam").unwrap_or_default();
     match (of_chip("iRam"), of_chip("gsuRam"), of_chip("dataRam")) {
-        (Some(chip), ..) => CartridgeRam { board: Some(Board::Sa1 { banks: [0, 1, 2, 3], window: 0 }), main, chip },
+        (Some(chip), ..) => {
+            let register = |key: &str| records.number(&format!("cart.coprocessor.{key}")) as u8;
+            let banks = std::array::from_fn(|quarter| register(&format!("banks[{quarter}]")));
+            CartridgeRam { board: Some(Board::Sa1 { banks, window: register("cpuBwBank") }), main, chip }
+        }
         (_, Some(main), _) => CartridgeRam { board: Some(Board::SuperFx), main, chip: Vec::new() },
         (.., Some(chip)) => CartridgeRam { board: Some(Board::Cx4), main, chip },
         _ => CartridgeRam { board: None, main, chip: Vec::new() },
@@ -218,6 +222,8 @@ fn gba(records: &Records<'_>) -> Result<GbaState> {
     for (offset, key) in bytes.into_iter().flat_map(|(first, keys)| (first..).zip(keys)) {
         put(offset, 1, records.ppu(key));
     }
+    put(DISPSTAT, 1, records.ppu("dispStat"));
+    put(IE, 2, records.number("memoryManager.ie"));
     let mosaic = [("bgMosaicSizeX", 0), ("bgMosaicSizeY", 4), ("objMosaicSizeX", 8), ("objMosaicSizeY", 12)];
     put(0x4C, 2, records.pack("ppu.", &mosaic));
     for index in 0..4 {

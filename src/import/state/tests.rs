@@ -80,6 +80,54 @@ fn an_interrupt_is_warned_of_and_its_blanking_undone() {
     assert!(facts.report.lines().iter().any(|line| line.0 == Remark::Warning && line.1.contains("interrupt")));
 }
 
+/// A Mesen2 state with these records added, which replace any of the same keys.
+fn mesen_with(name: &str, records: &[(&str, &[u8])]) -> Vec<u8> {
+    let record =
+        |(key, value): &(&str, &[u8])| [key.as_bytes(), &[0], &(value.len() as u32).to_le_bytes(), value].concat();
+    plain_mesen(&bare(name)).into_iter().chain(records.iter().flat_map(record)).collect()
+}
+
+#[test]
+fn a_mesen_state_of_a_gba_warns_of_the_interrupts_that_are_on() {
+    let name = "gba-two-on-one-register.mss";
+    for (status, enabled, wanted) in
+        [(0x10, 2, Some("H-blank")), (0x28, 5, Some("V-count")), (0x38, 1, None), (0x08, 7, None)]
+    {
+        let state = mesen_with(name, &[("ppu.dispStat", &[status]), ("memoryManager.ie", &[enabled, 0])]);
+        let report = open_as(name, state).unwrap().1.report;
+        let warning = report.lines().iter().find(|line| line.1.contains("interrupt"));
+        assert_eq!(warning.map(|line| &line.1["The game uses the ".len()..][..7]), wanted);
+    }
+}
+
+#[test]
+fn a_mesen_state_of_an_sa1_finds_tables_in_moved_banks() {
+    let folder = tempfile::tempdir().unwrap();
+    let [in_rom, in_ram] = [[0x20, 0xE7, 0], [0x30, 0xE9, 0]];
+    let (mut rom, mut save_ram) = (vec![0; 0x30_0000], vec![0; 0x8000]);
+    rom[0x21_1234..][..3].copy_from_slice(&in_rom);
+    save_ram[0x6010..][..3].copy_from_slice(&in_ram);
+    std::fs::write(folder.path().join("game.sfc"), rom).unwrap();
+    for (bank, address, table) in [(0xC1, 0x1234_u16, in_rom), (0x02, 0x9234, in_rom), (0x00, 0x6010, in_ram)] {
+        let records: [(&str, &[u8]); 10] = [
+            ("cart.coprocessor.iRam", &[0; 0x800]),
+            ("cart.coprocessor.banks[0]", &[0x82]),
+            ("cart.coprocessor.cpuBwBank", &[3]),
+            ("cart.saveRam", &save_ram),
+            ("dmaController.hdmaChannels", &[1]),
+            ("dmaController.channel[0].transferMode", &[0]),
+            ("dmaController.channel[0].hdmaIndirectAddressing", &[0]),
+            ("dmaController.channel[0].destAddress", &[0x32]),
+            ("dmaController.channel[0].srcBank", &[bank]),
+            ("dmaController.channel[0].srcAddress", &address.to_le_bytes()),
+        ];
+        let state = mesen_with("table-in-hirom.mss", &records);
+        let (setup, _) = read(state, Rom::new(&folder.path().join("game.mss"), None)).unwrap();
+        let project = crate::convert::from_setup(&setup).unwrap();
+        assert_eq!(project.tables[0].table.encode(0, &[]).unwrap().bytes, table, "bank {bank:02X}");
+    }
+}
+
 #[test]
 fn rows_that_differ_from_the_emulator_s_are_named() {
     let picture = crate::SceneFile::open(sample(SAMPLES[1])).unwrap().render(0).unwrap();

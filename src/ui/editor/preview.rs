@@ -168,8 +168,10 @@ impl Preview {
         let Ok(compiled) = self.current() else { return };
         // Keeping these for a moment stops the list from blinking during a drag.
         let needs_loop = |problem: &Problem| {
-            matches!(problem.code, Code::NoVisibleEffect | Code::EndsTooEarly)
-                || (problem.step.is_some() && problem.frame.unwrap_or(0) != frame)
+            matches!(
+                problem.code,
+                Code::NoVisibleEffect | Code::RegisterUnusedInMode | Code::EndsTooEarly | Code::LoopSeam
+            ) || (problem.step.is_some() && problem.frame.unwrap_or(0) != frame)
         };
         for problem in known.0.into_iter().filter(needs_loop) {
             self.problems.include(problem);

@@ -11,7 +11,7 @@ use crate::hardware::drawing::{Sliver, WIDTH};
 const GBA_TILE_BYTES: usize = 0x1_0000;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum LayerKind {
+pub enum LayerKind {
     Absent,
     Text,
     Affine,
@@ -21,7 +21,14 @@ enum LayerKind {
     Bitmap,
 }
 
-fn layer_kinds(console: Console, mode: u8) -> [LayerKind; 4] {
+impl LayerKind {
+    /// Whether the layer is placed by its matrix and origin, and not by its scroll registers.
+    pub fn has_matrix(self) -> bool {
+        matches!(self, Self::Affine | Self::Extended | Self::Bitmap)
+    }
+}
+
+pub fn layer_kinds(console: Console, mode: u8) -> [LayerKind; 4] {
     use LayerKind::*;
     match (console == Console::Gba, mode) {
         (_, 0) => [Text; 4],
@@ -111,6 +118,10 @@ fn sample_bitmap<T: Copy + Default>(
 impl Engine {
     pub(super) fn layer_control(&self, layer: usize) -> LayerControl {
         LayerControl(self.register(BG0CNT + 2 * layer).into())
+    }
+
+    pub(super) fn has_matrix(&self, layer: usize) -> bool {
+        layer_kinds(self.console, self.display().mode())[layer].has_matrix()
     }
 
     /// The addresses of a layer's tiles and of its map.

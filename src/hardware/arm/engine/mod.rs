@@ -8,6 +8,7 @@ mod stack;
 mod vram;
 mod window;
 
+pub use background::{LayerKind, layer_kinds};
 use sprites::SpriteLine;
 use stack::Stack;
 pub use vram::Vram;
@@ -196,12 +197,20 @@ impl Engine {
 
     /// Called after every picture line, before its H-blank transfers.
     pub fn end_line(&mut self) {
-        for matrix in (0..2).filter(|matrix| self.enabled[0] & 4 << matrix != 0) {
+        // A layer's origin moves down only on the lines where the layer is drawn through its matrix.
+        let shown = if self.display().is_blank() { 0 } else { self.shown_layers() };
+        let is_drawn_affine = [2, 3].map(|layer| shown >> layer & 1 != 0 && self.has_matrix(layer));
+        for matrix in (0..2).filter(|matrix| is_drawn_affine[*matrix]) {
             let down = self.steps(matrix).1;
             self.references[matrix] = [0, 1].map(|axis| self.references[matrix][axis].wrapping_add(down[axis]));
         }
         self.mosaic_line =
             if self.mosaic_line == self.register(MOSAIC) >> 4 & 15 { 0 } else { (self.mosaic_line + 1) % 16 };
+    }
+
+    /// A bit for each background that has been enabled for long enough to appear.
+    fn shown_layers(&self) -> u8 {
+        self.enabled[0] & self.enabled[1] & self.enabled[2]
     }
 
     fn is_blanked(&self) -> bool {
@@ -216,7 +225,7 @@ impl Engine {
     /// Puts the layers on the stack from back to front. Leaves out what is not among `layers`, a bit each.
     #[inline(always)]
     fn stack_layers(&mut self, layers: u8, line: u16, sprites: Option<&SpriteLine>, stack: &mut Stack) {
-        let shown = self.enabled.iter().fold(layers, |shown, enabled| shown & enabled);
+        let shown = layers & self.shown_layers();
         let priorities = [0, 1, 2, 3].map(|layer| self.layer_control(layer).priority());
         for priority in (0..4).rev() {
             for layer in (0..4).rev().filter(|&layer| shown >> layer & 1 != 0 && priorities[layer] == priority) {

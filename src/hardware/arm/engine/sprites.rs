@@ -104,8 +104,10 @@ impl Engine {
             let sprite = Sprite([first, second, third], number);
             let Some(size) = sprite.size() else { continue };
             let frame = size.map(|side| side << u8::from(sprite.is_double_size()));
-            if sprite.row_on(line) < frame[1] && cycles > 0 {
-                cycles -= if sprite.matrix().is_some() { 10 + 2 * frame[0] } else { frame[0] };
+            // Pixels left of the screen take no time, and games park their idle sprites there.
+            let timed_pixels = frame[0] + sprite.left().min(0);
+            if sprite.row_on(line) < frame[1] && timed_pixels > 0 && cycles > 0 {
+                cycles -= if sprite.matrix().is_some() { 10 + 2 * timed_pixels } else { timed_pixels };
                 self.draw_sprite(sprite, size, frame, line, &mut drawn);
             }
         }

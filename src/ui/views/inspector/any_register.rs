@@ -1,11 +1,14 @@
 //! The effects that can go to any register: bands, freehand curves and formulas.
 
-use egui::{ComboBox, TextEdit};
+use egui::text::LayoutJob;
+use egui::{ComboBox, TextBuffer, TextEdit, TextFormat, TextStyle, Ui};
 
 use crate::effects::bands::{Band, Bands};
 use crate::effects::curve::{Destination, Freehand, field_of};
-use crate::effects::formula::{self, Formula};
+use crate::effects::formula::{Expression, Formula};
 use crate::hardware::{Console, Field, FieldKind, Probe};
+use crate::lint::Severity;
+use crate::ui::theme;
 use crate::ui::widgets::{self, Form, NumberRange};
 
 fn register(form: &mut Form<'_>, console: Console, name: &mut String) -> Option<Probe> {
@@ -123,18 +126,31 @@ pub fn freehand(form: &mut Form<'_>, freehand: &mut Freehand, console: Console) 
 pub fn formula(form: &mut Form<'_>, design: &mut Formula, console: Console) {
     destination(form, &mut design.destination, console);
     let mut text = String::from(design.expression.clone());
-    if form
-        .ui
-        .add(
-            TextEdit::multiline(&mut text)
-                .font(egui::TextStyle::Monospace)
-                .desired_rows(2)
-                .desired_width(f32::INFINITY),
-        )
-        .accessible_name("Expression")
-        .changed()
-    {
+    let mut layouter = |ui: &Ui, typed: &dyn TextBuffer, width: f32| {
+        let mut job = with_mistake_marked(ui, typed.as_str());
+        job.wrap.max_width = width;
+        ui.painter().layout_job(job)
+    };
+    let field = TextEdit::multiline(&mut text).font(TextStyle::Monospace).desired_rows(2).desired_width(f32::INFINITY);
+    if form.ui.add(field.layouter(&mut layouter)).accessible_name("Expression").changed() {
         design.expression = text.into();
     }
-    form.note(formula::HELP);
+}
+
+/// A formula's text, with the place that cannot be read underlined in the colour of errors.
+fn with_mistake_marked(ui: &Ui, text: &str) -> LayoutJob {
+    let plain = TextFormat::simple(TextStyle::Monospace.resolve(ui.style()), ui.visuals().text_color());
+    let red = theme::severity(ui, Severity::Error);
+    let marked =
+        TextFormat { color: red, background: red.gamma_multiply(0.2), underline: (1.5, red).into(), ..plain.clone() };
+    let place = match Expression::from(text.to_owned()).mistake().map(|mistake| mistake.place.clone()) {
+        // Where something is missing at the end, the last character stands for the place.
+        Some(place) if place.is_empty() => text.trim_end().char_indices().last().map_or(0, |last| last.0)..text.len(),
+        place => place.unwrap_or_default(),
+    };
+    let mut job = LayoutJob::default();
+    job.append(&text[..place.start], 0.0, plain.clone());
+    job.append(&text[place.clone()], 0.0, marked);
+    job.append(&text[place.end..], 0.0, plain);
+    job
 }

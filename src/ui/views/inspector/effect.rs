@@ -3,7 +3,7 @@
 use egui::{Grid, RichText};
 
 use super::{any_register, fault, gradient, motion, title, window};
-use crate::effects::{EffectKind, Savings, Storage};
+use crate::effects::{EffectKind, Savings, Storage, formula};
 use crate::project::Part;
 use crate::ui::editor::{Command, Editor, FileUse};
 use crate::ui::widgets::{self, Form, NumberRange};
@@ -41,6 +41,9 @@ pub fn show(form: &mut Form<'_>, editor: &mut Editor, index: usize) {
         editor.document.project.ensure_loop();
     }
     fault(form.ui, editor);
+    if let EffectKind::Formula(_) = editor.project().effects[index].kind {
+        form.note(formula::HELP);
+    }
     tables(form, editor, index);
     if let Some(usage) = wish {
         editor.queue.push(Command::Pick(FileUse::Picture(usage)));

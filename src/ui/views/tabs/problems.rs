@@ -51,6 +51,12 @@ fn go_to(editor: &mut Editor, problem: &Problem) {
         }
         return;
     }
+    if let Some(part @ Part::Table(index)) = problem.part.filter(|_| problem.channel.is_none()) {
+        if index < editor.project().tables.len() {
+            editor.select(part);
+        }
+        return;
+    }
     if problem.step.is_some() {
         editor.go_to_frame(problem.frame.unwrap_or(0));
         editor.refresh();
