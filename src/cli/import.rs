@@ -42,6 +42,10 @@ fn request_of(options: &arguments::Import) -> Result<Request> {
         routes: (0..count).map(route).collect(),
         folders: options.include.clone(),
         channel: options.channel,
+        palette_entry: options.register.first().and_then(|name| match Probe::named(console, name)? {
+            Probe::Colour(entry) => u8::try_from(entry).ok(),
+            Probe::Register(_) => None,
+        }),
         dialect: options.dialect,
         defines: options.define.clone(),
         location: Location {
@@ -60,6 +64,7 @@ pub fn with_flags(error: Error) -> Error {
         None => return error,
         Some(Need::Port) => "give --dmap and --bbad, or --register".to_owned(),
         Some(Need::Destination) => "give --register, and --count for more than one".to_owned(),
+        Some(Need::ColourTarget) => "give --register \"Colour 0\" for the backdrop, or COLDATA on the SNES".to_owned(),
         Some(Need::Label(labels)) => format!("choose one with --label: {}", labels.join(", ")),
         Some(Need::Symbol(symbol)) => format!("define it as {symbol}=VALUE (--define)"),
         Some(Need::Folder(None)) => "name its folder with --include".to_owned(),

@@ -171,14 +171,7 @@ impl Gradient {
         /// Less than one of the console's 32 levels.
         const CLOSE_ENOUGH: u8 = 7;
         const MOST_STOPS: usize = 16;
-        let average = |row: usize| {
-            let pixels = &image.pixels[row * image.height / height * image.width..][..image.width];
-            let weight: u64 = pixels.iter().map(|pixel| u64::from(pixel[3])).sum();
-            [0, 1, 2].map(|component| {
-                (pixels.iter().map(|pixel| u64::from(pixel[component]) * u64::from(pixel[3])).sum::<u64>()
-                    / weight.max(1)) as u8
-            })
-        };
+        let average = |row: usize| image.row_colour(row * image.height / height);
         let wanted: Vec<Rgb> = (0..height).map(|row| Colour::from_rgb(average(row)).rgb()).collect();
         self.stops = [0, height - 1].map(|row| Stop::new(row as f32, wanted[row])).into();
         while self.stops.len() < MOST_STOPS {

@@ -152,7 +152,7 @@ impl Perspective {
         for name in ["BG2PB", "BG2PD"] {
             lines.values(name).fill(0);
         }
-        // Turning the layer on at the horizon would take two lines, so the sky looks outside an unwrapped plane.
+        // Turning the layer on at the horizon would take three lines, so the sky looks outside an unwrapped plane.
         let wrap = lines.register("BG2CNT").known("wrap");
         for (row, value) in lines.values("BG2CNT").iter_mut().enumerate() {
             *value = wrap.with(*value, (row >= viewpoint.horizon).into());

@@ -20,6 +20,8 @@ pub enum Need {
     Port,
     /// Where a GBA or DS table's rows go.
     Destination,
+    /// The fixed colour or a palette entry, for colours to go to.
+    ColourTarget,
     /// One of these.
     Label(Vec<String>),
     Symbol(String),

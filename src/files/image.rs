@@ -1,8 +1,10 @@
-//! PNG files, in and out.
+//! Picture files: PNG, JPEG, BMP and GIF in, and PNG out.
 
 use std::io::Cursor;
 
-use super::{Error, Result};
+use image::{DynamicImage, ImageDecoder, ImageFormat, ImageReader};
+
+use super::{Error, Result, signature};
 
 /// The longest side of an image that is read.
 pub const MAX_IMAGE_SIDE: u32 = 4096;
@@ -16,16 +18,55 @@ pub struct Image {
     pub pixels: Vec<Rgba>,
 }
 
+/// The format that a file starts as, if it is one that is read.
+fn format_of(bytes: &[u8]) -> Option<ImageFormat> {
+    match image::guess_format(bytes).ok()? {
+        // Text can start with `BM` too, but it has no zeros where a bitmap has the top of its header's size.
+        ImageFormat::Bmp if bytes.get(16..18) != Some(&[0, 0]) => None,
+        format @ (ImageFormat::Png | ImageFormat::Jpeg | ImageFormat::Bmp | ImageFormat::Gif) => Some(format),
+        _ => None,
+    }
+}
+
+pub fn is_picture(bytes: &[u8]) -> bool {
+    format_of(bytes).is_some()
+}
+
+fn check_size((width, height): (u32, u32)) -> Result<()> {
+    match (width.min(height), width.max(height)) {
+        (1.., ..=MAX_IMAGE_SIDE) => Ok(()),
+        (0, _) => Err(Error::new("is a picture with no pixels")),
+        _ => Err(Error::new(format!("is {width}x{height} pixels; the limit is {MAX_IMAGE_SIDE} a side"))),
+    }
+}
+
 impl Image {
+    /// Goes by the file's content, whatever its name. An animation gives its first frame.
+    pub fn decode(bytes: &[u8]) -> Result<Self> {
+        let format = match (format_of(bytes), signature::foreign_kind(bytes)) {
+            (Some(ImageFormat::Png), _) => return Self::from_png(bytes),
+            (Some(format), _) => format,
+            (None, cause) => {
+                return Err(Error::new(cause.as_deref().unwrap_or("is not a PNG, JPEG, BMP or GIF picture")));
+            }
+        };
+        let broken = |cause: image::ImageError| Error::new(format!("is not a readable picture: {cause}"));
+        let mut decoder = ImageReader::with_format(Cursor::new(bytes), format).into_decoder().map_err(broken)?;
+        check_size(decoder.dimensions())?;
+        // A camera stores its picture on its side, with a note of which way is up.
+        let orientation = decoder.orientation().map_err(broken)?;
+        let mut picture = DynamicImage::from_decoder(decoder).map_err(broken)?;
+        picture.apply_orientation(orientation);
+        let pixels = picture.to_rgba8().as_chunks().0.to_vec();
+        Ok(Self { width: picture.width() as usize, height: picture.height() as usize, pixels })
+    }
+
     /// Reads a PNG of any colour type and depth.
     pub fn from_png(bytes: &[u8]) -> Result<Self> {
         let broken = |cause: png::DecodingError| Error::new(format!("is not a readable PNG: {cause}"));
         let mut decoder = png::Decoder::new(Cursor::new(bytes));
         decoder.set_transformations(png::Transformations::normalize_to_color8());
-        let (width, height) = decoder.read_header_info().map_err(broken)?.size();
-        if width.max(height) > MAX_IMAGE_SIDE {
-            return Err(Error::new(format!("is {width}x{height} pixels; the limit is {MAX_IMAGE_SIDE} a side")));
-        }
+        check_size(decoder.read_header_info().map_err(broken)?.size())?;
         let mut reader = decoder.read_info().map_err(broken)?;
         let mut samples = vec![0; reader.output_buffer_size().unwrap_or_default()];
         let frame = reader.next_frame(&mut samples).map_err(broken)?;
@@ -62,6 +103,18 @@ impl Image {
         let pixels = (0..height)
             .flat_map(|y| (0..width).map(move |x| self.pixel(x * self.width / width, y * self.height / height)));
         Self { width, height, pixels: pixels.collect() }
+    }
+
+    pub fn row(&self, y: usize) -> &[Rgba] {
+        &self.pixels[y * self.width..][..self.width]
+    }
+
+    /// The average colour of a row, in which each pixel counts as much as it is opaque.
+    pub fn row_colour(&self, y: usize) -> [u8; 3] {
+        let weighted = |value: &dyn Fn(&Rgba) -> u8| -> u64 {
+            self.row(y).iter().map(|pixel| u64::from(value(pixel)) * u64::from(pixel[3])).sum()
+        };
+        [0, 1, 2].map(|component| (weighted(&|pixel| pixel[component]) / weighted(&|_| 1).max(1)) as u8)
     }
 
     pub fn pixel(&self, x: usize, y: usize) -> Rgba {

@@ -90,7 +90,7 @@ impl Library {
                     found.ok_or_else(|| Error::new(format!("there is no built-in picture {}", quoted(name))))?.1,
                 )?
             }
-            PictureSource::File(path) => Image::from_png(&self.read(path)?).map_err(|error| error.in_file(path))?,
+            PictureSource::File(path) => Image::decode(&self.read(path)?).map_err(|error| error.in_file(path))?,
         });
         self.held_bytes += 4 * image.pixels.len();
         self.images.insert(source.clone(), image.clone());

@@ -7,6 +7,7 @@ pub mod image;
 pub mod library;
 pub mod mask;
 pub mod paths;
+mod signature;
 pub mod text;
 
 use std::fs::{self, File};
@@ -18,6 +19,7 @@ pub use error::{Error, Need, Result};
 /// What source code is saved as, and lists of values.
 pub const SOURCE_EXTENSIONS: [&str; 8] = ["asm", "s", "inc", "a65", "c", "h", "cpp", "hpp"];
 pub const VALUES_EXTENSIONS: [&str; 2] = ["csv", "tsv"];
+pub const PICTURE_EXTENSIONS: [&str; 5] = ["png", "jpg", "jpeg", "bmp", "gif"];
 
 /// The largest file that is read: twice the largest GBA cartridge.
 pub const MAX_FILE_BYTES: usize = 64 << 20;

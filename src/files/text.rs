@@ -4,7 +4,7 @@ use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::{Error, Result};
+use super::{Error, Result, signature};
 
 pub const MAX_TEXT_BYTES: usize = 16 << 20;
 
@@ -24,10 +24,13 @@ pub fn decode(bytes: &[u8]) -> Result<Text> {
     if bytes.starts_with(&[0xFF, 0xFE, 0, 0]) || bytes.starts_with(&[0, 0, 0xFE, 0xFF]) {
         return Err(Error::new("is UTF-32 text; save it as UTF-8"));
     }
+    if let Some(cause) = signature::why_not_text(bytes) {
+        return Err(Error::new(cause));
+    }
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (unmarked_encoding(bytes), 0));
     let content = encoding.decode_without_bom_handling(&bytes[mark..]).0;
     if content.contains('\0') {
-        return Err(Error::new("holds zero bytes, so it is not a text file"));
+        return Err(Error::new("is a binary file, not text; to import it as a table, end its name in `.bin`"));
     }
     // DOS editors end a file with Ctrl-Z.
     let content = with_unix_line_ends(content.trim_end_matches('\x1A'));

@@ -87,7 +87,9 @@ pub fn import(file: &[u8], name: &str, request: &Request) -> Result<Imported> {
         imported.report.warn(format!("The table has no end within a bank, and is cut after {ENOUGH_LINES} lines."));
     }
     let is_whole_file = location.offset.or(location.address).is_none() && mapping.is_none();
-    if is_whole_file && let Some(found) = lookalikes::read(file, name, target, &mut imported.report)? {
+    if is_whole_file
+        && let Some(found) = lookalikes::read(file, name, target, Default::default(), &mut imported.report)?
+    {
         return Ok(Imported { tables: found, ..imported });
     }
     if is_whole_file && !target.is_indirect() && file[bytes.len()..].iter().any(|&byte| byte != 0) {

@@ -3,13 +3,22 @@
 use super::{Found, Report};
 use crate::files::text::quoted;
 use crate::files::{Error, Result};
-use crate::hardware::Target;
-use crate::table::{Entry, Table};
+use crate::hardware::{Console, Target};
+use crate::table::{Entry, Table, decode, intended_target};
 
 const COLDATA: u8 = 0x32;
 
+/// What a source says about its data, besides the bytes.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Clues {
+    /// Its own code gives the data to a channel as a direct table.
+    pub is_set_up: bool,
+    /// Every value is wider than a byte, so none is a line count.
+    pub is_all_words: bool,
+}
+
 /// The tables that `bytes` stand for, if they are of a kind that would be misread as one.
-pub fn read(bytes: &[u8], name: &str, target: Target, report: &mut Report) -> Result<Option<Vec<Found>>> {
+pub fn read(bytes: &[u8], name: &str, target: Target, clues: Clues, report: &mut Report) -> Result<Option<Vec<Found>>> {
     if target.is_indirect() {
         return Ok(None);
     }
@@ -22,15 +31,59 @@ pub fn read(bytes: &[u8], name: &str, target: Target, report: &mut Report) -> Re
         ));
         return Ok(Some(found));
     }
-    if bytes.first() != Some(&0) || bytes.iter().all(|&byte| byte == 0) {
+    let is_whole_rows = bytes.len().is_multiple_of(target.unit_bytes());
+    if bytes.first() == Some(&0) && bytes.iter().any(|&byte| byte != 0) {
+        let cause = format!("{} starts with a zero, where a table has its first line count", quoted(name));
+        if clues.is_set_up {
+            return Err(Error::new(format!(
+                "{cause}, so code must store that count as the game runs. {}",
+                super::WAY_ROUND
+            )));
+        } else if !is_whole_rows {
+            return Err(Error::new(format!("{cause}, and is not whole rows of {} bytes either", target.unit_bytes())));
+        }
+        report.warn(format!("{cause}, so it is taken for an indirect table's data, one row a line."));
+    } else if is_whole_rows && !clues.is_set_up && has_no_counts(bytes, target, clues) {
+        report.warn(format!(
+            "{} has no line counts, so it is taken for an indirect table's data, one row a line.",
+            quoted(name)
+        ));
+    } else {
         return Ok(None);
     }
-    let cause = format!("{} starts with a zero, where a table has its first line count", quoted(name));
-    if !bytes.len().is_multiple_of(target.unit_bytes()) {
-        return Err(Error::new(format!("{cause}, and is not whole rows of {} bytes either", target.unit_bytes())));
-    }
-    report.warn(format!("{cause}, so it is taken for an indirect table's data, one row a line."));
     Ok(Some(vec![Found::new(name, Table::flat(target, bytes.to_vec()))]))
+}
+
+/// Whether the data is a list of rows. A table that has only lost its terminator, or has the wrong pattern, is not.
+fn has_no_counts(bytes: &[u8], target: Target, clues: Clues) -> bool {
+    let table = decode(bytes, target);
+    let ends_as_table = table.is_terminated() && table.unread_bytes() <= bytes.len() / 10;
+    if clues.is_all_words && target.unit_bytes() > 1 {
+        return !table.is_terminated() || table.unread_bytes() > 0 || is_smooth(bytes, target);
+    }
+    let is_repeats = table.ending.is_empty() && table.entries.first().is_some_and(|first| first.repeat);
+    !ends_as_table
+        && !is_repeats
+        && intended_target(bytes, target).is_none_or(|other| !decode(bytes, other).is_terminated())
+        && is_smooth(bytes, target)
+}
+
+/// Whether the values change little from row to row, as they do not where line counts come between them.
+fn is_smooth(bytes: &[u8], target: Target) -> bool {
+    const FEWEST_ROWS: usize = 16;
+    let rows: Vec<&[u8]> = bytes.chunks(target.unit_bytes()).collect();
+    let columns = target.columns(Console::Snes);
+    let is_small_step = |pair: &&[&[u8]]| {
+        columns.iter().all(|column| {
+            let step = column.get(pair[1]).wrapping_sub(column.get(pair[0]));
+            if column.offsets.len() == 1 {
+                (step as i8).unsigned_abs() <= 3
+            } else {
+                (step as i16).unsigned_abs() < 0x80
+            }
+        })
+    };
+    rows.len() >= FEWEST_ROWS && 10 * rows.windows(2).filter(is_small_step).count() >= 9 * (rows.len() - 1)
 }
 
 /// Each of the three bytes after a count carries the bit of one component, the same in every row.

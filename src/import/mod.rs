@@ -1,6 +1,8 @@
-//! Tables that people already have: in source code, in a binary or a ROM, or as a list of values.
+//! Tables that people already have: in source code, in a binary or a ROM, or as a list of values or colours.
 
 mod binary;
+mod gradient;
+mod hex_dump;
 mod listing;
 mod lookalikes;
 mod report;
@@ -23,12 +25,17 @@ pub use source::Dialect;
 use source::{Listing, Options};
 
 use crate::compile::Resources;
+use crate::files::image::{self, Image};
 use crate::files::text::{counted, quoted};
 use crate::files::{self, Error, Result, SOURCE_EXTENSIONS, VALUES_EXTENSIONS, text};
 use crate::hardware::{Console, Target};
 use crate::project::settings::{COMPANION_NOTE, companion_path};
 use crate::project::{NextLabel, Part, Project, Wiring};
-use crate::table::{Data, DataBlock, Table};
+use crate::table::{Data, DataBlock, Rows, Sends, Table, decode, shortest};
+
+/// What to do about a table that only the running game has.
+const WAY_ROUND: &str =
+    "Save a state in an emulator while the effect shows, and open that: it holds the finished table.";
 
 /// What a file or a paste holds, before anyone has said what is wanted from it.
 #[derive(Debug, Clone)]
@@ -36,6 +43,7 @@ pub enum Material {
     Source(Source),
     Values(String),
     Binary(Vec<u8>),
+    Picture(Image),
 }
 
 #[derive(Debug, Clone)]
@@ -43,6 +51,8 @@ pub struct Source {
     text: String,
     extension: String,
     path: Option<PathBuf>,
+    /// The text was bare hexadecimal bytes, which have been made into `db` lines.
+    is_hex_dump: bool,
     /// A whole game takes a while to read, and choosing another table does not change it.
     last_read: RefCell<Option<(Options, Arc<Listing>)>>,
 }
@@ -117,22 +127,36 @@ impl Found {
 
 impl Source {
     fn new(text: String, extension: String) -> Self {
-        Self { text, extension, path: None, last_read: RefCell::default() }
+        Self { text, extension, path: None, is_hex_dump: false, last_read: RefCell::default() }
+    }
+
+    /// Says how the text was read.
+    fn report(&self, request: &Request) -> Result<Report> {
+        let (listing, mut report) = (self.listing(request)?, Report::default());
+        if self.is_hex_dump {
+            report.guess("The text is read as a table's bytes, in hexadecimal.".to_owned());
+        } else if request.dialect.is_none() {
+            report.guess(format!("The source is read as {}.", listing.dialect.name()));
+        }
+        if let Some(parent) = listing.files.parent_name() {
+            report.guess(format!("It uses what it does not define, so it is read as a part of {}.", quoted(&parent)));
+        }
+        Ok(report)
     }
 
     fn listing(&self, request: &Request) -> Result<Arc<Listing>> {
         let options = Options {
             path: self.path.clone(),
             folders: request.folders.clone(),
-            dialect: request.dialect,
+            dialect: if self.is_hex_dump { Some(Dialect::Asar) } else { request.dialect },
             extension: self.extension.clone(),
             defines: request.defines.clone(),
         };
         if let Some((_, listing)) = self.last_read.borrow().as_ref().filter(|(known, _)| *known == options) {
             return Ok(listing.clone());
         }
-        let listing =
-            source::read(&self.text, &options).map_err(|fault| Error::new(fault.cause).on_line(fault.line))?;
+        let listing = source::read_with_parents(&self.text, &options)
+            .map_err(|fault| Error::new(fault.cause).on_line(fault.line))?;
         Ok(self.last_read.borrow_mut().insert((options, Arc::new(listing))).1.clone())
     }
 }
@@ -143,6 +167,10 @@ impl Material {
         let extension = files::extension(path);
         if located || ["bin", "dat"].contains(&extension.as_str()) || Console::is_rom_extension(&extension) {
             return files::read(path, files::MAX_FILE_BYTES).map(Self::Binary);
+        }
+        if image::is_picture(&files::read_start(path, 32)) {
+            let picture = Image::decode(&files::read(path, files::MAX_FILE_BYTES)?);
+            return picture.map(Self::Picture).map_err(|error| error.in_file(path));
         }
         let (mut path, mut content) = (path.to_owned(), text::read(path)?.content);
         if content.contains(COMPANION_NOTE) {
@@ -157,31 +185,28 @@ impl Material {
 
     pub fn from_text(text: String, extension: String) -> Self {
         let is_source = SOURCE_EXTENSIONS.contains(&extension.as_str());
-        if VALUES_EXTENSIONS.contains(&extension.as_str()) || (!is_source && values::looks_like_values(&text)) {
+        if VALUES_EXTENSIONS.contains(&extension.as_str()) {
+            Self::Values(text)
+        } else if let Some(source) = hex_dump::as_source(&text) {
+            Self::Source(Source { is_hex_dump: true, ..Source::new(source, extension) })
+        } else if !is_source && values::looks_like_values(&text) {
             Self::Values(text)
         } else {
             Self::Source(Source::new(text, extension))
         }
     }
 
-    /// Pasted text. Data lines with no label, or a bare list of C values, are given what they need to be a table.
-    /// Says whether they were.
+    /// Pasted text, and whether it is a table's data with no label. A bare list of C values counts as that.
     pub fn from_paste(text: &str) -> (Self, bool) {
         let text = text::with_unix_line_ends(text);
-        let has_tables = |material: &Self| matches!(material.survey(&Request::default()), Ok(Some(found)) if !found.tables.is_empty());
-        let is_c_list = text.trim_end().ends_with(',') && text.trim_start().starts_with("0x");
-        let whole = Self::from_text(text.clone(), String::new());
-        if !is_c_list && (matches!(whole, Self::Values(_)) || has_tables(&whole)) {
-            return (whole, false);
-        }
-        let (text, extension) = if is_c_list {
+        if text.trim_end().ends_with(',') && text.trim_start().starts_with("0x") {
             let is_wide = text.split(',').any(|value| value.trim().len() > "0xFF".len());
-            (format!("const {} pasted[] = {{ {text} }};", if is_wide { "u16" } else { "u8" }), "c")
-        } else {
-            (format!("pasted: {}", text.trim_start_matches([' ', '\t'])), "")
-        };
-        let labelled = Self::Source(Source::new(text, extension.to_owned()));
-        if has_tables(&labelled) { (labelled, true) } else { (whole, false) }
+            let array = format!("const {} pasted[] = {{ {text} }};", if is_wide { "u16" } else { "u8" });
+            return (Self::Source(Source::new(array, "c".to_owned())), true);
+        }
+        let material = Self::from_text(text, String::new());
+        let is_unlabelled = matches!(&material, Self::Source(source) if source.listing(&Request::default()).is_ok_and(|listing| listing.is_unlabelled));
+        (material, is_unlabelled)
     }
 
     /// What a source file holds.
@@ -198,16 +223,28 @@ impl Material {
     /// `name` is for a table that has no label.
     pub fn import(&self, name: &str, request: &Request) -> Result<Imported> {
         match self {
-            Self::Source(source) => listing::import(&*source.listing(request)?, request),
-            Self::Values(text) => values::import(text, request).map(|table| Imported::single(name, request, table)),
+            Self::Source(source) => listing::import(&*source.listing(request)?, request, source.report(request)?),
+            Self::Values(text) => values::import(text, name, request),
+            Self::Picture(image) => gradient::import_picture(image, name, request),
             Self::Binary(bytes) => binary::import(bytes, name, request),
         }
     }
 }
 
 impl Imported {
-    fn single(name: &str, request: &Request, table: Table) -> Self {
-        Self { tables: vec![Found { channel: request.channel, ..Found::new(name, table) }], ..Self::default() }
+    /// The shortest table for each name, target and rows. The first gets the channel that was asked for.
+    fn of_rows(all: impl IntoIterator<Item = (String, Target, Rows)>, request: &Request, report: Report) -> Self {
+        let mut channel = request.channel;
+        let found = |(name, target, mut rows): (String, Target, Rows)| {
+            let table = if request.console.has_flat_tables() {
+                rows.pad_to(request.console.screen_size().1 + 1);
+                Table::flat(target, rows.bytes)
+            } else {
+                decode(&shortest(&rows, Sends::WhenChanged), target)
+            };
+            Found { channel: channel.take(), ..Found::new(&name, table) }
+        };
+        Self { tables: all.into_iter().map(found).collect(), report, ..Self::default() }
     }
 
     /// Adds the tables, on their own channels where those are free. Gives the last of them.

@@ -16,6 +16,8 @@ pub struct Request {
     /// One for each table. The last stands for the rest.
     pub routes: Vec<Route>,
     pub channel: Option<u8>,
+    /// SNES: the entry that a list of colours goes to, if not the backdrop.
+    pub palette_entry: Option<u8>,
     pub dialect: Option<Dialect>,
     pub defines: Vec<(String, i64)>,
     /// Where else included files are looked for.

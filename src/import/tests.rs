@@ -37,7 +37,7 @@ fn a_table_for_any_usual_target_gets_a_scene_in_which_it_shows() {
                 };
                 let table = Table::new(target, vec![crate::table::Entry::hold(200, &unit)]);
                 simulate(
-                    &Imported::single("table", &Request::default(), table)
+                    &Imported { tables: vec![Found::new("table", table)], ..Imported::default() }
                         .to_project("", console, &mut Resources::default())
                         .unwrap()
                         .0,

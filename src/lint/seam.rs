@@ -230,7 +230,11 @@ impl Mover<'_> {
     /// Whether the picture would be another if the mover went on for a frame, in place of starting again.
     fn shows(&self) -> Option<bool> {
         let picture = |frame: u32| self.compiled.picture_with_part_at(self.part, frame).ok();
-        Some(picture(0)? != picture(self.compiled.project.loop_length)?)
+        let (first, next) = (picture(0)?, picture(self.compiled.project.loop_length)?);
+        // A floor's art is drawn to whole pixels, so it repeats only to within one.
+        let rows = first.pixels().chunks(first.width()).zip(next.pixels().chunks(next.width()));
+        let mut pixels = rows.flat_map(|(first, next)| first[1..].iter().zip(next.windows(3)));
+        Some(pixels.any(|(pixel, near)| !near.contains(pixel)))
     }
 
     /// A loop length after which the effect repeats. A multiple of the present one keeps other movers closed.

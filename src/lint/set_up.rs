@@ -22,11 +22,12 @@ pub fn check(trace: &Trace, problems: &mut Problems) {
 
 /// General DMA with no byte count, or of many bytes to a register that keeps only the last, is of a table that was meant for HDMA.
 fn check_enable_register(trace: &Trace, channel: u8, problems: &mut Problems) {
-    const LONGEST_UNIT: u32 = 4;
+    /// One short copy may set all the registers of a group, such as the windows'.
+    const LONGEST_REGISTER_COPY: u32 = 8;
     let set_ups = set_up_history::set_ups(trace, channel);
     let is_ever_counted = set_ups.iter().any(SetUp::has_byte_count);
     if let Some(last) = set_ups.last().filter(|last| !last.is_upload() || !is_ever_counted)
-        && let Some((dma, _)) = last.dma.filter(|&(_, bytes)| bytes > LONGEST_UNIT)
+        && let Some((dma, _)) = last.dma.filter(|&(_, bytes)| bytes > LONGEST_REGISTER_COPY)
     {
         problems.warning(Code::ChannelNotEnabled, dma, || {
             format!(

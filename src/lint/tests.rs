@@ -83,7 +83,7 @@ fn a_set_up_that_is_lost_is_told_from_one_that_is_renewed() {
             ("write 4310 00 00 00 00 00 00 00;write 4310 00 32 00 30 7E", None),
             ("vblank write 4310 00 04 00 31 7E 04 00;vblank write 420B 02;vblank write 4310 00 32 00 30 7E", None),
             (
-                "write 4310 00 32 00 30 7E;write 4320 00 26 00 31 7E 05 00;vblank write 420B 04",
+                "write 4310 00 32 00 30 7E;write 4320 00 26 00 30 7E 20 00;vblank write 420B 04",
                 Some(Code::ChannelNotEnabled),
             ),
         ],

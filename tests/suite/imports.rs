@@ -97,9 +97,9 @@ fn doubtful_values_are_refused_with_their_line() {
     let lab = Lab::new();
     for (text, cause) in [
         ("FF\n1\n", ":1: `FF` is not a number"),
-        ("x\n\n1\n2.5\n", ":4: `2.5` is not a plain whole"),
+        ("x\n\n1\n2\n", ":2: has no value"),
         ("1\n256\n", ":2: `256` does not fit"),
-        ("1\n1,2\n3\n", ":2: has 2 values"),
+        ("1\n1,2,3\n3\n", ":2: has 3 values"),
     ] {
         lab.write("v.csv", text);
         let message = lab.refusal(&["import", "v.csv", "--register", "WH0", "-o", "p.ron"]);

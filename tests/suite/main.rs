@@ -13,5 +13,6 @@ mod includes;
 mod layers;
 mod limits;
 mod lints;
+mod misreads;
 mod states;
 mod support;

@@ -17,7 +17,7 @@ fn halfword(name: impl Into<String>, offset: u32, help: &'static str, fields: &[
 fn display_control(console: Console) -> Register {
     let shown = ["BG0", "BG1", "BG2", "BG3", "OBJ", "WIN0", "WIN1", "OBJ window"];
     let mut fields = vec![Field::number("mode", 0, 3, "Decides which layers are text, affine or bitmaps.")];
-    fields.extend(Field::flags(&shown, 8, "Turns this on. A layer turned on mid-picture shows two lines late."));
+    fields.extend(Field::flags(&shown, 8, "Turns this on. A layer turned on mid-picture shows two or three lines late."));
     fields.push(Field::flag("blank", 7, "Shows white."));
     let free = "H-Blank Interval Free: lets DMA reach OAM in H-blank, at the cost of sprite time.";
     if console == Console::Gba {

@@ -5,7 +5,8 @@ use crate::files::text::{quoted, some_of};
 use crate::files::{Error, Need, Result};
 use crate::hardware::Target;
 use crate::import::source::{Cell, ChannelSetup, Label, LabelKind, Listing, Place};
-use crate::import::{Candidate, Report, Request};
+use crate::import::{Candidate, Report, Request, WAY_ROUND};
+use crate::table::decode;
 
 #[derive(Clone, Copy)]
 pub struct Chosen<'a> {
@@ -33,7 +34,8 @@ pub fn best_label(labels: &[Label]) -> Option<&Label> {
 }
 
 pub fn candidates(listing: &Listing) -> Vec<Candidate> {
-    let labels = || listing.labels.chunk_by(|first, second| first.place == second.place).filter_map(best_label);
+    let all = || listing.labels.chunk_by(|first, second| first.place == second.place).filter_map(best_label);
+    let labels = || all().filter(|label| listing.files.is_own(label.line));
     let is_table = |label: &&Label| {
         let starts_with_a_byte = !matches!(listing.runs[label.place.run].cells[label.place.offset], Cell::Address(..));
         set_up_of(listing, label.place).is_some_and(|set_up| has_table(listing, set_up))
@@ -84,7 +86,7 @@ fn take<'a>(listing: &'a Listing, is_wanted: impl Fn(&ChannelSetup) -> bool, rep
             if all().next().is_some() {
                 report.warn(format!(
                     "The table of channel {channel} is left out: the source does not hold it, so code must make it as the game runs. {}",
-                    refusals::WAY_ROUND
+                    WAY_ROUND
                 ));
             }
             continue;
@@ -143,15 +145,41 @@ pub fn choose<'a>(listing: &'a Listing, request: &Request, report: &mut Report) 
         }
         _ => take(listing, |_| true, report),
     };
-    match &candidates(listing)[..] {
+    let candidates = candidates(listing);
+    // The data beside code that builds a table is what it is built from, unless it is a whole table itself.
+    let is_built =
+        |set_up: &ChannelSetup| set_up.is_in_ram && !candidates.iter().any(|data| is_table_for(listing, data, set_up));
+    match &candidates[..] {
         _ if !chosen.is_empty() => Ok(chosen),
         [] => Err(refusals::without_tables(listing)),
+        _ if listing.channels.iter().all(is_built)
+            && let Some(set_up) = listing.channels.first() =>
+        {
+            Err(refusals::not_held(listing, set_up))
+        }
         [only] => by_name(listing, &only.label, report),
         several => {
             let names = several.iter().take(20).map(|candidate| candidate.label.clone()).collect();
             Err(Error::new("holds several tables").needing(Need::Label(names)))
         }
     }
+}
+
+/// Whether the data at a label is whole entries and a terminator, up to the next label, with a channel's pattern.
+fn is_table_for(listing: &Listing, data: &Candidate, set_up: &ChannelSetup) -> bool {
+    let (Ok(label), Some(dmap), Some(bbad)) = (listing.find(&data.label), set_up.dmap, set_up.bbad) else {
+        return true;
+    };
+    let later = listing
+        .labels
+        .iter()
+        .map(|other| other.place)
+        .filter(|other| other.run == label.place.run && other.offset > label.place.offset);
+    let cells = &listing.runs[label.place.run].cells;
+    let cells = &cells[label.place.offset..later.map(|next| next.offset).min().unwrap_or(cells.len())];
+    let bytes: Vec<u8> = cells.iter().map(|cell| if let Cell::Byte(byte) = cell { *byte } else { 1 }).collect();
+    let table = decode(&bytes, Target::port(dmap, bbad));
+    !table.entries.is_empty() && table.is_terminated() && table.unread_bytes() == 0
 }
 
 /// A table may be half of an effect.

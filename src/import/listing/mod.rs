@@ -19,11 +19,7 @@ use crate::table::Data;
 /// Start-up code clears nearly every register, and says nothing about the effect.
 const REGISTERS_OF_A_RESET: usize = 16;
 
-pub fn import(listing: &Listing, request: &Request) -> Result<Imported> {
-    let mut report = Report::default();
-    if request.dialect.is_none() {
-        report.guess(format!("The source is read as {}.", listing.dialect.name()));
-    }
+pub fn import(listing: &Listing, request: &Request, mut report: Report) -> Result<Imported> {
     let chosen = choose::choose(listing, request, &mut report)?;
     let mut reader = Reader { listing, blocks: Vec::new(), report };
     let mut tables: Vec<Found> = Vec::new();
@@ -52,7 +48,7 @@ pub fn import(listing: &Listing, request: &Request) -> Result<Imported> {
         }
         let bank = request.location.indirect_bank.or(set_up.and_then(|set_up| set_up.indirect_bank));
         let channel = request.channel.filter(|_| chosen.len() == 1).or(set_up.map(|set_up| set_up.channel));
-        for (part, mut found) in reader.tables(place, &name, target)?.into_iter().enumerate() {
+        for (part, mut found) in reader.tables(place, &name, target, dmap.is_some())?.into_iter().enumerate() {
             found.channel = channel.filter(|_| part == 0);
             if found.table.entries.iter().any(|entry| matches!(entry.data, Data::Address(_))) {
                 found.wiring.indirect_bank = bank.map(Hex);

@@ -8,6 +8,7 @@ use super::refusals;
 use crate::files::text::{counted, quoted};
 use crate::files::{Error, Result};
 use crate::hardware::Target;
+use crate::import::lookalikes::Clues;
 use crate::import::source::{AddressPart, Cell, Dialect, Label, LabelKind, Listing, Place};
 use crate::import::{Found, Report, binary, lookalikes};
 use crate::project::NextLabel;
@@ -88,8 +89,25 @@ impl<'a> Reader<'a> {
         true
     }
 
-    /// One table, unless the data is in a form that takes several channels.
-    pub fn tables(&mut self, place: Place, name: &str, target: Target) -> Result<Vec<Found>> {
+    /// C, Asar and bass drop the high bits of a value that is too big, which is seldom what was meant.
+    fn note_cut_values(&mut self, place: Place, length: usize) {
+        let run = &self.listing.runs[place.run];
+        let mut cuts =
+            run.cut_values.iter().filter(|(offset, _)| (place.offset..place.offset + length).contains(offset));
+        let Some(&(offset, value)) = cuts.next() else { return };
+        let (bits, line) = (8 * u32::from(run.widths[offset]), self.listing.files.place_text(run.lines[offset]));
+        let more = match cuts.count() {
+            0 => String::new(),
+            count => format!(" So it is with {} more.", counted(count, "value")),
+        };
+        let kept = value & ((1 << bits) - 1);
+        self.report.warn(format!(
+            "{value} ({line}) does not fit in {bits} bits, and becomes {kept}, as it does in the game.{more}"
+        ));
+    }
+
+    /// One table, unless the data is in a form that takes several channels. `is_set_up` says that the code gives its pattern.
+    pub fn tables(&mut self, place: Place, name: &str, target: Target, is_set_up: bool) -> Result<Vec<Found>> {
         let length = self.length_at(place);
         let written = self.bytes(place, 0..length.min(BANK)).unwrap_or_default();
         let is_flat = matches!(target, Target::Memory { .. });
@@ -99,10 +117,14 @@ impl<'a> Reader<'a> {
             return Err(refusals::filled_at_run_time(self.listing, self.label_before(place).as_slice()));
         }
         self.note_stores(place, length, name);
+        self.note_cut_values(place, length);
         if is_flat {
             return Ok(vec![Found::new(name, binary::flat_table(target, self.bytes(place, 0..length)?)?)]);
         }
-        if let Some(found) = lookalikes::read(&written, name, target, &mut self.report)? {
+        let is_all_words = run.widths[place.offset..][..length].iter().all(|&width| width > 1);
+        if let Some(found) =
+            lookalikes::read(&written, name, target, Clues { is_set_up, is_all_words }, &mut self.report)?
+        {
             return Ok(found);
         }
         let bytes = self.table_bytes(place, target)?;
@@ -167,6 +189,7 @@ impl<'a> Reader<'a> {
                 entry.data = self.point_into_block(data, piece.sent_bytes(target))?;
                 let block = self.label_before(data).map_or("data", |label| &label.name);
                 data_from_game |= self.note_stores(data, piece.sent_bytes(target), block);
+                self.note_cut_values(data, piece.sent_bytes(target));
                 checked = piece.data.end;
             }
         }

@@ -2,11 +2,10 @@
 
 use crate::files::text::{quoted, some_of};
 use crate::files::{Error, Need};
+use crate::import::WAY_ROUND;
 use crate::import::source::{
-    ChannelSetup, Dialect, Hidden, HiddenLabel, Included, Label, LabelKind, Listing, Place, SourceError, Unopened,
+    Cell, ChannelSetup, Dialect, Hidden, HiddenLabel, Included, Label, LabelKind, Listing, Place, SourceError, Unopened,
 };
-
-pub const WAY_ROUND: &str = "Dump it from the running game as a binary or as CSV, and import that.";
 
 /// A value that a table needs and the source does not settle.
 pub fn unknown(listing: &Listing, fault: &SourceError) -> Error {
@@ -67,6 +66,15 @@ pub fn without_label(listing: &Listing, name: &str, cause: String) -> Error {
     }
 }
 
+pub fn not_held(listing: &Listing, set_up: &ChannelSetup) -> Error {
+    let cause = format!(
+        "sets up channel {} for a table that it does not hold, which another file has or code makes as the game runs",
+        set_up.channel
+    );
+    let error = with_missing_file(listing, Error::new(cause), None);
+    if error.need().is_some() { error } else { Error::new(format!("{}. {WAY_ROUND}", error.cause())) }
+}
+
 pub fn without_tables(listing: &Listing) -> Error {
     let is_buffer = |label: &&Label| {
         let is_set_up = listing.channels.iter().any(|set_up| set_up.table == Some(label.place));
@@ -75,12 +83,9 @@ pub fn without_tables(listing: &Listing) -> Error {
     let buffers: Vec<&Label> = listing.labels.iter().filter(is_buffer).collect();
     let error = match (listing.channels.first(), listing.hidden_labels.first()) {
         _ if !buffers.is_empty() => return filled_at_run_time(listing, &buffers),
-        (Some(set_up), _) => Error::new(format!(
-            "sets up channel {} for a table that it does not hold, which another file has or code makes as the game runs",
-            set_up.channel
-        )),
+        (Some(set_up), _) => return not_held(listing, set_up),
         (None, Some(label)) => return hidden(listing, label),
-        (None, None) => Error::new(format!("holds no labelled data, read as {} source", listing.dialect.name())),
+        (None, None) => Error::new(format!("holds no data, read as {} source", listing.dialect.name())),
     };
     with_missing_file(listing, error, None)
 }
@@ -90,6 +95,9 @@ pub fn without_target(listing: &Listing, place: Place, set_up: Option<&ChannelSe
     if let Some(set_up) = set_up {
         let why = format!("what its code stores to $43{}1 is not a constant that is known here", set_up.channel);
         return error.with_advice(&missing_file(listing).map_or(why.clone(), |(_, file)| format!("{why}, and {file}")));
+    }
+    if let Cell::Unknown(fault) = &listing.runs[place.run].cells[place.offset] {
+        return unknown(listing, fault);
     }
     let Some(label) = listing.labels.iter().find(|label| label.place == place) else { return error };
     let names_it = |&(line, text): &(usize, &str)| {

@@ -86,6 +86,8 @@ impl Clues {
         }
         let bare_label = labelled && !rest.starts_with(':') && is_among(second, ".byte .word .macro .proc .block");
         let lone_name = starts_with_name(line) && rest.is_empty() && first.len() > 3;
+        let is_call =
+            first.len() > 3 && starts_with_name(first) && code[first.len()..].starts_with('(') && code.ends_with(')');
         let directive = code.strip_prefix('#').map_or("", |rest| split_word(rest).0);
         self.note(bare_label, "label without a colon", &[Tass64], STRONG);
         self.note(lone_name, "name alone", &[Tass64, Wla], 1);
@@ -100,6 +102,8 @@ impl Clues {
         self.note(code.contains("|!") || code.contains("#!"), "define in an operand", &[Asar], STRONG);
         self.note(code.contains(" : ") && !code.contains('?'), ": separator", &[Asar], STRONG);
         self.note(code.len() > 1 && code.ends_with('{'), "brace", &[Bass, C], STRONG / 2);
+        self.note(first == "include" && rest.starts_with('"'), "include with a file", &[Bass], STRONG);
+        self.note(is_call, "call with no sign", &[Bass], STRONG / 2);
         self.note(code.contains("0x"), "0x", &[Bass, C, Wla], 4);
     }
 }

@@ -11,8 +11,11 @@ impl Listing {
         for fold in [str::to_owned, str::to_lowercase] {
             let wanted = fold(name);
             for matches in [|_, full: &str, wanted: &str| full == wanted, is_short_form] {
-                let found: Vec<_> =
+                let mut found: Vec<_> =
                     self.labels.iter().filter(|label| matches(self.dialect, &fold(&label.name), &wanted)).collect();
+                if found.iter().any(|label| self.files.is_own(label.line)) {
+                    found.retain(|label| self.files.is_own(label.line));
+                }
                 match found[..] {
                     [] => {}
                     [label] => return Ok(label),
@@ -20,7 +23,8 @@ impl Listing {
                 }
             }
         }
-        let all: Vec<_> = self.labels.iter().filter(|label| label.kind == LabelKind::Data).collect();
+        let all: Vec<_> =
+            self.labels.iter().filter(|label| label.kind == LabelKind::Data && self.files.is_own(label.line)).collect();
         if all.is_empty() {
             return Err(format!("there is no label `{name}`; the source has no labelled data"));
         }

@@ -20,19 +20,41 @@ pub struct SourceFile {
     pub code: String,
 }
 
-/// The source itself, then what it includes.
 #[derive(Debug, Clone)]
-pub struct SourceMap(Vec<Arc<SourceFile>>);
+pub struct SourceMap {
+    /// The file that reading started from, then what it includes.
+    files: Vec<Arc<SourceFile>>,
+    /// Which of them the user asked for. It is not the first if it was read through a file that includes it.
+    own: usize,
+}
 
 impl SourceMap {
-    fn file_of(&self, line: usize) -> &Arc<SourceFile> {
-        &self.0[self.0.partition_point(|file| file.first_line <= line).saturating_sub(1)]
+    fn index_of(&self, line: usize) -> usize {
+        self.files.partition_point(|file| file.first_line <= line).saturating_sub(1)
     }
 
-    /// The included file that a line is in, if it is in one, and the line's number there.
+    fn file_of(&self, line: usize) -> &Arc<SourceFile> {
+        &self.files[self.index_of(line)]
+    }
+
+    /// Makes an included file the user's own. Fails if it was never included.
+    pub(super) fn narrow_to(&mut self, path: &Path) -> Option<()> {
+        self.files.iter().position(|file| file.path.as_deref() == Some(path)).map(|own| self.own = own)
+    }
+
+    /// Whether a line is among those that the user asked for: the whole source's, unless it was read through a parent.
+    pub fn is_own(&self, line: usize) -> bool {
+        self.own == 0 || self.index_of(line) == self.own
+    }
+
+    pub fn parent_name(&self) -> Option<String> {
+        Some(self.files[0].path.as_ref().filter(|_| self.own > 0)?.file_name()?.display().to_string())
+    }
+
+    /// The file that a line is in, if that is not the user's own, and the line's number there.
     fn locate(&self, line: usize) -> (Option<&Path>, usize) {
         let file = self.file_of(line);
-        (file.path.as_deref().filter(|_| file.first_line > 1), line + 1 - file.first_line)
+        (file.path.as_deref().filter(|_| self.index_of(line) != self.own), line + 1 - file.first_line)
     }
 
     pub fn error(&self, line: usize, cause: &str) -> Error {
@@ -52,7 +74,7 @@ impl SourceMap {
 
     /// Every line, with its number.
     pub fn lines(&self) -> impl Iterator<Item = (usize, &str)> {
-        self.0.iter().flat_map(|file| (file.first_line..).zip(file.code.split(['\n', JOINED_LINE])))
+        self.files.iter().flat_map(|file| (file.first_line..).zip(file.code.split(['\n', JOINED_LINE])))
     }
 }
 
@@ -101,7 +123,7 @@ impl Includes {
             folders,
             cutoff,
             outermost: Cell::new(None),
-            map: RefCell::new(SourceMap(vec![Arc::new(main)])),
+            map: RefCell::new(SourceMap { files: vec![Arc::new(main)], own: 0 }),
             binaries: RefCell::default(),
             found: RefCell::default(),
             bytes_read: Cell::new(0),
@@ -109,7 +131,7 @@ impl Includes {
     }
 
     pub fn main(&self) -> Arc<SourceFile> {
-        self.map.borrow().0[0].clone()
+        self.map.borrow().files[0].clone()
     }
 
     pub fn map(&self) -> SourceMap {
@@ -118,19 +140,22 @@ impl Includes {
 
     /// Every file that has been opened besides the source.
     pub fn paths(&self) -> Vec<PathBuf> {
-        let texts = self.map.borrow().0[1..].iter().filter_map(|file| file.path.clone()).collect::<Vec<_>>();
+        let texts = self.map.borrow().files[1..].iter().filter_map(|file| file.path.clone()).collect::<Vec<_>>();
         texts.into_iter().chain(self.binaries.borrow().keys().cloned()).collect()
     }
 
     /// What to leave out so that a reading that failed gets further: the include that it was in, and all after it.
     pub fn cutoff_for(&self, fault: &SourceError) -> Option<Cutoff> {
         let map = self.map.borrow();
-        let files = map.0.iter().position(|file| Some(file.first_line) == self.outermost.get())?;
+        let files = map.files.iter().position(|file| Some(file.first_line) == self.outermost.get())?;
         Some(Cutoff { files, cause: format!("{} ({})", fault.cause, map.place_text(fault.line)) })
     }
 
     /// Looks beside the file that `line` is in, then beside the source, then in the user's folders.
     fn find(&self, name: &str, line: usize) -> Result<PathBuf, NotOpened> {
+        if name.contains("(\"") {
+            return Err(NotOpened::Refused("works a file's name out, which is not followed".to_owned()));
+        }
         let asker = self.map.borrow().file_of(line).clone();
         let mut found = self.found.borrow_mut();
         let key = (asker.first_line, name.to_owned());
@@ -158,7 +183,7 @@ impl Includes {
 
     pub fn source(&self, name: &str, line: usize) -> Result<Arc<SourceFile>, NotOpened> {
         let path = self.find(name, line)?;
-        let files = &mut self.map.borrow_mut().0;
+        let files = &mut self.map.borrow_mut().files;
         if let Some(file) = files.iter().find(|file| file.path.as_ref() == Some(&path)) {
             return Ok(file.clone());
         }

@@ -12,6 +12,7 @@ mod find;
 mod includes;
 mod limits;
 mod output;
+mod parents;
 mod pass;
 mod registers;
 mod symbols;
@@ -26,6 +27,7 @@ use std::sync::Arc;
 
 pub use includes::SourceMap;
 use includes::{Cutoff, Includes};
+pub use parents::read_with_parents;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Dialect {
@@ -103,6 +105,10 @@ pub struct Run {
     pub cells: Vec<Cell>,
     /// The source line of each cell.
     pub lines: Vec<usize>,
+    /// The bytes of the value that each cell is part of.
+    pub widths: Vec<u8>,
+    /// The offsets of values that lost their high bits, each with the whole value.
+    pub cut_values: Vec<(usize, i64)>,
     /// It is only reserved, and holds zeros where the code stores no constant.
     pub is_ram: bool,
     /// The offsets that code stores to, each with the line that does.
@@ -139,6 +145,8 @@ pub struct ChannelSetup {
     pub table: Option<Place>,
     /// The channel reads a copy of `table` that the code makes in RAM.
     pub is_copy: bool,
+    /// The channel is pointed at RAM, by a number.
+    pub is_in_ram: bool,
     /// Only if it is a plain number.
     pub indirect_bank: Option<u8>,
     /// An index into [`Listing::routines`].
@@ -149,6 +157,7 @@ pub struct ChannelSetup {
 pub struct Routine {
     /// Code before any label has none.
     pub name: String,
+    pub line: usize,
     /// Stores to $2100-$2133 in order, with the value where it is a constant.
     pub video_writes: Vec<(u16, Option<u8>)>,
 }
@@ -191,6 +200,10 @@ pub struct Listing {
     pub runs: Vec<Run>,
     /// Data labels only, in source order.
     pub labels: Vec<Label>,
+    /// The source is bare data, and its labels were made up for it.
+    pub is_unlabelled: bool,
+    /// It uses a macro or a symbol that nothing defines.
+    pub lacks_definitions: bool,
     pub hidden_labels: Vec<HiddenLabel>,
     /// Every set-up, in the order of the routines.
     pub channels: Vec<ChannelSetup>,
@@ -202,7 +215,7 @@ pub struct Listing {
 }
 
 /// Reads decoded text with `\n` line ends. Fails only at a limit or on a block that never ends.
-pub fn read(text: &str, options: &Options) -> Result<Listing, SourceError> {
+fn read(text: &str, options: &Options) -> Result<Listing, SourceError> {
     let dialect = options.dialect.unwrap_or_else(|| detect::dialect(text, &options.extension));
     let mut cutoff = None;
     loop {

@@ -147,6 +147,35 @@ impl Output {
         self.undecided = None;
         self.runs[place.run].cells.push(cell);
         self.runs[place.run].lines.push(meter.line.get());
+        self.runs[place.run].widths.push(1);
+    }
+
+    /// Says that the last `width` cells are one value, and gives that value if its high bits were dropped.
+    pub fn note_value(&mut self, width: u8, cut_value: Option<i64>) {
+        let Some(run) = self.runs.last_mut() else { return };
+        let Some(start) = run.widths.len().checked_sub(width.into()) else { return };
+        run.widths[start..].fill(width);
+        run.cut_values.extend(cut_value.map(|value| (start, value)));
+    }
+
+    /// If no data has a label, gives each run one. Says whether it did.
+    pub fn label_bare_data(&mut self) -> bool {
+        // A run of one cell may stand for a statement that was not understood.
+        let runs: Vec<usize> =
+            (0..self.runs.len()).filter(|&run| !matches!(self.runs[run].cells[..], [Cell::Unknown(_)])).collect();
+        if !self.labels.is_empty() || runs.is_empty() {
+            return false;
+        }
+        for &run in &runs {
+            let line = self.runs[run].lines[0];
+            let name = if runs.len() == 1 { "table".to_owned() } else { format!("line_{line}") };
+            self.labels.push(Label { name, kind: LabelKind::Data, level: 0, line, place: Place { run, offset: 0 } });
+        }
+        true
+    }
+
+    pub fn has_label_at(&self, place: Place) -> bool {
+        self.resolve(place).is_some_and(|place| self.labels.iter().any(|label| label.place == place))
     }
 
     /// Neighbouring cells share one copy of a fault.

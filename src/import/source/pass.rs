@@ -38,6 +38,8 @@ pub struct Pass {
     /// 64tass's `*` stays at the start of a data directive while its values are emitted.
     pub pinned_here: Option<Address>,
     pub hidden_labels: Vec<HiddenLabel>,
+    /// Set once a macro or a symbol has been missed.
+    pub lacks_definitions: std::cell::Cell<bool>,
     includes: Rc<Includes>,
     /// By their first lines: the files that are being read, outermost first, and all that have been.
     open_files: Vec<usize>,
@@ -57,18 +59,21 @@ pub fn settle(
     for count in 1..=MAX_PASSES {
         let mut pass = Pass::new(dialect, options, includes.clone(), previous);
         interpret(&mut pass);
-        let Pass { meter, symbols, output, registers, hidden_labels, unopened, .. } = pass;
+        let Pass { meter, symbols, output, registers, hidden_labels, unopened, lacks_definitions, .. } = pass;
         meter.verdict()?;
         previous = symbols.unsettled();
         if previous.is_none() {
             let mut output = output;
             let (channels, routines) = registers.finish(&mut output);
+            let is_unlabelled = routines.is_empty() && output.label_bare_data();
             let (runs, labels) = output.finish(&meter);
             meter.verdict()?;
             return Ok(Listing {
                 dialect,
                 runs,
                 labels,
+                is_unlabelled,
+                lacks_definitions: lacks_definitions.get(),
                 hidden_labels,
                 channels,
                 routines,
@@ -108,6 +113,7 @@ impl Pass {
             doubt: None,
             pinned_here: None,
             hidden_labels: Vec::new(),
+            lacks_definitions: false.into(),
             includes,
             open_files: vec![1],
             files_read: HashSet::from([1]),
@@ -165,6 +171,7 @@ impl Pass {
         {
             return self.circular(name);
         }
+        self.lacks_definitions.set(true);
         let missing_symbol = self.meter.allows_name(name).then(|| name.to_owned());
         SourceError { missing_symbol, ..self.meter.fault(format!("{} is not defined", excerpt(name))) }
     }
@@ -275,5 +282,7 @@ impl Pass {
             };
             self.output.push(cell, &self.meter);
         }
+        let is_cut = fit == Fit::Wrap && Fit::SignedOrUnsigned.check(value, width).is_err();
+        self.output.note_value(width, value.int().ok().filter(|_| is_cut));
     }
 }

@@ -1,9 +1,10 @@
 //! Turns stores to the SNES's registers into channel set-ups and video writes.
 
 use super::output::{DataStore, Output};
-use super::text::strip_prefix_any_case;
-use super::value::Value;
+use super::text::{is_among, strip_prefix_any_case};
+use super::value::{Address, Value};
 use super::{AddressPart, Cell, ChannelSetup, Place, Routine};
+use crate::hardware::snes::cartridge::may_be_ram;
 
 const CHANNELS: usize = 8;
 const START_GENERAL_DMA: u16 = 0x420B;
@@ -39,6 +40,11 @@ pub fn conventional(name: &str) -> Option<(u16, u8)> {
     Some((address, 1))
 }
 
+/// Whether a define is one that Super Mario World's tools add to addresses for the SA-1, and that is zero without it.
+pub fn is_sa1_offset(name: &str) -> bool {
+    is_among(name, "!addr !dp !bank !base1 !base2 !base3 !bankb")
+}
+
 /// The register that Super Mario World copies one of its variables to, without or with SA-1.
 fn mirrored(address: u16) -> Option<u16> {
     Some(match address {
@@ -52,11 +58,34 @@ fn mirrored(address: u16) -> Option<u16> {
 }
 
 /// Somewhere that code copies to.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy)]
 enum Spot {
     /// Without its bank.
     Address(u16),
-    Data(Place),
+    Data(Address),
+}
+
+impl Spot {
+    /// How many bytes after `start` it lies, if the two can be compared.
+    fn distance_from(self, start: Self) -> Option<i64> {
+        match (self, start) {
+            (Self::Address(own), Self::Address(start)) => Some(i64::from(own) - i64::from(start)),
+            (Self::Data(own), Self::Data(start)) if own.stretch == start.stretch => {
+                own.offset.checked_sub(start.offset)
+            }
+            _ => None,
+        }
+    }
+
+    /// The data that has been copied here. Since a copy's length is not known, further into it there must be a label.
+    fn original(self, copies: &[(Self, Address)], output: &Output) -> Option<Place> {
+        let within = copies.iter().filter_map(|&(start, original)| {
+            let distance = self.distance_from(start).filter(|&distance| distance >= 0)?;
+            let place = Address { offset: original.offset.saturating_add(distance), ..original }.place();
+            (distance == 0 || output.has_label_at(place)).then_some((distance, place))
+        });
+        within.min_by_key(|found| found.0).map(|found| found.1)
+    }
 }
 
 /// What has been stored to $43x0-$43x7.
@@ -74,26 +103,28 @@ impl Stores {
         self.written[..4] == [true; 4]
     }
 
-    fn setup(&self, channel: u8, output: &Output, copies: &[(Spot, Place)]) -> ChannelSetup {
+    fn setup(&self, channel: u8, output: &Output, copies: &[(Spot, Address)]) -> ChannelSetup {
         let block = self.block.map_or(&[][..], |block| output.cells_at(block));
         let value = |register: usize| self.values[register].as_ref().or(block.get(register).filter(|_| register < 5));
         let source = match [value(2), value(3)] {
             [Some(Cell::Address(low, AddressPart::Low)), Some(Cell::Address(high, AddressPart::High))]
                 if low == high =>
             {
-                Some(Spot::Data(*low))
+                Some(Spot::Data(Address::at(*low)))
             }
             [Some(Cell::Byte(low)), Some(Cell::Byte(high))] => Some(Spot::Address(u16::from_le_bytes([*low, *high]))),
             _ => None,
         };
-        let original = copies.iter().find(|(spot, _)| Some(*spot) == source).map(|&(_, original)| original);
-        let own = if let Some(Spot::Data(place)) = source { Some(place) } else { None };
+        let original = source.and_then(|source| source.original(copies, output));
+        let own = if let Some(Spot::Data(address)) = source { Some(address.place()) } else { None };
+        let is_ram_bank = as_number(value(4)).is_some_and(|bank| may_be_ram(u32::from(bank) << 16 | 0x8000));
         ChannelSetup {
             channel,
             dmap: as_number(value(0)),
             bbad: as_number(value(1)),
             table: original.or(own).and_then(|place| output.resolve(place)),
             is_copy: original.is_some(),
+            is_in_ram: matches!(source, Some(Spot::Address(address)) if address < 0x8000 || is_ram_bank),
             indirect_bank: as_number(value(7)),
             routine: self.routine,
         }
@@ -115,20 +146,20 @@ pub struct Registers {
     is_super_mario_world: bool,
     /// Their writes include those to the game's variables, until it is known whether it is that game.
     routines: Vec<Routine>,
-    copies: Vec<(Spot, Place)>,
+    copies: Vec<(Spot, Address)>,
     data_stores: Vec<DataStore>,
 }
 
 impl Registers {
-    pub fn begin_routine(&mut self, name: &str) {
+    pub fn begin_routine(&mut self, name: &str, line: usize) {
         if self.routines.last().is_none_or(|last| last.name != name) {
-            self.routines.push(Routine { name: name.to_owned(), ..Routine::default() });
+            self.routines.push(Routine { name: name.to_owned(), line, ..Routine::default() });
         }
     }
 
     fn routine(&mut self) -> usize {
         if self.routines.is_empty() {
-            self.begin_routine("");
+            self.begin_routine("", 1);
         }
         self.routines.len() - 1
     }
@@ -138,9 +169,9 @@ impl Registers {
     }
 
     /// Notes that a loop or a block move copies the data at `original`.
-    pub fn copy(&mut self, original: Place, destination: &Value) {
+    pub fn copy(&mut self, original: Address, destination: &Value) {
         let spot = match destination {
-            Value::Address(address) => Spot::Data(address.place()),
+            Value::Address(address) => Spot::Data(*address),
             other => {
                 let Ok(address) = other.int() else { return };
                 if matches!(address & 0x40_FF8F, 0x4300) {
@@ -148,7 +179,7 @@ impl Registers {
                     self.close_if_filled_in(channel);
                     let written = std::array::from_fn(|register| register < 5);
                     self.open[channel] =
-                        Stores { written, block: Some(original), routine: self.routine(), ..Stores::default() };
+                        Stores { written, block: Some(original.place()), routine: self.routine(), ..Stores::default() };
                     self.latest_channel = channel;
                     return;
                 }
@@ -217,7 +248,9 @@ impl Registers {
         let all = finished.chain(self.open.iter().enumerate());
         // With no table here and no sign of HDMA, it is more likely general DMA that another routine starts.
         let is_hdma = |setup: &ChannelSetup| {
-            setup.table.is_some() || (setup.dmap.and(setup.bbad).is_some() && self.enabled >> setup.channel & 1 == 1)
+            let is_for_lines = matches!(setup.bbad, Some(0x05..=0x14 | 0x1A..=0x21 | 0x23..=0x33));
+            let is_enabled = self.enabled >> setup.channel & 1 == 1;
+            setup.table.is_some() || (setup.dmap.and(setup.bbad).is_some() && (is_enabled || is_for_lines))
         };
         let mut channels: Vec<_> =
             all.map(|(channel, stores)| stores.setup(channel as u8, output, &self.copies)).filter(is_hdma).collect();

@@ -138,7 +138,17 @@ pub fn without_comments(text: &str, dialect: Dialect) -> String {
         let starred = dialect == Dialect::Wla && rest[0] == b'*' && (index == 0 || bytes[index - 1] == b'\n');
         if (semicolons && rest[0] == b';') || (slashes && rest.starts_with(b"//")) || starred {
             code.push_str(&text[copied..index]);
-            index += text[index..].find('\n').unwrap_or(rest.len());
+            let line_end = |from: usize| text[from..].find('\n').map_or(text.len(), |length| from + length);
+            let mut end = line_end(index);
+            // C joins continued lines before it looks for comments.
+            while dialect == Dialect::C
+                && end < text.len()
+                && text[index..end].trim_end_matches([' ', '\t']).ends_with('\\')
+            {
+                code.push(JOINED_LINE);
+                end = line_end(end + 1);
+            }
+            index = end;
             copied = index;
         } else if blocks && rest.starts_with(b"/*") {
             code.push_str(&text[copied..index]);

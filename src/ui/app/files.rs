@@ -64,7 +64,7 @@ impl App {
         let path = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
         let outcome = match files::extension(&path).as_str() {
             _ if state::is_state(&path) => self.open_scene(&path, rom),
-            "png" => self.offer_picture(path, None),
+            extension if files::PICTURE_EXTENSIONS.contains(&extension) => self.offer_picture(path, None),
             "vram" => self.editor.add_dump(VideoMemory::Vram, &path),
             "cgram" => self.editor.add_dump(VideoMemory::Palette, &path),
             "oam" => self.editor.add_dump(VideoMemory::Oam, &path),

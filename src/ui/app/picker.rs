@@ -52,7 +52,7 @@ impl App {
             FileUse::Export => vec![project.export_format().extension(project.console)],
             FileUse::Rom => vec![project.console.rom_extension()],
             FileUse::Animation => vec!["gif", "png"],
-            FileUse::Picture(_) => vec!["png"],
+            FileUse::Picture(_) => files::PICTURE_EXTENSIONS.into(),
             FileUse::Import | FileUse::Dump(_) | FileUse::JobData(_) => Vec::new(),
         }
     }

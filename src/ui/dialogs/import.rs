@@ -9,7 +9,7 @@ use crate::compile::{Compiled, Playback, Resources};
 use crate::files::hex::Hex;
 use crate::files::{Error, Need};
 use crate::hardware::snes::Mapping;
-use crate::hardware::{Console, Detail, Target};
+use crate::hardware::{Console, Detail, Probe, Target};
 use crate::import::{Dialect, Imported, Material, Remark, Report, Request, Route, Survey, parse_define};
 use crate::lint::{Code, Problem, Problems, Severity};
 use crate::project::Project;
@@ -47,7 +47,10 @@ impl ImportDialog {
     pub fn new(name: &str, material: Material, console: Console) -> Self {
         let mut request = Request { console, ..Request::default() };
         let found = material.survey(&request).ok().flatten();
-        if let Some(found) = found.as_ref().filter(|found| found.tables.iter().all(|table| table.channel.is_none())) {
+        // The data of a file whose code builds its table must not be offered as that table.
+        let is_refused = || material.import(name, &request).is_err_and(|error| error.need().is_none());
+        let has_no_set_up = |found: &&Survey| found.tables.iter().all(|table| table.channel.is_none());
+        if let Some(found) = found.as_ref().filter(|found| has_no_set_up(found) && !is_refused()) {
             request.labels.extend(found.tables.first().map(|first| first.label.clone()));
         }
         let result = Err(Error::new(""));
@@ -118,8 +121,9 @@ impl ImportDialog {
             Material::Source(_) => self.source_settings(form),
             Material::Binary(_) => self.location(form),
             Material::Values(_) => {
-                form.note("One row a line and one column a register. They become the shortest table.")
+                form.note("One row a line, and one column a register or a colour. They become the shortest table.")
             }
+            Material::Picture(_) => form.note("Each row of the picture gives the colour of one line."),
         }
         let Some(found) = &self.found else { return self.route_settings(form, 0, "Where it goes") };
         let is_table = |label: &String| !found.effects.contains(label);
@@ -146,6 +150,19 @@ impl ImportDialog {
             widgets::target_picker(ui, request.console, known)
         });
         let Some(mut target) = picked.or(known) else { return };
+        if target == Target::of(Console::Snes, Probe::Colour(0))
+            && matches!(self.material, Material::Values(_) | Material::Picture(_))
+        {
+            let mut entry = request.palette_entry.map(|entry| Hex(entry.into()));
+            form.optional_hex(
+                "Entry",
+                "The palette entry that a list of colours goes to.",
+                &mut entry,
+                0xFF,
+                "the backdrop",
+            );
+            request.palette_entry = entry.map(|entry| entry.0 as u8);
+        }
         widgets::raw_target(form, request.console, 3, &mut target, widgets::Transfer::Import);
         if Some(target) != known && target.unit_bytes() <= Target::MAX_UNIT_BYTES {
             let dmap = if let Target::Port { dmap, .. } = target { Some(dmap.0) } else { None };
@@ -319,6 +336,7 @@ fn explain(ui: &mut Ui, error: &Error) {
     let (severity, text) = match error.need() {
         None | Some(Need::Rom) => (Severity::Error, error.to_string()),
         Some(Need::Port | Need::Destination) => (Severity::Info, advised("choose the register under Writes")),
+        Some(Need::ColourTarget) => (Severity::Info, advised("choose a colour, or COLDATA on the SNES, under Writes")),
         Some(Need::Folder(_)) => (Severity::Error, advised("type its folder under Includes")),
         Some(Need::Label(_)) => (Severity::Info, "Choose one of the tables".to_owned()),
         Some(Need::Symbol(symbol)) => (Severity::Error, advised(&format!("under Define, type {symbol}=VALUE"))),

@@ -1,4 +1,4 @@
-//! What to do with a PNG, with a picture of how that turns out.
+//! What to do with a picture file, with a preview of how that turns out.
 
 use std::num::NonZeroU8;
 use std::path::PathBuf;

@@ -124,7 +124,7 @@ impl FileUse {
             Self::StateRom => "Choose the game's ROM",
             Self::Animation => "Export an animation, as .gif or .png",
             Self::Dump(_) => "Load a dump",
-            Self::Picture(_) => "Choose a PNG",
+            Self::Picture(_) => "Choose a picture",
             Self::JobData(_) => "Choose the job's data",
         }
     }

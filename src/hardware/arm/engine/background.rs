@@ -120,8 +120,8 @@ impl Engine {
         LayerControl(self.register(BG0CNT + 2 * layer).into())
     }
 
-    pub(super) fn has_matrix(&self, layer: usize) -> bool {
-        layer_kinds(self.console, self.display().mode())[layer].has_matrix()
+    pub(super) fn layer_kind(&self, layer: usize) -> LayerKind {
+        layer_kinds(self.console, self.display().mode())[layer]
     }
 
     /// The addresses of a layer's tiles and of its map.
@@ -142,7 +142,7 @@ impl Engine {
 
     pub(super) fn draw_layer(&mut self, layer: usize, line: u16, stack: &mut Stack) {
         let (display, control) = (self.display(), self.layer_control(layer));
-        match layer_kinds(self.console, display.mode())[layer] {
+        match self.layer_kind(layer) {
             LayerKind::Absent => {}
             LayerKind::Text if layer == 0 && self.console == Console::Nds && display.shows_3d() => {}
             LayerKind::Text if control.has_256_colours() => self.draw_text::<8>(layer, line, stack),
@@ -181,7 +181,7 @@ impl Engine {
             let [across, down] = self.walk(layer).tile_at(x).map(|tile| tile % side);
             down * side + across
         };
-        match layer_kinds(self.console, self.display().mode())[layer] {
+        match self.layer_kind(layer) {
             LayerKind::Text => {
                 let ([left, _], row) = self.text_line_start(layer, line);
                 let column = (left + x) / 8;

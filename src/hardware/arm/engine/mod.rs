@@ -101,8 +101,8 @@ pub struct Engine {
     fetched_oam: [[u16; 512]; 2],
     /// Where BG2's and BG3's next line starts: X and Y.
     references: [[i32; 2]; 2],
-    /// The layers that were enabled on this line and the two before.
-    enabled: [u8; 3],
+    /// The layers that were enabled on this line and the three before.
+    enabled: [u8; 4],
     /// Whether the line counter is between each window's top and bottom.
     in_window: [bool; 2],
     /// Lines since the mosaic block began.
@@ -128,7 +128,7 @@ impl Engine {
             oam_delay: 0,
             fetched_oam: [[0; 512]; 2],
             references: [[0; 2]; 2],
-            enabled: [0; 3],
+            enabled: [0; 4],
             in_window: [false; 2],
             mosaic_line: 0,
         }
@@ -178,7 +178,7 @@ impl Engine {
 
     /// Called on every line, V-blank included.
     pub fn begin_line(&mut self, line: u16) {
-        self.enabled = [self.display().layers(), self.enabled[0], self.enabled[1]];
+        self.enabled = [self.display().layers(), self.enabled[0], self.enabled[1], self.enabled[2]];
         self.track_windows(line);
         if self.oam_delay > 0 {
             self.oam_delay -= 1;
@@ -199,7 +199,7 @@ impl Engine {
     pub fn end_line(&mut self) {
         // A layer's origin moves down only on the lines where the layer is drawn through its matrix.
         let shown = if self.display().is_blank() { 0 } else { self.shown_layers() };
-        let is_drawn_affine = [2, 3].map(|layer| shown >> layer & 1 != 0 && self.has_matrix(layer));
+        let is_drawn_affine = [2, 3].map(|layer| shown >> layer & 1 != 0 && self.layer_kind(layer).has_matrix());
         for matrix in (0..2).filter(|matrix| is_drawn_affine[*matrix]) {
             let down = self.steps(matrix).1;
             self.references[matrix] = [0, 1].map(|axis| self.references[matrix][axis].wrapping_add(down[axis]));
@@ -208,9 +208,12 @@ impl Engine {
             if self.mosaic_line == self.register(MOSAIC) >> 4 & 15 { 0 } else { (self.mosaic_line + 1) % 16 };
     }
 
-    /// A bit for each background that has been enabled for long enough to appear.
+    /// A bit for each background that has been enabled for long enough to appear. That takes two lines, and three for the
+    /// GBA's affine layers, as in mGBA.
     fn shown_layers(&self) -> u8 {
-        self.enabled[0] & self.enabled[1] & self.enabled[2]
+        let is_slow = |&layer: &usize| self.console == Console::Gba && self.layer_kind(layer) == LayerKind::Affine;
+        let slow_layers = (2..4).filter(is_slow).fold(0, |mask, layer| mask | 1 << layer);
+        self.enabled[0] & self.enabled[1] & self.enabled[2] & (self.enabled[3] | !slow_layers)
     }
 
     fn is_blanked(&self) -> bool {

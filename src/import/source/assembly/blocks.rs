@@ -75,6 +75,7 @@ impl<'a> Assembler<'a> {
             Block::Braces => return self.braces(index),
             Block::Macro => self.define_macro(index),
             Block::Enum => self.enumeration(index),
+            Block::Struct => self.structure(index),
             Block::Ram => self.ram_section(index),
             Block::Unsupported => {
                 self.visit(index);

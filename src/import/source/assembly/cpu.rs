@@ -3,7 +3,7 @@
 use super::super::output::{DataStore, cell};
 use super::super::text::{bracketed, is_among, split_outside};
 use super::super::value::{Address, Value};
-use super::super::{Cell, Dialect, Place};
+use super::super::{Cell, Dialect};
 use super::Assembler;
 use Effect::*;
 use Register::*;
@@ -33,6 +33,9 @@ pub enum Effect {
     Store(Option<Register>),
     Transfer(Register, Register),
     Changes(Register),
+    /// Moves an index on by one.
+    Step(Register),
+    Branch,
     /// Changes the accumulator unless it has a memory operand.
     Modifies,
     SwapBytes,
@@ -48,10 +51,11 @@ pub enum Effect {
 
 pub const MNEMONICS: &[(&str, Effect)] = &[
     (
-        "bcc bcs beq bmi bne bpl bvc bvs bge blt bit clc cld cli clv sec sed sei cmp cpx cpy nop wdm wai stp pei per \
+        "bit clc cld cli clv sec sed sei cmp cpx cpy nop wdm wai stp pei per \
          pha phx phy phb phd phk php plb tcs tas txs trb",
         Nothing,
     ),
+    ("bcc bcs beq bmi bne bpl bvc bvs bge blt", Branch),
     ("lda", Load(A)),
     ("ldx", Load(X)),
     ("ldy", Load(Y)),
@@ -70,8 +74,10 @@ pub const MNEMONICS: &[(&str, Effect)] = &[
     ("tcd tad", Transfer(A, DirectPage)),
     ("pld", Transfer(Pushed, DirectPage)),
     ("adc sbc and eor ora pla tdc tda tsc tsa ina dea", Changes(A)),
-    ("inx dex plx tsx", Changes(X)),
-    ("iny dey ply", Changes(Y)),
+    ("plx tsx", Changes(X)),
+    ("ply", Changes(Y)),
+    ("inx dex", Step(X)),
+    ("iny dey", Step(Y)),
     ("asl lsr rol ror inc dec", Modifies),
     ("xba swa", SwapBytes),
     ("rep", SetWide(true)),
@@ -83,6 +89,9 @@ pub const MNEMONICS: &[(&str, Effect)] = &[
     ("rts rtl rti", Return),
 ];
 
+/// Bounds memory, far above what one loop copies.
+const MOST_MOVES: usize = 64;
+
 type Word = [Option<Cell>; 2];
 
 #[derive(Default)]
@@ -92,8 +101,19 @@ pub struct Cpu {
     wide: [Option<bool>; 2],
     /// Otherwise, what the last load looked like.
     looked_wide: [bool; 2],
-    /// The data that the accumulator has just been loaded from through an index, as a copying loop does.
-    loaded_from: Option<Place>,
+    /// The data that the accumulator has just been loaded from, and through which index.
+    loaded_from: Option<(Address, Register)>,
+    /// Indexed loads that were stored again. They are copies if a loop closes round them.
+    moves: Vec<Move>,
+    /// For each register, how many steps it has taken since the last label. `None` if it was set anew.
+    steps: [Option<usize>; 5],
+}
+
+struct Move {
+    original: Address,
+    destination: Value,
+    /// Those of the load and of the store.
+    indices: [Register; 2],
 }
 
 impl Register {
@@ -105,6 +125,14 @@ impl Register {
 impl Cpu {
     pub fn forget_values(&mut self) {
         self.values[..DirectPage as usize].fill(Word::default());
+    }
+
+    /// A loop may start at any label. One inside a loop that has moved data does not start the count of steps again.
+    pub fn reach_label(&mut self) {
+        self.forget_values();
+        if self.moves.is_empty() {
+            self.steps = [Some(0); 5];
+        }
     }
 
     pub fn forget_all(&mut self) {
@@ -125,6 +153,7 @@ impl Cpu {
     }
 
     fn set(&mut self, register: Register, [low, high]: Word) {
+        self.steps[register as usize] = None;
         let high = match register {
             _ if self.is_wide(register) => high,
             A => self.values[A as usize][1].clone(),
@@ -154,7 +183,7 @@ fn without_hints<'a>(mnemonic: &str, operand: &'a str) -> (&'a str, Option<bool>
 impl Assembler<'_> {
     pub(super) fn instruction(&mut self, effect: Effect, mnemonic: &str, operand: &str) {
         if !self.in_routine {
-            self.pass.registers.begin_routine(&self.last_label);
+            self.pass.registers.begin_routine(&self.last_label, self.pass.meter.line.get());
         }
         self.in_routine = !matches!(effect, Jump | Return);
         match self.pass.doubt.clone() {
@@ -170,25 +199,41 @@ impl Assembler<'_> {
     fn follow(&mut self, effect: Effect, mnemonic: &str, operand: &str) {
         let (operand, index) = split_outside(operand, b',').unwrap_or((operand, ""));
         let (operand, hint) = without_hints(mnemonic, operand.trim());
+        let indexed_by = if is_among(index.trim(), "y") { Y } else { X };
         let cpu = &mut self.cpu;
         let pushed = std::mem::take(&mut cpu.values[Pushed as usize]);
         let loaded_from = cpu.loaded_from.take();
         match effect {
             Nothing => cpu.loaded_from = loaded_from,
+            Branch => {
+                cpu.loaded_from = loaded_from;
+                self.close_loop(operand);
+            }
+            Step(register) => {
+                cpu.loaded_from = loaded_from;
+                cpu.values[register as usize] = Word::default();
+                // Asar's `inx #3` is three of them.
+                let count = operand.strip_prefix('#').and_then(|count| count.parse().ok()).unwrap_or(1);
+                cpu.steps[register as usize] = cpu.steps[register as usize].map(|steps| steps.saturating_add(count));
+            }
             Load(Pushed) => self.load(Pushed, operand.trim_start_matches('#'), None),
             Load(register) if let Some(immediate) = operand.strip_prefix('#') => self.load(register, immediate, hint),
             Load(A) if !index.is_empty() => {
                 cpu.values[A as usize] = Word::default();
                 if let Value::Address(data) = self.pass.evaluate_operand(operand) {
-                    cpu.loaded_from = Some(data.place());
+                    cpu.loaded_from = Some((data, indexed_by));
                 }
             }
-            Store(Some(A)) if let Some(original) = loaded_from.filter(|_| !index.is_empty()) => {
+            Store(Some(A)) if let Some((original, load_index)) = loaded_from.filter(|_| !index.is_empty()) => {
                 cpu.loaded_from = loaded_from;
+                cpu.moves.truncate(MOST_MOVES);
                 let destination = self.pass.evaluate_operand(operand);
-                self.pass.registers.copy(original, &destination);
+                cpu.moves.push(Move { original, destination, indices: [load_index, indexed_by] });
             }
-            Load(register) | Changes(register) => cpu.values[register as usize] = Word::default(),
+            Load(register) | Changes(register) => {
+                cpu.values[register as usize] = Word::default();
+                cpu.steps[register as usize] = None;
+            }
             Store(source) => self.store(source, operand, index.trim(), hint),
             Transfer(Pushed, to) => cpu.set(to, pushed),
             Transfer(from, to) => cpu.set(to, cpu.values[from as usize].clone()),
@@ -212,16 +257,38 @@ impl Assembler<'_> {
                 };
                 if let (Some(Cell::Address(original, _)), Some(destination)) = (&cpu.values[X as usize][0], destination)
                 {
-                    self.pass.registers.copy(*original, &destination);
+                    self.pass.registers.copy(Address::at(*original), &destination);
                 }
                 cpu.forget_values();
             }
-            ChangesValues | Jump => cpu.forget_values(),
+            ChangesValues => cpu.forget_values(),
+            Jump => {
+                cpu.forget_values();
+                self.close_loop(operand);
+            }
             // These assemblers keep their idea of the widths until told otherwise, so the source relies on it.
             ChangesWidths | Return if matches!(self.pass.dialect, Dialect::Ca65 | Dialect::Wla | Dialect::Tass64) => {
                 *cpu = Cpu { wide: cpu.wide, ..Cpu::default() };
             }
             ChangesWidths | Return => cpu.forget_all(),
+        }
+    }
+
+    /// At a branch: if it goes back, the moves before it whose two indices go along together are copies.
+    fn close_loop(&mut self, target: &str) {
+        let goes_back = || {
+            let sign = target.trim_start_matches([':', '?']);
+            sign.starts_with(|first: char| first.is_ascii_digit() || "-$*".contains(first))
+                || self.pass.is_defined(target)
+        };
+        if self.cpu.moves.is_empty() || !goes_back() {
+            return;
+        }
+        for Move { original, destination, indices } in std::mem::take(&mut self.cpu.moves) {
+            let [read, written] = indices.map(|index| self.cpu.steps[index as usize]);
+            if read != Some(0) && (indices[0] == indices[1] || (read.is_some() && read == written)) {
+                self.pass.registers.copy(original, &destination);
+            }
         }
     }
 

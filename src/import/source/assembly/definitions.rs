@@ -1,14 +1,13 @@
-//! Constants, variables, defines, functions and enumerations.
+//! Constants, variables, defines and functions.
 
+use super::super::Dialect;
 use super::super::defines::spelled;
 use super::super::expression::{Function, MEMBER_COST};
 use super::super::limits::Budget;
 use super::super::symbols::Binding;
-use super::super::text::{bracketed, excerpt, is_among, split_name, split_outside, split_word, unquoted};
+use super::super::text::{bracketed, is_among, split_name, split_word, unquoted};
 use super::super::value::Value;
-use super::super::{Dialect, SourceError};
 use super::Assembler;
-use std::sync::Arc;
 
 const ASSIGNMENTS: [&str; 14] = ["=", ":=", "::=", ":?=", "#=", "?=", "+=", "-=", "*=", "/=", "|=", "&=", "<<=", ">>="];
 
@@ -178,51 +177,5 @@ impl Assembler<'_> {
             None if self.pass.dialect == Dialect::Asar => self.pass.assign(&format!("!{name}"), value),
             None => self.pass.assign(name, value),
         }
-    }
-
-    /// ca65's `.enum` counts; WLA-DX's lays out fields from an address.
-    pub(super) fn enumeration(&mut self, index: usize) {
-        let header = self.expanded(index);
-        let is_layout = self.pass.dialect == Dialect::Wla;
-        let is_scope = !is_layout && !header.is_empty();
-        let mut next = match self.operands(&header).next().filter(|_| is_layout) {
-            Some(_) if header.to_ascii_lowercase().contains(" desc") => Err("`DESC` is not supported".into()),
-            Some(start) => self.pass.evaluate(start).int(),
-            None => Ok(0),
-        }
-        .map_err(|problem| self.pass.fault(problem));
-        if is_scope {
-            self.pass.symbols.open_scope(&header, &self.pass.meter);
-        }
-        for member in self.body(index) {
-            let text = self.expanded(member);
-            let (name, rest) = split_word(&text);
-            let number = |text: &str| self.pass.evaluate(text).int().map_err(|problem| self.pass.fault(problem));
-            let (kind, count) = split_word(rest.trim_start_matches(':'));
-            let size = match kind.to_ascii_lowercase().as_str() {
-                "" if !is_layout && !self.statements[member].head.is_empty() => Err(self.unknown_member(&text)),
-                "" if !is_layout => {
-                    next = split_outside(rest, b'=').map_or(next, |(_, value)| number(value));
-                    Ok(1)
-                }
-                "db" | "byte" | "byt" => Ok(1),
-                "dw" | "word" | "addr" => Ok(2),
-                "dl" | "long" | "faraddr" => Ok(3),
-                "dd" => Ok(4),
-                "ds" | "dsb" => number(count),
-                "dsw" => number(count).map(|count| count.saturating_mul(2)),
-                ".db" | ".dw" | ".dl" => Ok(0),
-                _ => Err(self.unknown_member(&text)),
-            };
-            self.pass.define(name, Binding::Constant, next.clone().map_or_else(Value::Unknown, Value::Int));
-            next = next.and_then(|next| Ok(next.saturating_add(size?)));
-        }
-        if is_scope {
-            self.pass.symbols.close_scope();
-        }
-    }
-
-    fn unknown_member(&self, text: &str) -> Arc<SourceError> {
-        self.pass.fault(format!("{} is not supported in an enumeration", excerpt(text)))
     }
 }

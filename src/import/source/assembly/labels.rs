@@ -2,10 +2,11 @@
 
 use super::super::Dialect;
 use super::super::symbols::Binding;
-use super::super::text::{split_name, starts_with_name};
+use super::super::text::{split_name, split_word, starts_with_name};
 use super::super::value::Value;
 use super::Assembler;
 use super::definitions::split_assignment;
+use super::directives::Directive;
 
 impl Assembler<'_> {
     /// Defines the labels that `text` starts with. Gives the last named one and the trimmed rest.
@@ -42,9 +43,14 @@ impl Assembler<'_> {
             return Some((name, rest));
         }
         let is_unclaimed = || is_first && self.directive(name).is_none() && !self.is_macro(name);
+        let is_before_data =
+            || matches!(self.directive(split_word(rest).0), Some(Directive::Data(..) | Directive::Fill(..)));
         let needs_no_colon = match dialect {
             Dialect::Asar => name.trim_start_matches('#').starts_with('.'),
-            Dialect::Ca65 => self.colons_are_optional && start.len() == text.len() && is_unclaimed(),
+            // xa and snescom look like ca65, and need no colon before data.
+            Dialect::Ca65 => {
+                (self.colons_are_optional || is_before_data()) && start.len() == text.len() && is_unclaimed()
+            }
             Dialect::Tass64 => starts_with_name(name) && is_unclaimed(),
             // An indented word is far more likely to call a macro from another file.
             Dialect::Wla => (start.len() == text.len() || name.starts_with(['_', '@'])) && is_unclaimed(),
@@ -54,7 +60,7 @@ impl Assembler<'_> {
     }
 
     pub(super) fn label(&mut self, name: &str) {
-        self.cpu.forget_values();
+        self.cpu.reach_label();
         let here = Value::Address(self.pass.output.here());
         if name.starts_with('?') {
             self.pass.define(name, Binding::Constant, here);
@@ -72,7 +78,7 @@ impl Assembler<'_> {
     }
 
     fn define_anonymous(&mut self, spelling: &str) {
-        self.cpu.forget_values();
+        self.cpu.reach_label();
         let count = self.anonymous_labels.entry(spelling.to_owned()).or_default();
         let name = format!("::{spelling}{count}");
         *count += 1;

@@ -7,6 +7,7 @@ mod definitions;
 mod directives;
 mod including;
 mod labels;
+mod layouts;
 mod macros;
 mod parse;
 mod ram;
@@ -38,6 +39,7 @@ struct Assembler<'a> {
     directives: HashMap<&'static str, Directive>,
     /// By name, and in bass also by the number of parameters.
     macros: HashMap<(String, usize), macros::Macro<'a>>,
+    layouts: HashMap<String, layouts::Layout>,
     calls: Vec<macros::Call>,
     calls_made: usize,
     depth: usize,
@@ -68,6 +70,7 @@ pub fn interpret<'a>(pass: &'a mut Pass, statements: &'a [Statement<'a>], parse:
         statements,
         parse,
         macros: HashMap::new(),
+        layouts: HashMap::new(),
         calls: Vec::new(),
         calls_made: 0,
         depth: 0,

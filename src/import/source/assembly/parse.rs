@@ -10,10 +10,11 @@ pub enum Block {
     Loop,
     Macro,
     Enum,
+    Struct,
     /// bass's namespaces, functions and bare braces.
     Braces,
     Ram,
-    /// Emits nothing: structures, memory maps and headers.
+    /// Emits nothing: unions, memory maps and headers.
     Skipped,
     Comment,
     /// May emit data, in a way that is not followed.
@@ -48,14 +49,15 @@ fn block_words(dialect: Dialect) -> &'static [(&'static str, Block, &'static str
             ("while", Block::Loop, "endwhile endif"),
             ("for", Block::Loop, "endfor"),
             ("macro", Block::Macro, "endmacro"),
-            ("struct", Block::Skipped, "endstruct"),
+            ("struct", Block::Struct, "endstruct"),
         ],
         Dialect::Ca65 => &[
             (".if", Block::If, ".endif"),
             (".repeat", Block::Loop, ".endrep .endrepeat"),
             (".macro .mac", Block::Macro, ".endmacro .endmac"),
             (".enum", Block::Enum, ".endenum"),
-            (".struct .union", Block::Skipped, ".endstruct .endunion"),
+            (".struct", Block::Struct, ".endstruct"),
+            (".union", Block::Skipped, ".endunion"),
         ],
         Dialect::Wla => &[
             (".if", Block::If, ".endif"),
@@ -63,10 +65,11 @@ fn block_words(dialect: Dialect) -> &'static [(&'static str, Block, &'static str
             (".macro", Block::Macro, ".endm"),
             (".enum", Block::Enum, ".ende"),
             (".ramsection", Block::Ram, ".ends"),
+            (".struct", Block::Struct, ".endst"),
             (
-                ".struct .memorymap .rombankmap .snesheader .snesnativevector .snesemuvector .asciitable",
+                ".memorymap .rombankmap .snesheader .snesnativevector .snesemuvector .asciitable",
                 Block::Skipped,
-                ".endst .endme .endro .endsnes .endnativevector .endemuvector .enda",
+                ".endme .endro .endsnes .endnativevector .endemuvector .enda",
             ),
         ],
         Dialect::Tass64 => &[
@@ -146,7 +149,7 @@ impl<'a> Parser<'a> {
                 self.worded(text)
             }
             if repeats {
-                self.close();
+                self.close("");
             }
             if !self.meter.running() {
                 return;
@@ -156,7 +159,7 @@ impl<'a> Parser<'a> {
         let last = self.statements.len().saturating_sub(1);
         let one_line_if = self.unclosed.len() == outside + 1 && self.unclosed[outside].opening == first && last > first;
         if self.dialect == Dialect::Asar && one_line_if && self.is_in(|block| is_among(block.head, "if while")) {
-            self.close();
+            self.close("");
         }
     }
 
@@ -184,8 +187,9 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn close(&mut self) {
-        self.branch(Role::End, "");
+    /// `text` is what follows the closing word.
+    fn close(&mut self, text: &'a str) {
+        self.branch(Role::End, text);
         self.unclosed.pop();
     }
 
@@ -226,7 +230,7 @@ impl<'a> Parser<'a> {
         if let Some((block, closing_words)) = opening {
             self.open(block, closing_words, word, rest);
         } else if self.closes(word) {
-            self.close();
+            self.close(rest);
         } else if self.is_in(|block| block.role == Role::Open(Block::If))
             && is_among(word.trim_start_matches('.'), "else elseif elsif elif")
             && word.starts_with('.') != (self.dialect == Dialect::Asar)
@@ -242,7 +246,7 @@ impl<'a> Parser<'a> {
     fn braced(&mut self, text: &'a str) {
         let text = text.trim_start();
         let Some(header) = text.strip_suffix('{').map(str::trim_end) else {
-            return if text == "}" { self.close() } else { self.push(Role::Plain, "", text) };
+            return if text == "}" { self.close("") } else { self.push(Role::Plain, "", text) };
         };
         if let Some(branch) = header.strip_prefix('}') {
             let (_, after_else) = split_word(branch);

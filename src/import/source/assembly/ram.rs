@@ -1,8 +1,8 @@
 //! Labels on memory that the source only reserves.
 
-use super::super::text::{split_word, strip_prefix_any_case};
-use super::super::value::Outcome;
+use super::super::value::{Outcome, Value};
 use super::Assembler;
+use super::parse::Role;
 use crate::hardware::snes;
 
 impl Assembler<'_> {
@@ -53,20 +53,14 @@ impl Assembler<'_> {
         self.pass.output.end_run();
         for member in self.body(index) {
             let text = self.expanded(member);
-            let (name, rest) = split_word(&text);
-            let (kind, count) = split_word(rest.trim_start_matches(':'));
-            let (count, width) = match strip_prefix_any_case(kind, "d").map(str::to_ascii_lowercase).as_deref() {
-                Some("b") => ("1", 1),
-                Some("w") => ("1", 2),
-                Some("l") => ("1", 3),
-                Some("s" | "sb") => (count, 1),
-                Some("sw") => (count, 2),
-                _ => continue,
-            };
-            self.label(name);
-            if self.reserve(count, width).is_err() {
-                self.pass.output.reserve(1, &self.pass.meter);
+            let (name, layout) = self.field(&text);
+            if name.is_empty() || self.statements[member].role != Role::Plain {
+                continue;
             }
+            self.label(name);
+            self.define_fields(&format!("{name}."), &layout, &Value::Address(self.pass.output.here()));
+            let size = layout.size.ok().and_then(|size| usize::try_from(size).ok());
+            self.pass.output.reserve(size.unwrap_or(1), &self.pass.meter);
             self.pass.output.end_run();
         }
     }

@@ -75,6 +75,7 @@ impl Assembler<'_> {
 
     fn unknown_statement(&mut self, text: &str) {
         self.cpu.forget_all();
+        self.pass.lacks_definitions.set(true);
         self.pass.gap(format!("{} is not a known instruction, directive or macro", excerpt(text)));
     }
 

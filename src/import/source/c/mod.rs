@@ -113,7 +113,7 @@ impl<'a> Compiler<'a> {
         if let Some(name) =
             header.split_once('(').filter(|_| self.depth == 0).and_then(|(start, _)| words(start).last())
         {
-            self.pass.registers.begin_routine(name);
+            self.pass.registers.begin_routine(name, self.pass.meter.line.get());
         }
         self.depth += usize::from(self.depth > 0 || header.contains('('));
         match header.rsplit_once("namespace").map(|(_, name)| name.trim()) {

@@ -12,8 +12,8 @@ mod operators;
 use super::Dialect;
 use super::limits::Budget;
 use super::pass::Pass;
-use super::registers::conventional;
-use super::text::{excerpt, split_name, starts_with_name};
+use super::registers::{conventional, is_sa1_offset};
+use super::text::{excerpt, is_among, split_name, starts_with_name};
 use super::value::{Outcome, Value};
 pub use c_operands::{convert, integer_type};
 pub use functions::Function;
@@ -160,13 +160,28 @@ impl<'a> Reader<'a> {
             return Ok(Value::Address(self.pass.pinned_here.unwrap_or_else(|| self.pass.output.here())));
         }
         let name = self.name()?;
-        if self.take("(") {
+        if dialect != Dialect::C && is_among(name, "sizeof .sizeof") && self.take("(") {
+            let measured = self.name()?;
+            return self.expect(")").map(|()| self.symbol(&format!("{measured}.sizeof")));
+        } else if self.take("(") {
             return self.call(name);
+        } else if dialect == Dialect::Asar && self.take("[") {
+            return self.struct_element(name);
         }
         let value = self.symbol(name);
         // Naming a long list is brief, but whatever is then done with it is not.
         self.pass.meter.spend(Budget::Expansion, value.members().len() / 4);
         Ok(value)
+    }
+
+    /// The rest of Asar's `name[index].field`.
+    fn struct_element(&mut self, name: &str) -> Outcome {
+        let index = self.expression(0)?;
+        self.expect("]")?;
+        let field = if self.rest.starts_with('.') { self.name()? } else { "" };
+        let [start, size] = [field, ".sizeof"].map(|ending| self.symbol(&format!("{name}{ending}")).int());
+        let address = || Ok(Value::Int(start?.saturating_add(index.int()?.saturating_mul(size?))));
+        Ok(self.pass.or_unknown(address()))
     }
 
     /// Reads values up to and including the closing bracket.
@@ -212,8 +227,11 @@ impl<'a> Reader<'a> {
         let value = self.pass.symbol(name);
         let fallback = match value {
             Value::Unknown(_) => functions::constant(name, self.pass.dialect).or_else(|| {
-                let (address, _) = self.in_code.then(|| conventional(name.trim_start_matches('!')))??;
-                Some(Value::Int(address.into()))
+                let address = conventional(name.trim_start_matches('!')).map(|(address, _)| address);
+                address
+                    .or(is_sa1_offset(name).then_some(0))
+                    .filter(|_| self.in_code)
+                    .map(|address| Value::Int(address.into()))
             }),
             _ => None,
         };

@@ -42,7 +42,7 @@ fn set_up_code_is_followed_in_every_dialect() {
 
 #[test]
 fn every_set_up_of_a_table_is_kept_in_order() {
-    let source = set_up("$2100", "$9E00") + &set_up("$3200", "t") + &set_up("$0D02", "u");
+    let source = set_up("$1801", "$9E00") + &set_up("$3200", "t") + &set_up("$0D02", "u");
     assert_eq!(channels(&source), [(1, Some(0), Some(0x32), Some(0)), (1, Some(2), Some(0x0D), Some(1))]);
 }
 
@@ -73,4 +73,21 @@ fn video_writes_are_listed_in_order() {
         "lda #1 : sta $2105 : stz $2121 : lda $10 : sta $2122 : rep #$20 : lda #$0213 : sta $212C : sta $7E2100";
     let writes = [(0x2105, Some(1)), (0x2121, Some(0)), (0x2122, None), (0x212C, Some(0x13)), (0x212D, Some(2))];
     assert_eq!(listing(Asar, source).routines[0].video_writes, writes);
+}
+
+#[test]
+fn only_a_loop_whose_indices_go_along_together_is_a_copy() {
+    for (code, is_copy) in [
+        ("- lda t,x : sta $0900,x : dex : bpl -", true),
+        ("- dex : lda t,x : sta $0900,x : txa : bne -", true),
+        (".next lda t,y : sta $0900,x : beq .done : inx : iny : bra .next\n.done", true),
+        ("- lda t-1,x : sta $08FF,x : dex : bne -", true),
+        ("lda t,x : sta $0900,x", false),
+        ("lda t,x : sta $0900,x : inx : bne +\n+", false),
+        ("- lda t,y : sta $0900,x : inx #2 : iny : bne -", false),
+        ("- tay : lda t,y : sta $0900,x : inx : bne -", false),
+    ] {
+        let found = channels(&format!("start:\n{code}\n{}", set_up("$3200", "$0900")));
+        assert_eq!(found, [(1, Some(0), Some(0x32), is_copy.then_some(0))], "{code}");
+    }
 }

@@ -61,7 +61,7 @@ pub fn show(
         });
         wish = ui
             .button("From image…")
-            .on_hover_text("Take stops from the rows of a PNG.")
+            .on_hover_text("Take stops from the rows of a picture.")
             .clicked()
             .then_some(PictureUse::Stops(index));
     });

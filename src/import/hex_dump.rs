@@ -1,0 +1,46 @@
+//! Bytes as a wiki, a hex editor or a debugger shows them, turned into source.
+
+use crate::files::hex;
+
+/// More values than any SNES line sends.
+const LONGEST_ROW: usize = 4;
+
+/// A line's bytes, as they are written, without an address before them or a column of characters after.
+fn bytes_of(line: &str) -> Option<Vec<&str>> {
+    let digits = |word: &str| word.trim_start_matches('$').trim_start_matches("0x").trim_start_matches("0X").len();
+    let is_byte = |word: &&str| digits(word) == 2 && hex::parse::<u8>(word).is_ok();
+    let is_address = |word: &&str| {
+        word.split(['|', ':', '/']).all(|part| part.is_empty() || hex::parse::<u32>(part).is_ok())
+            && (word.ends_with([':', '|']) || (digits(word) >= 6 && !line.contains(',')))
+    };
+    let line = line.split(';').next()?.split("//").next()?.trim();
+    let mut words = line.split([' ', ',']).filter(|word| !word.is_empty()).peekable();
+    let has_address = words.next_if(is_address).is_some();
+    let bytes: Vec<&str> = std::iter::from_fn(|| words.next_if(is_byte)).collect();
+    (words.next().is_none() || (has_address && !bytes.is_empty())).then_some(bytes)
+}
+
+/// A `db` line for each line of the text, if it is a table's bytes and cannot well be a list of values.
+pub fn as_source(text: &str) -> Option<String> {
+    let lines: Vec<Vec<&str>> = text.lines().map(bytes_of).collect::<Option<_>>()?;
+    let rows: Vec<&Vec<&str>> = lines.iter().filter(|bytes| !bytes.is_empty()).collect();
+    let (first, last) = (rows.first()?, rows.last()?);
+    // `db` and `dd` are hexadecimal too.
+    let is_directive = |row: &&Vec<&str>| ["db", "dd"].iter().any(|word| row[0].eq_ignore_ascii_case(word));
+    if rows.iter().all(is_directive) || rows.iter().copied().flatten().any(|byte| byte.len() != first[0].len()) {
+        return None;
+    }
+    let is_hexadecimal = rows.iter().copied().flatten().any(|byte| !byte.bytes().all(|digit| digit.is_ascii_digit()));
+    let is_terminated = hex::parse(last.last()?) == Ok(0_u8);
+    let is_grid = rows.iter().all(|row| row.len() == first.len()) && first.len() <= LONGEST_ROW;
+    let is_bare = |byte: &&str| byte.len() == 2 && byte.contains(char::is_alphabetic);
+    let is_spaced = first.len() > 1 && !text.contains(',') && rows.iter().copied().flatten().any(is_bare);
+    if !(is_spaced || !is_grid && (is_hexadecimal || is_terminated && !text.contains(','))) {
+        return None;
+    }
+    let line = |bytes: &Vec<&str>| {
+        let values: Vec<String> = bytes.iter().map(|byte| format!("${}", &byte[byte.len() - 2..])).collect();
+        if values.is_empty() { "\n".to_owned() } else { format!("db {}\n", values.join(",")) }
+    };
+    Some(lines.iter().map(line).collect())
+}

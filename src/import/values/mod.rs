@@ -1,0 +1,179 @@
+//! A list of values, one row a line and one column a register, made into the shortest direct table.
+//!
+//! No row or column is dropped or reinterpreted in silence: the report says how each was taken.
+
+mod cell;
+mod colours;
+mod sheet;
+#[cfg(test)]
+mod tests;
+
+use cell::{Number, colour, is_value, number};
+use sheet::{MAX_ROWS, Series, Sheet};
+
+use super::gradient::{self, Destination};
+use super::{Imported, Remark, Report, Request};
+use crate::files::text::{counted, quoted};
+use crate::files::{Error, Need, Result};
+use crate::hardware::{Column, Console, FieldKind, Probe, Target};
+use crate::table::Rows;
+
+pub fn looks_like_values(text: &str) -> bool {
+    let is_values = |line: &str| {
+        line.split([',', ';', '\t']).all(|cell| is_value(cell.trim())) || line.split_whitespace().all(is_value)
+    };
+    let last: Vec<&str> = text.lines().rev().filter(|line| !line.trim().is_empty()).take(3).collect();
+    !last.is_empty() && last.into_iter().all(is_values)
+}
+
+/// The usual target whose values a header names, all of them and no others.
+fn named_target(text: &str, console: Console) -> Option<Target> {
+    let headings = text.lines().take_while(|line| !line.trim_start().starts_with(|first: char| first.is_ascii_digit()));
+    headings.take(MAX_ROWS).find_map(|line| {
+        let cells = line.split([',', ';', '\t']).map(|cell| cell.trim().trim_matches('"'));
+        let named: Vec<Probe> =
+            cells.filter(|cell| number(cell).is_none()).filter_map(|cell| Probe::named(console, cell)).collect();
+        let has_them = |target: &Target| {
+            let columns = target.value_columns(console);
+            columns.len() == named.len()
+                && columns.iter().all(|column| column.probe.is_some_and(|probe| named.contains(&probe)))
+        };
+        let choices = Target::choices(console).into_iter().map(|choice| choice.0);
+        std::iter::once(Target::of(console, *named.first()?)).chain(choices).find(has_them)
+    })
+}
+
+pub fn import(text: &str, name: &str, request: &Request) -> Result<Imported> {
+    let console = request.console;
+    let asked = request.route(0).target(console, None, None);
+    let target = asked.or_else(|error| named_target(text, console).ok_or(error))?.with_indirect(false);
+    let mut report = Report::default();
+    let mut sheet = Sheet::read(text, &target.value_columns(console), &mut report)?;
+    note_rows(&sheet, console, &mut report);
+    if let Some(destination) = Destination::of(target, request)
+        && let Some(colours) = colours::read(&mut sheet, target, destination, &mut report)?
+    {
+        return Ok(gradient::import(&colours, destination, name, request, report));
+    }
+    let columns = layout(&sheet, target, console, &mut report)?;
+    let mut rows = Rows { unit_bytes: target.unit_bytes(), bytes: vec![0; sheet.lines.len() * target.unit_bytes()] };
+    for (series, column) in sheet.columns.iter().zip(&columns) {
+        let values = values_of(&sheet, series, column, console, &mut report)?;
+        for (unit, value) in rows.bytes.chunks_mut(rows.unit_bytes).zip(values) {
+            column.set(unit, value);
+        }
+    }
+    if columns == target.value_columns(console) {
+        rows.bytes.chunks_mut(rows.unit_bytes).for_each(|unit| target.fill_copies(unit));
+    }
+    Ok(Imported::of_rows([(name.to_owned(), target, rows)], request, report))
+}
+
+fn note_rows(sheet: &Sheet, console: Console, report: &mut Report) {
+    let (count, height) = (sheet.lines.len(), console.screen_size().1);
+    let (first, last) = (sheet.lines[0], sheet.lines[count - 1]);
+    report.add(Remark::CameIn, format!("Lines {first} to {last} of the file are scanlines 0 to {}.", count - 1));
+    // One more row than the screen has is usual, and so is a table for overscan.
+    if count > height + if console == Console::Snes { 16 } else { 1 } {
+        report
+            .warn(format!("The screen has {height} lines, so the last {} never show.", counted(count - height, "row")));
+    }
+}
+
+/// What each of the sheet's columns is sent as: the target's values, or else its single bytes.
+fn layout(sheet: &Sheet, target: Target, console: Console, report: &mut Report) -> Result<Vec<Column>> {
+    let bytes = target.addresses().into_iter().enumerate().map(|(offset, address)| Column {
+        address,
+        probe: None,
+        offsets: vec![offset],
+    });
+    let layouts = [target.value_columns(console), target.columns(console), bytes.collect()];
+    let (name, wanted) = (target.name(console), layouts[0].len());
+    let Some(index) = layouts.iter().position(|columns| columns.len() == sheet.columns.len()) else {
+        let advice = match sheet.lines.len() {
+            1 => "give each scanline a row of its own",
+            _ => "remove the other columns, or head those that are wanted with their registers' names",
+        };
+        let cause = format!("has {}, and {name} takes {wanted}", counted(sheet.columns.len(), "value"));
+        let error = Error::new(cause).on_line(sheet.lines[0]);
+        return Err(if sheet.columns.len() > wanted { error.with_advice(advice) } else { error });
+    };
+    let says_bytes = |series: &Series| {
+        let heading = series.heading.to_lowercase();
+        heading.is_empty() || ["lo", "hi", "byte", "lsb", "msb", "21"].iter().any(|word| heading.contains(word))
+    };
+    if index == 2 && !sheet.columns.iter().all(says_bytes) {
+        report.warn(format!(
+            "{name} takes {}, and the file has {} columns, so each is taken for one byte, low first. If that is wrong, head the wanted column with its register's name.",
+            counted(wanted, "value"),
+            sheet.columns.len()
+        ));
+    }
+    Ok(layouts[index].clone())
+}
+
+/// Whether every separator in a column could as well be that of thousands, as in `1,024`.
+fn may_have_thousands(series: &Series) -> bool {
+    let parts =
+        series.cells.iter().filter_map(|cell| cell.trim_start_matches(['-', '\u{2212}']).split_once(['.', ',']));
+    parts
+        .into_iter()
+        .all(|(before, after)| after.len() == 3 && (1..=2).contains(&before.len()) && !before.starts_with('0'))
+}
+
+fn values_of(
+    sheet: &Sheet,
+    series: &Series,
+    column: &Column,
+    console: Console,
+    report: &mut Report,
+) -> Result<Vec<u32>> {
+    let field = column.probe.map(|probe| probe.fields()[0]);
+    let numbers = || series.cells.iter().filter_map(|cell| number(cell));
+    let is_fixed = field.is_some_and(|field| field.kind == FieldKind::Fixed);
+    // With a point anywhere, a fixed-point register's column is in its own terms, where 1.0 is 256.
+    let in_own_terms = is_fixed && numbers().any(|number| matches!(number, Number::Real(_)));
+    let bits = 8 * column.offsets.len();
+    let is_ambiguous = !is_fixed && bits > 8 && may_have_thousands(series);
+    let takes_colours = column.probe.is_some_and(Probe::is_colour);
+    let value_of = |cell: &str| {
+        let value = match (number(cell), colour(cell)) {
+            (None, Some(colour)) if takes_colours => colour.0.into(),
+            (None, _) => return Err("is not a number; write hexadecimal with `$` or `0x`".to_owned()),
+            (Some(Number::Bits(bits)), _) => bits as f64,
+            (Some(number), _) if in_own_terms => number.value() * 256.0,
+            (Some(Number::Real(_)), _) if is_ambiguous && cell.contains(['.', ',']) => {
+                return Err("could be a fraction or thousands; save it with no thousands separator, or with more or fewer decimals".to_owned());
+            }
+            (Some(Number::Real(real)), _) if real.fract() != 0.0 && !field.is_some_and(|field| field.is_amount()) => {
+                return Err(format!("is a fraction, and {} takes whole numbers", column.name(console)));
+            }
+            (Some(number), _) => number.value(),
+        };
+        let fits = (-(1_i64 << (bits - 1))..1 << bits).contains(&(value.round() as i64));
+        if fits { Ok(value.round() as i64 as u32) } else { Err(format!("does not fit in {bits} bits")) }
+    };
+    if !takes_colours && series.cells.iter().all(|cell| cell.starts_with('#') && colour(cell).is_some()) {
+        let cause = format!("holds colours, and {} takes numbers", column.name(console));
+        return Err(Error::new(cause).on_line(sheet.lines[0]).needing(Need::ColourTarget));
+    }
+    let values = sheet.each(series, value_of)?;
+    let role = match (column.probe, in_own_terms, is_fixed) {
+        (None, ..) => format!("byte {} of each line, to {}", column.offsets[0] + 1, column.name(console)),
+        (_, true, _) => format!("{}, where 1.0 is $0100", column.name(console)),
+        (_, _, true) => format!("{}, in 256ths", column.name(console)),
+        _ => column.name(console),
+    };
+    report.add(Remark::CameIn, format!("Column {} is {role}.", series.name()));
+    let is_fraction =
+        |cell: &&String| !in_own_terms && number(cell).is_some_and(|number| number.value().fract() != 0.0);
+    if let Some(first) = series.cells.iter().find(is_fraction) {
+        let count = counted(series.cells.iter().filter(is_fraction).count(), "fraction");
+        report.guess(format!(
+            "Column {} has {count}, such as {}. Each is rounded to the nearest whole number.",
+            series.name(),
+            quoted(first)
+        ));
+    }
+    Ok(values)
+}

@@ -1,0 +1,264 @@
+//! Cuts a list of values into columns, and sets aside what is not a value: titles, a header, an index and notes.
+
+use super::cell::{Number, is_value, number};
+use crate::files::text::{counted, quoted};
+use crate::files::{Error, Result, hex};
+use crate::hardware::{Column, Target};
+use crate::import::gradient::takes_colours;
+use crate::import::{Remark, Report};
+
+/// Far more lines than any frame has.
+pub const MAX_ROWS: usize = 1024;
+const INDEX_HEADINGS: [&str; 7] = ["line", "row", "scanline", "index", "idx", "#", "unnamed: 0"];
+
+struct Row {
+    line: usize,
+    /// The line of an empty row just above it.
+    gap: Option<usize>,
+    cells: Vec<String>,
+}
+
+/// One column of the file.
+pub struct Series {
+    /// Counted from 0.
+    position: usize,
+    /// Empty if the file has no header.
+    pub heading: String,
+    pub cells: Vec<String>,
+}
+
+impl Series {
+    /// Such as "2 (`offset`)".
+    pub fn name(&self) -> String {
+        let heading = if self.heading.is_empty() { String::new() } else { format!(" ({})", quoted(&self.heading)) };
+        format!("{}{heading}", self.position + 1)
+    }
+
+    pub fn is_headed(&self, names: &[&str]) -> bool {
+        names.iter().any(|name| self.heading.eq_ignore_ascii_case(name))
+    }
+
+    fn numbers(&self) -> impl Iterator<Item = Option<f64>> {
+        self.cells.iter().map(|cell| number(cell).map(Number::value))
+    }
+
+    /// Whether it rises by the same amount on every row.
+    fn is_evenly_rising(&self) -> bool {
+        let Some(values) = self.numbers().collect::<Option<Vec<f64>>>() else { return false };
+        let [first, second, ..] = values[..] else { return false };
+        let is_even = values.windows(2).all(|pair| (pair[1] - pair[0] - (second - first)).abs() < 1e-6);
+        // Any two numbers are evenly spaced.
+        second > first && is_even && (values.len() > 2 || (second - first == 1.0 && first <= 1.0))
+    }
+}
+
+pub struct Sheet {
+    /// The line of the file that each row of values is on.
+    pub lines: Vec<usize>,
+    /// Those that may hold values.
+    pub columns: Vec<Series>,
+}
+
+fn delimiter_of(text: &str, wanted_columns: usize) -> u8 {
+    let has_digit = |line: &&str| line.contains(|letter: char| letter.is_ascii_digit());
+    let last = text.lines().rfind(has_digit).unwrap_or_default().trim();
+    if let Some(delimiter) = [b';', b'\t'].into_iter().find(|&delimiter| last.contains(char::from(delimiter))) {
+        return delimiter;
+    }
+    if last.contains(' ') && last.split_whitespace().all(is_value) && !last.contains(", ") {
+        return b' ';
+    }
+    let starts_as_number =
+        |line: &&str| line.starts_with(|first: char| first.is_ascii_digit() || "-\u{2212}".contains(first));
+    let rows: Vec<&str> = text.lines().map(str::trim).filter(starts_as_number).collect();
+    let header =
+        text.lines().map(str::trim).take_while(|line| !starts_as_number(line)).filter(|line| !line.is_empty()).last();
+    let counts_from = |first: usize| rows.iter().zip(first..).all(|(row, count)| row.starts_with(&format!("{count},")));
+    // With one column, a comma in a number is a point, unless the header has one too, or an index comes before it.
+    let has_columns =
+        header.map_or(rows.len() > 1 && (counts_from(0) || counts_from(1)), |header| header.contains(','));
+    let is_number = |row: &&str| number(row).is_some() && !row.ends_with(',');
+    if wanted_columns == 1 && !has_columns && !rows.is_empty() && rows.iter().all(is_number) { b';' } else { b',' }
+}
+
+/// The rows that hold anything, without empty columns at their ends.
+fn read_rows(text: &str, delimiter: u8) -> Result<Vec<Row>> {
+    let mut reader =
+        csv::ReaderBuilder::new().has_headers(false).flexible(true).delimiter(delimiter).from_reader(text.as_bytes());
+    let mut rows = Vec::new();
+    let mut gap = None;
+    for record in reader.records() {
+        let record = record.map_err(Error::new)?;
+        let mut cells: Vec<String> = record
+            .iter()
+            .filter(|cell| delimiter != b' ' || !cell.is_empty())
+            .take(2 * Target::MAX_UNIT_BYTES)
+            .map(|cell| cell.trim().trim_matches('"').to_owned())
+            .collect();
+        while cells.pop_if(|cell| cell.trim_matches([',', ';']).is_empty()).is_some() {}
+        // A record's position is where the blank lines before it start.
+        let start = record.position().map_or(0, |position| position.byte() as usize);
+        let blank_lines = text.as_bytes()[start..].iter().take_while(|&&byte| byte == b'\n').count();
+        let line = record.position().map_or(0, |position| position.line() as usize) + blank_lines;
+        // A spreadsheet writes an empty row with its separators, unless there is only one column.
+        if cells.is_empty() && record.len() > 1 {
+            gap = gap.or(Some(line));
+        } else if record.len() == 1 && (cells.is_empty() || blank_lines > 0) {
+            gap = gap.or(Some(line - blank_lines));
+        }
+        if !cells.is_empty() {
+            rows.push(Row { line, gap: gap.take(), cells });
+        }
+        if rows.len() > MAX_ROWS {
+            return Err(Error::new(format!("passes the limit of {MAX_ROWS} rows")).on_line(line));
+        }
+    }
+    Ok(rows)
+}
+
+/// A header that names every register says which columns to take, whatever else is beside them.
+fn named_positions(header: &Row, wanted: &[Column]) -> Option<Vec<usize>> {
+    let position = |column: &Column| {
+        let name = column.probe?.name();
+        header.cells.iter().position(|cell| cell.eq_ignore_ascii_case(&name))
+    };
+    let positions: Vec<usize> = wanted.iter().map(position).collect::<Option<_>>()?;
+    let is_alone = |&at: &usize| header.cells.iter().filter(|cell| **cell == header.cells[at]).count() == 1;
+    positions.iter().all(is_alone).then_some(positions)
+}
+
+/// Whether a row that has no value is words, and not a first value with a slip in it.
+fn is_words(row: &Row) -> bool {
+    const STAND_INS: [&str; 9] = ["nan", "inf", "infinity", "n/a", "na", "null", "none", "true", "false"];
+    let is_word = |cell: &String| {
+        let is_comment =
+            ["# ", "//", ";", "--"].iter().any(|mark| cell.starts_with(mark)) && cell.contains(char::is_alphabetic);
+        (cell.starts_with(char::is_alphabetic) || is_comment) && !STAND_INS.contains(&cell.to_lowercase().as_str())
+    };
+    let is_bare_hex = |cell: &String| hex::parse::<u32>(cell.trim_end_matches(['h', 'H'])).is_ok();
+    row.cells.iter().any(|cell| is_word(cell) && !is_bare_hex(cell))
+}
+
+/// How many rows come before the values, and the columns that the last of those rows names as the wanted ones.
+fn count_headings(rows: &[Row], wanted: &[Column]) -> (usize, Option<Vec<usize>>) {
+    if let Some(named) =
+        rows.iter().enumerate().find_map(|(index, row)| Some((index + 1, Some(named_positions(row, wanted)?))))
+    {
+        return named;
+    }
+    let has_addresses =
+        |row: &Row| row.cells.iter().zip(wanted).all(|(cell, column)| hex::parse(cell) == Ok(column.address));
+    // pandas heads an index with nothing, and unnamed columns with their numbers.
+    let is_numbered = |row: &Row| {
+        row.cells[0].is_empty() && row.cells[1..].iter().zip(0..).all(|(cell, count)| cell.parse() == Ok(count))
+    };
+    let is_header = |row: &Row| has_addresses(row) || is_numbered(row);
+    let count = rows.iter().take_while(|row| is_header(row) || !row.cells.iter().any(|cell| is_value(cell))).count();
+    (rows[..count].iter().rposition(|row| is_header(row) || is_words(row)).map_or(0, |header| header + 1), None)
+}
+
+/// Skipping an empty row would move every later value up a line. Text with one after every row is only widely spaced.
+fn check_gaps(data: &[Row]) -> Result<()> {
+    let is_spaced = data.len() > 3 && data.windows(2).all(|pair| pair[1].line == pair[0].line + 2);
+    match data.iter().find_map(|row| row.gap).filter(|_| !is_spaced) {
+        Some(line) => {
+            Err(Error::new("has no value; every row is a scanline, so fill it in or remove it").on_line(line))
+        }
+        None => Ok(()),
+    }
+}
+
+impl Sheet {
+    /// `wanted` are the values of the table's target.
+    pub fn read(text: &str, wanted: &[Column], report: &mut Report) -> Result<Self> {
+        let mut above = read_rows(text, delimiter_of(text, wanted.len()))?;
+        let (heading_rows, named) = count_headings(&above, wanted);
+        let data = above.split_off(heading_rows);
+        let Some(first) = data.first() else {
+            return Err(Error::new("has no row of numbers; write hexadecimal with `$` or `0x`"));
+        };
+        check_gaps(&data)?;
+        for row in &above {
+            let text = quoted(&row.cells.join(", "));
+            report.guess(format!("Line {} is taken for a heading, and is no scanline: {text}.", row.line));
+        }
+        let headings =
+            above.pop().map(|row| row.cells).filter(|cells| cells.len() >= first.cells.len()).unwrap_or_default();
+        let width = headings.len().max(first.cells.len());
+        if let Some(row) = data.iter().find(|row| row.cells.len() > width) {
+            let cause = format!("has {}, and the first row has {width}", counted(row.cells.len(), "value"));
+            return Err(Error::new(cause).on_line(row.line));
+        }
+        let series = |position: usize| Series {
+            position,
+            heading: headings.get(position).cloned().unwrap_or_default(),
+            cells: data.iter().map(|row| row.cells.get(position).cloned().unwrap_or_default()).collect(),
+        };
+        let mut sheet =
+            Self { lines: data.iter().map(|row| row.line).collect(), columns: (0..width).map(series).collect() };
+        let named = named.filter(|_| !headings.is_empty());
+        sheet.set_aside(report, "it has no numbers", |column| {
+            let is_note = !column.heading.is_empty() && width > 1 && !column.cells.iter().any(|cell| is_value(cell));
+            named.is_none() && (is_note || column.cells.iter().all(String::is_empty))
+        });
+        sheet.take_index(wanted, named.as_deref(), report)?;
+        if let Some(named) = named {
+            sheet.set_aside(report, "the header names others", |column| !named.contains(&column.position));
+            sheet.columns.sort_by_key(|column| named.iter().position(|&position| position == column.position));
+        }
+        Ok(sheet)
+    }
+
+    pub fn set_aside(&mut self, report: &mut Report, why: &str, is_unused: impl Fn(&Series) -> bool) {
+        for column in self.columns.extract_if(.., |column| is_unused(column)) {
+            report.guess(format!("Column {} is left out, since {why}.", column.name()));
+        }
+    }
+
+    /// Takes out a column that numbers the rows, which it must do one by one.
+    fn take_index(&mut self, wanted: &[Column], named: Option<&[usize]>, report: &mut Report) -> Result<()> {
+        let is_for_colours = wanted.iter().any(takes_colours);
+        let wanted = wanted.len();
+        let is_unheaded_index = match (&self.columns[..], named) {
+            ([first, second, rest @ ..], None) if self.columns.len() > wanted => {
+                // The low byte of a ramp rises too, beside a high byte that stays put. CGADD's copy rises with CGADD.
+                let is_low_byte = second.numbers().all(|high| high == Some(0.0))
+                    && first.heading.is_empty()
+                    && wanted + rest.len() == 1;
+                let is_value = first.is_headed(&["lo", "low", "low byte", "r", "red"])
+                    || (wanted > 1 && first.cells == second.cells);
+                // Three unheaded columns for a colour are red, green and blue.
+                let is_red = rest.len() == 1 && first.heading.is_empty() && is_for_colours;
+                first.is_evenly_rising() && !is_low_byte && !is_value && !is_red
+            }
+            _ => false,
+        };
+        let is_index = |column: &Series| {
+            column.is_headed(&INDEX_HEADINGS)
+                || (column.position == 0 && (is_unheaded_index || column.is_headed(&["y"])))
+        };
+        let Some(at) = self.columns.iter().position(is_index).filter(|_| self.columns.len() > 1) else { return Ok(()) };
+        let index = self.columns.remove(at);
+        let start = u16::from(index.numbers().next() == Some(Some(1.0)));
+        if let Some(row) = index.numbers().zip(start..).position(|(found, count)| found != Some(count.into())) {
+            let cause = format!(
+                "column {} numbers the rows, and has {} where {} is due; every row is one scanline, from the first",
+                index.name(),
+                quoted(&index.cells[row]),
+                row + usize::from(start)
+            );
+            return Err(Error::new(cause).on_line(self.lines[row]));
+        }
+        report.add(Remark::CameIn, format!("Column {} numbers the rows from {start}, and is not sent.", index.name()));
+        Ok(())
+    }
+
+    /// Reads every cell of a column. The cause of an error is the rest of a sentence about the cell.
+    pub fn each<T>(&self, column: &Series, read: impl Fn(&str) -> std::result::Result<T, String>) -> Result<Vec<T>> {
+        let read_at = |(cell, &line): (&String, &usize)| match cell.as_str() {
+            "" => Err(Error::new(format!("has no value in column {}", column.name())).on_line(line)),
+            cell => read(cell).map_err(|cause| Error::new(format!("{} {cause}", quoted(cell))).on_line(line)),
+        };
+        column.cells.iter().zip(&self.lines).map(read_at).collect()
+    }
+}
