@@ -7,7 +7,7 @@ use crate::files::Result;
 use crate::files::hex::{Hex, little_endian};
 use crate::hardware::arm::{self, Control};
 use crate::hardware::{
-    Block, Console, Detail, Frame, Machine, Picture, Probe, Setup, Space, StepKind, Target, Width, Write, snes,
+    Block, Console, Detail, Frame, Machine, Picture, Probe, Setup, Space, Step, StepKind, Target, Width, Write, snes,
 };
 use crate::project::action::{Action, ActionKind, Job, When};
 use crate::project::scene::{Content, Memory};
@@ -49,6 +49,8 @@ struct Lifter<'a> {
     /// As the one-time writes left it.
     machine: Machine,
     first_frame: Frame,
+    /// A frame with the one-time writes alone.
+    undisturbed: Frame,
     project: Project,
     /// The writes that nothing in the project stands for yet.
     writes: Vec<(When, Write)>,
@@ -65,6 +67,7 @@ impl<'a> Lifter<'a> {
             depth,
             machine: Machine::new(setup)?,
             first_frame: Machine::new(setup)?.run(&setup.frame, Detail::Everything),
+            undisturbed: Machine::new(setup)?.run(&Default::default(), Detail::Everything),
             project: Project { region: setup.region, ..Project::blank(setup.console) },
             writes: once
                 .chain(vblank)
@@ -101,10 +104,16 @@ impl<'a> Lifter<'a> {
     }
 
     fn lift_entries(&mut self, channel: u8) -> Option<()> {
-        let trace = &self.first_frame.trace;
-        let first = trace.steps.iter().position(|step| {
-            step.channel == Some(channel) && matches!(step.kind, StepKind::Header | StepKind::Count)
-        })?;
+        let starts_dma = |write: &Write| write.address == snes::MDMAEN && write.value >> channel & 1 != 0;
+        let is_use = |write: &&Write| starts_dma(write) || write.address == snes::channel_address(channel) + 2;
+        // Where an upload has replaced the channel's set-up, the table that was meant is the earlier one.
+        let is_replaced = self.setup.frame.vblank.iter().rfind(is_use).is_some_and(starts_dma);
+        let frames = [&self.undisturbed, &self.first_frame];
+        let is_read =
+            |step: &Step| step.channel == Some(channel) && matches!(step.kind, StepKind::Header | StepKind::Count);
+        let (trace, first) = frames[usize::from(!is_replaced)..]
+            .iter()
+            .find_map(|frame| Some((&frame.trace, frame.trace.steps.iter().position(is_read)?)))?;
         let [dmap, bbad, low, high, bank, _, _, indirect_bank, ..] =
             trace.channel_history[first][usize::from(channel)].0;
         let target = Target::port(dmap, bbad);
@@ -137,8 +146,7 @@ impl<'a> Lifter<'a> {
                 ..Wiring::default()
             },
         );
-        let does_dma =
-            self.writes.iter().any(|(_, write)| write.address == snes::MDMAEN && write.value >> channel & 1 != 0);
+        let does_dma = self.writes.iter().any(|(_, write)| starts_dma(write));
         if self.depth == Depth::Everything && !does_dma {
             let registers = snes::channel_address(channel)..snes::channel_address(channel) + 8;
             self.writes.retain(|(when, write)| when.line().is_some() || !registers.contains(&write.address));

@@ -246,7 +246,12 @@ fn every_kind_of_seam_is_named_and_its_fix_closes_it() {
     );
     for (length, kind, cause, label) in [
         (256, bands, "jumps by up to 128 pixels", "Make the loop 1024 frames"),
-        (256, "parallax((bands: [(top: 0, speed: 1.37)]))", "by up to 95 pixels", "Set its speeds to 1"),
+        (
+            256,
+            "parallax((bands: [(top: 0, speed: 1.37), (top: 120, speed: 2.11)]))",
+            "by up to 95 pixels",
+            "Set its speeds to 1, 2",
+        ),
         (64, &growing, "Amplitude ends at 12 and starts at 0", "Key it back by the end of a loop of 128 frames"),
         (64, &sinking, "Stop 2 row ends at 146", "Key it back by the end of a loop of 192 frames"),
         (64, &formula("9 * sin(line / 9 + frame * tau / 100)"), "in BG1HOFS", "Make the loop 1600 frames"),

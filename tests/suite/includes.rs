@@ -84,7 +84,7 @@ fn a_refusal_names_the_true_cause() {
     lab.write("lost.s", ".include \"rows.inc\"\nSky: .byte ROWS, 1, 0");
     lab.write("art.asm", "Sky:\nincbin \"sky.bin\"");
     for (source, options, words) in [
-        (&*kind("lean-loop.c"), &["--console", "gba", "--register", "BG1HOFS"][..], ["fills `lean`", "CSV"]),
+        (&*kind("lean-loop.c"), &["--console", "gba", "--register", "BG1HOFS"][..], ["fills `lean`", "Save a state"]),
         ("call.c", &[], ["line 3 hands it on with `setModeHdmaColor", "--register"]),
         ("bank.asm", &["--label", "Sky"], ["bank.asm:2:", "inside the macro `Bank00`"]),
         ("lost.s", &["--bbad", "06"], ["`rows.inc` was not found", "--include"]),

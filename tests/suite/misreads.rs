@@ -129,10 +129,14 @@ fn a_picture_of_any_usual_format_gives_a_colour_for_each_line() {
         lab.write(name, file);
         for register in ["COLDATA", "Colour 0"] {
             lab.import(name, &["--register", register]);
-            let shown = lab.render("imported.ron", 0).pixels;
-            assert_eq!([shown[0], shown[256 * 120]].map(|pixel| pixel[2] > pixel[0]), [true, false], "{name}");
-            assert_eq!(shown[0], [2, 4, 20], "{name} to {register}");
+            assert_eq!(lab.render("imported.ron", 0).pixels[0], [2, 4, 20], "{name} to {register}");
         }
+        let foot = lab.transfers("imported.ron").split_off(4);
+        assert_eq!(
+            foot.iter().map(|write| [write[0], write[3]]).collect::<Vec<_>>(),
+            [[112, 0], [112, 0], [112, 0x5F], [112, 0x27]],
+            "{name}"
+        );
     }
     assert!(sent(&lab, "sky.bmp", &["--register", "Colour 9"]).starts_with("09098250"));
     assert!(said(&lab, "sky.bmp", &[]).contains("is a picture, which gives a colour for each line; give --register"));

@@ -112,10 +112,9 @@ fn layout(sheet: &Sheet, target: Target, console: Console, report: &mut Report) 
     Ok(layouts[index].clone())
 }
 
-/// Whether every separator in a column could as well be that of thousands, as in `1,024`.
-fn may_have_thousands(series: &Series) -> bool {
-    let parts =
-        series.cells.iter().filter_map(|cell| cell.trim_start_matches(['-', '\u{2212}']).split_once(['.', ',']));
+/// Whether a separator could be that of thousands wherever a column has it, as in `1,024`.
+fn may_have_thousands(series: &Series, separator: char) -> bool {
+    let parts = series.cells.iter().filter_map(|cell| cell.trim_start_matches(['-', '\u{2212}']).split_once(separator));
     parts
         .into_iter()
         .all(|(before, after)| after.len() == 3 && (1..=2).contains(&before.len()) && !before.starts_with('0'))
@@ -134,7 +133,8 @@ fn values_of(
     // With a point anywhere, a fixed-point register's column is in its own terms, where 1.0 is 256.
     let in_own_terms = is_fixed && numbers().any(|number| matches!(number, Number::Real(_)));
     let bits = 8 * column.offsets.len();
-    let is_ambiguous = !is_fixed && bits > 8 && may_have_thousands(series);
+    let is_ambiguous = |&separator: &char| !is_fixed && bits > 8 && may_have_thousands(series, separator);
+    let ambiguous: Vec<char> = ['.', ','].into_iter().filter(is_ambiguous).collect();
     let takes_colours = column.probe.is_some_and(Probe::is_colour);
     let value_of = |cell: &str| {
         let value = match (number(cell), colour(cell)) {
@@ -142,7 +142,7 @@ fn values_of(
             (None, _) => return Err("is not a number; write hexadecimal with `$` or `0x`".to_owned()),
             (Some(Number::Bits(bits)), _) => bits as f64,
             (Some(number), _) if in_own_terms => number.value() * 256.0,
-            (Some(Number::Real(_)), _) if is_ambiguous && cell.contains(['.', ',']) => {
+            (Some(Number::Real(_)), _) if cell.contains(&ambiguous[..]) => {
                 return Err("could be a fraction or thousands; save it with no thousands separator, or with more or fewer decimals".to_owned());
             }
             (Some(Number::Real(real)), _) if real.fract() != 0.0 && !field.is_some_and(|field| field.is_amount()) => {

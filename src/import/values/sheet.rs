@@ -86,7 +86,7 @@ fn read_rows(text: &str, delimiter: u8) -> Result<Vec<Row>> {
     let mut reader =
         csv::ReaderBuilder::new().has_headers(false).flexible(true).delimiter(delimiter).from_reader(text.as_bytes());
     let mut rows = Vec::new();
-    let mut gap = None;
+    let (mut gap, mut blank) = (None, None);
     for record in reader.records() {
         let record = record.map_err(Error::new)?;
         let mut cells: Vec<String> = record
@@ -101,13 +101,14 @@ fn read_rows(text: &str, delimiter: u8) -> Result<Vec<Row>> {
         let blank_lines = text.as_bytes()[start..].iter().take_while(|&&byte| byte == b'\n').count();
         let line = record.position().map_or(0, |position| position.line() as usize) + blank_lines;
         // A spreadsheet writes an empty row with its separators, unless there is only one column.
-        if cells.is_empty() && record.len() > 1 {
-            gap = gap.or(Some(line));
-        } else if record.len() == 1 && (cells.is_empty() || blank_lines > 0) {
-            gap = gap.or(Some(line - blank_lines));
+        if blank_lines > 0 || cells.is_empty() {
+            blank = blank.or(Some(line - blank_lines));
         }
         if !cells.is_empty() {
-            rows.push(Row { line, gap: gap.take(), cells });
+            let blank = blank.take().filter(|_| record.len() == 1);
+            rows.push(Row { line, gap: gap.take().or(blank), cells });
+        } else if record.len() > 1 && delimiter != b' ' {
+            gap = gap.or(Some(line));
         }
         if rows.len() > MAX_ROWS {
             return Err(Error::new(format!("passes the limit of {MAX_ROWS} rows")).on_line(line));
@@ -233,11 +234,14 @@ impl Sheet {
             }
             _ => false,
         };
-        let is_index = |column: &Series| {
-            column.is_headed(&INDEX_HEADINGS)
-                || (column.position == 0 && (is_unheaded_index || column.is_headed(&["y"])))
-        };
-        let Some(at) = self.columns.iter().position(is_index).filter(|_| self.columns.len() > 1) else { return Ok(()) };
+        let headed = self.columns.iter().position(|column| column.is_headed(&INDEX_HEADINGS));
+        if let (Some(0), [only]) = (headed, &self.columns[..])
+            && only.is_evenly_rising()
+        {
+            return Err(Error::new(format!("has no values beside column {}, which numbers the rows", only.name())));
+        }
+        let is_first = is_unheaded_index || self.columns.first().is_some_and(|first| first.is_headed(&["y"]));
+        let Some(at) = headed.or(is_first.then_some(0)).filter(|_| self.columns.len() > 1) else { return Ok(()) };
         let index = self.columns.remove(at);
         let start = u16::from(index.numbers().next() == Some(Some(1.0)));
         if let Some(row) = index.numbers().zip(start..).position(|(found, count)| found != Some(count.into())) {

@@ -41,6 +41,7 @@ fn a_column_that_numbers_the_rows_is_not_sent() {
         assert_eq!(sent(text, 2, 0x0D), [5, 0, 6, 0, 7, 0], "{text:?}");
         assert!(said(text, 2, 0x0D).contains("numbers the rows"), "{text:?}");
     }
+    assert!(said("index,offset\n0,\n1,\n2,\n", 2, 0x0D).contains("has no values beside column 1"));
     assert!(
         said("at,offset\n0,5\n8,6\n16,7\n", 2, 0x0D).starts_with("error: line 3: column 1 (`at`) numbers the rows")
     );
@@ -68,6 +69,7 @@ fn an_empty_row_among_the_values_is_named() {
     ] {
         assert!(said(text, dmap, 0x0D).starts_with(&format!("error: line {line}: has no value")), "{text:?}");
     }
+    assert_eq!(sent("1,2\n \n3,4\n", 1, 0x26), [1, 2, 3, 4]);
     assert_eq!(sent("1\n\n2\n\n3\n\n4\n\n\n", 0, 0x26), [1, 2, 3, 4]);
 }
 
@@ -93,7 +95,7 @@ fn fractions_are_rounded_where_they_are_amounts_and_the_report_says_so() {
         assert!(said(text, 2, 0x0D).contains("has 2 fractions"), "{text:?}");
     }
     assert_eq!(sent("1.5\n1\n", 2, 0x1B), [0x80, 1, 0, 1]);
-    assert!(said("999\n\"1,024\"\n", 2, 0x0D).contains("a fraction or thousands"));
+    assert!(said("6.4\n\"1,024\"\n", 2, 0x0D).contains("a fraction or thousands"));
     assert!(said("1.5\n", 0, 0x2C).contains("TM takes whole numbers"));
 }
 

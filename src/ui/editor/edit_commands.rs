@@ -60,8 +60,10 @@ impl Editor {
             return;
         }
         let Some((grid, cells)) = self.grid().zip(self.selection.cells) else { return };
-        if matches!(command, EditCommand::Copy | EditCommand::Cut) {
-            self.copy_cells(&grid, cells);
+        if matches!(command, EditCommand::Copy | EditCommand::Cut)
+            && let Err(cause) = self.copy_cells(&grid, cells)
+        {
+            return self.refuse(cause);
         }
         match command {
             EditCommand::Cut | EditCommand::Delete if grid.are_whole_rows(cells) => {
@@ -87,8 +89,10 @@ impl Editor {
 
     fn edit_part(&mut self, command: EditCommand) {
         let part = self.selection.part;
-        if matches!(command, EditCommand::Copy | EditCommand::Cut) {
-            self.copy_part();
+        if matches!(command, EditCommand::Copy | EditCommand::Cut)
+            && let Err(cause) = self.copy_part()
+        {
+            return self.refuse(cause);
         }
         match (command, part) {
             (EditCommand::Cut | EditCommand::Delete, _) => self.remove_part(),

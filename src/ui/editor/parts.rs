@@ -80,12 +80,12 @@ impl Editor {
         self.project().free_channels(in_use).first().copied()
     }
 
-    pub(super) fn copy_part(&mut self) {
+    pub(super) fn copy_part(&mut self) -> Result<(), String> {
         let (project, part) = (self.project(), self.selection.part);
         let mut copy =
             Project { loop_length: project.loop_length, region: project.region, ..Project::blank(project.console) };
         match part {
-            Part::Scene => return,
+            Part::Scene => return Ok(()),
             Part::Effect(index) => copy.effects.push(project.effects[index].clone()),
             Part::Action(index) => copy.actions.push(project.actions[index].clone()),
             Part::Table(index) => {
@@ -94,13 +94,10 @@ impl Editor {
                 copy.tables.push(hand_table);
             }
         }
-        match copy.to_ron(&copy_folder()) {
-            Ok(text) => {
-                self.tell(format!("Copied {}. Paste it into this project or another.", self.project().name_of(part)));
-                self.put_on_clipboard(format!("{COPY_HEADING}\n{text}"), None);
-            }
-            Err(error) => self.refuse(error.to_string()),
-        }
+        let text = copy.to_ron(&copy_folder()).map_err(|error| error.to_string())?;
+        self.tell(format!("Copied {}. Paste it into this project or another.", self.project().name_of(part)));
+        self.put_on_clipboard(format!("{COPY_HEADING}\n{text}"), None);
+        Ok(())
     }
 
     pub(super) fn paste_part(&mut self, text: &str) {

@@ -193,7 +193,7 @@ impl Editor {
         let cursor = self.selection.cursor;
         match command {
             TableCommand::SelectAll => self.selection.cells = Some(grid.whole_rows(0..grid.rows.len())),
-            TableCommand::CopyAsSource => self.copy_rows(&grid, cells),
+            TableCommand::CopyAsSource => self.copy_rows(&grid, cells).unwrap_or_else(|cause| self.refuse(cause)),
             TableCommand::Insert => self.rearrange_rows(Rearrangement::InsertNew),
             TableCommand::DeleteRows => self.rearrange_rows(Rearrangement::Delete),
             TableCommand::Split | TableCommand::Merge if grid.open.table.is_flat() => {

@@ -114,10 +114,8 @@ impl Editor {
     }
 
     pub fn select_item(&mut self, item: Option<usize>) {
-        if item != self.selection.item {
-            self.selection.clear_within_part();
-            self.selection.item = item;
-        }
+        self.selection.clear_within_part();
+        self.selection.item = item;
     }
 
     /// The DS screen that the tracks stand beside. It is 0 on the other consoles.

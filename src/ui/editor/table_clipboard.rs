@@ -58,19 +58,16 @@ impl Grid {
 }
 
 impl Editor {
-    pub(super) fn copy_rows(&mut self, grid: &Grid, cells: Cells) {
+    pub(super) fn copy_rows(&mut self, grid: &Grid, cells: Cells) -> Result<(), String> {
         let table = grid.copy_of_rows(cells);
-        match snippet(&table, &grid.open.blocks, grid.frame, self.project().export_format()) {
-            Ok(text) => {
-                self.tell(format!("Copied {} as source", counted(grid.rows_of(cells).len(), "row")));
-                self.put_on_clipboard(text, Some(Contents::Rows(table, grid.open.blocks.clone())));
-            }
-            Err(cause) => self.refuse(cause),
-        }
+        let text = snippet(&table, &grid.open.blocks, grid.frame, self.project().export_format())?;
+        self.tell(format!("Copied {} as source", counted(grid.rows_of(cells).len(), "row")));
+        self.put_on_clipboard(text, Some(Contents::Rows(table, grid.open.blocks.clone())));
+        Ok(())
     }
 
     /// Whole rows are copied as source, and anything less as a spreadsheet would.
-    pub(super) fn copy_cells(&mut self, grid: &Grid, cells: Cells) {
+    pub(super) fn copy_cells(&mut self, grid: &Grid, cells: Cells) -> Result<(), String> {
         if grid.are_whole_rows(cells) {
             return self.copy_rows(grid, cells);
         }
@@ -81,6 +78,7 @@ impl Editor {
         let has_holds = grid.rows[rows.clone()].iter().any(|row| row.lines.len() != 1);
         self.put_on_clipboard(rows.clone().map(line).collect(), has_holds.then_some(Contents::CellsOfHolds));
         self.tell(format!("Copied {}", counted(rows.len() * columns.len(), "cell")));
+        Ok(())
     }
 
     /// Where a paste starts: on the selection's first line, or on the cursor's if that is further down the same hold.

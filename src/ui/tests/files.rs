@@ -103,6 +103,21 @@ fn dropped_art_shows_and_reloads_when_it_changes() {
 }
 
 #[test]
+fn colours_go_to_a_chosen_entry_and_a_built_table_is_refused() {
+    let mut window = Window::at_home(None);
+    fs::write(window.path("sky.csv"), "#FF0000\n#0000FF\n").unwrap();
+    window.drop_file(&window.path("sky.csv"));
+    window.click("Writes");
+    window.enter("CGADD, CGDATA");
+    window.type_in("Entry", "21");
+    window.click("Add to this project");
+    assert_eq!(window.table(), [0x82, 0x21, 0x21, 0x1F, 0, 0x21, 0x21, 0, 0x7C, 0]);
+    let set_up = "rep #$20 : lda #$0F02 : sta $4340 : lda #$1200 : sta $4342 : rtl\nSway: db 0,1,3,5";
+    window.paste(set_up.to_owned());
+    assert!(window.shows("sets up channel 4 for a table that it does not hold"));
+}
+
+#[test]
 fn source_is_imported_by_drop_and_by_paste() {
     let mut window = Window::at_home(None);
     window.drop_file(&data("imports/dusk.asm"));

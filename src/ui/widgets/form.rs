@@ -13,13 +13,15 @@ pub struct Form<'a> {
     pub keys: KeyEditor,
     /// The selected stop, band or corner.
     pub item: Option<usize>,
+    /// Whether `item` was pressed on this frame, though it may have been selected already.
+    pub is_item_pressed: bool,
     /// What an edit could not keep, for the status bar.
     pub notice: Option<String>,
 }
 
 impl<'a> Form<'a> {
     pub fn new(ui: &'a mut Ui, frame: u32) -> Self {
-        Self { ui, keys: KeyEditor::new(frame), item: None, notice: None }
+        Self { ui, keys: KeyEditor::new(frame), item: None, is_item_pressed: false, notice: None }
     }
 
     /// Whatever has no name of its own is named by the label.

@@ -48,8 +48,24 @@ impl Assembler<'_> {
             return (name, Layout { size, fields: Rc::default() });
         };
         let count = if count.is_empty() { Ok(1) } else { self.measure(count) };
-        let size = element.size.clone().and_then(|size| Ok(size.saturating_mul(count?)));
-        (name.trim_start_matches('.'), Layout { size, ..element })
+        let size = element.size.clone().and_then(|size| Ok(size.saturating_mul(count.clone()?)));
+        let fields = match (count, element.size) {
+            (Ok(count @ 2..), Ok(step)) if is_instance => self.numbered(&element.fields, count, step),
+            _ => element.fields,
+        };
+        (name.trim_start_matches('.'), Layout { size, fields })
+    }
+
+    /// The fields of several instances, as WLA-DX names them: `2.edges`.
+    fn numbered(&self, fields: &[(String, Measure)], count: i64, step: i64) -> Rc<[(String, Measure)]> {
+        let mut all = Vec::new();
+        for number in (1..=count).take_while(|_| self.pass.meter.spend(Budget::Symbols, 1 + fields.len())) {
+            let start = step.saturating_mul(number - 1);
+            all.push((number.to_string(), Ok(start)));
+            let moved = |offset: &Measure| offset.clone().map(|offset| offset.saturating_add(start));
+            all.extend(fields.iter().map(|(name, offset)| (format!("{number}.{name}"), moved(offset))));
+        }
+        all.into()
     }
 
     /// The fields of the block that opens at `index`, one after another.

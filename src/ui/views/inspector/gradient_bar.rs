@@ -31,7 +31,7 @@ pub fn show(form: &mut Form<'_>, gradient: &mut Gradient, rows: usize) {
         let rgb = rgb_at(&stop.colour, frame);
         paint_marker(ui, rect, theme::colour(rgb), form.item == Some(index));
         if marker.clicked() || marker.drag_started() {
-            form.item = Some(index);
+            (form.item, form.is_item_pressed) = (Some(index), true);
         }
         if let Some(pointer) = marker.interact_pointer_pos().filter(|_| marker.dragged()) {
             form.keys.set(&mut stop.row, row_at(pointer.x));

@@ -33,7 +33,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
             Part::Action(index) => action::show(&mut form, editor, index),
         }
         editor.selection.keys_touched |= form.keys.touched;
-        if form.item != item_before {
+        if form.is_item_pressed || form.item != item_before {
             editor.select_item(form.item);
         }
         if let Some(notice) = form.notice {

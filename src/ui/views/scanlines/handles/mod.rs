@@ -32,6 +32,8 @@ struct Handles<'a> {
     /// The stop, band or corner whose handles are being drawn, and the one that is selected.
     item: Option<usize>,
     selected_item: Option<usize>,
+    /// Whether a handle was taken hold of on this frame.
+    is_grasped: bool,
 }
 
 /// Says whether the effect took the picture's own drag.
@@ -55,6 +57,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, index: usize, screen: Rect, axis: 
         double_click,
         item: None,
         selected_item: editor.selection.item,
+        is_grasped: false,
     };
     match &mut effect.kind {
         EffectKind::Gradient(gradient) => {
@@ -77,7 +80,9 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, index: usize, screen: Rect, axis: 
     }
     editor.selection.keys_touched |= handles.keys.touched;
     let is_floor = matches!(effect.kind, EffectKind::Perspective(_));
-    editor.select_item(handles.selected_item);
+    if handles.is_grasped || handles.selected_item != editor.selection.item {
+        editor.select_item(handles.selected_item);
+    }
     is_floor && picture.dragged_by(egui::PointerButton::Primary)
 }
 
@@ -142,7 +147,7 @@ impl Handles<'_> {
         let rect = Rect::from_center_size(centre, Vec2::splat(REACH));
         let response = widgets::area(self.ui, rect, &format!("{name} handle")).on_hover_and_drag_cursor(grip.cursor());
         if response.clicked() || response.drag_started() {
-            self.selected_item = self.item;
+            (self.selected_item, self.is_grasped) = (self.item, true);
         }
         let active = response.hovered() || response.dragged();
         let is_selected = self.item.is_some() && self.item == self.selected_item;
