@@ -142,6 +142,11 @@ impl<'a> Parser<'a> {
             let inner = self.expression(Binding::Anything)?;
             return self.close(&place).map(|()| inner);
         }
+        // `{line}` is not Python, and may be in saved projects.
+        if self.take("{") {
+            let variable = self.operand()?;
+            return if self.take("}") { Ok(variable) } else { Err(self.unexpected("`}`")) };
+        }
         let name = token.strip_prefix("math.").unwrap_or(token);
         let operation = if named(&FUNCTIONS, name).is_some() {
             return self.call(name);

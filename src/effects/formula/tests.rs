@@ -42,7 +42,7 @@ fn formulas_mean_what_they_do_in_python() {
 fn what_saved_projects_have_beyond_python_keeps_its_meaning() {
     for (text, wanted) in [
         ("SQRT 16 * 2", 8.0),
-        ("abs -line", 10.0),
+        ("abs -{line}", 10.0),
         ("line + 1 min 4 max 2", 4.0),
         ("min(100, 200 / (line - 10))", 100.0),
     ] {

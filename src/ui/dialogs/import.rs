@@ -46,6 +46,9 @@ enum Choice {
 impl ImportDialog {
     pub fn new(name: &str, material: Material, console: Console) -> Self {
         let mut request = Request { console, ..Request::default() };
+        if let Material::Picture(_) = material {
+            request.routes.push(Route { target: Some(Target::of(console, Probe::Colour(0))), ..Route::default() });
+        }
         let found = material.survey(&request).ok().flatten();
         // The data of a file whose code builds its table must not be offered as that table.
         let is_refused = || material.import(name, &request).is_err_and(|error| error.need().is_none());

@@ -197,8 +197,8 @@ impl Engine {
 
     /// Called after every picture line, before its H-blank transfers.
     pub fn end_line(&mut self) {
-        // A layer's origin moves down only on the lines where the layer is drawn through its matrix.
-        let shown = if self.display().is_blank() { 0 } else { self.shown_layers() };
+        // A layer's origin moves down only on the lines where it is shown through its matrix, forced blank or not.
+        let shown = self.shown_layers();
         let is_drawn_affine = [2, 3].map(|layer| shown >> layer & 1 != 0 && self.layer_kind(layer).has_matrix());
         for matrix in (0..2).filter(|matrix| is_drawn_affine[*matrix]) {
             let down = self.steps(matrix).1;

@@ -23,6 +23,9 @@ pub fn emptiness(editor: &mut Editor) -> Option<&'static str> {
     let tab = editor.preferences.layout().tab;
     match tab {
         Tab::Keys if editor.key_rows().is_empty() => Some("No keys yet. The diamond beside a number adds one."),
+        Tab::Problems if editor.preview.problems.0.is_empty() && editor.preview.fault.is_some() => {
+            Some("Select the marked part to see its fault.")
+        }
         Tab::Problems if editor.preview.problems.0.is_empty() => Some("No problem was found in any frame."),
         _ => None,
     }

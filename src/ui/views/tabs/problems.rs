@@ -30,6 +30,8 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, view: &FrameView) {
                     && ui.button(format!("Fix: {}", fix.label)).clicked()
                 {
                     editor.document.project = fix.project;
+                    // A problem of the whole loop would stay listed until the loop has been run again.
+                    editor.preview.problems.0.retain(|other| other != problem);
                 }
             });
             if ui
