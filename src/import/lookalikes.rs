@@ -3,18 +3,20 @@
 use super::{Found, Report};
 use crate::files::text::quoted;
 use crate::files::{Error, Result};
-use crate::hardware::{Console, Target};
+use crate::hardware::{Console, Probe, Target};
 use crate::table::{Entry, Table, decode, intended_target};
 
 const COLDATA: u8 = 0x32;
 
-/// What a source says about its data, besides the bytes.
+/// What is known of the data, besides its bytes.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Clues {
     /// Its own code gives the data to a channel as a direct table.
     pub is_set_up: bool,
     /// Every value is wider than a byte, so none is a line count.
     pub is_all_words: bool,
+    /// The entry that a plain list of colours is for.
+    pub palette_entry: u8,
 }
 
 /// The tables that `bytes` stand for, if they are of a kind that would be misread as one.
@@ -30,6 +32,17 @@ pub fn read(bytes: &[u8], name: &str, target: Target, clues: Clues, report: &mut
             quoted(name)
         ));
         return Ok(Some(found));
+    }
+    if clues.is_all_words
+        && !clues.is_set_up
+        && let Some(rows) = with_palette_entry(bytes, target, clues.palette_entry)
+    {
+        report.warn(format!(
+            "{} is taken for a list of colours, one a line, for colour {}.",
+            quoted(name),
+            clues.palette_entry
+        ));
+        return Ok(Some(vec![Found::new(name, Table::flat(target, rows))]));
     }
     let is_whole_rows = bytes.len().is_multiple_of(target.unit_bytes());
     if bytes.first() == Some(&0) && bytes.iter().any(|&byte| byte != 0) {
@@ -49,9 +62,28 @@ pub fn read(bytes: &[u8], name: &str, target: Target, clues: Clues, report: &mut
             quoted(name)
         ));
     } else {
+        if !bytes.is_empty() && !clues.is_set_up && is_cut_off(&decode(bytes, target)) {
+            report.warn(format!(
+                "{} is read as a table, and has no terminator. If it is a list of values with no line counts, import it as CSV.",
+                quoted(name)
+            ));
+        }
         return Ok(None);
     }
     Ok(Some(vec![Found::new(name, Table::flat(target, bytes.to_vec()))]))
+}
+
+fn is_cut_off(table: &Table) -> bool {
+    !table.is_terminated() && table.spans(0).last().is_none_or(|last| last.end != Console::Snes.screen_size().1)
+}
+
+/// Rows for the palette port from words that are all colours. Otherwise every other word would be a palette address.
+fn with_palette_entry(words: &[u8], target: Target, entry: u8) -> Option<Vec<u8>> {
+    let (rows, rest) = words.as_chunks::<4>();
+    let has_addresses = rest.is_empty() && rows.iter().all(|row| row[0] == 0 || row[0] == row[1]);
+    let is_for_palette = target == Target::of(Console::Snes, Probe::Colour(0));
+    (is_for_palette && !has_addresses)
+        .then(|| words.chunks(2).flat_map(|colour| [&[entry; 2], colour].concat()).collect())
 }
 
 /// Whether the data is a list of rows. A table that has only lost its terminator, or has the wrong pattern, is not.
@@ -59,7 +91,10 @@ fn has_no_counts(bytes: &[u8], target: Target, clues: Clues) -> bool {
     let table = decode(bytes, target);
     let ends_as_table = table.is_terminated() && table.unread_bytes() <= bytes.len() / 10;
     if clues.is_all_words && target.unit_bytes() > 1 {
-        return !table.is_terminated() || table.unread_bytes() > 0 || is_smooth(bytes, target);
+        return !table.is_terminated()
+            || table.unread_bytes() > 0
+            || table.entries.len() < 2
+            || is_smooth(bytes, target);
     }
     let is_repeats = table.ending.is_empty() && table.entries.first().is_some_and(|first| first.repeat);
     !ends_as_table

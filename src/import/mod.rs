@@ -1,8 +1,8 @@
 //! Tables that people already have: in source code, in a binary or a ROM, or as a list of values or colours.
 
+mod bare_bytes;
 mod binary;
 mod gradient;
-mod hex_dump;
 mod listing;
 mod lookalikes;
 mod report;
@@ -51,8 +51,8 @@ pub struct Source {
     text: String,
     extension: String,
     path: Option<PathBuf>,
-    /// The text was bare hexadecimal bytes, which have been made into `db` lines.
-    is_hex_dump: bool,
+    /// The text was bare bytes, which have been made into `db` lines.
+    is_bare_bytes: bool,
     /// A whole game takes a while to read, and choosing another table does not change it.
     last_read: RefCell<Option<(Options, Arc<Listing>)>>,
 }
@@ -127,14 +127,14 @@ impl Found {
 
 impl Source {
     fn new(text: String, extension: String) -> Self {
-        Self { text, extension, path: None, is_hex_dump: false, last_read: RefCell::default() }
+        Self { text, extension, path: None, is_bare_bytes: false, last_read: RefCell::default() }
     }
 
     /// Says how the text was read.
     fn report(&self, request: &Request) -> Result<Report> {
         let (listing, mut report) = (self.listing(request)?, Report::default());
-        if self.is_hex_dump {
-            report.guess("The text is read as a table's bytes, in hexadecimal.".to_owned());
+        if self.is_bare_bytes {
+            report.guess("The text is read as a table's bytes, line counts included.".to_owned());
         } else if request.dialect.is_none() {
             report.guess(format!("The source is read as {}.", listing.dialect.name()));
         }
@@ -148,7 +148,7 @@ impl Source {
         let options = Options {
             path: self.path.clone(),
             folders: request.folders.clone(),
-            dialect: if self.is_hex_dump { Some(Dialect::Asar) } else { request.dialect },
+            dialect: if self.is_bare_bytes { Some(Dialect::Asar) } else { request.dialect },
             extension: self.extension.clone(),
             defines: request.defines.clone(),
         };
@@ -187,8 +187,8 @@ impl Material {
         let is_source = SOURCE_EXTENSIONS.contains(&extension.as_str());
         if VALUES_EXTENSIONS.contains(&extension.as_str()) {
             Self::Values(text)
-        } else if let Some(source) = hex_dump::as_source(&text) {
-            Self::Source(Source { is_hex_dump: true, ..Source::new(source, extension) })
+        } else if let Some(source) = bare_bytes::as_source(&text) {
+            Self::Source(Source { is_bare_bytes: true, ..Source::new(source, extension) })
         } else if !is_source && values::looks_like_values(&text) {
             Self::Values(text)
         } else {

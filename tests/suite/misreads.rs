@@ -21,6 +21,9 @@ fn a_table_needs_no_label() {
     let lab = Lab::new();
     for (name, text) in [
         ("a.txt", "20 E8 10 E7 00"),
+        ("a.txt", "20E810E700\n"),
+        ("a.txt", "32, 232,\n16, 231,\n0\n"),
+        ("a.c", "{ 32, 0xE8, 16, 0xE7, 0 };"),
         ("a.txt", "7E3000: 20 e8 10 e7  .è.ç\n7E3004: 00"),
         ("a.txt", "$20,$E8\n$10,$E7 ; the foot\n$00\n"),
         ("a.h", "0x20, 0xE8, 0x10, 0xE7, 0x00,\n"),
@@ -40,6 +43,10 @@ fn a_list_with_no_counts_is_one_row_a_line() {
     let ramp: Vec<u16> = (0..100).map(|row| 0x0413 - 7 * row).collect();
     let bytes = |words: &[u16]| words.iter().flat_map(|word| word.to_le_bytes()).collect::<Vec<u8>>();
     let list = |words: &[u16]| words.iter().map(u16::to_string).collect::<Vec<_>>().join(", ");
+    lab.write("colours.asm", "Sky: dw $7FFF, $001F");
+    assert_eq!(sent(&lab, "colours.asm", &["--register", "Colour 5"]), "0505ff7f05051f00");
+    lab.write("short.asm", "Edges: db 40, 60, 75, 85, 92, 96");
+    assert!(said(&lab, "short.asm", &["--register", "WH0"]).contains("has no terminator"));
     let edges: Vec<u8> = (40..100).collect();
     lab.write("a.asm", format!("Rows: dw {}", list(&jitter)));
     lab.write("a.c", format!("const u16 rows[] = {{{}}};", list(&ramp)));

@@ -8,6 +8,7 @@ use choose::Chosen;
 pub use choose::{candidates, effects};
 use reader::Reader;
 
+use super::lookalikes::Clues;
 use super::source::{Cell, Included, Listing};
 use super::{Found, Imported, Report, Request};
 use crate::files::Result;
@@ -48,7 +49,12 @@ pub fn import(listing: &Listing, request: &Request, mut report: Report) -> Resul
         }
         let bank = request.location.indirect_bank.or(set_up.and_then(|set_up| set_up.indirect_bank));
         let channel = request.channel.filter(|_| chosen.len() == 1).or(set_up.map(|set_up| set_up.channel));
-        for (part, mut found) in reader.tables(place, &name, target, dmap.is_some())?.into_iter().enumerate() {
+        let clues = Clues {
+            is_set_up: dmap.is_some(),
+            palette_entry: request.palette_entry.unwrap_or_default(),
+            ..Clues::default()
+        };
+        for (part, mut found) in reader.tables(place, &name, target, clues)?.into_iter().enumerate() {
             found.channel = channel.filter(|_| part == 0);
             if found.table.entries.iter().any(|entry| matches!(entry.data, Data::Address(_))) {
                 found.wiring.indirect_bank = bank.map(Hex);

@@ -106,8 +106,8 @@ impl<'a> Reader<'a> {
         ));
     }
 
-    /// One table, unless the data is in a form that takes several channels. `is_set_up` says that the code gives its pattern.
-    pub fn tables(&mut self, place: Place, name: &str, target: Target, is_set_up: bool) -> Result<Vec<Found>> {
+    /// One table, unless the data is in a form that takes several channels.
+    pub fn tables(&mut self, place: Place, name: &str, target: Target, clues: Clues) -> Result<Vec<Found>> {
         let length = self.length_at(place);
         let written = self.bytes(place, 0..length.min(BANK)).unwrap_or_default();
         let is_flat = matches!(target, Target::Memory { .. });
@@ -123,7 +123,7 @@ impl<'a> Reader<'a> {
         }
         let is_all_words = run.widths[place.offset..][..length].iter().all(|&width| width > 1);
         if let Some(found) =
-            lookalikes::read(&written, name, target, Clues { is_set_up, is_all_words }, &mut self.report)?
+            lookalikes::read(&written, name, target, Clues { is_all_words, ..clues }, &mut self.report)?
         {
             return Ok(found);
         }

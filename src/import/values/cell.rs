@@ -39,9 +39,10 @@ pub fn number(cell: &str) -> Option<Number> {
     cell.parse().map(Number::Decimal).or_else(|_| cell.parse().map(Number::Real)).ok()
 }
 
-/// `#RRGGBB`, `#RGB`, `#RRGGBBAA`, or six bare digits.
+/// `#RRGGBB`, `#RGB`, `#RRGGBBAA`, or six digits that are bare or follow `$` or `0x`.
 pub fn colour(cell: &str) -> Option<Colour> {
-    let digits = cell.strip_prefix('#').or(Some(cell).filter(|digits| digits.len() == 6))?;
+    let bare = cell.trim_start_matches('$').trim_start_matches("0x");
+    let digits = cell.strip_prefix('#').or(Some(bare).filter(|digits| digits.len() == 6))?;
     let bits: u32 = hex::parse(digits).ok().filter(|_| !digits.contains(['$', 'x', 'X']))?;
     Some(Colour::from_rgb(match digits.len() {
         3 => [8, 4, 0].map(|shift| (bits >> shift & 15) as u8 * 0x11),
@@ -49,6 +50,16 @@ pub fn colour(cell: &str) -> Option<Colour> {
         8 => [24, 16, 8].map(|shift| (bits >> shift) as u8),
         _ => return None,
     }))
+}
+
+/// Makes three cells of each of CSS's `rgb(16, 33, 165)`, quoted or not.
+pub fn without_rgb_brackets(text: &str) -> String {
+    let opened = |line: &str| {
+        let (before, rest) = line.split_once("rgb(")?;
+        let (inner, after) = rest.split_once(')')?;
+        Some([before.trim_end_matches('"'), inner, after.trim_start_matches('"')].concat())
+    };
+    text.split_inclusive('\n').map(|line| opened(line).unwrap_or_else(|| line.to_owned())).collect()
 }
 
 pub fn is_value(cell: &str) -> bool {

@@ -82,7 +82,9 @@ fn from_components(sheet: &Sheet, columns: [&Series; 3], report: &mut Report) ->
         () if all().all(|&level| level <= 1.0) && all().any(|level| level.fract() != 0.0) => {
             ("from 0 to 1", |level| (level * 255.0).round() as u8 >> 3)
         }
-        () if all().all(|&level| level <= 31.0) => ("from 0 to 31, since none is higher", |level| level.round() as u8),
+        () if all().all(|&level| level <= 31.0) && !columns[0].heading.contains("255") => {
+            ("from 0 to 31, since none is higher", |level| level.round() as u8)
+        }
         () if is_hex && levels.iter().zip([0x20, 0x40, 0x80]).all(has_own_bit) => {
             ("as COLDATA's bytes", |level| level as u8 & 31)
         }

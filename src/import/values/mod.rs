@@ -8,7 +8,7 @@ mod sheet;
 #[cfg(test)]
 mod tests;
 
-use cell::{Number, colour, is_value, number};
+use cell::{Number, colour, is_value, number, without_rgb_brackets};
 use sheet::{MAX_ROWS, Series, Sheet};
 
 use super::gradient::{self, Destination};
@@ -22,6 +22,7 @@ pub fn looks_like_values(text: &str) -> bool {
     let is_values = |line: &str| {
         line.split([',', ';', '\t']).all(|cell| is_value(cell.trim())) || line.split_whitespace().all(is_value)
     };
+    let text = without_rgb_brackets(text);
     let last: Vec<&str> = text.lines().rev().filter(|line| !line.trim().is_empty()).take(3).collect();
     !last.is_empty() && last.into_iter().all(is_values)
 }
@@ -48,7 +49,7 @@ pub fn import(text: &str, name: &str, request: &Request) -> Result<Imported> {
     let asked = request.route(0).target(console, None, None);
     let target = asked.or_else(|error| named_target(text, console).ok_or(error))?.with_indirect(false);
     let mut report = Report::default();
-    let mut sheet = Sheet::read(text, &target.value_columns(console), &mut report)?;
+    let mut sheet = Sheet::read(&without_rgb_brackets(text), &target.value_columns(console), &mut report)?;
     note_rows(&sheet, console, &mut report);
     if let Some(destination) = Destination::of(target, request)
         && let Some(colours) = colours::read(&mut sheet, target, destination, &mut report)?

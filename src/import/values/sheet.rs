@@ -227,7 +227,7 @@ impl Sheet {
                     && first.heading.is_empty()
                     && wanted + rest.len() == 1;
                 let is_value = first.is_headed(&["lo", "low", "low byte", "r", "red"])
-                    || (wanted > 1 && first.cells == second.cells);
+                    || (is_for_colours && wanted > 1 && first.cells == second.cells);
                 // Three unheaded columns for a colour are red, green and blue.
                 let is_red = rest.len() == 1 && first.heading.is_empty() && is_for_colours;
                 first.is_evenly_rising() && !is_low_byte && !is_value && !is_red

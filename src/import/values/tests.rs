@@ -41,6 +41,7 @@ fn a_column_that_numbers_the_rows_is_not_sent() {
         assert_eq!(sent(text, 2, 0x0D), [5, 0, 6, 0, 7, 0], "{text:?}");
         assert!(said(text, 2, 0x0D).contains("numbers the rows"), "{text:?}");
     }
+    assert_eq!(sent("0,0,9\n1,1,8\n2,2,7\n", 1, 0x26), [0, 9, 1, 8, 2, 7]);
     assert!(said("index,offset\n0,\n1,\n2,\n", 2, 0x0D).contains("has no values beside column 1"));
     assert!(
         said("at,offset\n0,5\n8,6\n16,7\n", 2, 0x0D).starts_with("error: line 3: column 1 (`at`) numbers the rows")
@@ -111,6 +112,8 @@ fn colours_come_in_however_they_are_written() {
         "$22,$44,$94\n$3F,$40,$80\n",
         "#1021a5\n#F00\n",
         "1021A5\nFF0000\n",
+        "0x1021A5\n0xFF0000\n",
+        "colour\n\"rgb(16, 33, 165)\"\nrgb(255,0,0)\n",
         "y,colour\n0,#1021A5FF\n1,#FF0000FF\n",
         "$5082\n$001F\n",
     ] {
