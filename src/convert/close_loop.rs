@@ -1,11 +1,11 @@
 //! Makes an effect or a table end the loop where it begins.
 
-use crate::effects::{Axis, EffectKind};
+use crate::effects::{Axis, EffectKind, whole_lap_speed};
 use crate::keyframes::{Easing, Key, Param};
 use crate::lint::Closing;
 use crate::project::{MAX_LOOP_LENGTH, Part, Project};
 
-/// Says what was done.
+/// Returns the name of the change, for its button and the undo history, or `None` if it does not apply to `part`.
 pub fn close_loop(project: &mut Project, part: Part, closing: Closing) -> Option<String> {
     let length = project.loop_length;
     let kind = if let Part::Effect(index) = part {
@@ -24,12 +24,11 @@ pub fn close_loop(project: &mut Project, part: Part, closing: Closing) -> Option
             Some(format!("Set its speed to {}", speed_text(speed)))
         }
         (Closing::BandSpeeds { width }, Some(EffectKind::Parallax(parallax))) => {
-            let one_width = width as f32 / length as f32;
             let mut speeds = Vec::new();
             for band in &mut parallax.bands {
                 let Param::Fixed(speed) = &mut band.speed else { return None };
                 if *speed != 0.0 {
-                    *speed = one_width * (*speed / one_width).abs().round().max(1.0).copysign(*speed);
+                    *speed = whole_lap_speed(*speed, width as f32, length);
                 }
                 speeds.push(speed_text(*speed));
             }
@@ -46,16 +45,12 @@ fn speed_text(speed: f32) -> String {
 
 /// Each value gets as long to come back as it took to go. The loop grows by whole loops, so that waves stay closed.
 fn bring_keys_back(project: &mut Project, part: Part) -> Option<String> {
-    let values: Vec<&mut Param> = match part {
-        Part::Effect(index) => {
-            let params = project.effects.get_mut(index)?.kind.generator_mut().params().into_iter();
-            params.filter(|param| param.axis != Axis::Speed).map(|param| param.value).collect()
-        }
-        Part::Table(index) => {
-            project.tables.get_mut(index)?.table.entries.iter_mut().map(|entry| &mut entry.lines).collect()
-        }
-        _ => return None,
-    };
+    if !project.has(part) {
+        return None;
+    }
+    let old_length = project.loop_length;
+    let params = project.params(part).into_iter();
+    let values: Vec<&mut Param> = params.filter(|param| param.axis != Axis::Speed).map(|param| param.value).collect();
     let stays_away = |param: &Param| param.keys().last().is_some_and(|last| last.value != param.at(0));
     let frames_needed = |param: &Param| {
         param
@@ -64,7 +59,7 @@ fn bring_keys_back(project: &mut Project, part: Part) -> Option<String> {
             .map_or(0, |last| if stays_away(param) { last.frame.saturating_mul(2).max(3) } else { last.frame })
     };
     let needed = values.iter().map(|param| frames_needed(param)).max()?.max(2);
-    let length = needed.checked_next_multiple_of(project.loop_length).filter(|&length| length <= MAX_LOOP_LENGTH)?;
+    let length = needed.checked_next_multiple_of(old_length).filter(|&length| length <= MAX_LOOP_LENGTH)?;
     let mut label = format!("Make the loop {length} frames");
     for param in values.into_iter().filter(|param| stays_away(param)) {
         param.insert(Key { frame: length - 1, value: param.at(0), easing: Easing::default() });

@@ -49,8 +49,6 @@ struct Lifter<'a> {
     /// As the one-time writes left it.
     machine: Machine,
     first_frame: Frame,
-    /// A frame with the one-time writes alone.
-    undisturbed: Frame,
     project: Project,
     /// The writes that nothing in the project stands for yet.
     writes: Vec<(When, Write)>,
@@ -67,7 +65,6 @@ impl<'a> Lifter<'a> {
             depth,
             machine: Machine::new(setup)?,
             first_frame: Machine::new(setup)?.run(&setup.frame, Detail::Everything),
-            undisturbed: Machine::new(setup)?.run(&Default::default(), Detail::Everything),
             project: Project { region: setup.region, ..Project::blank(setup.console) },
             writes: once
                 .chain(vblank)
@@ -108,11 +105,14 @@ impl<'a> Lifter<'a> {
         let is_use = |write: &&Write| starts_dma(write) || write.address == snes::channel_address(channel) + 2;
         // Where an upload has replaced the channel's set-up, the table that was meant is the earlier one.
         let is_replaced = self.setup.frame.vblank.iter().rfind(is_use).is_some_and(starts_dma);
-        let frames = [&self.undisturbed, &self.first_frame];
+        let before_upload = is_replaced
+            .then(|| Some(Machine::new(self.setup).ok()?.run(&Default::default(), Detail::Everything)))
+            .flatten();
         let is_read =
             |step: &Step| step.channel == Some(channel) && matches!(step.kind, StepKind::Header | StepKind::Count);
-        let (trace, first) = frames[usize::from(!is_replaced)..]
+        let (trace, first) = before_upload
             .iter()
+            .chain([&self.first_frame])
             .find_map(|frame| Some((&frame.trace, frame.trace.steps.iter().position(is_read)?)))?;
         let [dmap, bbad, low, high, bank, _, _, indirect_bank, ..] =
             trace.channel_history[first][usize::from(channel)].0;

@@ -169,6 +169,12 @@ impl<'a> Parameter<'a> {
     }
 }
 
+/// The speed nearest to `speed` that travels `lap` a whole number of times in the loop, and at least once.
+pub(crate) fn whole_lap_speed(speed: f32, lap: f32, loop_length: u32) -> f32 {
+    let one_lap = lap / loop_length as f32;
+    one_lap * (speed / one_lap).abs().round().max(1.0).copysign(speed)
+}
+
 /// A message that is shown beside the effect.
 pub type Outcome = Result<(), String>;
 

@@ -13,7 +13,8 @@ pub const HANDHELD_LAYER: usize = 2;
 const VANISHING_ROWS: f32 = 5.0;
 /// How far the sky scrolls in a full turn.
 const SKY_PIXELS: f32 = 1024.0;
-const PLANE_PIXELS: f32 = 1024.0;
+/// The side of the Mode 7 plane, and of the largest affine layer.
+pub(crate) const PLANE_PIXELS: u16 = 1024;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -93,7 +94,7 @@ impl Perspective {
             focal_length: lines.width as f32 / 2.0 / half_angle.tan(),
             sin,
             cos,
-            position: [&self.x, &self.y].map(|axis| axis.at(frame).rem_euclid(PLANE_PIXELS)),
+            position: [&self.x, &self.y].map(|axis| axis.at(frame).rem_euclid(PLANE_PIXELS.into())),
         }
     }
 

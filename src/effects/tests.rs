@@ -215,9 +215,13 @@ fn formulas_follow_the_usual_rules() {
 
 #[test]
 fn a_bad_formula_says_what_is_wrong() {
-    for (text, cause) in
-        [("lines", "`lines` is not known"), ("sin(line", "never closed"), ("1 / line", "no value on line 0")]
-    {
+    for (text, cause) in [
+        ("lines", "`lines` is not known"),
+        ("sin(line", "never closed"),
+        ("1 +", "ends where it needs a value"),
+        ("", "ends where it needs a value"),
+        ("1 / line", "no value on line 0"),
+    ] {
         let fault = Compiled::new(&formula(text), &mut Resources::default()).unwrap_err();
         assert!(fault.message.contains(cause), "{text}: {fault:?}");
     }

@@ -6,7 +6,7 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 
 use super::line_values::{Travel, scrolled};
-use super::{Generator, LineValues, Outcome, Parameter, Ratio, SceneState, nearest, row_range};
+use super::{Generator, LineValues, Outcome, Parameter, Ratio, SceneState, nearest, row_range, whole_lap_speed};
 use crate::hardware::Console;
 use crate::keyframes::Param;
 
@@ -128,8 +128,7 @@ impl Wave {
     /// The speed nearest to the present one at which the loop ends where it began, if that is another.
     pub fn seamless_speed(&self, loop_length: u32) -> Option<f32> {
         let Param::Fixed(speed) = self.speed else { return None };
-        let per_period = self.period(0) / loop_length as f32;
-        let seamless = per_period * (speed / per_period).abs().round().max(1.0).copysign(speed);
+        let seamless = whole_lap_speed(speed, self.period(0), loop_length);
         (speed != 0.0 && loop_length > 1 && (seamless - speed).abs() * loop_length as f32 >= 0.5).then_some(seamless)
     }
 

@@ -2,7 +2,7 @@
 
 use crate::files::hex;
 
-/// More values than any SNES line sends.
+/// The most bytes that an SNES channel sends on a line. A longer row of text is not one scanline's values.
 const LONGEST_ROW: usize = 4;
 
 /// A line's bytes, as they are written, without an address before them or a column of characters after.
@@ -25,7 +25,7 @@ pub fn as_source(text: &str) -> Option<String> {
     from_hexadecimal(&text.lines().map(with_spaces).collect::<Vec<_>>().join("\n")).or_else(|| from_list(text))
 }
 
-/// Parts a line that is one long run of digits.
+/// Puts spaces between the bytes of a line that is one long run of hexadecimal digits.
 fn with_spaces(line: &str) -> String {
     let (pairs, rest) = line.trim().as_bytes().as_chunks::<2>();
     if pairs.len() <= LONGEST_ROW || !rest.is_empty() || !pairs.as_flattened().iter().all(u8::is_ascii_hexdigit) {
@@ -34,6 +34,7 @@ fn with_spaces(line: &str) -> String {
     pairs.iter().map(|pair| String::from_utf8_lossy(pair)).collect::<Vec<_>>().join(" ")
 }
 
+/// Whether the rows are short and all of one length, as in a list with a row for each scanline.
 fn is_grid(rows: &[&Vec<&str>]) -> bool {
     rows.iter().all(|row| row.len() == rows[0].len() && row.len() <= LONGEST_ROW)
 }
@@ -61,6 +62,7 @@ fn from_list(text: &str) -> Option<String> {
         .collect()
 }
 
+/// Bytes of two hexadecimal digits each, as a dump has them.
 fn from_hexadecimal(text: &str) -> Option<String> {
     let lines: Vec<Vec<&str>> = text.lines().map(bytes_of).collect::<Option<_>>()?;
     let rows: Vec<&Vec<&str>> = lines.iter().filter(|bytes| !bytes.is_empty()).collect();

@@ -11,7 +11,7 @@ const COLDATA: u8 = 0x32;
 /// What is known of the data, besides its bytes.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Clues {
-    /// Its own code gives the data to a channel as a direct table.
+    /// The source's own code gives the data to a channel as a direct table.
     pub is_set_up: bool,
     /// Every value is wider than a byte, so none is a line count.
     pub is_all_words: bool,
@@ -77,7 +77,8 @@ fn is_cut_off(table: &Table) -> bool {
     !table.is_terminated() && table.spans(0).last().is_none_or(|last| last.end != Console::Snes.screen_size().1)
 }
 
-/// Rows for the palette port from words that are all colours. Otherwise every other word would be a palette address.
+/// Puts `entry` before each colour of a plain list, since the palette port takes an address and then a colour.
+/// `None` for another target, or if the words already alternate between addresses and colours.
 fn with_palette_entry(words: &[u8], target: Target, entry: u8) -> Option<Vec<u8>> {
     let (rows, rest) = words.as_chunks::<4>();
     let has_addresses = rest.is_empty() && rows.iter().all(|row| row[0] == 0 || row[0] == row[1]);

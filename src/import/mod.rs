@@ -139,7 +139,10 @@ impl Source {
             report.guess(format!("The source is read as {}.", listing.dialect.name()));
         }
         if let Some(parent) = listing.files.parent_name() {
-            report.guess(format!("It uses what it does not define, so it is read as a part of {}.", quoted(&parent)));
+            report.guess(format!(
+                "The file uses names that it does not define, so it is read as a part of {}.",
+                quoted(&parent)
+            ));
         }
         Ok(report)
     }

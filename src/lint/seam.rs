@@ -5,18 +5,17 @@
 
 use super::{Code, Problem, Problems};
 use crate::compile::Compiled;
+use crate::effects::perspective::PLANE_PIXELS;
 use crate::effects::{Axis, Effect, EffectKind, LineValues, SceneState};
 use crate::files::text::{counted, quoted};
 use crate::hardware::{Console, Probe, Register, Role, Term};
 use crate::keyframes::Param;
-use crate::project::{Part, USUAL_LOOP_LENGTH};
+use crate::project::{Part, Project, USUAL_LOOP_LENGTH};
 
 /// The longest loop that is tried as a fix. Every frame of a loop may need a table of its own.
 const LONGEST_CLOSING_LOOP: u32 = 2048;
 /// Values must repeat for this many frames, since slow ones stand still for a few.
 const REPEATED_FRAMES: u32 = 8;
-/// The side of the Mode 7 plane, and of the largest affine layer.
-const PLANE_PIXELS: i64 = 1024;
 
 /// A change that makes a loop end where it begins.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -65,7 +64,7 @@ fn period_of(scene: &SceneState, register: &Register, has_plane: bool) -> Option
             let doublings = field(&format!("{name}SC"), if vertical { "tall" } else { "wide" })
                 + field("BGMODE", &format!("{name} 16px"));
             Some(if layer == 0 && (has_plane || field("BGMODE", "mode") == 7) {
-                PLANE_PIXELS
+                PLANE_PIXELS.into()
             } else {
                 256 << doublings
             })
@@ -73,7 +72,9 @@ fn period_of(scene: &SceneState, register: &Register, has_plane: bool) -> Option
         Role::Scroll { layer, vertical } => {
             Some(256 << (field(&format!("{}CNT", console.layer_name(layer)), "size") >> u8::from(vertical) & 1))
         }
-        Role::Matrix { term: Term::X | Term::Y, .. } => Some(PLANE_PIXELS * register.fields[0].scale() as i64),
+        Role::Matrix { term: Term::X | Term::Y, .. } => {
+            Some(i64::from(PLANE_PIXELS) * register.fields[0].scale() as i64)
+        }
         _ => None,
     }
 }
@@ -107,38 +108,27 @@ struct Mover<'a> {
     effect: Option<&'a Effect>,
     /// Its keyed values, other than speeds, with their names.
     keyed: Vec<(String, Param)>,
+    /// Nothing else in the project moves, so any loop length may be offered as a fix.
     is_alone: bool,
 }
 
 pub fn check(compiled: &Compiled, problems: &mut Problems, cancelled: &dyn Fn() -> bool) {
     let project = &compiled.project;
-    let mover = |part, name, effect, mut keyed: Vec<(String, Param)>| {
-        keyed.retain(|(_, param)| param.is_animated());
-        Mover { compiled, part, name, effect, keyed, is_alone: false }
-    };
-    let mut movers = Vec::new();
-    for (index, effect) in
-        project.effects.iter().enumerate().filter(|(_, effect)| effect.enabled && effect.kind.is_animated())
-    {
-        let mut kind = effect.kind.clone();
-        let values = kind.generator_mut().params().into_iter().filter(|param| param.axis != Axis::Speed);
-        let keyed = values.map(|param| (param.name(), param.value.clone())).collect();
-        movers.push(mover(Part::Effect(index), effect.name.as_str(), Some(effect), keyed));
-    }
-    for (index, table) in
-        project.tables.iter().enumerate().filter(|(_, table)| table.enabled && table.table.is_animated())
-    {
-        let counts = table
-            .table
-            .entries
-            .iter()
-            .zip(1..)
-            .map(|(entry, number)| (format!("Entry {number} lines"), entry.lines.clone()));
-        movers.push(mover(Part::Table(index), table.name.as_str(), None, counts.collect()));
-    }
-    let is_alone = movers.len() == 1;
-    for mover in movers {
-        let mover = Mover { is_alone, ..mover };
+    let effects = project.effects.iter().enumerate().filter(|(_, effect)| effect.enabled && effect.kind.is_animated());
+    let tables = project.tables.iter().enumerate().filter(|(_, table)| table.enabled && table.table.is_animated());
+    let moving: Vec<(Part, &str, Option<&Effect>)> = effects
+        .map(|(index, effect)| (Part::Effect(index), effect.name.as_str(), Some(effect)))
+        .chain(tables.map(|(index, table)| (Part::Table(index), table.name.as_str(), None)))
+        .collect();
+    // `Project::params` lends the values for editing, so it needs a project of its own.
+    let mut copy = None;
+    for &(part, name, effect) in &moving {
+        let params = copy.get_or_insert_with(|| Project::clone(project)).params(part).into_iter();
+        let keyed = params
+            .filter(|param| param.axis != Axis::Speed && param.value.is_animated())
+            .map(|param| (param.name(), param.value.clone()))
+            .collect();
+        let mover = Mover { compiled, part, name, effect, keyed, is_alone: moving.len() == 1 };
         let found = match project.loop_length {
             1 => Some(mover.standing_still(cancelled)),
             _ if project.export.once => None,

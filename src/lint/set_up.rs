@@ -11,7 +11,7 @@ pub fn check(trace: &Trace, problems: &mut Problems) {
     let steps: Vec<&Step> = trace.all_steps().filter(is_set_up).collect();
     for channel in trace.console.channels() {
         if served >> channel & 1 == 0 {
-            check_enable_register(trace, channel, problems);
+            check_enable_register(&steps, channel, problems);
             check_enabled(&steps, channel, problems);
         } else {
             set_up_history::check(trace, channel, problems);
@@ -20,11 +20,12 @@ pub fn check(trace: &Trace, problems: &mut Problems) {
     }
 }
 
-/// General DMA with no byte count, or of many bytes to a register that keeps only the last, is of a table that was meant for HDMA.
-fn check_enable_register(trace: &Trace, channel: u8, problems: &mut Problems) {
+/// Finds an HDMA table that is started in MDMAEN. The signs are a general DMA that was given no byte count, or one that
+/// sends many bytes to a register which keeps only the last.
+fn check_enable_register(steps: &[&Step], channel: u8, problems: &mut Problems) {
     /// One short copy may set all the registers of a group, such as the windows'.
     const LONGEST_REGISTER_COPY: u32 = 8;
-    let set_ups = set_up_history::set_ups(trace, channel);
+    let set_ups = set_up_history::set_ups(steps.iter().copied(), channel);
     let is_ever_counted = set_ups.iter().any(SetUp::has_byte_count);
     if let Some(last) = set_ups.last().filter(|last| !last.is_upload() || !is_ever_counted)
         && let Some((dma, _)) = last.dma.filter(|&(_, bytes)| bytes > LONGEST_REGISTER_COPY)

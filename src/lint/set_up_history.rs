@@ -47,9 +47,9 @@ impl SetUp<'_> {
 }
 
 /// A channel's set-ups, in order, until HDMA first reads its table.
-pub fn set_ups(trace: &Trace, channel: u8) -> Vec<SetUp<'_>> {
+pub fn set_ups<'a>(steps: impl IntoIterator<Item = &'a Step>, channel: u8) -> Vec<SetUp<'a>> {
     let mut all: Vec<SetUp<'_>> = Vec::new();
-    for step in trace.all_steps() {
+    for step in steps {
         let register = step.address.wrapping_sub(channel_address(channel)) as usize;
         match step.kind {
             StepKind::Header if step.channel == Some(channel) => break,
@@ -77,7 +77,7 @@ pub fn set_ups(trace: &Trace, channel: u8) -> Vec<SetUp<'_>> {
 
 /// For a channel that HDMA serves.
 pub fn check(trace: &Trace, channel: u8, problems: &mut Problems) {
-    let all = set_ups(trace, channel);
+    let all = set_ups(trace.all_steps(), channel);
     // A set-up that general DMA has used as well is the business of the scheduling rules.
     let Some((running, earlier)) = all.split_last().filter(|(running, _)| running.dma.is_none()) else { return };
     let is_lost = |set_up: &&SetUp<'_>| {

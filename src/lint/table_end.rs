@@ -8,7 +8,7 @@ use crate::files::text::counted;
 use crate::hardware::{Console, Phase, Step, StepKind, Target, Trace};
 use crate::table::{decode, intended_target};
 
-/// More than four bytes and a count on every line take.
+/// How far a table is read. The longest, with a count and four bytes for every line, is shorter than this.
 const LONGEST_TABLE: usize = 0x600;
 
 pub fn message(unread: usize) -> String {

@@ -10,9 +10,9 @@ use crate::project::{Fault, Part};
 /// Watches each effect and table until it has changed a pixel.
 pub struct Watch {
     unseen: Vec<Suspect>,
-    /// What the channels that have changed a pixel write.
+    /// The registers and palette entries of the channels that have changed a pixel.
     seen: Vec<Probe>,
-    /// A game's own channels often idle on an empty table.
+    /// The project is a game's screen. A game's own channels often idle on an empty table, which is then no fault.
     is_game: bool,
 }
 
@@ -26,7 +26,7 @@ struct Suspect {
     reason: Option<(Step, Reason)>,
     /// The step that found a terminator at the start of its table.
     empty_table: Option<Step>,
-    /// What it writes, if that is one value on every line.
+    /// The registers that the suspect writes, if it gives each the same value on every line.
     held: Vec<Probe>,
 }
 
@@ -72,19 +72,24 @@ impl Watch {
                 suspect.without.run(setup, Detail::Costs);
                 return true;
             }
-            let probes = reasons::probes(trace.console, &sent);
+            let probes = || reasons::probes(trace.console, &sent);
             if !sent.iter().all(|step| is_drawn(trace.console, step))
                 || suspect.without.run(setup, Detail::Picture).picture != frame.picture
             {
-                self.seen.extend(probes);
+                self.seen.extend(probes());
                 return false;
             }
-            // The CPU writes a handheld's row 0, which is all that a table of one value needs.
-            let varies =
+            if suspect.reason.is_some() {
+                return true;
+            }
+            let has_other_value =
                 |step: &&Step| sent.iter().any(|other| other.address == step.address && other.value != step.value);
-            if suspect.reason.is_none() && (trace.console == Console::Snes || sent.iter().take(8).any(varies)) {
+            let varies = sent.iter().take(8).any(has_other_value);
+            // The CPU writes a handheld's row 0, which is all that a table of one value needs.
+            if trace.console == Console::Snes || varies {
+                let probes = probes();
                 suspect.reason = Some((*sent[0], reasons::reason(trace, &probes)));
-                suspect.held = if sent.iter().take(8).any(varies) { Vec::new() } else { probes };
+                suspect.held = if varies { Vec::new() } else { probes };
             }
             true
         });
@@ -97,7 +102,8 @@ impl Watch {
             let empty_table =
                 suspect.empty_table.map(|step| (step, Reason { text: text.to_owned(), mode_advice: None }));
             let Some((step, reason)) = suspect.reason.or(empty_table) else { continue };
-            // The scene may have the held value by chance, and a game will not.
+            // A channel that holds one part of a value, such as a gradient's blue, shows nothing if the scene already has
+            // that value. A game that starts with another value needs the channel, so it is not reported.
             if suspect.held.iter().any(|&held| self.seen.iter().any(|&seen| are_parts_of_one_value(held, seen))) {
                 continue;
             }

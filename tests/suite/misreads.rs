@@ -72,7 +72,7 @@ fn a_value_that_loses_its_high_bits_is_named() {
             "a.asm",
             "t: db 9, 256, 9, -129, 0",
             Some(
-                "256 (line 1) does not fit in 8 bits, and becomes 0, as it does in the game. So it is with 1 value more",
+                "256 (line 1) does not fit in 8 bits, and becomes 0, as it does in the game. The same happens to 1 more value in this table.",
             ),
         ),
         ("a.c", "const u8 t[] = {9, (u8)300, 9, -128, 0};", None),

@@ -16,6 +16,7 @@ use tree::{Node, Variable, Variables};
 
 use super::curve::Destination;
 use super::{Generator, LineValues, Outcome, Parameter, SceneState};
+use crate::files::text::quoted;
 use crate::hardware::Console;
 
 pub const HELP: &str = "Written as in Python, with ^ for powers. line is the row, frame counts from 0, t runs from 0 to 1 \
@@ -85,7 +86,7 @@ impl Expression {
         let place = &tree.first_without_value(variables).place;
         let cause = format!(
             "{} has no value on line {} of frame {}; look for a division by zero, a root of a negative number, or a fraction in a bit operation",
-            crate::files::text::quoted(&self.text[place.clone()]),
+            quoted(&self.text[place.clone()]),
             variables.line,
             variables.frame
         );

@@ -85,8 +85,7 @@ fn take<'a>(listing: &'a Listing, is_wanted: impl Fn(&ChannelSetup) -> bool, rep
         let Some(best) = with_tables().min_by_key(|set_up| set_up.bbad.is_none()) else {
             if all().next().is_some() {
                 report.warn(format!(
-                    "The table of channel {channel} is left out: the source does not hold it, so code must make it as the game runs. {}",
-                    WAY_ROUND
+                    "The table of channel {channel} is left out: the source does not hold it, so code must make it as the game runs. {WAY_ROUND}"
                 ));
             }
             continue;

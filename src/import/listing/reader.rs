@@ -98,7 +98,7 @@ impl<'a> Reader<'a> {
         let (bits, line) = (8 * u32::from(run.widths[offset]), self.listing.files.place_text(run.lines[offset]));
         let more = match cuts.count() {
             0 => String::new(),
-            count => format!(" So it is with {} more.", counted(count, "value")),
+            count => format!(" The same happens to {} in this table.", counted(count, "more value")),
         };
         let kept = value & ((1 << bits) - 1);
         self.report.warn(format!(

@@ -202,7 +202,7 @@ pub struct Listing {
     pub labels: Vec<Label>,
     /// The source is bare data, and its labels were made up for it.
     pub is_unlabelled: bool,
-    /// It uses a macro or a symbol that nothing defines.
+    /// The source uses a macro or a symbol that nothing defines.
     pub lacks_definitions: bool,
     pub hidden_labels: Vec<HiddenLabel>,
     /// Every set-up, in the order of the routines.

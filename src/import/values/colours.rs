@@ -10,19 +10,14 @@ use crate::import::{Remark, Report};
 const COMPONENTS: [[&str; 2]; 3] = [["r", "red"], ["g", "green"], ["b", "blue"]];
 
 /// The colour of each row, unless the columns are the target's own values.
-pub fn read(
-    sheet: &mut Sheet,
-    target: Target,
-    destination: Destination,
-    report: &mut Report,
-) -> Result<Option<Vec<Colour>>> {
+pub fn read(sheet: &mut Sheet, destination: Destination, report: &mut Report) -> Result<Option<Vec<Colour>>> {
     let component_of = |column: &Series| COMPONENTS.iter().position(|names| column.is_headed(names));
     let is_headed = (0..3).all(|component| sheet.columns.iter().any(|column| component_of(column) == Some(component)));
     if is_headed {
         sheet.set_aside(report, "it is not red, green or blue", |column| component_of(column).is_none());
         sheet.columns.sort_by_key(component_of);
     }
-    let is_palette_port = matches!(destination, Destination::Palette(_)) && matches!(target, Target::Port { .. });
+    let is_palette_port = matches!(destination, Destination::Palette(Target::Port { .. }));
     match &sheet.columns[..] {
         [only]
             if only

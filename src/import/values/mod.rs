@@ -52,7 +52,7 @@ pub fn import(text: &str, name: &str, request: &Request) -> Result<Imported> {
     let mut sheet = Sheet::read(&without_rgb_brackets(text), &target.value_columns(console), &mut report)?;
     note_rows(&sheet, console, &mut report);
     if let Some(destination) = Destination::of(target, request)
-        && let Some(colours) = colours::read(&mut sheet, target, destination, &mut report)?
+        && let Some(colours) = colours::read(&mut sheet, destination, &mut report)?
     {
         return Ok(gradient::import(&colours, destination, name, request, report));
     }

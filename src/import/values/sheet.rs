@@ -55,7 +55,7 @@ impl Series {
 pub struct Sheet {
     /// The line of the file that each row of values is on.
     pub lines: Vec<usize>,
-    /// Those that may hold values.
+    /// The columns that may hold values.
     pub columns: Vec<Series>,
 }
 

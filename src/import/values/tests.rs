@@ -21,8 +21,15 @@ fn said(text: &str, dmap: u8, bbad: u8) -> String {
     }
 }
 
+/// The bytes of the table for BG1HOFS.
+fn table(text: &str, dmap: u8) -> Vec<u8> {
+    import_for(text, dmap, 0x0D).unwrap().tables[0].table.encode(0, &[]).unwrap().bytes
+}
+
 #[test]
 fn columns_are_taken_by_name_from_among_others() {
+    assert_eq!(table("BG1VOFS,note,BG1HOFS\n1,top,2\n", 3), [1, 2, 0, 1, 0, 0]);
+    assert_eq!(table("BG1HOFS,note\n1.20E+01,top\n12,\n", 2), [1, 12, 0, 0]);
     assert_eq!(sent("BG1VOFS,note,BG1HOFS\n1,top,2\n", 3, 0x0D), [2, 0, 1, 0]);
     assert_eq!(sent("BG1HOFS,note\n1.20E+01,top\n13,\n", 2, 0x0D), [12, 0, 13, 0]);
 }
@@ -69,6 +76,9 @@ fn an_empty_row_among_the_values_is_named() {
         ("line,x\n0,\n1,4\n", 2, 2),
     ] {
         assert!(said(text, dmap, 0x0D).starts_with(&format!("error: line {line}: has no value")), "{text:?}");
+    }
+    for text in ["x\n1\n1\n1\n2\n\n\n", "1\n\n1\n\n1\n\n2\n"] {
+        assert_eq!(table(text, 2), [3, 1, 0, 1, 2, 0, 0]);
     }
     assert_eq!(sent("1,2\n \n3,4\n", 1, 0x26), [1, 2, 3, 4]);
     assert_eq!(sent("1\n\n2\n\n3\n\n4\n\n\n", 0, 0x26), [1, 2, 3, 4]);

@@ -99,7 +99,9 @@ fn dropped_art_shows_and_reloads_when_it_changes() {
     window.wait_until(|window| window.picture().pixels()[0] == 0x7C00);
     fs::write(window.path("broken.png"), "not a picture").unwrap();
     window.drop_file(&window.path("broken.png"));
-    assert!(window.shows("broken.png: is not a") && window.picture().pixels()[0] == 0x7C00);
+    assert!(
+        window.shows("broken.png: is not a PNG, JPEG, BMP or GIF picture") && window.picture().pixels()[0] == 0x7C00
+    );
 }
 
 #[test]

@@ -112,7 +112,7 @@ pub struct Cpu {
 struct Move {
     original: Address,
     destination: Value,
-    /// Those of the load and of the store.
+    /// The index registers of the load and of the store.
     indices: [Register; 2],
 }
 

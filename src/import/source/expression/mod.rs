@@ -227,11 +227,11 @@ impl<'a> Reader<'a> {
         let value = self.pass.symbol(name);
         let fallback = match value {
             Value::Unknown(_) => functions::constant(name, self.pass.dialect).or_else(|| {
+                if !self.in_code {
+                    return None;
+                }
                 let address = conventional(name.trim_start_matches('!')).map(|(address, _)| address);
-                address
-                    .or(is_sa1_offset(name).then_some(0))
-                    .filter(|_| self.in_code)
-                    .map(|address| Value::Int(address.into()))
+                address.or(is_sa1_offset(name).then_some(0)).map(|address| Value::Int(address.into()))
             }),
             _ => None,
         };

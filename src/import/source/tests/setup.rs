@@ -46,6 +46,14 @@ fn every_set_up_of_a_table_is_kept_in_order() {
     assert_eq!(channels(&source), [(1, Some(0), Some(0x32), Some(0)), (1, Some(2), Some(0x0D), Some(1))]);
 }
 
+/// CGADD takes no upload, so the set-up is for a table that is elsewhere.
+#[test]
+fn a_set_up_with_no_table_is_kept_if_its_register_is_one_for_lines() {
+    let source = set_up("$2100", "$9E00") + &set_up("$3200", "t") + &set_up("$0D02", "u");
+    let with_tables = [(1, Some(0), Some(0x32), Some(0)), (1, Some(2), Some(0x0D), Some(1))];
+    assert_eq!(channels(&source), [&[(1, Some(0), Some(0x21), None)], &with_tables[..]].concat());
+}
+
 #[test]
 fn a_set_up_that_a_loop_copies_is_followed() {
     let source = "ldx #4\n- lda block,x : sta $4370,x : dex : bpl -\nrts\nblock: db $41, $26 : dl u\nrts";

@@ -150,7 +150,7 @@ fn art_menu(
     (screen, surface): (usize, Surface),
     pictures: &mut Vec<PictureSource>,
 ) -> Wish {
-    let wish = ui.button("Your own PNG…").clicked().then_some(PictureUse::Art(screen, surface));
+    let wish = ui.button("Your own picture…").clicked().then_some(PictureUse::Art(screen, surface));
     if ui.button("No art").clicked() {
         pictures.clear();
     }

@@ -47,14 +47,8 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, view: &FrameView) {
 }
 
 fn go_to(editor: &mut Editor, problem: &Problem) {
-    if let Some(part @ Part::Effect(index)) = problem.part {
-        if index < editor.project().effects.len() {
-            editor.select(part);
-        }
-        return;
-    }
-    if let Some(part @ Part::Table(index)) = problem.part.filter(|_| problem.channel.is_none()) {
-        if index < editor.project().tables.len() {
+    if let (Some(part @ Part::Effect(_)), _) | (Some(part @ Part::Table(_)), None) = (problem.part, problem.channel) {
+        if editor.project().has(part) {
             editor.select(part);
         }
         return;
