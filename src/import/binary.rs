@@ -88,7 +88,7 @@ pub fn import(file: &[u8], name: &str, request: &Request) -> Result<Imported> {
     }
     let is_whole_file = location.offset.or(location.address).is_none() && mapping.is_none();
     if is_whole_file
-        && let Some(found) = lookalikes::read(file, name, target, Default::default(), &mut imported.report)?
+        && let Some(found) = lookalikes::read(file, name, target, Default::default(), request, &mut imported.report)?
     {
         return Ok(Imported { tables: found, ..imported });
     }

@@ -53,7 +53,9 @@ pub fn import(colours: &[Colour], destination: Destination, name: &str, request:
     };
     let address = vec![request.palette_entry.unwrap_or_default(); target.unit_bytes() - size_of::<Colour>()];
     let unit = |colour: Colour| [&address[..], &colour.0.to_le_bytes()].concat();
-    Imported::of_rows([(name.to_owned(), target, rows(target, &unit))], request, report)
+    let mut imported = Imported::of_rows([(name.to_owned(), target, rows(target, &unit))], request, report);
+    imported.tables[0].is_colour_list = true;
+    imported
 }
 
 /// Whether each row is one colour, allowing for a JPEG's noise.

@@ -1,12 +1,15 @@
 //! Data that is made for HDMA, and is not an SNES table.
 
-use super::{Found, Report};
+use super::gradient::{self, Destination};
+use super::{Found, Report, Request};
 use crate::files::text::quoted;
 use crate::files::{Error, Result};
-use crate::hardware::{Console, Probe, Target};
+use crate::hardware::{Colour, Console, Probe, Target};
 use crate::table::{Entry, Table, decode, intended_target};
 
 const COLDATA: u8 = 0x32;
+/// Fewer rows than this may change smoothly by chance.
+const FEWEST_SMOOTH_ROWS: usize = 16;
 
 /// What is known of the data, besides its bytes.
 #[derive(Debug, Clone, Copy, Default)]
@@ -15,12 +18,17 @@ pub struct Clues {
     pub is_set_up: bool,
     /// Every value is wider than a byte, so none is a line count.
     pub is_all_words: bool,
-    /// The entry that a plain list of colours is for.
-    pub palette_entry: u8,
 }
 
 /// The tables that `bytes` stand for, if they are of a kind that would be misread as one.
-pub fn read(bytes: &[u8], name: &str, target: Target, clues: Clues, report: &mut Report) -> Result<Option<Vec<Found>>> {
+pub fn read(
+    bytes: &[u8],
+    name: &str,
+    target: Target,
+    clues: Clues,
+    request: &Request,
+    report: &mut Report,
+) -> Result<Option<Vec<Found>>> {
     if target.is_indirect() {
         return Ok(None);
     }
@@ -33,16 +41,15 @@ pub fn read(bytes: &[u8], name: &str, target: Target, clues: Clues, report: &mut
         ));
         return Ok(Some(found));
     }
-    if clues.is_all_words
-        && !clues.is_set_up
-        && let Some(rows) = with_palette_entry(bytes, target, clues.palette_entry)
+    if let Some(destination) = Destination::of(target, request)
+        && let Some(colours) = colour_list(bytes, target, destination, clues)
     {
-        report.warn(format!(
-            "{} is taken for a list of colours, one a line, for colour {}.",
-            quoted(name),
-            clues.palette_entry
-        ));
-        return Ok(Some(vec![Found::new(name, Table::flat(target, rows))]));
+        let place = match destination {
+            Destination::Fixed => "the fixed colour".to_owned(),
+            Destination::Palette(_) => format!("colour {}", request.palette_entry.unwrap_or_default()),
+        };
+        report.warn(format!("{} is taken for a list of colours, one a line, for {place}.", quoted(name)));
+        return Ok(Some(gradient::import(&colours, destination, name, request, Report::default()).tables));
     }
     let is_whole_rows = bytes.len().is_multiple_of(target.unit_bytes());
     if bytes.first() == Some(&0) && bytes.iter().any(|&byte| byte != 0) {
@@ -77,20 +84,41 @@ fn is_cut_off(table: &Table) -> bool {
     !table.is_terminated() && table.spans(0).last().is_none_or(|last| last.end != Console::Snes.screen_size().1)
 }
 
-/// Puts `entry` before each colour of a plain list, since the palette port takes an address and then a colour.
-/// `None` for another target, or if the words already alternate between addresses and colours.
-fn with_palette_entry(words: &[u8], target: Target, entry: u8) -> Option<Vec<u8>> {
-    let (rows, rest) = words.as_chunks::<4>();
+/// The colours, if the data is one 15-bit colour a line and nothing else. The palette port wants an address before each,
+/// and COLDATA a component at a time, so such a list is not the target's own rows.
+fn colour_list(bytes: &[u8], target: Target, destination: Destination, clues: Clues) -> Option<Vec<Colour>> {
+    let takes_address = target == Target::of(Console::Snes, Probe::Colour(0));
+    let (words, []) = bytes.as_chunks::<2>() else { return None };
+    if clues.is_set_up || !(takes_address || destination == Destination::Fixed) {
+        return None;
+    }
+    let colours: Vec<Colour> = words.iter().map(|&word| Colour(u16::from_le_bytes(word) & Colour::WHITE.0)).collect();
+    let is_near = |first: &Colour, second: &Colour| {
+        first.components().into_iter().zip(second.components()).all(|(first, second)| first.abs_diff(second) <= 2)
+    };
+    let is_gradient = words.iter().all(|[_, high]| *high < 0x80)
+        && colours.iter().any(|&colour| colour != colours[0])
+        && is_mostly_smooth(&colours, is_near)
+        && !ends_as_table(&decode(bytes, target), bytes);
+    let (rows, rest) = bytes.as_chunks::<4>();
     let has_addresses = rest.is_empty() && rows.iter().all(|row| row[0] == 0 || row[0] == row[1]);
-    let is_for_palette = target == Target::of(Console::Snes, Probe::Colour(0));
-    (is_for_palette && !has_addresses)
-        .then(|| words.chunks(2).flat_map(|colour| [&[entry; 2], colour].concat()).collect())
+    (is_gradient || takes_address && clues.is_all_words && !has_addresses).then_some(colours)
+}
+
+/// Whether the table's terminator comes at the end of the data, or nearly.
+fn ends_as_table(table: &Table, bytes: &[u8]) -> bool {
+    table.is_terminated() && table.unread_bytes() <= bytes.len() / 10
+}
+
+/// Whether nine rows in ten are near the row before. The rest allow for a horizon or another hard edge.
+fn is_mostly_smooth<Row>(rows: &[Row], is_near: impl Fn(&Row, &Row) -> bool) -> bool {
+    let small_steps = rows.windows(2).filter(|pair| is_near(&pair[0], &pair[1])).count();
+    rows.len() >= FEWEST_SMOOTH_ROWS && 10 * small_steps >= 9 * (rows.len() - 1)
 }
 
 /// Whether the data is a list of rows. A table that has only lost its terminator, or has the wrong pattern, is not.
 fn has_no_counts(bytes: &[u8], target: Target, clues: Clues) -> bool {
     let table = decode(bytes, target);
-    let ends_as_table = table.is_terminated() && table.unread_bytes() <= bytes.len() / 10;
     if clues.is_all_words && target.unit_bytes() > 1 {
         return !table.is_terminated()
             || table.unread_bytes() > 0
@@ -98,7 +126,7 @@ fn has_no_counts(bytes: &[u8], target: Target, clues: Clues) -> bool {
             || is_smooth(bytes, target);
     }
     let is_repeats = table.ending.is_empty() && table.entries.first().is_some_and(|first| first.repeat);
-    !ends_as_table
+    !ends_as_table(&table, bytes)
         && !is_repeats
         && intended_target(bytes, target).is_none_or(|other| !decode(bytes, other).is_terminated())
         && is_smooth(bytes, target)
@@ -106,20 +134,18 @@ fn has_no_counts(bytes: &[u8], target: Target, clues: Clues) -> bool {
 
 /// Whether the values change little from row to row, as they do not where line counts come between them.
 fn is_smooth(bytes: &[u8], target: Target) -> bool {
-    const FEWEST_ROWS: usize = 16;
     let rows: Vec<&[u8]> = bytes.chunks(target.unit_bytes()).collect();
     let columns = target.columns(Console::Snes);
-    let is_small_step = |pair: &&[&[u8]]| {
+    is_mostly_smooth(&rows, |first, second| {
         columns.iter().all(|column| {
-            let step = column.get(pair[1]).wrapping_sub(column.get(pair[0]));
+            let step = column.get(second).wrapping_sub(column.get(first));
             if column.offsets.len() == 1 {
                 (step as i8).unsigned_abs() <= 3
             } else {
                 (step as i16).unsigned_abs() < 0x80
             }
         })
-    };
-    rows.len() >= FEWEST_ROWS && 10 * rows.windows(2).filter(is_small_step).count() >= 9 * (rows.len() - 1)
+    })
 }
 
 /// Each of the three bytes after a count carries the bit of one component, the same in every row.

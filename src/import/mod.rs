@@ -95,6 +95,8 @@ pub struct Found {
     pub wiring: Wiring,
     pub table: Table,
     pub runs_into: Option<NextLabel>,
+    /// The file gave only colours, so the palette entry is the request's.
+    pub is_colour_list: bool,
 }
 
 impl Candidate {
@@ -109,7 +111,14 @@ impl Candidate {
 
 impl Found {
     fn new(name: &str, table: Table) -> Self {
-        Self { name: name.to_owned(), channel: None, wiring: Wiring::default(), table, runs_into: None }
+        Self {
+            name: name.to_owned(),
+            channel: None,
+            wiring: Wiring::default(),
+            table,
+            runs_into: None,
+            is_colour_list: false,
+        }
     }
 
     /// Marks a table whose pointers lead to what the file does not hold.
@@ -255,7 +264,7 @@ impl Imported {
         let console = project.console;
         let mut report = self.report.clone();
         let mut last = Part::Scene;
-        for Found { name, channel: wish, wiring, mut table, runs_into } in self.tables.iter().cloned() {
+        for Found { name, channel: wish, wiring, mut table, runs_into, .. } in self.tables.iter().cloned() {
             table.bring_blocks(&self.blocks, &mut project.blocks);
             let own = wish.filter(|&channel| {
                 console.channels().contains(&channel) && project.tables.iter().all(|table| table.channel != channel)

@@ -30,6 +30,7 @@ pub fn check(trace: &Trace, peek: Peek<'_>, problems: &mut Problems) {
     }
     check_overrun(trace, problems);
     check_oam(trace, problems);
+    (0..trace.console.screens()).for_each(|screen| check_late_layers(trace, screen, problems));
 }
 
 /// Follows the stores to a channel's control halfword. Gives the last that starts it for H-blank.
@@ -196,5 +197,27 @@ fn check_oam(trace: &Trace, problems: &mut Problems) {
         problems.add(Code::OamNotFree, Severity::Info, step.channel, Some(step), || {
             "The documentation asks for H-Blank Interval Free in DISPCNT before OAM is written in H-blank, though released demos do without it.".to_owned()
         });
+    }
+}
+
+/// A background that is turned on in mid-picture is missing from its first lines, and emulators differ on how many.
+fn check_late_layers(trace: &Trace, screen: usize, problems: &mut Problems) {
+    let console = trace.console;
+    let switches = console.layer_switches(screen);
+    let is_store = |step: &&Step| matches!(step.kind, StepKind::Data | StepKind::CpuWrite);
+    for step in trace.steps.iter().filter(|step| step.address == switches.address).filter(is_store) {
+        let line = usize::from(step.line);
+        let Some([before, after]) = trace.rows.get(line..line + 2) else { continue };
+        let [before, after] = [before, after].map(|row| row.value(console, Probe::Register(switches)) >> 8 & 15);
+        let turned_on = after & !before;
+        if turned_on != 0 {
+            problems.add(Code::LayerAppearsLate, Severity::Info, step.channel, Some(step), || {
+                format!(
+                    "BG{} is turned on for line {}, and a layer takes two or three more lines to appear. Emulators differ on the number. For an exact edge, leave the layer on and hide it with a window.",
+                    turned_on.trailing_zeros(),
+                    line + 1
+                )
+            });
+        }
     }
 }

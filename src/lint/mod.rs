@@ -93,6 +93,7 @@ pub enum Code {
     WindowEdgeWraps,
     RegisterUnusedInMode,
     AffineRowRepeats,
+    LayerAppearsLate,
 }
 
 impl Code {

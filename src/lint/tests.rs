@@ -166,6 +166,17 @@ fn a_handheld_register_is_checked_against_the_mode_and_an_origin_for_its_halves(
     check_cases(&flat, &[("", Some(Code::AffineRowRepeats)), ("write16 04000026 0000", None)]);
 }
 
+#[test]
+fn a_layer_that_is_turned_on_in_mid_picture_is_said_to_be_late() {
+    let notes = |first_row: &str, display: fn(u32) -> u16| {
+        let script = gba_table("04000000", |row| vec![display(row)]) + "vblank write16 04000000 " + first_row;
+        messages(&script.replace(';', "\n"), Code::LayerAppearsLate)
+    };
+    let turned_on = notes("0101", |row| if row < 60 { 0x0101 } else { 0x0501 });
+    assert!(turned_on.len() == 1 && turned_on[0].starts_with("BG2 is turned on for line 60,"), "{turned_on:?}");
+    assert_eq!(notes("0501", |row| if row < 60 { 0x0501 } else { 0x0101 }), [""; 0]);
+}
+
 /// Each is two cycles to start, and then 256 halfwords at four cycles or 400 at two.
 #[test]
 fn an_overrun_gives_the_whole_cost_of_its_line() {

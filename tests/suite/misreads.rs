@@ -36,6 +36,28 @@ fn a_table_needs_no_label() {
     }
 }
 
+/// From black to blue, every low byte is zero, as a palette address or a terminator would be.
+#[test]
+fn a_gradient_of_colour_words_is_one_colour_a_line_in_any_file() {
+    let lab = Lab::new();
+    let bytes: Vec<u8> = (0..32).flat_map(|blue| [0, blue << 2]).collect();
+    let words: Vec<String> = (0..32).map(|blue| (blue << 10).to_string()).collect();
+    lab.write("sky.bin", &bytes);
+    lab.write("words.asm", format!("Sky: dw {}", words.join(", ")));
+    lab.write("bytes.c", format!("const u8 sky[] = {{{}}};", format!("{bytes:?}").trim_matches(['[', ']'])));
+    for name in ["sky.bin", "words.asm", "bytes.c"] {
+        let for_palette = ["--register", "Colour 5"];
+        assert!(said(&lab, name, &for_palette).contains("a list of colours, one a line, for colour 5"), "{name}");
+        assert_eq!(sent(&lab, name, &for_palette), hex((0..32).flat_map(|blue| [5, 5, 0, blue << 2])), "{name}");
+        // Red and green are sent once. COLDATA's bit 7 selects blue.
+        let wanted = hex([0x20, 0x40].into_iter().chain(0x80..0xA0));
+        assert_eq!(sent(&lab, name, &["--register", "COLDATA"]), wanted, "{name}");
+    }
+    // Counts of 1 and a level of red that barely changes are smooth as words too, and are a table.
+    lab.write("table.bin", [[1, 0x21].repeat(20), vec![1, 0x22, 0, 0]].concat());
+    assert_eq!(sent(&lab, "table.bin", &["--dmap", "00", "--bbad", "32"]), "21".repeat(20) + "22");
+}
+
 #[test]
 fn a_list_with_no_counts_is_one_row_a_line() {
     let lab = Lab::new();

@@ -1,5 +1,6 @@
 //! Which of a source's data are tables, and which of those are wanted.
 
+use super::labels::best_label;
 use super::refusals;
 use crate::files::text::{quoted, some_of};
 use crate::files::{Error, Need, Result};
@@ -26,11 +27,6 @@ fn has_table(listing: &Listing, set_up: &ChannelSetup) -> bool {
         let run = &listing.runs[place.run];
         !run.is_ram || run.cells[place.offset] != Cell::Byte(0)
     })
-}
-
-/// Of several labels on one place, the last with a name is the nearest to the data.
-pub fn best_label(labels: &[Label]) -> Option<&Label> {
-    labels.iter().rfind(|label| label.kind != LabelKind::Address).or(labels.last())
 }
 
 pub fn candidates(listing: &Listing) -> Vec<Candidate> {
@@ -169,13 +165,7 @@ fn is_table_for(listing: &Listing, data: &Candidate, set_up: &ChannelSetup) -> b
     let (Ok(label), Some(dmap), Some(bbad)) = (listing.find(&data.label), set_up.dmap, set_up.bbad) else {
         return true;
     };
-    let later = listing
-        .labels
-        .iter()
-        .map(|other| other.place)
-        .filter(|other| other.run == label.place.run && other.offset > label.place.offset);
-    let cells = &listing.runs[label.place.run].cells;
-    let cells = &cells[label.place.offset..later.map(|next| next.offset).min().unwrap_or(cells.len())];
+    let cells = &listing.runs[label.place.run].cells[label.place.offset..][..listing.length_at(label.place)];
     let bytes: Vec<u8> = cells.iter().map(|cell| if let Cell::Byte(byte) = cell { *byte } else { 1 }).collect();
     let table = decode(&bytes, Target::port(dmap, bbad));
     !table.entries.is_empty() && table.is_terminated() && table.unread_bytes() == 0

@@ -1,6 +1,7 @@
 //! Takes tables out of the labelled data that a source file holds.
 
 mod choose;
+mod labels;
 mod reader;
 mod refusals;
 
@@ -22,10 +23,10 @@ const REGISTERS_OF_A_RESET: usize = 16;
 
 pub fn import(listing: &Listing, request: &Request, mut report: Report) -> Result<Imported> {
     let chosen = choose::choose(listing, request, &mut report)?;
-    let mut reader = Reader { listing, blocks: Vec::new(), report };
+    let mut reader = Reader { listing, request, blocks: Vec::new(), report };
     let mut tables: Vec<Found> = Vec::new();
     for (index, &Chosen { place, set_up }) in chosen.iter().enumerate() {
-        let name = reader.label_before(place).map_or("table", |label| &label.name).to_owned();
+        let name = listing.label_before(place).map_or("table", |label| &label.name).to_owned();
         let route = request.route(index);
         let dmap = set_up.and_then(|set_up| set_up.dmap);
         let target = route.target(request.console, dmap, set_up.and_then(|set_up| set_up.bbad));
@@ -49,11 +50,7 @@ pub fn import(listing: &Listing, request: &Request, mut report: Report) -> Resul
         }
         let bank = request.location.indirect_bank.or(set_up.and_then(|set_up| set_up.indirect_bank));
         let channel = request.channel.filter(|_| chosen.len() == 1).or(set_up.map(|set_up| set_up.channel));
-        let clues = Clues {
-            is_set_up: dmap.is_some(),
-            palette_entry: request.palette_entry.unwrap_or_default(),
-            ..Clues::default()
-        };
+        let clues = Clues { is_set_up: dmap.is_some(), ..Clues::default() };
         for (part, mut found) in reader.tables(place, &name, target, clues)?.into_iter().enumerate() {
             found.channel = channel.filter(|_| part == 0);
             if found.table.entries.iter().any(|entry| matches!(entry.data, Data::Address(_))) {

@@ -3,14 +3,13 @@
 use std::cell::RefCell;
 use std::ops::Range;
 
-use super::choose::best_label;
 use super::refusals;
 use crate::files::text::{counted, quoted};
 use crate::files::{Error, Result};
 use crate::hardware::Target;
 use crate::import::lookalikes::Clues;
-use crate::import::source::{AddressPart, Cell, Dialect, Label, LabelKind, Listing, Place};
-use crate::import::{Found, Report, binary, lookalikes};
+use crate::import::source::{AddressPart, Cell, Dialect, Listing, Place};
+use crate::import::{Found, Report, Request, binary, lookalikes};
 use crate::project::NextLabel;
 use crate::table::{Data, DataBlock, Table, decode, intended_target, pieces, table_bytes};
 
@@ -20,6 +19,7 @@ const SCREEN_LINES: usize = 224;
 
 pub struct Reader<'a> {
     pub listing: &'a Listing,
+    pub request: &'a Request,
     /// With where each starts.
     pub blocks: Vec<(Place, DataBlock)>,
     pub report: Report,
@@ -28,32 +28,6 @@ pub struct Reader<'a> {
 impl<'a> Reader<'a> {
     pub fn cell(&self, place: Place, index: usize) -> Option<&'a Cell> {
         self.listing.runs[place.run].cells.get(place.offset + index)
-    }
-
-    /// Those of a run, which are in order.
-    fn labels_in(&self, run: usize) -> &'a [Label] {
-        let labels = &self.listing.labels[..];
-        let first_of = |run: usize| labels.partition_point(|label| label.place.run < run);
-        &labels[first_of(run)..first_of(run + 1)]
-    }
-
-    pub fn label_before(&self, place: Place) -> Option<&'a Label> {
-        let labels = self.labels_in(place.run);
-        let earlier = &labels[..labels.partition_point(|label| label.place.offset <= place.offset)];
-        best_label(earlier.chunk_by(|first, second| first.place == second.place).next_back()?)
-    }
-
-    /// The first label after `place` that starts something else, and does not only mark a spot in what is there.
-    fn next_label(&self, place: Place) -> Option<&'a Label> {
-        let level = self.label_before(place).map_or(0, |label| label.level);
-        let starts_other = |label: &&Label| label.kind != LabelKind::Address && label.level <= level;
-        self.labels_in(place.run).iter().filter(starts_other).find(|label| label.place.offset > place.offset)
-    }
-
-    /// The cells from `place` to the next label, or to the end of the data.
-    fn length_at(&self, place: Place) -> usize {
-        let end = self.next_label(place).map_or(self.listing.runs[place.run].cells.len(), |label| label.place.offset);
-        end.saturating_sub(place.offset)
     }
 
     fn fault_at(&self, place: Place, index: usize, cause: &str) -> Error {
@@ -108,13 +82,13 @@ impl<'a> Reader<'a> {
 
     /// One table, unless the data is in a form that takes several channels.
     pub fn tables(&mut self, place: Place, name: &str, target: Target, clues: Clues) -> Result<Vec<Found>> {
-        let length = self.length_at(place);
+        let length = self.listing.length_at(place);
         let written = self.bytes(place, 0..length.min(BANK)).unwrap_or_default();
         let is_flat = matches!(target, Target::Memory { .. });
         let run = &self.listing.runs[place.run];
         let is_blank = written.iter().take(if is_flat { length } else { 1 }).all(|&byte| byte == 0);
         if !written.is_empty() && is_blank && (run.is_ram || !run.stores.is_empty()) {
-            return Err(refusals::filled_at_run_time(self.listing, self.label_before(place).as_slice()));
+            return Err(refusals::filled_at_run_time(self.listing, self.listing.label_before(place).as_slice()));
         }
         self.note_stores(place, length, name);
         self.note_cut_values(place, length);
@@ -123,7 +97,7 @@ impl<'a> Reader<'a> {
         }
         let is_all_words = run.widths[place.offset..][..length].iter().all(|&width| width > 1);
         if let Some(found) =
-            lookalikes::read(&written, name, target, Clues { is_all_words, ..clues }, &mut self.report)?
+            lookalikes::read(&written, name, target, Clues { is_all_words, ..clues }, self.request, &mut self.report)?
         {
             return Ok(found);
         }
@@ -134,7 +108,7 @@ impl<'a> Reader<'a> {
             return Ok(vec![Found::new(name, decode(&written, target))]);
         }
         let mut found = self.with_pointers(place, name, &bytes, target)?;
-        if let Some(next) = self.next_label(place).filter(|_| bytes.len() > length) {
+        if let Some(next) = self.listing.next_label(place).filter(|_| bytes.len() > length) {
             self.report.warn(format!(
                 "{} does not end before {}, and runs on into it.",
                 quoted(name),
@@ -164,7 +138,7 @@ impl<'a> Reader<'a> {
                 Cell::Address(..) => Some(0),
                 Cell::Unknown(fault) => unknown.replace(Some(refusals::unknown(self.listing, fault))).and(None),
             });
-        let length = self.length_at(place);
+        let length = self.listing.length_at(place);
         let fills_screen = |end: usize| {
             pieces(&bytes, target).any(|piece| piece.data.end == end && piece.first_line + piece.lines >= SCREEN_LINES)
         };
@@ -187,7 +161,7 @@ impl<'a> Reader<'a> {
             checked = piece.data.start;
             if let Some(data) = self.pointer(place, piece.data.start, name) {
                 entry.data = self.point_into_block(data, piece.sent_bytes(target))?;
-                let block = self.label_before(data).map_or("data", |label| &label.name);
+                let block = self.listing.label_before(data).map_or("data", |label| &label.name);
                 data_from_game |= self.note_stores(data, piece.sent_bytes(target), block);
                 self.note_cut_values(data, piece.sent_bytes(target));
                 checked = piece.data.end;
@@ -216,12 +190,12 @@ impl<'a> Reader<'a> {
 
     /// A block runs from a label to the next, or as much further as an entry reads.
     fn point_into_block(&mut self, data: Place, length: usize) -> Result<Data> {
-        let label = self.label_before(data);
+        let label = self.listing.label_before(data);
         let start = label.map_or(data, |label| label.place);
         let offset = data.offset - start.offset;
         let index = self.blocks.iter().position(|(known, _)| *known == start).unwrap_or_else(|| {
             let taken: Vec<DataBlock> = self.blocks.iter().map(|(_, block)| block.clone()).collect();
-            let known = (0..self.length_at(start).min(BANK))
+            let known = (0..self.listing.length_at(start).min(BANK))
                 .map_while(|index| if let Cell::Byte(byte) = self.cell(start, index)? { Some(*byte) } else { None });
             let block = DataBlock::new(
                 DataBlock::free_name(&taken, label.map_or("data", |label| &label.name)),

@@ -153,9 +153,8 @@ impl ImportDialog {
             widgets::target_picker(ui, request.console, known)
         });
         let Some(mut target) = picked.or(known) else { return };
-        if target == Target::of(Console::Snes, Probe::Colour(0))
-            && matches!(self.material, Material::Values(_) | Material::Picture(_))
-        {
+        let found = self.result.as_ref().ok().and_then(|sample| sample.imported.tables.get(index));
+        if target == Target::of(Console::Snes, Probe::Colour(0)) && found.is_some_and(|found| found.is_colour_list) {
             let mut entry = request.palette_entry.map(|entry| Hex(entry.into()));
             form.optional_hex(
                 "Entry",
