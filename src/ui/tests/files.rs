@@ -120,6 +120,29 @@ fn colours_go_to_a_chosen_entry_and_a_built_table_is_refused() {
 }
 
 #[test]
+fn a_list_with_no_counts_is_recognised_in_every_kind_of_dropped_file() {
+    let bytes: Vec<u8> = (0..32).flat_map(|blue| [0, blue << 2]).collect();
+    let list = bytes.iter().map(u8::to_string).collect::<Vec<_>>().join(", ");
+    let rows = (0..32).flat_map(|blue| [0, 0, 0, blue << 2]);
+    let wanted: Vec<u8> = [0x80 + 32].into_iter().chain(rows).chain([0]).collect();
+    for (name, contents) in [
+        ("sky.bin", bytes.clone()),
+        ("bare.asm", format!("db {list}").into_bytes()),
+        ("labelled.asm", format!("Sky: db {list}").into_bytes()),
+        ("sky.c", format!("const u8 sky[] = {{{list}}};").into_bytes()),
+    ] {
+        let mut window = Window::at_home(None);
+        fs::write(window.path(name), contents).unwrap();
+        window.drop_file(&window.path(name));
+        window.click("Writes");
+        window.enter("CGADD, CGDATA");
+        assert!(window.shows("is taken for a list of colours"), "{name}");
+        window.click("Add to this project");
+        assert_eq!(window.table(), wanted, "{name}");
+    }
+}
+
+#[test]
 fn source_is_imported_by_drop_and_by_paste() {
     let mut window = Window::at_home(None);
     window.drop_file(&data("imports/dusk.asm"));
