@@ -37,8 +37,10 @@ impl Window {
         self.context.enable_accesskit();
         let nodes = self.frame(Vec::new()).1.accesskit_update.unwrap().nodes;
         self.context.disable_accesskit();
-        let bounds =
-            nodes.iter().find(|(_, node)| node.label() == Some(label)).and_then(|(_, node)| node.bounds()).unwrap();
+        // A tab's name can be followed by a count in brackets.
+        let is_wanted = |name: &str| name.split(" (").next() == Some(label);
+        let found = nodes.iter().find(|(_, node)| node.label().is_some_and(is_wanted));
+        let bounds = found.and_then(|(_, node)| node.bounds()).unwrap_or_else(|| panic!("nothing is called {label}"));
         Pos2::new(bounds.x0.midpoint(bounds.x1) as f32, bounds.y0.midpoint(bounds.y1) as f32)
     }
 

@@ -312,7 +312,12 @@ impl Trace {
 
     /// The step that last wrote a register or colour before a row was drawn, if any did in this frame or its V-blank.
     pub fn last_write(&self, probe: Probe, row: usize) -> Option<&Step> {
-        let mut before = self.steps.iter().rev().filter(|step| self.row_of(step) <= row);
+        // Finding a step's register is slow, so steps more than a word away from the wanted one are passed over first.
+        let is_near = |step: &Step| match probe {
+            Probe::Register(register) => step.address.abs_diff(register.address) < 4,
+            Probe::Colour(_) => true,
+        };
+        let mut before = self.steps.iter().rev().filter(|step| is_near(step) && self.row_of(step) <= row);
         before.find(|step| step.probes(self.console).any(|written| written == probe))
     }
 
