@@ -110,7 +110,7 @@ fn ends_as_table(table: &Table, bytes: &[u8]) -> bool {
     table.is_terminated() && table.unread_bytes() <= bytes.len() / 10
 }
 
-/// Whether nine rows in ten are near the row before. The rest allow for a horizon or another hard edge.
+/// Whether nine rows in ten are near the row before. The tenth may be a horizon or another hard edge.
 fn is_mostly_smooth<Row>(rows: &[Row], is_near: impl Fn(&Row, &Row) -> bool) -> bool {
     let small_steps = rows.windows(2).filter(|pair| is_near(&pair[0], &pair[1])).count();
     rows.len() >= FEWEST_SMOOTH_ROWS && 10 * small_steps >= 9 * (rows.len() - 1)

@@ -204,18 +204,17 @@ fn check_oam(trace: &Trace, problems: &mut Problems) {
 fn check_late_layers(trace: &Trace, screen: usize, problems: &mut Problems) {
     let console = trace.console;
     let switches = console.layer_switches(screen);
+    let backgrounds = [0, 1, 2, 3].map(|layer| switches.known(&console.layer_name(layer)));
     let is_store = |step: &&Step| matches!(step.kind, StepKind::Data | StepKind::CpuWrite);
     for step in trace.steps.iter().filter(|step| step.address == switches.address).filter(is_store) {
-        let line = usize::from(step.line);
-        let Some([before, after]) = trace.rows.get(line..line + 2) else { continue };
-        let [before, after] = [before, after].map(|row| row.value(console, Probe::Register(switches)) >> 8 & 15);
-        let turned_on = after & !before;
-        if turned_on != 0 {
+        let row = trace.row_of(step);
+        let Some([before, after]) = row.checked_sub(1).and_then(|above| trace.rows.get(above..=row)) else { continue };
+        let [before, after] = [before, after].map(|state| state.value(console, Probe::Register(switches)));
+        if let Some(turned_on) = backgrounds.iter().find(|switch| switch.get(after) > switch.get(before)) {
             problems.add(Code::LayerAppearsLate, Severity::Info, step.channel, Some(step), || {
                 format!(
-                    "BG{} is turned on for line {}, and a layer takes two or three more lines to appear. Emulators differ on the number. For an exact edge, leave the layer on and hide it with a window.",
-                    turned_on.trailing_zeros(),
-                    line + 1
+                    "{} is turned on for line {row}, and a layer takes two or three more lines to appear. Emulators differ on the number. For an exact edge, leave the layer on and hide it with a window.",
+                    turned_on.name
                 )
             });
         }

@@ -228,7 +228,7 @@ impl ImportDialog {
         let name = if by_address { "Address" } else { "Offset" };
         form.row(name, "In hexadecimal.", |ui, _| widgets::hex_number(ui, name, &mut number, console.last_address()));
         location.address = by_address.then_some(number);
-        // With no offset a small file is read whole, which is how a list with no line counts is recognised.
+        // Offset 0 is passed as no offset, since only then is the whole file checked for a list with no line counts.
         location.offset = (!by_address && number != 0).then_some(number);
         if console == Console::Snes {
             let mappings =
