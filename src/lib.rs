@@ -17,6 +17,7 @@ mod diagnostics;
 mod effects;
 mod export;
 mod files;
+mod game;
 mod hardware;
 mod import;
 mod keyframes;
@@ -45,9 +46,8 @@ pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> 
     #[cfg(feature = "gui")]
     let open_app = ui::launch;
     #[cfg(not(feature = "gui"))]
-    let open_app = |_: Option<&_>, _: Option<&_>| {
-        Err(Error::new("this build has no window; `hdma-lab --help` lists the commands"))
-    };
+    let open_app =
+        |_: Option<&_>, _: &_| Err(Error::new("this build has no window; `hdma-lab --help` lists the commands"));
     diagnostics::install();
     cli::run(arguments, open_app)
 }

@@ -5,9 +5,10 @@ use std::path::{Path, PathBuf};
 
 use crate::compile::{Compiled, Playback, Resources};
 use crate::files::{Error, Result};
+use crate::game::{Game, Obstacle};
 use crate::hardware::{Console, Detail, Frame, Picture, Trace};
 use crate::import::Report;
-use crate::import::state::{self, StateFacts};
+use crate::import::state::{self, OpenedState, StateOptions};
 use crate::project::file::{self, Input, Opened};
 use crate::project::{Fault, Project};
 
@@ -22,19 +23,22 @@ use crate::project::{Fault, Project};
 pub struct SceneFile {
     path: PathBuf,
     opened: Opened,
-    state: Option<StateFacts>,
+    state: Option<OpenedState>,
 }
 
 impl SceneFile {
     /// Reads the file. An error names it, the line and the cause.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        Self::open_with_rom(path.as_ref(), None)
+        Self::open_with(path.as_ref(), &StateOptions::default())
     }
 
-    /// `rom` is for a save state whose ROM is not beside it.
-    pub(crate) fn open_with_rom(path: &Path, rom: Option<&Path>) -> Result<Self> {
+    /// `options` are for a save state.
+    pub(crate) fn open_with(path: &Path, options: &StateOptions) -> Result<Self> {
         if !state::is_state(path) {
             let opened = file::open(path)?;
+            if options.advance > 0 {
+                return Err(state::not_an_snes_state().in_file(path));
+            }
             let state = match &opened.input {
                 Input::Script(setup) if state::is_capture(&opened.text.content) => {
                     Some(state::capture_facts(setup).map_err(|error| error.in_file(path))?)
@@ -43,7 +47,7 @@ impl SceneFile {
             };
             return Ok(Self { path: path.to_owned(), opened, state });
         }
-        let (setup, facts) = state::open(path, rom)?;
+        let (setup, facts) = state::open(path, options)?;
         let opened =
             Opened { input: Input::Script(setup), text: Default::default(), linked: Vec::from_iter(facts.rom.clone()) };
         Ok(Self { path: path.to_owned(), opened, state: Some(facts) })
@@ -52,6 +56,19 @@ impl SceneFile {
     /// What there is to say about a save state or a capture.
     pub(crate) fn report(&self) -> Option<&Report> {
         self.state.as_ref().map(|state| &state.report)
+    }
+
+    /// Watches the game of an SNES save state, so that the file's project has the facts about it. `goes_on` is told
+    /// what share of the work is done, and can cancel the rest.
+    pub(crate) fn watch_game(&mut self, goes_on: impl FnMut(f32) -> bool) {
+        if let Some(state) = &mut self.state {
+            state.watch(goes_on);
+        }
+    }
+
+    /// For an SNES save state: its game, or why that cannot be run.
+    pub(crate) fn game(&self) -> Option<&std::result::Result<Game, Obstacle>> {
+        self.state.as_ref()?.game.as_ref()
     }
 
     /// The console that the file is for.

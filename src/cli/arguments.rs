@@ -7,6 +7,7 @@ use clap::{Args, Parser, Subcommand, ValueEnum, value_parser};
 
 use crate::export::animation::MAX_SCALE;
 use crate::files::hex;
+use crate::game::MAX_ADVANCE;
 use crate::hardware::Console;
 use crate::hardware::snes::Mapping;
 use crate::import::{Dialect, parse_define};
@@ -28,6 +29,9 @@ pub struct Arguments {
     /// The game's ROM, for a save state or a patch [default: the one beside the state]
     #[arg(long, global = true)]
     pub rom: Option<PathBuf>,
+    /// Run an SNES save state's game on for N frames, with no button held. That frame is then frame 0
+    #[arg(long, global = true, value_name = "N", value_parser = value_parser!(u32).range(..=i64::from(MAX_ADVANCE)))]
+    pub advance: Option<u32>,
 }
 
 #[derive(Subcommand)]
@@ -66,8 +70,10 @@ pub enum Command {
         #[arg(short, long)]
         output: PathBuf,
     },
-    /// Print the worst line of the whole loop and the bytes it takes, as JSON
+    /// Print the worst line of the whole loop, and the bytes and time that its export takes, as JSON
     Budget { file: PathBuf },
+    /// Run an SNES save state's game for a few seconds, and print what is known of it, as JSON
+    Watch { file: PathBuf },
     /// List the built-in projects, or write one out
     Preset {
         #[arg(requires = "output")]

@@ -1,12 +1,11 @@
 //! The command that brings tables in.
 
-use std::path::Path;
-
 use super::{arguments, print};
 use crate::compile::Resources;
 use crate::files::text::quoted;
 use crate::files::{self, Error, Need, Result};
 use crate::hardware::{Probe, Target};
+use crate::import::state::StateOptions;
 use crate::import::{Location, Material, Report, Request, Route, state};
 
 fn request_of(options: &arguments::Import) -> Result<Request> {
@@ -77,15 +76,18 @@ pub fn with_flags(error: Error) -> Error {
     error.with_advice(&advice)
 }
 
-pub fn import(options: &arguments::Import, rom: Option<&Path>) -> Result<()> {
+pub fn import(options: &arguments::Import, state_options: &StateOptions) -> Result<()> {
     let request = request_of(options)?;
     let path = &options.source;
     let is_located = options.offset.or(options.address).is_some();
     if !is_located && state::is_state(path) {
-        return match options.output.as_ref().filter(|_| !options.list) {
-            Some(output) => super::open_for(path, rom, output)?.project()?.save(output),
-            None => super::open(path, rom).map(drop),
-        };
+        let file = super::open_watched(path, state_options)?;
+        let Some(output) = options.output.as_ref().filter(|_| !options.list) else { return Ok(()) };
+        super::check_output(&file, state_options, output)?;
+        return file.project()?.save(output);
+    }
+    if state_options.advance > 0 {
+        return Err(state::not_an_snes_state().in_file(path));
     }
     let material = Material::read(path, is_located)?;
     let Some(output) = options.output.as_ref().filter(|_| !options.list) else {

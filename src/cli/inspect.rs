@@ -5,16 +5,18 @@ use std::path::Path;
 use std::process::ExitCode;
 use std::time::Instant;
 
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::arguments::CheckFormat;
-use super::print;
+use super::{note, print};
 use crate::SceneFile;
 use crate::compile::{Compiled, Resources};
+use crate::export;
 use crate::files::text::counted;
 use crate::files::{self, Error, Result};
-use crate::hardware::{Detail, Machine};
+use crate::hardware::{Console, Detail, Machine};
 use crate::lint::{Problems, Severity};
+use crate::project::facts::NEVER_WATCHED;
 use crate::project::file::Input;
 
 pub fn render(file: &SceneFile, frame: u32, output: &Path) -> Result<()> {
@@ -22,7 +24,14 @@ pub fn render(file: &SceneFile, frame: u32, output: &Path) -> Result<()> {
 }
 
 pub fn check(file: &SceneFile, format: CheckFormat) -> Result<ExitCode> {
-    let problems = file.with_playback(|playback| Problems::of_loop(playback, || false))?.unwrap_or_default();
+    let mut problems = file.with_playback(|playback| Problems::of_loop(playback, || false))?.unwrap_or_default();
+    // A project that cannot be exported is told so by `export`.
+    if let Input::Project(project) = file.input()
+        && project.facts().is_some()
+        && let Ok(Some(cost)) = export::cost(project, &mut Resources::default())
+    {
+        problems.check_spare_time(project, &cost);
+    }
     let text = if format == CheckFormat::Json {
         serde_json::to_string_pretty(&problems.0).map_err(Error::new)? + "\n"
     } else {
@@ -49,10 +58,21 @@ pub fn check(file: &SceneFile, format: CheckFormat) -> Result<ExitCode> {
 }
 
 pub fn budget(file: &SceneFile) -> Result<()> {
-    let compiled = file.compiled(&mut Resources::default())?;
+    let mut resources = Resources::default();
+    let compiled = file.compiled(&mut resources)?;
     let start = Instant::now();
     let budget =
         compiled.budget(|| false).map_err(|fault| file.explain(&compiled.project, &fault))?.unwrap_or_default();
+    let milliseconds = start.elapsed().as_secs_f64() * 1e3;
+    let is_snes = compiled.project.console == Console::Snes;
+    let (export_bytes, routine_lines, export_share) = match export::cost(&compiled.project, &mut resources) {
+        Ok(Some(cost)) => (Some(cost.bytes()), cost.routine_lines(), Some(cost.share())),
+        Ok(None) => (Some(0), is_snes.then_some(0.0), Some(0.0)),
+        Err(error) => {
+            note(&format!("note: The export's cost is not known: {}", file.explain(&compiled.project, &error.into())));
+            (None, None, None)
+        }
+    };
     let report = json!({
         "frames": compiled.project.loop_length,
         "worst_frame": budget.worst.frame,
@@ -66,8 +86,28 @@ pub fn budget(file: &SceneFile) -> Result<()> {
         "frame_cycles": budget.frames,
         "worst_share_of_frame": budget.worst_share,
         "rom_bytes": budget.rom_bytes,
-        "milliseconds": start.elapsed().as_secs_f64() * 1e3,
+        "export_bytes": export_bytes,
+        "routine_lines": routine_lines,
+        "export_share_of_frame": export_share,
+        "export_is_estimate": !is_snes,
+        "milliseconds": milliseconds,
     });
+    print(format!("{report:#}\n").as_bytes())
+}
+
+/// A state whose game cannot be run is no bad input, so that gives a report too, with the reason.
+pub fn watch(file: &SceneFile) -> Result<()> {
+    let project = file.project()?;
+    let origin = project.origin.as_ref().filter(|_| project.is_of_snes_state());
+    let origin = origin.ok_or_else(|| {
+        Error::new("is neither an SNES save state nor a project made from one, so it has no game to watch")
+            .in_file(file.path())
+    })?;
+    let mut report = json!({ "watched": origin.facts.is_some() });
+    match serde_json::to_value(&origin.facts).map_err(Error::new)? {
+        Value::Object(facts) => facts.into_iter().for_each(|(key, fact)| report[key] = fact),
+        _ => report["reason"] = origin.why_unwatched.as_deref().unwrap_or(NEVER_WATCHED).into(),
+    }
     print(format!("{report:#}\n").as_bytes())
 }
 

@@ -16,22 +16,24 @@ use clap::Parser;
 
 use crate::SceneFile;
 use crate::files::{Error, Result};
+use crate::import::state::StateOptions;
 
-/// `open_app` is what happens when there is no command. It gets the file and its ROM.
+/// `open_app` is what happens when there is no command. It gets the file, and how to open it if it is a save state.
 pub fn run(
     arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>,
-    open_app: fn(Option<&Path>, Option<&Path>) -> Result<()>,
+    open_app: fn(Option<&Path>, &StateOptions) -> Result<()>,
 ) -> ExitCode {
-    let Arguments { command, file, rom } = match Arguments::try_parse_from(arguments) {
+    let Arguments { command, file, rom, advance } = match Arguments::try_parse_from(arguments) {
         Ok(arguments) => arguments,
         Err(error) => {
             let _ = error.print();
             return ExitCode::from(error.exit_code() as u8);
         }
     };
+    let state = StateOptions { rom, advance: advance.unwrap_or_default() };
     let outcome = match command {
-        Some(command) => execute(command, rom.as_deref()),
-        None => open_app(file.as_deref(), rom.as_deref()).map(|()| ExitCode::SUCCESS),
+        Some(command) => execute(command, &state),
+        None => open_app(file.as_deref(), &state).map(|()| ExitCode::SUCCESS),
     };
     match outcome {
         Ok(code) => code,
@@ -42,41 +44,53 @@ pub fn run(
     }
 }
 
-fn execute(command: Command, rom: Option<&Path>) -> Result<ExitCode> {
-    let open_for = |input: &Path, output: &Path| open_for(input, rom, output);
+fn execute(command: Command, state: &StateOptions) -> Result<ExitCode> {
+    let open_for = |input: &Path, output: &Path| open_for(input, state, output);
     match command {
         Command::Render { file, frame, output } => inspect::render(&open_for(&file, &output)?, frame, &output)?,
         Command::Trace { file, frame, format } => {
-            print(trace::format(&open(&file, rom)?.trace(frame)?, format)?.as_bytes())?
+            print(trace::format(&open(&file, state)?.trace(frame)?, format)?.as_bytes())?
         }
-        Command::Check { file, format } => return inspect::check(&open(&file, rom)?, format),
-        Command::Budget { file } => inspect::budget(&open(&file, rom)?)?,
-        Command::Bench { file, frames } => inspect::bench(&open(&file, rom)?, frames)?,
+        Command::Check { file, format } => return inspect::check(&open(&file, state)?, format),
+        Command::Budget { file } => inspect::budget(&open(&file, state)?)?,
+        Command::Watch { file } => inspect::watch(&open_watched(&file, state)?)?,
+        Command::Bench { file, frames } => inspect::bench(&open(&file, state)?, frames)?,
         Command::Export(options) => {
             crate::export::check_name(options.format, &options.output)?;
-            export::export(&open_for(&options.file, &options.output)?, &options, rom)?
+            export::export(&open_for(&options.file, &options.output)?, &options, state.rom.as_deref())?
         }
-        Command::Import(options) => import::import(&options, rom)?,
+        Command::Import(options) => import::import(&options, state)?,
         Command::Animate { file, scale, output } => export::animate(&open_for(&file, &output)?, scale.into(), &output)?,
         Command::Preset { name, output } => export::preset(name.as_deref(), output.as_deref())?,
     }
     Ok(ExitCode::SUCCESS)
 }
 
-fn open(input: &Path, rom: Option<&Path>) -> Result<SceneFile> {
-    let file = SceneFile::open_with_rom(input, rom).map_err(import::with_flags)?;
-    if let Some(report) = file.report() {
-        import::print_report(report);
-    }
+fn open(input: &Path, state: &StateOptions) -> Result<SceneFile> {
+    SceneFile::open_with(input, state).map_err(import::with_flags).inspect(print_report)
+}
+
+/// As [`open`], and watches the game of an SNES save state.
+fn open_watched(input: &Path, state: &StateOptions) -> Result<SceneFile> {
+    let mut file = SceneFile::open_with(input, state).map_err(import::with_flags)?;
+    file.watch_game(|_| true);
+    print_report(&file);
     Ok(file)
 }
 
+fn print_report(file: &SceneFile) {
+    file.report().into_iter().for_each(import::print_report);
+}
+
 /// Opens the input of a command that will write `output`.
-fn open_for(input: &Path, rom: Option<&Path>, output: &Path) -> Result<SceneFile> {
-    let file = open(input, rom)?;
-    crate::files::check_not_an_input(output, &[file.inputs(), Vec::from_iter(rom.map(Path::to_owned))].concat())?;
-    crate::export::check_not_a_game(output)?;
-    Ok(file)
+fn open_for(input: &Path, state: &StateOptions, output: &Path) -> Result<SceneFile> {
+    let file = open(input, state)?;
+    check_output(&file, state, output).map(|()| file)
+}
+
+fn check_output(file: &SceneFile, state: &StateOptions, output: &Path) -> Result<()> {
+    crate::files::check_not_an_input(output, &[file.inputs(), Vec::from_iter(state.rom.clone())].concat())?;
+    crate::export::check_not_a_game(output)
 }
 
 /// A reader that has gone away, as `head` does, is no error.

@@ -35,7 +35,7 @@ impl CompiledChannel {
     }
 
     /// SNES: points the channel at a table.
-    fn point_at(&self, place: &Placement) -> Vec<Write> {
+    pub(super) fn point_at(&self, place: &Placement) -> Vec<Write> {
         let base = snes::channel_address(self.number);
         let bank = self.target.is_indirect().then(|| Write::byte(base + 7, place.indirect_bank));
         Write::run(base + 2, &place.table.to_le_bytes()[..3]).chain(bank).collect()

@@ -4,6 +4,8 @@ mod actions;
 mod allocate;
 mod animation;
 mod budget;
+mod export_cost;
+mod game_alone;
 mod layout;
 mod link;
 mod needs;
@@ -20,6 +22,8 @@ use std::sync::Arc;
 
 pub use animation::{Animation, ChannelAnimation, frame_list_bytes};
 pub use budget::{Budget, PartCost, Peak};
+pub use export_cost::{ExportCost, RoutineCost};
+pub use game_alone::GameAlone;
 use layout::Layout;
 pub use layout::Placement;
 pub use link::SimulatedFrame;
@@ -173,6 +177,11 @@ impl Compiled {
 
     pub fn channel(&self, number: u8) -> Option<&CompiledChannel> {
         self.channels.iter().find(|channel| channel.number == number)
+    }
+
+    /// Whether a channel is one of the game's own tables, which an export leaves to the game.
+    pub fn is_run_by_game(&self, channel: &CompiledChannel) -> bool {
+        self.project.is_game_channel(channel.number) && matches!(channel.parts[..], [Part::Table(_)])
     }
 
     fn add_effects(&mut self, library: &mut Library, avoid: u8) -> Result<(), Fault> {

@@ -51,8 +51,6 @@ pub struct Plan {
     pub sets_up_every_frame: bool,
     pub stop: Vec<Restored>,
     pub ram: PlannedRam,
-    /// The most that the transfers take of a frame.
-    pub transfer_share: f64,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -164,7 +162,6 @@ impl Compiled {
             stop: self.restored(&compiled, &needs, &inputs),
             inputs,
             ram: PlannedRam { colours: self.kept_colours(&previewed_numbers)?, ..snes_ram(console, &channels, rows) },
-            transfer_share: self.transfer_share(&previewed_numbers, request.frames.clone())?,
             channels,
         };
         plan.game_channels = self.running_game_channels() & !plan.channel_mask();
@@ -190,7 +187,7 @@ impl Compiled {
     }
 
     /// The most that some channels take of a frame. A long loop is sampled.
-    fn transfer_share(&self, numbers: &[u8], frames: Range<u32>) -> Result<f64, Fault> {
+    pub fn transfer_share(&self, numbers: &[u8], frames: Range<u32>) -> Result<f64, Fault> {
         const MOST_FRAMES: usize = 256;
         let mut machine = self.machine()?;
         let mut share: f64 = 0.0;

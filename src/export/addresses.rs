@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::ExportError;
 use super::bundle::Bundle;
+use super::inputs::Variable;
 use crate::hardware::Console;
 
 /// A variable that belongs to the game.
@@ -33,7 +34,7 @@ fn is_ram(console: Console, mut addresses: Range<u32>) -> bool {
 /// `ram` is what the routines take at an address of the user's choice. `of_host` are the variables that the routines
 /// use without being told of them.
 pub fn check(bundle: &Bundle<'_>, ram: Option<Range<u32>>, of_host: &[GameVariable]) -> Result<(), ExportError> {
-    let (console, settings) = (bundle.plan.console, bundle.settings);
+    let (console, settings) = (bundle.plan.console, &bundle.settings);
     let inputs = [
         (settings.camera_x, "the camera's X"),
         (settings.camera_y, "the camera's Y"),
@@ -41,11 +42,19 @@ pub fn check(bundle: &Bundle<'_>, ram: Option<Range<u32>>, of_host: &[GameVariab
         (settings.centre_y, "the centre's Y"),
     ];
     let inputs = inputs.map(|(address, purpose)| Some(GameVariable { address: address?.0, bytes: 2, purpose }));
-    let inputs = || inputs.into_iter().flatten();
+    let learnt =
+        bundle.variables.iter().filter_map(|variable| variable.learnt?.variable()).map(|variable| GameVariable {
+            address: variable.address.0,
+            bytes: if variable.is_byte { 1 } else { 2 },
+            purpose: "the game's scroll variable",
+        });
+    let inputs = || inputs.into_iter().flatten().chain(learnt.clone());
     let hdmaen = settings.hdmaen.filter(|_| console == Console::Snes);
     let hdmaen = hdmaen.map(|copy| GameVariable { address: copy.0, bytes: 1, purpose: "the copy of HDMAEN" });
     // A project remembers addresses for effects that it may no longer have.
-    let is_read = |input: &GameVariable| bundle.variables.iter().any(|used| used.address == Some(input.address));
+    let is_read = |input: &GameVariable| {
+        bundle.variables.iter().filter_map(Variable::in_game).any(|used| used.address.0 == input.address)
+    };
     for variable @ GameVariable { address, purpose, .. } in inputs().filter(is_read).chain(hdmaen) {
         if !is_ram(console, variable.addresses()) {
             return Err(ExportError::NotRam { address, purpose });

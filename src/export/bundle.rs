@@ -5,14 +5,18 @@ use std::sync::Arc;
 
 use super::guest::Guest;
 use super::inputs::{Variable, variables};
+use super::learnt::Learnt;
 use super::listing::{Row, plain_rows, table_rows};
 use super::names::{Labels, comment};
-use super::{ExportError, frames_of, hosts};
+use super::{ExportError, frames_of, hosts, rehearsed_frame};
 use crate::asm::Label;
-use crate::compile::{ChannelAnimation, Compiled, CompiledChannel, Plan, PlanRequest, frame_list_bytes};
+use crate::compile::{
+    ChannelAnimation, Compiled, CompiledChannel, ExportCost, GameAlone, Plan, PlanRequest, RoutineCost,
+    frame_list_bytes,
+};
 use crate::effects::{Input, Routine};
 use crate::files::text::counted;
-use crate::hardware::{Console, Target};
+use crate::hardware::{Console, Picture, Target};
 use crate::project::Part;
 use crate::project::settings::{ExportSettings, Format, HandheldSdk, Output, Toolchain};
 use crate::table::{DataBlock, Encoded, Strip, strip_bytes, strips};
@@ -24,7 +28,11 @@ pub struct Bundle<'a> {
     pub plan: Plan,
     pub compiled: &'a Compiled,
     pub toolchain: Option<Toolchain>,
-    pub settings: &'a ExportSettings,
+    /// The user's, completed from what is known of the game.
+    pub settings: ExportSettings,
+    pub learnt: Learnt<'a>,
+    /// SNES, with routines: what they start from.
+    pub game: Option<&'a GameAlone>,
     pub labels: Labels,
     /// The plan's channels, in the same order, with their labels.
     pub channels: Vec<ExportedChannel>,
@@ -33,6 +41,9 @@ pub struct Bundle<'a> {
     pub variables: Vec<Variable>,
     pub notes: Vec<String>,
     pub warnings: Vec<String>,
+    /// Of a file with routines. An SNES writer fills these in, once it has code to run.
+    pub cost: Option<ExportCost>,
+    pub picture: Option<Picture>,
 }
 
 pub struct ExportedChannel {
@@ -118,9 +129,9 @@ impl ExportedChannel {
 }
 
 impl<'a> Bundle<'a> {
-    pub fn new(guest: &'a Guest, settings: &'a ExportSettings, format: Format) -> Result<Self, ExportError> {
+    pub fn new(guest: &'a Guest, settings: &ExportSettings, format: Format) -> Result<Self, ExportError> {
         let (compiled, has_routines) = (&guest.compiled, guest.has_routines);
-        let plan = compiled.plan(&PlanRequest {
+        let mut plan = compiled.plan(&PlanRequest {
             channels: guest.channels.clone(),
             frames: frames_of(&compiled.project, settings),
             has_routines,
@@ -131,23 +142,47 @@ impl<'a> Bundle<'a> {
         let mut labels = Labels::new(&settings.prefix);
         let labelled = |channel| ExportedChannel::new(channel, plan.rows, format, has_routines, &mut labels);
         let channels = plan.channels.iter().map(labelled).collect();
+        let learnt = if has_routines { Learnt::new(&compiled.project, format) } else { Learnt::default() };
+        let repeating = learnt.need_to_repeat(&plan, settings, &labels).filter(|_| !settings.every_frame);
+        plan.sets_up_every_frame |= repeating.is_some();
         let mut bundle = Self {
-            variables: variables(&plan, settings, &labels),
+            variables: variables(&plan, settings, learnt.addresses(), &labels),
             plan,
             compiled,
             toolchain: guest.toolchain,
-            settings,
+            settings: learnt.complete(settings),
+            learnt,
+            game: guest.game.as_ref(),
             labels,
             channels,
             sections: Vec::new(),
-            notes: guest.notes.clone(),
+            notes: guest.notes.iter().cloned().chain(repeating).collect(),
             warnings: Vec::new(),
+            cost: None,
+            picture: None,
         };
         bundle.fill_sections();
+        if has_routines && bundle.plan.console != Console::Snes {
+            let exported =
+                compiled.channels.iter().filter(|channel| guest.channels.iter().any(|&(id, _)| id == channel.id));
+            let numbers: Vec<u8> = exported.map(|channel| channel.number).collect();
+            bundle.set_cost(compiled.transfer_share(&numbers, frames_of(&compiled.project, settings))?, None);
+        }
         if compiled.project.actions.iter().any(|action| action.enabled && !action.of_game) {
             bundle.notes.push("DMA jobs and events stand for the game's own code, and are not exported.".to_owned());
         }
         Ok(bundle)
+    }
+
+    pub fn set_cost(&mut self, transfer_share: f64, routines: Option<RoutineCost>) {
+        let (data_bytes, timing) =
+            (self.data_bytes() + self.list_bytes(), self.plan.console.timing(self.compiled.project.region));
+        self.cost = Some(ExportCost { data_bytes, transfer_share, routines, timing });
+    }
+
+    /// The frame of the loop that the rehearsal shows.
+    pub fn rehearsed_frame(&self) -> u32 {
+        rehearsed_frame(&self.compiled.project, &self.settings)
     }
 
     fn fill_sections(&mut self) {
@@ -217,7 +252,7 @@ impl<'a> Bundle<'a> {
         whole.map(|item| item.bytes().len()).chain(strips.map(strip_bytes)).sum()
     }
 
-    /// What the list of frames takes. With the tables, it is what the app and `budget` give for the loop.
+    /// What the list of frames takes.
     pub fn list_bytes(&self) -> usize {
         let moving = self.channels.iter().filter(|channel| channel.moves()).flat_map(|channel| {
             std::iter::repeat_n(channel.compiled.target, channel.strips.as_ref().map_or(1, Vec::len))

@@ -18,6 +18,10 @@ pub enum ExportError {
     File(files::Error),
     /// A fault of ours: the routines do not assemble.
     Code(EncodeError),
+    TooBigToRun,
+    RoutineHangs {
+        routine: &'static str,
+    },
     WrongFormat {
         format: Format,
         console: Console,
@@ -145,6 +149,12 @@ impl fmt::Display for ExportError {
             Self::Project(fault) => write!(out, "{}", fault.message),
             Self::File(error) => write!(out, "{error}"),
             Self::Code(error) => write!(out, "the routines do not assemble, which is a fault in HDMA Lab: {error}"),
+            Self::RoutineHangs { routine } => write!(
+                out,
+                "the {routine} routine does not return when it is run. The game's own events may be writing over its RAM; \
+                 otherwise this is a fault in HDMA Lab"
+            ),
+            Self::TooBigToRun => write!(out, "the tables take more banks than a cartridge has"),
             Self::WrongFormat { format, console } => {
                 let formats: Vec<&str> = Format::all_for(*console).iter().map(|format| format.keyword()).collect();
                 write!(

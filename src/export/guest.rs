@@ -1,10 +1,10 @@
 //! Adapts a project to its toolchain, and assigns it channels that are free in the game.
 
-use super::ExportError;
-use crate::compile::{ChannelId, Compiled, CompiledChannel, Resources, written};
+use super::{ExportError, rehearsed_frame, start_up};
+use crate::compile::{ChannelId, Compiled, CompiledChannel, GameAlone, Resources, written};
 use crate::effects::EffectKind;
-use crate::hardware::{Register, Role};
-use crate::project::settings::{ExportSettings, Format, Output, Toolchain};
+use crate::hardware::{Console, Register, Role};
+use crate::project::settings::{ExportSettings, Format, Toolchain};
 use crate::project::{Part, Project};
 
 pub struct Guest {
@@ -19,6 +19,8 @@ pub struct Guest {
     /// The channels that are exported, with the number that each has in the game.
     pub channels: Vec<(ChannelId, u8)>,
     pub notes: Vec<String>,
+    /// SNES, with routines: what they start from.
+    pub game: Option<GameAlone>,
 }
 
 impl Guest {
@@ -28,7 +30,7 @@ impl Guest {
         settings: &ExportSettings,
         resources: &mut Resources,
     ) -> Result<Self, ExportError> {
-        let has_routines = !settings.tables_only && !matches!(format.output(), Output::Binary | Output::Arrays);
+        let has_routines = !settings.tables_only && format.output().has_routines();
         let mut project = designed.project.clone();
         let toolchain = format.toolchain(project.console).or(project.toolchain);
         let changes = if has_routines { project.set_toolchain(toolchain) } else { Vec::new() };
@@ -42,8 +44,11 @@ impl Guest {
         };
         let wanted = settings.channel.map(|number| channel_on(designed, number)).transpose()?;
         let (channels, notes) = Default::default();
-        let mut guest = Self { toolchain, has_routines, project, changes, compiled, channels, notes };
+        let mut guest = Self { toolchain, has_routines, project, changes, compiled, channels, notes, game: None };
         guest.give_channels(designed, wanted, settings)?;
+        if has_routines && guest.project.console == Console::Snes {
+            guest.game = Some(start_up::game_alone(&guest, rehearsed_frame(&guest.project, settings), resources)?);
+        }
         Ok(guest)
     }
 
@@ -51,6 +56,12 @@ impl Guest {
     fn usable(&self, settings: &ExportSettings) -> Vec<u8> {
         let mut usable = self.project.ranked_channels(self.toolchain);
         usable.retain(|&channel| !self.project.is_game_channel(channel) || settings.channel == Some(channel));
+        // The user may know better than the watch did.
+        usable.retain(|&channel| {
+            !self.project.is_taken_by_game(channel)
+                || settings.channels.contains(&channel)
+                || settings.channel == Some(channel)
+        });
         usable.sort_by_key(|&channel| self.is_reserved(channel));
         usable.retain(|channel| settings.channels.is_empty() || settings.channels.contains(channel));
         usable
@@ -67,7 +78,7 @@ impl Guest {
             Some(wanted) if all.iter().any(|other| other.id == wanted.id) => channel.id == wanted.id,
             // Its effect has taken another form.
             Some(wanted) => channel.parts == wanted.parts,
-            None => !(self.project.is_game_channel(channel.number) && matches!(channel.parts[..], [Part::Table(_)])),
+            None => !self.compiled.is_run_by_game(channel),
         };
         (0..all.len())
             .filter(|&index| is_exported(&all[index]) && (wanted.is_some() || !self.is_left_to_butano(&all[index])))

@@ -29,6 +29,13 @@ pub fn lines(bundle: &Bundle<'_>, usage: Vec<String>) -> Vec<String> {
     }
     lines.extend((!usage.is_empty()).then(String::new));
     lines.extend(usage);
+    if let Some(cost) = &bundle.cost {
+        lines.extend(
+            cost.routines
+                .map(|routines| format!("ROM in use: {} bytes, {} of them code.", cost.bytes(), routines.code_bytes)),
+        );
+        lines.extend(cost.describe_time());
+    }
     lines.iter().map(|line| comment(line)).collect()
 }
 
@@ -57,8 +64,8 @@ pub fn rules(bundle: &Bundle<'_>) -> Vec<String> {
     }
 }
 
-/// What the export takes from the game. `routine_share` is of a frame, where the routines' work is worth telling.
-pub fn takes(bundle: &Bundle<'_>, ram: &str, routine_share: Option<f64>) -> Vec<String> {
+/// What the export takes from the game, besides time.
+pub fn takes(bundle: &Bundle<'_>, ram: &str) -> Vec<String> {
     let plan = &bundle.plan;
     let names = |registers: Vec<&Register>| {
         registers.iter().map(|register| register.name.as_str()).collect::<Vec<_>>().join(", ")
@@ -71,15 +78,12 @@ pub fn takes(bundle: &Bundle<'_>, ram: &str, routine_share: Option<f64>) -> Vec<
     let baked = bundle.channels.iter().map(|channel| &channel.compiled).filter(|channel| channel.routine.is_none());
     let mut replaced = written(plan.console, baked);
     replaced.retain(|register| matches!(register.role, Role::Scroll { .. }));
-    let routines =
-        routine_share.map_or(String::new(), |share| format!(", and about {:.1}% for making the tables", 100.0 * share));
     [
         Some(format!("Channels: {}.", channel_list(bundle))),
         Some(format!("Written on each line: {}.", targets.join(", "))),
         set.map(|set| format!("Registers set for them: {set}.")),
         (!replaced.is_empty()).then(|| format!("The game's own scroll in {} is replaced.", names(replaced))),
         Some(format!("RAM in use: {ram}.")),
-        Some(format!("CPU time: up to {:.1}% of a frame for the transfers{routines}.", 100.0 * plan.transfer_share)),
     ]
     .into_iter()
     .flatten()

@@ -151,7 +151,7 @@ mod tests {
     #[test]
     fn only_an_edited_table_of_the_game_is_replaced() {
         let state = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data/states/sa1-bwram.000");
-        let (setup, facts) = crate::import::state::open(Path::new(state), None).unwrap();
+        let (setup, facts) = crate::import::state::open(Path::new(state), &Default::default()).unwrap();
         let mut project = Project { origin: Some(facts.origin), ..crate::convert::from_setup(&setup).unwrap() };
         assert_eq!(text(&project, &mut Resources::default()).unwrap(), "link 1\nframes 1\n");
         project.tables[1].table.entries.remove(0);

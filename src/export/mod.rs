@@ -5,7 +5,7 @@
 //! writer then prints the plan: it decides nothing about what happens in the game.
 //!
 //! On the SNES, [`routines`] turns the plan into 65816 code once, for every format. What differs between the places
-//! that this code lives in is in [`hosts`].
+//! that this code lives in is in [`hosts`]. A [`stand_in`] for the game then runs the code, for its time and its picture.
 
 mod addresses;
 pub mod animation;
@@ -18,6 +18,7 @@ mod guest;
 mod header;
 mod hosts;
 mod inputs;
+mod learnt;
 #[cfg(feature = "gui")]
 pub mod link;
 mod listing;
@@ -28,6 +29,8 @@ mod rehearsal;
 mod rom;
 mod routines;
 mod snippet;
+mod stand_in;
+mod start_up;
 #[cfg(test)]
 mod tests;
 mod warnings;
@@ -37,11 +40,12 @@ use std::ops::Range;
 use bundle::Bundle;
 pub use error::ExportError;
 use guest::Guest;
+pub use learnt::Learnt;
 pub use output::{check_name, check_not_a_game};
 pub use rehearsal::Rehearsal;
 pub use snippet::snippet;
 
-use crate::compile::{Compiled, Resources};
+use crate::compile::{Compiled, ExportCost, Resources};
 use crate::hardware::{Setup, script};
 use crate::project::Project;
 use crate::project::settings::{ExportSettings, Format, Output};
@@ -50,6 +54,7 @@ use crate::project::settings::{ExportSettings, Format, Output};
 pub struct Export {
     /// For a file with routines.
     pub rehearsal: Option<Rehearsal>,
+    pub cost: Option<ExportCost>,
     pub bytes: Vec<u8>,
     /// PVSnesLib: the assembly file that goes beside the C.
     pub companion: Option<String>,
@@ -111,7 +116,33 @@ pub fn export(
     let rehearsal = guest.has_routines.then(|| rehearsal::rehearse(&guest, &bundle, project, resources)).transpose()?;
     let data_bytes = (format.output() != Output::Binary).then(|| [bundle.data_bytes(), bundle.list_bytes()]);
     let channels = guest.channels.iter().map(|&(_, number)| number).collect();
-    Ok(Export { rehearsal, data_bytes, channels, notes: bundle.notes, warnings: bundle.warnings, ..file })
+    Ok(Export {
+        rehearsal,
+        cost: bundle.cost,
+        data_bytes,
+        channels,
+        notes: bundle.notes,
+        warnings: bundle.warnings,
+        ..file
+    })
+}
+
+/// What the whole project takes in a game: as it was last exported, or else in its console's usual format. Nothing,
+/// if it has no tables of its own.
+pub fn cost(project: &Project, resources: &mut Resources) -> Result<Option<ExportCost>, ExportError> {
+    let has_routines = |format: &Format| format.output().has_routines();
+    let usual = project.toolchain.map_or(Format::all_for(project.console)[0], |toolchain| toolchain.format());
+    let format = Some(project.export_format()).filter(has_routines).unwrap_or(usual);
+    let settings = ExportSettings { channel: None, frame: None, tables_only: false, ..project.export.clone() };
+    match export(project, format, &settings, resources) {
+        Err(ExportError::NoTables | ExportError::OnlyGameTables) => Ok(None),
+        export => Ok(export?.cost),
+    }
+}
+
+/// The middle of the loop, unless one frame is asked for.
+fn rehearsed_frame(project: &Project, settings: &ExportSettings) -> u32 {
+    settings.frame.unwrap_or(project.loop_length / 2) % project.loop_length
 }
 
 /// The whole loop, or the one frame of it that is asked for.

@@ -1,19 +1,20 @@
-//! Draws the design with only the registers that its toolchain's start-up code and the plan set, and lists what
-//! differs. No routine is run.
+//! Compares the design with what its export shows in a game, and lists what differs. On the SNES that picture comes
+//! from running the export's machine code. The GBA's and DS's routines are C, so their picture is only drawn.
 
 use super::bundle::Bundle;
 use super::guest::Guest;
+use super::start_up::design_in_game;
 use crate::compile::{Compiled, Resources, written};
 use crate::files::text::{counted, quoted};
-use crate::hardware::snes::math::{self, Area};
-use crate::hardware::{Console, Detail, Picture, RegisterBits, Role};
-use crate::project::game::level_set_up;
+use crate::hardware::{Console, Detail, Picture, Role};
 use crate::project::settings::Toolchain;
 use crate::project::{Fault, Part, Project};
 
 #[derive(Debug, Clone)]
 pub struct Rehearsal {
     pub picture: Picture,
+    /// Whether the routines were run for the picture.
+    pub was_run: bool,
     pub differences: Vec<Difference>,
 }
 
@@ -30,15 +31,16 @@ pub fn rehearse(
     designed: &Project,
     resources: &mut Resources,
 ) -> Result<Rehearsal, Fault> {
-    let frame = bundle.settings.frame.unwrap_or(designed.loop_length / 2) % designed.loop_length;
+    let frame = bundle.rehearsed_frame();
     let mut parts = guest.parts();
     let tables = designed.tables.iter().enumerate().filter(|(_, table)| designed.is_game_channel(table.channel));
     parts.extend(tables.map(|(index, _)| Part::Table(index)));
     let mut draw = |project: &Project| -> Result<Picture, Fault> {
         Ok(Compiled::new(project, resources)?.solo(&parts, resources)?.simulate(frame, Detail::Picture)?.frame.picture)
     };
-    let in_game = in_game(guest, bundle);
-    let picture = draw(&in_game)?;
+    let in_game = design_in_game(guest, &bundle.plan);
+    let drawn = draw(&in_game)?;
+    let picture = bundle.picture.clone().unwrap_or_else(|| drawn.clone());
     let wanted = draw(&guest.compiled.project)?;
     let mut differences = Vec::new();
     let mut add = |message: String, fix: Option<(&'static str, Project)>| differences.push(Difference { message, fix });
@@ -46,7 +48,13 @@ pub fn rehearse(
         add(guest.changes.join(" "), Some(("Design it so", guest.project.clone())));
     }
     let pixels = picture.pixels().iter().zip(wanted.pixels()).filter(|(ours, theirs)| ours != theirs).count();
-    if pixels > 0 {
+    if pixels > 0 && drawn == wanted {
+        let message = format!(
+            "{} of frame {frame} will differ when the routines run. The game's own events or variables may be in their way.",
+            counted(pixels, "pixel")
+        );
+        add(message, None);
+    } else if pixels > 0 {
         let message = format!(
             "{} of frame {frame} will differ. The scene's own colour math, windows, DMA jobs and events are the game's to set, where no table needs them.",
             counted(pixels, "pixel")
@@ -87,7 +95,7 @@ pub fn rehearse(
             }
         }
     }
-    Ok(Rehearsal { picture, differences })
+    Ok(Rehearsal { picture, was_run: bundle.picture.is_some(), differences })
 }
 
 fn switch_off(project: &mut Project, part: Part) {
@@ -104,46 +112,4 @@ fn follow_camera(project: &mut Project, part: Part) {
     {
         *follows = true;
     }
-}
-
-/// A game that has the design's art, layers and palette, and whatever else only from its start-up code and the export.
-fn in_game(guest: &Guest, bundle: &Bundle<'_>) -> Project {
-    let console = bundle.plan.console;
-    let mut project = guest.compiled.project.clone();
-    project.actions.retain(|action| action.of_game);
-    // A save state has said what the game sets.
-    if project.origin.is_some() {
-        return project;
-    }
-    let scene = &mut project.scene;
-    let is_smw = guest.toolchain == Some(Toolchain::Uberasm);
-    for register in console.registers() {
-        // A level's fixed colour is its sky.
-        let is_sky = is_smw && register == math::fixed_colour().register;
-        if matches!(register.role, Role::ColourMath | Role::WindowUse | Role::WindowEdges { .. }) && !is_sky {
-            scene.registers.remove(&register.name);
-        }
-    }
-    let start_up: Vec<RegisterBits> = match console {
-        Console::Snes if is_smw => level_set_up().to_vec(),
-        Console::Snes => vec![math::prevented().to(Area::Everywhere)],
-        Console::Gba | Console::Nds => {
-            (0..console.screens()).map(|screen| console.blending(screen).no_windows()).collect()
-        }
-    };
-    // An SNES register cannot be read, so it is written whole unless the game keeps a copy.
-    let is_whole = console == Console::Snes && !is_smw;
-    let by_export = bundle
-        .plan
-        .start
-        .iter()
-        .map(|&bits| if is_whole { RegisterBits::whole(bits.register, bits.value) } else { bits });
-    for bits in start_up.into_iter().chain(by_export) {
-        // The game has the design's layers, and what a still effect does to a scroll builds on the scene's own value.
-        let is_main_screen = console == Console::Snes && bits.register == console.layer_switches(0);
-        if !is_main_screen && !matches!(bits.register.role, Role::Scroll { .. }) {
-            scene.set_bits(bits);
-        }
-    }
-    project
 }

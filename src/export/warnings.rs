@@ -2,9 +2,12 @@
 
 use super::bundle::{Bundle, ExportedChannel};
 use super::guest::Guest;
+use super::inputs::Variable;
 use super::patch;
 use crate::compile::{CompiledChannel, Resources};
 use crate::files::text::quoted;
+use crate::lint::lack_of_time;
+use crate::project::facts::Source;
 use crate::project::{Part, Project};
 use crate::table::{Encoded, pieces};
 
@@ -16,6 +19,7 @@ pub fn of(guest: &Guest, bundle: &Bundle<'_>, resources: &mut Resources) -> Vec<
         let lost = guest.compiled.lost_follows().into_iter().filter(|lost| parts.contains(&Part::Effect(lost.effect)));
         warnings.extend(lost.map(|lost| lost.message));
         warnings.extend(busy_channels(bundle));
+        warnings.extend(unknown_cameras(bundle));
         let of_parts = guest.compiled.channels.iter().filter(|channel| parts.contains(&channel.parts[0]));
         warnings.extend(of_parts.filter_map(|channel| clash_with_butano(guest, channel)));
     }
@@ -23,6 +27,24 @@ pub fn of(guest: &Guest, bundle: &Bundle<'_>, resources: &mut Resources) -> Vec<
         warnings.extend(edits_to_the_game(&guest.project, resources));
     }
     warnings
+}
+
+/// For routines that have been run.
+pub fn of_cost(bundle: &Bundle<'_>) -> Option<String> {
+    lack_of_time(bundle.compiled.project.facts()?, bundle.cost.as_ref()?)
+}
+
+/// The scrolls that an effect follows, and for which watching the game found no variable.
+fn unknown_cameras(bundle: &Bundle<'_>) -> Vec<String> {
+    let unknown = bundle.variables.iter().filter(|variable| variable.learnt == Some(Source::Unknown));
+    let warning = |variable: &Variable| {
+        format!(
+            "No variable of the game's was found for {}. The game must store it in {}, unless you name the camera's address.",
+            variable.input.meaning(),
+            variable.name
+        )
+    };
+    unknown.map(warning).collect()
 }
 
 /// An indirect channel has one bank for all its data, so it cannot read both the export's and the game's.
@@ -43,12 +65,21 @@ fn data_in_two_banks(channel: &ExportedChannel) -> Option<String> {
 
 fn busy_channels(bundle: &Bundle<'_>) -> Vec<String> {
     let (project, console) = (&bundle.compiled.project, bundle.plan.console);
+    let numbers = bundle.channels.iter().map(|channel| channel.compiled.number);
+    if let Some(facts) = project.facts() {
+        let taken = numbers.filter(|&number| facts.use_of(number).is_taken() && !project.is_game_channel(number));
+        let warning = |number: u8| {
+            format!(
+                "The game was seen to use channel {number} while the picture is drawn, so the effect will be lost. Choose other channels."
+            )
+        };
+        return taken.map(warning).collect();
+    }
     // On the SNES, a game's DMA in V-blank does no harm to routines that set their channels again after it.
     let can_repair = !console.has_flat_tables();
     let Some(spare) = project.spare_channels().filter(|_| !(can_repair && bundle.plan.sets_up_every_frame)) else {
         return Vec::new();
     };
-    let numbers = bundle.channels.iter().map(|channel| channel.compiled.number);
     let warning = |number: u8| {
         format!(
             "{} has been used by the game, as its save state shows. If the game uses it again, the effect is lost. \

@@ -6,6 +6,7 @@ pub mod hex;
 pub mod image;
 pub mod library;
 pub mod mask;
+pub mod packed;
 pub mod paths;
 mod signature;
 pub mod text;

@@ -61,6 +61,14 @@ pub fn quoted(text: &str) -> String {
     format!("`{start}{}`", if text.chars().nth(LONGEST).is_some() { "..." } else { "" })
 }
 
+/// `a, b and c`
+pub fn listed(items: &[String]) -> String {
+    match items {
+        [first @ .., last] if !first.is_empty() => format!("{} and {last}", first.join(", ")),
+        _ => items.concat(),
+    }
+}
+
 /// "a, b and 3 more".
 pub fn some_of(items: impl ExactSizeIterator<Item = String>, most: usize) -> String {
     let more = items.len().saturating_sub(most);

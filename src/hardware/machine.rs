@@ -7,8 +7,8 @@ use std::sync::Arc;
 use super::arm::Handheld;
 use super::snes::Snes;
 use super::{
-    Block, ChannelState, Console, Cost, FrameSetup, MAX_CHANNELS, Moment, Phase, Picture, PixelSource, RowState, Setup,
-    Step, Trace, Turn, Write,
+    Block, ChannelState, Console, Cost, FrameSetup, MAX_CHANNELS, Moment, Phase, Picture, PixelSource, Region,
+    RowState, Setup, Step, Trace, Turn, Write,
 };
 use crate::files::{Error, Result};
 
@@ -62,6 +62,25 @@ pub(super) struct Progress {
 }
 
 impl Progress {
+    /// Before the one-time writes.
+    pub fn new(console: Console, region: Region) -> Self {
+        Self {
+            detail: Detail::Steps,
+            phase: Phase::SetUp,
+            line: 0,
+            clock: 0,
+            waiting: VecDeque::new(),
+            trace: Trace::new(console, console.timing(region)),
+            cost: Cost::default(),
+            picture: Picture::default(),
+            muted: 0,
+            only_layers: None,
+            explained_rows: 0..0,
+            sources: BTreeMap::new(),
+            lagging: false,
+        }
+    }
+
     /// Records a step that begins now. If they are wanted, `update` brings the channels' last states up to date.
     #[inline(always)]
     pub fn record(&mut self, step: Step, update: impl FnOnce(&mut [ChannelState; MAX_CHANNELS])) {
@@ -133,6 +152,32 @@ pub(super) trait Hardware {
     fn row_state(&self) -> RowState;
     /// The byte of RAM or ROM at `address`, if anything has set it.
     fn peek(&self, address: u32) -> Option<u8>;
+
+    /// Loads the memory and does the one-time writes, whose steps it gives.
+    fn set_up(&mut self, setup: &Setup) -> Result<Arc<[Step]>> {
+        for block in setup.memory.iter().chain(&setup.frame.memory) {
+            self.load(block);
+        }
+        self.progress().waiting.extend(&setup.writes);
+        self.run_until(MAX_SET_UP_CYCLES);
+        let progress = self.progress();
+        if std::mem::take(&mut progress.clock) >= MAX_SET_UP_CYCLES {
+            return Err(Error::new(format!(
+                "DMA before the first frame runs past the limit of {MAX_SET_UP_CYCLES} cycles"
+            )));
+        }
+        progress.cost = Cost::default();
+        Ok(std::mem::take(&mut progress.trace.steps).into())
+    }
+
+    /// The record of the frame that has just ended. The next frame starts an empty one.
+    fn take_frame(&mut self) -> Frame {
+        let channels = self.channel_states();
+        let progress = self.progress();
+        let empty = Trace::new(progress.trace.console, progress.trace.timing.clone());
+        let trace = Trace { channels, ..std::mem::replace(&mut progress.trace, empty) };
+        Frame { trace, picture: std::mem::take(&mut progress.picture), sources: std::mem::take(&mut progress.sources) }
+    }
 }
 
 pub struct Machine {
@@ -143,37 +188,12 @@ pub struct Machine {
 impl Machine {
     /// Loads the memory and does the one-time writes.
     pub fn new(setup: &Setup) -> Result<Self> {
-        let progress = Progress {
-            detail: Detail::Steps,
-            phase: Phase::SetUp,
-            line: 0,
-            clock: 0,
-            waiting: setup.writes.iter().copied().collect(),
-            trace: Trace::new(setup.console, setup.console.timing(setup.region)),
-            cost: Cost::default(),
-            picture: Picture::default(),
-            muted: 0,
-            only_layers: None,
-            explained_rows: 0..0,
-            sources: BTreeMap::new(),
-            lagging: false,
-        };
+        let progress = Progress::new(setup.console, setup.region);
         let mut hardware: Box<dyn Hardware + Send> = match setup.console {
             Console::Snes => Box::new(Snes::new(progress)),
             console => Box::new(Handheld::new(console, progress)),
         };
-        for block in setup.memory.iter().chain(&setup.frame.memory) {
-            hardware.load(block);
-        }
-        hardware.run_until(MAX_SET_UP_CYCLES);
-        let progress = hardware.progress();
-        if std::mem::take(&mut progress.clock) >= MAX_SET_UP_CYCLES {
-            return Err(Error::new(format!(
-                "DMA before the first frame runs past the limit of {MAX_SET_UP_CYCLES} cycles"
-            )));
-        }
-        progress.cost = Cost::default();
-        let set_up = std::mem::take(&mut progress.trace.steps).into();
+        let set_up = hardware.set_up(setup)?;
         Ok(Self { hardware, set_up })
     }
 
@@ -189,11 +209,9 @@ impl Machine {
         progress.trace.steps.reserve(if detail >= Detail::Steps { BUSY_FRAME_STEPS } else { 0 });
         progress.trace.channel_history.reserve(if detail == Detail::Everything { BUSY_FRAME_STEPS } else { 0 });
         self.hardware.run_frame(setup);
-        let channels = self.hardware.channel_states();
-        let progress = self.hardware.progress();
-        let empty = Trace::new(progress.trace.console, progress.trace.timing.clone());
-        let trace = Trace { set_up: self.set_up.clone(), channels, ..std::mem::replace(&mut progress.trace, empty) };
-        Frame { trace, picture: std::mem::take(&mut progress.picture), sources: std::mem::take(&mut progress.sources) }
+        let mut frame = self.hardware.take_frame();
+        frame.trace.set_up = self.set_up.clone();
+        frame
     }
 
     /// The same console, with the H-blank transfers of these channels, a bit each, arriving nowhere.

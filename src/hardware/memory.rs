@@ -27,8 +27,22 @@ impl SparseMemory {
         (u16::from_le_bytes([low as u8, high as u8]), low >= SET)
     }
 
+    /// The bytes of whole pages, with zero for those that are not set.
+    pub fn pages(&self, address: u32, length: usize) -> Vec<u8> {
+        let mut bytes = vec![0; length];
+        for (bytes, page) in bytes.chunks_mut(PAGE).zip(self.pages.iter().skip(address as usize / PAGE)) {
+            let cells = page.as_deref().map_or(&[][..], |cells| cells);
+            bytes.iter_mut().zip(cells).for_each(|(byte, &cell)| *byte = cell as u8);
+        }
+        bytes
+    }
+
+    #[inline]
     pub fn set(&mut self, address: u32, byte: u8) {
-        self.copy_in(address, &[byte]);
+        match self.pages.get_mut(address as usize / PAGE) {
+            Some(Some(page)) => page[address as usize % PAGE] = SET | u16::from(byte),
+            _ => self.copy_in(address, &[byte]),
+        }
     }
 
     fn copy_in(&mut self, address: u32, bytes: &[u8]) {

@@ -3,7 +3,7 @@
 use crate::files::image::Image;
 
 /// A 15-bit colour: red in bits 0-4, green in 5-9, blue in 10-14.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize)]
 pub struct Colour(pub u16);
 
 impl Colour {

@@ -14,6 +14,7 @@ mod scheduling;
 mod seam;
 mod set_up;
 mod set_up_history;
+mod spare_time;
 mod table_end;
 #[cfg(test)]
 mod tests;
@@ -22,6 +23,7 @@ mod window_edges;
 
 pub use seam::Closing;
 use serde::Serialize;
+pub use spare_time::lack_of_time;
 use visibility::Watch;
 
 use crate::compile::{Compiled, Playback};
@@ -94,6 +96,7 @@ pub enum Code {
     RegisterUnusedInMode,
     AffineRowRepeats,
     LayerAppearsLate,
+    GameOutOfTime,
 }
 
 impl Code {

@@ -7,8 +7,13 @@ impl Project {
     /// Why effects and new tables must keep off a channel.
     pub fn claim_on(&self, channel: u8) -> Option<String> {
         let toolchain = self.toolchain.filter(|toolchain| toolchain.reserves(channel).is_some());
-        let game = self.is_game_channel(channel).then_some("the game");
+        let game = self.is_taken_by_game(channel).then_some("the game");
         self.user_of(channel).or(game.or(toolchain.map(|toolchain| toolchain.name())).map(str::to_owned))
+    }
+
+    /// Whether the game needs a channel while the picture is drawn, on this screen or while it was watched.
+    pub fn is_taken_by_game(&self, channel: u8) -> bool {
+        self.is_game_channel(channel) || self.facts().is_some_and(|facts| facts.use_of(channel).is_taken())
     }
 
     /// What in the project itself has a channel, effects apart.
@@ -33,6 +38,7 @@ impl Project {
         let spare = self.spare_channels().unwrap_or_default();
         let mut ranked = usual.to_vec();
         ranked.sort_by_key(|channel| spare.iter().position(|spare| spare == channel).unwrap_or(spare.len()));
+        ranked.sort_by_key(|&channel| self.facts().map(|facts| facts.use_of(channel)));
         ranked
     }
 

@@ -3,6 +3,7 @@
 pub mod action;
 mod blocks;
 mod channels;
+pub mod facts;
 pub mod file;
 pub mod game;
 mod hand_table;
@@ -227,7 +228,7 @@ impl Project {
 
     /// The pictures and data files that the project reads.
     pub fn inputs(&self) -> Vec<PathBuf> {
-        let mut project = Self { export: settings::ExportSettings::default(), ..self.clone() };
+        let mut project = Self { export: settings::ExportSettings::default(), origin: None, ..self.clone() };
         project.paths_mut().into_iter().map(std::mem::take).collect()
     }
 
@@ -246,6 +247,7 @@ impl Project {
         });
         let data = self.scene.memory.iter_mut().map(|memory| &mut memory.data).chain(jobs);
         let data = data.filter_map(|data| if let scene::Content::File(path) = data { Some(path) } else { None });
-        pictures.chain(data).chain(&mut self.export.path).collect()
+        let rom = self.origin.iter_mut().flat_map(|origin| &mut origin.stored_game).map(|game| &mut game.rom);
+        pictures.chain(data).chain(&mut self.export.path).chain(rom).collect()
     }
 }

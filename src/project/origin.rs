@@ -1,9 +1,12 @@
 //! What a project remembers of the game whose save state or capture it was made from.
 
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 
 use super::Project;
 use super::action::ActionKind;
+use super::facts::{GameFacts, StoredGame};
 use crate::files::defaults::is_default;
 use crate::files::hex::{Bytes, Hex};
 use crate::files::text::quoted;
@@ -23,12 +26,20 @@ pub struct Origin {
     /// A capture does not say where in the ROM its tables are.
     #[serde(skip_serializing_if = "is_default")]
     pub is_capture: bool,
-    /// Where the emulator's own picture was not ours.
+    /// Where the picture of the emulator, or of the running game, was not ours.
     #[serde(skip_serializing_if = "is_default")]
     pub differing_rows: Vec<RowRun>,
     /// The warnings and guesses that came with it.
     #[serde(skip_serializing_if = "is_default")]
     pub caveats: Vec<String>,
+    /// SNES: what watching the game told.
+    #[serde(skip_serializing_if = "is_default")]
+    pub facts: Option<Arc<GameFacts>>,
+    /// Why there are no facts, and what is unknown for that reason.
+    #[serde(skip_serializing_if = "is_default")]
+    pub why_unwatched: Option<String>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub stored_game: Option<StoredGame>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -69,6 +80,18 @@ pub struct TableByte {
     pub value: u8,
     /// `None` if the byte is in RAM.
     pub rom_offset: Option<u32>,
+}
+
+impl Origin {
+    /// Takes the user's corrections to the facts of another state, if that is of the same ROM.
+    fn keep_corrections(&mut self, earlier: &Self) {
+        let checksum = |origin: &Self| origin.stored_game.as_ref().map(|game| game.rom_checksum);
+        if checksum(self) == checksum(earlier)
+            && let Some((facts, earlier)) = self.facts.as_mut().zip(earlier.facts.as_ref())
+        {
+            Arc::make_mut(facts).keep_corrections(earlier);
+        }
+    }
 }
 
 impl OriginalBytes {
@@ -124,6 +147,9 @@ impl Project {
     pub fn replace_scene(&mut self, mut state: Self) -> Vec<String> {
         let mut losses = Vec::new();
         state.toolchain = self.toolchain;
+        if let Some((new, old)) = state.origin.as_mut().zip(self.origin.as_ref()) {
+            new.keep_corrections(old);
+        }
         for mut action in self.actions.iter().filter(|action| !action.of_game).cloned() {
             if let ActionKind::Dma(job) = &mut action.kind
                 && state.tables.iter().any(|table| table.channel == job.channel)

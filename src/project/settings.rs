@@ -193,6 +193,10 @@ pub enum HandheldSdk {
 }
 
 impl Output {
+    pub fn has_routines(self) -> bool {
+        matches!(self, Self::Assembly(_) | Self::Uberasm | Self::Pvsneslib | Self::Handheld(_))
+    }
+
     pub fn is_text(self) -> bool {
         match self {
             Self::Assembly(_) | Self::Uberasm | Self::Arrays | Self::Pvsneslib | Self::Handheld(_) | Self::Script => {

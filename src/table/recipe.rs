@@ -16,7 +16,7 @@ type Tagged = (u16, u8);
 pub fn recipe(values: &[Tagged], width: usize) -> Vec<u8> {
     let lines: Vec<&[Tagged]> = values.chunks(width).collect();
     let tries = [3, 8, 16, 28, 48].map(|least_lines| encode(&lines, least_lines));
-    tries.into_iter().min_by_key(|recipe| RecipeSize::of(recipe).master_cycles()).unwrap_or_default()
+    tries.into_iter().min_by_key(|recipe| RecipeSize::of(recipe).work()).unwrap_or_default()
 }
 
 /// An entry is started only for a hold, or a stretch of earlier data, that has `least_lines` or ends the table.
@@ -85,9 +85,9 @@ impl RecipeSize {
         size
     }
 
-    /// What the assembler exports' routine takes to follow it, in slow ROM.
-    pub fn master_cycles(self) -> usize {
-        1800 + 400 * self.entries + 560 * self.stretches + 280 * self.values
+    /// For choosing between recipes. The weights are in proportion to the lengths of the SNES routine's three loops.
+    fn work(self) -> usize {
+        10 * self.entries + 14 * self.stretches + 7 * self.values
     }
 
     /// The table and its data.

@@ -6,10 +6,10 @@ use std::path::{Path, PathBuf};
 use crate::support::in_crate;
 
 #[rustfmt::skip]
-const ORDER: [&str; 24] = [
-    "files", "diagnostics", "keyframes", "part_id", "hardware", "asm", "table", "effects", "art", "project", "compile",
-    "lint", "convert", "import", "export", "scene_file", "cli", "ui/editor", "ui/theme", "ui/widgets", "ui/views",
-    "ui/dialogs", "ui/app", "lib",
+const ORDER: [&str; 25] = [
+    "files", "diagnostics", "keyframes", "part_id", "hardware", "asm", "table", "effects", "art", "project", "game",
+    "compile", "lint", "convert", "import", "export", "scene_file", "cli", "ui/editor", "ui/theme", "ui/widgets",
+    "ui/views", "ui/dialogs", "ui/app", "lib",
 ];
 
 fn sources(folder: &Path) -> Vec<PathBuf> {

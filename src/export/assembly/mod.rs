@@ -11,7 +11,8 @@ use super::bundle::Bundle;
 use super::hosts::{Host, Plain, Smw};
 use super::listing::Row;
 use super::names::Labels;
-use super::{ExportError, header};
+use super::stand_in::{Measured, measure};
+use super::{ExportError, header, warnings};
 use crate::asm::{Dialect, Label, Line, size_of};
 use crate::table::Encoded;
 
@@ -29,13 +30,19 @@ fn with_header(bundle: &mut Bundle<'_>, scaffold: &Scaffold, host: &dyn Host) ->
     Ok(print(&program, scaffold, header::lines(bundle, program.usage.clone())))
 }
 
-/// Also adds to the bundle's notes and warnings.
+/// Also runs the routines, and gives the bundle their cost, their picture, and their notes and warnings.
 pub fn program(bundle: &mut Bundle<'_>, scaffold: &Scaffold, host: Option<&dyn Host>) -> Result<Program, ExportError> {
     let program = Program::new(bundle, host, !scaffold.has_linker())?;
     if program.banks > 1 {
         bundle.notes.push(scaffold.many_banks_note(program.banks)?);
     }
     bundle.warnings.extend(program.warnings.clone());
+    if let Some(game) = bundle.game.filter(|_| host.is_some()) {
+        let Measured { picture, routines, transfer_share } = measure(bundle, &program, &game.setup)?;
+        bundle.picture = Some(picture);
+        bundle.set_cost(transfer_share, Some(routines));
+        bundle.warnings.extend(warnings::of_cost(bundle));
+    }
     Ok(program)
 }
 

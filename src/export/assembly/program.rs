@@ -3,7 +3,7 @@
 use crate::asm::{Label, Line, Placed, Value, encode, size_of};
 use crate::export::ExportError;
 use crate::export::bundle::{Bundle, Item, ItemData, SECTION_BYTES};
-use crate::export::hosts::Host;
+use crate::export::hosts::{GameSide, Host};
 use crate::export::listing::Row;
 use crate::export::routines::{Entry, RamPlace, Routines, frame_list};
 use crate::table::Encoded;
@@ -40,6 +40,8 @@ pub struct Program {
     pub sections: Vec<Section>,
     /// More than one if the tables do not all fit beside the list of frames.
     pub banks: usize,
+    /// What a game does for the routines, besides calling them.
+    pub game_side: GameSide,
 }
 
 impl Program {
@@ -78,6 +80,7 @@ impl Program {
         self.warnings = host.warnings(routines);
         self.entry_points = Entry::ALL.map(|entry| routines.label(entry)).to_vec();
         self.outside = host.symbols();
+        self.game_side = host.game_side(routines);
         match host.ram_place() {
             RamPlace::Chosen => {
                 let inputs = host.declared_inputs(routines.bundle).into_iter().map(|input| input.name.clone());
@@ -88,6 +91,23 @@ impl Program {
         }
         self.definitions.extend(ram.borrowed.clone());
         self.sections.push(Section { kind: SectionKind::Code, lines: routines.code() });
+    }
+
+    fn code(&self) -> &[Line] {
+        self.sections.iter().find(|section| section.kind == SectionKind::Code).map_or(&[], |section| &section.lines)
+    }
+
+    pub fn code_bytes(&self) -> usize {
+        size_of(self.code())
+    }
+
+    /// Where each [`Entry`] is, when the code starts at `start`.
+    pub fn entry_addresses(&self, start: u32) -> [u32; 4] {
+        std::array::from_fn(|index| {
+            let is_entry =
+                |line: &Line| matches!(line, Line::Label(label) if Some(label) == self.entry_points.get(index));
+            start + size_of(self.code().split(is_entry).next().unwrap_or_default()) as u32
+        })
     }
 
     /// The machine code of each section, when they start at `addresses`.

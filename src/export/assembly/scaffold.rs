@@ -31,7 +31,7 @@ fn segment(name: &str, usual: &str) -> Result<String, ExportError> {
 
 impl Scaffold {
     pub fn new(bundle: &Bundle<'_>, dialect: Dialect) -> Result<Self, ExportError> {
-        let settings = bundle.settings;
+        let settings = &bundle.settings;
         let further_banks = if bundle.toolchain == Some(Toolchain::Libsfx) { "ROM" } else { "RODATA" };
         let segments = match dialect {
             Dialect::Ca65 => [

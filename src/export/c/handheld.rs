@@ -151,7 +151,7 @@ fn usage(bundle: &Bundle<'_>, sdk: HandheldSdk) -> Vec<String> {
     let bytes: usize = buffers(bundle, sdk).map(|(_, halfwords)| 2 * halfwords).sum();
     let ram = if bytes == 0 { "a few static variables".to_owned() } else { format!("{bytes} bytes of static buffers") };
     usage.push(String::new());
-    usage.extend(header::takes(bundle, &ram, None));
+    usage.extend(header::takes(bundle, &ram));
     usage
 }
 

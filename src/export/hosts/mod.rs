@@ -7,6 +7,8 @@ mod plain;
 mod pvsneslib;
 mod smw;
 
+use std::ops::Range;
+
 pub use plain::Plain;
 pub use pvsneslib::Pvsneslib;
 pub use smw::Smw;
@@ -16,8 +18,9 @@ use super::bundle::Bundle;
 use super::inputs::Variable;
 use super::routines::{Entry, RamPlace, Routines};
 use crate::asm::{Code, Label, Line};
-use crate::hardware::Register;
+use crate::hardware::{Register, Write};
 use crate::project::Project;
+use crate::project::facts::SourceVariable;
 use crate::project::settings::Format;
 
 /// The bits that a format's host needs to be the scene's, besides those that the tables need.
@@ -25,13 +28,39 @@ pub fn needs(format: Format, project: &Project) -> Vec<(&'static Register, u32)>
     if format == Format::Uberasm { smw::needs(project) } else { Vec::new() }
 }
 
+/// What a game does for the routines, besides calling them. The rehearsal's stand-in for the game does the same.
+#[derive(Debug, Clone, Default)]
+pub struct GameSide {
+    /// What it has stored before it calls `init`.
+    pub start: Vec<Write>,
+    /// The registers that it stores from copies in every V-blank, and whether it does so after calling `vblank`.
+    pub mirrors: Vec<Mirror>,
+    pub mirrors_after_vblank: bool,
+    /// Where it keeps each of the plan's inputs.
+    pub inputs: Vec<SourceVariable>,
+    /// The routines' own RAM, and their place in the loop.
+    pub ram: Range<u32>,
+    pub frame_counter: Option<u32>,
+}
+
+/// A register, and the address of the game's copy of it.
+#[derive(Debug, Clone, Copy)]
+pub struct Mirror {
+    pub copy: u32,
+    pub register: &'static Register,
+}
+
 /// Each default is what a plain game needs.
 pub trait Host {
     /// The header's lines on how to call the routines.
     fn usage(&self, routines: &Routines<'_>) -> Vec<String>;
 
-    fn warnings(&self, _: &Routines<'_>) -> Vec<String> {
-        Vec::new()
+    fn warnings(&self, routines: &Routines<'_>) -> Vec<String> {
+        plain::outgrown_ram(routines).into_iter().collect()
+    }
+
+    fn game_side(&self, routines: &Routines<'_>) -> GameSide {
+        plain::game_side(routines)
     }
 
     /// The label by which the host calls a routine, if it is not the usual one.

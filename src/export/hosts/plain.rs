@@ -1,6 +1,6 @@
 //! A game that we know nothing of. It calls the routines itself, and they write the hardware's registers directly.
 
-use super::Host;
+use super::{GameSide, Host, Mirror};
 use crate::asm::{Code, Operand};
 use crate::compile::{Restored, RestoredValue};
 use crate::export::bundle::Bundle;
@@ -8,6 +8,8 @@ use crate::export::header;
 use crate::export::inputs::Variable;
 use crate::export::routines::{ChannelRegister, Entry, Ram, Routines, store_register};
 use crate::hardware::snes::{CGADD, CGDATA, CGDATA_READ, HDMAEN, HVBJOY};
+use crate::hardware::{Console, Write};
+use crate::project::facts::SourceVariable;
 
 pub struct Plain;
 
@@ -26,7 +28,19 @@ impl Host for Plain {
         usage.extend(rules(routines));
         let placed =
             self.declared_inputs(bundle).into_iter().filter_map(|input| Some((input, ram.address(&input.name)?)));
-        for (Variable { name, input, design_value, .. }, address) in placed {
+        for (variable @ Variable { name, input, design_value, .. }, address) in placed {
+            if let Some(in_game) = variable.in_game() {
+                usage
+                    .push(format!("It reads {} from {in_game}, where this build of the game has it.", input.meaning()));
+                continue;
+            }
+            if variable.is_fixed() {
+                usage.push(format!(
+                    "{init} sets {name} (${address:06X}) to {design_value}, since the game was not seen to scroll."
+                ));
+                usage.push(format!("Where it does scroll, store there {} before each update.", input.meaning()));
+                continue;
+            }
             usage.push(format!("Before {init} and each update, store in {name} (${address:06X}) {}.", input.meaning()));
             usage.push(format!("{name} has 16 bits, and is {design_value} in the design."));
         }
@@ -66,11 +80,48 @@ pub fn rules(routines: &Routines<'_>) -> Vec<String> {
     rules
 }
 
+/// A warning, if the routines' RAM starts in what the game was seen to leave free and does not end there.
+pub fn outgrown_ram(routines: &Routines<'_>) -> Option<String> {
+    let (free, ram) = (routines.bundle.learnt.addresses()?.free_ram.value, routines.ram.chosen_range()?);
+    (ram.start == free.start.0 && ram.len() > free.bytes as usize).then(|| {
+        format!(
+            "The routines take {} bytes of RAM, and the game leaves only {} free from ${:06X}. Give them other RAM.",
+            ram.len(),
+            free.bytes,
+            ram.start
+        )
+    })
+}
+
+pub fn game_side(routines: &Routines<'_>) -> GameSide {
+    let (bundle, ram) = (routines.bundle, &routines.ram);
+    let place = |variable: &Variable| variable.in_game().or(ram.address(&variable.name).map(SourceVariable::word_at));
+    let hdmaen = bundle.settings.hdmaen.map(|copy| Mirror { copy: copy.0, register: Console::Snes.known("HDMAEN") });
+    GameSide {
+        start: hdmaen.iter().map(|mirror| Write::byte(mirror.copy, routines.plan.game_channels)).collect(),
+        mirrors: hdmaen.into_iter().collect(),
+        mirrors_after_vblank: false,
+        inputs: bundle.variables.iter().map(|variable| place(variable).unwrap_or_default()).collect(),
+        ram: ram.range(),
+        frame_counter: ram.frame.as_ref().and_then(|frame| ram.address(frame)),
+    }
+}
+
 pub fn load_input(code: &mut Code, variable: &Variable) {
-    match variable.address {
-        Some(address) => code.lda(Operand::long(address)).because(variable.input.meaning()),
-        None => code.lda(&variable.name),
+    let Some(SourceVariable { address, is_byte, shift, offset, .. }) = variable.in_game() else {
+        code.lda(&variable.name);
+        return;
     };
+    code.lda(Operand::long(address.0)).because(variable.input.meaning());
+    if is_byte {
+        code.and(Operand::immediate(0xFF_u16));
+    }
+    for _ in 0..shift.min(SourceVariable::MAX_SHIFT) {
+        code.lsr();
+    }
+    if offset != 0 {
+        code.clc().adc(Operand::immediate(offset.cast_unsigned())).because("as the game adds it");
+    }
 }
 
 pub fn keep_colours(routines: &Routines<'_>, code: &mut Code) {

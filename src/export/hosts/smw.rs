@@ -3,7 +3,7 @@
 //! The game stores most video registers from copies in RAM, so the routines change those copies. They read its camera
 //! by themselves, and give way to its message box.
 
-use super::{Host, plain};
+use super::{GameSide, Host, Mirror, plain};
 use crate::asm::{Code, Label, Line, Operand, Value};
 use crate::compile::{Plan, written};
 use crate::effects::Input;
@@ -13,8 +13,9 @@ use crate::export::inputs::Variable;
 use crate::export::routines::{Entry, RUNNING, Routines, store_register};
 use crate::files::text::quoted;
 use crate::hardware::snes::{CGADD, CGDATA, math};
-use crate::hardware::{Console, Layers, Register, RegisterBits, Role};
+use crate::hardware::{Console, Layers, Probe, Register, RegisterBits, Role, Write};
 use crate::project::Project;
+use crate::project::facts::SourceVariable;
 use crate::project::game::{LAYER_2, level_set_up};
 
 const HDMAEN_COPY: u16 = 0x0D9F;
@@ -24,6 +25,7 @@ const MESSAGE_BOX: u16 = 0x1426;
 const SCREEN_SHAKE: u16 = 0x1888;
 /// Layer 1's X and Y, then layer 2's and layer 3's.
 const SCROLLS: u16 = 0x1A;
+const LAYER_1_Y: u16 = SCROLLS + 2;
 /// The top left corner of the player on the screen, and how far from that the middle is.
 const PLAYER: [(u16, u16); 2] = [(0x7E, 8), (0x80, 16)];
 /// Where custom sprites start to keep their tables.
@@ -174,6 +176,20 @@ fn needs_giving_back(plan: &Plan) -> impl Iterator<Item = RegisterBits> {
     })
 }
 
+/// Where a level has an input, unless the user has named a variable.
+fn place_of(variable: &Variable) -> SourceVariable {
+    match (variable.address, variable.input) {
+        (Some(address), _) => SourceVariable::word_at(address),
+        (None, Input::Scroll(register)) => {
+            let index = 2 * register.role.layer().unwrap_or_default() + variable.input.axis();
+            SourceVariable::word_at(u32::from(SCROLLS) + 2 * index as u32)
+        }
+        (None, Input::Centre { axis }) => {
+            SourceVariable { offset: PLAYER[axis].1.cast_signed(), ..SourceVariable::word_at(PLAYER[axis].0.into()) }
+        }
+    }
+}
+
 fn add_channels(code: &mut Code, mask: u8) {
     if mask != 0 {
         code.narrow().lda(low_ram(HDMAEN_COPY)).ora(Operand::immediate(mask));
@@ -210,6 +226,37 @@ impl Host for Smw {
             }
         }
         warnings
+    }
+
+    /// UberASM Tool calls `nmi` before the game's own handler has stored anything.
+    fn game_side(&self, routines: &Routines<'_>) -> GameSide {
+        let (bundle, fixed_colour) = (routines.bundle, math::fixed_colour().register);
+        let value = |probe: Probe| bundle.game.map_or(0, |game| game.video.value(Console::Snes, probe)) as u16;
+        let copies = RegisterCopy::all();
+        let mut start = Vec::from(
+            copies.map(|(register, copy)| Write::byte(copy.0.into(), value(Probe::Register(register)) as u8)),
+        );
+        // Where the design shows its sky as the backdrop, a level has that colour as its sky, and a black backdrop.
+        let has_sky_as_backdrop = self.moves_sky && bundle.compiled.project.origin.is_none();
+        let sky = value(if has_sky_as_backdrop { Probe::Colour(0) } else { Probe::Register(fixed_colour) });
+        start.extend(Probe::Colour(0).writes(Console::Snes, 0).into_iter().filter(|_| has_sky_as_backdrop));
+        start.extend([(FIXED_COLOUR_COPY, sky), (SCREEN_SHAKE, 0)].map(|(at, word)| Write::halfword(at.into(), word)));
+        start.extend(
+            [(HDMAEN_COPY, routines.plan.game_channels), (MESSAGE_BOX, 0)]
+                .map(|(at, byte)| Write::byte(at.into(), byte)),
+        );
+        let stored = copies
+            .into_iter()
+            .filter(|(_, copy)| copy.is_stored_each_frame())
+            .map(|(register, copy)| (register, copy.0));
+        let stored = stored.chain([(fixed_colour, FIXED_COLOUR_COPY), (Console::Snes.known("HDMAEN"), HDMAEN_COPY)]);
+        GameSide {
+            start,
+            mirrors: stored.map(|(register, copy)| Mirror { copy: copy.into(), register }).collect(),
+            mirrors_after_vblank: true,
+            inputs: bundle.variables.iter().map(place_of).collect(),
+            ..plain::game_side(routines)
+        }
     }
 
     fn entry_label(&self, entry: Entry) -> Option<Label> {
@@ -256,16 +303,16 @@ impl Host for Smw {
     }
 
     fn load_input(&self, code: &mut Code, variable: &Variable) {
-        let (place, added) = match (variable.address, variable.input) {
-            (Some(address), _) => match Console::Snes.without_mirrors(address).checked_sub(0x7E_0000) {
-                Some(low @ ..0x2000) => (low_ram(low as u16), None),
-                _ => (Operand::long(address), None),
-            },
-            (None, Input::Scroll(register)) => {
-                let index = 2 * register.role.layer().unwrap_or_default() + variable.input.axis();
-                (low_ram(SCROLLS + 2 * index as u16), (index == 1).then(|| low_ram(SCREEN_SHAKE)))
-            }
-            (None, Input::Centre { axis }) => (low_ram(PLAYER[axis].0), Some(Operand::immediate(PLAYER[axis].1))),
+        let SourceVariable { address, offset, .. } = place_of(variable);
+        let place = match Console::Snes.without_mirrors(address.0).checked_sub(0x7E_0000) {
+            Some(low @ ..0x2000) => low_ram(low as u16),
+            _ => Operand::long(address.0),
+        };
+        let is_shaken = variable.address.is_none() && address.0 == u32::from(LAYER_1_Y);
+        let added = if is_shaken {
+            Some(low_ram(SCREEN_SHAKE))
+        } else {
+            (offset != 0).then(|| Operand::immediate(offset as u16))
         };
         code.lda(place).because(variable.input.meaning());
         if let Some(added) = added {

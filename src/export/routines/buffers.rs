@@ -9,7 +9,7 @@ use crate::asm::{Code, Label, Operand};
 use crate::compile::BufferPart;
 use crate::effects::{Ratio, Routine};
 use crate::export::bundle::ExportedChannel;
-use crate::table::{MAX_REPEAT, RecipeSize};
+use crate::table::MAX_REPEAT;
 
 /// Where the table starts in a channel's part.
 pub const TABLE: usize = 1;
@@ -51,19 +51,6 @@ impl Routines<'_> {
             let channel = &self.bundle.channels[part.channel];
             Some((part, channel, channel.compiled.routine.as_ref()?))
         })
-    }
-
-    /// An estimate of the master cycles that the costliest frame takes to fill, in slow ROM.
-    pub(super) fn fill_cycles(&self) -> usize {
-        let cycles = |(_, channel, routine): (BufferPart, &ExportedChannel, &Routine)| match routine {
-            Routine::Scroll(_) => {
-                let recipes = channel.tables.iter().map(|(_, table)| RecipeSize::of(&table.bytes).master_cycles());
-                recipes.max().unwrap_or_default()
-            }
-            Routine::Slide(_) => 1800,
-            Routine::Shape { .. } => 2400 + 480 * self.plan.rows,
-        };
-        self.followers().map(cycles).sum()
     }
 
     pub(super) fn fill_subroutine(&self, code: &mut Code) {

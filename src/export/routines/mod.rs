@@ -79,13 +79,9 @@ impl<'a> Routines<'a> {
         self.bundle.labels.fixed(entry.name()).inner(step)
     }
 
-    /// The header's lines on how to call the routines, and on what they take.
+    /// The header's lines on how to call the routines, and on what they take besides time.
     pub fn usage(&self) -> Vec<String> {
-        let plan = self.plan;
-        let frame_cycles = plan.console.timing(self.bundle.compiled.project.region).frame_cycles();
-        let share = plan.follows_game().then(|| self.fill_cycles() as f64 / f64::from(frame_cycles));
-        let takes = header::takes(self.bundle, &self.ram.describe(), share);
-        [self.host.usage(self), vec![String::new()], takes].concat()
+        [self.host.usage(self), vec![String::new()], header::takes(self.bundle, &self.ram.describe())].concat()
     }
 
     pub fn code(&self) -> Vec<Line> {
@@ -120,6 +116,10 @@ impl<'a> Routines<'a> {
                 code.wide().lda(Operand::immediate(0_u16));
             }
             code.sta(variable);
+        }
+        for variable in self.host.declared_inputs(self.bundle).into_iter().filter(|variable| variable.is_fixed()) {
+            code.store_word(&variable.name, variable.design_value as u16)
+                .because("the game was never seen to change it");
         }
         self.host.keep_game_state(self, code);
         if self.plan.sets_up_every_frame {

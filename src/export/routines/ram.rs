@@ -106,8 +106,12 @@ impl Ram {
 
     /// The addresses that the variables take, unless there are none or the linker places them.
     pub fn chosen_range(&self) -> Option<Range<u32>> {
-        let range = self.start..self.start.saturating_add(self.bytes() as u32);
-        Some(range).filter(|_| self.place == RamPlace::Chosen && !self.fields.is_empty())
+        Some(self.range()).filter(|_| self.place == RamPlace::Chosen && !self.fields.is_empty())
+    }
+
+    /// With [`RamPlace::Linked`] these addresses only stand in for the linker's.
+    pub fn range(&self) -> Range<u32> {
+        self.start..self.start.saturating_add(self.bytes() as u32)
     }
 
     pub fn address(&self, variable: &Label) -> Option<u32> {

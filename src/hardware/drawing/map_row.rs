@@ -18,6 +18,7 @@ pub fn wrap<T: Copy>(items: &mut [T; ROOM], width: usize, count: usize) {
 }
 
 /// The rows of all tiles of one depth, with a byte for each pixel. Those that are never set cost no memory.
+#[derive(Clone)]
 pub struct TileRows(Box<[u64; 2 * MIRRORED as usize]>);
 
 impl TileRows {
@@ -63,6 +64,7 @@ impl Sliver {
     }
 }
 
+#[derive(Clone)]
 pub struct MapRow {
     /// How many slivers down the map it is. Whatever else it depends on must [`Self::forget`] it.
     number: Option<usize>,

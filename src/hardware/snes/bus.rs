@@ -1,10 +1,12 @@
-//! The A-bus (memory) and the B-bus (`$21xx`), as the DMA unit sees them.
+//! The A-bus (memory) and the B-bus (`$21xx`).
 
+use super::cartridge::{Cartridge, may_be_ram};
 use super::ppu::{Beam, Ppu};
 use crate::hardware::memory::SparseMemory;
 use crate::hardware::{Block, Notes, Space};
 
-const WRAM: u32 = 0x7E_0000;
+pub const WRAM: u32 = 0x7E_0000;
+pub const WRAM_BYTES: usize = 0x2_0000;
 const WRAM_PORT: u8 = 0x80;
 
 /// Where the byte at a bus address is kept: WRAM's mirrors resolved, and nothing for registers and gaps.
@@ -23,13 +25,20 @@ pub fn loadable_address(address: u32) -> Option<u32> {
     storage_address(address).or(super::cartridge::is_ram_window(address).then_some(address))
 }
 
+/// How far into WRAM an address leads, through any mirror.
+#[inline]
+pub fn wram_offset(address: u32) -> Option<usize> {
+    storage_address(address).filter(|address| address & !0x1_FFFF == WRAM).map(|address| (address - WRAM) as usize)
+}
+
 #[inline]
 pub fn is_wram(address: u32) -> bool {
-    storage_address(address).is_some_and(|address| address & !0x1_FFFF == WRAM)
+    wram_offset(address).is_some()
 }
 
 /// The address without its bank, if the bank shows registers there.
-pub(super) fn register_address(address: u32) -> Option<u32> {
+#[inline]
+pub fn register_address(address: u32) -> Option<u32> {
     (address & !0xBF_FFFF == 0 && storage_address(address).is_none()).then_some(address & 0xFFFF)
 }
 
@@ -38,18 +47,21 @@ fn is_blocked(address: u32) -> bool {
     matches!(register_address(address), Some(0x2100..0x2200 | 0x4000..0x4220 | 0x4300..0x4380))
 }
 
+#[derive(Clone)]
 pub(super) struct Bus {
     pub ppu: Ppu,
     /// The last byte on the data bus, which is what an unanswered read gives.
     pub open_bus: u8,
+    /// WRAM, and without a cartridge whatever a set-up has put anywhere else.
     memory: SparseMemory,
+    pub cartridge: Option<Cartridge>,
     /// `$2181` to `$2183`.
-    wram_port_address: u32,
+    pub wram_port_address: u32,
 }
 
 impl Bus {
     pub fn new() -> Self {
-        Self { ppu: Ppu::new(), open_bus: 0, memory: SparseMemory::default(), wram_port_address: 0 }
+        Self { ppu: Ppu::new(), open_bus: 0, memory: SparseMemory::default(), cartridge: None, wram_port_address: 0 }
     }
 
     pub fn load(&mut self, block: &Block) {
@@ -59,15 +71,27 @@ impl Bus {
         }
     }
 
+    #[inline(always)]
     pub fn peek(&self, address: u32) -> Option<u8> {
-        self.memory.get(loadable_address(address)?)
+        self.peek_cartridge(address).or_else(|| self.memory.get(loadable_address(address)?))
+    }
+
+    pub fn wram(&self) -> Vec<u8> {
+        self.memory.pages(WRAM, WRAM_BYTES)
+    }
+
+    #[inline(always)]
+    fn peek_cartridge(&self, address: u32) -> Option<u8> {
+        self.cartridge.as_ref()?.get(address)
     }
 
     #[inline(always)]
     pub fn read_a(&mut self, address: u32) -> (u8, Notes) {
         let (value, notes) = match storage_address(address).map(|address| self.memory.get(address)) {
             Some(Some(value)) => (value, Notes::empty()),
-            Some(None) => (0, Notes::UNSET_MEMORY),
+            Some(None) => {
+                self.peek_cartridge(address).map_or((0, Notes::UNSET_MEMORY), |value| (value, Notes::empty()))
+            }
             None if is_blocked(address) => (self.open_bus, Notes::BLOCKED),
             None => self.peek(address).map_or((self.open_bus, Notes::UNSET_MEMORY), |value| (value, Notes::empty())),
         };
@@ -78,6 +102,16 @@ impl Bus {
     pub fn write_memory(&mut self, address: u32, value: u8) {
         if let Some(address) = storage_address(address).filter(|_| is_wram(address)) {
             self.memory.set(address, value);
+        }
+    }
+
+    /// As [`Self::write_memory`], with the cartridge's RAM too. Without a cartridge, there is RAM wherever any has it.
+    #[inline]
+    pub fn write_any_ram(&mut self, address: u32, value: u8) {
+        match (&mut self.cartridge, loadable_address(address)) {
+            (Some(cartridge), _) if !is_wram(address) => cartridge.set(address, value),
+            (_, Some(kept)) if may_be_ram(address) => self.memory.set(kept, value),
+            _ => {}
         }
     }
 
@@ -99,7 +133,7 @@ impl Bus {
         Notes::empty()
     }
 
-    fn read_b(&mut self, port: u8, beam: Beam) -> u8 {
+    pub fn read_b(&mut self, port: u8, beam: Beam) -> u8 {
         if port == WRAM_PORT {
             let address = self.next_wram_port_address();
             return self.memory.get(address).unwrap_or_default();

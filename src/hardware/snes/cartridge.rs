@@ -1,6 +1,7 @@
 //! SNES cartridges: their headers, and where their ROM and RAM lie on the bus. No other file knows a mapping.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 /// Where a binary is taken to be when nobody has said: the first byte of a LoROM.
 pub const DEFAULT_BASE: u32 = 0x00_8000;
@@ -53,13 +54,25 @@ impl Mapping {
         })
     }
 
-    /// The mapping whose header is believable: a map byte that agrees, and best of all a checksum with its complement.
-    pub fn of_rom(rom: &[u8]) -> Option<Self> {
-        let score = |mapping: &Self| {
+    /// Whether the reset vector leads to an instruction that games start with.
+    fn starts_well(self, rom: &[u8]) -> bool {
+        let byte = |address: u32| rom.get(self.offset(address)?).copied();
+        let first = || byte(u16::from_le_bytes([byte(0xFFFC)?, byte(0xFFFD)?]).into());
+        matches!(first(), Some(0x78 | 0x18 | 0x38 | 0x9C | 0x4C | 0x5C | 0xC2 | 0xE2))
+    }
+
+    /// Homebrew often has a wrong header, so the first instruction counts for more than all of that.
+    fn likeliest(rom: &[u8]) -> Self {
+        let score = |mapping: Self| {
             let [has_map_byte, has_checksum] = mapping.evidence(rom);
-            2 * u8::from(has_checksum) + u8::from(has_map_byte)
+            (mapping.starts_well(rom), has_checksum, has_map_byte)
         };
-        Self::ALL.into_iter().rev().filter(|mapping| score(mapping) > 0).max_by_key(score)
+        if score(Self::HiRom) > score(Self::LoRom) { Self::HiRom } else { Self::LoRom }
+    }
+
+    /// The mapping of a file that has some sign of a header: a map byte that agrees, or a checksum with its complement.
+    pub fn of_rom(rom: &[u8]) -> Option<Self> {
+        Self::ALL.iter().any(|mapping| mapping.evidence(rom).contains(&true)).then(|| Self::likeliest(rom))
     }
 }
 
@@ -98,13 +111,7 @@ impl Board {
         if rom.get(EXHIROM_HEADER + 0x15).is_some_and(|map_byte| map_byte & 0xEF == 0x25) {
             return Self::ExHiRom;
         }
-        // Homebrew often has no true header, but it does start with a likely instruction.
-        let starts_well = |mapping: &Mapping| {
-            let byte = |address: u32| rom.get(mapping.offset(address)?).copied();
-            let first = || byte(u16::from_le_bytes([byte(0xFFFC)?, byte(0xFFFD)?]).into());
-            matches!(first(), Some(0x78 | 0x18 | 0x38 | 0x9C | 0x4C | 0x5C | 0xC2 | 0xE2))
-        };
-        Self::Plain(Mapping::of_rom(rom).or(Mapping::ALL.into_iter().find(starts_well)).unwrap_or(Mapping::LoRom))
+        Self::Plain(Mapping::likeliest(rom))
     }
 
     /// The size at which save RAM repeats, where the header gives it.
@@ -155,6 +162,57 @@ impl Board {
                 _ => None,
             },
         }
+    }
+}
+
+/// Whether a whole header says that the cartridge has an S-DD1, which leaves no mark in a Snes9x state.
+pub fn has_sdd1(rom: &[u8]) -> bool {
+    let chips = Mapping::LoRom.offset(HEADER.start + 0x16).and_then(|offset| rom.get(offset));
+    Mapping::LoRom.evidence(rom) == [true; 2] && matches!(chips, Some(0x43 | 0x45))
+}
+
+/// No board maps anything smaller.
+const PAGE: usize = 0x2000;
+
+/// A game's ROM and save RAM, as the bus sees them. There is no add-on chip.
+#[derive(Clone)]
+pub struct Cartridge {
+    rom: Arc<[u8]>,
+    pub ram: Vec<u8>,
+    /// Where each page of the bus starts.
+    pages: Arc<[Option<Place>]>,
+}
+
+impl Cartridge {
+    /// `ram` is a state's save RAM, which an emulator may have made larger than the cartridge's.
+    pub fn new(rom: Arc<[u8]>, ram: &[u8]) -> Self {
+        let board = Board::of_rom(&rom);
+        let mut ram = ram.to_vec();
+        ram.resize(board.ram_size(&rom).unwrap_or_default(), 0);
+        let page = |address: u32| match board.place(address).filter(|_| !super::is_wram(address))? {
+            Place::Rom(offset) => Some(Place::Rom(mirrored(offset, rom.len().next_multiple_of(PAGE)))),
+            place => Some(place),
+        };
+        Self { pages: (0..1 << 24).step_by(PAGE).map(page).collect(), rom, ram }
+    }
+
+    #[inline(always)]
+    pub fn get(&self, address: u32) -> Option<u8> {
+        match (*self.pages.get(address as usize / PAGE)?)? {
+            Place::Rom(start) => self.rom.get(start + address as usize % PAGE).copied(),
+            _ => Some(self.ram[self.ram_offset(address)?]),
+        }
+    }
+
+    pub fn set(&mut self, address: u32, value: u8) {
+        if let Some(offset) = self.ram_offset(address) {
+            self.ram[offset] = value;
+        }
+    }
+
+    fn ram_offset(&self, address: u32) -> Option<usize> {
+        let Place::MainRam(start) = (*self.pages.get(address as usize / PAGE)?)? else { return None };
+        (start + address as usize % PAGE).checked_rem(self.ram.len())
     }
 }
 

@@ -114,6 +114,15 @@ impl Channel {
         }
     }
 
+    /// `None` is open bus.
+    pub fn read(self, register: u8) -> Option<u8> {
+        match register {
+            0x0..=0xB => Some(self.state().0[usize::from(register)]),
+            0xF => Some(self.spare),
+            _ => None,
+        }
+    }
+
     /// The twelve registers, then the two hidden flags.
     pub fn state(self) -> ChannelState {
         let mut bytes = [0; 16];

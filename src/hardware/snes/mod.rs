@@ -1,29 +1,40 @@
-//! The SNES: its buses, its DMA unit and its PPU.
+//! The SNES: its buses, its DMA unit, its PPU and its CPU.
+//!
+//! [`Snes`] is all of that but the CPU. It goes from one milestone of a line to the next, and has two drivers: a
+//! register script, which stands for a CPU, and [`System`], which has the real one.
 
 mod bus;
 pub mod cartridge;
 mod channel;
+pub mod cpu;
 mod dma;
 mod hdma;
+mod line;
 pub mod math;
 mod ppu;
 mod registers;
+mod saved;
+mod script;
+mod system;
 #[cfg(test)]
 mod tests;
 mod timing;
 pub mod windows;
 
 use bus::Bus;
-pub use bus::{is_wram, loadable_address, storage_address};
+pub use bus::{WRAM, WRAM_BYTES, is_wram, loadable_address, register_address, storage_address, wram_offset};
 pub use cartridge::{DEFAULT_BASE, HEADER, Mapping};
 use channel::Channel;
 pub use channel::{Dmap, channel_address, channel_register, describe_channel};
+use line::Milestone;
 pub use ppu::{fixed_colour_bytes, layer_depths};
 pub use registers::{DMA_REGISTERS, HDMAEN, MDMAEN, REGISTERS};
-pub use timing::timing;
+pub use saved::{CartridgeRam, SavedChannel, SavedProcessor, SnesState};
+pub use system::{Buttons, Instant, Observer, StartedDma, Stepped, System};
+pub use timing::{ROW_DRAWN, timing};
 
-use super::machine::{Hardware, Progress};
-use super::{Block, ChannelState, Detail, FrameSetup, Notes, Phase, Picture, RowState, Step, StepKind, Turn, Write};
+use super::machine::Progress;
+use super::{Block, Notes, Phase, Step, StepKind};
 
 /// The palette's ports.
 pub const CGADD: u32 = 0x2121;
@@ -38,6 +49,7 @@ pub fn hidden_sprites() -> Block {
     Block { space: super::Space::Oam, address: 0, bytes: bytes.into() }
 }
 
+#[derive(Clone)]
 pub(super) struct Snes {
     bus: Bus,
     channels: [Channel; 8],
@@ -45,12 +57,15 @@ pub(super) struct Snes {
     hdma_enabled: u8,
     /// MDMAEN: the channels whose general DMA has yet to finish.
     dma_pending: u8,
+    /// The next thing that the hardware will do by itself.
+    milestone: Milestone,
     progress: Progress,
 }
 
 impl Snes {
     pub fn new(progress: Progress) -> Self {
-        Self { bus: Bus::new(), channels: [Channel::POWER_ON; 8], hdma_enabled: 0, dma_pending: 0, progress }
+        let (channels, milestone) = ([Channel::POWER_ON; 8], Milestone::Hdma);
+        Self { bus: Bus::new(), channels, hdma_enabled: 0, dma_pending: 0, milestone, progress }
     }
 
     /// Records a step and lets its time pass. Memory refresh stops even DMA.
@@ -58,6 +73,11 @@ impl Snes {
     fn spend(&mut self, step: Step) {
         let before = self.progress.clock;
         self.spend_clear_of_refresh(step);
+        self.add_refresh_since(before);
+    }
+
+    #[inline(always)]
+    fn add_refresh_since(&mut self, before: u32) {
         if before < timing::REFRESH.start && self.progress.clock >= timing::REFRESH.start {
             self.progress.clock += timing::REFRESH.len() as u32;
         }
@@ -74,25 +94,23 @@ impl Snes {
         });
     }
 
-    fn cpu_write(&mut self, write: Write) {
-        for (address, value) in write.bytes() {
-            let address = bus::register_address(address).unwrap_or(address);
-            let palette_index = self.bus.ppu.palette_index();
-            let mut notes = Notes::empty();
-            match address {
-                // A line's writes stand for a handler that waits for H-blank.
-                0x2100..0x2200 => notes = self.bus.write_b(address as u8, value, self.beam(false)),
-                MDMAEN => self.start_dma(value),
-                HDMAEN => self.hdma_enabled = value,
-                0x4300..0x4380 => self.channels[address as usize >> 4 & 7].write(address as u8 & 15, value),
-                _ => self.bus.write_memory(address, value),
-            }
-            self.bus.open_bus = value;
-            let step = Step::new(StepKind::CpuWrite, None, 0);
-            self.spend(Step { address, value: value.into(), bytes: 1, notes, palette_index, ..step });
-            if address == MDMAEN && value != 0 {
-                self.spend(Step::new(StepKind::DmaOverhead, None, timing::OVERHEAD));
-            }
+    /// One byte that the CPU stores to WRAM, or to a register of the B-bus or the DMA unit.
+    fn cpu_write(&mut self, address: u32, value: u8, beam: ppu::Beam) {
+        let address = bus::register_address(address).unwrap_or(address);
+        let palette_index = self.bus.ppu.palette_index();
+        let mut notes = Notes::empty();
+        match address {
+            0x2100..0x2200 => notes = self.bus.write_b(address as u8, value, beam),
+            MDMAEN => self.start_dma(value),
+            HDMAEN => self.hdma_enabled = value,
+            0x4300..0x4380 => self.channels[address as usize >> 4 & 7].write(address as u8 & 15, value),
+            _ => self.bus.write_memory(address, value),
+        }
+        self.bus.open_bus = value;
+        let step = Step::new(StepKind::CpuWrite, None, 0);
+        self.spend(Step { address, value: value.into(), bytes: 1, notes, palette_index, ..step });
+        if address == MDMAEN && value != 0 {
+            self.spend(Step::new(StepKind::DmaOverhead, None, timing::OVERHEAD));
         }
     }
 
@@ -103,104 +121,5 @@ impl Snes {
             _ if during_pixels && self.progress.line > 0 => ppu::Beam::Pixels,
             _ => ppu::Beam::HBlank,
         }
-    }
-
-    /// Lets the CPU and general DMA have the bus until `clock`.
-    #[inline]
-    fn idle_until(&mut self, clock: u32) {
-        if self.dma_pending != 0 || !self.progress.waiting.is_empty() {
-            self.run_until(clock);
-        }
-        self.progress.clock = self.progress.clock.max(clock);
-    }
-
-    fn run_line(&mut self, line: u16, setup: &FrameSetup) {
-        self.progress.begin_line(Phase::Picture, line);
-        if line == 0 {
-            self.idle_until(timing::INIT_START);
-            self.progress.phase = Phase::Init;
-            let before = std::mem::take(&mut self.progress.cost);
-            self.init_hdma();
-            self.progress.trace.init = std::mem::replace(&mut self.progress.cost, before);
-            self.progress.phase = Phase::Picture;
-        } else {
-            // DMA that began in the last H-blank has until the first pixel.
-            if self.dma_pending != 0 {
-                self.run_until(timing::PIXELS.start);
-            }
-            self.bus.ppu.begin_line(line);
-            self.progress.note_row(|| self.bus.ppu.state());
-            if self.progress.detail >= Detail::Picture {
-                match self.progress.only_layers {
-                    None => self.bus.ppu.draw_line(line, &mut self.progress.picture),
-                    Some(layers) => self.bus.ppu.draw_line_of(layers, line, &mut self.progress.picture),
-                }
-                let row = usize::from(line - 1);
-                if self.progress.explained_rows.contains(&row) {
-                    self.progress.sources.insert(row, self.bus.ppu.explain_line(line));
-                }
-            }
-        }
-        self.progress.queue_line(setup, Turn::Before);
-        self.idle_until(timing::HDMA_START);
-        self.run_hdma();
-        self.progress.queue_line(setup, Turn::After);
-        self.idle_until(timing::LINE);
-        self.progress.end_line();
-    }
-}
-
-impl Hardware for Snes {
-    fn progress(&mut self) -> &mut Progress {
-        &mut self.progress
-    }
-
-    fn load(&mut self, block: &Block) {
-        self.bus.load(block);
-    }
-
-    fn run_until(&mut self, clock: u32) {
-        while self.progress.clock < clock {
-            if self.dma_pending != 0 {
-                self.step_dma();
-            } else if let Some(write) = self.progress.waiting.pop_front() {
-                self.cpu_write(write);
-            } else {
-                break;
-            }
-        }
-    }
-
-    fn run_frame(&mut self, setup: &FrameSetup) {
-        let vblank = self.bus.ppu.first_vblank_line()..self.progress.trace.timing.lines;
-        self.progress.trace.vblank_lines = vblank.clone();
-        self.progress.queue(setup.vblank.iter().copied());
-        for line in vblank {
-            self.progress.begin_line(Phase::VBlank, line);
-            self.progress.queue_line(setup, Turn::Before);
-            self.idle_until(timing::HDMA_START);
-            self.progress.queue_line(setup, Turn::After);
-            self.idle_until(timing::LINE);
-            self.progress.end_line();
-        }
-        if self.progress.detail >= Detail::Picture {
-            self.progress.picture = Picture::new(256, 0);
-            self.progress.picture.reserve_rows(239);
-        }
-        (0..timing::VBLANK_START).for_each(|line| self.run_line(line, setup));
-        (timing::VBLANK_START..self.bus.ppu.first_vblank_line()).for_each(|line| self.run_line(line, setup));
-        self.bus.ppu.end_frame();
-    }
-
-    fn channel_states(&self) -> [ChannelState; 8] {
-        self.channels.map(Channel::state)
-    }
-
-    fn row_state(&self) -> RowState {
-        self.bus.ppu.state()
-    }
-
-    fn peek(&self, address: u32) -> Option<u8> {
-        self.bus.peek(address)
     }
 }

@@ -8,6 +8,9 @@ pub const LINE: u32 = 1364;
 pub const PIXELS: Range<u32> = 88..1096;
 pub const REFRESH: Range<u32> = 538..578;
 pub const INIT_START: u32 = 12;
+/// When a row takes its registers from a running CPU. The console would change in mid-row. A write before the middle
+/// reaches most of the row, so here it reaches all of it.
+pub const ROW_DRAWN: u32 = 512;
 pub const HDMA_START: u32 = 1104;
 pub const VBLANK_START: u16 = 225;
 pub const OVERSCAN_VBLANK_START: u16 = 240;
@@ -16,6 +19,24 @@ pub const OVERSCAN_VBLANK_START: u16 = 240;
 pub const SLOT: u32 = 8;
 /// Nominal: a slot, and lining up with the CPU's clock on either side, which really takes 4 to 16.
 pub const OVERHEAD: u32 = 18;
+
+/// A CPU cycle that uses no memory, or the fastest.
+pub const FAST_CYCLE: u32 = 6;
+
+/// How long the CPU takes to read or write an address. MEMSEL gives `has_fast_rom`.
+#[inline(always)]
+pub fn access_cycles(address: u32, has_fast_rom: bool) -> u32 {
+    const SLOW_CYCLE: u32 = 8;
+    const PAD_CYCLE: u32 = 12;
+    if address & 0x40_8000 != 0 {
+        return if has_fast_rom && address & 0x80_0000 != 0 { FAST_CYCLE } else { SLOW_CYCLE };
+    }
+    match address as u16 {
+        0x4000..0x4200 => PAD_CYCLE,
+        0x2000..0x6000 => FAST_CYCLE,
+        _ => SLOW_CYCLE,
+    }
+}
 
 pub fn timing(region: Region) -> Timing {
     let (clock_hz, lines) = match region {

@@ -1,6 +1,6 @@
 //! A frame that our script recorded in Mesen2. It is a register script, whose tables are the game's.
 
-use super::{StateFacts, TableBytes, report_channels};
+use super::{OpenedState, TableBytes, report_channels};
 use crate::convert::from_setup;
 use crate::files::Result;
 use crate::hardware::{Detail, Machine, Setup, StepKind};
@@ -12,7 +12,7 @@ pub fn is_capture(script: &str) -> bool {
     script.starts_with("# Captured in Mesen2")
 }
 
-pub fn capture_facts(setup: &Setup) -> Result<StateFacts> {
+pub fn capture_facts(setup: &Setup) -> Result<OpenedState> {
     let mut machine = Machine::new(setup)?;
     let steps = machine.run(&setup.frame, Detail::Steps).trace.steps;
     let channel_of = |table: &HandTable| {
@@ -31,5 +31,10 @@ pub fn capture_facts(setup: &Setup) -> Result<StateFacts> {
     let channels: Vec<GameChannel> = from_setup(setup)?.tables.iter().map(channel_of).collect();
     let mut report = Report::default();
     report_channels(setup, &channels, &mut report);
-    Ok(StateFacts { origin: Origin { channels, is_capture: true, ..Origin::default() }, report, rom: None })
+    Ok(OpenedState {
+        origin: Origin { channels, is_capture: true, ..Origin::default() },
+        report,
+        rom: None,
+        game: None,
+    })
 }

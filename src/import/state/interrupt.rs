@@ -1,10 +1,10 @@
-//! Undoes what an SNES game's mid-frame interrupt seems to have done for the foot of the screen.
+//! Undoes what an SNES game's mid-frame interrupt seems to have done for the foot of the screen. These guesses are all
+//! that there is for a game that cannot be run.
 
 use super::Rebuilt;
 use super::rom::Rom;
-use super::snes::SnesState;
 use crate::files::Result;
-use crate::hardware::snes::HDMAEN;
+use crate::hardware::snes::{HDMAEN, SnesState};
 use crate::hardware::{Console, Detail, Machine, Moment, Phase, Turn, Write};
 use crate::import::Report;
 
@@ -15,11 +15,10 @@ const FORCED_BLANK: u8 = 0x80;
 const FIRST_STOP_LINE: u16 = 100;
 
 impl SnesState {
-    pub fn rebuild_allowing_for_interrupt(&mut self, rom: &mut Rom<'_>, report: &mut Report) -> Result<Rebuilt> {
-        if !self.has_interrupt {
+    pub(super) fn rebuild_allowing_for_interrupt(&mut self, rom: &mut Rom<'_>, report: &mut Report) -> Result<Rebuilt> {
+        if !self.has_interrupt() {
             return self.rebuild(rom);
         }
-        report.warn("The game uses a mid-frame interrupt. What that writes is not in a state, so part of the screen may be wrong.".to_owned());
         let stop_line = self.restart_channels(rom, report);
         if self.registers[INIDISP] & FORCED_BLANK != 0 && !self.tables_write(INIDISP..=INIDISP) {
             self.registers[INIDISP] = Some(self.registers[INIDISP] & 15).filter(|&level| level != 0).unwrap_or(15);
@@ -68,7 +67,7 @@ impl SnesState {
             last.is_some_and(|index| {
                 let registers = trace.channel_history[index][usize::from(number)].0;
                 u16::from_le_bytes([registers[8], registers[9]]) == channel.reached
-                    && (registers[10] ^ channel.lines_left) & 0x7F == 0
+                    && (registers[10] ^ channel.line_counter) & 0x7F == 0
             })
         };
         (FIRST_STOP_LINE..self.rows() as u16).find(is_there)

@@ -4,12 +4,13 @@ use std::collections::HashMap;
 
 use super::fields::{Fields, damaged};
 use super::gba::{DISPSTAT, GbaState, IE};
-use super::snes::{CartridgeRam, SavedChannel, SnesState};
 use super::wrappers::{foreign, zlib};
 use super::{Hardware, Screenshot, Snapshot};
 use crate::files::Result;
 use crate::files::hex::little_endian;
 use crate::hardware::snes::cartridge::Board;
+use crate::hardware::snes::cpu::{Activity, Cpu};
+use crate::hardware::snes::{CartridgeRam, SavedChannel, SavedProcessor, SnesState};
 use crate::hardware::{Colour, Region};
 
 const SNES: usize = 0;
@@ -100,7 +101,9 @@ fn snes(records: &Records<'_>) -> Result<SnesState> {
         wram_address: records.number("memoryManager.registerHandlerB.wramPosition"),
         hdmaen: records.number("dmaController.hdmaChannels") as u8,
         channels: std::array::from_fn(|number| snes_channel(records, &format!("dmaController.channel[{number}]."))),
-        has_interrupt: records.pack("internalRegisters.", &[("enableHorizontalIrq", 0), ("enableVerticalIrq", 1)]) != 0,
+        is_odd_field: records.ppu("oddFrame") == 0,
+        processor: snes_processor(records),
+        clock: records.number("memoryManager.hClock"),
         line: records.ppu("scanline"),
         vram: records.memory("ppu.vram", 0x1_0000)?,
         cgram: records.memory("ppu.cgram", 512)?,
@@ -108,6 +111,46 @@ fn snes(records: &Records<'_>) -> Result<SnesState> {
         wram: records.memory("memoryManager.workRam", 0x2_0000)?,
         cartridge: cartridge_ram(records),
     })
+}
+
+fn snes_processor(records: &Records<'_>) -> SavedProcessor {
+    let of_cpu = |key: &str| records.number(&format!("cpu.{key}"));
+    let control = |key: &str| records.number(&format!("internalRegisters.{key}")) as u16;
+    let cpu = Cpu {
+        a: of_cpu("a") as u16,
+        x: of_cpu("x") as u16,
+        y: of_cpu("y") as u16,
+        stack: of_cpu("sp") as u16,
+        direct: of_cpu("d") as u16,
+        data_bank: of_cpu("dbr") as u8,
+        program_bank: of_cpu("k") as u8,
+        pc: of_cpu("pc") as u16,
+        status: of_cpu("ps") as u8,
+        is_emulating: of_cpu("emulationMode") != 0,
+        activity: match of_cpu("stopState") {
+            0 => Activity::Running,
+            1 => Activity::Stopped,
+            _ => Activity::Waiting,
+        },
+    };
+    let enables = [("enableAutoJoypadRead", 0), ("enableHorizontalIrq", 4), ("enableVerticalIrq", 5), ("enableNmi", 7)];
+    let mut controls = [0; 14];
+    controls[0] = records.pack("internalRegisters.", &enables) as u8;
+    for (register, key) in [(1, "ioPortOutput"), (2, "aluMulDiv.multOperand1"), (13, "enableFastRom")] {
+        controls[register] = control(key) as u8;
+    }
+    for (register, key) in [(4, "aluMulDiv.dividend"), (7, "horizontalTimer"), (9, "verticalTimer")] {
+        controls[register..][..2].copy_from_slice(&control(key).to_le_bytes());
+    }
+    SavedProcessor {
+        cpu,
+        controls,
+        results: ["aluMulDiv.divResult", "aluMulDiv.multOrRemainderResult"].map(control),
+        nmi_flag: control("nmiFlag") != 0,
+        irq_flag: control("irqFlag") != 0,
+        is_nmi_due: of_cpu("needNmi") != 0 || of_cpu("nmiFlagCounter") != 0,
+        sound_ports: std::array::from_fn(|port| records.number(&format!("spc.outputReg[{port}]")) as u8),
+    }
 }
 
 fn snes_register(records: &Records<'_>, port: u32) -> u32 {
@@ -187,25 +230,29 @@ fn snes_channel(records: &Records<'_>, prefix: &str) -> SavedChannel {
         dmap: records.pack(prefix, &DMAP) as u8,
         bbad: number("destAddress") as u8,
         table: records.pack(prefix, &[("srcAddress", 0), ("srcBank", 16)]) & 0xFF_FFFF,
+        count: number("transferSize") as u16,
         indirect_bank: number("hdmaBank") as u8,
         reached: number("hdmaTableAddress") as u16,
-        lines_left: number("hdmaLineCounterAndRepeat") as u8,
+        line_counter: number("hdmaLineCounterAndRepeat") as u8,
+        spare: number("unusedRegister") as u8,
     }
 }
 
 fn cartridge_ram(records: &Records<'_>) -> CartridgeRam {
     let of_chip = |key: &str| records.bytes(&format!("cart.coprocessor.{key}"));
     let main = records.bytes("cart.saveRam").unwrap_or_default();
-    match (of_chip("iRam"), of_chip("gsuRam"), of_chip("dataRam")) {
+    let (board, main, chip) = match (of_chip("iRam"), of_chip("gsuRam"), of_chip("dataRam")) {
         (Some(chip), ..) => {
             let register = |key: &str| records.number(&format!("cart.coprocessor.{key}")) as u8;
             let banks = std::array::from_fn(|quarter| register(&format!("banks[{quarter}]")));
-            CartridgeRam { board: Some(Board::Sa1 { banks, window: register("cpuBwBank") }), main, chip }
+            (Some(Board::Sa1 { banks, window: register("cpuBwBank") }), main, chip)
         }
-        (_, Some(main), _) => CartridgeRam { board: Some(Board::SuperFx), main, chip: Vec::new() },
-        (.., Some(chip)) => CartridgeRam { board: Some(Board::Cx4), main, chip },
-        _ => CartridgeRam { board: None, main, chip: Vec::new() },
-    }
+        (_, Some(main), _) => (Some(Board::SuperFx), main, Vec::new()),
+        (.., Some(chip)) => (Some(Board::Cx4), main, chip),
+        _ => (None, main, Vec::new()),
+    };
+    let has_add_on_chip = records.0.keys().any(|key| key.starts_with(b"cart.coprocessor."));
+    CartridgeRam { board, has_add_on_chip, main, chip }
 }
 
 fn gba(records: &Records<'_>) -> Result<GbaState> {

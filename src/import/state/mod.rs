@@ -7,36 +7,53 @@ mod interrupt;
 mod mesen;
 mod mgba;
 mod rom;
+mod running;
+mod screen;
 mod screenshot;
 mod snes;
 mod snes9x;
 #[cfg(test)]
 mod tests;
+mod watching;
 mod wrappers;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 pub use capture::{capture_facts, is_capture};
-use gba::{FirstRow, GbaState};
+use gba::GbaState;
 use rom::Rom;
+use screen::{Screen, gba_screen, snes_screen};
 use screenshot::Screenshot;
-use snes::SnesState;
 use wrappers::{Emulator, Kind};
 
 use super::{Remark, Report};
 use crate::files::hex::Hex;
 use crate::files::image::Image;
-use crate::files::{self, Result};
-use crate::hardware::{Block, Colour, Detail, Frame, Machine, Setup, Space};
+use crate::files::{self, Error, Result};
+use crate::game::{Game, Obstacle};
+use crate::hardware::snes::SnesState;
+use crate::hardware::{Block, Colour, Setup, Space};
 use crate::project::origin::{GameChannel, Origin, OriginalBytes, TableByte};
 
+/// How a state is to be opened.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct StateOptions {
+    /// Without one, the ROM is looked for beside the state.
+    pub rom: Option<PathBuf>,
+    /// SNES: the frames to run the game on for.
+    pub advance: u32,
+}
+
 /// What a state gives besides its set-up.
-pub struct StateFacts {
+#[derive(Clone)]
+pub struct OpenedState {
     pub origin: Origin,
     pub report: Report,
     /// The game's ROM: the one that was given or read, or else the one beside the state.
     pub rom: Option<PathBuf>,
+    /// SNES: the game at the frame that was opened, or why it cannot be run.
+    pub game: Option<std::result::Result<Game, Obstacle>>,
 }
 
 /// What every emulator's reader gives.
@@ -50,6 +67,7 @@ enum Hardware {
     Gba(GbaState),
 }
 
+#[derive(Clone)]
 struct Rebuilt {
     setup: Setup,
     channels: Vec<GameChannel>,
@@ -108,10 +126,14 @@ pub fn is_state(path: &Path) -> bool {
     }
 }
 
-/// Without `rom`, the ROM is looked for beside the state.
-pub fn open(path: &Path, rom: Option<&Path>) -> Result<(Setup, StateFacts)> {
+pub fn open(path: &Path, options: &StateOptions) -> Result<(Setup, OpenedState)> {
     let bytes = files::read(path, wrappers::MAX_STATE_BYTES)?;
-    read(bytes, Rom::new(path, rom)).map_err(|error| error.in_file(path))
+    read(bytes, Rom::new(path, options.rom.as_deref()), options.advance).map_err(|error| error.in_file(path))
+}
+
+/// The refusal to advance anything else.
+pub fn not_an_snes_state() -> Error {
+    Error::new("is not an SNES save state, and no other game can be run on")
 }
 
 fn snapshot(bytes: Vec<u8>) -> Result<Snapshot> {
@@ -134,54 +156,29 @@ fn snapshot(bytes: Vec<u8>) -> Result<Snapshot> {
     Ok(snapshot)
 }
 
-fn read(bytes: Vec<u8>, mut rom: Rom<'_>) -> Result<(Setup, StateFacts)> {
+fn read(bytes: Vec<u8>, mut rom: Rom<'_>, advance: u32) -> Result<(Setup, OpenedState)> {
     let Snapshot { hardware, screenshot } = snapshot(bytes)?;
     let mut report = Report::default();
-    let run = |setup: &Setup| -> Result<Frame> { Ok(Machine::new(setup)?.run(&setup.frame, Detail::Picture)) };
-    let compare = |frame: &Frame| screenshot.as_ref().and_then(|shot| shot.differing_rows(&frame.picture));
-    let spare_channels = match &hardware {
-        Hardware::Snes(state) => state.spare_channels(),
-        Hardware::Gba(state) => state.spare_channels(),
-    };
-    let (Rebuilt { setup, channels }, frame) = match hardware {
-        Hardware::Snes(mut state) => {
-            let rebuilt = state.rebuild_allowing_for_interrupt(&mut rom, &mut report)?;
-            let frame = run(&rebuilt.setup)?;
-            state.check_ends(&frame.trace, rom.path.is_some(), &mut report);
-            (rebuilt, frame)
-        }
-        Hardware::Gba(state) => {
-            let mut attempt = |first_row: FirstRow| {
-                let rebuilt = state.rebuild(first_row, &mut rom, &mut report)?;
-                run(&rebuilt.setup).map(|frame| (rebuilt, frame))
-            };
-            let misses_row_0 =
-                |frame: &Frame| compare(frame).is_some_and(|rows| rows.first().is_some_and(|run| run.first == 0));
-            let mut best = attempt(FirstRow::Likeliest)?;
-            for first_row in [FirstRow::BeforeTable, FirstRow::Last, FirstRow::SameAsNext] {
-                if misses_row_0(&best.1) {
-                    best = Some(attempt(first_row)?).filter(|other| !misses_row_0(&other.1)).unwrap_or(best);
-                }
-            }
-            best
-        }
+    let Screen { rebuilt: Rebuilt { setup, channels }, differing_rows, spare_channels, game } = match hardware {
+        Hardware::Snes(state) => snes_screen(*state, screenshot.as_ref(), advance, &mut rom, &mut report)?,
+        Hardware::Gba(_) if advance > 0 => return Err(not_an_snes_state()),
+        Hardware::Gba(state) => gba_screen(&state, screenshot.as_ref(), &mut rom, &mut report)?,
     };
     report_channels(&setup, &channels, &mut report);
-    let differing_rows = compare(&frame);
-    if let Some(runs) = &differing_rows {
-        screenshot::report_rows(runs, &mut report);
+    if let Some((runs, other)) = &differing_rows {
+        screenshot::report_rows(runs, other, &mut report);
     }
     let caveats = report.lines().iter().filter(|line| line.0 != Remark::CameIn);
     let origin = Origin {
         channels,
         spare_channels: Some(spare_channels),
         copier_header: rom.header_bytes,
-        is_capture: false,
-        differing_rows: differing_rows.unwrap_or_default(),
+        differing_rows: differing_rows.unwrap_or_default().0,
         caveats: caveats.map(|line| line.1.clone()).collect(),
+        ..Origin::default()
     };
     let rom = rom.find(setup.console);
-    Ok((setup, StateFacts { origin, report, rom }))
+    Ok((setup, OpenedState { origin, report, rom, game }))
 }
 
 fn report_channels(setup: &Setup, channels: &[GameChannel], report: &mut Report) {

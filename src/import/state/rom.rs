@@ -1,9 +1,12 @@
-//! The game's ROM, which no state holds. It is read only if a table is in it.
+//! The game's ROM, which no state holds. It is read for a table that is in it, and to run the game.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use crate::files::{self, Error, Need, Result};
+use crate::game::{Game, Obstacle};
 use crate::hardware::Console;
+use crate::hardware::snes::SnesState;
 
 #[derive(Clone)]
 pub struct Rom<'a> {
@@ -12,13 +15,13 @@ pub struct Rom<'a> {
     /// Once it has been read.
     pub path: Option<PathBuf>,
     /// Without a copier header.
-    pub bytes: Vec<u8>,
+    pub bytes: Arc<[u8]>,
     pub header_bytes: usize,
 }
 
 impl<'a> Rom<'a> {
     pub fn new(state: &'a Path, chosen: Option<&'a Path>) -> Self {
-        Self { state, chosen, path: None, bytes: Vec::new(), header_bytes: 0 }
+        Self { state, chosen, path: None, bytes: Arc::default(), header_bytes: 0 }
     }
 
     pub fn find(&self, console: Console) -> Option<PathBuf> {
@@ -31,12 +34,26 @@ impl<'a> Rom<'a> {
                 let cause = format!("the table of channel {channel} is in the cartridge, and no ROM of the same name is beside the state");
                 Error::new(cause).needing(Need::Rom)
             })?;
-            self.bytes = files::read_linked(&path, files::MAX_FILE_BYTES)?;
-            self.header_bytes = console.copier_header_bytes(self.bytes.len());
-            self.bytes.drain(..self.header_bytes);
-            self.path = Some(path);
+            self.read(console, path)?;
         }
         Ok(())
+    }
+
+    fn read(&mut self, console: Console, path: PathBuf) -> Result<()> {
+        let file = files::read_linked(&path, files::MAX_FILE_BYTES)?;
+        self.header_bytes = console.copier_header_bytes(file.len());
+        (self.bytes, self.path) = (file[self.header_bytes..].into(), Some(path));
+        Ok(())
+    }
+
+    /// The game that a state was saved from.
+    pub fn game(&mut self, state: &SnesState) -> std::result::Result<Game, Obstacle> {
+        if state.cartridge.has_add_on_chip {
+            return Err(Obstacle::AddOnChip);
+        }
+        let path = self.find(Console::Snes).ok_or(Obstacle::NoRom)?;
+        self.read(Console::Snes, path.clone()).map_err(|error| Obstacle::UnreadableRom(error.to_string()))?;
+        Game::new(state.clone(), self.bytes.clone(), path)
     }
 }
 

@@ -10,14 +10,23 @@ pub struct Screenshot {
 }
 
 impl Screenshot {
+    pub fn of(picture: &Picture) -> Self {
+        Self { width: picture.width(), pixels: picture.pixels().iter().copied().map(Colour).collect() }
+    }
+
     /// Emulators round blends in their own ways, so one step is no difference. Nothing, if the sizes do not compare.
     pub fn differing_rows(&self, picture: &Picture) -> Option<Vec<RowRun>> {
+        self.rows_differing_by(1, picture)
+    }
+
+    /// The rows in which a component differs by more than `steps`.
+    pub fn rows_differing_by(&self, steps: u8, picture: &Picture) -> Option<Vec<RowRun>> {
         let height = self.pixels.len().checked_div(self.width).filter(|&height| height >= picture.height())?;
         let (width, row_step) = (self.width.max(picture.width()), height.checked_div(picture.height())?);
         let differs = |x: usize, y: usize| {
             let theirs = self.pixels[y * row_step * self.width + x * self.width / width];
             let ours = Colour(picture.pixels()[y * picture.width() + x * picture.width() / width]);
-            theirs.components().into_iter().zip(ours.components()).any(|(theirs, ours)| theirs.abs_diff(ours) > 1)
+            theirs.components().into_iter().zip(ours.components()).any(|(theirs, ours)| theirs.abs_diff(ours) > steps)
         };
         let rows: Vec<usize> = (0..picture.height()).filter(|&y| (0..width).any(|x| differs(x, y))).collect();
         let runs = rows.chunk_by(|row, next| row + 1 == *next);
@@ -25,14 +34,15 @@ impl Screenshot {
     }
 }
 
-pub fn report_rows(runs: &[RowRun], report: &mut Report) {
+/// `other` names the picture that ours was compared with.
+pub fn report_rows(runs: &[RowRun], other: &str, report: &mut Report) {
     const MOST_NAMED: usize = 8;
     if runs.is_empty() {
-        return report.add(Remark::CameIn, "Every row matches the emulator's own picture.".to_owned());
+        return report.add(Remark::CameIn, format!("Every row matches {other}."));
     }
     let mut named: Vec<String> = runs.iter().take(MOST_NAMED).map(RowRun::to_string).collect();
     if runs.len() > MOST_NAMED {
         named.push(format!("and so on, {} in all", runs.iter().map(|run| run.last + 1 - run.first).sum::<usize>()));
     }
-    report.warn(format!("These rows differ from the emulator's own picture: {}.", named.join(", ")));
+    report.warn(format!("These rows differ from {other}: {}.", named.join(", ")));
 }

@@ -4,82 +4,35 @@ use super::rom::Rom;
 use super::{Rebuilt, TableBytes, blocks, video_blocks};
 use crate::files::Result;
 use crate::hardware::snes::cartridge::{Board, Place, mirrored};
-use crate::hardware::snes::{self, HDMAEN};
-use crate::hardware::{Colour, Console, Region, Setup, Space, Target, Trace, Write};
+use crate::hardware::snes::{self, HDMAEN, SavedChannel, SnesState};
+use crate::hardware::{Console, Setup, Space, Target, Trace, Write};
 use crate::import::Report;
 use crate::project::origin::{GameChannel, TableByte};
 use crate::table::{pieces, table_bytes};
 
+const OAMADD: usize = 0x02;
 const BGMODE: usize = 0x05;
+const VMAIN: usize = 0x15;
+const CGADD: usize = 0x21;
 const SETINI: usize = 0x33;
-
-#[derive(Clone, Copy, Default)]
-pub struct SavedChannel {
-    pub dmap: u8,
-    pub bbad: u8,
-    pub table: u32,
-    pub indirect_bank: u8,
-    /// How far the channel had read.
-    pub reached: u16,
-    /// Of the entry that it was in.
-    pub lines_left: u8,
-}
 
 impl SavedChannel {
     fn target(self) -> Target {
         Target::port(self.dmap, self.bbad)
     }
-
-    /// Whether the pattern, the port and the table's address all hold `byte`.
-    fn is_filled_with(self, byte: u8) -> bool {
-        // Emulators do not all keep bit 5 of DMAP, which does nothing.
-        let [low, high, bank, _] = self.table.to_le_bytes();
-        [self.dmap & !0x20 | byte & 0x20, self.bbad, low, high, bank] == [byte; 5]
-    }
-}
-
-/// What a state holds of the cartridge.
-#[derive(Default)]
-pub struct CartridgeRam {
-    /// The cartridge's wiring, which a state shows only if there is an add-on chip.
-    pub board: Option<Board>,
-    pub main: Vec<u8>,
-    /// The RAM inside an SA-1 or a Cx4.
-    pub chip: Vec<u8>,
-}
-
-#[derive(Default)]
-pub struct SnesState {
-    pub region: Region,
-    /// `$2100` to `$2133`, of which those that are written twice mean nothing.
-    pub registers: Vec<u8>,
-    /// `$210D` to `$2114`.
-    pub scrolls: [u16; 8],
-    /// `$211B` to `$2120`, then Mode 7's own scroll.
-    pub mode7: [u16; 8],
-    pub fixed_colour: Colour,
-    pub scroll_latch: u8,
-    pub mode7_latch: u8,
-    pub wram_address: u32,
-    pub hdmaen: u8,
-    pub channels: [SavedChannel; 8],
-    pub has_interrupt: bool,
-    /// The line on which it was saved.
-    pub line: u32,
-    pub vram: Vec<u8>,
-    pub cgram: Vec<u8>,
-    pub oam: Vec<u8>,
-    pub wram: Vec<u8>,
-    pub cartridge: CartridgeRam,
 }
 
 impl SnesState {
-    pub fn rows(&self) -> usize {
+    pub(super) fn rows(&self) -> usize {
         if self.registers[SETINI] & 4 == 0 { 224 } else { 239 }
     }
 
+    pub(super) fn is_interlaced(&self) -> bool {
+        self.registers[SETINI] & 3 != 0
+    }
+
     /// Whether it was saved as V-blank began, before the game could change anything.
-    pub fn is_frame_finished(&self) -> bool {
+    pub(super) fn is_frame_finished(&self) -> bool {
         self.line as usize == self.rows() + 1
     }
 
@@ -89,18 +42,18 @@ impl SnesState {
 
     /// The channels that still hold the `$FF` of power-on, then those that the game has only cleared. Games take
     /// channels from 0 up, so the highest come first.
-    pub fn spare_channels(&self) -> Vec<u8> {
+    pub(super) fn spare_channels(&self) -> Vec<u8> {
         let holding =
             |byte: u8| (0..8).rev().filter(move |&number| self.channels[usize::from(number)].is_filled_with(byte));
         holding(0xFF).chain(holding(0)).filter(|number| self.hdmaen >> number & 1 == 0).collect()
     }
 
-    pub fn tables_write(&self, ports: std::ops::RangeInclusive<usize>) -> bool {
+    pub(super) fn tables_write(&self, ports: std::ops::RangeInclusive<usize>) -> bool {
         let mut addresses = self.running().flat_map(|(_, channel)| channel.target().addresses());
         addresses.any(|address| ports.contains(&(address as usize & 0xFF)))
     }
 
-    pub fn rebuild(&self, rom: &mut Rom<'_>) -> Result<Rebuilt> {
+    pub(super) fn rebuild(&self, rom: &mut Rom<'_>) -> Result<Rebuilt> {
         let video = [(Space::Vram, &self.vram), (Space::Cgram, &self.cgram), (Space::Oam, &self.oam)];
         let memory = video.into_iter().flat_map(|(space, bytes)| video_blocks(space, 0, bytes)).collect();
         let mut setup = Setup { region: self.region, memory, writes: self.video_writes(), ..Setup::default() };
@@ -137,11 +90,11 @@ impl SnesState {
                 outcome.set(Walk::NeedsRom);
             }
             let (memory, offset, is_rom) = match place?? {
-                Place::Rom(offset) => (&rom.bytes, mirrored(offset, rom.bytes.len()), true),
-                Place::ChipRam(offset) => (&self.cartridge.chip, offset, false),
+                Place::Rom(offset) => (&rom.bytes[..], mirrored(offset, rom.bytes.len()), true),
+                Place::ChipRam(offset) => (&self.cartridge.chip[..], offset, false),
                 Place::MainRam(offset) => {
                     let size = board?.ram_size(&rom.bytes).unwrap_or(self.cartridge.main.len());
-                    (&self.cartridge.main, offset.checked_rem(size)?, false)
+                    (&self.cartridge.main[..], offset.checked_rem(size)?, false)
                 }
             };
             Some((address, TableByte { value: *memory.get(offset)?, rom_offset: is_rom.then_some(offset as u32) }))
@@ -164,16 +117,14 @@ impl SnesState {
         outcome.get()
     }
 
-    fn video_writes(&self) -> Vec<Write> {
+    /// The writes that give the PPU's registers their values. `is_used` says which of the ports' address registers
+    /// matter, by the first of each.
+    pub(super) fn register_writes(&self, is_used: impl Fn(usize) -> bool) -> Vec<Write> {
         let mut ports: Vec<usize> =
             [0x00, 0x01, 0x1A, SETINI].into_iter().chain(0x05..=0x0C).chain(0x23..=0x31).collect();
-        // An address that nothing uses would be a needless event.
-        let addresses = [
-            (self.tables_write(0x04..=0x04) || self.registers[0x03] & 0x80 != 0, 0x02..=0x03),
-            (self.tables_write(0x18..=0x19), 0x15..=0x17),
-            (self.tables_write(0x22..=0x22) && !self.tables_write(0x21..=0x21), 0x21..=0x21),
-        ];
-        ports.extend(addresses.into_iter().filter(|(is_used, _)| *is_used).flat_map(|(_, ports)| ports));
+        ports.extend(
+            [OAMADD..=0x03, VMAIN..=0x17, CGADD..=CGADD].into_iter().filter(|ports| is_used(*ports.start())).flatten(),
+        );
         let store = |port: usize, value: u8| Write::byte(0x2100 + port as u32, value);
         let mut writes: Vec<Write> = ports.into_iter().map(|port| store(port, self.registers[port])).collect();
         let mut scrolls = self.scrolls;
@@ -187,6 +138,16 @@ impl SnesState {
             writes.extend(value.to_le_bytes().map(|byte| store(port, byte)));
         }
         writes.extend(snes::fixed_colour_bytes(self.fixed_colour).map(|byte| store(0x32, byte)));
+        writes
+    }
+
+    fn video_writes(&self) -> Vec<Write> {
+        // An address that nothing uses would be a needless event.
+        let mut writes = self.register_writes(|port| match port {
+            OAMADD => self.tables_write(0x04..=0x04) || self.registers[0x03] & 0x80 != 0,
+            VMAIN => self.tables_write(0x18..=0x19),
+            _ => self.tables_write(0x22..=0x22) && !self.tables_write(CGADD..=CGADD),
+        });
         if self.tables_write(0x80..=0x80) {
             writes.extend(Write::run(0x2181, &self.wram_address.to_le_bytes()[..3]));
         }
@@ -204,7 +165,7 @@ impl SnesState {
     }
 
     /// Warns of each channel that stops elsewhere for us than it did in the emulator.
-    pub fn check_ends(&self, trace: &Trace, has_rom: bool, report: &mut Report) {
+    pub(super) fn check_ends(&self, trace: &Trace, has_rom: bool, report: &mut Report) {
         for (number, channel) in self.running().filter(|_| self.is_frame_finished()) {
             let registers = trace.channels[usize::from(number)].0;
             // Emulators differ in how much of a pointer they read after the end.

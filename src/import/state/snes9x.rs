@@ -3,11 +3,15 @@
 use std::collections::HashMap;
 
 use super::fields::{Fields, damaged};
-use super::snes::{CartridgeRam, SavedChannel, SnesState};
 use super::{Hardware, Screenshot, Snapshot};
 use crate::files::{Error, Result};
 use crate::hardware::snes::cartridge::Board;
+use crate::hardware::snes::cpu::{Activity, Cpu};
+use crate::hardware::snes::{CartridgeRam, SavedChannel, SavedProcessor, SnesState};
 use crate::hardware::{Colour, Region};
+
+/// The blocks that only a cartridge with an add-on chip has.
+const ADD_ON_BLOCKS: [&str; 12] = ["SFX", "SA1", "DP1", "DP2", "DP4", "CX4", "ST0", "OBC", "S71", "SRT", "BSX", "MSU"];
 
 struct Blocks<'a>(HashMap<&'a [u8], &'a [u8]>);
 
@@ -64,7 +68,10 @@ pub fn read(bytes: &[u8]) -> Result<Snapshot> {
         mode7_latch: ppu.byte(2644 + shift)?,
         wram_address: ppu.big(10, 4)?,
         hdmaen: written[0x420C],
-        has_interrupt: written[0x4200] & 0x30 != 0,
+        // Snes9x changes fields as V-blank ends, and we do as it begins.
+        is_odd_field: written[0x213F] & 0x80 == 0,
+        processor: processor(&blocks, version, written)?,
+        clock: blocks.get("CPU")?.big(0, 4)?,
         line: blocks.get("CPU")?.big(8, 4)?,
         vram: blocks.get("VRA")?.run(0, 0x1_0000)?.to_vec(),
         cgram: ppu.run(63 + shift, 512)?.as_chunks().0.iter().flat_map(|&[high, low]| [low, high]).collect(),
@@ -84,15 +91,52 @@ pub fn read(bytes: &[u8]) -> Result<Snapshot> {
     Ok(Snapshot { hardware: Hardware::Snes(Box::new(state)), screenshot })
 }
 
+fn processor(blocks: &Blocks<'_>, version: usize, written: &[u8]) -> Result<SavedProcessor> {
+    let (registers, lines) = (blocks.get("REG")?, blocks.get("CPU")?);
+    let word = |offset: usize| registers.big(offset, 2).map(|word| word as u16);
+    // Format 6 has one more byte early in the block, and keeps its interrupts among the flags.
+    let (is_waiting, is_nmi_due, irq_flag) = match (version, lines.big(12, 4)?) {
+        (6, flags) => (lines.byte(43)? != 0, flags & 1 << 7 != 0, flags & 1 << 11 != 0),
+        _ => (lines.byte(42)? != 0, lines.byte(43)? != 0, lines.byte(44)? != 0),
+    };
+    let cpu = Cpu {
+        program_bank: registers.byte(0)?,
+        data_bank: registers.byte(1)?,
+        is_emulating: registers.byte(2)? & 1 != 0,
+        status: registers.byte(3)?,
+        a: word(4)?,
+        direct: word(6)?,
+        stack: word(8)?,
+        x: word(10)?,
+        y: word(12)?,
+        // Snes9x waits by running the WAI again and again.
+        pc: word(14)?.wrapping_add(is_waiting.into()),
+        activity: if is_waiting { Activity::Waiting } else { Activity::Running },
+    };
+    // The sound CPU's memory has its ports in it.
+    let sound_port = |port: usize| blocks.get("SND").and_then(|sound| sound.byte(0xF4 + port)).unwrap_or_default();
+    Ok(SavedProcessor {
+        cpu,
+        controls: std::array::from_fn(|index| written[0x4200 + index]),
+        results: [0x4214, 0x4216].map(|low| u16::from_le_bytes([written[low], written[low + 1]])),
+        nmi_flag: written[0x4210] & 0x80 != 0,
+        irq_flag,
+        is_nmi_due,
+        sound_ports: std::array::from_fn(sound_port),
+    })
+}
+
 fn channel(record: &[u8]) -> SavedChannel {
     let flags = record.iter().zip([7, 6, 5, 3, 4]).map(|(&flag, bit)| u8::from(flag != 0) << bit);
     SavedChannel {
         dmap: flags.sum::<u8>() | record[5] & 7,
         bbad: record[6],
         table: u32::from_be_bytes([0, record[9], record[7], record[8]]),
+        count: u16::from_be_bytes([record[10], record[11]]),
         indirect_bank: record[12],
         reached: u16::from_be_bytes([record[13], record[14]]),
-        lines_left: record[16],
+        line_counter: record[16] ^ if record[15] == 0 { 0x80 } else { 0 },
+        spare: record[17],
     }
 }
 
@@ -106,7 +150,8 @@ fn cartridge_ram(blocks: &Blocks<'_>, written: &[u8]) -> CartridgeRam {
     } else {
         (blocks.get("SFX").is_ok().then_some(Board::SuperFx), Vec::new())
     };
-    CartridgeRam { board, main: copy("SRA").unwrap_or_default(), chip }
+    let has_add_on_chip = ADD_ON_BLOCKS.iter().any(|name| blocks.get(name).is_ok());
+    CartridgeRam { board, has_add_on_chip, main: copy("SRA").unwrap_or_default(), chip }
 }
 
 fn screenshot(block: Fields<'_>) -> Result<Screenshot> {

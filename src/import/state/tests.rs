@@ -8,6 +8,7 @@ use proptest::prelude::*;
 use proptest::sample::Index;
 
 use super::*;
+use crate::hardware::{Detail, Machine};
 
 const SAMPLES: [&str; 4] = ["table-in-rom.state", "sa1-bwram.000", "gba-underwater.ss1", "table-in-hirom.mss"];
 
@@ -19,8 +20,8 @@ fn bare(name: &str) -> Vec<u8> {
     wrappers::peel(std::fs::read(sample(name)).unwrap()).unwrap().1
 }
 
-fn open_as(name: &str, bytes: Vec<u8>) -> Result<(Setup, StateFacts)> {
-    read(bytes, Rom::new(&sample(name), None))
+fn open_as(name: &str, bytes: Vec<u8>) -> Result<(Setup, OpenedState)> {
+    read(bytes, Rom::new(&sample(name), None), 0)
 }
 
 fn refusal(bytes: Vec<u8>) -> String {
@@ -122,7 +123,7 @@ fn a_mesen_state_of_an_sa1_finds_tables_in_moved_banks() {
             ("dmaController.channel[0].srcAddress", &address.to_le_bytes()),
         ];
         let state = mesen_with("table-in-hirom.mss", &records);
-        let (setup, _) = read(state, Rom::new(&folder.path().join("game.mss"), None)).unwrap();
+        let (setup, _) = read(state, Rom::new(&folder.path().join("game.mss"), None), 0).unwrap();
         let project = crate::convert::from_setup(&setup).unwrap();
         assert_eq!(project.tables[0].table.encode(0, &[]).unwrap().bytes, table, "bank {bank:02X}");
     }
@@ -134,7 +135,7 @@ fn rows_that_differ_from_the_emulator_s_are_named() {
     let mut pixels: Vec<Colour> = picture.pixels().iter().copied().map(Colour).collect();
     [7, 8, 9, 100].into_iter().for_each(|row| pixels[256 * row + 5].0 ^= 0x10);
     let mut report = Report::default();
-    screenshot::report_rows(&Screenshot { width: 256, pixels }.differing_rows(&picture).unwrap(), &mut report);
+    screenshot::report_rows(&Screenshot { width: 256, pixels }.differing_rows(&picture).unwrap(), "it", &mut report);
     assert!(report.lines()[0].1.ends_with(": 7 to 9, 100."));
 }
 
@@ -167,7 +168,7 @@ proptest! {
 
 #[test]
 fn a_layer_alone_looks_as_it_does_with_the_others_switched_off() {
-    let (mut setup, _) = open(&sample("table-in-hirom.mss"), None).unwrap();
+    let (mut setup, _) = open(&sample("table-in-hirom.mss"), &StateOptions::default()).unwrap();
     setup.writes.push(crate::hardware::Write::byte(0x212C, 3));
     let draw = |machine: Machine| { machine }.run(&Default::default(), Detail::Picture).picture;
     let alone = [0, 1].map(|layer| draw(Machine::new(&setup).unwrap().showing_only(layer)));

@@ -8,6 +8,7 @@ use crate::export::{check_name, check_not_a_game, export};
 use crate::files::library::PictureSource;
 use crate::files::{self, Need, Result};
 use crate::hardware::{Console, VideoMemory};
+use crate::import::state::StateOptions;
 use crate::import::{Material, state};
 use crate::project::Project;
 use crate::project::file::{self, Input};
@@ -55,15 +56,15 @@ impl App {
 
     /// Does whatever suits the kind of file.
     pub(super) fn open(&mut self, path: &Path) {
-        self.open_with_rom(path, None);
+        self.open_with(path, &StateOptions::default());
     }
 
-    /// `rom` is for a save state whose ROM is not beside it.
-    pub(super) fn open_with_rom(&mut self, path: &Path, rom: Option<&Path>) {
+    /// `options` are for a save state.
+    pub(super) fn open_with(&mut self, path: &Path, options: &StateOptions) {
         self.close_start_screen();
         let path = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
         let outcome = match files::extension(&path).as_str() {
-            _ if state::is_state(&path) => self.open_scene(&path, rom),
+            _ if state::is_state(&path) => self.open_scene(&path, options),
             extension if files::PICTURE_EXTENSIONS.contains(&extension) => self.offer_picture(path, None),
             "vram" => self.editor.add_dump(VideoMemory::Vram, &path),
             "cgram" => self.editor.add_dump(VideoMemory::Palette, &path),
@@ -71,28 +72,23 @@ impl App {
             extension if Console::is_rom_extension(extension) && path.is_file() => {
                 return self.dialog = Some(Dialog::DroppedRom(path));
             }
-            _ if file::is_document(&path) => self.open_scene(&path, None),
+            _ if file::is_document(&path) => self.open_scene(&path, options),
             _ => self.import(&path),
         };
         outcome.unwrap_or_else(|error| self.show_error(error));
     }
 
     /// It is read first, so that nobody is asked about their work for the sake of a file that will not open.
-    fn open_scene(&mut self, path: &Path, rom: Option<&Path>) -> Result<()> {
-        let file = match SceneFile::open_with_rom(path, rom) {
-            Err(error) if error.need() == Some(&Need::Rom) => {
-                self.state_without_rom = Some(path.to_owned());
-                self.dialog = Some(Dialog::AskForRom);
-                return Ok(());
+    fn open_scene(&mut self, path: &Path, options: &StateOptions) -> Result<()> {
+        self.state_without_rom = Some((path.to_owned(), options.clone()));
+        match SceneFile::open_with(path, options) {
+            Err(error) if error.need() == Some(&Need::Rom) => self.dialog = Some(Dialog::AskForRom),
+            Err(error) => return Err(error),
+            Ok(file) if file.report().is_none() => self.proceed(Next::Open(path.to_owned())),
+            Ok(file) => {
+                self.dialog =
+                    Some(Dialog::State(Box::new(StateDialog::new(&self.editor.context, file, options.clone())?)));
             }
-            file => file?,
-        };
-        match file.report() {
-            Some(report) => {
-                let dialog = StateDialog::new(&self.editor.context, file.project()?, report.clone(), &file.render(0)?);
-                self.dialog = Some(Dialog::State(Box::new(dialog)));
-            }
-            None => self.proceed(Next::Open(path.to_owned())),
         }
         Ok(())
     }
@@ -119,7 +115,7 @@ impl App {
 
     fn import(&mut self, path: &Path) -> Result<()> {
         if state::is_state(path) {
-            return self.open_scene(path, None);
+            return self.open_scene(path, &StateOptions::default());
         }
         let name = path.file_name().unwrap_or_default().to_string_lossy();
         let dialog = ImportDialog::new(&name, Material::read(path, false)?, self.editor.project().console);
@@ -190,9 +186,9 @@ impl App {
                     .map(|()| self.editor.document.note_export(path))
             }
             FileUse::Rom => self.export_to(&path, Format::Rom, &ExportSettings::default()),
-            FileUse::StateRom => {
-                self.state_without_rom.take().map_or(Ok(()), |state| self.open_scene(&state, Some(&path)))
-            }
+            FileUse::StateRom => self.state_without_rom.take().map_or(Ok(()), |(state, options)| {
+                self.open_scene(&state, &StateOptions { rom: Some(path), ..options })
+            }),
             FileUse::MesenScript => self.save_script(&path),
             FileUse::Animation => self.export_animation(path),
             FileUse::Dump(memory) => self.editor.add_dump(memory, &path),

@@ -5,6 +5,7 @@ use std::path::Path;
 use super::{App, NAME};
 use crate::files::image::Image;
 use crate::files::{Error, Result};
+use crate::import::state::StateOptions;
 use crate::ui::editor::{Preferences, home_folder};
 
 /// As winit decides it. It has no drag and drop there.
@@ -13,7 +14,7 @@ fn is_wayland() -> bool {
     cfg!(all(unix, not(target_os = "macos"))) && (is_set("WAYLAND_DISPLAY") || is_set("WAYLAND_SOCKET"))
 }
 
-pub fn launch(file: Option<&Path>, rom: Option<&Path>) -> Result<()> {
+pub fn launch(file: Option<&Path>, state: &StateOptions) -> Result<()> {
     let icon = Image::from_png(include_bytes!("../../../assets/icon.png"))?;
     let icon =
         egui::IconData { width: icon.width as u32, height: icon.height as u32, rgba: icon.pixels.into_flattened() };
@@ -40,7 +41,7 @@ pub fn launch(file: Option<&Path>, rom: Option<&Path>) -> Result<()> {
     let start: eframe::AppCreator<'_> = Box::new(|creation| {
         let mut app = App::with_home(&creation.egui_ctx, home);
         app.editor.takes_drops = !is_wayland();
-        app.start(file, rom);
+        app.start(file, state);
         app.system_dialog = Some(rfd::AsyncFileDialog::new().set_parent(creation));
         Ok(Box::new(app))
     });

@@ -19,6 +19,7 @@ use recovery::{Recovered, Recovery};
 use super::dialogs::{self, Dialog, Outcome};
 use super::editor::{Command, Editor, Preferences};
 use super::{theme, views};
+use crate::import::state::StateOptions;
 
 const NAME: &str = "HDMA Lab";
 
@@ -32,7 +33,7 @@ pub struct App {
     pub(super) system_dialog: Option<rfd::AsyncFileDialog>,
     picking: Option<Picking>,
     /// The save state that waits while its ROM is chosen.
-    state_without_rom: Option<PathBuf>,
+    state_without_rom: Option<(PathBuf, StateOptions)>,
     recovery: Recovery,
     mesen: mesen::Mesen,
     /// What a crashed run left, while the user is asked about it.
@@ -49,7 +50,7 @@ impl App {
     /// With `file` open, or else the start screen. It keeps no preferences and no copy of unsaved work.
     pub fn new(context: &egui::Context, file: Option<&Path>) -> Self {
         let mut app = Self::with_home(context, None);
-        app.start(file, None);
+        app.start(file, &StateOptions::default());
         app
     }
 
@@ -75,9 +76,9 @@ impl App {
     }
 
     /// Opens the file that the program was started with, offers what a crash left, or else shows the start screen.
-    pub(super) fn start(&mut self, file: Option<&Path>, rom: Option<&Path>) {
+    pub(super) fn start(&mut self, file: Option<&Path>, state: &StateOptions) {
         if let Some(path) = file {
-            self.open_with_rom(path, rom);
+            self.open_with(path, state);
         }
         if self.dialog.is_none() {
             self.offer_recovery();

@@ -122,10 +122,15 @@ fn make(project: &Project, resources: &mut Resources) -> Result<Made, String> {
     };
     let companion = export.companion.iter().flat_map(|companion| [""].into_iter().chain(companion.lines()));
     let lines = text.lines().take(most_lines).chain(companion).map(str::to_owned).collect();
-    let tables = export
-        .data_bytes
-        .map(|[tables, list]| format!(", which takes {} of the game's ROM for data", counted(tables + list, "byte")))
-        .unwrap_or_default();
+    let tables = match (&export.cost, export.data_bytes) {
+        (Some(cost), _) if cost.routines.is_some() => {
+            format!(", which takes {} of the game's ROM", counted(cost.bytes(), "byte"))
+        }
+        (_, Some([tables, list])) => {
+            format!(", which takes {} of the game's ROM for data", counted(tables + list, "byte"))
+        }
+        (_, None) => String::new(),
+    };
     let summary = match &export.companion {
         Some(_) => format!("A C file, and beside it an assembly file{tables}."),
         None => format!("A file of {}{tables}.", size_text(export.bytes.len())),
@@ -154,10 +159,20 @@ fn show_rehearsal(
     ui.horizontal_top(|ui| {
         ui.add(egui::Image::new((texture.id(), egui::vec2(size.x.min(256.0), size.y))).alt_text("Rehearsal"));
         ui.vertical(|ui| {
-            ui.strong("With the registers that the export sets");
-            ui.weak("This is a drawing. Neither the routines nor your game were run, so follow the file's header.");
+            let (title, how) = match rehearsal.was_run {
+                true => (
+                    "As the routines show it",
+                    "The file's machine code was run, in a stand-in for your game that follows the header.",
+                ),
+                false => (
+                    "With the registers that the export sets",
+                    "This is a drawing. Neither the routines nor your game were run, so follow the file's header.",
+                ),
+            };
+            ui.strong(title);
+            ui.weak(how);
             if rehearsal.differences.is_empty() && warnings.is_empty() {
-                ui.label("The picture is the design's.");
+                ui.label("Nothing differs from the design.");
             }
             ScrollArea::vertical().id_salt("differences").max_height(size.y - 40.0).show(ui, |ui| {
                 for warning in warnings {

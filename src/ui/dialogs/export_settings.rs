@@ -4,6 +4,7 @@ use egui::{Button, RichText, Stroke, vec2};
 
 use crate::compile::Compiled;
 use crate::effects::EffectKind;
+use crate::export::Learnt;
 use crate::files::hex::Hex;
 use crate::hardware::snes::DEFAULT_BASE;
 use crate::project::Project;
@@ -120,11 +121,19 @@ fn source_settings(
     form.section("What it takes in the game");
     channels(form, &mut settings.channels, &project, taken);
     let last = console.last_address();
+    let learnt = Learnt::new(&compiled.project, format);
+    let usual = learnt.complete(&ExportSettings::default());
+    let hint = |address: Hex<u32>| format!("${:06X}", address.0);
     if matches!(format.output(), Output::Assembly(_) | Output::Uberasm) {
         let help = "Where the routines' variables start. The file says how much they take.";
-        form.optional_hex("Free RAM at", help, &mut settings.ram, last, &format!("${USUAL_RAM:06X}"));
+        form.optional_hex("Free RAM at", help, &mut settings.ram, last, &hint(usual.ram.unwrap_or(Hex(USUAL_RAM))));
     }
     form.section("What the game does");
+    if learnt.addresses().is_some() {
+        form.note("What you leave empty here comes from the Game tab.");
+    } else if compiled.project.facts().is_some() && format == Format::Pvsneslib {
+        form.note("The addresses in the Game tab are not used, since the linker moves the game's variables.");
+    }
     let help = "Tick it if the game stores the channels, HDMAEN or colour math from its own copies in every V-blank.";
     form.tick("It resets the registers each frame", help, &mut settings.every_frame);
     let mut address = |label: &str, help: &str, address: &mut Option<Hex<u32>>, when_empty: &str| {
@@ -132,7 +141,7 @@ fn source_settings(
     };
     if !console.has_flat_tables() && format != Format::Uberasm {
         let help = "The address of the game's copy of HDMAEN, in which the routines change only their own bits.";
-        address("Its HDMAEN", help, &mut settings.hdmaen, "it keeps no copy");
+        address("Its HDMAEN", help, &mut settings.hdmaen, &usual.hdmaen.map_or("it keeps no copy".to_owned(), hint));
     }
     let mut kinds = project.effects.into_iter().filter(|effect| effect.enabled).map(|effect| effect.kind);
     let has_centre = kinds.clone().any(|kind| matches!(kind, EffectKind::Window(window) if window.follow_centre));
@@ -142,6 +151,7 @@ fn source_settings(
     });
     let [camera, centre] =
         if format == Format::Uberasm { ["the layer's", "the player"] } else { ["a new variable"; 2] };
+    let camera = if learnt.addresses().is_some() { "as watched" } else { camera };
     let help = "A 16-bit variable of the game's. Without one, the game stores to a variable that the file names.";
     if has_camera {
         address("Its camera X", help, &mut settings.camera_x, camera);

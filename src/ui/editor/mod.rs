@@ -25,6 +25,7 @@ mod task;
 mod tracks;
 mod typing;
 mod watcher;
+mod watching;
 
 pub use cells::parse_colour;
 use clipboard::Copied;
@@ -42,6 +43,8 @@ pub use selection::{Selection, Subject};
 pub use task::Task;
 pub use tracks::{Track, TrackShape};
 pub use watcher::Watcher;
+use watching::WatchAgain;
+pub use watching::Watching;
 
 use crate::hardware::Console;
 use crate::project::{Part, Project, presets};
@@ -71,6 +74,7 @@ pub struct Editor {
     pub is_linked: bool,
     /// Files can be dropped on the window.
     pub takes_drops: bool,
+    pub watch_again: Option<WatchAgain>,
     copied: Option<Copied>,
 }
 
@@ -90,6 +94,7 @@ impl Editor {
             queue: Vec::new(),
             notice: Default::default(),
             tutorial_step: None,
+            watch_again: None,
             copied: None,
         }
     }
@@ -165,6 +170,7 @@ impl Editor {
 
     /// Brings the preview up to date with the project. Says whether anything changed.
     pub fn refresh(&mut self) -> bool {
+        self.collect_watch();
         self.accept_edits();
         let changed = self.preview.refresh(&self.document.project, &self.selection);
         if let Some(failure) = self.preview.failure.take() {

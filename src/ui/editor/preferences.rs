@@ -25,11 +25,20 @@ pub enum Tab {
     Keys,
     Problems,
     Cheaper,
+    Game,
 }
 
 impl Tab {
-    pub const ALL: [Self; 7] =
-        [Self::Line, Self::Timeline, Self::Registers, Self::Bytes, Self::Keys, Self::Problems, Self::Cheaper];
+    pub const ALL: [Self; 8] = [
+        Self::Line,
+        Self::Timeline,
+        Self::Registers,
+        Self::Bytes,
+        Self::Keys,
+        Self::Problems,
+        Self::Cheaper,
+        Self::Game,
+    ];
 
     pub fn name(self) -> &'static str {
         match self {
@@ -40,6 +49,7 @@ impl Tab {
             Self::Keys => "Keys",
             Self::Problems => "Problems",
             Self::Cheaper => "Savings",
+            Self::Game => "Game",
         }
     }
 }

@@ -6,9 +6,10 @@ use egui::{Color32, ColorImage, TextureHandle, TextureOptions};
 
 use super::watcher::Watcher;
 use super::{FrameView, Pixel, Selection, Task, stand_in};
-use crate::compile::{Budget, Compiled, PartCost, Playback, Resources};
+use crate::compile::{Budget, Compiled, ExportCost, PartCost, Playback, Resources};
 use crate::convert::{self, Suggestions};
 use crate::effects::Storage;
+use crate::export;
 use crate::files::Error;
 use crate::hardware::{Colour, Detail, Picture, PixelSource};
 use crate::lint::{Code, Problem, Problems};
@@ -30,6 +31,8 @@ pub struct Preview {
     pub texture: Option<TextureHandle>,
     pub fault: Option<Fault>,
     pub budget: Option<Budget>,
+    /// What the export takes in a game, or why it cannot be made. `None` if there is nothing to export.
+    pub export_cost: Option<Result<ExportCost, String>>,
     /// Of the whole loop. Just after an edit they are the shown frame's, with what was known of the others.
     pub problems: Problems,
     /// For the selected effect.
@@ -43,6 +46,7 @@ pub struct Preview {
     looked_at: Option<(u32, Option<Part>, bool, Option<usize>)>,
     compared: Option<Part>,
     budget_task: Option<Task<Option<Result<Budget, Fault>>>>,
+    export_task: Option<Task<Option<Result<ExportCost, String>>>>,
     lint_task: Option<Task<Option<Problems>>>,
     storage_task: Option<Task<Vec<StorageCost>>>,
     /// Suggested savings are worked out only when they are asked for. An edit drops them, and their task.
@@ -150,13 +154,32 @@ impl Preview {
     }
 
     fn start_budget(&mut self) {
-        self.budget_task = None;
+        (self.budget_task, self.export_task) = (None, None);
         match self.current() {
             Ok(compiled) => {
                 let work = move |cancelled: &dyn Fn() -> bool| compiled.budget(cancelled).transpose();
                 self.budget_task = Some(Task::start_when_still(&self.context, work));
             }
-            Err(_) => self.budget = None,
+            Err(_) => (self.budget, self.export_cost) = (None, None),
+        }
+    }
+
+    /// An export cannot be cancelled, so it waits for the budget, which can. A run of edits then starts none.
+    fn start_export_cost(&mut self) {
+        let (Ok(compiled), mut resources) = (self.current(), self.resources.clone()) else { return };
+        self.export_task = Some(Task::start_when_still(&self.context, move |_| {
+            let project = &compiled.project;
+            export::cost(project, &mut resources)
+                .map_err(|error| project.explain(&error.into(), "").to_string())
+                .transpose()
+        }));
+    }
+
+    /// The lints of the loop and the export's cost arrive apart, so this is done after either.
+    fn check_spare_time(&mut self) {
+        self.problems.0.retain(|problem| problem.code != Code::GameOutOfTime);
+        if let (Some(compiled), Some(Ok(cost))) = (&self.compiled, &self.export_cost) {
+            self.problems.check_spare_time(&compiled.project, cost);
         }
     }
 
@@ -170,7 +193,11 @@ impl Preview {
         let needs_loop = |problem: &Problem| {
             matches!(
                 problem.code,
-                Code::NoVisibleEffect | Code::RegisterUnusedInMode | Code::EndsTooEarly | Code::LoopSeam
+                Code::NoVisibleEffect
+                    | Code::RegisterUnusedInMode
+                    | Code::EndsTooEarly
+                    | Code::LoopSeam
+                    | Code::GameOutOfTime
             ) || (problem.step.is_some() && problem.frame.unwrap_or(0) != frame)
         };
         for problem in known.0.into_iter().filter(needs_loop) {
@@ -184,14 +211,20 @@ impl Preview {
 
     fn collect_results(&mut self) {
         match self.lint_task.as_mut().and_then(Task::finished) {
-            Some(Ok(Some(problems))) => self.problems = problems,
+            Some(Ok(Some(problems))) => {
+                self.problems = problems;
+                self.check_spare_time();
+            }
             Some(Err(failure)) => self.failure = Some(failure),
             Some(Ok(None)) | None => {}
         }
         match self.budget_task.as_mut().and_then(Task::finished) {
-            Some(Ok(Some(Ok(budget)))) => self.budget = Some(budget),
+            Some(Ok(Some(Ok(budget)))) => {
+                self.budget = Some(budget);
+                self.start_export_cost();
+            }
             Some(Ok(Some(Err(fault)))) => {
-                self.budget = None;
+                (self.budget, self.export_cost) = (None, None);
                 self.fault = Some(fault);
             }
             Some(Err(failure)) => {
@@ -199,6 +232,14 @@ impl Preview {
                 self.failure = Some(failure);
             }
             Some(Ok(None)) | None => {}
+        }
+        match self.export_task.as_mut().and_then(Task::finished) {
+            Some(Ok(cost)) => {
+                self.export_cost = cost;
+                self.check_spare_time();
+            }
+            Some(Err(failure)) => self.failure = Some(failure),
+            None => {}
         }
         match self.storage_task.as_mut().and_then(Task::finished) {
             Some(Ok(costs)) => self.storage_costs = costs,

@@ -49,7 +49,7 @@ impl Window {
         let show = move |ui: &mut egui::Ui, app: &mut Option<App>| {
             let app = app.get_or_insert_with(|| {
                 let mut app = App::with_home(ui.ctx(), home.clone());
-                app.start(None, None);
+                app.start(None, &Default::default());
                 app
             });
             app.system_dialog = None;

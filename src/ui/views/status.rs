@@ -4,7 +4,7 @@ use egui::{
     Align, Align2, Area, Button, Frame, Id, Label, Layout, Order, RichText, Sense, Stroke, StrokeKind, Ui, vec2,
 };
 
-use crate::compile::Peak;
+use crate::compile::{Budget, ExportCost, Peak};
 use crate::files::text::counted;
 use crate::lint::Severity;
 use crate::ui::editor::{Command, Editor, Notice, Pane, Tab};
@@ -92,13 +92,15 @@ fn problems(ui: &mut Ui, editor: &mut Editor) {
 /// The figures of the `budget` command. The last stand in while the next are worked out, so that they do not flicker.
 fn costs(ui: &mut Ui, editor: &mut Editor) {
     let Some(budget) = editor.preview.budget.clone().filter(|budget| budget.worst.cycles > 0) else { return };
-    let is_looped = budget.frames.len() > 1;
-    ui.weak("·");
-    ui.label(counted(budget.rom_bytes, "byte") + if is_looped { " for the loop" } else { " of tables" })
-        .on_hover_text("The tables, their data, and the list that says which each frame uses.");
-    ui.weak("·");
-    ui.label(format!("{}{:.1}% of the CPU's frame", if is_looped { "up to " } else { "" }, 100.0 * budget.worst_share))
-        .on_hover_text("What transfers take from line 0 until V-blank, in the costliest frame.");
+    match &editor.preview.export_cost {
+        Some(Ok(cost)) => export_cost(ui, cost),
+        Some(Err(cause)) => {
+            ui.weak("·");
+            ui.colored_label(theme::severity(ui, Severity::Warning), "cannot be exported").on_hover_text(cause);
+            table_cost(ui, &budget);
+        }
+        None => table_cost(ui, &budget),
+    }
     let mut peak = |ui: &mut Ui, name: &str, peak: Peak| {
         ui.weak("·");
         let button = ui
@@ -111,4 +113,40 @@ fn costs(ui: &mut Ui, editor: &mut Editor) {
     if budget.worst.line == 0 && budget.worst_after_line_0.cycles > 0 {
         peak(ui, "after it:", budget.worst_after_line_0);
     }
+}
+
+/// The figures that the export's header gives.
+fn export_cost(ui: &mut Ui, cost: &ExportCost) {
+    let (bytes, share, time) = (counted(cost.bytes(), "byte"), 100.0 * cost.share(), cost.describe_time().join(" "));
+    let labels = match cost.routines.zip(cost.routine_lines()) {
+        Some((routines, lines)) => vec![
+            (
+                format!("{bytes} exported"),
+                format!("{} of data and {} of code.", counted(cost.data_bytes, "byte"), routines.code_bytes),
+            ),
+            (format!("up to {share:.1}% of the CPU's frame"), time.clone()),
+            (format!("routines: {lines:.1} lines"), time),
+        ],
+        None => vec![
+            (
+                format!("{bytes} of data"),
+                "The tables and the list of frames. The code's size depends on your compiler.".to_owned(),
+            ),
+            (format!("an estimated {share:.1}% of the CPU's frame"), time),
+        ],
+    };
+    for (text, help) in labels {
+        ui.weak("·");
+        ui.label(text).on_hover_text(help);
+    }
+}
+
+/// For tables that no export holds, such as a game's own.
+fn table_cost(ui: &mut Ui, budget: &Budget) {
+    ui.weak("·");
+    ui.label(counted(budget.rom_bytes, "byte") + " of tables")
+        .on_hover_text("The tables, their data, and the list that says which each frame uses.");
+    ui.weak("·");
+    ui.label(format!("up to {:.1}% of the CPU's frame", 100.0 * budget.worst_share))
+        .on_hover_text("What transfers take from line 0 until V-blank, in the costliest frame.");
 }

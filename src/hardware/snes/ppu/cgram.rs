@@ -1,5 +1,6 @@
 //! The palette, with its port.
 
+#[derive(Clone)]
 pub struct Cgram {
     pub colours: [u16; 256],
     pub address: u8,

@@ -9,6 +9,7 @@ mod mode7;
 mod mosaic;
 mod oam;
 mod ports;
+mod saving;
 mod screen;
 mod sprites;
 mod tile_map;
@@ -67,6 +68,7 @@ impl Layers {
     }
 }
 
+#[derive(Clone)]
 pub struct Ppu {
     vram: Vram,
     cgram: Cgram,
@@ -135,6 +137,14 @@ impl Ppu {
 
     pub fn palette_index(&self) -> u8 {
         self.cgram.address
+    }
+
+    pub fn is_forced_blank(&self) -> bool {
+        self.forced_blank
+    }
+
+    pub fn is_odd_field(&self) -> bool {
+        self.odd_field
     }
 
     pub fn first_vblank_line(&self) -> u16 {

@@ -13,13 +13,13 @@ enum Outside {
     TileZero,
 }
 
-#[derive(Debug, Default)]
+#[derive(Debug, Clone, Default)]
 pub struct Mode7 {
     /// A, B, C and D.
     pub matrix: [i16; 4],
     pub centre: [i16; 2],
     pub scroll: [i16; 2],
-    previous_byte: u8,
+    pub previous_byte: u8,
     flip_x: bool,
     flip_y: bool,
     outside: Outside,

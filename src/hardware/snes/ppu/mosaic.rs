@@ -2,6 +2,7 @@
 
 use super::Layers;
 
+#[derive(Clone)]
 pub struct Mosaic {
     pub size: usize,
     pub(super) layers: Layers,

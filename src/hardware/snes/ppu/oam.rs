@@ -2,8 +2,9 @@
 
 const UPPER_TABLE: usize = 512;
 
+#[derive(Clone)]
 pub struct Oam {
-    bytes: [u8; 544],
+    pub bytes: [u8; 544],
     /// OAMADD.
     setting: u16,
     /// In bytes.

@@ -83,7 +83,7 @@ impl Ppu {
         }
     }
 
-    /// `None` is open bus. The beam counters and status ports are not modelled.
+    /// `None` is open bus. The beam counters and status ports answer only the CPU.
     pub fn read(&mut self, port: u8, beam: Beam) -> Option<u8> {
         let open = self.memory_is_open(beam);
         match port {

@@ -34,6 +34,7 @@ impl Rank {
 
 /// One line of one layer. It has room for a hires line, and for the tile that scrolling half hides.
 #[repr(align(64))]
+#[derive(Clone)]
 pub struct LayerLine {
     pub colours: [u8; Self::LENGTH],
     pub ranks: [u8; Self::LENGTH],
@@ -74,6 +75,7 @@ impl LayerLine {
 }
 
 #[repr(align(64))]
+#[derive(Clone)]
 pub struct Screen {
     pub colours: [u8; WIDTH],
     pub ranks: [u8; WIDTH],

@@ -16,6 +16,7 @@ const MARGIN: usize = 8;
 /// Width and height of a small and of a large sprite.
 type Sizes = [(i32, i32); 2];
 
+#[derive(Clone)]
 pub struct Sprites {
     sizes: Sizes,
     /// The word addresses of the two tile pages.

@@ -118,6 +118,7 @@ impl Tiling {
 }
 
 /// The row of its map that a background was last drawn from.
+#[derive(Clone)]
 pub struct DecodedRow {
     pub slivers: MapRow,
     pub ranks: [[u8; 8]; ROOM],

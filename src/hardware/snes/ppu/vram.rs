@@ -19,6 +19,7 @@ const SPREAD: [u64; 256] = {
 };
 
 /// Beside its words it keeps them decoded in each way that the PPU reads them.
+#[derive(Clone)]
 pub struct Vram {
     words: Box<[u16; WORDS]>,
     two_bit_rows: TileRows,
@@ -30,7 +31,7 @@ pub struct Vram {
     pub changed: bool,
     /// VMAIN.
     pub control: u8,
-    address: u16,
+    pub address: u16,
     read_latch: u16,
 }
 

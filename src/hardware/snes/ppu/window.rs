@@ -28,7 +28,7 @@ struct Use {
     logic: Logic,
 }
 
-#[derive(Debug, Default)]
+#[derive(Debug, Clone, Default)]
 pub struct Windows {
     /// Left and right of window 1, then of window 2.
     pub edges: [u8; 4],

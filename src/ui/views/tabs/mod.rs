@@ -2,6 +2,7 @@
 
 mod bytes;
 mod cheaper;
+mod game;
 mod keys;
 mod line;
 mod narrate;
@@ -27,6 +28,7 @@ pub fn emptiness(editor: &mut Editor) -> Option<&'static str> {
             Some("Select the marked part to see its fault.")
         }
         Tab::Problems if editor.preview.problems.0.is_empty() => Some("No problem was found in any frame."),
+        Tab::Game if !editor.project().is_of_snes_state() => Some("Open an SNES save state to see what its game does."),
         _ => None,
     }
 }
@@ -40,7 +42,8 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, view: &FrameView, reveal: bool) {
         ui.spacing_mut().item_spacing.x = 2.0;
         ui.spacing_mut().button_padding.x = 4.0;
         ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
-        for tab in Tab::ALL {
+        let has_game = editor.project().is_of_snes_state();
+        for tab in Tab::ALL.into_iter().filter(|&tab| tab != Tab::Game || has_game || tab == before.tab) {
             let name =
                 if tab == Tab::Problems && count > 0 { format!("Problems ({count})") } else { tab.name().to_owned() };
             if ui.selectable_label(was_open && tab == before.tab, name).clicked() {
@@ -72,6 +75,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, view: &FrameView, reveal: bool) {
         Tab::Keys => keys::show(ui, editor),
         Tab::Problems => problems::show(ui, editor, view),
         Tab::Cheaper => cheaper::show(ui, editor),
+        Tab::Game => game::show(ui, editor),
     }
 }
 

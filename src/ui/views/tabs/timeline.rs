@@ -5,11 +5,14 @@ use std::ops::Range;
 use egui::{Align2, Color32, Mesh, Pos2, Rangef, Rect, RichText, Stroke, Ui, Vec2, emath::RectTransform, pos2, vec2};
 
 use super::narrate;
-use crate::hardware::{MAX_CHANNELS, Step, StepKind, Timing, Trace};
+use crate::compile::ExportCost;
+use crate::hardware::{MAX_CHANNELS, Phase, Step, StepKind, Timing, Trace};
 use crate::ui::editor::{Editor, FrameView};
 use crate::ui::{theme, widgets};
 
 const GENERAL_DMA: Color32 = Color32::from_rgb(226, 218, 196);
+const VBLANK_ROUTINE: Color32 = Color32::from_rgb(206, 128, 62);
+const UPDATE_ROUTINE: Color32 = Color32::from_rgb(74, 140, 104);
 const SIDE_WIDTH: f32 = 176.0;
 /// For the numbers of the lines and of the cycles.
 const RULERS: Vec2 = vec2(28.0, 16.0);
@@ -19,6 +22,39 @@ const LINE_HEIGHT: f32 = 18.0;
 /// The cycles and lines that are in sight. Without any, the view is on the cursor's H-blank.
 #[derive(Clone, Copy, Default)]
 struct Bounds(Option<Rect>);
+
+/// The time that one of the export's routines takes on its costliest frame.
+struct Span {
+    name: &'static str,
+    colour: Color32,
+    /// Master cycles from the start of line 0. They go on past the frame's end.
+    times: Range<u32>,
+    lines: f64,
+}
+
+impl Span {
+    /// As they were measured: `vblank` follows the V-blank's DMA, and `update` follows it.
+    fn all(trace: &Trace, cost: Option<&ExportCost>) -> Vec<Self> {
+        let Some((cost, routines)) = cost.and_then(|cost| Some((cost, cost.routines?))) else { return Vec::new() };
+        let line_start = |line: u16| u32::from(line) * trace.timing.line_cycles;
+        let uploads = trace.steps.iter().filter(|step| step.phase == Phase::VBlank && step.kind == StepKind::Dma);
+        let ends = uploads.map(|step| line_start(step.line) + step.clock + step.cycles);
+        let mut end = ends.max().unwrap_or(line_start(trace.vblank_lines.start));
+        let spans =
+            [("vblank", VBLANK_ROUTINE, routines.vblank_cycles), ("update", UPDATE_ROUTINE, routines.update_cycles)];
+        Vec::from(spans.map(|(name, colour, cycles)| {
+            end += cycles;
+            Self { name, colour, times: end - cycles..end, lines: cost.lines(cycles) }
+        }))
+    }
+
+    /// Its part of each line that it is on: the line, and the cycles in that line.
+    fn pieces(&self, timing: &Timing) -> impl Iterator<Item = (u32, Range<u32>)> {
+        let (Range { start, end }, length) = (self.times.clone(), timing.line_cycles);
+        let piece = move |line: u32| start.saturating_sub(line * length)..(end - line * length).min(length);
+        (start / length..end.div_ceil(length)).map(move |line| (line % u32::from(timing.lines), piece(line)))
+    }
+}
 
 /// A line goes on past its last cycle until the next line's first pixel, so that an H-blank is in one piece.
 fn whole_frame(timing: &Timing) -> Rect {
@@ -41,7 +77,9 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, view: &FrameView, reveal: bool) {
     let whole = ui.available_rect_before_wrap();
     let (plot, side) = whole.split_left_right_at_x(whole.right() - SIDE_WIDTH);
     let plot = Rect::from_min_max(plot.min + RULERS, plot.max - vec2(8.0, 0.0));
-    side_panel(&mut widgets::pane(ui, side, "side"), view, &mut chosen);
+    let cost = editor.preview.export_cost.clone().and_then(Result::ok);
+    let spans = Span::all(trace, cost.as_ref());
+    side_panel(&mut widgets::pane(ui, side, "side"), view, cost.as_ref(), &spans, &mut chosen);
 
     let cursor = f32::from(trace.timing.line_of_row(editor.selection.cursor).unwrap_or_default());
     let mut bounds = chosen.unwrap_or_else(|| hblank_at(trace, cursor, plot.height()));
@@ -65,7 +103,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, view: &FrameView, reveal: bool) {
     ui.data_mut(|data| data.insert_temp(id, Bounds(chosen)));
 
     let to_screen = RectTransform::from_to(bounds, plot);
-    paint(ui, view, to_screen, cursor);
+    paint(ui, view, &spans, to_screen, cursor);
     rulers(ui, to_screen);
     let Some(point) = response.hover_pos().map(|position| to_screen.inverse() * position) else { return };
     let timing = &trace.timing;
@@ -81,10 +119,15 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, view: &FrameView, reveal: bool) {
             None => editor.select_at(timing.row_of_line(point.y as u16), None),
         }
     }
-    let what = step.map_or_else(
-        || idle_slot(trace, line, clock).to_owned(),
-        |index| narrate::sentence(trace.console, &trace.steps[index]),
-    );
+    let is_here =
+        |span: &&Span| span.pieces(timing).any(|piece| piece.0 == u32::from(line) && piece.1.contains(&clock));
+    let what = match (step, spans.iter().find(is_here).filter(|_| !timing.refresh.contains(&clock))) {
+        (Some(index), _) => narrate::sentence(trace.console, &trace.steps[index]),
+        (None, Some(Span { name, lines, .. })) => format!(
+            "The export's {name} routine takes up to {lines:.1} scanlines in slow ROM. It is drawn as early as a game can call it."
+        ),
+        (None, None) => idle_slot(trace, line, clock).to_owned(),
+    };
     response.on_hover_text_at_pointer(format!("Line {line}, cycle {clock}\n{what}"));
 }
 
@@ -160,7 +203,7 @@ fn slot_labels(trace: &Trace, step: &Step) -> [String; 3] {
     }
 }
 
-fn paint(ui: &Ui, view: &FrameView, to_screen: RectTransform, cursor: f32) {
+fn paint(ui: &Ui, view: &FrameView, spans: &[Span], to_screen: RectTransform, cursor: f32) {
     let trace = view.trace();
     let timing = &trace.timing;
     let plot = *to_screen.to();
@@ -178,6 +221,12 @@ fn paint(ui: &Ui, view: &FrameView, to_screen: RectTransform, cursor: f32) {
     mesh.add_colored_rect(plot, ui.visuals().extreme_bg_color);
     mesh.add_colored_rect(rect_of(timing.pixels.clone(), timing.first_picture_line.into()..picture), drawn);
     mesh.add_colored_rect(rect_of(0..2 * timing.line_cycles, picture..all), vblank);
+    for span in spans {
+        for (line, clocks) in span.pieces(timing) {
+            let rect = rect_of(clocks, line..line + 1);
+            mesh.add_colored_rect(rect.with_max_y(rect.bottom().max(rect.top() + 1.0)), span.colour);
+        }
+    }
     mesh.add_colored_rect(rect_of(timing.refresh.clone(), 0..all), refresh);
 
     // From afar, a channel's bytes on a line are one bar, which is far fewer to draw.
@@ -238,7 +287,7 @@ fn paint(ui: &Ui, view: &FrameView, to_screen: RectTransform, cursor: f32) {
     painter.rect_stroke(Rect::from_x_y_ranges(plot.x_range(), y), 0.0, stroke, egui::StrokeKind::Inside);
 }
 
-fn side_panel(ui: &mut Ui, view: &FrameView, chosen: &mut Option<Rect>) {
+fn side_panel(ui: &mut Ui, view: &FrameView, cost: Option<&ExportCost>, spans: &[Span], chosen: &mut Option<Rect>) {
     let trace = view.trace();
     let whole = whole_frame(&trace.timing);
     ui.horizontal(|ui| {
@@ -256,12 +305,17 @@ fn side_panel(ui: &mut Ui, view: &FrameView, chosen: &mut Option<Rect>) {
     egui::ScrollArea::vertical().min_scrolled_height(40.0).show(ui, |ui| {
         ui.spacing_mut().item_spacing.y = 1.0;
         ui.spacing_mut().interact_size.y = 13.0;
-        legend(ui, view);
+        legend(ui, view, spans);
         ui.add_space(4.0);
-        let left = trace.cpu_cycles_left();
+        let routines = cost.and_then(|cost| cost.routines);
+        let left = trace.cpu_cycles_left().saturating_sub(routines.map_or(0, |routines| routines.cycles()));
         let share = 100.0 * f64::from(left) / f64::from(trace.timing.frame_cycles());
         let used = trace.timing.bytes_in(trace.vblank.total());
+        let lines = cost
+            .and_then(ExportCost::routine_lines)
+            .map_or("not measured".to_owned(), |lines| format!("up to {lines:.1}"));
         for (title, text) in [
+            ("Scanlines for the routines", lines),
             ("Cycles lost before V-blank", trace.total_cycles().to_string()),
             ("Cycles left for the game", format!("{left}, {share:.1}%")),
             ("V-blank DMA, in bytes' worth", format!("{used} of {}", trace.vblank_byte_budget())),
@@ -272,7 +326,7 @@ fn side_panel(ui: &mut Ui, view: &FrameView, chosen: &mut Option<Rect>) {
     });
 }
 
-fn legend(ui: &mut Ui, view: &FrameView) {
+fn legend(ui: &mut Ui, view: &FrameView, spans: &[Span]) {
     let [drawn, vblank, refresh] = grounds(ui);
     let example = view.compiled.channels.first().map_or(theme::NEUTRAL, |channel| theme::colour(channel.colour));
     let has_entries = !view.console().has_flat_tables();
@@ -286,7 +340,9 @@ fn legend(ui: &mut Ui, view: &FrameView) {
         (vblank, "V-blank", true),
         (refresh, "DRAM refresh", !view.trace().timing.refresh.is_empty()),
     ];
-    for (colour, name, _) in kinds.into_iter().filter(|&(.., applies)| applies) {
+    let kinds = kinds.into_iter().filter(|&(.., applies)| applies).map(|(colour, name, _)| (colour, name.to_owned()));
+    let routines = spans.iter().map(|span| (span.colour, format!("{} routine, {:.1} lines", span.name, span.lines)));
+    for (colour, name) in routines.chain(kinds) {
         ui.horizontal(|ui| {
             let swatch = ui.allocate_space(vec2(14.0, 10.0)).1;
             ui.painter().rect_filled(swatch, 2.0, colour);

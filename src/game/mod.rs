@@ -1,0 +1,84 @@
+//! An SNES game, run on from its save state: to record one of its frames, and to learn how it uses the console.
+//!
+//! This is an instrument, not an emulator to play in. Every run is a counted number of frames, and ends early with an
+//! [`Obstacle`] if the game stalls or crashes.
+
+mod conclusions;
+mod flow;
+mod idle;
+mod record;
+mod run;
+mod sources;
+mod storage;
+#[cfg(test)]
+pub mod tests;
+mod watch;
+
+use std::fmt;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+pub use record::{Deed, Event, Recording};
+pub use run::Run;
+
+use crate::hardware::snes::SnesState;
+use crate::hardware::snes::cartridge::has_sdd1;
+
+/// The most frames that a game is run on for: a minute.
+pub const MAX_ADVANCE: u32 = 3600;
+
+#[derive(Debug, Clone)]
+pub struct Game {
+    pub state: Arc<SnesState>,
+    /// Without a copier header.
+    rom: Arc<[u8]>,
+    rom_path: PathBuf,
+}
+
+/// Why a game cannot be run, or cannot be run further.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Obstacle {
+    NoRom,
+    /// With the cause.
+    UnreadableRom(String),
+    AddOnChip,
+    /// It waits for the sound CPU, from this frame on.
+    Stalls {
+        frame: u32,
+    },
+    Crashes {
+        frame: u32,
+    },
+    Cancelled,
+}
+
+impl fmt::Display for Obstacle {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::NoRom => write!(out, "no ROM of the same name is beside the state"),
+            Self::UnreadableRom(cause) => write!(out, "its ROM cannot be read: {cause}"),
+            Self::AddOnChip => write!(out, "its cartridge has an add-on chip, which is not simulated"),
+            Self::Stalls { frame } => {
+                write!(out, "it stalls on frame {frame}, waiting for the sound CPU, which is not simulated")
+            }
+            Self::Crashes { frame } => {
+                write!(out, "it crashes on frame {frame}; the ROM may not be the one that the state was saved from")
+            }
+            Self::Cancelled => write!(out, "the run was cancelled"),
+        }
+    }
+}
+
+impl Game {
+    pub fn new(state: SnesState, rom: Arc<[u8]>, rom_path: PathBuf) -> Result<Self, Obstacle> {
+        if state.cartridge.has_add_on_chip || has_sdd1(&rom) {
+            return Err(Obstacle::AddOnChip);
+        }
+        Ok(Self { state: Arc::new(state), rom, rom_path })
+    }
+
+    /// The same game at another moment.
+    pub fn at(&self, state: SnesState) -> Self {
+        Self { state: Arc::new(state), ..self.clone() }
+    }
+}

@@ -1,0 +1,120 @@
+//! What the hardware does by itself on each line, as milestones that either driver brings it to.
+
+use super::{Snes, timing};
+use crate::hardware::{Detail, FrameSetup, Phase, Picture, Turn};
+
+/// In the order of a line. A line of V-blank has only the last two, and no HDMA is done there.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Milestone {
+    /// HDMA's init, on line 0.
+    Init,
+    /// A row of the picture, on the lines after line 0.
+    Draw,
+    Hdma,
+    LineEnd,
+}
+
+impl Milestone {
+    /// When it is due, counted from the start of the line.
+    pub fn clock(self) -> u32 {
+        match self {
+            Self::Init => timing::INIT_START,
+            Self::Draw => timing::ROW_DRAWN,
+            Self::Hdma => timing::HDMA_START,
+            Self::LineEnd => timing::LINE,
+        }
+    }
+}
+
+impl Snes {
+    /// A frame starts with the V-blank before its picture.
+    pub(super) fn begin_frame(&mut self) {
+        let first = self.bus.ppu.first_vblank_line();
+        self.progress.trace.vblank_lines = first..self.progress.trace.timing.lines;
+        self.begin_line(Phase::VBlank, first);
+    }
+
+    pub(super) fn begin_line(&mut self, phase: Phase, line: u16) {
+        self.progress.begin_line(phase, line);
+        self.milestone = match (phase, line) {
+            (Phase::VBlank, _) => Milestone::Hdma,
+            (_, 0) => Milestone::Init,
+            _ => Milestone::Draw,
+        };
+    }
+
+    /// Queues the writes that a script has for the time before the next milestone.
+    #[inline]
+    pub(super) fn queue_writes(&mut self, setup: &FrameSetup) {
+        match self.milestone {
+            Milestone::Init | Milestone::Draw => {}
+            Milestone::Hdma => self.progress.queue_line(setup, Turn::Before),
+            Milestone::LineEnd => self.progress.queue_line(setup, Turn::After),
+        }
+    }
+
+    /// Does the next milestone's work. Says whether that ended the frame.
+    #[inline]
+    pub(super) fn pass_milestone(&mut self) -> bool {
+        match self.milestone {
+            Milestone::Init => self.init_frame(),
+            Milestone::Draw => self.draw_row(),
+            Milestone::Hdma => {
+                if self.progress.phase == Phase::Picture {
+                    self.run_hdma();
+                }
+                self.milestone = Milestone::LineEnd;
+            }
+            Milestone::LineEnd => return self.end_line(),
+        }
+        false
+    }
+
+    fn init_frame(&mut self) {
+        if self.progress.detail >= Detail::Picture {
+            self.progress.picture = Picture::new(256, 0);
+            self.progress.picture.reserve_rows(239);
+        }
+        self.progress.phase = Phase::Init;
+        let before = std::mem::take(&mut self.progress.cost);
+        self.init_hdma();
+        self.progress.trace.init = std::mem::replace(&mut self.progress.cost, before);
+        self.progress.phase = Phase::Picture;
+        self.milestone = Milestone::Hdma;
+    }
+
+    #[inline]
+    fn draw_row(&mut self) {
+        let line = self.progress.line;
+        self.bus.ppu.begin_line(line);
+        self.progress.note_row(|| self.bus.ppu.state());
+        if self.progress.detail >= Detail::Picture {
+            match self.progress.only_layers {
+                None => self.bus.ppu.draw_line(line, &mut self.progress.picture),
+                Some(layers) => self.bus.ppu.draw_line_of(layers, line, &mut self.progress.picture),
+            }
+            let row = usize::from(line - 1);
+            if self.progress.explained_rows.contains(&row) {
+                self.progress.sources.insert(row, self.bus.ppu.explain_line(line));
+            }
+        }
+        self.milestone = Milestone::Hdma;
+    }
+
+    #[inline]
+    fn end_line(&mut self) -> bool {
+        self.progress.end_line();
+        let next = self.progress.line + 1;
+        match self.progress.phase {
+            Phase::VBlank if next < self.progress.trace.timing.lines => self.begin_line(Phase::VBlank, next),
+            Phase::VBlank => self.begin_line(Phase::Picture, 0),
+            // Overscan counts as it stands when line 224 ends.
+            _ if next == self.bus.ppu.first_vblank_line() || next >= timing::OVERSCAN_VBLANK_START => {
+                self.bus.ppu.end_frame();
+                return true;
+            }
+            _ => self.begin_line(Phase::Picture, next),
+        }
+        false
+    }
+}

@@ -1,0 +1,79 @@
+//! Watching a game on another thread, with its progress.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU32, Ordering};
+
+use super::{Editor, Task};
+use crate::files::{Error, Result};
+use crate::game::Game;
+use crate::project::facts::{GameFacts, StoredGame};
+
+pub struct Watching<T> {
+    task: Task<Result<T>>,
+    percent: Arc<AtomicU32>,
+}
+
+impl<T: Send + 'static> Watching<T> {
+    /// `work` is given what a watch takes: a function that is told the share done, and says whether to go on.
+    pub fn start(
+        context: &egui::Context,
+        work: impl FnOnce(&mut dyn FnMut(f32) -> bool) -> Result<T> + Send + 'static,
+    ) -> Self {
+        let percent = Arc::new(AtomicU32::new(0));
+        let (shared, window) = (percent.clone(), context.clone());
+        let task = Task::start_when_still(context, move |cancelled| {
+            work(&mut |share| {
+                let percent = (100.0 * share) as u32;
+                if shared.swap(percent, Ordering::Relaxed) != percent {
+                    window.request_repaint();
+                }
+                !cancelled()
+            })
+        });
+        Self { task, percent }
+    }
+
+    pub fn share_done(&self) -> f32 {
+        self.percent.load(Ordering::Relaxed) as f32 / 100.0
+    }
+
+    /// Gives the outcome once. This is to be asked on every frame.
+    pub fn finished(&mut self) -> Option<Result<T>> {
+        self.task.finished().map(Result::flatten)
+    }
+}
+
+/// A second watch of the game that a project holds.
+pub struct WatchAgain {
+    game: StoredGame,
+    pub watching: Watching<GameFacts>,
+}
+
+impl Editor {
+    pub fn watch_game_again(&mut self) {
+        let Some(game) = self.project().origin.as_ref().and_then(|origin| origin.stored_game.clone()) else { return };
+        let stored = game.clone();
+        let watching = Watching::start(&self.context, move |goes_on| {
+            let facts = Game::restored(&stored)?.watch(goes_on);
+            facts.map_err(|obstacle| Error::new(format!("The game could not be watched, since {obstacle}.")))
+        });
+        self.watch_again = Some(WatchAgain { game, watching });
+    }
+
+    /// Gives the project the facts of a second watch that has ended, unless it now holds another game.
+    pub(super) fn collect_watch(&mut self) {
+        let Some(outcome) = self.watch_again.as_mut().and_then(|again| again.watching.finished()) else { return };
+        let game = self.watch_again.take().map(|again| again.game);
+        let Some(origin) = self.document.project.origin.as_mut().filter(|origin| origin.stored_game == game) else {
+            return;
+        };
+        match outcome {
+            Ok(facts) => {
+                origin.facts = Some(Arc::new(facts));
+                self.document.name_step("Watch the game again");
+                self.tell("The game was watched again.");
+            }
+            Err(error) => self.refuse(error.to_string()),
+        }
+    }
+}
