@@ -3,7 +3,7 @@
 use super::names::Labels;
 use crate::compile::Plan;
 use crate::files::text::listed;
-use crate::hardware::Console;
+use crate::hardware::snes;
 use crate::project::Project;
 use crate::project::facts::{ChannelUse, GameFacts, Source};
 use crate::project::settings::{ExportSettings, Format};
@@ -30,7 +30,7 @@ impl<'a> Learnt<'a> {
     }
 
     fn hdmaen(self) -> Source {
-        self.addresses().map_or(Source::Unknown, |facts| facts.source_of(Console::Snes.known("HDMAEN")))
+        self.addresses().map_or(Source::Unknown, |facts| facts.source_of(snes::hdmaen()))
     }
 
     /// `settings`, with the game's free RAM and its copy of HDMAEN where the user has named none.
@@ -47,7 +47,7 @@ impl<'a> Learnt<'a> {
         let facts = self.facts?;
         let has_lasting_copy =
             settings.hdmaen.is_some() || self.hdmaen().variable().is_some_and(|copy| !copy.is_recomputed);
-        let hdmaen = (!has_lasting_copy).then(|| Console::Snes.known("HDMAEN"));
+        let hdmaen = (!has_lasting_copy).then(snes::hdmaen);
         let registers =
             plan.start.iter().map(|bits| bits.register).chain(hdmaen).filter(|register| facts.rewrites(register));
         let channels = plan.channels.iter().map(|channel| channel.compiled.number);

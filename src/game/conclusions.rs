@@ -7,8 +7,8 @@ use super::sources::{self, Search};
 use super::watch::{FrameNotes, Play};
 use crate::files::hex::Hex;
 use crate::files::text::counted;
+use crate::hardware::Register;
 use crate::hardware::snes::{HDMAEN, SnesState, WRAM};
-use crate::hardware::{Console, Register};
 use crate::project::facts::{Certainty, ChannelUse, Fact, FreeRam, GameFacts};
 
 /// WRAM's two banks, without the first 8 KiB, where stacks and direct pages are.
@@ -93,15 +93,14 @@ fn free_ram(wram: &[u8], touched: &[bool]) -> Fact<FreeRam> {
 fn rewritten(plays: &[Play]) -> Fact<Vec<String>> {
     let is_stored = |notes: &FrameNotes, register: &Register| match register.address {
         HDMAEN => notes.stores.contains_key(&HDMAEN),
-        0x2100..0x2134 => register.holds_state && notes.ports >> (register.address & 0x3F) & 1 != 0,
-        _ => false,
+        port => notes.ports >> (port & 0x3F) & 1 != 0,
     };
     let is_rewritten = |register: &&Register| {
         plays
             .iter()
             .any(|play| 3 * play.frames.iter().filter(|notes| is_stored(notes, register)).count() > play.frames.len())
     };
-    let names = Console::Snes.registers().iter().filter(is_rewritten).map(|register| register.name.clone());
+    let names = GameFacts::registers().filter(is_rewritten).map(|register| register.name.clone());
     Fact::new(
         names.collect(),
         Certainty::Sure,
@@ -116,6 +115,10 @@ fn spare_lines(frames: &[&FrameNotes], lines: impl Fn(&FrameNotes) -> u16, meani
         frames.iter().filter(|notes| notes.is_lit == is_ever_lit).map(|notes| lines(notes)).collect();
     all.sort_unstable();
     let at = |index: usize| all.get(index).copied().unwrap_or_default();
-    let method = format!("The scanlines {meaning}, on 19 frames in 20. The busiest frame had {}.", at(0));
+    let method = format!(
+        "The scanlines {meaning}, on 19 frames in 20. The usual frame had {}, and the busiest {}.",
+        at(all.len() / 2),
+        at(0)
+    );
     Fact::new(at(all.len() / 20), Certainty::Likely, method)
 }

@@ -7,9 +7,9 @@ use super::Run;
 use super::watch::{FrameNotes, Play, Watcher};
 use crate::files::hex::Hex;
 use crate::files::text::counted;
+use crate::hardware::Register;
 use crate::hardware::snes::HDMAEN;
-use crate::hardware::{Console, Register};
-use crate::project::facts::{Certainty, Fact, Source, SourceVariable};
+use crate::project::facts::{Certainty, Fact, GameFacts, Source, SourceVariable};
 
 /// Trying a variable replays the game, so only the first few on the trails are tried.
 const MOST_CANDIDATES: usize = 6;
@@ -30,7 +30,7 @@ pub fn is_traced(address: u32) -> bool {
 }
 
 pub fn traced_registers() -> impl Iterator<Item = &'static Register> {
-    Console::Snes.registers().iter().filter(|register| is_traced(register.address))
+    GameFacts::registers().filter(|register| is_traced(register.address))
 }
 
 /// What a variable held, and what the register then got.

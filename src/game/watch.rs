@@ -6,7 +6,7 @@ use super::flow::{Flow, Stored};
 use super::idle::Idleness;
 use super::run::Follower;
 use super::{Game, Obstacle, Run, conclusions, sources};
-use crate::hardware::snes::cpu::{Operation, decode};
+use crate::hardware::snes::cpu::decode;
 use crate::hardware::snes::{self, Buttons, HDMAEN, MDMAEN, Observer, StartedDma, Stepped, System};
 use crate::project::facts::{ChannelUse, GameFacts};
 
@@ -75,12 +75,14 @@ impl Observer for Watcher {
     fn read(&mut self, address: u32) {
         self.touch(address);
         self.flow.read(address);
+        self.idleness.read(address);
     }
 
     #[inline]
     fn write(&mut self, address: u32, value: u8) {
         self.touch(address);
         self.flow.write(address, value);
+        self.idleness.write(address);
     }
 }
 
@@ -91,13 +93,8 @@ impl Follower for Watcher {
         let (last_address, last_cycles) = std::mem::replace(&mut self.last_step, (address, cycles));
         match stepped {
             Stepped::Instruction(opcode) => {
-                let operation = decode(opcode).0;
-                self.flow.finish(Some(operation), &system.cpu, &mut self.stored);
-                let is_branch =
-                    matches!(operation, Operation::If(_) | Operation::Unless(_) | Operation::Branch | Operation::Jump);
-                if is_branch && address <= last_address {
-                    self.idleness.end_lap(cycles);
-                }
+                self.flow.finish(Some(decode(opcode).0), &system.cpu, &mut self.stored);
+                self.idleness.executed(decode(opcode), address <= last_address, cycles);
             }
             Stepped::Interrupt(_) => self.flow.finish(None, &system.cpu, &mut self.stored),
             Stepped::Rest => self.idleness.rest(cycles - last_cycles, cycles),
@@ -153,7 +150,6 @@ impl Watcher {
 
     #[inline]
     fn touch(&mut self, address: u32) {
-        self.idleness.touch(address);
         if let Some(offset) = snes::wram_offset(address) {
             self.touched[offset] = true;
         }

@@ -10,7 +10,7 @@ use super::Project;
 use crate::files::defaults::is_default;
 use crate::files::hex::Hex;
 use crate::files::packed::Packed;
-use crate::hardware::{Console, Register};
+use crate::hardware::{Console, Register, snes};
 
 /// What is said of a project whose save state was opened before games were run.
 pub const NEVER_WATCHED: &str =
@@ -199,6 +199,11 @@ pub struct StoredGame {
 }
 
 impl GameFacts {
+    /// The registers that there can be facts about: those that hold a value, and HDMAEN.
+    pub fn registers() -> impl Iterator<Item = &'static Register> {
+        Console::Snes.registers().iter().filter(|register| register.holds_state).chain([snes::hdmaen()])
+    }
+
     pub fn use_of(&self, channel: u8) -> ChannelUse {
         self.channels[usize::from(channel) % 8].value
     }

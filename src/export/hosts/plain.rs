@@ -7,8 +7,8 @@ use crate::export::bundle::Bundle;
 use crate::export::header;
 use crate::export::inputs::Variable;
 use crate::export::routines::{ChannelRegister, Entry, Ram, Routines, store_register};
-use crate::hardware::snes::{CGADD, CGDATA, CGDATA_READ, HDMAEN, HVBJOY};
-use crate::hardware::{Console, Write};
+use crate::hardware::Write;
+use crate::hardware::snes::{self, CGADD, CGDATA, CGDATA_READ, HDMAEN, HVBJOY};
 use crate::project::facts::SourceVariable;
 
 pub struct Plain;
@@ -96,7 +96,7 @@ pub fn outgrown_ram(routines: &Routines<'_>) -> Option<String> {
 pub fn game_side(routines: &Routines<'_>) -> GameSide {
     let (bundle, ram) = (routines.bundle, &routines.ram);
     let place = |variable: &Variable| variable.in_game().or(ram.address(&variable.name).map(SourceVariable::word_at));
-    let hdmaen = bundle.settings.hdmaen.map(|copy| Mirror { copy: copy.0, register: Console::Snes.known("HDMAEN") });
+    let hdmaen = bundle.settings.hdmaen.map(|copy| Mirror { copy: copy.0, register: snes::hdmaen() });
     GameSide {
         start: hdmaen.iter().map(|mirror| Write::byte(mirror.copy, routines.plan.game_channels)).collect(),
         mirrors: hdmaen.into_iter().collect(),

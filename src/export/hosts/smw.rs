@@ -12,7 +12,7 @@ use crate::export::bundle::Bundle;
 use crate::export::inputs::Variable;
 use crate::export::routines::{Entry, RUNNING, Routines, store_register};
 use crate::files::text::quoted;
-use crate::hardware::snes::{CGADD, CGDATA, math};
+use crate::hardware::snes::{self, CGADD, CGDATA, math};
 use crate::hardware::{Console, Layers, Probe, Register, RegisterBits, Role, Write};
 use crate::project::Project;
 use crate::project::facts::SourceVariable;
@@ -249,7 +249,7 @@ impl Host for Smw {
             .into_iter()
             .filter(|(_, copy)| copy.is_stored_each_frame())
             .map(|(register, copy)| (register, copy.0));
-        let stored = stored.chain([(fixed_colour, FIXED_COLOUR_COPY), (Console::Snes.known("HDMAEN"), HDMAEN_COPY)]);
+        let stored = stored.chain([(fixed_colour, FIXED_COLOUR_COPY), (snes::hdmaen(), HDMAEN_COPY)]);
         GameSide {
             start,
             mirrors: stored.map(|(register, copy)| Mirror { copy: copy.into(), register }).collect(),

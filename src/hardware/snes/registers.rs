@@ -196,3 +196,7 @@ pub static DMA_REGISTERS: LazyLock<Vec<Register>> = LazyLock::new(|| {
         Register::new("HDMAEN", HDMAEN, 1, "Enables HDMA.", &channels),
     ].map(|register| Register { role: Role::Dma { per_channel: register.address > HDMAEN }, ..register }).into()
 });
+
+pub fn hdmaen() -> &'static Register {
+    DMA_REGISTERS.iter().find(|register| register.address == HDMAEN).expect("HDMAEN is a DMA register")
+}

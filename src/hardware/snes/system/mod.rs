@@ -20,7 +20,7 @@ use super::cpu::{Activity, Cpu, Flag, Interrupt};
 use super::{Dmap, Snes, timing};
 use crate::files::Result;
 use crate::hardware::machine::{Hardware, Progress};
-use crate::hardware::{Console, Detail, Frame, Phase, RowState, Setup, Step, Timing};
+use crate::hardware::{Console, Detail, Frame, Phase, Setup, Step, Timing};
 
 /// Is told of each byte that the CPU reads or writes, its own instructions included.
 pub trait Observer {
@@ -201,10 +201,6 @@ impl System {
     /// The steps of this frame so far, if steps are kept.
     pub fn steps(&self) -> &[Step] {
         &self.board.snes.progress.trace.steps
-    }
-
-    pub fn video_state(&self) -> RowState {
-        self.board.snes.row_state()
     }
 
     pub fn is_forced_blank(&self) -> bool {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use egui::{ComboBox, Label, ProgressBar, RichText, ScrollArea, Ui};
 
 use crate::files::text::counted;
-use crate::hardware::{Console, Register, Role};
+use crate::hardware::{Register, Role, snes};
 use crate::lint::Severity;
 use crate::project::facts::{Certainty, ChannelUse, Fact, GameFacts, NEVER_WATCHED, Source, SourceVariable};
 use crate::ui::editor::Editor;
@@ -76,7 +76,7 @@ fn rows(ui: &mut Ui, facts: &mut GameFacts) {
         row(ui, &name, fact, |ui, used_for| choice(ui, &name, used_for, &ChannelUse::ALL.map(|it| (it, it.name()))));
     }
     section(ui, "Where it gets its registers from");
-    for register in Console::Snes.registers() {
+    for register in GameFacts::registers() {
         if let Some(fact) = facts.sources.get_mut(&register.name) {
             row(ui, &register.name, fact, |ui, source| source_editor(ui, register, source));
         }
@@ -115,7 +115,7 @@ fn choice<T: Copy + PartialEq>(ui: &mut Ui, name: &str, value: &mut T, choices: 
 
 fn source_editor(ui: &mut Ui, register: &Register, source: &mut Source) {
     let (name, is_scroll) = (&register.name, matches!(register.role, Role::Scroll { .. }));
-    let known = source.variable().unwrap_or(SourceVariable::word_at(crate::hardware::snes::WRAM));
+    let known = source.variable().unwrap_or(SourceVariable::word_at(snes::WRAM));
     let [word, byte] = [false, true].map(|is_byte| Source::Variable(SourceVariable { is_byte, ..known }));
     let kinds = [
         (word, "The word at"),
@@ -143,10 +143,7 @@ fn register_ticks(ui: &mut Ui, names: &mut Vec<String>) {
     let combo = combo.close_behavior(egui::PopupCloseBehavior::CloseOnClickOutside);
     ui.name_inputs("Registers that it stores", |ui| {
         combo.show_ui(ui, |ui| {
-            let is_listed = |register: &&Register| {
-                (register.holds_state && !matches!(register.role, Role::Dma { .. })) || register.name == "HDMAEN"
-            };
-            for Register { name, .. } in Console::Snes.registers().iter().filter(is_listed) {
+            for Register { name, .. } in GameFacts::registers() {
                 let mut is_stored = names.contains(name);
                 if ui.checkbox(&mut is_stored, name).changed() {
                     names.retain(|other| other != name);
