@@ -1,9 +1,11 @@
 //! Our time for a frame of each preset, against that of an emulator playing the preset's ROM.
 //!
 //! `SNES9X_LIBRETRO` is the path of Snes9x's core. Without it the SNES's peer is bsnes-mercury.
-//! Words after `--` choose the presets whose names have one of them.
+//! Words after `--` choose the presets whose names have one of them. One that ends in `.sfc` or `.smc` is the path
+//! of a game, which both then run.
 
 #[path = "../tests/suite/support/libretro.rs"]
+#[allow(dead_code, reason = "no memory is read here")]
 mod libretro;
 #[allow(dead_code, reason = "the pictures are not compared here")]
 #[path = "../tests/suite/support/pictures.rs"]
@@ -20,6 +22,7 @@ use support::{median, run};
 const ROUNDS: usize = 9;
 /// Every ROM has started its loop by then.
 const BOOT_FRAMES: u32 = 30;
+const GAME_START_FRAMES: u32 = 700;
 const THEIR_FRAMES: u32 = 128;
 /// Whole loops of nearly every preset.
 const OUR_FRAMES: &str = "1024";
@@ -52,16 +55,40 @@ fn measure(folder: &Path, preset: &str) -> String {
     run(folder, &["export", "preset.ron", "--format", "rom", "-o", rom]);
     let (peer, mut emulator) = start_peer(console, &folder.join(rom));
     microseconds_a_frame(&mut emulator, BOOT_FRAMES);
-    let time_ours = || {
-        let printed = run(folder, &["bench", "preset.ron", "--frames", OUR_FRAMES]);
-        printed.split(' ').next().unwrap().parse::<f64>().unwrap()
-    };
-    // Taking turns keeps a busy moment from counting against only one.
-    let rounds: Vec<(f64, f64)> =
-        (0..ROUNDS).map(|_| (microseconds_a_frame(&mut emulator, THEIR_FRAMES), time_ours())).collect();
+    let round =
+        || (microseconds_a_frame(&mut emulator, THEIR_FRAMES), bench(folder, &["preset.ron", "--frames", OUR_FRAMES]));
+    format!("{preset:<22}{peer:<14}{}", compare(round))
+}
+
+/// Both run the same frames of a game, from a state that Snes9x saves once the game has started.
+fn measure_game(folder: &Path, rom: &Path) -> String {
+    let core = std::env::var("SNES9X_LIBRETRO").expect("a game needs SNES9X_LIBRETRO");
+    std::fs::copy(rom, folder.join("game.sfc")).unwrap();
+    let mut emulator = Emulator::from_file(&core, &folder.join("game.sfc"), false);
+    microseconds_a_frame(&mut emulator, GAME_START_FRAMES);
+    let mut watches = Vec::new();
+    let figures = compare(|| {
+        std::fs::write(folder.join("game.state"), emulator.save_state()).unwrap();
+        let start = Instant::now();
+        run(folder, &["watch", "game.state"]);
+        watches.push(start.elapsed().as_secs_f64());
+        let ours = bench(folder, &["game.state", "--game", "--frames", &THEIR_FRAMES.to_string()]);
+        (microseconds_a_frame(&mut emulator, THEIR_FRAMES), ours)
+    });
+    let name = rom.file_stem().unwrap().to_string_lossy();
+    format!("{name:<22}{:<14}{figures}   `watch` takes {:.2} s", "Snes9x", median(watches))
+}
+
+fn bench(folder: &Path, arguments: &[&str]) -> f64 {
+    run(folder, &[&["bench"], arguments].concat()).split(' ').next().unwrap().parse().unwrap()
+}
+
+/// `round` gives the emulator's time and ours. Taking turns keeps a busy moment from counting against only one.
+fn compare(round: impl FnMut() -> (f64, f64)) -> String {
+    let rounds: Vec<(f64, f64)> = std::iter::repeat_with(round).take(ROUNDS).collect();
     let ratio = median(rounds.iter().map(|(theirs, ours)| theirs / ours).collect());
     let (theirs, ours) = rounds.into_iter().unzip();
-    format!("{preset:<22}{peer:<14}{:>10.0}{:>10.1}{ratio:>8.1}", median(theirs), median(ours))
+    format!("{:>10.0}{:>10.1}{ratio:>8.1}", median(theirs), median(ours))
 }
 
 fn main() {
@@ -71,6 +98,8 @@ fn main() {
     let presets = list.lines().filter_map(|line| line.split(' ').next());
     let chosen = presets.filter(|preset| words.is_empty() || words.iter().any(|word| preset.contains(word)));
     // The cores print as they start, so the table waits until the end.
-    let rows: Vec<String> = chosen.map(|preset| measure(folder.path(), preset)).collect();
+    let mut rows: Vec<String> = chosen.map(|preset| measure(folder.path(), preset)).collect();
+    let games = words.iter().filter(|word| word.ends_with(".sfc") || word.ends_with(".smc"));
+    rows.extend(games.map(|rom| measure_game(folder.path(), Path::new(rom))));
     println!("{:<22}{:<14}{:>10}{:>10}{:>8}\n{}", "preset", "peer", "its us", "our us", "ratio", rows.join("\n"));
 }

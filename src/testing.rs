@@ -2,11 +2,14 @@
 
 use std::cell::Cell;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 
 use crate::compile::{Compiled, Resources};
+use crate::hardware::snes::cpu::{Cpu, Flag};
+use crate::hardware::snes::{SavedProcessor, SnesState, WRAM_BYTES};
 use crate::hardware::{Detail, Frame, Machine, Setup, script};
 use crate::project::{Project, presets};
 
@@ -60,6 +63,33 @@ pub fn compile(project: &Project) -> Compiled {
 
 pub fn simulate(project: &Project, frame: u32) -> Frame {
     compile(project).simulate(frame, Detail::Everything).unwrap().frame
+}
+
+/// Where [`saved_program`] puts its handler.
+pub const HANDLER: u16 = 0xC000;
+
+/// An SNES with blank memories, as V-blank begins, and its LoROM. The CPU is about to run `code`, with narrow registers
+/// and IRQs masked. Every interrupt leads to `handler`.
+pub fn saved_program(code: &[u8], handler: &[u8]) -> (SnesState, Arc<[u8]>) {
+    let mut rom = vec![0; 0x8000];
+    for (address, bytes) in [(0x8000, code), (HANDLER, handler), (0xFFE4, &HANDLER.to_le_bytes().repeat(14))] {
+        rom[usize::from(address - 0x8000)..][..bytes.len()].copy_from_slice(bytes);
+    }
+    let status = Flag::NarrowMemory as u8 | Flag::NarrowIndex as u8 | Flag::NoIrq as u8;
+    let state = SnesState {
+        processor: SavedProcessor {
+            cpu: Cpu { pc: 0x8000, stack: 0x1FFF, status, ..Cpu::default() },
+            ..Default::default()
+        },
+        line: 225,
+        registers: vec![0; 0x34],
+        vram: vec![0; 0x1_0000],
+        cgram: vec![0; 512],
+        oam: vec![0; 544],
+        wram: vec![0; WRAM_BYTES],
+        ..SnesState::default()
+    };
+    (state, rom.into())
 }
 
 /// The scripts in a folder of `tests/data`, with their names.

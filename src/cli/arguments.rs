@@ -86,6 +86,9 @@ pub enum Command {
         file: PathBuf,
         #[arg(long, default_value_t = 1000, value_parser = value_parser!(u32).range(1..=1_000_000))]
         frames: u32,
+        /// Time an SNES save state's game in place of its tables: its CPU, DMA and picture
+        #[arg(long)]
+        game: bool,
     },
 }
 

@@ -1,6 +1,5 @@
 //! The commands that run a file and report on it.
 
-use std::hint::black_box;
 use std::path::Path;
 use std::process::ExitCode;
 use std::time::Instant;
@@ -10,11 +9,11 @@ use serde_json::{Value, json};
 use super::arguments::CheckFormat;
 use super::{note, print};
 use crate::SceneFile;
-use crate::compile::{Compiled, Resources};
+use crate::compile::Resources;
 use crate::export;
 use crate::files::text::counted;
 use crate::files::{self, Error, Result};
-use crate::hardware::{Console, Detail, Machine};
+use crate::hardware::Console;
 use crate::lint::{Problems, Severity};
 use crate::project::facts::NEVER_WATCHED;
 use crate::project::file::Input;
@@ -109,40 +108,4 @@ pub fn watch(file: &SceneFile) -> Result<()> {
         _ => report["reason"] = origin.why_unwatched.as_deref().unwrap_or(NEVER_WATCHED).into(),
     }
     print(format!("{report:#}\n").as_bytes())
-}
-
-/// Only decoded art is kept from one frame to the next.
-pub fn bench(file: &SceneFile, frames: u32) -> Result<()> {
-    let elapsed = match file.input() {
-        Input::Script(setup) => {
-            let mut machine = Machine::new(setup).map_err(|error| error.in_file(file.path()))?;
-            let start = Instant::now();
-            for _ in 0..frames {
-                drop(black_box(machine.run(&setup.frame, Detail::Picture)));
-            }
-            start.elapsed()
-        }
-        Input::Project(project) => {
-            let mut resources = Resources::default();
-            let explain = |fault| file.explain(project, &fault);
-            let mut machine =
-                Compiled::new(project, &mut resources).and_then(|compiled| compiled.machine()).map_err(explain)?;
-            let start = Instant::now();
-            for frame in 0..frames {
-                let setup = Compiled::new(project, &mut resources)
-                    .and_then(|compiled| compiled.frame_setup(frame))
-                    .map_err(explain)?;
-                black_box(machine.run(&setup, Detail::Picture));
-            }
-            start.elapsed()
-        }
-    };
-    print(
-        format!(
-            "{:.1} us per frame, over {}\n",
-            elapsed.as_secs_f64() * 1e6 / f64::from(frames),
-            counted(frames as usize, "frame")
-        )
-        .as_bytes(),
-    )
 }

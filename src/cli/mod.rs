@@ -1,6 +1,7 @@
 //! The command line.
 
 mod arguments;
+mod bench;
 mod export;
 mod import;
 mod inspect;
@@ -54,7 +55,8 @@ fn execute(command: Command, state: &StateOptions) -> Result<ExitCode> {
         Command::Check { file, format } => return inspect::check(&open(&file, state)?, format),
         Command::Budget { file } => inspect::budget(&open(&file, state)?)?,
         Command::Watch { file } => inspect::watch(&open_watched(&file, state)?)?,
-        Command::Bench { file, frames } => inspect::bench(&open(&file, state)?, frames)?,
+        Command::Bench { file, frames, game: false } => bench::tables(&open(&file, state)?, frames)?,
+        Command::Bench { file, frames, game: true } => bench::game(&open(&file, state)?, frames)?,
         Command::Export(options) => {
             crate::export::check_name(options.format, &options.output)?;
             export::export(&open_for(&options.file, &options.output)?, &options, state.rom.as_deref())?

@@ -11,7 +11,7 @@ mod run;
 mod sources;
 mod storage;
 #[cfg(test)]
-pub mod tests;
+mod tests;
 mod watch;
 
 use std::fmt;

@@ -110,7 +110,7 @@ fn formula(register: &str, expression: &str, rows: [u32; 2]) -> String {
     )
 }
 
-const SKY: &str = "gradient((stops: [(row: 0, colour: (0, 0, 160)), (row: 100, colour: (255, 128, 0))], output: fixed_colour(blend: add, layers: 32)))";
+pub const SKY: &str = "gradient((stops: [(row: 0, colour: (0, 0, 160)), (row: 100, colour: (255, 128, 0))], output: fixed_colour(blend: add, layers: 32)))";
 
 #[test]
 #[ignore = "needs Debian's cc65 and libretro-bsnes-mercury-accuracy"]
@@ -284,31 +284,45 @@ fn an_animation_played_once_holds_and_says_so() {
     assert!(seen[shown + 1].pixels.iter().all(|pixel| *pixel == [0; 3]));
 }
 
-/// The game turns the screen off for as long as the routine runs, so the black rows count its scanlines.
+/// The most scanlines that `update` and `vblank` take in one frame, by the emulator's own counter.
+fn routine_lines_on_bsnes(lab: &Lab, project: &str) -> u16 {
+    const LOG: usize = 0x4000;
+    let before_init = "ldx #0\nstx $30\nldx #128\nstx $20\nldx #112\nstx $22";
+    Game { before_init, each_frame: MOVE, ..Game::default() }.build(lab, project, &["hdma"]);
+    let log_byte = format!("lda $213D\nsta f:$7E0000 + {LOG},x\ninx\n");
+    let log_line = format!("ldx $30\nlda $213F\nlda $2137\n{log_byte}{log_byte}stx $30\n");
+    let logged = |source: String, call: &str| source.replace(call, &format!("{log_line}{call}\n{log_line}"));
+    lab.write("game.s", ["jsl hdma_update", "jsl hdma_vblank"].into_iter().fold(lab.text("game.s"), logged));
+    link(lab, &["game.s", "hdma.s"]);
+    let mut emulator = Emulator::new(BSNES, &lab.path("linked.sfc"), false);
+    (0..150).for_each(|_| drop(emulator.run_frame()));
+    let log = emulator.work_ram().split_off(LOG);
+    let lines: Vec<u16> = log.as_chunks().0.iter().map(|&bytes| u16::from_le_bytes(bytes) & 0x1FF).collect();
+    let frames = lines.chunks(4).take(128);
+    frames.map(|frame| frame.chunks(2).map(|call| (call[1] + 262 - call[0]) % 262).sum()).max().unwrap()
+}
+
 #[test]
 #[ignore = "needs Debian's cc65 and libretro-bsnes-mercury-accuracy"]
-fn following_takes_what_the_header_says_and_a_default_wave_under_a_twentieth_of_a_frame() {
+fn the_routines_take_what_budget_and_the_header_say_and_a_default_wave_under_a_twentieth_of_a_frame() {
     let lab = Lab::new();
-    for (effect, most_lines) in [
+    let effects = [
         ("wave((follow_camera: true))", 262 / 20),
+        ("parallax((follow_camera: true))", 30),
+        ("window((purpose: iris, half_width: 48, follow_centre: true))", 100),
         ("window((purpose: layer_mask, half_width: 200, follow_centre: true))", 100),
-    ] {
-        write_project(&lab, "cost.ron", 64, "palette: {0: \"7FFF\"}", &[effect]);
-        export(&lab, "cost.ron", "hdma", &[]);
-        let each_frame = ":bit $4212\nbmi :-\nldx #200\n:dex\nbne :-\nstz $2100\njsl hdma_update\nput $2100, $0F";
-        Game { each_frame, ..Game::default() }.build(&lab, "cost.ron", &["hdma"]);
-        let black_rows = |picture: &Picture| {
-            picture.pixels.chunks(picture.width).filter(|row| row.iter().all(|pixel| *pixel == [0; 3])).count()
-        };
-        let lines = pictures(&lab, 90)[20..].iter().map(black_rows).max().unwrap();
-        let stated: f64 =
-            lab.text("hdma.s").split("and about ").nth(1).unwrap().split('%').next().unwrap().parse().unwrap();
-        let measured = 100.0 * lines as f64 / 262.0;
-        println!("{effect}: {lines} lines, {measured:.1}% against {stated}%");
-        assert!(
-            lines <= most_lines && (0.8..1.25).contains(&(stated / measured)),
-            "{effect}: {lines} lines, and {stated}% stated"
-        );
+        ("perspective((angle: [(frame: 0, value: 0.0), (frame: 63, value: 9.0)]))", 5),
+        (SKY, 2),
+    ];
+    for (effect, most_lines) in effects {
+        write_project(&lab, "cost.ron", 64, "", &[effect]);
+        export(&lab, "cost.ron", "hdma", &["--camera-x", "10", "--centre-x", "20", "--centre-y", "22"]);
+        let stated = lab.json(&["budget", "cost.ron"])["routine_lines"].as_f64().unwrap();
+        assert!(lab.text("hdma.s").contains(&format!("take up to {stated:.1} scanlines")), "{effect}: {stated}");
+        let lines = routine_lines_on_bsnes(&lab, "cost.ron");
+        println!("{effect}: {lines} lines, and {stated} stated");
+        let is_close = (stated - f64::from(lines)).abs() <= (0.15 * f64::from(lines)).max(2.0);
+        assert!(is_close && lines <= most_lines, "{effect}: {lines} lines, and {stated} stated");
     }
 }
 

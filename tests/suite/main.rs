@@ -14,5 +14,6 @@ mod layers;
 mod limits;
 mod lints;
 mod misreads;
+mod running;
 mod states;
 mod support;

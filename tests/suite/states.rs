@@ -3,11 +3,11 @@
 use crate::emulators::{BSNES, assert_plays};
 use crate::support::{Lab, in_crate, pictures};
 
-fn sample(name: &str) -> Vec<u8> {
+pub fn sample(name: &str) -> Vec<u8> {
     std::fs::read(in_crate(&format!("tests/data/states/{name}"))).unwrap()
 }
 
-fn lab_with(state: &str, rom: Option<&str>) -> Lab {
+pub fn lab_with(state: &str, rom: Option<&str>) -> Lab {
     let lab = Lab::new();
     [state].into_iter().chain(rom).for_each(|name| lab.write(name, sample(name)));
     lab

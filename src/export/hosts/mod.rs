@@ -6,6 +6,8 @@
 mod plain;
 mod pvsneslib;
 mod smw;
+#[cfg(test)]
+mod tests;
 
 use std::ops::Range;
 

@@ -105,3 +105,44 @@ fn a_capture_opens_by_itself_and_a_new_sky_suits_its_colour_math() {
     let EffectKind::Gradient(sky) = &window.project().effects[0].kind else { panic!() };
     assert!(matches!(sky.output, Output::FixedColour { .. }));
 }
+
+#[test]
+fn the_slider_picks_a_later_frame_and_the_game_is_watched_there() {
+    let mut window = Window::at_home(None);
+    window.drop_file(&data("states/status-bar.000"));
+    window.wait_until(|window| window.shows("It leaves channels 1, 2, 3, 4 and 5 free"));
+    window.type_in("Frames to run on", "30");
+    window.wait_until(|window| window.shows("The game was run on for 30 frames"));
+    window.click("Open");
+    window.wait_until(|window| window.project().facts().is_some());
+    let options = crate::import::state::StateOptions { advance: 30, rom: None };
+    let later = crate::SceneFile::open_with(&data("states/status-bar.000"), &options).unwrap();
+    assert!(window.picture() == later.render(0).unwrap());
+}
+
+#[test]
+fn a_corrected_fact_is_used_and_lasts_until_the_game_is_watched_again() {
+    let mut window = open_state("status-bar.000");
+    window.choose("Add effect", "Wave");
+    window.click("Game");
+    assert!(window.shows("The middle of") && window.shows("the register followed when the variable was changed"));
+    let is_out_of_time = |window: &mut Window| {
+        window.editor().preview.problems.0.iter().any(|problem| problem.code == crate::lint::Code::GameOutOfTime)
+    };
+    window.wait_until(|window| window.shows("routines: "));
+    assert!(!is_out_of_time(&mut window));
+    window.type_in("Spare CPU time", "3");
+    assert!(window.shows("corrected"));
+    window.wait_until(is_out_of_time);
+    window.click("Watch again");
+    window.wait_until(|window| window.shows("The game was watched again."));
+    assert!(!window.shows("corrected"));
+    window.wait_until(|window| !is_out_of_time(window));
+}
+
+#[test]
+fn the_game_tab_says_why_it_has_no_facts() {
+    let mut window = open_state("sa1-bwram.000");
+    window.click("Game");
+    assert!(window.shows("its cartridge has an add-on chip"));
+}

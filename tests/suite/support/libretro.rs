@@ -153,6 +153,26 @@ impl Emulator {
         self.call("run", std::ptr::null());
         state().picture.clone()
     }
+
+    /// The SNES's 128 KiB.
+    pub fn work_ram(&self) -> Vec<u8> {
+        const SYSTEM_RAM: c_uint = 2;
+        unsafe {
+            let data = self.library.get::<unsafe extern "C" fn(c_uint) -> *const u8>(b"retro_get_memory_data");
+            std::slice::from_raw_parts(data.unwrap()(SYSTEM_RAM), 0x2_0000).to_vec()
+        }
+    }
+
+    #[allow(dead_code, reason = "only the benchmarks save states")]
+    pub fn save_state(&self) -> Vec<u8> {
+        unsafe {
+            let size = self.library.get::<unsafe extern "C" fn() -> usize>(b"retro_serialize_size").unwrap();
+            let save = self.library.get::<unsafe extern "C" fn(*mut u8, usize) -> bool>(b"retro_serialize").unwrap();
+            let mut bytes = vec![0; size()];
+            assert!(save(bytes.as_mut_ptr(), bytes.len()));
+            bytes
+        }
+    }
 }
 
 impl Drop for Emulator {
