@@ -65,7 +65,7 @@ impl ExportCost {
                 ),
             ],
             None => [
-                format!("CPU time, as an estimate: {transfers}."),
+                format!("CPU time: {transfers}, as an estimate."),
                 "The routines' own time and size depend on your compiler, and are not counted.".to_owned(),
             ],
         }

@@ -5,6 +5,7 @@ use super::bundle::Bundle;
 use super::guest::Guest;
 use super::start_up::design_in_game;
 use crate::compile::{Compiled, Resources, written};
+use crate::effects::Input;
 use crate::files::text::{counted, quoted};
 use crate::hardware::{Console, Detail, Picture, Role};
 use crate::project::settings::Toolchain;
@@ -49,11 +50,11 @@ pub fn rehearse(
     }
     let pixels = picture.pixels().iter().zip(wanted.pixels()).filter(|(ours, theirs)| ours != theirs).count();
     if pixels > 0 && drawn == wanted {
-        let message = format!(
-            "{} of frame {frame} will differ when the routines run. The game's own events or variables may be in their way.",
-            counted(pixels, "pixel")
-        );
-        add(message, None);
+        let cause = match bundle.variables.iter().any(|variable| matches!(variable.input, Input::Centre { .. })) {
+            true => "They keep a shape's centre on the screen, and on a whole pixel.",
+            false => "The game's own events or variables may be in their way.",
+        };
+        add(format!("{} of frame {frame} will differ when the routines run. {cause}", counted(pixels, "pixel")), None);
     } else if pixels > 0 {
         let message = format!(
             "{} of frame {frame} will differ. The scene's own colour math, windows, DMA jobs and events are the game's to set, where no table needs them.",

@@ -145,3 +145,16 @@ fn a_handheld_export_s_header_names_what_is_written_on_each_line() {
     let text = String::from_utf8(file.bytes).unwrap();
     assert!(text.contains("Written on each line: Colour 0."), "{text}");
 }
+
+#[test]
+fn the_rehearsal_shows_what_the_routines_do_and_not_what_the_design_does() {
+    let differences = |x: f32| {
+        let mut project = faulty("every-routine");
+        let crate::effects::EffectKind::Window(iris) = &mut project.effects[3].kind else { panic!() };
+        iris.x = x.into();
+        let export = export(&project, Format::Ca65, &ExportSettings::default(), &mut Resources::default()).unwrap();
+        export.rehearsal.unwrap().differences.into_iter().map(|difference| difference.message).collect::<String>()
+    };
+    assert_eq!(differences(30.0), "");
+    assert!(differences(-30.0).contains("They keep a shape's centre on the screen"));
+}

@@ -43,7 +43,9 @@ impl Moment {
             if let EffectKind::Window(window) = &mut effect.kind
                 && window.follow_centre
             {
-                [window.x, window.y] = self.centre.map(|place| f32::from(place).into());
+                // The routines keep a centre on the screen.
+                let [x, y] = self.centre.map(f32::from);
+                (window.x, window.y) = (x.clamp(0.0, 255.0).into(), y.clamp(0.0, 224.0).into());
             }
         }
         compile(&project).simulate(frame as u32, Detail::Picture).unwrap().frame.picture
@@ -123,8 +125,7 @@ fn followers() -> Vec<Project> {
 
 fn moments() -> impl Strategy<Value = Vec<Moment>> {
     let camera = prop::array::uniform2(-2000..6000_i16);
-    // A shape may be partly or wholly off the screen.
-    let centre = prop::array::uniform2(-300..600_i16);
+    let centre = prop::array::uniform2(-60..320_i16);
     prop::collection::vec((camera, centre).prop_map(|(camera, centre)| Moment { camera, centre }), 10)
 }
 

@@ -33,12 +33,12 @@ fn summary(facts: &GameFacts) -> Vec<String> {
     let free: Vec<String> =
         (0..8).filter(|&channel| facts.use_of(channel) == ChannelUse::Free).map(|it| it.to_string()).collect();
     let channels = match free.len() {
-        0 => "It has used every channel".to_owned(),
-        1 => format!("It leaves channel {} free", free[0]),
-        _ => format!("It leaves channels {} free", listed(&free)),
+        0 => "No channel is wholly free".to_owned(),
+        1 => format!("Channel {} is free", free[0]),
+        _ => format!("Channels {} are free", listed(&free)),
     };
     let mut lines = vec![format!(
-        "The game was watched for {}. {channels}, and RAM from ${:06X}.",
+        "The game was watched for {}. {channels}. RAM is free from ${:06X}.",
         counted(facts.frames_watched as usize, "frame"),
         facts.free_ram.value.start.0
     )];

@@ -217,7 +217,9 @@ fn a_saving_is_one_click_from_the_cycle_view_and_shows_in_the_inspector() {
     let ending = found.list.iter().find(|suggestion| suggestion.change.starts_with("End")).unwrap();
     assert!(window.shows(&format!("-{}", found.costs_now.bytes - ending.costs.bytes)));
     window.click(&format!("Do it: {}", ending.change));
-    window.wait_until(|window| window.shows(&format!("{} bytes of tables", ending.costs.bytes)));
+    let cost = crate::export::cost(&window.project(), &mut Default::default()).unwrap().unwrap();
+    assert_eq!(cost.data_bytes as usize, ending.costs.bytes);
+    window.wait_until(|window| window.shows(&format!("{} bytes exported", cost.bytes())));
     assert!(window.picture() == picture);
     window.key(Modifiers::COMMAND, Key::Num1);
     assert!(window.shows("Ends at line") && window.shows("no problems"));

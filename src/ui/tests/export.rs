@@ -13,7 +13,7 @@ fn the_export_dialog_rehearses_the_toolchain_and_its_fix_changes_the_design() {
     window.click("PVSnesLib");
     window.wait_until(|window| window.shows("follows the game's camera"));
     window.click("Fix: Design it so");
-    window.wait_until(|window| window.shows("The picture is the design's."));
+    window.wait_until(|window| window.shows("Nothing differs from the design."));
     window.click("Close");
     window.drag("Camera handle", [-20.0 * ZOOM, 10.0 * ZOOM]);
     assert_eq!(window.project().scene.camera, [-20, 10]);
@@ -24,7 +24,7 @@ fn the_dialog_shows_what_the_export_drops_and_takes_segment_names() {
     let mut window = Window::with(crate::testing::faulty("following-under-a-formula"));
     window.key(CTRL, Key::E);
     window.wait_until(|window| window.shows("will not follow the game"));
-    assert!(!window.shows("The picture is the design's."));
+    assert!(!window.shows("Nothing differs from the design."));
     window.type_in("Code segment", "BANK1");
     window.click("It resets the registers each frame");
     let settings = window.project().export;

@@ -110,7 +110,7 @@ fn a_capture_opens_by_itself_and_a_new_sky_suits_its_colour_math() {
 fn the_slider_picks_a_later_frame_and_the_game_is_watched_there() {
     let mut window = Window::at_home(None);
     window.drop_file(&data("states/status-bar.000"));
-    window.wait_until(|window| window.shows("It leaves channels 1, 2, 3, 4 and 5 free"));
+    window.wait_until(|window| window.shows("Channels 1, 2, 3, 4 and 5 are free"));
     window.type_in("Frames to run on", "30");
     window.wait_until(|window| window.shows("The game was run on for 30 frames"));
     window.click("Open");

@@ -26,6 +26,7 @@
 
 camera_x = $0300
 camera_y = $0302
+split_x = $0304
 hdmaen_copy = $0310
 cgadsub_copy = $0311
 is_ready = $0312
@@ -150,6 +151,7 @@ nmi: rep #$30
  phx
  phy
  lda camera_x
+ sta split_x
  lsr
  pha
  jsr set_bg2_x
@@ -188,9 +190,9 @@ irq: rep #$20
  pha
  sep #$20
  lda $4211
- lda camera_x
+ lda split_x
  sta $210D
- lda camera_x + 1
+ lda split_x + 1
  sta $210D
  rep #$20
  pla
