@@ -30,8 +30,8 @@ impl Host for Plain {
             self.declared_inputs(bundle).into_iter().filter_map(|input| Some((input, ram.address(&input.name)?)));
         for (variable @ Variable { name, input, design_value, .. }, address) in placed {
             if let Some(in_game) = variable.in_game() {
-                usage
-                    .push(format!("It reads {} from {in_game}, where this build of the game has it.", input.meaning()));
+                usage.push(format!("It reads {} from {in_game}.", input.meaning()));
+                usage.push("If a later build of the game moves that variable, open a new save state.".to_owned());
                 continue;
             }
             if variable.is_fixed() {

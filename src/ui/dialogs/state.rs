@@ -156,7 +156,7 @@ impl StateDialog {
         }
         match &self.obstacle {
             Some(None) => {
-                ui.weak("Frames to run the game on, with no button held:");
+                ui.weak("Run the game on, in frames:").on_hover_text("No button is held meanwhile.");
                 ui.spacing_mut().slider_width = size.x - 56.0;
                 let slider = Slider::new(&mut self.advance, 0..=MAX_ADVANCE).logarithmic(true).smallest_positive(1.0);
                 ui.name_inputs("Frames to run on", |ui| ui.add(slider));

@@ -218,7 +218,7 @@ fn a_saving_is_one_click_from_the_cycle_view_and_shows_in_the_inspector() {
     assert!(window.shows(&format!("-{}", found.costs_now.bytes - ending.costs.bytes)));
     window.click(&format!("Do it: {}", ending.change));
     let cost = crate::export::cost(&window.project(), &mut Default::default()).unwrap().unwrap();
-    assert_eq!(cost.data_bytes as usize, ending.costs.bytes);
+    assert_eq!(cost.data_bytes, ending.costs.bytes as usize);
     window.wait_until(|window| window.shows(&format!("{} bytes exported", cost.bytes())));
     assert!(window.picture() == picture);
     window.key(Modifiers::COMMAND, Key::Num1);

@@ -77,6 +77,10 @@ fn tables(form: &mut Form<'_>, editor: &mut Editor, index: usize) {
     let help = "Pins the effect to a channel. If it needs several, it takes those above it too.";
     form.choice("Channel", help, &mut editor.document.project.effects[index].channel, &pins);
     storage(form, editor, index);
+    let mut channels = editor.preview.compiled.iter().flat_map(|compiled| &compiled.channels);
+    if channels.any(|channel| channel.parts.contains(&Part::Effect(index)) && channel.routine.is_some()) {
+        form.note("It follows the game, so the export builds these tables from data of another size. The status bar counts that.");
+    }
     if !console.has_flat_tables() {
         savings(form, &mut editor.document.project.effects[index].savings);
     }

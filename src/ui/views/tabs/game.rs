@@ -12,7 +12,7 @@ use crate::ui::editor::Editor;
 use crate::ui::theme;
 use crate::ui::widgets::{self, NumberRange};
 
-const NAME_WIDTH: f32 = 84.0;
+const NAME_WIDTH: f32 = 104.0;
 const VALUE_WIDTH: f32 = 330.0;
 const CERTAINTY_WIDTH: f32 = 62.0;
 const CHOICE_WIDTH: f32 = 128.0;

@@ -11,7 +11,7 @@ use crate::ui::editor::{Editor, FrameView};
 use crate::ui::{theme, widgets};
 
 const GENERAL_DMA: Color32 = Color32::from_rgb(226, 218, 196);
-const VBLANK_ROUTINE: Color32 = Color32::from_rgb(206, 128, 62);
+const VBLANK_ROUTINE: Color32 = Color32::from_rgb(122, 96, 150);
 const UPDATE_ROUTINE: Color32 = Color32::from_rgb(74, 140, 104);
 const SIDE_WIDTH: f32 = 176.0;
 /// For the numbers of the lines and of the cycles.
@@ -40,11 +40,15 @@ impl Span {
         let uploads = trace.steps.iter().filter(|step| step.phase == Phase::VBlank && step.kind == StepKind::Dma);
         let ends = uploads.map(|step| line_start(step.line) + step.clock + step.cycles);
         let mut end = ends.max().unwrap_or(line_start(trace.vblank_lines.start));
-        let spans =
-            [("vblank", VBLANK_ROUTINE, routines.vblank_cycles), ("update", UPDATE_ROUTINE, routines.update_cycles)];
-        Vec::from(spans.map(|(name, colour, cycles)| {
+        // The two figures are rounded so that they add up to the status bar's.
+        let in_vblank = cost.lines(routines.vblank_cycles);
+        let spans = [
+            ("vblank", VBLANK_ROUTINE, routines.vblank_cycles, in_vblank),
+            ("update", UPDATE_ROUTINE, routines.update_cycles, cost.lines(routines.cycles()) - in_vblank),
+        ];
+        Vec::from(spans.map(|(name, colour, cycles, lines)| {
             end += cycles;
-            Self { name, colour, times: end - cycles..end, lines: cost.lines(cycles) }
+            Self { name, colour, times: end - cycles..end, lines }
         }))
     }
 
