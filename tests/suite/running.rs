@@ -42,6 +42,19 @@ fn a_status_bar_comes_in_as_events_on_any_frame() {
     }
 }
 
+/// This ROM's picture never changes, so Mesen2's own is also that of any later frame.
+#[test]
+fn a_state_of_mesen2_resumes() {
+    let lab = lab_with("table-in-hirom.mss", Some("table-in-hirom.sfc"));
+    let said = report(&lab, "table-in-hirom.mss", &["--advance", "30"]);
+    assert!(
+        said.contains("run on for 30 frames") && said.contains("Channels 0, 1, 2, 3, 5, 6 and 7 are free"),
+        "{said}"
+    );
+    let on_mesen2 = pictures::frames(&sample("table-in-hirom.png")).remove(0);
+    assert_eq!(lab.render("imported.ron", 0).difference(&on_mesen2, 0), None);
+}
+
 #[test]
 fn a_state_whose_game_cannot_be_run_opens_and_says_what_is_unknown() {
     let lab = lab_with("sky-and-sprites.000", None);
