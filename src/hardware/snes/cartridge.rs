@@ -216,6 +216,35 @@ impl Cartridge {
     }
 }
 
+/// One page of a cartridge's ROM, which can be read without going through its map.
+#[derive(Clone, Default)]
+pub struct RomPage {
+    /// Empty, until it is turned to a page.
+    rom: Arc<[u8]>,
+    address: u32,
+    offset: usize,
+}
+
+impl RomPage {
+    /// The byte at `address`, if that is in this page.
+    #[inline(always)]
+    pub fn get(&self, address: u32) -> Option<u8> {
+        let within = address.wrapping_sub(self.address) as usize;
+        if within < PAGE { self.rom.get(self.offset + within).copied() } else { None }
+    }
+
+    /// Becomes the page that holds `address`, if that is in ROM. Says whether it is.
+    #[inline(always)]
+    pub fn turn_to(&mut self, cartridge: &Cartridge, address: u32) -> bool {
+        let Some(&Some(Place::Rom(offset))) = cartridge.pages.get(address as usize / PAGE) else { return false };
+        if self.rom.is_empty() {
+            self.rom = cartridge.rom.clone();
+        }
+        (self.address, self.offset) = (address - address % PAGE as u32, offset);
+        true
+    }
+}
+
 /// Whether `address` is in one of the gaps between the registers where some cartridges have RAM: an SA-1's own, or
 /// save RAM.
 pub(super) fn is_ram_window(address: u32) -> bool {

@@ -99,6 +99,7 @@ impl Cpu {
     }
 
     /// Reads the rest of an instruction, and any pointer, to find its operand.
+    #[inline(always)]
     pub(super) fn locate(&mut self, bus: &mut impl CpuBus, mode: Mode, size: Size, direction: Direction) -> Place {
         let index = match mode {
             Mode::DirectX | Mode::AbsoluteX | Mode::LongX | Mode::XIndirect => self.x,

@@ -11,6 +11,7 @@ mod operations;
 mod tests;
 
 pub use opcodes::{Change, CpuRegister, Mode, Operation, decode};
+use seq_macro::seq;
 use serde::{Deserialize, Serialize};
 
 use crate::files::hex;
@@ -127,9 +128,19 @@ impl Cpu {
     #[inline]
     pub fn step(&mut self, bus: &mut impl CpuBus) -> u8 {
         let opcode = self.fetch(bus);
-        let (operation, mode) = decode(opcode);
-        self.execute(bus, operation, mode);
+        seq!(OPCODE in 0..=255 {
+            match opcode {
+                #(OPCODE => self.run_opcode::<OPCODE>(bus),)*
+            }
+        });
         opcode
+    }
+
+    /// Each opcode gets its own copy of `execute`, from which the compiler drops every other operation and mode.
+    #[inline(never)]
+    fn run_opcode<const OPCODE: u8>(&mut self, bus: &mut impl CpuBus) {
+        let (operation, mode) = const { decode(OPCODE) };
+        self.execute(bus, operation, mode);
     }
 
     /// Takes an NMI or an IRQ, between two instructions.

@@ -136,8 +136,8 @@ pub enum Mode {
 }
 
 #[inline(always)]
-pub fn decode(opcode: u8) -> (Operation, Mode) {
-    OPCODES[usize::from(opcode)]
+pub const fn decode(opcode: u8) -> (Operation, Mode) {
+    OPCODES[opcode as usize]
 }
 
 #[rustfmt::skip]

@@ -4,7 +4,7 @@ use super::addressing::{Direction, Place};
 use super::{Activity, Change, Cpu, CpuBus, CpuRegister, Flag, Interrupt, Mode, Operation, Size};
 
 impl Cpu {
-    #[inline]
+    #[inline(always)]
     pub(super) fn execute(&mut self, bus: &mut impl CpuBus, operation: Operation, mode: Mode) {
         use CpuRegister::A;
         // An instruction with no operand still takes a second cycle.
@@ -116,6 +116,7 @@ impl Cpu {
         self.locate(bus, mode, size, Direction::Read).read(bus, size)
     }
 
+    #[inline(always)]
     fn store(&mut self, bus: &mut impl CpuBus, mode: Mode, register: CpuRegister) {
         let (size, [low, high]) = (self.size_of(register), self.register(register).to_le_bytes());
         let place = self.locate(bus, mode, size, Direction::Write);
@@ -126,6 +127,7 @@ impl Cpu {
     }
 
     /// The result is written high byte first.
+    #[inline(always)]
     fn modify(&mut self, bus: &mut impl CpuBus, mode: Mode, change: Change) {
         let size = self.size_of(CpuRegister::A);
         let place = self.locate(bus, mode, size, Direction::Write);

@@ -5,6 +5,7 @@ use super::counters::Counters;
 use super::pads::Pads;
 use super::timer::Timer;
 use crate::hardware::machine::Hardware;
+use crate::hardware::snes::cartridge::RomPage;
 use crate::hardware::snes::cpu::CpuBus;
 use crate::hardware::snes::ppu::Beam;
 use crate::hardware::snes::{HDMAEN, HVBJOY, MDMAEN, Milestone, Snes, register_address, timing};
@@ -40,6 +41,9 @@ pub(super) struct Mainboard {
     counters: Counters,
     pub sound_ports: [u8; 4],
     pub sound_reads: u64,
+    /// The page of ROM that was last read, and the time that a read of it takes.
+    rom_page: RomPage,
+    rom_page_cycles: u32,
     /// Until this clock, nothing comes due.
     deadline: u32,
     pub lines_ended: u64,
@@ -59,6 +63,8 @@ impl Mainboard {
             counters: Counters::default(),
             sound_ports: [0; 4],
             sound_reads: 0,
+            rom_page: RomPage::default(),
+            rom_page_cycles: 0,
             deadline: 0,
             lines_ended: 0,
             cpu_cycles: 0,
@@ -137,8 +143,24 @@ impl Mainboard {
         timing::access_cycles(address, self.controls[MEMSEL] & 1 != 0)
     }
 
+    /// Most reads are of the page of ROM that the program is in, so that page is looked up only once.
     #[inline(always)]
     fn read(&mut self, address: u32) -> u8 {
+        let Some(value) = self.rom_page.get(address) else { return self.read_anywhere(address) };
+        self.advance(self.rom_page_cycles);
+        self.snes.bus.open_bus = value;
+        value
+    }
+
+    #[inline(never)]
+    fn read_anywhere(&mut self, address: u32) -> u8 {
+        let cycles = self.access_cycles(address);
+        self.advance(cycles);
+        if let Some(cartridge) = &self.snes.bus.cartridge
+            && self.rom_page.turn_to(cartridge, address)
+        {
+            self.rom_page_cycles = cycles;
+        }
         let value = self.snes.bus.peek(address).or_else(|| self.read_register(register_address(address)?));
         self.snes.bus.open_bus = value.unwrap_or(self.snes.bus.open_bus);
         self.snes.bus.open_bus
@@ -207,6 +229,7 @@ impl Mainboard {
                     dividend.checked_rem(divisor).unwrap_or(dividend),
                 ];
             }
+            MEMSEL => self.rom_page = RomPage::default(),
             NMITIMEN | HTIME..=0xA => {
                 self.set_timer();
                 self.catch_up();
@@ -232,9 +255,8 @@ pub(super) struct Observed<'a, O> {
 }
 
 impl<O: Observer> CpuBus for Observed<'_, O> {
-    #[inline]
+    #[inline(always)]
     fn read(&mut self, address: u32) -> u8 {
-        self.board.advance(self.board.access_cycles(address));
         self.observer.read(address);
         self.board.read(address)
     }
