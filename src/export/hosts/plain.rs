@@ -31,7 +31,6 @@ impl Host for Plain {
         for (variable @ Variable { name, input, design_value, .. }, address) in placed {
             if let Some(in_game) = variable.in_game() {
                 usage.push(format!("It reads {} from {in_game}.", input.meaning()));
-                usage.push("If a later build of the game moves that variable, open a new save state.".to_owned());
                 continue;
             }
             if variable.is_fixed() {
@@ -43,6 +42,9 @@ impl Host for Plain {
             }
             usage.push(format!("Before {init} and each update, store in {name} (${address:06X}) {}.", input.meaning()));
             usage.push(format!("{name} has 16 bits, and is {design_value} in the design."));
+        }
+        if bundle.variables.iter().any(|variable| variable.address.is_none() && variable.in_game().is_some()) {
+            usage.push("If a later build of the game moves its variables, open a new save state.".to_owned());
         }
         usage.extend(playing_once(ram));
         usage
