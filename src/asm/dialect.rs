@@ -40,10 +40,11 @@ impl Dialect {
                 Self::Bass => format!("constant {label} = ${address:06X}"),
                 Self::Ca65 | Self::Tass64 | Self::Asar => format!("{label} = ${address:06X}"),
             },
-            Line::Bytes(values, comment) => {
-                let values: Vec<String> = values.iter().map(|value| self.value(value, 1)).collect();
+            Line::Bytes(bytes, comment) => {
+                let values: Vec<String> = bytes.iter().map(|&value| self.value(&value.into(), 1)).collect();
                 indented(&format!("{byte} {}", values.join(", ")), comment)
             }
+            Line::Byte(value, comment) => indented(&format!("{byte} {}", self.value(value, 1)), comment),
             Line::Word(value) => indented(&format!("{word} {}", self.value(value, 2)), ""),
             Line::Instruction(instruction, comment) => indented(&self.instruction(instruction), comment),
             Line::Accumulator(width) => {

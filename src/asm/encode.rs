@@ -79,11 +79,8 @@ impl<'a> Symbols<'a> {
         let mut bytes = Vec::new();
         for line in piece.lines {
             match line {
-                Line::Bytes(values, _) => {
-                    for value in values {
-                        bytes.push(self.number(value)? as u8);
-                    }
-                }
+                Line::Bytes(data, _) => bytes.extend(data),
+                Line::Byte(value, _) => bytes.push(self.number(value)? as u8),
                 Line::Word(value) => bytes.extend((self.number(value)? as u16).to_le_bytes()),
                 Line::Instruction(Instruction { mnemonic, mode, value }, _) => {
                     let next = piece.address + (bytes.len() + line.size()) as u32;

@@ -106,7 +106,9 @@ pub enum Line {
     Label(Label),
     /// Gives a label an address outside the program.
     Define(Label, u32),
-    Bytes(Vec<Value>, String),
+    Bytes(Vec<u8>, String),
+    /// A byte that may depend on a label.
+    Byte(Value, String),
     Word(Value),
     Instruction(Instruction, String),
     /// Tells the assembler how wide the accumulator is from here on. X and Y always have 16 bits.
@@ -117,7 +119,8 @@ impl Line {
     /// The bytes that the line assembles to.
     pub fn size(&self) -> usize {
         match self {
-            Self::Bytes(values, _) => values.len(),
+            Self::Bytes(bytes, _) => bytes.len(),
+            Self::Byte(..) => 1,
             Self::Word(_) => 2,
             Self::Instruction(instruction, _) => 1 + instruction.mode.operand_bytes(),
             Self::Blank | Self::Comment(_) | Self::Label(_) | Self::Define(..) | Self::Accumulator(_) => 0,

@@ -8,7 +8,7 @@ use super::inputs::{Variable, variables};
 use super::learnt::Learnt;
 use super::listing::{Row, plain_rows, table_rows};
 use super::names::{Labels, comment};
-use super::{ExportError, frames_of, hosts, rehearsed_frame};
+use super::{ExportError, Purpose, frames_of, hosts, rehearsed_frame};
 use crate::asm::Label;
 use crate::compile::{
     ChannelAnimation, Compiled, CompiledChannel, ExportCost, GameAlone, Plan, PlanRequest, RoutineCost,
@@ -28,6 +28,7 @@ pub struct Bundle<'a> {
     pub plan: Plan,
     pub compiled: &'a Compiled,
     pub toolchain: Option<Toolchain>,
+    pub purpose: Purpose,
     /// The user's, completed from what is known of the game.
     pub settings: ExportSettings,
     pub learnt: Learnt<'a>,
@@ -150,6 +151,7 @@ impl<'a> Bundle<'a> {
             plan,
             compiled,
             toolchain: guest.toolchain,
+            purpose: Purpose::File,
             settings: learnt.complete(settings),
             learnt,
             game: guest.game.as_ref(),
@@ -262,8 +264,12 @@ impl<'a> Bundle<'a> {
 
     pub fn rows(&self, item: &Item) -> Vec<Row> {
         let channel = &self.channels[item.channel].compiled;
-        match item.content {
-            ItemData::Table(..) if channel.routine.is_none() => table_rows(item.bytes(), channel.target),
+        // An entry's own row is there for its comment, or for its pointer.
+        let needs_entries = |table: &Encoded| self.purpose == Purpose::File || !table.pointers.is_empty();
+        match &item.content {
+            ItemData::Table(table, _) if channel.routine.is_none() && needs_entries(table) => {
+                table_rows(item.bytes(), channel.target)
+            }
             ItemData::Table(..) | ItemData::Block(_) => plain_rows(0..item.bytes().len()).collect(),
         }
     }

@@ -74,7 +74,25 @@ impl Export {
     }
 }
 
+/// What an export is made for.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Purpose {
+    File,
+    /// Nobody will read the file, so its tables get no comments, and it is not compared with the design.
+    Cost,
+}
+
 pub fn export(
+    project: &Project,
+    format: Format,
+    settings: &ExportSettings,
+    resources: &mut Resources,
+) -> Result<Export, ExportError> {
+    export_for(Purpose::File, project, format, settings, resources)
+}
+
+fn export_for(
+    purpose: Purpose,
     project: &Project,
     format: Format,
     settings: &ExportSettings,
@@ -110,10 +128,11 @@ pub fn export(
         Output::Uberasm => &|bundle| assembly::for_uberasm(bundle).map(Export::plain),
     };
     let guest = Guest::new(&designed, format, settings, resources)?;
-    let mut bundle = Bundle::new(&guest, settings, format)?;
+    let mut bundle = Bundle { purpose, ..Bundle::new(&guest, settings, format)? };
     bundle.warnings = warnings::of(&guest, &bundle, resources);
     let file = write(&mut bundle)?;
-    let rehearsal = guest.has_routines.then(|| rehearsal::rehearse(&guest, &bundle, project, resources)).transpose()?;
+    let is_rehearsed = guest.has_routines && purpose == Purpose::File;
+    let rehearsal = is_rehearsed.then(|| rehearsal::rehearse(&guest, &bundle, project, resources)).transpose()?;
     let data_bytes = (format.output() != Output::Binary).then(|| [bundle.data_bytes(), bundle.list_bytes()]);
     let channels = guest.channels.iter().map(|&(_, number)| number).collect();
     Ok(Export {
@@ -134,7 +153,7 @@ pub fn cost(project: &Project, resources: &mut Resources) -> Result<Option<Expor
     let usual = project.toolchain.map_or(Format::all_for(project.console)[0], |toolchain| toolchain.format());
     let format = Some(project.export_format()).filter(has_routines).unwrap_or(usual);
     let settings = ExportSettings { channel: None, frame: None, tables_only: false, ..project.export.clone() };
-    match export(project, format, &settings, resources) {
+    match export_for(Purpose::Cost, project, format, &settings, resources) {
         Err(ExportError::NoTables | ExportError::OnlyGameTables) => Ok(None),
         export => Ok(export?.cost),
     }

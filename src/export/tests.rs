@@ -158,3 +158,13 @@ fn the_rehearsal_shows_what_the_routines_do_and_not_what_the_design_does() {
     assert_eq!(differences(30.0), "");
     assert!(differences(-30.0).contains("They keep a shape's centre on the screen"));
 }
+
+#[test]
+fn the_cost_that_the_window_and_budget_give_is_that_of_the_exported_file() {
+    for (project, settings) in cases() {
+        let project = Project { export: settings, toolchain: None, ..project };
+        let file = export(&project, project.export_format(), &project.export, &mut Resources::default()).unwrap();
+        assert!(file.cost.is_some(), "{}", project.title);
+        assert_eq!(super::cost(&project, &mut Resources::default()).unwrap(), file.cost, "{}", project.title);
+    }
+}

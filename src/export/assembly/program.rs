@@ -140,7 +140,7 @@ pub fn data_lines(bytes: &[u8], rows: Vec<Row>, table: Option<(&Encoded, &[Label
     };
     let line = |row: Row| match pointer_at(row.range.start) {
         Some(pointer) => Line::Word(pointer),
-        None => Line::Bytes(bytes[row.range].iter().map(|&byte| byte.into()).collect(), row.comment),
+        None => Line::Bytes(bytes[row.range].to_vec(), row.comment),
     };
     rows.into_iter().map(line).collect()
 }

@@ -3,7 +3,7 @@
 
 use super::ChannelRegister::{DataBank, Table, TableBank};
 use super::{Entry, Routines};
-use crate::asm::{Code, Label, Line, Operand, Value};
+use crate::asm::{Code, Label, Line, Operand};
 use crate::export::bundle::{Bundle, ExportedChannel};
 use crate::hardware::Write;
 
@@ -30,10 +30,9 @@ pub fn frame_list(bundle: &Bundle<'_>) -> Option<(Label, Vec<Line>)> {
     let mut lines = vec![Line::Blank, Line::Comment(about.to_owned()), Line::Label(list_label(bundle))];
     for frame in 0..bundle.plan.frames {
         for table in moving(bundle).map(|channel| channel.label_on(frame)) {
-            lines.extend([Line::Word(table.low()), Line::Bytes(vec![table.bank()], format!("frame {frame}"))]);
+            lines.extend([Line::Word(table.low()), Line::Byte(table.bank(), format!("frame {frame}"))]);
         }
-        let values: Vec<Value> =
-            register_writes(bundle, frame).iter().map(|write| (write.value as u8).into()).collect();
+        let values: Vec<u8> = register_writes(bundle, frame).iter().map(|write| write.value as u8).collect();
         lines.extend((!values.is_empty()).then(|| Line::Bytes(values, format!("frame {frame}"))));
     }
     Some((list_label(bundle), lines))
