@@ -188,21 +188,20 @@ fn channel_row(ui: &mut Ui, editor: &mut Editor, number: u8) {
 fn free_channel_row(ui: &mut Ui, editor: &mut Editor, channel: u8) {
     let console = editor.project().console;
     let claim = editor.project().claim_on(channel);
-    let game_use = editor.project().facts().map(|facts| facts.use_of(channel));
-    let is_shared = matches!(game_use, Some(ChannelUse::Overwritten | ChannelUse::VblankDma));
-    let state = match claim {
-        Some(_) => "reserved".to_owned(),
-        None if !console.hblank_channels().contains(&channel) => console.channel_name(channel),
-        None if is_shared => "used in V-blank".to_owned(),
-        None => "free".to_owned(),
+    let game_use = editor.project().facts().map(|facts| facts.use_of(channel)).filter(|&it| it != ChannelUse::Free);
+    let state = match (&claim, game_use) {
+        (Some(_), _) => "reserved".to_owned(),
+        (None, Some(game_use)) => format!("Game: {}", game_use.name()),
+        (None, None) if !console.hblank_channels().contains(&channel) => console.channel_name(channel),
+        (None, None) => "free".to_owned(),
     };
     let text = RichText::new(format!("{channel}  {state}")).color(ui.visuals().weak_text_color().gamma_multiply(0.75));
-    let help = match claim {
-        Some(claim) => format!("Kept for {claim}."),
-        None if is_shared => "The game stores this channel's registers. A table here must be set up again on every \
-                              frame, which the export does. Click to put a hand-made table here."
+    let help = match (claim, game_use) {
+        (Some(claim), _) => format!("Kept for {claim}."),
+        (None, Some(_)) => "The game also stores this channel's registers, so a table here has to be set up again on \
+                            every frame. Click to put a hand-made table here."
             .to_owned(),
-        None => "Click to put a hand-made table here.".to_owned(),
+        (None, None) => "Click to put a hand-made table here.".to_owned(),
     };
     let response = line(ui, false, None, text, |_| {}).on_hover_text(help);
     if response.clicked() {
