@@ -312,6 +312,7 @@ fn the_routines_take_what_budget_and_the_header_say_and_a_default_wave_under_a_t
         ("window((purpose: iris, half_width: 48, follow_centre: true))", 100),
         ("window((purpose: layer_mask, half_width: 200, follow_centre: true))", 100),
         ("wave((speed: 1))", 5),
+        ("perspective((x: [(frame: 0, value: 0.0), (frame: 63, value: 9.0)]))", 5),
         (SKY, 2),
     ];
     for (effect, most_lines) in effects {

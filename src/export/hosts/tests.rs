@@ -125,7 +125,7 @@ fn followers() -> Vec<Project> {
 
 fn moments() -> impl Strategy<Value = Vec<Moment>> {
     let camera = prop::array::uniform2(-2000..6000_i16);
-    let centre = prop::array::uniform2(-60..320_i16);
+    let centre = prop::array::uniform2(prop_oneof![-60..320_i16, -300..600_i16]);
     prop::collection::vec((camera, centre).prop_map(|(camera, centre)| Moment { camera, centre }), 10)
 }
 

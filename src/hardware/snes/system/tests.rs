@@ -81,6 +81,18 @@ fn each_part_of_the_bus_has_its_speed() {
 }
 
 #[test]
+fn memsel_changes_the_speed_of_the_rom_that_the_program_is_running_in() {
+    let mut system = system(230, &[vec![NOP; 3]], &[]);
+    system.cpu.program_bank = 0x80;
+    for (memsel, fetch) in [(0, 8), (1, 6), (0, 8)] {
+        let start = system.elapsed();
+        system.poke(0x420D, memsel);
+        system.step(&mut ());
+        assert_eq!(system.elapsed() - start, fetch + 6);
+    }
+}
+
+#[test]
 fn the_refresh_takes_forty_cycles_of_each_line_and_dma_eight_for_each_byte() {
     let mut idling = system(230, &[vec![NOP; 200]], &[]);
     (0..200).for_each(|_| _ = idling.step(&mut ()));
