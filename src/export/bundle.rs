@@ -264,7 +264,7 @@ impl<'a> Bundle<'a> {
 
     pub fn rows(&self, item: &Item) -> Vec<Row> {
         let channel = &self.channels[item.channel].compiled;
-        // An entry's own row is there for its comment, or for its pointer.
+        // A table is listed entry by entry so that each has a comment, and so that each pointer can become a label.
         let needs_entries = |table: &Encoded| self.purpose == Purpose::File || !table.pointers.is_empty();
         match &item.content {
             ItemData::Table(table, _) if channel.routine.is_none() && needs_entries(table) => {

@@ -229,6 +229,7 @@ impl Mainboard {
                     dividend.checked_rem(divisor).unwrap_or(dividend),
                 ];
             }
+            // MEMSEL changes the time that a read of ROM takes, which is kept with the page.
             MEMSEL => self.rom_page = RomPage::default(),
             NMITIMEN | HTIME..=0xA => {
                 self.set_timer();

@@ -56,6 +56,7 @@ pub fn show(form: &mut Form<'_>, editor: &mut Editor, index: usize) {
 fn tables(form: &mut Form<'_>, editor: &mut Editor, index: usize) {
     form.section("Tables");
     let console = editor.project().console;
+    let mut follows_game = false;
     for channel in editor
         .preview
         .compiled
@@ -63,6 +64,7 @@ fn tables(form: &mut Form<'_>, editor: &mut Editor, index: usize) {
         .flat_map(|compiled| &compiled.channels)
         .filter(|channel| channel.parts.contains(&Part::Effect(index)))
     {
+        follows_game |= channel.routine.is_some();
         form.note(&format!(
             "{} to {}{}",
             console.channel_name(channel.number),
@@ -77,9 +79,10 @@ fn tables(form: &mut Form<'_>, editor: &mut Editor, index: usize) {
     let help = "Pins the effect to a channel. If it needs several, it takes those above it too.";
     form.choice("Channel", help, &mut editor.document.project.effects[index].channel, &pins);
     storage(form, editor, index);
-    let mut channels = editor.preview.compiled.iter().flat_map(|compiled| &compiled.channels);
-    if channels.any(|channel| channel.parts.contains(&Part::Effect(index)) && channel.routine.is_some()) {
-        form.note("It follows the game, so the export builds these tables from data of another size. The status bar counts that.");
+    if follows_game {
+        form.note(
+            "These bytes are the preview's. The export makes its tables as the game runs; the status bar has its size.",
+        );
     }
     if !console.has_flat_tables() {
         savings(form, &mut editor.document.project.effects[index].savings);

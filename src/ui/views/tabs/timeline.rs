@@ -40,7 +40,7 @@ impl Span {
         let uploads = trace.steps.iter().filter(|step| step.phase == Phase::VBlank && step.kind == StepKind::Dma);
         let ends = uploads.map(|step| line_start(step.line) + step.clock + step.cycles);
         let mut end = ends.max().unwrap_or(line_start(trace.vblank_lines.start));
-        // The two figures are rounded so that they add up to the status bar's.
+        // `update` gets what `vblank` leaves of the rounded total, so that the legend adds up to the status bar's lines.
         let in_vblank = cost.lines(routines.vblank_cycles);
         let spans = [
             ("vblank", VBLANK_ROUTINE, routines.vblank_cycles, in_vblank),
