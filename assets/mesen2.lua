@@ -228,10 +228,12 @@ local function complain(text)
 end
 
 local function parse(text)
-  if not (text .. "\n"):find("^link 1%s*\n") then return nil end
-  local new, channel = { frames = 1, sets = {}, eaches = {}, channels = {}, touched = {} }, nil
+  if not (text .. "\n"):find("^link 2%s*\n") then return nil end
+  local new, channel = { inputs = {}, sets = {}, eaches = {}, writes = {}, channels = {}, touched = {} }, nil
+  local clocks = { frames = 1, dials = {} }
+  local function number(word) return math.tointeger(tonumber(word)) or error(word .. " is not a number", 0) end
   local function hex(word) return tonumber(word, 16) or error(word .. " is not a number", 0) end
-  local function bytes(word) return (word:gsub("..", function(pair) return string.char(hex(pair)) end)) end
+  local function bytes(word) return (word:gsub("-", ""):gsub("..", function(pair) return string.char(hex(pair)) end)) end
   -- Registers that share a latch disturb each other, so they are put back together.
   local function touch(address)
     if not isVideo(address) then error(("$%04X could not be put back"):format(address), 0) end
@@ -249,36 +251,58 @@ local function parse(text)
       for index, word in ipairs(words) do words[index] = convert(word) end
       return words
     end
-    if name == "frames" then
-      new.frames = math.max(1, tonumber(words[1], 10))
+    if name == "input" then
+      local input = words[2] and { [words[1]] = hex(words[2]) } or { value = number(words[1]) }
+      table.insert(new.inputs, input)
+    elseif name == "clocks" then
+      clocks = { frames = math.max(1, number(table.remove(words, 1))) }
+      clocks.dials = all(function(word)
+        local input, first, steps, shift, wraps = word:match "(.+):(.+):(.+):(.+):(.+)"
+        return { input = number(input), first = number(first), steps = number(steps), shift = number(shift),
+          wraps = wraps == "1" }
+      end)
     elseif name == "set" then
-      local address, mask = touch(hex(words[1])), hex(words[2]) & 0xFF
-      local old = new.sets[address] or { mask = 0, bits = 0 }
-      new.sets[address] = { mask = old.mask | mask, bits = old.bits & ~mask | hex(words[3]) & mask }
+      local address, mask = touch(hex(table.remove(words, 1))), hex(table.remove(words, 1)) & 0xFF
+      -- The game turns the screen off to load VRAM, and must be let.
+      new.sets[address] = { mask = address == INIDISP and mask & 0x7F or mask, clocks = clocks, values = all(hex) }
     elseif name == "each" then
       local address = touch(hex(table.remove(words, 1)))
-      table.insert(new.eaches, { address = address, values = all(bytes) })
+      table.insert(new.eaches, { address = address, clocks = clocks, values = all(bytes) })
+    elseif name == "write" then
+      table.insert(new.writes,
+        { address = touch(hex(words[1])), mask = hex(words[2]), input = number(words[3]), offset = number(words[4]) })
     elseif name == "channel" then
-      channel = { mode = hex(words[1]) & 7, port = hex(words[2]), tables = {}, order = { 0 } }
+      channel = { mode = hex(words[1]) & 7, port = hex(words[2]), clocks = clocks, tables = {}, order = { 0 },
+        arguments = {} }
       for _, offset in ipairs(PATTERNS[channel.mode]) do touch(0x2100 + channel.port + offset) end
       table.insert(new.channels, channel)
     elseif name == "replace" then
       channel.replace = hex(words[1]) & 7
-    elseif name == "table" then
-      table.insert(channel.tables, words[1] or "00")
+    elseif name == "table" or name == "source" then
+      table.insert(channel.tables, words)
     elseif name == "order" then
-      channel.order = all(function(word) return tonumber(word, 10) end)
-    elseif name == "scroll" then
-      channel.terms = all(function(word) return { from = hex(word:match "^%x+"), ratio = hex(word:match ":(.+)") } end)
+      channel.order = all(number)
+    elseif name == "argument" then
+      channel.arguments[words[1]] = number(words[2])
+    elseif name == "rows" then
+      channel.height = number(table.remove(words, 1))
+      channel.cameras = all(number)
     elseif name == "slide" then
-      channel.slide = { from = hex(words[1]), ratio = hex(words[2]), spare = hex(words[3]) }
+      all(number)
+      channel.slide = { camera = words[1], ratio = words[2], bias = words[3], spare = words[4] }
+    elseif name == "shape" then
+      channel.height = number(words[1])
+      channel.shape = { mostRadius = number(words[2]), keepsCentre = words[3] == "1" }
     end
   end
   -- A long loop has megabytes of tables, so each is decoded when it is first shown.
   for _, each in ipairs(new.channels) do
     each.decoded = setmetatable({}, { __index = function(decoded, index)
-      decoded[index] = bytes(each.tables[index + 1] or error("a table is missing", 0))
-      return decoded[index]
+      local words = each.tables[index + 1] or error("a table is missing", 0)
+      local source = { bytes = bytes(words[1]), ratios = bytes(words[2] or "") }
+      for at = 3, #words do source[words[at]:match "^[^=]+"] = number(words[at]:match "=(.+)") end
+      decoded[index] = source
+      return source
     end })
   end
   return new
@@ -295,42 +319,79 @@ local function readLink()
   if wasOn ~= (link ~= nil) then say(link and "The link is on." or "The link is off.") end
 end
 
-local function forFrame(list) return list[frame % link.frames % #list + 1] end
+local inputs = {} -- By number, as they are on this frame
+
+local function readInputs(values)
+  inputs = { [0] = 0 }
+  for number, input in ipairs(link.inputs) do
+    inputs[number] = input.value or input.at and signed(peek(input.at) | peek(input.at + 1) << 8, 16)
+      or gameScroll(values, input.scroll)
+  end
+end
+
+local function clamp(value, most) return math.max(0, math.min(most, value)) end
+
+-- The item of `list` that the frame and the inputs choose.
+local function forStep(clocks, list)
+  local step = 0
+  for _, dial in ipairs(clocks.dials) do
+    local own = (inputs[dial.input] - dial.first) // (1 << dial.shift)
+    step = step * dial.steps + (dial.wraps and own % dial.steps or clamp(own, dial.steps - 1))
+  end
+  return list[(step * clocks.frames + frame % clocks.frames) % #list + 1]
+end
+
+-- A screen of a channel's rows, with the game's scroll added.
+local function scrolledRows(channel, source, argument)
+  local unit, slide, cameras = #PATTERNS[channel.mode], channel.slide, channel.cameras
+  local first = slide and clamp(inputs[slide.camera] * slide.ratio // 16 + slide.bias - argument "level", slide.spare) or 0
+  if #cameras == 0 then return source.bytes:sub(first * unit + 1, (first + channel.height) * unit) end
+  local sums = {}
+  for cell = first * #cameras, (first + channel.height) * #cameras - 1 do
+    local added = inputs[cameras[cell % #cameras + 1]] * source.ratios:byte(cell + 1) // 16
+    sums[#sums + 1] = string.pack("<I2", string.unpack("<I2", source.bytes, 2 * cell + 1) + added & 0xFFFF)
+  end
+  return table.concat(sums)
+end
+
+-- A window's two edges on each row.
+local function shapeRows(channel, source, argument)
+  local x, y, halves, rows = argument "x", argument "y", {}, {}
+  if channel.shape.keepsCentre then x, y = clamp(x, 255), clamp(y, channel.height) end
+  for row = 1, #source.bytes do halves[row - 1] = source.bytes:byte(row) + 1 end
+  local radius = clamp(argument "radius", channel.shape.mostRadius)
+  local half = radius
+  for row = 0, radius - 1 do
+    while half * (half - 1) + row * (row + 1) >= radius * radius do half = half - 1 end
+    halves[row] = half
+  end
+  for row = 0, channel.height - 1 do
+    half = halves[row < y and y - 1 - row or row - y] or 0
+    local left, right = clamp(x - half, 256), clamp(x + half, 256)
+    rows[row + 1] = left < right and string.char(left, right - 1) or "\255\0"
+  end
+  return table.concat(rows)
+end
 
 -- This frame's table, as indirect entries and their data. HDMA reads ahead in a table but never in indirect data,
 -- so this form tells exactly which writes are the effect's.
-local function indirectTable(channel, values)
-  local source, unit, entries = channel.decoded[forFrame(channel.order)], #PATTERNS[channel.mode], {}
+local function indirectTable(channel)
+  local source, unit, entries = channel.decoded[forStep(channel.clocks, channel.order)], #PATTERNS[channel.mode], {}
   local function entry(header, offset) entries[#entries + 1] = string.pack("<BI2", header, EMPTY + offset) end
-  local function scaled(term) return gameScroll(values, term.from) * term.ratio // 16 end
-  local at = 1
-  if channel.slide then
-    local first = math.max(0, math.min(channel.slide.spare, scaled(channel.slide)))
-    local rows = #source // unit - channel.slide.spare
-    for row = 0, rows - 1, 127 do entry(0x80 | math.min(127, rows - row), (first + row) * unit) end
-  elseif channel.terms then
-    -- A recipe's pointers count as if its stretches had no headers.
-    while source:byte(at) ~= 0 do entry(string.unpack("<BI2", source, at)); at = at + 3 end
-    local data = { source:sub(1, at) }
-    at = at + 1
-    while string.unpack("<I2", source, at) ~= 0 do
-      local length, twiceTerm = string.unpack("<I2I2", source, at)
-      local term = channel.terms[twiceTerm // 2 + 1]
-      local added = term and scaled(term) or 0
-      for value = at + 4, at + length - 2, 2 do
-        data[#data + 1] = string.pack("<I2", string.unpack("<I2", source, value) + added & 0xFFFF)
-      end
-      at = at + length
-    end
-    source = table.concat(data)
+  local function argument(name) return inputs[channel.arguments[name]] or source[name] or 0 end
+  local data = source.bytes
+  if channel.height then
+    data = (channel.shape and shapeRows or scrolledRows)(channel, source, argument)
+    for row = 0, channel.height - 1, 127 do entry(0x80 | math.min(127, channel.height - row), row * unit) end
   else
-    while at <= #source and source:byte(at) ~= 0 do
-      local header = source:byte(at)
+    local at = 1
+    while at <= #data and data:byte(at) ~= 0 do
+      local header = data:byte(at)
       entry(header, at)
       at = at + 1 + unit * (header > 0x80 and header - 0x80 or 1)
     end
   end
-  return table.concat(entries), source
+  return table.concat(entries), data
 end
 
 -- Takes the highest numbers, as games do their general DMA on the lowest. `inOrder` also keeps the order of our
@@ -365,7 +426,7 @@ end
 
 local function withSet(address, value)
   local set = link.sets[address]
-  return set and value & ~set.mask | set.bits
+  return set and value & ~set.mask | forStep(set.clocks, set.values) & set.mask
 end
 
 local function show()
@@ -383,15 +444,20 @@ local function show()
   if not numbers then return complain("The game leaves too few HDMA channels free for this effect.") end
   shown = { state = state, values = values, enabled = enabled, isBlank = state["ppu.forcedBlank"], gameWrites = {} }
   shown.palette = link.touched[CGDATA] and readPalette()
+  readInputs(values)
   for address in pairs(link.sets) do store(address, withSet(address, values[address]:byte() or 0)) end
   for _, each in ipairs(link.eaches) do
-    local blank = each.address == INIDISP and shown.isBlank and 0x80 or 0
-    for _, value in ipairs { forFrame(each.values):byte(1, -1) } do store(each.address, value | blank) end
+    for _, value in ipairs { forStep(each.clocks, each.values):byte(1, -1) } do store(each.address, value) end
+  end
+  for _, write in ipairs(link.writes) do
+    local value = (inputs[write.input] & write.mask) + write.offset
+    store(write.address, value & 0xFF)
+    store(write.address, value >> 8 & 0xFF)
   end
   for index, channel in ipairs(link.channels) do
     local number = numbers[index]
     if not has(running, number) and not borrowed[number] then
-      local base, saved, entries, data = channelBase(number), {}, indirectTable(channel, values)
+      local base, saved, entries, data = channelBase(number), {}, indirectTable(channel)
       for offset = 0, 10 do saved[offset] = peek(base + offset) end
       borrowed[number] = { saved = saved, entries = entries, data = data, replaces = channel.replace }
       local setup = { 0x40 | channel.mode, channel.port, EMPTY & 0xFF, EMPTY >> 8, ENTRY_BANK + number }

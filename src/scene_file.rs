@@ -3,13 +3,13 @@
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use crate::compile::{Compiled, Playback, Resources};
+use crate::compile::{Compiled, NamedInput, Playback, Resources, find_input};
 use crate::files::{Error, Result};
 use crate::game::{Game, Obstacle};
 use crate::hardware::{Console, Detail, Frame, Picture, Trace};
 use crate::import::Report;
 use crate::import::state::{self, OpenedState, StateOptions};
-use crate::project::file::{self, Input, Opened};
+use crate::project::file::{self, Contents, Opened};
 use crate::project::{Fault, Project};
 
 /// A project (`.ron`), a register script (`.regs`) or an emulator's save state.
@@ -39,17 +39,20 @@ impl SceneFile {
             if options.advance > 0 {
                 return Err(state::not_an_snes_state().in_file(path));
             }
-            let state = match &opened.input {
-                Input::Script(setup) if state::is_capture(&opened.text.content) => {
+            let state = match &opened.contents {
+                Contents::Script(setup) if state::is_capture(&opened.text.content) => {
                     Some(state::capture_facts(setup).map_err(|error| error.in_file(path))?)
                 }
-                Input::Script(_) | Input::Project(_) => None,
+                Contents::Script(_) | Contents::Project(_) => None,
             };
             return Ok(Self { path: path.to_owned(), opened, state });
         }
         let (setup, facts) = state::open(path, options)?;
-        let opened =
-            Opened { input: Input::Script(setup), text: Default::default(), linked: Vec::from_iter(facts.rom.clone()) };
+        let opened = Opened {
+            contents: Contents::Script(setup),
+            text: Default::default(),
+            linked: Vec::from_iter(facts.rom.clone()),
+        };
         Ok(Self { path: path.to_owned(), opened, state: Some(facts) })
     }
 
@@ -73,9 +76,9 @@ impl SceneFile {
 
     /// The console that the file is for.
     pub fn console(&self) -> Console {
-        match self.input() {
-            Input::Project(project) => project.console,
-            Input::Script(setup) => setup.console,
+        match self.contents() {
+            Contents::Project(project) => project.console,
+            Contents::Script(setup) => setup.console,
         }
     }
 
@@ -89,12 +92,12 @@ impl SceneFile {
     }
 
     /// The file itself, and every file that it reads.
-    pub(crate) fn inputs(&self) -> Vec<PathBuf> {
+    pub(crate) fn linked_files(&self) -> Vec<PathBuf> {
         [std::slice::from_ref(&self.path), &self.opened.linked].concat()
     }
 
-    pub(crate) fn input(&self) -> &Input {
-        &self.opened.input
+    pub(crate) fn contents(&self) -> &Contents {
+        &self.opened.contents
     }
 
     /// Whether letters outside ASCII had to be guessed at.
@@ -104,9 +107,9 @@ impl SceneFile {
 
     /// A script is turned into one.
     pub(crate) fn project(&self) -> Result<Project> {
-        match self.input() {
-            Input::Project(project) => Ok(*project.clone()),
-            Input::Script(setup) => {
+        match self.contents() {
+            Contents::Project(project) => Ok(*project.clone()),
+            Contents::Script(setup) => {
                 let mut project = crate::convert::from_setup(setup).map_err(|error| error.in_file(&self.path))?;
                 let Some(state) = &self.state else { return Ok(project) };
                 for hand_table in &mut project.tables {
@@ -123,6 +126,27 @@ impl SceneFile {
     pub(crate) fn compiled(&self, resources: &mut Resources) -> Result<Compiled> {
         let project = self.project()?;
         Compiled::new(&project, resources).map_err(|fault| self.explain(&project, &fault))
+    }
+
+    pub(crate) fn inputs(&self) -> Result<Vec<NamedInput>> {
+        match self.contents() {
+            Contents::Project(_) => Ok(self.compiled(&mut Resources::default())?.inputs()),
+            Contents::Script(_) => Ok(Vec::new()),
+        }
+    }
+
+    pub(crate) fn set_input(&mut self, name: &str, value: i64) -> Result<()> {
+        let (inputs, refusal) = (self.inputs()?, |cause: String| Error::new(cause).in_file(&self.path));
+        let input @ &NamedInput { range: [min, max], .. } = find_input(&inputs, name).map_err(refusal)?;
+        let value = i32::try_from(value)
+            .ok()
+            .filter(|value| (min..=max).contains(value))
+            .ok_or_else(|| refusal(format!("the input {name} goes from {min} to {max}, and cannot be {value}")))?;
+        if let Contents::Project(project) = &mut self.opened.contents {
+            input.set(project, value);
+            project.sync_inputs();
+        }
+        Ok(())
     }
 
     pub(crate) fn explain(&self, project: &Project, fault: &Fault) -> Error {
@@ -158,11 +182,11 @@ impl SceneFile {
         &self,
         run: impl FnOnce(Playback<'_>) -> std::result::Result<T, Fault>,
     ) -> Result<T> {
-        match self.input() {
-            Input::Script(setup) => {
+        match self.contents() {
+            Contents::Script(setup) => {
                 run(Playback::Script(setup)).map_err(|fault| Error::new(fault.message).in_file(&self.path))
             }
-            Input::Project(project) => {
+            Contents::Project(project) => {
                 let compiled = self.compiled(&mut Resources::default())?;
                 run(Playback::Project(&compiled)).map_err(|fault| self.explain(project, &fault))
             }

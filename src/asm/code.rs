@@ -106,7 +106,7 @@ impl Code {
     instructions!(push: pha Pha, phb Phb, phx Phx, phy Phy);
     instructions!(Accumulator: asl Asl, lsr Lsr);
     instructions!(Implied: clc Clc, dex Dex, dey Dey, inx Inx, iny Iny, pla Pla, plb Plb, plx Plx, ply Ply, rti Rti);
-    instructions!(Implied: sec Sec, sei Sei, tax Tax, tay Tay, txa Txa, tya Tya, xba Xba, xce Xce);
+    instructions!(Implied: sec Sec, sei Sei, tax Tax, tay Tay, txa Txa, txs Txs, tya Tya, xba Xba, xce Xce);
 
     /// Code that starts with registers of unknown width.
     pub fn new() -> Self {
@@ -151,6 +151,12 @@ impl Code {
         if let Some(Line::Instruction(_, comment)) = self.lines.last_mut() {
             *comment = reason.into();
         }
+        self
+    }
+
+    /// Says what the instructions that follow do.
+    pub fn remark(&mut self, text: impl Into<String>) -> &mut Self {
+        self.lines.push(Line::Comment(text.into()));
         self
     }
 
@@ -211,6 +217,11 @@ impl Code {
 
     pub fn call_subroutine(&mut self, subroutine: &Label) -> &mut Self {
         self.wide().settle().jsl(subroutine)
+    }
+
+    /// As [`Self::jsl`], for a routine that has been placed already.
+    pub fn jsl_at(&mut self, address: u32) -> &mut Self {
+        self.add(Mnemonic::Jsl, Mode::Long, Value::Number(address))
     }
 
     pub fn jml(&mut self, address: u32) -> &mut Self {

@@ -45,7 +45,7 @@ impl Dialect {
                 indented(&format!("{byte} {}", values.join(", ")), comment)
             }
             Line::Byte(value, comment) => indented(&format!("{byte} {}", self.value(value, 1)), comment),
-            Line::Word(value) => indented(&format!("{word} {}", self.value(value, 2)), ""),
+            Line::Word(value, comment) => indented(&format!("{word} {}", self.value(value, 2)), comment),
             Line::Instruction(instruction, comment) => indented(&self.instruction(instruction), comment),
             Line::Accumulator(width) => {
                 let [narrow, wide] = match self {

@@ -81,7 +81,7 @@ impl<'a> Symbols<'a> {
             match line {
                 Line::Bytes(data, _) => bytes.extend(data),
                 Line::Byte(value, _) => bytes.push(self.number(value)? as u8),
-                Line::Word(value) => bytes.extend((self.number(value)? as u16).to_le_bytes()),
+                Line::Word(value, _) => bytes.extend((self.number(value)? as u16).to_le_bytes()),
                 Line::Instruction(Instruction { mnemonic, mode, value }, _) => {
                     let next = piece.address + (bytes.len() + line.size()) as u32;
                     let mut operand = self.number(value)?;

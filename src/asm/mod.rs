@@ -14,7 +14,7 @@ mod tests;
 use std::fmt;
 use std::sync::Arc;
 
-pub use code::{Code, Operand};
+pub use code::{Code, Operand, Slot};
 pub use dialect::Dialect;
 pub use encode::{EncodeError, Placed, encode};
 pub use instruction::{Instruction, Mnemonic, Mode};
@@ -109,7 +109,7 @@ pub enum Line {
     Bytes(Vec<u8>, String),
     /// A byte that may depend on a label.
     Byte(Value, String),
-    Word(Value),
+    Word(Value, String),
     Instruction(Instruction, String),
     /// Tells the assembler how wide the accumulator is from here on. X and Y always have 16 bits.
     Accumulator(Width),
@@ -121,7 +121,7 @@ impl Line {
         match self {
             Self::Bytes(bytes, _) => bytes.len(),
             Self::Byte(..) => 1,
-            Self::Word(_) => 2,
+            Self::Word(..) => 2,
             Self::Instruction(instruction, _) => 1 + instruction.mode.operand_bytes(),
             Self::Blank | Self::Comment(_) | Self::Label(_) | Self::Define(..) | Self::Accumulator(_) => 0,
         }

@@ -43,6 +43,8 @@ pub enum Command {
         frame: u32,
         #[arg(short, long)]
         output: PathBuf,
+        #[command(flatten)]
+        inputs: InputValues,
     },
     /// Print every transfer of one frame, and its cost
     Trace {
@@ -51,12 +53,16 @@ pub enum Command {
         frame: u32,
         #[arg(long, default_value = "json")]
         format: TraceFormat,
+        #[command(flatten)]
+        inputs: InputValues,
     },
     /// List what will go wrong on the console; exit 1 if any of it is an error
     Check {
         file: PathBuf,
         #[arg(long, default_value = "text")]
         format: CheckFormat,
+        #[command(flatten)]
+        inputs: InputValues,
     },
     /// Write tables for a toolchain, a ROM, or a register script
     Export(Export),
@@ -67,11 +73,15 @@ pub enum Command {
         file: PathBuf,
         #[arg(long, default_value_t = 1, value_parser = value_parser!(u8).range(1..=MAX_SCALE as i64))]
         scale: u8,
+        #[command(flatten)]
+        inputs: InputValues,
         #[arg(short, long)]
         output: PathBuf,
     },
     /// Print the worst line of the whole loop, and the bytes and time that its export takes, as JSON
     Budget { file: PathBuf },
+    /// Print the whole numbers that a game can drive, with their ranges, as JSON
+    Inputs { file: PathBuf },
     /// Run an SNES save state's game for a few seconds, and print what is known of it, as JSON
     Watch { file: PathBuf },
     /// List the built-in projects, or write one out
@@ -105,6 +115,13 @@ pub enum CheckFormat {
 }
 
 #[derive(Args)]
+pub struct InputValues {
+    /// An input's value, in place of its default. It can be repeated
+    #[arg(long, value_name = "NAME=VALUE", value_parser = parse_input_value)]
+    pub set: Vec<(String, i64)>,
+}
+
+#[derive(Args)]
 pub struct Export {
     pub file: PathBuf,
     #[arg(long)]
@@ -129,7 +146,12 @@ pub struct Export {
     /// The RAM that the routines may use [default: 7F9E00]
     #[arg(long, value_name = "HEX", value_parser = hex::parse_address)]
     pub ram: Option<u32>,
-    /// The game's horizontal scroll variable
+    #[command(flatten)]
+    pub inputs: InputValues,
+    /// The game's 16-bit variable for an input. It can be repeated
+    #[arg(long, value_name = "NAME=HEX", value_parser = parse_binding)]
+    pub bind: Vec<(String, u32)>,
+    /// The game's horizontal scroll variable, for every such camera that is not bound
     #[arg(long, value_name = "HEX", value_parser = hex::parse_address)]
     pub camera_x: Option<u32>,
     /// The game's vertical scroll variable
@@ -212,6 +234,18 @@ pub struct Import {
     /// The bank of indirect data [default: the table's]
     #[arg(long, value_name = "HH", value_parser = hex::parse::<u8>)]
     pub indirect_bank: Option<u8>,
+}
+
+fn parse_input_value(text: &str) -> Result<(String, i64), String> {
+    let (name, value) =
+        text.split_once('=').ok_or("it must be a name, an equals sign and a whole number, such as x=120")?;
+    Ok((name.to_owned(), value.parse().map_err(|_| "an input's value is a whole decimal number")?))
+}
+
+fn parse_binding(text: &str) -> Result<(String, u32), String> {
+    let (name, address) =
+        text.split_once('=').ok_or("it must be a name, an equals sign and an address, such as x=7E0094")?;
+    Ok((name.to_owned(), hex::parse_address(address).map_err(|cause| cause.to_string())?))
 }
 
 fn parse_dialect(name: &str) -> Result<Dialect, String> {

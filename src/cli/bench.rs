@@ -11,12 +11,12 @@ use crate::files::{Error, Result};
 use crate::game::Obstacle;
 use crate::hardware::{Detail, Machine};
 use crate::import::state::not_an_snes_state;
-use crate::project::file::Input;
+use crate::project::file::Contents;
 
 /// Only decoded art is kept from one frame to the next.
 pub fn tables(file: &SceneFile, frames: u32) -> Result<()> {
-    let elapsed = match file.input() {
-        Input::Script(setup) => {
+    let elapsed = match file.contents() {
+        Contents::Script(setup) => {
             let mut machine = Machine::new(setup).map_err(|error| error.in_file(file.path()))?;
             let start = Instant::now();
             for _ in 0..frames {
@@ -24,7 +24,7 @@ pub fn tables(file: &SceneFile, frames: u32) -> Result<()> {
             }
             start.elapsed()
         }
-        Input::Project(project) => {
+        Contents::Project(project) => {
             let mut resources = Resources::default();
             let explain = |fault| file.explain(project, &fault);
             let mut machine =

@@ -1,21 +1,24 @@
 //! The commands that write tables, animations and presets.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 
 use super::{arguments, note, print};
 use crate::SceneFile;
-use crate::compile::Resources;
+use crate::compile::{Compiled, Resources, find_input};
 use crate::export::{self, animation};
 use crate::files::hex::Hex;
 use crate::files::text::quoted;
 use crate::files::{self, Error, Result};
-use crate::project::file::Input;
-use crate::project::presets;
+use crate::project::file::Contents;
 use crate::project::settings::ExportSettings;
+use crate::project::{Project, presets};
 
 pub fn export(file: &SceneFile, options: &arguments::Export, rom: Option<&Path>) -> Result<()> {
-    let whole_script = match (file.input(), options.channel) {
-        (Input::Script(setup), None) => export::export_setup(setup, options.format, &files::stem(&options.file)),
+    let whole_script = match (file.contents(), options.channel) {
+        (Contents::Script(setup), None) if options.bind.is_empty() => {
+            export::export_setup(setup, options.format, &files::stem(&options.file))
+        }
         _ => None,
     };
     let export = match whole_script {
@@ -34,6 +37,7 @@ pub fn export(file: &SceneFile, options: &arguments::Export, rom: Option<&Path>)
                 camera_y: options.camera_y.map(Hex).or(project.export.camera_y),
                 centre_x: options.centre_x.map(Hex).or(project.export.centre_x),
                 centre_y: options.centre_y.map(Hex).or(project.export.centre_y),
+                bind: bindings(file, &project, options)?,
                 hdmaen: options.hdmaen.map(Hex).or(project.export.hdmaen),
                 channels: if options.channels.is_empty() { &project.export.channels } else { &options.channels }
                     .clone(),
@@ -59,6 +63,30 @@ pub fn export(file: &SceneFile, options: &arguments::Export, rom: Option<&Path>)
         note(&format!("note: The routines and tables are in {}.", companion.display()));
     }
     Ok(())
+}
+
+/// The project's own bindings, with those of the call in their place.
+fn bindings(file: &SceneFile, project: &Project, options: &arguments::Export) -> Result<BTreeMap<String, Hex<u32>>> {
+    let mut bindings = project.export.bind.clone();
+    let flags = [options.camera_x, options.camera_y, options.centre_x, options.centre_y];
+    for (name, _) in
+        ["camera_x", "camera_y", "centre_x", "centre_y"].into_iter().zip(flags).filter(|flag| flag.1.is_some())
+    {
+        bindings.remove(name);
+    }
+    if options.bind.is_empty() {
+        return Ok(bindings);
+    }
+    // A toolchain may make more effects follow the camera.
+    let mut in_game = project.clone();
+    in_game.set_toolchain(options.format.toolchain(project.console).or(project.toolchain));
+    let inputs =
+        Compiled::new(&in_game, &mut Resources::default()).map_or_else(|_| file.inputs(), |own| Ok(own.inputs()))?;
+    for (name, address) in &options.bind {
+        find_input(&inputs, name).map_err(|cause| Error::new(cause).in_file(file.path()))?;
+        bindings.insert(name.clone(), Hex(*address));
+    }
+    Ok(bindings)
 }
 
 pub fn animate(file: &SceneFile, scale: usize, output: &Path) -> Result<()> {

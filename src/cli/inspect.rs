@@ -16,7 +16,7 @@ use crate::files::{self, Error, Result};
 use crate::hardware::Console;
 use crate::lint::{Problems, Severity};
 use crate::project::facts::NEVER_WATCHED;
-use crate::project::file::Input;
+use crate::project::file::Contents;
 
 pub fn render(file: &SceneFile, frame: u32, output: &Path) -> Result<()> {
     files::write(output, &file.render(frame)?.to_image().to_png()?)
@@ -25,7 +25,7 @@ pub fn render(file: &SceneFile, frame: u32, output: &Path) -> Result<()> {
 pub fn check(file: &SceneFile, format: CheckFormat) -> Result<ExitCode> {
     let mut problems = file.with_playback(|playback| Problems::of_loop(playback, || false))?.unwrap_or_default();
     // A project that cannot be exported is told so by `export`.
-    if let Input::Project(project) = file.input()
+    if let Contents::Project(project) = file.contents()
         && project.facts().is_some()
         && let Ok(Some(cost)) = export::cost(project, &mut Resources::default())
     {
@@ -64,12 +64,12 @@ pub fn budget(file: &SceneFile) -> Result<()> {
         compiled.budget(|| false).map_err(|fault| file.explain(&compiled.project, &fault))?.unwrap_or_default();
     let milliseconds = start.elapsed().as_secs_f64() * 1e3;
     let is_snes = compiled.project.console == Console::Snes;
-    let (export_bytes, routine_lines, export_share) = match export::cost(&compiled.project, &mut resources) {
-        Ok(Some(cost)) => (Some(cost.bytes()), cost.routine_lines(), Some(cost.share())),
-        Ok(None) => (Some(0), is_snes.then_some(0.0), Some(0.0)),
+    let (export_bytes, ram_bytes, routine_lines, export_share) = match export::cost(&compiled.project, &mut resources) {
+        Ok(Some(cost)) => (Some(cost.bytes()), Some(cost.ram_bytes), cost.routine_lines(), Some(cost.share())),
+        Ok(None) => (Some(0), Some(0), is_snes.then_some(0.0), Some(0.0)),
         Err(error) => {
             note(&format!("note: The export's cost is not known: {}", file.explain(&compiled.project, &error.into())));
-            (None, None, None)
+            (None, None, None, None)
         }
     };
     let report = json!({
@@ -86,12 +86,21 @@ pub fn budget(file: &SceneFile) -> Result<()> {
         "worst_share_of_frame": budget.worst_share,
         "rom_bytes": budget.rom_bytes,
         "export_bytes": export_bytes,
+        "export_ram_bytes": ram_bytes,
         "routine_lines": routine_lines,
         "export_share_of_frame": export_share,
         "export_is_estimate": !is_snes,
         "milliseconds": milliseconds,
     });
     print(format!("{report:#}\n").as_bytes())
+}
+
+pub fn inputs(file: &SceneFile) -> Result<()> {
+    let inputs = file.inputs()?.into_iter();
+    let list = inputs.map(
+        |input| json!({ "name": input.name, "min": input.range[0], "max": input.range[1], "default": input.value }),
+    );
+    print(format!("{:#}\n", Value::from_iter(list)).as_bytes())
 }
 
 /// A state whose game cannot be run is no bad input, so that gives a report too, with the reason.

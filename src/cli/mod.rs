@@ -12,7 +12,7 @@ use std::io::{ErrorKind, Write};
 use std::path::Path;
 use std::process::ExitCode;
 
-use arguments::{Arguments, Command};
+use arguments::{Arguments, Command, InputValues};
 use clap::Parser;
 
 use crate::SceneFile;
@@ -48,21 +48,29 @@ pub fn run(
 fn execute(command: Command, state: &StateOptions) -> Result<ExitCode> {
     let open_for = |input: &Path, output: &Path| open_for(input, state, output);
     match command {
-        Command::Render { file, frame, output } => inspect::render(&open_for(&file, &output)?, frame, &output)?,
-        Command::Trace { file, frame, format } => {
-            print(trace::format(&open(&file, state)?.trace(frame)?, format)?.as_bytes())?
+        Command::Render { file, frame, output, inputs } => {
+            inspect::render(&with_inputs(open_for(&file, &output)?, &inputs)?, frame, &output)?
         }
-        Command::Check { file, format } => return inspect::check(&open(&file, state)?, format),
+        Command::Trace { file, frame, format, inputs } => {
+            print(trace::format(&with_inputs(open(&file, state)?, &inputs)?.trace(frame)?, format)?.as_bytes())?
+        }
+        Command::Check { file, format, inputs } => {
+            return inspect::check(&with_inputs(open(&file, state)?, &inputs)?, format);
+        }
+        Command::Inputs { file } => inspect::inputs(&open(&file, state)?)?,
         Command::Budget { file } => inspect::budget(&open(&file, state)?)?,
         Command::Watch { file } => inspect::watch(&open_watched(&file, state)?)?,
         Command::Bench { file, frames, game: false } => bench::tables(&open(&file, state)?, frames)?,
         Command::Bench { file, frames, game: true } => bench::game(&open(&file, state)?, frames)?,
         Command::Export(options) => {
             crate::export::check_name(options.format, &options.output)?;
-            export::export(&open_for(&options.file, &options.output)?, &options, state.rom.as_deref())?
+            let file = with_inputs(open_for(&options.file, &options.output)?, &options.inputs)?;
+            export::export(&file, &options, state.rom.as_deref())?
         }
         Command::Import(options) => import::import(&options, state)?,
-        Command::Animate { file, scale, output } => export::animate(&open_for(&file, &output)?, scale.into(), &output)?,
+        Command::Animate { file, scale, output, inputs } => {
+            export::animate(&with_inputs(open_for(&file, &output)?, &inputs)?, scale.into(), &output)?
+        }
         Command::Preset { name, output } => export::preset(name.as_deref(), output.as_deref())?,
     }
     Ok(ExitCode::SUCCESS)
@@ -70,6 +78,10 @@ fn execute(command: Command, state: &StateOptions) -> Result<ExitCode> {
 
 fn open(input: &Path, state: &StateOptions) -> Result<SceneFile> {
     SceneFile::open_with(input, state).map_err(import::with_flags).inspect(print_report)
+}
+
+fn with_inputs(mut file: SceneFile, values: &InputValues) -> Result<SceneFile> {
+    values.set.iter().try_for_each(|(name, value)| file.set_input(name, *value)).map(|()| file)
 }
 
 /// As [`open`], and watches the game of an SNES save state.
@@ -91,7 +103,7 @@ fn open_for(input: &Path, state: &StateOptions, output: &Path) -> Result<SceneFi
 }
 
 fn check_output(file: &SceneFile, state: &StateOptions, output: &Path) -> Result<()> {
-    crate::files::check_not_an_input(output, &[file.inputs(), Vec::from_iter(state.rom.clone())].concat())?;
+    crate::files::check_not_an_input(output, &[file.linked_files(), Vec::from_iter(state.rom.clone())].concat())?;
     crate::export::check_not_a_game(output)
 }
 

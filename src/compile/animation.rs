@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use foldhash::fast::RandomState;
 
-use super::{Compiled, CompiledChannel, FrameTables, Placement, TableForm};
+use super::{Compiled, CompiledChannel, FrameTables, Placement};
 use crate::files::hex::Bytes;
 use crate::files::size_text;
 use crate::hardware::{FrameSetup, Register, Setup, Target};
@@ -44,12 +44,18 @@ impl ChannelAnimation {
     pub fn moves(&self) -> bool {
         self.tables.len() > 1
     }
+}
 
-    /// GBA and DS: its tables as one array for each halfword of a row, where that is much smaller.
-    pub fn strips(&self, rows: usize) -> Option<Vec<Strip>> {
-        let tables: Vec<&[u8]> = self.tables.iter().map(|table| &table.bytes[..]).collect();
-        let is_flat = matches!(self.compiled.target, Target::Memory { .. });
-        is_flat.then(|| worthwhile_strips(&tables, self.compiled.target.unit_bytes(), rows))?
+/// GBA and DS: a channel's tables as one array for each halfword of a row, where that is much smaller.
+pub fn shared_strips(tables: &[Arc<Encoded>], target: Target, rows: usize) -> Option<Vec<Strip>> {
+    let tables: Vec<&[u8]> = tables.iter().map(|table| &table.bytes[..]).collect();
+    matches!(target, Target::Memory { .. }).then(|| worthwhile_strips(&tables, target.unit_bytes(), rows))?
+}
+
+pub(super) fn check_loop_bytes(bytes: usize) -> Result<(), Fault> {
+    match bytes > MAX_LOOP_BYTES {
+        true => Err(Part::Scene.blame()(format!("the loop's tables pass the limit of {}", size_text(MAX_LOOP_BYTES)))),
+        false => Ok(()),
     }
 }
 
@@ -105,13 +111,7 @@ impl Animation {
             values.push(value);
         }
         self.length += 1;
-        if self.data_bytes > MAX_LOOP_BYTES {
-            return Err(Part::Scene.blame()(format!(
-                "the loop's tables pass the limit of {}",
-                size_text(MAX_LOOP_BYTES)
-            )));
-        }
-        Ok(())
+        check_loop_bytes(self.data_bytes)
     }
 
     /// The registers whose value is not the same on every frame.
@@ -124,7 +124,7 @@ impl Animation {
         let mut data_bytes = self.data_bytes;
         let mut moving = Vec::new();
         for channel in self.channels.iter().filter(|channel| channel.moves()) {
-            let strips = channel.strips(self.rows);
+            let strips = shared_strips(&channel.tables, channel.compiled.target, self.rows);
             if let Some(strips) = &strips {
                 data_bytes -= channel.tables.iter().map(|table| table.bytes.len()).sum::<usize>() - strip_bytes(strips);
             }
@@ -144,13 +144,8 @@ impl Animation {
 
 impl Compiled {
     pub fn collect(&self, frames: Range<u32>) -> Result<Animation, Fault> {
-        self.collect_in(frames, TableForm::Sent)
-    }
-
-    pub(super) fn collect_in(&self, frames: Range<u32>, form: TableForm) -> Result<Animation, Fault> {
-        let still = self.still_tables(form);
         let mut all = Animation::new(self);
-        frames.into_iter().try_for_each(|frame| all.add(self.frame_tables_in(self.clock(frame), form, &still)?))?;
+        frames.into_iter().try_for_each(|frame| all.add(self.frame_tables(frame)?))?;
         Ok(all)
     }
 

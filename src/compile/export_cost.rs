@@ -6,6 +6,8 @@ use crate::hardware::Timing;
 pub struct ExportCost {
     /// The tables, their data and the list of frames.
     pub data_bytes: usize,
+    /// The routines' variables and buffers. On the GBA and DS, only the buffers.
+    pub ram_bytes: usize,
     /// The most that H-blank transfers take of a frame.
     pub transfer_share: f64,
     /// Only the SNES's routines are measured. The GBA's and DS's are C, and depend on the user's compiler.

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Clock, Compiled, CompiledChannel, FrameTables, Placement, TableForm};
+use super::{Clock, Compiled, CompiledChannel, FrameTables, Placement};
 use crate::files::hex::little_endian;
 use crate::hardware::{Detail, Frame, FrameSetup, Machine, Picture, Setup, Step, StepKind, Target, Write, arm, snes};
 use crate::project::{Fault, Part};
@@ -123,8 +123,7 @@ impl Compiled {
     /// Frame 0, but with one effect or table at a frame of its own, which does not go round the loop.
     pub fn picture_with_part_at(&self, part: Part, frame: u32) -> Result<Picture, Fault> {
         let clock = Clock { frame: 0, apart: Some((part, frame)) };
-        let (setup, _) =
-            self.link(&self.frame_tables_in(clock, TableForm::Sent, &self.still_tables(TableForm::Sent))?)?;
+        let (setup, _) = self.link(&self.frame_tables_at(clock)?)?;
         let mut machine = self.machine()?;
         machine.run(&setup, Detail::Costs);
         Ok(machine.run(&setup, Detail::Picture).picture)

@@ -4,8 +4,10 @@ mod actions;
 mod allocate;
 mod animation;
 mod budget;
+mod dials;
 mod export_cost;
 mod game_alone;
+mod inputs;
 mod layout;
 mod link;
 mod needs;
@@ -15,25 +17,32 @@ mod playback;
 mod restore;
 mod scene;
 mod solo;
+mod sweep;
+mod switches;
 #[cfg(test)]
 mod tests;
 
 use std::sync::Arc;
 
-pub use animation::{Animation, ChannelAnimation, frame_list_bytes};
+use animation::Animation;
+pub use animation::{frame_list_bytes, shared_strips};
 pub use budget::{Budget, PartCost, Peak};
+use dials::Dials;
+pub use dials::{Clocks, Dial};
 pub use export_cost::{ExportCost, RoutineCost};
 pub use game_alone::GameAlone;
+pub use inputs::{NamedInput, find_input};
 use layout::Layout;
 pub use layout::Placement;
 pub use link::SimulatedFrame;
 pub use needs::written;
-pub use plan::{BufferPart, FrameValues, Plan, PlanRequest, PlannedInput, ROWS_TABLE_BYTES};
+pub use plan::{Plan, PlanRequest};
 pub use playback::Playback;
 pub use restore::{Restored, RestoredValue};
+pub use sweep::{FrameValues, PlannedChannel};
 
 use crate::art::{ArtCache, ArtReport};
-use crate::effects::{Lane, LaneId, LineValues, Rgb, Routine, SceneState, Source, Storage};
+use crate::effects::{Input, Lane, LaneId, LineValues, Rgb, Routine, SceneState, Source, Storage};
 use crate::files::library::Library;
 use crate::hardware::{Probe, Register, RegisterBits, Role, RowState, Setup, Target, Write, arm, snes};
 use crate::project::action::When;
@@ -73,15 +82,6 @@ pub enum ChannelId {
     Lane(LaneId),
 }
 
-/// Which table stands for a channel that follows the game.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum TableForm {
-    /// The one that HDMA sends, with the design's inputs.
-    Sent,
-    /// The source that its routine reads.
-    InRom,
-}
-
 /// The frame that each part of the project is at.
 #[derive(Debug, Clone, Copy)]
 struct Clock {
@@ -119,8 +119,11 @@ pub struct Compiled {
     /// Everything but what changes from frame to frame.
     base: Setup,
     layout: Layout,
-    /// The effects that are painted for every frame, and whether each moves.
+    /// The effects that are painted for every frame, and whether each moves, with time or with a dial.
     live_effects: Vec<(usize, bool)>,
+    dials: Dials,
+    /// The registers that effects with a switch set.
+    switched: Vec<&'static Register>,
 }
 
 impl Compiled {
@@ -143,8 +146,10 @@ impl Compiled {
             let old = state.value(console, Probe::Register(patch.register));
             state.set(console, patch.register, patch.over(old));
         }
+        let mut synced = project.clone();
+        synced.sync_inputs();
         let mut compiled = Self {
-            project: project.clone(),
+            dials: Dials::of(&mut synced)?,
             before_effects: state.clone(),
             scene: SceneState {
                 console,
@@ -153,6 +158,8 @@ impl Compiled {
                 patches: Vec::new(),
                 masks: Default::default(),
                 camera: project.scene.camera,
+                inputs: synced.inputs.clone(),
+                levels: Vec::new(),
                 keeps_sprites_on: scene::lacks_sprites(project),
                 screen: 0,
             },
@@ -161,6 +168,8 @@ impl Compiled {
             layout: Layout::new(console, &memory),
             base: Setup { console, region: project.region, memory, ..Setup::default() },
             live_effects: Vec::new(),
+            switched: Vec::new(),
+            project: synced,
         };
         compiled.add_effects(&mut resources.library, avoid)?;
         if compiled.channels.iter().any(|channel| compiled.leaves_sprites_on(channel)) {
@@ -190,15 +199,16 @@ impl Compiled {
             if let Some(source) = effect.kind.source_mut() {
                 self.scene.masks.insert(source.clone(), library.mask(source).map_err(Part::Effect(index).blame())?);
             }
-            self.scene.screen = effect.screen;
-            effect.kind.generator().prepare(&mut self.scene).map_err(Part::Effect(index).blame())?;
-            self.live_effects.push((index, moving && effect.kind.is_animated()));
+            self.scene.prepare(effect).map_err(Part::Effect(index).blame())?;
+            self.live_effects.push((index, (moving && effect.is_animated()) || self.dials.turns(Part::Effect(index))));
         }
         // What a still effect sets for the whole frame is as good as the scene's own.
         for (register, value) in self.frame_values(Clock::at(0), false).frame_values {
             self.scene.require(RegisterBits::whole(register, value));
         }
+        self.switched = self.switched_registers();
         let lanes = self.paint(Clock::at(0))?.lanes();
+        self.check_computed_inputs(&lanes)?;
         let channels = allocate::allocate(&self.project, &lanes, avoid)?;
         self.keep_live_effects(&lanes);
         // An iris that starts shut says little about its tables, so the middle of the loop is looked at too.
@@ -241,7 +251,8 @@ impl Compiled {
     fn choose_form(&self, lane: &Lane, midway: &[Lane]) -> (bool, Option<Encoded>) {
         let is_indirect = match self.storage_of(lane) {
             Storage::Smallest if lane.animated => {
-                let frames = self.project.loop_length.min(32) as usize;
+                let steps = self.dials.all().map(|dial| dial.steps).chain([self.project.loop_length as usize]);
+                let frames = steps.max().unwrap_or(1).min(32);
                 let later = midway.iter().filter(|other| other.id == lane.id && lane.is_nearly_empty());
                 let samples = std::iter::once(lane).chain(later);
                 samples.map(|lane| lane.saving_if_indirect(frames)).sum::<isize>() > 0
@@ -271,7 +282,7 @@ impl Compiled {
             parts: lane.effects.iter().map(|&index| Part::Effect(index)).collect(),
             target,
             wiring: Wiring::default(),
-            routine: lane.source.as_deref().map(Source::routine),
+            routine: lane.source.as_ref().map(|source| source.routine.clone()),
             still_source: lane.source.clone().filter(|_| !lane.animated),
             still_table: still_table.map(|table| Arc::new(lane.with_reloads_placed(table, target, number))),
             place: None,
@@ -291,7 +302,7 @@ impl Compiled {
                 wiring: hand_table.wiring,
                 routine: None,
                 still_source: None,
-                still_table: (!hand_table.table.is_animated()).then_some(first),
+                still_table: (!hand_table.table.varies()).then_some(first),
                 place: None,
             });
         }
@@ -322,7 +333,8 @@ impl Compiled {
     fn write_scene(&mut self, set_by_art: impl Iterator<Item = &'static Register>) {
         let patched: Vec<&Register> = set_by_art.chain(self.scene.patches.iter().map(|patch| patch.register)).collect();
         for (register, &value) in self.project.console.registers().iter().zip(&self.scene.state.registers) {
-            if matches!(register.role, Role::Scroll { .. }) && self.scene.camera != [0, 0] {
+            let is_scroll = matches!(register.role, Role::Scroll { .. });
+            if is_scroll && (self.scene.camera != [0, 0] || self.scene.camera_of(register) != Input::Scroll(register)) {
                 self.base.writes.extend(register.writes(self.scene.scroll(register) as u32 & register.max()));
             } else if patched.contains(&register) || self.project.scene.registers.contains_key(&register.name) {
                 self.base.writes.extend(register.writes(value));
@@ -361,9 +373,15 @@ impl Compiled {
     /// A frame with no more than what the moving effects, or the still ones, set for the whole of it.
     fn frame_values(&self, clock: Clock, moving: bool) -> LineValues<'_> {
         let mut lines = LineValues::new(&self.scene, clock.frame);
+        if moving {
+            self.set_switched_registers(&mut lines);
+        }
         for &(index, _) in self.live_effects.iter().filter(|&&(_, moves)| moves == moving) {
+            let effect = &self.project.effects[index];
             lines.frame = clock.frame_of(Part::Effect(index));
-            lines.set_frame_values(&self.project.effects[index]);
+            if effect.is_switched_on(lines.frame) {
+                lines.set_frame_values(effect);
+            }
         }
         lines
     }
@@ -379,55 +397,31 @@ impl Compiled {
 
     /// Frames past the end of the loop go round it again.
     pub fn frame_tables(&self, frame: u32) -> Result<FrameTables, Fault> {
-        self.frame_tables_in(self.clock(frame), TableForm::Sent, &self.still_tables(TableForm::Sent))
+        self.frame_tables_at(self.clock(frame))
     }
 
     fn clock(&self, frame: u32) -> Clock {
         Clock::at(frame % self.project.loop_length)
     }
 
-    /// For each channel, its table if that never changes.
-    fn still_tables(&self, form: TableForm) -> Vec<Option<Arc<Encoded>>> {
-        let table_of = |channel: &CompiledChannel| match &channel.still_source {
-            Some(source) if form == TableForm::InRom => Some(self.encode_source(source)),
-            _ => channel.still_table.clone(),
-        };
-        self.channels.iter().map(table_of).collect()
-    }
-
-    fn encode_source(&self, source: &Source) -> Arc<Encoded> {
-        Arc::new(Encoded { bytes: source.bytes(self.project.console), ..Encoded::default() })
-    }
-
-    fn frame_tables_in(
-        &self,
-        clock: Clock,
-        form: TableForm,
-        still: &[Option<Arc<Encoded>>],
-    ) -> Result<FrameTables, Fault> {
+    fn frame_tables_at(&self, clock: Clock) -> Result<FrameTables, Fault> {
         let lines = self.paint(clock)?;
         let lanes = lines.lanes();
-        let table_of = |(channel, still): (&CompiledChannel, &Option<Arc<Encoded>>)| match (still, &channel.id) {
+        let tables = self.channels.iter().map(|channel| self.table_of(channel, &lanes, clock));
+        Ok(FrameTables { tables: tables.collect::<Result<_, _>>()?, registers: lines.frame_values })
+    }
+
+    /// The table that HDMA sends, with the design's inputs. `lanes` are those painted for `clock`.
+    fn table_of(&self, channel: &CompiledChannel, lanes: &[Lane], clock: Clock) -> Result<Arc<Encoded>, Fault> {
+        match (&channel.still_table, channel.id) {
             (Some(table), _) => Ok(table.clone()),
-            (None, ChannelId::Table(index)) => self.encode_table(*index, clock.frame_of(Part::Table(*index))),
+            (None, ChannelId::Table(index)) => self.encode_table(index, clock.frame_of(Part::Table(index))),
             (None, ChannelId::Lane(id)) => {
-                let lane = lanes
-                    .iter()
-                    .find(|lane| lane.id == *id)
-                    .ok_or("its registers change during the loop")
-                    .map_err(channel.parts[0].blame())?;
-                Ok(match &lane.source {
-                    Some(source) if form == TableForm::InRom => self.encode_source(source),
-                    _ => {
-                        let table = lane.encode(channel.target.is_indirect());
-                        Arc::new(lane.with_reloads_placed(table, channel.target, channel.number))
-                    }
-                })
+                let lane = lanes.iter().find(|lane| lane.id == id);
+                let lane = lane.ok_or("its registers change during the loop").map_err(channel.parts[0].blame())?;
+                let table = lane.encode(channel.target.is_indirect());
+                Ok(Arc::new(lane.with_reloads_placed(table, channel.target, channel.number)))
             }
-        };
-        Ok(FrameTables {
-            tables: self.channels.iter().zip(still).map(table_of).collect::<Result<_, _>>()?,
-            registers: lines.frame_values,
-        })
+        }
     }
 }

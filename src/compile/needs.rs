@@ -24,6 +24,15 @@ pub fn written<'a>(
     registers
 }
 
+/// The registers whose values channels change. Writes to the SNES's COLDATA port change the fixed colour.
+pub(super) fn state_written(console: Console, channels: &[&CompiledChannel]) -> Vec<&'static Register> {
+    let registers = written(console, channels.iter().copied()).into_iter().map(|register| match register {
+        port if port == math::colour_port() => math::fixed_colour().register,
+        register => register,
+    });
+    registers.filter(|register| register.holds_state).collect()
+}
+
 /// Adds `bits` to a list that has each register once. A register that is already there keeps its value.
 pub(super) fn add_bits(list: &mut Vec<RegisterBits>, bits: RegisterBits) {
     match list.iter_mut().find(|known| known.register == bits.register) {

@@ -96,7 +96,9 @@ impl Compiled {
     pub fn lost_follows(&self) -> Vec<LostFollow> {
         let wants_routine = |effect: &Effect| match &effect.kind {
             EffectKind::Window(window) => window.follow_centre,
-            EffectKind::Gradient(gradient) => gradient.slide(&self.scene, effect.screen).is_some(),
+            EffectKind::Gradient(gradient) => {
+                effect.level.is_none() && gradient.slide(&self.scene, effect.screen).is_some()
+            }
             // A scroll goes on following under any other effect.
             _ => false,
         };

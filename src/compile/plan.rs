@@ -7,14 +7,10 @@ use std::ops::Range;
 
 use super::needs::{add_bits, written};
 use super::restore::{KeptColour, Restored};
-use super::{Animation, ChannelAnimation, ChannelId, Compiled, CompiledChannel, TableForm};
-use crate::effects::{Input, Routine};
+use super::{ChannelId, Clocks, Compiled, CompiledChannel, FrameValues, NamedInput, PlannedChannel};
+use crate::effects::{Input, InputWrite};
 use crate::hardware::{Console, Detail, Register, RegisterBits, RegisterValues};
 use crate::project::Fault;
-use crate::table::RecipeSize;
-
-/// A bank byte, two repeat entries that cover the screen, and the terminator.
-pub const ROWS_TABLE_BYTES: usize = 8;
 
 /// What to make a plan of.
 pub struct PlanRequest {
@@ -38,63 +34,36 @@ pub struct Plan {
     pub frames: usize,
     /// The animation stays on its last frame, and tells the game.
     pub plays_once: bool,
-    /// In channel order. The tables of a channel with a routine are the sources that the routine reads.
-    pub channels: Vec<ChannelAnimation>,
+    /// In channel order.
+    pub channels: Vec<PlannedChannel>,
     /// The channels that a save state's game runs itself, a bit each. A store to HDMAEN must leave them on.
     pub game_channels: u8,
-    pub inputs: Vec<PlannedInput>,
+    pub inputs: Vec<NamedInput>,
     /// Written as the effect starts. Each value is of the whole register.
     pub start: Vec<RegisterBits>,
     /// Written in every V-blank.
     pub each_frame: Vec<FrameValues>,
+    pub input_writes: Vec<InputWrite>,
     /// The channels and `start` are written in every V-blank too, since the game stores over them.
     pub sets_up_every_frame: bool,
     pub stop: Vec<Restored>,
-    pub ram: PlannedRam,
-}
-
-#[derive(Debug, Clone, Copy)]
-pub struct PlannedInput {
-    pub input: Input,
-    pub design_value: i32,
-}
-
-/// A register's value on each frame.
-#[derive(Debug, Clone)]
-pub struct FrameValues {
-    pub register: &'static Register,
-    pub values: Vec<u32>,
-}
-
-/// What the routines keep in RAM, besides their inputs and their place in the loop.
-#[derive(Debug, Clone, Default)]
-pub struct PlannedRam {
-    pub colours: Vec<KeptColour>,
-    /// SNES: the amounts that the scroll routine works out for one channel, at most.
-    pub terms: usize,
-    /// SNES: where each routine makes its table. There are two buffers, so that one is filled while HDMA reads the
-    /// other.
-    pub buffer: Vec<BufferPart>,
-}
-
-/// One channel's part of a buffer: the bank of its data, then its indirect table, then any data that is made for it.
-#[derive(Debug, Clone, Copy)]
-pub struct BufferPart {
-    /// An index into [`Plan::channels`].
-    pub channel: usize,
-    pub offset: usize,
-    pub bytes: usize,
-}
-
-impl PlannedRam {
-    pub fn buffer_bytes(&self) -> usize {
-        self.buffer.iter().map(|part| part.bytes).sum()
-    }
+    pub kept_colours: Vec<KeptColour>,
 }
 
 impl Plan {
     pub fn follows_game(&self) -> bool {
-        self.channels.iter().any(|channel| channel.compiled.routine.is_some())
+        !self.inputs.is_empty()
+    }
+
+    /// The clocks of all that changes, once each. Time alone comes first.
+    pub fn clocks(&self) -> Vec<&Clocks> {
+        let of_channels = self.channels.iter().map(|channel| &channel.clocks);
+        let mut all = Vec::new();
+        for clocks in of_channels.chain(self.each_frame.iter().map(|changing| &changing.clocks)) {
+            all.extend((clocks.steps() > 1 && !all.contains(&clocks)).then_some(clocks));
+        }
+        all.sort_by_key(|clocks| clocks.dials.len());
+        all
     }
 
     /// Whether there is work to do in every V-blank.
@@ -127,56 +96,91 @@ impl Plan {
 impl Compiled {
     pub fn plan(&self, request: &PlanRequest) -> Result<Plan, Fault> {
         let console = self.project.console;
-        let form = if request.has_routines { TableForm::InRom } else { TableForm::Sent };
-        let Animation { length, channels: all, registers, .. } = self.collect_in(request.frames.clone(), form)?;
+        let frames = request.frames.len();
+        // Without routines nothing can turn a dial, so each stays where the design has it.
+        let usable =
+            |clocks: Clocks| if request.has_routines { clocks } else { Clocks { dials: Vec::new(), ..clocks } };
         let mut previewed_numbers = Vec::new();
         let mut channels = Vec::new();
-        for mut channel in all {
-            let compiled = &mut channel.compiled;
-            let Some(&(_, number)) = request.channels.iter().find(|(id, _)| *id == compiled.id) else { continue };
-            previewed_numbers.push(std::mem::replace(&mut compiled.number, number));
-            compiled.routine.take_if(|_| !request.has_routines);
-            compiled.target =
-                compiled.target.with_indirect(compiled.target.is_indirect() || compiled.routine.is_some());
-            channels.push(channel);
+        for own in &self.channels {
+            let Some(&(_, number)) = request.channels.iter().find(|(id, _)| *id == own.id) else { continue };
+            previewed_numbers.push(own.number);
+            let routine = own.routine.clone().filter(|_| request.has_routines);
+            let target = own.target.with_indirect(own.target.is_indirect() || routine.is_some());
+            let compiled = CompiledChannel { number, routine, target, ..own.clone() };
+            let (tables, sources, order) = Default::default();
+            channels.push(PlannedChannel {
+                compiled,
+                clocks: usable(self.clocks_of_channel(own, frames)),
+                tables,
+                sources,
+                order,
+            });
         }
-        let compiled: Vec<&CompiledChannel> = channels.iter().map(|channel| &channel.compiled).collect();
-        let mut needs = self.needs(&compiled);
+        let planned: Vec<CompiledChannel> = channels.iter().map(|channel| channel.compiled.clone()).collect();
+        let planned: Vec<&CompiledChannel> = planned.iter().collect();
+        let mut needs = self.needs(&planned);
         for &(register, mask) in &request.host_needs {
             add_bits(&mut needs, RegisterBits { register, mask, value: self.scene.value_of(register) });
         }
-        let (start, each_frame) = split_off_changing(&needs, registers);
-        let moves = channels.iter().any(ChannelAnimation::moves) || !each_frame.is_empty();
-        let frames = if moves { length } else { 1 };
-        let rows = self.scene.height();
-        let inputs = self.inputs_of(&compiled);
+        let mut input_writes = if request.has_routines { self.floor_writes(&planned) } else { Vec::new() };
+        let mut start = needs.clone();
+        start.retain(|bits| input_writes.iter().all(|write| write.register != bits.register));
+        let changing = |&(register, _): &(&'static Register, u32)| {
+            let mask = start.iter().find(|bits| bits.register == register)?.mask;
+            Some(FrameValues {
+                register,
+                mask,
+                clocks: usable(self.clocks_of_register(register, frames)),
+                values: Vec::new(),
+            })
+        };
+        let set_for_frame = self.frame_values(self.clock(request.frames.start), true).frame_values;
+        let mut each_frame: Vec<FrameValues> = set_for_frame.iter().filter_map(changing).collect();
+        self.sweep(&request.frames, &mut channels, &mut each_frame)?;
+        settle(&mut start, &mut each_frame);
+
+        let clocks = || channels.iter().map(|channel| &channel.clocks).chain(each_frame.iter().map(|own| &own.clocks));
+        let frames = clocks().map(|clocks| clocks.frames).max().unwrap_or(1);
+        let mut inputs = self.read_by_routines(&planned);
+        inputs.extend(input_writes.iter().map(|write| write.input));
+        inputs.extend(clocks().flat_map(|clocks| &clocks.dials).map(|dial| Input::Declared(dial.input)));
+        // The declared inputs keep their own order, whichever channel reads them.
+        inputs.sort_by_key(|input| if let Input::Declared(index) = input { *index } else { usize::MAX });
+        let inputs = self.named(inputs);
+        input_writes.extend(self.camera_writes(&inputs, &needs));
         let mut plan = Plan {
             console,
-            rows,
+            rows: self.scene.height(),
             frames,
             plays_once: request.plays_once && frames > 1,
             game_channels: 0,
             start,
             each_frame,
+            input_writes,
             sets_up_every_frame: request.sets_up_every_frame,
-            stop: self.restored(&compiled, &needs, &inputs),
+            stop: self.restored(&planned, &needs, &inputs),
             inputs,
-            ram: PlannedRam { colours: self.kept_colours(&previewed_numbers)?, ..snes_ram(console, &channels, rows) },
+            kept_colours: self.kept_colours(&previewed_numbers)?,
             channels,
         };
         plan.game_channels = self.running_game_channels() & !plan.channel_mask();
         Ok(plan)
     }
 
-    fn inputs_of(&self, channels: &[&CompiledChannel]) -> Vec<PlannedInput> {
-        let routines = channels.iter().filter_map(|channel| channel.routine.as_ref());
-        let mut inputs: Vec<PlannedInput> = Vec::new();
-        for (input, design_value) in routines.flat_map(|routine| routine.inputs(&self.scene)) {
-            if inputs.iter().all(|known| known.input != input) {
-                inputs.push(PlannedInput { input, design_value });
-            }
+    /// A declared camera moves all its layers, as it does in the preview. These are its registers that nothing else sets.
+    fn camera_writes(&self, inputs: &[NamedInput], needs: &[RegisterBits]) -> Vec<InputWrite> {
+        let console = self.project.console;
+        let mut taken = written(console, &self.channels);
+        taken.extend(needs.iter().map(|bits| bits.register));
+        let mut writes = Vec::new();
+        for &NamedInput { input, .. } in inputs {
+            let Input::Declared(index) = input else { continue };
+            let free =
+                self.project.inputs[index].scroll_registers(console).filter(|register| !taken.contains(register));
+            writes.extend(free.map(|register| InputWrite { register, input, mask: u16::MAX, offset: 0 }));
         }
-        inputs
+        writes
     }
 
     fn running_game_channels(&self) -> u8 {
@@ -201,45 +205,14 @@ impl Compiled {
     }
 }
 
-/// Splits what the tables need into what is set once and what changes from frame to frame. `registers` has the values
-/// that moving effects give registers on each frame.
-fn split_off_changing(
-    needs: &[RegisterBits],
-    registers: Vec<(&'static Register, Vec<u32>)>,
-) -> (Vec<RegisterBits>, Vec<FrameValues>) {
-    let mut start = needs.to_vec();
-    let mut each_frame = Vec::new();
-    for (register, values) in registers {
-        let Some(index) = start.iter().position(|bits| bits.register == register) else { continue };
-        if values.iter().all(|value| *value == values[0]) {
-            start[index].value = values[0];
-        } else {
-            start.remove(index);
-            each_frame.push(FrameValues { register, values });
+/// A register that turns out never to change is only set at the start. One that changes with time alone is only set on
+/// each frame. One that a dial changes is in both, since some hosts set themselves up by what `start` holds.
+fn settle(start: &mut Vec<RegisterBits>, each_frame: &mut Vec<FrameValues>) {
+    for FrameValues { register, clocks, values, .. } in each_frame.iter().filter(|own| own.clocks.dials.is_empty()) {
+        if clocks.frames > 1 {
+            start.retain(|bits| bits.register != *register);
         }
+        start.iter_mut().filter(|bits| bits.register == *register).for_each(|bits| bits.value = values[0]);
     }
-    (start, each_frame)
-}
-
-fn snes_ram(console: Console, channels: &[ChannelAnimation], rows: usize) -> PlannedRam {
-    let mut ram = PlannedRam::default();
-    for (index, channel) in channels.iter().enumerate().filter(|_| console == Console::Snes) {
-        let Some(routine) = &channel.compiled.routine else { continue };
-        let bytes = match routine {
-            // After the bank byte; and the last entry is copied with a byte to spare.
-            Routine::Scroll(_) => {
-                2 + channel
-                    .tables
-                    .iter()
-                    .map(|table| RecipeSize::of(&table.bytes).ram_bytes())
-                    .max()
-                    .unwrap_or_default()
-            }
-            Routine::Slide(_) => ROWS_TABLE_BYTES,
-            Routine::Shape { .. } => ROWS_TABLE_BYTES + 2 * rows,
-        };
-        ram.terms = ram.terms.max(routine.terms().len());
-        ram.buffer.push(BufferPart { channel: index, offset: ram.buffer_bytes(), bytes });
-    }
-    ram
+    each_frame.retain(|changing| changing.clocks.steps() > 1);
 }

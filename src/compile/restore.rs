@@ -1,10 +1,9 @@
 //! What stopping an effect gives back to the game.
 
-use super::needs::{add_bits, written};
-use super::{Compiled, CompiledChannel, PlannedInput};
+use super::needs::{add_bits, state_written};
+use super::{Compiled, CompiledChannel, NamedInput};
 use crate::effects::Input;
-use crate::hardware::snes::math;
-use crate::hardware::{Detail, Probe, Register, RegisterBits, RegisterValues, Role, StepKind};
+use crate::hardware::{Detail, Probe, RegisterBits, RegisterValues, Role, StepKind};
 use crate::project::Fault;
 
 /// With more entries than this, a table is uploading a palette, which the game must load again.
@@ -42,14 +41,10 @@ impl Compiled {
         &self,
         channels: &[&CompiledChannel],
         set: &[RegisterBits],
-        inputs: &[PlannedInput],
+        inputs: &[NamedInput],
     ) -> Vec<Restored> {
         let console = self.project.console;
-        let by_tables = written(console, channels.iter().copied()).into_iter().map(|register| match register {
-            port if port == math::colour_port() => math::fixed_colour().register,
-            register => register,
-        });
-        let by_tables: Vec<&Register> = by_tables.filter(|register| register.holds_state).collect();
+        let by_tables = state_written(console, channels);
         let mut changed: Vec<RegisterBits> = Vec::new();
         for bits in by_tables.iter().map(|register| RegisterBits::whole(register, 0)).chain(set.iter().copied()) {
             add_bits(&mut changed, bits);
@@ -75,7 +70,7 @@ impl Compiled {
                 }
                 _ => self.scene.value_of(register),
             };
-            let source = match inputs.iter().find(|planned| planned.input == Input::Scroll(register)) {
+            let source = match inputs.iter().find(|planned| planned.input == self.scene.camera_of(register)) {
                 Some(planned) => RestoredValue::Input(planned.input),
                 None if is_readable => RestoredValue::Kept,
                 None => RestoredValue::Scene,

@@ -50,7 +50,10 @@ fn bring_keys_back(project: &mut Project, part: Part) -> Option<String> {
     }
     let old_length = project.loop_length;
     let params = project.params(part).into_iter();
-    let values: Vec<&mut Param> = params.filter(|param| param.axis != Axis::Speed).map(|param| param.value).collect();
+    let values: Vec<&mut Param> = params
+        .filter(|param| param.axis != Axis::Speed && param.value.input().is_none())
+        .map(|param| param.value)
+        .collect();
     let stays_away = |param: &Param| param.keys().last().is_some_and(|last| last.value != param.at(0));
     let frames_needed = |param: &Param| {
         param

@@ -4,7 +4,7 @@ use crate::art::Surface;
 use crate::compile::{Compiled, Resources};
 use crate::effects::gradient::Output;
 use crate::effects::window::Purpose;
-use crate::effects::{Axis, Effect, EffectKind, Parameter};
+use crate::effects::{Axis, DeclaredInput, Effect, EffectKind, Parameter};
 use crate::files::text::counted;
 use crate::hardware::{Console, Probe, Register, Role, Target};
 use crate::project::scene::{Scene, crop};
@@ -32,6 +32,7 @@ pub fn to_console(original: &Project, console: Console, resources: &mut Resource
         ..Project::blank(console)
     };
     project.scene = switch.scene(&original.scene);
+    project.inputs = original.inputs.iter().map(|input| switch.input(input)).collect();
     project.effects = original.effects.iter().filter_map(|effect| switch.effect(effect.clone())).collect();
     for hand_table in &original.tables {
         let reason = match (switch.table(hand_table, original), project.free_channels(0).first()) {
@@ -52,6 +53,7 @@ pub fn to_console(original: &Project, console: Console, resources: &mut Resource
         "The toolchain and the export settings are reset.".to_owned()
     });
     switch.note(original.sound_rate.is_some(), || "The sound load is removed.".to_owned());
+    project.sync_inputs();
     while let Err(Fault { part: Part::Effect(index), message }) = Compiled::new(&project, resources) {
         project.effects[index].enabled = false;
         switch.changes.push(format!("{} is turned off: {message}.", project.effects[index].name));
@@ -81,6 +83,18 @@ impl Switch {
             }
             _ => None,
         }
+    }
+
+    /// A camera stays that of the same layers, and shows the same part of them.
+    fn input(&self, input: &DeclaredInput) -> DeclaredInput {
+        let moved: Vec<(Probe, i32)> = input
+            .scroll_registers(self.from)
+            .filter_map(|register| self.counterpart(Probe::Register(register)))
+            .collect();
+        let mut input =
+            DeclaredInput { scroll: moved.iter().map(|(probe, _)| probe.name()).collect(), ..input.clone() };
+        input.set(input.value + moved.first().map_or(0, |&(_, offset)| offset));
+        input
     }
 
     fn scene(&mut self, old: &Scene) -> Scene {
@@ -124,12 +138,14 @@ impl Switch {
         effect.channel = None;
         for Parameter { axis, value: param, .. } in effect.kind.generator_mut().params() {
             param.shift(match axis {
+                // The level is the same on any screen.
+                Axis::Row if effect.level.is_some() => 0.0,
                 Axis::Column => self.shift.0 as f32,
                 // What lies on the top or the bottom edge stays on it.
                 Axis::Row if *param == 0.0.into() => 0.0,
                 Axis::Row if *param == (self.from.screen_size().1 as f32).into() => 2.0 * self.shift.1 as f32,
                 Axis::Row => self.shift.1 as f32,
-                Axis::Speed | Axis::Other => 0.0,
+                Axis::Speed | Axis::Turn | Axis::Switch | Axis::Other => 0.0,
             });
         }
         match &mut effect.kind {
@@ -193,9 +209,7 @@ impl Switch {
             }
             out.bytes.extend(unit);
         }
-        self.note(hand_table.table.is_animated(), || {
-            format!("The table {} keeps only its first frame.", hand_table.name)
-        });
+        self.note(hand_table.table.varies(), || format!("The table {} keeps only its first frame.", hand_table.name));
         Some(if self.to.has_flat_tables() {
             Table::flat(target, out.bytes)
         } else {
@@ -206,7 +220,8 @@ impl Switch {
 
 /// The project with another's effects added, and a sentence for each that does not carry over as it is.
 pub fn with_effects_of(project: &Project, other: &Project, resources: &mut Resources) -> (Project, Vec<String>) {
-    let mut effects_only = Project { effects: other.effects.clone(), ..Project::new(other.console) };
+    let mut effects_only =
+        Project { effects: other.effects.clone(), inputs: other.inputs.clone(), ..Project::new(other.console) };
     let mut changes = Vec::new();
     if other.console != project.console {
         (effects_only, changes) = to_console(&effects_only, project.console, resources);
@@ -215,11 +230,12 @@ pub fn with_effects_of(project: &Project, other: &Project, resources: &mut Resou
     if merged.loop_length == 1 {
         merged.loop_length = other.loop_length;
     }
-    for effect in effects_only.effects {
+    for effect in effects_only.effects.clone() {
         merged.add_effect(effect.kind.clone());
         if let Some(added) = merged.effects.last_mut() {
             *added = Effect { id: added.id, colour: added.colour, channel: None, kind: added.kind.clone(), ..effect };
         }
     }
+    merged.adopt_inputs(&effects_only);
     (merged, changes)
 }

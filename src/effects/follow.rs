@@ -1,10 +1,17 @@
-//! Values that a game changes as it runs: what follows its camera, or a point on its screen.
+//! What a register's rows follow in a game: a camera, a place in the level, a shape's centre or a floor's viewpoint.
 
-use super::SceneState;
-use crate::hardware::{Probe, Register};
+use serde::{Deserialize, Serialize};
+
+use super::routine::Source;
+use super::{Input, SceneState};
+use crate::hardware::Register;
+use crate::keyframes::Param;
+
+/// How tall an effect that scrolls with the camera can be. In the level, an edge at this row is never reached.
+pub const MAX_ROWS: usize = 2048;
 
 /// A share of the camera's movement, in sixteenths, which the 65816 works out with a few shifts.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Ratio(pub u8);
 
 impl Ratio {
@@ -20,22 +27,42 @@ impl Ratio {
     }
 }
 
-/// What one register's values follow.
+/// What a routine does with one register's values.
 #[derive(Debug, Clone)]
 pub enum TrackFollow {
+    /// It adds the game's scroll to them.
     Scroll {
         /// One for each row.
         ratios: Vec<Ratio>,
         /// All that any frame may have.
         used: Vec<Ratio>,
     },
-    Slide(Slide),
-    Shape {
-        /// For each row from the centre outwards, how many pixels beyond the first the shape reaches to either side.
-        reaches: Vec<u8>,
-        /// Where the design has it on this frame.
-        centre: [f32; 2],
-    },
+    /// It works them out afresh, together with those of the effect's other registers.
+    Whole(Source),
+}
+
+/// An effect's place in the level. Its rows count from there, and move up the screen as the camera goes down.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Level {
+    /// The layer whose vertical scroll is the camera.
+    pub layer: usize,
+    /// The row of that layer on which the effect's row 0 lies. Above it, the effect changes nothing.
+    pub row: Param,
+}
+
+impl Level {
+    /// The row of a layer that is at the top of the screen, with the design's camera.
+    pub fn row_at_top(scene: &SceneState, screen: usize, layer: usize) -> i32 {
+        scene.scroll(scene.console.scroll_register(screen, layer.min(3), true)) - scene.console.scroll_at_top()
+    }
+
+    /// Whether the two are on one row whatever the frame and the inputs.
+    pub fn is_same_place(&self, other: &Self) -> bool {
+        let (own, theirs) = (&self.row, &other.row);
+        let is_same_drive = own.input().is_some() && (own.input(), own.keys()) == (theirs.input(), theirs.keys());
+        self.layer == other.layer && (own == theirs || is_same_drive)
+    }
 }
 
 /// Rows that are more than a screen, of which the camera chooses the first.
@@ -43,12 +70,16 @@ pub enum TrackFollow {
 pub struct Slide {
     pub camera: &'static Register,
     pub ratio: Ratio,
+    /// The first row to show when the camera and the level are both 0.
+    pub bias: i32,
+    /// The input that gives [`Level::row`].
+    pub level: Option<Input>,
     pub spare_rows: usize,
 }
 
 impl Slide {
-    pub fn first_row(self, scene: &SceneState) -> usize {
-        self.ratio.of(scene.scroll(self.camera).max(0)).min(self.spare_rows as i32) as usize
+    pub fn first_row(self, scene: &SceneState, level: i32) -> usize {
+        (self.ratio.of(scene.scroll(self.camera)) + self.bias - level).clamp(0, self.spare_rows as i32) as usize
     }
 }
 
@@ -57,12 +88,4 @@ impl Slide {
 pub struct Scrolled {
     pub register: &'static Register,
     pub ratios: Vec<Ratio>,
-}
-
-impl SceneState {
-    /// A layer's scroll as the game would have it: the scene's own, moved by the camera.
-    pub fn scroll(&self, register: &'static Register) -> i32 {
-        let is_vertical = matches!(register.role, crate::hardware::Role::Scroll { vertical: true, .. });
-        i32::from(self.value(Probe::Register(register)) as i16) + i32::from(self.camera[usize::from(is_vertical)])
-    }
 }

@@ -4,7 +4,8 @@ use palette::convert::FromColorUnclamped;
 use palette::{Hsv, LinSrgb, Mix, Oklab, Srgb};
 use serde::{Deserialize, Serialize};
 
-use super::follow::{Ratio, Slide, TrackFollow};
+use super::follow::{MAX_ROWS, Ratio, Slide};
+use super::line_values::Sliding;
 use super::{Generator, LineValues, Outcome, Paint, Parameter, Rgb, SceneState, nearest_short, paint_of, rgb_at};
 use crate::files::image::Image;
 use crate::hardware::snes::math;
@@ -13,8 +14,6 @@ use crate::keyframes::{Easing, Param};
 
 /// The backdrop's bit among the layers.
 pub const BACKDROP: u8 = 0x20;
-/// How tall a gradient that scrolls can be.
-pub const MAX_ROWS: usize = 2048;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -198,7 +197,7 @@ impl Gradient {
         let spare_rows = self.spare_rows(scene.height());
         let ratio = Ratio::nearest(self.camera?);
         let camera = scene.console.scroll_register(screen, 0, true);
-        (spare_rows > 0 && ratio != Ratio(0)).then_some(Slide { camera, ratio, spare_rows })
+        (spare_rows > 0 && ratio != Ratio(0)).then_some(Slide { camera, ratio, bias: 0, level: None, spare_rows })
     }
 
     /// `values` start as the register's own, of which the other fields are kept.
@@ -249,7 +248,7 @@ impl Generator for Gradient {
 
     fn paint(&self, lines: &mut LineValues<'_>) -> Outcome {
         let LineValues { scene, frame, height, screen, .. } = *lines;
-        let slide = self.slide(scene, screen);
+        let slide = self.slide(scene, screen).filter(|_| lines.in_level.is_none());
         let brightness = scene.console.brightness(screen);
         let probe = match self.output {
             Output::Palette(entry) => Probe::Colour(entry + lines.scene.console.backdrop(lines.screen)),
@@ -264,7 +263,9 @@ impl Generator for Gradient {
             track.values = self.colours(frame, track.values.len()).iter().map(|colour| colour.0.into()).collect();
             track.split = self.split;
         }
-        track.follow = slide.map(TrackFollow::Slide);
+        if let Some(slide) = slide {
+            track.sliding = Some(Sliding { slide, level: None });
+        }
         Ok(())
     }
 

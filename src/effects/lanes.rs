@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use super::follow::{Ratio, Scrolled, TrackFollow};
 use super::line_values::{LineValues, Track};
-use super::routine::{Source, added};
-use super::{Savings, SceneState, nearest};
+use super::routine::{Argument, FLOOR_ROW_BYTES, Routine, Source, SourceData, added};
+use super::{Savings, SceneState};
 use crate::hardware::snes::fixed_colour_bytes;
 use crate::hardware::{Access, Colour, Console, Probe, Target};
 use crate::table::{Encoded, Rows, Sends, Shared, decode, indirect, shortest};
@@ -20,11 +20,12 @@ pub struct Lane {
     /// Direct. [`Self::encode`] can make it indirect.
     pub target: Target,
     pub effects: Vec<usize>,
+    /// The registers, or the colour, whose values it sends.
+    pub probes: Vec<Probe>,
     pub animated: bool,
     /// What a routine makes its rows from, if it follows the game.
     pub source: Option<Arc<Source>>,
     rows: Rows,
-    /// The design has a shape where no game can put it: between pixels, or off the screen. The preview shows it there.
     keeps_painted_rows: bool,
     /// The only lines on which it may send, where that matters.
     exact_sends: Option<Vec<bool>>,
@@ -34,23 +35,24 @@ pub struct Lane {
 }
 
 impl Lane {
-    fn new(track: &Track, part: usize, target: Target, bytes: Vec<u8>) -> Self {
+    fn new(tracks: &[&Track], part: usize, target: Target, bytes: Vec<u8>) -> Self {
         let rows = Rows { unit_bytes: target.unit_bytes(), bytes };
+        let mut effects: Vec<usize> = tracks.iter().flat_map(|track| track.effects.iter().copied()).collect();
+        effects.sort_unstable();
+        effects.dedup();
         Self {
-            id: (track.probe.address(), part),
+            id: (tracks[0].probe.address(), part),
             target,
-            effects: track.effects.clone(),
-            animated: track.animated,
-            source: match track.follow {
-                Some(TrackFollow::Slide(slide)) => Some(Arc::new(Source::Slide { slide, rows: rows.clone() })),
-                _ => None,
-            },
+            effects,
+            probes: tracks.iter().map(|track| track.probe).collect(),
+            animated: tracks.iter().any(|track| track.animated),
+            source: whole_source(tracks, &rows).or_else(|| rows_source(tracks, &rows)).map(Arc::new),
             rows,
-            keeps_painted_rows: false,
+            keeps_painted_rows: tracks[0].keeps_painted_rows,
             exact_sends: None,
             shared: None,
             may_be_indirect: matches!(target, Target::Port { .. }),
-            savings: track.savings,
+            savings: tracks[0].savings,
         }
     }
 
@@ -71,23 +73,7 @@ impl Lane {
             }
             offset += width;
         }
-        let mut lane = Self::new(tracks[0], 0, target, bytes);
-        lane.effects = tracks.iter().flat_map(|track| track.effects.iter().copied()).collect();
-        lane.effects.sort_unstable();
-        lane.effects.dedup();
-        lane.animated = tracks.iter().any(|track| track.animated);
-        if let Some(source) = scroll_source(tracks, &lane.rows) {
-            lane.source = Some(Arc::new(source));
-        }
-        // A routine makes both edges of one window and nothing else, so no other effect may share the channel.
-        if let Some(TrackFollow::Shape { reaches, centre }) = &tracks[0].follow
-            && unit_bytes == 2
-            && tracks.iter().all(|track| matches!(track.follow, Some(TrackFollow::Shape { .. })))
-        {
-            lane.keeps_painted_rows = centre.iter().any(|axis| axis.fract() != 0.0);
-            lane.source =
-                Some(Arc::new(Source::Shape { reaches: reaches.clone(), design_centre: centre.map(nearest) }));
-        }
+        let mut lane = Self::new(tracks, 0, target, bytes);
         if let [Track { travel: Some(travel), .. }] = tracks {
             let bytes = units_of(&travel.values, |value| (value as u16).to_le_bytes());
             lane.shared = Some(Shared { bytes: bytes.into(), lines: travel.rows.clone(), offset: 2 * travel.first });
@@ -98,18 +84,11 @@ impl Lane {
     /// Makes its rows as its routine would in a game.
     fn follow_game(&mut self, scene: &SceneState) {
         let Some(source) = &self.source else { return };
-        match (&**source, &mut self.shared) {
-            (Source::Shape { design_centre: [x, y], .. }, _) => {
-                let (width, height) = (scene.console.screen_size().0 as i32, scene.height() as i32);
-                self.keeps_painted_rows |= !(0..width).contains(x) || !(0..=height).contains(y);
-            }
-            (Source::Scroll { values, .. }, Some(shared)) if let [Some(value)] = &values[..] => {
-                shared.bytes = added(&shared.bytes, std::iter::repeat(scene.scroll(value.register))).into();
-            }
-            _ => {}
+        if let (Some(shared), [camera]) = (&mut self.shared, &source.routine.cameras()[..]) {
+            shared.bytes = added(&shared.bytes, std::iter::repeat(scene.scroll(camera))).into();
         }
         if !self.keeps_painted_rows {
-            self.rows = source.run(scene);
+            self.rows = source.run(scene, self.rows.unit_bytes);
         }
     }
 
@@ -191,24 +170,36 @@ impl LineValues<'_> {
     }
 }
 
-/// `offsets` are the rows that the tracks make between them. `None` if none of them follows the camera.
-fn scroll_source(tracks: &[&Track], offsets: &Rows) -> Option<Source> {
-    let mut values = Vec::new();
+/// The source of a routine that works out all of a lane. Such a routine makes its own registers and no others.
+fn whole_source(tracks: &[&Track], rows: &Rows) -> Option<Source> {
+    let Some(TrackFollow::Whole(source)) = &tracks[0].follow else { return None };
+    let unit_bytes = if matches!(source.routine, Routine::Floor { .. }) { FLOOR_ROW_BYTES } else { 2 };
+    let is_whole = tracks.iter().all(|track| matches!(track.follow, Some(TrackFollow::Whole(_))));
+    (is_whole && rows.unit_bytes == unit_bytes).then(|| source.clone())
+}
+
+/// `rows` are those that the tracks make between them. `None` if they neither slide nor follow a camera.
+fn rows_source(tracks: &[&Track], rows: &Rows) -> Option<Source> {
+    let mut scrolled = Vec::new();
     let mut columns: Vec<&[Ratio]> = Vec::new();
     for track in tracks {
         if let (Some(TrackFollow::Scroll { ratios, used }), Probe::Register(register)) = (&track.follow, track.probe) {
-            values.push(Some(Scrolled { register, ratios: used.clone() }));
+            scrolled.push(Some(Scrolled { register, ratios: used.clone() }));
             columns.push(ratios);
         } else {
-            values.resize(values.len() + track.probe.bytes() as usize / 2, None);
-            columns.resize(values.len(), &[]);
+            scrolled.resize(scrolled.len() + track.probe.bytes() as usize / 2, None);
+            columns.resize(scrolled.len(), &[]);
         }
     }
+    if scrolled.iter().all(Option::is_none) {
+        (scrolled, columns) = Default::default();
+    }
+    let sliding = tracks[0].sliding.as_ref();
     let on_row = |row: usize| columns.iter().map(move |ratios| ratios.get(row).copied().unwrap_or(Ratio(0)));
-    values.iter().any(Option::is_some).then(|| Source::Scroll {
-        ratios: (0..offsets.count()).flat_map(on_row).collect(),
-        offsets: offsets.clone(),
-        values,
+    (sliding.is_some() || !scrolled.is_empty()).then(|| Source {
+        data: SourceData { bytes: rows.bytes.clone(), ratios: (0..rows.count()).flat_map(on_row).collect() },
+        routine: Routine::Rows { slide: sliding.map(|sliding| sliding.slide), scrolled },
+        arguments: Vec::from_iter(sliding.map(|sliding| (Argument::Level, sliding.level_row()))),
     })
 }
 
@@ -217,16 +208,22 @@ fn units_of<T: Copy, const BYTES: usize>(rows: &[T], unit: impl Fn(T) -> [u8; BY
 }
 
 fn share_handheld_channel(first: &Track, second: &Track) -> bool {
-    let can_share = |track: &Track| matches!(track.follow, None | Some(TrackFollow::Scroll { .. }));
-    first.probe.address() + first.probe.bytes() == second.probe.address() && can_share(first) && can_share(second)
+    let is_floor = |source: &Source| matches!(source.routine, Routine::Floor { .. });
+    let can_share = match (&first.follow, &second.follow) {
+        (Some(TrackFollow::Whole(first)), Some(TrackFollow::Whole(second))) => is_floor(first) && is_floor(second),
+        (Some(TrackFollow::Whole(_)), _) | (_, Some(TrackFollow::Whole(_))) => false,
+        _ => first.slides_with(second),
+    };
+    can_share && first.probe.address() + first.probe.bytes() == second.probe.address()
 }
 
 /// Different effects keep to their own channels unless both ask to share, since each then sends only when it has to.
 fn share_snes_channel(first: &Track, second: &Track) -> bool {
     let (Probe::Register(low), Probe::Register(high)) = (first.probe, second.probe) else { return false };
     let alike = low.access == high.access && low.access != Access::Components && low.address != 0x2100;
+    let alike = alike && first.slides_with(second);
     let is_one_effect = first.effects.iter().any(|effect| second.effects.contains(effect));
-    let asks_to_share = |track: &Track| track.savings.shares_channel && track.follow.is_none();
+    let asks_to_share = |track: &Track| track.savings.shares_channel && !track.is_computed();
     alike && low.address + 1 == high.address && (is_one_effect || asks_to_share(first) && asks_to_share(second))
 }
 
@@ -239,7 +236,7 @@ fn snes_lanes(run: &[&Track]) -> Vec<Lane> {
     };
     if register.address == 0x2100 {
         let twice = units_of(&track.values, |value| [value as u8; 2]);
-        return vec![Lane::new(track, 0, Target::of(Console::Snes, track.probe), twice)];
+        return vec![Lane::new(&[track], 0, Target::of(Console::Snes, track.probe), twice)];
     }
     let twice = register.access == Access::Twice;
     let mut lanes = Vec::new();
@@ -259,28 +256,28 @@ fn snes_lanes(run: &[&Track]) -> Vec<Lane> {
 }
 
 fn palette_lanes(track: &Track, index: u8) -> Vec<Lane> {
-    if !track.split || track.follow.is_some() {
+    if !track.split || track.is_computed() {
         let bytes = units_of(&track.values, |colour| [index, index, colour as u8, (colour >> 8) as u8]);
-        return vec![Lane::new(track, 0, Target::port(3, 0x21), bytes)];
+        return vec![Lane::new(&[track], 0, Target::port(3, 0x21), bytes)];
     }
     let colours =
         Lane { id: (track.probe.address(), 1), may_be_indirect: false, ..Lane::of(&[track], Target::port(2, 0x22)) };
     // Every colour that is sent moves CGADD on, so the address goes out on exactly the same lines.
     let sends = decode(&colours.encode(false).bytes, colours.target).rows(0, &[]).1;
-    let address = Lane::new(track, 0, Target::port(0, 0x21), vec![index; track.values.len()]);
+    let address = Lane::new(&[track], 0, Target::port(0, 0x21), vec![index; track.values.len()]);
     vec![Lane { exact_sends: Some(sends), may_be_indirect: false, ..address }, colours]
 }
 
 /// One write to COLDATA sets any components to one level, and one channel can make two writes a line.
 fn fixed_colour_lanes(track: &Track) -> Vec<Lane> {
     let colours: Vec<[u8; 3]> = track.values.iter().map(|&colour| fixed_colour_bytes(Colour(colour as u16))).collect();
-    let once = |part: usize, bytes: Vec<u8>| Lane::new(track, part, Target::port(0, 0x32), bytes);
-    let twice = |bytes: Vec<u8>| Lane::new(track, 0, Target::port(2, 0x32), bytes);
+    let once = |part: usize, bytes: Vec<u8>| Lane::new(&[track], part, Target::port(0, 0x32), bytes);
+    let twice = |bytes: Vec<u8>| Lane::new(&[track], 0, Target::port(2, 0x32), bytes);
     if track.split {
         return (0..3).map(|component| once(component, units_of(&colours, |colour| [colour[component]]))).collect();
     }
     // Another frame of an animation, or another first row, may need three writes even if this one does not.
-    match (!track.animated && track.follow.is_none()).then(|| fewest_writes(&colours)).flatten() {
+    match (!track.animated && !track.is_computed()).then(|| fewest_writes(&colours)).flatten() {
         Some(writes) if writes.iter().all(|[first, last]| first == last) => {
             vec![once(0, units_of(&writes, |[first, _]| [first]))]
         }

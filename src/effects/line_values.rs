@@ -3,26 +3,80 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use super::follow::{Ratio, TrackFollow};
-use super::{Effect, Outcome, Savings, SceneState};
+use super::follow::{Level, Ratio, Slide, TrackFollow};
+use super::{Effect, Input, Outcome, Savings, SceneState, nearest};
 use crate::hardware::{Console, Probe, Register};
+use crate::keyframes::Param;
 
 /// One register's value on every row.
 #[derive(Debug, Clone)]
 pub struct Track {
     pub probe: Probe,
     pub values: Vec<u32>,
+    /// The value that the frame starts with.
+    base: u32,
     /// The effects that have painted it.
     pub effects: Vec<usize>,
+    /// It changes with time, or with an input for which tables are baked.
     pub animated: bool,
     /// A colour is to be spread over more channels.
     pub split: bool,
     pub follow: Option<TrackFollow>,
+    pub sliding: Option<Sliding>,
+    /// The design has a shape between pixels, where no game can put it. The preview shows it there.
+    pub keeps_painted_rows: bool,
     pub travel: Option<Travel>,
     pub savings: Savings,
 }
 
+/// Says that a track has more rows than the screen.
+#[derive(Debug, Clone)]
+pub struct Sliding {
+    pub slide: Slide,
+    /// For a track that is fixed in the level: where, and the row that this is on the present frame.
+    pub level: Option<(Level, i32)>,
+}
+
+impl Sliding {
+    pub fn level_row(&self) -> i32 {
+        self.level.as_ref().map_or(0, |&(_, row)| row)
+    }
+}
+
 impl Track {
+    /// Whether a routine makes its table.
+    pub(super) fn is_computed(&self) -> bool {
+        self.follow.is_some() || self.sliding.is_some()
+    }
+
+    fn level(&self) -> Option<&Level> {
+        Some(&self.sliding.as_ref()?.level.as_ref()?.0)
+    }
+
+    /// Whether the same rows of two tracks are always on the same line.
+    pub(super) fn slides_with(&self, other: &Self) -> bool {
+        match (self.level(), other.level()) {
+            (Some(own), Some(theirs)) => own.is_same_place(theirs),
+            _ => self.sliding.is_none() && other.sliding.is_none(),
+        }
+    }
+
+    /// Undoes the values of an effect that is switched off. The track keeps its form, so that its channel does too.
+    fn take_back(&mut self, earlier: Option<&Self>) {
+        let earlier = earlier.filter(|earlier| earlier.values.len() == self.values.len());
+        match earlier {
+            Some(earlier) => self.values.clone_from(&earlier.values),
+            None => self.values.fill(self.base),
+        }
+        if let Some(TrackFollow::Scroll { ratios, .. }) = &mut self.follow {
+            match earlier.and_then(|earlier| earlier.follow.as_ref()) {
+                Some(TrackFollow::Scroll { ratios: before, .. }) => ratios.clone_from(before),
+                _ => ratios.fill(Ratio::ONE),
+            }
+        }
+        self.travel = None;
+    }
+
     /// Makes a scroll follow the camera, one for one where nothing has said otherwise, and `rows` by `ratio`.
     pub(super) fn follow_camera(&mut self, rows: Range<usize>, ratio: Ratio) {
         let whole = || TrackFollow::Scroll { ratios: vec![Ratio::ONE; self.values.len()], used: vec![Ratio::ONE] };
@@ -35,12 +89,27 @@ impl Track {
     }
 
     /// The values that go into a table. Rows past an early end repeat the last row before it. A scroll that follows the
-    /// camera becomes offsets, to which a routine adds the game's scroll.
+    /// camera becomes offsets, to which a routine adds the game's scroll. A track in the level gets a screen of rows
+    /// above its row 0.
     pub(super) fn as_sent(&self, scene: &SceneState) -> Cow<'_, Self> {
+        let mut track = Cow::Borrowed(self);
+        if self.level().is_some() {
+            track.to_mut().add_rows_above(scene.height());
+        }
         match (&self.follow, self.savings.end) {
-            (Some(TrackFollow::Scroll { used, .. }), _) => Cow::Owned(self.as_offsets(scene, used)),
-            (None, Some(end)) if (1..self.values.len()).contains(&end) => Cow::Owned(self.ended_at(end)),
-            _ => Cow::Borrowed(self),
+            (Some(TrackFollow::Scroll { used, .. }), _) => track.to_mut().make_offsets(scene, used),
+            (_, Some(end)) if !self.is_computed() && (1..self.values.len()).contains(&end) => {
+                track = Cow::Owned(self.ended_at(end));
+            }
+            _ => {}
+        }
+        track
+    }
+
+    fn add_rows_above(&mut self, rows: usize) {
+        self.values.splice(..0, std::iter::repeat_n(self.base, rows));
+        if let Some(TrackFollow::Scroll { ratios, .. }) = &mut self.follow {
+            ratios.splice(..0, std::iter::repeat_n(Ratio::ONE, rows));
         }
     }
 
@@ -52,14 +121,12 @@ impl Track {
         track
     }
 
-    fn as_offsets(&self, scene: &SceneState, used: &[Ratio]) -> Self {
+    fn make_offsets(&mut self, scene: &SceneState, used: &[Ratio]) {
         let own = i32::from(scene.value(self.probe) as i16);
-        let mut track = self.clone();
-        track.travel = track.travel.filter(|_| used.len() == 1);
-        for value in track.values.iter_mut().chain(track.travel.iter_mut().flat_map(|travel| &mut travel.values)) {
+        self.travel.take_if(|_| used.len() > 1);
+        for value in self.values.iter_mut().chain(self.travel.iter_mut().flat_map(|travel| &mut travel.values)) {
             *value = scrolled(*value, -own);
         }
-        track
     }
 }
 
@@ -75,14 +142,19 @@ pub struct LineValues<'a> {
     pub scene: &'a SceneState,
     pub frame: u32,
     pub width: usize,
+    /// The rows to paint: the screen's, or more for an effect that is fixed in the level.
     pub height: usize,
     /// Registers that keep one value for the whole frame.
     pub frame_values: Vec<(&'static Register, u32)>,
     pub(super) tracks: Vec<Track>,
     pub(super) screen: usize,
-    effect: usize,
+    /// These say which effect is being painted, and how.
+    pub(super) effect: usize,
+    pub(super) in_level: Option<Sliding>,
     animated: bool,
     savings: Savings,
+    /// A register that the effect shares with one that is not in the same place.
+    clash: Option<Probe>,
 }
 
 impl<'a> LineValues<'a> {
@@ -98,6 +170,8 @@ impl<'a> LineValues<'a> {
             tracks: Vec::new(),
             screen: 0,
             effect: 0,
+            in_level: None,
+            clash: None,
             animated: false,
             savings: Savings::default(),
         }
@@ -118,7 +192,44 @@ impl<'a> LineValues<'a> {
         self.screen = effect.screen;
         self.animated = animated;
         self.savings = if self.scene.console == Console::Snes { effect.savings } else { Savings::default() };
-        effect.kind.generator().paint(self)
+        self.in_level = effect.level.as_ref().map(|level| self.sliding_in(level));
+        self.height = self.in_level.as_ref().map_or(self.scene.height(), |sliding| sliding.slide.spare_rows);
+        let before = (!effect.is_switched_on(self.frame)).then(|| self.tracks.clone());
+        effect.kind.generator().paint(self)?;
+        if let Some(probe) = self.clash.take() {
+            return Err(format!(
+                "it shares {} with an effect that is not fixed at the same place in the level. Give both the same layer \
+                 and row under \"Fixed in the level\", or give one another register",
+                probe.name()
+            ));
+        }
+        if let Some(before) = before {
+            for track in self.tracks.iter_mut().filter(|track| track.effects.contains(&index)) {
+                let probe = track.probe;
+                track.take_back(before.iter().find(|earlier| earlier.probe == probe));
+            }
+        }
+        Ok(())
+    }
+
+    /// With a screen of rows added above them, an effect's own rows are the slide's spare ones.
+    fn sliding_in(&self, level: &Level) -> Sliding {
+        let (scene, screen_rows) = (self.scene, self.scene.height());
+        let known = scene.levels.iter().find(|(known, _)| known.is_same_place(level));
+        let slide = Slide {
+            camera: self.scroll_register(level.layer, true),
+            ratio: Ratio::ONE,
+            bias: screen_rows as i32 - scene.console.scroll_at_top(),
+            level: self.direct_input(&level.row),
+            spare_rows: known.map_or(screen_rows, |&(_, rows)| rows),
+        };
+        let row = nearest(level.row.at(self.frame)).clamp(-super::INPUT_LIMIT, super::INPUT_LIMIT);
+        Sliding { slide, level: Some((level.clone(), row)) }
+    }
+
+    /// The input whose own value a parameter is.
+    pub(super) fn direct_input(&self, param: &Param) -> Option<Input> {
+        self.scene.input_named(param.direct_input()?)
     }
 
     /// Each register or colour that has been painted, with its value on every row.
@@ -142,10 +253,13 @@ impl<'a> LineValues<'a> {
             self.tracks.push(Track {
                 probe,
                 values,
+                base: value,
                 effects: Vec::new(),
                 animated: for_frame.is_some(),
                 split: false,
                 follow: None,
+                sliding: self.in_level.clone(),
+                keeps_painted_rows: false,
                 travel: None,
                 savings: self.savings,
             });
@@ -155,12 +269,19 @@ impl<'a> LineValues<'a> {
         if !track.effects.contains(&self.effect) {
             track.effects.push(self.effect);
             track.savings = track.savings.together_with(self.savings);
-            // Only a scroll can follow the game with another effect's values on top.
-            let lost = track.follow.take_if(|follow| !matches!(follow, TrackFollow::Scroll { .. }));
-            if let Some(TrackFollow::Slide(slide)) = lost {
-                track.values.drain(..slide.first_row(self.scene));
+            let is_in_place = match (track.level(), self.in_level.as_ref().and_then(|own| own.level.as_ref())) {
+                (Some(theirs), Some((own, _))) => own.is_same_place(theirs),
+                (theirs, own) => theirs.is_none() && own.is_none(),
+            };
+            if !is_in_place {
+                (self.clash, track.follow) = (Some(probe), None);
             }
-            track.values.truncate(self.height);
+            // Only a scroll can follow the game with another effect's values on top.
+            track.follow.take_if(|follow| !matches!(follow, TrackFollow::Scroll { .. }));
+            if let Some(lost) = track.sliding.take_if(|sliding| sliding.level.is_none()) {
+                track.values.drain(..lost.slide.first_row(self.scene, 0));
+            }
+            track.values.resize(self.height, track.base);
         }
         track.animated = track.animated || self.animated;
         track.travel = None;
@@ -179,9 +300,13 @@ impl<'a> LineValues<'a> {
         self.track(Probe::Register(self.scroll_register(layer, vertical)))
     }
 
-    pub(super) fn set_for_frame(&mut self, register: &'static Register, value: u32) {
-        self.frame_values.retain(|&(other, _)| other != register);
-        self.frame_values.push((register, value & register.max()));
+    /// A register keeps its place in the list, so that every frame has them in the same order.
+    pub fn set_for_frame(&mut self, register: &'static Register, value: u32) {
+        let value = value & register.max();
+        match self.frame_values.iter_mut().find(|(known, _)| *known == register) {
+            Some((_, old)) => *old = value,
+            None => self.frame_values.push((register, value)),
+        }
     }
 }
 

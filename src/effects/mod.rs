@@ -8,6 +8,7 @@ pub mod curve;
 mod follow;
 pub mod formula;
 pub mod gradient;
+mod inputs;
 mod items;
 mod lanes;
 mod line_values;
@@ -21,10 +22,11 @@ mod tests;
 pub mod wave;
 pub mod window;
 
-pub use follow::{Ratio, Scrolled, Slide};
+pub use follow::{Level, MAX_ROWS, Ratio, Scrolled, Slide};
+pub use inputs::{DeclaredInput, INPUT_LIMIT, Input, scroll_axis};
 pub use lanes::{Lane, LaneId};
 pub use line_values::LineValues;
-pub use routine::{Input, Routine, Source, Term};
+pub use routine::{Argument, FAR_OUTSIDE, InputWrite, MAX_COMPUTED_RADIUS, Routine, ShapeRoutine, Source, SourceData};
 pub use savings::Savings;
 pub use scene_state::SceneState;
 use serde::{Deserialize, Serialize};
@@ -69,6 +71,11 @@ pub struct Effect {
     pub storage: Storage,
     #[serde(default, skip_serializing_if = "defaults::is_default")]
     pub savings: Savings,
+    /// The input that turns it on, which it is while that input is above 0.
+    #[serde(default, skip_serializing_if = "defaults::is_default")]
+    pub switch: Option<Param>,
+    #[serde(default, skip_serializing_if = "defaults::is_default")]
+    pub level: Option<Level>,
     pub kind: EffectKind,
 }
 
@@ -89,6 +96,42 @@ impl EffectKind {
 }
 
 impl Effect {
+    /// Its kind's values, and those of its switch and its place in the level.
+    pub fn params(&mut self) -> Vec<Parameter<'_>> {
+        let mut params = self.kind.generator_mut().params();
+        params.extend(self.level.iter_mut().map(|level| Parameter::new("Level row", &mut level.row).computed()));
+        params.extend(self.switch.iter_mut().map(|switch| Parameter::along(Axis::Switch, "Switch", switch)));
+        params
+    }
+
+    /// Whether it changes with time.
+    pub fn is_animated(&self) -> bool {
+        self.kind.generator().moves() || self.clone().params().iter().any(|param| param.value.is_animated())
+    }
+
+    /// Whether any declared input drives it.
+    pub fn has_inputs(&self) -> bool {
+        self.clone().params().iter().any(|param| param.value.input().is_some())
+    }
+
+    pub fn is_switched_on(&self, frame: u32) -> bool {
+        self.switch.as_ref().is_none_or(|switch| switch.at(frame) > 0.0)
+    }
+
+    /// The rows that it needs when it is fixed in the level: down to its last edge, and a screen more.
+    pub fn rows_in_level(&self, height: usize) -> usize {
+        let mut kind = self.kind.clone();
+        let params = kind.generator_mut().params();
+        let edges = params.iter().filter(|param| param.axis == Axis::Row).map(|param| param.value.extremes()[1]);
+        let faded_in = match &self.kind {
+            EffectKind::Wave(wave) => wave.top.extremes()[1] + wave.fade_in.extremes()[1],
+            EffectKind::Freehand(curve) => curve.values.len() as f32,
+            _ => 0.0,
+        };
+        let reached = edges.chain([faded_in]).filter(|&row| row < MAX_ROWS as f32);
+        reached.fold(0.0, f32::max).ceil() as usize + height
+    }
+
     /// The screen that it acts on. A register that is named as the lower screen's is there, whatever `screen` says.
     pub fn drawn_screen(&self, console: Console) -> usize {
         let named = self.kind.clone().register_mut().and_then(|name| Probe::named(console, name));
@@ -135,6 +178,10 @@ pub enum Axis {
     Column,
     /// How far something moves on each frame.
     Speed,
+    /// A floor's angle. For an input's own value, the input's range is one whole turn.
+    Turn,
+    /// Whether an effect is on.
+    Switch,
     Other,
 }
 
@@ -144,20 +191,44 @@ pub struct Parameter<'a> {
     item: Option<(&'static str, usize)>,
     name: &'a str,
     pub axis: Axis,
+    /// Whether a routine can take the value straight from an input. Otherwise an input needs baked tables.
+    can_be_computed: bool,
     pub value: &'a mut Param,
 }
 
 impl<'a> Parameter<'a> {
     pub fn new(name: &'a str, value: &'a mut Param) -> Self {
-        Self { item: None, name, axis: Axis::Other, value }
+        Self::along(Axis::Other, name, value)
+    }
+
+    fn along(axis: Axis, name: &'a str, value: &'a mut Param) -> Self {
+        Self { item: None, name, axis, can_be_computed: false, value }
     }
 
     fn row(name: &'a str, value: &'a mut Param) -> Self {
-        Self { axis: Axis::Row, ..Self::new(name, value) }
+        Self::along(Axis::Row, name, value)
     }
 
     fn speed(name: &'a str, value: &'a mut Param) -> Self {
-        Self { axis: Axis::Speed, ..Self::new(name, value) }
+        Self::along(Axis::Speed, name, value)
+    }
+
+    fn computed(self) -> Self {
+        self.computed_if(true)
+    }
+
+    fn computed_if(self, can_be_computed: bool) -> Self {
+        Self { can_be_computed, ..self }
+    }
+
+    /// Whether a routine reads its input as the game runs.
+    pub fn is_computed(&self) -> bool {
+        self.can_be_computed && self.value.direct_input().is_some()
+    }
+
+    /// The input for whose values it needs baked tables.
+    pub fn baked_input(&self) -> Option<&str> {
+        self.value.input().filter(|_| !self.is_computed())
     }
 
     pub fn of(self, item: &'static str, index: usize) -> Self {
@@ -187,6 +258,11 @@ pub trait Generator {
 
     /// Sets the registers that keep one value for a whole frame. Every effect's lines start from these.
     fn set_frame_values(&self, _lines: &mut LineValues<'_>) {}
+
+    /// Those of the whole-frame values that a routine takes from an input.
+    fn input_writes(&self, _scene: &SceneState) -> Vec<InputWrite> {
+        Vec::new()
+    }
 
     /// Paints one frame. It must touch the same registers on every frame.
     fn paint(&self, lines: &mut LineValues<'_>) -> Outcome;
@@ -252,10 +328,6 @@ impl EffectKind {
 
     pub fn generator_mut(&mut self) -> &mut dyn Generator {
         each_kind!(self)
-    }
-
-    pub fn is_animated(&self) -> bool {
-        self.generator().moves() || self.clone().generator_mut().params().iter().any(|param| param.value.is_animated())
     }
 
     /// The picture that the effect reads.

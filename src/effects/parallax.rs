@@ -100,6 +100,6 @@ impl Generator for Parallax {
     }
 
     fn moves(&self) -> bool {
-        self.bands.iter().flat_map(|band| band.floor_speed.iter().chain([&band.speed])).any(|speed| speed.at(0) != 0.0)
+        self.bands.iter().flat_map(|band| band.floor_speed.iter().chain([&band.speed])).any(Param::travels)
     }
 }

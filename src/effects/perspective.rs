@@ -2,9 +2,13 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::follow::TrackFollow;
 use super::line_values::scrolled;
-use super::{Generator, LineValues, Outcome, Parameter, SceneState, nearest, nearest_short};
-use crate::hardware::{Console, Probe};
+use super::{
+    Argument, Axis, FAR_OUTSIDE, Generator, InputWrite, LineValues, Outcome, Parameter, Routine, SceneState, Source,
+    SourceData, nearest, nearest_short,
+};
+use crate::hardware::{Console, Probe, Register};
 use crate::keyframes::Param;
 
 /// The layer that the plane is on the GBA and DS.
@@ -25,7 +29,7 @@ pub struct Perspective {
     pub height: Param,
     /// In degrees, from side to side.
     pub field_of_view: Param,
-    /// In degrees, clockwise from the top of the plane.
+    /// In degrees, clockwise from the top of the plane. An input's own value goes once round over its range.
     pub angle: Param,
     pub x: Param,
     pub y: Param,
@@ -61,8 +65,22 @@ impl Viewpoint {
 }
 
 /// The line, just below the screen, that Mode 7 measures rows from.
-fn pivot_row(lines: &LineValues<'_>) -> i32 {
-    lines.height as i32 + 16
+fn pivot_row(scene: &SceneState) -> i32 {
+    scene.height() as i32 + 16
+}
+
+/// SNES: the registers that say where the camera is, each with its axis and what is added to the position.
+fn position_registers(scene: &SceneState) -> [(&'static Register, usize, i32); 4] {
+    [("M7X", 0, 0), ("M7Y", 1, 0), ("BG1HOFS", 0, -128), ("BG1VOFS", 1, -pivot_row(scene) - 1)]
+        .map(|(name, axis, offset)| (Console::Snes.known(name), axis, offset))
+}
+
+/// A sine that is exactly the same in every quadrant. A floor's C and D are then its A and B of a quarter turn
+/// before, and the two channels can share their tables.
+fn symmetric_sine(degrees: f64) -> f32 {
+    let (turn, half_turn) = (degrees.rem_euclid(360.0), degrees.rem_euclid(180.0));
+    let size = half_turn.min(180.0 - half_turn).to_radians().sin() as f32;
+    if turn < 180.0 { size } else { -size }
 }
 
 fn fixed_point(value: f32) -> u32 {
@@ -84,9 +102,42 @@ impl Perspective {
         }
     }
 
+    pub fn degrees(&self, frame: u32) -> f64 {
+        let of_turn = |[step, steps]: [i32; 2]| 360.0 * f64::from(step) / f64::from(steps);
+        self.angle.place_in_range().map_or(self.angle.at(frame).into(), of_turn)
+    }
+
+    /// Whether a routine takes part in drawing it. The SNES has baked tables for each angle.
+    pub fn is_computed(&self, console: Console) -> bool {
+        let has_driven_position = [&self.x, &self.y].iter().any(|axis| axis.direct_input().is_some());
+        has_driven_position || (console != Console::Snes && self.angle.input().is_some())
+    }
+
+    /// GBA and DS: what the routine works the rows out from.
+    fn source(&self, lines: &LineValues<'_>, viewpoint: &Viewpoint) -> Source {
+        let scales = viewpoint.scales(lines.height).split_off(viewpoint.horizon);
+        let bytes = scales.iter().flat_map(|scale| ((scale * 1024.0).round() as u16).to_le_bytes()).collect();
+        let [x, y] = viewpoint.position.map(|axis| nearest(axis) % i32::from(PLANE_PIXELS));
+        Source {
+            routine: Routine::Floor { position: [&self.x, &self.y].map(|axis| lines.direct_input(axis)) },
+            data: SourceData { bytes, ..SourceData::default() },
+            arguments: vec![
+                (Argument::X, x),
+                (Argument::Y, y),
+                (Argument::Cos, nearest(16_384.0 * viewpoint.cos)),
+                (Argument::Sin, nearest(16_384.0 * viewpoint.sin)),
+                (Argument::Horizon, viewpoint.horizon as i32),
+                (Argument::FocalLength, nearest(viewpoint.focal_length)),
+            ],
+        }
+    }
+
     fn viewpoint(&self, lines: &LineValues<'_>) -> Viewpoint {
         let frame = lines.frame;
-        let (sin, cos) = self.angle.at(frame).to_radians().sin_cos();
+        let (sin, cos) = match self.angle.input() {
+            Some(_) => (symmetric_sine(self.degrees(frame)), symmetric_sine(self.degrees(frame) + 90.0)),
+            None => self.angle.at(frame).to_radians().sin_cos(),
+        };
         let half_angle = self.field_of_view.at(frame).clamp(10.0, 170.0).to_radians() / 2.0;
         Viewpoint {
             horizon: (self.horizon.at(frame).round() as usize).min(lines.height),
@@ -101,7 +152,7 @@ impl Perspective {
     /// The matrix turns about the camera's position. B and D carry the distance to each row, divided by
     /// what the PPU multiplies them by: the row's offset from the pivot.
     fn paint_mode7(&self, lines: &mut LineValues<'_>, viewpoint: &Viewpoint) {
-        let pivot = pivot_row(lines);
+        let pivot = pivot_row(lines.scene);
         let scales = viewpoint.scales(lines.height);
         let forward = |(row, scale): (usize, &f32)| {
             scale * viewpoint.focal_length / (row.max(viewpoint.horizon) as i32 - pivot) as f32
@@ -129,8 +180,7 @@ impl Perspective {
     }
 
     /// Each row gets its own origin, so the per-line steps are not needed.
-    fn paint_affine(lines: &mut LineValues<'_>, viewpoint: &Viewpoint) {
-        const FAR_OUTSIDE: u32 = 0x0400_0000;
+    fn paint_affine(&self, lines: &mut LineValues<'_>, viewpoint: &Viewpoint) {
         let half_width = lines.width as f32 / 2.0;
         let scales = viewpoint.scales(lines.height);
         for (axis, (step, origin, across, ahead)) in
@@ -152,6 +202,12 @@ impl Perspective {
         }
         for name in ["BG2PB", "BG2PD"] {
             lines.values(name).fill(0);
+        }
+        if self.is_computed(lines.scene.console) {
+            let source = self.source(lines, viewpoint);
+            for name in ["BG2PA", "BG2PB", "BG2PC", "BG2PD", "BG2X", "BG2Y"] {
+                lines.track(Probe::Register(lines.register(name))).follow = Some(TrackFollow::Whole(source.clone()));
+            }
         }
         // Turning the layer on at the horizon would take three lines, so the sky looks outside an unwrapped plane.
         let wrap = lines.register("BG2CNT").known("wrap");
@@ -183,7 +239,7 @@ impl Generator for Perspective {
         let viewpoint = self.viewpoint(lines);
         match lines.scene.console {
             Console::Snes => self.paint_mode7(lines, &viewpoint),
-            Console::Gba | Console::Nds => Self::paint_affine(lines, &viewpoint),
+            Console::Gba | Console::Nds => self.paint_affine(lines, &viewpoint),
         }
         Ok(())
     }
@@ -191,16 +247,24 @@ impl Generator for Perspective {
     fn set_frame_values(&self, lines: &mut LineValues<'_>) {
         let snes = lines.scene.console == Console::Snes;
         if snes {
-            let [x, y] = self.viewpoint(lines).position.map(nearest);
-            for (name, value) in [("M7X", x), ("M7Y", y), ("BG1HOFS", x - 128), ("BG1VOFS", y - pivot_row(lines) - 1)] {
-                lines.set_for_frame(lines.register(name), value as u32);
+            let position = self.viewpoint(lines).position.map(nearest);
+            for (register, axis, offset) in position_registers(lines.scene) {
+                lines.set_for_frame(register, (position[axis] + offset) as u32);
             }
         }
-        let turned = nearest(self.angle.at(lines.frame) / 360.0 * SKY_PIXELS);
+        let turned = nearest(self.degrees(lines.frame) as f32 / 360.0 * SKY_PIXELS);
         for layer in if snes { [1, 2] } else { [0, 1] }.into_iter().filter(|_| self.sky) {
             let scroll = lines.scroll_register(layer, false);
             lines.set_for_frame(scroll, scrolled(lines.scene.value(Probe::Register(scroll)), turned));
         }
+    }
+
+    fn input_writes(&self, scene: &SceneState) -> Vec<InputWrite> {
+        let write = |(register, axis, offset): (&'static Register, usize, i32)| {
+            let input = scene.input_named([&self.x, &self.y][axis].direct_input()?)?;
+            Some(InputWrite { register, input, mask: PLANE_PIXELS - 1, offset })
+        };
+        position_registers(scene).into_iter().filter(|_| scene.console == Console::Snes).filter_map(write).collect()
     }
 
     fn params(&mut self) -> Vec<Parameter<'_>> {
@@ -208,9 +272,9 @@ impl Generator for Perspective {
             Parameter::row("Horizon", &mut self.horizon),
             Parameter::new("Height", &mut self.height),
             Parameter::new("Field of view", &mut self.field_of_view),
-            Parameter::new("Angle", &mut self.angle),
-            Parameter::new("X", &mut self.x),
-            Parameter::new("Y", &mut self.y),
+            Parameter::along(Axis::Turn, "Angle", &mut self.angle),
+            Parameter::new("X", &mut self.x).computed(),
+            Parameter::new("Y", &mut self.y).computed(),
         ]
     }
 }

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use super::{Effect, LineValues, Outcome};
+use super::{DeclaredInput, Effect, EffectKind, Level, LineValues, Outcome};
 use crate::files::library::PictureSource;
 use crate::files::mask::Mask;
 use crate::files::text::quoted;
@@ -19,6 +19,9 @@ pub struct SceneState {
     pub masks: HashMap<PictureSource, Arc<Mask>>,
     /// How far the game's camera has moved from the scene's own scroll.
     pub camera: [i16; 2],
+    pub inputs: Vec<DeclaredInput>,
+    /// Each place in the level that effects have, with the rows that those effects need between them.
+    pub levels: Vec<(Level, usize)>,
     /// The scene has no sprites that could show, so a table on TM can leave a game's on.
     pub keeps_sprites_on: bool,
     /// The screen of the effect that is being prepared.
@@ -61,6 +64,36 @@ impl SceneState {
             Some(patch) => *patch = RegisterBits { register, mask: patch.mask | mask, value },
             None => self.patches.push(RegisterBits { register, mask, value }),
         }
+    }
+
+    /// Sets the registers that an effect depends on, and makes room for it in the level.
+    pub fn prepare(&mut self, effect: &Effect) -> Outcome {
+        self.screen = effect.screen;
+        effect.kind.generator().prepare(self)?;
+        if let EffectKind::Perspective(floor) = &effect.kind
+            && effect.switch.is_some()
+            && floor.is_computed(self.console)
+        {
+            return Err(
+                "a floor that the game steers cannot also have a switch. Give the floor an export of its own, \
+                        which the game starts and stops"
+                    .to_owned(),
+            );
+        }
+        let Some(level) = &effect.level else { return Ok(()) };
+        match effect.kind {
+            EffectKind::Window(_) => {
+                return Err("a shape cannot be fixed in the level. Drive its Centre Y by an input instead".to_owned());
+            }
+            EffectKind::Perspective(_) => return Err("a floor cannot be fixed in the level".to_owned()),
+            _ => self.check_layer(level.layer)?,
+        }
+        let rows = effect.rows_in_level(self.height());
+        match self.levels.iter_mut().find(|(known, _)| known.is_same_place(level)) {
+            Some((_, most)) => *most = rows.max(*most),
+            None => self.levels.push((level.clone(), rows)),
+        }
+        Ok(())
     }
 
     /// What an effect that has been prepared in this scene sets besides its tables, on frame 0.

@@ -122,7 +122,7 @@ impl Wave {
     /// A still wavelength is a whole number of lines, so that every frame is the same data from another start.
     fn period(&self, frame: u32) -> f32 {
         let wavelength = self.wavelength.at(frame).clamp(*WAVELENGTHS.start(), *WAVELENGTHS.end());
-        if self.wavelength.is_animated() { wavelength } else { wavelength.round() }
+        if self.wavelength.varies() { wavelength } else { wavelength.round() }
     }
 
     /// The speed nearest to the present one at which the loop ends where it began, if that is another.
@@ -134,6 +134,9 @@ impl Wave {
 
     /// How many lines the wave's travel falls short of whole periods in a loop, if that shows.
     pub fn seam(&self, loop_length: u32) -> Option<f32> {
+        if self.speed.clock().is_some() {
+            return None;
+        }
         let period = self.period(0);
         let jump = (self.speed.distance(loop_length) as f32).rem_euclid(period);
         let jump = jump.min(period - jump);
@@ -187,8 +190,8 @@ impl Wave {
         if self.follow_camera {
             track.follow_camera(0..0, Ratio::ONE);
         }
-        let steady = [&self.amplitude, &self.wavelength, &self.phase].iter().all(|param| !param.is_animated());
-        if snes && alone && steady && track.animated && !core.is_empty() {
+        let steady = [&self.amplitude, &self.wavelength, &self.phase].iter().all(|param| !param.varies());
+        if snes && alone && steady && track.sliding.is_none() && track.animated && !core.is_empty() {
             // An interleaved wave has one copy for starts on even positions, and one for odd.
             let length = one_period.len() + core.len();
             let start = (core.start + travelled as usize) % one_period.len();
@@ -237,6 +240,6 @@ impl Generator for Wave {
     }
 
     fn moves(&self) -> bool {
-        self.speed.at(0) != 0.0
+        self.speed.travels()
     }
 }

@@ -48,7 +48,9 @@ pub fn check(bundle: &Bundle<'_>, ram: Option<Range<u32>>, of_host: &[GameVariab
             bytes: if variable.is_byte { 1 } else { 2 },
             purpose: "the game's scroll variable",
         });
-    let inputs = || inputs.into_iter().flatten().chain(learnt.clone());
+    let bound =
+        settings.bind.values().map(|address| GameVariable { address: address.0, bytes: 2, purpose: "an input" });
+    let inputs = || inputs.into_iter().flatten().chain(bound.clone()).chain(learnt.clone());
     let hdmaen = settings.hdmaen.filter(|_| console == Console::Snes);
     let hdmaen = hdmaen.map(|copy| GameVariable { address: copy.0, bytes: 1, purpose: "the copy of HDMAEN" });
     // A project remembers addresses for effects that it may no longer have.

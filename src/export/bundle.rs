@@ -1,25 +1,24 @@
 //! A plan with labels: its tables and their data in one order, and a name for each input.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
+use super::channel::ExportedChannel;
 use super::guest::Guest;
-use super::inputs::{Variable, variables};
+use super::inputs::{self, Variable};
 use super::learnt::Learnt;
 use super::listing::{Row, plain_rows, table_rows};
-use super::names::{Labels, comment};
+use super::names::Labels;
 use super::{ExportError, Purpose, frames_of, hosts, rehearsed_frame};
 use crate::asm::Label;
 use crate::compile::{
-    ChannelAnimation, Compiled, CompiledChannel, ExportCost, GameAlone, Plan, PlanRequest, RoutineCost,
-    frame_list_bytes,
+    Clocks, Compiled, ExportCost, FrameValues, GameAlone, Plan, PlanRequest, RoutineCost, frame_list_bytes,
 };
-use crate::effects::{Input, Routine};
-use crate::files::text::counted;
-use crate::hardware::{Console, Picture, Target};
+use crate::effects::Input;
+use crate::hardware::{Console, Picture};
 use crate::project::Part;
-use crate::project::settings::{ExportSettings, Format, HandheldSdk, Output, Toolchain};
-use crate::table::{DataBlock, Encoded, Strip, strip_bytes, strips};
+use crate::project::settings::{ExportSettings, Format, Toolchain};
+use crate::table::{DataBlock, Encoded, strip_bytes};
 
 /// A LoROM bank, less the tag that Asar puts before free space.
 pub const SECTION_BYTES: usize = 0x7FF0;
@@ -37,6 +36,7 @@ pub struct Bundle<'a> {
     pub labels: Labels,
     /// The plan's channels, in the same order, with their labels.
     pub channels: Vec<ExportedChannel>,
+    pub lists: Vec<List>,
     /// Each fits in a bank, and holds all the blocks that its tables point into.
     pub sections: Vec<Vec<Item>>,
     pub variables: Vec<Variable>,
@@ -47,15 +47,10 @@ pub struct Bundle<'a> {
     pub picture: Option<Picture>,
 }
 
-pub struct ExportedChannel {
-    pub compiled: CompiledChannel,
+/// Says which table each channel has, and which value each register, on every step of some clocks.
+pub struct List {
     pub label: Label,
-    /// Each different table, with its label.
-    pub tables: Vec<(Label, Arc<Encoded>)>,
-    /// Which of them each frame uses.
-    pub order: Vec<usize>,
-    /// GBA and DS: strips of rows that the frames share, where the file holds those in place of whole tables.
-    pub strips: Option<Vec<Strip>>,
+    pub clocks: Clocks,
 }
 
 pub struct Item {
@@ -80,55 +75,6 @@ impl Item {
     }
 }
 
-impl ExportedChannel {
-    fn new(animation: &ChannelAnimation, rows: usize, format: Format, has_routines: bool, labels: &mut Labels) -> Self {
-        let compiled = animation.compiled.clone();
-        let strips = match (&compiled.routine, format.output()) {
-            (Some(Routine::Scroll(_)), Output::Handheld(_)) => {
-                let tables: Vec<&[u8]> = animation.tables.iter().map(|table| &table.bytes[..]).collect();
-                Some(strips(&tables, tables[0].len() / rows, rows))
-            }
-            (None, Output::Handheld(_)) if has_routines => animation.strips(rows),
-            // With no routine to put the halfwords of a row together, or to rotate the rows, only one will do.
-            (None, Output::Arrays | Output::Handheld(HandheldSdk::Tonc | HandheldSdk::Libnds)) => {
-                animation.strips(rows).filter(|strips| strips.len() == 1)
-            }
-            _ => None,
-        };
-        let label = labels.unique(&compiled.name);
-        let name = |index: usize| if animation.moves() { label.inner(&index.to_string()) } else { label.clone() };
-        let tables = animation.tables.iter().enumerate().map(|(index, table)| (name(index), table.clone())).collect();
-        Self { compiled, label, tables, order: animation.order.clone(), strips }
-    }
-
-    pub fn moves(&self) -> bool {
-        self.tables.len() > 1
-    }
-
-    pub fn label_on(&self, frame: usize) -> &Label {
-        &self.tables[self.order[frame]].0
-    }
-
-    /// Whether any of its tables points into data that the export holds.
-    pub fn has_data(&self) -> bool {
-        self.tables.iter().any(|(_, table)| !table.blocks.is_empty())
-    }
-
-    /// The bank that the table's own addresses are in.
-    pub fn indirect_bank(&self) -> u8 {
-        self.compiled.wiring.indirect_bank.map_or(0x7E, |bank| bank.0)
-    }
-
-    pub fn heading(&self, console: Console) -> String {
-        let CompiledChannel { name, number, target, .. } = &self.compiled;
-        let how = match target {
-            Target::Port { dmap, bbad } => format!("DMAP ${:02X}, BBAD ${bbad:02X}", dmap.0),
-            Target::Memory { .. } => format!("{} a line", counted(target.unit_bytes(), "byte")),
-        };
-        comment(&format!("{name}: {} to {} ({how})", console.channel_name(*number), target.name(console)))
-    }
-}
-
 impl<'a> Bundle<'a> {
     pub fn new(guest: &'a Guest, settings: &ExportSettings, format: Format) -> Result<Self, ExportError> {
         let (compiled, has_routines) = (&guest.compiled, guest.has_routines);
@@ -141,13 +87,24 @@ impl<'a> Bundle<'a> {
             host_needs: hosts::needs(format, &compiled.project),
         })?;
         let mut labels = Labels::new(&settings.prefix);
-        let labelled = |channel| ExportedChannel::new(channel, plan.rows, format, has_routines, &mut labels);
+        compiled.project.inputs.iter().for_each(|input| labels.reserve(&input.name));
+        let labelled = |channel| ExportedChannel::new(channel, plan.rows, format.output(), has_routines, &mut labels);
         let channels = plan.channels.iter().map(labelled).collect();
+        let list = |clocks: &Clocks| {
+            let names = clocks.dials.iter().map(|dial| compiled.project.inputs[dial.input].name.as_str());
+            let label = match clocks.dials.is_empty() {
+                true => labels.fixed("frames"),
+                false => labels.unique(&format!("list {}", names.collect::<Vec<_>>().join(" "))),
+            };
+            List { label, clocks: clocks.clone() }
+        };
+        let lists = plan.clocks().into_iter().map(list).collect();
         let learnt = if has_routines { Learnt::new(&compiled.project, format) } else { Learnt::default() };
         let repeating = learnt.need_to_repeat(&plan, settings, &labels).filter(|_| !settings.every_frame);
         plan.sets_up_every_frame |= repeating.is_some();
         let mut bundle = Self {
-            variables: variables(&plan, settings, learnt.addresses(), &labels),
+            variables: inputs::variables(compiled, &plan, settings, learnt.addresses(), &labels),
+            lists,
             plan,
             compiled,
             toolchain: guest.toolchain,
@@ -163,12 +120,15 @@ impl<'a> Bundle<'a> {
             cost: None,
             picture: None,
         };
+        bundle.notes.extend(inputs::notes(&bundle, has_routines));
+        bundle.share_tables();
         bundle.fill_sections();
         if has_routines && bundle.plan.console != Console::Snes {
             let exported =
                 compiled.channels.iter().filter(|channel| guest.channels.iter().any(|&(id, _)| id == channel.id));
             let numbers: Vec<u8> = exported.map(|channel| channel.number).collect();
-            bundle.set_cost(compiled.transfer_share(&numbers, frames_of(&compiled.project, settings))?, None);
+            let transfer_share = compiled.transfer_share(&numbers, frames_of(&compiled.project, settings))?;
+            bundle.set_cost(transfer_share, super::handheld::ram_bytes(&bundle, format), None);
         }
         if compiled.project.actions.iter().any(|action| action.enabled && !action.of_game) {
             bundle.notes.push("DMA jobs and events stand for the game's own code, and are not exported.".to_owned());
@@ -176,10 +136,10 @@ impl<'a> Bundle<'a> {
         Ok(bundle)
     }
 
-    pub fn set_cost(&mut self, transfer_share: f64, routines: Option<RoutineCost>) {
+    pub fn set_cost(&mut self, transfer_share: f64, ram_bytes: usize, routines: Option<RoutineCost>) {
         let (data_bytes, timing) =
             (self.data_bytes() + self.list_bytes(), self.plan.console.timing(self.compiled.project.region));
-        self.cost = Some(ExportCost { data_bytes, transfer_share, routines, timing });
+        self.cost = Some(ExportCost { data_bytes, ram_bytes, transfer_share, routines, timing });
     }
 
     /// The frame of the loop that the rehearsal shows.
@@ -187,11 +147,23 @@ impl<'a> Bundle<'a> {
         rehearsed_frame(&self.compiled.project, &self.settings)
     }
 
+    /// SNES: a table that two channels bake for their dials is held once, as a turning floor's are.
+    fn share_tables(&mut self) {
+        let mut labels: HashMap<Arc<Encoded>, Label> = HashMap::new();
+        let is_baked = |channel: &&mut ExportedChannel| channel.method.is_none() && !channel.clocks.dials.is_empty();
+        for channel in self.channels.iter_mut().filter(is_baked).filter(|_| self.plan.console == Console::Snes) {
+            for (label, table) in &mut channel.tables {
+                *label = labels.entry(table.clone()).or_insert_with(|| label.clone()).clone();
+            }
+        }
+    }
+
     fn fill_sections(&mut self) {
+        let mut placed = HashSet::new();
         let (mut section, mut size, mut known) = (Vec::new(), 0, HashMap::<&DataBlock, Label>::new());
         for (index, channel) in self.channels.iter().enumerate() {
             let mut count = 0;
-            for (label, table) in &channel.tables {
+            for (label, table) in channel.tables.iter().filter(|(label, _)| placed.insert(label)) {
                 let new_bytes = table
                     .blocks
                     .iter()
@@ -254,22 +226,40 @@ impl<'a> Bundle<'a> {
         whole.map(|item| item.bytes().len()).chain(strips.map(strip_bytes)).sum()
     }
 
-    /// What the list of frames takes.
-    pub fn list_bytes(&self) -> usize {
-        let moving = self.channels.iter().filter(|channel| channel.moves()).flat_map(|channel| {
+    /// The channels whose tables a list chooses among.
+    pub fn channels_in(&self, list: &List) -> impl Iterator<Item = &ExportedChannel> {
+        self.channels.iter().filter(|channel| channel.moves() && channel.clocks == list.clocks)
+    }
+
+    pub fn registers_in(&self, list: &List) -> impl Iterator<Item = &FrameValues> {
+        self.plan.each_frame.iter().filter(|changing| changing.clocks == list.clocks)
+    }
+
+    /// What a list takes for each of its steps.
+    pub fn step_bytes(&self, list: &List) -> usize {
+        let pointers = self.channels_in(list).flat_map(|channel| {
             std::iter::repeat_n(channel.compiled.target, channel.strips.as_ref().map_or(1, Vec::len))
         });
-        self.plan.frames * frame_list_bytes(moving, self.plan.each_frame.iter().map(|values| values.register))
+        let own = self.channels.iter().filter(|channel| channel.clocks == list.clocks);
+        let arguments = own.flat_map(|channel| &channel.arguments).filter(|(_, values)| values.len() > 1);
+        frame_list_bytes(pointers, self.registers_in(list).map(|changing| changing.register)) + 2 * arguments.count()
+    }
+
+    /// What all the lists take.
+    pub fn list_bytes(&self) -> usize {
+        self.lists.iter().map(|list| list.clocks.steps() * self.step_bytes(list)).sum()
     }
 
     pub fn rows(&self, item: &Item) -> Vec<Row> {
-        let channel = &self.channels[item.channel].compiled;
+        let channel = &self.channels[item.channel];
         // A table is listed entry by entry so that each has a comment, and so that each pointer can become a label.
         let needs_entries = |table: &Encoded| self.purpose == Purpose::File || !table.pointers.is_empty();
         match &item.content {
-            ItemData::Table(table, _) if channel.routine.is_none() && needs_entries(table) => {
-                table_rows(item.bytes(), channel.target)
+            ItemData::Table(..) if channel.method.is_some() => {
+                let words = channel.record_contents.iter().enumerate();
+                words.map(|(word, content)| Row { range: 2 * word..2 * word + 2, comment: content.clone() }).collect()
             }
+            ItemData::Table(table, _) if needs_entries(table) => table_rows(item.bytes(), channel.compiled.target),
             ItemData::Table(..) | ItemData::Block(_) => plain_rows(0..item.bytes().len()).collect(),
         }
     }

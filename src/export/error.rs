@@ -69,6 +69,9 @@ pub enum ExportError {
     FrameListTooLong {
         frames: usize,
     },
+    StepListTooLong {
+        steps: usize,
+    },
     TooBigForLevelFile,
     TooBigForCFile,
     DataTooBig {
@@ -92,6 +95,7 @@ pub enum ExportError {
     NoRoomForPlayer {
         start: u32,
     },
+    NoRoomForDriver,
     PatchNeedsState,
     WrongRom {
         path: PathBuf,
@@ -209,8 +213,16 @@ impl fmt::Display for ExportError {
             Self::FrameListTooLong { frames } => {
                 write!(out, "the list of {frames} frames does not fit in a bank; shorten the loop")
             }
+            Self::StepListTooLong { steps } => write!(
+                out,
+                "the list of {steps} steps does not fit in a bank; give an input a larger step or a smaller range, or \
+                 shorten the loop"
+            ),
             Self::TooBigForLevelFile => {
-                write!(out, "the tables need more than the one bank that a level file has; shorten the loop")
+                write!(
+                    out,
+                    "the tables need more than the one bank that a level file has; shorten the loop, or give an input a larger step"
+                )
             }
             Self::TooBigForCFile => write!(
                 out,
@@ -243,6 +255,7 @@ impl fmt::Display for ExportError {
                 out,
                 "the ROM's player needs the main RAM from {start:08X} on, and the data does not leave it room"
             ),
+            Self::NoRoomForDriver => write!(out, "the scene and the tables leave the routines too little RAM"),
             Self::PatchNeedsState => write!(out, "a patch needs a project that was made from a save state"),
             Self::WrongRom { path, address } => {
                 write!(out, "{} does not have the table that the state had at ${address:06X}", path.display())

@@ -52,6 +52,28 @@ impl Guest {
         Ok(guest)
     }
 
+    /// For the demo ROM: the project just as it is designed, and those of its channels that inputs drive, if any.
+    pub fn for_demo(designed: &Compiled, resources: &mut Resources) -> Result<Option<Self>, ExportError> {
+        let mut project = designed.project.clone();
+        for effect in &mut project.effects {
+            // The pad would take the place of the keys.
+            if let EffectKind::Window(window) = &mut effect.kind {
+                window.follow_centre &= !window.x.is_animated() && !window.y.is_animated();
+            }
+        }
+        // Only a declared camera scrolls a layer that no table does.
+        for input in designed.inputs().iter().filter(|input| input.camera.is_some()) {
+            input.set(&mut project, input.value);
+        }
+        let compiled = if project == designed.project { designed.clone() } else { Compiled::new(&project, resources)? };
+        let driven = compiled.channels.iter().filter(|channel| compiled.is_driven(channel));
+        let channels: Vec<(ChannelId, u8)> = driven.map(|channel| (channel.id, channel.number)).collect();
+        let (changes, notes) = Default::default();
+        let guest =
+            Self { toolchain: None, has_routines: true, project, changes, compiled, channels, notes, game: None };
+        Ok(Some(guest).filter(|guest| !guest.channels.is_empty()))
+    }
+
     /// The channels that the export may use, the best first.
     fn usable(&self, settings: &ExportSettings) -> Vec<u8> {
         let mut usable = self.project.ranked_channels(self.toolchain);

@@ -13,12 +13,14 @@ pub const SIGNATURE: &str = "exported by HDMA Lab";
 pub fn lines(bundle: &Bundle<'_>, usage: Vec<String>) -> Vec<String> {
     let project = &bundle.compiled.project;
     let (tables, list) = (bundle.data_bytes(), bundle.list_bytes());
+    let lists =
+        if bundle.lists.iter().all(|list| list.clocks.dials.is_empty()) { "list of frames" } else { "lists of steps" };
     let size = format!(
         "{} in {}, for a loop of {}{}.",
         counted(tables + list, "byte"),
         counted(bundle.channels.len(), "channel"),
         counted(bundle.plan.frames, "frame"),
-        if list == 0 { String::new() } else { format!(": {tables} of tables and {list} for the list of frames") }
+        if list == 0 { String::new() } else { format!(": {tables} of tables and {list} for the {lists}") }
     );
     let mut lines = vec![title_line(bundle)];
     lines.extend(project.note.lines().take(20).map(str::to_owned));
@@ -71,7 +73,11 @@ pub fn takes(bundle: &Bundle<'_>, ram: &str) -> Vec<String> {
         registers.iter().map(|register| register.name.as_str()).collect::<Vec<_>>().join(", ")
     };
     let set = plan.start.iter().map(|bits| bits.register).chain(plan.each_frame.iter().map(|values| values.register));
-    let set = Some(names(set.collect())).filter(|set| !set.is_empty());
+    let mut registers = Vec::new();
+    for register in set.chain(plan.input_writes.iter().map(|write| write.register)) {
+        registers.extend((!registers.contains(&register)).then_some(register));
+    }
+    let set = Some(names(registers)).filter(|set| !set.is_empty());
     let columns = plan.channels.iter().flat_map(|channel| channel.compiled.target.value_columns(plan.console));
     let mut targets: Vec<String> = columns.map(|column| column.name(plan.console)).collect();
     targets.dedup();

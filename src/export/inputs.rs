@@ -1,9 +1,12 @@
 //! Where the routines find each input: in a variable that the export declares, or in one of the game's.
 
+use super::bundle::Bundle;
 use super::names::Labels;
 use crate::asm::Label;
-use crate::compile::{Plan, PlannedInput};
-use crate::effects::Input;
+use crate::compile::{Compiled, NamedInput, Plan};
+use crate::effects::{Input, scroll_axis};
+use crate::files::text::listed;
+use crate::hardware::Register;
 use crate::project::facts::{GameFacts, Source, SourceVariable};
 use crate::project::settings::ExportSettings;
 
@@ -12,6 +15,10 @@ pub struct Variable {
     pub input: Input,
     pub name: Label,
     pub design_value: i32,
+    /// What the game is to store in it, as the end of a sentence.
+    pub meaning: String,
+    /// For a camera: the first scroll register that it is for.
+    pub camera: Option<&'static Register>,
     /// The game's own variable, if the user has named one.
     pub address: Option<u32>,
     /// Where the game was seen to get the scroll from, if the user has named no variable. The export still declares
@@ -30,26 +37,52 @@ impl Variable {
     }
 }
 
-pub fn variables(plan: &Plan, settings: &ExportSettings, facts: Option<&GameFacts>, labels: &Labels) -> Vec<Variable> {
-    let mut variables: Vec<Variable> = Vec::new();
-    for &PlannedInput { input, design_value } in &plan.inputs {
-        let (kind, addresses) = match input {
-            Input::Scroll(_) => ("camera", [settings.camera_x, settings.camera_y]),
-            Input::Centre { .. } => ("centre", [settings.centre_x, settings.centre_y]),
-        };
-        let mut name = labels.fixed(&format!("{kind}_{}", ["x", "y"][input.axis()]));
-        // Each further layer has a scroll of its own.
-        if let Input::Scroll(register) = input
-            && variables.iter().any(|known| known.name == name)
-        {
-            name = labels.fixed(&format!("{kind}_{}", register.name.to_lowercase()));
-        }
-        let address = addresses[input.axis()].map(|address| address.0);
-        let learnt = match input {
-            Input::Scroll(register) if address.is_none() => facts.map(|facts| facts.source_of(register)),
-            Input::Scroll(_) | Input::Centre { .. } => None,
-        };
-        variables.push(Variable { input, name, design_value, address, learnt });
+/// The address that `--camera-x` and its kin give every camera of an axis, or every shape's centre.
+fn address_for_all(input: &NamedInput, settings: &ExportSettings) -> Option<u32> {
+    let address = match (input.camera, input.input) {
+        (Some(register), _) => [settings.camera_x, settings.camera_y][scroll_axis(register)],
+        (None, Input::Centre { axis, .. }) => [settings.centre_x, settings.centre_y][axis],
+        (None, Input::Declared(_) | Input::Scroll(_)) => None,
+    };
+    address.map(|address| address.0)
+}
+
+pub fn variables(
+    compiled: &Compiled,
+    plan: &Plan,
+    settings: &ExportSettings,
+    facts: Option<&GameFacts>,
+    labels: &Labels,
+) -> Vec<Variable> {
+    // A binding has the input's name in the whole project. A channel that is exported alone may call it otherwise.
+    let in_project = compiled.inputs();
+    let variable = |named @ &NamedInput { input, value, camera, .. }: &NamedInput| {
+        let bound = in_project.iter().find(|own| own.input == input).and_then(|own| settings.bind.get(&own.name));
+        let address = bound.map(|address| address.0).or(address_for_all(named, settings));
+        let learnt = camera.zip(facts).filter(|_| address.is_none()).map(|(register, facts)| facts.source_of(register));
+        let (name, meaning) = (labels.fixed(&named.name), named.meaning.clone());
+        Variable { input, name, design_value: value, meaning, camera, address, learnt }
+    };
+    plan.inputs.iter().map(variable).collect()
+}
+
+/// What the user should know about how an export takes its inputs.
+pub fn notes(bundle: &Bundle<'_>, has_routines: bool) -> Vec<String> {
+    if !has_routines {
+        let inputs = bundle.compiled.project.inputs.iter().map(|input| format!("{} at {}", input.name, input.value));
+        let inputs = Some(inputs.collect::<Vec<_>>()).filter(|inputs| !inputs.is_empty());
+        return Vec::from_iter(
+            inputs.map(|inputs| format!("Without routines, the tables are those for {}.", listed(&inputs))),
+        );
     }
-    variables
+    let unbound = bundle.plan.inputs.iter().filter(|input| !bundle.settings.bind.contains_key(&input.name));
+    let mut by_address = std::collections::BTreeMap::<u32, Vec<String>>::new();
+    for (address, input) in unbound.filter_map(|input| Some((address_for_all(input, &bundle.settings)?, input))) {
+        by_address.entry(address).or_default().push(input.name.clone());
+    }
+    let shared = by_address.into_iter().filter(|(_, names)| names.len() > 1);
+    let note = |(address, names): (u32, Vec<String>)| {
+        format!("{} all read ${address:06X}. Bind an input to give it a variable of its own.", listed(&names))
+    };
+    shared.map(note).collect()
 }

@@ -18,9 +18,9 @@ pub struct Learnt<'a> {
 
 impl<'a> Learnt<'a> {
     /// Super Mario World's host knows that whole game, which is more than a few seconds of it tell. PVSnesLib's linker
-    /// moves the game's variables to make room for the export's.
+    /// moves the game's variables to make room for the export's. The demo ROM has no game.
     pub fn new(project: &'a Project, format: Format) -> Self {
-        let facts = project.facts().filter(|_| format != Format::Uberasm);
+        let facts = project.facts().filter(|_| !matches!(format, Format::Uberasm | Format::Rom));
         Self { facts, keeps_addresses: format != Format::Pvsneslib }
     }
 

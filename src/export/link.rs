@@ -1,25 +1,30 @@
 //! The script for Mesen2, and the text from which it plays a project in the running game.
 //!
-//! Counts and orders are decimal, and all else is hex.
+//! Addresses, masks and bytes are hex, and all else is decimal. Inputs count from 1, and 0 is none.
 //!
 //! | Line | Means |
 //! |---|---|
-//! | `frames N` | The loop's length |
-//! | `set ADDRESS MASK VALUE` | Bits that replace the game's |
-//! | `each ADDRESS BYTES...` | For each frame, bytes to store there in turn |
+//! | `input VALUE`, `input at ADDRESS`, `input scroll REGISTER` | The next input, and where its value comes from |
+//! | `clocks FRAMES INPUT:FIRST:STEPS:SHIFT:WRAPS...` | What chooses the step of each list below |
+//! | `set ADDRESS MASK VALUE...` | For each step, bits that replace the game's |
+//! | `each ADDRESS BYTES...` | For each step, bytes to store there in turn |
+//! | `write ADDRESS MASK INPUT OFFSET` | Bits of an input, with an offset, to store there as two bytes |
 //! | `channel DMAP BBAD` | Starts a channel, to which the lines below belong |
 //! | `replace N` | It takes the place of the game's channel |
-//! | `table BYTES`, `order N...` | Each different table, and which one each frame has |
-//! | `scroll REGISTER:SIXTEENTHS...` | The tables are recipes, and these are their terms |
-//! | `slide REGISTER SIXTEENTHS SPARE_ROWS` | The tables are rows, of which the scroll chooses the first |
+//! | `table BYTES`, `order N...` | Each different table, and which one each step has |
+//! | `source BYTES RATIOS ARGUMENT=VALUE...` | In place of a table, what a routine reads. `-` is no bytes |
+//! | `argument ARGUMENT INPUT` | An argument that an input gives |
+//! | `rows HEIGHT INPUT...` | The routine adds an input to each halfword |
+//! | `slide INPUT SIXTEENTHS BIAS SPARE_ROWS` | It also chooses the first row |
+//! | `shape HEIGHT MOST_RADIUS KEEPS_CENTRE` | The routine draws a shape, which is a circle if the radius is above 0 |
 
 use std::path::Path;
 
 use super::bundle::Bundle;
 use super::guest::Guest;
 use super::{ExportError, patch};
-use crate::compile::{ChannelAnimation, Compiled, Plan, Resources};
-use crate::effects::{EffectKind, Routine};
+use crate::compile::{Clocks, Compiled, PlannedChannel, Resources};
+use crate::effects::{Argument, EffectKind, Input, InputWrite, Routine, Source};
 use crate::hardware::{Console, Register, Target};
 use crate::project::Project;
 use crate::project::settings::{ExportSettings, Format};
@@ -43,10 +48,12 @@ pub fn text(project: &Project, resources: &mut Resources) -> Result<String, Expo
         return Err(ExportError::LinkIsForSnes);
     }
     let mut project = project.clone();
+    let has_centre =
+        project.export.centre_x.is_some() || project.export.bind.keys().any(|name| name.starts_with("centre"));
     for effect in &mut project.effects {
-        // The script is not told of the game's variables.
+        // With no variable of the game's to follow, a shape plays as it is designed.
         if let EffectKind::Window(window) = &mut effect.kind {
-            window.follow_centre = false;
+            window.follow_centre &= has_centre;
         }
     }
     let designed = Compiled::new(&project, resources)?;
@@ -58,63 +65,139 @@ pub fn text(project: &Project, resources: &mut Resources) -> Result<String, Expo
             wanted.push(Some(channel.number));
         }
     }
-    let mut lines = vec!["link 1".to_owned(), format!("frames {}", project.loop_length)];
+    let mut link = Link { lines: vec!["link 2".to_owned()], inputs: Vec::new() };
     for channel in wanted {
-        let settings = ExportSettings { channel, ..ExportSettings::default() };
+        let ExportSettings { bind, centre_x, centre_y, .. } = project.export.clone();
+        let settings = ExportSettings { channel, bind, centre_x, centre_y, ..ExportSettings::default() };
         let guest = Guest::new(&designed, Format::Ca65, &settings, resources)?;
-        let plan = Bundle::new(&guest, &settings, Format::Ca65)?.plan;
+        let bundle = Bundle::new(&guest, &settings, Format::Ca65)?;
+        link.add_inputs(&bundle);
         if channel.is_none() {
-            add_registers(&plan, &mut lines);
+            link.add_registers(&bundle);
         }
-        for planned in &plan.channels {
-            add_channel(planned, channel, &mut lines)?;
+        for planned in &bundle.plan.channels {
+            link.add_channel(&bundle, planned, channel)?;
         }
     }
-    Ok(lines.join("\n") + "\n")
+    Ok(link.lines.join("\n") + "\n")
 }
 
 fn hex(bytes: impl IntoIterator<Item = u8>) -> String {
-    bytes.into_iter().map(|byte| format!("{byte:02X}")).collect()
+    let text: String = bytes.into_iter().map(|byte| format!("{byte:02X}")).collect();
+    if text.is_empty() { "-".to_owned() } else { text }
 }
 
-fn add_registers(plan: &Plan, lines: &mut Vec<String>) {
-    let each = |register: &Register, values: &[u32]| {
-        let stores = |&value: &u32| hex(register.writes(value).iter().map(|write| write.value as u8));
-        format!("each {:X} {}", register.address, values.iter().map(stores).collect::<Vec<_>>().join(" "))
-    };
-    lines.extend(plan.start.iter().map(|bits| match bits.register.writes(bits.value)[..] {
-        [write] => format!("set {:X} {:X} {:X}", write.address, bits.mask, write.value),
-        _ => each(bits.register, &[bits.value]),
-    }));
-    lines.extend(plan.each_frame.iter().map(|changing| each(changing.register, &changing.values)));
+fn words<T>(items: impl IntoIterator<Item = T>, word: impl Fn(T) -> String) -> String {
+    items.into_iter().map(|item| format!(" {}", word(item))).collect()
 }
 
-fn add_channel(channel: &ChannelAnimation, replaced: Option<u8>, lines: &mut Vec<String>) -> Result<(), ExportError> {
-    let (target, routine) = (channel.compiled.target, &channel.compiled.routine);
-    let Target::Port { dmap, bbad } = target.with_indirect(false) else { return Ok(()) };
-    lines.push(format!("channel {:02X} {bbad:02X}", dmap.0));
-    lines.extend(replaced.map(|number| format!("replace {number}")));
-    for table in &channel.tables {
-        let bytes =
-            if routine.is_none() && target.is_indirect() { direct(table, target) } else { Some(table.bytes.clone()) };
-        let unknown = || ExportError::UnknownData { name: channel.compiled.name.clone() };
-        lines.push(format!("table {}", hex(bytes.ok_or_else(unknown)?)));
+struct Link {
+    lines: Vec<String>,
+    inputs: Vec<Input>,
+}
+
+impl Link {
+    fn number_of(&self, input: Input) -> usize {
+        self.inputs.iter().position(|&known| known == input).map_or(0, |index| index + 1)
     }
-    lines.push(format!("order {}", channel.order.iter().map(usize::to_string).collect::<Vec<_>>().join(" ")));
-    match routine {
-        Some(scroll @ Routine::Scroll(_)) => {
-            let terms = scroll
-                .terms()
-                .into_iter()
-                .map(|term| format!(" {:X}:{:X}", term.register.map_or(0, |register| register.address), term.ratio.0));
-            lines.push(format!("scroll{}", terms.collect::<String>()));
+
+    /// An input that is neither bound nor a camera has the value of its slider.
+    fn add_inputs(&mut self, bundle: &Bundle<'_>) {
+        for variable in &bundle.variables {
+            if self.number_of(variable.input) == 0 {
+                self.inputs.push(variable.input);
+                self.lines.push(match (variable.address, variable.camera) {
+                    (Some(address), _) => format!("input at {address:X}"),
+                    (None, Some(register)) => format!("input scroll {:X}", register.address),
+                    (None, None) => format!("input {}", variable.design_value),
+                });
+            }
         }
-        Some(Routine::Slide(slide)) => {
-            lines.push(format!("slide {:X} {:X} {:X}", slide.camera.address, slide.ratio.0, slide.spare_rows));
-        }
-        Some(Routine::Shape { .. }) | None => {}
     }
-    Ok(())
+
+    fn add_clocks(&mut self, clocks: &Clocks) {
+        let dials = words(&clocks.dials, |dial| {
+            let input = self.number_of(Input::Declared(dial.input));
+            format!("{input}:{}:{}:{}:{}", dial.first, dial.steps, dial.shift, u8::from(dial.wraps))
+        });
+        self.lines.push(format!("clocks {}{dials}", clocks.frames));
+    }
+
+    fn add_registers(&mut self, bundle: &Bundle<'_>) {
+        let plan = &bundle.plan;
+        let line = |register: &Register, mask: u32, values: &[u32]| {
+            let values = words(values, |&value| hex(register.writes(value).iter().map(|write| write.value as u8)));
+            match register.writes(0)[..] {
+                [_] => format!("set {:X} {mask:X}{values}", register.address),
+                _ => format!("each {:X}{values}", register.address),
+            }
+        };
+        let unchanging =
+            plan.start.iter().filter(|bits| plan.each_frame.iter().all(|own| own.register != bits.register));
+        self.lines.extend(unchanging.map(|bits| line(bits.register, bits.mask, &[bits.value])));
+        for changing in &plan.each_frame {
+            self.add_clocks(&changing.clocks);
+            self.lines.push(line(changing.register, changing.mask, &changing.values));
+        }
+        for &InputWrite { register, input, mask, offset } in &plan.input_writes {
+            self.lines.push(format!("write {:X} {mask:X} {} {offset}", register.address, self.number_of(input)));
+        }
+    }
+
+    fn add_channel(
+        &mut self,
+        bundle: &Bundle<'_>,
+        channel: &PlannedChannel,
+        replaced: Option<u8>,
+    ) -> Result<(), ExportError> {
+        let target = channel.compiled.target;
+        let Target::Port { dmap, bbad } = target.with_indirect(false) else { return Ok(()) };
+        self.add_clocks(&channel.clocks);
+        self.lines.push(format!("channel {:02X} {bbad:02X}", dmap.0));
+        self.lines.extend(replaced.map(|number| format!("replace {number}")));
+        for table in &channel.tables {
+            let bytes = if target.is_indirect() { direct(table, target) } else { Some(table.bytes.clone()) };
+            let unknown = || ExportError::UnknownData { name: channel.compiled.name.clone() };
+            self.lines.push(format!("table {}", hex(bytes.ok_or_else(unknown)?)));
+        }
+        for Source { data, arguments, .. } in &channel.sources {
+            let (bytes, ratios) = (hex(data.bytes.iter().copied()), hex(data.ratios.iter().map(|ratio| ratio.0)));
+            self.lines.push(format!(
+                "source {bytes} {ratios}{}",
+                words(arguments, |(name, value)| format!("{}={value}", name.name()))
+            ));
+        }
+        self.lines.push(format!("order{}", words(&channel.order, usize::to_string)));
+        channel.compiled.routine.iter().for_each(|routine| self.add_routine(bundle, routine));
+        Ok(())
+    }
+
+    fn add_routine(&mut self, bundle: &Bundle<'_>, routine: &Routine) {
+        let (height, mut lines) = (bundle.plan.rows, Vec::new());
+        let camera = |register: &'static Register| self.number_of(bundle.compiled.scene.camera_of(register));
+        for argument in [Argument::Level, Argument::X, Argument::Y, Argument::Radius] {
+            lines.extend(
+                routine
+                    .input_for(argument)
+                    .map(|input| format!("argument {} {}", argument.name(), self.number_of(input))),
+            );
+        }
+        match routine {
+            Routine::Rows { slide, scrolled } => {
+                let cameras = words(scrolled, |own| own.as_ref().map_or(0, |own| camera(own.register)).to_string());
+                lines.push(format!("rows {height}{cameras}"));
+                lines.extend(slide.map(|own| {
+                    format!("slide {} {} {} {}", camera(own.camera), own.ratio.0, own.bias, own.spare_rows)
+                }));
+            }
+            Routine::Shape(shape) => {
+                let most_radius = shape.radius.map_or(0, |(_, [_, most])| most);
+                lines.push(format!("shape {height} {most_radius} {}", u8::from(shape.keeps_centre_on_screen)));
+            }
+            Routine::Floor { .. } => {}
+        }
+        self.lines.extend(lines);
+    }
 }
 
 /// An indirect table with its data in place of its pointers.
@@ -153,7 +236,7 @@ mod tests {
         let state = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data/states/sa1-bwram.000");
         let (setup, facts) = crate::import::state::open(Path::new(state), &Default::default()).unwrap();
         let mut project = Project { origin: Some(facts.origin), ..crate::convert::from_setup(&setup).unwrap() };
-        assert_eq!(text(&project, &mut Resources::default()).unwrap(), "link 1\nframes 1\n");
+        assert_eq!(text(&project, &mut Resources::default()).unwrap(), "link 2\n");
         project.tables[1].table.entries.remove(0);
         let link = text(&project, &mut Resources::default()).unwrap();
         let replaced: Vec<&str> = link.lines().filter(|line| line.starts_with("replace")).collect();

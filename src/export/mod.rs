@@ -13,8 +13,10 @@ mod assembly;
 mod binary;
 mod bundle;
 mod c;
+mod channel;
 mod error;
 mod guest;
+mod handheld;
 mod header;
 mod hosts;
 mod inputs;
@@ -25,6 +27,7 @@ mod listing;
 mod names;
 mod output;
 mod patch;
+mod records;
 mod rehearsal;
 mod rom;
 mod routines;
@@ -115,10 +118,7 @@ fn export_for(
     };
     let write: &dyn Fn(&mut Bundle<'_>) -> Result<Export, ExportError> = match format.output() {
         Output::Script => return Ok(Export::plain(script::format(&alone()?.setup(frames.start)?))),
-        Output::Rom => {
-            let (setup, frames) = alone()?.link_animation(frames)?;
-            return rom::build(&setup, &frames, &project.title).map(Export::plain);
-        }
+        Output::Rom => return rom::of_project(&alone()?, settings.frame, resources),
         Output::Patch => return patch::build(project, settings.rom.as_deref(), resources),
         Output::Binary => &|bundle| binary::build(bundle).map(Export::plain),
         Output::Arrays => &|bundle| c::arrays(bundle).map(Export::plain),

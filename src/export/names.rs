@@ -39,6 +39,11 @@ impl Labels {
         Label::new(format!("{}_{name}", self.prefix))
     }
 
+    /// Keeps [`Self::unique`] labels clear of a [`Self::fixed`] one that the user has named.
+    pub fn reserve(&mut self, name: &str) {
+        self.stems.insert(name.to_owned());
+    }
+
     /// A label that no other starts with, so that anything may be added to it after an underscore.
     pub fn unique(&mut self, name: &str) -> Label {
         let wish = Some(identifier(name)).filter(|wish| !wish.is_empty()).unwrap_or_else(|| "table".to_owned());

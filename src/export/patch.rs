@@ -69,7 +69,7 @@ impl<'a> TableInRom<'a> {
     fn new(channel: &GameChannel, project: &'a Project, resources: &mut Resources) -> Result<Self, ExportError> {
         let table = project.tables.iter().find(|table| table.channel == channel.number && table.enabled);
         let table = table.ok_or(ExportError::GameTableGone { channel: channel.number })?;
-        if table.table.target != channel.target || table.table.is_animated() {
+        if table.table.target != channel.target || table.table.varies() {
             return Err(refusal(table, Unpatchable::NeedsCode));
         }
         // Alone, the table has nothing in its way and so stays at the game's address.

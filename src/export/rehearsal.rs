@@ -51,7 +51,7 @@ pub fn rehearse(
     let pixels = picture.pixels().iter().zip(wanted.pixels()).filter(|(ours, theirs)| ours != theirs).count();
     if pixels > 0 && drawn == wanted {
         let cause = match bundle.variables.iter().any(|variable| matches!(variable.input, Input::Centre { .. })) {
-            true => "They keep a shape's centre on the screen, and on a whole pixel.",
+            true => "They keep a shape's centre on a whole pixel, where the game's variables put it.",
             false => "The game's own events or variables may be in their way.",
         };
         add(format!("{} of frame {frame} will differ when the routines run. {cause}", counted(pixels, "pixel")), None);

@@ -5,7 +5,7 @@ use super::assembly::Program;
 use super::bundle::Bundle;
 use super::hosts::{GameSide, Mirror};
 use super::routines::Entry;
-use crate::compile::{PlannedInput, RoutineCost};
+use crate::compile::{NamedInput, RoutineCost};
 use crate::hardware::snes::{self, System};
 use crate::hardware::{Block, Detail, Frame, Picture, Setup, Space};
 
@@ -14,11 +14,13 @@ const MOST_FRAMES_IN_A_CALL: u32 = 8;
 /// Where the stack may end, in order of choice, and the room that it needs.
 const STACK_TOPS: [u32; 4] = [0x1FF, 0x1FFF, 0x17FF, 0xFFF];
 const STACK_BYTES: u32 = 0x40;
-/// The frames that are run with inputs away from the design's, in search of a slower path through the routines.
-const VARIED_FRAMES: usize = 32;
+/// The frames that are run with inputs away from the design's, in search of a slower path through the routines: first
+/// with each of three inputs at its least, its design value and its greatest, and then with values in between.
+const EXTREME_FRAMES: usize = 27;
+const VARIED_FRAMES: usize = EXTREME_FRAMES + 21;
 
 /// Gives each input its value.
-pub type Inputs<'a> = &'a dyn Fn(PlannedInput) -> i32;
+pub type Inputs<'a> = &'a dyn Fn(&NamedInput) -> i32;
 
 pub struct StandIn<'a> {
     pub system: System,
@@ -92,7 +94,7 @@ impl<'a> StandIn<'a> {
     }
 
     fn store_inputs(&mut self, inputs: Inputs<'_>) {
-        for (&input, variable) in self.bundle.plan.inputs.iter().zip(&self.side.inputs) {
+        for (input, variable) in self.bundle.plan.inputs.iter().zip(&self.side.inputs) {
             let bytes = variable.word_for(inputs(input) as u16).to_le_bytes();
             let bytes = &bytes[..if variable.is_byte { 1 } else { 2 }];
             (variable.address.0..).zip(bytes).for_each(|(address, &byte)| self.system.poke(address, byte));
@@ -118,7 +120,7 @@ fn free_banks(game: &Setup) -> impl Iterator<Item = u32> {
     starts.filter(|&start| !holds_memory(game, start..start + 0x8000))
 }
 
-fn holds_memory(game: &Setup, addresses: std::ops::Range<u32>) -> bool {
+pub fn holds_memory(game: &Setup, addresses: std::ops::Range<u32>) -> bool {
     game.memory.iter().filter(|block| block.space == Space::Bus).any(|block| {
         let start = snes::storage_address(block.address).unwrap_or(block.address);
         start < addresses.end && addresses.start < start + block.bytes.len() as u32
@@ -126,7 +128,7 @@ fn holds_memory(game: &Setup, addresses: std::ops::Range<u32>) -> bool {
 }
 
 /// The user may have given the routines low RAM, where a stack usually is.
-fn stack_top(game: &Setup, side: &GameSide) -> u32 {
+pub fn stack_top(game: &Setup, side: &GameSide) -> u32 {
     let is_clear = |&top: &u32| {
         let stack = snes::WRAM + top + 1 - STACK_BYTES..snes::WRAM + top + 1;
         let inputs = side.inputs.iter().flat_map(|variable| [variable.address.0, variable.address.0 + 1]);
@@ -137,17 +139,30 @@ fn stack_top(game: &Setup, side: &GameSide) -> u32 {
     STACK_TOPS.into_iter().find(is_clear).unwrap_or(STACK_TOPS[0])
 }
 
+/// What the plan's input number `place` is on one of the varied frames.
+fn varied_value(input: &NamedInput, place: usize, frame: usize) -> i32 {
+    let [min, max] = input.range;
+    if frame < EXTREME_FRAMES {
+        return [min, input.value, max][frame / [1, 3, 9][place % 3] % 3];
+    }
+    // These shares of a range have no common period.
+    let share = (frame as f64 * [0.819, 0.671, 0.549][place % 3]).fract();
+    min + (f64::from(max - min) * share) as i32
+}
+
 /// Plays the whole loop with the design's inputs, and then some frames with others.
 pub fn measure(bundle: &Bundle<'_>, program: &Program, game: &Setup) -> Result<Measured, ExportError> {
     let plan = &bundle.plan;
-    let designed = |input: PlannedInput| input.design_value;
+    let designed = |input: &NamedInput| input.value;
     let mut stand_in = StandIn::start(bundle, program, game, &designed)?;
     let mut measured = Measured { picture: Picture::default(), routines: RoutineCost::default(), transfer_share: 0.0 };
     let rehearsed = bundle.rehearsed_frame() as usize % plan.frames;
     for count in 0..plan.frames + if plan.inputs.is_empty() { 0 } else { VARIED_FRAMES } {
         let is_rehearsed = count < plan.frames && stand_in.next_frame == rehearsed;
-        // Steps of these sizes take a shape over the screen and off each edge, and a scroll through all its carries.
-        let varied = |input: PlannedInput| (count * [37, 53][input.input.axis()] % 384) as i32 - 64;
+        let varied = |input: &NamedInput| {
+            let place = plan.inputs.iter().position(|own| own == input).unwrap_or_default();
+            varied_value(input, place, (count + 1).saturating_sub(plan.frames))
+        };
         let inputs: Inputs<'_> = if count + 1 < plan.frames || plan.inputs.is_empty() { &designed } else { &varied };
         let (Frame { trace, picture, .. }, cost) =
             stand_in.play(inputs, if is_rehearsed { Detail::Picture } else { Detail::Costs })?;

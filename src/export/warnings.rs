@@ -1,6 +1,7 @@
 //! What a project has that its export lacks, and what is likely to go wrong with the export in the game.
 
-use super::bundle::{Bundle, ExportedChannel};
+use super::bundle::Bundle;
+use super::channel::ExportedChannel;
 use super::guest::Guest;
 use super::inputs::Variable;
 use super::patch;
@@ -40,8 +41,7 @@ fn unknown_cameras(bundle: &Bundle<'_>) -> Vec<String> {
     let warning = |variable: &Variable| {
         format!(
             "No variable of the game's was found for {}. The game must store it in {}, unless you name the camera's address.",
-            variable.input.meaning(),
-            variable.name
+            variable.meaning, variable.name
         )
     };
     unknown.map(warning).collect()

@@ -114,7 +114,7 @@ struct Mover<'a> {
 
 pub fn check(compiled: &Compiled, problems: &mut Problems, cancelled: &dyn Fn() -> bool) {
     let project = &compiled.project;
-    let effects = project.effects.iter().enumerate().filter(|(_, effect)| effect.enabled && effect.kind.is_animated());
+    let effects = project.effects.iter().enumerate().filter(|(_, effect)| effect.enabled && effect.is_animated());
     let tables = project.tables.iter().enumerate().filter(|(_, table)| table.enabled && table.table.is_animated());
     let moving: Vec<(Part, &str, Option<&Effect>)> = effects
         .map(|(index, effect)| (Part::Effect(index), effect.name.as_str(), Some(effect)))

@@ -305,8 +305,9 @@ fn a_table_s_keyed_line_count_has_a_seam_too() {
     use crate::table::{Entry, Table};
 
     let mut entries = vec![Entry::hold(10, &[0, 0]), Entry::hold(10, &[40, 0])];
-    entries[0].lines =
-        Param::from_keys([(0, 10.0), (31, 200.0)].map(|(frame, value)| Key { frame, value, easing: Easing::Linear }));
+    entries[0].lines = Param::Keyed(
+        [(0, 10.0), (31, 200.0)].map(|(frame, value)| Key { frame, value, easing: Easing::Linear }).into(),
+    );
     let mut project = Project { loop_length: 32, ..Project::new(Console::Snes) };
     project.add_table(1, "Wipe", Table::new(crate::hardware::Target::port(2, 0x0D), entries));
     let found = seams(&project);

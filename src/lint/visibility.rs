@@ -40,13 +40,21 @@ impl Watch {
             Playback::Project(compiled) => {
                 for channel in &compiled.channels {
                     let part = channel.parts[0];
-                    let name = match part {
-                        Part::Effect(index) => &compiled.project.effects[index].name,
-                        _ => &channel.name,
+                    let subject = match part {
+                        Part::Effect(index) => match &compiled.project.effects[index] {
+                            effect if !effect.is_switched_on(0) => continue,
+                            effect
+                                if compiled.is_driven(channel) && (effect.has_inputs() || effect.level.is_some()) =>
+                            {
+                                format!("{}, with the inputs as they are now,", quoted(&effect.name))
+                            }
+                            effect => quoted(&effect.name),
+                        },
+                        _ => quoted(&channel.name),
                     };
                     match groups.iter_mut().find(|group| group.1 == Some(part)) {
                         Some(group) => group.0 |= 1 << channel.number,
-                        None => groups.push((1 << channel.number, Some(part), quoted(name))),
+                        None => groups.push((1 << channel.number, Some(part), subject)),
                     }
                 }
             }

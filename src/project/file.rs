@@ -15,13 +15,13 @@ use crate::hardware::{Setup, script};
 pub const VERSION: u32 = 3;
 
 /// What a command or the app has been given to open.
-pub enum Input {
+pub enum Contents {
     Project(Box<Project>),
     Script(Setup),
 }
 
 pub struct Opened {
-    pub input: Input,
+    pub contents: Contents,
     pub text: text::Text,
     /// The other files that it reads.
     pub linked: Vec<PathBuf>,
@@ -37,12 +37,13 @@ pub fn open(path: &Path) -> Result<Opened> {
         _ => text.content.trim_start().starts_with(['(', '/']),
     };
     let read = if is_project {
-        Project::from_ron(&text.content, folder).map(|project| (project.inputs(), Input::Project(Box::new(project))))
+        Project::from_ron(&text.content, folder)
+            .map(|project| (project.linked_files(), Contents::Project(Box::new(project))))
     } else {
-        script::parse_with_files(&text.content, folder).map(|(setup, linked)| (linked, Input::Script(setup)))
+        script::parse_with_files(&text.content, folder).map(|(setup, linked)| (linked, Contents::Script(setup)))
     };
     match read {
-        Ok((linked, input)) => Ok(Opened { input, text, linked }),
+        Ok((linked, contents)) => Ok(Opened { contents, text, linked }),
         Err(_) if SOURCE_EXTENSIONS.iter().chain(&VALUES_EXTENSIONS).any(|source| *source == extension) => {
             Err(Error::new("is not a project or a register script; make a project of it with `import`").in_file(path))
         }
@@ -95,6 +96,7 @@ impl Project {
         project.split_long_arrays();
         project.validate().map_err(|flaw| at(text, &flaw.location, Error::new(flaw.cause)))?;
         project.tidy();
+        project.sync_inputs();
         // Each version so far has only added fields that may be left out.
         project.version = VERSION;
         for path in project.paths_mut() {
@@ -126,7 +128,7 @@ impl Project {
     }
 
     pub fn save(&self, path: &Path) -> Result<()> {
-        files::check_not_an_input(path, &self.inputs())?;
+        files::check_not_an_input(path, &self.linked_files())?;
         let text = self.to_checked_ron(files::folder_of(path)).map_err(|error| error.in_file(path))?;
         files::write(path, text.as_bytes())
     }

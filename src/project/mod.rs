@@ -3,10 +3,12 @@
 pub mod action;
 mod blocks;
 mod channels;
+mod drive;
 pub mod facts;
 pub mod file;
 pub mod game;
 mod hand_table;
+mod inputs;
 pub mod origin;
 mod part;
 pub mod presets;
@@ -20,13 +22,14 @@ mod validate;
 
 use std::path::PathBuf;
 
+pub use drive::{Drivable, Drive};
 pub use hand_table::{HandTable, NextLabel, Wiring};
 pub use part::{Fault, Part};
 use serde::{Deserialize, Serialize};
 pub use shown_scene::SceneChange;
 
 use crate::art::Surface;
-use crate::effects::{Effect, EffectKind, Rgb};
+use crate::effects::{DeclaredInput, Effect, EffectKind, Rgb};
 use crate::files::defaults::is_default;
 use crate::files::library::PictureSource;
 use crate::hardware::{Console, Region};
@@ -71,6 +74,8 @@ pub(crate) struct Project {
     #[serde(default)]
     pub scene: scene::Scene,
     #[serde(default, skip_serializing_if = "is_default")]
+    pub inputs: Vec<DeclaredInput>,
+    #[serde(default, skip_serializing_if = "is_default")]
     pub effects: Vec<Effect>,
     #[serde(rename = "channels", default, skip_serializing_if = "is_default")]
     pub tables: Vec<HandTable>,
@@ -97,6 +102,7 @@ impl Project {
             toolchain: None,
             sound_rate: None,
             scene: scene::Scene::default(),
+            inputs: Vec::new(),
             effects: Vec::new(),
             tables: Vec::new(),
             blocks: Vec::new(),
@@ -153,7 +159,7 @@ impl Project {
         if let Some(follows) = kind.follow_camera_mut() {
             *follows |= self.follows_by_default();
         }
-        if kind.is_animated() && self.loop_length == 1 {
+        if kind.generator().moves() && self.loop_length == 1 {
             // A layer is 256 pixels wide, so whole-number scroll speeds close a loop of that length.
             self.loop_length = if matches!(kind, EffectKind::Parallax(_)) { 256 } else { USUAL_LOOP_LENGTH };
         }
@@ -168,6 +174,8 @@ impl Project {
             channel: None,
             storage: Default::default(),
             savings: Default::default(),
+            switch: None,
+            level: None,
             kind,
         });
         // Moving a level's layers to the subscreen changes its picture, so only choosing the toolchain does that.
@@ -227,7 +235,7 @@ impl Project {
     }
 
     /// The pictures and data files that the project reads.
-    pub fn inputs(&self) -> Vec<PathBuf> {
+    pub fn linked_files(&self) -> Vec<PathBuf> {
         let mut project = Self { export: settings::ExportSettings::default(), origin: None, ..self.clone() };
         project.paths_mut().into_iter().map(std::mem::take).collect()
     }

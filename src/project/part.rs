@@ -77,7 +77,7 @@ impl Project {
     /// The values of a part that can take keys.
     pub fn params(&mut self, part: Part) -> Vec<Parameter<'_>> {
         match part {
-            Part::Effect(index) => self.effects[index].kind.generator_mut().params(),
+            Part::Effect(index) => self.effects[index].params(),
             Part::Table(index) => {
                 let entries = self.tables[index].table.entries.iter_mut().enumerate();
                 entries.map(|(index, entry)| Parameter::new("lines", &mut entry.lines).of("Entry", index)).collect()

@@ -28,9 +28,11 @@ macro_rules! shelves {
 shelves! {
     "SNES effects": "lake" "sunset" "heat-haze" "underwater" "battle" "parallax" "deck" "iris" "spotlight" "star-wipe"
         "mode7-floor" "eight-channels";
+    "SNES effects that the game drives": "river" "tide" "side-scroller" "lantern" "kart" "day-and-night";
     "SNES tables, explained": "text-box" "text-box-wipe" "long-band" "repeat-entries" "indirect-array" "indirect-sine"
         "indirect-shear" "palette-one-channel" "palette-two-channels" "split-screen" "tilemap-upload";
-    "Game Boy Advance": "gba-sunset" "gba-underwater" "gba-parallax" "gba-spotlight" "gba-floor" "gba-blend-bands";
+    "Game Boy Advance": "gba-sunset" "gba-underwater" "gba-parallax" "gba-spotlight" "gba-floor" "gba-blend-bands"
+        "gba-lantern" "gba-kart";
     "Nintendo DS": "nds-day-and-night" "nds-floor" "nds-spotlight";
 }
 

@@ -1,5 +1,6 @@
 //! Where a project's tables are going: the toolchain, and how they were last exported.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
@@ -243,7 +244,7 @@ pub struct ExportSettings {
     /// The WRAM that the routines may use.
     #[serde(skip_serializing_if = "is_default")]
     pub ram: Option<Hex<u32>>,
-    /// The game's scroll variables.
+    /// The game's scroll variables, for every layer's camera.
     #[serde(skip_serializing_if = "is_default")]
     pub camera_x: Option<Hex<u32>>,
     #[serde(skip_serializing_if = "is_default")]
@@ -253,6 +254,9 @@ pub struct ExportSettings {
     pub centre_x: Option<Hex<u32>>,
     #[serde(skip_serializing_if = "is_default")]
     pub centre_y: Option<Hex<u32>>,
+    /// The game's variable for an input, by the input's name. It counts before the four addresses above.
+    #[serde(skip_serializing_if = "is_default")]
+    pub bind: BTreeMap<String, Hex<u32>>,
     /// The game's copy of HDMAEN.
     #[serde(skip_serializing_if = "is_default")]
     pub hdmaen: Option<Hex<u32>>,

@@ -11,6 +11,7 @@ use crate::table::MAX_ENTRY_LINES;
 
 /// Of effects, of blocks, of a layer's pictures, and of anything else that is worked through on every frame.
 const MAX_ITEMS: usize = 1000;
+const MAX_INPUTS: usize = 64;
 
 /// Why a project cannot be opened, and where in its file.
 #[derive(Debug)]
@@ -41,11 +42,17 @@ impl Project {
         let most_pictures = self.scene.art.iter().map(|art| art.pictures.len()).max().unwrap_or_default();
         for (location, noun, count, limit) in [
             (&["effects"][..], "effects", self.effects.len(), MAX_ITEMS),
+            (&["inputs"], "inputs", self.inputs.len(), MAX_INPUTS),
             (&["blocks"], "blocks", self.blocks.len(), MAX_ITEMS),
             (&["scene", "art"], "pictures on a layer", most_pictures, MAX_ITEMS),
             (&["scene", "memory"], "pieces of memory", self.scene.memory.len(), 101 * MAX_ITEMS),
         ] {
             require(count <= limit, &field(location), || format!("there are too many {noun}; the limit is {limit}"))?;
+        }
+        for index in 0..self.inputs.len() {
+            if let Some(cause) = self.input_flaw(index) {
+                return Err(Flaw { location: Selector::item("inputs", index), cause });
+            }
         }
         for (index, effect) in self.effects.iter().enumerate() {
             let location = Selector::item("effects", index);

@@ -79,7 +79,7 @@ impl Table {
         let bytes = self.rows(frame, blocks).0.span(lines.start, lines.len()).to_vec();
         let entries = self.start_entry_on(lines.start, frame)?..self.start_entry_on(lines.end, frame)?;
         let old = &self.entries[entries.clone()];
-        if old.iter().any(|entry| !entry.lines.keys().is_empty()) {
+        if old.iter().any(|entry| !entry.lines.is_plain()) {
             return Err("A value for each line would lose the keys on these entries' line counts.".to_owned());
         }
         if old.iter().any(|entry| matches!(entry.data, Data::Address(_))) {
@@ -104,7 +104,7 @@ impl Table {
         let bytes: Vec<u8> =
             entries.iter().flat_map(|entry| entry.units(0..longest(entry), unit_bytes, blocks)).collect();
         let repeat = bytes.chunks(unit_bytes).any(|unit| unit != &bytes[..unit_bytes]);
-        let keyed: Vec<usize> = (0..entries.len()).filter(|&index| !entries[index].lines.keys().is_empty()).collect();
+        let keyed: Vec<usize> = (0..entries.len()).filter(|&index| !entries[index].lines.is_plain()).collect();
         // Keys can move only the end of the merged entry, so no change of value may come after them.
         let moving = match keyed[..] {
             [] => &entries[0],
@@ -140,7 +140,7 @@ impl Table {
         change: impl Fn(usize, &mut [u8]),
     ) {
         let unit_bytes = self.target.unit_bytes();
-        if self.target.is_indirect() || self.entries.iter().any(|entry| !entry.lines.keys().is_empty()) {
+        if self.target.is_indirect() || self.entries.iter().any(|entry| !entry.lines.is_plain()) {
             let spans: Vec<_> = self.spans(frame).collect();
             for (entry, span) in self.entries.iter_mut().zip(spans) {
                 for line in lines.clone().filter(|line| span.contains(line)) {

@@ -45,7 +45,7 @@ impl Table {
 
     /// The same bytes, read with the pattern that they were evidently written for.
     pub fn as_intended(&self) -> Option<Self> {
-        let bytes = self.encode(0, &[]).ok().filter(|_| !self.is_animated())?.bytes;
+        let bytes = self.encode(0, &[]).ok().filter(|_| !self.varies())?.bytes;
         intended_target(&bytes, self.target).map(|target| decode(&bytes, target))
     }
 }

@@ -1,5 +1,6 @@
 //! Tables: entries to bytes and back, and the shortest table for per-line values.
 
+mod arrange;
 mod decode;
 mod edit;
 mod encode;
@@ -11,6 +12,7 @@ mod rows;
 mod shortest;
 mod strips;
 
+pub use arrange::{Arrangement, Span, changing_lines};
 pub use decode::{ENOUGH_LINES, decode, pieces, table_bytes};
 pub use encode::Encoded;
 pub use indirect::{Shared, indirect};
@@ -185,6 +187,11 @@ impl Table {
 
     pub fn is_animated(&self) -> bool {
         self.entries.iter().any(|entry| entry.lines.is_animated())
+    }
+
+    /// Whether it changes with time or with an input.
+    pub fn varies(&self) -> bool {
+        self.entries.iter().any(|entry| entry.lines.varies())
     }
 
     /// The lines that each entry covers.

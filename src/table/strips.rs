@@ -1,4 +1,4 @@
-//! GBA and DS animations whose frames are stretches of one longer array, as those of a travelling wave are.
+//! Animations whose frames are stretches of one longer array, as those of a travelling wave are.
 
 use std::collections::VecDeque;
 
@@ -17,7 +17,7 @@ pub struct Strip {
 }
 
 impl Strip {
-    fn of(columns: impl Iterator<Item = Vec<u16>>) -> Self {
+    pub fn of(columns: impl Iterator<Item = Vec<u16>>) -> Self {
         let mut values = VecDeque::new();
         // Counted from the first table, since the strip grows at both ends.
         let mut first = 0;

@@ -8,8 +8,8 @@ use crate::project::Part;
 
 pub(super) fn candidates(compiled: &Compiled, trial: &mut Trial<'_>) -> Vec<Candidate> {
     let project = &compiled.project;
-    // A routine builds the table of an effect that follows the game, and the loop does not show all that it can draw.
-    let is_baked = |channel: &&CompiledChannel| channel.routine.is_none() && !project.console.has_flat_tables();
+    // The loop does not show all that an effect which follows the game can draw.
+    let is_baked = |channel: &&CompiledChannel| !compiled.is_driven(channel) && !project.console.has_flat_tables();
     let baked: Vec<&CompiledChannel> = compiled.channels.iter().filter(is_baked).collect();
     let mut found = Vec::new();
     for (index, effect) in project.effects.iter().enumerate() {

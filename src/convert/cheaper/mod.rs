@@ -157,7 +157,7 @@ fn spread_reloads(compiled: &Compiled) -> Candidate {
     Candidate::new(&compiled.project, first, change, |project| {
         for channel in compiled.channels.iter().filter(|_| !compiled.project.console.has_flat_tables()) {
             match channel.parts[0] {
-                Part::Effect(index) if channel.target.is_indirect() && channel.routine.is_none() => {
+                Part::Effect(index) if channel.target.is_indirect() && !compiled.is_driven(channel) => {
                     project.effects[index].savings.early_reloads = true;
                 }
                 Part::Table(index) if tables::can_change(&project.tables[index]) => {

@@ -18,6 +18,7 @@ use super::curve::Destination;
 use super::{Generator, LineValues, Outcome, Parameter, SceneState};
 use crate::files::text::quoted;
 use crate::hardware::Console;
+use crate::keyframes::Param;
 
 pub const HELP: &str = "Written as in Python, with ^ for powers. line is the row, frame counts from 0, t runs from 0 to 1 \
     over the loop, and height is the number of rows. There are + - * / // % ^, comparisons, and, or, not, \
@@ -99,6 +100,9 @@ impl Expression {
 pub struct Formula {
     pub destination: Destination,
     pub expression: Expression,
+    /// The value of `frame`, if that is not the loop's frame. `t` then goes from 0 to 1 as this goes to its greatest.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub clock: Option<Param>,
 }
 
 impl Formula {
@@ -106,7 +110,12 @@ impl Formula {
         Self {
             destination: Destination::starter(console),
             expression: "line / 16 * sin(line / 12 + t * tau)".to_owned().into(),
+            clock: None,
         }
+    }
+
+    pub fn uses_time(&self) -> bool {
+        self.expression.parsed().is_ok_and(|tree| tree.uses(Variable::Frame) || tree.uses(Variable::Time))
     }
 }
 
@@ -119,15 +128,20 @@ impl Generator for Formula {
         if let Some(mistake) = self.expression.mistake() {
             return Err(mistake.message(&self.expression.text));
         }
-        let (frame, loop_length, height) = (lines.frame, lines.scene.loop_length, lines.height);
+        let (frame, loop_length) = match &self.clock {
+            Some(clock) => (clock.at(lines.frame) as u32, clock.extremes()[1] as u32 + 1),
+            None => (lines.frame, lines.scene.loop_length),
+        };
+        let height = lines.scene.height();
         self.destination.paint(lines, |line| self.expression.value(&Variables { line, frame, loop_length, height }))
     }
 
     fn params(&mut self) -> Vec<Parameter<'_>> {
-        self.destination.params()
+        let clock = self.clock.iter_mut().map(|clock| Parameter::new("Frame", clock));
+        self.destination.params().into_iter().chain(clock).collect()
     }
 
     fn moves(&self) -> bool {
-        self.expression.parsed().is_ok_and(|tree| tree.uses(Variable::Frame) || tree.uses(Variable::Time))
+        self.clock.is_none() && self.uses_time()
     }
 }

@@ -7,13 +7,19 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 
 use super::follow::TrackFollow;
-use super::{Generator, LineValues, Outcome, Paint, Parameter, SceneState, nearest, paint_of, rgb_at};
+use super::{
+    Argument, Axis, Generator, INPUT_LIMIT, Input, LineValues, MAX_COMPUTED_RADIUS, Outcome, Paint, Parameter, Routine,
+    SceneState, ShapeRoutine, Source, SourceData, nearest, paint_of, rgb_at,
+};
 use crate::files::library::PictureSource;
 use crate::hardware::arm::{Blend, Shown};
 use crate::hardware::snes::math::{self, Area};
 use crate::hardware::snes::windows::{self, Logic, Side, User};
 use crate::hardware::{Colour, Console, Layers, Probe, Register, RegisterBits};
 use crate::keyframes::Param;
+
+/// A routine counts how far a shape reaches from its centre in a byte.
+const MOST_REACH: usize = 256;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -43,7 +49,7 @@ pub struct Window {
     pub strength: Param,
     /// The colour that a tint adds, on the SNES. The handhelds can only brighten.
     pub tint: Paint,
-    /// In a game, two variables say where the centre is.
+    /// Gives the centre two inputs of its own, which the project need not declare.
     #[serde(skip_serializing_if = "crate::files::defaults::is_default")]
     pub follow_centre: bool,
 }
@@ -119,11 +125,49 @@ impl Window {
         matches!(self.shape, Shape::Circle | Shape::Ellipse | Shape::Rectangle) && self.windows != Windows::Both
     }
 
-    fn follow(&self, lines: &LineValues<'_>) -> TrackFollow {
-        const REACH: usize = 256;
-        let spans = self.spans_at(lines, [REACH as f32, 0.0], 2 * REACH);
-        let reaches = spans.iter().map_while(|[span, _]| u8::try_from(span.end.checked_sub(REACH as u32 + 1)?).ok());
-        TrackFollow::Shape { reaches: reaches.collect(), centre: [&self.x, &self.y].map(|axis| axis.at(lines.frame)) }
+    pub fn has_computed_radius(&self) -> bool {
+        let fits = self.half_width.extremes()[1] <= MAX_COMPUTED_RADIUS as f32;
+        self.shape == Shape::Circle && self.can_follow() && self.half_width.direct_input().is_some() && fits
+    }
+
+    /// Whether a routine makes its table.
+    pub fn is_computed(&self) -> bool {
+        let has_driven_centre = [&self.x, &self.y].iter().any(|axis| axis.direct_input().is_some());
+        self.can_follow() && (self.follow_centre || has_driven_centre || self.has_computed_radius())
+    }
+
+    /// Whether it reaches further than a routine's source can say, on a screen of `height` rows.
+    pub fn keeps_centre_on_screen(&self, height: usize) -> bool {
+        let [across, down] = [&self.half_width, &self.half_height].map(|reach| reach.extremes()[1]);
+        let down = if self.shape == Shape::Circle { across } else { down };
+        self.is_computed() && !self.has_computed_radius() && (across > (MOST_REACH - 1) as f32 || down > height as f32)
+    }
+
+    /// The pixel on which a routine puts the centre.
+    pub fn whole_centre(&self, frame: u32) -> [i32; 2] {
+        [&self.x, &self.y].map(|axis| nearest(axis.at(frame)).clamp(-INPUT_LIMIT, INPUT_LIMIT))
+    }
+
+    fn source(&self, lines: &LineValues<'_>) -> Source {
+        let input_for = |axis: usize| {
+            let own = self.follow_centre.then_some(Input::Centre { effect: lines.effect, axis });
+            lines.direct_input([&self.x, &self.y][axis]).or(own)
+        };
+        let radius = lines.direct_input(&self.half_width).filter(|_| self.has_computed_radius());
+        let routine = ShapeRoutine {
+            centre: [0, 1].map(input_for),
+            radius: radius.map(|input| (input, self.half_width.extremes().map(|end| end.max(0.0) as i32))),
+            keeps_centre_on_screen: self.keeps_centre_on_screen(lines.height),
+        };
+        let mut data = SourceData::default();
+        if radius.is_none() {
+            let spans = self.spans_at(lines, [MOST_REACH as f32, 0.0], 2 * MOST_REACH);
+            let reach = |[span, _]: &[Range<u32>; 2]| u8::try_from(span.end.checked_sub(MOST_REACH as u32 + 1)?).ok();
+            data.bytes = spans.iter().map_while(reach).collect();
+        }
+        let mut arguments = Vec::from_iter(Argument::POSITION.into_iter().zip(self.whole_centre(lines.frame)));
+        arguments.extend(radius.map(|_| (Argument::Radius, nearest(self.half_width.at(lines.frame)))));
+        Source { routine: Routine::Shape(routine), data, arguments }
     }
 
     fn prepare_snes(&self, scene: &mut SceneState) {
@@ -241,9 +285,10 @@ impl Generator for Window {
     }
 
     fn paint(&self, lines: &mut LineValues<'_>) -> Outcome {
-        let spans = self.spans_at(lines, [&self.x, &self.y].map(|axis| axis.at(lines.frame)), lines.width);
+        let centre = [&self.x, &self.y].map(|axis| axis.at(lines.frame));
+        let spans = self.spans_at(lines, centre, lines.width);
         let console = lines.scene.console;
-        let follow = self.follow_centre.then(|| self.follow(lines));
+        let follow = self.is_computed().then(|| TrackFollow::Whole(self.source(lines)));
         for (part, window) in self.windows.indices().enumerate() {
             let spans = || spans.iter().map(|spans| spans[part].clone());
             let painted: Vec<(&Register, Vec<u32>)> = if console == Console::Snes {
@@ -257,16 +302,19 @@ impl Generator for Window {
                 let track = lines.track(Probe::Register(register));
                 track.values = values;
                 track.follow.clone_from(&follow);
+                track.keeps_painted_rows = self.follow_centre && centre.iter().any(|axis| axis.fract() != 0.0);
             }
         }
         Ok(())
     }
 
     fn params(&mut self) -> Vec<Parameter<'_>> {
+        let (can_follow, has_computed_radius) = (self.can_follow(), self.has_computed_radius());
+        let width_name = if self.shape == Shape::Circle { "Radius" } else { "Half width" };
         let mut params = vec![
-            Parameter { axis: super::Axis::Column, ..Parameter::new("Centre X", &mut self.x) },
-            Parameter::row("Centre Y", &mut self.y),
-            Parameter::new(if self.shape == Shape::Circle { "Radius" } else { "Half width" }, &mut self.half_width),
+            Parameter::along(Axis::Column, "Centre X", &mut self.x).computed_if(can_follow),
+            Parameter::row("Centre Y", &mut self.y).computed_if(can_follow),
+            Parameter::new(width_name, &mut self.half_width).computed_if(has_computed_radius),
             Parameter::new("Half height", &mut self.half_height),
             Parameter::new("Hole", &mut self.hole),
             Parameter::new("Strength", &mut self.strength),

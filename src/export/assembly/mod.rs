@@ -3,8 +3,8 @@
 mod program;
 mod scaffold;
 
-pub use program::Program;
-use program::{SectionKind, data_lines};
+use program::data_lines;
+pub use program::{Program, Section, SectionKind};
 pub use scaffold::Scaffold;
 
 use super::bundle::Bundle;
@@ -40,7 +40,7 @@ pub fn program(bundle: &mut Bundle<'_>, scaffold: &Scaffold, host: Option<&dyn H
     if let Some(game) = bundle.game.filter(|_| host.is_some()) {
         let Measured { picture, routines, transfer_share } = measure(bundle, &program, &game.setup)?;
         bundle.picture = Some(picture);
-        bundle.set_cost(transfer_share, Some(routines));
+        bundle.set_cost(transfer_share, program.game_side.ram.len(), Some(routines));
         bundle.warnings.extend(warnings::of_cost(bundle));
     }
     Ok(program)

@@ -5,13 +5,13 @@ use crate::export::ExportError;
 use crate::export::bundle::{Bundle, Item, ItemData, SECTION_BYTES};
 use crate::export::hosts::{GameSide, Host};
 use crate::export::listing::Row;
-use crate::export::routines::{Entry, RamPlace, Routines, frame_list};
+use crate::export::routines::{Entry, RamPlace, Routines, list_lines};
 use crate::table::Encoded;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum SectionKind {
     Code,
-    /// The list of frames, which goes in the first bank of data.
+    /// The lists of frames and steps, which go in the first bank of data.
     Frames,
     /// With the number of its bank of data, from 0.
     Tables(usize),
@@ -47,7 +47,8 @@ pub struct Program {
 impl Program {
     /// Without a host there are no routines. `shares_bank` says that the code goes in the first bank of data.
     pub fn new(bundle: &Bundle<'_>, host: Option<&dyn Host>, shares_bank: bool) -> Result<Self, ExportError> {
-        let public_data = bundle.channels.iter().map(|channel| channel.label_on(0).clone()).collect();
+        let mut public_data: Vec<Label> = bundle.channels.iter().map(|channel| channel.label_on(0).clone()).collect();
+        public_data.dedup();
         let mut program = Self { public_data, ..Self::default() };
         if let Some(host) = host {
             program.add_routines(&Routines::new(bundle, host)?, host);
@@ -55,7 +56,11 @@ impl Program {
         let code = program.sections.first().filter(|_| shares_bank);
         let first_bank = bundle.list_bytes() + code.map_or(0, |code| size_of(&code.lines));
         if first_bank > SECTION_BYTES {
-            return Err(ExportError::FrameListTooLong { frames: bundle.plan.frames });
+            let longest = bundle.lists.iter().map(|list| &list.clocks).max_by_key(|clocks| clocks.steps());
+            return Err(match longest.filter(|clocks| !clocks.dials.is_empty()) {
+                Some(clocks) => ExportError::StepListTooLong { steps: clocks.steps() },
+                None => ExportError::FrameListTooLong { frames: bundle.plan.frames },
+            });
         }
         let is_split = first_bank + bundle.data_bytes() > SECTION_BYTES;
         let first_data = program.sections.len();
@@ -64,10 +69,11 @@ impl Program {
             program.sections.push(Section { kind: SectionKind::Tables(bank), lines });
             program.banks = bank + 1;
         }
-        if let Some((label, lines)) = frame_list(bundle) {
+        if !bundle.lists.is_empty() {
+            let lines = bundle.lists.iter().flat_map(|list| list_lines(bundle, list)).collect();
             let place = if is_split { first_data } else { program.sections.len() };
             program.sections.insert(place, Section { kind: SectionKind::Frames, lines });
-            program.public_data.push(label);
+            program.public_data.extend(bundle.lists.iter().map(|list| list.label.clone()));
         }
         // A file that our own encoder refuses would fail in the user's assembler.
         program.encode(&vec![0; program.sections.len()])?;
@@ -139,7 +145,7 @@ pub fn data_lines(bytes: &[u8], rows: Vec<Row>, table: Option<(&Encoded, &[Label
         table.pointer_at(at).map(|pointer| Value::Low(blocks[pointer.block].clone(), pointer.offset))
     };
     let line = |row: Row| match pointer_at(row.range.start) {
-        Some(pointer) => Line::Word(pointer),
+        Some(pointer) => Line::Word(pointer, row.comment),
         None => Line::Bytes(bytes[row.range].to_vec(), row.comment),
     };
     rows.into_iter().map(line).collect()

@@ -1,13 +1,14 @@
 //! Butano numbers its backgrounds itself, and rewrites the window and blending registers from copies of its own.
 
-use super::Source;
 use super::handheld::{is_usual, register_expression, set_bits};
+use super::{Source, indented};
 use crate::asm::Label;
 use crate::compile::written;
 use crate::export::ExportError;
-use crate::export::bundle::{Bundle, ExportedChannel};
+use crate::export::bundle::Bundle;
+use crate::export::channel::ExportedChannel;
 use crate::hardware::arm::{Blend, Blending, Shown};
-use crate::hardware::{Console, Register, RegisterValues, Role, Target};
+use crate::hardware::{Console, Register, RegisterBits, RegisterValues, Role, Target};
 
 pub const INCLUDES: [&str; 7] = [
     "<stdint.h>",
@@ -23,11 +24,38 @@ pub const INCLUDES: [&str; 7] = [
 const WINDOWS: [&str; 2] = ["bn::rect_window::internal()", "bn::rect_window::external()"];
 const BLENDING: Blending = Blending { console: Console::Gba, screen: 0 };
 
-/// The registers as the plan starts them.
-fn start_values<'a>(bundle: &'a Bundle<'_>) -> impl RegisterValues + 'a {
-    |register: &'static Register| {
-        bundle.plan.start_of(register).map_or_else(|| bundle.compiled.scene.value_of(register), |bits| bits.value)
+/// Bits that the effect sets, over the scene's registers.
+#[derive(Clone, Copy)]
+struct Settings<'a>(&'a Bundle<'a>, &'a [RegisterBits]);
+
+impl RegisterValues for Settings<'_> {
+    fn value_of(&self, register: &'static Register) -> u32 {
+        self.bits_of(register).map_or_else(|| self.0.compiled.scene.value_of(register), |bits| bits.value)
     }
+}
+
+impl Settings<'_> {
+    fn bits_of(self, register: &Register) -> Option<RegisterBits> {
+        self.1.iter().copied().find(|bits| bits.register == register)
+    }
+
+    /// The windows that they turn on.
+    fn windows(self) -> Vec<usize> {
+        let is_turned_on = |&window: &usize| {
+            let switch = BLENDING.window_switch(window);
+            self.bits_of(switch.register).is_some_and(|bits| switch.within(bits.over(0)))
+        };
+        (0..2).filter(is_turned_on).collect()
+    }
+
+    fn blend_kind(self) -> Blend {
+        self.bits_of(BLENDING.control()).map_or(Blend::Off, |bits| BLENDING.kind().within(bits.value))
+    }
+}
+
+/// The registers as the plan starts them.
+fn start_values<'a>(bundle: &'a Bundle<'_>) -> Settings<'a> {
+    Settings(bundle, &bundle.plan.start)
 }
 
 /// The layer that a channel acts on, if all its registers are of one.
@@ -72,26 +100,10 @@ fn place_of(bundle: &Bundle<'_>, register: &Register) -> String {
     }
 }
 
-pub fn variables(out: &mut Source, bundle: &Bundle<'_>, has_buffers: bool) {
-    if has_buffers {
-        out.line(format!("static unsigned {};", bundle.labels.fixed("ram_back")));
-    }
+pub fn variables(out: &mut Source, bundle: &Bundle<'_>) {
     for (layer, number) in layers(bundle) {
         out.line(format!("int {} = {number};", layer_variable(bundle, layer)));
     }
-}
-
-/// The windows that the plan turns on.
-fn windows(bundle: &Bundle<'_>) -> Vec<usize> {
-    let is_turned_on = |&window: &usize| {
-        let switch = BLENDING.window_switch(window);
-        bundle.plan.start_of(switch.register).is_some_and(|bits| switch.within(bits.over(0)))
-    };
-    (0..2).filter(is_turned_on).collect()
-}
-
-fn blend_kind(bundle: &Bundle<'_>) -> Blend {
-    bundle.plan.start_of(BLENDING.control()).map_or(Blend::Off, |bits| BLENDING.kind().within(bits.value))
 }
 
 pub fn usage(bundle: &Bundle<'_>) -> Vec<String> {
@@ -118,11 +130,11 @@ pub fn usage(bundle: &Bundle<'_>) -> Vec<String> {
             }
         }
     }
-    if blend_kind(bundle) != Blend::Off {
+    if values.blend_kind() != Blend::Off {
         usage.push("Call set_blending_enabled(true) on whatever is to blend or fade.".to_owned());
     }
     let always_shown = values.get(BLENDING.inside(0)) & values.get(BLENDING.outside());
-    if !windows(bundle).is_empty() && !always_shown.contains(Shown::BACKGROUNDS) {
+    if !values.windows().is_empty() && !always_shown.contains(Shown::BACKGROUNDS) {
         usage.push(
             "Hide the masked backgrounds with set_show_bg() on bn::window::outside(), or on the rect_window."
                 .to_owned(),
@@ -144,13 +156,19 @@ fn is_owned_by_butano(register: &Register) -> bool {
 }
 
 pub fn set_up(bundle: &Bundle<'_>) -> Vec<String> {
-    let values = start_values(bundle);
+    let others = bundle.plan.start.iter().filter(|bits| !is_owned_by_butano(bits.register));
+    let others = others.map(|&bits| set_bits(&place_of(bundle, bits.register), bits));
+    set_windows_and_blending(start_values(bundle)).into_iter().chain(others).collect()
+}
+
+fn set_windows_and_blending(values: Settings<'_>) -> Vec<String> {
+    let bundle = values.0;
     let mut statements = Vec::new();
     let edges = |register: &'static Register, middle: i32| {
         let [end, start] = (values.value_of(register) as u16).to_le_bytes().map(|edge| i32::from(edge) - middle);
         if start < end { [start, end] } else { [-middle, middle] }
     };
-    for window in windows(bundle) {
+    for window in values.windows() {
         let [top, bottom] = edges(BLENDING.window_rows(window), 80);
         let [left, right] = edges(BLENDING.window_columns(window), 120);
         let blends = values.get(BLENDING.inside(window)).contains(Shown::BLENDING);
@@ -162,7 +180,7 @@ pub fn set_up(bundle: &Bundle<'_>) -> Vec<String> {
         statements.push(format!("bn::window::outside().set_show_blending({blends});"));
     }
     let sixteenths = |register: &'static Register| (values.value_of(register) & 31).min(16);
-    match blend_kind(bundle) {
+    match values.blend_kind() {
         Blend::Off => {}
         Blend::Mix => statements
             .push(format!("bn::blending::set_transparency_alpha(bn::fixed({}) / 16);", sixteenths(BLENDING.weights()))),
@@ -174,29 +192,73 @@ pub fn set_up(bundle: &Bundle<'_>) -> Vec<String> {
             statements.push(fade(&sixteenths(BLENDING.fade()).max(least).to_string()));
         }
     }
-    let others = bundle.plan.start.iter().filter(|bits| !is_owned_by_butano(bits.register));
-    statements.extend(others.map(|&bits| set_bits(&place_of(bundle, bits.register), bits)));
     statements
 }
 
-pub fn set_for_frame(bundle: &Bundle<'_>, register: &Register, value: &str) -> String {
-    if register == BLENDING.fade() {
-        fade(&format!("int({value})"))
-    } else {
-        format!("{} = {value};", place_of(bundle, register))
+/// `registers` has the expression for each one's value on the present step.
+pub fn set_for_frame(bundle: &Bundle<'_>, registers: &[(&Register, String)]) -> Vec<String> {
+    let mut statements = follow_switches(bundle, registers);
+    for (register, value) in registers {
+        if *register == BLENDING.fade() {
+            statements.push(fade(&format!("int({value})")));
+        } else if !is_owned_by_butano(register) {
+            statements.push(format!("{} = {value};", place_of(bundle, register)));
+        }
     }
+    statements
 }
 
-pub fn undo(bundle: &Bundle<'_>) -> Vec<String> {
-    let windows = windows(bundle);
+/// Butano has calls in place of the window and blending registers, so each set of values that switches give them has
+/// its own calls.
+fn follow_switches(bundle: &Bundle<'_>, registers: &[(&Register, String)]) -> Vec<String> {
+    let mut states: Vec<Vec<RegisterBits>> = vec![Vec::new()];
+    for list in &bundle.lists {
+        let owned = || {
+            bundle.registers_in(list).filter(|own| is_owned_by_butano(own.register) && own.register != BLENDING.fade())
+        };
+        let mut own_states: Vec<Vec<RegisterBits>> = Vec::new();
+        for step in 0..list.clocks.steps() {
+            let state = owned()
+                .map(|own| RegisterBits { register: own.register, mask: own.mask, value: own.values[step] })
+                .collect();
+            own_states.extend((!own_states.contains(&state)).then_some(state));
+        }
+        states =
+            states.iter().flat_map(|before| own_states.iter().map(move |own| [&before[..], own].concat())).collect();
+    }
+    let mut statements = if states.len() > 1 { clear_windows_and_blending(bundle) } else { return Vec::new() };
+    for state in states {
+        let test = |bits: &RegisterBits| {
+            registers
+                .iter()
+                .find(|own| own.0 == bits.register)
+                .map(|(_, value)| format!("{value} == 0x{:04X}", bits.value))
+        };
+        let calls = set_windows_and_blending(Settings(bundle, &[&state[..], &bundle.plan.start].concat()));
+        if !calls.is_empty() {
+            statements.push(format!("if ({}) {{", state.iter().filter_map(test).collect::<Vec<_>>().join(" && ")));
+            statements.extend(indented(calls).chain(["}".to_owned()]));
+        }
+    }
+    statements
+}
+
+fn clear_windows_and_blending(bundle: &Bundle<'_>) -> Vec<String> {
+    let values = start_values(bundle);
+    let windows = values.windows();
     let mut statements: Vec<String> = windows.iter().map(|&window| format!("{}.restore();", WINDOWS[window])).collect();
     statements.extend((!windows.is_empty()).then(|| "bn::window::outside().set_show_blending(true);".to_owned()));
-    match blend_kind(bundle) {
+    match values.blend_kind() {
         Blend::Off => {}
         Blend::Mix => statements.push("bn::blending::set_transparency_alpha(1);".to_owned()),
         Blend::Brighten | Blend::Darken => statements.push("bn::blending::set_fade_alpha(0);".to_owned()),
     }
-    if bundle.plan.ram.colours.iter().any(|colour| colour.entry == 0) {
+    statements
+}
+
+pub fn undo(bundle: &Bundle<'_>) -> Vec<String> {
+    let mut statements = clear_windows_and_blending(bundle);
+    if bundle.plan.kept_colours.iter().any(|colour| colour.entry == 0) {
         let lines = [
             "/* Butano writes the backdrop again only when it has changed. */",
             "bn::optional<bn::color> backdrop = bn::bg_palettes::transparent_color();",

@@ -1,10 +1,13 @@
 //! The routines for libtonc, Butano and libnds.
 
-use super::handheld_tables::{self, Rows};
-use super::{Source, butano, indented, values_label};
+use super::print::Printer;
+use super::{Source, butano, indented};
 use crate::asm::Label;
 use crate::compile::{Restored, RestoredValue};
-use crate::export::bundle::{Bundle, ExportedChannel};
+use crate::export::bundle::Bundle;
+use crate::export::channel::ExportedChannel;
+use crate::export::handheld::Work;
+use crate::export::handheld::arrays::{RowOrder, register_arrays};
 use crate::export::{ExportError, addresses, header};
 use crate::hardware::arm::{Control, Controller, channel_address};
 use crate::hardware::{Probe, Register, RegisterBits, Role, Target, Width};
@@ -27,58 +30,75 @@ pub fn write(out: &mut Source, bundle: &Bundle<'_>, sdk: Option<HandheldSdk>) ->
             "Row 0 is written by the CPU in V-blank. DMA starts at row 1, since each H-blank sets the next line."
         }
     };
-    let usage = code_for.map(|sdk| usage(bundle, sdk)).unwrap_or_default();
+    let (work, printer) = (Work::new(bundle, sdk == Some(Butano)), Printer::new(&bundle.labels));
+    let usage = code_for.map(|sdk| usage(bundle, sdk, &work)).unwrap_or_default();
     out.header(bundle, usage.into_iter().chain([layout.to_owned()]).collect(), includes);
-    for channel in &bundle.channels {
-        handheld_tables::write(out, bundle, channel, sdk)?;
-    }
-    out.frame_lists(bundle, "uint16_t", "uint32_t");
+    arrays(out, bundle, sdk, &work, &printer)?;
     let Some(sdk) = code_for else { return Ok(()) };
     addresses::check(bundle, None, &[])?;
-    variables(out, bundle);
-    for (channel, halfwords) in buffers(bundle, sdk) {
-        out.line(format!("static uint16_t {}_ram[{halfwords}] __attribute__((aligned(4)));", channel.label));
-    }
-    if sdk == Butano {
-        butano::variables(out, bundle, buffers(bundle, sdk).next().is_some());
-    }
-    for Kept { variable, bits, .. } in kept(bundle, sdk) {
-        out.line(format!("static uint{bits}_t {variable};"));
-    }
-    handheld_tables::helpers(out, bundle);
-    init(out, bundle, sdk);
-    out.line("\n/* The handhelds make their tables in V-blank. This is here so that a game can call it. */");
-    out.line(format!("void {}(void) {{}}", bundle.labels.fixed("update")));
-    vblank(out, bundle, sdk)?;
-    stop(out, bundle, sdk);
+    variables(out, bundle, sdk, &work);
+    let mut functions = Source::default();
+    init(&mut functions, bundle, sdk, printer.statements(&work.once.0));
+    functions.line("\n/* The handhelds make their tables in V-blank. This is here so that a game can call it. */");
+    functions.line(format!("void {}(void) {{}}", bundle.labels.fixed("update")));
+    vblank(&mut functions, bundle, sdk, &work, &printer)?;
+    stop(&mut functions, bundle, sdk, &printer);
+    printer.helpers(out);
+    out.line(functions.0);
     Ok(())
 }
 
-/// The channels whose rows are made in RAM, with the halfwords that takes. Butano sends one copy while we fill another.
-fn buffers<'a>(bundle: &'a Bundle<'_>, sdk: HandheldSdk) -> impl Iterator<Item = (&'a ExportedChannel, usize)> {
-    let height = bundle.plan.console.screen_size().1;
-    let rows = if sdk == Butano { 2 * height } else { height + 1 };
-    let is_made = move |channel: &&ExportedChannel| {
-        matches!(handheld_tables::rows(bundle, channel, Some(sdk)), Rows::Made { .. })
-    };
-    bundle
-        .channels
-        .iter()
-        .filter(is_made)
-        .map(move |channel| (channel, rows * channel.compiled.target.unit_bytes() / 2))
+fn arrays(
+    out: &mut Source,
+    bundle: &Bundle<'_>,
+    sdk: Option<HandheldSdk>,
+    work: &Work,
+    printer: &Printer,
+) -> Result<(), ExportError> {
+    let console = bundle.plan.console;
+    let order =
+        sdk.map_or(RowOrder::AsDesigned, |sdk| if sdk == Butano { RowOrder::Rotated } else { RowOrder::Padded });
+    for channel in &bundle.channels {
+        let has_buffer =
+            ["ram", "shape"].iter().any(|name| work.buffers.iter().any(|own| own.0 == channel.label.inner(name)));
+        // Constants are in the cartridge.
+        let storage = match sdk.filter(|_| !has_buffer && !console.reads_rom(channel.compiled.number)) {
+            Some(Tonc) => "EWRAM_DATA",
+            Some(Butano) => "BN_DATA_EWRAM",
+            Some(Libnds) | None => "const",
+        };
+        out.line(format!("\n/* {} */", channel.heading(console)));
+        for array in channel.row_arrays(console.screen_size().1, order)? {
+            printer.array(out, storage, &array);
+        }
+    }
+    for array in bundle.channels.iter().flat_map(ExportedChannel::list_arrays).chain(register_arrays(bundle)) {
+        out.line("");
+        printer.array(out, "const", &array);
+    }
+    Ok(())
 }
 
 /// The routines' own state, and the variables that the game stores to or reads.
-fn variables(out: &mut Source, bundle: &Bundle<'_>) {
+fn variables(out: &mut Source, bundle: &Bundle<'_>, sdk: HandheldSdk, work: &Work) {
     out.line(format!("\nstatic volatile unsigned {};", bundle.labels.fixed("ram_running")));
-    if bundle.plan.frames > 1 {
-        out.line(format!("static unsigned {};", bundle.labels.fixed("frame")));
+    for variable in &work.variables {
+        out.line(format!("static int {variable};"));
     }
     if bundle.plan.plays_once {
         out.line(format!("volatile unsigned {};", bundle.labels.fixed("done")));
     }
     for variable in bundle.variables.iter().filter(|variable| variable.address.is_none()) {
         out.line(format!("int {} = {};", variable.name, variable.design_value));
+    }
+    for (buffer, halfwords) in &work.buffers {
+        out.line(format!("static uint16_t {buffer}[{halfwords}] __attribute__((aligned(4)));"));
+    }
+    if sdk == Butano {
+        butano::variables(out, bundle);
+    }
+    for Kept { variable, bits, .. } in kept(bundle, sdk) {
+        out.line(format!("static uint{bits}_t {variable};"));
     }
 }
 
@@ -103,7 +123,7 @@ fn kept(bundle: &Bundle<'_>, sdk: HandheldSdk) -> Vec<Kept> {
             mask: Some(mask).filter(|&mask| mask != register.max()),
         }
     });
-    let colours = bundle.plan.ram.colours.iter().map(|colour| Kept {
+    let colours = bundle.plan.kept_colours.iter().map(|colour| Kept {
         variable: bundle.labels.fixed(&format!("ram_colour_{}", colour.entry)),
         bits: 16,
         place: format!("*(volatile uint16_t *)0x{:08X}", Probe::Colour(colour.entry).address()),
@@ -112,7 +132,7 @@ fn kept(bundle: &Bundle<'_>, sdk: HandheldSdk) -> Vec<Kept> {
     registers.chain(colours).filter(|_| sdk != Butano).collect()
 }
 
-fn usage(bundle: &Bundle<'_>, sdk: HandheldSdk) -> Vec<String> {
+fn usage(bundle: &Bundle<'_>, sdk: HandheldSdk, work: &Work) -> Vec<String> {
     let [init, vblank, stop, done] = ["init", "vblank", "stop", "done"].map(|name| bundle.labels.fixed(name));
     let from_interrupt = |install: String| {
         vec![
@@ -130,7 +150,7 @@ fn usage(bundle: &Bundle<'_>, sdk: HandheldSdk) -> Vec<String> {
     ));
     usage.extend(header::rules(bundle));
     for variable in bundle.variables.iter().filter(|variable| variable.address.is_none()) {
-        usage.push(format!("On every frame, store in int {} {}.", variable.name, variable.input.meaning()));
+        usage.push(format!("On every frame, store in int {} {}.", variable.name, variable.meaning));
     }
     usage.extend(bundle.plan.plays_once.then(|| format!("It plays once and holds. {done} is then 1.")));
     for register in bundle.plan.written().into_iter().filter(|register| matches!(register.role, Role::Memory(Some(_))))
@@ -148,7 +168,7 @@ fn usage(bundle: &Bundle<'_>, sdk: HandheldSdk) -> Vec<String> {
         ]),
         Butano => usage.extend(butano::usage(bundle)),
     }
-    let bytes: usize = buffers(bundle, sdk).map(|(_, halfwords)| 2 * halfwords).sum();
+    let bytes = work.buffer_bytes();
     let ram = if bytes == 0 { "a few static variables".to_owned() } else { format!("{bytes} bytes of static buffers") };
     usage.push(String::new());
     usage.extend(header::takes(bundle, &ram));
@@ -169,6 +189,18 @@ pub fn set_bits(place: &str, RegisterBits { register, mask, value }: RegisterBit
     format!("{place} = {value}; /* {} */", register.name)
 }
 
+/// Gives a register its value for the frame. Of one that a switch sets in part, the game's other bits are kept.
+fn set_for_frame(bundle: &Bundle<'_>, register: &Register, value: &str) -> String {
+    let place = register_expression(register);
+    let changing = bundle.plan.each_frame.iter().find(|changing| changing.register == register);
+    match changing.map(|changing| changing.mask).filter(|&mask| mask != register.max()) {
+        Some(mask) => {
+            format!("{place} = ({place} & ~0x{mask:04X}) | ({value} & 0x{mask:04X}); /* {} */", register.name)
+        }
+        None => format!("{place} = {value}; /* {} */", register.name),
+    }
+}
+
 /// The plan's starting writes.
 fn set_up(bundle: &Bundle<'_>, sdk: HandheldSdk) -> Vec<String> {
     match sdk {
@@ -179,9 +211,8 @@ fn set_up(bundle: &Bundle<'_>, sdk: HandheldSdk) -> Vec<String> {
     }
 }
 
-fn init(out: &mut Source, bundle: &Bundle<'_>, sdk: HandheldSdk) {
-    let [running, frame, done] = ["ram_running", "frame", "done"].map(|name| bundle.labels.fixed(name));
-    let (plan, kept) = (&bundle.plan, kept(bundle, sdk));
+fn init(out: &mut Source, bundle: &Bundle<'_>, sdk: HandheldSdk, once: Vec<String>) {
+    let (running, kept) = (bundle.labels.fixed("ram_running"), kept(bundle, sdk));
     let mut body = Vec::new();
     if !kept.is_empty() {
         body.push(format!("if (!{running}) {{"));
@@ -189,55 +220,41 @@ fn init(out: &mut Source, bundle: &Bundle<'_>, sdk: HandheldSdk) {
         body.push("}".to_owned());
     }
     body.extend(set_up(bundle, sdk));
-    body.extend((plan.frames > 1).then(|| format!("{frame} = 0;")));
-    body.extend(plan.plays_once.then(|| format!("{done} = 0;")));
+    body.extend(once);
     body.push(format!("{running} = 1;"));
     out.function(&format!("void {}(void)", bundle.labels.fixed("init")), &body);
 }
 
-fn vblank(out: &mut Source, bundle: &Bundle<'_>, sdk: HandheldSdk) -> Result<(), ExportError> {
-    let [frame, back, done] = ["frame", "ram_back", "done"].map(|name| bundle.labels.fixed(name));
+fn vblank(
+    out: &mut Source,
+    bundle: &Bundle<'_>,
+    sdk: HandheldSdk,
+    work: &Work,
+    printer: &Printer,
+) -> Result<(), ExportError> {
     let plan = &bundle.plan;
     let mut body = vec![format!("if (!{}) return;", bundle.labels.fixed("ram_running"))];
     if plan.sets_up_every_frame {
         body.extend(set_up(bundle, sdk));
     }
-    for register in plan.each_frame.iter().map(|changing| changing.register) {
-        let value = format!("{}[{frame}]", values_label(bundle, register));
-        body.push(match sdk {
-            Butano => butano::set_for_frame(bundle, register, &value),
-            Tonc | Libnds => format!("{} = {value};", register_expression(register)),
-        });
+    body.extend(printer.statements(&work.find_steps.0));
+    let registers: Vec<(&Register, String)> =
+        work.registers.iter().map(|(register, value)| (*register, printer.expression(value))).collect();
+    match sdk {
+        Butano => body.extend(butano::set_for_frame(bundle, &registers)),
+        Tonc | Libnds => body.extend(registers.iter().map(|(register, value)| set_for_frame(bundle, register, value))),
     }
-    for channel in &bundle.channels {
+    for (channel, rows) in bundle.channels.iter().zip(&work.channels) {
         let number = channel.compiled.number;
         if !bundle.plan.console.hblank_channels().contains(&number) {
             return Err(ExportError::NoSuchChannel { console: plan.console, channel: number });
         }
-        let mut buffer = format!("{}_ram", channel.label);
-        if let Some((_, halfwords)) =
-            buffers(bundle, sdk).find(|(other, _)| other.label == channel.label && sdk == Butano)
-        {
-            buffer += &format!(" + {back} * {}", halfwords / 2);
-        }
-        let rows = handheld_tables::rows(bundle, channel, Some(sdk));
-        let mut statements = handheld_tables::prepare(bundle, rows, &buffer, sdk == Butano);
-        statements.extend(if sdk == Butano {
-            vec![butano::start(bundle, channel)?]
-        } else {
-            restart(bundle, channel, sdk)
-        });
+        let start = if sdk == Butano { vec![butano::start(bundle, channel)?] } else { restart(bundle, channel, sdk) };
         body.push(format!("{{ /* {} */", bundle.plan.console.channel_name(number)));
-        body.extend(indented(statements));
+        body.extend(indented(printer.statements(&rows.0).into_iter().chain(start)));
         body.push("}".to_owned());
     }
-    if sdk == Butano && buffers(bundle, sdk).next().is_some() {
-        body.push(format!("{back} ^= 1;"));
-    }
-    body.extend((plan.frames > 1).then(|| match plan.plays_once {
-        true => format!("if ({frame} < {}) {frame}++; else {done} = 1;", plan.frames - 1),
-        false => format!("if (++{frame} == {}) {frame} = 0;", plan.frames),
-    }));
+    body.extend(printer.statements(&work.advance.0));
     out.function(&format!("void {}(void)", bundle.labels.fixed("vblank")), &body);
     Ok(())
 }
@@ -295,7 +312,7 @@ fn restart(bundle: &Bundle<'_>, channel: &ExportedChannel, sdk: HandheldSdk) -> 
     statements
 }
 
-fn stop(out: &mut Source, bundle: &Bundle<'_>, sdk: HandheldSdk) {
+fn stop(out: &mut Source, bundle: &Bundle<'_>, sdk: HandheldSdk, printer: &Printer) {
     let running = bundle.labels.fixed("ram_running");
     let mut body = vec![format!("if (!{running}) return;"), format!("{running} = 0;")];
     body.extend(bundle.channels.iter().map(|channel| stop_channel(channel.compiled.number, sdk)));
@@ -307,7 +324,7 @@ fn stop(out: &mut Source, bundle: &Bundle<'_>, sdk: HandheldSdk) {
                 match value {
                     RestoredValue::Scene => Some(set_bits(&place, RegisterBits::whole(bits.register, bits.value))),
                     RestoredValue::Input(scroll) => {
-                        Some(format!("{place} = {};", handheld_tables::input(bundle, scroll)))
+                        Some(format!("{place} = {};", printer.expression(&bundle.input_expression(scroll))))
                     }
                     RestoredValue::Kept => None,
                 }

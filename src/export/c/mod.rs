@@ -2,7 +2,7 @@
 
 mod butano;
 mod handheld;
-mod handheld_tables;
+mod print;
 mod pvsneslib;
 mod snes;
 
@@ -10,9 +10,7 @@ pub use pvsneslib::write as pvsneslib;
 
 use super::bundle::Bundle;
 use super::{ExportError, header};
-use crate::asm::Label;
-use crate::compile::FrameValues;
-use crate::hardware::{Console, Register};
+use crate::hardware::Console;
 use crate::project::settings::HandheldSdk;
 
 /// With no code.
@@ -64,28 +62,6 @@ impl Source {
         self.line("};");
     }
 
-    /// A value for each frame.
-    fn per_frame(&mut self, declaration: &str, values: impl Iterator<Item = String>) {
-        self.line("");
-        self.array(declaration, values.collect::<Vec<_>>().chunks(4).map(|row| (row.to_vec(), String::new())));
-    }
-
-    /// The list of a moving channel's tables, and of each changing register's values.
-    fn frame_lists(&mut self, bundle: &Bundle<'_>, element: &str, word: &str) {
-        for channel in bundle.channels.iter().filter(|channel| channel.moves() && channel.strips.is_none()) {
-            self.per_frame(
-                &format!("const {element} *const {}_frames[{}]", channel.label, bundle.plan.frames),
-                (0..bundle.plan.frames).map(|frame| channel.label_on(frame).to_string()),
-            );
-        }
-        for FrameValues { register, values } in &bundle.plan.each_frame {
-            self.per_frame(
-                &format!("const {word} {}[{}]", values_label(bundle, register), bundle.plan.frames),
-                values.iter().map(|value| format!("0x{value:04X}")),
-            );
-        }
-    }
-
     fn function(&mut self, signature: &str, body: &[String]) {
         self.line(format!("\n{signature}\n{{"));
         for line in body.iter() {
@@ -93,10 +69,6 @@ impl Source {
         }
         self.line("}");
     }
-}
-
-fn values_label(bundle: &Bundle<'_>, register: &Register) -> Label {
-    bundle.labels.fixed(&format!("frames_{}", register.name.to_lowercase()))
 }
 
 fn indented(lines: impl IntoIterator<Item = String>) -> impl Iterator<Item = String> {

@@ -7,7 +7,8 @@ use std::collections::HashMap;
 
 use super::Source;
 use crate::export::ExportError;
-use crate::export::bundle::{Bundle, ExportedChannel, ItemData, SECTION_BYTES};
+use crate::export::bundle::{Bundle, ItemData, SECTION_BYTES};
+use crate::export::channel::ExportedChannel;
 use crate::files::hex::Bytes;
 
 fn hex(bytes: &[u8]) -> Vec<String> {
@@ -30,7 +31,7 @@ pub fn data(out: &mut Source, bundle: &Bundle<'_>, byte: &str, word: &str) -> Re
     for index in 0..bundle.channels.len() {
         tables(out, bundle, index, byte)?;
     }
-    out.frame_lists(bundle, byte, word);
+    frame_lists(out, bundle, byte, word);
     if bundle.channels.iter().any(ExportedChannel::has_data) {
         let body = [
             "while ((*to++ = *table++) != 0) {",
@@ -47,6 +48,27 @@ pub fn data(out: &mut Source, bundle: &Bundle<'_>, byte: &str, word: &str) -> Re
     }
 
     Ok(())
+}
+
+/// The list of a moving channel's tables, and of each changing register's values.
+fn frame_lists(out: &mut Source, bundle: &Bundle<'_>, byte: &str, word: &str) {
+    let mut write = |declaration: String, values: Vec<String>| {
+        out.line("");
+        out.array(
+            &format!("{declaration}[{}]", values.len()),
+            values.chunks(4).map(|row| (row.to_vec(), String::new())),
+        );
+    };
+    for list in &bundle.lists {
+        for channel in bundle.channels_in(list) {
+            let tables = (0..bundle.plan.frames).map(|frame| channel.label_on(frame).to_string());
+            write(format!("const {byte} *const {}_frames", channel.label), tables.collect());
+        }
+        for changing in bundle.registers_in(list) {
+            let values = changing.values.iter().map(|value| format!("0x{value:04X}"));
+            write(format!("const {word} {}", list.values_of(changing.register).0), values.collect());
+        }
+    }
 }
 
 fn tables(out: &mut Source, bundle: &Bundle<'_>, index: usize, byte: &str) -> Result<(), ExportError> {

@@ -19,7 +19,8 @@ use super::addresses::GameVariable;
 use super::bundle::Bundle;
 use super::inputs::Variable;
 use super::routines::{Entry, RamPlace, Routines};
-use crate::asm::{Code, Label, Line};
+use crate::asm::{Code, Label, Line, Operand};
+use crate::compile::FrameValues;
 use crate::hardware::{Register, Write};
 use crate::project::Project;
 use crate::project::facts::SourceVariable;
@@ -112,6 +113,11 @@ pub trait Host {
     /// Makes the plan's starting writes.
     fn set_registers(&self, routines: &Routines<'_>, code: &mut Code) {
         plain::set_registers(routines, code);
+    }
+
+    /// Gives a register its value for the frame. `bytes` are where those of its writes are. X must stay as it is.
+    fn set_for_frame(&self, _: &Routines<'_>, code: &mut Code, changing: &FrameValues, bytes: &[Operand]) {
+        plain::set_for_frame(code, changing.register, bytes);
     }
 
     /// The last part of `init`: shows the first frame.

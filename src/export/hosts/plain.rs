@@ -6,9 +6,10 @@ use crate::compile::{Restored, RestoredValue};
 use crate::export::bundle::Bundle;
 use crate::export::header;
 use crate::export::inputs::Variable;
+use crate::export::names::comment;
 use crate::export::routines::{ChannelRegister, Entry, Ram, Routines, store_register};
-use crate::hardware::Write;
 use crate::hardware::snes::{self, CGADD, CGDATA, CGDATA_READ, HDMAEN, HVBJOY};
+use crate::hardware::{Register, Write};
 use crate::project::facts::SourceVariable;
 
 pub struct Plain;
@@ -28,19 +29,19 @@ impl Host for Plain {
         usage.extend(rules(routines));
         let placed =
             self.declared_inputs(bundle).into_iter().filter_map(|input| Some((input, ram.address(&input.name)?)));
-        for (variable @ Variable { name, input, design_value, .. }, address) in placed {
+        for (variable @ Variable { name, meaning, design_value, .. }, address) in placed {
             if let Some(in_game) = variable.in_game() {
-                usage.push(format!("It reads {} from {in_game}.", input.meaning()));
+                usage.push(format!("It reads {meaning} from {in_game}."));
                 continue;
             }
             if variable.is_fixed() {
                 usage.push(format!(
                     "{init} sets {name} (${address:06X}) to {design_value}, since the game was not seen to scroll."
                 ));
-                usage.push(format!("Where it does scroll, store there {} before each update.", input.meaning()));
+                usage.push(format!("Where it does scroll, store there {meaning} before each update."));
                 continue;
             }
-            usage.push(format!("Before {init} and each update, store in {name} (${address:06X}) {}.", input.meaning()));
+            usage.push(format!("Before {init} and each update, store in {name} (${address:06X}) {meaning}."));
             usage.push(format!("{name} has 16 bits, and is {design_value} in the design."));
         }
         if bundle.variables.iter().any(|variable| variable.address.is_none() && variable.in_game().is_some()) {
@@ -114,7 +115,7 @@ pub fn load_input(code: &mut Code, variable: &Variable) {
         code.lda(&variable.name);
         return;
     };
-    code.lda(Operand::long(address.0)).because(variable.input.meaning());
+    code.lda(Operand::long(address.0)).because(comment(&variable.meaning));
     if is_byte {
         code.and(Operand::immediate(0xFF_u16));
     }
@@ -158,6 +159,12 @@ fn restore_colours(routines: &Routines<'_>, code: &mut Code) {
 pub fn set_registers(routines: &Routines<'_>, code: &mut Code) {
     for bits in &routines.plan.start {
         store_register(code, bits.register, bits.value);
+    }
+}
+
+pub fn set_for_frame(code: &mut Code, register: &Register, bytes: &[Operand]) {
+    for (write, byte) in register.writes(0).into_iter().zip(bytes) {
+        code.narrow().lda(byte.clone()).sta(Operand::long(write.address)).because(&register.name);
     }
 }
 

@@ -25,7 +25,7 @@ impl Host for Pvsneslib {
         ];
         usage.extend(plain::rules(routines));
         for variable in self.declared_inputs(bundle) {
-            usage.push(format!("On every frame, store in s16 {} {}.", variable.name, variable.input.meaning()));
+            usage.push(format!("On every frame, store in s16 {} {}.", variable.name, variable.meaning));
         }
         usage.extend(routines.ram.done.iter().map(|done| format!("It plays once and holds. {done} is then 1.")));
         usage

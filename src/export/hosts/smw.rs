@@ -5,11 +5,12 @@
 
 use super::{GameSide, Host, Mirror, plain};
 use crate::asm::{Code, Label, Line, Operand, Value};
-use crate::compile::{Plan, written};
-use crate::effects::Input;
+use crate::compile::{FrameValues, Plan, written};
+use crate::effects::{Input, scroll_axis};
 use crate::export::addresses::GameVariable;
 use crate::export::bundle::Bundle;
 use crate::export::inputs::Variable;
+use crate::export::names::comment;
 use crate::export::routines::{Entry, RUNNING, Routines, store_register};
 use crate::files::text::quoted;
 use crate::hardware::snes::{self, CGADD, CGDATA, math};
@@ -122,7 +123,9 @@ impl Smw {
             math::layers().within(bits.value) == Layers::BACKDROP && !math::subtracts().within(bits.value)
         });
         let moves_sky = !bundle.compiled.project.has_subscreen_layer() && !adds_sky;
-        let keeps_sky = moves_sky || bundle.plan.start_of(math::fixed_colour().register).is_some();
+        let sky = math::fixed_colour().register;
+        let changes_sky = bundle.plan.each_frame.iter().any(|changing| changing.register == sky);
+        let keeps_sky = moves_sky || changes_sky || bundle.plan.start_of(sky).is_some();
         let by_tables = bundle.plan.written();
         let left_by_tables =
             needs_giving_back(&bundle.plan).filter(|bits| by_tables.contains(&bits.register)).collect();
@@ -176,17 +179,19 @@ fn needs_giving_back(plan: &Plan) -> impl Iterator<Item = RegisterBits> {
     })
 }
 
-/// Where a level has an input, unless the user has named a variable.
-fn place_of(variable: &Variable) -> SourceVariable {
-    match (variable.address, variable.input) {
-        (Some(address), _) => SourceVariable::word_at(address),
-        (None, Input::Scroll(register)) => {
-            let index = 2 * register.role.layer().unwrap_or_default() + variable.input.axis();
-            SourceVariable::word_at(u32::from(SCROLLS) + 2 * index as u32)
+/// Where the game has an input: in the variable that the user has named, or in its camera or its player's position.
+fn place_of(variable: &Variable) -> Option<SourceVariable> {
+    match (variable.address, variable.camera, variable.input) {
+        (Some(address), ..) => Some(SourceVariable::word_at(address)),
+        (None, Some(register), _) => {
+            let index = 2 * register.role.layer().unwrap_or_default() + scroll_axis(register);
+            Some(SourceVariable::word_at(u32::from(SCROLLS) + 2 * index as u32))
         }
-        (None, Input::Centre { axis }) => {
-            SourceVariable { offset: PLAYER[axis].1.cast_signed(), ..SourceVariable::word_at(PLAYER[axis].0.into()) }
+        (None, None, Input::Centre { axis, .. }) => {
+            let (address, to_middle) = PLAYER[axis];
+            Some(SourceVariable { offset: to_middle.cast_signed(), ..SourceVariable::word_at(address.into()) })
         }
+        (None, None, Input::Declared(_) | Input::Scroll(_)) => None,
     }
 }
 
@@ -204,6 +209,12 @@ impl Host for Smw {
             format!("JSL {} to end it.", routines.label(Entry::Stop)),
             "Other code in the level must do no DMA on its channels.".to_owned(),
         ];
+        for Variable { name, meaning, design_value, .. } in self.declared_inputs(routines.bundle) {
+            let address = routines.ram.address(name).unwrap_or_default();
+            usage.push(format!(
+                "{name} (${address:06X}, 16 bits) starts at {design_value}. The level stores there {meaning}."
+            ));
+        }
         usage.extend(plain::playing_once(&routines.ram));
         usage
     }
@@ -250,12 +261,15 @@ impl Host for Smw {
             .filter(|(_, copy)| copy.is_stored_each_frame())
             .map(|(register, copy)| (register, copy.0));
         let stored = stored.chain([(fixed_colour, FIXED_COLOUR_COPY), (snes::hdmaen(), HDMAEN_COPY)]);
+        let plain = plain::game_side(routines);
+        let inputs =
+            bundle.variables.iter().zip(&plain.inputs).map(|(variable, &own)| place_of(variable).unwrap_or(own));
         GameSide {
             start,
             mirrors: stored.map(|(register, copy)| Mirror { copy: copy.into(), register }).collect(),
             mirrors_after_vblank: true,
-            inputs: bundle.variables.iter().map(place_of).collect(),
-            ..plain::game_side(routines)
+            inputs: inputs.collect(),
+            ..plain
         }
     }
 
@@ -298,12 +312,14 @@ impl Host for Smw {
         false
     }
 
-    fn declared_inputs<'a>(&self, _: &'a Bundle<'_>) -> Vec<&'a Variable> {
-        Vec::new()
+    fn declared_inputs<'a>(&self, bundle: &'a Bundle<'_>) -> Vec<&'a Variable> {
+        bundle.variables.iter().filter(|variable| place_of(variable).is_none()).collect()
     }
 
     fn load_input(&self, code: &mut Code, variable: &Variable) {
-        let SourceVariable { address, offset, .. } = place_of(variable);
+        let Some(SourceVariable { address, offset, .. }) = place_of(variable) else {
+            return plain::load_input(code, variable);
+        };
         let place = match Console::Snes.without_mirrors(address.0).checked_sub(0x7E_0000) {
             Some(low @ ..0x2000) => low_ram(low as u16),
             _ => Operand::long(address.0),
@@ -314,7 +330,7 @@ impl Host for Smw {
         } else {
             (offset != 0).then(|| Operand::immediate(offset as u16))
         };
-        code.lda(place).because(variable.input.meaning());
+        code.lda(place).because(comment(&variable.meaning));
         if let Some(added) = added {
             code.clc().adc(added);
         }
@@ -323,6 +339,43 @@ impl Host for Smw {
     fn keep_game_state(&self, routines: &Routines<'_>, code: &mut Code) {
         if let Some(sky) = &routines.ram.of_host {
             code.wide().lda(low_ram(FIXED_COLOUR_COPY)).sta(sky);
+        }
+        for variable in self.declared_inputs(routines.bundle) {
+            code.store_word(&variable.name, variable.design_value as u16)
+                .because("nothing in the level runs before this");
+        }
+    }
+
+    /// The tool calls `nmi` before the game stores its copies, so a value that goes only to the register is lost.
+    fn set_for_frame(&self, routines: &Routines<'_>, code: &mut Code, changing: &FrameValues, bytes: &[Operand]) {
+        let FrameValues { register, mask, .. } = *changing;
+        match (RegisterCopy::of(register), bytes) {
+            (_, [red, green, blue]) if register == math::fixed_colour().register => {
+                code.wide().lda(blue.clone()).because("the three components, as a word");
+                for lower in [green, red] {
+                    code.asl()
+                        .asl()
+                        .asl()
+                        .asl()
+                        .asl()
+                        .eor(lower.clone())
+                        .and(Operand::immediate(!31_u16))
+                        .eor(lower.clone());
+                }
+                code.and(Operand::immediate(0x7FFF_u16)).sta(low_ram(FIXED_COLOUR_COPY));
+                code.because("the game's copy of the fixed colour");
+            }
+            (Some(copy), [value]) => {
+                let boxed = routines.step(Entry::Vblank, &format!("{}_set", register.name.to_lowercase()));
+                code.narrow().lda(low_ram(MESSAGE_BOX)).because("is a message box up?").bne(&boxed);
+                code.lda(value.clone()).eor(low_ram(copy.0)).and(Operand::immediate(mask as u8)).eor(low_ram(copy.0));
+                code.sta(low_ram(copy.0)).because(format!("the game's copy of {}", register.name));
+                if !copy.is_stored_each_frame() {
+                    code.sta(Operand::long(register.address));
+                }
+                code.bind(&boxed);
+            }
+            _ => plain::set_for_frame(code, register, bytes),
         }
     }
 

@@ -2,6 +2,7 @@
 //!
 //! Each order is four words, which one load puts in r0, r1, r2 and the program counter.
 
+use super::arm_driver::Driver;
 use super::{Order, header_title, orders};
 use crate::export::ExportError;
 use crate::hardware::arm::{ARM7_BUS, Area, ENGINE_B_IO, IO};
@@ -23,15 +24,18 @@ enum Handler {
     Await,
     /// Goes on with the order at r1.
     Jump,
+    /// Calls the routine at r0, which keeps r4.
+    Call,
 }
 
-const HANDLERS: [&[u32]; 6] = [
+const HANDLERS: [&[u32]; 7] = [
     &[0xE5C0_1000, NEXT],                                        // strb r1, [r0]
     &[0xE1C0_10B0, NEXT],                                        // strh r1, [r0]
     &[0xE580_1000, NEXT],                                        // str r1, [r0]
     &[0xE0D1_30B2, 0xE0C0_30B2, 0xE252_2002, 0xCAFF_FFFB, NEXT], // ldrh, strh, subs r2, #2, bgt
     &[0xE1D0_30B0, 0xE003_3002, 0xE153_0001, 0x1AFF_FFFB, NEXT], // ldrh, and, cmp, bne
     &[0xE1A0_4001, NEXT],                                        // mov r4, r1
+    &[0xE1A0_E00F, 0xE1A0_F000, NEXT],                           // mov lr, pc; mov pc, r0
 ];
 
 /// The player, its data and its orders, for running at `base`.
@@ -42,29 +46,48 @@ struct Player {
 }
 
 impl Player {
-    fn build(setup: &Setup, frames: &[FrameSetup], base: u32, power_on: Vec<Write>) -> Result<Vec<u8>, ExportError> {
+    fn build(
+        setup: &Setup,
+        frames: &[FrameSetup],
+        base: u32,
+        power_on: Vec<Write>,
+        driver: Option<Driver>,
+    ) -> Result<Vec<u8>, ExportError> {
         // ldr r4, [pc]: the word after the next holds the address of the first order.
         let mut player = Self { base, words: vec![0xE59F_4000, NEXT, 0], handlers: Vec::new() };
         for handler in HANDLERS {
             player.handlers.push(player.here());
             player.words.extend(handler);
         }
-        let copies = player.add_data(setup)?;
+        let mut copies = player.add_data(setup)?;
+        let prepare = driver.as_ref().map(|driver| {
+            let start = player.here();
+            player.words.extend(&driver.prepare);
+            start
+        });
+        for (address, words) in driver.iter().flat_map(|driver| &driver.memory) {
+            copies.push([*address, player.here(), 4 * words.len() as u32]);
+            player.words.extend(words);
+        }
         player.words[2] = player.here();
         let height = setup.console.screen_size().1 as u16;
         for write in power_on {
             player.order(&Order::Store(write));
         }
-        for arguments in copies {
+        prepare.into_iter().for_each(|routine| player.order(&Order::Call(routine)));
+        for arguments in copies.into_iter().filter(|&[.., bytes]| bytes > 0) {
             player.push(Handler::Copy, arguments);
         }
+        driver.iter().for_each(|driver| player.order(&Order::Call(driver.start)));
         let start =
             [Order::AwaitPicture, Order::AwaitVblank].into_iter().chain(setup.writes.iter().copied().map(Order::Store));
         for order in start {
             player.order(&order);
         }
         let first_frame = player.here();
-        for order in frames.iter().flat_map(|frame| orders(setup.console, frame, height)) {
+        for order in
+            frames.iter().flat_map(|frame| orders(setup.console, frame, height, driver.as_ref().map(|own| own.frame)))
+        {
             match order {
                 Order::AwaitVblank => player.order(&Order::AwaitLine(height)),
                 order => player.order(&order),
@@ -112,6 +135,8 @@ impl Player {
                 Width::Word => self.push(Handler::Word, [address, value, 0]),
             },
             Order::AwaitLine(line) => self.push(Handler::Await, [VCOUNT, line.into(), 0x1FF]),
+            Order::Call(routine) => self.push(Handler::Call, [routine, 0, 0]),
+            Order::SetStack(_) => {}
             Order::AwaitPicture => self.order(&Order::AwaitLine(0)),
             Order::AwaitHblank => self.push(Handler::Await, [DISPSTAT, 2, 2]),
             Order::AwaitVblank => self.push(Handler::Await, [DISPSTAT, 1, 1]),
@@ -138,7 +163,12 @@ pub fn is_demo(rom: &[u8]) -> bool {
 }
 
 /// Neither header has the vendor's logo, so real hardware needs `gbafix` or `ndstool -f` first.
-pub fn build_gba(setup: &Setup, frames: &[FrameSetup], title: &str) -> Result<Vec<u8>, ExportError> {
+pub fn build_gba(
+    setup: &Setup,
+    frames: &[FrameSetup],
+    title: &str,
+    driver: Option<Driver>,
+) -> Result<Vec<u8>, ExportError> {
     const ROM: u32 = 0x0800_0000;
     const HEADER_BYTES: usize = 0xC0;
     const MAX_BYTES: usize = 32 << 20;
@@ -153,7 +183,7 @@ pub fn build_gba(setup: &Setup, frames: &[FrameSetup], title: &str) -> Result<Ve
     }
     let entry = rom.len().next_multiple_of(4);
     rom.resize(entry, 0);
-    rom.extend(Player::build(setup, frames, ROM + entry as u32, reset_video(Console::Gba))?);
+    rom.extend(Player::build(setup, frames, ROM + entry as u32, reset_video(Console::Gba), driver)?);
     if rom.len() > MAX_BYTES {
         return Err(ExportError::RomTooLarge { most_bytes: MAX_BYTES });
     }
@@ -165,14 +195,24 @@ pub fn build_gba(setup: &Setup, frames: &[FrameSetup], title: &str) -> Result<Ve
     Ok(rom)
 }
 
-pub fn build_nds(setup: &Setup, frames: &[FrameSetup], title: &str) -> Result<Vec<u8>, ExportError> {
+pub fn build_nds(
+    setup: &Setup,
+    frames: &[FrameSetup],
+    title: &str,
+    driver: Option<Driver>,
+) -> Result<Vec<u8>, ExportError> {
     const ARM7_RAM: u32 = 0x0380_0000;
     const HEADER_BYTES: u32 = 0x200;
     const IDLE: u32 = 0xEAFF_FFFE;
     // Both engines on with A above, and VRAM banks A and C as their backgrounds.
     let power = [Write::word(IO + 0x304, 0x8203), Write::byte(IO + 0x240, 0x81), Write::byte(IO + 0x242, 0x84)];
-    let arm9 =
-        Player::build(setup, frames, PLAYER.start, power.into_iter().chain(reset_video(Console::Nds)).collect())?;
+    let arm9 = Player::build(
+        setup,
+        frames,
+        PLAYER.start,
+        power.into_iter().chain(reset_video(Console::Nds)).collect(),
+        driver,
+    )?;
     let size = arm9.len() as u32;
     let in_ram = setup.memory.iter().filter(|block| Area::at(Console::Nds, block.address) == Area::MainRam);
     let mut starts = in_ram.map(|block| (0x0200_0000 | (block.address % 0x40_0000), block.bytes.len() as u32));

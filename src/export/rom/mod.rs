@@ -1,18 +1,59 @@
 //! A ROM that plays a loop for ever, made without an assembler.
 
 mod arm;
+mod arm_code;
+mod arm_driver;
+mod pad;
 mod snes;
+mod snes_driver;
 mod snes_image;
 
-use super::ExportError;
+use super::bundle::Bundle;
+use super::guest::Guest;
+use super::{Export, ExportError, frames_of};
+use crate::compile::{Compiled, Resources};
 use crate::hardware::snes::{MDMAEN, channel_register};
 use crate::hardware::{Console, FrameSetup, Moment, Probe, Setup, Turn, Write};
+use crate::project::settings::{ExportSettings, Format};
+
+/// Every frame is baked. The channels that inputs drive are then set again by the routines that a game would get.
+pub fn of_project(designed: &Compiled, frame: Option<u32>, resources: &mut Resources) -> Result<Export, ExportError> {
+    let settings = ExportSettings { frame, every_frame: true, ..ExportSettings::default() };
+    let (project, frames) = (&designed.project, frames_of(&designed.project, &settings));
+    let mut with_pad = || -> Result<Option<Export>, ExportError> {
+        let Some(guest) = Guest::for_demo(designed, resources)? else { return Ok(None) };
+        let mut bundle = Bundle::new(&guest, &settings, Format::Rom)?;
+        let enabled = guest.compiled.channels.iter().filter(|channel| channel.wiring.starts_enabled);
+        bundle.plan.game_channels =
+            enabled.fold(0, |mask, channel| mask | 1 << channel.number) & !bundle.plan.channel_mask();
+        let (setup, frames) = guest.compiled.link_animation(frames.clone())?;
+        let rom = bundle.plan.follows_game().then(|| build_driven(&setup, &frames, &project.title, Some(&bundle)));
+        Ok(rom.transpose()?.map(|rom| Export { notes: vec![pad::describe(&bundle.plan)], ..Export::plain(rom) }))
+    };
+    let warnings = match with_pad() {
+        Ok(Some(export)) => return Ok(export),
+        Ok(None) => Vec::new(),
+        Err(cause) => vec![format!("The pad will not move the inputs, which stay as designed: {cause}.")],
+    };
+    let (setup, frames) = designed.link_animation(frames)?;
+    Ok(Export { warnings, ..Export::plain(build(&setup, &frames, &project.title)?) })
+}
 
 pub fn build(setup: &Setup, frames: &[FrameSetup], title: &str) -> Result<Vec<u8>, ExportError> {
+    build_driven(setup, frames, title, None)
+}
+
+fn build_driven(
+    setup: &Setup,
+    frames: &[FrameSetup],
+    title: &str,
+    driven: Option<&Bundle<'_>>,
+) -> Result<Vec<u8>, ExportError> {
+    let arm_driver = || driven.map(|bundle| arm_driver::Driver::new(bundle, setup)).transpose();
     match setup.console {
-        Console::Snes => snes::build(setup, frames, title),
-        Console::Gba => arm::build_gba(setup, frames, title),
-        Console::Nds => arm::build_nds(setup, frames, title),
+        Console::Snes => snes::build(setup, frames, title, driven),
+        Console::Gba => arm::build_gba(setup, frames, title, arm_driver()?),
+        Console::Nds => arm::build_nds(setup, frames, title, arm_driver()?),
     }
 }
 
@@ -39,11 +80,16 @@ enum Order {
     AwaitHblank,
     AwaitPicture,
     AwaitVblank,
+    Call(u32),
+    /// Only the SNES needs a stack for a call.
+    SetStack(u16),
 }
 
-/// One frame, from the start of the V-blank before it to the start of the next.
-fn orders(console: Console, frame: &FrameSetup, vblank_start: u16) -> Vec<Order> {
-    let mut orders: Vec<Order> = frame.vblank.iter().copied().map(Order::Store).collect();
+/// One frame, from the start of the V-blank before it to the start of the next. `driver` is called after the
+/// V-blank's writes.
+fn orders(console: Console, frame: &FrameSetup, vblank_start: u16, driver: Option<u32>) -> Vec<Order> {
+    let mut orders: Vec<Order> =
+        frame.vblank.iter().copied().map(Order::Store).chain(driver.map(Order::Call)).collect();
     for in_vblank in [true, false] {
         let lines = frame.lines.chunk_by(|first, second| first.0.line == second.0.line);
         for writes in lines.filter(|writes| (writes[0].0.line >= vblank_start) == in_vblank) {

@@ -1,10 +1,13 @@
-//! The SNES player: straight-line code for each frame. It has no stack and no variables, so all WRAM is the scene's.
+//! The SNES player: straight-line code for each frame. Unless inputs drive the project, it has no stack and no variables,
+//! so all WRAM is the scene's.
 
+use super::snes_driver::add_driver;
 use super::snes_image::{Image, machine_code};
 use super::{Order, orders};
 use crate::asm::Operand::{self, Absolute};
 use crate::asm::{Code, Label, Width};
 use crate::export::ExportError;
+use crate::export::bundle::Bundle;
 use crate::hardware::snes::{HDMAEN, HVBJOY, MDMAEN, Mapping, channel_address, is_wram};
 use crate::hardware::{Console, FrameSetup, Setup, Space, Write};
 
@@ -37,6 +40,8 @@ fn add_order(code: &mut Code, order: &Order) {
                 _ => code.bvc(&again),
             }
         }
+        Order::Call(routine) => code.jsl_at(routine),
+        Order::SetStack(top) => code.ldx(Operand::immediate(top)).txs(),
         Order::AwaitLine(line) => {
             let again = again(code);
             code.lda(Absolute(STAT78)).lda(Absolute(SLHV));
@@ -132,25 +137,33 @@ fn power_on(image: &mut Image, setup: &Setup) -> Result<Vec<Write>, ExportError>
     Ok(writes)
 }
 
-pub fn build(setup: &Setup, frames: &[FrameSetup], title: &str) -> Result<Vec<u8>, ExportError> {
+pub fn build(
+    setup: &Setup,
+    frames: &[FrameSetup],
+    title: &str,
+    driven: Option<&Bundle<'_>>,
+) -> Result<Vec<u8>, ExportError> {
     let on_bus =
         || setup.memory.iter().filter(|block| block.space == Space::Bus).map(|block| (block.address, &block.bytes[..]));
     let image = Mapping::ALL.into_iter().find_map(|mapping| Image::new(mapping, on_bus()));
     let mut image = image.ok_or(ExportError::FitsNoCartridge)?;
+    let driver = driven.map(|bundle| add_driver(&mut image, bundle, setup)).transpose()?;
     // The set-up may take longer than a V-blank, so the screen and HDMA stay off until the next one.
     let (held, writes): (Vec<Write>, Vec<Write>) =
         setup.writes.iter().partition(|write| matches!(write.address, INIDISP | HDMAEN));
     let stores = |writes: Vec<Write>| writes.into_iter().map(Order::Store);
     let start: Vec<Order> = stores(power_on(&mut image, setup)?)
         .chain(stores(writes))
+        .chain(driver.iter().flat_map(|driver| [Order::SetStack(driver.stack), Order::Call(driver.start)]))
         .chain([Order::AwaitPicture, Order::AwaitVblank, Order::Store(Write::byte(INIDISP, 0))])
         .chain(stores(held))
         .collect();
     let (entry, mut jump) = add_code(&mut image, &start)?;
     let overscan = setup.writes.iter().rfind(|write| write.address == 0x2133).is_some_and(|write| write.value & 4 != 0);
+    let (vblank_start, each_frame) = (if overscan { 240 } else { 225 }, driver.map(|driver| driver.frame));
     let mut first_frame = None;
     for frame in frames {
-        let (start, end) = add_code(&mut image, &orders(Console::Snes, frame, if overscan { 240 } else { 225 }))?;
+        let (start, end) = add_code(&mut image, &orders(Console::Snes, frame, vblank_start, each_frame))?;
         aim(&mut image, std::mem::replace(&mut jump, end), start)?;
         first_frame.get_or_insert(start);
     }

@@ -1,139 +1,223 @@
-//! Fills and shows the two RAM buffers, in which the channels that follow the game have their tables.
+//! Fills and shows the two RAM buffers. One is filled by `update` while HDMA reads the other.
 //!
-//! Each kind of routine is given the data bank and Y pointing at its source in ROM, and in X the offset of its channel's
-//! part of the buffers. That part starts with a byte for the bank of the data, and then has the indirect table.
+//! A buffer holds all that `vblank` needs to show one frame: its place in each list, the values of the registers that
+//! come from inputs, and a part for each channel that has a routine. Each routine starts with Y and the data bank
+//! pointing at its record, and with the offset of the buffer in X.
 
 use super::ChannelRegister::{DataBank, Table};
-use super::{Entry, READY, RUNNING, Routines};
-use crate::asm::{Code, Label, Operand};
-use crate::compile::BufferPart;
-use crate::effects::{Ratio, Routine};
-use crate::export::bundle::ExportedChannel;
-use crate::table::MAX_REPEAT;
+use super::arithmetic::add;
+use super::{Entry, READY, RUNNING, Routines, shape, slide};
+use crate::asm::{Code, Operand, Value};
+use crate::effects::{Argument, InputWrite};
+use crate::export::bundle::Bundle;
+use crate::export::channel::ExportedChannel;
+use crate::export::records::{Form, Method, RowsForm, Sending, Word};
 
-/// Where the table starts in a channel's part.
-pub const TABLE: usize = 1;
+/// Where everything is in a buffer.
+#[derive(Debug, Clone, Default)]
+pub struct BufferLayout {
+    /// For each of the bundle's lists, if `vblank` reads it.
+    pub lists: Vec<Option<usize>>,
+    /// For each of the plan's writes of an input.
+    pub input_writes: Vec<usize>,
+    /// For each channel, where its part starts.
+    pub parts: Vec<usize>,
+    pub bytes: usize,
+}
 
-/// Multiplies the accumulator by a ratio. The low twelve bits are right, which is more than any scroll has.
-pub fn scale(code: &mut Code, ratio: Ratio) {
-    let zeros = ratio.0.trailing_zeros();
-    let odd = ratio.0 >> zeros;
-    if odd > 1 {
-        let value = code.pha();
-        code.because(format!("times {}/16", ratio.0));
-        for bit in (0..odd.ilog2()).rev() {
-            code.asl();
-            if odd >> bit & 1 != 0 {
-                code.clc().adc(value);
-            }
+impl BufferLayout {
+    pub fn new(bundle: &Bundle<'_>) -> Self {
+        if !bundle.plan.follows_game() {
+            return Self::default();
         }
-        code.sta(value).pla();
-    }
-    for _ in 0..zeros.abs_diff(4) {
-        if zeros < 4 {
-            code.lsr()
-        } else {
-            code.asl()
+        let mut bytes = 0;
+        let mut take = |length: usize| {
+            bytes += length;
+            bytes - length
         };
+        let lists = bundle.lists.iter().map(|list| {
+            let has_baked = bundle.channels_in(list).any(|channel| channel.method.is_none());
+            (has_baked || bundle.registers_in(list).next().is_some()).then(|| take(2))
+        });
+        let lists = lists.collect();
+        let input_writes = bundle.plan.input_writes.iter().map(|_| take(2)).collect();
+        let parts = bundle.channels.iter().map(|channel| match channel.method.as_ref().map(|method| &method.form) {
+            Some(Form::Rows(form)) => take(table_bytes(&form.sending) + form.data_bytes),
+            Some(Form::Shape(_, outline)) => take(shape::part_bytes(*outline)),
+            None => take(0),
+        });
+        let parts = parts.collect();
+        Self { lists, input_writes, parts, bytes }
     }
 }
 
-/// Keeps the signed accumulator from 0 to `most`. Its labels start with `name`.
-pub fn clamp(code: &mut Code, most: usize, name: &Label) {
-    let [positive, within] = ["positive", "within"].map(|step| name.inner(step));
-    code.cmp(Operand::immediate(0_u16)).bpl(&positive).lda(Operand::immediate(0_u16));
-    code.bind(&positive).cmp(Operand::immediate(most)).bcc(&within).lda(Operand::immediate(most)).bind(&within);
+/// What a channel's part has before the data of its pieces. A table's last byte is stored as a word, so it takes two.
+pub fn table_bytes(sending: &Sending) -> usize {
+    match sending {
+        Sending::Fixed(_) => 0,
+        Sending::Recipe { ram_bytes, .. } => ram_bytes + 1,
+        Sending::Flat { .. } | Sending::Entries { .. } => slide::bank_offset(sending) + 1,
+    }
+}
+
+impl From<Word> for Operand {
+    fn from(word: Word) -> Self {
+        match word {
+            Word::Constant(value) => Self::immediate(value),
+            Word::At(offset) => Self::AtY(offset),
+        }
+    }
+}
+
+/// A channel with a routine.
+#[derive(Clone, Copy)]
+pub(super) struct Follower<'a> {
+    pub channel: &'a ExportedChannel,
+    pub method: &'a Method,
+    /// Where its part starts in a buffer.
+    pub part: usize,
+}
+
+impl Follower<'_> {
+    /// Whether the data that HDMA sends is in ROM, beside the record.
+    pub fn has_data_in_rom(self) -> bool {
+        matches!(
+            self.method.form,
+            Form::Rows(RowsForm { sending: Sending::Flat { .. } | Sending::Entries { data: Some(_), .. }, .. })
+        )
+    }
+}
+
+pub(super) fn set_data_bank(code: &mut Code, bank: Operand) {
+    code.narrow().lda(bank).pha();
+    code.plb().wide();
 }
 
 impl Routines<'_> {
-    fn followers(&self) -> impl Iterator<Item = (BufferPart, &ExportedChannel, &Routine)> {
-        self.plan.ram.buffer.iter().filter_map(|&part| {
-            let channel = &self.bundle.channels[part.channel];
-            Some((part, channel, channel.compiled.routine.as_ref()?))
-        })
+    pub(super) fn followers(&self) -> impl Iterator<Item = Follower<'_>> {
+        let channels = self.bundle.channels.iter().zip(&self.ram.layout.parts);
+        channels.filter_map(|(channel, &part)| Some(Follower { channel, method: channel.method.as_ref()?, part }))
+    }
+
+    /// Puts the offset of the buffer that is being filled in the accumulator and in X.
+    pub(super) fn load_back(&self, code: &mut Code) {
+        if let Some(back) = &self.ram.back {
+            code.wide().lda(back).tax();
+        }
+    }
+
+    /// Puts in the accumulator the address that is `offset` bytes into the buffer at X.
+    pub(super) fn load_address(&self, code: &mut Code, offset: usize) {
+        code.wide().txa().clc().adc(Operand::immediate(self.ram.buffers_low(offset)));
+    }
+
+    /// Y must still point at the record.
+    pub(super) fn load_argument(&self, code: &mut Code, follower: Follower<'_>, argument: Argument) {
+        let routine = follower.channel.compiled.routine.as_ref();
+        if let Some(input) = routine.and_then(|routine| routine.input_for(argument)) {
+            self.load(code, input);
+        } else if let Some(&(_, word)) = follower.method.arguments.iter().find(|(own, _)| *own == argument) {
+            code.wide().lda(word).because(argument.name());
+        }
     }
 
     pub(super) fn fill_subroutine(&self, code: &mut Code) {
-        let (Some(state), Some(back), Some(frame)) = (&self.ram.state, &self.ram.back, &self.ram.frame) else { return };
-        code.enter_subroutine(&self.step(Entry::Update, "fill"), "Makes the next frame's tables in the back buffer.");
+        let (Some(state), true) = (&self.ram.state, self.plan.follows_game()) else { return };
+        let layout = &self.ram.layout;
+        code.enter_subroutine(&self.step(Entry::Update, "fill"), "Gets the next frame ready in the back buffer.");
         code.store_byte(state, RUNNING as u8).because("a lag frame must not show half of it");
-        code.phb();
-        for (part, channel, routine) in self.followers() {
-            if channel.moves() {
-                let [low, bank] = self.table_in_row(channel);
-                code.wide().lda(frame).tax().lda(low).tay().narrow().lda(bank);
-            } else {
-                code.ldy(Operand::immediate(channel.label.low()))
-                    .narrow()
-                    .lda(Operand::immediate(channel.label.bank()));
-            }
-            code.pha();
-            code.plb().because(format!("channel {}", channel.compiled.number)).wide().lda(back);
-            if part.offset > 0 {
-                code.clc().adc(Operand::immediate(part.offset));
-            }
-            code.tax();
-            match routine {
-                Routine::Scroll(_) => self.add_scroll(code, &routine.terms()),
-                Routine::Slide(slide) => self.slide(code, channel, *slide),
-                Routine::Shape { .. } => self.place_shape(code, channel),
+        if layout.lists.iter().flatten().chain(&layout.input_writes).next().is_some() {
+            self.load_back(code);
+        }
+        for (list, offset) in self.bundle.lists.iter().zip(&layout.lists) {
+            if let Some(offset) = *offset {
+                self.find_step(code, list, &list.label);
+                code.sta(self.ram.buffers.at_x(offset));
             }
         }
-        code.store_byte(state, READY as u8).plb().leave_subroutine();
-        if self.plan.ram.terms > 0 {
-            self.add_subroutine(code);
+        for (&InputWrite { register, input, mask, offset }, &place) in
+            self.plan.input_writes.iter().zip(&layout.input_writes)
+        {
+            self.load(code, input);
+            if mask != u16::MAX {
+                code.and(Operand::immediate(mask));
+            }
+            add(code, offset);
+            code.sta(self.ram.buffers.at_x(place)).because(format!("for {}", register.name));
+        }
+        if self.followers().next().is_some() {
+            code.phb();
+            self.followers().for_each(|follower| self.fill_part(code, follower));
+            code.plb();
+        }
+        code.store_byte(state, READY as u8).leave_subroutine();
+        self.recipe_subroutine(code);
+    }
+
+    fn fill_part(&self, code: &mut Code, follower: Follower<'_>) {
+        let channel = follower.channel;
+        code.remark(channel.heading(self.plan.console));
+        if let Some(list) = self.bundle.lists.iter().find(|list| list.clocks == channel.clocks) {
+            self.find_step(code, list, &channel.label);
+            let [low, bank] = self.table_in_step(list, channel);
+            code.tax().lda(low).because("this step's record").tay();
+            set_data_bank(code, bank);
+        } else if !channel.record_contents.is_empty() {
+            code.ldy(Operand::immediate(channel.label.low()));
+            set_data_bank(code, Operand::immediate(channel.label.bank()));
+        }
+        match &follower.method.form {
+            Form::Rows(form) => self.make_rows(code, follower, form),
+            Form::Shape(routine, outline) => self.draw_shape(code, follower, *routine, *outline),
         }
     }
 
-    /// Writes at X a table that sends a screen of rows, from the address in the accumulator.
-    pub(super) fn point_at_rows(&self, code: &mut Code, channel: &ExportedChannel) {
-        let table = |offset: usize| self.ram.buffers.at_x(TABLE + offset);
-        code.sta(table(1))
-            .clc()
-            .adc(Operand::immediate(MAX_REPEAT * channel.compiled.target.unit_bytes()))
-            .sta(table(4));
-        for (offset, header) in [(0, 0x80 | MAX_REPEAT), (3, 0x80 | (self.plan.rows - MAX_REPEAT)), (6, 0)] {
-            code.store_byte(table(offset), header);
-        }
-    }
-
-    /// Swaps the buffers and moves on a frame, if `update` has filled one. After a lag frame it has not, and the
-    /// channels keep their tables.
+    /// Swaps the buffers and moves on a frame, if `update` has filled one. After a lag frame it has not, and the same
+    /// frame is shown again.
     pub(super) fn take_filled_buffer(&self, code: &mut Code) {
         let (Some(state), Some(back)) = (&self.ram.state, &self.ram.back) else { return };
-        let [swap, swapped] = ["swap", "swapped"].map(|step| self.step(Entry::Vblank, step));
-        code.wide().lda(state).cmp(Operand::immediate(READY));
-        if self.plan.sets_up_every_frame {
-            code.bne(&swapped);
-        } else {
-            code.beq(&swap).leave().bind(&swap);
-        }
-        code.store_word(state, RUNNING).lda(back).eor(Operand::immediate(self.plan.ram.buffer_bytes())).sta(back);
-        if self.plan.sets_up_every_frame {
-            self.advance(code);
-            code.bind(&swapped);
-        }
+        let swapped = self.step(Entry::Vblank, "swapped");
+        code.wide().lda(state).lsr().bcc(&swapped).because("no new frame is ready");
+        code.store_word(state, RUNNING).lda(back).eor(Operand::immediate(self.ram.layout.bytes)).sta(back);
+        self.ram.counters.iter().for_each(|(list, _)| self.advance(code, *list));
+        code.bind(&swapped);
     }
 
-    /// Points the channels at the buffer that is not being filled. Leaves the frame's row in X, as `advance` does.
-    pub(super) fn point_at_shown_buffer(&self, code: &mut Code) {
+    /// Sets the channels and registers from the buffer that is not being filled.
+    pub(super) fn show_buffer(&self, code: &mut Code) {
         let Some(back) = &self.ram.back else { return };
-        for (part, channel, routine) in self.followers() {
-            code.wide().lda(back).eor(Operand::immediate(self.plan.ram.buffer_bytes()));
-            let is_data_in_rom = matches!(routine, Routine::Slide(_));
-            if is_data_in_rom {
-                code.tax();
+        let (layout, buffers) = (&self.ram.layout, &self.ram.buffers);
+        let load_shown = |code: &mut Code| _ = code.wide().lda(back).eor(Operand::immediate(layout.bytes)).tax();
+        load_shown(code);
+        for follower @ Follower { channel, method, part } in self.followers() {
+            let sending = if let Form::Rows(form) = &method.form { Some(&form.sending) } else { None };
+            if let Some(Sending::Fixed(_)) = sending {
+                let chosen = channel.label.inner("chosen");
+                let [first, second] =
+                    [0, 1].map(|buffer| Operand::immediate(Value::Low(channel.fixed_table(buffer), 0)));
+                code.wide().lda(first).cpx(Operand::immediate(0_u16)).beq(&chosen).lda(second).bind(&chosen);
+            } else {
+                self.load_address(code, part);
             }
-            code.clc().adc(Operand::immediate(self.ram.buffers_low(part.offset + TABLE))).sta(channel.register(Table));
-            code.because(format!("channel {}", channel.compiled.number));
-            if is_data_in_rom {
-                code.narrow().lda(self.ram.buffers.at_x(part.offset)).sta(channel.register(DataBank));
+            code.sta(channel.register(Table)).because(format!("channel {}", channel.compiled.number));
+            if let Some(sending) = sending.filter(|_| follower.has_data_in_rom() && channel.moves()) {
+                code.narrow().lda(buffers.at_x(part + slide::bank_offset(sending))).sta(channel.register(DataBank));
             }
         }
-        match &self.ram.shown {
-            Some(shown) => _ = code.wide().lda(shown).tax(),
-            None if self.plan.sets_up_every_frame => {}
-            None => self.advance(code),
+        for (write, &place) in self.plan.input_writes.iter().zip(&layout.input_writes) {
+            for byte in 0..2 {
+                code.narrow().lda(buffers.at_x(place + byte)).sta(Operand::long(write.register.address));
+                code.because(&write.register.name);
+            }
+        }
+        let shown_lists =
+            self.bundle.lists.iter().zip(&layout.lists).filter_map(|(list, offset)| Some((list, (*offset)?)));
+        for (index, (list, offset)) in shown_lists.enumerate() {
+            if index > 0 {
+                load_shown(code);
+            }
+            code.wide().lda(buffers.at_x(offset)).because(format!("its place in {}", list.label)).tax();
+            self.write_step(code, list);
         }
     }
 }

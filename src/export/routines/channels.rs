@@ -2,7 +2,8 @@
 
 use super::Routines;
 use crate::asm::{Code, Operand};
-use crate::export::bundle::ExportedChannel;
+use crate::export::channel::ExportedChannel;
+use crate::export::records::{Form, RowsForm, Sending};
 use crate::hardware::snes::channel_address;
 use crate::hardware::{Register, Target};
 
@@ -48,15 +49,25 @@ impl Routines<'_> {
                 code.store_word(channel.register(Table), channel.label_on(0).low());
             }
         }
-        for channel in channels {
-            let is_in_ram = channel.compiled.routine.is_some();
-            let bank = if is_in_ram { self.ram.buffers_bank() } else { channel.label_on(0).bank() };
-            code.store_byte(channel.register(TableBank), bank);
-            if is_in_ram || !channel.tables[0].1.blocks.is_empty() {
+        for channel in channels.iter().filter(|channel| channel.method.is_none()) {
+            code.store_byte(channel.register(TableBank), channel.label_on(0).bank());
+            if !channel.tables[channel.order[0]].1.blocks.is_empty() {
                 code.sta(channel.register(DataBank)).because("the data is in the table's bank");
             } else if channel.compiled.target.is_indirect() {
                 code.store_byte(channel.register(DataBank), channel.indirect_bank());
             }
+        }
+        for follower in self.followers() {
+            let (channel, in_ram) = (follower.channel, self.ram.buffers_bank());
+            let is_fixed = matches!(follower.method.form, Form::Rows(RowsForm { sending: Sending::Fixed(_), .. }));
+            code.store_byte(
+                channel.register(TableBank),
+                if is_fixed { channel.fixed_table(0).bank() } else { in_ram.clone() },
+            );
+            code.store_byte(
+                channel.register(DataBank),
+                if follower.has_data_in_rom() { channel.label_on(0).bank() } else { in_ram },
+            );
         }
     }
 }

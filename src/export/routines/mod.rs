@@ -1,23 +1,25 @@
 //! A plan as 65816 code: the four routines that a game calls, and the subroutines that they share.
 //!
 //! - `init` sets the channels and registers up, makes the first frame's tables, and turns the channels on.
-//! - `update` makes the next frame's tables in RAM, for the channels that follow the game.
+//! - `update` reads the inputs, and gets the next frame ready in RAM.
 //! - `vblank` points the channels at the next frame's tables.
 //! - `stop` turns the channels off, and gives the game its registers back.
 //!
 //! Each works with any data bank, direct page and register widths. `update` and `vblank` do nothing unless the state
 //! word says that the effect is running. How registers and inputs are reached is up to the [`Host`].
 
+mod arithmetic;
 mod buffers;
 mod channels;
-mod frames;
+mod lists;
 mod ram;
 mod scroll;
 mod shape;
 mod slide;
 
+pub use arithmetic::{add, clamp};
 pub use channels::{ChannelRegister, store_register};
-pub use frames::frame_list;
+pub use lists::list_lines;
 pub use ram::{Ram, RamPlace};
 
 use super::bundle::Bundle;
@@ -99,7 +101,7 @@ impl<'a> Routines<'a> {
             code.leave_subroutine();
         }
         self.fill_subroutine(&mut code);
-        code.into_lines()
+        [code.into_lines(), self.fixed_tables()].concat()
     }
 
     fn set_up(&self, code: &mut Code) {
@@ -110,8 +112,9 @@ impl<'a> Routines<'a> {
     fn init(&self, code: &mut Code) {
         let ram = &self.ram;
         code.enter(&self.label(Entry::Init), "Starts the effect from its first frame.");
-        let zeroed = [&ram.state, &ram.frame, &ram.done, &ram.back, &ram.shown];
-        for (index, variable) in zeroed.into_iter().flatten().enumerate() {
+        let zeroed = [&ram.state, &ram.frame, &ram.done, &ram.back];
+        let further_counters = ram.counters.iter().skip(1).map(|(_, counter)| counter);
+        for (index, variable) in zeroed.into_iter().flatten().chain(further_counters).enumerate() {
             if index == 0 {
                 code.wide().lda(Operand::immediate(0_u16));
             }
@@ -127,7 +130,8 @@ impl<'a> Routines<'a> {
         } else {
             self.set_up(code);
         }
-        for changing in &self.plan.each_frame {
+        // A plan that follows the game has its first frame shown by `vblank`.
+        for changing in self.plan.each_frame.iter().filter(|_| !self.plan.follows_game()) {
             store_register(code, changing.register, changing.values[0]);
         }
         if self.plan.follows_game() {
@@ -182,11 +186,11 @@ impl<'a> Routines<'a> {
         }
         if plan.follows_game() {
             self.take_filled_buffer(code);
-            self.point_at_shown_buffer(code);
-        } else {
-            self.advance(code);
+            self.show_buffer(code);
+        } else if let Some(frames) = self.bundle.lists.first() {
+            self.advance(code, 0);
+            self.write_step(code, frames);
         }
-        self.write_frame(code);
         if plan.sets_up_every_frame {
             self.host.switch_on(self, code);
         }

@@ -2,9 +2,11 @@
 
 use std::ops::Range;
 
+use super::buffers::BufferLayout;
 use crate::asm::{Label, Line, Value};
 use crate::export::bundle::Bundle;
 use crate::export::hosts::Host;
+use crate::export::records::Form;
 use crate::hardware::snes::channel_address;
 use crate::project::settings::USUAL_RAM;
 
@@ -47,8 +49,8 @@ pub struct Ram {
     pub state: Option<Label>,
     /// The next frame's offset in the list of frames.
     pub frame: Option<Label>,
-    /// The offset of the frame on the screen, where `vblank` may have to set that one up again.
-    pub shown: Option<Label>,
+    /// For each of the bundle's lists that has frames: its index, and such an offset. The first is `frame`.
+    pub counters: Vec<(usize, Label)>,
     /// Becomes 1 when an animation that plays once has ended.
     pub done: Option<Label>,
     /// A word for the host's own use.
@@ -56,9 +58,10 @@ pub struct Ram {
     /// The offset in `buffers` of the one that is being filled.
     pub back: Option<Label>,
     pub colours: Vec<KeptColour>,
-    /// The amounts that the scroll routine adds. Like `buffers`, it takes no room unless a channel follows the game.
+    /// The amounts that a scroll routine chooses among. Like `buffers`, it takes no room unless a channel follows the game.
     pub terms: Label,
     pub buffers: Label,
+    pub layout: BufferLayout,
 }
 
 impl Ram {
@@ -84,20 +87,41 @@ impl Ram {
         for label in inputs.chain(in_ram().map(|colour| &colour.label)) {
             add(label.clone(), 2);
         }
-        let terms = add(name("ram_terms"), 2 * plan.ram.terms);
-        let buffers = add(name("ram_buffers"), 2 * plan.ram.buffer_bytes());
-        let has_moving_table =
-            bundle.channels.iter().any(|channel| channel.moves() && channel.compiled.routine.is_none());
-        let may_repeat_frame =
-            plan.sets_up_every_frame && plan.follows_game() && (has_moving_table || !plan.each_frame.is_empty());
-        let shown = may_repeat_frame.then(|| add(name("ram_shown"), 2));
+        let forms = bundle.channels.iter().filter_map(|channel| Some(&channel.method.as_ref()?.form));
+        let term_counts = forms.map(|form| match form {
+            Form::Rows(form) if form.chooses_terms() => form.terms.len(),
+            Form::Rows(_) | Form::Shape(..) => 0,
+        });
+        let terms = add(name("ram_terms"), 2 * term_counts.max().unwrap_or_default());
+        let layout = BufferLayout::new(bundle);
+        let buffers = add(name("ram_buffers"), 2 * layout.bytes);
+        let mut counters = Vec::new();
+        for (index, _) in bundle.lists.iter().enumerate().filter(|(_, list)| list.clocks.frames > 1) {
+            let first = frame.clone().filter(|_| counters.is_empty());
+            counters.push((index, first.unwrap_or_else(|| add(name(&format!("ram_frame_{index}")), 2))));
+        }
         let borrow = |colour: &KeptColour| {
             let registers = channel_address(bundle.channels[colour.in_channel?].compiled.number);
             Some(Line::Define(colour.label.clone(), registers + SPARE_REGISTERS))
         };
         let borrowed = colours.iter().filter_map(borrow).collect();
         let place = host.ram_place();
-        Self { place, start, fields, borrowed, state, frame, shown, done, of_host, back, colours, terms, buffers }
+        Self {
+            place,
+            start,
+            fields,
+            borrowed,
+            state,
+            frame,
+            counters,
+            done,
+            of_host,
+            back,
+            colours,
+            terms,
+            buffers,
+            layout,
+        }
     }
 
     fn bytes(&self) -> usize {
@@ -152,7 +176,7 @@ impl Ram {
 /// a game that stores over the channels.
 fn kept_colours(bundle: &Bundle<'_>, host: &dyn Host) -> Vec<KeptColour> {
     let plan = &bundle.plan;
-    let colours = plan.ram.colours.iter().enumerate().filter(|_| host.keeps_colours());
+    let colours = plan.kept_colours.iter().enumerate().filter(|_| host.keeps_colours());
     let kept = colours.map(|(index, colour)| {
         let is_direct = !plan.channels[colour.channel].compiled.target.is_indirect();
         KeptColour {

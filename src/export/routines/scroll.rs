@@ -1,35 +1,162 @@
-//! The routine that adds the game's scroll to a table. [`crate::table::recipe`] describes what it reads.
+//! The routines that add the game's scroll to a table's data.
 
-use super::buffers::{TABLE, scale};
+use super::arithmetic::{add, scale};
+use super::buffers::{Follower, table_bytes};
 use super::{Entry, Routines};
-use crate::asm::Code;
 use crate::asm::Operand::{self, AtY};
-use crate::effects::{Input, Ratio, Term};
+use crate::asm::{Code, Label, Line, Slot};
+use crate::export::channel::ExportedChannel;
+use crate::export::records::{Addend, Form, Piece, RUN_MASK, RowsForm, Sending, Term, UNROLLED, Word};
+
+impl ExportedChannel {
+    /// The table in ROM that points at the data in buffer 0 or 1.
+    pub(super) fn fixed_table(&self, buffer: usize) -> Label {
+        self.label.inner(["table_a", "table_b"][buffer])
+    }
+}
+
+impl RowsForm {
+    /// Whether its terms are kept in RAM, to be chosen among.
+    pub(super) fn chooses_terms(&self) -> bool {
+        matches!(self.sending, Sending::Recipe { .. })
+            || self.pieces.iter().any(|piece| matches!(piece.addend, Addend::Chosen(_)))
+    }
+}
 
 impl Routines<'_> {
-    pub(super) fn add_scroll(&self, code: &mut Code, terms: &[Term]) {
-        for (index, term) in terms.iter().enumerate() {
-            match term.register.filter(|_| term.ratio != Ratio(0)) {
-                Some(register) => {
-                    self.load(code, Input::Scroll(register));
-                    scale(code, term.ratio);
+    fn rows_forms(&self) -> impl Iterator<Item = (Follower<'_>, &RowsForm)> {
+        self.followers()
+            .filter_map(|own| if let Form::Rows(form) = &own.method.form { Some((own, form)) } else { None })
+    }
+
+    /// The tables that never change. They hold addresses in RAM, so they go with the code.
+    pub(super) fn fixed_tables(&self) -> Vec<Line> {
+        let mut lines = Vec::new();
+        for (Follower { channel, part, .. }, form) in self.rows_forms() {
+            let Sending::Fixed(entries) = &form.sending else { continue };
+            let about = format!("The table of channel {}, for the data in either buffer.", channel.compiled.number);
+            lines.extend([Line::Blank, Line::Comment(about)]);
+            for buffer in 0..2 {
+                let data = buffer * self.ram.layout.bytes + part;
+                lines.push(Line::Label(channel.fixed_table(buffer)));
+                for entry in entries {
+                    let about = format!("{} lines{}", entry.lines, if entry.repeat { ", one value each" } else { "" });
+                    let address = self.ram.buffers_low(data + entry.start * channel.compiled.target.unit_bytes());
+                    lines.extend([Line::Bytes(vec![entry.header()], about), Line::Word(address, String::new())]);
                 }
-                None => _ = code.lda(Operand::immediate(0_u16)),
+                lines.push(Line::Bytes(vec![0], "end".to_owned()));
+            }
+        }
+        lines
+    }
+
+    pub(super) fn make_rows(&self, code: &mut Code, follower: Follower<'_>, form: &RowsForm) {
+        for (index, &term) in form.terms.iter().enumerate().filter(|_| form.chooses_terms()) {
+            match term {
+                Some(term) => self.load_term(code, term),
+                None => _ = code.wide().lda(Operand::immediate(0_u16)),
             }
             code.sta(self.ram.terms.at(2 * index));
         }
-        code.call_subroutine(&self.step(Entry::Update, "add"));
+        self.load_back(code);
+        if let Sending::Recipe { recipe, .. } = form.sending {
+            add(code, follower.part as i32);
+            code.tax().lda(recipe).tay().call_subroutine(&self.step(Entry::Update, "add"));
+        }
+        let mut groups: Vec<Vec<&Piece>> = Vec::new();
+        for piece in &form.pieces {
+            match groups.iter_mut().find(|group| group[0].addend == piece.addend) {
+                Some(group) => group.push(piece),
+                None => groups.push(vec![piece]),
+            }
+        }
+        for group in groups {
+            self.make_pieces(code, follower, follower.part + table_bytes(&form.sending), &group);
+        }
+        self.slide(code, follower, &form.sending);
     }
 
-    pub(super) fn add_subroutine(&self, code: &mut Code) {
+    fn load_term(&self, code: &mut Code, Term { register, ratio }: Term) {
+        self.load(code, self.bundle.compiled.scene.camera_of(register));
+        scale(code, ratio);
+    }
+
+    /// Makes pieces that have the same addend. `data` is where their data starts in the buffer. Keeps X and Y.
+    fn make_pieces(&self, code: &mut Code, follower: Follower<'_>, data: usize, pieces: &[&Piece]) {
+        let place = |piece: &Piece| self.ram.buffers.at_x(data + piece.offset);
+        let add_value = |code: &mut Code, piece: &Piece| {
+            if piece.values != Word::Constant(0) {
+                code.clc().adc(piece.values);
+            }
+        };
+        match pieces[0].addend {
+            Addend::Nothing => {}
+            Addend::Term(term) => self.load_term(code, term),
+            Addend::Chosen(number) => {
+                code.phx();
+                code.lda(number).because("which term to add").tax().lda(self.ram.terms.at_x(0)).plx();
+            }
+        }
+        let has_addend = pieces[0].addend != Addend::Nothing;
+        if let ([piece @ Piece { count: 1, .. }], true) = (pieces, has_addend) {
+            add_value(code, piece);
+            code.sta(place(piece));
+            return;
+        }
+        let term =
+            has_addend.then(|| code.and(Operand::immediate(RUN_MASK)).because("no sum with this can carry").pha());
+        for piece in pieces {
+            match term {
+                _ if piece.count > 1 => self.make_run(code, follower, data, piece, term),
+                Some(term) => {
+                    add_value(code.lda(term), piece);
+                    code.sta(place(piece));
+                }
+                None => _ = code.lda(piece.values).sta(place(piece)),
+            }
+        }
+        if has_addend {
+            code.pla();
+        }
+    }
+
+    fn make_run(&self, code: &mut Code, follower: Follower<'_>, data: usize, piece: &Piece, term: Option<Slot>) {
+        let stride = follower.channel.compiled.target.unit_bytes();
+        let copy = |code: &mut Code, values: std::ops::Range<usize>| {
+            for value in values {
+                code.lda(AtY(2 * value as u16));
+                term.into_iter().for_each(|term| _ = code.adc(term));
+                code.sta(self.ram.buffers.at_x(data + piece.offset + stride * value));
+            }
+        };
+        let outside_loop = if piece.count <= 2 * UNROLLED { piece.count } else { piece.count % UNROLLED };
+        code.phy();
+        code.lda(piece.values).because(format!("{} values", piece.count)).tay().clc();
+        copy(code, 0..outside_loop);
+        if piece.count > outside_loop {
+            let again = follower.channel.label.inner(&format!("run{}", piece.offset));
+            let end = code.txa().adc(Operand::immediate(stride * (piece.count - outside_loop))).pha();
+            copy(code.bind(&again), outside_loop..outside_loop + UNROLLED);
+            code.tya().adc(Operand::immediate(2 * UNROLLED)).tay();
+            code.txa().adc(Operand::immediate(stride * UNROLLED)).tax().cmp(end).bcc(&again).pla();
+            self.load_back(code);
+        }
+        code.ply();
+    }
+
+    /// [`crate::table::recipe`] describes what it reads.
+    pub(super) fn recipe_subroutine(&self, code: &mut Code) {
+        if !self.rows_forms().any(|(_, form)| matches!(form.sending, Sending::Recipe { .. })) {
+            return;
+        }
         let [add, entry, data, stretch, value, end] =
             ["add", "entry", "data", "stretch", "value", "end"].map(|step| self.step(Entry::Update, step));
-        let output = || self.ram.buffers.at_x(TABLE);
+        let output = || self.ram.buffers.at_x(0);
         code.enter_subroutine(
             &add,
             "Copies the table and data at Y to the buffers at X, with the game's scroll added.",
         );
-        code.txa().clc().adc(Operand::immediate(self.ram.buffers_low(TABLE)));
+        self.load_address(code, 0);
         let table_start = code.pha();
 
         code.bind(&entry).lda(AtY(0)).sta(output()).inx().iny().and(Operand::immediate(0xFF_u16)).beq(&data);

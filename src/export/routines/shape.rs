@@ -1,50 +1,231 @@
-//! The routine that mirrors a quarter of a window shape about the game's centre.
+//! The routine that draws a window shape about the game's centre.
+//!
+//! The shape's rows have a place of their own in the buffer, whichever line they are on. The routine works out the
+//! edges of the lower half, mirrors them into the upper half, and then makes a table that sends those on the screen.
 
 use super::Routines;
-use super::buffers::clamp;
-use crate::asm::Code;
+use super::arithmetic::{add, clamp};
+use super::buffers::{Follower, set_data_bank};
 use crate::asm::Operand::{self, AtY, ViaStack};
-use crate::compile::ROWS_TABLE_BYTES;
-use crate::effects::Input;
-use crate::export::bundle::ExportedChannel;
+use crate::asm::{Code, Label, Slot};
+use crate::effects::{Argument, ShapeRoutine};
+use crate::export::records::{Outline, UNROLLED, Word};
+use crate::table::MAX_REPEAT;
 
 const LAST_COLUMN: u8 = 255;
+/// The edges of a row that has no pixel inside: the left one is past the right.
+const EMPTY_ROW: u16 = LAST_COLUMN as u16;
+const REPEAT: usize = 0x80;
+/// A part has the table, with five entries at most, then an empty row, and then the two halves.
+const EMPTY_ROW_OFFSET: usize = 18;
+const UPPER_HALF_OFFSET: usize = EMPTY_ROW_OFFSET + 2;
+
+fn half_bytes(outline: Outline) -> usize {
+    match outline {
+        Outline::Circle { most_rows } | Outline::Listed { most_rows, .. } => {
+            2 * most_rows.max(1).next_multiple_of(UNROLLED)
+        }
+        Outline::Rectangle { .. } => 2,
+    }
+}
+
+pub(super) fn part_bytes(outline: Outline) -> usize {
+    UPPER_HALF_OFFSET + 2 * half_bytes(outline)
+}
+
+/// The centre's X as three bytes on the stack, so that edges can be worked out in 8 bits wherever the centre is.
+#[derive(Clone, Copy)]
+struct Centre {
+    /// How far it is beyond the side of the screen.
+    outside: Slot,
+    /// The columns on the screen that are nearest to it, on either side.
+    left: Slot,
+    right: Slot,
+    scratch: Slot,
+}
+
+impl Centre {
+    /// Turns how far a row reaches into its edges, as a word. With `is_one_more`, the accumulator is one too high.
+    fn edges(self, code: &mut Code, name: &Label, is_one_more: bool) {
+        let [shows, right, left] = ["shows", "right", "left"].map(|step| name.inner(step));
+        if is_one_more {
+            code.clc()
+        } else {
+            code.sec()
+        };
+        code.narrow().sbc(self.outside).bcs(&shows);
+        code.lda(Operand::immediate(0_u8))
+            .because("it does not reach the screen")
+            .xba()
+            .lda(Operand::immediate(LAST_COLUMN))
+            .bra(&left);
+        code.bind(&shows).sta(self.scratch).clc().adc(self.right).bcc(&right).lda(Operand::immediate(LAST_COLUMN));
+        code.bind(&right).xba().lda(self.left).sec().sbc(self.scratch).bcs(&left).lda(Operand::immediate(0_u8));
+        code.bind(&left).wide();
+    }
+}
+
+/// What the steps of the routine share.
+struct Drawing<'a> {
+    label: &'a Label,
+    centre: Centre,
+    /// How many rows each half has.
+    rows: Slot,
+    /// Where the lower half starts in a buffer, and its address in the one that is being filled.
+    lower_half: usize,
+    address: Slot,
+}
 
 impl Routines<'_> {
-    /// The rows are made from the top down, while Y counts their distance from the centre: down to 0, then up again.
-    pub(super) fn place_shape(&self, code: &mut Code, channel: &ExportedChannel) {
-        let label = |step: &str| channel.label.inner(step);
-        let rows = self.plan.rows;
-        code.txa().clc().adc(Operand::immediate(self.ram.buffers_low(ROWS_TABLE_BYTES)));
-        self.point_at_rows(code, channel);
-        code.wide().lda(AtY(0)).iny();
-        let (reaches, shape_rows) = (code.phy(), code.pha());
-        self.load(code, Input::Centre { axis: 0 });
-        clamp(code, LAST_COLUMN.into(), &label("x"));
-        let centre_x = code.pha();
-        self.load(code, Input::Centre { axis: 1 });
-        clamp(code, rows, &label("y"));
-        code.tay().lda(Operand::immediate(rows));
-        let centre_y = code.phy();
-        code.sec().sbc(centre_y).ply();
-        let rows_below = code.pha();
-        code.because("rows below, centre X, rows of the shape, its address");
+    pub(super) fn draw_shape(&self, code: &mut Code, follower: Follower<'_>, routine: ShapeRoutine, outline: Outline) {
+        let label = &follower.channel.label;
+        self.load_argument(code, follower, Argument::Y);
+        if routine.keeps_centre_on_screen {
+            clamp(code, self.plan.rows, &label.inner("y"));
+        }
+        let centre_y = code.pha();
+        match outline {
+            Outline::Circle { most_rows } => {
+                self.load_argument(code, follower, Argument::Radius);
+                clamp(code, most_rows, &label.inner("radius"));
+            }
+            Outline::Rectangle { rows, .. } | Outline::Listed { rows, .. } => {
+                _ = code.lda(rows).because("rows in each half")
+            }
+        }
+        let rows = code.pha();
+        let centre = self.push_centre(code, follower, routine);
+        let lower_half = follower.part + UPPER_HALF_OFFSET + half_bytes(outline);
+        self.load_back(code);
+        self.load_address(code, lower_half);
+        let drawing = Drawing { label, centre, rows, lower_half, address: code.pha() };
+        match outline {
+            Outline::Circle { .. } => {
+                set_data_bank(code, Operand::immediate(self.ram.buffers_bank()));
+                self.draw_circle(code, &drawing);
+            }
+            Outline::Listed { reaches, .. } => {
+                self.draw_listed(code, &drawing, reaches);
+                set_data_bank(code, Operand::immediate(self.ram.buffers_bank()));
+            }
+            Outline::Rectangle { reach, .. } => {
+                centre.edges(code.lda(reach), label, false);
+                code.sta(self.ram.buffers.at_x(lower_half));
+            }
+        }
+        let is_one_row = matches!(outline, Outline::Rectangle { .. });
+        if !is_one_row {
+            self.mirror(code, &drawing);
+        }
+        self.make_shape_table(code, &drawing, follower.part, centre_y, is_one_row);
+        for _ in 0..7 {
+            code.pla();
+        }
+    }
 
-        let [left_edge, right_edge] = [0, 1].map(|byte| self.ram.buffers.at_x(ROWS_TABLE_BYTES + byte));
-        let row = |code: &mut Code, half: &str| {
-            let [inside, right, left] = ["inside", "right", "left"].map(|step| label(half).inner(step));
-            code.tya().cmp(shape_rows).bcc(&inside);
-            code.store_byte(right_edge.clone(), 0_u8).lda(Operand::immediate(LAST_COLUMN)).bra(&left);
-            code.bind(&inside).lda(centre_x).adc(ViaStack(reaches)).bcc(&right).lda(Operand::immediate(LAST_COLUMN));
-            code.bind(&right).sta(right_edge.clone());
-            code.lda(centre_x).clc().sbc(ViaStack(reaches)).bcs(&left).lda(Operand::immediate(0_u8));
-            code.bind(&left).sta(left_edge.clone()).inx().inx();
+    fn push_centre(&self, code: &mut Code, follower: Follower<'_>, routine: ShapeRoutine) -> Centre {
+        let label = |step: &str| follower.channel.label.inner(step);
+        let (last, beside) = (usize::from(LAST_COLUMN), label("beside"));
+        self.load_argument(code, follower, Argument::X);
+        if routine.keeps_centre_on_screen {
+            clamp(code, last, &label("x"));
+        }
+        let outside = code.pha();
+        clamp(code, last + 1, &label("nearest"));
+        code.tax().sec().sbc(outside).bpl(&beside).eor(Operand::immediate(u16::MAX));
+        add(code, 1);
+        clamp(code.bind(&beside), last, &label("outside"));
+        code.sta(outside).because("how far the centre is beside the screen");
+        clamp(code.txa(), last, &label("right_of_centre"));
+        let right = code.pha();
+        add(code.txa(), -1);
+        clamp(code, last, &label("left_of_centre"));
+        Centre { outside, right, left: code.pha(), scratch: code.pha() }
+    }
+
+    /// Walks down an eighth of the circle. Where a column ends, that also gives the row that mirrors it in the diagonal.
+    fn draw_circle(&self, code: &mut Code, &Drawing { label, centre, rows, lower_half, address }: &Drawing<'_>) {
+        let [column, row] = ["column", "row"].map(|step| label.inner(step));
+        code.remark("Y is twice the row. X is the place of the row whose number is the reach.");
+        add(code.lda(rows).asl(), -2);
+        let twice_reach = code.pha();
+        code.txa().clc().adc(twice_reach);
+        add(code, lower_half as i32);
+        code.tax().lda(Operand::immediate(0_u16)).tay().sec().sbc(rows);
+        let error = code.pha();
+        code.because("below 0 while the row's last pixel is inside");
+        let edges = code.pha();
+        centre.edges(code.bind(&column).lda(twice_reach).lsr(), &column, false);
+        code.sta(edges).clc();
+        code.bind(&row).lda(edges).sta(ViaStack(address)).iny().iny().tya().adc(error).sta(error).bmi(&row);
+        code.sbc(twice_reach).sta(error).because("the column has ended");
+        centre.edges(code.tya().lsr(), &row, true);
+        code.sta(self.ram.buffers.at_x(0)).dex().dex();
+        add(code.lda(twice_reach), -2);
+        code.sta(twice_reach).tya().clc().sbc(twice_reach).bmi(&column).pla().pla().pla();
+    }
+
+    fn draw_listed(&self, code: &mut Code, drawing: &Drawing<'_>, reaches: Word) {
+        let [row, drawn] = ["row", "drawn"].map(|step| drawing.label.inner(step));
+        let place = |byte: usize| self.ram.buffers.at_x(drawing.lower_half + byte);
+        let end = code.lda(reaches).tay().clc().adc(drawing.rows).pha();
+        code.narrow().lda(drawing.rows).beq(&drawn);
+        drawing.centre.edges(code.bind(&row).lda(AtY(0)), &row, false);
+        code.narrow().sta(place(0)).xba().sta(place(1)).inx().inx().iny().tya().cmp(end).bne(&row);
+        code.bind(&drawn).wide().pla();
+    }
+
+    /// Copies whole groups of rows, so a few beyond the shape go too.
+    fn mirror(&self, code: &mut Code, drawing: &Drawing<'_>) {
+        let (again, group) = (drawing.label.inner("mirror"), 2 * UNROLLED as u16);
+        add(code.lda(drawing.address), -i32::from(group));
+        code.tay();
+        self.load_back(code);
+        let end = code.clc().adc(drawing.rows).adc(drawing.rows).pha();
+        code.bind(&again);
+        for byte in (0..group).step_by(2) {
+            code.lda(self.ram.buffers.at_x(drawing.lower_half + usize::from(byte))).sta(AtY(group - 2 - byte));
+        }
+        code.tya().adc(Operand::immediate(group.wrapping_neg())).because("which sets the carry").tay();
+        code.txa().adc(Operand::immediate(group - 1)).tax().cmp(end).bcc(&again).pla();
+    }
+
+    /// The table has empty rows down to the shape, the shape's rows, and an empty row.
+    fn make_shape_table(&self, code: &mut Code, drawing: &Drawing<'_>, part: usize, centre_y: Slot, is_one_row: bool) {
+        let Drawing { label, rows, address, centre, .. } = *drawing;
+        let table = |byte: usize| self.ram.buffers.at_x(part + byte);
+        // The centre's X is done with, and leaves its places on the stack to these.
+        let (empty, top, count) = (centre.outside, centre.left, centre.right);
+        self.load_back(code);
+        self.load_address(code, part + EMPTY_ROW_OFFSET);
+        code.sta(empty).store_word(table(EMPTY_ROW_OFFSET), EMPTY_ROW);
+        clamp(code.lda(centre_y).sec().sbc(rows), self.plan.rows, &label.inner("top"));
+        code.sta(top).because("the shape's first line on the screen");
+        if !is_one_row {
+            code.sec().sbc(centre_y).asl().clc().adc(address).sta(address);
+        }
+        clamp(code.lda(centre_y).clc().adc(rows), self.plan.rows, &label.inner("bottom"));
+        code.sec().sbc(top).sta(count);
+        let mut add_entries = |name: &str, lines: Slot, data: Slot, flag: usize| {
+            let [last, added] = ["last", "added"].map(|step| label.inner(name).inner(step));
+            code.lda(lines).beq(&added).bmi(&added).cmp(Operand::immediate(MAX_REPEAT + 1)).bcc(&last);
+            code.sbc(Operand::immediate(MAX_REPEAT))
+                .tay()
+                .store_word(table(0), MAX_REPEAT | flag)
+                .lda(data)
+                .sta(table(1));
+            if flag != 0 {
+                add(code, 2 * MAX_REPEAT as i32);
+                code.sta(data);
+            }
+            code.inx().inx().inx().tya().bind(&last);
+            if flag != 0 {
+                code.ora(Operand::immediate(flag));
+            }
+            code.sta(table(0)).lda(data).sta(table(1)).inx().inx().inx().bind(&added);
         };
-        let [above, below, placed] = ["above", "below", "placed"].map(label);
-        code.narrow().bind(&above).dey().bmi(&below);
-        row(code, "above");
-        code.bra(&above).bind(&below).iny().tya().cmp(rows_below).bcs(&placed);
-        row(code, "below");
-        code.bra(&below).bind(&placed).wide().pla().pla().pla().pla();
+        add_entries("above", top, empty, 0);
+        add_entries("inside", count, address, if is_one_row { 0 } else { REPEAT });
+        code.store_word(table(0), 1_u16).lda(empty).sta(table(1)).store_word(table(3), 0_u16);
     }
 }

@@ -11,7 +11,7 @@ use crate::hardware::{Console, VideoMemory};
 use crate::import::state::StateOptions;
 use crate::import::{Material, state};
 use crate::project::Project;
-use crate::project::file::{self, Input};
+use crate::project::file::{self, Contents};
 use crate::project::settings::{ExportSettings, Format};
 use crate::ui::dialogs::{AnimationDialog, Dialog, ImportDialog, PictureDialog, StateDialog};
 use crate::ui::editor::{Command, Document, FileUse, PictureUse, Workspace};
@@ -102,9 +102,9 @@ impl App {
         let file = SceneFile::open(path)?;
         let project = file.project()?;
         // A script is never saved over, since a project is another kind of file.
-        self.editor.show_document(match file.input() {
-            Input::Project(_) => Document::from_file(project, path),
-            Input::Script(_) => Document::untitled(Project { title: files::stem(path), ..project }),
+        self.editor.show_document(match file.contents() {
+            Contents::Project(_) => Document::from_file(project, path),
+            Contents::Script(_) => Document::untitled(Project { title: files::stem(path), ..project }),
         });
         self.editor.preferences.remember(path);
         if file.guessed_code_page() {

@@ -2,8 +2,8 @@
 
 use egui::{Button, RichText, Stroke, vec2};
 
-use crate::compile::Compiled;
-use crate::effects::EffectKind;
+use crate::compile::{Compiled, NamedInput};
+use crate::effects::{EffectKind, Input, scroll_axis};
 use crate::export::Learnt;
 use crate::files::hex::Hex;
 use crate::hardware::snes::DEFAULT_BASE;
@@ -143,6 +143,7 @@ fn source_settings(
         let help = "The address of the game's copy of HDMAEN, in which the routines change only their own bits.";
         address("Its HDMAEN", help, &mut settings.hdmaen, &usual.hdmaen.map_or("it keeps no copy".to_owned(), hint));
     }
+    let inputs = compiled.inputs();
     let mut kinds = project.effects.into_iter().filter(|effect| effect.enabled).map(|effect| effect.kind);
     let has_centre = kinds.clone().any(|kind| matches!(kind, EffectKind::Window(window) if window.follow_centre));
     let has_camera = kinds.any(|mut kind| match &mut kind {
@@ -153,13 +154,29 @@ fn source_settings(
         if format == Format::Uberasm { ["the layer's", "the player"] } else { ["a new variable"; 2] };
     let camera = if learnt.addresses().is_some() { "as watched" } else { camera };
     let help = "A 16-bit variable of the game's. Without one, the game stores to a variable that the file names.";
-    if has_camera {
+    if has_camera || inputs.iter().any(|input| input.camera.is_some()) {
         address("Its camera X", help, &mut settings.camera_x, camera);
         address("Its camera Y", help, &mut settings.camera_y, camera);
     }
     if has_centre {
         address("Its centre X", help, &mut settings.centre_x, centre);
         address("Its centre Y", help, &mut settings.centre_y, centre);
+    }
+    // The rows above stand for an input that is the only one of its kind.
+    let kind = |input: &NamedInput| match input.input {
+        Input::Centre { axis, .. } => Some((false, axis)),
+        Input::Declared(_) | Input::Scroll(_) => input.camera.map(|register| (true, scroll_axis(register))),
+    };
+    for input in &inputs {
+        let mut bound = settings.bind.get(&input.name).copied();
+        if bound.is_some()
+            || kind(input).is_none()
+            || inputs.iter().filter(|other| kind(other) == kind(input)).count() > 1
+        {
+            address(&input.name, help, &mut bound, if kind(input).is_some() { "as above" } else { "a new variable" });
+            settings.bind.remove(&input.name);
+            settings.bind.extend(bound.map(|address| (input.name.clone(), address)));
+        }
     }
 }
 

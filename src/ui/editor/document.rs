@@ -65,7 +65,7 @@ impl Document {
 
     /// The project's own file, and those that it reads.
     pub fn files(&self) -> Vec<PathBuf> {
-        self.project.inputs().into_iter().chain(self.path.clone()).collect()
+        self.project.linked_files().into_iter().chain(self.path.clone()).collect()
     }
 
     /// Keeps the changes since the last call, and gives the project as it was before them. Changes that the loader
@@ -74,6 +74,7 @@ impl Document {
         if self.project == self.accepted {
             return Ok(None);
         }
+        self.project.sync_inputs();
         if let Err(flaw) = self.project.validate() {
             self.project = self.accepted.clone();
             return Err(flaw.cause);

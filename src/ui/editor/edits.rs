@@ -16,8 +16,8 @@ use crate::project::{Part, Project};
 
 impl Editor {
     pub fn add_effect(&mut self, kind: EffectKind) {
-        self.selection.playing |= kind.is_animated();
         let part = self.document.project.add_effect(kind);
+        self.selection.playing |= self.project().effects.last().is_some_and(|effect| effect.is_animated());
         convert::suit_game(&mut self.document.project, &mut self.preview.resources);
         self.design(part);
         if let Some(EffectKind::Gradient(Gradient { output: Output::Palette(entry @ 1..), .. })) =
@@ -41,7 +41,7 @@ impl Editor {
     pub fn add_effects_of(&mut self, other: &Project, step: &str, notice: &str) {
         let (project, mut changes) =
             convert::with_effects_of(&self.document.project, other, &mut self.preview.resources);
-        if project.loop_length != other.loop_length && other.effects.iter().any(|effect| effect.kind.is_animated()) {
+        if project.loop_length != other.loop_length && other.effects.iter().any(|effect| effect.is_animated()) {
             changes.push(format!("It was made for a loop of {} frames.", other.loop_length));
         }
         self.document.project = project;
@@ -92,7 +92,9 @@ impl Editor {
         let project = convert::effect_to_tables(&compiled, index, self.selection.frame, &mut self.preview.resources)
             .map_err(|fault| fault.message)?;
         let table = project.tables.iter().position(|table| Some(table.channel) == channel);
-        if self.project().effects[index].kind.is_animated() {
+        if self.project().effects[index].has_inputs() {
+            self.tell("The table is that of the inputs' present values, and no longer follows them.");
+        } else if self.project().effects[index].is_animated() {
             self.tell(format!("The table is that of frame {}, and no longer moves.", self.selection.frame));
         }
         self.document.project = project;

@@ -226,7 +226,7 @@ impl Editor {
     fn store_table(&mut self, index: usize, open: OpenTable) -> Result<(), String> {
         let before = self.project().clone();
         let old = &before.tables[index].table;
-        if old.is_flat() && old.is_animated() {
+        if old.is_flat() && old.varies() {
             return Err("This array has keys on its line counts, which editing its rows would lose.".to_owned());
         }
         if open.table.entries.len() > MAX_ENTRIES.max(old.entries.len()) {

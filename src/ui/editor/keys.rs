@@ -49,6 +49,11 @@ impl KeyRow {
         self.keys().iter().map(|key| self.place(key.frame))
     }
 
+    /// The input that its keys run by, if they do not run by time.
+    pub fn clock(&self) -> Option<&str> {
+        self.values[0].clock()
+    }
+
     pub fn is_colour(&self) -> bool {
         self.values.len() > 1
     }
@@ -106,13 +111,41 @@ impl Editor {
         self.values_at(place).into_iter().filter_map(|value| value.key_at(place.frame).copied()).collect()
     }
 
+    /// Where a clock is, and how many places it has from 0 on. Time is the clock with no name.
+    pub fn clock(&self, name: Option<&str>) -> [u32; 2] {
+        match self.project().inputs.iter().find(|input| Some(input.name.as_str()) == name) {
+            Some(input) => [input.value, input.max + 1].map(|place| place.max(0).cast_unsigned()),
+            None => [self.selection.frame, self.project().loop_length],
+        }
+    }
+
+    /// Takes the preview to a place on a clock, or to the nearest that it has.
+    pub fn set_clock(&mut self, name: Option<&str>, place: u32) {
+        match self.document.project.inputs.iter_mut().find(|input| Some(input.name.as_str()) == name) {
+            Some(input) => input.set(place.try_into().unwrap_or(i32::MAX)),
+            None => self.go_to_frame(place.min(self.project().loop_length - 1)),
+        }
+        self.document.project.sync_inputs();
+    }
+
+    fn clock_name(&mut self, place: &KeyPlace) -> Option<String> {
+        self.values_at(place).first()?.clock().map(str::to_owned)
+    }
+
+    /// Where the clock of a key's value is.
+    fn time_at(&mut self, place: &KeyPlace) -> u32 {
+        let name = self.clock_name(place);
+        self.clock(name.as_deref())[0]
+    }
+
     /// One key alone also takes the preview to its frame.
     pub fn select_keys(&mut self, places: Vec<KeyPlace>) {
         if let [only] = &places[..] {
             self.select(only.part);
             self.selection.curve = Some(only.name.clone());
-            if only.frame < self.project().loop_length {
-                self.go_to_frame(only.frame);
+            let clock = self.clock_name(only);
+            if only.frame < self.clock(clock.as_deref())[1] {
+                self.set_clock(clock.as_deref(), only.frame);
             }
         }
         self.selection.keys = places;
@@ -152,9 +185,7 @@ impl Editor {
                         ..*key
                     })
                 };
-                *value = Param::from_keys(
-                    before.keys().iter().filter(stays).copied().chain(journeys.iter().filter_map(arrive)),
-                );
+                value.set_keys(before.keys().iter().filter(stays).copied().chain(journeys.iter().filter_map(arrive)));
             }
         }
         moved
@@ -172,7 +203,7 @@ impl Editor {
         self.document.project.loop_length = length;
         if self.preferences.stretch_keys && before > 1 && length > 1 {
             let rows = self.committed_key_rows();
-            let all: Vec<KeyPlace> = rows.iter().flat_map(KeyRow::places).collect();
+            let all: Vec<KeyPlace> = rows.iter().filter(|row| row.clock().is_none()).flat_map(KeyRow::places).collect();
             self.move_keys_at(&all, &KeyMove::in_time(&|frame| frame * length as f32 / before as f32));
             self.selection.keys.clear();
             self.document.name_step("Stretch the loop");
@@ -198,18 +229,14 @@ impl Editor {
     pub(super) fn duplicate_keys(&mut self) {
         let frames = self.selection.keys.iter().map(|place| place.frame);
         let Some((first, last)) = frames.clone().min().zip(frames.max()) else { return };
-        let shown = self.selection.frame;
+        let shown = self.time_at(&self.selection.keys[0].clone());
         let start = if (first..=last).contains(&shown) { last + 1 } else { shown };
         self.move_keys(&KeyMove { copies: true, ..KeyMove::in_time(&|frame| frame - first as f32 + start as f32) });
     }
 
     pub(super) fn delete_keys(&mut self) {
         for place in std::mem::take(&mut self.selection.keys) {
-            for value in self.values_at(&place) {
-                if value.key_at(place.frame).is_some() {
-                    value.toggle_key(place.frame);
-                }
-            }
+            self.values_at(&place).into_iter().for_each(|value| value.remove_key(place.frame));
         }
     }
 
@@ -225,10 +252,10 @@ impl Editor {
     pub(super) fn paste_keys(&mut self, mut copied: Vec<(KeyPlace, Vec<Key>)>) {
         let Some(first) = copied.iter().map(|(place, _)| place.clone()).min_by_key(|place| place.frame) else { return };
         let is_one_value = copied.iter().all(|(place, _)| (place.part, &place.name) == (first.part, &first.name));
-        let chosen = self.selection.keys.first().filter(|_| is_one_value);
+        let chosen = self.selection.keys.first().filter(|_| is_one_value).cloned();
         for (place, _) in &mut copied {
-            let frame = place.frame - first.frame + self.selection.frame;
-            *place = KeyPlace { frame, ..chosen.unwrap_or(place).clone() };
+            let into = chosen.as_ref().unwrap_or(place).clone();
+            *place = KeyPlace { frame: place.frame - first.frame + self.time_at(&into), ..into };
         }
         self.put_keys(copied);
     }
@@ -239,9 +266,11 @@ impl Editor {
         if rows.iter().any(|row| row.part == self.selection.part) {
             rows.retain(|row| row.part == self.selection.part);
         }
-        let beyond =
-            self.selection.keys.first().map(|key| key.frame).filter(|&frame| frame >= self.project().loop_length);
-        let now = beyond.unwrap_or(self.selection.frame);
+        let active = rows.iter().find(|row| Some(&row.name) == self.selection.curve.as_ref()).or(rows.first());
+        let clock = active.and_then(KeyRow::clock).map(str::to_owned);
+        rows.retain(|row| row.clock() == clock.as_deref());
+        let [now, length] = self.clock(clock.as_deref());
+        let now = self.selection.keys.first().map(|key| key.frame).filter(|&frame| frame >= length).unwrap_or(now);
         let places = rows.iter().flat_map(KeyRow::places);
         let ahead = places.filter(|place| if forwards { place.frame > now } else { place.frame < now });
         if let Some(place) = ahead.min_by_key(|place| place.frame.abs_diff(now)) {

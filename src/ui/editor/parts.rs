@@ -94,6 +94,7 @@ impl Editor {
                 copy.tables.push(hand_table);
             }
         }
+        copy.adopt_inputs(project);
         let text = copy.to_ron(&copy_folder()).map_err(|error| error.to_string())?;
         self.tell(format!("Copied {}. Paste it into this project or another.", self.project().name_of(part)));
         self.put_on_clipboard(format!("{COPY_HEADING}\n{text}"), None);

@@ -37,6 +37,8 @@ pub struct Preview {
     pub problems: Problems,
     /// For the selected effect.
     pub storage_costs: Vec<StorageCost>,
+    /// What an export of the selected effect alone takes, if inputs drive it.
+    pub driven_cost: Option<Result<ExportCost, String>>,
     /// Work on another thread has broken down, and nobody has been told yet.
     pub(super) failure: Option<Error>,
     context: egui::Context,
@@ -49,6 +51,7 @@ pub struct Preview {
     export_task: Option<Task<Option<Result<ExportCost, String>>>>,
     lint_task: Option<Task<Option<Problems>>>,
     storage_task: Option<Task<Vec<StorageCost>>>,
+    driven_task: Option<Task<Option<Result<ExportCost, String>>>>,
     /// Suggested savings are worked out only when they are asked for. An edit drops them, and their task.
     suggestions: Option<Arc<Suggestions>>,
     suggestion_task: Option<Task<Option<Suggestions>>>,
@@ -130,6 +133,7 @@ impl Preview {
         self.collect_results();
         if self.compared.replace(selection.part) != Some(selection.part) {
             self.storage_costs.clear();
+            self.driven_cost = None;
             self.compare_storage(selection.part);
         } else if edited {
             self.compare_storage(selection.part);
@@ -242,10 +246,36 @@ impl Preview {
             None => {}
         }
         match self.storage_task.as_mut().and_then(Task::finished) {
-            Some(Ok(costs)) => self.storage_costs = costs,
+            Some(Ok(costs)) => {
+                self.storage_costs = costs;
+                self.start_driven_cost();
+            }
             Some(Err(failure)) => self.failure = Some(failure),
             None => {}
         }
+        match self.driven_task.as_mut().and_then(Task::finished) {
+            Some(Ok(cost)) => self.driven_cost = cost,
+            Some(Err(failure)) => self.failure = Some(failure),
+            None => {}
+        }
+    }
+
+    /// As [`Self::start_export_cost`], it waits for work that can be cancelled.
+    fn start_driven_cost(&mut self) {
+        let (Ok(compiled), Some(part), mut resources) = (self.current(), self.compared, self.resources.clone()) else {
+            return;
+        };
+        let own =
+            compiled.channels.iter().filter(|channel| channel.parts.contains(&part) && compiled.is_driven(channel));
+        let parts: Vec<Part> = own.flat_map(|channel| channel.parts.clone()).collect();
+        if parts.is_empty() {
+            self.driven_cost = None;
+            return;
+        }
+        self.driven_task = Some(Task::start_when_still(&self.context, move |_| {
+            let alone = compiled.solo(&parts, &mut resources).ok()?;
+            export::cost(&alone.project, &mut resources).map_err(|error| error.to_string()).transpose()
+        }));
     }
 
     fn look(&mut self, compiled: Arc<Compiled>, selection: &Selection) -> Result<(), Fault> {
@@ -279,7 +309,7 @@ impl Preview {
     }
 
     fn compare_storage(&mut self, selected: Part) {
-        self.storage_task = None;
+        (self.storage_task, self.driven_task) = (None, None);
         let Ok(compiled) = self.current() else { return };
         let Part::Effect(index) = selected else { return };
         let kinds = if compiled.project.console.has_flat_tables() { 1 } else { 3 };

@@ -96,7 +96,7 @@ impl Grid {
     pub fn entry_with_lines(&self, cells: Cells) -> Option<usize> {
         let entries = self.entries_of(cells);
         let entry = self.open.table.entries.get(entries.start)?;
-        let is_plain = matches!(entry.data, Data::Bytes(_)) && entry.lines.keys().is_empty();
+        let is_plain = matches!(entry.data, Data::Bytes(_)) && entry.lines.is_plain();
         let rows = self.rows_of(cells);
         let names_entry = self.rows[rows.start].unit == 0 && self.columns_of(cells).end <= self.first_value_column();
         let is_part = rows.len() < self.rows_of_entries(entries.clone()).len();

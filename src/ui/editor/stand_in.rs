@@ -3,6 +3,7 @@
 //! A stand-in has the project's own console and the same parts in the same places, so whatever a view finds in the
 //! preview is also in the document.
 
+use crate::effects::Effect;
 use crate::project::scene::Content;
 use crate::project::{Part, Project};
 
@@ -13,10 +14,12 @@ pub fn without_fault(project: &Project, part: Part, last_good: Option<&Project>)
     if let Part::Effect(index) = part
         && let Some(last_good) = last_good.filter(|last_good| last_good.console == project.console)
         && let Some(Part::Effect(old)) = last_good.follow(project, part)
-        && last_good.effects[old].kind != project.effects[index].kind
     {
-        stand_in.effects[index].kind = last_good.effects[old].kind.clone();
-        return Some(stand_in);
+        let Effect { kind, switch, level, .. } = last_good.effects[old].clone();
+        stand_in.effects[index] = Effect { kind, switch, level, ..project.effects[index].clone() };
+        if stand_in != *project {
+            return Some(stand_in);
+        }
     }
     match stand_in.enabled_mut(part) {
         Some(enabled) => *enabled = false,

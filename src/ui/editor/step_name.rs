@@ -19,8 +19,13 @@ pub fn step_name(before: &Project, after: &Project) -> String {
         Part::Action(index) => before.actions.get(index) != after.actions.get(index),
         Part::Scene => false,
     };
+    let changed_input = before.inputs.iter().zip(&after.inputs).find(|(old, new)| old != new);
+    if let Some((_, input)) = changed_input.filter(|_| before.inputs.len() == after.inputs.len()) {
+        return format!("Change {}", input.name);
+    }
     let what = match after.parts().into_iter().find(differs) {
         Some(part) => after.name_of(part),
+        None if before.inputs != after.inputs => "the inputs".to_owned(),
         None if before.blocks != after.blocks => "the tables' data".to_owned(),
         None if before.scene != after.scene => "the scene".to_owned(),
         None if before.loop_length != after.loop_length => "the loop length".to_owned(),

@@ -126,11 +126,9 @@ fn brackets_go_from_key_to_key_and_the_easing_is_changed_there() {
 fn clicking_a_selected_stop_again_takes_delete_back_from_the_keys() {
     let mut project = Window::with_effect("Gradient").project();
     let EffectKind::Gradient(gradient) = &mut project.effects[0].kind else { panic!("the effect is no gradient") };
-    gradient.stops[0].row = Param::from_keys([(0, 0.0), (9, 20.0)].map(|(frame, value)| keyframes::Key {
-        frame,
-        value,
-        easing: Easing::Smooth,
-    }));
+    gradient.stops[0].row = Param::Keyed(
+        [(0, 0.0), (9, 20.0)].map(|(frame, value)| keyframes::Key { frame, value, easing: Easing::Smooth }).into(),
+    );
     let mut window = Window::with(Project { loop_length: 10, ..project });
     window.click("Stop 2 handle");
     window.click("Gradient Stop 1 row key 2");

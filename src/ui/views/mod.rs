@@ -1,6 +1,7 @@
 //! All that the window shows outside dialogs. Views edit the document or queue a command; they never open a dialog or
 //! a file.
 
+mod inputs;
 mod inspector;
 mod menu;
 mod outline;

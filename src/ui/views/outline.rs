@@ -34,6 +34,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
             Label::new(RichText::new("None yet. Add one, then drag its handles on the picture.").small().weak()).wrap(),
         );
     }
+    super::inputs::show(ui, editor);
     heading(ui, "Channels", |ui| {
         let button = ui.button("+ Add").accessible_name("Add table");
         Command::AddTable(None).attach(ui, button, &mut editor.queue);
@@ -62,7 +63,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
     );
 }
 
-fn heading(ui: &mut Ui, title: &str, button: impl FnOnce(&mut Ui)) {
+pub(super) fn heading(ui: &mut Ui, title: &str, button: impl FnOnce(&mut Ui)) {
     ui.add_space(8.0);
     ui.horizontal(|ui| {
         ui.strong(title);

@@ -71,7 +71,7 @@ fn scrubber(ui: &mut Ui, editor: &mut Editor, width: f32) {
             .on_hover_text_at_pointer(format!("Frame {frame} costs {cost} cycles before V-blank. The most is {most}."));
     }
     let params = editor.document.project.params(editor.selection.part);
-    for key in params.iter().flat_map(|param| param.value.keys()) {
+    for key in params.iter().filter(|param| param.value.clock().is_none()).flat_map(|param| param.value.keys()) {
         let centre = pos2(x(key.frame as f32 + 0.5).min(rect.right()), rect.top() + 3.0);
         widgets::diamond(ui.painter(), centre, 3.5, widgets::KEY_COLOUR, Stroke::NONE);
     }

@@ -24,7 +24,7 @@ pub struct NumberRange {
 }
 
 impl NumberRange {
-    pub const POSITION: Self = Self::whole(-512.0, 1024.0);
+    pub const POSITION: Self = Self::whole(-512.0, crate::effects::MAX_ROWS as f64);
 
     pub const fn whole(least: f64, most: f64) -> Self {
         Self { least, most, speed: 0.3, decimals: 0, unit: "", radix: Radix::Decimal }

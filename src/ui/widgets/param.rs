@@ -9,6 +9,9 @@ use crate::keyframes::{Easing, Param};
 
 pub const KEY_COLOUR: Color32 = Color32::from_rgb(232, 168, 48);
 
+/// Marks what an input drives.
+pub const INPUT_COLOUR: Color32 = Color32::from_rgb(64, 184, 200);
+
 /// The frame that is being edited, and whether a key has been.
 pub struct KeyEditor {
     pub frame: u32,
@@ -54,7 +57,13 @@ impl KeyEditor {
         let (rect, response) = ui.allocate_exact_size(vec2(11.0, 16.0), Sense::CLICK);
         let frame = self.frame;
         let has_keys = !params[0].keys().is_empty();
-        let is_keyed_here = |param: &Param| param.keys().iter().any(|key| key.frame == frame);
+        if let Some(input) = params[0].direct_input() {
+            ui.painter().circle_filled(rect.center(), 3.5, INPUT_COLOUR);
+            response.on_hover_text(format!("This is the input {input}. Changing it here moves the input."));
+            return;
+        }
+        let colour = if params[0].clock().is_some() { INPUT_COLOUR } else { KEY_COLOUR };
+        let is_keyed_here = |param: &Param| param.keys().iter().any(|key| key.frame == param.time(frame));
         let on_key = is_keyed_here(&params[0]);
         response
             .widget_info(|| WidgetInfo::selected(Role::CheckBox, ui.is_enabled(), on_key, format!("Key for {name}")));
@@ -63,8 +72,8 @@ impl KeyEditor {
             ui.painter(),
             rect.center(),
             4.0,
-            if on_key { KEY_COLOUR } else { Color32::TRANSPARENT },
-            Stroke::new(1.0, if has_keys { KEY_COLOUR } else { idle }),
+            if on_key { colour } else { Color32::TRANSPARENT },
+            Stroke::new(1.0, if has_keys { colour } else { idle }),
         );
         if response.clicked() {
             for param in params.iter_mut().filter(|param| is_keyed_here(param) == on_key) {
@@ -72,21 +81,27 @@ impl KeyEditor {
             }
             self.touched = true;
         }
-        let help = match on_key {
-            true => "Remove this frame's key. Right-click for its easing.",
-            false => "Add a key on this frame. From then on, changing the value on another frame adds a key there.",
+        let help = match (on_key, params[0].clock()) {
+            (true, None) => "Remove this frame's key. Right-click for its easing.".to_owned(),
+            (false, None) => {
+                "Add a key on this frame. From then on, changing the value on another frame adds a key there."
+                    .to_owned()
+            }
+            (true, Some(input)) => format!("Remove the key at this value of {input}. Right-click for its easing."),
+            (false, Some(input)) => format!("Add a key at this value of {input}. Changing the value adds one too."),
         };
         response.on_hover_text(help).context_menu(|ui| key_menu(ui, params, frame));
     }
 }
 
 fn key_menu(ui: &mut Ui, params: &mut [Param], frame: u32) {
-    if let Some(mut easing) = params[0].key_at(frame).map(|key| key.easing) {
+    let time = params[0].time(frame);
+    if let Some(mut easing) = params[0].key_at(time).map(|key| key.easing) {
         ui.weak("On the way to the next key");
         for (choice, name) in Easing::NAMES.iter() {
             ui.radio_value(&mut easing, *choice, *name);
         }
-        for key in params.iter_mut().filter_map(|param| param.key_at(frame)) {
+        for key in params.iter_mut().filter_map(|param| param.key_at(time)) {
             key.easing = easing;
         }
         ui.separator();

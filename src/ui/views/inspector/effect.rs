@@ -2,7 +2,7 @@
 
 use egui::{Grid, RichText};
 
-use super::{any_register, fault, gradient, motion, title, window};
+use super::{any_register, driven, fault, gradient, motion, title, window};
 use crate::effects::{EffectKind, Savings, Storage, formula};
 use crate::project::Part;
 use crate::ui::editor::{Command, Editor, FileUse};
@@ -15,7 +15,7 @@ pub fn show(form: &mut Form<'_>, editor: &mut Editor, index: usize) {
     let project = &mut editor.document.project;
     let layers = [0, 1, 2, 3].map(|layer| project.scene.layer_label(console, project.effects[index].screen, layer));
     let effect = &mut project.effects[index];
-    let was_animated = effect.kind.is_animated();
+    let was_animated = effect.is_animated();
     let (kind, about) = effect.kind.describe(console);
     let removes = title(form.ui, kind, Some((&mut effect.name, &mut effect.colour)));
     form.note(about);
@@ -37,13 +37,14 @@ pub fn show(form: &mut Form<'_>, editor: &mut Editor, index: usize) {
         EffectKind::Freehand(design) => any_register::freehand(form, design, console),
         EffectKind::Formula(design) => any_register::formula(form, design, console),
     }
-    if effect.kind.is_animated() && !was_animated {
+    if effect.is_animated() && !was_animated {
         editor.document.project.ensure_loop();
     }
     fault(form.ui, editor);
     if let EffectKind::Formula(_) = editor.project().effects[index].kind {
         form.note(formula::HELP);
     }
+    driven::show(form, editor, Part::Effect(index));
     tables(form, editor, index);
     if let Some(usage) = wish {
         editor.queue.push(Command::Pick(FileUse::Picture(usage)));
@@ -64,7 +65,7 @@ fn tables(form: &mut Form<'_>, editor: &mut Editor, index: usize) {
         .flat_map(|compiled| &compiled.channels)
         .filter(|channel| channel.parts.contains(&Part::Effect(index)))
     {
-        follows_game |= channel.routine.is_some();
+        follows_game |= editor.preview.compiled.iter().any(|compiled| compiled.is_driven(channel));
         form.note(&format!(
             "{} to {}{}",
             console.channel_name(channel.number),
@@ -80,9 +81,7 @@ fn tables(form: &mut Form<'_>, editor: &mut Editor, index: usize) {
     form.choice("Channel", help, &mut editor.document.project.effects[index].channel, &pins);
     storage(form, editor, index);
     if follows_game {
-        form.note(
-            "These bytes are the preview's. The export makes its tables as the game runs; the status bar has its size.",
-        );
+        form.note("These bytes are the preview's, for the inputs as they are now.");
     }
     if !console.has_flat_tables() {
         savings(form, &mut editor.document.project.effects[index].savings);

@@ -107,12 +107,7 @@ fn stops(form: &mut Form<'_>, gradient: &mut Gradient) {
             } else {
                 RichText::new("row").weak()
             });
-            form.keys.number(
-                ui,
-                &format!("{name} row"),
-                &mut stop.row,
-                NumberRange::whole(-512.0, crate::effects::gradient::MAX_ROWS as f64),
-            );
+            form.keys.number(ui, &format!("{name} row"), &mut stop.row, NumberRange::POSITION);
             ui.name_inputs(format!("{name} easing"), |ui| {
                 widgets::choice(ui, ComboBox::from_id_salt(&name).width(76.0), &mut stop.easing, &Easing::NAMES)
             });

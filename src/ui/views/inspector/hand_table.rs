@@ -63,6 +63,7 @@ pub fn show(form: &mut Form<'_>, editor: &mut Editor, index: usize) {
         blocks(form, editor, target.unit_bytes());
     }
     fault(form.ui, editor);
+    super::driven::show(form, editor, crate::project::Part::Table(index));
 }
 
 fn wiring(form: &mut Form<'_>, console: Console, wiring: &mut Wiring, target: Target) {

@@ -2,6 +2,7 @@
 
 mod action;
 mod any_register;
+mod driven;
 mod effect;
 mod gradient;
 mod gradient_bar;

@@ -186,12 +186,11 @@ pub fn perspective(form: &mut Form<'_>, floor: &mut Perspective) {
         &mut floor.field_of_view,
         NumberRange::whole(10.0, 170.0).of("°"),
     );
-    form.number(
-        "Angle",
-        "Clockwise from the top of the plane.",
-        &mut floor.angle,
-        NumberRange::whole(-3600.0, 3600.0).of("°"),
-    );
+    let (help, unit) = match floor.angle.direct_input() {
+        Some(_) => ("The input's range is one whole turn, clockwise from the top of the plane.", ""),
+        None => ("Clockwise from the top of the plane.", "°"),
+    };
+    form.number("Angle", help, &mut floor.angle, NumberRange::whole(-3600.0, 3600.0).of(unit));
     form.pair(
         "Position",
         "Of the camera on the plane. Drag the floor to move it.",

@@ -78,9 +78,11 @@ fn settings(form: &mut Form<'_>, project: &mut Project) {
         "Camera",
         "Scrolls every layer in the preview, as the game would. Drag it on the picture too.",
         |ui, _| {
-            for (name, value) in ["Camera X", "Camera Y"].into_iter().zip(&mut project.scene.camera) {
+            let mut camera = project.scene.camera;
+            for (name, value) in ["Camera X", "Camera Y"].into_iter().zip(&mut camera) {
                 widgets::number(ui, name, value, CAMERA);
             }
+            project.set_camera(camera);
         },
     );
     if project.console.sound_channel().is_some() {

@@ -58,7 +58,7 @@ pub fn show(form: &mut Form<'_>, window: &mut Window, console: Console, layers: 
         NumberRange::POSITION,
     );
     if window.can_follow() || window.follow_centre {
-        let help = "In a game two variables say where the centre is, so that an iris can close on the player. The centre is kept on the screen.";
+        let help = "In a game two variables say where the centre is, so that an iris can close on the player.";
         form.tick("Follow the game", help, &mut window.follow_centre);
     }
     match window.shape {

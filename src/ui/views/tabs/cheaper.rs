@@ -59,8 +59,12 @@ fn list(ui: &mut Ui, editor: &mut Editor, found: &Suggestions, columns: &[usize]
             }
         });
     }
-    let mut channels = editor.preview.compiled.iter().flat_map(|compiled| &compiled.channels);
-    if channels.any(|channel| channel.routine.is_some()) {
+    if editor
+        .preview
+        .compiled
+        .iter()
+        .any(|compiled| compiled.channels.iter().any(|channel| compiled.is_driven(channel)))
+    {
         ui.weak("Effects that follow the game are left alone, since the loop does not show all that they can draw.");
     }
 }

@@ -14,14 +14,11 @@ use crate::hardware::Colour;
 use crate::ui::{theme, widgets};
 
 impl Handles<'_> {
-    /// `first_row` is the gradient's at the top of the screen.
-    pub(super) fn gradient(&mut self, gradient: &mut Gradient, first_row: usize) {
-        self.screen = self.screen.translate(vec2(0.0, -self.scale.y * first_row as f32));
-        self.size.y += first_row as f32;
+    pub(super) fn gradient(&mut self, gradient: &mut Gradient) {
         let frame = self.keys.frame;
         let rows = self.size.y as usize;
         if let Some(position) = self.double_click {
-            self.selected_item = Some(gradient.add_stop(position.y as usize + first_row, frame, rows));
+            self.selected_item = Some(gradient.add_stop(position.y as usize, frame, rows));
         }
         for (index, Stop { row, colour, .. }) in gradient.stops.iter_mut().enumerate() {
             self.item = Some(index);
@@ -193,9 +190,12 @@ impl Handles<'_> {
         self.slide("Field of view", view, Grip::Across, &mut floor.field_of_view, |x| {
             ((x - middle) * 180.0 / middle).round().clamp(10.0, 170.0)
         });
-        let angle = (self.at(&floor.angle) + 180.0).rem_euclid(360.0) - 180.0;
+        let angle = (floor.degrees(self.keys.frame) as f32 + 180.0).rem_euclid(360.0) - 180.0;
+        // An input's own value goes once round over its range.
+        let turn = floor.angle.direct_input().map(|_| floor.angle.extremes());
         self.slide("Angle", pos2(middle + angle * middle / 180.0, horizon), Grip::Across, &mut floor.angle, |x| {
-            ((x - middle) * 180.0 / middle).round()
+            let degrees = ((x - middle) * 180.0 / middle).round();
+            turn.map_or(degrees, |[min, max]| min + (degrees.rem_euclid(360.0) / 360.0 * (max - min + 1.0)).floor())
         });
         let height = pos2(self.size.x - 14.0, bottom - self.at(&floor.height));
         self.guide(vec![pos2(height.x, bottom), height]);

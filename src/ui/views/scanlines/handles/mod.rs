@@ -7,9 +7,9 @@ use egui::{Align2, Color32, CursorIcon, Pos2, Rect, Response, Shape, Stroke, Ui,
 use grip::Grip;
 
 use super::RowAxis;
-use crate::effects::EffectKind;
 use crate::effects::curve::Freehand;
 use crate::effects::formula::Formula;
+use crate::effects::{EffectKind, Level};
 use crate::keyframes::Param;
 use crate::ui::editor::Editor;
 use crate::ui::widgets::KeyEditor;
@@ -59,11 +59,18 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, index: usize, screen: Rect, axis: 
         selected_item: editor.selection.item,
         is_grasped: false,
     };
-    match &mut effect.kind {
-        EffectKind::Gradient(gradient) => {
-            let first_row = scene.and_then(|scene| Some(gradient.slide(scene, effect.screen)?.first_row(scene)));
-            handles.gradient(gradient, first_row.unwrap_or(0));
+    let first_row = scene.and_then(|scene| match (&effect.level, &effect.kind) {
+        (Some(level), _) => {
+            Some(Level::row_at_top(scene, effect.screen, level.layer) as f32 - handles.at(&level.row).round())
         }
+        (None, EffectKind::Gradient(gradient)) => {
+            Some(gradient.slide(scene, effect.screen)?.first_row(scene, 0) as f32)
+        }
+        (None, _) => None,
+    });
+    handles.scroll_to(first_row.unwrap_or(0.0));
+    match &mut effect.kind {
+        EffectKind::Gradient(gradient) => handles.gradient(gradient),
         EffectKind::Wave(wave) => handles.wave(wave),
         EffectKind::Parallax(parallax) => handles.parallax(parallax),
         EffectKind::Window(window) => handles.window(window),
@@ -78,6 +85,9 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, index: usize, screen: Rect, axis: 
             handles.range("", &mut destination.top, &mut destination.bottom);
         }
     }
+    if let Some(level) = &mut effect.level {
+        handles.level(level);
+    }
     editor.selection.keys_touched |= handles.keys.touched;
     let is_floor = matches!(effect.kind, EffectKind::Perspective(_));
     if handles.is_grasped || handles.selected_item != editor.selection.item {
@@ -89,10 +99,10 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, index: usize, screen: Rect, axis: 
 /// A grip in the picture's corner that scrolls the scene, for a project that has a game's camera to think of.
 pub fn camera(ui: &mut Ui, editor: &mut Editor, picture: Rect, scale: f32) {
     let channels = editor.preview.compiled.iter().flat_map(|compiled| &compiled.channels);
-    let follows = channels.filter_map(|channel| channel.routine.as_ref()).any(|routine| routine.reads_camera());
+    let follows = channels.filter_map(|channel| channel.routine.as_ref()).any(|routine| !routine.cameras().is_empty());
     let project = &mut editor.document.project;
-    let camera = &mut project.scene.camera;
-    if !follows && project.toolchain.is_none() && *camera == [0, 0] {
+    let mut camera = project.scene.camera;
+    if !follows && project.toolchain.is_none() && camera == [0, 0] {
         return;
     }
     let text = format!("Camera {}, {}", camera[0], camera[1]);
@@ -104,22 +114,39 @@ pub fn camera(ui: &mut Ui, editor: &mut Editor, picture: Rect, scale: f32) {
     ui.painter().rect_filled(rect, 4.0, Color32::from_black_alpha(if response.hovered() { 220 } else { 160 }));
     ui.painter().galley(rect.shrink(4.0).min, text, Color32::WHITE);
     if response.drag_started() {
-        ui.data_mut(|data| data.insert_temp(response.id, *camera));
+        ui.data_mut(|data| data.insert_temp(response.id, camera));
     }
     if let (Some(moved), Some([x, y])) =
         (response.total_drag_delta(), ui.data(|data| data.get_temp::<[i16; 2]>(response.id)))
     {
-        *camera =
+        camera =
             [(x, moved.x), (y, moved.y)].map(|(start, moved)| start.saturating_add((moved / scale).round() as i16));
     }
     if response.double_clicked() {
-        *camera = [0, 0];
+        camera = [0, 0];
     }
+    project.set_camera(camera);
 }
 
 impl Handles<'_> {
     fn at(&self, param: &Param) -> f32 {
         param.at(self.keys.frame)
+    }
+
+    /// From here on rows are the effect's own, of which `first_row` is at the top of the screen.
+    fn scroll_to(&mut self, first_row: f32) {
+        self.screen = self.screen.translate(vec2(0.0, -self.scale.y * first_row));
+        self.size.y = (self.size.y + first_row).max(1.0);
+        self.double_click =
+            self.double_click.map(|position| position + vec2(0.0, first_row)).filter(|position| position.y >= 0.0);
+    }
+
+    /// The effect's row 0, which moves it all in the level.
+    fn level(&mut self, level: &mut Level) {
+        let (row, x) = (self.at(&level.row), 0.75 * self.size.x);
+        self.item = None;
+        self.guide(vec![pos2(0.0, 0.0), pos2(self.size.x, 0.0)]);
+        self.slide("Level row", pos2(x, 0.0), Grip::UpDown, &mut level.row, |y| (row + y).round());
     }
 
     fn on_screen(&self, position: Pos2) -> Pos2 {

@@ -45,7 +45,7 @@ pub struct Curves<'a> {
 /// What is plotted for a key: its value, or a colour's lightness.
 fn height_of(row: &KeyRow, key: &Key) -> f32 {
     let weights: &[f32] = if row.is_colour() { &[0.299, 0.587, 0.114] } else { &[1.0] };
-    row.values.iter().zip(weights).map(|(value, weight)| weight * value.at(key.frame)).sum()
+    row.values.iter().zip(weights).map(|(value, weight)| weight * value.at_time(key.frame)).sum()
 }
 
 impl Curves<'_> {
@@ -70,9 +70,14 @@ impl Curves<'_> {
         self.transform.value_from_position(pos2(x, 0.0)).x as f32
     }
 
-    /// Goes to the frame of the loop that is nearest to `x`.
+    /// The input that all the shown keys run by, if they do not run by time.
+    pub fn clock(&self) -> Option<&str> {
+        self.rows.last()?.clock()
+    }
+
+    /// Goes to the frame of the loop, or the value of the input, that is nearest to `x`.
     pub fn show_frame_at(&self, editor: &mut Editor, x: f32) {
-        editor.go_to_frame((self.frame_at(x).round() as u32).min(editor.project().loop_length - 1));
+        editor.set_clock(self.clock(), self.frame_at(x).round() as u32);
     }
 
     pub fn value_at(&self, row: &KeyRow, y: f32) -> f32 {
@@ -108,15 +113,18 @@ fn points(row: &KeyRow, scale: ValueScale, last: u32) -> PlotPoints<'static> {
 pub fn show(ui: &mut Ui, editor: &mut Editor, rows: &[KeyRow], active: usize) {
     let whole = ui.max_rect();
     let rect = Rect::from_min_max(whole.min + vec2(VALUE_LABELS_WIDTH, 0.0), whole.max - vec2(0.0, RULER_HEIGHT));
-    let others = rows.iter().filter(|row| row.part == rows[active].part && row.name != rows[active].name);
+    let clock = rows[active].clock();
+    let others = rows
+        .iter()
+        .filter(|row| (row.part, row.clock()) == (rows[active].part, clock) && row.name != rows[active].name);
     let shown: Vec<&KeyRow> = others.chain([&rows[active]]).collect();
     // The axes are those of the keys before the drag that is going on, and so stand still during it.
     let committed = editor.committed_key_rows();
     let at_rest: Vec<&KeyRow> =
         shown.iter().map(|&row| committed.iter().find(|other| other.holds(&row.place(0))).unwrap_or(row)).collect();
     let scales: Vec<ValueScale> = at_rest.iter().map(|row| ValueScale::of(row)).collect();
-    let loop_length = editor.project().loop_length;
-    let last = at_rest.iter().flat_map(|row| row.keys()).map(|key| key.frame).fold(loop_length, u32::max);
+    let [now, loop_length] = editor.clock(clock);
+    let last = at_rest.iter().flat_map(|row| row.keys()).map(|key| key.frame).fold(loop_length.max(1), u32::max);
     let margin = MARGIN * vec2(last as f32, 1.0) / (rect.size() - vec2(2.0, 2.0) * MARGIN).max(vec2(8.0, 8.0));
     let bounds = PlotBounds::from_min_max(
         [-margin.x, -margin.y].map(f64::from),
@@ -147,10 +155,12 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, rows: &[KeyRow], active: usize) {
     // What lies past the end of the loop is never played, though it shapes what is.
     let beyond = rect.with_min_x(curves.x(loop_length as f32 - 0.5));
     ui.painter().rect_filled(beyond, 0.0, theme::NEUTRAL.gamma_multiply(0.2));
-    ui.painter().vline(
-        curves.x(editor.selection.frame as f32),
-        rect.y_range(),
-        Stroke::new(1.0, ui.visuals().strong_text_color()),
+    ui.painter().vline(curves.x(now as f32), rect.y_range(), Stroke::new(1.0, ui.visuals().strong_text_color()));
+    label(
+        ui,
+        Rect::from_min_max(pos2(whole.left(), rect.bottom()), pos2(rect.left() + 8.0, whole.bottom())),
+        Align2::LEFT_CENTER,
+        clock.unwrap_or_default(),
     );
     value_labels(ui, &curves, &rows[active], rect);
     ruler(ui, editor, &curves, &frames, rect.with_min_y(rect.bottom()).with_max_y(whole.bottom()));

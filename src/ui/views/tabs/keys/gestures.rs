@@ -47,8 +47,8 @@ fn background(ui: &mut Ui, editor: &mut Editor, curves: &Curves<'_>, rect: Rect)
         curves.show_frame_at(editor, pointer.x);
     }
     if let Some(row) = curves.rows.last().filter(|_| response.double_clicked()) {
-        let (frame, easing) = (editor.selection.frame, row.keys()[0].easing);
-        let keys = row.values.iter().map(|value| Key { frame, value: value.at(frame), easing }).collect();
+        let (frame, easing) = (editor.clock(row.clock())[0], row.keys()[0].easing);
+        let keys = row.values.iter().map(|value| Key { frame, value: value.at_time(frame), easing }).collect();
         editor.put_keys(vec![(row.place(frame), keys)]);
     }
 }
@@ -56,7 +56,7 @@ fn background(ui: &mut Ui, editor: &mut Editor, curves: &Curves<'_>, rect: Rect)
 fn paint_key(ui: &Ui, editor: &Editor, row: &KeyRow, key: &Key, centre: Pos2, is_active: bool) {
     let fill = match &row.values[..] {
         [red, green, blue] => {
-            let [red, green, blue] = [red, green, blue].map(|component| component.at(key.frame) as u8);
+            let [red, green, blue] = [red, green, blue].map(|component| component.at_time(key.frame) as u8);
             Color32::from_rgb(red, green, blue)
         }
         _ if is_active => KEY_COLOUR,

@@ -96,7 +96,9 @@ fn selected_keys(ui: &mut Ui, editor: &mut Editor) {
     places.sort_by_key(|place| place.frame);
     let keys = editor.keys_at(&places[0]);
     let Key { mut frame, mut value, mut easing } = keys[0];
-    ui.weak(if places.len() == 1 { "frame".to_owned() } else { format!("{} keys from frame", places.len()) });
+    let rows = editor.key_rows();
+    let clock = rows.iter().find(|row| row.holds(&places[0])).and_then(KeyRow::clock).unwrap_or("frame");
+    ui.weak(if places.len() == 1 { clock.to_owned() } else { format!("{} keys from {clock}", places.len()) });
     if widgets::number(ui, "Key frame", &mut frame, NumberRange::whole(0.0, MAX_LOOP_LENGTH.into())).changed() {
         let shift = frame as f32 - editor.first_committed_frame();
         editor.move_keys(&KeyMove::in_time(&|frame| frame + shift));

@@ -1,0 +1,161 @@
+//! The inputs that a project's game can drive, by name: those that it declares, and those that its follow ticks give.
+
+use super::{Compiled, CompiledChannel};
+use crate::effects::{Argument, DeclaredInput, EffectKind, Input, InputWrite, Lane, scroll_axis};
+use crate::files::text::{listed, quoted};
+use crate::hardware::{Console, Register};
+use crate::project::{Fault, Part, Project};
+
+/// The ranges of the inputs that follow ticks give: a few screens for a camera, and a screen past any edge for a centre.
+const CAMERA_RANGE: [i32; 2] = [-4096, 4095];
+const CENTRE_RANGE: [i32; 2] = [-256, 511];
+const AXES: [&str; 2] = ["x", "y"];
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct NamedInput {
+    pub input: Input,
+    pub name: String,
+    pub range: [i32; 2],
+    /// What it is in the design.
+    pub value: i32,
+    /// What the game is to store in it, as the end of a sentence.
+    pub meaning: String,
+    /// For a camera: the first scroll register that it is for.
+    pub camera: Option<&'static Register>,
+}
+
+impl NamedInput {
+    /// Gives the input a value in a project. A camera that a tick gave becomes a declared one.
+    pub fn set(&self, project: &mut Project, value: i32) {
+        match self.input {
+            Input::Declared(index) => project.inputs[index].set(value),
+            Input::Scroll(register) => {
+                let camera = DeclaredInput::new(&self.name, self.range, value);
+                project.inputs.push(DeclaredInput { scroll: vec![register.name.clone()], ..camera });
+            }
+            Input::Centre { effect, axis } => {
+                if let EffectKind::Window(window) = &mut project.effects[effect].kind {
+                    *(if axis == 0 { &mut window.x } else { &mut window.y }) = (value as f32).into();
+                }
+            }
+        }
+    }
+}
+
+/// The input that a user has named, or else a message that lists those there are.
+pub fn find_input<'a>(inputs: &'a [NamedInput], name: &str) -> Result<&'a NamedInput, String> {
+    inputs.iter().find(|input| input.name == name).ok_or_else(|| {
+        let names: Vec<String> = inputs.iter().map(|input| input.name.clone()).collect();
+        let known =
+            if names.is_empty() { "the file has none".to_owned() } else { format!("it has {}", listed(&names)) };
+        format!("there is no input {}; {known}", quoted(name))
+    })
+}
+
+impl Compiled {
+    /// The declared inputs, and then the others in channel order.
+    pub fn inputs(&self) -> Vec<NamedInput> {
+        let declared = (0..self.project.inputs.len()).map(Input::Declared);
+        self.named(declared.chain(self.read_by_routines(&self.channels.iter().collect::<Vec<_>>())))
+    }
+
+    pub(super) fn read_by_routines(&self, channels: &[&CompiledChannel]) -> Vec<Input> {
+        let routines = channels.iter().filter_map(|channel| channel.routine.as_ref());
+        routines.flat_map(|routine| routine.inputs(&self.scene)).collect()
+    }
+
+    /// Each of `inputs` once. The first camera of an axis, and the first shape, get the plain names.
+    pub(super) fn named(&self, inputs: impl IntoIterator<Item = Input>) -> Vec<NamedInput> {
+        let mut all: Vec<NamedInput> = Vec::new();
+        for input in inputs {
+            if all.iter().all(|known| known.input != input) {
+                let declared = self.project.inputs.iter().map(|declared| &declared.name);
+                let taken: Vec<&String> = declared.chain(all.iter().map(|known| &known.name)).collect();
+                all.push(self.name(input, &taken));
+            }
+        }
+        all
+    }
+
+    fn name(&self, input: Input, taken: &[&String]) -> NamedInput {
+        let is_free = |name: &String| !taken.contains(&name);
+        let scroll_of = |register: &str| format!("the value that the game would give {register}");
+        let (name, [min, max], value, meaning, camera) = match input {
+            Input::Declared(index) => {
+                let declared @ DeclaredInput { name, min, max, value, .. } = &self.project.inputs[index];
+                let camera = declared.scroll_registers(self.project.console).next();
+                let meaning = camera.map_or(format!("its {name}, from {min} to {max}"), |first| scroll_of(&first.name));
+                (Some(name.clone()), declared.range(), *value, meaning, camera)
+            }
+            Input::Scroll(register) => {
+                let (axis, own) = (scroll_axis(register), format!("camera_{}", register.name.to_lowercase()));
+                let numbered = (2..).map(|number| format!("{own}_{number}"));
+                let name = [format!("camera_{}", AXES[axis]), own.clone()].into_iter().chain(numbered).find(is_free);
+                (name, CAMERA_RANGE, self.scene.scroll(register), scroll_of(&register.name), Some(register))
+            }
+            Input::Centre { effect, axis } => {
+                let numbered = (2..).map(|number| format!("centre_{number}_{}", AXES[axis]));
+                let name = std::iter::once(format!("centre_{}", AXES[axis])).chain(numbered).find(is_free);
+                let effect = &self.project.effects[effect];
+                let value = match &effect.kind {
+                    EffectKind::Window(window) => window.whole_centre(0)[axis],
+                    _ => 0,
+                };
+                let axis = Argument::POSITION[axis].name().to_uppercase();
+                (name, CENTRE_RANGE, value, format!("the {axis} of the centre of {} on the screen", effect.name), None)
+            }
+        };
+        NamedInput {
+            input,
+            name: name.unwrap_or_default(),
+            range: [min.min(value), max.max(value)],
+            value,
+            meaning,
+            camera,
+        }
+    }
+
+    /// Whether any input has a say in what a channel sends, or in the registers that go with it.
+    pub fn is_driven(&self, channel: &CompiledChannel) -> bool {
+        channel.routine.is_some()
+            || !self.clocks_of_channel(channel, 1).dials.is_empty()
+            || !self.floor_writes(&[channel]).is_empty()
+    }
+
+    /// The floors' positions, for the effects that `channels` are of.
+    pub(super) fn floor_writes(&self, channels: &[&CompiledChannel]) -> Vec<InputWrite> {
+        let effects = self.project.effects.iter().enumerate();
+        let own =
+            effects.filter(|&(index, _)| channels.iter().any(|channel| channel.parts.contains(&Part::Effect(index))));
+        own.flat_map(|(_, effect)| effect.kind.generator().input_writes(&self.scene)).collect()
+    }
+
+    /// Refuses an effect whose values a routine should take from inputs, if another effect leaves it no routine.
+    pub(super) fn check_computed_inputs(&mut self, lanes: &[Lane]) -> Result<(), Fault> {
+        for index in (0..self.project.effects.len()).filter(|_| !self.scene.inputs.is_empty()) {
+            let mut params = self.project.effects[index].params().into_iter();
+            let Some(driven) = params.find(|param| param.is_computed()).map(|param| param.name()) else { continue };
+            let effect = &self.project.effects[index];
+            let writes = effect.kind.generator().input_writes(&self.scene);
+            let is_own = |lane: &&Lane| lane.effects.contains(&index);
+            let obstacle = if self.project.console == Console::Snes && !writes.is_empty() {
+                let writes_position = |lane: &&Lane| {
+                    writes.iter().any(|write| lane.probes.iter().any(|probe| probe.address() == write.register.address))
+                };
+                lanes.iter().find(writes_position)
+            } else {
+                lanes.iter().find(is_own).filter(|_| lanes.iter().filter(is_own).all(|lane| lane.source.is_none()))
+            };
+            if let Some(lane) = obstacle.filter(|_| effect.enabled) {
+                let other = lane.effects.iter().rfind(|&&other| other != index).unwrap_or(&index);
+                return Err(Part::Effect(index).blame()(format!(
+                    "the game cannot drive its {driven}, since {} also writes {}. Give that effect another register, or \
+                     give {driven} keys with the input as their clock",
+                    quoted(&self.project.effects[*other].name),
+                    lane.probes[0].name()
+                )));
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,142 @@
+//! The project's declared inputs, and the values that name them.
+
+use super::{Part, Project};
+use crate::effects::{DeclaredInput, INPUT_LIMIT, scroll_axis};
+use crate::files::text::quoted;
+use crate::hardware::Role;
+use crate::keyframes::Param;
+
+const LONGEST_NAME: usize = 32;
+/// An input's variable is named as the export's other labels are, and these words start those.
+const TAKEN_WORDS: [&str; 12] =
+    ["init", "update", "vblank", "stop", "frame", "frames", "done", "ram", "section", "link", "list", "hw"];
+
+impl Project {
+    fn params_everywhere(&mut self, mut visit: impl FnMut(&mut Param)) {
+        for part in self.parts() {
+            self.params(part).into_iter().for_each(|param| visit(param.value));
+        }
+    }
+
+    /// Passes edits of driven values on to their inputs, and then each input's value to all that it drives.
+    pub fn sync_inputs(&mut self) {
+        if self.inputs.is_empty() {
+            return;
+        }
+        let mut inputs = std::mem::take(&mut self.inputs);
+        self.params_everywhere(|param| {
+            let Some(driven) = param.driven_mut() else { return };
+            let input = inputs.iter_mut().find(|input| input.name == driven.input);
+            if let Some((value, input)) = driven.take_request().zip(input) {
+                input.set(value);
+            }
+        });
+        self.params_everywhere(|param| {
+            if let Some(driven) = param.driven_mut()
+                && let Some(input) = inputs.iter().find(|input| input.name == driven.input)
+            {
+                driven.follow(input.value, input.range());
+            }
+        });
+        self.inputs = inputs;
+    }
+
+    /// The names of the inputs that a part's values use, once each.
+    fn inputs_used_by(&mut self, part: Part) -> Vec<String> {
+        let mut names: Vec<String> =
+            self.params(part).iter().filter_map(|param| param.value.input()).map(str::to_owned).collect();
+        names.sort();
+        names.dedup();
+        names
+    }
+
+    /// Declares an input under its own name, or that with a number, and gives the name.
+    pub fn add_input(&mut self, input: DeclaredInput) -> String {
+        let mut names =
+            std::iter::once(input.name.clone()).chain((2..).map(|number| format!("{}{number}", input.name)));
+        let name = names.find(|name| self.inputs.iter().all(|other| other.name != *name)).unwrap_or_default();
+        self.inputs.push(DeclaredInput { name: name.clone(), ..input });
+        name
+    }
+
+    /// Declares the inputs of `other` that this project's values name and that it lacks. None becomes a camera here.
+    pub fn adopt_inputs(&mut self, other: &Self) {
+        for name in self.parts().into_iter().flat_map(|part| self.inputs_used_by(part)).collect::<Vec<_>>() {
+            let theirs = other.inputs.iter().find(|input| input.name == name);
+            if let Some(input) = theirs.filter(|_| self.inputs.iter().all(|own| own.name != name)) {
+                self.inputs.push(DeclaredInput { scroll: Vec::new(), ..input.clone() });
+            }
+        }
+        self.sync_inputs();
+    }
+
+    pub fn rename_input(&mut self, index: usize, name: &str) {
+        let old = std::mem::replace(&mut self.inputs[index].name, name.to_owned());
+        self.params_everywhere(|param| {
+            if let Some(driven) = param.driven_mut().filter(|driven| driven.input == old) {
+                name.clone_into(&mut driven.input);
+            }
+        });
+        if let Some(address) = self.export.bind.remove(&old) {
+            self.export.bind.insert(name.to_owned(), address);
+        }
+    }
+
+    /// The values that it drove stay as the preview shows them, and keys go back to running by time.
+    pub fn remove_input(&mut self, index: usize) {
+        let name = self.inputs.remove(index).name;
+        for part in self.parts() {
+            let driven = self
+                .drivables(part)
+                .into_iter()
+                .filter(|own| own.driven.as_ref().is_some_and(|(_, input)| *input == name));
+            driven.for_each(|own| self.stop_driving(part, &own.name));
+        }
+        for effect in &mut self.effects {
+            effect.switch.take_if(|switch| switch.input() == Some(&name));
+        }
+        self.export.bind.remove(&name);
+    }
+
+    /// Moves the scene's camera, and with it every declared camera.
+    pub fn set_camera(&mut self, camera: [i16; 2]) {
+        let before = std::mem::replace(&mut self.scene.camera, camera);
+        for input in &mut self.inputs {
+            let axis = input.scroll_registers(self.console).next().map(scroll_axis);
+            input.set(input.value + axis.map_or(0, |axis| i32::from(camera[axis]) - i32::from(before[axis])));
+        }
+    }
+
+    /// Why an input cannot be as it is declared, if it cannot.
+    pub(super) fn input_flaw(&self, index: usize) -> Option<String> {
+        let (input, earlier) = (&self.inputs[index], &self.inputs[..index]);
+        let DeclaredInput { name, min, max, value, step, scroll } = input;
+        let is_plain = |letter: char| letter.is_ascii_lowercase() || letter.is_ascii_digit() || letter == '_';
+        let is_identifier = name.starts_with(|first: char| first.is_ascii_lowercase()) && name.chars().all(is_plain);
+        let first_word = name.split('_').next().unwrap_or_default();
+        let cameras: Vec<_> = input.scroll_registers(self.console).collect();
+        let is_scroll = cameras.len() == scroll.len()
+            && cameras.iter().all(|register| matches!(register.role, Role::Scroll { .. }));
+        let mut earlier_cameras = earlier.iter().flat_map(|other| other.scroll_registers(self.console));
+        let cause = if !is_identifier || name.len() > LONGEST_NAME {
+            format!("needs a name of up to {LONGEST_NAME} small letters, digits and underscores, with a letter first")
+        } else if TAKEN_WORDS.contains(&first_word) {
+            format!("needs another name, since an export has labels of its own that start with \"{first_word}\"")
+        } else if earlier.iter().any(|other| other.name == *name) {
+            "is declared twice".to_owned()
+        } else if !(-INPUT_LIMIT..=*max).contains(min) || *max > INPUT_LIMIT {
+            format!("needs a range that rises, within {INPUT_LIMIT} either way")
+        } else if !(min..=max).contains(&value) {
+            format!("has a default of {value}, outside its range of {min} to {max}")
+        } else if !(1..=4096).contains(step) || step.count_ones() != 1 {
+            "needs a step of 1, 2, 4 or another power of two up to 4096".to_owned()
+        } else if !is_scroll {
+            format!("can be the camera only of the {}'s scroll registers", self.console.name())
+        } else if let Some(register) = earlier_cameras.find(|register| cameras.contains(register)) {
+            format!("is a second camera for {}", register.name)
+        } else {
+            return None;
+        };
+        Some(format!("the input {} {cause}", quoted(name)))
+    }
+}

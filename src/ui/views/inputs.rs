@@ -1,0 +1,123 @@
+//! The outline's list of inputs: a slider for each, and the settings of those that the project declares.
+
+use egui::containers::menu::{MenuButton, MenuConfig};
+use egui::{Align, Label, Layout, PopupCloseBehavior, Slider, Ui};
+
+use super::outline::heading;
+use crate::compile::NamedInput;
+use crate::effects::{DeclaredInput, INPUT_LIMIT, Input};
+use crate::hardware::Role;
+use crate::project::Project;
+use crate::ui::editor::Editor;
+use crate::ui::widgets::{self, Form, NumberRange};
+
+pub fn show(ui: &mut Ui, editor: &mut Editor) {
+    let cameras = editor.preview.compiled.iter().flat_map(|compiled| compiled.inputs());
+    // A shape's centre has its handle on the picture.
+    let cameras: Vec<NamedInput> = cameras.filter(|input| matches!(input.input, Input::Scroll(_))).collect();
+    let project = &mut editor.document.project;
+    if project.inputs.is_empty() && cameras.is_empty() {
+        return;
+    }
+    heading(ui, "Inputs", |_| {});
+    let mut removed = None;
+    for index in 0..project.inputs.len() {
+        let DeclaredInput { name, min, max, value, .. } = project.inputs[index].clone();
+        let moved = slider(ui, &name, [min, max], value, |ui| {
+            let menu =
+                MenuButton::new("…").config(MenuConfig::new().close_behavior(PopupCloseBehavior::CloseOnClickOutside));
+            let (button, _) =
+                ui.push_id(index, |ui| menu.ui(ui, |ui| removed = settings(ui, project, index).then_some(index))).inner;
+            button.accessible_name(format!("Settings of {name}")).on_hover_text("Its name, range and step.");
+        });
+        if let Some(value) = moved {
+            project.inputs[index].set(value);
+        }
+    }
+    // The preview may still be that of the project before a camera was declared.
+    for camera in &cameras {
+        if project.inputs.iter().all(|input| input.name != camera.name)
+            && let Some(value) = slider(ui, &camera.name, camera.range, camera.value, |_| {})
+        {
+            camera.set(project, value);
+        }
+    }
+    if let Some(index) = removed {
+        project.remove_input(index);
+    }
+}
+
+/// A name and a number, with a slider under them. Gives the new value, if there is one.
+fn slider(ui: &mut Ui, name: &str, [min, max]: [i32; 2], before: i32, buttons: impl FnOnce(&mut Ui)) -> Option<i32> {
+    let mut value = before;
+    ui.horizontal(|ui| {
+        ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+            buttons(ui);
+            widgets::number(ui, name, &mut value, NumberRange::whole(min.into(), max.into()));
+            ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
+                widgets::unannounced(ui, Label::new(name).truncate())
+            });
+        });
+    });
+    // The id stays the same when a camera is declared in the middle of a drag.
+    ui.scope_builder(egui::UiBuilder::new().scope_id(ui.scope_id().with(name)), |ui| {
+        ui.spacing_mut().slider_width = ui.available_width();
+        ui.spacing_mut().interact_size.y = 12.0;
+        ui.add(Slider::new(&mut value, min..=max).show_value(false).smart_aim(false))
+            .accessible_name(format!("{name} slider"));
+    });
+    (value != before).then_some(value)
+}
+
+/// Says whether the user asked to remove the input.
+fn settings(ui: &mut Ui, project: &mut Project, index: usize) -> bool {
+    ui.set_width(300.0);
+    let mut form = Form::new(ui, 0);
+    let name =
+        form.row("Name", "Small letters, digits and underscores. An export's variable has this name.", |ui, _| {
+            let usable = |name: &str| {
+                let mut renamed = project.clone();
+                renamed.rename_input(index, name);
+                renamed.validate().is_ok().then(|| name.to_owned())
+            };
+            widgets::parsed_text(ui, "Input name", project.inputs[index].name.clone(), (160.0, 1), usable)
+        });
+    name.into_iter().for_each(|name| project.rename_input(index, &name));
+    let (console, input) = (project.console, &mut project.inputs[index]);
+    form.row("Range", "The least and the greatest that the game gives it.", |ui, _| {
+        widgets::number(ui, "Least", &mut input.min, NumberRange::whole((-INPUT_LIMIT).into(), input.max.into()));
+        widgets::number(ui, "Greatest", &mut input.max, NumberRange::whole(input.min.into(), INPUT_LIMIT.into()));
+    });
+    input.set(input.value);
+    let steps: Vec<(i32, String)> = (0..=12).map(|power| (1 << power, (1 << power).to_string())).collect();
+    form.row("Step", "Tables are baked for values this far apart. A larger step takes fewer bytes.", |ui, _| {
+        for (step, name) in steps.iter().filter(|&&(step, _)| step <= 32 || step == input.step).collect::<Vec<_>>() {
+            ui.selectable_value(&mut input.step, *step, name);
+        }
+    });
+    let others = project.inputs.iter().enumerate().filter(|&(other, _)| other != index);
+    let taken: Vec<String> = others.flat_map(|(_, other)| other.scroll.clone()).collect();
+    let scroll = &mut project.inputs[index].scroll;
+    form.row(
+        "Camera of",
+        "The scroll registers that it moves. Effects that follow the camera read it for these.",
+        |ui, _| {
+            ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
+            for register in console.registers().iter().filter(|register| matches!(register.role, Role::Scroll { .. })) {
+                let mut is_camera = scroll.contains(&register.name);
+                if ui
+                    .add_enabled(!taken.contains(&register.name), egui::Checkbox::new(&mut is_camera, &register.name))
+                    .changed()
+                {
+                    scroll.retain(|name| *name != register.name);
+                    scroll.extend(is_camera.then(|| register.name.clone()));
+                }
+            }
+        },
+    );
+    let removes = form.ui.button("Remove input").on_hover_text("What it drives stays as it is now.").clicked();
+    if removes {
+        form.ui.close();
+    }
+    removes
+}

@@ -1,0 +1,173 @@
+//! Which of a part's values the game drives, in which way, and what that costs.
+
+use egui::{Label, Ui};
+
+use crate::compile::ExportCost;
+use crate::effects::{EffectKind, Level, MAX_COMPUTED_RADIUS, MAX_ROWS};
+use crate::files::text::counted;
+use crate::lint::Severity;
+use crate::project::{Drivable, Drive, Part, Project};
+use crate::ui::editor::Editor;
+use crate::ui::widgets::{self, Form, NumberRange};
+
+pub fn show(form: &mut Form<'_>, editor: &mut Editor, part: Part) {
+    form.section("Driven by the game");
+    if let Part::Effect(index) = part {
+        level(form, editor, index);
+        switch(form, &mut editor.document.project, index);
+    }
+    let values = editor.document.project.drivables(part);
+    for value in &values {
+        let Some((drive, input)) = &value.driven else { continue };
+        let text = if *drive == Drive::Value { format!("is {input}") } else { format!("keys run by {input}") };
+        let stops = form.row(&value.name, &way(editor, value, input), |ui, _| {
+            ui.label(text);
+            widgets::remove_button(ui, &format!("the input of {}", value.name))
+        });
+        if stops {
+            editor.document.project.stop_driving(part, &value.name);
+        }
+    }
+    let mut ways: Vec<String> =
+        values.iter().filter_map(|value| Some(way(editor, value, &value.driven.as_ref()?.1))).collect();
+    ways.sort();
+    ways.dedup();
+    if !ways.is_empty() {
+        form.note(&ways.join(" "));
+    }
+    let frame = editor.selection.frame;
+    let menu = form.ui.menu_button("Drive a value", |ui| {
+        egui::ScrollArea::vertical().max_height(360.0).show(ui, |ui| {
+            for value in &values {
+                ui.menu_button(&value.name, |ui| drive_menu(ui, &mut editor.document.project, part, value, frame));
+            }
+        });
+    });
+    menu.response.on_hover_text("Hands a value to an input: a whole number that the game sets.");
+    limits(form, editor, part);
+    match &editor.preview.driven_cost {
+        Some(Ok(cost)) => _ = form.ui.add(Label::new(cost_text(cost)).wrap()),
+        Some(Err(cause)) => widgets::message(form.ui, Severity::Error, cause),
+        None => {}
+    }
+}
+
+/// A sentence on how an export takes an input for a value.
+fn way(editor: &Editor, value: &Drivable, input: &str) -> String {
+    let index = editor.project().inputs.iter().position(|own| own.name == input);
+    match editor.preview.compiled.as_ref().zip(index).and_then(|(compiled, index)| compiled.dial_of(index)) {
+        Some(dial) if !value.is_computed => {
+            format!("Tables are baked for {} of {input}.", counted(dial.steps, "value"))
+        }
+        _ => format!("{input} is worked in as the game runs."),
+    }
+}
+
+fn cost_text(cost: &ExportCost) -> String {
+    match cost.routine_lines() {
+        Some(lines) => format!(
+            "Exported alone: {} bytes of ROM, {} of RAM, and up to {lines:.1} scanlines a frame.",
+            cost.bytes(),
+            cost.ram_bytes
+        ),
+        None => format!(
+            "Exported alone: {} bytes of data and {} of RAM. Its code depends on your compiler.",
+            cost.bytes(),
+            cost.ram_bytes
+        ),
+    }
+}
+
+/// Gives the input that is chosen, or `Some(None)` for a new one.
+fn input_choices(ui: &mut Ui, project: &Project) -> Option<Option<String>> {
+    let mut chosen = None;
+    for input in project.inputs.iter().map(|input| Some(input.name.clone())).chain([None]) {
+        if ui.button(input.as_deref().unwrap_or("A new input")).clicked() {
+            chosen = Some(input);
+        }
+    }
+    chosen
+}
+
+fn drive_menu(ui: &mut Ui, project: &mut Project, part: Part, value: &Drivable, frame: u32) {
+    let ways = [(Drive::Value, "It is"), (Drive::Clock, "Its keys run by")];
+    for (drive, text) in ways.into_iter().filter(|&(drive, _)| drive == Drive::Clock || !value.is_colour) {
+        ui.weak(text);
+        if let Some(input) = ui.push_id(text, |ui| input_choices(ui, project)).inner {
+            project.drive(part, &value.name, drive, input.as_deref(), frame);
+        }
+    }
+}
+
+fn switch(form: &mut Form<'_>, project: &mut Project, index: usize) {
+    let input = project.effects[index].switch.as_ref().and_then(|switch| switch.input());
+    let text = input.map_or("Always on".to_owned(), |input| format!("On while {input} is above 0"));
+    form.row("Switch", "An input that turns the effect on and off.", |ui, _| {
+        ui.menu_button(text, |ui| {
+            if ui.button("Always on").clicked() {
+                project.effects[index].switch = None;
+            }
+            if let Some(input) = input_choices(ui, project) {
+                project.set_switch(index, input.as_deref());
+            }
+        });
+    });
+    if project.effects[index].switch.is_some() {
+        form.note("While it is off, its channels stay taken and send the scene's own values.");
+    }
+}
+
+fn level(form: &mut Form<'_>, editor: &mut Editor, index: usize) {
+    let project = &mut editor.document.project;
+    let effect = &project.effects[index];
+    let (mut is_fixed, screen) = (effect.level.is_some(), effect.screen);
+    let layer = match &effect.kind {
+        EffectKind::Window(_) | EffectKind::Perspective(_) if !is_fixed => return,
+        EffectKind::Wave(wave) => wave.layer,
+        EffectKind::Parallax(parallax) => parallax.layer,
+        _ => 0,
+    };
+    form.tick(
+        "Fixed in the level",
+        "Its rows count from a row of a layer, and move with the camera's Y.",
+        &mut is_fixed,
+    );
+    if !is_fixed {
+        project.effects[index].level = None;
+    } else if effect.level.is_none() {
+        let row =
+            editor.preview.compiled.as_ref().map_or(0, |compiled| Level::row_at_top(&compiled.scene, screen, layer));
+        project.fix_in_level(index, Level { layer, row: (row as f32).into() });
+    }
+    let layers = [0, 1, 2, 3].map(|layer| (layer, project.scene.layer_label(project.console, screen, layer)));
+    let Some(level) = &mut project.effects[index].level else { return };
+    form.choice("Moves with", "The layer whose vertical scroll is the camera.", &mut level.layer, &layers);
+    form.number(
+        "Level row",
+        "The row of that layer on which the effect's row 0 lies.",
+        &mut level.row,
+        NumberRange::whole(-8192.0, 8192.0),
+    );
+    form.note(&format!("Above that row it changes nothing. An edge at row {MAX_ROWS} is never reached."));
+}
+
+/// Says why a shape is baked where the user may expect it to be computed, and what a routine cannot do with it.
+fn limits(form: &mut Form<'_>, editor: &Editor, part: Part) {
+    let Part::Effect(index) = part else { return };
+    let EffectKind::Window(window) = &editor.project().effects[index].kind else { return };
+    let is_direct = [&window.x, &window.y, &window.half_width].iter().any(|param| param.direct_input().is_some());
+    let text = if is_direct && !window.can_follow() {
+        "Only a circle, ellipse or rectangle on one window is worked out as the game runs. This shape has a table for \
+         every value."
+            .to_owned()
+    } else if window.half_width.direct_input().is_some() && !window.has_computed_radius() {
+        format!(
+            "Only a circle's radius, up to {MAX_COMPUTED_RADIUS}, is worked out as the game runs. This size is baked for every value."
+        )
+    } else if window.keeps_centre_on_screen(editor.project().console.screen_size().1) {
+        "A shape that reaches further than the screen is wide or high has its centre kept on the screen.".to_owned()
+    } else {
+        return;
+    };
+    widgets::message(form.ui, Severity::Warning, &text);
+}
