@@ -5,7 +5,7 @@
 //! of a game, which both then run.
 
 #[path = "../tests/suite/support/libretro.rs"]
-#[allow(dead_code, reason = "no memory is read here")]
+#[allow(dead_code, reason = "no memory is read here, and no button is pressed")]
 mod libretro;
 #[allow(dead_code, reason = "the pictures are not compared here")]
 #[path = "../tests/suite/support/pictures.rs"]

@@ -43,6 +43,17 @@ pub fn faulty(name: &str) -> Project {
 }
 
 /// A register script, with `;` for line ends.
+/// Projects that between them drive every kind of value in every way, each with its file's name as its title.
+pub fn driven(console: crate::hardware::Console) -> Vec<Project> {
+    let mut paths: Vec<PathBuf> = data("driven").read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
+    paths.sort();
+    let open = |path: &PathBuf| {
+        let project = Project::from_ron(&std::fs::read_to_string(path).unwrap(), path).unwrap();
+        Project { title: crate::files::stem(path), ..project }
+    };
+    paths.iter().map(open).filter(|project| project.console == console).collect()
+}
+
 pub fn setup(text: &str) -> Setup {
     script::parse(&text.replace(';', "\n"), Path::new(".")).unwrap()
 }

@@ -105,7 +105,7 @@ impl Code {
     instructions!(branch: bcc Bcc, bcs Bcs, beq Beq, bmi Bmi, bne Bne, bpl Bpl, bra Bra, bvc Bvc);
     instructions!(push: pha Pha, phb Phb, phx Phx, phy Phy);
     instructions!(Accumulator: asl Asl, lsr Lsr);
-    instructions!(Implied: clc Clc, dex Dex, dey Dey, inx Inx, iny Iny, pla Pla, plb Plb, plx Plx, ply Ply, rti Rti);
+    instructions!(Implied: clc Clc, dex Dex, inx Inx, iny Iny, pla Pla, plb Plb, plx Plx, ply Ply, rti Rti);
     instructions!(Implied: sec Sec, sei Sei, tax Tax, tay Tay, txa Txa, txs Txs, tya Tya, xba Xba, xce Xce);
 
     /// Code that starts with registers of unknown width.
@@ -304,6 +304,11 @@ impl Code {
         use Mnemonic::*;
         let is_indexed = matches!(mode, Mode::AbsoluteY | Mode::LongX | Mode::ViaStack);
         self.set_widths(mnemonic.depends_on_accumulator().then_some(self.wanted), is_indexed || mnemonic.uses_index());
+        // The steps of a routine are written apart, and one may fetch what the last has just put away.
+        let is_after_tax = matches!(self.lines.last(), Some(Line::Instruction(Instruction { mnemonic: Tax, .. }, _)));
+        if mnemonic == Txa && is_after_tax && self.wanted == Width::Word {
+            return self;
+        }
         self.push(mnemonic, mode, value);
         let mut state = self.state();
         let accumulator_bytes = if self.wanted == Width::Word { 2 } else { 1 };

@@ -5,7 +5,7 @@ use super::Value;
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[rustfmt::skip]
 pub enum Mnemonic {
-    Adc, And, Asl, Bcc, Bcs, Beq, Bit, Bmi, Bne, Bpl, Bra, Bvc, Clc, Cmp, Cpx, Dex, Dey, Eor, Inx, Iny, Jml, Jsl,
+    Adc, And, Asl, Bcc, Bcs, Beq, Bit, Bmi, Bne, Bpl, Bra, Bvc, Clc, Cmp, Cpx, Dex, Eor, Inx, Iny, Jml, Jsl,
     Lda, Ldx, Ldy, Lsr, Ora, Pha, Phb, Php, Phx, Phy, Pla, Plb, Plp, Plx, Ply, Rep, Rti, Rtl, Sbc, Sec, Sei, Sep, Sta,
     Tax, Tay, Txa, Txs, Tya, Xba, Xce,
 }
@@ -76,13 +76,13 @@ impl Mnemonic {
             return Some((operation as u8) << 5 | addressing);
         }
         #[rustfmt::skip]
-        const OTHERS: [(Mnemonic, Mode, u8); 44] = [
+        const OTHERS: [(Mnemonic, Mode, u8); 43] = [
             (Asl, Accumulator, 0x0A), (Lsr, Accumulator, 0x4A), (Bit, Absolute, 0x2C),
             (Bpl, Relative, 0x10), (Bmi, Relative, 0x30), (Bvc, Relative, 0x50), (Bra, Relative, 0x80),
             (Bcc, Relative, 0x90), (Bcs, Relative, 0xB0), (Bne, Relative, 0xD0), (Beq, Relative, 0xF0),
             (Jsl, Long, 0x22), (Jml, Long, 0x5C), (Rtl, Implied, 0x6B), (Rti, Implied, 0x40),
             (Ldx, Immediate16, 0xA2), (Ldy, Immediate16, 0xA0), (Cpx, Immediate16, 0xE0), (Xba, Implied, 0xEB),
-            (Inx, Implied, 0xE8), (Iny, Implied, 0xC8), (Dex, Implied, 0xCA), (Dey, Implied, 0x88),
+            (Inx, Implied, 0xE8), (Iny, Implied, 0xC8), (Dex, Implied, 0xCA),
             (Tax, Implied, 0xAA), (Tay, Implied, 0xA8), (Txa, Implied, 0x8A), (Tya, Implied, 0x98),
             (Pha, Implied, 0x48), (Pla, Implied, 0x68), (Phx, Implied, 0xDA), (Plx, Implied, 0xFA),
             (Phy, Implied, 0x5A), (Ply, Implied, 0x7A), (Phb, Implied, 0x8B), (Plb, Implied, 0xAB),
@@ -102,7 +102,7 @@ impl Mnemonic {
     /// Whether the instruction names X or Y, apart from in its addressing mode.
     pub fn uses_index(self) -> bool {
         use Mnemonic::*;
-        matches!(self, Cpx | Dex | Dey | Inx | Iny | Ldx | Ldy | Phx | Phy | Plx | Ply | Tax | Tay | Txa | Txs | Tya)
+        matches!(self, Cpx | Dex | Inx | Iny | Ldx | Ldy | Phx | Phy | Plx | Ply | Tax | Tay | Txa | Txs | Tya)
     }
 
     /// Whether the next instruction is reached only by a branch or a call.

@@ -72,7 +72,7 @@ impl Clocks {
     }
 
     /// Leaves out the clocks that make no difference to `values`, which has one item for each step.
-    pub(super) fn drop_unneeded<T: Copy + PartialEq>(&mut self, values: &mut Vec<T>) {
+    pub fn drop_unneeded<T: Copy + PartialEq>(&mut self, values: &mut Vec<T>) {
         let mut drop_if_even = |count: usize, stride: usize| {
             let is_first = |step: usize| (step / stride).is_multiple_of(count);
             let is_even = (0..values.len()).all(|step| is_first(step) || values[step] == values[step - stride]);

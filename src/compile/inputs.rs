@@ -84,7 +84,8 @@ impl Compiled {
             Input::Declared(index) => {
                 let declared @ DeclaredInput { name, min, max, value, .. } = &self.project.inputs[index];
                 let camera = declared.scroll_registers(self.project.console).next();
-                let meaning = camera.map_or(format!("its {name}, from {min} to {max}"), |first| scroll_of(&first.name));
+                let meaning =
+                    camera.map_or(format!("the game's {name}, from {min} to {max}"), |first| scroll_of(&first.name));
                 (Some(name.clone()), declared.range(), *value, meaning, camera)
             }
             Input::Scroll(register) => {

@@ -55,15 +55,10 @@ impl Plan {
         !self.inputs.is_empty()
     }
 
-    /// The clocks of all that changes, once each. Time alone comes first.
-    pub fn clocks(&self) -> Vec<&Clocks> {
-        let of_channels = self.channels.iter().map(|channel| &channel.clocks);
-        let mut all = Vec::new();
-        for clocks in of_channels.chain(self.each_frame.iter().map(|changing| &changing.clocks)) {
-            all.extend((clocks.steps() > 1 && !all.contains(&clocks)).then_some(clocks));
-        }
-        all.sort_by_key(|clocks| clocks.dials.len());
-        all
+    /// Whether an input's range is a whole turn, so that it goes on from either end at the other.
+    pub fn wraps(&self, input: Input) -> bool {
+        let mut dials = self.channels.iter().flat_map(|channel| &channel.clocks.dials);
+        dials.any(|dial| dial.wraps && Input::Declared(dial.input) == input)
     }
 
     /// Whether there is work to do in every V-blank.

@@ -16,8 +16,8 @@ use crate::compile::{
 };
 use crate::effects::Input;
 use crate::hardware::{Console, Picture};
-use crate::project::Part;
 use crate::project::settings::{ExportSettings, Format, Toolchain};
+use crate::project::{Part, Project};
 use crate::table::{DataBlock, Encoded, strip_bytes};
 
 /// A LoROM bank, less the tag that Asar puts before free space.
@@ -51,6 +51,29 @@ pub struct Bundle<'a> {
 pub struct List {
     pub label: Label,
     pub clocks: Clocks,
+}
+
+impl List {
+    /// One for the clocks of each thing that changes. That of time alone comes first.
+    fn all(project: &Project, plan: &Plan, channels: &[ExportedChannel], labels: &mut Labels) -> Vec<Self> {
+        let of_arguments = channels.iter().flat_map(|channel| &channel.arguments).map(|argument| &argument.clocks);
+        let of_registers = plan.each_frame.iter().map(|changing| &changing.clocks);
+        let mut lists: Vec<Self> = Vec::new();
+        for clocks in channels.iter().map(|channel| &channel.clocks).chain(of_arguments).chain(of_registers) {
+            if clocks.steps() > 1 && lists.iter().all(|list| list.clocks != *clocks) {
+                let names: Vec<&str> =
+                    clocks.dials.iter().map(|dial| project.inputs[dial.input].name.as_str()).collect();
+                let label = if names.is_empty() {
+                    labels.fixed("frames")
+                } else {
+                    labels.unique(&format!("list {}", names.join(" ")))
+                };
+                lists.push(Self { label, clocks: clocks.clone() });
+            }
+        }
+        lists.sort_by_key(|list| list.clocks.dials.len());
+        lists
+    }
 }
 
 pub struct Item {
@@ -89,16 +112,8 @@ impl<'a> Bundle<'a> {
         let mut labels = Labels::new(&settings.prefix);
         compiled.project.inputs.iter().for_each(|input| labels.reserve(&input.name));
         let labelled = |channel| ExportedChannel::new(channel, plan.rows, format.output(), has_routines, &mut labels);
-        let channels = plan.channels.iter().map(labelled).collect();
-        let list = |clocks: &Clocks| {
-            let names = clocks.dials.iter().map(|dial| compiled.project.inputs[dial.input].name.as_str());
-            let label = match clocks.dials.is_empty() {
-                true => labels.fixed("frames"),
-                false => labels.unique(&format!("list {}", names.collect::<Vec<_>>().join(" "))),
-            };
-            List { label, clocks: clocks.clone() }
-        };
-        let lists = plan.clocks().into_iter().map(list).collect();
+        let channels: Vec<ExportedChannel> = plan.channels.iter().map(labelled).collect();
+        let lists = List::all(&compiled.project, &plan, &channels, &mut labels);
         let learnt = if has_routines { Learnt::new(&compiled.project, format) } else { Learnt::default() };
         let repeating = learnt.need_to_repeat(&plan, settings, &labels).filter(|_| !settings.every_frame);
         plan.sets_up_every_frame |= repeating.is_some();
@@ -240,8 +255,8 @@ impl<'a> Bundle<'a> {
         let pointers = self.channels_in(list).flat_map(|channel| {
             std::iter::repeat_n(channel.compiled.target, channel.strips.as_ref().map_or(1, Vec::len))
         });
-        let own = self.channels.iter().filter(|channel| channel.clocks == list.clocks);
-        let arguments = own.flat_map(|channel| &channel.arguments).filter(|(_, values)| values.len() > 1);
+        let arguments =
+            self.channels.iter().flat_map(|channel| &channel.arguments).filter(|own| own.clocks == list.clocks);
         frame_list_bytes(pointers, self.registers_in(list).map(|changing| changing.register)) + 2 * arguments.count()
     }
 

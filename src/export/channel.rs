@@ -26,8 +26,15 @@ pub struct ExportedChannel {
     pub record_contents: Vec<String>,
     /// GBA and DS: strips of rows that the steps share, where the file holds those in place of whole tables.
     pub strips: Option<Vec<Strip>>,
-    /// GBA and DS: each argument that no input gives its routine, with one value, or with one for each step.
-    pub arguments: Vec<(Argument, Vec<i32>)>,
+    /// GBA and DS: the arguments that no input gives its routine.
+    pub arguments: Vec<ArgumentValues>,
+}
+
+/// An argument's value on each step of its own clocks, which may be fewer than its channel's.
+pub struct ArgumentValues {
+    pub argument: Argument,
+    pub clocks: Clocks,
+    pub values: Vec<i32>,
 }
 
 impl ExportedChannel {
@@ -72,10 +79,11 @@ impl ExportedChannel {
 
     /// Gives the different arrays that the routine reads. Sources that differ only in their arguments share one.
     fn take_handheld_sources(&mut self, sources: &[Source]) -> Vec<Arc<Encoded>> {
-        for &(argument, first) in &sources[0].arguments {
-            let values: Vec<i32> = self.order.iter().map(|&source| sources[source].argument(argument)).collect();
-            self.arguments
-                .push((argument, if values.iter().all(|&value| value == first) { vec![first] } else { values }));
+        for &(argument, _) in &sources[0].arguments {
+            let mut values = self.order.iter().map(|&source| sources[source].argument(argument)).collect();
+            let mut clocks = self.clocks.clone();
+            clocks.drop_unneeded(&mut values);
+            self.arguments.push(ArgumentValues { argument, clocks, values });
         }
         let (mut tables, mut numbers) = (Vec::new(), HashMap::new());
         let mut number = |source| {
@@ -86,6 +94,7 @@ impl ExportedChannel {
         };
         let of_source: Vec<usize> = sources.iter().map(&mut number).collect();
         self.order.iter_mut().for_each(|number| *number = of_source[*number]);
+        self.clocks.drop_unneeded(&mut self.order);
         if matches!(&sources[0].routine, Routine::Rows { scrolled, .. } if !scrolled.is_empty()) {
             let rows = sources[0].data.bytes.len() / self.compiled.target.unit_bytes();
             let tables: Vec<&[u8]> = tables.iter().map(|table| &table.bytes[..]).collect();

@@ -32,6 +32,11 @@ impl Variable {
         self.address.map(SourceVariable::word_at).or(self.learnt.and_then(Source::variable))
     }
 
+    /// Whether it starts at its design value. A game stores the inputs of follow ticks before it starts the effect.
+    pub fn has_default(&self) -> bool {
+        matches!(self.input, Input::Declared(_))
+    }
+
     pub fn is_fixed(&self) -> bool {
         self.learnt == Some(Source::Fixed)
     }

@@ -217,6 +217,49 @@ fn direct(table: &Encoded, target: Target) -> Option<Vec<u8>> {
 mod tests {
     use super::*;
 
+    /// What each channel sends on each line of a frame, in hex.
+    fn sent_rows(project: &Project, frame: u32) -> String {
+        let compiled = crate::testing::compile(project);
+        let tables = compiled.frame_tables(frame).unwrap().tables;
+        let rows = compiled.channels.iter().zip(tables).map(|(channel, table)| {
+            let mut rows = table.to_table(channel.target).rows(0, &table.blocks).0;
+            rows.pad_to(224);
+            hex(rows.span(0, 224).iter().copied()) + "\n"
+        });
+        rows.collect()
+    }
+
+    #[test]
+    #[ignore = "needs Debian's lua5.4"]
+    fn the_script_sends_the_preview_s_rows_for_the_game_s_inputs() {
+        let folder = tempfile::tempdir().unwrap();
+        std::fs::write(folder.path().join("link.lua"), script(folder.path())).unwrap();
+        let presets =
+            ["river", "tide", "side-scroller", "lantern", "kart", "day-and-night"].map(crate::testing::preset);
+        for mut project in presets.into_iter().chain(crate::testing::driven(Console::Snes)) {
+            let inputs = crate::testing::compile(&project).inputs();
+            let addresses = (0x7E_0100..).step_by(2).map(crate::files::hex::Hex);
+            project.export.bind = inputs.iter().map(|input| input.name.clone()).zip(addresses).collect();
+            std::fs::write(folder.path().join(LINK_FILE), text(&project, &mut Resources::default()).unwrap()).unwrap();
+            for tenths in [0, 3, 4, 6, 10] {
+                let values: Vec<i32> =
+                    inputs.iter().map(|own| own.range[0] + (own.range[1] - own.range[0]) * tenths / 10).collect();
+                let mut wanted = project.clone();
+                inputs.iter().zip(&values).for_each(|(input, &value)| input.set(&mut wanted, value));
+                let mut lua = std::process::Command::new("lua5.4");
+                lua.arg(crate::testing::data("mesen-stand-in.lua")).arg(folder.path().join("link.lua"));
+                let output =
+                    lua.args(values.iter().map(i32::to_string)).output().expect("lua5.4 is needed for this test");
+                assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+                assert!(
+                    String::from_utf8(output.stdout).unwrap() == sent_rows(&wanted, 3),
+                    "{}: {values:?}",
+                    project.title
+                );
+            }
+        }
+    }
+
     #[test]
     fn a_folder_s_name_stays_text_in_the_script() {
         assert!(script(Path::new("C:\\é\"\n")).contains(r#"local FOLDER = "C:\092\195\169\034\010""#));

@@ -67,6 +67,7 @@ impl<'a> StandIn<'a> {
         // An `init` that calls `vblank` has shown frame 0 already.
         let counter = side.frame_counter.into_iter().flat_map(|low| [low, low + 1]);
         stand_in.next_frame = counter.filter_map(|address| stand_in.system.peek(address)).any(|byte| byte != 0).into();
+        stand_in.store_inputs(inputs);
         stand_in.call(Entry::Update)?;
         stand_in.system.finish_frame();
         Ok(stand_in)

@@ -15,7 +15,7 @@ use crate::files::hex::Hex;
 use crate::hardware::Console;
 use crate::project::settings::{ExportSettings, Format};
 use crate::project::{Project, presets};
-use crate::testing::{compile, faulty, preset};
+use crate::testing::{compile, driven, faulty, preset};
 
 const START: u32 = 0x01_8000;
 
@@ -30,7 +30,7 @@ fn cases() -> Vec<(Project, ExportSettings)> {
         camera_x: Some(Hex(0x7E_0010)),
         ..ExportSettings::default()
     };
-    let projects = presets.chain([faulty("every-routine")]);
+    let projects = presets.chain([faulty("every-routine")]).chain(driven(Console::Snes));
     projects.flat_map(|project| [(project.clone(), ExportSettings::default()), (project, options.clone())]).collect()
 }
 

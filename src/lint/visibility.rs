@@ -43,9 +43,7 @@ impl Watch {
                     let subject = match part {
                         Part::Effect(index) => match &compiled.project.effects[index] {
                             effect if !effect.is_switched_on(0) => continue,
-                            effect
-                                if compiled.is_driven(channel) && (effect.has_inputs() || effect.level.is_some()) =>
-                            {
+                            effect if compiled.is_driven(channel) && !compiled.project.inputs.is_empty() => {
                                 format!("{}, with the inputs as they are now,", quoted(&effect.name))
                             }
                             effect => quoted(&effect.name),

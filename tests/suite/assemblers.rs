@@ -27,6 +27,11 @@ fn snes_projects(lab: &Lab) -> Vec<String> {
     presets("snes").into_iter().chain(["hostile.ron".to_owned()]).collect()
 }
 
+/// A binary has only the tables for the inputs' default values.
+fn projects_without_inputs(lab: &Lab) -> Vec<String> {
+    snes_projects(lab).into_iter().filter(|project| lab.run(&["inputs", project]).trim() == "[]").collect()
+}
+
 #[test]
 #[ignore = "needs Debian's cc65"]
 fn a_loop_of_several_banks_links_with_code_and_frames_in_the_first() {
@@ -48,7 +53,7 @@ fn a_loop_of_several_banks_links_with_code_and_frames_in_the_first() {
 #[ignore = "needs Debian's cc65"]
 fn ca65_makes_the_bytes_of_the_binary() {
     let lab = Lab::new();
-    for project in snes_projects(&lab) {
+    for project in projects_without_inputs(&lab) {
         lab.write("tables.s", lab.export(&project, "ca65", &[]));
         assert!(
             link(&lab, &["tables.s"])[0x8000..].starts_with(&lab.export(&project, "bin", &["--base", "018000"])),
@@ -61,7 +66,7 @@ fn ca65_makes_the_bytes_of_the_binary() {
 #[ignore = "needs Debian's 64tass"]
 fn tass_makes_the_bytes_of_the_binary() {
     let lab = Lab::new();
-    for project in snes_projects(&lab) {
+    for project in projects_without_inputs(&lab) {
         lab.write("tables.asm", lab.export(&project, "64tass", &[]));
         lab.tool("64tass", &["-Werror", "-b", "tables.asm", "-l", "labels.txt", "-o", "tables.bin"]);
         // The tables follow the routines.

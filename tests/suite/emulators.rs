@@ -32,7 +32,7 @@ fn play_presets(console: &str, core: &str, rom: &str) {
         assert!(frames.len() == 1 || frames.iter().any(|frame| *frame != frames[0]), "{preset} does not move");
         lab.write(rom, lab.export(&preset, "rom", &[]));
         // The handheld emulators blend with more bits than the consoles keep.
-        let blends = console != "snes" && ["spotlight", "blend"].iter().any(|word| preset.contains(word));
+        let blends = console != "snes" && ["spotlight", "lantern", "blend"].iter().any(|word| preset.contains(word));
         assert_plays(&lab, core, rom, &frames, blends.into(), name_of(&preset));
     }
 }

@@ -13,7 +13,7 @@ const MOVE: &str = "ldx CAMERA_X\ninx\ninx\nstx CAMERA_X";
 
 /// What goes into the lines in capitals of `game.s`, besides the calls.
 #[derive(Default)]
-struct Game<'a> {
+pub struct Game<'a> {
     before_init: &'a str,
     each_frame: &'a str,
     each_vblank: &'a str,
@@ -23,9 +23,14 @@ struct Game<'a> {
     never_starts: bool,
 }
 
-impl Game<'_> {
+impl<'a> Game<'a> {
+    /// It runs these lines before it starts the effect, and on every frame.
+    pub fn storing(lines: &'a str) -> Self {
+        Self { before_init: lines, each_frame: lines, ..Self::default() }
+    }
+
     /// Links `linked.sfc` from the scene of a project, and the exports with these prefixes.
-    fn build(&self, lab: &Lab, scene: &str, exports: &[&str]) {
+    pub fn build(&self, lab: &Lab, scene: &str, exports: &[&str]) {
         let mut vram = vec![0; 0x1_0000];
         let mut cgram = vec![0; 512];
         let mut settings = String::new();

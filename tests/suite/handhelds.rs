@@ -1,48 +1,9 @@
 //! The libtonc and libnds exports, compiled for ARM against stand-in headers. The libtonc ones play in a game.
 
-use std::fmt::Write;
-
 use crate::emulators::assert_plays;
+use crate::support::gba_game::{build_game, compile};
 use crate::support::libretro::Emulator;
-use crate::support::{Lab, in_crate, name_of, presets};
-
-const STRICT: [&str; 7] = ["-std=c99", "-O2", "-ffreestanding", "-Wall", "-Wextra", "-Werror", "-fno-strict-aliasing"];
-
-fn compile(lab: &Lab, arguments: &[&str]) {
-    let headers = format!("-I{}", in_crate("tests/data/sdk"));
-    lab.tool("arm-none-eabi-gcc", &[&STRICT[..], &[&headers, "-I."], arguments].concat());
-}
-
-/// Builds `game.gba`. It takes the video memory, layers and scrolls of `scene`, and no window or blending.
-fn build_game(lab: &Lab, scene: &str, defines: &[&str]) {
-    let mut stores = String::new();
-    for line in String::from_utf8(lab.export(scene, "regs", &[])).unwrap().lines() {
-        let (statement, numbers) = line.split_once(' ').unwrap_or_default();
-        let numbers: Vec<u32> = numbers.split(' ').filter_map(|word| u32::from_str_radix(word, 16).ok()).collect();
-        let halfwords: Vec<u32> = match statement {
-            "mem" => numbers[1..].chunks(2).map(|pair| pair[0] | pair[1] << 8).collect(),
-            "write16" => numbers[1..].to_vec(),
-            _ => continue,
-        };
-        for (address, value) in (numbers[0]..).step_by(2).zip(halfwords) {
-            match address {
-                0x0400_0000 => writeln!(stores, "{{{address}, {}}},", value & 0x1FFF).unwrap(),
-                0x0400_0008..0x0400_0020 | 0x0500_0000..0x0800_0000 => {
-                    writeln!(stores, "{{{address}, {value}}},").unwrap()
-                }
-                _ => {}
-            }
-        }
-    }
-    lab.write("scene.h", format!("extern int hdma_camera_x, hdma_centre_x, hdma_centre_y;\nstatic const uint32_t scene[][2] = {{\n{stores}}};\n"));
-    let [game, script] = ["c", "ld"].map(|extension| in_crate(&format!("tests/data/sdk/gba-game.{extension}")));
-    compile(lab, &[&["-mcpu=arm7tdmi", "-nostdlib", "-T", &script, &game, "fx.c", "-o", "game.elf"], defines].concat());
-    // mGBA takes a smaller image for one that is sent over the link cable.
-    lab.tool("arm-none-eabi-objcopy", &["-O", "binary", "game.elf", "game.gba"]);
-    let mut rom = lab.read("game.gba");
-    rom.resize(rom.len().max(512 << 10), 0);
-    lab.write("game.gba", rom);
-}
+use crate::support::{Lab, name_of, presets};
 
 fn last_picture(lab: &Lab) -> crate::support::pictures::Picture {
     let mut emulator = Emulator::new("mgba", &lab.path("game.gba"), true);
@@ -57,7 +18,7 @@ fn every_gba_preset_plays_in_a_libtonc_game_and_gives_its_blending_back() {
         lab.write("fx.c", lab.export(&preset, "tonc", &[]));
         build_game(&lab, &preset, &[]);
         // mGBA blends with more bits than the console keeps.
-        let blends = ["spotlight", "blend"].iter().any(|word| preset.contains(word));
+        let blends = ["spotlight", "lantern", "blend"].iter().any(|word| preset.contains(word));
         assert_plays(&lab, "mgba", "game.gba", &lab.animate(&preset), blends.into(), name_of(&preset));
 
         // This game mixes BG0 with whatever is behind it.

@@ -10,6 +10,7 @@ mod games;
 mod handhelds;
 mod imports;
 mod includes;
+mod inputs;
 mod layers;
 mod limits;
 mod lints;

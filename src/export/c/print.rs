@@ -37,7 +37,7 @@ fn sign(operator: Operator) -> &'static str {
         And => "&",
         Or => "|",
         Less => "<",
-        AtMost => "<=",
+        AtLeast => ">=",
         Equal => "==",
     }
 }
@@ -116,7 +116,7 @@ impl Printer {
         match (operand, outer, side) {
             (Expression::Binary(Multiply, _), Add | Subtract, _)
             | (Expression::Binary(Add | Subtract, _), Add | Subtract, 0)
-            | (Expression::Binary(Add | Subtract | Multiply, _), Less | AtMost | Equal, _) => self.expression(operand),
+            | (Expression::Binary(Add | Subtract | Multiply, _), Less | AtLeast | Equal, _) => self.expression(operand),
             _ => self.bracketed(operand),
         }
     }

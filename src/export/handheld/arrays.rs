@@ -5,7 +5,7 @@ use crate::asm::Label;
 use crate::effects::{Argument, Routine};
 use crate::export::ExportError;
 use crate::export::bundle::{Bundle, List};
-use crate::export::channel::ExportedChannel;
+use crate::export::channel::{ArgumentValues, ExportedChannel};
 use crate::hardware::Register;
 
 #[derive(Debug, Clone)]
@@ -114,7 +114,7 @@ impl ExportedChannel {
             };
             arrays.push(Array::new(self.list_label(column), Element::Address, self.order.iter().map(start)));
         }
-        for (argument, values) in self.arguments.iter().filter(|(_, values)| values.len() > 1) {
+        for ArgumentValues { argument, values, .. } in self.arguments.iter().filter(|own| own.values.len() > 1) {
             arrays.push(Array::new(
                 self.argument_label(*argument),
                 Element::Signed,

@@ -32,7 +32,7 @@ pub enum Operator {
     And,
     Or,
     Less,
-    AtMost,
+    AtLeast,
     Equal,
 }
 
@@ -147,8 +147,8 @@ impl Expression {
         self.clone().with(Operator::Less, other)
     }
 
-    pub fn at_most(&self, other: impl Into<Self>) -> Self {
-        self.clone().with(Operator::AtMost, other)
+    pub fn at_least(&self, other: impl Into<Self>) -> Self {
+        self.clone().with(Operator::AtLeast, other)
     }
 
     pub fn equals(&self, other: impl Into<Self>) -> Self {

@@ -7,6 +7,7 @@ use crate::effects::perspective::PLANE_PIXELS;
 use crate::effects::{Argument, FAR_OUTSIDE, Ratio, Routine, Scrolled, ShapeRoutine, Slide};
 use crate::export::bundle::Bundle;
 use crate::export::channel::ExportedChannel;
+use crate::hardware::Register;
 
 pub(super) struct ChannelRows<'a> {
     pub bundle: &'a Bundle<'a>,
@@ -60,15 +61,16 @@ impl ChannelRows<'_> {
         if let Some(input) = channel.compiled.routine.as_ref().and_then(|routine| routine.input_for(wanted)) {
             return self.bundle.input_expression(input);
         }
-        match channel.arguments.iter().find(|(argument, _)| *argument == wanted).map(|(_, values)| &values[..]) {
+        match channel.arguments.iter().find(|own| own.argument == wanted) {
             None => 0.into(),
-            Some(&[value]) => value.into(),
-            Some(_) => constant(&channel.argument_label(wanted), Element::Signed)
-                .at(self.bundle.step_expression(&channel.clocks)),
+            Some(own) if own.values.len() == 1 => own.values[0].into(),
+            Some(own) => {
+                constant(&channel.argument_label(wanted), Element::Signed).at(self.bundle.step_expression(&own.clocks))
+            }
         }
     }
 
-    fn camera(&self, register: &'static crate::hardware::Register) -> Expression {
+    fn camera(&self, register: &'static Register) -> Expression {
         self.bundle.input_expression(self.bundle.compiled.scene.camera_of(register))
     }
 
@@ -180,7 +182,7 @@ impl ChannelRows<'_> {
             let slack = block.declare("slack", (&radius - 1) >> 1);
             block.repeat_while(row.less(&half), |column| {
                 let own = column.declare("edges", edges(half.clone()));
-                column.repeat_while(Expression::Number(0).at_most(&slack), |body| {
+                column.repeat_while(slack.at_least(0), |body| {
                     store(body, &row, &own);
                     body.push(row.set(&row + 1));
                     body.push(slack.set(&slack - &row));

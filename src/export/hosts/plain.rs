@@ -41,6 +41,11 @@ impl Host for Plain {
                 usage.push(format!("Where it does scroll, store there {meaning} before each update."));
                 continue;
             }
+            if variable.has_default() {
+                usage.push(format!("{init} sets {name} (${address:06X}, 16 bits) to {design_value}."));
+                usage.push(format!("After that, store there {meaning}."));
+                continue;
+            }
             usage.push(format!("Before {init} and each update, store in {name} (${address:06X}) {meaning}."));
             usage.push(format!("{name} has 16 bits, and is {design_value} in the design."));
         }

@@ -340,10 +340,6 @@ impl Host for Smw {
         if let Some(sky) = &routines.ram.of_host {
             code.wide().lda(low_ram(FIXED_COLOUR_COPY)).sta(sky);
         }
-        for variable in self.declared_inputs(routines.bundle) {
-            code.store_word(&variable.name, variable.design_value as u16)
-                .because("nothing in the level runs before this");
-        }
     }
 
     /// The tool calls `nmi` before the game stores its copies, so a value that goes only to the register is lost.

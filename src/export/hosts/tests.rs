@@ -1,63 +1,52 @@
 //! Each host's machine code, run on our own CPU, against the preview. The preview shares none of that code: it draws a
-//! project whose camera and shapes have been moved to where the inputs say.
+//! project whose inputs have been given the same values.
 
 use proptest::prelude::*;
 
 use super::{Host, Plain, Pvsneslib, Smw};
-use crate::compile::{PlannedInput, Resources};
-use crate::effects::{EffectKind, Input};
+use crate::compile::{NamedInput, Resources};
+use crate::effects::Input;
 use crate::export::assembly::Program;
 use crate::export::bundle::Bundle;
 use crate::export::guest::Guest;
 use crate::export::routines::Entry;
 use crate::export::stand_in::StandIn;
 use crate::files::hex::Hex;
-use crate::hardware::{Console, Detail, Picture, Role};
+use crate::hardware::{Console, Detail, Picture};
 use crate::project::settings::{ExportSettings, Format};
 use crate::project::{Project, presets};
-use crate::testing::{compile, faulty, seeded};
+use crate::testing::{compile, driven, faulty, seeded};
 
 const FORMATS: [Format; 3] = [Format::Ca65, Format::Uberasm, Format::Pvsneslib];
 
-/// What the game gives the routines on one frame.
+/// What the game gives the routines on one frame: for each input, how far through its range it is, or nothing for the
+/// design's value.
 #[derive(Debug, Clone, Copy)]
-struct Moment {
-    camera: [i16; 2],
-    centre: [i16; 2],
-}
+struct Moment([Option<f64>; 8]);
 
 impl Moment {
-    const AT_REST: Self = Self { camera: [0; 2], centre: [128, 112] };
+    const AT_REST: Self = Self([None; 8]);
 
-    fn value(self, PlannedInput { input, design_value }: PlannedInput) -> i32 {
-        match input {
-            Input::Scroll(_) => design_value + i32::from(self.camera[input.axis()]),
-            Input::Centre { axis } => self.centre[axis].into(),
-        }
+    fn value(self, all: &[NamedInput], &NamedInput { input, value, range: [min, max], .. }: &NamedInput) -> i32 {
+        let share = self.0[all.iter().position(|own| own.input == input).unwrap()];
+        share.map_or(value, |share| min + (share * f64::from(max - min)) as i32)
     }
 
-    fn preview(self, project: &Project, frame: usize) -> Picture {
+    fn preview(self, project: &Project, all: &[NamedInput], frame: usize) -> Picture {
         let mut project = project.clone();
-        project.scene.camera = self.camera;
-        for effect in &mut project.effects {
-            if let EffectKind::Window(window) = &mut effect.kind
-                && window.follow_centre
-            {
-                // The routines keep a centre on the screen.
-                let [x, y] = self.centre.map(f32::from);
-                (window.x, window.y) = (x.clamp(0.0, 255.0).into(), y.clamp(0.0, 224.0).into());
-            }
-        }
+        all.iter().for_each(|input| input.set(&mut project, self.value(all, input)));
         compile(&project).simulate(frame as u32, Detail::Picture).unwrap().frame.picture
     }
 
-    /// The game scrolls its layers itself, in V-blank. An effect then replaces that on its own rows.
-    fn store_scrolls(self, guest: &Guest, stand_in: &mut StandIn<'_>) {
-        for register in Console::Snes.registers() {
-            if let Role::Scroll { vertical, .. } = register.role {
-                let value = guest.compiled.scene.scroll(register) + i32::from(self.camera[usize::from(vertical)]);
-                let bytes = register.writes(value as u32 & register.max()).into_iter().flat_map(|write| write.bytes());
-                bytes.for_each(|(address, byte)| stand_in.system.poke(address, byte));
+    /// The game scrolls a layer that has no declared camera itself, in V-blank.
+    fn store_scrolls(self, all: &[NamedInput], stand_in: &mut StandIn<'_>) {
+        for input in all {
+            if let Input::Scroll(register) = input.input {
+                let writes = register.writes(self.value(all, input) as u32 & register.max());
+                writes
+                    .into_iter()
+                    .flat_map(|write| write.bytes())
+                    .for_each(|(address, byte)| stand_in.system.poke(address, byte));
             }
         }
     }
@@ -75,21 +64,19 @@ fn assert_plays(project: &Project, format: Format, settings: &ExportSettings, mo
     };
     let program = Program::new(&bundle, Some(&*host), false).unwrap();
     let game = &guest.game.as_ref().unwrap().setup;
-    let mut stand_in = StandIn::start(&bundle, &program, game, &|input| moments[0].value(input)).unwrap();
-    let follows_game = bundle.plan.follows_game();
+    let all = guest.compiled.inputs();
+    let mut stand_in = StandIn::start(&bundle, &program, game, &|input| moments[0].value(&all, input)).unwrap();
     for (moment, next) in moments.iter().zip(moments.iter().cycle().skip(1)) {
         let frame = stand_in.next_frame;
-        if follows_game {
-            moment.store_scrolls(&guest, &mut stand_in);
-        }
-        let shown = stand_in.play(&|input| next.value(input), Detail::Picture).unwrap().0.picture;
-        let wanted = if follows_game { *moment } else { Moment::AT_REST }.preview(&guest.compiled.project, frame);
+        moment.store_scrolls(&all, &mut stand_in);
+        let shown = stand_in.play(&|input| next.value(&all, input), Detail::Picture).unwrap().0.picture;
+        let wanted = moment.preview(&guest.compiled.project, &all, frame);
         assert!(shown == wanted, "{name}: frame {frame}, {moment:?}");
     }
 
     stand_in.call(Entry::Stop).unwrap();
     stand_in.system.finish_frame();
-    let stopped = stand_in.play(&|input| moments[0].value(input), Detail::Picture).unwrap().0;
+    let stopped = stand_in.play(&|input| moments[0].value(&all, input), Detail::Picture).unwrap().0;
     assert_eq!(stopped.trace.total_cycles(), 0, "{name} goes on after it is stopped");
 }
 
@@ -120,13 +107,14 @@ fn followers() -> Vec<Project> {
         "window((purpose: spotlight, shape: ellipse, half_width: 200, half_height: 30, follow_centre: true))",
         "window((purpose: layer_mask, shape: rectangle, follow_centre: true))",
     ];
-    [faulty("every-routine")].into_iter().chain(others.map(with)).collect()
+    let presets = presets::all().map(|preset| preset.project().unwrap());
+    let presets = presets.filter(|project| project.console == Console::Snes && !project.inputs.is_empty());
+    [faulty("every-routine")].into_iter().chain(others.map(with)).chain(presets).chain(driven(Console::Snes)).collect()
 }
 
 fn moments() -> impl Strategy<Value = Vec<Moment>> {
-    let camera = prop::array::uniform2(-2000..6000_i16);
-    let centre = prop::array::uniform2(prop_oneof![-60..320_i16, -300..600_i16]);
-    prop::collection::vec((camera, centre).prop_map(|(camera, centre)| Moment { camera, centre }), 10)
+    let share = prop_oneof![1 => Just(0.0), 1 => Just(1.0), 3 => 0.3..0.7, 3 => 0.0..1.0];
+    prop::collection::vec(prop::array::uniform8(prop::option::weighted(0.8, share)).prop_map(Moment), 16)
 }
 
 proptest! {

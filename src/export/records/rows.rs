@@ -10,7 +10,7 @@ use crate::table::{Arrangement, DataBlock, RecipeSize, Span, changing_lines, rec
 /// An entry of a table that slides: its first row, its header, and where in the data it starts.
 pub const SLIDING_ENTRY_BYTES: usize = 5;
 /// In choosing a form, a CPU cycle on every frame counts as much as this many bytes of ROM.
-const BYTES_FOR_A_CYCLE: usize = 2;
+const BYTES_FOR_A_CYCLE: usize = 3;
 
 #[derive(Debug, Clone)]
 pub struct RowsForm {

@@ -17,7 +17,7 @@ enum Condition {
     Equal = 0x0,
     Less = 0xB,
     Greater = 0xC,
-    AtMost = 0xD,
+    AtLeast = 0xA,
     Always = 0xE,
 }
 
@@ -149,7 +149,7 @@ impl<'a> Compiler<'a> {
             Operator::ShiftLeft => return self.add(SHIFT_LEFT, [0, register, next << 8 | register]),
             Operator::ShiftRight => return self.add(SHIFT_RIGHT, [0, register, next << 8 | register]),
             Operator::Less => Condition::Less,
-            Operator::AtMost => Condition::AtMost,
+            Operator::AtLeast => Condition::AtLeast,
             Operator::Equal => Condition::Equal,
         };
         self.add(CMP, [register, 0, next]);

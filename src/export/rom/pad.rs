@@ -1,7 +1,6 @@
 //! Which buttons of the demo ROM move which input.
 
 use crate::compile::{NamedInput, Plan};
-use crate::effects::Input;
 use crate::files::text::listed;
 
 /// Two buttons, of which the first lowers an input and the second raises it.
@@ -44,13 +43,6 @@ pub fn controls(plan: &Plan) -> Vec<Control<'_>> {
     for (owner, input) in owners.iter_mut().filter(|owner| owner.is_none()).zip(others) {
         *owner = Some(input);
     }
-    let clocks = plan.clocks();
-    let turning: Vec<Input> = clocks
-        .iter()
-        .flat_map(|own| &own.dials)
-        .filter(|dial| dial.wraps)
-        .map(|dial| Input::Declared(dial.input))
-        .collect();
     let owned = owners.into_iter().zip(BUTTONS).filter_map(|(owner, buttons)| Some((owner?, buttons)));
     let controls = owned.map(|(input, buttons)| {
         let values = input.range[1] - input.range[0] + 1;
@@ -59,7 +51,7 @@ pub fn controls(plan: &Plan) -> Vec<Control<'_>> {
             buttons,
             speed: 1 + i32::from(values > 256),
             is_slow: values < 60,
-            wraps: turning.contains(&input.input),
+            wraps: plan.wraps(input.input),
         }
     });
     controls.collect()

@@ -120,9 +120,13 @@ impl<'a> Routines<'a> {
             }
             code.sta(variable);
         }
-        for variable in self.host.declared_inputs(self.bundle).into_iter().filter(|variable| variable.is_fixed()) {
-            code.store_word(&variable.name, variable.design_value as u16)
-                .because("the game was never seen to change it");
+        for variable in self.host.declared_inputs(self.bundle) {
+            if variable.is_fixed() {
+                code.store_word(&variable.name, variable.design_value as u16);
+                code.because("the game was never seen to change it");
+            } else if variable.has_default() && self.host.ram_place() == RamPlace::Chosen {
+                code.store_word(&variable.name, variable.design_value as u16).because("until the game stores another");
+            }
         }
         self.host.keep_game_state(self, code);
         if self.plan.sets_up_every_frame {

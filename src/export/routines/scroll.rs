@@ -105,11 +105,11 @@ impl Routines<'_> {
         }
         let term =
             has_addend.then(|| code.and(Operand::immediate(RUN_MASK)).because("no sum with this can carry").pha());
-        for piece in pieces {
+        for (index, piece) in pieces.iter().enumerate() {
             match term {
                 _ if piece.count > 1 => self.make_run(code, follower, data, piece, term),
                 Some(term) => {
-                    add_value(code.lda(term), piece);
+                    add_value(if index == 0 { &mut *code } else { code.lda(term) }, piece);
                     code.sta(place(piece));
                 }
                 None => _ = code.lda(piece.values).sta(place(piece)),

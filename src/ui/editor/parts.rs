@@ -125,6 +125,7 @@ impl Editor {
                 pasted.table.bring_blocks(&copy.blocks, &mut project.blocks);
                 let target = pasted.table.target.name(console);
                 let part = convert::add_shown_table(project, channel, &name, pasted.table);
+                project.adopt_inputs(&copy);
                 self.select(Part::Scene);
                 self.select(part);
                 if from != console {

@@ -1,5 +1,5 @@
 /* A stand-in for a user's GBA game. It has the design's art and layers, and calls the export from its V-blank
- * interrupt. The test writes scene.h, and may define STOP, OWN_BLEND and MOVE. */
+ * interrupt. The test writes scene.h, and may define STOP, OWN_BLEND, MOVE and TIME. */
 #include <stdint.h>
 #include <tonc.h>
 
@@ -18,7 +18,15 @@ static volatile int frames;
 
 static void on_interrupt(void)
 {
+#ifdef TIME
+    /* The cycles that the routine takes go in the last halfword of EWRAM's first half. */
+    IO(0x102) = 0;
+    IO(0x102) = 0x80;
     hdma_vblank();
+    *(volatile uint16_t *)0x0201FFFE = IO(0x100);
+#else
+    hdma_vblank();
+#endif
 #ifdef STOP
     if (frames == 3) hdma_stop();
 #endif

@@ -12,8 +12,14 @@ use super::pictures::Picture;
 
 /// The callbacks have no argument to keep state in, so there is one emulator at a time.
 static TURN: Mutex<()> = Mutex::new(());
-static STATE: Mutex<State> =
-    Mutex::new(State { pixel_format: 0, keeps_pictures: true, picture: None, options: Vec::new(), folder: None });
+static STATE: Mutex<State> = Mutex::new(State {
+    pixel_format: 0,
+    keeps_pictures: true,
+    picture: None,
+    options: Vec::new(),
+    folder: None,
+    held: 0,
+});
 
 struct State {
     pixel_format: c_uint,
@@ -21,6 +27,8 @@ struct State {
     picture: Option<Picture>,
     options: Vec<[CString; 2]>,
     folder: Option<CString>,
+    /// A bit for each [`Button`].
+    held: u16,
 }
 
 #[repr(C)]
@@ -35,6 +43,19 @@ fn state() -> MutexGuard<'static, State> {
 
 extern "C" fn ignore() -> usize {
     0
+}
+
+/// With libretro's numbers.
+#[derive(Clone, Copy)]
+pub enum Button {
+    Up = 4,
+    Left = 6,
+    R = 11,
+}
+
+extern "C" fn button_state(port: c_uint, device: c_uint, _: c_uint, button: c_uint) -> i16 {
+    const JOYPAD: c_uint = 1;
+    i16::from((port, device) == (0, JOYPAD) && button < 16 && state().held >> button & 1 != 0)
 }
 
 extern "C" fn take_samples(_: *const i16, count: usize) -> usize {
@@ -116,6 +137,7 @@ impl Emulator {
             picture: None,
             options: Vec::new(),
             folder: Some(text(rom.parent().unwrap())),
+            held: 0,
         };
         let emulator = Self {
             library: unsafe { Library::new(&copy) }.unwrap(),
@@ -128,7 +150,7 @@ impl Emulator {
             ("audio_sample", ignore as *const c_void),
             ("audio_sample_batch", take_samples as *const c_void),
             ("input_poll", ignore as *const c_void),
-            ("input_state", ignore as *const c_void),
+            ("input_state", button_state as *const c_void),
         ];
         callbacks.into_iter().for_each(|(name, callback)| _ = emulator.call(&format!("set_{name}"), callback));
         emulator.call("init", std::ptr::null());
@@ -154,7 +176,14 @@ impl Emulator {
         state().picture.clone()
     }
 
-    /// The SNES's 128 KiB.
+    /// Runs some frames with a button held, and lets go of it.
+    pub fn press(&mut self, button: Button, frames: usize) {
+        state().held = 1 << button as u16;
+        (0..frames).for_each(|_| drop(self.run_frame()));
+        state().held = 0;
+    }
+
+    /// The SNES's 128 KiB, or the first half of the GBA's EWRAM.
     pub fn work_ram(&self) -> Vec<u8> {
         const SYSTEM_RAM: c_uint = 2;
         unsafe {

@@ -1,3 +1,4 @@
+pub mod gba_game;
 pub mod libretro;
 pub mod pictures;
 
