@@ -290,7 +290,8 @@ fn a_neutral_effect_changes_no_pixel_of_any_preset() {
             match picture(&project) {
                 Ok(picture) => assert!(picture == wanted, "{}, first: {first}, {kind:?}", preset.id),
                 Err(fault) => {
-                    assert!(fault.message.starts_with("the effects need"), "{fault:?}");
+                    let refusals = ["the effects need", "it shares", "the game cannot drive"];
+                    assert!(refusals.iter().any(|words| fault.message.starts_with(words)), "{fault:?}");
                     continue;
                 }
             }

@@ -155,8 +155,8 @@ fn the_rehearsal_shows_what_the_routines_do_and_not_what_the_design_does() {
         let export = export(&project, Format::Ca65, &ExportSettings::default(), &mut Resources::default()).unwrap();
         export.rehearsal.unwrap().differences.into_iter().map(|difference| difference.message).collect::<String>()
     };
-    assert_eq!(differences(30.0), "");
-    assert!(differences(-30.0).contains("They keep a shape's centre on the screen"));
+    assert_eq!([30.0, -30.0].map(differences), ["", ""]);
+    assert!(differences(30.5).contains("They keep a shape's centre on a whole pixel"));
 }
 
 #[test]

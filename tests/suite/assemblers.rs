@@ -29,7 +29,7 @@ fn snes_projects(lab: &Lab) -> Vec<String> {
 
 /// A binary has only the tables for the inputs' default values.
 fn projects_without_inputs(lab: &Lab) -> Vec<String> {
-    snes_projects(lab).into_iter().filter(|project| lab.run(&["inputs", project]).trim() == "[]").collect()
+    snes_projects(lab).into_iter().filter(|project| !lab.has_inputs(project)).collect()
 }
 
 #[test]

@@ -11,8 +11,20 @@ const BOOT_FRAMES: usize = 24;
 
 /// The ROM must show every frame of the loop in turn, one for each of its own, and then go round again.
 pub fn assert_plays(lab: &Lab, core: &str, rom: &str, frames: &[Picture], tolerance: u8, name: &str) {
-    let mut emulator = Emulator::new(core, &lab.path(rom), true);
-    let seen: Vec<Picture> = (0..BOOT_FRAMES + frames.len() + 2).filter_map(|_| emulator.run_frame()).collect();
+    assert_plays_seen_as(|picture| picture, Emulator::new(core, &lab.path(rom), true), frames, tolerance, name);
+}
+
+/// `look` takes out of both sides' pictures what is not to be compared.
+pub fn assert_plays_seen_as(
+    look: fn(Picture) -> Picture,
+    mut emulator: Emulator,
+    frames: &[Picture],
+    tolerance: u8,
+    name: &str,
+) {
+    let frames: Vec<Picture> = frames.iter().cloned().map(look).collect();
+    let seen: Vec<Picture> =
+        (0..BOOT_FRAMES + frames.len() + 2).filter_map(|_| emulator.run_frame()).map(look).collect();
     let seen = &seen[seen.len() - frames.len() - 2..];
     let first_fault = |start: usize| {
         let faults = seen

@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::emulators::{BSNES, assert_plays};
+use crate::emulators::{BSNES, assert_plays, assert_plays_seen_as};
 use crate::games::Game;
 use crate::support::libretro::{Button, Emulator};
 use crate::support::pictures::{self, Picture};
@@ -16,7 +16,7 @@ fn preset(name: &str) -> String {
 
 /// A console's presets that have inputs, and the projects that drive every kind of value.
 fn driven(lab: &Lab, console: &str) -> Vec<String> {
-    let presets = presets(console).into_iter().filter(|preset| lab.json(&["inputs", preset]) != json!([]));
+    let presets = presets(console).into_iter().filter(|preset| lab.has_inputs(preset));
     presets
         .chain(files_in("tests/data/driven", "ron").into_iter().filter(|file| name_of(file).starts_with(console)))
         .collect()
@@ -62,6 +62,12 @@ fn animate(lab: &Lab, file: &str, values: &Values) -> Vec<Picture> {
 /// The handheld emulators blend with more bits than the consoles keep.
 fn tolerance(file: &str) -> u8 {
     name_of(file).contains("gba-lantern").into()
+}
+
+/// DeSmuME takes a window that ends at the right edge of the screen round to its first column.
+fn without_column_0(mut picture: Picture) -> Picture {
+    picture.pixels.iter_mut().step_by(picture.width).for_each(|pixel| *pixel = [0; 3]);
+    picture
 }
 
 #[test]
@@ -209,7 +215,9 @@ fn the_ds_routines_compile_and_show_the_preview_for_any_values() {
         // The demo ROM runs the same routines.
         for values in settings(&lab, &file) {
             lab.write("demo.nds", lab.export(&file, "rom", &borrowed(&set(&values))));
-            assert_plays(&lab, "desmume", "demo.nds", &animate(&lab, &file, &values), 0, &format!("{file} {values:?}"));
+            let (frames, emulator) =
+                (animate(&lab, &file, &values), Emulator::new("desmume", &lab.path("demo.nds"), true));
+            assert_plays_seen_as(without_column_0, emulator, &frames, 0, &format!("{file} {values:?}"));
         }
     }
 }

@@ -45,23 +45,29 @@ struct Centre {
 }
 
 impl Centre {
-    /// Turns how far a row reaches into its edges, as a word. With `is_one_more`, the accumulator is one too high.
-    fn edges(self, code: &mut Code, name: &Label, is_one_more: bool) {
+    /// Turns how far a row reaches into its edges. They are left in the accumulator as a word, or else stored as two
+    /// bytes at `places`. With `is_one_more`, the accumulator starts one too high.
+    fn edges(self, code: &mut Code, name: &Label, is_one_more: bool, places: Option<[Operand; 2]>) {
         let [shows, right, left] = ["shows", "right", "left"].map(|step| name.inner(step));
+        let put_right_away = |code: &mut Code| match &places {
+            Some([_, right_edge]) => _ = code.sta(right_edge.clone()),
+            None => _ = code.xba(),
+        };
         if is_one_more {
             code.clc()
         } else {
             code.sec()
         };
         code.narrow().sbc(self.outside).bcs(&shows);
-        code.lda(Operand::immediate(0_u8))
-            .because("it does not reach the screen")
-            .xba()
-            .lda(Operand::immediate(LAST_COLUMN))
-            .bra(&left);
+        put_right_away(code.lda(Operand::immediate(0_u8)).because("it does not reach the screen"));
+        code.lda(Operand::immediate(LAST_COLUMN)).bra(&left);
         code.bind(&shows).sta(self.scratch).clc().adc(self.right).bcc(&right).lda(Operand::immediate(LAST_COLUMN));
-        code.bind(&right).xba().lda(self.left).sec().sbc(self.scratch).bcs(&left).lda(Operand::immediate(0_u8));
-        code.bind(&left).wide();
+        put_right_away(code.bind(&right));
+        code.lda(self.left).sec().sbc(self.scratch).bcs(&left).lda(Operand::immediate(0_u8)).bind(&left);
+        match places {
+            Some([left_edge, _]) => code.sta(left_edge),
+            None => code.wide(),
+        };
     }
 }
 
@@ -94,6 +100,9 @@ impl Routines<'_> {
             }
         }
         let rows = code.pha();
+        if matches!(outline, Outline::Listed { most_rows, .. } if 2 * most_rows > self.plan.rows) {
+            self.drop_unseen_rows(code, label, centre_y, rows);
+        }
         let centre = self.push_centre(code, follower, routine);
         let lower_half = follower.part + UPPER_HALF_OFFSET + half_bytes(outline);
         self.load_back(code);
@@ -109,7 +118,7 @@ impl Routines<'_> {
                 set_data_bank(code, Operand::immediate(self.ram.buffers_bank()));
             }
             Outline::Rectangle { reach, .. } => {
-                centre.edges(code.lda(reach), label, false);
+                centre.edges(code.lda(reach), label, false, None);
                 code.sta(self.ram.buffers.at_x(lower_half));
             }
         }
@@ -121,6 +130,19 @@ impl Routines<'_> {
         for _ in 0..7 {
             code.pla();
         }
+    }
+
+    /// Rows further from the centre than the screen's far edge show in neither half.
+    fn drop_unseen_rows(&self, code: &mut Code, label: &Label, centre_y: Slot, rows: Slot) {
+        let [far_edge, all_show] = ["far_edge", "all_show"].map(|step| label.inner(step));
+        code.lda(centre_y).cmp(Operand::immediate(self.plan.rows / 2)).bpl(&far_edge);
+        code.lda(Operand::immediate(self.plan.rows)).sec().sbc(centre_y);
+        code.bind(&far_edge)
+            .cmp(rows)
+            .because("how far the screen goes from the centre")
+            .bcs(&all_show)
+            .sta(rows)
+            .bind(&all_show);
     }
 
     fn push_centre(&self, code: &mut Code, follower: Follower<'_>, routine: ShapeRoutine) -> Centre {
@@ -155,11 +177,11 @@ impl Routines<'_> {
         let error = code.pha();
         code.because("below 0 while the row's last pixel is inside");
         let edges = code.pha();
-        centre.edges(code.bind(&column).lda(twice_reach).lsr(), &column, false);
+        centre.edges(code.bind(&column).lda(twice_reach).lsr(), &column, false, None);
         code.sta(edges).clc();
         code.bind(&row).lda(edges).sta(ViaStack(address)).iny().iny().tya().adc(error).sta(error).bmi(&row);
         code.sbc(twice_reach).sta(error).because("the column has ended");
-        centre.edges(code.tya().lsr(), &row, true);
+        centre.edges(code.tya().lsr(), &row, true, None);
         code.sta(self.ram.buffers.at_x(0)).dex().dex();
         add(code.lda(twice_reach), -2);
         code.sta(twice_reach).tya().clc().sbc(twice_reach).bmi(&column).pla().pla().pla();
@@ -170,8 +192,8 @@ impl Routines<'_> {
         let place = |byte: usize| self.ram.buffers.at_x(drawing.lower_half + byte);
         let end = code.lda(reaches).tay().clc().adc(drawing.rows).pha();
         code.narrow().lda(drawing.rows).beq(&drawn);
-        drawing.centre.edges(code.bind(&row).lda(AtY(0)), &row, false);
-        code.narrow().sta(place(0)).xba().sta(place(1)).inx().inx().iny().tya().cmp(end).bne(&row);
+        drawing.centre.edges(code.bind(&row).lda(AtY(0)), &row, false, Some([0, 1].map(place)));
+        code.inx().inx().iny().tya().cmp(end).bne(&row);
         code.bind(&drawn).wide().pla();
     }
 

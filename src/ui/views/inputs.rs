@@ -25,7 +25,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
         let DeclaredInput { name, min, max, value, .. } = project.inputs[index].clone();
         let moved = slider(ui, &name, [min, max], value, |ui| {
             let menu =
-                MenuButton::new("…").config(MenuConfig::new().close_behavior(PopupCloseBehavior::CloseOnClickOutside));
+                MenuButton::new("⚙").config(MenuConfig::new().close_behavior(PopupCloseBehavior::CloseOnClickOutside));
             let (button, _) =
                 ui.push_id(index, |ui| menu.ui(ui, |ui| removed = settings(ui, project, index).then_some(index))).inner;
             button.accessible_name(format!("Settings of {name}")).on_hover_text("Its name, range and step.");

@@ -19,14 +19,17 @@ static volatile int frames;
 static void on_interrupt(void)
 {
 #ifdef TIME
-    /* The cycles that the routine takes go in the last halfword of EWRAM's first half. */
-    IO(0x102) = 0;
-    IO(0x102) = 0x80;
-    hdma_vblank();
-    *(volatile uint16_t *)0x0201FFFE = IO(0x100);
-#else
-    hdma_vblank();
+    /* After a while the screen shows only a backdrop, whose colour is half the cycles that the routine took. */
+    if (frames == 8) {
+        IO(0x102) = 0x80;
+        hdma_vblank();
+        uint16_t cycles = IO(0x100);
+        hdma_stop();
+        IO(0x00) = 0;
+        *(volatile uint16_t *)0x05000000 = cycles / 2;
+    }
 #endif
+    hdma_vblank();
 #ifdef STOP
     if (frames == 3) hdma_stop();
 #endif

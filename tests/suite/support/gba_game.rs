@@ -51,9 +51,9 @@ pub fn measure(lab: &Lab, project: &str, options: &[&str]) -> (f64, usize) {
     const LINE_CYCLES: f64 = 1232.0;
     lab.write("fx.c", lab.export(project, "tonc", options));
     build_game(lab, project, &["-DTIME"]);
-    let mut emulator = Emulator::new("mgba", &lab.path("game.gba"), false);
-    (0..40).for_each(|_| drop(emulator.run_frame()));
-    let cycles = u16::from_le_bytes(*emulator.work_ram().last_chunk().unwrap());
+    let mut emulator = Emulator::new("mgba", &lab.path("game.gba"), true);
+    let backdrop = (0..40).filter_map(|_| emulator.run_frame()).last().unwrap().pixels[0];
+    let cycles = 2 * backdrop.iter().rev().fold(0, |colour, &component| colour << 5 | u32::from(component));
     let sizes = lab.tool("arm-none-eabi-size", &["fx.o"]);
     let code_and_data = sizes.lines().nth(1).unwrap().split_whitespace().take(2);
     (f64::from(cycles) / LINE_CYCLES, code_and_data.map(|size| size.parse::<usize>().unwrap()).sum())

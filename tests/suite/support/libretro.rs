@@ -183,7 +183,7 @@ impl Emulator {
         state().held = 0;
     }
 
-    /// The SNES's 128 KiB, or the first half of the GBA's EWRAM.
+    /// The SNES's 128 KiB.
     pub fn work_ram(&self) -> Vec<u8> {
         const SYSTEM_RAM: c_uint = 2;
         unsafe {

@@ -94,6 +94,10 @@ impl Lab {
         serde_json::from_slice(&self.try_run(arguments).stdout).unwrap_or_else(|cause| panic!("{arguments:?}: {cause}"))
     }
 
+    pub fn has_inputs(&self, file: &str) -> bool {
+        !self.json(&["inputs", file]).as_array().unwrap().is_empty()
+    }
+
     pub fn export(&self, file: &str, format: &str, options: &[&str]) -> Vec<u8> {
         let _ = fs::remove_file(self.path("export.out"));
         self.run(&[&["export", file, "--format", format, "-o", "export.out"], options].concat());

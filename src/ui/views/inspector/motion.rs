@@ -161,7 +161,9 @@ pub fn parallax(form: &mut Form<'_>, parallax: &mut Parallax, layers: &[String; 
             form.row("   camera", "Its share of the camera's movement.", |ui, _| {
                 camera_share(ui, &format!("{name} camera"), &mut share)
             });
-            band.camera = (Ratio::nearest(share) != Ratio::ONE).then_some(share);
+            if share != band.camera.unwrap_or(1.0) {
+                band.camera = (Ratio::nearest(share) != Ratio::ONE).then_some(share);
+            }
         }
         !removed
     });
