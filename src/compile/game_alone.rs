@@ -20,6 +20,10 @@ impl Compiled {
         for bits in start_up {
             video.set(console, bits.register, bits.over(video.value(console, Probe::Register(bits.register))));
         }
+        // A declared camera is the game's, so the game has scrolled its layers to it.
+        for register in self.project.inputs.iter().flat_map(|input| input.scroll_registers(console)) {
+            video.set(console, register, self.scene.scroll(register) as u32 & register.max());
+        }
         let (linked, places) = self.link(&self.frame_tables(frame)?)?;
         let mut setup = self.base.clone();
         setup.memory.extend(linked.memory);

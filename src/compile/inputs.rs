@@ -1,7 +1,7 @@
 //! The inputs that a project's game can drive, by name: those that it declares, and those that its follow ticks give.
 
 use super::{Compiled, CompiledChannel};
-use crate::effects::{Argument, DeclaredInput, EffectKind, Input, InputWrite, Lane, scroll_axis};
+use crate::effects::{Argument, DeclaredInput, Effect, EffectKind, Input, InputWrite, Lane, LineValues, scroll_axis};
 use crate::files::text::{listed, quoted};
 use crate::hardware::{Console, Register};
 use crate::project::{Fault, Part, Project};
@@ -129,6 +129,39 @@ impl Compiled {
         let own =
             effects.filter(|&(index, _)| channels.iter().any(|channel| channel.parts.contains(&Part::Effect(index))));
         own.flat_map(|(_, effect)| effect.kind.generator().input_writes(&self.scene)).collect()
+    }
+
+    /// Refuses an effect that sets a register for the whole frame, if a camera or another floor's input is stored there.
+    pub(super) fn check_input_registers(&self) -> Result<(), Fault> {
+        if self.scene.inputs.is_empty() {
+            return Ok(());
+        }
+        let effects = || self.project.effects.iter().enumerate().filter(|(_, effect)| effect.enabled);
+        for (index, effect) in effects() {
+            let mut lines = LineValues::new(&self.scene, 0);
+            lines.set_frame_values(effect);
+            for (register, _) in lines.frame_values {
+                let name = &register.name;
+                if let Input::Declared(camera) = self.scene.camera_of(register) {
+                    let camera = quoted(&self.scene.inputs[camera].name);
+                    return Err(Part::Effect(index).blame()(format!(
+                        "it sets {name} itself, so {camera} cannot be that register's camera. Untick {name} in the \
+                         input's settings, and drive the effect's own values"
+                    )));
+                }
+                let drives_it = |other: &Effect| {
+                    other.kind.generator().input_writes(&self.scene).iter().any(|write| write.register == register)
+                };
+                if let Some((_, other)) = effects().find(|&(own, other)| own != index && drives_it(other)) {
+                    return Err(Part::Effect(index).blame()(format!(
+                        "it sets {name}, which the game drives for {}. Keep one of the two, or give that floor's X and \
+                         Y keys with the inputs as their clocks",
+                        quoted(&other.name)
+                    )));
+                }
+            }
+        }
+        Ok(())
     }
 
     /// Refuses an effect whose values a routine should take from inputs, if another effect leaves it no routine.

@@ -202,6 +202,7 @@ impl Compiled {
             self.scene.prepare(effect).map_err(Part::Effect(index).blame())?;
             self.live_effects.push((index, (moving && effect.is_animated()) || self.dials.turns(Part::Effect(index))));
         }
+        self.check_input_registers()?;
         // What a still effect sets for the whole frame is as good as the scene's own.
         for (register, value) in self.frame_values(Clock::at(0), false).frame_values {
             self.scene.require(RegisterBits::whole(register, value));

@@ -52,7 +52,8 @@ fn data_in_two_banks(channel: &ExportedChannel) -> Option<String> {
     let has_own_address = |table: &Encoded| {
         pieces(&table.bytes, channel.compiled.target).any(|piece| table.pointer_at(piece.data.start).is_none())
     };
-    (channel.has_data() && channel.tables.iter().any(|(_, table)| has_own_address(table))).then(|| {
+    // The tables of a channel with a routine are what that routine reads, and HDMA never sees them.
+    (channel.method.is_none() && channel.has_data() && channel.tables.iter().any(|(_, table)| has_own_address(table))).then(|| {
         format!(
             "{} points both at data blocks and at addresses, and a channel has one bank for all its data. The blocks go \
              into ROM, so the addresses will be read from the ROM's bank, not from bank ${:02X}. Use only blocks or only \

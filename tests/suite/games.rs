@@ -293,7 +293,7 @@ fn an_animation_played_once_holds_and_says_so() {
 fn routine_lines_on_bsnes(lab: &Lab, project: &str) -> u16 {
     const LOG: usize = 0x4000;
     // A shape takes longest with its centre at the foot of the screen.
-    let before_init = "ldx #0\nstx $30\nldx #128\nstx $20\nldx #112\nstx $22";
+    let before_init = "ldx #0\nstx $30\nldx #128\nstx $20\nldx #224\nstx $22";
     Game { before_init, each_frame: MOVE, ..Game::default() }.build(lab, project, &["hdma"]);
     let log_byte = format!("lda $213D\nsta f:$7E0000 + {LOG},x\ninx\n");
     let log_line = format!("ldx $30\nlda $213F\nlda $2137\n{log_byte}{log_byte}stx $30\n");

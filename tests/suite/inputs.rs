@@ -50,6 +50,12 @@ fn set(values: &Values) -> Vec<String> {
     flags("--set", values.iter().map(|(name, value)| format!("{name}={value}")))
 }
 
+/// Makes the stand-in GBA game store these values in the export's variables.
+fn moving(values: &Values) -> String {
+    let stores = values.iter().map(|(name, value)| format!("extern int hdma_{name}; hdma_{name} = {value};"));
+    format!("-DMOVE={}", stores.collect::<String>())
+}
+
 fn borrowed(words: &[String]) -> Vec<&str> {
     words.iter().map(String::as_str).collect()
 }
@@ -118,7 +124,9 @@ fn each_following_layer_and_shape_has_inputs_of_its_own() {
 #[test]
 fn what_cannot_be_driven_is_refused_with_what_can() {
     let lab = Lab::new();
-    let inputs = r#"[(name: "a", min: 0, max: 999, default: 0), (name: "b", min: 0, max: 999, default: 0)]"#;
+    let inputs = r#"[(name: "a", min: 0, max: 999, default: 0), (name: "b", min: 0, max: 999, default: 0),
+        (name: "camera", min: 0, max: 999, default: 0, scroll: ["BG2HOFS"])]"#
+        .replace('\n', "");
     let edge = r#"kind: bands((register: "WH0", bands: []))"#;
     for (effects, words) in [
         (&[r#"kind: wave((top: "c"))"#][..], "not among the inputs"),
@@ -126,6 +134,8 @@ fn what_cannot_be_driven_is_refused_with_what_can() {
         (&[r#"kind: window((x: "a"))"#, edge], "keys with the input as their clock"),
         (&["level: Some((row: 9)), kind: window(())"], "Drive its Centre Y"),
         (&["level: Some((row: 9)), kind: wave(())", "kind: wave(())"], "the same layer and row"),
+        (&["kind: perspective((sky: true))"], "Untick BG2HOFS"),
+        (&[r#"kind: perspective((sky: false, x: "a"))"#, "kind: perspective((sky: false))"], "Keep one of the two"),
     ] {
         let effects: String =
             effects.iter().map(|fields| format!("(name: \"E\", colour: (0, 0, 0), {fields}),")).collect();
@@ -196,11 +206,38 @@ fn a_gba_game_shows_the_preview_for_any_values() {
     for file in driven(&lab, "gba") {
         lab.write("fx.c", lab.export(&file, "tonc", &[]));
         for values in settings(&lab, &file) {
-            let stores: String =
-                values.iter().map(|(name, value)| format!("extern int hdma_{name}; hdma_{name} = {value};")).collect();
-            gba_game::build_game(&lab, &file, &[&format!("-DMOVE={stores}")]);
+            gba_game::build_game(&lab, &file, &[&moving(&values)]);
             let name = format!("{file} {values:?}");
             assert_plays(&lab, "mgba", "game.gba", &animate(&lab, &file, &values), tolerance(&file), &name);
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs Debian's gcc-arm-none-eabi and libretro-mgba"]
+fn butano_gets_the_computed_rows_in_its_own_order() {
+    /// In Butano a floor cannot turn its wrapping off for the sky.
+    fn lower_half(mut picture: Picture) -> Picture {
+        picture.pixels[..80 * 240].fill([0; 3]);
+        picture
+    }
+    let lab = Lab::new();
+    let whole: fn(Picture) -> Picture = |picture| picture;
+    let level =
+        (in_crate("tests/data/driven/gba-level.ron"), whole, "IO(0x14) = hdma_camera_x; IO(0x16) = hdma_camera_y");
+    for (file, seen, own_scroll) in [level, (preset("gba-kart"), lower_half, "")] {
+        let source = String::from_utf8(lab.export(&file, "butano", &[])).unwrap();
+        lab.write("fx.cpp", &source);
+        for values in settings(&lab, &file) {
+            let layers = (0..4).map(|layer| (format!("hw_bg{layer}"), layer)).filter(|own| source.contains(&own.0));
+            gba_game::build_butano_game(
+                &lab,
+                &file,
+                &[&(moving(&layers.chain(values.clone()).collect()) + own_scroll)],
+            );
+            let (frames, emulator) =
+                (animate(&lab, &file, &values), Emulator::new("mgba", &lab.path("game.gba"), true));
+            assert_plays_seen_as(seen, emulator, &frames, 0, &format!("{file} {values:?}"));
         }
     }
 }

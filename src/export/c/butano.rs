@@ -7,6 +7,7 @@ use crate::compile::written;
 use crate::export::ExportError;
 use crate::export::bundle::Bundle;
 use crate::export::channel::ExportedChannel;
+use crate::files::text::listed;
 use crate::hardware::arm::{Blend, Blending, Shown};
 use crate::hardware::{Console, Register, RegisterBits, RegisterValues, Role, Target};
 
@@ -120,6 +121,10 @@ pub fn usage(bundle: &Bundle<'_>) -> Vec<String> {
         usage.push(format!(
             "With more backgrounds than it acts on, store in int {variable} the hw_id() of the design's BG{layer}."
         ));
+    }
+    let scrolls: Vec<String> = bundle.plan.input_writes.iter().map(|write| write.register.name.clone()).collect();
+    if !scrolls.is_empty() {
+        usage.push(format!("Butano scrolls its backgrounds itself, so give it the camera for {}.", listed(&scrolls)));
     }
     for bits in &bundle.plan.start {
         let Role::Memory(Some(layer)) = bits.register.role else { continue };

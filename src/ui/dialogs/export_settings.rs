@@ -173,7 +173,12 @@ fn source_settings(
             || kind(input).is_none()
             || inputs.iter().filter(|other| kind(other) == kind(input)).count() > 1
         {
-            address(&input.name, help, &mut bound, if kind(input).is_some() { "as above" } else { "a new variable" });
+            address(
+                &format!("Its {}", input.name),
+                help,
+                &mut bound,
+                if kind(input).is_some() { "as above" } else { "a new variable" },
+            );
             settings.bind.remove(&input.name);
             settings.bind.extend(bound.map(|address| (input.name.clone(), address)));
         }

@@ -4,6 +4,7 @@ mod commands;
 mod designing;
 mod export;
 mod files;
+mod inputs;
 mod keys;
 mod legibility;
 mod numbers;

@@ -1,7 +1,6 @@
 //! The outline's list of inputs: a slider for each, and the settings of those that the project declares.
 
-use egui::containers::menu::{MenuButton, MenuConfig};
-use egui::{Align, Label, Layout, PopupCloseBehavior, Slider, Ui};
+use egui::{Align, Label, Layout, Popup, PopupCloseBehavior, Slider, Ui};
 
 use super::outline::heading;
 use crate::compile::NamedInput;
@@ -24,10 +23,10 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
     for index in 0..project.inputs.len() {
         let DeclaredInput { name, min, max, value, .. } = project.inputs[index].clone();
         let moved = slider(ui, &name, [min, max], value, |ui| {
-            let menu =
-                MenuButton::new("⚙").config(MenuConfig::new().close_behavior(PopupCloseBehavior::CloseOnClickOutside));
-            let (button, _) =
-                ui.push_id(index, |ui| menu.ui(ui, |ui| removed = settings(ui, project, index).then_some(index))).inner;
+            let button = ui.push_id(index, |ui| ui.button("⚙")).inner;
+            Popup::from_toggle_button_response(&button)
+                .close_behavior(PopupCloseBehavior::CloseOnClickOutside)
+                .show(|ui| removed = settings(ui, project, index).then_some(index));
             button.accessible_name(format!("Settings of {name}")).on_hover_text("Its name, range and step.");
         });
         if let Some(value) = moved {

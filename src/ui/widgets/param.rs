@@ -12,7 +12,7 @@ pub const KEY_COLOUR: Color32 = Color32::from_rgb(232, 168, 48);
 /// Marks what an input drives.
 pub const INPUT_COLOUR: Color32 = Color32::from_rgb(64, 184, 200);
 
-/// The frame that is being edited, and whether a key has been.
+/// The frame that is being edited, and whether a key that runs by time has been.
 pub struct KeyEditor {
     pub frame: u32,
     pub touched: bool,
@@ -24,7 +24,7 @@ impl KeyEditor {
     }
 
     pub fn set(&mut self, param: &mut Param, value: f32) {
-        self.touched |= !param.keys().is_empty();
+        self.touched |= !param.keys().is_empty() && param.clock().is_none();
         param.set(self.frame, value);
     }
 
@@ -76,10 +76,10 @@ impl KeyEditor {
             Stroke::new(1.0, if has_keys { colour } else { idle }),
         );
         if response.clicked() {
+            self.touched |= params[0].clock().is_none();
             for param in params.iter_mut().filter(|param| is_keyed_here(param) == on_key) {
                 param.toggle_key(frame);
             }
-            self.touched = true;
         }
         let help = match (on_key, params[0].clock()) {
             (true, None) => "Remove this frame's key. Right-click for its easing.".to_owned(),

@@ -14,6 +14,26 @@ pub fn compile(lab: &Lab, arguments: &[&str]) {
 
 /// Builds `game.gba`. It takes the video memory, layers and scrolls of `scene`, and no window or blending.
 pub fn build_game(lab: &Lab, scene: &str, defines: &[&str]) {
+    // Games are Thumb code, but for their interrupt handlers.
+    compile(lab, &["-mcpu=arm7tdmi", "-mthumb", "-c", "fx.c"]);
+    link_game(lab, scene, defines);
+}
+
+/// Builds `game.gba` from a Butano export in `fx.cpp`.
+pub fn build_butano_game(lab: &Lab, scene: &str, defines: &[&str]) {
+    for header in ["bg_palettes", "blending", "color", "hdma", "rect_window", "span"] {
+        lab.write(&format!("bn_{header}.h"), "");
+    }
+    // The game is C.
+    lab.write("for-c.cpp", "extern \"C\" {\n#include \"fx.cpp\"\n}\n");
+    let header = in_crate("tests/data/sdk/butano.h");
+    let options =
+        ["-mcpu=arm7tdmi", "-mthumb", "-fno-exceptions", "-include", &header, "-c", "for-c.cpp", "-o", "fx.o"];
+    lab.tool("arm-none-eabi-g++", &[&STRICT[1..], &options].concat());
+    link_game(lab, scene, defines);
+}
+
+fn link_game(lab: &Lab, scene: &str, defines: &[&str]) {
     let mut stores = String::new();
     for line in String::from_utf8(lab.export(scene, "regs", &[])).unwrap().lines() {
         let (statement, numbers) = line.split_once(' ').unwrap_or_default();
@@ -34,8 +54,6 @@ pub fn build_game(lab: &Lab, scene: &str, defines: &[&str]) {
         }
     }
     lab.write("scene.h", format!("extern int hdma_camera_x, hdma_centre_x, hdma_centre_y;\nstatic const uint32_t scene[][2] = {{\n{stores}}};\n"));
-    // Games are Thumb code, but for their interrupt handlers.
-    compile(lab, &["-mcpu=arm7tdmi", "-mthumb", "-c", "fx.c"]);
     let [game, script] = ["c", "ld"].map(|extension| in_crate(&format!("tests/data/sdk/gba-game.{extension}")));
     compile(lab, &[&["-mcpu=arm7tdmi", "-nostdlib", "-T", &script, &game, "fx.o", "-o", "game.elf"], defines].concat());
     // mGBA takes a smaller image for one that is sent over the link cable.

@@ -4,7 +4,7 @@ use egui::{Label, Ui};
 
 use crate::compile::ExportCost;
 use crate::effects::{EffectKind, Level, MAX_COMPUTED_RADIUS, MAX_ROWS};
-use crate::files::text::counted;
+use crate::files::text::{counted, listed};
 use crate::lint::Severity;
 use crate::project::{Drivable, Drive, Part, Project};
 use crate::ui::editor::Editor;
@@ -20,7 +20,7 @@ pub fn show(form: &mut Form<'_>, editor: &mut Editor, part: Part) {
     for value in &values {
         let Some((drive, input)) = &value.driven else { continue };
         let text = if *drive == Drive::Value { format!("is {input}") } else { format!("keys run by {input}") };
-        let stops = form.row(&value.name, &way(editor, value, input), |ui, _| {
+        let stops = form.row(&value.name, &ways(editor, std::slice::from_ref(value)), |ui, _| {
             ui.label(text);
             widgets::remove_button(ui, &format!("the input of {}", value.name))
         });
@@ -28,12 +28,8 @@ pub fn show(form: &mut Form<'_>, editor: &mut Editor, part: Part) {
             editor.document.project.stop_driving(part, &value.name);
         }
     }
-    let mut ways: Vec<String> =
-        values.iter().filter_map(|value| Some(way(editor, value, &value.driven.as_ref()?.1))).collect();
-    ways.sort();
-    ways.dedup();
-    if !ways.is_empty() {
-        form.note(&ways.join(" "));
+    if values.iter().any(|value| value.driven.is_some()) {
+        form.note(&ways(editor, &values));
     }
     let frame = editor.selection.frame;
     let menu = form.ui.menu_button("Drive a value", |ui| {
@@ -52,15 +48,26 @@ pub fn show(form: &mut Form<'_>, editor: &mut Editor, part: Part) {
     }
 }
 
-/// A sentence on how an export takes an input for a value.
-fn way(editor: &Editor, value: &Drivable, input: &str) -> String {
-    let index = editor.project().inputs.iter().position(|own| own.name == input);
-    match editor.preview.compiled.as_ref().zip(index).and_then(|(compiled, index)| compiled.dial_of(index)) {
-        Some(dial) if !value.is_computed => {
-            format!("Tables are baked for {} of {input}.", counted(dial.steps, "value"))
+/// Says which of the values' inputs a routine works with, and for which an export bakes tables.
+fn ways(editor: &Editor, values: &[Drivable]) -> String {
+    let (mut computed, mut baked) = (Vec::new(), Vec::new());
+    for value in values {
+        let Some((_, input)) = &value.driven else { continue };
+        let index = editor.project().inputs.iter().position(|own| own.name == *input);
+        let dial = editor.preview.compiled.as_ref().zip(index).and_then(|(compiled, index)| compiled.dial_of(index));
+        let (list, text) = match dial.filter(|_| !value.is_computed) {
+            Some(dial) => (&mut baked, format!("{} of {input}", counted(dial.steps, "value"))),
+            None => (&mut computed, input.clone()),
+        };
+        if !list.contains(&text) {
+            list.push(text);
         }
-        _ => format!("{input} is worked in as the game runs."),
     }
+    let sentences = [
+        (!computed.is_empty()).then(|| format!("A routine works with {} as the game runs.", listed(&computed))),
+        (!baked.is_empty()).then(|| format!("Tables are baked for {}.", listed(&baked))),
+    ];
+    sentences.into_iter().flatten().collect::<Vec<_>>().join(" ")
 }
 
 fn cost_text(cost: &ExportCost) -> String {

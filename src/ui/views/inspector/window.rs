@@ -57,7 +57,8 @@ pub fn show(form: &mut Form<'_>, window: &mut Window, console: Console, layers: 
         [("Centre X", &mut window.x), ("Centre Y", &mut window.y)],
         NumberRange::POSITION,
     );
-    if window.can_follow() || window.follow_centre {
+    let is_driven = window.x.direct_input().is_some() && window.y.direct_input().is_some();
+    if (window.can_follow() && !is_driven) || window.follow_centre {
         let help = "In a game two variables say where the centre is, so that an iris can close on the player.";
         form.tick("Follow the game", help, &mut window.follow_centre);
     }
