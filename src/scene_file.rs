@@ -128,15 +128,15 @@ impl SceneFile {
         Compiled::new(&project, resources).map_err(|fault| self.explain(&project, &fault))
     }
 
-    pub(crate) fn inputs(&self) -> Result<Vec<NamedInput>> {
+    pub(crate) fn inputs(&self, resources: &mut Resources) -> Result<Vec<NamedInput>> {
         match self.contents() {
-            Contents::Project(_) => Ok(self.compiled(&mut Resources::default())?.inputs()),
+            Contents::Project(_) => Ok(self.compiled(resources)?.inputs()),
             Contents::Script(_) => Ok(Vec::new()),
         }
     }
 
-    pub(crate) fn set_input(&mut self, name: &str, value: i64) -> Result<()> {
-        let (inputs, refusal) = (self.inputs()?, |cause: String| Error::new(cause).in_file(&self.path));
+    pub(crate) fn set_input(&mut self, name: &str, value: i64, resources: &mut Resources) -> Result<()> {
+        let (inputs, refusal) = (self.inputs(resources)?, |cause: String| Error::new(cause).in_file(&self.path));
         let input @ &NamedInput { range: [min, max], .. } = find_input(&inputs, name).map_err(refusal)?;
         let value = i32::try_from(value)
             .ok()

@@ -42,7 +42,6 @@ pub fn faulty(name: &str) -> Project {
     crate::SceneFile::open(data(&format!("faults/{name}.ron"))).unwrap().project().unwrap()
 }
 
-/// A register script, with `;` for line ends.
 /// Projects that between them drive every kind of value in every way, each with its file's name as its title.
 pub fn driven(console: crate::hardware::Console) -> Vec<Project> {
     let mut paths: Vec<PathBuf> = data("driven").read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
@@ -54,6 +53,7 @@ pub fn driven(console: crate::hardware::Console) -> Vec<Project> {
     paths.iter().map(open).filter(|project| project.console == console).collect()
 }
 
+/// A register script, with `;` for line ends.
 pub fn setup(text: &str) -> Setup {
     script::parse(&text.replace(';', "\n"), Path::new(".")).unwrap()
 }

@@ -80,8 +80,9 @@ fn bindings(file: &SceneFile, project: &Project, options: &arguments::Export) ->
     // A toolchain may make more effects follow the camera.
     let mut in_game = project.clone();
     in_game.set_toolchain(options.format.toolchain(project.console).or(project.toolchain));
+    let mut resources = Resources::default();
     let inputs =
-        Compiled::new(&in_game, &mut Resources::default()).map_or_else(|_| file.inputs(), |own| Ok(own.inputs()))?;
+        Compiled::new(&in_game, &mut resources).map_or_else(|_| file.inputs(&mut resources), |own| Ok(own.inputs()))?;
     for (name, address) in &options.bind {
         find_input(&inputs, name).map_err(|cause| Error::new(cause).in_file(file.path()))?;
         bindings.insert(name.clone(), Hex(*address));

@@ -96,7 +96,7 @@ pub fn budget(file: &SceneFile) -> Result<()> {
 }
 
 pub fn inputs(file: &SceneFile) -> Result<()> {
-    let inputs = file.inputs()?.into_iter();
+    let inputs = file.inputs(&mut Resources::default())?.into_iter();
     let list = inputs.map(
         |input| json!({ "name": input.name, "min": input.range[0], "max": input.range[1], "default": input.value }),
     );

@@ -16,6 +16,7 @@ use arguments::{Arguments, Command, InputValues};
 use clap::Parser;
 
 use crate::SceneFile;
+use crate::compile::Resources;
 use crate::files::{Error, Result};
 use crate::import::state::StateOptions;
 
@@ -81,7 +82,8 @@ fn open(input: &Path, state: &StateOptions) -> Result<SceneFile> {
 }
 
 fn with_inputs(mut file: SceneFile, values: &InputValues) -> Result<SceneFile> {
-    values.set.iter().try_for_each(|(name, value)| file.set_input(name, *value)).map(|()| file)
+    let mut resources = Resources::default();
+    values.set.iter().try_for_each(|(name, value)| file.set_input(name, *value, &mut resources)).map(|()| file)
 }
 
 /// As [`open`], and watches the game of an SNES save state.

@@ -1,12 +1,12 @@
 //! A whole animation: its tables with equal frames shared, and what it costs.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 use std::ops::Range;
 use std::sync::Arc;
 
 use foldhash::fast::RandomState;
 
-use super::{Compiled, CompiledChannel, FrameTables, Placement};
+use super::{Compiled, CompiledChannel, FrameTables, Numbering, Placement};
 use crate::files::hex::Bytes;
 use crate::files::size_text;
 use crate::hardware::{FrameSetup, Register, Setup, Target};
@@ -37,7 +37,7 @@ pub struct ChannelAnimation {
     pub tables: Vec<Arc<Encoded>>,
     /// Which of them each frame uses.
     pub order: Vec<usize>,
-    index: HashMap<Arc<Encoded>, usize, RandomState>,
+    numbering: Numbering<Arc<Encoded>>,
 }
 
 impl ChannelAnimation {
@@ -78,7 +78,7 @@ impl Animation {
             compiled: channel.clone(),
             tables: Vec::new(),
             order: Vec::new(),
-            index: HashMap::default(),
+            numbering: Numbering::default(),
         };
         Self {
             length: 0,
@@ -96,12 +96,12 @@ impl Animation {
                 animation.order.push(0);
                 continue;
             }
-            let index = *animation.index.entry(table.clone()).or_insert_with(|| {
+            let (index, is_new) = animation.numbering.number(table.clone());
+            if is_new {
                 let new_blocks = table.blocks.iter().filter(|block| self.blocks.insert(block.bytes.clone()));
                 self.data_bytes += table.bytes.len() + new_blocks.map(|block| block.bytes.len()).sum::<usize>();
                 animation.tables.push(table);
-                animation.tables.len() - 1
-            });
+            }
             animation.order.push(index);
         }
         if self.length == 0 {

@@ -200,7 +200,7 @@ impl Compiled {
     }
 }
 
-/// A register that turns out never to change is only set at the start. One that changes with time alone is only set on
+/// Sorts registers between `start` and `each_frame`. One that never changes is only set at the start. One that changes with time alone is only set on
 /// each frame. One that a dial changes is in both, since some hosts set themselves up by what `start` holds.
 fn settle(start: &mut Vec<RegisterBits>, each_frame: &mut Vec<FrameValues>) {
     for FrameValues { register, clocks, values, .. } in each_frame.iter().filter(|own| own.clocks.dials.is_empty()) {

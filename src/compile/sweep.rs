@@ -1,14 +1,10 @@
 //! Works out the tables and register values for every frame, and for every setting of the dials.
 
-use std::collections::HashMap;
-use std::hash::Hash;
 use std::ops::Range;
 use std::sync::Arc;
 
-use foldhash::fast::RandomState;
-
 use super::animation::check_loop_bytes;
-use super::{ChannelId, Clocks, Compiled, CompiledChannel};
+use super::{ChannelId, Clocks, Compiled, CompiledChannel, Numbering};
 use crate::effects::{Lane, Source};
 use crate::files::text::listed;
 use crate::hardware::Register;
@@ -39,22 +35,6 @@ pub struct FrameValues {
     pub mask: u32,
     pub clocks: Clocks,
     pub values: Vec<u32>,
-}
-
-/// Gives equal things one number, counting from 0.
-struct Numbering<T>(HashMap<T, usize, RandomState>);
-
-impl<T: Eq + Hash> Numbering<T> {
-    fn new() -> Self {
-        Self(HashMap::default())
-    }
-
-    /// Also says whether it is the first of its kind.
-    fn number(&mut self, thing: T) -> (usize, bool) {
-        let count = self.0.len();
-        let number = *self.0.entry(thing).or_insert(count);
-        (number, number == count)
-    }
 }
 
 impl Compiled {
@@ -91,7 +71,7 @@ impl Compiled {
             return Err(part.blame()(self.too_many_steps(clocks)));
         }
         let mut turned = std::borrow::Cow::Borrowed(self);
-        let mut known: Vec<_> = channels.iter().map(|_| (Numbering::new(), Numbering::new())).collect();
+        let mut known: Vec<_> = channels.iter().map(|_| (Numbering::default(), Numbering::default())).collect();
         let mut bytes = 0;
         for step in 0..clocks.steps() {
             for (dial, stride) in clocks.strides().filter(|&(_, stride)| step.is_multiple_of(stride)) {

@@ -22,7 +22,7 @@ impl Compiled {
         let mut scene = SceneState { state: self.before_effects.clone(), patches: Vec::new(), ..self.scene.clone() };
         let effects_on = || self.enabled_effects().filter(|effect| effect.is_switched_on(lines.frame));
         for effect in effects_on() {
-            // It has worked once already.
+            // Compiling has prepared this effect once already, so preparing it cannot fail.
             let _ = scene.prepare(effect);
         }
         let mut whole_frame = LineValues::new(&self.scene, lines.frame);

@@ -30,14 +30,14 @@ impl Ratio {
 /// What a routine does with one register's values.
 #[derive(Debug, Clone)]
 pub enum TrackFollow {
-    /// It adds the game's scroll to them.
+    /// The routine adds the game's scroll to the values.
     Scroll {
         /// One for each row.
         ratios: Vec<Ratio>,
         /// All that any frame may have.
         used: Vec<Ratio>,
     },
-    /// It works them out afresh, together with those of the effect's other registers.
+    /// The routine works the values out afresh, together with those of the effect's other registers.
     Whole(Source),
 }
 

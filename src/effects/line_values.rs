@@ -29,7 +29,7 @@ pub struct Track {
     pub savings: Savings,
 }
 
-/// Says that a track has more rows than the screen.
+/// How the camera chooses the rows to show, for a track that has more rows than the screen.
 #[derive(Debug, Clone)]
 pub struct Sliding {
     pub slide: Slide,
@@ -148,8 +148,9 @@ pub struct LineValues<'a> {
     pub frame_values: Vec<(&'static Register, u32)>,
     pub(super) tracks: Vec<Track>,
     pub(super) screen: usize,
-    /// These say which effect is being painted, and how.
+    /// The index of the effect that is being painted.
     pub(super) effect: usize,
+    /// How that effect slides, if it is fixed in the level.
     pub(super) in_level: Option<Sliding>,
     animated: bool,
     savings: Savings,

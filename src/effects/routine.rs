@@ -95,6 +95,12 @@ impl Routine {
         }
     }
 
+    /// The arguments that inputs give, each with its input.
+    pub fn driven_arguments(&self) -> impl Iterator<Item = (Argument, Input)> {
+        let arguments = [Argument::Level, Argument::X, Argument::Y, Argument::Radius];
+        arguments.into_iter().filter_map(|argument| Some((argument, self.input_for(argument)?)))
+    }
+
     /// The scroll registers whose cameras it reads.
     pub fn cameras(&self) -> Vec<&'static Register> {
         let Self::Rows { slide, scrolled } = self else { return Vec::new() };
@@ -103,8 +109,7 @@ impl Routine {
 
     pub fn inputs(&self, scene: &SceneState) -> Vec<Input> {
         let cameras = self.cameras().into_iter().map(|register| scene.camera_of(register));
-        let arguments = [Argument::Level, Argument::X, Argument::Y, Argument::Radius];
-        cameras.chain(arguments.into_iter().filter_map(|argument| self.input_for(argument))).collect()
+        cameras.chain(self.driven_arguments().map(|(_, input)| input)).collect()
     }
 }
 

@@ -85,7 +85,9 @@ impl SceneState {
             EffectKind::Window(_) => {
                 return Err("a shape cannot be fixed in the level. Drive its Centre Y by an input instead".to_owned());
             }
-            EffectKind::Perspective(_) => return Err("a floor cannot be fixed in the level".to_owned()),
+            EffectKind::Perspective(_) => {
+                return Err("a floor cannot be fixed in the level. Drive its Horizon by an input instead".to_owned());
+            }
             _ => self.check_layer(level.layer)?,
         }
         let rows = effect.rows_in_level(self.height());

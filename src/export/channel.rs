@@ -1,12 +1,11 @@
 //! One channel of an export: what the file holds for it, with labels.
 
-use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::names::{Labels, comment};
 use super::records::Method;
 use crate::asm::Label;
-use crate::compile::{Clocks, CompiledChannel, PlannedChannel, shared_strips};
+use crate::compile::{Clocks, CompiledChannel, Numbering, PlannedChannel, shared_strips};
 use crate::effects::{Argument, Routine, Source};
 use crate::files::text::counted;
 use crate::hardware::{Console, Target};
@@ -85,14 +84,13 @@ impl ExportedChannel {
             clocks.drop_unneeded(&mut values);
             self.arguments.push(ArgumentValues { argument, clocks, values });
         }
-        let (mut tables, mut numbers) = (Vec::new(), HashMap::new());
-        let mut number = |source| {
-            *numbers.entry(handheld_bytes(source)).or_insert_with_key(|bytes: &Vec<u8>| {
-                tables.push(Arc::new(Encoded { bytes: bytes.clone(), ..Encoded::default() }));
-                tables.len() - 1
-            })
-        };
-        let of_source: Vec<usize> = sources.iter().map(&mut number).collect();
+        let (mut tables, mut numbering, mut of_source) = (Vec::new(), Numbering::default(), Vec::new());
+        for source in sources {
+            let table = Arc::new(Encoded { bytes: handheld_bytes(source), ..Encoded::default() });
+            let (number, is_new) = numbering.number(table.clone());
+            tables.extend(is_new.then_some(table));
+            of_source.push(number);
+        }
         self.order.iter_mut().for_each(|number| *number = of_source[*number]);
         self.clocks.drop_unneeded(&mut self.order);
         if matches!(&sources[0].routine, Routine::Rows { scrolled, .. } if !scrolled.is_empty()) {

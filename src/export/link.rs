@@ -24,7 +24,7 @@ use super::bundle::Bundle;
 use super::guest::Guest;
 use super::{ExportError, patch};
 use crate::compile::{Clocks, Compiled, PlannedChannel, Resources};
-use crate::effects::{Argument, EffectKind, Input, InputWrite, Routine, Source};
+use crate::effects::{EffectKind, Input, InputWrite, Routine, Source};
 use crate::hardware::{Console, Register, Target};
 use crate::project::Project;
 use crate::project::settings::{ExportSettings, Format};
@@ -175,12 +175,8 @@ impl Link {
     fn add_routine(&mut self, bundle: &Bundle<'_>, routine: &Routine) {
         let (height, mut lines) = (bundle.plan.rows, Vec::new());
         let camera = |register: &'static Register| self.number_of(bundle.compiled.scene.camera_of(register));
-        for argument in [Argument::Level, Argument::X, Argument::Y, Argument::Radius] {
-            lines.extend(
-                routine
-                    .input_for(argument)
-                    .map(|input| format!("argument {} {}", argument.name(), self.number_of(input))),
-            );
+        for (argument, input) in routine.driven_arguments() {
+            lines.push(format!("argument {} {}", argument.name(), self.number_of(input)));
         }
         match routine {
             Routine::Rows { slide, scrolled } => {

@@ -140,7 +140,7 @@ impl Table {
         change: impl Fn(usize, &mut [u8]),
     ) {
         let unit_bytes = self.target.unit_bytes();
-        if self.target.is_indirect() || self.entries.iter().any(|entry| !entry.lines.is_plain()) {
+        if self.target.is_indirect() || self.has_keys() {
             let spans: Vec<_> = self.spans(frame).collect();
             for (entry, span) in self.entries.iter_mut().zip(spans) {
                 for line in lines.clone().filter(|line| span.contains(line)) {

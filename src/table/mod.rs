@@ -30,7 +30,7 @@ use crate::keyframes::Param;
 /// The most lines that one entry can cover on the console.
 const MAX_HOLD: usize = 128;
 pub const MAX_REPEAT: usize = 127;
-const REPEAT_BIT: u8 = 0x80;
+pub const REPEAT_BIT: u8 = 0x80;
 const POINTER_BYTES: usize = 2;
 
 /// The most lines that an entry can be given. It is split for the hardware.
@@ -40,7 +40,7 @@ fn longest_entry(repeat: bool) -> usize {
     if repeat { MAX_REPEAT } else { MAX_HOLD }
 }
 
-fn header(lines: usize, repeat: bool) -> u8 {
+pub fn header(lines: usize, repeat: bool) -> u8 {
     lines as u8 | if repeat { REPEAT_BIT } else { 0 }
 }
 
@@ -187,6 +187,11 @@ impl Table {
 
     pub fn is_animated(&self) -> bool {
         self.entries.iter().any(|entry| entry.lines.is_animated())
+    }
+
+    /// Whether any line count has keys or an input, even if it never changes.
+    pub fn has_keys(&self) -> bool {
+        self.entries.iter().any(|entry| !entry.lines.is_plain())
     }
 
     /// Whether it changes with time or with an input.

@@ -11,8 +11,7 @@ use crate::table::{Data, Encoded, Rows, Sends, Table, decode, indirect, shortest
 pub(super) fn can_change(hand_table: &HandTable) -> bool {
     let table = &hand_table.table;
     let is_whole = table.entries.iter().all(|entry| !matches!(entry.data, Data::Address(_)));
-    let has_keys = table.entries.iter().any(|entry| !entry.lines.is_plain());
-    hand_table.enabled && is_whole && !has_keys && table.is_terminated() && !table.target.is_reversed()
+    hand_table.enabled && is_whole && !table.has_keys() && table.is_terminated() && !table.target.is_reversed()
 }
 
 pub(super) fn candidates(compiled: &Compiled, trial: &mut Trial<'_>) -> Vec<Candidate> {

@@ -27,20 +27,23 @@ const BLENDING: Blending = Blending { console: Console::Gba, screen: 0 };
 
 /// Bits that the effect sets, over the scene's registers.
 #[derive(Clone, Copy)]
-struct Settings<'a>(&'a Bundle<'a>, &'a [RegisterBits]);
+struct Settings<'a> {
+    bundle: &'a Bundle<'a>,
+    bits: &'a [RegisterBits],
+}
 
 impl RegisterValues for Settings<'_> {
     fn value_of(&self, register: &'static Register) -> u32 {
-        self.bits_of(register).map_or_else(|| self.0.compiled.scene.value_of(register), |bits| bits.value)
+        self.bits_of(register).map_or_else(|| self.bundle.compiled.scene.value_of(register), |bits| bits.value)
     }
 }
 
 impl Settings<'_> {
     fn bits_of(self, register: &Register) -> Option<RegisterBits> {
-        self.1.iter().copied().find(|bits| bits.register == register)
+        self.bits.iter().copied().find(|bits| bits.register == register)
     }
 
-    /// The windows that they turn on.
+    /// The windows that the effect's bits turn on.
     fn windows(self) -> Vec<usize> {
         let is_turned_on = |&window: &usize| {
             let switch = BLENDING.window_switch(window);
@@ -56,7 +59,7 @@ impl Settings<'_> {
 
 /// The registers as the plan starts them.
 fn start_values<'a>(bundle: &'a Bundle<'_>) -> Settings<'a> {
-    Settings(bundle, &bundle.plan.start)
+    Settings { bundle, bits: &bundle.plan.start }
 }
 
 /// The layer that a channel acts on, if all its registers are of one.
@@ -167,7 +170,7 @@ pub fn set_up(bundle: &Bundle<'_>) -> Vec<String> {
 }
 
 fn set_windows_and_blending(values: Settings<'_>) -> Vec<String> {
-    let bundle = values.0;
+    let bundle = values.bundle;
     let mut statements = Vec::new();
     let edges = |register: &'static Register, middle: i32| {
         let [end, start] = (values.value_of(register) as u16).to_le_bytes().map(|edge| i32::from(edge) - middle);
@@ -239,7 +242,7 @@ fn follow_switches(bundle: &Bundle<'_>, registers: &[(&Register, String)]) -> Ve
                 .find(|own| own.0 == bits.register)
                 .map(|(_, value)| format!("{value} == 0x{:04X}", bits.value))
         };
-        let calls = set_windows_and_blending(Settings(bundle, &[&state[..], &bundle.plan.start].concat()));
+        let calls = set_windows_and_blending(Settings { bundle, bits: &[&state[..], &bundle.plan.start].concat() });
         if !calls.is_empty() {
             statements.push(format!("if ({}) {{", state.iter().filter_map(test).collect::<Vec<_>>().join(" && ")));
             statements.extend(indented(calls).chain(["}".to_owned()]));

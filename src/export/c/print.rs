@@ -8,7 +8,7 @@ use crate::export::handheld::arrays::Array;
 use crate::export::handheld::code::{Element, Expression, Kind, Operator, Statement};
 use crate::export::names::Labels;
 
-/// It notes which helpers the code that it has printed needs.
+/// Prints the routines as C, and notes which helpers the printed code needs.
 pub struct Printer {
     clamp: Label,
     /// The type through which words are stored into an array of halfwords.

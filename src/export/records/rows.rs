@@ -70,13 +70,13 @@ impl Choice {
 
 impl AllRows<'_> {
     pub fn cheapest_form(&self, records: &mut Records) -> RowsForm {
-        let mut best = match self.slide {
+        let best = match self.slide {
             Some(slide) if self.scrolled.is_empty() => {
                 std::cmp::min_by_key(self.flat(slide, records), self.entries_in_rom(slide, records), Choice::cost)
             }
             _ => self.cheapest_with_scroll(records),
         };
-        std::mem::swap(records, &mut best.records);
+        *records = best.records;
         best.form
     }
 

@@ -10,12 +10,11 @@ use crate::asm::Operand::{self, AtY, ViaStack};
 use crate::asm::{Code, Label, Slot};
 use crate::effects::{Argument, ShapeRoutine};
 use crate::export::records::{Outline, UNROLLED, Word};
-use crate::table::MAX_REPEAT;
+use crate::table::{MAX_REPEAT, REPEAT_BIT};
 
 const LAST_COLUMN: u8 = 255;
 /// The edges of a row that has no pixel inside: the left one is past the right.
 const EMPTY_ROW: u16 = LAST_COLUMN as u16;
-const REPEAT: usize = 0x80;
 /// A part has the table, with five entries at most, then an empty row, and then the two halves.
 const EMPTY_ROW_OFFSET: usize = 18;
 const UPPER_HALF_OFFSET: usize = EMPTY_ROW_OFFSET + 2;
@@ -127,6 +126,7 @@ impl Routines<'_> {
             self.mirror(code, &drawing);
         }
         self.make_shape_table(code, &drawing, follower.part, centre_y, is_one_row);
+        // The stack has the centre's Y, the rows, the four words of `centre`, and the address.
         for _ in 0..7 {
             code.pla();
         }
@@ -247,7 +247,7 @@ impl Routines<'_> {
             code.sta(table(0)).lda(data).sta(table(1)).inx().inx().inx().bind(&added);
         };
         add_entries("above", top, empty, 0);
-        add_entries("inside", count, address, if is_one_row { 0 } else { REPEAT });
+        add_entries("inside", count, address, if is_one_row { 0 } else { REPEAT_BIT.into() });
         code.store_word(table(0), 1_u16).lda(empty).sta(table(1)).store_word(table(3), 0_u16);
     }
 }

@@ -7,10 +7,9 @@ use crate::asm::Code;
 use crate::asm::Operand::{self, AtY};
 use crate::effects::{Argument, Ratio, Slide};
 use crate::export::records::{SLIDING_ENTRY_BYTES, Sending, Word};
-use crate::table::MAX_REPEAT;
+use crate::table::{MAX_REPEAT, REPEAT_BIT, header};
 
 const ENTRY_BYTES: usize = 3;
-const REPEAT: u16 = 0x80;
 
 /// Where a sliding channel's part has the bank of its data: just after its table.
 pub(super) fn bank_offset(sending: &Sending) -> usize {
@@ -67,8 +66,8 @@ impl Routines<'_> {
         self.load_first_row(code, follower, slide);
         multiply(code, unit_bytes);
         code.clc().adc(rows).sta(table(1)).adc(Operand::immediate(MAX_REPEAT * unit_bytes)).sta(table(4));
-        for (offset, header) in [(0, 0x80 | MAX_REPEAT), (3, 0x80 | (self.plan.rows - MAX_REPEAT)), (6, 0)] {
-            code.store_byte(table(offset), header);
+        for (offset, byte) in [(0, header(MAX_REPEAT, true)), (3, header(self.plan.rows - MAX_REPEAT, true)), (6, 0)] {
+            code.store_byte(table(offset), byte);
         }
         code.wide();
     }
@@ -89,7 +88,12 @@ impl Routines<'_> {
         }
         code.cmp(first_row(1)).bcs(&seek);
         code.bind(&found).sec().sbc(first_row(0)).sta(skipped).because("its rows above the screen");
-        code.lda(header(0)).sbc(skipped).sta(table(0, 0)).and(Operand::immediate(REPEAT)).beq(&held).lda(skipped);
+        code.lda(header(0))
+            .sbc(skipped)
+            .sta(table(0, 0))
+            .and(Operand::immediate(u16::from(REPEAT_BIT)))
+            .beq(&held)
+            .lda(skipped);
         multiply(code, follower.channel.compiled.target.unit_bytes());
         code.bind(&held).clc().adc(offset(0)).adc(data).sta(table(0, 1));
         for entry in 1..copied {

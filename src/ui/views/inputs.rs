@@ -88,10 +88,11 @@ fn settings(ui: &mut Ui, project: &mut Project, index: usize) -> bool {
         widgets::number(ui, "Greatest", &mut input.max, NumberRange::whole(input.min.into(), INPUT_LIMIT.into()));
     });
     input.set(input.value);
-    let steps: Vec<(i32, String)> = (0..=12).map(|power| (1 << power, (1 << power).to_string())).collect();
+    // A file may have a larger step than the window offers.
+    let steps = [1, 2, 4, 8, 16, 32].into_iter().chain((input.step > 32).then_some(input.step));
     form.row("Step", "Tables are baked for values this far apart. A larger step takes fewer bytes.", |ui, _| {
-        for (step, name) in steps.iter().filter(|&&(step, _)| step <= 32 || step == input.step).collect::<Vec<_>>() {
-            ui.selectable_value(&mut input.step, *step, name);
+        for step in steps {
+            ui.selectable_value(&mut input.step, step, step.to_string());
         }
     });
     let others = project.inputs.iter().enumerate().filter(|&(other, _)| other != index);

@@ -74,7 +74,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, view: &FrameView) {
             },
         );
     };
-    let has_keys = open.table.entries.iter().any(|entry| !entry.lines.is_plain());
+    let has_keys = open.table.has_keys();
     let editable = open.index.is_some() && !has_keys && editor.preview.fault.is_none();
     ui.horizontal_wrapped(|ui| {
         for (meaning, name) in Meaning::NAMES.iter().filter(|_| !open.table.is_flat()) {
