@@ -253,6 +253,11 @@ local function parse(text)
     end
     if name == "input" then
       local input = words[2] and { [words[1]] = hex(words[2]) } or { value = number(words[1]) }
+      input.terms = {}
+      for at = 2, input.at and #words or 0, 4 do
+        table.insert(input.terms, { address = hex(words[at]), mask = hex(words[at + 1]), shift = number(words[at + 2]),
+          offset = number(words[at + 3]) })
+      end
       table.insert(new.inputs, input)
     elseif name == "clocks" then
       clocks = { frames = math.max(1, number(table.remove(words, 1))) }
@@ -321,10 +326,16 @@ end
 
 local inputs = {} -- By number, as they are on this frame
 
+local function valueOfTerm(term)
+  if not term then return 0 end
+  return (((peek(term.address) | peek(term.address + 1) << 8) & term.mask) >> term.shift) + term.offset
+end
+
 local function readInputs(values)
   inputs = { [0] = 0 }
   for number, input in ipairs(link.inputs) do
-    inputs[number] = input.value or input.at and signed(peek(input.at) | peek(input.at + 1) << 8, 16)
+    inputs[number] = input.value or input.at
+      and signed(valueOfTerm(input.terms[1]) - valueOfTerm(input.terms[2]) & 0xFFFF, 16)
       or gameScroll(values, input.scroll)
   end
 end

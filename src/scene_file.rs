@@ -74,6 +74,15 @@ impl SceneFile {
         self.state.as_ref()?.game.as_ref()
     }
 
+    /// The game of another save state that was made with `rom`.
+    pub(crate) fn other_screen(path: &Path, rom: &Path) -> Result<Game> {
+        let refusal = |cause: String| Error::new(cause).in_file(path);
+        let options = StateOptions { rom: Some(rom.to_owned()), advance: 0 };
+        let opened = if state::is_state(path) { state::open(path, &options)?.1.game } else { None };
+        let game = opened.ok_or_else(|| refusal("is not an SNES save state".to_owned()))?;
+        game.map_err(|obstacle| refusal(format!("cannot be compared, since {obstacle}")))
+    }
+
     /// The console that the file is for.
     pub fn console(&self) -> Console {
         match self.contents() {

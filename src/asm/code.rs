@@ -16,6 +16,13 @@ const NARROW_INDEX: u8 = 0x10;
 #[derive(Debug, Clone, Copy)]
 pub struct Slot(usize);
 
+/// What an interrupt has pushed of the code that it interrupted.
+#[derive(Debug, Clone, Copy)]
+pub struct Interrupted {
+    pub status: Slot,
+    pub pc: Slot,
+}
+
 #[derive(Debug, Clone)]
 pub enum Operand {
     Immediate(Value),
@@ -104,9 +111,10 @@ impl Code {
     instructions!(with_operand: ora Ora, sbc Sbc, sta Sta);
     instructions!(branch: bcc Bcc, bcs Bcs, beq Beq, bmi Bmi, bne Bne, bpl Bpl, bra Bra, bvc Bvc);
     instructions!(push: pha Pha, phb Phb, phx Phx, phy Phy);
-    instructions!(Accumulator: asl Asl, lsr Lsr);
+    instructions!(Accumulator: asl Asl, lsr Lsr, rol Rol);
     instructions!(Implied: clc Clc, dex Dex, inx Inx, iny Iny, pla Pla, plb Plb, plx Plx, ply Ply, rti Rti);
     instructions!(Implied: sec Sec, sei Sei, tax Tax, tay Tay, txa Txa, txs Txs, tya Tya, xba Xba, xce Xce);
+    instructions!(Implied: cli Cli, nop Nop, php Php, plp Plp);
 
     /// Code that starts with registers of unknown width.
     pub fn new() -> Self {
@@ -168,6 +176,13 @@ impl Code {
         self.wide().lda(Operand::immediate(value)).sta(place)
     }
 
+    /// An instruction that is machine code already. It must change neither the stack nor any width.
+    pub fn raw(&mut self, instruction: &[u8]) -> &mut Self {
+        self.size += instruction.len();
+        self.lines.push(Line::Bytes(instruction.to_vec(), String::new()));
+        self
+    }
+
     /// Puts a label here. Code that runs into it takes the width that the earlier branches to it had.
     pub fn bind(&mut self, label: &Label) -> &mut Self {
         match (self.labels.get(label).copied(), self.state) {
@@ -219,6 +234,32 @@ impl Code {
         self.wide().settle().jsl(subroutine)
     }
 
+    /// Starts a routine that is called with JSL and an 8-bit accumulator, and that saves nothing.
+    pub fn enter_with_byte(&mut self, label: &Label, about: &str) -> &mut Self {
+        self.heading(label, about, State { accumulator: Some(Width::Byte), ..State::default() });
+        self.narrow()
+    }
+
+    /// Starts the handler of an interrupt in native mode, with registers of any width.
+    pub fn enter_interrupt(&mut self, label: &Label, about: &str) -> Interrupted {
+        self.heading(label, about, State { depth: 4, ..State::default() });
+        Interrupted { status: Slot(4), pc: Slot(3) }
+    }
+
+    /// Pushes what an interrupt would, so that an RTI leads to `target`, which must be in this bank.
+    pub fn push_return(&mut self, target: &Label) -> &mut Self {
+        self.add(Mnemonic::Phk, Mode::Implied, Value::Number(0)).add(Mnemonic::Pea, Mode::Absolute, target.low()).php()
+    }
+
+    /// Runs `body` with all 16 bits of A, X and Y pushed, and pulls them again.
+    pub fn keeping_registers(&mut self, body: impl FnOnce(&mut Self)) -> &mut Self {
+        self.wide().pha();
+        self.phx();
+        self.phy();
+        body(self);
+        self.wide().ply().plx().pla()
+    }
+
     /// As [`Self::jsl`], for a routine that has been placed already.
     pub fn jsl_at(&mut self, address: u32) -> &mut Self {
         self.add(Mnemonic::Jsl, Mode::Long, Value::Number(address))
@@ -228,7 +269,11 @@ impl Code {
         self.add(Mnemonic::Jml, Mode::Long, Value::Number(address))
     }
 
-    fn rtl(&mut self) -> &mut Self {
+    pub fn jml_to(&mut self, target: &Label) -> &mut Self {
+        self.add(Mnemonic::Jml, Mode::Long, Value::Address(target.clone(), 0))
+    }
+
+    pub fn rtl(&mut self) -> &mut Self {
         debug_assert_eq!(self.state().depth, 0, "a routine returns with bytes left on the stack");
         self.add(Mnemonic::Rtl, Mode::Implied, Value::Number(0))
     }
@@ -315,10 +360,11 @@ impl Code {
         match mnemonic {
             Pha => state.depth += accumulator_bytes,
             Pla => state.depth -= accumulator_bytes,
-            Phx | Phy => state.depth += 2,
+            Phx | Phy | Pea => state.depth += 2,
             Plx | Ply => state.depth -= 2,
-            Phb | Php => state.depth += 1,
-            Plb | Plp => state.depth -= 1,
+            Phb | Phk | Php => state.depth += 1,
+            Plb => state.depth -= 1,
+            Plp => state = State { depth: state.depth - 1, ..State::default() },
             _ => {}
         }
         self.state = (!mnemonic.leaves()).then_some(state);

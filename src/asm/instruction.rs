@@ -5,9 +5,9 @@ use super::Value;
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[rustfmt::skip]
 pub enum Mnemonic {
-    Adc, And, Asl, Bcc, Bcs, Beq, Bit, Bmi, Bne, Bpl, Bra, Bvc, Clc, Cmp, Cpx, Dex, Eor, Inx, Iny, Jml, Jsl,
-    Lda, Ldx, Ldy, Lsr, Ora, Pha, Phb, Php, Phx, Phy, Pla, Plb, Plp, Plx, Ply, Rep, Rti, Rtl, Sbc, Sec, Sei, Sep, Sta,
-    Tax, Tay, Txa, Txs, Tya, Xba, Xce,
+    Adc, And, Asl, Bcc, Bcs, Beq, Bit, Bmi, Bne, Bpl, Bra, Bvc, Clc, Cli, Cmp, Cpx, Dex, Eor, Inx, Iny, Jml, Jsl,
+    Lda, Ldx, Ldy, Lsr, Nop, Ora, Pea, Pha, Phb, Phk, Php, Phx, Phy, Pla, Plb, Plp, Plx, Ply, Rep, Rol, Rti, Rtl,
+    Sbc, Sec, Sei, Sep, Sta, Tax, Tay, Txa, Txs, Tya, Xba, Xce,
 }
 
 /// An addressing mode. Each has one size, so no assembler has to choose.
@@ -76,7 +76,7 @@ impl Mnemonic {
             return Some((operation as u8) << 5 | addressing);
         }
         #[rustfmt::skip]
-        const OTHERS: [(Mnemonic, Mode, u8); 43] = [
+        const OTHERS: [(Mnemonic, Mode, u8); 48] = [
             (Asl, Accumulator, 0x0A), (Lsr, Accumulator, 0x4A), (Bit, Absolute, 0x2C),
             (Bpl, Relative, 0x10), (Bmi, Relative, 0x30), (Bvc, Relative, 0x50), (Bra, Relative, 0x80),
             (Bcc, Relative, 0x90), (Bcs, Relative, 0xB0), (Bne, Relative, 0xD0), (Beq, Relative, 0xF0),
@@ -88,7 +88,8 @@ impl Mnemonic {
             (Phy, Implied, 0x5A), (Ply, Implied, 0x7A), (Phb, Implied, 0x8B), (Plb, Implied, 0xAB),
             (Php, Implied, 0x08), (Plp, Implied, 0x28), (Rep, Flags, 0xC2), (Sep, Flags, 0xE2),
             (Clc, Implied, 0x18), (Sec, Implied, 0x38), (Sei, Implied, 0x78), (Xce, Implied, 0xFB),
-            (Txs, Implied, 0x9A),
+            (Txs, Implied, 0x9A), (Cli, Implied, 0x58), (Nop, Implied, 0xEA), (Rol, Accumulator, 0x2A),
+            (Phk, Implied, 0x4B), (Pea, Absolute, 0xF4),
         ];
         OTHERS.iter().find(|known| (known.0, known.1) == (self, mode)).map(|known| known.2)
     }
@@ -96,7 +97,7 @@ impl Mnemonic {
     /// Whether the instruction does something else when the accumulator has another width.
     pub fn depends_on_accumulator(self) -> bool {
         use Mnemonic::*;
-        matches!(self, Adc | And | Asl | Bit | Cmp | Eor | Lda | Lsr | Ora | Pha | Pla | Sbc | Sta | Txa | Tya)
+        matches!(self, Adc | And | Asl | Bit | Cmp | Eor | Lda | Lsr | Ora | Pha | Pla | Rol | Sbc | Sta | Txa | Tya)
     }
 
     /// Whether the instruction names X or Y, apart from in its addressing mode.

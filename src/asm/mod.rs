@@ -14,7 +14,7 @@ mod tests;
 use std::fmt;
 use std::sync::Arc;
 
-pub use code::{Code, Operand, Slot};
+pub use code::{Code, Interrupted, Operand, Slot};
 pub use dialect::Dialect;
 pub use encode::{EncodeError, Placed, encode};
 pub use instruction::{Instruction, Mnemonic, Mode};

@@ -11,6 +11,7 @@ use crate::game::MAX_ADVANCE;
 use crate::hardware::Console;
 use crate::hardware::snes::Mapping;
 use crate::import::{Dialect, parse_define};
+use crate::project::binding::{Binding, Condition};
 use crate::project::settings::Format;
 
 /// The last frame that can be asked for: ten minutes in.
@@ -26,7 +27,7 @@ pub struct Arguments {
     pub command: Option<Command>,
     /// A file to open in the app
     pub file: Option<PathBuf>,
-    /// The game's ROM, for a save state or a patch [default: the one beside the state]
+    /// The game's ROM, for a save state, a patch or a trial [default: the one beside the state]
     #[arg(long, global = true)]
     pub rom: Option<PathBuf>,
     /// Run an SNES save state's game on for N frames, with no button held. That frame is then frame 0
@@ -64,7 +65,7 @@ pub enum Command {
         #[command(flatten)]
         inputs: InputValues,
     },
-    /// Write tables for a toolchain, a ROM, or a register script
+    /// Write tables for a toolchain, a patch for a save state's game, a ROM, or a register script
     Export(Export),
     /// Make a project from a save state, or from tables in source, in a binary or a ROM, or in a CSV file
     Import(Import),
@@ -83,7 +84,7 @@ pub enum Command {
     /// Print the whole numbers that a game can drive, with their ranges, as JSON
     Inputs { file: PathBuf },
     /// Run an SNES save state's game for a few seconds, and print what is known of it, as JSON
-    Watch { file: PathBuf },
+    Watch(Watch),
     /// List the built-in projects, or write one out
     Preset {
         #[arg(requires = "output")]
@@ -148,9 +149,12 @@ pub struct Export {
     pub ram: Option<u32>,
     #[command(flatten)]
     pub inputs: InputValues,
-    /// The game's 16-bit variable for an input. It can be repeated
+    /// The game's variable for an input, such as x=7E0094, or on the SNES x=7E0094-7E001A+8. It can be repeated
     #[arg(long, value_name = "NAME=HEX", value_parser = parse_binding)]
-    pub bind: Vec<(String, u32)>,
+    pub bind: Vec<(String, Binding)>,
+    /// bps: show the effects only while a variable has a hexadecimal value, such as 7E0100=14. It can be repeated
+    #[arg(long = "while", value_name = "ADDRESS=VALUE")]
+    pub conditions: Vec<Condition>,
     /// The game's horizontal scroll variable, for every such camera that is not bound
     #[arg(long, value_name = "HEX", value_parser = hex::parse_address)]
     pub camera_x: Option<u32>,
@@ -181,6 +185,17 @@ pub struct Export {
     /// ca65's segment for the tables [default: RODATA]
     #[arg(long, value_name = "NAME")]
     pub data_segment: Option<String>,
+}
+
+#[derive(Args)]
+pub struct Watch {
+    pub file: PathBuf,
+    /// A save state of another screen. The bytes that tell this screen from it are listed, for --while. It can be repeated
+    #[arg(long, value_name = "STATE")]
+    pub other: Vec<PathBuf>,
+    /// A pixel of a sprite or a layer. The variables that track it are listed, for --bind
+    #[arg(long, value_name = "X,Y", value_parser = parse_pixel)]
+    pub track: Option<[usize; 2]>,
 }
 
 #[derive(Args)]
@@ -242,10 +257,15 @@ fn parse_input_value(text: &str) -> Result<(String, i64), String> {
     Ok((name.to_owned(), value.parse().map_err(|_| "an input's value is a whole decimal number")?))
 }
 
-fn parse_binding(text: &str) -> Result<(String, u32), String> {
+fn parse_binding(text: &str) -> Result<(String, Binding), String> {
     let (name, address) =
         text.split_once('=').ok_or("it must be a name, an equals sign and an address, such as x=7E0094")?;
-    Ok((name.to_owned(), hex::parse_address(address).map_err(|cause| cause.to_string())?))
+    Ok((name.to_owned(), address.parse()?))
+}
+
+fn parse_pixel(text: &str) -> Result<[usize; 2], String> {
+    let pixel = text.split_once(',').and_then(|(x, y)| Some([x.trim().parse().ok()?, y.trim().parse().ok()?]));
+    pixel.ok_or_else(|| "it must be two decimal numbers, such as 120,96".to_owned())
 }
 
 fn parse_dialect(name: &str) -> Result<Dialect, String> {

@@ -10,11 +10,15 @@ use crate::export::{self, animation};
 use crate::files::hex::Hex;
 use crate::files::text::quoted;
 use crate::files::{self, Error, Result};
+use crate::project::binding::Binding;
 use crate::project::file::Contents;
-use crate::project::settings::ExportSettings;
+use crate::project::settings::{ExportSettings, Format};
 use crate::project::{Project, presets};
 
 pub fn export(file: &SceneFile, options: &arguments::Export, rom: Option<&Path>) -> Result<()> {
+    if !options.conditions.is_empty() && options.format != Format::Bps {
+        return Err(Error::new("--while is for --format bps. Any other export is started and stopped by the game's own code"));
+    }
     let whole_script = match (file.contents(), options.channel) {
         (Contents::Script(setup), None) if options.bind.is_empty() => {
             export::export_setup(setup, options.format, &files::stem(&options.file))
@@ -38,6 +42,7 @@ pub fn export(file: &SceneFile, options: &arguments::Export, rom: Option<&Path>)
                 centre_x: options.centre_x.map(Hex).or(project.export.centre_x),
                 centre_y: options.centre_y.map(Hex).or(project.export.centre_y),
                 bind: bindings(file, &project, options)?,
+                conditions: if options.conditions.is_empty() { &project.export.conditions } else { &options.conditions }.clone(),
                 hdmaen: options.hdmaen.map(Hex).or(project.export.hdmaen),
                 channels: if options.channels.is_empty() { &project.export.channels } else { &options.channels }
                     .clone(),
@@ -55,8 +60,7 @@ pub fn export(file: &SceneFile, options: &arguments::Export, rom: Option<&Path>)
     for text in export.notes.iter() {
         note(&format!("note: {text}"));
     }
-    let differences = export.rehearsal.iter().flat_map(|rehearsal| &rehearsal.differences);
-    for message in export.warnings.iter().chain(differences.map(|difference| &difference.message)) {
+    for message in export.all_warnings() {
         note(&format!("warning: {message}"));
     }
     if let Some(companion) = export.write(&options.output)? {
@@ -66,7 +70,7 @@ pub fn export(file: &SceneFile, options: &arguments::Export, rom: Option<&Path>)
 }
 
 /// The project's own bindings, with those of the call in their place.
-fn bindings(file: &SceneFile, project: &Project, options: &arguments::Export) -> Result<BTreeMap<String, Hex<u32>>> {
+fn bindings(file: &SceneFile, project: &Project, options: &arguments::Export) -> Result<BTreeMap<String, Binding>> {
     let mut bindings = project.export.bind.clone();
     let flags = [options.camera_x, options.camera_y, options.centre_x, options.centre_y];
     for (name, _) in
@@ -83,9 +87,9 @@ fn bindings(file: &SceneFile, project: &Project, options: &arguments::Export) ->
     let mut resources = Resources::default();
     let inputs =
         Compiled::new(&in_game, &mut resources).map_or_else(|_| file.inputs(&mut resources), |own| Ok(own.inputs()))?;
-    for (name, address) in &options.bind {
+    for (name, binding) in &options.bind {
         find_input(&inputs, name).map_err(|cause| Error::new(cause).in_file(file.path()))?;
-        bindings.insert(name.clone(), Hex(*address));
+        bindings.insert(name.clone(), *binding);
     }
     Ok(bindings)
 }

@@ -15,7 +15,6 @@ use crate::files::text::counted;
 use crate::files::{self, Error, Result};
 use crate::hardware::Console;
 use crate::lint::{Problems, Severity};
-use crate::project::facts::NEVER_WATCHED;
 use crate::project::file::Contents;
 
 pub fn render(file: &SceneFile, frame: u32, output: &Path) -> Result<()> {
@@ -101,20 +100,4 @@ pub fn inputs(file: &SceneFile) -> Result<()> {
         |input| json!({ "name": input.name, "min": input.range[0], "max": input.range[1], "default": input.value }),
     );
     print(format!("{:#}\n", Value::from_iter(list)).as_bytes())
-}
-
-/// A state whose game cannot be run is no bad input, so that gives a report too, with the reason.
-pub fn watch(file: &SceneFile) -> Result<()> {
-    let project = file.project()?;
-    let origin = project.origin.as_ref().filter(|_| project.is_of_snes_state());
-    let origin = origin.ok_or_else(|| {
-        Error::new("is neither an SNES save state nor a project made from one, so it has no game to watch")
-            .in_file(file.path())
-    })?;
-    let mut report = json!({ "watched": origin.facts.is_some() });
-    match serde_json::to_value(&origin.facts).map_err(Error::new)? {
-        Value::Object(facts) => facts.into_iter().for_each(|(key, fact)| report[key] = fact),
-        _ => report["reason"] = origin.why_unwatched.as_deref().unwrap_or(NEVER_WATCHED).into(),
-    }
-    print(format!("{report:#}\n").as_bytes())
 }

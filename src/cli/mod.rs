@@ -6,6 +6,7 @@ mod export;
 mod import;
 mod inspect;
 mod trace;
+mod watch;
 
 use std::ffi::OsString;
 use std::io::{ErrorKind, Write};
@@ -60,7 +61,7 @@ fn execute(command: Command, state: &StateOptions) -> Result<ExitCode> {
         }
         Command::Inputs { file } => inspect::inputs(&open(&file, state)?)?,
         Command::Budget { file } => inspect::budget(&open(&file, state)?)?,
-        Command::Watch { file } => inspect::watch(&open_watched(&file, state)?)?,
+        Command::Watch(options) => watch::watch(&open_watched(&options.file, state)?, &options, state.rom.as_deref())?,
         Command::Bench { file, frames, game: false } => bench::tables(&open(&file, state)?, frames)?,
         Command::Bench { file, frames, game: true } => bench::game(&open(&file, state)?, frames)?,
         Command::Export(options) => {

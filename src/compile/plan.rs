@@ -9,7 +9,7 @@ use super::needs::{add_bits, written};
 use super::restore::{KeptColour, Restored};
 use super::{ChannelId, Clocks, Compiled, CompiledChannel, FrameValues, NamedInput, PlannedChannel};
 use crate::effects::{Input, InputWrite};
-use crate::hardware::{Console, Detail, Register, RegisterBits, RegisterValues};
+use crate::hardware::{Console, Detail, Register, RegisterBits, RegisterValues, snes};
 use crate::project::Fault;
 
 /// What to make a plan of.
@@ -80,6 +80,11 @@ impl Plan {
     /// The registers that the tables write.
     pub fn written(&self) -> Vec<&'static Register> {
         written(self.console, self.channels.iter().map(|channel| &channel.compiled))
+    }
+
+    /// SNES: whether a table writes colours, and so moves CGADD.
+    pub fn writes_palette(&self) -> bool {
+        self.written().iter().any(|register| register.address == snes::CGDATA)
     }
 
     /// What starting sets of a register, if anything.

@@ -6,6 +6,8 @@ use super::ExportError;
 use super::bundle::Bundle;
 use super::inputs::Variable;
 use crate::hardware::Console;
+use crate::project::binding::Binding;
+use crate::project::facts::SourceVariable;
 
 /// A variable that belongs to the game.
 #[derive(Debug, Clone, Copy)]
@@ -42,20 +44,26 @@ pub fn check(bundle: &Bundle<'_>, ram: Option<Range<u32>>, of_host: &[GameVariab
         (settings.centre_y, "the centre's Y"),
     ];
     let inputs = inputs.map(|(address, purpose)| Some(GameVariable { address: address?.0, bytes: 2, purpose }));
-    let learnt =
-        bundle.variables.iter().filter_map(|variable| variable.learnt?.variable()).map(|variable| GameVariable {
-            address: variable.address.0,
-            bytes: if variable.is_byte { 1 } else { 2 },
-            purpose: "the game's scroll variable",
-        });
-    let bound =
-        settings.bind.values().map(|address| GameVariable { address: address.0, bytes: 2, purpose: "an input" });
+    let of_game = |variable: SourceVariable, purpose: &'static str| GameVariable {
+        address: variable.address.0,
+        bytes: if variable.is_byte { 1 } else { 2 },
+        purpose,
+    };
+    let learnt = bundle.variables.iter().filter_map(|variable| variable.learnt?.variable());
+    let learnt = learnt.map(|variable| of_game(variable, "the game's scroll variable"));
+    let bound: Vec<GameVariable> =
+        settings.bind.values().flat_map(|binding| binding.variables()).map(|own| of_game(own, "an input")).collect();
+    let mut in_use = bundle.variables.iter().filter_map(|variable| variable.bound);
+    if let Some(binding) = in_use.find(|binding| console != Console::Snes && binding.plain_address().is_none()) {
+        return Err(ExportError::BindingIsForSnes(binding));
+    }
     let inputs = || inputs.into_iter().flatten().chain(bound.clone()).chain(learnt.clone());
     let hdmaen = settings.hdmaen.filter(|_| console == Console::Snes);
     let hdmaen = hdmaen.map(|copy| GameVariable { address: copy.0, bytes: 1, purpose: "the copy of HDMAEN" });
     // A project remembers addresses for effects that it may no longer have.
     let is_read = |input: &GameVariable| {
-        bundle.variables.iter().filter_map(Variable::in_game).any(|used| used.address.0 == input.address)
+        let bindings = bundle.variables.iter().filter_map(Variable::in_game);
+        bindings.flat_map(Binding::variables).any(|used| used.address.0 == input.address)
     };
     for variable @ GameVariable { address, purpose, .. } in inputs().filter(is_read).chain(hdmaen) {
         if !is_ram(console, variable.addresses()) {

@@ -3,6 +3,7 @@
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
+use super::assembly::Program;
 use super::channel::ExportedChannel;
 use super::guest::Guest;
 use super::inputs::{self, Variable};
@@ -45,6 +46,7 @@ pub struct Bundle<'a> {
     /// Of a file with routines. An SNES writer fills these in, once it has code to run.
     pub cost: Option<ExportCost>,
     pub picture: Option<Picture>,
+    pub program: Option<Program>,
 }
 
 /// Says which table each channel has, and which value each register, on every step of some clocks.
@@ -134,6 +136,7 @@ impl<'a> Bundle<'a> {
             warnings: Vec::new(),
             cost: None,
             picture: None,
+            program: None,
         };
         bundle.notes.extend(inputs::notes(&bundle, has_routines));
         bundle.share_tables();

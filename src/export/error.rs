@@ -8,6 +8,7 @@ use crate::asm::EncodeError;
 use crate::files::text::{counted, quoted};
 use crate::files::{self, size_text};
 use crate::hardware::Console;
+use crate::project::binding::Binding;
 use crate::project::settings::Format;
 use crate::project::{Fault, Part};
 
@@ -96,7 +97,20 @@ pub enum ExportError {
         start: u32,
     },
     NoRoomForDriver,
+    BindingIsForSnes(Binding),
     PatchNeedsState,
+    PatchNeedsRom,
+    /// With what the project says of that.
+    PatchNeedsWatch(String),
+    NothingToPatch,
+    TooManyConditions {
+        most: usize,
+    },
+    UnusableRom {
+        path: PathBuf,
+        cause: UnusableRom,
+    },
+    Cancelled,
     WrongRom {
         path: PathBuf,
         address: u32,
@@ -126,6 +140,8 @@ pub enum Unpatchable {
     /// GBA: the game's code writes row 0.
     FirstRow,
     Outgrown,
+    /// It would have to move, and cannot.
+    Immovable,
     Shared {
         with_channel: u8,
     },
@@ -138,11 +154,62 @@ impl fmt::Display for Unpatchable {
             Self::InRam => write!(out, "is edited where it lives in RAM, which a patch cannot reach"),
             Self::FirstRow => write!(out, "is edited in row 0, which the game's code writes from an unknown place"),
             Self::Outgrown => write!(out, "has outgrown its place in the game"),
+            Self::Immovable => write!(
+                out,
+                "cannot be edited in its place, nor moved: it must be where the channel starts, fit in a bank, and point \
+                 at edited data blocks or at addresses but not both"
+            ),
             Self::Shared { with_channel } => write!(
                 out,
                 "shares its bytes in the ROM with the table of channel {with_channel}, which would change too unless \
                  it is given the same edit"
             ),
+        }
+    }
+}
+
+/// Why a ROM cannot be patched, or the trial be run in it.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum UnusableRom {
+    Missing,
+    AnotherGame,
+    Patched { title: String, is_of_state: bool },
+    AddOnChip,
+    Full { bytes: usize },
+    NoRoomForJump,
+}
+
+/// What a user can do for a game that gets no hook.
+const WITHOUT_HOOK: &str = "Export `asar` or `uberasm` and add it with your assembler, or `ips` for edits to the game's tables";
+
+impl UnusableRom {
+    /// What follows the file's name.
+    pub fn reason(&self) -> String {
+        match self {
+            Self::Missing => "is not there".to_owned(),
+            Self::AnotherGame => "is not the ROM that the save state was made with".to_owned(),
+            Self::Patched { title, .. } => format!("already has HDMA Lab's patch {}", quoted(title)),
+            Self::AddOnChip => "has an add-on chip, which is not simulated".to_owned(),
+            Self::Full { bytes } => {
+                format!("has {}, and no room to grow within the 4 MiB that a LoROM or HiROM maps", size_text(*bytes))
+            }
+            Self::NoRoomForJump => {
+                "uses the bytes at both $00FFE0 and $00FFF0, where the jump to the hook would go".to_owned()
+            }
+        }
+    }
+
+    fn way_round(&self) -> &'static str {
+        match self {
+            Self::Missing => "Choose the game's ROM, or name it with --rom",
+            Self::AnotherGame => "Choose that ROM, or open a state of this one and keep your effects on it",
+            Self::Patched { is_of_state: false, .. } => {
+                "Choose the ROM without it: the new patch takes the old one's place"
+            }
+            Self::Patched { is_of_state: true, .. } => {
+                "Save a state in the game without that patch, open it, and keep your effects on it"
+            }
+            Self::AddOnChip | Self::Full { .. } | Self::NoRoomForJump => WITHOUT_HOOK,
         }
     }
 }
@@ -257,6 +324,22 @@ impl fmt::Display for ExportError {
             ),
             Self::NoRoomForDriver => write!(out, "the scene and the tables leave the routines too little RAM"),
             Self::PatchNeedsState => write!(out, "a patch needs a project that was made from a save state"),
+            Self::BindingIsForSnes(binding) => {
+                write!(out, "{binding} is more than an address, and only the SNES's routines can work it out")
+            }
+            Self::PatchNeedsRom => write!(
+                out,
+                "a BPS patch needs the game's ROM. Open the save state again with its ROM, or name that with --rom"
+            ),
+            Self::PatchNeedsWatch(why) => {
+                write!(out, "a patch adds code only to a game that has been watched. {why} {WITHOUT_HOOK}")
+            }
+            Self::NothingToPatch => {
+                write!(out, "there is nothing to patch in; add an effect, or edit one of the game's tables")
+            }
+            Self::UnusableRom { path, cause } => write!(out, "{} {}. {}", path.display(), cause.reason(), cause.way_round()),
+            Self::TooManyConditions { most } => write!(out, "a patch can wait for {most} conditions at the most"),
+            Self::Cancelled => write!(out, "the export was cancelled"),
             Self::WrongRom { path, address } => {
                 write!(out, "{} does not have the table that the state had at ${address:06X}", path.display())
             }
@@ -264,7 +347,9 @@ impl fmt::Display for ExportError {
                 write!(out, "the game's table on channel {channel} is gone or off, which a patch cannot say")
             }
             Self::Unpatchable { name, channel, cause } => {
-                write!(out, "{} {cause}; export channel {channel} for an assembler or SDK instead", quoted(name))
+                let moves = matches!(cause, Unpatchable::Outgrown | Unpatchable::Shared { .. });
+                let or_bps = if moves { ". On the SNES, a `bps` patch can also move the table" } else { "" };
+                write!(out, "{} {cause}; export channel {channel} for an assembler or SDK instead{or_bps}", quoted(name))
             }
             Self::BeyondIps { offset } => write!(out, "an IPS patch cannot reach offset ${offset:X}"),
             Self::LinkIsForSnes => write!(out, "the live link is for the SNES"),

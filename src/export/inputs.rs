@@ -7,7 +7,8 @@ use crate::compile::{Compiled, NamedInput, Plan};
 use crate::effects::{Input, scroll_axis};
 use crate::files::text::listed;
 use crate::hardware::Register;
-use crate::project::facts::{GameFacts, Source, SourceVariable};
+use crate::project::binding::Binding;
+use crate::project::facts::{GameFacts, Source};
 use crate::project::settings::ExportSettings;
 
 #[derive(Debug, Clone)]
@@ -20,7 +21,7 @@ pub struct Variable {
     /// For a camera: the first scroll register that it is for.
     pub camera: Option<&'static Register>,
     /// The game's own variable, if the user has named one.
-    pub address: Option<u32>,
+    pub bound: Option<Binding>,
     /// Where the game was seen to get the scroll from, if the user has named no variable. The export still declares
     /// its own, so that a game which stores to that goes on building.
     pub learnt: Option<Source>,
@@ -28,8 +29,8 @@ pub struct Variable {
 
 impl Variable {
     /// The game's own variable that the routines read, whoever found it.
-    pub fn in_game(&self) -> Option<SourceVariable> {
-        self.address.map(SourceVariable::word_at).or(self.learnt.and_then(Source::variable))
+    pub fn in_game(&self) -> Option<Binding> {
+        self.bound.or(self.learnt.and_then(Source::variable).map(Binding::from))
     }
 
     /// Whether it starts at its design value. A game stores the inputs of follow ticks before it starts the effect.
@@ -63,10 +64,10 @@ pub fn variables(
     let in_project = compiled.inputs();
     let variable = |named @ &NamedInput { input, value, camera, .. }: &NamedInput| {
         let bound = in_project.iter().find(|own| own.input == input).and_then(|own| settings.bind.get(&own.name));
-        let address = bound.map(|address| address.0).or(address_for_all(named, settings));
-        let learnt = camera.zip(facts).filter(|_| address.is_none()).map(|(register, facts)| facts.source_of(register));
+        let bound = bound.copied().or(address_for_all(named, settings).map(Binding::word_at));
+        let learnt = camera.zip(facts).filter(|_| bound.is_none()).map(|(register, facts)| facts.source_of(register));
         let (name, meaning) = (labels.fixed(&named.name), named.meaning.clone());
-        Variable { input, name, design_value: value, meaning, camera, address, learnt }
+        Variable { input, name, design_value: value, meaning, camera, bound, learnt }
     };
     plan.inputs.iter().map(variable).collect()
 }

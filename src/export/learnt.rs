@@ -33,10 +33,11 @@ impl<'a> Learnt<'a> {
         self.addresses().map_or(Source::Unknown, |facts| facts.source_of(snes::hdmaen()))
     }
 
-    /// `settings`, with the game's free RAM and its copy of HDMAEN where the user has named none.
+    /// `settings`, with the game's free RAM and its copy of HDMAEN where the user has named none. Variables that a
+    /// linker places are in that RAM only for the trial.
     pub fn complete(self, settings: &ExportSettings) -> ExportSettings {
         ExportSettings {
-            ram: settings.ram.or(self.addresses().map(|facts| facts.free_ram.value.start)),
+            ram: settings.ram.or(self.facts.map(|facts| facts.free_ram.value.start)),
             hdmaen: settings.hdmaen.or(self.hdmaen().variable().map(|copy| copy.address)),
             ..settings.clone()
         }

@@ -4,7 +4,8 @@
 //!
 //! | Line | Means |
 //! |---|---|
-//! | `input VALUE`, `input at ADDRESS`, `input scroll REGISTER` | The next input, and where its value comes from |
+//! | `input VALUE`, `input scroll REGISTER` | The next input, and where its value comes from |
+//! | `input at ADDRESS MASK SHIFT OFFSET...` | The same, from one of the game's variables, less a second if one follows |
 //! | `clocks FRAMES INPUT:FIRST:STEPS:SHIFT:WRAPS...` | What chooses the step of each list below |
 //! | `set ADDRESS MASK VALUE...` | For each step, bits that replace the game's |
 //! | `each ADDRESS BYTES...` | For each step, bytes to store there in turn |
@@ -27,6 +28,7 @@ use crate::compile::{Clocks, Compiled, PlannedChannel, Resources};
 use crate::effects::{EffectKind, Input, InputWrite, Routine, Source};
 use crate::hardware::{Console, Register, Target};
 use crate::project::Project;
+use crate::project::facts::SourceVariable;
 use crate::project::settings::{ExportSettings, Format};
 use crate::table::{Encoded, pieces};
 
@@ -106,8 +108,13 @@ impl Link {
         for variable in &bundle.variables {
             if self.number_of(variable.input) == 0 {
                 self.inputs.push(variable.input);
-                self.lines.push(match (variable.address, variable.camera) {
-                    (Some(address), _) => format!("input at {address:X}"),
+                self.lines.push(match (variable.bound, variable.camera) {
+                    (Some(binding), _) => {
+                        let term = |SourceVariable { address, is_byte, shift, offset, .. }| {
+                            format!(" {:X} {} {shift} {offset}", address.0, if is_byte { "FF" } else { "FFFF" })
+                        };
+                        format!("input at{}", binding.variables().map(term).collect::<String>())
+                    }
                     (None, Some(register)) => format!("input scroll {:X}", register.address),
                     (None, None) => format!("input {}", variable.design_value),
                 });
@@ -234,7 +241,7 @@ mod tests {
             ["river", "tide", "side-scroller", "lantern", "kart", "day-and-night"].map(crate::testing::preset);
         for mut project in presets.into_iter().chain(crate::testing::driven(Console::Snes)) {
             let inputs = crate::testing::compile(&project).inputs();
-            let addresses = (0x7E_0100..).step_by(2).map(crate::files::hex::Hex);
+            let addresses = (0x7E_0100..).step_by(2).map(crate::project::binding::Binding::word_at);
             project.export.bind = inputs.iter().map(|input| input.name.clone()).zip(addresses).collect();
             std::fs::write(folder.path().join(LINK_FILE), text(&project, &mut Resources::default()).unwrap()).unwrap();
             for tenths in [0, 3, 4, 6, 10] {

@@ -6,6 +6,7 @@
 //!
 //! On the SNES, [`routines`] turns the plan into 65816 code once, for every format. What differs between the places
 //! that this code lives in is in [`hosts`]. A [`stand_in`] for the game then runs the code, for its time and its picture.
+//! Where the project holds a game, a [`trial`] runs the code in that too.
 
 mod addresses;
 pub mod animation;
@@ -15,6 +16,7 @@ mod bundle;
 mod c;
 mod channel;
 mod error;
+mod game_rom;
 mod guest;
 mod handheld;
 mod header;
@@ -36,6 +38,7 @@ mod stand_in;
 mod start_up;
 #[cfg(test)]
 mod tests;
+mod trial;
 mod warnings;
 
 use std::ops::Range;
@@ -44,12 +47,14 @@ use bundle::Bundle;
 pub use error::ExportError;
 use guest::Guest;
 pub use learnt::Learnt;
-pub use output::{check_name, check_not_a_game};
+pub use output::{check_name, check_not_a_game, check_patched_copy};
+use rehearsal::Difference;
 pub use rehearsal::Rehearsal;
 pub use snippet::snippet;
+pub use trial::{Play, Trial};
 
 use crate::compile::{Compiled, ExportCost, Resources};
-use crate::hardware::{Setup, script};
+use crate::hardware::{Console, Setup, script};
 use crate::project::Project;
 use crate::project::settings::{ExportSettings, Format, Output};
 
@@ -57,8 +62,12 @@ use crate::project::settings::{ExportSettings, Format, Output};
 pub struct Export {
     /// For a file with routines.
     pub rehearsal: Option<Rehearsal>,
+    /// For a file with routines, if the project holds a game that can be run.
+    pub trial: Option<Trial>,
     pub cost: Option<ExportCost>,
     pub bytes: Vec<u8>,
+    /// BPS: what applying the patch gives.
+    pub patched_rom: Option<Vec<u8>>,
     /// PVSnesLib: the assembly file that goes beside the C.
     pub companion: Option<String>,
     /// What the tables take in the game, and their list of frames, where the file is more than that.
@@ -74,6 +83,16 @@ pub struct Export {
 impl Export {
     fn plain(bytes: impl Into<Vec<u8>>) -> Self {
         Self { bytes: bytes.into(), ..Self::default() }
+    }
+
+    /// What the trial found, and then the rehearsal.
+    pub fn differences(&self) -> impl Iterator<Item = &Difference> {
+        let found = self.trial.iter().flat_map(|trial| &trial.findings);
+        found.chain(self.rehearsal.iter().flat_map(|rehearsal| &rehearsal.differences))
+    }
+
+    pub fn all_warnings(&self) -> impl Iterator<Item = &String> {
+        self.warnings.iter().chain(self.differences().map(|difference| &difference.message))
     }
 }
 
@@ -91,7 +110,18 @@ pub fn export(
     settings: &ExportSettings,
     resources: &mut Resources,
 ) -> Result<Export, ExportError> {
-    export_for(Purpose::File, project, format, settings, resources)
+    export_unless_cancelled(project, format, settings, resources, &|| false)
+}
+
+/// A trial takes a second or so, and asks `is_cancelled` on every frame.
+pub fn export_unless_cancelled(
+    project: &Project,
+    format: Format,
+    settings: &ExportSettings,
+    resources: &mut Resources,
+    is_cancelled: &dyn Fn() -> bool,
+) -> Result<Export, ExportError> {
+    export_for(Purpose::File, project, format, settings, resources, is_cancelled)
 }
 
 fn export_for(
@@ -100,9 +130,11 @@ fn export_for(
     format: Format,
     settings: &ExportSettings,
     resources: &mut Resources,
+    is_cancelled: &dyn Fn() -> bool,
 ) -> Result<Export, ExportError> {
     let console = project.console;
-    if format != Format::Ips && !Format::all_for(console).contains(&format) {
+    let is_patch = format == Format::Ips || (format, console) == (Format::Bps, Console::Snes);
+    if !is_patch && !Format::all_for(console).contains(&format) {
         return Err(ExportError::WrongFormat { format, console });
     }
     if let Some(&channel) = settings.channels.iter().find(|channel| !console.hblank_channels().contains(channel)) {
@@ -119,7 +151,8 @@ fn export_for(
     let write: &dyn Fn(&mut Bundle<'_>) -> Result<Export, ExportError> = match format.output() {
         Output::Script => return Ok(Export::plain(script::format(&alone()?.setup(frames.start)?))),
         Output::Rom => return rom::of_project(&alone()?, settings.frame, resources),
-        Output::Patch => return patch::build(project, settings.rom.as_deref(), resources),
+        Output::TablePatch => return patch::ips::build(project, settings.rom.as_deref(), resources),
+        Output::GamePatch => return patch::build(project, &designed, settings, resources, is_cancelled),
         Output::Binary => &|bundle| binary::build(bundle).map(Export::plain),
         Output::Arrays => &|bundle| c::arrays(bundle).map(Export::plain),
         Output::Pvsneslib => &c::pvsneslib,
@@ -129,14 +162,17 @@ fn export_for(
     };
     let guest = Guest::new(&designed, format, settings, resources)?;
     let mut bundle = Bundle { purpose, ..Bundle::new(&guest, settings, format)? };
-    bundle.warnings = warnings::of(&guest, &bundle, resources);
+    bundle.warnings = warnings::of_source(&guest, &bundle, resources);
     let file = write(&mut bundle)?;
     let is_rehearsed = guest.has_routines && purpose == Purpose::File;
     let rehearsal = is_rehearsed.then(|| rehearsal::rehearse(&guest, &bundle, project, resources)).transpose()?;
     let data_bytes = (format.output() != Output::Binary).then(|| [bundle.data_bytes(), bundle.list_bytes()]);
     let channels = guest.channels.iter().map(|&(_, number)| number).collect();
+    let tried = bundle.program.as_ref().map(|program| trial::of_source(project, &guest, &bundle, program, resources, is_cancelled));
+    let trial = tried.transpose()?.flatten().and_then(|trial| trial.map_err(|note| bundle.notes.push(note)).ok());
     Ok(Export {
         rehearsal,
+        trial,
         cost: bundle.cost,
         data_bytes,
         channels,
@@ -149,11 +185,11 @@ fn export_for(
 /// What the whole project takes in a game: as it was last exported, or else in its console's usual format. Nothing,
 /// if it has no tables of its own.
 pub fn cost(project: &Project, resources: &mut Resources) -> Result<Option<ExportCost>, ExportError> {
-    let has_routines = |format: &Format| format.output().has_routines();
+    let has_routines = |format: &Format| format.output().has_routines() && !format.output().is_patch();
     let usual = project.toolchain.map_or(Format::all_for(project.console)[0], |toolchain| toolchain.format());
     let format = Some(project.export_format()).filter(has_routines).unwrap_or(usual);
     let settings = ExportSettings { channel: None, frame: None, tables_only: false, ..project.export.clone() };
-    match export_for(Purpose::Cost, project, format, &settings, resources) {
+    match export_for(Purpose::Cost, project, format, &settings, resources, &|| false) {
         Err(ExportError::NoTables | ExportError::OnlyGameTables) => Ok(None),
         export => Ok(export?.cost),
     }
@@ -180,6 +216,7 @@ pub fn export_setup(setup: &Setup, format: Format, title: &str) -> Option<Result
         | Output::Pvsneslib
         | Output::Handheld(_)
         | Output::Binary
-        | Output::Patch => None,
+        | Output::TablePatch
+        | Output::GamePatch => None,
     }
 }

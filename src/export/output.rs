@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use super::game_rom::title_of_patch;
 use super::header::SIGNATURE;
 use super::{Export, rom};
 use crate::files::{self, Error, Result};
@@ -14,8 +15,9 @@ const HEADER_REACH: usize = 0x1_0000;
 
 /// A patch under a ROM's name would take the place of the game.
 pub fn check_name(format: Format, path: &Path) -> Result<()> {
-    if format == Format::Ips && Console::is_rom_extension(&files::extension(path)) {
-        return Err(Error::new("is named as a ROM, and a patch is not one; end its name with .ips").in_file(path));
+    if format.output().is_patch() && Console::is_rom_extension(&files::extension(path)) {
+        let cause = format!("is named as a ROM, and a patch is not one; end its name with .{}", format.keyword());
+        return Err(Error::new(cause).in_file(path));
     }
     Ok(())
 }
@@ -32,6 +34,12 @@ pub fn check_not_a_game(path: &Path) -> Result<()> {
         return Err(Error::new(cause).in_file(path));
     }
     Ok(())
+}
+
+/// As [`check_not_a_game`], but a patched copy of a game may replace an earlier one.
+pub fn check_patched_copy(path: &Path) -> Result<()> {
+    let is_earlier_copy = title_of_patch(&files::read_start(path, cartridge::MAX_ROM_BYTES)).is_some();
+    if is_earlier_copy { Ok(()) } else { check_not_a_game(path) }
 }
 
 impl Export {

@@ -19,7 +19,7 @@ pub fn snippet(table: &Table, blocks: &[DataBlock], frame: u32, format: Format) 
     Ok(match format.output() {
         Output::Assembly(dialect) => assembly::snippet(&encoded, rows, dialect),
         Output::Uberasm => assembly::snippet(&encoded, rows, Dialect::Asar),
-        Output::Binary | Output::Rom | Output::Script | Output::Patch => {
+        Output::Binary | Output::Rom | Output::Script | Output::TablePatch | Output::GamePatch => {
             assembly::snippet(&encoded, rows, Dialect::Ca65)
         }
         Output::Arrays | Output::Pvsneslib | Output::Handheld(_) => {

@@ -8,6 +8,8 @@ use super::routines::Entry;
 use crate::compile::{NamedInput, RoutineCost};
 use crate::hardware::snes::{self, System};
 use crate::hardware::{Block, Detail, Frame, Picture, Setup, Space};
+use crate::project::binding::Binding;
+use crate::project::facts::SourceVariable;
 
 /// `init` may make a frame's tables and then wait for V-blank. No routine takes longer than this many frames.
 const MOST_FRAMES_IN_A_CALL: u32 = 8;
@@ -65,8 +67,7 @@ impl<'a> StandIn<'a> {
         stand_in.store_inputs(inputs);
         stand_in.call(Entry::Init)?;
         // An `init` that calls `vblank` has shown frame 0 already.
-        let counter = side.frame_counter.into_iter().flat_map(|low| [low, low + 1]);
-        stand_in.next_frame = counter.filter_map(|address| stand_in.system.peek(address)).any(|byte| byte != 0).into();
+        stand_in.next_frame = side.frame_counter.is_some_and(|counter| stand_in.system.word_at(counter.address) != 0).into();
         stand_in.store_inputs(inputs);
         stand_in.call(Entry::Update)?;
         stand_in.system.finish_frame();
@@ -95,17 +96,30 @@ impl<'a> StandIn<'a> {
     }
 
     fn store_inputs(&mut self, inputs: Inputs<'_>) {
-        for (input, variable) in self.bundle.plan.inputs.iter().zip(&self.side.inputs) {
-            let bytes = variable.word_for(inputs(input) as u16).to_le_bytes();
-            let bytes = &bytes[..if variable.is_byte { 1 } else { 2 }];
-            (variable.address.0..).zip(bytes).for_each(|(address, &byte)| self.system.poke(address, byte));
+        let places = self.bundle.plan.inputs.iter().zip(&self.side.inputs).filter_map(|(input, place)| Some((input, (*place)?)));
+        let mut places: Vec<(&NamedInput, Binding)> = places.collect();
+        // The variable that a binding subtracts may be another input's.
+        places.sort_by_key(|(_, binding)| binding.minus.is_some());
+        for (input, Binding { variable, minus }) in places {
+            let mut value = inputs(input) as u16;
+            if let Some(minus) = minus {
+                let held = self.system.word_at(minus.address.0);
+                // RAM that nothing has set would read as open bus.
+                self.store(minus, held);
+                value = value.wrapping_add(minus.value_from(held));
+            }
+            self.store(variable, variable.word_for(value));
         }
+    }
+
+    fn store(&mut self, variable: SourceVariable, word: u16) {
+        let bytes = word.to_le_bytes().into_iter().take(if variable.is_byte { 1 } else { 2 });
+        (variable.address.0..).zip(bytes).for_each(|(address, byte)| self.system.poke(address, byte));
     }
 
     fn store_mirrors(&mut self, mirrors: &[Mirror]) {
         for &Mirror { copy, register } in mirrors {
-            let held =
-                u16::from_le_bytes([copy, copy + 1].map(|address| self.system.peek(address).unwrap_or_default()));
+            let held = self.system.word_at(copy);
             for (address, byte) in
                 register.writes(u32::from(held) & register.max()).into_iter().flat_map(|write| write.bytes())
             {
@@ -132,7 +146,8 @@ pub fn holds_memory(game: &Setup, addresses: std::ops::Range<u32>) -> bool {
 pub fn stack_top(game: &Setup, side: &GameSide) -> u32 {
     let is_clear = |&top: &u32| {
         let stack = snes::WRAM + top + 1 - STACK_BYTES..snes::WRAM + top + 1;
-        let inputs = side.inputs.iter().flat_map(|variable| [variable.address.0, variable.address.0 + 1]);
+        let variables = side.inputs.iter().flatten().flat_map(|binding| binding.variables());
+        let inputs = variables.flat_map(|variable| [variable.address.0, variable.address.0 + 1]);
         let mut used = side.ram.clone().chain(inputs).chain(side.mirrors.iter().map(|mirror| mirror.copy));
         !holds_memory(game, stack.clone())
             && !used.any(|address| snes::storage_address(address).is_some_and(|at| stack.contains(&at)))

@@ -13,17 +13,23 @@ use crate::project::{Part, Project};
 use crate::table::{Encoded, pieces};
 
 /// The warnings that hold for any host. A host adds its own.
-pub fn of(guest: &Guest, bundle: &Bundle<'_>, resources: &mut Resources) -> Vec<String> {
+pub fn of(guest: &Guest, bundle: &Bundle<'_>) -> Vec<String> {
     let mut warnings: Vec<String> = bundle.channels.iter().filter_map(data_in_two_banks).collect();
     if guest.has_routines {
         let parts = guest.parts();
         let lost = guest.compiled.lost_follows().into_iter().filter(|lost| parts.contains(&Part::Effect(lost.effect)));
         warnings.extend(lost.map(|lost| lost.message));
         warnings.extend(busy_channels(bundle));
-        warnings.extend(unknown_cameras(bundle));
         let of_parts = guest.compiled.channels.iter().filter(|channel| parts.contains(&channel.parts[0]));
         warnings.extend(of_parts.filter_map(|channel| clash_with_butano(guest, channel)));
     }
+    warnings
+}
+
+/// The warnings for a file that the game's own code uses. A patch has no such code, and does hold the game's tables.
+pub fn of_source(guest: &Guest, bundle: &Bundle<'_>, resources: &mut Resources) -> Vec<String> {
+    let mut warnings = of(guest, bundle);
+    warnings.extend(unknown_cameras(bundle));
     if bundle.settings.channel.is_none() {
         warnings.extend(edits_to_the_game(&guest.project, resources));
     }
@@ -113,7 +119,7 @@ fn edits_to_the_game(project: &Project, resources: &mut Resources) -> Vec<String
     let edited = channels.filter(|channel| patch::is_edited(channel, project, resources));
     let warning = |number: u8| match project.tables.iter().find(|table| table.channel == number && table.enabled) {
         Some(table) => format!(
-            "Your edit to {} is not in this file, which leaves the game's own tables to the game. Export an IPS patch \
+            "Your edit to {} is not in this file, which leaves the game's own tables to the game. Export a patch \
              too, or channel {number} alone.",
             quoted(&table.name)
         ),

@@ -1,4 +1,5 @@
-//! An SNES game, run on from its save state: to record one of its frames, and to learn how it uses the console.
+//! An SNES game, run on from its save state: to record one of its frames, to learn how it uses the console, and to
+//! find its variables.
 //!
 //! This is an instrument, not an emulator to play in. Every run is a counted number of frames, and ends early with an
 //! [`Obstacle`] if the game stalls or crashes.
@@ -8,10 +9,12 @@ mod flow;
 mod idle;
 mod record;
 mod run;
+mod screens;
 mod sources;
 mod storage;
 #[cfg(test)]
 mod tests;
+mod tracking;
 mod watch;
 
 use std::fmt;
@@ -19,7 +22,9 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 pub use record::{Deed, Event, Recording};
-pub use run::Run;
+pub use run::{Follower, Run};
+pub use screens::ScreenSign;
+pub use tracking::{Tracked, Tracker};
 
 use crate::hardware::snes::SnesState;
 use crate::hardware::snes::cartridge::has_sdd1;
@@ -75,6 +80,11 @@ impl Game {
             return Err(Obstacle::AddOnChip);
         }
         Ok(Self { state: Arc::new(state), rom, rom_path })
+    }
+
+    /// The same moment of a patched game. `rom` has no copier header.
+    pub fn with_rom(&self, rom: Arc<[u8]>) -> Self {
+        Self { rom, ..self.clone() }
     }
 
     /// The same game at another moment.

@@ -15,6 +15,9 @@ const WAI: u8 = 0xCB;
 
 /// Follows a run more closely than an [`Observer`] can.
 pub trait Follower: Observer {
+    /// Called before every step of the system, which it may change.
+    fn before_step(&mut self, _: &mut System) {}
+
     /// Called after every step of the system.
     fn stepped(&mut self, _: &System, _: Stepped) {}
 }
@@ -67,6 +70,7 @@ impl Run {
     fn finish_frame(&mut self, follower: &mut impl Follower) -> Result<Frame, Obstacle> {
         let (sound_reads, mut breaks) = (self.system.sound_reads(), 0);
         let frame = loop {
+            follower.before_step(&mut self.system);
             let stepped = self.system.step(follower);
             follower.stepped(&self.system, stepped);
             breaks +=

@@ -8,7 +8,7 @@ use super::watch::{FrameNotes, Play, Watcher};
 use crate::files::hex::Hex;
 use crate::files::text::counted;
 use crate::hardware::Register;
-use crate::hardware::snes::HDMAEN;
+use crate::hardware::snes::{HDMAEN, INIDISP};
 use crate::project::facts::{Certainty, Fact, GameFacts, Source, SourceVariable};
 
 /// Trying a variable replays the game, so only the first few on the trails are tried.
@@ -26,7 +26,7 @@ pub fn is_scroll(address: u32) -> bool {
 
 /// Whether the source of the register at this address is looked for.
 pub fn is_traced(address: u32) -> bool {
-    is_scroll(address) || matches!(address, 0x2130..=0x2132 | HDMAEN)
+    is_scroll(address) || matches!(address, INIDISP | 0x2130..=0x2132 | HDMAEN)
 }
 
 pub fn traced_registers() -> impl Iterator<Item = &'static Register> {

@@ -23,16 +23,20 @@ impl Game {
     }
 
     pub fn restored(stored: &StoredGame) -> Result<Self> {
-        let state = unpack(&stored.machine).ok_or_else(|| Error::new("the game that the project holds is damaged"))?;
-        let path = &stored.rom;
-        let file = files::read_linked(path, files::MAX_FILE_BYTES)?;
-        let bytes = &file[Console::Snes.copier_header_bytes(file.len())..];
-        if crc32fast::hash(bytes) != stored.rom_checksum.0 {
+        let file = files::read_linked(&stored.rom, files::MAX_FILE_BYTES)?;
+        let rom = &file[Console::Snes.copier_header_bytes(file.len())..];
+        if !stored.is_of(rom) {
             let cause =
                 "is not the ROM that the game was saved from. If the game has been rebuilt, open a new save state";
-            return Err(Error::new(cause).in_file(path));
+            return Err(Error::new(cause).in_file(&stored.rom));
         }
-        Self::new(state, bytes.into(), path.to_owned()).map_err(Error::new)
+        Self::restored_with(stored, rom)
+    }
+
+    /// For a ROM that has been read and checked already. It has no copier header.
+    pub fn restored_with(stored: &StoredGame, rom: &[u8]) -> Result<Self> {
+        let state = unpack(&stored.machine).ok_or_else(|| Error::new("the game that the project holds is damaged"))?;
+        Self::new(state, rom.into(), stored.rom.clone()).map_err(Error::new)
     }
 }
 

@@ -23,7 +23,7 @@ pub struct GameFacts {
     /// In channel order.
     pub channels: [Fact<ChannelUse>; 8],
     pub free_ram: Fact<FreeRam>,
-    /// Where each scroll, HDMAEN and colour math come from, by the register's name.
+    /// Where each scroll, INIDISP, HDMAEN and colour math come from, by the register's name.
     pub sources: BTreeMap<String, Fact<Source>>,
     /// The names of the registers that the game stores on every frame.
     pub rewritten: Fact<Vec<String>>,
@@ -198,6 +198,13 @@ pub struct StoredGame {
     pub machine: Packed,
 }
 
+impl StoredGame {
+    /// Whether the game was saved from this ROM, which has no copier header.
+    pub fn is_of(&self, rom: &[u8]) -> bool {
+        crc32fast::hash(rom) == self.rom_checksum.0
+    }
+}
+
 impl GameFacts {
     /// The registers that there can be facts about: those that hold a value, and HDMAEN.
     pub fn registers() -> impl Iterator<Item = &'static Register> {
@@ -238,6 +245,10 @@ impl Project {
     /// Whether it has the kind of game that can be watched. A capture holds no CPU.
     pub fn is_of_snes_state(&self) -> bool {
         self.console == Console::Snes && self.origin.as_ref().is_some_and(|origin| !origin.is_capture)
+    }
+
+    pub fn stored_game(&self) -> Option<&StoredGame> {
+        self.origin.as_ref()?.stored_game.as_ref()
     }
 
     pub fn facts(&self) -> Option<&GameFacts> {

@@ -1,6 +1,7 @@
 //! The document, which says what the designer means, and its file.
 
 pub mod action;
+pub mod binding;
 mod blocks;
 mod channels;
 mod drive;
@@ -194,14 +195,17 @@ impl Project {
     }
 
     pub fn export_formats(&self) -> Vec<settings::Format> {
-        let patch = self.origin.as_ref().filter(|origin| !origin.is_capture).map(|_| settings::Format::Ips);
-        settings::Format::all_for(self.console).iter().copied().chain(patch).collect()
+        let bps = self.is_of_snes_state().then_some(settings::Format::Bps);
+        let ips = self.origin.as_ref().filter(|origin| !origin.is_capture).map(|_| settings::Format::Ips);
+        settings::Format::all_for(self.console).iter().copied().chain(bps).chain(ips).collect()
     }
 
-    /// What the app exports as: the last choice, or else the toolchain's, or else the console's first.
+    /// What the app exports as: the last choice, or else the toolchain's, or else a patch for a watched game's first export, or else
+    /// the console's first.
     pub fn export_format(&self) -> settings::Format {
         let formats = self.export_formats();
         let chosen = self.export.format.or(self.toolchain.map(settings::Toolchain::format));
+        let chosen = chosen.or(self.facts().filter(|_| self.export.path.is_none()).map(|_| settings::Format::Bps));
         chosen.filter(|format| formats.contains(format)).unwrap_or(formats[0])
     }
 

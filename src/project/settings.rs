@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
+use super::binding::{Binding, Condition};
 use crate::asm::Dialect;
 use crate::files::defaults::is_default;
 use crate::files::hex::Hex;
@@ -92,12 +93,13 @@ pub enum Format {
     Rom,
     Regs,
     Ips,
+    Bps,
 }
 
 impl Format {
-    pub const ALL: [Self; 15] = {
+    pub const ALL: [Self; 16] = {
         use Format::*;
-        [Bin, Ca65, Asar, Wla, Tass64, Bass, C, Uberasm, Pvsneslib, Tonc, Butano, Libnds, Rom, Regs, Ips]
+        [Bin, Ca65, Asar, Wla, Tass64, Bass, C, Uberasm, Pvsneslib, Tonc, Butano, Libnds, Rom, Regs, Ips, Bps]
     };
 
     /// What kind of file it is.
@@ -117,7 +119,8 @@ impl Format {
             Self::Bin => Output::Binary,
             Self::Rom => Output::Rom,
             Self::Regs => Output::Script,
-            Self::Ips => Output::Patch,
+            Self::Ips => Output::TablePatch,
+            Self::Bps => Output::GamePatch,
         }
     }
 
@@ -148,6 +151,7 @@ impl Format {
             Self::Rom => "rom",
             Self::Regs => "regs",
             Self::Ips => "ips",
+            Self::Bps => "bps",
         }
     }
 
@@ -161,6 +165,7 @@ impl Format {
             Self::Rom => console.rom_extension(),
             Self::Regs => "regs",
             Self::Ips => "ips",
+            Self::Bps => "bps",
         }
     }
 
@@ -183,7 +188,10 @@ pub enum Output {
     Binary,
     Rom,
     Script,
-    Patch,
+    /// The edits to a game's own tables, each in its place in the ROM.
+    TablePatch,
+    /// Those edits, and the routines with a hook that calls them.
+    GamePatch,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -195,7 +203,11 @@ pub enum HandheldSdk {
 
 impl Output {
     pub fn has_routines(self) -> bool {
-        matches!(self, Self::Assembly(_) | Self::Uberasm | Self::Pvsneslib | Self::Handheld(_))
+        matches!(self, Self::Assembly(_) | Self::Uberasm | Self::Pvsneslib | Self::Handheld(_) | Self::GamePatch)
+    }
+
+    pub fn is_patch(self) -> bool {
+        matches!(self, Self::TablePatch | Self::GamePatch)
     }
 
     pub fn is_text(self) -> bool {
@@ -203,7 +215,7 @@ impl Output {
             Self::Assembly(_) | Self::Uberasm | Self::Arrays | Self::Pvsneslib | Self::Handheld(_) | Self::Script => {
                 true
             }
-            Self::Binary | Self::Rom | Self::Patch => false,
+            Self::Binary | Self::Rom | Self::TablePatch | Self::GamePatch => false,
         }
     }
 }
@@ -256,7 +268,10 @@ pub struct ExportSettings {
     pub centre_y: Option<Hex<u32>>,
     /// The game's variable for an input, by the input's name. It counts before the four addresses above.
     #[serde(skip_serializing_if = "is_default")]
-    pub bind: BTreeMap<String, Hex<u32>>,
+    pub bind: BTreeMap<String, Binding>,
+    /// A patch shows its effects only while all of these hold.
+    #[serde(rename = "while", skip_serializing_if = "is_default")]
+    pub conditions: Vec<Condition>,
     /// The game's copy of HDMAEN.
     #[serde(skip_serializing_if = "is_default")]
     pub hdmaen: Option<Hex<u32>>,
@@ -275,7 +290,7 @@ pub struct ExportSettings {
     /// ca65's segment for the tables, if it is not `RODATA`.
     #[serde(skip_serializing_if = "is_default")]
     pub data_segment: String,
-    /// The ROM file that a patch is checked against.
+    /// The game's ROM, for a patch and for the trial, if it is not the file that the project names.
     #[serde(skip)]
     pub rom: Option<PathBuf>,
     /// The file that was written last.

@@ -3,8 +3,7 @@
 mod program;
 mod scaffold;
 
-use program::data_lines;
-pub use program::{Program, Section, SectionKind};
+pub use program::{Program, Section, SectionKind, data_lines};
 pub use scaffold::Scaffold;
 
 use super::bundle::Bundle;
@@ -12,7 +11,7 @@ use super::hosts::{Host, Plain, Smw};
 use super::listing::Row;
 use super::names::Labels;
 use super::stand_in::{Measured, measure};
-use super::{ExportError, header, warnings};
+use super::{ExportError, Purpose, header, warnings};
 use crate::asm::{Dialect, Label, Line, size_of};
 use crate::table::Encoded;
 
@@ -42,6 +41,7 @@ pub fn program(bundle: &mut Bundle<'_>, scaffold: &Scaffold, host: Option<&dyn H
         bundle.picture = Some(picture);
         bundle.set_cost(transfer_share, program.game_side.ram.len(), Some(routines));
         bundle.warnings.extend(warnings::of_cost(bundle));
+        bundle.program = (bundle.purpose == Purpose::File).then(|| program.clone());
     }
     Ok(program)
 }

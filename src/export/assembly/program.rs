@@ -17,12 +17,13 @@ pub enum SectionKind {
     Tables(usize),
 }
 
+#[derive(Clone)]
 pub struct Section {
     pub kind: SectionKind,
     pub lines: Vec<Line>,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Program {
     /// The header's lines on the routines.
     pub usage: Vec<String>,

@@ -88,7 +88,7 @@ fn variables(out: &mut Source, bundle: &Bundle<'_>, sdk: HandheldSdk, work: &Wor
     if bundle.plan.plays_once {
         out.line(format!("volatile unsigned {};", bundle.labels.fixed("done")));
     }
-    for variable in bundle.variables.iter().filter(|variable| variable.address.is_none()) {
+    for variable in bundle.variables.iter().filter(|variable| variable.bound.is_none()) {
         out.line(format!("int {} = {};", variable.name, variable.design_value));
     }
     for (buffer, halfwords) in &work.buffers {
@@ -149,7 +149,7 @@ fn usage(bundle: &Bundle<'_>, sdk: HandheldSdk, work: &Work) -> Vec<String> {
         "Call {stop}() to end it, in V-blank. Do so before loading a level or a palette, and start again after."
     ));
     usage.extend(header::rules(bundle));
-    for variable in bundle.variables.iter().filter(|variable| variable.address.is_none()) {
+    for variable in bundle.variables.iter().filter(|variable| variable.bound.is_none()) {
         usage.push(format!("On every frame, store in int {} {}.", variable.name, variable.meaning));
     }
     usage.extend(bundle.plan.plays_once.then(|| format!("It plays once and holds. {done} is then 1.")));

@@ -12,6 +12,7 @@ use crate::compile::{Clocks, Dial};
 use crate::effects::{Input, InputWrite};
 use crate::hardware::Register;
 use crate::project::settings::Format;
+use crate::project::binding::Binding;
 
 /// The variable that each channel's statements leave pointing at the frame's rows.
 pub const ROWS: &str = "rows";
@@ -33,8 +34,7 @@ pub struct Work {
 impl Bundle<'_> {
     pub fn input_expression(&self, input: Input) -> Expression {
         let variable = self.variable(input);
-        variable
-            .address
+        (variable.bound.and_then(Binding::plain_address))
             .map_or(Expression::number(&variable.name), |address| Expression::Volatile(address, Element::Signed))
     }
 

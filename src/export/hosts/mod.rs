@@ -3,6 +3,7 @@
 //! [`Routines`] knows what to do and when. A host knows how its game has those things done: where inputs come from,
 //! whether a register is set directly or through a copy in RAM, and how channels are turned on.
 
+mod patched;
 mod plain;
 mod pvsneslib;
 mod smw;
@@ -11,6 +12,7 @@ mod tests;
 
 use std::ops::Range;
 
+pub use patched::Patched;
 pub use plain::Plain;
 pub use pvsneslib::Pvsneslib;
 pub use smw::Smw;
@@ -23,7 +25,7 @@ use crate::asm::{Code, Label, Line, Operand};
 use crate::compile::FrameValues;
 use crate::hardware::{Register, Write};
 use crate::project::Project;
-use crate::project::facts::SourceVariable;
+use crate::project::binding::Binding;
 use crate::project::settings::Format;
 
 /// The bits that a format's host needs to be the scene's, besides those that the tables need.
@@ -39,11 +41,21 @@ pub struct GameSide {
     /// The registers that it stores from copies in every V-blank, and whether it does so after calling `vblank`.
     pub mirrors: Vec<Mirror>,
     pub mirrors_after_vblank: bool,
-    /// Where it keeps each of the plan's inputs.
-    pub inputs: Vec<SourceVariable>,
+    /// Where it keeps each of the plan's inputs, if the routines read that from anywhere.
+    pub inputs: Vec<Option<Binding>>,
     /// The routines' own RAM, and their place in the loop.
     pub ram: Range<u32>,
-    pub frame_counter: Option<u32>,
+    pub frame_counter: Option<FrameCounter>,
+}
+
+/// Where the routines keep their place in the loop.
+#[derive(Debug, Clone, Copy)]
+pub struct FrameCounter {
+    /// Of a word that holds the next frame's number, times `step`.
+    pub address: u32,
+    pub step: usize,
+    /// Of the word that says that an animation which plays once has ended.
+    pub done: Option<u32>,
 }
 
 /// A register, and the address of the game's copy of it.
@@ -85,9 +97,9 @@ pub trait Host {
         RamPlace::Chosen
     }
 
-    /// The name of a word of RAM for the host's own use, if it needs one.
-    fn own_word(&self) -> Option<&'static str> {
-        None
+    /// The names of the words of RAM that the host needs for its own use.
+    fn own_words(&self) -> &'static [&'static str] {
+        &[]
     }
 
     /// Whether `stop` runs when the palette can be written, and so can give the game's colours back.
@@ -97,7 +109,7 @@ pub trait Host {
 
     /// The inputs that get a variable in the routines' RAM, for the game to store to.
     fn declared_inputs<'a>(&self, bundle: &'a Bundle<'_>) -> Vec<&'a Variable> {
-        bundle.variables.iter().filter(|variable| variable.address.is_none()).collect()
+        bundle.variables.iter().filter(|variable| variable.bound.is_none()).collect()
     }
 
     /// Loads an input into the 16-bit accumulator, and leaves X and Y alone.

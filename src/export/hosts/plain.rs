@@ -1,6 +1,6 @@
 //! A game that we know nothing of. It calls the routines itself, and they write the hardware's registers directly.
 
-use super::{GameSide, Host, Mirror};
+use super::{FrameCounter, GameSide, Host, Mirror};
 use crate::asm::{Code, Operand};
 use crate::compile::{Restored, RestoredValue};
 use crate::export::bundle::Bundle;
@@ -10,6 +10,7 @@ use crate::export::names::comment;
 use crate::export::routines::{ChannelRegister, Entry, Ram, Routines, store_register};
 use crate::hardware::snes::{self, CGADD, CGDATA, CGDATA_READ, HDMAEN, HVBJOY};
 use crate::hardware::{Register, Write};
+use crate::project::binding::Binding;
 use crate::project::facts::SourceVariable;
 
 pub struct Plain;
@@ -30,7 +31,7 @@ impl Host for Plain {
         let placed =
             self.declared_inputs(bundle).into_iter().filter_map(|input| Some((input, ram.address(&input.name)?)));
         for (variable @ Variable { name, meaning, design_value, .. }, address) in placed {
-            if let Some(in_game) = variable.in_game() {
+            if let Some(Binding { variable: in_game, .. }) = variable.in_game() {
                 usage.push(format!("It reads {meaning} from {in_game}."));
                 continue;
             }
@@ -49,7 +50,7 @@ impl Host for Plain {
             usage.push(format!("Before {init} and each update, store in {name} (${address:06X}) {meaning}."));
             usage.push(format!("{name} has 16 bits, and is {design_value} in the design."));
         }
-        if bundle.variables.iter().any(|variable| variable.address.is_none() && variable.in_game().is_some()) {
+        if bundle.variables.iter().any(|variable| variable.bound.is_none() && variable.in_game().is_some()) {
             usage.push("If a later build of the game moves its variables, open a new save state.".to_owned());
         }
         usage.extend(playing_once(ram));
@@ -103,33 +104,46 @@ pub fn outgrown_ram(routines: &Routines<'_>) -> Option<String> {
 
 pub fn game_side(routines: &Routines<'_>) -> GameSide {
     let (bundle, ram) = (routines.bundle, &routines.ram);
-    let place = |variable: &Variable| variable.in_game().or(ram.address(&variable.name).map(SourceVariable::word_at));
+    let place = |variable: &Variable| variable.in_game().or(ram.address(&variable.name).map(Binding::word_at));
     let hdmaen = bundle.settings.hdmaen.map(|copy| Mirror { copy: copy.0, register: snes::hdmaen() });
     GameSide {
         start: hdmaen.iter().map(|mirror| Write::byte(mirror.copy, routines.plan.game_channels)).collect(),
         mirrors: hdmaen.into_iter().collect(),
         mirrors_after_vblank: false,
-        inputs: bundle.variables.iter().map(|variable| place(variable).unwrap_or_default()).collect(),
+        inputs: bundle.variables.iter().map(place).collect(),
         ram: ram.range(),
-        frame_counter: ram.frame.as_ref().and_then(|frame| ram.address(frame)),
+        frame_counter: ram.counters.first().and_then(|(list, counter)| {
+            let done = ram.done.as_ref().and_then(|done| ram.address(done));
+            Some(FrameCounter { address: ram.address(counter)?, step: bundle.step_bytes(&bundle.lists[*list]), done })
+        }),
     }
 }
 
 pub fn load_input(code: &mut Code, variable: &Variable) {
-    let Some(SourceVariable { address, is_byte, shift, offset, .. }) = variable.in_game() else {
+    let Some(Binding { variable: first, minus }) = variable.in_game() else {
         code.lda(&variable.name);
         return;
     };
-    code.lda(Operand::long(address.0)).because(comment(&variable.meaning));
-    if is_byte {
+    let subtracted = minus.map(|minus| load_variable(code, minus, "to be subtracted").pha());
+    load_variable(code, first, &comment(&variable.meaning));
+    if let Some(slot) = subtracted {
+        code.sec().sbc(slot).sta(slot).pla();
+    }
+    if first.offset != 0 {
+        code.clc().adc(Operand::immediate(first.offset.cast_unsigned())).because("as the game adds it");
+    }
+}
+
+/// Loads one of the game's variables, shifted but without its offset.
+fn load_variable<'a>(code: &'a mut Code, variable: SourceVariable, meaning: &str) -> &'a mut Code {
+    code.lda(Operand::long(variable.address.0)).because(meaning);
+    if variable.is_byte {
         code.and(Operand::immediate(0xFF_u16));
     }
-    for _ in 0..shift.min(SourceVariable::MAX_SHIFT) {
+    for _ in 0..variable.shift.min(SourceVariable::MAX_SHIFT) {
         code.lsr();
     }
-    if offset != 0 {
-        code.clc().adc(Operand::immediate(offset.cast_unsigned())).because("as the game adds it");
-    }
+    code
 }
 
 pub fn keep_colours(routines: &Routines<'_>, code: &mut Code) {
@@ -215,6 +229,11 @@ fn set_hdmaen(routines: &Routines<'_>, code: &mut Code, own: u8, change: impl Fn
 pub fn give_back(routines: &Routines<'_>, code: &mut Code) {
     let others = !routines.plan.channel_mask();
     set_hdmaen(routines, code, 0, |code| code.and(Operand::immediate(others)));
+    restore_registers(routines, code);
+}
+
+/// Makes the plan's stopping writes, and gives the game's colours back.
+pub fn restore_registers(routines: &Routines<'_>, code: &mut Code) {
     for Restored { bits, value } in &routines.plan.stop {
         if let RestoredValue::Input(scroll) = *value {
             let port = Operand::long(bits.register.address);

@@ -36,25 +36,25 @@ impl Host for Pvsneslib {
     }
 
     /// Not zero once the game has called `update`. In a game that never does, `vblank` makes the tables.
-    fn own_word(&self) -> Option<&'static str> {
-        self.follows_game.then_some("ram_is_updated")
+    fn own_words(&self) -> &'static [&'static str] {
+        if self.follows_game { &["ram_is_updated"] } else { &[] }
     }
 
     fn keep_game_state(&self, routines: &Routines<'_>, code: &mut Code) {
-        if let Some(is_updated) = &routines.ram.of_host {
+        if let Some(is_updated) = routines.ram.of_host.first() {
             code.store_word(is_updated, 0_u16);
         }
         plain::keep_colours(routines, code);
     }
 
     fn after_update(&self, routines: &Routines<'_>, code: &mut Code) {
-        if let Some(is_updated) = &routines.ram.of_host {
+        if let Some(is_updated) = routines.ram.of_host.first() {
             code.store_word(is_updated, 1_u16);
         }
     }
 
     fn before_vblank(&self, routines: &Routines<'_>, code: &mut Code) {
-        let (Some(is_updated), Some(state)) = (&routines.ram.of_host, &routines.ram.state) else { return };
+        let (Some(is_updated), Some(state)) = (routines.ram.of_host.first(), &routines.ram.state) else { return };
         let filled = routines.step(Entry::Vblank, "filled");
         code.wide().lda(is_updated).bne(&filled).lda(state).cmp(Operand::immediate(RUNNING)).bne(&filled);
         code.call_subroutine(&routines.step(Entry::Update, "fill")).because("the game does not call update");

@@ -16,6 +16,7 @@ use crate::files::text::quoted;
 use crate::hardware::snes::{self, CGADD, CGDATA, math};
 use crate::hardware::{Console, Layers, Probe, Register, RegisterBits, Role, Write};
 use crate::project::Project;
+use crate::project::binding::Binding;
 use crate::project::facts::SourceVariable;
 use crate::project::game::{LAYER_2, level_set_up};
 
@@ -180,16 +181,16 @@ fn needs_giving_back(plan: &Plan) -> impl Iterator<Item = RegisterBits> {
 }
 
 /// Where the game has an input: in the variable that the user has named, or in its camera or its player's position.
-fn place_of(variable: &Variable) -> Option<SourceVariable> {
-    match (variable.address, variable.camera, variable.input) {
-        (Some(address), ..) => Some(SourceVariable::word_at(address)),
+fn place_of(variable: &Variable) -> Option<Binding> {
+    match (variable.bound, variable.camera, variable.input) {
+        (Some(bound), ..) => Some(bound),
         (None, Some(register), _) => {
             let index = 2 * register.role.layer().unwrap_or_default() + scroll_axis(register);
-            Some(SourceVariable::word_at(u32::from(SCROLLS) + 2 * index as u32))
+            Some(Binding::word_at(u32::from(SCROLLS) + 2 * index as u32))
         }
         (None, None, Input::Centre { axis, .. }) => {
             let (address, to_middle) = PLAYER[axis];
-            Some(SourceVariable { offset: to_middle.cast_signed(), ..SourceVariable::word_at(address.into()) })
+            Some(SourceVariable { offset: to_middle.cast_signed(), ..SourceVariable::word_at(address.into()) }.into())
         }
         (None, None, Input::Declared(_) | Input::Scroll(_)) => None,
     }
@@ -263,7 +264,7 @@ impl Host for Smw {
         let stored = stored.chain([(fixed_colour, FIXED_COLOUR_COPY), (snes::hdmaen(), HDMAEN_COPY)]);
         let plain = plain::game_side(routines);
         let inputs =
-            bundle.variables.iter().zip(&plain.inputs).map(|(variable, &own)| place_of(variable).unwrap_or(own));
+            bundle.variables.iter().zip(&plain.inputs).map(|(variable, &own)| place_of(variable).or(own));
         GameSide {
             start,
             mirrors: stored.map(|(register, copy)| Mirror { copy: copy.into(), register }).collect(),
@@ -303,8 +304,8 @@ impl Host for Smw {
     }
 
     /// The level's sky, as it was before the effect.
-    fn own_word(&self) -> Option<&'static str> {
-        self.keeps_sky.then_some("ram_sky")
+    fn own_words(&self) -> &'static [&'static str] {
+        if self.keeps_sky { &["ram_sky"] } else { &[] }
     }
 
     /// A level calls `stop` in mid-frame, when the palette cannot be written.
@@ -317,14 +318,16 @@ impl Host for Smw {
     }
 
     fn load_input(&self, code: &mut Code, variable: &Variable) {
-        let Some(SourceVariable { address, offset, .. }) = place_of(variable) else {
+        let Some(Binding { variable: SourceVariable { address, offset, is_byte: false, shift: 0, .. }, minus: None }) =
+            place_of(variable)
+        else {
             return plain::load_input(code, variable);
         };
         let place = match Console::Snes.without_mirrors(address.0).checked_sub(0x7E_0000) {
             Some(low @ ..0x2000) => low_ram(low as u16),
             _ => Operand::long(address.0),
         };
-        let is_shaken = variable.address.is_none() && address.0 == u32::from(LAYER_1_Y);
+        let is_shaken = variable.bound.is_none() && address.0 == u32::from(LAYER_1_Y);
         let added = if is_shaken {
             Some(low_ram(SCREEN_SHAKE))
         } else {
@@ -337,7 +340,7 @@ impl Host for Smw {
     }
 
     fn keep_game_state(&self, routines: &Routines<'_>, code: &mut Code) {
-        if let Some(sky) = &routines.ram.of_host {
+        if let Some(sky) = routines.ram.of_host.first() {
             code.wide().lda(low_ram(FIXED_COLOUR_COPY)).sta(sky);
         }
     }
@@ -439,7 +442,7 @@ impl Host for Smw {
 
     fn before_vblank(&self, routines: &Routines<'_>, code: &mut Code) {
         let Some(state) = routines.ram.state.as_ref().filter(|_| self.has_vblank_work()) else { return };
-        if let Some(sky) = routines.ram.of_host.as_ref().filter(|_| self.moves_sky) {
+        if let Some(sky) = routines.ram.of_host.first().filter(|_| self.moves_sky) {
             Self::show_sky(routines, code, sky, state);
         }
         self.finish_stopping(routines, code, state);
@@ -460,7 +463,7 @@ impl Host for Smw {
                 store_register(code, bits.register, bits.value);
             }
         }
-        if let Some(sky) = &ram.of_host {
+        if let Some(sky) = ram.of_host.first() {
             code.wide().lda(sky).sta(low_ram(FIXED_COLOUR_COPY));
             if self.moves_sky {
                 code.store_word(sky, 0_u16).because("a level's backdrop is black");

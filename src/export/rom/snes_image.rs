@@ -4,10 +4,9 @@ use super::header_title;
 use crate::asm::{Code, Placed, encode};
 use crate::export::ExportError;
 use crate::hardware::Region;
+use crate::hardware::snes::cartridge::{HALF_BANK, MAX_ROM_BYTES, correct_header};
 use crate::hardware::snes::{HEADER, Mapping, is_wram};
 
-const MAX_BYTES: usize = 4 << 20;
-const HALF_BANK: usize = 0x8000;
 /// The start-up code, just before the header. The vectors follow the header.
 const BOOT: u32 = 0xFFA0;
 
@@ -34,7 +33,7 @@ pub struct Image {
 impl Image {
     /// `None` if the mapping has no place for some byte, or puts two different ones in the same place.
     pub fn new<'a>(mapping: Mapping, blocks: impl Iterator<Item = (u32, &'a [u8])>) -> Option<Self> {
-        let mut bytes = vec![None; MAX_BYTES];
+        let mut bytes = vec![None; MAX_ROM_BYTES];
         let reserved = mapping.offset(BOOT)?..=mapping.offset(0xFFFF)?;
         for (address, &byte) in
             blocks.flat_map(|(start, bytes)| (start..).zip(bytes)).filter(|&(address, _)| !is_wram(address))
@@ -53,7 +52,7 @@ impl Image {
         let mut start = self.searched;
         loop {
             let gap =
-                self.bytes.get(start..start + bytes.len()).ok_or(ExportError::RomTooLarge { most_bytes: MAX_BYTES })?;
+                self.bytes.get(start..start + bytes.len()).ok_or(ExportError::RomTooLarge { most_bytes: MAX_ROM_BYTES })?;
             start = match gap.iter().rposition(Option::is_some) {
                 _ if start % HALF_BANK + bytes.len() > HALF_BANK => (start + 1).next_multiple_of(HALF_BANK),
                 Some(taken) => start + taken + 1,
@@ -86,11 +85,10 @@ impl Image {
         let size =
             (self.bytes.iter().rposition(Option::is_some).unwrap_or_default() + 1).next_power_of_two().max(1 << 18);
         let country = if region == Region::Pal { 2 } else { 1 };
-        // No save RAM. Any checksum and its complement add up to the same, so these stand in while it is summed.
-        let facts = [self.mapping.header_byte(), 0, (size >> 10).ilog2() as u8, 0, country, 0, 0, 0xFF, 0xFF, 0, 0];
-        self.put(HEADER.start, &[&header_title::<21>(title, b' ')[..], &facts].concat());
-        let sum = self.bytes[..size].iter().flatten().fold(0_u16, |sum, &byte| sum.wrapping_add(byte.into()));
-        self.put(HEADER.end - 4, [(!sum).to_le_bytes(), sum.to_le_bytes()].as_flattened());
-        Ok(self.bytes[..size].iter().map(|byte| byte.unwrap_or_default()).collect())
+        self.put(HEADER.start, &header_title::<21>(title, b' '));
+        self.put(HEADER.start + 0x19, &[country]);
+        let mut rom: Vec<u8> = self.bytes[..size].iter().map(|byte| byte.unwrap_or_default()).collect();
+        correct_header(&mut rom, self.mapping);
+        Ok(rom)
     }
 }

@@ -12,14 +12,23 @@ use crate::hardware::{Register, Target};
 pub enum ChannelRegister {
     /// DMAP, then BBAD.
     Pattern = 0,
+    Port = 1,
     Table = 2,
     TableBank = 4,
     DataBank = 7,
+    /// A2A: how far HDMA has got in the table.
+    Reached = 8,
+}
+
+impl ChannelRegister {
+    pub fn of(self, channel: u8) -> Operand {
+        Operand::long(channel_address(channel) + self as u32)
+    }
 }
 
 impl ExportedChannel {
     pub fn register(&self, register: ChannelRegister) -> Operand {
-        Operand::long(channel_address(self.compiled.number) + register as u32)
+        register.of(self.compiled.number)
     }
 
     /// DMAP and BBAD as one word.

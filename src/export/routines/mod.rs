@@ -34,7 +34,7 @@ use crate::effects::Input;
 pub const RUNNING: u16 = 0x4C68;
 /// As [`RUNNING`], with a buffer that `vblank` has yet to show. The two differ only in their low byte, so that a store
 /// of that byte cannot undo a `stop` that an interrupt has called meanwhile.
-const READY: u16 = RUNNING | 1;
+pub const READY: u16 = RUNNING | 1;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Entry {

@@ -53,8 +53,8 @@ pub struct Ram {
     pub counters: Vec<(usize, Label)>,
     /// Becomes 1 when an animation that plays once has ended.
     pub done: Option<Label>,
-    /// A word for the host's own use.
-    pub of_host: Option<Label>,
+    /// Words for the host's own use.
+    pub of_host: Vec<Label>,
     /// The offset in `buffers` of the one that is being filled.
     pub back: Option<Label>,
     pub colours: Vec<KeptColour>,
@@ -80,7 +80,7 @@ impl Ram {
         // Games store to the inputs by address, so the words before them stay in this order, even in a still effect.
         let frame = (plan.frames > 1 || plan.follows_game()).then(|| add(name("frame"), 2));
         let done = plan.plays_once.then(|| add(name("done"), 2));
-        let of_host = host.own_word().map(|word| add(name(word), 2));
+        let of_host = host.own_words().iter().map(|word| add(name(word), 2)).collect();
         let back = plan.follows_game().then(|| add(name("ram_back"), 2));
         let state = has_state.then(|| add(name("ram_state"), 2));
         let inputs = host.declared_inputs(bundle).into_iter().map(|input| &input.name);

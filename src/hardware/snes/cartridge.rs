@@ -11,6 +11,11 @@ pub const HEADER: Range<u32> = 0xFFC0..0xFFE0;
 
 pub const COPIER_HEADER_BYTES: usize = 512;
 
+/// The most ROM that either [`Mapping`] reaches.
+pub const MAX_ROM_BYTES: usize = 4 << 20;
+/// The ROM in a LoROM bank. A table must not cross one, and code in one runs under either mapping.
+pub const HALF_BANK: usize = 0x8000;
+
 /// The two mappings of a cartridge with no add-on chip and at most 4 MiB.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Mapping {
@@ -74,6 +79,26 @@ impl Mapping {
     pub fn of_rom(rom: &[u8]) -> Option<Self> {
         Self::ALL.iter().any(|mapping| mapping.evidence(rom).contains(&true)).then(|| Self::likeliest(rom))
     }
+}
+
+/// Makes a header agree with its ROM: the map byte if it names another mapping, the size and the checksum.
+pub fn correct_header(rom: &mut [u8], mapping: Mapping) {
+    const FAST_ROM: u8 = 0x10;
+    let size = rom.len().next_power_of_two();
+    let Some(start) = mapping.offset(HEADER.start).filter(|start| start + HEADER.len() <= rom.len()) else { return };
+    rom[start + 0x15] = mapping.header_byte() | rom[start + 0x15] & FAST_ROM;
+    rom[start + 0x17] = (size >> 10).ilog2() as u8;
+    // Any checksum and its complement add up to the same, so these stand in while the ROM is summed.
+    rom[start + 0x1C..][..4].copy_from_slice(&[0xFF, 0xFF, 0, 0]);
+    let sum = (0..size).fold(0_u16, |sum, offset| sum.wrapping_add(rom[mirrored(offset, rom.len())].into()));
+    rom[start + 0x1C..][..4].copy_from_slice([(!sum).to_le_bytes(), sum.to_le_bytes()].as_flattened());
+}
+
+/// Whether a whole header says that the cartridge has more than ROM and RAM.
+pub fn names_add_on_chip(rom: &[u8]) -> bool {
+    let mapping = Mapping::likeliest(rom);
+    let chips = mapping.offset(HEADER.start + 0x16).and_then(|offset| rom.get(offset));
+    mapping.evidence(rom) == [true; 2] && chips.is_some_and(|chips| matches!(chips & 0xF, 3..=6 | 9 | 10))
 }
 
 /// Whether a file has a whole header, which other data is most unlikely to have by chance.

@@ -30,12 +30,14 @@ use line::Milestone;
 pub use ppu::{fixed_colour_bytes, layer_depths};
 pub use registers::{DMA_REGISTERS, HDMAEN, MDMAEN, REGISTERS, hdmaen};
 pub use saved::{CartridgeRam, SavedChannel, SavedProcessor, SnesState};
-pub use system::{Buttons, Observer, StartedDma, Stepped, System};
+pub use system::{Buttons, Instant, Observer, StartedDma, Stepped, System};
 pub use timing::{ROW_DRAWN, timing};
 
 use super::machine::Progress;
 use super::{Block, Notes, Phase, Step, StepKind};
 
+/// Its top bit is forced blank, and its low four are the brightness.
+pub const INIDISP: u32 = 0x2100;
 /// The palette's ports.
 pub const CGADD: u32 = 0x2121;
 pub const CGDATA: u32 = 0x2122;

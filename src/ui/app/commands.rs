@@ -114,6 +114,10 @@ impl App {
                 }
                 self.offer_recovery();
             }
+            Request::Write(made, usage, path) => {
+                self.write_export(*made, usage, path).unwrap_or_else(|error| self.show_error(error))
+            }
+            Request::Open(dialog) => self.dialog = Some(*dialog),
             Request::ShowError(error) => self.show_error(error),
         }
     }

@@ -4,7 +4,6 @@ use std::path::{Path, PathBuf};
 
 use super::App;
 use crate::SceneFile;
-use crate::export::{check_name, check_not_a_game, export};
 use crate::files::library::PictureSource;
 use crate::files::{self, Need, Result};
 use crate::hardware::{Console, VideoMemory};
@@ -12,9 +11,8 @@ use crate::import::state::StateOptions;
 use crate::import::{Material, state};
 use crate::project::Project;
 use crate::project::file::{self, Contents};
-use crate::project::settings::{ExportSettings, Format};
-use crate::ui::dialogs::{AnimationDialog, Dialog, ImportDialog, PictureDialog, StateDialog};
-use crate::ui::editor::{Command, Document, FileUse, PictureUse, Workspace};
+use crate::ui::dialogs::{Dialog, ImportDialog, PictureDialog, StateDialog};
+use crate::ui::editor::{Document, FileUse, PictureUse, Workspace};
 
 /// What happens once unsaved work has been dealt with.
 pub enum Next {
@@ -140,52 +138,14 @@ impl App {
         Ok(())
     }
 
-    pub(super) fn export_again(&mut self) {
-        match self.editor.project().export.path.clone() {
-            Some(path) if !self.editor.document.has_exported_to(&path) => self.dialog = Some(Dialog::FirstExport(path)),
-            Some(path) if self.editor.document.export_was_changed_elsewhere() => {
-                self.dialog = Some(Dialog::Replace(FileUse::Export, path))
-            }
-            Some(path) => self.use_path(FileUse::Export, path),
-            None => self.execute(Command::Export),
-        }
-    }
-
-    fn export_to(&mut self, path: &Path, format: Format, settings: &ExportSettings) -> Result<()> {
-        check_name(format, path)?;
-        let editor = &mut self.editor;
-        files::check_not_an_input(path, &editor.document.files())?;
-        check_not_a_game(path)?;
-        let made = export(&editor.document.project, format, settings, &mut editor.preview.resources)
-            .map_err(|error| editor.project().explain(&error.into(), ""))?;
-        let companion =
-            made.write(path)?.and_then(|companion| Some(format!(" and {}", companion.file_name()?.display())));
-        let differs =
-            !made.warnings.is_empty() || made.rehearsal.is_some_and(|rehearsal| !rehearsal.differences.is_empty());
-        let caveat = if differs { ". It differs from the design; the export dialog says how" } else { "" };
-        let size = files::size_text(made.bytes.len() + made.companion.map_or(0, |text| text.len()));
-        editor.tell(format!("Exported {size} to {}{}{caveat}", path.display(), companion.unwrap_or_default()));
-        Ok(())
-    }
-
-    fn export_animation(&mut self, path: PathBuf) -> Result<()> {
-        files::check_not_an_input(&path, &self.editor.document.files())?;
-        check_not_a_game(&path)?;
-        self.dialog = Some(Dialog::Animation(AnimationDialog::new(&self.editor, path)?));
-        Ok(())
-    }
-
     pub(super) fn use_path(&mut self, usage: FileUse, path: PathBuf) {
         let outcome = match usage {
             FileUse::Open => return self.open(&path),
             FileUse::SaveAs => self.save_to(&path),
             FileUse::Import => self.import(&path),
-            FileUse::Export => {
-                let project = self.editor.project();
-                self.export_to(&path, project.export_format(), &project.export.clone())
-                    .map(|()| self.editor.document.note_export(path))
-            }
-            FileUse::Rom => self.export_to(&path, Format::Rom, &ExportSettings::default()),
+            FileUse::Export | FileUse::Rom | FileUse::PatchedRom => self.export_to(usage, path),
+            FileUse::GameRom => self.use_game_rom(path),
+            FileUse::OtherScreen => return self.add_other_screen(path),
             FileUse::StateRom => self.state_without_rom.take().map_or(Ok(()), |(state, options)| {
                 self.open_scene(&state, &StateOptions { rom: Some(path), ..options })
             }),

@@ -17,6 +17,11 @@ impl App {
             }
             self.take_keys(context);
         }
+        if matches!(self.dialog, Some(Dialog::Screens(_))) {
+            for file in context.input(|input| input.raw.dropped_files.clone()) {
+                self.add_other_screen(file.path().to_owned());
+            }
+        }
         // A field hands over what was typed as it loses the focus, and commands run after the views.
         if !self.editor.queue.is_empty()
             && let Some(field) = context.memory(|memory| memory.focused())

@@ -1,6 +1,7 @@
 //! The app: it draws the views, owns the dialog, the file picker and recovery, and runs commands.
 
 mod commands;
+mod exports;
 mod files;
 mod input;
 mod launch;

@@ -9,6 +9,7 @@ use egui::os::OperatingSystem;
 use super::App;
 use crate::files;
 use crate::hardware::Console;
+use crate::project::settings::Format;
 use crate::ui::dialogs::Dialog;
 use crate::ui::editor::{FileUse, Task};
 
@@ -33,7 +34,7 @@ fn filters(usage: FileUse, extensions: &[&str], system: OperatingSystem) -> Vec<
     match system {
         _ if extensions.is_empty() => Vec::new(),
         // macOS joins all filters into one, with no wildcard. So there is none where a name may have any ending.
-        OperatingSystem::Mac if matches!(usage, FileUse::Export | FileUse::StateRom) => Vec::new(),
+        OperatingSystem::Mac if matches!(usage, FileUse::Export | FileUse::StateRom | FileUse::GameRom) => Vec::new(),
         OperatingSystem::Mac => vec![usual],
         _ => vec![usual, ("All files".to_owned(), vec!["*".to_owned()])],
     }
@@ -45,12 +46,13 @@ impl App {
         let project = self.editor.project();
         match usage {
             // A state's name may end in any slot number.
-            FileUse::Open => Vec::new(),
+            FileUse::Open | FileUse::OtherScreen => Vec::new(),
+            FileUse::GameRom => Console::Snes.rom_extensions().into(),
             FileUse::StateRom => [Console::Snes, Console::Gba].map(Console::rom_extensions).concat(),
             FileUse::SaveAs => vec!["ron"],
             FileUse::MesenScript => vec!["lua"],
             FileUse::Export => vec![project.export_format().extension(project.console)],
-            FileUse::Rom => vec![project.console.rom_extension()],
+            FileUse::Rom | FileUse::PatchedRom => vec![project.console.rom_extension()],
             FileUse::Animation => vec!["gif", "png"],
             FileUse::Picture(_) => files::PICTURE_EXTENSIONS.into(),
             FileUse::Import | FileUse::Dump(_) | FileUse::JobData(_) => Vec::new(),
@@ -61,7 +63,10 @@ impl App {
     fn suggestion(&self, usage: FileUse) -> (PathBuf, String) {
         let document = &self.editor.document;
         let last_export = document.project.export.path.as_ref().filter(|_| usage == FileUse::Export);
-        let folder = match last_export.or(document.path.as_ref()).or(self.editor.preferences.recent.first()) {
+        let is_patch = usage == FileUse::PatchedRom || (usage == FileUse::Export && document.project.export_format() == Format::Bps);
+        let is_for_game = is_patch || matches!(usage, FileUse::OtherScreen | FileUse::GameRom);
+        let rom = document.project.stored_game().map(|game| &game.rom).filter(|_| is_for_game);
+        let folder = match last_export.or(rom).or(document.path.as_ref()).or(self.editor.preferences.recent.first()) {
             Some(near) => files::folder_of(near).to_owned(),
             None => std::env::current_dir().unwrap_or_default(),
         };
@@ -71,7 +76,12 @@ impl App {
         };
         // A project from a save state is named after the game, and so is the game's ROM.
         let is_rom = usage.writes() && Console::is_rom_extension(self.extensions(usage)[0]);
-        let stem = if is_rom && last_export.is_none() { format!("{stem}-demo") } else { stem };
+        // Emulators apply a patch that has the ROM's own name by themselves, and the user would no longer see the plain game.
+        let stem = match last_export {
+            None if is_patch => format!("{stem}-hdma"),
+            None if is_rom => format!("{stem}-demo"),
+            _ => stem,
+        };
         (folder, if usage.writes() { format!("{stem}.{}", self.extensions(usage)[0]) } else { String::new() })
     }
 

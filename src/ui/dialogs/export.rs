@@ -2,13 +2,16 @@
 
 use egui::{Label, RichText, ScrollArea, TextStyle, TextureHandle, TextureOptions, Ui};
 
-use super::{Outcome, begin, buttons, close_button, export_settings};
+use super::export_settings::{self, Errand};
+use super::trial::TrialPlayer;
+use super::{Dialog, Outcome, Request, ScreensDialog, TrackingDialog, begin, buttons, close_button};
 use crate::compile::Resources;
-use crate::export::{Rehearsal, export};
+use crate::export::{Export, Rehearsal, export_unless_cancelled};
 use crate::files::text::counted;
 use crate::files::{hex, size_text};
 use crate::lint::Severity;
 use crate::project::Project;
+use crate::project::settings::Format;
 use crate::ui::editor::{Command, Editor, FileUse, Task, colour_image};
 use crate::ui::widgets::{self, Form};
 
@@ -19,26 +22,29 @@ const PREVIEW_BYTES: usize = 0x4000;
 pub struct ExportDialog {
     /// The project that `made` is of, or will be once `task` has finished.
     source: Option<Project>,
-    task: Option<Task<Option<Result<Made, String>>>>,
+    task: Option<Task<Result<Made, String>>>,
     made: Option<Result<Made, String>>,
     /// Of the rehearsal in `made`.
     texture: Option<TextureHandle>,
+    player: TrialPlayer,
+    /// An export with a trial shows either that or its text.
+    shows_file: bool,
+    /// The export is to go to the clipboard as soon as `made` is up to date.
+    is_copy_wanted: bool,
 }
 
 struct Made {
+    export: Export,
+    format: Format,
     lines: Vec<String>,
-    /// What the clipboard gets, unless the export is two files.
+    /// What the clipboard gets, unless the export is two files or a patch.
     text: Option<String>,
     summary: String,
-    channels: Vec<u8>,
-    notes: Vec<String>,
-    warnings: Vec<String>,
-    rehearsal: Option<Rehearsal>,
 }
 
 #[derive(Clone, Copy)]
 enum Choice {
-    Save,
+    Save(FileUse),
     Copy,
     Close,
 }
@@ -46,50 +52,99 @@ enum Choice {
 impl ExportDialog {
     pub fn show(&mut self, ui: &mut Ui, editor: &mut Editor) -> Outcome {
         let height = begin(ui, "Export", 1040.0);
+        let mut errand = None;
         ui.horizontal_top(|ui| {
             ui.vertical(|ui| {
                 ui.set_width(290.0);
-                let taken = self.made.iter().flatten().next().map_or(&[][..], |made| &made.channels);
+                let taken = self.made.iter().flatten().next().map_or(&[][..], |made| &made.export.channels);
                 ScrollArea::vertical()
                     .id_salt("settings")
                     .max_height(height)
                     .min_scrolled_height(height)
-                    .show(ui, |ui| export_settings::show(&mut Form::new(ui, 0), editor, taken));
+                    .show(ui, |ui| errand = export_settings::show(&mut Form::new(ui, 0), editor, taken));
             });
             self.refresh(editor);
             ui.vertical(|ui| {
                 ui.set_height(height);
-                match &self.made {
-                    Some(Ok(made)) => {
-                        if let Some((rehearsal, texture)) = made.rehearsal.as_ref().zip(self.texture.as_ref()) {
-                            show_rehearsal(ui, rehearsal, &made.warnings, texture, editor);
-                        }
-                        preview(ui, made);
-                    }
-                    Some(Err(message)) => widgets::message(ui, Severity::Error, message),
-                    None => {
-                        ui.spinner();
-                    }
-                }
+                self.show_export(ui, editor);
             });
         });
-        let (save, close) = ((Choice::Save, "Save to a file…"), (Choice::Close, "Close"));
+        match errand {
+            Some(Errand::ChooseRom) => Outcome::Asks(Request::Pick(FileUse::GameRom)),
+            Some(Errand::FindCondition) => Outcome::opens(Dialog::Screens(ScreensDialog::default())),
+            Some(Errand::FindVariables) => TrackingDialog::open(editor).map_or(Outcome::Stays, Outcome::opens),
+            None => self.show_buttons(ui, editor),
+        }
+    }
+
+    fn show_export(&mut self, ui: &mut Ui, editor: &mut Editor) {
+        let made = match &self.made {
+            Some(Ok(made)) => made,
+            Some(Err(message)) => return widgets::message(ui, Severity::Error, message),
+            None => return drop(ui.horizontal(|ui| show_progress(ui, editor.project()))),
+        };
+        let Some(trial) = &made.export.trial else {
+            match made.export.rehearsal.as_ref().zip(self.texture.as_ref()) {
+                Some((rehearsal, texture)) => show_rehearsal(ui, &made.export, rehearsal, texture, editor),
+                None => show_warnings(ui, &made.export, editor),
+            }
+            return preview(ui, made);
+        };
+        let is_patch = made.format == Format::Bps;
+        ui.horizontal(|ui| {
+            if !is_patch {
+                ui.selectable_value(&mut self.shows_file, false, "In the game");
+                ui.selectable_value(&mut self.shows_file, true, "The file");
+            }
+            if self.task.is_some() {
+                show_progress(ui, editor.project());
+            } else if is_patch || !self.shows_file {
+                let calls = if is_patch { "" } else { ", called as its header says" };
+                ui.weak(format!("Your game was run from its save state, with this machine code in it{calls}."));
+            }
+        });
+        if self.shows_file && !is_patch {
+            return preview(ui, made);
+        }
+        self.player.show(ui, trial, if is_patch { "patch" } else { "export" });
+        ui.add_space(6.0);
+        ScrollArea::vertical().id_salt("findings").auto_shrink(false).show(ui, |ui| {
+            if made.export.all_warnings().next().is_none() {
+                ui.strong("The game shows the design, standing and walking.");
+            }
+            show_warnings(ui, &made.export, editor);
+            if is_patch {
+                ui.add_space(4.0);
+                ui.label(&made.summary);
+                made.export.notes.iter().for_each(|note| drop(ui.weak(note)));
+            }
+        });
+    }
+
+    fn show_buttons(&mut self, ui: &mut Ui, editor: &mut Editor) -> Outcome {
+        let (save, close) = ((Choice::Save(FileUse::Export), "Save to a file…"), (Choice::Close, "Close"));
         let choice = match &self.made {
             Some(Err(_)) => return close_button(ui, "Close"),
+            _ if editor.project().export_format() == Format::Bps => {
+                let copy = (Choice::Save(FileUse::PatchedRom), "Save a patched copy of the ROM…");
+                buttons(ui, [(Choice::Save(FileUse::Export), "Save the patch…"), copy, close])
+            }
             Some(Ok(Made { text: None, .. })) => buttons(ui, [save, close]),
             Some(Ok(_)) | None => buttons(ui, [save, (Choice::Copy, "Copy to the clipboard"), close]),
         };
+        self.is_copy_wanted |= matches!(choice, Some(Choice::Copy));
+        // What is shown may be a keystroke behind.
+        if self.task.is_none()
+            && std::mem::take(&mut self.is_copy_wanted)
+            && let Some(Ok(Made { text: Some(text), .. })) = &self.made
+        {
+            ui.ctx().copy_text(text.clone());
+            editor.tell("Copied the export");
+            return Outcome::Closed;
+        }
         match choice {
-            None => return Outcome::Stays,
-            Some(Choice::Save) => editor.queue.push(Command::Pick(FileUse::Export)),
-            // What is shown may be a keystroke behind.
-            Some(Choice::Copy) => match make(&editor.document.project, &mut editor.preview.resources) {
-                Ok(Made { text: Some(text), .. }) => {
-                    ui.ctx().copy_text(text);
-                    editor.tell("Copied the export");
-                }
-                Ok(_) | Err(_) => return Outcome::Stays,
-            },
+            None | Some(Choice::Copy) => return Outcome::Stays,
+            Some(Choice::Save(usage)) => editor.queue.push(Command::Pick(usage)),
             Some(Choice::Close) => {}
         }
         Outcome::Closed
@@ -99,11 +154,12 @@ impl ExportDialog {
         if self.source.as_ref() != Some(editor.project()) {
             let project = self.source.insert(editor.project().clone()).clone();
             let mut resources = editor.preview.resources.clone();
-            self.task = Some(Task::start_when_still(&editor.context, move |_| Some(make(&project, &mut resources))));
+            self.task = Some(Task::start_when_still(&editor.context, move |is_cancelled| make(&project, &mut resources, is_cancelled)));
         }
         if let Some(outcome) = self.task.as_mut().and_then(Task::finished) {
-            self.made = outcome.unwrap_or_else(|failure| Some(Err(failure.to_string())));
-            let rehearsal = self.made.iter().flatten().find_map(|made| made.rehearsal.as_ref());
+            (self.made, self.task) = (Some(outcome.unwrap_or_else(|failure| Err(failure.to_string()))), None);
+            self.player.forget_pictures();
+            let rehearsal = self.made.iter().flatten().find_map(|made| made.export.rehearsal.as_ref());
             self.texture = rehearsal.map(|rehearsal| {
                 editor.context.load_texture("rehearsal", colour_image(&rehearsal.picture), TextureOptions::NEAREST)
             });
@@ -111,9 +167,16 @@ impl ExportDialog {
     }
 }
 
-fn make(project: &Project, resources: &mut Resources) -> Result<Made, String> {
+fn show_progress(ui: &mut Ui, project: &Project) {
+    ui.spinner();
+    if project.stored_game().is_some() && project.export_format().output().has_routines() {
+        ui.label("Trying it in the game…");
+    }
+}
+
+fn make(project: &Project, resources: &mut Resources, is_cancelled: &dyn Fn() -> bool) -> Result<Made, String> {
     let format = project.export_format();
-    let export = export(project, format, &project.export, resources)
+    let export = export_unless_cancelled(project, format, &project.export, resources, is_cancelled)
         .map_err(|error| project.explain(&error.into(), "").to_string())?;
     let (text, most_lines) = if format.output().is_text() {
         (String::from_utf8_lossy(&export.bytes).into_owned(), usize::MAX)
@@ -135,25 +198,11 @@ fn make(project: &Project, resources: &mut Resources) -> Result<Made, String> {
         Some(_) => format!("A C file, and beside it an assembly file{tables}."),
         None => format!("A file of {}{tables}.", size_text(export.bytes.len())),
     };
-    let text = export.companion.is_none().then_some(text);
-    Ok(Made {
-        lines,
-        text,
-        summary,
-        channels: export.channels,
-        notes: export.notes,
-        warnings: export.warnings,
-        rehearsal: export.rehearsal,
-    })
+    let text = (export.companion.is_none() && format != Format::Bps).then_some(text);
+    Ok(Made { export, format, lines, text, summary })
 }
 
-fn show_rehearsal(
-    ui: &mut Ui,
-    rehearsal: &Rehearsal,
-    warnings: &[String],
-    texture: &TextureHandle,
-    editor: &mut Editor,
-) {
+fn show_rehearsal(ui: &mut Ui, export: &Export, rehearsal: &Rehearsal, texture: &TextureHandle, editor: &mut Editor) {
     const TALLEST: f32 = 224.0;
     let size = texture.size_vec2() * (TALLEST / texture.size_vec2().y).min(1.0);
     ui.horizontal_top(|ui| {
@@ -171,33 +220,32 @@ fn show_rehearsal(
             };
             ui.strong(title);
             ui.weak(how);
-            if rehearsal.differences.is_empty() && warnings.is_empty() {
+            if export.all_warnings().next().is_none() {
                 ui.label("Nothing differs from the design.");
             }
-            ScrollArea::vertical().id_salt("differences").max_height(size.y - 40.0).show(ui, |ui| {
-                for warning in warnings {
-                    widgets::message(ui, Severity::Warning, warning);
-                }
-                for difference in &rehearsal.differences {
-                    widgets::message(ui, Severity::Warning, &difference.message);
-                    if let Some((label, project)) = &difference.fix
-                        && ui.button(format!("Fix: {label}")).clicked()
-                    {
-                        editor.document.project =
-                            Project { export: editor.project().export.clone(), ..project.clone() };
-                    }
-                }
-            });
+            let differences = ScrollArea::vertical().id_salt("differences").max_height(size.y - 40.0);
+            differences.show(ui, |ui| show_warnings(ui, export, editor));
         });
     });
 }
 
-fn preview(ui: &mut Ui, made: &Made) {
-    ui.label(&made.summary);
-    for warning in made.warnings.iter().filter(|_| made.rehearsal.is_none()) {
+fn show_warnings(ui: &mut Ui, export: &Export, editor: &mut Editor) {
+    for warning in &export.warnings {
         widgets::message(ui, Severity::Warning, warning);
     }
-    for note in made.notes.iter() {
+    for difference in export.differences() {
+        widgets::message(ui, Severity::Warning, &difference.message);
+        if let Some((label, project)) = &difference.fix
+            && ui.button(format!("Fix: {label}")).clicked()
+        {
+            editor.document.project = project.clone();
+        }
+    }
+}
+
+fn preview(ui: &mut Ui, made: &Made) {
+    ui.label(&made.summary);
+    for note in &made.export.notes {
         widgets::message(ui, Severity::Info, note);
     }
     egui::Frame::NONE.fill(ui.visuals().extreme_bg_color).inner_margin(6).corner_radius(4).show(ui, |ui| {

@@ -8,9 +8,13 @@ use crate::export::Learnt;
 use crate::files::hex::Hex;
 use crate::hardware::snes::DEFAULT_BASE;
 use crate::project::Project;
+use crate::project::binding::Condition;
 use crate::project::settings::{ExportSettings, Format, Output, USUAL_RAM};
 use crate::ui::editor::Editor;
 use crate::ui::widgets::{self, Form, NumberRange};
+
+const BINDING_HELP: &str = "The address of a 16-bit variable of the game's. On the SNES it can be more, such as 7E0094 - 7E001A + 8, \
+                            with .b after a byte and >> to shift.";
 
 fn describe(format: Format) -> &'static str {
     match format {
@@ -29,11 +33,20 @@ fn describe(format: Format) -> &'static str {
         Format::Rom => "ROM",
         Format::Regs => "Register script",
         Format::Ips => "IPS patch of the game's tables",
+        Format::Bps => "BPS patch for the game",
     }
 }
 
+/// Help with a setting that the user has asked for.
+#[derive(Clone, Copy)]
+pub enum Errand {
+    ChooseRom,
+    FindCondition,
+    FindVariables,
+}
+
 /// `taken` are the channels that the export takes with these settings.
-pub fn show(form: &mut Form<'_>, editor: &mut Editor, taken: &[u8]) {
+pub fn show(form: &mut Form<'_>, editor: &mut Editor, taken: &[u8]) -> Option<Errand> {
     let mut format = editor.project().export_format();
     let compiled = editor.preview.compiled.clone();
     let old = format;
@@ -43,13 +56,23 @@ pub fn show(form: &mut Form<'_>, editor: &mut Editor, taken: &[u8]) {
     if format != old {
         project.export.set_format(Some(format));
     }
+    let mut errand = None;
+    if let Some(game) = project.stored_game().filter(|_| format.output().has_routines()) {
+        form.row("Game", "The ROM that the export is tried in. It is only ever read.", |ui, _| {
+            let name = game.rom.file_name().unwrap_or_default().to_string_lossy();
+            let button = ui.add(Button::new(name).truncate()).accessible_name("Choose the game's ROM");
+            errand = button.on_hover_text(format!("{}\nClick if it has moved.", game.rom.display())).clicked().then_some(Errand::ChooseRom);
+        });
+    }
     let settings = &mut project.export;
     let channels = compiled.iter().flat_map(|compiled| &compiled.channels);
     let channels: Vec<_> = [(None, "Every channel".to_owned())]
         .into_iter()
         .chain(channels.map(|channel| (Some(channel.number), format!("{}  {}", channel.number, channel.name))))
         .collect();
-    form.choice("Tables of", "One channel, or all.", &mut settings.channel, &channels);
+    if format != Format::Bps {
+        form.choice("Tables of", "One channel, or all.", &mut settings.channel, &channels);
+    }
     if project.loop_length > 1 || settings.frame.is_some() {
         let mut is_still = settings.frame.is_some();
         let choices = [(false, "The whole loop"), (true, "One frame, standing still")];
@@ -63,7 +86,7 @@ pub fn show(form: &mut Form<'_>, editor: &mut Editor, taken: &[u8]) {
         }
     }
     match format.output() {
-        Output::Rom | Output::Script | Output::Patch => {}
+        Output::Rom | Output::Script | Output::TablePatch => {}
         Output::Binary => form.optional_hex(
             "Base",
             "Where the file will be, for indirect pointers.",
@@ -73,10 +96,34 @@ pub fn show(form: &mut Form<'_>, editor: &mut Editor, taken: &[u8]) {
         ),
         Output::Assembly(_) | Output::Uberasm | Output::Arrays | Output::Pvsneslib | Output::Handheld(_) => {
             if let Some(compiled) = &compiled {
-                source_settings(form, settings, format, compiled, taken);
+                source_settings(form, settings, format);
+                if !settings.tables_only && format != Format::C {
+                    errand = routine_settings(form, settings, format, compiled, taken).or(errand);
+                }
+            }
+        }
+        Output::GamePatch => {
+            if let Some(compiled) = &compiled {
+                errand = conditions(form, &mut settings.conditions, compiled.project.stored_game().is_some()).or(errand);
+                errand = routine_settings(form, settings, format, compiled, taken).or(errand);
             }
         }
     }
+    errand
+}
+
+/// A field for each, and an empty one for the next.
+fn conditions(form: &mut Form<'_>, conditions: &mut Vec<Condition>, has_game: bool) -> Option<Errand> {
+    form.section("When it shows");
+    let help = "An address and the hexadecimal value that it has in this level, such as 7E0100=14.";
+    let mut rows: Vec<Option<Condition>> = conditions.iter().copied().map(Some).chain([None]).collect();
+    for (index, condition) in rows.iter_mut().enumerate() {
+        let (label, when_empty) = if index == 0 { ("Only while", "on every screen") } else { ("And while", "") };
+        form.optional_text(label, help, condition, when_empty);
+    }
+    *conditions = rows.into_iter().flatten().collect();
+    let help = "Compares this screen with save states of others, and suggests bytes that tell them apart.";
+    (has_game && form.button("Keep it to this level…", help)).then_some(Errand::FindCondition)
 }
 
 /// `usual` is the name that an empty field stands for.
@@ -86,13 +133,7 @@ fn name_row(form: &mut Form<'_>, label: &str, help: &str, name: &mut String, usu
     });
 }
 
-fn source_settings(
-    form: &mut Form<'_>,
-    settings: &mut ExportSettings,
-    format: Format,
-    compiled: &Compiled,
-    taken: &[u8],
-) {
+fn source_settings(form: &mut Form<'_>, settings: &mut ExportSettings, format: Format) {
     name_row(form, "Label prefix", "What every label starts with.", &mut settings.prefix, "hdma");
     if format == Format::Ca65 {
         if !settings.tables_only {
@@ -109,9 +150,15 @@ fn source_settings(
     if format != Format::C {
         form.tick("Tables only", "Leave out the routines.", &mut settings.tables_only);
     }
-    if settings.tables_only || format == Format::C {
-        return;
-    }
+}
+
+fn routine_settings(
+    form: &mut Form<'_>,
+    settings: &mut ExportSettings,
+    format: Format,
+    compiled: &Compiled,
+    taken: &[u8],
+) -> Option<Errand> {
     if compiled.project.loop_length > 1 && settings.frame.is_none() {
         form.tick("Play once", "Hold the last frame, and tell the game.", &mut settings.once);
     }
@@ -124,7 +171,7 @@ fn source_settings(
     let learnt = Learnt::new(&compiled.project, format);
     let usual = learnt.complete(&ExportSettings::default());
     let hint = |address: Hex<u32>| format!("${:06X}", address.0);
-    if matches!(format.output(), Output::Assembly(_) | Output::Uberasm) {
+    if matches!(format.output(), Output::Assembly(_) | Output::Uberasm | Output::GamePatch) {
         let help = "Where the routines' variables start. The file says how much they take.";
         form.optional_hex("Free RAM at", help, &mut settings.ram, last, &hint(usual.ram.unwrap_or(Hex(USUAL_RAM))));
     }
@@ -150,8 +197,9 @@ fn source_settings(
         EffectKind::Gradient(gradient) => gradient.camera.is_some(),
         other => other.follow_camera_mut().is_some_and(|follows| *follows),
     });
+    let unbound = if format == Format::Bps { "it stays still" } else { "a new variable" };
     let [camera, centre] =
-        if format == Format::Uberasm { ["the layer's", "the player"] } else { ["a new variable"; 2] };
+        if format == Format::Uberasm { ["the layer's", "the player"] } else { [unbound; 2] };
     let camera = if learnt.addresses().is_some() { "as watched" } else { camera };
     let help = "A 16-bit variable of the game's. Without one, the game stores to a variable that the file names.";
     if has_camera || inputs.iter().any(|input| input.camera.is_some()) {
@@ -173,16 +221,15 @@ fn source_settings(
             || kind(input).is_none()
             || inputs.iter().filter(|other| kind(other) == kind(input)).count() > 1
         {
-            address(
-                &format!("Its {}", input.name),
-                help,
-                &mut bound,
-                if kind(input).is_some() { "as above" } else { "a new variable" },
-            );
+            let when_empty = if kind(input).is_some() { "as above" } else { unbound };
+            form.optional_text(&format!("Its {}", input.name), BINDING_HELP, &mut bound, when_empty);
             settings.bind.remove(&input.name);
-            settings.bind.extend(bound.map(|address| (input.name.clone(), address)));
+            settings.bind.extend(bound.map(|binding| (input.name.clone(), binding)));
         }
     }
+    let can_track = !inputs.is_empty() && learnt.addresses().is_some() && compiled.project.stored_game().is_some();
+    let help = "Click the player or a layer, and pick from the variables that move with it.";
+    (can_track && form.button("Follow a sprite or a layer…", help)).then_some(Errand::FindVariables)
 }
 
 /// A button for each channel: filled if the export takes it, plain if it may, and struck out if it must keep off.

@@ -3,6 +3,7 @@
 mod animation;
 mod export;
 mod export_settings;
+mod exporting;
 mod gallery;
 mod import;
 mod palette;
@@ -10,21 +11,28 @@ mod path;
 mod picture;
 mod questions;
 mod reference;
+mod screens;
 mod start;
 mod state;
+mod tracking;
+mod trial;
 
 use std::path::PathBuf;
 
 pub use animation::AnimationDialog;
 use egui::{Align, Button, Id, Key, Layout, Modal, Modifiers, Ui};
+pub use exporting::Exporting;
 pub use import::ImportDialog;
 pub use palette::Palette;
 pub use picture::PictureDialog;
+pub use screens::ScreensDialog;
 pub use start::StartScreen;
 pub use state::StateDialog;
+pub use tracking::TrackingDialog;
 
 use super::editor::{Document, Editor, FileUse};
 use super::widgets;
+use crate::export::Export;
 use crate::files::Error;
 use crate::project::Project;
 
@@ -45,6 +53,9 @@ pub enum Dialog {
     AddTable(Option<u8>),
     Gallery(Box<gallery::Gallery>),
     Export(Box<export::ExportDialog>),
+    Exporting(Exporting),
+    Tracking(Box<TrackingDialog>),
+    Screens(ScreensDialog),
     Import(Box<ImportDialog>),
     State(Box<StateDialog>),
     AskForRom,
@@ -75,6 +86,18 @@ pub enum Request {
     Restore,
     DiscardRecovered,
     ShowError(Error),
+    Write(Box<Export>, FileUse, PathBuf),
+    Open(Box<Dialog>),
+}
+
+impl Outcome {
+    fn opens(dialog: Dialog) -> Self {
+        Self::Asks(Request::Open(Box::new(dialog)))
+    }
+
+    fn opens_export() -> Self {
+        Self::opens(Dialog::Export(Box::default()))
+    }
 }
 
 pub fn show(context: &egui::Context, editor: &mut Editor, dialog: &mut Dialog) -> Outcome {
@@ -105,6 +128,9 @@ fn contents(ui: &mut Ui, editor: &mut Editor, dialog: &mut Dialog) -> Outcome {
         Dialog::AddTable(channel) => add_table(ui, editor, *channel),
         Dialog::Gallery(gallery) => gallery.show(ui, editor),
         Dialog::Export(export) => export.show(ui, editor),
+        Dialog::Exporting(exporting) => exporting.show(ui),
+        Dialog::Tracking(tracking) => tracking.show(ui, editor),
+        Dialog::Screens(screens) => screens.show(ui, editor),
         Dialog::Import(import) => import.show(ui, editor),
         Dialog::State(state) => state.show(ui, editor),
         Dialog::ScriptSaved => state::script_saved(ui),

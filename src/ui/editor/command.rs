@@ -95,6 +95,12 @@ pub enum FileUse {
     Rom,
     /// The ROM that a save state needs.
     StateRom,
+    /// The ROM of the project's game, which has moved.
+    GameRom,
+    /// A copy of that, with the patch applied.
+    PatchedRom,
+    /// A save state of a screen on which a patch's effects are not to show.
+    OtherScreen,
     MesenScript,
     Animation,
     Dump(VideoMemory),
@@ -121,7 +127,9 @@ impl FileUse {
             Self::Export => "Export to a file",
             Self::Rom => "Export a ROM",
             Self::MesenScript => "Save the script for Mesen2",
-            Self::StateRom => "Choose the game's ROM",
+            Self::StateRom | Self::GameRom => "Choose the game's ROM",
+            Self::PatchedRom => "Save a patched copy of the ROM",
+            Self::OtherScreen => "Choose a save state of another screen",
             Self::Animation => "Export an animation, as .gif or .png",
             Self::Dump(_) => "Load a dump",
             Self::Picture(_) => "Choose a picture",
@@ -130,7 +138,7 @@ impl FileUse {
     }
 
     pub fn writes(self) -> bool {
-        matches!(self, Self::SaveAs | Self::Export | Self::Rom | Self::Animation | Self::MesenScript)
+        matches!(self, Self::SaveAs | Self::Export | Self::Rom | Self::PatchedRom | Self::Animation | Self::MesenScript)
     }
 }
 

@@ -6,6 +6,7 @@ use super::step_name::step_name;
 use crate::files::library::Stamp;
 use crate::files::{self, Result};
 use crate::project::Project;
+use crate::project::settings::Format;
 
 const MAX_UNDO_STEPS: usize = 1000;
 
@@ -102,6 +103,10 @@ impl Document {
 
     pub fn note_export(&mut self, path: PathBuf) {
         self.last_export = Some((path.clone(), Stamp::of(&path)));
+        // A patch is the usual format only until there has been an export.
+        if self.project.export_format() == Format::Bps {
+            self.project.export.format = Some(Format::Bps);
+        }
         self.project.export.path = Some(path);
     }
 

@@ -27,6 +27,8 @@ mod typing;
 mod watcher;
 mod watching;
 
+use std::path::PathBuf;
+
 pub use cells::parse_colour;
 use clipboard::Copied;
 pub use command::{Command, EditCommand, FileUse, PictureUse, TableCommand, Typing};
@@ -75,6 +77,8 @@ pub struct Editor {
     /// Files can be dropped on the window.
     pub takes_drops: bool,
     pub watch_again: Option<WatchAgain>,
+    /// Save states of screens on which a patch is not to show its effects.
+    pub other_screens: Vec<PathBuf>,
     copied: Option<Copied>,
 }
 
@@ -95,6 +99,7 @@ impl Editor {
             notice: Default::default(),
             tutorial_step: None,
             watch_again: None,
+            other_screens: Vec::new(),
             copied: None,
         }
     }
@@ -109,6 +114,7 @@ impl Editor {
         self.document = document;
         self.notice = Default::default();
         self.tutorial_step = None;
+        self.other_screens.clear();
     }
 
     /// A sentence on how to bring in a game's screen or a picture.

@@ -1,7 +1,11 @@
 //! Labelled rows, as the inspector and the dialogs have them.
 
+use std::fmt::Display;
+use std::str::FromStr;
+
 use egui::{ComboBox, Label, RichText, TextEdit, Ui};
 
+use super::typed_text::hinted_text;
 use super::{KeyEditor, NumberRange, cell, optional_number, unannounced};
 use crate::files::hex::Hex;
 use crate::keyframes::Param;
@@ -86,6 +90,15 @@ impl<'a> Form<'a> {
         });
     }
 
+    /// A button under the fields. Says whether it was clicked.
+    pub fn button(&mut self, text: &str, help: &str) -> bool {
+        let row = self.ui.horizontal(|ui| {
+            ui.add_space(LABEL_WIDTH + ui.spacing().item_spacing.x);
+            ui.button(text).on_hover_text(help).clicked()
+        });
+        row.inner
+    }
+
     pub fn text(&mut self, label: &str, help: &str, text: &mut String) {
         self.row(label, help, |ui, _| {
             ui.add(TextEdit::singleline(text).desired_width(ui.available_size_before_wrap().x.min(220.0) - 8.0))
@@ -99,6 +112,18 @@ impl<'a> Form<'a> {
             optional_number(ui, label, &mut number, NumberRange::hex(max), when_empty).on_hover_text(help)
         });
         *value = number.map(Hex);
+    }
+
+    /// As [`Self::optional_hex`], for a value that has a text of its own.
+    pub fn optional_text<T: FromStr + Display>(&mut self, label: &str, help: &str, value: &mut Option<T>, when_empty: &str) {
+        self.row(label, help, |ui, _| {
+            let view = value.as_ref().map(T::to_string).unwrap_or_default();
+            let parse = |text: &str| if text.trim().is_empty() { Some(None) } else { text.parse().ok().map(Some) };
+            let width = ui.available_size_before_wrap().x.min(220.0) - 8.0;
+            if let Some(typed) = hinted_text(ui, label, view, when_empty, (width, 1), parse) {
+                *value = typed;
+            }
+        });
     }
 
     /// A tick box for each named bit.

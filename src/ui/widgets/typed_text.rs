@@ -43,6 +43,18 @@ pub fn parsed_text<T>(
     size: (f32, usize),
     parse: impl Fn(&str) -> Option<T>,
 ) -> Option<T> {
+    hinted_text(ui, name, view, "", size, parse)
+}
+
+/// As [`parsed_text`], with a `hint` that shows while the field is empty.
+pub fn hinted_text<T>(
+    ui: &mut Ui,
+    name: &str,
+    view: String,
+    hint: &str,
+    size: (f32, usize),
+    parse: impl Fn(&str) -> Option<T>,
+) -> Option<T> {
     let id = ui.next_auto_id();
     let original = Draft::take(ui, id.with("original"));
     let had_focus = original.is_some();
@@ -58,7 +70,7 @@ pub fn parsed_text<T>(
         if is_one_line { TextEdit::singleline(&mut text) } else { TextEdit::multiline(&mut text).desired_rows(size.1) };
     let edit =
         edit.id(id).font(egui::TextStyle::Monospace).text_color(colour).desired_width(size.0).margin(vec2(4.0, 2.0));
-    let response = ui.add(edit).accessible_name(name);
+    let response = ui.add(edit.hint_text(hint)).accessible_name(name);
     // The click that gives a field the focus also places the caret, on every frame until the button is let go.
     let is_first_click = !had_focus || ui.data(|data| data.get_temp(id.with("first click"))).unwrap_or(false);
     let is_held = response.is_pointer_button_down_on();

@@ -143,6 +143,11 @@ impl Ppu {
         self.forced_blank
     }
 
+    pub fn sprite_position(&self, number: u8) -> [i32; 2] {
+        let sprite = self.oam.sprite(number.into());
+        [sprite.x, sprite.y.into()]
+    }
+
     pub fn is_odd_field(&self) -> bool {
         self.odd_field
     }

@@ -31,7 +31,7 @@ const CPU_VERSION: u8 = 2;
 pub(super) struct Mainboard {
     pub snes: Snes,
     /// Writes that a script makes on every frame, besides the CPU's.
-    script: FrameSetup,
+    pub script: FrameSetup,
     /// `$4200` to `$420D`, as they were last written.
     pub controls: [u8; 14],
     /// The quotient, and the product or remainder.

@@ -20,7 +20,7 @@ use super::cpu::{Activity, Cpu, Flag, Interrupt};
 use super::{Dmap, Snes, timing};
 use crate::files::Result;
 use crate::hardware::machine::{Hardware, Progress};
-use crate::hardware::{Console, Detail, Frame, Phase, Setup, Step, Timing};
+use crate::hardware::{Console, Detail, Frame, FrameSetup, Phase, Setup, Step, Timing};
 
 /// Is told of each byte that the CPU reads or writes, its own instructions included.
 pub trait Observer {
@@ -138,8 +138,7 @@ impl System {
             self.board.run_transfers();
         }
         let (start, caller) = (self.elapsed(), self.cpu);
-        self.cpu.activity = Activity::Running;
-        self.cpu.call(&mut Observed { board: &mut self.board, observer: &mut () }, routine);
+        self.begin_call(routine);
         while (self.cpu.program_address(), self.cpu.stack) != (caller.program_address(), caller.stack) {
             if self.elapsed() - start > limit.into() {
                 return None;
@@ -150,9 +149,27 @@ impl System {
         Some((self.elapsed() - start) as u32)
     }
 
+    /// Enters a routine as a `JSL` at the CPU's present address would.
+    pub fn begin_call(&mut self, routine: u32) {
+        self.cpu.activity = Activity::Running;
+        self.cpu.call(&mut Observed { board: &mut self.board, observer: &mut () }, routine);
+    }
+
     /// How much is kept of each frame. A picture must be asked for before its line 0.
     pub fn set_detail(&mut self, detail: Detail) {
         self.board.snes.progress.detail = detail;
+    }
+
+    /// From now on the HDMA of these channels, a bit each, takes its time and arrives nowhere. `script` is written on
+    /// every frame in its place, and takes no time.
+    pub fn replace_hdma(&mut self, channels: u8, script: FrameSetup) {
+        self.board.snes.progress.muted = channels;
+        self.board.script = script;
+    }
+
+    /// Where a sprite's top left corner is on the screen. X has nine bits, and Y eight.
+    pub fn sprite_position(&self, number: u8) -> [i32; 2] {
+        self.board.snes.bus.ppu.sprite_position(number)
     }
 
     /// Holds buttons on the first pad.
@@ -163,6 +180,11 @@ impl System {
     /// The byte of RAM or ROM at `address`, if there is one.
     pub fn peek(&self, address: u32) -> Option<u8> {
         self.board.snes.bus.peek(address)
+    }
+
+    /// The two bytes at `address`. One that is in neither RAM nor ROM counts as zero.
+    pub fn word_at(&self, address: u32) -> u16 {
+        u16::from_le_bytes([address, address.wrapping_add(1)].map(|address| self.peek(address).unwrap_or_default()))
     }
 
     pub fn wram(&self) -> Vec<u8> {

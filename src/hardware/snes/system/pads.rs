@@ -8,6 +8,8 @@ bitflags::bitflags! {
         const LEFT = 1 << 9;
         const DOWN = 1 << 10;
         const UP = 1 << 11;
+        const A = 1 << 7;
+        const B = 1 << 15;
     }
 }
 

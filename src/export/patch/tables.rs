@@ -1,49 +1,24 @@
-//! An IPS patch that puts the edits to a game's own tables into its ROM.
+//! The user's edits to a game's own tables, as bytes of its ROM.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
-use super::error::Unpatchable;
-use super::{Export, ExportError};
 use crate::compile::{Compiled, Resources};
-use crate::files::{self, text::counted};
-use crate::hardware::snes::cartridge::COPIER_HEADER_BYTES;
+use crate::export::ExportError;
+use crate::export::error::Unpatchable;
 use crate::hardware::{Block, Console, Detail, Machine, Notes, Phase, Setup, Step, StepKind};
 use crate::project::origin::{GameChannel, Origin, OriginalBytes, TableByte};
 use crate::project::{HandTable, Project};
 
-/// A record at this offset would be read as the end of the patch.
-const END_MARK: u32 = 0x45_4F46;
-const MAX_OFFSET: u32 = 0xFF_FFFF;
-
-/// If there is a `rom`, it is checked against the tables that the state had.
-pub fn build(project: &Project, rom: Option<&Path>, resources: &mut Resources) -> Result<Export, ExportError> {
-    let origin = project.origin.as_ref().filter(|origin| !origin.is_capture).ok_or(ExportError::PatchNeedsState)?;
-    let header = rom.map_or(Ok(origin.copier_header), |rom| check_rom(project, origin, rom))?;
-    let tables = origin.channels.iter().map(|channel| TableInRom::new(channel, project, resources));
-    let edits = edits(&tables.collect::<Result<Vec<_>, _>>()?)?;
-    let mut export = Export::plain(encode(&edits, header)?);
-    export.notes.push(match edits.len() {
-        0 => "The game's tables are as they were, so the patch changes nothing.".to_owned(),
-        count => format!("The patch changes {} of the ROM.", counted(count, "byte")),
-    });
-    if !project.effects.is_empty() || project.tables.len() > origin.channels.len() {
-        export.notes.push("Your own effects and tables need code, so they are not in it.".to_owned());
-    }
-    Ok(export)
-}
-
-/// Gives the size of its copier header.
-fn check_rom(project: &Project, origin: &Origin, path: &Path) -> Result<usize, ExportError> {
-    let rom = files::read_linked(path, files::MAX_FILE_BYTES)?;
-    let header = project.console.copier_header_bytes(rom.len());
+/// Refuses a ROM that lacks the tables that the state had. `rom` has no copier header.
+pub fn check_rom(origin: &Origin, rom: &[u8], path: &Path) -> Result<(), ExportError> {
     for run in origin.channels.iter().flat_map(|channel| &channel.data) {
         let Some(offset) = run.rom_offset else { continue };
-        if !rom[header..].get(offset.0 as usize..).is_some_and(|rest| rest.starts_with(&run.bytes)) {
+        if !rom.get(offset.0 as usize..).is_some_and(|rest| rest.starts_with(&run.bytes)) {
             return Err(ExportError::WrongRom { path: path.to_owned(), address: run.address.0 });
         }
     }
-    Ok(header)
+    Ok(())
 }
 
 /// Whether the user has changed one of the game's tables, in a way that a patch can hold or not.
@@ -53,20 +28,20 @@ pub fn is_edited(channel: &GameChannel, project: &Project, resources: &mut Resou
 }
 
 #[derive(Clone, Copy)]
-struct PatchedByte {
-    old: u8,
-    new: u8,
+pub struct PatchedByte {
+    pub old: u8,
+    pub new: u8,
 }
 
 /// One of the game's tables as the user has left it.
-struct TableInRom<'a> {
-    table: &'a HandTable,
+pub struct TableInRom<'a> {
+    pub table: &'a HandTable,
     /// By their offsets in the ROM. They are the table's own, and nothing that only happens to follow it.
-    bytes: BTreeMap<u32, PatchedByte>,
+    pub bytes: BTreeMap<u32, PatchedByte>,
 }
 
 impl<'a> TableInRom<'a> {
-    fn new(channel: &GameChannel, project: &'a Project, resources: &mut Resources) -> Result<Self, ExportError> {
+    pub fn new(channel: &GameChannel, project: &'a Project, resources: &mut Resources) -> Result<Self, ExportError> {
         let table = project.tables.iter().find(|table| table.channel == channel.number && table.enabled);
         let table = table.ok_or(ExportError::GameTableGone { channel: channel.number })?;
         if table.table.target != channel.target || table.table.varies() {
@@ -108,7 +83,7 @@ impl<'a> TableInRom<'a> {
     }
 }
 
-fn refusal(table: &HandTable, cause: Unpatchable) -> ExportError {
+pub fn refusal(table: &HandTable, cause: Unpatchable) -> ExportError {
     ExportError::Unpatchable { name: table.name.clone(), channel: table.channel, cause }
 }
 
@@ -150,7 +125,7 @@ impl Reads {
 }
 
 /// New bytes by their offsets in the ROM.
-fn edits(tables: &[TableInRom<'_>]) -> Result<BTreeMap<u32, u8>, ExportError> {
+pub fn edits(tables: &[TableInRom<'_>]) -> Result<BTreeMap<u32, u8>, ExportError> {
     let mut edits = BTreeMap::new();
     for own in tables {
         for (&offset, byte) in own.bytes.iter().filter(|(_, byte)| byte.new != byte.old) {
@@ -162,29 +137,5 @@ fn edits(tables: &[TableInRom<'_>]) -> Result<BTreeMap<u32, u8>, ExportError> {
             edits.insert(offset, byte.new);
         }
     }
-    // A record that would start at the end mark starts a byte earlier, with or without a copier header.
-    for (&offset, byte) in tables.iter().flat_map(|table| &table.bytes) {
-        let header = END_MARK.wrapping_sub(offset).wrapping_sub(1) as usize;
-        if [0, COPIER_HEADER_BYTES].contains(&header) && edits.contains_key(&(offset + 1)) {
-            edits.entry(offset).or_insert(byte.old);
-        }
-    }
     Ok(edits)
-}
-
-fn encode(edits: &BTreeMap<u32, u8>, header: usize) -> Result<Vec<u8>, ExportError> {
-    let edits: Vec<(u32, u8)> =
-        edits.iter().map(|(&offset, &byte)| (offset.saturating_add(header as u32), byte)).collect();
-    let mut patch = b"PATCH".to_vec();
-    for record in edits.chunk_by(|edit, next| edit.0 + 1 == next.0).flat_map(|run| run.chunks(0xFFFF)) {
-        let offset = record[0].0;
-        if offset > MAX_OFFSET || offset == END_MARK {
-            return Err(ExportError::BeyondIps { offset });
-        }
-        patch.extend(&offset.to_be_bytes()[1..]);
-        patch.extend((record.len() as u16).to_be_bytes());
-        patch.extend(record.iter().map(|edit| edit.1));
-    }
-    patch.extend(b"EOF");
-    Ok(patch)
 }

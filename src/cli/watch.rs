@@ -1,0 +1,54 @@
+//! The command that prints what is known of a save state's game, and looks for its variables.
+
+use std::path::Path;
+
+use serde_json::{Value, json};
+
+use super::{arguments, print};
+use crate::SceneFile;
+use crate::compile::Resources;
+use crate::files::hex::Hex;
+use crate::files::{Error, Result};
+use crate::game::{Game, Obstacle, ScreenSign, Tracked, Tracker};
+use crate::project::facts::{NEVER_WATCHED, StoredGame};
+
+/// A state whose game cannot be run is no bad input, so that gives a report too, with the reason.
+pub fn watch(file: &SceneFile, options: &arguments::Watch, rom: Option<&Path>) -> Result<()> {
+    let (project, refusal) = (file.project()?, |cause: &str| Error::new(cause).in_file(file.path()));
+    let origin = project.origin.as_ref().filter(|_| project.is_of_snes_state());
+    let origin = origin
+        .ok_or_else(|| refusal("is neither an SNES save state nor a project made from one, so it has no game to watch"))?;
+    let why_unwatched = origin.why_unwatched.as_deref().unwrap_or(NEVER_WATCHED);
+    let mut report = json!({ "watched": origin.facts.is_some() });
+    match serde_json::to_value(&origin.facts).map_err(Error::new)? {
+        Value::Object(facts) => facts.into_iter().for_each(|(key, fact)| report[key] = fact),
+        _ => report["reason"] = why_unwatched.into(),
+    }
+    if options.track.is_some() || !options.other.is_empty() {
+        let (stored, facts) = project.stored_game().zip(project.facts()).ok_or_else(|| refusal(why_unwatched))?;
+        let stored = StoredGame { rom: rom.unwrap_or(&stored.rom).to_owned(), ..stored.clone() };
+        let (game, stopped) = (Game::restored(&stored)?, |obstacle: Obstacle| refusal(&format!("cannot be run, since {obstacle}")));
+        if !options.other.is_empty() {
+            let others = options.other.iter().map(|path| SceneFile::other_screen(path, &stored.rom));
+            let signs = game.tell_from(&others.collect::<Result<Vec<_>>>()?).map_err(stopped)?;
+            report["while"] = signs.iter().map(sign_as_json).collect();
+        }
+        if let Some([x, row]) = options.track {
+            let mut resources = Resources::default();
+            let screen = file.compiled(&mut resources)?.game_screen(&mut resources).map_err(|fault| file.explain(&project, &fault))?;
+            let tracked = Tracked::at(&screen, x, row).ok_or_else(|| refusal(&format!("has no sprite or layer at {x},{row}")))?;
+            let [x, y] = game.track(tracked, facts, |_| true).map_err(stopped)?.map(|all| all.iter().map(tracker_as_json).collect::<Value>());
+            report["track"] = json!({ "of": tracked.name(), "x": x, "y": y });
+        }
+    }
+    print(format!("{report:#}\n").as_bytes())
+}
+
+fn sign_as_json(sign: &ScreenSign) -> Value {
+    let elsewhere: Vec<Hex<u8>> = sign.elsewhere.iter().copied().map(Hex).collect();
+    json!({ "condition": sign.condition, "elsewhere": elsewhere, "is_read": sign.is_read })
+}
+
+fn tracker_as_json(tracker: &Tracker) -> Value {
+    json!({ "binding": tracker.binding, "percent": tracker.percent, "is_in_oam_copy": tracker.is_in_oam_copy })
+}

@@ -1,0 +1,256 @@
+//! Patches for a game that has no source.
+//!
+//! An [`ips`] patch holds edits to the game's own tables, each in its place. A BPS patch also holds code: it grows the
+//! ROM, puts the routines in the new banks, and gives the NMI a [`hook`] that calls them. The game is played with each
+//! [`Order`] of that hook in turn, and then with its [`late_stores`] replaced too. The patch is the first of these that
+//! its trial finds nothing wrong with, or else the best.
+
+mod bps;
+mod hook;
+mod image;
+pub mod ips;
+mod late_stores;
+mod loads;
+mod moved;
+mod remarks;
+mod supervisor;
+mod table_edits;
+mod tables;
+
+use hook::{Hook, Order};
+use image::{Image, Vector};
+use late_stores::LateStore;
+use loads::{LoadSign, LoadStart};
+use supervisor::Supervisor;
+use table_edits::TableEdits;
+pub use tables::is_edited;
+
+use super::assembly::Program;
+use super::bundle::Bundle;
+use super::game_rom::GameRom;
+use super::guest::Guest;
+use super::hosts::Patched;
+use super::routines::Routines;
+use super::stand_in::measure;
+use super::trial::{Design, Driver, Hooked, Played, Subject, Survey};
+use super::{Export, ExportError, rehearsal, warnings};
+use crate::compile::{Compiled, Plan, Resources};
+use crate::files::hex::Hex;
+use crate::effects::scroll_axis;
+use crate::game::{Game, Tracked, Tracker};
+use crate::hardware::snes::{self, cartridge};
+use crate::hardware::Console;
+use crate::project::Project;
+use crate::project::binding::Condition;
+use crate::project::facts::{Certainty, GameFacts, NEVER_WATCHED, Source};
+use crate::project::settings::{ExportSettings, Format};
+
+/// The hook's test of them must stay within the reach of a branch.
+const MOST_CONDITIONS: usize = 6;
+/// A variable that makes this share of a layer's moves is taken for its camera without asking.
+const SURE_PERCENT: usize = 90;
+
+/// All that the hook's orders have in common.
+struct Patcher<'a> {
+    project: &'a Project,
+    rom: &'a GameRom,
+    game: &'a Game,
+    edits: &'a TableEdits<'a>,
+    survey: &'a Survey,
+    is_cancelled: &'a dyn Fn() -> bool,
+}
+
+/// The patched ROM that did best in its trial.
+struct Chosen {
+    order: Order,
+    late_stores: usize,
+    image: Image,
+    played: Played,
+}
+
+pub fn build(
+    project: &Project,
+    designed: &Compiled,
+    settings: &ExportSettings,
+    resources: &mut Resources,
+    is_cancelled: &dyn Fn() -> bool,
+) -> Result<Export, ExportError> {
+    let origin = project.origin.as_ref().filter(|_| project.is_of_snes_state()).ok_or(ExportError::PatchNeedsState)?;
+    let why_unwatched = || ExportError::PatchNeedsWatch(origin.why_unwatched.as_deref().unwrap_or(NEVER_WATCHED).to_owned());
+    let has_effects = designed.channels.iter().any(|channel| !designed.is_run_by_game(channel));
+    if settings.conditions.len() > MOST_CONDITIONS {
+        return Err(ExportError::TooManyConditions { most: MOST_CONDITIONS });
+    }
+    let rom = match GameRom::read(project, settings.rom.as_deref()) {
+        Err(ExportError::PatchNeedsRom) if has_effects => Err(why_unwatched()),
+        rom => rom,
+    }?;
+    tables::check_rom(origin, rom.bytes(), &rom.path)?;
+    let game = project.stored_game().map(|stored| Game::restored_with(stored, rom.bytes())).transpose()?;
+    let edits = TableEdits::new(project, origin, game.as_ref(), resources)?;
+    if !has_effects && edits.moved.is_empty() {
+        return without_hook(&rom, &edits);
+    }
+    let (game, facts) = game.as_ref().zip(project.facts()).ok_or_else(why_unwatched)?;
+    let survey = Survey::new(game, is_cancelled)?;
+    let patcher = Patcher { project, rom: &rom, game, edits: &edits, survey: &survey, is_cancelled };
+    if has_effects {
+        return patcher.with_effects(designed, facts, settings, resources);
+    }
+    let chosen = patcher.choose(&Program::default(), None, 0, None)?;
+    Ok(patcher.finish(chosen, None, Export::default()))
+}
+
+fn without_hook(rom: &GameRom, edits: &TableEdits<'_>) -> Result<Export, ExportError> {
+    if edits.bytes.is_empty() {
+        return Err(ExportError::NothingToPatch);
+    }
+    let mut patched = edits.applied_to(rom.bytes());
+    cartridge::correct_header(&mut patched, rom.mapping);
+    Ok(with_rom(rom, patched, Export { notes: remarks::on_tables(edits), ..Export::default() }))
+}
+
+/// Completes an export with a patched ROM, and the patch that makes it.
+fn with_rom(rom: &GameRom, patched: Vec<u8>, mut export: Export) -> Export {
+    let origin = |offset: usize| Some(rom.header_bytes + rom.original_offset(offset)?);
+    export.bytes = bps::encode(&rom.file, &patched, origin);
+    export.notes.insert(0, remarks::on_rom(rom, patched.len()));
+    Export { patched_rom: Some(patched), ..export }
+}
+
+impl Patcher<'_> {
+    fn with_effects(
+        &self,
+        designed: &Compiled,
+        facts: &GameFacts,
+        settings: &ExportSettings,
+        resources: &mut Resources,
+    ) -> Result<Export, ExportError> {
+        // A part of the game that was not watched may use the channels, so they are set up in every V-blank.
+        let mut for_plan = ExportSettings { every_frame: true, tables_only: false, channel: None, ..settings.clone() };
+        let guest = Guest::new(designed, Format::Bps, &for_plan, resources)?;
+        let tracked = self.bind_unknown_cameras(&guest, facts, &mut for_plan);
+        let bundle = Bundle::new(&guest, &for_plan, Format::Bps)?;
+        let (routines, program) = (Routines::new(&bundle, &Patched)?, Program::new(&bundle, Some(&Patched), false)?);
+        let measured = guest.game.as_ref().map(|game| measure(&bundle, &program, &game.setup)).transpose()?;
+        let update_cycles = measured.map_or(0, |measured| measured.routines.update_cycles);
+        let load_starts = self.load_starts(&bundle.plan);
+        let supervisor = Supervisor {
+            routines: &routines,
+            facts,
+            first: Supervisor::first_phase(&program.encode(&vec![0; program.sections.len()])?.concat()),
+            conditions: &settings.conditions,
+            brightness: self.brightness_copy(facts),
+            rewrites_hdmaen: settings.every_frame || facts.rewrites(snes::hdmaen()) || self.survey.hdmaen_values.len() == 1,
+            load_starts: &load_starts,
+        };
+        let mut warnings = [warnings::of(&guest, &bundle), program.warnings.clone()].concat();
+        warnings.extend(remarks::warnings(&guest, &supervisor, resources)?);
+        let rehearsal = rehearsal::rehearse(&guest, &bundle, self.project, resources)?;
+        let mut design = Design::new(&guest, &bundle, &program.game_side, resources);
+        let chosen = self.choose(&program, Some(supervisor), update_cycles, Some(&mut design))?;
+        let notes = [remarks::on_effects(&supervisor, &chosen), bundle.notes.clone(), tracked].concat();
+        let channels = guest.channels.iter().map(|&(_, number)| number).collect();
+        let export = Export { rehearsal: Some(rehearsal), channels, notes, warnings, ..Export::default() };
+        Ok(self.finish(chosen, Some(&design), export))
+    }
+
+    /// No code of the game's will store a camera that watching did not find, so the variable that best tracks its layer
+    /// is tried. Gives a note on each.
+    fn bind_unknown_cameras(&self, guest: &Guest, facts: &GameFacts, settings: &mut ExportSettings) -> Vec<String> {
+        let mut notes = Vec::new();
+        for input in guest.compiled.inputs() {
+            let Some(register) = input.camera.filter(|register| facts.source_of(register) == Source::Unknown) else { continue };
+            let axis = scroll_axis(register);
+            if settings.bind.contains_key(&input.name) || [settings.camera_x, settings.camera_y][axis].is_some() {
+                continue;
+            }
+            let layer = Tracked::Layer { layer: register.role.layer().unwrap_or_default(), row: guest.compiled.scene.height() / 2 };
+            let trackers = self.game.track(layer, facts, |_| !(self.is_cancelled)()).unwrap_or_default();
+            if let Some(Tracker { binding, .. }) = trackers[axis].first().filter(|best| best.percent >= SURE_PERCENT) {
+                notes.push(format!("It reads the camera of {} from {binding}, which moves as that layer does.", register.name));
+                settings.bind.insert(input.name, *binding);
+            }
+        }
+        notes
+    }
+
+    /// Those that can matter to a plan, without the stores that the game was seen to make while it played on.
+    fn load_starts(&self, plan: &Plan) -> Vec<LoadStart> {
+        let in_rom = |&address: &u32| self.rom.original_offset(self.rom.mapping.offset(address)?);
+        let in_play: Vec<usize> = self.survey.stores_in_play.iter().filter_map(in_rom).collect();
+        let mut starts = loads::load_starts(self.rom.bytes());
+        starts.retain(|start| in_play.iter().all(|offset| !start.bytes.contains(offset)));
+        starts.retain(|start| start.sign != LoadSign::PaletteAddress || plan.writes_palette());
+        starts
+    }
+
+    /// The game's copy of INIDISP, if it can be trusted to say when the screen is hidden.
+    fn brightness_copy(&self, facts: &GameFacts) -> Option<u32> {
+        let fact = facts.sources.get(&Console::Snes.known("INIDISP").name)?;
+        let address = fact.value.variable().filter(|_| matches!(fact.certainty, Certainty::Sure | Certainty::Corrected))?.address.0;
+        let held = *self.game.state.wram.get(snes::wram_offset(address)?)?;
+        (held & 0x80 == 0 && held & 0x0F != 0).then_some(address)
+    }
+
+    fn choose(
+        &self,
+        program: &Program,
+        supervisor: Option<Supervisor<'_>>,
+        update_cycles: u32,
+        mut design: Option<&mut Design<'_>>,
+    ) -> Result<Chosen, ExportError> {
+        let ((nmi, cop), timing) = (Vector::find(self.rom)?, Console::Snes.timing(self.project.region));
+        let usual = Hook {
+            order: Order::After,
+            nmi,
+            late_stores: None,
+            waiting_loop: self.survey.waiting_loop.as_ref().map(|own| *own.start() as u16..=*own.end() as u16),
+            gives_way: self.survey.uploads_after_nmi && supervisor.is_some_and(|own| own.lasts_without_vblank()),
+            lines: timing.lines,
+            update_lines: update_cycles.div_ceil(timing.line_cycles) as u16,
+            moved_tables: &self.edits.moved,
+            supervisor,
+        };
+        let mut best = self.attempt(program, &usual, design.as_deref_mut(), usize::MAX)?;
+        let orders = Order::all(supervisor.is_some_and(|own| own.routines.plan.follows_game()));
+        let mut others: Vec<Hook<'_>> = orders[1..].iter().map(|&order| Hook { order, ..usual.clone() }).collect();
+        let late_stores = LateStore::all(self.rom, best.played.late_stores.iter().copied());
+        if let (Some(late_stores), Some(supervisor)) = (cop.zip(late_stores.as_deref()), supervisor) {
+            let supervisor = Some(Supervisor { rewrites_hdmaen: true, ..supervisor });
+            others.extend(orders.iter().map(|&order| Hook { order, late_stores: Some(late_stores), gives_way: false, supervisor, ..usual.clone() }));
+        }
+        for hook in others {
+            // A hook that intrudes more must do much better, and not just be luckier.
+            let worst = best.played.tally.score().div_ceil(2);
+            if worst > 0 {
+                let other = self.attempt(program, &hook, design.as_deref_mut(), worst)?;
+                best = if other.played.tally.score() < worst { other } else { best };
+            }
+        }
+        Ok(best)
+    }
+
+    /// Patches the ROM with one hook, and plays it until it has done as badly as `worst`.
+    fn attempt(&self, program: &Program, hook: &Hook<'_>, design: Option<&mut Design<'_>>, worst: usize) -> Result<Chosen, ExportError> {
+        let image = Image::new(self.rom, &self.edits.applied_to(self.rom.bytes()), program, hook, &self.project.title)?;
+        let started = hook.supervisor.and_then(|own| {
+            Some(Condition { address: Hex(own.routines.ram.address(own.phase())?), value: own.started(), is_word: true })
+        });
+        let conditions = hook.supervisor.map_or(&[][..], |own| own.conditions);
+        let subject = Subject {
+            game: self.game.with_rom(image.bytes.as_slice().into()),
+            own_code: image.banks.clone(),
+            driver: Driver::Hook(Hooked { jump: hook.nmi.jump, handler: hook.nmi.handler, started, conditions }),
+            edited_tables: self.edits.for_trial(self.rom, &image),
+        };
+        let played = subject.play(self.survey, design, worst, self.is_cancelled)?;
+        Ok(Chosen { order: hook.order, late_stores: hook.late_stores.map_or(0, |(_, stores)| stores.len()), image, played })
+    }
+
+    fn finish(&self, Chosen { image, played, .. }: Chosen, design: Option<&Design<'_>>, mut export: Export) -> Export {
+        export.notes.extend(remarks::on_tables(self.edits));
+        export.trial = Some(played.into_trial(design, self.project));
+        with_rom(self.rom, image.bytes, export)
+    }
+}

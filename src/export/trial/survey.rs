@@ -1,0 +1,83 @@
+//! The trial's plays, in the plain game.
+
+use std::collections::BTreeSet;
+use std::ops::RangeInclusive;
+
+use super::Play;
+use super::monitor::Monitor;
+use crate::export::ExportError;
+use crate::files::Error;
+use crate::game::Game;
+use crate::hardware::{Detail, Phase, StepKind, Trace};
+
+/// A loop that waits for V-blank is no longer than this.
+const LONGEST_LOOP_BYTES: u32 = 24;
+/// A game that V-blank finds in one loop on less than one frame in this many has no time to wait in.
+const RAREST_WAIT: usize = 4;
+
+pub struct Survey {
+    /// The frames of each [`Play`], up to any stall or crash.
+    pub(super) plays: [Vec<PlainFrame>; 2],
+    /// The bus addresses at which V-blank finds the game waiting for it.
+    pub waiting_loop: Option<RangeInclusive<u32>>,
+    /// Every value that the game stored to HDMAEN.
+    pub hdmaen_values: BTreeSet<u8>,
+    /// The bus addresses of the stores that could have started a load, and after which the game played on.
+    pub stores_in_play: BTreeSet<u32>,
+    pub has_nmi: bool,
+    /// Whether it uses the PPU or DMA in V-blank after its NMI handler has returned.
+    pub uploads_after_nmi: bool,
+}
+
+pub(super) struct PlainFrame {
+    /// Where the CPU was as the frame ended.
+    pub address: u32,
+    /// Those that did HDMA, a bit each.
+    pub channels: u8,
+}
+
+pub(super) fn hdma_channels(trace: &Trace) -> u8 {
+    let headers = trace.steps.iter().filter(|step| step.kind == StepKind::Header && step.phase != Phase::VBlank);
+    headers.filter_map(|step| step.channel).fold(0, |mask, channel| mask | 1 << channel)
+}
+
+impl Survey {
+    pub fn new(game: &Game, is_cancelled: &dyn Fn() -> bool) -> Result<Self, ExportError> {
+        let mut start = game.start().map_err(|obstacle| Error::new(format!("the game cannot be run, since {obstacle}")))?;
+        start.system.set_detail(Detail::Steps);
+        let (plays, hdmaen_values, stores_in_play) = Default::default();
+        let mut survey = Self { plays, waiting_loop: None, hdmaen_values, stores_in_play, has_nmi: false, uploads_after_nmi: false };
+        for play in Play::ALL {
+            let (mut run, mut monitor) = (start.clone(), Monitor::default());
+            while run.frames < play.frames() {
+                if is_cancelled() {
+                    return Err(ExportError::Cancelled);
+                }
+                run.system.hold(play.buttons(run.frames));
+                let last_signs = std::mem::take(&mut monitor.log.load_signs);
+                monitor.begin_frame();
+                let Ok(frame) = run.next_frame(&mut monitor) else { break };
+                survey.has_nmi |= monitor.log.had_nmi;
+                survey.uploads_after_nmi |= monitor.log.stores_after_nmi;
+                survey.hdmaen_values.extend(&monitor.log.hdmaen_values);
+                survey.stores_in_play.extend(last_signs.into_iter().filter(|_| monitor.log.is_lit));
+                let (address, channels) = (run.system.cpu.program_address(), hdma_channels(&frame.trace));
+                survey.plays[play as usize].push(PlainFrame { address, channels });
+            }
+        }
+        survey.waiting_loop = usual_place(survey.plays.iter().flatten().map(|frame| frame.address).collect());
+        Ok(survey)
+    }
+
+    pub(super) fn is_waiting_at(&self, address: u32) -> bool {
+        self.waiting_loop.as_ref().is_some_and(|waiting| waiting.contains(&address))
+    }
+}
+
+/// The short stretch of code that holds the most of `addresses`.
+fn usual_place(mut addresses: Vec<u32>) -> Option<RangeInclusive<u32>> {
+    addresses.sort_unstable();
+    let stretch = |first: usize| &addresses[first..addresses.partition_point(|&other| other < addresses[first] + LONGEST_LOOP_BYTES)];
+    let fullest = (0..addresses.len()).map(stretch).max_by_key(|stretch| stretch.len())?;
+    (RAREST_WAIT * fullest.len() >= addresses.len()).then(|| fullest[0]..=fullest[fullest.len() - 1])
+}

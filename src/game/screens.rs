@@ -1,0 +1,106 @@
+//! Finds the bytes of RAM that tell one screen of a game from others, for a patch to wait for.
+
+use std::cmp::Reverse;
+use std::ops::RangeInclusive;
+
+use super::run::Follower;
+use super::{Game, Obstacle};
+use crate::files::hex::Hex;
+use crate::hardware::snes::{self, Buttons, Observer, Stepped, System, WRAM, WRAM_BYTES};
+use crate::project::binding::Condition;
+
+/// On another screen a direction may leave it, so that screen is only looked at.
+const OWN_PLAYS: [(Buttons, u32); 3] = [(Buttons::empty(), 90), (Buttons::RIGHT, 120), (Buttons::LEFT, 120)];
+const OTHER_PLAYS: [(Buttons, u32); 1] = [(Buttons::empty(), 60)];
+/// What lies this far below the stack that was seen is left over from deeper calls. A stack starts just below a
+/// multiple of this, too.
+const STACK_MARGIN: u16 = 0x40;
+/// A game numbers its modes and levels from zero.
+const USUAL_VALUES: u8 = 0x40;
+const MOST_SIGNS: usize = 8;
+
+/// A byte that keeps one value on this screen, and keeps another on each of the others.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct ScreenSign {
+    pub condition: Condition,
+    /// Its value on each of the other screens.
+    pub elsewhere: Vec<u8>,
+    /// The game was seen to read it on this screen, as it does its mode.
+    pub is_read: bool,
+}
+
+/// What a game did with each byte of WRAM on one screen.
+struct Usage {
+    values: Vec<u8>,
+    is_changed: Vec<bool>,
+    is_read: Vec<bool>,
+    stack: RangeInclusive<u16>,
+}
+
+impl Observer for Usage {
+    #[inline]
+    fn read(&mut self, address: u32) {
+        snes::wram_offset(address).into_iter().for_each(|offset| self.is_read[offset] = true);
+    }
+
+    #[inline]
+    fn write(&mut self, address: u32, value: u8) {
+        snes::wram_offset(address).into_iter().for_each(|offset| self.is_changed[offset] |= self.values[offset] != value);
+    }
+}
+
+impl Follower for Usage {
+    #[inline]
+    fn stepped(&mut self, system: &System, _: Stepped) {
+        self.stack = system.cpu.stack.min(*self.stack.start())..=system.cpu.stack.max(*self.stack.end());
+    }
+}
+
+impl Usage {
+    fn of(game: &Game, plays: &[(Buttons, u32)]) -> Result<Self, Obstacle> {
+        let start = game.start()?;
+        let (values, unused, stack) = (start.system.wram(), vec![false; WRAM_BYTES], start.system.cpu.stack);
+        let mut usage = Self { values, is_changed: unused.clone(), is_read: unused, stack: stack..=stack };
+        for &(buttons, frames) in plays {
+            let (mut run, before) = (start.holding(buttons), usage.is_changed.clone());
+            while run.frames < frames && run.next_frame(&mut usage).is_ok() {}
+            // DMA writes RAM too.
+            let changed = run.system.wram().into_iter().zip(&usage.values).map(|(now, &first)| now != first);
+            usage.is_changed.iter_mut().zip(changed).for_each(|(is_changed, now)| *is_changed |= now);
+            // A walk that has ended in a load says nothing about this screen.
+            if run.system.is_forced_blank() && !start.system.is_forced_blank() && !buttons.is_empty() {
+                usage.is_changed = before;
+            }
+        }
+        Ok(usage)
+    }
+
+    fn is_steady(&self, offset: usize) -> bool {
+        let (lowest, highest) = (self.stack.start().saturating_sub(STACK_MARGIN), *self.stack.end() | (STACK_MARGIN - 1));
+        !self.is_changed[offset] && !(usize::from(lowest)..=usize::from(highest)).contains(&offset)
+    }
+}
+
+impl Game {
+    /// The likeliest first.
+    pub fn tell_from(&self, others: &[Self]) -> Result<Vec<ScreenSign>, Obstacle> {
+        let own = Usage::of(self, &OWN_PLAYS)?;
+        let others: Vec<Usage> = others.iter().map(|other| Usage::of(other, &OTHER_PLAYS)).collect::<Result<_, _>>()?;
+        let tells_apart = |&offset: &usize| {
+            own.is_steady(offset) && others.iter().all(|other| other.is_steady(offset) && other.values[offset] != own.values[offset])
+        };
+        let mut offsets: Vec<usize> = (0..WRAM_BYTES).filter(tells_apart).collect();
+        offsets.sort_by_key(|&offset| {
+            let readers = others.iter().filter(|other| other.is_read[offset]).count();
+            let is_small = others.iter().chain([&own]).all(|screen| screen.values[offset] < USUAL_VALUES);
+            // RAM that has just been cleared would pass for a value of zero.
+            Reverse((own.is_read[offset], readers, is_small, own.values[offset] != 0))
+        });
+        let sign = |offset: usize| ScreenSign {
+            condition: Condition { address: Hex(WRAM + offset as u32), value: own.values[offset].into(), is_word: false },
+            elsewhere: others.iter().map(|other| other.values[offset]).collect(),
+            is_read: own.is_read[offset],
+        };
+        Ok(offsets.into_iter().take(MOST_SIGNS).map(sign).collect())
+    }
+}

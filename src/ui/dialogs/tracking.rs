@@ -1,0 +1,159 @@
+//! Binds inputs to the game: the user clicks a sprite or a layer, and picks among the variables that track it.
+
+use egui::{ComboBox, CursorIcon, Image, ProgressBar, RichText, ScrollArea, Sense, Stroke, TextureHandle, TextureOptions, Ui, vec2};
+
+use super::{Dialog, Outcome, begin, buttons};
+use crate::compile::NamedInput;
+use crate::effects::scroll_axis;
+use crate::files::text::listed;
+use crate::files::{Error, Result};
+use crate::game::{Game, Tracked, Tracker};
+use crate::hardware::Frame;
+use crate::lint::Severity;
+use crate::ui::editor::{Editor, Watching, colour_image};
+use crate::ui::widgets;
+
+const AXES: [&str; 2] = ["X", "Y"];
+
+pub struct TrackingDialog {
+    /// The game's screen without the user's effects, which might hide the player.
+    screen: Frame,
+    texture: TextureHandle,
+    inputs: Vec<NamedInput>,
+    /// The pixel that was clicked, and what is there.
+    clicked: Option<([usize; 2], Tracked)>,
+    search: Option<Watching<[Vec<Tracker>; 2]>>,
+    found: Option<Result<[Axis; 2]>>,
+}
+
+/// What was found for X or Y, and what the user has made of it.
+struct Axis {
+    trackers: Vec<Tracker>,
+    chosen: usize,
+    /// An index into the dialog's inputs.
+    input: Option<usize>,
+}
+
+impl TrackingDialog {
+    /// The dialog, or else one that says why the game's screen cannot be drawn.
+    pub fn open(editor: &mut Editor) -> Option<Dialog> {
+        let compiled = editor.preview.compiled.clone()?;
+        let screen = match compiled.game_screen(&mut editor.preview.resources) {
+            Ok(screen) => screen,
+            Err(fault) => return Some(Dialog::Error(fault.message)),
+        };
+        let texture = editor.context.load_texture("game", colour_image(&screen.picture), TextureOptions::NEAREST);
+        let dialog = Self { screen, texture, inputs: compiled.inputs(), clicked: None, search: None, found: None };
+        Some(Dialog::Tracking(Box::new(dialog)))
+    }
+
+    pub fn show(&mut self, ui: &mut Ui, editor: &mut Editor) -> Outcome {
+        let height = begin(ui, "Follow a sprite or a layer", 900.0);
+        if let Some(outcome) = self.search.as_mut().and_then(Watching::finished) {
+            self.found = Some(outcome.map(|[x, y]| [self.axis(0, x), self.axis(1, y)]));
+            self.search = None;
+        }
+        ui.horizontal_top(|ui| {
+            let picture_height = self.show_picture(ui, editor, height);
+            ui.add_space(6.0);
+            ui.vertical(|ui| ScrollArea::vertical().max_height(picture_height).show(ui, |ui| self.show_findings(ui)));
+        });
+        let axes = self.found.iter().flatten().flatten();
+        let bindings: Vec<_> = axes.filter_map(|axis| Some((axis.input?, axis.trackers.get(axis.chosen)?.binding))).collect();
+        let bind = (!bindings.is_empty()).then_some((true, "Bind"));
+        let Some(binds) = buttons(ui, bind.into_iter().chain([(false, "Back")])) else { return Outcome::Stays };
+        if binds {
+            let named: Vec<_> = bindings.into_iter().map(|(input, binding)| (self.inputs[input].name.clone(), binding)).collect();
+            editor.tell(format!("Bound {}.", listed(&named.iter().map(|(name, _)| name.clone()).collect::<Vec<_>>())));
+            editor.document.project.export.bind.extend(named);
+            editor.document.name_step("Bind inputs");
+        }
+        Outcome::opens_export()
+    }
+
+    /// Starts on the likeliest variable, and on the input that is likeliest to be meant.
+    fn axis(&self, axis: usize, trackers: Vec<Tracker>) -> Axis {
+        let is_meant = |input: &NamedInput| match (self.clicked.map(|(_, tracked)| tracked), input.camera) {
+            (Some(Tracked::Layer { layer, .. }), Some(register)) => register.role.layer() == Some(layer) && scroll_axis(register) == axis,
+            (Some(Tracked::Sprite { .. }), None) => input.name.rsplit('_').next().is_some_and(|end| end.eq_ignore_ascii_case(AXES[axis])),
+            _ => false,
+        };
+        Axis { trackers, chosen: 0, input: self.inputs.iter().position(is_meant) }
+    }
+
+    /// Gives its height.
+    fn show_picture(&mut self, ui: &mut Ui, editor: &Editor, most_height: f32) -> f32 {
+        let rows = self.screen.picture.height();
+        let zoom = if 2.0 * rows as f32 <= most_height { 2.0 } else { 1.0 };
+        let image = Image::new((self.texture.id(), zoom * vec2(256.0, rows as f32))).alt_text("The game's screen");
+        let response = ui.add(image.sense(Sense::click())).on_hover_cursor(CursorIcon::Crosshair);
+        let corner = response.rect.min;
+        if let Some(([x, row], _)) = self.clicked {
+            let centre = corner + zoom * vec2(x as f32 + 0.5, row as f32 + 0.5);
+            for (width, colour) in [(4.0, egui::Color32::BLACK), (2.0, egui::Color32::WHITE)] {
+                ui.painter_at(response.rect).circle_stroke(centre, 9.0 - width / 2.0, Stroke::new(width, colour));
+            }
+        }
+        let pixel = response.hover_pos().map(|position| (position - corner) / zoom).map(|at| [at.x as usize, at.y as usize]);
+        if let Some(([x, row], tracked)) = pixel.and_then(|[x, row]| Some(([x, row], Tracked::at(&self.screen, x, row)?))) {
+            if response.clicked() {
+                self.start_search(editor, tracked);
+                self.clicked = Some(([x, row], tracked));
+            }
+            response.clone().on_hover_text_at_pointer(format!("Follow {}", tracked.name()));
+        }
+        response.rect.height()
+    }
+
+    fn start_search(&mut self, editor: &Editor, tracked: Tracked) {
+        let Some((stored, facts)) = editor.project().stored_game().cloned().zip(editor.project().facts().cloned()) else { return };
+        self.found = None;
+        self.search = Some(Watching::start(&editor.context, move |goes_on| {
+            let trackers = Game::restored(&stored)?.track(tracked, &facts, goes_on);
+            trackers.map_err(|obstacle| Error::new(format!("the game cannot be played, since {obstacle}")))
+        }));
+    }
+
+    fn show_findings(&mut self, ui: &mut Ui) {
+        let Some((_, tracked)) = self.clicked else {
+            ui.label("Click the point of the player that an input is to follow, or a layer for its camera.");
+            ui.weak("The game is then played in each direction, to find the variables that move with it.");
+            return;
+        };
+        ui.strong(format!("Variables that track {}", tracked.name()));
+        match (&self.search, &mut self.found) {
+            (Some(search), _) => drop(ui.add(ProgressBar::new(search.share_done()).text("Playing the game…"))),
+            (None, Some(Err(error))) => widgets::message(ui, Severity::Error, &error.to_string()),
+            (None, Some(Ok(axes))) => {
+                axes.iter_mut().zip(AXES).for_each(|(axis, name)| show_axis(ui, axis, name, &self.inputs));
+                ui.add_space(8.0);
+                ui.weak("Each has the share of the moves that it made too. A second address is a camera, which is subtracted.");
+            }
+            (None, None) => {}
+        }
+    }
+}
+
+fn show_axis(ui: &mut Ui, axis: &mut Axis, name: &str, inputs: &[NamedInput]) {
+    ui.add_space(8.0);
+    if axis.trackers.is_empty() {
+        ui.label(format!("{name}: none. It may not have moved that way. A state in which it is free to move shows more."));
+        return;
+    }
+    ui.horizontal(|ui| {
+        ui.label(format!("{name} goes to"));
+        let named = inputs.iter().enumerate().map(|(index, input)| (Some(index), input.name.as_str()));
+        let choices: Vec<_> = [(None, "no input")].into_iter().chain(named).collect();
+        let combo = ComboBox::from_id_salt(name).width(140.0);
+        ui.name_inputs(format!("Input for {name}"), |ui| widgets::choice(ui, combo, &mut axis.input, &choices));
+    });
+    for (index, tracker) in axis.trackers.iter().enumerate() {
+        ui.horizontal(|ui| {
+            ui.radio_value(&mut axis.chosen, index, RichText::new(tracker.binding.to_string()).monospace());
+            ui.weak(format!("{}%", tracker.percent));
+            if tracker.is_in_oam_copy {
+                ui.weak("OAM").on_hover_text("It is in the game's copy of OAM, so it is wrong if the sprite's number changes.");
+            }
+        });
+    }
+}
