@@ -17,7 +17,9 @@ use crate::project::{Project, presets};
 
 pub fn export(file: &SceneFile, options: &arguments::Export, rom: Option<&Path>) -> Result<()> {
     if !options.conditions.is_empty() && options.format != Format::Bps {
-        return Err(Error::new("--while is for --format bps. Any other export is started and stopped by the game's own code"));
+        return Err(Error::new(
+            "--while is for --format bps. Any other export is started and stopped by the game's own code",
+        ));
     }
     let whole_script = match (file.contents(), options.channel) {
         (Contents::Script(setup), None) if options.bind.is_empty() => {
@@ -42,7 +44,12 @@ pub fn export(file: &SceneFile, options: &arguments::Export, rom: Option<&Path>)
                 centre_x: options.centre_x.map(Hex).or(project.export.centre_x),
                 centre_y: options.centre_y.map(Hex).or(project.export.centre_y),
                 bind: bindings(file, &project, options)?,
-                conditions: if options.conditions.is_empty() { &project.export.conditions } else { &options.conditions }.clone(),
+                conditions: if options.conditions.is_empty() {
+                    &project.export.conditions
+                } else {
+                    &options.conditions
+                }
+                .clone(),
                 hdmaen: options.hdmaen.map(Hex).or(project.export.hdmaen),
                 channels: if options.channels.is_empty() { &project.export.channels } else { &options.channels }
                     .clone(),

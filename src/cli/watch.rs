@@ -16,8 +16,9 @@ use crate::project::facts::{NEVER_WATCHED, StoredGame};
 pub fn watch(file: &SceneFile, options: &arguments::Watch, rom: Option<&Path>) -> Result<()> {
     let (project, refusal) = (file.project()?, |cause: &str| Error::new(cause).in_file(file.path()));
     let origin = project.origin.as_ref().filter(|_| project.is_of_snes_state());
-    let origin = origin
-        .ok_or_else(|| refusal("is neither an SNES save state nor a project made from one, so it has no game to watch"))?;
+    let origin = origin.ok_or_else(|| {
+        refusal("is neither an SNES save state nor a project made from one, so it has no game to watch")
+    })?;
     let why_unwatched = origin.why_unwatched.as_deref().unwrap_or(NEVER_WATCHED);
     let mut report = json!({ "watched": origin.facts.is_some() });
     match serde_json::to_value(&origin.facts).map_err(Error::new)? {
@@ -27,7 +28,8 @@ pub fn watch(file: &SceneFile, options: &arguments::Watch, rom: Option<&Path>) -
     if options.track.is_some() || !options.other.is_empty() {
         let (stored, facts) = project.stored_game().zip(project.facts()).ok_or_else(|| refusal(why_unwatched))?;
         let stored = StoredGame { rom: rom.unwrap_or(&stored.rom).to_owned(), ..stored.clone() };
-        let (game, stopped) = (Game::restored(&stored)?, |obstacle: Obstacle| refusal(&format!("cannot be run, since {obstacle}")));
+        let (game, stopped) =
+            (Game::restored(&stored)?, |obstacle: Obstacle| refusal(&format!("cannot be run, since {obstacle}")));
         if !options.other.is_empty() {
             let others = options.other.iter().map(|path| SceneFile::other_screen(path, &stored.rom));
             let signs = game.tell_from(&others.collect::<Result<Vec<_>>>()?).map_err(stopped)?;
@@ -35,9 +37,16 @@ pub fn watch(file: &SceneFile, options: &arguments::Watch, rom: Option<&Path>) -
         }
         if let Some([x, row]) = options.track {
             let mut resources = Resources::default();
-            let screen = file.compiled(&mut resources)?.game_screen(&mut resources).map_err(|fault| file.explain(&project, &fault))?;
-            let tracked = Tracked::at(&screen, x, row).ok_or_else(|| refusal(&format!("has no sprite or layer at {x},{row}")))?;
-            let [x, y] = game.track(tracked, facts, |_| true).map_err(stopped)?.map(|all| all.iter().map(tracker_as_json).collect::<Value>());
+            let screen = file
+                .compiled(&mut resources)?
+                .game_screen(&mut resources)
+                .map_err(|fault| file.explain(&project, &fault))?;
+            let tracked =
+                Tracked::at(&screen, x, row).ok_or_else(|| refusal(&format!("has no sprite or layer at {x},{row}")))?;
+            let [x, y] = game
+                .track(tracked, facts, |_| true)
+                .map_err(stopped)?
+                .map(|all| all.iter().map(tracker_as_json).collect::<Value>());
             report["track"] = json!({ "of": tracked.name(), "x": x, "y": y });
         }
     }

@@ -180,7 +180,8 @@ pub enum UnusableRom {
 }
 
 /// What a user can do for a game that gets no hook.
-const WITHOUT_HOOK: &str = "Export `asar` or `uberasm` and add it with your assembler, or `ips` for edits to the game's tables";
+const WITHOUT_HOOK: &str =
+    "Export `asar` or `uberasm` and add it with your assembler, or `ips` for edits to the game's tables";
 
 impl UnusableRom {
     /// What follows the file's name.
@@ -337,7 +338,9 @@ impl fmt::Display for ExportError {
             Self::NothingToPatch => {
                 write!(out, "there is nothing to patch in; add an effect, or edit one of the game's tables")
             }
-            Self::UnusableRom { path, cause } => write!(out, "{} {}. {}", path.display(), cause.reason(), cause.way_round()),
+            Self::UnusableRom { path, cause } => {
+                write!(out, "{} {}. {}", path.display(), cause.reason(), cause.way_round())
+            }
             Self::TooManyConditions { most } => write!(out, "a patch can wait for {most} conditions at the most"),
             Self::Cancelled => write!(out, "the export was cancelled"),
             Self::WrongRom { path, address } => {
@@ -349,7 +352,11 @@ impl fmt::Display for ExportError {
             Self::Unpatchable { name, channel, cause } => {
                 let moves = matches!(cause, Unpatchable::Outgrown | Unpatchable::Shared { .. });
                 let or_bps = if moves { ". On the SNES, a `bps` patch can also move the table" } else { "" };
-                write!(out, "{} {cause}; export channel {channel} for an assembler or SDK instead{or_bps}", quoted(name))
+                write!(
+                    out,
+                    "{} {cause}; export channel {channel} for an assembler or SDK instead{or_bps}",
+                    quoted(name)
+                )
             }
             Self::BeyondIps { offset } => write!(out, "an IPS patch cannot reach offset ${offset:X}"),
             Self::LinkIsForSnes => write!(out, "the live link is for the SNES"),

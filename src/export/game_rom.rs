@@ -79,7 +79,8 @@ impl GameRom {
     pub fn room_for(&self, program: &Program) -> Result<Room, ExportError> {
         let mut next = 0;
         let place = |size: usize| {
-            let start = if next % HALF_BANK + size > HALF_BANK { usize::next_multiple_of(next, HALF_BANK) } else { next };
+            let start =
+                if next % HALF_BANK + size > HALF_BANK { usize::next_multiple_of(next, HALF_BANK) } else { next };
             next = start + size;
             start
         };
@@ -90,7 +91,11 @@ impl GameRom {
             return Err(self.refusal(UnusableRom::Full { bytes: self.bytes().len() }));
         }
         let address = |offset: usize| self.mapping.address(size - needed + offset);
-        Ok(Room { size, addresses: offsets.into_iter().map(address).collect(), banks: address(0)..address(needed - 1) + 1 })
+        Ok(Room {
+            size,
+            addresses: offsets.into_iter().map(address).collect(),
+            banks: address(0)..address(needed - 1) + 1,
+        })
     }
 
     /// Grows `edited`, which is [`Self::bytes`] with any changes, and puts the sections' bytes in their places. All else
@@ -109,5 +114,12 @@ impl GameRom {
 /// The title of the project whose patch a ROM has, if it has one.
 pub fn title_of_patch(rom: &[u8]) -> Option<String> {
     let start = rom.windows(PATCH_MARK.len()).rposition(|bytes| bytes == PATCH_MARK)? + PATCH_MARK.len();
-    Some(rom[start..].iter().take(80).take_while(|byte| (b' '..=b'~').contains(byte)).map(|&byte| char::from(byte)).collect())
+    Some(
+        rom[start..]
+            .iter()
+            .take(80)
+            .take_while(|byte| (b' '..=b'~').contains(byte))
+            .map(|&byte| char::from(byte))
+            .collect(),
+    )
 }

@@ -168,7 +168,10 @@ fn export_for(
     let rehearsal = is_rehearsed.then(|| rehearsal::rehearse(&guest, &bundle, project, resources)).transpose()?;
     let data_bytes = (format.output() != Output::Binary).then(|| [bundle.data_bytes(), bundle.list_bytes()]);
     let channels = guest.channels.iter().map(|&(_, number)| number).collect();
-    let tried = bundle.program.as_ref().map(|program| trial::of_source(project, &guest, &bundle, program, resources, is_cancelled));
+    let tried = bundle
+        .program
+        .as_ref()
+        .map(|program| trial::of_source(project, &guest, &bundle, program, resources, is_cancelled));
     let trial = tried.transpose()?.flatten().and_then(|trial| trial.map_err(|note| bundle.notes.push(note)).ok());
     Ok(Export {
         rehearsal,

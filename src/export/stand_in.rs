@@ -67,7 +67,8 @@ impl<'a> StandIn<'a> {
         stand_in.store_inputs(inputs);
         stand_in.call(Entry::Init)?;
         // An `init` that calls `vblank` has shown frame 0 already.
-        stand_in.next_frame = side.frame_counter.is_some_and(|counter| stand_in.system.word_at(counter.address) != 0).into();
+        stand_in.next_frame =
+            side.frame_counter.is_some_and(|counter| stand_in.system.word_at(counter.address) != 0).into();
         stand_in.store_inputs(inputs);
         stand_in.call(Entry::Update)?;
         stand_in.system.finish_frame();
@@ -96,7 +97,8 @@ impl<'a> StandIn<'a> {
     }
 
     fn store_inputs(&mut self, inputs: Inputs<'_>) {
-        let places = self.bundle.plan.inputs.iter().zip(&self.side.inputs).filter_map(|(input, place)| Some((input, (*place)?)));
+        let places =
+            self.bundle.plan.inputs.iter().zip(&self.side.inputs).filter_map(|(input, place)| Some((input, (*place)?)));
         let mut places: Vec<(&NamedInput, Binding)> = places.collect();
         // The variable that a binding subtracts may be another input's.
         places.sort_by_key(|(_, binding)| binding.minus.is_some());

@@ -45,7 +45,9 @@ impl Observer for Usage {
 
     #[inline]
     fn write(&mut self, address: u32, value: u8) {
-        snes::wram_offset(address).into_iter().for_each(|offset| self.is_changed[offset] |= self.values[offset] != value);
+        snes::wram_offset(address)
+            .into_iter()
+            .for_each(|offset| self.is_changed[offset] |= self.values[offset] != value);
     }
 }
 
@@ -76,7 +78,8 @@ impl Usage {
     }
 
     fn is_steady(&self, offset: usize) -> bool {
-        let (lowest, highest) = (self.stack.start().saturating_sub(STACK_MARGIN), *self.stack.end() | (STACK_MARGIN - 1));
+        let (lowest, highest) =
+            (self.stack.start().saturating_sub(STACK_MARGIN), *self.stack.end() | (STACK_MARGIN - 1));
         !self.is_changed[offset] && !(usize::from(lowest)..=usize::from(highest)).contains(&offset)
     }
 }
@@ -87,7 +90,8 @@ impl Game {
         let own = Usage::of(self, &OWN_PLAYS)?;
         let others: Vec<Usage> = others.iter().map(|other| Usage::of(other, &OTHER_PLAYS)).collect::<Result<_, _>>()?;
         let tells_apart = |&offset: &usize| {
-            own.is_steady(offset) && others.iter().all(|other| other.is_steady(offset) && other.values[offset] != own.values[offset])
+            own.is_steady(offset)
+                && others.iter().all(|other| other.is_steady(offset) && other.values[offset] != own.values[offset])
         };
         let mut offsets: Vec<usize> = (0..WRAM_BYTES).filter(tells_apart).collect();
         offsets.sort_by_key(|&offset| {
@@ -97,7 +101,11 @@ impl Game {
             Reverse((own.is_read[offset], readers, is_small, own.values[offset] != 0))
         });
         let sign = |offset: usize| ScreenSign {
-            condition: Condition { address: Hex(WRAM + offset as u32), value: own.values[offset].into(), is_word: false },
+            condition: Condition {
+                address: Hex(WRAM + offset as u32),
+                value: own.values[offset].into(),
+                is_word: false,
+            },
             elsewhere: others.iter().map(|other| other.values[offset]).collect(),
             is_read: own.is_read[offset],
         };

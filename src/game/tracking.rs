@@ -97,17 +97,26 @@ impl Game {
     ) -> Result<[Vec<Tracker>; 2], Obstacle> {
         let samples = self.samples(tracked, &mut goes_on)?;
         let Some(first) = samples.first() else { return Ok(Default::default()) };
-        let changing: Vec<usize> =
-            (0..WRAM_BYTES).filter(|&offset| samples.iter().any(|sample| sample.wram[offset] != first.wram[offset])).collect();
+        let changing: Vec<usize> = (0..WRAM_BYTES)
+            .filter(|&offset| samples.iter().any(|sample| sample.wram[offset] != first.wram[offset]))
+            .collect();
         Ok([0, 1].map(|axis| self.trackers(tracked, axis, &samples, &changing, facts)))
     }
 
     fn samples(&self, tracked: Tracked, goes_on: &mut impl FnMut(f32) -> bool) -> Result<Vec<Sample>, Obstacle> {
         let (mut start, mut samples) = (self.start()?, Vec::new());
-        start.system.set_detail(if matches!(tracked, Tracked::Layer { .. }) { Detail::Everything } else { Detail::Costs });
+        start.system.set_detail(if matches!(tracked, Tracked::Layer { .. }) {
+            Detail::Everything
+        } else {
+            Detail::Costs
+        });
         for (index, (buttons, frames)) in PLAYS.into_iter().enumerate() {
             let mut run = start.holding(buttons);
-            let mut sprite = if let Tracked::Sprite { number, .. } = tracked { Some((number, run.system.sprite_position(number))) } else { None };
+            let mut sprite = if let Tracked::Sprite { number, .. } = tracked {
+                Some((number, run.system.sprite_position(number)))
+            } else {
+                None
+            };
             while run.frames < frames {
                 if !goes_on((index as f32 + run.frames as f32 / frames as f32) / PLAYS.len() as f32) {
                     return Err(Obstacle::Cancelled);
@@ -131,7 +140,14 @@ impl Game {
         Ok(samples)
     }
 
-    fn trackers(&self, tracked: Tracked, axis: usize, samples: &[Sample], changing: &[usize], facts: &GameFacts) -> Vec<Tracker> {
+    fn trackers(
+        &self,
+        tracked: Tracked,
+        axis: usize,
+        samples: &[Sample],
+        changing: &[usize],
+        facts: &GameFacts,
+    ) -> Vec<Tracker> {
         let (wanted, mut cameras) = match tracked {
             Tracked::Sprite { pixel, .. } => (pixel[axis], cameras(facts, axis)),
             Tracked::Layer { .. } => (samples[0].position[axis], Vec::new()),
@@ -140,7 +156,14 @@ impl Game {
         let rank = |tracker: &Tracker| {
             let SourceVariable { is_byte, shift, offset, .. } = tracker.binding.variable;
             let is_far = offset.unsigned_abs() > USUAL_OFFSET;
-            (tracker.is_in_oam_copy, is_far, std::cmp::Reverse(tracker.percent / 5), is_byte, shift, offset.unsigned_abs())
+            (
+                tracker.is_in_oam_copy,
+                is_far,
+                std::cmp::Reverse(tracker.percent / 5),
+                is_byte,
+                shift,
+                offset.unsigned_abs(),
+            )
         };
         let mut trackers = Vec::new();
         for &offset in changing {
@@ -148,7 +171,9 @@ impl Game {
             let words = (0..=SourceVariable::MAX_SHIFT).map(|shift| SourceVariable { shift, ..plain });
             let forms: Vec<SourceVariable> = words.chain([SourceVariable { is_byte: true, ..plain }]).collect();
             let best_with = |minus: Option<SourceVariable>| {
-                let usable = forms.iter().filter(|form| minus.is_none_or(|camera| !form.is_byte && camera.address != form.address));
+                let usable = forms
+                    .iter()
+                    .filter(|form| minus.is_none_or(|camera| !form.is_byte && camera.address != form.address));
                 let tracker = |&variable: &SourceVariable| {
                     let mut binding = Binding { variable, minus };
                     let percent = agreement(binding, axis, samples)?;
@@ -161,7 +186,9 @@ impl Game {
             let mut found: Vec<Tracker> = cameras.iter().copied().filter_map(best_with).collect();
             // With a camera that has stood still, only the user can know whether a variable counts from it.
             let best = found.iter().map(|tracker| tracker.percent).max();
-            found.retain(|tracker| Some(tracker.percent) == best && !(tracker.is_in_oam_copy && tracker.binding.minus.is_some()));
+            found.retain(|tracker| {
+                Some(tracker.percent) == best && !(tracker.is_in_oam_copy && tracker.binding.minus.is_some())
+            });
             found.sort_by_key(rank);
             trackers.extend(found.into_iter().take(2));
         }
@@ -194,7 +221,8 @@ fn agreement(binding: Binding, axis: usize, samples: &[Sample]) -> Option<usize>
     let value = |sample: &Sample| binding.value(|address| word_in(&sample.wram, address));
     let (mut moves, mut alike) = (0, 0);
     for [last, next] in samples.array_windows().filter(|[_, next]| next.follows_on) {
-        let (moved, changed) = ((next.position[axis] - last.position[axis]) as u8, value(next).wrapping_sub(value(last)));
+        let (moved, changed) =
+            ((next.position[axis] - last.position[axis]) as u8, value(next).wrapping_sub(value(last)));
         // A byte wraps, and so do a sprite's Y and a scroll. A word that leaps by 256 has another variable in its top.
         let is_small = binding.variable.is_byte || changed.cast_signed().unsigned_abs() < 0x80;
         if moved != 0 || changed != 0 {

@@ -70,7 +70,8 @@ fn parse_variable(text: &str) -> Result<SourceVariable, String> {
     let (name, shift) = text.split_once(">>").unwrap_or((text, "0"));
     let name = name.trim().to_ascii_lowercase();
     let shift = shift.trim().parse().ok().filter(|&shift| shift <= SourceVariable::MAX_SHIFT);
-    let shift = shift.ok_or_else(|| format!("a variable can be shifted by up to {} bits", SourceVariable::MAX_SHIFT))?;
+    let shift =
+        shift.ok_or_else(|| format!("a variable can be shifted by up to {} bits", SourceVariable::MAX_SHIFT))?;
     let address = hex::parse_address(name.trim_end_matches(".b"))?;
     Ok(SourceVariable { is_byte: name.ends_with(".b"), shift, ..SourceVariable::word_at(address) })
 }

@@ -15,6 +15,8 @@ mod layers;
 mod limits;
 mod lints;
 mod misreads;
+mod patches;
 mod running;
 mod states;
 mod support;
+mod trials;

@@ -11,8 +11,8 @@ use crate::asm::Label;
 use crate::compile::{Clocks, Dial};
 use crate::effects::{Input, InputWrite};
 use crate::hardware::Register;
-use crate::project::settings::Format;
 use crate::project::binding::Binding;
+use crate::project::settings::Format;
 
 /// The variable that each channel's statements leave pointing at the frame's rows.
 pub const ROWS: &str = "rows";

@@ -13,7 +13,8 @@ impl Patched {
     /// The words of RAM that the hook keeps: how far it is with starting the effect, the channels that the game has on,
     /// whether `update` is running, the place in the loop of the frame that was last shown, and the address that the last
     /// NMI interrupted.
-    const WORDS: [&str; 5] = ["ram_phase", "ram_game_channels", "ram_is_updating", "ram_frame_shown", "ram_last_address"];
+    const WORDS: [&str; 5] =
+        ["ram_phase", "ram_game_channels", "ram_is_updating", "ram_frame_shown", "ram_last_address"];
 }
 
 impl Host for Patched {

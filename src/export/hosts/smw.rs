@@ -263,8 +263,7 @@ impl Host for Smw {
             .map(|(register, copy)| (register, copy.0));
         let stored = stored.chain([(fixed_colour, FIXED_COLOUR_COPY), (snes::hdmaen(), HDMAEN_COPY)]);
         let plain = plain::game_side(routines);
-        let inputs =
-            bundle.variables.iter().zip(&plain.inputs).map(|(variable, &own)| place_of(variable).or(own));
+        let inputs = bundle.variables.iter().zip(&plain.inputs).map(|(variable, &own)| place_of(variable).or(own));
         GameSide {
             start,
             mirrors: stored.map(|(register, copy)| Mirror { copy: copy.into(), register }).collect(),

@@ -19,8 +19,8 @@ const SLHV: u32 = 0x2137;
 const STAT78: u32 = 0x213F;
 const OPVCT: u32 = 0x213D;
 
-/// Two addresses that are closer than this are in one waiting loop.
-const LOOP_REACH: i32 = 6;
+/// Two addresses that are no further apart than this are in one loop that polls.
+const LOOP_REACH: u16 = 6;
 /// With NTSC and no overscan.
 const SHORTEST_VBLANK_LINES: u16 = 37;
 
@@ -141,13 +141,17 @@ impl Hook<'_> {
 
     /// Goes to `target` if the hook is to do nothing. A load that waits for V-blank does so at a new place each time.
     fn give_way(&self, code: &mut Code, interrupted: Interrupted, target: &Label) {
-        let (Some(supervisor), Some(waiting), true) = (&self.supervisor, &self.waiting_loop, self.gives_way) else { return };
+        let (Some(supervisor), Some(waiting), true) = (&self.supervisor, &self.waiting_loop, self.gives_way) else {
+            return;
+        };
         let goes_on = label("goes_on");
         supervisor.branch_unless_started(code, &goes_on);
         code.lda(supervisor.last_address()).tax().lda(interrupted.pc).sta(supervisor.last_address());
         code.sec().sbc(Operand::immediate(*waiting.start())).cmp(Operand::immediate(waiting.len())).bcc(&goes_on);
-        add(code.txa().sec().sbc(interrupted.pc), LOOP_REACH);
-        code.cmp(Operand::immediate(2 * LOOP_REACH as u16)).bcs(target).bind(&goes_on);
+        // A game that waits with WAI is always found at the same address, and its next WAI may be a byte further on.
+        let reach = if waiting.len() == 1 { 0 } else { LOOP_REACH };
+        add(code.txa().sec().sbc(interrupted.pc), reach.into());
+        code.cmp(Operand::immediate(2 * reach + 1)).bcs(target).bind(&goes_on);
     }
 
     fn after_handler(&self, code: &mut Code, interrupted: Interrupted) {
@@ -202,7 +206,8 @@ impl Hook<'_> {
     fn update(&self, code: &mut Code) {
         let Some(supervisor) = self.follower() else { return };
         let [masked, done] = ["masked", "updated"].map(label);
-        code.enter_subroutine(&label("update"), "Makes a frame. A has the status that says whether IRQs are let in.").tax();
+        code.enter_subroutine(&label("update"), "Makes a frame. A has the status that says whether IRQs are let in.")
+            .tax();
         supervisor.branch_unless_started(code, &done);
         code.lda(supervisor.is_updating()).bne(&done).because("this NMI has interrupted the last one's update");
         code.store_word(supervisor.is_updating(), 1_u16);

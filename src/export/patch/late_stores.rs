@@ -35,7 +35,8 @@ impl LateStore {
             Some(Self { offset, pc: address as u16, instruction: rom.bytes().get(offset..offset + length)?.to_vec() })
         };
         let stores: Vec<Self> = addresses.into_iter().map(store).collect::<Option<_>>()?;
-        let is_told_apart = |store: &Self| stores.iter().all(|other| (other.pc == store.pc) == (other.offset == store.offset));
+        let is_told_apart =
+            |store: &Self| stores.iter().all(|other| (other.pc == store.pc) == (other.offset == store.offset));
         ((1..=MOST_STORES).contains(&stores.len()) && stores.iter().all(is_told_apart)).then_some(stores)
     }
 

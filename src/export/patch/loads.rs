@@ -60,7 +60,9 @@ pub fn load_starts(rom: &[u8]) -> Vec<LoadStart> {
         [LDA_IMMEDIATE, 0x80..=0x8F, ..] => brightness_at(at + 2),
         [STA_LONG, 0x21, 0x21, 0x00 | 0x80, ..] => {
             let near = &rom[at.saturating_sub(UPLOAD_REACH)..rom.len().min(at + UPLOAD_REACH)];
-            near.windows(6).any(aims_dma_at_palette).then_some(LoadStart { bytes: at..at + 4, sign: LoadSign::PaletteAddress })
+            near.windows(6)
+                .any(aims_dma_at_palette)
+                .then_some(LoadStart { bytes: at..at + 4, sign: LoadSign::PaletteAddress })
         }
         _ => None,
     };
@@ -89,7 +91,8 @@ fn may_be_jumped_to(rom: &[u8], target: usize) -> bool {
     };
     // The top bit of an address depends on the mapping.
     let is_jump = |bytes: &[u8]| {
-        [JMP, JSR].contains(&bytes[0]) && usize::from(u16::from_le_bytes([bytes[1], bytes[2]])) & 0x7FFF == target & 0x7FFF
+        [JMP, JSR].contains(&bytes[0])
+            && usize::from(u16::from_le_bytes([bytes[1], bytes[2]])) & 0x7FFF == target & 0x7FFF
     };
     let bank = &rom[target & !0xFFFF..rom.len().min((target | 0xFFFF) + 1)];
     (target.saturating_sub(129)..rom.len().min(target + 127)).any(is_branch) || bank.windows(3).any(is_jump)
@@ -101,13 +104,20 @@ mod tests {
 
     #[test]
     fn only_a_store_that_can_safely_be_replaced_is_found() {
-        let found = |code: &[u8]| load_starts(code).into_iter().map(|start| (start.bytes, start.sign)).collect::<Vec<_>>();
+        let found =
+            |code: &[u8]| load_starts(code).into_iter().map(|start| (start.bytes, start.sign)).collect::<Vec<_>>();
         assert_eq!(found(&[0x78, 0xA9, 0x8F, 0x8D, 0x00, 0x21]), [(1..6, LoadSign::ForcedBlank(0x8F))]);
         assert_eq!(found(&[0xA9, 0x80, 0x8F, 0x00, 0x21, 0x00]), [(2..6, LoadSign::Brightness)]);
         // lda #$80, bra +, and #$0F, + sta.l $2100
-        assert_eq!(found(&[0xA9, 0x80, 0x80, 0x02, 0x29, 0x0F, 0x8F, 0x00, 0x21, 0x00]), [(6..10, LoadSign::Brightness)]);
+        assert_eq!(
+            found(&[0xA9, 0x80, 0x80, 0x02, 0x29, 0x0F, 0x8F, 0x00, 0x21, 0x00]),
+            [(6..10, LoadSign::Brightness)]
+        );
         // sta.l $2121, lda #$22, sta.l $4301
-        assert_eq!(found(&[0x8F, 0x21, 0x21, 0x00, 0xA9, 0x22, 0x8F, 0x01, 0x43, 0x00]), [(0..4, LoadSign::PaletteAddress)]);
+        assert_eq!(
+            found(&[0x8F, 0x21, 0x21, 0x00, 0xA9, 0x22, 0x8F, 0x01, 0x43, 0x00]),
+            [(0..4, LoadSign::PaletteAddress)]
+        );
         assert_eq!(found(&[0x8F, 0x21, 0x21, 0x00, 0x8F, 0x21, 0x21, 0x00]), []);
         // The screen is turned on.
         assert_eq!(found(&[0xA9, 0x0F, 0x8D, 0x00, 0x21]), []);

@@ -35,11 +35,11 @@ use super::stand_in::measure;
 use super::trial::{Design, Driver, Hooked, Played, Subject, Survey};
 use super::{Export, ExportError, rehearsal, warnings};
 use crate::compile::{Compiled, Plan, Resources};
-use crate::files::hex::Hex;
 use crate::effects::scroll_axis;
+use crate::files::hex::Hex;
 use crate::game::{Game, Tracked, Tracker};
-use crate::hardware::snes::{self, cartridge};
 use crate::hardware::Console;
+use crate::hardware::snes::{self, cartridge};
 use crate::project::Project;
 use crate::project::binding::Condition;
 use crate::project::facts::{Certainty, GameFacts, NEVER_WATCHED, Source};
@@ -76,7 +76,8 @@ pub fn build(
     is_cancelled: &dyn Fn() -> bool,
 ) -> Result<Export, ExportError> {
     let origin = project.origin.as_ref().filter(|_| project.is_of_snes_state()).ok_or(ExportError::PatchNeedsState)?;
-    let why_unwatched = || ExportError::PatchNeedsWatch(origin.why_unwatched.as_deref().unwrap_or(NEVER_WATCHED).to_owned());
+    let why_unwatched =
+        || ExportError::PatchNeedsWatch(origin.why_unwatched.as_deref().unwrap_or(NEVER_WATCHED).to_owned());
     let has_effects = designed.channels.iter().any(|channel| !designed.is_run_by_game(channel));
     if settings.conditions.len() > MOST_CONDITIONS {
         return Err(ExportError::TooManyConditions { most: MOST_CONDITIONS });
@@ -141,7 +142,9 @@ impl Patcher<'_> {
             first: Supervisor::first_phase(&program.encode(&vec![0; program.sections.len()])?.concat()),
             conditions: &settings.conditions,
             brightness: self.brightness_copy(facts),
-            rewrites_hdmaen: settings.every_frame || facts.rewrites(snes::hdmaen()) || self.survey.hdmaen_values.len() == 1,
+            rewrites_hdmaen: settings.every_frame
+                || facts.rewrites(snes::hdmaen())
+                || self.survey.hdmaen_values.len() == 1,
             load_starts: &load_starts,
         };
         let mut warnings = [warnings::of(&guest, &bundle), program.warnings.clone()].concat();
@@ -160,15 +163,23 @@ impl Patcher<'_> {
     fn bind_unknown_cameras(&self, guest: &Guest, facts: &GameFacts, settings: &mut ExportSettings) -> Vec<String> {
         let mut notes = Vec::new();
         for input in guest.compiled.inputs() {
-            let Some(register) = input.camera.filter(|register| facts.source_of(register) == Source::Unknown) else { continue };
+            let Some(register) = input.camera.filter(|register| facts.source_of(register) == Source::Unknown) else {
+                continue;
+            };
             let axis = scroll_axis(register);
             if settings.bind.contains_key(&input.name) || [settings.camera_x, settings.camera_y][axis].is_some() {
                 continue;
             }
-            let layer = Tracked::Layer { layer: register.role.layer().unwrap_or_default(), row: guest.compiled.scene.height() / 2 };
+            let layer = Tracked::Layer {
+                layer: register.role.layer().unwrap_or_default(),
+                row: guest.compiled.scene.height() / 2,
+            };
             let trackers = self.game.track(layer, facts, |_| !(self.is_cancelled)()).unwrap_or_default();
             if let Some(Tracker { binding, .. }) = trackers[axis].first().filter(|best| best.percent >= SURE_PERCENT) {
-                notes.push(format!("It reads the camera of {} from {binding}, which moves as that layer does.", register.name));
+                notes.push(format!(
+                    "It reads the camera of {} from {binding}, which moves as that layer does.",
+                    register.name
+                ));
                 settings.bind.insert(input.name, *binding);
             }
         }
@@ -188,7 +199,12 @@ impl Patcher<'_> {
     /// The game's copy of INIDISP, if it can be trusted to say when the screen is hidden.
     fn brightness_copy(&self, facts: &GameFacts) -> Option<u32> {
         let fact = facts.sources.get(&Console::Snes.known("INIDISP").name)?;
-        let address = fact.value.variable().filter(|_| matches!(fact.certainty, Certainty::Sure | Certainty::Corrected))?.address.0;
+        let address = fact
+            .value
+            .variable()
+            .filter(|_| matches!(fact.certainty, Certainty::Sure | Certainty::Corrected))?
+            .address
+            .0;
         let held = *self.game.state.wram.get(snes::wram_offset(address)?)?;
         (held & 0x80 == 0 && held & 0x0F != 0).then_some(address)
     }
@@ -218,7 +234,13 @@ impl Patcher<'_> {
         let late_stores = LateStore::all(self.rom, best.played.late_stores.iter().copied());
         if let (Some(late_stores), Some(supervisor)) = (cop.zip(late_stores.as_deref()), supervisor) {
             let supervisor = Some(Supervisor { rewrites_hdmaen: true, ..supervisor });
-            others.extend(orders.iter().map(|&order| Hook { order, late_stores: Some(late_stores), gives_way: false, supervisor, ..usual.clone() }));
+            others.extend(orders.iter().map(|&order| Hook {
+                order,
+                late_stores: Some(late_stores),
+                gives_way: false,
+                supervisor,
+                ..usual.clone()
+            }));
         }
         for hook in others {
             // A hook that intrudes more must do much better, and not just be luckier.
@@ -232,10 +254,20 @@ impl Patcher<'_> {
     }
 
     /// Patches the ROM with one hook, and plays it until it has done as badly as `worst`.
-    fn attempt(&self, program: &Program, hook: &Hook<'_>, design: Option<&mut Design<'_>>, worst: usize) -> Result<Chosen, ExportError> {
+    fn attempt(
+        &self,
+        program: &Program,
+        hook: &Hook<'_>,
+        design: Option<&mut Design<'_>>,
+        worst: usize,
+    ) -> Result<Chosen, ExportError> {
         let image = Image::new(self.rom, &self.edits.applied_to(self.rom.bytes()), program, hook, &self.project.title)?;
         let started = hook.supervisor.and_then(|own| {
-            Some(Condition { address: Hex(own.routines.ram.address(own.phase())?), value: own.started(), is_word: true })
+            Some(Condition {
+                address: Hex(own.routines.ram.address(own.phase())?),
+                value: own.started(),
+                is_word: true,
+            })
         });
         let conditions = hook.supervisor.map_or(&[][..], |own| own.conditions);
         let subject = Subject {
@@ -245,7 +277,12 @@ impl Patcher<'_> {
             edited_tables: self.edits.for_trial(self.rom, &image),
         };
         let played = subject.play(self.survey, design, worst, self.is_cancelled)?;
-        Ok(Chosen { order: hook.order, late_stores: hook.late_stores.map_or(0, |(_, stores)| stores.len()), image, played })
+        Ok(Chosen {
+            order: hook.order,
+            late_stores: hook.late_stores.map_or(0, |(_, stores)| stores.len()),
+            image,
+            played,
+        })
     }
 
     fn finish(&self, Chosen { image, played, .. }: Chosen, design: Option<&Design<'_>>, mut export: Export) -> Export {

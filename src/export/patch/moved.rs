@@ -42,7 +42,8 @@ impl<'a> MovedTable<'a> {
         };
         let staying: Option<Vec<u32>> = encoded.blocks.iter().map(unedited_address).collect();
         let is_in_ram = |byte: &TableByte| byte.rom_offset.is_none();
-        if original.get(&before.table).is_some_and(is_in_ram) || (staying.is_none() && original.values().any(is_in_ram)) {
+        if original.get(&before.table).is_some_and(is_in_ram) || (staying.is_none() && original.values().any(is_in_ram))
+        {
             return Err(refusal(table, Unpatchable::InRam));
         }
         let label = Label::new(format!("moved.{}", channel.number));
@@ -51,7 +52,11 @@ impl<'a> MovedTable<'a> {
             lines.push(Line::Bytes(encoded.linked(addresses), String::new()));
         } else {
             let blocks: Vec<Label> = (0..encoded.blocks.len()).map(|index| label.inner(&index.to_string())).collect();
-            lines.extend(data_lines(&encoded.bytes, table_rows(&encoded.bytes, channel.target), Some((&encoded, &blocks))));
+            lines.extend(data_lines(
+                &encoded.bytes,
+                table_rows(&encoded.bytes, channel.target),
+                Some((&encoded, &blocks)),
+            ));
             for (label, block) in blocks.into_iter().zip(&encoded.blocks) {
                 lines.extend([Line::Label(label), Line::Bytes(block.bytes.to_vec(), String::new())]);
             }

@@ -23,8 +23,9 @@ pub fn on_rom(rom: &GameRom, patched_bytes: usize) -> String {
 }
 
 pub fn on_tables(edits: &TableEdits<'_>) -> Vec<String> {
-    let in_place = (!edits.bytes.is_empty())
-        .then(|| format!("It changes {} of the game's tables, wherever the game uses them.", counted(edits.bytes.len(), "byte")));
+    let in_place = (!edits.bytes.is_empty()).then(|| {
+        format!("It changes {} of the game's tables, wherever the game uses them.", counted(edits.bytes.len(), "byte"))
+    });
     let moved = edits.moved.iter().map(|moved| {
         format!(
             "{} moves to a new bank. The hook points channel {} there whenever the game has pointed it at the old place.",
@@ -70,14 +71,16 @@ pub fn warnings(guest: &Guest, supervisor: &Supervisor<'_>, resources: &mut Reso
     let bundle = supervisor.routines.bundle;
     let mut warnings = unseen_effects(guest, resources)?;
     for variable in bundle.variables.iter().filter(|variable| variable.in_game().is_none() && !variable.is_fixed()) {
-        let name = bundle.plan.inputs.iter().find(|input| input.input == variable.input).map_or("", |input| &input.name);
+        let name =
+            bundle.plan.inputs.iter().find(|input| input.input == variable.input).map_or("", |input| &input.name);
         warnings.push(format!(
             "No variable of the game's is known for {}, so it stays at {}. Bind {name} to the variable that tracks a sprite or a layer.",
             variable.meaning, variable.design_value
         ));
     }
     for channel in bundle.channels.iter().map(|channel| &channel.compiled).filter(|channel| channel.routine.is_none()) {
-        let mut scrolls = written(Console::Snes, [channel]).into_iter().filter(|own| matches!(own.role, Role::Scroll { .. }));
+        let mut scrolls =
+            written(Console::Snes, [channel]).into_iter().filter(|own| matches!(own.role, Role::Scroll { .. }));
         if let Some(register) = scrolls.find(|register| supervisor.facts.source_of(register) != Source::Fixed) {
             warnings.push(format!(
                 "{} replaces the game's {}, so its layer will not move with the camera.",
@@ -102,10 +105,13 @@ fn unseen_effects(guest: &Guest, resources: &mut Resources) -> Result<Vec<String
     let mut frames: Vec<u32> = (0..8).map(|eighth| eighth * compiled.project.loop_length / 8).collect();
     frames.dedup();
     'parts: for part in guest.parts() {
-        let others = compiled.channels.iter().flat_map(|channel| channel.parts.iter().copied()).filter(|&other| other != part);
+        let others =
+            compiled.channels.iter().flat_map(|channel| channel.parts.iter().copied()).filter(|&other| other != part);
         let without = compiled.solo(&others.collect::<Vec<_>>(), resources)?;
         for &frame in &frames {
-            if without.simulate(frame, Detail::Picture)?.frame.picture != compiled.simulate(frame, Detail::Picture)?.frame.picture {
+            if without.simulate(frame, Detail::Picture)?.frame.picture
+                != compiled.simulate(frame, Detail::Picture)?.frame.picture
+            {
                 continue 'parts;
             }
         }

@@ -143,7 +143,11 @@ impl Supervisor<'_> {
         let [outside, waiting] = ["outside", "waiting"].map(label);
         code.enter_subroutine(&label("supervise"), "Starts, shows or stops the effect. X has this V-blank's step.");
         for &Condition { address, value, is_word } in self.conditions {
-            if is_word { code.wide() } else { code.narrow() };
+            if is_word {
+                code.wide()
+            } else {
+                code.narrow()
+            };
             code.lda(Operand::long(address.0)).cmp(Operand::immediate(value)).bne(&outside);
         }
         if let Some(copy) = self.brightness {
@@ -252,7 +256,10 @@ impl Supervisor<'_> {
         for channel in (0..8).rev() {
             code.lda(Reached.of(channel)).cmp(Operand::immediate(MARK)).lda(running).rol().sta(running);
         }
-        code.eor(Operand::immediate(0xFFFF_u16)).and(Operand::immediate(0xFF_u16)).sta(running).sta(self.game_channels());
+        code.eor(Operand::immediate(0xFFFF_u16))
+            .and(Operand::immediate(0xFF_u16))
+            .sta(running)
+            .sta(self.game_channels());
         for channel in self.channels() {
             let next = label("read").inner(&channel.compiled.number.to_string());
             code.narrow();
@@ -277,7 +284,12 @@ impl Supervisor<'_> {
         let [blanks, done] = ["blanks", "done"].map(|step| name.inner(step));
         let about = "Makes the game's store, and stops the effect if a load begins.";
         match sign {
-            LoadSign::ForcedBlank(value) => code.enter_with_byte(&name, about).lda(Operand::immediate(value)).sta(Operand::long(INIDISP)).jsl(&pause).rtl(),
+            LoadSign::ForcedBlank(value) => code
+                .enter_with_byte(&name, about)
+                .lda(Operand::immediate(value))
+                .sta(Operand::long(INIDISP))
+                .jsl(&pause)
+                .rtl(),
             LoadSign::Brightness => {
                 code.enter_with_byte(&name, about).sta(Operand::long(INIDISP)).php();
                 code.ora(Operand::immediate(0_u8)).bmi(&blanks).leave().bind(&blanks).jsl(&pause).leave()

@@ -25,13 +25,29 @@ pub struct TableEdits<'a> {
 
 impl<'a> TableEdits<'a> {
     /// Without a game that can be run, no table can move.
-    pub fn new(project: &'a Project, origin: &Origin, game: Option<&Game>, resources: &mut Resources) -> Result<Self, ExportError> {
+    pub fn new(
+        project: &'a Project,
+        origin: &Origin,
+        game: Option<&Game>,
+        resources: &mut Resources,
+    ) -> Result<Self, ExportError> {
         let mut edits = Self::default();
         let mut move_or_refuse = |error: ExportError| match (&error, game) {
-            (&ExportError::Unpatchable { channel, cause: Unpatchable::Outgrown | Unpatchable::Shared { .. }, .. }, Some(game)) => {
+            (
+                &ExportError::Unpatchable {
+                    channel, cause: Unpatchable::Outgrown | Unpatchable::Shared { .. }, ..
+                },
+                Some(game),
+            ) => {
                 let table = project.tables.iter().find(|table| table.channel == channel);
-                let (table, of_game) = table.zip(origin.channels.iter().find(|own| own.number == channel)).ok_or(error)?;
-                edits.moved.push(MovedTable::new(table, of_game, game.state.channels[usize::from(channel) % 8], project)?);
+                let (table, of_game) =
+                    table.zip(origin.channels.iter().find(|own| own.number == channel)).ok_or(error)?;
+                edits.moved.push(MovedTable::new(
+                    table,
+                    of_game,
+                    game.state.channels[usize::from(channel) % 8],
+                    project,
+                )?);
                 Ok(channel)
             }
             _ => Err(error),
@@ -64,15 +80,26 @@ impl<'a> TableEdits<'a> {
     pub fn for_trial(&self, rom: &GameRom, image: &Image) -> Vec<EditedTable> {
         let (mapping, length) = (rom.mapping, rom.bytes().len().next_multiple_of(cartridge::HALF_BANK));
         let in_place = self.in_place.iter().filter_map(|own| {
-            let changed: Vec<usize> = own.bytes.iter().filter(|(_, byte)| byte.old != byte.new).map(|(&at, _)| at as usize).collect();
+            let changed: Vec<usize> =
+                own.bytes.iter().filter(|(_, byte)| byte.old != byte.new).map(|(&at, _)| at as usize).collect();
             let is_edited = !changed.is_empty();
-            let holds = move |address| mapping.offset(address).is_some_and(|at| changed.contains(&cartridge::mirrored(at, length)));
+            let holds = move |address| {
+                mapping.offset(address).is_some_and(|at| changed.contains(&cartridge::mirrored(at, length)))
+            };
             is_edited.then(|| (own.table, Box::new(holds) as Box<dyn Fn(u32) -> bool>))
         });
-        let moved = self.moved.iter().zip(&image.moved_tables).map(|(own, &start)| {
-            (own.table, Box::new(move |address| address == start) as Box<dyn Fn(u32) -> bool>)
-        });
-        in_place.chain(moved).map(|(table, holds)| EditedTable { name: table.name.clone(), channel: table.channel, holds }).collect()
+        let moved =
+            self.moved.iter().zip(&image.moved_tables).map(|(own, &start)| {
+                (own.table, Box::new(move |address| address == start) as Box<dyn Fn(u32) -> bool>)
+            });
+        in_place
+            .chain(moved)
+            .map(|(table, holds)| EditedTable {
+                name: table.name.clone(),
+                channel: table.channel,
+                is_moved: self.moved.iter().any(|own| own.table.channel == table.channel),
+                holds,
+            })
+            .collect()
     }
 }
-

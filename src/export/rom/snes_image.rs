@@ -51,8 +51,10 @@ impl Image {
     pub fn add(&mut self, bytes: &[u8]) -> Result<u32, ExportError> {
         let mut start = self.searched;
         loop {
-            let gap =
-                self.bytes.get(start..start + bytes.len()).ok_or(ExportError::RomTooLarge { most_bytes: MAX_ROM_BYTES })?;
+            let gap = self
+                .bytes
+                .get(start..start + bytes.len())
+                .ok_or(ExportError::RomTooLarge { most_bytes: MAX_ROM_BYTES })?;
             start = match gap.iter().rposition(Option::is_some) {
                 _ if start % HALF_BANK + bytes.len() > HALF_BANK => (start + 1).next_multiple_of(HALF_BANK),
                 Some(taken) => start + taken + 1,

@@ -40,7 +40,8 @@ pub struct Caller {
 impl Caller {
     /// The program's code starts at `start`.
     pub fn new(program: &Program, start: u32, design: &Design<'_>, survey: &Survey) -> Self {
-        let widened = |waiting: &RangeInclusive<u32>| waiting.start().saturating_sub(LOOP_MARGIN)..=waiting.end() + LOOP_MARGIN;
+        let widened =
+            |waiting: &RangeInclusive<u32>| waiting.start().saturating_sub(LOOP_MARGIN)..=waiting.end() + LOOP_MARGIN;
         Self {
             entries: program.entry_addresses(start),
             inputs: design.inputs.iter().filter(|input| input.own_address.is_some()).cloned().collect(),
@@ -65,7 +66,8 @@ impl Caller {
         let mut ahead = Monitor::default();
         ahead.caller = Some(self.silenced());
         _ = run.clone().next_frame(&mut ahead);
-        let is_in_time = ahead.log.last_vblank_store.is_some_and(|last| last.line + LINES_FOR_VBLANK < run.system.timing().lines);
+        let is_in_time =
+            ahead.log.last_vblank_store.is_some_and(|last| last.line + LINES_FOR_VBLANK < run.system.timing().lines);
         self.vblank_after = Some(if is_in_time && !self.is_before_stores { ahead.log.vblank_stores } else { 0 });
         self.steps_in_frame = 0;
     }

@@ -29,7 +29,8 @@ pub struct TrialInput {
 
 impl TrialInput {
     pub fn read(&self, system: &System) -> i32 {
-        self.source.map_or(self.named.value, |source| source.value(|address| system.word_at(address)).cast_signed().into())
+        self.source
+            .map_or(self.named.value, |source| source.value(|address| system.word_at(address)).cast_signed().into())
     }
 }
 
@@ -104,12 +105,7 @@ pub struct Design<'a> {
 }
 
 impl<'a> Design<'a> {
-    pub fn new(
-        guest: &'a Guest,
-        bundle: &'a Bundle<'a>,
-        side: &'a GameSide,
-        resources: &'a mut Resources,
-    ) -> Self {
+    pub fn new(guest: &'a Guest, bundle: &'a Bundle<'a>, side: &'a GameSide, resources: &'a mut Resources) -> Self {
         let facts = guest.project.facts();
         let input = |((named, variable), &place): ((&NamedInput, &Variable), &Option<Binding>)| {
             let in_own_ram = place.map(|place| place.variable.address.0).filter(|address| side.ram.contains(address));
@@ -117,7 +113,8 @@ impl<'a> Design<'a> {
             let watched = named.camera.zip(facts).and_then(|(register, facts)| facts.source_of(register).variable());
             let source = if in_own_ram.is_some() { watched.map(Binding::from) } else { place };
             // A programmer will store a camera that nobody has found, so the trial cannot fault the file for it.
-            let camera = named.camera.map(|register| register.address).filter(|_| own_address.is_none() || source.is_some());
+            let camera =
+                named.camera.map(|register| register.address).filter(|_| own_address.is_none() || source.is_some());
             TrialInput { named: named.clone(), source, own_address, camera }
         };
         let inputs = bundle.plan.inputs.iter().zip(&bundle.variables).zip(&side.inputs).map(input).collect();
@@ -127,7 +124,8 @@ impl<'a> Design<'a> {
     /// The PPU's ports that the plan sets for the whole frame, a bit each.
     fn ports(&self) -> u64 {
         let plan = &self.bundle.plan;
-        let registers = plan.start.iter().map(|bits| bits.register).chain(plan.each_frame.iter().map(|own| own.register));
+        let registers =
+            plan.start.iter().map(|bits| bits.register).chain(plan.each_frame.iter().map(|own| own.register));
         let registers = registers.chain(plan.input_writes.iter().map(|write| write.register));
         let ports = registers.flat_map(|register| register.addresses()).filter(|port| (0x2100..0x2134).contains(port));
         ports.fold(0, |mask, port| mask | 1 << (port & 0x3F))
@@ -144,7 +142,11 @@ impl<'a> Design<'a> {
         let frames = self.bundle.plan.frames;
         let shown = self.side.frame_counter.map_or(0, |counter| {
             let next = usize::from(system.word_at(counter.address)) / counter.step.max(1);
-            if counter.done.is_some_and(|done| system.word_at(done) != 0) { frames - 1 } else { (next + frames - 1) % frames }
+            if counter.done.is_some_and(|done| system.word_at(done) != 0) {
+                frames - 1
+            } else {
+                (next + frames - 1) % frames
+            }
         });
         frames_of(&self.guest.project, &self.bundle.settings).start + shown as u32
     }
@@ -162,10 +164,17 @@ impl<'a> Design<'a> {
 
     fn compile(&mut self, values: &[i32]) -> Result<Compiled, ExportError> {
         let mut project = self.guest.compiled.project.clone();
-        for (TrialInput { named, .. }, &value) in self.inputs.iter().zip(values).filter(|(input, value)| input.named.value != **value) {
+        for (TrialInput { named, .. }, &value) in
+            self.inputs.iter().zip(values).filter(|(input, value)| input.named.value != **value)
+        {
             let [min, max] = named.range;
-            let value = if self.bundle.plan.wraps(named.input) { min + (value - min).rem_euclid(max + 1 - min) } else { value };
-            let range = if named.camera.is_some() && !self.is_dial(named.input) { [min.min(value), max.max(value)] } else { named.range };
+            let value =
+                if self.bundle.plan.wraps(named.input) { min + (value - min).rem_euclid(max + 1 - min) } else { value };
+            let range = if named.camera.is_some() && !self.is_dial(named.input) {
+                [min.min(value), max.max(value)]
+            } else {
+                named.range
+            };
             if let Input::Declared(index) = named.input {
                 [project.inputs[index].min, project.inputs[index].max] = range;
             }
@@ -204,10 +213,13 @@ impl<'a> Design<'a> {
         };
         let designed = |channel: &CompiledChannel| {
             let (number, ports) = (number_in_game(channel)?, channel.target.addresses());
-            let mut later = compiled.channels.iter().filter(|other| compiled.is_run_by_game(other) && other.number > number);
+            let mut later =
+                compiled.channels.iter().filter(|other| compiled.is_run_by_game(other) && other.number > number);
             let is_overridden = later.any(|other| other.target.addresses().iter().any(|port| ports.contains(port)));
             let mut units = BTreeMap::<u16, Vec<Write>>::new();
-            for step in trace.steps.iter().filter(|step| step.kind == StepKind::Data && step.channel == Some(channel.number)) {
+            for step in
+                trace.steps.iter().filter(|step| step.kind == StepKind::Data && step.channel == Some(channel.number))
+            {
                 units.entry(step.line).or_default().push(write(step));
             }
             Some(DesignedChannel { number, turn: if is_overridden { Turn::Before } else { Turn::After }, units })

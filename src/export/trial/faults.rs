@@ -2,9 +2,8 @@
 
 use std::mem::discriminant;
 
-use super::Design;
+use super::{Design, fixes};
 use crate::export::rehearsal::Difference;
-use crate::files::hex::Hex;
 use crate::files::text::{counted, quoted};
 use crate::game::Obstacle;
 use crate::hardware::Console;
@@ -12,7 +11,6 @@ use crate::hardware::snes::Instant;
 use crate::project::Project;
 use crate::project::binding::Condition;
 use crate::project::origin::RowRun;
-use crate::project::settings::ExportSettings;
 
 /// A blemish on fewer frames than this, such as a camera that is off by a frame while the game lags, is not seen.
 const FEWEST_NOTICED_FRAMES: usize = 4;
@@ -24,22 +22,45 @@ const SERIOUS_WEIGHT: usize = 8;
 pub enum Fault {
     Stopped(Obstacle),
     Idle(Idle),
-    EditUnread(String),
-    UsedRam { address: u32, is_write: bool },
-    TookChannel { channel: u8, when: Instant },
-    SwitchedOff { when: Instant, is_with_mdmaen: bool },
-    Overwrote { port: u32, when: Instant },
+    EditUnread {
+        name: String,
+        lacks_nmi: bool,
+    },
+    UsedRam {
+        address: u32,
+        is_write: bool,
+    },
+    TookChannel {
+        channel: u8,
+        when: Instant,
+    },
+    SwitchedOff {
+        when: Instant,
+        is_with_mdmaen: bool,
+    },
+    Overwrote {
+        port: u32,
+        when: Instant,
+    },
     SpoiltUpload,
     LostGameChannel(u8),
     WrongTables,
     Late,
-    Dropped { of: usize },
+    Dropped {
+        of: usize,
+    },
     /// These three have an input's index.
-    OutOfRange { input: usize, value: i32 },
+    OutOfRange {
+        input: usize,
+        value: i32,
+    },
     Behind(usize),
     /// The camera's variable does not have the value that the game stores for the frame.
     Strays(usize),
-    TornScroll { port: u32, when: Instant },
+    TornScroll {
+        port: u32,
+        when: Instant,
+    },
     Differs(RowRun),
 }
 
@@ -54,13 +75,30 @@ pub enum Idle {
 
 impl Fault {
     fn is_blemish(&self) -> bool {
-        matches!(self, Self::Late | Self::Dropped { .. } | Self::OutOfRange { .. } | Self::Behind(_) | Self::Strays(_) | Self::TornScroll { .. } | Self::Differs(_))
+        matches!(
+            self,
+            Self::Late
+                | Self::Dropped { .. }
+                | Self::OutOfRange { .. }
+                | Self::Behind(_)
+                | Self::Strays(_)
+                | Self::TornScroll { .. }
+                | Self::Differs(_)
+        )
+    }
+
+    /// Whether `other` follows from it, and so need not be told too.
+    fn explains(&self, other: &Self) -> bool {
+        matches!(
+            (self, other),
+            (Self::UsedRam { .. }, Self::WrongTables) | (Self::Dropped { .. }, Self::Behind(_) | Self::Strays(_))
+        )
     }
 
     /// What it adds to a score on each frame.
     fn weight(&self) -> usize {
         match self {
-            Self::Stopped(_) | Self::EditUnread(_) => 1000 * SERIOUS_WEIGHT,
+            Self::Stopped(_) | Self::EditUnread { .. } => 1000 * SERIOUS_WEIGHT,
             Self::Idle(_) => 4 * SERIOUS_WEIGHT,
             Self::Late | Self::Dropped { .. } => 2,
             _ if self.is_blemish() => 1,
@@ -107,10 +145,11 @@ impl Tally {
 
     pub(super) fn findings(&self, design: Option<&Design<'_>>, project: &Project) -> Vec<Difference> {
         let mut faults: Vec<&(Fault, usize)> = self.noticed().collect();
+        let all = faults.clone();
+        faults.retain(|(fault, _)| !all.iter().any(|(cause, _)| cause.explains(fault)));
         faults.sort_by_key(|(fault, count)| std::cmp::Reverse(fault.weight() * count));
         let finding = |(fault, count): &(Fault, usize)| {
-            let fix = design.and_then(|design| self.fix(fault, design, project));
-            let fix = fix.map(|(label, export)| (label, Project { export, ..project.clone() }));
+            let fix = design.and_then(|design| fixes::fix(fault, design, project));
             Difference { message: self.message(fault, *count, design), fix }
         };
         faults.into_iter().map(finding).collect()
@@ -129,7 +168,9 @@ impl Tally {
             Some((name, None)) => format!("the input {name}"),
             None => String::new(),
         };
-        let name_of = |port: &u32| Console::Snes.register_at(*port).map_or_else(|| format!("${port:04X}"), |register| register.name.clone());
+        let name_of = |port: &u32| {
+            Console::Snes.register_at(*port).map_or_else(|| format!("${port:04X}"), |register| register.name.clone())
+        };
         let repeats = design.is_some_and(|design| design.bundle.plan.sets_up_every_frame);
         let or_repeat = if repeats { "" } else { ", or set the effect up on every frame" };
         match fault {
@@ -139,10 +180,19 @@ impl Tally {
                     Obstacle::Crashes { frame } => ("crashes", *frame),
                     _ => ("stops", 0),
                 };
-                format!("With the {export} in it the game {deed} on frame {frame}, and the plain game does not. Try other RAM and other channels.")
+                format!(
+                    "With the {export} in it the game {deed} on frame {frame}, and the plain game does not. Try other RAM and other channels."
+                )
             }
-            Fault::Idle(cause) => format!("The effect is off on {} of the game standing still: {}", counted(count, "frame"), cause.describe()),
-            Fault::EditUnread(name) => format!(
+            Fault::Idle(cause) => format!(
+                "The effect is off on {} of the game standing still: {}",
+                counted(count, "frame"),
+                cause.describe()
+            ),
+            Fault::EditUnread { name, lacks_nmi: true } => {
+                format!("The channel never came to the new place of {}: {}", quoted(name), Idle::NoNmi.describe())
+            }
+            Fault::EditUnread { name, .. } => format!(
                 "The game never read your edit to {}. It may copy the table, or point the channel at it after the hook has run.",
                 quoted(name)
             ),
@@ -158,7 +208,11 @@ impl Tally {
                 "The game {} {}, which switched the effect off on {often}. {}",
                 if *is_with_mdmaen { "cleared HDMAEN with a 16-bit store to $420B" } else { "stored HDMAEN" },
                 at(when),
-                if *is_with_mdmaen { "Only a change to the game can mend that.".to_owned() } else { format!("Name the game's copy of HDMAEN if it has one{or_repeat}.") }
+                if *is_with_mdmaen {
+                    "Only a change to the game can mend that.".to_owned()
+                } else {
+                    format!("Name the game's copy of HDMAEN if it has one{or_repeat}.")
+                }
             ),
             Fault::Overwrote { port, when } => format!(
                 "The game stored {} {}, so the effect looks wrong on {often}. Use an effect that does not need that register{or_repeat}.",
@@ -172,7 +226,9 @@ impl Tally {
             Fault::LostGameChannel(channel) => format!(
                 "The game's own table on channel {channel} was off on {often}. Name the game's copy of HDMAEN if it has one."
             ),
-            Fault::WrongTables => format!("On {often} the effect's channels did not send what the design has, and no store of the game's explains it."),
+            Fault::WrongTables => format!(
+                "On {often} the effect's channels did not send what the design has, and no store of the game's explains it."
+            ),
             Fault::Late => format!(
                 "V-blank ran out on {often} before the {export} could show the next frame, so the effect stutters or flickers there."
             ),
@@ -182,10 +238,13 @@ impl Tally {
             ),
             Fault::OutOfRange { input: index, value } => {
                 let [min, max] = input(index).map_or([0; 2], |input| input.named.range);
-                format!("The game gave {} the value {value}, and the design's range is {min} to {max}. Widen that, or bind another variable.", subject(index))
+                format!(
+                    "The game gave {} the value {value}, and the design's range is {min} to {max}. Widen that, or bind another variable.",
+                    subject(index)
+                )
             }
             Fault::Behind(index) => format!(
-                "The effect follows {} a frame late on {often}, since there is too little V-blank left to make its tables in.",
+                "The effect follows {} a frame late on {often}, since its tables cannot be made between the game's work and the picture.",
                 subject(index)
             ),
             Fault::Strays(index) => match input(index).and_then(|input| input.source) {
@@ -208,32 +267,6 @@ impl Tally {
                 "On {often} the picture differs from the design, at first on row{} {rows}. The {export}'s time may have moved one of the game's own writes in mid-frame.",
                 if rows.first == rows.last { "" } else { "s" }
             ),
-        }
-    }
-
-    /// What a button says, and the settings that it gives.
-    fn fix(&self, fault: &Fault, design: &Design<'_>, project: &Project) -> Option<(&'static str, ExportSettings)> {
-        let (settings, plan) = (project.export.clone(), &design.bundle.plan);
-        let repeat = (!plan.sets_up_every_frame).then(|| ("Set it up on every frame", ExportSettings { every_frame: true, ..settings.clone() }));
-        match *fault {
-            Fault::TookChannel { channel, .. } => {
-                let is_allowed = |other: &u8| settings.channels.is_empty() || settings.channels.contains(other);
-                let others = |is_allowed: &dyn Fn(&u8) -> bool| {
-                    let free = (0..8).filter(|&other| other != channel && project.claim_on(other).is_none());
-                    Some(free.filter(is_allowed).collect::<Vec<u8>>()).filter(|channels| channels.len() >= plan.channels.len())
-                };
-                let channels = others(&is_allowed).or_else(|| others(&|_| true));
-                channels.map(|channels| ("Keep off that channel", ExportSettings { channels, ..settings })).or(repeat)
-            }
-            Fault::SwitchedOff { when, .. } | Fault::Overwrote { when, .. } => repeat.filter(|_| when.is_vblank),
-            Fault::UsedRam { address, .. } => {
-                let free = project.facts()?.free_ram.value;
-                let (range, bytes) = (free.start.0..free.start.0.saturating_add(free.bytes), design.side.ram.len() as u32);
-                let start = if range.contains(&address) { (address + 0x400) & !0xFF } else { range.start };
-                (start + bytes <= range.end).then_some(("Use other RAM", ExportSettings { ram: Some(Hex(start)), ..settings }))
-            }
-            Fault::Idle(Idle::Condition { .. }) => Some(("Show it on every screen", ExportSettings { conditions: Vec::new(), ..settings })),
-            _ => None,
         }
     }
 }

@@ -10,6 +10,7 @@
 mod caller;
 mod design;
 mod faults;
+mod fixes;
 mod monitor;
 mod play;
 mod survey;
@@ -108,6 +109,7 @@ pub struct Hooked<'a> {
 pub struct EditedTable {
     pub name: String,
     pub channel: u8,
+    pub is_moved: bool,
     /// Says whether a bus address is that of a changed byte.
     pub holds: Box<dyn Fn(u32) -> bool>,
 }

@@ -134,7 +134,8 @@ impl Monitor {
 
     #[inline]
     fn touch(&mut self, address: u32, is_write: bool) {
-        if let Some(offset) = snes::wram_offset(address).filter(|offset| !self.is_own && self.claims.ram.contains(offset))
+        if let Some(offset) =
+            snes::wram_offset(address).filter(|offset| !self.is_own && self.claims.ram.contains(offset))
             && self.log.ram_use.is_none_or(|(_, was_write)| is_write && !was_write)
         {
             self.log.ram_use = Some((snes::WRAM + offset as u32, is_write));
@@ -209,7 +210,8 @@ impl Monitor {
             self.note_channel_use(dma.channel, system.now());
             for (source, index) in dma.addresses().zip(0..) {
                 self.touch(source, dma.dmap.is_reversed());
-                let port = 0x2100 | u32::from(dma.bbad.wrapping_add(dma.dmap.pattern()[index % dma.dmap.pattern().len()]));
+                let port =
+                    0x2100 | u32::from(dma.bbad.wrapping_add(dma.dmap.pattern()[index % dma.dmap.pattern().len()]));
                 match port {
                     WMDATA => self.touch(system.wram_port_address() + index as u32, !dma.dmap.is_reversed()),
                     // Some games keep a block of registers' values, and send it by DMA.

@@ -6,7 +6,7 @@ use super::design::{Design, transfers};
 use super::faults::{Fault, Idle, Tally};
 use super::monitor::{Claims, FrameLog, Monitor, SCROLLS};
 use super::survey::{PlainFrame, hdma_channels};
-use super::{Driver, Play, Subject, Survey, Trial, TrialFrame};
+use super::{Driver, EditedTable, Play, Subject, Survey, Trial, TrialFrame};
 use crate::export::ExportError;
 use crate::game::Run;
 use crate::hardware::snes::System;
@@ -67,6 +67,7 @@ impl Subject<'_> {
         let tally = Tally::new(matches!(self.driver, Driver::Hook(_)));
         let mut played = Played { frames: Vec::new(), tally, late_stores: BTreeSet::new(), own_cycles: Vec::new() };
         let mut unread: Vec<usize> = (0..self.edited_tables.len()).collect();
+        let mut had_nmi = false;
         for (play, plain) in Play::ALL.into_iter().zip(&survey.plays) {
             let mut player = match self.game.start() {
                 Ok(run) => Player::new(self, run, design.as_deref()),
@@ -85,8 +86,9 @@ impl Subject<'_> {
                     return Ok(played);
                 }
                 player.run.system.hold(play.buttons(number));
-                let Some(trace) = player.next_frame(play, design.as_deref_mut(), survey, &mut played)? else { break };
-                let lost = steady_channels & !hdma_channels(&trace) & !design.as_ref().map_or(0, |own| own.claims().channels);
+                let Some(trace) = player.next_frame(play, design.as_deref_mut(), &mut played)? else { break };
+                let lost =
+                    steady_channels & !hdma_channels(&trace) & !design.as_ref().map_or(0, |own| own.claims().channels);
                 if lost != 0 && player.monitor.log.is_lit {
                     played.tally.add(Fault::LostGameChannel(lost.trailing_zeros() as u8));
                 }
@@ -94,6 +96,7 @@ impl Subject<'_> {
                     let table = &self.edited_tables[index];
                     !trace.steps.iter().any(|step| step.channel == Some(table.channel) && (table.holds)(step.source))
                 });
+                had_nmi = player.monitor.log.had_nmi;
                 busy_frames += usize::from(!survey.is_waiting_at(player.run.system.cpu.program_address()));
             }
             let is_busy = |frame: &&PlainFrame| !survey.is_waiting_at(frame.address);
@@ -101,7 +104,8 @@ impl Subject<'_> {
             played.tally.add_on(dropped, Fault::Dropped { of: plain.len() });
         }
         for index in unread {
-            played.tally.add(Fault::EditUnread(self.edited_tables[index].name.clone()));
+            let EditedTable { name, is_moved, .. } = &self.edited_tables[index];
+            played.tally.add(Fault::EditUnread { name: name.clone(), lacks_nmi: *is_moved && !had_nmi });
         }
         Ok(played)
     }
@@ -124,17 +128,19 @@ impl<'a> Player<'a> {
             Driver::Hook(hook) => {
                 hook.started.is_some_and(|phase| phase.held(|address| self.run.system.word_at(address)) == phase.value)
             }
-            Driver::Calls(_) => !self.has_loaded && self.monitor.caller.as_ref().is_some_and(|caller| caller.is_started()),
+            Driver::Calls(_) => {
+                !self.has_loaded && self.monitor.caller.as_ref().is_some_and(|caller| caller.is_started())
+            }
         }
     }
 
     /// Why a hook has not started its effect.
-    fn idleness(&self, survey: &Survey) -> Option<Idle> {
+    fn idleness(&self) -> Option<Idle> {
         let Driver::Hook(hook) = &self.subject.driver else { return None };
         let held = |condition: Condition| (condition, condition.held(|address| self.run.system.word_at(address)));
         Some(match hook.conditions.iter().copied().map(held).find(|(condition, held)| condition.value != *held) {
             Some((condition, held)) => Idle::Condition { condition, held },
-            None if !survey.has_nmi => Idle::NoNmi,
+            None if !self.monitor.log.had_nmi => Idle::NoNmi,
             None if !self.monitor.log.is_lit => Idle::ScreenOff,
             None => Idle::NoTurn,
         })
@@ -145,7 +151,6 @@ impl<'a> Player<'a> {
         &mut self,
         play: Play,
         design: Option<&mut Design<'_>>,
-        survey: &Survey,
         played: &mut Played,
     ) -> Result<Option<Trace>, ExportError> {
         let was_started = self.is_started();
@@ -173,7 +178,7 @@ impl<'a> Player<'a> {
                 played.late_stores.extend(self.monitor.log.late_store);
                 designed = self.judge(design, &inputs, before, without_us, &shown, &mut faults)?;
             } else if play == Play::Standing && self.run.frames > FRAMES_TO_START {
-                faults.extend(self.idleness(survey).map(Fault::Idle));
+                faults.extend(self.idleness().map(Fault::Idle));
             }
             // While a game loads, it may clear all of its RAM.
             let ram_use = self.monitor.log.ram_use.filter(|_| self.monitor.log.is_lit);
@@ -196,7 +201,8 @@ impl<'a> Player<'a> {
                 *scrolls = stored.to_vec();
             }
             let read = input.read(at_vblank);
-            let distance = |&stored: &u16| (i32::from(stored) - read + SCROLL_SPAN / 2).rem_euclid(SCROLL_SPAN) - SCROLL_SPAN / 2;
+            let distance =
+                |&stored: &u16| (i32::from(stored) - read + SCROLL_SPAN / 2).rem_euclid(SCROLL_SPAN) - SCROLL_SPAN / 2;
             read + scrolls.iter().map(distance).min_by_key(|distance| distance.abs()).unwrap_or_default()
         });
         inputs.collect()
@@ -232,17 +238,26 @@ impl<'a> Player<'a> {
         let intrusions = self.monitor.intrusions;
         if sent != wanted.transfers {
             let mut explanation = None;
-            for (values, fault) in [(&self.last_inputs, Fault::Behind as fn(usize) -> Fault), (&as_read, Fault::Strays), (&next, Fault::Strays)] {
+            for (values, fault) in [
+                (&self.last_inputs, Fault::Behind as fn(usize) -> Fault),
+                (&as_read, Fault::Strays),
+                (&next, Fault::Strays),
+            ] {
                 let other = values.iter().zip(inputs).position(|(other, input)| other != input);
                 let is_covered = design.inputs.iter().zip(values).all(|(input, &value)| design.covers(input, value));
-                if explanation.is_none() && other.is_some() && is_covered && design.frame(frame, values)?.transfers == sent {
+                if explanation.is_none()
+                    && other.is_some()
+                    && is_covered
+                    && design.frame(frame, values)?.transfers == sent
+                {
                     explanation = other.map(fault);
                 }
             }
             let FrameLog { was_in_time, was_late, .. } = self.monitor.log;
             let is_late = was_late || (!was_in_time && design.bundle.plan.runs_each_frame());
             let taken = intrusions.channel.map(|(channel, when)| Fault::TookChannel { channel, when });
-            let switched_off = intrusions.hdmaen.map(|(when, is_with_mdmaen)| Fault::SwitchedOff { when, is_with_mdmaen });
+            let switched_off =
+                intrusions.hdmaen.map(|(when, is_with_mdmaen)| Fault::SwitchedOff { when, is_with_mdmaen });
             faults.push(match explanation {
                 Some(_) if is_late => Fault::Late,
                 Some(fault) => fault,

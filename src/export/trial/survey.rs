@@ -24,7 +24,6 @@ pub struct Survey {
     pub hdmaen_values: BTreeSet<u8>,
     /// The bus addresses of the stores that could have started a load, and after which the game played on.
     pub stores_in_play: BTreeSet<u32>,
-    pub has_nmi: bool,
     /// Whether it uses the PPU or DMA in V-blank after its NMI handler has returned.
     pub uploads_after_nmi: bool,
 }
@@ -43,10 +42,11 @@ pub(super) fn hdma_channels(trace: &Trace) -> u8 {
 
 impl Survey {
     pub fn new(game: &Game, is_cancelled: &dyn Fn() -> bool) -> Result<Self, ExportError> {
-        let mut start = game.start().map_err(|obstacle| Error::new(format!("the game cannot be run, since {obstacle}")))?;
+        let mut start =
+            game.start().map_err(|obstacle| Error::new(format!("the game cannot be run, since {obstacle}")))?;
         start.system.set_detail(Detail::Steps);
         let (plays, hdmaen_values, stores_in_play) = Default::default();
-        let mut survey = Self { plays, waiting_loop: None, hdmaen_values, stores_in_play, has_nmi: false, uploads_after_nmi: false };
+        let mut survey = Self { plays, waiting_loop: None, hdmaen_values, stores_in_play, uploads_after_nmi: false };
         for play in Play::ALL {
             let (mut run, mut monitor) = (start.clone(), Monitor::default());
             while run.frames < play.frames() {
@@ -57,7 +57,6 @@ impl Survey {
                 let last_signs = std::mem::take(&mut monitor.log.load_signs);
                 monitor.begin_frame();
                 let Ok(frame) = run.next_frame(&mut monitor) else { break };
-                survey.has_nmi |= monitor.log.had_nmi;
                 survey.uploads_after_nmi |= monitor.log.stores_after_nmi;
                 survey.hdmaen_values.extend(&monitor.log.hdmaen_values);
                 survey.stores_in_play.extend(last_signs.into_iter().filter(|_| monitor.log.is_lit));
@@ -77,7 +76,9 @@ impl Survey {
 /// The short stretch of code that holds the most of `addresses`.
 fn usual_place(mut addresses: Vec<u32>) -> Option<RangeInclusive<u32>> {
     addresses.sort_unstable();
-    let stretch = |first: usize| &addresses[first..addresses.partition_point(|&other| other < addresses[first] + LONGEST_LOOP_BYTES)];
+    let stretch = |first: usize| {
+        &addresses[first..addresses.partition_point(|&other| other < addresses[first] + LONGEST_LOOP_BYTES)]
+    };
     let fullest = (0..addresses.len()).map(stretch).max_by_key(|stretch| stretch.len())?;
     (RAREST_WAIT * fullest.len() >= addresses.len()).then(|| fullest[0]..=fullest[fullest.len() - 1])
 }

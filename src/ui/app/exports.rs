@@ -75,7 +75,9 @@ impl App {
 
     /// Tells the project where its game's ROM is now.
     pub(super) fn use_game_rom(&mut self, path: PathBuf) -> Result<()> {
-        if let Some(stored) = self.editor.document.project.origin.as_mut().and_then(|origin| origin.stored_game.as_mut()) {
+        if let Some(stored) =
+            self.editor.document.project.origin.as_mut().and_then(|origin| origin.stored_game.as_mut())
+        {
             let moved = StoredGame { rom: path, ..stored.clone() };
             Game::restored(&moved)?;
             *stored = moved;

@@ -63,7 +63,8 @@ impl App {
     fn suggestion(&self, usage: FileUse) -> (PathBuf, String) {
         let document = &self.editor.document;
         let last_export = document.project.export.path.as_ref().filter(|_| usage == FileUse::Export);
-        let is_patch = usage == FileUse::PatchedRom || (usage == FileUse::Export && document.project.export_format() == Format::Bps);
+        let is_patch = usage == FileUse::PatchedRom
+            || (usage == FileUse::Export && document.project.export_format() == Format::Bps);
         let is_for_game = is_patch || matches!(usage, FileUse::OtherScreen | FileUse::GameRom);
         let rom = document.project.stored_game().map(|game| &game.rom).filter(|_| is_for_game);
         let folder = match last_export.or(rom).or(document.path.as_ref()).or(self.editor.preferences.recent.first()) {

@@ -154,7 +154,9 @@ impl ExportDialog {
         if self.source.as_ref() != Some(editor.project()) {
             let project = self.source.insert(editor.project().clone()).clone();
             let mut resources = editor.preview.resources.clone();
-            self.task = Some(Task::start_when_still(&editor.context, move |is_cancelled| make(&project, &mut resources, is_cancelled)));
+            self.task = Some(Task::start_when_still(&editor.context, move |is_cancelled| {
+                make(&project, &mut resources, is_cancelled)
+            }));
         }
         if let Some(outcome) = self.task.as_mut().and_then(Task::finished) {
             (self.made, self.task) = (Some(outcome.unwrap_or_else(|failure| Err(failure.to_string()))), None);

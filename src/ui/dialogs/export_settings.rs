@@ -61,7 +61,10 @@ pub fn show(form: &mut Form<'_>, editor: &mut Editor, taken: &[u8]) -> Option<Er
         form.row("Game", "The ROM that the export is tried in. It is only ever read.", |ui, _| {
             let name = game.rom.file_name().unwrap_or_default().to_string_lossy();
             let button = ui.add(Button::new(name).truncate()).accessible_name("Choose the game's ROM");
-            errand = button.on_hover_text(format!("{}\nClick if it has moved.", game.rom.display())).clicked().then_some(Errand::ChooseRom);
+            errand = button
+                .on_hover_text(format!("{}\nClick if it has moved.", game.rom.display()))
+                .clicked()
+                .then_some(Errand::ChooseRom);
         });
     }
     let settings = &mut project.export;
@@ -104,7 +107,8 @@ pub fn show(form: &mut Form<'_>, editor: &mut Editor, taken: &[u8]) -> Option<Er
         }
         Output::GamePatch => {
             if let Some(compiled) = &compiled {
-                errand = conditions(form, &mut settings.conditions, compiled.project.stored_game().is_some()).or(errand);
+                errand =
+                    conditions(form, &mut settings.conditions, compiled.project.stored_game().is_some()).or(errand);
                 errand = routine_settings(form, settings, format, compiled, taken).or(errand);
             }
         }
@@ -198,8 +202,7 @@ fn routine_settings(
         other => other.follow_camera_mut().is_some_and(|follows| *follows),
     });
     let unbound = if format == Format::Bps { "it stays still" } else { "a new variable" };
-    let [camera, centre] =
-        if format == Format::Uberasm { ["the layer's", "the player"] } else { [unbound; 2] };
+    let [camera, centre] = if format == Format::Uberasm { ["the layer's", "the player"] } else { [unbound; 2] };
     let camera = if learnt.addresses().is_some() { "as watched" } else { camera };
     let help = "A 16-bit variable of the game's. Without one, the game stores to a variable that the file names.";
     if has_camera || inputs.iter().any(|input| input.camera.is_some()) {

@@ -50,7 +50,8 @@ impl ScreensDialog {
             let (stored, states) = (editor.project().stored_game().cloned(), self.states.clone());
             let stored = stored.filter(|_| !states.is_empty());
             self.signs = None;
-            self.task = stored.map(|stored| Task::start_when_still(&editor.context, move |_| find_signs(&stored, &states)));
+            self.task =
+                stored.map(|stored| Task::start_when_still(&editor.context, move |_| find_signs(&stored, &states)));
         }
         if let Some(outcome) = self.task.as_mut().and_then(Task::finished) {
             (self.signs, self.task) = (Some(outcome.flatten()), None);
@@ -95,7 +96,9 @@ fn list_states(ui: &mut Ui, states: &mut Vec<PathBuf>) {
 /// Says whether the sign has been chosen.
 fn sign_row(ui: &mut Ui, sign: &ScreenSign, editor: &mut Editor) -> bool {
     let elsewhere: Vec<String> = sign.elsewhere.iter().map(|value| format!("${value:02X}")).collect();
-    for text in [format!("${:06X}", sign.condition.address.0), format!("${:02X}", sign.condition.value), elsewhere.join(" ")] {
+    for text in
+        [format!("${:06X}", sign.condition.address.0), format!("${:02X}", sign.condition.value), elsewhere.join(" ")]
+    {
         ui.label(RichText::new(text).monospace());
     }
     ui.weak(if sign.is_read { "The game reads it here" } else { "" });

@@ -1,6 +1,9 @@
 //! Binds inputs to the game: the user clicks a sprite or a layer, and picks among the variables that track it.
 
-use egui::{ComboBox, CursorIcon, Image, ProgressBar, RichText, ScrollArea, Sense, Stroke, TextureHandle, TextureOptions, Ui, vec2};
+use egui::{
+    ComboBox, CursorIcon, Image, ProgressBar, RichText, ScrollArea, Sense, Stroke, TextureHandle, TextureOptions, Ui,
+    vec2,
+};
 
 use super::{Dialog, Outcome, begin, buttons};
 use crate::compile::NamedInput;
@@ -59,11 +62,13 @@ impl TrackingDialog {
             ui.vertical(|ui| ScrollArea::vertical().max_height(picture_height).show(ui, |ui| self.show_findings(ui)));
         });
         let axes = self.found.iter().flatten().flatten();
-        let bindings: Vec<_> = axes.filter_map(|axis| Some((axis.input?, axis.trackers.get(axis.chosen)?.binding))).collect();
+        let bindings: Vec<_> =
+            axes.filter_map(|axis| Some((axis.input?, axis.trackers.get(axis.chosen)?.binding))).collect();
         let bind = (!bindings.is_empty()).then_some((true, "Bind"));
         let Some(binds) = buttons(ui, bind.into_iter().chain([(false, "Back")])) else { return Outcome::Stays };
         if binds {
-            let named: Vec<_> = bindings.into_iter().map(|(input, binding)| (self.inputs[input].name.clone(), binding)).collect();
+            let named: Vec<_> =
+                bindings.into_iter().map(|(input, binding)| (self.inputs[input].name.clone(), binding)).collect();
             editor.tell(format!("Bound {}.", listed(&named.iter().map(|(name, _)| name.clone()).collect::<Vec<_>>())));
             editor.document.project.export.bind.extend(named);
             editor.document.name_step("Bind inputs");
@@ -74,8 +79,12 @@ impl TrackingDialog {
     /// Starts on the likeliest variable, and on the input that is likeliest to be meant.
     fn axis(&self, axis: usize, trackers: Vec<Tracker>) -> Axis {
         let is_meant = |input: &NamedInput| match (self.clicked.map(|(_, tracked)| tracked), input.camera) {
-            (Some(Tracked::Layer { layer, .. }), Some(register)) => register.role.layer() == Some(layer) && scroll_axis(register) == axis,
-            (Some(Tracked::Sprite { .. }), None) => input.name.rsplit('_').next().is_some_and(|end| end.eq_ignore_ascii_case(AXES[axis])),
+            (Some(Tracked::Layer { layer, .. }), Some(register)) => {
+                register.role.layer() == Some(layer) && scroll_axis(register) == axis
+            }
+            (Some(Tracked::Sprite { .. }), None) => {
+                input.name.rsplit('_').next().is_some_and(|end| end.eq_ignore_ascii_case(AXES[axis]))
+            }
             _ => false,
         };
         Axis { trackers, chosen: 0, input: self.inputs.iter().position(is_meant) }
@@ -94,8 +103,11 @@ impl TrackingDialog {
                 ui.painter_at(response.rect).circle_stroke(centre, 9.0 - width / 2.0, Stroke::new(width, colour));
             }
         }
-        let pixel = response.hover_pos().map(|position| (position - corner) / zoom).map(|at| [at.x as usize, at.y as usize]);
-        if let Some(([x, row], tracked)) = pixel.and_then(|[x, row]| Some(([x, row], Tracked::at(&self.screen, x, row)?))) {
+        let pixel =
+            response.hover_pos().map(|position| (position - corner) / zoom).map(|at| [at.x as usize, at.y as usize]);
+        if let Some(([x, row], tracked)) =
+            pixel.and_then(|[x, row]| Some(([x, row], Tracked::at(&self.screen, x, row)?)))
+        {
             if response.clicked() {
                 self.start_search(editor, tracked);
                 self.clicked = Some(([x, row], tracked));
@@ -106,7 +118,10 @@ impl TrackingDialog {
     }
 
     fn start_search(&mut self, editor: &Editor, tracked: Tracked) {
-        let Some((stored, facts)) = editor.project().stored_game().cloned().zip(editor.project().facts().cloned()) else { return };
+        let Some((stored, facts)) = editor.project().stored_game().cloned().zip(editor.project().facts().cloned())
+        else {
+            return;
+        };
         self.found = None;
         self.search = Some(Watching::start(&editor.context, move |goes_on| {
             let trackers = Game::restored(&stored)?.track(tracked, &facts, goes_on);
@@ -137,7 +152,9 @@ impl TrackingDialog {
 fn show_axis(ui: &mut Ui, axis: &mut Axis, name: &str, inputs: &[NamedInput]) {
     ui.add_space(8.0);
     if axis.trackers.is_empty() {
-        ui.label(format!("{name}: none. It may not have moved that way. A state in which it is free to move shows more."));
+        ui.label(format!(
+            "{name}: none. It may not have moved that way. A state in which it is free to move shows more."
+        ));
         return;
     }
     ui.horizontal(|ui| {
@@ -152,7 +169,8 @@ fn show_axis(ui: &mut Ui, axis: &mut Axis, name: &str, inputs: &[NamedInput]) {
             ui.radio_value(&mut axis.chosen, index, RichText::new(tracker.binding.to_string()).monospace());
             ui.weak(format!("{}%", tracker.percent));
             if tracker.is_in_oam_copy {
-                ui.weak("OAM").on_hover_text("It is in the game's copy of OAM, so it is wrong if the sprite's number changes.");
+                ui.weak("OAM")
+                    .on_hover_text("It is in the game's copy of OAM, so it is wrong if the sprite's number changes.");
             }
         });
     }

@@ -33,7 +33,8 @@ impl TrialPlayer {
         let Some(last) = trial.frames.len().checked_sub(1) else { return };
         self.advance(ui, trial.frames.len());
         let frame = &trial.frames[self.frame];
-        let load = |name: &str, picture: &Picture| ui.ctx().load_texture(name, colour_image(picture), TextureOptions::NEAREST);
+        let load =
+            |name: &str, picture: &Picture| ui.ctx().load_texture(name, colour_image(picture), TextureOptions::NEAREST);
         let textures = match self.textures.take() {
             Some((shown, textures)) if shown == self.frame => textures,
             _ => [load("designed", &frame.designed), load("tried", &frame.shown)],
@@ -78,8 +79,10 @@ impl TrialPlayer {
 fn mark_wrong_frames(ui: &Ui, trial: &Trial, slider: Rect) {
     let rail = slider.shrink2(vec2(slider.height() / 2.5, 0.0));
     let width = rail.width() / trial.frames.len() as f32;
-    for (index, _) in trial.frames.iter().enumerate().filter(|(_, frame)| frame.is_wrong && !trial.findings.is_empty()) {
-        let mark = Rect::from_min_size(rail.left_bottom() + vec2(index as f32 * width, 0.0), vec2(width.ceil(), MARK_HEIGHT));
+    for (index, _) in trial.frames.iter().enumerate().filter(|(_, frame)| frame.is_wrong && !trial.findings.is_empty())
+    {
+        let mark =
+            Rect::from_min_size(rail.left_bottom() + vec2(index as f32 * width, 0.0), vec2(width.ceil(), MARK_HEIGHT));
         ui.painter().rect_filled(mark, 0.0, theme::severity(ui, Severity::Warning));
     }
 }

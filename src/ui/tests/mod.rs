@@ -8,6 +8,7 @@ mod inputs;
 mod keys;
 mod legibility;
 mod numbers;
+mod patching;
 mod pixels;
 mod safety;
 mod selection;

@@ -115,7 +115,13 @@ impl<'a> Form<'a> {
     }
 
     /// As [`Self::optional_hex`], for a value that has a text of its own.
-    pub fn optional_text<T: FromStr + Display>(&mut self, label: &str, help: &str, value: &mut Option<T>, when_empty: &str) {
+    pub fn optional_text<T: FromStr + Display>(
+        &mut self,
+        label: &str,
+        help: &str,
+        value: &mut Option<T>,
+        when_empty: &str,
+    ) {
         self.row(label, help, |ui, _| {
             let view = value.as_ref().map(T::to_string).unwrap_or_default();
             let parse = |text: &str| if text.trim().is_empty() { Some(None) } else { text.parse().ok().map(Some) };

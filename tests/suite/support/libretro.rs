@@ -48,8 +48,11 @@ extern "C" fn ignore() -> usize {
 /// With libretro's numbers.
 #[derive(Clone, Copy)]
 pub enum Button {
+    Select = 2,
+    Start = 3,
     Up = 4,
     Left = 6,
+    Right = 7,
     R = 11,
 }
 
@@ -176,6 +179,11 @@ impl Emulator {
         state().picture.clone()
     }
 
+    /// That of the last frame.
+    pub fn picture(&self) -> Picture {
+        state().picture.clone().unwrap()
+    }
+
     /// Runs some frames with a button held, and lets go of it.
     pub fn press(&mut self, button: Button, frames: usize) {
         state().held = 1 << button as u16;
@@ -192,7 +200,14 @@ impl Emulator {
         }
     }
 
-    #[allow(dead_code, reason = "only the benchmarks save states")]
+    pub fn load_state(&mut self, state: &[u8]) {
+        unsafe {
+            let load =
+                self.library.get::<unsafe extern "C" fn(*const u8, usize) -> bool>(b"retro_unserialize").unwrap();
+            assert!(load(state.as_ptr(), state.len()));
+        }
+    }
+
     pub fn save_state(&self) -> Vec<u8> {
         unsafe {
             let size = self.library.get::<unsafe extern "C" fn() -> usize>(b"retro_serialize_size").unwrap();

@@ -1,6 +1,8 @@
+pub mod bps;
 pub mod gba_game;
 pub mod libretro;
 pub mod pictures;
+pub mod two_screens;
 
 use std::fs;
 use std::path::{Path, PathBuf};
