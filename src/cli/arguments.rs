@@ -193,6 +193,9 @@ pub struct Watch {
     /// A save state of another screen. The bytes that tell this screen from it are listed, for --while. It can be repeated
     #[arg(long, value_name = "STATE")]
     pub other: Vec<PathBuf>,
+    /// A save state from elsewhere in this level, in which those bytes must be as they are here. It can be repeated
+    #[arg(long, value_name = "STATE", requires = "other")]
+    pub same: Vec<PathBuf>,
     /// A pixel of a sprite or a layer. The variables that track it are listed, for --bind
     #[arg(long, value_name = "X,Y", value_parser = parse_pixel)]
     pub track: Option<[usize; 2]>,

@@ -1,6 +1,6 @@
 //! The command that prints what is known of a save state's game, and looks for its variables.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
 
@@ -31,8 +31,10 @@ pub fn watch(file: &SceneFile, options: &arguments::Watch, rom: Option<&Path>) -
         let (game, stopped) =
             (Game::restored(&stored)?, |obstacle: Obstacle| refusal(&format!("cannot be run, since {obstacle}")));
         if !options.other.is_empty() {
-            let others = options.other.iter().map(|path| SceneFile::other_screen(path, &stored.rom));
-            let signs = game.tell_from(&others.collect::<Result<Vec<_>>>()?).map_err(stopped)?;
+            let games = |paths: &[PathBuf]| {
+                paths.iter().map(|path| SceneFile::other_screen(path, &stored.rom)).collect::<Result<Vec<_>>>()
+            };
+            let signs = game.tell_from(&games(&options.other)?, &games(&options.same)?).map_err(stopped)?;
             report["while"] = signs.iter().map(sign_as_json).collect();
         }
         if let Some([x, row]) = options.track {

@@ -85,13 +85,19 @@ impl Usage {
 }
 
 impl Game {
-    /// The likeliest first.
-    pub fn tell_from(&self, others: &[Self]) -> Result<Vec<ScreenSign>, Obstacle> {
+    /// The likeliest first. The byte has this screen's value in `alike` too, such as states from later in the level.
+    pub fn tell_from(&self, others: &[Self], alike: &[Self]) -> Result<Vec<ScreenSign>, Obstacle> {
         let own = Usage::of(self, &OWN_PLAYS)?;
-        let others: Vec<Usage> = others.iter().map(|other| Usage::of(other, &OTHER_PLAYS)).collect::<Result<_, _>>()?;
+        let usages =
+            |games: &[Self]| games.iter().map(|game| Usage::of(game, &OTHER_PLAYS)).collect::<Result<Vec<_>, _>>();
+        let (others, alike) = (usages(others)?, usages(alike)?);
         let tells_apart = |&offset: &usize| {
+            let holds = |screen: &Usage, is_same: bool| {
+                screen.is_steady(offset) && (screen.values[offset] == own.values[offset]) == is_same
+            };
             own.is_steady(offset)
-                && others.iter().all(|other| other.is_steady(offset) && other.values[offset] != own.values[offset])
+                && others.iter().all(|other| holds(other, false))
+                && alike.iter().all(|same| holds(same, true))
         };
         let mut offsets: Vec<usize> = (0..WRAM_BYTES).filter(tells_apart).collect();
         offsets.sort_by_key(|&offset| {

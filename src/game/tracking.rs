@@ -1,6 +1,8 @@
 //! Finds the variables that track a sprite or a layer: the game is played in each direction, and a variable must move
 //! by as much as the sprite or the layer does, from each frame to the next.
 
+use std::ops::Range;
+
 use super::{Game, Obstacle};
 use crate::hardware::snes::{Buttons, System, WRAM, WRAM_BYTES};
 use crate::hardware::{Console, Detail, Drawn, Frame, Probe, Role};
@@ -24,6 +26,8 @@ const LEAST_PERCENT: usize = 60;
 const FEWEST_MOVES: usize = 4;
 /// A variable that holds a position is no further than this from the pixel that was clicked.
 const USUAL_OFFSET: u16 = 64;
+/// OAM without its upper table, which some games keep apart.
+const OAM_ENTRY_BYTES: usize = 512;
 const MOST_TRACKERS: usize = 6;
 
 /// What the user has clicked.
@@ -153,12 +157,13 @@ impl Game {
             Tracked::Layer { .. } => (samples[0].position[axis], Vec::new()),
         };
         cameras.insert(0, None);
+        let oam_copy = self.oam_copy(tracked).unwrap_or_default();
+        let is_far = |tracker: &Tracker| tracker.binding.variable.offset.unsigned_abs() > USUAL_OFFSET;
         let rank = |tracker: &Tracker| {
             let SourceVariable { is_byte, shift, offset, .. } = tracker.binding.variable;
-            let is_far = offset.unsigned_abs() > USUAL_OFFSET;
             (
                 tracker.is_in_oam_copy,
-                is_far,
+                is_far(tracker),
                 std::cmp::Reverse(tracker.percent / 5),
                 is_byte,
                 shift,
@@ -179,7 +184,7 @@ impl Game {
                     let percent = agreement(binding, axis, samples)?;
                     let held = binding.value(|address| word_in(&samples[0].wram, address));
                     binding.variable.offset = (wanted as u16).wrapping_sub(held).cast_signed();
-                    Some(Tracker { binding, percent, is_in_oam_copy: self.is_in_oam_copy(tracked, offset, axis) })
+                    Some(Tracker { binding, percent, is_in_oam_copy: oam_copy.contains(&offset) })
                 };
                 usable.filter_map(tracker).min_by_key(rank)
             };
@@ -192,16 +197,30 @@ impl Game {
             found.sort_by_key(rank);
             trackers.extend(found.into_iter().take(2));
         }
+        if trackers.iter().any(|tracker| !is_far(tracker) && !tracker.is_in_oam_copy) {
+            trackers.retain(|tracker| !is_far(tracker));
+        }
         trackers.sort_by_key(rank);
         trackers.truncate(MOST_TRACKERS);
         trackers
     }
 
-    fn is_in_oam_copy(&self, tracked: Tracked, offset: usize, axis: usize) -> bool {
-        let Tracked::Sprite { number, .. } = tracked else { return false };
-        // The game may have moved the sprite in its copy already, and has seldom changed its tile.
-        let tile_and_attributes = self.state.oam.get(4 * usize::from(number) + 2..).and_then(|rest| rest.get(..2));
-        self.state.wram.get(offset + 2 - axis..offset + 4 - axis) == tile_and_attributes
+    /// The offsets in WRAM of the game's copy of OAM, if it has one.
+    fn oam_copy(&self, tracked: Tracked) -> Option<Range<usize>> {
+        let (Tracked::Sprite { number, .. }, Some(oam)) = (tracked, self.state.oam.get(..OAM_ENTRY_BYTES)) else {
+            return None;
+        };
+        // The game has moved its sprites in the copy already, and has seldom changed a tile.
+        let tile = 4 * usize::from(number % 128) + 2;
+        let copies = self
+            .state
+            .wram
+            .windows(OAM_ENTRY_BYTES)
+            .enumerate()
+            .filter(|(_, copy)| copy[tile..][..2] == oam[tile..][..2]);
+        let alike = |copy: &[u8]| copy.iter().zip(oam).filter(|(ours, theirs)| ours == theirs).count();
+        let (count, start) = copies.map(|(start, copy)| (alike(copy), start)).max()?;
+        (2 * count > OAM_ENTRY_BYTES).then_some(start..start + OAM_ENTRY_BYTES)
     }
 }
 

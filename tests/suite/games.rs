@@ -302,7 +302,7 @@ fn routine_lines_on_bsnes(lab: &Lab, project: &str) -> u16 {
     link(lab, &["game.s", "hdma.s"]);
     let mut emulator = Emulator::new(BSNES, &lab.path("linked.sfc"), false);
     (0..150).for_each(|_| drop(emulator.run_frame()));
-    let log = emulator.work_ram().split_off(LOG);
+    let log = emulator.work_ram()[LOG..].to_vec();
     let lines: Vec<u16> = log.as_chunks().0.iter().map(|&bytes| u16::from_le_bytes(bytes) & 0x1FF).collect();
     let frames = lines.chunks(4).take(128);
     frames.map(|frame| frame.chunks(2).map(|call| (call[1] + 262 - call[0]) % 262).sum()).max().unwrap()

@@ -90,6 +90,10 @@ fn from_an_old_save_state_the_effects_start_and_follow_the_game_on_every_frame()
         let mut emulator = Emulator::new(BSNES, &lab.path("patched.sfc"), true);
         emulator.load_state(&state);
         assert_same(&[settled(&mut emulator)], &[&lab.render("mine.ron", 0)], "standing");
+        for junk in [0, 0xFF] {
+            emulator.work_ram()[0x1_0000..].fill(junk);
+            assert_same(&[settled(&mut emulator)], &[&lab.render("mine.ron", 0)], "after RAM was filled");
+        }
         // On each frame of a walk the camera gains a pixel, and so does the player's place on the screen.
         let designed = |step: i32| {
             let mut set = vec![format!("camera_x={}", 520 + step)];
@@ -102,7 +106,9 @@ fn from_an_old_save_state_the_effects_start_and_follow_the_game_on_every_frame()
         emulator.press(Button::Right, 19);
         let (seen, camera) = (emulator.picture(), &emulator.work_ram()[0x304..0x306]);
         // The sprite has moved, and the design's has not.
-        let step = designs.iter().position(|design| without_sprite_rows(design).difference(&without_sprite_rows(&seen), 0).is_none());
+        let step = designs
+            .iter()
+            .position(|design| without_sprite_rows(design).difference(&without_sprite_rows(&seen), 0).is_none());
         // The emulator stops as V-blank begins, by when the game has worked the next frame's camera out.
         assert_eq!(
             step.map(|step| 520 + 16 + step as u16 + 1),

@@ -14,12 +14,25 @@ fn each_fault_of_a_patch_is_told_in_the_game_s_terms() {
         (BUSY, &[], "frames in 120 that the plain game does not"),
         (NO_NMI, &[], "the game has its NMI off"),
         (0, &["--while", "7E0300=1"], "it waits for $7E0300=$01, and the game has $02 there"),
+        // The camera's low byte, which holds only while the player stands.
+        (0, &["--while", "7E0304=08"], "it waits for $7E0304=$08"),
         // The player's place in the level, in pixels.
         (0, &["--bind", "camera_x=7E0308"], "$7E0308 is not what the game stores"),
     ] {
         let said = lab(&rom(quirks), &[SKY, WAVE]).export_warnings("mine.ron", "bps", options);
         assert!(said.contains(wanted), "{wanted}: {said}");
     }
+}
+
+#[test]
+fn a_project_keeps_its_conditions_and_bindings() {
+    let lab = lab(&rom(0), &[WAVE]);
+    let settings = r#"export: (bind: {"camera_x": "$7E0302 >> 5 + 200"}, while: ["$7E0300=$02"]), origin:"#;
+    lab.write("kept.ron", lab.text("mine.ron").replacen("origin:", settings, 1));
+    assert_eq!(lab.export_warnings("kept.ron", "bps", &[]), "");
+    let kept = lab.read("export.out");
+    assert!(kept == lab.export("mine.ron", "bps", &["--bind", "camera_x=7E0302>>5+200", "--while", "7E0300=2"]));
+    assert!(kept != lab.export("mine.ron", "bps", &IN_LEVEL));
 }
 
 #[test]
@@ -66,6 +79,8 @@ fn the_variables_behind_a_sprite_a_layer_and_a_screen_are_found() {
     assert!(bindings(&found)[..3].contains(&json!("$7E0302 >> 4 - $7E0304 + 3")), "{found}");
     assert_eq!(found["track"]["y"], json!([]));
     assert_eq!(found["while"][0], json!({"condition": "$7E0300=$02", "elsewhere": ["$01"], "is_read": true}));
+
+    assert_eq!(lab.json(&["watch", "imported.ron", "--other", "title.000", "--same", "title.000"])["while"], json!([]));
 
     let is_on_layer =
         |x: &usize| lab.try_run(&["watch", "imported.ron", "--track", &format!("{x},40")]).status.success();

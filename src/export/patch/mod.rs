@@ -79,6 +79,9 @@ pub fn build(
     let why_unwatched =
         || ExportError::PatchNeedsWatch(origin.why_unwatched.as_deref().unwrap_or(NEVER_WATCHED).to_owned());
     let has_effects = designed.channels.iter().any(|channel| !designed.is_run_by_game(channel));
+    if !has_effects && !origin.channels.iter().any(|channel| is_edited(channel, project, resources)) {
+        return Err(ExportError::NothingToPatch);
+    }
     if settings.conditions.len() > MOST_CONDITIONS {
         return Err(ExportError::TooManyConditions { most: MOST_CONDITIONS });
     }
@@ -90,7 +93,7 @@ pub fn build(
     let game = project.stored_game().map(|stored| Game::restored_with(stored, rom.bytes())).transpose()?;
     let edits = TableEdits::new(project, origin, game.as_ref(), resources)?;
     if !has_effects && edits.moved.is_empty() {
-        return without_hook(&rom, &edits);
+        return Ok(without_hook(&rom, &edits));
     }
     let (game, facts) = game.as_ref().zip(project.facts()).ok_or_else(why_unwatched)?;
     let survey = Survey::new(game, is_cancelled)?;
@@ -102,13 +105,10 @@ pub fn build(
     Ok(patcher.finish(chosen, None, Export::default()))
 }
 
-fn without_hook(rom: &GameRom, edits: &TableEdits<'_>) -> Result<Export, ExportError> {
-    if edits.bytes.is_empty() {
-        return Err(ExportError::NothingToPatch);
-    }
+fn without_hook(rom: &GameRom, edits: &TableEdits<'_>) -> Export {
     let mut patched = edits.applied_to(rom.bytes());
     cartridge::correct_header(&mut patched, rom.mapping);
-    Ok(with_rom(rom, patched, Export { notes: remarks::on_tables(edits), ..Export::default() }))
+    with_rom(rom, patched, Export { notes: remarks::on_tables(edits), ..Export::default() })
 }
 
 /// Completes an export with a patched ROM, and the patch that makes it.

@@ -64,7 +64,7 @@ pub enum Fault {
     Differs(RowRun),
 }
 
-/// Why a hook does not start its effect.
+/// Why an effect does not run.
 #[derive(Debug, Clone)]
 pub enum Idle {
     NoNmi,
@@ -91,7 +91,9 @@ impl Fault {
     fn explains(&self, other: &Self) -> bool {
         matches!(
             (self, other),
-            (Self::UsedRam { .. }, Self::WrongTables) | (Self::Dropped { .. }, Self::Behind(_) | Self::Strays(_))
+            (Self::UsedRam { .. }, Self::WrongTables)
+                | (Self::SpoiltUpload, Self::SwitchedOff { .. })
+                | (Self::Dropped { .. }, Self::Behind(_) | Self::Strays(_))
         )
     }
 
@@ -184,11 +186,9 @@ impl Tally {
                     "With the {export} in it the game {deed} on frame {frame}, and the plain game does not. Try other RAM and other channels."
                 )
             }
-            Fault::Idle(cause) => format!(
-                "The effect is off on {} of the game standing still: {}",
-                counted(count, "frame"),
-                cause.describe()
-            ),
+            Fault::Idle(cause) => {
+                format!("The effect is off on {} of the trial: {}", counted(count, "frame"), cause.describe())
+            }
             Fault::EditUnread { name, lacks_nmi: true } => {
                 format!("The channel never came to the new place of {}: {}", quoted(name), Idle::NoNmi.describe())
             }
@@ -204,15 +204,14 @@ impl Tally {
                 "The game took channel {channel} back {}, which spoilt the effect on {often}. Keep off that channel{or_repeat}.",
                 at(when)
             ),
-            Fault::SwitchedOff { when, is_with_mdmaen } => format!(
-                "The game {} {}, which switched the effect off on {often}. {}",
-                if *is_with_mdmaen { "cleared HDMAEN with a 16-bit store to $420B" } else { "stored HDMAEN" },
-                at(when),
-                if *is_with_mdmaen {
-                    "Only a change to the game can mend that.".to_owned()
-                } else {
-                    format!("Name the game's copy of HDMAEN if it has one{or_repeat}.")
-                }
+            Fault::SwitchedOff { when, is_with_mdmaen: true } => format!(
+                "The game cleared HDMAEN with a 16-bit store to $420B {}, which switched the effect off on {often}.",
+                at(when)
+            ),
+            Fault::SwitchedOff { when, .. } => format!(
+                "The game stored HDMAEN {}, which switched the effect off on {often}. Name the game's copy of HDMAEN if it \
+                 has one{or_repeat}.",
+                at(when)
             ),
             Fault::Overwrote { port, when } => format!(
                 "The game stored {} {}, so the effect looks wrong on {often}. Use an effect that does not need that register{or_repeat}.",
@@ -276,7 +275,7 @@ impl Idle {
         match self {
             Self::NoNmi => "the game has its NMI off on this screen, so the hook never runs. Export for an assembler, and call the routines from the game's own loop.".to_owned(),
             Self::Condition { condition, held } => format!("it waits for {condition}, and the game has ${held:02X} there."),
-            Self::ScreenOff => "the game has its screen off. Open a state of a screen that stays.".to_owned(),
+            Self::ScreenOff => "the game turns its screen off. Open a state of a screen that stays.".to_owned(),
             Self::NoTurn => "the game hides the screen, uses our channels, or leaves the hook no V-blank to start it in. Try other channels, or a later frame.".to_owned(),
         }
     }

@@ -42,7 +42,7 @@ fn in_settings(fault: &Fault, design: &Design<'_>, project: &Project) -> Option<
             let free = project.facts()?.free_ram.value;
             let (range, bytes) = (free.start.0..free.start.0.saturating_add(free.bytes), design.side.ram.len() as u32);
             let start = if range.contains(&address) { (address + 0x400) & !0xFF } else { range.start };
-            (start + bytes <= range.end)
+            (start.saturating_add(bytes) <= range.end)
                 .then_some(("Use other RAM", ExportSettings { ram: Some(Hex(start)), ..settings }))
         }
         Fault::Idle(Idle::Condition { .. }) => {

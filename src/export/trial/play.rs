@@ -134,16 +134,18 @@ impl<'a> Player<'a> {
         }
     }
 
-    /// Why a hook has not started its effect.
-    fn idleness(&self) -> Option<Idle> {
-        let Driver::Hook(hook) = &self.subject.driver else { return None };
+    /// Why the effect is not running.
+    fn idleness(&self) -> Idle {
+        let Driver::Hook(hook) = &self.subject.driver else {
+            return if self.has_loaded { Idle::ScreenOff } else { Idle::NoTurn };
+        };
         let held = |condition: Condition| (condition, condition.held(|address| self.run.system.word_at(address)));
-        Some(match hook.conditions.iter().copied().map(held).find(|(condition, held)| condition.value != *held) {
+        match hook.conditions.iter().copied().map(held).find(|(condition, held)| condition.value != *held) {
             Some((condition, held)) => Idle::Condition { condition, held },
-            None if !self.monitor.log.had_nmi => Idle::NoNmi,
             None if !self.monitor.log.is_lit => Idle::ScreenOff,
+            None if !self.monitor.log.had_nmi => Idle::NoNmi,
             None => Idle::NoTurn,
-        })
+        }
     }
 
     /// Gives the frame's trace, or nothing if the game has stalled or crashed.
@@ -177,8 +179,12 @@ impl<'a> Player<'a> {
                 played.tally.frames += 1;
                 played.late_stores.extend(self.monitor.log.late_store);
                 designed = self.judge(design, &inputs, before, without_us, &shown, &mut faults)?;
-            } else if play == Play::Standing && self.run.frames > FRAMES_TO_START {
-                faults.extend(self.idleness().map(Fault::Idle));
+            } else if self.run.frames > FRAMES_TO_START {
+                // A walk may lead out of the level. Without a load it has not, and a condition should still hold.
+                let is_fault = |idle: &Idle| {
+                    play == Play::Standing || (matches!(idle, Idle::Condition { .. }) && !self.has_loaded)
+                };
+                faults.extend(Some(self.idleness()).filter(is_fault).map(Fault::Idle));
             }
             // While a game loads, it may clear all of its RAM.
             let ram_use = self.monitor.log.ram_use.filter(|_| self.monitor.log.is_lit);

@@ -9,7 +9,7 @@ use crate::game::Game;
 use crate::project::facts::StoredGame;
 use crate::project::settings::{ExportSettings, Format};
 use crate::ui::dialogs::{AnimationDialog, Dialog, Exporting, ScreensDialog};
-use crate::ui::editor::{Command, FileUse};
+use crate::ui::editor::{Command, FileUse, OtherScreen};
 
 impl App {
     pub(super) fn export_again(&mut self) {
@@ -87,8 +87,8 @@ impl App {
     }
 
     pub(super) fn add_other_screen(&mut self, path: PathBuf) {
-        if !self.editor.other_screens.contains(&path) {
-            self.editor.other_screens.push(path);
+        if self.editor.other_screens.iter().all(|screen| screen.path != path) {
+            self.editor.other_screens.push(OtherScreen { path, has_effects: false });
         }
         self.dialog = Some(Dialog::Screens(ScreensDialog::default()));
     }

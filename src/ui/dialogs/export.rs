@@ -64,6 +64,7 @@ impl ExportDialog {
                     .show(ui, |ui| errand = export_settings::show(&mut Form::new(ui, 0), editor, taken));
             });
             self.refresh(editor);
+            ui.add_space(10.0);
             ui.vertical(|ui| {
                 ui.set_height(height);
                 self.show_export(ui, editor);

@@ -196,6 +196,7 @@ fn routine_settings(
     }
     let inputs = compiled.inputs();
     let mut kinds = project.effects.into_iter().filter(|effect| effect.enabled).map(|effect| effect.kind);
+    let has_shape = kinds.clone().any(|kind| matches!(kind, EffectKind::Window(_)));
     let has_centre = kinds.clone().any(|kind| matches!(kind, EffectKind::Window(window) if window.follow_centre));
     let has_camera = kinds.any(|mut kind| match &mut kind {
         EffectKind::Gradient(gradient) => gradient.camera.is_some(),
@@ -209,7 +210,9 @@ fn routine_settings(
         address("Its camera X", help, &mut settings.camera_x, camera);
         address("Its camera Y", help, &mut settings.camera_y, camera);
     }
-    if has_centre {
+    let is_bound =
+        |input: &NamedInput| !matches!(input.input, Input::Centre { .. }) || settings.bind.contains_key(&input.name);
+    if has_centre && (settings.centre_x.or(settings.centre_y).is_some() || !inputs.iter().all(is_bound)) {
         address("Its centre X", help, &mut settings.centre_x, centre);
         address("Its centre Y", help, &mut settings.centre_y, centre);
     }
@@ -230,7 +233,8 @@ fn routine_settings(
             settings.bind.extend(bound.map(|binding| (input.name.clone(), binding)));
         }
     }
-    let can_track = !inputs.is_empty() && learnt.addresses().is_some() && compiled.project.stored_game().is_some();
+    let can_track =
+        (has_shape || !inputs.is_empty()) && learnt.addresses().is_some() && compiled.project.stored_game().is_some();
     let help = "Click the player or a layer, and pick from the variables that move with it.";
     (can_track && form.button("Follow a sprite or a layer…", help)).then_some(Errand::FindVariables)
 }

@@ -1,7 +1,5 @@
 //! Keeps a patch to one level: the user gives save states of other screens, and picks a byte that tells them apart.
 
-use std::path::PathBuf;
-
 use egui::{Grid, RichText, ScrollArea, Ui};
 
 use super::{Outcome, Request, begin, buttons};
@@ -10,26 +8,30 @@ use crate::files::{Error, Result};
 use crate::game::{Game, ScreenSign};
 use crate::lint::Severity;
 use crate::project::facts::StoredGame;
-use crate::ui::editor::{Editor, FileUse, Task};
+use crate::ui::editor::{Editor, FileUse, OtherScreen, Task};
 use crate::ui::widgets;
 
 #[derive(Default)]
 pub struct ScreensDialog {
     /// The states that `signs` are for, or will be once `task` has finished.
-    states: Vec<PathBuf>,
+    states: Vec<OtherScreen>,
     task: Option<Task<Result<Vec<ScreenSign>>>>,
     signs: Option<Result<Vec<ScreenSign>>>,
 }
 
-fn find_signs(stored: &StoredGame, states: &[PathBuf]) -> Result<Vec<ScreenSign>> {
+fn find_signs(stored: &StoredGame, states: &[OtherScreen]) -> Result<Vec<ScreenSign>> {
     let game = Game::restored(stored)?;
-    let others = states.iter().map(|path| SceneFile::other_screen(path, &stored.rom)).collect::<Result<Vec<_>>>()?;
-    game.tell_from(&others).map_err(|obstacle| Error::new(format!("a screen cannot be run, since {obstacle}")))
+    let games = |has_effects: bool| {
+        let states = states.iter().filter(|state| state.has_effects == has_effects);
+        states.map(|state| SceneFile::other_screen(&state.path, &stored.rom)).collect::<Result<Vec<_>>>()
+    };
+    let signs = game.tell_from(&games(false)?, &games(true)?);
+    signs.map_err(|obstacle| Error::new(format!("a screen cannot be run, since {obstacle}")))
 }
 
 impl ScreensDialog {
     pub fn show(&mut self, ui: &mut Ui, editor: &mut Editor) -> Outcome {
-        let height = begin(ui, "Keep the effects to this level", 560.0);
+        let height = begin(ui, "Keep the effects to this level", 600.0);
         ui.label("Add save states of screens on which the effects are not to show: the title, a menu, another level.");
         ui.add_space(6.0);
         let mut is_chosen = false;
@@ -48,7 +50,7 @@ impl ScreensDialog {
         if self.states != editor.other_screens {
             self.states.clone_from(&editor.other_screens);
             let (stored, states) = (editor.project().stored_game().cloned(), self.states.clone());
-            let stored = stored.filter(|_| !states.is_empty());
+            let stored = stored.filter(|_| states.iter().any(|state| !state.has_effects));
             self.signs = None;
             self.task =
                 stored.map(|stored| Task::start_when_still(&editor.context, move |_| find_signs(&stored, &states)));
@@ -79,17 +81,22 @@ impl ScreensDialog {
                     signs.iter().for_each(|sign| is_chosen |= sign_row(ui, sign, editor));
                 });
                 ui.add_space(4.0);
-                ui.weak("A byte may differ by chance, or change later in the level. More states weed those out.");
+                ui.weak("A byte may differ by chance, or change later in the level. More states, of this level too, weed those out.");
             }
         }
         is_chosen
     }
 }
 
-fn list_states(ui: &mut Ui, states: &mut Vec<PathBuf>) {
-    states.retain(|path| {
-        let name = path.file_name().unwrap_or_default().to_string_lossy();
-        !ui.horizontal(|ui| (widgets::remove_button(ui, &name), ui.label(&*name)).0).inner
+fn list_states(ui: &mut Ui, states: &mut Vec<OtherScreen>) {
+    Grid::new("states").show(ui, |ui| {
+        states.retain_mut(|state| {
+            let name = state.path.file_name().unwrap_or_default().to_string_lossy();
+            let is_removed = ui.horizontal(|ui| (widgets::remove_button(ui, &name), ui.label(&*name)).0).inner;
+            ui.checkbox(&mut state.has_effects, "The effects show here too");
+            ui.end_row();
+            !is_removed
+        });
     });
 }
 

@@ -1,18 +1,19 @@
 //! Binds inputs to the game: the user clicks a sprite or a layer, and picks among the variables that track it.
 
 use egui::{
-    ComboBox, CursorIcon, Image, ProgressBar, RichText, ScrollArea, Sense, Stroke, TextureHandle, TextureOptions, Ui,
-    vec2,
+    ComboBox, CursorIcon, Grid, Image, ProgressBar, RichText, ScrollArea, Sense, Stroke, TextureHandle, TextureOptions,
+    Ui, vec2,
 };
 
 use super::{Dialog, Outcome, begin, buttons};
-use crate::compile::NamedInput;
-use crate::effects::scroll_axis;
+use crate::compile::{Compiled, NamedInput, Resources};
+use crate::effects::{EffectKind, Input, scroll_axis};
 use crate::files::text::listed;
 use crate::files::{Error, Result};
 use crate::game::{Game, Tracked, Tracker};
 use crate::hardware::Frame;
 use crate::lint::Severity;
+use crate::project::Project;
 use crate::ui::editor::{Editor, Watching, colour_image};
 use crate::ui::widgets;
 
@@ -23,6 +24,8 @@ pub struct TrackingDialog {
     screen: Frame,
     texture: TextureHandle,
     inputs: Vec<NamedInput>,
+    /// A shape whose centre is among `inputs`, though it is not yet ticked to follow the game.
+    unticked_shape: Option<usize>,
     /// The pixel that was clicked, and what is there.
     clicked: Option<([usize; 2], Tracked)>,
     search: Option<Watching<[Vec<Tracker>; 2]>>,
@@ -37,6 +40,27 @@ struct Axis {
     input: Option<usize>,
 }
 
+fn is_centre(input: &NamedInput) -> bool {
+    matches!(input.input, Input::Centre { .. })
+}
+
+fn tick_to_follow(project: &mut Project, shape: usize) {
+    if let Some(EffectKind::Window(window)) = project.effects.get_mut(shape).map(|effect| &mut effect.kind) {
+        window.follow_centre = true;
+    }
+}
+
+/// Where only cameras follow the game: the first shape that could too, with the inputs that the project would then have.
+fn with_a_following_shape(compiled: &Compiled, resources: &mut Resources) -> Option<(usize, Vec<NamedInput>)> {
+    let has_only_cameras = compiled.inputs().iter().all(|input| input.camera.is_some());
+    (0..compiled.project.effects.len()).filter(|_| has_only_cameras).find_map(|shape| {
+        let mut project = compiled.project.clone();
+        tick_to_follow(&mut project, shape);
+        let inputs = Compiled::new(&project, resources).ok()?.inputs();
+        inputs.iter().any(is_centre).then_some((shape, inputs))
+    })
+}
+
 impl TrackingDialog {
     /// The dialog, or else one that says why the game's screen cannot be drawn.
     pub fn open(editor: &mut Editor) -> Option<Dialog> {
@@ -46,7 +70,11 @@ impl TrackingDialog {
             Err(fault) => return Some(Dialog::Error(fault.message)),
         };
         let texture = editor.context.load_texture("game", colour_image(&screen.picture), TextureOptions::NEAREST);
-        let dialog = Self { screen, texture, inputs: compiled.inputs(), clicked: None, search: None, found: None };
+        let (unticked_shape, inputs) = match with_a_following_shape(&compiled, &mut editor.preview.resources) {
+            Some((shape, inputs)) => (Some(shape), inputs),
+            None => (None, compiled.inputs()),
+        };
+        let dialog = Self { screen, texture, inputs, unticked_shape, clicked: None, search: None, found: None };
         Some(Dialog::Tracking(Box::new(dialog)))
     }
 
@@ -67,6 +95,11 @@ impl TrackingDialog {
         let bind = (!bindings.is_empty()).then_some((true, "Bind"));
         let Some(binds) = buttons(ui, bind.into_iter().chain([(false, "Back")])) else { return Outcome::Stays };
         if binds {
+            if let Some(shape) =
+                self.unticked_shape.filter(|_| bindings.iter().any(|&(input, _)| is_centre(&self.inputs[input])))
+            {
+                tick_to_follow(&mut editor.document.project, shape);
+            }
             let named: Vec<_> =
                 bindings.into_iter().map(|(input, binding)| (self.inputs[input].name.clone(), binding)).collect();
             editor.tell(format!("Bound {}.", listed(&named.iter().map(|(name, _)| name.clone()).collect::<Vec<_>>())));
@@ -131,7 +164,7 @@ impl TrackingDialog {
 
     fn show_findings(&mut self, ui: &mut Ui) {
         let Some((_, tracked)) = self.clicked else {
-            ui.label("Click the point of the player that an input is to follow, or a layer for its camera.");
+            ui.label("Click the spot on the player that a shape or an input is to follow. Or click a layer, to find its camera.");
             ui.weak("The game is then played in each direction, to find the variables that move with it.");
             return;
         };
@@ -142,7 +175,7 @@ impl TrackingDialog {
             (None, Some(Ok(axes))) => {
                 axes.iter_mut().zip(AXES).for_each(|(axis, name)| show_axis(ui, axis, name, &self.inputs));
                 ui.add_space(8.0);
-                ui.weak("Each has the share of the moves that it made too. A second address is a camera, which is subtracted.");
+                ui.weak("The percentage says how often the variable moved with it. A second address is a camera, which is subtracted.");
             }
             (None, None) => {}
         }
@@ -164,14 +197,15 @@ fn show_axis(ui: &mut Ui, axis: &mut Axis, name: &str, inputs: &[NamedInput]) {
         let combo = ComboBox::from_id_salt(name).width(140.0);
         ui.name_inputs(format!("Input for {name}"), |ui| widgets::choice(ui, combo, &mut axis.input, &choices));
     });
-    for (index, tracker) in axis.trackers.iter().enumerate() {
-        ui.horizontal(|ui| {
+    Grid::new(("trackers", name)).min_col_width(0.0).spacing([12.0, 3.0]).show(ui, |ui| {
+        for (index, tracker) in axis.trackers.iter().enumerate() {
             ui.radio_value(&mut axis.chosen, index, RichText::new(tracker.binding.to_string()).monospace());
             ui.weak(format!("{}%", tracker.percent));
             if tracker.is_in_oam_copy {
-                ui.weak("OAM")
+                ui.weak("in OAM")
                     .on_hover_text("It is in the game's copy of OAM, so it is wrong if the sprite's number changes.");
             }
-        });
-    }
+            ui.end_row();
+        }
+    });
 }

@@ -99,7 +99,7 @@ pub enum FileUse {
     GameRom,
     /// A copy of that, with the patch applied.
     PatchedRom,
-    /// A save state of a screen on which a patch's effects are not to show.
+    /// A save state to compare the project's own with.
     OtherScreen,
     MesenScript,
     Animation,

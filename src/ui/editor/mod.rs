@@ -61,6 +61,14 @@ pub struct Notice {
     pub until: f64,
 }
 
+/// A save state that the project's own is compared with, to find a condition for a patch.
+#[derive(Clone, PartialEq)]
+pub struct OtherScreen {
+    pub path: PathBuf,
+    /// Whether the patch is to show its effects there too.
+    pub has_effects: bool,
+}
+
 pub struct Editor {
     pub context: egui::Context,
     pub document: Document,
@@ -77,8 +85,7 @@ pub struct Editor {
     /// Files can be dropped on the window.
     pub takes_drops: bool,
     pub watch_again: Option<WatchAgain>,
-    /// Save states of screens on which a patch is not to show its effects.
-    pub other_screens: Vec<PathBuf>,
+    pub other_screens: Vec<OtherScreen>,
     copied: Option<Copied>,
 }
 

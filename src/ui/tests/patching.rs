@@ -1,7 +1,6 @@
 //! From a save state to a patched game, with no address typed.
 
 use super::*;
-use crate::effects::EffectKind;
 use crate::files::hex::Hex;
 use crate::testing::data;
 
@@ -27,21 +26,19 @@ fn open_export(window: &mut Window) {
 fn a_lantern_is_bound_to_the_player_kept_to_its_level_and_saved_in_a_copy_of_the_rom() {
     let mut window = open_level();
     window.choose("Add effect", "Window shape");
-    let EffectKind::Window(shape) = &mut window.editor().document.project.effects[0].kind else { panic!() };
-    shape.follow_centre = true;
     open_export(&mut window);
-    assert!(window.shows("Bind centre_x"));
     window.click("Follow a sprite or a layer…");
     window.click_in("The game's screen", [123.5 / 256.0, 103.5 / 224.0], Modifiers::NONE);
     window.click("$7E0302 >> 4 - $7E0304 + 3");
     window.click("Bind");
     assert_eq!(window.project().export.bind["centre_x"].to_string(), "$7E0302 >> 4 - $7E0304 + 3");
-    assert!(!window.shows("Bind centre_x"));
+    // The shape now follows the game, whose player never moves up or down.
+    window.wait_until(|window| window.shows("Bind centre_y") && !window.shows("Bind centre_x"));
 
     window.click("Keep it to this level…");
     window.drop_file(&window.path("two-screens.001"));
     window.click("Use $7E0300=$02");
-    assert!(window.shows("It shows only while $7E0300=$02"));
+    window.wait_until(|window| window.shows("It shows only while $7E0300=$02"));
 
     let (rom, copy) = (window.path("two-screens.sfc"), window.path("copy.sfc"));
     window.click("Save a patched copy of the ROM…");

@@ -192,11 +192,11 @@ impl Emulator {
     }
 
     /// The SNES's 128 KiB.
-    pub fn work_ram(&self) -> Vec<u8> {
+    pub fn work_ram(&mut self) -> &mut [u8] {
         const SYSTEM_RAM: c_uint = 2;
         unsafe {
-            let data = self.library.get::<unsafe extern "C" fn(c_uint) -> *const u8>(b"retro_get_memory_data");
-            std::slice::from_raw_parts(data.unwrap()(SYSTEM_RAM), 0x2_0000).to_vec()
+            let data = self.library.get::<unsafe extern "C" fn(c_uint) -> *mut u8>(b"retro_get_memory_data");
+            std::slice::from_raw_parts_mut(data.unwrap()(SYSTEM_RAM), 0x2_0000)
         }
     }
 
