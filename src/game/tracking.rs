@@ -9,9 +9,10 @@ use crate::hardware::{Console, Detail, Drawn, Frame, Probe, Role};
 use crate::project::binding::Binding;
 use crate::project::facts::{GameFacts, SourceVariable};
 
-/// What is held in each play, and for how many frames. Most games jump with A or B.
+/// What is held in each play, and for how many frames. A level may start to scroll only after a long walk. Most games
+/// jump with A or B.
 const PLAYS: [(Buttons, u32); 5] = [
-    (Buttons::RIGHT, 120),
+    (Buttons::RIGHT, 300),
     (Buttons::LEFT, 120),
     (Buttons::DOWN, 40),
     (Buttons::UP, 40),
@@ -100,7 +101,8 @@ impl Game {
         mut goes_on: impl FnMut(f32) -> bool,
     ) -> Result<[Vec<Tracker>; 2], Obstacle> {
         let samples = self.samples(tracked, &mut goes_on)?;
-        let Some(first) = samples.first() else { return Ok(Default::default()) };
+        let has_moved = |first: &&Sample| samples.iter().any(|sample| sample.position != first.position);
+        let Some(first) = samples.first().filter(has_moved) else { return Ok(Default::default()) };
         let changing: Vec<usize> = (0..WRAM_BYTES)
             .filter(|&offset| samples.iter().any(|sample| sample.wram[offset] != first.wram[offset]))
             .collect();

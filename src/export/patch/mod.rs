@@ -17,6 +17,8 @@ mod supervisor;
 mod table_edits;
 mod tables;
 
+use std::collections::HashMap;
+
 use hook::{Hook, Order};
 use image::{Image, Vector};
 use late_stores::LateStore;
@@ -130,7 +132,7 @@ impl Patcher<'_> {
         // A part of the game that was not watched may use the channels, so they are set up in every V-blank.
         let mut for_plan = ExportSettings { every_frame: true, tables_only: false, channel: None, ..settings.clone() };
         let guest = Guest::new(designed, Format::Bps, &for_plan, resources)?;
-        let tracked = self.bind_unknown_cameras(&guest, facts, &mut for_plan);
+        let tracked = self.bind_missing_cameras(&guest, facts, &mut for_plan);
         let bundle = Bundle::new(&guest, &for_plan, Format::Bps)?;
         let (routines, program) = (Routines::new(&bundle, &Patched)?, Program::new(&bundle, Some(&Patched), false)?);
         let measured = guest.game.as_ref().map(|game| measure(&bundle, &program, &game.setup)).transpose()?;
@@ -158,29 +160,33 @@ impl Patcher<'_> {
         Ok(self.finish(chosen, Some(&design), export))
     }
 
-    /// No code of the game's will store a camera that watching did not find, so the variable that best tracks its layer
-    /// is tried. Gives a note on each.
-    fn bind_unknown_cameras(&self, guest: &Guest, facts: &GameFacts, settings: &mut ExportSettings) -> Vec<String> {
-        let mut notes = Vec::new();
+    /// No code of the game's will store a camera that watching did not find, or never saw move. So the game is played for
+    /// longer, and the variable that best tracks the layer is taken. Gives a note on each.
+    fn bind_missing_cameras(&self, guest: &Guest, facts: &GameFacts, settings: &mut ExportSettings) -> Vec<String> {
+        let (mut notes, mut of_layers) = (Vec::new(), HashMap::new());
         for input in guest.compiled.inputs() {
-            let Some(register) = input.camera.filter(|register| facts.source_of(register) == Source::Unknown) else {
-                continue;
-            };
-            let axis = scroll_axis(register);
-            if settings.bind.contains_key(&input.name) || [settings.camera_x, settings.camera_y][axis].is_some() {
+            let Some(register) = input.camera else { continue };
+            let (axis, layer) = (scroll_axis(register), register.role.layer().unwrap_or_default());
+            let Some(fact) = facts.sources.get(&register.name) else { continue };
+            let is_named =
+                settings.bind.contains_key(&input.name) || [settings.camera_x, settings.camera_y][axis].is_some();
+            if is_named || fact.value.variable().is_some() || fact.certainty == Certainty::Corrected {
                 continue;
             }
-            let layer = Tracked::Layer {
-                layer: register.role.layer().unwrap_or_default(),
-                row: guest.compiled.scene.height() / 2,
-            };
-            let trackers = self.game.track(layer, facts, |_| !(self.is_cancelled)()).unwrap_or_default();
+            let trackers = of_layers.entry(layer).or_insert_with(|| {
+                let tracked = Tracked::Layer { layer, row: guest.compiled.scene.height() / 2 };
+                self.game.track(tracked, facts, |_| !(self.is_cancelled)()).unwrap_or_default()
+            });
+            let name = &register.name;
             if let Some(Tracker { binding, .. }) = trackers[axis].first().filter(|best| best.percent >= SURE_PERCENT) {
-                notes.push(format!(
-                    "It reads the camera of {} from {binding}, which moves as that layer does.",
-                    register.name
-                ));
+                notes.push(format!("It reads the camera of {name} from {binding}, which moves as that layer does."));
                 settings.bind.insert(input.name, *binding);
+            } else if fact.value == Source::Fixed {
+                notes.push(format!(
+                    "{name} was never seen to scroll, so the patch holds it at {}. If it scrolls further on in the level, \
+                     open a state from there.",
+                    input.value
+                ));
             }
         }
         notes

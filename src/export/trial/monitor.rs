@@ -39,6 +39,8 @@ pub struct FrameLog {
     pub had_nmi: bool,
     /// Whether any of the picture was shown.
     pub is_lit: bool,
+    /// Whether any of it was in forced blank.
+    pub is_blanked: bool,
     /// The values that the game stored to each scroll register.
     pub scrolls: [Vec<u16>; 8],
     pub hdmaen_values: Vec<u8>,
@@ -111,7 +113,9 @@ impl Follower for Monitor {
     fn stepped(&mut self, system: &System, stepped: Stepped) {
         self.log.had_nmi |= stepped == Stepped::Interrupt(Interrupt::Nmi);
         self.log.has_returned |= self.log.had_nmi && stepped == Stepped::Instruction(RTI);
-        self.log.is_lit |= !system.now().is_vblank && !system.is_forced_blank();
+        if !system.now().is_vblank {
+            *(if system.is_forced_blank() { &mut self.log.is_blanked } else { &mut self.log.is_lit }) = true;
+        }
         if self.is_own {
             self.log.own_cycles += system.cpu_cycles() - self.cycles;
         }

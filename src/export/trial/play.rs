@@ -53,6 +53,7 @@ struct Player<'a> {
     last_inputs: Vec<i32>,
     /// The screen has been off, and nobody has stopped the routines for that.
     has_loaded: bool,
+    was_blanked: bool,
 }
 
 impl Subject<'_> {
@@ -120,7 +121,7 @@ impl<'a> Player<'a> {
             monitor.caller = Some(caller.clone());
         }
         let scrolls = vec![Vec::new(); design.map_or(0, |design| design.inputs.len())];
-        Self { subject, run, monitor, scrolls, last_inputs: Vec::new(), has_loaded: false }
+        Self { subject, run, monitor, scrolls, last_inputs: Vec::new(), has_loaded: false, was_blanked: true }
     }
 
     fn is_started(&self) -> bool {
@@ -170,7 +171,9 @@ impl<'a> Player<'a> {
                 return Ok(None);
             }
         };
-        self.has_loaded |= !self.monitor.log.is_lit;
+        // A game with a black band is blanked on every frame.
+        let was_blanked = std::mem::replace(&mut self.was_blanked, self.monitor.log.is_blanked);
+        self.has_loaded |= !self.monitor.log.is_lit || (self.monitor.log.is_blanked && !was_blanked);
         played.own_cycles.push(self.monitor.log.own_cycles);
         let (mut designed, mut faults) = (None, Vec::new());
         if let Some(design) = design {

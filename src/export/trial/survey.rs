@@ -1,6 +1,6 @@
 //! The trial's plays, in the plain game.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::RangeInclusive;
 
 use super::Play;
@@ -14,6 +14,8 @@ use crate::hardware::{Detail, Phase, StepKind, Trace};
 const LONGEST_LOOP_BYTES: u32 = 24;
 /// A game that V-blank finds in one loop on less than one frame in this many has no time to wait in.
 const RAREST_WAIT: usize = 4;
+/// The plays have no more loads than this.
+const MOST_LOADS: u32 = 8;
 
 pub struct Survey {
     /// The frames of each [`Play`], up to any stall or crash.
@@ -22,7 +24,8 @@ pub struct Survey {
     pub waiting_loop: Option<RangeInclusive<u32>>,
     /// Every value that the game stored to HDMAEN.
     pub hdmaen_values: BTreeSet<u8>,
-    /// The bus addresses of the stores that could have started a load, and after which the game played on.
+    /// The bus addresses of the stores that could have started a load, and are a part of play: the whole picture
+    /// was shown all the same, or they come on frame after frame.
     pub stores_in_play: BTreeSet<u32>,
     /// Whether it uses the PPU or DMA in V-blank after its NMI handler has returned.
     pub uploads_after_nmi: bool,
@@ -47,6 +50,7 @@ impl Survey {
         start.system.set_detail(Detail::Steps);
         let (plays, hdmaen_values, stores_in_play) = Default::default();
         let mut survey = Self { plays, waiting_loop: None, hdmaen_values, stores_in_play, uploads_after_nmi: false };
+        let mut frames_with_store = BTreeMap::<u32, u32>::new();
         for play in Play::ALL {
             let (mut run, mut monitor) = (start.clone(), Monitor::default());
             while run.frames < play.frames() {
@@ -54,12 +58,15 @@ impl Survey {
                     return Err(ExportError::Cancelled);
                 }
                 run.system.hold(play.buttons(run.frames));
-                let last_signs = std::mem::take(&mut monitor.log.load_signs);
                 monitor.begin_frame();
                 let Ok(frame) = run.next_frame(&mut monitor) else { break };
                 survey.uploads_after_nmi |= monitor.log.stores_after_nmi;
                 survey.hdmaen_values.extend(&monitor.log.hdmaen_values);
-                survey.stores_in_play.extend(last_signs.into_iter().filter(|_| monitor.log.is_lit));
+                for address in monitor.log.load_signs.iter().copied().collect::<BTreeSet<u32>>() {
+                    let frames = frames_with_store.entry(address).or_default();
+                    *frames += 1;
+                    survey.stores_in_play.extend((!monitor.log.is_blanked || *frames > MOST_LOADS).then_some(address));
+                }
                 let (address, channels) = (run.system.cpu.program_address(), hdma_channels(&frame.trace));
                 survey.plays[play as usize].push(PlainFrame { address, channels });
             }
@@ -81,4 +88,29 @@ fn usual_place(mut addresses: Vec<u32>) -> Option<RangeInclusive<u32>> {
     };
     let fullest = (0..addresses.len()).map(stretch).max_by_key(|stretch| stretch.len())?;
     (RAREST_WAIT * fullest.len() >= addresses.len()).then(|| fullest[0]..=fullest[fullest.len() - 1])
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::saved_program;
+
+    const BLANK: [u8; 5] = [0xA9, 0x80, 0x8D, 0x00, 0x21];
+    const LIGHT: [u8; 5] = [0xA9, 0x0F, 0x8D, 0x00, 0x21];
+    const ENABLE_NMI: [u8; 5] = [0xA9, 0x80, 0x8D, 0x00, 0x42];
+    const WAI: u8 = 0xCB;
+    const WAIT_FOR_EVER: [u8; 3] = [WAI, 0x80, 0xFD];
+    const RTI: [u8; 1] = [0x40];
+
+    fn stores_in_play(code: &[&[u8]], handler: &[&[u8]]) -> usize {
+        let (state, rom) = saved_program(&code.concat(), &handler.concat());
+        Survey::new(&Game::new(state, rom, Default::default()).unwrap(), &|| false).unwrap().stores_in_play.len()
+    }
+
+    #[test]
+    fn a_load_of_one_frame_is_no_part_of_play_and_a_blank_in_every_v_blank_is() {
+        let short_load = [&LIGHT[..], &ENABLE_NMI, &[WAI; 3], &BLANK, &[WAI], &LIGHT, &WAIT_FOR_EVER];
+        assert_eq!(stores_in_play(&short_load, &[&RTI]), 0);
+        assert_eq!(stores_in_play(&[&LIGHT, &ENABLE_NMI, &WAIT_FOR_EVER], &[&BLANK, &LIGHT, &RTI]), 1);
+    }
 }

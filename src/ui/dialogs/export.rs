@@ -114,11 +114,9 @@ impl ExportDialog {
                 ui.strong("The game shows the design, standing and walking.");
             }
             show_warnings(ui, &made.export, editor);
-            if is_patch {
-                ui.add_space(4.0);
-                ui.label(&made.summary);
-                made.export.notes.iter().for_each(|note| drop(ui.weak(note)));
-            }
+            ui.add_space(4.0);
+            ui.label(&made.summary);
+            made.export.notes.iter().for_each(|note| drop(ui.weak(note)));
         });
     }
 

@@ -175,7 +175,12 @@ impl TrackingDialog {
             (None, Some(Ok(axes))) => {
                 axes.iter_mut().zip(AXES).for_each(|(axis, name)| show_axis(ui, axis, name, &self.inputs));
                 ui.add_space(8.0);
-                ui.weak("The percentage says how often the variable moved with it. A second address is a camera, which is subtracted.");
+                if axes.iter().any(|axis| axis.trackers.is_empty()) {
+                    ui.weak("What stays in one place on the screen needs no variable. If it can move, try a state in which it does.");
+                }
+                if axes.iter().any(|axis| !axis.trackers.is_empty()) {
+                    ui.weak("The percentage says how often the variable moved with it. A second address is a camera, which is subtracted.");
+                }
             }
             (None, None) => {}
         }
@@ -185,9 +190,7 @@ impl TrackingDialog {
 fn show_axis(ui: &mut Ui, axis: &mut Axis, name: &str, inputs: &[NamedInput]) {
     ui.add_space(8.0);
     if axis.trackers.is_empty() {
-        ui.label(format!(
-            "{name}: none. It may not have moved that way. A state in which it is free to move shows more."
-        ));
+        ui.label(format!("{name}: none was found."));
         return;
     }
     ui.horizontal(|ui| {

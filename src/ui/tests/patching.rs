@@ -37,8 +37,10 @@ fn a_lantern_is_bound_to_the_player_kept_to_its_level_and_saved_in_a_copy_of_the
 
     window.click("Keep it to this level…");
     window.drop_file(&window.path("two-screens.001"));
+    window.pause();
     window.click("Use $7E0300=$02");
-    window.wait_until(|window| window.shows("It shows only while $7E0300=$02"));
+    assert_eq!(window.project().export.conditions, ["7E0300=2".parse().unwrap()]);
+    assert!(window.shows("It shows only while $7E0300=$02"));
 
     let (rom, copy) = (window.path("two-screens.sfc"), window.path("copy.sfc"));
     window.click("Save a patched copy of the ROM…");
