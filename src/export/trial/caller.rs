@@ -9,8 +9,8 @@ use super::{Design, Survey};
 use crate::export::assembly::Program;
 use crate::export::routines::Entry;
 use crate::game::Run;
-use crate::hardware::snes::System;
 use crate::hardware::snes::cpu::{Activity, Cpu};
+use crate::hardware::snes::{HDMAEN, MDMAEN, System};
 
 /// An interrupt that ends a wait returns into the loop, which is then left within this many instructions.
 const STEPS_TO_LEAVE_LOOP: u32 = 16;
@@ -66,9 +66,15 @@ impl Caller {
         let mut ahead = Monitor::default();
         ahead.caller = Some(self.silenced());
         _ = run.clone().next_frame(&mut ahead);
-        let is_in_time =
-            ahead.log.last_vblank_store.is_some_and(|last| last.line + LINES_FOR_VBLANK < run.system.timing().lines);
-        self.vblank_after = Some(if is_in_time && !self.is_before_stores { ahead.log.vblank_stores } else { 0 });
+        let is_in_time = |&(_, line): &(u32, u16)| line + LINES_FOR_VBLANK < run.system.timing().lines;
+        // Between other stores, a call could cut a write of two bytes in half.
+        let ends_a_job = |store: &(u32, u16)| matches!(store.0, MDMAEN | HDMAEN) && is_in_time(store);
+        let stores = ahead.log.vblank_stores;
+        self.vblank_after = Some(match stores.last() {
+            _ if self.is_before_stores => 0,
+            Some(last) if is_in_time(last) => stores.len(),
+            _ => stores.iter().rposition(ends_a_job).map_or(0, |index| index + 1),
+        });
         self.steps_in_frame = 0;
     }
 

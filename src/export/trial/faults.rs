@@ -205,8 +205,9 @@ impl Tally {
                 at(when)
             ),
             Fault::SwitchedOff { when, is_with_mdmaen: true } => format!(
-                "The game cleared HDMAEN with a 16-bit store to $420B {}, which switched the effect off on {often}.",
-                at(when)
+                "The game cleared HDMAEN with a 16-bit store to $420B {}, which switched the effect off on {often}.{}",
+                at(when),
+                if repeats { "" } else { " Set the effect up on every frame." }
             ),
             Fault::SwitchedOff { when, .. } => format!(
                 "The game stored HDMAEN {}, which switched the effect off on {often}. Name the game's copy of HDMAEN if it \

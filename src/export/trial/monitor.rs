@@ -50,9 +50,8 @@ pub struct FrameLog {
     pub scroll_in_picture: Option<(u32, Instant)>,
     /// The addresses of the game's instructions that turned the screen off, or stored CGADD outside V-blank.
     pub load_signs: Vec<u32>,
-    /// The game's stores to the PPU and the DMA unit in V-blank, and when it made the last.
-    pub vblank_stores: usize,
-    pub last_vblank_store: Option<Instant>,
+    /// The game's stores to the PPU and the DMA unit in V-blank: each one's register and line.
+    pub vblank_stores: Vec<(u32, u16)>,
     /// Whether one of those came after the NMI handler had returned.
     pub stores_after_nmi: bool,
     has_returned: bool,
@@ -100,7 +99,7 @@ impl Follower for Monitor {
     #[inline]
     fn before_step(&mut self, system: &mut System) {
         if let Some(caller) = &mut self.caller {
-            caller.before_step(system, self.log.vblank_stores);
+            caller.before_step(system, self.log.vblank_stores.len());
         }
         if let Some((_, to)) = self.bypass.filter(|&(from, _)| system.cpu.program_address() == u32::from(from)) {
             system.cpu.pc = to;
@@ -162,8 +161,7 @@ impl Monitor {
         let now = system.now();
         // Games multiply with M7A and M7B at any time.
         if now.is_vblank && matches!(register, 0x2100..0x211B | 0x211D..0x2134 | MDMAEN | HDMAEN | 0x4300..0x4380) {
-            self.log.vblank_stores += 1;
-            self.log.last_vblank_store = Some(now);
+            self.log.vblank_stores.push((register, now.line));
             self.log.stores_after_nmi |= self.log.has_returned;
         }
         if (0x2100..0x2134).contains(&register) && self.claims.ports >> (register & 0x3F) & 1 != 0 {
