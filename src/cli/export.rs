@@ -21,6 +21,11 @@ pub fn export(file: &SceneFile, options: &arguments::Export, rom: Option<&Path>)
             "--while is for --format bps. Any other export is started and stopped by the game's own code",
         ));
     }
+    if options.format == Format::Bps && (options.channel.is_some() || options.tables_only) {
+        return Err(Error::new(
+            "a BPS patch has routines and every channel, so it takes neither --channel nor --tables-only",
+        ));
+    }
     let whole_script = match (file.contents(), options.channel) {
         (Contents::Script(setup), None) if options.bind.is_empty() => {
             export::export_setup(setup, options.format, &files::stem(&options.file))

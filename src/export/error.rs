@@ -289,7 +289,8 @@ impl fmt::Display for ExportError {
             Self::TooBigForLevelFile => {
                 write!(
                     out,
-                    "the tables need more than the one bank that a level file has; shorten the loop, or give an input a larger step"
+                    "the tables need more than the one bank that a level file has; shorten the loop, or give an input \
+                     a larger step"
                 )
             }
             Self::TooBigForCFile => write!(
@@ -302,11 +303,13 @@ impl fmt::Display for ExportError {
             }
             Self::BinaryCrossesBank { base, bytes } => write!(
                 out,
-                "from ${base:06X}, the {bytes} bytes would cross a bank, which indirect tables cannot; choose another base"
+                "from ${base:06X}, the {bytes} bytes would cross a bank, which indirect tables cannot; choose another \
+                 base"
             ),
             Self::NotForButano { name, channel } => write!(
                 out,
-                "Butano has plain H-blank transfers on DMA3 and DMA0 only, and {name} needs more than that on DMA{channel}"
+                "Butano has plain H-blank transfers on DMA3 and DMA0 only, and {name} needs more than that on \
+                 DMA{channel}"
             ),
             Self::FitsNoCartridge => write!(
                 out,

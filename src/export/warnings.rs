@@ -46,7 +46,8 @@ fn unknown_cameras(bundle: &Bundle<'_>) -> Vec<String> {
     let unknown = bundle.variables.iter().filter(|variable| variable.learnt == Some(Source::Unknown));
     let warning = |variable: &Variable| {
         format!(
-            "No variable of the game's was found for {}. The game must store it in {}, unless you name the camera's address.",
+            "No variable of the game's was found for {}. The game must store it in {}, unless you name the camera's \
+             address.",
             variable.meaning, variable.name
         )
     };
@@ -77,7 +78,8 @@ fn busy_channels(bundle: &Bundle<'_>) -> Vec<String> {
         let taken = numbers.filter(|&number| facts.use_of(number).is_taken() && !project.is_game_channel(number));
         let warning = |number: u8| {
             format!(
-                "The game was seen to use channel {number} while the picture is drawn, so the effect will be lost. Choose other channels."
+                "The game was seen to use channel {number} while the picture is drawn, so the effect will be lost. \
+                 Choose other channels."
             )
         };
         return taken.map(warning).collect();

@@ -200,8 +200,8 @@ impl Project {
         settings::Format::all_for(self.console).iter().copied().chain(bps).chain(ips).collect()
     }
 
-    /// What the app exports as: the last choice, or else the toolchain's, or else a patch for a watched game's first export, or else
-    /// the console's first.
+    /// What the app exports as: the last choice, or else the toolchain's, or else a patch for a watched game's first
+    /// export, or else the console's first.
     pub fn export_format(&self) -> settings::Format {
         let formats = self.export_formats();
         let chosen = self.export.format.or(self.toolchain.map(settings::Toolchain::format));

@@ -202,6 +202,7 @@ fn a_rom_that_cannot_be_patched_is_refused_with_the_way_round() {
     ] {
         assert!(refusal(&lab, "mine.ron", &options).contains(wanted), "{wanted}");
     }
+    assert!(refusal(&lab, "mine.ron", &["--channel", "7"]).contains("every channel"));
     assert!(refusal(&lab, "imported.ron", &[]).contains("nothing to patch in"));
     assert!(lab.refusal(&["export", "mine.ron", "--format", "bps", "-o", "game.sfc"]).contains("is named as a ROM"));
     assert!(

@@ -224,7 +224,8 @@ impl Host for Smw {
         let mut warnings = Vec::new();
         if routines.ram.chosen_range().is_some_and(|ram| ram.contains(&SPRITE_TABLES)) {
             warnings.push(format!(
-                "The routines' RAM reaches ${SPRITE_TABLES:06X}, where custom sprites keep their tables. Give them other RAM."
+                "The routines' RAM reaches ${SPRITE_TABLES:06X}, where custom sprites keep their tables. Give them \
+                 other RAM."
             ));
         }
         for channel in routines.bundle.channels.iter().map(|channel| &channel.compiled) {

@@ -50,7 +50,9 @@ pub(super) fn on_effects(supervisor: &Supervisor<'_>, chosen: &Chosen) -> Vec<St
     );
     let conditions: Vec<String> = supervisor.conditions.iter().map(ToString::to_string).collect();
     let screens = match conditions.is_empty() {
-        true => "It shows on every screen of the game, and only this one was tried. Give it a condition to keep it to one level.".to_owned(),
+        true => "It shows on every screen of the game, and only this one was tried. Give it a \
+                     condition to keep it to one level."
+            .to_owned(),
         false => format!("It shows only while {}.", listed(&conditions)),
     };
     let stores = supervisor.load_starts.len();
@@ -62,7 +64,10 @@ pub(super) fn on_effects(supervisor: &Supervisor<'_>, chosen: &Chosen) -> Vec<St
     let loading = (!signs.is_empty()).then(|| format!("It stops {}.", signs.join(", and ")));
     let late = (chosen.late_stores > 0).then(|| {
         let places = counted(chosen.late_stores, "place");
-        format!("The game stores HDMAEN or starts DMA after its NMI, so the patch sets the effect up again at {places} in its code.")
+        format!(
+            "The game stores HDMAEN or starts DMA after its NMI, so the patch sets the effect up \
+                     again at {places} in its code."
+        )
     });
     [takes, screens].into_iter().chain(late).chain(loading).collect()
 }
@@ -74,7 +79,8 @@ pub fn warnings(guest: &Guest, supervisor: &Supervisor<'_>, resources: &mut Reso
         let name =
             bundle.plan.inputs.iter().find(|input| input.input == variable.input).map_or("", |input| &input.name);
         warnings.push(format!(
-            "No variable of the game's is known for {}, so it stays at {}. Bind {name} to the variable that tracks a sprite or a layer.",
+            "No variable of the game's is known for {}, so it stays at {}. Bind {name} to the variable that tracks a \
+             sprite or a layer.",
             variable.meaning, variable.design_value
         ));
     }
@@ -116,7 +122,8 @@ fn unseen_effects(guest: &Guest, resources: &mut Resources) -> Result<Vec<String
             }
         }
         warnings.push(format!(
-            "{} changes no pixel of this screen in the design, so the patch will not show it here. Aim it at a layer or a colour that shows.",
+            "{} changes no pixel of this screen in the design, so the patch will not show it here. Aim it at a layer \
+             or a colour that shows.",
             quoted(&compiled.project.name_of(part))
         ));
     }

@@ -183,7 +183,8 @@ impl Tally {
                     _ => ("stops", 0),
                 };
                 format!(
-                    "With the {export} in it the game {deed} on frame {frame}, and the plain game does not. Try other RAM and other channels."
+                    "With the {export} in it the game {deed} on frame {frame}, and the plain game does not. Try other \
+                     RAM and other channels."
                 )
             }
             Fault::Idle(cause) => {
@@ -193,7 +194,8 @@ impl Tally {
                 format!("The channel never came to the new place of {}: {}", quoted(name), Idle::NoNmi.describe())
             }
             Fault::EditUnread { name, .. } => format!(
-                "The game never read your edit to {}. It may copy the table, or point the channel at it after the hook has run.",
+                "The game never read your edit to {}. It may copy the table, or point the channel at it after the \
+                 hook has run.",
                 quoted(name)
             ),
             Fault::UsedRam { address, is_write } => format!(
@@ -201,7 +203,8 @@ impl Tally {
                 if *is_write { "wrote to" } else { "read" }
             ),
             Fault::TookChannel { channel, when } => format!(
-                "The game took channel {channel} back {}, which spoilt the effect on {often}. Keep off that channel{or_repeat}.",
+                "The game took channel {channel} back {}, which spoilt the effect on {often}. Keep off that \
+                 channel{or_repeat}.",
                 at(when)
             ),
             Fault::SwitchedOff { when, is_with_mdmaen: true } => format!(
@@ -215,45 +218,54 @@ impl Tally {
                 at(when)
             ),
             Fault::Overwrote { port, when } => format!(
-                "The game stored {} {}, so the effect looks wrong on {often}. Use an effect that does not need that register{or_repeat}.",
+                "The game stored {} {}, so the effect looks wrong on {often}. Use an effect that does not need that \
+                 register{or_repeat}.",
                 name_of(port),
                 at(when)
             ),
             Fault::SpoiltUpload => format!(
-                "V-blank ran out on {often}: the {export}'s time pushed the game's own upload into the picture, where it is lost. \
-                 Use fewer channels, or let fewer effects follow the game."
+                "V-blank ran out on {often}: the {export}'s time pushed the game's own upload into the picture, where \
+                 it is lost. Use fewer channels, or let fewer effects follow the game."
             ),
             Fault::LostGameChannel(channel) => format!(
-                "The game's own table on channel {channel} was off on {often}. Name the game's copy of HDMAEN if it has one."
+                "The game's own table on channel {channel} was off on {often}. Name the game's copy of HDMAEN if it \
+                 has one."
             ),
             Fault::WrongTables => format!(
-                "On {often} the effect's channels did not send what the design has, and no store of the game's explains it."
+                "On {often} the effect's channels did not send what the design has, and no store of the game's \
+                 explains it."
             ),
             Fault::Late => format!(
-                "V-blank ran out on {often} before the {export} could show the next frame, so the effect stutters or flickers there."
+                "V-blank ran out on {often} before the {export} could show the next frame, so the effect stutters or \
+                 flickers there."
             ),
             Fault::Dropped { of } => format!(
-                "The game dropped {} in {of} that the plain game does not. Use fewer channels, or let fewer effects follow the game.",
+                "The game dropped {} in {of} that the plain game does not. Use fewer channels, or let fewer effects \
+                 follow the game.",
                 counted(count, "frame")
             ),
             Fault::OutOfRange { input: index, value } => {
                 let [min, max] = input(index).map_or([0; 2], |input| input.named.range);
                 format!(
-                    "The game gave {} the value {value}, and the design's range is {min} to {max}. Widen that, or bind another variable.",
+                    "The game gave {} the value {value}, and the design's range is {min} to {max}. Widen that, or \
+                     bind another variable.",
                     subject(index)
                 )
             }
             Fault::Behind(index) => format!(
-                "The effect follows {} a frame late on {often}, since its tables cannot be made between the game's work and the picture.",
+                "The effect follows {} a frame late on {often}, since its tables cannot be made between the game's \
+                 work and the picture.",
                 subject(index)
             ),
             Fault::Strays(index) => match input(index).and_then(|input| input.source) {
                 Some(source) => format!(
-                    "On {often}, {} is ahead of the picture or beside it: {source} is not what the game stores for that frame. Bind another variable.",
+                    "On {often}, {} is ahead of the picture or beside it: {source} is not what the game stores for \
+                     that frame. Bind another variable.",
                     subject(index)
                 ),
                 None => format!(
-                    "The game moves {} and the effect holds it still, on {often}. Bind the camera to the variable that tracks its layer.",
+                    "The game moves {} and the effect holds it still, on {often}. Bind the camera to the variable \
+                     that tracks its layer.",
                     subject(index)
                 ),
             },
@@ -264,7 +276,8 @@ impl Tally {
                 at(when)
             ),
             Fault::Differs(rows) => format!(
-                "On {often} the picture differs from the design, at first on row{} {rows}. The {export}'s time may have moved one of the game's own writes in mid-frame.",
+                "On {often} the picture differs from the design, at first on row{} {rows}. The {export}'s time may \
+                 have moved one of the game's own writes in mid-frame.",
                 if rows.first == rows.last { "" } else { "s" }
             ),
         }
@@ -274,10 +287,16 @@ impl Tally {
 impl Idle {
     fn describe(&self) -> String {
         match self {
-            Self::NoNmi => "the game has its NMI off on this screen, so the hook never runs. Export for an assembler, and call the routines from the game's own loop.".to_owned(),
-            Self::Condition { condition, held } => format!("it waits for {condition}, and the game has ${held:02X} there."),
+            Self::NoNmi => "the game has its NMI off on this screen, so the hook never runs. Export for an assembler, \
+             and call the routines from the game's own loop."
+                .to_owned(),
+            Self::Condition { condition, held } => {
+                format!("it waits for {condition}, and the game has ${held:02X} there.")
+            }
             Self::ScreenOff => "the game turns its screen off. Open a state of a screen that stays.".to_owned(),
-            Self::NoTurn => "the game hides the screen, uses our channels, or leaves the hook no V-blank to start it in. Try other channels, or a later frame.".to_owned(),
+            Self::NoTurn => "the game hides the screen, uses our channels, or leaves the hook no V-blank to start it \
+             in. Try other channels, or a later frame."
+                .to_owned(),
         }
     }
 }

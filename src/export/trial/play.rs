@@ -54,6 +54,8 @@ struct Player<'a> {
     /// The screen has been off, and nobody has stopped the routines for that.
     has_loaded: bool,
     was_blanked: bool,
+    /// Whether the plain game got through this play.
+    is_plain_game_whole: bool,
 }
 
 impl Subject<'_> {
@@ -71,7 +73,7 @@ impl Subject<'_> {
         let mut had_nmi = false;
         for (play, plain) in Play::ALL.into_iter().zip(&survey.plays) {
             let mut player = match self.game.start() {
-                Ok(run) => Player::new(self, run, design.as_deref()),
+                Ok(run) => Player::new(self, run, design.as_deref(), plain.len() == play.frames() as usize),
                 Err(obstacle) => {
                     played.tally.add(Fault::Stopped(obstacle));
                     break;
@@ -113,7 +115,7 @@ impl Subject<'_> {
 }
 
 impl<'a> Player<'a> {
-    fn new(subject: &'a Subject<'a>, mut run: Run, design: Option<&Design<'_>>) -> Self {
+    fn new(subject: &'a Subject<'a>, mut run: Run, design: Option<&Design<'_>>, is_plain_game_whole: bool) -> Self {
         run.system.set_detail(Detail::Picture);
         let claims = Claims { code: subject.own_code.clone(), ..design.map(Design::claims).unwrap_or_default() };
         let mut monitor = Monitor::new(claims);
@@ -121,7 +123,16 @@ impl<'a> Player<'a> {
             monitor.caller = Some(caller.clone());
         }
         let scrolls = vec![Vec::new(); design.map_or(0, |design| design.inputs.len())];
-        Self { subject, run, monitor, scrolls, last_inputs: Vec::new(), has_loaded: false, was_blanked: true }
+        Self {
+            subject,
+            run,
+            monitor,
+            scrolls,
+            last_inputs: Vec::new(),
+            has_loaded: false,
+            was_blanked: true,
+            is_plain_game_whole,
+        }
     }
 
     fn is_started(&self) -> bool {
@@ -167,7 +178,10 @@ impl<'a> Player<'a> {
         let shown = match self.run.next_frame(&mut self.monitor) {
             Ok(frame) => frame,
             Err(obstacle) => {
-                played.tally.add(Fault::Stopped(obstacle));
+                // Where the plain game stops too, it may do so a few frames later.
+                if self.is_plain_game_whole {
+                    played.tally.add(Fault::Stopped(obstacle));
+                }
                 return Ok(None);
             }
         };

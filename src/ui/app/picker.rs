@@ -77,7 +77,7 @@ impl App {
         };
         // A project from a save state is named after the game, and so is the game's ROM.
         let is_rom = usage.writes() && Console::is_rom_extension(self.extensions(usage)[0]);
-        // Emulators apply a patch that has the ROM's own name by themselves, and the user would no longer see the plain game.
+        // Emulators apply a patch that has the ROM's own name by themselves, which would hide the plain game.
         let stem = match last_export {
             None if is_patch => format!("{stem}-hdma"),
             None if is_rom => format!("{stem}-demo"),

@@ -13,8 +13,8 @@ use crate::project::settings::{ExportSettings, Format, Output, USUAL_RAM};
 use crate::ui::editor::Editor;
 use crate::ui::widgets::{self, Form, NumberRange};
 
-const BINDING_HELP: &str = "The address of a 16-bit variable of the game's. On the SNES it can be more, such as 7E0094 - 7E001A + 8, \
-                            with .b after a byte and >> to shift.";
+const BINDING_HELP: &str = "The address of a 16-bit variable of the game's. On the SNES it can be more, such as \
+                            7E0094 - 7E001A + 8, with .b after a byte and >> to shift.";
 
 fn describe(format: Format) -> &'static str {
     match format {

@@ -71,7 +71,8 @@ impl ScreensDialog {
             Some(Ok(signs)) if signs.is_empty() => widgets::message(
                 ui,
                 Severity::Warning,
-                "No one byte tells this screen from all of those. Remove a state, and find a second condition for it afterwards.",
+                "No one byte tells this screen from all of those. Remove a state, and find a second condition for it \
+                 afterwards.",
             ),
             Some(Ok(signs)) => {
                 ui.strong("Bytes that tell them apart, the likeliest first");
@@ -81,7 +82,10 @@ impl ScreensDialog {
                     signs.iter().for_each(|sign| is_chosen |= sign_row(ui, sign, editor));
                 });
                 ui.add_space(4.0);
-                ui.weak("A byte may differ by chance, or change later in the level. More states, of this level too, weed those out.");
+                ui.weak(
+                    "A byte may differ by chance, or change later in the level. More states, of \
+                     this level too, weed those out.",
+                );
             }
         }
         is_chosen

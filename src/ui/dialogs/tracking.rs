@@ -164,7 +164,10 @@ impl TrackingDialog {
 
     fn show_findings(&mut self, ui: &mut Ui) {
         let Some((_, tracked)) = self.clicked else {
-            ui.label("Click the spot on the player that a shape or an input is to follow. Or click a layer, to find its camera.");
+            ui.label(
+                "Click the spot on the player that a shape or an input is to follow. Or click a \
+                     layer, to find its camera.",
+            );
             ui.weak("The game is then played in each direction, to find the variables that move with it.");
             return;
         };
@@ -176,10 +179,16 @@ impl TrackingDialog {
                 axes.iter_mut().zip(AXES).for_each(|(axis, name)| show_axis(ui, axis, name, &self.inputs));
                 ui.add_space(8.0);
                 if axes.iter().any(|axis| axis.trackers.is_empty()) {
-                    ui.weak("What stays in one place on the screen needs no variable. If it can move, try a state in which it does.");
+                    ui.weak(
+                        "What stays in one place on the screen needs no variable. If it can move, \
+                     try a state in which it does.",
+                    );
                 }
                 if axes.iter().any(|axis| !axis.trackers.is_empty()) {
-                    ui.weak("The percentage says how often the variable moved with it. A second address is a camera, which is subtracted.");
+                    ui.weak(
+                        "The percentage says how often the variable moved with it. A second address is \
+                     a camera, which is subtracted.",
+                    );
                 }
             }
             (None, None) => {}
