@@ -24,7 +24,10 @@ pub fn on_rom(rom: &GameRom, patched_bytes: usize) -> String {
 
 pub fn on_tables(edits: &TableEdits<'_>) -> Vec<String> {
     let in_place = (!edits.bytes.is_empty()).then(|| {
-        format!("It changes {} of the game's tables, wherever the game uses them.", counted(edits.bytes.len(), "byte"))
+        format!(
+            "The patch changes {} of the game's tables, wherever the game uses them.",
+            counted(edits.bytes.len(), "byte")
+        )
     });
     let moved = edits.moved.iter().map(|moved| {
         format!(
@@ -41,7 +44,7 @@ pub(super) fn on_effects(supervisor: &Supervisor<'_>, chosen: &Chosen) -> Vec<St
     let channels: Vec<String> = plan.channels.iter().map(|channel| channel.compiled.number.to_string()).collect();
     let line_cycles = Console::Snes.timing(routines.bundle.compiled.project.region).usable_line_cycles();
     let takes = format!(
-        "It takes channel{} {}, {}, and {:.1} scanlines of CPU time a frame, {}.",
+        "The patch takes channel{} {}, {}, and {:.1} scanlines of CPU time a frame, {}.",
         if channels.len() > 1 { "s" } else { "" },
         listed(&channels),
         routines.ram.describe().replace("bytes", "bytes of RAM"),
@@ -50,7 +53,7 @@ pub(super) fn on_effects(supervisor: &Supervisor<'_>, chosen: &Chosen) -> Vec<St
     );
     let conditions: Vec<String> = supervisor.conditions.iter().map(ToString::to_string).collect();
     let screens = match conditions.is_empty() {
-        true => "It shows on every screen of the game, and only this one was tried. Give it a \
+        true => "The effect shows on every screen of the game, and only this one was tried. Give it a \
                      condition to keep it to one level."
             .to_owned(),
         false => format!("It shows only while {}.", listed(&conditions)),
@@ -61,7 +64,7 @@ pub(super) fn on_effects(supervisor: &Supervisor<'_>, chosen: &Chosen) -> Vec<St
         supervisor.brightness.map(|copy| format!("while the game's brightness, at ${copy:06X}, hides the screen")),
     ];
     let signs: Vec<String> = signs.into_iter().flatten().collect();
-    let loading = (!signs.is_empty()).then(|| format!("It stops {}.", signs.join(", and ")));
+    let loading = (!signs.is_empty()).then(|| format!("The effect stops {}.", signs.join(", and ")));
     let late = (chosen.late_stores > 0).then(|| {
         let places = counted(chosen.late_stores, "place");
         format!(

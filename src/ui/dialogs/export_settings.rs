@@ -205,7 +205,12 @@ fn routine_settings(
     let unbound = if format == Format::Bps { "it stays still" } else { "a new variable" };
     let [camera, centre] = if format == Format::Uberasm { ["the layer's", "the player"] } else { [unbound; 2] };
     let camera = if learnt.addresses().is_some() { "as watched" } else { camera };
-    let help = "A 16-bit variable of the game's. Without one, the game stores to a variable that the file names.";
+    let help = match format {
+        Format::Bps => {
+            "A 16-bit variable of the game's. Without one, the patch uses what watching the game found, or holds the value still."
+        }
+        _ => "A 16-bit variable of the game's. Without one, the game stores to a variable that the file names.",
+    };
     if has_camera || inputs.iter().any(|input| input.camera.is_some()) {
         address("Its camera X", help, &mut settings.camera_x, camera);
         address("Its camera Y", help, &mut settings.camera_y, camera);
