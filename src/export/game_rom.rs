@@ -74,6 +74,11 @@ impl GameRom {
         Some(cartridge::mirrored(offset, length.next_multiple_of(HALF_BANK))).filter(|&original| original < length)
     }
 
+    /// The offset in [`Self::bytes`] of the byte at a bus address.
+    pub fn offset_of(&self, address: u32) -> Option<usize> {
+        self.original_offset(self.mapping.offset(address)?)
+    }
+
     /// Puts sections in the last banks of a ROM of twice the size. No bank of the game's own is trusted to be free, and
     /// the furthest mirror is the least likely to be read.
     pub fn room_for(&self, program: &Program) -> Result<Room, ExportError> {

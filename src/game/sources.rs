@@ -8,7 +8,7 @@ use super::watch::{FrameNotes, Play, Watcher};
 use crate::files::hex::Hex;
 use crate::files::text::counted;
 use crate::hardware::Register;
-use crate::hardware::snes::{HDMAEN, INIDISP};
+use crate::hardware::snes::{HDMAEN, INIDISP, SCROLLS};
 use crate::project::facts::{Certainty, Fact, GameFacts, Source, SourceVariable};
 
 /// Trying a variable replays the game, so only the first few on the trails are tried.
@@ -21,7 +21,7 @@ const SCROLL_BITS: u16 = 0x3FF;
 const LASTING_FRAMES: u32 = 4;
 
 pub fn is_scroll(address: u32) -> bool {
-    (0x210D..=0x2114).contains(&address)
+    SCROLLS.contains(&address)
 }
 
 /// Whether the source of the register at this address is looked for.

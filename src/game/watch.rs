@@ -7,7 +7,7 @@ use super::idle::Idleness;
 use super::run::Follower;
 use super::{Game, Obstacle, Run, conclusions, sources};
 use crate::hardware::snes::cpu::decode;
-use crate::hardware::snes::{self, Buttons, HDMAEN, MDMAEN, Observer, StartedDma, Stepped, System};
+use crate::hardware::snes::{self, Buttons, HDMAEN, MDMAEN, Observer, StartedDma, Stepped, System, WMDATA};
 use crate::project::facts::{ChannelUse, GameFacts};
 
 /// What is held in each play, and for how many frames. Every play starts from the save state.
@@ -17,9 +17,6 @@ const PLAYS: [(Buttons, u32); 5] =
 const FEWEST_FRAMES: usize = 30;
 /// A split screen stores a scroll a few times in a frame. A game that stores it on every line is sampled.
 const MOST_STORES: usize = 8;
-
-/// The port to WRAM.
-const WMDATA: u32 = 0x2180;
 
 /// What a game did with some buttons held.
 pub(super) struct Play {
@@ -187,8 +184,7 @@ impl Watcher {
     fn note_dma(&mut self, system: &System, dma: StartedDma) {
         let is_blank = system.now().is_vblank || system.is_forced_blank();
         self.note_use(dma.channel, if is_blank { ChannelUse::VblankDma } else { ChannelUse::PictureDma });
-        let ports = dma.dmap.pattern().iter().cycle().map(|offset| 0x2100 | u32::from(dma.bbad.wrapping_add(*offset)));
-        for ((source, port), index) in dma.addresses().zip(ports).zip(0..) {
+        for ((source, port), index) in dma.addresses().zip(dma.ports()).zip(0..) {
             self.touch(source);
             match port {
                 WMDATA => self.touch(system.wram_port_address() + index),

@@ -24,7 +24,7 @@ impl LateStore {
     /// The stores at these bus addresses, if all are plain ones in ROM.
     pub fn all(rom: &GameRom, addresses: impl IntoIterator<Item = u32>) -> Option<Vec<Self>> {
         let store = |address: u32| {
-            let offset = rom.original_offset(rom.mapping.offset(address)?)?;
+            let offset = rom.offset_of(address)?;
             // STA, STX, STY and STZ: in the direct page, absolute or long, and with or without an index.
             let length = match rom.bytes()[offset] {
                 0x64 | 0x74 | 0x84..=0x86 | 0x94..=0x96 => 2,

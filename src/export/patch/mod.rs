@@ -192,9 +192,9 @@ impl Patcher<'_> {
         notes
     }
 
-    /// Those that can matter to a plan, without the stores that the game was seen to make while it played on.
+    /// The game's load starts that can matter to a plan, without the stores that it was seen to make while it played on.
     fn load_starts(&self, plan: &Plan) -> Vec<LoadStart> {
-        let in_rom = |&address: &u32| self.rom.original_offset(self.rom.mapping.offset(address)?);
+        let in_rom = |&address: &u32| self.rom.offset_of(address);
         let in_play: Vec<usize> = self.survey.stores_in_play.iter().filter_map(in_rom).collect();
         let mut starts = loads::load_starts(self.rom.bytes());
         starts.retain(|start| in_play.iter().all(|offset| !start.bytes.contains(offset)));

@@ -4,7 +4,7 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::rc::Rc;
 
-use super::monitor::{Claims, SCROLLS};
+use super::monitor::Claims;
 use crate::compile::{Compiled, CompiledChannel, NamedInput, Resources};
 use crate::effects::{INPUT_LIMIT, Input};
 use crate::export::bundle::Bundle;
@@ -12,7 +12,7 @@ use crate::export::guest::Guest;
 use crate::export::hosts::GameSide;
 use crate::export::inputs::Variable;
 use crate::export::{ExportError, frames_of};
-use crate::hardware::snes::{self, System};
+use crate::hardware::snes::{self, SCROLLS, System};
 use crate::hardware::{Detail, FrameSetup, Moment, Phase, Step, StepKind, Trace, Turn, Write};
 use crate::project::binding::Binding;
 
@@ -63,7 +63,6 @@ pub struct DesignedFrame {
     pub transfers: Vec<Transfer>,
     /// The registers that are set for the whole frame.
     registers: Vec<Write>,
-    /// In the order of their numbers in the game.
     channels: Vec<DesignedChannel>,
 }
 

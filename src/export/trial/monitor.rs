@@ -5,12 +5,11 @@ use std::ops::Range;
 use super::caller::Caller;
 use crate::game::Follower;
 use crate::hardware::snes::cpu::Interrupt;
-use crate::hardware::snes::{self, CGADD, HDMAEN, INIDISP, Instant, MDMAEN, Observer, Stepped, System};
+use crate::hardware::snes::{
+    self, CGADD, HDMAEN, INIDISP, Instant, MDMAEN, Observer, SCROLLS, Stepped, System, WMDATA,
+};
 
-pub const SCROLLS: Range<u32> = 0x210D..0x2115;
 const RTI: u8 = 0x40;
-/// The port to WRAM.
-const WMDATA: u32 = 0x2180;
 
 /// What an export has taken. In the plain game, that is nothing.
 #[derive(Debug, Clone, Default)]
@@ -25,7 +24,7 @@ pub struct Claims {
     pub ports: u64,
 }
 
-/// The game's last store over each claim, unless our code has set that again since.
+/// The game's first store over each claim since our code last set that claim up.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Intrusions {
     pub channel: Option<(u8, Instant)>,
@@ -210,12 +209,10 @@ impl Monitor {
     fn note_dma(&mut self, system: &System) {
         for dma in system.started_dma() {
             self.note_channel_use(dma.channel, system.now());
-            for (source, index) in dma.addresses().zip(0..) {
+            for ((source, port), index) in dma.addresses().zip(dma.ports()).zip(0..) {
                 self.touch(source, dma.dmap.is_reversed());
-                let port =
-                    0x2100 | u32::from(dma.bbad.wrapping_add(dma.dmap.pattern()[index % dma.dmap.pattern().len()]));
                 match port {
-                    WMDATA => self.touch(system.wram_port_address() + index as u32, !dma.dmap.is_reversed()),
+                    WMDATA => self.touch(system.wram_port_address() + index, !dma.dmap.is_reversed()),
                     // Some games keep a block of registers' values, and send it by DMA.
                     _ if SCROLLS.contains(&port) => self.note_scroll(port, system.peek(source).unwrap_or_default()),
                     _ => {}

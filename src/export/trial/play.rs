@@ -4,12 +4,12 @@ use std::collections::BTreeSet;
 
 use super::design::{Design, transfers};
 use super::faults::{Fault, Idle, Tally};
-use super::monitor::{Claims, FrameLog, Monitor, SCROLLS};
+use super::monitor::{Claims, FrameLog, Monitor};
 use super::survey::{PlainFrame, hdma_channels};
 use super::{Driver, EditedTable, Play, Subject, Survey, Trial, TrialFrame};
 use crate::export::ExportError;
 use crate::game::Run;
-use crate::hardware::snes::System;
+use crate::hardware::snes::{SCROLLS, System};
 use crate::hardware::{Detail, Frame, Notes, Picture, Trace};
 use crate::project::Project;
 use crate::project::binding::Condition;
@@ -71,6 +71,7 @@ impl Subject<'_> {
         let mut played = Played { frames: Vec::new(), tally, late_stores: BTreeSet::new(), own_cycles: Vec::new() };
         let mut unread: Vec<usize> = (0..self.edited_tables.len()).collect();
         let mut had_nmi = false;
+        let own_channels = design.as_ref().map_or(0, |design| design.claims().channels);
         for (play, plain) in Play::ALL.into_iter().zip(&survey.plays) {
             let mut player = match self.game.start() {
                 Ok(run) => Player::new(self, run, design.as_deref(), plain.len() == play.frames() as usize),
@@ -90,8 +91,7 @@ impl Subject<'_> {
                 }
                 player.run.system.hold(play.buttons(number));
                 let Some(trace) = player.next_frame(play, design.as_deref_mut(), &mut played)? else { break };
-                let lost =
-                    steady_channels & !hdma_channels(&trace) & !design.as_ref().map_or(0, |own| own.claims().channels);
+                let lost = steady_channels & !hdma_channels(&trace) & !own_channels;
                 if lost != 0 && player.monitor.log.is_lit {
                     played.tally.add(Fault::LostGameChannel(lost.trailing_zeros() as u8));
                 }
@@ -252,12 +252,12 @@ impl<'a> Player<'a> {
         before.system.replace_hdma(channels, wanted.script(&shown.trace));
         let Ok(designed) = before.next_frame(&mut without_us) else { return Ok(None) };
 
-        let sent = transfers(&shown.trace, |channel| channels >> channel & 1 != 0);
         let spoils_uploads = lost_bytes(&shown.trace) > lost_bytes(&designed.trace);
         faults.extend(spoils_uploads.then_some(Fault::SpoiltUpload));
         if shown.picture == designed.picture {
             return Ok(Some(designed.picture));
         }
+        let sent = transfers(&shown.trace, |channel| channels >> channel & 1 != 0);
         let intrusions = self.monitor.intrusions;
         if sent != wanted.transfers {
             let mut explanation = None;

@@ -6,6 +6,10 @@ use crate::hardware::{Access, Edges, Field, FieldKind, Probe, Register, Role, Te
 
 pub const MDMAEN: u32 = 0x420B;
 pub const HDMAEN: u32 = 0x420C;
+/// The port to WRAM.
+pub const WMDATA: u32 = 0x2180;
+/// BG1HOFS to BG4VOFS.
+pub const SCROLLS: std::ops::Range<u32> = 0x210D..0x2115;
 
 const SPRITE_SIZES: &[&str] = &["8/16", "8/32", "8/64", "16/32", "16/64", "32/64", "16x32/32x64", "16x32/32"];
 const LOGIC: &[&str] = &["OR", "AND", "XOR", "XNOR"];

@@ -68,6 +68,11 @@ impl StartedDma {
         (0..=self.count.wrapping_sub(1))
             .map(move |index| long(bank, (self.address as u16).wrapping_add(index.wrapping_mul(step))))
     }
+
+    /// The B-bus address of each byte, in order and without end.
+    pub fn ports(self) -> impl Iterator<Item = u32> {
+        self.dmap.pattern().iter().cycle().map(move |&offset| 0x2100 | u32::from(self.bbad.wrapping_add(offset)))
+    }
 }
 
 #[derive(Clone)]
