@@ -1,5 +1,7 @@
 use std::path::Path;
 
+use strum::IntoEnumIterator;
+
 use crate::art::Surface;
 use crate::files::image::Image;
 use crate::files::library::PictureSource;
@@ -45,7 +47,7 @@ fn art_that_fits_comes_out_exactly_and_survives_a_move() {
     let folder = tempfile::tempdir().unwrap();
     let first = folder.path().join("first");
     let second = folder.path().join("second");
-    for console in Console::ALL {
+    for console in Console::iter() {
         std::fs::create_dir(&first).unwrap();
         let (project, image) =
             with_picture(console, Surface::Layer(0), &first, |x, y| [(x * y % 13 * 16) as u8, (y / 56 * 64) as u8, 8]);

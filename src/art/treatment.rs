@@ -3,6 +3,7 @@
 use std::num::NonZeroU8;
 
 use serde::{Deserialize, Serialize};
+use strum::IntoEnumIterator;
 
 use crate::effects::Rgb;
 use crate::files::image::Image;
@@ -33,7 +34,7 @@ impl Treatment {
             let factor = usize::from(factor);
             let (width, height) = (image.width / factor, image.height / factor);
             // With overscan, or with both of the DS's screens.
-            let is_screen = Console::ALL.iter().any(|console| {
+            let is_screen = Console::iter().any(|console| {
                 let size = console.screen_size();
                 width == size.0 && [size.1, size.1 * console.screens(), 239, 240].contains(&height)
             });

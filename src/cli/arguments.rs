@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use clap::builder::PossibleValue;
 use clap::{Args, Parser, Subcommand, ValueEnum, value_parser};
+use strum::{IntoEnumIterator, VariantArray};
 
 use crate::export::animation::MAX_SCALE;
 use crate::files::hex;
@@ -272,15 +273,14 @@ fn parse_pixel(text: &str) -> Result<[usize; 2], String> {
 }
 
 fn parse_dialect(name: &str) -> Result<Dialect, String> {
-    Dialect::ALL
-        .into_iter()
-        .find(|dialect| dialect.name().eq_ignore_ascii_case(name))
-        .ok_or_else(|| format!("the dialects are {}", Dialect::ALL.map(Dialect::name).join(", ")))
+    Dialect::iter().find(|dialect| dialect.name().eq_ignore_ascii_case(name)).ok_or_else(|| {
+        format!("the dialects are {}", Dialect::iter().map(Dialect::name).collect::<Vec<_>>().join(", "))
+    })
 }
 
 impl ValueEnum for Console {
     fn value_variants<'a>() -> &'a [Self] {
-        &Self::ALL
+        Self::VARIANTS
     }
 
     fn to_possible_value(&self) -> Option<PossibleValue> {
@@ -290,7 +290,7 @@ impl ValueEnum for Console {
 
 impl ValueEnum for Format {
     fn value_variants<'a>() -> &'a [Self] {
-        &Self::ALL
+        Self::VARIANTS
     }
 
     fn to_possible_value(&self) -> Option<PossibleValue> {
@@ -300,7 +300,7 @@ impl ValueEnum for Format {
 
 impl ValueEnum for Mapping {
     fn value_variants<'a>() -> &'a [Self] {
-        &Self::ALL
+        Self::VARIANTS
     }
 
     fn to_possible_value(&self) -> Option<PossibleValue> {

@@ -1,5 +1,7 @@
 //! The fields of the scene that tables depend on, which an export sets so that they work in any game.
 
+use strum::IntoEnumIterator;
+
 use super::{Compiled, CompiledChannel};
 use crate::effects::{EffectKind, SceneState};
 use crate::hardware::arm::Blend;
@@ -105,7 +107,7 @@ impl Needs<'_> {
         if register == math::operation() {
             self.add_mask(math::control(), math::areas_mask());
         }
-        for user in User::ALL {
+        for user in User::iter() {
             if user.select_register() == register && mask & user.select_mask() != 0 {
                 self.add_mask(register, user.select_mask());
             }
@@ -117,14 +119,14 @@ impl Needs<'_> {
         match register.role {
             Role::ColourMath => self.snes_math(),
             Role::WindowEdges { window, .. } => {
-                for user in User::ALL {
+                for user in User::iter() {
                     if user.has_window(self.scene, window) {
                         self.snes_window(user);
                     }
                 }
             }
             Role::WindowUse => {
-                for user in User::ALL {
+                for user in User::iter() {
                     self.snes_window(user);
                 }
                 self.add_whole((0..2).flat_map(windows::edges));

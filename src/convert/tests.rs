@@ -1,5 +1,7 @@
 use std::path::Path;
 
+use strum::IntoEnumIterator;
+
 use crate::compile::{Compiled, Resources};
 use crate::effects::EffectKind;
 use crate::hardware::{Console, Detail, Machine, Mixing, Probe, Target};
@@ -78,7 +80,7 @@ fn switching_console_crops_the_picture_and_lists_what_is_lost() {
         assert_eq!(after.pixels()[240 * row..][..240], before.pixels()[256 * (row + 32) + 8..][..240], "row {row}");
     }
     for (project, console) in
-        presets::all().flat_map(|preset| Console::ALL.map(|console| (preset.project().unwrap(), console)))
+        presets::all().flat_map(|preset| Console::iter().map(|console| (preset.project().unwrap(), console)))
     {
         let switched = crate::convert::to_console(&project, console, &mut Resources::default()).0;
         assert!(
@@ -91,7 +93,7 @@ fn switching_console_crops_the_picture_and_lists_what_is_lost() {
 
 #[test]
 fn a_new_table_shows_at_once_for_every_register_that_has_something_to_act_on() {
-    for console in Console::ALL {
+    for console in Console::iter() {
         let mut resources = Resources::default();
         let mut hidden = Vec::new();
         for (target, _) in
@@ -153,7 +155,7 @@ fn a_new_effect_leaves_a_game_its_colour_math_its_window_and_its_scroll() {
 #[test]
 fn adding_any_effect_or_table_and_then_removing_or_disabling_it_gives_back_the_picture() {
     let resources = &mut Resources::default();
-    let scenes = Console::ALL.into_iter().flat_map(|console| {
+    let scenes = Console::iter().flat_map(|console| {
         let toolchains = crate::project::settings::Toolchain::all_for(console).iter().copied().map(Some);
         [None].into_iter().chain(toolchains).map(move |toolchain| {
             let mut project = Project::new(console);
@@ -188,7 +190,7 @@ fn adding_any_effect_or_table_and_then_removing_or_disabling_it_gives_back_the_p
 
 #[test]
 fn removing_the_tables_that_an_effect_was_converted_to_gives_back_the_picture() {
-    for project in Console::ALL.map(Project::new) {
+    for project in Console::iter().map(Project::new) {
         for kind in project.starters() {
             let mut with_effect = project.clone();
             with_effect.add_effect(kind);

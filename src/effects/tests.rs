@@ -1,6 +1,7 @@
 //! Effects are judged by what the console does with their tables.
 
 use proptest::prelude::*;
+use strum::IntoEnumIterator;
 
 use super::formula::Formula;
 use super::gradient::{BACKDROP, Blend, ColourSpace, Gradient, Output, Stop};
@@ -35,7 +36,7 @@ fn gradient(from: [u8; 3], to: [u8; 3]) -> Gradient {
 
 #[test]
 fn every_kind_changes_the_picture_on_every_console_without_a_warning() {
-    for console in Console::ALL {
+    for console in Console::iter() {
         for mut kind in EffectKind::starters(console) {
             if let EffectKind::Freehand(curve) = &mut kind {
                 curve.draw((0, 0.0), (150, 20.0), 160);
@@ -153,7 +154,7 @@ fn a_wave_rides_on_a_parallax_in_one_channel() {
 
 #[test]
 fn an_iris_shows_exactly_its_shape_on_every_console() {
-    for console in Console::ALL {
+    for console in Console::iter() {
         let ring = Window {
             shape: window::Shape::Circle,
             purpose: Purpose::Iris,
@@ -347,7 +348,7 @@ fn bands_keep_their_values_and_keys_on_another_register() {
 
 #[test]
 fn no_field_of_any_register_has_the_name_of_a_band_s_own_values() {
-    for register in Console::ALL.into_iter().flat_map(Console::registers) {
+    for register in Console::iter().flat_map(Console::registers) {
         let fields: Vec<(&str, f32)> = register.fields.iter().map(|field| (field.name, 0.0)).collect();
         let bands = vec![super::bands::Band::new(0.0, 8.0, &fields)];
         let mut kind = EffectKind::Bands(super::bands::Bands { register: register.name.clone(), bands });

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
+use strum::{EnumIter, IntoEnumIterator, VariantArray};
 
 use super::{ChannelState, Probe, Register, Role, RowState, arm, snes};
 
@@ -11,7 +12,7 @@ pub const MAX_CHANNELS: usize = 8;
 pub const SPRITE_LAYER: usize = 4;
 
 /// A games console that can be simulated.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize, EnumIter, VariantArray)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Console {
@@ -97,8 +98,6 @@ impl Timing {
 }
 
 impl Console {
-    pub(crate) const ALL: [Self; 3] = [Self::Snes, Self::Gba, Self::Nds];
-
     pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Snes => "SNES",
@@ -182,7 +181,7 @@ impl Console {
     }
 
     pub(crate) fn is_rom_extension(extension: &str) -> bool {
-        Self::ALL.iter().any(|console| console.rom_extensions().contains(&extension))
+        Self::iter().any(|console| console.rom_extensions().contains(&extension))
     }
 
     /// The backgrounds, and the sprites where we draw them.

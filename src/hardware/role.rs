@@ -1,5 +1,7 @@
 //! What a register is for, in terms that hold on every console.
 
+use strum::EnumIter;
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Role {
     /// The mode, and anything else about the whole screen.
@@ -50,7 +52,7 @@ pub enum Edges {
 }
 
 /// The headings that registers are listed under.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, EnumIter)]
 pub enum Group {
     Screen,
     Scroll,
@@ -61,9 +63,6 @@ pub enum Group {
 }
 
 impl Group {
-    pub const ALL: [Self; 6] =
-        [Self::Screen, Self::Scroll, Self::Windows, Self::ColourMath, Self::Matrix, Self::Memory];
-
     pub fn name(self) -> &'static str {
         match self {
             Self::Screen => "Screen and mode",

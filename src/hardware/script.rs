@@ -3,6 +3,8 @@
 use std::fmt::Write as _;
 use std::path::{Path, PathBuf};
 
+use strum::IntoEnumIterator;
+
 use super::arm::ARM7_BUS;
 use super::{Block, Console, Moment, Region, Setup, Space, Turn, Width, Write};
 use crate::files::text::quoted;
@@ -54,8 +56,7 @@ fn split_word(text: &str) -> (String, &str) {
 
 fn parse_console(statement: &str) -> std::result::Result<Console, String> {
     let (word, name) = split_word(statement);
-    let console =
-        Console::ALL.into_iter().find(|console| word == "console" && name.eq_ignore_ascii_case(console.keyword()));
+    let console = Console::iter().find(|console| word == "console" && name.eq_ignore_ascii_case(console.keyword()));
     console.ok_or_else(|| format!("a script starts with `console snes`, `gba` or `nds`, not {}", quoted(statement)))
 }
 
@@ -69,7 +70,7 @@ struct Reader<'a> {
 impl Reader<'_> {
     fn statement(&mut self, statement: &str) -> std::result::Result<(), String> {
         let (word, rest) = split_word(statement);
-        if let Some(space) = Space::ALL.into_iter().find(|space| space.keyword() == word) {
+        if let Some(space) = Space::iter().find(|space| space.keyword() == word) {
             return self.memory(space, rest);
         }
         let console = self.setup.console;
@@ -80,7 +81,7 @@ impl Reader<'_> {
             "region" if console == Console::Snes && rest.eq_ignore_ascii_case("ntsc") => setup.region = Region::Ntsc,
             "region" => return Err("`region` is for the SNES, and takes `ntsc` or `pal`".to_owned()),
             "vblank" => setup.frame.vblank.extend(parse_writes(console, rest)?),
-            _ if let Some(turn) = Turn::ALL.into_iter().find(|turn| turn.keyword() == word) => {
+            _ if let Some(turn) = Turn::iter().find(|turn| turn.keyword() == word) => {
                 let (number, rest) = split_word(rest);
                 let lines = console.timing(setup.region).lines;
                 let line = number.parse().ok().filter(|&line| line < lines);
@@ -137,7 +138,7 @@ fn parse_writes(console: Console, statement: &str) -> std::result::Result<Vec<Wr
         (word, rest) if word == "arm7" && console == Console::Nds => (ARM7_BUS, split_word(rest)),
         other => (0, other),
     };
-    let width = Width::ALL.into_iter().find(|&width| write_keyword(width) == word).ok_or_else(|| {
+    let width = Width::iter().find(|&width| write_keyword(width) == word).ok_or_else(|| {
         format!(
             "{} is not a statement here; try `mem`, `write`, `vblank write`, `line N write` or `hblank N write`",
             quoted(&word)

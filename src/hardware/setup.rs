@@ -1,6 +1,7 @@
 //! What the hardware is given: bytes in memory and writes to registers.
 
 use serde::{Deserialize, Serialize};
+use strum::{EnumIter, VariantArray};
 
 use super::{Console, Region, arm, snes};
 use crate::files::hex::Bytes;
@@ -33,7 +34,7 @@ pub struct Moment {
 }
 
 /// Which side of the line's H-blank transfers.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, EnumIter, VariantArray)]
 pub enum Turn {
     /// A general DMA that starts then runs while the line is drawn.
     Before,
@@ -42,8 +43,6 @@ pub enum Turn {
 }
 
 impl Turn {
-    pub const ALL: [Self; 2] = [Self::Before, Self::After];
-
     pub fn keyword(self) -> &'static str {
         match self {
             Self::Before => "line",
@@ -66,7 +65,7 @@ impl Block {
 }
 
 /// Where a [`Block`] goes. Only the SNES has video memory that is not on the bus.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, EnumIter)]
 #[serde(rename_all = "snake_case")]
 pub enum Space {
     Bus,
@@ -76,8 +75,6 @@ pub enum Space {
 }
 
 impl Space {
-    pub const ALL: [Self; 4] = [Self::Bus, Self::Vram, Self::Cgram, Self::Oam];
-
     pub fn keyword(self) -> &'static str {
         match self {
             Self::Bus => "mem",
@@ -125,7 +122,7 @@ fn check_bus(console: Console, address: u32, length: usize) -> Result<(), String
     }
 }
 
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, EnumIter)]
 #[serde(rename_all = "snake_case")]
 pub enum Width {
     #[default]
@@ -135,8 +132,6 @@ pub enum Width {
 }
 
 impl Width {
-    pub const ALL: [Self; 3] = [Self::Byte, Self::Halfword, Self::Word];
-
     pub fn bytes(self) -> u32 {
         self as u32
     }

@@ -1,4 +1,5 @@
 use proptest::prelude::*;
+use strum::IntoEnumIterator;
 
 use super::*;
 use crate::testing::{check_damaged, mutated, simulate};
@@ -25,7 +26,7 @@ fn a_table_for_any_usual_target_gets_a_scene_in_which_it_shows() {
         "BG2PA",
         "Colour 0",
     ];
-    for console in Console::ALL {
+    for console in Console::iter() {
         for (target, _) in
             Target::choices(console).into_iter().filter(|(target, _)| visible.contains(&target.name(console).as_str()))
         {

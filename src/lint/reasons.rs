@@ -1,5 +1,7 @@
 //! Why a channel's transfers change no pixel, as far as the registers of the frame tell.
 
+use strum::IntoEnumIterator;
+
 use crate::hardware::arm::{Blend, LayerKind, layer_kinds};
 use crate::hardware::snes::math::{self, Area};
 use crate::hardware::snes::windows::User;
@@ -112,7 +114,7 @@ impl Rows<'_> {
                 let selects = |user: &User| !self.is_always(user.side(window), |side| !side.is_on());
                 let hides = |layer: User| layer.hiding().into_iter().any(|switch| !self.is_always(switch, |on| !on));
                 let is_unused = |area: Setting<Area>| self.is_always(area, |area| area == Area::Nowhere);
-                match User::ALL.into_iter().find(selects) {
+                match User::iter().find(selects) {
                     None => format!("nothing uses window {}. Turn it on in W12SEL, W34SEL or WOBJSEL", window + 1),
                     Some(User::ColourMath) if is_unused(math::black()) && is_unused(math::prevented()) => {
                         "CGWSEL does nothing with the colour window".to_owned()

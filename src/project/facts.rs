@@ -5,6 +5,7 @@ use std::fmt;
 use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
+use strum::EnumIter;
 
 use super::Project;
 use crate::files::defaults::is_default;
@@ -75,7 +76,7 @@ impl Certainty {
 }
 
 /// What the game does with a channel. The earlier, the better the channel suits an effect.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, EnumIter)]
 #[serde(rename_all = "snake_case")]
 pub enum ChannelUse {
     Free,
@@ -91,9 +92,6 @@ pub enum ChannelUse {
 }
 
 impl ChannelUse {
-    pub const ALL: [Self; 6] =
-        [Self::Free, Self::UsedEarlier, Self::Overwritten, Self::VblankDma, Self::PictureDma, Self::Hdma];
-
     pub fn name(self) -> &'static str {
         match self {
             Self::Free => "Free",

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
+use strum::{EnumIter, VariantArray};
 
 use super::binding::{Binding, Condition};
 use crate::asm::Dialect;
@@ -74,7 +75,7 @@ impl Toolchain {
     }
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, EnumIter, VariantArray)]
 #[serde(rename_all = "snake_case")]
 pub enum Format {
     Bin,
@@ -97,11 +98,6 @@ pub enum Format {
 }
 
 impl Format {
-    pub const ALL: [Self; 16] = {
-        use Format::*;
-        [Bin, Ca65, Asar, Wla, Tass64, Bass, C, Uberasm, Pvsneslib, Tonc, Butano, Libnds, Rom, Regs, Ips, Bps]
-    };
-
     /// What kind of file it is.
     pub fn output(self) -> Output {
         match self {

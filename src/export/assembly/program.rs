@@ -1,5 +1,7 @@
 //! An SNES export as lines of assembly, in sections, before any assembler's words are put round them.
 
+use strum::IntoEnumIterator;
+
 use crate::asm::{Label, Line, Placed, Value, encode, size_of};
 use crate::export::ExportError;
 use crate::export::bundle::{Bundle, Item, ItemData, SECTION_BYTES};
@@ -85,7 +87,7 @@ impl Program {
         let ram = &routines.ram;
         self.usage = routines.usage();
         self.warnings = host.warnings(routines);
-        self.entry_points = Entry::ALL.map(|entry| routines.label(entry)).to_vec();
+        self.entry_points = Entry::iter().map(|entry| routines.label(entry)).collect();
         self.outside = host.symbols();
         self.game_side = host.game_side(routines);
         match host.ram_place() {

@@ -18,7 +18,8 @@ pub struct Plain;
 impl Host for Plain {
     fn usage(&self, routines: &Routines<'_>) -> Vec<String> {
         let (bundle, ram) = (routines.bundle, &routines.ram);
-        let [init, update, vblank, stop] = Entry::ALL.map(|entry| routines.label(entry));
+        let [init, update, vblank, stop] =
+            [Entry::Init, Entry::Update, Entry::Vblank, Entry::Stop].map(|entry| routines.label(entry));
         let after = if routines.plan.sets_up_every_frame { ", after the game's own stores and DMA" } else { "" };
         let mut usage = vec![
             format!("JSL {init} to start, in V-blank or forced blank. {}", enabling(bundle)),

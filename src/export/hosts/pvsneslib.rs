@@ -12,7 +12,8 @@ pub struct Pvsneslib {
 impl Host for Pvsneslib {
     fn usage(&self, routines: &Routines<'_>) -> Vec<String> {
         let bundle = routines.bundle;
-        let [init, update, vblank, stop] = Entry::ALL.map(|entry| routines.label(entry));
+        let [init, update, vblank, stop] =
+            [Entry::Init, Entry::Update, Entry::Vblank, Entry::Stop].map(|entry| routines.label(entry));
         let when = match routines.plan.sets_up_every_frame {
             true => "after every WaitForVBlank(), and after the game's own DMA such as oamVramQueueUpdate()",
             false => "right after every WaitForVBlank()",

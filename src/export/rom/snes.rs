@@ -1,6 +1,8 @@
 //! The SNES player: straight-line code for each frame. Unless inputs drive the project, it has no stack and no variables,
 //! so all WRAM is the scene's.
 
+use strum::IntoEnumIterator;
+
 use super::snes_driver::add_driver;
 use super::snes_image::{Image, machine_code};
 use super::{Order, orders};
@@ -145,7 +147,7 @@ pub fn build(
 ) -> Result<Vec<u8>, ExportError> {
     let on_bus =
         || setup.memory.iter().filter(|block| block.space == Space::Bus).map(|block| (block.address, &block.bytes[..]));
-    let image = Mapping::ALL.into_iter().find_map(|mapping| Image::new(mapping, on_bus()));
+    let image = Mapping::iter().find_map(|mapping| Image::new(mapping, on_bus()));
     let mut image = image.ok_or(ExportError::FitsNoCartridge)?;
     let driver = driven.map(|bundle| add_driver(&mut image, bundle, setup)).transpose()?;
     // The set-up may take longer than a V-blank, so the screen and HDMA stay off until the next one.

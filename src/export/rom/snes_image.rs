@@ -1,5 +1,7 @@
 //! The bytes of an SNES cartridge: data at fixed addresses, room for more, and the header.
 
+use strum::IntoEnumIterator;
+
 use super::header_title;
 use crate::asm::{Code, Placed, encode};
 use crate::export::ExportError;
@@ -18,9 +20,7 @@ pub fn machine_code(code: Code) -> Result<Vec<u8>, ExportError> {
 /// Knows one of our ROMs by its start-up code: SEI, CLC, XCE and a JML, with an RTI after them.
 pub fn is_demo(rom: &[u8]) -> bool {
     let boot = |mapping: Mapping| rom.get(mapping.offset(BOOT)?..);
-    Mapping::ALL
-        .into_iter()
-        .any(|mapping| matches!(boot(mapping), Some([0x78, 0x18, 0xFB, 0x5C, _, _, _, 0x40, 0, 0, ..])))
+    Mapping::iter().any(|mapping| matches!(boot(mapping), Some([0x78, 0x18, 0xFB, 0x5C, _, _, _, 0x40, 0, 0, ..])))
 }
 
 pub struct Image {

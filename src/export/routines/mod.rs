@@ -22,6 +22,8 @@ pub use channels::{ChannelRegister, store_register};
 pub use lists::list_lines;
 pub use ram::{Ram, RamPlace};
 
+use strum::EnumIter;
+
 use super::bundle::Bundle;
 use super::hosts::Host;
 use super::{ExportError, addresses, header};
@@ -36,7 +38,7 @@ pub const RUNNING: u16 = 0x4C68;
 /// of that byte cannot undo a `stop` that an interrupt has called meanwhile.
 pub const READY: u16 = RUNNING | 1;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, EnumIter)]
 pub enum Entry {
     Init,
     Update,
@@ -45,8 +47,6 @@ pub enum Entry {
 }
 
 impl Entry {
-    pub const ALL: [Self; 4] = [Self::Init, Self::Update, Self::Vblank, Self::Stop];
-
     /// What follows the prefix in its label.
     pub fn name(self) -> &'static str {
         match self {

@@ -22,6 +22,8 @@ pub use design::Design;
 pub use play::Played;
 pub use survey::Survey;
 
+use strum::EnumIter;
+
 use super::ExportError;
 use super::assembly::Program;
 use super::bundle::Bundle;
@@ -38,15 +40,13 @@ use crate::project::binding::Condition;
 /// The frames of each play. Both start from the save state.
 const PLAY_FRAMES: [u32; 2] = [60, 120];
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, EnumIter)]
 pub enum Play {
     Standing,
     Walking,
 }
 
 impl Play {
-    const ALL: [Self; 2] = [Self::Standing, Self::Walking];
-
     fn frames(self) -> u32 {
         PLAY_FRAMES[self as usize]
     }

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeSet;
 
+use strum::IntoEnumIterator;
+
 use super::design::{Design, transfers};
 use super::faults::{Fault, Idle, Tally};
 use super::monitor::{Claims, FrameLog, Monitor};
@@ -72,7 +74,7 @@ impl Subject<'_> {
         let mut unread: Vec<usize> = (0..self.edited_tables.len()).collect();
         let mut had_nmi = false;
         let own_channels = design.as_ref().map_or(0, |design| design.claims().channels);
-        for (play, plain) in Play::ALL.into_iter().zip(&survey.plays) {
+        for (play, plain) in Play::iter().zip(&survey.plays) {
             let mut player = match self.game.start() {
                 Ok(run) => Player::new(self, run, design.as_deref(), plain.len() == play.frames() as usize),
                 Err(obstacle) => {

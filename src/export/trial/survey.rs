@@ -3,6 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::RangeInclusive;
 
+use strum::IntoEnumIterator;
+
 use super::Play;
 use super::monitor::Monitor;
 use crate::export::ExportError;
@@ -51,7 +53,7 @@ impl Survey {
         let (plays, hdmaen_values, stores_in_play) = Default::default();
         let mut survey = Self { plays, waiting_loop: None, hdmaen_values, stores_in_play, uploads_after_nmi: false };
         let mut frames_with_store = BTreeMap::<u32, u32>::new();
-        for play in Play::ALL {
+        for play in Play::iter() {
             let (mut run, mut monitor) = (start.clone(), Monitor::default());
             while run.frames < play.frames() {
                 if is_cancelled() {

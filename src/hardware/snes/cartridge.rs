@@ -1,5 +1,7 @@
 //! SNES cartridges: their headers, and where their ROM and RAM lie on the bus. No other file knows a mapping.
 
+use strum::{EnumIter, IntoEnumIterator, VariantArray};
+
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -17,15 +19,13 @@ pub const MAX_ROM_BYTES: usize = 4 << 20;
 pub const HALF_BANK: usize = 0x8000;
 
 /// The two mappings of a cartridge with no add-on chip and at most 4 MiB.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, EnumIter, VariantArray)]
 pub enum Mapping {
     LoRom,
     HiRom,
 }
 
 impl Mapping {
-    pub const ALL: [Self; 2] = [Self::LoRom, Self::HiRom];
-
     /// The offset in the ROM of the byte at `address`.
     pub fn offset(self, address: u32) -> Option<usize> {
         let is_rom = super::storage_address(address).is_some() && !super::is_wram(address);
@@ -77,7 +77,7 @@ impl Mapping {
 
     /// The mapping of a file that has some sign of a header: a map byte that agrees, or a checksum with its complement.
     pub fn of_rom(rom: &[u8]) -> Option<Self> {
-        Self::ALL.iter().any(|mapping| mapping.evidence(rom).contains(&true)).then(|| Self::likeliest(rom))
+        Self::iter().any(|mapping| mapping.evidence(rom).contains(&true)).then(|| Self::likeliest(rom))
     }
 }
 
@@ -104,7 +104,7 @@ pub fn names_add_on_chip(rom: &[u8]) -> bool {
 /// Whether a file has a whole header, which other data is most unlikely to have by chance.
 pub fn has_header(file: &[u8]) -> bool {
     let rom = &file[copier_header_bytes(file.len())..];
-    Mapping::ALL.iter().any(|mapping| mapping.evidence(rom) == [true; 2])
+    Mapping::iter().any(|mapping| mapping.evidence(rom) == [true; 2])
 }
 
 /// A cartridge's wiring, with its add-on chip if it has one.

@@ -1,6 +1,7 @@
 //! Behaviour that the conformance scenes do not show. The expected values are worked out from the hardware's rules.
 
 use proptest::prelude::*;
+use strum::VariantArray;
 
 use crate::hardware::{
     Block, Console, Detail, FrameSetup, Machine, Moment, Notes, Phase, Region, Setup, Space, StepKind, Turn, Write,
@@ -121,7 +122,7 @@ proptest! {
         writes in any_writes(any_address()),
         later in any_writes(any_address()),
         line in 0..262_u16,
-        turn in prop::sample::select(&Turn::ALL[..]),
+        turn in prop::sample::select(Turn::VARIANTS),
         enabled: u8,
     ) {
         let memory = [(Space::Vram, 128), (Space::Cgram, 1), (Space::Oam, 1), (Space::Bus, 16)].map(|(space, copies)| Block { space, address: 0, bytes: bytes.repeat(copies).into() });

@@ -1,10 +1,12 @@
 //! The SNES's two windows, as typed settings. They are counted from 0, though the manuals call them 1 and 2.
 
+use strum::{EnumIter, IntoEnumIterator};
+
 use crate::hardware::setting::two_bit_setting;
 use crate::hardware::{Console, Register, RegisterValues, Setting};
 
 /// What a window can be applied to.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, EnumIter)]
 pub enum User {
     Bg1,
     Bg2,
@@ -41,7 +43,6 @@ impl Side {
 }
 
 impl User {
-    pub const ALL: [Self; 6] = [Self::Bg1, Self::Bg2, Self::Bg3, Self::Bg4, Self::Sprites, Self::ColourMath];
     /// Those that a window hides, in the order of their bits in TM.
     pub const LAYERS: [Self; 5] = [Self::Bg1, Self::Bg2, Self::Bg3, Self::Bg4, Self::Sprites];
 
@@ -88,5 +89,5 @@ pub fn edges(window: usize) -> [&'static Register; 2] {
 }
 
 pub fn is_used(values: &impl RegisterValues, window: usize) -> bool {
-    User::ALL.iter().any(|user| user.has_window(values, window))
+    User::iter().any(|user| user.has_window(values, window))
 }

@@ -1,5 +1,7 @@
 //! Tells the dialects apart by the words and punctuation that only some of them use.
 
+use strum::{IntoEnumIterator, VariantArray};
+
 use super::Dialect::{self, Asar, Bass, C, Ca65, Tass64, Wla};
 use super::text::{is_among, split_word, starts_with_name};
 
@@ -48,7 +50,7 @@ const ALSO_SUBLABELS: &str =
 #[derive(Default)]
 struct Clues {
     seen: Vec<&'static str>,
-    scores: [usize; Dialect::ALL.len()],
+    scores: [usize; Dialect::VARIANTS.len()],
 }
 
 impl Clues {
@@ -121,5 +123,5 @@ pub fn dialect(text: &str, extension: &str) -> Dialect {
         in_comment &= !line.contains("*/");
     }
     // The last maximum wins, so reversing gives ties to the more common dialect.
-    Dialect::ALL.into_iter().rev().max_by_key(|&dialect| clues.scores[dialect as usize]).unwrap_or(Asar)
+    Dialect::iter().rev().max_by_key(|&dialect| clues.scores[dialect as usize]).unwrap_or(Asar)
 }

@@ -3,6 +3,8 @@
 //! The source is interpreted as its own tool would do it, in as many passes as its forward references need. What
 //! cannot be known becomes a [`Cell::Unknown`], which matters only if a table reaches it.
 
+use strum::{EnumIter, VariantArray};
+
 mod assembly;
 mod c;
 mod defines;
@@ -29,7 +31,7 @@ pub use includes::SourceMap;
 use includes::{Cutoff, Includes};
 pub use parents::read_with_parents;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, EnumIter, VariantArray)]
 pub enum Dialect {
     Asar,
     Ca65,
@@ -40,8 +42,6 @@ pub enum Dialect {
 }
 
 impl Dialect {
-    pub const ALL: [Self; 6] = [Self::Asar, Self::Ca65, Self::Wla, Self::Tass64, Self::Bass, Self::C];
-
     pub fn name(self) -> &'static str {
         match self {
             Self::Asar => "asar",

@@ -140,7 +140,7 @@ fn rows_that_differ_from_the_emulator_s_are_named() {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig::with_cases(ProptestConfig::default().cases.div_ceil(2)))]
+    #![proptest_config(crate::testing::seeded(128))]
 
     /// The damage goes where the structure is, and not into the middle of a memory.
     #[test]

@@ -1,6 +1,7 @@
 //! Choosing tables from a file or a paste, with a live picture of what they do.
 
 use egui::{ScrollArea, TextureHandle, TextureOptions, Ui};
+use strum::IntoEnumIterator;
 
 use std::path::PathBuf;
 
@@ -181,7 +182,7 @@ impl ImportDialog {
             .map_or("Detect".to_owned(), |found| format!("{} (detected)", found.dialect.name()));
         let dialects: Vec<_> = [(None, detected)]
             .into_iter()
-            .chain(Dialect::ALL.map(|dialect| (Some(dialect), dialect.name().to_owned())))
+            .chain(Dialect::iter().map(|dialect| (Some(dialect), dialect.name().to_owned())))
             .collect();
         form.choice("Dialect", "The language of the source.", &mut request.dialect, &dialects);
         let text = request.defines.iter().map(|(name, value)| format!("{name}={value}")).collect::<Vec<_>>().join(" ");

@@ -1,6 +1,7 @@
 //! The command palette: every command, effect and preset by name, and going to a line or a frame.
 
 use egui::Ui;
+use strum::IntoEnumIterator;
 
 use super::Outcome;
 use crate::hardware::Console;
@@ -49,7 +50,7 @@ impl Palette {
             let (name, help) = kind.describe(project.console);
             fixed.push((Command::AddEffect(index), format!("Add effect: {name}"), help.to_owned()));
         }
-        for console in Console::ALL {
+        for console in Console::iter() {
             let command = Command::NewFor(console);
             fixed.push((command, format!("New {} project", console.name()), command.help().to_owned()));
         }

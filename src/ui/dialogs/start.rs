@@ -1,6 +1,7 @@
 //! The start screen: new projects, recent ones, a game's screen, the presets and the tutorial.
 
 use egui::{Align2, Button, Label, RichText, Sense, TextStyle, Ui, vec2};
+use strum::IntoEnumIterator;
 
 use super::gallery::Thumbnails;
 use super::{Outcome, begin};
@@ -88,7 +89,7 @@ fn beginnings(ui: &mut Ui, editor: &Editor) -> Option<Command> {
     let mut chosen = None;
     ui.strong("A new project");
     ui.horizontal(|ui| {
-        for console in Console::ALL {
+        for console in Console::iter() {
             chosen = button(ui, &format!("New for {}", console.name()), Command::NewFor(console)).or(chosen);
         }
     });

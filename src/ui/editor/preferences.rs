@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
+use strum::{EnumIter, VariantArray};
 
 use crate::files;
 
@@ -16,7 +17,7 @@ pub fn home_folder() -> Option<PathBuf> {
     std::env::var_os("HDMA_LAB_HOME").map(PathBuf::from).or_else(usual)
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, EnumIter, VariantArray)]
 pub enum Tab {
     Line,
     Timeline,
@@ -29,17 +30,6 @@ pub enum Tab {
 }
 
 impl Tab {
-    pub const ALL: [Self; 8] = [
-        Self::Line,
-        Self::Timeline,
-        Self::Registers,
-        Self::Bytes,
-        Self::Keys,
-        Self::Problems,
-        Self::Cheaper,
-        Self::Game,
-    ];
-
     pub fn name(self) -> &'static str {
         match self {
             Self::Line => "This line",
@@ -55,27 +45,19 @@ impl Tab {
 }
 
 /// An arrangement of the window that gives one job the room.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize, EnumIter, VariantArray)]
 pub enum Workspace {
     Design,
     Table,
     Inspect,
 }
 
-impl Workspace {
-    pub const ALL: [Self; 3] = [Self::Design, Self::Table, Self::Inspect];
-}
-
 /// A part of the window that folds away.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, EnumIter)]
 pub enum Pane {
     Outline,
     Tabs,
     Inspector,
-}
-
-impl Pane {
-    pub const ALL: [Self; 3] = [Self::Outline, Self::Tabs, Self::Inspector];
 }
 
 /// How one workspace has been arranged. A size that is `None` follows the window.
@@ -167,7 +149,7 @@ impl Default for Preferences {
             ui_zoom: 1.0,
             window_size: [1440.0, 840.0],
             workspace: Workspace::Design,
-            layouts: Workspace::ALL.map(Layout::usual),
+            layouts: std::array::from_fn(|index| Layout::usual(Workspace::VARIANTS[index])),
             resets: 0,
             tv_aspect: false,
             cycles_to_limits: false,

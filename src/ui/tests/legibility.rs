@@ -2,6 +2,7 @@
 
 use egui::epaint::ClippedShape;
 use egui::{Rect, Shape};
+use strum::{IntoEnumIterator, VariantArray};
 
 use super::Window;
 use crate::project::{Part, presets};
@@ -76,10 +77,10 @@ fn assert_legible(size: [f32; 2]) {
         window.editor().go_to_frame(project.loop_length / 3);
         window.wait_until(|window| window.editor().preview.budget.is_some());
         let parts = [project.parts(), vec![Part::Scene]].concat();
-        for workspace in Workspace::ALL {
+        for workspace in Workspace::iter() {
             // Every tab and every part, though not every tab with every part.
-            for turn in 0..parts.len().max(Tab::ALL.len()) {
-                let (part, tab) = (parts[turn % parts.len()], Tab::ALL[turn % Tab::ALL.len()]);
+            for turn in 0..parts.len().max(Tab::VARIANTS.len()) {
+                let (part, tab) = (parts[turn % parts.len()], Tab::VARIANTS[turn % Tab::VARIANTS.len()]);
                 let editor = window.editor();
                 editor.preferences.workspace = workspace;
                 editor.preferences.show_tab(tab);

@@ -5,6 +5,7 @@ use std::path::Path;
 
 use egui::{Event, Key, Modifiers, ViewportCommand, ViewportEvent, ViewportId};
 use proptest::prelude::*;
+use strum::VariantArray;
 
 use super::Window;
 use crate::effects::EffectKind;
@@ -169,7 +170,7 @@ fn any_edit() -> impl Strategy<Value = Edit> {
         2 => (0..8_usize).prop_map(Edit::AddEffect),
         1 => Just(Edit::AddFaultyEffect),
         2 => any::<prop::sample::Index>().prop_map(Edit::AddTable),
-        2 => prop::sample::select(Console::ALL.to_vec()).prop_map(Edit::Switch),
+        2 => prop::sample::select(Console::VARIANTS).prop_map(Edit::Switch),
     ]
 }
 

@@ -1,4 +1,5 @@
 use egui::{Key, Modifiers};
+use strum::{IntoEnumIterator, VariantArray};
 
 use super::Window;
 use crate::project::{Part, presets};
@@ -92,9 +93,9 @@ fn looking_at_anything_changes_nothing() {
         let parts = (0..8)
             .flat_map(|index| [Part::Effect(index), Part::Table(index), Part::Action(index)])
             .filter(|&part| project.has(part));
-        for (part, tab) in parts.chain([Part::Scene]).flat_map(|part| Tab::ALL.map(|tab| (part, tab))) {
+        for (part, tab) in parts.chain([Part::Scene]).flat_map(|part| Tab::iter().map(move |tab| (part, tab))) {
             window.editor().select(part);
-            window.editor().preferences.workspace = Workspace::ALL[tab as usize % 3];
+            window.editor().preferences.workspace = Workspace::VARIANTS[tab as usize % 3];
             window.editor().preferences.show_tab(tab);
             window.harness.step();
         }
@@ -102,7 +103,7 @@ fn looking_at_anything_changes_nothing() {
     }
     window.key(Modifiers::COMMAND, Key::Num1);
     for heading in
-        ["Palette", "Dumps and raw memory"].into_iter().chain(crate::hardware::Group::ALL.map(|group| group.name()))
+        ["Palette", "Dumps and raw memory"].into_iter().chain(crate::hardware::Group::iter().map(|group| group.name()))
     {
         window.node(heading).click_accesskit();
         window.settle();

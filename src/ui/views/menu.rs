@@ -1,6 +1,7 @@
 //! The top bar: the menus, the workspaces, the console and the transport.
 
 use egui::{Button, ComboBox, MenuBar, Ui};
+use strum::IntoEnumIterator;
 
 use super::transport;
 use crate::hardware::{Console, Region};
@@ -25,7 +26,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
             });
         });
         ui.separator();
-        for workspace in Workspace::ALL {
+        for workspace in Workspace::iter() {
             let command = Command::Workspace(workspace);
             let button = ui.selectable_label(editor.preferences.workspace == workspace, command.label());
             command.attach(ui, button.accessible_name(format!("{} workspace", command.label())), &mut editor.queue);
@@ -52,7 +53,7 @@ fn items(ui: &mut Ui, editor: &mut Editor, commands: &[Command]) {
 fn file_menu(ui: &mut Ui, editor: &mut Editor) {
     use Command::Pick;
     items(ui, editor, &[Command::Start, Command::New]);
-    ui.menu_button("New for", |ui| items(ui, editor, &Console::ALL.map(Command::NewFor)));
+    ui.menu_button("New for", |ui| items(ui, editor, &Console::iter().map(Command::NewFor).collect::<Vec<_>>()));
     items(ui, editor, &[Pick(FileUse::Open), Command::OpenByPath]);
     ui.add_enabled_ui(!editor.preferences.recent.is_empty(), |ui| {
         ui.menu_button("Open recent", |ui| {
@@ -104,9 +105,9 @@ fn edit_menu(ui: &mut Ui, editor: &mut Editor) {
 }
 
 fn view_menu(ui: &mut Ui, editor: &mut Editor) {
-    items(ui, editor, &Workspace::ALL.map(Command::Workspace));
+    items(ui, editor, &Workspace::iter().map(Command::Workspace).collect::<Vec<_>>());
     ui.separator();
-    items(ui, editor, &Pane::ALL.map(Command::Fold));
+    items(ui, editor, &Pane::iter().map(Command::Fold).collect::<Vec<_>>());
     items(ui, editor, &[Command::ResetLayout]);
     ui.separator();
     items(ui, editor, &[Command::PlayPause, Command::NextKey, Command::PreviousKey]);

@@ -3,6 +3,7 @@
 use egui::{
     Align, Align2, Area, Button, Frame, Id, Label, Layout, Order, RichText, Sense, Stroke, StrokeKind, Ui, vec2,
 };
+use strum::IntoEnumIterator;
 
 use crate::compile::{Budget, ExportCost, Peak};
 use crate::files::text::counted;
@@ -17,7 +18,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
         problems(ui, editor);
         costs(ui, editor);
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-            for pane in Pane::ALL.into_iter().rev() {
+            for pane in Pane::iter().rev() {
                 pane_button(ui, editor, pane);
             }
         });

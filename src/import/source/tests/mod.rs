@@ -6,6 +6,7 @@ mod unknowns;
 use super::{Cell, Dialect, Listing, Options, read};
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
+use strum::{IntoEnumIterator, VariantArray};
 
 fn options(dialect: Dialect) -> Options {
     Options { dialect: Some(dialect), ..Options::default() }
@@ -47,7 +48,7 @@ fn cases() -> impl Iterator<Item = (&'static str, &'static str, &'static str)> {
 
 #[test]
 fn each_dialect_is_detected_and_gives_the_bytes_of_its_real_tool() {
-    assert!(cases().count() > Dialect::ALL.len());
+    assert!(cases().count() > Dialect::VARIANTS.len());
     for (title, source, expected) in cases() {
         let listing = read(source, &Options::default()).unwrap();
         assert_eq!(title.split(':').next(), Some(listing.dialect.name()), "{title}");
@@ -90,8 +91,7 @@ fn mutated_source() -> impl Strategy<Value = String> {
 #[test]
 fn mutated_sources_never_panic_and_every_place_exists() {
     crate::testing::check_damaged(256, mutated_source(), |source| {
-        let listings: Vec<_> =
-            Dialect::ALL.into_iter().filter_map(|dialect| read(&source, &options(dialect)).ok()).collect();
+        let listings: Vec<_> = Dialect::iter().filter_map(|dialect| read(&source, &options(dialect)).ok()).collect();
         for listing in &listings {
             let pointers = listing.runs.iter().flat_map(|run| &run.cells).filter_map(|cell| match cell {
                 Cell::Address(place, _) => Some(*place),

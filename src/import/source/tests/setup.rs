@@ -1,7 +1,9 @@
+use strum::{IntoEnumIterator, VariantArray};
+
 use super::super::Dialect::{self, Asar, Bass, C, Ca65, Tass64, Wla};
 use super::listing;
 
-/// Each sets channel 3 to $42, $0D, the table `t` and indirect bank $7E, in the order of [`Dialect::ALL`].
+/// Each sets channel 3 to $42, $0D, the table `t` and indirect bank $7E, in the order of the variants of [`Dialect`].
 pub const SOURCES: [&str; 6] = [
     "REP #$20 : LDA #$0D42 : STA $004330\nLDA #t : STA $4332\nLDY.b #$7E : STY $4337\nRTL\nt: db 0",
     "BASE = $4300\n.a8\n.i16\nldx #$30\nlda #$42\nsta a:BASE,x\nlda #$0d\nsta f:BASE+$31\nldy #.loword(t)\n\
@@ -31,8 +33,8 @@ fn set_up(registers: &str, table: &str) -> String {
 
 #[test]
 fn set_up_code_is_followed_in_every_dialect() {
-    assert_eq!(Dialect::ALL, [Asar, Ca65, Wla, Tass64, Bass, C]);
-    for (dialect, source) in Dialect::ALL.into_iter().zip(SOURCES) {
+    assert_eq!(Dialect::VARIANTS, [Asar, Ca65, Wla, Tass64, Bass, C]);
+    for (dialect, source) in Dialect::iter().zip(SOURCES) {
         let listing = listing(dialect, source);
         let [setup] = &listing.channels[..] else { panic!("{source}: {:?}", listing.channels) };
         let found = (setup.channel, setup.dmap, setup.bbad, setup.indirect_bank, setup.table);

@@ -1,6 +1,7 @@
 //! The scene that the tables act on: its art, its registers and its palette, and the project's own settings.
 
 use egui::{CollapsingHeader, TextEdit, Ui};
+use strum::IntoEnumIterator;
 
 use super::{Wish, fault};
 use crate::art::Surface;
@@ -39,7 +40,7 @@ pub fn show(form: &mut Form<'_>, editor: &mut Editor) {
     let ui = &mut *form.ui;
     CollapsingHeader::new("Palette")
         .show_unindented(ui, |ui| palette(ui, &mut project.scene, console, compiled.as_deref()));
-    for group in Group::ALL {
+    for group in Group::iter() {
         CollapsingHeader::new(group.name()).show_unindented(ui, |ui| {
             for register in
                 console.registers().iter().filter(|register| register.holds_state && register.role.group() == group)

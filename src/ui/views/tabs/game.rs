@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use egui::{ComboBox, Label, ProgressBar, RichText, ScrollArea, Ui};
+use strum::IntoEnumIterator;
 
 use crate::files::text::counted;
 use crate::hardware::{Register, Role, snes};
@@ -73,7 +74,9 @@ fn rows(ui: &mut Ui, facts: &mut GameFacts) {
     section(ui, "What it does with each channel");
     for (number, fact) in facts.channels.iter_mut().enumerate() {
         let name = format!("Channel {number}");
-        row(ui, &name, fact, |ui, used_for| choice(ui, &name, used_for, &ChannelUse::ALL.map(|it| (it, it.name()))));
+        row(ui, &name, fact, |ui, used_for| {
+            choice(ui, &name, used_for, &ChannelUse::iter().map(|it| (it, it.name())).collect::<Vec<_>>())
+        });
     }
     section(ui, "Where it gets its registers from");
     for register in GameFacts::registers() {

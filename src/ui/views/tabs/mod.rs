@@ -11,6 +11,7 @@ mod registers;
 mod timeline;
 
 use egui::{Align, Layout, Rect, RichText, Ui, UiBuilder, vec2};
+use strum::IntoEnumIterator;
 
 use crate::lint::Severity;
 use crate::ui::editor::{Editor, FrameView, Pane, Tab};
@@ -43,7 +44,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, view: &FrameView, reveal: bool) {
         ui.spacing_mut().button_padding.x = 4.0;
         ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
         let has_game = editor.project().is_of_snes_state();
-        for tab in Tab::ALL.into_iter().filter(|&tab| tab != Tab::Game || has_game || tab == before.tab) {
+        for tab in Tab::iter().filter(|&tab| tab != Tab::Game || has_game || tab == before.tab) {
             let name =
                 if tab == Tab::Problems && count > 0 { format!("Problems ({count})") } else { tab.name().to_owned() };
             if ui.selectable_label(was_open && tab == before.tab, name).clicked() {
