@@ -66,8 +66,8 @@ pub fn write(path: &Path, bytes: &[u8]) -> Result<()> {
 
 /// Refuses an output that is one of the files that it is made from, under whatever name.
 pub fn check_not_an_input(output: &Path, inputs: &[PathBuf]) -> Result<()> {
-    let Some(real) = fs::canonicalize(output).ok().filter(|real| real.is_file()) else { return Ok(()) };
-    if inputs.iter().any(|input| fs::canonicalize(input).is_ok_and(|input| input == real)) {
+    let Some(real) = dunce::canonicalize(output).ok().filter(|real| real.is_file()) else { return Ok(()) };
+    if inputs.iter().any(|input| dunce::canonicalize(input).is_ok_and(|input| input == real)) {
         return Err(Error::new("is read to make the output, and would be lost; choose another name").in_file(output));
     }
     Ok(())
@@ -75,7 +75,7 @@ pub fn check_not_an_input(output: &Path, inputs: &[PathBuf]) -> Result<()> {
 
 fn replace(path: &Path, fill: impl FnOnce(&mut File) -> io::Result<()>) -> io::Result<()> {
     // A link keeps pointing at the file that it names.
-    let path = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+    let path = dunce::canonicalize(path).unwrap_or_else(|_| path.to_owned());
     let old = fs::metadata(&path).ok();
     if old.as_ref().is_some_and(|old| !old.is_file()) {
         return fill(&mut File::options().write(true).open(&path)?);

@@ -1,6 +1,5 @@
 //! The paths that one file has for others.
 
-use std::fs;
 use std::path::{Component, MAIN_SEPARATOR, Path, PathBuf};
 
 /// Resolves `.` and `..`. With `follow_links`, `..` leaves the folder that a link leads to, as the system has it.
@@ -12,7 +11,7 @@ fn resolved(path: &Path, follow_links: bool) -> PathBuf {
             continue;
         }
         if follow_links && has_link(&clean) {
-            clean = fs::canonicalize(&clean).unwrap_or(clean);
+            clean = dunce::canonicalize(&clean).unwrap_or(clean);
         }
         clean.pop();
     }
@@ -38,7 +37,7 @@ pub fn relative(path: &Path, folder: &Path) -> PathBuf {
     let folder = resolved(folder, true);
     let mut relative = pathdiff::diff_paths(&path, &folder);
     if has_link(&folder) && !path.starts_with(&folder) {
-        let real = |path: &Path| fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+        let real = |path: &Path| dunce::canonicalize(path).unwrap_or_else(|_| path.to_owned());
         let real_path = real(super::folder_of(&path)).join(path.file_name().unwrap_or_default());
         relative = pathdiff::diff_paths(real_path, real(&folder));
     }
@@ -47,12 +46,14 @@ pub fn relative(path: &Path, folder: &Path) -> PathBuf {
 
 #[cfg(all(test, unix))]
 mod tests {
+    use std::fs;
+
     use super::*;
 
     #[test]
     fn a_path_goes_up_from_the_folder_that_a_link_leads_to() {
         let root = tempfile::tempdir().unwrap();
-        let root = root.path().canonicalize().unwrap();
+        let root = dunce::canonicalize(root.path()).unwrap();
         fs::create_dir_all(root.join("game/levels")).unwrap();
         std::os::unix::fs::symlink(root.join("game/levels"), root.join("link")).unwrap();
         for name in ["game/sky.png", "beside-the-link.png", "game/levels/own.png"] {

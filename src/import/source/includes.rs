@@ -114,7 +114,7 @@ pub struct Includes {
 
 impl Includes {
     pub fn new(text: &str, dialect: Dialect, options: &Options, cutoff: Option<Cutoff>) -> Self {
-        let path = options.path.as_ref().map(|path| path.canonicalize().unwrap_or_else(|_| path.clone()));
+        let path = options.path.as_ref().map(|path| dunce::canonicalize(path).unwrap_or_else(|_| path.clone()));
         let own_folder = options.path.as_deref().map(|path| files::folder_of(path).to_owned());
         let folders = own_folder.into_iter().chain(options.folders.iter().cloned()).collect();
         let main = SourceFile { path, first_line: 1, code: without_comments(text, dialect) };
@@ -165,7 +165,7 @@ impl Includes {
         let search = || {
             let beside = asker.path.as_deref().map(files::folder_of);
             let mut folders = beside.into_iter().chain(self.folders.iter().map(AsRef::as_ref));
-            folders.find_map(|folder| folder.join(name.replace('\\', "/")).canonicalize().ok())
+            folders.find_map(|folder| dunce::canonicalize(folder.join(name.replace('\\', "/"))).ok())
         };
         found.entry(key).or_insert_with(search).clone().ok_or(NotOpened::Missing)
     }

@@ -15,7 +15,7 @@ const MOST_PARENT_BYTES: usize = 1 << 20;
 /// Reads decoded text with `\n` line ends. The listing's tables and set-ups are those of the text's own file.
 pub fn read_with_parents(text: &str, options: &Options) -> Result<Listing, SourceError> {
     let mut listing = read(text, options)?;
-    let Some(own) = options.path.as_ref().and_then(|path| path.canonicalize().ok()) else { return Ok(listing) };
+    let Some(own) = options.path.as_ref().and_then(|path| dunce::canonicalize(path).ok()) else { return Ok(listing) };
     let mut child = own.clone();
     for _ in 0..MOST_GENERATIONS {
         let Some((path, text)) = listing.lacks_definitions.then(|| parent_of(&child)).flatten() else { break };
