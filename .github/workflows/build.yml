@@ -17,39 +17,50 @@ env:
   RUSTUP_TOOLCHAIN: "1.95"
 
 jobs:
+  # The emulator cores and assemblers that the tests expect are Debian 12's, so Linux runs in a container.
+  ci:
+    runs-on: ubuntu-latest
+    container: rust:1.95-bookworm
+    steps:
+      - uses: actions/checkout@v7
+        with:
+          persist-credentials: false
+      - run: rustup toolchain install "$RUSTUP_TOOLCHAIN" --profile minimal --component clippy,rustfmt
+      - run: .ci/run
+
   test:
     strategy:
       fail-fast: false
       matrix:
-        runner: [ubuntu-latest, windows-latest, macos-latest]
+        runner: [windows-latest, macos-latest]
     runs-on: ${{ matrix.runner }}
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v7
         with:
           persist-credentials: false
-      - run: rustup toolchain install "$RUSTUP_TOOLCHAIN" --profile minimal --component clippy,rustfmt
-      - run: cargo fmt --check
+      - run: rustup toolchain install "$RUSTUP_TOOLCHAIN" --profile minimal --component clippy
       - run: cargo clippy --locked --all-targets -- -D warnings
       - run: cargo test --locked
 
   package:
     if: startsWith(github.ref, 'refs/tags/')
-    needs: test
+    needs: [ci, test]
     strategy:
       matrix:
         include:
-          # The oldest runner, since a program needs the C library that it was built with, or a later one.
-          - { runner: ubuntu-22.04, system: linux }
+          # A program needs the C library that it was built with, or a later one. Debian 12's is older than the runner's.
+          - { runner: ubuntu-latest, container: "rust:1.95-bookworm", system: linux }
           - { runner: windows-latest, system: windows }
           - { runner: macos-latest, system: macos }
     runs-on: ${{ matrix.runner }}
+    container: ${{ matrix.container }}
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v7
         with:
           persist-credentials: false
       - run: rustup toolchain install "$RUSTUP_TOOLCHAIN" --profile minimal
       - run: .github/package ${{ matrix.system }}
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         with:
           name: ${{ matrix.system }}
           path: target/hdma-lab-${{ matrix.system }}.*
@@ -61,7 +72,7 @@ jobs:
     permissions:
       contents: write
     steps:
-      - uses: actions/download-artifact@v4
+      - uses: actions/download-artifact@v8
         with:
           path: builds
           merge-multiple: true
