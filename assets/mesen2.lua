@@ -1,9 +1,9 @@
--- HDMA Lab's live link and captures. With the game running in Mesen2, open this file in Debug > Script Window.
+-- HDMA Lab's live link and captures. With the game running in Mesen2 or MesenCE, open this file in Debug > Script Window.
 -- There, tick Script > Settings > Script Window > Restrictions > Allow access to I/O and OS functions.
--- Run the script. The game then shows the effect that HDMA Lab links, and F9 sends a frame to HDMA Lab.
+-- Run the script. The game then shows the effect that HDMA Lab links, and the key below sends a frame to HDMA Lab.
 
 local FOLDER = "@FOLDER@"
-local CAPTURE_KEY = "F9"
+local CAPTURE_KEY = "@CAPTURE_KEY@" -- Any key's name, as Mesen's shortcut settings show it
 
 local function say(text)
   emu.displayMessage("HDMA Lab", text)
@@ -15,6 +15,20 @@ if not io or not os then
 end
 local CONSOLE = emu.getState().consoleType
 if CONSOLE ~= "Snes" and CONSOLE ~= "Gba" then return say("This script is for SNES and GBA games.") end
+
+-- Returns nil if the file cannot be read.
+local function readLinkFile()
+  local file = io.open(FOLDER .. "/link.txt", "rb")
+  if not file then return nil end
+  local text = file:read("a")
+  file:close()
+  return text
+end
+
+-- The app creates the link file when it saves this script. Several tries allow for the app replacing the file just now.
+if not (readLinkFile() or readLinkFile() or readLinkFile()) then
+  say("HDMA Lab's folder cannot be read: " .. FOLDER .. ". Save the script again from HDMA Lab on this computer.")
+end
 
 local MEMORY, READ, WRITE, EXEC = emu.memType, emu.callbackType.read, emu.callbackType.write, emu.callbackType.exec
 local INIDISP, CGADD, CGDATA, COLDATA, MDMAEN, HDMAEN = 0x2100, 0x2121, 0x2122, 0x2132, 0x420B, 0x420C
@@ -52,7 +66,7 @@ local function inflate(packed, at)
     position = position + count
     return value
   end
-  -- Gives a reader of symbols. Each code is stored with a leading 1, which keeps the lengths apart.
+  -- Returns a function that reads one symbol. Each code is stored with a leading 1, which keeps the lengths apart.
   local function huffman(lengths, first, count)
     local symbols, code = {}, 0
     for length = 1, 15 do
@@ -134,7 +148,7 @@ local function learnHidden()
   hidden[0x2130] = value("colorMathClipMode") << 6 | value("colorMathPreventMode") << 4
 end
 
--- Mesen makes a save state only between instructions, so the answer is a frame away.
+-- Mesen makes a save state only in an exec callback, so the first call installs one and returns false.
 local function knowsHidden()
   if not hidden and not hiddenHook then
     hiddenHook = emu.addMemoryCallback(learnHidden, EXEC, 0, 0xFFFFFF)
@@ -217,8 +231,8 @@ local LATCHES = { "ppu.hvScrollLatchValue", "ppu.hScrollLatchValue", "ppu.mode7.
 
 local link, linkText, complaint
 local frame = 0
-local shown -- While a frame has the effect in it: what is needed to take it out again
-local borrowed = {} -- By channel number
+local shown -- While the effect is on screen: the game's registers and palette, for restoring them
+local borrowed = {} -- The channels that the effect is using, by number
 local sender -- The borrowed channel whose byte is on its way to the PPU
 local contested = 0 -- Channels that the game has taken back in mid-frame
 
@@ -236,7 +250,7 @@ local function parse(text)
   local function bytes(word) return (word:gsub("-", ""):gsub("..", function(pair) return string.char(hex(pair)) end)) end
   -- Registers that share a latch disturb each other, so they are put back together.
   local function touch(address)
-    if not isVideo(address) then error(("$%04X could not be put back"):format(address), 0) end
+    if not isVideo(address) then error(("$%04X cannot be restored after each frame, so the link does not write it"):format(address), 0) end
     for other = INIDISP, 0x2133 do
       if other == address or isWriteTwice(address) and isWriteTwice(other) then new.touched[other] = true end
     end
@@ -268,7 +282,7 @@ local function parse(text)
       end)
     elseif name == "set" then
       local address, mask = touch(hex(table.remove(words, 1))), hex(table.remove(words, 1)) & 0xFF
-      -- The game turns the screen off to load VRAM, and must be let.
+      -- The game turns the screen off to load VRAM, so the effect must not override forced blank.
       new.sets[address] = { mask = address == INIDISP and mask & 0x7F or mask, clocks = clocks, values = all(hex) }
     elseif name == "each" then
       local address = touch(hex(table.remove(words, 1)))
@@ -314,17 +328,16 @@ local function parse(text)
 end
 
 local function readLink()
-  local file = io.open(FOLDER .. "/link.txt", "rb")
-  local text = file and file:read("a") or ""
-  if file then file:close() end
-  if text == linkText then return end
+  local text = readLinkFile()
+  -- On Windows a read fails while the app replaces the file. The last text stays, so the effect does not flicker.
+  if not text or text == linkText then return end
   local wasOn = link ~= nil
   linkText, link = text, nil
   link = parse(text)
   if wasOn ~= (link ~= nil) then say(link and "The link is on." or "The link is off.") end
 end
 
-local inputs = {} -- By number, as they are on this frame
+local inputs = {} -- Each input's value on this frame, by its number
 
 local function valueOfTerm(term)
   if not term then return 0 end
@@ -365,7 +378,7 @@ local function scrolledRows(channel, source, argument)
   return table.concat(sums)
 end
 
--- A window's two edges on each row.
+-- Returns a window's left and right edge for each row.
 local function shapeRows(channel, source, argument)
   local x, y, halves, rows = argument "x", argument "y", {}, {}
   if channel.shape.keepsCentre then x, y = clamp(x, 255), clamp(y, channel.height) end
@@ -405,8 +418,8 @@ local function indirectTable(channel)
   return table.concat(entries), data
 end
 
--- Takes the highest numbers, as games do their general DMA on the lowest. `inOrder` also keeps the order of our
--- channels among those that replace the game's.
+-- Picks free channels from 7 down, since games do their general DMA on the lowest. With `inOrder`, new channels also
+-- keep their order relative to the channels that replace the game's.
 local function chooseNumbers(taken, inOrder)
   for _, channel in ipairs(link.channels) do taken = taken | (channel.replace and 1 << channel.replace or 0) end
   local numbers, ceiling = {}, 8
@@ -480,7 +493,7 @@ local function show()
   complain(nil)
 end
 
--- Goes back to the start of the frame, and then repeats what the game has written since.
+-- Takes the effect out: restores the registers to the start of the frame, then replays the game's writes since.
 local function hide()
   if not shown then return end
   for number in pairs(borrowed) do giveBack(number) end
@@ -502,7 +515,7 @@ local function hide()
   shown, sender = nil, nil
 end
 
--- A write by the game while the effect is shown. Gives the value to store in its place, if any.
+-- Handles a write by the game while the effect is shown. Returns the value to store in its place, if any.
 local function steer(address, value)
   if link.touched[address] then
     table.insert(shown.gameWrites, address << 8 | value)
@@ -536,9 +549,9 @@ end
 
 ------------------------------------------------------------------------------------------------------------- Captures
 
--- The app knows a capture by this.
+-- The app recognises a capture by this first line.
 local CAPTURE_MARK = "# Captured in Mesen2"
--- What fits between a line's HDMA and the next line's first pixel.
+-- The most bytes that a DMA can send between a line's HDMA and the next line's first pixel.
 local MAX_JOB_BYTES = 40
 
 local capture, isCaptureAsked, wasKeyDown
@@ -585,7 +598,8 @@ local function recordRead(address, value)
   end
 end
 
--- A short general DMA from one channel to a video register. Its writes are recorded too, in case it cannot be kept.
+-- Describes a general DMA, if it is a short one from one channel to a video register. Its single writes are recorded
+-- too, and are used if `keepJob` later refuses it.
 local function startJob(channels)
   local number = math.tointeger(math.log(channels, 2))
   if not number then return nil end
@@ -647,7 +661,7 @@ local function stopCapture()
   return taken
 end
 
--- A script can run a job again if it lay in one H-blank, and has its channel and its bytes to itself.
+-- A DMA stays a DMA in the capture if it ran within one H-blank, and no table shares its channel or changes its bytes.
 local function keepJob(taken, job)
   if job.isOutsideHblank or job.left > 0 or has(taken.used, job.number) then return false end
   for address, byte in pairs(job.bytes) do
@@ -869,7 +883,7 @@ if CONSOLE == "Gba" then
     if isKeyNewlyPressed() and not capture then startGbaCapture() end
   end, emu.eventType.startFrame)
   emu.addEventCallback(function() if capture then finishGbaCapture() end end, emu.eventType.endFrame)
-  return say("Ready. " .. CAPTURE_KEY .. " captures a frame. The live link is for SNES games only.")
+  return say("Ready. The " .. CAPTURE_KEY .. " key captures a frame. The live link is for SNES games only.")
 end
 
 ------------------------------------------------------------------------------------------------------- SNES callbacks
@@ -913,7 +927,7 @@ local function onEndFrame()
   if capture then save(script(stopCapture())) end
 end
 
--- What was noted belongs to the machine that the state has replaced.
+-- Loading a save state makes all remembered register values stale.
 local function onStateLoaded()
   stopCapture()
   shown, sender, hidden, borrowed = nil, nil, nil, {}
@@ -930,4 +944,4 @@ emu.addEventCallback(onEndFrame, emu.eventType.endFrame)
 emu.addEventCallback(onStateLoaded, emu.eventType.stateLoaded)
 emu.addEventCallback(hide, emu.eventType.reset)
 emu.addEventCallback(hide, emu.eventType.scriptEnded)
-say("Ready. " .. CAPTURE_KEY .. " captures a frame.")
+say("Ready. The " .. CAPTURE_KEY .. " key captures a frame.")

@@ -28,7 +28,7 @@ pub fn install() {
     });
 }
 
-/// An app that is started from an icon has nobody reading its standard error.
+/// Also writes each panic's report to `path`, since nobody reads the standard error of an app started from its icon.
 pub fn keep_panics_in(path: PathBuf) {
     let _ = PANIC_FILE.set(path);
 }

@@ -5,7 +5,7 @@
 //! feature `App` is the window's contents.
 
 #![warn(missing_docs)]
-// Without the app, much that only its editors call is left over.
+// Many functions are called only by the window's editors, so they are unused in a build without `gui`.
 #![cfg_attr(not(feature = "gui"), allow(dead_code, unused_imports))]
 
 mod art;

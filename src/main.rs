@@ -1,21 +1,21 @@
 //! The `hdma-lab` program.
 
-// Windows opens a console window for any program that is not marked so.
+// Without this attribute, Windows opens a console window beside the app.
 #![cfg_attr(all(feature = "gui", not(feature = "windows-console")), windows_subsystem = "windows")]
 
-/// Compiling a project makes hundreds of small allocations, which this does faster than the system's.
+/// Compiling a project makes hundreds of small allocations, which mimalloc serves faster than the system's allocator.
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 fn main() -> std::process::ExitCode {
     #[cfg(windows)]
-    join_caller_s_console();
+    attach_parent_console();
     hdma_lab::run(std::env::args_os())
 }
 
-/// Gives the commands somewhere to print, unless their output has been sent to a file or a pipe.
+/// Lets commands print to the shell that started them, unless their output is redirected to a file or a pipe.
 #[cfg(windows)]
-fn join_caller_s_console() {
+fn attach_parent_console() {
     use std::os::windows::io::AsRawHandle;
     if std::io::stdout().as_raw_handle().is_null() {
         // A program that is started from its icon has no console to join.

@@ -1,4 +1,4 @@
-//! Lets a project file leave out what is as usual.
+//! Helpers for serde, with which a project file leaves out fields that have their default values.
 
 pub fn yes() -> bool {
     true

@@ -1,3 +1,5 @@
+//! The error type for anything that a user's input can cause.
+
 use std::fmt;
 use std::path::{Path, PathBuf};
 
@@ -13,22 +15,24 @@ pub struct Error {
     need: Option<Box<Need>>,
 }
 
-/// Something that a file leaves open and the user can supply. Each front end says how, in its own terms.
+/// Missing information that the user can supply. The command line names a flag for it, and the window shows a field.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Need {
     /// The register that an SNES table writes.
     Port,
-    /// Where a GBA or DS table's rows go.
+    /// The address that a GBA or DS table writes.
     Destination,
-    /// The fixed colour or a palette entry, for colours to go to.
+    /// Whether imported colours go to the fixed colour or to a palette entry.
     ColourTarget,
-    /// One of these.
+    /// Which of these labels is the table to import.
     Label(Vec<String>),
+    /// The value of a symbol that the source uses and does not define.
     Symbol(String),
-    /// The folder of an included file. Or else the symbol that is wanted from it, if it is only that.
+    /// The folder of an included file. If only one symbol is needed from that file, defining the symbol also works.
     Folder(Option<String>),
+    /// Whether a ROM is LoROM or HiROM.
     Mapping,
-    /// The game that a save state is from.
+    /// The ROM that a save state was made with.
     Rom,
 }
 

@@ -32,7 +32,7 @@ pub fn parse_bytes(text: &str) -> Result<Vec<u8>, String> {
         .collect()
 }
 
-/// `0F 80 00`
+/// Formats bytes as `0F 80 00`.
 pub fn spaced(bytes: &[u8]) -> String {
     let mut text = String::with_capacity(3 * bytes.len());
     for byte in bytes {

@@ -6,7 +6,7 @@ use image::{DynamicImage, ImageDecoder, ImageFormat, ImageReader};
 
 use super::{Error, Result, signature};
 
-/// The longest side of an image that is read.
+/// The largest width or height of an image that is accepted, in pixels.
 pub const MAX_IMAGE_SIDE: u32 = 4096;
 
 pub type Rgba = [u8; 4];
@@ -18,10 +18,10 @@ pub struct Image {
     pub pixels: Vec<Rgba>,
 }
 
-/// The format that a file starts as, if it is one that is read.
+/// Detects a supported picture format from a file's signature.
 fn format_of(bytes: &[u8]) -> Option<ImageFormat> {
     match image::guess_format(bytes).ok()? {
-        // Text can start with `BM` too, but it has no zeros where a bitmap has the top of its header's size.
+        // Text can start with `BM` too, but only a bitmap has zeros at bytes 16 and 17, the top of its header size.
         ImageFormat::Bmp if bytes.get(16..18) != Some(&[0, 0]) => None,
         format @ (ImageFormat::Png | ImageFormat::Jpeg | ImageFormat::Bmp | ImageFormat::Gif) => Some(format),
         _ => None,
@@ -41,7 +41,7 @@ fn check_size((width, height): (u32, u32)) -> Result<()> {
 }
 
 impl Image {
-    /// Goes by the file's content, whatever its name. An animation gives its first frame.
+    /// Decodes a picture by its content, whatever the file's name. Of an animation, only the first frame is read.
     pub fn decode(bytes: &[u8]) -> Result<Self> {
         let format = match (format_of(bytes), signature::foreign_kind(bytes)) {
             (Some(ImageFormat::Png), _) => return Self::from_png(bytes),
@@ -53,7 +53,7 @@ impl Image {
         let broken = |cause: image::ImageError| Error::new(format!("is not a readable picture: {cause}"));
         let mut decoder = ImageReader::with_format(Cursor::new(bytes), format).into_decoder().map_err(broken)?;
         check_size(decoder.dimensions())?;
-        // A camera stores its picture on its side, with a note of which way is up.
+        // Photos are often stored rotated, with an EXIF tag that says which way is up.
         let orientation = decoder.orientation().map_err(broken)?;
         let mut picture = DynamicImage::from_decoder(decoder).map_err(broken)?;
         picture.apply_orientation(orientation);
@@ -98,7 +98,7 @@ impl Image {
         self.pixels.iter().flat_map(|&[red, green, blue, _]| [red, green, blue]).collect()
     }
 
-    /// With no smoothing.
+    /// Scales the image by nearest neighbour.
     pub fn resized(&self, width: usize, height: usize) -> Self {
         let pixels = (0..height)
             .flat_map(|y| (0..width).map(move |x| self.pixel(x * self.width / width, y * self.height / height)));

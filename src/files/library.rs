@@ -1,4 +1,4 @@
-//! The pictures and data files that projects name, each read once.
+//! A cache of the pictures and data files that a project refers to, so that each is read once.
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
@@ -39,7 +39,7 @@ built_in!(
 #[serde(rename_all = "snake_case")]
 pub enum PictureSource {
     BuiltIn(String),
-    /// Relative to the project in its file, and absolute once that is open.
+    /// The path is relative to the project's folder in a saved project, and absolute in memory.
     File(PathBuf),
 }
 
@@ -56,7 +56,7 @@ impl PictureSource {
     }
 }
 
-/// Enough about a file to tell that it has been changed.
+/// A file's size and modification time, for detecting that it has changed.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Stamp(Option<(SystemTime, u64)>);
 
@@ -66,7 +66,7 @@ impl Stamp {
     }
 }
 
-/// A project may not make us hold more than this of other files, decoded.
+/// The limit on the decoded size of all the files that one project refers to.
 const MAX_HELD_BYTES: usize = 512 << 20;
 
 #[derive(Clone, Default)]
@@ -126,7 +126,7 @@ impl Library {
         super::read_linked(path, MAX_FILE_BYTES)
     }
 
-    /// Every file that has been asked for, as it was then.
+    /// Returns every file that has been requested, with its stamp from the time it was read.
     pub fn stamps(&self) -> Vec<(PathBuf, Stamp)> {
         self.stamps.iter().map(|(path, stamp)| (path.clone(), *stamp)).collect()
     }

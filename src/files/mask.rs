@@ -5,7 +5,7 @@ use super::image::{Image, Rgba};
 #[derive(Debug)]
 pub struct Mask {
     pub width: usize,
-    /// For each row, the columns at which it goes in, out, in and so on.
+    /// For each row, the columns at which the row enters and leaves the shape, alternately.
     pub edges: Vec<Vec<u16>>,
 }
 

@@ -20,7 +20,7 @@ impl Packed {
         Self(packed.expect("writing to memory cannot fail").into())
     }
 
-    /// Nothing, if the stream is damaged or holds more than `limit` bytes.
+    /// Returns `None` if the stream is damaged or holds more than `limit` bytes.
     pub fn unpack(&self, limit: usize) -> Option<Vec<u8>> {
         let mut bytes = Vec::new();
         ZlibDecoder::new(&self.0[..]).take(limit as u64 + 1).read_to_end(&mut bytes).ok()?;

@@ -1,4 +1,4 @@
-//! The paths that one file has for others.
+//! Converts between absolute paths and the relative paths that a project stores.
 
 use std::path::{Component, MAIN_SEPARATOR, Path, PathBuf};
 
@@ -22,11 +22,11 @@ fn has_link(path: &Path) -> bool {
     path.ancestors().any(Path::is_symlink)
 }
 
-/// The file that `stored` names in a file that lies in `folder`.
+/// Resolves a path that is stored in a file in `folder`.
 pub fn absolute(stored: &Path, folder: &Path) -> PathBuf {
     let joined = folder.join(stored.to_string_lossy().replace('\\', "/"));
     let real = resolved(&joined, true);
-    // Some projects have a path that goes by the names alone, out of the link and not out of its target.
+    // In some saved projects, `..` leads to the folder that holds a link, not to the parent of the link's target.
     let by_name = resolved(&joined, false);
     if !real.exists() && by_name.exists() { by_name } else { real }
 }

@@ -6,7 +6,7 @@ const AS_CSV: &str = "save the sheet as CSV";
 const AS_PNG: &str = "save it as PNG";
 const UNPACK: &str = "unpack it first";
 
-/// The bytes that a kind starts with, what it is called, and the way round.
+/// Each kind's signature, its name, and advice for the user.
 const KINDS: [(&[u8], &str, &str); 12] = [
     (
         b"PK\x03\x04",
@@ -26,13 +26,13 @@ const KINDS: [(&[u8], &str, &str); 12] = [
     (b"MM\0*", "a TIFF image", AS_PNG),
 ];
 
-/// For a file that is neither plain text nor a picture that we read: what it is, and the way round.
+/// Names a file that is neither plain text nor a supported picture, and says how to convert it.
 pub fn foreign_kind(bytes: &[u8]) -> Option<String> {
     let (_, name, advice) = KINDS.iter().find(|(start, ..)| bytes.starts_with(start))?;
     Some(format!("is {name}; {advice}"))
 }
 
-/// Why bytes are not plain text, if their signature tells.
+/// Explains why a file is not plain text, if its signature is a known one.
 pub fn why_not_text(bytes: &[u8]) -> Option<String> {
     if is_picture(bytes) {
         return Some(

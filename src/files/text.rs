@@ -10,7 +10,7 @@ pub const MAX_TEXT_BYTES: usize = 16 << 20;
 
 #[derive(Default)]
 pub struct Text {
-    /// With `\n` line ends and no byte-order mark.
+    /// The decoded text, with `\n` line ends and no byte-order mark.
     pub content: String,
     /// The file is not Unicode, so letters outside ASCII were taken as Windows-1252.
     pub guessed_code_page: bool,
@@ -61,7 +61,7 @@ pub fn quoted(text: &str) -> String {
     format!("`{start}{}`", if text.chars().nth(LONGEST).is_some() { "..." } else { "" })
 }
 
-/// `a, b and c`
+/// Joins items as `a, b and c`.
 pub fn listed(items: &[String]) -> String {
     match items {
         [first @ .., last] if !first.is_empty() => format!("{} and {last}", first.join(", ")),
@@ -69,14 +69,14 @@ pub fn listed(items: &[String]) -> String {
     }
 }
 
-/// "a, b and 3 more".
+/// Lists at most `most` items, as in `a, b and 3 more`.
 pub fn some_of(items: impl ExactSizeIterator<Item = String>, most: usize) -> String {
     let more = items.len().saturating_sub(most);
     let shown = items.take(most).collect::<Vec<_>>().join(", ");
     if more == 0 { shown } else { format!("{shown} and {more} more") }
 }
 
-/// "1 line", "2 lines".
+/// Puts a count before a noun, as in `1 line` and `2 lines`.
 pub fn counted(count: usize, noun: &str) -> String {
     match (count, noun.strip_suffix('y').filter(|stem| !stem.ends_with(['a', 'e', 'o', 'u']))) {
         (1, _) => format!("1 {noun}"),

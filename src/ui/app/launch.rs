@@ -8,7 +8,7 @@ use crate::files::{Error, Result};
 use crate::import::state::StateOptions;
 use crate::ui::editor::{Preferences, home_folder};
 
-/// As winit decides it. It has no drag and drop there.
+/// Whether winit will use Wayland, where it does not support dropping files on the window.
 fn is_wayland() -> bool {
     let is_set = |name: &str| std::env::var_os(name).is_some_and(|value| !value.is_empty());
     cfg!(all(unix, not(target_os = "macos"))) && (is_set("WAYLAND_DISPLAY") || is_set("WAYLAND_SOCKET"))
@@ -31,7 +31,7 @@ pub fn launch(file: Option<&Path>, state: &StateOptions) -> Result<()> {
     let options = eframe::NativeOptions {
         viewport,
         renderer: eframe::Renderer::Glow,
-        // The system's own Quit item would take Cmd+Q, and end the program with no question.
+        // The system's own Quit item would take Cmd+Q, and exit without asking to save.
         #[cfg(target_os = "macos")]
         event_loop_builder: Some(Box::new(|builder| {
             winit::platform::macos::EventLoopBuilderExtMacOS::with_default_menu(builder, false);
@@ -52,7 +52,7 @@ pub fn launch(file: Option<&Path>, state: &StateOptions) -> Result<()> {
         };
         let message =
             format!("the window cannot be opened: {reason}. The commands need none; `hdma-lab --help` lists them");
-        // Started from its icon there, the program has nowhere to print.
+        // On Windows, a program that is started from its icon has no console to print to.
         if cfg!(windows) {
             let dialog = rfd::MessageDialog::new().set_level(rfd::MessageLevel::Error);
             dialog.set_title(NAME).set_description(&message).show();

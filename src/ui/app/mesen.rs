@@ -1,4 +1,4 @@
-//! The files through which the app and its script in Mesen2 talk: the live link out, and captures in.
+//! The app's side of the Mesen script. The app writes the live link's file, and watches for the script's captures.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -13,15 +13,27 @@ use crate::ui::editor::{Task, Watcher};
 
 pub struct Mesen {
     folder: Option<PathBuf>,
-    /// What the link was last made from.
+    /// The compiled project from which the link file was last made.
     linked: Option<Arc<Compiled>>,
     task: Option<Task<Result<String>>>,
     captures: Watcher,
 }
 
+/// On Windows, Mesen's Lua opens files in the system's code page, and so cannot open a path with other letters than
+/// ASCII. Such a folder is replaced by one under `ascii_root`, named by a checksum so that each user has their own.
+fn folder_for_lua(usual: PathBuf, ascii_root: Option<&Path>) -> PathBuf {
+    let name = usual.as_os_str().as_encoded_bytes();
+    match ascii_root {
+        Some(root) if !name.is_ascii() => root.join(format!("hdma-lab-mesen-{:08x}", crc32fast::hash(name))),
+        _ => usual,
+    }
+}
+
 impl Mesen {
     pub fn new(home: Option<&Path>, context: &egui::Context) -> Self {
         let folder = home.and_then(|home| std::path::absolute(home.join("mesen2")).ok());
+        let ascii_root = std::env::var_os("ProgramData").filter(|_| cfg!(windows)).map(PathBuf::from);
+        let folder = folder.map(|folder| folder_for_lua(folder, ascii_root.as_deref()));
         let mut mesen = Self { folder, linked: None, task: None, captures: Watcher::default() };
         mesen.await_capture(context);
         mesen
@@ -31,11 +43,11 @@ impl Mesen {
         let folder =
             self.folder.as_deref().ok_or_else(|| Error::new("there is no data folder to share with Mesen2"))?;
         std::fs::create_dir_all(folder)
-            .map_err(|cause| Error::new(format!("cannot be made: {cause}")).in_file(folder))?;
+            .map_err(|cause| Error::new(format!("cannot be created: {cause}")).in_file(folder))?;
         Ok(folder)
     }
 
-    /// One that is there already does not count. Until a script has been saved there is no folder, and nothing to watch.
+    /// Watches for a new capture, ignoring any that exists now. The folder exists only once a script has been saved.
     fn await_capture(&mut self, context: &egui::Context) {
         self.captures = Watcher::default();
         if let Some(path) =
@@ -70,6 +82,10 @@ impl App {
     pub(super) fn save_script(&mut self, path: &Path) -> Result<()> {
         files::check_not_an_input(path, &self.editor.document.files())?;
         files::write(path, link::script(self.mesen.folder()?).as_bytes())?;
+        // The script looks for this file when it starts, and tells the user if it cannot reach the folder.
+        if self.mesen.linked.is_none() {
+            files::write(&self.mesen.folder()?.join(LINK_FILE), b"")?;
+        }
         self.mesen.await_capture(&self.editor.context);
         self.dialog = Some(Dialog::ScriptSaved);
         Ok(())
@@ -94,7 +110,7 @@ impl App {
             mesen.task = None;
             files::write(&mesen.folder()?.join(LINK_FILE), text??.as_bytes())?;
         }
-        // One at a time, so that the game keeps up with a drag and does not wait for its end.
+        // A running task is left to finish. Restarting it on each edit would show nothing until a drag ends.
         if mesen.task.is_none()
             && let Ok(compiled) = editor.preview.current()
             && mesen.linked.replace(compiled.clone()).is_none_or(|linked| !Arc::ptr_eq(&linked, &compiled))
@@ -105,5 +121,20 @@ impl App {
             }));
         }
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_folder_that_lua_cannot_open_is_replaced_and_each_user_has_their_own() {
+        let folder = |user: &str, root| folder_for_lua(Path::new("Users").join(user), root);
+        let root = Some(Path::new("ProgramData"));
+        assert_eq!(folder("Ann", root), Path::new("Users/Ann"));
+        assert_eq!(folder("Zoë", None), Path::new("Users/Zoë"));
+        assert!(folder("Zoë", root).starts_with("ProgramData") && folder("Zoë", root).to_str().unwrap().is_ascii());
+        assert_ne!(folder("Zoë", root), folder("太郎", root));
     }
 }

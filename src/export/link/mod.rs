@@ -1,22 +1,23 @@
-//! The script for Mesen2, and the text from which it plays a project in the running game.
+//! The live link: the Lua script for Mesen, and the text file from which that script plays a project in a game.
 //!
+//! The file starts with `link 2`, and an empty file turns the link off.
 //! Addresses, masks and bytes are hex, and all else is decimal. Inputs count from 1, and 0 is none.
 //!
 //! | Line | Means |
 //! |---|---|
 //! | `input VALUE`, `input scroll REGISTER` | The next input, and where its value comes from |
-//! | `input at ADDRESS MASK SHIFT OFFSET...` | The same, from one of the game's variables, less a second if one follows |
-//! | `clocks FRAMES INPUT:FIRST:STEPS:SHIFT:WRAPS...` | What chooses the step of each list below |
+//! | `input at ADDRESS MASK SHIFT OFFSET...` | An input from a variable of the game, minus a second variable if one follows |
+//! | `clocks FRAMES INPUT:FIRST:STEPS:SHIFT:WRAPS...` | The frame count and the inputs that index the lists below |
 //! | `set ADDRESS MASK VALUE...` | For each step, bits that replace the game's |
 //! | `each ADDRESS BYTES...` | For each step, bytes to store there in turn |
 //! | `write ADDRESS MASK INPUT OFFSET` | Bits of an input, with an offset, to store there as two bytes |
 //! | `channel DMAP BBAD` | Starts a channel, to which the lines below belong |
-//! | `replace N` | It takes the place of the game's channel |
+//! | `replace N` | The channel replaces the game's channel N |
 //! | `table BYTES`, `order N...` | Each different table, and which one each step has |
-//! | `source BYTES RATIOS ARGUMENT=VALUE...` | In place of a table, what a routine reads. `-` is no bytes |
+//! | `source BYTES RATIOS ARGUMENT=VALUE...` | The data from which a routine makes the table. `-` is no bytes |
 //! | `argument ARGUMENT INPUT` | An argument that an input gives |
 //! | `rows HEIGHT INPUT...` | The routine adds an input to each halfword |
-//! | `slide INPUT SIXTEENTHS BIAS SPARE_ROWS` | It also chooses the first row |
+//! | `slide INPUT SIXTEENTHS BIAS SPARE_ROWS` | A camera also chooses the routine's first row |
 //! | `shape HEIGHT MOST_RADIUS KEEPS_CENTRE` | The routine draws a shape, which is a circle if the radius is above 0 |
 
 use std::path::Path;
@@ -34,17 +35,21 @@ use crate::table::{Encoded, pieces};
 
 pub const LINK_FILE: &str = "link.txt";
 pub const CAPTURE_FILE: &str = "capture.regs";
+/// The key that captures a frame, by Mesen's name for it. Mesen has a default use for every function key.
+pub const CAPTURE_KEY: &str = "Home";
 
-/// `folder` is where it and the app leave their files for each other.
+/// Returns the Lua script's text. The script and the app exchange their files in `folder`.
 pub fn script(folder: &Path) -> String {
     let escape = |byte: u8| match byte {
         b' '..=b'~' if !b"\"\\".contains(&byte) => char::from(byte).to_string(),
         _ => format!("\\{byte:03}"),
     };
-    include_str!("../../assets/mesen2.lua")
+    include_str!("../../../assets/mesen2.lua")
+        .replace("@CAPTURE_KEY@", CAPTURE_KEY)
         .replace("@FOLDER@", &folder.to_string_lossy().bytes().map(escape).collect::<String>())
 }
 
+/// Returns the contents of the link file for a project.
 pub fn text(project: &Project, resources: &mut Resources) -> Result<String, ExportError> {
     if project.console != Console::Snes {
         return Err(ExportError::LinkIsForSnes);
@@ -53,13 +58,14 @@ pub fn text(project: &Project, resources: &mut Resources) -> Result<String, Expo
     let has_centre =
         project.export.centre_x.is_some() || project.export.bind.keys().any(|name| name.starts_with("centre"));
     for effect in &mut project.effects {
-        // With no variable of the game's to follow, a shape plays as it is designed.
+        // If the centre is not bound to a variable of the game, the shape stays where the design puts it.
         if let EffectKind::Window(window) = &mut effect.kind {
             window.follow_centre &= has_centre;
         }
     }
     let designed = Compiled::new(&project, resources)?;
     let has_own = designed.channels.iter().any(|channel| !project.is_game_channel(channel.number));
+    // `None` stands for the user's own effects, and a number for an edited table of the game.
     let mut wanted = Vec::from_iter(has_own.then_some(None));
     for channel in project.origin.iter().flat_map(|origin| &origin.channels) {
         // A table that has not been edited is left to the game, which may animate it.
@@ -163,7 +169,7 @@ impl Link {
         self.lines.push(format!("channel {:02X} {bbad:02X}", dmap.0));
         self.lines.extend(replaced.map(|number| format!("replace {number}")));
         for table in &channel.tables {
-            let bytes = if target.is_indirect() { direct(table, target) } else { Some(table.bytes.clone()) };
+            let bytes = if target.is_indirect() { to_direct(table, target) } else { Some(table.bytes.clone()) };
             let unknown = || ExportError::UnknownData { name: channel.compiled.name.clone() };
             self.lines.push(format!("table {}", hex(bytes.ok_or_else(unknown)?)));
         }
@@ -203,8 +209,8 @@ impl Link {
     }
 }
 
-/// An indirect table with its data in place of its pointers.
-fn direct(table: &Encoded, target: Target) -> Option<Vec<u8>> {
+/// Converts an indirect table to a direct one. Returns `None` if it points to data that the project does not hold.
+fn to_direct(table: &Encoded, target: Target) -> Option<Vec<u8>> {
     let mut bytes = Vec::new();
     for piece in pieces(&table.bytes, target) {
         let pointer = table.pointer_at(piece.data.start)?;
@@ -217,75 +223,4 @@ fn direct(table: &Encoded, target: Target) -> Option<Vec<u8>> {
 }
 
 #[cfg(test)]
-mod tests {
-    use super::*;
-
-    /// What each channel sends on each line of a frame, in hex.
-    fn sent_rows(project: &Project, frame: u32) -> String {
-        let compiled = crate::testing::compile(project);
-        let tables = compiled.frame_tables(frame).unwrap().tables;
-        let rows = compiled.channels.iter().zip(tables).map(|(channel, table)| {
-            let mut rows = table.to_table(channel.target).rows(0, &table.blocks).0;
-            rows.pad_to(224);
-            hex(rows.span(0, 224).iter().copied()) + "\n"
-        });
-        rows.collect()
-    }
-
-    #[test]
-    #[ignore = "needs Debian's lua5.4"]
-    fn the_script_sends_the_preview_s_rows_for_the_game_s_inputs() {
-        let folder = tempfile::tempdir().unwrap();
-        std::fs::write(folder.path().join("link.lua"), script(folder.path())).unwrap();
-        let presets =
-            ["river", "tide", "side-scroller", "lantern", "kart", "day-and-night"].map(crate::testing::preset);
-        for mut project in presets.into_iter().chain(crate::testing::driven(Console::Snes)) {
-            let inputs = crate::testing::compile(&project).inputs();
-            let addresses = (0x7E_0100..).step_by(2).map(crate::project::binding::Binding::word_at);
-            project.export.bind = inputs.iter().map(|input| input.name.clone()).zip(addresses).collect();
-            std::fs::write(folder.path().join(LINK_FILE), text(&project, &mut Resources::default()).unwrap()).unwrap();
-            for tenths in [0, 3, 4, 6, 10] {
-                let values: Vec<i32> =
-                    inputs.iter().map(|own| own.range[0] + (own.range[1] - own.range[0]) * tenths / 10).collect();
-                let mut wanted = project.clone();
-                inputs.iter().zip(&values).for_each(|(input, &value)| input.set(&mut wanted, value));
-                let mut lua = std::process::Command::new("lua5.4");
-                lua.arg(crate::testing::data("mesen-stand-in.lua")).arg(folder.path().join("link.lua"));
-                let output =
-                    lua.args(values.iter().map(i32::to_string)).output().expect("lua5.4 is needed for this test");
-                assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-                assert!(
-                    String::from_utf8(output.stdout).unwrap() == sent_rows(&wanted, 3),
-                    "{}: {values:?}",
-                    project.title
-                );
-            }
-        }
-    }
-
-    #[test]
-    fn a_folder_s_name_stays_text_in_the_script() {
-        assert!(script(Path::new("C:\\é\"\n")).contains(r#"local FOLDER = "C:\092\195\169\034\010""#));
-    }
-
-    #[test]
-    fn an_indirect_table_is_linked_as_its_direct_form() {
-        let project = r#"(version: 2, console: snes, loop_length: 1, blocks: [(name: "b", bytes: "01 02 03")], channels: [
-            (number: 3, name: "T", colour: (0, 0, 0), table: (target: port(dmap: "40", bbad: "26"), entries: [
-                (lines: 2, repeat: true, data: block(name: "b", offset: 1)), (lines: 9, data: block(name: "b", offset: 0))]))])"#;
-        let link = text(&Project::from_ron(project, Path::new(".")).unwrap(), &mut Resources::default()).unwrap();
-        assert!(link.ends_with("channel 00 26\ntable 820203090100\norder 0\n"), "{link}");
-    }
-
-    #[test]
-    fn only_an_edited_table_of_the_game_is_replaced() {
-        let state = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data/states/sa1-bwram.000");
-        let (setup, facts) = crate::import::state::open(Path::new(state), &Default::default()).unwrap();
-        let mut project = Project { origin: Some(facts.origin), ..crate::convert::from_setup(&setup).unwrap() };
-        assert_eq!(text(&project, &mut Resources::default()).unwrap(), "link 2\n");
-        project.tables[1].table.entries.remove(0);
-        let link = text(&project, &mut Resources::default()).unwrap();
-        let replaced: Vec<&str> = link.lines().filter(|line| line.starts_with("replace")).collect();
-        assert_eq!(replaced, [format!("replace {}", project.tables[1].channel)]);
-    }
-}
+mod tests;
