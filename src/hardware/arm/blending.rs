@@ -1,4 +1,4 @@
-//! The blending and the two windows of the GBA, or of one DS screen, as typed settings.
+//! Typed settings for the blending and window registers of the GBA, or of one DS screen.
 
 use bitflags::bitflags;
 
@@ -15,7 +15,7 @@ pub enum Blend {
 two_bit_setting!(Blend: Off, Mix, Brighten, Darken);
 
 bitflags! {
-    /// What shows inside a window, or outside both.
+    /// The layers and effects that are enabled inside a window, or outside both windows.
     #[derive(Debug, Clone, Copy, PartialEq, Eq)]
     pub struct Shown: u8 {
         const BACKGROUNDS = 0x0F;
@@ -36,6 +36,7 @@ impl SettingValue for Shown {
     }
 }
 
+/// Selects the screen whose blending and window registers the methods refer to.
 #[derive(Debug, Clone, Copy)]
 pub struct Blending {
     pub console: Console,
@@ -66,7 +67,7 @@ impl Blending {
         Setting::new(self.control(), 6)
     }
 
-    /// The layers that are faded, or mixed with the one behind.
+    /// The first-target layers, which are faded or blended with the layer behind them.
     pub fn upper_layers(self) -> Setting<Layers> {
         Setting::new(self.control(), 0)
     }
@@ -75,13 +76,13 @@ impl Blending {
         Setting::new(self.control(), 8)
     }
 
-    /// All of BLDCNT, for darkening every layer.
+    /// The BLDCNT value that darkens every layer.
     pub fn darken_all(self) -> RegisterBits {
         let layers = self.upper_layers().to(Layers::all()).value;
         RegisterBits::whole(self.control(), self.kind().to(Blend::Darken).over(layers))
     }
 
-    /// All of BLDCNT, for mixing BG0 with whatever is behind it.
+    /// The BLDCNT value that blends BG0 with whatever is behind it.
     pub fn mix_first_layer(self) -> RegisterBits {
         let first = Layers::background(0);
         let layers = self.upper_layers().to(first).value | self.lower_layers().to(Layers::all() - first).value;
@@ -92,6 +93,7 @@ impl Blending {
         values.get(self.kind()) != Blend::Off
     }
 
+    /// A window's enable bit in DISPCNT.
     pub fn window_switch(self, window: usize) -> Setting<bool> {
         Setting::new(self.register("DISPCNT"), 13 + window)
     }

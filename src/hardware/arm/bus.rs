@@ -7,6 +7,7 @@ use crate::hardware::{Console, Notes, RowState, Width};
 
 const WAITCNT: u32 = 0x0400_0204;
 
+/// A region of the address space.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Area {
     /// The BIOS, the DS's tightly coupled memory, and gaps.
@@ -34,7 +35,7 @@ impl Area {
         areas.get(address as usize >> 24).copied().filter(|_| !Self::is_tcm(console, address)).unwrap_or(No)
     }
 
-    /// ITCM, and the places where the SDKs put DTCM, which a program is free to move.
+    /// Whether `address` is in the DS's ITCM, or where the SDKs put DTCM. A program can move DTCM elsewhere.
     pub fn is_tcm(console: Console, address: u32) -> bool {
         console == Console::Nds
             && matches!(address, ..0x0200_0000 | 0x02FF_0000..0x02FF_8000 | 0x0B00_0000..0x0B00_4000)
@@ -46,10 +47,10 @@ pub fn holds_data(console: Console, address: u32) -> bool {
     Area::is_tcm(console, address) || !matches!(Area::at(console, address), Area::Unreachable | Area::Io)
 }
 
-/// Where a byte is kept, once mirrors are resolved.
-enum Place {
+/// Where a byte is stored, once mirrors are resolved.
+enum Location {
     Memory(u32),
-    /// An engine, and an offset in its memory.
+    /// This variant and the next three hold an engine's index and a byte offset.
     Register(usize, usize),
     Palette(usize, usize),
     Vram(usize, usize),
@@ -58,32 +59,32 @@ enum Place {
 }
 
 #[inline(always)]
-fn locate(console: Console, address: u32) -> Place {
+fn locate(console: Console, address: u32) -> Location {
     let gba = console == Console::Gba;
     let (arm7, address) = (!gba && address & ARM7_BUS != 0, address & !ARM7_BUS);
-    let mirrored = |size: u32| Place::Memory(address & (0xFF00_0000 | (size - 1)));
+    let mirrored = |size: u32| Location::Memory(address & (0xFF00_0000 | (size - 1)));
     let offset = address as usize & 0xFF_FFFF;
     match Area::at(console, address) {
         Area::MainRam => mirrored(if gba { 0x4_0000 } else { 0x40_0000 }),
         Area::FastRam => mirrored(0x8000),
-        Area::Io | Area::Palette | Area::Vram | Area::Oam if arm7 => Place::Nowhere,
+        Area::Io | Area::Palette | Area::Vram | Area::Oam if arm7 => Location::Nowhere,
         Area::Io
             if offset % ENGINE_B_IO as usize >= Engine::REGISTER_BYTES
                 || offset / ENGINE_B_IO as usize >= console.screens() =>
         {
-            // The DS's fill registers are plain storage, and other devices' registers may as well be.
-            Place::Memory(address)
+            // The DS's fill registers are plain storage. Registers that are not simulated are treated the same way.
+            Location::Memory(address)
         }
-        Area::Io => Place::Register(offset / ENGINE_B_IO as usize, offset % ENGINE_B_IO as usize),
-        Area::Palette => Place::Palette((offset / 0x400) & (console.screens() - 1), offset % 0x400),
-        Area::Vram if gba => Place::Vram(0, offset & if offset & 0x1_0000 == 0 { 0xFFFF } else { 0x1_7FFF }),
-        Area::Vram if offset < Vram::BYTES => Place::Vram(0, offset),
-        Area::Vram if offset / ENGINE_B_VRAM as usize == 1 => Place::Vram(1, offset % Vram::BYTES),
-        Area::Vram => Place::Memory(address),
-        Area::Oam => Place::Oam((offset / 0x400) & (console.screens() - 1), offset % 0x400),
-        Area::Rom => Place::Memory(0x0800_0000 | (address % 0x200_0000)),
+        Area::Io => Location::Register(offset / ENGINE_B_IO as usize, offset % ENGINE_B_IO as usize),
+        Area::Palette => Location::Palette((offset / 0x400) & (console.screens() - 1), offset % 0x400),
+        Area::Vram if gba => Location::Vram(0, offset & if offset & 0x1_0000 == 0 { 0xFFFF } else { 0x1_7FFF }),
+        Area::Vram if offset < Vram::BYTES => Location::Vram(0, offset),
+        Area::Vram if offset / ENGINE_B_VRAM as usize == 1 => Location::Vram(1, offset % Vram::BYTES),
+        Area::Vram => Location::Memory(address),
+        Area::Oam => Location::Oam((offset / 0x400) & (console.screens() - 1), offset % 0x400),
+        Area::Rom => Location::Memory(0x0800_0000 | (address % 0x200_0000)),
         Area::Sram => mirrored(0x1_0000),
-        Area::Unreachable => Place::Nowhere,
+        Area::Unreachable => Location::Nowhere,
     }
 }
 
@@ -104,7 +105,7 @@ impl Bus {
     pub fn load(&mut self, address: u32, bytes: &[u8]) {
         if matches!(Area::at(self.console, address), Area::MainRam | Area::Rom) {
             let in_memory = |address: u32| {
-                if let Place::Memory(address) = locate(self.console, address) { Some(address) } else { None }
+                if let Location::Memory(address) = locate(self.console, address) { Some(address) } else { None }
             };
             return self.memory.load(address, bytes, in_memory);
         }
@@ -116,30 +117,31 @@ impl Bus {
     pub fn peek(&self, address: u32) -> Option<u8> {
         let half = |halfword: u16, offset: usize| Some(halfword.to_le_bytes()[offset % 2]);
         match locate(self.console, address) {
-            Place::Memory(address) => self.memory.get(address),
-            Place::Register(engine, offset) => half(self.engines[engine].register(offset), offset),
-            Place::Palette(engine, offset) => half(self.engines[engine].palette[offset / 2], offset),
-            Place::Vram(engine, offset) => Some(self.engines[engine].vram.byte(offset)),
-            Place::Oam(engine, offset) => half(self.engines[engine].oam(offset), offset),
-            Place::Nowhere => None,
+            Location::Memory(address) => self.memory.get(address),
+            Location::Register(engine, offset) => half(self.engines[engine].register(offset), offset),
+            Location::Palette(engine, offset) => half(self.engines[engine].palette[offset / 2], offset),
+            Location::Vram(engine, offset) => Some(self.engines[engine].vram.byte(offset)),
+            Location::Oam(engine, offset) => half(self.engines[engine].oam(offset), offset),
+            Location::Nowhere => None,
         }
     }
 
-    /// A read by DMA. A halfword comes back in both halves; `None` leaves the channel's last data.
+    /// Reads one unit for DMA. A halfword is returned in both halves of the word. `None` means that the address cannot
+    /// be read, so the channel sends its previous data again.
     #[inline]
     pub fn read(&self, address: u32, width: Width) -> (Option<u32>, Notes) {
         let area = Area::at(self.console, address & !ARM7_BUS);
-        let place = locate(self.console, address);
-        if matches!(place, Place::Nowhere) {
+        let location = locate(self.console, address);
+        if matches!(location, Location::Nowhere) {
             return (None, Notes::BLOCKED);
         }
         if area == Area::Sram {
-            // Its bus has eight bits.
+            // SRAM has an 8-bit bus, so one byte is repeated across the unit.
             return (Some(u32::from(self.peek(address).unwrap_or_default()) * 0x0101_0101), Notes::BLOCKED);
         }
         let second = width.bytes() - 2;
-        let [(low, is_set), (high, _)] = match place {
-            Place::Memory(start) => [self.memory.halfword(start), self.memory.halfword(start + second)],
+        let [(low, is_set), (high, _)] = match location {
+            Location::Memory(start) => [self.memory.halfword(start), self.memory.halfword(start + second)],
             _ => [address, address + second].map(|address| (self.peek_halfword(address), true)),
         };
         let notes = if is_set || area == Area::Io { Notes::empty() } else { Notes::UNSET_MEMORY };
@@ -153,9 +155,10 @@ impl Bus {
     #[inline]
     pub fn is_writable(&self, address: u32) -> bool {
         let read_only = matches!(Area::at(self.console, address & !ARM7_BUS), Area::Rom | Area::Sram);
-        !read_only && !matches!(locate(self.console, address), Place::Nowhere)
+        !read_only && !matches!(locate(self.console, address), Location::Nowhere)
     }
 
+    /// Writes the bits in `mask` of the halfword at `address`.
     #[inline]
     pub fn write(&mut self, address: u32, value: u16, mask: u16) {
         if address == WAITCNT {
@@ -163,17 +166,17 @@ impl Bus {
         }
         let bytes = (0..2).zip(value.to_le_bytes()).filter(|(index, _)| mask >> (8 * index) & 1 != 0);
         match locate(self.console, address) {
-            Place::Memory(address) => bytes.for_each(|(index, byte)| self.memory.set(address + index, byte)),
-            Place::Register(engine, offset) => self.engines[engine].write(offset, value, mask),
-            Place::Palette(engine, offset) => {
+            Location::Memory(address) => bytes.for_each(|(index, byte)| self.memory.set(address + index, byte)),
+            Location::Register(engine, offset) => self.engines[engine].write(offset, value, mask),
+            Location::Palette(engine, offset) => {
                 let colour = &mut self.engines[engine].palette[offset / 2];
                 *colour = merge(*colour, value, mask);
             }
-            Place::Vram(engine, offset) => {
+            Location::Vram(engine, offset) => {
                 bytes.for_each(|(index, byte)| self.engines[engine].vram.set_byte(offset + index as usize, byte))
             }
-            Place::Oam(engine, offset) => self.engines[engine].write_oam(offset, value, mask),
-            Place::Nowhere => {}
+            Location::Oam(engine, offset) => self.engines[engine].write_oam(offset, value, mask),
+            Location::Nowhere => {}
         }
     }
 

@@ -1,11 +1,11 @@
-//! A channel's count and control bits, taken as one word.
+//! A DMA channel's count and control registers, treated as one 32-bit word, and the limits of each channel.
 
 use serde::{Deserialize, Serialize};
 
 use crate::files::hex;
 use crate::hardware::{Console, Width};
 
-/// Which DMA unit a channel is in, with its number there.
+/// The DMA controller that a channel belongs to, with the channel's number where that affects its abilities.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Controller {
     Gba(u8),
@@ -30,7 +30,7 @@ impl Controller {
         if matches!(self, Self::Gba(..3) | Self::Arm7(..3)) { 0x07FF_FFFF } else { 0x0FFF_FFFF }
     }
 
-    /// What a count of 0 stands for.
+    /// The largest unit count, which is written as 0.
     pub fn max_count(self) -> u32 {
         match self {
             Self::Arm9 => 1 << 21,
@@ -57,6 +57,7 @@ impl Controller {
     }
 }
 
+/// The event that triggers a channel.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Start {
     Immediate,
@@ -101,7 +102,7 @@ impl Start {
         }
     }
 
-    /// Whether anything in the simulation can start the channel.
+    /// Whether the simulation ever produces this trigger.
     pub fn is_simulated(self) -> bool {
         matches!(
             self,
@@ -110,13 +111,13 @@ impl Start {
     }
 }
 
-/// What happens to an address after each unit.
+/// How an address changes after each unit.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum AddressStep {
     Increment,
     Decrement,
     Fixed,
-    /// Increments, and starts again at each repeat. For a source it is invalid, and taken as incrementing.
+    /// Increments, and is reloaded on each repeat. This is invalid for a source, where it acts as `Increment`.
     Reload,
 }
 
@@ -125,7 +126,7 @@ impl AddressStep {
         [Self::Increment, Self::Decrement, Self::Fixed, Self::Reload][bits as usize & 3]
     }
 
-    /// What is added to the address, modulo 2³².
+    /// The amount added to the address after each unit, as a wrapping offset.
     pub fn stride(self, width: Width) -> u32 {
         match self {
             Self::Increment | Self::Reload => width.bytes(),
@@ -135,6 +136,8 @@ impl AddressStep {
     }
 }
 
+/// DMAxCNT.
+///
 /// ```text
 /// 31      30   29-28 (ARM9: 29-27)  26     25      24-23   22-21        20-0
 /// enable  IRQ  start                words  repeat  source  destination  count
@@ -148,11 +151,12 @@ impl Control {
     pub const REPEAT: u32 = 1 << 25;
     const RELOAD: u32 = 3 << 21;
 
-    /// A copy that runs once, as soon as it is written.
+    /// The control word for a copy that runs once, as soon as it is enabled.
     pub fn immediate(width: Width, count: u32) -> Self {
         Self(Self::ENABLE | u32::from(width == Width::Word) << 26 | count)
     }
 
+    /// The control word for a transfer that repeats in every H-blank and reloads its destination.
     pub fn hblank(controller: Controller, width: Width, count: u32) -> Self {
         Self(Self::immediate(width, count).0 | Self::REPEAT | Self::RELOAD).with_start(controller, Start::HBlank)
     }
@@ -194,7 +198,7 @@ impl Control {
         starts[(self.0 >> controller.start_shift()) as usize % starts.len()]
     }
 
-    /// Unchanged if the channel has no such start.
+    /// Sets the start mode, or returns the word unchanged if the channel does not support that mode.
     pub fn with_start(self, controller: Controller, start: Start) -> Self {
         let (starts, shift) = (controller.starts(), controller.start_shift());
         let Some(index) = starts.iter().position(|&other| other == start) else { return self };

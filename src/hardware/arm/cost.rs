@@ -1,15 +1,15 @@
-//! What a transfer costs, in bus cycles.
+//! The cost of DMA transfers, in bus cycles.
 
 use super::AddressStep;
 use super::bus::Area;
 use crate::hardware::{Console, Width};
 
-/// Taking the bus and giving it back.
+/// The cycles to take the bus and release it. `areas` are those of the source and the destination.
 pub fn start(areas: [Area; 2]) -> u32 {
     if areas == [Area::Rom; 2] { 4 } else { 2 }
 }
 
-/// One read and one write. `position` counts from where the channel got the bus.
+/// The cycles to read and write one unit. `position` is the number of units moved since the channel took the bus.
 pub fn unit(
     console: Console,
     wait_states: u16,
@@ -37,7 +37,8 @@ pub fn unit(
     }
 }
 
-/// Halfwords from the DS's main RAM to a register take 7, 3, then 2 cycles, while the address keeps rising.
+/// The cycles to copy halfwords from the DS's main RAM to a register: 7 for the first, 3 for the second and 2 for each
+/// of the rest. The burst only continues while the source address increments.
 fn main_ram_burst(first: u32, halfwords: u32, source_step: AddressStep) -> u32 {
     let first = if matches!(source_step, AddressStep::Fixed | AddressStep::Decrement) { 0 } else { first };
     (first..first + halfwords).map(|halfword| [7, 3, 2][halfword.min(2) as usize]).sum()

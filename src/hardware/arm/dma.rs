@@ -1,4 +1,5 @@
-//! The DMA channels. Lower numbers win the bus, between one unit and the next.
+//! The DMA channels of the GBA and DS. A lower-numbered channel has priority, and interrupts a higher one between
+//! units.
 
 use super::bus::Area;
 use super::{ARM7_BUS, AddressStep, Control, Controller, Handheld, Start, cost, merge};
@@ -8,7 +9,7 @@ const FIRST_CHANNEL: u32 = 0x0400_00B0;
 const CHANNEL_BYTES: u32 = 12;
 const FIFO_WORDS: u32 = 4;
 
-/// The address of a channel's source register. Its destination and control follow, a word each.
+/// The address of a channel's source register. The destination and control registers follow, a word each.
 pub fn channel_address(channel: u8) -> u32 {
     (FIRST_CHANNEL + CHANNEL_BYTES * u32::from(channel % 4)) | if channel >= 4 { ARM7_BUS } else { 0 }
 }
@@ -23,21 +24,22 @@ pub fn channel_register(address: u32) -> Option<(u8, u32)> {
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Channel {
     controller: Controller,
-    /// Source, destination and control as they were written, which transfers never change.
+    /// The source, destination and control registers as the CPU wrote them. Transfers work on copies of the addresses.
     programmed: [u32; 3],
-    /// What the control word says, which is asked on every line.
+    /// The control word's start mode, cached because it is checked on every line.
     start: Start,
     source: u32,
     destination: u32,
     units_left: u32,
     /// The units moved since the channel last got the bus.
     burst_length: u32,
-    /// It has been triggered, and has yet to pay for starting.
+    /// The channel has been triggered, and its start-up cycles have not been spent yet.
     starting: bool,
-    /// It was enabled in time for line 2, where the display starts begin.
+    /// The channel was already enabled on line 2, where video capture and display start begin.
     follows_display: bool,
-    /// The last data read, which is what an unreadable source gives.
+    /// The last unit read, which is sent again if the source is unreadable.
     data: u32,
+    /// The channel's flag in the IF register.
     pub interrupt: bool,
 }
 
@@ -62,9 +64,10 @@ impl Channel {
         Control(self.programmed[2])
     }
 
-    /// The sound FIFO takes four words at one address, whatever the registers say.
+    /// The unit width, unit count and destination step of one transfer. Sound FIFO mode always sends four words to a
+    /// fixed address, whatever the control word says.
     #[inline(always)]
-    fn shape(&self) -> (Width, u32, AddressStep) {
+    fn transfer_settings(&self) -> (Width, u32, AddressStep) {
         let control = self.control();
         match self.start {
             Start::SoundFifo => (Width::Word, FIFO_WORDS, AddressStep::Fixed),
@@ -76,8 +79,8 @@ impl Channel {
         self.destination = self.programmed[1] & self.controller.destination_mask();
     }
 
-    /// An address with bits that the channel lacks does not lead where it was meant to.
-    fn loses_address_bits(&self) -> bool {
+    /// Whether the source or destination uses address bits that this channel lacks, and so points somewhere unintended.
+    fn truncates_address(&self) -> bool {
         let lost = self.programmed[0] & !self.controller.source_mask()
             | self.programmed[1] & !self.controller.destination_mask();
         lost & 0x0FFF_FFFF != 0
@@ -87,7 +90,7 @@ impl Channel {
         self.interrupt |= self.control().interrupts();
         if !self.control().repeats() || self.start == Start::Immediate {
             self.programmed[2] &= !Control::ENABLE;
-        } else if self.shape().2 == AddressStep::Reload {
+        } else if self.transfer_settings().2 == AddressStep::Reload {
             self.latch_destination();
         }
     }
@@ -114,6 +117,7 @@ pub fn describe_channel(controller: Controller, state: ChannelState) -> Vec<(&'s
 }
 
 impl Handheld {
+    /// Writes a halfword of a channel's registers. `offset` is in bytes from its source register.
     pub(super) fn write_channel(&mut self, number: u8, offset: u32, value: u16, mask: u16) {
         let channel = &mut self.channels[usize::from(number)];
         let was_enabled = channel.control().is_enabled();
@@ -123,7 +127,7 @@ impl Handheld {
         if !channel.control().is_enabled() {
             self.running &= !(1 << number);
         } else if !was_enabled {
-            // The only moment at which the source is ever loaded.
+            // The source is latched only here, when the channel is enabled. A repeat never reloads it.
             channel.source = channel.programmed[0] & channel.controller.source_mask();
             channel.latch_destination();
             channel.follows_display = false;
@@ -139,12 +143,13 @@ impl Handheld {
     fn trigger_channel(&mut self, number: u8, start: Start) {
         let channel = &mut self.channels[usize::from(number)];
         if channel.control().is_enabled() && channel.start == start && self.running & 1 << number == 0 {
-            (channel.units_left, channel.starting) = (channel.shape().1, true);
+            (channel.units_left, channel.starting) = (channel.transfer_settings().1, true);
             self.running |= 1 << number;
         }
     }
 
-    /// Video capture and display start run two lines behind the picture, then turn themselves off.
+    /// Triggers the video capture and display start modes, which run two lines behind the picture and then disable
+    /// their channel.
     pub(super) fn start_display_channels(&mut self, line: u16, height: u16) {
         for number in self.console.channels() {
             let channel = &mut self.channels[usize::from(number)];
@@ -158,12 +163,12 @@ impl Handheld {
         }
     }
 
-    /// Moves one unit for the lowest running channel.
+    /// Moves one unit for the running channel with the highest priority.
     pub(super) fn step_dma(&mut self) {
         let number = self.running.trailing_zeros() as u8;
         let interrupted = self.last_channel.replace(number) != Some(number);
         let channel = &mut self.channels[usize::from(number)];
-        let (controller, (width, _, destination_step)) = (channel.controller, channel.shape());
+        let (controller, (width, _, destination_step)) = (channel.controller, channel.transfer_settings());
         let [source, destination] = [channel.source, channel.destination].map(|address| address & !(width.bytes() - 1));
         let areas = [source, destination].map(|address| Area::at(self.console, address));
         let per_line = matches!(channel.start, Start::HBlank | Start::VideoCapture | Start::DisplaySync);
@@ -185,7 +190,7 @@ impl Handheld {
         channel.burst_length += 1;
         channel.units_left -= 1;
         let writable = self.bus.is_writable(destination | bus);
-        if channel.loses_address_bits() || !writable {
+        if channel.truncates_address() || !writable {
             notes |= Notes::BLOCKED;
         }
         if channel.units_left == 0 {

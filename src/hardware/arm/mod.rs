@@ -1,4 +1,14 @@
-//! The GBA and the DS. They share their DMA design and their 2D engine, and differ in facts.
+//! The GBA and the DS, which share a DMA design and a 2D engine and differ mainly in addresses, sizes and timing.
+//!
+//! The ARM CPUs are not emulated. `Handheld` plays a set-up's register writes in their place, and those writes wait
+//! while any DMA channel is running. `dma` moves one unit at a time, `cost` prices each unit, `bus` resolves addresses
+//! and mirrors, and `engine` draws. `control`, `blending` and `registers` describe the registers for the rest of the
+//! program.
+//!
+//! - A line is drawn all at once, just before its H-blank transfers, so a transfer on line n first shows on row n + 1.
+//! - Every store is split into halfwords, each with a mask of the bits that are written.
+//! - Every use of the bus goes through `Handheld::spend`, which advances the clock and records the step.
+//! - The DS's channels 0 to 3 belong to the ARM9 and 4 to 7 to the ARM7, whose addresses have `ARM7_BUS` set.
 
 mod blending;
 mod bus;
@@ -31,10 +41,11 @@ pub const IO: u32 = 0x0400_0000;
 pub const PALETTE: u32 = 0x0500_0000;
 pub const VRAM: u32 = 0x0600_0000;
 pub const OAM: u32 = 0x0700_0000;
-/// How far the DS's engine B lies above engine A, for registers and for VRAM.
+/// The offset from the DS's engine A registers to engine B's.
 pub const ENGINE_B_IO: u32 = 0x1000;
+/// The offset from engine A's background VRAM to engine B's.
 pub const ENGINE_B_VRAM: u32 = 0x20_0000;
-/// Marks the address of a write that the DS's ARM7 makes. The real buses have 28 bits.
+/// Set in an address that is accessed by the DS's ARM7. The bit is free because real addresses have 28 bits.
 pub const ARM7_BUS: u32 = 0x1000_0000;
 
 pub const GBA_TIMING: Timing = Timing {
@@ -65,16 +76,17 @@ pub const NDS_TIMING: Timing = Timing {
     cycles_per_byte: (1, 1),
 };
 
+/// A simulated GBA or DS.
 pub(super) struct Handheld {
     console: Console,
     bus: Bus,
     channels: [Channel; 8],
     /// One bit for each channel that has units left to move.
     running: u8,
-    /// The channel that had the bus last, whose next access can be sequential.
+    /// The channel that used the bus last. Only that channel can continue with a faster, sequential access.
     last_channel: Option<u8>,
     sound: SoundTimer,
-    /// The first V-blank DMA follows frame 0.
+    /// False until frame 0 has run. V-blank DMA is first triggered after that frame, not before it.
     has_drawn: bool,
     progress: Progress,
 }
@@ -93,6 +105,7 @@ impl Handheld {
         }
     }
 
+    /// Records a step and advances the clock by its cycles.
     #[inline(always)]
     fn spend(&mut self, step: super::Step) {
         self.progress.record(step, |states| *states = self.channels.map(Channel::state));
@@ -109,7 +122,7 @@ impl Handheld {
         });
     }
 
-    /// A word is two halfwords, low first, so one store can set a count and then start its channel.
+    /// Stores a word as two halfwords, low first, so that one store can set a channel's count and then start it.
     fn store(&mut self, Write { address, value, width }: Write) {
         match width {
             Width::Byte => {
@@ -138,7 +151,7 @@ impl Handheld {
         }
     }
 
-    /// Lets time pass until `clock`, with the sound FIFO's requests on the way.
+    /// Runs the console until `clock`, serving the sound FIFO's requests along the way.
     fn idle_until(&mut self, clock: u32) {
         if self.running != 0 || !self.progress.waiting.is_empty() {
             self.run_until(self.progress.clock.min(clock) + 1);
@@ -234,7 +247,7 @@ impl Hardware for Handheld {
     }
 }
 
-/// Puts the bits of `value` under `mask` into `old`.
+/// Returns `old` with the bits in `mask` replaced by those of `value`.
 fn merge(old: u16, value: u16, mask: u16) -> u16 {
     old & !mask | value & mask
 }

@@ -1,4 +1,4 @@
-//! The registers of the GBA and the DS, described.
+//! The names, fields and help text of the GBA's and DS's video and DMA registers.
 
 use std::sync::LazyLock;
 
@@ -6,7 +6,7 @@ use super::{ENGINE_B_IO, IO, channel_address};
 use crate::hardware::{Console, Edges, Field, FieldKind, Register, Role, Term};
 
 const LAYERS: [&str; 6] = ["BG0", "BG1", "BG2", "BG3", "OBJ", "Backdrop"];
-/// What libnds adds to the names of engine B's registers.
+/// The suffix that libnds adds to the names of engine B's registers.
 const ENGINE_B_SUFFIX: &str = "_SUB";
 
 fn halfword(name: impl Into<String>, offset: u32, help: &'static str, fields: &[Field]) -> Register {
@@ -17,8 +17,8 @@ fn halfword(name: impl Into<String>, offset: u32, help: &'static str, fields: &[
 fn display_control(console: Console) -> Register {
     let shown = ["BG0", "BG1", "BG2", "BG3", "OBJ", "WIN0", "WIN1", "OBJ window"];
     let mut fields = vec![Field::number("mode", 0, 3, "Decides which layers are text, affine or bitmaps.")];
-    fields.extend(Field::flags(&shown, 8, "Turns this on. A layer turned on mid-picture shows two or three lines late."));
-    fields.push(Field::flag("blank", 7, "Shows white."));
+    fields.extend(Field::flags(&shown, 8, "Enables this layer or window. A layer enabled mid-picture shows two or three lines late."));
+    fields.push(Field::flag("blank", 7, "Forced blank: the screen is white."));
     let free = "H-Blank Interval Free: lets DMA reach OAM in H-blank, at the cost of sprite time.";
     if console == Console::Gba {
         fields.extend([Field::flag("page", 4, "The bitmap page in modes 4 and 5."), Field::flag("H-blank free", 5, free)]);
@@ -31,23 +31,23 @@ fn display_control(console: Console) -> Register {
             Field::number("map offset", 27, 3, "Engine A: added to every map base, in steps of 64 KiB."),
         ]);
     }
-    Register::new("DISPCNT", IO, if console == Console::Gba { 2 } else { 4 }, "The mode, and what is shown.", &fields)
+    Register::new("DISPCNT", IO, if console == Console::Gba { 2 } else { 4 }, "The video mode, and the enabled layers and windows.", &fields)
         .with_role(Role::LayerSwitches)
 }
 
 #[rustfmt::skip]
 fn backgrounds(console: Console) -> Vec<Register> {
-    let scroll = [Field::new("scroll", 0, 16, FieldKind::Signed, "In pixels. Nine bits count.")];
+    let scroll = [Field::new("scroll", 0, 16, FieldKind::Signed, "In pixels. Only the low nine bits are used.")];
     let factor = [Field::new("factor", 0, 16, FieldKind::Fixed, "Signed 8.8 fixed point.")];
-    let origin = [Field::new("origin", 0, 28, FieldKind::Fixed, "In pixels, with eight bits after the point.")];
+    let origin = [Field::new("origin", 0, 28, FieldKind::Fixed, "In pixels, with eight fractional bits.")];
     let mut registers = Vec::new();
     for (layer, name) in (0..).zip(&LAYERS[..4]) {
         let scrolls = |vertical| Role::Scroll { layer: layer as usize, vertical };
         registers.extend([
             halfword(format!("{name}CNT"), 8 + 2 * layer, "The layer's priority, memory and size.", &[
                 Field::number("priority", 0, 2, "Lower values are in front."),
-                Field::number("tiles", 2, if console == Console::Gba { 2 } else { 4 }, "In steps of 16 KiB."),
-                Field::number("map", 8, 5, "In steps of 2 KiB."),
+                Field::number("tiles", 2, if console == Console::Gba { 2 } else { 4 }, "The tiles' address, in steps of 16 KiB."),
+                Field::number("map", 8, 5, "The map's address, in steps of 2 KiB."),
                 Field::number("size", 14, 2, "Text: 256 or 512 each way. Affine: 128 to 1024 square."),
                 Field::flag("mosaic", 6, "Draws the layer in blocks."),
                 Field::flag("256 colours", 7, "Eight bits a pixel instead of four."),
@@ -78,28 +78,28 @@ fn backgrounds(console: Console) -> Vec<Register> {
 #[rustfmt::skip]
 fn effects() -> Vec<Register> {
     let span = |name, offset, help| halfword(name, offset, help, &[
-        Field::number("start", 8, 8, "The first pixel inside."),
-        Field::number("end", 0, 8, "The first pixel after. If it is before the start, the window wraps.")]);
+        Field::number("start", 8, 8, "The first pixel inside the window."),
+        Field::number("end", 0, 8, "The first pixel past the window. If it is before the start, the window wraps.")]);
     let allow = |low: &[&'static str], high: &[&'static str]| {
-        [Field::flags(low, 0, "Allows this here."), Field::flags(high, 8, "Allows this here.")].concat()
+        [Field::flags(low, 0, "Enables this layer, or blending, in this region."), Field::flags(high, 8, "Enables this layer, or blending, in this region.")].concat()
     };
-    let size = |name, shift| Field::number(name, shift, 4, "Blocks are this many pixels, plus one.");
+    let size = |name, shift| Field::number(name, shift, 4, "The block size in pixels, minus one.");
     let weight = |name, shift| Field::number(name, shift, 5, "In sixteenths; more than 16 counts as 16.");
     vec![
-        span("WIN0H", 0x40, "Window 0's left and right.").with_role(Role::WindowEdges { window: 0, edges: Edges::Both }),
-        span("WIN1H", 0x42, "Window 1's left and right.").with_role(Role::WindowEdges { window: 1, edges: Edges::Both }),
-        span("WIN0V", 0x44, "Window 0's top and bottom.").with_role(Role::WindowUse),
-        span("WIN1V", 0x46, "Window 1's top and bottom.").with_role(Role::WindowUse),
-        halfword("WININ", 0x48, "What shows inside each window.", &allow(
+        span("WIN0H", 0x40, "Window 0's left and right edges.").with_role(Role::WindowEdges { window: 0, edges: Edges::Both }),
+        span("WIN1H", 0x42, "Window 1's left and right edges.").with_role(Role::WindowEdges { window: 1, edges: Edges::Both }),
+        span("WIN0V", 0x44, "Window 0's top and bottom edges.").with_role(Role::WindowUse),
+        span("WIN1V", 0x46, "Window 1's top and bottom edges.").with_role(Role::WindowUse),
+        halfword("WININ", 0x48, "The layers and blending enabled inside each window.", &allow(
             &["0: BG0", "0: BG1", "0: BG2", "0: BG3", "0: OBJ", "0: blend"],
             &["1: BG0", "1: BG1", "1: BG2", "1: BG3", "1: OBJ", "1: blend"])).with_role(Role::WindowUse),
-        halfword("WINOUT", 0x4A, "What shows outside the windows.", &allow(&["BG0", "BG1", "BG2", "BG3", "OBJ", "blend"], &[]))
+        halfword("WINOUT", 0x4A, "The layers and blending enabled outside the windows.", &allow(&["BG0", "BG1", "BG2", "BG3", "OBJ", "blend"], &[]))
             .with_role(Role::WindowUse),
         halfword("MOSAIC", 0x4C, "The size of mosaic blocks.", &[size("width", 0), size("height", 4), size("OBJ width", 8), size("OBJ height", 12)]),
-        halfword("BLDCNT", 0x50, "The blend, and the layers that take part.", &[
-            vec![Field::choice("blend", 6, &["none", "alpha", "brighten", "darken"], "What is done to the top layers.")],
-            Field::flags(&LAYERS, 0, "Blends where this is in front."),
-            Field::flags(&["over BG0", "over BG1", "over BG2", "over BG3", "over OBJ", "over backdrop"], 8, "Alpha needs this behind.")].concat())
+        halfword("BLDCNT", 0x50, "The blend mode and its target layers.", &[
+            vec![Field::choice("blend", 6, &["none", "alpha", "brighten", "darken"], "The effect applied to the top layers.")],
+            Field::flags(&LAYERS, 0, "Applies the effect where this layer is in front."),
+            Field::flags(&["over BG0", "over BG1", "over BG2", "over BG3", "over OBJ", "over backdrop"], 8, "Allows alpha blending where this layer is directly behind.")].concat())
             .with_role(Role::ColourMath),
         halfword("BLDALPHA", 0x52, "The weights of an alpha blend.", &[weight("top", 0), weight("lower", 8)]).with_role(Role::ColourMath),
         halfword("BLDY", 0x54, "How much to brighten or darken.", &[weight("amount", 0)]).with_role(Role::ColourMath),
@@ -134,17 +134,17 @@ pub static NDS_REGISTERS: LazyLock<Vec<Register>> = LazyLock::new(|| {
 fn dma(count_bits: u32, start: Field) -> Vec<Register> {
     let address = [Field::number("address", 0, 28, "Rounded down to a whole unit.")];
     [
-        Register::new("DMAxSAD", channel_address(0), 4, "The source. It is read only when the channel is enabled.", &address),
-        Register::new("DMAxDAD", channel_address(0) + 4, 4, "The destination.", &address),
+        Register::new("DMAxSAD", channel_address(0), 4, "The source address. It is latched only at the moment the channel is enabled.", &address),
+        Register::new("DMAxDAD", channel_address(0) + 4, 4, "The destination address.", &address),
         Register::new("DMAxCNT", channel_address(0) + 8, 4, "The count and the control bits.", &[
-            Field::number("count", 0, count_bits, "Units for each start. 0 is the channel's greatest count."),
+            Field::number("count", 0, count_bits, "The units moved on each trigger. 0 means the channel's maximum."),
             Field::choice("unit", 26, &["halfword", "word"], "Two bytes or four."),
-            Field::choice("destination", 21, &["rising", "falling", "fixed", "rising, reloaded"], "What the destination does after each unit."),
-            Field::choice("source", 23, &["rising", "falling", "fixed", "invalid"], "What the source does after each unit."),
+            Field::choice("destination", 21, &["rising", "falling", "fixed", "rising, reloaded"], "How the destination address changes after each unit."),
+            Field::choice("source", 23, &["rising", "falling", "fixed", "invalid"], "How the source address changes after each unit."),
             start,
-            Field::flag("repeat", 25, "Stays enabled, to run at the next start too."),
-            Field::flag("interrupt", 30, "Raises the channel's interrupt flag after each count."),
-            Field::flag("enable", 31, "Turning this on loads the addresses and the count.")]),
+            Field::flag("repeat", 25, "Keeps the channel enabled, so that it runs on every trigger."),
+            Field::flag("interrupt", 30, "Raises the channel's interrupt flag when a transfer ends."),
+            Field::flag("enable", 31, "Enabling the channel latches the addresses and the count.")]),
     ].map(|register| register.with_role(Role::Dma { per_channel: true })).into()
 }
 

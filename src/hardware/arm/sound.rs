@@ -1,4 +1,4 @@
-//! The GBA's sound DMA, as a load on the bus. Timer 0 sets the sample rate; no sound is made.
+//! The GBA's sound DMA, simulated only for the bus time that it takes. Timer 0 sets the sample rate.
 
 use super::{AddressStep, Control, Controller, GBA_TIMING, Start, channel_address, merge};
 use crate::hardware::{Width, Write};
@@ -6,16 +6,16 @@ use crate::hardware::{Width, Write};
 const TIMER_RELOAD: u32 = 0x0400_0100;
 const TIMER_CONTROL: u32 = 0x0400_0102;
 const TIMER_ON: u16 = 0x80;
-/// The first of the two, which are a word apart.
+/// The address of FIFO A. FIFO B is the next word.
 pub const SOUND_FIFO: u32 = 0x0400_00A0;
-/// Four words of eight-bit samples.
+/// The FIFO requests four words of 8-bit samples at a time.
 const SAMPLES_PER_REQUEST: u32 = 16;
 
-/// What a game writes to play one stream at `rate` samples a second, on DMA1 from a buffer in IWRAM.
+/// The writes with which a game plays one stream at `rate` samples a second, on DMA1 from a buffer in IWRAM.
 pub fn sound_writes(rate: u32) -> [Write; 5] {
     let cycles = (GBA_TIMING.clock_hz / rate.max(1)).clamp(1, 0x1_0000);
     let control = Control::hblank(Controller::Gba(1), Width::Word, 4).with_start(Controller::Gba(1), Start::SoundFifo);
-    // A game rewinds its buffer. A fixed source costs the same and needs no such care.
+    // A real game increments the source and rewinds it. A fixed source costs the same and needs no rewinding.
     let control = control.with_source_step(AddressStep::Fixed).with_destination_step(AddressStep::Fixed);
     [
         Write::halfword(TIMER_RELOAD, cycles.wrapping_neg() as u16),
@@ -30,7 +30,7 @@ pub fn sound_writes(rate: u32) -> [Write; 5] {
 pub(super) struct SoundTimer {
     reload: u16,
     control: u16,
-    /// Counted from the start of the line.
+    /// The time of the FIFO's next request, in cycles from the start of the current line.
     next_request: u32,
 }
 

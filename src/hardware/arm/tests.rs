@@ -1,4 +1,5 @@
-//! Behaviour that the conformance scenes do not show. The expected values are worked out from the hardware's rules.
+//! Tests of GBA and DS behaviour that the conformance scenes do not cover. Expected values are calculated from the
+//! hardware's documented rules.
 
 use proptest::prelude::*;
 
@@ -18,7 +19,7 @@ fn a_line_costs_what_its_memory_does() {
     let cost = |console, source, control| {
         trace(console, &format!("write32 040000D4 {source} 04000020 {control}")).lines[0].total()
     };
-    // Two to start, then a read and a write for each unit.
+    // Starting takes two cycles, then each unit takes a read and a write.
     assert_eq!(cost("gba", "03000000", "A2600001"), 2 + 1 + 1);
     assert_eq!(cost("gba", "02000000", "A6600004"), 2 + 4 * (6 + 1));
     assert_eq!(cost("gba", "08000000", "A6600004"), 2 + 8 + 3 * 6 + 4);
@@ -79,7 +80,7 @@ fn video_capture_runs_on_lines_2_to_161_and_stops() {
 #[test]
 fn sound_takes_four_words_for_every_sixteen_samples() {
     let mut setup = crate::testing::setup("console gba");
-    // This rate is 304 samples in every frame.
+    // This rate plays 304 samples a frame.
     setup.writes = super::sound_writes(18_157).into();
     let trace = Machine::new(&setup).unwrap().run(&setup.frame, Detail::Steps).trace;
     assert_eq!(transfers(&trace).map(|step| step.bytes).sum::<u32>(), 304);
@@ -90,7 +91,7 @@ fn the_ds_fills_from_its_fill_registers_and_fades_in_six_bits() {
     let pixel = |fade: &str| {
         run(&format!("console nds;write32 04000000 10000;write32 040000E0 1E;write32 040000B0 040000E0 05000000 85000004;write16 0400006C {fade}"), 0).picture.pixels()[0]
     };
-    // Red 30 is 60 in six bits, and the others 0.
+    // In six bits, red 30 becomes 60. Green and blue are 0.
     assert_eq!([pixel("0"), pixel("8004"), pixel("4008")], [30, 45 / 2, (61 / 2) | (31 / 2) << 5 | (31 / 2) << 10]);
 }
 
@@ -103,7 +104,7 @@ fn a_layer_turned_on_in_the_picture_shows_two_lines_late() {
     assert_eq!((0..160).find(|row| frame.picture.pixels()[240 * row] == 31), Some(13));
 }
 
-/// Every sprite pixel is red, and no sprite shows until its entry is set.
+/// Runs the script `rest` with all sprites hidden and all sprite tiles red. Returns whether each pixel is red.
 fn with_sprites(rest: &str) -> Vec<bool> {
     let hidden = "00 02 00 00 00 00 00 00 ".repeat(128);
     let art = format!("mem 06010000 {};mem 05000202 1F 00;mem 07000000 {hidden}", "11 ".repeat(2048));

@@ -1,23 +1,25 @@
-//! A row of a tile map, decoded once for the eight lines that it serves.
+//! Caches of decoded tiles and tile map rows. A map row is decoded once and reused for its eight lines.
 
 use super::splat;
 
-/// The widest map has 64 tiles of 16 pixels.
-pub const MOST_SLIVERS: usize = 128;
-/// A row's slivers, and after them its first ones again, so that a line need not wrap. A hires line has 66.
-pub const ROOM: usize = MOST_SLIVERS + 66;
-/// In the number of a tile's row: the same row from right to left.
+/// The most slivers in a map row: the widest map has 64 tiles of 16 pixels.
+pub const MAX_ROW_SLIVERS: usize = 128;
+/// The length of a row's arrays. The row's first slivers are repeated after its last, so that drawing a line never has
+/// to wrap. The longest line, in hires, has 66 slivers.
+pub const ROW_CAPACITY: usize = MAX_ROW_SLIVERS + 66;
+/// Set in the number of a tile row to select its horizontally flipped copy.
 pub const MIRRORED: u32 = 1 << 16;
 
-/// Repeats the first `width` items for a line of `count` that starts at the last.
+/// Repeats the first `width` items, so that `count` items can be read in one piece starting from any of them.
 #[inline(always)]
-pub fn wrap<T: Copy>(items: &mut [T; ROOM], width: usize, count: usize) {
+pub fn extend_wrapped<T: Copy>(items: &mut [T; ROW_CAPACITY], width: usize, count: usize) {
     for start in (width..width + count - 1).step_by(width) {
         items.copy_within(..width.min(width + count - 1 - start), start);
     }
 }
 
-/// The rows of all tiles of one depth, with a byte for each pixel. Those that are never set cost no memory.
+/// The rows of all tiles of one bit depth, decoded to a byte per pixel, each with a flipped copy. The allocation is
+/// zeroed lazily, so rows that are never set use no memory.
 #[derive(Clone)]
 pub struct TileRows(Box<[u64; 2 * MIRRORED as usize]>);
 
@@ -32,7 +34,7 @@ impl TileRows {
         self.0[number | MIRRORED as usize] = pixels.swap_bytes();
     }
 
-    /// Gives a row by its number.
+    /// Returns a function that looks up a tile row by its number.
     #[inline(always)]
     pub fn reader(&self) -> impl Fn(u32) -> u64 + Copy {
         let rows = &*self.0;
@@ -40,37 +42,41 @@ impl TileRows {
     }
 }
 
-/// Eight pixels across of one tile.
+/// An eight-pixel column of a map row: the 8x8 tile to draw there, with its flips and palette.
 #[derive(Clone, Copy)]
 pub struct Sliver {
-    /// The number of the tile's top row: a multiple of eight.
+    /// The number of the tile's top row, which is a multiple of eight.
     pub first_row: u32,
     pub flip_x: bool,
     pub flip_y: bool,
-    /// Of its palette.
+    /// The index of the first colour of the tile's palette.
     pub first_colour: u8,
 }
 
 impl Sliver {
-    /// With a line from 0 to 7 XORed in, this is the number of the row to draw.
+    /// The number of the tile row shown on line 0, after flips. XOR it with a line from 0 to 7 to get that line's row.
     #[inline(always)]
     fn start(self) -> u32 {
         self.first_row | if self.flip_y { 7 } else { 0 } | if self.flip_x { MIRRORED } else { 0 }
     }
 
-    /// `row` gives a tile's row by its number.
+    /// Returns the palette indices for one of the eight lines. `row` looks up a tile row by its number.
     pub fn pixels(self, line: usize, row: impl Fn(u32) -> u64) -> [u8; 8] {
         (row(self.start() ^ line as u32) | splat(self.first_colour)).to_le_bytes()
     }
 }
 
+/// One decoded row of a tile map, eight lines tall.
 #[derive(Clone)]
 pub struct MapRow {
-    /// How many slivers down the map it is. Whatever else it depends on must [`Self::forget`] it.
+    /// The cached row's position down the map, in units of eight lines. This is the only cache key, so the owner must
+    /// call [`Self::invalidate`] when VRAM or the layer's settings change.
     number: Option<usize>,
+    /// The map's width in slivers, which is a power of two.
     width: usize,
-    starts: [u32; ROOM],
-    first_colours: [u64; ROOM],
+    /// [`Sliver::start`] for each sliver.
+    starts: [u32; ROW_CAPACITY],
+    first_colours: [u64; ROW_CAPACITY],
     is_blank: bool,
 }
 
@@ -79,15 +85,15 @@ impl MapRow {
         Self { number: None, width: 1, starts: [0; _], first_colours: [0; _], is_blank: true }
     }
 
-    pub fn forget(&mut self) {
+    pub fn invalidate(&mut self) {
         self.number = None;
     }
 
-    pub fn is(&self, number: usize) -> bool {
+    pub fn holds_row(&self, number: usize) -> bool {
         self.number == Some(number)
     }
 
-    /// Takes a row of the map, with an entry for each sliver, for lines of `count` slivers.
+    /// Decodes and caches map row `number` from `entries`, one per sliver, for drawing lines of `count` slivers.
     #[inline(always)]
     pub fn decode(
         &mut self,
@@ -99,7 +105,7 @@ impl MapRow {
     ) {
         self.number = Some(number);
         self.width = entries.len();
-        // A loop for each array vectorises, where one for both would not.
+        // Each array is filled in its own loop, because a combined loop does not vectorise.
         for (start, &entry) in self.starts.iter_mut().zip(entries) {
             *start = sliver(entry).start();
         }
@@ -109,8 +115,8 @@ impl MapRow {
             for (first_colour, &entry) in self.first_colours.iter_mut().zip(entries) {
                 *first_colour = splat(sliver(entry).first_colour);
             }
-            wrap(&mut self.starts, self.width, count);
-            wrap(&mut self.first_colours, self.width, count);
+            extend_wrapped(&mut self.starts, self.width, count);
+            extend_wrapped(&mut self.first_colours, self.width, count);
         }
     }
 
@@ -119,12 +125,12 @@ impl MapRow {
         self.is_blank
     }
 
-    /// The sliver that is `x` across, as the map repeats.
+    /// Wraps a horizontal position, in slivers, to the map's width.
     pub fn wrapped(&self, x: usize) -> usize {
         x & (self.width - 1)
     }
 
-    /// Fills `out` with one of the eight lines, from `x` slivers across.
+    /// Fills `out` with one of the row's eight lines, starting `x` slivers from the map's left edge.
     #[inline(never)]
     pub fn draw<const COUNT: usize>(
         &self,
@@ -135,7 +141,7 @@ impl MapRow {
     ) {
         let first = self.wrapped(x);
         let (starts, first_colours) = (&self.starts[first..][..COUNT], &self.first_colours[first..][..COUNT]);
-        // Every count is a multiple of eleven, and a loop that short is unrolled.
+        // `COUNT` is always a multiple of 11, and the compiler fully unrolls an inner loop of that length.
         const { assert!(COUNT.is_multiple_of(11)) };
         for group in (0..COUNT).step_by(11) {
             for x in group..group + 11 {

@@ -1,14 +1,22 @@
-//! What the consoles' line renderers share.
+//! Building blocks shared by the SNES's PPU and the 2D engine of the GBA and DS, which both render a line at a time.
 //!
-//! A line is kept as arrays of bytes, one for each fact about its pixels. The loops over them have no branches, so that
-//! the compiler works on many pixels at a time. The heaviest have a second copy for processors with AVX2.
+//! A line is stored as parallel arrays, one for each property of its pixels, such as palette index or priority. Tiled
+//! layers are drawn in slivers: a sliver is one row of a tile, eight pixels packed into a `u64` with the leftmost in
+//! the low byte. `map_row` caches a decoded row of a tile map, and `plane` steps through rotated and scaled layers.
+//!
+//! This is the hottest code in the program, and its shape matters:
+//!
+//! - Loops over pixels select with masks and do not branch, so that the compiler can vectorise them.
+//! - Table lookups do not vectorise, so they are kept in loops of their own.
+//! - Arrays are sized so that the compiler can remove bounds checks.
+//! - The heaviest loops are compiled a second time for processors with AVX2.
 
 mod map_row;
 pub mod plane;
 
-pub use map_row::{MIRRORED, MOST_SLIVERS, MapRow, ROOM, Sliver, TileRows, wrap};
+pub use map_row::{MIRRORED, MAX_ROW_SLIVERS, MapRow, ROW_CAPACITY, Sliver, TileRows, extend_wrapped};
 
-/// The widest picture, hires apart.
+/// The width of the widest screen in pixels, not counting the SNES's hires modes.
 pub const WIDTH: usize = 256;
 
 /// Copies a byte to all eight pixels of a sliver.
@@ -17,13 +25,14 @@ pub fn splat(byte: u8) -> u64 {
     u64::from(byte) * 0x0101_0101_0101_0101
 }
 
-/// All ones or zero, which chooses between two values with no branch.
+/// Returns all ones if `condition` is true and zero if not, for selecting between two values without a branch.
 #[inline(always)]
-pub fn all_if<T: Default + std::ops::Not<Output = T>>(condition: bool) -> T {
+pub fn mask_if<T: Default + std::ops::Not<Output = T>>(condition: bool) -> T {
     if condition { !T::default() } else { T::default() }
 }
 
-/// The colour of every pixel. This cannot be vectorised, so stretches of one colour are worth spotting.
+/// Converts a line of palette indices to colours. Lookups cannot be vectorised, so a group of 16 equal indices is
+/// filled from a single lookup.
 #[inline]
 pub fn look_up(palette: &[u16; 256], indices: &[u8; WIDTH], row: &mut [u16; WIDTH]) {
     for (colours, indices) in row.as_chunks_mut::<16>().0.iter_mut().zip(indices.as_chunks::<16>().0) {
@@ -37,9 +46,10 @@ pub fn look_up(palette: &[u16; 256], indices: &[u8; WIDTH], row: &mut [u16; WIDT
     }
 }
 
-/// Room for any 16-bit index, which spares a check on every look-up.
-pub const ANY_INDEX: usize = 1 << 16;
+/// The length of an array that any `u16` can index without a bounds check.
+pub const U16_RANGE: usize = 1 << 16;
 
+/// Allocates a large array directly on the heap, where `Box::new` would build it on the stack first.
 pub fn zeroed<T: Clone + Default, const LENGTH: usize>() -> Box<[T; LENGTH]> {
     vec![T::default(); LENGTH].try_into().unwrap_or_else(|_| unreachable!("the length is LENGTH"))
 }

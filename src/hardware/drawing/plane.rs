@@ -1,4 +1,4 @@
-//! A line of the screen as a straight walk across a rotated and scaled plane.
+//! Finds where each pixel of a screen line falls on a rotated and scaled layer: Mode 7, or an affine background.
 
 use std::ops::Range;
 
@@ -6,25 +6,26 @@ use multiversion::multiversion;
 
 use super::WIDTH;
 
-/// X and Y in the plane, with eight bits after the point.
+/// The straight path that one screen line takes across the plane. Both fields are X and Y in fixed point, with eight
+/// fractional bits.
 #[derive(Clone, Copy)]
 pub struct Walk {
     pub start: [i32; 2],
-    /// For each pixel of the screen.
+    /// The distance moved for each screen pixel.
     pub step: [i32; 2],
 }
 
-/// Two numbers for each pixel.
-pub type Places = [[u16; WIDTH]; 2];
+/// Two coordinates for each pixel of a line, such as X and Y, or a map cell and an offset within its tile.
+pub type Coordinates = [[u16; WIDTH]; 2];
 
-/// Works out what `place` makes of each pixel's X and Y, which wrap at 4,096.
+/// Fills `out` with `convert(x, y)` for each pixel's position on the plane. X and Y wrap at 4,096.
 ///
-/// This loop vectorises and look-ups do not, so they are left for one of their own.
+/// This loop vectorises and memory lookups do not, so the caller does its lookups in a separate loop.
 #[multiversion(targets("x86_64+avx2"))]
-pub fn find_places(walk: Walk, out: &mut Places, place: impl Fn(u16, u16) -> (u16, u16)) {
+pub fn fill_coordinates(walk: Walk, out: &mut Coordinates, convert: impl Fn(u16, u16) -> (u16, u16)) {
     let (Walk { start, step }, [firsts, seconds]) = (walk, out);
-    // Sixteen pixels on, a position has moved by whole sixteenths of a pixel. So four bits of
-    // fraction are enough, and with the plane's they fit 16-bit lanes.
+    // Each lane advances 16 pixels at a time, which is always a whole number of sixteenths of a pixel. So four
+    // fractional bits lose no precision, and with 12 integer bits a position fits a 16-bit lane.
     let (mut across, mut down) = ([0_u16; 16], [0_u16; 16]);
     for x in 0..16 {
         across[x] = (start[0].wrapping_add(x as i32 * step[0]) >> 4) as u16;
@@ -32,7 +33,7 @@ pub fn find_places(walk: Walk, out: &mut Places, place: impl Fn(u16, u16) -> (u1
     }
     for (firsts, seconds) in firsts.as_chunks_mut::<16>().0.iter_mut().zip(seconds.as_chunks_mut::<16>().0) {
         for x in 0..16 {
-            (firsts[x], seconds[x]) = place(across[x] >> 4, down[x] >> 4);
+            (firsts[x], seconds[x]) = convert(across[x] >> 4, down[x] >> 4);
             across[x] = across[x].wrapping_add(step[0] as u16);
             down[x] = down[x].wrapping_add(step[1] as u16);
         }
@@ -45,12 +46,13 @@ impl Walk {
         [0, 1].map(|axis| (self.start[axis].wrapping_add(x as i32 * self.step[axis]) >> 11) as usize)
     }
 
-    /// The pixels that land on a plane of this size. A straight line enters it once and leaves it once.
+    /// The range of screen pixels that fall inside a plane of `size` pixels. A straight line crosses a rectangle only
+    /// once, so one range is enough.
     pub fn inside(self, size: [usize; 2]) -> Range<usize> {
         let (mut first, mut end) = (0, WIDTH as i32);
         for (axis, size) in size.into_iter().enumerate() {
             let last = 256 * size as i32 - 1;
-            // A walk backwards is one forwards from the other side.
+            // Mirror the axis if the step is negative, so that only positive steps need handling.
             let start = if self.step[axis] < 0 { last - self.start[axis] } else { self.start[axis] };
             match self.step[axis].abs() {
                 0 if (0..=last).contains(&start) => {}
@@ -81,7 +83,7 @@ mod tests {
         ) {
             let walk = Walk { start, step };
             let mut found = [[0; WIDTH]; 2];
-            find_places(walk, &mut found, |x, y| (x, y));
+            fill_coordinates(walk, &mut found, |x, y| (x, y));
             let ([across, down], inside) = (found, walk.inside([256, 512]));
             for pixel in 0..WIDTH {
                 let [x, y] = [0, 1].map(|axis| (start[axis] + pixel as i32 * step[axis]) >> 8);

@@ -91,7 +91,7 @@ impl Snes {
         if self.progress.detail >= Detail::Picture {
             match self.progress.only_layers {
                 None => self.bus.ppu.draw_line(line, &mut self.progress.picture),
-                Some(layers) => self.bus.ppu.draw_line_of(layers, line, &mut self.progress.picture),
+                Some(layers) => self.bus.ppu.draw_only_layers(layers, line, &mut self.progress.picture),
             }
             let row = usize::from(line - 1);
             if self.progress.explained_rows.contains(&row) {

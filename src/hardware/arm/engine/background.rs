@@ -1,13 +1,13 @@
-//! Text, affine and bitmap backgrounds.
+//! Draws text, affine and bitmap backgrounds.
 
 use super::stack::Stack;
 use super::vram::Vram;
 use super::{BG0CNT, BG0HOFS, Engine, MOSAIC, OPAQUE};
 use crate::hardware::Console;
-use crate::hardware::drawing::plane::{Walk, find_places};
+use crate::hardware::drawing::plane::{Walk, fill_coordinates};
 use crate::hardware::drawing::{Sliver, WIDTH};
 
-/// The rest of the GBA's VRAM belongs to sprites.
+/// The size of the GBA's background VRAM. The rest of VRAM belongs to sprites.
 const GBA_TILE_BYTES: usize = 0x1_0000;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -57,7 +57,7 @@ impl LayerControl {
         (self.0 >> 2 & if console == Console::Gba { 3 } else { 15 }) * 0x4000
     }
 
-    /// In an extended bitmap, the lowest bit of the tile base.
+    /// Whether an extended bitmap holds colours instead of palette indices. The flag reuses the tile base's low bit.
     fn is_direct_colour(self) -> bool {
         self.0 & 1 << 2 != 0
     }
@@ -66,7 +66,7 @@ impl LayerControl {
         self.0 & 1 << 6 != 0
     }
 
-    /// In an extended layer, this means a bitmap.
+    /// In an extended layer, this bit selects a bitmap instead.
     fn has_256_colours(self) -> bool {
         self.0 & 1 << 7 != 0
     }
@@ -84,7 +84,7 @@ impl LayerControl {
     }
 }
 
-/// A halfword of a map, as a sliver of the tiles at `tiles`.
+/// Decodes a map entry. `tiles` is the address of the layer's tiles.
 #[inline(always)]
 fn sliver<const DEPTH: usize>(vram: &Vram, console: Console, tiles: usize, entry: u16) -> Sliver {
     let address = tiles + usize::from(entry & 0x3FF) * 8 * DEPTH;
@@ -97,7 +97,7 @@ fn sliver<const DEPTH: usize>(vram: &Vram, console: Console, tiles: usize, entry
     }
 }
 
-/// The pixels of a bitmap that a walk meets, by their numbers. Those outside it are zero.
+/// Samples a bitmap along `walk`. `pixel` reads a pixel by its index in the bitmap. Pixels outside the bitmap are zero.
 fn sample_bitmap<T: Copy + Default>(
     walk: Walk,
     size: [usize; 2],
@@ -105,9 +105,9 @@ fn sample_bitmap<T: Copy + Default>(
     pixel: impl Fn(usize) -> T,
 ) -> [T; WIDTH] {
     let [right, bottom] = size.map(|side| side.next_power_of_two() as u16 - 1);
-    let mut places = [[0; WIDTH]; 2];
-    find_places(walk, &mut places, move |x, y| (x & right, y & bottom));
-    let [across, down] = &places;
+    let mut coordinates = [[0; WIDTH]; 2];
+    fill_coordinates(walk, &mut coordinates, move |x, y| (x & right, y & bottom));
+    let [across, down] = &coordinates;
     let mut pixels = [T::default(); WIDTH];
     for x in if wraps { 0..WIDTH } else { walk.inside(size) } {
         pixels[x] = pixel(usize::from(down[x]) * size[0] + usize::from(across[x]));
@@ -130,7 +130,8 @@ impl Engine {
         (control.tile_base(self.console) + display.tile_offset(), control.map_block() * 0x800 + display.map_offset())
     }
 
-    fn lines_back(&self, layer: usize) -> u16 {
+    /// How many lines above the current one the layer's mosaic block began.
+    fn mosaic_offset(&self, layer: usize) -> u16 {
         if self.layer_control(layer).has_mosaic() { self.mosaic_line } else { 0 }
     }
 
@@ -162,17 +163,17 @@ impl Engine {
         }
     }
 
-    /// Where in a text layer a line starts, and the address of that row of its map.
+    /// Returns the X and Y at which a line starts in a text layer, and the address of that row of the map.
     #[inline(always)]
     fn text_line_start(&self, layer: usize, line: u16) -> ([usize; 2], usize) {
         let size = self.layer_control(layer).size();
         let (wide, tall) = (size & 1, size >> 1);
-        let y = line.wrapping_sub(self.lines_back(layer)).wrapping_add(self.register(BG0HOFS + 4 * layer + 2));
+        let y = line.wrapping_sub(self.mosaic_offset(layer)).wrapping_add(self.register(BG0HOFS + 4 * layer + 2));
         let [x, y] = [self.register(BG0HOFS + 4 * layer), y].map(usize::from);
         ([x, y], self.bases(layer).1 + (y >> 8 & tall) * (0x800 << wide) + y / 8 % 32 * 64)
     }
 
-    /// The number of the tile that a layer has under a pixel. A bitmap has none.
+    /// The number of the layer's tile at a screen pixel, or `None` for a bitmap.
     pub(super) fn tile_at(&self, layer: usize, line: u16, x: usize) -> Option<u16> {
         let (control, map) = (self.layer_control(layer), self.bases(layer).1);
         let x = if control.has_mosaic() { x - x % (usize::from(self.register(MOSAIC) & 15) + 1) } else { x };
@@ -200,10 +201,10 @@ impl Engine {
         let ([x, y], address) = self.text_line_start(layer, line);
         let (vram, console, decoded) = (&self.vram, self.console, &mut self.text_rows[layer]);
         let mut slivers = [[0; 8]; WIDTH / 8 + 1];
-        if !decoded.is(y / 8) {
+        if !decoded.holds_row(y / 8) {
             let entries = &mut [0; 64][..32 << wide];
             for (screen, entries) in entries.chunks_mut(32).enumerate() {
-                for (entry, &bytes) in entries.iter_mut().zip(vram.window(address + 0x800 * screen).as_chunks().0) {
+                for (entry, &bytes) in entries.iter_mut().zip(vram.bytes_from(address + 0x800 * screen).as_chunks().0) {
                     *entry = u16::from_le_bytes(bytes);
                 }
             }
@@ -216,16 +217,17 @@ impl Engine {
         decoded.draw(y % 8, x / 8, &mut slivers, vram.rows::<DEPTH>());
         let pixels = &mut slivers.as_flattened_mut()[x % 8..].as_chunks_mut().0[0];
         self.apply_mosaic(layer, pixels);
-        stack.put(layer, pixels, u8::MAX >> (8 - DEPTH));
+        stack.push(layer, pixels, u8::MAX >> (8 - DEPTH));
     }
 
     fn walk(&self, layer: usize) -> Walk {
         let (step, down) = self.steps(layer - 2);
-        let lines_back = i32::from(self.lines_back(layer));
-        Walk { start: [0, 1].map(|axis| self.references[layer - 2][axis].wrapping_sub(down[axis] * lines_back)), step }
+        let mosaic_offset = i32::from(self.mosaic_offset(layer));
+        Walk { start: [0, 1].map(|axis| self.references[layer - 2][axis].wrapping_sub(down[axis] * mosaic_offset)), step }
     }
 
-    /// The DS's extended layers have `text_entries`, with flips and 1,024 tiles.
+    /// Draws a tiled affine layer. `text_entries` selects the 16-bit map entries of the DS's extended layers, which
+    /// allow flips and 1,024 tiles.
     fn draw_affine(&self, layer: usize, text_entries: bool, stack: &mut Stack) {
         let (control, (tiles, map), walk) = (self.layer_control(layer), self.bases(layer), self.walk(layer));
         let inside = if control.wraps() { 0..WIDTH } else { walk.inside([128 << control.size(); 2]) };
@@ -233,31 +235,31 @@ impl Engine {
             return;
         }
         let (last, row_bits) = ((16 << control.size()) - 1, 4 + control.size());
-        let mut places = [[0; WIDTH]; 2];
-        find_places(walk, &mut places, move |x, y| {
+        let mut coordinates = [[0; WIDTH]; 2];
+        fill_coordinates(walk, &mut coordinates, move |x, y| {
             ((y >> 3 & last) << row_bits | x >> 3 & last, y << 3 & 0x38 | x & 7)
         });
-        let [cells, dots] = &places;
+        let [cells, tile_offsets] = &coordinates;
         let mut pixels = [0; WIDTH];
         if text_entries {
             for x in 0..WIDTH {
                 let entry = self.vram.halfword(map + 2 * usize::from(cells[x]));
                 let row = sliver::<8>(&self.vram, self.console, tiles, entry)
-                    .pixels(usize::from(dots[x] / 8), self.vram.rows::<8>());
-                pixels[x] = row[usize::from(dots[x] % 8)];
+                    .pixels(usize::from(tile_offsets[x] / 8), self.vram.rows::<8>());
+                pixels[x] = row[usize::from(tile_offsets[x] % 8)];
             }
         } else {
-            let (map, tiles) = (self.vram.window(map), self.vram.window(tiles));
+            let (map, tiles) = (self.vram.bytes_from(map), self.vram.bytes_from(tiles));
             for (group, pixels) in pixels.as_chunks_mut::<8>().0.iter_mut().enumerate() {
                 for (x, pixel) in (8 * group..).zip(pixels) {
-                    *pixel = tiles[64 * usize::from(map[usize::from(cells[x])]) + usize::from(dots[x] as u8)];
+                    *pixel = tiles[64 * usize::from(map[usize::from(cells[x])]) + usize::from(tile_offsets[x] as u8)];
                 }
             }
         }
         pixels[..inside.start].fill(0);
         pixels[inside.end..].fill(0);
         self.apply_mosaic(layer, &mut pixels);
-        stack.put(layer, &pixels, u8::MAX);
+        stack.push(layer, &pixels, u8::MAX);
     }
 
     fn draw_bitmap(
@@ -271,15 +273,15 @@ impl Engine {
     ) {
         if is_direct {
             // The GBA has no transparent direct colours.
-            let always = if self.console == Console::Gba { OPAQUE } else { 0 };
+            let forced_opaque = if self.console == Console::Gba { OPAQUE } else { 0 };
             let mut colours =
-                sample_bitmap(self.walk(layer), size, wraps, |at| self.vram.halfword(base + 2 * at) | always);
+                sample_bitmap(self.walk(layer), size, wraps, |at| self.vram.halfword(base + 2 * at) | forced_opaque);
             self.apply_mosaic(layer, &mut colours);
-            stack.put_direct(layer, &colours.map(|colour| u8::from(colour & OPAQUE != 0)), &colours);
+            stack.push_direct(layer, &colours.map(|colour| u8::from(colour & OPAQUE != 0)), &colours);
         } else {
             let mut indices = sample_bitmap(self.walk(layer), size, wraps, |at| self.vram.byte(base + at));
             self.apply_mosaic(layer, &mut indices);
-            stack.put(layer, &indices, u8::MAX);
+            stack.push(layer, &indices, u8::MAX);
         }
     }
 }

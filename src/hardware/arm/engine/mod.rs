@@ -1,4 +1,15 @@
-//! The 2D engine, as a line renderer. The GBA has one and the DS two. The DS's sprites and 3D are not drawn.
+//! The 2D engine, rendered a line at a time. The GBA has one engine and the DS has two. The DS's sprites and 3D are not
+//! drawn.
+//!
+//! A line is drawn in four stages. `sprites` renders the sprites, `window` finds the layers allowed at each pixel, the
+//! backgrounds and sprites are pushed on a `Stack` from back to front, and `blend` turns the two frontmost pixels into
+//! colours. `explain` repeats those stages to report where each pixel came from.
+//!
+//! - `begin_line` must be called on every line and `end_line` on every picture line, even when no picture is wanted.
+//!   They keep the hidden state: affine reference points, window flags, the mosaic counter and the delays on OAM and on
+//!   enabling a layer.
+//! - Text layers cache their current map row. `begin_line` invalidates the cache when VRAM or a control register has
+//!   changed.
 
 mod background;
 mod blend;
@@ -20,11 +31,11 @@ use crate::hardware::{Colour, Console, SPRITE_LAYER};
 const DISPCNT: usize = 0x00;
 const BG0CNT: usize = 0x08;
 const BG0HOFS: usize = 0x10;
-/// BG2's PA, PB, PC, PD, X and Y. BG3's follow.
+/// The offset of BG2's PA, PB, PC, PD, X and Y. BG3's follow.
 const AFFINE: usize = 0x20;
 const MOSAIC: usize = 0x4C;
 
-/// One line of sprites or of a direct-colour bitmap: colours, with this bit set where they are opaque.
+/// One line of colours from the sprites or a direct-colour bitmap. Opaque pixels have [`OPAQUE`] set.
 type Line = [u16; WIDTH];
 const OPAQUE: u16 = 0x8000;
 
@@ -49,8 +60,8 @@ impl Display {
         self.0 & 1 << 5 != 0
     }
 
-    /// Whether a sprite's rows of tiles follow each other.
-    fn packs_sprites(self) -> bool {
+    /// Whether sprite tiles use 1D mapping, in which a sprite's rows of tiles are consecutive in VRAM.
+    fn has_1d_sprite_mapping(self) -> bool {
         self.0 & 1 << 6 != 0
     }
 
@@ -66,7 +77,7 @@ impl Display {
         (self.0 >> 8) as u8 & 15
     }
 
-    /// WIN0, WIN1 and the sprite window.
+    /// The enable bits of WIN0, WIN1 and the sprite window.
     fn windows(self) -> u8 {
         (self.0 >> 13) as u8 & 7
     }
@@ -90,22 +101,23 @@ pub struct Engine {
     registers: [u16; Self::REGISTER_BYTES / 2],
     pub palette: [u16; 512],
     pub vram: Vram,
-    /// The row of its map that each text layer was last drawn from.
+    /// The cached map row of each text layer.
     text_rows: [MapRow; 4],
-    /// DISPCNT to BG3CNT, as those rows were decoded with.
-    tilings: [u16; 8],
+    /// The values of DISPCNT to BG3CNT when `text_rows` were decoded.
+    cached_controls: [u16; 8],
     oam: [u16; 512],
-    /// How many more lines it takes for a change to OAM to be fetched.
+    /// The lines left until the last change to OAM has reached both copies in `fetched_oam`.
     oam_delay: u8,
-    /// OAM as this line and the last began. Sprites are drawn a line ahead, so from the second.
+    /// OAM at the start of this line and of the previous one. Sprites are prepared a line ahead, so they are drawn from
+    /// the second copy.
     fetched_oam: [[u16; 512]; 2],
-    /// Where BG2's and BG3's next line starts: X and Y.
+    /// The internal reference points of BG2 and BG3: the X and Y at which the next line starts.
     references: [[i32; 2]; 2],
-    /// The layers that were enabled on this line and the three before.
-    enabled: [u8; 4],
+    /// DISPCNT's background enable bits on this line and the three before it.
+    enable_history: [u8; 4],
     /// Whether the line counter is between each window's top and bottom.
     in_window: [bool; 2],
-    /// Lines since the mosaic block began.
+    /// The lines since the current mosaic block began.
     mosaic_line: u16,
 }
 
@@ -123,12 +135,12 @@ impl Engine {
             palette: [0; 512],
             vram: Vram::new(screen > 0),
             text_rows: std::array::from_fn(|_| MapRow::new()),
-            tilings: [0; 8],
+            cached_controls: [0; 8],
             oam: [0; 512],
             oam_delay: 0,
             fetched_oam: [[0; 512]; 2],
             references: [[0; 2]; 2],
-            enabled: [0; 4],
+            enable_history: [0; 4],
             in_window: [false; 2],
             mosaic_line: 0,
         }
@@ -162,7 +174,7 @@ impl Engine {
         self.references[matrix][axis] = (self.register_pair(AFFINE + 0x10 * matrix + 8 + 4 * axis) as i32) << 4 >> 4;
     }
 
-    /// The step in X and Y for a pixel across, and for a line down.
+    /// Returns a matrix's X and Y steps per pixel (PA, PC) and per line (PB, PD). Matrix 0 is BG2's.
     fn steps(&self, matrix: usize) -> ([i32; 2], [i32; 2]) {
         let [a, b, c, d] = [0, 2, 4, 6].map(|offset| i32::from(self.register(AFFINE + 0x10 * matrix + offset) as i16));
         ([a, c], [b, d])
@@ -178,16 +190,16 @@ impl Engine {
 
     /// Called on every line, V-blank included.
     pub fn begin_line(&mut self, line: u16) {
-        self.enabled = [self.display().layers(), self.enabled[0], self.enabled[1], self.enabled[2]];
+        self.enable_history = [self.display().layers(), self.enable_history[0], self.enable_history[1], self.enable_history[2]];
         self.track_windows(line);
         if self.oam_delay > 0 {
             self.oam_delay -= 1;
             self.fetched_oam = [self.oam, self.fetched_oam[0]];
         }
-        let tilings = self.registers.as_chunks().0[0];
-        let is_retiled = std::mem::replace(&mut self.tilings, tilings) != tilings;
-        if std::mem::take(&mut self.vram.changed) || is_retiled || line == 0 {
-            self.text_rows.iter_mut().for_each(MapRow::forget);
+        let controls = self.registers.as_chunks().0[0];
+        let controls_changed = std::mem::replace(&mut self.cached_controls, controls) != controls;
+        if std::mem::take(&mut self.vram.changed) || controls_changed || line == 0 {
+            self.text_rows.iter_mut().for_each(MapRow::invalidate);
         }
         if line == 0 {
             self.mosaic_line = 0;
@@ -197,7 +209,7 @@ impl Engine {
 
     /// Called after every picture line, before its H-blank transfers.
     pub fn end_line(&mut self) {
-        // A layer's origin moves down only on the lines where it is shown through its matrix, forced blank or not.
+        // A reference point advances only on lines where its layer is shown as affine, even during forced blank.
         let shown = self.shown_layers();
         let is_drawn_affine = [2, 3].map(|layer| shown >> layer & 1 != 0 && self.layer_kind(layer).has_matrix());
         for matrix in (0..2).filter(|matrix| is_drawn_affine[*matrix]) {
@@ -208,12 +220,12 @@ impl Engine {
             if self.mosaic_line == self.register(MOSAIC) >> 4 & 15 { 0 } else { (self.mosaic_line + 1) % 16 };
     }
 
-    /// A bit for each background that has been enabled for long enough to appear. That takes two lines, and three for the
-    /// GBA's affine layers, as in mGBA.
+    /// A mask of the backgrounds that have been enabled for long enough to appear. The delay is two lines, or three for
+    /// the GBA's affine layers, as in mGBA.
     fn shown_layers(&self) -> u8 {
         let is_slow = |&layer: &usize| self.console == Console::Gba && self.layer_kind(layer) == LayerKind::Affine;
         let slow_layers = (2..4).filter(is_slow).fold(0, |mask, layer| mask | 1 << layer);
-        self.enabled[0] & self.enabled[1] & self.enabled[2] & (self.enabled[3] | !slow_layers)
+        self.enable_history[0] & self.enable_history[1] & self.enable_history[2] & (self.enable_history[3] | !slow_layers)
     }
 
     fn is_blanked(&self) -> bool {
@@ -225,7 +237,7 @@ impl Engine {
         (self.console == Console::Gba && self.display().shows_sprites()).then(|| self.draw_sprites(line))
     }
 
-    /// Puts the layers on the stack from back to front. Leaves out what is not among `layers`, a bit each.
+    /// Pushes the layers in the mask `layers` on the stack, from back to front.
     #[inline(always)]
     fn stack_layers(&mut self, layers: u8, line: u16, sprites: Option<&SpriteLine>, stack: &mut Stack) {
         let shown = layers & self.shown_layers();
@@ -238,18 +250,18 @@ impl Engine {
                 && let Some(sprites) = sprites
                 && let Some(opaque) = sprites.at_priority(priority)
             {
-                stack.put_direct(SPRITE_LAYER, &opaque, &sprites.colours);
+                stack.push_direct(SPRITE_LAYER, &opaque, &sprites.colours);
             }
         }
     }
 
-    /// Leaves out what is not among `layers`, a bit each.
+    /// Draws a line into `row`, showing only the layers in the mask `layers`.
     pub fn draw_line(&mut self, layers: u8, line: u16, row: &mut [u16]) {
         if self.is_blanked() {
             row.fill(Colour::WHITE.0);
         } else {
             let sprites = self.sprite_line(line);
-            let mut stack = Stack::new(self.allowed(sprites.as_ref()), self.blends_two(sprites.as_ref()));
+            let mut stack = Stack::new(self.window_masks(sprites.as_ref()), self.may_alpha_blend(sprites.as_ref()));
             self.stack_layers(layers, line, sprites.as_ref(), &mut stack);
             self.blend(&stack, sprites.as_ref(), row);
         }

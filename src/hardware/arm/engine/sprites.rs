@@ -1,13 +1,14 @@
-//! The GBA's sprites, a line at a time.
+//! Draws the GBA's sprites, a line at a time.
 
 use super::{Engine, Line, MOSAIC, OPAQUE};
 use crate::hardware::{Drawn, LayerPixel};
 
+/// The offset of the sprite tiles in VRAM.
 const TILES: usize = 0x1_0000;
 const TILE_BYTES: usize = 0x8000;
-/// A line's drawing time, and what is left of it when H-blank is kept free.
+/// The cycles available for drawing a line's sprites, without and with H-Blank Interval Free.
 const LINE_CYCLES: [i32; 2] = [1210, 954];
-/// The sprites' palette follows the backgrounds'.
+/// The first entry of the sprite palette, which follows the background palette.
 const FIRST_ENTRY: u16 = 256;
 const NO_PRIORITY: u8 = 4;
 
@@ -43,7 +44,7 @@ impl Sprite {
         self.bit(0, 13)
     }
 
-    /// Nothing if it is hidden, or has the fourth shape.
+    /// The width and height in pixels, or `None` if the sprite is hidden or has the invalid shape 3.
     fn size(self) -> Option<[i32; 2]> {
         let size = usize::from(self.0[1] >> 14);
         let [long, short] = [[16, 8], [32, 8], [32, 16], [64, 32]][size];
@@ -72,18 +73,18 @@ impl Sprite {
     }
 }
 
-/// The frontmost sprite pixels of a line, and the window that other sprites make.
+/// The frontmost sprite pixels of a line, and the sprite window.
 pub struct SpriteLine {
     pub colours: Line,
     priorities: [u8; 256],
-    /// Each pixel's sprite, and its entry in the sprites' palette.
+    /// For each pixel, the sprite's number and its entry in the sprite palette.
     origins: [(u8, u8); 256],
     pub semi_transparent: [bool; 256],
     pub window: [bool; 256],
 }
 
 impl SpriteLine {
-    /// 1 for each pixel that has this priority, if any has.
+    /// Returns 1 for each pixel with this priority and 0 for the rest, or `None` if no pixel has it.
     pub fn at_priority(&self, priority: usize) -> Option<[u8; 256]> {
         let priority = priority as u8;
         self.priorities.contains(&priority).then(|| self.priorities.map(|own| u8::from(own == priority)))
@@ -103,31 +104,32 @@ impl Engine {
         for (&[first, second, third, _], number) in self.fetched_oam[1].as_chunks().0.iter().zip(0..) {
             let sprite = Sprite([first, second, third], number);
             let Some(size) = sprite.size() else { continue };
-            let frame = size.map(|side| side << u8::from(sprite.is_double_size()));
+            let bounds = size.map(|side| side << u8::from(sprite.is_double_size()));
             // Pixels left of the screen take no time, and games park their idle sprites there.
-            let timed_pixels = frame[0] + sprite.left().min(0);
-            if sprite.row_on(line) < frame[1] && timed_pixels > 0 && cycles > 0 {
+            let timed_pixels = bounds[0] + sprite.left().min(0);
+            if sprite.row_on(line) < bounds[1] && timed_pixels > 0 && cycles > 0 {
                 cycles -= if sprite.matrix().is_some() { 10 + 2 * timed_pixels } else { timed_pixels };
-                self.draw_sprite(sprite, size, frame, line, &mut drawn);
+                self.draw_sprite(sprite, size, bounds, line, &mut drawn);
             }
         }
         drawn
     }
 
-    /// `frame` is the box that it is drawn in.
-    fn draw_sprite(&self, sprite: Sprite, size: [i32; 2], frame: [i32; 2], line: u16, drawn: &mut SpriteLine) {
+    /// Draws one line of a sprite. `bounds` is the size of its box on screen, which is twice `size` for a double-size
+    /// sprite.
+    fn draw_sprite(&self, sprite: Sprite, size: [i32; 2], bounds: [i32; 2], line: u16, drawn: &mut SpriteLine) {
         let block =
             |shift: u16| if sprite.has_mosaic() { i32::from(self.register(MOSAIC) >> shift & 15) + 1 } else { 1 };
         let row = (sprite.row_on(line) - i32::from(line) % block(12)).max(0);
         let (left, block_width) = (sprite.left(), if sprite.mode() == Mode::Window { 1 } else { block(8) });
-        // A mosaic block that has begun is finished.
-        let right = (left + frame[0] + block_width - 1).div_euclid(block_width) * block_width;
+        // The last mosaic block is drawn in full, even past the sprite's right edge.
+        let right = (left + bounds[0] + block_width - 1).div_euclid(block_width) * block_width;
         for x in left.max(0)..right.min(240) {
             let column = (x - x % block_width - left).max(0);
             let [across, down] = match sprite.matrix() {
                 Some(matrix) => {
                     let term = |index: usize| i32::from(self.fetched_oam[1][16 * matrix + 4 * index + 3] as i16);
-                    let (dx, dy) = (column - frame[0] / 2, row - frame[1] / 2);
+                    let (dx, dy) = (column - bounds[0] / 2, row - bounds[1] / 2);
                     [0, 1].map(|axis| ((term(2 * axis) * dx + term(2 * axis + 1) * dy) >> 8) + size[axis] / 2)
                 }
                 None => [(0, column), (1, row)]
@@ -156,16 +158,16 @@ impl Engine {
 
     /// The pixel's entry in the sprites' palette, or 0 if it is transparent.
     fn sprite_pixel(&self, sprite: Sprite, width: usize, x: usize, y: usize) -> u8 {
-        let (display, deep) = (self.display(), usize::from(sprite.has_256_colours()));
-        // A bitmap takes the first half of the tiles.
+        let (display, depth_shift) = (self.display(), usize::from(sprite.has_256_colours()));
+        // In the bitmap modes, the bitmap occupies the first half of the sprite tiles.
         if display.mode() >= 3 && sprite.tile() < 512 {
             return 0;
         }
         let (first, stride) =
-            if display.packs_sprites() { (sprite.tile(), (width / 8) << deep) } else { (sprite.tile() & !deep, 32) };
-        let tile = first + y / 8 * stride + ((x / 8) << deep);
-        let byte = self.vram.byte(TILES + (tile * 32 + ((y % 8 * 8 + x % 8) << deep) / 2) % TILE_BYTES);
-        let (pixel, palette) = if deep == 1 { (byte, 0) } else { (byte >> (x % 2 * 4) & 15, sprite.0[2] >> 12) };
+            if display.has_1d_sprite_mapping() { (sprite.tile(), (width / 8) << depth_shift) } else { (sprite.tile() & !depth_shift, 32) };
+        let tile = first + y / 8 * stride + ((x / 8) << depth_shift);
+        let byte = self.vram.byte(TILES + (tile * 32 + ((y % 8 * 8 + x % 8) << depth_shift) / 2) % TILE_BYTES);
+        let (pixel, palette) = if depth_shift == 1 { (byte, 0) } else { (byte >> (x % 2 * 4) & 15, sprite.0[2] >> 12) };
         if pixel == 0 { 0 } else { 16 * palette as u8 + pixel }
     }
 }

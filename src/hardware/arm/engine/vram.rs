@@ -1,14 +1,15 @@
 //! An engine's tile and map memory.
 
-use crate::hardware::drawing::{ANY_INDEX, MIRRORED, TileRows, zeroed};
+use crate::hardware::drawing::{U16_RANGE, MIRRORED, TileRows, zeroed};
 
 pub struct Vram {
-    /// With room for a window that starts at the end, which holds what is read beyond it.
-    bytes: Box<[u8; Self::BYTES + ANY_INDEX]>,
+    /// Padded so that [`Self::bytes_from`] can start at any address. The padding holds whatever a read past the end
+    /// returns: a mirror of the start, or zeros.
+    bytes: Box<[u8; Self::BYTES + U16_RANGE]>,
     four_bit_rows: TileRows,
-    /// Engine B's memory repeats. Beyond engine A's there is nothing.
+    /// Whether addresses past the end wrap, as in engine B. In engine A they read as zero.
     repeats: bool,
-    /// Since this was last taken.
+    /// Set by every write, and cleared when the engine invalidates its cached map rows.
     pub changed: bool,
 }
 
@@ -22,7 +23,7 @@ impl Vram {
     pub fn set_byte(&mut self, offset: usize, byte: u8) {
         self.changed = true;
         self.bytes[offset] = byte;
-        if self.repeats && offset < ANY_INDEX {
+        if self.repeats && offset < U16_RANGE {
             self.bytes[Self::BYTES + offset] = byte;
         }
         let (old, shift) = (self.four_bit_rows.reader()(offset as u32 / 4), 16 * (offset % 4));
@@ -46,8 +47,8 @@ impl Vram {
         u16::from_le_bytes([self.bytes[offset], self.bytes[offset + 1]])
     }
 
-    /// What lies from `address` on.
-    pub fn window(&self, address: usize) -> &[u8; ANY_INDEX] {
+    /// The 64 KiB that start at `address`.
+    pub fn bytes_from(&self, address: usize) -> &[u8; U16_RANGE] {
         &self.bytes[self.resolve(address)..].as_chunks().0[0]
     }
 
@@ -57,7 +58,8 @@ impl Vram {
         (self.resolve(address) / DEPTH) as u32
     }
 
-    /// Gives a tile's row by its number, with a byte for each pixel. A row beyond the end is transparent.
+    /// Returns a function that looks up a tile row by its number, with a byte per pixel. Rows past the end of VRAM are
+    /// transparent.
     #[inline(always)]
     pub fn rows<const DEPTH: usize>(&self) -> impl Fn(u32) -> u64 + Copy {
         let (four_bits, eight_bits) = (self.four_bit_rows.reader(), self.bytes[..Self::BYTES].as_chunks::<8>().0);

@@ -1,6 +1,6 @@
-//! Tiled backgrounds, eight pixels at a time.
+//! Draws the tiled backgrounds of modes 0 to 6, eight pixels at a time.
 
-use super::screen::{Pixels, Rank};
+use super::screen::{Pixels, Rank, add_to_both};
 use super::tile_map::{COLUMNS, Layout, Tiling};
 use super::{Ppu, Settings, WIDTH};
 
@@ -31,21 +31,23 @@ impl Ppu {
             wide_tiles: tall_tiles || hires,
             tall_tiles,
             first_colour: if self.mode.number == 0 { 32 * layer as u8 } else { 0 },
-            ranks: self.mode.heights(layer).map(|height| Rank::new(height, self.math.layers.has(layer))),
+            ranks: self.mode.z_orders(layer).map(|z_order| Rank::new(z_order, self.math.layers.has(layer))),
         }
     }
 
-    /// Decoded rows last until the frame ends, or something changes that a [`Tiling`] or a map is made from.
-    pub(super) fn forget_stale_rows(&mut self) {
-        let tilings = (self.written[0x05..].as_chunks().0[0], self.written[0x31]);
-        let is_retiled = std::mem::replace(&mut self.tilings, tilings) != tilings;
-        if std::mem::take(&mut self.vram.changed) || is_retiled || self.line == 1 {
+    /// Invalidates the cached map rows at the start of a frame, and whenever VRAM or a register that a [`Tiling`]
+    /// depends on has changed.
+    pub(super) fn invalidate_stale_rows(&mut self) {
+        let registers = (self.written[0x05..].as_chunks().0[0], self.written[0x31]);
+        let registers_changed = std::mem::replace(&mut self.cached_registers, registers) != registers;
+        if std::mem::take(&mut self.vram.changed) || registers_changed || self.line == 1 {
             for row in &mut self.decoded_rows {
-                row.slivers.forget();
+                row.slivers.invalidate();
             }
         }
     }
 
+    /// The layer's Y for a screen line, after mosaic and interlace and before scrolling.
     #[inline(always)]
     fn unscrolled_y(&self, layer: usize, line: u16, hires: bool) -> usize {
         let y = self.mosaic.line(layer, line);
@@ -55,7 +57,7 @@ impl Ppu {
         y
     }
 
-    /// The number of the 8x8 tile that a background has under a pixel of the main screen.
+    /// The number of a background's 8x8 tile at a main screen pixel.
     pub(super) fn background_tile_at(&self, layer: usize, line: u16, x: usize) -> u16 {
         let hires = self.mode.is_hires();
         let fine_x = x + usize::from(self.backgrounds[layer].scroll_x % 8);
@@ -77,7 +79,7 @@ impl Ppu {
         } else {
             let x = usize::from(background.scroll_x) / 8 * scale;
             let y = y.wrapping_add(background.scroll_y.into());
-            if !self.decoded_rows[layer].slivers.is(y / 8) {
+            if !self.decoded_rows[layer].slivers.holds_row(y / 8) {
                 let tiling = self.tiling(layer);
                 self.decoded_rows[layer].decode::<DEPTH>(tiling, &self.vram, y / 8);
             }
@@ -88,11 +90,10 @@ impl Ppu {
             let colours = &mut self.layer.colours.as_chunks_mut().0.as_chunks_mut::<SLIVERS>().0[0];
             row.slivers.draw(y % 8, x, colours, self.vram.rows::<DEPTH>());
             let ranks = row.ranks[row.slivers.wrapped(x)..][..SLIVERS].as_flattened();
-            // Nearly every line is used as it is, and needs no copy of its ranks.
+            // Most lines need no mosaic or hires handling, so their ranks are read from the cache without a copy.
             if !hires && !self.mosaic.layers.has(layer) {
                 let pixels = Pixels { colours: &self.layer.colours[start..], ranks: &ranks[start..] };
-                self.main.stack(layer, pixels, opaque_bits, &self.windows);
-                return self.sub.stack(layer, pixels, opaque_bits, &self.windows);
+                return add_to_both([&mut self.main, &mut self.sub], layer, pixels, opaque_bits, &self.windows);
             }
             self.layer.ranks[..ranks.len()].copy_from_slice(ranks);
         }
@@ -100,13 +101,14 @@ impl Ppu {
             self.layer.apply_mosaic(start, WIDTH * scale, self.mosaic.size * scale);
         }
         if hires {
-            self.sub.stack(layer, self.layer.alternate(start).pixels(0), opaque_bits, &self.windows);
-            self.main.stack(layer, self.layer.alternate(start + 1).pixels(0), opaque_bits, &self.windows);
+            self.sub.add_layer(layer, self.layer.every_second_pixel(start).pixels(0), opaque_bits, &self.windows);
+            self.main.add_layer(layer, self.layer.every_second_pixel(start + 1).pixels(0), opaque_bits, &self.windows);
         } else {
-            self.stack(layer, start, opaque_bits);
+            self.add_layer(layer, start, opaque_bits);
         }
     }
 
+    /// Fills `self.layer` in an offset-per-tile mode. Each column has its own scroll, so the row cache is not used.
     #[inline(never)]
     fn fetch_by_column<const DEPTH: usize>(&mut self, layer: usize, y: usize, scale: usize) {
         let tiling = self.tiling(layer);
@@ -120,7 +122,8 @@ impl Ppu {
         }
     }
 
-    /// In the offset-per-tile modes, BG3's map can replace the scroll of every column but the first.
+    /// Returns a column's X and Y scroll. In the offset-per-tile modes, BG3's map can replace the scroll of every
+    /// column but the first.
     fn scroll_of_column(&self, layer: usize, column: usize) -> (usize, usize) {
         let own = (usize::from(self.backgrounds[layer].scroll_x), usize::from(self.backgrounds[layer].scroll_y));
         if column == 0 {

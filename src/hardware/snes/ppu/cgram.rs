@@ -1,4 +1,4 @@
-//! The palette, with its port.
+//! CGRAM, the palette, and its data port.
 
 #[derive(Clone)]
 pub struct Cgram {
@@ -6,13 +6,13 @@ pub struct Cgram {
     pub address: u8,
     /// Reads and writes share one toggle.
     high_byte_next: bool,
-    held: u8,
+    write_latch: u8,
     last_read: u8,
 }
 
 impl Cgram {
     pub fn new() -> Self {
-        Self { colours: [0; 256], address: 0, high_byte_next: false, held: 0, last_read: 0 }
+        Self { colours: [0; 256], address: 0, high_byte_next: false, write_latch: 0, last_read: 0 }
     }
 
     pub fn set_byte(&mut self, address: usize, value: u8) {
@@ -26,19 +26,20 @@ impl Cgram {
         (self.address, self.high_byte_next) = (address, false);
     }
 
-    /// While pixels are drawn the console writes whichever colour it is fetching. We drop the write.
-    pub fn write(&mut self, value: u8, open: bool) {
+    /// Writes CGDATA. While pixels are being drawn, a real console overwrites whichever colour it is fetching. Here the
+    /// write is dropped.
+    pub fn write(&mut self, value: u8, accessible: bool) {
         if !self.high_byte_next {
-            self.held = value;
-        } else if open {
-            self.colours[usize::from(self.address)] = u16::from_le_bytes([self.held, value & 0x7F]);
+            self.write_latch = value;
+        } else if accessible {
+            self.colours[usize::from(self.address)] = u16::from_le_bytes([self.write_latch, value & 0x7F]);
         }
         self.advance();
     }
 
     pub fn read(&mut self) -> u8 {
         let [low, high] = self.colours[usize::from(self.address)].to_le_bytes();
-        // Bit 15 is not stored, so the last read shows through it.
+        // Bit 15 is not stored. It reads as open bus, which holds the previous byte read.
         self.last_read = if self.high_byte_next { high | self.last_read & 0x80 } else { low };
         self.advance();
         self.last_read

@@ -1,14 +1,14 @@
-//! From the two screens to colours: the palette, direct colour, and the sums between them.
+//! Turns the main screen and the subscreen into final colours: palette lookup, direct colour and colour math.
 
 use multiversion::multiversion;
 
 use super::screen::{Rank, Screen};
 use super::window::Mask;
 use super::{COLOUR_WINDOW, Layers, Ppu, WIDTH};
-use crate::hardware::drawing::{self, look_up};
+use crate::hardware::drawing::{mask_if, look_up};
 use crate::hardware::{Colour, Mixing};
 
-/// Its bit in CGADSUB.
+/// The backdrop's bit number in CGADSUB.
 const BACKDROP: usize = 5;
 
 /// The three writes to COLDATA that set a colour.
@@ -17,6 +17,7 @@ pub fn fixed_colour_bytes(colour: Colour) -> [u8; 3] {
     [0x20 | red, 0x40 | green, 0x80 | blue]
 }
 
+/// The part of a line that a CGWSEL setting applies to, relative to the colour window.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 enum Area {
     #[default]
@@ -31,11 +32,11 @@ impl Area {
         [Self::Nowhere, Self::OutsideWindow, Self::InsideWindow, Self::Everywhere][usize::from(bits & 3)]
     }
 
-    /// All ones where the area holds, given all ones inside the window.
+    /// Returns all ones if the area includes a pixel. `inside` is all ones if the pixel is inside the colour window.
     #[inline(always)]
     fn covers(self, inside: u16) -> u16 {
-        inside & all_if(matches!(self, Self::InsideWindow | Self::Everywhere))
-            | !inside & all_if(matches!(self, Self::OutsideWindow | Self::Everywhere))
+        inside & mask_if::<u16>(matches!(self, Self::InsideWindow | Self::Everywhere))
+            | !inside & mask_if::<u16>(matches!(self, Self::OutsideWindow | Self::Everywhere))
     }
 }
 
@@ -43,7 +44,9 @@ impl Area {
 pub struct ColourMath {
     pub(super) layers: Layers,
     pub fixed_colour: u16,
+    /// Where the main screen is clipped to black.
     black: Area,
+    /// Where colour math is prevented.
     forbidden: Area,
     uses_subscreen: bool,
     direct_colour: bool,
@@ -51,7 +54,7 @@ pub struct ColourMath {
     halve: bool,
 }
 
-/// What is done to one pixel. Each is all ones or zero.
+/// The colour math operations for one pixel. Each field is a mask of all ones or zero.
 #[derive(Clone, Copy, Default)]
 struct Decision {
     black: u16,
@@ -60,19 +63,14 @@ struct Decision {
     halve: u16,
 }
 
-/// A [`Decision`], for telling to a person.
+/// A [`Decision`] in the form that is reported for an inspected pixel.
 pub struct Outcome {
     pub mixing: Mixing,
     pub uses_subscreen: bool,
     pub is_clipped: bool,
 }
 
-#[inline(always)]
-fn all_if(condition: bool) -> u16 {
-    drawing::all_if(condition)
-}
-
-/// A pixel of a [`Mask`], as all ones or zero.
+/// Widens a pixel of a [`Mask`] to 16 bits.
 #[inline(always)]
 fn widen(mask: u8) -> u16 {
     i16::from(mask as i8) as u16
@@ -84,18 +82,18 @@ fn select(mask: u16, set: u16, clear: u16) -> u16 {
 }
 
 impl ColourMath {
-    /// CGWSEL.
+    /// Writes CGWSEL.
     pub fn select(&mut self, value: u8) {
         (self.black, self.forbidden) = (Area::new(value >> 6), Area::new(value >> 4));
         (self.uses_subscreen, self.direct_colour) = (value & 2 != 0, value & 1 != 0);
     }
 
-    /// CGADSUB.
+    /// Writes CGADSUB.
     pub fn set_operation(&mut self, value: u8) {
         (self.layers, self.halve, self.subtract) = (Layers(value & 0x3F), value & 0x40 != 0, value & 0x80 != 0);
     }
 
-    /// COLDATA.
+    /// Writes COLDATA.
     pub fn set_fixed_colour(&mut self, value: u8) {
         for component in (0..3).filter(|component| value & 0x20 << component != 0) {
             self.fixed_colour = self.fixed_colour & !(31 << (5 * component)) | u16::from(value & 31) << (5 * component);
@@ -106,26 +104,27 @@ impl ColourMath {
         Rank::new(0, self.layers.has(BACKDROP))
     }
 
-    fn does_sums(&self) -> bool {
+    /// Whether adding or subtracting could change any pixel.
+    fn has_effect(&self) -> bool {
         let changes_nothing = self.fixed_colour == 0 && !self.uses_subscreen && !self.halve;
         self.layers.0 != 0 && self.forbidden != Area::Everywhere && !changes_nothing
     }
 
     pub fn needs_subscreen(&self) -> bool {
-        self.uses_subscreen && self.does_sums()
+        self.uses_subscreen && self.has_effect()
     }
 
     #[inline(always)]
     fn decide(&self, main_rank: u8, sub_rank: u8, window: u8) -> Decision {
         let black = self.black.covers(widen(window));
-        let math = all_if(main_rank & Rank::MATH != 0) & !self.forbidden.covers(widen(window));
-        // The fixed colour stands in for a transparent subscreen, and is then not halved.
-        let transparent = all_if(self.uses_subscreen) & all_if(sub_rank == 0);
+        let math = mask_if::<u16>(main_rank & Rank::MATH != 0) & !self.forbidden.covers(widen(window));
+        // Where the subscreen is transparent, the fixed colour is used instead and the result is not halved.
+        let transparent = mask_if::<u16>(self.uses_subscreen) & mask_if::<u16>(sub_rank == 0);
         Decision {
             black,
             math,
-            with_subscreen: all_if(self.uses_subscreen) & !transparent,
-            halve: all_if(self.halve) & !black & !transparent,
+            with_subscreen: mask_if::<u16>(self.uses_subscreen) & !transparent,
+            halve: mask_if::<u16>(self.halve) & !black & !transparent,
         }
     }
 
@@ -168,12 +167,13 @@ impl ColourMath {
         }
     }
 
-    /// What the backdrop comes to, if nothing else changes and that is the same all along the line.
-    fn on_backdrop_alone(&self, backdrop: u16) -> Option<u16> {
-        let is_alone = self.layers == Layers(1 << BACKDROP)
+    /// Returns the backdrop's colour after colour math, if math affects only the backdrop and gives the same result
+    /// along the whole line.
+    fn backdrop_only_result(&self, backdrop: u16) -> Option<u16> {
+        let is_backdrop_only = self.layers == Layers(1 << BACKDROP)
             && (self.black, self.forbidden, self.uses_subscreen) == (Area::Nowhere, Area::Nowhere, false);
         let apply = if self.subtract { Self::apply::<true, true> } else { Self::apply::<false, true> };
-        is_alone.then(|| apply(self, self.decide(Rank::MATH, 0, 0), backdrop, 0))
+        is_backdrop_only.then(|| apply(self, self.decide(Rank::MATH, 0, 0), backdrop, 0))
     }
 }
 
@@ -186,7 +186,7 @@ fn apply_to_line<const SUBTRACT: bool, const HALVE: bool>(
     ranks: [&[u8; WIDTH]; 2],
     window: &Mask,
 ) {
-    // The commonest cases have their own copies of the loop, in which these are constants.
+    // The commonest settings get their own copies of the loop, in which the compiler can treat them as constants.
     let plain = ColourMath { black: Area::Nowhere, forbidden: Area::Nowhere, uses_subscreen: false, ..math };
     let windowed = ColourMath { forbidden: math.forbidden, ..plain };
     if math == plain {
@@ -199,7 +199,7 @@ fn apply_to_line<const SUBTRACT: bool, const HALVE: bool>(
 }
 
 #[multiversion(targets("x86_64+avx2"))]
-fn blacken(row: &mut [u16; WIDTH], area: Area, window: &Mask) {
+fn clip_to_black(row: &mut [u16; WIDTH], area: Area, window: &Mask) {
     for x in 0..WIDTH {
         row[x] &= !area.covers(widen(window[x]));
     }
@@ -216,9 +216,9 @@ impl Ppu {
     fn colours_of(&self, screen: &Screen, row: &mut [u16; WIDTH]) {
         look_up(&self.cgram.colours, &screen.colours, row);
         if self.has_direct_colour() {
-            let heights = self.mode.heights(0);
+            let z_orders = self.mode.z_orders(0);
             for ((colour, &pixel), rank) in row.iter_mut().zip(&screen.colours).zip(screen.ranks.map(Rank)) {
-                if heights.contains(&rank.height()) {
+                if z_orders.contains(&rank.z_order()) {
                     *colour = direct_colour(pixel, rank.palette());
                 }
             }
@@ -227,21 +227,21 @@ impl Ppu {
 
     #[inline(always)]
     pub(super) fn mix(&mut self, row: &mut [u16; WIDTH]) {
-        if let Some(colour) = self.math.on_backdrop_alone(self.cgram.colours[0]) {
-            // Only the backdrop has colour 0, so one sum does for the line.
-            let own = std::mem::replace(&mut self.cgram.colours[0], colour);
+        if let Some(colour) = self.math.backdrop_only_result(self.cgram.colours[0]) {
+            // Only the backdrop uses colour 0, so the result can be put in the palette for the length of this line.
+            let original = std::mem::replace(&mut self.cgram.colours[0], colour);
             self.colours_of(&self.main, row);
-            self.cgram.colours[0] = own;
+            self.cgram.colours[0] = original;
             return;
         }
         self.colours_of(&self.main, row);
-        if !self.math.does_sums() && self.math.black == Area::Nowhere {
+        if !self.math.has_effect() && self.math.black == Area::Nowhere {
             return;
         }
         let window = &self.windows.mask(COLOUR_WINDOW);
-        // Most lines of a small shape miss it altogether.
-        let is_shut_out = self.math.forbidden == Area::OutsideWindow && *window == [0; WIDTH];
-        if self.math.does_sums() && !is_shut_out {
+        // A small window is empty on most lines, and math that is limited to the window can then be skipped.
+        let is_prevented_everywhere = self.math.forbidden == Area::OutsideWindow && *window == [0; WIDTH];
+        if self.math.has_effect() && !is_prevented_everywhere {
             let mut colours;
             let sub = if self.math.needs_subscreen() {
                 colours = [0; WIDTH];
@@ -258,11 +258,12 @@ impl Ppu {
             };
             apply(self.math, row, sub, [&self.main.ranks, &self.sub.ranks], window);
         } else if self.math.black != Area::Nowhere {
-            blacken(row, self.math.black, window);
+            clip_to_black(row, self.math.black, window);
         }
     }
 
-    /// Even pixels come from the subscreen, and are treated as the main pixel before them was.
+    /// Returns the colours of a hires line. Even pixels come from the subscreen, and use the colour math decision of
+    /// the main screen pixel before them.
     pub(super) fn mix_hires(&self) -> [u16; 2 * WIDTH] {
         let (mut main, mut sub, window) = ([0; WIDTH], [0; WIDTH], self.windows.mask(COLOUR_WINDOW));
         self.colours_of(&self.main, &mut main);
@@ -279,7 +280,7 @@ impl Ppu {
     }
 }
 
-/// A pixel `BBGGGRRR` with palette bits `bgr` is red `RRRr0`, green `GGGg0` and blue `BBb00`.
+/// Converts a pixel `BBGGGRRR` with palette bits `bgr` to red `RRRr0`, green `GGGg0` and blue `BBb00`.
 fn direct_colour(pixel: u8, palette: u8) -> u16 {
     let red = (pixel & 7) << 2 | (palette & 1) << 1;
     let green = (pixel >> 3 & 7) << 2 | palette & 2;

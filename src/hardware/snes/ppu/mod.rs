@@ -1,4 +1,15 @@
-//! The picture unit, as a line renderer: every register is read once, as a line starts.
+//! The SNES's PPU, rendered a line at a time. A whole line is drawn from one snapshot of the registers, so changes in
+//! the middle of a line are not shown.
+//!
+//! `ports` decodes register writes into the other files' state. To draw a line, each layer (`background`, `mode7`,
+//! `sprites`) produces palette indices and ranks, `screen` merges them into the main screen and the subscreen, and
+//! `colour_math` turns the two screens into colours.
+//!
+//! - The pixel with the highest `Rank` wins, so layers can be drawn in any order.
+//! - `Vram` keeps decoded copies of its contents. Every write must go through it so that they stay in step.
+//! - Each background caches its current map row. Any register that affects decoding must be checked in
+//!   `invalidate_stale_rows`.
+//! - `explain` reads the screens that `draw_line` leaves behind, so it must be called straight afterwards.
 
 mod background;
 mod cgram;
@@ -25,7 +36,7 @@ pub use mode::layer_depths;
 use mode7::Mode7;
 use mosaic::Mosaic;
 use oam::Oam;
-use screen::{LayerLine, Screen};
+use screen::{LayerLine, Screen, add_to_both};
 use sprites::Sprites;
 use tile_map::DecodedRow;
 use vram::Vram;
@@ -35,10 +46,10 @@ use super::timing;
 use crate::hardware::drawing::WIDTH;
 use crate::hardware::{Picture, SPRITE_LAYER, Space};
 
-/// After the backgrounds and the sprites, in the window registers' bits.
+/// The colour window's position in the window registers, after the four backgrounds and the sprites.
 const COLOUR_WINDOW: usize = 5;
 
-/// What the PPU is busy with, which decides the memory that a port can reach.
+/// The part of the frame that the PPU is in, which decides whether its ports can reach VRAM, OAM and CGRAM.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Beam {
     VBlank,
@@ -79,8 +90,8 @@ pub struct Ppu {
     mode: Mode,
     backgrounds: [Background; 4],
     decoded_rows: [DecodedRow; 4],
-    /// BGMODE to BG34NBA, and CGADSUB, as those rows were decoded with.
-    tilings: ([u8; 8], u8),
+    /// The values of BGMODE to BG34NBA, and of CGADSUB, when `decoded_rows` were decoded.
+    cached_registers: ([u8; 8], u8),
     /// The last byte written to any scroll register, and the last to a horizontal one.
     scroll_latches: (u8, u8),
     mode7: Mode7,
@@ -90,10 +101,11 @@ pub struct Ppu {
     math: ColourMath,
     odd_field: bool,
     line: u16,
-    /// The last byte written to each port, for showing.
+    /// The last byte written to each port from `$2100` to `$2133`.
     written: [u8; 0x34],
     main: Screen,
     sub: Screen,
+    /// Scratch space for the layer that is being drawn.
     layer: LayerLine,
 }
 
@@ -109,7 +121,7 @@ impl Ppu {
             mode: Mode::new(0),
             backgrounds: Default::default(),
             decoded_rows: std::array::from_fn(|_| DecodedRow::new()),
-            tilings: Default::default(),
+            cached_registers: Default::default(),
             scroll_latches: (0, 0),
             mode7: Mode7::default(),
             mosaic: Mosaic::new(),
@@ -158,7 +170,7 @@ impl Ppu {
 
     pub fn begin_line(&mut self, line: u16) {
         self.line = line;
-        self.forget_stale_rows();
+        self.invalidate_stale_rows();
         self.mosaic.begin_line(line);
     }
 
@@ -178,32 +190,33 @@ impl Ppu {
         self.main.clear(true, self.math.backdrop_rank());
         self.sub.clear(hires || self.math.needs_subscreen(), screen::Rank::NONE);
         if self.mode.number == 7 {
-            self.draw_plane(line);
+            self.draw_mode7(line);
         } else {
             (0..self.mode.depths().len()).for_each(|layer| self.draw_background(layer, line));
         }
         self.draw_sprites(line);
         if hires {
             let mut row = self.mix_hires();
-            self.dim(&mut row);
+            self.apply_brightness(&mut row);
             return picture.push_row(&row);
         }
         picture.draw_row(|row| {
             self.mix(row);
-            self.dim(row);
+            self.apply_brightness(row);
         });
     }
 
-    /// Only these layers, from either screen, with no colour math.
-    pub fn draw_line_of(&mut self, layers: u8, line: u16, picture: &mut Picture) {
-        let real = (self.main.layers, self.sub.layers, self.math.layers);
+    /// Draws a line with only the layers in the mask `layers`, from either screen, and with no colour math.
+    pub fn draw_only_layers(&mut self, layers: u8, line: u16, picture: &mut Picture) {
+        let saved = (self.main.layers, self.sub.layers, self.math.layers);
         (self.main.layers, self.sub.layers, self.math.layers) =
-            (Layers((real.0.0 | real.1.0) & layers), Layers(real.1.0 & layers), Layers(0));
+            (Layers((saved.0.0 | saved.1.0) & layers), Layers(saved.1.0 & layers), Layers(0));
         self.draw_line(line, picture);
-        (self.main.layers, self.sub.layers, self.math.layers) = real;
+        (self.main.layers, self.sub.layers, self.math.layers) = saved;
     }
 
-    fn dim(&self, row: &mut [u16]) {
+    /// Applies INIDISP's brightness.
+    fn apply_brightness(&self, row: &mut [u16]) {
         if self.brightness < 15 {
             let scale = |component: u16| ((component & 31) * self.brightness + 7) / 15;
             for pixel in row {
@@ -216,10 +229,8 @@ impl Ppu {
         self.main.shows(layer) || self.sub.shows(layer)
     }
 
-    /// Puts the line in `self.layer`, from `start` on, on both screens.
-    fn stack(&mut self, layer: usize, start: usize, opaque_bits: u8) {
-        for screen in [&mut self.main, &mut self.sub] {
-            screen.stack(layer, self.layer.pixels(start), opaque_bits, &self.windows);
-        }
+    /// Merges the line in `self.layer`, starting at pixel `start`, into both screens.
+    fn add_layer(&mut self, layer: usize, start: usize, opaque_bits: u8) {
+        add_to_both([&mut self.main, &mut self.sub], layer, self.layer.pixels(start), opaque_bits, &self.windows);
     }
 }

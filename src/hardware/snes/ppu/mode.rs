@@ -1,4 +1,4 @@
-//! BGMODE: the layers that each mode has, and their order.
+//! BGMODE: the backgrounds that each mode has, and their front-to-back order.
 
 use super::Layers;
 
@@ -32,11 +32,11 @@ impl Mode {
         matches!(self.number, 2 | 4 | 6)
     }
 
-    /// How near the front each sprite priority is. Backgrounds fit between these.
-    pub const SPRITE_HEIGHTS: [u8; 4] = [3, 6, 9, 12];
+    /// The z-order of each sprite priority. Higher is nearer the front, and the backgrounds fit in the gaps.
+    pub const SPRITE_Z_ORDERS: [u8; 4] = [3, 6, 9, 12];
 
-    /// How near the front a background's low and high tiles are.
-    pub fn heights(self, layer: usize) -> [u8; 2] {
+    /// The z-orders of a background's low-priority and high-priority tiles.
+    pub fn z_orders(self, layer: usize) -> [u8; 2] {
         match (self.number, layer) {
             (1, 2) if self.bg3_in_front => [2, 13],
             (0 | 1, _) => [[8, 11], [7, 10], [2, 5], [1, 4]][layer],

@@ -1,10 +1,11 @@
-//! Mode 7: one plane of 1024x1024 pixels, seen through a matrix.
+//! Draws Mode 7: a single plane of 1024x1024 pixels, transformed by a matrix.
 
 use super::screen::Rank;
 use super::vram::Vram;
 use super::{Ppu, Settings, WIDTH};
-use crate::hardware::drawing::plane::{Walk, find_places};
+use crate::hardware::drawing::plane::{Walk, fill_coordinates};
 
+/// M7SEL's choice of what is drawn beyond the edges of the plane.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 enum Outside {
     #[default]
@@ -26,16 +27,18 @@ pub struct Mode7 {
 }
 
 impl Mode7 {
+    /// Writes M7SEL.
     pub fn select(&mut self, value: u8) {
         (self.flip_x, self.flip_y) = (value & 1 != 0, value & 2 != 0);
         self.outside = [Outside::Wrap, Outside::Wrap, Outside::Transparent, Outside::TileZero][usize::from(value >> 6)];
     }
 
-    /// The word that a write makes, with the one latch that all the Mode 7 registers share.
+    /// Combines a written byte with the previous one into a word. All the Mode 7 registers share this latch.
     pub fn latch(&mut self, value: u8) -> i16 {
         i16::from_le_bytes([std::mem::replace(&mut self.previous_byte, value), value])
     }
 
+    /// The result that `$2134` to `$2136` return: M7A times the high byte of M7B.
     pub fn product(&self) -> i32 {
         i32::from(self.matrix[0]) * i32::from(self.matrix[1] >> 8)
     }
@@ -73,12 +76,12 @@ impl Mode7 {
     #[inline(never)]
     fn draw(&self, vram: &Vram, line: usize, colours: &mut [u8; WIDTH]) {
         let walk = self.walk(line);
-        let mut places = [[0; WIDTH]; 2];
-        find_places(walk, &mut places, |x, y| (y << 4 & 0x3F80 | x >> 3 & 0x7F, y << 3 & 0x38 | x & 7));
-        let [cells, dots] = &places;
+        let mut coordinates = [[0; WIDTH]; 2];
+        fill_coordinates(walk, &mut coordinates, |x, y| (y << 4 & 0x3F80 | x >> 3 & 0x7F, y << 3 & 0x38 | x & 7));
+        let [cells, tile_offsets] = &coordinates;
         for (group, colours) in colours.as_chunks_mut::<8>().0.iter_mut().enumerate() {
             for (x, colour) in (8 * group..).zip(colours) {
-                *colour = vram.plane_pixel(cells[x], dots[x]);
+                *colour = vram.plane_pixel(cells[x], tile_offsets[x]);
             }
         }
         if self.outside == Outside::Wrap {
@@ -86,21 +89,21 @@ impl Mode7 {
         }
         let inside = walk.inside([1024; 2]);
         for x in (0..inside.start).chain(inside.end..WIDTH) {
-            colours[x] = if self.outside == Outside::TileZero { vram.first_tile_pixel(dots[x]) } else { 0 };
+            colours[x] = if self.outside == Outside::TileZero { vram.first_tile_pixel(tile_offsets[x]) } else { 0 };
         }
     }
 }
 
 impl Ppu {
-    /// BG1, and with EXTBG the same pixels again as BG2, whose top bit is their priority.
-    pub(super) fn draw_plane(&mut self, line: u16) {
+    /// Draws BG1. With EXTBG, also draws the same pixels as BG2, using their top bit as the priority.
+    pub(super) fn draw_mode7(&mut self, line: u16) {
         for layer in 0..1 + usize::from(self.settings.contains(Settings::EXTBG)) {
             if !self.is_shown(layer) {
                 continue;
             }
             let colours = &mut self.layer.colours.as_chunks_mut::<WIDTH>().0[0];
             self.mode7.draw(&self.vram, self.mosaic.line(0, line), colours);
-            let [low, high] = self.mode.heights(layer).map(|height| Rank::new(height, self.math.layers.has(layer)).0);
+            let [low, high] = self.mode.z_orders(layer).map(|z_order| Rank::new(z_order, self.math.layers.has(layer)).0);
             let opaque_bits = if layer == 0 { 0xFF } else { 0x7F };
             let ranks = &mut self.layer.ranks[..WIDTH];
             if layer == 0 {
@@ -114,7 +117,7 @@ impl Ppu {
             if self.mosaic.layers.has(layer) {
                 self.layer.apply_mosaic(0, WIDTH, self.mosaic.size);
             }
-            self.stack(layer, 0, opaque_bits);
+            self.add_layer(layer, 0, opaque_bits);
         }
     }
 }

@@ -1,16 +1,18 @@
-//! The sprite table, with its port.
+//! OAM, the sprite table, and its data port.
 
+/// The offset of the 32-byte table that holds each sprite's size bit and the top bit of its X.
 const UPPER_TABLE: usize = 512;
 
 #[derive(Clone)]
 pub struct Oam {
     pub bytes: [u8; 544],
-    /// OAMADD.
-    setting: u16,
-    /// In bytes.
+    /// OAMADD: the word address to reload, with priority rotation in bit 15.
+    oamadd: u16,
+    /// The port's current byte address.
     address: usize,
-    held: u8,
-    /// Set by every change, for whoever keeps something worked out from the table.
+    /// The even byte of a word, latched until the odd byte is written.
+    write_latch: u8,
+    /// Set by every write, and cleared when the sprites are next sorted into rows.
     pub changed: bool,
 }
 
@@ -29,7 +31,7 @@ pub struct Sprite {
 
 impl Oam {
     pub fn new() -> Self {
-        Self { bytes: [0; 544], setting: 0, address: 0, held: 0, changed: true }
+        Self { bytes: [0; 544], oamadd: 0, address: 0, write_latch: 0, changed: true }
     }
 
     fn index(address: usize) -> usize {
@@ -41,25 +43,26 @@ impl Oam {
         self.changed = true;
     }
 
-    pub fn set_address(&mut self, setting: u16) {
-        self.setting = setting;
+    pub fn set_address(&mut self, oamadd: u16) {
+        self.oamadd = oamadd;
         self.reload_address();
     }
 
     pub fn reload_address(&mut self) {
-        self.address = usize::from(self.setting & 0x1FF) * 2;
+        self.address = usize::from(self.oamadd & 0x1FF) * 2;
     }
 
-    /// While the picture is drawn the console writes wherever sprite processing points. We drop the write.
-    pub fn write(&mut self, value: u8, open: bool) {
+    /// Writes OAMDATA. During the picture, a real console writes to whichever address sprite evaluation is using. Here
+    /// the write is dropped.
+    pub fn write(&mut self, value: u8, accessible: bool) {
         let address = self.step();
         if address.is_multiple_of(2) {
-            self.held = value;
+            self.write_latch = value;
         }
-        if open && address >= UPPER_TABLE {
+        if accessible && address >= UPPER_TABLE {
             self.set_byte(address, value);
-        } else if open && address % 2 == 1 {
-            self.set_byte(address - 1, self.held);
+        } else if accessible && address % 2 == 1 {
+            self.set_byte(address - 1, self.write_latch);
             self.set_byte(address, value);
         }
     }
@@ -73,9 +76,9 @@ impl Oam {
         std::mem::replace(&mut self.address, next)
     }
 
-    /// The sprite that wins every overlap.
+    /// The number of the sprite with the highest priority: 0, unless priority rotation is on.
     pub fn first_sprite(&self) -> u32 {
-        if self.setting & 0x8000 == 0 { 0 } else { self.address as u32 / 4 % 128 }
+        if self.oamadd & 0x8000 == 0 { 0 } else { self.address as u32 / 4 % 128 }
     }
 
     #[inline]

@@ -1,33 +1,34 @@
-//! What writing and reading `$2100` to `$213F` does.
+//! Reads and writes of the PPU's registers, `$2100` to `$213F`.
 
 use super::{Beam, Layers, Mode, Ppu, Settings};
 use crate::hardware::snes::REGISTERS;
 use crate::hardware::{Access, Notes, Register, RowState};
 
 impl Ppu {
-    fn memory_is_open(&self, beam: Beam) -> bool {
+    /// Whether the ports can reach VRAM and OAM.
+    fn is_memory_accessible(&self, beam: Beam) -> bool {
         self.forced_blank || beam == Beam::VBlank
     }
 
     #[inline(always)]
     pub fn write(&mut self, port: u8, value: u8, beam: Beam) -> Notes {
         let mut notes = if self.forced_blank { Notes::FORCED_BLANK } else { Notes::empty() };
-        let open = self.memory_is_open(beam);
-        let closed_unless = |open: bool| if open { Notes::empty() } else { Notes::VIDEO_CLOSED };
+        let accessible = self.is_memory_accessible(beam);
+        let lost_unless = |accessible: bool| if accessible { Notes::empty() } else { Notes::VIDEO_CLOSED };
         let index = usize::from(port);
         self.written[index] = value;
         match port {
             0x00 => {
-                let lights_up = self.forced_blank && value & 0x80 == 0 && beam != Beam::VBlank;
-                notes.set(Notes::SPRITES_MISSED, lights_up && self.next_line_has_sprites());
+                let ends_blank_mid_frame = self.forced_blank && value & 0x80 == 0 && beam != Beam::VBlank;
+                notes.set(Notes::SPRITES_MISSED, ends_blank_mid_frame && self.next_line_has_sprites());
                 self.forced_blank = value & 0x80 != 0;
                 self.brightness = u16::from(value & 15);
             }
             0x01 => self.sprites.select(value),
             0x02 | 0x03 => self.oam.set_address(u16::from_le_bytes([self.written[2], self.written[3]])),
             0x04 => {
-                self.oam.write(value, open);
-                notes |= closed_unless(open);
+                self.oam.write(value, accessible);
+                notes |= lost_unless(accessible);
             }
             0x05 => self.mode = Mode::new(value),
             0x06 => self.mosaic.write(value),
@@ -38,19 +39,19 @@ impl Ppu {
             }
             0x0D..=0x14 => self.write_scroll(index - 0x0D, value),
             0x15 => self.vram.control = value,
-            0x16 | 0x17 => self.vram.set_address_byte(port == 0x17, value, open),
+            0x16 | 0x17 => self.vram.set_address_byte(port == 0x17, value, accessible),
             0x18 | 0x19 => {
-                self.vram.write(port == 0x19, value, open);
-                notes |= closed_unless(open);
+                self.vram.write(port == 0x19, value, accessible);
+                notes |= lost_unless(accessible);
             }
             0x1A => self.mode7.select(value),
             0x1B..=0x1E => self.mode7.matrix[index - 0x1B] = self.mode7.latch(value),
             0x1F | 0x20 => self.mode7.centre[index - 0x1F] = self.mode7.latch(value),
             0x21 => self.cgram.set_address(value),
             0x22 => {
-                let open = open || beam == Beam::HBlank;
-                self.cgram.write(value, open);
-                notes |= closed_unless(open);
+                let accessible = accessible || beam == Beam::HBlank;
+                self.cgram.write(value, accessible);
+                notes |= lost_unless(accessible);
             }
             0x23..=0x25 => self.windows.select(2 * (index - 0x23), value),
             0x26..=0x29 => self.windows.edges[index - 0x26] = value,
@@ -67,7 +68,8 @@ impl Ppu {
         notes
     }
 
-    /// There is no low and high toggle: every write updates the register, from latches that all layers share.
+    /// Writes a byte to a scroll register. There is no low/high toggle: every write updates the whole register, using
+    /// latches that all layers share.
     fn write_scroll(&mut self, register: usize, value: u8) {
         let (previous, previous_horizontal) = self.scroll_latches;
         let background = &mut self.backgrounds[register / 2];
@@ -83,13 +85,14 @@ impl Ppu {
         }
     }
 
-    /// `None` is open bus. The beam counters and status ports answer only the CPU.
+    /// Reads a port, or returns `None` for open bus. The beam counters and status ports are handled by `System`,
+    /// because only the CPU reads them.
     pub fn read(&mut self, port: u8, beam: Beam) -> Option<u8> {
-        let open = self.memory_is_open(beam);
+        let accessible = self.is_memory_accessible(beam);
         match port {
             0x34..=0x36 => Some(self.mode7.product().to_le_bytes()[usize::from(port - 0x34)]),
             0x38 => Some(self.oam.read()),
-            0x39 | 0x3A => Some(self.vram.read(port == 0x3A, open)),
+            0x39 | 0x3A => Some(self.vram.read(port == 0x3A, accessible)),
             0x3B => Some(self.cgram.read()),
             _ => None,
         }

@@ -1,4 +1,4 @@
-//! The PPU's part of a save state, in both directions.
+//! Restores the PPU from a save state, and saves it to one.
 
 use super::{Beam, Ppu, fixed_colour_bytes};
 use crate::hardware::snes::SnesState;
@@ -9,7 +9,7 @@ impl Ppu {
         for (space, bytes) in [(Space::Vram, &state.vram), (Space::Cgram, &state.cgram), (Space::Oam, &state.oam)] {
             self.load(space, 0, bytes);
         }
-        // The data ports and the registers that are written twice are not restored by their last byte.
+        // Data ports and write-twice registers cannot be restored by replaying their last byte.
         let is_plain = |port: u8| !matches!(port, 0x04 | 0x0D..=0x14 | 0x18 | 0x19 | 0x1B..=0x20 | 0x22 | 0x32);
         let plain = (0..0x34).zip(state.registers.iter().copied()).filter(|&(port, _)| is_plain(port));
         for (port, value) in plain.chain(fixed_colour_bytes(state.fixed_colour).map(|byte| (0x32, byte))) {
@@ -25,7 +25,7 @@ impl Ppu {
         self.odd_field = state.is_odd_field;
     }
 
-    /// A state in which only the PPU's fields are filled in.
+    /// Returns a save state with only the PPU's fields filled in.
     pub fn saved(&self) -> SnesState {
         let mut registers = self.written.to_vec();
         registers[0x16..0x18].copy_from_slice(&self.vram.address.to_le_bytes());

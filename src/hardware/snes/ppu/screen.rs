@@ -1,16 +1,16 @@
-//! The main screen and the subscreen: for each pixel, the layer that is in front so far.
+//! The main screen and the subscreen, which each track the frontmost pixel so far as layers are added to a line.
 
 use multiversion::multiversion;
 
 use super::window::{Mask, Windows};
 use super::{Layers, WIDTH};
-use crate::hardware::drawing::all_if;
+use crate::hardware::drawing::mask_if;
 
-/// Everything about a pixel but its palette index. The greater rank is in front.
+/// A pixel's attributes, packed so that the pixel with the greater rank is in front.
 ///
 /// ```text
 /// 7 6 5 4   3      2 1 0
-/// height    math   the tile's palette, which direct colour needs
+/// z-order   math   the tile's palette, which direct colour needs
 /// ```
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Rank(pub u8);
@@ -19,11 +19,11 @@ impl Rank {
     pub const NONE: Self = Self(0);
     pub const MATH: u8 = 8;
 
-    pub fn new(height: u8, math: bool) -> Self {
-        Self(height << 4 | if math { Self::MATH } else { 0 })
+    pub fn new(z_order: u8, math: bool) -> Self {
+        Self(z_order << 4 | if math { Self::MATH } else { 0 })
     }
 
-    pub fn height(self) -> u8 {
+    pub fn z_order(self) -> u8 {
         self.0 >> 4
     }
 
@@ -32,7 +32,7 @@ impl Rank {
     }
 }
 
-/// One line of one layer. It has room for a hires line, and for the tile that scrolling half hides.
+/// One line of one layer, with room for a hires line and for a tile that is partly scrolled off the screen.
 #[repr(align(64))]
 #[derive(Clone)]
 pub struct LayerLine {
@@ -40,6 +40,7 @@ pub struct LayerLine {
     pub ranks: [u8; Self::LENGTH],
 }
 
+/// Borrowed palette indices and ranks for one line of a layer.
 #[derive(Clone, Copy)]
 pub struct Pixels<'a> {
     pub colours: &'a [u8],
@@ -64,8 +65,8 @@ impl LayerLine {
         }
     }
 
-    /// Every other pixel of a hires line.
-    pub fn alternate(&self, start: usize) -> Self {
+    /// Returns every second pixel from `start`, which is one screen's half of a hires line.
+    pub fn every_second_pixel(&self, start: usize) -> Self {
         let mut half = Self::new();
         for x in 0..WIDTH {
             (half.colours[x], half.ranks[x]) = (self.colours[start + 2 * x], self.ranks[start + 2 * x]);
@@ -91,7 +92,7 @@ impl Screen {
         Self { colours: [0; WIDTH], ranks: [0; WIDTH], layers: Layers(0), windowed: Layers(0), needed: false }
     }
 
-    /// Starts a line with the backdrop, unless nothing will look at this screen.
+    /// Starts a line by filling it with the backdrop. If the screen is not `needed`, nothing is drawn on it.
     pub fn clear(&mut self, needed: bool, backdrop: Rank) {
         self.needed = needed;
         if needed {
@@ -104,9 +105,10 @@ impl Screen {
         self.needed && self.layers.has(layer)
     }
 
-    /// A pixel is transparent if its colour has none of `opaque_bits`.
+    /// Merges a layer into the screen, if the screen shows it. A pixel is transparent if its palette index has none of
+    /// `opaque_bits`.
     #[inline(always)]
-    pub fn stack(&mut self, layer: usize, pixels: Pixels<'_>, opaque_bits: u8, windows: &Windows) {
+    pub fn add_layer(&mut self, layer: usize, pixels: Pixels<'_>, opaque_bits: u8, windows: &Windows) {
         if !self.shows(layer) {
             return;
         }
@@ -119,11 +121,18 @@ impl Screen {
     }
 }
 
+#[inline(always)]
+pub fn add_to_both(screens: [&mut Screen; 2], layer: usize, pixels: Pixels<'_>, opaque_bits: u8, windows: &Windows) {
+    for screen in screens {
+        screen.add_layer(layer, pixels, opaque_bits, windows);
+    }
+}
+
 #[multiversion(targets("x86_64+avx2"))]
 fn merge(screen: &mut Screen, colours: &[u8; WIDTH], ranks: &[u8; WIDTH], opaque_bits: u8, hidden: &Mask) {
     for x in 0..WIDTH {
-        let rank = ranks[x] & all_if::<u8>(colours[x] & opaque_bits & !hidden[x] != 0);
-        let keep: u8 = all_if(screen.ranks[x] >= rank);
+        let rank = ranks[x] & mask_if::<u8>(colours[x] & opaque_bits & !hidden[x] != 0);
+        let keep: u8 = mask_if(screen.ranks[x] >= rank);
         screen.colours[x] = screen.colours[x] & keep | colours[x] & !keep;
         screen.ranks[x] = screen.ranks[x].max(rank);
     }

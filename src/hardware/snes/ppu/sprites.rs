@@ -1,4 +1,4 @@
-//! Sprites, with the limits of 32 a line and 34 slivers of eight pixels.
+//! Draws sprites, within the hardware's limits of 32 sprites and 34 eight-pixel slivers on a line.
 
 use super::mode::Mode;
 use super::oam::{Oam, Sprite};
@@ -6,11 +6,11 @@ use super::screen::Rank;
 use super::vram::Vram;
 use super::{Layers, Ppu, SPRITE_LAYER, Settings, WIDTH};
 use crate::hardware::Drawn;
-use crate::hardware::drawing::splat;
+use crate::hardware::drawing::{MIRRORED, splat};
 
 const MAX_SPRITES: usize = 32;
 const MAX_SLIVERS: usize = 34;
-/// Room on the left for a sliver that is partly off the screen.
+/// Padding on each side of the line buffer, for a sliver that is partly off the screen.
 const MARGIN: usize = 8;
 
 /// Width and height of a small and of a large sprite.
@@ -21,9 +21,9 @@ pub struct Sprites {
     sizes: Sizes,
     /// The word addresses of the two tile pages.
     pages: [usize; 2],
-    /// For each row, one bit for each sprite that is on it.
+    /// For each picture row, a mask of the sprites on that row.
     on_row: [u128; 256],
-    /// The sizes and interlace that `on_row` was made for.
+    /// The sprite sizes and interlace setting that `on_row` was built for.
     sorted_for: Option<(Sizes, bool)>,
 }
 
@@ -32,7 +32,7 @@ impl Sprites {
         Self { sizes: [(8, 8), (16, 16)], pages: [0, 0x1000], on_row: [0; 256], sorted_for: None }
     }
 
-    /// OBSEL.
+    /// Writes OBSEL.
     pub fn select(&mut self, value: u8) {
         const SMALL: [(i32, i32); 8] = [(8, 8), (8, 8), (8, 8), (16, 16), (16, 16), (32, 32), (16, 32), (16, 32)];
         const LARGE: [(i32, i32); 8] = [(16, 16), (32, 32), (64, 64), (32, 32), (64, 64), (64, 64), (32, 64), (32, 32)];
@@ -49,7 +49,7 @@ impl Sprites {
         for index in 0..128 {
             let sprite = oam.sprite(index);
             let (width, height) = self.sizes[usize::from(sprite.large)];
-            if counts(sprite, sprite.x, width) {
+            if counts_towards_limits(sprite, sprite.x, width) {
                 (0..height >> i32::from(interlace))
                     .for_each(|row| self.on_row[usize::from(sprite.y.wrapping_add(row as u8))] |= 1 << index);
             }
@@ -57,8 +57,9 @@ impl Sprites {
     }
 }
 
-/// What is wholly off the screen does not count towards the limits, unless its sprite is at X = -256.
-fn counts(sprite: Sprite, x: i32, width: i32) -> bool {
+/// Whether a sprite, or one of its slivers, counts towards the line's limits. It does not if it is wholly off the
+/// screen, unless the sprite is at X = -256.
+fn counts_towards_limits(sprite: Sprite, x: i32, width: i32) -> bool {
     sprite.x == -256 || (x + width > 0 && x < WIDTH as i32)
 }
 
@@ -70,7 +71,7 @@ impl Ppu {
         (main || sub) && is_drawn && self.sprites.on_row[usize::from(self.line as u8)] != 0
     }
 
-    /// The numbers of the sprites that the PPU finds for a row, frontmost first, and how many there are.
+    /// Returns the numbers of the sprites that the PPU selects for a row, frontmost first, and their count.
     #[inline(always)]
     fn find_sprites(&mut self, row: u8) -> ([u8; MAX_SPRITES], usize) {
         self.sprites.sort_into_rows(&mut self.oam, self.settings.contains(Settings::SPRITE_INTERLACE));
@@ -95,15 +96,16 @@ impl Ppu {
             return;
         }
         self.layer.colours[..WIDTH + 2 * MARGIN].fill(0);
-        // The last sprite is fetched first, so the first ones cover it, and are also the first to lose slivers.
+        // The PPU fetches the last sprite first. So earlier sprites are drawn on top, and are the first to lose
+        // slivers.
         let mut slivers_left = MAX_SLIVERS;
         for &index in found[..count].iter().rev() {
             self.draw_sprite(self.oam.sprite(index.into()), row, &mut slivers_left);
         }
-        self.stack(SPRITE_LAYER, MARGIN, 15);
+        self.add_layer(SPRITE_LAYER, MARGIN, 15);
     }
 
-    /// The frontmost sprite at each pixel of a line, found by drawing each alone.
+    /// The frontmost sprite at each pixel of a line, found by drawing the sprites one at a time.
     pub(super) fn front_sprites(&mut self, line: u16) -> [Option<Drawn>; WIDTH] {
         let row = (line - 1) as u8;
         let (found, count) = self.find_sprites(row);
@@ -127,27 +129,26 @@ impl Ppu {
             y = 2 * y + usize::from(self.odd_field);
         }
         if sprite.flip_y {
-            // Each square half of a tall sprite turns over in its own place.
+            // Each square half of a tall sprite is flipped separately, without swapping the halves.
             y ^= width as usize - 1;
         }
         let tile = usize::from(sprite.tile);
         let (page, row_start) = (self.sprites.pages[usize::from(sprite.second_page)], (tile / 16 + y / 8) % 16 * 16);
         let first_colour = splat(128 + 16 * sprite.palette);
         let rank = splat(
-            Rank::new(Mode::SPRITE_HEIGHTS[sprite.priority], self.math.layers.has(SPRITE_LAYER) && sprite.palette >= 4)
+            Rank::new(Mode::SPRITE_Z_ORDERS[sprite.priority], self.math.layers.has(SPRITE_LAYER) && sprite.palette >= 4)
                 .0,
         );
         for sliver in 0..width / 8 {
             let x = sprite.x + 8 * sliver;
-            if *slivers_left == 0 || !counts(sprite, x, 8) {
+            if *slivers_left == 0 || !counts_towards_limits(sprite, x, 8) {
                 continue;
             }
             *slivers_left -= 1;
             let Ok(start) = usize::try_from(x + MARGIN as i32) else { continue };
             let column = if sprite.flip_x { width / 8 - 1 - sliver } else { sliver } as usize;
-            let pixels =
-                self.vram.rows::<4>()(Vram::first_row::<4>(page, row_start + (tile + column) % 16) + y as u32 % 8);
-            let pixels = if sprite.flip_x { pixels.swap_bytes() } else { pixels };
+            let tile_row = Vram::first_row::<4>(page, row_start + (tile + column) % 16) + y as u32 % 8;
+            let pixels = self.vram.rows::<4>()(tile_row | if sprite.flip_x { MIRRORED } else { 0 });
             // Adding 15 carries into bit 4 of every pixel that is not zero.
             let opaque = ((pixels + splat(15)) >> 4 & splat(1)) * 0xFF;
             for (plane, new) in [(&mut self.layer.colours, pixels | first_colour), (&mut self.layer.ranks, rank)] {

@@ -1,24 +1,26 @@
-//! A background's map, and what its entries come to.
+//! Finds a background's map entries in VRAM, and decodes them into slivers and ranks.
 
 use super::WIDTH;
 use super::screen::Rank;
 use super::vram::Vram;
-use crate::hardware::drawing::{MOST_SLIVERS, MapRow, ROOM, Sliver, splat, wrap};
+use crate::hardware::drawing::{MAX_ROW_SLIVERS, MapRow, ROW_CAPACITY, Sliver, splat, extend_wrapped};
 
-/// A column is eight pixels of the 256 that scrolling counts in, so two slivers in hires.
+/// The eight-pixel columns that a scrolled line can touch. In hires, each column is two slivers wide.
 pub const COLUMNS: usize = WIDTH / 8 + 1;
 
-/// Where a background is in video memory.
+/// A background's addresses in VRAM and the size of its map.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Layout {
-    /// Word addresses.
+    /// The word address of the map.
     map: u16,
+    /// The word address of the tiles.
     tiles: u16,
     wide: bool,
     tall: bool,
 }
 
 impl Layout {
+    /// Writes BGnSC.
     pub fn set_map(&mut self, value: u8) {
         (self.map, self.wide, self.tall) = (u16::from(value >> 2) * 0x400, value & 1 != 0, value & 2 != 0);
     }
@@ -41,6 +43,8 @@ impl Layout {
     }
 }
 
+/// One word of a tile map.
+///
 /// ```text
 /// 15      14      13        12-10    9-0
 /// flip Y  flip X  priority  palette  tile
@@ -72,7 +76,7 @@ impl MapEntry {
     }
 }
 
-/// All that decides what a background's map entries come to.
+/// All the settings that affect how a background's map entries are decoded.
 #[derive(Clone, Copy)]
 pub struct Tiling {
     pub layout: Layout,
@@ -80,17 +84,18 @@ pub struct Tiling {
     pub wide_tiles: bool,
     pub tall_tiles: bool,
     pub first_colour: u8,
-    /// For each priority.
+    /// The ranks of low-priority and high-priority tiles.
     pub ranks: [Rank; 2],
 }
 
 impl Tiling {
-    /// Of the map, in slivers.
+    /// The map's width in slivers.
     fn width(&self) -> usize {
         32 << (u8::from(self.layout.wide) + u8::from(self.wide_tiles))
     }
 
-    /// What is `x` slivers across and `y` slivers down, as the entry of a small tile.
+    /// The map entry at `x` and `y`, both in units of eight pixels. For a large tile, the tile number is that of the
+    /// 8x8 part at that position.
     #[inline(always)]
     pub fn entry(&self, vram: &Vram, x: usize, y: usize) -> MapEntry {
         let (wide, tall) = (u16::from(self.wide_tiles), u16::from(self.tall_tiles));
@@ -117,11 +122,11 @@ impl Tiling {
     }
 }
 
-/// The row of its map that a background was last drawn from.
+/// A background's cached map row, with the ranks of its pixels.
 #[derive(Clone)]
 pub struct DecodedRow {
     pub slivers: MapRow,
-    pub ranks: [[u8; 8]; ROOM],
+    pub ranks: [[u8; 8]; ROW_CAPACITY],
 }
 
 impl DecodedRow {
@@ -129,11 +134,11 @@ impl DecodedRow {
         Self { slivers: MapRow::new(), ranks: [[0; 8]; _] }
     }
 
-    /// Takes the row that is `y` slivers down.
+    /// Decodes and caches the row at `y`, in units of eight lines.
     #[inline(never)]
     pub fn decode<const DEPTH: usize>(&mut self, tiling: Tiling, vram: &Vram, y: usize) {
         let (width, count) = (tiling.width(), COLUMNS << u8::from(tiling.hires));
-        let entries = &mut [0; MOST_SLIVERS][..width];
+        let entries = &mut [0; MAX_ROW_SLIVERS][..width];
         if tiling.wide_tiles {
             for (x, entry) in entries.iter_mut().enumerate() {
                 *entry = tiling.entry(vram, x, y).0;
@@ -149,7 +154,7 @@ impl DecodedRow {
             for (ranks, &mut entry) in self.ranks.iter_mut().zip(entries) {
                 *ranks = tiling.ranks(MapEntry(entry));
             }
-            wrap(&mut self.ranks, width, count);
+            extend_wrapped(&mut self.ranks, width, count);
         }
     }
 }

@@ -1,12 +1,12 @@
-//! Tile and map memory, with its port.
+//! VRAM, which holds the tiles and maps, and its data port.
 
-use crate::hardware::drawing::{ANY_INDEX, TileRows, zeroed};
+use crate::hardware::drawing::{U16_RANGE, TileRows, zeroed};
 
 const WORDS: usize = 0x8000;
-/// Mode 7 uses the first half.
+/// Mode 7 uses only the first half of VRAM.
 const PLANE_WORDS: usize = WORDS / 2;
 
-/// Each bit of a byte moved to a byte of its own, leftmost pixel lowest.
+/// Expands one bitplane byte to a byte per pixel, with the leftmost pixel in the low byte.
 const SPREAD: [u64; 256] = {
     let mut table = [0; 256];
     let mut index = 0;
@@ -18,16 +18,16 @@ const SPREAD: [u64; 256] = {
     table
 };
 
-/// Beside its words it keeps them decoded in each way that the PPU reads them.
+/// The raw words, with decoded copies for each format that the PPU reads. Every write updates the copies.
 #[derive(Clone)]
 pub struct Vram {
     words: Box<[u16; WORDS]>,
     two_bit_rows: TileRows,
     four_bit_rows: TileRows,
-    /// Mode 7's map, as where in `plane_pixels` each tile starts.
-    plane_map: Box<[u16; ANY_INDEX]>,
-    plane_pixels: Box<[u8; 2 * ANY_INDEX]>,
-    /// Since this was last taken.
+    /// Mode 7's map, with each entry stored as its tile's offset in `plane_pixels`.
+    plane_map: Box<[u16; U16_RANGE]>,
+    plane_pixels: Box<[u8; 2 * U16_RANGE]>,
+    /// Set by every write, and cleared when the PPU invalidates its cached map rows.
     pub changed: bool,
     /// VMAIN.
     pub control: u8,
@@ -61,7 +61,7 @@ impl Vram {
         &self.words.as_chunks().0[address % WORDS / 32]
     }
 
-    /// The number of the top row of a tile, counted from the word address `base`.
+    /// The number of a tile's top row, for use with [`Self::rows`]. `base` is the word address of tile 0.
     #[inline(always)]
     pub fn first_row<const DEPTH: usize>(base: usize, tile: usize) -> u32 {
         (match DEPTH {
@@ -71,24 +71,24 @@ impl Vram {
         }) as u32
     }
 
-    /// Gives a tile's row by its number, with a byte for each pixel.
+    /// Returns a function that looks up a tile row by its number, with a byte per pixel.
     #[inline(always)]
     pub fn rows<const DEPTH: usize>(&self) -> impl Fn(u32) -> u64 + Copy {
         let row = if DEPTH == 2 { &self.two_bit_rows } else { &self.four_bit_rows }.reader();
         move |number| if DEPTH == 8 { row(number) | row(number | 8) << 4 } else { row(number) }
     }
 
-    /// One of the 64 dots of the tile in a cell of Mode 7's map.
+    /// A pixel of the tile in one cell of Mode 7's map. `tile_offset` is from 0 to 63.
     #[inline(always)]
-    pub fn plane_pixel(&self, cell: u16, dot: u16) -> u8 {
-        self.plane_pixels[usize::from(self.plane_map[usize::from(cell)]) + usize::from(dot)]
+    pub fn plane_pixel(&self, cell: u16, tile_offset: u16) -> u8 {
+        self.plane_pixels[usize::from(self.plane_map[usize::from(cell)]) + usize::from(tile_offset)]
     }
 
-    pub fn first_tile_pixel(&self, dot: u16) -> u8 {
-        self.plane_pixels[usize::from(dot)]
+    pub fn first_tile_pixel(&self, tile_offset: u16) -> u8 {
+        self.plane_pixels[usize::from(tile_offset)]
     }
 
-    /// `offset` counts bytes.
+    /// Copies `bytes` into VRAM. `offset` is in bytes, not words.
     pub fn load(&mut self, offset: usize, bytes: &[u8]) {
         let (odd_start, rest) = bytes.split_at((offset % 2).min(bytes.len()));
         let (words, odd_end) = rest.as_chunks();
@@ -117,16 +117,16 @@ impl Vram {
         }
     }
 
-    pub fn set_address_byte(&mut self, high: bool, value: u8, open: bool) {
+    pub fn set_address_byte(&mut self, high: bool, value: u8, accessible: bool) {
         let mut bytes = self.address.to_le_bytes();
         bytes[usize::from(high)] = value;
         self.address = u16::from_le_bytes(bytes);
-        self.fill_latch(open);
+        self.fill_latch(accessible);
     }
 
-    /// A write to closed memory is lost, but the address steps all the same.
-    pub fn write(&mut self, high: bool, value: u8, open: bool) {
-        if open {
+    /// Writes VMDATAL or VMDATAH. If VRAM is not accessible the write is lost, but the address still increments.
+    pub fn write(&mut self, high: bool, value: u8, accessible: bool) {
+        if accessible {
             self.set_byte(2 * self.remapped_address() + usize::from(high), value);
         }
         if self.steps_after(high) {
@@ -134,18 +134,19 @@ impl Vram {
         }
     }
 
-    /// The latch is refilled before the address steps, so the first word arrives twice.
-    pub fn read(&mut self, high: bool, open: bool) -> u8 {
+    /// Reads a byte of the read latch. The latch is refilled before the address increments, so the first word is
+    /// returned twice.
+    pub fn read(&mut self, high: bool, accessible: bool) -> u8 {
         let value = self.read_latch.to_le_bytes()[usize::from(high)];
         if self.steps_after(high) {
-            self.fill_latch(open);
+            self.fill_latch(accessible);
             self.step();
         }
         value
     }
 
-    fn fill_latch(&mut self, open: bool) {
-        self.read_latch = if open { self.word(self.remapped_address()) } else { 0 };
+    fn fill_latch(&mut self, accessible: bool) {
+        self.read_latch = if accessible { self.word(self.remapped_address()) } else { 0 };
     }
 
     fn steps_after(&self, high: bool) -> bool {

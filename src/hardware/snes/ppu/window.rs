@@ -1,12 +1,12 @@
 //! The two windows, and how each layer uses them.
 
 use super::WIDTH;
-use crate::hardware::drawing::all_if;
+use crate::hardware::drawing::mask_if;
 
-/// `0xFF` for each pixel where something holds.
+/// A condition for each pixel of a line: `0xFF` where it is true and 0 where it is false.
 pub type Mask = [u8; WIDTH];
 
-/// All pixels from `first` on.
+/// A mask that is set from pixel `first` to the end of the line.
 fn from_pixel(first: usize) -> &'static Mask {
     static STEP: [Mask; 2] = [[0; WIDTH], [0xFF; WIDTH]];
     &STEP.as_flattened()[WIDTH - first..].as_chunks().0[0]
@@ -21,8 +21,9 @@ enum Logic {
     Xnor,
 }
 
+/// How one layer uses the two windows.
 #[derive(Debug, Clone, Copy, Default)]
-struct Use {
+struct LayerWindows {
     enabled: [bool; 2],
     inverted: [bool; 2],
     logic: Logic,
@@ -30,42 +31,43 @@ struct Use {
 
 #[derive(Debug, Clone, Default)]
 pub struct Windows {
-    /// Left and right of window 1, then of window 2.
+    /// WH0 to WH3: the left and right edges of window 1, then of window 2.
     pub edges: [u8; 4],
-    uses: [Use; 6],
+    layers: [LayerWindows; 6],
 }
 
 impl Windows {
-    /// Sets two layers from the nibbles of a selector register.
+    /// Writes W12SEL, W34SEL or WOBJSEL, each of which has a nibble for each of two layers.
     pub fn select(&mut self, first_layer: usize, value: u8) {
-        for (layer, bits) in self.uses[first_layer..].iter_mut().zip([value, value >> 4]) {
+        for (layer, bits) in self.layers[first_layer..].iter_mut().zip([value, value >> 4]) {
             layer.inverted = [bits & 1 != 0, bits & 4 != 0];
             layer.enabled = [bits & 2 != 0, bits & 8 != 0];
         }
     }
 
+    /// Writes WBGLOG or WOBJLOG.
     pub fn set_logic(&mut self, first_layer: usize, value: u8) {
-        for (layer, shift) in self.uses[first_layer..].iter_mut().zip([0, 2, 4, 6]) {
+        for (layer, shift) in self.layers[first_layer..].iter_mut().zip([0, 2, 4, 6]) {
             layer.logic = [Logic::Or, Logic::And, Logic::Xor, Logic::Xnor][usize::from(value >> shift & 3)];
         }
     }
 
     pub fn is_used_by(&self, layer: usize) -> bool {
-        self.uses[layer].enabled != [false; 2]
+        self.layers[layer].enabled != [false; 2]
     }
 
-    /// Whether a pixel lies between a window's edges, if any layer uses that window.
-    pub fn holds(&self, window: usize, x: usize) -> Option<bool> {
+    /// Whether a pixel is between a window's edges, or `None` if no layer uses that window.
+    pub fn contains(&self, window: usize, x: usize) -> Option<bool> {
         let [left, right] = [0, 1].map(|side| usize::from(self.edges[2 * window + side]));
-        self.uses.iter().any(|layer| layer.enabled[window]).then(|| (left..=right).contains(&x))
+        self.layers.iter().any(|layer| layer.enabled[window]).then(|| (left..=right).contains(&x))
     }
 
-    /// Where a layer's window is true.
+    /// The pixels that a layer's windows cover, after inversion and the combining logic.
     pub fn mask(&self, layer: usize) -> Mask {
-        let Use { enabled, inverted, logic } = self.uses[layer];
+        let LayerWindows { enabled, inverted, logic } = self.layers[layer];
         let window = |number: usize| -> Mask {
             let [left, right] = [0, 1].map(|side| usize::from(self.edges[2 * number + side]));
-            let (mut mask, past, flip) = (*from_pixel(left), from_pixel(right + 1), all_if::<u8>(inverted[number]));
+            let (mut mask, past, flip) = (*from_pixel(left), from_pixel(right + 1), mask_if::<u8>(inverted[number]));
             for (pixel, past) in mask.iter_mut().zip(past) {
                 *pixel = *pixel & !past ^ flip;
             }
