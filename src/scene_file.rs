@@ -1,4 +1,4 @@
-//! A project, a register script or a save state, opened for running.
+//! `SceneFile`: a project, a register script or a save state, opened so that its frames can be simulated.
 
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -23,16 +23,17 @@ use crate::project::{Fault, Project};
 pub struct SceneFile {
     path: PathBuf,
     opened: Opened,
+    /// Set for a save state, and for a register script that was captured in Mesen2.
     state: Option<OpenedState>,
 }
 
 impl SceneFile {
-    /// Reads the file. An error names it, the line and the cause.
+    /// Reads the file. An error gives the file's name, the line and the cause.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         Self::open_with(path.as_ref(), &StateOptions::default())
     }
 
-    /// `options` are for a save state.
+    /// Like [`Self::open`], with options that apply to save states.
     pub(crate) fn open_with(path: &Path, options: &StateOptions) -> Result<Self> {
         if !state::is_state(path) {
             let opened = file::open(path)?;
@@ -56,31 +57,31 @@ impl SceneFile {
         Ok(Self { path: path.to_owned(), opened, state: Some(facts) })
     }
 
-    /// What there is to say about a save state or a capture.
+    /// Returns the import report of a save state or a capture.
     pub(crate) fn report(&self) -> Option<&Report> {
         self.state.as_ref().map(|state| &state.report)
     }
 
-    /// Watches the game of an SNES save state, so that the file's project has the facts about it. `goes_on` is told
-    /// what share of the work is done, and can cancel the rest.
-    pub(crate) fn watch_game(&mut self, goes_on: impl FnMut(f32) -> bool) {
+    /// Runs an SNES save state's game for a few seconds, so that [`Self::project`] includes facts about it.
+    /// `on_progress` receives the fraction done, and returns false to cancel.
+    pub(crate) fn watch_game(&mut self, on_progress: impl FnMut(f32) -> bool) {
         if let Some(state) = &mut self.state {
-            state.watch(goes_on);
+            state.watch(on_progress);
         }
     }
 
-    /// For an SNES save state: its game, or why that cannot be run.
+    /// Returns an SNES save state's game, or the reason that it cannot be run. Returns `None` for any other file.
     pub(crate) fn game(&self) -> Option<&std::result::Result<Game, Obstacle>> {
         self.state.as_ref()?.game.as_ref()
     }
 
-    /// The game of another save state that was made with `rom`.
+    /// Opens the game in a second save state of the same `rom`, to compare its screen with the first.
     pub(crate) fn other_screen(path: &Path, rom: &Path) -> Result<Game> {
-        let refusal = |cause: String| Error::new(cause).in_file(path);
+        let file_error = |cause: String| Error::new(cause).in_file(path);
         let options = StateOptions { rom: Some(rom.to_owned()), advance: 0 };
         let opened = if state::is_state(path) { state::open(path, &options)?.1.game } else { None };
-        let game = opened.ok_or_else(|| refusal("is not an SNES save state".to_owned()))?;
-        game.map_err(|obstacle| refusal(format!("cannot be compared, since {obstacle}")))
+        let game = opened.ok_or_else(|| file_error("is not an SNES save state".to_owned()))?;
+        game.map_err(|obstacle| file_error(format!("cannot be compared, since {obstacle}")))
     }
 
     /// The console that the file is for.
@@ -91,7 +92,7 @@ impl SceneFile {
         }
     }
 
-    /// The picture of a frame, counted from 0 at power-on.
+    /// Draws a frame. Frames count from 0 at power-on.
     pub fn render(&self, frame: u32) -> Result<Picture> {
         Ok(self.frame(frame, Detail::Picture)?.picture)
     }
@@ -100,7 +101,7 @@ impl SceneFile {
         &self.path
     }
 
-    /// The file itself, and every file that it reads.
+    /// Returns the paths of this file and of every file that it reads.
     pub(crate) fn linked_files(&self) -> Vec<PathBuf> {
         [std::slice::from_ref(&self.path), &self.opened.linked].concat()
     }
@@ -109,12 +110,12 @@ impl SceneFile {
         &self.opened.contents
     }
 
-    /// Whether letters outside ASCII had to be guessed at.
+    /// Whether the file was not Unicode, so that the encoding of its non-ASCII letters had to be guessed.
     pub(crate) fn guessed_code_page(&self) -> bool {
         self.opened.text.guessed_code_page
     }
 
-    /// A script is turned into one.
+    /// Returns the file as a project, converting a register script or a save state.
     pub(crate) fn project(&self) -> Result<Project> {
         match self.contents() {
             Contents::Project(project) => Ok(*project.clone()),
@@ -145,12 +146,12 @@ impl SceneFile {
     }
 
     pub(crate) fn set_input(&mut self, name: &str, value: i64, resources: &mut Resources) -> Result<()> {
-        let (inputs, refusal) = (self.inputs(resources)?, |cause: String| Error::new(cause).in_file(&self.path));
-        let input @ &NamedInput { range: [min, max], .. } = find_input(&inputs, name).map_err(refusal)?;
+        let (inputs, file_error) = (self.inputs(resources)?, |cause: String| Error::new(cause).in_file(&self.path));
+        let input @ &NamedInput { range: [min, max], .. } = find_input(&inputs, name).map_err(file_error)?;
         let value = i32::try_from(value)
             .ok()
             .filter(|value| (min..=max).contains(value))
-            .ok_or_else(|| refusal(format!("the input {name} goes from {min} to {max}, and cannot be {value}")))?;
+            .ok_or_else(|| file_error(format!("the input {name} goes from {min} to {max}, and cannot be {value}")))?;
         if let Contents::Project(project) = &mut self.opened.contents {
             input.set(project, value);
             project.sync_inputs();
@@ -158,6 +159,7 @@ impl SceneFile {
         Ok(())
     }
 
+    /// Turns a fault into an error that points at its place in the file.
     pub(crate) fn explain(&self, project: &Project, fault: &Fault) -> Error {
         project.explain(fault, &self.opened.text.content).in_file(&self.path)
     }
@@ -172,14 +174,15 @@ impl SceneFile {
         last.ok_or_else(|| Error::new(format!("there is no frame {frame}")))
     }
 
-    /// Runs from power-on, since state carries from frame to frame, and shows `frames` to `look`.
-    pub(crate) fn play(&self, frames: Range<u32>, detail: Detail, mut look: impl FnMut(Frame)) -> Result<()> {
+    /// Simulates `frames` and passes each to `on_frame`. It starts at power-on, because state carries over between
+    /// frames.
+    pub(crate) fn play(&self, frames: Range<u32>, detail: Detail, mut on_frame: impl FnMut(Frame)) -> Result<()> {
         self.with_playback(|playback| {
             let mut machine = playback.machine()?;
             for number in 0..frames.end {
                 let setup = playback.frame_setup(number)?;
                 match frames.contains(&number) {
-                    true => look(machine.run(&setup, detail)),
+                    true => on_frame(machine.run(&setup, detail)),
                     false => drop(machine.run(&setup, Detail::Costs)),
                 }
             }
@@ -187,6 +190,7 @@ impl SceneFile {
         })
     }
 
+    /// Calls `run` with the script or the compiled project, and turns any fault into an error about this file.
     pub(crate) fn with_playback<T>(
         &self,
         run: impl FnOnce(Playback<'_>) -> std::result::Result<T, Fault>,

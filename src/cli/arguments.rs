@@ -1,4 +1,4 @@
-//! The commands and their options.
+//! The commands and their flags. Doc comments on them are the text of `--help`.
 
 use std::path::PathBuf;
 
@@ -15,7 +15,7 @@ use crate::import::{Dialect, parse_define};
 use crate::project::binding::{Binding, Condition};
 use crate::project::settings::Format;
 
-/// The last frame that can be asked for: ten minutes in.
+/// The highest value of `--frame`: ten minutes at 60 frames a second.
 const LAST_FRAME: i64 = 36_000;
 
 /// Design, simulate and export HDMA effects for the SNES, GBA and DS.
@@ -31,7 +31,7 @@ pub struct Arguments {
     /// The game's ROM, for a save state, a patch or a trial [default: the one beside the state]
     #[arg(long, global = true)]
     pub rom: Option<PathBuf>,
-    /// Run an SNES save state's game on for N frames, with no button held. That frame is then frame 0
+    /// Advance an SNES save state's game by N frames, with no button held. The frame reached becomes frame 0
     #[arg(long, global = true, value_name = "N", value_parser = value_parser!(u32).range(..=i64::from(MAX_ADVANCE)))]
     pub advance: Option<u32>,
 }
@@ -58,7 +58,7 @@ pub enum Command {
         #[command(flatten)]
         inputs: InputValues,
     },
-    /// List what will go wrong on the console; exit 1 if any of it is an error
+    /// List the problems that would occur on the console; exit 1 if any is an error
     Check {
         file: PathBuf,
         #[arg(long, default_value = "text")]
@@ -80,11 +80,11 @@ pub enum Command {
         #[arg(short, long)]
         output: PathBuf,
     },
-    /// Print the worst line of the whole loop, and the bytes and time that its export takes, as JSON
+    /// Print the loop's costliest scanline, and the export's size and CPU time, as JSON
     Budget { file: PathBuf },
-    /// Print the whole numbers that a game can drive, with their ranges, as JSON
+    /// Print the project's inputs (whole numbers that the game sets) and their ranges, as JSON
     Inputs { file: PathBuf },
-    /// Run an SNES save state's game for a few seconds, and print what is known of it, as JSON
+    /// Run an SNES save state's game for a few seconds, and print the channels, RAM and time it uses, as JSON
     Watch(Watch),
     /// List the built-in projects, or write one out
     Preset {
@@ -98,7 +98,7 @@ pub enum Command {
         file: PathBuf,
         #[arg(long, default_value_t = 1000, value_parser = value_parser!(u32).range(1..=1_000_000))]
         frames: u32,
-        /// Time an SNES save state's game in place of its tables: its CPU, DMA and picture
+        /// Time an SNES save state's game (CPU, DMA and picture) instead of its tables
         #[arg(long)]
         game: bool,
     },
@@ -118,7 +118,7 @@ pub enum CheckFormat {
 
 #[derive(Args)]
 pub struct InputValues {
-    /// An input's value, in place of its default. It can be repeated
+    /// Override an input's default value. Can be repeated
     #[arg(long, value_name = "NAME=VALUE", value_parser = parse_input_value)]
     pub set: Vec<(String, i64)>,
 }
@@ -130,33 +130,33 @@ pub struct Export {
     pub format: Format,
     #[arg(short, long)]
     pub output: PathBuf,
-    /// Only this channel
+    /// Export only this channel
     #[arg(long, value_parser = value_parser!(u8).range(..8))]
     pub channel: Option<u8>,
-    /// Only this frame of an animation
+    /// Export only this frame of an animation
     #[arg(long, value_parser = value_parser!(u32).range(..=LAST_FRAME))]
     pub frame: Option<u32>,
     /// Leave out the routines
     #[arg(long)]
     pub tables_only: bool,
-    /// What every label starts with [default: hdma]
+    /// The prefix for every label [default: hdma]
     #[arg(long)]
     pub prefix: Option<String>,
-    /// Where a binary will be, for its indirect pointers [default: 008000]
+    /// The address at which a binary will be loaded, for its indirect pointers [default: 008000]
     #[arg(long, value_name = "HEX", value_parser = hex::parse_address)]
     pub base: Option<u32>,
-    /// The RAM that the routines may use [default: 7F9E00]
+    /// The start of the RAM that the routines may use [default: 7F9E00]
     #[arg(long, value_name = "HEX", value_parser = hex::parse_address)]
     pub ram: Option<u32>,
     #[command(flatten)]
     pub inputs: InputValues,
-    /// The game's variable for an input, such as x=7E0094, or on the SNES x=7E0094-7E001A+8. It can be repeated
+    /// The game's variable for an input, such as x=7E0094, or on the SNES x=7E0094-7E001A+8. Can be repeated
     #[arg(long, value_name = "NAME=HEX", value_parser = parse_binding)]
     pub bind: Vec<(String, Binding)>,
-    /// bps: show the effects only while a variable has a hexadecimal value, such as 7E0100=14. It can be repeated
+    /// bps: show the effects only while a variable has a hexadecimal value, such as 7E0100=14. Can be repeated
     #[arg(long = "while", value_name = "ADDRESS=VALUE")]
     pub conditions: Vec<Condition>,
-    /// The game's horizontal scroll variable, for every such camera that is not bound
+    /// The game's horizontal scroll variable, for every horizontal camera input that has no --bind
     #[arg(long, value_name = "HEX", value_parser = hex::parse_address)]
     pub camera_x: Option<u32>,
     /// The game's vertical scroll variable
@@ -165,7 +165,7 @@ pub struct Export {
     /// The game's variable for the X of a window shape's centre
     #[arg(long, value_name = "HEX", value_parser = hex::parse_address)]
     pub centre_x: Option<u32>,
-    /// The same for its Y
+    /// The game's variable for the Y of a window shape's centre
     #[arg(long, value_name = "HEX", value_parser = hex::parse_address)]
     pub centre_y: Option<u32>,
     /// The only channels that the export may use, such as 3,4
@@ -177,7 +177,7 @@ pub struct Export {
     /// Play the animation once, and hold its last frame
     #[arg(long)]
     pub once: bool,
-    /// Set the channels and registers again in every V-blank, for a game that stores them from copies
+    /// Set the channels and registers again in every V-blank, for a game that overwrites them from copies in RAM
     #[arg(long)]
     pub every_frame: bool,
     /// ca65's segment for the routines [default: CODE]
@@ -191,13 +191,13 @@ pub struct Export {
 #[derive(Args)]
 pub struct Watch {
     pub file: PathBuf,
-    /// A save state of another screen. The bytes that tell this screen from it are listed, for --while. It can be repeated
+    /// A save state of another screen. Lists the RAM bytes that tell the two apart, for --while. Can be repeated
     #[arg(long, value_name = "STATE")]
     pub other: Vec<PathBuf>,
-    /// A save state from elsewhere in this level, in which those bytes must be as they are here. It can be repeated
+    /// A save state from elsewhere in this level. Only bytes with the same value there are listed. Can be repeated
     #[arg(long, value_name = "STATE", requires = "other")]
     pub same: Vec<PathBuf>,
-    /// A pixel of a sprite or a layer. The variables that track it are listed, for --bind
+    /// A pixel of a sprite or a layer. Lists the variables that track its position, for --bind
     #[arg(long, value_name = "X,Y", value_parser = parse_pixel)]
     pub track: Option<[usize; 2]>,
 }
@@ -210,22 +210,22 @@ pub struct Import {
     /// Only list the tables of a source file
     #[arg(long)]
     pub list: bool,
-    /// A table to take, or a routine that sets tables up. Repeat it for more, each with its own target
+    /// The label of a table, or of a routine that sets tables up. Can be repeated, with a target for each
     #[arg(long)]
     pub label: Vec<String>,
     /// A folder to look for included files in
     #[arg(long, value_name = "FOLDER")]
     pub include: Vec<PathBuf>,
-    /// $43x0
+    /// The channel's DMAP register ($43x0), which holds the transfer pattern
     #[arg(long, value_name = "HH", value_parser = hex::parse::<u8>)]
     pub dmap: Vec<u8>,
-    /// $43x1
+    /// The channel's BBAD register ($43x1), which holds the B-bus address
     #[arg(long, value_name = "HH", value_parser = hex::parse::<u8>)]
     pub bbad: Vec<u8>,
     /// The target by name, such as BG1HOFS or "Colour 0"
     #[arg(long, conflicts_with_all = ["dmap", "bbad"])]
     pub register: Vec<String>,
-    /// GBA and DS: the halfwords in a row, if more than the register's own
+    /// GBA and DS: the number of halfwords in each row, if a row is wider than the register
     #[arg(long, requires = "register", value_parser = value_parser!(u32).range(1..=512))]
     pub count: Option<u32>,
     #[arg(long, default_value = "snes")]
@@ -235,41 +235,41 @@ pub struct Import {
     /// asar, ca65, wla, 64tass, bass or c [default: detected]
     #[arg(long, value_parser = parse_dialect)]
     pub dialect: Option<Dialect>,
-    /// A symbol that the source uses and does not define
+    /// Define a symbol that the source uses but does not define
     #[arg(long, value_name = "NAME=VALUE", value_parser = parse_define)]
     pub define: Vec<(String, i64)>,
-    /// Where the table is in a binary file
+    /// The table's offset in a binary file
     #[arg(long, value_name = "HEX", value_parser = hex::parse::<u32>)]
     pub offset: Option<u32>,
-    /// Where the table is on the console's bus
+    /// The table's address on the console's bus
     #[arg(long, value_name = "HEX", value_parser = hex::parse_address, conflicts_with = "offset")]
     pub address: Option<u32>,
-    /// How a ROM's addresses map [default: as its header says]
+    /// The ROM's memory mapping [default: read from its header]
     #[arg(long)]
     pub map: Option<Mapping>,
-    /// Where the first byte of a plain binary is on the bus [default: 008000]
+    /// The bus address of a plain binary's first byte [default: 008000]
     #[arg(long, value_name = "HEX", value_parser = hex::parse_address)]
     pub base: Option<u32>,
-    /// The bank of indirect data [default: the table's]
+    /// The bank of indirect data [default: the table's bank]
     #[arg(long, value_name = "HH", value_parser = hex::parse::<u8>)]
     pub indirect_bank: Option<u8>,
 }
 
 fn parse_input_value(text: &str) -> Result<(String, i64), String> {
     let (name, value) =
-        text.split_once('=').ok_or("it must be a name, an equals sign and a whole number, such as x=120")?;
-    Ok((name.to_owned(), value.parse().map_err(|_| "an input's value is a whole decimal number")?))
+        text.split_once('=').ok_or("expected a name, an equals sign and a whole number, such as x=120")?;
+    Ok((name.to_owned(), value.parse().map_err(|_| "an input's value must be a whole decimal number")?))
 }
 
 fn parse_binding(text: &str) -> Result<(String, Binding), String> {
     let (name, address) =
-        text.split_once('=').ok_or("it must be a name, an equals sign and an address, such as x=7E0094")?;
+        text.split_once('=').ok_or("expected a name, an equals sign and an address, such as x=7E0094")?;
     Ok((name.to_owned(), address.parse()?))
 }
 
 fn parse_pixel(text: &str) -> Result<[usize; 2], String> {
     let pixel = text.split_once(',').and_then(|(x, y)| Some([x.trim().parse().ok()?, y.trim().parse().ok()?]));
-    pixel.ok_or_else(|| "it must be two decimal numbers, such as 120,96".to_owned())
+    pixel.ok_or_else(|| "expected two decimal numbers, such as 120,96".to_owned())
 }
 
 fn parse_dialect(name: &str) -> Result<Dialect, String> {

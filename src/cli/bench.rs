@@ -13,7 +13,7 @@ use crate::hardware::{Detail, Machine};
 use crate::import::state::not_an_snes_state;
 use crate::project::file::Contents;
 
-/// Only decoded art is kept from one frame to the next.
+/// Times compiling, simulating and drawing a frame. Only decoded art is cached between frames.
 pub fn tables(file: &SceneFile, frames: u32) -> Result<()> {
     let elapsed = match file.contents() {
         Contents::Script(setup) => {
@@ -42,16 +42,16 @@ pub fn tables(file: &SceneFile, frames: u32) -> Result<()> {
     report(elapsed, frames)
 }
 
-/// Every frame is drawn, as an emulator would draw it.
+/// Times a save state's game. Every frame is drawn, as it would be in an emulator.
 pub fn game(file: &SceneFile, frames: u32) -> Result<()> {
-    let refusal =
+    let cannot_run =
         |obstacle: Obstacle| Error::new(format!("the game cannot be run, since {obstacle}")).in_file(file.path());
     let game = file.game().ok_or_else(|| not_an_snes_state().in_file(file.path()))?;
-    let mut run = game.clone().and_then(|game| game.start()).map_err(refusal)?;
+    let mut run = game.clone().and_then(|game| game.start()).map_err(cannot_run)?;
     run.system.set_detail(Detail::Picture);
     let start = Instant::now();
     for _ in 0..frames {
-        black_box(run.next_frame(&mut ()).map_err(refusal)?);
+        black_box(run.next_frame(&mut ()).map_err(cannot_run)?);
     }
     report(start.elapsed(), frames)
 }

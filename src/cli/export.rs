@@ -1,4 +1,4 @@
-//! The commands that write tables, animations and presets.
+//! The `export`, `animate` and `preset` commands.
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -36,7 +36,8 @@ pub fn export(file: &SceneFile, options: &arguments::Export, rom: Option<&Path>)
         Some(export) => export.map_err(|cause| Error::new(cause).in_file(&options.file))?,
         None => {
             let project = file.project()?;
-            // The project remembers the game's addresses and names. What to export is for each call to say.
+            // Addresses and names default to the project's saved settings. The channel, the frame and `tables_only`
+            // come from the flags alone.
             let settings = ExportSettings {
                 channel: options.channel,
                 frame: options.frame,
@@ -81,7 +82,7 @@ pub fn export(file: &SceneFile, options: &arguments::Export, rom: Option<&Path>)
     Ok(())
 }
 
-/// The project's own bindings, with those of the call in their place.
+/// Returns the project's saved bindings, overridden by the flags.
 fn bindings(file: &SceneFile, project: &Project, options: &arguments::Export) -> Result<BTreeMap<String, Binding>> {
     let mut bindings = project.export.bind.clone();
     let flags = [options.camera_x, options.camera_y, options.centre_x, options.centre_y];
@@ -93,12 +94,12 @@ fn bindings(file: &SceneFile, project: &Project, options: &arguments::Export) ->
     if options.bind.is_empty() {
         return Ok(bindings);
     }
-    // A toolchain may make more effects follow the camera.
+    // Names are checked with the format's toolchain applied, because a toolchain can add camera inputs.
     let mut in_game = project.clone();
     in_game.set_toolchain(options.format.toolchain(project.console).or(project.toolchain));
     let mut resources = Resources::default();
     let inputs =
-        Compiled::new(&in_game, &mut resources).map_or_else(|_| file.inputs(&mut resources), |own| Ok(own.inputs()))?;
+        Compiled::new(&in_game, &mut resources).map_or_else(|_| file.inputs(&mut resources), |compiled| Ok(compiled.inputs()))?;
     for (name, binding) in &options.bind {
         find_input(&inputs, name).map_err(|cause| Error::new(cause).in_file(file.path()))?;
         bindings.insert(name.clone(), *binding);

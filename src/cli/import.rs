@@ -1,4 +1,4 @@
-//! The command that brings tables in.
+//! The `import` command.
 
 use super::{arguments, print};
 use crate::compile::Resources;
@@ -8,14 +8,14 @@ use crate::hardware::{Probe, Target};
 use crate::import::state::StateOptions;
 use crate::import::{Location, Material, Report, Request, Route, state};
 
-fn request_of(options: &arguments::Import) -> Result<Request> {
+fn build_request(options: &arguments::Import) -> Result<Request> {
     let console = options.console;
     let targets = options.register.iter().map(|name| {
         let probe = Probe::named(console, name)
             .ok_or_else(|| Error::new(format!("the {} has no register {}", console.name(), quoted(name))))?;
-        let wider = options.count.filter(|_| console.has_flat_tables());
+        let halfwords = options.count.filter(|_| console.has_flat_tables());
         Ok::<_, Error>(
-            wider.map_or(Target::of(console, probe), |count| Target::hblank(console, probe.address(), 2 * count)),
+            halfwords.map_or(Target::of(console, probe), |count| Target::hblank(console, probe.address(), 2 * count)),
         )
     });
     let targets = targets.collect::<Result<Vec<_>>>()?;
@@ -23,10 +23,10 @@ fn request_of(options: &arguments::Import) -> Result<Request> {
     if count > options.label.len().max(1) {
         return Err(Error::new("there are more targets than tables; give a --label for each"));
     }
-    let nth = |bytes: &[u8], index: usize| bytes.get(index).or(bytes.last()).copied();
+    let nth_or_last = |bytes: &[u8], index: usize| bytes.get(index).or(bytes.last()).copied();
     let route = |index: usize| Route {
-        dmap: nth(&options.dmap, index),
-        bbad: nth(&options.bbad, index),
+        dmap: nth_or_last(&options.dmap, index),
+        bbad: nth_or_last(&options.bbad, index),
         target: targets.get(index).copied(),
     };
     if let Some(folder) = options.include.iter().find(|folder| !folder.is_dir()) {
@@ -57,8 +57,8 @@ fn request_of(options: &arguments::Import) -> Result<Request> {
     })
 }
 
-/// Says which flags supply what is missing.
-pub fn with_flags(error: Error) -> Error {
+/// Adds advice to an error, naming the flags that would supply the missing information.
+pub fn with_flag_advice(error: Error) -> Error {
     let advice = match error.need() {
         None => return error,
         Some(Need::Port) => "give --dmap and --bbad, or --register".to_owned(),
@@ -77,7 +77,7 @@ pub fn with_flags(error: Error) -> Error {
 }
 
 pub fn import(options: &arguments::Import, state_options: &StateOptions) -> Result<()> {
-    let request = request_of(options)?;
+    let request = build_request(options)?;
     let path = &options.source;
     let is_located = options.offset.or(options.address).is_some();
     if !is_located && state::is_state(path) {
@@ -94,7 +94,7 @@ pub fn import(options: &arguments::Import, state_options: &StateOptions) -> Resu
         let survey = material
             .survey(&request)
             .and_then(|survey| survey.ok_or_else(|| Error::new("is not source code, so it has no labels")));
-        let survey = survey.map_err(|error| with_flags(error).in_file(path))?;
+        let survey = survey.map_err(|error| with_flag_advice(error).in_file(path))?;
         let lines = survey.tables.iter().map(|found| format!("{}\n", found.describe()));
         let heading = format!("{} source\n", survey.dialect.name());
         return print([heading].into_iter().chain(lines).collect::<String>().as_bytes());
@@ -102,7 +102,7 @@ pub fn import(options: &arguments::Import, state_options: &StateOptions) -> Resu
     files::check_not_an_input(output, std::slice::from_ref(path))?;
     crate::export::check_not_a_game(output)?;
     let name = files::stem(path);
-    let explain = |error| with_flags(error).in_file(path);
+    let explain = |error| with_flag_advice(error).in_file(path);
     let imported = material.import(&name, &request).map_err(explain)?;
     files::check_not_an_input(output, &imported.included)?;
     let (project, report) = imported.to_project(&name, request.console, &mut Resources::default()).map_err(explain)?;

@@ -1,4 +1,4 @@
-//! The commands that run a file and report on it.
+//! The commands that simulate a file and report on it: `render`, `check`, `budget` and `inputs`.
 
 use std::path::Path;
 use std::process::ExitCode;
@@ -23,7 +23,7 @@ pub fn render(file: &SceneFile, frame: u32, output: &Path) -> Result<()> {
 
 pub fn check(file: &SceneFile, format: CheckFormat) -> Result<ExitCode> {
     let mut problems = file.with_playback(|playback| Problems::of_loop(playback, || false))?.unwrap_or_default();
-    // A project that cannot be exported is told so by `export`.
+    // Export errors are ignored here, because the `export` command reports them.
     if let Contents::Project(project) = file.contents()
         && project.facts().is_some()
         && let Ok(Some(cost)) = export::cost(project, &mut Resources::default())

@@ -1,4 +1,13 @@
-//! The command line.
+//! The command line. This is the only folder that depends on clap.
+//!
+//! `arguments.rs` declares the commands and flags, and its doc comments are the text of `--help`. This file opens the
+//! input as a `SceneFile` and dispatches to the other files, which call the library and print its results.
+//!
+//! - Command names, flags and JSON keys are stable from release to release.
+//! - Results go to standard output through `print`. Errors, warnings and notes go to standard error through `note`.
+//! - The exit code is 0 on success, 1 for bad input or a failed `check`, and 2 for bad arguments.
+//! - A command never overwrites one of its inputs or a game's ROM, so it checks the output path before it writes.
+//! - No command needs a display. The caller passes in the function that opens the app.
 
 mod arguments;
 mod bench;
@@ -21,7 +30,8 @@ use crate::compile::Resources;
 use crate::files::{Error, Result};
 use crate::import::state::StateOptions;
 
-/// `open_app` is what happens when there is no command. It gets the file, and how to open it if it is a save state.
+/// Runs the command in `arguments`. With no command, calls `open_app` with the file to open and the options for a save
+/// state.
 pub fn run(
     arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>,
     open_app: fn(Option<&Path>, &StateOptions) -> Result<()>,
@@ -78,18 +88,20 @@ fn execute(command: Command, state: &StateOptions) -> Result<ExitCode> {
     Ok(ExitCode::SUCCESS)
 }
 
+/// Opens a command's input, and prints the import report if it is a save state.
 fn open(input: &Path, state: &StateOptions) -> Result<SceneFile> {
-    SceneFile::open_with(input, state).map_err(import::with_flags).inspect(print_report)
+    SceneFile::open_with(input, state).map_err(import::with_flag_advice).inspect(print_report)
 }
 
+/// Applies the `--set` flags.
 fn with_inputs(mut file: SceneFile, values: &InputValues) -> Result<SceneFile> {
     let mut resources = Resources::default();
     values.set.iter().try_for_each(|(name, value)| file.set_input(name, *value, &mut resources)).map(|()| file)
 }
 
-/// As [`open`], and watches the game of an SNES save state.
+/// Like [`open`], but also runs an SNES save state's game for a few seconds to gather facts about it.
 fn open_watched(input: &Path, state: &StateOptions) -> Result<SceneFile> {
-    let mut file = SceneFile::open_with(input, state).map_err(import::with_flags)?;
+    let mut file = SceneFile::open_with(input, state).map_err(import::with_flag_advice)?;
     file.watch_game(|_| true);
     print_report(&file);
     Ok(file)
@@ -99,18 +111,19 @@ fn print_report(file: &SceneFile) {
     file.report().into_iter().for_each(import::print_report);
 }
 
-/// Opens the input of a command that will write `output`.
+/// Opens a command's input, and checks that `output` is safe to write.
 fn open_for(input: &Path, state: &StateOptions, output: &Path) -> Result<SceneFile> {
     let file = open(input, state)?;
     check_output(&file, state, output).map(|()| file)
 }
 
+/// Refuses an output path that would overwrite an input or a game's ROM.
 fn check_output(file: &SceneFile, state: &StateOptions, output: &Path) -> Result<()> {
     crate::files::check_not_an_input(output, &[file.linked_files(), Vec::from_iter(state.rom.clone())].concat())?;
     crate::export::check_not_a_game(output)
 }
 
-/// A reader that has gone away, as `head` does, is no error.
+/// Writes to standard output. A broken pipe is not an error, so that output can be piped to `head`.
 fn print(bytes: &[u8]) -> Result<()> {
     let mut out = std::io::stdout().lock();
     match out.write_all(bytes).and_then(|()| out.flush()) {
@@ -121,6 +134,7 @@ fn print(bytes: &[u8]) -> Result<()> {
     }
 }
 
+/// Writes a line to standard error.
 fn note(text: &str) {
     let _ = writeln!(std::io::stderr(), "{text}");
 }

@@ -1,4 +1,4 @@
-//! A frame's trace as JSON or CSV.
+//! Formats a frame's trace as JSON or CSV, for the `trace` command.
 
 use serde_json::{Value, json};
 
@@ -83,12 +83,12 @@ fn to_csv(trace: &Trace) -> csv::Result<String> {
             Phase::Init => "init",
             Phase::Picture => "picture",
         };
-        let moves = matches!(step.kind, StepKind::Data | StepKind::Dma);
-        let reads = moves || matches!(step.kind, StepKind::Header | StepKind::Pointer);
-        let register = moves.then(|| trace.console.name_at(step.address));
-        let source = reads.then_some(step.source);
-        let address = moves.then_some(step.address);
-        let value = reads.then_some(step.value);
+        let is_transfer = matches!(step.kind, StepKind::Data | StepKind::Dma);
+        let has_source = is_transfer || matches!(step.kind, StepKind::Header | StepKind::Pointer);
+        let register = is_transfer.then(|| trace.console.name_at(step.address));
+        let source = has_source.then_some(step.source);
+        let address = is_transfer.then_some(step.address);
+        let value = has_source.then_some(step.value);
         out.serialize((
             phase,
             step.line,

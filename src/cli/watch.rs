@@ -1,4 +1,4 @@
-//! The command that prints what is known of a save state's game, and looks for its variables.
+//! The `watch` command, which prints facts about a save state's game and searches for its variables.
 
 use std::path::{Path, PathBuf};
 
@@ -12,12 +12,12 @@ use crate::files::{Error, Result};
 use crate::game::{Game, Obstacle, ScreenSign, Tracked, Tracker};
 use crate::project::facts::{NEVER_WATCHED, StoredGame};
 
-/// A state whose game cannot be run is no bad input, so that gives a report too, with the reason.
+/// Prints the facts as JSON. A game that cannot be run is not bad input, so the report then gives the reason instead.
 pub fn watch(file: &SceneFile, options: &arguments::Watch, rom: Option<&Path>) -> Result<()> {
-    let (project, refusal) = (file.project()?, |cause: &str| Error::new(cause).in_file(file.path()));
+    let (project, file_error) = (file.project()?, |cause: &str| Error::new(cause).in_file(file.path()));
     let origin = project.origin.as_ref().filter(|_| project.is_of_snes_state());
     let origin = origin.ok_or_else(|| {
-        refusal("is neither an SNES save state nor a project made from one, so it has no game to watch")
+        file_error("is neither an SNES save state nor a project made from one, so it has no game to watch")
     })?;
     let why_unwatched = origin.why_unwatched.as_deref().unwrap_or(NEVER_WATCHED);
     let mut report = json!({ "watched": origin.facts.is_some() });
@@ -26,15 +26,15 @@ pub fn watch(file: &SceneFile, options: &arguments::Watch, rom: Option<&Path>) -
         _ => report["reason"] = why_unwatched.into(),
     }
     if options.track.is_some() || !options.other.is_empty() {
-        let (stored, facts) = project.stored_game().zip(project.facts()).ok_or_else(|| refusal(why_unwatched))?;
+        let (stored, facts) = project.stored_game().zip(project.facts()).ok_or_else(|| file_error(why_unwatched))?;
         let stored = StoredGame { rom: rom.unwrap_or(&stored.rom).to_owned(), ..stored.clone() };
-        let (game, stopped) =
-            (Game::restored(&stored)?, |obstacle: Obstacle| refusal(&format!("cannot be run, since {obstacle}")));
+        let (game, cannot_run) =
+            (Game::restored(&stored)?, |obstacle: Obstacle| file_error(&format!("cannot be run, since {obstacle}")));
         if !options.other.is_empty() {
             let games = |paths: &[PathBuf]| {
                 paths.iter().map(|path| SceneFile::other_screen(path, &stored.rom)).collect::<Result<Vec<_>>>()
             };
-            let signs = game.tell_from(&games(&options.other)?, &games(&options.same)?).map_err(stopped)?;
+            let signs = game.tell_from(&games(&options.other)?, &games(&options.same)?).map_err(cannot_run)?;
             report["while"] = signs.iter().map(sign_as_json).collect();
         }
         if let Some([x, row]) = options.track {
@@ -44,10 +44,10 @@ pub fn watch(file: &SceneFile, options: &arguments::Watch, rom: Option<&Path>) -
                 .game_screen(&mut resources)
                 .map_err(|fault| file.explain(&project, &fault))?;
             let tracked =
-                Tracked::at(&screen, x, row).ok_or_else(|| refusal(&format!("has no sprite or layer at {x},{row}")))?;
+                Tracked::at(&screen, x, row).ok_or_else(|| file_error(&format!("has no sprite or layer at {x},{row}")))?;
             let [x, y] = game
                 .track(tracked, facts, |_| true)
-                .map_err(stopped)?
+                .map_err(cannot_run)?
                 .map(|all| all.iter().map(tracker_as_json).collect::<Value>());
             report["track"] = json!({ "of": tracked.name(), "x": x, "y": y });
         }
