@@ -1,4 +1,4 @@
-//! A colour picker in the palette's own depth.
+//! A colour picker that works in the consoles' 15-bit colour.
 
 use egui::ecolor::HsvaGamma;
 use egui::{
@@ -11,16 +11,18 @@ use crate::hardware::Colour;
 use crate::ui::editor::parse_colour;
 use crate::ui::theme;
 
+/// The number of levels in a 5-bit component.
 const LEVELS: usize = 32;
+/// The width of one level in the shade grid, in points.
 const STEP: f32 = 7.0;
 pub const LEVEL: NumberRange = NumberRange::whole(0.0, 31.0);
-/// Ready-made colours are in rows of this many.
-const ROW_OF_SWATCHES: usize = 16;
+/// The number of swatches in a row of scene colours or recent colours.
+const SWATCHES_PER_ROW: usize = 16;
 
-/// A colour is wanted from the picture. The picker has closed by then, so its button collects the answer.
+/// A pending request to pick a colour from the picture. The picker closes first, so its button collects the result.
 #[derive(Clone, Copy)]
 pub struct Eyedropper {
-    asker: Id,
+    button_id: Id,
     picked: Option<Colour>,
 }
 
@@ -53,10 +55,10 @@ impl Eyedropper {
     }
 }
 
-/// Opens the picker when `button` is clicked. It goes on `side` if there is room. Gives any new colour.
+/// Opens the picker when `button` is clicked, on `side` if there is room. Returns the colour if it changed.
 pub fn colour_popup(button: &Response, old: Colour, side: RectAlign) -> Option<Colour> {
     if let Some(Eyedropper { picked: Some(colour), .. }) =
-        Eyedropper::get(&button.ctx).filter(|state| state.asker == button.id)
+        Eyedropper::get(&button.ctx).filter(|state| state.button_id == button.id)
     {
         Eyedropper::set(&button.ctx, None);
         return Some(colour);
@@ -65,12 +67,12 @@ pub fn colour_popup(button: &Response, old: Colour, side: RectAlign) -> Option<C
     let popup = Popup::from_toggle_button_response(button).close_behavior(PopupCloseBehavior::CloseOnClickOutside);
     popup.align(side).accessible_name("Colour picker").show(|ui| picker(ui, button.id, &mut colour));
     if colour != old {
-        RecentColours::note(&button.ctx, button.id, colour);
+        RecentColours::record(&button.ctx, button.id, colour);
     }
     (colour != old).then_some(colour)
 }
 
-/// The last colours that were picked, the newest first, each with the button that it was for.
+/// Recently picked colours, newest first, each with the id of the button that it was picked for.
 #[derive(Clone, Default)]
 struct RecentColours(Vec<(Id, Colour)>);
 
@@ -79,13 +81,13 @@ impl RecentColours {
         context.data_mut(|data| use_list(&mut data.get_temp_mut_or_default::<Self>(Id::unique("recent colours")).0))
     }
 
-    /// A drag passes through many colours, so only the last of one button's run is kept.
-    fn note(context: &Context, button: Id, colour: Colour) {
+    /// Records a colour. It replaces the newest entry if that is from the same button, as a drag passes many colours.
+    fn record(context: &Context, button: Id, colour: Colour) {
         Self::with(context, |list| {
             list.drain(..usize::from(list.first().is_some_and(|(last, _)| *last == button)));
             list.retain(|(_, known)| *known != colour);
             list.insert(0, (button, colour));
-            list.truncate(ROW_OF_SWATCHES);
+            list.truncate(SWATCHES_PER_ROW);
         });
     }
 }
@@ -96,10 +98,10 @@ pub fn colour_button(ui: &mut Ui, name: &str, colour: Colour) -> Option<Colour> 
     colour_popup(&button, colour, RectAlign::BOTTOM_START)
 }
 
-fn picker(ui: &mut Ui, asker: Id, colour: &mut Colour) {
+fn picker(ui: &mut Ui, button_id: Id, colour: &mut Colour) {
     ui.set_width(LEVELS as f32 * STEP);
-    typed_forms(ui, asker, colour);
-    shades(ui, asker.with("hue"), colour);
+    text_fields(ui, button_id, colour);
+    shades(ui, button_id.with("hue"), colour);
     let mut levels = colour.components();
     for (component, name) in ["Red", "Green", "Blue"].into_iter().enumerate() {
         ui.horizontal(|ui| {
@@ -120,24 +122,24 @@ fn picker(ui: &mut Ui, asker: Id, colour: &mut Colour) {
     }
     *colour = Colour::from_components(levels);
     let mut seen = std::collections::HashSet::new();
-    let ScenePalette(palette) = ScenePalette::offered(ui.ctx());
+    let ScenePalette(palette) = ScenePalette::load(ui.ctx());
     let scene: Vec<Colour> =
         palette.iter().take(256).map(|&word| Colour(word & 0x7FFF)).filter(|&colour| seen.insert(colour)).collect();
-    ready_made(ui, "Scene", &scene, colour);
+    swatch_section(ui, "Scene", &scene, colour);
     let recent: Vec<Colour> = RecentColours::with(ui.ctx(), |list| list.iter().map(|&(_, colour)| colour).collect());
-    ready_made(ui, "Recent", &recent, colour);
+    swatch_section(ui, "Recent", &recent, colour);
 }
 
-fn ready_made(ui: &mut Ui, name: &str, colours: &[Colour], colour: &mut Colour) {
+fn swatch_section(ui: &mut Ui, name: &str, colours: &[Colour], colour: &mut Colour) {
     if colours.is_empty() {
         return;
     }
     ui.small(name);
     // A game's whole palette gets smaller swatches, so that the picker still fits in the window.
-    let across = if colours.len() > 6 * ROW_OF_SWATCHES { 2 * ROW_OF_SWATCHES } else { ROW_OF_SWATCHES };
-    let side = LEVELS as f32 * STEP / across as f32;
-    let whole = ui.allocate_space(side * vec2(across as f32, colours.len().div_ceil(across) as f32)).1;
-    for (index, row) in colours.chunks(across).enumerate() {
+    let per_row = if colours.len() > 6 * SWATCHES_PER_ROW { 2 * SWATCHES_PER_ROW } else { SWATCHES_PER_ROW };
+    let side = LEVELS as f32 * STEP / per_row as f32;
+    let whole = ui.allocate_space(side * vec2(per_row as f32, colours.len().div_ceil(per_row) as f32)).1;
+    for (index, row) in colours.chunks(per_row).enumerate() {
         let rect = Rect::from_min_size(whole.min + vec2(0.0, side * index as f32), side * vec2(row.len() as f32, 1.0));
         let marked = row.iter().position(|other| other == colour).map(|x| [x, 0]);
         if let Some([x, _]) =
@@ -148,18 +150,19 @@ fn ready_made(ui: &mut Ui, name: &str, colours: &[Colour], colour: &mut Colour) 
     }
 }
 
-/// The colour as text. Typing goes to the first field unless another has the focus. Enter closes the picker.
-fn typed_forms(ui: &mut Ui, asker: Id, colour: &mut Colour) {
+/// Shows the colour's two text fields and the eyedropper. Typing goes to the first field unless another has the focus,
+/// and Enter closes the picker.
+fn text_fields(ui: &mut Ui, button_id: Id, colour: &mut Colour) {
     ui.horizontal(|ui| {
         let hex_field = ui.next_auto_id();
         let is_typed =
             ui.input(|input| input.events.iter().any(|event| matches!(event, Event::Text(_) | Event::Paste(_))));
-        let focus = ui.memory(|memory| memory.focused()).filter(|&id| id != asker);
+        let focus = ui.memory(|memory| memory.focused()).filter(|&id| id != button_id);
         if is_typed && focus.is_none() {
             ui.memory_mut(|memory| memory.request_focus(hex_field));
         }
         let [red, green, blue] = colour.rgb();
-        // A bare number would be a whole colour, as the hardware's word, while six digits are still being typed.
+        // Short bare numbers are refused, or a half-typed RRGGBB would be read as a 15-bit colour word.
         let parse = |text: &str| parse_colour(text).ok().filter(|_| text.trim().len() > 5 || text.contains([' ', '$']));
         *colour = parsed_text(ui, "Hex colour", format!("#{red:02X}{green:02X}{blue:02X}"), (60.0, 1), parse)
             .unwrap_or(*colour);
@@ -168,21 +171,21 @@ fn typed_forms(ui: &mut Ui, asker: Id, colour: &mut Colour) {
         }
         let parse = |text: &str| parse_colour(&format!("${}", text.trim().trim_start_matches('$'))).ok();
         *colour = parsed_text(ui, "Hardware word", format!("${:04X}", colour.0), (45.0, 1), parse).unwrap_or(*colour);
-        if ui.button("Eyedropper").on_hover_text("Then click a pixel of the picture.").clicked() {
-            Eyedropper::set(ui.ctx(), Some(Eyedropper { asker, picked: None }));
+        if ui.button("Eyedropper").on_hover_text("Pick a colour by clicking a pixel of the picture.").clicked() {
+            Eyedropper::set(ui.ctx(), Some(Eyedropper { button_id, picked: None }));
             Popup::close_all(ui.ctx());
         }
     });
 }
 
-/// Saturation across and brightness up, with the hues below.
+/// Shows a grid of saturation (across) and brightness (up), with a strip of hues below it.
 fn shades(ui: &mut Ui, id: Id, colour: &mut Colour) {
     const HUES: usize = 56;
     let nearest = |shade: HsvaGamma| {
         let [red, green, blue, _] = Color32::from(shade).to_array();
         Colour::nearest([red, green, blue])
     };
-    // A grey has no hue, and many shades are one colour, so the last shade is kept while it still fits.
+    // Greys have no hue and many shades round to one colour, so the last shade is reused while it matches the colour.
     let kept = ui.data(|data| data.get_temp::<HsvaGamma>(id)).filter(|&shade| nearest(shade) == *colour);
     let mut shade = kept.unwrap_or_else(|| theme::colour(colour.rgb()).into());
     let last = (LEVELS - 1) as f32;
@@ -204,7 +207,7 @@ fn shades(ui: &mut Ui, id: Id, colour: &mut Colour) {
     ui.data_mut(|data| data.insert_temp(id, shade));
 }
 
-/// A grid of colours with at most one marked. Gives the one that is being pressed.
+/// Paints a grid of `count` columns and rows, with `marked` outlined. Returns the swatch that is being pressed.
 fn swatches(
     ui: &mut Ui,
     rect: Rect,

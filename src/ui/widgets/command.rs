@@ -1,4 +1,4 @@
-//! Buttons and menu items that stand for commands.
+//! Buttons and menu items that queue a `Command` when clicked.
 
 use egui::{Button, Response, Ui};
 
@@ -6,10 +6,10 @@ use crate::ui::editor::Command;
 
 impl Command {
     pub fn menu_item(self, ui: &mut Ui, enabled: bool, queue: &mut Vec<Self>) {
-        self.menu_item_saying(self.label(), ui, enabled, queue);
+        self.menu_item_with_text(self.label(), ui, enabled, queue);
     }
 
-    pub fn menu_item_saying(self, text: &str, ui: &mut Ui, enabled: bool, queue: &mut Vec<Self>) {
+    pub fn menu_item_with_text(self, text: &str, ui: &mut Ui, enabled: bool, queue: &mut Vec<Self>) {
         let item = ui.add_enabled(enabled, Button::new(text).shortcut_text(self.keys(ui))).accessible_name(text);
         queue.extend(item.on_hover_text(self.help()).clicked().then_some(self));
     }
@@ -19,7 +19,7 @@ impl Command {
         self.attach(ui, button, queue);
     }
 
-    /// Makes any widget stand for the command.
+    /// Gives `widget` the command's tooltip, and queues the command when it is clicked.
     pub fn attach(self, ui: &Ui, widget: Response, queue: &mut Vec<Self>) {
         let keys = self.keys(ui);
         let help = if keys.is_empty() { self.help().to_owned() } else { format!("{}  ({keys})", self.help()) };

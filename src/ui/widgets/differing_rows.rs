@@ -1,4 +1,4 @@
-//! Marks on the rows that a save state's emulator drew otherwise.
+//! Marks the rows where our picture differs from the screenshot in a save state.
 
 use egui::{Color32, Rect, Role, Sense, Ui, WidgetInfo};
 
@@ -8,7 +8,7 @@ use crate::ui::theme;
 
 const WIDTH: f32 = 5.0;
 
-/// `picture` has `rows` rows, and `visible` is the part of it that is in sight.
+/// Marks `runs` down the picture's left edge. `picture` is `rows` rows tall, and is clipped to `visible`.
 pub fn mark_differing_rows(ui: &mut Ui, picture: Rect, visible: Rect, rows: usize, runs: &[RowRun]) {
     let y = |row: usize| picture.top() + picture.height() * row.min(rows) as f32 / rows as f32;
     for run in runs {

@@ -1,4 +1,4 @@
-//! Labelled rows, as the inspector and the dialogs have them.
+//! `Form`: the rows of labelled fields that make up the inspector and the dialogs.
 
 use std::fmt::Display;
 use std::str::FromStr;
@@ -15,11 +15,11 @@ const LABEL_WIDTH: f32 = 84.0;
 pub struct Form<'a> {
     pub ui: &'a mut Ui,
     pub keys: KeyEditor,
-    /// The selected stop, band or corner.
+    /// The index of the selected gradient stop, band or polygon corner.
     pub item: Option<usize>,
-    /// Whether `item` was pressed on this frame, though it may have been selected already.
+    /// Whether `item` was pressed on this frame, even if it was already selected.
     pub is_item_pressed: bool,
-    /// What an edit could not keep, for the status bar.
+    /// A notice for the user, such as that an edit has discarded a value.
     pub notice: Option<String>,
 }
 
@@ -28,7 +28,7 @@ impl<'a> Form<'a> {
         Self { ui, keys: KeyEditor::new(frame), item: None, is_item_pressed: false, notice: None }
     }
 
-    /// Whatever has no name of its own is named by the label.
+    /// Adds a row with `help` as its label's tooltip. Widgets in it with no accessible name are named after the label.
     pub fn row<R>(&mut self, label: &str, help: &str, contents: impl FnOnce(&mut Ui, &mut KeyEditor) -> R) -> R {
         let row = self.ui.horizontal_top(|ui| {
             cell(ui, LABEL_WIDTH, |ui| {
@@ -56,7 +56,7 @@ impl<'a> Form<'a> {
         self.row(label, help, |ui, keys| keys.number(ui, label, param, range).on_hover_text(help));
     }
 
-    /// Two numbers that belong together, each with its own name.
+    /// Adds a row of two related numbers, each with its own accessible name.
     pub fn pair(&mut self, label: &str, help: &str, pair: [(&str, &mut Param); 2], range: NumberRange) {
         self.row(label, help, |ui, keys| {
             for (name, param) in pair {
@@ -90,7 +90,7 @@ impl<'a> Form<'a> {
         });
     }
 
-    /// A button under the fields. Says whether it was clicked.
+    /// Adds a button in line with the fields. Returns whether it was clicked.
     pub fn button(&mut self, text: &str, help: &str) -> bool {
         let row = self.ui.horizontal(|ui| {
             ui.add_space(LABEL_WIDTH + ui.spacing().item_spacing.x);
@@ -105,7 +105,7 @@ impl<'a> Form<'a> {
         });
     }
 
-    /// An address or a bank that may be left out. `when_empty` says what that means.
+    /// Adds a field for an optional address or bank. `when_empty` is its placeholder.
     pub fn optional_hex(&mut self, label: &str, help: &str, value: &mut Option<Hex<u32>>, max: u32, when_empty: &str) {
         let mut number = value.map(|value| value.0);
         self.row(label, help, |ui, _| {
@@ -114,7 +114,7 @@ impl<'a> Form<'a> {
         *value = number.map(Hex);
     }
 
-    /// As [`Self::optional_hex`], for a value that has a text of its own.
+    /// Like [`Self::optional_hex`], for any value that converts to and from text.
     pub fn optional_text<T: FromStr + Display>(
         &mut self,
         label: &str,
@@ -123,16 +123,16 @@ impl<'a> Form<'a> {
         when_empty: &str,
     ) {
         self.row(label, help, |ui, _| {
-            let view = value.as_ref().map(T::to_string).unwrap_or_default();
+            let shown_text = value.as_ref().map(T::to_string).unwrap_or_default();
             let parse = |text: &str| if text.trim().is_empty() { Some(None) } else { text.parse().ok().map(Some) };
             let width = ui.available_size_before_wrap().x.min(220.0) - 8.0;
-            if let Some(typed) = hinted_text(ui, label, view, when_empty, (width, 1), parse) {
+            if let Some(typed) = hinted_text(ui, label, shown_text, when_empty, (width, 1), parse) {
                 *value = typed;
             }
         });
     }
 
-    /// A tick box for each named bit.
+    /// Adds a tick box for each bit of `mask`. `names` starts at bit 0.
     pub fn bits(&mut self, label: &str, help: &str, mask: &mut u8, names: &[String]) {
         self.row(label, help, |ui, _| {
             ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);

@@ -1,4 +1,14 @@
-//! Small widgets that several views share.
+//! Small widgets shared by the views and the dialogs.
+//!
+//! A widget edits a value that it is lent, or returns the user's choice. It never sees the `Editor`, so it knows
+//! nothing of the document or the undo stack. This file holds the smallest helpers, and re-exports the rest.
+//!
+//! - Every interactive widget has an accessible name. Screen readers announce it and the UI tests find the widget by
+//!   it.
+//! - State that must outlive a frame, such as half-typed text, is kept in egui's temporary memory under the widget's
+//!   id.
+//! - Numbers are edited with `number`, and registers are chosen with `register_list`, so they behave alike everywhere.
+//! - Painted text goes through `fitted_text`, which leaves out a label instead of clipping it.
 
 mod colour;
 mod command;
@@ -36,6 +46,7 @@ pub use typed_text::{Draft, parsed_text, select_all};
 use crate::lint::Severity;
 use crate::ui::theme;
 
+/// A combo box of named values.
 pub fn choice<T: PartialEq + Copy>(ui: &mut Ui, combo: ComboBox, value: &mut T, choices: &[(T, impl AsRef<str>)]) {
     let current = choices.iter().find(|(choice, _)| choice == value).map_or("other", |(_, name)| name.as_ref());
     combo.selected_text(current).show_ui(ui, |ui| {
@@ -45,7 +56,7 @@ pub fn choice<T: PartialEq + Copy>(ui: &mut Ui, combo: ComboBox, value: &mut T, 
     });
 }
 
-/// Names a row for screen readers, and shows that it is selected or hovered.
+/// Highlights a list row that is selected or hovered, and gives it an accessible name.
 pub fn row_background(ui: &Ui, rect: Rect, response: &Response, selected: bool, name: &str) {
     response.widget_info(|| WidgetInfo::selected(Role::Button, true, selected, name));
     if selected || response.hovered() {
@@ -58,20 +69,20 @@ pub fn row_background(ui: &Ui, rect: Rect, response: &Response, selected: bool, 
     }
 }
 
-/// Text that its row has announced already.
+/// Paints a label that is hidden from screen readers, because its row or field already has that name.
 pub fn unannounced(ui: &mut Ui, label: Label) {
     let (position, galley, _) = label.layout_in_ui(ui);
     ui.painter().galley(position, galley, ui.visuals().text_color());
 }
 
-/// A painted area that takes clicks and drags, with a name for screen readers.
+/// Makes `rect` respond to clicks and drags, with an accessible name.
 pub fn area(ui: &mut Ui, rect: Rect, name: &str) -> Response {
     let response = ui.interact(rect, ui.make_persistent_id(name), Sense::CLICK | Sense::DRAG);
     response.widget_info(|| WidgetInfo::labeled(Role::Canvas, true, name));
     response
 }
 
-/// Takes exactly `width`, whatever is put in it, so that rows line up.
+/// Lays out `contents` in exactly `width`, so that the columns of several rows line up.
 pub fn cell<R>(ui: &mut Ui, width: f32, contents: impl FnOnce(&mut Ui) -> R) -> R {
     let rect = ui.allocate_space(vec2(width, theme::ROW - 2.0)).1;
     contents(
@@ -80,7 +91,7 @@ pub fn cell<R>(ui: &mut Ui, width: f32, contents: impl FnOnce(&mut Ui) -> R) -> 
     )
 }
 
-/// Lays widgets out in `rect`, and paints nothing outside it.
+/// Returns a child `Ui` that fills `rect` and is clipped to it.
 pub fn pane(ui: &mut Ui, rect: Rect, name: &str) -> Ui {
     let mut pane = ui.new_child(
         egui::UiBuilder::new().id_salt(name).max_rect(rect).layout(egui::Layout::top_down(egui::Align::Min)),
@@ -89,12 +100,12 @@ pub fn pane(ui: &mut Ui, rect: Rect, name: &str) -> Ui {
     pane
 }
 
-/// The ground of a plot.
-pub fn well(ui: &Ui, rect: Rect) {
+/// Paints the background of a plot.
+pub fn plot_background(ui: &Ui, rect: Rect) {
     ui.painter().rect_filled(rect, 0.0, ui.visuals().extreme_bg_color);
 }
 
-/// A plot that fills `rect`, and has no axes, ground or gestures of its own.
+/// Draws a plot that fills `rect`, with no axes, background or pointer handling.
 pub fn bare_plot(ui: &mut Ui, name: &str, rect: Rect, draw: impl FnOnce(&mut PlotUi<'_>)) -> PlotTransform {
     let plot = Plot::new(name).min_size(egui::Vec2::ZERO).width(rect.width()).height(rect.height());
     let plot = plot.show_axes(false).show_grid(false).show_background(false).show_x(false).show_y(false);
@@ -109,23 +120,24 @@ pub fn diamond(painter: &Painter, centre: Pos2, radius: f32, fill: Color32, stro
     painter.add(Shape::convex_polygon(corners.into(), fill, stroke));
 }
 
-/// Says whether it was clicked.
-pub fn remove_button(ui: &mut Ui, what: &str) -> bool {
-    let name = format!("Remove {what}");
+/// A small "×" button. Returns whether it was clicked.
+pub fn remove_button(ui: &mut Ui, item: &str) -> bool {
+    let name = format!("Remove {item}");
     ui.add(egui::Button::new("×").frame_when_inactive(false)).accessible_name(&name).on_hover_text(name).clicked()
 }
 
+/// Shows `text` in a box that is tinted by its severity.
 pub fn message(ui: &mut Ui, severity: Severity, text: &str) {
     let colour = theme::severity(ui, severity);
     egui::Frame::NONE.fill(colour.gamma_multiply(0.12)).corner_radius(4).inner_margin(6).show(ui, |ui| {
         ui.set_width(ui.available_width());
-        let ink = colour.lerp_to_gamma(ui.visuals().text_color(), 0.4);
-        ui.add(Label::new(RichText::new(sentence(text)).color(ink)).wrap());
+        let foreground = colour.lerp_to_gamma(ui.visuals().text_color(), 0.4);
+        ui.add(Label::new(RichText::new(as_sentence(text)).color(foreground)).wrap());
     });
 }
 
-/// Errors are written to follow a file's name. Alone, they want a capital and a full stop.
-fn sentence(text: &str) -> String {
+/// Adds a capital letter and a full stop. Errors lack both, because they are written to follow a file's name.
+fn as_sentence(text: &str) -> String {
     let starts_with_a_name = text.split(' ').next().is_some_and(|word| word.ends_with(':'));
     let first = text
         .chars()

@@ -1,4 +1,5 @@
-//! The one number field. It is dragged, turned with the wheel, or typed in, and typing changes nothing until it ends.
+//! The number field used throughout the window. It is edited by dragging, with the wheel or by typing, and typed text
+//! is applied only when the field loses the focus.
 
 use egui::emath::Numeric;
 use egui::{
@@ -11,12 +12,12 @@ use crate::lint::Severity;
 use crate::ui::editor::{Radix, parse_number};
 use crate::ui::theme;
 
-/// The values that a number takes, and how it is shown.
+/// A number field's limits and format.
 #[derive(Debug, Clone, Copy)]
 pub struct NumberRange {
-    least: f64,
-    most: f64,
-    /// What a pixel of dragging adds.
+    min: f64,
+    max: f64,
+    /// The change in value for each pixel of dragging.
     speed: f64,
     decimals: usize,
     unit: &'static str,
@@ -24,30 +25,31 @@ pub struct NumberRange {
 }
 
 impl NumberRange {
+    /// A row or an X coordinate, which may be off the screen.
     pub const POSITION: Self = Self::whole(-512.0, crate::effects::MAX_ROWS as f64);
 
-    pub const fn whole(least: f64, most: f64) -> Self {
-        Self { least, most, speed: 0.3, decimals: 0, unit: "", radix: Radix::Decimal }
+    pub const fn whole(min: f64, max: f64) -> Self {
+        Self { min, max, speed: 0.3, decimals: 0, unit: "", radix: Radix::Decimal }
     }
 
-    pub const fn fine(least: f64, most: f64, speed: f64) -> Self {
-        Self { speed, decimals: 4, ..Self::whole(least, most) }
+    pub const fn fractional(min: f64, max: f64, speed: f64) -> Self {
+        Self { speed, decimals: 4, ..Self::whole(min, max) }
     }
 
-    pub const fn hex(most: u32) -> Self {
-        Self { radix: Radix::Hexadecimal, ..Self::whole(0.0, most as f64) }
+    pub const fn hex(max: u32) -> Self {
+        Self { radix: Radix::Hexadecimal, ..Self::whole(0.0, max as f64) }
     }
 
-    pub const fn of(self, unit: &'static str) -> Self {
+    pub const fn with_unit(self, unit: &'static str) -> Self {
         Self { unit, ..self }
     }
 
-    /// All the decimals that a value has are shown, and no more.
+    /// Formats `value` with no trailing zeros, or in hexadecimal with as many digits as the maximum has.
     fn text(self, value: f64) -> String {
         match self.radix {
             Radix::Decimal => (self.rounded(value) + 0.0).to_string(),
             Radix::Hexadecimal => {
-                format!("${:01$X}", value as u32, ((self.most as u32).ilog2() as usize + 1).div_ceil(4))
+                format!("${:01$X}", value as u32, ((self.max as u32).ilog2() as usize + 1).div_ceil(4))
             }
         }
     }
@@ -58,10 +60,10 @@ impl NumberRange {
     }
 
     fn nearest(self, value: f64) -> f64 {
-        self.rounded(value).clamp(self.least, self.most)
+        self.rounded(value).clamp(self.min, self.max)
     }
 
-    /// What a notch of the wheel, or an arrow key, adds.
+    /// The change in value for a notch of the wheel or an arrow key.
     fn step(self) -> f64 {
         if self.decimals == 0 { 1.0 } else { 10.0 * self.speed }
     }
@@ -78,7 +80,7 @@ pub fn number<T: Numeric>(ui: &mut Ui, name: &str, value: &mut T, range: NumberR
     response
 }
 
-/// A number that may be left out, by emptying the field. `when_empty` says what that means.
+/// A number field that can be emptied to give `None`. `when_empty` is the placeholder shown then.
 pub fn optional_number<T: Numeric>(
     ui: &mut Ui,
     name: &str,
@@ -99,19 +101,19 @@ impl Field<'_> {
     fn show<T: Numeric>(self, ui: &mut Ui, name: &str, stored: &mut Option<T>) -> Response {
         let before = stored.map(T::to_f64);
         let mut value = before;
-        // The button and the text box that take turns here have one id, and so one place in the order of Tab.
+        // The button and the text box that replaces it share an id, so they have one place in the Tab order.
         let id = ui.next_auto_id();
-        let is_typed_in = ui.is_enabled()
+        let is_editing = ui.is_enabled()
             && ui.memory_mut(|memory| {
                 memory.interested_in_focus(id, ui.layer_id());
                 memory.has_focus(id)
             });
         let draft = Draft::take(ui, id);
-        let mut response = if is_typed_in {
+        let mut response = if is_editing {
             self.text_box(ui, id, draft, &mut value)
         } else {
             if let Some(draft) = draft.filter(|_| !Draft::take_escape(ui)) {
-                self.finish(&draft, &mut value);
+                self.commit(&draft, &mut value);
             }
             self.button(ui, &mut value)
         };
@@ -131,8 +133,9 @@ impl Field<'_> {
         if self.when_empty.is_some() && text.trim().is_empty() { Ok(None) } else { self.range.parse(text).map(Some) }
     }
 
-    /// Text that was only looked at leaves the value alone, with any decimals that it does not show.
-    fn finish(self, text: &str, value: &mut Option<f64>) {
+    /// Applies typed text. Unchanged text is ignored, so that the value keeps any decimals that the field does not
+    /// show.
+    fn commit(self, text: &str, value: &mut Option<f64>) {
         if let Some(typed) = self.read(text).ok().filter(|_| text != self.text(*value)) {
             *value = typed.map(|typed| self.range.nearest(typed));
         }
@@ -156,7 +159,7 @@ impl Field<'_> {
             TextEdit::singleline(&mut text).id(id).font(TextStyle::Monospace).clip_text(false).desired_width(0.0);
         let response = ui.add(edit.min_size(ui.spacing().interact_size + Vec2::X * self.extra_width()));
         let typed = self.read(&text);
-        // Enter on something that is no number leaves it there to be corrected.
+        // Enter on invalid text keeps the focus, so that the text can be corrected.
         if typed.is_err() && response.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter)) {
             response.request_focus();
         }
@@ -164,25 +167,25 @@ impl Field<'_> {
             self.hint(ui, &response, &text, typed);
             Draft::keep(ui, id, text);
         } else {
-            self.finish(&text, value);
+            self.commit(&text, value);
         }
         response
     }
 
-    /// An optional number has room for the words that stand in for it.
+    /// An optional number is wider, to fit its placeholder.
     fn extra_width(self) -> f32 {
         if self.when_empty.is_some() { 84.0 } else { 0.0 }
     }
 
-    /// Says under the field what the text will come to, unless that is just what it says.
+    /// Shows a hint under the field: the value that the text evaluates to, or why it is invalid or out of range.
     fn hint(self, ui: &Ui, field: &Response, text: &str, typed: Result<Option<f64>, String>) {
         let range = self.range;
         let hint = match typed {
             Err(_) if text.trim().is_empty() => return,
             Err(cause) => RichText::new(cause).color(theme::severity(ui, Severity::Error)),
             Ok(None) => RichText::new(format!("Empty: {}", self.when_empty.unwrap_or_default())),
-            Ok(Some(typed)) if !(range.least..=range.most).contains(&typed) => {
-                RichText::new(format!("It goes from {} to {}.", range.text(range.least), range.text(range.most)))
+            Ok(Some(typed)) if !(range.min..=range.max).contains(&typed) => {
+                RichText::new(format!("The range is {} to {}.", range.text(range.min), range.text(range.max)))
                     .color(theme::severity(ui, Severity::Warning))
             }
             Ok(Some(typed)) if range.text(range.nearest(typed)).eq_ignore_ascii_case(text.trim()) => return,
@@ -205,7 +208,7 @@ impl Field<'_> {
             }
             return response.on_hover_cursor(egui::CursorIcon::Text);
         };
-        let drag = DragValue::new(value).range(range.least..=range.most).clamp_existing_to_range(false);
+        let drag = DragValue::new(value).range(range.min..=range.max).clamp_existing_to_range(false);
         let drag = drag.speed(range.speed).max_decimals(range.decimals).suffix(range.unit).min_size(size);
         let response = ui.add(drag.custom_formatter(move |value, _| range.text(value)));
         let notches = wheel_notches(ui, &response);
@@ -216,17 +219,17 @@ impl Field<'_> {
     }
 }
 
-/// The wheel turns a field only once the pointer has been moved onto it. A field that a panel scrolls under the pointer
-/// would otherwise catch the wheel and change.
+/// Returns the wheel notches turned over `field`. They count only once the pointer has been moved onto it, or a field
+/// that scrolls under a still pointer would catch the wheel and change.
 fn wheel_notches(ui: &Ui, field: &Response) -> f64 {
-    /// A touchpad's points for one notch.
-    const POINTS: f32 = 24.0;
+    /// The touchpad scroll distance that counts as one notch.
+    const POINTS_PER_NOTCH: f32 = 24.0;
     let id = field.id.with("wheel");
     let turned = ui.data_mut(|data| data.remove_temp::<f32>(id));
     let has_moved = ui.input(|input| input.pointer.delta() != Vec2::ZERO);
     let Some(turned) = turned.or(has_moved.then_some(0.0)).filter(|_| field.hovered()) else { return 0.0 };
     let turn_of = |event: &Event| match event {
-        Event::MouseWheel { unit: MouseWheelUnit::Point, delta, .. } => delta.y / POINTS,
+        Event::MouseWheel { unit: MouseWheelUnit::Point, delta, .. } => delta.y / POINTS_PER_NOTCH,
         Event::MouseWheel { delta, .. } => delta.y,
         _ => 0.0,
     };

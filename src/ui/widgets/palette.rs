@@ -1,4 +1,4 @@
-//! The scene's palette as swatches, from which an entry is chosen.
+//! A grid of the scene's palette, for choosing an entry.
 
 use std::sync::Arc;
 
@@ -8,10 +8,10 @@ use super::{KEY_COLOUR, NumberRange, number};
 use crate::hardware::Colour;
 use crate::ui::theme;
 
-/// The entries that one grid shows.
+/// The number of entries in one grid.
 const PAGE: usize = 256;
 
-/// The palette that pickers offer, from the first entry of the screen that is being worked on.
+/// The colours that pickers show, starting at the first palette entry of the screen being edited.
 #[derive(Clone, Default)]
 pub struct ScenePalette(pub Arc<[u16]>);
 
@@ -20,17 +20,18 @@ impl ScenePalette {
         Id::unique("scene palette")
     }
 
-    /// Pickers are deep inside many views, so the window leaves the palette here for them on each frame.
-    pub fn offer(self, context: &Context) {
+    /// Stores the palette in egui's memory on each frame, which saves passing it down through every view to the
+    /// pickers.
+    pub fn store(self, context: &Context) {
         context.data_mut(|data| data.insert_temp(Self::id(), self));
     }
 
-    pub fn offered(context: &Context) -> Self {
+    pub fn load(context: &Context) -> Self {
         context.data(|data| data.get_temp(Self::id())).unwrap_or_default()
     }
 }
 
-/// The 256 entries that `entry` is among, in rows of 16. A click chooses another.
+/// Shows the page of 256 entries that contains `entry`, in rows of 16. A click sets `entry`.
 pub fn palette_grid(ui: &mut Ui, colours: &[u16], entry: &mut usize, side: f32) -> Response {
     let (rect, response) = ui.allocate_exact_size(Vec2::splat(16.0 * side), Sense::CLICK);
     response.widget_info(|| egui::WidgetInfo::labeled(egui::Role::Canvas, true, "Palette grid"));
@@ -51,13 +52,13 @@ pub fn palette_grid(ui: &mut Ui, colours: &[u16], entry: &mut usize, side: f32) 
     }
 }
 
-/// A swatch that opens the palette, and the entry's number, which is below `count`.
+/// A swatch that opens the palette grid, beside a field for an entry number below `count`.
 pub fn entry_picker(ui: &mut Ui, entry: &mut u16, count: usize) {
-    let ScenePalette(colours) = ScenePalette::offered(ui.ctx());
+    let ScenePalette(colours) = ScenePalette::load(ui.ctx());
     let mut index = usize::from(*entry);
     let fill = theme::colour(Colour(colours.get(index).copied().unwrap_or_default()).rgb());
     let button =
-        ui.add(Button::new(egui::RichText::new("⏷").color(theme::ink_on(fill))).fill(fill).min_size(vec2(36.0, 0.0)));
+        ui.add(Button::new(egui::RichText::new("⏷").color(theme::contrasting(fill))).fill(fill).min_size(vec2(36.0, 0.0)));
     let button =
         button.accessible_name("Palette entry swatch").on_hover_text("Choose the entry from the scene's palette.");
     let popup = Popup::from_toggle_button_response(&button).close_behavior(PopupCloseBehavior::CloseOnClick);

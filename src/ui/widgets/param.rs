@@ -1,4 +1,4 @@
-//! A number with the little diamond that keyframes it.
+//! Fields for values that can be animated, each with a diamond that adds or removes a keyframe.
 
 use egui::{Color32, Response, Role, Sense, Stroke, Ui, WidgetInfo, vec2};
 
@@ -9,12 +9,13 @@ use crate::keyframes::{Easing, Param};
 
 pub const KEY_COLOUR: Color32 = Color32::from_rgb(232, 168, 48);
 
-/// Marks what an input drives.
+/// The colour that marks values driven by an input.
 pub const INPUT_COLOUR: Color32 = Color32::from_rgb(64, 184, 200);
 
-/// The frame that is being edited, and whether a key that runs by time has been.
+/// Edits animated values at one frame of the loop.
 pub struct KeyEditor {
     pub frame: u32,
+    /// Whether a time-based key was edited, in which case playback must pause.
     pub touched: bool,
 }
 
@@ -51,7 +52,7 @@ impl KeyEditor {
         }
     }
 
-    /// Solid on a key, outlined in colour between keys, and faint where there are none.
+    /// Draws the keyframe button: filled on a key, outlined in colour between keys, and faint if there are no keys.
     pub fn diamond(&mut self, ui: &mut Ui, name: &str, params: &mut [Param]) {
         ui.add_space(2.0 - ui.spacing().item_spacing.x);
         let (rect, response) = ui.allocate_exact_size(vec2(11.0, 16.0), Sense::CLICK);
@@ -97,7 +98,7 @@ impl KeyEditor {
 fn key_menu(ui: &mut Ui, params: &mut [Param], frame: u32) {
     let time = params[0].time(frame);
     if let Some(mut easing) = params[0].key_at(time).map(|key| key.easing) {
-        ui.weak("On the way to the next key");
+        ui.weak("Easing to the next key");
         for (choice, name) in Easing::NAMES.iter() {
             ui.radio_value(&mut easing, *choice, *name);
         }

@@ -1,4 +1,4 @@
-//! Register values in their own terms, and choosing a register by name.
+//! Editors for a register's fields, and buttons that choose a register or a channel's target.
 
 use egui::{ComboBox, Ui};
 
@@ -7,7 +7,7 @@ use super::register_list::{probe_choices, target_choices};
 use super::{NumberRange, cell, choice, colour_button, entry_picker, hex_number, number, register_picker};
 use crate::hardware::{Colour, Console, Field, FieldKind, Probe, Register, Target};
 
-/// A swatch with a picker, then the three five-bit levels.
+/// Edits a 15-bit colour with a swatch that opens the picker, and a field for each 5-bit component.
 pub fn colour_15(ui: &mut Ui, name: &str, colour: &mut Colour) {
     *colour = colour_button(ui, name, *colour).unwrap_or(*colour);
     let mut levels = colour.components();
@@ -18,14 +18,14 @@ pub fn colour_15(ui: &mut Ui, name: &str, colour: &mut Colour) {
 }
 
 impl NumberRange {
-    /// The amounts that a field can hold, in its own terms.
+    /// Returns the range of a register field, with any fixed-point scale applied.
     pub fn of_field(field: &Field) -> Self {
-        let [least, most] = [field.range().start(), field.range().end()].map(|&end| end as f64 / field.scale());
-        if field.kind == FieldKind::Fixed { Self::fine(least, most, 0.004) } else { Self::whole(least, most) }
+        let [min, max] = [field.range().start(), field.range().end()].map(|&end| end as f64 / field.scale());
+        if field.kind == FieldKind::Fixed { Self::fractional(min, max, 0.004) } else { Self::whole(min, max) }
     }
 }
 
-/// `name` tells it from its neighbours, for screen readers.
+/// Edits one field of `register`. `name` is the accessible name.
 pub fn field(ui: &mut Ui, name: &str, field: &Field, register: &mut u32) {
     let mut value = field.get(*register);
     let explain = |ui: &mut Ui| {
@@ -60,7 +60,7 @@ pub fn field(ui: &mut Ui, name: &str, field: &Field, register: &mut u32) {
     *register = field.with(*register, value);
 }
 
-/// All of a register's fields on one line.
+/// Edits all of a register's fields on one line.
 pub fn fields(ui: &mut Ui, name: &str, fields: &[Field], register: &mut u32) {
     for each in fields {
         if fields.len() > 1 && each.kind != FieldKind::Flag {
@@ -70,7 +70,7 @@ pub fn fields(ui: &mut Ui, name: &str, fields: &[Field], register: &mut u32) {
     }
 }
 
-/// A register's name and raw value, with its fields below: tick boxes together, the rest a line each.
+/// Shows a register's name and raw value, with its fields below. Flags share a line, and other fields have one each.
 pub fn register_editor(ui: &mut Ui, register: &Register, value: &mut u32) {
     let name_of = |each: &Field| format!("{} {}", register.name, each.name);
     ui.horizontal(|ui| {
@@ -107,7 +107,8 @@ pub fn register_editor(ui: &mut Ui, register: &Register, value: &mut u32) {
     });
 }
 
-/// Any register that keeps a value, or a palette entry, of the first `screens` screens. Gives the new one.
+/// Chooses a palette entry or a register that holds a value, on the first `screens` screens. Updates `name`, and
+/// returns the choice if it changed.
 pub fn probe_picker(ui: &mut Ui, console: Console, screens: usize, name: &mut String) -> Option<Probe> {
     let before = Probe::named(console, name);
     let text = if matches!(before, Some(Probe::Colour(_))) { "Palette entry" } else { name.as_str() };

@@ -1,11 +1,11 @@
-//! The one list from which a register is chosen, whatever it is wanted for.
+//! The searchable list that every register picker opens, and the sets of choices that it shows.
 
 use egui::{Button, Popup, PopupCloseBehavior, Ui, vec2};
 
 use super::{Choice, SearchList};
 use crate::hardware::{Console, Probe, Target};
 
-/// The backdrops, or else the palette entry that a search names.
+/// Returns the palette entry that `search` names, or otherwise each screen's backdrop.
 fn colours(console: Console, search: &str) -> Vec<Probe> {
     match Probe::named(console, search.trim()) {
         Some(colour @ Probe::Colour(_)) => vec![colour],
@@ -21,7 +21,7 @@ fn is_common(console: Console, probe: Option<Probe>) -> bool {
     }
 }
 
-/// Whatever keeps a value from line to line, on the first `screens` screens.
+/// Lists the colours and the registers that hold a value from line to line, on the first `screens` screens.
 pub fn probe_choices(console: Console, screens: usize, search: &str) -> Vec<Choice<Probe>> {
     let registers = console.registers().iter().filter(|register| register.holds_state).map(Probe::Register);
     let probes = colours(console, search).into_iter().chain(registers).filter(|probe| probe.screen(console) < screens);
@@ -36,7 +36,7 @@ pub fn probe_choices(console: Console, screens: usize, search: &str) -> Vec<Choi
     probes.map(choice).collect()
 }
 
-/// Each register with the pattern that suits it, and the groups that share a channel.
+/// Lists a channel's possible targets: each register with its transfer pattern, and groups that one channel can write.
 pub fn target_choices(console: Console, search: &str) -> Vec<Choice<Target>> {
     let mut targets = Target::choices(console);
     if let (true, [colour]) = (console.has_flat_tables(), &colours(console, search)[..]) {
@@ -57,7 +57,7 @@ pub fn target_choices(console: Console, search: &str) -> Vec<Choice<Target>> {
     targets.into_iter().map(choice).collect()
 }
 
-/// Every channel's copy of each DMA register, by its address.
+/// Lists the DMA registers of every channel, in address order.
 pub fn dma_choices(console: Console) -> Vec<Choice<u32>> {
     let mut choices = Vec::new();
     for register in console.dma_registers() {
@@ -76,7 +76,7 @@ pub fn dma_choices(console: Console) -> Vec<Choice<u32>> {
     choices
 }
 
-/// `choices` is given what has been typed.
+/// Shows the list, and returns a register once one is chosen. `choices` receives the search text.
 pub fn register_list<T: Copy + PartialEq>(
     ui: &mut Ui,
     current: Option<T>,
@@ -91,7 +91,7 @@ pub fn register_list<T: Copy + PartialEq>(
     list.show(ui, current, choices)
 }
 
-/// A button that says `text`, and opens [`register_list`].
+/// A button labelled `text` that opens [`register_list`].
 pub fn register_picker<T: Copy + PartialEq>(
     ui: &mut Ui,
     name: &str,

@@ -1,4 +1,4 @@
-//! A search field over a list, both worked by the keyboard.
+//! A list with a search field above it, which can be used from the keyboard alone.
 
 use egui::{Align2, Key, Modifiers, Rect, ScrollArea, Sense, TextEdit, TextStyle, Ui, vec2};
 
@@ -11,15 +11,15 @@ const LIST_HEIGHT: f32 = 340.0;
 pub struct Choice<T> {
     pub value: T,
     pub name: String,
-    /// A register's address, or a command's keys.
+    /// A register's address, or a command's shortcut.
     pub code: String,
     pub help: String,
-    /// The common ones come first among those that match equally well.
+    /// Common choices are listed first among equally good matches.
     pub is_common: bool,
 }
 
 impl<T> Choice<T> {
-    /// The lower the better. `search` is in lower case.
+    /// Returns a sort key, lowest for the best match, or `None` if there is no match. `search` is in lower case.
     fn rank(&self, search: &str) -> Option<(u8, bool)> {
         let name = self.name.to_lowercase();
         let digits = search.trim_start_matches('$').trim_start_matches("0x");
@@ -36,11 +36,13 @@ impl<T> Choice<T> {
     }
 }
 
-/// What has been typed, the choice that Enter takes, and the pass in which the list was last drawn.
+/// The list's state between frames.
 #[derive(Clone, Default)]
 struct Search {
     text: String,
-    marked: usize,
+    /// The index of the result that Enter chooses.
+    highlighted: usize,
+    /// The egui pass in which the list was last drawn. The search is reset if the list has been closed since.
     pass: u64,
 }
 
@@ -48,16 +50,17 @@ pub struct SearchList {
     pub name: &'static str,
     pub hint: &'static str,
     pub nothing_found: &'static str,
-    /// The names are monospaced, and follow their codes. Otherwise they are words, and the codes stand on the right.
+    /// If set, each name is monospaced and follows its code. Otherwise names are plain text, with the codes on the
+    /// right.
     pub names_are_code: bool,
 }
 
 impl SearchList {
-    /// Starts the search again with `text` typed.
+    /// Restarts the search with `text` already typed.
     pub fn start_with(&self, ui: &Ui, text: &str) {
         let (id, pass) = (ui.make_persistent_id(self.name), ui.ctx().cumulative_pass_nr());
         ui.data_mut(|data| {
-            data.insert_temp(id, Search { text: text.to_owned(), marked: 0, pass });
+            data.insert_temp(id, Search { text: text.to_owned(), highlighted: 0, pass });
         });
         let mut state = TextEdit::load_state(ui.ctx(), id).unwrap_or_default();
         state
@@ -66,7 +69,7 @@ impl SearchList {
         state.store(ui.ctx(), id);
     }
 
-    /// `choices` is given what has been typed, in lower case.
+    /// Shows the list, and returns a value once one is chosen. `choices` receives the search text in lower case.
     pub fn show<T: Copy + PartialEq>(
         &self,
         ui: &mut Ui,
@@ -84,24 +87,24 @@ impl SearchList {
         if !field.has_focus() && !ui.input(|input| input.key_pressed(Key::Escape)) {
             field.request_focus();
         }
-        let wanted = search.text.trim().to_lowercase();
+        let query = search.text.trim().to_lowercase();
         let mut found: Vec<_> =
-            choices(&wanted).into_iter().filter_map(|choice| Some((choice.rank(&wanted)?, choice))).collect();
+            choices(&query).into_iter().filter_map(|choice| Some((choice.rank(&query)?, choice))).collect();
         found.sort_by_key(|(rank, _)| *rank);
-        let marked = if field.changed() { 0 } else { (search.marked + usize::from(down)).saturating_sub(up.into()) };
-        search.marked = marked.min(found.len().saturating_sub(1));
-        let mut chosen = found.get(search.marked).filter(|_| entered).map(|(_, choice)| choice.value);
+        let highlighted = if field.changed() { 0 } else { (search.highlighted + usize::from(down)).saturating_sub(up.into()) };
+        search.highlighted = highlighted.min(found.len().saturating_sub(1));
+        let mut chosen = found.get(search.highlighted).filter(|_| entered).map(|(_, choice)| choice.value);
         let area = ScrollArea::vertical().max_height(LIST_HEIGHT).min_scrolled_height(LIST_HEIGHT);
         area.auto_shrink(false).animated(false).show(ui, |ui| {
             ui.spacing_mut().item_spacing.y = 0.0;
             for (index, (rank, choice)) in found.iter().enumerate() {
-                if wanted.is_empty() && (index == 0 || found[index - 1].0 != *rank) {
+                if query.is_empty() && (index == 0 || found[index - 1].0 != *rank) {
                     ui.add_space(4.0);
                     ui.weak(if choice.is_common { "Common" } else { "All the others" });
                 }
                 let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), theme::ROW), Sense::CLICK);
-                row_background(ui, rect, &response, index == search.marked, &choice.name);
-                if index == search.marked && (up || down || field.changed()) {
+                row_background(ui, rect, &response, index == search.highlighted, &choice.name);
+                if index == search.highlighted && (up || down || field.changed()) {
                     ui.scroll_to_rect(rect, None);
                 }
                 if response.clicked() {
@@ -120,19 +123,19 @@ impl SearchList {
 
     fn paint<T>(&self, ui: &Ui, mut room: Rect, choice: &Choice<T>, is_current: bool) {
         let (painter, weak) = (ui.painter(), ui.visuals().weak_text_color());
-        let ink = if is_current { theme::ink(ui, super::KEY_COLOUR) } else { ui.visuals().strong_text_color() };
+        let foreground = if is_current { theme::readable(ui, super::KEY_COLOUR) } else { ui.visuals().strong_text_color() };
         let (name_font, help_side) = if self.names_are_code {
             room.min.x =
-                painter.text(room.left_center(), Align2::LEFT_CENTER, &choice.code, theme::numbers(), weak).right()
+                painter.text(room.left_center(), Align2::LEFT_CENTER, &choice.code, theme::number_font(), weak).right()
                     + 10.0;
-            (theme::numbers(), Align2::RIGHT_CENTER)
+            (theme::number_font(), Align2::RIGHT_CENTER)
         } else {
             room.max.x =
-                painter.text(room.right_center(), Align2::RIGHT_CENTER, &choice.code, theme::numbers(), weak).left()
+                painter.text(room.right_center(), Align2::RIGHT_CENTER, &choice.code, theme::number_font(), weak).left()
                     - 10.0;
             (TextStyle::Body.resolve(ui.style()), Align2::LEFT_CENTER)
         };
-        let name = painter.text(room.left_center(), Align2::LEFT_CENTER, &choice.name, name_font, ink);
+        let name = painter.text(room.left_center(), Align2::LEFT_CENTER, &choice.name, name_font, foreground);
         let summary = choice.help.split(". ").next().unwrap_or_default().trim_end_matches('.');
         fitted_text(painter, room.with_min_x(name.right() + 10.0), help_side, &[summary], &theme::small_words(), weak);
     }

@@ -1,16 +1,16 @@
-//! The DMA registers behind a target.
+//! An editor for the DMA registers that define a channel's target.
 
 use super::Form;
 use crate::hardware::arm::{Control, Controller};
 use crate::hardware::{Console, Field, FieldKind, Register, Target};
 use crate::ui::widgets;
 
-/// What a target is set up for, which decides the fields that apply.
+/// The kind of transfer that a target is for, which decides which register fields are shown.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Transfer {
     Table,
     Job,
-    /// Only how the bytes are to be read.
+    /// An imported table, which needs only the fields that say how its bytes are laid out.
     Import,
 }
 
@@ -22,14 +22,14 @@ impl Transfer {
             (Target::Port { .. }, Self::Import) => &["pattern", "indirect"],
             (Target::Memory { .. }, Self::Import) => &["count", "unit"],
             (Target::Memory { .. }, Self::Table) => return control.fields.iter().collect(),
-            // A job's count comes from its size.
+            // The count field is left out, because a job's count comes from its size.
             (Target::Memory { .. }, Self::Job) => return control.fields[1..].iter().collect(),
         };
         names.iter().map(|name| control.known(name)).collect()
     }
 }
 
-/// The registers behind a target, by their fields and as numbers.
+/// Edits a target's DMA registers, both as raw numbers and field by field.
 pub fn raw_target(form: &mut Form<'_>, console: Console, channel: u8, target: &mut Target, transfer: Transfer) {
     let (register, mut value) = match target {
         Target::Port { dmap, bbad } => {
@@ -61,7 +61,7 @@ pub fn raw_target(form: &mut Form<'_>, console: Console, channel: u8, target: &m
             *control = Control(value);
             let start = control.start(Controller::of(console, channel));
             form.note(&format!(
-                "On {}, this start is {}. {}",
+                "On {}, the start timing is {}. {}",
                 console.channel_name(channel),
                 start.name(),
                 start.help()

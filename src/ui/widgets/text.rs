@@ -1,4 +1,4 @@
-//! Painted text that is whole, or else not there.
+//! Helpers for painted text and axis labels. Text that does not fit is left out instead of being clipped.
 
 use std::ops::RangeInclusive;
 
@@ -8,7 +8,7 @@ pub fn text_width(painter: &Painter, text: &str, font: &FontId) -> f32 {
     painter.layout_no_wrap(text.to_owned(), font.clone(), Color32::PLACEHOLDER).size().x
 }
 
-/// Paints the first of `texts` that fits in `room`, and says where.
+/// Paints the first of `texts` that fits in `room`, and returns its rectangle.
 pub fn fitted_text(
     painter: &Painter,
     room: Rect,
@@ -27,14 +27,14 @@ pub fn fitted_text(
     Some(rect)
 }
 
-/// The round whole numbers in `range`, at least `least_step` apart.
-pub fn ticks(range: RangeInclusive<f32>, least_step: f32) -> impl Iterator<Item = u32> {
+/// Returns axis ticks: round whole numbers in `range`, at least `min_step` apart.
+pub fn ticks(range: RangeInclusive<f32>, min_step: f32) -> impl Iterator<Item = u32> {
     let mut steps = (0..8).flat_map(|power| [1, 2, 5].map(|first| first * 10_u32.pow(power)));
-    let step = steps.find(|&step| step as f32 >= least_step).unwrap_or(u32::MAX / 2);
+    let step = steps.find(|&step| step as f32 >= min_step).unwrap_or(u32::MAX / 2);
     ((range.start().ceil() as u32).next_multiple_of(step)..=*range.end() as u32).step_by(step as usize)
 }
 
-/// The modifier that this system's shortcuts have.
+/// Returns the name of this platform's shortcut modifier.
 pub fn command_key(ui: &egui::Ui) -> &'static str {
     if ui.ctx().os().is_mac() { "Cmd" } else { "Ctrl" }
 }

@@ -1,4 +1,4 @@
-//! Text that is being typed into a field whose value is stored in another form.
+//! Text fields for values that are not stored as text, and the half-typed text that they keep between frames.
 
 use egui::text::CCursorRange;
 use egui::{Id, Key, Modifiers, TextEdit, Ui, vec2};
@@ -6,7 +6,7 @@ use egui::{Id, Key, Modifiers, TextEdit, Ui, vec2};
 use crate::lint::Severity;
 use crate::ui::theme;
 
-/// Text that a field keeps from one frame to the next, and the pass in which it was kept.
+/// A field's text, kept from one frame to the next, with the egui pass in which it was stored.
 #[derive(Clone, Default)]
 pub struct Draft(String, u64);
 
@@ -16,13 +16,14 @@ impl Draft {
         ui.data_mut(|data| data.insert_temp(id, Self(text, pass)));
     }
 
-    /// Text from a field that has been out of sight since is dropped, since the same id may now be another value's.
+    /// Takes the stored text. It is discarded if the field has been hidden since, as its id may now belong to another
+    /// value.
     pub fn take(ui: &Ui, id: Id) -> Option<String> {
         let Self(text, pass) = ui.data_mut(|data| data.remove_temp(id))?;
         (pass + 2 >= ui.ctx().cumulative_pass_nr()).then_some(text)
     }
 
-    /// Says whether Escape ended the typing, and keeps that key from closing the dialog or popup too.
+    /// Returns whether Escape was pressed, and consumes the key so that it does not also close the dialog or popup.
     pub fn take_escape(ui: &Ui) -> bool {
         ui.input_mut(|input| input.consume_key(Modifiers::NONE, Key::Escape))
     }
@@ -34,23 +35,23 @@ pub fn select_all(ui: &Ui, id: Id, text: &str) {
     state.store(ui.ctx(), id);
 }
 
-/// A text field that hands its text over whenever `parse` accepts it. What is typed stays as it is until the focus
-/// leaves, and Escape brings back the value from before. `size` is a width and a number of lines.
+/// A text field that returns a value after each edit that `parse` accepts. The typed text is not reformatted until the
+/// focus leaves, and Escape restores the previous value. `size` is the width and the number of lines.
 pub fn parsed_text<T>(
     ui: &mut Ui,
     name: &str,
-    view: String,
+    value_text: String,
     size: (f32, usize),
     parse: impl Fn(&str) -> Option<T>,
 ) -> Option<T> {
-    hinted_text(ui, name, view, "", size, parse)
+    hinted_text(ui, name, value_text, "", size, parse)
 }
 
-/// As [`parsed_text`], with a `hint` that shows while the field is empty.
+/// Like [`parsed_text`], with `hint` as a placeholder while the field is empty.
 pub fn hinted_text<T>(
     ui: &mut Ui,
     name: &str,
-    view: String,
+    value_text: String,
     hint: &str,
     size: (f32, usize),
     parse: impl Fn(&str) -> Option<T>,
@@ -60,7 +61,7 @@ pub fn hinted_text<T>(
     let had_focus = original.is_some();
     let has_focus = ui.memory(|memory| memory.has_focus(id));
     let restored = original.as_deref().filter(|_| !has_focus && Draft::take_escape(ui)).and_then(&parse);
-    let mut text = Draft::take(ui, id).filter(|_| has_focus).unwrap_or_else(|| view.clone());
+    let mut text = Draft::take(ui, id).filter(|_| has_focus).unwrap_or_else(|| value_text.clone());
     let colour = if parse(&text).is_some() { ui.visuals().text_color() } else { theme::severity(ui, Severity::Error) };
     let is_one_line = size.1 == 1;
     if is_one_line && has_focus && !had_focus {
@@ -71,7 +72,7 @@ pub fn hinted_text<T>(
     let edit =
         edit.id(id).font(egui::TextStyle::Monospace).text_color(colour).desired_width(size.0).margin(vec2(4.0, 2.0));
     let response = ui.add(edit.hint_text(hint)).accessible_name(name);
-    // The click that gives a field the focus also places the caret, on every frame until the button is let go.
+    // The click that focuses a field moves the caret on every frame until its release, so the text is reselected too.
     let is_first_click = !had_focus || ui.data(|data| data.get_temp(id.with("first click"))).unwrap_or(false);
     let is_held = response.is_pointer_button_down_on();
     ui.data_mut(|data| data.insert_temp(id.with("first click"), is_first_click && is_held));
@@ -80,7 +81,7 @@ pub fn hinted_text<T>(
     }
     let typed = response.changed().then(|| parse(&text)).flatten();
     if response.has_focus() {
-        Draft::keep(ui, id.with("original"), original.unwrap_or(view));
+        Draft::keep(ui, id.with("original"), original.unwrap_or(value_text));
         Draft::keep(ui, id, text);
     }
     typed.or(restored)
