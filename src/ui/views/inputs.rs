@@ -12,7 +12,7 @@ use crate::ui::widgets::{self, Form, NumberRange};
 
 pub fn show(ui: &mut Ui, editor: &mut Editor) {
     let cameras = editor.preview.compiled.iter().flat_map(|compiled| compiled.inputs());
-    // A shape's centre has its handle on the picture.
+    // Only cameras are listed here, because a shape's centre has a handle on the picture instead.
     let cameras: Vec<NamedInput> = cameras.filter(|input| matches!(input.input, Input::Scroll(_))).collect();
     let project = &mut editor.document.project;
     if project.inputs.is_empty() && cameras.is_empty() {
@@ -27,13 +27,13 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
             Popup::from_toggle_button_response(&button)
                 .close_behavior(PopupCloseBehavior::CloseOnClickOutside)
                 .show(|ui| removed = settings(ui, project, index).then_some(index));
-            button.accessible_name(format!("Settings of {name}")).on_hover_text("Its name, range and step.");
+            button.accessible_name(format!("Settings of {name}")).on_hover_text("Edit the input's name, range and step.");
         });
         if let Some(value) = moved {
             project.inputs[index].set(value);
         }
     }
-    // The preview may still be that of the project before a camera was declared.
+    // A camera that was just declared is listed above already, though the preview may not have caught up yet.
     for camera in &cameras {
         if project.inputs.iter().all(|input| input.name != camera.name)
             && let Some(value) = slider(ui, &camera.name, camera.range, camera.value, |_| {})
@@ -46,7 +46,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
     }
 }
 
-/// A name and a number, with a slider under them. Gives the new value, if there is one.
+/// Shows an input's name and value, with a slider below. Returns the value if it changed.
 fn slider(ui: &mut Ui, name: &str, [min, max]: [i32; 2], before: i32, buttons: impl FnOnce(&mut Ui)) -> Option<i32> {
     let mut value = before;
     ui.horizontal(|ui| {
@@ -58,7 +58,7 @@ fn slider(ui: &mut Ui, name: &str, [min, max]: [i32; 2], before: i32, buttons: i
             });
         });
     });
-    // The id stays the same when a camera is declared in the middle of a drag.
+    // The id comes from the name, so that a drag survives when it turns a camera into a declared input.
     ui.scope_builder(egui::UiBuilder::new().scope_id(ui.scope_id().with(name)), |ui| {
         ui.spacing_mut().slider_width = ui.available_width();
         ui.spacing_mut().interact_size.y = 12.0;
@@ -68,12 +68,12 @@ fn slider(ui: &mut Ui, name: &str, [min, max]: [i32; 2], before: i32, buttons: i
     (value != before).then_some(value)
 }
 
-/// Says whether the user asked to remove the input.
+/// Shows an input's settings popup. Returns whether the user asked to remove the input.
 fn settings(ui: &mut Ui, project: &mut Project, index: usize) -> bool {
     ui.set_width(300.0);
     let mut form = Form::new(ui, 0);
     let name =
-        form.row("Name", "Small letters, digits and underscores. An export's variable has this name.", |ui, _| {
+        form.row("Name", "Lower-case letters, digits and underscores. Exports use it to name the variable.", |ui, _| {
             let usable = |name: &str| {
                 let mut renamed = project.clone();
                 renamed.rename_input(index, name);
@@ -83,7 +83,7 @@ fn settings(ui: &mut Ui, project: &mut Project, index: usize) -> bool {
         });
     name.into_iter().for_each(|name| project.rename_input(index, &name));
     let (console, input) = (project.console, &mut project.inputs[index]);
-    form.row("Range", "The least and the greatest that the game gives it.", |ui, _| {
+    form.row("Range", "The lowest and highest values that the game will set.", |ui, _| {
         widgets::number(ui, "Least", &mut input.min, NumberRange::whole((-INPUT_LIMIT).into(), input.max.into()));
         widgets::number(ui, "Greatest", &mut input.max, NumberRange::whole(input.min.into(), INPUT_LIMIT.into()));
     });
@@ -100,7 +100,7 @@ fn settings(ui: &mut Ui, project: &mut Project, index: usize) -> bool {
     let scroll = &mut project.inputs[index].scroll;
     form.row(
         "Camera of",
-        "The scroll registers that it moves. Effects that follow the camera read it for these.",
+        "The scroll registers that this input moves. Effects that follow the camera use it as their scroll position.",
         |ui, _| {
             ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
             for register in console.registers().iter().filter(|register| matches!(register.role, Role::Scroll { .. })) {
@@ -115,7 +115,7 @@ fn settings(ui: &mut Ui, project: &mut Project, index: usize) -> bool {
             }
         },
     );
-    let removes = form.ui.button("Remove input").on_hover_text("What it drives stays as it is now.").clicked();
+    let removes = form.ui.button("Remove input").on_hover_text("The values that this input drives stay as they are now.").clicked();
     if removes {
         form.ui.close();
     }

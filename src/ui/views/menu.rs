@@ -1,4 +1,4 @@
-//! The top bar: the menus, the workspaces, the console and the transport.
+//! The top bar: the menus, the workspace buttons, the console selector and the playback controls.
 
 use egui::{Button, ComboBox, MenuBar, Ui};
 use strum::IntoEnumIterator;
@@ -88,7 +88,7 @@ fn edit_menu(ui: &mut Ui, editor: &mut Editor) {
     for (command, step) in [(Command::Undo, editor.document.next_undo()), (Command::Redo, editor.document.next_redo())]
     {
         let text = step.map_or(command.label().to_owned(), |step| format!("{}: {step}", command.label()));
-        command.menu_item_saying(&text, ui, step.is_some(), &mut editor.queue);
+        command.menu_item_with_text(&text, ui, step.is_some(), &mut editor.queue);
     }
     ui.separator();
     items(ui, editor, &[Cut, Copy, Paste, Duplicate, Delete, MoveUp, MoveDown].map(Command::Edit));
@@ -121,7 +121,7 @@ fn view_menu(ui: &mut Ui, editor: &mut Editor) {
     });
     ui.separator();
     for (theme, name) in
-        [(ThemeChoice::Dark, "Dark"), (ThemeChoice::Light, "Light"), (ThemeChoice::System, "As the system")]
+        [(ThemeChoice::Dark, "Dark"), (ThemeChoice::Light, "Light"), (ThemeChoice::System, "System theme")]
     {
         if ui.radio_value(&mut editor.preferences.theme, theme, name).changed() {
             ui.ctx().set_theme(theme.preference());
@@ -144,6 +144,7 @@ fn presets_menu(ui: &mut Ui, editor: &mut Editor) {
     }
 }
 
+/// A submenu for one category of presets. With `adds`, a click adds the preset's effects instead of opening it.
 fn shelf_menu(ui: &mut Ui, editor: &mut Editor, shelf: &presets::Shelf, adds: bool) {
     ui.menu_button(shelf.name, |ui| {
         for preset in shelf.presets {

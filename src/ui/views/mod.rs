@@ -1,5 +1,14 @@
-//! All that the window shows outside dialogs. Views edit the document or queue a command; they never open a dialog or
-//! a file.
+//! Everything that the window shows outside dialogs.
+//!
+//! This file lays the window out: `menu` and `transport` at the top, `outline` on the left, `inspector` on the right
+//! and `status` at the bottom. The centre has `scanlines` above `tabs`, with `table` beside them in the Table
+//! workspace.
+//!
+//! - A view edits the document through the `Editor`, or queues a `Command`. It never opens a dialog or a file.
+//! - Views do not simulate anything. They draw the `FrameView` that the preview has made, which `Editor::refresh`
+//!   brings up to date after an edit.
+//! - A `reveal` argument is true for one frame after the selection moves, and asks the view to scroll to it.
+//! - Sizes are in egui points unless a comment says otherwise. Everything must fit a 1280x720 window.
 
 mod inputs;
 mod inspector;
@@ -18,11 +27,11 @@ use super::editor::{Editor, Pane, Workspace};
 use super::widgets;
 use crate::lint::Severity;
 
-/// Between two parts, with a splitter in it.
+/// The gap between two panes, which holds their splitter.
 const GAP: f32 = 7.0;
-const LEAST_TABS_HEIGHT: f32 = 128.0;
-const LEAST_GRID_WIDTH: f32 = 300.0;
-const LEAST_SCANLINES: egui::Vec2 = vec2(380.0, 200.0);
+const MIN_TABS_HEIGHT: f32 = 128.0;
+const MIN_GRID_WIDTH: f32 = 300.0;
+const MIN_SCANLINES: egui::Vec2 = vec2(380.0, 200.0);
 
 pub fn show(ui: &mut Ui, editor: &mut Editor) {
     let reveal = std::mem::take(&mut editor.selection.reveal);
@@ -34,12 +43,12 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
     if let Some(compiled) = &editor.preview.compiled {
         let first = compiled.project.console.backdrop(editor.screen());
         widgets::ScenePalette(compiled.scene.state.palette.get(first.into()..).unwrap_or_default().into())
-            .offer(ui.ctx());
+            .store(ui.ctx());
     }
     side_panels(ui, editor);
     let frame = Frame::NONE.fill(ui.visuals().panel_fill).inner_margin(4);
     CentralPanel::default().frame(frame).show(ui, |ui| {
-        // What the side panels changed shows in this very frame.
+        // Refreshing here shows the side panels' edits on this frame instead of the next.
         editor.refresh();
         let mut rest = ui.available_rect_before_wrap();
         if editor.preferences.workspace == Workspace::Table {
@@ -59,7 +68,7 @@ fn side_panels(ui: &mut Ui, editor: &mut Editor) {
     let mut layout = *editor.preferences.layout();
 
     let resets = editor.preferences.resets;
-    // The inspector goes first, so that its field hands over what was typed before a click in the outline replaces it.
+    // The inspector is drawn first, so that a field commits its text before a click in the outline replaces the field.
     let panel =
         Panel::right(("inspector", workspace, resets)).default_size(layout.inspector_width).size_range(280.0..=520.0);
     let inspector = panel.show_collapsible(ui, &mut layout.open[Pane::Inspector as usize], |ui| {
@@ -70,7 +79,7 @@ fn side_panels(ui: &mut Ui, editor: &mut Editor) {
     let outline = panel.show_collapsible(ui, &mut layout.open[Pane::Outline as usize], |ui| {
         ScrollArea::vertical().auto_shrink(false).show(ui, |ui| outline::show(ui, editor));
     });
-    // Only the user's dragging changes these here. What the panels' contents did to the layout stands.
+    // Write back only on a drag or a double click, so as not to undo layout changes made by the panels' contents.
     if ui.ctx().dragged_id().is_some()
         || ui.input(|input| input.pointer.button_double_clicked(egui::PointerButton::Primary))
     {
@@ -82,12 +91,12 @@ fn side_panels(ui: &mut Ui, editor: &mut Editor) {
     }
 }
 
-/// Gives what is left of `whole`.
+/// Shows the table editor on the left of `whole`, and returns the remaining space.
 fn grid_pane(ui: &mut Ui, editor: &mut Editor, whole: Rect, reveal: bool) -> Rect {
-    // It gives a little for the sake of a picture at twice its size.
-    let usual = (0.4 * whole.width()).min(whole.width() - 660.0).max(LEAST_GRID_WIDTH + 90.0);
+    // The table gets 40% of the width, or a little less if that lets the picture be shown at 2x.
+    let default_width = (0.4 * whole.width()).min(whole.width() - 660.0).max(MIN_GRID_WIDTH + 90.0);
     let chosen = &mut editor.preferences.layout().grid_width;
-    let width = chosen.unwrap_or(usual).min(whole.width() - LEAST_SCANLINES.x).max(LEAST_GRID_WIDTH);
+    let width = chosen.unwrap_or(default_width).min(whole.width() - MIN_SCANLINES.x).max(MIN_GRID_WIDTH);
     let (grid, rest) = whole.split_left_right_at_x((whole.left() + width).round());
     let (gap, rest) = rest.split_left_right_at_x(rest.left() + GAP);
     widgets::splitter(ui, gap, "Table splitter", chosen, |x| x - whole.left());
@@ -105,13 +114,13 @@ fn scanlines_and_tabs(ui: &mut Ui, editor: &mut Editor, whole: Rect, reveal: boo
         return;
     };
     let layout = *editor.preferences.layout();
-    let has_body = layout.open[Pane::Tabs as usize] && tabs::emptiness(editor).is_none();
+    let has_body = layout.open[Pane::Tabs as usize] && tabs::empty_message(editor).is_none();
     let below = match (has_body, layout.tabs_height) {
         (false, _) => tabs::BAR_HEIGHT,
-        (true, Some(height)) => height.min(whole.height() - LEAST_SCANLINES.y).max(LEAST_TABS_HEIGHT),
-        // The tabs take whatever the picture, at a whole scale, leaves.
+        (true, Some(height)) => height.min(whole.height() - MIN_SCANLINES.y).max(MIN_TABS_HEIGHT),
+        // The tabs get the height that is left once the picture has a whole-number scale.
         (true, None) => {
-            let room = whole.size() - vec2(0.0, LEAST_TABS_HEIGHT + GAP);
+            let room = whole.size() - vec2(0.0, MIN_TABS_HEIGHT + GAP);
             whole.height() - GAP - scanlines::wanted_height(ui, editor, &view, room)
         }
     };

@@ -1,4 +1,4 @@
-//! The left panel: the scene, the effects, the channels, and the game's own jobs and events.
+//! The left panel, which lists the scene, the effects, the inputs, the channels, and the DMA jobs and events.
 
 use egui::{
     Align, Button, Color32, Label, Layout, Response, RichText, ScrollArea, Sense, TextEdit, Ui, UiBuilder, vec2,
@@ -24,7 +24,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
         let colour = theme::colour(effect.colour);
         let name = effect.name.clone();
         let response = row(ui, editor, Part::Effect(index), Some(colour), &name);
-        dropped = dropped.or(drop_place(ui, &response, index, editor.project().effects.len()).map(|to| (index, to)));
+        dropped = dropped.or(drop_index(ui, &response, index, editor.project().effects.len()).map(|to| (index, to)));
     }
     if let Some((from, to)) = dropped {
         editor.move_part(Part::Effect(from), to);
@@ -45,7 +45,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
     heading(ui, "DMA and events", |ui| {
         ui.menu_button("+ Add", |ui| add_action(ui, editor)).response.accessible_name("Add DMA or event");
     });
-    // A script can bring thousands.
+    // Only the visible rows are drawn, because an imported script can have thousands of actions.
     ScrollArea::vertical().id_salt("actions").max_height(320.0).show_rows(
         ui,
         theme::ROW,
@@ -71,8 +71,8 @@ pub(super) fn heading(ui: &mut Ui, title: &str, button: impl FnOnce(&mut Ui)) {
     });
 }
 
-/// Shows where a dragged row of a list would go, and gives that place once it is let go.
-fn drop_place(ui: &Ui, row: &Response, index: usize, count: usize) -> Option<usize> {
+/// Draws a line where a dragged row would land, and returns that index when the row is dropped.
+fn drop_index(ui: &Ui, row: &Response, index: usize, count: usize) -> Option<usize> {
     let pointer = row.interact_pointer_pos().filter(|_| row.dragged() || row.drag_stopped())?;
     let pitch = theme::ROW + ui.spacing().item_spacing.y;
     let steps = ((pointer.y - row.rect.center().y) / pitch).round() as isize;
@@ -95,7 +95,7 @@ fn row(ui: &mut Ui, editor: &mut Editor, part: Part, colour: Option<Color32>, na
     } else {
         RichText::new(name)
     };
-    let response = line(ui, editor.selection.part == part, colour, text, |ui| switches(ui, editor, part));
+    let response = list_row(ui, editor.selection.part == part, colour, text, |ui| switches(ui, editor, part));
     if response.clicked() || response.secondary_clicked() || response.drag_started() {
         editor.select(part);
         editor.selection.clear_within_part();
@@ -114,7 +114,7 @@ fn row(ui: &mut Ui, editor: &mut Editor, part: Part, colour: Option<Color32>, na
     response
 }
 
-/// Takes the place of a part's row while it is renamed. Escape, or an empty name, keeps the old one.
+/// Replaces a part's row while it is being renamed. Escape or an empty name keeps the old name.
 fn name_field(ui: &mut Ui, editor: &mut Editor, part: Part) -> Response {
     let mut name = editor.selection.new_name.take().unwrap_or_default();
     let id = ui.make_persistent_id("new name");
@@ -134,7 +134,7 @@ fn name_field(ui: &mut Ui, editor: &mut Editor, part: Part) -> Response {
     field
 }
 
-fn line(ui: &mut Ui, selected: bool, colour: Option<Color32>, text: RichText, right: impl FnOnce(&mut Ui)) -> Response {
+fn list_row(ui: &mut Ui, selected: bool, colour: Option<Color32>, text: RichText, right: impl FnOnce(&mut Ui)) -> Response {
     let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), theme::ROW), Sense::click_and_drag());
     widgets::row_background(ui, rect, &response, selected, text.text());
     if let Some(colour) = colour {
@@ -151,16 +151,17 @@ fn line(ui: &mut Ui, selected: bool, colour: Option<Color32>, text: RichText, ri
     response
 }
 
+/// Shows a part's enable and solo controls.
 fn switches(ui: &mut Ui, editor: &mut Editor, part: Part) {
     let name = editor.project().name_of(part);
     let project = &mut editor.document.project;
     let Some(enabled) = project.enabled_mut(part) else { return };
-    ui.add(egui::Checkbox::without_text(enabled)).accessible_name(format!("{name} on")).on_hover_text("On or off.");
+    ui.add(egui::Checkbox::without_text(enabled)).accessible_name(format!("{name} on")).on_hover_text("Enable or disable this part.");
     if !matches!(part, Part::Action(_)) {
         let is_solo = editor.selection.solo == Some(part);
         let button =
             ui.add(Button::selectable(is_solo, RichText::new("S").small())).accessible_name(format!("Solo {name}"));
-        if button.on_hover_text("Solo: show only this. Exports are not affected.").clicked() {
+        if button.on_hover_text("Solo: show only this part. Exports are not affected.").clicked() {
             editor.selection.solo = (!is_solo).then_some(part);
         }
     }
@@ -181,7 +182,7 @@ fn channel_row(ui: &mut Ui, editor: &mut Editor, number: u8) {
     };
 
     let text = RichText::new(format!("{number}  {}", channel.name));
-    if line(ui, editor.open_channel() == Some(number), Some(theme::colour(channel.colour)), text, |_| {}).clicked() {
+    if list_row(ui, editor.open_channel() == Some(number), Some(theme::colour(channel.colour)), text, |_| {}).clicked() {
         editor.select_channel(number);
     }
 }
@@ -199,12 +200,12 @@ fn free_channel_row(ui: &mut Ui, editor: &mut Editor, channel: u8) {
     let text = RichText::new(format!("{channel}  {state}")).color(ui.visuals().weak_text_color().gamma_multiply(0.75));
     let help = match (claim, game_use) {
         (Some(claim), _) => format!("Kept for {claim}."),
-        (None, Some(_)) => "The game also stores this channel's registers, so a table here has to be set up again on \
+        (None, Some(_)) => "The game also writes this channel's registers, so a table here has to be set up again on \
                             every frame. Click to put a hand-made table here."
             .to_owned(),
         (None, None) => "Click to put a hand-made table here.".to_owned(),
     };
-    let response = line(ui, false, None, text, |_| {}).on_hover_text(help);
+    let response = list_row(ui, false, None, text, |_| {}).on_hover_text(help);
     if response.clicked() {
         editor.queue.push(Command::AddTable(Some(channel)));
     }

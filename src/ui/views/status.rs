@@ -1,4 +1,4 @@
-//! The status bar, with what the project costs, and the notice of the last thing that happened.
+//! The status bar, which shows the project's problems and costs, and the notice that pops up after an action.
 
 use egui::{
     Align, Align2, Area, Button, Frame, Id, Label, Layout, Order, RichText, Sense, Stroke, StrokeKind, Ui, vec2,
@@ -13,7 +13,7 @@ use crate::ui::theme;
 
 pub fn show(ui: &mut Ui, editor: &mut Editor) {
     ui.horizontal(|ui| {
-        // The parts that can be clicked are spaced like the rest.
+        // Without padding, the clickable items are spaced like the plain labels.
         ui.spacing_mut().button_padding.x = 0.0;
         problems(ui, editor);
         costs(ui, editor);
@@ -25,7 +25,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
     });
 }
 
-/// Over the foot of the window, where it has room to be read whole.
+/// Shows the current notice until it expires. It floats above the status bar, which is too small for long text.
 pub fn notice(ui: &Ui, editor: &Editor) {
     let Notice { text, is_refusal, until } = &editor.notice;
     let seconds_left = until - ui.input(|input| input.time);
@@ -48,7 +48,7 @@ pub fn notice(ui: &Ui, editor: &Editor) {
     });
 }
 
-/// A small window with the pane's part of it marked.
+/// A button that folds or unfolds a pane. Its icon is a window with that pane marked.
 fn pane_button(ui: &mut Ui, editor: &mut Editor, pane: Pane) {
     let command = Command::Fold(pane);
     let is_open = editor.preferences.layout().open[pane as usize];
@@ -56,18 +56,18 @@ fn pane_button(ui: &mut Ui, editor: &mut Editor, pane: Pane) {
     response.widget_info(|| {
         egui::WidgetInfo::selected(egui::Role::CheckBox, true, is_open, format!("{} pane", command.label()))
     });
-    let ink = if response.hovered() { ui.visuals().strong_text_color() } else { ui.visuals().weak_text_color() };
+    let foreground = if response.hovered() { ui.visuals().strong_text_color() } else { ui.visuals().weak_text_color() };
     let part = match pane {
         Pane::Outline => rect.with_max_x(rect.left() + 7.0),
         Pane::Tabs => rect.with_min_y(rect.bottom() - 6.0),
         Pane::Inspector => rect.with_min_x(rect.right() - 7.0),
     };
-    ui.painter().rect_stroke(rect, 2.0, Stroke::new(1.0, ink), StrokeKind::Inside);
+    ui.painter().rect_stroke(rect, 2.0, Stroke::new(1.0, foreground), StrokeKind::Inside);
     ui.painter().rect(
         part,
         2.0,
-        if is_open { ink } else { egui::Color32::TRANSPARENT },
-        Stroke::new(1.0, ink),
+        if is_open { foreground } else { egui::Color32::TRANSPARENT },
+        Stroke::new(1.0, foreground),
         StrokeKind::Inside,
     );
     command.attach(ui, response, &mut editor.queue);
@@ -90,7 +90,7 @@ fn problems(ui: &mut Ui, editor: &mut Editor) {
     ui.label(counted(view.compiled.channels.len(), "channel"));
 }
 
-/// The figures of the `budget` command. The last stand in while the next are worked out, so that they do not flicker.
+/// Shows the same figures as the `budget` command. Old figures stay until new ones are ready, to avoid flicker.
 fn costs(ui: &mut Ui, editor: &mut Editor) {
     let Some(budget) = editor.preview.budget.clone().filter(|budget| budget.worst.cycles > 0) else { return };
     match &editor.preview.export_cost {
@@ -112,11 +112,11 @@ fn costs(ui: &mut Ui, editor: &mut Editor) {
     };
     peak(ui, "costliest:", budget.worst);
     if budget.worst.line == 0 && budget.worst_after_line_0.cycles > 0 {
-        peak(ui, "after it:", budget.worst_after_line_0);
+        peak(ui, "after line 0:", budget.worst_after_line_0);
     }
 }
 
-/// The figures that the export's header gives.
+/// Shows the same figures as the export's header comment.
 fn export_cost(ui: &mut Ui, cost: &ExportCost) {
     let (bytes, share, time) = (counted(cost.bytes(), "byte"), 100.0 * cost.share(), cost.describe_time().join(" "));
     let labels = match cost.routines.zip(cost.routine_lines()) {
@@ -142,12 +142,12 @@ fn export_cost(ui: &mut Ui, cost: &ExportCost) {
     }
 }
 
-/// For tables that no export holds, such as a game's own.
+/// Shows the cost of the tables alone, for use when there is no export cost, as with a game's own tables.
 fn table_cost(ui: &mut Ui, budget: &Budget) {
     ui.weak("·");
     ui.label(counted(budget.rom_bytes, "byte") + " of tables")
-        .on_hover_text("The tables, their data, and the list that says which each frame uses.");
+        .on_hover_text("The tables, their data, and the list of which tables each frame uses.");
     ui.weak("·");
     ui.label(format!("up to {:.1}% of the CPU's frame", 100.0 * budget.worst_share))
-        .on_hover_text("What transfers take from line 0 until V-blank, in the costliest frame.");
+        .on_hover_text("The time that transfers take from line 0 until V-blank, in the costliest frame.");
 }

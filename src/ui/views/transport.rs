@@ -1,4 +1,4 @@
-//! Playing and scrubbing the loop.
+//! The playback controls: play, step, the scrubber and the loop's length.
 
 use egui::{Button, Mesh, Rect, Sense, Stroke, Ui, WidgetInfo, pos2, vec2};
 
@@ -7,7 +7,7 @@ use crate::ui::editor::{Command, Editor};
 use crate::ui::theme;
 use crate::ui::widgets::{self, NumberRange};
 
-/// What the frame and the loop length take, with their words.
+/// The width reserved for the frame and loop length fields, with their labels.
 const NUMBERS_WIDTH: f32 = 170.0;
 
 pub fn show(ui: &mut Ui, editor: &mut Editor) {
@@ -30,12 +30,12 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
     ui.weak("of");
     let mut length = length;
     let field = widgets::number(ui, "Loop length", &mut length, NumberRange::whole(1.0, MAX_LOOP_LENGTH.into()));
-    if field.on_hover_text("The frames in the loop. With 1, nothing moves.").changed() {
+    if field.on_hover_text("The number of frames in the loop. With 1, nothing moves.").changed() {
         editor.set_loop_length(length);
     }
 }
 
-/// The loop from left to right, with what each frame costs and the selected part's keys.
+/// A slider over the whole loop, which also shows each frame's cost and the selected part's keys.
 fn scrubber(ui: &mut Ui, editor: &mut Editor, width: f32) {
     let length = editor.project().loop_length;
     let (rect, response) = ui.allocate_exact_size(vec2(width, theme::ROW), Sense::CLICK | Sense::DRAG);
@@ -45,22 +45,22 @@ fn scrubber(ui: &mut Ui, editor: &mut Editor, width: f32) {
     if let Some(pointer) = response.interact_pointer_pos() {
         editor.go_to_frame(frame_at(pointer.x));
     }
-    widgets::well(ui, rect);
+    widgets::plot_background(ui, rect);
     let budget = editor.preview.budget.as_ref().filter(|budget| length > 1 && budget.frames.len() == length as usize);
     let costs = budget.map_or(&[][..], |budget| &budget.frames);
-    let most = costs.iter().copied().max().unwrap_or_default().max(1);
-    let least = costs.iter().copied().min().unwrap_or_default();
+    let max_cost = costs.iter().copied().max().unwrap_or_default().max(1);
+    let min_cost = costs.iter().copied().min().unwrap_or_default();
     let per_bar = (costs.len() / width as usize).max(1);
     let mut mesh = Mesh::default();
     for (index, frames) in costs.chunks(per_bar).enumerate() {
-        let share = frames.iter().copied().max().unwrap_or_default() as f32 / most as f32;
+        let share = frames.iter().copied().max().unwrap_or_default() as f32 / max_cost as f32;
         let first = (index * per_bar) as f32;
         let bar = Rect::from_x_y_ranges(
             x(first)..=x(first + frames.len() as f32),
             rect.bottom() - share * (rect.height() - 4.0)..=rect.bottom(),
         );
-        // Most frames cost nearly the same, so the costlier are also brighter.
-        let rank = (share * most as f32 - least as f32) / (most - least).max(1) as f32;
+        // Most frames cost nearly the same, so costlier bars are made brighter as well as taller.
+        let rank = (share * max_cost as f32 - min_cost as f32) / (max_cost - min_cost).max(1) as f32;
         mesh.add_colored_rect(bar, ui.visuals().widgets.inactive.bg_fill.lerp_to_gamma(theme::NEUTRAL, rank));
     }
     ui.painter().add(mesh);
@@ -68,7 +68,7 @@ fn scrubber(ui: &mut Ui, editor: &mut Editor, width: f32) {
         && let Some(cost) = costs.get(frame as usize)
     {
         response
-            .on_hover_text_at_pointer(format!("Frame {frame} costs {cost} cycles before V-blank. The most is {most}."));
+            .on_hover_text_at_pointer(format!("Frame {frame} costs {cost} cycles before V-blank. The maximum is {max_cost}."));
     }
     let params = editor.document.project.params(editor.selection.part);
     for key in params.iter().filter(|param| param.value.clock().is_none()).flat_map(|param| param.value.keys()) {

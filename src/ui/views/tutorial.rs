@@ -1,4 +1,4 @@
-//! The tutorial: a strip that says the next thing to do, and moves on once that is done.
+//! The tutorial: a strip that shows one instruction at a time, and advances when the user has followed it.
 
 use egui::{Align, Frame, Label, Layout, Panel, RichText, Ui};
 
@@ -25,7 +25,7 @@ const STEPS: [Step; 6] = [
         text: "Click the gradient's bar, on the right, to add a stop. Type E86078 and press Enter.",
         is_done: |editor| {
             let starter = Gradient::starter(editor.project().console).stops.len();
-            // The picker opens on the frame after the click that adds the stop.
+            // Wait until the picker has closed. It opens a frame after the click that adds the stop.
             let is_picking =
                 egui::Popup::is_any_open(&editor.context) || editor.context.input(|input| input.pointer.any_click());
             !is_picking
@@ -53,7 +53,7 @@ const STEPS: [Step; 6] = [
     },
 ];
 
-/// Goes to the next step if the one that is shown has been done.
+/// Moves to the next step if the current one is complete.
 pub fn advance(editor: &mut Editor) {
     if let Some(index) = editor.tutorial_step.filter(|&index| (STEPS[index].is_done)(editor)) {
         editor.tutorial_step = Some(index + 1).filter(|&next| next < STEPS.len());

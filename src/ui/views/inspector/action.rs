@@ -1,4 +1,4 @@
-//! A DMA job, or a register write by the CPU.
+//! The form for an action: a DMA job, or an event (a register write by the CPU).
 
 use super::{channel_choices, fault, title};
 use crate::files::hex::{self, Hex};
@@ -9,7 +9,7 @@ use crate::project::scene::Content;
 use crate::ui::editor::{Command, Editor, FileUse};
 use crate::ui::widgets::{self, Form, NumberRange};
 
-/// Longer data than this is for a file, not a text field.
+/// The most bytes that are shown in an editable text field. Longer data shows only its size.
 const MAX_TYPED_BYTES: usize = 2048;
 
 pub fn show(form: &mut Form<'_>, editor: &mut Editor, index: usize) {
@@ -20,7 +20,7 @@ pub fn show(form: &mut Form<'_>, editor: &mut Editor, index: usize) {
     let line = action.when.line().unwrap_or(editor.selection.cursor as u16);
     form.choice(
         "When",
-        "Actions at the same time go in the order of the list.",
+        "Actions with the same timing run in the order of the list.",
         &mut action.when,
         &[
             (When::Once, "Once"),
@@ -32,7 +32,7 @@ pub fn show(form: &mut Form<'_>, editor: &mut Editor, index: usize) {
     if let Some(line) = action.when.line_mut() {
         form.row(
             "Line",
-            "On a line is before its HDMA. In H-blank is after it, when DMA can reach the palette.",
+            "\"On a line\" runs before the line's HDMA. \"In H-blank\" runs after it, when DMA can reach the palette.",
             |ui, _| {
                 widgets::number(ui, "Line", line, NumberRange::whole(0.0, (console.timing(region).lines - 1).into()))
             },
@@ -55,7 +55,8 @@ pub fn show(form: &mut Form<'_>, editor: &mut Editor, index: usize) {
     }
 }
 
-/// A mid-frame write holds into the next frame, which surprises anyone who has not met it.
+/// Offers to restore the register in V-blank. A mid-frame write lasts into the next frame, which often surprises
+/// people.
 fn offer_reset(form: &mut Form<'_>, editor: &mut Editor, index: usize) {
     let project = editor.project();
     let Action { when: When::Line(_) | When::Hblank(_), kind: ActionKind::Set { register, .. }, .. } =
@@ -63,15 +64,15 @@ fn offer_reset(form: &mut Form<'_>, editor: &mut Editor, index: usize) {
     else {
         return;
     };
-    let sets_it =
+    let sets_same_register =
         |action: &&Action| matches!(&action.kind, ActionKind::Set { register: other, .. } if other == register);
-    let is_alone = project.actions.iter().filter(sets_it).all(|action| action.when != When::Vblank);
+    let has_no_reset = project.actions.iter().filter(sets_same_register).all(|action| action.when != When::Vblank);
     let first_value = Probe::named(project.console, register)
         .zip(editor.preview.compiled.as_ref())
         .map(|(probe, compiled)| compiled.scene.state.value(project.console, probe));
-    let Some(value) = first_value.filter(|_| is_alone) else { return };
-    form.note("Nothing sets it back, so the lines above show this value too, from the frame before.");
-    if form.ui.button("Set it back in V-blank").clicked() {
+    let Some(value) = first_value.filter(|_| has_no_reset) else { return };
+    form.note("Nothing resets this register, so the lines above keep this value from the previous frame.");
+    if form.ui.button("Reset in V-blank").clicked() {
         let reset = Action::new(When::Vblank, ActionKind::Set { register: register.clone(), value });
         editor.document.project.actions.push(reset);
     }
@@ -82,7 +83,7 @@ fn write(form: &mut Form<'_>, console: Console, kind: &mut ActionKind) {
     let mut is_raw = matches!(kind, ActionKind::Write { .. });
     form.choice(
         "Writes",
-        "What the CPU stores to.",
+        "The kind of address that the CPU writes to.",
         &mut is_raw,
         &[(false, "A video register or colour"), (true, "DMA, a port or any address")],
     );
@@ -110,13 +111,14 @@ fn write(form: &mut Form<'_>, console: Console, kind: &mut ActionKind) {
                 None => {}
             }
         }
-        ActionKind::Write { address, width, values } => stores(form, console, address, width, values),
+        ActionKind::Write { address, width, values } => raw_write(form, console, address, width, values),
         ActionKind::Dma(_) => {}
     }
 }
 
-fn stores(form: &mut Form<'_>, console: Console, address: &mut u32, width: &mut Width, values: &mut Vec<Hex<u32>>) {
-    let every_copy = || {
+/// Edits a raw write: an address, a width and a list of values.
+fn raw_write(form: &mut Form<'_>, console: Console, address: &mut u32, width: &mut Width, values: &mut Vec<Hex<u32>>) {
+    let all_dma_registers = || {
         console.channels().flat_map(|channel| {
             console
                 .dma_registers()
@@ -124,33 +126,33 @@ fn stores(form: &mut Form<'_>, console: Console, address: &mut u32, width: &mut 
                 .map(move |register| (register, console.channel_address(register, channel), channel))
         })
     };
-    let picked = form.row("Register", "One of the DMA unit's.", |ui, _| {
+    let picked = form.row("Register", "A register of the DMA controller.", |ui, _| {
         widgets::register_picker(ui, "Register", &console.name_at(*address), Some(*address), |_| {
             widgets::dma_choices(console)
         })
     });
-    if let Some((register, at, _)) = every_copy().find(|&(_, at, _)| Some(at) == picked) {
+    if let Some((register, at, _)) = all_dma_registers().find(|&(_, at, _)| Some(at) == picked) {
         *address = at;
         *width = console.widest_store();
         values.resize(values.len().max((register.bytes / width.bytes()) as usize), Hex(0));
     }
-    form.row("Address", "Of the first value.", |ui, _| {
+    form.row("Address", "The address of the first value.", |ui, _| {
         widgets::hex_number(ui, "Address", address, console.last_store_address())
     });
     if console.has_flat_tables() {
         form.choice(
             "Width",
-            "Of each value.",
+            "The size of each value.",
             width,
             &[(Width::Byte, "Bytes"), (Width::Halfword, "Halfwords"), (Width::Word, "Words")],
         );
     }
     let digits = 2 * width.bytes() as usize;
-    let most = width.max();
+    let max_value = width.max();
     let text = values.iter().map(|value| format!("{:0digits$X}", value.0)).collect::<Vec<_>>().join(" ");
     let parse = |text: &str| {
         text.split_whitespace()
-            .map(|word| hex::parse(word).ok().filter(|&value| value <= most).map(Hex))
+            .map(|word| hex::parse(word).ok().filter(|&value| value <= max_value).map(Hex))
             .collect::<Option<Vec<_>>>()
     };
     if let Some(new) = form.row("Values", "In hexadecimal, for consecutive addresses.", |ui, _| {
@@ -159,7 +161,7 @@ fn stores(form: &mut Form<'_>, console: Console, address: &mut u32, width: &mut 
         *values = new;
     }
     if let (Some((register, ..)), [value]) = (
-        every_copy()
+        all_dma_registers()
             .find(|&(register, at, _)| at == *address && register.bytes == width.bytes() && register.fields.len() > 1),
         &mut values[..],
     ) {
@@ -167,10 +169,10 @@ fn stores(form: &mut Form<'_>, console: Console, address: &mut u32, width: &mut 
     }
 }
 
-/// Says whether the user wants to choose a file.
+/// Edits a DMA job. Returns whether the user asked to choose a file for its data.
 fn dma(form: &mut Form<'_>, console: Console, job: &mut Job) -> bool {
     form.text("Name", "", &mut job.name);
-    form.choice("Channel", "It must not be one that HDMA uses.", &mut job.channel, &channel_choices(console, |_| true));
+    form.choice("Channel", "Choose a channel that HDMA does not use.", &mut job.channel, &channel_choices(console, |_| true));
     form.section("Source");
     match &mut job.source {
         Content::File(path) => form.note(&path.display().to_string()),
@@ -197,8 +199,8 @@ fn dma(form: &mut Form<'_>, console: Console, job: &mut Job) -> bool {
         wants_file
     });
     form.optional_hex("Address", "Where the data is in memory.", &mut job.address, console.last_address(), "anywhere");
-    form.row("Size", "In bytes.", |ui, _| {
-        let sizes = NumberRange::whole(1.0, (1 << 23).into()).of(" bytes");
+    form.row("Size", "The number of bytes to transfer.", |ui, _| {
+        let sizes = NumberRange::whole(1.0, (1 << 23).into()).with_unit(" bytes");
         widgets::optional_number(ui, "Size", &mut job.size, sizes, "all of the data")
     });
     form.section("Target");
@@ -217,8 +219,8 @@ fn dma(form: &mut Form<'_>, console: Console, job: &mut Job) -> bool {
     };
     let other = memories.iter().all(|(target, _)| *target != job.target).then_some((job.target, "Other"));
     form.choice(
-        "Goes to",
-        "Any other is set below.",
+        "Memory",
+        "The memory that the job writes. For any other target, set the registers below.",
         &mut job.target,
         &memories.into_iter().chain(other).collect::<Vec<_>>(),
     );

@@ -1,4 +1,4 @@
-//! The effects that can go to any register: bands, freehand curves and formulas.
+//! The forms for the effects that can write any register: bands, freehand curves and formulas.
 
 use egui::text::LayoutJob;
 use egui::{ComboBox, TextBuffer, TextEdit, TextFormat, TextStyle, Ui};
@@ -37,9 +37,9 @@ pub fn bands(form: &mut Form<'_>, bands: &mut Bands, console: Console) {
     }
 }
 
-/// Says whether the user asked to remove it.
+/// Edits one band. Returns whether the user asked to remove it.
 fn edit_band(form: &mut Form<'_>, band: &mut Band, probe: Probe, name: &str) -> bool {
-    let removed = form.row(name, "Its first line, and the first after it.", |ui, keys| {
+    let removed = form.row(name, "The band's first line, and the first line after the band.", |ui, keys| {
         keys.number(ui, &format!("{name} first line"), &mut band.top, NumberRange::POSITION);
         keys.number(ui, &format!("{name} end line"), &mut band.bottom, NumberRange::POSITION);
         widgets::remove_button(ui, &name.to_lowercase())
@@ -47,7 +47,7 @@ fn edit_band(form: &mut Form<'_>, band: &mut Band, probe: Probe, name: &str) -> 
     band.fields.retain(|field_name, param| {
         let field = field_of(probe, field_name).ok();
         let label = format!("{name} {field_name}");
-        // A tick box carries its own name.
+        // A tick box has its own label, so its row needs none.
         let heading = if field.is_some_and(|field| field.kind == FieldKind::Flag) { "" } else { field_name };
         !form.row(&format!("   {heading}"), field.map_or("", |field| field.help), |ui, keys| {
             match field {
@@ -103,7 +103,7 @@ fn destination(form: &mut Form<'_>, destination: &mut Destination, console: Cons
     form.tick("Add to what is there", "Otherwise the number replaces the scene's value.", &mut destination.add);
     form.pair(
         "Lines",
-        "The first line, and the first after the last.",
+        "The effect's first line, and the first line after the effect.",
         [("Top", &mut destination.top), ("Bottom", &mut destination.bottom)],
         NumberRange::POSITION,
     );
@@ -115,9 +115,9 @@ pub fn freehand(form: &mut Form<'_>, freehand: &mut Freehand, console: Console) 
         "Gain",
         "Multiplies the curve. Key it to make the curve grow.",
         &mut freehand.gain,
-        NumberRange::fine(-64.0, 64.0, 0.01),
+        NumberRange::fractional(-64.0, 64.0, 0.01),
     );
-    form.note("Draw on its track, beside the picture.");
+    form.note("Draw the curve on its track, beside the picture.");
     if form.ui.button("Clear the curve").clicked() {
         freehand.values.clear();
     }
@@ -137,14 +137,14 @@ pub fn formula(form: &mut Form<'_>, design: &mut Formula, console: Console) {
     }
 }
 
-/// A formula's text, with the place that cannot be read underlined in the colour of errors.
+/// Lays out a formula's text, with any syntax error underlined in red.
 fn with_mistake_marked(ui: &Ui, text: &str) -> LayoutJob {
     let plain = TextFormat::simple(TextStyle::Monospace.resolve(ui.style()), ui.visuals().text_color());
     let red = theme::severity(ui, Severity::Error);
     let marked =
         TextFormat { color: red, background: red.gamma_multiply(0.2), underline: (1.5, red).into(), ..plain.clone() };
     let place = match Expression::from(text.to_owned()).mistake().map(|mistake| mistake.place.clone()) {
-        // Where something is missing at the end, the last character stands for the place.
+        // If something is missing at the end, the last character is marked.
         Some(place) if place.is_empty() => text.trim_end().char_indices().last().map_or(0, |last| last.0)..text.len(),
         place => place.unwrap_or_default(),
     };

@@ -1,4 +1,4 @@
-//! Which of a part's values the game drives, in which way, and what that costs.
+//! The "Driven by the game" section, which connects a part's values to inputs and shows what that costs.
 
 use egui::{Label, Ui};
 
@@ -20,7 +20,7 @@ pub fn show(form: &mut Form<'_>, editor: &mut Editor, part: Part) {
     for value in &values {
         let Some((drive, input)) = &value.driven else { continue };
         let text = if *drive == Drive::Value { format!("is {input}") } else { format!("keys run by {input}") };
-        let stops = form.row(&value.name, &ways(editor, std::slice::from_ref(value)), |ui, _| {
+        let stops = form.row(&value.name, &describe_inputs(editor, std::slice::from_ref(value)), |ui, _| {
             ui.label(text);
             widgets::remove_button(ui, &format!("the input of {}", value.name))
         });
@@ -29,7 +29,7 @@ pub fn show(form: &mut Form<'_>, editor: &mut Editor, part: Part) {
         }
     }
     if values.iter().any(|value| value.driven.is_some()) {
-        form.note(&ways(editor, &values));
+        form.note(&describe_inputs(editor, &values));
     }
     let frame = editor.selection.frame;
     let menu = form.ui.menu_button("Drive a value", |ui| {
@@ -39,8 +39,8 @@ pub fn show(form: &mut Form<'_>, editor: &mut Editor, part: Part) {
             }
         });
     });
-    menu.response.on_hover_text("Hands a value to an input: a whole number that the game sets.");
-    limits(form, editor, part);
+    menu.response.on_hover_text("Control a value with an input, which is a whole number that the game sets.");
+    shape_warnings(form, editor, part);
     match &editor.preview.driven_cost {
         Some(Ok(cost)) => _ = form.ui.add(Label::new(cost_text(cost)).wrap()),
         Some(Err(cause)) => widgets::message(form.ui, Severity::Error, cause),
@@ -48,12 +48,12 @@ pub fn show(form: &mut Form<'_>, editor: &mut Editor, part: Part) {
     }
 }
 
-/// Says which of the values' inputs a routine works with, and for which an export bakes tables.
-fn ways(editor: &Editor, values: &[Drivable]) -> String {
+/// Describes which of the values' inputs a routine handles at run time, and which need tables baked into the export.
+fn describe_inputs(editor: &Editor, values: &[Drivable]) -> String {
     let (mut computed, mut baked) = (Vec::new(), Vec::new());
     for value in values {
         let Some((_, input)) = &value.driven else { continue };
-        let index = editor.project().inputs.iter().position(|own| own.name == *input);
+        let index = editor.project().inputs.iter().position(|declared| declared.name == *input);
         let dial = editor.preview.compiled.as_ref().zip(index).and_then(|(compiled, index)| compiled.dial_of(index));
         let (list, text) = match dial.filter(|_| !value.is_computed) {
             Some(dial) => (&mut baked, format!("{} of {input}", counted(dial.steps, "value"))),
@@ -85,7 +85,7 @@ fn cost_text(cost: &ExportCost) -> String {
     }
 }
 
-/// Gives the input that is chosen, or `Some(None)` for a new one.
+/// Lists the inputs as buttons. Returns the name that was clicked, or `Some(None)` for a new input.
 fn input_choices(ui: &mut Ui, project: &Project) -> Option<Option<String>> {
     let mut chosen = None;
     for input in project.inputs.iter().map(|input| Some(input.name.clone())).chain([None]) {
@@ -97,8 +97,8 @@ fn input_choices(ui: &mut Ui, project: &Project) -> Option<Option<String>> {
 }
 
 fn drive_menu(ui: &mut Ui, project: &mut Project, part: Part, value: &Drivable, frame: u32) {
-    let ways = [(Drive::Value, "It is"), (Drive::Clock, "Its keys run by")];
-    for (drive, text) in ways.into_iter().filter(|&(drive, _)| drive == Drive::Clock || !value.is_colour) {
+    let modes = [(Drive::Value, "Value from"), (Drive::Clock, "Keys run by")];
+    for (drive, text) in modes.into_iter().filter(|&(drive, _)| drive == Drive::Clock || !value.is_colour) {
         ui.weak(text);
         if let Some(input) = ui.push_id(text, |ui| input_choices(ui, project)).inner {
             project.drive(part, &value.name, drive, input.as_deref(), frame);
@@ -120,7 +120,7 @@ fn switch(form: &mut Form<'_>, project: &mut Project, index: usize) {
         });
     });
     if project.effects[index].switch.is_some() {
-        form.note("While it is off, its channels stay taken and send the scene's own values.");
+        form.note("While the effect is off, its channels stay in use and send the scene's own values.");
     }
 }
 
@@ -136,7 +136,7 @@ fn level(form: &mut Form<'_>, editor: &mut Editor, index: usize) {
     };
     form.tick(
         "Fixed in the level",
-        "Its rows count from a row of a layer, and move with the camera's Y.",
+        "The effect's rows count from a row of a layer, and move with the camera's Y.",
         &mut is_fixed,
     );
     if !is_fixed {
@@ -155,11 +155,11 @@ fn level(form: &mut Form<'_>, editor: &mut Editor, index: usize) {
         &mut level.row,
         NumberRange::whole(-8192.0, 8192.0),
     );
-    form.note(&format!("Above that row it changes nothing. An edge at row {MAX_ROWS} is never reached."));
+    form.note(&format!("The effect changes nothing above that row. An edge at row {MAX_ROWS} is never reached."));
 }
 
-/// Says why a shape is baked where the user may expect it to be computed, and what a routine cannot do with it.
-fn limits(form: &mut Form<'_>, editor: &Editor, part: Part) {
+/// Warns when a window shape needs baked tables instead of being computed at run time, or has its centre clamped.
+fn shape_warnings(form: &mut Form<'_>, editor: &Editor, part: Part) {
     let Part::Effect(index) = part else { return };
     let EffectKind::Window(window) = &editor.project().effects[index].kind else { return };
     let is_direct = [&window.x, &window.y, &window.half_width].iter().any(|param| param.direct_input().is_some());
@@ -169,7 +169,8 @@ fn limits(form: &mut Form<'_>, editor: &Editor, part: Part) {
             .to_owned()
     } else if window.half_width.direct_input().is_some() && !window.has_computed_radius() {
         format!(
-            "Only a circle's radius, up to {MAX_COMPUTED_RADIUS}, is worked out as the game runs. This size is baked for every value."
+            "Only a circle's radius, up to {MAX_COMPUTED_RADIUS}, is worked out as the game runs. This size is \
+             baked for every value."
         )
     } else if window.keeps_centre_on_screen(editor.project().console.screen_size().1) {
         "A shape that reaches further than the screen is wide or high has its centre kept on the screen.".to_owned()

@@ -1,4 +1,4 @@
-//! What every effect has: a name, a place in the order, and a kind of table.
+//! The form for an effect: the fields that all effects share, around the fields of its own kind.
 
 use egui::{Grid, RichText};
 
@@ -26,10 +26,10 @@ pub fn show(form: &mut Form<'_>, editor: &mut Editor, index: usize) {
             effect.move_to_screen(console, screen);
         }
     }
-    let mut wish = None;
+    let mut request = None;
     match &mut effect.kind {
-        EffectKind::Gradient(design) => wish = gradient::show(form, design, console, &layers, index, height),
-        EffectKind::Window(design) => wish = window::show(form, design, console, &layers, index),
+        EffectKind::Gradient(design) => request = gradient::show(form, design, console, &layers, index, height),
+        EffectKind::Window(design) => request = window::show(form, design, console, &layers, index),
         EffectKind::Wave(design) => motion::wave(form, design, &layers, loop_length),
         EffectKind::Parallax(design) => motion::parallax(form, design, &layers, height),
         EffectKind::Perspective(design) => motion::perspective(form, design),
@@ -46,7 +46,7 @@ pub fn show(form: &mut Form<'_>, editor: &mut Editor, index: usize) {
     }
     driven::show(form, editor, Part::Effect(index));
     tables(form, editor, index);
-    if let Some(usage) = wish {
+    if let Some(usage) = request {
         editor.queue.push(Command::Pick(FileUse::Picture(usage)));
     }
     if removes {
@@ -76,8 +76,8 @@ fn tables(form: &mut Form<'_>, editor: &mut Editor, index: usize) {
     let is_free =
         |channel: u8| console.hblank_channels().contains(&channel) && editor.project().user_of(channel).is_none();
     let pins = super::channel_choices(console, is_free).into_iter().map(|(channel, name)| (Some(channel), name));
-    let pins: Vec<_> = [(None, "Any that is free".to_owned())].into_iter().chain(pins).collect();
-    let help = "Pins the effect to a channel. If it needs several, it takes those above it too.";
+    let pins: Vec<_> = [(None, "Any free channel".to_owned())].into_iter().chain(pins).collect();
+    let help = "Pins the effect to a channel. If it needs several, it takes higher channels too.";
     form.choice("Channel", help, &mut editor.document.project.effects[index].channel, &pins);
     storage(form, editor, index);
     if follows_game {
@@ -90,10 +90,10 @@ fn tables(form: &mut Form<'_>, editor: &mut Editor, index: usize) {
     Command::ConvertToTable.button(form.ui, &mut editor.queue);
 }
 
-/// A saving shows here only once "Make it cheaper" has chosen it, so that it can be seen and taken back.
+/// Shows only the savings that "Make it cheaper" has turned on, so that the user can see them and turn them off.
 fn savings(form: &mut Form<'_>, savings: &mut Savings) {
     if savings.end.is_some() {
-        form.row("Ends at line", "Empty the field to let it run to the foot of the screen.", |ui, _| {
+        form.row("Ends at line", "Empty the field to let the effect run to the bottom of the screen.", |ui, _| {
             widgets::optional_number(
                 ui,
                 "Ends at line",
@@ -102,27 +102,28 @@ fn savings(form: &mut Form<'_>, savings: &mut Savings) {
                 "no early end",
             )
         });
-        form.note("From that line on its tables send nothing, and the values above hold.");
+        form.note("From that line on, the effect's tables send nothing and the registers keep their last values.");
     }
     let ticks = [
-        ("Shares a channel", "With another effect on a neighbouring register.", &mut savings.shares_channel),
-        ("Sends only changes", "Fewer cycles, for more bytes, in a direct table.", &mut savings.only_changes),
-        ("Reloads early", "So that indirect tables do not all reload on one line.", &mut savings.early_reloads),
+        ("Shares a channel", "Uses the same channel as an effect on a neighbouring register.", &mut savings.shares_channel),
+        ("Sends only changes", "A direct table skips unchanged values, which takes fewer cycles but more bytes.", &mut savings.only_changes),
+        ("Reloads early", "Ends long entries early, so that indirect tables do not all reload on one line.", &mut savings.early_reloads),
     ];
     for (text, help, is_on) in ticks.into_iter().filter(|(.., is_on)| **is_on) {
         form.tick(text, help, is_on);
     }
 }
 
+/// Offers direct or indirect tables, with the cost of each.
 fn storage(form: &mut Form<'_>, editor: &mut Editor, index: usize) {
     let frame = editor.selection.frame;
     let has_choice = !editor.project().console.has_flat_tables();
     Grid::new("storage").spacing([10.0, 2.0]).show(form.ui, |ui| {
         ui.label("");
         ui.label(RichText::new("loop's bytes").small().weak())
-            .on_hover_text("Its tables, their data, and its part of the list of frames.");
+            .on_hover_text("The effect's tables, their data, and its part of the list of frames.");
         ui.label(RichText::new(format!("frame {frame}'s cycles")).small().weak())
-            .on_hover_text("What its own channels take, not counting the overhead that all channels share.");
+            .on_hover_text("The cycles that the effect's channels take, not counting the overhead that all channels share.");
         ui.end_row();
         let kinds = [(Storage::Smallest, "Smallest"), (Storage::Direct, "Direct"), (Storage::Indirect, "Indirect")];
         for (storage, name) in kinds.into_iter().take(if has_choice { 3 } else { 1 }) {

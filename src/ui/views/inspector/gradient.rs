@@ -1,8 +1,8 @@
-//! A gradient's stops, and where its colours go.
+//! The form for a gradient: its stops, its mixing and its output.
 
 use egui::{ComboBox, RichText};
 
-use super::{Wish, gradient_bar, layer_names};
+use super::{PictureRequest, gradient_bar, layer_names};
 use crate::effects::Rgb;
 use crate::effects::gradient::{BACKDROP, Blend, ColourSpace, Gradient, Output, Stop};
 use crate::hardware::Console;
@@ -11,7 +11,7 @@ use crate::ui::editor::PictureUse;
 use crate::ui::theme;
 use crate::ui::widgets::{self, Form, NumberRange};
 
-/// Colours from the top of the screen to two thirds down, where a horizon tends to be.
+/// Ready-made gradients. Their colours are spread over the top two thirds of the screen, down to a typical horizon.
 const READY_MADE: [(&str, &[Rgb]); 5] = [
     ("Sunset", &[[40, 32, 96], [232, 96, 120], [255, 208, 128]]),
     ("Noon", &[[48, 104, 208], [192, 232, 248]]),
@@ -27,16 +27,16 @@ pub fn show(
     labels: &[String; 4],
     index: usize,
     height: usize,
-) -> Wish {
+) -> PictureRequest {
     let frame = form.keys.frame;
     let rows = height + gradient.spare_rows(height);
     gradient_bar::show(form, gradient, rows);
     stops(form, gradient);
-    let mut wish = None;
+    let mut request = None;
     form.ui.horizontal(|ui| {
         if ui
             .button("Add stop")
-            .on_hover_text("In the widest gap. A double-click on the picture adds one there.")
+            .on_hover_text("Add a stop in the widest gap. A double-click on the picture adds one there.")
             .clicked()
         {
             let mut rows: Vec<usize> = gradient
@@ -59,7 +59,7 @@ pub fn show(
                     .collect();
             }
         });
-        wish = ui
+        request = ui
             .button("From image…")
             .on_hover_text("Take stops from the rows of a picture.")
             .clicked()
@@ -82,15 +82,15 @@ pub fn show(
     form.tick("Scroll with the camera", "Stops below the screen come into view as the camera goes down.", &mut scrolls);
     gradient.camera = scrolls.then(|| gradient.camera.unwrap_or(1.0));
     if let Some(share) = &mut gradient.camera {
-        form.row("Share", "How much of the camera's movement it takes.", |ui, _| {
+        form.row("Share", "The gradient's share of the camera's movement.", |ui, _| {
             super::motion::camera_share(ui, "Camera share", share)
         });
         if rows == height {
-            form.note(&format!("It stays still until a stop has a row past {height}."));
+            form.note(&format!("The gradient stays still until a stop has a row past {height}."));
         }
     }
     output(form, gradient, console, labels);
-    wish
+    request
 }
 
 fn stops(form: &mut Form<'_>, gradient: &mut Gradient) {
@@ -103,7 +103,7 @@ fn stops(form: &mut Form<'_>, gradient: &mut Gradient) {
             form.keys.colour(ui, &format!("{name} colour"), &mut stop.colour);
             let is_selected = form.item == Some(number - 1);
             ui.label(if is_selected {
-                RichText::new("row").color(theme::ink(ui, widgets::KEY_COLOUR))
+                RichText::new("row").color(theme::readable(ui, widgets::KEY_COLOUR))
             } else {
                 RichText::new("row").weak()
             });
@@ -131,7 +131,7 @@ fn output(form: &mut Form<'_>, gradient: &mut Gradient, console: Console, labels
         (fixed, "Fixed colour"),
     ];
     let is_snes = console == Console::Snes;
-    form.choice("Goes to", "What the gradient changes.", &mut gradient.output, &outputs[..3 + usize::from(is_snes)]);
+    form.choice("Output", "What the gradient changes.", &mut gradient.output, &outputs[..3 + usize::from(is_snes)]);
     match &mut gradient.output {
         Output::Palette(entry) => {
             if *entry > 0 {
@@ -140,7 +140,7 @@ fn output(form: &mut Form<'_>, gradient: &mut Gradient, console: Console, labels
             if is_snes {
                 form.tick(
                     "On two channels",
-                    "CGADD and CGDATA apart: fewer bytes a line, and one more channel.",
+                    "Sends CGADD and CGDATA on separate channels: fewer bytes a line, but one more channel.",
                     &mut gradient.split,
                 );
             }
@@ -148,19 +148,19 @@ fn output(form: &mut Form<'_>, gradient: &mut Gradient, console: Console, labels
         Output::FixedColour { blend, layers } => {
             form.choice(
                 "Colour math",
-                "How the colour meets the layers.",
+                "How the colour is combined with the layers.",
                 blend,
                 &[(Blend::Add, "Add"), (Blend::Subtract, "Subtract"), (Blend::Average, "Average")],
             );
             form.bits(
                 "On",
-                "The layers that it tints. Added to a black backdrop, it is the sky.",
+                "The layers that the gradient tints. Add it to a black backdrop to make a sky.",
                 layers,
                 &layer_names(labels, true),
             );
             form.tick(
                 "On three channels",
-                "One for each of red, green and blue. Otherwise it takes as few as give the same picture.",
+                "Uses a channel each for red, green and blue, instead of the fewest that give the same picture.",
                 &mut gradient.split,
             );
         }

@@ -1,4 +1,4 @@
-//! A gradient from its top row on the left to its last on the right, with a marker for each stop.
+//! The gradient bar, which shows the top row on the left and the last row on the right, with a marker for each stop.
 
 use egui::{Color32, CursorIcon, Mesh, Popup, Rect, RectAlign, Shape, Stroke, Ui, pos2, vec2};
 
@@ -8,15 +8,15 @@ use crate::hardware::Colour;
 use crate::ui::theme;
 use crate::ui::widgets::{self, Form, KEY_COLOUR};
 
-const MARKER: egui::Vec2 = vec2(14.0, 19.0);
-/// The 24-bit colours run in a thin strip above the console's, to show what its 15 bits lose.
+const MARKER_SIZE: egui::Vec2 = vec2(14.0, 19.0);
+/// The height of the strip of 24-bit colours above the console's colours, which shows what 15 bits lose.
 const IDEAL_HEIGHT: f32 = 7.0;
 const BAR_HEIGHT: f32 = 30.0;
 
 pub fn show(form: &mut Form<'_>, gradient: &mut Gradient, rows: usize) {
     let (ui, frame) = (&mut *form.ui, form.keys.frame);
-    let whole = ui.allocate_space(vec2(ui.available_width(), BAR_HEIGHT + MARKER.y)).1;
-    let bar = whole.with_max_y(whole.top() + BAR_HEIGHT).shrink2(vec2(MARKER.x / 2.0 + 1.0, 0.0));
+    let whole = ui.allocate_space(vec2(ui.available_width(), BAR_HEIGHT + MARKER_SIZE.y)).1;
+    let bar = whole.with_max_y(whole.top() + BAR_HEIGHT).shrink2(vec2(MARKER_SIZE.x / 2.0 + 1.0, 0.0));
     let (ideal, real) = bar.split_top_bottom_at_y(bar.top() + IDEAL_HEIGHT);
     strip(ui, ideal.with_max_y(ideal.bottom() - 1.0), &gradient.ideal(frame, rows));
     strip(ui, real, &gradient.colours(frame, rows).into_iter().map(Colour::rgb).collect::<Vec<_>>());
@@ -26,7 +26,7 @@ pub fn show(form: &mut Form<'_>, gradient: &mut Gradient, rows: usize) {
     let just_added: Option<usize> = ui.data_mut(|data| data.remove_temp(response.id));
     for (index, stop) in gradient.stops.iter_mut().enumerate() {
         let x = egui::remap_clamp(stop.row.at(frame), 0.0..=rows as f32, bar.x_range());
-        let rect = Rect::from_min_size(pos2(x - MARKER.x / 2.0, bar.bottom() - 1.0), MARKER);
+        let rect = Rect::from_min_size(pos2(x - MARKER_SIZE.x / 2.0, bar.bottom() - 1.0), MARKER_SIZE);
         let marker = widgets::area(ui, rect, &format!("Stop {} marker", index + 1));
         let rgb = rgb_at(&stop.colour, frame);
         paint_marker(ui, rect, theme::colour(rgb), form.item == Some(index));
@@ -62,7 +62,7 @@ fn strip(ui: &Ui, rect: Rect, colours: &[Rgb]) {
     ui.painter().add(mesh);
 }
 
-/// A square of the stop's colour, with a point towards the bar.
+/// Paints a stop's marker: a square of its colour, pointed at the top.
 fn paint_marker(ui: &Ui, rect: Rect, fill: Color32, is_selected: bool) {
     let rect = rect.shrink(1.0);
     let shoulder = rect.top() + 5.0;

@@ -1,4 +1,4 @@
-//! A hand-made table's channel: where it sends, how it is set up, and its data blocks.
+//! The form for a hand-made table: its channel, its target, its set-up and its data blocks.
 
 use super::{channel_choices, fault, title};
 use crate::files::hex::Hex;
@@ -19,12 +19,12 @@ pub fn show(form: &mut Form<'_>, editor: &mut Editor, index: usize) {
     let project = &mut editor.document.project;
     let hand_table = &mut project.tables[index];
     let removes = title(form.ui, "Table", Some((&mut hand_table.name, &mut hand_table.colour)));
-    let about = size.map_or("It is off.".to_owned(), |(bytes, cycles)| {
+    let about = size.map_or("The table is off.".to_owned(), |(bytes, cycles)| {
         let (frame, bytes) = (form.keys.frame, counted(bytes, "byte"));
-        format!("In frame {frame} it is {bytes}, and its channel takes {cycles} cycles, besides the shared overhead.")
+        format!("In frame {frame} the table is {bytes}, and its channel takes {cycles} cycles plus the shared overhead.")
     });
     form.note(&about);
-    if editor.preferences.workspace != Workspace::Table && form.ui.button("Edit its rows").clicked() {
+    if editor.preferences.workspace != Workspace::Table && form.ui.button("Edit the rows").clicked() {
         editor.queue.push(Command::Workspace(Workspace::Table));
     }
     let number = hand_table.channel;
@@ -33,7 +33,7 @@ pub fn show(form: &mut Form<'_>, editor: &mut Editor, index: usize) {
     form.choice("Channel", "Lower channels go first on each line.", &mut hand_table.channel, &choices);
     let mut target = hand_table.table.target;
     let mut lost_bytes = 0;
-    if let Some(chosen) = form.row("Writes", "The register, with the pattern that suits it.", |ui, _| {
+    if let Some(chosen) = form.row("Writes", "The register to write. Choosing one also sets the transfer pattern.", |ui, _| {
         widgets::target_picker(ui, console, Some(target))
     }) {
         if hand_table.name == target.name(console) {
@@ -63,7 +63,7 @@ pub fn show(form: &mut Form<'_>, editor: &mut Editor, index: usize) {
         blocks(form, editor, target.unit_bytes());
     }
     fault(form.ui, editor);
-    super::driven::show(form, editor, crate::project::Part::Table(index));
+    super::driven::show(form, editor, Part::Table(index));
 }
 
 fn wiring(form: &mut Form<'_>, console: Console, wiring: &mut Wiring, target: Target) {
@@ -71,7 +71,7 @@ fn wiring(form: &mut Form<'_>, console: Console, wiring: &mut Wiring, target: Ta
     let last_address = console.last_address();
     form.optional_hex(
         "Address",
-        "Where the table should be. It moves if other data is in the way.",
+        "The table's preferred address. The table is moved if other data is in the way.",
         &mut wiring.address,
         last_address,
         "anywhere",
@@ -84,7 +84,10 @@ fn wiring(form: &mut Form<'_>, console: Console, wiring: &mut Wiring, target: Ta
     if console.has_flat_tables() {
         form.tick("CPU writes row 0", "Without this, every row shows one line late.", &mut wiring.sets_first_row);
         form.tick("Restart each frame", "Without this, the second frame reads past the table.", &mut wiring.rewinds);
-        form.note("H-blank comes after a line, so each transfer sets the next one. Row 0 is written in V-blank, DMA starts at row 1, and the last row is never seen.");
+        form.note(
+            "H-blank comes after a line, so each transfer sets the next one. Row 0 is written in V-blank, DMA starts \
+             at row 1, and the last row is never seen.",
+        );
     } else {
         form.tick(
             "On from line 0",
@@ -92,7 +95,7 @@ fn wiring(form: &mut Form<'_>, console: Console, wiring: &mut Wiring, target: Ta
             &mut wiring.starts_enabled,
         );
         if target.is_indirect() {
-            let help = "The table points at memory that the game fills as it runs. Here that reads as zero.";
+            let help = "The table points at memory that the game fills as it runs. The preview reads that memory as zero.";
             form.tick("Data from the game", help, &mut wiring.data_from_game);
         }
     }
@@ -126,7 +129,7 @@ fn blocks(form: &mut Form<'_>, editor: &mut Editor, unit_bytes: usize) {
     if form
         .ui
         .button("Add block")
-        .on_hover_text("Point entries at it in the Table workspace, and edit its values there.")
+        .on_hover_text("Point entries at the new block in the Table workspace, and edit its values there.")
         .clicked()
     {
         project.blocks.push(DataBlock::new(DataBlock::free_name(&project.blocks, "data"), vec![0; unit_bytes]));

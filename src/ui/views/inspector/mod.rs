@@ -1,4 +1,15 @@
-//! The right panel: the fields of whatever is selected.
+//! The right panel: a form for the selected scene, effect, table or action.
+//!
+//! `scene`, `effect`, `hand_table` and `action` each edit one kind of `Part`. `effect` draws the fields that all
+//! effects share, and leaves the rest to `gradient`, `motion`, `window` or `any_register`. `driven` adds the section
+//! that connects a part's values to the game's inputs.
+//!
+//! - Forms edit the project in place. The editor records the undo step, and reverts an edit that makes the project
+//!   invalid.
+//! - An effect's form borrows only that effect. It reports anything else through the `Form` (the selected item, a
+//!   notice) or its return value (a `PictureRequest`), and the caller acts once the borrow has ended.
+//! - Animated values are edited through the form's `KeyEditor`, so that an edit sets a key on the current frame.
+//! - An edit that discards data says so in a notice.
 
 mod action;
 mod any_register;
@@ -43,10 +54,10 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
     });
 }
 
-/// A picture that an editor wants the user to choose, once it has let go of the project.
-type Wish = Option<crate::ui::editor::PictureUse>;
+/// A form's request for the user to choose a picture file. The caller queues it once the project is no longer borrowed.
+type PictureRequest = Option<crate::ui::editor::PictureUse>;
 
-/// Says whether the user asked to remove it.
+/// Draws a part's heading, with its name and colour if it has them. Returns whether Remove was clicked.
 fn title(ui: &mut Ui, kind: &str, name: Option<(&mut String, &mut Rgb)>) -> bool {
     let removes = ui.horizontal(|ui| {
         ui.heading(kind);
@@ -55,21 +66,21 @@ fn title(ui: &mut Ui, kind: &str, name: Option<(&mut String, &mut Rgb)>) -> bool
     if let Some((name, colour)) = name {
         ui.horizontal(|ui| {
             ui.name_inputs("Channel colour", |ui| ui.color_edit_button_srgb(colour))
-                .on_hover_text("Its colour in the lanes, the tracks and the cycles.");
+                .on_hover_text("The colour of this part's lanes, tracks and cycle bars.");
             ui.add(TextEdit::singleline(name).desired_width(f32::INFINITY)).accessible_name("Name");
         });
     }
     removes.inner
 }
 
-/// Below the fields, so that they do not move under the pointer when it comes and goes.
+/// Shows the selected part's fault. Call it after the fields, so that they do not move when the message appears.
 fn fault(ui: &mut Ui, editor: &Editor) {
     if let Some(fault) = editor.preview.fault.as_ref().filter(|fault| fault.part == editor.selection.part) {
         widgets::message(ui, Severity::Error, &fault.message);
     }
 }
 
-/// In the order of the registers' bits.
+/// Returns the layer names in the order of their bits in the registers.
 fn layer_names(labels: &[String; 4], with_backdrop: bool) -> Vec<String> {
     let others = ["OBJ", "Backdrop"].into_iter().take(1 + usize::from(with_backdrop)).map(str::to_owned);
     labels.iter().cloned().chain(others).collect()

@@ -1,4 +1,4 @@
-//! The effects that move layers: waves, parallax and perspective.
+//! The forms for the effects that move layers: waves, parallax and perspective.
 
 use egui::{Sense, Shape, Stroke, Ui, pos2, vec2};
 
@@ -8,20 +8,20 @@ use crate::effects::perspective::Perspective;
 use crate::effects::wave::{self, Direction, WAVELENGTHS, Wave};
 use crate::ui::widgets::{self, Form, NumberRange};
 
-const SPEED: NumberRange = NumberRange::fine(-64.0, 64.0, 0.01);
+const SPEED: NumberRange = NumberRange::fractional(-64.0, 64.0, 0.01);
 const DRAWN_POINTS: usize = 32;
 
 fn camera(form: &mut Form<'_>, follows: &mut bool) {
     form.tick(
         "Follow the camera",
-        "An export adds the game's scroll to the table, which otherwise replaces it.",
+        "The export adds the game's scroll to the table. Without this, the table replaces the game's scroll.",
         follows,
     );
 }
 
-/// Edits a share of the camera's movement, in the steps that a routine can work out.
+/// Edits a multiplier for the camera's movement, rounded to the sixteenths that a routine can compute.
 pub fn camera_share(ui: &mut Ui, name: &str, share: &mut f32) {
-    if widgets::number(ui, name, share, NumberRange::fine(0.0, Ratio::MOST.into(), 1.0 / 160.0).of(" ×")).changed() {
+    if widgets::number(ui, name, share, NumberRange::fractional(0.0, Ratio::MOST.into(), 1.0 / 160.0).with_unit(" ×")).changed() {
         *share = f32::from(Ratio::nearest(*share).0) / 16.0;
     }
 }
@@ -31,7 +31,7 @@ pub fn wave(form: &mut Form<'_>, wave: &mut Wave, layers: &[String; 4], loop_len
     let before =
         wave.layers().into_iter().filter(|&layer| layer < layers.len()).fold(0, |mask, layer| mask | 1 << layer);
     let mut moved = before;
-    form.bits("Layers", "The backgrounds that it moves. Each takes a channel.", &mut moved, layers);
+    form.bits("Layers", "The backgrounds that the wave moves. Each takes a channel.", &mut moved, layers);
     if moved == 0 && before != 0 {
         form.notice = Some("A wave needs a layer. Tick another one first.".to_owned());
     } else if moved != before {
@@ -46,13 +46,13 @@ pub fn wave(form: &mut Form<'_>, wave: &mut Wave, layers: &[String; 4], loop_len
     let mut shape = wave.shape;
     form.choice(
         "Shape",
-        "One period of the wave.",
+        "The shape of one period of the wave.",
         &mut shape,
         &[(Sine, "Sine"), (Triangle, "Triangle"), (Square, "Square"), (Saw, "Saw"), (Drawn, "Drawn")],
     );
     if shape == Drawn && wave.drawn.is_empty() {
         wave.drawn =
-            (0..DRAWN_POINTS).map(|point| hundredths(wave.height_at(point as f32 / DRAWN_POINTS as f32))).collect();
+            (0..DRAWN_POINTS).map(|point| round_to_hundredths(wave.height_at(point as f32 / DRAWN_POINTS as f32))).collect();
     }
     wave.shape = shape;
     if shape == Drawn {
@@ -62,19 +62,19 @@ pub fn wave(form: &mut Form<'_>, wave: &mut Wave, layers: &[String; 4], loop_len
         "Amplitude",
         "How far a line moves either way.",
         &mut wave.amplitude,
-        NumberRange::fine(-256.0, 256.0, 0.05).of(" px"),
+        NumberRange::fractional(-256.0, 256.0, 0.05).with_unit(" px"),
     );
     form.number(
         "Wavelength",
-        "The lines of one period.",
+        "The length of one period, in lines.",
         &mut wave.wavelength,
-        NumberRange::whole((*WAVELENGTHS.start()).into(), (*WAVELENGTHS.end()).into()).of(" lines"),
+        NumberRange::whole((*WAVELENGTHS.start()).into(), (*WAVELENGTHS.end()).into()).with_unit(" lines"),
     );
     form.number(
         "Phase",
         "Where in its period the wave starts.",
         &mut wave.phase,
-        NumberRange::whole(-3600.0, 3600.0).of("°"),
+        NumberRange::whole(-3600.0, 3600.0).with_unit("°"),
     );
     form.number("Speed", "Lines a frame. Positive is upwards.", &mut wave.speed, SPEED);
     if let Some(speed) = wave.seamless_speed(loop_length) {
@@ -87,20 +87,20 @@ pub fn wave(form: &mut Form<'_>, wave: &mut Wave, layers: &[String; 4], loop_len
     }
     form.pair(
         "Lines",
-        "The first line of the wave, and the first after it.",
+        "The wave's first line, and the first line after the wave.",
         [("Top", &mut wave.top), ("Bottom", &mut wave.bottom)],
         NumberRange::POSITION,
     );
     form.pair(
         "Fade in, out",
-        "The lines over which it grows, and dies away.",
+        "The number of lines over which the wave fades in at the top, and out at the bottom.",
         [("Fade in", &mut wave.fade_in), ("Fade out", &mut wave.fade_out)],
         NumberRange::whole(0.0, 256.0),
     );
     camera(form, &mut wave.follow_camera);
 }
 
-fn hundredths(value: f32) -> f32 {
+fn round_to_hundredths(value: f32) -> f32 {
     (value * 100.0).round() / 100.0
 }
 
@@ -111,7 +111,7 @@ fn drawing_pad(ui: &mut Ui, points: &mut [f32]) {
     if let Some(position) = response.interact_pointer_pos() {
         let [from, to] = [position - response.drag_delta(), position]
             .map(|point| egui::remap_clamp(point.x, rect.x_range(), 0.0..=last as f32).round() as usize);
-        points[from.min(to)..=from.max(to)].fill(hundredths(egui::remap_clamp(position.y, rect.y_range(), 1.0..=-1.0)));
+        points[from.min(to)..=from.max(to)].fill(round_to_hundredths(egui::remap_clamp(position.y, rect.y_range(), 1.0..=-1.0)));
     }
     ui.painter().rect_filled(rect, 3.0, ui.visuals().extreme_bg_color);
     let place = |(index, value): (usize, &f32)| {
@@ -138,16 +138,16 @@ pub fn parallax(form: &mut Form<'_>, parallax: &mut Parallax, layers: &[String; 
         let name = format!("Band {number}");
         let mut is_floor = band.floor_speed.is_some();
         form.ui.add_space(4.0);
-        let removed = form.row(&name, "Its first line. It reaches down to the next band.", |ui, keys| {
+        let removed = form.row(&name, "The band's first line. The band reaches down to the next one.", |ui, keys| {
             keys.number(ui, &format!("{name} top"), &mut band.top, NumberRange::POSITION)
-                .on_hover_text("Its first line.");
+                .on_hover_text("The band's first line.");
             ui.checkbox(&mut is_floor, "Floor")
                 .accessible_name(format!("{name} floor"))
                 .on_hover_text("The speed changes on every line, for depth.");
             widgets::remove_button(ui, &name.to_lowercase())
         });
         band.floor_speed = is_floor.then(|| band.floor_speed.take().unwrap_or_else(|| (2.0 * band.speed.at(0)).into()));
-        form.row("   speed", "Pixels a frame: for a floor, on its first line and on its last.", |ui, keys| {
+        form.row("   speed", "Pixels a frame. A floor has two speeds, for its first and last lines.", |ui, keys| {
             keys.number(ui, &format!("{name} speed"), &mut band.speed, SPEED);
             for speed in band.floor_speed.iter_mut() {
                 keys.number(ui, &format!("{name} floor speed"), speed, SPEED);
@@ -158,7 +158,7 @@ pub fn parallax(form: &mut Form<'_>, parallax: &mut Parallax, layers: &[String; 
         });
         if follows {
             let mut share = band.camera.unwrap_or(1.0);
-            form.row("   camera", "Its share of the camera's movement.", |ui, _| {
+            form.row("   camera", "The band's share of the camera's movement.", |ui, _| {
                 camera_share(ui, &format!("{name} camera"), &mut share)
             });
             if share != band.camera.unwrap_or(1.0) {
@@ -178,32 +178,32 @@ pub fn perspective(form: &mut Form<'_>, floor: &mut Perspective) {
     form.number("Horizon", "The first row of the floor.", &mut floor.horizon, NumberRange::whole(0.0, 240.0));
     form.number(
         "Height",
-        "Of the camera, in pixels of the plane.",
+        "The camera's height, in pixels of the plane.",
         &mut floor.height,
-        NumberRange::whole(1.0, 400.0).of(" px"),
+        NumberRange::whole(1.0, 400.0).with_unit(" px"),
     );
     form.number(
         "Field of view",
-        "From side to side.",
+        "The camera's horizontal viewing angle.",
         &mut floor.field_of_view,
-        NumberRange::whole(10.0, 170.0).of("°"),
+        NumberRange::whole(10.0, 170.0).with_unit("°"),
     );
     let (help, unit) = match floor.angle.direct_input() {
         Some(_) => ("The input's range is one whole turn, clockwise from the top of the plane.", ""),
-        None => ("Clockwise from the top of the plane.", "°"),
+        None => ("The camera's heading, clockwise from the top of the plane.", "°"),
     };
-    form.number("Angle", help, &mut floor.angle, NumberRange::whole(-3600.0, 3600.0).of(unit));
+    form.number("Angle", help, &mut floor.angle, NumberRange::whole(-3600.0, 3600.0).with_unit(unit));
     form.pair(
         "Position",
-        "Of the camera on the plane. Drag the floor to move it.",
+        "The camera's position on the plane. Drag the floor to move it.",
         [("X", &mut floor.x), ("Y", &mut floor.y)],
         NumberRange::whole(-8192.0, 8192.0),
     );
     form.tick("Sky above", "The other layers show above the horizon, and turn with the camera.", &mut floor.sky);
     form.tick(
         "Sample plane",
-        "Shows built-in fields while the scene has no art for the plane.",
+        "Shows a built-in picture of fields while the scene has no art for the plane.",
         &mut floor.sample_plane,
     );
-    form.note("Your own picture for the plane is chosen under Scene and art.");
+    form.note("Choose your own picture for the plane under Scene and art.");
 }

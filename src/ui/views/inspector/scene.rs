@@ -1,9 +1,9 @@
-//! The scene that the tables act on: its art, its registers and its palette, and the project's own settings.
+//! The form for the scene (its art, registers, palette and memory) and for the project's own settings.
 
 use egui::{CollapsingHeader, TextEdit, Ui};
 use strum::IntoEnumIterator;
 
-use super::{Wish, fault};
+use super::{PictureRequest, fault};
 use crate::art::Surface;
 use crate::compile::Compiled;
 use crate::files::hex::Hex;
@@ -16,8 +16,8 @@ use crate::project::settings::Toolchain;
 use crate::ui::editor::{Command, Editor, FileUse, PictureUse};
 use crate::ui::widgets::{self, Form, NumberRange};
 
-/// A typical rate for a GBA game's mixer.
-const USUAL_SOUND_RATE: u32 = 18_157;
+/// A typical sample rate for a GBA game's mixer, in Hz.
+const DEFAULT_SOUND_RATE: u32 = 18_157;
 
 pub fn show(form: &mut Form<'_>, editor: &mut Editor) {
     let compiled = editor.preview.compiled.clone();
@@ -45,7 +45,7 @@ pub fn show(form: &mut Form<'_>, editor: &mut Editor) {
             for register in
                 console.registers().iter().filter(|register| register.holds_state && register.role.group() == group)
             {
-                setting(ui, &mut project.scene, register, compiled.as_deref());
+                register_row(ui, &mut project.scene, register, compiled.as_deref());
             }
         });
     }
@@ -62,12 +62,12 @@ pub fn show(form: &mut Form<'_>, editor: &mut Editor) {
 const CAMERA: NumberRange = NumberRange::whole(-4096.0, 4096.0);
 
 fn settings(form: &mut Form<'_>, project: &mut Project) {
-    form.text("Title", "For the exports' comments and the ROM's header.", &mut project.title);
+    form.text("Title", "The title used in the exports' comments and the ROM's header.", &mut project.title);
     let toolchains = Toolchain::all_for(project.console).iter().map(|&toolchain| (Some(toolchain), toolchain.name()));
     let mut toolchain = project.toolchain;
     form.choice(
         "Toolchain",
-        "The scene and the effects take the form that works there, and keep off its channels.",
+        "Adapts the scene and the effects to this toolchain, and avoids the channels that it reserves.",
         &mut toolchain,
         &[(None, "Any")].into_iter().chain(toolchains).collect::<Vec<_>>(),
     );
@@ -90,9 +90,9 @@ fn settings(form: &mut Form<'_>, project: &mut Project) {
         form.row("Sound", "Shows sound DMA on the timeline, as a load on DMA1.", |ui, _| {
             let mut plays = project.sound_rate.is_some();
             ui.add(egui::Checkbox::without_text(&mut plays)).accessible_name("Sound DMA");
-            project.sound_rate = plays.then(|| project.sound_rate.unwrap_or(USUAL_SOUND_RATE));
+            project.sound_rate = plays.then(|| project.sound_rate.unwrap_or(DEFAULT_SOUND_RATE));
             for rate in project.sound_rate.iter_mut() {
-                widgets::number(ui, "Sample rate", rate, NumberRange::whole(256.0, 65_536.0).of(" Hz"));
+                widgets::number(ui, "Sample rate", rate, NumberRange::whole(256.0, 65_536.0).with_unit(" Hz"));
             }
         });
     }
@@ -104,8 +104,8 @@ fn layer(
     console: Console,
     (screen, surface): (usize, Surface),
     compiled: Option<&Compiled>,
-) -> Wish {
-    let (name, mut wish) = (surface.name(console), None);
+) -> PictureRequest {
+    let (name, mut request) = (surface.name(console), None);
     let report = compiled.and_then(|compiled| {
         compiled.art_reports.iter().find(|report| (report.screen, report.surface) == (screen, surface))
     });
@@ -115,7 +115,7 @@ fn layer(
             widgets::cell(ui, 62.0, |ui| match surface {
                 Surface::Layer(_) => {
                     let switches = console.layer_switches(screen);
-                    edit(scene, switches, |value| {
+                    edit_register(scene, switches, |value| {
                         widgets::field(ui, &format!("Show {name}"), switches.known(&name), value)
                     });
                 }
@@ -134,7 +134,7 @@ fn layer(
                     .add(egui::Button::new(text).truncate().min_size(egui::vec2(ui.available_width(), 0.0)))
                     .accessible_name(format!("{name} art"));
                 let button = button.on_hover_text(report.map_or("Choose a picture.", |report| &report.summary));
-                egui::Popup::menu(&button).show(|ui| wish = art_menu(ui, scene, (screen, surface), &mut pictures));
+                egui::Popup::menu(&button).show(|ui| request = art_menu(ui, scene, (screen, surface), &mut pictures));
             });
         });
     });
@@ -144,7 +144,7 @@ fn layer(
     if let Some(report) = report.filter(|report| !report.losses.is_empty()) {
         widgets::message(form.ui, Severity::Warning, &report.losses.join(" "));
     }
-    wish
+    request
 }
 
 fn art_menu(
@@ -152,8 +152,8 @@ fn art_menu(
     scene: &mut Scene,
     (screen, surface): (usize, Surface),
     pictures: &mut Vec<PictureSource>,
-) -> Wish {
-    let wish = ui.button("Your own picture…").clicked().then_some(PictureUse::Art(screen, surface));
+) -> PictureRequest {
+    let request = ui.button("Your own picture…").clicked().then_some(PictureUse::Art(screen, surface));
     if ui.button("No art").clicked() {
         pictures.clear();
     }
@@ -171,11 +171,12 @@ fn art_menu(
             pictures.extend(is_used.then_some(source));
         }
     }
-    wish
+    request
 }
 
-/// The scene keeps only the registers that have been changed.
-fn edit(scene: &mut Scene, register: &Register, change: impl FnOnce(&mut u32)) {
+/// Edits a register's value, and stores it only if it changed, because the scene lists only the registers that were
+/// set.
+fn edit_register(scene: &mut Scene, register: &Register, change: impl FnOnce(&mut u32)) {
     let mut value = scene.value(register);
     change(&mut value);
     if value != scene.value(register) {
@@ -183,13 +184,13 @@ fn edit(scene: &mut Scene, register: &Register, change: impl FnOnce(&mut u32)) {
     }
 }
 
-fn setting(ui: &mut Ui, scene: &mut Scene, register: &'static Register, compiled: Option<&Compiled>) {
-    edit(scene, register, |value| widgets::register_editor(ui, register, value));
-    let in_force = compiled
+fn register_row(ui: &mut Ui, scene: &mut Scene, register: &'static Register, compiled: Option<&Compiled>) {
+    edit_register(scene, register, |value| widgets::register_editor(ui, register, value));
+    let effective_value = compiled
         .filter(|compiled| compiled.project.scene == *scene)
         .map(|compiled| compiled.scene.value(Probe::Register(register)));
-    if let Some(value) = in_force.filter(|&value| value != scene.value(register)) {
-        ui.label(egui::RichText::new(format!("The art or an effect makes this ${value:02X}.")).small().weak());
+    if let Some(value) = effective_value.filter(|&value| value != scene.value(register)) {
+        ui.label(egui::RichText::new(format!("The art or an effect overrides this with ${value:02X}.")).small().weak());
     }
 }
 
@@ -220,7 +221,7 @@ fn palette(ui: &mut Ui, scene: &mut Scene, console: Console, compiled: Option<&C
 }
 
 fn memory(ui: &mut Ui, scene: &mut Scene, console: Console) -> Option<FileUse> {
-    const MOST_LISTED: usize = 64;
+    const MAX_LISTED: usize = 64;
     let mut listed = 0;
     scene.memory.retain(|memory| {
         listed += 1;
@@ -229,16 +230,16 @@ fn memory(ui: &mut Ui, scene: &mut Scene, console: Console) -> Option<FileUse> {
         } else {
             format!("{} ${:X}", memory.space.keyword().to_uppercase(), memory.address)
         };
-        let what = match &memory.data {
+        let description = match &memory.data {
             Content::Bytes(bytes) => crate::files::size_text(bytes.len()),
             Content::File(path) => PictureSource::File(path.clone()).name(),
         };
         let row = |ui: &mut Ui| {
             let removed = widgets::remove_button(ui, &place);
-            ui.add(egui::Label::new(format!("{place}: {what}")).truncate());
+            ui.add(egui::Label::new(format!("{place}: {description}")).truncate());
             removed
         };
-        listed > MOST_LISTED || !ui.horizontal(row).inner
+        listed > MAX_LISTED || !ui.horizontal(row).inner
     });
     let buttons = [(VideoMemory::Vram, "VRAM…"), (VideoMemory::Palette, "Palette…"), (VideoMemory::Oam, "OAM…")];
     ui.horizontal(|ui| {

@@ -1,6 +1,6 @@
-//! A window's shape, and what it is used for.
+//! The form for a window effect: its purpose and its shape.
 
-use super::{Wish, layer_names};
+use super::{PictureRequest, layer_names};
 use crate::effects::window::{Purpose, Shape, Window, Windows};
 use crate::files::library::PictureSource;
 use crate::hardware::Console;
@@ -8,25 +8,27 @@ use crate::ui::editor::PictureUse;
 use crate::ui::widgets::{self, Form, NumberRange};
 
 const SIZE: NumberRange = NumberRange::whole(0.0, 1024.0);
-const SHARE: NumberRange = NumberRange::fine(0.0, 1.0, 0.005);
+const SHARE: NumberRange = NumberRange::fractional(0.0, 1.0, 0.005);
 
-pub fn show(form: &mut Form<'_>, window: &mut Window, console: Console, layers: &[String; 4], index: usize) -> Wish {
+pub fn show(form: &mut Form<'_>, window: &mut Window, console: Console, layers: &[String; 4], index: usize) -> PictureRequest {
     let purposes = [
         (Purpose::Spotlight, "Spotlight"),
         (Purpose::Iris, "Iris"),
         (Purpose::LayerMask, "Layer mask"),
         (Purpose::Tint, "Tint"),
     ];
-    form.choice("Used as", "A spotlight darkens the outside, an iris blackens it, a mask hides layers there, and a tint lights the inside.", &mut window.purpose, &purposes);
+    let help = "A spotlight darkens the outside, an iris blackens it, a mask hides layers there, and a tint lights \
+                the inside.";
+    form.choice("Used as", help, &mut window.purpose, &purposes);
     match window.purpose {
         Purpose::Iris => {}
         Purpose::LayerMask => {
-            form.bits("Layers", "Those that show only inside.", &mut window.layers, &layer_names(layers, false))
+            form.bits("Layers", "The layers that show only inside the shape.", &mut window.layers, &layer_names(layers, false))
         }
-        Purpose::Spotlight | Purpose::Tint => form.number("Strength", "From 0 to 1.", &mut window.strength, SHARE),
+        Purpose::Spotlight | Purpose::Tint => form.number("Strength", "How strongly the picture is darkened or tinted, from 0 to 1.", &mut window.strength, SHARE),
     }
     if (window.purpose, console) == (Purpose::Tint, Console::Snes) {
-        form.row("Colour", "What is added inside.", |ui, keys| keys.colour(ui, "Tint colour", &mut window.tint));
+        form.row("Colour", "The colour that is added inside the shape.", |ui, keys| keys.colour(ui, "Tint colour", &mut window.tint));
     }
     form.tick("Invert", "Swap inside and outside.", &mut window.invert);
     let before = window.shape;
@@ -37,7 +39,7 @@ pub fn show(form: &mut Form<'_>, window: &mut Window, console: Console, layers: 
         (Shape::Polygon, "Polygon"),
         (Shape::Mask, "Mask image"),
     ];
-    form.choice("Shape", "Drag its handles on the picture.", &mut window.shape, &shapes);
+    form.choice("Shape", "Drag the shape's handles on the picture.", &mut window.shape, &shapes);
     if window.shape != before && window.shape == Shape::Polygon && window.corners.is_empty() {
         window.corners =
             [[0.0, -56.0], [56.0, 40.0], [-56.0, 40.0]].map(|corner: [f32; 2]| corner.map(Into::into)).into();
@@ -47,37 +49,37 @@ pub fn show(form: &mut Form<'_>, window: &mut Window, console: Console, layers: 
     let windows = [(Windows::First, "First"), (Windows::Second, "Second"), (Windows::Both, "Both")];
     form.choice(
         "Window",
-        "With both, a line can cross the shape twice. Otherwise another effect can have the other.",
+        "With both windows, a line can cross the shape twice. With one, the other is free for another effect.",
         &mut window.windows,
         &windows,
     );
     form.pair(
         "Centre",
-        "In pixels of the screen.",
+        "The shape's centre, in pixels of the screen.",
         [("Centre X", &mut window.x), ("Centre Y", &mut window.y)],
         NumberRange::POSITION,
     );
     let is_driven = window.x.direct_input().is_some() && window.y.direct_input().is_some();
     if (window.can_follow() && !is_driven) || window.follow_centre {
-        let help = "In a game two variables say where the centre is, so that an iris can close on the player.";
+        let help = "Reads the centre from two of the game's variables, so that an iris can close on the player.";
         form.tick("Follow the game", help, &mut window.follow_centre);
     }
     match window.shape {
-        Shape::Circle => form.number("Radius", "In pixels.", &mut window.half_width, SIZE),
+        Shape::Circle => form.number("Radius", "The circle's radius, in pixels.", &mut window.half_width, SIZE),
         Shape::Polygon => corners(form, window),
         _ => form.pair(
-            "Reach",
-            "From the centre to the side, and to the top.",
+            "Half size",
+            "The distances from the centre to the side, and to the top.",
             [("Half width", &mut window.half_width), ("Half height", &mut window.half_height)],
             SIZE,
         ),
     }
     if window.windows == Windows::Both && !matches!(window.shape, Shape::Polygon | Shape::Mask) {
-        form.number("Hole", "The share that is cut out of the middle.", &mut window.hole, SHARE);
+        form.number("Hole", "The fraction of the shape that is cut out of its middle.", &mut window.hole, SHARE);
     }
     let name = window.mask.as_ref().map_or("Choose…".to_owned(), PictureSource::name);
     (window.shape == Shape::Mask
-        && form.row("Image", "Its light, opaque pixels are inside.", |ui, _| ui.button(name).clicked()))
+        && form.row("Image", "The image's light, opaque pixels are inside the shape.", |ui, _| ui.button(name).clicked()))
     .then_some(PictureUse::Mask(index))
 }
 
@@ -87,7 +89,7 @@ fn corners(form: &mut Form<'_>, window: &mut Window) {
     window.corners.retain_mut(|[x, y]| {
         number += 1;
         let name = format!("Corner {number}");
-        !form.row(&name, "From the centre.", |ui, keys| {
+        !form.row(&name, "The corner's offset from the centre.", |ui, keys| {
             for (axis, param) in [("X", x), ("Y", y)] {
                 keys.number(ui, &format!("{name} {axis}"), param, NumberRange::POSITION);
             }

@@ -7,13 +7,14 @@ use egui::{Align2, Pos2, Rangef, Rect, Response, Stroke, Ui, pos2, vec2};
 use crate::ui::editor::Editor;
 use crate::ui::{theme, widgets};
 
-/// Turns rows into heights on the screen, and back.
+/// Converts between picture rows and Y positions on the screen.
 #[derive(Debug, Clone, Copy)]
 pub struct RowAxis {
-    /// Where row 0 starts, which is out of sight when the view has been panned.
+    /// The Y position of row 0, which is out of sight when the view has been panned.
     pub top: f32,
     pub row_height: f32,
     pub rows: usize,
+    /// The range of Y positions that is in view.
     pub visible: Rangef,
 }
 
@@ -26,7 +27,7 @@ impl RowAxis {
         (((y - self.top) / self.row_height) as usize).min(self.rows - 1)
     }
 
-    /// As far as it is in sight.
+    /// Returns the rectangle that covers `rows`, clipped to the visible range.
     pub fn band(self, x: impl Into<Rangef>, rows: Range<usize>) -> Rect {
         let [top, bottom] = [rows.start, rows.end].map(|row| self.visible.clamp(self.y(row.min(self.rows) as f32)));
         Rect::from_x_y_ranges(x, top..=bottom)
@@ -36,14 +37,14 @@ impl RowAxis {
         Rect::from_x_y_ranges(x, self.visible)
     }
 
-    /// The row that is being clicked or dragged over.
+    /// Returns the pointer's position and row during a click or a drag.
     pub fn pressed(self, response: &Response) -> Option<(Pos2, usize)> {
         let is_pressed = response.clicked() || response.dragged_by(egui::PointerButton::Primary);
         response.interact_pointer_pos().filter(|_| is_pressed).map(|position| (position, self.row_at(position.y)))
     }
 }
 
-/// The line numbers, the selected cells' rows, and the cursor across the picture and all `beside` it.
+/// Draws the row numbers, the rows of the selected table cells, and the cursor line across the picture and `beside`.
 pub fn ruler(ui: &mut Ui, editor: &mut Editor, rect: Rect, beside: Rangef, axis: RowAxis) {
     if let Some((_, row)) = axis.pressed(&widgets::area(ui, rect, "Scanlines")) {
         editor.select_at(row, None);
@@ -53,7 +54,7 @@ pub fn ruler(ui: &mut Ui, editor: &mut Editor, rect: Rect, beside: Rangef, axis:
     if let Some(rows) = editor.selected_rows() {
         let accent = ui.visuals().selection.bg_fill;
         painter.rect_filled(axis.band(rect.x_range(), rows.clone()), 0.0, accent.gamma_multiply(0.8));
-        // A tint would falsify the colour strips.
+        // Only the selection's edges are drawn over the tracks, because a tint would distort the colour tracks.
         for y in [rows.start, rows.end].map(|row| axis.y(row as f32)).into_iter().filter(|&y| axis.visible.contains(y))
         {
             painter.hline(beside, y, Stroke::new(1.0, accent));
@@ -67,22 +68,22 @@ pub fn ruler(ui: &mut Ui, editor: &mut Editor, rect: Rect, beside: Rangef, axis:
         if axis.visible.contains(top) {
             painter.hline(rect.right() - 4.0..=rect.right(), top, Stroke::new(1.0, weak));
             if (top - tag_y).abs() > 13.0 && top < axis.visible.max - 5.0 {
-                painter.text(pos2(rect.right() - 6.0, top), Align2::RIGHT_CENTER, row, theme::small_numbers(), weak);
+                painter.text(pos2(rect.right() - 6.0, top), Align2::RIGHT_CENTER, row, theme::small_number_font(), weak);
             }
         }
     }
-    let ink = ui.visuals().strong_text_color();
+    let foreground = ui.visuals().strong_text_color();
     if axis.visible.contains(y) {
         painter.hline(rect.right()..=beside.min, y, Stroke::new(1.0, egui::Color32::from_white_alpha(130)));
-        painter.hline(beside, y, Stroke::new(1.0, ink.gamma_multiply(0.8)));
+        painter.hline(beside, y, Stroke::new(1.0, foreground.gamma_multiply(0.8)));
     }
     let tag = Rect::from_center_size(pos2(rect.center().x, tag_y), vec2(rect.width() - 2.0, 14.0));
-    painter.rect_filled(tag, 3.0, ink);
+    painter.rect_filled(tag, 3.0, foreground);
     painter.text(
         tag.center(),
         Align2::CENTER_CENTER,
         editor.selection.cursor,
-        theme::small_numbers(),
+        theme::small_number_font(),
         ui.visuals().panel_fill,
     );
 }

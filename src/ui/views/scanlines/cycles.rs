@@ -1,4 +1,4 @@
-//! What each line costs, as stacked bars against the console's limits.
+//! The cycle cost of each line, drawn as stacked bars against the console's limits.
 
 use egui::{Align2, Color32, Rangef, Rect, RichText, Shape, Stroke, Ui, pos2, vec2};
 
@@ -9,7 +9,7 @@ use crate::lint::Severity;
 use crate::ui::editor::{Command, Editor, FrameView};
 use crate::ui::{theme, widgets};
 
-/// One piece of a bar.
+/// One segment of a stacked bar: the cycles of one channel or one kind of work.
 struct Segment {
     cycles: u32,
     colour: Color32,
@@ -41,7 +41,7 @@ fn segments(view: &FrameView, cost: &Cost, by_kind: bool) -> Vec<Segment> {
     segments
 }
 
-/// The cycles at the right edge: the costliest line of the loop, or a limit that is not far past it.
+/// Returns the cycle count at the plot's right edge: the loop's costliest line, or a limit not far above it.
 fn full_scale(editor: &Editor, view: &FrameView) -> u32 {
     let peak =
         view.trace().peak().1.max(editor.preview.budget.as_ref().map_or(0, |budget| budget.worst.cycles)).max(20);
@@ -55,7 +55,7 @@ fn full_scale(editor: &Editor, view: &FrameView) -> u32 {
         .fold(peak, u32::max)
 }
 
-/// The last limit is the gravest.
+/// Returns each limit's cycle count, description and colour, from the least to the most severe.
 fn limits(ui: &Ui, view: &FrameView) -> Vec<(u32, &'static str, Color32)> {
     let timing = &view.trace().timing;
     let severity = |cycles: u32| match cycles.cmp(&timing.hblank_budget) {
@@ -70,7 +70,7 @@ fn limits(ui: &Ui, view: &FrameView) -> Vec<(u32, &'static str, Color32)> {
         .collect()
 }
 
-/// Says what the marks on the bars mean. If the bars are far from every limit, it names the nearest.
+/// Draws the legend for the dashed limit lines. If no limit is within the plot, it names the lowest.
 pub fn legend(ui: &Ui, editor: &Editor, view: &FrameView, mut room: Rect) {
     let (full, weak) = (full_scale(editor, view), ui.visuals().weak_text_color());
     let limits = limits(ui, view).into_iter().enumerate().filter(|&(index, (cycles, ..))| index == 0 || cycles <= full);
@@ -113,7 +113,7 @@ fn heading(ui: &mut Ui, editor: &mut Editor, view: &FrameView, rect: Rect, x: im
         line(2.0),
         Align2::LEFT_CENTER,
         &[&texts[0], &texts[1]],
-        &theme::numbers(),
+        &theme::number_font(),
         ui.visuals().strong_text_color(),
     );
     let full = full_scale(editor, view) as f32;
@@ -125,14 +125,14 @@ fn heading(ui: &mut Ui, editor: &mut Editor, view: &FrameView, rect: Rect, x: im
             line(3.0).with_min_x(x(cycles) + 3.0),
             Align2::LEFT_CENTER,
             &[&cycles.to_string()],
-            &theme::small_numbers(),
+            &theme::small_number_font(),
             weak,
         );
     }
 }
 
 pub fn show(ui: &mut Ui, editor: &mut Editor, view: &FrameView, rect: Rect, axis: RowAxis) {
-    widgets::well(ui, rect);
+    widgets::plot_background(ui, rect);
     let trace = view.trace();
     let timing = &trace.timing;
     let by_kind = editor.preferences.cycles_by_kind;
@@ -145,7 +145,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, view: &FrameView, rect: Rect, axis
         let mut bar = |column: usize, from: u32, to: u32, colour: Color32| {
             bars.add(column, Rangef::new(x(from), x(to)), row, colour)
         };
-        // The faint part is what the line costs on its worst frame.
+        // A faint extension shows the line's cost on its worst frame.
         let worst = editor.preview.budget.as_ref().and_then(|budget| budget.lines.get(usize::from(line)));
         bar(0, cost.total(), worst.map_or(0, |&worst| worst).max(cost.total()), theme::NEUTRAL.gamma_multiply(0.3));
         let mut start = 0;
@@ -164,7 +164,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, view: &FrameView, rect: Rect, axis
             room,
             Align2::RIGHT_CENTER,
             &[&cycles.to_string()],
-            &theme::small_numbers(),
+            &theme::small_number_font(),
             colour,
         );
     }
@@ -195,13 +195,13 @@ fn breakdown(ui: &mut Ui, view: &FrameView, row: usize, cost: &Cost, by_kind: bo
             };
             ui.label(
                 RichText::new(segment.channel.map_or(segment.name.to_owned(), channel))
-                    .color(theme::ink(ui, segment.colour)),
+                    .color(theme::readable(ui, segment.colour)),
             );
             ui.monospace(format!("{:4}", segment.cycles));
             ui.end_row();
         }
     });
     if row == 0 && view.trace().init.total() > 0 {
-        ui.weak(format!("The init before it costs {} more.", view.trace().init.total()));
+        ui.weak(format!("HDMA init, before this row, costs {} more.", view.trace().init.total()));
     }
 }

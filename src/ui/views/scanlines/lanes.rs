@@ -1,4 +1,4 @@
-//! A lane for each channel: where its entries start, and where it sends. The last lane has the events.
+//! The lanes: a strip for each channel that marks the rows where it starts an entry or sends data, and one for events.
 
 use egui::{Align2, Rangef, Rect, Stroke, Ui, Vec2, pos2};
 
@@ -16,14 +16,14 @@ fn channels(view: &FrameView) -> Vec<u8> {
     view.console().channels().filter(is_used).collect()
 }
 
-/// `room` is what the lanes share with the tracks and the cycles.
+/// Returns the total width of the lanes. `room` is the width that they share with the tracks and the cycle bars.
 pub fn width(view: &FrameView, room: f32) -> f32 {
     let lanes = (channels(view).len() + 1) as f32;
     lanes * ((room * 0.08).max(44.0) / lanes).floor().clamp(8.0, 16.0)
 }
 
 pub fn show(ui: &mut Ui, editor: &mut Editor, view: &FrameView, rect: Rect, axis: RowAxis) {
-    widgets::well(ui, rect);
+    widgets::plot_background(ui, rect);
     let title = super::header_of(rect).with_min_y(rect.top() - 30.0).with_max_y(rect.top() - 16.0);
     widgets::fitted_text(
         ui.painter(),
@@ -58,8 +58,8 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, view: &FrameView, rect: Rect, axis
             pos2(x.center(), rect.top() - 2.0),
             Align2::CENTER_BOTTOM,
             channel,
-            theme::small_numbers(),
-            theme::ink(ui, colour),
+            theme::small_number_font(),
+            theme::readable(ui, colour),
         );
     }
     ui.painter().add(bars.mesh(axis));
@@ -81,7 +81,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, view: &FrameView, rect: Rect, axis
 fn describe(view: &FrameView, channel: Option<u8>, row: usize) -> String {
     let Some(channel) = channel else { return "Events. Double-click to add one, and drag it to its line.".to_owned() };
     let marks = view.marks[usize::from(channel)][row];
-    let deeds = [
+    let activities = [
         (Marks::GENERAL_DMA, "general DMA"),
         (Marks::STARTS_ENTRY | Marks::SENDS, "starts an entry and sends"),
         (Marks::SENDS, "sends"),
@@ -91,13 +91,13 @@ fn describe(view: &FrameView, channel: Option<u8>, row: usize) -> String {
     format!(
         "{}{name}\nrow {row}: {}",
         view.console().channel_name(channel),
-        deeds.iter().find(|(wanted, _)| marks.contains(*wanted)).map_or("idle", |deed| deed.1)
+        activities.iter().find(|(wanted, _)| marks.contains(*wanted)).map_or("idle", |activity| activity.1)
     )
 }
 
 fn events(ui: &mut Ui, editor: &mut Editor, view: &FrameView, x: f32, axis: RowAxis) {
     let timing = &view.trace().timing;
-    let ink = ui.visuals().text_color();
+    let foreground = ui.visuals().text_color();
     widgets::diamond(
         ui.painter(),
         pos2(x, axis.visible.min - 8.0),
@@ -119,7 +119,7 @@ fn events(ui: &mut Ui, editor: &mut Editor, view: &FrameView, x: f32, axis: RowA
         let centre = pos2(x, axis.y(row as f32 + 0.5));
         let response =
             widgets::area(ui, Rect::from_center_size(centre, Vec2::splat(12.0)), &format!("Event {}", index + 1));
-        widgets::diamond(ui.painter(), centre, 5.0, if is_selected { widgets::KEY_COLOUR } else { ink }, Stroke::NONE);
+        widgets::diamond(ui.painter(), centre, 5.0, if is_selected { widgets::KEY_COLOUR } else { foreground }, Stroke::NONE);
         if let Some((_, row)) = axis.pressed(&response) {
             if let Some(line) = editor.document.project.actions[index].when.line_mut().filter(|_| response.dragged()) {
                 *line = timing.line_of_row(row).unwrap_or_default();

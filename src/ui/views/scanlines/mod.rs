@@ -1,4 +1,13 @@
-//! The picture, the lanes, the tracks and the cycles, side by side on one scanline axis.
+//! The main view: the picture, with plots beside it that share its vertical axis of scanlines.
+//!
+//! From left to right there are the ruler (`axis`), the `picture` with its `handles` and `pixel` tooltip, a narrow lane
+//! for each channel's activity (`lanes`), a track for each register's value (`tracks`) and each line's cost (`cycles`).
+//! The workspace and the available width decide which columns appear. `bars` and `plot` are drawing helpers.
+//!
+//! - Every column converts between rows and screen positions with the same `RowAxis`, so they line up at any zoom.
+//! - `Fit` scales the picture by a whole number of physical pixels, so that all rows are equally tall.
+//! - The picture's size must not depend on a frame's values, or it would jump as the loop plays.
+//! - A row is a row of the picture, and a line is a scanline of the hardware. `Timing` converts between them.
 
 mod axis;
 mod bars;
@@ -19,25 +28,27 @@ use super::GAP;
 use crate::ui::editor::{Editor, FrameView, Workspace};
 use crate::ui::widgets;
 
-/// Above and below the rows.
-const HEADER: f32 = 58.0;
-const FOOTER: f32 = 18.0;
-/// Above the DS screen that has no header.
-const LABEL: f32 = 16.0;
-const RULER: f32 = 28.0;
-const BAR: f32 = 8.0;
-const LEAST_CYCLES_WIDTH: f32 = 170.0;
+/// The heights of the strips above and below the rows.
+const HEADER_HEIGHT: f32 = 58.0;
+const FOOTER_HEIGHT: f32 = 18.0;
+/// The height of the label above the DS's other screen, which has no header.
+const LABEL_HEIGHT: f32 = 16.0;
+/// The width of the ruler of row numbers.
+const RULER_WIDTH: f32 = 28.0;
+const SCROLL_BAR_WIDTH: f32 = 8.0;
+const MIN_CYCLES_WIDTH: f32 = 170.0;
 
-/// How much of `room` the view can use.
+/// Returns the height that the view needs when it is fitted into `room`.
 pub fn wanted_height(ui: &Ui, editor: &mut Editor, view: &FrameView, room: Vec2) -> f32 {
     let fit = Fit::new(ui, editor, view, room);
-    (HEADER + fit.row_height * view.rows() as f32 + FOOTER + fit.other_height(view)).min(room.y)
+    (HEADER_HEIGHT + fit.row_height * view.rows() as f32 + FOOTER_HEIGHT + fit.other_height(view)).min(room.y)
 }
 
-/// What Inspect needs beside the picture. It counts every track, so that the picture keeps its size as the loop plays.
-fn least_inspected_width(ui: &Ui, view: &FrameView, room: f32) -> f32 {
+/// Returns the width that the Inspect workspace needs beside the picture. It counts every track, shown or not, so that
+/// the picture keeps its size as the loop plays.
+fn min_inspect_width(ui: &Ui, view: &FrameView, room: f32) -> f32 {
     let tracks: Vec<_> = view.tracks.iter().collect();
-    tracks::least_width(ui, &tracks) + lanes::width(view, room / 2.0) + LEAST_CYCLES_WIDTH + 2.0 * GAP
+    tracks::min_width(ui, &tracks) + lanes::width(view, room / 2.0) + MIN_CYCLES_WIDTH + 2.0 * GAP
 }
 
 pub fn show(ui: &mut Ui, editor: &mut Editor, view: &FrameView, reveal: bool) {
@@ -47,11 +58,11 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, view: &FrameView, reveal: bool) {
         0 => ui.max_rect().with_max_y(ui.max_rect().bottom() - other_height),
         _ => ui.max_rect().with_min_y(ui.max_rect().top() + other_height),
     };
-    let density = ui.pixels_per_point();
-    let snap = |value: f32| (value * density).round() / density;
-    let top = snap(whole.top() + HEADER);
-    let height = (fit.row_height * view.rows() as f32).min(whole.bottom() - FOOTER - top);
-    let left = snap(whole.left() + RULER);
+    let pixels_per_point = ui.pixels_per_point();
+    let snap = |value: f32| (value * pixels_per_point).round() / pixels_per_point;
+    let top = snap(whole.top() + HEADER_HEIGHT);
+    let height = (fit.row_height * view.rows() as f32).min(whole.bottom() - FOOTER_HEIGHT - top);
+    let left = snap(whole.left() + RULER_WIDTH);
     let picture = Rect::from_min_size(egui::pos2(left, top), egui::vec2(snap(fit.width), height));
     fit.zoom_and_pan(ui, editor, view, picture, reveal);
     let axis = RowAxis {
@@ -62,29 +73,29 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, view: &FrameView, reveal: bool) {
     };
     picture::header(ui, editor, view, &fit, header_of(picture));
     picture::show(ui, editor, view, &fit, picture, axis);
-    let other_top = if fit.screen == 0 { picture.bottom() + FOOTER } else { ui.max_rect().top() };
-    picture::other_screen(ui, editor, view, &fit, egui::pos2(left, snap(other_top + LABEL)));
+    let other_top = if fit.screen == 0 { picture.bottom() + FOOTER_HEIGHT } else { ui.max_rect().top() };
+    picture::other_screen(ui, editor, view, &fit, egui::pos2(left, snap(other_top + LABEL_HEIGHT)));
     let gap = axis.column(picture.right()..=picture.right() + GAP);
     widgets::splitter(ui, gap, "Picture splitter", &mut editor.preferences.layout().picture_width, |x| x - left);
-    let right = whole.right() - if height < fit.row_height * view.rows() as f32 { BAR } else { 0.0 };
+    let right = whole.right() - if height < fit.row_height * view.rows() as f32 { SCROLL_BAR_WIDTH } else { 0.0 };
     let beside = Rangef::new(gap.right(), right);
     columns(ui, editor, view, beside, axis);
     axis::ruler(ui, editor, axis.column(whole.left()..=left), beside, axis);
 }
 
 fn header_of(column: Rect) -> Rect {
-    Rect::from_x_y_ranges(column.x_range(), column.top() - HEADER..=column.top())
+    Rect::from_x_y_ranges(column.x_range(), column.top() - HEADER_HEIGHT..=column.top())
 }
 
 fn footer_of(column: Rect) -> Rect {
-    Rect::from_x_y_ranges(column.x_range(), column.bottom()..=column.bottom() + FOOTER)
+    Rect::from_x_y_ranges(column.x_range(), column.bottom()..=column.bottom() + FOOTER_HEIGHT)
 }
 
-/// What is beside the picture, which is for the workspace to say.
+/// Lays out the lanes, tracks and cycle bars beside the picture, depending on the workspace and the width.
 fn columns(ui: &mut Ui, editor: &mut Editor, view: &FrameView, mut rest: Rangef, axis: RowAxis) {
     let workspace = editor.preferences.workspace;
-    let shown = tracks::chosen(editor, view);
-    let needed = tracks::least_width(ui, &shown);
+    let shown = tracks::visible_tracks(editor, view);
+    let needed = tracks::min_width(ui, &shown);
     let lanes_width = lanes::width(view, rest.span());
     if workspace == Workspace::Inspect
         || (workspace == Workspace::Design && rest.span() > needed.min(150.0) + lanes_width + GAP)
@@ -94,15 +105,15 @@ fn columns(ui: &mut Ui, editor: &mut Editor, view: &FrameView, mut rest: Rangef,
     }
     let spare = rest.span() - needed - GAP;
     let mut footer = footer_of(axis.column(rest));
-    if workspace == Workspace::Inspect || (workspace == Workspace::Design && spare > LEAST_CYCLES_WIDTH) {
-        let usual = (spare - 32.0 * shown.len() as f32).max(spare.min(1.4 * LEAST_CYCLES_WIDTH));
-        let chosen = &mut editor.preferences.layout().cycles_width;
-        let width = chosen.unwrap_or(usual).min(rest.span() - 80.0).max(LEAST_CYCLES_WIDTH).floor();
+    if workspace == Workspace::Inspect || (workspace == Workspace::Design && spare > MIN_CYCLES_WIDTH) {
+        let default_width = (spare - 32.0 * shown.len() as f32).max(spare.min(1.4 * MIN_CYCLES_WIDTH));
+        let user_width = &mut editor.preferences.layout().cycles_width;
+        let width = user_width.unwrap_or(default_width).min(rest.span() - 80.0).max(MIN_CYCLES_WIDTH).floor();
         let cycles = axis.column(rest.max - width..=rest.max);
         rest.max = cycles.left() - GAP;
-        widgets::splitter(ui, axis.column(rest.max..=cycles.left()), "Cycles splitter", chosen, |x| cycles.right() - x);
+        widgets::splitter(ui, axis.column(rest.max..=cycles.left()), "Cycles splitter", user_width, |x| cycles.right() - x);
         cycles::show(ui, editor, view, cycles, axis);
-        let start = if needed > rest.span() { rest.min + tracks::PAGER_WIDTH } else { ui.max_rect().left() + RULER };
+        let start = if needed > rest.span() { rest.min + tracks::PAGER_WIDTH } else { ui.max_rect().left() + RULER_WIDTH };
         footer.max.x = footer.left() + tracks::PAGER_WIDTH;
         cycles::legend(ui, editor, view, footer_of(cycles).with_min_x(start).with_min_y(cycles.bottom() + 5.0));
     }

@@ -16,7 +16,7 @@ const SCREEN_NAMES: [&str; 2] = ["Upper screen", "Lower screen"];
 pub fn header(ui: &mut Ui, editor: &mut Editor, view: &FrameView, fit: &Fit, rect: Rect) {
     let ui = &mut widgets::pane(ui, rect, "picture header");
     ui.horizontal(|ui| {
-        let whole = (None, format!("Fit {}×", fit.whole_zoom));
+        let whole = (None, format!("Fit {}×", fit.fit_zoom));
         let zooms: Vec<_> =
             [whole].into_iter().chain((1..=MAX_ZOOM).map(|zoom| (Some(zoom), format!("{zoom}×")))).collect();
         let before = editor.preferences.layout().zoom;
@@ -31,7 +31,7 @@ pub fn header(ui: &mut Ui, editor: &mut Editor, view: &FrameView, fit: &Fit, rec
                 .on_hover_text("Pixels as wide as a television shows them.");
         }
         if view.console().screens() > 1 {
-            let before = fit.other_pixel.is_none().then_some(fit.screen);
+            let before = fit.other_pixel_size.is_none().then_some(fit.screen);
             let (mut alone, screens) = (before, [(Some(0), "Upper"), (Some(1), "Lower"), (None, "Both")]);
             ui.name_inputs("Screens", |ui| {
                 widgets::choice(ui, ComboBox::from_id_salt("screens").width(64.0), &mut alone, &screens)
@@ -49,7 +49,7 @@ pub fn header(ui: &mut Ui, editor: &mut Editor, view: &FrameView, fit: &Fit, rec
             ("Click a pixel for its colour, or press Esc.".to_owned(), Severity::Info)
         }
         (Some(fault), _) => {
-            (format!("{} has a fault, and is not shown as it now is.", name_of(fault.part)), Severity::Error)
+            (format!("{} has a fault, so the picture does not show its latest edits.", name_of(fault.part)), Severity::Error)
         }
         (None, Some(part)) => (format!("Solo: {}", name_of(part)), Severity::Warning),
         (None, None) => {
@@ -60,7 +60,7 @@ pub fn header(ui: &mut Ui, editor: &mut Editor, view: &FrameView, fit: &Fit, rec
     ui.add(Label::new(RichText::new(text).color(theme::severity(ui, severity))).wrap());
 }
 
-/// Paints one of the console's screens in `rect`, as far as that is inside `visible`. The DS's has its name above it.
+/// Paints one of the console's screens in `rect`, clipped to `visible`. A DS screen has its name above it.
 fn paint_screen(ui: &Ui, editor: &Editor, view: &FrameView, screen: usize, rect: Rect, visible: Rect) {
     let Some(texture) = &editor.preview.texture else { return };
     let screens = view.console().screens();
@@ -72,9 +72,9 @@ fn paint_screen(ui: &Ui, editor: &Editor, view: &FrameView, screen: usize, rect:
     }
 }
 
-/// The DS screen that is not being worked on, if it is shown. A click makes it the one that is.
+/// Draws the DS screen that is not being edited, if it is shown. A click switches to editing it.
 pub fn other_screen(ui: &mut Ui, editor: &mut Editor, view: &FrameView, fit: &Fit, corner: Pos2) {
-    let Some(pixel) = fit.other_pixel else { return };
+    let Some(pixel) = fit.other_pixel_size else { return };
     let screen = 1 - fit.screen;
     let rect = Rect::from_min_size(corner, pixel * vec2(view.console().screen_size().0 as f32, view.rows() as f32));
     paint_screen(ui, editor, view, screen, rect, rect);
@@ -95,7 +95,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, view: &FrameView, fit: &Fit, rect:
     paint_screen(ui, editor, view, fit.screen, screen, rect);
     let painter = ui.painter_at(rect);
     if editor.selection.stepping {
-        // The cursor's transfers come before its own row is drawn.
+        // The cursor's row is hidden too, because its transfers happen before it is drawn.
         painter.rect_filled(
             axis.band(rect.x_range(), editor.selection.cursor..axis.rows),
             0.0,
@@ -117,12 +117,12 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, view: &FrameView, fit: &Fit, rect:
         return;
     }
     let is_as_designed = !editor.selection.before && !editor.selection.stepping;
-    let mut taken = false;
+    let mut is_drag_taken = false;
     if let Part::Effect(index) = editor.selection.part
         && is_as_designed
         && editor.project().effects[index].drawn_screen(console) == fit.screen
     {
-        taken = handles::show(ui, editor, index, screen, axis, &response);
+        is_drag_taken = handles::show(ui, editor, index, screen, axis, &response);
     }
     handles::camera(ui, editor, screen.intersect(response.rect), axis.row_height);
     if let Some(origin) = &editor.project().origin {
@@ -133,7 +133,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, view: &FrameView, fit: &Fit, rect:
             |position: Pos2| Pixel { screen: fit.screen, x: column_at(position, width), row: axis.row_at(position.y) };
         pixel::show(ui, editor, view, &response, pixel_at);
     }
-    if let Some((_, row)) = axis.pressed(&response).filter(|_| !taken) {
+    if let Some((_, row)) = axis.pressed(&response).filter(|_| !is_drag_taken) {
         editor.select_at(row, None);
     }
 }

@@ -1,4 +1,4 @@
-//! A track for each register, with its name, its scale and its value at the cursor.
+//! The tracks: a column for each register that shows its value on every row, and on which the user can draw.
 
 use egui::{Align2, Button, Color32, CursorIcon, Rangef, Rect, Response, Role, Sense, Ui, WidgetInfo, vec2};
 
@@ -14,15 +14,15 @@ use crate::ui::{theme, widgets};
 
 pub const PAGER_WIDTH: f32 = 150.0;
 const SPACING: f32 = 4.0;
-const WIDEST: f32 = 260.0;
+const MAX_TRACK_WIDTH: f32 = 260.0;
 
 fn is_selected(editor: &Editor, view: &FrameView, track: &Track) -> bool {
     let mut channels = track.channels.iter().filter_map(|&number| view.compiled.channel(number));
     channels.any(|channel| channel.parts.contains(&editor.selection.part))
 }
 
-/// The selected part's tracks. Inspect, or a selection that has none, gets all that change.
-pub fn chosen<'a>(editor: &Editor, view: &'a FrameView) -> Vec<&'a Track> {
+/// Returns the selected part's tracks. In Inspect, or with no channel open, every track that changes is shown too.
+pub fn visible_tracks<'a>(editor: &Editor, view: &'a FrameView) -> Vec<&'a Track> {
     let open = editor.open_channel();
     let is_shown = |track: &&Track| match (editor.preferences.workspace, open) {
         (Workspace::Inspect, _) | (_, None) => track.changes || is_selected(editor, view, track),
@@ -40,10 +40,10 @@ fn channel_text(track: &Track) -> String {
     }
 }
 
-/// It depends on the kind of track and not on its values, so that nothing shifts while the loop plays.
-fn own_width(ui: &Ui, track: &Track) -> f32 {
+/// Returns a track's minimum width. It ignores the track's values, so that nothing shifts while the loop plays.
+fn min_track_width(ui: &Ui, track: &Track) -> f32 {
     let name =
-        widgets::text_width(ui.painter(), &format!("{} {}", channel_text(track), track.name), &theme::small_numbers());
+        widgets::text_width(ui.painter(), &format!("{} {}", channel_text(track), track.name), &theme::small_number_font());
     let values = match &track.shape {
         TrackShape::Amounts(fields) if fields[0].kind == FieldKind::Fixed && fields[0].bits > 16 => 84.0,
         TrackShape::States(fields) => {
@@ -54,8 +54,8 @@ fn own_width(ui: &Ui, track: &Track) -> f32 {
     (name + 10.0).max(values).max(70.0)
 }
 
-pub fn least_width(ui: &Ui, tracks: &[&Track]) -> f32 {
-    tracks.iter().map(|track| own_width(ui, track) + SPACING).sum()
+pub fn min_width(ui: &Ui, tracks: &[&Track]) -> f32 {
+    tracks.iter().map(|track| min_track_width(ui, track) + SPACING).sum()
 }
 
 pub fn show(
@@ -68,7 +68,7 @@ pub fn show(
     axis: RowAxis,
 ) {
     if tracks.is_empty() {
-        widgets::well(ui, rect);
+        widgets::plot_background(ui, rect);
         let texts = ["No register changes down the screen.", "No tracks"];
         widgets::fitted_text(
             ui.painter(),
@@ -80,15 +80,15 @@ pub fn show(
         );
         return;
     }
-    let fits = |tracks: &[&Track]| tracks.len() == 1 || least_width(ui, tracks) <= rect.width() + SPACING;
+    let fits = |tracks: &[&Track]| tracks.len() == 1 || min_width(ui, tracks) <= rect.width() + SPACING;
     let last_start = (0..tracks.len()).find(|&first| fits(&tracks[first..])).unwrap_or_default();
     let first = editor.selection.first_track.min(last_start);
     let end = (first + 1..=tracks.len()).take_while(|&end| fits(&tracks[first..end])).last().unwrap_or(first + 1);
     let page = &tracks[first..end];
-    let extra = (rect.width() + SPACING - least_width(ui, page)) / page.len() as f32;
+    let extra = (rect.width() + SPACING - min_width(ui, page)) / page.len() as f32;
     let mut left = rect.left();
     for track in page {
-        let width = (own_width(ui, track) + extra).min(WIDEST).floor();
+        let width = (min_track_width(ui, track) + extra).min(MAX_TRACK_WIDTH).floor();
         show_track(ui, editor, view, track, axis.column(left..=left + width), axis);
         left += width + SPACING;
     }
@@ -108,19 +108,19 @@ pub fn show(
 }
 
 fn show_track(ui: &mut Ui, editor: &mut Editor, view: &FrameView, track: &Track, rect: Rect, axis: RowAxis) {
-    widgets::well(ui, rect);
+    widgets::plot_background(ui, rect);
     let colour = theme::channel(view, track.channels.last().copied());
     let can_draw = editor.preferences.workspace != Workspace::Inspect && is_selected(editor, view, track);
     let is_table = can_draw && matches!(editor.selection.part, Part::Table(_));
     let cursor = editor.selection.cursor.min(axis.rows - 1);
     let id = ui.make_persistent_id(("scale", &track.name));
-    // The scale stands still while it is drawn on.
-    let held = ui.data(|data| data.get_temp::<Scale>(id)).filter(|_| ui.input(|input| input.pointer.primary_down()));
+    // The scale is frozen while the button is down, so that it does not shift under a stroke.
+    let frozen_scale = ui.data(|data| data.get_temp::<Scale>(id)).filter(|_| ui.input(|input| input.pointer.primary_down()));
     let scale = match (&track.shape, freehand_of(editor, track).filter(|_| can_draw)) {
         (_, Some((freehand, field))) => {
             let scale = freehand_scale(freehand, field);
             let amounts = (0..axis.rows).map(|row| freehand.value(row).into()).collect();
-            plot::curves(ui, &track.name, rect, axis, scale, vec![(amounts, theme::ink(ui, colour))]);
+            plot::curves(ui, &track.name, rect, axis, scale, vec![(amounts, theme::readable(ui, colour))]);
             if freehand.values.is_empty() {
                 let room = rect.with_max_y(rect.top() + 60.0);
                 widgets::fitted_text(
@@ -135,17 +135,17 @@ fn show_track(ui: &mut Ui, editor: &mut Editor, view: &FrameView, track: &Track,
             Some(scale)
         }
         (TrackShape::Amounts(fields), None) => {
-            let scale = held.unwrap_or_else(|| {
+            let scale = frozen_scale.unwrap_or_else(|| {
                 Scale::of(fields[0], fields.iter().flat_map(|field| track.amounts(field)), is_table)
             });
-            let inks = [theme::ink(ui, colour), ui.visuals().strong_text_color()].into_iter().cycle();
+            let colours = [theme::readable(ui, colour), ui.visuals().strong_text_color()].into_iter().cycle();
             plot::curves(
                 ui,
                 &track.name,
                 rect,
                 axis,
                 scale,
-                fields.iter().map(|field| track.amounts(field).collect()).zip(inks).collect(),
+                fields.iter().map(|field| track.amounts(field).collect()).zip(colours).collect(),
             );
             Some(scale)
         }
@@ -187,7 +187,7 @@ fn show_track(ui: &mut Ui, editor: &mut Editor, view: &FrameView, track: &Track,
     }
 }
 
-/// The channel and the name, what writes it, the value at the cursor, and the scale.
+/// Draws a track's heading: its channel and name, the parts that write it, its value at the cursor and its scale.
 fn heading(ui: &Ui, view: &FrameView, track: &Track, scale: Option<Scale>, cursor: usize, rect: Rect) -> Response {
     let painter = ui.painter();
     let weak = ui.visuals().weak_text_color();
@@ -197,18 +197,18 @@ fn heading(ui: &Ui, view: &FrameView, track: &Track, scale: Option<Scale>, curso
         |index: f32| Rect::from_min_size(rect.min + vec2(3.0, 13.5 * index + 2.0), vec2(rect.width() - 6.0, 14.0));
     let channels = channel_text(track);
     let badge = line(0.0)
-        .with_max_x(rect.left() + 7.0 + widgets::text_width(painter, &channels, &theme::small_numbers()))
+        .with_max_x(rect.left() + 7.0 + widgets::text_width(painter, &channels, &theme::small_number_font()))
         .shrink2(vec2(0.0, 1.0));
     painter.rect_filled(badge, 2.0, colour);
-    painter.text(badge.center(), Align2::CENTER_CENTER, channels, theme::small_numbers(), theme::ink_on(colour));
+    painter.text(badge.center(), Align2::CENTER_CENTER, channels, theme::small_number_font(), theme::contrasting(colour));
     let room = line(0.0).with_min_x(badge.right() + 3.0);
     if widgets::fitted_text(
         painter,
         room,
         Align2::LEFT_CENTER,
         &[&track.name],
-        &theme::numbers(),
-        theme::ink(ui, colour),
+        &theme::number_font(),
+        theme::readable(ui, colour),
     )
     .is_none()
     {
@@ -217,23 +217,23 @@ fn heading(ui: &Ui, view: &FrameView, track: &Track, scale: Option<Scale>, curso
             room,
             Align2::LEFT_CENTER,
             &[&track.name],
-            &theme::small_numbers(),
-            theme::ink(ui, colour),
+            &theme::small_number_font(),
+            theme::readable(ui, colour),
         );
     }
     let parts =
         track.channels.iter().filter_map(|&number| view.compiled.channel(number)).flat_map(|channel| &channel.parts);
-    let mut makers: Vec<String> = parts.map(|&part| view.compiled.project.name_of(part)).collect();
-    makers.dedup();
+    let mut writers: Vec<String> = parts.map(|&part| view.compiled.project.name_of(part)).collect();
+    writers.dedup();
     let field = match &track.shape {
         TrackShape::Amounts(fields) if track.probes[0].fields().len() > 1 => {
             fields.iter().map(|field| field.name).collect::<Vec<_>>().join(", ")
         }
         _ => String::new(),
     };
-    let all = makers.join(" + ");
+    let all = writers.join(" + ");
     let texts = if field.is_empty() {
-        [all, format!("{} +", makers.first().map_or("", String::as_str))]
+        [all, format!("{} +", writers.first().map_or("", String::as_str))]
     } else {
         [format!("{all}: {field}"), field]
     };
@@ -244,22 +244,22 @@ fn heading(ui: &Ui, view: &FrameView, track: &Track, scale: Option<Scale>, curso
         line(2.0),
         Align2::CENTER_CENTER,
         &[&value, &raw],
-        &theme::numbers(),
+        &theme::number_font(),
         ui.visuals().strong_text_color(),
     );
     match scale.map(Scale::labels) {
-        Some([least, most]) => {
+        Some([min, max]) => {
             let first =
-                widgets::fitted_text(painter, line(3.0), Align2::LEFT_CENTER, &[&least], &theme::small_numbers(), weak);
+                widgets::fitted_text(painter, line(3.0), Align2::LEFT_CENTER, &[&min], &theme::small_number_font(), weak);
             let room = line(3.0).with_min_x(first.map_or(rect.left(), |first| first.right() + 4.0));
-            widgets::fitted_text(painter, room, Align2::RIGHT_CENTER, &[&most], &theme::small_numbers(), weak);
+            widgets::fitted_text(painter, room, Align2::RIGHT_CENTER, &[&max], &theme::small_number_font(), weak);
         }
         None => drop(widgets::fitted_text(
             painter,
             line(3.0),
             Align2::CENTER_CENTER,
             &[&raw],
-            &theme::small_numbers(),
+            &theme::small_number_font(),
             weak,
         )),
     }
@@ -279,9 +279,10 @@ fn paint_window(ui: &Ui, view: &FrameView, spans: &[[u32; 2]], rect: Rect, axis:
         }
     }
     ui.painter().add(bars.mesh(axis));
-    Scale { least: 0.0, most: (width - 1).into() }
+    Scale { min: 0.0, max: (width - 1).into() }
 }
 
+/// Draws a labelled band for each run of rows with the same value. Equal values get the same shade.
 fn paint_states(ui: &Ui, track: &Track, rect: Rect, axis: RowAxis, colour: Color32) {
     let mut states: Vec<String> = Vec::new();
     for rows in track.runs() {
@@ -293,25 +294,25 @@ fn paint_states(ui: &Ui, track: &Track, rect: Rect, axis: RowAxis, colour: Color
             0.0,
             colour.gamma_multiply([0.2, 0.5, 0.35, 0.65][index % 4]),
         );
-        let ink = ui.visuals().strong_text_color();
-        let label = ui.painter().layout(text.clone(), theme::small_words(), ink, band.width() - 6.0);
+        let foreground = ui.visuals().strong_text_color();
+        let label = ui.painter().layout(text.clone(), theme::small_words(), foreground, band.width() - 6.0);
         if label.size().y <= band.height() + 2.0 {
-            ui.painter().galley(Align2::CENTER_CENTER.align_size_within_rect(label.size(), band).min, label, ink);
+            ui.painter().galley(Align2::CENTER_CENTER.align_size_within_rect(label.size(), band).min, label, foreground);
         } else {
             widgets::fitted_text(
                 ui.painter(),
                 band,
                 Align2::CENTER_CENTER,
                 &[&track.raw_text(rows.start)],
-                &theme::small_numbers(),
-                ink,
+                &theme::small_number_font(),
+                foreground,
             );
         }
         states.extend((index == states.len()).then_some(text));
     }
 }
 
-/// The selected effect, if it is a curve that is drawn for this track, and the field that it goes to.
+/// Returns the selected effect and the field that it writes, if it is a freehand curve for this track.
 fn freehand_of<'a>(editor: &'a mut Editor, track: &Track) -> Option<(&'a mut Freehand, &'static Field)> {
     let Part::Effect(index) = editor.selection.part else { return None };
     let console = editor.project().console;
@@ -323,15 +324,16 @@ fn freehand_of<'a>(editor: &'a mut Editor, track: &Track) -> Option<(&'a mut Fre
 }
 
 fn freehand_scale(freehand: &Freehand, field: &Field) -> Scale {
-    let most = match field.kind {
+    let max = match field.kind {
         FieldKind::Signed => 32.0,
         FieldKind::Fixed => 4.0,
         _ => *field.range().end() as f64,
     };
-    Scale { least: if freehand.destination.add || *field.range().start() < 0 { -most } else { 0.0 }, most }
+    Scale { min: if freehand.destination.add || *field.range().start() < 0 { -max } else { 0.0 }, max }
 }
 
-/// One frame's part of a drag: a stroke for amounts and edges, and for anything else more rows of what it began on.
+/// Applies one frame of a drag on a track. A number or a window edge follows the pointer. Any other kind of value is
+/// copied from the row where the drag began.
 fn draw(editor: &mut Editor, track: &Track, scale: Option<Scale>, response: &Response, axis: RowAxis) {
     let Some((to, start)) =
         response.interact_pointer_pos().zip(response.ctx.input(|input| input.pointer.press_origin()))
@@ -350,9 +352,9 @@ fn draw(editor: &mut Editor, track: &Track, scale: Option<Scale>, response: &Res
     let (probe, field) = match &track.shape {
         TrackShape::Amounts(fields) => (track.probes[0], fields[0]),
         TrackShape::Window(spans) => {
-            // The edge that was nearer as the drag began stays the one that is drawn.
+            // The whole drag draws the window edge that was nearer to its start.
             let [left, right] =
-                if spans[start.0][0] == spans[start.0][1] { [0.0, scale.most] } else { spans[start.0].map(f64::from) };
+                if spans[start.0][0] == spans[start.0][1] { [0.0, scale.max] } else { spans[start.0].map(f64::from) };
             let id = response.id.with("edge");
             if response.drag_started() {
                 response.ctx.data_mut(|data| data.insert_temp(id, usize::from(start.1 > left.midpoint(right))));

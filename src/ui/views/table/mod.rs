@@ -1,4 +1,11 @@
-//! The table editor: a row for each entry, and for a repeat entry a row for each of its lines.
+//! The table editor: a spreadsheet of the open channel's table.
+//!
+//! Each entry has a row, and a repeat entry has a row for each of its lines. This file draws the title, the toolbar and
+//! the hint, `sheet.rs` draws the cells and handles the pointer, and `columns.rs` has each column's heading, width and
+//! help.
+//!
+//! The rows, columns and cell text come from the editor's `Grid`, which also parses and applies edits. Keys are handled
+//! in `ui/editor/` too. A table that an effect generates is read-only until it is converted to a hand-made one.
 
 mod columns;
 mod sheet;
@@ -10,7 +17,7 @@ use crate::lint::Severity;
 use crate::ui::editor::{Command, Editor, Grid, Pane, TableCommand};
 use crate::ui::{theme, widgets};
 
-/// Two lines that say what the cursor's cell takes.
+/// The height of the two-line hint that explains the selected cell.
 const HINT_HEIGHT: f32 = 44.0;
 
 pub fn show(ui: &mut Ui, editor: &mut Editor, reveal: bool) {
@@ -24,12 +31,12 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, reveal: bool) {
     };
     title(ui, editor, &grid);
     toolbar(ui, editor, &grid);
-    missing_end(ui, editor, &grid);
+    terminator_warning(ui, editor, &grid);
     let whole = ui.available_rect_before_wrap();
     let (body, foot) = whole.split_top_bottom_at_y(whole.bottom() - HINT_HEIGHT);
     sheet::show(&mut widgets::pane(ui, body, "sheet"), editor, &grid, reveal);
     let hint = match editor.selection.cells {
-        Some(_) if grid.has_new_row => "This row joins the table once you type in it.".to_owned(),
+        Some(_) if grid.has_new_row => "This row is added to the table once you type in it.".to_owned(),
         Some(cells) => columns::help(&grid.columns[grid.nearest(cells.lead).column]),
         None => "Click a cell, or press Enter, and type.".to_owned(),
     };
@@ -41,7 +48,7 @@ fn title(ui: &mut Ui, editor: &mut Editor, grid: &Grid) {
         ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
         let colour =
             editor.preview.view.as_ref().map_or(theme::NEUTRAL, |view| theme::channel(view, Some(grid.open.channel)));
-        ui.label(RichText::new(&grid.open.name).strong().size(15.0).color(theme::ink(ui, colour)));
+        ui.label(RichText::new(&grid.open.name).strong().size(15.0).color(theme::readable(ui, colour)));
         ui.weak(grid.console.channel_name(grid.open.channel));
         let is_open = editor.preferences.layout().open[Pane::Inspector as usize];
         let settings = ui.add(Button::new("Settings").selected(is_open));
@@ -76,7 +83,8 @@ fn toolbar(ui: &mut Ui, editor: &mut Editor, grid: &Grid) {
     });
 }
 
-fn missing_end(ui: &mut Ui, editor: &mut Editor, grid: &Grid) {
+/// Warns if the table has no terminator, and offers to add one.
+fn terminator_warning(ui: &mut Ui, editor: &mut Editor, grid: &Grid) {
     let table = &grid.open.table;
     if table.is_flat() || table.is_terminated() {
         return;

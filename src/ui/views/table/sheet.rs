@@ -1,10 +1,10 @@
-//! The cells of the table. It scrolls by whole rows and columns, so no cell is ever cut.
+//! The table editor's cells. The sheet scrolls by whole rows and columns, so no cell is ever clipped.
 
 use std::ops::Range;
 
 use egui::{Align2, Rangef, Rect, Response, Role, Sense, Stroke, StrokeKind, Ui, Vec2, WidgetInfo, pos2, vec2};
 
-use super::columns::{self, DIAMOND, SWATCH};
+use super::columns::{self, DIAMOND_WIDTH, SWATCH_WIDTH};
 use crate::hardware::snes::math;
 use crate::hardware::{Colour, FieldKind, Probe};
 use crate::lint::Severity;
@@ -12,25 +12,26 @@ use crate::ui::editor::{Cell, Cells, Command, EditCommand, Editor, Grid, GridCol
 use crate::ui::theme::{self, ROW};
 use crate::ui::widgets::{self, KeyEditor};
 
-const HEADING: f32 = 30.0;
+const HEADING_HEIGHT: f32 = 30.0;
 const LINES_WIDTH: f32 = 62.0;
-const BAR: f32 = 8.0;
+const SCROLL_BAR_WIDTH: f32 = 8.0;
 
-/// Where the cells that show are.
+/// The layout of the visible cells.
 struct Sheet<'a> {
     grid: &'a Grid,
     body: Rect,
     rows: Range<usize>,
+    /// Each visible column's index and horizontal extent.
     columns: Vec<(usize, Rangef)>,
 }
 
 pub fn show(ui: &mut Ui, editor: &mut Editor, grid: &Grid, reveal: bool) {
     let whole = ui.max_rect();
-    let body = Rect::from_min_max(whole.min + vec2(0.0, HEADING), whole.max - Vec2::splat(BAR));
-    widgets::well(ui, body);
+    let body = Rect::from_min_max(whole.min + vec2(0.0, HEADING_HEIGHT), whole.max - Vec2::splat(SCROLL_BAR_WIDTH));
+    widgets::plot_background(ui, body);
     let response = widgets::area(ui, body, "Table cells");
-    let sheet = scrolled(ui, editor, grid, body, reveal);
-    sheet.take_pointer(ui, editor, &response);
+    let sheet = scroll_and_lay_out(ui, editor, grid, body, reveal);
+    sheet.handle_pointer(ui, editor, &response);
     sheet.headings(ui);
     let screen_rows = editor.preview.view.as_ref().map_or(usize::MAX, |view| view.rows());
     for row in sheet.rows.clone() {
@@ -44,25 +45,26 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, grid: &Grid, reveal: bool) {
     response.context_menu(|ui| context_menu(ui, editor, grid));
 }
 
-fn scrolled<'a>(ui: &mut Ui, editor: &Editor, grid: &'a Grid, body: Rect, reveal: bool) -> Sheet<'a> {
+/// Applies the wheel, the scroll bars and `reveal`, and returns the layout of the cells that are then visible.
+fn scroll_and_lay_out<'a>(ui: &mut Ui, editor: &Editor, grid: &'a Grid, body: Rect, reveal: bool) -> Sheet<'a> {
     let id = ui.make_persistent_id(("scroll", grid.open.channel));
     let mut first: Vec2 = ui.data(|data| data.get_temp(id)).unwrap_or_default();
     if ui.rect_contains_pointer(ui.max_rect()) {
         first -= ui.input(|input| input.smooth_scroll_delta()) / vec2(50.0, ROW);
     }
     let widths: Vec<f32> = grid.columns.iter().map(|column| columns::width(ui.painter(), grid, column)).collect();
-    let first_that_shows = |last: usize| {
+    let first_column_to_show = |last: usize| {
         (0..last).find(|&first| widths[first..=last].iter().sum::<f32>() <= body.width() - LINES_WIDTH).unwrap_or(last)
     };
     let visible = (body.height() / ROW).floor().max(1.0);
     if let Some(lead) = editor.selection.cells.map(|cells| grid.nearest(cells.lead)).filter(|_| reveal) {
         first.y = first.y.min(lead.row as f32).max(lead.row as f32 + 1.0 - visible);
-        first.x = first.x.min(lead.column as f32).max(first_that_shows(lead.column) as f32);
+        first.x = first.x.min(lead.column as f32).max(first_column_to_show(lead.column) as f32);
     }
-    let (across, hidden) = (widths.len() as f32, first_that_shows(widths.len() - 1) as f32);
-    let rail = Rect::from_x_y_ranges(body.right()..=body.right() + BAR, body.y_range());
+    let (across, hidden) = (widths.len() as f32, first_column_to_show(widths.len() - 1) as f32);
+    let rail = Rect::from_x_y_ranges(body.right()..=body.right() + SCROLL_BAR_WIDTH, body.y_range());
     widgets::scroll_bar(ui, rail, "Scroll the rows", &mut first.y, visible, grid.rows.len() as f32);
-    let rail = Rect::from_x_y_ranges(body.x_range(), body.bottom()..=body.bottom() + BAR);
+    let rail = Rect::from_x_y_ranges(body.x_range(), body.bottom()..=body.bottom() + SCROLL_BAR_WIDTH);
     widgets::scroll_bar(ui, rail, "Scroll the columns", &mut first.x, across - hidden, across);
     ui.data_mut(|data| data.insert_temp(id, first));
 
@@ -85,7 +87,7 @@ impl Sheet<'_> {
         Rect::from_x_y_ranges(x, top..=top + ROW)
     }
 
-    /// Beyond the edges it is the next cell there, so that a drag scrolls.
+    /// Returns the cell at `position`. Above or below the sheet that is the next hidden row, so that a drag scrolls.
     fn cell_at(&self, position: egui::Pos2) -> Cell {
         let row =
             self.rows.start as f32 + ((position.y - self.body.top()) / ROW).floor().clamp(-1.0, self.rows.len() as f32);
@@ -93,7 +95,7 @@ impl Sheet<'_> {
         self.grid.nearest(Cell { row: row as usize, column: inside.map_or(0, |(column, _)| *column) })
     }
 
-    fn take_pointer(&self, ui: &Ui, editor: &mut Editor, response: &Response) {
+    fn handle_pointer(&self, ui: &Ui, editor: &mut Editor, response: &Response) {
         let grid = self.grid;
         let Some(position) = response.interact_pointer_pos() else { return };
         let cell = self.cell_at(position);
@@ -107,13 +109,13 @@ impl Sheet<'_> {
         if grid.rows.is_empty() {
             editor.enter_table();
         } else if is_menu && is_selected {
-            // The menu is for what is selected.
+            // A right-click inside the selection keeps it, so that the context menu acts on it.
         } else if by_rows && (is_press || response.dragged()) {
             let start =
                 editor.selection.cells.filter(|_| shift || !is_press).map_or(cell.row, |cells| cells.anchor.row);
             let mut cells =
                 Cells { anchor: Cell { row: start, column: grid.columns.len() - 1 }, lead: Cell { column: 0, ..cell } };
-            // An entry's first row stands for all of it.
+            // Clicking an entry's first row selects the whole entry.
             if is_press && !shift && grid.rows[cell.row].unit == 0 {
                 cells = grid.whole_rows(grid.rows_of_entries(grid.entries_of(cells)));
             }
@@ -137,7 +139,7 @@ impl Sheet<'_> {
         let line = |x: Rangef, line: f32| {
             Rect::from_x_y_ranges(
                 x.shrink(5.0),
-                Rangef::point(self.body.top() - HEADING + 7.0 + 14.0 * line).expand(7.0),
+                Rangef::point(self.body.top() - HEADING_HEIGHT + 7.0 + 14.0 * line).expand(7.0),
             )
         };
         let lines = Rangef::new(self.body.left(), self.body.left() + LINES_WIDTH);
@@ -158,7 +160,7 @@ impl Sheet<'_> {
                 );
                 ui.painter().vline(
                     x.min,
-                    self.body.top() - HEADING..=self.body.bottom(),
+                    self.body.top() - HEADING_HEIGHT..=self.body.bottom(),
                     ui.visuals().widgets.noninteractive.bg_stroke,
                 );
             }
@@ -166,8 +168,8 @@ impl Sheet<'_> {
         for &(index, x) in &self.columns {
             let column = &self.grid.columns[index];
             let [_, name] = columns::heading(column, self.grid.console);
-            let ink = if matches!(column, GridColumn::Value(_)) { ui.visuals().strong_text_color() } else { weak };
-            widgets::fitted_text(ui.painter(), line(x, 1.0), Align2::RIGHT_CENTER, &[&name], &font, ink);
+            let foreground = if matches!(column, GridColumn::Value(_)) { ui.visuals().strong_text_color() } else { weak };
+            widgets::fitted_text(ui.painter(), line(x, 1.0), Align2::RIGHT_CENTER, &[&name], &font, foreground);
             let response = ui.interact(line(x, 1.0), ui.make_persistent_id(("heading", index)), Sense::hover());
             response.on_hover_ui(|ui| drop(ui.label(columns::help(column))));
         }
@@ -207,10 +209,10 @@ impl Sheet<'_> {
             number.shrink2(vec2(4.0, 0.0)),
             Align2::LEFT_CENTER,
             &texts,
-            &theme::numbers(),
+            &theme::number_font(),
             visuals.weak_text_color(),
         );
-        name_area(ui, number, None, || self.row_name(row));
+        name_cell(ui, number, None, || self.row_name(row));
         for &(column, x) in &self.columns {
             let rect = self.rect(x, row);
             if selected.is_some_and(|cells| self.grid.columns_of(cells).contains(&column)) {
@@ -231,14 +233,14 @@ impl Sheet<'_> {
                 .collect::<Vec<_>>()
                 .join(" ")
         };
-        name_area(ui, rect, Some(cell.column), name);
+        name_cell(ui, rect, Some(cell.column), name);
         if editor.selection.draft.is_some()
             && editor.selection.cells.is_some_and(|cells| grid.nearest(cells.lead) == cell)
         {
             return;
         }
         let mut room = rect.shrink2(vec2(5.0, 0.0));
-        let mut ink = ui.visuals().text_color();
+        let mut foreground = ui.visuals().text_color();
         match column {
             GridColumn::Colour => {
                 let view =
@@ -253,7 +255,7 @@ impl Sheet<'_> {
             _ if !grid.has(cell) => return,
             GridColumn::Field(value, field) if field.kind == FieldKind::Flag => {
                 let mark = Rect::from_center_size(pos2(room.right() - 5.0, room.center().y), Vec2::splat(9.0));
-                let fill = if field.get(grid.value(cell.row, value)) != 0 { ink } else { egui::Color32::TRANSPARENT };
+                let fill = if field.get(grid.value(cell.row, value)) != 0 { foreground } else { egui::Color32::TRANSPARENT };
                 ui.painter().rect(
                     mark,
                     2.0,
@@ -264,7 +266,7 @@ impl Sheet<'_> {
                 return;
             }
             GridColumn::Value(value) if value.probe.is_some_and(Probe::is_colour) => {
-                let swatch = Rect::from_min_size(room.min + vec2(0.0, 2.0), vec2(SWATCH - 4.0, ROW - 4.0));
+                let swatch = Rect::from_min_size(room.min + vec2(0.0, 2.0), vec2(SWATCH_WIDTH - 4.0, ROW - 4.0));
                 let colour = Colour(grid.value(cell.row, value) as u16 & 0x7FFF);
                 ui.painter().rect_filled(swatch, 2.0, theme::colour(colour.rgb()));
                 if let Some(colour) = widgets::colour_popup(
@@ -276,10 +278,10 @@ impl Sheet<'_> {
                 }
             }
             GridColumn::Count => {
-                room.max.x -= DIAMOND - 2.0;
-                self.count_key(ui, editor, cell.row, rect.with_min_x(rect.right() - DIAMOND));
+                room.max.x -= DIAMOND_WIDTH - 2.0;
+                self.count_key(ui, editor, cell.row, rect.with_min_x(rect.right() - DIAMOND_WIDTH));
             }
-            GridColumn::Kind | GridColumn::Bytes => ink = ui.visuals().weak_text_color(),
+            GridColumn::Kind | GridColumn::Bytes => foreground = ui.visuals().weak_text_color(),
             _ => {}
         }
         widgets::fitted_text(
@@ -287,11 +289,12 @@ impl Sheet<'_> {
             room,
             Align2::RIGHT_CENTER,
             &[&grid.text(cell), "…"],
-            &theme::numbers(),
-            ink,
+            &theme::number_font(),
+            foreground,
         );
     }
 
+    /// Draws the keyframe button for an entry's line count.
     fn count_key(&self, ui: &mut Ui, editor: &mut Editor, row: usize, rect: Rect) {
         let Some(table) = self.grid.open.index.and_then(|index| editor.document.project.tables.get_mut(index)) else {
             return;
@@ -309,6 +312,7 @@ impl Sheet<'_> {
         editor.selection.keys_touched |= keys.touched;
     }
 
+    /// Outlines the cursor's cell, and draws any text that is being typed into it.
     fn cursor(&self, ui: &Ui, editor: &Editor) {
         let Some(cells) = editor.selection.cells else { return };
         let lead = self.grid.nearest(cells.lead);
@@ -316,30 +320,30 @@ impl Sheet<'_> {
             self.columns.iter().find(|(column, _)| *column == lead.column).filter(|_| self.rows.contains(&lead.row));
         let Some(&(_, x)) = x else { return };
         let mut rect = self.rect(x, lead.row);
-        let mut ink = ui.visuals().strong_text_color();
+        let mut foreground = ui.visuals().strong_text_color();
         if let Some(draft) = &editor.selection.draft {
             let is_refused = editor.grid().is_some_and(|mut trial| trial.enter(cells, draft).is_err());
             if is_refused && draft.len() > 2 {
-                ink = theme::severity(ui, Severity::Error);
+                foreground = theme::severity(ui, Severity::Error);
             }
             rect.max.x =
-                rect.right().max(rect.left() + 12.0 + widgets::text_width(ui.painter(), draft, &theme::numbers()));
+                rect.right().max(rect.left() + 12.0 + widgets::text_width(ui.painter(), draft, &theme::number_font()));
             ui.painter().rect_filled(rect, 0.0, ui.visuals().extreme_bg_color);
             let text = ui.painter().text(
                 rect.left_center() + vec2(5.0, 0.0),
                 Align2::LEFT_CENTER,
                 draft,
-                theme::numbers(),
-                ink,
+                theme::number_font(),
+                foreground,
             );
-            ui.painter().vline(text.right() + 1.0, rect.y_range().shrink(4.0), Stroke::new(1.0, ink));
+            ui.painter().vline(text.right() + 1.0, rect.y_range().shrink(4.0), Stroke::new(1.0, foreground));
         }
-        ui.painter().rect_stroke(rect, 0.0, Stroke::new(1.5, ink), StrokeKind::Inside);
+        ui.painter().rect_stroke(rect, 0.0, Stroke::new(1.5, foreground), StrokeKind::Inside);
     }
 }
 
-/// For screen readers. The sheet as a whole takes the pointer.
-fn name_area(ui: &Ui, rect: Rect, column: Option<usize>, name: impl Fn() -> String) {
+/// Gives a cell an accessible name. Clicks are handled by the sheet as a whole.
+fn name_cell(ui: &Ui, rect: Rect, column: Option<usize>, name: impl Fn() -> String) {
     let response = ui.interact(rect, ui.make_persistent_id(("cell", column)), Sense::hover());
     response.widget_info(|| WidgetInfo::labeled(Role::Cell, true, name()));
 }

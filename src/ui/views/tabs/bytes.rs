@@ -1,4 +1,4 @@
-//! The open table as the console reads it, byte by byte, coloured by meaning.
+//! The Bytes tab: a hex editor for the open table and its data blocks, with each byte coloured by its meaning.
 
 use egui::{
     Align2, Color32, Event, EventFilter, Key, Rect, Role, ScrollArea, Sense, Stroke, TextStyle, Ui, WidgetInfo, vec2,
@@ -37,9 +37,9 @@ impl Meaning {
 
     fn colour(self, ui: &Ui) -> Color32 {
         match self {
-            Self::Hold => theme::ink(ui, Color32::from_rgb(244, 176, 80)),
-            Self::Repeat => theme::ink(ui, Color32::from_rgb(104, 212, 152)),
-            Self::Pointer => theme::ink(ui, Color32::from_rgb(196, 148, 248)),
+            Self::Hold => theme::readable(ui, Color32::from_rgb(244, 176, 80)),
+            Self::Repeat => theme::readable(ui, Color32::from_rgb(104, 212, 152)),
+            Self::Pointer => theme::readable(ui, Color32::from_rgb(196, 148, 248)),
             Self::Data => ui.visuals().text_color(),
             Self::End => theme::severity(ui, Severity::Info),
             Self::Leftover => theme::severity(ui, Severity::Error),
@@ -80,7 +80,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, view: &FrameView) {
         for (meaning, name) in Meaning::NAMES.iter().filter(|_| !open.table.is_flat()) {
             ui.colored_label(meaning.colour(ui), *name);
         }
-        ui.weak(if editable { "Click a byte and type over it." } else { "An effect or keys make these bytes." })
+        ui.weak(if editable { "Click a byte and type over it." } else { "Read-only: generated from an effect or keys." })
             .on_hover_text("Where bytes can be edited, Enter adds one, and Backspace removes one.");
     });
     let console = view.console();
@@ -106,7 +106,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, view: &FrameView) {
             editable,
         };
         if let Some(edited) = grid.show(ui, bytes) {
-            take_bytes(&mut open, &edited, encoded, place);
+            apply_bytes(&mut open, &edited, encoded, place);
         }
         for (block, &address) in encoded.blocks.iter().zip(&place.blocks) {
             ui.weak(&block.name);
@@ -118,10 +118,10 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, view: &FrameView) {
                 marked: 0..0,
                 editable,
             };
-            if let Some((edited, own)) =
-                grid.show(ui, block.bytes.to_vec()).zip(open.blocks.iter_mut().find(|own| own.name == block.name))
+            if let Some((edited, open_block)) =
+                grid.show(ui, block.bytes.to_vec()).zip(open.blocks.iter_mut().find(|open_block| open_block.name == block.name))
             {
-                own.bytes = edited.into();
+                open_block.bytes = edited.into();
             }
         }
     });
@@ -133,7 +133,8 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, view: &FrameView) {
     }
 }
 
-fn take_bytes(open: &mut OpenTable, bytes: &[u8], encoded: &Encoded, place: &Placement) {
+/// Replaces the open table with the decoded `bytes`, and turns pointers back into references to data blocks.
+fn apply_bytes(open: &mut OpenTable, bytes: &[u8], encoded: &Encoded, place: &Placement) {
     let mut bytes = bytes.to_vec();
     if open.table.is_flat() {
         bytes.resize(bytes.len().next_multiple_of(open.table.target.unit_bytes()), 0);
@@ -157,11 +158,12 @@ struct ByteGrid<'a> {
     console: Console,
     address: u32,
     meanings: Vec<Meaning>,
+    /// The bytes of the entries that are selected in the table editor.
     marked: std::ops::Range<usize>,
     editable: bool,
 }
 
-/// The byte that is being typed, and its first digit if that has been.
+/// The index of the byte being edited, and its first hex digit once that has been typed.
 #[derive(Clone, Copy, Default)]
 struct Caret {
     at: usize,
@@ -169,20 +171,20 @@ struct Caret {
 }
 
 impl ByteGrid<'_> {
-    /// Gives the bytes if they were changed.
+    /// Draws the grid, and returns the bytes if the user changed them.
     fn show(&self, ui: &mut Ui, mut bytes: Vec<u8>) -> Option<Vec<u8>> {
-        let across = (((ui.available_width() - ADDRESS_WIDTH - 12.0) / CELL.x) as usize / 8 * 8).clamp(8, 32);
+        let bytes_per_row = (((ui.available_width() - ADDRESS_WIDTH - 12.0) / CELL.x) as usize / 8 * 8).clamp(8, 32);
         let rect = ui
             .allocate_space(vec2(
-                ADDRESS_WIDTH + across as f32 * CELL.x,
-                bytes.len().div_ceil(across).max(1) as f32 * CELL.y,
+                ADDRESS_WIDTH + bytes_per_row as f32 * CELL.x,
+                bytes.len().div_ceil(bytes_per_row).max(1) as f32 * CELL.y,
             ))
             .1;
         let response = ui.interact(rect, ui.make_persistent_id(("bytes", self.name)), Sense::click());
         response.widget_info(|| WidgetInfo::labeled(Role::Grid, true, self.name));
         let cell = |index: usize| {
             Rect::from_min_size(
-                rect.min + vec2(ADDRESS_WIDTH, 0.0) + vec2((index % across) as f32, (index / across) as f32) * CELL,
+                rect.min + vec2(ADDRESS_WIDTH, 0.0) + vec2((index % bytes_per_row) as f32, (index / bytes_per_row) as f32) * CELL,
                 CELL,
             )
         };
@@ -190,7 +192,7 @@ impl ByteGrid<'_> {
         let old = bytes.clone();
         if let Some(position) = response.interact_pointer_pos().filter(|_| self.editable) {
             let place = (position - cell(0).min) / CELL;
-            caret = Caret { at: place.y as usize * across + (place.x as usize).min(across - 1), high_digit: None };
+            caret = Caret { at: place.y as usize * bytes_per_row + (place.x as usize).min(bytes_per_row - 1), high_digit: None };
             response.request_focus();
         }
         if response.has_focus() && self.editable {
@@ -201,18 +203,18 @@ impl ByteGrid<'_> {
                 )
             });
             for event in ui.input(|input| input.events.clone()) {
-                caret.take(&event, &mut bytes, across);
+                caret.handle_event(&event, &mut bytes, bytes_per_row);
             }
         }
         caret.at = caret.at.min(bytes.len().saturating_sub(1));
         ui.data_mut(|data| data.insert_temp(response.id, caret));
         let painter = ui.painter();
         let font = TextStyle::Monospace.resolve(ui.style());
-        let first = ((ui.clip_rect().top() - rect.top()) / CELL.y) as usize * across;
+        let first = ((ui.clip_rect().top() - rect.top()) / CELL.y) as usize * bytes_per_row;
         for (index, byte) in
             old.iter().enumerate().skip(first).take_while(|&(index, _)| cell(index).top() < ui.clip_rect().bottom())
         {
-            if index % across == 0 {
+            if index % bytes_per_row == 0 {
                 let address = self.console.address_text(self.address + index as u32);
                 painter.text(
                     egui::pos2(rect.left(), cell(index).center().y),
@@ -248,7 +250,7 @@ impl ByteGrid<'_> {
 }
 
 impl Caret {
-    fn take(&mut self, event: &Event, bytes: &mut Vec<u8>, across: usize) {
+    fn handle_event(&mut self, event: &Event, bytes: &mut Vec<u8>, bytes_per_row: usize) {
         self.at = self.at.min(bytes.len().saturating_sub(1));
         match event {
             Event::Text(text) => {
@@ -263,8 +265,8 @@ impl Caret {
                 let step = match key {
                     Key::ArrowLeft => -1,
                     Key::ArrowRight => 1,
-                    Key::ArrowUp => -(across as isize),
-                    Key::ArrowDown => across as isize,
+                    Key::ArrowUp => -(bytes_per_row as isize),
+                    Key::ArrowDown => bytes_per_row as isize,
                     Key::Insert | Key::Enter => return bytes.insert(self.at, 0),
                     Key::Delete | Key::Backspace if !bytes.is_empty() => return drop(bytes.drain(self.at..=self.at)),
                     _ => return,

@@ -1,4 +1,4 @@
-//! The changes that make the project cheaper and keep every pixel, each with what it saves.
+//! The Cheaper tab: changes that lower the project's cost without changing any pixel, and what each one saves.
 
 use egui::{Align, Color32, Label, Layout, RichText, ScrollArea, Ui};
 
@@ -10,12 +10,12 @@ use crate::ui::{theme, widgets};
 const SAVING: Color32 = Color32::from_rgb(96, 208, 136);
 const COLUMN_WIDTH: f32 = 76.0;
 const BUTTON_WIDTH: f32 = 48.0;
-/// In the order of [`Costs::each`].
+/// Each column's heading and tooltip, in the order of [`Costs::each`].
 const COLUMNS: [(&str, &str); 4] = [
     ("Worst line", "The cycles of the costliest line of the loop."),
-    ("After line 0", "The same without line 0, on which every SNES channel must send."),
+    ("After line 0", "The cycles of the costliest line other than line 0, on which every SNES channel must send."),
     ("Frame", "The cycles of the costliest frame, from line 0 until V-blank."),
-    ("Bytes", "The tables of the whole loop."),
+    ("Bytes", "The size of the tables for the whole loop."),
 ];
 
 pub fn show(ui: &mut Ui, editor: &mut Editor) {
@@ -43,7 +43,7 @@ fn list(ui: &mut Ui, editor: &mut Editor, found: &Suggestions, columns: &[usize]
     let heading = |column: usize| RichText::new(COLUMNS[column].0).small().weak();
     row(ui, RichText::new("Changes that keep every pixel").small().weak(), columns, heading, |_| {});
     let cost_now = |column: usize| RichText::new(found.costs_now.each()[column].to_string()).monospace();
-    row(ui, RichText::new("As it is").strong(), columns, cost_now, |_| {});
+    row(ui, RichText::new("Current cost").strong(), columns, cost_now, |_| {});
     for suggestion in &found.list {
         ui.separator();
         suggestion_row(ui, editor, suggestion, found.costs_now, columns);
@@ -70,13 +70,13 @@ fn list(ui: &mut Ui, editor: &mut Editor, found: &Suggestions, columns: &[usize]
 }
 
 fn suggestion_row(ui: &mut Ui, editor: &mut Editor, suggestion: &Suggestion, now: Costs, columns: &[usize]) {
-    let colours = [theme::ink(ui, SAVING), theme::severity(ui, Severity::Warning)];
+    let colours = [theme::readable(ui, SAVING), theme::severity(ui, Severity::Warning)];
     let difference = |column: usize| match i64::from(suggestion.costs.each()[column]) - i64::from(now.each()[column]) {
         0 => RichText::new("·").monospace().weak(),
         change => RichText::new(format!("{change:+}")).monospace().color(colours[usize::from(change > 0)]),
     };
     row(ui, RichText::new(&suggestion.change), columns, difference, |ui| {
-        if ui.button("Do it").accessible_name(format!("Do it: {}", suggestion.change)).clicked() {
+        if ui.button("Apply").accessible_name(format!("Apply: {}", suggestion.change)).clicked() {
             editor.document.project = suggestion.project.clone();
             editor.document.name_step(suggestion.change.split('.').next().unwrap_or_default());
             editor.select(suggestion.part);
@@ -85,7 +85,7 @@ fn suggestion_row(ui: &mut Ui, editor: &mut Editor, suggestion: &Suggestion, now
     });
 }
 
-/// A sentence, with a figure for each column and then a button on its right.
+/// Lays out one row: its text, a figure for each column, and then a button.
 fn row(
     ui: &mut Ui,
     text: RichText,

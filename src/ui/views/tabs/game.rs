@@ -1,4 +1,5 @@
-//! What watching the game told: each fact with how it was found and how sure it is, and a way to correct it.
+//! The Game tab: the facts found by running a save state's game. Each shows its method and certainty, and can be
+//! corrected.
 
 use std::sync::Arc;
 
@@ -42,14 +43,14 @@ fn heading(ui: &mut Ui, editor: &mut Editor, frames: u32) {
         match &editor.watch_again {
             Some(again) => _ = ui.add(ProgressBar::new(again.watching.share_done()).desired_width(NAME_WIDTH)),
             None => {
-                let help = "Runs the game that the project holds, and replaces every fact, corrected or not.";
+                let help = "Runs the game stored in the project again. This replaces every fact, including your corrections.";
                 if ui.button("Watch again").on_hover_text(help).clicked() {
                     editor.watch_game_again();
                 }
             }
         }
         let frames = counted(frames as usize, "frame");
-        let text = format!("Exports go by these. The game ran for {frames}, standing and with each direction held.");
+        let text = format!("Exports use these facts. The game ran for {frames}, standing and with each direction held.");
         ui.add(Label::new(RichText::new(text).weak()).truncate());
     });
 }
@@ -59,7 +60,7 @@ fn rows(ui: &mut Ui, facts: &mut GameFacts) {
         ui.add_space(4.0);
         ui.strong(title);
     };
-    section(ui, "What it has spare");
+    section(ui, "Spare RAM and time");
     row(ui, "Free RAM", &mut facts.free_ram, |ui, ram| {
         widgets::number(ui, "Free RAM's bytes", &mut ram.bytes, NumberRange::whole(0.0, 65_536.0));
         ui.weak("bytes from");
@@ -71,20 +72,20 @@ fn rows(ui: &mut Ui, facts: &mut GameFacts) {
             ui.weak("scanlines a frame");
         });
     }
-    section(ui, "What it does with each channel");
+    section(ui, "Channel use");
     for (number, fact) in facts.channels.iter_mut().enumerate() {
         let name = format!("Channel {number}");
         row(ui, &name, fact, |ui, used_for| {
             choice(ui, &name, used_for, &ChannelUse::iter().map(|it| (it, it.name())).collect::<Vec<_>>())
         });
     }
-    section(ui, "Where it gets its registers from");
+    section(ui, "Register sources");
     for register in GameFacts::registers() {
         if let Some(fact) = facts.sources.get_mut(&register.name) {
             row(ui, &register.name, fact, |ui, source| source_editor(ui, register, source));
         }
     }
-    section(ui, "What it stores on every frame");
+    section(ui, "Written on every frame");
     row(ui, "Registers", &mut facts.rewritten, register_ticks);
     let names = &facts.rewritten.value;
     ui.add(
@@ -93,7 +94,7 @@ fn rows(ui: &mut Ui, facts: &mut GameFacts) {
     );
 }
 
-/// Changing the value corrects the fact.
+/// Shows one fact. Editing its value marks it as corrected by the user.
 fn row<T: Clone + PartialEq>(ui: &mut Ui, name: &str, fact: &mut Fact<T>, edit: impl FnOnce(&mut Ui, &mut T)) {
     let mut value = fact.value.clone();
     ui.horizontal(|ui| {
@@ -133,18 +134,18 @@ fn source_editor(ui: &mut Ui, register: &Register, source: &mut Source) {
         ui.weak(">>");
         let shifts = NumberRange::whole(0.0, SourceVariable::MAX_SHIFT.into());
         widgets::number(ui, &format!("Shift of {name}"), &mut variable.shift, shifts)
-            .on_hover_text("The game halves it this often.");
+            .on_hover_text("The game shifts the variable right by this many bits.");
         ui.weak("+");
         let offsets = NumberRange::whole(-1024.0, 1023.0);
         widgets::number(ui, &format!("Offset of {name}"), &mut variable.offset, offsets)
-            .on_hover_text("The game then adds this.");
+            .on_hover_text("The game adds this offset after the shift.");
     }
 }
 
 fn register_ticks(ui: &mut Ui, names: &mut Vec<String>) {
     let combo = ComboBox::from_id_salt("rewritten").width(CHOICE_WIDTH).selected_text(counted(names.len(), "register"));
     let combo = combo.close_behavior(egui::PopupCloseBehavior::CloseOnClickOutside);
-    ui.name_inputs("Registers that it stores", |ui| {
+    ui.name_inputs("Registers that the game writes", |ui| {
         combo.show_ui(ui, |ui| {
             for Register { name, .. } in GameFacts::registers() {
                 let mut is_stored = names.contains(name);

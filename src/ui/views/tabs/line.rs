@@ -1,4 +1,5 @@
-//! The cursor's line in full: every use of the bus, the channels' registers, and stepping through them.
+//! The Line tab: every step of the trace on the cursor's line, the channels' registers, and buttons to step through
+//! them.
 
 use egui::{Grid, Label, RichText, ScrollArea, Sense, Ui};
 
@@ -8,17 +9,17 @@ use crate::hardware::{ChannelState, Phase, Step, StepKind};
 use crate::ui::editor::{Command, Editor, FrameView, Marks};
 use crate::ui::{theme, widgets};
 
-/// What the channels' registers take.
+/// The width of the table of channel registers.
 const STATE_WIDTH: f32 = 520.0;
 
 pub fn show(ui: &mut Ui, editor: &mut Editor, view: &FrameView, reveal: bool) {
     let trace = view.trace();
     let steps = view.steps_of_row(editor.selection.cursor);
     let current = editor.selection.step.filter(|step| steps.contains(step));
-    // Where there is no room for both, the transfers and the channels take turns.
+    // If the transfers and the channel registers do not both fit, a button switches between them.
     let is_wide = ui.available_width() >= 2.0 * STATE_WIDTH;
-    let turn = ui.make_persistent_id("shows channels");
-    let mut shows_channels = !is_wide && ui.data(|data| data.get_temp(turn)).unwrap_or_default();
+    let toggle_id = ui.make_persistent_id("shows channels");
+    let mut shows_channels = !is_wide && ui.data(|data| data.get_temp(toggle_id)).unwrap_or_default();
     ui.horizontal_wrapped(|ui| {
         ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
         let buttons = [
@@ -40,7 +41,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, view: &FrameView, reveal: bool) {
             table_bytes(ui, view, &trace.steps[index]);
         }
     });
-    ui.data_mut(|data| data.insert_temp(turn, shows_channels));
+    ui.data_mut(|data| data.insert_temp(toggle_id, shows_channels));
     match current {
         Some(index) => drop(
             ui.add(Label::new(RichText::new(narrate::sentence(view.console(), &trace.steps[index])).strong()).wrap()),
@@ -63,12 +64,12 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, view: &FrameView, reveal: bool) {
         return;
     }
 
-    // Row 0 starts with the V-blank's writes, which cost nothing, so its end is what is brought into view.
+    // Row 0's list starts with the V-blank writes, which cost nothing, so scroll to its end instead.
     let in_view = if editor.selection.cursor == 0 { steps.clone().last() } else { steps.clone().next() };
     let mut clicked = None;
     let list = List {
         name: "steps",
-        least_width: 0.0,
+        min_width: 0.0,
         // The longest sentences need two lines of a narrow list.
         row_height: if transfers.width() < 680.0 { 32.0 } else { theme::ROW },
         count: steps.len(),
@@ -93,7 +94,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, view: &FrameView, reveal: bool) {
         let time = if step.phase == Phase::VBlank { format!("V{:3}", step.line) } else { format!("{:4}", step.clock) };
         ui.label(RichText::new(format!("{time} {:4}", step.cycles)).monospace().weak());
         let colour = if matches!(step.kind, StepKind::Data | StepKind::Dma | StepKind::CpuWrite) {
-            theme::ink(ui, theme::channel(view, step.channel))
+            theme::readable(ui, theme::channel(view, step.channel))
         } else {
             ui.visuals().weak_text_color()
         };
@@ -105,7 +106,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, view: &FrameView, reveal: bool) {
     }
 }
 
-/// What each channel pays on the line, the dearest first.
+/// Shows each channel's cycles on the cursor's line, highest first.
 fn costs_by_channel(ui: &mut Ui, editor: &mut Editor, view: &FrameView) {
     let row = editor.selection.cursor;
     let cost = view.trace().cost_of_row(row).copied().unwrap_or_default();
@@ -119,7 +120,7 @@ fn costs_by_channel(ui: &mut Ui, editor: &mut Editor, view: &FrameView) {
         ui.label(summary(view, row));
         for channel in channels {
             let text = RichText::new(format!("{} {}", channel.name, cycles_of(channel)));
-            if ui.link(text.color(theme::ink(ui, theme::colour(channel.colour)))).on_hover_text("Select it.").clicked()
+            if ui.link(text.color(theme::readable(ui, theme::colour(channel.colour)))).on_hover_text("Select this channel.").clicked()
             {
                 editor.select_channel(channel.number);
             }
@@ -138,7 +139,7 @@ fn summary(view: &FrameView, row: usize) -> String {
     }
 }
 
-/// The bytes around the one that is being read.
+/// Shows the table bytes around the ones that `step` reads.
 fn table_bytes(ui: &mut Ui, view: &FrameView, step: &Step) {
     const AROUND: usize = 4;
     let Some((_, table, place)) = step.channel.and_then(|channel| view.table_on(channel)) else { return };
@@ -184,7 +185,7 @@ fn channels(ui: &mut Ui, view: &FrameView, now: &[ChannelState], before: &[Chann
             ui.label(
                 RichText::new(channel.to_string())
                     .monospace()
-                    .color(theme::ink(ui, theme::channel(view, Some(channel)))),
+                    .color(theme::readable(ui, theme::channel(view, Some(channel)))),
             );
             for ((_, value), (_, old)) in now.into_iter().zip(before) {
                 let text = RichText::new(&value).monospace();

@@ -1,4 +1,12 @@
 //! The tabs under the picture.
+//!
+//! This file draws the tab bar and dispatches to a module for each `Tab`. `narrate` is not a tab: it has the sentences
+//! that `line` and `timeline` use to describe a step of the trace.
+//!
+//! - A tab with nothing to show can return a message from `empty_message`. The pane then shrinks to its bar, and the
+//!   picture gets the space.
+//! - Tabs share the editor's cursor and selection, so a click in a tab also moves the other views.
+//! - Long lists use `List`, which draws only the visible rows.
 
 mod bytes;
 mod cheaper;
@@ -17,11 +25,11 @@ use crate::lint::Severity;
 use crate::ui::editor::{Editor, FrameView, Pane, Tab};
 use crate::ui::{theme, widgets};
 
-/// All that is left of the tabs when they are folded.
+/// The height of the tab bar, which is all that shows when the pane is folded.
 pub const BAR_HEIGHT: f32 = 20.0;
 
-/// What the chosen tab says in the bar when it has nothing to show. It then takes no more room than that.
-pub fn emptiness(editor: &mut Editor) -> Option<&'static str> {
+/// Returns the message to show in the bar if the current tab is empty. The pane then shrinks to just the bar.
+pub fn empty_message(editor: &mut Editor) -> Option<&'static str> {
     let tab = editor.preferences.layout().tab;
     match tab {
         Tab::Keys if editor.key_rows().is_empty() => Some("No keys yet. The diamond beside a number adds one."),
@@ -52,7 +60,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, view: &FrameView, reveal: bool) {
                 editor.selection.reveal = true;
             }
         }
-        if let Some(text) = emptiness(editor).filter(|_| was_open) {
+        if let Some(text) = empty_message(editor).filter(|_| was_open) {
             ui.add_space(10.0);
             if widgets::text_width(ui.painter(), text, &theme::small_words()) < ui.available_size_before_wrap().x {
                 ui.label(RichText::new(text).small().weak());
@@ -64,8 +72,8 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, view: &FrameView, reveal: bool) {
     if !was_open || tab != Tab::Keys {
         editor.selection.keys.clear();
     }
-    // The room for a tab that has just been chosen is made on the next frame.
-    if !was_open || emptiness(editor).is_some() || ui.available_height() < theme::ROW {
+    // A tab that was just chosen has no space yet, because the layout catches up on the next frame.
+    if !was_open || empty_message(editor).is_some() || ui.available_height() < theme::ROW {
         return;
     }
     match tab {
@@ -85,14 +93,15 @@ fn nothing_here(ui: &mut Ui, text: &str) {
     ui.vertical_centered(|ui| ui.label(RichText::new(text).weak()));
 }
 
-/// A line of widgets in `rect`, which takes no room of its own.
+/// Returns a child `Ui` for a row of widgets in `rect`, without allocating space in the parent.
 fn strip(ui: &mut Ui, rect: Rect, salt: impl std::hash::Hash + std::fmt::Debug) -> Ui {
     ui.new_child(UiBuilder::new().id_salt(salt).max_rect(rect).layout(Layout::left_to_right(Align::Center)))
 }
 
+/// A scrolling list with a fixed heading and rows of equal height.
 struct List {
     name: &'static str,
-    least_width: f32,
+    min_width: f32,
     row_height: f32,
     count: usize,
     /// The row to scroll to.
@@ -100,9 +109,9 @@ struct List {
 }
 
 impl List {
-    /// The heading, which is row `None`, stays in sight. Only the rows that show are drawn.
+    /// Calls `row` with `None` for the heading, and with the index of each visible row.
     fn show(self, ui: &mut Ui, mut row: impl FnMut(&mut Ui, Option<usize>, Rect)) {
-        let width = self.least_width.max(ui.available_width() - 8.0);
+        let width = self.min_width.max(ui.available_width() - 8.0);
         let area =
             egui::ScrollArea::both().id_salt(self.name).auto_shrink(false).min_scrolled_height(40.0).animated(false);
         area.show_viewport(ui, |ui, viewport| {

@@ -1,16 +1,16 @@
-//! One plain sentence for each use of the bus.
+//! Describes a step of the trace in one plain sentence.
 
 use crate::files::text::counted;
 use crate::hardware::{Console, Notes, Phase, Step, StepKind};
 
 pub fn sentence(console: Console, step: &Step) -> String {
-    let who = step.channel.map_or("The CPU".to_owned(), |channel| console.channel_name(channel));
+    let subject = step.channel.map_or("The CPU".to_owned(), |channel| console.channel_name(channel));
     let source = console.address_text(step.source);
     let target = console.name_at(step.address);
     let value = format!("${:01$X}", step.value, 2 * step.bytes.clamp(1, 4) as usize);
     let lines = |count: u32| counted(if count & 0x7F == 0 { 128 } else { count as usize & 0x7F }, "line");
     let (from, to) = if step.notes.contains(Notes::REVERSED) { (&target, &source) } else { (&source, &target) };
-    let deed = match step.kind {
+    let action = match step.kind {
         StepKind::Overhead if step.phase == Phase::Init => {
             "stops while the channels are set up for the frame".to_owned()
         }
@@ -31,13 +31,13 @@ pub fn sentence(console: Console, step: &Step) -> String {
         }
         StepKind::CpuWrite => format!("writes {value} to {target}"),
     };
-    let oddities = [
+    let caveats = [
         (Notes::BLOCKED, ", but DMA cannot reach that address"),
         (Notes::VIDEO_CLOSED, ", but that memory is closed"),
         (Notes::UNSET_MEMORY, ", though nothing has set that memory"),
     ];
     format!(
-        "{who} {deed}{}.",
-        oddities.iter().find(|(note, _)| step.notes.contains(*note)).map_or("", |oddity| oddity.1)
+        "{subject} {action}{}.",
+        caveats.iter().find(|(note, _)| step.notes.contains(*note)).map_or("", |caveat| caveat.1)
     )
 }

@@ -1,4 +1,4 @@
-//! What will go wrong on the console, with a way to each cause and, where there is one, to its fix.
+//! The Problems tab: the lints, each with a link to its cause and a button for its fix, if it has one.
 
 use egui::{Label, RichText, ScrollArea, Sense, Ui};
 
@@ -6,7 +6,6 @@ use crate::convert::fix;
 use crate::hardware::{Step, StepKind};
 use crate::lint::Problem;
 use crate::project::Part;
-use crate::project::action::ActionKind;
 use crate::ui::editor::{Editor, FrameView, Tab};
 use crate::ui::theme;
 
@@ -30,7 +29,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, view: &FrameView) {
                     && ui.button(format!("Fix: {}", fix.label)).clicked()
                 {
                     editor.document.project = fix.project;
-                    // A problem of the whole loop would stay listed until the loop has been run again.
+                    // Remove the problem now, or it would stay listed until the whole loop has been checked again.
                     editor.preview.problems.0.retain(|other| other != problem);
                 }
             });
@@ -46,6 +45,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, view: &FrameView) {
     });
 }
 
+/// Selects the part that caused `problem`, and moves to its frame and step.
 fn go_to(editor: &mut Editor, problem: &Problem) {
     if let (Some(part @ Part::Effect(_)), _) | (Some(part @ Part::Table(_)), None) = (problem.part, problem.channel) {
         if editor.project().has(part) {
@@ -64,11 +64,8 @@ fn go_to(editor: &mut Editor, problem: &Problem) {
         editor.go_to_step(index);
     }
     let is_dma = problem.step.is_some_and(|step| step.kind == StepKind::Dma);
-    let job = editor
-        .project()
-        .actions
-        .iter()
-        .position(|action| matches!(&action.kind, ActionKind::Dma(job) if Some(job.channel) == problem.channel));
+    let actions = &editor.project().actions;
+    let job = problem.channel.and_then(|channel| actions.iter().position(|action| action.channel() == Some(channel)));
     match (job.filter(|_| is_dma), problem.channel.and_then(|channel| view.compiled.channel(channel))) {
         (Some(index), _) => editor.select(Part::Action(index)),
         (None, Some(channel)) => {

@@ -1,4 +1,4 @@
-//! The value of every written register on every row, with changes marked.
+//! The Registers tab: the value of every written register on every row, with changes highlighted.
 
 use egui::{Align2, Rect, Sense, TextStyle, Ui, pos2, vec2};
 
@@ -7,7 +7,7 @@ use crate::hardware::Colour;
 use crate::ui::editor::{Editor, FrameView, Signal};
 use crate::ui::{theme, widgets};
 
-const ROW_WIDTH: f32 = 44.0;
+const ROW_NUMBER_WIDTH: f32 = 44.0;
 
 fn text_of(signal: &Signal, row: usize) -> String {
     let value = signal.values[row];
@@ -24,20 +24,20 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, view: &FrameView, reveal: bool) {
     let font = TextStyle::Monospace.resolve(ui.style());
     let longest = view.signals.iter().map(|signal| signal.probe.name().len()).max().unwrap_or_default();
     let pitch = 7.3 * longest.max(9) as f32 + 14.0;
-    let least_width = ROW_WIDTH + pitch * view.signals.len() as f32;
+    let min_width = ROW_NUMBER_WIDTH + pitch * view.signals.len() as f32;
     let reveal = reveal.then_some(editor.selection.cursor);
     let mut clicked = None;
-    List { name: "registers", least_width, row_height: theme::ROW, count: view.rows(), reveal }.show(
+    List { name: "registers", min_width, row_height: theme::ROW, count: view.rows(), reveal }.show(
         ui,
         |ui, row, rect| {
             let cell = |index: usize| {
                 Rect::from_min_size(
-                    rect.min + vec2(ROW_WIDTH + pitch * index as f32, 0.0),
+                    rect.min + vec2(ROW_NUMBER_WIDTH + pitch * index as f32, 0.0),
                     vec2(pitch - 2.0, rect.height()),
                 )
             };
             let write = |rect: Rect, text: String, colour| {
-                // A column that is only partly in sight says nothing.
+                // A partly visible column is left blank, so that no number is shown clipped.
                 if ui.clip_rect().x_range().contains(rect.left()) && rect.right() <= ui.clip_rect().right() {
                     ui.painter().text(
                         rect.right_center() - vec2(5.0, 0.0),
@@ -48,7 +48,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, view: &FrameView, reveal: bool) {
                     );
                 }
             };
-            let first = rect.with_max_x(rect.left() + ROW_WIDTH);
+            let first = rect.with_max_x(rect.left() + ROW_NUMBER_WIDTH);
             let weak = ui.visuals().weak_text_color();
             let Some(row) = row else {
                 write(first, "Row".to_owned(), weak);
@@ -56,7 +56,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, view: &FrameView, reveal: bool) {
                     write(
                         cell(index),
                         signal.probe.name(),
-                        theme::ink(ui, theme::channel(view, signal.channels.last().copied())),
+                        theme::readable(ui, theme::channel(view, signal.channels.last().copied())),
                     );
                 }
                 return;
@@ -87,13 +87,13 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, view: &FrameView, reveal: bool) {
                 }
                 write(cell(index), text_of(signal, row), if changed { ui.visuals().strong_text_color() } else { weak });
             }
-            let pointed = response
+            let hovered = response
                 .hover_pos()
                 .and_then(|position| view.signals.iter().enumerate().find(|&(index, _)| cell(index).contains(position)))
                 .map(|(_, signal)| signal);
             clicked = clicked
-                .or(response.clicked().then(|| (row, pointed.and_then(|signal| signal.channels.last().copied()))));
-            if let Some(signal) = pointed {
+                .or(response.clicked().then(|| (row, hovered.and_then(|signal| signal.channels.last().copied()))));
+            if let Some(signal) = hovered {
                 response.on_hover_text_at_pointer(format!(
                     "{}: {}\n{}",
                     signal.probe.name(),

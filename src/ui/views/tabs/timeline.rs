@@ -1,4 +1,4 @@
-//! The whole frame as the beam and the bus spend it: lines down, cycles across.
+//! The Timeline tab: a zoomable map of the frame's bus activity, with lines down and cycles across.
 
 use std::ops::Range;
 
@@ -14,33 +14,34 @@ const GENERAL_DMA: Color32 = Color32::from_rgb(226, 218, 196);
 const VBLANK_ROUTINE: Color32 = Color32::from_rgb(122, 96, 150);
 const UPDATE_ROUTINE: Color32 = Color32::from_rgb(74, 140, 104);
 const SIDE_WIDTH: f32 = 176.0;
-/// For the numbers of the lines and of the cycles.
+/// The width of the line ruler and the height of the cycle ruler.
 const RULERS: Vec2 = vec2(28.0, 16.0);
-/// In the opening view, which leaves room for labels.
+/// The height of a line in the default view, which is enough for labels.
 const LINE_HEIGHT: f32 = 18.0;
 
-/// The cycles and lines that are in sight. Without any, the view is on the cursor's H-blank.
+/// The cycles (X) and lines (Y) in view. With `None`, the view follows the H-blank of the cursor's line.
 #[derive(Clone, Copy, Default)]
 struct Bounds(Option<Rect>);
 
 /// The time that one of the export's routines takes on its costliest frame.
-struct Span {
+struct RoutineSpan {
     name: &'static str,
     colour: Color32,
-    /// Master cycles from the start of line 0. They go on past the frame's end.
+    /// Master cycles from the start of line 0. The range can run past the end of the frame.
     times: Range<u32>,
+    /// The duration in scanlines.
     lines: f64,
 }
 
-impl Span {
-    /// As they were measured: `vblank` follows the V-blank's DMA, and `update` follows it.
+impl RoutineSpan {
+    /// Places the measured routines: `vblank` right after the V-blank DMA, and `update` right after `vblank`.
     fn all(trace: &Trace, cost: Option<&ExportCost>) -> Vec<Self> {
         let Some((cost, routines)) = cost.and_then(|cost| Some((cost, cost.routines?))) else { return Vec::new() };
         let line_start = |line: u16| u32::from(line) * trace.timing.line_cycles;
         let uploads = trace.steps.iter().filter(|step| step.phase == Phase::VBlank && step.kind == StepKind::Dma);
         let ends = uploads.map(|step| line_start(step.line) + step.clock + step.cycles);
         let mut end = ends.max().unwrap_or(line_start(trace.vblank_lines.start));
-        // `update` gets what `vblank` leaves of the rounded total, so that the legend adds up to the status bar's lines.
+        // `update` gets the rest of the rounded total, so that the legend adds up to the status bar's figure.
         let in_vblank = cost.lines(routines.vblank_cycles);
         let spans = [
             ("vblank", VBLANK_ROUTINE, routines.vblank_cycles, in_vblank),
@@ -52,7 +53,7 @@ impl Span {
         }))
     }
 
-    /// Its part of each line that it is on: the line, and the cycles in that line.
+    /// Splits the span by line, into line numbers and the cycles covered on each.
     fn pieces(&self, timing: &Timing) -> impl Iterator<Item = (u32, Range<u32>)> {
         let (Range { start, end }, length) = (self.times.clone(), timing.line_cycles);
         let piece = move |line: u32| start.saturating_sub(line * length)..(end - line * length).min(length);
@@ -60,11 +61,13 @@ impl Span {
     }
 }
 
-/// A line goes on past its last cycle until the next line's first pixel, so that an H-blank is in one piece.
+/// Returns the bounds of the whole frame. Each line extends to the next line's first pixel, so that H-blank is
+/// unbroken.
 fn whole_frame(timing: &Timing) -> Rect {
     Rect::from_min_max(Pos2::ZERO, pos2((timing.line_cycles + timing.pixels.start) as f32, timing.lines.into()))
 }
 
+/// Returns the default view: the H-blank transfers of the lines around `line`, for a plot `height` points tall.
 fn hblank_at(trace: &Trace, line: f32, height: f32) -> Rect {
     let timing = &trace.timing;
     let lines = (height / LINE_HEIGHT).floor().max(2.0);
@@ -82,7 +85,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, view: &FrameView, reveal: bool) {
     let (plot, side) = whole.split_left_right_at_x(whole.right() - SIDE_WIDTH);
     let plot = Rect::from_min_max(plot.min + RULERS, plot.max - vec2(8.0, 0.0));
     let cost = editor.preview.export_cost.clone().and_then(Result::ok);
-    let spans = Span::all(trace, cost.as_ref());
+    let spans = RoutineSpan::all(trace, cost.as_ref());
     side_panel(&mut widgets::pane(ui, side, "side"), view, cost.as_ref(), &spans, &mut chosen);
 
     let cursor = f32::from(trace.timing.line_of_row(editor.selection.cursor).unwrap_or_default());
@@ -92,14 +95,14 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, view: &FrameView, reveal: bool) {
     }
     let response = widgets::area(ui, plot, "Timeline");
     let wheel = ui.input(|input| (input.smooth_scroll_delta().y / 200.0).exp() * input.zoom_delta());
-    let opening = bounds;
+    let bounds_before = bounds;
     if let Some(pointer) = response.hover_pos().filter(|_| wheel != 1.0) {
         let about = RectTransform::from_to(plot, bounds) * pointer;
         let size = (bounds.size() / wheel).clamp(vec2(24.0, 2.0), whole_frame(&trace.timing).size());
         bounds = Rect::from_min_size(about - (about - bounds.min) * size / bounds.size(), size);
     }
     bounds = bounds.translate(-response.drag_delta() * bounds.size() / plot.size());
-    if chosen.is_some() || bounds != opening {
+    if chosen.is_some() || bounds != bounds_before {
         let limit = (whole_frame(&trace.timing).max - bounds.size()).max(Pos2::ZERO);
         bounds = Rect::from_min_size(bounds.min.clamp(Pos2::ZERO, limit), bounds.size());
         chosen = Some(bounds);
@@ -116,7 +119,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, view: &FrameView, reveal: bool) {
     let start = |step: &Step| u32::from(step.line) * timing.line_cycles + step.clock;
     let step = trace.steps.iter().position(|step| (start(step)..start(step) + step.cycles).contains(&time));
     if response.clicked() {
-        // The view stays where it is under the pointer.
+        // Pin the view, or it would follow the cursor and move from under the pointer.
         ui.data_mut(|data| data.insert_temp(id, Bounds(Some(bounds))));
         match step {
             Some(index) => editor.go_to_step(index),
@@ -124,17 +127,19 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, view: &FrameView, reveal: bool) {
         }
     }
     let is_here =
-        |span: &&Span| span.pieces(timing).any(|piece| piece.0 == u32::from(line) && piece.1.contains(&clock));
-    let what = match (step, spans.iter().find(is_here).filter(|_| !timing.refresh.contains(&clock))) {
+        |span: &&RoutineSpan| span.pieces(timing).any(|piece| piece.0 == u32::from(line) && piece.1.contains(&clock));
+    let description = match (step, spans.iter().find(is_here).filter(|_| !timing.refresh.contains(&clock))) {
         (Some(index), _) => narrate::sentence(trace.console, &trace.steps[index]),
-        (None, Some(Span { name, lines, .. })) => format!(
-            "The export's {name} routine takes up to {lines:.1} scanlines in slow ROM. It is drawn as early as a game can call it."
+        (None, Some(RoutineSpan { name, lines, .. })) => format!(
+            "The export's {name} routine takes up to {lines:.1} scanlines in slow ROM. It is drawn as early as a \
+             game can call it."
         ),
         (None, None) => idle_slot(trace, line, clock).to_owned(),
     };
-    response.on_hover_text_at_pointer(format!("Line {line}, cycle {clock}\n{what}"));
+    response.on_hover_text_at_pointer(format!("Line {line}, cycle {clock}\n{description}"));
 }
 
+/// Describes a moment at which no transfer is running.
 fn idle_slot(trace: &Trace, line: u16, clock: u32) -> &'static str {
     if trace.timing.refresh.contains(&clock) {
         "DRAM refresh: everything stops."
@@ -152,7 +157,7 @@ fn idle_slot(trace: &Trace, line: u16, clock: u32) -> &'static str {
 fn rulers(ui: &Ui, to_screen: RectTransform) {
     let (bounds, plot) = (to_screen.from(), to_screen.to());
     let weak = ui.visuals().weak_text_color();
-    let font = theme::small_numbers();
+    let font = theme::small_number_font();
     let above = Rect::from_x_y_ranges(plot.x_range(), plot.top() - RULERS.y..=plot.top());
     let unit = widgets::fitted_text(ui.painter(), above, Align2::RIGHT_CENTER, &["cycles"], &font, weak);
     for cycle in widgets::ticks(bounds.left()..=bounds.right(), 50.0 / to_screen.scale().x) {
@@ -171,8 +176,8 @@ fn rulers(ui: &Ui, to_screen: RectTransform) {
     }
 }
 
-/// The picture, V-blank and refresh. None is as loud as a transfer.
-fn grounds(ui: &Ui) -> [Color32; 3] {
+/// Returns the background colours of the picture, V-blank and DRAM refresh. They are muted so that transfers stand out.
+fn backgrounds(ui: &Ui) -> [Color32; 3] {
     let visuals = ui.visuals();
     [
         visuals.widgets.inactive.bg_fill,
@@ -191,7 +196,7 @@ fn slot_colour(kind: StepKind, channel: Color32) -> Color32 {
     }
 }
 
-/// From the fullest to the shortest.
+/// Returns a step's possible labels, from the longest to the shortest.
 fn slot_labels(trace: &Trace, step: &Step) -> [String; 3] {
     let value = format!("{:01$X}", step.value, 2 * step.bytes.clamp(1, 4) as usize);
     let channel = step.channel.map(|channel| channel.to_string()).unwrap_or_default();
@@ -207,7 +212,7 @@ fn slot_labels(trace: &Trace, step: &Step) -> [String; 3] {
     }
 }
 
-fn paint(ui: &Ui, view: &FrameView, spans: &[Span], to_screen: RectTransform, cursor: f32) {
+fn paint(ui: &Ui, view: &FrameView, spans: &[RoutineSpan], to_screen: RectTransform, cursor: f32) {
     let trace = view.trace();
     let timing = &trace.timing;
     let plot = *to_screen.to();
@@ -220,7 +225,7 @@ fn paint(ui: &Ui, view: &FrameView, spans: &[Span], to_screen: RectTransform, cu
     };
     let all = u32::from(timing.lines);
     let picture = trace.lines.len() as u32;
-    let [drawn, vblank, refresh] = grounds(ui);
+    let [drawn, vblank, refresh] = backgrounds(ui);
     let mut mesh = Mesh::default();
     mesh.add_colored_rect(plot, ui.visuals().extreme_bg_color);
     mesh.add_colored_rect(rect_of(timing.pixels.clone(), timing.first_picture_line.into()..picture), drawn);
@@ -233,10 +238,10 @@ fn paint(ui: &Ui, view: &FrameView, spans: &[Span], to_screen: RectTransform, cu
     }
     mesh.add_colored_rect(rect_of(timing.refresh.clone(), 0..all), refresh);
 
-    // From afar, a channel's bytes on a line are one bar, which is far fewer to draw.
-    let is_far = to_screen.scale().x < 0.7;
+    // When zoomed out, a channel's consecutive bytes are merged into one bar, which leaves far fewer to draw.
+    let is_zoomed_out = to_screen.scale().x < 0.7;
     let is_one_bar = |first: &Step, next: &Step| {
-        is_far
+        is_zoomed_out
             && (first.kind, first.channel, first.line, first.clock + first.cycles)
                 == (next.kind, next.channel, next.line, next.clock)
     };
@@ -251,7 +256,7 @@ fn paint(ui: &Ui, view: &FrameView, spans: &[Span], to_screen: RectTransform, cu
             step.channel.map_or(theme::NEUTRAL, |channel| channel_colours[usize::from(channel)]),
         );
         let line = u32::from(step.line);
-        // What runs past the end of its line is also at the start of the next.
+        // A transfer that runs past the end of its line is drawn again at the start of the next.
         let wrapped =
             (step.clock.saturating_sub(timing.line_cycles)..end.saturating_sub(timing.line_cycles), (line + 1) % all);
         for (clocks, line) in [(step.clock..end, line), wrapped].into_iter().filter(|(clocks, _)| !clocks.is_empty()) {
@@ -259,7 +264,7 @@ fn paint(ui: &Ui, view: &FrameView, spans: &[Span], to_screen: RectTransform, cu
             if !rect.intersects(plot) {
                 continue;
             }
-            // Close up, slots stand apart; from afar, none is too small to see.
+            // Large slots get a gap between them, and tiny ones are enlarged to stay visible.
             let rect = if rect.size().min_elem() > 5.0 {
                 rect.shrink(0.5)
             } else {
@@ -270,20 +275,20 @@ fn paint(ui: &Ui, view: &FrameView, spans: &[Span], to_screen: RectTransform, cu
                 && plot.y_range().expand(1.0).contains(rect.top())
                 && rect.bottom() <= plot.bottom() + 1.0
             {
-                labels.push((rect.intersect(plot), step, theme::ink_on(colour)));
+                labels.push((rect.intersect(plot), step, theme::contrasting(colour)));
             }
         }
     }
     painter.add(mesh);
-    for (rect, step, ink) in labels {
+    for (rect, step, foreground) in labels {
         let texts = slot_labels(trace, step);
         widgets::fitted_text(
             &painter,
             rect.shrink2(vec2(1.0, 0.0)),
             Align2::CENTER_CENTER,
             &texts.each_ref().map(String::as_str),
-            &theme::small_numbers(),
-            ink,
+            &theme::small_number_font(),
+            foreground,
         );
     }
     let y = Rangef::new((to_screen * pos2(0.0, cursor)).y, (to_screen * pos2(0.0, cursor + 1.0)).y);
@@ -291,7 +296,7 @@ fn paint(ui: &Ui, view: &FrameView, spans: &[Span], to_screen: RectTransform, cu
     painter.rect_stroke(Rect::from_x_y_ranges(plot.x_range(), y), 0.0, stroke, egui::StrokeKind::Inside);
 }
 
-fn side_panel(ui: &mut Ui, view: &FrameView, cost: Option<&ExportCost>, spans: &[Span], chosen: &mut Option<Rect>) {
+fn side_panel(ui: &mut Ui, view: &FrameView, cost: Option<&ExportCost>, spans: &[RoutineSpan], chosen: &mut Option<Rect>) {
     let trace = view.trace();
     let whole = whole_frame(&trace.timing);
     ui.horizontal(|ui| {
@@ -330,8 +335,8 @@ fn side_panel(ui: &mut Ui, view: &FrameView, cost: Option<&ExportCost>, spans: &
     });
 }
 
-fn legend(ui: &mut Ui, view: &FrameView, spans: &[Span]) {
-    let [drawn, vblank, refresh] = grounds(ui);
+fn legend(ui: &mut Ui, view: &FrameView, spans: &[RoutineSpan]) {
+    let [drawn, vblank, refresh] = backgrounds(ui);
     let example = view.compiled.channels.first().map_or(theme::NEUTRAL, |channel| theme::colour(channel.colour));
     let has_entries = !view.console().has_flat_tables();
     let kinds = [

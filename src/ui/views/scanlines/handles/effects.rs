@@ -36,7 +36,7 @@ impl Handles<'_> {
     }
 
     pub(super) fn wave(&mut self, wave: &mut Wave) {
-        /// The drawn wave is this much wider than the real one, which is only a few pixels.
+        /// The guide exaggerates the amplitude by this factor, because a real wave moves only a few pixels.
         const GAIN: f32 = 3.0;
         self.range("", &mut wave.top, &mut wave.bottom);
         let top = self.at(&wave.top).max(0.0);
@@ -62,7 +62,7 @@ impl Handles<'_> {
             &mut wave.amplitude,
             |x| ((x - middle) / GAIN * 2.0).round() / 2.0,
         );
-        // The period is drawn about the middle of the range, until it would start above the top.
+        // The guide's one period is centred in the wave's range, but never starts above the range's top.
         let length =
             |y: f32| (2.0 * y - top - bottom).min(y - top).round().clamp(*WAVELENGTHS.start(), *WAVELENGTHS.end());
         self.slide("Wavelength", pos2(middle - 4.0, start + wavelength), Grip::UpDown, &mut wave.wavelength, length);
@@ -80,7 +80,7 @@ impl Handles<'_> {
     }
 
     pub(super) fn parallax(&mut self, parallax: &mut Parallax) {
-        /// The length of the arrow for one pixel a frame.
+        /// The arrow's length for a speed of one pixel a frame.
         const GAIN: f32 = 16.0;
         if let Some(position) = self.double_click {
             self.selected_item = Some(parallax.bands.len());
@@ -98,7 +98,7 @@ impl Handles<'_> {
                 .into_iter()
                 .chain(band.floor_speed.iter_mut().map(|speed| ("floor speed", last, speed)))
             {
-                // A layer moves against its scroll.
+                // The arrow is reversed, because a layer moves left as its scroll value rises.
                 let tip = pos2(middle - GAIN * self.at(speed), y);
                 self.guide(vec![pos2(middle, y - 3.0), pos2(middle, y), tip]);
                 self.slide(&format!("Band {number} {name}"), tip, Grip::Across, speed, |x| {
@@ -108,7 +108,7 @@ impl Handles<'_> {
         }
     }
 
-    /// Moves a shape that is dragged by its body. `bounds` are from its centre.
+    /// Lets the whole shape be dragged. `bounds` is relative to the shape's centre.
     fn body(&mut self, window: &mut Window, bounds: Rect) {
         let centre = pos2(self.at(&window.x), self.at(&window.y));
         let [min, max] = [bounds.min, bounds.max].map(|corner| self.on_screen(centre + corner.to_vec2()));
@@ -127,14 +127,14 @@ impl Handles<'_> {
     }
 
     pub(super) fn window(&mut self, window: &mut Window) {
-        let reach = vec2(self.at(&window.half_width), self.at(&window.half_height));
+        let half_size = vec2(self.at(&window.half_width), self.at(&window.half_height));
         let bounds = match window.shape {
             window::Shape::Polygon => window
                 .corners
                 .iter()
                 .fold(Rect::NOTHING, |bounds, [x, y]| bounds | Rect::from_pos(pos2(self.at(x), self.at(y)))),
-            window::Shape::Circle => Rect::ZERO.expand(reach.x),
-            window::Shape::Ellipse | window::Shape::Rectangle | window::Shape::Mask => Rect::ZERO.expand2(reach),
+            window::Shape::Circle => Rect::ZERO.expand(half_size.x),
+            window::Shape::Ellipse | window::Shape::Rectangle | window::Shape::Mask => Rect::ZERO.expand2(half_size),
         };
         self.body(window, bounds);
         let centre = pos2(self.at(&window.x), self.at(&window.y));
@@ -144,13 +144,13 @@ impl Handles<'_> {
             let is_round = window.shape == window::Shape::Circle;
             self.slide(
                 if is_round { "Radius" } else { "Width" },
-                centre + vec2(reach.x, 0.0),
+                centre + vec2(half_size.x, 0.0),
                 Grip::Across,
                 &mut window.half_width,
                 |x| (x - centre.x).abs().round(),
             );
             if !is_round {
-                self.slide("Height", centre + vec2(0.0, reach.y), Grip::UpDown, &mut window.half_height, |y| {
+                self.slide("Height", centre + vec2(0.0, half_size.y), Grip::UpDown, &mut window.half_height, |y| {
                     (y - centre.y).abs().round()
                 });
             }
@@ -191,7 +191,7 @@ impl Handles<'_> {
             ((x - middle) * 180.0 / middle).round().clamp(10.0, 170.0)
         });
         let angle = (floor.degrees(self.keys.frame) as f32 + 180.0).rem_euclid(360.0) - 180.0;
-        // An input's own value goes once round over its range.
+        // When an input drives the angle directly, its range is one full turn.
         let turn = floor.angle.direct_input().map(|_| floor.angle.extremes());
         self.slide("Angle", pos2(middle + angle * middle / 180.0, horizon), Grip::Across, &mut floor.angle, |x| {
             let degrees = ((x - middle) * 180.0 / middle).round();

@@ -1,4 +1,4 @@
-//! The shapes of the handles on the picture. Each says which way its handle moves, and what it sets.
+//! The shapes of the handles on the picture. A shape shows which way its handle moves and what it sets.
 
 use egui::{Color32, CursorIcon, Painter, Pos2, Shape, Stroke, Vec2, vec2};
 
@@ -8,7 +8,7 @@ pub enum Grip {
     Swatch(Color32),
     /// A point that moves freely: a disc with a cross.
     Point,
-    /// An amount that is pulled sideways, or up and down: a double arrow.
+    /// A value that is dragged sideways, or up and down: a double arrow.
     Across,
     UpDown,
     /// The first or last line of a range: a tab that points into the range.
@@ -28,10 +28,10 @@ impl Grip {
         }
     }
 
-    /// Convex pieces, clockwise, in points from the handle's centre.
-    fn pieces(self) -> Vec<Vec<Vec2>> {
-        let turned = |piece: Vec<Vec2>, quarters: usize| {
-            (0..quarters).fold(piece, |piece, _| piece.into_iter().map(Vec2::rot90).collect())
+    /// Returns the shape as clockwise convex polygons, in points from the handle's centre.
+    fn polygons(self) -> Vec<Vec<Vec2>> {
+        let rotated = |polygon: Vec<Vec2>, quarters: usize| {
+            (0..quarters).fold(polygon, |polygon, _| polygon.into_iter().map(Vec2::rot90).collect())
         };
         let arrowhead = || vec![vec2(1.5, -5.5), vec2(9.5, 0.0), vec2(1.5, 5.5)];
         let tab = || vec![vec2(-7.0, -4.0), vec2(7.0, -4.0), vec2(7.0, 1.0), vec2(0.0, 7.0), vec2(-7.0, 1.0)];
@@ -39,25 +39,25 @@ impl Grip {
             Self::Swatch(_) | Self::Point => {
                 vec![(0..20).map(|step| 6.0 * Vec2::angled(step as f32 * std::f32::consts::TAU / 20.0)).collect()]
             }
-            Self::Across => vec![arrowhead(), turned(arrowhead(), 2)],
-            Self::UpDown => vec![turned(arrowhead(), 1), turned(arrowhead(), 3)],
+            Self::Across => vec![arrowhead(), rotated(arrowhead(), 2)],
+            Self::UpDown => vec![rotated(arrowhead(), 1), rotated(arrowhead(), 3)],
             Self::Top => vec![tab()],
-            Self::Bottom => vec![turned(tab(), 2)],
+            Self::Bottom => vec![rotated(tab(), 2)],
             Self::FadeIn => vec![vec![vec2(5.0, -9.0), vec2(5.0, 4.0), vec2(-6.0, 4.0)]],
             Self::FadeOut => vec![vec![vec2(-6.0, -4.0), vec2(5.0, -4.0), vec2(5.0, 9.0)]],
         }
     }
 
-    /// A grip has a light edge on a dark one, so that it shows on any picture.
+    /// Paints the grip with a light outline over a dark one, so that it shows on any picture.
     pub fn paint(self, painter: &Painter, centre: Pos2, colour: Color32, edge: Color32, scale: f32) {
-        let fill = if let Self::Swatch(own) = self { own } else { colour };
-        let pieces = self.pieces();
+        let fill = if let Self::Swatch(swatch) = self { swatch } else { colour };
+        let polygons = self.polygons();
         for (fill, stroke) in
             [(Color32::TRANSPARENT, Stroke::new(4.0, Color32::from_black_alpha(150))), (fill, Stroke::new(1.5, edge))]
         {
-            for piece in &pieces {
+            for polygon in &polygons {
                 painter.add(Shape::convex_polygon(
-                    piece.iter().map(|&point| centre + scale * point).collect(),
+                    polygon.iter().map(|&point| centre + scale * point).collect(),
                     fill,
                     stroke,
                 ));

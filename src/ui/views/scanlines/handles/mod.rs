@@ -1,4 +1,13 @@
-//! What can be dragged on the picture to shape the selected effect.
+//! The handles that are dragged on the picture to shape the selected effect.
+//!
+//! This file has the building blocks (knobs, guide lines and edges), `effects.rs` puts them together for each kind of
+//! effect, and `grip.rs` draws their shapes.
+//!
+//! - Handles are placed in the console's pixels. `Handles::on_screen` and `Handles::dragged_to` convert to and from
+//!   points.
+//! - A handle sets its parameter through `KeyEditor`, so that dragging an animated value sets a key on the current
+//!   frame.
+//! - Handles are added after the picture, so they get the pointer first.
 
 mod effects;
 mod grip;
@@ -15,28 +24,32 @@ use crate::ui::editor::Editor;
 use crate::ui::widgets::KeyEditor;
 use crate::ui::{theme, widgets};
 
-/// The side of the square around a handle that takes the pointer.
-const REACH: f32 = 18.0;
+/// The side of a handle's square hit area, in points.
+const HIT_SIZE: f32 = 18.0;
 
-/// Positions are in the console's pixels.
+/// The context for drawing one effect's handles. Its methods take positions in the console's pixels.
 struct Handles<'a> {
     ui: &'a mut Ui,
     keys: KeyEditor,
+    /// The whole picture's rectangle in points, which may extend past the view when it is zoomed in.
     screen: Rect,
-    /// The part of it that is in sight.
+    /// The part of `screen` that is in view.
     visible: Rect,
+    /// The size of a console pixel, in points.
     scale: Vec2,
+    /// The size of the screen, in the console's pixels.
     size: Vec2,
+    /// The effect's colour.
     colour: Color32,
     double_click: Option<Pos2>,
-    /// The stop, band or corner whose handles are being drawn, and the one that is selected.
+    /// The index of the stop, band or corner whose handles are being drawn.
     item: Option<usize>,
     selected_item: Option<usize>,
-    /// Whether a handle was taken hold of on this frame.
-    is_grasped: bool,
+    /// Whether a handle was clicked, or began to be dragged, on this frame.
+    is_pressed: bool,
 }
 
-/// Says whether the effect took the picture's own drag.
+/// Shows the handles of effect `index`. Returns whether the effect used a drag on the picture itself, as a floor does.
 pub fn show(ui: &mut Ui, editor: &mut Editor, index: usize, screen: Rect, axis: RowAxis, picture: &Response) -> bool {
     let size = vec2(editor.project().console.screen_size().0 as f32, axis.rows as f32);
     let scene = editor.preview.compiled.as_ref().map(|compiled| &compiled.scene);
@@ -57,7 +70,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, index: usize, screen: Rect, axis: 
         double_click,
         item: None,
         selected_item: editor.selection.item,
-        is_grasped: false,
+        is_pressed: false,
     };
     let first_row = scene.and_then(|scene| match (&effect.level, &effect.kind) {
         (Some(level), _) => {
@@ -90,13 +103,13 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, index: usize, screen: Rect, axis: 
     }
     editor.selection.keys_touched |= handles.keys.touched;
     let is_floor = matches!(effect.kind, EffectKind::Perspective(_));
-    if handles.is_grasped || handles.selected_item != editor.selection.item {
+    if handles.is_pressed || handles.selected_item != editor.selection.item {
         editor.select_item(handles.selected_item);
     }
     is_floor && picture.dragged_by(egui::PointerButton::Primary)
 }
 
-/// A grip in the picture's corner that scrolls the scene, for a project that has a game's camera to think of.
+/// Shows a handle in the picture's corner that moves the camera, if the project makes any use of a camera.
 pub fn camera(ui: &mut Ui, editor: &mut Editor, picture: Rect, scale: f32) {
     let channels = editor.preview.compiled.iter().flat_map(|compiled| &compiled.channels);
     let follows = channels.filter_map(|channel| channel.routine.as_ref()).any(|routine| !routine.cameras().is_empty());
@@ -110,7 +123,7 @@ pub fn camera(ui: &mut Ui, editor: &mut Editor, picture: Rect, scale: f32) {
     let rect = Align2::RIGHT_TOP.anchor_size(picture.right_top() + vec2(-10.0, 18.0), text.size()).expand(4.0);
     let response = widgets::area(ui, rect, "Camera handle")
         .on_hover_and_drag_cursor(CursorIcon::Move)
-        .on_hover_text("Drag to move the game's camera. A double-click puts it back.");
+        .on_hover_text("Drag to move the game's camera. A double-click resets it.");
     ui.painter().rect_filled(rect, 4.0, Color32::from_black_alpha(if response.hovered() { 220 } else { 160 }));
     ui.painter().galley(rect.shrink(4.0).min, text, Color32::WHITE);
     if response.drag_started() {
@@ -133,7 +146,8 @@ impl Handles<'_> {
         param.at(self.keys.frame)
     }
 
-    /// From here on rows are the effect's own, of which `first_row` is at the top of the screen.
+    /// Switches to the effect's own row numbers, for an effect that has scrolled so that `first_row` is at the screen's
+    /// top.
     fn scroll_to(&mut self, first_row: f32) {
         self.screen = self.screen.translate(vec2(0.0, -self.scale.y * first_row));
         self.size.y = (self.size.y + first_row).max(1.0);
@@ -141,7 +155,7 @@ impl Handles<'_> {
             self.double_click.map(|position| position + vec2(0.0, first_row)).filter(|position| position.y >= 0.0);
     }
 
-    /// The effect's row 0, which moves it all in the level.
+    /// Shows a handle on the effect's row 0, which moves the whole effect up or down the level.
     fn level(&mut self, level: &mut Level) {
         let (row, x) = (self.at(&level.row), 0.75 * self.size.x);
         self.item = None;
@@ -153,7 +167,7 @@ impl Handles<'_> {
         self.screen.min + position.to_vec2() * self.scale
     }
 
-    /// Thin and light on a dark line, so that it shows on any picture.
+    /// Draws a guide line over a dark outline, so that it shows on any picture.
     fn guide(&self, points: Vec<Pos2>) {
         let (points, painter): (Vec<Pos2>, _) = (
             points.into_iter().map(|point| self.on_screen(point)).collect(),
@@ -168,13 +182,13 @@ impl Handles<'_> {
         Some(((pointer - self.screen.min) / self.scale).to_pos2())
     }
 
-    /// A handle that lies out of sight waits at the picture's edge.
+    /// Draws a handle and returns its response. A handle that would be out of view is held at the picture's edge.
     fn knob(&mut self, name: &str, position: Pos2, grip: Grip) -> Response {
         let centre = self.visible.shrink(2.0).clamp(self.on_screen(position));
-        let rect = Rect::from_center_size(centre, Vec2::splat(REACH));
+        let rect = Rect::from_center_size(centre, Vec2::splat(HIT_SIZE));
         let response = widgets::area(self.ui, rect, &format!("{name} handle")).on_hover_and_drag_cursor(grip.cursor());
         if response.clicked() || response.drag_started() {
-            (self.selected_item, self.is_grasped) = (self.item, true);
+            (self.selected_item, self.is_pressed) = (self.item, true);
         }
         let active = response.hovered() || response.dragged();
         let is_selected = self.item.is_some() && self.item == self.selected_item;
@@ -195,7 +209,7 @@ impl Handles<'_> {
         response
     }
 
-    /// A handle that moves one way only. `to_value` makes the parameter's value of where it is along that way.
+    /// A handle that moves along one axis. `to_value` converts its coordinate on that axis to the parameter's value.
     fn slide(&mut self, name: &str, position: Pos2, grip: Grip, param: &mut Param, to_value: impl Fn(f32) -> f32) {
         let knob = self.knob(name, position, grip);
         if let Some(to) = self.dragged_to(&knob) {
@@ -203,7 +217,7 @@ impl Handles<'_> {
         }
     }
 
-    /// The area takes only drags, so that a click on it still reaches the picture.
+    /// Adds an area that responds only to drags, so that a click on it still reaches the picture.
     fn drag_area(&mut self, name: &str, rect: Rect, cursor: CursorIcon) -> Option<Response> {
         let rect = Some(rect.intersect(self.visible)).filter(Rect::is_positive)?;
         let response = self.ui.interact(rect, self.ui.make_persistent_id(name), egui::Sense::DRAG);
@@ -211,7 +225,7 @@ impl Handles<'_> {
         Some(response.on_hover_and_drag_cursor(cursor))
     }
 
-    /// A line from the left edge, which can be dragged up and down anywhere along it.
+    /// A horizontal line from the left edge, which can be dragged up and down at any point.
     fn line(&mut self, name: &str, length: f32, row: &mut Param) {
         let ends = [0.0, length].map(|x| pos2(x, self.at(row)));
         self.guide(ends.into());
@@ -223,7 +237,7 @@ impl Handles<'_> {
     }
 
     fn edge(&mut self, name: &str, grip: Grip, row: &mut Param) {
-        // The two edges of a thin range stay apart.
+        // The top and bottom handles have different X positions, so that they do not overlap in a thin range.
         let x = if grip == Grip::Top { 14.0 } else { 30.0 };
         let y = self.at(row);
         let height = self.size.y;

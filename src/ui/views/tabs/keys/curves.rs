@@ -1,4 +1,5 @@
-//! The plot of one part's animated values. Each curve fills the height, and the axis is that of the active one.
+//! The plot of one part's animated values. Each curve is scaled to fill the height, and the axis labels are the active
+//! curve's.
 
 use egui::{Align2, Color32, Pos2, Rect, Stroke, Ui, pos2, vec2};
 use egui_plot::{HLine, Line, PlotBounds, PlotPoint, PlotPoints, PlotTransform, VLine};
@@ -13,36 +14,36 @@ const RULER_HEIGHT: f32 = 14.0;
 /// Room around the curves, in points, for the keys and the grips at their edges.
 const MARGIN: f32 = 16.0;
 
-/// The values that a curve has at the foot and at the top of the plot.
+/// A curve's values at the bottom and the top of the plot.
 #[derive(Clone, Copy)]
 struct ValueScale {
-    least: f32,
-    most: f32,
+    min: f32,
+    max: f32,
 }
 
 impl ValueScale {
     fn of(row: &KeyRow) -> Self {
         match row.values[0].extremes() {
-            _ if row.is_colour() => Self { least: 0.0, most: 255.0 },
-            [least, most] if least < most => Self { least, most },
-            [only, _] => Self { least: only - only.abs().max(1.0), most: only + only.abs().max(1.0) },
+            _ if row.is_colour() => Self { min: 0.0, max: 255.0 },
+            [min, max] if min < max => Self { min, max },
+            [only, _] => Self { min: only - only.abs().max(1.0), max: only + only.abs().max(1.0) },
         }
     }
 
     fn share(self, value: f32) -> f64 {
-        ((value - self.least) / (self.most - self.least)).into()
+        ((value - self.min) / (self.max - self.min)).into()
     }
 }
 
-/// The curves that are shown, and how their frames and values become places on the screen.
+/// The plotted curves, with conversions between their frames and values and positions on the screen.
 pub struct Curves<'a> {
-    /// The active one is last, so that its keys are on top.
+    /// The active curve is last, so that its keys are drawn on top.
     pub rows: Vec<&'a KeyRow>,
     scales: Vec<ValueScale>,
     transform: PlotTransform,
 }
 
-/// What is plotted for a key: its value, or a colour's lightness.
+/// Returns the value plotted for a key. For a colour, that is its luma.
 fn height_of(row: &KeyRow, key: &Key) -> f32 {
     let weights: &[f32] = if row.is_colour() { &[0.299, 0.587, 0.114] } else { &[1.0] };
     row.values.iter().zip(weights).map(|(value, weight)| weight * value.at_time(key.frame)).sum()
@@ -70,30 +71,30 @@ impl Curves<'_> {
         self.transform.value_from_position(pos2(x, 0.0)).x as f32
     }
 
-    /// The input that all the shown keys run by, if they do not run by time.
+    /// Returns the input that the plotted keys run by, or `None` if they run by time.
     pub fn clock(&self) -> Option<&str> {
         self.rows.last()?.clock()
     }
 
-    /// Goes to the frame of the loop, or the value of the input, that is nearest to `x`.
+    /// Moves the preview to the frame, or the input value, nearest to `x`.
     pub fn show_frame_at(&self, editor: &mut Editor, x: f32) {
         editor.set_clock(self.clock(), self.frame_at(x).round() as u32);
     }
 
     pub fn value_at(&self, row: &KeyRow, y: f32) -> f32 {
-        let ValueScale { least, most } = self.scale(row);
-        egui::lerp(least..=most, self.transform.value_from_position(pos2(0.0, y)).y as f32)
+        let ValueScale { min, max } = self.scale(row);
+        egui::lerp(min..=max, self.transform.value_from_position(pos2(0.0, y)).y as f32)
     }
 
-    /// As [`Self::value_at`], with no more digits than a drag can mean.
+    /// Like [`Self::value_at`], but rounded to a precision that suits a drag.
     pub fn round_value_at(&self, row: &KeyRow, y: f32) -> f32 {
-        let ValueScale { least, most } = self.scale(row);
-        let step = 10_f64.powf(f64::from((most - least) / 20.0).log10().floor());
+        let ValueScale { min, max } = self.scale(row);
+        let step = 10_f64.powf(f64::from((max - min) / 20.0).log10().floor());
         ((f64::from(self.value_at(row, y)) / step).round() * step) as f32
     }
 }
 
-/// From frame 0 to `last`, with heights from 0 to 1.
+/// Samples a curve from frame 0 to `last`, with its values scaled to between 0 and 1.
 fn points(row: &KeyRow, scale: ValueScale, last: u32) -> PlotPoints<'static> {
     const STEPS: usize = 24;
     let point = |frame: f32, value: f32| [frame.into(), scale.share(value)];
@@ -118,13 +119,13 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, rows: &[KeyRow], active: usize) {
         .iter()
         .filter(|row| (row.part, row.clock()) == (rows[active].part, clock) && row.name != rows[active].name);
     let shown: Vec<&KeyRow> = others.chain([&rows[active]]).collect();
-    // The axes are those of the keys before the drag that is going on, and so stand still during it.
+    // The axes are fitted to the keys as they were before any current drag, so that they stay still during it.
     let committed = editor.committed_key_rows();
-    let at_rest: Vec<&KeyRow> =
+    let before_drag: Vec<&KeyRow> =
         shown.iter().map(|&row| committed.iter().find(|other| other.holds(&row.place(0))).unwrap_or(row)).collect();
-    let scales: Vec<ValueScale> = at_rest.iter().map(|row| ValueScale::of(row)).collect();
+    let scales: Vec<ValueScale> = before_drag.iter().map(|row| ValueScale::of(row)).collect();
     let [now, loop_length] = editor.clock(clock);
-    let last = at_rest.iter().flat_map(|row| row.keys()).map(|key| key.frame).fold(loop_length.max(1), u32::max);
+    let last = before_drag.iter().flat_map(|row| row.keys()).map(|key| key.frame).fold(loop_length.max(1), u32::max);
     let margin = MARGIN * vec2(last as f32, 1.0) / (rect.size() - vec2(2.0, 2.0) * MARGIN).max(vec2(8.0, 8.0));
     let bounds = PlotBounds::from_min_max(
         [-margin.x, -margin.y].map(f64::from),
@@ -132,9 +133,9 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, rows: &[KeyRow], active: usize) {
     );
     let frames: Vec<u32> = widgets::ticks(0.0..=last as f32, 48.0 * last as f32 / rect.width()).collect();
 
-    widgets::well(ui, rect);
+    widgets::plot_background(ui, rect);
     let (grid, colour) =
-        (ui.visuals().weak_text_color().gamma_multiply(0.18), theme::ink(ui, colour_of(editor, rows[active].part)));
+        (ui.visuals().weak_text_color().gamma_multiply(0.18), theme::readable(ui, colour_of(editor, rows[active].part)));
     let transform = widgets::bare_plot(ui, "curves", rect, |plot| {
         plot.set_plot_bounds(bounds);
         for &frame in &frames {
@@ -152,7 +153,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, rows: &[KeyRow], active: usize) {
         }
     });
     let curves = Curves { rows: shown, scales, transform };
-    // What lies past the end of the loop is never played, though it shapes what is.
+    // Shade the frames past the loop's end. They never play, though keys there still affect the curve before them.
     let beyond = rect.with_min_x(curves.x(loop_length as f32 - 0.5));
     ui.painter().rect_filled(beyond, 0.0, theme::NEUTRAL.gamma_multiply(0.2));
     ui.painter().vline(curves.x(now as f32), rect.y_range(), Stroke::new(1.0, ui.visuals().strong_text_color()));
@@ -169,12 +170,12 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, rows: &[KeyRow], active: usize) {
 
 fn label(ui: &Ui, room: Rect, align: Align2, text: &str) {
     let weak: Color32 = ui.visuals().weak_text_color();
-    widgets::fitted_text(ui.painter(), room, align, &[text], &theme::small_numbers(), weak);
+    widgets::fitted_text(ui.painter(), room, align, &[text], &theme::small_number_font(), weak);
 }
 
 fn value_labels(ui: &Ui, curves: &Curves<'_>, row: &KeyRow, plot: Rect) {
-    let ValueScale { least, most } = curves.scale(row);
-    for (value, name) in [(least, "dark"), (most, "light")] {
+    let ValueScale { min, max } = curves.scale(row);
+    for (value, name) in [(min, "dark"), (max, "light")] {
         let y = curves.position(row, 0.0, value).y;
         let room = Rect::from_x_y_ranges(plot.left() - VALUE_LABELS_WIDTH..=plot.left() - 3.0, y - 6.0..=y + 6.0);
         let number = ((value * 100.0).round() / 100.0 + 0.0).to_string();

@@ -1,4 +1,4 @@
-//! The keys on the plot, and what the pointer does to them: select, move, copy, scale and shape the easing.
+//! Draws the keys on the plot, and handles selecting, moving, copying and scaling them, and shaping their easing.
 
 use egui::{Color32, CursorIcon, Pos2, Rect, Response, Stroke, StrokeKind, Ui, Vec2, pos2, vec2};
 
@@ -7,7 +7,7 @@ use crate::keyframes::{Easing, Key};
 use crate::ui::editor::{Command, EditCommand, Editor, KeyMove, KeyPlace, KeyRow};
 use crate::ui::widgets::{self, KEY_COLOUR};
 
-/// How far the box around several keys stands off from them.
+/// The margin between the selected keys and the box around them.
 const BOX_MARGIN: f32 = 11.0;
 
 pub fn show(ui: &mut Ui, editor: &mut Editor, curves: &Curves<'_>, rect: Rect) {
@@ -22,12 +22,12 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, curves: &Curves<'_>, rect: Rect) {
             let centre = rect.clamp(curves.position_of(row, key));
             let handle = widgets::area(ui, Rect::from_center_size(centre, Vec2::splat(14.0)), &name);
             paint_key(ui, editor, row, key, centre, index + 1 == curves.rows.len());
-            take_pointer(ui, editor, curves, row.place(key.frame), &handle);
+            handle_pointer(ui, editor, curves, row.place(key.frame), &handle);
         }
     }
 }
 
-/// The places of the keys that pass a test of their position.
+/// Returns the keys whose position on the screen satisfies `passes`.
 fn keys_where(curves: &Curves<'_>, passes: impl Fn(Pos2) -> bool) -> Vec<KeyPlace> {
     let all = curves.rows.iter().flat_map(|row| row.keys().iter().map(move |key| (row, key)));
     all.filter(|(row, key)| passes(curves.position_of(row, key))).map(|(row, key)| row.place(key.frame)).collect()
@@ -69,7 +69,7 @@ fn paint_key(ui: &Ui, editor: &Editor, row: &KeyRow, key: &Key, centre: Pos2, is
     widgets::diamond(ui.painter(), centre, radius, fill, outline);
 }
 
-/// Moves the selected keys to where `to` puts their positions from before the drag.
+/// Moves or copies the selected keys. `to` maps a key's screen position before the drag to its new position.
 fn move_by_position(editor: &mut Editor, curves: &Curves<'_>, copies: bool, to: impl Fn(Pos2) -> Pos2) {
     let value = |row: &KeyRow, value: f32| {
         let from = curves.position(row, 0.0, value);
@@ -82,8 +82,8 @@ fn move_by_position(editor: &mut Editor, curves: &Curves<'_>, copies: bool, to: 
     });
 }
 
-fn take_pointer(ui: &Ui, editor: &mut Editor, curves: &Curves<'_>, place: KeyPlace, handle: &Response) {
-    /// A drag that stays this near to one axis keeps to it, so that a key can be retimed without changing its value.
+fn handle_pointer(ui: &Ui, editor: &mut Editor, curves: &Curves<'_>, place: KeyPlace, handle: &Response) {
+    /// A drag within this many points of an axis snaps to it, so that a key can be retimed without changing its value.
     const SNAP: f32 = 6.0;
     let modifiers = ui.input(|input| input.modifiers);
     let is_selected = editor.selection.keys.contains(&place);
@@ -94,10 +94,10 @@ fn take_pointer(ui: &Ui, editor: &mut Editor, curves: &Curves<'_>, place: KeyPla
         editor.select_keys(vec![place]);
     }
     if let Some(moved) = handle.total_drag_delta().filter(|_| handle.dragged_by(egui::PointerButton::Primary)) {
-        let along = |own: f32, other: f32| if own.abs() < SNAP && own.abs() < other.abs() { 0.0 } else { own };
-        // The keys stop together at frame 0, and so keep their spacing.
+        let snap = |own: f32, other: f32| if own.abs() < SNAP && own.abs() < other.abs() { 0.0 } else { own };
+        // The whole selection stops when its first key reaches frame 0, so that the keys keep their spacing.
         let furthest_left = curves.x(0.0) - curves.x(editor.first_committed_frame());
-        let moved = vec2(along(moved.x, moved.y).max(furthest_left), along(moved.y, moved.x));
+        let moved = vec2(snap(moved.x, moved.y).max(furthest_left), snap(moved.y, moved.x));
         move_by_position(editor, curves, modifiers.alt, |position| position + moved);
     }
     let help = "Drag to move, with Alt to copy. Shift adds to the selection.";
@@ -114,15 +114,15 @@ fn bounds_of<'a>(curves: &Curves<'_>, rows: impl Iterator<Item = &'a KeyRow>, pl
     selected.fold(Rect::NOTHING, |bounds, (row, key)| bounds | Rect::from_pos(curves.position_of(row, key)))
 }
 
-/// A box around several keys, whose sides scale them about the opposite side.
+/// Draws a box around the selected keys. Dragging a side scales them about the opposite side.
 fn scale_grips(ui: &mut Ui, editor: &mut Editor, curves: &Curves<'_>) {
     if editor.selection.keys.len() < 2 {
         return;
     }
     let outline = bounds_of(curves, curves.rows.iter().copied(), &editor.selection.keys).expand(BOX_MARGIN);
     let before = bounds_of(curves, editor.committed_key_rows().iter(), editor.committed_keys());
-    let ink = ui.visuals().text_color();
-    ui.painter().rect_stroke(outline, 0.0, Stroke::new(1.0, ink.gamma_multiply(0.4)), StrokeKind::Middle);
+    let foreground = ui.visuals().text_color();
+    ui.painter().rect_stroke(outline, 0.0, Stroke::new(1.0, foreground.gamma_multiply(0.4)), StrokeKind::Middle);
     let sides = [
         ("Left", outline.left_center(), 0, before.left(), before.right()),
         ("Right", outline.right_center(), 0, before.right(), before.left()),
@@ -134,7 +134,7 @@ fn scale_grips(ui: &mut Ui, editor: &mut Editor, curves: &Curves<'_>) {
     {
         let cursor = [CursorIcon::ResizeHorizontal, CursorIcon::ResizeVertical][axis];
         let grip = widgets::area(ui, Rect::from_center_size(centre, Vec2::splat(11.0)), &format!("{name} scale grip"));
-        ui.painter().rect_filled(grip.rect.shrink(2.5), 1.0, ink);
+        ui.painter().rect_filled(grip.rect.shrink(2.5), 1.0, foreground);
         if let Some(moved) = grip.on_hover_and_drag_cursor(cursor).total_drag_delta() {
             let factor = (side + moved[axis] - pivot) / (side - pivot);
             move_by_position(editor, curves, false, |mut position| {
@@ -145,7 +145,8 @@ fn scale_grips(ui: &mut Ui, editor: &mut Editor, curves: &Curves<'_>) {
     }
 }
 
-/// A handle a third of the way along the curve on each side of a key. Its height sets the curve's speed at the key.
+/// Draws a handle on each side of a key, a third of the way to its neighbour. Its height sets the curve's speed at the
+/// key.
 fn easing_handles(ui: &mut Ui, editor: &mut Editor, curves: &Curves<'_>, place: &KeyPlace) {
     let Some(row) = curves.rows.iter().find(|row| row.holds(place)) else { return };
     for pair in row.keys().windows(2) {
@@ -157,9 +158,9 @@ fn easing_handles(ui: &mut Ui, editor: &mut Editor, curves: &Curves<'_>, place: 
             continue;
         }
         let centre = own + vec2(third.x, third.y * speeds[end] as f32);
-        let ink = ui.visuals().strong_text_color();
-        ui.painter().line_segment([own, centre], Stroke::new(1.0, ink.gamma_multiply(0.6)));
-        ui.painter().circle(centre, 3.5, ui.visuals().extreme_bg_color, Stroke::new(1.5, ink));
+        let foreground = ui.visuals().strong_text_color();
+        ui.painter().line_segment([own, centre], Stroke::new(1.0, foreground.gamma_multiply(0.6)));
+        ui.painter().circle(centre, 3.5, ui.visuals().extreme_bg_color, Stroke::new(1.5, foreground));
         let name = ["Speed out of the key", "Speed into the key"][end];
         let handle = widgets::area(ui, Rect::from_center_size(centre, Vec2::splat(12.0)), name);
         if let Some(pointer) = handle.interact_pointer_pos().filter(|_| handle.dragged()) {

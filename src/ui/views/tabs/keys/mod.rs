@@ -1,4 +1,13 @@
-//! The curve editor: the animated values on the left, and the selected part's curves and keys beside them.
+//! The Keys tab: a curve editor for animated values.
+//!
+//! This file draws the toolbar and the list of values, `curves.rs` plots the selected part's curves, and `gestures.rs`
+//! draws the keys and handles the pointer. The edits themselves are methods of `Editor`.
+//!
+//! - Each curve has its own vertical scale. The axis labels belong to the active curve.
+//! - The horizontal axis is the loop's frames, or an input's values for keys that run by an input. Only curves with the
+//!   same clock are plotted together.
+//! - A drag is measured from the committed keys, as they were when the last undo step ended. The axes use those keys
+//!   too, so that they stay still during the drag.
 
 mod curves;
 mod gestures;
@@ -34,11 +43,11 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
     curves::show(&mut widgets::pane(ui, plot.with_min_x(plot.left() + 4.0), "curves"), editor, &rows, active);
 }
 
-/// The value that the vertical axis is for: the chosen one, or else the selected part's first.
+/// Returns the index of the active curve: the one that the user chose, or else the selected part's first.
 fn active_row(editor: &Editor, rows: &[KeyRow]) -> Option<usize> {
-    let is_own = |row: &KeyRow| row.part == editor.selection.part;
-    let chosen = rows.iter().position(|row| is_own(row) && Some(&row.name) == editor.selection.curve.as_ref());
-    chosen.or(rows.iter().position(is_own)).or((!rows.is_empty()).then_some(0))
+    let is_of_selected_part = |row: &KeyRow| row.part == editor.selection.part;
+    let chosen = rows.iter().position(|row| is_of_selected_part(row) && Some(&row.name) == editor.selection.curve.as_ref());
+    chosen.or(rows.iter().position(is_of_selected_part)).or((!rows.is_empty()).then_some(0))
 }
 
 fn colour_of(editor: &Editor, part: Part) -> egui::Color32 {
@@ -55,14 +64,14 @@ fn value_list(ui: &mut Ui, editor: &mut Editor, rows: &[KeyRow], active: usize) 
         let part_name = editor.project().name_of(row.part);
         if index == 0 || rows[index - 1].part != row.part {
             ui.add(
-                Label::new(RichText::new(&part_name).small().color(theme::ink(ui, colour_of(editor, row.part))))
+                Label::new(RichText::new(&part_name).small().color(theme::readable(ui, colour_of(editor, row.part))))
                     .truncate(),
             );
         }
         let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), LINE_HEIGHT), Sense::CLICK);
         widgets::row_background(ui, rect, &response, index == active, &format!("Curve of {part_name} {}", row.name));
-        let (room, ink) = (rect.with_min_x(rect.left() + 10.0), ui.visuals().text_color());
-        widgets::fitted_text(ui.painter(), room, egui::Align2::LEFT_CENTER, &[&row.name], &theme::small_words(), ink);
+        let (room, foreground) = (rect.with_min_x(rect.left() + 10.0), ui.visuals().text_color());
+        widgets::fitted_text(ui.painter(), room, egui::Align2::LEFT_CENTER, &[&row.name], &theme::small_words(), foreground);
         if response.clicked() {
             editor.select(row.part);
             editor.selection.curve = Some(row.name.clone());
@@ -90,7 +99,8 @@ fn toolbar(ui: &mut Ui, editor: &mut Editor) {
     });
 }
 
-/// The fields show the earliest selected key. Its frame moves all the keys along, and the easing is given to all.
+/// Shows fields for the earliest selected key. Editing the frame shifts every selected key, and the easing applies to
+/// all.
 fn selected_keys(ui: &mut Ui, editor: &mut Editor) {
     let mut places = editor.selection.keys.clone();
     places.sort_by_key(|place| place.frame);
@@ -105,7 +115,7 @@ fn selected_keys(ui: &mut Ui, editor: &mut Editor) {
     }
     if places.len() == 1 && keys.len() == 1 {
         ui.weak("value");
-        if widgets::number(ui, "Key value", &mut value, NumberRange::fine(-1e6, 1e6, 0.1)).changed() {
+        if widgets::number(ui, "Key value", &mut value, NumberRange::fractional(-1e6, 1e6, 0.1)).changed() {
             editor.change_keys(&places, |key| key.value = value);
         }
     }
