@@ -14,7 +14,7 @@ use crate::project::facts::SourceVariable;
 pub struct GameVariable {
     pub address: u32,
     pub bytes: u32,
-    /// What the variable is for, in the words of an error message.
+    /// The variable's description in error messages.
     pub purpose: &'static str,
 }
 
@@ -33,9 +33,11 @@ fn is_ram(console: Console, mut addresses: Range<u32>) -> bool {
     !addresses.is_empty() && addresses.all(|address| console.may_be_ram(address))
 }
 
-/// `ram` is what the routines take at an address of the user's choice. `of_host` are the variables that the routines
-/// use without being told of them.
-pub fn check(bundle: &Bundle<'_>, ram: Option<Range<u32>>, of_host: &[GameVariable]) -> Result<(), ExportError> {
+/// Refuses addresses that are outside RAM, misaligned or overlapping.
+///
+/// `ram` is the routines' own RAM, unless a linker places it. `host_variables` are the game's variables that the host's
+/// code uses without the user naming them.
+pub fn check(bundle: &Bundle<'_>, ram: Option<Range<u32>>, host_variables: &[GameVariable]) -> Result<(), ExportError> {
     let (console, settings) = (bundle.plan.console, &bundle.settings);
     let inputs = [
         (settings.camera_x, "the camera's X"),
@@ -44,15 +46,15 @@ pub fn check(bundle: &Bundle<'_>, ram: Option<Range<u32>>, of_host: &[GameVariab
         (settings.centre_y, "the centre's Y"),
     ];
     let inputs = inputs.map(|(address, purpose)| Some(GameVariable { address: address?.0, bytes: 2, purpose }));
-    let of_game = |variable: SourceVariable, purpose: &'static str| GameVariable {
+    let game_variable = |variable: SourceVariable, purpose: &'static str| GameVariable {
         address: variable.address.0,
         bytes: if variable.is_byte { 1 } else { 2 },
         purpose,
     };
     let learnt = bundle.variables.iter().filter_map(|variable| variable.learnt?.variable());
-    let learnt = learnt.map(|variable| of_game(variable, "the game's scroll variable"));
+    let learnt = learnt.map(|variable| game_variable(variable, "the game's scroll variable"));
     let bound: Vec<GameVariable> =
-        settings.bind.values().flat_map(|binding| binding.variables()).map(|own| of_game(own, "an input")).collect();
+        settings.bind.values().flat_map(|binding| binding.variables()).map(|own| game_variable(own, "an input")).collect();
     let mut in_use = bundle.variables.iter().filter_map(|variable| variable.bound);
     if let Some(binding) = in_use.find(|binding| console != Console::Snes && binding.plain_address().is_none()) {
         return Err(ExportError::BindingIsForSnes(binding));
@@ -60,7 +62,7 @@ pub fn check(bundle: &Bundle<'_>, ram: Option<Range<u32>>, of_host: &[GameVariab
     let inputs = || inputs.into_iter().flatten().chain(bound.clone()).chain(learnt.clone());
     let hdmaen = settings.hdmaen.filter(|_| console == Console::Snes);
     let hdmaen = hdmaen.map(|copy| GameVariable { address: copy.0, bytes: 1, purpose: "the copy of HDMAEN" });
-    // A project remembers addresses for effects that it may no longer have.
+    // The settings may keep addresses for effects that have been deleted, so only those in use must be valid RAM.
     let is_read = |input: &GameVariable| {
         let bindings = bundle.variables.iter().filter_map(Variable::in_game);
         bindings.flat_map(Binding::variables).any(|used| used.address.0 == input.address)
@@ -83,7 +85,7 @@ pub fn check(bundle: &Bundle<'_>, ram: Option<Range<u32>>, of_host: &[GameVariab
     if !is_ram(console, ram.clone()) || ram.start >> 16 != (ram.end - 1) >> 16 {
         return Err(ExportError::NoRoomInRam { start: ram.start, bytes: ram.end - ram.start });
     }
-    let mut all = inputs().chain(hdmaen).chain(of_host.iter().copied());
+    let mut all = inputs().chain(hdmaen).chain(host_variables.iter().copied());
     match all.find(|variable| variable.overlaps(console, ram.clone())) {
         Some(GameVariable { address, purpose, .. }) => Err(ExportError::RamOverlaps { ram, address, purpose }),
         None => Ok(()),

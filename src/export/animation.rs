@@ -1,4 +1,4 @@
-//! The loop as an animated GIF or PNG.
+//! Encodes the loop as an animated GIF or PNG.
 
 use std::ops::Range;
 
@@ -25,7 +25,7 @@ impl AnimationFormat {
     }
 }
 
-/// `progress` is told the share that is done, and stops the work, with `None`, by returning false.
+/// Calls `progress` with the fraction done, from 0 to 1. If it returns false, encoding stops and returns `None`.
 pub fn encode(
     compiled: &Compiled,
     kind: AnimationFormat,

@@ -1,4 +1,4 @@
-//! The tables' bytes, one after another, each followed by the data that it is the first to point into.
+//! The raw binary export: the tables one after another, each followed by the data blocks that it is the first to use.
 
 use std::collections::HashMap;
 
@@ -50,13 +50,14 @@ pub fn build(bundle: &mut Bundle<'_>) -> Result<Vec<u8>, ExportError> {
         (starts.len() > 1, format!("Offsets in the file: {}.", starts.join(", "))),
         (
             bundle.plan.frames > 1,
-            "Each channel's different tables follow one another; a source format also says which each frame uses."
+            "Each channel's distinct tables follow one another. To get the list of which table each frame uses, \
+             export a source format."
                 .to_owned(),
         ),
-        (has_blocks, format!("Its pointers expect the file to be at ${base:06X}.")),
+        (has_blocks, format!("The tables' pointers expect the file to be at ${base:06X}.")),
         (
             left_out,
-            "Its data stays at its own address and is not in the file; give a base address to bring it in.".to_owned(),
+            "The indirect data stays at its own address and is not in the file. Give a base address to include it.".to_owned(),
         ),
     ];
     bundle.notes.extend(notes.into_iter().filter_map(|(applies, note)| applies.then_some(note)));

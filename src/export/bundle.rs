@@ -1,4 +1,5 @@
-//! A plan with labels: its tables and their data in one order, and a name for each input.
+//! The input of every writer: a plan whose tables, data blocks and inputs have labels, grouped into bank-sized
+//! sections.
 
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
@@ -16,7 +17,7 @@ use crate::compile::{
     Clocks, Compiled, ExportCost, FrameValues, GameAlone, Plan, PlanRequest, RoutineCost, frame_list_bytes,
 };
 use crate::effects::Input;
-use crate::hardware::{Console, Picture};
+use crate::hardware::{Console, Picture, Register};
 use crate::project::settings::{ExportSettings, Format, Toolchain};
 use crate::project::{Part, Project};
 use crate::table::{DataBlock, Encoded, strip_bytes};
@@ -29,34 +30,35 @@ pub struct Bundle<'a> {
     pub compiled: &'a Compiled,
     pub toolchain: Option<Toolchain>,
     pub purpose: Purpose,
-    /// The user's, completed from what is known of the game.
+    /// The user's settings, with gaps filled in from the facts about the game.
     pub settings: ExportSettings,
     pub learnt: Learnt<'a>,
-    /// SNES, with routines: what they start from.
+    /// SNES, with routines: the console's state before `init` is called.
     pub game: Option<&'a GameAlone>,
     pub labels: Labels,
     /// The plan's channels, in the same order, with their labels.
     pub channels: Vec<ExportedChannel>,
     pub lists: Vec<List>,
-    /// Each fits in a bank, and holds all the blocks that its tables point into.
+    /// The tables and data blocks. Each section fits in a bank, and holds every block that its tables point into.
     pub sections: Vec<Vec<Item>>,
     pub variables: Vec<Variable>,
     pub notes: Vec<String>,
     pub warnings: Vec<String>,
-    /// Of a file with routines. An SNES writer fills these in, once it has code to run.
+    /// The cost of the export, if it has routines. On the SNES, the writer fills in `cost`, `picture` and `program`
+    /// after it has run the code.
     pub cost: Option<ExportCost>,
     pub picture: Option<Picture>,
     pub program: Option<Program>,
 }
 
-/// Says which table each channel has, and which value each register, on every step of some clocks.
+/// A lookup table with a row for each step of `clocks`. A row gives each channel's table and each register's value.
 pub struct List {
     pub label: Label,
     pub clocks: Clocks,
 }
 
 impl List {
-    /// One for the clocks of each thing that changes. That of time alone comes first.
+    /// Makes one list for each distinct set of clocks. The list that depends only on time comes first.
     fn all(project: &Project, plan: &Plan, channels: &[ExportedChannel], labels: &mut Labels) -> Vec<Self> {
         let of_arguments = channels.iter().flat_map(|channel| &channel.arguments).map(|argument| &argument.clocks);
         let of_registers = plan.each_frame.iter().map(|changing| &changing.clocks);
@@ -78,6 +80,7 @@ impl List {
     }
 }
 
+/// A labelled table or data block.
 pub struct Item {
     pub label: Label,
     /// An index into [`Bundle::channels`].
@@ -117,7 +120,7 @@ impl<'a> Bundle<'a> {
         let channels: Vec<ExportedChannel> = plan.channels.iter().map(labelled).collect();
         let lists = List::all(&compiled.project, &plan, &channels, &mut labels);
         let learnt = if has_routines { Learnt::new(&compiled.project, format) } else { Learnt::default() };
-        let repeating = learnt.need_to_repeat(&plan, settings, &labels).filter(|_| !settings.every_frame);
+        let repeating = learnt.reason_to_repeat(&plan, settings, &labels).filter(|_| !settings.every_frame);
         plan.sets_up_every_frame |= repeating.is_some();
         let mut bundle = Self {
             variables: inputs::variables(compiled, &plan, settings, learnt.addresses(), &labels),
@@ -165,7 +168,8 @@ impl<'a> Bundle<'a> {
         rehearsed_frame(&self.compiled.project, &self.settings)
     }
 
-    /// SNES: a table that two channels bake for their dials is held once, as a turning floor's are.
+    /// SNES: gives identical input-driven tables one label, so that two channels share one copy, as a turning floor's
+    /// do.
     fn share_tables(&mut self) {
         let mut labels: HashMap<Arc<Encoded>, Label> = HashMap::new();
         let is_baked = |channel: &&mut ExportedChannel| channel.method.is_none() && !channel.clocks.dials.is_empty();
@@ -246,14 +250,21 @@ impl<'a> Bundle<'a> {
 
     /// The channels whose tables a list chooses among.
     pub fn channels_in(&self, list: &List) -> impl Iterator<Item = &ExportedChannel> {
-        self.channels.iter().filter(|channel| channel.moves() && channel.clocks == list.clocks)
+        self.channels.iter().filter(|channel| channel.has_several_tables() && channel.clocks == list.clocks)
     }
 
     pub fn registers_in(&self, list: &List) -> impl Iterator<Item = &FrameValues> {
         self.plan.each_frame.iter().filter(|changing| changing.clocks == list.clocks)
     }
 
-    /// What a list takes for each of its steps.
+    /// The registers that the routines set for a whole frame, as opposed to by HDMA. A register may be repeated.
+    pub fn whole_frame_registers(&self) -> impl Iterator<Item = &'static Register> {
+        let at_start = self.plan.start.iter().map(|bits| bits.register);
+        let changing = self.plan.each_frame.iter().map(|values| values.register);
+        at_start.chain(changing).chain(self.plan.input_writes.iter().map(|write| write.register))
+    }
+
+    /// The byte count of one row of a list.
     pub fn step_bytes(&self, list: &List) -> usize {
         let pointers = self.channels_in(list).flat_map(|channel| {
             std::iter::repeat_n(channel.compiled.target, channel.strips.as_ref().map_or(1, Vec::len))
@@ -263,11 +274,12 @@ impl<'a> Bundle<'a> {
         frame_list_bytes(pointers, self.registers_in(list).map(|changing| changing.register)) + 2 * arguments.count()
     }
 
-    /// What all the lists take.
+    /// The byte count of all the lists.
     pub fn list_bytes(&self) -> usize {
         self.lists.iter().map(|list| list.clocks.steps() * self.step_bytes(list)).sum()
     }
 
+    /// Splits an item into the lines of a listing.
     pub fn rows(&self, item: &Item) -> Vec<Row> {
         let channel = &self.channels[item.channel];
         // A table is listed entry by entry so that each has a comment, and so that each pointer can become a label.

@@ -1,4 +1,4 @@
-//! One channel of an export: what the file holds for it, with labels.
+//! One channel of an export: its labelled tables, or the data that its routine reads.
 
 use std::sync::Arc;
 
@@ -16,16 +16,17 @@ pub struct ExportedChannel {
     pub compiled: CompiledChannel,
     pub label: Label,
     pub clocks: Clocks,
-    /// Each different table, with its label. For a channel with a routine, these are what the routine reads.
+    /// Each distinct table, with its label. A channel with a routine has the routine's source data here instead.
     pub tables: Vec<(Label, Arc<Encoded>)>,
-    /// Which of them each step uses.
+    /// For each step, an index into `tables`.
     pub order: Vec<usize>,
-    /// SNES: how its routine works, and what each word of a record is.
+    /// SNES: how the channel's routine builds its table, if it has a routine.
     pub method: Option<Method>,
+    /// SNES: the listing's comment for each word of a record.
     pub record_contents: Vec<String>,
     /// GBA and DS: strips of rows that the steps share, where the file holds those in place of whole tables.
     pub strips: Option<Vec<Strip>>,
-    /// GBA and DS: the arguments that no input gives its routine.
+    /// GBA and DS: the routine's arguments that do not come from an input.
     pub arguments: Vec<ArgumentValues>,
 }
 
@@ -54,7 +55,7 @@ impl ExportedChannel {
         let tables = if sources.is_empty() {
             channel.strips = match output {
                 Output::Handheld(_) if has_routines => shared_strips(tables, compiled.target, rows),
-                // With no routine to put the halfwords of a row together, or to rotate the rows, only one will do.
+                // Without a routine to interleave strips or rotate rows, strips are usable only if there is just one.
                 Output::Arrays | Output::Handheld(HandheldSdk::Tonc | HandheldSdk::Libnds) => {
                     shared_strips(tables, compiled.target, rows).filter(|strips| strips.len() == 1)
                 }
@@ -76,7 +77,8 @@ impl ExportedChannel {
         channel
     }
 
-    /// Gives the different arrays that the routine reads. Sources that differ only in their arguments share one.
+    /// Fills in `arguments` and `strips`, and returns the distinct arrays that the routine reads. Sources that differ
+    /// only in their arguments share an array.
     fn take_handheld_sources(&mut self, sources: &[Source]) -> Vec<Arc<Encoded>> {
         for &(argument, _) in &sources[0].arguments {
             let mut values = self.order.iter().map(|&source| sources[source].argument(argument)).collect();
@@ -101,7 +103,7 @@ impl ExportedChannel {
         tables
     }
 
-    pub fn moves(&self) -> bool {
+    pub fn has_several_tables(&self) -> bool {
         self.tables.len() > 1
     }
 
@@ -109,16 +111,17 @@ impl ExportedChannel {
         &self.tables[self.order[step]].0
     }
 
-    /// Whether any of its tables points into data that the export holds.
+    /// Whether any of the channel's tables points into a data block of the export.
     pub fn has_data(&self) -> bool {
         self.tables.iter().any(|(_, table)| !table.blocks.is_empty())
     }
 
-    /// The bank that the table's own addresses are in.
+    /// The bank for indirect pointers that are plain addresses, not data blocks.
     pub fn indirect_bank(&self) -> u8 {
         self.compiled.wiring.indirect_bank.map_or(0x7E, |bank| bank.0)
     }
 
+    /// The comment above the channel's tables.
     pub fn heading(&self, console: Console) -> String {
         let CompiledChannel { name, number, target, .. } = &self.compiled;
         let how = match target {
@@ -129,9 +132,9 @@ impl ExportedChannel {
     }
 }
 
-/// A source as halfwords.
-/// - Rows with a scroll: after a row's own halfwords come the ratios of those that have several.
-/// - A shape: how many rows it has below its centre, and then how far each reaches.
+/// Encodes a routine's source data as halfwords.
+/// - Scrolled rows: each row's values, followed by the camera ratio of each column that has more than one ratio.
+/// - A shape: the number of rows below its centre, followed by each row's horizontal reach.
 fn handheld_bytes(Source { routine, data, .. }: &Source) -> Vec<u8> {
     match routine {
         Routine::Rows { scrolled, .. } if !scrolled.is_empty() => {

@@ -1,4 +1,4 @@
-//! Why an export is refused.
+//! The reasons for refusing an export, and their messages.
 
 use std::fmt;
 use std::ops::Range;
@@ -17,7 +17,7 @@ pub enum ExportError {
     /// The project does not compile.
     Project(Fault),
     File(files::Error),
-    /// A fault of ours: the routines do not assemble.
+    /// The routines do not assemble, which is a bug in HDMA Lab.
     Code(EncodeError),
     TooBigToRun,
     RoutineHangs {
@@ -100,7 +100,7 @@ pub enum ExportError {
     BindingIsForSnes(Binding),
     PatchNeedsState,
     PatchNeedsRom,
-    /// With what the project says of that.
+    /// Holds the project's explanation of why its game was not watched.
     PatchNeedsWatch(String),
     NothingToPatch,
     TooManyConditions {
@@ -140,7 +140,7 @@ pub enum Unpatchable {
     /// GBA: the game's code writes row 0.
     FirstRow,
     Outgrown,
-    /// It would have to move, and cannot.
+    /// The table would have to move to a new bank, and cannot.
     Immovable,
     Shared {
         with_channel: u8,
@@ -150,14 +150,14 @@ pub enum Unpatchable {
 impl fmt::Display for Unpatchable {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::NeedsCode => write!(out, "has another target or is animated, which takes code"),
-            Self::InRam => write!(out, "is edited where it lives in RAM, which a patch cannot reach"),
+            Self::NeedsCode => write!(out, "has a new target or is animated, which needs code"),
+            Self::InRam => write!(out, "is edited, but it lives in RAM, which a patch cannot change"),
             Self::FirstRow => write!(out, "is edited in row 0, which the game's code writes from an unknown place"),
             Self::Outgrown => write!(out, "has outgrown its place in the game"),
             Self::Immovable => write!(
                 out,
-                "cannot be edited in its place, nor moved: it must be where the channel starts, fit in a bank, and point \
-                 at edited data blocks or at addresses but not both"
+                "cannot be edited in place or moved. To move, a table must be at the channel's start address, fit in \
+                 a bank, and point at either edited data blocks or addresses"
             ),
             Self::Shared { with_channel } => write!(
                 out,
@@ -179,12 +179,12 @@ pub enum UnusableRom {
     NoRoomForJump,
 }
 
-/// What a user can do for a game that gets no hook.
+/// The advice for a game that cannot take a hook.
 const WITHOUT_HOOK: &str =
     "Export `asar` or `uberasm` and add it with your assembler, or `ips` for edits to the game's tables";
 
 impl UnusableRom {
-    /// What follows the file's name.
+    /// The rest of a sentence whose subject is the ROM's path.
     pub fn reason(&self) -> String {
         match self {
             Self::Missing => "is not there".to_owned(),
@@ -192,7 +192,7 @@ impl UnusableRom {
             Self::Patched { title, .. } => format!("already has HDMA Lab's patch {}", quoted(title)),
             Self::AddOnChip => "has an add-on chip, which is not simulated".to_owned(),
             Self::Full { bytes } => {
-                format!("has {}, and no room to grow within the 4 MiB that a LoROM or HiROM maps", size_text(*bytes))
+                format!("is {}, and has no room to grow within the 4 MiB that a LoROM or HiROM maps", size_text(*bytes))
             }
             Self::NoRoomForJump => {
                 "uses the bytes at both $00FFE0 and $00FFF0, where the jump to the hook would go".to_owned()
@@ -200,10 +200,10 @@ impl UnusableRom {
         }
     }
 
-    fn way_round(&self) -> &'static str {
+    fn advice(&self) -> &'static str {
         match self {
             Self::Missing => "Choose the game's ROM, or name it with --rom",
-            Self::AnotherGame => "Choose that ROM, or open a state of this one and keep your effects on it",
+            Self::AnotherGame => "Choose that ROM, or open a save state made with this one and keep your effects on it",
             Self::Patched { is_of_state: false, .. } => {
                 "Choose the ROM without it: the new patch takes the old one's place"
             }
@@ -220,18 +220,18 @@ impl fmt::Display for ExportError {
         match self {
             Self::Project(fault) => write!(out, "{}", fault.message),
             Self::File(error) => write!(out, "{error}"),
-            Self::Code(error) => write!(out, "the routines do not assemble, which is a fault in HDMA Lab: {error}"),
+            Self::Code(error) => write!(out, "the routines do not assemble, which is a bug in HDMA Lab: {error}"),
             Self::RoutineHangs { routine } => write!(
                 out,
-                "the {routine} routine does not return when it is run. The game's own events may be writing over its RAM; \
-                 otherwise this is a fault in HDMA Lab"
+                "the {routine} routine does not return when it is run. The game's own events may be writing over its \
+                 RAM; otherwise this is a bug in HDMA Lab"
             ),
             Self::TooBigToRun => write!(out, "the tables take more banks than a cartridge has"),
             Self::WrongFormat { format, console } => {
                 let formats: Vec<&str> = Format::all_for(*console).iter().map(|format| format.keyword()).collect();
                 write!(
                     out,
-                    "{} is not a format for the {}; it has {}",
+                    "{} is not a format for the {}; choose from {}",
                     format.keyword(),
                     console.name(),
                     formats.join(", ")
@@ -244,7 +244,7 @@ impl fmt::Display for ExportError {
             Self::NoTableOn { channel, used } => {
                 let used: Vec<String> = used.iter().map(u8::to_string).collect();
                 let used = if used.is_empty() { "none".to_owned() } else { used.join(", ") };
-                write!(out, "channel {channel} has no table; those in use are: {used}")
+                write!(out, "channel {channel} has no table; the channels in use are: {used}")
             }
             Self::EmptyTable { channel } => {
                 write!(out, "the table of channel {channel} is empty, and C has no empty arrays")
@@ -256,13 +256,13 @@ impl fmt::Display for ExportError {
                 write!(out, "the export needs {}, and may use only {usable}", counted(*needed, "channel"))
             }
             Self::NotRam { address, purpose } => {
-                write!(out, "${address:06X} is given for {purpose}, and is not in RAM")
+                write!(out, "${address:06X} is given for {purpose}, but is not in RAM")
             }
             Self::Misaligned { address, purpose } => {
-                write!(out, "${address:06X} is given for {purpose}, and a 16-bit variable has an even address")
+                write!(out, "${address:06X} is given for {purpose}, but a 16-bit variable needs an even address")
             }
             Self::NoRoomInRam { start, bytes } => {
-                write!(out, "the routines need {bytes} bytes of RAM in one bank, and ${start:06X} is not that")
+                write!(out, "the routines need {bytes} bytes of RAM in one bank, and there is no such RAM from ${start:06X}")
             }
             Self::RamOverlaps { ram, address, purpose } => write!(
                 out,
@@ -275,7 +275,7 @@ impl fmt::Display for ExportError {
             }
             Self::BadSegmentName(name) => write!(
                 out,
-                "{} is no name for a segment; use letters, digits and underscores, and start with no digit",
+                "{} is not a valid segment name; use letters, digits and underscores, and do not start with a digit",
                 quoted(name)
             ),
             Self::FrameListTooLong { frames } => {
@@ -303,8 +303,8 @@ impl fmt::Display for ExportError {
             }
             Self::BinaryCrossesBank { base, bytes } => write!(
                 out,
-                "from ${base:06X}, the {bytes} bytes would cross a bank, which indirect tables cannot; choose another \
-                 base"
+                "from ${base:06X}, the {bytes} bytes would cross a bank, which indirect tables must not do; choose \
+                 another base address"
             ),
             Self::NotForButano { name, channel } => write!(
                 out,
@@ -314,7 +314,7 @@ impl fmt::Display for ExportError {
             Self::FitsNoCartridge => write!(
                 out,
                 "the data in cartridge space fits neither a LoROM nor a HiROM: two addresses share a byte, or one is \
-                 the header's"
+                 in the ROM's header"
             ),
             Self::RomTooLarge { most_bytes } => {
                 write!(out, "the ROM would be over {}; shorten the loop", size_text(*most_bytes))
@@ -329,11 +329,11 @@ impl fmt::Display for ExportError {
             Self::NoRoomForDriver => write!(out, "the scene and the tables leave the routines too little RAM"),
             Self::PatchNeedsState => write!(out, "a patch needs a project that was made from a save state"),
             Self::BindingIsForSnes(binding) => {
-                write!(out, "{binding} is more than an address, and only the SNES's routines can work it out")
+                write!(out, "{binding} is not a plain address, and only the SNES's routines can compute such a binding")
             }
             Self::PatchNeedsRom => write!(
                 out,
-                "a BPS patch needs the game's ROM. Open the save state again with its ROM, or name that with --rom"
+                "a BPS patch needs the game's ROM. Open the save state again with its ROM, or name the ROM with --rom"
             ),
             Self::PatchNeedsWatch(why) => {
                 write!(out, "a patch adds code only to a game that has been watched. {why} {WITHOUT_HOOK}")
@@ -342,19 +342,19 @@ impl fmt::Display for ExportError {
                 write!(out, "there is nothing to patch in; add an effect, or edit one of the game's tables")
             }
             Self::UnusableRom { path, cause } => {
-                write!(out, "{} {}. {}", path.display(), cause.reason(), cause.way_round())
+                write!(out, "{} {}. {}", path.display(), cause.reason(), cause.advice())
             }
-            Self::TooManyConditions { most } => write!(out, "a patch can wait for {most} conditions at the most"),
+            Self::TooManyConditions { most } => write!(out, "a patch can have at most {most} conditions"),
             Self::Cancelled => write!(out, "the export was cancelled"),
             Self::WrongRom { path, address } => {
                 write!(out, "{} does not have the table that the state had at ${address:06X}", path.display())
             }
             Self::GameTableGone { channel } => {
-                write!(out, "the game's table on channel {channel} is gone or off, which a patch cannot say")
+                write!(out, "the game's table on channel {channel} is deleted or disabled, and a patch cannot remove a table")
             }
             Self::Unpatchable { name, channel, cause } => {
-                let moves = matches!(cause, Unpatchable::Outgrown | Unpatchable::Shared { .. });
-                let or_bps = if moves { ". On the SNES, a `bps` patch can also move the table" } else { "" };
+                let can_move = matches!(cause, Unpatchable::Outgrown | Unpatchable::Shared { .. });
+                let or_bps = if can_move { ". On the SNES, a `bps` patch can also move the table" } else { "" };
                 write!(
                     out,
                     "{} {cause}; export channel {channel} for an assembler or SDK instead{or_bps}",

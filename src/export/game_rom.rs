@@ -1,4 +1,4 @@
-//! The user's ROM, and a larger copy of it with a program in its new banks. The user's file is only ever read.
+//! Reads the user's ROM, and makes a larger copy with a program in the new banks. The user's file is never written.
 
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -12,26 +12,26 @@ use crate::hardware::snes::Mapping;
 use crate::hardware::snes::cartridge::{self, Board, HALF_BANK, MAX_ROM_BYTES};
 use crate::project::Project;
 
-/// In every ROM that has our hook. The project's title follows it, and ends with a zero.
+/// Marks a ROM that has our hook. The project's title follows it, terminated by a zero.
 pub const PATCH_MARK: &[u8] = b"Patched by HDMA Lab: ";
 /// In a smaller LoROM, the new bank would be where emulators look for a HiROM's header.
 const LEAST_GROWN_BYTES: usize = 0x4_0000;
 
 pub struct GameRom {
     pub path: PathBuf,
-    /// With its copier header, if it has one.
+    /// The whole file, including any copier header.
     pub file: Vec<u8>,
     pub header_bytes: usize,
     pub mapping: Mapping,
 }
 
 /// Where a program's sections go in a grown ROM.
-pub struct Room {
-    /// Of the grown ROM.
+pub struct Layout {
+    /// The byte count of the grown ROM.
     pub size: usize,
     /// The bus address of each section.
     pub addresses: Vec<u32>,
-    /// The bus addresses of the banks that they are in.
+    /// The bus addresses of the new banks that hold the sections.
     pub banks: Range<u32>,
 }
 
@@ -59,7 +59,7 @@ impl GameRom {
         }
     }
 
-    /// Without a copier header.
+    /// The ROM without its copier header.
     pub fn bytes(&self) -> &[u8] {
         &self.file[self.header_bytes..]
     }
@@ -68,7 +68,8 @@ impl GameRom {
         ExportError::UnusableRom { path: self.path.clone(), cause }
     }
 
-    /// The offset in [`Self::bytes`] that a grown ROM repeats at `offset`. The padding of the last bank has none.
+    /// Maps an offset in the grown ROM to the offset in [`Self::bytes`] that it mirrors. Returns `None` for the padding
+    /// that fills the last bank.
     pub fn original_offset(&self, offset: usize) -> Option<usize> {
         let length = self.bytes().len();
         Some(cartridge::mirrored(offset, length.next_multiple_of(HALF_BANK))).filter(|&original| original < length)
@@ -79,9 +80,9 @@ impl GameRom {
         self.original_offset(self.mapping.offset(address)?)
     }
 
-    /// Puts sections in the last banks of a ROM of twice the size. No bank of the game's own is trusted to be free, and
-    /// the furthest mirror is the least likely to be read.
-    pub fn room_for(&self, program: &Program) -> Result<Room, ExportError> {
+    /// Places the sections in the last banks of a ROM of at least twice the size, up to 4 MiB. None of the game's own
+    /// banks can be trusted to be free, and the furthest mirror is the least likely to be read.
+    pub fn layout_for(&self, program: &Program) -> Result<Layout, ExportError> {
         let mut next = 0;
         let place = |size: usize| {
             let start =
@@ -96,19 +97,19 @@ impl GameRom {
             return Err(self.refusal(UnusableRom::Full { bytes: self.bytes().len() }));
         }
         let address = |offset: usize| self.mapping.address(size - needed + offset);
-        Ok(Room {
+        Ok(Layout {
             size,
             addresses: offsets.into_iter().map(address).collect(),
             banks: address(0)..address(needed - 1) + 1,
         })
     }
 
-    /// Grows `edited`, which is [`Self::bytes`] with any changes, and puts the sections' bytes in their places. All else
-    /// repeats the game's banks, so that a game which reads a mirror finds what it did before.
-    pub fn grown(&self, edited: &[u8], room: &Room, sections: &[Vec<u8>]) -> Vec<u8> {
+    /// Returns the grown ROM with the sections in place. `edited` is [`Self::bytes`] with any changes. The rest of the
+    /// new space mirrors the game's banks, so a game that reads a mirror gets the same bytes as before.
+    pub fn grown(&self, edited: &[u8], layout: &Layout, sections: &[Vec<u8>]) -> Vec<u8> {
         let byte = |offset: usize| self.original_offset(offset).map_or(0, |original| edited[original]);
-        let mut rom: Vec<u8> = (0..room.size).map(byte).collect();
-        for (offset, bytes) in room.addresses.iter().filter_map(|&address| self.mapping.offset(address)).zip(sections) {
+        let mut rom: Vec<u8> = (0..layout.size).map(byte).collect();
+        for (offset, bytes) in layout.addresses.iter().filter_map(|&address| self.mapping.offset(address)).zip(sections) {
             rom[offset..][..bytes.len()].copy_from_slice(bytes);
         }
         cartridge::correct_header(&mut rom, self.mapping);
@@ -116,7 +117,7 @@ impl GameRom {
     }
 }
 
-/// The title of the project whose patch a ROM has, if it has one.
+/// If the ROM has our patch, returns the title of the project that it came from.
 pub fn title_of_patch(rom: &[u8]) -> Option<String> {
     let start = rom.windows(PATCH_MARK.len()).rposition(|bytes| bytes == PATCH_MARK)? + PATCH_MARK.len();
     Some(

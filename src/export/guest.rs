@@ -7,19 +7,21 @@ use crate::hardware::{Console, Register, Role};
 use crate::project::settings::{ExportSettings, Format, Toolchain};
 use crate::project::{Part, Project};
 
+/// A project as it will be in the user's game.
 pub struct Guest {
     pub toolchain: Option<Toolchain>,
-    /// Without routines, the tables are wanted just as they are designed.
+    /// If false, the tables are exported exactly as designed.
     pub has_routines: bool,
-    /// The project with the toolchain chosen. `changes` says what choosing it changed.
+    /// The project, adapted to the toolchain.
     pub project: Project,
+    /// A sentence on each change that adapting made.
     pub changes: Vec<String>,
     /// `project` compiled with the camera at rest.
     pub compiled: Compiled,
     /// The channels that are exported, with the number that each has in the game.
     pub channels: Vec<(ChannelId, u8)>,
     pub notes: Vec<String>,
-    /// SNES, with routines: what they start from.
+    /// SNES, with routines: the console's state before `init` is called.
     pub game: Option<GameAlone>,
 }
 
@@ -45,18 +47,19 @@ impl Guest {
         let wanted = settings.channel.map(|number| channel_on(designed, number)).transpose()?;
         let (channels, notes) = Default::default();
         let mut guest = Self { toolchain, has_routines, project, changes, compiled, channels, notes, game: None };
-        guest.give_channels(designed, wanted, settings)?;
+        guest.assign_channels(designed, wanted, settings)?;
         if has_routines && guest.project.console == Console::Snes {
             guest.game = Some(start_up::game_alone(&guest, rehearsed_frame(&guest.project, settings), resources)?);
         }
         Ok(guest)
     }
 
-    /// For the demo ROM: the project just as it is designed, and those of its channels that inputs drive, if any.
+    /// Makes the demo ROM's guest: the project as designed, with only the channels that inputs drive. Returns `None` if
+    /// there are no such channels.
     pub fn for_demo(designed: &Compiled, resources: &mut Resources) -> Result<Option<Self>, ExportError> {
         let mut project = designed.project.clone();
         for effect in &mut project.effects {
-            // The pad would take the place of the keys.
+            // An animated centre keeps its keyframes, which the pad would otherwise override.
             if let EffectKind::Window(window) = &mut effect.kind {
                 window.follow_centre &= !window.x.is_animated() && !window.y.is_animated();
             }
@@ -75,30 +78,31 @@ impl Guest {
     }
 
     /// The channels that the export may use, the best first.
-    fn usable(&self, settings: &ExportSettings) -> Vec<u8> {
-        let mut usable = self.project.ranked_channels(self.toolchain);
-        usable.retain(|&channel| !self.project.is_game_channel(channel) || settings.channel == Some(channel));
-        // The user may know better than the watch did.
-        usable.retain(|&channel| {
+    fn usable_channels(&self, settings: &ExportSettings) -> Vec<u8> {
+        let mut usable_channels = self.project.ranked_channels(self.toolchain);
+        usable_channels.retain(|&channel| !self.project.is_game_channel(channel) || settings.channel == Some(channel));
+        // A channel that the game was seen to use is still allowed if the user asks for it.
+        usable_channels.retain(|&channel| {
             !self.project.is_taken_by_game(channel)
                 || settings.channels.contains(&channel)
                 || settings.channel == Some(channel)
         });
-        usable.sort_by_key(|&channel| self.is_reserved(channel));
-        usable.retain(|channel| settings.channels.is_empty() || settings.channels.contains(channel));
-        usable
+        usable_channels.sort_by_key(|&channel| self.is_reserved(channel));
+        usable_channels.retain(|channel| settings.channels.is_empty() || settings.channels.contains(channel));
+        usable_channels
     }
 
     fn is_reserved(&self, channel: u8) -> bool {
         self.toolchain.is_some_and(|toolchain| toolchain.reserves(channel).is_some())
     }
 
-    /// Indices of the channels that stand for `wanted`, or else of all but those that the game runs itself.
+    /// Returns the indices of the channels that correspond to `wanted`. Without `wanted`, returns every channel that
+    /// the game does not run itself.
     fn exported(&self, wanted: Option<&CompiledChannel>) -> Vec<usize> {
         let all = &self.compiled.channels;
         let is_exported = |channel: &CompiledChannel| match wanted {
             Some(wanted) if all.iter().any(|other| other.id == wanted.id) => channel.id == wanted.id,
-            // Its effect has taken another form.
+            // Adapting changed the effect's form, and with it the channel's id.
             Some(wanted) => channel.parts == wanted.parts,
             None => !self.compiled.is_run_by_game(channel),
         };
@@ -115,14 +119,17 @@ impl Guest {
         registers.find(|register| is_butano && matches!(register.role, Role::Memory(Some(_))))
     }
 
-    /// Whether it is the channel by which a floor turns wrapping off above its horizon, which is not exported to Butano.
+    /// Whether this is the channel with which a floor turns wrapping off above its horizon. Butano exports omit it.
     fn is_left_to_butano(&self, channel: &CompiledChannel) -> bool {
-        let is_floor = |part: &Part| matches!(part, Part::Effect(index) if matches!(self.project.effects[*index].kind, EffectKind::Perspective(_)));
+        let is_floor = |part: &Part| match *part {
+            Part::Effect(index) => matches!(self.project.effects[index].kind, EffectKind::Perspective(_)),
+            _ => false,
+        };
         self.register_owned_by_butano(channel).is_some() && channel.parts.iter().all(is_floor)
     }
 
-    /// The number in the game of each channel in `placed`. They keep their own if every one suits.
-    fn numbers(
+    /// Returns the game's channel number for each index in `placed`. The design's numbers are kept if all are suitable.
+    fn channel_numbers(
         &self,
         placed: &[usize],
         designed: &Compiled,
@@ -141,17 +148,17 @@ impl Guest {
         if channels.clone().all(suits) {
             return Ok(channels.map(|channel| channel.number).collect());
         }
-        let mut numbers = self.usable(settings);
-        if placed.len() > numbers.len() {
-            return Err(ExportError::TooFewChannels { needed: placed.len(), usable: numbers.len() });
+        let mut channel_numbers = self.usable_channels(settings);
+        if placed.len() > channel_numbers.len() {
+            return Err(ExportError::TooFewChannels { needed: placed.len(), usable: channel_numbers.len() });
         }
-        // A later channel's write wins, and may count on an earlier one's, so the order stays.
-        numbers.truncate(placed.len());
-        numbers.sort_unstable();
-        Ok(numbers)
+        // Keep the channels in order: a later channel's write wins, and may depend on an earlier one's.
+        channel_numbers.truncate(placed.len());
+        channel_numbers.sort_unstable();
+        Ok(channel_numbers)
     }
 
-    fn give_channels(
+    fn assign_channels(
         &mut self,
         designed: &Compiled,
         wanted: Option<&CompiledChannel>,
@@ -167,14 +174,14 @@ impl Guest {
         }
         // A channel that is exported alone gets the number that it would have with the others, if there is room.
         let mut placed = self.exported(None);
-        if placed.len() > self.usable(settings).into_iter().filter(|&channel| !self.is_reserved(channel)).count() {
+        if placed.len() > self.usable_channels(settings).into_iter().filter(|&channel| !self.is_reserved(channel)).count() {
             placed.clear();
         }
         placed.extend(&exported);
         placed.sort_unstable();
         placed.dedup();
-        let numbers = self.numbers(&placed, designed, settings)?;
-        for (index, number) in placed.into_iter().zip(numbers).filter(|(index, _)| exported.contains(index)) {
+        let channel_numbers = self.channel_numbers(&placed, designed, settings)?;
+        for (index, number) in placed.into_iter().zip(channel_numbers).filter(|(index, _)| exported.contains(index)) {
             let channel = &self.compiled.channels[index];
             self.channels.push((channel.id, number));
             let before = designed.channels.iter().find(|before| before.id == channel.id).map(|before| before.number);

@@ -1,4 +1,4 @@
-//! The comment that an exported file starts with: what it holds, how to call it, and what it takes from the game.
+//! The comment that starts an exported file: what the file holds, how to call it, and which resources it uses.
 
 use super::bundle::Bundle;
 use super::names::comment;
@@ -6,7 +6,7 @@ use crate::compile::written;
 use crate::files::text::counted;
 use crate::hardware::{Register, Role};
 
-/// In the first line of every export.
+/// Appears in the first line of every export, which is how our own files are recognised.
 pub const SIGNATURE: &str = "exported by HDMA Lab";
 
 /// The lines of the comment. `usage` says how to call the routines.
@@ -15,13 +15,13 @@ pub fn lines(bundle: &Bundle<'_>, usage: Vec<String>) -> Vec<String> {
     let (tables, list) = (bundle.data_bytes(), bundle.list_bytes());
     let lists =
         if bundle.lists.iter().all(|list| list.clocks.dials.is_empty()) { "list of frames" } else { "lists of steps" };
-    let size = format!(
-        "{} in {}, for a loop of {}{}.",
-        counted(tables + list, "byte"),
-        counted(bundle.channels.len(), "channel"),
-        counted(bundle.plan.frames, "frame"),
-        if list == 0 { String::new() } else { format!(": {tables} of tables and {list} for the {lists}") }
-    );
+    let (channels, frames) = (counted(bundle.channels.len(), "channel"), counted(bundle.plan.frames, "frame"));
+    let size = if tables + list == 0 && bundle.plan.follows_game() {
+        format!("{channels}, for a loop of {frames}. The routines compute the tables, so none is stored in ROM.")
+    } else {
+        let split = if list == 0 { String::new() } else { format!(": {tables} of tables and {list} for the {lists}") };
+        format!("{} in {channels}, for a loop of {frames}{split}.", counted(tables + list, "byte"))
+    };
     let mut lines = vec![title_line(bundle)];
     lines.extend(project.note.lines().take(20).map(str::to_owned));
     lines.push(size);
@@ -50,7 +50,7 @@ fn channel_list(bundle: &Bundle<'_>) -> String {
     bundle.channels.iter().map(|channel| channel.compiled.number.to_string()).collect::<Vec<_>>().join(", ")
 }
 
-/// What the game must leave alone while the effect runs.
+/// The header's lines on what the game must not do while the effect runs.
 pub fn rules(bundle: &Bundle<'_>) -> Vec<String> {
     let channels = format!("channel{} {}", if bundle.channels.len() > 1 { "s" } else { "" }, channel_list(bundle));
     match (bundle.plan.console.has_flat_tables(), bundle.plan.sets_up_every_frame) {
@@ -61,20 +61,19 @@ pub fn rules(bundle: &Bundle<'_>) -> Vec<String> {
         )],
         (false, false) => vec![
             format!("The game must do no DMA on {channels} while the effect runs."),
-            "If it stores $43xx, HDMAEN or the registers below in every V-blank, export with --every-frame.".to_owned(),
+            "If the game writes $43xx, HDMAEN or the registers below in every V-blank, export with --every-frame.".to_owned(),
         ],
     }
 }
 
-/// What the export takes from the game, besides time.
-pub fn takes(bundle: &Bundle<'_>, ram: &str) -> Vec<String> {
+/// The header's lines on the channels, registers and RAM that the export uses.
+pub fn resources_used(bundle: &Bundle<'_>, ram: &str) -> Vec<String> {
     let plan = &bundle.plan;
     let names = |registers: Vec<&Register>| {
         registers.iter().map(|register| register.name.as_str()).collect::<Vec<_>>().join(", ")
     };
-    let set = plan.start.iter().map(|bits| bits.register).chain(plan.each_frame.iter().map(|values| values.register));
     let mut registers = Vec::new();
-    for register in set.chain(plan.input_writes.iter().map(|write| write.register)) {
+    for register in bundle.whole_frame_registers() {
         registers.extend((!registers.contains(&register)).then_some(register));
     }
     let set = Some(names(registers)).filter(|set| !set.is_empty());
@@ -87,7 +86,7 @@ pub fn takes(bundle: &Bundle<'_>, ram: &str) -> Vec<String> {
     [
         Some(format!("Channels: {}.", channel_list(bundle))),
         Some(format!("Written on each line: {}.", targets.join(", "))),
-        set.map(|set| format!("Registers set for them: {set}.")),
+        set.map(|set| format!("Other registers set: {set}.")),
         (!replaced.is_empty()).then(|| format!("The game's own scroll in {} is replaced.", names(replaced))),
         Some(format!("RAM in use: {ram}.")),
     ]

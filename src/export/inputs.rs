@@ -16,34 +16,36 @@ pub struct Variable {
     pub input: Input,
     pub name: Label,
     pub design_value: i32,
-    /// What the game is to store in it, as the end of a sentence.
+    /// A noun phrase for the header, saying what value the game must store in the variable.
     pub meaning: String,
     /// For a camera: the first scroll register that it is for.
     pub camera: Option<&'static Register>,
     /// The game's own variable, if the user has named one.
     pub bound: Option<Binding>,
-    /// Where the game was seen to get the scroll from, if the user has named no variable. The export still declares
-    /// its own, so that a game which stores to that goes on building.
+    /// The source of the scroll that watching the game found, if the user has named no variable. The export still
+    /// declares its own variable, so that a game which stores to it continues to build.
     pub learnt: Option<Source>,
 }
 
 impl Variable {
-    /// The game's own variable that the routines read, whoever found it.
+    /// The game's variable that the routines read, whether the user named it or watching found it.
     pub fn in_game(&self) -> Option<Binding> {
         self.bound.or(self.learnt.and_then(Source::variable).map(Binding::from))
     }
 
-    /// Whether it starts at its design value. A game stores the inputs of follow ticks before it starts the effect.
+    /// Whether `init` sets the variable to its design value. The game must store a followed camera or centre itself,
+    /// before it calls `init`.
     pub fn has_default(&self) -> bool {
         matches!(self.input, Input::Declared(_))
     }
 
+    /// Whether this is a camera that never moved while the game was watched.
     pub fn is_fixed(&self) -> bool {
         self.learnt == Some(Source::Fixed)
     }
 }
 
-/// The address that `--camera-x` and its kin give every camera of an axis, or every shape's centre.
+/// The address from `--camera-x` or a similar flag, which applies to every camera or every shape's centre on its axis.
 fn address_for_all(input: &NamedInput, settings: &ExportSettings) -> Option<u32> {
     let address = match (input.camera, input.input) {
         (Some(register), _) => [settings.camera_x, settings.camera_y][scroll_axis(register)],
@@ -60,7 +62,7 @@ pub fn variables(
     facts: Option<&GameFacts>,
     labels: &Labels,
 ) -> Vec<Variable> {
-    // A binding has the input's name in the whole project. A channel that is exported alone may call it otherwise.
+    // Bindings use the input's name in the whole project, which may differ when one channel is exported alone.
     let in_project = compiled.inputs();
     let variable = |named @ &NamedInput { input, value, camera, .. }: &NamedInput| {
         let bound = in_project.iter().find(|own| own.input == input).and_then(|own| settings.bind.get(&own.name));
@@ -72,13 +74,13 @@ pub fn variables(
     plan.inputs.iter().map(variable).collect()
 }
 
-/// What the user should know about how an export takes its inputs.
+/// Notes for the user on how the export gets its inputs.
 pub fn notes(bundle: &Bundle<'_>, has_routines: bool) -> Vec<String> {
     if !has_routines {
         let inputs = bundle.compiled.project.inputs.iter().map(|input| format!("{} at {}", input.name, input.value));
         let inputs = Some(inputs.collect::<Vec<_>>()).filter(|inputs| !inputs.is_empty());
         return Vec::from_iter(
-            inputs.map(|inputs| format!("Without routines, the tables are those for {}.", listed(&inputs))),
+            inputs.map(|inputs| format!("Without routines, the tables are fixed, with {}.", listed(&inputs))),
         );
     }
     let unbound = bundle.plan.inputs.iter().filter(|input| !bundle.settings.bind.contains_key(&input.name));

@@ -1,4 +1,4 @@
-//! Fills in the settings that the user has left open, from what watching their game told.
+//! Fills in the settings that the user has left blank, using the facts learnt by watching their game.
 
 use super::names::Labels;
 use crate::compile::Plan;
@@ -8,7 +8,7 @@ use crate::project::Project;
 use crate::project::facts::{ChannelUse, GameFacts, Source};
 use crate::project::settings::{ExportSettings, Format};
 
-/// The facts about the game, as far as they hold for an export in some format.
+/// The facts about the game that apply to one export format.
 #[derive(Clone, Copy, Default)]
 pub struct Learnt<'a> {
     facts: Option<&'a GameFacts>,
@@ -17,8 +17,9 @@ pub struct Learnt<'a> {
 }
 
 impl<'a> Learnt<'a> {
-    /// Super Mario World's host knows that whole game, which is more than a few seconds of it tell. PVSnesLib's linker
-    /// moves the game's variables to make room for the export's. The demo ROM has no game.
+    /// UberASM ignores the facts, because its host knows Super Mario World better than a few seconds of watching can.
+    /// The demo ROM has no game. With PVSnesLib the addresses are unusable, because its linker moves the game's
+    /// variables.
     pub fn new(project: &'a Project, format: Format) -> Self {
         let facts = project.facts().filter(|_| !matches!(format, Format::Uberasm | Format::Rom));
         Self { facts, keeps_addresses: format != Format::Pvsneslib }
@@ -33,8 +34,8 @@ impl<'a> Learnt<'a> {
         self.addresses().map_or(Source::Unknown, |facts| facts.source_of(snes::hdmaen()))
     }
 
-    /// `settings`, with the game's free RAM and its copy of HDMAEN where the user has named none. Variables that a
-    /// linker places are in that RAM only for the trial.
+    /// Returns `settings`, with the game's free RAM and its copy of HDMAEN as defaults. If a linker places the
+    /// routines' variables, only the trial uses that RAM.
     pub fn complete(self, settings: &ExportSettings) -> ExportSettings {
         ExportSettings {
             ram: settings.ram.or(self.facts.map(|facts| facts.free_ram.value.start)),
@@ -43,8 +44,9 @@ impl<'a> Learnt<'a> {
         }
     }
 
-    /// A note on why the plan must be set up again in every V-blank, if it must. `settings` are the user's own.
-    pub(super) fn need_to_repeat(self, plan: &Plan, settings: &ExportSettings, labels: &Labels) -> Option<String> {
+    /// If the game overwrites the effect's set-up, returns a note saying that it is repeated in every V-blank.
+    /// `settings` must be the user's own, before [`Self::complete`].
+    pub(super) fn reason_to_repeat(self, plan: &Plan, settings: &ExportSettings, labels: &Labels) -> Option<String> {
         let facts = self.facts?;
         let has_lasting_copy =
             settings.hdmaen.is_some() || self.hdmaen().variable().is_some_and(|copy| !copy.is_recomputed);
@@ -59,7 +61,7 @@ impl<'a> Learnt<'a> {
             .collect();
         (!stored.is_empty()).then(|| {
             format!(
-                "The game itself stores {}, so {} sets the effect up again on every frame.",
+                "The game itself writes {}, so {} sets the effect up again on every frame.",
                 listed(&stored),
                 labels.fixed("vblank")
             )

@@ -12,7 +12,7 @@ pub struct Row {
     pub comment: String,
 }
 
-/// Bytes that are not a table's entries.
+/// Splits raw bytes into lines with no comments.
 pub fn plain_rows(range: Range<usize>) -> impl Iterator<Item = Row> {
     const BYTES_PER_ROW: usize = 16;
     let end = range.end;
@@ -21,7 +21,7 @@ pub fn plain_rows(range: Range<usize>) -> impl Iterator<Item = Row> {
         .map(move |start| Row { range: start..end.min(start + BYTES_PER_ROW), comment: String::new() })
 }
 
-/// An SNES table, a line for each entry. A pointer has a line of its own, and long data is broken up.
+/// Splits an SNES table into a line for each entry. A pointer gets a line of its own, and long data gets several.
 pub fn table_rows(bytes: &[u8], target: Target) -> Vec<Row> {
     let columns = target.value_columns(Console::Snes);
     let mut rows = Vec::new();

@@ -1,12 +1,21 @@
-//! Tables for a game, a ROM that plays them, and animations.
+//! Writes a project out: as source or a patch for a game, as a demo ROM, or as an animation.
 //!
 //! An export for a game is made in three steps. [`Guest`] adapts the project to its toolchain and assigns channels.
-//! [`Bundle`] takes the compiler's [plan](crate::compile::Plan) for those channels, and gives its tables labels. A
-//! writer then prints the plan: it decides nothing about what happens in the game.
+//! [`Bundle`] takes the compiler's [plan](crate::compile::Plan) for those channels and gives its tables labels. A
+//! writer ([`assembly`], [`c`], [`binary`] or [`patch`]) then prints the plan.
 //!
-//! On the SNES, [`routines`] turns the plan into 65816 code once, for every format. What differs between the places
-//! that this code lives in is in [`hosts`]. A [`stand_in`] for the game then runs the code, for its time and its picture.
-//! Where the project holds a game, a [`trial`] runs the code in that too.
+//! On the SNES, [`routines`] turns the plan into 65816 code once, for every format, and [`hosts`] holds the parts that
+//! depend on the kind of game. On the GBA and DS, [`handheld`] does that job in C.
+//!
+//! SNES code is checked by running it. [`stand_in`] runs it in a simulated game, to measure its time and draw its
+//! picture, and [`rehearsal`] compares that picture with the design. If the project has a save state of a game that can
+//! be run, a [`trial`] also runs the code in that game.
+//!
+//! Rules:
+//! - Writers only print the plan. They decide nothing about what happens in the game.
+//! - An export sets only the registers that its tables need, and `stop` restores them.
+//! - Free text from the user must pass through [`names`] on its way to a label or comment, or it could break the file.
+//! - The user's ROM is only ever read, and [`output`] refuses to overwrite a game.
 
 mod addresses;
 pub mod animation;
@@ -60,23 +69,23 @@ use crate::project::settings::{ExportSettings, Format, Output};
 
 #[derive(Debug, Clone, Default)]
 pub struct Export {
-    /// For a file with routines.
+    /// The comparison with the design. Only an export with routines has one.
     pub rehearsal: Option<Rehearsal>,
-    /// For a file with routines, if the project holds a game that can be run.
+    /// The result of running the routines in the project's game, if it has one that can be run.
     pub trial: Option<Trial>,
     pub cost: Option<ExportCost>,
     pub bytes: Vec<u8>,
-    /// BPS: what applying the patch gives.
+    /// BPS: the ROM with the patch applied.
     pub patched_rom: Option<Vec<u8>>,
     /// PVSnesLib: the assembly file that goes beside the C.
     pub companion: Option<String>,
-    /// What the tables take in the game, and their list of frames, where the file is more than that.
+    /// The byte counts of the tables and of their lists of frames or steps, for formats that hold more than raw data.
     pub data_bytes: Option<[usize; 2]>,
     /// The DMA channels that the export takes in the game.
     pub channels: Vec<u8>,
-    /// What the user should know before using it.
+    /// Information that the user needs in order to use the file.
     pub notes: Vec<String>,
-    /// What the project has that the file lacks, and what is likely to go wrong in the game.
+    /// Parts of the project that the file lacks, and problems that are likely in the game.
     pub warnings: Vec<String>,
 }
 
@@ -85,7 +94,7 @@ impl Export {
         Self { bytes: bytes.into(), ..Self::default() }
     }
 
-    /// What the trial found, and then the rehearsal.
+    /// The trial's findings, followed by the rehearsal's.
     pub fn differences(&self) -> impl Iterator<Item = &Difference> {
         let found = self.trial.iter().flat_map(|trial| &trial.findings);
         found.chain(self.rehearsal.iter().flat_map(|rehearsal| &rehearsal.differences))
@@ -96,11 +105,11 @@ impl Export {
     }
 }
 
-/// What an export is made for.
+/// Why an export is being made.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Purpose {
     File,
-    /// Nobody will read the file, so its tables get no comments, and it is not compared with the design.
+    /// Only the cost is wanted, so the tables get no comments, and the rehearsal and trial are skipped.
     Cost,
 }
 
@@ -113,7 +122,7 @@ pub fn export(
     export_unless_cancelled(project, format, settings, resources, &|| false)
 }
 
-/// A trial takes a second or so, and asks `is_cancelled` on every frame.
+/// As [`export`], but polls `is_cancelled` on every frame of the trial, which takes a second or so.
 pub fn export_unless_cancelled(
     project: &Project,
     format: Format,
@@ -162,7 +171,7 @@ fn export_for(
     };
     let guest = Guest::new(&designed, format, settings, resources)?;
     let mut bundle = Bundle { purpose, ..Bundle::new(&guest, settings, format)? };
-    bundle.warnings = warnings::of_source(&guest, &bundle, resources);
+    bundle.warnings = warnings::for_source_file(&guest, &bundle, resources);
     let file = write(&mut bundle)?;
     let is_rehearsed = guest.has_routines && purpose == Purpose::File;
     let rehearsal = is_rehearsed.then(|| rehearsal::rehearse(&guest, &bundle, project, resources)).transpose()?;
@@ -171,7 +180,7 @@ fn export_for(
     let tried = bundle
         .program
         .as_ref()
-        .map(|program| trial::of_source(project, &guest, &bundle, program, resources, is_cancelled));
+        .map(|program| trial::for_source_file(project, &guest, &bundle, program, resources, is_cancelled));
     let trial = tried.transpose()?.flatten().and_then(|trial| trial.map_err(|note| bundle.notes.push(note)).ok());
     Ok(Export {
         rehearsal,
@@ -185,8 +194,8 @@ fn export_for(
     })
 }
 
-/// What the whole project takes in a game: as it was last exported, or else in its console's usual format. Nothing,
-/// if it has no tables of its own.
+/// Returns the cost of the whole project in a game, or `None` if it has no tables of its own. The cost is that of the
+/// last export format, or of the usual format for the toolchain if that one is a patch or has no routines.
 pub fn cost(project: &Project, resources: &mut Resources) -> Result<Option<ExportCost>, ExportError> {
     let has_routines = |format: &Format| format.output().has_routines() && !format.output().is_patch();
     let usual = project.toolchain.map_or(Format::all_for(project.console)[0], |toolchain| toolchain.format());
@@ -198,17 +207,17 @@ pub fn cost(project: &Project, resources: &mut Resources) -> Result<Option<Expor
     }
 }
 
-/// The middle of the loop, unless one frame is asked for.
+/// The frame that the rehearsal draws: the one that the user asked for, or else the middle of the loop.
 fn rehearsed_frame(project: &Project, settings: &ExportSettings) -> u32 {
     settings.frame.unwrap_or(project.loop_length / 2) % project.loop_length
 }
 
-/// The whole loop, or the one frame of it that is asked for.
+/// The frames to export: the one that the user asked for, or else the whole loop.
 fn frames_of(project: &Project, settings: &ExportSettings) -> Range<u32> {
     settings.frame.map(|frame| frame % project.loop_length).map_or(0..project.loop_length, |frame| frame..frame + 1)
 }
 
-/// The formats that a register script can be written in just as it is.
+/// Exports a register script directly. Returns `None` for a format that needs a project.
 pub fn export_setup(setup: &Setup, format: Format, title: &str) -> Option<Result<Export, ExportError>> {
     match format.output() {
         Output::Script => Some(Ok(Export::plain(script::format(setup)))),

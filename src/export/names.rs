@@ -1,4 +1,4 @@
-//! The user's words as labels and comments that are safe in every language we write.
+//! Turns the user's text into labels and comments that are safe in every language that we export.
 
 use std::collections::HashSet;
 
@@ -34,7 +34,7 @@ impl Labels {
         Self { prefix, stems }
     }
 
-    /// A label of the routines.
+    /// The label with exactly this name after the prefix, for routines and variables.
     pub fn fixed(&self, name: &str) -> Label {
         Label::new(format!("{}_{name}", self.prefix))
     }
@@ -44,24 +44,24 @@ impl Labels {
         self.stems.insert(name.to_owned());
     }
 
-    /// A label that no other starts with, so that anything may be added to it after an underscore.
+    /// Returns a label that no other label starts with, so that any suffix can safely follow it after an underscore.
     pub fn unique(&mut self, name: &str) -> Label {
-        let wish = Some(identifier(name)).filter(|wish| !wish.is_empty()).unwrap_or_else(|| "table".to_owned());
+        let preferred = Some(identifier(name)).filter(|preferred| !preferred.is_empty()).unwrap_or_else(|| "table".to_owned());
         let extends = |long: &str, short: &str| {
             long.strip_prefix(short).is_some_and(|rest| rest.is_empty() || rest.starts_with('_'))
         };
         let is_free = |stem: &String| !self.stems.iter().any(|taken| extends(stem, taken) || extends(taken, stem));
-        let stem = std::iter::once(wish.clone())
-            .chain((2..u32::MAX).map(|number| format!("t{number}_{wish}")))
+        let stem = std::iter::once(preferred.clone())
+            .chain((2..u32::MAX).map(|number| format!("t{number}_{preferred}")))
             .find(is_free)
-            .unwrap_or(wish);
+            .unwrap_or(preferred);
         let label = self.fixed(&stem);
         self.stems.insert(stem);
         label
     }
 }
 
-/// One line of plain ASCII, without any sign that can end a comment, continue a line or start a directive.
+/// Reduces text to one line of ASCII, with no character that can end a comment, continue a line or start a directive.
 pub fn comment(text: &str) -> String {
     let is_safe = |letter: char| letter.is_ascii_alphanumeric() || ".,:-+()$#%=<>_'/&".contains(letter);
     let plain: String = text.chars().take(400).map(|letter| if is_safe(letter) { letter } else { ' ' }).collect();

@@ -1,4 +1,4 @@
-//! Writes an export to disk, without harming a file that is there.
+//! Writes an export to disk, and refuses to overwrite a game or a source file that is not ours.
 
 use std::path::{Path, PathBuf};
 
@@ -13,10 +13,10 @@ use crate::project::settings::{Format, companion_path};
 /// Enough of a file to hold any console's ROM header.
 const HEADER_REACH: usize = 0x1_0000;
 
-/// A patch under a ROM's name would take the place of the game.
+/// Refuses to give a patch a ROM's extension, since it could overwrite the game.
 pub fn check_name(format: Format, path: &Path) -> Result<()> {
     if format.output().is_patch() && Console::is_rom_extension(&files::extension(path)) {
-        let cause = format!("is named as a ROM, and a patch is not one; end its name with .{}", format.keyword());
+        let cause = format!("is named as a ROM, but the export is a patch; end its name with .{}", format.keyword());
         return Err(Error::new(cause).in_file(path));
     }
     Ok(())
@@ -43,7 +43,7 @@ pub fn check_patched_copy(path: &Path) -> Result<()> {
 }
 
 impl Export {
-    /// Writes the file, and its companion if it has one. Gives the companion's path.
+    /// Writes the file and any companion file. Returns the companion's path.
     pub fn write(&self, path: &Path) -> Result<Option<PathBuf>> {
         let Some(text) = &self.companion else { return files::write(path, &self.bytes).map(|()| None) };
         if path.metadata().is_ok_and(|about| !about.is_file()) {
@@ -53,7 +53,8 @@ impl Export {
         let companion = companion_path(path);
         let is_ours = || String::from_utf8_lossy(&files::read_start(&companion, HEADER_REACH)).contains(SIGNATURE);
         if companion.exists() && !is_ours() {
-            let cause = "was not exported by HDMA Lab, and would be lost to the routines; give the C file another name";
+            let cause = "was not exported by HDMA Lab, and would be lost, since the routines are written to it; give \
+                 the C file another name";
             return Err(Error::new(cause).in_file(&companion));
         }
         files::write(path, &self.bytes)?;

@@ -1,5 +1,6 @@
-//! Compares the design with what its export shows in a game, and lists what differs. On the SNES that picture comes
-//! from running the export's machine code. The GBA's and DS's routines are C, so their picture is only drawn.
+//! Compares the design with the picture that its export gives in a game, and lists the differences. On the SNES that
+//! picture comes from running the export's machine code. The GBA's and DS's routines are C, so their picture is
+//! simulated from the project instead.
 
 use super::bundle::Bundle;
 use super::guest::Guest;
@@ -14,7 +15,7 @@ use crate::project::{Fault, Part, Project};
 #[derive(Debug, Clone)]
 pub struct Rehearsal {
     pub picture: Picture,
-    /// Whether the routines were run for the picture.
+    /// Whether the picture comes from running the routines.
     pub was_run: bool,
     pub differences: Vec<Difference>,
 }
@@ -22,7 +23,7 @@ pub struct Rehearsal {
 #[derive(Debug, Clone)]
 pub struct Difference {
     pub message: String,
-    /// What a button says, and the project that it gives.
+    /// The label of the fix's button, and the project with the fix applied.
     pub fix: Option<(&'static str, Project)>,
 }
 
@@ -46,60 +47,63 @@ pub fn rehearse(
     let mut differences = Vec::new();
     let mut add = |message: String, fix: Option<(&'static str, Project)>| differences.push(Difference { message, fix });
     if !guest.changes.is_empty() {
-        add(guest.changes.join(" "), Some(("Design it so", guest.project.clone())));
+        add(guest.changes.join(" "), Some(("Apply to the design", guest.project.clone())));
     }
     let pixels = picture.pixels().iter().zip(wanted.pixels()).filter(|(ours, theirs)| ours != theirs).count();
     if pixels > 0 && drawn == wanted {
         let cause = match bundle.variables.iter().any(|variable| matches!(variable.input, Input::Centre { .. })) {
-            true => "They keep a shape's centre on a whole pixel, where the game's variables put it.",
-            false => "The game's own events or variables may be in their way.",
+            true => "The routines keep a shape's centre on a whole pixel, where the game's variables put it.",
+            false => "The game's own events or variables may be interfering with them.",
         };
         add(format!("{} of frame {frame} will differ when the routines run. {cause}", counted(pixels, "pixel")), None);
     } else if pixels > 0 {
         let message = format!(
-            "{} of frame {frame} will differ. The scene's own colour math, windows, DMA jobs and events are the game's to set, where no table needs them.",
+            "{} of frame {frame} will differ. The export leaves the scene's colour math, windows, DMA jobs and events \
+             to the game, unless a table needs them.",
             counted(pixels, "pixel")
         );
         let mut project = Project { scene: in_game.scene, actions: in_game.actions, ..guest.project.clone() };
         project.scene.camera = designed.scene.camera;
-        add(message, Some(("Leave them out", project)));
+        add(message, Some(("Remove from the scene", project)));
     }
     if let Some(toolchain) = guest.toolchain {
         for channel in &bundle.channels {
             let channel = &channel.compiled;
             let name = quoted(&channel.name);
-            let without = |change: &dyn Fn(&mut Project, Part)| {
+            let edited = |change: &dyn Fn(&mut Project, Part)| {
                 let mut project = designed.clone();
                 for &part in &channel.parts {
                     change(&mut project, part);
                 }
                 project
             };
-            let switch_off = || Some(("Switch it off", without(&switch_off)));
+            let is_table = matches!(channel.parts[0], Part::Table(_));
+            let label = if is_table { "Disable the table" } else { "Disable the effect" };
+            let disable = || Some((label, edited(&disable)));
             if let Some(purpose) = toolchain.reserves(channel.number) {
                 let number = channel.number;
                 add(
                     format!("{} uses channel {number} for {purpose}, so {name} may not work there.", toolchain.name()),
-                    switch_off(),
+                    disable(),
                 );
             }
             let registers = written(bundle.plan.console, [channel]);
             if channel.routine.is_none()
                 && registers.iter().any(|register| matches!(register.role, Role::Scroll { .. }))
             {
-                let following = without(&follow_camera);
-                let fix = if following == *designed { switch_off() } else { Some(("Follow the camera", following)) };
+                let following = edited(&follow_camera);
+                let fix = if following == *designed { disable() } else { Some(("Follow the camera", following)) };
                 add(format!("{name} replaces the game's scroll, so its layer will not move with the camera."), fix);
             }
             if toolchain == Toolchain::Uberasm && registers.contains(&Console::Snes.known("INIDISP")) {
-                add(format!("{name} sets the brightness, so the game's fades will not show."), switch_off());
+                add(format!("{name} sets the brightness, so the game's fades will not show."), disable());
             }
         }
     }
     Ok(Rehearsal { picture, was_run: bundle.picture.is_some(), differences })
 }
 
-fn switch_off(project: &mut Project, part: Part) {
+fn disable(project: &mut Project, part: Part) {
     match part {
         Part::Effect(index) => project.effects[index].enabled = false,
         Part::Table(index) => project.tables[index].enabled = false,

@@ -1,4 +1,4 @@
-//! A few entries as source, for the clipboard.
+//! Prints a few table entries as source, for the clipboard.
 
 use super::assembly;
 use super::listing::table_rows;
@@ -7,7 +7,7 @@ use crate::files::hex::little_endian;
 use crate::project::settings::{Format, Output};
 use crate::table::{DataBlock, Table};
 
-/// With no label and no terminator, so that it can go into the middle of a table.
+/// The text has no label and no terminator, so that it can be pasted into the middle of a table.
 pub fn snippet(table: &Table, blocks: &[DataBlock], frame: u32, format: Format) -> Result<String, String> {
     let encoded = Table { ending: [].into(), ..table.clone() }.encode(frame, blocks)?;
     if table.is_flat() {

@@ -1,4 +1,5 @@
-//! A stand-in for the user's game: it starts as its toolchain does, and calls an export's machine code as the header says.
+//! A stand-in for the user's game. It starts in the toolchain's usual state, and calls an export's machine code as the
+//! header tells a programmer to.
 
 use super::ExportError;
 use super::assembly::Program;
@@ -13,15 +14,15 @@ use crate::project::facts::SourceVariable;
 
 /// `init` may make a frame's tables and then wait for V-blank. No routine takes longer than this many frames.
 const MOST_FRAMES_IN_A_CALL: u32 = 8;
-/// Where the stack may end, in order of choice, and the room that it needs.
+/// Candidate addresses for the top of the stack, the best first.
 const STACK_TOPS: [u32; 4] = [0x1FF, 0x1FFF, 0x17FF, 0xFFF];
 const STACK_BYTES: u32 = 0x40;
-/// The frames that are run with inputs away from the design's, in search of a slower path through the routines: first
-/// with each of three inputs at its least, its design value and its greatest, and then with values in between.
+/// Extra frames are run with other input values, to find the slowest path through the routines. The first 27 try each
+/// combination of minimum, design value and maximum for three inputs. The rest try values in between.
 const EXTREME_FRAMES: usize = 27;
 const VARIED_FRAMES: usize = EXTREME_FRAMES + 21;
 
-/// Gives each input its value.
+/// Returns the value of an input.
 pub type Inputs<'a> = &'a dyn Fn(&NamedInput) -> i32;
 
 pub struct StandIn<'a> {
@@ -33,12 +34,13 @@ pub struct StandIn<'a> {
     pub next_frame: usize,
 }
 
-/// What running an export found.
+/// The results of running an export.
 #[derive(Debug, Clone)]
 pub struct Measured {
-    /// Of the frame that [`Bundle::rehearsed_frame`] names.
+    /// The picture of the frame that [`Bundle::rehearsed_frame`] names.
     pub picture: Picture,
     pub routines: RoutineCost,
+    /// The largest fraction of a frame that the export's HDMA takes.
     pub transfer_share: f64,
 }
 
@@ -75,8 +77,8 @@ impl<'a> StandIn<'a> {
         Ok(stand_in)
     }
 
-    /// Runs a V-blank and its picture. `inputs` are those of the frame after, for which `update` is called as soon as
-    /// `vblank` has returned.
+    /// Runs a V-blank and the frame that follows. `update` is called as soon as `vblank` returns, so `inputs` are the
+    /// values for the frame after this one.
     pub fn play(&mut self, inputs: Inputs<'_>, detail: Detail) -> Result<(Frame, RoutineCost), ExportError> {
         self.system.set_detail(detail);
         let (early, late) =
@@ -90,7 +92,7 @@ impl<'a> StandIn<'a> {
         Ok((self.system.finish_frame(), RoutineCost { vblank_cycles, update_cycles, ..RoutineCost::default() }))
     }
 
-    /// Gives the master cycles that the routine took.
+    /// Calls a routine, and returns the master cycles that it took.
     pub fn call(&mut self, entry: Entry) -> Result<u32, ExportError> {
         let limit = MOST_FRAMES_IN_A_CALL * self.system.timing().frame_cycles();
         self.system.call(self.entries[entry as usize], limit).ok_or(ExportError::RoutineHangs { routine: entry.name() })
@@ -100,7 +102,7 @@ impl<'a> StandIn<'a> {
         let places =
             self.bundle.plan.inputs.iter().zip(&self.side.inputs).filter_map(|(input, place)| Some((input, (*place)?)));
         let mut places: Vec<(&NamedInput, Binding)> = places.collect();
-        // The variable that a binding subtracts may be another input's.
+        // Bindings that subtract go last, because the subtracted variable may belong to another input.
         places.sort_by_key(|(_, binding)| binding.minus.is_some());
         for (input, Binding { variable, minus }) in places {
             let mut value = inputs(input) as u16;
@@ -144,7 +146,7 @@ pub fn holds_memory(game: &Setup, addresses: std::ops::Range<u32>) -> bool {
     })
 }
 
-/// The user may have given the routines low RAM, where a stack usually is.
+/// Chooses a stack that is clear of all the RAM in use, since the user may have given the routines low RAM.
 pub fn stack_top(game: &Setup, side: &GameSide) -> u32 {
     let is_clear = |&top: &u32| {
         let stack = snes::WRAM + top + 1 - STACK_BYTES..snes::WRAM + top + 1;
@@ -157,13 +159,13 @@ pub fn stack_top(game: &Setup, side: &GameSide) -> u32 {
     STACK_TOPS.into_iter().find(is_clear).unwrap_or(STACK_TOPS[0])
 }
 
-/// What the plan's input number `place` is on one of the varied frames.
+/// The value of the plan's input number `place` on one of the extra frames.
 fn varied_value(input: &NamedInput, place: usize, frame: usize) -> i32 {
     let [min, max] = input.range;
     if frame < EXTREME_FRAMES {
         return [min, input.value, max][frame / [1, 3, 9][place % 3] % 3];
     }
-    // These shares of a range have no common period.
+    // These multipliers have no common period, so the inputs vary independently.
     let share = (frame as f64 * [0.819, 0.671, 0.549][place % 3]).fract();
     min + (f64::from(max - min) * share) as i32
 }

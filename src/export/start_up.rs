@@ -1,5 +1,5 @@
-//! The state that a toolchain's game is in when it starts an export: it has the design's art, layers and palette, and
-//! anything else only from its own start-up code.
+//! The state of a toolchain's game when it starts an export. The game has the design's art, layers and palette.
+//! Everything else comes from its own start-up code.
 
 use super::guest::Guest;
 use crate::compile::{Compiled, GameAlone, Plan, Resources};
@@ -13,7 +13,7 @@ fn is_smw(guest: &Guest) -> bool {
     guest.toolchain == Some(Toolchain::Uberasm)
 }
 
-/// The registers whose values in the scene are the design's alone, and so not the game's.
+/// The registers that the scene may set but a game cannot be assumed to: colour math and windows.
 fn unset_registers(guest: &Guest) -> impl Iterator<Item = &'static Register> {
     // A level's fixed colour is its sky.
     let is_sky = |register: &Register| is_smw(guest) && register == math::fixed_colour().register;
@@ -30,7 +30,8 @@ fn set_by_toolchain(guest: &Guest) -> Vec<RegisterBits> {
     }
 }
 
-/// The game has the design's layers, and what a still effect does to a scroll builds on the scene's own value.
+/// Whether a register keeps the scene's value. The game shows the design's layers, and a still effect adds its offsets
+/// to the scene's scroll.
 fn stays_as_designed(console: Console, register: &Register) -> bool {
     (console == Console::Snes && register == console.layer_switches(0)) || matches!(register.role, Role::Scroll { .. })
 }
@@ -46,7 +47,7 @@ fn with_game_actions(guest: &Guest) -> Project {
 pub fn game_alone(guest: &Guest, frame: u32, resources: &mut Resources) -> Result<GameAlone, Fault> {
     let project = with_game_actions(guest);
     let mut start_up = Vec::new();
-    // A save state has said what the game sets.
+    // A project made from a save state already has the game's real values.
     if project.origin.is_none() {
         start_up.extend(unset_registers(guest).map(|register| RegisterBits::whole(register, 0)));
         start_up.extend(set_by_toolchain(guest));

@@ -1,4 +1,4 @@
-//! Our encoder against real assemblers, and refusals by their types.
+//! Tests our encoder against real assemblers, and checks refusals, headers and costs.
 
 use std::fs;
 use std::path::Path;
@@ -130,8 +130,8 @@ fn an_address_is_checked_alike_in_every_format() {
             assert!(matches!(refusal(0x10, Some(0x7E_FFF0), None), ExportError::NoRoomInRam { .. }));
         }
     }
-    let over_smw_s_copy = refusal(&snes, Format::Uberasm, &settings(0x10, Some(0x0D00), None));
-    assert!(matches!(over_smw_s_copy, ExportError::RamOverlaps { address: 0x0D9D, .. }), "{over_smw_s_copy}");
+    let over_smw_copy = refusal(&snes, Format::Uberasm, &settings(0x10, Some(0x0D00), None));
+    assert!(matches!(over_smw_copy, ExportError::RamOverlaps { address: 0x0D9D, .. }), "{over_smw_copy}");
     for format in [Format::Tonc, Format::Butano] {
         assert!(matches!(refusal(&gba, format, &settings(0x7E_0010, None, None)), ExportError::NotRam { .. }));
         assert!(matches!(refusal(&gba, format, &settings(0x0300_0001, None, None)), ExportError::Misaligned { .. }));
@@ -156,7 +156,7 @@ fn the_rehearsal_shows_what_the_routines_do_and_not_what_the_design_does() {
         export.rehearsal.unwrap().differences.into_iter().map(|difference| difference.message).collect::<String>()
     };
     assert_eq!([30.0, -30.0].map(differences), ["", ""]);
-    assert!(differences(30.5).contains("They keep a shape's centre on a whole pixel"));
+    assert!(differences(30.5).contains("The routines keep a shape's centre on a whole pixel"));
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! What a project has that its export lacks, and what is likely to go wrong with the export in the game.
+//! Warnings about parts of a project that its export lacks, and about problems that are likely in the game.
 
 use super::bundle::Bundle;
 use super::channel::ExportedChannel;
@@ -13,7 +13,7 @@ use crate::project::{Part, Project};
 use crate::table::{Encoded, pieces};
 
 /// The warnings that hold for any host. A host adds its own.
-pub fn of(guest: &Guest, bundle: &Bundle<'_>) -> Vec<String> {
+pub fn for_any_host(guest: &Guest, bundle: &Bundle<'_>) -> Vec<String> {
     let mut warnings: Vec<String> = bundle.channels.iter().filter_map(data_in_two_banks).collect();
     if guest.has_routines {
         let parts = guest.parts();
@@ -26,9 +26,10 @@ pub fn of(guest: &Guest, bundle: &Bundle<'_>) -> Vec<String> {
     warnings
 }
 
-/// The warnings for a file that the game's own code uses. A patch has no such code, and does hold the game's tables.
-pub fn of_source(guest: &Guest, bundle: &Bundle<'_>, resources: &mut Resources) -> Vec<String> {
-    let mut warnings = of(guest, bundle);
+/// The warnings for a file that the game's own code uses. The extra ones do not apply to a patch, which finds its
+/// cameras itself and includes edits to the game's tables.
+pub fn for_source_file(guest: &Guest, bundle: &Bundle<'_>, resources: &mut Resources) -> Vec<String> {
+    let mut warnings = for_any_host(guest, bundle);
     warnings.extend(unknown_cameras(bundle));
     if bundle.settings.channel.is_none() {
         warnings.extend(edits_to_the_game(&guest.project, resources));
@@ -36,18 +37,17 @@ pub fn of_source(guest: &Guest, bundle: &Bundle<'_>, resources: &mut Resources) 
     warnings
 }
 
-/// For routines that have been run.
-pub fn of_cost(bundle: &Bundle<'_>) -> Option<String> {
+/// Warns if the game has too little spare CPU time. The routines' cost must have been measured already.
+pub fn for_cost(bundle: &Bundle<'_>) -> Option<String> {
     lack_of_time(bundle.compiled.project.facts()?, bundle.cost.as_ref()?)
 }
 
-/// The scrolls that an effect follows, and for which watching the game found no variable.
+/// Warns of each followed scroll for which watching the game found no variable.
 fn unknown_cameras(bundle: &Bundle<'_>) -> Vec<String> {
     let unknown = bundle.variables.iter().filter(|variable| variable.learnt == Some(Source::Unknown));
     let warning = |variable: &Variable| {
         format!(
-            "No variable of the game's was found for {}. The game must store it in {}, unless you name the camera's \
-             address.",
+            "No game variable was found for {}. The game must store it in {}, unless you name the camera's address.",
             variable.meaning, variable.name
         )
     };
@@ -59,12 +59,13 @@ fn data_in_two_banks(channel: &ExportedChannel) -> Option<String> {
     let has_own_address = |table: &Encoded| {
         pieces(&table.bytes, channel.compiled.target).any(|piece| table.pointer_at(piece.data.start).is_none())
     };
-    // The tables of a channel with a routine are what that routine reads, and HDMA never sees them.
-    (channel.method.is_none() && channel.has_data() && channel.tables.iter().any(|(_, table)| has_own_address(table))).then(|| {
+    // A channel with a routine is exempt: its `tables` are the routine's data, which HDMA never reads.
+    let has_blocks = channel.method.is_none() && channel.has_data();
+    (has_blocks && channel.tables.iter().any(|(_, table)| has_own_address(table))).then(|| {
         format!(
-            "{} points both at data blocks and at addresses, and a channel has one bank for all its data. The blocks go \
-             into ROM, so the addresses will be read from the ROM's bank, not from bank ${:02X}. Use only blocks or only \
-             addresses.",
+            "{} points both at data blocks and at addresses, and a channel has one bank for all its data. The blocks \
+             go into ROM, so the addresses will be read from the ROM's bank, not from bank ${:02X}. Use only blocks \
+             or only addresses.",
             quoted(&channel.compiled.name),
             channel.indirect_bank()
         )
@@ -105,8 +106,8 @@ fn clash_with_butano(guest: &Guest, channel: &CompiledChannel) -> Option<String>
     let name = quoted(&guest.project.name_of(channel.parts[0]));
     Some(match guest.channels.iter().any(|&(id, _)| id == channel.id) {
         true => format!(
-            "Butano owns {register}. {name} writes over it, and shows garbage unless Butano puts the layer's tiles and \
-             map where the design has them."
+            "Butano owns {register}. {name} writes over it, and shows garbage unless Butano puts the layer's tiles \
+             and map where the design has them."
         ),
         false => format!(
             "Butano owns {register}, so {name} cannot turn wrapping off above its horizon. Call \
@@ -121,12 +122,13 @@ fn edits_to_the_game(project: &Project, resources: &mut Resources) -> Vec<String
     let edited = channels.filter(|channel| patch::is_edited(channel, project, resources));
     let warning = |number: u8| match project.tables.iter().find(|table| table.channel == number && table.enabled) {
         Some(table) => format!(
-            "Your edit to {} is not in this file, which leaves the game's own tables to the game. Export a patch \
-             too, or channel {number} alone.",
+            "Your edit to {} is not in this file, which does not change the game's own tables. Export a patch too, or \
+             channel {number} alone.",
             quoted(&table.name)
         ),
         None => format!(
-            "The game's own table on channel {number} is gone or off in the design, and still runs in the game."
+            "The game's own table on channel {number} is deleted or disabled in the design, but still runs in the \
+             game."
         ),
     };
     edited.map(|channel| warning(channel.number)).collect()

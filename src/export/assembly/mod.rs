@@ -1,4 +1,10 @@
-//! Source for the SNES's assemblers: a [`Program`], printed in a dialect inside that assembler's [`Scaffold`].
+//! Source for the SNES's assemblers.
+//!
+//! A [`Program`] is an export's code and data as typed lines, and knows no assembler. It can be printed, or encoded to
+//! machine code for the rehearsal, the trial and patches, so the code that is tested is the code that the user gets.
+//!
+//! A [`Scaffold`] supplies one assembler's directives around those lines: sections, exported names and bank checks.
+//! Directives belong there, and the spelling of instructions belongs in [`Dialect`].
 
 mod program;
 mod scaffold;
@@ -29,7 +35,7 @@ fn with_header(bundle: &mut Bundle<'_>, scaffold: &Scaffold, host: &dyn Host) ->
     Ok(print(&program, scaffold, header::lines(bundle, program.usage.clone())))
 }
 
-/// Also runs the routines, and gives the bundle their cost, their picture, and their notes and warnings.
+/// Builds the program and runs its routines. Adds their cost, picture, notes and warnings to the bundle.
 pub fn program(bundle: &mut Bundle<'_>, scaffold: &Scaffold, host: Option<&dyn Host>) -> Result<Program, ExportError> {
     let program = Program::new(bundle, host, !scaffold.has_linker())?;
     if program.banks > 1 {
@@ -40,7 +46,7 @@ pub fn program(bundle: &mut Bundle<'_>, scaffold: &Scaffold, host: Option<&dyn H
         let Measured { picture, routines, transfer_share } = measure(bundle, &program, &game.setup)?;
         bundle.picture = Some(picture);
         bundle.set_cost(transfer_share, program.game_side.ram.len(), Some(routines));
-        bundle.warnings.extend(warnings::of_cost(bundle));
+        bundle.warnings.extend(warnings::for_cost(bundle));
         bundle.program = (bundle.purpose == Purpose::File).then(|| program.clone());
     }
     Ok(program)
@@ -60,7 +66,7 @@ pub fn print(program: &Program, scaffold: &Scaffold, header: Vec<String>) -> Str
         let first_label =
             section.lines.iter().find_map(|line| if let Line::Label(label) = line { Some(label) } else { None });
         if let (SectionKind::Tables(_), Some(label)) = (section.kind, first_label) {
-            text += &paragraph(&scaffold.guard(label, size_of(&section.lines)));
+            text += &paragraph(&scaffold.bank_check(label, size_of(&section.lines)));
         }
         text += &paragraph(end);
     }

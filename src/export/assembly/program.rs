@@ -1,4 +1,4 @@
-//! An SNES export as lines of assembly, in sections, before any assembler's words are put round them.
+//! An SNES export as sections of assembly lines, without any assembler's directives.
 
 use strum::IntoEnumIterator;
 
@@ -15,7 +15,7 @@ pub enum SectionKind {
     Code,
     /// The lists of frames and steps, which go in the first bank of data.
     Frames,
-    /// With the number of its bank of data, from 0.
+    /// Holds the number of its data bank, counted from 0.
     Tables(usize),
 }
 
@@ -27,7 +27,7 @@ pub struct Section {
 
 #[derive(Clone, Default)]
 pub struct Program {
-    /// The header's lines on the routines.
+    /// The header's lines on how to call the routines.
     pub usage: Vec<String>,
     pub warnings: Vec<String>,
     pub entry_points: Vec<Label>,
@@ -37,13 +37,13 @@ pub struct Program {
     pub public_variables: Vec<Label>,
     /// The addresses that the file defines.
     pub definitions: Vec<Line>,
-    /// Stand-ins for the addresses that the build around the file defines.
-    pub outside: Vec<Line>,
-    /// In the order of the file.
+    /// Placeholders for symbols that the game's build defines. They are used for encoding, and are not printed.
+    pub external_symbols: Vec<Line>,
+    /// The sections, in file order.
     pub sections: Vec<Section>,
-    /// More than one if the tables do not all fit beside the list of frames.
+    /// The number of data banks: more than one if the tables do not all fit beside the list of frames.
     pub banks: usize,
-    /// What a game does for the routines, besides calling them.
+    /// The game's side of the arrangement, besides calling the routines.
     pub game_side: GameSide,
 }
 
@@ -88,7 +88,7 @@ impl Program {
         self.usage = routines.usage();
         self.warnings = host.warnings(routines);
         self.entry_points = Entry::iter().map(|entry| routines.label(entry)).collect();
-        self.outside = host.symbols();
+        self.external_symbols = host.symbols();
         self.game_side = host.game_side(routines);
         match host.ram_place() {
             RamPlace::Chosen => {
@@ -96,9 +96,9 @@ impl Program {
                 self.public_variables = inputs.chain(ram.done.clone()).collect();
                 self.definitions = ram.definitions();
             }
-            RamPlace::Linked => self.outside.extend(ram.definitions()),
+            RamPlace::Linked => self.external_symbols.extend(ram.definitions()),
         }
-        self.definitions.extend(ram.borrowed.clone());
+        self.definitions.extend(ram.in_registers.clone());
         self.sections.push(Section { kind: SectionKind::Code, lines: routines.code() });
     }
 
@@ -110,7 +110,7 @@ impl Program {
         size_of(self.code())
     }
 
-    /// Where each [`Entry`] is, when the code starts at `start`.
+    /// The address of each [`Entry`], when the code starts at `start`.
     pub fn entry_addresses(&self, start: u32) -> [u32; 4] {
         std::array::from_fn(|index| {
             let is_entry =
@@ -123,7 +123,7 @@ impl Program {
     pub fn encode(&self, addresses: &[u32]) -> Result<Vec<Vec<u8>>, ExportError> {
         let sections =
             self.sections.iter().zip(addresses).map(|(section, &address)| Placed { address, lines: &section.lines });
-        let symbols = [&self.definitions, &self.outside].map(|lines| Placed { address: 0, lines });
+        let symbols = [&self.definitions, &self.external_symbols].map(|lines| Placed { address: 0, lines });
         let mut bytes = encode(&sections.chain(symbols).collect::<Vec<_>>())?;
         bytes.truncate(self.sections.len());
         Ok(bytes)
@@ -141,7 +141,8 @@ fn item_lines(bundle: &Bundle<'_>, item: &Item) -> Vec<Line> {
     [Line::Blank].into_iter().chain(heading).chain([Line::Label(item.label.clone())]).chain(data).collect()
 }
 
-/// If the bytes are a table, `table` has it with the label of each of its blocks, for its pointers.
+/// Turns listing rows into data lines. If the bytes are a table, `table` gives it and the label of each of its blocks,
+/// so that pointers are printed as labels.
 pub fn data_lines(bytes: &[u8], rows: Vec<Row>, table: Option<(&Encoded, &[Label])>) -> Vec<Line> {
     let pointer_at = |at: usize| {
         let (table, blocks) = table?;

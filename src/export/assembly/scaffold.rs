@@ -1,4 +1,4 @@
-//! The directives that each assembler needs round a program: its sections, its public names and its checks.
+//! The directives that each assembler needs around a program: sections, exported names and bank checks.
 
 use super::program::SectionKind;
 use crate::asm::{Dialect, Label, Line};
@@ -10,11 +10,11 @@ const CROSSES: &str = "HDMA tables must not cross a bank";
 
 pub struct Scaffold {
     pub dialect: Dialect,
-    /// A tool includes the file and finds room for it, in one bank.
+    /// Whether a tool such as UberASM includes the file and places it, in one bank.
     pub is_placed_by_tool: bool,
-    /// What the names of sections start with, and the names of whatever else the file needs for itself.
+    /// The prefix of section names and of the file's helper symbols.
     pub(super) prefix: Label,
-    /// ca65's segments: for the code, for the first bank of data, and for the others, without their numbers.
+    /// ca65's segment names: for the code, for the first data bank, and the stem that further banks add a number to.
     pub(super) segments: [String; 3],
 }
 
@@ -49,7 +49,7 @@ impl Scaffold {
         matches!(self.dialect, Dialect::Ca65 | Dialect::Wla)
     }
 
-    /// Marks the free space that Asar gives this export, and no other.
+    /// A hash of the prefix, which tells this export's blocks of Asar free space from any others.
     fn signature(&self) -> String {
         format!(
             "${:08X}",
@@ -66,7 +66,7 @@ impl Scaffold {
         let name = format!("!{}", self.prefix);
         let signature = self.signature();
         format!(
-            "; Included, it goes where it is put. As a patch of its own, it frees its earlier copy and finds free space.
+            "; If included, this assembles in place. As a patch, it frees its earlier copy and finds free space.
 {name}_is_patch = 0
 if pc() < 0
     if canread1($00FFD5)
@@ -84,7 +84,7 @@ if pc() < 0
                 {name}_at #= ({name}_at|$1FFFFF)+1 ; each 2 MiB fills from its start
                 {name}_end #= {name}_at
             elseif read4(pctosnes({name}_at+8), 0) == 0
-                {name}_at #= {name}_at+8 ; no tag starts in between
+                {name}_at #= {name}_at+8 ; no RATS tag starts in between
             else
                 {name}_at #= {name}_at+1
             endif
@@ -107,12 +107,13 @@ endif"
             }
             Dialect::Asar | Dialect::Wla => format!("The tables need {banks} banks, which the assembler finds."),
             Dialect::Tass64 | Dialect::Bass => {
-                format!("The tables need {banks} banks: set the origin where each is marked.")
+                format!("The tables need {banks} banks: set the origin at each comment that starts another bank.")
             }
         })
     }
 
-    /// Notes the state of the including file, which [`Self::closing`] gives back.
+    /// The directives that start the file. They save the including file's assembler state, which [`Self::closing`]
+    /// restores.
     pub fn opening(&self, public: &[Label]) -> String {
         let name = &self.prefix;
         match self.dialect {
@@ -130,7 +131,7 @@ endif"
         }
     }
 
-    /// Lets other files use these names, where they cannot anyway.
+    /// Exports the names to other files, for assemblers that have a linker.
     pub fn exports(&self, names: &[Label]) -> String {
         names.iter().filter(|_| self.has_linker()).map(|name| format!(".export {name}\n")).collect()
     }
@@ -153,7 +154,7 @@ endif"
         }
     }
 
-    /// What starts a section, and what ends it.
+    /// The directives that start and end a section.
     pub fn section(&self, kind: SectionKind) -> (String, &'static str) {
         let [code, data, further] = &self.segments;
         let (name, bank) = match kind {
@@ -177,8 +178,8 @@ endif"
         (start, "")
     }
 
-    /// Stops the build unless the `length` bytes from `label` on are in one bank. A WLA-DX section always is.
-    pub fn guard(&self, label: &Label, length: usize) -> String {
+    /// An assertion that the `length` bytes from `label` are in one bank. WLA-DX needs none, as a section always is.
+    pub fn bank_check(&self, label: &Label, length: usize) -> String {
         let crosses = format!("({label} & $FFFF) + {length} > $10000");
         match self.dialect {
             Dialect::Ca65 => format!(".assert .loword({label}) + {length} <= $10000, lderror, \"{CROSSES}\""),

@@ -1,6 +1,7 @@
-//! Butano numbers its backgrounds itself, and rewrites the window and blending registers from copies of its own.
+//! The parts of a Butano export that differ from other SDKs. Butano numbers its backgrounds itself, and rewrites the
+//! window and blending registers from its own copies, so the export must call its API for them.
 
-use super::handheld::{is_usual, register_expression, set_bits};
+use super::handheld::{has_default_control, register_expression, set_bits};
 use super::{Source, indented};
 use crate::asm::Label;
 use crate::compile::written;
@@ -25,7 +26,7 @@ pub const INCLUDES: [&str; 7] = [
 const WINDOWS: [&str; 2] = ["bn::rect_window::internal()", "bn::rect_window::external()"];
 const BLENDING: Blending = Blending { console: Console::Gba, screen: 0 };
 
-/// Bits that the effect sets, over the scene's registers.
+/// The scene's register values, overridden by the bits that the effect sets.
 #[derive(Clone, Copy)]
 struct Settings<'a> {
     bundle: &'a Bundle<'a>,
@@ -57,12 +58,12 @@ impl Settings<'_> {
     }
 }
 
-/// The registers as the plan starts them.
+/// The register values after the plan's starting writes.
 fn start_values<'a>(bundle: &'a Bundle<'_>) -> Settings<'a> {
     Settings { bundle, bits: &bundle.plan.start }
 }
 
-/// The layer that a channel acts on, if all its registers are of one.
+/// The layer that a channel acts on and its first register, if all its registers belong to one layer.
 fn layer_of(channel: &ExportedChannel) -> Option<(usize, &'static Register)> {
     let registers = written(Console::Gba, [&channel.compiled]);
     let layer = registers.first()?.role.layer()?;
@@ -86,7 +87,7 @@ fn layer_variable(bundle: &Bundle<'_>, layer: usize) -> Label {
     bundle.labels.fixed(&format!("hw_bg{layer}"))
 }
 
-/// The expression for `address` in a register, moved to the background that Butano has for the register's layer.
+/// The C expression for `address` in a layer's register, adjusted to the background that Butano uses for the layer.
 fn moved_address(bundle: &Bundle<'_>, register: &Register, address: u32) -> Option<String> {
     let layer = register.role.layer().filter(|&layer| layers(bundle).iter().any(|known| known.0 == layer))?;
     let stride = match register.role {
@@ -97,7 +98,7 @@ fn moved_address(bundle: &Bundle<'_>, register: &Register, address: u32) -> Opti
     Some(format!("0x{:08X} + {stride} * {}", address - stride * layer as u32, layer_variable(bundle, layer)))
 }
 
-fn place_of(bundle: &Bundle<'_>, register: &Register) -> String {
+fn register_lvalue(bundle: &Bundle<'_>, register: &Register) -> String {
     match moved_address(bundle, register, register.address) {
         Some(address) => format!("*(volatile uint{}_t *)({address})", 8 * register.bytes),
         None => register_expression(register),
@@ -122,12 +123,13 @@ pub fn usage(bundle: &Bundle<'_>) -> Vec<String> {
     for (layer, _) in layers(bundle) {
         let variable = layer_variable(bundle, layer);
         usage.push(format!(
-            "With more backgrounds than it acts on, store in int {variable} the hw_id() of the design's BG{layer}."
+            "If the game has other backgrounds too, set int {variable} to the hw_id() of the \
+             design's BG{layer}."
         ));
     }
     let scrolls: Vec<String> = bundle.plan.input_writes.iter().map(|write| write.register.name.clone()).collect();
     if !scrolls.is_empty() {
-        usage.push(format!("Butano scrolls its backgrounds itself, so give it the camera for {}.", listed(&scrolls)));
+        usage.push(format!("Butano scrolls its backgrounds itself, so set the camera through Butano for {}.", listed(&scrolls)));
     }
     for bits in &bundle.plan.start {
         let Role::Memory(Some(layer)) = bits.register.role else { continue };
@@ -139,7 +141,7 @@ pub fn usage(bundle: &Bundle<'_>) -> Vec<String> {
         }
     }
     if values.blend_kind() != Blend::Off {
-        usage.push("Call set_blending_enabled(true) on whatever is to blend or fade.".to_owned());
+        usage.push("Call set_blending_enabled(true) on each background or sprite that should blend or fade.".to_owned());
     }
     let always_shown = values.get(BLENDING.inside(0)) & values.get(BLENDING.outside());
     if !values.windows().is_empty() && !always_shown.contains(Shown::BACKGROUNDS) {
@@ -165,7 +167,7 @@ fn is_owned_by_butano(register: &Register) -> bool {
 
 pub fn set_up(bundle: &Bundle<'_>) -> Vec<String> {
     let others = bundle.plan.start.iter().filter(|bits| !is_owned_by_butano(bits.register));
-    let others = others.map(|&bits| set_bits(&place_of(bundle, bits.register), bits));
+    let others = others.map(|&bits| set_bits(&register_lvalue(bundle, bits.register), bits));
     set_windows_and_blending(start_values(bundle)).into_iter().chain(others).collect()
 }
 
@@ -195,7 +197,7 @@ fn set_windows_and_blending(values: Settings<'_>) -> Vec<String> {
         kind @ (Blend::Brighten | Blend::Darken) => {
             let colour = if kind == Blend::Brighten { "white" } else { "black" };
             statements.push(format!("bn::blending::set_{colour}_fade_color();"));
-            // With no intensity Butano would turn the fade off, though a table gives it one.
+            // Butano turns off a fade of intensity 0, so use at least 1 if a table sets the intensity.
             let least = u32::from(bundle.plan.written().contains(&BLENDING.fade()));
             statements.push(fade(&sixteenths(BLENDING.fade()).max(least).to_string()));
         }
@@ -203,21 +205,21 @@ fn set_windows_and_blending(values: Settings<'_>) -> Vec<String> {
     statements
 }
 
-/// `registers` has the expression for each one's value on the present step.
+/// The statements that set this frame's registers. `registers` pairs each with the C expression for its value.
 pub fn set_for_frame(bundle: &Bundle<'_>, registers: &[(&Register, String)]) -> Vec<String> {
     let mut statements = follow_switches(bundle, registers);
     for (register, value) in registers {
         if *register == BLENDING.fade() {
             statements.push(fade(&format!("int({value})")));
         } else if !is_owned_by_butano(register) {
-            statements.push(format!("{} = {value};", place_of(bundle, register)));
+            statements.push(format!("{} = {value};", register_lvalue(bundle, register)));
         }
     }
     statements
 }
 
-/// Butano has calls in place of the window and blending registers, so each set of values that switches give them has
-/// its own calls.
+/// Handles window and blending registers that change from step to step. Butano sets these through calls, so each
+/// combination of their values gets an `if` with its own calls.
 fn follow_switches(bundle: &Bundle<'_>, registers: &[(&Register, String)]) -> Vec<String> {
     let mut states: Vec<Vec<RegisterBits>> = vec![Vec::new()];
     for list in &bundle.lists {
@@ -282,11 +284,11 @@ pub fn stop_channel(number: u8) -> String {
     format!("bn::hdma::{}stop();", if number == 0 { "high_priority_" } else { "" })
 }
 
-/// Starts the channel on `rows`.
+/// The statement that starts the channel on the C variable `rows`.
 pub fn start(bundle: &Bundle<'_>, channel: &ExportedChannel) -> Result<String, ExportError> {
     let number = channel.compiled.number;
     let (Target::Memory { destination, .. }, true) =
-        (channel.compiled.target, is_usual(bundle, channel) && matches!(number, 0 | 3))
+        (channel.compiled.target, has_default_control(bundle, channel) && matches!(number, 0 | 3))
     else {
         return Err(ExportError::NotForButano { name: channel.compiled.name.clone(), channel: number });
     };

@@ -1,4 +1,4 @@
-//! The routines for libtonc, Butano and libnds.
+//! Prints a GBA or DS export: its arrays, and its routines for libtonc, Butano or libnds.
 
 use super::print::Printer;
 use super::{Source, butano, indented};
@@ -13,7 +13,7 @@ use crate::hardware::arm::{Control, Controller, channel_address};
 use crate::hardware::{Probe, Register, RegisterBits, Role, Target, Width};
 use crate::project::settings::HandheldSdk::{self, Butano, Libnds, Tonc};
 
-/// Without an SDK there is no code.
+/// Prints the whole file. Without an SDK it holds only the arrays.
 pub fn write(out: &mut Source, bundle: &Bundle<'_>, sdk: Option<HandheldSdk>) -> Result<(), ExportError> {
     let code_for = sdk.filter(|_| !bundle.settings.tables_only);
     let includes: &[&str] = match sdk {
@@ -24,7 +24,7 @@ pub fn write(out: &mut Source, bundle: &Bundle<'_>, sdk: Option<HandheldSdk>) ->
     };
     let layout = match sdk {
         Some(Butano) => {
-            "The tables are sent rotated, as Butano wants: row i shows on line i + 1, and the last row on line 0."
+            "The tables are sent rotated, as Butano expects: row i shows on line i + 1, and the last row on line 0."
         }
         Some(Tonc | Libnds) | None => {
             "Row 0 is written by the CPU in V-blank. DMA starts at row 1, since each H-blank sets the next line."
@@ -39,7 +39,7 @@ pub fn write(out: &mut Source, bundle: &Bundle<'_>, sdk: Option<HandheldSdk>) ->
     variables(out, bundle, sdk, &work);
     let mut functions = Source::default();
     init(&mut functions, bundle, sdk, printer.statements(&work.once.0));
-    functions.line("\n/* The handhelds make their tables in V-blank. This is here so that a game can call it. */");
+    functions.line("\n/* Does nothing: on the GBA and DS the tables are built in V-blank. Calling it is optional. */");
     functions.line(format!("void {}(void) {{}}", bundle.labels.fixed("update")));
     vblank(&mut functions, bundle, sdk, &work, &printer)?;
     stop(&mut functions, bundle, sdk, &printer);
@@ -61,7 +61,7 @@ fn arrays(
     for channel in &bundle.channels {
         let has_buffer =
             ["ram", "shape"].iter().any(|name| work.buffers.iter().any(|own| own.0 == channel.label.inner(name)));
-        // Constants are in the cartridge.
+        // A `const` array is in the cartridge, so a channel that cannot read ROM needs its table in RAM.
         let storage = match sdk.filter(|_| !has_buffer && !console.reads_rom(channel.compiled.number)) {
             Some(Tonc) => "EWRAM_DATA",
             Some(Butano) => "BN_DATA_EWRAM",
@@ -79,7 +79,7 @@ fn arrays(
     Ok(())
 }
 
-/// The routines' own state, and the variables that the game stores to or reads.
+/// Declares the routines' own state, and the variables that the game writes or reads.
 fn variables(out: &mut Source, bundle: &Bundle<'_>, sdk: HandheldSdk, work: &Work) {
     out.line(format!("\nstatic volatile unsigned {};", bundle.labels.fixed("ram_running")));
     for variable in &work.variables {
@@ -102,17 +102,17 @@ fn variables(out: &mut Source, bundle: &Bundle<'_>, sdk: HandheldSdk, work: &Wor
     }
 }
 
-/// A register or a colour of the game's, which `init` reads and `stop` gives back.
+/// One of the game's registers or colours, which `init` saves and `stop` restores.
 struct Kept {
     variable: Label,
     bits: u32,
-    /// The expression for where it belongs.
+    /// The C expression for the register or palette entry.
     place: String,
-    /// The bits to give back, if not all.
+    /// The bits to restore, or `None` for all of them.
     mask: Option<u32>,
 }
 
-/// What `init` keeps for `stop`. With Butano that is nothing, since it has its own copies of registers and colours.
+/// The values that `init` saves for `stop`. Butano needs none, since it has its own copies of registers and colours.
 fn kept(bundle: &Bundle<'_>, sdk: HandheldSdk) -> Vec<Kept> {
     let registers = bundle.plan.stop.iter().filter(|restored| restored.value == RestoredValue::Kept).map(|restored| {
         let RegisterBits { register, mask, .. } = restored.bits;
@@ -136,23 +136,25 @@ fn usage(bundle: &Bundle<'_>, sdk: HandheldSdk, work: &Work) -> Vec<String> {
     let [init, vblank, stop, done] = ["init", "vblank", "stop", "done"].map(|name| bundle.labels.fixed(name));
     let from_interrupt = |install: String| {
         vec![
-            format!("Call {init}() to start, then {vblank}() from the V-blank interrupt: {install}."),
-            "From the main loop it works too, until a slow frame lets the DMA run on past its table.".to_owned(),
+            format!("Call {init}() to start the effect, then {vblank}() from the V-blank interrupt: {install}."),
+            "Calling it from the main loop also works, but on a slow frame the DMA then runs past the end of its \
+             table.".to_owned(),
         ]
     };
     let mut usage = match sdk {
         Tonc => from_interrupt(format!("irq_add(II_VBLANK, {vblank})")),
         Libnds => from_interrupt(format!("irqSet(IRQ_VBLANK, {vblank})")),
-        Butano => vec![format!("Call {init}() to start, then {vblank}() before every bn::core::update().")],
+        Butano => vec![format!("Call {init}() to start the effect, then {vblank}() before every bn::core::update().")],
     };
     usage.push(format!(
-        "Call {stop}() to end it, in V-blank. Do so before loading a level or a palette, and start again after."
+        "Call {stop}() in V-blank to end the effect. Stop it before loading a level or palette, and restart it \
+         afterwards."
     ));
     usage.extend(header::rules(bundle));
     for variable in bundle.variables.iter().filter(|variable| variable.bound.is_none()) {
-        usage.push(format!("On every frame, store in int {} {}.", variable.name, variable.meaning));
+        usage.push(format!("On every frame, set int {} to {}.", variable.name, variable.meaning));
     }
-    usage.extend(bundle.plan.plays_once.then(|| format!("It plays once and holds. {done} is then 1.")));
+    usage.extend(bundle.plan.plays_once.then(|| format!("The effect plays once and holds its last frame. {done} is then 1.")));
     for register in bundle.plan.written().into_iter().filter(|register| matches!(register.role, Role::Memory(Some(_))))
     {
         usage.push(format!(
@@ -171,7 +173,7 @@ fn usage(bundle: &Bundle<'_>, sdk: HandheldSdk, work: &Work) -> Vec<String> {
     let bytes = work.buffer_bytes();
     let ram = if bytes == 0 { "a few static variables".to_owned() } else { format!("{bytes} bytes of static buffers") };
     usage.push(String::new());
-    usage.extend(header::takes(bundle, &ram));
+    usage.extend(header::resources_used(bundle, &ram));
     usage
 }
 
@@ -179,7 +181,8 @@ pub fn register_expression(register: &Register) -> String {
     format!("*(volatile uint{}_t *)0x{:08X}", 8 * register.bytes, register.address)
 }
 
-/// Sets bits of the register at `place`, and keeps the game's others. Every register that is set in part can be read.
+/// The statement that sets some bits of the register at `place` and keeps the rest. Every register that is set in part
+/// is readable.
 pub fn set_bits(place: &str, RegisterBits { register, mask, value }: RegisterBits) -> String {
     let value = match value & mask {
         value if mask == register.max() => format!("0x{value:04X}"),
@@ -189,7 +192,7 @@ pub fn set_bits(place: &str, RegisterBits { register, mask, value }: RegisterBit
     format!("{place} = {value}; /* {} */", register.name)
 }
 
-/// Gives a register its value for the frame. Of one that a switch sets in part, the game's other bits are kept.
+/// The statement that sets a register for this frame. If only some of its bits change, the game's other bits are kept.
 fn set_for_frame(bundle: &Bundle<'_>, register: &Register, value: &str) -> String {
     let place = register_expression(register);
     let changing = bundle.plan.each_frame.iter().find(|changing| changing.register == register);
@@ -259,7 +262,8 @@ fn vblank(
     Ok(())
 }
 
-pub fn is_usual(bundle: &Bundle<'_>, channel: &ExportedChannel) -> bool {
+/// Whether the channel's DMA control word is that of an ordinary H-blank transfer.
+pub fn has_default_control(bundle: &Bundle<'_>, channel: &ExportedChannel) -> bool {
     let Target::Memory { control, .. } = channel.compiled.target else { return false };
     control
         == Control::hblank(
@@ -269,7 +273,7 @@ pub fn is_usual(bundle: &Bundle<'_>, channel: &ExportedChannel) -> bool {
         )
 }
 
-/// BlocksDS and devkitPro each have functions for this that the other lacks, so libnds's channels are set by address.
+/// libnds channels are set by address, because BlocksDS and devkitPro have no DMA function in common for this.
 fn dma_register(number: u8, offset: u32) -> String {
     format!("*(volatile uint32_t *)0x{:08X}", channel_address(number) + offset)
 }
@@ -282,14 +286,14 @@ fn stop_channel(number: u8, sdk: HandheldSdk) -> String {
     }
 }
 
-/// Writes row 0 of `rows`, and starts the channel on the rest.
+/// The statements that write row 0 of `rows` and start the channel on the rest.
 fn restart(bundle: &Bundle<'_>, channel: &ExportedChannel, sdk: HandheldSdk) -> Vec<String> {
     let Target::Memory { destination, control } = channel.compiled.target else { return Vec::new() };
     let number = channel.compiled.number;
     let halfwords = channel.compiled.target.unit_bytes() / 2;
     let count = control.0 & 0xFFFF;
     let bits = if control.width() == Width::Word { 32 } else { 16 };
-    let flags = |usual: String| if is_usual(bundle, channel) { usual } else { format!("0x{:08X}", control.0 - count) };
+    let flags = |usual: String| if has_default_control(bundle, channel) { usual } else { format!("0x{:08X}", control.0 - count) };
     let addresses = channel.compiled.target.addresses();
     let mut statements = vec![stop_channel(number, sdk)];
     statements.extend(

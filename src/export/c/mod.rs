@@ -1,4 +1,12 @@
-//! Tables as C arrays, alone or with the code for an SDK.
+//! Exports as C: tables as arrays, alone or with the code for an SDK.
+//!
+//! - `snes.rs` prints SNES tables with no routines.
+//! - `pvsneslib.rs` prints declarations, and puts the 65816 routines in an assembly file beside the C file.
+//! - `handheld.rs` prints the GBA's and DS's routines, with `butano.rs` for the parts that Butano does differently.
+//! - `print.rs` turns the typed code from `export::handheld` into text.
+//!
+//! Code that computes rows belongs in `export::handheld`, where the demo ROM can run it too. This folder adds only
+//! declarations, register set-up and each SDK's way of starting DMA.
 
 mod butano;
 mod handheld;
@@ -13,7 +21,7 @@ use super::{ExportError, header};
 use crate::hardware::Console;
 use crate::project::settings::HandheldSdk;
 
-/// With no code.
+/// Prints the tables as arrays, with no routines.
 pub fn arrays(bundle: &Bundle<'_>) -> Result<String, ExportError> {
     match bundle.plan.console {
         Console::Snes => Source::written(|out| snes::write(out, bundle)),
@@ -25,6 +33,7 @@ pub fn handheld(bundle: &Bundle<'_>, sdk: HandheldSdk) -> Result<String, ExportE
     Source::written(|out| handheld::write(out, bundle, Some(sdk)))
 }
 
+/// The text of a C file, as it is being written.
 #[derive(Default)]
 struct Source(String);
 
@@ -52,7 +61,7 @@ impl Source {
         }
     }
 
-    /// Rows of values, each with a comment or none.
+    /// Prints an array from rows of values. Each row has a comment, which may be empty.
     fn array(&mut self, declaration: &str, rows: impl IntoIterator<Item = (Vec<String>, String)>) {
         self.line(format!("{declaration} = {{"));
         for (values, comment) in rows {

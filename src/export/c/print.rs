@@ -1,4 +1,4 @@
-//! The GBA's and DS's routines and arrays, as C.
+//! Prints the typed code and arrays of the GBA's and DS's routines as C.
 
 use std::cell::Cell;
 
@@ -48,7 +48,7 @@ impl Printer {
         Self { clamp, word, needs_clamp: Cell::new(false), needs_word: Cell::new(false) }
     }
 
-    /// What must come before the code that has been printed.
+    /// Prints the helpers that the code printed so far needs. They must come before that code in the file.
     pub fn helpers(&self, out: &mut Source) {
         if self.needs_word.get() {
             out.line(format!("\ntypedef uint32_t __attribute__((may_alias)) {};", self.word));
@@ -59,7 +59,7 @@ impl Printer {
         }
     }
 
-    /// `storage` is `const`, or what puts the array in RAM.
+    /// Prints an array. `storage` is `const`, or the SDK's attribute that puts the array in RAM.
     pub fn array(&self, out: &mut Source, storage: &str, array: &Array) {
         let alignment = if array.element == Element::Halfword { " __attribute__((aligned(4)))" } else { "" };
         let declaration =
@@ -70,7 +70,7 @@ impl Printer {
         out.array(&declaration, array.lines.iter().map(line));
     }
 
-    /// With the space or the star that goes before a name.
+    /// The C type, ending in the space or star that goes before a name.
     fn kind(&self, kind: Kind) -> String {
         match kind {
             Kind::Number => "int ".to_owned(),
@@ -110,7 +110,7 @@ impl Printer {
         if let Expression::Binary(..) = expression { format!("({text})") } else { text }
     }
 
-    /// Brackets are left out only where nobody needs to look C's precedence up.
+    /// Prints an operand, with brackets unless C's precedence is obvious to any reader.
     fn operand(&self, outer: Operator, operand: &Expression, side: usize) -> String {
         use Operator::*;
         match (operand, outer, side) {

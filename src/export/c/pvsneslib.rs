@@ -21,7 +21,7 @@ pub fn write(bundle: &mut Bundle<'_>) -> Result<Export, ExportError> {
         (Pvsneslib { follows_game: bundle.plan.follows_game() }, Scaffold::new(bundle, Dialect::Wla)?);
     let program = assembly::program(bundle, &scaffold, Some(&host))?;
     let mut out = Source::default();
-    let companion = [COMPANION_NOTE, "Keep both in the game's folder, where the SDK builds them."].map(str::to_owned);
+    let companion = [COMPANION_NOTE, "Keep both files in the game's folder, where the SDK builds them."].map(str::to_owned);
     out.header(bundle, [&companion[..], &program.usage].concat(), &INCLUDES);
     out.line("");
     for routine in &program.entry_points {
@@ -34,7 +34,7 @@ pub fn write(bundle: &mut Bundle<'_>) -> Result<Export, ExportError> {
     variables(&mut out, bundle, &Ram::new(bundle, &host));
     let about = [
         header::title_line(bundle),
-        "The routines and tables of the C file beside it, whose header says how to call them.".to_owned(),
+        "This file holds the routines and tables. The header of the C file beside it says how to call them.".to_owned(),
     ];
     Ok(Export { companion: Some(assembly::print(&program, &scaffold, about.to_vec())), ..Export::plain(out.0) })
 }

@@ -1,7 +1,7 @@
-//! SNES tables in C.
+//! Prints SNES tables as C arrays.
 //!
-//! C cannot put an address in a constant byte array. So an indirect table holds offsets into its
-//! channel's `_data` array, and a small function copies it to RAM with the address added.
+//! C cannot put an address in a constant byte array. So an indirect table holds offsets into its channel's `_data`
+//! array, and a small function copies the table to RAM with the array's address added.
 
 use std::collections::HashMap;
 
@@ -22,11 +22,11 @@ pub fn write(out: &mut Source, bundle: &Bundle<'_>) -> Result<(), ExportError> {
 
 pub fn link_usage(bundle: &Bundle<'_>) -> Vec<String> {
     let link = bundle.labels.fixed("link");
-    let usage = format!("An indirect table holds offsets into its _data array: {link}() makes the real table in RAM.");
+    let usage = format!("An indirect table holds offsets into its _data array. Call {link}() to build the real table in RAM.");
     bundle.channels.iter().any(ExportedChannel::has_data).then_some(usage).into_iter().collect()
 }
 
-/// The tables, their list of frames, and the function that links them. `byte` and `word` are types.
+/// Prints the tables, their lists of frames, and the link function. `byte` and `word` are C type names.
 pub fn data(out: &mut Source, bundle: &Bundle<'_>, byte: &str, word: &str) -> Result<(), ExportError> {
     for index in 0..bundle.channels.len() {
         tables(out, bundle, index, byte)?;
@@ -50,7 +50,7 @@ pub fn data(out: &mut Source, bundle: &Bundle<'_>, byte: &str, word: &str) -> Re
     Ok(())
 }
 
-/// The list of a moving channel's tables, and of each changing register's values.
+/// Prints the per-frame lists: of tables for each animated channel, and of values for each changing register.
 fn frame_lists(out: &mut Source, bundle: &Bundle<'_>, byte: &str, word: &str) {
     let mut write = |declaration: String, values: Vec<String>| {
         out.line("");

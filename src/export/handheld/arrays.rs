@@ -12,7 +12,7 @@ use crate::hardware::Register;
 pub struct Array {
     pub label: Label,
     pub element: Element,
-    /// Its items, as the lines of a listing, each with a comment or none.
+    /// The items, split into the lines of a listing. Each line has a comment, which may be empty.
     pub lines: Vec<(Vec<Expression>, String)>,
 }
 
@@ -40,7 +40,7 @@ fn halfwords(bytes: &[u8]) -> impl Iterator<Item = Expression> {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum RowOrder {
     AsDesigned,
-    /// With one to spare after the screen's, for the last line's transfer.
+    /// One spare row follows the screen's rows, for the last line's transfer to read.
     Padded,
     /// As Butano sends them: row 0 comes last.
     Rotated,
@@ -55,7 +55,7 @@ impl ExportedChannel {
         }
     }
 
-    /// The list of where a strip, or the whole table, is on each step.
+    /// The label of the list that gives the address of a strip, or of the whole table, on each step.
     pub fn list_label(&self, column: &Label) -> Label {
         column.inner(if self.clocks.dials.is_empty() { "frames" } else { "steps" })
     }
@@ -64,7 +64,7 @@ impl ExportedChannel {
         self.label.inner(argument.name())
     }
 
-    /// The arrays that hold its rows.
+    /// The arrays that hold the channel's rows.
     pub fn row_arrays(&self, height: usize, order: RowOrder) -> Result<Vec<Array>, ExportError> {
         if let Some(strips) = &self.strips {
             let strips = self.column_labels().into_iter().zip(strips);
@@ -104,10 +104,10 @@ impl ExportedChannel {
         Ok(arrays)
     }
 
-    /// The arrays that have an item for each of its steps.
+    /// The arrays with an item for each step: table addresses and changing arguments.
     pub fn list_arrays(&self) -> Vec<Array> {
         let mut arrays = Vec::new();
-        for (index, column) in self.column_labels().iter().enumerate().filter(|_| self.moves()) {
+        for (index, column) in self.column_labels().iter().enumerate().filter(|_| self.has_several_tables()) {
             let start = |&table: &usize| match &self.strips {
                 Some(strips) => constant(column, Element::Halfword) + strips[index].starts[table],
                 None => constant(&self.tables[table].0, Element::Halfword),
@@ -126,7 +126,8 @@ impl ExportedChannel {
 }
 
 impl List {
-    /// The array of a register's values, and how they are stored. Games read a list of frames as words.
+    /// The label and element type of the array of a register's values. A list of frames always has words, because games
+    /// read it that way.
     pub fn values_of(&self, register: &Register) -> (Label, Element) {
         let is_word = self.clocks.dials.is_empty() || register.bytes == 4;
         (self.label.inner(&register.name.to_lowercase()), if is_word { Element::Word } else { Element::Halfword })

@@ -5,16 +5,18 @@ use std::ops;
 
 use crate::asm::Label;
 
-/// What a pointer leads to.
+/// The type that a pointer points to.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Element {
     Halfword,
+    /// A signed halfword.
     Signed,
     Word,
     /// The address of constant halfwords.
     Address,
 }
 
+/// The type of an expression: an `int`, or a pointer.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Kind {
     Number,
@@ -45,10 +47,11 @@ pub enum Expression {
     Array(Label, Kind),
     /// A register, or a variable of the game's.
     Volatile(u32, Element),
+    /// An array and an index into it.
     Item(Box<[Expression; 2]>),
-    /// A number that is added to a pointer counts its elements.
+    /// As in C, a number that is added to a pointer counts elements, not bytes.
     Binary(Operator, Box<[Expression; 2]>),
-    /// The first, kept from 0 to the second.
+    /// The first operand, clamped between 0 and the second.
     Clamp(Box<[Expression; 2]>),
     Cast(Kind, Box<Expression>),
 }
@@ -60,7 +63,7 @@ pub enum Statement {
     Assign(Expression, Expression),
     If(Expression, Vec<Statement>, Vec<Statement>),
     While(Expression, Vec<Statement>),
-    /// Counts a new variable from the first number up to, and without, the second.
+    /// Counts a new variable from the first bound up to, but not including, the second.
     For(Label, [Expression; 2], Vec<Statement>),
 }
 
@@ -127,7 +130,7 @@ impl Expression {
         Self::Variable(name.clone(), Kind::Number)
     }
 
-    /// Leaves out what changes nothing, so that the C reads as if it were written by hand.
+    /// Applies an operator. Constants are folded and no-ops dropped, so that the C reads as if written by hand.
     pub fn with(self, operator: Operator, other: impl Into<Self>) -> Self {
         use Operator::{Add, Multiply, ShiftLeft, ShiftRight, Subtract};
         match (self, operator, other.into()) {
@@ -176,7 +179,7 @@ impl Expression {
         }
     }
 
-    /// For something in memory: how it is stored.
+    /// The element type, if the expression is an array item or a volatile access.
     pub fn element(&self) -> Option<Element> {
         match self {
             Self::Volatile(_, element) => Some(*element),
@@ -186,7 +189,7 @@ impl Expression {
     }
 }
 
-/// Statements, as they are being written.
+/// A list of statements under construction.
 #[derive(Debug, Clone, Default)]
 pub struct Block(pub Vec<Statement>);
 
@@ -208,7 +211,7 @@ impl Block {
         variable
     }
 
-    /// A variable that is never changed. A plain number needs none.
+    /// Declares a variable that is never changed. A literal is returned as it is, with no declaration.
     pub fn name(&mut self, name: &str, value: Expression) -> Expression {
         if let Expression::Number(_) = value { value } else { self.declare(name, value) }
     }

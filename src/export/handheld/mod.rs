@@ -1,4 +1,10 @@
-//! What the GBA's and DS's routines work out in each V-blank, whichever SDK then starts the DMA.
+//! The code that the GBA's and DS's routines run in each V-blank, up to the point where an SDK starts the DMA.
+//!
+//! The code is typed data (`code.rs`), so that `export::c` can print it as C and `export::rom` can compile it to ARM
+//! for the demo ROM. Nothing here may use an SDK, or any C that `code.rs` cannot express.
+//!
+//! `arrays.rs` makes the constant data, and `rows.rs` makes the code that computes one channel's rows. Those rows must
+//! equal the result of `Source::run`, which the preview shows. [`Work`] collects the pieces in the order that they run.
 
 pub mod arrays;
 pub mod code;
@@ -17,17 +23,22 @@ use crate::project::settings::Format;
 /// The variable that each channel's statements leave pointing at the frame's rows.
 pub const ROWS: &str = "rows";
 
+/// The variables and code of an export's routines.
 #[derive(Default)]
 pub struct Work {
-    /// Arrays in RAM, each with its length in halfwords, and numbers. All start as zeros.
+    /// Arrays in RAM, each with its length in halfwords. They start zeroed.
     pub buffers: Vec<(Label, usize)>,
+    /// Integer variables, which start at zero.
     pub variables: Vec<Label>,
-    /// What starting does.
+    /// The code that `init` runs.
     pub once: Block,
-    /// What each V-blank does, in this order. The first finds each list's step.
+    /// Finds each list's current step. Each V-blank runs this field and the next three, in order.
     pub find_steps: Block,
+    /// The registers to set, each with its value for the frame.
     pub registers: Vec<(&'static Register, Expression)>,
+    /// For each channel, the code that leaves [`ROWS`] pointing at its rows.
     pub channels: Vec<Block>,
+    /// Moves on to the next frame.
     pub advance: Block,
 }
 
@@ -38,7 +49,7 @@ impl Bundle<'_> {
             .map_or(Expression::number(&variable.name), |address| Expression::Volatile(address, Element::Signed))
     }
 
-    /// The step that some clocks are at, once [`Work::find_steps`] has run.
+    /// The current step of `clocks`. It is valid once [`Work::find_steps`] has run.
     fn step_expression(&self, clocks: &Clocks) -> Expression {
         match self.lists.iter().find(|list| list.clocks == *clocks) {
             Some(list) if !clocks.dials.is_empty() => Expression::number(&list.label.inner("step")),
@@ -58,8 +69,8 @@ impl Bundle<'_> {
 }
 
 impl Work {
-    /// With `is_rotated`, the rows are as Butano wants them: row 0 comes last, and they stay as they are for a frame
-    /// after the next are made.
+    /// With `is_rotated`, the rows are laid out for Butano. Row 0 comes last, and the rows are double-buffered, because
+    /// Butano still sends one frame's rows while the next are built.
     pub fn new(bundle: &Bundle<'_>, is_rotated: bool) -> Self {
         let (plan, mut work) = (&bundle.plan, Self::default());
         for list in &bundle.lists {

@@ -1,4 +1,5 @@
-//! The code that gives one channel's rows for a frame. [`Source::run`](crate::effects::Source::run) says what they are.
+//! Generates the code that computes one channel's rows for a frame. The rows must match
+//! [`Source::run`](crate::effects::Source::run).
 
 use super::arrays::constant;
 use super::code::{Block, Element, Expression, Kind, Statement};
@@ -40,15 +41,15 @@ impl ChannelRows<'_> {
         block
     }
 
-    /// The halfwords of a row.
+    /// The number of halfwords in a row.
     fn width(&self) -> usize {
         self.channel.compiled.target.unit_bytes() / 2
     }
 
-    /// Where one of the channel's strips, or its table, is on the present step.
+    /// The address of one of the channel's strips, or of its table, on the current step.
     fn column(&self, index: usize) -> Expression {
         let (channel, label) = (self.channel, &self.channel.column_labels()[index]);
-        match channel.moves() {
+        match channel.has_several_tables() {
             true => {
                 constant(&channel.list_label(label), Element::Address).at(self.bundle.step_expression(&channel.clocks))
             }
@@ -79,7 +80,7 @@ impl ChannelRows<'_> {
             .clamped(slide.spare_rows)
     }
 
-    /// Room for a screen of rows, and one more.
+    /// Allocates a buffer for a screen of rows plus one spare row. Butano gets two, which it uses in turn.
     fn buffer(&mut self, block: &mut Block) -> Expression {
         let halfwords = (self.bundle.plan.rows + 1) * self.width();
         let buffer =
@@ -105,7 +106,7 @@ impl ChannelRows<'_> {
         buffer + self.width()
     }
 
-    /// Rows that are whole already, which only Butano needs copied.
+    /// Returns the address to send for rows that are already complete. Only Butano needs them copied, to rotate them.
     fn as_sent(&mut self, block: &mut Block, rows: Expression) -> Expression {
         if !self.is_rotated {
             return rows;
@@ -145,8 +146,8 @@ impl ChannelRows<'_> {
         self.finish(block, &buffer)
     }
 
-    /// The shape lies in the middle of a buffer, with a screen of empty rows on either side. The centre's Y only chooses
-    /// the row that the screen starts at.
+    /// Draws the shape in the middle of a buffer that has a screen of empty rows above and below. The centre's Y then
+    /// only chooses the row at which the screen starts.
     fn draw_shape(&mut self, block: &mut Block, shape: ShapeRoutine) -> Expression {
         let (width, height) = self.bundle.plan.console.screen_size();
         let listed = self.channel.tables.iter().map(|(_, table)| (table.bytes.len() / 2).saturating_sub(1));
@@ -164,7 +165,7 @@ impl ChannelRows<'_> {
             body.push(middle.at(row).set(edges));
             body.push(middle.at(Expression::Number(-1) - row).set(edges));
         };
-        // `half` is the pixels on either side of the centre.
+        // `half` is the number of pixels on either side of the centre.
         let edges = |half: Expression| {
             let left = (&x - &half).clamped(width);
             match width {
@@ -176,7 +177,7 @@ impl ChannelRows<'_> {
         let rows = if shape.radius.is_some() {
             let radius = block.declare("radius", self.argument(Argument::Radius).clamped(most_rows));
             block.push(Statement::Comment(
-                "Walk down an eighth of the circle. Where a column ends, that gives a row of the other eighth.",
+                "Walk down one octant of the circle. The end of each column also gives a row of the next octant.",
             ));
             let (row, half) = (block.declare("row", 0), block.declare("half", &radius));
             let slack = block.declare("slack", (&radius - 1) >> 1);
@@ -204,7 +205,7 @@ impl ChannelRows<'_> {
             rows
         };
         let drawn = Expression::number(&drawn);
-        block.push(Statement::Comment("Empty the rows that it no longer has."));
+        block.push(Statement::Comment("Clear the rows that the shape no longer covers."));
         block.count("old", [rows.clone(), drawn.clone()], |body, row| store(body, row, &0.into()));
         block.push(drawn.set(rows));
         buffer + (Expression::from(margin) - y).clamped(margin + most_rows)
@@ -230,7 +231,7 @@ impl ChannelRows<'_> {
         // The sky's rows never change while the horizon stays where it is.
         let is_sky_fixed = matches!(horizon, Expression::Number(_)) && !self.is_rotated;
         let sky = if is_sky_fixed { &mut self.work.once } else { &mut *block };
-        sky.push(Statement::Comment("The sky looks far outside the plane."));
+        sky.push(Statement::Comment("Rows above the horizon sample a point far outside the plane."));
         sky.count("row", [0.into(), horizon.clone()], |body, row| {
             let to = body.declare("to", &words + row * 4);
             store(body, &to, [0.into(), 0.into(), Expression::Hex(FAR_OUTSIDE), Expression::Hex(FAR_OUTSIDE)]);

@@ -1,7 +1,11 @@
-//! The places that the 65816 routines live in.
+//! The kinds of game that the 65816 routines can run in.
 //!
-//! [`Routines`] knows what to do and when. A host knows how its game has those things done: where inputs come from,
-//! whether a register is set directly or through a copy in RAM, and how channels are turned on.
+//! [`Routines`] decides what to do and when. A [`Host`] decides how its game does it: where inputs come from, whether a
+//! register is written directly or through a copy in RAM, and how channels are enabled. The trait's defaults are in
+//! `plain.rs`, and the other hosts override only what differs.
+//!
+//! A host also describes its game's behaviour as a [`GameSide`], which the stand-in and the trial act out. The
+//! `GameSide`, the host's code and its header lines must agree. `tests.rs` runs the hosts' code against the preview.
 
 mod patched;
 mod plain;
@@ -28,22 +32,23 @@ use crate::project::Project;
 use crate::project::binding::Binding;
 use crate::project::settings::Format;
 
-/// The bits that a format's host needs to be the scene's, besides those that the tables need.
+/// The register bits that must have the scene's values for this format's host, besides those that the tables need.
 pub fn needs(format: Format, project: &Project) -> Vec<(&'static Register, u32)> {
     if format == Format::Uberasm { smw::needs(project) } else { Vec::new() }
 }
 
-/// What a game does for the routines, besides calling them. The rehearsal's stand-in for the game does the same.
+/// Everything that a game does for the routines, besides calling them. The stand-in does the same.
 #[derive(Debug, Clone, Default)]
 pub struct GameSide {
-    /// What it has stored before it calls `init`.
+    /// The writes that the game makes before it calls `init`.
     pub start: Vec<Write>,
-    /// The registers that it stores from copies in every V-blank, and whether it does so after calling `vblank`.
+    /// The registers that the game writes from RAM copies in every V-blank.
     pub mirrors: Vec<Mirror>,
+    /// Whether the game writes them after calling `vblank`, and not before.
     pub mirrors_after_vblank: bool,
-    /// Where it keeps each of the plan's inputs, if the routines read that from anywhere.
+    /// For each of the plan's inputs, the variable that the routines read, if there is one.
     pub inputs: Vec<Option<Binding>>,
-    /// The routines' own RAM, and their place in the loop.
+    /// The bus addresses of the routines' own RAM.
     pub ram: Range<u32>,
     pub frame_counter: Option<FrameCounter>,
 }
@@ -51,10 +56,10 @@ pub struct GameSide {
 /// Where the routines keep their place in the loop.
 #[derive(Debug, Clone, Copy)]
 pub struct FrameCounter {
-    /// Of a word that holds the next frame's number, times `step`.
+    /// The address of a word that holds the next frame's number times `step`.
     pub address: u32,
     pub step: usize,
-    /// Of the word that says that an animation which plays once has ended.
+    /// The address of the flag that is set when an animation that plays once has ended.
     pub done: Option<u32>,
 }
 
@@ -65,13 +70,13 @@ pub struct Mirror {
     pub register: &'static Register,
 }
 
-/// Each default is what a plain game needs.
+/// One kind of game. The default methods suit a plain game.
 pub trait Host {
     /// The header's lines on how to call the routines.
     fn usage(&self, routines: &Routines<'_>) -> Vec<String>;
 
     fn warnings(&self, routines: &Routines<'_>) -> Vec<String> {
-        plain::outgrown_ram(routines).into_iter().collect()
+        plain::ram_overflow_warning(routines).into_iter().collect()
     }
 
     fn game_side(&self, routines: &Routines<'_>) -> GameSide {
@@ -102,8 +107,8 @@ pub trait Host {
         &[]
     }
 
-    /// Whether `stop` runs when the palette can be written, and so can give the game's colours back.
-    fn keeps_colours(&self) -> bool {
+    /// Whether `stop` runs while the palette is writable, and so can restore the game's colours.
+    fn restores_colours(&self) -> bool {
         true
     }
 
@@ -117,9 +122,9 @@ pub trait Host {
         plain::load_input(code, variable);
     }
 
-    /// The first part of `init`: keeps what `stop` will give back.
-    fn keep_game_state(&self, routines: &Routines<'_>, code: &mut Code) {
-        plain::keep_colours(routines, code);
+    /// The first part of `init`: saves the values that `stop` will restore.
+    fn save_game_state(&self, routines: &Routines<'_>, code: &mut Code) {
+        plain::save_colours(routines, code);
     }
 
     /// Makes the plan's starting writes.
@@ -127,7 +132,7 @@ pub trait Host {
         plain::set_registers(routines, code);
     }
 
-    /// Gives a register its value for the frame. `bytes` are where those of its writes are. X must stay as it is.
+    /// Sets a register for this frame. `bytes` has the operand to load for each byte written. Must preserve X.
     fn set_for_frame(&self, _: &Routines<'_>, code: &mut Code, changing: &FrameValues, bytes: &[Operand]) {
         plain::set_for_frame(code, changing.register, bytes);
     }
@@ -159,7 +164,7 @@ pub trait Host {
     fn before_vblank(&self, _: &Routines<'_>, _: &mut Code) {}
 
     /// The last part of `stop`: turns the channels off, and makes the plan's stopping writes.
-    fn give_back(&self, routines: &Routines<'_>, code: &mut Code) {
-        plain::give_back(routines, code);
+    fn restore_game_state(&self, routines: &Routines<'_>, code: &mut Code) {
+        plain::restore_game_state(routines, code);
     }
 }

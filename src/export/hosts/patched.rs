@@ -1,5 +1,5 @@
-//! A game with no source, in which a patch's hook calls the routines. The hook sees to HDMAEN, since it has to find out
-//! which channels the game has on.
+//! The host for a game with no source, where a patch's hook calls the routines. The hook handles HDMAEN itself, because
+//! it must first find out which channels the game has enabled.
 
 use super::{Host, plain};
 use crate::asm::{Code, Operand};
@@ -10,9 +10,9 @@ use crate::export::routines::Routines;
 pub struct Patched;
 
 impl Patched {
-    /// The words of RAM that the hook keeps: how far it is with starting the effect, the channels that the game has on,
-    /// whether `update` is running, the place in the loop of the frame that was last shown, and the address that the last
-    /// NMI interrupted.
+    /// The hook's variables, which `Supervisor` reads by index: the start-up phase, the game's enabled channels,
+    /// whether `update` is running, the loop position of the frame last shown, and the address that the last NMI
+    /// interrupted.
     const WORDS: [&str; 5] =
         ["ram_phase", "ram_game_channels", "ram_is_updating", "ram_frame_shown", "ram_last_address"];
 }
@@ -26,7 +26,7 @@ impl Host for Patched {
         &Self::WORDS
     }
 
-    /// No code of the game's stores to our RAM.
+    /// A patched game never writes our RAM, so no input gets a variable there.
     fn declared_inputs<'a>(&self, _: &'a Bundle<'_>) -> Vec<&'a Variable> {
         Vec::new()
     }
@@ -43,7 +43,7 @@ impl Host for Patched {
 
     fn switch_on(&self, _: &Routines<'_>, _: &mut Code) {}
 
-    fn give_back(&self, routines: &Routines<'_>, code: &mut Code) {
+    fn restore_game_state(&self, routines: &Routines<'_>, code: &mut Code) {
         plain::restore_registers(routines, code);
     }
 }

@@ -1,4 +1,4 @@
-//! A game that we know nothing of. It calls the routines itself, and they write the hardware's registers directly.
+//! The host for a game that we know nothing about. The game calls the routines, and they write the registers directly.
 
 use super::{FrameCounter, GameSide, Host, Mirror};
 use crate::asm::{Code, Operand};
@@ -20,53 +20,53 @@ impl Host for Plain {
         let (bundle, ram) = (routines.bundle, &routines.ram);
         let [init, update, vblank, stop] =
             [Entry::Init, Entry::Update, Entry::Vblank, Entry::Stop].map(|entry| routines.label(entry));
-        let after = if routines.plan.sets_up_every_frame { ", after the game's own stores and DMA" } else { "" };
+        let after = if routines.plan.sets_up_every_frame { ", after the game's own register writes and DMA" } else { "" };
         let mut usage = vec![
-            format!("JSL {init} to start, in V-blank or forced blank. {}", enabling(bundle)),
+            format!("JSL {init} in V-blank or forced blank to start the effect. {}", hdmaen_usage(bundle)),
             format!("JSL {update} every frame, after the camera has moved."),
             format!("JSL {vblank} in every V-blank{after}."),
-            format!("JSL {stop} to end it, in V-blank or forced blank."),
-            "Each changes A, X and Y, and works with any data bank and register widths.".to_owned(),
+            format!("JSL {stop} in V-blank or forced blank to end the effect."),
+            "Each routine changes A, X and Y, and works with any data bank and register widths.".to_owned(),
         ];
         usage.extend(rules(routines));
         let placed =
             self.declared_inputs(bundle).into_iter().filter_map(|input| Some((input, ram.address(&input.name)?)));
         for (variable @ Variable { name, meaning, design_value, .. }, address) in placed {
             if let Some(Binding { variable: in_game, .. }) = variable.in_game() {
-                usage.push(format!("It reads {meaning} from {in_game}."));
+                usage.push(format!("The routines read {meaning} from {in_game}."));
                 continue;
             }
             if variable.is_fixed() {
                 usage.push(format!(
                     "{init} sets {name} (${address:06X}) to {design_value}, since the game was not seen to scroll."
                 ));
-                usage.push(format!("Where it does scroll, store there {meaning} before each update."));
+                usage.push(format!("If the game does scroll, set {name} before each update to {meaning}."));
                 continue;
             }
             if variable.has_default() {
                 usage.push(format!("{init} sets {name} (${address:06X}, 16 bits) to {design_value}."));
-                usage.push(format!("After that, store there {meaning}."));
+                usage.push(format!("After that, set {name} to {meaning}."));
                 continue;
             }
-            usage.push(format!("Before {init} and each update, store in {name} (${address:06X}) {meaning}."));
+            usage.push(format!("Before {init} and each update, set {name} (${address:06X}) to {meaning}."));
             usage.push(format!("{name} has 16 bits, and is {design_value} in the design."));
         }
         if bundle.variables.iter().any(|variable| variable.bound.is_none() && variable.in_game().is_some()) {
             usage.push("If a later build of the game moves its variables, open a new save state.".to_owned());
         }
-        usage.extend(playing_once(ram));
+        usage.extend(play_once_usage(ram));
         usage
     }
 }
 
-/// A sentence on how the game learns that the animation has ended, if it does end.
-pub fn playing_once(ram: &Ram) -> Option<String> {
+/// The header's line on how the game can tell that the animation has ended, if it plays once.
+pub fn play_once_usage(ram: &Ram) -> Option<String> {
     let done = ram.done.as_ref()?;
-    Some(format!("It plays once and holds. {done}, at ${:06X}, is then 1.", ram.address(done)?))
+    Some(format!("The effect plays once and holds its last frame. {done}, at ${:06X}, is then 1.", ram.address(done)?))
 }
 
-/// A sentence on how the routines turn their channels on.
-pub fn enabling(bundle: &Bundle<'_>) -> String {
+/// The header's sentence on how the routines enable their channels.
+pub fn hdmaen_usage(bundle: &Bundle<'_>) -> String {
     match (bundle.settings.hdmaen, bundle.plan.game_channels) {
         (Some(copy), _) => format!("It adds its channels to the copy of HDMAEN at ${:06X}.", copy.0),
         (None, 0) => "It writes HDMAEN.".to_owned(),
@@ -74,24 +74,24 @@ pub fn enabling(bundle: &Bundle<'_>) -> String {
     }
 }
 
-/// What the game must do, and not do, besides calling the routines.
+/// The header's lines on what the game must and must not do, besides calling the routines.
 pub fn rules(routines: &Routines<'_>) -> Vec<String> {
     let [init, stop] = [Entry::Init, Entry::Stop].map(|entry| routines.label(entry));
     let mut rules = vec![
         format!("Call {stop} before loading a level or a palette, and {init} after it."),
-        "HDMA goes on in forced blank, where it would spoil the upload.".to_owned(),
+        "HDMA keeps running in forced blank, and would corrupt the upload.".to_owned(),
     ];
     if !routines.ram.colours.is_empty() {
         rules.push(format!(
-            "Also call {stop} before a second {init}, which would keep the effect's colours as the game's."
+            "Also call {stop} before a second {init}, which would otherwise save the effect's colours as the game's."
         ));
     }
     rules.extend(header::rules(routines.bundle));
     rules
 }
 
-/// A warning, if the routines' RAM starts in what the game was seen to leave free and does not end there.
-pub fn outgrown_ram(routines: &Routines<'_>) -> Option<String> {
+/// Warns if the routines' RAM starts at the game's free RAM and runs past its end.
+pub fn ram_overflow_warning(routines: &Routines<'_>) -> Option<String> {
     let (free, ram) = (routines.bundle.learnt.addresses()?.free_ram.value, routines.ram.chosen_range()?);
     (ram.start == free.start.0 && ram.len() > free.bytes as usize).then(|| {
         format!(
@@ -125,13 +125,13 @@ pub fn load_input(code: &mut Code, variable: &Variable) {
         code.lda(&variable.name);
         return;
     };
-    let subtracted = minus.map(|minus| load_variable(code, minus, "to be subtracted").pha());
+    let subtracted = minus.map(|minus| load_variable(code, minus, "the variable to subtract").pha());
     load_variable(code, first, &comment(&variable.meaning));
     if let Some(slot) = subtracted {
         code.sec().sbc(slot).sta(slot).pla();
     }
     if first.offset != 0 {
-        code.clc().adc(Operand::immediate(first.offset.cast_unsigned())).because("as the game adds it");
+        code.clc().adc(Operand::immediate(first.offset.cast_unsigned())).because("add the binding's offset");
     }
 }
 
@@ -147,31 +147,31 @@ fn load_variable<'a>(code: &'a mut Code, variable: SourceVariable, meaning: &str
     code
 }
 
-pub fn keep_colours(routines: &Routines<'_>, code: &mut Code) {
+pub fn save_colours(routines: &Routines<'_>, code: &mut Code) {
     for colour in &routines.ram.colours {
-        code.store_byte(Operand::long(CGADD), colour.entry).because(format!("keep the game's colour {}", colour.entry));
+        code.store_byte(Operand::long(CGADD), colour.entry).because(format!("save the game's colour {}", colour.entry));
         code.lda(Operand::long(CGDATA_READ)).sta(colour.label.at(0));
         code.lda(Operand::long(CGDATA_READ)).and(Operand::immediate(0x7F_u8)).sta(colour.label.at(1));
     }
 }
 
-/// A colour in a channel's registers is given back only once, and only if the channel is still as `init` left it.
-/// Otherwise a `stop` that comes before any `init` would put junk in the palette.
+/// Restores the saved colours. One that is saved in a channel's spare registers is restored only once, and only if the
+/// channel is still as `init` left it. Otherwise a `stop` before any `init` would put junk in the palette.
 fn restore_colours(routines: &Routines<'_>, code: &mut Code) {
-    const GIVEN_BACK: u8 = 0x80;
+    const RESTORED: u8 = 0x80;
     for colour in &routines.ram.colours {
         let channel = colour.in_channel.map(|index| &routines.bundle.channels[index]);
-        let skip = routines.step(Entry::Stop, "restored");
+        let skip = routines.inner_label(Entry::Stop, "restored");
         if let Some(channel) = channel {
             code.wide().lda(channel.register(ChannelRegister::Pattern)).cmp(Operand::immediate(channel.pattern()));
-            code.bne(&skip).because("the channel has not been started").lda(&colour.label).bmi(&skip);
+            code.bne(&skip).because("skip if init has not set the channel up").lda(&colour.label).bmi(&skip);
         }
-        code.store_byte(Operand::long(CGADD), colour.entry).because(format!("the game's colour {}", colour.entry));
+        code.store_byte(Operand::long(CGADD), colour.entry).because(format!("restore the game's colour {}", colour.entry));
         for byte in 0..2 {
             code.lda(colour.label.at(byte)).sta(Operand::long(CGDATA));
         }
         if channel.is_some() {
-            code.store_byte(colour.label.at(1), GIVEN_BACK).because("no colour is kept now").bind(&skip);
+            code.store_byte(colour.label.at(1), RESTORED).because("mark the colour as restored").bind(&skip);
         }
     }
 }
@@ -202,12 +202,12 @@ pub fn finish_init(routines: &Routines<'_>, code: &mut Code) {
     switch_on(routines, code);
 }
 
-/// The wait ends after more than a frame, since a game's NMI handler may take all of every V-blank.
+/// Waits for V-blank. The wait times out after more than a frame, since a game's NMI handler may use all of V-blank.
 fn await_vblank(routines: &Routines<'_>, code: &mut Code) {
     const MOST_POLLS: u16 = 0x2000;
-    let [wait, start] = ["wait", "start"].map(|step| routines.step(Entry::Init, step));
+    let [wait, start] = ["wait", "start"].map(|step| routines.inner_label(Entry::Init, step));
     code.ldx(Operand::immediate(MOST_POLLS)).narrow().bind(&wait);
-    code.lda(Operand::long(HVBJOY)).because("a channel that starts outside V-blank sends junk");
+    code.lda(Operand::long(HVBJOY)).because("wait for V-blank, since a channel started outside it sends junk");
     code.bmi(&start).dex().bne(&wait).bind(&start);
 }
 
@@ -216,8 +216,8 @@ pub fn switch_on(routines: &Routines<'_>, code: &mut Code) {
     set_hdmaen(routines, code, own, |code| code.ora(Operand::immediate(own)));
 }
 
-/// `change` sets or clears our bits of the game's copy of HDMAEN, in the accumulator. Without a copy, HDMAEN becomes
-/// `own` and the game's own channels.
+/// Writes HDMAEN. If the game has a copy, `change` sets or clears our bits of it in the accumulator. Otherwise HDMAEN
+/// becomes `own` plus the game's own channels.
 fn set_hdmaen(routines: &Routines<'_>, code: &mut Code, own: u8, change: impl Fn(&mut Code) -> &mut Code) {
     code.narrow();
     match routines.bundle.settings.hdmaen {
@@ -227,13 +227,13 @@ fn set_hdmaen(routines: &Routines<'_>, code: &mut Code, own: u8, change: impl Fn
     code.sta(Operand::long(HDMAEN)).because("HDMAEN");
 }
 
-pub fn give_back(routines: &Routines<'_>, code: &mut Code) {
+pub fn restore_game_state(routines: &Routines<'_>, code: &mut Code) {
     let others = !routines.plan.channel_mask();
     set_hdmaen(routines, code, 0, |code| code.and(Operand::immediate(others)));
     restore_registers(routines, code);
 }
 
-/// Makes the plan's stopping writes, and gives the game's colours back.
+/// Makes the plan's stopping writes, and restores the game's colours.
 pub fn restore_registers(routines: &Routines<'_>, code: &mut Code) {
     for Restored { bits, value } in &routines.plan.stop {
         if let RestoredValue::Input(scroll) = *value {

@@ -1,5 +1,5 @@
-//! A game in C, with PVSnesLib. Its compiler calls a function with JSL and lets it change A, X and Y, so the routines
-//! are C functions as they are. Their variables are declared in the C file, and the linker places them.
+//! The host for a game written in C with PVSnesLib. Its compiler calls a function with JSL and lets it change A, X and
+//! Y, so the routines work as C functions. Their variables are declared in the C file, and the linker places them.
 
 use super::{Host, plain};
 use crate::asm::{Code, Operand};
@@ -19,16 +19,16 @@ impl Host for Pvsneslib {
             false => "right after every WaitForVBlank()",
         };
         let mut usage = vec![
-            format!("Call {init}() to start, right after WaitForVBlank(). {}", plain::enabling(bundle)),
+            format!("Call {init}() right after WaitForVBlank() to start the effect. {}", plain::hdmaen_usage(bundle)),
             format!("Call {update}() before every WaitForVBlank(), after the camera has moved."),
             format!("Call {vblank}() {when}."),
-            format!("Call {stop}() to end it, right after WaitForVBlank() or with the screen off."),
+            format!("Call {stop}() right after WaitForVBlank(), or with the screen off, to end the effect."),
         ];
         usage.extend(plain::rules(routines));
         for variable in self.declared_inputs(bundle) {
-            usage.push(format!("On every frame, store in s16 {} {}.", variable.name, variable.meaning));
+            usage.push(format!("On every frame, set s16 {} to {}.", variable.name, variable.meaning));
         }
-        usage.extend(routines.ram.done.iter().map(|done| format!("It plays once and holds. {done} is then 1.")));
+        usage.extend(routines.ram.done.iter().map(|done| format!("The effect plays once and holds its last frame. {done} is then 1.")));
         usage
     }
 
@@ -36,29 +36,29 @@ impl Host for Pvsneslib {
         RamPlace::Linked
     }
 
-    /// Not zero once the game has called `update`. In a game that never does, `vblank` makes the tables.
+    /// The word is non-zero once the game has called `update`. If the game never calls it, `vblank` builds the tables.
     fn own_words(&self) -> &'static [&'static str] {
         if self.follows_game { &["ram_is_updated"] } else { &[] }
     }
 
-    fn keep_game_state(&self, routines: &Routines<'_>, code: &mut Code) {
-        if let Some(is_updated) = routines.ram.of_host.first() {
+    fn save_game_state(&self, routines: &Routines<'_>, code: &mut Code) {
+        if let Some(is_updated) = routines.ram.host_words.first() {
             code.store_word(is_updated, 0_u16);
         }
-        plain::keep_colours(routines, code);
+        plain::save_colours(routines, code);
     }
 
     fn after_update(&self, routines: &Routines<'_>, code: &mut Code) {
-        if let Some(is_updated) = routines.ram.of_host.first() {
+        if let Some(is_updated) = routines.ram.host_words.first() {
             code.store_word(is_updated, 1_u16);
         }
     }
 
     fn before_vblank(&self, routines: &Routines<'_>, code: &mut Code) {
-        let (Some(is_updated), Some(state)) = (routines.ram.of_host.first(), &routines.ram.state) else { return };
-        let filled = routines.step(Entry::Vblank, "filled");
+        let (Some(is_updated), Some(state)) = (routines.ram.host_words.first(), &routines.ram.state) else { return };
+        let filled = routines.inner_label(Entry::Vblank, "filled");
         code.wide().lda(is_updated).bne(&filled).lda(state).cmp(Operand::immediate(RUNNING)).bne(&filled);
-        code.call_subroutine(&routines.step(Entry::Update, "fill")).because("the game does not call update");
+        code.call_subroutine(&routines.inner_label(Entry::Update, "fill")).because("build the tables here, as the game does not call update");
         code.bind(&filled);
     }
 }

@@ -1,7 +1,7 @@
-//! A level of Super Mario World, under UberASM Tool.
+//! The host for a Super Mario World level, under UberASM Tool.
 //!
-//! The game stores most video registers from copies in RAM, so the routines change those copies. They read its camera
-//! by themselves, and give way to its message box.
+//! The game writes most video registers from copies in RAM, so the routines change those copies. The routines read the
+//! game's camera directly, and leave the windows and colour math to a message box while one is open.
 
 use super::{GameSide, Host, Mirror, plain};
 use crate::asm::{Code, Label, Line, Operand, Value};
@@ -25,20 +25,20 @@ const FIXED_COLOUR_COPY: u16 = 0x0701;
 /// Not zero while a message box is up.
 const MESSAGE_BOX: u16 = 0x1426;
 const SCREEN_SHAKE: u16 = 0x1888;
-/// Layer 1's X and Y, then layer 2's and layer 3's.
+/// The address of the scroll variables: layer 1's X and Y, then layer 2's and layer 3's.
 const SCROLLS: u16 = 0x1A;
 const LAYER_1_Y: u16 = SCROLLS + 2;
-/// The top left corner of the player on the screen, and how far from that the middle is.
+/// For X and Y: the address of the player's top left corner on the screen, and the offset from there to the middle.
 const PLAYER: [(u16, u16); 2] = [(0x7E, 8), (0x80, 16)];
 /// Where custom sprites start to keep their tables.
 const SPRITE_TABLES: u32 = 0x7F_AB10;
 /// Layer 3, counted from 0.
 const STATUS_BAR_LAYER: usize = 2;
-/// The state word's value from `stop` until the next V-blank. A level calls `stop` in mid-frame, and the tables run to
-/// the end of that frame, so only that V-blank can give back what they write.
+/// The state word's value from `stop` until the next V-blank. A level calls `stop` in mid-frame and the tables run to
+/// the end of that frame, so the registers that they write can only be restored in that V-blank.
 const ENDING: u16 = RUNNING + 2;
 
-/// The game's copy of a register.
+/// The address of the game's RAM copy of a register.
 #[derive(Clone, Copy)]
 struct RegisterCopy(u16);
 
@@ -89,7 +89,7 @@ impl RegisterCopy {
     }
 }
 
-/// What SA-1 Pack adds to an address in low RAM, and 0 without it.
+/// The define that SA-1 Pack adds to a low RAM address. It is 0 without SA-1.
 fn low_ram_base() -> Label {
     Label::new("!addr")
 }
@@ -98,7 +98,8 @@ fn low_ram(address: u16) -> Operand {
     u8::try_from(address).map_or_else(|_| Operand::Long(Value::Moved(address, low_ram_base())), Operand::Direct)
 }
 
-/// A level has layer 2 on the subscreen, where a design that needs colour math for itself cannot show it.
+/// The register bits that must follow the scene. A level has layer 2 on the subscreen, which cannot stay there if the
+/// design uses colour math for something else.
 pub fn needs(project: &Project) -> Vec<(&'static Register, u32)> {
     if project.has_subscreen_layer() {
         return Vec::new();
@@ -111,9 +112,10 @@ pub fn needs(project: &Project) -> Vec<(&'static Register, u32)> {
 }
 
 pub struct Smw {
-    /// The level's sky, which is its fixed colour, must be shown as the backdrop instead.
+    /// Whether the level's sky, which is its fixed colour, must be shown as the backdrop instead.
     moves_sky: bool,
-    keeps_sky: bool,
+    /// Whether `init` saves the sky's colour for `stop` to restore.
+    saves_sky: bool,
     /// The registers that the tables write and the game does not store in every V-blank, with the scene's values.
     left_by_tables: Vec<RegisterBits>,
 }
@@ -126,17 +128,17 @@ impl Smw {
         let moves_sky = !bundle.compiled.project.has_subscreen_layer() && !adds_sky;
         let sky = math::fixed_colour().register;
         let changes_sky = bundle.plan.each_frame.iter().any(|changing| changing.register == sky);
-        let keeps_sky = moves_sky || changes_sky || bundle.plan.start_of(sky).is_some();
+        let saves_sky = moves_sky || changes_sky || bundle.plan.start_of(sky).is_some();
         let by_tables = bundle.plan.written();
         let left_by_tables =
-            needs_giving_back(&bundle.plan).filter(|bits| by_tables.contains(&bits.register)).collect();
-        Self { moves_sky, keeps_sky, left_by_tables }
+            registers_to_restore(&bundle.plan).filter(|bits| by_tables.contains(&bits.register)).collect();
+        Self { moves_sky, saves_sky, left_by_tables }
     }
 
-    /// In the V-blank after `stop`, replaces the last values of the tables.
+    /// In the V-blank after `stop`, restores the registers that still hold the tables' last values.
     fn finish_stopping(&self, routines: &Routines<'_>, code: &mut Code, state: &Label) {
-        let given_back = routines.step(Entry::Vblank, "given_back");
-        code.wide().lda(state).cmp(Operand::immediate(ENDING)).bne(&given_back).because("unless it has just stopped");
+        let given_back = routines.inner_label(Entry::Vblank, "given_back");
+        code.wide().lda(state).cmp(Operand::immediate(ENDING)).bne(&given_back).because("skip unless the effect has just stopped");
         code.store_word(state, 0_u16);
         for &RegisterBits { register, value, .. } in &self.left_by_tables {
             match RegisterCopy::of(register) {
@@ -152,10 +154,10 @@ impl Smw {
 
     /// Shows the level's sky as the backdrop, and black in the V-blank after `stop`.
     fn show_sky(routines: &Routines<'_>, code: &mut Code, sky: &Label, state: &Label) {
-        let shown = routines.step(Entry::Vblank, "sky_shown");
+        let shown = routines.inner_label(Entry::Vblank, "sky_shown");
         code.wide().lda(state).sec().sbc(Operand::immediate(RUNNING)).cmp(Operand::immediate(ENDING - RUNNING + 1));
-        code.bcs(&shown).because("stopped");
-        code.store_byte(Operand::long(CGADD), 0_u8).because("the sky, as the backdrop");
+        code.bcs(&shown).because("skip if the effect has stopped");
+        code.store_byte(Operand::long(CGADD), 0_u8).because("show the sky colour as the backdrop");
         for byte in 0..2 {
             code.lda(sky.at(byte)).sta(Operand::long(CGDATA));
         }
@@ -163,7 +165,7 @@ impl Smw {
     }
 }
 
-/// What a register holds in a level without the effect, if that is known.
+/// A register's value in a level without the effect, if it is known.
 fn usual_value(project: &Project, register: &'static Register) -> Option<u32> {
     if project.origin.is_some() {
         return Some(project.scene.value(register));
@@ -173,15 +175,15 @@ fn usual_value(project: &Project, register: &'static Register) -> Option<u32> {
 }
 
 /// The registers that the effect changes and that the game will not store again by itself, with the scene's values.
-fn needs_giving_back(plan: &Plan) -> impl Iterator<Item = RegisterBits> {
+fn registers_to_restore(plan: &Plan) -> impl Iterator<Item = RegisterBits> {
     plan.stop.iter().map(|restored| restored.bits).filter(|bits| match RegisterCopy::of(bits.register) {
         Some(copy) => !copy.is_stored_each_frame(),
         None => bits.register.role == Role::WindowUse || bits.register == Console::Snes.known("MOSAIC"),
     })
 }
 
-/// Where the game has an input: in the variable that the user has named, or in its camera or its player's position.
-fn place_of(variable: &Variable) -> Option<Binding> {
+/// The game's variable for an input: the one that the user has named, or else the camera or the player's position.
+fn game_binding(variable: &Variable) -> Option<Binding> {
     match (variable.bound, variable.camera, variable.input) {
         (Some(bound), ..) => Some(bound),
         (None, Some(register), _) => {
@@ -207,16 +209,16 @@ impl Host for Smw {
     fn usage(&self, routines: &Routines<'_>) -> Vec<String> {
         let mut usage = vec![
             "A level file for UberASM Tool 2, with or without SA-1.".to_owned(),
-            format!("JSL {} to end it.", routines.label(Entry::Stop)),
-            "Other code in the level must do no DMA on its channels.".to_owned(),
+            format!("JSL {} to end the effect.", routines.label(Entry::Stop)),
+            "Other code in the level must do no DMA on the effect's channels.".to_owned(),
         ];
         for Variable { name, meaning, design_value, .. } in self.declared_inputs(routines.bundle) {
             let address = routines.ram.address(name).unwrap_or_default();
             usage.push(format!(
-                "{name} (${address:06X}, 16 bits) starts at {design_value}. The level stores there {meaning}."
+                "{name} (${address:06X}, 16 bits) starts at {design_value}. The level's code sets it to {meaning}."
             ));
         }
-        usage.extend(plain::playing_once(&routines.ram));
+        usage.extend(plain::play_once_usage(&routines.ram));
         usage
     }
 
@@ -232,8 +234,9 @@ impl Host for Smw {
             if written(Console::Snes, [channel]).iter().any(|register| register.role.layer() == Some(STATUS_BAR_LAYER))
             {
                 warnings.push(format!(
-                    "{} acts on layer 3, which also holds the status bar. It will move or garble the status bar, and the \
-                     game's interrupt below that resets layer 3's scroll. Use layer 1 or 2, or remove the status bar.",
+                    "{} acts on layer 3, which also holds the status bar. It will move or garble the status bar, and \
+                     the game's interrupt below that resets layer 3's scroll. Use layer 1 or 2, or remove the status \
+                     bar.",
                     quoted(&channel.name)
                 ));
             }
@@ -264,7 +267,7 @@ impl Host for Smw {
             .map(|(register, copy)| (register, copy.0));
         let stored = stored.chain([(fixed_colour, FIXED_COLOUR_COPY), (snes::hdmaen(), HDMAEN_COPY)]);
         let plain = plain::game_side(routines);
-        let inputs = bundle.variables.iter().zip(&plain.inputs).map(|(variable, &own)| place_of(variable).or(own));
+        let inputs = bundle.variables.iter().zip(&plain.inputs).map(|(variable, &own)| game_binding(variable).or(own));
         GameSide {
             start,
             mirrors: stored.map(|(register, copy)| Mirror { copy: copy.into(), register }).collect(),
@@ -303,23 +306,23 @@ impl Host for Smw {
         copies.into_iter().chain(others).map(variable).collect()
     }
 
-    /// The level's sky, as it was before the effect.
+    /// The word holds the level's sky colour from before the effect started.
     fn own_words(&self) -> &'static [&'static str] {
-        if self.keeps_sky { &["ram_sky"] } else { &[] }
+        if self.saves_sky { &["ram_sky"] } else { &[] }
     }
 
     /// A level calls `stop` in mid-frame, when the palette cannot be written.
-    fn keeps_colours(&self) -> bool {
+    fn restores_colours(&self) -> bool {
         false
     }
 
     fn declared_inputs<'a>(&self, bundle: &'a Bundle<'_>) -> Vec<&'a Variable> {
-        bundle.variables.iter().filter(|variable| place_of(variable).is_none()).collect()
+        bundle.variables.iter().filter(|variable| game_binding(variable).is_none()).collect()
     }
 
     fn load_input(&self, code: &mut Code, variable: &Variable) {
         let Some(Binding { variable: SourceVariable { address, offset, is_byte: false, shift: 0, .. }, minus: None }) =
-            place_of(variable)
+            game_binding(variable)
         else {
             return plain::load_input(code, variable);
         };
@@ -339,8 +342,8 @@ impl Host for Smw {
         }
     }
 
-    fn keep_game_state(&self, routines: &Routines<'_>, code: &mut Code) {
-        if let Some(sky) = routines.ram.of_host.first() {
+    fn save_game_state(&self, routines: &Routines<'_>, code: &mut Code) {
+        if let Some(sky) = routines.ram.host_words.first() {
             code.wide().lda(low_ram(FIXED_COLOUR_COPY)).sta(sky);
         }
     }
@@ -350,7 +353,7 @@ impl Host for Smw {
         let FrameValues { register, mask, .. } = *changing;
         match (RegisterCopy::of(register), bytes) {
             (_, [red, green, blue]) if register == math::fixed_colour().register => {
-                code.wide().lda(blue.clone()).because("the three components, as a word");
+                code.wide().lda(blue.clone()).because("pack blue, green and red into a word");
                 for lower in [green, red] {
                     code.asl()
                         .asl()
@@ -365,8 +368,8 @@ impl Host for Smw {
                 code.because("the game's copy of the fixed colour");
             }
             (Some(copy), [value]) => {
-                let boxed = routines.step(Entry::Vblank, &format!("{}_set", register.name.to_lowercase()));
-                code.narrow().lda(low_ram(MESSAGE_BOX)).because("is a message box up?").bne(&boxed);
+                let boxed = routines.inner_label(Entry::Vblank, &format!("{}_set", register.name.to_lowercase()));
+                code.narrow().lda(low_ram(MESSAGE_BOX)).because("skip while a message box is open").bne(&boxed);
                 code.lda(value.clone()).eor(low_ram(copy.0)).and(Operand::immediate(mask as u8)).eor(low_ram(copy.0));
                 code.sta(low_ram(copy.0)).because(format!("the game's copy of {}", register.name));
                 if !copy.is_stored_each_frame() {
@@ -401,14 +404,15 @@ impl Host for Smw {
         }
     }
 
-    /// The game stores its copy of HDMAEN, which [`Self::after_update`] keeps up.
+    /// Does nothing: the game writes HDMAEN from its copy, which [`Self::after_update`] maintains.
     fn switch_on(&self, _: &Routines<'_>, _: &mut Code) {}
 
     fn has_update_work(&self) -> bool {
         true
     }
 
-    /// A message box clears the game's copies, and has the windows to itself while it is up.
+    /// Sets the game's copies again on every frame, because a message box clears them. While a box is open, the copies
+    /// and the window channels are left to it.
     fn after_update(&self, routines: &Routines<'_>, code: &mut Code) {
         let plan = routines.plan;
         let with_copy = |&bits: &RegisterBits| Some((RegisterCopy::of(bits.register)?, bits));
@@ -421,8 +425,8 @@ impl Host for Smw {
         if copies.peek().is_none() && window_mask == 0 {
             return;
         }
-        let [boxed, set] = ["boxed", "set"].map(|step| routines.step(Entry::Update, step));
-        code.narrow().lda(low_ram(MESSAGE_BOX)).because("is a message box up?").bne(&boxed);
+        let [boxed, set] = ["boxed", "set"].map(|step| routines.inner_label(Entry::Update, step));
+        code.narrow().lda(low_ram(MESSAGE_BOX)).because("skip while a message box is open").bne(&boxed);
         for (copy, bits) in copies {
             copy.change(code, bits);
         }
@@ -442,13 +446,13 @@ impl Host for Smw {
 
     fn before_vblank(&self, routines: &Routines<'_>, code: &mut Code) {
         let Some(state) = routines.ram.state.as_ref().filter(|_| self.has_vblank_work()) else { return };
-        if let Some(sky) = routines.ram.of_host.first().filter(|_| self.moves_sky) {
+        if let Some(sky) = routines.ram.host_words.first().filter(|_| self.moves_sky) {
             Self::show_sky(routines, code, sky, state);
         }
         self.finish_stopping(routines, code, state);
     }
 
-    fn give_back(&self, routines: &Routines<'_>, code: &mut Code) {
+    fn restore_game_state(&self, routines: &Routines<'_>, code: &mut Code) {
         let (plan, ram) = (routines.plan, &routines.ram);
         code.narrow().lda(low_ram(HDMAEN_COPY)).and(Operand::immediate(!plan.channel_mask()));
         code.sta(low_ram(HDMAEN_COPY)).because("the game's copy of HDMAEN");
@@ -458,19 +462,19 @@ impl Host for Smw {
                 copy.change(code, RegisterBits { value, ..set });
             }
         }
-        for bits in needs_giving_back(plan) {
+        for bits in registers_to_restore(plan) {
             if RegisterCopy::of(bits.register).is_none() && !self.left_by_tables.contains(&bits) {
                 store_register(code, bits.register, bits.value);
             }
         }
-        if let Some(sky) = ram.of_host.first() {
+        if let Some(sky) = ram.host_words.first() {
             code.wide().lda(sky).sta(low_ram(FIXED_COLOUR_COPY));
             if self.moves_sky {
                 code.store_word(sky, 0_u16).because("a level's backdrop is black");
             }
         }
         if let Some(state) = ram.state.as_ref().filter(|_| self.has_vblank_work()) {
-            code.store_word(state, ENDING).because("the next V-blank does the rest");
+            code.store_word(state, ENDING).because("the next V-blank finishes stopping");
         }
     }
 }

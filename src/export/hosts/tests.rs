@@ -1,5 +1,5 @@
-//! Each host's machine code, run on our own CPU, against the preview. The preview shares none of that code: it draws a
-//! project whose inputs have been given the same values.
+//! Runs each host's machine code on our own CPU, and compares the picture with the preview. The preview shares none of
+//! that code: it draws a project whose inputs have been given the same values.
 
 use proptest::prelude::*;
 
@@ -19,8 +19,7 @@ use crate::testing::{compile, driven, faulty, seeded};
 
 const FORMATS: [Format; 3] = [Format::Ca65, Format::Uberasm, Format::Pvsneslib];
 
-/// What the game gives the routines on one frame: for each input, how far through its range it is, or nothing for the
-/// design's value.
+/// The inputs on one frame: for each, a fraction of its range, or `None` for the design's value.
 #[derive(Debug, Clone, Copy)]
 struct Moment([Option<f64>; 8]);
 

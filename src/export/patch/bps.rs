@@ -1,5 +1,5 @@
-//! The BPS format, in which a patch can say that a stretch of the new file is a copy of a stretch of the old one. So a
-//! patch that doubles a ROM holds none of the game's bytes.
+//! Encodes BPS patches. BPS can say that part of the new file is a copy of part of the old one, so a patch that doubles
+//! a ROM holds none of the game's bytes.
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Action {
@@ -19,15 +19,15 @@ fn push_number(patch: &mut Vec<u8>, mut number: usize) {
     patch.push(number as u8 | 0x80);
 }
 
-/// A copy says how far its start is from the end of the last copy of its kind.
+/// Writes a copy's start, which BPS stores relative to the end of the last copy of the same kind.
 fn push_start(patch: &mut Vec<u8>, last_end: &mut usize, start: usize, length: usize) {
     push_number(patch, start.abs_diff(*last_end) << 1 | usize::from(start < *last_end));
     *last_end = start + length;
 }
 
-/// `origin` gives the offset in `source` of the byte that each of `target`'s is, unless that has been changed.
+/// `origin` maps an offset in `target` to the offset in `source` that it was copied from, before any edits.
 pub fn encode(source: &[u8], target: &[u8], origin: impl Fn(usize) -> Option<usize>) -> Vec<u8> {
-    // The action for a byte, and how far the byte that it copies is from it.
+    // Returns the action for a byte, and the distance to the byte that it copies.
     let step = |offset: usize| match origin(offset) {
         Some(from) if source[from] == target[offset] && from == offset => (Action::SourceRead, 0),
         Some(from) if source[from] == target[offset] => (Action::SourceCopy, from as isize - offset as isize),

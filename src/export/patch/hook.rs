@@ -1,44 +1,45 @@
-//! The code that a patched game runs for its NMI, round the game's own handler.
+//! The code that a patched game runs on each NMI, before or after the game's own handler.
 //!
-//! To run after that handler, the hook pushes what an interrupt would, so that the handler's RTI comes back to it.
-//! Nothing in the hook waits: what there is no V-blank left for is left until the next one.
+//! To run after that handler, the hook pushes an interrupt's stack frame, so that the handler's RTI returns to the
+//! hook. The hook never waits: work that does not fit in this V-blank is put off until the next.
 
 use std::ops::RangeInclusive;
 
 use super::image::Vector;
 use super::late_stores::{self, LateStore};
 use super::moved::MovedTable;
-use super::supervisor::{CALM_STEP, Supervisor};
+use super::supervisor::{WAITING_STEP, Supervisor};
 use crate::asm::{Code, Interrupted, Label, Line, Operand};
 use crate::export::routines::{Entry, add};
 use crate::hardware::snes::HVBJOY;
 use crate::hardware::snes::cpu::Flag;
 
-/// Reading the first latches the beam's position, reading the second rewinds the third, and that gives the line.
+/// Reading SLHV latches the beam's position. Reading STAT78 resets OPVCT to its low byte, and OPVCT gives the line.
 const SLHV: u32 = 0x2137;
 const STAT78: u32 = 0x213F;
 const OPVCT: u32 = 0x213D;
 
-/// Two addresses that are no further apart than this are in one loop that polls.
+/// Two addresses within this many bytes are taken to be in the same polling loop.
 const LOOP_REACH: u16 = 6;
-/// With NTSC and no overscan.
+/// The length of V-blank with NTSC and no overscan.
 const SHORTEST_VBLANK_LINES: u16 = 37;
 
-/// When the hook shows a frame, and when it makes one. Which of these suits a game is found by trying them in turn.
+/// When the hook builds a frame and when it shows one. The order that suits a game is found by trying each in turn.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Order {
-    /// After the game's handler, it makes a frame and shows it in the same V-blank, or else in the next.
+    /// After the game's handler, builds a frame and shows it in the same V-blank if there is time, or else in the next.
     After,
-    /// After the handler, it shows a frame and makes the next one: for a game that moves its camera in the handler.
+    /// After the handler, shows a frame and builds the next. This suits a game that moves its camera in the handler.
     AfterForNextFrame,
-    /// It shows a frame before the handler, and makes the next one after it: for a handler that outlasts V-blank.
+    /// Shows a frame before the handler, and builds the next after it. This suits a handler that outlasts V-blank.
     Around,
-    /// It does both before the handler, which need not ever return.
+    /// Builds and shows a frame before the handler. This suits a handler that never returns.
     Before,
 }
 
 impl Order {
-    /// The least intrusive first. An effect that reads no input has no frames to make.
+    /// The orders to try, the least intrusive first. An effect that reads no input builds no frames, so it has only
+    /// two.
     pub fn all(follows_game: bool) -> &'static [Self] {
         if follows_game {
             &[Self::After, Self::AfterForNextFrame, Self::Around, Self::Before]
@@ -47,7 +48,7 @@ impl Order {
         }
     }
 
-    /// As the end of a sentence.
+    /// Says when the hook runs, as the end of a sentence.
     pub fn describe(self) -> &'static str {
         match self {
             Self::After | Self::AfterForNextFrame => "after the game's NMI handler",
@@ -66,13 +67,14 @@ pub fn label(name: &str) -> Label {
 pub struct Hook<'a> {
     pub order: Order,
     pub nmi: Vector,
-    /// The game's stores that are replaced, with the vector that they need.
+    /// The COP vector, and the game's stores that are replaced with a COP.
     pub late_stores: Option<(Vector, &'a [LateStore])>,
     /// The addresses at which the game waits for V-blank, if it was seen to.
     pub waiting_loop: Option<RangeInclusive<u16>>,
-    /// The game uploads in its main loop, so the hook's time comes before the upload. A load may need all of V-blank.
-    /// The hook therefore does nothing in an NMI that finds the game neither waiting as usual nor where the last one did.
-    pub gives_way: bool,
+    /// Whether the hook skips any NMI that comes during a load. In a game that uploads from its main loop, the hook
+    /// runs before the upload, and a load may need all of V-blank. An NMI counts as part of a load if it finds the game
+    /// neither in its usual waiting loop nor where the last NMI found it.
+    pub skips_loads: bool,
     /// The scanlines in a frame.
     pub lines: u16,
     /// The most scanlines that `update` takes.
@@ -101,7 +103,7 @@ impl Hook<'_> {
         if self.order != Order::Before {
             let interrupted = code.enter_interrupt(&label("after"), "The game's handler returns here.");
             code.keeping_registers(|code| {
-                self.give_way(code, interrupted, &label("gave_way"));
+                self.skip_if_loading(code, interrupted, &label("gave_way"));
                 self.after_handler(code, interrupted);
                 code.bind(&label("gave_way"));
             });
@@ -127,21 +129,22 @@ impl Hook<'_> {
         self.supervisor.as_ref().filter(|supervisor| supervisor.routines.plan.follows_game())
     }
 
-    /// A channel that is set up just as the picture starts sends junk, so this errs on the long side.
+    /// The scanlines that showing a frame needs. The estimate is generous, because a channel that is set up just as the
+    /// picture starts sends junk.
     fn show_lines(&self) -> u16 {
         let channels = self.supervisor.map_or(0, |supervisor| supervisor.routines.plan.channels.len());
         2 + (channels + self.moved_tables.len()).div_ceil(2) as u16
     }
 
-    /// What making a frame and then showing it takes, if the hook is to try that and it can fit in a V-blank.
+    /// The scanlines needed to build a frame and then show it, if this order does that and it can fit in V-blank.
     fn lines_for_both(&self) -> Option<u16> {
         let lines = self.update_lines.saturating_add(self.show_lines() + 1);
         (self.order == Order::After && self.follower().is_some() && lines < SHORTEST_VBLANK_LINES).then_some(lines)
     }
 
-    /// Goes to `target` if the hook is to do nothing. A load that waits for V-blank does so at a new place each time.
-    fn give_way(&self, code: &mut Code, interrupted: Interrupted, target: &Label) {
-        let (Some(supervisor), Some(waiting), true) = (&self.supervisor, &self.waiting_loop, self.gives_way) else {
+    /// Branches to `target` if the game seems to be loading. A load waits for V-blank at a new address each time.
+    fn skip_if_loading(&self, code: &mut Code, interrupted: Interrupted, target: &Label) {
+        let (Some(supervisor), Some(waiting), true) = (&self.supervisor, &self.waiting_loop, self.skips_loads) else {
             return;
         };
         let goes_on = label("goes_on");
@@ -166,7 +169,7 @@ impl Hook<'_> {
             self.call_show(code, interrupted);
         }
         self.call_update(code, Some(interrupted));
-        // The last frame has been shown again, for safety. The new one may still be in time.
+        // The previous frame was shown first, in case time ran out. Show the new one too if V-blank has not ended.
         if let Some(supervisor) = self.follower().filter(|_| self.order == Order::After) {
             supervisor.branch_unless_started(code, &done);
             code.call_subroutine(&label("has_time")).bcc(&done).jsl(&supervisor.routines.label(Entry::Vblank));
@@ -178,8 +181,8 @@ impl Hook<'_> {
         code.wide().lda(interrupted.pc).call_subroutine(&label("show"));
     }
 
-    /// Making a frame can last into the picture, where the game's own interrupts must be on time. So after the game's
-    /// handler, they are let in if the `interrupted` code let them in.
+    /// Calls `update`. That can run on into the picture, where the game's own IRQs must be on time. So after the game's
+    /// handler, IRQs are enabled if the `interrupted` code had them enabled.
     fn call_update(&self, code: &mut Code, interrupted: Option<Interrupted>) {
         if self.follower().is_some() {
             let status = interrupted.map_or(Operand::immediate(Flag::NoIrq as u16), |own| own.status.into());
@@ -188,8 +191,8 @@ impl Hook<'_> {
     }
 
     fn show(&self, code: &mut Code) {
-        code.enter_subroutine(&label("show"), "Does what needs V-blank. A has the address that the NMI interrupted.");
-        code.ldx(Operand::immediate(CALM_STEP));
+        code.enter_subroutine(&label("show"), "Does the work that needs V-blank. A has the address that the NMI interrupted.");
+        code.ldx(Operand::immediate(WAITING_STEP));
         if let Some(waiting) = &self.waiting_loop {
             code.sec().sbc(Operand::immediate(*waiting.start()));
             code.cmp(Operand::immediate(waiting.len())).bcc(&label("is_calm"));
@@ -206,10 +209,10 @@ impl Hook<'_> {
     fn update(&self, code: &mut Code) {
         let Some(supervisor) = self.follower() else { return };
         let [masked, done] = ["masked", "updated"].map(label);
-        code.enter_subroutine(&label("update"), "Makes a frame. A has the status that says whether IRQs are let in.")
+        code.enter_subroutine(&label("update"), "Builds a frame. A has the status flags that say whether to enable IRQs.")
             .tax();
         supervisor.branch_unless_started(code, &done);
-        code.lda(supervisor.is_updating()).bne(&done).because("this NMI has interrupted the last one's update");
+        code.lda(supervisor.is_updating()).bne(&done).because("skip if this NMI interrupted the previous update");
         code.store_word(supervisor.is_updating(), 1_u16);
         code.txa().and(Operand::immediate(Flag::NoIrq as u16)).bne(&masked).cli().bind(&masked);
         code.jsl(&supervisor.routines.label(Entry::Update)).sei().store_word(supervisor.is_updating(), 0_u16);
@@ -217,7 +220,7 @@ impl Hook<'_> {
     }
 
     fn has_lines(&self, code: &mut Code, name: &Label, lines: u16) {
-        code.enter_subroutine(name, "Sets the carry if enough of V-blank is left. It keeps X and Y.");
+        code.enter_subroutine(name, "Sets the carry if enough of V-blank is left. Preserves X and Y.");
         code.narrow().lda(Operand::long(HVBJOY)).asl().bcc(&name.inner("done"));
         code.lda(Operand::long(SLHV)).lda(Operand::long(STAT78));
         code.lda(Operand::long(OPVCT)).xba().lda(Operand::long(OPVCT)).xba().because("the line's low byte");

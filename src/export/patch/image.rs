@@ -14,21 +14,21 @@ use crate::export::names::comment;
 const COP_VECTOR: u16 = 0xFFE4;
 const NMI_VECTOR: u16 = 0xFFEA;
 const VECTORS: Range<u16> = 0xFFE4..0xFFFE;
-/// The CPU takes no vector from the four bytes at either address, so they can hold a jump to the hook.
+/// The four bytes at each of these addresses are not vectors, so they can hold a jump to the hook.
 const NO_VECTORS: [u16; 2] = [0xFFE0, 0xFFF0];
 
-/// A vector that is taken over. All three addresses are in bank 0.
+/// An interrupt vector that the patch takes over. All three addresses are in bank 0.
 #[derive(Debug, Clone, Copy)]
 pub struct Vector {
     address: u16,
     /// The game's own handler.
     pub handler: u16,
-    /// Where the vector will lead.
+    /// The address of our jump, which the vector will point at.
     pub jump: u16,
 }
 
 impl Vector {
-    /// The NMI's, and COP's if there is room for a second jump.
+    /// Returns the NMI's vector, and COP's too if there is room for a second jump.
     pub fn find(rom: &GameRom) -> Result<(Self, Option<Self>), ExportError> {
         let word = |address: u16| {
             let bytes = rom.bytes().get(rom.mapping.offset(address.into())?..)?;
@@ -55,7 +55,7 @@ pub struct Image {
 }
 
 impl Image {
-    /// `edited` is the ROM with the edits that fit in their places. `routines` may be empty.
+    /// Builds the patched ROM. `edited` is the ROM with the in-place table edits applied. `routines` may be empty.
     pub fn new(
         rom: &GameRom,
         edited: &[u8],
@@ -68,7 +68,7 @@ impl Image {
         let mut program = routines.clone();
         program.sections.push(section([vec![mark], hook.code()].concat()));
         program.sections.extend(hook.moved_tables.iter().map(|table| section(table.lines.clone())));
-        let room = rom.room_for(&program)?;
+        let layout = rom.layout_for(&program)?;
 
         let in_bank_0 = |address: u16| rom.mapping.offset(address.into()).unwrap_or_default();
         let mut replaced = Vec::new();
@@ -87,17 +87,17 @@ impl Image {
             (call.size()..start.bytes.len()).for_each(|_| _ = call.nop());
             replaced.push((start.bytes.start, call.into_lines()));
         }
-        let mut addresses = room.addresses.clone();
+        let mut addresses = layout.addresses.clone();
         addresses.extend(replaced.iter().map(|(offset, _)| rom.mapping.address(*offset)));
         program.sections.extend(replaced.iter().map(|(_, lines)| section(lines.clone())));
 
         let encoded = program.encode(&addresses)?;
-        let (in_new_banks, in_place) = encoded.split_at(room.addresses.len());
+        let (in_new_banks, in_place) = encoded.split_at(layout.addresses.len());
         let mut edited = edited.to_vec();
         for ((offset, _), bytes) in replaced.iter().zip(in_place) {
             edited[*offset..][..bytes.len()].copy_from_slice(bytes);
         }
-        let moved_tables = room.addresses[room.addresses.len() - hook.moved_tables.len()..].to_vec();
-        Ok(Self { bytes: rom.grown(&edited, &room, in_new_banks), banks: room.banks, moved_tables })
+        let moved_tables = layout.addresses[layout.addresses.len() - hook.moved_tables.len()..].to_vec();
+        Ok(Self { bytes: rom.grown(&edited, &layout, in_new_banks), banks: layout.banks, moved_tables })
     }
 }

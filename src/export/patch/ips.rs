@@ -14,7 +14,7 @@ use crate::project::Project;
 const END_MARK: u32 = 0x45_4F46;
 const MAX_OFFSET: u32 = 0xFF_FFFF;
 
-/// If there is a `rom`, it is checked against the tables that the state had.
+/// Builds the patch. If `rom` is given, it is checked against the tables in the save state.
 pub fn build(project: &Project, rom: Option<&Path>, resources: &mut Resources) -> Result<Export, ExportError> {
     let origin = project.origin.as_ref().filter(|origin| !origin.is_capture).ok_or(ExportError::PatchNeedsState)?;
     let mut header = origin.copier_header;
@@ -35,12 +35,12 @@ pub fn build(project: &Project, rom: Option<&Path>, resources: &mut Resources) -
     }
     let mut export = Export::plain(encode(&edits, header)?);
     export.notes.push(match edits.len() {
-        0 => "The game's tables are as they were, so the patch changes nothing.".to_owned(),
+        0 => "The game's tables have not been edited, so the patch changes nothing.".to_owned(),
         count => format!("The patch changes {} of the ROM.", counted(count, "byte")),
     });
     if !project.effects.is_empty() || project.tables.len() > origin.channels.len() {
-        let way_round = if project.is_of_snes_state() { " A BPS patch holds them." } else { "" };
-        export.notes.push(format!("Your own effects and tables need code, so they are not in it.{way_round}"));
+        let advice = if project.is_of_snes_state() { " A BPS patch can hold them." } else { "" };
+        export.notes.push(format!("Your own effects and tables need code, so they are not in this patch.{advice}"));
     }
     Ok(export)
 }

@@ -1,6 +1,8 @@
-//! A game that does its V-blank work in its main loop may store HDMAEN, or do DMA on our channels, after the hook has
-//! run. Where the trial sees that, the last such store of the V-blank is replaced with a COP, whose handler makes the
-//! same store and then sets the effect up again. A COP has two bytes, so it fits in the place of any store.
+//! Handles games that undo the effect's set-up after the hook has run.
+//!
+//! A game that does its V-blank work in its main loop may then store HDMAEN, or do DMA on our channels. If the trial
+//! sees that, the last such store of the V-blank is replaced with a COP, whose handler makes the same store and then
+//! sets the effect up again. A COP is two bytes long, so it fits in place of any store.
 
 use super::hook::label;
 use super::supervisor::Supervisor;
@@ -9,19 +11,20 @@ use crate::export::game_rom::GameRom;
 
 const COP: u8 = 0x02;
 const NOP: u8 = 0xEA;
-/// The handler's branches reach over this many stores.
+/// The limit keeps the COP handler's branches in range.
 const MOST_STORES: usize = 6;
 
 pub struct LateStore {
-    /// In the ROM.
+    /// The store's offset in the ROM.
     pub offset: usize,
-    /// The low 16 bits of its address.
+    /// The low 16 bits of the store's address.
     pc: u16,
     instruction: Vec<u8>,
 }
 
 impl LateStore {
-    /// The stores at these bus addresses, if all are plain ones in ROM.
+    /// Decodes the stores at these bus addresses. Returns `None` unless there are 1 to [`MOST_STORES`] of them, all are
+    /// plain stores in ROM, and the handler can tell them apart by `pc`.
     pub fn all(rom: &GameRom, addresses: impl IntoIterator<Item = u32>) -> Option<Vec<Self>> {
         let store = |address: u32| {
             let offset = rom.offset_of(address)?;
@@ -40,14 +43,14 @@ impl LateStore {
         ((1..=MOST_STORES).contains(&stores.len()) && stores.iter().all(is_told_apart)).then_some(stores)
     }
 
-    /// What takes the store's place.
+    /// The bytes that replace the store: a COP, padded with NOPs.
     pub fn replacement(&self) -> Vec<u8> {
         [COP, 0].into_iter().chain(std::iter::repeat(NOP)).take(self.instruction.len()).collect()
     }
 }
 
-/// Any other COP is the game's own, and goes to its handler at `of_game`.
-pub fn write_handler(code: &mut Code, stores: &[LateStore], of_game: u16, supervisor: &Supervisor<'_>) {
+/// Emits the COP handler. A COP that is not one of `stores` is the game's own, and is passed on to `game_handler`.
+pub fn write_handler(code: &mut Code, stores: &[LateStore], game_handler: u16, supervisor: &Supervisor<'_>) {
     let [stored, done] = ["stored", "set_again"].map(label);
     let interrupted = code.enter_interrupt(&label("cop"), "Makes the store that a COP has replaced.");
     code.php().wide().pha();
@@ -57,7 +60,7 @@ pub fn write_handler(code: &mut Code, stores: &[LateStore], of_game: u16, superv
         code.wide().cmp(Operand::immediate(store.pc.wrapping_add(2))).bne(&next);
         code.pla().plp().raw(&store.instruction).bra(&stored).bind(&next);
     }
-    code.pla().plp().jml(of_game.into());
+    code.pla().plp().jml(game_handler.into());
     code.bind(&stored).keeping_registers(|code| {
         supervisor.branch_unless_started(code, &done);
         code.call_subroutine(&label("has_time")).bcc(&done);

@@ -1,11 +1,11 @@
-//! Finds the places in a game's code that start a load.
+//! Finds the places in a game's code that start loading a new screen.
 //!
-//! HDMA goes on in forced blank, where a table that writes the palette spoils the game's own upload. Most games turn the
-//! NMI off to load, or upload before the next one comes, so the hook cannot step in by itself. A store that starts a
+//! HDMA keeps running in forced blank, where a table that writes the palette corrupts the game's own upload. Most games
+//! turn the NMI off to load, or upload before the next NMI, so the hook cannot step in by itself. A store that starts a
 //! load is therefore replaced with a call that stops the effect and makes the same store.
 //!
-//! The ROM is searched, since a few seconds of play seldom have a load in them. A store is taken only together with
-//! another instruction that belongs to it, so that five or more bytes must match, which data does not do by chance.
+//! The ROM is searched for these stores, since a few seconds of play seldom include a load. A store counts only
+//! together with a related instruction, so that five or more bytes must match, which data is unlikely to do by chance.
 
 use std::ops::Range;
 
@@ -18,18 +18,20 @@ const BRA: u8 = 0x80;
 const BRANCHES: [u8; 9] = [0x10, 0x30, 0x50, 0x70, 0x90, 0xB0, 0xD0, 0xF0, BRA];
 const JMP: u8 = 0x4C;
 const JSR: u8 = 0x20;
-/// The loads whose operand of two bytes, or of three, could end in what looks like `LDA #$8x`.
+/// Load opcodes whose two-byte or three-byte operand could end in bytes that look like `LDA #$8x`.
 const ABSOLUTE_LOADS: [u8; 3] = [0xAD, 0xB9, 0xBD];
 const LONG_LOADS: [u8; 2] = [0xAF, 0xBF];
 
 /// The rest of a routine that uploads colours is within this many bytes of its store to CGADD.
 const UPLOAD_REACH: usize = 64;
 
+/// The kind of store that starts a load.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum LoadSign {
     /// A long store to INIDISP.
     Brightness,
-    /// A short one, with the `LDA` of this value before it. Alone, it would be a byte too short for a call.
+    /// An absolute store to INIDISP, with the `LDA` of this value before it. The store alone is a byte too short for a
+    /// JSL.
     ForcedBlank(u8),
     /// A long store to CGADD, which starts a load if it comes outside V-blank.
     PaletteAddress,
@@ -42,7 +44,7 @@ pub struct LoadStart {
     pub sign: LoadSign,
 }
 
-/// In the order of the ROM.
+/// Returns every load start that can safely be replaced, in ROM order.
 pub fn load_starts(rom: &[u8]) -> Vec<LoadStart> {
     let brightness_at = |at: usize| {
         matches!(rom.get(at..), Some([STA_LONG, 0x00, 0x21, 0x00 | 0x80, ..]))
@@ -81,7 +83,7 @@ fn aims_dma_at_palette(bytes: &[u8]) -> bool {
     }
 }
 
-/// Whether any bytes near `target` read as a branch to it, or any in its bank as a jump.
+/// Whether any bytes near `target` decode as a branch to it, or any bytes in its bank as a jump to it.
 fn may_be_jumped_to(rom: &[u8], target: usize) -> bool {
     let is_branch = |at: usize| match rom[at..] {
         [opcode, distance, ..] if BRANCHES.contains(&opcode) => {

@@ -1,9 +1,14 @@
 //! Patches for a game that has no source.
 //!
-//! An [`ips`] patch holds edits to the game's own tables, each in its place. A BPS patch also holds code: it grows the
-//! ROM, puts the routines in the new banks, and gives the NMI a [`hook`] that calls them. The game is played with each
-//! [`Order`] of that hook in turn, and then with its [`late_stores`] replaced too. The patch is the first of these that
-//! its trial finds nothing wrong with, or else the best.
+//! An [`ips`] patch holds only in-place edits to the game's own tables. A BPS patch can also hold code: it grows the
+//! ROM, puts the routines in the new banks, and points the NMI at a [`hook`]. The hook's [`supervisor`] starts, shows
+//! and stops the effect, as the game's own code would.
+//!
+//! The right hook for a game is found by trial. The game is played with each [`Order`] of the hook in turn, and then
+//! with its [`late_stores`] replaced too. A more intrusive hook is chosen only if it does much better.
+//!
+//! A patch must not hold the game's own bytes, or use space in the game's banks, since none can be trusted to be free.
+//! Only the header, the vectors, edited tables and single stores (see [`loads`] and [`late_stores`]) change in place.
 
 mod bps;
 mod hook;
@@ -34,7 +39,7 @@ use super::guest::Guest;
 use super::hosts::Patched;
 use super::routines::Routines;
 use super::stand_in::measure;
-use super::trial::{Design, Driver, Hooked, Played, Subject, Survey};
+use super::trial::{Design, Driver, Hooked, Played, GameUnderTest, Survey};
 use super::{Export, ExportError, rehearsal, warnings};
 use crate::compile::{Compiled, Plan, Resources};
 use crate::effects::scroll_axis;
@@ -47,12 +52,12 @@ use crate::project::binding::Condition;
 use crate::project::facts::{Certainty, GameFacts, NEVER_WATCHED, Source};
 use crate::project::settings::{ExportSettings, Format};
 
-/// The hook's test of them must stay within the reach of a branch.
+/// The limit keeps the hook's test of the conditions within the range of a branch.
 const MOST_CONDITIONS: usize = 6;
-/// A variable that makes this share of a layer's moves is taken for its camera without asking.
+/// A variable that explains this percentage of a layer's movement is taken as its camera, without asking the user.
 const SURE_PERCENT: usize = 90;
 
-/// All that the hook's orders have in common.
+/// The state that every attempt at a hook shares.
 struct Patcher<'a> {
     project: &'a Project,
     rom: &'a GameRom,
@@ -62,9 +67,10 @@ struct Patcher<'a> {
     is_cancelled: &'a dyn Fn() -> bool,
 }
 
-/// The patched ROM that did best in its trial.
-struct Chosen {
+/// A patched ROM, with the result of its trial.
+struct Attempt {
     order: Order,
+    /// The number of the game's stores that were replaced.
     late_stores: usize,
     image: Image,
     played: Played,
@@ -149,7 +155,7 @@ impl Patcher<'_> {
                 || self.survey.hdmaen_values.len() == 1,
             load_starts: &load_starts,
         };
-        let mut warnings = [warnings::of(&guest, &bundle), program.warnings.clone()].concat();
+        let mut warnings = [warnings::for_any_host(&guest, &bundle), program.warnings.clone()].concat();
         warnings.extend(remarks::warnings(&guest, &supervisor, resources)?);
         let rehearsal = rehearsal::rehearse(&guest, &bundle, self.project, resources)?;
         let mut design = Design::new(&guest, &bundle, &program.game_side, resources);
@@ -160,8 +166,8 @@ impl Patcher<'_> {
         Ok(self.finish(chosen, Some(&design), export))
     }
 
-    /// No code of the game's will store a camera that watching did not find, or never saw move. So the game is played for
-    /// longer, and the variable that best tracks the layer is taken. Gives a note on each.
+    /// Binds each camera that watching did not find or never saw move, since a patched game will not store it for us.
+    /// The game is played for longer, and the variable that best tracks the layer is taken. Returns notes for the user.
     fn bind_missing_cameras(&self, guest: &Guest, facts: &GameFacts, settings: &mut ExportSettings) -> Vec<String> {
         let (mut notes, mut of_layers) = (Vec::new(), HashMap::new());
         for input in guest.compiled.inputs() {
@@ -179,12 +185,12 @@ impl Patcher<'_> {
             });
             let name = &register.name;
             if let Some(Tracker { binding, .. }) = trackers[axis].first().filter(|best| best.percent >= SURE_PERCENT) {
-                notes.push(format!("It reads the camera of {name} from {binding}, which moves as that layer does."));
+                notes.push(format!("The patch reads the camera of {name} from {binding}, which moves as that layer does."));
                 settings.bind.insert(input.name, *binding);
             } else if fact.value == Source::Fixed {
                 notes.push(format!(
-                    "{name} was never seen to scroll, so the patch holds it at {}. If it scrolls further on in the level, \
-                     open a state from there.",
+                    "{name} was never seen to scroll, so the patch holds it at {}. If it scrolls further on in the \
+                     level, open a state from there.",
                     input.value
                 ));
             }
@@ -192,7 +198,8 @@ impl Patcher<'_> {
         notes
     }
 
-    /// The game's load starts that can matter to a plan, without the stores that it was seen to make while it played on.
+    /// The stores that start a load and matter to this plan. Stores that the game was seen to make in normal play are
+    /// left out.
     fn load_starts(&self, plan: &Plan) -> Vec<LoadStart> {
         let in_rom = |&address: &u32| self.rom.offset_of(address);
         let in_play: Vec<usize> = self.survey.stores_in_play.iter().filter_map(in_rom).collect();
@@ -202,7 +209,7 @@ impl Patcher<'_> {
         starts
     }
 
-    /// The game's copy of INIDISP, if it can be trusted to say when the screen is hidden.
+    /// The address of the game's copy of INIDISP, if it can be trusted to say when the screen is hidden.
     fn brightness_copy(&self, facts: &GameFacts) -> Option<u32> {
         let fact = facts.sources.get(&Console::Snes.known("INIDISP").name)?;
         let address = fact
@@ -215,20 +222,21 @@ impl Patcher<'_> {
         (held & 0x80 == 0 && held & 0x0F != 0).then_some(address)
     }
 
+    /// Tries each hook in the game, and returns the best.
     fn choose(
         &self,
         program: &Program,
         supervisor: Option<Supervisor<'_>>,
         update_cycles: u32,
         mut design: Option<&mut Design<'_>>,
-    ) -> Result<Chosen, ExportError> {
+    ) -> Result<Attempt, ExportError> {
         let ((nmi, cop), timing) = (Vector::find(self.rom)?, Console::Snes.timing(self.project.region));
         let usual = Hook {
             order: Order::After,
             nmi,
             late_stores: None,
             waiting_loop: self.survey.waiting_loop.as_ref().map(|own| *own.start() as u16..=*own.end() as u16),
-            gives_way: self.survey.uploads_after_nmi && supervisor.is_some_and(|own| own.lasts_without_vblank()),
+            skips_loads: self.survey.uploads_after_nmi && supervisor.is_some_and(|own| own.lasts_without_vblank()),
             lines: timing.lines,
             update_lines: update_cycles.div_ceil(timing.line_cycles) as u16,
             moved_tables: &self.edits.moved,
@@ -243,30 +251,30 @@ impl Patcher<'_> {
             others.extend(orders.iter().map(|&order| Hook {
                 order,
                 late_stores: Some(late_stores),
-                gives_way: false,
+                skips_loads: false,
                 supervisor,
                 ..usual.clone()
             }));
         }
         for hook in others {
-            // A hook that intrudes more must do much better, and not just be luckier.
-            let worst = best.played.tally.score().div_ceil(2);
-            if worst > 0 {
-                let other = self.attempt(program, &hook, design.as_deref_mut(), worst)?;
-                best = if other.played.tally.score() < worst { other } else { best };
+            // A more intrusive hook must halve the score, so that it does not win by luck.
+            let score_limit = best.played.tally.score().div_ceil(2);
+            if score_limit > 0 {
+                let other = self.attempt(program, &hook, design.as_deref_mut(), score_limit)?;
+                best = if other.played.tally.score() < score_limit { other } else { best };
             }
         }
         Ok(best)
     }
 
-    /// Patches the ROM with one hook, and plays it until it has done as badly as `worst`.
+    /// Patches the ROM with one hook and plays it. The play stops early once its score reaches `score_limit`.
     fn attempt(
         &self,
         program: &Program,
         hook: &Hook<'_>,
         design: Option<&mut Design<'_>>,
-        worst: usize,
-    ) -> Result<Chosen, ExportError> {
+        score_limit: usize,
+    ) -> Result<Attempt, ExportError> {
         let image = Image::new(self.rom, &self.edits.applied_to(self.rom.bytes()), program, hook, &self.project.title)?;
         let started = hook.supervisor.and_then(|own| {
             Some(Condition {
@@ -276,14 +284,14 @@ impl Patcher<'_> {
             })
         });
         let conditions = hook.supervisor.map_or(&[][..], |own| own.conditions);
-        let subject = Subject {
+        let subject = GameUnderTest {
             game: self.game.with_rom(image.bytes.as_slice().into()),
             own_code: image.banks.clone(),
             driver: Driver::Hook(Hooked { jump: hook.nmi.jump, handler: hook.nmi.handler, started, conditions }),
             edited_tables: self.edits.for_trial(self.rom, &image),
         };
-        let played = subject.play(self.survey, design, worst, self.is_cancelled)?;
-        Ok(Chosen {
+        let played = subject.play(self.survey, design, score_limit, self.is_cancelled)?;
+        Ok(Attempt {
             order: hook.order,
             late_stores: hook.late_stores.map_or(0, |(_, stores)| stores.len()),
             image,
@@ -291,7 +299,7 @@ impl Patcher<'_> {
         })
     }
 
-    fn finish(&self, Chosen { image, played, .. }: Chosen, design: Option<&Design<'_>>, mut export: Export) -> Export {
+    fn finish(&self, Attempt { image, played, .. }: Attempt, design: Option<&Design<'_>>, mut export: Export) -> Export {
         export.notes.extend(remarks::on_tables(self.edits));
         export.trial = Some(played.into_trial(design, self.project));
         with_rom(self.rom, image.bytes, export)

@@ -1,5 +1,6 @@
-//! A table of the game's that cannot be edited where it is. It goes into a new bank, and in every V-blank the hook
-//! points the channel there if the game has pointed it at the old place. The game's code stays as it is.
+//! Moves one of the game's tables that cannot be edited in place. The table goes into a new bank. In every V-blank, the
+//! hook points the channel at it if the game has pointed the channel at the old address. The game's code is not
+//! changed.
 
 use std::collections::BTreeMap;
 
@@ -61,7 +62,7 @@ impl<'a> MovedTable<'a> {
                 lines.extend([Line::Label(label), Line::Bytes(block.bytes.to_vec(), String::new())]);
             }
         }
-        // A channel has one bank for its data, which cannot then be partly at addresses in the game's.
+        // A channel has one bank for its data, so moved blocks cannot be mixed with addresses in the game's bank.
         let has_addresses = staying.is_none()
             && pieces(&encoded.bytes, channel.target).any(|piece| encoded.pointer_at(piece.data.start).is_none());
         if has_addresses || !original.contains_key(&before.table) || size_of(&lines) > SECTION_BYTES {
@@ -70,7 +71,8 @@ impl<'a> MovedTable<'a> {
         Ok(Self { table, lines, label, before, moves_data: staying.is_none() })
     }
 
-    /// For V-blank. A game may also point the channel at another table by the low word alone, and then gets its banks back.
+    /// Emits the V-blank code that points the channel at the moved table. If the game has switched to another table by
+    /// writing only the address's low word, the code restores the game's banks.
     pub fn repoint(&self, code: &mut Code) {
         let register = |register: ChannelRegister| register.of(self.table.channel);
         let [in_our_bank, repoint, done] = ["in_our_bank", "repoint", "done"].map(|step| self.label.inner(step));

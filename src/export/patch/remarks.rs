@@ -1,6 +1,6 @@
-//! What the user is told about a BPS patch, besides what its trial found.
+//! The notes and warnings for a BPS patch, besides the trial's findings.
 
-use super::Chosen;
+use super::Attempt;
 use super::supervisor::Supervisor;
 use super::table_edits::TableEdits;
 use crate::compile::{Resources, written};
@@ -14,7 +14,7 @@ use crate::project::facts::Source;
 
 pub fn on_rom(rom: &GameRom, patched_bytes: usize) -> String {
     let name = rom.path.file_name().unwrap_or_default().display();
-    let header = if rom.header_bytes > 0 { " with its copier header, which it drops" } else { "" };
+    let header = if rom.header_bytes > 0 { " with its copier header, which the patched ROM will not have" } else { "" };
     let growth = match patched_bytes > rom.bytes().len() {
         true => format!(" It grows the ROM from {} to {}.", size_text(rom.bytes().len()), size_text(patched_bytes)),
         false => String::new(),
@@ -25,13 +25,14 @@ pub fn on_rom(rom: &GameRom, patched_bytes: usize) -> String {
 pub fn on_tables(edits: &TableEdits<'_>) -> Vec<String> {
     let in_place = (!edits.bytes.is_empty()).then(|| {
         format!(
-            "The patch changes {} of the game's tables, wherever the game uses them.",
+            "The patch changes {} of the game's tables, which affects every screen that uses them.",
             counted(edits.bytes.len(), "byte")
         )
     });
     let moved = edits.moved.iter().map(|moved| {
         format!(
-            "{} moves to a new bank. The hook points channel {} there whenever the game has pointed it at the old place.",
+            "{} moves to a new bank. The hook points channel {} there whenever the game has pointed it at the old \
+             address.",
             quoted(&moved.table.name),
             moved.table.channel
         )
@@ -39,7 +40,7 @@ pub fn on_tables(edits: &TableEdits<'_>) -> Vec<String> {
     in_place.into_iter().chain(moved).collect()
 }
 
-pub(super) fn on_effects(supervisor: &Supervisor<'_>, chosen: &Chosen) -> Vec<String> {
+pub(super) fn on_effects(supervisor: &Supervisor<'_>, chosen: &Attempt) -> Vec<String> {
     let (routines, plan) = (supervisor.routines, supervisor.routines.plan);
     let channels: Vec<String> = plan.channels.iter().map(|channel| channel.compiled.number.to_string()).collect();
     let line_cycles = Console::Snes.timing(routines.bundle.compiled.project.region).usable_line_cycles();
@@ -48,15 +49,16 @@ pub(super) fn on_effects(supervisor: &Supervisor<'_>, chosen: &Chosen) -> Vec<St
         if channels.len() > 1 { "s" } else { "" },
         listed(&channels),
         routines.ram.describe().replace("bytes", "bytes of RAM"),
-        chosen.played.usual_cycles() as f64 / f64::from(line_cycles),
+        chosen.played.median_cycles() as f64 / f64::from(line_cycles),
         chosen.order.describe()
     );
     let conditions: Vec<String> = supervisor.conditions.iter().map(ToString::to_string).collect();
-    let screens = match conditions.is_empty() {
-        true => "The effect shows on every screen of the game, and only this one was tried. Give it a \
-                     condition to keep it to one level."
-            .to_owned(),
-        false => format!("It shows only while {}.", listed(&conditions)),
+    let screens = if conditions.is_empty() {
+        "The effect shows on every screen of the game, but only this screen was tried. Give the patch a condition to \
+         keep it to one level."
+            .to_owned()
+    } else {
+        format!("The effect shows only while {}.", listed(&conditions))
     };
     let stores = supervisor.load_starts.len();
     let signs = [
@@ -68,8 +70,8 @@ pub(super) fn on_effects(supervisor: &Supervisor<'_>, chosen: &Chosen) -> Vec<St
     let late = (chosen.late_stores > 0).then(|| {
         let places = counted(chosen.late_stores, "place");
         format!(
-            "The game stores HDMAEN or starts DMA after its NMI, so the patch sets the effect up \
-                     again at {places} in its code."
+            "The game stores HDMAEN or starts DMA after its NMI, so the patch sets the effect up again at {places} in \
+             its code."
         )
     });
     [takes, screens].into_iter().chain(late).chain(loading).collect()
@@ -82,8 +84,8 @@ pub fn warnings(guest: &Guest, supervisor: &Supervisor<'_>, resources: &mut Reso
         let name =
             bundle.plan.inputs.iter().find(|input| input.input == variable.input).map_or("", |input| &input.name);
         warnings.push(format!(
-            "No variable of the game's is known for {}, so it stays at {}. Bind {name} to the variable that tracks a \
-             sprite or a layer.",
+            "No game variable is known for {}, so it stays at {}. Bind {name} to the variable that tracks a sprite or \
+             a layer.",
             variable.meaning, variable.design_value
         ));
     }
@@ -100,15 +102,15 @@ pub fn warnings(guest: &Guest, supervisor: &Supervisor<'_>, resources: &mut Reso
     }
     if bundle.plan.writes_palette() && supervisor.load_starts.is_empty() && supervisor.brightness.is_none() {
         warnings.push(
-            "No sign was found by which the patch can tell that the game is loading, so it may spoil the next screen's \
-             palette. Give it a condition that ends before the load, or put the sky in the fixed colour."
+            "The patch cannot tell when the game is loading, so the effect may corrupt the next screen's palette. \
+             Give the patch a condition that ends before the load, or put the sky in the fixed colour."
                 .to_owned(),
         );
     }
     Ok(warnings)
 }
 
-/// The effects and tables that change no pixel of the design, on a few frames of its loop.
+/// Warns of effects and tables that change no pixel of the design, judging by a few frames of the loop.
 fn unseen_effects(guest: &Guest, resources: &mut Resources) -> Result<Vec<String>, Fault> {
     let (compiled, mut warnings) = (&guest.compiled, Vec::new());
     let mut frames: Vec<u32> = (0..8).map(|eighth| eighth * compiled.project.loop_length / 8).collect();
@@ -125,8 +127,8 @@ fn unseen_effects(guest: &Guest, resources: &mut Resources) -> Result<Vec<String
             }
         }
         warnings.push(format!(
-            "{} changes no pixel of this screen in the design, so the patch will not show it here. Aim it at a layer \
-             or a colour that shows.",
+            "{} changes no pixel of this screen in the design, so the patch will not show it here. Choose a layer or \
+             a colour that is visible on this screen.",
             quoted(&compiled.project.name_of(part))
         ));
     }

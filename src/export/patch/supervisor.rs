@@ -1,17 +1,18 @@
 //! The part of the hook that starts and stops the effect, as a game's own code would.
 //!
-//! One word of RAM, the phase, says how far it is. Any value but those below means that the effect is off, so the hook
+//! One word of RAM, the phase, tracks start-up. Any value not listed below means that the effect is off, so the hook
 //! starts afresh at power-on, after a save state has been loaded and after the game has cleared its RAM.
 //!
-//! | Phase | Means |
+//! | Phase | Meaning |
 //! |---|---|
 //! | `first` | The effect has just been stopped, or is about to be started |
-//! | `first + 1` and on | It counts V-blanks, quickly if the game is waiting for them and slowly if the game is loading |
-//! | `first + STARTED` | It runs |
+//! | `first + 1` and on | Counting V-blanks: quickly if the game is waiting for them, and slowly if it is loading |
+//! | `first + STARTED` | The effect is running |
 //!
-//! HDMAEN cannot be read. So the hook stores a mark in each channel's running address, and a channel that has lost its
-//! mark by the next V-blank is on. Nor can HDMAEN safely be written in mid-frame, so a channel is stopped by parking it:
-//! it is sent to a port that nothing listens at, and is switched off once the game's own channels are known.
+//! HDMAEN cannot be read. So the hook stores a mark in each channel's current table address (A2A), and a channel that
+//! has lost its mark by the next V-blank is enabled. Nor can HDMAEN safely be written in mid-frame, so a channel is
+//! stopped by parking it: it is pointed at an unused B-bus port, and is disabled once the game's own channels are
+//! known.
 
 use std::collections::BTreeSet;
 
@@ -19,16 +20,16 @@ use super::hook::label;
 use super::loads::{LoadSign, LoadStart, PALETTE_STORE};
 use crate::asm::{Code, Label, Operand};
 use crate::export::channel::ExportedChannel;
-use crate::export::routines::ChannelRegister::{Pattern, Port, Reached};
-use crate::export::routines::{Entry, READY, RUNNING, Routines, add};
+use crate::export::routines::ChannelRegister::{Pattern, Port, CurrentAddress};
+use crate::export::routines::{Entry, Routines, add, test_running};
 use crate::hardware::snes::{HDMAEN, HVBJOY, INIDISP};
 use crate::project::binding::Condition;
 use crate::project::facts::{ChannelUse, GameFacts};
 
 const STARTED: u16 = 64;
-/// What a V-blank adds to the phase if the game was waiting for it. Any other adds 1.
-pub const CALM_STEP: u16 = STARTED / 2;
-/// It is also what a channel holds at power-on.
+/// The amount that a V-blank adds to the phase if the game was waiting for it. Any other V-blank adds 1.
+pub const WAITING_STEP: u16 = STARTED / 2;
+/// The mark for a channel's A2A. This is also the value that A2A has at power-on.
 const MARK: u16 = 0xFFFF;
 const PARKED_PORT: u8 = 0xF0;
 
@@ -36,40 +37,41 @@ const PARKED_PORT: u8 = 0xF0;
 pub struct Supervisor<'a> {
     pub routines: &'a Routines<'a>,
     pub facts: &'a GameFacts,
-    /// The first phase. It differs from patch to patch, so that none takes another's RAM, in a save state, for its own.
+    /// The first phase. It differs between patches, so that a patch does not mistake another's RAM in a save state for
+    /// its own.
     pub first: u16,
     pub conditions: &'a [Condition],
     /// The address of the game's copy of INIDISP. The effect is off while that hides the screen.
     pub brightness: Option<u32>,
-    /// The game stores HDMAEN so often that our channels must be added again in every V-blank.
+    /// Whether the game writes HDMAEN so often that our channels must be added again in every V-blank.
     pub rewrites_hdmaen: bool,
     pub load_starts: &'a [LoadStart],
 }
 
 impl Supervisor<'_> {
-    /// The first phase of a patch that has these bytes. No phase is a value that RAM is usually filled with.
+    /// Derives the first phase from the patch's code. No phase is a value that RAM is commonly filled with.
     pub fn first_phase(program: &[u8]) -> u16 {
         0x4000 | crc32fast::hash(program) as u16 & 0x3F80
     }
 
     pub fn phase(&self) -> &Label {
-        &self.routines.ram.of_host[0]
+        &self.routines.ram.host_words[0]
     }
 
     fn game_channels(&self) -> &Label {
-        &self.routines.ram.of_host[1]
+        &self.routines.ram.host_words[1]
     }
 
     pub fn is_updating(&self) -> &Label {
-        &self.routines.ram.of_host[2]
+        &self.routines.ram.host_words[2]
     }
 
     fn frame_shown(&self) -> &Label {
-        &self.routines.ram.of_host[3]
+        &self.routines.ram.host_words[3]
     }
 
     pub fn last_address(&self) -> &Label {
-        &self.routines.ram.of_host[4]
+        &self.routines.ram.host_words[4]
     }
 
     /// Whether the game leaves the effect alone, so that a frame stays on the screen if the hook misses a V-blank.
@@ -90,7 +92,7 @@ impl Supervisor<'_> {
         self.routines.bundle.settings.hdmaen.map(|copy| Operand::long(copy.0))
     }
 
-    /// Whether the game stores a channel's registers for its own DMA, which would undo parking it.
+    /// Whether the game writes a channel's registers for its own DMA, which would undo parking it.
     fn is_shared(&self, channel: &ExportedChannel) -> bool {
         self.facts.use_of(channel.compiled.number) >= ChannelUse::Overwritten
     }
@@ -107,7 +109,7 @@ impl Supervisor<'_> {
         code.narrow().lda(self.hdmaen_copy().unwrap_or_else(|| self.game_channels().into()));
     }
 
-    /// The routines' place in the loop, if every call of `vblank` moves it on.
+    /// The routines' frame counter, if every call of `vblank` advances it.
     fn counter_of_vblank(&self) -> Option<&Label> {
         self.routines.ram.frame.as_ref().filter(|_| !self.routines.plan.follows_game())
     }
@@ -116,7 +118,7 @@ impl Supervisor<'_> {
         code.jsl(&self.routines.label(Entry::Vblank)).call_subroutine(&label("switch_on"));
     }
 
-    /// Sets the channels up for the frame that has been shown in this V-blank already.
+    /// Sets the channels up again for the frame that this V-blank has already shown, without advancing the loop.
     pub fn show_again(&self, code: &mut Code) {
         if let Some(counter) = self.counter_of_vblank() {
             code.lda(self.frame_shown()).sta(counter);
@@ -155,8 +157,7 @@ impl Supervisor<'_> {
         }
         self.branch_unless_started(code, &waiting);
         if let Some(state) = &self.routines.ram.state {
-            code.lda(state).and(Operand::immediate(!(RUNNING ^ READY))).cmp(Operand::immediate(RUNNING));
-            code.bne(&waiting).because("the game has cleared a part of our RAM");
+            test_running(code, state, true).bne(&waiting).because("the game has cleared a part of our RAM");
         }
         if let Some(counter) = self.counter_of_vblank() {
             code.lda(counter).sta(self.frame_shown());
@@ -176,7 +177,8 @@ impl Supervisor<'_> {
         code.bind(&waiting).call_subroutine(&label("count")).leave_subroutine();
     }
 
-    /// Where the effect is not wanted, this only goes on until our parked channels are off. It then leaves RAM alone.
+    /// Advances the phase, and calls `init` once it reaches `STARTED`. On a screen where the effect is not wanted, this
+    /// runs only until our parked channels are off, and then leaves RAM alone.
     fn count(&self, code: &mut Code) {
         let [counting, marked, wanted, short, store, done] =
             ["counting", "marked", "wanted", "short", "store", "counted"].map(label);
@@ -209,7 +211,7 @@ impl Supervisor<'_> {
         // Writing HDMAEN only when it is needed lets the game turn channels of its own on and off.
         let waits_for_loss = !self.rewrites_hdmaen && self.hdmaen_copy().is_none();
         if waits_for_loss {
-            code.lda(Reached.of(own.trailing_zeros() as u8 % 8)).cmp(Operand::immediate(MARK)).bne(&is_on);
+            code.lda(CurrentAddress.of(own.trailing_zeros() as u8 % 8)).cmp(Operand::immediate(MARK)).bne(&is_on);
             code.call_subroutine(&label("read_channels"));
         }
         self.load_game_channels(code);
@@ -245,16 +247,16 @@ impl Supervisor<'_> {
 
     fn mark(&self, code: &mut Code) {
         code.enter_subroutine(&label("mark"), "Marks every channel, in V-blank.").lda(Operand::immediate(MARK));
-        (0..8).for_each(|channel| _ = code.sta(Reached.of(channel)));
+        (0..8).for_each(|channel| _ = code.sta(CurrentAddress.of(channel)));
         code.leave_subroutine();
     }
 
-    /// It keeps X and Y.
+    /// The subroutine preserves X and Y.
     fn read_channels(&self, code: &mut Code) {
         code.enter_subroutine(&label("read_channels"), "Finds the game's channels, and switches our parked ones off.");
         let running = code.pha();
         for channel in (0..8).rev() {
-            code.lda(Reached.of(channel)).cmp(Operand::immediate(MARK)).lda(running).rol().sta(running);
+            code.lda(CurrentAddress.of(channel)).cmp(Operand::immediate(MARK)).lda(running).rol().sta(running);
         }
         code.eor(Operand::immediate(0xFFFF_u16))
             .and(Operand::immediate(0xFF_u16))
@@ -273,12 +275,13 @@ impl Supervisor<'_> {
         code.narrow().lda(self.game_channels()).sta(Operand::long(HDMAEN)).bind(&label("read")).leave_subroutine();
     }
 
-    /// The routine that is called in the place of a [`LoadStart`].
+    /// The label of the routine that is called in place of a [`LoadStart`].
     pub fn routine_for(sign: LoadSign) -> Label {
         label(&format!("{sign:?}"))
     }
 
-    /// The game finds its registers and flags as the replaced instructions would have left them.
+    /// Emits the routine for one kind of load start. It leaves the registers and flags as the replaced instructions
+    /// would.
     fn load_start(code: &mut Code, sign: LoadSign) {
         let (name, pause) = (Self::routine_for(sign), label("pause"));
         let [blanks, done] = ["blanks", "done"].map(|step| name.inner(step));
@@ -294,24 +297,24 @@ impl Supervisor<'_> {
                 code.enter_with_byte(&name, about).sta(Operand::long(INIDISP)).php();
                 code.ora(Operand::immediate(0_u8)).bmi(&blanks).leave().bind(&blanks).jsl(&pause).leave()
             }
-            // Stopping moves CGADD, so it comes first.
+            // Stopping changes CGADD, so it must come before the game's store.
             LoadSign::PaletteAddress => {
                 code.enter(&name, about).narrow().pha();
                 code.lda(Operand::long(HVBJOY)).bmi(&done).jsl(&pause).bind(&done).pla().plp();
-                // It has whatever width the game's store had.
+                // Raw bytes, because the store must use whichever accumulator width the game had.
                 code.raw(&PALETTE_STORE).rtl()
             }
         };
     }
 
-    /// The game may call this at any time, even in emulation mode.
+    /// Emits the routine that stops the effect for a load. The game may call it at any time, even in emulation mode.
     fn pause(&self, code: &mut Code) {
         let [is_off, stays_on, done] = ["is_off", "stays_on", "paused"].map(label);
         code.enter(&label("pause"), "Stops the effect for a load, and changes no register.").clc().xce().php();
         code.keeping_registers(|code| {
             self.branch_unless_started(code, &is_off);
-            // The load may want our channels for its DMA. A game that has none on, or that stores HDMAEN on every
-            // frame, loses nothing by a zero there.
+            // Clear HDMAEN, since the load may want our channels for its DMA. That is harmless if the game has no
+            // channel enabled, or writes HDMAEN on every frame.
             if !self.rewrites_hdmaen && !self.shares_a_channel() {
                 self.load_game_channels(code);
                 code.and(Operand::immediate(!self.routines.plan.channel_mask())).bne(&stays_on);

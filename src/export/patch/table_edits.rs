@@ -1,4 +1,4 @@
-//! Sorts the user's edits to a game's tables into those that fit in their places and those that must move.
+//! Sorts the user's edits to a game's tables into those that fit in place and those that must move.
 
 use std::collections::BTreeMap;
 
@@ -11,7 +11,6 @@ use crate::export::error::Unpatchable;
 use crate::export::game_rom::GameRom;
 use crate::export::trial::EditedTable;
 use crate::game::Game;
-use crate::hardware::snes::cartridge;
 use crate::project::Project;
 use crate::project::origin::Origin;
 
@@ -24,7 +23,7 @@ pub struct TableEdits<'a> {
 }
 
 impl<'a> TableEdits<'a> {
-    /// Without a game that can be run, no table can move.
+    /// Tables can move only if `game` is given, because moving needs the channel's registers from the save state.
     pub fn new(
         project: &'a Project,
         origin: &Origin,
@@ -76,30 +75,24 @@ impl<'a> TableEdits<'a> {
         edited
     }
 
-    /// The edited tables, with where their changed bytes are in a patched ROM.
-    pub fn for_trial(&self, rom: &GameRom, image: &Image) -> Vec<EditedTable> {
-        let (mapping, length) = (rom.mapping, rom.bytes().len().next_multiple_of(cartridge::HALF_BANK));
+    /// Describes the edited tables for the trial, which checks that the patched game reads them.
+    pub fn for_trial<'r>(&self, rom: &'r GameRom, image: &Image) -> Vec<EditedTable<'r>> {
         let in_place = self.in_place.iter().filter_map(|own| {
             let changed: Vec<usize> =
                 own.bytes.iter().filter(|(_, byte)| byte.old != byte.new).map(|(&at, _)| at as usize).collect();
-            let is_edited = !changed.is_empty();
-            let holds = move |address| {
-                mapping.offset(address).is_some_and(|at| changed.contains(&cartridge::mirrored(at, length)))
-            };
-            is_edited.then(|| (own.table, Box::new(holds) as Box<dyn Fn(u32) -> bool>))
-        });
-        let moved =
-            self.moved.iter().zip(&image.moved_tables).map(|(own, &start)| {
-                (own.table, Box::new(move |address| address == start) as Box<dyn Fn(u32) -> bool>)
-            });
-        in_place
-            .chain(moved)
-            .map(|(table, holds)| EditedTable {
-                name: table.name.clone(),
-                channel: table.channel,
-                is_moved: self.moved.iter().any(|own| own.table.channel == table.channel),
-                holds,
+            (!changed.is_empty()).then(|| EditedTable {
+                name: own.table.name.clone(),
+                channel: own.table.channel,
+                is_moved: false,
+                is_edited_at: Box::new(move |address| rom.offset_of(address).is_some_and(|at| changed.contains(&at))),
             })
-            .collect()
+        });
+        let moved = self.moved.iter().zip(&image.moved_tables).map(|(own, &start)| EditedTable {
+            name: own.table.name.clone(),
+            channel: own.table.channel,
+            is_moved: true,
+            is_edited_at: Box::new(move |address| address == start),
+        });
+        in_place.chain(moved).collect()
     }
 }

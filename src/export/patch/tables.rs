@@ -1,4 +1,4 @@
-//! The user's edits to a game's own tables, as bytes of its ROM.
+//! Turns the user's edits to a game's own tables into changed bytes of its ROM.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
@@ -10,7 +10,9 @@ use crate::hardware::{Block, Console, Detail, Machine, Notes, Phase, Setup, Step
 use crate::project::origin::{GameChannel, Origin, OriginalBytes, TableByte};
 use crate::project::{HandTable, Project};
 
-/// Refuses a ROM that lacks the tables that the state had. `rom` has no copier header.
+/// Refuses a ROM that lacks the save state's tables. `rom` has no copier header.
+///
+/// `GameRom::read` can compare checksums only if the project stores its game, whereas this works for any save state.
 pub fn check_rom(origin: &Origin, rom: &[u8], path: &Path) -> Result<(), ExportError> {
     for run in origin.channels.iter().flat_map(|channel| &channel.data) {
         let Some(offset) = run.rom_offset else { continue };
@@ -21,7 +23,7 @@ pub fn check_rom(origin: &Origin, rom: &[u8], path: &Path) -> Result<(), ExportE
     Ok(())
 }
 
-/// Whether the user has changed one of the game's tables, in a way that a patch can hold or not.
+/// Whether the user has changed one of the game's tables, whether or not a patch can hold the change.
 pub fn is_edited(channel: &GameChannel, project: &Project, resources: &mut Resources) -> bool {
     !TableInRom::new(channel, project, resources)
         .is_ok_and(|table| table.bytes.values().all(|byte| byte.old == byte.new))
@@ -33,10 +35,10 @@ pub struct PatchedByte {
     pub new: u8,
 }
 
-/// One of the game's tables as the user has left it.
+/// One of the game's tables, with the user's edits.
 pub struct TableInRom<'a> {
     pub table: &'a HandTable,
-    /// By their offsets in the ROM. They are the table's own, and nothing that only happens to follow it.
+    /// The table's bytes, by ROM offset. Data that only happens to follow the table is not included.
     pub bytes: BTreeMap<u32, PatchedByte>,
 }
 
@@ -47,7 +49,7 @@ impl<'a> TableInRom<'a> {
         if table.table.target != channel.target || table.table.varies() {
             return Err(refusal(table, Unpatchable::NeedsCode));
         }
-        // Alone, the table has nothing in its way and so stays at the game's address.
+        // Compiled alone, the table collides with nothing, and so keeps the game's address.
         let console = project.console;
         let mut alone =
             Project { tables: vec![table.clone()], blocks: project.blocks.clone(), ..Project::blank(console) };
@@ -90,9 +92,9 @@ pub fn refusal(table: &HandTable, cause: Unpatchable) -> ExportError {
 /// The addresses that a lone channel reads in a frame.
 #[derive(Default)]
 struct Reads {
-    /// For the rows of the screen, and the terminator.
+    /// The addresses read for the visible rows, and the terminator's.
     seen: BTreeSet<u32>,
-    /// For the line after the last row.
+    /// The addresses read for the line after the last row, which never shows.
     unseen: BTreeSet<u32>,
     /// The terminator's address, if the entries before it fill the screen.
     end_below_screen: Option<u32>,
@@ -107,7 +109,7 @@ impl Reads {
         };
         let mut reads = Self::default();
         for step in steps.iter().filter(is_read) {
-            // The SNES sends a row's data on the line of its number. All else is read a line earlier.
+            // The SNES reads a row's data on the line with the row's number. Everything else is read a line earlier.
             let is_early =
                 setup.console.has_flat_tables() || (step.kind != StepKind::Data && step.phase != Phase::SetUp);
             let is_below_screen = usize::from(step.line) + usize::from(is_early) >= rows;
@@ -124,7 +126,7 @@ impl Reads {
     }
 }
 
-/// New bytes by their offsets in the ROM.
+/// Returns the new bytes by ROM offset. Refuses an edit to bytes that another table shares without the same edit.
 pub fn edits(tables: &[TableInRom<'_>]) -> Result<BTreeMap<u32, u8>, ExportError> {
     let mut edits = BTreeMap::new();
     for own in tables {

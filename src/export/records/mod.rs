@@ -1,26 +1,30 @@
-//! What the SNES's routines read from ROM.
+//! The data that the SNES's routines read from ROM, and the choice of how each routine builds its table.
 //!
-//! A channel with a routine has a record for each of its different steps, in place of a table. A record is a few words:
-//! the numbers that differ between steps, and pointers into blocks of data that the steps share.
+//! A channel with a routine has a record, in place of a table, for each of its distinct steps. A record is a few words:
+//! the numbers that differ between steps, and pointers into data blocks that the steps share. All of a channel's
+//! records have the same layout, and a number that is equal in all of them becomes a constant in the code.
+//!
+//! `rows.rs` picks the cheapest way to build a table that follows the camera, and `pieces.rs` splits its data into
+//! runs. This folder emits no code. `export::routines` does that, from the [`Method`] chosen here.
 
 mod pieces;
 mod rows;
 
 pub use pieces::{Addend, Piece, RUN_MASK, Term};
-pub use rows::{RowsForm, SLIDING_ENTRY_BYTES, Sending};
+pub use rows::{RowsForm, SLIDING_ENTRY_BYTES, TableKind};
 
 use crate::effects::{Argument, Routine, ShapeRoutine, Source};
 use crate::table::{DataBlock, Encoded};
 
-/// The rows that one turn of an unrolled loop does.
+/// The number of rows that one pass of an unrolled loop handles.
 pub const UNROLLED: usize = 8;
 
 /// Where a routine finds a number.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Word {
-    /// It is the same on every step.
+    /// The number is the same on every step, so it is an immediate operand.
     Constant(u16),
-    /// This many bytes into the step's record.
+    /// The number is at this byte offset in the step's record.
     At(u16),
 }
 
@@ -28,14 +32,14 @@ pub enum Word {
 #[derive(Debug, Clone)]
 pub struct Records {
     pub tables: Vec<Encoded>,
-    /// What each word of a record is.
+    /// The listing's comment for each word of a record.
     pub contents: Vec<String>,
 }
 
-/// How a channel's routine goes about its work.
+/// How a channel's routine builds its table.
 #[derive(Debug, Clone)]
 pub struct Method {
-    /// The arguments that no input gives.
+    /// The arguments that do not come from an input.
     pub arguments: Vec<(Argument, Word)>,
     pub form: Form,
 }
@@ -49,11 +53,11 @@ pub enum Form {
 /// Where the rows of a shape's lower half come from.
 #[derive(Debug, Clone, Copy)]
 pub enum Outline {
-    /// They are worked out from a radius of at most this.
+    /// The rows are computed from a radius of at most `most_rows`.
     Circle { most_rows: usize },
-    /// All reach equally far.
+    /// Every row has the same horizontal reach.
     Rectangle { rows: Word, reach: Word },
-    /// `reaches` points at a byte for each.
+    /// `reaches` points at one byte for each row, which gives its horizontal reach.
     Listed { most_rows: usize, rows: Word, reaches: Word },
 }
 
@@ -67,7 +71,7 @@ impl Records {
         Word::At(self.tables[0].bytes.len() as u16)
     }
 
-    /// `values` has one for each record.
+    /// Adds a word to every record, unless all of `values` are equal. `values` has one number for each record.
     fn add_number(&mut self, content: &str, values: impl IntoIterator<Item = u16>) -> Word {
         let values: Vec<u16> = values.into_iter().collect();
         if values.iter().all(|&value| value == values[0]) {
@@ -78,7 +82,7 @@ impl Records {
         word
     }
 
-    /// `places` has a block, and an offset in it, for each record.
+    /// Adds a pointer to every record. `places` has a block, and an offset in it, for each record.
     fn add_pointer(&mut self, content: &str, places: impl IntoIterator<Item = (DataBlock, usize)>) -> Word {
         let word = self.next_word(&format!("the address of {content}"));
         for (table, (block, offset)) in self.tables.iter_mut().zip(places) {
@@ -88,7 +92,7 @@ impl Records {
         word
     }
 
-    /// What they take in ROM, with each block once.
+    /// The records' byte count in ROM, with each shared block counted once.
     fn bytes(&self) -> usize {
         let blocks: std::collections::HashSet<&DataBlock> =
             self.tables.iter().flat_map(|table| &table.blocks).collect();
@@ -97,7 +101,7 @@ impl Records {
 }
 
 impl Method {
-    /// `None` for a routine that the SNES does not have. `height` is the screen's.
+    /// Returns `None` for a routine that the SNES does not have. `height` is the screen's height in rows.
     pub fn of(sources: &[Source], unit_bytes: usize, height: usize) -> Option<(Self, Records)> {
         let mut records = Records::new(sources.len());
         let first = sources.first()?;
@@ -125,12 +129,12 @@ fn outline(shape: ShapeRoutine, sources: &[Source], records: &mut Records) -> Ou
         return Outline::Circle { most_rows: most as usize };
     }
     let reaches = || sources.iter().map(|source| &source.data.bytes);
-    let rows = records.add_number("the rows below the centre", reaches().map(|reaches| reaches.len() as u16));
+    let rows = records.add_number("the number of rows below the centre", reaches().map(|reaches| reaches.len() as u16));
     if reaches().all(|reaches| reaches.iter().all(|&reach| reach == reaches[0])) {
         let reach = reaches().map(|reaches| reaches.first().map_or(0, |&reach| reach.into()));
-        return Outline::Rectangle { rows, reach: records.add_number("how far they reach", reach) };
+        return Outline::Rectangle { rows, reach: records.add_number("the half-width of the rows, less 1", reach) };
     }
     let blocks = reaches().map(|reaches| (DataBlock::new("reaches", reaches.clone()), 0));
     let most_rows = reaches().map(Vec::len).max().unwrap_or_default();
-    Outline::Listed { most_rows, rows, reaches: records.add_pointer("how far each reaches", blocks) }
+    Outline::Listed { most_rows, rows, reaches: records.add_pointer("each row's half-width, less 1", blocks) }
 }

@@ -1,4 +1,5 @@
-//! Cuts the data of a table that follows the camera into pieces, each of which has one amount added to it.
+//! Splits the data of a table that follows the camera into pieces. One scroll amount is added to all of a piece's
+//! values.
 
 use std::collections::HashSet;
 use std::ops::Range;
@@ -8,43 +9,43 @@ use crate::effects::Ratio;
 use crate::hardware::Register;
 use crate::table::{DataBlock, Strip};
 
-/// A run's values and its term both keep only these bits, which are more than any scroll has. Their sums then never
-/// carry, and the routine clears the carry once for the whole run.
+/// A run's values and its term are both masked to these bits, which are more than any scroll register has. Their sum
+/// then never carries, so the routine clears the carry only once for the whole run.
 pub const RUN_MASK: u16 = 0x3FFF;
 /// A strip is copied into every bank that has records, so it must leave them room.
 const MOST_STRIP_BYTES: usize = 0x2000;
-/// Roughly the code that a piece takes besides its values.
+/// The approximate byte count of a piece's code, apart from the code for each value.
 const PIECE_BYTES: usize = 24;
 
-/// A share of the game's scroll.
+/// The game's scroll in one register, multiplied by a ratio.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Term {
     pub register: &'static Register,
     pub ratio: Ratio,
 }
 
-/// What is added to a piece's values.
+/// The amount that is added to a piece's values.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Addend {
     Nothing,
     Term(Term),
-    /// The word holds twice the number of one of the channel's terms.
+    /// The term varies by step. The word holds twice its index among the channel's terms.
     Chosen(Word),
 }
 
-/// Values of one register that follow each other in a table's data.
+/// Consecutive values of one register in a table's data.
 #[derive(Debug, Clone)]
 pub struct Piece {
-    /// Of the first, in bytes from the start of the data.
+    /// The byte offset of the first value in the data.
     pub offset: usize,
     pub count: usize,
-    /// The value itself if there is one, and otherwise the address of the first.
+    /// The value itself if `count` is 1, and otherwise the address of the first value.
     pub values: Word,
     pub addend: Addend,
 }
 
 impl Piece {
-    /// Roughly its CPU cycles.
+    /// The approximate CPU cycles that building the piece takes.
     pub(super) fn cycles(&self) -> usize {
         30 + 19 * self.count
     }
@@ -56,18 +57,19 @@ impl Piece {
 
 /// One register's part of the data, on every step.
 pub(super) struct Column<'a> {
-    /// Where it is in a unit, and how long a unit is.
+    /// The register's byte offset in a transfer unit.
     pub offset: usize,
     pub unit_bytes: usize,
-    /// By step, and then by unit of the data.
+    /// The values, indexed by step and then by unit of the data.
     pub values: Vec<Vec<u16>>,
-    /// By unit of the data, and then by step: an index into `terms`.
+    /// Indices into `terms`, by unit of the data and then by step.
     pub term_numbers: Vec<Vec<u8>>,
     pub terms: &'a [Option<Term>],
 }
 
 impl Column<'_> {
-    /// `cuts` are the units at which entries start or end. Only there may the values start to move in another way.
+    /// Splits the column into pieces. `cuts` are the units at which entries start or end. A piece may end at a cut if
+    /// that saves bytes, and must end where the term changes.
     pub fn add_pieces(&self, cuts: &HashSet<usize>, records: &mut Records) -> Vec<Piece> {
         let is_new_term = |unit: usize| unit == 0 || self.term_numbers[unit] != self.term_numbers[unit - 1];
         let count = self.term_numbers.len();
@@ -94,7 +96,7 @@ impl Column<'_> {
 
     fn add_piece(&self, units: Range<usize>, records: &mut Records) -> Piece {
         let numbers = &self.term_numbers[units.start];
-        let addend = match records.add_number("the term to add", numbers.iter().map(|&number| 2 * u16::from(number))) {
+        let addend = match records.add_number("which scroll amount to add", numbers.iter().map(|&number| 2 * u16::from(number))) {
             Word::Constant(_) => self.terms[usize::from(numbers[0])].map_or(Addend::Nothing, Addend::Term),
             word => Addend::Chosen(word),
         };
@@ -109,7 +111,8 @@ impl Column<'_> {
     }
 }
 
-/// Where each step's run is: in one strip that they all share, as a travelling wave's are, or in a block of its own.
+/// Returns a block and a byte offset for each step's run. The runs overlap in one shared strip if that is smaller, as
+/// it is for a travelling wave. Otherwise each has its own block.
 fn places(runs: Vec<Vec<u16>>) -> Vec<(DataBlock, usize)> {
     let block = |values: &[u16]| {
         DataBlock::new("values", values.iter().flat_map(|value| value.to_le_bytes()).collect::<Vec<_>>())

@@ -1,4 +1,5 @@
-//! Chooses how an SNES routine makes a table that follows the camera, slides with it, or does both.
+//! Chooses how an SNES routine builds a table that adds the camera to its values, slides vertically with the camera, or
+//! does both.
 
 use std::collections::{HashMap, HashSet};
 
@@ -7,25 +8,25 @@ use super::{Records, Word};
 use crate::effects::{Ratio, Scrolled, Slide, Source};
 use crate::table::{Arrangement, DataBlock, RecipeSize, Span, changing_lines, recipe};
 
-/// An entry of a table that slides: its first row, its header, and where in the data it starts.
+/// The size of a sliding table's entry in ROM: its first row (2 bytes), its header (1) and its data offset (2).
 pub const SLIDING_ENTRY_BYTES: usize = 5;
 /// In choosing a form, a CPU cycle on every frame counts as much as this many bytes of ROM.
-const BYTES_FOR_A_CYCLE: usize = 3;
+const BYTES_PER_CYCLE: usize = 3;
 
 #[derive(Debug, Clone)]
 pub struct RowsForm {
-    pub sending: Sending,
-    /// The data that is made in RAM, and its size.
+    pub table_kind: TableKind,
+    /// The pieces of data that the routine builds in RAM.
     pub pieces: Vec<Piece>,
     pub data_bytes: usize,
-    /// The amounts that a recipe or a piece may choose among.
+    /// The scroll amounts that a recipe or a piece may choose among.
     pub terms: Vec<Option<Term>>,
 }
 
 /// Where the channel's indirect table comes from.
 #[derive(Debug, Clone)]
-pub enum Sending {
-    /// It never changes. It is in ROM twice, pointing at the data in either buffer.
+pub enum TableKind {
+    /// The table never changes. ROM has two copies, one pointing at the data in each buffer.
     Fixed(Vec<Span>),
     /// The record points at a [`recipe`], from which the table and its data are made.
     Recipe { recipe: Word, ram_bytes: usize },
@@ -35,7 +36,7 @@ pub enum Sending {
     Entries { slide: Slide, entries: Word, data: Option<Word>, copied: usize },
 }
 
-/// One way to do it, with roughly what that costs.
+/// A candidate form, with its approximate cost.
 struct Choice {
     form: RowsForm,
     records: Records,
@@ -53,9 +54,9 @@ pub(super) struct AllRows<'a> {
 }
 
 impl Choice {
-    fn new(sending: Sending, records: Records, cycles: usize, code_bytes: usize) -> Self {
+    fn new(table_kind: TableKind, records: Records, cycles: usize, code_bytes: usize) -> Self {
         Self {
-            form: RowsForm { sending, pieces: Vec::new(), data_bytes: 0, terms: Vec::new() },
+            form: RowsForm { table_kind, pieces: Vec::new(), data_bytes: 0, terms: Vec::new() },
             records,
             cycles,
             code_bytes,
@@ -63,8 +64,8 @@ impl Choice {
     }
 
     fn cost(&self) -> usize {
-        let pieces = self.form.pieces.iter().map(|piece| BYTES_FOR_A_CYCLE * piece.cycles() + piece.code_bytes());
-        BYTES_FOR_A_CYCLE * self.cycles + self.code_bytes + self.records.bytes() + pieces.sum::<usize>()
+        let pieces = self.form.pieces.iter().map(|piece| BYTES_PER_CYCLE * piece.cycles() + piece.code_bytes());
+        BYTES_PER_CYCLE * self.cycles + self.code_bytes + self.records.bytes() + pieces.sum::<usize>()
     }
 }
 
@@ -84,7 +85,7 @@ impl AllRows<'_> {
         source.data.bytes.chunks(self.unit_bytes).collect()
     }
 
-    /// The rows down to the last that changes on any step.
+    /// The number of rows down to the last one that changes on any step.
     fn changing_rows(&self) -> usize {
         self.sources.iter().map(|source| changing_lines(&self.rows_of(source))).max().unwrap_or(1)
     }
@@ -93,14 +94,14 @@ impl AllRows<'_> {
         let (slide, mut records) = (shortened(slide, self.changing_rows()), records.clone());
         let bytes = (slide.spare_rows + self.height) * self.unit_bytes;
         let blocks = self.sources.iter().map(|source| (DataBlock::new("rows", &source.data.bytes[..bytes]), 0));
-        Choice::new(Sending::Flat { slide, rows: records.add_pointer("its rows", blocks) }, records, 50, 40)
+        Choice::new(TableKind::Flat { slide, rows: records.add_pointer("the rows", blocks) }, records, 50, 40)
     }
 
     fn entries_in_rom(&self, slide: Slide, records: &Records) -> Choice {
         let (end, mut records) = (self.changing_rows(), records.clone());
         let arrange = |source: &Source| {
             let cost =
-                |own: &Arrangement| BYTES_FOR_A_CYCLE * self.sliding_cycles(own) + own.data.len() * self.unit_bytes;
+                |own: &Arrangement| BYTES_PER_CYCLE * self.sliding_cycles(own) + own.data.len() * self.unit_bytes;
             Arrangement::choices(&self.rows_of(source), end).min_by_key(cost)
         };
         let arrangements: Vec<Arrangement> = self.sources.iter().filter_map(arrange).collect();
@@ -108,16 +109,16 @@ impl AllRows<'_> {
             let rows = self.rows_of(source);
             (DataBlock::new("data", arrangement.data.iter().flat_map(|&row| rows[row]).copied().collect::<Vec<_>>()), 0)
         });
-        let data = records.add_pointer("its data", data);
+        let data = records.add_pointer("the data", data);
         self.sliding(shortened(slide, end), &arrangements, Some(data), records)
     }
 
-    /// Finding the first entry, and copying from there.
+    /// The approximate CPU cycles to find the first visible entry and copy the entries from there.
     fn sliding_cycles(&self, arrangement: &Arrangement) -> usize {
         70 + 19 * arrangement.entries.len() + 29 * arrangement.most_entries_in(self.height)
     }
 
-    /// `arrangements` has one for each step, or one that all share.
+    /// The form that copies the visible entries. `arrangements` has one for each step, or one that all steps share.
     fn sliding(&self, slide: Slide, arrangements: &[Arrangement], data: Option<Word>, mut records: Records) -> Choice {
         let block = |arrangement: &Arrangement| {
             let mut bytes = Vec::new();
@@ -130,18 +131,18 @@ impl AllRows<'_> {
             (DataBlock::new("entries", bytes), 0)
         };
         let blocks: Vec<(DataBlock, usize)> = arrangements.iter().map(block).collect();
-        let entries = records.add_pointer("its entries", blocks.into_iter().cycle());
+        let entries = records.add_pointer("the entries", blocks.into_iter().cycle());
         let most = |measure: &dyn Fn(&Arrangement) -> usize| arrangements.iter().map(measure).max().unwrap_or(1);
         let copied = most(&|own| own.most_entries_in(self.height));
         Choice::new(
-            Sending::Entries { slide, entries, data, copied },
+            TableKind::Entries { slide, entries, data, copied },
             records,
             most(&|own| self.sliding_cycles(own)),
             60 + 16 * copied,
         )
     }
 
-    /// Every amount that may be added to a value, once.
+    /// The distinct scroll amounts that are added to any value.
     fn terms(&self) -> Vec<Option<Term>> {
         let mut terms = Vec::new();
         for source in self.sources {
@@ -152,7 +153,7 @@ impl AllRows<'_> {
         terms
     }
 
-    /// A cell is one halfword of the rows.
+    /// The scroll amount that is added to a cell, which is one halfword of the rows.
     fn term_of(&self, source: &Source, cell: usize) -> Option<Term> {
         let Scrolled { register, .. } = self.scrolled[cell % self.scrolled.len()].as_ref()?;
         Some(Term { register, ratio: source.data.ratios[cell] }).filter(|term| term.ratio != Ratio(0))
@@ -167,9 +168,9 @@ impl AllRows<'_> {
             halfwords.map(|(cell, &bytes)| (u16::from_le_bytes(bytes), number(cell) as u8)).collect()
         };
         let cells: Vec<Vec<(u16, u8)>> = self.sources.iter().map(tagged).collect();
-        let kinds = self.kinds_of_row(&cells);
-        let end = changing_lines(&kinds);
-        let mut arrangements: Vec<Arrangement> = Arrangement::choices(&kinds, end).collect();
+        let classes = self.row_classes(&cells);
+        let end = changing_lines(&classes);
+        let mut arrangements: Vec<Arrangement> = Arrangement::choices(&classes, end).collect();
         arrangements.dedup_by(|one, other| one.entries == other.entries);
         let shared =
             arrangements.into_iter().map(|arrangement| self.with_shared_entries(arrangement, &cells, &terms, records));
@@ -180,18 +181,18 @@ impl AllRows<'_> {
         best
     }
 
-    /// A number for each row. Rows with the same number are equal on every step, and so can share their data.
-    fn kinds_of_row(&self, cells: &[Vec<(u16, u8)>]) -> Vec<usize> {
+    /// Gives each row a class number. Rows in one class are equal on every step, and so can share their data.
+    fn row_classes(&self, cells: &[Vec<(u16, u8)>]) -> Vec<usize> {
         let width = self.scrolled.len();
-        let mut kinds = vec![0; cells[0].len() / width];
+        let mut classes = vec![0; cells[0].len() / width];
         for step in cells {
             let mut numbers = HashMap::with_hasher(foldhash::fast::RandomState::default());
-            for (kind, row) in kinds.iter_mut().zip(step.chunks(width)) {
+            for (class, row) in classes.iter_mut().zip(step.chunks(width)) {
                 let count = numbers.len();
-                *kind = *numbers.entry((*kind, row)).or_insert(count);
+                *class = *numbers.entry((*class, row)).or_insert(count);
             }
         }
-        kinds
+        classes
     }
 
     fn with_shared_entries(
@@ -219,7 +220,7 @@ impl AllRows<'_> {
                 self.sliding(shortened(slide, arrangement.first_lines()[entries]), &[arrangement], None, records)
             }
             // An entry costs HDMA three cycles.
-            None => Choice::new(Sending::Fixed(arrangement.entries), records, 3 * entries, 6 * entries),
+            None => Choice::new(TableKind::Fixed(arrangement.entries), records, 3 * entries, 6 * entries),
         };
         (choice.form.pieces, choice.form.data_bytes) = (pieces, data_bytes);
         choice
@@ -232,12 +233,12 @@ impl AllRows<'_> {
         };
         let (ram_bytes, cycles, mut records) = (most(RecipeSize::ram_bytes), most(RecipeSize::cycles), records.clone());
         let recipe =
-            records.add_pointer("its recipe", recipes.into_iter().map(|own| (DataBlock::new("recipe", own), 0)));
-        Choice::new(Sending::Recipe { recipe, ram_bytes }, records, 80 + cycles, 120)
+            records.add_pointer("the table's template", recipes.into_iter().map(|own| (DataBlock::new("recipe", own), 0)));
+        Choice::new(TableKind::Recipe { recipe, ram_bytes }, records, 80 + cycles, 120)
     }
 }
 
-/// From the last of `changing_rows` on, every first row gives the same screen.
+/// Shortens a slide's range. Past the last of `changing_rows`, sliding further gives the same screen.
 fn shortened(slide: Slide, changing_rows: usize) -> Slide {
     Slide { spare_rows: slide.spare_rows.min(changing_rows - 1), ..slide }
 }

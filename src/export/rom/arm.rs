@@ -18,13 +18,13 @@ enum Handler {
     Byte,
     Halfword,
     Word,
-    /// r2 bytes from r1 to r0, in halfwords, since video memory takes no bytes.
+    /// Copies r2 bytes from r1 to r0. It copies halfwords, since video memory cannot be written in bytes.
     Copy,
-    /// Until the halfword at r0, masked with r2, is r1.
+    /// Waits until the halfword at r0, masked with r2, equals r1.
     Await,
-    /// Goes on with the order at r1.
+    /// Continues with the order at r1.
     Jump,
-    /// Calls the routine at r0, which keeps r4.
+    /// Calls the routine at r0, which must preserve r4.
     Call,
 }
 
@@ -105,7 +105,7 @@ impl Player {
         self.words.extend(arguments.into_iter().chain([self.handlers[handler as usize]]));
     }
 
-    /// Adds all that must be copied to RAM, and gives the arguments of the copies.
+    /// Adds the data that must be copied to RAM, and returns the destination, source and byte count of each copy.
     fn add_data(&mut self, setup: &Setup) -> Result<Vec<[u32; 3]>, ExportError> {
         // Blocks are widened to whole words, with the bytes that really lie beside them.
         let loaded = Machine::new(&Setup { writes: Vec::new(), ..setup.clone() })?;
@@ -144,19 +144,19 @@ impl Player {
     }
 }
 
-/// Clears what a BIOS or a loader may have left, but for the matrices, which start as the identity.
+/// Resets the video registers, which a BIOS or loader may have set: the matrices to the identity, and the rest to 0.
 fn reset_video(console: Console) -> Vec<Write> {
     let value = |address: u32| if matches!(address % ENGINE_B_IO, 0x20 | 0x26 | 0x30 | 0x36) { 0x100 } else { 0 };
     console.registers().iter().flat_map(|register| register.writes(value(register.address))).collect()
 }
 
-/// What follows the title in a header: the game's code and the maker's.
+/// The game code and maker code, which follow the title in a header.
 const GBA_CODE: &[u8] = b"HDMA00\x96";
 const NDS_CODE: &[u8] = b"####00";
 /// Where the DS's player is loaded.
 const PLAYER: std::ops::Range<u32> = 0x021C_0000..0x023B_F000;
 
-/// Other DS homebrew has the same code in its header, and is loaded elsewhere.
+/// Recognises our ROMs by their game code. Other DS homebrew has the same code, so the load address is checked too.
 pub fn is_demo(rom: &[u8]) -> bool {
     let has = |offset: usize, bytes: &[u8]| rom.get(offset..).is_some_and(|rest| rest.starts_with(bytes));
     has(0xAC, GBA_CODE) || (has(0x0C, NDS_CODE) && has(0x24, &PLAYER.start.to_le_bytes()))
@@ -187,7 +187,7 @@ pub fn build_gba(
     if rom.len() > MAX_BYTES {
         return Err(ExportError::RomTooLarge { most_bytes: MAX_BYTES });
     }
-    // Emulators take a smaller image for one that is sent over the link cable.
+    // Emulators treat a smaller image as a multiboot program.
     rom.resize(rom.len().next_power_of_two().max(512 << 10), 0);
     rom[..4].copy_from_slice(&(0xEA00_0000 | ((entry as u32 - 8) / 4)).to_le_bytes());
     rom[0xA0..0xB3].copy_from_slice(&[&header_title::<12>(title, 0)[..], GBA_CODE].concat());

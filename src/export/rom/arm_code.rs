@@ -1,12 +1,12 @@
-//! Compiles the handhelds' routines to ARM, for the demo ROM. Every variable is in memory, and an expression is worked
-//! out in registers from r0 upwards.
+//! Compiles the GBA's and DS's routines to ARM, for the demo ROM. Every variable is in memory, and an expression is
+//! evaluated in registers from r0 upwards.
 
 use std::collections::HashMap;
 
 use crate::asm::Label;
 use crate::export::handheld::code::{Element, Expression, Operator, Statement};
 
-/// The register that points at the variables, of which the first two keep the caller's r4 and return address.
+/// The register that points at the variables. The first two slots save the caller's r4 and return address.
 const VARIABLES: u32 = 11;
 const KEPT_REGISTERS: [u32; 2] = [4, 14];
 pub const VARIABLE_BYTES: u32 = 0x400;
@@ -43,8 +43,9 @@ const STRH: u32 = 0x01C0_00B0;
 pub struct Compiler<'a> {
     pub words: Vec<u32>,
     arrays: &'a HashMap<Label, u32>,
-    /// Where the variables are, and their names in order.
+    /// The address of the variables.
     variables_at: u32,
+    /// The variables' names, in slot order.
     variables: Vec<Label>,
 }
 
@@ -53,32 +54,32 @@ impl<'a> Compiler<'a> {
         Self { words: Vec::new(), arrays, variables_at, variables: Vec::new() }
     }
 
-    /// Adds a routine, and gives its offset in bytes.
+    /// Compiles a routine, and returns its byte offset in `words`.
     pub fn routine(&mut self, body: &[Statement]) -> u32 {
         let start = 4 * self.words.len() as u32;
         self.constant(VARIABLES, self.variables_at);
         (0..)
             .step_by(4)
             .zip(KEPT_REGISTERS)
-            .for_each(|(offset, register)| self.add(STR, [VARIABLES, register, offset]));
+            .for_each(|(offset, register)| self.emit(STR, [VARIABLES, register, offset]));
         self.statements(body);
-        (0..).step_by(4).zip([4, 15]).for_each(|(offset, register)| self.add(LDR, [VARIABLES, register, offset]));
+        (0..).step_by(4).zip([4, 15]).for_each(|(offset, register)| self.emit(LDR, [VARIABLES, register, offset]));
         start
     }
 
-    /// The operands are the registers in bits 16 and 12, and the low twelve bits.
-    fn add_if(&mut self, condition: Condition, instruction: u32, [first, target, low]: [u32; 3]) {
+    /// Emits an instruction. The operands are the registers at bits 16 and 12, and the low twelve bits.
+    fn emit_if(&mut self, condition: Condition, instruction: u32, [first, target, low]: [u32; 3]) {
         self.words.push((condition as u32) << 28 | instruction | first << 16 | target << 12 | low);
     }
 
-    fn add(&mut self, instruction: u32, operands: [u32; 3]) {
-        self.add_if(Condition::Always, instruction, operands);
+    fn emit(&mut self, instruction: u32, operands: [u32; 3]) {
+        self.emit_if(Condition::Always, instruction, operands);
     }
 
     fn constant(&mut self, register: u32, value: u32) {
-        self.add(MOV | IMMEDIATE, [0, register, value & 0xFF]);
+        self.emit(MOV | IMMEDIATE, [0, register, value & 0xFF]);
         for byte in (1..4).filter(|byte| value >> (8 * byte) & 0xFF != 0) {
-            self.add(ORR | IMMEDIATE, [register, register, (16 - 4 * byte) << 8 | value >> (8 * byte) & 0xFF]);
+            self.emit(ORR | IMMEDIATE, [register, register, (16 - 4 * byte) << 8 | value >> (8 * byte) & 0xFF]);
         }
     }
 
@@ -90,7 +91,7 @@ impl<'a> Compiler<'a> {
         4 * (KEPT_REGISTERS.len() + index) as u32
     }
 
-    /// Puts in `register` the address of something that is in memory and is no variable.
+    /// Loads `register` with the address of an array item or a volatile access.
     fn address(&mut self, register: u32, place: &Expression) {
         match place {
             Expression::Item(operands) => self.binary(register, Operator::Add, operands),
@@ -99,7 +100,7 @@ impl<'a> Compiler<'a> {
         }
     }
 
-    /// It may change any register from `register` up.
+    /// Evaluates an expression into `register`. Higher registers may be overwritten.
     fn value(&mut self, register: u32, expression: &Expression) {
         let next = register + 1;
         match expression {
@@ -108,7 +109,7 @@ impl<'a> Compiler<'a> {
             Expression::Array(label, _) => self.constant(register, self.arrays[label]),
             Expression::Variable(name, _) => {
                 let offset = self.offset_of(name);
-                self.add(LDR, [VARIABLES, register, offset]);
+                self.emit(LDR, [VARIABLES, register, offset]);
             }
             Expression::Volatile(..) | Expression::Item(_) => {
                 self.address(register, expression);
@@ -117,16 +118,16 @@ impl<'a> Compiler<'a> {
                     Some(Element::Signed) => LDRSH,
                     Some(Element::Word | Element::Address) | None => LDR,
                 };
-                self.add(load, [register, register, 0]);
+                self.emit(load, [register, register, 0]);
             }
             Expression::Cast(_, value) => self.value(register, value),
             Expression::Binary(operator, operands) => self.binary(register, *operator, operands),
             Expression::Clamp(operands) => {
                 self.both(register, operands);
-                self.add(CMP, [register, 0, next]);
-                self.add_if(Condition::Greater, MOV, [0, register, next]);
-                self.add(CMP | IMMEDIATE, [register, 0, 0]);
-                self.add_if(Condition::Less, MOV | IMMEDIATE, [0, register, 0]);
+                self.emit(CMP, [register, 0, next]);
+                self.emit_if(Condition::Greater, MOV, [0, register, next]);
+                self.emit(CMP | IMMEDIATE, [register, 0, 0]);
+                self.emit_if(Condition::Less, MOV | IMMEDIATE, [0, register, 0]);
             }
         }
     }
@@ -141,45 +142,45 @@ impl<'a> Compiler<'a> {
         let next = register + 1;
         let in_elements = operands[0].kind().element().map_or(0, |element| element.bytes().ilog2()) << 7 | next;
         let condition = match operator {
-            Operator::Add => return self.add(ADD, [register, register, in_elements]),
-            Operator::Subtract => return self.add(SUB, [register, register, in_elements]),
-            Operator::And => return self.add(AND, [register, register, next]),
-            Operator::Or => return self.add(ORR, [register, register, next]),
-            Operator::Multiply => return self.add(MULTIPLY, [register, 0, register << 8 | next]),
-            Operator::ShiftLeft => return self.add(SHIFT_LEFT, [0, register, next << 8 | register]),
-            Operator::ShiftRight => return self.add(SHIFT_RIGHT, [0, register, next << 8 | register]),
+            Operator::Add => return self.emit(ADD, [register, register, in_elements]),
+            Operator::Subtract => return self.emit(SUB, [register, register, in_elements]),
+            Operator::And => return self.emit(AND, [register, register, next]),
+            Operator::Or => return self.emit(ORR, [register, register, next]),
+            Operator::Multiply => return self.emit(MULTIPLY, [register, 0, register << 8 | next]),
+            Operator::ShiftLeft => return self.emit(SHIFT_LEFT, [0, register, next << 8 | register]),
+            Operator::ShiftRight => return self.emit(SHIFT_RIGHT, [0, register, next << 8 | register]),
             Operator::Less => Condition::Less,
             Operator::AtLeast => Condition::AtLeast,
             Operator::Equal => Condition::Equal,
         };
-        self.add(CMP, [register, 0, next]);
+        self.emit(CMP, [register, 0, next]);
         self.constant(register, 0);
-        self.add_if(condition, MOV | IMMEDIATE, [0, register, 1]);
+        self.emit_if(condition, MOV | IMMEDIATE, [0, register, 1]);
     }
 
     fn assign(&mut self, place: &Expression, value: &Expression) {
         self.value(0, value);
         if let Expression::Variable(name, _) = place {
             let offset = self.offset_of(name);
-            return self.add(STR, [VARIABLES, 0, offset]);
+            return self.emit(STR, [VARIABLES, 0, offset]);
         }
         self.address(1, place);
-        self.add(if place.element().is_some_and(|element| element.bytes() == 2) { STRH } else { STR }, [1, 0, 0]);
+        self.emit(if place.element().is_some_and(|element| element.bytes() == 2) { STRH } else { STR }, [1, 0, 0]);
     }
 
-    /// Adds a branch that has yet to be aimed, and gives its place.
+    /// Emits a branch with no target yet, and returns its index in `words`.
     fn branch(&mut self, condition: Condition) -> usize {
-        self.add_if(condition, BRANCH, [0; 3]);
+        self.emit_if(condition, BRANCH, [0; 3]);
         self.words.len() - 1
     }
 
     fn branch_unless(&mut self, condition: &Expression) -> usize {
         self.value(0, condition);
-        self.add(CMP | IMMEDIATE, [0; 3]);
+        self.emit(CMP | IMMEDIATE, [0; 3]);
         self.branch(Condition::Equal)
     }
 
-    fn aim(&mut self, branch: usize, target: usize) {
+    fn set_target(&mut self, branch: usize, target: usize) {
         self.words[branch] |= target.wrapping_sub(branch + 2) as u32 & 0xFF_FFFF;
     }
 
@@ -187,8 +188,8 @@ impl<'a> Compiler<'a> {
         let (start, exit) = (self.words.len(), self.branch_unless(condition));
         self.statements(body);
         let again = self.branch(Condition::Always);
-        self.aim(again, start);
-        self.aim(exit, self.words.len());
+        self.set_target(again, start);
+        self.set_target(exit, self.words.len());
     }
 
     fn statements(&mut self, statements: &[Statement]) {
@@ -207,9 +208,9 @@ impl<'a> Compiler<'a> {
                     let to_otherwise = self.branch_unless(condition);
                     self.statements(then);
                     let to_end = self.branch(Condition::Always);
-                    self.aim(to_otherwise, self.words.len());
+                    self.set_target(to_otherwise, self.words.len());
                     self.statements(otherwise);
-                    self.aim(to_end, self.words.len());
+                    self.set_target(to_end, self.words.len());
                 }
             }
         }

@@ -1,4 +1,4 @@
-//! The code by which the GBA's and DS's demo ROM runs an export's own routines, and moves their inputs with the pad.
+//! The part of the GBA's and DS's demo ROM that runs an export's routines, and changes their inputs with the pad.
 
 use std::collections::HashMap;
 use std::ops::Range;
@@ -24,10 +24,11 @@ const ENABLE_ITCM: [u32; 5] = [0xE3A0_0020, 0xEE09_0F31, 0xEE11_0F10, 0xE380_070
 pub struct Driver {
     /// A routine that runs before `memory` is copied.
     pub prepare: Vec<u32>,
-    /// Words to copy, each stretch with its address.
+    /// Blocks of words to copy to RAM, each with its address.
     pub memory: Vec<(u32, Vec<u32>)>,
-    /// The routines to call once, and in every V-blank.
+    /// The address of the routine to call once.
     pub start: u32,
+    /// The address of the routine to call in every V-blank.
     pub frame: u32,
 }
 
@@ -36,7 +37,7 @@ fn code_ram(console: Console) -> Range<u32> {
     if console == Console::Gba { 0x0300_0000..0x0300_7E00 } else { 0x01FF_8000..0x0200_0000 }
 }
 
-/// What the scene leaves of the end of some RAM.
+/// The part of `ram` after the last of the scene's data.
 fn free_end(setup: &Setup, ram: Range<u32>) -> Range<u32> {
     let inside =
         setup.memory.iter().map(|block| (setup.console.without_mirrors(block.address), block.bytes.len() as u32));
@@ -66,7 +67,7 @@ impl Driver {
     }
 }
 
-/// Gives the buffers and arrays addresses from `start` on, and gives their words.
+/// Places the buffers and arrays from `start` on. Returns their addresses, and their contents as words.
 fn lay_out(bundle: &Bundle<'_>, work: &Work, start: u32) -> Result<(HashMap<Label, u32>, Vec<u32>), ExportError> {
     let (mut addresses, mut bytes) = (HashMap::new(), Vec::new());
     for (label, halfwords) in &work.buffers {
@@ -91,7 +92,7 @@ fn lay_out(bundle: &Bundle<'_>, work: &Work, start: u32) -> Result<(HashMap<Labe
     Ok((addresses, bytes.as_chunks().0.iter().map(|&word| u32::from_le_bytes(word)).collect()))
 }
 
-/// An array's item is a number, or an address with some halfwords added.
+/// Evaluates an array's item, which is a number or an address plus a count of halfwords.
 fn number_of(item: &Expression, addresses: &HashMap<Label, u32>) -> u32 {
     match item {
         Expression::Number(number) => number.cast_unsigned(),

@@ -1,4 +1,11 @@
-//! A ROM that plays a loop for ever, made without an assembler.
+//! Builds a demo ROM that plays the loop for ever, without an assembler.
+//!
+//! Each frame of a `Setup` becomes a list of [`Order`]s: write a register, or wait for the beam. A small player carries
+//! them out, in `snes.rs` or `arm.rs`, so the ROM makes the same writes as the preview.
+//!
+//! If inputs drive the project, a driver (`snes_driver.rs` or `arm_driver.rs`) also runs the routines that a game would
+//! get, and changes their inputs with the pad (`pad.rs`). [`is_demo`] must recognise every ROM built here, because an
+//! export refuses to overwrite any other ROM.
 
 mod arm;
 mod arm_code;
@@ -16,7 +23,8 @@ use crate::hardware::snes::{MDMAEN, channel_register};
 use crate::hardware::{Console, FrameSetup, Moment, Probe, Setup, Turn, Write};
 use crate::project::settings::{ExportSettings, Format};
 
-/// Every frame is baked. The channels that inputs drive are then set again by the routines that a game would get.
+/// Builds a project's ROM. Every frame is precomputed, and the export's routines then override the channels that inputs
+/// drive.
 pub fn of_project(designed: &Compiled, frame: Option<u32>, resources: &mut Resources) -> Result<Export, ExportError> {
     let settings = ExportSettings { frame, every_frame: true, ..ExportSettings::default() };
     let (project, frames) = (&designed.project, frames_of(&designed.project, &settings));
@@ -33,7 +41,7 @@ pub fn of_project(designed: &Compiled, frame: Option<u32>, resources: &mut Resou
     let warnings = match with_pad() {
         Ok(Some(export)) => return Ok(export),
         Ok(None) => Vec::new(),
-        Err(cause) => vec![format!("The pad will not move the inputs, which stay as designed: {cause}.")],
+        Err(cause) => vec![format!("The pad will not control the inputs, which keep their design values: {cause}.")],
     };
     let (setup, frames) = designed.link_animation(frames)?;
     Ok(Export { warnings, ..Export::plain(build(&setup, &frames, &project.title)?) })
@@ -57,12 +65,12 @@ fn build_driven(
     }
 }
 
-/// Whether a ROM, of which this is the start, is one that [`build`] made.
+/// Whether `start`, the first bytes of a ROM, comes from a ROM that [`build`] made.
 pub fn is_demo(start: &[u8]) -> bool {
     snes_image::is_demo(start) || arm::is_demo(start)
 }
 
-/// Capitals and digits, padded with `fill`.
+/// The title for a ROM header: capitals, digits and spaces, padded with `fill`.
 fn header_title<const LENGTH: usize>(title: &str, fill: u8) -> [u8; LENGTH] {
     let plain = title
         .bytes()
@@ -85,8 +93,8 @@ enum Order {
     SetStack(u16),
 }
 
-/// One frame, from the start of the V-blank before it to the start of the next. `driver` is called after the
-/// V-blank's writes.
+/// The orders for one frame, from the start of the V-blank before it to the start of the next. The routine at `driver`
+/// is called after the V-blank's writes.
 fn orders(console: Console, frame: &FrameSetup, vblank_start: u16, driver: Option<u32>) -> Vec<Order> {
     let mut orders: Vec<Order> =
         frame.vblank.iter().copied().map(Order::Store).chain(driver.map(Order::Call)).collect();
@@ -108,7 +116,7 @@ fn orders(console: Console, frame: &FrameSetup, vblank_start: u16, driver: Optio
     orders
 }
 
-/// Parts a line's writes into those that are made at once, and those that wait for its H-blank.
+/// Splits a line's writes into those that are made at once and those that wait for its H-blank.
 fn split_at_hblank(console: Console, writes: &[(Moment, Write)]) -> (Vec<Write>, Vec<Write>) {
     let of_turn = |turn: Turn| writes.iter().filter(move |write| write.0.turn == turn).map(|write| write.1);
     // Writes to DMA must come before the line's transfers. Those to video registers must not show on the line,

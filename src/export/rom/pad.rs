@@ -1,4 +1,4 @@
-//! Which buttons of the demo ROM move which input.
+//! Assigns the pad's buttons to inputs in the demo ROM.
 
 use crate::compile::{NamedInput, Plan};
 use crate::files::text::listed;
@@ -7,8 +7,9 @@ use crate::files::text::listed;
 #[derive(Debug, Clone, Copy)]
 pub struct Buttons {
     name: &'static str,
-    /// Their bits in the SNES's JOY1, and in the GBA's and DS's KEYINPUT.
+    /// The buttons' bits in the SNES's JOY1.
     pub snes: [u16; 2],
+    /// The buttons' bits in the GBA's and DS's KEYINPUT.
     pub handheld: [u16; 2],
 }
 
@@ -20,20 +21,20 @@ const BUTTONS: [Buttons; 5] = [
     Buttons { name: "Select and Start", snes: [0x2000, 0x1000], handheld: [0x004, 0x008] },
 ];
 
-/// An input with a short range moves only when these bits of a count of frames are 0.
+/// An input with a short range changes only when these bits of the frame count are 0.
 pub const SLOW_FRAMES: u16 = 7;
 
 pub struct Control<'a> {
     pub input: &'a NamedInput,
     pub buttons: Buttons,
-    /// How far it moves at a time.
+    /// The amount by which one press changes the input on a frame.
     pub speed: i32,
     pub is_slow: bool,
-    /// From either end of its range it goes on at the other.
+    /// Whether the input wraps around at the ends of its range.
     pub wraps: bool,
 }
 
-/// An input whose name ends in x or y gets the cross's buttons for that axis. The others take what is left, in order.
+/// An input whose name ends in x or y gets that axis of the D-pad. The others take the remaining buttons, in order.
 pub fn controls(plan: &Plan) -> Vec<Control<'_>> {
     let mut owners: [Option<&NamedInput>; 5] = [None; 5];
     for (owner, axis) in owners.iter_mut().zip(["x", "y"]) {

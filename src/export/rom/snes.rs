@@ -1,5 +1,5 @@
-//! The SNES player: straight-line code for each frame. Unless inputs drive the project, it has no stack and no variables,
-//! so all WRAM is the scene's.
+//! The SNES player: straight-line code for each frame. Unless inputs drive the project, it has no stack and no
+//! variables, so the scene can use all of WRAM.
 
 use strum::IntoEnumIterator;
 
@@ -54,7 +54,7 @@ fn add_order(code: &mut Code, order: &Order) {
     };
 }
 
-/// Adds code to the image, and gives the addresses of its start and of the jump that it ends with.
+/// Adds code to the image, and returns the addresses of its start and of the jump that ends it.
 fn add_code(image: &mut Image, orders: &[Order]) -> Result<(u32, u32), ExportError> {
     let mut code = Code::new();
     code.narrow().settle();
@@ -72,7 +72,7 @@ fn add_code(image: &mut Image, orders: &[Order]) -> Result<(u32, u32), ExportErr
         piece.jml(0);
         let start = image.add(&machine_code(piece)?)?;
         if let Some((_, jump)) = ends {
-            aim(image, jump, start)?;
+            set_target(image, jump, start)?;
         }
         ends = Some((ends.map_or(start, |(first, _)| first), start + length));
     }
@@ -80,7 +80,7 @@ fn add_code(image: &mut Image, orders: &[Order]) -> Result<(u32, u32), ExportErr
 }
 
 /// Makes the JML at `jump` go to `target`.
-fn aim(image: &mut Image, jump: u32, target: u32) -> Result<(), ExportError> {
+fn set_target(image: &mut Image, jump: u32, target: u32) -> Result<(), ExportError> {
     let mut code = Code::new();
     code.jml(target);
     image.put(jump, &machine_code(code)?);
@@ -95,7 +95,7 @@ fn upload(dmap: u8, port: u8, source: u32, length: usize) -> Vec<Write> {
         .collect()
 }
 
-/// Brings a console that has just been switched on to the state that a setup starts from.
+/// The writes that bring a console from power-on to the state that a setup starts from.
 fn power_on(image: &mut Image, setup: &Setup) -> Result<Vec<Write>, ExportError> {
     const FIXED_SOURCE: u8 = 8;
     let set = |name: &str, value: u32| Console::Snes.known(name).writes(value);
@@ -133,7 +133,7 @@ fn power_on(image: &mut Image, setup: &Setup) -> Result<Vec<Write>, ExportError>
         writes.extend(set(register, 0));
     }
     let video = Console::Snes.registers().iter().filter(|register| register.holds_state && register.address != INIDISP);
-    // Twice, so that no latch keeps a byte from before.
+    // Each register is written twice, so that no latch keeps a stale byte.
     writes.extend(video.flat_map(|register| register.writes(0).repeat(2)).chain(set("VMAIN", 0)));
     writes.extend((0..8).flat_map(|channel| Write::run(channel_address(channel), &[0xFF; 12]).collect::<Vec<_>>()));
     Ok(writes)
@@ -166,9 +166,9 @@ pub fn build(
     let mut first_frame = None;
     for frame in frames {
         let (start, end) = add_code(&mut image, &orders(Console::Snes, frame, vblank_start, each_frame))?;
-        aim(&mut image, std::mem::replace(&mut jump, end), start)?;
+        set_target(&mut image, std::mem::replace(&mut jump, end), start)?;
         first_frame.get_or_insert(start);
     }
-    aim(&mut image, jump, first_frame.unwrap_or(entry))?;
+    set_target(&mut image, jump, first_frame.unwrap_or(entry))?;
     image.finish(entry, title, setup.region)
 }

@@ -1,4 +1,4 @@
-//! The code by which the SNES's demo ROM runs an export's own routines, and moves their inputs with the pad.
+//! The part of the SNES's demo ROM that runs an export's routines, and changes their inputs with the pad.
 
 use super::pad::{Control, SLOW_FRAMES, controls};
 use super::snes_image::Image;
@@ -16,7 +16,8 @@ const NMITIMEN: u32 = 0x4200;
 const READS_PADS: u8 = 1;
 const JOY1: u32 = 0x4218;
 
-/// The addresses of two routines for the player to call, in the first V-blank and in every one, and of their stack.
+/// The addresses of the routine that the player calls once, of the one that it calls in every V-blank, and of their
+/// stack.
 pub struct Driver {
     pub start: u32,
     pub frame: u32,

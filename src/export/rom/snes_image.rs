@@ -12,12 +12,12 @@ use crate::hardware::snes::{HEADER, Mapping, is_wram};
 /// The start-up code, just before the header. The vectors follow the header.
 const BOOT: u32 = 0xFFA0;
 
-/// The player's code only branches and jumps to fixed addresses, so it runs wherever it is put.
+/// Encodes the player's code. It uses only relative branches and fixed addresses, so it runs wherever it is put.
 pub fn machine_code(code: Code) -> Result<Vec<u8>, ExportError> {
     Ok(encode(&[Placed { address: 0, lines: &code.into_lines() }])?.concat())
 }
 
-/// Knows one of our ROMs by its start-up code: SEI, CLC, XCE and a JML, with an RTI after them.
+/// Recognises our ROMs by their start-up code: SEI, CLC, XCE and a JML, followed by an RTI.
 pub fn is_demo(rom: &[u8]) -> bool {
     let boot = |mapping: Mapping| rom.get(mapping.offset(BOOT)?..);
     Mapping::iter().any(|mapping| matches!(boot(mapping), Some([0x78, 0x18, 0xFB, 0x5C, _, _, _, 0x40, 0, 0, ..])))
@@ -26,12 +26,12 @@ pub fn is_demo(rom: &[u8]) -> bool {
 pub struct Image {
     mapping: Mapping,
     bytes: Vec<Option<u8>>,
-    /// No gap before this offset is worth looking at.
+    /// The offset at which the next search for a gap starts.
     searched: usize,
 }
 
 impl Image {
-    /// `None` if the mapping has no place for some byte, or puts two different ones in the same place.
+    /// Returns `None` if the mapping has no place for some byte, or puts two different bytes in the same place.
     pub fn new<'a>(mapping: Mapping, blocks: impl Iterator<Item = (u32, &'a [u8])>) -> Option<Self> {
         let mut bytes = vec![None; MAX_ROM_BYTES];
         let reserved = mapping.offset(BOOT)?..=mapping.offset(0xFFFF)?;
@@ -47,7 +47,7 @@ impl Image {
         Some(Self { mapping, bytes, searched: 0 })
     }
 
-    /// Puts up to 32 KiB in the next gap that is inside a bank, and gives its address.
+    /// Puts up to 32 KiB in the next gap that lies within one bank, and returns its address.
     pub fn add(&mut self, bytes: &[u8]) -> Result<u32, ExportError> {
         let mut start = self.searched;
         loop {

@@ -1,4 +1,4 @@
-//! Sums that several routines do, on the 16-bit accumulator. None changes X or Y.
+//! Arithmetic on the 16-bit accumulator that several routines share. All of it preserves X and Y.
 
 use crate::asm::{Code, Label, Operand};
 use crate::effects::Ratio;
@@ -29,7 +29,7 @@ pub fn shift_right(code: &mut Code, bits: u32) {
     }
 }
 
-/// Multiplies by a ratio above 0. The low twelve bits are right, which is more than any scroll has.
+/// Multiplies by a ratio above 0. Only the low twelve bits of the result are right, which covers any scroll register.
 pub fn scale(code: &mut Code, ratio: Ratio) {
     let cancelled = ratio.0.trailing_zeros().min(4);
     multiply(code, usize::from(ratio.0 >> cancelled));
@@ -44,8 +44,8 @@ pub fn add(code: &mut Code, amount: i32) {
     };
 }
 
-/// Keeps a signed number from 0 to `most`. `within` is a label for its own use.
+/// Clamps a signed number between 0 and `most`. `within` is an unused label, which this binds at its end.
 pub fn clamp(code: &mut Code, most: usize, within: &Label) {
-    code.cmp(Operand::immediate(most + 1)).because(format!("keep it from 0 to {most}")).bcc(within);
+    code.cmp(Operand::immediate(most + 1)).because(format!("clamp between 0 and {most}")).bcc(within);
     code.asl().lda(Operand::immediate(most)).bcc(within).lda(Operand::immediate(0_u16)).bind(within);
 }

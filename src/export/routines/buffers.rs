@@ -1,8 +1,8 @@
-//! Fills and shows the two RAM buffers. One is filled by `update` while HDMA reads the other.
+//! Fills and shows the two RAM buffers. `update` fills one while HDMA reads the other.
 //!
-//! A buffer holds all that `vblank` needs to show one frame: its place in each list, the values of the registers that
-//! come from inputs, and a part for each channel that has a routine. Each routine starts with Y and the data bank
-//! pointing at its record, and with the offset of the buffer in X.
+//! A buffer holds all that `vblank` needs to show one frame: the frame's offset in each list, the values of registers
+//! that come from inputs, and a part for each channel that has a routine. A channel's routine starts with Y and the
+//! data bank pointing at its record, and loads the buffer's offset into X.
 
 use super::ChannelRegister::{DataBank, Table};
 use super::arithmetic::add;
@@ -11,14 +11,14 @@ use crate::asm::{Code, Operand, Value};
 use crate::effects::{Argument, InputWrite};
 use crate::export::bundle::Bundle;
 use crate::export::channel::ExportedChannel;
-use crate::export::records::{Form, Method, RowsForm, Sending, Word};
+use crate::export::records::{Form, Method, RowsForm, TableKind, Word};
 
-/// Where everything is in a buffer.
+/// The byte offset of each field in a buffer.
 #[derive(Debug, Clone, Default)]
 pub struct BufferLayout {
-    /// For each of the bundle's lists, if `vblank` reads it.
+    /// Where the current row's offset is kept for each of the bundle's lists, if `vblank` reads that list.
     pub lists: Vec<Option<usize>>,
-    /// For each of the plan's writes of an input.
+    /// Where the value is kept for each register that is written from an input.
     pub input_writes: Vec<usize>,
     /// For each channel, where its part starts.
     pub parts: Vec<usize>,
@@ -42,7 +42,7 @@ impl BufferLayout {
         let lists = lists.collect();
         let input_writes = bundle.plan.input_writes.iter().map(|_| take(2)).collect();
         let parts = bundle.channels.iter().map(|channel| match channel.method.as_ref().map(|method| &method.form) {
-            Some(Form::Rows(form)) => take(table_bytes(&form.sending) + form.data_bytes),
+            Some(Form::Rows(form)) => take(table_bytes(&form.table_kind) + form.data_bytes),
             Some(Form::Shape(_, outline)) => take(shape::part_bytes(*outline)),
             None => take(0),
         });
@@ -51,12 +51,13 @@ impl BufferLayout {
     }
 }
 
-/// What a channel's part has before the data of its pieces. A table's last byte is stored as a word, so it takes two.
-pub fn table_bytes(sending: &Sending) -> usize {
-    match sending {
-        Sending::Fixed(_) => 0,
-        Sending::Recipe { ram_bytes, .. } => ram_bytes + 1,
-        Sending::Flat { .. } | Sending::Entries { .. } => slide::bank_offset(sending) + 1,
+/// The byte count of the table that starts a channel's part, before the data of its pieces. The table's last byte is
+/// stored as a word, so it needs one extra byte.
+pub fn table_bytes(table_kind: &TableKind) -> usize {
+    match table_kind {
+        TableKind::Fixed(_) => 0,
+        TableKind::Recipe { ram_bytes, .. } => ram_bytes + 1,
+        TableKind::Flat { .. } | TableKind::Entries { .. } => slide::bank_offset(table_kind) + 1,
     }
 }
 
@@ -69,12 +70,12 @@ impl From<Word> for Operand {
     }
 }
 
-/// A channel with a routine.
+/// A channel whose table a routine builds, so that it follows the game.
 #[derive(Clone, Copy)]
 pub(super) struct Follower<'a> {
     pub channel: &'a ExportedChannel,
     pub method: &'a Method,
-    /// Where its part starts in a buffer.
+    /// The offset of the channel's part in a buffer.
     pub part: usize,
 }
 
@@ -83,7 +84,7 @@ impl Follower<'_> {
     pub fn has_data_in_rom(self) -> bool {
         matches!(
             self.method.form,
-            Form::Rows(RowsForm { sending: Sending::Flat { .. } | Sending::Entries { data: Some(_), .. }, .. })
+            Form::Rows(RowsForm { table_kind: TableKind::Flat { .. } | TableKind::Entries { data: Some(_), .. }, .. })
         )
     }
 }
@@ -111,7 +112,7 @@ impl Routines<'_> {
         code.wide().txa().clc().adc(Operand::immediate(self.ram.buffers_low(offset)));
     }
 
-    /// Y must still point at the record.
+    /// Loads one of the routine's arguments into the accumulator. Y must still point at the record.
     pub(super) fn load_argument(&self, code: &mut Code, follower: Follower<'_>, argument: Argument) {
         let routine = follower.channel.compiled.routine.as_ref();
         if let Some(input) = routine.and_then(|routine| routine.input_for(argument)) {
@@ -124,8 +125,8 @@ impl Routines<'_> {
     pub(super) fn fill_subroutine(&self, code: &mut Code) {
         let (Some(state), true) = (&self.ram.state, self.plan.follows_game()) else { return };
         let layout = &self.ram.layout;
-        code.enter_subroutine(&self.step(Entry::Update, "fill"), "Gets the next frame ready in the back buffer.");
-        code.store_byte(state, RUNNING as u8).because("a lag frame must not show half of it");
+        code.enter_subroutine(&self.inner_label(Entry::Update, "fill"), "Builds the next frame in the back buffer.");
+        code.store_byte(state, RUNNING as u8).because("mark the buffer as not ready, in case of a lag frame");
         if layout.lists.iter().flatten().chain(&layout.input_writes).next().is_some() {
             self.load_back(code);
         }
@@ -172,12 +173,12 @@ impl Routines<'_> {
         }
     }
 
-    /// Swaps the buffers and moves on a frame, if `update` has filled one. After a lag frame it has not, and the same
+    /// Swaps the buffers and advances a frame, if `update` has filled one. After a lag frame it has not, so the same
     /// frame is shown again.
     pub(super) fn take_filled_buffer(&self, code: &mut Code) {
         let (Some(state), Some(back)) = (&self.ram.state, &self.ram.back) else { return };
-        let swapped = self.step(Entry::Vblank, "swapped");
-        code.wide().lda(state).lsr().bcc(&swapped).because("no new frame is ready");
+        let swapped = self.inner_label(Entry::Vblank, "swapped");
+        code.wide().lda(state).lsr().bcc(&swapped).because("skip if no new frame is ready");
         code.store_word(state, RUNNING).lda(back).eor(Operand::immediate(self.ram.layout.bytes)).sta(back);
         self.ram.counters.iter().for_each(|(list, _)| self.advance(code, *list));
         code.bind(&swapped);
@@ -190,8 +191,8 @@ impl Routines<'_> {
         let load_shown = |code: &mut Code| _ = code.wide().lda(back).eor(Operand::immediate(layout.bytes)).tax();
         load_shown(code);
         for follower @ Follower { channel, method, part } in self.followers() {
-            let sending = if let Form::Rows(form) = &method.form { Some(&form.sending) } else { None };
-            if let Some(Sending::Fixed(_)) = sending {
+            let table_kind = if let Form::Rows(form) = &method.form { Some(&form.table_kind) } else { None };
+            if let Some(TableKind::Fixed(_)) = table_kind {
                 let chosen = channel.label.inner("chosen");
                 let [first, second] =
                     [0, 1].map(|buffer| Operand::immediate(Value::Low(channel.fixed_table(buffer), 0)));
@@ -200,8 +201,8 @@ impl Routines<'_> {
                 self.load_address(code, part);
             }
             code.sta(channel.register(Table)).because(format!("channel {}", channel.compiled.number));
-            if let Some(sending) = sending.filter(|_| follower.has_data_in_rom() && channel.moves()) {
-                code.narrow().lda(buffers.at_x(part + slide::bank_offset(sending))).sta(channel.register(DataBank));
+            if let Some(table_kind) = table_kind.filter(|_| follower.has_data_in_rom() && channel.has_several_tables()) {
+                code.narrow().lda(buffers.at_x(part + slide::bank_offset(table_kind))).sta(channel.register(DataBank));
             }
         }
         for (write, &place) in self.plan.input_writes.iter().zip(&layout.input_writes) {
@@ -216,7 +217,7 @@ impl Routines<'_> {
             if index > 0 {
                 load_shown(code);
             }
-            code.wide().lda(buffers.at_x(offset)).because(format!("its place in {}", list.label)).tax();
+            code.wide().lda(buffers.at_x(offset)).because(format!("this frame's offset in {}", list.label)).tax();
             self.write_step(code, list);
         }
     }

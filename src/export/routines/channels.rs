@@ -3,7 +3,7 @@
 use super::Routines;
 use crate::asm::{Code, Operand};
 use crate::export::channel::ExportedChannel;
-use crate::export::records::{Form, RowsForm, Sending};
+use crate::export::records::{Form, RowsForm, TableKind};
 use crate::hardware::snes::channel_address;
 use crate::hardware::{Register, Target};
 
@@ -16,8 +16,8 @@ pub enum ChannelRegister {
     Table = 2,
     TableBank = 4,
     DataBank = 7,
-    /// A2A: how far HDMA has got in the table.
-    Reached = 8,
+    /// A2A: HDMA's current address in the table.
+    CurrentAddress = 8,
 }
 
 impl ChannelRegister {
@@ -47,7 +47,8 @@ pub fn store_register(code: &mut Code, register: &Register, value: u32) {
 }
 
 impl Routines<'_> {
-    /// Leaves each channel on its table of frame 0. One that follows the game gets its table's address from `vblank`.
+    /// Sets up each channel with its table for frame 0. A channel that follows the game gets its table address from
+    /// `vblank` instead.
     pub(super) fn set_channels_up(&self, code: &mut Code) {
         use ChannelRegister::{DataBank, Pattern, Table, TableBank};
         let channels = &self.bundle.channels;
@@ -68,7 +69,7 @@ impl Routines<'_> {
         }
         for follower in self.followers() {
             let (channel, in_ram) = (follower.channel, self.ram.buffers_bank());
-            let is_fixed = matches!(follower.method.form, Form::Rows(RowsForm { sending: Sending::Fixed(_), .. }));
+            let is_fixed = matches!(follower.method.form, Form::Rows(RowsForm { table_kind: TableKind::Fixed(_), .. }));
             code.store_byte(
                 channel.register(TableBank),
                 if is_fixed { channel.fixed_table(0).bank() } else { in_ram.clone() },

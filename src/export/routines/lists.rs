@@ -1,5 +1,5 @@
-//! Plays what is baked, from its list. A step's row in a list has the address of each changing channel's table, then
-//! the bytes of the registers that change. The loop's frame and the dials choose the step.
+//! Plays precomputed tables from their lists. A list has a row for each step, which holds the address of each changing
+//! channel's table and then the bytes of the changing registers. The loop's frame and the inputs choose the step.
 
 use super::ChannelRegister::{DataBank, Table, TableBank};
 use super::Routines;
@@ -11,7 +11,7 @@ use crate::export::channel::ExportedChannel;
 
 const ADDRESS_BYTES: usize = 3;
 
-/// What a step of a list stands for, such as "hour 6, frame 2".
+/// Describes a step of a list, such as "hour 6, frame 2".
 fn step_name(bundle: &Bundle<'_>, List { clocks, .. }: &List, step: usize) -> String {
     let inputs = &bundle.compiled.project.inputs;
     let dials = clocks
@@ -22,7 +22,7 @@ fn step_name(bundle: &Bundle<'_>, List { clocks, .. }: &List, step: usize) -> St
 
 pub fn list_lines(bundle: &Bundle<'_>, list: &List) -> Vec<Line> {
     let each = if list.clocks.dials.is_empty() { "frame" } else { "step" };
-    let about = format!("For each {each}: its tables, then its register bytes.");
+    let about = format!("One row for each {each}: the addresses of its tables, then its register values.");
     let mut lines = vec![Line::Blank, Line::Comment(about), Line::Label(list.label.clone())];
     for step in 0..list.clocks.steps() {
         let name = step_name(bundle, list, step);
@@ -43,7 +43,8 @@ impl Routines<'_> {
         [0, 2].map(|byte| list.label.at_x(ADDRESS_BYTES * before + byte))
     }
 
-    /// Puts in the accumulator the offset of the row that the inputs and the frame choose. Its labels start with `name`.
+    /// Loads the accumulator with the offset of the row that the inputs and the frame choose. `name` is the prefix for
+    /// the labels that this needs.
     pub(super) fn find_step(&self, code: &mut Code, list: &List, name: &Label) {
         let mut sum = None;
         for (index, (dial, stride)) in list.clocks.strides().enumerate() {
@@ -53,7 +54,7 @@ impl Routines<'_> {
             self.load(code, Input::Declared(dial.input));
             add(code, -dial.first);
             if dial.wraps {
-                code.and(Operand::immediate((dial.steps << dial.shift) - 1)).because("it goes round");
+                code.and(Operand::immediate((dial.steps << dial.shift) - 1)).because("wrap around");
             } else {
                 clamp(code, (dial.steps - 1) << dial.shift, &name.inner(&format!("dial{}", index + 1)));
             }

@@ -1,12 +1,16 @@
-//! A plan as 65816 code: the four routines that a game calls, and the subroutines that they share.
+//! Turns a plan into 65816 code: the four routines that a game calls, and the subroutines that they share.
 //!
-//! - `init` sets the channels and registers up, makes the first frame's tables, and turns the channels on.
-//! - `update` reads the inputs, and gets the next frame ready in RAM.
+//! - `init` sets up the channels and registers, builds the first frame's tables, and enables the channels.
+//! - `update` reads the inputs, and builds the next frame's tables in RAM.
 //! - `vblank` points the channels at the next frame's tables.
-//! - `stop` turns the channels off, and gives the game its registers back.
+//! - `stop` disables the channels, and restores the game's registers.
 //!
-//! Each works with any data bank, direct page and register widths. `update` and `vblank` do nothing unless the state
-//! word says that the effect is running. How registers and inputs are reached is up to the [`Host`].
+//! Each must work with any data bank, direct page and register widths. `update` and `vblank` do nothing unless the
+//! state word says that the effect is running. The [`Host`] decides how registers and inputs are reached.
+//!
+//! `lists.rs` plays precomputed tables. Tables that follow the game are double-buffered by `buffers.rs`, and built by
+//! `scroll.rs`, `slide.rs` and `shape.rs`. They must match `Source::run`, which the preview shows. `ram.rs` lays out
+//! the variables.
 
 mod arithmetic;
 mod buffers;
@@ -31,13 +35,24 @@ use crate::asm::{Code, Label, Line, Operand};
 use crate::compile::Plan;
 use crate::effects::Input;
 
-/// The state word's value while the effect runs. RAM is unlikely to hold it by chance, whether or not the game has
-/// cleared that. Zero is stored to stop.
+/// The state word's value while the effect runs. Uninitialised or cleared RAM is unlikely to hold it by chance. `stop`
+/// stores zero.
 pub const RUNNING: u16 = 0x4C68;
 /// As [`RUNNING`], with a buffer that `vblank` has yet to show. The two differ only in their low byte, so that a store
 /// of that byte cannot undo a `stop` that an interrupt has called meanwhile.
-pub const READY: u16 = RUNNING | 1;
+const READY: u16 = RUNNING | 1;
 
+/// Sets the zero flag if the state word is [`RUNNING`], or with `may_be_ready` if it is [`READY`]. The accumulator
+/// must be 16 bits wide.
+pub fn test_running<'a>(code: &'a mut Code, state: &Label, may_be_ready: bool) -> &'a mut Code {
+    code.lda(state);
+    if may_be_ready {
+        code.and(Operand::immediate(!(RUNNING ^ READY)));
+    }
+    code.cmp(Operand::immediate(RUNNING))
+}
+
+/// A routine that the game calls.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, EnumIter)]
 pub enum Entry {
     Init,
@@ -47,7 +62,7 @@ pub enum Entry {
 }
 
 impl Entry {
-    /// What follows the prefix in its label.
+    /// The routine's label, without the prefix.
     pub fn name(self) -> &'static str {
         match self {
             Self::Init => "init",
@@ -77,13 +92,13 @@ impl<'a> Routines<'a> {
     }
 
     /// A label for a place inside a routine, or for a subroutine of it.
-    pub fn step(&self, entry: Entry, step: &str) -> Label {
-        self.bundle.labels.fixed(entry.name()).inner(step)
+    pub fn inner_label(&self, entry: Entry, name: &str) -> Label {
+        self.bundle.labels.fixed(entry.name()).inner(name)
     }
 
-    /// The header's lines on how to call the routines, and on what they take besides time.
+    /// The header's lines on how to call the routines, and on the channels, registers and RAM that they use.
     pub fn usage(&self) -> Vec<String> {
-        [self.host.usage(self), vec![String::new()], header::takes(self.bundle, &self.ram.describe())].concat()
+        [self.host.usage(self), vec![String::new()], header::resources_used(self.bundle, &self.ram.describe())].concat()
     }
 
     pub fn code(&self) -> Vec<Line> {
@@ -94,8 +109,8 @@ impl<'a> Routines<'a> {
         self.stop(&mut code);
         if self.plan.sets_up_every_frame {
             code.enter_subroutine(
-                &self.step(Entry::Init, "set_up"),
-                "Sets the channels and the registers that they need.",
+                &self.inner_label(Entry::Init, "set_up"),
+                "Sets up the channels, and the registers that the effect needs.",
             );
             self.set_up(&mut code);
             code.leave_subroutine();
@@ -123,14 +138,14 @@ impl<'a> Routines<'a> {
         for variable in self.host.declared_inputs(self.bundle) {
             if variable.is_fixed() {
                 code.store_word(&variable.name, variable.design_value as u16);
-                code.because("the game was never seen to change it");
+                code.because("the game was never seen to scroll here");
             } else if variable.has_default() && self.host.ram_place() == RamPlace::Chosen {
-                code.store_word(&variable.name, variable.design_value as u16).because("until the game stores another");
+                code.store_word(&variable.name, variable.design_value as u16).because("default, until the game stores a value");
             }
         }
-        self.host.keep_game_state(self, code);
+        self.host.save_game_state(self, code);
         if self.plan.sets_up_every_frame {
-            code.call_subroutine(&self.step(Entry::Init, "set_up"));
+            code.call_subroutine(&self.inner_label(Entry::Init, "set_up"));
         } else {
             self.set_up(code);
         }
@@ -139,24 +154,20 @@ impl<'a> Routines<'a> {
             store_register(code, changing.register, changing.values[0]);
         }
         if self.plan.follows_game() {
-            code.call_subroutine(&self.step(Entry::Update, "fill")).because("the first frame is whole");
+            code.call_subroutine(&self.inner_label(Entry::Update, "fill")).because("build the first frame's tables");
         }
         if let Some(state) = &ram.state {
-            code.store_word(state, if self.plan.follows_game() { READY } else { RUNNING }).because("it is running");
+            code.store_word(state, if self.plan.follows_game() { READY } else { RUNNING }).because("mark the effect as running");
         }
         self.host.finish_init(self, code);
         code.leave();
     }
 
-    /// Returns from a routine if the effect has not been started, or has been stopped.
+    /// Emits an early return for when the effect has not been started, or has been stopped.
     fn leave_unless_running(&self, code: &mut Code, entry: Entry) {
         let Some(state) = &self.ram.state else { return };
-        let running = self.step(entry, "running");
-        code.wide().lda(state);
-        if self.plan.follows_game() {
-            code.and(Operand::immediate(!(RUNNING ^ READY)));
-        }
-        code.cmp(Operand::immediate(RUNNING)).beq(&running).leave().bind(&running);
+        let running = self.inner_label(entry, "running");
+        test_running(code.wide(), state, self.plan.follows_game()).beq(&running).leave().bind(&running);
     }
 
     fn update(&self, code: &mut Code) {
@@ -165,10 +176,10 @@ impl<'a> Routines<'a> {
             code.empty_routine(&label, "This effect has nothing to do outside V-blank.");
             return;
         }
-        code.enter(&label, "Gets the next frame ready.");
+        code.enter(&label, "Prepares the next frame.");
         self.leave_unless_running(code, Entry::Update);
         if self.plan.follows_game() {
-            code.call_subroutine(&self.step(Entry::Update, "fill"));
+            code.call_subroutine(&self.inner_label(Entry::Update, "fill"));
         }
         self.host.after_update(self, code);
         code.leave();
@@ -186,7 +197,7 @@ impl<'a> Routines<'a> {
             self.leave_unless_running(code, Entry::Vblank);
         }
         if plan.sets_up_every_frame {
-            code.call_subroutine(&self.step(Entry::Init, "set_up"));
+            code.call_subroutine(&self.inner_label(Entry::Init, "set_up"));
         }
         if plan.follows_game() {
             self.take_filled_buffer(code);
@@ -202,12 +213,12 @@ impl<'a> Routines<'a> {
     }
 
     fn stop(&self, code: &mut Code) {
-        code.enter(&self.label(Entry::Stop), "Ends the effect, and gives back what it changed.");
+        code.enter(&self.label(Entry::Stop), "Ends the effect, and restores what it changed.");
         self.leave_unless_running(code, Entry::Stop);
         if let Some(state) = &self.ram.state {
-            code.store_word(state, 0_u16).because("the other routines now do nothing");
+            code.store_word(state, 0_u16).because("mark the effect as stopped");
         }
-        self.host.give_back(self, code);
+        self.host.restore_game_state(self, code);
         code.leave();
     }
 

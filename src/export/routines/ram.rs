@@ -1,4 +1,4 @@
-//! The routines' variables, one after another.
+//! Lays out the routines' variables in RAM.
 
 use std::ops::Range;
 
@@ -10,10 +10,10 @@ use crate::export::records::Form;
 use crate::hardware::snes::channel_address;
 use crate::project::settings::USUAL_RAM;
 
-/// `$43x5` and `$43x6`, for which a direct channel has no use.
+/// The offset of `$43x5` and `$43x6`, which a direct channel does not use.
 const SPARE_REGISTERS: u32 = 5;
 
-/// Who says where the variables are.
+/// Who chooses the variables' addresses.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum RamPlace {
     /// The user, or else [`USUAL_RAM`].
@@ -29,36 +29,38 @@ pub struct Field {
     pub bytes: usize,
 }
 
-/// One of the game's colours, kept for `stop`.
+/// One of the game's colours, which `init` saves for `stop`.
 #[derive(Debug, Clone)]
 pub struct KeptColour {
     pub entry: u8,
     pub label: Label,
-    /// The plan's channel in whose spare registers it is kept, if it is not in RAM.
+    /// The index of the channel whose spare registers hold the colour, or `None` if it is in RAM.
     pub in_channel: Option<usize>,
 }
 
-/// A variable is `None` if this effect does not need it.
+/// The routines' variables. A variable is `None` if this effect does not need it.
 pub struct Ram {
     place: RamPlace,
     start: u32,
     pub fields: Vec<Field>,
-    /// Names for addresses outside `fields`.
-    pub borrowed: Vec<Line>,
+    /// Definitions of the variables that live in a channel's spare registers, and not in `fields`.
+    pub in_registers: Vec<Line>,
     /// Whether the effect is running: see [`super::RUNNING`].
     pub state: Option<Label>,
     /// The next frame's offset in the list of frames.
     pub frame: Option<Label>,
-    /// For each of the bundle's lists that has frames: its index, and such an offset. The first is `frame`.
+    /// For each list that depends on time: its index in the bundle, and the variable that holds the next frame's offset
+    /// in it. The first variable is `frame`.
     pub counters: Vec<(usize, Label)>,
     /// Becomes 1 when an animation that plays once has ended.
     pub done: Option<Label>,
     /// Words for the host's own use.
-    pub of_host: Vec<Label>,
-    /// The offset in `buffers` of the one that is being filled.
+    pub host_words: Vec<Label>,
+    /// The offset in `buffers` of the buffer that is being filled.
     pub back: Option<Label>,
     pub colours: Vec<KeptColour>,
-    /// The amounts that a scroll routine chooses among. Like `buffers`, it takes no room unless a channel follows the game.
+    /// The scroll amounts that a routine chooses among. Like `buffers`, this takes no RAM unless a channel follows the
+    /// game.
     pub terms: Label,
     pub buffers: Label,
     pub layout: BufferLayout,
@@ -77,10 +79,10 @@ impl Ram {
         let colours = kept_colours(bundle, host);
         let in_ram = || colours.iter().filter(|colour| colour.in_channel.is_none());
         let has_state = plan.runs_each_frame() || host.has_update_work() || in_ram().next().is_some();
-        // Games store to the inputs by address, so the words before them stay in this order, even in a still effect.
+        // Games write the inputs by address, so the words before them must keep this order from release to release.
         let frame = (plan.frames > 1 || plan.follows_game()).then(|| add(name("frame"), 2));
         let done = plan.plays_once.then(|| add(name("done"), 2));
-        let of_host = host.own_words().iter().map(|word| add(name(word), 2)).collect();
+        let host_words = host.own_words().iter().map(|word| add(name(word), 2)).collect();
         let back = plan.follows_game().then(|| add(name("ram_back"), 2));
         let state = has_state.then(|| add(name("ram_state"), 2));
         let inputs = host.declared_inputs(bundle).into_iter().map(|input| &input.name);
@@ -104,18 +106,18 @@ impl Ram {
             let registers = channel_address(bundle.channels[colour.in_channel?].compiled.number);
             Some(Line::Define(colour.label.clone(), registers + SPARE_REGISTERS))
         };
-        let borrowed = colours.iter().filter_map(borrow).collect();
+        let in_registers = colours.iter().filter_map(borrow).collect();
         let place = host.ram_place();
         Self {
             place,
             start,
             fields,
-            borrowed,
+            in_registers,
             state,
             frame,
             counters,
             done,
-            of_host,
+            host_words,
             back,
             colours,
             terms,
@@ -133,7 +135,7 @@ impl Ram {
         Some(self.range()).filter(|_| self.place == RamPlace::Chosen && !self.fields.is_empty())
     }
 
-    /// With [`RamPlace::Linked`] these addresses only stand in for the linker's.
+    /// The variables' addresses. With [`RamPlace::Linked`] they are placeholders for the linker's.
     pub fn range(&self) -> Range<u32> {
         self.start..self.start.saturating_add(self.bytes() as u32)
     }
@@ -142,8 +144,8 @@ impl Ram {
         self.fields.iter().find(|field| field.label == *variable).map(|field| field.address)
     }
 
-    /// The low word of the address `offset` bytes into the buffers. A fixed address is given as a number, since WLA-DX
-    /// takes no part of a defined one.
+    /// The low word of the address `offset` bytes into the buffers. A fixed address is given as a number, because
+    /// WLA-DX cannot take the low word of a defined symbol.
     pub fn buffers_low(&self, offset: usize) -> Value {
         match self.address(&self.buffers).filter(|_| self.place == RamPlace::Chosen) {
             Some(address) => ((address as usize + offset) as u16).into(),
@@ -158,7 +160,7 @@ impl Ram {
         }
     }
 
-    /// Gives each field its address. With [`RamPlace::Linked`] these only stand in for the linker's.
+    /// Defines each field's address. With [`RamPlace::Linked`] the addresses are placeholders for the linker's.
     pub fn definitions(&self) -> Vec<Line> {
         self.fields.iter().map(|field| Line::Define(field.label.clone(), field.address)).collect()
     }
@@ -172,11 +174,11 @@ impl Ram {
     }
 }
 
-/// The first colour goes in its channel's spare registers, so that a still gradient needs no RAM. That will not do for
-/// a game that stores over the channels.
+/// Chooses where to save each colour. The first goes in its channel's spare registers, so that a still gradient needs
+/// no RAM, unless the game overwrites the channels on every frame.
 fn kept_colours(bundle: &Bundle<'_>, host: &dyn Host) -> Vec<KeptColour> {
     let plan = &bundle.plan;
-    let colours = plan.kept_colours.iter().enumerate().filter(|_| host.keeps_colours());
+    let colours = plan.kept_colours.iter().enumerate().filter(|_| host.restores_colours());
     let kept = colours.map(|(index, colour)| {
         let is_direct = !plan.channels[colour.channel].compiled.target.is_indirect();
         KeptColour {

@@ -6,7 +6,7 @@ use super::{Entry, Routines};
 use crate::asm::Operand::{self, AtY};
 use crate::asm::{Code, Label, Line, Slot};
 use crate::export::channel::ExportedChannel;
-use crate::export::records::{Addend, Form, Piece, RUN_MASK, RowsForm, Sending, Term, UNROLLED, Word};
+use crate::export::records::{Addend, Form, Piece, RUN_MASK, RowsForm, TableKind, Term, UNROLLED, Word};
 
 impl ExportedChannel {
     /// The table in ROM that points at the data in buffer 0 or 1.
@@ -16,9 +16,9 @@ impl ExportedChannel {
 }
 
 impl RowsForm {
-    /// Whether its terms are kept in RAM, to be chosen among.
+    /// Whether the routine chooses among scroll amounts at run time, and so needs them in RAM.
     pub(super) fn chooses_terms(&self) -> bool {
-        matches!(self.sending, Sending::Recipe { .. })
+        matches!(self.table_kind, TableKind::Recipe { .. })
             || self.pieces.iter().any(|piece| matches!(piece.addend, Addend::Chosen(_)))
     }
 }
@@ -33,8 +33,8 @@ impl Routines<'_> {
     pub(super) fn fixed_tables(&self) -> Vec<Line> {
         let mut lines = Vec::new();
         for (Follower { channel, part, .. }, form) in self.rows_forms() {
-            let Sending::Fixed(entries) = &form.sending else { continue };
-            let about = format!("The table of channel {}, for the data in either buffer.", channel.compiled.number);
+            let TableKind::Fixed(entries) = &form.table_kind else { continue };
+            let about = format!("The table of channel {}: one copy for the data in each buffer.", channel.compiled.number);
             lines.extend([Line::Blank, Line::Comment(about)]);
             for buffer in 0..2 {
                 let data = buffer * self.ram.layout.bytes + part;
@@ -59,9 +59,9 @@ impl Routines<'_> {
             code.sta(self.ram.terms.at(2 * index));
         }
         self.load_back(code);
-        if let Sending::Recipe { recipe, .. } = form.sending {
+        if let TableKind::Recipe { recipe, .. } = form.table_kind {
             add(code, follower.part as i32);
-            code.tax().lda(recipe).tay().call_subroutine(&self.step(Entry::Update, "add"));
+            code.tax().lda(recipe).tay().call_subroutine(&self.inner_label(Entry::Update, "add"));
         }
         let mut groups: Vec<Vec<&Piece>> = Vec::new();
         for piece in &form.pieces {
@@ -71,9 +71,9 @@ impl Routines<'_> {
             }
         }
         for group in groups {
-            self.make_pieces(code, follower, follower.part + table_bytes(&form.sending), &group);
+            self.make_pieces(code, follower, follower.part + table_bytes(&form.table_kind), &group);
         }
-        self.slide(code, follower, &form.sending);
+        self.slide(code, follower, &form.table_kind);
     }
 
     fn load_term(&self, code: &mut Code, Term { register, ratio }: Term) {
@@ -81,7 +81,7 @@ impl Routines<'_> {
         scale(code, ratio);
     }
 
-    /// Makes pieces that have the same addend. `data` is where their data starts in the buffer. Keeps X and Y.
+    /// Builds pieces that have the same addend. `data` is the offset of their data in the buffer. Preserves X and Y.
     fn make_pieces(&self, code: &mut Code, follower: Follower<'_>, data: usize, pieces: &[&Piece]) {
         let place = |piece: &Piece| self.ram.buffers.at_x(data + piece.offset);
         let add_value = |code: &mut Code, piece: &Piece| {
@@ -94,7 +94,7 @@ impl Routines<'_> {
             Addend::Term(term) => self.load_term(code, term),
             Addend::Chosen(number) => {
                 code.phx();
-                code.lda(number).because("which term to add").tax().lda(self.ram.terms.at_x(0)).plx();
+                code.lda(number).because("which scroll amount to add").tax().lda(self.ram.terms.at_x(0)).plx();
             }
         }
         let has_addend = pieces[0].addend != Addend::Nothing;
@@ -104,7 +104,7 @@ impl Routines<'_> {
             return;
         }
         let term =
-            has_addend.then(|| code.and(Operand::immediate(RUN_MASK)).because("no sum with this can carry").pha());
+            has_addend.then(|| code.and(Operand::immediate(RUN_MASK)).because("masked so that the sums below never carry").pha());
         for (index, piece) in pieces.iter().enumerate() {
             match term {
                 _ if piece.count > 1 => self.make_run(code, follower, data, piece, term),
@@ -144,13 +144,13 @@ impl Routines<'_> {
         code.ply();
     }
 
-    /// [`crate::table::recipe`] describes what it reads.
+    /// Emits the subroutine that expands a recipe, whose format [`crate::table::recipe`] describes.
     pub(super) fn recipe_subroutine(&self, code: &mut Code) {
-        if !self.rows_forms().any(|(_, form)| matches!(form.sending, Sending::Recipe { .. })) {
+        if !self.rows_forms().any(|(_, form)| matches!(form.table_kind, TableKind::Recipe { .. })) {
             return;
         }
         let [add, entry, data, stretch, value, end] =
-            ["add", "entry", "data", "stretch", "value", "end"].map(|step| self.step(Entry::Update, step));
+            ["add", "entry", "data", "stretch", "value", "end"].map(|step| self.inner_label(Entry::Update, step));
         let output = || self.ram.buffers.at_x(0);
         code.enter_subroutine(
             &add,
@@ -160,17 +160,17 @@ impl Routines<'_> {
         let table_start = code.pha();
 
         code.bind(&entry).lda(AtY(0)).sta(output()).inx().iny().and(Operand::immediate(0xFF_u16)).beq(&data);
-        code.lda(AtY(0)).because("the pointer counts from the table's start").clc().adc(table_start).sta(output());
+        code.lda(AtY(0)).because("the pointer is relative to the table's start").clc().adc(table_start).sta(output());
         code.inx().inx().iny().iny().bra(&entry);
 
         code.bind(&data);
         let (stretch_end, term) = (table_start, code.pha());
-        code.because("1,s is the amount to add, and 3,s where to stop");
+        code.because("1,s is the amount to add, and 3,s is the end of the run");
         code.bind(&stretch).lda(AtY(0)).beq(&end).tya().clc().adc(AtY(0)).sta(stretch_end);
         code.phx();
         code.lda(AtY(2)).tax().lda(self.ram.terms.at_x(0)).plx().sta(term).iny().iny().iny().iny().clc();
         code.bind(&value).lda(AtY(0)).adc(term).sta(output()).inx().inx().iny().iny().tya().cmp(stretch_end);
-        code.bcc(&value).because("with the carry clear for the next").bra(&stretch);
+        code.bcc(&value).because("loops with the carry clear for the next add").bra(&stretch);
         code.bind(&end).pla().pla().leave_subroutine();
     }
 }

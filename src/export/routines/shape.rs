@@ -1,7 +1,8 @@
-//! The routine that draws a window shape about the game's centre.
+//! The routine that draws a window shape around a centre that the game supplies.
 //!
-//! The shape's rows have a place of their own in the buffer, whichever line they are on. The routine works out the
-//! edges of the lower half, mirrors them into the upper half, and then makes a table that sends those on the screen.
+//! The shape's rows have a fixed place in the buffer, whichever scanline they are on. The routine computes the edges of
+//! the lower half, mirrors them into the upper half, and then builds a table that sends the rows that are on screen. A
+//! row's reach is its half-width, less 1.
 
 use super::Routines;
 use super::arithmetic::{add, clamp};
@@ -15,7 +16,7 @@ use crate::table::{MAX_REPEAT, REPEAT_BIT};
 const LAST_COLUMN: u8 = 255;
 /// The edges of a row that has no pixel inside: the left one is past the right.
 const EMPTY_ROW: u16 = LAST_COLUMN as u16;
-/// A part has the table, with five entries at most, then an empty row, and then the two halves.
+/// A channel's part of the buffer holds the table (five entries at most), an empty row, and then the two halves.
 const EMPTY_ROW_OFFSET: usize = 18;
 const UPPER_HALF_OFFSET: usize = EMPTY_ROW_OFFSET + 2;
 
@@ -32,23 +33,24 @@ pub(super) fn part_bytes(outline: Outline) -> usize {
     UPPER_HALF_OFFSET + 2 * half_bytes(outline)
 }
 
-/// The centre's X as three bytes on the stack, so that edges can be worked out in 8 bits wherever the centre is.
+/// Stack slots that describe the centre's X in bytes, so that edges can be computed in 8 bits even if the centre is off
+/// screen.
 #[derive(Clone, Copy)]
 struct Centre {
-    /// How far it is beyond the side of the screen.
+    /// How far the centre is beyond the side of the screen.
     outside: Slot,
-    /// The columns on the screen that are nearest to it, on either side.
+    /// The on-screen columns that are nearest to the centre, on its left and right.
     left: Slot,
     right: Slot,
     scratch: Slot,
 }
 
 impl Centre {
-    /// Turns how far a row reaches into its edges. They are left in the accumulator as a word, or else stored as two
-    /// bytes at `places`. With `is_one_more`, the accumulator starts one too high.
+    /// Turns a row's reach, in the accumulator, into its left and right edges. They are stored as two bytes at
+    /// `places`, or else left in the accumulator as a word. With `is_one_more`, the accumulator holds the reach plus 1.
     fn edges(self, code: &mut Code, name: &Label, is_one_more: bool, places: Option<[Operand; 2]>) {
         let [shows, right, left] = ["shows", "right", "left"].map(|step| name.inner(step));
-        let put_right_away = |code: &mut Code| match &places {
+        let store_right_edge = |code: &mut Code| match &places {
             Some([_, right_edge]) => _ = code.sta(right_edge.clone()),
             None => _ = code.xba(),
         };
@@ -58,10 +60,10 @@ impl Centre {
             code.sec()
         };
         code.narrow().sbc(self.outside).bcs(&shows);
-        put_right_away(code.lda(Operand::immediate(0_u8)).because("it does not reach the screen"));
+        store_right_edge(code.lda(Operand::immediate(0_u8)).because("the row is off screen, so its window is empty"));
         code.lda(Operand::immediate(LAST_COLUMN)).bra(&left);
         code.bind(&shows).sta(self.scratch).clc().adc(self.right).bcc(&right).lda(Operand::immediate(LAST_COLUMN));
-        put_right_away(code.bind(&right));
+        store_right_edge(code.bind(&right));
         code.lda(self.left).sec().sbc(self.scratch).bcs(&left).lda(Operand::immediate(0_u8)).bind(&left);
         match places {
             Some([left_edge, _]) => code.sta(left_edge),
@@ -70,14 +72,15 @@ impl Centre {
     }
 }
 
-/// What the steps of the routine share.
+/// The values that the stages of the routine share.
 struct Drawing<'a> {
     label: &'a Label,
     centre: Centre,
     /// How many rows each half has.
     rows: Slot,
-    /// Where the lower half starts in a buffer, and its address in the one that is being filled.
+    /// The offset of the lower half in a buffer.
     lower_half: usize,
+    /// The address of the lower half in the buffer that is being filled.
     address: Slot,
 }
 
@@ -139,7 +142,7 @@ impl Routines<'_> {
         code.lda(Operand::immediate(self.plan.rows)).sec().sbc(centre_y);
         code.bind(&far_edge)
             .cmp(rows)
-            .because("how far the screen goes from the centre")
+            .because("rows from the centre to the screen's far edge")
             .bcs(&all_show)
             .sta(rows)
             .bind(&all_show);
@@ -157,7 +160,7 @@ impl Routines<'_> {
         code.tax().sec().sbc(outside).bpl(&beside).eor(Operand::immediate(u16::MAX));
         add(code, 1);
         clamp(code.bind(&beside), last, &label("outside"));
-        code.sta(outside).because("how far the centre is beside the screen");
+        code.sta(outside).because("how far the centre is off the side of the screen");
         clamp(code.txa(), last, &label("right_of_centre"));
         let right = code.pha();
         add(code.txa(), -1);
@@ -165,17 +168,17 @@ impl Routines<'_> {
         Centre { outside, right, left: code.pha(), scratch: code.pha() }
     }
 
-    /// Walks down an eighth of the circle. Where a column ends, that also gives the row that mirrors it in the diagonal.
+    /// Walks down one octant of the circle. The end of each column also gives the row that mirrors it in the diagonal.
     fn draw_circle(&self, code: &mut Code, &Drawing { label, centre, rows, lower_half, address }: &Drawing<'_>) {
         let [column, row] = ["column", "row"].map(|step| label.inner(step));
-        code.remark("Y is twice the row. X is the place of the row whose number is the reach.");
+        code.remark("Walk one octant of the circle. Y is twice the row number. X indexes the next octant's row.");
         add(code.lda(rows).asl(), -2);
         let twice_reach = code.pha();
         code.txa().clc().adc(twice_reach);
         add(code, lower_half as i32);
         code.tax().lda(Operand::immediate(0_u16)).tay().sec().sbc(rows);
         let error = code.pha();
-        code.because("below 0 while the row's last pixel is inside");
+        code.because("error term: negative while the row's last pixel is inside");
         let edges = code.pha();
         centre.edges(code.bind(&column).lda(twice_reach).lsr(), &column, false, None);
         code.sta(edges).clc();
@@ -197,7 +200,7 @@ impl Routines<'_> {
         code.bind(&drawn).wide().pla();
     }
 
-    /// Copies whole groups of rows, so a few beyond the shape go too.
+    /// Mirrors the lower half into the upper. It copies whole groups of rows, so it may copy a few beyond the shape.
     fn mirror(&self, code: &mut Code, drawing: &Drawing<'_>) {
         let (again, group) = (drawing.label.inner("mirror"), 2 * UNROLLED as u16);
         add(code.lda(drawing.address), -i32::from(group));
@@ -208,15 +211,15 @@ impl Routines<'_> {
         for byte in (0..group).step_by(2) {
             code.lda(self.ram.buffers.at_x(drawing.lower_half + usize::from(byte))).sta(AtY(group - 2 - byte));
         }
-        code.tya().adc(Operand::immediate(group.wrapping_neg())).because("which sets the carry").tay();
+        code.tya().adc(Operand::immediate(group.wrapping_neg())).because("this always sets the carry").tay();
         code.txa().adc(Operand::immediate(group - 1)).tax().cmp(end).bcc(&again).pla();
     }
 
-    /// The table has empty rows down to the shape, the shape's rows, and an empty row.
+    /// Builds the table: empty rows down to the shape, the shape's rows, and then an empty row.
     fn make_shape_table(&self, code: &mut Code, drawing: &Drawing<'_>, part: usize, centre_y: Slot, is_one_row: bool) {
         let Drawing { label, rows, address, centre, .. } = *drawing;
         let table = |byte: usize| self.ram.buffers.at_x(part + byte);
-        // The centre's X is done with, and leaves its places on the stack to these.
+        // The centre's X is no longer needed, so its stack slots are reused.
         let (empty, top, count) = (centre.outside, centre.left, centre.right);
         self.load_back(code);
         self.load_address(code, part + EMPTY_ROW_OFFSET);

@@ -6,35 +6,35 @@ use super::buffers::{Follower, table_bytes};
 use crate::asm::Code;
 use crate::asm::Operand::{self, AtY};
 use crate::effects::{Argument, Ratio, Slide};
-use crate::export::records::{SLIDING_ENTRY_BYTES, Sending, Word};
+use crate::export::records::{SLIDING_ENTRY_BYTES, TableKind, Word};
 use crate::table::{MAX_REPEAT, REPEAT_BIT, header};
 
 const ENTRY_BYTES: usize = 3;
 
-/// Where a sliding channel's part has the bank of its data: just after its table.
-pub(super) fn bank_offset(sending: &Sending) -> usize {
-    let entries = if let Sending::Entries { copied, .. } = sending { *copied } else { 2 };
+/// The offset, in a sliding channel's part of the buffer, of the byte that holds its data bank. It follows the table.
+pub(super) fn bank_offset(table_kind: &TableKind) -> usize {
+    let entries = if let TableKind::Entries { copied, .. } = table_kind { *copied } else { 2 };
     ENTRY_BYTES * entries + 1
 }
 
 impl Routines<'_> {
     /// Makes the table of a channel that slides. X is the buffer's offset, and Y points at the record.
-    pub(super) fn slide(&self, code: &mut Code, follower: Follower<'_>, sending: &Sending) {
-        match *sending {
-            Sending::Fixed(_) | Sending::Recipe { .. } => return,
-            Sending::Flat { slide, rows } => self.point_at_rows(code, follower, slide, rows),
-            Sending::Entries { slide, entries, data, copied } => {
+    pub(super) fn slide(&self, code: &mut Code, follower: Follower<'_>, table_kind: &TableKind) {
+        match *table_kind {
+            TableKind::Fixed(_) | TableKind::Recipe { .. } => return,
+            TableKind::Flat { slide, rows } => self.point_at_rows(code, follower, slide, rows),
+            TableKind::Entries { slide, entries, data, copied } => {
                 match data {
                     Some(data) => _ = code.lda(data),
-                    None => self.load_address(code, follower.part + table_bytes(sending)),
+                    None => self.load_address(code, follower.part + table_bytes(table_kind)),
                 }
                 self.copy_entries(code, follower, slide, entries, copied);
             }
         }
-        if follower.has_data_in_rom() && follower.channel.moves() {
+        if follower.has_data_in_rom() && follower.channel.has_several_tables() {
             code.phb();
-            code.narrow().pla().sta(self.ram.buffers.at_x(follower.part + bank_offset(sending)));
-            code.because("the data stays in ROM").wide();
+            code.narrow().pla().sta(self.ram.buffers.at_x(follower.part + bank_offset(table_kind)));
+            code.because("the bank of the data, which stays in ROM").wide();
         }
     }
 
@@ -53,7 +53,7 @@ impl Routines<'_> {
         }
         match (from_input, level) {
             (Some(level), _) => _ = code.sec().sbc(level).sta(level).pla(),
-            (None, Some(word @ Word::At(_))) => _ = code.sec().sbc(word).because("its row in the level"),
+            (None, Some(word @ Word::At(_))) => _ = code.sec().sbc(word).because("the effect's row in the level"),
             (None, Some(Word::Constant(_)) | None) => {}
         }
         add(code, slide.bias - if let Some(Word::Constant(row)) = level { row.cast_signed().into() } else { 0 });
@@ -72,7 +72,8 @@ impl Routines<'_> {
         code.wide();
     }
 
-    /// The accumulator has the address of the data. Entries past the terminator are copied too, and are never sent.
+    /// Copies the visible entries into the table. The accumulator must hold the data's address. Entries past the
+    /// terminator are copied too, but HDMA never reads them.
     fn copy_entries(&self, code: &mut Code, follower: Follower<'_>, slide: Slide, entries: Word, copied: usize) {
         let [seek, found, held] = ["seek", "found", "held"].map(|step| follower.channel.label.inner(step));
         let table = |entry: usize, byte: usize| self.ram.buffers.at_x(follower.part + ENTRY_BYTES * entry + byte);
@@ -87,7 +88,7 @@ impl Routines<'_> {
             code.iny();
         }
         code.cmp(first_row(1)).bcs(&seek);
-        code.bind(&found).sec().sbc(first_row(0)).sta(skipped).because("its rows above the screen");
+        code.bind(&found).sec().sbc(first_row(0)).sta(skipped).because("the entry's rows that are above the screen");
         code.lda(header(0))
             .sbc(skipped)
             .sta(table(0, 0))

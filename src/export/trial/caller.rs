@@ -1,5 +1,6 @@
-//! Calls an export's routines in a game that does not, where the file's header tells a programmer to: `vblank` after
-//! the game's own stores in V-blank, and `update` once the game has done a frame's work and is waiting.
+//! Calls an export's routines in a game that was built without them, at the points where the file's header tells a
+//! programmer to: `vblank` after the game's own stores in V-blank, and `update` once the game has finished a frame's
+//! work and is waiting.
 
 use std::ops::RangeInclusive;
 
@@ -12,25 +13,25 @@ use crate::game::Run;
 use crate::hardware::snes::cpu::{Activity, Cpu};
 use crate::hardware::snes::{HDMAEN, MDMAEN, System};
 
-/// An interrupt that ends a wait returns into the loop, which is then left within this many instructions.
+/// After an interrupt ends a wait, the game leaves its waiting loop within this many instructions.
 const STEPS_TO_LEAVE_LOOP: u32 = 16;
-/// V-blank never finds the CPU at some of a loop's instructions.
+/// The waiting loop is widened by this many bytes, since V-blank never finds the CPU at some of its instructions.
 const LOOP_MARGIN: u32 = 8;
-/// A game whose stores go on into this many last lines of V-blank must call `vblank` before them.
+/// If the game's stores run into this many last lines of V-blank, `vblank` is called before them.
 const LINES_FOR_VBLANK: u16 = 3;
 
 #[derive(Clone)]
 pub struct Caller {
     entries: [u32; 4],
-    /// Those that the game is to store to the routines' own variables.
+    /// The inputs that the game would store in the routines' own variables.
     inputs: Vec<TrialInput>,
     waiting_loop: Option<RangeInclusive<u32>>,
     is_before_stores: bool,
-    /// The game's registers, for each call that has yet to return.
+    /// The game's saved CPU registers, for each call that has not yet returned.
     calls: Vec<Cpu>,
     has_called_init: bool,
     is_in_init: bool,
-    /// The game's stores in V-blank after which `vblank` is due, until it has been called.
+    /// The number of the game's V-blank stores after which `vblank` is due. `None` once it has been called.
     vblank_after: Option<usize>,
     is_update_due: bool,
     steps_in_frame: u32,
@@ -78,7 +79,7 @@ impl Caller {
         self.steps_in_frame = 0;
     }
 
-    /// One that lets its calls return, and makes no more.
+    /// A copy that lets its pending calls return, but makes no new ones.
     pub fn silenced(&self) -> Self {
         Self { vblank_after: None, is_update_due: false, ..self.clone() }
     }
@@ -101,7 +102,7 @@ impl Caller {
             let entry = if std::mem::replace(&mut self.has_called_init, true) { Entry::Vblank } else { Entry::Init };
             self.is_in_init |= entry == Entry::Init;
             self.call(system, entry);
-            // The later call runs first. A game that never waits shows no better place for `update`.
+            // The call pushed last runs first. A game with no waiting loop offers no better place for `update`.
             match self.waiting_loop {
                 Some(_) => self.is_update_due = true,
                 None if entry == Entry::Vblank && self.calls.len() == 1 => self.call(system, Entry::Update),

@@ -1,5 +1,5 @@
-//! What the design writes on one frame of the trial, for the inputs that the game has then. It comes from the compiler,
-//! as the preview does, and shares no code with the routines.
+//! The writes that the design expects on one frame of the trial, given the game's inputs on that frame. They come from
+//! the compiler, as the preview does, and share no code with the routines.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::rc::Rc;
@@ -19,11 +19,11 @@ use crate::project::binding::Binding;
 #[derive(Clone)]
 pub struct TrialInput {
     pub named: NamedInput,
-    /// Where the game has its value. Without that, it keeps the design's.
+    /// The game's variable that holds the value. Without one, the input keeps its design value.
     pub source: Option<Binding>,
-    /// The routines' own variable for it, if the game is to store there.
+    /// The address of the routines' own variable for the input, if the game is meant to write it.
     pub own_address: Option<u32>,
-    /// The scroll register whose stores say what the camera really is.
+    /// For a camera: the address of the scroll register whose writes give its true value.
     pub camera: Option<u32>,
 }
 
@@ -34,23 +34,23 @@ impl TrialInput {
     }
 }
 
-/// What one channel sends on one line.
+/// The bytes that one channel sends on one line.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Transfer {
     line: u16,
-    /// Each with its port.
+    /// Pairs of port address and value.
     bytes: Vec<(u32, u8)>,
 }
 
-/// What some channels sent, channel by channel, in a form in which two tables that draw the same are equal: without
-/// the lines that repeat the last, or the bits that a scroll does not have.
+/// Returns the wanted channels' transfers, in channel order. Repeated lines and the unused bits of scroll registers are
+/// dropped, so that two tables that draw the same picture compare equal.
 pub fn transfers(trace: &Trace, is_wanted: impl Fn(u8) -> bool) -> Vec<Transfer> {
     let mut sent: Vec<&Step> =
         trace.steps.iter().filter(|step| step.kind == StepKind::Data && step.channel.is_some_and(&is_wanted)).collect();
     sent.sort_by_key(|step| step.channel);
     let byte = |(index, step): (usize, &&Step)| {
-        let is_scroll_s_top = SCROLLS.contains(&step.address) && index % 2 == 1;
-        (step.address, step.value as u8 & if is_scroll_s_top { 3 } else { 0xFF })
+        let is_scroll_high_byte = SCROLLS.contains(&step.address) && index % 2 == 1;
+        (step.address, step.value as u8 & if is_scroll_high_byte { 3 } else { 0xFF })
     };
     let units = sent.chunk_by(|step, next| (step.channel, step.line) == (next.channel, next.line));
     let mut transfers: Vec<Transfer> =
@@ -70,13 +70,13 @@ struct DesignedChannel {
     number: u8,
     /// A script's writes come before or after all of a line's HDMA. Ours go first if a later channel overrides them.
     turn: Turn,
-    /// What it sends on each line on which it sends anything.
+    /// The channel's writes, by scanline.
     units: BTreeMap<u16, Vec<Write>>,
 }
 
 impl DesignedFrame {
-    /// The design's writes. Where the routines' tables, in `shown`, send the same again on a later line, so does this.
-    /// That makes a difference only if the game stores to the same register in mid-frame.
+    /// The design's writes as a register script. Where the routines' tables, in `shown`, repeat a value on a later
+    /// line, the script repeats it too. That matters only if the game writes the same register in mid-frame.
     pub fn script(&self, shown: &Trace) -> FrameSetup {
         let top = Moment { line: 0, turn: Turn::Before };
         let mut lines: Vec<(Moment, Write)> = self.registers.iter().map(|&write| (top, write)).collect();
@@ -92,14 +92,15 @@ impl DesignedFrame {
     }
 }
 
+/// Computes and caches the frames that the design expects.
 pub struct Design<'a> {
     guest: &'a Guest,
     pub(super) bundle: &'a Bundle<'a>,
     pub(super) side: &'a GameSide,
     resources: &'a mut Resources,
     pub inputs: Vec<TrialInput>,
-    /// By the frame of the loop and the inputs' values.
-    known: HashMap<(u32, Vec<i32>), Rc<DesignedFrame>>,
+    /// A cache, keyed by the frame of the loop and the inputs' values.
+    cache: HashMap<(u32, Vec<i32>), Rc<DesignedFrame>>,
     last_compiled: Option<(Vec<i32>, Compiled)>,
 }
 
@@ -117,15 +118,12 @@ impl<'a> Design<'a> {
             TrialInput { named: named.clone(), source, own_address, camera }
         };
         let inputs = bundle.plan.inputs.iter().zip(&bundle.variables).zip(&side.inputs).map(input).collect();
-        Self { guest, bundle, side, resources, inputs, known: HashMap::new(), last_compiled: None }
+        Self { guest, bundle, side, resources, inputs, cache: HashMap::new(), last_compiled: None }
     }
 
-    /// The PPU's ports that the plan sets for the whole frame, a bit each.
+    /// A bit mask of the PPU ports that the plan sets for the whole frame.
     fn ports(&self) -> u64 {
-        let plan = &self.bundle.plan;
-        let registers =
-            plan.start.iter().map(|bits| bits.register).chain(plan.each_frame.iter().map(|own| own.register));
-        let registers = registers.chain(plan.input_writes.iter().map(|write| write.register));
+        let registers = self.bundle.whole_frame_registers();
         let ports = registers.flat_map(|register| register.addresses()).filter(|port| (0x2100..0x2134).contains(port));
         ports.fold(0, |mask, port| mask | 1 << (port & 0x3F))
     }
@@ -150,7 +148,8 @@ impl<'a> Design<'a> {
         frames_of(&self.guest.project, &self.bundle.settings).start + shown as u32
     }
 
-    /// Whether the design says what an input does at a value. A dial stays at its end, and a camera has no end.
+    /// Whether the design defines the picture for this value of an input. A dial is clamped or wrapped, so any value
+    /// counts, and a camera may go beyond its declared range.
     pub(super) fn covers(&self, input: &TrialInput, value: i32) -> bool {
         let [min, max] = input.named.range;
         let reach = if input.named.camera.is_some() { -INPUT_LIMIT..=INPUT_LIMIT } else { min..=max };
@@ -185,8 +184,8 @@ impl<'a> Design<'a> {
 
     pub(super) fn frame(&mut self, frame: u32, values: &[i32]) -> Result<Rc<DesignedFrame>, ExportError> {
         let key = (frame, values.to_vec());
-        if let Some(known) = self.known.get(&key) {
-            return Ok(known.clone());
+        if let Some(cached) = self.cache.get(&key) {
+            return Ok(cached.clone());
         }
         let compiled = match self.last_compiled.take() {
             Some((last, compiled)) if last == values => compiled,
@@ -194,7 +193,7 @@ impl<'a> Design<'a> {
         };
         let designed = Rc::new(self.writes_of(&compiled, &compiled.simulate(frame, Detail::Steps)?.frame.trace));
         self.last_compiled = Some((values.to_vec(), compiled));
-        self.known.insert(key, designed.clone());
+        self.cache.insert(key, designed.clone());
         Ok(designed)
     }
 

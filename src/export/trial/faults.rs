@@ -1,4 +1,4 @@
-//! What can go wrong in a trial: how bad each fault is, what the user is told of it, and what would mend it.
+//! The faults that a trial can find, with the weight and the message of each.
 
 use std::mem::discriminant;
 
@@ -12,12 +12,12 @@ use crate::project::Project;
 use crate::project::binding::Condition;
 use crate::project::origin::RowRun;
 
-/// A blemish on fewer frames than this, such as a camera that is off by a frame while the game lags, is not seen.
+/// A minor fault on fewer frames than this is not reported. An example is a camera that is a frame late during lag.
 const FEWEST_NOTICED_FRAMES: usize = 4;
-/// How much more a frame without the effect counts than one with a blemish.
+/// The weight of a frame on which the effect is lost, where a minor fault weighs 1.
 const SERIOUS_WEIGHT: usize = 8;
 
-/// The worst come first.
+/// Something that went wrong in a trial. The variants run roughly from the worst to the mildest.
 #[derive(Debug, Clone)]
 pub enum Fault {
     Stopped(Obstacle),
@@ -46,17 +46,19 @@ pub enum Fault {
     LostGameChannel(u8),
     WrongTables,
     Late,
+    /// The game lagged more than the plain game, in a play that is `of` frames long.
     Dropped {
         of: usize,
     },
-    /// These three have an input's index.
+    /// The game gave an input a value outside its range. `input` is an index into the design's inputs.
     OutOfRange {
         input: usize,
         value: i32,
     },
+    /// The effect follows the input with this index a frame late.
     Behind(usize),
-    /// The camera's variable does not have the value that the game stores for the frame.
-    Strays(usize),
+    /// The variable for the input with this index does not have the value that the game uses for the frame.
+    WrongVariable(usize),
     TornScroll {
         port: u32,
         when: Instant,
@@ -70,40 +72,41 @@ pub enum Idle {
     NoNmi,
     Condition { condition: Condition, held: u16 },
     ScreenOff,
+    /// The routines never got a chance to start.
     NoTurn,
 }
 
 impl Fault {
-    fn is_blemish(&self) -> bool {
+    fn is_minor(&self) -> bool {
         matches!(
             self,
             Self::Late
                 | Self::Dropped { .. }
                 | Self::OutOfRange { .. }
                 | Self::Behind(_)
-                | Self::Strays(_)
+                | Self::WrongVariable(_)
                 | Self::TornScroll { .. }
                 | Self::Differs(_)
         )
     }
 
-    /// Whether `other` follows from it, and so need not be told too.
+    /// Whether `other` is a consequence of this fault, and so need not be reported too.
     fn explains(&self, other: &Self) -> bool {
         matches!(
             (self, other),
             (Self::UsedRam { .. }, Self::WrongTables)
                 | (Self::SpoiltUpload, Self::SwitchedOff { .. })
-                | (Self::Dropped { .. }, Self::Behind(_) | Self::Strays(_))
+                | (Self::Dropped { .. }, Self::Behind(_) | Self::WrongVariable(_))
         )
     }
 
-    /// What it adds to a score on each frame.
+    /// The amount that the fault adds to the score on each frame.
     fn weight(&self) -> usize {
         match self {
             Self::Stopped(_) | Self::EditUnread { .. } => 1000 * SERIOUS_WEIGHT,
             Self::Idle(_) => 4 * SERIOUS_WEIGHT,
             Self::Late | Self::Dropped { .. } => 2,
-            _ if self.is_blemish() => 1,
+            _ if self.is_minor() => 1,
             _ => SERIOUS_WEIGHT,
         }
     }
@@ -112,7 +115,7 @@ impl Fault {
 /// The first fault of each kind, with the number of frames that had one.
 pub struct Tally {
     faults: Vec<(Fault, usize)>,
-    /// The frames that were compared with the design.
+    /// The number of frames that were compared with the design.
     pub(super) frames: usize,
     is_patch: bool,
 }
@@ -128,7 +131,7 @@ impl Tally {
 
     pub(super) fn add_on(&mut self, frames: usize, fault: Fault) {
         match self.faults.iter_mut().find(|(known, _)| discriminant(known) == discriminant(&fault)) {
-            // Each play has its own count, and the worse one is told.
+            // Each play has its own count, and the worse one is reported.
             Some(known @ (Fault::Dropped { .. }, _)) if frames >= known.1 => *known = (fault, frames),
             Some((Fault::Dropped { .. }, _)) => {}
             Some((_, count)) => *count += frames,
@@ -137,10 +140,10 @@ impl Tally {
     }
 
     fn noticed(&self) -> impl Iterator<Item = &(Fault, usize)> {
-        self.faults.iter().filter(|(fault, count)| *count >= if fault.is_blemish() { FEWEST_NOTICED_FRAMES } else { 1 })
+        self.faults.iter().filter(|(fault, count)| *count >= if fault.is_minor() { FEWEST_NOTICED_FRAMES } else { 1 })
     }
 
-    /// Zero if nothing went wrong.
+    /// The weighted sum of the faults. Zero means that nothing went wrong.
     pub fn score(&self) -> usize {
         self.noticed().map(|(fault, count)| fault.weight() * count).sum()
     }
@@ -158,7 +161,7 @@ impl Tally {
     }
 
     fn message(&self, fault: &Fault, count: usize, design: Option<&Design<'_>>) -> String {
-        let often = format!("{} of {}", count.min(self.frames.max(1)), counted(self.frames.max(1), "frame"));
+        let frame_count = format!("{} of {}", count.min(self.frames.max(1)), counted(self.frames.max(1), "frame"));
         let export = if self.is_patch { "patch" } else { "export" };
         let at = |when: &Instant| match when.is_vblank {
             true => format!("in V-blank, after the {export} had set it"),
@@ -177,13 +180,13 @@ impl Tally {
         let or_repeat = if repeats { "" } else { ", or set the effect up on every frame" };
         match fault {
             Fault::Stopped(obstacle) => {
-                let (deed, frame) = match obstacle {
+                let (verb, frame) = match obstacle {
                     Obstacle::Stalls { frame } => ("stalls", *frame),
                     Obstacle::Crashes { frame } => ("crashes", *frame),
                     _ => ("stops", 0),
                 };
                 format!(
-                    "With the {export} in it the game {deed} on frame {frame}, and the plain game does not. Try other \
+                    "With the {export} in it the game {verb} on frame {frame}, and the plain game does not. Try other \
                      RAM and other channels."
                 )
             }
@@ -191,7 +194,7 @@ impl Tally {
                 format!("The effect is off on {} of the trial: {}", counted(count, "frame"), cause.describe())
             }
             Fault::EditUnread { name, lacks_nmi: true } => {
-                format!("The channel never came to the new place of {}: {}", quoted(name), Idle::NoNmi.describe())
+                format!("The channel was never pointed at the moved table {}: {}", quoted(name), Idle::NoNmi.describe())
             }
             Fault::EditUnread { name, .. } => format!(
                 "The game never read your edit to {}. It may copy the table, or point the channel at it after the \
@@ -199,45 +202,46 @@ impl Tally {
                 quoted(name)
             ),
             Fault::UsedRam { address, is_write } => format!(
-                "The game {} our RAM, at ${address:06X}. Give the {export} other RAM.",
+                "The game {} the {export}'s RAM, at ${address:06X}. Give the {export} other RAM.",
                 if *is_write { "wrote to" } else { "read" }
             ),
             Fault::TookChannel { channel, when } => format!(
-                "The game took channel {channel} back {}, which spoilt the effect on {often}. Keep off that \
+                "The game took channel {channel} back {}, which spoilt the effect on {frame_count}. Use another \
                  channel{or_repeat}.",
                 at(when)
             ),
             Fault::SwitchedOff { when, is_with_mdmaen: true } => format!(
-                "The game cleared HDMAEN with a 16-bit store to $420B {}, which switched the effect off on {often}.{}",
+                "The game cleared HDMAEN with a 16-bit store to $420B {}, which switched the effect off on \
+                 {frame_count}.{}",
                 at(when),
                 if repeats { "" } else { " Set the effect up on every frame." }
             ),
             Fault::SwitchedOff { when, .. } => format!(
-                "The game stored HDMAEN {}, which switched the effect off on {often}. Name the game's copy of HDMAEN if it \
-                 has one{or_repeat}.",
+                "The game stored HDMAEN {}, which switched the effect off on {frame_count}. Name the game's copy of \
+                 HDMAEN if it has one{or_repeat}.",
                 at(when)
             ),
             Fault::Overwrote { port, when } => format!(
-                "The game stored {} {}, so the effect looks wrong on {often}. Use an effect that does not need that \
-                 register{or_repeat}.",
+                "The game stored {} {}, so the effect looks wrong on {frame_count}. Use an effect that does not need \
+                 that register{or_repeat}.",
                 name_of(port),
                 at(when)
             ),
             Fault::SpoiltUpload => format!(
-                "V-blank ran out on {often}: the {export}'s time pushed the game's own upload into the picture, where \
-                 it is lost. Use fewer channels, or let fewer effects follow the game."
+                "V-blank ran out on {frame_count}: the {export}'s time pushed the game's own upload into the picture, \
+                 where it is lost. Use fewer channels, or let fewer effects follow the game."
             ),
             Fault::LostGameChannel(channel) => format!(
-                "The game's own table on channel {channel} was off on {often}. Name the game's copy of HDMAEN if it \
-                 has one."
+                "The game's own table on channel {channel} was off on {frame_count}. Name the game's copy of HDMAEN \
+                 if it has one."
             ),
             Fault::WrongTables => format!(
-                "On {often} the effect's channels did not send what the design has, and no store of the game's \
-                 explains it."
+                "On {frame_count} the effect's channels did not send what the design has, and none of the game's \
+                 writes explains why."
             ),
             Fault::Late => format!(
-                "V-blank ran out on {often} before the {export} could show the next frame, so the effect stutters or \
-                 flickers there."
+                "V-blank ran out on {frame_count} before the {export} could show the next frame, so the effect \
+                 stutters or flickers there."
             ),
             Fault::Dropped { of } => format!(
                 "The game dropped {} in {of} that the plain game does not. Use fewer channels, or let fewer effects \
@@ -247,37 +251,38 @@ impl Tally {
             Fault::OutOfRange { input: index, value } => {
                 let [min, max] = input(index).map_or([0; 2], |input| input.named.range);
                 format!(
-                    "The game gave {} the value {value}, and the design's range is {min} to {max}. Widen that, or \
-                     bind another variable.",
+                    "The game gave {} the value {value}, and the design's range is {min} to {max}. Widen the range, \
+                     or bind another variable.",
                     subject(index)
                 )
             }
             Fault::Behind(index) => format!(
-                "The effect follows {} a frame late on {often}, since its tables cannot be made between the game's \
-                 work and the picture.",
+                "The effect follows {} a frame late on {frame_count}, since its tables cannot be made between the \
+                 game's work and the picture.",
                 subject(index)
             ),
-            Fault::Strays(index) => match input(index).and_then(|input| input.source) {
+            Fault::WrongVariable(index) => match input(index).and_then(|input| input.source) {
                 Some(source) => format!(
-                    "On {often}, {} is ahead of the picture or beside it: {source} is not what the game stores for \
-                     that frame. Bind another variable.",
+                    "On {frame_count}, {} does not match the picture: {source} is not what the game stores for that \
+                     frame. Bind another variable.",
                     subject(index)
                 ),
                 None => format!(
-                    "The game moves {} and the effect holds it still, on {often}. Bind the camera to the variable \
-                     that tracks its layer.",
+                    "The game moves {} and the effect holds it still, on {frame_count}. Bind the camera to the \
+                     variable that tracks its layer.",
                     subject(index)
                 ),
             },
             Fault::TornScroll { port, when } => format!(
-                "The game stores {} {}, while the effect's HDMA writes a scroll too. All scrolls share one latch, and the \
-                 picture differed from the design on {often}. Keep the effect off the lines on which the game scrolls.",
+                "The game stores {} {}, while the effect's HDMA writes a scroll too. All scrolls share one latch, and \
+                 the picture differed from the design on {frame_count}. Keep the effect off the lines on which the \
+                 game scrolls.",
                 name_of(port),
                 at(when)
             ),
             Fault::Differs(rows) => format!(
-                "On {often} the picture differs from the design, at first on row{} {rows}. The {export}'s time may \
-                 have moved one of the game's own writes in mid-frame.",
+                "On {frame_count} the picture differs from the design, starting with row{} {rows}. The {export}'s \
+                 time may have moved one of the game's own writes in mid-frame.",
                 if rows.first == rows.last { "" } else { "s" }
             ),
         }
@@ -288,14 +293,14 @@ impl Idle {
     fn describe(&self) -> String {
         match self {
             Self::NoNmi => "the game has its NMI off on this screen, so the hook never runs. Export for an assembler, \
-             and call the routines from the game's own loop."
+                 and call the routines from the game's own loop."
                 .to_owned(),
             Self::Condition { condition, held } => {
-                format!("it waits for {condition}, and the game has ${held:02X} there.")
+                format!("the patch waits for {condition}, and the game has ${held:02X} there.")
             }
-            Self::ScreenOff => "the game turns its screen off. Open a state of a screen that stays.".to_owned(),
-            Self::NoTurn => "the game hides the screen, uses our channels, or leaves the hook no V-blank to start it \
-             in. Try other channels, or a later frame."
+            Self::ScreenOff => "the game turns its screen off. Open a save state in which the screen stays on.".to_owned(),
+            Self::NoTurn => "the game hides the screen, uses the effect's channels, or leaves the hook too little \
+                 V-blank to start the effect. Try other channels, or a later frame."
                 .to_owned(),
         }
     }

@@ -1,4 +1,4 @@
-//! The changes to a project that may mend a fault. The next trial says whether one has.
+//! Suggests a change to the project that may fix a fault. The next trial shows whether it did.
 
 use super::Design;
 use super::faults::{Fault, Idle};
@@ -6,14 +6,14 @@ use crate::files::hex::Hex;
 use crate::project::Project;
 use crate::project::settings::ExportSettings;
 
-/// What a button says, and the project that it gives.
+/// Returns the label of the fix's button, and the project with the fix applied.
 pub fn fix(fault: &Fault, design: &Design<'_>, project: &Project) -> Option<(&'static str, Project)> {
     let of_settings = in_settings(fault, design, project);
     let of_settings = of_settings.map(|(label, export)| (label, Project { export, ..project.clone() }));
     of_settings.or_else(|| for_time(fault, design, project))
 }
 
-/// Tables that follow a camera are made on every frame, which is wasted on one that never moves.
+/// Saves CPU time by not following a camera that never moves, since following rebuilds the tables on every frame.
 fn for_time(fault: &Fault, design: &Design<'_>, project: &Project) -> Option<(&'static str, Project)> {
     let is_short_of_time = matches!(fault, Fault::Dropped { .. } | Fault::SpoiltUpload | Fault::Late);
     let mut still = project.clone();
@@ -25,7 +25,7 @@ fn for_time(fault: &Fault, design: &Design<'_>, project: &Project) -> Option<(&'
 fn in_settings(fault: &Fault, design: &Design<'_>, project: &Project) -> Option<(&'static str, ExportSettings)> {
     let (settings, plan) = (project.export.clone(), &design.bundle.plan);
     let repeat = (!plan.sets_up_every_frame)
-        .then(|| ("Set it up on every frame", ExportSettings { every_frame: true, ..settings.clone() }));
+        .then(|| ("Set up on every frame", ExportSettings { every_frame: true, ..settings.clone() }));
     match *fault {
         Fault::TookChannel { channel, .. } => {
             let is_allowed = |other: &u8| settings.channels.is_empty() || settings.channels.contains(other);
@@ -35,7 +35,7 @@ fn in_settings(fault: &Fault, design: &Design<'_>, project: &Project) -> Option<
                     .filter(|channels| channels.len() >= plan.channels.len())
             };
             let channels = others(&is_allowed).or_else(|| others(&|_| true));
-            channels.map(|channels| ("Keep off that channel", ExportSettings { channels, ..settings })).or(repeat)
+            channels.map(|channels| ("Use other channels", ExportSettings { channels, ..settings })).or(repeat)
         }
         Fault::SwitchedOff { when, .. } | Fault::Overwrote { when, .. } => repeat.filter(|_| when.is_vblank),
         Fault::UsedRam { address, .. } => {
@@ -46,7 +46,7 @@ fn in_settings(fault: &Fault, design: &Design<'_>, project: &Project) -> Option<
                 .then_some(("Use other RAM", ExportSettings { ram: Some(Hex(start)), ..settings }))
         }
         Fault::Idle(Idle::Condition { .. }) => {
-            Some(("Show it on every screen", ExportSettings { conditions: Vec::new(), ..settings }))
+            Some(("Remove the conditions", ExportSettings { conditions: Vec::new(), ..settings }))
         }
         _ => None,
     }

@@ -1,11 +1,14 @@
-//! The trial: a save state's game is played with an export's machine code in it, standing and then walking.
+//! The trial: plays a save state's game with an export's machine code in it, first standing still and then walking.
 //!
-//! The routines' few cycles change a game's random numbers, so a long run cannot be compared with the plain game's
-//! picture by picture. Each frame is therefore run twice from the same moment. Once it is run as it is. Once our code
-//! is left out, and the design's writes are made in its place, on the right lines and in no time. The two pictures must
-//! be the same. Where they are not, what the [`monitor`] saw the game do says why.
+//! The routines' cycles change a game's random numbers, so a long run cannot be compared picture by picture with the
+//! plain (unmodified) game. Each frame is therefore run twice from the same state. The first run includes our code. The
+//! second leaves our code out, and makes the design's writes instead, on the right lines and at no cost in time. The
+//! two pictures must match. If they do not, the [`monitor`]'s log of the game's writes explains why.
 //!
-//! What needs more than a frame to show, such as a game that slows down, is compared with a [`Survey`] of the plain game.
+//! Faults that take more than a frame to show, such as slowdown, are found by comparison with a [`Survey`] of the plain
+//! game. [`play`] runs the frames, [`faults`] scores and words what went wrong, and [`fixes`] suggests remedies.
+//!
+//! The expected writes come from [`design`], which must share no code with the routines that it checks.
 
 mod caller;
 mod design;
@@ -37,9 +40,10 @@ use crate::hardware::snes::Buttons;
 use crate::project::Project;
 use crate::project::binding::Condition;
 
-/// The frames of each play. Both start from the save state.
+/// The length of each [`Play`] in frames. Both start from the save state.
 const PLAY_FRAMES: [u32; 2] = [60, 120];
 
+/// A scripted run of the game: with no buttons held, or walking right and then left.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, EnumIter)]
 pub enum Play {
     Standing,
@@ -63,14 +67,14 @@ impl Play {
 #[derive(Debug, Clone)]
 pub struct Trial {
     pub frames: Vec<TrialFrame>,
-    /// What went wrong, the worst first.
+    /// The problems found, the worst first.
     pub findings: Vec<Difference>,
 }
 
 #[derive(Debug, Clone)]
 pub struct TrialFrame {
     pub play: Play,
-    /// What the game shows with the export in it.
+    /// The game's picture with the export in it.
     pub shown: Picture,
     /// The design, drawn over the same frame of the game.
     pub designed: Picture,
@@ -78,45 +82,46 @@ pub struct TrialFrame {
 }
 
 /// A game with an export in it.
-pub struct Subject<'a> {
+pub struct GameUnderTest<'a> {
     pub game: Game,
     /// The bus addresses of the export's code.
     pub own_code: Range<u32>,
     pub driver: Driver<'a>,
-    pub edited_tables: Vec<EditedTable>,
+    pub edited_tables: Vec<EditedTable<'a>>,
 }
 
-/// What calls the routines.
+/// The source of the calls to the routines.
 #[derive(Clone)]
 pub enum Driver<'a> {
     Hook(Hooked<'a>),
-    /// The trial itself, where the file's header tells a programmer to.
+    /// The trial makes the calls, at the points where the file's header tells a programmer to.
     Calls(Caller),
 }
 
-/// What the trial must know of a patch's hook.
+/// The details of a patch's hook that the trial needs.
 #[derive(Clone)]
 pub struct Hooked<'a> {
-    /// Where the NMI leads, and where it led in the plain game.
+    /// The address that the NMI vector points at in the patched game.
     pub jump: u16,
+    /// The address of the game's own NMI handler.
     pub handler: u16,
-    /// Holds while the effect runs.
+    /// A condition that is true while the effect runs.
     pub started: Option<Condition>,
     pub conditions: &'a [Condition],
 }
 
 /// A table of the game's that a patch has changed.
-pub struct EditedTable {
+pub struct EditedTable<'a> {
     pub name: String,
     pub channel: u8,
     pub is_moved: bool,
-    /// Says whether a bus address is that of a changed byte.
-    pub holds: Box<dyn Fn(u32) -> bool>,
+    /// Whether a read from this bus address shows that the game uses the edit.
+    pub is_edited_at: Box<dyn Fn(u32) -> bool + 'a>,
 }
 
-/// Tries a file that the game's own code is to call. Gives nothing if the project holds no game, and else the trial or
-/// a note on why there is none.
-pub fn of_source(
+/// Runs the trial for a file that the game's own code is to call. Returns `None` if the project stores no game, and an
+/// inner `Err` with a note for the user if the game could not be run.
+pub fn for_source_file(
     project: &Project,
     guest: &Guest,
     bundle: &Bundle<'_>,
@@ -129,11 +134,11 @@ pub fn of_source(
         let rom = GameRom::read(project, bundle.settings.rom.as_deref())?;
         let plain = Game::restored_with(stored, rom.bytes())?;
         let survey = Survey::new(&plain, is_cancelled)?;
-        let room = rom.room_for(program)?;
-        let game = plain.with_rom(rom.grown(rom.bytes(), &room, &program.encode(&room.addresses)?).into());
+        let layout = rom.layout_for(program)?;
+        let game = plain.with_rom(rom.grown(rom.bytes(), &layout, &program.encode(&layout.addresses)?).into());
         let mut design = Design::new(guest, bundle, &program.game_side, resources);
-        let caller = Caller::new(program, room.addresses[0], &design, &survey);
-        let subject = Subject { game, own_code: room.banks, driver: Driver::Calls(caller), edited_tables: Vec::new() };
+        let caller = Caller::new(program, layout.addresses[0], &design, &survey);
+        let subject = GameUnderTest { game, own_code: layout.banks, driver: Driver::Calls(caller), edited_tables: Vec::new() };
         let played = subject.play(&survey, Some(&mut design), usize::MAX, is_cancelled)?;
         Ok(played.into_trial(Some(&design), project))
     };

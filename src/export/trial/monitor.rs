@@ -1,4 +1,4 @@
-//! Looks on as a game runs, and notes what its code does to the things that an export has taken.
+//! Watches a running game, and logs how its code touches the RAM, channels and registers that an export uses.
 
 use std::ops::Range;
 
@@ -11,24 +11,24 @@ use crate::hardware::snes::{
 
 const RTI: u8 = 0x40;
 
-/// What an export has taken. In the plain game, that is nothing.
+/// The resources that an export uses. They are empty for the plain game.
 #[derive(Debug, Clone, Default)]
 pub struct Claims {
-    /// Bus addresses.
+    /// The bus addresses of the export's code.
     pub code: Range<u32>,
-    /// Offsets in WRAM.
+    /// The export's RAM, as offsets in WRAM.
     pub ram: Range<usize>,
-    /// A bit each.
+    /// A bit mask of the export's channels.
     pub channels: u8,
-    /// The PPU's ports that it sets for the whole frame, a bit each.
+    /// A bit mask of the PPU ports that the export sets for the whole frame.
     pub ports: u64,
 }
 
-/// The game's first store over each claim since our code last set that claim up.
+/// The game's first overwrite of each kind of claim, since our code last set that claim up.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Intrusions {
     pub channel: Option<(u8, Instant)>,
-    /// With whether the store was the upper half of one to MDMAEN.
+    /// The flag says whether the write was the high byte of a 16-bit store to MDMAEN.
     pub hdmaen: Option<(Instant, bool)>,
     pub port: Option<(u32, Instant)>,
 }
@@ -38,7 +38,7 @@ pub struct FrameLog {
     pub had_nmi: bool,
     /// Whether any of the picture was shown.
     pub is_lit: bool,
-    /// Whether any of it was in forced blank.
+    /// Whether any of the picture was in forced blank.
     pub is_blanked: bool,
     /// The values that the game stored to each scroll register.
     pub scrolls: [Vec<u16>; 8],
@@ -51,13 +51,14 @@ pub struct FrameLog {
     pub load_signs: Vec<u32>,
     /// The game's stores to the PPU and the DMA unit in V-blank: each one's register and line.
     pub vblank_stores: Vec<(u32, u16)>,
-    /// Whether one of those came after the NMI handler had returned.
+    /// Whether any of `vblank_stores` came after the NMI handler had returned.
     pub stores_after_nmi: bool,
     has_returned: bool,
     /// The first byte of our RAM that the game used, and whether it wrote there.
     pub ram_use: Option<(u32, bool)>,
-    /// Whether our code stored to a channel in V-blank, and whether it did so after that.
+    /// Whether our code wrote a channel's registers in V-blank.
     pub was_in_time: bool,
+    /// Whether our code wrote a channel's registers outside V-blank.
     pub was_late: bool,
     /// The master cycles that our code took.
     pub own_cycles: u64,
@@ -67,15 +68,17 @@ pub struct FrameLog {
 pub struct Monitor {
     claims: Claims,
     pub caller: Option<Caller>,
-    /// An address at which the CPU is sent on to another, to go round a patch's hook.
+    /// A pair of addresses in bank 0. The CPU is redirected from the first to the second, to skip a patch's hook.
     pub bypass: Option<(u16, u16)>,
     pub intrusions: Intrusions,
     pub log: FrameLog,
-    /// Of the instruction that is being run.
+    /// The address of the current instruction.
     address: u32,
+    /// Whether the current instruction is in the export's code.
     is_own: bool,
     cycles: u64,
     stores: Vec<(u32, u8)>,
+    /// For each scroll register, a first byte that awaits its second.
     low_bytes: [Option<u8>; 8],
 }
 
@@ -147,7 +150,7 @@ impl Monitor {
     fn note_own_store(&mut self, system: &System, register: u32) {
         match (register, snes::channel_register(register)) {
             (HDMAEN, _) => self.intrusions.hdmaen = None,
-            // The marks in the channels' running addresses set nothing up.
+            // The hook's marks in A2A do not count as setting a channel up.
             (_, Some((channel, offset @ 0x4300..0x4308))) => {
                 self.intrusions.channel.take_if(|(taken, _)| *taken == channel && offset == 0x4300);
                 *(if system.now().is_vblank { &mut self.log.was_in_time } else { &mut self.log.was_late }) = true;

@@ -8,7 +8,7 @@ use super::design::{Design, transfers};
 use super::faults::{Fault, Idle, Tally};
 use super::monitor::{Claims, FrameLog, Monitor};
 use super::survey::{PlainFrame, hdma_channels};
-use super::{Driver, EditedTable, Play, Subject, Survey, Trial, TrialFrame};
+use super::{Driver, EditedTable, Play, GameUnderTest, Survey, Trial, TrialFrame};
 use crate::export::ExportError;
 use crate::game::Run;
 use crate::hardware::snes::{SCROLLS, System};
@@ -19,9 +19,10 @@ use crate::project::origin::RowRun;
 
 /// A scroll register has ten bits.
 const SCROLL_SPAN: i32 = 0x400;
-/// The first frames are left to a hook, to find the game's channels and to start the effect in.
+/// A hook gets this many frames to find the game's channels and start the effect.
 const FRAMES_TO_START: u32 = 8;
 
+/// The results of both plays.
 pub struct Played {
     frames: Vec<TrialFrame>,
     pub tally: Tally,
@@ -36,8 +37,8 @@ impl Played {
         Trial { frames: self.frames, findings: self.tally.findings(design, project) }
     }
 
-    /// What our code takes of the usual frame, in master cycles.
-    pub fn usual_cycles(&self) -> u64 {
+    /// The median number of master cycles that our code took in a frame.
+    pub fn median_cycles(&self) -> u64 {
         let mut cycles = self.own_cycles.clone();
         cycles.sort_unstable();
         cycles.get(cycles.len() / 2).copied().unwrap_or_default()
@@ -46,27 +47,28 @@ impl Played {
 
 /// One play, frame by frame.
 struct Player<'a> {
-    subject: &'a Subject<'a>,
+    subject: &'a GameUnderTest<'a>,
     run: Run,
     monitor: Monitor,
     /// The values that the game last stored to each input's scroll register.
     scrolls: Vec<Vec<u16>>,
     /// The inputs of the frame before.
     last_inputs: Vec<i32>,
-    /// The screen has been off, and nobody has stopped the routines for that.
+    /// Whether the game has blanked the screen for a load. Nothing stops the routines for that in a source file's
+    /// trial.
     has_loaded: bool,
     was_blanked: bool,
     /// Whether the plain game got through this play.
-    is_plain_game_whole: bool,
+    plain_game_finished: bool,
 }
 
-impl Subject<'_> {
-    /// It gives up once the tally's score has reached `worst`.
+impl GameUnderTest<'_> {
+    /// Runs both plays. Stops early once the tally's score reaches `score_limit`.
     pub fn play(
         &self,
         survey: &Survey,
         mut design: Option<&mut Design<'_>>,
-        worst: usize,
+        score_limit: usize,
         is_cancelled: &dyn Fn() -> bool,
     ) -> Result<Played, ExportError> {
         let tally = Tally::new(matches!(self.driver, Driver::Hook(_)));
@@ -88,7 +90,7 @@ impl Subject<'_> {
                 if is_cancelled() {
                     return Err(ExportError::Cancelled);
                 }
-                if played.tally.score() >= worst {
+                if played.tally.score() >= score_limit {
                     return Ok(played);
                 }
                 player.run.system.hold(play.buttons(number));
@@ -99,7 +101,7 @@ impl Subject<'_> {
                 }
                 unread.retain(|&index| {
                     let table = &self.edited_tables[index];
-                    !trace.steps.iter().any(|step| step.channel == Some(table.channel) && (table.holds)(step.source))
+                    !trace.steps.iter().any(|step| step.channel == Some(table.channel) && (table.is_edited_at)(step.source))
                 });
                 had_nmi = player.monitor.log.had_nmi;
                 busy_frames += usize::from(!survey.is_waiting_at(player.run.system.cpu.program_address()));
@@ -117,7 +119,7 @@ impl Subject<'_> {
 }
 
 impl<'a> Player<'a> {
-    fn new(subject: &'a Subject<'a>, mut run: Run, design: Option<&Design<'_>>, is_plain_game_whole: bool) -> Self {
+    fn new(subject: &'a GameUnderTest<'a>, mut run: Run, design: Option<&Design<'_>>, plain_game_finished: bool) -> Self {
         run.system.set_detail(Detail::Picture);
         let claims = Claims { code: subject.own_code.clone(), ..design.map(Design::claims).unwrap_or_default() };
         let mut monitor = Monitor::new(claims);
@@ -133,7 +135,7 @@ impl<'a> Player<'a> {
             last_inputs: Vec::new(),
             has_loaded: false,
             was_blanked: true,
-            is_plain_game_whole,
+            plain_game_finished,
         }
     }
 
@@ -162,7 +164,7 @@ impl<'a> Player<'a> {
         }
     }
 
-    /// Gives the frame's trace, or nothing if the game has stalled or crashed.
+    /// Runs and judges one frame. Returns its trace, or `None` if the game has stalled or crashed.
     fn next_frame(
         &mut self,
         play: Play,
@@ -170,18 +172,18 @@ impl<'a> Player<'a> {
         played: &mut Played,
     ) -> Result<Option<Trace>, ExportError> {
         let was_started = self.is_started();
-        let (before, mut without_us) = (self.run.clone(), Monitor::default());
-        without_us.caller = self.monitor.caller.as_ref().map(|caller| caller.silenced());
+        let (before, mut without_export) = (self.run.clone(), Monitor::default());
+        without_export.caller = self.monitor.caller.as_ref().map(|caller| caller.silenced());
         if let Driver::Hook(hook) = &self.subject.driver {
-            without_us.bypass = Some((hook.jump, hook.handler));
+            without_export.bypass = Some((hook.jump, hook.handler));
         }
         self.monitor.begin_frame();
         self.monitor.caller.iter_mut().for_each(|caller| caller.begin_frame(&self.run));
         let shown = match self.run.next_frame(&mut self.monitor) {
             Ok(frame) => frame,
             Err(obstacle) => {
-                // Where the plain game stops too, it may do so a few frames later.
-                if self.is_plain_game_whole {
+                // A stop is not our fault if the plain game also stops, even a few frames later.
+                if self.plain_game_finished {
                     played.tally.add(Fault::Stopped(obstacle));
                 }
                 return Ok(None);
@@ -197,9 +199,10 @@ impl<'a> Player<'a> {
             if was_started && self.is_started() && self.monitor.log.is_lit {
                 played.tally.frames += 1;
                 played.late_stores.extend(self.monitor.log.late_store);
-                designed = self.judge(design, &inputs, before, without_us, &shown, &mut faults)?;
+                designed = self.judge(design, &inputs, before, without_export, &shown, &mut faults)?;
             } else if self.run.frames > FRAMES_TO_START {
-                // A walk may lead out of the level. Without a load it has not, and a condition should still hold.
+                // Walking may leave the level, so an idle effect is then a fault only if a condition failed with no
+                // load.
                 let is_fault = |idle: &Idle| {
                     play == Play::Standing || (matches!(idle, Idle::Condition { .. }) && !self.has_loaded)
                 };
@@ -217,8 +220,8 @@ impl<'a> Player<'a> {
         Ok(Some(trace))
     }
 
-    /// What each input was for the frame that has just been drawn. A camera is whatever the game stored to its scroll
-    /// register. Where that was stored more than once, as for a status bar, the value nearest to its variable's counts.
+    /// Returns each input's true value on the frame just drawn. A camera's value is what the game wrote to its scroll
+    /// register. If it wrote several, as for a status bar, the one nearest to the camera's variable counts.
     fn true_inputs(&mut self, design: &Design<'_>, at_vblank: &System) -> Vec<i32> {
         let inputs = design.inputs.iter().zip(&mut self.scrolls).map(|(input, scrolls)| {
             let stored = input.camera.map_or(&[][..], |register| self.monitor.log.scrolls_of(register));
@@ -233,13 +236,13 @@ impl<'a> Player<'a> {
         inputs.collect()
     }
 
-    /// Gives the picture that the frame should have had, and adds what was wrong with it to `faults`.
+    /// Returns the picture that the frame should have had, and adds the frame's faults to `faults`.
     fn judge(
         &self,
         design: &mut Design<'_>,
         inputs: &[i32],
         mut before: Run,
-        mut without_us: Monitor,
+        mut without_export: Monitor,
         shown: &Frame,
         faults: &mut Vec<Fault>,
     ) -> Result<Option<Picture>, ExportError> {
@@ -252,7 +255,7 @@ impl<'a> Player<'a> {
         let (as_read, next) = (read(&before.system), read(&self.run.system));
         let wanted = design.frame(frame, inputs)?;
         before.system.replace_hdma(channels, wanted.script(&shown.trace));
-        let Ok(designed) = before.next_frame(&mut without_us) else { return Ok(None) };
+        let Ok(designed) = before.next_frame(&mut without_export) else { return Ok(None) };
 
         let spoils_uploads = lost_bytes(&shown.trace) > lost_bytes(&designed.trace);
         faults.extend(spoils_uploads.then_some(Fault::SpoiltUpload));
@@ -265,8 +268,8 @@ impl<'a> Player<'a> {
             let mut explanation = None;
             for (values, fault) in [
                 (&self.last_inputs, Fault::Behind as fn(usize) -> Fault),
-                (&as_read, Fault::Strays),
-                (&next, Fault::Strays),
+                (&as_read, Fault::WrongVariable),
+                (&next, Fault::WrongVariable),
             ] {
                 let other = values.iter().zip(inputs).position(|(other, input)| other != input);
                 let is_covered = design.inputs.iter().zip(values).all(|(input, &value)| design.covers(input, value));
@@ -305,7 +308,7 @@ fn lost_bytes(trace: &Trace) -> u32 {
     trace.steps.iter().filter(|step| step.notes.contains(Notes::VIDEO_CLOSED)).map(|step| step.bytes).sum()
 }
 
-/// The first and the last.
+/// The first and last rows on which the pictures differ.
 fn differing_rows(shown: &Picture, designed: &Picture) -> RowRun {
     let rows = || shown.pixels().chunks(shown.width().max(1)).zip(designed.pixels().chunks(designed.width().max(1)));
     let differs = |(shown, designed): (&[u16], &[u16])| shown != designed;

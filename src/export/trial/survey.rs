@@ -1,4 +1,4 @@
-//! The trial's plays, in the plain game.
+//! Runs the trial's plays in the unmodified game, as a baseline for the trial and to guide a patch's hook.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::RangeInclusive;
@@ -14,9 +14,9 @@ use crate::hardware::{Detail, Phase, StepKind, Trace};
 
 /// A loop that waits for V-blank is no longer than this.
 const LONGEST_LOOP_BYTES: u32 = 24;
-/// A game that V-blank finds in one loop on less than one frame in this many has no time to wait in.
+/// A loop counts as the waiting loop only if V-blank finds the game there on at least one frame in this many.
 const RAREST_WAIT: usize = 4;
-/// The plays have no more loads than this.
+/// A store that blanks the screen on more frames than this is part of normal play, not a load.
 const MOST_LOADS: u32 = 8;
 
 pub struct Survey {
@@ -26,17 +26,17 @@ pub struct Survey {
     pub waiting_loop: Option<RangeInclusive<u32>>,
     /// Every value that the game stored to HDMAEN.
     pub hdmaen_values: BTreeSet<u8>,
-    /// The bus addresses of the stores that could have started a load, and are a part of play: the whole picture
-    /// was shown all the same, or they come on frame after frame.
+    /// The bus addresses of stores that look like the start of a load, but are part of normal play: either the whole
+    /// picture was still shown, or they recur frame after frame.
     pub stores_in_play: BTreeSet<u32>,
-    /// Whether it uses the PPU or DMA in V-blank after its NMI handler has returned.
+    /// Whether the game uses the PPU or DMA in V-blank after its NMI handler has returned.
     pub uploads_after_nmi: bool,
 }
 
 pub(super) struct PlainFrame {
     /// Where the CPU was as the frame ended.
     pub address: u32,
-    /// Those that did HDMA, a bit each.
+    /// A bit mask of the channels that did HDMA.
     pub channels: u8,
 }
 
@@ -73,7 +73,7 @@ impl Survey {
                 survey.plays[play as usize].push(PlainFrame { address, channels });
             }
         }
-        survey.waiting_loop = usual_place(survey.plays.iter().flatten().map(|frame| frame.address).collect());
+        survey.waiting_loop = find_waiting_loop(survey.plays.iter().flatten().map(|frame| frame.address).collect());
         Ok(survey)
     }
 
@@ -82,8 +82,8 @@ impl Survey {
     }
 }
 
-/// The short stretch of code that holds the most of `addresses`.
-fn usual_place(mut addresses: Vec<u32>) -> Option<RangeInclusive<u32>> {
+/// Returns the short stretch of code that holds the most of `addresses`, if it holds enough to be a waiting loop.
+fn find_waiting_loop(mut addresses: Vec<u32>) -> Option<RangeInclusive<u32>> {
     addresses.sort_unstable();
     let stretch = |first: usize| {
         &addresses[first..addresses.partition_point(|&other| other < addresses[first] + LONGEST_LOOP_BYTES)]
