@@ -1,4 +1,4 @@
-//! Any register, changed for ranges of lines.
+//! The bands effect: sets fields of any register on ranges of lines.
 
 use std::collections::BTreeMap;
 
@@ -21,7 +21,7 @@ pub struct Bands {
 pub struct Band {
     pub top: Param,
     pub bottom: Param,
-    /// By name. The register's other fields keep what they had.
+    /// The values to set, by field name. The register's other fields are left unchanged.
     pub fields: BTreeMap<String, Param>,
 }
 
@@ -36,8 +36,8 @@ impl Band {
 }
 
 impl Bands {
-    /// Goes to another register. A value keeps its field if the register has one of that name, and otherwise takes
-    /// the first that is free. Gives the fields whose values find no place.
+    /// Switches to another register. A value keeps its field if the new register has one of that name, and otherwise
+    /// moves to the first unused field. Returns the names of the fields whose values had to be dropped.
     pub fn set_register(&mut self, probe: Probe) -> Vec<String> {
         self.register = probe.name();
         let mut names: Vec<String> = self.bands.iter().flat_map(|band| band.fields.keys().cloned()).collect();
@@ -102,7 +102,7 @@ impl Generator for Bands {
     fn params(&mut self) -> Vec<Parameter<'_>> {
         let params = self.bands.iter_mut().enumerate().flat_map(|(index, Band { top, bottom, fields })| {
             let fields = fields.iter_mut().map(|(name, value)| Parameter::new(name, value));
-            // Keys are found by their value's name, and some registers have fields named "top" and "bottom".
+            // Keyframes are looked up by parameter name, and some registers have fields named "top" and "bottom".
             let edges = [Parameter::row("first line", top), Parameter::row("end line", bottom)];
             edges.into_iter().chain(fields).map(move |param| param.of("Band", index))
         });

@@ -1,4 +1,4 @@
-//! A number for every line, put into one field of any register.
+//! The freehand effect, and the `Destination` through which it and formulas write one field of any register.
 
 use serde::{Deserialize, Serialize};
 
@@ -15,13 +15,13 @@ pub fn field_of(probe: Probe, name: &str) -> Result<&'static Field, String> {
     })
 }
 
-/// Where a curve goes.
+/// The register field and the rows that a freehand curve or a formula writes.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Destination {
     pub register: String,
     pub field: String,
-    /// Adds to what the field had, instead of replacing it.
+    /// Adds to the field's existing value instead of replacing it.
     pub add: bool,
     pub top: Param,
     pub bottom: Param,
@@ -40,7 +40,7 @@ impl Destination {
         }
     }
 
-    /// Goes to another register, and to the same field if it has that.
+    /// Switches to another register, and keeps the field if the new register has one of that name.
     pub fn set_register(&mut self, probe: Probe) {
         self.register = probe.name();
         if field_of(probe, &self.field).is_err() {
@@ -74,7 +74,7 @@ impl Destination {
 #[serde(deny_unknown_fields)]
 pub struct Freehand {
     pub destination: Destination,
-    /// One for each row. Rows past the end get the last.
+    /// One value for each row. Rows past the end use the last value.
     pub values: Vec<f32>,
     /// Multiplies the curve.
     pub gain: Param,
@@ -89,7 +89,7 @@ impl Freehand {
         self.values.get(row).or(self.values.last()).copied().unwrap_or_default()
     }
 
-    /// Draws a straight stroke between two rows and their values.
+    /// Draws a straight line between two points, each a row and its value.
     pub fn draw(&mut self, from: (usize, f32), to: (usize, f32), height: usize) {
         self.values = (0..height.max(self.values.len())).map(|row| self.value(row)).collect();
         let ((top, start), (bottom, end)) = if from.0 < to.0 { (from, to) } else { (to, from) };

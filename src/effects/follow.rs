@@ -1,4 +1,4 @@
-//! What a register's rows follow in a game: a camera, a place in the level, a shape's centre or a floor's viewpoint.
+//! Types that say how a register's rows follow the game: its camera, a position in the level, or a routine's result.
 
 use serde::{Deserialize, Serialize};
 
@@ -7,10 +7,11 @@ use super::{Input, SceneState};
 use crate::hardware::Register;
 use crate::keyframes::Param;
 
-/// How tall an effect that scrolls with the camera can be. In the level, an edge at this row is never reached.
+/// The most rows that an effect can have when it scrolls with the camera. For an effect that is fixed in the level, an
+/// edge at this row means that there is no edge.
 pub const MAX_ROWS: usize = 2048;
 
-/// A share of the camera's movement, in sixteenths, which the 65816 works out with a few shifts.
+/// A fraction of the camera's movement in sixteenths, which the 65816 can apply with a few shifts.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Ratio(pub u8);
 
@@ -32,16 +33,17 @@ impl Ratio {
 pub enum TrackFollow {
     /// The routine adds the game's scroll to the values.
     Scroll {
-        /// One for each row.
+        /// The ratio of each row.
         ratios: Vec<Ratio>,
-        /// All that any frame may have.
+        /// Every ratio that any frame can use.
         used: Vec<Ratio>,
     },
-    /// The routine works the values out afresh, together with those of the effect's other registers.
+    /// The routine computes the values from scratch, together with the effect's other registers.
     Whole(Source),
 }
 
-/// An effect's place in the level. Its rows count from there, and move up the screen as the camera goes down.
+/// An effect's position in the level. The effect's rows count from there, and move up the screen as the camera moves
+/// down.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Level {
@@ -57,7 +59,7 @@ impl Level {
         scene.scroll(scene.console.scroll_register(screen, layer.min(3), true)) - scene.console.scroll_at_top()
     }
 
-    /// Whether the two are on one row whatever the frame and the inputs.
+    /// Whether the two positions are equal on every frame and for every value of the inputs.
     pub fn is_same_place(&self, other: &Self) -> bool {
         let (own, theirs) = (&self.row, &other.row);
         let is_same_drive = own.input().is_some() && (own.input(), own.keys()) == (theirs.input(), theirs.keys());
@@ -65,15 +67,16 @@ impl Level {
     }
 }
 
-/// Rows that are more than a screen, of which the camera chooses the first.
+/// A table that is taller than the screen. The camera chooses which of its rows is shown first.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Slide {
     pub camera: &'static Register,
     pub ratio: Ratio,
     /// The first row to show when the camera and the level are both 0.
     pub bias: i32,
-    /// The input that gives [`Level::row`].
+    /// The input that drives [`Level::row`].
     pub level: Option<Input>,
+    /// The table's row count minus the screen's, which is the furthest that the table can scroll.
     pub spare_rows: usize,
 }
 
@@ -83,9 +86,10 @@ impl Slide {
     }
 }
 
-/// A scroll register whose value in the game is added to a table's.
+/// A scroll register whose value in the game is added to the table's values.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Scrolled {
     pub register: &'static Register,
+    /// Every ratio that any row can use.
     pub ratios: Vec<Ratio>,
 }

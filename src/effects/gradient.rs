@@ -1,4 +1,4 @@
-//! Colour that changes down the screen.
+//! The gradient effect: colour or brightness that changes down the screen.
 
 use palette::convert::FromColorUnclamped;
 use palette::{Hsv, LinSrgb, Mix, Oklab, Srgb};
@@ -6,13 +6,13 @@ use serde::{Deserialize, Serialize};
 
 use super::follow::{MAX_ROWS, Ratio, Slide};
 use super::line_values::Sliding;
-use super::{Generator, LineValues, Outcome, Paint, Parameter, Rgb, SceneState, nearest_short, paint_of, rgb_at};
+use super::{Generator, LineValues, Outcome, Paint, Parameter, Rgb, SceneState, nearest_i16, paint_of, rgb_at};
 use crate::files::image::Image;
 use crate::hardware::snes::math;
 use crate::hardware::{Colour, Console, Layers, Probe, Register, RegisterBits, arm};
 use crate::keyframes::{Easing, Param};
 
-/// The backdrop's bit among the layers.
+/// The backdrop's bit in a mask of layers.
 pub const BACKDROP: u8 = 0x20;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -22,9 +22,9 @@ pub struct Gradient {
     pub space: ColourSpace,
     pub dither: bool,
     pub output: Output,
-    /// On the SNES: three channels for the fixed colour, or two for a palette entry.
+    /// SNES: uses three channels for the fixed colour, or two for a palette entry.
     pub split: bool,
-    /// The share of the camera's vertical movement by which it scrolls, down to its last stop.
+    /// The fraction of the camera's vertical movement by which the gradient scrolls, as far as its last stop.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub camera: Option<f32>,
 }
@@ -47,7 +47,7 @@ impl Default for Gradient {
 pub struct Stop {
     pub row: Param,
     pub colour: Paint,
-    /// On the way to the next stop.
+    /// The easing from this stop to the next.
     #[serde(default, skip_serializing_if = "crate::files::defaults::is_default")]
     pub easing: Easing,
 }
@@ -70,7 +70,7 @@ pub enum ColourSpace {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case", deny_unknown_fields)]
 pub enum Output {
-    /// Entry 0 is the backdrop.
+    /// A palette entry. Entry 0 is the backdrop.
     Palette(u16),
     /// The SNES's colour math, on the layers whose bits are set.
     FixedColour {
@@ -89,11 +89,11 @@ pub enum Blend {
 }
 
 impl ColourSpace {
-    /// The colours between two, for t from 0 to 1.
+    /// Returns a function that blends the two colours, for t from 0 to 1.
     fn mixer(self, ends: [Rgb; 2]) -> Box<dyn Fn(f32) -> Srgb> {
         let ends = ends.map(|rgb| Srgb::from(rgb).into_format::<f32>());
         let linear: [LinSrgb; 2] = ends.map(Srgb::into_linear);
-        // The byte-wide conversion is a table look-up, and the result is 24-bit anyway.
+        // Converting to 8 bits uses a fast lookup table, and the result is 24-bit anyway.
         let encoded = |colour: LinSrgb| Srgb::<u8>::from_linear(colour).into_format();
         match self {
             Self::Rgb => Box::new(move |t| ends[0].mix(ends[1], t)),
@@ -142,7 +142,7 @@ impl Gradient {
         rows
     }
 
-    /// Adds a stop that has the colour of its row, in its place among the others. Gives its index.
+    /// Inserts a stop in row order, with the colour that the gradient already has at `row`. Returns its index.
     pub fn add_stop(&mut self, row: usize, frame: u32, height: usize) -> usize {
         let stop = Stop::new(row as f32, self.ideal(frame, height)[row.min(height - 1)]);
         let index = self.stops.iter().take_while(|stop| stop.row.at(frame) <= row as f32).count();
@@ -150,30 +150,30 @@ impl Gradient {
         index
     }
 
-    /// A component on a row, brought down to `0..=most`.
-    fn level(&self, row: usize, component: f32, most: i32) -> u8 {
+    /// Reduces an 8-bit component to `0..=most`, dithered by `row` if dithering is on.
+    fn quantise(&self, row: usize, component: f32, most: i32) -> u8 {
         const DITHER: [f32; 4] = [-0.375, 0.125, -0.125, 0.375];
-        nearest_short(component / 255.0 * most as f32 + if self.dither { DITHER[row % 4] } else { 0.0 }).clamp(0, most)
+        nearest_i16(component / 255.0 * most as f32 + if self.dither { DITHER[row % 4] } else { 0.0 }).clamp(0, most)
             as u8
     }
 
     /// The 15-bit colour of every row.
     pub fn colours(&self, frame: u32, height: usize) -> Vec<Colour> {
         let reduce = |(row, rgb): (usize, Rgb)| {
-            Colour::from_components(rgb.map(|component| self.level(row, component.into(), 31)))
+            Colour::from_components(rgb.map(|component| self.quantise(row, component.into(), 31)))
         };
         self.ideal(frame, height).iter().copied().enumerate().map(reduce).collect()
     }
 
-    /// Takes the fewest stops that follow the average colours of a picture's rows closely.
+    /// Replaces the stops with a few that closely match the average colour of each row of `image`.
     pub fn take_stops_from(&mut self, image: &Image, height: usize) {
-        /// Less than one of the console's 32 levels.
+        /// The largest error allowed in an 8-bit component, which is less than one of the console's 32 levels.
         const CLOSE_ENOUGH: u8 = 7;
-        const MOST_STOPS: usize = 16;
+        const MAX_STOPS: usize = 16;
         let average = |row: usize| image.row_colour(row * image.height / height);
         let wanted: Vec<Rgb> = (0..height).map(|row| Colour::from_rgb(average(row)).rgb()).collect();
         self.stops = [0, height - 1].map(|row| Stop::new(row as f32, wanted[row])).into();
-        while self.stops.len() < MOST_STOPS {
+        while self.stops.len() < MAX_STOPS {
             let made = self.ideal(0, height);
             let error =
                 |row: usize| (0..3).map(|component| made[row][component].abs_diff(wanted[row][component])).max();
@@ -186,13 +186,13 @@ impl Gradient {
         self.stops.sort_by(|first, second| first.row.at(0).total_cmp(&second.row.at(0)));
     }
 
-    /// How far below a screen of `height` rows it reaches, if it scrolls.
+    /// The number of rows by which a scrolling gradient extends below a screen of `height` rows.
     pub fn spare_rows(&self, height: usize) -> usize {
         let last = self.stops.iter().map(|stop| stop.row.extremes()[1]).fold(0.0, f32::max);
         self.camera.map_or(0, |_| (last as usize).min(MAX_ROWS).saturating_sub(height))
     }
 
-    /// How it scrolls, if it does and reaches below the screen.
+    /// How the gradient scrolls with the camera, or `None` if it is static or fits on the screen.
     pub fn slide(&self, scene: &SceneState, screen: usize) -> Option<Slide> {
         let spare_rows = self.spare_rows(scene.height());
         let ratio = Ratio::nearest(self.camera?);
@@ -200,13 +200,13 @@ impl Gradient {
         (spare_rows > 0 && ratio != Ratio(0)).then_some(Slide { camera, ratio, bias: 0, level: None, spare_rows })
     }
 
-    /// `values` start as the register's own, of which the other fields are kept.
+    /// Sets the brightness field in `values`, and keeps the register's other fields.
     fn paint_brightness(&self, values: &mut [u32], frame: u32, (register, [black, full]): (&Register, [i32; 2])) {
         let field = register.fields[0];
         let most = black.max(full);
         let ideal = self.ideal(frame, values.len());
         for (row, (value, [red, green, blue])) in values.iter_mut().zip(ideal).enumerate() {
-            let level = i32::from(self.level(
+            let level = i32::from(self.quantise(
                 row,
                 0.299 * f32::from(red) + 0.587 * f32::from(green) + 0.114 * f32::from(blue),
                 most,
@@ -222,12 +222,13 @@ impl Generator for Gradient {
             _ if self.stops.is_empty() => return Err("a gradient needs at least one stop".to_owned()),
             (Output::Palette(256..), _) => return Err("a palette entry is a number from 0 to 255".to_owned()),
             (Output::FixedColour { blend, layers }, Console::Snes) => {
-                // Layers that the scene gives colour math keep it.
+                // Only set bits, so layers that already have colour math in the scene keep it.
                 let chosen = math::layers().to(Layers::from_bits_truncate(layers));
                 scene.require(RegisterBits { mask: chosen.value, ..chosen });
                 scene.require(math::subtracts().to(blend == Blend::Subtract));
                 scene.require(math::halves().to(blend == Blend::Average));
-                // Behind an empty subscreen the fixed colour shows anyway, and games keep layers there.
+                // An additive backdrop leaves the subscreen on, because games keep layers there, and the fixed colour
+                // still shows wherever the subscreen is empty.
                 if layers != BACKDROP || blend != Blend::Add {
                     scene.require(math::uses_subscreen().to(false));
                 }

@@ -1,4 +1,4 @@
-//! Inputs: the whole numbers that a game sets, and that drive effects.
+//! Inputs: integers that the game sets at run time to drive effects.
 
 use serde::{Deserialize, Serialize};
 
@@ -6,7 +6,7 @@ use super::SceneState;
 use crate::files::defaults::is_default;
 use crate::hardware::{Console, Probe, Register, Role};
 
-/// No input goes further from 0, so that the routines can add two inputs in 16 bits.
+/// The largest magnitude of an input. It lets a routine add two inputs in 16 bits.
 pub const INPUT_LIMIT: i32 = 16_000;
 
 /// An input that the project declares.
@@ -19,10 +19,10 @@ pub struct DeclaredInput {
     /// The value that the preview shows.
     #[serde(rename = "default")]
     pub value: i32,
-    /// Tables are baked for values this far apart, from `min` on. It is a power of two.
+    /// The distance between the values for which tables are baked, starting at `min`. It is a power of two.
     #[serde(default = "every_value", skip_serializing_if = "is_every_value")]
     pub step: i32,
-    /// The scroll registers whose camera this is.
+    /// The scroll registers for which this input is the camera.
     #[serde(default, skip_serializing_if = "is_default")]
     pub scroll: Vec<String>,
 }
@@ -44,7 +44,7 @@ impl DeclaredInput {
         [self.min, self.max]
     }
 
-    /// Goes to the nearest value in its range.
+    /// Sets the value, clamped to the input's range.
     pub fn set(&mut self, value: i32) {
         self.value = value.min(self.max).max(self.min);
     }
@@ -57,11 +57,11 @@ impl DeclaredInput {
 /// Which input a routine reads.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Input {
-    /// With its index among the project's inputs.
+    /// A declared input, by its index in the project's list.
     Declared(usize),
-    /// The value that the game would give a scroll register that no declared input is the camera of.
+    /// The game's value for a scroll register that has no declared camera.
     Scroll(&'static Register),
-    /// Where the shape of an effect that is ticked to follow the game is on the screen. Axis 0 is X.
+    /// The screen position of a window shape that has `follow_centre` set. Axis 0 is X, and 1 is Y.
     Centre { effect: usize, axis: usize },
 }
 
@@ -75,14 +75,14 @@ impl SceneState {
         self.inputs.iter().position(|input| input.name == name).map(Input::Declared)
     }
 
-    /// The input that gives the game's value of a scroll register.
+    /// The input that holds the game's value for a scroll register.
     pub fn camera_of(&self, register: &'static Register) -> Input {
         let is_camera = |input: &DeclaredInput| input.scroll_registers(self.console).any(|own| own == register);
         self.inputs.iter().position(is_camera).map_or(Input::Scroll(register), Input::Declared)
     }
 
-    /// A layer's scroll as the game would have it: its declared camera, or else the scene's own scroll, moved by the
-    /// scene's camera.
+    /// The value that the game would give a scroll register: its declared camera if it has one, and otherwise the
+    /// scene's scroll plus the scene's camera offset.
     pub fn scroll(&self, register: &'static Register) -> i32 {
         match self.camera_of(register) {
             Input::Declared(index) => self.inputs[index].value,

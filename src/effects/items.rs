@@ -1,4 +1,4 @@
-//! The pieces of an effect that are selected and removed one at a time: stops, bands and corners.
+//! The items of an effect that the user selects and removes one at a time: stops, bands and corners.
 
 use super::EffectKind;
 use super::window::Shape;
@@ -14,7 +14,7 @@ impl EffectKind {
         }
     }
 
-    /// The index of the one piece that `before` lacks, if that is all that differs.
+    /// The index of the item that was added since `before`, if that is the only difference.
     pub fn item_added_since(&self, before: &Self) -> Option<usize> {
         (0..self.item_count()).find(|&index| {
             let mut without = self.clone();
@@ -22,7 +22,7 @@ impl EffectKind {
         })
     }
 
-    /// Refuses to remove one that the effect cannot do without.
+    /// Removes an item, or returns a message if the effect would be left with too few.
     pub fn remove_item(&mut self, index: usize) -> Result<(), String> {
         fn remove<T>(items: &mut Vec<T>, index: usize, least: usize, need: &str) -> Result<(), String> {
             if items.len() <= least {

@@ -4,30 +4,30 @@ use std::sync::Arc;
 
 use super::follow::{Ratio, Scrolled, TrackFollow};
 use super::line_values::{LineValues, Track};
-use super::routine::{Argument, FLOOR_ROW_BYTES, Routine, Source, SourceData, added};
+use super::routine::{Argument, FLOOR_ROW_BYTES, Routine, Source, SourceData, add_to_halfwords};
 use super::{Savings, SceneState};
 use crate::hardware::snes::fixed_colour_bytes;
 use crate::hardware::{Access, Colour, Console, Probe, Target};
 use crate::table::{Encoded, Rows, Sends, Shared, decode, indirect, shortest};
 
-/// The same on every frame: the first register's address, and which part of it a lane is.
+/// Identifies a lane on every frame: the address of its first register, and its index among that register's lanes.
 pub type LaneId = (u32, usize);
 
-/// What one channel sends.
+/// The rows that one channel sends on one frame, before they are encoded as a table.
 #[derive(Debug, Clone)]
 pub struct Lane {
     pub id: LaneId,
-    /// Direct. [`Self::encode`] can make it indirect.
+    /// The target in direct mode. [`Self::encode`] can also produce a table for indirect mode.
     pub target: Target,
     pub effects: Vec<usize>,
-    /// The registers, or the colour, whose values it sends.
+    /// The registers, or the palette entry, that the lane writes.
     pub probes: Vec<Probe>,
     pub animated: bool,
-    /// What a routine makes its rows from, if it follows the game.
+    /// The data from which a routine builds the rows, if the lane follows the game.
     pub source: Option<Arc<Source>>,
     rows: Rows,
     keeps_painted_rows: bool,
-    /// The only lines on which it may send, where that matters.
+    /// If set, the table must send on exactly these lines.
     exact_sends: Option<Vec<bool>>,
     shared: Option<Shared>,
     may_be_indirect: bool,
@@ -56,7 +56,7 @@ impl Lane {
         }
     }
 
-    /// Neighbouring registers, one after the other.
+    /// Makes a lane from the tracks of adjacent registers. Each row holds their values in address order.
     fn of(tracks: &[&Track], target: Target) -> Self {
         let unit_bytes = target.unit_bytes();
         let mut bytes = vec![0; unit_bytes * tracks[0].values.len()];
@@ -81,11 +81,11 @@ impl Lane {
         lane
     }
 
-    /// Makes its rows as its routine would in a game.
+    /// Replaces the rows with the ones that the lane's routine would build in a game.
     fn follow_game(&mut self, scene: &SceneState) {
         let Some(source) = &self.source else { return };
         if let (Some(shared), [camera]) = (&mut self.shared, &source.routine.cameras()[..]) {
-            shared.bytes = added(&shared.bytes, std::iter::repeat(scene.scroll(camera))).into();
+            shared.bytes = add_to_halfwords(&shared.bytes, std::iter::repeat(scene.scroll(camera))).into();
         }
         if !self.keeps_painted_rows {
             self.rows = source.run(scene, self.rows.unit_bytes);
@@ -116,7 +116,8 @@ impl Lane {
         Encoded { bytes, ..Encoded::default() }
     }
 
-    /// Moves the reloads of the lane's indirect table, if its effect asks for that. Each channel gets its own line.
+    /// Moves an indirect table's pointer reloads earlier, if the effect has that saving. Each channel reloads on a
+    /// different line.
     pub fn with_reloads_placed(&self, table: Encoded, target: Target, channel: u8) -> Encoded {
         if self.savings.early_reloads && target.is_indirect() && self.source.is_none() {
             let moved = table.to_table(target).with_reloads_earlier(1 + usize::from(channel)).encode(0, &table.blocks);
@@ -126,19 +127,19 @@ impl Lane {
         }
     }
 
-    /// Whether it changes on so few lines that it says little about the other frames' tables.
+    /// Whether the lane changes on so few lines that it is a poor sample of the other frames' tables.
     pub fn is_nearly_empty(&self) -> bool {
         const FEW: usize = 16;
         self.rows.changes().into_iter().filter(|&changes| changes).count() < FEW
     }
 
-    /// The bytes that an indirect table would save, if about `frames` different ones are needed.
+    /// Estimates the bytes that indirect mode would save, if the loop needs about `frames` different tables.
     pub fn saving_if_indirect(&self, frames: usize) -> isize {
         let shared = self.shared.as_ref().map_or(0, |shared| shared.bytes.len());
         (self.encode(false).size() * frames) as isize - ((self.encode(true).size() - shared) * frames + shared) as isize
     }
 
-    /// What tells it from the other channels of its effect.
+    /// A suffix that tells this lane's channel from the effect's other channels.
     pub fn part_name(&self, console: Console) -> String {
         match (self.target, self.id.1) {
             (Target::Port { bbad: 0x32, .. }, part) => (part + 1).to_string(),
@@ -148,10 +149,10 @@ impl Lane {
 }
 
 impl LineValues<'_> {
-    /// In the order in which their channels must run.
+    /// Packs the tracks into lanes, in the order in which their channels must run.
     pub fn lanes(&self) -> Vec<Lane> {
-        let moved: Vec<_> = self.tracks.iter().map(|track| track.as_sent(self.scene)).collect();
-        let mut tracks: Vec<&Track> = moved.iter().map(AsRef::as_ref).collect();
+        let sent: Vec<_> = self.tracks.iter().map(|track| track.as_sent(self.scene)).collect();
+        let mut tracks: Vec<&Track> = sent.iter().map(AsRef::as_ref).collect();
         tracks.sort_by_key(|track| track.probe.address());
         let console = self.scene.console;
         let mut lanes: Vec<Lane> = if console == Console::Snes {
@@ -170,7 +171,8 @@ impl LineValues<'_> {
     }
 }
 
-/// The source of a routine that works out all of a lane. Such a routine makes its own registers and no others.
+/// Returns the source of a shape or floor routine. Such a routine writes only its own registers, so the result is
+/// `None` if the lane holds any others.
 fn whole_source(tracks: &[&Track], rows: &Rows) -> Option<Source> {
     let Some(TrackFollow::Whole(source)) = &tracks[0].follow else { return None };
     let unit_bytes = if matches!(source.routine, Routine::Floor { .. }) { FLOOR_ROW_BYTES } else { 2 };
@@ -178,7 +180,8 @@ fn whole_source(tracks: &[&Track], rows: &Rows) -> Option<Source> {
     (is_whole && rows.unit_bytes == unit_bytes).then(|| source.clone())
 }
 
-/// `rows` are those that the tracks make between them. `None` if they neither slide nor follow a camera.
+/// Returns the source of a `Rows` routine, or `None` if the tracks neither slide nor follow a camera. `rows` holds the
+/// tracks' combined values.
 fn rows_source(tracks: &[&Track], rows: &Rows) -> Option<Source> {
     let mut scrolled = Vec::new();
     let mut columns: Vec<&[Ratio]> = Vec::new();
@@ -217,7 +220,8 @@ fn share_handheld_channel(first: &Track, second: &Track) -> bool {
     can_share && first.probe.address() + first.probe.bytes() == second.probe.address()
 }
 
-/// Different effects keep to their own channels unless both ask to share, since each then sends only when it has to.
+/// Whether two tracks go on one channel. Different effects get separate channels unless both ask to share, because each
+/// channel then sends only when its own values change.
 fn share_snes_channel(first: &Track, second: &Track) -> bool {
     let (Probe::Register(low), Probe::Register(high)) = (first.probe, second.probe) else { return false };
     let alike = low.access == high.access && low.access != Access::Components && low.address != 0x2100;
@@ -262,13 +266,14 @@ fn palette_lanes(track: &Track, index: u8) -> Vec<Lane> {
     }
     let colours =
         Lane { id: (track.probe.address(), 1), may_be_indirect: false, ..Lane::of(&[track], Target::port(2, 0x22)) };
-    // Every colour that is sent moves CGADD on, so the address goes out on exactly the same lines.
+    // Writing a colour increments CGADD, so the address must be sent on exactly the same lines as the colours.
     let sends = decode(&colours.encode(false).bytes, colours.target).rows(0, &[]).1;
     let address = Lane::new(&[track], 0, Target::port(0, 0x21), vec![index; track.values.len()]);
     vec![Lane { exact_sends: Some(sends), may_be_indirect: false, ..address }, colours]
 }
 
-/// One write to COLDATA sets any components to one level, and one channel can make two writes a line.
+/// Returns the lanes for the fixed colour. One write to COLDATA sets any of the three components to a single level, and
+/// one channel can make two writes a line.
 fn fixed_colour_lanes(track: &Track) -> Vec<Lane> {
     let colours: Vec<[u8; 3]> = track.values.iter().map(|&colour| fixed_colour_bytes(Colour(colour as u16))).collect();
     let once = |part: usize, bytes: Vec<u8>| Lane::new(&[track], part, Target::port(0, 0x32), bytes);
@@ -276,7 +281,7 @@ fn fixed_colour_lanes(track: &Track) -> Vec<Lane> {
     if track.split {
         return (0..3).map(|component| once(component, units_of(&colours, |colour| [colour[component]]))).collect();
     }
-    // Another frame of an animation, or another first row, may need three writes even if this one does not.
+    // An animated or scrolling gradient may need three writes on another frame, even if this frame does not.
     match (!track.animated && !track.is_computed()).then(|| fewest_writes(&colours)).flatten() {
         Some(writes) if writes.iter().all(|[first, last]| first == last) => {
             vec![once(0, units_of(&writes, |[first, _]| [first]))]
@@ -289,7 +294,7 @@ fn fixed_colour_lanes(track: &Track) -> Vec<Lane> {
     }
 }
 
-/// For each row, the two writes that make its changes, which are equal if one will do. Nothing if a row needs three.
+/// Returns the two COLDATA writes for each row, which are equal if one is enough, or `None` if any row needs three.
 fn fewest_writes(colours: &[[u8; 3]]) -> Option<Vec<[u8; 2]>> {
     const LEVEL: u8 = 31;
     let mut rows: Vec<[u8; 2]> = Vec::with_capacity(colours.len());

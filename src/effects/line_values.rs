@@ -1,4 +1,4 @@
-//! The values of one frame, register by register and line by line.
+//! The values that effects paint for one frame, with a track of rows for each register.
 
 use std::borrow::Cow;
 use std::ops::Range;
@@ -15,15 +15,16 @@ pub struct Track {
     pub values: Vec<u32>,
     /// The value that the frame starts with.
     base: u32,
-    /// The effects that have painted it.
+    /// The indices of the effects that have painted this track.
     pub effects: Vec<usize>,
-    /// It changes with time, or with an input for which tables are baked.
+    /// Whether the values change with time, or with an input for which tables are baked.
     pub animated: bool,
-    /// A colour is to be spread over more channels.
+    /// Whether to spread a colour over more channels: three for the fixed colour, or two for a palette entry.
     pub split: bool,
     pub follow: Option<TrackFollow>,
     pub sliding: Option<Sliding>,
-    /// The design has a shape between pixels, where no game can put it. The preview shows it there.
+    /// Set for a shape whose centre is between pixels. A routine would round the centre, so the preview shows the
+    /// painted rows instead of the routine's.
     pub keeps_painted_rows: bool,
     pub travel: Option<Travel>,
     pub savings: Savings,
@@ -33,7 +34,7 @@ pub struct Track {
 #[derive(Debug, Clone)]
 pub struct Sliding {
     pub slide: Slide,
-    /// For a track that is fixed in the level: where, and the row that this is on the present frame.
+    /// For a track that is fixed in the level: its position, and the value of [`Level::row`] on this frame.
     pub level: Option<(Level, i32)>,
 }
 
@@ -44,7 +45,7 @@ impl Sliding {
 }
 
 impl Track {
-    /// Whether a routine makes its table.
+    /// Whether a routine builds the track's table at run time.
     pub(super) fn is_computed(&self) -> bool {
         self.follow.is_some() || self.sliding.is_some()
     }
@@ -53,7 +54,7 @@ impl Track {
         Some(&self.sliding.as_ref()?.level.as_ref()?.0)
     }
 
-    /// Whether the same rows of two tracks are always on the same line.
+    /// Whether the two tracks always scroll together, so that a given row of each lands on the same scanline.
     pub(super) fn slides_with(&self, other: &Self) -> bool {
         match (self.level(), other.level()) {
             (Some(own), Some(theirs)) => own.is_same_place(theirs),
@@ -61,8 +62,9 @@ impl Track {
         }
     }
 
-    /// Undoes the values of an effect that is switched off. The track keeps its form, so that its channel does too.
-    fn take_back(&mut self, earlier: Option<&Self>) {
+    /// Undoes the values painted by an effect that is switched off. The track keeps its length and its routine, so that
+    /// its channel is set up the same way on every frame.
+    fn undo_paint(&mut self, earlier: Option<&Self>) {
         let earlier = earlier.filter(|earlier| earlier.values.len() == self.values.len());
         match earlier {
             Some(earlier) => self.values.clone_from(&earlier.values),
@@ -77,7 +79,7 @@ impl Track {
         self.travel = None;
     }
 
-    /// Makes a scroll follow the camera, one for one where nothing has said otherwise, and `rows` by `ratio`.
+    /// Makes a scroll track follow the camera, by `ratio` on `rows`. Rows with no ratio yet follow it one for one.
     pub(super) fn follow_camera(&mut self, rows: Range<usize>, ratio: Ratio) {
         let whole = || TrackFollow::Scroll { ratios: vec![Ratio::ONE; self.values.len()], used: vec![Ratio::ONE] };
         if let TrackFollow::Scroll { ratios, used } = self.follow.get_or_insert_with(whole) {
@@ -88,9 +90,11 @@ impl Track {
         }
     }
 
-    /// The values that go into a table. Rows past an early end repeat the last row before it. A scroll that follows the
-    /// camera becomes offsets, to which a routine adds the game's scroll. A track in the level gets a screen of rows
-    /// above its row 0.
+    /// Returns the track as it goes into a table:
+    ///
+    /// - A track that is fixed in the level gains a screen of unchanged rows above its row 0.
+    /// - A scroll that follows the camera becomes offsets, to which a routine adds the game's scroll.
+    /// - If the table ends early, the remaining rows repeat the last row that was sent.
     pub(super) fn as_sent(&self, scene: &SceneState) -> Cow<'_, Self> {
         let mut track = Cow::Borrowed(self);
         if self.level().is_some() {
@@ -122,15 +126,16 @@ impl Track {
     }
 
     fn make_offsets(&mut self, scene: &SceneState, used: &[Ratio]) {
-        let own = i32::from(scene.value(self.probe) as i16);
+        let scene_scroll = i32::from(scene.value(self.probe) as i16);
         self.travel.take_if(|_| used.len() > 1);
         for value in self.values.iter_mut().chain(self.travel.iter_mut().flat_map(|travel| &mut travel.values)) {
-            *value = scrolled(*value, -own);
+            *value = scrolled(*value, -scene_scroll);
         }
     }
 }
 
-/// Says that `rows` are a stretch of `values`, from `first` on, and that only `first` differs between frames.
+/// Describes a travelling wave: the track's `rows` are a slice of `values` that starts at `first`. Only `first` changes
+/// between frames, so the indirect tables of all frames can share one data block.
 #[derive(Debug, Clone)]
 pub struct Travel {
     pub values: Vec<u32>,
@@ -138,6 +143,7 @@ pub struct Travel {
     pub first: usize,
 }
 
+/// One frame's register values, which the effects paint in turn.
 pub struct LineValues<'a> {
     pub scene: &'a SceneState,
     pub frame: u32,
@@ -150,11 +156,11 @@ pub struct LineValues<'a> {
     pub(super) screen: usize,
     /// The index of the effect that is being painted.
     pub(super) effect: usize,
-    /// How that effect slides, if it is fixed in the level.
+    /// How that effect scrolls with the camera, if it is fixed in the level.
     pub(super) in_level: Option<Sliding>,
     animated: bool,
     savings: Savings,
-    /// A register that the effect shares with one that is not in the same place.
+    /// A register that this effect shares with an effect at a different position in the level, which is an error.
     clash: Option<Probe>,
 }
 
@@ -183,7 +189,7 @@ impl<'a> LineValues<'a> {
         effect.kind.generator().set_frame_values(self);
     }
 
-    /// The register or colour that a user has named, on the effect's screen.
+    /// Looks up a register or palette entry by the user's name for it, on the effect's screen.
     pub(super) fn probe(&self, name: &str) -> Result<Probe, String> {
         self.scene.probe(self.screen, name)
     }
@@ -199,21 +205,22 @@ impl<'a> LineValues<'a> {
         effect.kind.generator().paint(self)?;
         if let Some(probe) = self.clash.take() {
             return Err(format!(
-                "it shares {} with an effect that is not fixed at the same place in the level. Give both the same layer \
-                 and row under \"Fixed in the level\", or give one another register",
+                "this effect shares {} with an effect that is not fixed at the same place in the level. Give both the \
+                 same layer and row under \"Fixed in the level\", or give one another register",
                 probe.name()
             ));
         }
         if let Some(before) = before {
             for track in self.tracks.iter_mut().filter(|track| track.effects.contains(&index)) {
                 let probe = track.probe;
-                track.take_back(before.iter().find(|earlier| earlier.probe == probe));
+                track.undo_paint(before.iter().find(|earlier| earlier.probe == probe));
             }
         }
         Ok(())
     }
 
-    /// With a screen of rows added above them, an effect's own rows are the slide's spare ones.
+    /// Returns how an effect at `level` scrolls. A screen of rows is added above the effect's own, so its own row count
+    /// is the slide's `spare_rows`.
     fn sliding_in(&self, level: &Level) -> Sliding {
         let (scene, screen_rows) = (self.scene, self.scene.height());
         let known = scene.levels.iter().find(|(known, _)| known.is_same_place(level));
@@ -228,7 +235,7 @@ impl<'a> LineValues<'a> {
         Sliding { slide, level: Some((level.clone(), row)) }
     }
 
-    /// The input whose own value a parameter is.
+    /// The input that drives `param` directly, without keyframes.
     pub(super) fn direct_input(&self, param: &Param) -> Option<Input> {
         self.scene.input_named(param.direct_input()?)
     }
@@ -242,7 +249,7 @@ impl<'a> LineValues<'a> {
         self.scene.console.known_on(self.screen, name)
     }
 
-    /// The track as earlier effects left it, or filled with the value that the frame starts with.
+    /// Returns the track for `probe` as earlier effects left it. A new track is filled with the frame's starting value.
     pub(super) fn track(&mut self, probe: Probe) -> &mut Track {
         let index = self.tracks.iter().position(|track| track.probe == probe).unwrap_or_else(|| {
             let for_frame = self.frame_values.iter().find(|&&(register, _)| Probe::Register(register) == probe);
@@ -277,7 +284,7 @@ impl<'a> LineValues<'a> {
             if !is_in_place {
                 (self.clash, track.follow) = (Some(probe), None);
             }
-            // Only a scroll can follow the game with another effect's values on top.
+            // Once a second effect paints on a track, only a scroll can still follow the game.
             track.follow.take_if(|follow| !matches!(follow, TrackFollow::Scroll { .. }));
             if let Some(lost) = track.sliding.take_if(|sliding| sliding.level.is_none()) {
                 track.values.drain(..lost.slide.first_row(self.scene, 0));
@@ -301,7 +308,8 @@ impl<'a> LineValues<'a> {
         self.track(Probe::Register(self.scroll_register(layer, vertical)))
     }
 
-    /// A register keeps its place in the list, so that every frame has them in the same order.
+    /// Sets a register for the whole frame. A register that is set again keeps its position in the list, so that every
+    /// frame lists the registers in the same order.
     pub fn set_for_frame(&mut self, register: &'static Register, value: u32) {
         let value = value & register.max();
         match self.frame_values.iter_mut().find(|(known, _)| *known == register) {
@@ -311,7 +319,7 @@ impl<'a> LineValues<'a> {
     }
 }
 
-/// A scroll value moved by some pixels.
+/// Adds `pixels` to a scroll value, wrapping at 16 bits.
 pub fn scrolled(value: u32, pixels: i32) -> u32 {
     value.wrapping_add_signed(pixels) & 0xFFFF
 }

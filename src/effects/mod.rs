@@ -1,7 +1,20 @@
 //! Effects: parameters and a frame number in, per-line register values out.
 //!
-//! Effects paint on one [`LineValues`] in turn, so a wave rides on the parallax before it. What they have
-//! painted is then packed into [`Lane`]s, one for each channel. No effect ever paints a pixel.
+//! Each kind of effect implements [`Generator`], and is run in three steps:
+//!
+//! 1. `prepare` sets the register bits that the effect depends on in the [`SceneState`], once for the whole loop.
+//! 2. `set_frame_values` sets the registers that keep one value for a whole frame.
+//! 3. `paint` writes the effect's rows into [`LineValues`], which holds a track of values for each register.
+//!
+//! Effects paint in order on the same tracks, so a wave adds to the parallax before it. The tracks are then packed into
+//! [`Lane`]s, one for each channel. A lane that follows the game also has a [`Source`]: the ROM data from which a
+//! [`Routine`] builds the table at run time.
+//!
+//! Rules to keep:
+//!
+//! - An effect only sets registers. It never draws a pixel, so the preview shows what the hardware would.
+//! - An effect paints the same registers on every frame, even while switched off, as channels are allocated once.
+//! - [`Source::run`] defines each routine's result, and the exported code must produce the same rows.
 
 pub mod bands;
 pub mod curve;
@@ -57,30 +70,31 @@ pub struct Effect {
     #[serde(skip, default = "PartId::fresh")]
     pub id: PartId,
     pub name: String,
-    /// What its channels look like in the app.
+    /// The colour of the effect's channels in the app.
     pub colour: Rgb,
     #[serde(default = "defaults::yes", skip_serializing_if = "defaults::is_yes")]
     pub enabled: bool,
     /// On the DS: 0 is the upper screen and 1 the lower.
     #[serde(default, skip_serializing_if = "defaults::is_default")]
     pub screen: usize,
-    /// The first of its channels, if the user has chosen.
+    /// The effect's first channel, if the user has pinned it. Any others follow in order.
     #[serde(default, skip_serializing_if = "defaults::is_default")]
     pub channel: Option<u8>,
     #[serde(default, skip_serializing_if = "defaults::is_default")]
     pub storage: Storage,
     #[serde(default, skip_serializing_if = "defaults::is_default")]
     pub savings: Savings,
-    /// The input that turns it on, which it is while that input is above 0.
+    /// An input that switches the effect: it is on while the value is above 0.
     #[serde(default, skip_serializing_if = "defaults::is_default")]
     pub switch: Option<Param>,
+    /// Set if the effect is fixed in the level instead of on the screen.
     #[serde(default, skip_serializing_if = "defaults::is_default")]
     pub level: Option<Level>,
     pub kind: EffectKind,
 }
 
 impl EffectKind {
-    /// For the effects that scroll a layer: whether they add to the game's scroll, or replace it.
+    /// The `follow_camera` flag of a wave or parallax: true adds to the game's scroll, and false replaces it.
     pub fn follow_camera_mut(&mut self) -> Option<&mut bool> {
         match self {
             Self::Wave(wave) => Some(&mut wave.follow_camera),
@@ -96,7 +110,7 @@ impl EffectKind {
 }
 
 impl Effect {
-    /// Its kind's values, and those of its switch and its place in the level.
+    /// All the effect's parameters, including its level row and its switch.
     pub fn params(&mut self) -> Vec<Parameter<'_>> {
         let mut params = self.kind.generator_mut().params();
         params.extend(self.level.iter_mut().map(|level| Parameter::new("Level row", &mut level.row).computed()));
@@ -104,12 +118,12 @@ impl Effect {
         params
     }
 
-    /// Whether it changes with time.
+    /// Whether the effect changes with time.
     pub fn is_animated(&self) -> bool {
         self.kind.generator().moves() || self.clone().params().iter().any(|param| param.value.is_animated())
     }
 
-    /// Whether any declared input drives it.
+    /// Whether a declared input drives any of the effect's parameters.
     pub fn has_inputs(&self) -> bool {
         self.clone().params().iter().any(|param| param.value.input().is_some())
     }
@@ -118,7 +132,7 @@ impl Effect {
         self.switch.as_ref().is_none_or(|switch| switch.at(frame) > 0.0)
     }
 
-    /// The rows that it needs when it is fixed in the level: down to its last edge, and a screen more.
+    /// The row count that the effect needs when fixed in the level: down to its lowest edge, plus one screen.
     pub fn rows_in_level(&self, height: usize) -> usize {
         let mut kind = self.kind.clone();
         let params = kind.generator_mut().params();
@@ -132,7 +146,7 @@ impl Effect {
         reached.fold(0.0, f32::max).ceil() as usize + height
     }
 
-    /// The screen that it acts on. A register that is named as the lower screen's is there, whatever `screen` says.
+    /// The screen that the effect acts on. Naming a register of the DS's lower screen overrides `screen`.
     pub fn drawn_screen(&self, console: Console) -> usize {
         let named = self.kind.clone().register_mut().and_then(|name| Probe::named(console, name));
         self.screen.max(named.map_or(0, |probe| probe.screen(console)))
@@ -176,18 +190,18 @@ pub enum EffectKind {
 pub enum Axis {
     Row,
     Column,
-    /// How far something moves on each frame.
+    /// A distance per frame.
     Speed,
-    /// A floor's angle. For an input's own value, the input's range is one whole turn.
+    /// A floor's angle. If an input drives it directly, the input's range is one full turn.
     Turn,
     /// Whether an effect is on.
     Switch,
     Other,
 }
 
-/// A value that can take keys, with its name. A colour is three of one name.
+/// A named value that can be keyframed. A colour is three parameters with the same name.
 pub struct Parameter<'a> {
-    /// The stop, band, corner or entry that it is of, counted from 0.
+    /// The stop, band, corner or table entry that owns the parameter, as a noun and an index from 0.
     item: Option<(&'static str, usize)>,
     name: &'a str,
     pub axis: Axis,
@@ -221,16 +235,17 @@ impl<'a> Parameter<'a> {
         Self { can_be_computed, ..self }
     }
 
-    /// Whether a routine reads its input as the game runs.
+    /// Whether a routine reads the parameter's input at run time.
     pub fn is_computed(&self) -> bool {
         self.can_be_computed && self.value.direct_input().is_some()
     }
 
-    /// The input for whose values it needs baked tables.
+    /// The input that drives the parameter, if a table has to be baked for each of that input's values.
     pub fn baked_input(&self) -> Option<&str> {
         self.value.input().filter(|_| !self.is_computed())
     }
 
+    /// Marks the parameter as part of an item, such as a stop, which then appears in its name.
     pub fn of(self, item: &'static str, index: usize) -> Self {
         Self { item: Some((item, index)), ..self }
     }
@@ -246,20 +261,20 @@ pub(crate) fn whole_lap_speed(speed: f32, lap: f32, loop_length: u32) -> f32 {
     one_lap * (speed / one_lap).abs().round().max(1.0).copysign(speed)
 }
 
-/// A message that is shown beside the effect.
+/// Success, or an error message that is shown beside the effect.
 pub type Outcome = Result<(), String>;
 
-/// What each kind of effect does to make register values.
+/// The steps by which one kind of effect produces register values.
 pub trait Generator {
     /// Sets the scene registers that the effect depends on. They are the same on every frame.
-    fn prepare(&self, _stage: &mut SceneState) -> Outcome {
+    fn prepare(&self, _scene: &mut SceneState) -> Outcome {
         Ok(())
     }
 
     /// Sets the registers that keep one value for a whole frame. Every effect's lines start from these.
     fn set_frame_values(&self, _lines: &mut LineValues<'_>) {}
 
-    /// Those of the whole-frame values that a routine takes from an input.
+    /// The whole-frame registers that a routine sets from an input at run time.
     fn input_writes(&self, _scene: &SceneState) -> Vec<InputWrite> {
         Vec::new()
     }
@@ -269,7 +284,7 @@ pub trait Generator {
 
     fn params(&mut self) -> Vec<Parameter<'_>>;
 
-    /// Whether it changes from frame to frame even without keys.
+    /// Whether the effect changes from frame to frame even without keyframes.
     fn moves(&self) -> bool {
         false
     }
@@ -344,7 +359,7 @@ impl EffectKind {
         }
     }
 
-    /// The name of the register or colour that it goes to, for the kinds that can go to any.
+    /// The name of the register or palette entry that the effect writes, for the kinds that let the user choose it.
     pub fn register_mut(&mut self) -> Option<&mut String> {
         match self {
             Self::Bands(bands) => Some(&mut bands.register),
@@ -355,23 +370,23 @@ impl EffectKind {
     }
 }
 
-/// The rows from `top` up to `bottom`, as far as they are on the screen.
+/// The rows from `top` up to but not including `bottom`, clipped to `height`.
 fn row_range(top: &Param, bottom: &Param, frame: u32, height: usize) -> std::ops::Range<usize> {
     let [top, bottom] = [top, bottom].map(|edge| (edge.at(frame).round() as usize).min(height));
     top..bottom.max(top)
 }
 
-/// The nearest whole number. Halves go up, so that sums and shifts round alike.
+/// Rounds to the nearest integer. Halves always round up, so adding an integer before or after gives the same result.
 #[inline]
 fn nearest(value: f32) -> i32 {
     let truncated = (value + 0.5) as i32;
     truncated.saturating_sub(i32::from(truncated as f32 > value + 0.5))
 }
 
-/// As [`nearest`], held to the range of an `i16`. It has no cast, so that a loop over it vectorises.
+/// Like [`nearest`], but clamped to the range of an `i16`. It avoids a float-to-int cast so that loops vectorise.
 #[inline]
-fn nearest_short(value: f32) -> i32 {
-    /// Adding this leaves no bits for a fraction, and a whole number in the low ones.
+fn nearest_i16(value: f32) -> i32 {
+    /// Adding this constant pushes the fraction out of the mantissa, and leaves the integer in its low bits.
     const SHIFT: f32 = (3 << 22) as f32;
     let raised = (value + 0.5).clamp(i16::MIN.into(), i16::MAX.into());
     let rounded = raised + SHIFT;

@@ -1,4 +1,4 @@
-//! Bands of one layer that scroll at their own speeds.
+//! The parallax effect: bands of one layer that scroll at their own speeds.
 
 use serde::{Deserialize, Serialize};
 
@@ -16,17 +16,17 @@ pub struct Parallax {
     pub follow_camera: bool,
 }
 
-/// It reaches down to the next band, or to the bottom of the screen.
+/// A band of rows, from `top` down to the next band or to the bottom of the screen.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Band {
-    /// The share of the camera's movement that it takes, if not all of it.
+    /// The fraction of the camera's movement that the band follows. `None` means all of it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub camera: Option<f32>,
     pub top: Param,
     /// In pixels a frame.
     pub speed: Param,
-    /// Makes the band a floor: the speed changes on every line, to reach this on the last.
+    /// Makes the band a floor: the speed changes on every line, from `speed` on the first to this value on the last.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub floor_speed: Option<Param>,
     /// Pixels added for each line down.

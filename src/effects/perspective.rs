@@ -1,4 +1,4 @@
-//! A flat plane seen in perspective: Mode 7 on the SNES, an affine layer on the handhelds.
+//! The floor effect: a flat plane seen in perspective, with Mode 7 on the SNES and an affine layer on the GBA and DS.
 
 use serde::{Deserialize, Serialize};
 
@@ -6,18 +6,18 @@ use super::follow::TrackFollow;
 use super::line_values::scrolled;
 use super::{
     Argument, Axis, FAR_OUTSIDE, Generator, InputWrite, LineValues, Outcome, Parameter, Routine, SceneState, Source,
-    SourceData, nearest, nearest_short,
+    SourceData, nearest, nearest_i16,
 };
 use crate::hardware::{Console, Probe, Register};
 use crate::keyframes::Param;
 
-/// The layer that the plane is on the GBA and DS.
+/// The layer that shows the plane on the GBA and DS.
 pub const HANDHELD_LAYER: usize = 2;
 /// The vanishing point lies this far above the first row of the floor, which keeps that row's scale in range.
 const VANISHING_ROWS: f32 = 5.0;
-/// How far the sky scrolls in a full turn.
+/// The pixels by which the sky scrolls in one full turn.
 const SKY_PIXELS: f32 = 1024.0;
-/// The side of the Mode 7 plane, and of the largest affine layer.
+/// The width and height of the Mode 7 plane, and of the largest affine layer.
 pub(crate) const PLANE_PIXELS: u16 = 1024;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -25,17 +25,17 @@ pub(crate) const PLANE_PIXELS: u16 = 1024;
 pub struct Perspective {
     /// The first row of the floor.
     pub horizon: Param,
-    /// Of the camera, in pixels of the plane.
+    /// The camera's height, in pixels of the plane.
     pub height: Param,
     /// In degrees, from side to side.
     pub field_of_view: Param,
-    /// In degrees, clockwise from the top of the plane. An input's own value goes once round over its range.
+    /// In degrees, clockwise from the top of the plane. If an input drives it directly, the input's range is one turn.
     pub angle: Param,
     pub x: Param,
     pub y: Param,
     /// Shows the scene's other layers above the horizon, and turns them with the camera.
     pub sky: bool,
-    /// While the scene has no art for the plane, the floor shows the built-in fields and not video memory.
+    /// Shows the built-in picture of fields instead of video memory, as long as the scene has no art for the plane.
     #[serde(default, skip_serializing_if = "crate::files::defaults::is_default")]
     pub sample_plane: bool,
 }
@@ -57,7 +57,7 @@ struct Viewpoint {
 }
 
 impl Viewpoint {
-    /// On each row, the plane's pixels for each of the screen's. Rows of sky get the first floor row's.
+    /// Plane pixels per screen pixel on each row. Sky rows use the scale of the first floor row.
     fn scales(&self, rows: usize) -> Vec<f32> {
         let horizon = self.horizon as i32;
         (0..rows as i32).map(|row| self.height / ((row - horizon).max(0) as f32 + VANISHING_ROWS)).collect()
@@ -69,14 +69,14 @@ fn pivot_row(scene: &SceneState) -> i32 {
     scene.height() as i32 + 16
 }
 
-/// SNES: the registers that say where the camera is, each with its axis and what is added to the position.
+/// SNES: the registers that hold the camera's position, each with its axis and the offset added to the position.
 fn position_registers(scene: &SceneState) -> [(&'static Register, usize, i32); 4] {
     [("M7X", 0, 0), ("M7Y", 1, 0), ("BG1HOFS", 0, -128), ("BG1VOFS", 1, -pivot_row(scene) - 1)]
         .map(|(name, axis, offset)| (Console::Snes.known(name), axis, offset))
 }
 
-/// A sine that is exactly the same in every quadrant. A floor's C and D are then its A and B of a quarter turn
-/// before, and the two channels can share their tables.
+/// A sine whose magnitude is exactly the same in every quadrant. A floor's C and D then equal its A and B from a
+/// quarter turn earlier, so the two channels can share tables.
 fn symmetric_sine(degrees: f64) -> f32 {
     let (turn, half_turn) = (degrees.rem_euclid(360.0), degrees.rem_euclid(180.0));
     let size = half_turn.min(180.0 - half_turn).to_radians().sin() as f32;
@@ -84,7 +84,7 @@ fn symmetric_sine(degrees: f64) -> f32 {
 }
 
 fn fixed_point(value: f32) -> u32 {
-    nearest_short(value * 256.0) as u32 & 0xFFFF
+    nearest_i16(value * 256.0) as u32 & 0xFFFF
 }
 
 impl Perspective {
@@ -107,13 +107,14 @@ impl Perspective {
         self.angle.place_in_range().map_or(self.angle.at(frame).into(), of_turn)
     }
 
-    /// Whether a routine takes part in drawing it. The SNES has baked tables for each angle.
+    /// Whether the floor needs a routine at run time. An angle alone needs none on the SNES, which bakes a table for
+    /// each angle.
     pub fn is_computed(&self, console: Console) -> bool {
         let has_driven_position = [&self.x, &self.y].iter().any(|axis| axis.direct_input().is_some());
         has_driven_position || (console != Console::Snes && self.angle.input().is_some())
     }
 
-    /// GBA and DS: what the routine works the rows out from.
+    /// GBA and DS: the data from which the routine computes the rows.
     fn source(&self, lines: &LineValues<'_>, viewpoint: &Viewpoint) -> Source {
         let scales = viewpoint.scales(lines.height).split_off(viewpoint.horizon);
         let bytes = scales.iter().flat_map(|scale| ((scale * 1024.0).round() as u16).to_le_bytes()).collect();
@@ -149,8 +150,8 @@ impl Perspective {
         }
     }
 
-    /// The matrix turns about the camera's position. B and D carry the distance to each row, divided by
-    /// what the PPU multiplies them by: the row's offset from the pivot.
+    /// The matrix rotates about the camera's position. B and D hold the distance to each row divided by the row's
+    /// offset from the pivot, because the PPU multiplies them by that offset.
     fn paint_mode7(&self, lines: &mut LineValues<'_>, viewpoint: &Viewpoint) {
         let pivot = pivot_row(lines.scene);
         let scales = viewpoint.scales(lines.height);
@@ -179,7 +180,7 @@ impl Perspective {
         }
     }
 
-    /// Each row gets its own origin, so the per-line steps are not needed.
+    /// Each row gets its own origin, so the per-line steps in BG2PB and BG2PD are zero.
     fn paint_affine(&self, lines: &mut LineValues<'_>, viewpoint: &Viewpoint) {
         let half_width = lines.width as f32 / 2.0;
         let scales = viewpoint.scales(lines.height);
@@ -194,7 +195,7 @@ impl Perspective {
             let (sky, floor) = lines.values(origin).split_at_mut(viewpoint.horizon);
             sky.fill(FAR_OUTSIDE);
             for (value, scale) in floor.iter_mut().zip(&scales[viewpoint.horizon..]) {
-                // The rounded step is what the hardware adds up, so the centre is measured with it.
+                // The hardware accumulates the rounded step, so the origin must be computed with the rounded step too.
                 let step = f32::from(fixed_point(scale * across) as i16);
                 let centre = viewpoint.position[axis] + scale * viewpoint.focal_length * ahead;
                 *value = nearest(256.0 * centre - half_width * step) as u32;
@@ -209,7 +210,8 @@ impl Perspective {
                 lines.track(Probe::Register(lines.register(name))).follow = Some(TrackFollow::Whole(source.clone()));
             }
         }
-        // Turning the layer on at the horizon would take three lines, so the sky looks outside an unwrapped plane.
+        // Enabling the layer at the horizon would take three lines. Instead, sky rows turn wrapping off and point
+        // outside the plane.
         let wrap = lines.register("BG2CNT").known("wrap");
         for (row, value) in lines.values("BG2CNT").iter_mut().enumerate() {
             *value = wrap.with(*value, (row >= viewpoint.horizon).into());

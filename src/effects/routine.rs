@@ -1,7 +1,7 @@
-//! The routines that make a table as the game runs, from a source in ROM and the game's inputs.
+//! Models of the routines that build a table at run time, from source data in ROM and the game's inputs.
 //!
-//! [`Source::run`] says what each routine does. The preview shows its result, and every export prints code that gives
-//! the same rows.
+//! [`Source::run`] defines what each routine does. The preview shows its result, and every export prints code that
+//! produces the same rows.
 
 use super::follow::{Ratio, Scrolled, Slide};
 use super::window::{handheld_edges, snes_edges};
@@ -9,40 +9,42 @@ use super::{Input, SceneState};
 use crate::hardware::{Console, Register};
 use crate::table::Rows;
 
-/// The largest circle that a routine works out. It counts rows and columns in a byte.
+/// The largest radius of a circle that a routine computes, since it counts rows and columns in a byte.
 pub const MAX_COMPUTED_RADIUS: i32 = 255;
-/// The bytes of a handheld floor's row: the matrix, and the two words of its origin.
+/// The byte count of one row of a GBA or DS floor: the matrix, and the two words of its origin.
 pub const FLOOR_ROW_BYTES: usize = 16;
-/// A handheld floor's origin on the rows of its sky, which is outside any plane.
+/// The origin that a GBA or DS floor uses on its sky rows. It lies outside any plane, so the layer is transparent
+/// there.
 pub const FAR_OUTSIDE: u32 = 0x0400_0000;
 
-/// How a channel follows the game. It is the same on every frame.
+/// How a channel's table is built from the game's inputs. A channel has the same routine on every frame.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Routine {
     /// Chooses a screen of rows from a taller table, adds the game's scroll to a table, or does both.
     Rows {
         slide: Option<Slide>,
-        /// One item for each halfword of a row, or none if no scroll is added.
+        /// One item for each halfword of a row. Empty if no scroll is added.
         scrolled: Vec<Option<Scrolled>>,
     },
     Shape(ShapeRoutine),
-    /// GBA and DS: a floor's matrix and origin on every row.
+    /// GBA and DS: computes a floor's matrix and origin for every row.
     Floor {
         position: [Option<Input>; 2],
     },
 }
 
-/// Mirrors a quarter of a window shape about a centre.
+/// A routine that draws a window shape by mirroring one quarter of it about its centre.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct ShapeRoutine {
     pub centre: [Option<Input>; 2],
-    /// For a circle that is worked out from its radius: the input, and its range.
+    /// For a circle that is computed at run time: the input that gives its radius, and that input's range.
     pub radius: Option<(Input, [i32; 2])>,
-    /// The source holds only the part of a very large shape that can show while its centre is on the screen.
+    /// Whether the routine clamps the centre to the screen. A very large shape needs this, because its source holds
+    /// only the part that can show from there.
     pub keeps_centre_on_screen: bool,
 }
 
-/// A number that a routine works with. Each comes from an input, or else from the design.
+/// An argument of a routine. Its value comes from an input if one drives it, and otherwise from the design.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Argument {
     /// The row of the level on which a slide's row 0 lies.
@@ -50,7 +52,7 @@ pub enum Argument {
     X,
     Y,
     Radius,
-    /// Of a floor's angle, in 16,384ths.
+    /// The cosine of a floor's angle, where 16,384 is 1. `Sin` has the same scale.
     Cos,
     Sin,
     Horizon,
@@ -74,7 +76,7 @@ impl Argument {
     }
 }
 
-/// A register that the routines set on every frame, to some bits of an input and an offset.
+/// A register that the routines set on every frame, to `(input & mask) + offset`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct InputWrite {
     pub register: &'static Register,
@@ -84,7 +86,7 @@ pub struct InputWrite {
 }
 
 impl Routine {
-    /// The input that gives an argument, if one does.
+    /// The input that drives `argument`, if any.
     pub fn input_for(&self, argument: Argument) -> Option<Input> {
         match (self, argument) {
             (Self::Rows { slide, .. }, Argument::Level) => slide.and_then(|slide| slide.level),
@@ -95,13 +97,13 @@ impl Routine {
         }
     }
 
-    /// The arguments that inputs give, each with its input.
+    /// The arguments that inputs drive, each with its input.
     pub fn driven_arguments(&self) -> impl Iterator<Item = (Argument, Input)> {
         let arguments = [Argument::Level, Argument::X, Argument::Y, Argument::Radius];
         arguments.into_iter().filter_map(|argument| Some((argument, self.input_for(argument)?)))
     }
 
-    /// The scroll registers whose cameras it reads.
+    /// The scroll registers for which the routine reads the game's camera.
     pub fn cameras(&self) -> Vec<&'static Register> {
         let Self::Rows { slide, scrolled } = self else { return Vec::new() };
         scrolled.iter().flatten().map(|value| value.register).chain(slide.map(|slide| slide.camera)).collect()
@@ -116,21 +118,22 @@ impl Routine {
 /// What a routine reads from ROM for one frame.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
 pub struct SourceData {
-    /// - Rows: each row's unit, with no scroll in it.
-    /// - Shape: for each row from the centre outwards, how many pixels beyond the first the shape reaches to either
-    ///   side. A circle that is worked out has none.
-    /// - Floor: a halfword for each row below the horizon, with the plane's pixels for each of the screen's in 1,024ths.
+    /// The layout depends on the routine:
+    ///
+    /// - Rows: each row's transfer unit, before any scroll is added.
+    /// - Shape: for each row from the centre outwards, the half width minus 1. Empty for a computed circle.
+    /// - Floor: a halfword for each row below the horizon, with plane pixels per screen pixel, where 1,024 is 1.
     pub bytes: Vec<u8>,
-    /// Rows with a scroll: the share of it to add to each halfword.
+    /// For a `Rows` routine that adds scroll: the fraction of the camera to add to each halfword.
     pub ratios: Vec<Ratio>,
 }
 
-/// All that a routine makes one frame's table from.
+/// Everything that a routine needs to build one frame's table.
 #[derive(Debug, Clone)]
 pub struct Source {
     pub routine: Routine,
     pub data: SourceData,
-    /// With the values that they have in the design.
+    /// The routine's arguments, with their values in the design.
     pub arguments: Vec<(Argument, i32)>,
 }
 
@@ -139,14 +142,14 @@ impl Source {
         self.arguments.iter().find(|(argument, _)| *argument == wanted).map_or(0, |&(_, value)| value)
     }
 
-    /// The same, without the arguments that the game gives.
+    /// Returns a copy without the arguments that the game supplies.
     pub fn without_inputs(&self) -> Self {
         let mut source = self.clone();
         source.arguments.retain(|&(argument, _)| self.routine.input_for(argument).is_none());
         source
     }
 
-    /// The rows that the routine makes when the game's inputs are the design's.
+    /// Returns the rows that the routine builds when every input has its value from the design.
     pub fn run(&self, scene: &SceneState, unit_bytes: usize) -> Rows {
         let bytes = match &self.routine {
             Routine::Rows { slide, scrolled } => {
@@ -156,7 +159,7 @@ impl Source {
                 let scrolls: Vec<i32> = scrolled.iter().map(scroll).collect();
                 let ratios = self.data.ratios.iter().skip(first * scrolled.len());
                 let amounts = ratios.zip(scrolls.iter().cycle()).map(|(ratio, &scroll)| ratio.of(scroll));
-                if scrolled.is_empty() { shown.to_vec() } else { added(shown, amounts) }
+                if scrolled.is_empty() { shown.to_vec() } else { add_to_halfwords(shown, amounts) }
             }
             Routine::Shape(shape) => self.shape_rows(*shape, scene),
             Routine::Floor { .. } => self.floor_rows(scene),
@@ -201,7 +204,8 @@ impl Source {
     }
 }
 
-/// A pixel is in a circle if its middle is: (column + 1/2)² + (row + 1/2)² < radius², here in whole numbers.
+/// Returns a circle's half width minus 1 on each row from the centre outwards. A pixel is inside if its centre is:
+/// (column + 1/2)² + (row + 1/2)² < radius², which is tested here in integers.
 fn circle_reaches(radius: i32) -> Vec<u8> {
     let mut reach = radius - 1;
     let reach_on = |row: i32| {
@@ -213,8 +217,8 @@ fn circle_reaches(radius: i32) -> Vec<u8> {
     (0..radius).map(reach_on).collect()
 }
 
-/// Halfwords, each with an amount added.
-pub(super) fn added(halfwords: &[u8], amounts: impl Iterator<Item = i32>) -> Vec<u8> {
+/// Adds one amount to each little-endian halfword, wrapping at 16 bits.
+pub(super) fn add_to_halfwords(halfwords: &[u8], amounts: impl Iterator<Item = i32>) -> Vec<u8> {
     let sum = |(&bytes, amount): (&[u8; 2], i32)| u16::from_le_bytes(bytes).wrapping_add(amount as u16).to_le_bytes();
     halfwords.as_chunks().0.iter().zip(amounts).map(sum).collect::<Vec<_>>().into_flattened()
 }

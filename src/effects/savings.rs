@@ -4,26 +4,26 @@ use serde::{Deserialize, Serialize};
 
 use crate::files::defaults::is_default;
 
-/// A channel that follows the game ignores these, since a routine builds its table.
+/// The savings chosen for one effect. A channel that follows the game ignores them, since a routine builds its table.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Savings {
-    /// The row from which the tables send nothing, so that the values of the row above hold.
+    /// The row at which the tables end. The previous row's values hold from there on.
     #[serde(skip_serializing_if = "is_default")]
     pub end: Option<usize>,
-    /// Shares a channel with another effect that has this too, where their registers are neighbours.
+    /// Shares a channel with another effect that also sets this, if their registers are adjacent.
     #[serde(skip_serializing_if = "is_default")]
     pub shares_channel: bool,
-    /// A direct table sends only on lines where the value changes, even if sending it again would take fewer bytes.
+    /// Makes a direct table send only on lines where the value changes, even where resending would take fewer bytes.
     #[serde(skip_serializing_if = "is_default")]
     pub only_changes: bool,
-    /// Long indirect entries end a few lines early, so that channels do not all reload their pointers on one line.
+    /// Ends long indirect entries a few lines early, so that the channels do not all reload their pointers on one line.
     #[serde(skip_serializing_if = "is_default")]
     pub early_reloads: bool,
 }
 
 impl Savings {
-    /// The savings of a register that two effects paint. One effect's end must not cut the other short.
+    /// Merges the savings of two effects that paint one register. One effect's `end` must not cut the other short.
     pub fn together_with(self, other: Self) -> Self {
         Self {
             end: self.end.zip(other.end).map(|(own, other)| own.max(other)),

@@ -1,4 +1,4 @@
-//! The scene that effects act on, and what they need set in it.
+//! The scene that effects act on, and the register bits that they need set in it.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -14,15 +14,15 @@ pub struct SceneState {
     pub console: Console,
     pub loop_length: u32,
     pub state: RowState,
-    /// The bits that effects depend on. Each value is of the whole register, once every effect has had its say.
-    pub patches: Vec<RegisterBits>,
+    /// The register bits that effects depend on. Each `value` is the whole register's, after all effects have set it.
+    pub required_bits: Vec<RegisterBits>,
     pub masks: HashMap<PictureSource, Arc<Mask>>,
     /// How far the game's camera has moved from the scene's own scroll.
     pub camera: [i16; 2],
     pub inputs: Vec<DeclaredInput>,
-    /// Each place in the level that effects have, with the rows that those effects need between them.
+    /// Each position in the level that an effect uses, with the most rows that any effect there needs.
     pub levels: Vec<(Level, usize)>,
-    /// The scene has no sprites that could show, so a table on TM can leave a game's on.
+    /// Whether tables that write TM leave sprites enabled for the game. This is safe when the scene has none to show.
     pub keeps_sprites_on: bool,
     /// The screen of the effect that is being prepared.
     pub screen: usize,
@@ -35,7 +35,7 @@ impl RegisterValues for SceneState {
 }
 
 impl SceneState {
-    /// The rows of the picture.
+    /// The picture's height in rows.
     pub fn height(&self) -> usize {
         self.console.rows(&self.state)
     }
@@ -60,13 +60,13 @@ impl SceneState {
         let RegisterBits { register, mask, .. } = bits;
         let value = bits.over(self.value_of(register));
         self.state.set(self.console, register, value);
-        match self.patches.iter_mut().find(|patch| patch.register == register) {
-            Some(patch) => *patch = RegisterBits { register, mask: patch.mask | mask, value },
-            None => self.patches.push(RegisterBits { register, mask, value }),
+        match self.required_bits.iter_mut().find(|known| known.register == register) {
+            Some(known) => *known = RegisterBits { register, mask: known.mask | mask, value },
+            None => self.required_bits.push(RegisterBits { register, mask, value }),
         }
     }
 
-    /// Sets the registers that an effect depends on, and makes room for it in the level.
+    /// Sets the registers that an effect depends on, and reserves its rows if it is fixed in the level.
     pub fn prepare(&mut self, effect: &Effect) -> Outcome {
         self.screen = effect.screen;
         effect.kind.generator().prepare(self)?;
@@ -98,25 +98,26 @@ impl SceneState {
         Ok(())
     }
 
-    /// What an effect that has been prepared in this scene sets besides its tables, on frame 0.
+    /// Returns the register bits that an effect sets on frame 0, apart from its tables. The effect must already have
+    /// been prepared in this scene.
     pub fn needs_of(&self, effect: &Effect) -> Vec<RegisterBits> {
-        let mut scene = Self { patches: Vec::new(), screen: effect.screen, ..self.clone() };
-        // It has worked once already.
+        let mut scene = Self { required_bits: Vec::new(), screen: effect.screen, ..self.clone() };
+        // The effect has been prepared once already, so this cannot fail.
         let _ = effect.kind.generator().prepare(&mut scene);
         let mut lines = LineValues::new(self, 0);
         lines.set_frame_values(effect);
         for (register, value) in lines.frame_values {
             scene.require(RegisterBits::whole(register, value));
         }
-        scene.patches
+        scene.required_bits
     }
 
     /// Whether an earlier effect depends on any of these bits.
-    pub fn is_patched(&self, register: &Register, mask: u32) -> bool {
-        self.patches.iter().any(|patch| patch.register == register && patch.mask & mask != 0)
+    pub fn is_required(&self, register: &Register, mask: u32) -> bool {
+        self.required_bits.iter().any(|bits| bits.register == register && bits.mask & mask != 0)
     }
 
-    /// The register or colour that a user has named, as long as it keeps a value from line to line.
+    /// Looks up a register or palette entry by name. Data ports are refused, as they keep no value from line to line.
     pub fn probe(&self, screen: usize, name: &str) -> Result<Probe, String> {
         match Probe::named(self.console, name) {
             Some(Probe::Register(register)) if !register.holds_state => {
@@ -127,7 +128,8 @@ impl SceneState {
         }
     }
 
-    /// Some registers do nothing until another is set. This sets that one, unless the scene has.
+    /// GBA and DS: the blend and mosaic registers do nothing until they are enabled elsewhere. Enables `register`,
+    /// unless the scene already has.
     pub(super) fn make_visible(&mut self, register: &str) -> Outcome {
         let probe = self.probe(self.screen, register)?;
         let Probe::Register(register) = probe else { return Ok(()) };

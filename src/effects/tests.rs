@@ -1,4 +1,4 @@
-//! Effects are judged by what the console does with their tables.
+//! Tests of the effects, which run each effect's tables on the simulated console and check the result.
 
 use proptest::prelude::*;
 use strum::IntoEnumIterator;
@@ -16,7 +16,7 @@ use crate::hardware::{Colour, Console, Detail, Probe};
 use crate::project::{Part, Project, presets};
 use crate::testing::{check_damaged, compile, mutated, seeded, simulate};
 
-fn with(console: Console, kinds: impl IntoIterator<Item = EffectKind>) -> Project {
+fn project_with(console: Console, kinds: impl IntoIterator<Item = EffectKind>) -> Project {
     let mut project = Project::new(console);
     for kind in kinds {
         project.add_effect(kind);
@@ -42,7 +42,7 @@ fn every_kind_changes_the_picture_on_every_console_without_a_warning() {
                 curve.draw((0, 0.0), (150, 20.0), 160);
             }
             let name = kind.describe(console).0;
-            let frame = simulate(&with(console, [kind]), 9);
+            let frame = simulate(&project_with(console, [kind]), 9);
             assert_ne!(frame.picture, simulate(&Project::new(console), 0).picture, "{name} on {console:?}");
             let mut problems = crate::lint::Problems::default();
             problems.check_frame(&frame.trace, 0, &|_| None);
@@ -73,7 +73,7 @@ fn the_fixed_colour_takes_as_few_channels_as_give_the_same_picture() {
         [([0; 3], [255; 3], &[1][..]), ([0, 64, 255], [255, 128, 0], &[2, 1]), ([0, 0, 255], [255, 255, 0], &[2])]
     {
         let [fewest, three] = [false, true]
-            .map(|split| with(Console::Snes, [EffectKind::Gradient(Gradient { output, split, ..gradient(from, to) })]));
+            .map(|split| project_with(Console::Snes, [EffectKind::Gradient(Gradient { output, split, ..gradient(from, to) })]));
         assert_eq!(
             compile(&fewest).channels.iter().map(|channel| channel.target.unit_bytes()).collect::<Vec<_>>(),
             unit_bytes
@@ -88,7 +88,7 @@ fn the_fixed_colour_takes_as_few_channels_as_give_the_same_picture() {
 fn a_palette_gradient_on_two_channels_touches_no_other_entry() {
     let [one, two] = [false, true].map(|split| {
         simulate(
-            &with(
+            &project_with(
                 Console::Snes,
                 [EffectKind::Gradient(Gradient { split, dither: true, ..gradient([0, 0, 90], [60, 20, 0]) })],
             ),
@@ -116,7 +116,7 @@ fn short_wave(shape: Shape, direction: Direction) -> Wave {
 #[test]
 fn waves_have_their_shapes_and_travel() {
     let start = |shape, direction, frame| {
-        values(&with(Console::Snes, [EffectKind::Wave(short_wave(shape, direction))]), frame, "BG1HOFS")[..8].to_vec()
+        values(&project_with(Console::Snes, [EffectKind::Wave(short_wave(shape, direction))]), frame, "BG1HOFS")[..8].to_vec()
     };
     assert_eq!(start(Shape::Sine, Direction::Horizontal, 0), [0, 3, 4, 3, 0, -3, -4, -3]);
     assert_eq!(start(Shape::Triangle, Direction::Horizontal, 1), [2, 4, 2, 0, -2, -4, -2, 0]);
@@ -126,10 +126,11 @@ fn waves_have_their_shapes_and_travel() {
 
 #[test]
 fn a_travelling_wave_is_one_block_and_a_pointer_table_for_each_position() {
-    let all = compile(&with(Console::Snes, [EffectKind::Wave(short_wave(Shape::Sine, Direction::Horizontal))]))
+    let all = compile(&project_with(Console::Snes, [EffectKind::Wave(short_wave(Shape::Sine, Direction::Horizontal))]))
         .collect(0..64)
         .unwrap();
-    // A period more than the screen, eight tables of two entries, and an address for each frame.
+    // The data is one period longer than the screen. Then come eight tables of two entries, and a pointer for each
+    // frame.
     assert_eq!(all.rom_bytes(), 2 * (8 + 224) + 8 * 7 + 64 * 3);
 }
 
@@ -140,7 +141,7 @@ fn a_wave_rides_on_a_parallax_in_one_channel() {
         bands: vec![Band::new(0.0, 2.0), Band { shear: 0.5.into(), ..Band::new(100.0, 0.0) }, floor],
         ..Parallax::default()
     };
-    let project = with(
+    let project = project_with(
         Console::Snes,
         [
             EffectKind::Parallax(parallax),
@@ -162,7 +163,7 @@ fn an_iris_shows_exactly_its_shape_on_every_console() {
             hole: 0.5.into(),
             ..Window::starter(console)
         };
-        let picture = simulate(&with(console, [EffectKind::Window(ring)]), 0).picture;
+        let picture = simulate(&project_with(console, [EffectKind::Window(ring)]), 0).picture;
         let (width, height) = console.screen_size();
         for (x, y) in (0..height).flat_map(|y| (0..width).map(move |x| (x, y))) {
             let distance = (x as f32 + 0.5 - width as f32 / 2.0).hypot(y as f32 + 0.5 - height as f32 / 2.0);
@@ -177,10 +178,10 @@ fn an_iris_shows_exactly_its_shape_on_every_console() {
 
 #[test]
 fn the_floor_is_where_the_camera_looks() {
-    // With a right angle of view, 64 high, the last row's centre lies 64 * 128 / (223 - 100 + 5) ahead: to the east.
+    // With a 90 degree view from a height of 64, the last row's centre is 64 * 128 / (223 - 100 + 5) pixels east.
     let floor =
         Perspective { horizon: 100.0.into(), field_of_view: 90.0.into(), angle: 90.0.into(), ..Perspective::default() };
-    let project = with(Console::Snes, [EffectKind::Perspective(floor)]);
+    let project = project_with(Console::Snes, [EffectKind::Perspective(floor)]);
     let [a, b, c, d, x, y, vofs] =
         ["M7A", "M7B", "M7C", "M7D", "M7X", "M7Y", "BG1VOFS"].map(|name| i32::from(values(&project, 0, name)[223]));
     assert_eq!([a, c, d], [0, 128, 0]);
@@ -190,7 +191,7 @@ fn the_floor_is_where_the_camera_looks() {
 fn formula(text: &str) -> Project {
     Project {
         loop_length: 4,
-        ..with(
+        ..project_with(
             Console::Snes,
             [EffectKind::Formula(Formula { expression: text.to_owned().into(), ..Formula::starter(Console::Snes) })],
         )
@@ -219,8 +220,8 @@ fn a_bad_formula_says_what_is_wrong() {
     for (text, cause) in [
         ("lines", "`lines` is not known"),
         ("sin(line", "never closed"),
-        ("1 +", "ends where it needs a value"),
-        ("", "ends where it needs a value"),
+        ("1 +", "ends, but a value is expected"),
+        ("", "ends, but a value is expected"),
         ("1 / line", "no value on line 0"),
     ] {
         let fault = Compiled::new(&formula(text), &mut Resources::default()).unwrap_err();
@@ -236,7 +237,7 @@ fn both_kinds_of_table_give_the_same_wave(wavelength in 2..70_u8, top in 0..100_
     let direction = if interleaved { Direction::Interleaved } else { Direction::Horizontal };
     let [wavelength, top, fade_in] = [wavelength, top, fade].map(|number| f32::from(number).into());
     let wave = Wave { wavelength, top, fade_in, speed: (f32::from(speed) / 4.0).into(), ..short_wave(Shape::Sine, direction) };
-    let mut project = Project { loop_length: 64, scene: Default::default(), ..with(Console::Snes, [EffectKind::Wave(wave)]) };
+    let mut project = Project { loop_length: 64, scene: Default::default(), ..project_with(Console::Snes, [EffectKind::Wave(wave)]) };
     let [direct, indirect] = [Storage::Direct, Storage::Indirect].map(|storage| {
         project.effects[0].storage = storage;
         values(&project, frame, "BG1HOFS")
@@ -291,7 +292,7 @@ fn a_neutral_effect_changes_no_pixel_of_any_preset() {
             match picture(&project) {
                 Ok(picture) => assert!(picture == wanted, "{}, first: {first}, {kind:?}", preset.id),
                 Err(fault) => {
-                    let refusals = ["the effects need", "it shares", "the game cannot drive"];
+                    let refusals = ["the effects need", "this effect shares", "the game cannot drive"];
                     assert!(refusals.iter().any(|words| fault.message.starts_with(words)), "{fault:?}");
                     continue;
                 }
@@ -307,7 +308,7 @@ fn a_wave_rides_on_the_scroll_of_a_moving_floor() {
     let mut project = crate::testing::faulty("flat-wave-on-floor");
     project.effects[3].kind =
         EffectKind::Wave(Wave { speed: 0.0.into(), ..short_wave(Shape::Square, Direction::Vertical) });
-    // The floor scrolls to its camera's Y, which falls by 4 a frame from 512, less the 241 lines to its pivot.
+    // BG1VOFS is the camera's Y, which falls from 512 by 4 a frame, minus the 241 lines to the floor's pivot.
     assert_eq!([0, 10].map(|frame| values(&project, frame, "BG1VOFS")[200]), [512 - 241 + 4, 472 - 241 + 4]);
 }
 
@@ -322,7 +323,7 @@ fn effects_on_any_register_act_on_their_own_screen() {
     let [.., bands, _, formula] = EffectKind::starters(Console::Nds);
     let plain = simulate(&Project::new(Console::Nds), 0).picture;
     for kind in [bands, EffectKind::Bands(colour), EffectKind::Freehand(curve), formula] {
-        let mut project = with(Console::Nds, [kind]);
+        let mut project = project_with(Console::Nds, [kind]);
         project.effects[0].screen = 1;
         let picture = simulate(&project, 0).picture;
         let halves = [0, 1].map(|screen| {

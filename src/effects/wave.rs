@@ -1,4 +1,4 @@
-//! A ripple in a layer's scroll.
+//! The wave effect: a ripple in a layer's scroll.
 
 use std::f32::consts::TAU;
 use std::ops::Range;
@@ -16,7 +16,7 @@ pub const WAVELENGTHS: std::ops::RangeInclusive<f32> = 2.0..=1024.0;
 #[serde(default, deny_unknown_fields)]
 pub struct Wave {
     pub layer: usize,
-    /// The layers that move with `layer`. Each takes a channel of its own.
+    /// Other layers that move with `layer`. Each takes its own channel.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub more_layers: Vec<usize>,
     pub direction: Direction,
@@ -34,7 +34,7 @@ pub struct Wave {
     pub speed: Param,
     pub top: Param,
     pub bottom: Param,
-    /// The lines over which it grows from nothing, and dies away.
+    /// The number of lines over which the wave grows from nothing. `fade_out` is the same at the bottom.
     pub fade_in: Param,
     pub fade_out: Param,
     pub follow_camera: bool,
@@ -85,7 +85,7 @@ impl Wave {
         }
     }
 
-    /// Every layer that it moves, once each and in order.
+    /// Every layer that the wave moves, sorted and without duplicates.
     pub fn layers(&self) -> Vec<usize> {
         let mut layers = [&[self.layer], &self.more_layers[..]].concat();
         layers.sort_unstable();
@@ -119,20 +119,22 @@ impl Wave {
         }
     }
 
-    /// A still wavelength is a whole number of lines, so that every frame is the same data from another start.
+    /// The wavelength in lines. A constant wavelength is rounded, so that every frame is the same data at another
+    /// offset.
     fn period(&self, frame: u32) -> f32 {
         let wavelength = self.wavelength.at(frame).clamp(*WAVELENGTHS.start(), *WAVELENGTHS.end());
         if self.wavelength.varies() { wavelength } else { wavelength.round() }
     }
 
-    /// The speed nearest to the present one at which the loop ends where it began, if that is another.
+    /// The nearest speed at which the wave loops seamlessly, or `None` if the speed needs no change or is not a
+    /// constant.
     pub fn seamless_speed(&self, loop_length: u32) -> Option<f32> {
         let Param::Fixed(speed) = self.speed else { return None };
         let seamless = whole_lap_speed(speed, self.period(0), loop_length);
         (speed != 0.0 && loop_length > 1 && (seamless - speed).abs() * loop_length as f32 >= 0.5).then_some(seamless)
     }
 
-    /// How many lines the wave's travel falls short of whole periods in a loop, if that shows.
+    /// The number of lines by which the wave jumps when the loop restarts, if the jump is visible.
     pub fn seam(&self, loop_length: u32) -> Option<f32> {
         if self.speed.clock().is_some() {
             return None;
@@ -141,7 +143,7 @@ impl Wave {
         let jump = (self.speed.distance(loop_length) as f32).rem_euclid(period);
         let jump = jump.min(period - jump);
         let last = loop_length.saturating_sub(1);
-        // Keys may close the period on the last frame, or on the one after it.
+        // Keyframes may complete the period either on the last frame or on the one after it.
         let slack = if self.speed.is_animated() { self.speed.at(last).abs() } else { 0.0 };
         let shows = [0, last].iter().all(|&frame| self.amplitude.at(frame).abs() >= 0.5);
         let has_only_travel = !self.wavelength.is_animated() && !self.phase.is_animated();
@@ -149,7 +151,7 @@ impl Wave {
     }
 
     /// The rows that the fades leave at full strength.
-    fn core(&self, rows: &Range<usize>, frame: u32) -> Range<usize> {
+    fn full_strength_rows(&self, rows: &Range<usize>, frame: u32) -> Range<usize> {
         let [fade_in, fade_out] = [&self.fade_in, &self.fade_out].map(|fade| fade.at(frame).round() as usize);
         rows.start + fade_in..rows.end.saturating_sub(fade_out)
     }
@@ -162,7 +164,7 @@ impl Wave {
         let phase = self.phase.at(frame) / 360.0;
         let travelled = (self.speed.distance(frame) + 0.5).floor().rem_euclid(period.into()) as f32;
         let rows = row_range(&self.top, &self.bottom, frame, lines.height);
-        let core = self.core(&rows, frame);
+        let core = self.full_strength_rows(&rows, frame);
         let offset_at = |position: f32| amplitude * self.height_at(position / period + phase);
         let one_period: Vec<f32> = (0..period as usize).map(|position| offset_at(position as f32)).collect();
         let offsets: Vec<i32> = one_period.iter().map(|&offset| nearest(offset)).collect();
@@ -192,7 +194,7 @@ impl Wave {
         }
         let steady = [&self.amplitude, &self.wavelength, &self.phase].iter().all(|param| !param.varies());
         if snes && alone && steady && track.sliding.is_none() && track.animated && !core.is_empty() {
-            // An interleaved wave has one copy for starts on even positions, and one for odd.
+            // An interleaved wave needs two copies of the data: one for even starting positions, and one for odd.
             let length = one_period.len() + core.len();
             let start = (core.start + travelled as usize) % one_period.len();
             let copies = 1 + usize::from(self.direction == Direction::Interleaved);

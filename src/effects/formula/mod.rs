@@ -1,5 +1,11 @@
-//! Any register, as an expression of the line and the frame. An expression means what it means in Python, with `^` for
-//! powers: [`parse`] makes a tree of the text, and [`tree`] works the tree out.
+//! The formula effect: sets a field of any register from an expression of the line and the frame.
+//!
+//! `parse.rs` turns the text into a tree, `tree.rs` evaluates the tree for each row, and `operations.rs` lists the
+//! operators, functions and constants.
+//!
+//! An expression must give the same value as in Python, except that `^` is a power. A few forms that are not Python,
+//! such as `sin line`, must keep working because saved projects use them. Every error carries the byte range of the
+//! text at fault, so that the editor can mark it.
 
 mod operations;
 mod parse;
@@ -27,7 +33,7 @@ pub const HELP: &str = "Written as in Python, with ^ for powers. line is the row
 /// What is wrong with a formula, and where.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Mistake {
-    /// The bytes of the text that are at fault. The range is empty where something is missing at the end.
+    /// The byte range of the text at fault. It is empty if something is missing at the end.
     pub place: Range<usize>,
     cause: String,
 }
@@ -42,7 +48,7 @@ impl Mistake {
     }
 }
 
-/// Text that is parsed once, however often it is cloned.
+/// A formula's text, with a cached parse tree that its clones share.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[serde(from = "String", into = "String")]
 pub struct Expression {
@@ -73,7 +79,7 @@ impl Expression {
         self.parsed.get_or_init(|| parse::parse(&self.text)).as_ref()
     }
 
-    /// Why the text cannot be read, if it cannot.
+    /// The syntax error in the text, if there is one.
     pub fn mistake(&self) -> Option<&Mistake> {
         self.parsed().err()
     }
@@ -84,7 +90,7 @@ impl Expression {
         if value.is_finite() {
             return Ok(value);
         }
-        let place = &tree.first_without_value(variables).place;
+        let place = &tree.non_finite_cause(variables).place;
         let cause = format!(
             "{} has no value on line {} of frame {}; look for a division by zero, a root of a negative number, or a fraction in a bit operation",
             quoted(&self.text[place.clone()]),
@@ -100,7 +106,7 @@ impl Expression {
 pub struct Formula {
     pub destination: Destination,
     pub expression: Expression,
-    /// The value of `frame`, if that is not the loop's frame. `t` then goes from 0 to 1 as this goes to its greatest.
+    /// Overrides the variable `frame`. `t` then goes from 0 to 1 as this value goes from 0 to its maximum.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub clock: Option<Param>,
 }

@@ -1,4 +1,4 @@
-//! The operators, functions and constants of formulas, with Python's arithmetic. What has no value gives NaN.
+//! The operators, functions and constants of formulas, with Python's arithmetic. An undefined result is NaN.
 
 use std::f64::consts;
 
@@ -32,11 +32,11 @@ impl Function {
 
 pub type Comparison = fn(&f64, &f64) -> bool;
 
-/// How tightly an operator holds its operands, loosest first.
+/// Operator precedence, from lowest to highest.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Binding {
+pub enum Precedence {
     Anything,
-    /// `a min b`, which is not Python, and is in saved projects.
+    /// `a min b` and `a max b`. They are not Python, but saved projects use them.
     Extreme,
     Choice,
     Or,
@@ -55,31 +55,31 @@ pub enum Binding {
 pub const COMPARISONS: [(&str, Comparison); 6] =
     [("<", f64::lt), ("<=", f64::le), (">", f64::gt), (">=", f64::ge), ("==", f64::eq), ("!=", f64::ne)];
 
-pub const PREFIXES: [(&str, Binding, Function); 4] = [
-    ("-", Binding::Sign, Unary(|value| -value)),
-    ("+", Binding::Sign, Unary(|value| value)),
-    ("~", Binding::Sign, Unary(|value| on_bits(value, 0.0, |bits, _| !bits))),
-    ("not", Binding::Not, Unary(|value| (value == 0.0).into())),
+pub const PREFIXES: [(&str, Precedence, Function); 4] = [
+    ("-", Precedence::Sign, Unary(|value| -value)),
+    ("+", Precedence::Sign, Unary(|value| value)),
+    ("~", Precedence::Sign, Unary(|value| on_bits(value, 0.0, |bits, _| !bits))),
+    ("not", Precedence::Not, Unary(|value| (value == 0.0).into())),
 ];
 
-pub const INFIXES: [(&str, Binding, Function); 14] = [
-    ("min", Binding::Extreme, Binary(f64::min)),
-    ("max", Binding::Extreme, Binary(f64::max)),
-    ("|", Binding::BitOr, Binary(|left, right| on_bits(left, right, |left, right| left | right))),
-    ("&", Binding::BitAnd, Binary(|left, right| on_bits(left, right, |left, right| left & right))),
-    ("<<", Binding::Shift, Binary(|value, places| value * shift_factor(value, places))),
-    (">>", Binding::Shift, Binary(|value, places| (value / shift_factor(value, places)).floor())),
-    ("+", Binding::Sum, Binary(|left, right| left + right)),
-    ("-", Binding::Sum, Binary(|left, right| left - right)),
-    ("*", Binding::Product, Binary(|left, right| left * right)),
-    ("/", Binding::Product, Binary(|left, right| left / right)),
-    ("//", Binding::Product, Binary(|left, right| ((left - remainder(left, right)) / right).round())),
-    ("%", Binding::Product, Binary(remainder)),
-    ("^", Binding::Power, Binary(f64::powf)),
-    ("**", Binding::Power, Binary(f64::powf)),
+pub const INFIXES: [(&str, Precedence, Function); 14] = [
+    ("min", Precedence::Extreme, Binary(f64::min)),
+    ("max", Precedence::Extreme, Binary(f64::max)),
+    ("|", Precedence::BitOr, Binary(|left, right| on_bits(left, right, |left, right| left | right))),
+    ("&", Precedence::BitAnd, Binary(|left, right| on_bits(left, right, |left, right| left & right))),
+    ("<<", Precedence::Shift, Binary(|value, places| value * shift_factor(value, places))),
+    (">>", Precedence::Shift, Binary(|value, places| (value / shift_factor(value, places)).floor())),
+    ("+", Precedence::Sum, Binary(|left, right| left + right)),
+    ("-", Precedence::Sum, Binary(|left, right| left - right)),
+    ("*", Precedence::Product, Binary(|left, right| left * right)),
+    ("/", Precedence::Product, Binary(|left, right| left / right)),
+    ("//", Precedence::Product, Binary(|left, right| ((left - remainder(left, right)) / right).round())),
+    ("%", Precedence::Product, Binary(remainder)),
+    ("^", Precedence::Power, Binary(f64::powf)),
+    ("**", Precedence::Power, Binary(f64::powf)),
 ];
 
-/// A name stands twice if it can take one value or two.
+/// The named functions. A name is listed twice if it takes either one argument or two.
 pub const FUNCTIONS: [(&str, Function); 31] = [
     ("sin", Unary(f64::sin)),
     ("cos", Unary(f64::cos)),
@@ -123,7 +123,8 @@ fn remainder(dividend: f64, divisor: f64) -> f64 {
     if rest != 0.0 && (rest < 0.0) != (divisor < 0.0) { rest + divisor } else { rest }
 }
 
-/// Printing rounds the number's exact value, as Python does. Scaling by a power of ten would round twice.
+/// Rounds by formatting, which uses the number's exact value as Python does. Scaling by a power of ten would round
+/// twice.
 fn round_to_places(value: f64, places: f64) -> f64 {
     if places.fract() != 0.0 {
         f64::NAN

@@ -1,29 +1,29 @@
-//! Reads a formula's text into a tree, by precedence climbing. Letter case does not matter.
+//! Parses a formula's text into a tree by precedence climbing. Names are not case-sensitive.
 
 use std::ops::Range;
 
 use super::Mistake;
-use super::operations::{Binding, COMPARISONS, CONSTANTS, FUNCTIONS, Function, INFIXES, PREFIXES};
+use super::operations::{Precedence, COMPARISONS, CONSTANTS, FUNCTIONS, Function, INFIXES, PREFIXES};
 use super::tree::{Node, Operation, Variable};
 use crate::files::text::quoted;
 
-/// This also keeps the depth of the tree far below the stack's.
-const MAX_LETTERS: usize = 500;
-const TWO_LETTER_SIGNS: [&str; 8] = ["**", "//", "<<", ">>", "<=", ">=", "==", "!="];
+/// The longest formula in characters. It also limits the tree's depth, so that recursion cannot overflow the stack.
+const MAX_CHARACTERS: usize = 500;
+const TWO_CHARACTER_OPERATORS: [&str; 8] = ["**", "//", "<<", ">>", "<=", ">=", "==", "!="];
 
 type Parsed = Result<Node, Mistake>;
 
 pub fn parse(text: &str) -> Parsed {
-    if let Some((start, _)) = text.char_indices().nth(MAX_LETTERS) {
-        return Err(Mistake::new(&(start..text.len()), format!("it passes the limit of {MAX_LETTERS} characters")));
+    if let Some((start, _)) = text.char_indices().nth(MAX_CHARACTERS) {
+        return Err(Mistake::new(&(start..text.len()), format!("the text exceeds the limit of {MAX_CHARACTERS} characters")));
     }
     let mut parser = Parser { text: &text.to_ascii_lowercase(), next: 0..0, end_of_last: 0 };
     parser.advance();
-    let tree = parser.expression(Binding::Anything)?;
+    let tree = parser.expression(Precedence::Anything)?;
     if parser.next.is_empty() { Ok(tree) } else { Err(parser.unexpected("an operator")) }
 }
 
-/// The length of the number, name or sign that `text` starts with.
+/// The byte length of the number, name or operator at the start of `text`.
 fn token_length(text: &str) -> usize {
     let is_number = text.starts_with(|first: char| first.is_ascii_digit() || first == '.');
     let is_in_word = |&(index, letter): &(usize, char)| {
@@ -33,7 +33,7 @@ fn token_length(text: &str) -> usize {
     };
     match text.char_indices().take_while(is_in_word).last() {
         Some((index, letter)) => index + letter.len_utf8(),
-        None if TWO_LETTER_SIGNS.iter().any(|sign| text.starts_with(sign)) => 2,
+        None if TWO_CHARACTER_OPERATORS.iter().any(|sign| text.starts_with(sign)) => 2,
         None => text.chars().next().map_or(0, char::len_utf8),
     }
 }
@@ -53,7 +53,7 @@ fn named<T: Copy>(table: &[(&str, T)], name: &str) -> Option<T> {
 
 struct Parser<'a> {
     text: &'a str,
-    /// The token that has not been taken yet. It is empty at the end of the text.
+    /// The byte range of the next token. It is empty at the end of the text.
     next: Range<usize>,
     end_of_last: usize,
 }
@@ -76,44 +76,44 @@ impl<'a> Parser<'a> {
 
     fn unexpected(&self, wanted: &str) -> Mistake {
         let cause = match self.peek() {
-            "" => format!("the text ends where it needs {wanted}"),
-            "=" => "`=` is no operator; compare with `==`".to_owned(),
-            "?" => "`?` is no operator; write `a if condition else b`".to_owned(),
-            "!" => "`!` is no operator; write `not`".to_owned(),
+            "" => format!("the text ends, but {wanted} is expected"),
+            "=" => "`=` is not an operator; compare with `==`".to_owned(),
+            "?" => "`?` is not an operator; write `a if condition else b`".to_owned(),
+            "!" => "`!` is not an operator; write `not`".to_owned(),
             "&" | "|" => "`&&` and `||` are written `and` and `or`".to_owned(),
-            "," => format!("`,` stands where it needs {wanted}; a fraction is written with a point"),
-            token => format!("{} stands where it needs {wanted}", quoted(token)),
+            "," => format!("expected {wanted} but found `,`; write decimals with a point"),
+            token => format!("expected {wanted} but found {}", quoted(token)),
         };
         Mistake::new(&self.next, cause)
     }
 
-    /// A node that reaches from `start` to the last token that was taken.
+    /// Makes a node that covers the text from `start` to the end of the last token consumed.
     fn node(&self, start: usize, operation: Operation, operands: Vec<Node>) -> Node {
         Node { operation, operands, place: start..self.end_of_last }
     }
 
-    /// Reads for as long as the operators hold more tightly than `outer`.
-    fn expression(&mut self, outer: Binding) -> Parsed {
+    /// Parses an expression, and stops at the first operator whose precedence is not above `outer`.
+    fn expression(&mut self, outer: Precedence) -> Parsed {
         let start = self.next.start;
         let mut left = self.operand()?;
         loop {
-            let infix = INFIXES.iter().find(|&&(sign, binding, _)| sign == self.peek() && binding > outer);
-            let (operation, others) = if let Some(&(_, binding, function)) = infix {
+            let infix = INFIXES.iter().find(|&&(sign, precedence, _)| sign == self.peek() && precedence > outer);
+            let (operation, others) = if let Some(&(_, precedence, function)) = infix {
                 self.advance();
-                // Powers group from the right, so a power may follow.
-                (Operation::Function(function), vec![self.expression(binding.min(Binding::Sign))?])
-            } else if outer < Binding::Comparison && named(&COMPARISONS, self.peek()).is_some() {
+                // Powers are right-associative, so the right operand may contain another power.
+                (Operation::Function(function), vec![self.expression(precedence.min(Precedence::Sign))?])
+            } else if outer < Precedence::Comparison && named(&COMPARISONS, self.peek()).is_some() {
                 self.comparisons()?
-            } else if outer < Binding::And && self.take("and") {
-                (Operation::And, vec![self.expression(Binding::And)?])
-            } else if outer < Binding::Or && self.take("or") {
-                (Operation::Or, vec![self.expression(Binding::Or)?])
-            } else if outer < Binding::Choice && self.take("if") {
-                let condition = self.expression(Binding::Choice)?;
+            } else if outer < Precedence::And && self.take("and") {
+                (Operation::And, vec![self.expression(Precedence::And)?])
+            } else if outer < Precedence::Or && self.take("or") {
+                (Operation::Or, vec![self.expression(Precedence::Or)?])
+            } else if outer < Precedence::Choice && self.take("if") {
+                let condition = self.expression(Precedence::Choice)?;
                 if !self.take("else") {
                     return Err(self.unexpected("`else`"));
                 }
-                (Operation::Choice, vec![condition, self.expression(Binding::Extreme)?])
+                (Operation::Choice, vec![condition, self.expression(Precedence::Extreme)?])
             } else {
                 return Ok(left);
             };
@@ -126,23 +126,23 @@ impl<'a> Parser<'a> {
         while let Some(comparison) = named(&COMPARISONS, self.peek()) {
             self.advance();
             comparisons.push(comparison);
-            operands.push(self.expression(Binding::Comparison)?);
+            operands.push(self.expression(Precedence::Comparison)?);
         }
         Ok((Operation::Comparisons(comparisons), operands))
     }
 
     fn operand(&mut self) -> Parsed {
         let (place, token) = (self.next.clone(), self.peek());
-        if let Some(&(_, binding, function)) = PREFIXES.iter().find(|prefix| prefix.0 == token) {
+        if let Some(&(_, precedence, function)) = PREFIXES.iter().find(|prefix| prefix.0 == token) {
             self.advance();
-            let operand = self.expression(binding)?;
+            let operand = self.expression(precedence)?;
             return Ok(self.node(place.start, Operation::Function(function), vec![operand]));
         }
         if self.take("(") {
-            let inner = self.expression(Binding::Anything)?;
+            let inner = self.expression(Precedence::Anything)?;
             return self.close(&place).map(|()| inner);
         }
-        // `{line}` is not Python, and may be in saved projects.
+        // `{line}` is not Python, but saved projects may use it.
         if self.take("{") {
             let variable = self.operand()?;
             return if self.take("}") { Ok(variable) } else { Err(self.unexpected("`}`")) };
@@ -151,7 +151,7 @@ impl<'a> Parser<'a> {
         let operation = if named(&FUNCTIONS, name).is_some() {
             return self.call(name);
         } else if token.starts_with(|first: char| first.is_ascii_digit() || ".$".contains(first)) {
-            let cause = || format!("{} is not a number; a product needs its `*`", quoted(token));
+            let cause = || format!("{} is not a number; to multiply, write `*`", quoted(token));
             Operation::Number(number(token).ok_or_else(|| Mistake::new(&place, cause()))?)
         } else if let Some(constant) = named(&CONSTANTS, name) {
             Operation::Number(constant)
@@ -182,17 +182,17 @@ impl<'a> Parser<'a> {
         let mut arguments = Vec::new();
         if self.take("(") {
             while (arguments.is_empty() || self.take(",")) && self.peek() != ")" {
-                arguments.push(self.expression(Binding::Anything)?);
+                arguments.push(self.expression(Precedence::Anything)?);
             }
             self.close(&opening)?;
         } else {
-            // `sin line` is not Python, and is in saved projects.
+            // `sin line` is not Python, but saved projects use it.
             arguments.push(self.operand()?);
         }
         let forms = || FUNCTIONS.iter().filter(|entry| entry.0 == name).map(|entry| entry.1);
         let Some(function) = forms().find(|function| function.takes(arguments.len())) else {
             let takes: Vec<&str> = forms().map(Function::takes_text).collect();
-            let cause = format!("`{name}` takes {}, and has {}", takes.join(" or "), arguments.len());
+            let cause = format!("`{name}` takes {}, but was given {}", takes.join(" or "), arguments.len());
             return Err(Mistake::new(&(start..self.end_of_last), cause));
         };
         Ok(self.node(start, Operation::Function(function), arguments))

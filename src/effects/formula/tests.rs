@@ -1,3 +1,5 @@
+//! Tests of formulas: their values, their error messages, and their agreement with Python.
+
 use std::io::Write;
 use std::process::{Command, Stdio};
 
@@ -12,7 +14,7 @@ fn value(text: &str) -> Result<f64, String> {
     Expression::from(text.to_owned()).value(&Variables { line: 10, frame: 3, loop_length: 4, height: 224 })
 }
 
-/// The values are Python's.
+/// The expected values come from Python.
 #[test]
 fn formulas_mean_what_they_do_in_python() {
     for (text, wanted) in [
@@ -55,12 +57,12 @@ fn an_error_points_at_its_place() {
     for (text, character, cause) in [
         ("1 + lines", 5, "`lines` is not known"),
         ("2 * sin(line", 8, "never closed"),
-        ("line)", 5, "`)` stands where it needs an operator"),
-        ("1 +", 4, "ends where it needs a value"),
-        ("", 1, "ends where it needs a value"),
-        ("4 + 2line", 5, "needs its `*`"),
+        ("line)", 5, "expected an operator but found `)`"),
+        ("1 +", 4, "ends, but a value is expected"),
+        ("", 1, "ends, but a value is expected"),
+        ("4 + 2line", 5, "to multiply, write `*`"),
         ("line * 0,5", 9, "with a point"),
-        ("1 + min(line)", 5, "`min` takes two values or more, and has 1"),
+        ("1 + min(line)", 5, "`min` takes two values or more, but was given 1"),
         ("line = 3", 6, "`==`"),
         ("line && 3", 7, "`and`"),
         ("1 if line", 10, "`else`"),
@@ -68,14 +70,14 @@ fn an_error_points_at_its_place() {
         ("5 + 1 / (line - 10)", 5, "`1 / (line - 10)` has no value on line 10 of frame 3"),
         ("1 / 0 if line < 5 else sqrt(-1)", 24, "`sqrt(-1)` has no value"),
         (&"(".repeat(501), 501, "limit of 500"),
-        (&"(".repeat(500), 501, "ends where"),
+        (&"(".repeat(500), 501, "the text ends"),
     ] {
         let message = value(text).unwrap_err();
         assert!(message.starts_with(&format!("at character {character} ")) && message.contains(cause), "{message}");
     }
 }
 
-/// Text with few brackets, so that the precedence of the operators decides what it means.
+/// Generates formulas with few brackets, so that their meaning depends on operator precedence.
 fn random_formulas() -> impl Strategy<Value = String> {
     let atoms = select(&["line", "frame", "t", "height", "pi", "0", "1", "2", "3", "7", "100", "0.5", "2.5"][..]);
     let infixes = "+ - * / + - * / // % ^ < > <= >= == != and or & | >>".split(' ').collect::<Vec<_>>();
@@ -94,7 +96,8 @@ fn random_formulas() -> impl Strategy<Value = String> {
     })
 }
 
-/// Prints each line's value, or `none`. Whole numbers too large for a double are left out, before they take for ever.
+/// A Python script that prints each input line's value, or `none`. It skips integers too large for a double, which
+/// could take very long to compute.
 const REFERENCE: &str = r#"
 import ast, sys
 from math import *

@@ -1,4 +1,4 @@
-//! A formula that has been read, and its value.
+//! A formula's parse tree, and its evaluation.
 
 use std::ops::Range;
 
@@ -17,7 +17,7 @@ impl Variable {
         [("line", Self::Line), ("frame", Self::Frame), ("t", Self::Time), ("height", Self::Height)];
 }
 
-/// Where and when a formula is worked out.
+/// The values from which a formula's variables are read.
 pub struct Variables {
     pub line: usize,
     pub frame: u32,
@@ -29,7 +29,7 @@ pub struct Variables {
 pub struct Node {
     pub operation: Operation,
     pub operands: Vec<Node>,
-    /// The bytes of the text that it was read from.
+    /// The byte range of the node in the formula's text.
     pub place: Range<usize>,
 }
 
@@ -48,7 +48,7 @@ pub enum Operation {
 }
 
 impl Node {
-    /// An infinity is handed on and is no error yet, so that `min(100, 200 / line)` has a value on line 0.
+    /// Evaluates the node. An infinity is not yet an error here, so that `min(100, 200 / line)` has a value on line 0.
     pub fn value(&self, variables: &Variables) -> f64 {
         let operand = |index: usize| self.operands[index].value(variables);
         match &self.operation {
@@ -72,15 +72,15 @@ impl Node {
         }
     }
 
-    /// For a node whose value is not finite: the innermost part that is to blame.
-    pub fn first_without_value(&self, variables: &Variables) -> &Self {
+    /// For a node whose value is not finite, returns the innermost subexpression that causes it.
+    pub fn non_finite_cause(&self, variables: &Variables) -> &Self {
         let mut operands = self.operands.iter();
         let is_first_skipped = matches!(self.operation, Operation::Choice) && self.operands[1].value(variables) == 0.0;
         if is_first_skipped {
             operands.next();
         }
         let cause = operands.find(|operand| !operand.value(variables).is_finite());
-        cause.map_or(self, |operand| operand.first_without_value(variables))
+        cause.map_or(self, |operand| operand.non_finite_cause(variables))
     }
 
     pub fn uses(&self, variable: Variable) -> bool {

@@ -1,4 +1,10 @@
-//! A shape made with the hardware windows, and what it is used for.
+//! The window effect: a shape made with the hardware windows, used as a spotlight, an iris, a layer mask or a tint.
+//!
+//! `outline.rs` turns the shape into spans of pixels on each row. This file writes the spans to the window edge
+//! registers, and sets up the masking or colour math that the shape's [`Purpose`] needs on each console.
+//!
+//! A window covers one span on a row, so a shape with two spans needs both windows, and any further gaps are filled. A
+//! routine can move a shape at run time only if it uses one window and is symmetrical about its centre.
 
 mod outline;
 
@@ -18,8 +24,8 @@ use crate::hardware::snes::windows::{self, Logic, Side, User};
 use crate::hardware::{Colour, Console, Layers, Probe, Register, RegisterBits};
 use crate::keyframes::Param;
 
-/// A routine counts how far a shape reaches from its centre in a byte.
-const MOST_REACH: usize = 256;
+/// The largest half width of a shape that a routine draws, since the source stores it in a byte.
+const MAX_HALF_WIDTH: usize = 256;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -28,15 +34,15 @@ pub struct Window {
     /// The centre.
     pub x: Param,
     pub y: Param,
-    /// From the centre to the edge. A circle uses the first.
+    /// The distance from the centre to the edge. A circle uses `half_width` as its radius.
     pub half_width: Param,
     pub half_height: Param,
-    /// The share of a circle, ellipse or rectangle that is cut out of its middle. It takes both windows.
+    /// The size of the hole in a circle, ellipse or rectangle, as a fraction of the shape's. A hole needs both windows.
     pub hole: Param,
-    /// A polygon's corners, from the centre.
+    /// A polygon's corners, relative to the centre.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub corners: Vec<[Param; 2]>,
-    /// Its light, opaque pixels are inside.
+    /// The picture for `Shape::Mask`. Its light, opaque pixels are inside the shape.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub mask: Option<PictureSource>,
     pub windows: Windows,
@@ -49,7 +55,7 @@ pub struct Window {
     pub strength: Param,
     /// The colour that a tint adds, on the SNES. The handhelds can only brighten.
     pub tint: Paint,
-    /// Gives the centre two inputs of its own, which the project need not declare.
+    /// Lets the game move the centre through two automatic inputs, which the project need not declare.
     #[serde(skip_serializing_if = "crate::files::defaults::is_default")]
     pub follow_centre: bool,
 }
@@ -70,7 +76,7 @@ pub enum Shape {
     Mask,
 }
 
-/// With both, a line can cross the shape twice.
+/// The hardware windows that a shape uses. With both, the shape can have two spans on a line.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Windows {
@@ -120,7 +126,7 @@ impl Window {
         }
     }
 
-    /// A routine mirrors a quarter of the shape about the centre.
+    /// Whether a routine can draw the shape, which it does by mirroring one quarter about the centre.
     pub fn can_follow(&self) -> bool {
         matches!(self.shape, Shape::Circle | Shape::Ellipse | Shape::Rectangle) && self.windows != Windows::Both
     }
@@ -130,20 +136,21 @@ impl Window {
         self.shape == Shape::Circle && self.can_follow() && self.half_width.direct_input().is_some() && fits
     }
 
-    /// Whether a routine makes its table.
+    /// Whether a routine builds the shape's table at run time.
     pub fn is_computed(&self) -> bool {
         let has_driven_centre = [&self.x, &self.y].iter().any(|axis| axis.direct_input().is_some());
         self.can_follow() && (self.follow_centre || has_driven_centre || self.has_computed_radius())
     }
 
-    /// Whether it reaches further than a routine's source can say, on a screen of `height` rows.
+    /// Whether the shape is too large for a routine's source on a screen of `height` rows. The routine then clamps the
+    /// centre to the screen.
     pub fn keeps_centre_on_screen(&self, height: usize) -> bool {
         let [across, down] = [&self.half_width, &self.half_height].map(|reach| reach.extremes()[1]);
         let down = if self.shape == Shape::Circle { across } else { down };
-        self.is_computed() && !self.has_computed_radius() && (across > (MOST_REACH - 1) as f32 || down > height as f32)
+        self.is_computed() && !self.has_computed_radius() && (across > (MAX_HALF_WIDTH - 1) as f32 || down > height as f32)
     }
 
-    /// The pixel on which a routine puts the centre.
+    /// The centre, rounded to whole pixels as a routine has it.
     pub fn whole_centre(&self, frame: u32) -> [i32; 2] {
         [&self.x, &self.y].map(|axis| nearest(axis.at(frame)).clamp(-INPUT_LIMIT, INPUT_LIMIT))
     }
@@ -161,8 +168,8 @@ impl Window {
         };
         let mut data = SourceData::default();
         if radius.is_none() {
-            let spans = self.spans_at(lines, [MOST_REACH as f32, 0.0], 2 * MOST_REACH);
-            let reach = |[span, _]: &[Range<u32>; 2]| u8::try_from(span.end.checked_sub(MOST_REACH as u32 + 1)?).ok();
+            let spans = self.spans_at(lines, [MAX_HALF_WIDTH as f32, 0.0], 2 * MAX_HALF_WIDTH);
+            let reach = |[span, _]: &[Range<u32>; 2]| u8::try_from(span.end.checked_sub(MAX_HALF_WIDTH as u32 + 1)?).ok();
             data.bytes = spans.iter().map_while(reach).collect();
         }
         let mut arguments = Vec::from_iter(Argument::POSITION.into_iter().zip(self.whole_centre(lines.frame)));
@@ -215,8 +222,8 @@ impl Window {
         };
         let (inside, outside) = if self.invert { (outside, inside) } else { (inside, outside) };
         let mut outside = blending.outside().to(outside);
-        if scene.is_patched(outside.register, outside.mask) {
-            // Two shapes share what lies outside both, so the second only hides more there.
+        if scene.is_required(outside.register, outside.mask) {
+            // The area outside all windows has one setting, so a second shape may only clear more bits there.
             outside.mask &= !outside.value;
         }
         scene.require(outside);
@@ -254,14 +261,14 @@ impl Window {
     }
 }
 
-/// A row's pixels as the left and right edges of an SNES window. An empty window has its left edge past its right.
+/// Converts a span to the left and right edges of an SNES window. An empty window has its left edge past its right.
 pub(super) fn snes_edges(span: Range<u32>) -> [u8; 2] {
     if span.is_empty() { [255, 0] } else { [span.start as u8, (span.end - 1) as u8] }
 }
 
-/// A row's pixels as WIN0H or WIN1H.
+/// Converts a span to a value for WIN0H or WIN1H.
 pub(super) fn handheld_edges(span: Range<u32>) -> u16 {
-    // A right edge of 256 is written as 0, which cannot be told from empty if the left is 0 too.
+    // A right edge of 256 is written as 0. With a left edge of 0 that would be an empty window, so 255 is used.
     let right = if span.start == 0 { span.end.min(255) } else { span.end & 255 };
     if span.is_empty() { 0 } else { (span.start << 8 | right) as u16 }
 }

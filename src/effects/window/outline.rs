@@ -1,13 +1,13 @@
-//! Where each line crosses a shape. A pixel is inside if its centre is.
+//! Finds the spans in which each row crosses a window shape. A pixel is inside the shape if its centre is.
 
 use std::ops::Range;
 
 use super::{Shape, Window, Windows};
-use crate::effects::{LineValues, nearest_short};
+use crate::effects::{LineValues, nearest_i16};
 use crate::files::mask::Mask;
 
 impl Window {
-    /// For each row, the pixels of the first window that the shape uses, and of the second.
+    /// Returns two spans of pixels for each row, one for each window that the shape can use.
     pub(super) fn spans_at(
         &self,
         lines: &LineValues<'_>,
@@ -21,8 +21,8 @@ impl Window {
         let hole = if self.windows == Windows::Both { at(&self.hole).clamp(0.0, 1.0) } else { 0.0 };
         let corners: Vec<[f32; 2]> = self.corners.iter().map(|corner| corner.each_ref().map(at)).collect();
         let mask = self.mask.as_ref().and_then(|source| lines.scene.masks.get(source));
-        let pixel = |x: f32| nearest_short(centre_x + x).clamp(0, width as i32) as u32;
-        // How far a circle, ellipse or rectangle reaches to either side, or a copy of it that is `scale` times the size.
+        let pixel = |x: f32| nearest_i16(centre_x + x).clamp(0, width as i32) as u32;
+        // The half width of a circle, ellipse or rectangle at `y`, after scaling the shape by `scale`.
         let reach = |y: f32, scale: f32| {
             let share = if self.shape == Shape::Rectangle {
                 scale
@@ -54,14 +54,14 @@ impl Window {
             }
             crossings.sort_unstable_by(f32::total_cmp);
             let inside = crossings.as_chunks().0.iter().map(|&[left, right]| pixel(left)..pixel(right));
-            *spans = fit(inside, self.windows == Windows::Both);
+            *spans = merge_spans(inside, self.windows == Windows::Both);
         }
         rows
     }
 }
 
-/// Closes all gaps between spans, or all but the widest.
-fn fit(spans: impl Iterator<Item = Range<u32>>, keep_a_gap: bool) -> [Range<u32>; 2] {
+/// Merges spans to merge_spans the windows: fills every gap, or with `keep_a_gap` every gap but the widest.
+fn merge_spans(spans: impl Iterator<Item = Range<u32>>, keep_a_gap: bool) -> [Range<u32>; 2] {
     let mut spans = spans.filter(|span| !span.is_empty());
     let mut whole = spans.next().unwrap_or_default();
     let mut widest: Option<Range<u32>> = None;
