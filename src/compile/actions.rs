@@ -1,4 +1,4 @@
-//! DMA jobs and events as the stores that the CPU makes.
+//! Turns DMA jobs and events into the register writes that the CPU makes.
 
 use super::layout::Layout;
 use crate::files::hex::{Bytes, Hex};
@@ -8,7 +8,7 @@ use crate::hardware::arm::{self, AddressStep, Controller};
 use crate::hardware::{Block, Console, Probe, Target, Write, snes};
 use crate::project::action::{Action, ActionKind, Job};
 
-/// The stores that it makes. A job's data is given a place and added to `memory`.
+/// Returns the writes that an action makes. A DMA job's data is also given an address and added to `memory`.
 pub fn writes(
     action: &Action,
     console: Console,
@@ -48,7 +48,7 @@ fn job_writes(
 ) -> Result<Vec<Write>, String> {
     let size = job.size.unwrap_or(data.len() as u32);
     let length = data.len() as u32;
-    let (most, unit, falls) = match job.target {
+    let (most, unit, decrements) = match job.target {
         Target::Port { dmap, .. } => (0x1_0000, 1, dmap.address_step() < 0),
         Target::Memory { control, .. } => {
             let unit = control.width().bytes();
@@ -64,11 +64,11 @@ fn job_writes(
     }
     let source = match job.address {
         Some(address) if data.is_empty() => address.0,
-        wish => {
+        requested => {
             let data = if data.is_empty() { vec![0; size as usize].into() } else { data };
             let needs_ram = job.target.is_reversed() || !console.reads_rom(job.channel);
-            layout.place_data(data, wish.map(|address| address.0), needs_ram, memory)?
-                + if falls { length.saturating_sub(unit) } else { 0 }
+            layout.place_data(data, requested.map(|address| address.0), needs_ram, memory)?
+                + if decrements { length.saturating_sub(unit) } else { 0 }
         }
     };
     Ok(match job.target {

@@ -1,10 +1,10 @@
-//! Gives effects the channels that nothing else has.
+//! Allocates free channels to the effects' lanes.
 
 use crate::effects::Lane;
 use crate::files::text::counted;
 use crate::project::{Fault, Part, Project};
 
-/// A channel for each lane. An effect's channels rise, since a lane may depend on the one before it.
+/// Returns a channel for each lane. An effect's channels ascend, since a lane may depend on the one before it.
 pub fn allocate(project: &Project, lanes: &[Lane], avoid: u8) -> Result<Vec<u8>, Fault> {
     let mut channels = pinned_channels(project, lanes)?;
     let mut free = project.free_channels(avoid);
@@ -21,7 +21,8 @@ pub fn allocate(project: &Project, lanes: &[Lane], avoid: u8) -> Result<Vec<u8>,
     Ok(channels.into_iter().flatten().collect())
 }
 
-/// A pinned effect's lanes take its channel and those just above it, whatever the toolchain thinks of them.
+/// Returns each lane's pinned channel, if it has one. A pinned effect's lanes take consecutive channels from the pinned
+/// one upwards, even if the toolchain reserves them.
 fn pinned_channels(project: &Project, lanes: &[Lane]) -> Result<Vec<Option<u8>>, Fault> {
     let mut channels = vec![None; lanes.len()];
     for (index, effect) in project.effects.iter().enumerate() {
@@ -30,7 +31,7 @@ fn pinned_channels(project: &Project, lanes: &[Lane]) -> Result<Vec<Option<u8>>,
             (0..lanes.len()).filter(|&lane| lanes[lane].effects.contains(&index) && channels[lane].is_none()).collect();
         for (lane, channel) in own.into_iter().zip(first..=u8::MAX) {
             let obstacle = if !project.console.hblank_channels().contains(&channel) {
-                format!("the {} has no channel {channel} for it", project.console.name())
+                format!("the {} cannot use channel {channel} for effects", project.console.name())
             } else if let Some(user) = project.user_of(channel) {
                 format!("{user} has channel {channel}")
             } else if channels.contains(&Some(channel)) {
@@ -39,7 +40,7 @@ fn pinned_channels(project: &Project, lanes: &[Lane]) -> Result<Vec<Option<u8>>,
                 channels[lane] = Some(channel);
                 continue;
             };
-            return Err(Part::Effect(index).blame()(format!("it is pinned to channel {first}, but {obstacle}")));
+            return Err(Part::Effect(index).blame()(format!("this effect is pinned to channel {first}, but {obstacle}")));
         }
     }
     Ok(channels)
@@ -51,7 +52,7 @@ fn shortage(project: &Project, lanes: &[Lane], free: usize) -> Fault {
         (count > 0).then(|| format!("{} needs {count}", effect.name))
     });
     let needs = needs.collect::<Vec<_>>().join(", ");
-    let mut message = format!("the effects need {} and have {free}: {needs}", counted(lanes.len(), "channel"));
+    let mut message = format!("the effects need {} but can use only {free}: {needs}", counted(lanes.len(), "channel"));
     for channel in project.console.channels() {
         if let Some(claim) = project.claim_on(channel) {
             message += &format!("; {claim} has channel {channel}");

@@ -1,4 +1,4 @@
-//! A whole animation: its tables with equal frames shared, and what it costs.
+//! Collects the tables of a whole loop, stores equal ones once, and counts their size in ROM.
 
 use std::collections::HashSet;
 use std::ops::Range;
@@ -13,15 +13,14 @@ use crate::hardware::{FrameSetup, Register, Setup, Target};
 use crate::project::{Fault, Part};
 use crate::table::{Encoded, Strip, strip_bytes, worthwhile_strips};
 
-/// Twice the largest cartridge.
+/// The limit on a loop's table data, which is twice the size of the largest cartridge.
 const MAX_LOOP_BYTES: usize = 64 << 20;
 
 #[derive(Debug, Clone)]
 pub struct Animation {
     pub length: usize,
-    /// Of the screen.
+    /// The height of the screen.
     rows: usize,
-
     pub channels: Vec<ChannelAnimation>,
     /// The registers that are written in V-blank, with a value for each frame.
     pub registers: Vec<(&'static Register, Vec<u32>)>,
@@ -33,9 +32,9 @@ pub struct Animation {
 #[derive(Debug, Clone)]
 pub struct ChannelAnimation {
     pub compiled: CompiledChannel,
-    /// No two are equal.
+    /// The distinct tables.
     pub tables: Vec<Arc<Encoded>>,
-    /// Which of them each frame uses.
+    /// For each frame, an index into `tables`.
     pub order: Vec<usize>,
     numbering: Numbering<Arc<Encoded>>,
 }
@@ -46,7 +45,7 @@ impl ChannelAnimation {
     }
 }
 
-/// GBA and DS: a channel's tables as one array for each halfword of a row, where that is much smaller.
+/// GBA and DS: returns a channel's tables as one shared array for each halfword of a row, if that is much smaller.
 pub fn shared_strips(tables: &[Arc<Encoded>], target: Target, rows: usize) -> Option<Vec<Strip>> {
     let tables: Vec<&[u8]> = tables.iter().map(|table| &table.bytes[..]).collect();
     matches!(target, Target::Memory { .. }).then(|| worthwhile_strips(&tables, target.unit_bytes(), rows))?
@@ -54,12 +53,12 @@ pub fn shared_strips(tables: &[Arc<Encoded>], target: Target, rows: usize) -> Op
 
 pub(super) fn check_loop_bytes(bytes: usize) -> Result<(), Fault> {
     match bytes > MAX_LOOP_BYTES {
-        true => Err(Part::Scene.blame()(format!("the loop's tables pass the limit of {}", size_text(MAX_LOOP_BYTES)))),
+        true => Err(Part::Scene.blame()(format!("the loop's tables exceed the limit of {}", size_text(MAX_LOOP_BYTES)))),
         false => Ok(()),
     }
 }
 
-/// What each frame takes in the list of frames: a pointer for each moving table, and the changing registers' values.
+/// The byte count of one item of the frame list: a pointer for each changing table, and each changing register's value.
 pub fn frame_list_bytes(
     moving: impl Iterator<Item = Target>,
     registers: impl Iterator<Item = &'static Register>,
@@ -119,7 +118,7 @@ impl Animation {
         self.registers.iter().filter(|(_, values)| values.iter().any(|value| *value != values[0]))
     }
 
-    /// The tables, their data, and the list that says which each frame uses.
+    /// The total size of the tables, their data blocks and the frame list.
     pub fn rom_bytes(&self) -> usize {
         let mut data_bytes = self.data_bytes;
         let mut moving = Vec::new();
@@ -149,7 +148,8 @@ impl Compiled {
         Ok(all)
     }
 
-    /// Every table of `frames` in memory at once, as a ROM has them, and what is done for each frame.
+    /// Places the tables of all `frames` in memory at once, as a ROM has them. Returns that setup and each frame's
+    /// writes.
     pub fn link_animation(&self, frames: Range<u32>) -> Result<(Setup, Vec<FrameSetup>), Fault> {
         let all = self.collect(frames)?;
         let mut layout = self.layout.clone();

@@ -1,4 +1,4 @@
-//! What a whole loop costs.
+//! Measures the cycles and ROM bytes that a whole loop costs.
 
 use std::sync::mpsc;
 use std::thread;
@@ -7,7 +7,7 @@ use super::{Animation, Compiled, FrameTables};
 use crate::hardware::{Detail, Trace};
 use crate::project::{Fault, Part};
 
-/// The first of the costliest lines of a loop.
+/// The costliest line of a loop, or the earliest if several cost the same.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub struct Peak {
     pub frame: u32,
@@ -15,26 +15,27 @@ pub struct Peak {
     pub cycles: u32,
 }
 
-/// The worst that the whole loop does.
+/// The costs of a whole loop.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Budget {
     pub worst: Peak,
-    /// Every SNES channel must send on line 0, so this is the line that a design can do something about.
+    /// The costliest line after line 0. Every SNES channel must send on line 0, so a design cannot improve that line.
     pub worst_after_line_0: Peak,
-    /// The most that each line costs on any frame.
+    /// The highest cycle count of each line over all frames.
     pub lines: Vec<u32>,
-    /// What each frame costs, from line 0 until V-blank.
+    /// The cycle count of each frame, from line 0 until V-blank.
     pub frames: Vec<u32>,
+    /// The largest fraction of a frame that the transfers take.
     pub worst_share: f64,
     pub rom_bytes: usize,
 }
 
-/// What the channels of one effect or table cost.
+/// The cost of the channels of one effect or table.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct PartCost {
-    /// For the whole loop.
+    /// The ROM bytes for the whole loop.
     pub bytes: usize,
-    /// For each frame, without the overhead that all channels share.
+    /// The cycles on each frame, without the overhead that all channels share.
     pub cycles: Vec<u32>,
 }
 
@@ -55,8 +56,8 @@ impl Budget {
     }
 }
 
-/// Gives `consume` what `make` makes of each frame, in order, while other threads make the next ones.
-/// A console must run its frames in turn, but their tables do not depend on each other.
+/// Runs `make` for each frame on worker threads, and passes the results to `consume` in frame order. The console must
+/// run frames in order, but their tables can be built in parallel.
 fn work_ahead<T: Send, R>(
     frames: u32,
     make: impl Fn(u32) -> T + Sync,
@@ -81,7 +82,7 @@ fn work_ahead<T: Send, R>(
 }
 
 impl Compiled {
-    /// Simulates every frame of the loop. Gives up, with `None`, as soon as `cancelled` says so.
+    /// Simulates every frame of the loop. Returns `None` as soon as `cancelled` returns true.
     pub fn budget(&self, cancelled: impl Fn() -> bool) -> Result<Option<Budget>, Fault> {
         let mut all = Animation::new(self);
         let mut machine = self.machine()?;
@@ -100,7 +101,7 @@ impl Compiled {
         Ok((!cancelled()).then(|| Budget { rom_bytes: all.rom_bytes(), ..budget }))
     }
 
-    /// Gives up, with `None`, at a fault or as soon as `cancelled` says so.
+    /// Measures one effect or table. Returns `None` on a fault, or as soon as `cancelled` returns true.
     pub fn cost_of(&self, part: Part, cancelled: impl Fn() -> bool) -> Option<PartCost> {
         let own: Vec<usize> =
             (0..self.channels.len()).filter(|&index| self.channels[index].parts.contains(&part)).collect();

@@ -1,4 +1,4 @@
-//! Inputs for which tables are baked. Such an input is a dial: it chooses one of a list of steps, as time chooses a frame.
+//! Dials: inputs for which tables are baked in advance. A dial's value selects a table, just as the frame number does.
 
 use super::needs::state_written;
 use super::{Compiled, CompiledChannel};
@@ -7,7 +7,7 @@ use crate::files::text::quoted;
 use crate::hardware::Register;
 use crate::project::{Fault, Part, Project};
 
-/// The values of one input that have tables of their own.
+/// The values of one input for which tables are baked. Each such value is a step.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Dial {
     /// An index into the project's inputs.
@@ -15,18 +15,18 @@ pub struct Dial {
     /// The input's value at step 0.
     pub first: i32,
     pub steps: usize,
-    /// Steps are 2 to this power apart.
+    /// Steps are `1 << shift` apart.
     pub shift: u32,
-    /// A value beyond either end goes round to the other. Otherwise it stays at the end.
+    /// Whether a value outside the range wraps around. Otherwise it is clamped.
     pub wraps: bool,
 }
 
-/// What chooses among a channel's tables, or a register's values.
+/// The dials and frames that select a channel's table or a register's value. Each combination of them is a step.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Clocks {
-    /// The first counts for most in a step's number.
+    /// Ordered from the most significant in a step's number to the least. The frame is less significant than any dial.
     pub dials: Vec<Dial>,
-    /// The frames that each setting of the dials has, which is 1 if time plays no part.
+    /// The number of frames for each combination of the dials. It is 1 if nothing changes with time.
     pub frames: usize,
 }
 
@@ -63,7 +63,7 @@ impl Clocks {
         self.dials.iter().fold(self.frames, |steps, dial| steps.saturating_mul(dial.steps))
     }
 
-    /// Each dial, with how far a step's number moves for one step of the dial.
+    /// Each dial with its stride: the amount that one step of the dial adds to the combined step number.
     pub fn strides(&self) -> impl Iterator<Item = (Dial, usize)> {
         self.dials.iter().scan(self.steps(), |stride, &dial| {
             *stride /= dial.steps;
@@ -71,29 +71,29 @@ impl Clocks {
         })
     }
 
-    /// Leaves out the clocks that make no difference to `values`, which has one item for each step.
+    /// Removes the clocks that make no difference to `values`, which has one item for each step and shrinks to match.
     pub fn drop_unneeded<T: Copy + PartialEq>(&mut self, values: &mut Vec<T>) {
-        let mut drop_if_even = |count: usize, stride: usize| {
+        let mut drop_if_constant = |count: usize, stride: usize| {
             let is_first = |step: usize| (step / stride).is_multiple_of(count);
-            let is_even = (0..values.len()).all(|step| is_first(step) || values[step] == values[step - stride]);
-            if is_even {
+            let is_constant = (0..values.len()).all(|step| is_first(step) || values[step] == values[step - stride]);
+            if is_constant {
                 *values = (0..values.len()).filter(|&step| is_first(step)).map(|step| values[step]).collect();
             }
-            is_even
+            is_constant
         };
         let strides: Vec<(Dial, usize)> = self.strides().collect();
         self.dials = strides
             .into_iter()
-            .filter(|&(dial, stride)| !drop_if_even(dial.steps, stride))
+            .filter(|&(dial, stride)| !drop_if_constant(dial.steps, stride))
             .map(|kept| kept.0)
             .collect();
-        if drop_if_even(self.frames, 1) {
+        if drop_if_constant(self.frames, 1) {
             self.frames = 1;
         }
     }
 }
 
-/// The values of its input between which a baked parameter changes.
+/// The range of input values over which a baked parameter changes.
 fn span_of(param: &Parameter<'_>) -> [i32; 2] {
     match (param.axis, param.value.keys()) {
         (Axis::Switch, []) => [0, 1],
@@ -102,13 +102,14 @@ fn span_of(param: &Parameter<'_>) -> [i32; 2] {
     }
 }
 
-/// A project's dials, and the parts that each turns.
+/// A project's dials, each with the parts that it drives.
 #[derive(Debug, Clone, Default)]
 pub(super) struct Dials(Vec<(Dial, Vec<Part>)>);
 
 impl Dials {
     pub fn of(project: &mut Project) -> Result<Self, Fault> {
         let inputs = project.inputs.clone();
+        // For each input, its baked uses: the part, the range in which it changes, and whether it is an angle.
         let mut uses: Vec<Vec<(Part, [i32; 2], bool)>> = vec![Vec::new(); inputs.len()];
         for part in project.parts() {
             if project.enabled_mut(part).is_some_and(|enabled| !*enabled) {
@@ -117,7 +118,7 @@ impl Dials {
             for param in project.params(part) {
                 let Some(name) = param.value.input() else { continue };
                 let unknown =
-                    || format!("{} is driven by {}, which is not among the inputs", param.name(), quoted(name));
+                    || format!("{} is driven by {}, which is not a declared input", param.name(), quoted(name));
                 let index =
                     inputs.iter().position(|input| input.name == name).ok_or_else(unknown).map_err(part.blame())?;
                 let is_turn = param.axis == Axis::Turn && param.value.direct_input().is_some();
@@ -141,11 +142,12 @@ impl Dials {
         self.0.iter().map(|&(dial, _)| dial)
     }
 
+    /// Whether any dial drives `part`.
     pub fn turns(&self, part: Part) -> bool {
         self.0.iter().any(|(_, parts)| parts.contains(&part))
     }
 
-    /// Gives the baked values of a project what they have at one of a dial's steps.
+    /// Sets every baked parameter that `dial` drives to the input's value at `step`.
     pub fn turn(&self, project: &mut Project, dial: Dial, step: usize) {
         let DeclaredInput { name, min, max, .. } = project.inputs[dial.input].clone();
         for &part in self.0.iter().filter(|(own, _)| *own == dial).flat_map(|(_, parts)| parts) {
@@ -161,7 +163,7 @@ impl Compiled {
         self.dials.all().find(|dial| dial.input == input)
     }
 
-    /// The moving effects that set one of these registers for a whole frame.
+    /// The animated effects that set any of `registers` for a whole frame.
     fn setters_of(&self, registers: &[&'static Register]) -> Vec<Part> {
         let sets_one = |index: usize| {
             self.scene.needs_of(&self.project.effects[index]).iter().any(|bits| registers.contains(&bits.register))
@@ -183,12 +185,12 @@ impl Compiled {
         }
     }
 
-    /// All that may change a channel's table, when `frames` are played.
+    /// The clocks that may change a channel's table, in a loop of `frames` frames.
     pub(super) fn clocks_of_channel(&self, channel: &CompiledChannel, frames: usize) -> Clocks {
         if channel.still_table.is_some() {
             return Clocks::STILL;
         }
-        // An effect's rows start from the value that their register has for the frame.
+        // An effect's rows start from their register's whole-frame value, so the effects that set that value count too.
         let setters = self.setters_of(&state_written(self.project.console, &[channel]));
         self.clocks_of_parts(&[&channel.parts[..], &setters].concat(), frames)
     }

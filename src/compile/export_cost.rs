@@ -1,4 +1,5 @@
-//! What an export takes from a game. The exporter measures it; the lints, `budget` and the window only read it.
+//! The ROM, RAM and CPU time that an export costs a game. The exporter measures it, and the lints, the `budget` command
+//! and the window display it.
 
 use crate::hardware::Timing;
 
@@ -8,15 +9,15 @@ pub struct ExportCost {
     pub data_bytes: usize,
     /// The routines' variables and buffers. On the GBA and DS, only the buffers.
     pub ram_bytes: usize,
-    /// The most that H-blank transfers take of a frame.
+    /// The largest fraction of a frame that H-blank transfers take.
     pub transfer_share: f64,
     /// Only the SNES's routines are measured. The GBA's and DS's are C, and depend on the user's compiler.
     pub routines: Option<RoutineCost>,
     pub timing: Timing,
 }
 
-/// The master cycles are those of the costliest frame, in slow ROM, from each `JSL` until its return. They include the
-/// refreshes and the HDMA that come meanwhile, as a scanline counter would.
+/// The size and run time of the SNES routines. Times are master cycles on the costliest frame, in slow ROM, from each
+/// `JSL` to its return. They include DRAM refresh and HDMA during the call, as a scanline counter would.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub struct RoutineCost {
     pub code_bytes: usize,
@@ -35,12 +36,12 @@ impl ExportCost {
         self.data_bytes + self.routines.map_or(0, |routines| routines.code_bytes)
     }
 
-    /// Master cycles as scanlines, to a tenth. Every report gives this figure.
+    /// Converts master cycles to scanlines, rounded to a tenth, so that every report shows the same figure.
     pub fn lines(&self, cycles: u32) -> f64 {
         (10.0 * f64::from(cycles) / f64::from(self.timing.line_cycles)).round() / 10.0
     }
 
-    /// What `update` and `vblank` take together.
+    /// The scanlines that the `update` and `vblank` routines take together.
     pub fn routine_lines(&self) -> Option<f64> {
         self.routines.map(|routines| self.lines(routines.cycles()))
     }
@@ -49,12 +50,12 @@ impl ExportCost {
         self.routines.map(|routines| f64::from(routines.cycles()) / f64::from(self.timing.frame_cycles()))
     }
 
-    /// Of the transfers and the routines together.
+    /// The fraction of a frame that the transfers and the routines take together.
     pub fn share(&self) -> f64 {
         self.transfer_share + self.routine_share().unwrap_or_default()
     }
 
-    /// Sentences on the time, for a file's header and for the window.
+    /// Two sentences about CPU time, for an export's header and for the window.
     pub fn describe_time(&self) -> [String; 2] {
         let transfers = format!("up to {:.1}% of a frame for the transfers", 100.0 * self.transfer_share);
         match self.routines.zip(self.routine_share()) {

@@ -1,10 +1,10 @@
-//! The console as a game has it before an export has done anything.
+//! The state of the console in a game before an export's routines have run.
 
 use super::Compiled;
 use crate::hardware::{Probe, RegisterBits, RowState, Setup, Write, snes};
 use crate::project::Fault;
 
-/// What an export's routines start from.
+/// The console state from which an export's routines start.
 #[derive(Debug, Clone)]
 pub struct GameAlone {
     pub setup: Setup,
@@ -12,8 +12,8 @@ pub struct GameAlone {
 }
 
 impl Compiled {
-    /// SNES: the scene's art and registers with nothing that an effect has set, and only the game's own tables running.
-    /// `start_up` is what the toolchain's own code sets.
+    /// SNES: returns the scene's art and registers without the effects' changes, and with only the game's own tables
+    /// running. `start_up` holds the bits that the toolchain's start-up code sets.
     pub fn game_alone(&self, start_up: &[RegisterBits], frame: u32) -> Result<GameAlone, Fault> {
         let console = self.project.console;
         let mut video = self.before_effects.clone();
@@ -29,7 +29,7 @@ impl Compiled {
         setup.memory.extend(linked.memory);
         let registers = console.registers().iter().zip(&video.registers);
         let registers = registers.filter(|(register, _)| register.holds_state && register.address < snes::MDMAEN);
-        // In Mode 7 a scroll has more bits than `video` may show, so a register that is right is left alone.
+        // Write only the registers that differ, because a Mode 7 scroll has more bits than `video` may hold.
         let with_effects = self.machine()?.video_state();
         let changed =
             registers.filter(|&(register, &value)| with_effects.value(console, Probe::Register(register)) != value);

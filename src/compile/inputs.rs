@@ -1,4 +1,4 @@
-//! The inputs that a project's game can drive, by name: those that it declares, and those that its follow ticks give.
+//! Names and checks a project's inputs: the declared ones, and the automatic ones of effects that follow the game.
 
 use super::{Compiled, CompiledChannel};
 use crate::effects::{Argument, DeclaredInput, Effect, EffectKind, Input, InputWrite, Lane, LineValues, scroll_axis};
@@ -6,7 +6,7 @@ use crate::files::text::{listed, quoted};
 use crate::hardware::{Console, Register};
 use crate::project::{Fault, Part, Project};
 
-/// The ranges of the inputs that follow ticks give: a few screens for a camera, and a screen past any edge for a centre.
+/// The ranges of automatic inputs. A camera covers several screens, and a centre can go one screen past any edge.
 const CAMERA_RANGE: [i32; 2] = [-4096, 4095];
 const CENTRE_RANGE: [i32; 2] = [-256, 511];
 const AXES: [&str; 2] = ["x", "y"];
@@ -16,16 +16,16 @@ pub struct NamedInput {
     pub input: Input,
     pub name: String,
     pub range: [i32; 2],
-    /// What it is in the design.
+    /// The input's value in the design.
     pub value: i32,
-    /// What the game is to store in it, as the end of a sentence.
+    /// A description of the value that the game must store, worded to end a sentence.
     pub meaning: String,
-    /// For a camera: the first scroll register that it is for.
+    /// For a camera, the first scroll register that it drives.
     pub camera: Option<&'static Register>,
 }
 
 impl NamedInput {
-    /// Gives the input a value in a project. A camera that a tick gave becomes a declared one.
+    /// Sets the input's value in a project. An automatic camera input becomes a declared one.
     pub fn set(&self, project: &mut Project, value: i32) {
         match self.input {
             Input::Declared(index) => project.inputs[index].set(value),
@@ -42,18 +42,18 @@ impl NamedInput {
     }
 }
 
-/// The input that a user has named, or else a message that lists those there are.
+/// Finds an input by name. The error message lists the inputs that exist.
 pub fn find_input<'a>(inputs: &'a [NamedInput], name: &str) -> Result<&'a NamedInput, String> {
     inputs.iter().find(|input| input.name == name).ok_or_else(|| {
         let names: Vec<String> = inputs.iter().map(|input| input.name.clone()).collect();
         let known =
-            if names.is_empty() { "the file has none".to_owned() } else { format!("it has {}", listed(&names)) };
+            if names.is_empty() { "the file has none".to_owned() } else { format!("the file has {}", listed(&names)) };
         format!("there is no input {}; {known}", quoted(name))
     })
 }
 
 impl Compiled {
-    /// The declared inputs, and then the others in channel order.
+    /// The declared inputs, followed by the automatic ones in channel order.
     pub fn inputs(&self) -> Vec<NamedInput> {
         let declared = (0..self.project.inputs.len()).map(Input::Declared);
         self.named(declared.chain(self.read_by_routines(&self.channels.iter().collect::<Vec<_>>())))
@@ -64,7 +64,8 @@ impl Compiled {
         routines.flat_map(|routine| routine.inputs(&self.scene)).collect()
     }
 
-    /// Each of `inputs` once. The first camera of an axis, and the first shape, get the plain names.
+    /// Names `inputs` and drops duplicates. The first camera on each axis and the first shape get the plain names, such
+    /// as `camera_x` and `centre_x`.
     pub(super) fn named(&self, inputs: impl IntoIterator<Item = Input>) -> Vec<NamedInput> {
         let mut all: Vec<NamedInput> = Vec::new();
         for input in inputs {
@@ -116,14 +117,14 @@ impl Compiled {
         }
     }
 
-    /// Whether any input has a say in what a channel sends, or in the registers that go with it.
+    /// Whether any input affects a channel's table, or the registers that are written with it.
     pub fn is_driven(&self, channel: &CompiledChannel) -> bool {
         channel.routine.is_some()
             || !self.clocks_of_channel(channel, 1).dials.is_empty()
             || !self.floor_writes(&[channel]).is_empty()
     }
 
-    /// The floors' positions, for the effects that `channels` are of.
+    /// The writes that set a floor's position from inputs, for the effects that use `channels`.
     pub(super) fn floor_writes(&self, channels: &[&CompiledChannel]) -> Vec<InputWrite> {
         let effects = self.project.effects.iter().enumerate();
         let own =
@@ -131,7 +132,7 @@ impl Compiled {
         own.flat_map(|(_, effect)| effect.kind.generator().input_writes(&self.scene)).collect()
     }
 
-    /// Refuses an effect that sets a register for the whole frame, if a camera or another floor's input is stored there.
+    /// Rejects an effect that sets a register for the whole frame, if a camera or another floor's input also drives it.
     pub(super) fn check_input_registers(&self) -> Result<(), Fault> {
         if self.scene.inputs.is_empty() {
             return Ok(());
@@ -145,8 +146,8 @@ impl Compiled {
                 if let Input::Declared(camera) = self.scene.camera_of(register) {
                     let camera = quoted(&self.scene.inputs[camera].name);
                     return Err(Part::Effect(index).blame()(format!(
-                        "it sets {name} itself, so {camera} cannot be that register's camera. Untick {name} in the \
-                         input's settings, and drive the effect's own values"
+                        "this effect sets {name} itself, so {camera} cannot be that register's camera. Untick {name} \
+                         in the input's settings, and drive the effect's own values"
                     )));
                 }
                 let drives_it = |other: &Effect| {
@@ -154,8 +155,8 @@ impl Compiled {
                 };
                 if let Some((_, other)) = effects().find(|&(own, other)| own != index && drives_it(other)) {
                     return Err(Part::Effect(index).blame()(format!(
-                        "it sets {name}, which the game drives for {}. Keep one of the two, or give that floor's X and \
-                         Y keys with the inputs as their clocks",
+                        "this effect sets {name}, which the game drives for {}. Keep one of the two effects, or give \
+                         that floor's X and Y keys with the inputs as their clocks",
                         quoted(&other.name)
                     )));
                 }
@@ -164,7 +165,8 @@ impl Compiled {
         Ok(())
     }
 
-    /// Refuses an effect whose values a routine should take from inputs, if another effect leaves it no routine.
+    /// Rejects an effect that needs a routine to read its inputs, if another effect writes the same register and so
+    /// prevents the routine.
     pub(super) fn check_computed_inputs(&mut self, lanes: &[Lane]) -> Result<(), Fault> {
         for index in (0..self.project.effects.len()).filter(|_| !self.scene.inputs.is_empty()) {
             let mut params = self.project.effects[index].params().into_iter();
@@ -183,8 +185,8 @@ impl Compiled {
             if let Some(lane) = obstacle.filter(|_| effect.enabled) {
                 let other = lane.effects.iter().rfind(|&&other| other != index).unwrap_or(&index);
                 return Err(Part::Effect(index).blame()(format!(
-                    "the game cannot drive its {driven}, since {} also writes {}. Give that effect another register, or \
-                     give {driven} keys with the input as their clock",
+                    "the game cannot drive this effect's {driven}, since {} also writes {}. Give that effect another \
+                     register, or give {driven} keys with the input as their clock",
                     quoted(&self.project.effects[*other].name),
                     lane.probes[0].name()
                 )));

@@ -13,7 +13,7 @@ use crate::table::Encoded;
 
 const BANK: u32 = 0x1_0000;
 
-/// Where one table went.
+/// The addresses of one table and of its data blocks.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Placement {
     pub table: u32,
@@ -21,19 +21,20 @@ pub struct Placement {
     pub indirect_bank: u8,
 }
 
+/// An allocator for tables and data, which works around the memory that has fixed addresses.
 #[derive(Debug, Clone)]
 pub struct Layout {
     console: Console,
-    /// What has an address of its own choosing, with mirrors resolved.
+    /// The data that has a fixed address, with mirrors resolved.
     pinned: Vec<(u32, Bytes)>,
-    /// What is left of ROM and of RAM.
+    /// The unallocated ranges of ROM and of RAM, in that order.
     free: [Range<u32>; 2],
-    /// The latest copy of each block.
+    /// The address of the latest copy of each data block, so that tables can share it.
     blocks: HashMap<Bytes, u32, RandomState>,
 }
 
 impl Layout {
-    /// `memory` is there already.
+    /// Makes a layout in which `memory` is already occupied.
     pub fn new(console: Console, memory: &[Block]) -> Self {
         let free = [console.table_rom(), console.table_ram()];
         let pinned = memory
@@ -43,12 +44,12 @@ impl Layout {
         Self { console, pinned: pinned.collect(), free, blocks: HashMap::default() }
     }
 
-    /// Everything pinned that shares an address with `range`.
-    fn in_the_way(&self, range: Range<u32>) -> impl Iterator<Item = &(u32, Bytes)> {
+    /// The pinned data that overlaps `range`.
+    fn overlapping(&self, range: Range<u32>) -> impl Iterator<Item = &(u32, Bytes)> {
         self.pinned.iter().filter(move |(start, bytes)| *start < range.end && range.start < start + bytes.len() as u32)
     }
 
-    /// Puts bytes where they wish to be, unless other bytes are there.
+    /// Places bytes at a fixed address. Returns false if that memory does not exist or holds different bytes.
     fn pin(&mut self, address: u32, bytes: &Bytes, out: &mut Vec<Block>) -> bool {
         let start = self.console.without_mirrors(address);
         let agrees = |(other_start, other): &(u32, Bytes)| {
@@ -57,7 +58,7 @@ impl Layout {
             bytes[skip as usize..].iter().zip(&other[other_skip as usize..]).all(|(ours, theirs)| ours == theirs)
         };
         let exists = || Space::Bus.check(self.console, address, bytes.len()).is_ok();
-        let fits = bytes.is_empty() || (exists() && self.in_the_way(start..start + bytes.len() as u32).all(agrees));
+        let fits = bytes.is_empty() || (exists() && self.overlapping(start..start + bytes.len() as u32).all(agrees));
         if fits && !bytes.is_empty() {
             self.pinned.push((start, bytes.clone()));
             out.push(Block::on_bus(address, bytes.clone()));
@@ -65,13 +66,14 @@ impl Layout {
         fits
     }
 
-    /// The first gap of `length` bytes in `range`: inside one bank on the SNES, and on a word elsewhere.
+    /// Finds the first gap of `length` bytes in `range`. It lies within one bank on the SNES, and is word-aligned
+    /// elsewhere.
     fn find(&self, mut range: Range<u32>, length: usize) -> Result<u32, String> {
         let length = length as u32;
         while range.start.saturating_add(length) <= range.end {
             let start = range.start;
             range.start =
-                match self.in_the_way(start..start + length).map(|(other, bytes)| other + bytes.len() as u32).max() {
+                match self.overlapping(start..start + length).map(|(other, bytes)| other + bytes.len() as u32).max() {
                     // The lower half of a LoROM bank is mirrors and registers.
                     _ if self.console == Console::Snes && start >= 0x80_0000 && start % BANK < 0x8000 => start | 0x8000,
                     _ if self.console == Console::Snes && start % BANK + length > BANK => {
@@ -90,40 +92,41 @@ impl Layout {
         Err(format!("the {} has no room for {} more{hint}", self.console.name(), size_text(length as usize)))
     }
 
-    fn take(&mut self, length: usize, needs_ram: bool) -> Result<u32, String> {
+    fn allocate(&mut self, length: usize, needs_ram: bool) -> Result<u32, String> {
         let area = usize::from(needs_ram || self.free[0].end == 0);
         let start = self.find(self.free[area].clone(), length)?;
         self.free[area].start = start + length as u32;
         Ok(start)
     }
 
+    /// Places bytes at the `requested` address if possible, and otherwise in free memory. Returns their address.
     pub fn place_data(
         &mut self,
         bytes: Bytes,
-        wish: Option<u32>,
+        requested: Option<u32>,
         needs_ram: bool,
         out: &mut Vec<Block>,
     ) -> Result<u32, String> {
-        if let Some(address) = wish.filter(|&address| self.pin(address, &bytes, out)) {
+        if let Some(address) = requested.filter(|&address| self.pin(address, &bytes, out)) {
             return Ok(address);
         }
         // Only WRAM has more than 32 KiB in one bank.
-        let address = self.take(bytes.len(), needs_ram || (self.console == Console::Snes && bytes.len() > 0x8000))?;
+        let address = self.allocate(bytes.len(), needs_ram || (self.console == Console::Snes && bytes.len() > 0x8000))?;
         out.push(Block::on_bus(address, bytes));
         Ok(address)
     }
 
-    /// Places a table and its blocks, and adds whatever is new to `out`.
+    /// Places a table and its data blocks, and appends any newly placed memory to `out`.
     pub fn place(
         &mut self,
         channel: &CompiledChannel,
         table: &Encoded,
         out: &mut Vec<Block>,
     ) -> Result<Placement, String> {
-        // A reversed channel writes its table.
+        // A reversed channel writes to its table, so the table must be in RAM.
         let needs_ram = channel.target.is_reversed() || !self.console.reads_rom(channel.number);
-        let wished_bank = table.blocks.iter().find_map(|block| block.address).map(|address| (address.0 >> 16) as u8);
-        let bank = channel.wiring.indirect_bank.map(|bank| bank.0).or(wished_bank);
+        let requested_bank = table.blocks.iter().find_map(|block| block.address).map(|address| (address.0 >> 16) as u8);
+        let bank = channel.wiring.indirect_bank.map(|bank| bank.0).or(requested_bank);
         let blocks = match bank {
             Some(bank) => self.place_in_bank(table, bank, out)?,
             None => self.place_together(table, needs_ram, out)?,
@@ -142,7 +145,7 @@ impl Layout {
         let base = u32::from(bank) << 16;
         let mut place = |block: &crate::table::DataBlock| {
             if let Some(address) =
-                block.address.map(|wish| base + wish.0 % BANK).filter(|&address| self.pin(address, &block.bytes, out))
+                block.address.map(|requested| base + requested.0 % BANK).filter(|&address| self.pin(address, &block.bytes, out))
             {
                 return Ok(address);
             }
@@ -159,7 +162,7 @@ impl Layout {
         table.blocks.iter().map(&mut place).collect()
     }
 
-    /// A channel's blocks must share a bank. Copies that are in it already are used again.
+    /// Places a table's data blocks in one bank, as indirect HDMA requires. Copies already in that bank are reused.
     fn place_together(&mut self, table: &Encoded, needs_ram: bool, out: &mut Vec<Block>) -> Result<Vec<u32>, String> {
         if table.blocks.is_empty() {
             return Ok(Vec::new());

@@ -1,4 +1,4 @@
-//! From a frame's tables to the writes that put them to work, and running the result.
+//! Gives a frame's tables addresses, makes the writes that point the channels at them, and simulates the result.
 
 use std::ops::Range;
 
@@ -18,7 +18,7 @@ pub struct SimulatedFrame {
 }
 
 impl CompiledChannel {
-    /// GBA and DS: stops the channel, writes row 0, and starts it again on the rows after.
+    /// GBA and DS: the writes that stop the channel, set row 0 with the CPU, and restart the channel on the next row.
     fn restart(&self, table: &Encoded, place: &Placement) -> Vec<Write> {
         let Target::Memory { destination, control } = self.target else { return Vec::new() };
         let base = arm::channel_address(self.number);
@@ -43,7 +43,7 @@ impl CompiledChannel {
 }
 
 impl Compiled {
-    /// The writes that are made once for the channels.
+    /// The one-time writes that set up the channels.
     pub(super) fn channel_set_up(&self) -> Vec<Write> {
         let mut writes = Vec::new();
         let mut enabled = None;
@@ -62,7 +62,7 @@ impl Compiled {
         writes
     }
 
-    /// What is done for a frame whose tables are in memory already.
+    /// The writes for a frame whose tables are already in memory.
     pub fn frame_writes(&self, frame_tables: &FrameTables, places: &[Placement]) -> FrameSetup {
         let mut vblank: Vec<Write> =
             frame_tables.registers.iter().flat_map(|(register, value)| register.writes(*value)).collect();
@@ -79,7 +79,7 @@ impl Compiled {
         FrameSetup { memory: Vec::new(), vblank, lines: self.base.frame.lines.clone() }
     }
 
-    /// Gives a frame's changing tables addresses of their own.
+    /// Allocates addresses for a frame's changing tables. Returns the frame's setup and each channel's placement.
     pub fn link(&self, frame_tables: &FrameTables) -> Result<(FrameSetup, Vec<Placement>), Fault> {
         let mut layout = None;
         let mut memory = Vec::new();
@@ -98,7 +98,7 @@ impl Compiled {
         Ok(self.link(&self.frame_tables(frame)?)?.0)
     }
 
-    /// One frame of the loop, for ever.
+    /// A setup that shows one frame of the loop for ever.
     pub fn setup(&self, frame: u32) -> Result<Setup, Fault> {
         Ok(Setup { frame: self.frame_setup(frame)?, ..self.base.clone() })
     }
@@ -108,28 +108,30 @@ impl Compiled {
         Machine::new(&self.base).map_err(Part::Scene.blame())
     }
 
-    /// A frame as the running loop shows it: after the one before it, whose leavings it starts from.
+    /// Simulates a frame as the running loop shows it. The previous frame runs first, since its register values carry
+    /// over.
     pub fn simulate(&self, frame: u32, detail: Detail) -> Result<SimulatedFrame, Fault> {
         self.simulate_on(self.machine()?, frame, detail)
     }
 
-    /// The loop's pictures from power-on, and then the first again, as it follows the last. A frame with a fault has none.
+    /// The loop's pictures from power-on, and then frame 0 again as it looks after the last. A frame with a fault is
+    /// `None`.
     pub fn pictures(&self) -> impl Iterator<Item = Option<Picture>> {
         let mut machine = self.machine().ok();
         (0..=self.project.loop_length)
             .map(move |frame| Some(machine.as_mut()?.run(&self.frame_setup(frame).ok()?, Detail::Picture).picture))
     }
 
-    /// Frame 0, but with one effect or table at a frame of its own, which does not go round the loop.
+    /// The picture of frame 0, with one effect or table at `frame` instead. That frame does not wrap at the loop's end.
     pub fn picture_with_part_at(&self, part: Part, frame: u32) -> Result<Picture, Fault> {
-        let clock = Clock { frame: 0, apart: Some((part, frame)) };
+        let clock = Clock { frame: 0, exception: Some((part, frame)) };
         let (setup, _) = self.link(&self.frame_tables_at(clock)?)?;
         let mut machine = self.machine()?;
         machine.run(&setup, Detail::Costs);
         Ok(machine.run(&setup, Detail::Picture).picture)
     }
 
-    /// A frame with what made each pixel of some of its rows.
+    /// Simulates a frame, and records the source of each pixel in `rows`.
     pub fn explain(&self, frame: u32, rows: Range<usize>) -> Result<Frame, Fault> {
         Ok(self.simulate_on(self.machine()?.explaining(rows), frame, Detail::Picture)?.frame)
     }
@@ -144,7 +146,7 @@ impl Compiled {
 }
 
 impl SimulatedFrame {
-    /// Which of the compiled channels made a step, and the offset in its table of the entry that it was in.
+    /// Traces a step to its source. Returns the index of its channel, and the byte offset of its entry in that table.
     pub fn source_of(&self, compiled: &Compiled, step_index: usize) -> Option<(usize, usize)> {
         let steps = &self.frame.trace.steps;
         let number = steps.get(step_index)?.channel?;

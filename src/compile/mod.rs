@@ -1,4 +1,19 @@
-//! The compiler. All that is the same on every frame is worked out once, in [`Compiled::new`].
+//! The compiler: turns a [`Project`] into a [`Setup`] that a console can run, and into a [`Plan`] for exports.
+//!
+//! [`Compiled::new`] does the work that is the same on every frame. It builds the scene's memory and registers
+//! (`scene.rs`), gives each effect's lanes their channels (`allocate.rs`), and places the tables that never change
+//! (`layout.rs`). For each frame, [`Compiled::frame_tables`] then repaints the effects that change and encodes their
+//! tables, and `link.rs` gives those tables addresses. `animation.rs` and `budget.rs` cover a whole loop.
+//!
+//! `plan.rs` describes what an export does in a game. It takes its tables from `sweep.rs`, the registers to set at the
+//! start from `needs.rs`, and the registers to restore at the end from `restore.rs`.
+//!
+//! Rules to keep:
+//!
+//! - A channel keeps its number, target and table mode for the whole loop.
+//! - A frame's tables do not depend on earlier frames, so frames can be built in any order and on any thread.
+//! - The preview and the plan get their tables from the same code, so they cannot disagree.
+//! - Every error is a [`Fault`] that names the part of the project to fix.
 
 mod actions;
 mod allocate;
@@ -23,7 +38,7 @@ mod switches;
 #[cfg(test)]
 mod tests;
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use animation::Animation;
 pub use animation::{frame_list_bytes, shared_strips};
@@ -38,6 +53,7 @@ pub use layout::Placement;
 pub use link::SimulatedFrame;
 pub use needs::written;
 pub use numbering::Numbering;
+use overrides::Claims;
 pub use plan::{Plan, PlanRequest};
 pub use playback::Playback;
 pub use restore::{Restored, RestoredValue};
@@ -51,7 +67,7 @@ use crate::project::action::When;
 use crate::project::{Fault, Part, Project, Wiring};
 use crate::table::Encoded;
 
-/// What is kept between compiles: files, and art that has been made into tiles.
+/// Caches that last between compiles: loaded files, and art that has been converted to tiles.
 #[derive(Clone, Default)]
 pub struct Resources {
     pub library: Library,
@@ -68,16 +84,17 @@ pub struct CompiledChannel {
     pub parts: Vec<Part>,
     pub target: Target,
     pub wiring: Wiring,
-    /// What makes its table in a game, if it follows the game.
+    /// The routine that builds the table at run time, if the channel follows the game.
     pub routine: Option<Routine>,
-    /// What that routine reads, if it never changes.
+    /// The routine's source data, if it is the same on every frame.
     still_source: Option<Arc<Source>>,
-    /// Its table and where that is, if they never change.
+    /// The channel's table, if it is the same on every frame.
     still_table: Option<Arc<Encoded>>,
+    /// The addresses of `still_table`.
     place: Option<Placement>,
 }
 
-/// What a channel sends, whichever number it has been given.
+/// Identifies a channel by its contents, whichever channel number it is given.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum ChannelId {
     Table(usize),
@@ -88,17 +105,17 @@ pub enum ChannelId {
 #[derive(Debug, Clone, Copy)]
 struct Clock {
     frame: u32,
-    /// One part with a frame of its own, which may lie past the end of the loop.
-    apart: Option<(Part, u32)>,
+    /// One part that is at a different frame, which may lie past the end of the loop.
+    exception: Option<(Part, u32)>,
 }
 
 impl Clock {
     fn at(frame: u32) -> Self {
-        Self { frame, apart: None }
+        Self { frame, exception: None }
     }
 
     fn frame_of(self, part: Part) -> u32 {
-        self.apart.filter(|apart| apart.0 == part).map_or(self.frame, |apart| apart.1)
+        self.exception.filter(|exception| exception.0 == part).map_or(self.frame, |exception| exception.1)
     }
 }
 
@@ -116,16 +133,18 @@ pub struct Compiled {
     /// In channel order.
     pub channels: Vec<CompiledChannel>,
     pub art_reports: Vec<ArtReport>,
-    /// The scene's registers and palette, before effects set what they need.
+    /// The scene's registers and palette, before any effect has changed them.
     before_effects: RowState,
-    /// Everything but what changes from frame to frame.
+    /// The memory and writes that are the same on every frame.
     base: Setup,
     layout: Layout,
-    /// The effects that are painted for every frame, and whether each moves, with time or with a dial.
+    /// The effects that are repainted for every frame: each one's index, and whether it changes with time or a dial.
     live_effects: Vec<(usize, bool)>,
     dials: Dials,
-    /// The registers that effects with a switch set.
+    /// The registers that are set by effects with a switch.
     switched: Vec<&'static Register>,
+    /// A cache of the registers that each enabled effect sets, which more than one lint reads.
+    claims: OnceLock<Vec<Claims>>,
 }
 
 impl Compiled {
@@ -133,7 +152,7 @@ impl Compiled {
         Self::avoiding(project, resources, 0)
     }
 
-    /// Effects take the channels in `avoid`, a bit each, only if there are no others.
+    /// Like [`Self::new`], but effects use the channels in the bit mask `avoid` only if no others are free.
     pub fn avoiding(project: &Project, resources: &mut Resources, avoid: u8) -> Result<Self, Fault> {
         let console = project.console;
         let shown = project.shown_scene();
@@ -144,9 +163,9 @@ impl Compiled {
         let memory =
             scene::blocks(&shown, console, &art.blocks, &mut resources.library).map_err(Part::Scene.blame())?;
         let mut state = scene::state(&shown, console, &memory);
-        for patch in &art.patches {
-            let old = state.value(console, Probe::Register(patch.register));
-            state.set(console, patch.register, patch.over(old));
+        for bits in &art.patches {
+            let old = state.value(console, Probe::Register(bits.register));
+            state.set(console, bits.register, bits.over(old));
         }
         let mut synced = project.clone();
         synced.sync_inputs();
@@ -157,7 +176,7 @@ impl Compiled {
                 console,
                 loop_length: project.loop_length,
                 state,
-                patches: Vec::new(),
+                required_bits: Vec::new(),
                 masks: Default::default(),
                 camera: project.scene.camera,
                 inputs: synced.inputs.clone(),
@@ -171,6 +190,7 @@ impl Compiled {
             base: Setup { console, region: project.region, memory, ..Setup::default() },
             live_effects: Vec::new(),
             switched: Vec::new(),
+            claims: OnceLock::new(),
             project: synced,
         };
         compiled.add_effects(&mut resources.library, avoid)?;
@@ -179,7 +199,7 @@ impl Compiled {
         }
         compiled.add_tables()?;
         compiled.place_still_tables()?;
-        compiled.write_scene(art.patches.iter().map(|patch| patch.register));
+        compiled.write_scene(art.patches.iter().map(|bits| bits.register));
         compiled.add_actions(&mut resources.library)?;
         let set_up = compiled.channel_set_up();
         compiled.base.writes.extend(set_up);
@@ -205,7 +225,7 @@ impl Compiled {
             self.live_effects.push((index, (moving && effect.is_animated()) || self.dials.turns(Part::Effect(index))));
         }
         self.check_input_registers()?;
-        // What a still effect sets for the whole frame is as good as the scene's own.
+        // A static effect's whole-frame values never change, so they become part of the scene.
         for (register, value) in self.frame_values(Clock::at(0), false).frame_values {
             self.scene.require(RegisterBits::whole(register, value));
         }
@@ -214,7 +234,8 @@ impl Compiled {
         self.check_computed_inputs(&lanes)?;
         let channels = allocate::allocate(&self.project, &lanes, avoid)?;
         self.keep_live_effects(&lanes);
-        // An iris that starts shut says little about its tables, so the middle of the loop is looked at too.
+        // Frame 0 can be a poor sample for choosing a table mode, as with an iris that starts shut. The middle of the
+        // loop is then sampled too.
         let is_in_doubt = |lane: &Lane| {
             let mut of_its_effects = lanes.iter().filter(|other| other.effects == lane.effects);
             lane.animated && self.storage_of(lane) == Storage::Smallest && of_its_effects.all(Lane::is_nearly_empty)
@@ -229,13 +250,14 @@ impl Compiled {
         Ok(())
     }
 
-    /// Whether an effect's channel turns sprites on for a game's sake. None must then show here.
+    /// Whether a channel writes TM with sprites enabled for the game's sake. The preview must then hide its own
+    /// sprites.
     pub fn leaves_sprites_on(&self, channel: &CompiledChannel) -> bool {
         self.scene.keeps_sprites_on
             && channel.target.addresses().contains(&self.project.console.layer_switches(0).address)
     }
 
-    /// A still effect is painted again only if it shares a channel with a moving one.
+    /// Drops static effects from `live_effects`, unless they share a channel with an animated one.
     fn keep_live_effects(&mut self, lanes: &[Lane]) {
         let mut live: Vec<usize> =
             self.live_effects.iter().filter(|(_, moves)| *moves).map(|&(index, _)| index).collect();
@@ -243,15 +265,15 @@ impl Compiled {
         self.live_effects.retain(|(index, _)| live.contains(index));
     }
 
-    /// The first choice that one of its effects has made.
+    /// The lane's table mode: the first explicit choice among its effects, or direct if the lane cannot be indirect.
     fn storage_of(&self, lane: &Lane) -> Storage {
         let mut choices = lane.effects.iter().map(|&index| self.project.effects[index].storage);
         let chosen = choices.find(|&storage| storage != Storage::Smallest).unwrap_or_default();
         if lane.may_be_indirect() { chosen } else { Storage::Direct }
     }
 
-    /// Whether a lane is sent indirectly, and its table if that never changes.
-    fn choose_form(&self, lane: &Lane, midway: &[Lane]) -> (bool, Option<Encoded>) {
+    /// Returns whether a lane uses indirect mode, and its table if that is the same on every frame.
+    fn choose_table_mode(&self, lane: &Lane, midway: &[Lane]) -> (bool, Option<Encoded>) {
         let is_indirect = match self.storage_of(lane) {
             Storage::Smallest if lane.animated => {
                 let steps = self.dials.all().map(|dial| dial.steps).chain([self.project.loop_length as usize]);
@@ -271,7 +293,7 @@ impl Compiled {
 
     fn channel_of(&self, lane: &Lane, midway: &[Lane], all: &[Lane], number: u8) -> CompiledChannel {
         let effects = || lane.effects.iter().map(|&index| &self.project.effects[index]);
-        let (indirect, still_table) = self.choose_form(lane, midway);
+        let (indirect, still_table) = self.choose_table_mode(lane, midway);
         let target = lane.target.with_indirect(indirect);
         let mut name = effects().map(|effect| effect.name.as_str()).collect::<Vec<_>>().join(" + ");
         if all.iter().filter(|other| other.effects == lane.effects).count() > 1 {
@@ -321,7 +343,7 @@ impl Compiled {
     }
 
     fn place_still_tables(&mut self) -> Result<(), Fault> {
-        // Those that wish for an address go first.
+        // Tables that ask for a specific address are placed first.
         self.channels.sort_by_key(|channel| (channel.wiring.address.is_none(), channel.number));
         for channel in &mut self.channels {
             if let Some(table) = &channel.still_table {
@@ -334,12 +356,12 @@ impl Compiled {
     }
 
     fn write_scene(&mut self, set_by_art: impl Iterator<Item = &'static Register>) {
-        let patched: Vec<&Register> = set_by_art.chain(self.scene.patches.iter().map(|patch| patch.register)).collect();
+        let required: Vec<&Register> = set_by_art.chain(self.scene.required_bits.iter().map(|bits| bits.register)).collect();
         for (register, &value) in self.project.console.registers().iter().zip(&self.scene.state.registers) {
             let is_scroll = matches!(register.role, Role::Scroll { .. });
             if is_scroll && (self.scene.camera != [0, 0] || self.scene.camera_of(register) != Input::Scroll(register)) {
                 self.base.writes.extend(register.writes(self.scene.scroll(register) as u32 & register.max()));
-            } else if patched.contains(&register) || self.project.scene.registers.contains_key(&register.name) {
+            } else if required.contains(&register) || self.project.scene.registers.contains_key(&register.name) {
                 self.base.writes.extend(register.writes(value));
             }
         }
@@ -350,7 +372,7 @@ impl Compiled {
 
     fn add_actions(&mut self, library: &mut Library) -> Result<(), Fault> {
         let project = &self.project;
-        // An event must not turn on a channel whose table has been switched off.
+        // An event must not enable a channel whose table is disabled.
         let off = project
             .tables
             .iter()
@@ -373,7 +395,8 @@ impl Compiled {
         Ok(())
     }
 
-    /// A frame with no more than what the moving effects, or the still ones, set for the whole of it.
+    /// Returns a frame that holds only whole-frame values: those of the animated effects if `moving`, and otherwise
+    /// those of the static effects.
     fn frame_values(&self, clock: Clock, moving: bool) -> LineValues<'_> {
         let mut lines = LineValues::new(&self.scene, clock.frame);
         if moving {
@@ -398,7 +421,7 @@ impl Compiled {
         Ok(lines)
     }
 
-    /// Frames past the end of the loop go round it again.
+    /// Builds one frame's tables. Frame numbers wrap at the end of the loop.
     pub fn frame_tables(&self, frame: u32) -> Result<FrameTables, Fault> {
         self.frame_tables_at(self.clock(frame))
     }
@@ -414,14 +437,14 @@ impl Compiled {
         Ok(FrameTables { tables: tables.collect::<Result<_, _>>()?, registers: lines.frame_values })
     }
 
-    /// The table that HDMA sends, with the design's inputs. `lanes` are those painted for `clock`.
+    /// Returns a channel's table, with the inputs at their design values. `lanes` must have been painted for `clock`.
     fn table_of(&self, channel: &CompiledChannel, lanes: &[Lane], clock: Clock) -> Result<Arc<Encoded>, Fault> {
         match (&channel.still_table, channel.id) {
             (Some(table), _) => Ok(table.clone()),
             (None, ChannelId::Table(index)) => self.encode_table(index, clock.frame_of(Part::Table(index))),
             (None, ChannelId::Lane(id)) => {
                 let lane = lanes.iter().find(|lane| lane.id == id);
-                let lane = lane.ok_or("its registers change during the loop").map_err(channel.parts[0].blame())?;
+                let lane = lane.ok_or("this effect does not write the same registers on every frame").map_err(channel.parts[0].blame())?;
                 let table = lane.encode(channel.target.is_indirect());
                 Ok(Arc::new(lane.with_reloads_placed(table, channel.target, channel.number)))
             }

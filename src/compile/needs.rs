@@ -1,4 +1,5 @@
-//! The fields of the scene that tables depend on, which an export sets so that they work in any game.
+//! Finds the register fields of the scene that tables depend on. An export sets them, so that its tables work in any
+//! game.
 
 use strum::IntoEnumIterator;
 
@@ -10,6 +11,7 @@ use crate::hardware::snes::windows::{self, User};
 use crate::hardware::{Console, Group, Register, RegisterBits, RegisterValues, Role, Setting, SettingValue};
 use crate::project::Part;
 
+/// Collects the bits that are needed, each with the scene's value.
 struct Needs<'a> {
     scene: &'a SceneState,
     bits: Vec<RegisterBits>,
@@ -35,7 +37,7 @@ pub(super) fn state_written(console: Console, channels: &[&CompiledChannel]) -> 
     registers.filter(|register| register.holds_state).collect()
 }
 
-/// Adds `bits` to a list that has each register once. A register that is already there keeps its value.
+/// Adds `bits` to a list that holds each register once. A listed register keeps its value, and its mask grows.
 pub(super) fn add_bits(list: &mut Vec<RegisterBits>, bits: RegisterBits) {
     match list.iter_mut().find(|known| known.register == bits.register) {
         Some(known) => known.mask |= bits.mask,
@@ -44,14 +46,15 @@ pub(super) fn add_bits(list: &mut Vec<RegisterBits>, bits: RegisterBits) {
 }
 
 impl CompiledChannel {
-    /// Whether its table moves a window, or changes what a window applies to.
+    /// Whether the channel's table moves a window, or changes which layers a window applies to.
     pub fn writes_window(&self, console: Console) -> bool {
         written(console, [self]).iter().any(|register| register.role.group() == Group::Windows)
     }
 }
 
 impl Compiled {
-    /// Gradients and window shapes set up the scene for themselves. Any other channel counts on the scene's settings.
+    /// Whether the channel holds only gradients and window shapes, which set every register that they need. Any other
+    /// channel relies on the scene's settings.
     pub(super) fn sets_itself_up(&self, channel: &CompiledChannel) -> bool {
         channel.parts.iter().all(|part| match part {
             Part::Effect(index) => {
@@ -77,7 +80,7 @@ impl Compiled {
             }
         }
         let written = written(console, channels.iter().copied());
-        // A table gives window edges and matrix terms a value from row 0 on.
+        // Window edges and matrix terms need no starting value if a table sets them from row 0.
         needs.bits.retain(|bits| {
             !(written.contains(&bits.register)
                 && matches!(bits.register.role, Role::WindowEdges { .. } | Role::Matrix { .. }))
@@ -101,7 +104,8 @@ impl Needs<'_> {
         }
     }
 
-    /// Also adds the fields that an effect counts on being zero, as they are in the simulator and not in a game.
+    /// Adds an effect's bits, and the related fields that the effect assumes to be zero. They are zero in the
+    /// simulator, but may not be in a game.
     fn add_for_effect(&mut self, RegisterBits { register, mask, .. }: RegisterBits) {
         self.add_mask(register, mask);
         if register == math::operation() {
@@ -114,6 +118,7 @@ impl Needs<'_> {
         }
     }
 
+    /// Adds the settings that a table needs in order to take effect when it writes `register`.
     fn snes(&mut self, register: &'static Register) {
         let known = |name: &str| Console::Snes.known(name);
         match register.role {
@@ -173,6 +178,7 @@ impl Needs<'_> {
         }
     }
 
+    /// Like [`Self::snes`], for the GBA and DS.
     fn handheld(&mut self, register: &'static Register) {
         let console = self.scene.console;
         let known = |name: &str| console.known_on(register.screen, name);

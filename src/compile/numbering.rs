@@ -1,11 +1,11 @@
-//! Finds the different tables among those of an animation's steps.
+//! Numbers distinct values, so that the steps of an animation can share equal tables.
 
 use std::collections::HashMap;
 use std::hash::Hash;
 
 use foldhash::fast::RandomState;
 
-/// Gives equal things one number, counting from 0.
+/// Numbers values from 0 in order of first appearance. Equal values get the same number.
 #[derive(Debug, Clone)]
 pub struct Numbering<T>(HashMap<T, usize, RandomState>);
 
@@ -16,10 +16,10 @@ impl<T> Default for Numbering<T> {
 }
 
 impl<T: Eq + Hash> Numbering<T> {
-    /// Gives the thing's number, and whether no equal thing has had one before.
-    pub fn number(&mut self, thing: T) -> (usize, bool) {
+    /// Returns the value's number, and whether the value is new.
+    pub fn number(&mut self, value: T) -> (usize, bool) {
         let count = self.0.len();
-        let number = *self.0.entry(thing).or_insert(count);
+        let number = *self.0.entry(value).or_insert(count);
         (number, number == count)
     }
 }

@@ -1,4 +1,4 @@
-//! Effects that undo what another one needs, or the game.
+//! Finds effects that overwrite register bits which another effect, or the game, depends on.
 
 use super::Compiled;
 use crate::effects::{Effect, EffectKind, LineValues, SceneState};
@@ -6,7 +6,7 @@ use crate::files::text::quoted;
 use crate::hardware::{Probe, RegisterBits, Role};
 use crate::project::Part;
 
-/// `winner` sets `probe` so that `loser` does not get what it needs. Both count effects.
+/// A conflict: `winner` overwrites a value in `probe` that `loser` needs. Both are indices of effects.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Override {
     pub loser: usize,
@@ -21,22 +21,24 @@ pub struct LostFollow {
     pub message: String,
 }
 
-/// What one effect does to the registers by itself, on frame 0.
-struct Claims {
+/// The registers that one effect sets on frame 0, when it runs alone.
+#[derive(Debug, Clone)]
+pub(super) struct Claims {
     effect: usize,
-    /// Set before any line is painted.
-    patches: Vec<RegisterBits>,
+    /// The bits that are set before any line is painted.
+    required_bits: Vec<RegisterBits>,
     painted: Vec<Probe>,
-    /// Those of `painted` whose earlier value shows on no line.
+    /// The members of `painted` that the effect replaces completely, so that their earlier value shows on no line.
     replaced: Vec<Probe>,
 }
 
 impl Claims {
     fn of(index: usize, effect: &Effect, scene: &SceneState) -> Option<Self> {
-        let patches = scene.needs_of(effect);
+        let required_bits = scene.needs_of(effect);
         let mut lines = LineValues::new(scene, 0);
         lines.paint(index, effect, false).ok()?;
         let painted: Vec<Probe> = lines.painted().map(|(probe, _)| probe).collect();
+        // Paint again over inverted starting values. A register that comes out the same was replaced completely.
         let mut inverted = scene.clone();
         for &probe in &painted {
             match probe {
@@ -47,49 +49,53 @@ impl Claims {
         let mut other = LineValues::new(&inverted, 0);
         other.paint(index, effect, false).ok()?;
         let same = lines.painted().zip(other.painted()).filter(|(ours, theirs)| ours == theirs);
-        Some(Self { effect: index, patches, painted, replaced: same.map(|((probe, _), _)| probe).collect() })
+        Some(Self { effect: index, required_bits, painted, replaced: same.map(|((probe, _), _)| probe).collect() })
     }
 
+    /// The first register or palette entry in which `other` overwrites something that this effect needs.
     fn lost_to(&self, other: &Self) -> Option<Probe> {
         let is_earlier = self.effect < other.effect;
         let is_undone = |ours: &&RegisterBits| {
             let clashes = |theirs: &RegisterBits| {
                 theirs.register == ours.register && ours.mask & theirs.mask & (ours.value ^ theirs.value) != 0
             };
-            (is_earlier && other.patches.iter().any(clashes))
+            (is_earlier && other.required_bits.iter().any(clashes))
                 || (ours.mask == ours.register.max() && other.replaced.contains(&Probe::Register(ours.register)))
         };
-        let patched = self.patches.iter().find(is_undone).map(|patch| Probe::Register(patch.register));
-        patched.or_else(|| self.painted.iter().copied().find(|probe| is_earlier && other.replaced.contains(probe)))
+        let required = self.required_bits.iter().find(is_undone).map(|bits| Probe::Register(bits.register));
+        required.or_else(|| self.painted.iter().copied().find(|probe| is_earlier && other.replaced.contains(probe)))
     }
 }
 
 impl Compiled {
-    fn claims(&self) -> Vec<Claims> {
-        let effects = self.project.effects.iter().enumerate().filter(|(_, effect)| effect.enabled);
-        effects.filter_map(|(index, effect)| Claims::of(index, effect, &self.scene)).collect()
+    fn claims(&self) -> &[Claims] {
+        self.claims.get_or_init(|| {
+            let effects = self.project.effects.iter().enumerate().filter(|(_, effect)| effect.enabled);
+            effects.filter_map(|(index, effect)| Claims::of(index, effect, &self.scene)).collect()
+        })
     }
 
-    /// Each effect that takes colour math, a window or a register that a save state's game is using, and what it takes.
+    /// Finds the effects that take over colour math, a window or a register that a save state's game is using. Returns
+    /// each effect's index and the first register or palette entry that it takes.
     pub fn taken_from_game(&self) -> Vec<(usize, Probe)> {
         let project = &self.project;
         if project.origin.is_none() {
             return Vec::new();
         }
-        let undoes = |patch: &&RegisterBits| {
-            let own = project.scene.value(patch.register) & patch.mask;
-            own != 0 && own != patch.value & patch.mask && project.game_uses(patch.register.role)
+        let undoes = |bits: &&RegisterBits| {
+            let own = project.scene.value(bits.register) & bits.mask;
+            own != 0 && own != bits.value & bits.mask && project.game_uses(bits.register.role)
         };
         let is_in_use = |&probe: &Probe| {
             let role = if let Probe::Register(register) = probe { Some(register.role) } else { None };
             project.game_table_writes(probe)
                 || role.is_some_and(|role| matches!(role, Role::WindowEdges { .. }) && project.game_uses(role))
         };
-        let taken = |claims: Claims| {
-            let patched = claims.patches.iter().find(undoes).map(|patch| Probe::Register(patch.register));
-            Some((claims.effect, patched.or_else(|| claims.painted.iter().copied().find(is_in_use))?))
+        let taken = |claims: &Claims| {
+            let required = claims.required_bits.iter().find(undoes).map(|bits| Probe::Register(bits.register));
+            Some((claims.effect, required.or_else(|| claims.painted.iter().copied().find(is_in_use))?))
         };
-        self.claims().into_iter().filter_map(taken).collect()
+        self.claims().iter().filter_map(taken).collect()
     }
 
     /// Each effect that is set to follow the game and cannot, since another effect shares its channel.
@@ -99,7 +105,7 @@ impl Compiled {
             EffectKind::Gradient(gradient) => {
                 effect.level.is_none() && gradient.slide(&self.scene, effect.screen).is_some()
             }
-            // A scroll goes on following under any other effect.
+            // A scroll keeps following the camera even if another effect writes the same register.
             _ => false,
         };
         let lost = |(index, effect): (usize, &Effect)| {
@@ -108,7 +114,7 @@ impl Compiled {
             let other = *shared.parts.iter().rfind(|&&part| part != Part::Effect(index))?;
             let message = format!(
                 "{} will not follow the game, since {} writes the same register. Give one of them another register, or \
-                 switch it off.",
+                 disable one.",
                 quoted(&effect.name),
                 quoted(&self.project.name_of(other))
             );
@@ -117,13 +123,13 @@ impl Compiled {
         self.project.effects.iter().enumerate().filter_map(lost).collect()
     }
 
-    /// For each effect that loses something, the last effect that takes it.
+    /// Returns one conflict for each overridden effect, which names the last effect to override it.
     pub fn overrides(&self) -> Vec<Override> {
-        let mut all = self.claims();
+        let mut all = self.claims().to_vec();
         if self.project.console.has_flat_tables() {
-            // Two windows share what lies outside both, and each only takes from it.
+            // Windows share the setting for the area outside them, and each only clears bits, so they never conflict.
             for claims in &mut all {
-                claims.patches.retain(|patch| patch.register.role != Role::WindowUse);
+                claims.required_bits.retain(|bits| bits.register.role != Role::WindowUse);
             }
         }
         let loss = |loser: &Claims| {

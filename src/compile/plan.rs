@@ -1,7 +1,7 @@
-//! What happens as a game plays the effect: everything that an export or the live link does, in no language.
+//! The plan: everything that an export or the live link does in a game, independent of any output language.
 //!
-//! A plan says which channels run and from which tables, which inputs the game gives, what is remembered in RAM, and
-//! what is written to start the effect, on each frame, and to stop it. A writer only prints it.
+//! A plan lists the channels and their tables, the inputs that the game supplies, the values kept in RAM, and the
+//! writes that start the effect, repeat on each frame and stop it. Writers only print the plan.
 
 use std::ops::Range;
 
@@ -12,16 +12,17 @@ use crate::effects::{Input, InputWrite};
 use crate::hardware::{Console, Detail, Register, RegisterBits, RegisterValues, snes};
 use crate::project::Fault;
 
-/// What to make a plan of.
+/// The channels, frames and options for which to make a plan.
 pub struct PlanRequest {
     /// The channels to include, each with the number that it has in the game.
     pub channels: Vec<(ChannelId, u8)>,
     pub frames: Range<u32>,
-    /// Without routines nothing follows the game, and the tables are those that the preview sends.
+    /// Whether the export can contain routines. Without them nothing follows the game, and the tables are the
+    /// preview's.
     pub has_routines: bool,
     pub plays_once: bool,
     pub sets_up_every_frame: bool,
-    /// Bits that the host needs to be the scene's, besides those that the tables need.
+    /// Registers and masks that the host needs set to the scene's values, besides those that the tables need.
     pub host_needs: Vec<(&'static Register, u32)>,
 }
 
@@ -32,19 +33,19 @@ pub struct Plan {
     pub rows: usize,
     /// The length of the loop, or 1 if nothing moves.
     pub frames: usize,
-    /// The animation stays on its last frame, and tells the game.
+    /// Whether the animation stops on its last frame and signals the game, instead of looping.
     pub plays_once: bool,
     /// In channel order.
     pub channels: Vec<PlannedChannel>,
-    /// The channels that a save state's game runs itself, a bit each. A store to HDMAEN must leave them on.
+    /// A bit mask of the channels that a save state's game runs itself. A write to HDMAEN must leave them enabled.
     pub game_channels: u8,
     pub inputs: Vec<NamedInput>,
-    /// Written as the effect starts. Each value is of the whole register.
+    /// The bits that are written when the effect starts. Each `value` is the whole register's.
     pub start: Vec<RegisterBits>,
-    /// Written in every V-blank.
+    /// The registers that are written in every V-blank.
     pub each_frame: Vec<FrameValues>,
     pub input_writes: Vec<InputWrite>,
-    /// The channels and `start` are written in every V-blank too, since the game stores over them.
+    /// Whether the channel registers and `start` are also rewritten in every V-blank, because the game overwrites them.
     pub sets_up_every_frame: bool,
     pub stop: Vec<Restored>,
     pub kept_colours: Vec<KeptColour>,
@@ -55,7 +56,7 @@ impl Plan {
         !self.inputs.is_empty()
     }
 
-    /// Whether an input's range is a whole turn, so that it goes on from either end at the other.
+    /// Whether an input's range is one full turn, so that its value wraps around.
     pub fn wraps(&self, input: Input) -> bool {
         let mut dials = self.channels.iter().flat_map(|channel| &channel.clocks.dials);
         dials.any(|dial| dial.wraps && Input::Declared(dial.input) == input)
@@ -71,7 +72,7 @@ impl Plan {
         self.channels.iter().fold(0, |mask, channel| mask | 1 << channel.compiled.number)
     }
 
-    /// The channels that starting turns on, a bit each. The game turns the others on itself.
+    /// A bit mask of the channels that are enabled when the effect starts. The game enables the others itself.
     pub fn enabled_mask(&self) -> u8 {
         let enabled = self.channels.iter().filter(|channel| channel.compiled.wiring.starts_enabled);
         enabled.fold(0, |mask, channel| mask | 1 << channel.compiled.number)
@@ -87,7 +88,7 @@ impl Plan {
         self.written().iter().any(|register| register.address == snes::CGDATA)
     }
 
-    /// What starting sets of a register, if anything.
+    /// The bits of `register` that are written when the effect starts, if any.
     pub fn start_of(&self, register: &Register) -> Option<RegisterBits> {
         self.start.iter().copied().find(|bits| bits.register == register)
     }
@@ -97,7 +98,7 @@ impl Compiled {
     pub fn plan(&self, request: &PlanRequest) -> Result<Plan, Fault> {
         let console = self.project.console;
         let frames = request.frames.len();
-        // Without routines nothing can turn a dial, so each stays where the design has it.
+        // Without routines nothing can read a dial, so each dial stays at its design value.
         let usable =
             |clocks: Clocks| if request.has_routines { clocks } else { Clocks { dials: Vec::new(), ..clocks } };
         let mut previewed_numbers = Vec::new();
@@ -138,7 +139,7 @@ impl Compiled {
         let set_for_frame = self.frame_values(self.clock(request.frames.start), true).frame_values;
         let mut each_frame: Vec<FrameValues> = set_for_frame.iter().filter_map(changing).collect();
         self.sweep(&request.frames, &mut channels, &mut each_frame)?;
-        settle(&mut start, &mut each_frame);
+        split_start_and_each_frame(&mut start, &mut each_frame);
 
         let clocks = || channels.iter().map(|channel| &channel.clocks).chain(each_frame.iter().map(|own| &own.clocks));
         let frames = clocks().map(|clocks| clocks.frames).max().unwrap_or(1);
@@ -168,7 +169,8 @@ impl Compiled {
         Ok(plan)
     }
 
-    /// A declared camera moves all its layers, as it does in the preview. These are its registers that nothing else sets.
+    /// A declared camera scrolls all its layers, as it does in the preview. Returns writes for those of its scroll
+    /// registers that no table or effect sets.
     fn camera_writes(&self, inputs: &[NamedInput], needs: &[RegisterBits]) -> Vec<InputWrite> {
         let console = self.project.console;
         let mut taken = written(console, &self.channels);
@@ -190,12 +192,12 @@ impl Compiled {
         running.fold(0, |mask, table| mask | 1 << table.channel)
     }
 
-    /// The most that some channels take of a frame. A long loop is sampled.
+    /// The largest fraction of a frame's cycles that the channels in `numbers` take. A long loop is sampled.
     pub fn transfer_share(&self, numbers: &[u8], frames: Range<u32>) -> Result<f64, Fault> {
-        const MOST_FRAMES: usize = 256;
+        const MAX_SAMPLES: usize = 256;
         let mut machine = self.machine()?;
         let mut share: f64 = 0.0;
-        for frame in frames.clone().step_by(frames.len().div_ceil(MOST_FRAMES)) {
+        for frame in frames.clone().step_by(frames.len().div_ceil(MAX_SAMPLES)) {
             let trace = machine.run(&self.frame_setup(frame)?, Detail::Costs).trace;
             let others = self.channels.iter().filter(|channel| !numbers.contains(&channel.number));
             let cycles = trace.total_cycles() - others.map(|channel| trace.cycles_of(channel.number)).sum::<u32>();
@@ -205,9 +207,10 @@ impl Compiled {
     }
 }
 
-/// Sorts registers between `start` and `each_frame`. One that never changes is only set at the start. One that changes with time alone is only set on
-/// each frame. One that a dial changes is in both, since some hosts set themselves up by what `start` holds.
-fn settle(start: &mut Vec<RegisterBits>, each_frame: &mut Vec<FrameValues>) {
+/// Decides whether each register belongs in `start`, `each_frame` or both. A constant register is only set at the
+/// start, and one that changes with time alone is only set on each frame. One that a dial changes is in both, since
+/// some hosts configure themselves from `start`.
+fn split_start_and_each_frame(start: &mut Vec<RegisterBits>, each_frame: &mut Vec<FrameValues>) {
     for FrameValues { register, clocks, values, .. } in each_frame.iter().filter(|own| own.clocks.dials.is_empty()) {
         if clocks.frames > 1 {
             start.retain(|bits| bits.register != *register);

@@ -1,4 +1,4 @@
-//! A loop that can be run from power-on, whichever kind of file it came from.
+//! Runs a loop from power-on in the same way for a project and for a register script.
 
 use std::borrow::Cow;
 

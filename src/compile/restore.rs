@@ -1,4 +1,4 @@
-//! What stopping an effect gives back to the game.
+//! Works out the registers and colours that are restored when the game stops an effect.
 
 use super::needs::{add_bits, state_written};
 use super::{Compiled, CompiledChannel, NamedInput};
@@ -6,10 +6,10 @@ use crate::effects::Input;
 use crate::hardware::{Detail, Probe, RegisterBits, RegisterValues, Role, StepKind};
 use crate::project::Fault;
 
-/// With more entries than this, a table is uploading a palette, which the game must load again.
-const MOST_KEPT_COLOURS: usize = 16;
+/// Tables that write more palette entries than this are uploading a palette, which the game must reload itself.
+const MAX_KEPT_COLOURS: usize = 16;
 
-/// Bits that stopping writes.
+/// Register bits that are written when the effect stops.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Restored {
     /// The register and mask, with the value that the scene has there.
@@ -17,17 +17,17 @@ pub struct Restored {
     pub value: RestoredValue,
 }
 
-/// Which value a register gets back.
+/// The source of the value to which a register is restored.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum RestoredValue {
     Scene,
-    /// The register can be read, so the routines keep the game's own value as they start.
+    /// The game's own value, which the routines save at the start. The register must be readable.
     Kept,
-    /// The game gives the routines its scroll for this register.
+    /// The game's scroll for this register, from the input that holds it.
     Input(Input),
 }
 
-/// A palette entry that a table writes. The routines keep the game's own colour as they start.
+/// A palette entry that a table writes. The routines save the game's own colour at the start, to restore it later.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct KeptColour {
     pub entry: u16,
@@ -36,7 +36,7 @@ pub struct KeptColour {
 }
 
 impl Compiled {
-    /// What stopping writes. `set` has the bits that starting sets for `channels`.
+    /// Returns the registers that stopping must restore. `set` holds the bits that starting sets for `channels`.
     pub(super) fn restored(
         &self,
         channels: &[&CompiledChannel],
@@ -63,7 +63,7 @@ impl Compiled {
                     .fold(before_effects, |value, bits| value & !bits.mask),
                 _ if is_from_game || is_readable => before_effects,
                 Role::Dma { .. } => return None,
-                // A game that has the design's art needs the mode and the matrix that the design has for it.
+                // Leave the mode and the matrix set, because a game that loads the design's art needs them.
                 _ if !by_tables.contains(&register) => return None,
                 Role::LayerSwitches if self.scene.keeps_sprites_on => {
                     register.known("OBJ").with(self.scene.value_of(register), 1)
@@ -80,8 +80,8 @@ impl Compiled {
         changed.into_iter().filter_map(restored).collect()
     }
 
-    /// A scene that is not a game's has its windows on for the sake of the hand-made tables that move them. Left on
-    /// without those tables they would hide the picture, so stopping clears these bits.
+    /// Returns the window bits that stopping must clear. A scene that is not from a game enables windows only for the
+    /// hand-made tables that move them, and without those tables the windows would hide the picture.
     fn window_set_up_for_hand_made(&self, channels: &[&CompiledChannel]) -> Vec<RegisterBits> {
         let console = self.project.console;
         let moves_window = |channel: &&CompiledChannel| {
@@ -105,6 +105,6 @@ impl Compiled {
                 }
             }
         }
-        Ok(if colours.len() > MOST_KEPT_COLOURS { Vec::new() } else { colours })
+        Ok(if colours.len() > MAX_KEPT_COLOURS { Vec::new() } else { colours })
     }
 }

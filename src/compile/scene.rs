@@ -1,4 +1,4 @@
-//! A scene as memory and register values.
+//! Converts a project's scene to memory blocks and register values.
 
 use crate::art::Recipe;
 use crate::files::Result;
@@ -19,14 +19,14 @@ pub fn art_recipe(scene: &Scene, console: Console) -> Recipe {
     }
 }
 
-/// Whether an SNES scene has its sprites off, and nothing that could put any in memory.
+/// Whether an SNES scene has sprites disabled, and has no sprite data or action that could load any.
 pub fn lacks_sprites(project: &Project) -> bool {
     let Project { console, scene, actions, .. } = project;
     let is_off = |name: &str| console.known(name).known("OBJ").get(scene.value(console.known(name))) == 0;
     *console == Console::Snes && !scene.has_sprites() && actions.is_empty() && is_off("TM") && is_off("TS")
 }
 
-/// The raw memory, then `art`, then the palette's own colours.
+/// Returns the scene's memory in load order: its raw memory, then `art`, then its explicit palette colours.
 pub fn blocks(scene: &Scene, console: Console, art: &[Block], library: &mut Library) -> Result<Vec<Block>> {
     let mut blocks = Vec::new();
     for Memory { space, address, data } in &scene.memory {
@@ -39,7 +39,7 @@ pub fn blocks(scene: &Scene, console: Console, art: &[Block], library: &mut Libr
     Ok(blocks)
 }
 
-/// The registers, and the palette that `blocks` make.
+/// Returns the scene's registers, and the palette that results from loading `blocks`.
 pub fn state(scene: &Scene, console: Console, blocks: &[Block]) -> RowState {
     let mut bytes = vec![0; 2 * console.palette_size()];
     let start = console.palette_block(0, &[]);

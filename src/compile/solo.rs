@@ -1,11 +1,11 @@
-//! Some parts of a project without the rest.
+//! Compiles some parts of a project without the rest.
 
 use super::{Compiled, Resources};
 use crate::hardware::Frame;
 use crate::project::{Fault, Part};
 
 impl Compiled {
-    /// The project with every effect and table off but these, which keep their channels.
+    /// Compiles the project with every effect and table disabled except `parts`, which keep their channels.
     pub fn solo(&self, parts: &[Part], resources: &mut Resources) -> Result<Self, Fault> {
         let mut project = self.project.clone();
         for (index, effect) in project.effects.iter_mut().enumerate() {
@@ -18,7 +18,7 @@ impl Compiled {
         Self::avoiding(&project, resources, theirs.fold(0xFF, |avoid, channel| avoid & !(1 << channel.number)))
     }
 
-    /// A save state's own screen, without the user's work, and with what made each of its pixels.
+    /// Renders a save state's own screen without the user's additions, and records the source of each pixel.
     pub fn game_screen(&self, resources: &mut Resources) -> Result<Frame, Fault> {
         let of_game = self.channels.iter().filter(|channel| self.is_run_by_game(channel));
         let parts: Vec<Part> = of_game.flat_map(|channel| channel.parts.iter().copied()).collect();

@@ -1,4 +1,4 @@
-//! Works out the tables and register values for every frame, and for every setting of the dials.
+//! Computes the tables and register values for every step: each combination of a frame and the dials' positions.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -11,19 +11,19 @@ use crate::hardware::Register;
 use crate::project::{Fault, Part};
 use crate::table::Encoded;
 
-/// The most steps that are worked out for one channel or register.
+/// The most steps that one channel or register can have.
 const MAX_STEPS: usize = 40_000;
 
-/// A channel over all its steps.
+/// A channel, with its tables for all its steps.
 #[derive(Debug, Clone)]
 pub struct PlannedChannel {
     pub compiled: CompiledChannel,
     pub clocks: Clocks,
-    /// No two are equal. A channel with a routine has `sources` in their place.
+    /// The distinct tables. A channel with a routine has `sources` instead.
     pub tables: Vec<Arc<Encoded>>,
-    /// These have only the arguments that no input gives.
+    /// The distinct sources. They hold only the arguments that no input drives.
     pub sources: Vec<Source>,
-    /// Which table or source each step uses.
+    /// For each step, an index into `tables` or `sources`.
     pub order: Vec<usize>,
 }
 
@@ -38,7 +38,7 @@ pub struct FrameValues {
 }
 
 impl Compiled {
-    /// Fills in the steps of channels and registers that have their clocks and nothing else yet.
+    /// Fills in the tables of `channels` and the values of `registers`, which so far have only their clocks.
     pub(super) fn sweep(
         &self,
         frames: &Range<u32>,
@@ -81,7 +81,7 @@ impl Compiled {
             let lines = turned.paint(clock)?;
             let lanes = lines.lanes();
             for (channel, (tables, sources)) in channels.iter_mut().zip(&mut known) {
-                // The preview's own channel says how a table is encoded. The planned one may have another number.
+                // Encode with the preview's channel, because the planned channel may have another number.
                 let own = self.channels.iter().find(|own| own.id == channel.compiled.id).unwrap_or(&channel.compiled);
                 let number = match own.source_in(&lanes).filter(|_| channel.compiled.routine.is_some()) {
                     Some(source) => {
@@ -118,15 +118,15 @@ impl Compiled {
         let counts: Vec<String> =
             dials.chain((clocks.frames > 1).then(|| format!("{} frames", clocks.frames))).collect();
         format!(
-            "it needs a table for every combination of {}, and the limit is {MAX_STEPS} tables. Give an input a larger \
-             step or a smaller range",
+            "a table is needed for every combination of {}, and the limit is {MAX_STEPS} tables. Give an input a \
+             larger step or a smaller range",
             listed(&counts)
         )
     }
 }
 
 impl CompiledChannel {
-    /// What its routine reads, on the frame that `lanes` are of.
+    /// The source that the channel's routine reads on the frame for which `lanes` were painted.
     fn source_in<'a>(&'a self, lanes: &'a [Lane]) -> Option<&'a Source> {
         let painted = || lanes.iter().find(|lane| ChannelId::Lane(lane.id) == self.id)?.source.as_deref();
         self.still_source.as_deref().or_else(painted)

@@ -1,4 +1,4 @@
-//! Effects that an input turns on and off. What such an effect sets in the scene is written again for every frame.
+//! Effects that an input switches on and off. The scene registers that they set are rewritten on every frame.
 
 use super::Compiled;
 use crate::effects::{Effect, LineValues, SceneState};
@@ -14,12 +14,12 @@ impl Compiled {
         switched.flat_map(|effect| self.scene.needs_of(effect)).map(|bits| bits.register).collect()
     }
 
-    /// Gives the switched registers the values that they have with only the effects that are on.
+    /// Recomputes the switched registers for this frame, from only the effects that are on.
     pub(super) fn set_switched_registers(&self, lines: &mut LineValues<'_>) {
         if self.switched.is_empty() {
             return;
         }
-        let mut scene = SceneState { state: self.before_effects.clone(), patches: Vec::new(), ..self.scene.clone() };
+        let mut scene = SceneState { state: self.before_effects.clone(), required_bits: Vec::new(), ..self.scene.clone() };
         let effects_on = || self.enabled_effects().filter(|effect| effect.is_switched_on(lines.frame));
         for effect in effects_on() {
             // Compiling has prepared this effect once already, so preparing it cannot fail.

@@ -1,3 +1,5 @@
+//! Tests of channel allocation, budgets and linking.
+
 use crate::compile::{Compiled, Resources};
 use crate::effects::EffectKind;
 use crate::hardware::{Console, Detail, Machine};
@@ -14,7 +16,7 @@ fn effects_keep_off_reserved_channels_and_say_who_needs_what_when_they_run_out()
     assert_eq!(fault.part, Part::Effect(3));
     assert!(
         fault.message.starts_with(
-            "the effects need 7 channels and have 4: Depth needs 1, Sway needs 1, Swell needs 1, Mode 7 floor needs 4;"
+            "the effects need 7 channels but can use only 4: Depth needs 1, Sway needs 1, Swell needs 1, Mode 7 floor needs 4;"
         ),
         "{fault:?}"
     );
@@ -58,7 +60,7 @@ fn an_export_s_header_gives_the_bytes_that_the_budget_does() {
     for preset in crate::project::presets::all() {
         let mut project = preset.project().unwrap();
         let bytes = compile(&project).budget(|| false).unwrap().unwrap().rom_bytes;
-        // It takes a routine to put a row together from two arrays.
+        // This preset's rows are built from two arrays, which needs a format that has routines.
         let format = if preset.id == "gba-underwater" { Format::Tonc } else { Format::C };
         project.toolchain = format.toolchain(project.console);
         let source =
@@ -81,5 +83,5 @@ fn a_pinned_effect_takes_its_channels_or_says_what_is_in_the_way() {
     assert_eq!(floor.map(|channel| channel.number).collect::<Vec<_>>(), [3, 4, 5, 6]);
     project.effects[1].channel = Some(5);
     let fault = Compiled::new(&project, &mut Resources::default()).unwrap_err();
-    assert_eq!(fault.message, "it is pinned to channel 5, but the SNES has no channel 8 for it");
+    assert_eq!(fault.message, "this effect is pinned to channel 5, but the SNES cannot use channel 8 for effects");
 }
