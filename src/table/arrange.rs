@@ -1,4 +1,4 @@
-//! Indirect tables whose data a routine makes or points into, so that each unit of data, and each entry, costs time.
+//! Arranges an indirect table that a routine builds at run time, where every entry and every unit of data costs time.
 
 use super::{MAX_REPEAT, header};
 
@@ -7,7 +7,7 @@ use super::{MAX_REPEAT, header};
 pub struct Span {
     pub lines: usize,
     pub repeat: bool,
-    /// The unit of the data that it starts at.
+    /// The index in the data of the entry's first unit.
     pub start: usize,
 }
 
@@ -17,15 +17,15 @@ impl Span {
     }
 }
 
-/// A table that ends with the last line that changes. Data that recurs is there once.
+/// The entries and data of a table that ends at its last changing line. Data that recurs is stored once.
 #[derive(Debug, Clone)]
 pub struct Arrangement {
     pub entries: Vec<Span>,
-    /// For each unit of the data, the line whose unit it is.
+    /// For each unit of the data, the line that it is copied from.
     pub data: Vec<usize>,
 }
 
-/// How many lines there are down to the last that changes.
+/// The number of lines up to and including the last one that changes.
 pub fn changing_lines<T: PartialEq>(lines: &[T]) -> usize {
     lines.windows(2).rposition(|pair| pair[0] != pair[1]).map_or(1, |last| last + 2)
 }
@@ -33,11 +33,12 @@ pub fn changing_lines<T: PartialEq>(lines: &[T]) -> usize {
 impl Arrangement {
     /// A few ways to send the first `end` lines, from the least data to the fewest entries.
     pub fn choices<T: PartialEq>(lines: &[T], end: usize) -> impl Iterator<Item = Self> {
-        [3, 8, 16, 28, 48].into_iter().map(move |least_lines| Self::new(&lines[..end], least_lines))
+        [3, 8, 16, 28, 48].into_iter().map(move |min_lines| Self::new(&lines[..end], min_lines))
     }
 
-    /// An entry is started only for a hold, or a stretch of earlier data, that has `least_lines` or ends the table.
-    fn new<T: PartialEq>(lines: &[T], least_lines: usize) -> Self {
+    /// Starts a new entry only for a hold of at least `min_lines`, or for a match with earlier data that is that long
+    /// or ends the table.
+    fn new<T: PartialEq>(lines: &[T], min_lines: usize) -> Self {
         let (mut entries, mut data): (Vec<Span>, Vec<usize>) = Default::default();
         let mut line = 0;
         while line < lines.len() {
@@ -47,10 +48,10 @@ impl Arrangement {
                 |start: usize| data[start..].iter().zip(rest).take_while(|&(&have, want)| lines[have] == *want).count();
             let known = (0..data.len()).map(|start| (length_at(start), start)).max().filter(|&(length, _)| length > 0);
             let entry = match known {
-                Some((length, start)) if length > held && length >= least_lines.min(rest.len()) => {
+                Some((length, start)) if length > held && length >= min_lines.min(rest.len()) => {
                     Span { lines: length, repeat: true, start }
                 }
-                _ if held >= least_lines => {
+                _ if held >= min_lines => {
                     Span { lines: held, repeat: false, start: known.map_or(data.len(), |(_, start)| start) }
                 }
                 _ => Span { lines: 1, repeat: true, start: data.len() },
@@ -59,13 +60,13 @@ impl Arrangement {
                 data.push(line);
             }
             line += entry.lines;
-            let goes_on = |last: &&mut Span| {
+            let is_continued = |last: &&mut Span| {
                 last.repeat
                     && entry.repeat
                     && last.start + last.lines == entry.start
                     && last.lines + entry.lines <= MAX_REPEAT
             };
-            match entries.last_mut().filter(goes_on) {
+            match entries.last_mut().filter(is_continued) {
                 Some(last) => last.lines += entry.lines,
                 None => entries.push(entry),
             }
@@ -82,7 +83,7 @@ impl Arrangement {
         std::iter::once(0).chain(ends).collect()
     }
 
-    /// The most entries that any `height` lines in a row are in.
+    /// The most entries that any `height` consecutive lines overlap.
     pub fn most_entries_in(&self, height: usize) -> usize {
         let first_lines = self.first_lines();
         let starts = &first_lines[..self.entries.len()];

@@ -1,4 +1,4 @@
-//! Bytes to entries.
+//! Decodes a table's bytes into entries.
 
 use std::ops::Range;
 
@@ -11,7 +11,7 @@ pub struct Piece {
     pub first_line: usize,
     pub lines: usize,
     pub repeat: bool,
-    /// The bytes after the header.
+    /// The byte range of the entry's data or pointer, which follows its header.
     pub data: Range<usize>,
 }
 
@@ -39,7 +39,7 @@ impl Piece {
     }
 }
 
-/// The whole entries that an SNES table starts with.
+/// Iterates over the complete entries at the start of an SNES table.
 pub fn pieces(bytes: &[u8], target: Target) -> impl Iterator<Item = Piece> {
     let at = move |offset: usize, line: usize| {
         Piece::new(*bytes.get(offset)?, offset, line, target).filter(|piece| piece.data.end <= bytes.len())
@@ -47,14 +47,15 @@ pub fn pieces(bytes: &[u8], target: Target) -> impl Iterator<Item = Piece> {
     std::iter::successors(at(0, 0), move |piece| at(piece.data.end, piece.first_line + piece.lines))
 }
 
-/// Well past the last line of any frame.
+/// A line count well past the end of any frame, at which reading an unterminated table can stop.
 pub const ENOUGH_LINES: usize = 512;
 
-/// An SNES table's bytes: up to its terminator, the end of what `peek` has, or the entry that passes `most_lines`.
-pub fn table_bytes(target: Target, most_lines: usize, peek: impl Fn(usize) -> Option<u8>) -> Vec<u8> {
+/// Reads an SNES table through `peek`, up to its terminator, the end of the memory, or the entry that passes
+/// `max_lines`.
+pub fn table_bytes(target: Target, max_lines: usize, peek: impl Fn(usize) -> Option<u8>) -> Vec<u8> {
     let mut bytes = Vec::new();
     let mut line = 0;
-    while let Some(header) = peek(bytes.len()).filter(|&header| line < most_lines || header == 0) {
+    while let Some(header) = peek(bytes.len()).filter(|&header| line < max_lines || header == 0) {
         bytes.push(header);
         let Some(piece) = Piece::new(header, bytes.len() - 1, line, target) else { break };
         bytes.extend(piece.data.clone().map_while(&peek));
@@ -66,13 +67,13 @@ pub fn table_bytes(target: Target, most_lines: usize, peek: impl Fn(usize) -> Op
     bytes
 }
 
-/// The table that encodes to exactly these bytes. Pointers come back as plain addresses.
+/// Returns the table that encodes to exactly these bytes. Pointers are decoded as plain addresses.
 pub fn decode(bytes: &[u8], target: Target) -> Table {
     Encoded { bytes: bytes.to_vec(), ..Encoded::default() }.to_table(target)
 }
 
 impl Encoded {
-    /// Pointers keep the names of their blocks.
+    /// Decodes the bytes into a table whose pointers refer to their blocks by name.
     pub fn to_table(&self, target: Target) -> Table {
         if matches!(target, Target::Memory { .. }) {
             return Table::flat(target, self.bytes.clone());
@@ -92,8 +93,8 @@ impl Encoded {
         Table { target, entries: entries.collect(), ending: self.bytes[end..].into() }
     }
 
-    /// The table that the first `length` bytes were meant to be: with counts above $80 taken to hold, if they then
-    /// end there, and otherwise as many whole entries as they make.
+    /// Returns the table that the first `length` bytes were probably meant to be. Counts above $80 are read as long
+    /// holds if the table then ends exactly there. Otherwise the complete entries are kept, and a terminator is added.
     pub fn cut_at(mut self, length: usize, target: Target) -> Table {
         self.bytes.truncate(length);
         let unit = target.unit_bytes();
@@ -105,7 +106,7 @@ impl Encoded {
         Table::new(target, self.to_table(target).entries)
     }
 
-    /// As [`Self::to_table`], adding the blocks to `blocks` under names that are free there.
+    /// Like [`Self::to_table`], but also adds the data blocks to `blocks` under unused names.
     pub fn adopt(mut self, target: Target, prefix: &str, blocks: &mut Vec<DataBlock>) -> Table {
         for block in &mut self.blocks {
             block.name = DataBlock::free_name(blocks, format!("{prefix} {}", block.name).trim());
@@ -116,7 +117,7 @@ impl Encoded {
 }
 
 impl Table {
-    /// Turns plain addresses into places in blocks, wherever `find` gives a block's name and an offset.
+    /// Replaces plain addresses with block references, wherever `find` returns a block's name and an offset.
     pub fn name_pointers(&mut self, find: impl Fn(u16) -> Option<(String, u16)>) {
         for entry in &mut self.entries {
             if let Data::Address(address) = entry.data
@@ -127,7 +128,8 @@ impl Table {
         }
     }
 
-    /// Makes blocks of the memory that the table points at, as far as `peek` has it. They keep their addresses.
+    /// Copies the memory that the table points at into data blocks, as far as `peek` can read it. The blocks keep their
+    /// original addresses.
     pub fn gather_blocks(&mut self, bank: u8, peek: impl Fn(u32) -> Option<u8>, blocks: &mut Vec<DataBlock>) {
         let base = u32::from(bank) << 16;
         let reach = |entry: &Entry| match entry.data {

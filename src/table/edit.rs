@@ -1,4 +1,4 @@
-//! What the table editor does to a table.
+//! The table editor's operations: splitting, merging, redrawing and retargeting entries.
 
 use std::ops::{Range, RangeInclusive};
 
@@ -31,7 +31,7 @@ impl Entry {
 }
 
 impl Table {
-    /// Cuts an entry in two, `lines` lines in. Its keys go on moving the end of the second part.
+    /// Splits an entry after its first `lines` lines. Any keyframes move to the second part's line count.
     pub fn split(&mut self, index: usize, lines: usize, frame: u32) -> Result<(), String> {
         let entry = &self.entries[index];
         let unit_bytes = self.target.unit_bytes();
@@ -41,7 +41,7 @@ impl Table {
         let shortest = entry.lines.extremes()[0];
         if shortest < lines as f32 {
             return Err(format!(
-                "Its keys make this entry as short as {shortest} lines, so it cannot be split after {lines}."
+                "Keys make this entry as short as {shortest} lines, so it cannot be split after {lines}."
             ));
         }
         let mut rest = entry.lines.clone();
@@ -63,8 +63,8 @@ impl Table {
         Ok(())
     }
 
-    /// Cuts the entry that a line is in, so that an entry starts on that line. Gives that entry's index, which for a
-    /// line past the table's end is the number of entries.
+    /// Splits an entry if necessary so that one starts on `line`, and returns that entry's index. For a line past the
+    /// end of the table, returns the number of entries.
     pub fn start_entry_on(&mut self, line: usize, frame: u32) -> Result<usize, String> {
         let found = self.spans(frame).enumerate().find(|(_, span)| span.end > line);
         match found {
@@ -74,7 +74,7 @@ impl Table {
         }
     }
 
-    /// Makes one repeat entry of some lines that the table covers, so that each can have its own value.
+    /// Replaces `lines` with one repeat entry, so that each line can have its own value. The table must cover them.
     pub fn repeat_over(&mut self, lines: Range<usize>, frame: u32, blocks: &mut Vec<DataBlock>) -> Result<(), String> {
         let bytes = self.rows(frame, blocks).0.span(lines.start, lines.len()).to_vec();
         let entries = self.start_entry_on(lines.start, frame)?..self.start_entry_on(lines.end, frame)?;
@@ -91,8 +91,8 @@ impl Table {
         Ok(())
     }
 
-    /// Makes one entry of several: a hold if they all send the same, else a repeat. Every line keeps its value, on
-    /// every frame.
+    /// Merges entries into a hold if they all send the same unit, and otherwise into a repeat. Every line keeps its
+    /// value on every frame.
     pub fn merge(&mut self, range: RangeInclusive<usize>, blocks: &mut Vec<DataBlock>) -> Result<(), String> {
         let entries = &self.entries[range.clone()];
         let unit_bytes = self.target.unit_bytes();
@@ -109,7 +109,7 @@ impl Table {
         let moving = match keyed[..] {
             [] => &entries[0],
             [only] if !repeat || only + 1 == entries.len() => &entries[only],
-            _ => return Err("Merging these would lose the keys on their line counts.".to_owned()),
+            _ => return Err("Merging these entries would lose the keys on their line counts.".to_owned()),
         };
         let mut merged_lines = moving.lines.clone();
         merged_lines.shift((lines - longest(moving)) as f32);
@@ -130,8 +130,8 @@ impl Table {
         Ok(())
     }
 
-    /// Changes the units of some lines. A plain table is encoded anew, so that any line can differ from the last. One
-    /// with keys or pointers keeps its entries, and a line of a hold then changes all of it.
+    /// Applies `change` to the unit of each of `lines`. A direct table without keyframes is re-encoded, so that every
+    /// line can differ. Any other table keeps its entries, so changing one line of a hold changes the whole hold.
     pub fn redraw(
         &mut self,
         lines: RangeInclusive<usize>,
@@ -153,7 +153,7 @@ impl Table {
             return;
         }
         let mut rows = self.rows(frame, blocks).0;
-        // One more, since the lines below must keep the value that they had.
+        // Pad one line past the range, so that the lines below keep their old value.
         rows.pad_to(lines.end() + 2);
         for line in lines {
             change(line, &mut rows.bytes[line * unit_bytes..][..unit_bytes]);
@@ -193,7 +193,8 @@ impl Table {
         blocks.extend((!pool.is_empty()).then(|| DataBlock::new(block, pool)));
     }
 
-    /// Adds those of `own` that the table points into to `blocks`, renaming any whose name means other data there.
+    /// Copies the blocks of `own` that the table points into to `blocks`, renaming any whose name is taken by other
+    /// data.
     pub fn bring_blocks(&mut self, own: &[DataBlock], blocks: &mut Vec<DataBlock>) {
         for entry in &mut self.entries {
             let Data::Block { name, .. } = &mut entry.data else { continue };
@@ -209,7 +210,7 @@ impl Table {
         }
     }
 
-    /// An entry that is safe to insert at `index`: it sends what is in force there.
+    /// Makes an entry to insert at `index`. It sends the unit that is already in force there.
     pub fn new_entry(&self, index: usize, name: &str, frame: u32, blocks: &mut Vec<DataBlock>) -> Entry {
         const LINES: usize = 16;
         let unit_bytes = self.target.unit_bytes();
@@ -227,8 +228,8 @@ impl Table {
     }
 }
 
-fn add_block(blocks: &mut Vec<DataBlock>, wish: &str, bytes: Vec<u8>) -> Data {
-    let name = DataBlock::free_name(blocks, wish);
+fn add_block(blocks: &mut Vec<DataBlock>, preferred_name: &str, bytes: Vec<u8>) -> Data {
+    let name = DataBlock::free_name(blocks, preferred_name);
     blocks.push(DataBlock::new(name.clone(), bytes));
     Data::Block { name, offset: 0 }
 }

@@ -1,9 +1,9 @@
-//! Entries to bytes.
+//! Encodes a table's entries as bytes.
 
 use super::{Data, DataBlock, Table, header, longest_entry};
 use crate::files::text::quoted;
 
-/// The most that a table can hold: a bank on the SNES, and as much as makes sense elsewhere.
+/// The size limits of a table: one bank on the SNES, and a generous 1 MiB for a GBA or DS array.
 const MAX_TABLE_BYTES: usize = 0x1_0000;
 const MAX_FLAT_BYTES: usize = 1 << 20;
 
@@ -12,13 +12,13 @@ const MAX_FLAT_BYTES: usize = 1 << 20;
 pub struct Encoded {
     pub bytes: Vec<u8>,
     pub pointers: Vec<Pointer>,
-    /// The blocks that `pointers` lead into.
+    /// The data blocks that `pointers` point into.
     pub blocks: Vec<DataBlock>,
-    /// Where each entry of a hand-made table starts, and then where the last one ends.
+    /// For a hand-made table, the byte offset of each entry, followed by the end of the last one.
     pub entry_starts: Vec<usize>,
 }
 
-/// Two bytes of a table that will hold an address.
+/// A two-byte placeholder at offset `at` of a table, for the address of `offset` within the data block `block`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Pointer {
     pub at: usize,
@@ -32,12 +32,12 @@ impl Encoded {
         self.bytes.extend([0, 0]);
     }
 
-    /// The table and its blocks together.
+    /// The byte count of the table and its data blocks together.
     pub fn size(&self) -> usize {
         self.bytes.len() + self.blocks.iter().map(|block| block.bytes.len()).sum::<usize>()
     }
 
-    /// The table's bytes, given where each block is.
+    /// The table's bytes with the pointers filled in, given the address of each block.
     pub fn linked(&self, block_addresses: &[u32]) -> Vec<u8> {
         let mut bytes = self.bytes.clone();
         for pointer in &self.pointers {
@@ -59,7 +59,7 @@ impl Encoded {
 }
 
 impl Table {
-    /// An entry too long for the hardware becomes several, and one of no lines becomes none.
+    /// Encodes one frame. An entry that is too long for the hardware is split, and an entry with no lines is left out.
     pub fn encode(&self, frame: u32, blocks: &[DataBlock]) -> Result<Encoded, String> {
         let unit_bytes = self.target.unit_bytes();
         let flat = self.is_flat();

@@ -1,27 +1,27 @@
-//! A small indirect table for per-line values: whatever recurs is stored once.
+//! Encodes per-line values as a small indirect table, in which data that recurs is stored once.
 //!
-//! Unlike the direct encoder, this is a greedy search, and not always the shortest.
+//! Unlike the direct encoder, this is a greedy search, so its result is not always the shortest.
 
 use std::iter::successors;
 use std::ops::Range;
 
-use super::{DataBlock, Encoded, MAX_HOLD, MAX_REPEAT, POINTER_BYTES, Rows, header};
+use super::{DataBlock, Encoded, INDIRECT_ENTRY_BYTES, MAX_HOLD, MAX_REPEAT, Rows, header};
 use crate::files::hex::Bytes;
 
-const ENTRY_BYTES: usize = 1 + POINTER_BYTES;
-/// Pointing at earlier data must save this many bytes. Long stretches need fewer entries; short ones, less data.
-const LEAST_SAVINGS: [usize; 2] = [2 * ENTRY_BYTES, 48];
+/// The two thresholds that are tried for how many bytes a match with earlier data must save. The high one gives fewer
+/// entries, and the low one gives less data.
+const MIN_SAVINGS: [usize; 2] = [2 * INDIRECT_ENTRY_BYTES, 48];
 
-/// Data that every frame of an animation points into, and the lines that do so on this frame.
+/// A data block that all frames of an animation share, and the lines that read from it on this frame.
 #[derive(Debug, Clone)]
 pub struct Shared {
     pub bytes: Bytes,
     pub lines: Range<usize>,
-    /// Where the first of those lines finds its unit.
+    /// The byte offset of the first line's unit.
     pub offset: usize,
 }
 
-/// The SNES's units have one, two or four bytes.
+/// Encodes `rows` as an indirect table. A unit must have one, two or four bytes, as it does on the SNES.
 pub fn indirect(rows: &Rows, shared: Option<&Shared>) -> Encoded {
     match rows.unit_bytes {
         1 => smallest::<1>(rows.bytes.as_chunks().0, shared),
@@ -31,23 +31,23 @@ pub fn indirect(rows: &Rows, shared: Option<&Shared>) -> Encoded {
 }
 
 fn smallest<const UNIT: usize>(units: &[[u8; UNIT]], shared: Option<&Shared>) -> Encoded {
-    let [short, long] = LEAST_SAVINGS;
+    let [short, long] = MIN_SAVINGS;
     let (first, shortest_match) = search(units, shared, short);
-    // With no short match to refuse, the second search would go the same way.
+    // If no match was shorter than the high threshold, the second search would give the same table.
     if shared.is_some() || shortest_match > long {
         return first;
     }
     std::cmp::min_by_key(first, search(units, shared, long).0, Encoded::size)
 }
 
-/// Also gives the bytes of the shortest stretch that was used again.
-fn search<const UNIT: usize>(units: &[[u8; UNIT]], shared: Option<&Shared>, least_saving: usize) -> (Encoded, usize) {
+/// Returns the table, and the byte length of the shortest match that it used.
+fn search<const UNIT: usize>(units: &[[u8; UNIT]], shared: Option<&Shared>, min_saving: usize) -> (Encoded, usize) {
     let end = units.iter().rposition(|unit| Some(unit) != units.last()).map_or(units.len().min(1), |last| last + 2);
     let mut out = Encoded::default();
-    let mut pool = Pool::new(least_saving / UNIT + 1, end);
+    let mut pool = Pool::new(min_saving / UNIT + 1, end);
     let pool_block = usize::from(shared.is_some());
     let mut shortest_match = usize::MAX;
-    // The header of the entry that new data is being added to.
+    // The offset of the header of the repeat entry to which new units are being appended.
     let mut growing: Option<usize> = None;
     let mut line = 0;
     while line < end {
@@ -63,7 +63,7 @@ fn search<const UNIT: usize>(units: &[[u8; UNIT]], shared: Option<&Shared>, leas
         {
             shortest_match = shortest_match.min(lines * UNIT);
             (lines, true, pool_block, start * UNIT)
-        } else if (held - 1) * UNIT > ENTRY_BYTES * (1 + usize::from(growing.is_some())) {
+        } else if (held - 1) * UNIT > INDIRECT_ENTRY_BYTES * (1 + usize::from(growing.is_some())) {
             let known = pool.units.iter().position(|&known| known == unit);
             (held, false, pool_block, known.unwrap_or_else(|| pool.push(unit)) * UNIT)
         } else {
@@ -90,21 +90,22 @@ fn search<const UNIT: usize>(units: &[[u8; UNIT]], shared: Option<&Shared>, leas
     (out, shortest_match)
 }
 
-/// The data so far. Its stretches of the least useful length are chained together by their hashes.
+/// The table's data so far, with hash chains over every run of `min_match` units for finding matches.
 struct Pool<const UNIT: usize> {
     units: Vec<[u8; UNIT]>,
-    least_match: usize,
-    /// By hash, where the last such stretch starts; and for each stretch, the one before it.
+    min_match: usize,
+    /// For each hash, the start of the latest run that has it.
     last: [Option<u16>; 256],
+    /// For each run, the start of the previous run with the same hash.
     previous: Vec<Option<u16>>,
 }
 
 impl<const UNIT: usize> Pool<UNIT> {
-    fn new(least_match: usize, room: usize) -> Self {
-        Self { units: Vec::with_capacity(room), least_match, last: [None; 256], previous: Vec::with_capacity(room) }
+    fn new(min_match: usize, room: usize) -> Self {
+        Self { units: Vec::with_capacity(room), min_match, last: [None; 256], previous: Vec::with_capacity(room) }
     }
 
-    /// Of the four bytes at either end.
+    /// Hashes the first four and last four bytes of a run.
     #[inline]
     fn hash(stretch: &[[u8; UNIT]]) -> usize {
         let word = |end: Option<&[u8; 4]>| end.map_or(0, |&end| u32::from_le_bytes(end));
@@ -112,21 +113,22 @@ impl<const UNIT: usize> Pool<UNIT> {
         ((first.wrapping_mul(0x85EB_CA6B) ^ last).wrapping_mul(0x9E37_79B1) >> 24) as usize
     }
 
-    /// Adds a unit, and gives its number.
+    /// Appends a unit, and returns its index.
     #[inline(always)]
     fn push(&mut self, unit: [u8; UNIT]) -> usize {
         self.units.push(unit);
-        if let Some(start) = self.units.len().checked_sub(self.least_match) {
+        if let Some(start) = self.units.len().checked_sub(self.min_match) {
             self.previous.push(self.last[Self::hash(&self.units[start..])].replace(start as u16));
         }
         self.units.len() - 1
     }
 
-    /// The first place that has the most of `wanted`, and how many units that is, if they are enough.
+    /// Returns the start and length of the earliest longest match for the start of `wanted`, if it has `min_match`
+    /// units.
     #[inline(always)]
     fn longest_match(&self, wanted: &[[u8; UNIT]]) -> Option<(usize, usize)> {
-        let newest = self.last[Self::hash(wanted.get(..self.least_match)?)];
-        let (mut best, mut least) = (None, self.least_match);
+        let newest = self.last[Self::hash(wanted.get(..self.min_match)?)];
+        let (mut best, mut least) = (None, self.min_match);
         for start in successors(newest, |&start| self.previous[usize::from(start)]).map(usize::from) {
             let have = &self.units[start..];
             // Most candidates differ at the last unit that an equally long match needs.

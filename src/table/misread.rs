@@ -1,9 +1,9 @@
-//! Tables that were written for one transfer pattern and are read with another.
+//! Detects tables that were written for one transfer pattern but are set up with another.
 
 use super::{Table, decode, pieces};
 use crate::hardware::{Console, Target};
 
-/// How well bytes come out as whole entries. The greater is the better.
+/// How cleanly bytes divide into whole entries, from worst to best.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Fit {
     Ragged,
@@ -35,7 +35,7 @@ pub fn intended_target(bytes: &[u8], target: Target) -> Option<Target> {
 }
 
 impl Table {
-    /// The bytes after the terminator that are not just more zeros.
+    /// The number of bytes after the terminator, or 0 if they are all zeros.
     pub fn unread_bytes(&self) -> usize {
         match &self.ending[..] {
             [0, rest @ ..] if rest.iter().any(|&byte| byte != 0) => rest.len(),

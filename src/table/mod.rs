@@ -1,4 +1,18 @@
-//! Tables: entries to bytes and back, and the shortest table for per-line values.
+//! HDMA tables: converts entries to bytes and back, edits them, and finds small tables for per-line values.
+//!
+//! A unit is the bytes that a channel sends on one line. A hold entry sends one unit and waits, and a repeat entry
+//! sends a new unit on every line. A GBA or DS table is flat: an array of units, with no headers or terminator.
+//!
+//! A table has three forms. [`Table`] is the editable one, whose entries can be keyframed and can be longer than the
+//! hardware allows. [`Encoded`] is its bytes for one frame, with placeholders for pointers. [`Rows`] is the unit in
+//! force on each line, which `shortest.rs` encodes as a direct table and `indirect.rs` as an indirect one.
+//! `arrange.rs`, `recipe.rs` and `strips.rs` lay out the data that exported routines read.
+//!
+//! Rules to keep:
+//!
+//! - Decoding any SNES bytes and encoding them again gives the same bytes, even if the table is malformed.
+//! - Splitting or merging entries keeps every line's value on every frame, or is refused.
+//! - Nothing here allocates addresses. `compile` does that, and then fills in the pointers.
 
 mod arrange;
 mod decode;
@@ -32,8 +46,9 @@ const MAX_HOLD: usize = 128;
 pub const MAX_REPEAT: usize = 127;
 pub const REPEAT_BIT: u8 = 0x80;
 const POINTER_BYTES: usize = 2;
+const INDIRECT_ENTRY_BYTES: usize = 1 + POINTER_BYTES;
 
-/// The most lines that an entry can be given. It is split for the hardware.
+/// The most lines that an entry can have in the editor. Encoding splits it into entries that the hardware allows.
 pub const MAX_ENTRY_LINES: usize = 1024;
 
 fn longest_entry(repeat: bool) -> usize {
@@ -49,7 +64,7 @@ pub fn header(lines: usize, repeat: bool) -> u8 {
 pub struct Table {
     pub target: Target,
     pub entries: Vec<Entry>,
-    /// What follows the last entry on the SNES: the terminator, unless the table came in without one.
+    /// SNES: the bytes after the last entry. This is the terminator, unless the table was imported with another ending.
     #[serde(default = "terminator", skip_serializing_if = "is_terminator")]
     pub ending: Bytes,
 }
@@ -75,7 +90,7 @@ pub struct Entry {
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case", deny_unknown_fields)]
 pub enum Data {
-    /// A repeat entry with more lines than units goes on with its last.
+    /// The units themselves. A repeat entry with more lines than units repeats its last unit.
     Bytes(Bytes),
     Block {
         name: String,
@@ -90,7 +105,7 @@ pub enum Data {
 #[serde(deny_unknown_fields)]
 pub struct DataBlock {
     pub name: String,
-    /// Where it should be, if that matters.
+    /// The address at which the block must be placed, if it has one.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub address: Option<Hex<u32>>,
     pub bytes: Bytes,
@@ -101,10 +116,10 @@ impl DataBlock {
         Self { name: name.into(), address: None, bytes: bytes.into() }
     }
 
-    /// `wish`, or that with a number, whichever no block has.
-    pub fn free_name(blocks: &[Self], wish: &str) -> String {
+    /// Returns `preferred` if no block has that name, and otherwise `preferred` with a number added.
+    pub fn free_name(blocks: &[Self], preferred: &str) -> String {
         let names =
-            std::iter::once(wish.to_owned()).chain((2..=blocks.len() + 2).map(|number| format!("{wish} {number}")));
+            std::iter::once(preferred.to_owned()).chain((2..=blocks.len() + 2).map(|number| format!("{preferred} {number}")));
         names.into_iter().find(|name| blocks.iter().all(|block| block.name != *name)).unwrap_or_default()
     }
 }
@@ -122,19 +137,19 @@ impl Entry {
         (self.lines.at(frame).round() as usize).min(MAX_ENTRY_LINES)
     }
 
-    /// The units that the entry sends.
+    /// The number of units that the entry sends.
     pub fn unit_count(&self, frame: u32) -> usize {
         if self.repeat { self.line_count(frame) } else { 1 }
     }
 
-    /// The units that an edit must keep: those of its longest frame, and any more that it holds.
+    /// The number of units that an edit must keep: enough for the entry's longest frame, and any more that it stores.
     pub fn kept_units(&self, unit_bytes: usize) -> usize {
         let longest = if self.repeat { (self.lines.extremes()[1].round() as usize).min(MAX_ENTRY_LINES) } else { 1 };
         let held = if let Data::Bytes(bytes) = &self.data { bytes.len() / unit_bytes } else { 0 };
         longest.max(held).max(1)
     }
 
-    /// The unit at `index`, with zeros for whatever is missing.
+    /// The unit at `index`, with zeros in place of any missing bytes.
     pub fn unit(&self, index: usize, unit_bytes: usize, blocks: &[DataBlock]) -> Vec<u8> {
         let mut unit = match &self.data {
             Data::Bytes(bytes) => bytes.chunks(unit_bytes).nth(index).or(bytes.chunks(unit_bytes).last()),
@@ -155,14 +170,14 @@ impl Table {
         Self { target, entries, ending: terminator() }
     }
 
-    /// A plain array, with a row for each line.
+    /// Makes a GBA or DS table from an array with one unit for each line.
     pub fn flat(target: Target, rows: Vec<u8>) -> Self {
         let unit_bytes = target.unit_bytes();
         let entry = |rows: &[u8]| Entry::new(rows.len() / unit_bytes, true, Data::Bytes(rows.into()));
         Self::new(target, rows.chunks(MAX_ENTRY_LINES * unit_bytes).map(entry).collect())
     }
 
-    /// Cuts an array that is one entry of too many lines into as many as it takes.
+    /// Splits a flat table whose only entry is longer than [`MAX_ENTRY_LINES`] into entries that fit.
     pub fn split_long_array(&mut self) {
         if let [Entry { lines: Param::Fixed(lines), repeat: true, data: Data::Bytes(bytes) }] = &self.entries[..]
             && self.is_flat()
@@ -194,7 +209,7 @@ impl Table {
         self.entries.iter().any(|entry| !entry.lines.is_plain())
     }
 
-    /// Whether it changes with time or with an input.
+    /// Whether any line count changes with time or with an input.
     pub fn varies(&self) -> bool {
         self.entries.iter().any(|entry| entry.lines.varies())
     }

@@ -1,19 +1,23 @@
-//! What an SNES routine makes a table from, when the game's scroll must be added to its values and its entries differ
-//! from frame to frame.
+//! Recipes: the ROM data from which an SNES routine builds a table, when it must add the game's scroll to the values
+//! and the entries differ from frame to frame.
 //!
-//! A recipe is an indirect table whose pointers count from its own start, and then its data in stretches. A stretch is
-//! its length in bytes with these four, twice the number of the term to add, and its 16-bit values. A length of zero
-//! ends them. Data that recurs is there once, so a wave costs one period of additions.
+//! A recipe starts with an indirect table whose pointers are relative to its own start. The data follows in stretches,
+//! each a run of values that have the same scroll term added. A stretch holds, as 16-bit words:
+//!
+//! 1. its length in bytes, including this four-byte header;
+//! 2. the index of the term to add, times two;
+//! 3. its values.
+//!
+//! A length of zero ends the list. Data that recurs is stored once, so a wave costs only one period of additions.
 
-use super::{Arrangement, POINTER_BYTES, changing_lines};
+use super::{Arrangement, INDIRECT_ENTRY_BYTES, changing_lines};
 
 const STRETCH_HEADER: usize = 4;
-const ENTRY_BYTES: usize = 1 + POINTER_BYTES;
 
-/// A value, with the number of the term that is added to it.
+/// A value, with the index of the scroll term that is added to it.
 type Tagged = (u16, u8);
 
-/// `values` has `width` of them for each line. The recipe is the quickest to follow of a few, not the shortest.
+/// Encodes `values`, which has `width` items for each line. Of the arrangements tried, the fastest to run is chosen.
 pub fn recipe(values: &[Tagged], width: usize) -> Vec<u8> {
     let lines: Vec<&[Tagged]> = values.chunks(width).collect();
     let tries = Arrangement::choices(&lines, changing_lines(&lines)).map(|arrangement| encode(&lines, &arrangement));
@@ -25,7 +29,7 @@ fn encode(lines: &[&[Tagged]], Arrangement { entries, data }: &Arrangement) -> V
     let mut bytes = Vec::new();
     for entry in entries {
         bytes.push(entry.header());
-        bytes.extend(((entries.len() * ENTRY_BYTES + 1 + 2 * entry.start * lines[0].len()) as u16).to_le_bytes());
+        bytes.extend(((entries.len() * INDIRECT_ENTRY_BYTES + 1 + 2 * entry.start * lines[0].len()) as u16).to_le_bytes());
     }
     bytes.push(0);
     for stretch in data.concat().chunk_by(|first, second| first.1 == second.1) {
@@ -37,7 +41,7 @@ fn encode(lines: &[&[Tagged]], Arrangement { entries, data }: &Arrangement) -> V
     bytes
 }
 
-/// How much work a recipe is.
+/// The counts that determine a recipe's run time and RAM use.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct RecipeSize {
     pub entries: usize,
@@ -47,9 +51,9 @@ pub struct RecipeSize {
 
 impl RecipeSize {
     pub fn of(recipe: &[u8]) -> Self {
-        let entries = recipe.iter().step_by(ENTRY_BYTES).take_while(|&&header| header != 0).count();
+        let entries = recipe.iter().step_by(INDIRECT_ENTRY_BYTES).take_while(|&&header| header != 0).count();
         let mut size = Self { entries, ..Self::default() };
-        let mut rest = &recipe[entries * ENTRY_BYTES + 1..];
+        let mut rest = &recipe[entries * INDIRECT_ENTRY_BYTES + 1..];
         while let &[low, high, _, ..] = rest {
             let length = usize::from(u16::from_le_bytes([low, high]));
             size.stretches += 1;
@@ -64,8 +68,8 @@ impl RecipeSize {
         50 * self.entries + 70 * self.stretches + 35 * self.values
     }
 
-    /// The table and its data.
+    /// The byte count of the table and data that the routine builds in RAM.
     pub fn ram_bytes(self) -> usize {
-        self.entries * ENTRY_BYTES + 1 + 2 * self.values
+        self.entries * INDIRECT_ENTRY_BYTES + 1 + 2 * self.values
     }
 }

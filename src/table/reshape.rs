@@ -1,9 +1,9 @@
-//! Changes to an SNES table's entries that make it cheaper to send. They are for tables with no keys.
+//! Changes to an SNES table's entries that make it cheaper to send. The table must have no keyframes.
 
 use super::{Data, Entry, Table, longest_entry};
 
 impl Entry {
-    /// Whether `next` goes on from where this entry stops, so that the two could be one.
+    /// Whether `next` continues this entry's data, so that the two could be merged.
     fn is_continued_by(&self, next: &Self, unit_bytes: usize) -> bool {
         match (self.repeat, next.repeat, &self.data, &next.data) {
             (false, false, own, other) => own == other,
@@ -16,20 +16,21 @@ impl Entry {
 }
 
 impl Table {
-    /// The table without its lines from `end` on. A last hold needs only its first line, since its value stays.
+    /// Returns the table cut off at line `end`. A final hold shrinks to one line, since the register keeps its value.
     pub fn ended_at(&self, end: usize) -> Self {
         let mut table = self.clone();
         let Some((last, span)) = self.spans(0).enumerate().take_while(|(_, span)| span.start < end).last() else {
             return table;
         };
         let kept_lines = if self.entries[last].repeat { end - span.start } else { 1 };
-        // An entry that ends there already needs no cut, and refuses one.
+        // The split fails only if the entry already ends there, which is fine.
         let _ = table.split(last, kept_lines, 0);
         table.entries.truncate(last + 1);
         table
     }
 
-    /// Where a stretch is too long for one entry, ends its first entry `lines` earlier, which moves the reload.
+    /// Where a run of lines is too long for one entry, ends the first entry `lines` lines early. That moves the line on
+    /// which the channel loads its next entry.
     pub fn with_reloads_earlier(&self, lines: usize) -> Self {
         let mut table = Self { entries: Vec::new(), ..self.clone() };
         for entry in &self.entries {
@@ -41,7 +42,7 @@ impl Table {
         for index in (0..table.entries.len()).rev() {
             let longest = longest_entry(table.entries[index].repeat);
             if table.entries[index].line_count(0) > longest {
-                // A cut inside an entry with no keys is never refused.
+                // Splitting inside an entry that has no keyframes cannot fail.
                 let _ = table.split(index, longest - lines, 0);
             }
         }

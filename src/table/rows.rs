@@ -1,4 +1,4 @@
-//! A unit for every line.
+//! Per-line values: one transfer unit for every line, before encoding.
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Rows {
@@ -30,7 +30,7 @@ impl Rows {
     /// Whether each row differs from the one before. The first always does.
     pub fn changes(&self) -> Vec<bool> {
         let mut changes = vec![true; self.count()];
-        // The SNES's sizes have their own copies of the loop, since they are too short for a call to `memcmp` to pay.
+        // The SNES's unit sizes get specialised loops, since a `memcmp` call is slow for so few bytes.
         match self.unit_bytes {
             1 => mark_changes(self.bytes.iter(), &mut changes),
             2 => mark_changes(self.bytes.as_chunks::<2>().0.iter(), &mut changes),

@@ -1,30 +1,32 @@
-//! The shortest direct table for per-line values.
+//! Finds the shortest direct table for per-line values.
 
 use super::{MAX_HOLD, MAX_REPEAT, Rows, header};
 
 /// On which lines a unit has to be sent.
 #[derive(Debug, Clone, Copy)]
 pub enum Sends<'a> {
-    /// Where it changes. Sending it again does no harm.
+    /// On lines where the value changes. Resending it on other lines is allowed.
     WhenChanged,
-    /// On these lines and no others, as for a port that steps with every write.
+    /// On exactly these lines, as for a port whose address increments with every write.
     Exactly(&'a [bool]),
 }
 
-/// Dearer than any table.
+/// A cost higher than any table's, which means that no repeat entry is possible.
 const NO_REPEAT: usize = usize::MAX / 2;
 
 #[derive(Clone, Copy, Default)]
 struct Choice {
-    /// The bytes from this line to the end.
+    /// The table's byte count from this line to the end.
     bytes: u32,
     lines: u8,
     repeat: bool,
 }
 
-/// Works back from the last line that needs a unit, taking for each line the cheaper of the longest
-/// hold and the best repeat. A shorter hold is never better, since a later start never costs more.
-/// The best end for a repeat is carried along, and looked for again only once it is out of reach.
+/// Returns the shortest direct table for `rows`, found by dynamic programming.
+///
+/// It works back from the last line that needs a unit, and for each line takes the cheaper of the longest hold and the
+/// best repeat. A shorter hold is never better, since a later start never costs more. The best end for a repeat carries
+/// over from line to line, and is searched for again only when it falls out of range.
 pub fn shortest(rows: &Rows, sends: Sends<'_>) -> Vec<u8> {
     let (needed, is_exact) = match sends {
         Sends::WhenChanged => (rows.changes(), false),
@@ -34,13 +36,13 @@ pub fn shortest(rows: &Rows, sends: Sends<'_>) -> Vec<u8> {
     let end = needed.iter().rposition(|&needed| needed).map_or(0, |last| last + 1);
     let mut best = vec![Choice::default(); end + 1];
     let cost_to = |best: &[Choice], next: usize| unit * next + best[next].bytes as usize;
-    // What a repeat that started on line 0 would come to with its best end, and that end.
+    // The best line on which to end a repeat, and the cost of that repeat as if it had started on line 0.
     let (mut repeat_cost, mut repeat_end) = (NO_REPEAT, 0);
     let mut next_needed = end;
     for line in (0..end).rev() {
         let held_to = next_needed.min(line + MAX_HOLD);
         let hold_bytes = 1 + unit + best[held_to].bytes as usize;
-        // Most lines are deep in a stretch with no change, where a repeat is not worth starting or carrying on.
+        // Fast path: most lines are deep in a run with no change, where a repeat is not worth starting or extending.
         if !is_exact && line + 2 <= next_needed && line >= 3 && needed[line - 3..][..4] == [false; 4] {
             best[line] = Choice { bytes: hold_bytes as u32, lines: (held_to - line) as u8, repeat: false };
             (repeat_cost, repeat_end) = (NO_REPEAT, 0);
@@ -50,7 +52,7 @@ pub fn shortest(rows: &Rows, sends: Sends<'_>) -> Vec<u8> {
         if cost_to(&best, line + 1) <= repeat_cost {
             (repeat_cost, repeat_end) = (cost_to(&best, line + 1), line + 1);
         }
-        // With exact sends, a repeat can neither cover a line that must not send nor hand over to one.
+        // With exact sends, a repeat can neither cover a line that must not send nor end just before one.
         if is_exact && needed[line..end.min(line + 2)].contains(&false) {
             (repeat_cost, repeat_end) = (NO_REPEAT, 0);
         }
@@ -99,7 +101,7 @@ pub mod tests {
         })
     }
 
-    /// Tries every entry that the hardware has at every line.
+    /// The shortest table's byte count, found by trying every possible entry on every line.
     fn brute_force(rows: &Rows) -> usize {
         let count = rows.count();
         let mut cost = vec![usize::MAX / 2; count + 1];

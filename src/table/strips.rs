@@ -1,25 +1,25 @@
-//! Animations whose frames are stretches of one longer array, as those of a travelling wave are.
+//! GBA and DS: stores an animation as one long array of which each frame is a slice, as suits a travelling wave.
 
 use std::collections::VecDeque;
 
-/// The most rows that a wave is looked for from where it was on the frame before.
-const MOST_SHIFT: isize = 32;
-/// A wider row is not a wave's.
-const MOST_COLUMNS: usize = 4;
+/// The furthest, in rows, that a frame's slice is searched for from the previous frame's.
+const MAX_SHIFT: isize = 32;
+/// The most halfwords in a row. A wider row is unlikely to be a wave.
+const MAX_COLUMNS: usize = 4;
 
-/// One halfword of every row, for all frames.
+/// The shared array for one halfword column of the rows, covering all frames.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Strip {
-    /// With one to spare at the end, for the last line's transfer.
+    /// The values, with an extra one at the end for the last line's transfer.
     pub values: Vec<u16>,
-    /// Where each table starts.
+    /// The index in `values` at which each table starts.
     pub starts: Vec<usize>,
 }
 
 impl Strip {
     pub fn of(columns: impl Iterator<Item = Vec<u16>>) -> Self {
         let mut values = VecDeque::new();
-        // Counted from the first table, since the strip grows at both ends.
+        // Positions are relative to the first table's start, since the strip grows at both ends.
         let mut first = 0;
         let mut starts: Vec<isize> = Vec::new();
         for column in columns {
@@ -30,7 +30,7 @@ impl Strip {
             };
             let previous = starts.last().copied().unwrap_or(0);
             let nearby =
-                (0..=MOST_SHIFT.min(column.len() as isize)).flat_map(|shift| [previous + shift, previous - shift]);
+                (0..=MAX_SHIFT.min(column.len() as isize)).flat_map(|shift| [previous + shift, previous - shift]);
             let start = nearby.into_iter().find(agrees).unwrap_or(end);
             for &value in column[..(first - start).max(0) as usize].iter().rev() {
                 values.push_front(value);
@@ -44,7 +44,7 @@ impl Strip {
     }
 }
 
-/// A strip for each halfword of a row. A table with too few rows goes on with its last.
+/// Returns a strip for each halfword of a row. A table with too few rows repeats its last row.
 pub fn strips(tables: &[&[u8]], row_bytes: usize, rows: usize) -> Vec<Strip> {
     let column = |table: &[u8], index: usize| -> Vec<u16> {
         let value = |row: &[u8]| u16::from_le_bytes([row[2 * index], row[2 * index + 1]]);
@@ -55,13 +55,13 @@ pub fn strips(tables: &[&[u8]], row_bytes: usize, rows: usize) -> Vec<Strip> {
     (0..row_bytes / 2).map(|index| Strip::of(tables.iter().map(|table| column(table, index)))).collect()
 }
 
-/// The strips, if every one of them moves no more than a wave does from frame to frame.
+/// Returns the strips if they are smaller than the tables, and none grows by more than `MAX_SHIFT` rows per table.
 pub fn worthwhile_strips(tables: &[&[u8]], row_bytes: usize, rows: usize) -> Option<Vec<Strip>> {
-    if tables.len() < 2 || row_bytes > 2 * MOST_COLUMNS {
+    if tables.len() < 2 || row_bytes > 2 * MAX_COLUMNS {
         return None;
     }
     let strips = strips(tables, row_bytes, rows);
-    let is_short = |strip: &Strip| strip.values.len() <= rows + MOST_SHIFT as usize * tables.len();
+    let is_short = |strip: &Strip| strip.values.len() <= rows + MAX_SHIFT as usize * tables.len();
     let is_smaller = strip_bytes(&strips) < tables.iter().map(|table| table.len()).sum();
     (is_smaller && strips.iter().all(is_short)).then_some(strips)
 }
