@@ -4,16 +4,18 @@ use super::{Easing, Key, Param};
 
 /// A value that depends on an input.
 ///
-/// It holds a copy of the input's value and range, so that it can be read and edited like any other value. The project
-/// keeps those copies up to date.
+/// It caches the input's value and range, so that it can be read and edited like any other value. The project keeps the
+/// cache up to date.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Driven {
     pub input: String,
-    /// The input is these keys' clock: a key's `frame` is a value of the input. With no keys, the value is the input's.
+    /// Keys that use the input as their clock: each key's `frame` is a value of the input. With no keys, the input's
+    /// value is used directly.
     pub(super) keys: Vec<Key>,
+    /// The input's current value.
     pub(super) now: i32,
     pub(super) range: [i32; 2],
-    /// An edit of the value, which the project has yet to pass on to the input.
+    /// A new value from an edit, which the project has yet to copy to the input.
     pub(super) request: Option<i32>,
 }
 
@@ -22,6 +24,7 @@ impl Driven {
         Box::new(Self { input: input.to_owned(), keys, now: 0, range: [0; 2], request: None })
     }
 
+    /// Updates the cached value and range of the input.
     pub fn follow(&mut self, value: i32, range: [i32; 2]) {
         (self.now, self.range) = (value, range);
     }
@@ -32,12 +35,12 @@ impl Driven {
 }
 
 impl Param {
-    /// A value that is the input's own.
+    /// Makes a value that `input` drives directly.
     pub fn of_input(input: &str) -> Self {
         Self::Driven(Driven::new(input, Vec::new()))
     }
 
-    /// The name of the input that drives it, in either way.
+    /// The name of the input that drives the value, either directly or as the clock of its keys.
     pub fn input(&self) -> Option<&str> {
         match self {
             Self::Driven(driven) => Some(&driven.input),
@@ -45,12 +48,12 @@ impl Param {
         }
     }
 
-    /// The name of the input whose own value this is.
+    /// The name of the input that drives the value directly, without keys.
     pub fn direct_input(&self) -> Option<&str> {
         self.input().filter(|_| self.keys().is_empty())
     }
 
-    /// The name of the input that its keys run by.
+    /// The name of the input that is the clock of the value's keys.
     pub fn clock(&self) -> Option<&str> {
         self.input().filter(|_| !self.keys().is_empty())
     }
@@ -62,8 +65,8 @@ impl Param {
         }
     }
 
-    /// Makes its keys run by an input, or by time again. A value with no keys gets one for an input, and becomes a
-    /// plain number for time.
+    /// Makes an input the clock of the keys, or time if `input` is `None`. A value without keys gets one key in the
+    /// first case, and becomes a fixed number in the second.
     pub fn set_clock(&mut self, input: Option<&str>) {
         let (keys, value) = (self.keys().to_vec(), self.at(0));
         *self = match (input, keys.is_empty()) {
@@ -76,7 +79,7 @@ impl Param {
         };
     }
 
-    /// Where its keys are read: at `frame`, or at the value of their input.
+    /// The time at which the keys are read: the input's value if an input is their clock, and otherwise `frame`.
     pub fn time(&self, frame: u32) -> u32 {
         match self {
             Self::Driven(driven) if !driven.keys.is_empty() => driven.now.max(0).cast_unsigned(),
@@ -84,7 +87,7 @@ impl Param {
         }
     }
 
-    /// For an input's own value: the step of its range that it is at, and how many steps there are.
+    /// For a directly driven value: the input's offset from its minimum, and the number of values in its range.
     pub fn place_in_range(&self) -> Option<[i32; 2]> {
         match self {
             Self::Driven(driven) if driven.keys.is_empty() => {

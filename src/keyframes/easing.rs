@@ -17,7 +17,7 @@ pub enum Easing {
 }
 
 impl Easing {
-    /// Up to this speed at either end, a value stays between its two keys.
+    /// The highest speed at either end for which the value never overshoots its two keys.
     pub const MOST_SPEED: f64 = 3.0;
     pub const NAMES: [(Self, &str); 5] = [
         (Self::Linear, "linear"),
@@ -45,7 +45,7 @@ impl Easing {
         }
     }
 
-    /// The easing with these speeds, by its name if it has one.
+    /// The easing with these speeds, as a named variant if one matches.
     pub fn with_speeds(speeds: [f64; 2]) -> Self {
         let [start, end] = speeds.map(|speed| (100.0 * speed.clamp(0.0, Self::MOST_SPEED)).round() as u16);
         let shaped = Self::Speeds(start, end);
@@ -57,13 +57,14 @@ impl Easing {
         self.speeds().map_or([0.0; 3], |[start, end]| [start, 3.0 - 2.0 * start - end, start + end - 2.0])
     }
 
-    /// How much of the way is done when `t`, from 0 to 1, of the time has passed.
+    /// Maps the fraction `t` of the time, from 0 to 1, to the fraction of the distance covered.
     pub fn apply(self, t: f32) -> f32 {
         let [a, b, c] = self.polynomial();
         let t = f64::from(t);
         (t * (a + t * (b + t * c))) as f32
     }
 
+    /// The integral of [`Self::apply`] from 0 to `t`.
     pub(super) fn area(self, t: f64) -> f64 {
         let [a, b, c] = self.polynomial();
         t * t * (a / 2.0 + t * (b / 3.0 + t * c / 4.0))

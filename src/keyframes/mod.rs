@@ -1,4 +1,17 @@
 //! Numbers that can change from frame to frame, or with one of the game's inputs.
+//!
+//! A [`Param`] takes one of four forms:
+//!
+//! - a fixed number;
+//! - keys over time, with an [`Easing`] between each key and the next;
+//! - keys over an input, which replaces the frame number as their clock;
+//! - an input's value, used directly.
+//!
+//! `driven.rs` holds the last two forms, and `stored.rs` reads and writes all four in project files.
+//!
+//! A list of keys is sorted by frame and has one key on a frame at most, which [`Param::set_keys`] ensures. Values stay
+//! within `LARGEST` of zero. A driven value caches its input's value and range, so the project must refresh that cache
+//! whenever an input changes.
 
 mod driven;
 mod easing;
@@ -8,7 +21,7 @@ pub use driven::Driven;
 pub use easing::Easing;
 use serde::{Deserialize, Serialize};
 
-/// No parameter has a use for more, and sums of them stay well inside `f32`.
+/// The largest magnitude of a value. No parameter needs more, and sums of such values stay well within `f32`.
 const LARGEST: f32 = 1e6;
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -16,7 +29,7 @@ const LARGEST: f32 = 1e6;
 pub struct Key {
     pub frame: u32,
     pub value: f32,
-    /// On the way to the next key.
+    /// The easing from this key to the next.
     #[serde(default)]
     pub easing: Easing,
 }
@@ -42,7 +55,7 @@ impl Default for Param {
 }
 
 impl Param {
-    /// Replaces its keys, and keeps their clock. They may come in any order. Of two on one frame, the later stays.
+    /// Replaces the keys, and keeps their clock. They may come in any order, and the last key given for a frame wins.
     pub fn set_keys(&mut self, keys: impl IntoIterator<Item = Key>) {
         let mut sorted: Vec<Key> = Vec::new();
         for key in keys {
@@ -75,22 +88,22 @@ impl Param {
         }
     }
 
-    /// Whether it is a number with no keys and no input.
+    /// Whether the value is a fixed number, with no keys and no input.
     pub fn is_plain(&self) -> bool {
         matches!(self, Self::Fixed(_))
     }
 
-    /// Whether it changes with time.
+    /// Whether the value changes with time.
     pub fn is_animated(&self) -> bool {
         self.input().is_none() && self.varies()
     }
 
-    /// Whether it changes with time or with an input.
+    /// Whether the value changes with time or with an input.
     pub fn varies(&self) -> bool {
         self.direct_input().is_some() || self.keys().windows(2).any(|pair| pair[0].value != pair[1].value)
     }
 
-    /// Taking the value as a speed, whether anything moves as time passes.
+    /// For a value that is a speed, whether it causes any movement as time passes.
     pub fn travels(&self) -> bool {
         self.clock().is_none() && (self.varies() || self.at(0) != 0.0)
     }
@@ -99,7 +112,7 @@ impl Param {
         self.at_time(self.time(frame))
     }
 
-    /// The value at a place on its clock, which [`Self::time`] gives for a frame.
+    /// The value at a time on the keys' clock. [`Self::time`] converts a frame to such a time.
     pub fn at_time(&self, time: u32) -> f32 {
         let (keys, frame) = match self {
             Self::Fixed(value) => return *value,
@@ -118,7 +131,7 @@ impl Param {
         }
     }
 
-    /// Taking the value as a speed, the distance covered from frame 0.
+    /// For a value that is a speed, the distance covered from frame 0 to `frame`.
     pub fn distance(&self, frame: u32) -> f64 {
         let frame = self.time(frame);
         let (Some(first), Some(last)) = (self.keys().first(), self.keys().last()) else {
@@ -134,12 +147,13 @@ impl Param {
         outside + between.sum::<f64>()
     }
 
-    /// The key at a place on its clock.
+    /// The key at `time` on the keys' clock, if there is one.
     pub fn key_at(&mut self, time: u32) -> Option<&mut Key> {
         self.keys_mut().iter_mut().find(|key| key.frame == time)
     }
 
-    /// Changes the value. Once there are keys, that means the key on this frame. An input's own value moves the input.
+    /// Sets the value. If there are keys, this sets or adds the key at `frame`. If an input drives the value directly,
+    /// this asks the project to change the input.
     pub fn set(&mut self, frame: u32, value: f32) {
         let value = if value.is_nan() { 0.0 } else { value.clamp(-LARGEST, LARGEST) };
         match self {
@@ -156,7 +170,7 @@ impl Param {
         }
     }
 
-    /// Adds a key on this frame, or takes away the one that is there.
+    /// Adds a key at `frame`, or removes the one that is there.
     pub fn toggle_key(&mut self, frame: u32) {
         let (time, value) = (self.time(frame), self.at(frame));
         if self.keys().is_empty() {
@@ -168,7 +182,7 @@ impl Param {
         }
     }
 
-    /// Without its last key, the value is that key's.
+    /// Removes the key at `time`. Removing the only key leaves a fixed number with that key's value.
     pub fn remove_key(&mut self, time: u32) {
         let kept: Vec<Key> = self.keys().iter().copied().filter(|key| key.frame != time).collect();
         if kept.len() < self.keys().len() {
@@ -176,12 +190,12 @@ impl Param {
         }
     }
 
-    /// Puts a key in, in place of any that its frame has.
+    /// Inserts a key, replacing any key on the same frame.
     pub fn insert(&mut self, key: Key) {
         self.set_keys([self.keys(), &[key]].concat());
     }
 
-    /// Adds to the value on every frame. An input's own value stays as it is.
+    /// Adds `amount` to the value on every frame. A value that an input drives directly is left unchanged.
     pub fn shift(&mut self, amount: f32) {
         let add = |value: &mut f32| *value = (*value + amount).clamp(-LARGEST, LARGEST);
         match self {
@@ -190,7 +204,7 @@ impl Param {
         }
     }
 
-    /// The least and the most that it ever is.
+    /// The minimum and maximum over all frames and all values of the input.
     pub fn extremes(&self) -> [f32; 2] {
         match self {
             Self::Driven(driven) if driven.keys.is_empty() => driven.range.map(|end| end as f32),

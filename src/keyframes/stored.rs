@@ -1,4 +1,4 @@
-//! A value in a project file: a number, a list of keys, an input's name, or an input with keys.
+//! Reads and writes a `Param` in a project file, as a number, a list of keys, an input's name, or an input with keys.
 
 use std::fmt;
 
@@ -29,28 +29,28 @@ impl Serialize for Param {
 
 impl<'de> Deserialize<'de> for Param {
     fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
-        input.deserialize_any(AnyForm)
+        input.deserialize_any(ParamVisitor)
     }
 }
 
 fn within_limit<E: de::Error>(value: f32) -> Result<f32, E> {
     match (-LARGEST..=LARGEST).contains(&value) {
         true => Ok(value),
-        false => Err(E::custom(format!("{value} is outside the limit of {LARGEST} either way"))),
+        false => Err(E::custom(format!("{value} is outside the range of -{LARGEST} to {LARGEST}"))),
     }
 }
 
 fn keyed<E: de::Error>(keys: Vec<Key>) -> Result<Param, E> {
     if keys.is_empty() || !keys.is_sorted_by(|first, second| first.frame < second.frame) {
-        return Err(E::custom("a list of keys needs at least one, and frames that rise"));
+        return Err(E::custom("a list of keys needs at least one key, and its frames must be in rising order"));
     }
     keys.iter().try_for_each(|key| within_limit(key.value).map(drop))?;
     Ok(Param::Keyed(keys))
 }
 
-struct AnyForm;
+struct ParamVisitor;
 
-impl<'de> Visitor<'de> for AnyForm {
+impl<'de> Visitor<'de> for ParamVisitor {
     type Value = Param;
 
     fn expecting(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
