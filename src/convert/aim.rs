@@ -1,4 +1,4 @@
-//! Points an effect at whatever made a pixel.
+//! Retargets an effect to the layer or palette entry that produced a clicked pixel.
 
 use super::suit_game::backdrop_output;
 use crate::effects::gradient::{BACKDROP, Output};
@@ -8,8 +8,8 @@ use crate::hardware::{Drawn, LayerPixel, PixelSource, Probe, Role};
 use crate::project::Project;
 use crate::project::game::SKY;
 
-/// The effect as it would be if aimed at a pixel of `screen`, and the name of what it then acts on. The error says why
-/// it cannot be aimed there.
+/// Returns the effect retargeted to a pixel of `screen`, and the name of its new target. The error says why the effect
+/// cannot act on that pixel.
 pub fn aim(project: &Project, index: usize, screen: usize, source: &PixelSource) -> Result<(Effect, String), String> {
     let console = project.console;
     let mut effect = project.effects[index].clone();
@@ -54,7 +54,7 @@ pub fn aim(project: &Project, index: usize, screen: usize, source: &PixelSource)
         EffectKind::Window(_) => return Err("This shape acts on every layer. Drag it to move it.".to_owned()),
         EffectKind::Perspective(_) => return Err("Only one layer can be a floor.".to_owned()),
         kind @ (EffectKind::Bands(_) | EffectKind::Freehand(_) | EffectKind::Formula(_)) => {
-            let name = kind.register_mut().ok_or("It has no register.")?;
+            let name = kind.register_mut().ok_or("This effect has no register.")?;
             let probe = match Probe::named(console, name) {
                 Some(Probe::Colour(_)) => Probe::Colour(entry_of(coloured)?),
                 Some(Probe::Register(register)) if let Role::Scroll { vertical, .. } = register.role => {
@@ -73,7 +73,7 @@ pub fn aim(project: &Project, index: usize, screen: usize, source: &PixelSource)
 fn entry_of(pixel: LayerPixel) -> Result<u16, String> {
     match pixel.entry {
         Some(entry @ ..256) => Ok(entry),
-        Some(_) => Err("Effects change the backgrounds' palette, and this pixel is a sprite's.".to_owned()),
+        Some(_) => Err("This pixel belongs to a sprite, and effects change only the background palette.".to_owned()),
         None => Err("This pixel has a direct colour, which no palette entry holds.".to_owned()),
     }
 }

@@ -1,4 +1,4 @@
-//! Makes an effect or a table end the loop where it begins.
+//! Fixes a visible jump at the end of the loop, by making an effect or table end where it began.
 
 use crate::effects::{Axis, EffectKind, whole_lap_speed};
 use crate::keyframes::{Easing, Key, Param};
@@ -21,7 +21,7 @@ pub fn close_loop(project: &mut Project, part: Part, closing: Closing) -> Option
         (Closing::WaveSpeed, Some(EffectKind::Wave(wave))) => {
             let speed = wave.seamless_speed(length)?;
             wave.speed = speed.into();
-            Some(format!("Set its speed to {}", speed_text(speed)))
+            Some(format!("Set the speed to {}", speed_text(speed)))
         }
         (Closing::BandSpeeds { width }, Some(EffectKind::Parallax(parallax))) => {
             let mut speeds = Vec::new();
@@ -32,9 +32,9 @@ pub fn close_loop(project: &mut Project, part: Part, closing: Closing) -> Option
                 }
                 speeds.push(speed_text(*speed));
             }
-            Some(format!("Set its speeds to {}", speeds.join(", ")))
+            Some(format!("Set the speeds to {}", speeds.join(", ")))
         }
-        (Closing::Keys, _) => bring_keys_back(project, part),
+        (Closing::Keys, _) => add_return_keys(project, part),
         (Closing::WaveSpeed | Closing::BandSpeeds { .. }, _) => None,
     }
 }
@@ -43,8 +43,9 @@ fn speed_text(speed: f32) -> String {
     ((speed * 1000.0).round() / 1000.0).to_string()
 }
 
-/// Each value gets as long to come back as it took to go. The loop grows by whole loops, so that waves stay closed.
-fn bring_keys_back(project: &mut Project, part: Part) -> Option<String> {
+/// Adds a key that returns each value to its start, allowing as long to return as it took to leave. The new loop length
+/// is a multiple of the old one, so that waves still loop seamlessly.
+fn add_return_keys(project: &mut Project, part: Part) -> Option<String> {
     if !project.has(part) {
         return None;
     }
@@ -54,19 +55,19 @@ fn bring_keys_back(project: &mut Project, part: Part) -> Option<String> {
         .filter(|param| param.axis != Axis::Speed && param.value.input().is_none())
         .map(|param| param.value)
         .collect();
-    let stays_away = |param: &Param| param.keys().last().is_some_and(|last| last.value != param.at(0));
+    let ends_elsewhere = |param: &Param| param.keys().last().is_some_and(|last| last.value != param.at(0));
     let frames_needed = |param: &Param| {
         param
             .keys()
             .last()
-            .map_or(0, |last| if stays_away(param) { last.frame.saturating_mul(2).max(3) } else { last.frame })
+            .map_or(0, |last| if ends_elsewhere(param) { last.frame.saturating_mul(2).max(3) } else { last.frame })
     };
     let needed = values.iter().map(|param| frames_needed(param)).max()?.max(2);
     let length = needed.checked_next_multiple_of(old_length).filter(|&length| length <= MAX_LOOP_LENGTH)?;
     let mut label = format!("Make the loop {length} frames");
-    for param in values.into_iter().filter(|param| stays_away(param)) {
+    for param in values.into_iter().filter(|param| ends_elsewhere(param)) {
         param.insert(Key { frame: length - 1, value: param.at(0), easing: Easing::default() });
-        label = format!("Key it back by the end of a loop of {length} frames");
+        label = format!("Add return keys and make the loop {length} frames");
     }
     project.loop_length = length;
     Some(label)

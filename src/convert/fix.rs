@@ -1,4 +1,4 @@
-//! Fixes for the problems that need no judgement.
+//! Automatic fixes for the lint problems that have one obvious remedy.
 
 use super::close_loop::close_loop;
 use super::set_up_scene;
@@ -12,7 +12,7 @@ use crate::project::{HandTable, Part, Project};
 use crate::table::{Data, Table};
 
 pub struct Fix {
-    /// What the button says.
+    /// The label of the fix's button.
     pub label: String,
     pub project: Project,
 }
@@ -28,38 +28,38 @@ pub fn fix(problem: &Problem, compiled: &Compiled) -> Option<Fix> {
     (project != compiled.project).then_some(Fix { label, project })
 }
 
-/// For the problems that are about an effect, or about what a table means.
+/// Fixes a problem with an effect or with a table's intent. Returns the fix's label.
 fn fix_design(problem: &Problem, compiled: &Compiled, project: &mut Project) -> Option<String> {
     match (problem.code, problem.part) {
         (Code::LoopSeam, Some(part)) => close_loop(project, part, problem.closing?),
         (Code::EndsTooEarly, Some(Part::Effect(index))) => {
             project.effects.get_mut(index)?.savings.end = None;
-            Some("Remove its early end".to_owned())
+            Some("Remove the early end".to_owned())
         }
         (Code::NoVisibleEffect, Some(part)) => {
             let theirs = compiled.channels.iter().filter(|channel| channel.parts.contains(&part));
             set_up_scene(project, &theirs.map(|channel| channel.target).collect::<Vec<_>>());
-            Some("Set the scene up for it".to_owned())
+            Some("Set up the scene".to_owned())
         }
         (Code::StateIncomplete, _) => {
             let origin = project.origin.as_mut()?;
             origin.caveats.clear();
             origin.differing_rows.clear();
-            Some("Dismiss it".to_owned())
+            Some("Dismiss the warning".to_owned())
         }
         (Code::TableRunsPastLabel, _) => {
             let hand_table = project.tables.iter_mut().find(|table| Some(table.channel) == problem.channel)?;
             let next = hand_table.runs_into.take()?;
             let own = hand_table.table.encode(0, &project.blocks).ok()?;
             hand_table.table = own.cut_at(next.offset, hand_table.table.target);
-            Some(format!("End it before {}", next.label))
+            Some(format!("End the table before {}", next.label))
         }
         _ => None,
     }
 }
 
-/// Changes every store of the project's own to HDMAEN that comes before the picture.
-fn change_masks(project: &mut Project, change: impl Fn(u32) -> u32) {
+/// Applies `change` to each of the project's writes to HDMAEN that happens before the frame is drawn.
+fn change_hdmaen_writes(project: &mut Project, change: impl Fn(u32) -> u32) {
     for action in project.actions.iter_mut().filter(|action| action.when.line().is_none()) {
         if let ActionKind::Write { address, values, .. } = &mut action.kind
             && let Some(mask) = snes::HDMAEN.checked_sub(*address).and_then(|index| values.get_mut(index as usize))
@@ -69,6 +69,7 @@ fn change_masks(project: &mut Project, change: impl Fn(u32) -> u32) {
     }
 }
 
+/// Fixes a problem whose remedy involves channel numbers, actions or the scene. Returns the fix's label.
 fn fix_project(problem: &Problem, compiled: &Compiled, project: &mut Project) -> Option<String> {
     let number = problem.channel?;
     let free = project.free_channels(0).into_iter().find(|&channel| compiled.channel(channel).is_none());
@@ -91,12 +92,12 @@ fn fix_project(problem: &Problem, compiled: &Compiled, project: &mut Project) ->
                     control.0 |= Control::ENABLE;
                 }
             }
-            change_masks(project, |mask| mask | 1 << number);
-            Some("Enable it".to_owned())
+            change_hdmaen_writes(project, |mask| mask | 1 << number);
+            Some("Enable the channel".to_owned())
         }
         Code::ChannelNotSetUp => {
-            change_masks(project, |mask| mask & !(1 << number));
-            Some("Leave it off".to_owned())
+            change_hdmaen_writes(project, |mask| mask & !(1 << number));
+            Some("Disable the channel".to_owned())
         }
         Code::DmaOnHdmaChannel => {
             for action in &mut project.actions {
@@ -118,7 +119,7 @@ fn fix_project(problem: &Problem, compiled: &Compiled, project: &mut Project) ->
             project.tables[later].channel = number;
             Some("Swap with the CGADD channel".to_owned())
         }
-        // A channel that sends at once needs its first unit chosen, which is not mechanical.
+        // A channel that sends immediately needs its first unit chosen by the user, so that case has no fix.
         Code::StartedMidFrame if problem.step?.kind != StepKind::Data => {
             let start = compiled.link(&compiled.frame_tables(0).ok()?).ok()?.1
                 [compiled.channels.iter().position(|channel| channel.number == number)?]
@@ -141,6 +142,7 @@ fn fix_project(problem: &Problem, compiled: &Compiled, project: &mut Project) ->
     }
 }
 
+/// Fixes a problem within one hand-made table. Returns the fix's label.
 fn fix_table(problem: &Problem, hand_table: &mut HandTable) -> Option<&'static str> {
     let table = &mut hand_table.table;
     let wiring = &mut hand_table.wiring;
@@ -166,7 +168,7 @@ fn fix_table(problem: &Problem, hand_table: &mut HandTable) -> Option<&'static s
         }
         (Code::SourceNotRewound, _) => {
             wiring.rewinds = true;
-            Some("Restart it in every V-blank")
+            Some("Restart the DMA each V-blank")
         }
         (Code::FirstLineNotSet, _) if step.kind == StepKind::Data => {
             wiring.sets_first_row = true;
@@ -204,7 +206,7 @@ fn fix_table(problem: &Problem, hand_table: &mut HandTable) -> Option<&'static s
     }
 }
 
-/// Rewrites every unit of a direct table for another target.
+/// Rewrites every unit of a direct table for another target. Returns false, and changes nothing, if it is indirect.
 fn reshape(table: &mut Table, target: Target, change: impl Fn(&[u8]) -> Vec<u8>) -> bool {
     if table.target.is_indirect() {
         return false;
@@ -224,14 +226,14 @@ fn reshape(table: &mut Table, target: Target, change: impl Fn(&[u8]) -> Vec<u8>)
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::testing::{compile, problems as worst, scripts};
+    use crate::testing::{compile, problems as problems_of, scripts};
 
     #[test]
     fn a_table_read_with_the_wrong_pattern_keeps_its_bytes_when_mended() {
         let bytes = [0x20, 0, 0, 0x20, 8, 0, 0x20, 0x10, 0, 0];
         let mut project = Project::new(crate::hardware::Console::Snes);
         project.add_table(3, "Wave", crate::table::decode(&bytes, Target::port(0, 0x0D)));
-        let mut problems = worst(&project);
+        let mut problems = problems_of(&project);
         problems.retain(|problem| problem.code != Code::NoVisibleEffect);
         let codes: Vec<Code> = problems.iter().map(|problem| problem.code).collect();
         assert_eq!(codes, [Code::HalfWrittenRegister, Code::BytesAfterEnd]);
@@ -266,16 +268,16 @@ mod tests {
         ] {
             let mut project =
                 crate::convert::from_setup(&scripts.iter().find(|script| script.0 == name).unwrap().1).unwrap();
-            let first = [worst(&project)[0].code];
+            let first = [problems_of(&project)[0].code];
             for _ in 0..3 {
-                project = worst(&project)
+                project = problems_of(&project)
                     .iter()
                     .find_map(|problem| fix(problem, &compile(&project)))
                     .map_or(project, |fix| fix.project);
             }
             // Some of these scripts have nothing on the screen.
             let may_stay = |problem: &Problem| problem.code == Code::NoVisibleEffect && !first.contains(&problem.code);
-            assert_eq!(worst(&project).into_iter().find(|problem| !may_stay(problem)), None, "{name}");
+            assert_eq!(problems_of(&project).into_iter().find(|problem| !may_stay(problem)), None, "{name}");
         }
     }
 }

@@ -1,4 +1,4 @@
-//! Makes a project of a register script, with its tables taken out of memory so that they can be edited.
+//! Makes a project from a register script, and extracts its tables from memory so that they can be edited.
 
 use std::collections::HashSet;
 
@@ -14,7 +14,7 @@ use crate::project::scene::{Content, Memory};
 use crate::project::{Part, Project, Wiring};
 use crate::table::{Table, decode, table_bytes};
 
-/// How much of the script is turned into the project's own terms.
+/// How much of the script becomes tables and scene settings. The rest stays as raw memory and writes.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Depth {
     Nothing,
@@ -23,7 +23,7 @@ enum Depth {
     Everything,
 }
 
-/// Goes as deep as it can without changing what the console does.
+/// Converts as much of the script as it can without changing the pictures or the cycle counts.
 pub fn from_setup(setup: &Setup) -> Result<Project> {
     let wanted = behaviour(setup)?;
     for depth in [Depth::Everything, Depth::TablesAndScene, Depth::Tables] {
@@ -36,21 +36,22 @@ pub fn from_setup(setup: &Setup) -> Result<Project> {
     Ok(Lifter::new(setup, Depth::Nothing)?.lift())
 }
 
-/// The pictures and costs of the first frames.
+/// The picture and cycle count of each of the first three frames.
 fn behaviour(setup: &Setup) -> Result<[(Picture, u32); 3]> {
     let mut machine = Machine::new(setup)?;
     Ok(std::array::from_fn(|_| machine.run(&setup.frame, Detail::Picture))
         .map(|frame| (frame.picture, frame.trace.total_cycles())))
 }
 
+/// Moves a script's memory and writes into a project, at one [`Depth`].
 struct Lifter<'a> {
     setup: &'a Setup,
     depth: Depth,
-    /// As the one-time writes left it.
+    /// The console after the script's one-time writes.
     machine: Machine,
     first_frame: Frame,
     project: Project,
-    /// The writes that nothing in the project stands for yet.
+    /// The writes that no table or scene setting has replaced yet.
     writes: Vec<(When, Write)>,
     /// The addresses whose bytes are now in tables and blocks.
     taken: HashSet<u32>,
@@ -78,9 +79,9 @@ impl<'a> Lifter<'a> {
         let lifts_tables = self.depth >= Depth::Tables;
         for channel in self.setup.console.channels().filter(|_| lifts_tables) {
             if self.setup.console == Console::Snes {
-                self.lift_entries(channel)
+                self.lift_snes_table(channel)
             } else {
-                self.lift_array(channel)
+                self.lift_handheld_table(channel)
             };
         }
         if self.depth == Depth::Everything && !self.project.tables.is_empty() {
@@ -100,10 +101,10 @@ impl<'a> Lifter<'a> {
         }
     }
 
-    fn lift_entries(&mut self, channel: u8) -> Option<()> {
+    fn lift_snes_table(&mut self, channel: u8) -> Option<()> {
         let starts_dma = |write: &Write| write.address == snes::MDMAEN && write.value >> channel & 1 != 0;
         let is_use = |write: &&Write| starts_dma(write) || write.address == snes::channel_address(channel) + 2;
-        // Where an upload has replaced the channel's set-up, the table that was meant is the earlier one.
+        // If a DMA upload overwrites the channel's registers, the intended table is the one from before the upload.
         let is_replaced = self.setup.frame.vblank.iter().rfind(is_use).is_some_and(starts_dma);
         let before_upload = is_replaced
             .then(|| Some(Machine::new(self.setup).ok()?.run(&Default::default(), Detail::Everything)))
@@ -117,7 +118,7 @@ impl<'a> Lifter<'a> {
         let [dmap, bbad, low, high, bank, _, _, indirect_bank, ..] =
             trace.channel_history[first][usize::from(channel)].0;
         let target = Target::port(dmap, bbad);
-        // A table that crosses a bank is taken as its author wrote it, though the console will wrap.
+        // A table that crosses a bank boundary is read as its author wrote it, although the console wraps in the bank.
         let address_of = |offset: usize| little_endian([low, high, bank]) + offset as u32;
         let bytes = table_bytes(target, crate::table::ENOUGH_LINES, |offset| self.machine.peek(address_of(offset)));
         let mut table = decode(&bytes, target);
@@ -154,7 +155,7 @@ impl<'a> Lifter<'a> {
         Some(())
     }
 
-    fn lift_array(&mut self, channel: u8) -> Option<()> {
+    fn lift_handheld_table(&mut self, channel: u8) -> Option<()> {
         self.first_frame
             .trace
             .steps
@@ -263,7 +264,7 @@ impl<'a> Lifter<'a> {
     }
 }
 
-/// A channel's first seven registers, then MDMAEN for that channel alone.
+/// Recognises a DMA job: writes to a channel's first seven registers, and then to MDMAEN for that channel alone.
 fn job_of(registers: &[(When, Write)], start: &[(When, Write)]) -> Option<Job> {
     let (channel, _) =
         snes::channel_register(registers[0].1.address).filter(|&(_, first)| first == snes::channel_address(0))?;

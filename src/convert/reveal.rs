@@ -1,4 +1,4 @@
-//! Sets a scene up so that hand-made tables have something to act on. What the scene has chosen already is kept.
+//! Sets up a scene so that hand-made tables have a visible effect. Settings that the scene already has are kept.
 
 use crate::art::Surface;
 use crate::files::hex::Hex;
@@ -37,7 +37,8 @@ pub fn set_up_scene(project: &mut Project, targets: &[Target]) {
     }
 }
 
-/// Sets the scene up for one new table. Gives the changes that the table needs, with those that other tables have made.
+/// Sets up the scene for one new table. Returns every change that the table needs, including any that were already made
+/// for other tables.
 pub fn set_up_scene_for(project: &mut Project, target: Target) -> Vec<SceneChange> {
     let changes_to = |project: &mut Project| {
         let before = project.scene.clone();
@@ -73,7 +74,7 @@ impl SetUp<'_> {
         self.scene.value(self.register(name))
     }
 
-    /// The scene lists a register only if this changes it.
+    /// Sets bits only if they change, so that the scene lists no register needlessly.
     fn set(&mut self, bits: RegisterBits) {
         let old = self.scene.value(bits.register);
         if bits.over(old) != old {
@@ -85,19 +86,19 @@ impl SetUp<'_> {
         self.set(RegisterBits { register: self.register(register), mask: 7, value: mode });
     }
 
-    /// Sets bits of a register that is still zero.
-    fn wish(&mut self, bits: RegisterBits) {
+    fn set_if_zero(&mut self, bits: RegisterBits) {
         if self.scene.value(bits.register) == 0 {
             self.set(bits);
         }
     }
 
-    fn wish_value(&mut self, register: &'static Register, value: u32) {
-        self.wish(RegisterBits::whole(register, value));
+    fn set_value_if_zero(&mut self, register: &'static Register, value: u32) {
+        self.set_if_zero(RegisterBits::whole(register, value));
     }
 
-    /// A scene with memory of its own is a game's, and art would lie on top of that.
-    fn wish_art(&mut self, surface: Surface, picture: &str) {
+    /// Adds built-in art to an empty surface. A scene with its own memory is from a game, so it gets none, as the art
+    /// would overwrite that memory.
+    fn add_art_if_missing(&mut self, surface: Surface, picture: &str) {
         if self.scene.art_at(self.screen, surface).is_none()
             && self.scene.memory.iter().all(|memory| memory.space == Space::Oam)
         {
@@ -112,7 +113,7 @@ impl SetUp<'_> {
             if matches!(register.role, Role::Matrix { .. }) {
                 self.plane();
             } else if !is_snes || self.get("BGMODE") & 7 != 7 {
-                self.wish_art(Surface::Layer(layer), "grid");
+                self.add_art_if_missing(Surface::Layer(layer), "grid");
                 if is_snes && layer >= snes::layer_depths(self.get("BGMODE") as u8 & 7).len() {
                     self.set_mode("BGMODE", u32::from(layer < 3));
                 }
@@ -126,18 +127,18 @@ impl SetUp<'_> {
     }
 
     fn plane(&mut self) {
-        self.wish_art(Surface::Plane, "fields");
+        self.add_art_if_missing(Surface::Plane, "fields");
         match self.console {
             // A table that sets the mode decides for itself where the plane shows.
             Console::Snes => {
                 if !self.writes(&[self.register("BGMODE")]) {
                     self.set_mode("BGMODE", 7);
                 }
-                // The centre means nothing to a plane that is neither scaled nor turned.
+                // The centre has no effect unless the plane is scaled or rotated.
                 let moves_centre = self.writes(&["M7X", "M7Y"].map(|name| self.register(name)));
                 let scale = if moves_centre && !self.writes(&[self.register("M7A")]) { 0x180 } else { 0x100 };
                 for (name, value) in [("M7A", scale), ("M7D", scale), ("M7X", 128), ("M7Y", 112)] {
-                    self.wish_value(self.register(name), value);
+                    self.set_value_if_zero(self.register(name), value);
                 }
             }
             _ if self.get("DISPCNT") & 7 != 0 => {}
@@ -154,9 +155,9 @@ impl SetUp<'_> {
             self.scene.palette.insert(0, Hex(0));
         }
         if self.writes(&[self.register("TS"), windows::hiding_registers()[1]]) {
-            self.wish(math::uses_subscreen().to(true));
-            self.wish(math::average(Layers::all()));
-            self.wish_value(self.register("TS"), Layers::background(1).bits().into());
+            self.set_if_zero(math::uses_subscreen().to(true));
+            self.set_if_zero(math::average(Layers::all()));
+            self.set_value_if_zero(self.register("TS"), Layers::background(1).bits().into());
         }
         let (select, logic) = (colour_window.select_register(), colour_window.logic().register);
         let mut needs_math = self.writes(&[math::operation(), math::control(), select, logic]);
@@ -180,14 +181,14 @@ impl SetUp<'_> {
             return;
         }
         if !writes_colour {
-            self.wish(math::fixed_colour().to(HALF_GREY));
+            self.set_if_zero(math::fixed_colour().to(HALF_GREY));
         }
-        self.wish(math::subtract(Layers::all()));
+        self.set_if_zero(math::subtract(Layers::all()));
         if self.writes(&[math::control()]) {
-            self.wish(colour_window.side(0).to(Side::Inside));
+            self.set_if_zero(colour_window.side(0).to(Side::Inside));
         }
         if colour_window.has_either_window(self.scene) || self.writes(&[select]) {
-            self.wish(math::prevented().to(Area::InsideWindow));
+            self.set_if_zero(math::prevented().to(Area::InsideWindow));
         }
     }
 
@@ -201,12 +202,12 @@ impl SetUp<'_> {
         if self.writes(&[first_select, second_select, layer_logic])
             || (has_edges && masks_layers && self.scene.value(sub_hiding) == 0)
         {
-            self.wish_value(main_hiding, (Layers::all() - Layers::BACKDROP).bits().into());
+            self.set_value_if_zero(main_hiding, (Layers::all() - Layers::BACKDROP).bits().into());
         }
         if self.writes(&[layer_logic, main_hiding, sub_hiding]) {
             let used = if self.writes(&[layer_logic]) { 0..2 } else { 0..1 };
             let sides = used.flat_map(|window| [User::Bg1, User::Bg2].map(|layer| layer.side(window).to(Side::Inside)));
-            self.wish_value(first_select, sides.fold(0, |value, side| side.over(value)));
+            self.set_value_if_zero(first_select, sides.fold(0, |value, side| side.over(value)));
         }
         let uses_first =
             self.written.iter().any(|register| register.role == Role::WindowUse) || self.writes(&[math::control()]);
@@ -215,7 +216,7 @@ impl SetUp<'_> {
             let edges = windows::edges(window);
             if (is_used || self.writes_edges(window)) && edges.iter().all(|edge| self.scene.value(edge) == 0) {
                 for (edge, column) in edges.into_iter().zip(columns) {
-                    self.wish_value(edge, column);
+                    self.set_value_if_zero(edge, column);
                 }
             }
         }
@@ -231,24 +232,24 @@ impl SetUp<'_> {
             if self.writes(&[columns, rows]) || (window == 0 && self.writes(&[inside, outside])) {
                 let unblended = |window: usize| blending.inside(window).to(Shown::all() - Shown::BLENDING).value;
                 self.set(blending.window_switch(window).to(true));
-                self.wish_value(columns, COLUMNS_64_TO_176);
-                self.wish_value(rows, self.console.screen_size().1 as u32);
-                self.wish_value(inside, unblended(0) | unblended(1));
-                self.wish(blending.outside().to(Shown::all()));
+                self.set_value_if_zero(columns, COLUMNS_64_TO_176);
+                self.set_value_if_zero(rows, self.console.screen_size().1 as u32);
+                self.set_value_if_zero(inside, unblended(0) | unblended(1));
+                self.set_if_zero(blending.outside().to(Shown::all()));
                 has_window = true;
             }
         }
         if self.writes(&[blending.weights()]) {
-            self.wish(blending.mix_first_layer());
+            self.set_if_zero(blending.mix_first_layer());
         } else if has_window || self.writes(&[blending.fade(), blending.control()]) {
-            self.wish(blending.darken_all());
+            self.set_if_zero(blending.darken_all());
             if !self.writes(&[blending.fade()]) {
-                self.wish_value(blending.fade(), 8);
+                self.set_value_if_zero(blending.fade(), 8);
             }
         }
         let brightness = self.console.brightness(self.screen).0;
         if self.console == Console::Nds && self.writes(&[brightness]) {
-            self.wish_value(brightness, brightness.known("toward").with(0, 2));
+            self.set_value_if_zero(brightness, brightness.known("toward").with(0, 2));
         }
         let mosaics = ["BG0CNT", "BG1CNT", "BG2CNT"].map(|name| {
             let register = self.register(name);

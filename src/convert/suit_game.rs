@@ -1,4 +1,4 @@
-//! Gives a new effect the form in which it shows on a game's screen, and spoils nothing there.
+//! Chooses a layer, output or window for a new effect, so that it shows on a game's screen without disturbing the game.
 
 use std::ops::Range;
 
@@ -13,13 +13,15 @@ use crate::hardware::{Console, Detail, Drawn, PixelSource, Role, SPRITE_LAYER};
 use crate::project::Project;
 use crate::project::game::SKY;
 
-/// A form shows well enough if it changes one pixel in this many.
-const ENOUGH: usize = 32;
-const MOST_SKY_ENTRIES: usize = 8;
-/// A sky's entry has more than this many pixels in the top third of the screen for each one in the bottom third.
-const SKY_SHARE: usize = 4;
+/// A variant is visible enough if it changes at least one pixel in this many.
+const VISIBLE_ONE_IN: usize = 32;
+const MAX_SKY_ENTRIES: usize = 8;
+/// A palette entry counts as sky if it has over this many times more pixels in the screen's top third than in the
+/// bottom third.
+const SKY_RATIO: usize = 4;
 
-/// Tries the forms of the project's last effect, the usual one first.
+/// Tries variants of the project's last effect, the usual one first. Keeps the first that is visible enough and takes
+/// nothing from the game, or failing that, the one that changes the most pixels.
 pub fn suit_game(project: &mut Project, resources: &mut Resources) {
     let Some(index) = project.effects.len().checked_sub(1).filter(|_| project.origin.is_some()) else { return };
     let mut draw = |project: &Project| {
@@ -31,14 +33,14 @@ pub fn suit_game(project: &mut Project, resources: &mut Resources) {
     let Some((before, without)) = draw(&trial) else { return };
     trial.effects[index].enabled = true;
     let mut most_changed = 0;
-    for form in forms(&project.effects[index].kind, &without) {
-        trial.effects[index].kind = form.clone();
+    for variant in variants(&project.effects[index].kind, &without) {
+        trial.effects[index].kind = variant.clone();
         let Some((after, compiled)) = draw(&trial) else { continue };
         let changed = before.pixels().iter().zip(after.pixels()).filter(|(old, new)| old != new).count();
-        let spoils = compiled.taken_from_game().iter().any(|taken| taken.0 == index);
-        let is_good = !spoils && changed * ENOUGH >= before.pixels().len();
+        let disturbs_game = compiled.taken_from_game().iter().any(|taken| taken.0 == index);
+        let is_good = !disturbs_game && changed * VISIBLE_ONE_IN >= before.pixels().len();
         if is_good || changed > most_changed {
-            project.effects[index].kind = form;
+            project.effects[index].kind = variant;
             most_changed = changed;
         }
         if is_good {
@@ -47,7 +49,7 @@ pub fn suit_game(project: &mut Project, resources: &mut Resources) {
     }
 }
 
-fn forms(kind: &EffectKind, game: &Compiled) -> Vec<EffectKind> {
+fn variants(kind: &EffectKind, game: &Compiled) -> Vec<EffectKind> {
     let layers = 0..SPRITE_LAYER;
     match kind {
         EffectKind::Gradient(gradient) => {
@@ -71,7 +73,8 @@ fn forms(kind: &EffectKind, game: &Compiled) -> Vec<EffectKind> {
     }
 }
 
-/// A game that adds to its backdrop keeps that black, and has its sky in the fixed colour.
+/// The output for a gradient on the backdrop. A game that adds the fixed colour to a black backdrop keeps its sky
+/// there, so the gradient must use the fixed colour too.
 pub(super) fn backdrop_output(project: &Project) -> Output {
     let adds = project.console == Console::Snes
         && project.game_uses(Role::ColourMath)
@@ -94,7 +97,7 @@ fn sky_entries(game: &Compiled) -> impl Iterator<Item = u16> {
         counts
     };
     let (top, bottom) = (counts_in(0..height / 3), counts_in(height * 2 / 3..height));
-    let mut entries: Vec<usize> = (1..256).filter(|&entry| top[entry] > SKY_SHARE * bottom[entry]).collect();
+    let mut entries: Vec<usize> = (1..256).filter(|&entry| top[entry] > SKY_RATIO * bottom[entry]).collect();
     entries.sort_by_key(|&entry| std::cmp::Reverse(top[entry]));
-    entries.into_iter().take(MOST_SKY_ENTRIES).map(|entry| entry as u16)
+    entries.into_iter().take(MAX_SKY_ENTRIES).map(|entry| entry as u16)
 }

@@ -1,3 +1,5 @@
+//! Tests of the conversions, most of which compare simulated pictures before and after.
+
 use std::path::Path;
 
 use strum::IntoEnumIterator;
@@ -219,7 +221,7 @@ fn turning_off_a_preset_s_floor_leaves_the_scene_that_it_would_have_without_a_pl
     }
 }
 
-/// The picture is checked against emulators, so it is the judge of what the explanations say.
+/// The picture is tested against emulators, so it serves as the reference for each pixel's reported source.
 #[test]
 fn the_palette_entry_given_for_each_unmixed_pixel_holds_its_colour() {
     let folders = ["conformance/cases"]

@@ -11,31 +11,32 @@ use crate::project::scene::{Scene, crop};
 use crate::project::{Fault, HandTable, Part, Project};
 use crate::table::{Rows, Sends, Table, decode, shortest};
 
-struct Switch {
+struct Conversion {
     from: Console,
     to: Console,
-    /// What is added to a position on the screen.
+    /// The X and Y offsets that convert a position on the old screen to one on the new screen.
     shift: (i32, i32),
+    /// A sentence for each thing that could not be kept as it was.
     changes: Vec<String>,
 }
 
-/// The project for another console, and a sentence for everything that does not carry over as it is.
+/// Returns the project for another console, and a sentence for each thing that could not be kept as it was.
 pub fn to_console(original: &Project, console: Console, resources: &mut Resources) -> (Project, Vec<String>) {
     let old = crop(original.console);
     let new = crop(console);
-    let mut switch =
-        Switch { from: original.console, to: console, shift: (old.0 - new.0, old.1 - new.1), changes: Vec::new() };
+    let mut conversion =
+        Conversion { from: original.console, to: console, shift: (old.0 - new.0, old.1 - new.1), changes: Vec::new() };
     let mut project = Project {
         title: original.title.clone(),
         note: original.note.clone(),
         loop_length: original.loop_length,
         ..Project::blank(console)
     };
-    project.scene = switch.scene(&original.scene);
-    project.inputs = original.inputs.iter().map(|input| switch.input(input)).collect();
-    project.effects = original.effects.iter().filter_map(|effect| switch.effect(effect.clone())).collect();
+    project.scene = conversion.scene(&original.scene);
+    project.inputs = original.inputs.iter().map(|input| conversion.input(input)).collect();
+    project.effects = original.effects.iter().filter_map(|effect| conversion.effect(effect.clone())).collect();
     for hand_table in &original.tables {
-        let reason = match (switch.table(hand_table, original), project.free_channels(0).first()) {
+        let reason = match (conversion.table(hand_table, original), project.free_channels(0).first()) {
             (Some(table), Some(&channel)) => {
                 let (wiring, scene_changes) = Default::default();
                 project.tables.push(HandTable { channel, wiring, table, scene_changes, ..hand_table.clone() });
@@ -44,29 +45,29 @@ pub fn to_console(original: &Project, console: Console, resources: &mut Resource
             (Some(_), None) => "no channel is left".to_owned(),
             (None, _) => format!("the {} has no such register", console.name()),
         };
-        switch.changes.push(format!("The table {} is removed: {reason}.", hand_table.name));
+        conversion.changes.push(format!("The table {} is removed: {reason}.", hand_table.name));
     }
     project.tables.sort_by_key(|table| table.channel);
     let actions = original.actions.len();
-    switch.note(actions > 0, || format!("DMA jobs and events are removed ({actions})."));
-    switch.note(original.toolchain.is_some() || original.export != project.export, || {
+    conversion.note(actions > 0, || format!("DMA jobs and events are removed ({actions})."));
+    conversion.note(original.toolchain.is_some() || original.export != project.export, || {
         "The toolchain and the export settings are reset.".to_owned()
     });
-    switch.note(original.sound_rate.is_some(), || "The sound load is removed.".to_owned());
+    conversion.note(original.sound_rate.is_some(), || "The sound load is removed.".to_owned());
     project.sync_inputs();
     while let Err(Fault { part: Part::Effect(index), message }) = Compiled::new(&project, resources) {
         project.effects[index].enabled = false;
-        switch.changes.push(format!("{} is turned off: {message}.", project.effects[index].name));
+        conversion.changes.push(format!("{} is turned off: {message}.", project.effects[index].name));
     }
-    (project, switch.changes)
+    (project, conversion.changes)
 }
 
-impl Switch {
+impl Conversion {
     fn note(&mut self, applies: bool, sentence: impl FnOnce() -> String) {
         self.changes.extend(applies.then(sentence));
     }
 
-    /// What does the same job on the new console, and what must be added to its values.
+    /// The equivalent register or palette entry on the new console, and the offset to add to its values.
     fn counterpart(&self, probe: Probe) -> Option<(Probe, i32)> {
         let both_handhelds = self.from != Console::Snes && self.to != Console::Snes;
         match probe {
@@ -85,7 +86,7 @@ impl Switch {
         }
     }
 
-    /// A camera stays that of the same layers, and shows the same part of them.
+    /// Converts an input. A camera keeps its layers, and is offset so that it shows the same part of them.
     fn input(&self, input: &DeclaredInput) -> DeclaredInput {
         let moved: Vec<(Probe, i32)> = input
             .scroll_registers(self.from)
@@ -138,10 +139,10 @@ impl Switch {
         effect.channel = None;
         for Parameter { axis, value: param, .. } in effect.kind.generator_mut().params() {
             param.shift(match axis {
-                // The level is the same on any screen.
+                // Rows in the level do not depend on the screen's size.
                 Axis::Row if effect.level.is_some() => 0.0,
                 Axis::Column => self.shift.0 as f32,
-                // What lies on the top or the bottom edge stays on it.
+                // A row on the top or bottom edge stays on that edge.
                 Axis::Row if *param == 0.0.into() => 0.0,
                 Axis::Row if *param == (self.from.screen_size().1 as f32).into() => 2.0 * self.shift.1 as f32,
                 Axis::Row => self.shift.1 as f32,
@@ -181,7 +182,7 @@ impl Switch {
         Some(effect)
     }
 
-    /// A table carries over if it sets one scroll register or colour, or neighbouring ones.
+    /// Converts a table, which is possible only if every register or colour that it writes has an equivalent.
     fn table(&mut self, hand_table: &HandTable, project: &Project) -> Option<Table> {
         let rows = hand_table.table.rows(0, &project.blocks).0;
         let columns = hand_table.table.target.value_columns(self.from);
@@ -218,7 +219,7 @@ impl Switch {
     }
 }
 
-/// The project with another's effects added, and a sentence for each that does not carry over as it is.
+/// Returns `project` with the effects of `other` added, and a sentence for each thing that could not be kept as it was.
 pub fn with_effects_of(project: &Project, other: &Project, resources: &mut Resources) -> (Project, Vec<String>) {
     let mut effects_only =
         Project { effects: other.effects.clone(), inputs: other.inputs.clone(), ..Project::new(other.console) };

@@ -6,7 +6,7 @@ use crate::effects::EffectKind;
 use crate::project::{Fault, HandTable, Part, Project, SceneChange};
 use crate::table::Encoded;
 
-/// The project with an effect, and any that share its channels, replaced by the tables of one frame.
+/// Returns the project with an effect, and any effects that share its channels, replaced by their tables for `frame`.
 pub fn effect_to_tables(
     compiled: &Compiled,
     effect: usize,
@@ -35,7 +35,7 @@ pub fn effect_to_tables(
             project.tables[index].colour = channel.colour;
         }
     }
-    // What the effect had set in the scene becomes the scene's own, and so does a floor's sample plane.
+    // The registers that the effect set become part of the scene, and so does a floor's sample plane.
     if matches!(compiled.project.effects[effect].kind, EffectKind::Perspective(_)) {
         let screen = compiled.project.effects[effect].screen;
         if let Some(plane) = compiled.project.shown_scene().art_at(screen, Surface::Plane) {
@@ -44,18 +44,18 @@ pub fn effect_to_tables(
     }
     let rest = Compiled::new(&project, resources)?;
     let still_written = rest.frame_tables(frame)?.registers;
-    let patched = compiled
+    let required = compiled
         .scene
-        .patches
+        .required_bits
         .iter()
-        .filter(|patch| !rest.scene.patches.contains(patch))
-        .map(|patch| (patch.register, patch.value));
+        .filter(|bits| !rest.scene.required_bits.contains(bits))
+        .map(|bits| (bits.register, bits.value));
     for (register, value) in
-        patched.chain(frame_tables.registers.into_iter().filter(|value| !still_written.contains(value)))
+        required.chain(frame_tables.registers.into_iter().filter(|value| !still_written.contains(value)))
     {
         project.scene.set(register, value);
     }
-    // Removing the new tables gives the scene back, as removing the effect would have.
+    // Record the scene changes, so that removing the new tables restores the scene as removing the effect would.
     let scene_changes = SceneChange::between(&compiled.project.scene, &project.scene);
     let is_new = |table: &&mut HandTable| compiled.project.tables.iter().all(|old| old.channel != table.channel);
     for table in project.tables.iter_mut().filter(is_new) {

@@ -8,7 +8,7 @@ use crate::project::Part;
 
 pub(super) fn candidates(compiled: &Compiled, trial: &mut Trial<'_>) -> Vec<Candidate> {
     let project = &compiled.project;
-    // The loop does not show all that an effect which follows the game can draw.
+    // Skip channels that inputs drive, because the loop does not show everything that they can draw.
     let is_baked = |channel: &&CompiledChannel| !compiled.is_driven(channel) && !project.console.has_flat_tables();
     let baked: Vec<&CompiledChannel> = compiled.channels.iter().filter(is_baked).collect();
     let mut found = Vec::new();

@@ -1,8 +1,9 @@
-//! "Make it cheaper": changes that keep every pixel of the loop, and lower its worst line, its cycles or its bytes.
+//! "Make it cheaper": finds changes that keep every pixel of the loop, and lower its worst line, cycles or bytes.
 //!
-//! Nothing here reasons about whether a change is safe. [`effects`] and [`tables`] list changes that might be, and each
-//! is compiled and run for the whole loop. It is suggested only if it saves something, draws the same pictures and
-//! raises no new problem.
+//! Nothing here reasons about whether a change is safe. [`effects`] and [`tables`] list candidate changes, and each
+//! candidate is compiled and run for the whole loop. It is suggested only if it lowers a cost, draws the same pictures
+//! and raises no new problem. A new candidate may therefore be a guess, but must not affect anything that the loop's
+//! pictures cannot show, such as an effect that the game's inputs drive.
 
 mod effects;
 mod tables;
@@ -15,11 +16,11 @@ use crate::compile::{Compiled, Playback, Resources};
 use crate::lint::{Code, Problems, Severity};
 use crate::project::{Part, Project};
 
-/// The worst that a loop does. Lower is better for each.
+/// A loop's worst-case costs. Lower is better for each.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Costs {
     pub worst_line: u32,
-    /// Every SNES channel must send on line 0, so that line hides what a change does for the others.
+    /// The costliest line after line 0. Every SNES channel must send on line 0, which hides savings on other lines.
     pub worst_after_line_0: u32,
     pub frame_cycles: u32,
     pub bytes: u32,
@@ -39,7 +40,7 @@ impl Costs {
 pub struct Suggestion {
     /// The effect or table that changes, or the first of several.
     pub part: Part,
-    /// What to do, as a sentence.
+    /// A sentence that describes the change to the user.
     pub change: String,
     /// The project with the change made, and its costs.
     pub project: Project,
@@ -107,7 +108,8 @@ impl Trial<'_> {
         Some(problems.iter().filter(|problem| problem.severity != Severity::Info).map(|problem| problem.code).collect())
     }
 
-    /// The change with the earliest end, up to `rows`, that keeps the pictures.
+    /// Returns the candidate with the earliest end, up to `rows`, that keeps the pictures. It is found by binary
+    /// search.
     fn earliest_end(&mut self, rows: usize, ending_at: impl Fn(usize) -> Candidate) -> Candidate {
         let ends: Vec<usize> = (1..rows).collect();
         let too_early = ends.partition_point(|&end| {
@@ -118,7 +120,7 @@ impl Trial<'_> {
     }
 }
 
-/// Gives up, with `None`, at a fault or as soon as `cancelled` says so.
+/// Finds the changes that make a project cheaper. Returns `None` on a fault, or as soon as `cancelled` returns true.
 pub fn suggestions(
     compiled: &Compiled,
     resources: &mut Resources,
@@ -150,7 +152,7 @@ pub fn suggestions(
     (!cancelled()).then_some(Suggestions { costs_now, list })
 }
 
-/// Tables that are too long for one entry all load their second on the same line, unless each is given its own.
+/// Tables that are too long for one entry all load their second entry on the same line. This candidate staggers them.
 fn spread_reloads(compiled: &Compiled) -> Candidate {
     let first = compiled.channels.first().map_or(Part::Scene, |channel| channel.parts[0]);
     let change = "Move each long table's reload to a line of its own.".to_owned();

@@ -7,7 +7,7 @@ use crate::hardware::{Console, Target, Width};
 use crate::project::{HandTable, Part, Project, Wiring};
 use crate::table::{Data, Encoded, Rows, Sends, Table, decode, indirect, shortest};
 
-/// Encoding a table anew would lose its keys, and cannot bring along data that only the game has.
+/// Whether a table can be re-encoded. That would lose any keyframes, and cannot include data that only the game has.
 pub(super) fn can_change(hand_table: &HandTable) -> bool {
     let table = &hand_table.table;
     let is_whole = table.entries.iter().all(|entry| !matches!(entry.data, Data::Address(_)));
@@ -25,7 +25,7 @@ pub(super) fn candidates(compiled: &Compiled, trial: &mut Trial<'_>) -> Vec<Cand
         } else {
             found.extend(encodings(project, index));
             found.push(trial.earliest_end(table.spans(0).last().map_or(0, |span| span.end), |end| {
-                let change = format!("End {name} at line {end}. The last value that it sends stays.");
+                let change = format!("End {name} at line {end}. The register keeps the last value sent.");
                 Candidate::new(project, Part::Table(index), change, |project| {
                     project.tables[index].table = table.ended_at(end);
                 })
@@ -43,7 +43,8 @@ fn encodings(project: &Project, index: usize) -> Vec<Candidate> {
     let forms = [
         (format!("Store {name} as the shortest direct table."), direct(Sends::WhenChanged)),
         (format!("Send {name} only on lines where it changes."), direct(Sends::Exactly(&rows.changes()))),
-        // A port that steps with every write, or a second channel, can tell when a value is not sent again.
+        // Sending on the same lines matters for a port whose address increments, or if a second channel writes there
+        // too.
         (format!("Store {name} in fewer entries, sending on the same lines."), direct(Sends::Exactly(&sent))),
         (format!("Store {name} as an indirect table."), indirect(&rows, None)),
     ];
@@ -72,7 +73,7 @@ fn in_words(project: &Project, index: usize) -> Option<Candidate> {
     })
 }
 
-/// The target that sends `first`'s unit and then `second`'s, and how many times it needs `first`'s.
+/// Returns the target that sends `first`'s unit and then `second`'s, and how many copies of `first`'s unit it needs.
 fn joint_target(console: Console, first: Target, second: Target) -> Option<(Target, usize)> {
     let targets: Vec<Target> = match first {
         Target::Port { bbad, .. } => (1..=4).map(|pattern| Target::port(pattern, bbad)).collect(),
@@ -81,7 +82,7 @@ fn joint_target(console: Console, first: Target, second: Target) -> Option<(Targ
         }
         Target::Memory { .. } => Vec::new(),
     };
-    // CGADD goes out twice before a colour, since no pattern has three bytes.
+    // CGADD is sent twice before a colour, since no transfer pattern has three bytes.
     [1, 2].into_iter().find_map(|copies| {
         let wanted = [first.addresses().repeat(copies), second.addresses()].concat();
         let fits = |target: &&Target| target.addresses() == wanted && target.unit_bytes() <= Target::MAX_UNIT_BYTES;

@@ -1,3 +1,5 @@
+//! Tests that every suggestion keeps the pictures and saves what it claims.
+
 use proptest::prelude::*;
 
 use super::{Suggestion, Suggestions, suggestions};
@@ -24,7 +26,7 @@ fn played(project: &Project) -> (Vec<Picture>, [u32; 4]) {
     (pictures.collect(), costs)
 }
 
-/// The suggestions for a project, each checked against its promise after a trip through a file.
+/// Returns a project's suggestions, after saving and reloading each one and checking its pictures and costs.
 fn checked(project: &Project) -> Suggestions {
     let found = suggestions(&compile(project), &mut Resources::default(), &|| false).unwrap();
     let (pictures, costs) = played(project);
@@ -40,7 +42,7 @@ fn checked(project: &Project) -> Suggestions {
     found
 }
 
-fn saying<'a>(found: &'a Suggestions, words: &str) -> &'a Suggestion {
+fn suggestion_containing<'a>(found: &'a Suggestions, words: &str) -> &'a Suggestion {
     let changes: Vec<&str> = found.list.iter().map(|suggestion| &suggestion.change[..]).collect();
     let suggestion = found.list.iter().find(|suggestion| suggestion.change.contains(words));
     suggestion.unwrap_or_else(|| panic!("no {words:?} in {changes:#?}"))
@@ -73,12 +75,12 @@ fn a_wasteful_table_becomes_one_entry_and_a_stepping_port_keeps_its_sends() {
     let mut project = preset("palette-two-channels");
     project.add_table(1, "Wasteful", Table::new(Target::port(0, 0x2C), vec![Entry::hold(1, &[7]); 100]));
     let found = checked(&project);
-    assert_eq!(found.costs_now.bytes - saying(&found, "Store Wasteful as the shortest direct").costs.bytes, 201 - 3);
+    assert_eq!(found.costs_now.bytes - suggestion_containing(&found, "Store Wasteful as the shortest direct").costs.bytes, 201 - 3);
     let address = &project.tables[1].name;
     assert!(
         found.list.iter().all(|suggestion| !suggestion.change.starts_with(&format!("Store {address} as the short")))
     );
-    let joined = &saying(&found, "on one channel").project;
+    let joined = &suggestion_containing(&found, "on one channel").project;
     assert_eq!(joined.tables[1].table.target, Target::port(3, 0x21));
 }
 
@@ -94,7 +96,7 @@ fn neighbouring_registers_go_on_one_channel_and_save_its_slot() {
     let found = checked(&project);
     // 18 cycles to start, 8 for the channel and 8 for each of four bytes.
     assert_eq!(
-        (found.costs_now.worst_line, saying(&found, "one channel").costs.worst_line),
+        (found.costs_now.worst_line, suggestion_containing(&found, "one channel").costs.worst_line),
         (18 + 16 + 32, 18 + 8 + 32)
     );
 
@@ -104,7 +106,7 @@ fn neighbouring_registers_go_on_one_channel_and_save_its_slot() {
     }
     let found = checked(&project);
     assert_eq!(
-        saying(&found, "one channel").project.tables[0].table.target,
+        suggestion_containing(&found, "one channel").project.tables[0].table.target,
         Target::hblank(Console::Gba, 0x0400_0010, 4)
     );
 }
@@ -116,7 +118,7 @@ fn two_waves_share_a_channel() {
         let EffectKind::Wave(wave) = &project.starters()[1] else { unreachable!() };
         project.add_effect(EffectKind::Wave(crate::effects::wave::Wave { direction, ..wave.clone() }));
     }
-    assert_eq!(compile(&saying(&checked(&project), "one channel").project).channels.len(), 1);
+    assert_eq!(compile(&suggestion_containing(&checked(&project), "one channel").project).channels.len(), 1);
 }
 
 #[test]
@@ -126,7 +128,7 @@ fn a_sky_ends_where_the_scene_covers_it() {
     sky.stops[1].row = 223.0.into();
     project.add_effect(EffectKind::Gradient(sky));
     let found = checked(&project);
-    let ended = saying(&found, "End Gradient");
+    let ended = suggestion_containing(&found, "End Gradient");
     assert!(ended.project.effects[0].savings.end.is_some_and(|end| end <= 152), "the water starts on row 152");
     assert!(ended.costs.frame_cycles < found.costs_now.frame_cycles && ended.costs.bytes < found.costs_now.bytes);
 }
@@ -145,6 +147,6 @@ fn reloads_that_fall_on_one_line_are_spread() {
         project.effects[layer].storage = Storage::Indirect;
     }
     let found = checked(&project);
-    // Each of three pointers takes 16 cycles, and one is left on any line.
-    assert_eq!(found.costs_now.worst_line - saying(&found, "reload").costs.worst_line, 32);
+    // Each of the three pointer reloads takes 16 cycles, and no line now has more than one.
+    assert_eq!(found.costs_now.worst_line - suggestion_containing(&found, "reload").costs.worst_line, 32);
 }
