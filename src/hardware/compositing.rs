@@ -1,4 +1,4 @@
-//! What can be asked about colour math and windows on any console.
+//! Queries about colour math and windows that work on any console.
 //!
 //! The settings themselves are in [`math`], [`windows`] and [`Blending`].
 
@@ -39,7 +39,7 @@ impl Console {
             || (self == Self::Nds && register == self.brightness(register.screen).0)
     }
 
-    /// The bits of a register that colour math or the windows own. Other bits of DISPCNT belong to the layers.
+    /// The bits of a register that control colour math or the windows. In DISPCNT, these are only the window enables.
     pub(crate) fn compositing_mask(self, register: &'static Register) -> u32 {
         match register.role {
             Role::ColourMath | Role::WindowUse | Role::WindowEdges { .. } => register.max(),

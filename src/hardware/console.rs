@@ -1,4 +1,4 @@
-//! Each console's facts, so that nothing above this folder has to know them.
+//! The facts about each console, kept here so that other folders do not need to know them.
 
 use std::ops::Range;
 
@@ -8,7 +8,7 @@ use strum::{EnumIter, IntoEnumIterator, VariantArray};
 use super::{ChannelState, Probe, Register, Role, RowState, arm, snes};
 
 pub const MAX_CHANNELS: usize = 8;
-/// The sprites' place after the backgrounds, wherever layers have a bit each.
+/// The sprites' layer index, after the four backgrounds. It is also their bit in every layer mask.
 pub const SPRITE_LAYER: usize = 4;
 
 /// A games console that can be simulated.
@@ -34,7 +34,7 @@ pub enum Region {
     Pal,
 }
 
-/// The shape of a frame, in the console's own bus cycles.
+/// The timing of a frame and its lines, in the console's own bus cycles.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Timing {
     pub clock_hz: u32,
@@ -42,24 +42,24 @@ pub struct Timing {
     pub line_cycles: u32,
     /// The line that draws picture row 0.
     pub first_picture_line: u16,
-    /// When a line's pixels are put out.
+    /// The cycles of a line during which pixels are output.
     pub pixels: Range<u32>,
-    /// When H-blank transfers start.
+    /// The cycle of a line at which H-blank transfers start.
     pub transfer_start: u32,
-    /// The memory refresh that stops everything, on every line.
+    /// The cycles of every line during which memory refresh stops both the CPU and DMA.
     pub refresh: Range<u32>,
-    /// What transfers may cost before they reach the next line's pixels.
+    /// The cycles from the start of H-blank transfers to the next line's first pixel.
     pub hblank_budget: u32,
-    /// What they may cost before the next line's tiles are fetched, where that comes sooner.
+    /// The cycles from the start of H-blank transfers to the next line's first tile fetch, if that comes earlier.
     pub first_fetch: Option<u32>,
-    /// The most that a line's HDMA can cost, where there is a most.
+    /// The most cycles that one line's HDMA can take. The GBA and DS have no such limit.
     pub heaviest_line: Option<u32>,
-    /// What general DMA spends on a byte of video memory, as a fraction.
+    /// The cycles that general DMA takes for each byte of video memory, as a numerator and a denominator.
     pub cycles_per_byte: (u32, u32),
 }
 
 impl Timing {
-    /// The costs at which something happens to a line's transfers, rising, each with what it is.
+    /// The thresholds for the cost of a line's transfers, in ascending order, each with its label.
     pub fn limits(&self) -> Vec<(u32, &'static str)> {
         let limits = [
             (self.first_fetch, "next line's first tile fetch"),
@@ -92,6 +92,7 @@ impl Timing {
         (row as u16 + self.first_picture_line).checked_sub(1)
     }
 
+    /// The bytes that general DMA can move to video memory in `cycles`.
     pub fn bytes_in(&self, cycles: u32) -> u32 {
         cycles * self.cycles_per_byte.1 / self.cycles_per_byte.0
     }
@@ -124,7 +125,7 @@ impl Console {
         }
     }
 
-    /// The rows of the picture when the registers are as in `state`.
+    /// The picture's height for the registers in `state`, allowing for the SNES's overscan.
     pub(crate) fn rows(self, state: &RowState) -> usize {
         const OVERSCAN_ROWS: usize = 239;
         let has_overscan = self
@@ -138,7 +139,7 @@ impl Console {
         -i32::from(self == Self::Snes)
     }
 
-    /// What turns a screen on, with three text layers.
+    /// The register values that turn a screen on with three tiled background layers.
     pub(crate) fn plain_screen(self) -> &'static [(&'static str, u32)] {
         match self {
             Self::Snes => &[("INIDISP", 0x0F), ("BGMODE", 0x01), ("TM", 0x07)],
@@ -171,7 +172,7 @@ impl Console {
         self.rom_extensions()[0]
     }
 
-    /// The usual one first.
+    /// The file extensions of the console's ROMs, with the usual one first.
     pub(crate) fn rom_extensions(self) -> &'static [&'static str] {
         match self {
             Self::Snes => &["sfc", "smc", "swc", "fig"],
@@ -184,12 +185,12 @@ impl Console {
         Self::iter().any(|console| console.rom_extensions().contains(&extension))
     }
 
-    /// The backgrounds, and the sprites where we draw them.
+    /// The indices of the layers that are drawn: the backgrounds, and the sprites except on the DS.
     pub(crate) fn drawn_layers(self) -> std::ops::Range<usize> {
         0..SPRITE_LAYER + usize::from(self != Self::Nds)
     }
 
-    /// The channels that can do H-blank transfers, those that games need least first.
+    /// The channels that can do H-blank transfers, starting with the ones that games are least likely to use.
     pub(crate) fn hblank_channels(self) -> &'static [u8] {
         match self {
             Self::Snes => &[1, 2, 3, 4, 5, 6, 7, 0],
@@ -198,7 +199,7 @@ impl Console {
         }
     }
 
-    /// The channel that feeds the sound hardware, where DMA does that.
+    /// The channel that feeds the sound hardware, on a console that uses DMA for sound.
     pub(crate) fn sound_channel(self) -> Option<u8> {
         (self == Self::Gba).then_some(1)
     }
@@ -207,7 +208,7 @@ impl Console {
         if self == Self::Nds { 2 } else { 1 }
     }
 
-    /// How much wider than tall a pixel is on the console's usual display.
+    /// A pixel's width divided by its height, on the console's usual display.
     pub(crate) fn pixel_aspect(self, region: Region) -> f32 {
         match (self, region) {
             (Self::Snes, Region::Ntsc) => 8.0 / 7.0,
@@ -216,7 +217,7 @@ impl Console {
         }
     }
 
-    /// On the DS, channels 4 to 7 are the ARM7's.
+    /// The channel numbers. On the DS, channels 4 to 7 are the ARM7's.
     pub(crate) fn channels(self) -> Range<u8> {
         0..if self == Self::Gba { 4 } else { 8 }
     }
@@ -234,7 +235,7 @@ impl Console {
         self != Self::Snes
     }
 
-    /// The makers number backgrounds from 1 on the SNES and from 0 elsewhere.
+    /// A layer's name. Nintendo numbers backgrounds from 1 on the SNES, and from 0 on the GBA and DS.
     pub(crate) fn layer_name(self, layer: usize) -> String {
         if layer == SPRITE_LAYER {
             "Sprites".to_owned()
@@ -243,7 +244,7 @@ impl Console {
         }
     }
 
-    /// How the console's programmers write an address.
+    /// Formats an address in the notation that the console's programmers use.
     pub(crate) fn address_text(self, address: u32) -> String {
         match (self, address) {
             (Self::Snes, 0x2100..0x4400) => format!("${address:04X}"),
@@ -252,12 +253,12 @@ impl Console {
         }
     }
 
-    /// What a copier has put before a ROM whose file has this size.
+    /// The size of the copier header in a ROM file of this size, or 0 if it has none.
     pub(crate) fn copier_header_bytes(self, file_bytes: usize) -> usize {
         if self == Self::Snes { snes::cartridge::copier_header_bytes(file_bytes) } else { 0 }
     }
 
-    /// Gives the SNES's low RAM the one address that it has in bank `$7E`.
+    /// Converts a mirror of the SNES's low RAM to its address in bank `$7E`. Other addresses are unchanged.
     pub(crate) fn without_mirrors(self, address: u32) -> u32 {
         if self == Self::Snes { snes::storage_address(address).unwrap_or(address) } else { address }
     }
@@ -297,17 +298,17 @@ impl Console {
         self.registers().iter().find(|register| register.name.eq_ignore_ascii_case(name))
     }
 
-    /// A register that our own code names.
+    /// Looks up a register whose name is written in this program's source. Panics if there is no such register.
     pub(crate) fn known(self, name: &str) -> &'static Register {
         self.register(name).unwrap_or_else(|| unreachable!("the {} has no {name}", self.name()))
     }
 
-    /// As [`Self::known`], by the upper screen's name, for either screen.
+    /// Like [`Self::known`], for either screen. `name` is the upper screen's name for the register.
     pub(crate) fn known_on(self, screen: usize, name: &str) -> &'static Register {
         self.on_screen(self.known(name), screen)
     }
 
-    /// An upper screen's register as the lower screen has it, if that is asked for.
+    /// Returns the lower screen's copy of an upper screen register if `screen` is 1, and otherwise `register` itself.
     pub(crate) fn on_screen(self, register: &'static Register, screen: usize) -> &'static Register {
         if screen <= register.screen {
             return register;
@@ -315,23 +316,23 @@ impl Console {
         self.register_at(register.address + arm::ENGINE_B_IO).unwrap_or(register)
     }
 
-    fn with_role(self, screen: usize, role: Role) -> &'static Register {
+    fn register_with_role(self, screen: usize, role: Role) -> &'static Register {
         let found = self.registers().iter().find(|register| (register.screen, register.role) == (screen, role));
         found.unwrap_or_else(|| unreachable!("the {} has no {role:?} on screen {screen}", self.name()))
     }
 
-    /// The register whose fields, named as the layers are, turn them on.
+    /// The register that enables layers: TM or DISPCNT.
     pub(crate) fn layer_switches(self, screen: usize) -> &'static Register {
-        self.with_role(screen, Role::LayerSwitches)
+        self.register_with_role(screen, Role::LayerSwitches)
     }
 
-    /// The register that says where a layer's map is.
+    /// The register that holds the address of a layer's map.
     pub(crate) fn layer_register(self, screen: usize, layer: usize) -> &'static Register {
-        self.with_role(screen, Role::Memory(Some(layer)))
+        self.register_with_role(screen, Role::Memory(Some(layer)))
     }
 
     pub(crate) fn scroll_register(self, screen: usize, layer: usize, vertical: bool) -> &'static Register {
-        self.with_role(screen, Role::Scroll { layer, vertical })
+        self.register_with_role(screen, Role::Scroll { layer, vertical })
     }
 
     /// The register whose first field fades a screen, and that field's values for black and for full brightness.
@@ -354,7 +355,7 @@ impl Console {
         self.registers().iter().find(|register| register.addresses().contains(&address))
     }
 
-    /// The name of whatever is at `address`, or the address itself.
+    /// The name of the register or colour at `address`, or the formatted address if there is none.
     pub(crate) fn name_at(self, address: u32) -> String {
         if let Some(register) = self.register_at(address) {
             return register.name.clone();

@@ -1,4 +1,4 @@
-//! One front for all the consoles, and the bookkeeping that they share.
+//! `Machine`, the single interface to all the consoles, and the frame bookkeeping that they share.
 
 use std::collections::{BTreeMap, VecDeque};
 use std::ops::Range;
@@ -12,19 +12,19 @@ use super::{
 };
 use crate::files::{Error, Result};
 
-/// The most that DMA may spend before the first frame: several seconds of the console's time.
+/// The limit on DMA before the first frame, which is several seconds of console time.
 const MAX_SET_UP_CYCLES: u32 = 1 << 27;
 
-/// What eight busy channels take in a frame.
+/// The number of steps to reserve room for: about what eight busy channels take in a frame.
 const BUSY_FRAME_STEPS: usize = 8192;
 
-/// How much of a frame is kept. Each level includes those before it.
+/// How much of a frame is recorded. Each level includes the levels before it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Detail {
     Costs,
     Steps,
     Picture,
-    /// Also the channels after every step, and the registers of every row.
+    /// Adds the channels' states after every step, and the registers of every row.
     Everything,
 }
 
@@ -32,37 +32,37 @@ pub enum Detail {
 pub struct Frame {
     pub trace: Trace,
     pub picture: Picture,
-    /// What made each pixel of the rows that [`Machine::explaining`] named. A blanked row has none.
+    /// The source of each pixel, for the rows passed to [`Machine::explaining`]. A blanked row's list is empty.
     pub sources: BTreeMap<usize, Vec<PixelSource>>,
 }
 
-/// Where in the frame a console is, what its CPU has yet to write, and the record so far.
+/// The state that every console shares: its position in the frame, its queued CPU writes and the frame's record so far.
 #[derive(Clone)]
 pub(super) struct Progress {
     pub detail: Detail,
     pub phase: Phase,
     pub line: u16,
-    /// When the bus is next free, counted from the start of the line.
+    /// The cycle at which the bus is next free, from the start of the line.
     pub clock: u32,
-    /// Writes that wait because DMA has stopped the CPU.
+    /// CPU writes that are queued, and are made as soon as DMA releases the bus.
     pub waiting: VecDeque<Write>,
-    /// What has been spent since it was last put in the trace.
+    /// The cycles spent since a cost was last added to the trace.
     pub cost: Cost,
     pub trace: Trace,
     pub picture: Picture,
-    /// The channels whose H-blank transfers take their time and arrive nowhere, a bit each.
+    /// A mask of muted channels. Their H-blank transfers take the usual time but write nothing.
     pub muted: u8,
-    /// The only layers that are drawn, a bit each, with the sprites after the backgrounds.
+    /// If set, a mask of the only layers to draw. The sprites' bit follows the backgrounds'.
     pub only_layers: Option<u8>,
-    /// The rows of the picture whose pixels are to be explained, and the explanations so far.
+    /// The picture rows whose pixel sources are recorded in `sources`.
     pub explained_rows: Range<usize>,
     pub sources: BTreeMap<usize, Vec<PixelSource>>,
-    /// The CPU was still busy with the last frame's work, and so misses this frame's.
+    /// Set if the last frame's writes are still queued. The CPU then skips this frame's writes, as a lagging game does.
     lagging: bool,
 }
 
 impl Progress {
-    /// Before the one-time writes.
+    /// The state before the set-up's one-time writes.
     pub fn new(console: Console, region: Region) -> Self {
         Self {
             detail: Detail::Steps,
@@ -81,22 +81,24 @@ impl Progress {
         }
     }
 
-    /// Records a step that begins now. If they are wanted, `update` brings the channels' last states up to date.
+    /// Records a step that begins now, and advances the clock. If channel history is being recorded, `update` is given
+    /// the previous states to bring up to date.
     #[inline(always)]
     pub fn record(&mut self, step: Step, update: impl FnOnce(&mut [ChannelState; MAX_CHANNELS])) {
         let step = Step { phase: self.phase, line: self.line, clock: self.clock, ..step };
         self.clock += step.cycles;
         self.cost.add(step.kind, step.channel, step.cycles);
         if self.detail >= Detail::Steps {
-            let is_new = self.trace.keep(step);
+            let is_new = self.trace.add_step(step);
             if self.detail == Detail::Everything {
-                update(self.remember(is_new));
+                update(self.history_entry(is_new));
             }
         }
     }
 
+    /// Returns the history entry for the current step, starting as a copy of the previous entry.
     #[cold]
-    fn remember(&mut self, is_new_step: bool) -> &mut [ChannelState; MAX_CHANNELS] {
+    fn history_entry(&mut self, is_new_step: bool) -> &mut [ChannelState; MAX_CHANNELS] {
         let history = &mut self.trace.channel_history;
         let last = if is_new_step { history.last().copied() } else { history.pop() };
         history.push_mut(last.unwrap_or_default())
@@ -140,11 +142,11 @@ impl Progress {
     }
 }
 
-/// What each console does for [`Machine`].
+/// The operations that each console implements for [`Machine`].
 pub(super) trait Hardware {
     fn progress(&mut self) -> &mut Progress;
     fn load(&mut self, block: &Block);
-    /// Runs waiting writes and general DMA until `clock`, or until there are none.
+    /// Runs queued writes and general DMA until `clock`, or until none are left.
     fn run_until(&mut self, clock: u32);
     /// Runs a V-blank and the frame after it.
     fn run_frame(&mut self, setup: &FrameSetup);
@@ -153,7 +155,7 @@ pub(super) trait Hardware {
     /// The byte of RAM or ROM at `address`, if anything has set it.
     fn peek(&self, address: u32) -> Option<u8>;
 
-    /// Loads the memory and does the one-time writes, whose steps it gives.
+    /// Loads the memory and makes the one-time writes. Returns their steps.
     fn set_up(&mut self, setup: &Setup) -> Result<Arc<[Step]>> {
         for block in setup.memory.iter().chain(&setup.frame.memory) {
             self.load(block);
@@ -170,7 +172,7 @@ pub(super) trait Hardware {
         Ok(std::mem::take(&mut progress.trace.steps).into())
     }
 
-    /// The record of the frame that has just ended. The next frame starts an empty one.
+    /// Returns the record of the frame that has just ended, and starts an empty one.
     fn take_frame(&mut self) -> Frame {
         let channels = self.channel_states();
         let progress = self.progress();
@@ -180,6 +182,7 @@ pub(super) trait Hardware {
     }
 }
 
+/// A console that runs a [`Setup`], one frame at a time.
 pub struct Machine {
     hardware: Box<dyn Hardware + Send>,
     set_up: Arc<[Step]>,
@@ -214,20 +217,20 @@ impl Machine {
         frame
     }
 
-    /// The same console, with the H-blank transfers of these channels, a bit each, arriving nowhere.
+    /// Mutes the channels in a mask: their H-blank transfers take the usual time but write nothing.
     pub fn muting(mut self, channels: u8) -> Self {
         self.hardware.progress().muted = channels;
         self
     }
 
-    /// The same console, drawing one layer alone.
+    /// Draws only one layer.
     #[cfg(any(test, feature = "gui"))]
     pub fn showing_only(mut self, layer: usize) -> Self {
         self.hardware.progress().only_layers = Some(1 << layer);
         self
     }
 
-    /// The same console, recording what makes each pixel of these rows. The DS's lower screen follows its upper one.
+    /// Records the source of each pixel in `rows`. On the DS, the lower screen's rows follow the upper screen's.
     pub fn explaining(mut self, rows: Range<usize>) -> Self {
         self.hardware.progress().explained_rows = rows;
         self

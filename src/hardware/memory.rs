@@ -1,8 +1,8 @@
-//! Memory that knows which of its bytes were ever set, so that a table running off its end can be told.
+//! Sparse memory that tracks which bytes have been written, so that a table that runs past its end can be detected.
 
 const PAGE: usize = 1 << 12;
 
-/// Bytes, each with [`SET`] if anything has set it.
+/// Each cell holds a byte, with [`SET`] added once the byte has been written.
 type Page = [u16; PAGE];
 const SET: u16 = 0x100;
 
@@ -12,14 +12,14 @@ pub struct SparseMemory {
 }
 
 impl SparseMemory {
-    /// The byte, or `None` if nothing has set it.
+    /// Returns the byte at `address`, or `None` if it has never been written.
     #[inline(always)]
     pub fn get(&self, address: u32) -> Option<u8> {
         let cell = self.pages.get(address as usize / PAGE)?.as_ref()?[address as usize % PAGE];
         (cell >= SET).then_some(cell as u8)
     }
 
-    /// Two bytes from an even address, with zero for one that is not set. Also says whether the first is.
+    /// Returns the halfword at an even address, and whether its first byte has been written. Unwritten bytes are zero.
     #[inline(always)]
     pub fn halfword(&self, address: u32) -> (u16, bool) {
         let Some(Some(page)) = self.pages.get(address as usize / PAGE) else { return (0, false) };
@@ -27,7 +27,7 @@ impl SparseMemory {
         (u16::from_le_bytes([low as u8, high as u8]), low >= SET)
     }
 
-    /// The bytes of whole pages, with zero for those that are not set.
+    /// Returns `length` bytes from a page-aligned `address`. Unwritten bytes are zero.
     pub fn pages(&self, address: u32, length: usize) -> Vec<u8> {
         let mut bytes = vec![0; length];
         for (bytes, page) in bytes.chunks_mut(PAGE).zip(self.pages.iter().skip(address as usize / PAGE)) {
@@ -57,7 +57,8 @@ impl SparseMemory {
         }
     }
 
-    /// Stores bytes at bus addresses. `locate` resolves mirrors, which are never finer than a page.
+    /// Stores bytes at bus addresses. `locate` resolves mirrors, and is called once a page because no mirror is
+    /// smaller.
     pub fn load(&mut self, mut address: u32, mut bytes: &[u8], locate: impl Fn(u32) -> Option<u32>) {
         while !bytes.is_empty() {
             let (piece, rest) = bytes.split_at(bytes.len().min(PAGE - address as usize % PAGE));

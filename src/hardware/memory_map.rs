@@ -1,10 +1,10 @@
-//! Where things are in each console's memory.
+//! The address ranges of each console's RAM, ROM and video memory.
 
 use std::ops::Range;
 
 use super::{Block, Console, Space, Width, arm};
 
-/// The palette entries of each of the handhelds' screens, sprites' included.
+/// The number of palette entries for each GBA or DS screen, including the sprites' colours.
 const COLOURS_PER_ENGINE: u16 = 512;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -15,7 +15,7 @@ pub enum VideoMemory {
 }
 
 impl Console {
-    /// Where a screen's part of a video memory starts.
+    /// The address space and start address of a screen's VRAM, palette or OAM.
     pub(crate) fn start_of(self, memory: VideoMemory, screen: usize) -> (Space, u32) {
         let screen = screen as u32;
         match (self, memory) {
@@ -38,7 +38,7 @@ impl Console {
         usize::from(self.screens() > 1 && address & lower_bit != 0)
     }
 
-    /// Whether `address` is among the video registers, and read-only or unused.
+    /// Whether `address` is a read-only or unused address among the video registers.
     pub(crate) fn ignores_writes(self, address: u32) -> bool {
         match self {
             Self::Snes => matches!(address, 0x2134..0x2140 | 0x2184..0x2200),
@@ -59,7 +59,7 @@ impl Console {
         (self != Self::Snes && (index as usize) < self.palette_size()).then_some(index as u16)
     }
 
-    /// Colours in all, sprites' included.
+    /// The total number of palette entries, including the sprites' colours.
     pub(crate) fn palette_size(self) -> usize {
         if self == Self::Snes { 256 } else { usize::from(COLOURS_PER_ENGINE) * self.screens() }
     }
@@ -70,12 +70,12 @@ impl Console {
         Block { space, address: start + 2 * u32::from(first), bytes: bytes.into() }
     }
 
-    /// The bytes between the places where a layer's tiles can start.
+    /// The alignment of a layer's tile base, in bytes.
     pub(crate) fn tile_base_step(self) -> usize {
         if self == Self::Snes { 0x2000 } else { 0x4000 }
     }
 
-    /// The ROM that tables can go in, after a program's start. The DS has none on the bus.
+    /// The ROM addresses available for tables, leaving room for a program at the start. The DS has no ROM on its bus.
     pub(crate) fn table_rom(self) -> Range<u32> {
         match self {
             Self::Snes => 0x81_8000..0x100_0000,
@@ -92,7 +92,7 @@ impl Console {
         }
     }
 
-    /// Where the first byte of a cartridge is.
+    /// The address of the first byte of a cartridge's ROM.
     pub(crate) fn rom_start(self) -> u32 {
         if self == Self::Snes { super::snes::DEFAULT_BASE } else { 0x0800_0000 }
     }
@@ -101,7 +101,7 @@ impl Console {
         if self == Self::Snes { 0xFF_FFFF } else { 0x0FFF_FFFF }
     }
 
-    /// As [`Self::last_address`], with the mark of a store by the DS's ARM7.
+    /// Like [`Self::last_address`], including the bit that marks a write by the DS's ARM7.
     pub(crate) fn last_store_address(self) -> u32 {
         self.last_address() | if self == Self::Nds { arm::ARM7_BUS } else { 0 }
     }
@@ -117,12 +117,12 @@ impl Console {
         }
     }
 
-    /// The GBA's DMA0 cannot reach the cartridge.
+    /// Whether a channel can read cartridge ROM. The GBA's DMA0 cannot.
     pub(crate) fn reads_rom(self, channel: u8) -> bool {
         (self, channel) != (Self::Gba, 0)
     }
 
-    /// The most that the CPU stores at once.
+    /// The widest single write that a set-up can make.
     pub(crate) fn widest_store(self) -> Width {
         if self == Self::Snes { Width::Byte } else { Width::Word }
     }

@@ -1,4 +1,18 @@
-//! The consoles. A [`Machine`] is given a [`Setup`] and gives back a [`Frame`]; it knows nothing else.
+//! The simulated consoles. A [`Machine`] takes a [`Setup`], which is only bytes in memory and writes to registers, and
+//! returns a [`Frame`]: the picture and a [`Trace`] of everything that used the bus.
+//!
+//! `snes` is the SNES, `arm` is the GBA and the DS, and `drawing` holds what their renderers share. The other files are
+//! the vocabulary that the rest of the program uses for any console.
+//!
+//! - This folder knows nothing of projects, effects or exports. They all reach a console through a `Setup`, so the
+//!   preview and the exports cannot disagree.
+//! - Facts that differ between consoles are methods of [`Console`], so that other folders need not match on it.
+//! - Registers are data. Each [`Register`] has a [`Role`], fields and help text, which drive the editors, the reference
+//!   and the comments in exports. Code that reasons about a field uses a typed [`Setting`].
+//! - A *line* is a value of the console's line counter, and a *row* is a row of the picture. [`Timing`] converts
+//!   between them. Times are in the console's bus cycles, which are master cycles on the SNES.
+//! - A frame is a V-blank followed by its picture.
+//! - Any bytes and any register values must simulate without a panic. Mistakes are recorded as [`Notes`] for the lints.
 
 pub mod arm;
 mod compositing;

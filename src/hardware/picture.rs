@@ -1,4 +1,4 @@
-//! What the console shows.
+//! Colours, and the picture that a console outputs.
 
 use crate::files::image::Image;
 
@@ -17,13 +17,13 @@ impl Colour {
         [0, 5, 10].map(|shift| (self.0 >> shift) as u8 & 31)
     }
 
-    /// A 24-bit colour that was typed or read from a file. Dropping the low bits undoes both of the usual ways of
-    /// widening five bits to eight, so `F8E0A0` and `FFE7A5` are one colour.
+    /// Converts a 24-bit colour that was typed or read from a file. Dropping the low bits undoes both of the usual ways
+    /// of widening five bits to eight, so `F8E0A0` and `FFE7A5` give the same colour.
     pub fn from_rgb(rgb: [u8; 3]) -> Self {
         Self::from_components(rgb.map(|component| component >> 3))
     }
 
-    /// The nearest colour to a 24-bit one that was worked out, as an effect's are.
+    /// Rounds a 24-bit colour to the nearest 15-bit one. Use this for calculated colours, such as an effect's.
     pub fn nearest(rgb: [u8; 3]) -> Self {
         Self::from_components(rgb.map(|component| ((u16::from(component) * 31 + 127) / 255) as u8))
     }
@@ -33,7 +33,7 @@ impl Colour {
     }
 }
 
-/// One frame as the console shows it. The DS's upper screen stands above its lower one.
+/// One frame as the console shows it. The DS's upper screen is placed above its lower one.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Picture {
     width: usize,
@@ -60,7 +60,7 @@ impl Picture {
         &self.pixels
     }
 
-    /// Adds a row. Where widths differ, the narrower pixels are doubled.
+    /// Appends a row. If it differs in width from the earlier rows, the narrower rows have their pixels doubled.
     pub(super) fn push_row(&mut self, row: &[u16]) {
         let doubled = |pixels: &[u16]| pixels.iter().flat_map(|&pixel| [pixel; 2]).collect::<Vec<_>>();
         if row.len() > self.width {
@@ -69,7 +69,7 @@ impl Picture {
         if row.len() < self.width { self.pixels.extend(doubled(row)) } else { self.pixels.extend_from_slice(row) }
     }
 
-    /// As [`Self::push_row`], for a row that `draw` makes. It is drawn in place if it is as wide as the picture.
+    /// Like [`Self::push_row`], but `draw` fills the row in place, which avoids a copy unless the picture is hires.
     #[inline]
     pub(super) fn draw_row<const WIDTH: usize>(&mut self, draw: impl FnOnce(&mut [u16; WIDTH])) {
         let start = self.pixels.len();

@@ -1,16 +1,17 @@
-//! What made one pixel of the picture.
+//! Describes where one pixel of the picture came from: its layer, tile, palette entry and colour math.
 
 use super::SPRITE_LAYER;
 
+/// The layer, and the tile or sprite in it, that drew a pixel.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Drawn {
     Backdrop,
-    /// A bitmap has no tile.
+    /// `tile` is `None` for a bitmap.
     Background {
         layer: usize,
         tile: Option<u16>,
     },
-    /// `tile` is the sprite's first.
+    /// `tile` is the sprite's first tile.
     Sprite {
         number: u8,
         tile: u16,
@@ -32,11 +33,11 @@ impl Drawn {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct LayerPixel {
     pub drawn: Drawn,
-    /// The pixel's entry in its own screen's palette. Direct colour uses none.
+    /// The pixel's index in its screen's palette, or `None` for direct colour.
     pub entry: Option<u16>,
 }
 
-/// What colour math or blending did to the pixel in front.
+/// The colour math or blending that was applied to the front pixel.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Mixing {
     None,
@@ -45,7 +46,7 @@ pub enum Mixing {
         subtracts: bool,
         halves: bool,
     },
-    /// The GBA and DS weigh the pixel in front against the one behind.
+    /// The GBA's and DS's weighted blend of the front pixel with the one behind.
     Alpha,
     Brighten,
     Darken,
@@ -54,23 +55,24 @@ pub enum Mixing {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct PixelSource {
     pub front: LayerPixel,
-    /// The pixel that it was mixed with.
+    /// The pixel that `front` was mixed with, if any.
     pub behind: Option<LayerPixel>,
     pub mixing: Mixing,
-    /// The SNES's colour window made the pixel in front black.
+    /// Whether the SNES's colour window clipped the front pixel to black.
     pub is_clipped: bool,
     pub is_backdrop_black: bool,
-    /// For each window that is in use, whether the pixel lies between its edges.
+    /// For each window, whether the pixel is between its edges, or `None` if the window is not in use.
     pub in_windows: [Option<bool>; 2],
 }
 
 impl PixelSource {
-    /// The frontmost pixel that is not the backdrop, if there is one. Many games add their subscreen to the backdrop.
+    /// The frontmost pixel that is not the backdrop, if there is one. Many games show their layers by adding the
+    /// subscreen to the backdrop.
     pub fn front_layer(&self) -> LayerPixel {
         self.behind.filter(|_| self.front.drawn == Drawn::Backdrop).unwrap_or(self.front)
     }
 
-    /// The pixel that gives this one most of its colour.
+    /// The layer pixel that contributes most of the final colour.
     pub fn main_colour(&self) -> LayerPixel {
         if self.is_backdrop_black { self.front_layer() } else { self.front }
     }
@@ -81,7 +83,7 @@ mod tests {
     use super::*;
     use crate::hardware::{Detail, Machine};
 
-    /// The sources of one row of a script's second frame, by when a handheld's layers have come on.
+    /// Returns the pixel sources of one row of a script's second frame. By then a handheld's layers have appeared.
     fn explained(script: &str, row: usize) -> Vec<PixelSource> {
         let setup = crate::testing::setup(script);
         let mut machine = Machine::new(&setup).unwrap().explaining(row..row + 1);
@@ -91,7 +93,7 @@ mod tests {
 
     #[test]
     fn an_snes_pixel_names_its_tile_sprite_window_and_math() {
-        // Tile 5 is all colour 1. Sprite 1 has it, and so has column 3, row 1 of BG1's map, with palette 2.
+        // Tile 5 is solid colour 1. Sprite 1 uses it, and so does column 3, row 1 of BG1's map, with palette 2.
         let tile = "FF 00 ".repeat(8);
         let script = format!(
             "console snes;write 2100 0F;write 2105 01;write 2107 04;write 212C 11;write 210D 04;write 210D 00;\

@@ -1,4 +1,4 @@
-//! Registers as data: what the editors, the exports and the reference are all made from.
+//! Registers and their fields as data, from which the editors, the exports' comments and the reference are generated.
 
 use std::ops::{Range, RangeInclusive};
 
@@ -11,22 +11,23 @@ pub struct Register {
     pub bytes: u32,
     pub access: Access,
     pub role: Role,
-    /// 1 for the DS's lower screen.
+    /// 1 for a register of the DS's lower screen, and otherwise 0.
     pub screen: usize,
     pub power_on: u32,
-    /// False for a port, through which data passes to somewhere else.
+    /// False for a port, which passes data on to somewhere else instead of holding a setting.
     pub holds_state: bool,
     pub help: &'static str,
     pub fields: Vec<Field>,
 }
 
+/// How a register's value is written.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Access {
     /// Bytes at consecutive addresses.
     Direct,
     /// Low byte, then high byte, at one address.
     Twice,
-    /// A colour, set a component at a time.
+    /// A colour that is written one component at a time, through COLDATA.
     Components,
 }
 
@@ -44,7 +45,7 @@ pub enum FieldKind {
     Flag,
     Unsigned,
     Signed,
-    /// Signed, with eight bits after the point.
+    /// Signed fixed point, with eight fractional bits.
     Fixed,
     Colour,
     Choice(&'static [&'static str]),
@@ -88,26 +89,27 @@ impl Field {
         if raw > *self.range().end() { raw - (1 << self.bits) } else { raw }
     }
 
+    /// Returns the register value with this field replaced by `value`.
     pub fn with(&self, register: u32, value: i64) -> u32 {
         register & !self.mask() | (value as u32) << self.shift & self.mask()
     }
 
-    /// Whether its values are amounts, between which others lie, and not states.
+    /// Whether the field is a quantity that can be interpolated, as opposed to a mode or a flag.
     pub fn is_amount(&self) -> bool {
         matches!(self.kind, FieldKind::Signed | FieldKind::Fixed) || (self.kind == FieldKind::Unsigned && self.bits > 3)
     }
 
-    /// The field in its own terms.
+    /// The field's value as a number, with fixed point converted to a fraction.
     pub fn amount(&self, register: u32) -> f64 {
         self.get(register) as f64 / self.scale()
     }
 
-    /// How many of the field's steps make 1.
+    /// The raw value that represents 1.
     pub fn scale(&self) -> f64 {
         if self.kind == FieldKind::Fixed { 256.0 } else { 1.0 }
     }
 
-    /// The field's nearest value to a number. Signed fields wrap, as scrolling does; others stop at their ends.
+    /// The raw value nearest to `number`. Signed fields are left to wrap, as scrolling does. Others are clamped.
     pub fn steps(&self, number: f64) -> i64 {
         let steps = (number * self.scale() + 0.5).floor() as i64;
         if self.kind == FieldKind::Signed { steps } else { steps.clamp(*self.range().start(), *self.range().end()) }
@@ -164,7 +166,7 @@ impl Register {
         u32::MAX >> (32 - 8 * self.bytes)
     }
 
-    /// A field that our own code names.
+    /// Looks up a field whose name is written in this program's source. Panics if there is no such field.
     pub fn known(&self, name: &str) -> &Field {
         self.fields
             .iter()
@@ -172,7 +174,7 @@ impl Register {
             .unwrap_or_else(|| unreachable!("{} has no {name}", self.name))
     }
 
-    /// The stores that give the register a value.
+    /// The CPU writes that set the register to `value`.
     pub fn writes(&self, value: u32) -> Vec<Write> {
         let bytes = &value.to_le_bytes()[..self.bytes as usize];
         let at_one_address = |bytes: &[u8]| bytes.iter().map(|&byte| Write::byte(self.address, byte)).collect();
@@ -185,7 +187,7 @@ impl Register {
         }
     }
 
-    /// A value in the register's own terms.
+    /// Describes a value field by field, such as `brightness 15, blank`.
     pub fn text(&self, value: u32) -> String {
         if let [field] = &self.fields[..] {
             return field.text(value);
@@ -207,7 +209,7 @@ impl PartialEq for Register {
 
 impl Eq for Register {}
 
-/// Something with a value on every line: a register, or an entry of the palette.
+/// A register or a palette entry: anything whose value can be read or changed on each line.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Probe {
     Register(&'static Register),
@@ -236,7 +238,7 @@ impl Probe {
         console.screen_at(self.address())
     }
 
-    /// An upper screen's register or colour as the lower screen has it, if that is asked for.
+    /// Returns the lower screen's copy of an upper screen register or colour if `screen` is 1, and otherwise `self`.
     pub fn on_screen(self, console: Console, screen: usize) -> Self {
         match self {
             Self::Register(register) => Self::Register(console.on_screen(register, screen)),
@@ -245,7 +247,7 @@ impl Probe {
         }
     }
 
-    /// The upper screen's register or colour that does the same job.
+    /// The upper screen's equivalent of this register or colour.
     pub fn on_upper_screen(self, console: Console) -> Self {
         match self {
             Self::Register(register) if register.screen > 0 => {
@@ -256,12 +258,12 @@ impl Probe {
         }
     }
 
-    /// As [`Self::fields`], with a colour taken apart into numbers.
+    /// Like [`Self::fields`], but with a colour split into red, green and blue.
     pub fn number_fields(self) -> &'static [Field] {
         if self.is_colour() { &Self::COMPONENTS } else { self.fields() }
     }
 
-    /// The stores that set it.
+    /// The CPU writes that set the register or colour to `value`.
     pub fn writes(self, console: Console, value: u32) -> Vec<Write> {
         match self {
             Self::Register(register) => register.writes(value),
@@ -282,7 +284,7 @@ impl Probe {
     pub fn help(self) -> &'static str {
         match self {
             Self::Register(register) => register.help,
-            Self::Colour(_) => "An entry of the palette. The first is the backdrop.",
+            Self::Colour(_) => "A palette entry. The first entry is the backdrop.",
         }
     }
 
@@ -304,7 +306,7 @@ impl Probe {
         }
     }
 
-    /// The bus address. SNES colours have none, and sort by this one.
+    /// The bus address. SNES colours are not on the bus, so they get the handhelds' address, which is used for sorting.
     pub fn address(self) -> u32 {
         match self {
             Self::Register(register) => register.address,
@@ -312,7 +314,7 @@ impl Probe {
         }
     }
 
-    /// What a byte written to `address` is part of.
+    /// The register or colour that contains `address`.
     pub fn at(console: Console, address: u32) -> Option<Self> {
         console.register_at(address).map(Self::Register).or_else(|| console.palette_index(address).map(Self::Colour))
     }

@@ -1,14 +1,15 @@
-//! What a register is for, in terms that hold on every console.
+//! Classifies registers by purpose, in terms that apply to every console.
 
 use strum::EnumIter;
 
+/// The purpose of a register.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Role {
-    /// The mode, and anything else about the whole screen.
+    /// The video mode, or any other setting for the whole screen.
     Screen,
     /// Turns layers on.
     LayerSwitches,
-    /// Where the tiles, maps and sprites are. With the layer, if it is about one alone.
+    /// The addresses of tiles, maps or sprites. Holds the layer if the register affects only one.
     Memory(Option<usize>),
     Scroll {
         layer: usize,
@@ -23,15 +24,16 @@ pub enum Role {
         window: usize,
         edges: Edges,
     },
-    /// Anything else about windows.
+    /// Any other window setting.
     WindowUse,
     ColourMath,
-    /// Drives DMA. Each channel may have a copy of its own.
+    /// Controls DMA. `per_channel` means that each channel has its own copy of the register.
     Dma {
         per_channel: bool,
     },
 }
 
+/// The part of a Mode 7 or affine transformation that a register holds.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Term {
     A,
@@ -44,6 +46,7 @@ pub enum Term {
     Settings,
 }
 
+/// The edges of a window that a register holds.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Edges {
     Left,
@@ -87,7 +90,7 @@ impl Role {
         }
     }
 
-    /// The one layer that the register is about.
+    /// The layer that the register affects, if it affects only one.
     pub fn layer(self) -> Option<usize> {
         match self {
             Self::Scroll { layer, .. } | Self::Matrix { layer, .. } => Some(layer),

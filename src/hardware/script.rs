@@ -1,4 +1,4 @@
-//! Register scripts: a [`Setup`] as text.
+//! Parses and prints register scripts, the text form of a [`Setup`].
 
 use std::fmt::Write as _;
 use std::path::{Path, PathBuf};
@@ -10,17 +10,17 @@ use super::{Block, Console, Moment, Region, Setup, Space, Turn, Width, Write};
 use crate::files::text::quoted;
 use crate::files::{self, Error, Result, hex};
 
-/// The most bytes that the memory statements of one script may hold in all.
+/// The limit on the total size of a script's memory statements.
 const MAX_DATA_BYTES: usize = 64 << 20;
 const MAX_WRITES: usize = 1 << 20;
 
-/// `folder` is where `@FILE` names start from.
+/// Parses a script. `@FILE` paths are relative to `folder`.
 #[cfg(test)]
 pub fn parse(text: &str, folder: &Path) -> Result<Setup> {
     parse_with_files(text, folder).map(|(setup, _)| setup)
 }
 
-/// Also gives the files that the script's data came from.
+/// Parses a script, and also returns the paths of the files that it read. `@FILE` paths are relative to `folder`.
 pub fn parse_with_files(text: &str, folder: &Path) -> Result<(Setup, Vec<PathBuf>)> {
     let mut statements = (1..).zip(text.lines().map(without_comment)).filter(|(_, line)| !line.is_empty());
     let (number, first) =
@@ -48,7 +48,7 @@ fn without_comment(line: &str) -> &str {
     line[..comment.unwrap_or(line.len())].trim()
 }
 
-/// The first word in lower case, and the rest.
+/// Splits off the first word, in lower case, from the rest of the text.
 fn split_word(text: &str) -> (String, &str) {
     let (word, rest) = text.split_once(char::is_whitespace).unwrap_or((text, ""));
     (word.to_ascii_lowercase(), rest.trim_start())
@@ -76,7 +76,7 @@ impl Reader<'_> {
         let console = self.setup.console;
         let setup = &mut self.setup;
         match word.as_str() {
-            "console" => return Err("the console is named once, in the first statement".to_owned()),
+            "console" => return Err("`console` is allowed only once, as the first statement".to_owned()),
             "region" if console == Console::Snes && rest.eq_ignore_ascii_case("pal") => setup.region = Region::Pal,
             "region" if console == Console::Snes && rest.eq_ignore_ascii_case("ntsc") => setup.region = Region::Ntsc,
             "region" => return Err("`region` is for the SNES, and takes `ntsc` or `pal`".to_owned()),
@@ -96,7 +96,7 @@ impl Reader<'_> {
             _ => setup.writes.extend(parse_writes(console, statement)?),
         }
         if setup.writes.len() + setup.frame.vblank.len() + setup.frame.lines.len() > MAX_WRITES {
-            return Err(format!("the script passes the limit of {MAX_WRITES} writes"));
+            return Err(format!("the script exceeds the limit of {MAX_WRITES} writes"));
         }
         Ok(())
     }
@@ -117,7 +117,7 @@ impl Reader<'_> {
         };
         self.data_bytes += bytes.len();
         if self.data_bytes > MAX_DATA_BYTES {
-            return Err(format!("the script's data passes the limit of {}", files::size_text(MAX_DATA_BYTES)));
+            return Err(format!("the script's data exceeds the limit of {}", files::size_text(MAX_DATA_BYTES)));
         }
         space.check(self.setup.console, address, bytes.len())?;
         self.setup.memory.push(Block { space, address, bytes: bytes.into() });
@@ -160,7 +160,7 @@ fn parse_writes(console: Console, statement: &str) -> std::result::Result<Vec<Wr
     writes.collect()
 }
 
-/// A script that needs no other file. Zeros in the SNES's video memory are left out.
+/// Prints a set-up as a script with all its data inline. Lines of zeros in the SNES's video memory are left out.
 pub fn format(setup: &Setup) -> String {
     const BYTES_PER_LINE: usize = 32;
     let mut text = format!("console {}\n", setup.console.keyword());

@@ -1,4 +1,4 @@
-//! Typed access to the fields of registers, for code that reasons about a scene.
+//! Typed access to register fields, for code that reads or changes a scene's settings.
 
 use std::marker::PhantomData;
 
@@ -6,12 +6,12 @@ use bitflags::bitflags;
 
 use super::{Colour, Register};
 
-/// Some bits of a register, and a value for them.
+/// A value for some of a register's bits.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct RegisterBits {
     pub register: &'static Register,
     pub mask: u32,
-    /// May have bits outside the mask too, for a register that can only be written whole.
+    /// May also have bits set outside `mask`, for use when the register can only be written whole.
     pub value: u32,
 }
 
@@ -20,13 +20,13 @@ impl RegisterBits {
         Self { register, mask: register.max(), value }
     }
 
-    /// The register's value once these bits have replaced those of `old`.
+    /// Returns the register value `old` with the masked bits replaced.
     pub fn over(self, old: u32) -> u32 {
         old & !self.mask | self.value & self.mask
     }
 }
 
-/// Anything that has a value for each register: a scene, or one line of a frame.
+/// A source of register values, such as a scene or one line of a frame.
 pub trait RegisterValues {
     fn value_of(&self, register: &'static Register) -> u32;
 
@@ -49,6 +49,7 @@ pub struct Setting<T> {
     value: PhantomData<T>,
 }
 
+/// A type that is stored in `BITS` bits of a register.
 pub trait SettingValue: Copy {
     const BITS: u32;
     fn from_bits(bits: u32) -> Self;
@@ -64,12 +65,12 @@ impl<T: SettingValue> Setting<T> {
         ((1 << T::BITS) - 1) << self.shift
     }
 
-    /// The setting in a value of its register.
+    /// Extracts the setting from a value of its register.
     pub fn within(self, register_value: u32) -> T {
         T::from_bits((register_value & self.mask()) >> self.shift)
     }
 
-    /// The bits that give the setting a value.
+    /// The register bits that set this setting to `value`.
     pub fn to(self, value: T) -> RegisterBits {
         RegisterBits { register: self.register, mask: self.mask(), value: value.to_bits() << self.shift & self.mask() }
     }
@@ -99,7 +100,7 @@ impl SettingValue for Colour {
     }
 }
 
-/// Makes an enum a setting of two bits, from its variants in the order of their values.
+/// Implements [`SettingValue`] for a two-bit enum. List the variants in the order of their values.
 macro_rules! two_bit_setting {
     ($name:ident: $($variant:ident),*) => {
         impl $crate::hardware::setting::SettingValue for $name {

@@ -1,4 +1,4 @@
-//! What the hardware is given: bytes in memory and writes to registers.
+//! `Setup`, the input to a console: bytes in memory and writes to registers.
 
 use serde::{Deserialize, Serialize};
 use strum::{EnumIter, VariantArray};
@@ -11,34 +11,34 @@ pub struct Setup {
     pub console: Console,
     pub region: Region,
     pub memory: Vec<Block>,
-    /// Done once, in a V-blank of any length.
+    /// Writes that are made once before the first frame, as if in a V-blank with no time limit.
     pub writes: Vec<Write>,
     pub frame: FrameSetup,
 }
 
-/// The part of a [`Setup`] that is done for every frame.
+/// The part of a [`Setup`] that is applied on every frame.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct FrameSetup {
-    /// Tables that this frame of an animation brings with it.
+    /// The tables of this frame of an animation, loaded before the frame runs.
     pub memory: Vec<Block>,
     pub vblank: Vec<Write>,
-    /// In order of time.
+    /// Writes on particular lines, sorted by time.
     pub lines: Vec<(Moment, Write)>,
 }
 
-/// When in a frame the CPU writes.
+/// The point in a frame at which the CPU makes a write.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Moment {
     pub line: u16,
     pub turn: Turn,
 }
 
-/// Which side of the line's H-blank transfers.
+/// Whether a write comes before or after its line's H-blank transfers.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, EnumIter, VariantArray)]
 pub enum Turn {
-    /// A general DMA that starts then runs while the line is drawn.
+    /// Before the transfers. A general DMA started here runs while the line is being drawn.
     Before,
-    /// In what is left of H-blank, when the SNES's palette is open to general DMA.
+    /// In the rest of H-blank, when general DMA can write the SNES's palette.
     After,
 }
 
@@ -51,6 +51,7 @@ impl Turn {
     }
 }
 
+/// Bytes to load at an address.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Block {
     pub space: Space,
@@ -64,7 +65,7 @@ impl Block {
     }
 }
 
-/// Where a [`Block`] goes. Only the SNES has video memory that is not on the bus.
+/// The address space of a [`Block`]. Only the SNES has video memory that is not on the bus.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, EnumIter)]
 #[serde(rename_all = "snake_case")]
 pub enum Space {
@@ -84,7 +85,7 @@ impl Space {
         }
     }
 
-    /// Says why `length` bytes cannot be put at `address`.
+    /// Checks that `length` bytes fit at `address`. The error is a message for the user.
     pub fn check(self, console: Console, address: u32, length: usize) -> Result<(), String> {
         let size = match self {
             Self::Bus => return check_bus(console, address, length),
@@ -98,7 +99,7 @@ impl Space {
         if address as usize + length > size {
             let name = self.keyword().to_uppercase();
             return Err(format!(
-                "{length} bytes at offset ${address:X} run past the end of {name}, which holds {size}"
+                "{length} bytes at offset ${address:X} run past the end of {name}, which holds {size} bytes"
             ));
         }
         Ok(())
@@ -106,7 +107,7 @@ impl Space {
 }
 
 fn check_bus(console: Console, address: u32, length: usize) -> Result<(), String> {
-    // Every region starts and ends on a multiple of this.
+    // Every memory region starts and ends on a multiple of this, so one address is checked in each such span.
     const GRAIN: u64 = 0x400;
     let start = u64::from(address);
     let end = u64::from(address) + length as u64;
@@ -167,7 +168,7 @@ impl Write {
         bytes.iter().zip(0..).map(move |(&byte, index)| Self::byte(address.wrapping_add(index), byte))
     }
 
-    /// Says why the console's CPU could not make this store.
+    /// Checks that the console's CPU could make this write. The error is a message for the user.
     pub fn check(self, console: Console) -> Result<(), String> {
         if console == Console::Snes && self.width != Width::Byte {
             Err("the SNES takes byte writes only".to_owned())
@@ -180,7 +181,7 @@ impl Write {
         }
     }
 
-    /// Whether `next` could be the next value of the same statement.
+    /// Whether `next` has the same width and the following address, so that one script statement can hold both.
     pub fn is_followed_by(self, next: Self) -> bool {
         self.width == next.width && self.address.wrapping_add(self.width.bytes()) == next.address
     }

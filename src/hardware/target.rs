@@ -1,4 +1,4 @@
-//! Where a channel sends each line's bytes.
+//! A channel's destination, and how the bytes that it sends on one line (a unit) divide into register values.
 
 use serde::{Deserialize, Serialize};
 
@@ -7,6 +7,7 @@ use super::snes::Dmap;
 use super::{Access, Console, Edges, Probe, Register, Role, RowState, Term, Width};
 use crate::files::hex;
 
+/// The register or registers that a channel writes on each line, and how it writes them.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case", deny_unknown_fields)]
 pub enum Target {
@@ -28,9 +29,9 @@ pub enum Target {
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Column {
     pub address: u32,
-    /// What the value is, if the bytes make up the whole of something known.
+    /// The register or colour that the bytes set, or `None` if they are only part of one or the address is unknown.
     pub probe: Option<Probe>,
-    /// Positions in the unit, low byte first.
+    /// The bytes' offsets in the unit, low byte first.
     pub offsets: Vec<usize>,
 }
 
@@ -64,7 +65,7 @@ impl Target {
         Self::Memory { destination, control: Control::hblank(Controller::of(console, 0), width, bytes / width.bytes()) }
     }
 
-    /// The right way to send one value a line to `probe`.
+    /// The standard target for sending one value to `probe` on each line.
     pub fn of(console: Console, probe: Probe) -> Self {
         let register = match (console, probe) {
             (Console::Snes, Probe::Register(register)) => register,
@@ -72,7 +73,8 @@ impl Target {
             _ => return Self::hblank(console, probe.address(), probe.bytes()),
         };
         match (register.address as u8, register.access, register.bytes) {
-            // Going through $21FF puts the value on the bus before INIDISP sees it, and keeps BBAD off zero.
+            // Writing $21FF first puts the value on the bus before INIDISP is written, which avoids a glitch. It also
+            // avoids BBAD = 0, which can make DMA fail on some consoles.
             (0, ..) => Self::port(1, 0xFF),
             (port, Access::Twice, _) => Self::port(2, port),
             (port, Access::Direct, 2..) => Self::port(1, port),
@@ -80,14 +82,15 @@ impl Target {
         }
     }
 
-    /// The usual targets: every register, the neighbours that are often sent together, and a palette entry.
+    /// The targets offered to the user, with their help: the backdrop colour, every register, and groups of registers
+    /// that are often sent together.
     pub fn choices(console: Console) -> Vec<(Self, &'static str)> {
         let backdrops = (0..console.screens()).map(|screen| Probe::Colour(console.backdrop(screen)));
         let mut choices: Vec<_> = backdrops.map(|colour| (Self::of(console, colour), colour.help())).collect();
         for register in console.registers().iter().filter(|register| register.access != Access::Components) {
             choices.push((Self::of(console, Probe::Register(register)), register.help));
             let groups = Self::groups_from(console, register);
-            choices.extend(groups.into_iter().map(|group| (group, "Several values on each line, on one channel.")));
+            choices.extend(groups.into_iter().map(|group| (group, "Sends several values on each line, using one channel.")));
         }
         choices
     }
@@ -110,7 +113,7 @@ impl Target {
         }
     }
 
-    /// SNES: the register that says where the target's port reads or writes.
+    /// On the SNES, the address register that goes with the target's data port, such as CGADD for CGDATA.
     pub fn address_register(self) -> Option<&'static Register> {
         let Self::Port { bbad, .. } = self else { return None };
         Some(Console::Snes.known(match bbad {
@@ -122,7 +125,7 @@ impl Target {
         }))
     }
 
-    /// A unit that changes nothing in a scene that is in `state`, as far as one can.
+    /// A unit that leaves a scene in `state` unchanged, as far as the target allows.
     pub fn resting_unit(self, console: Console, state: &RowState) -> Vec<u8> {
         let mut unit = vec![0; self.unit_bytes()];
         for column in self.columns(console) {
@@ -139,7 +142,7 @@ impl Target {
         unit
     }
 
-    /// Its name, with the bytes that set an SNES channel up for it.
+    /// The target's name, with its DMAP and BBAD on the SNES or its unit size on the GBA and DS.
     pub fn describe(self, console: Console) -> String {
         match self {
             Self::Port { dmap, bbad } => format!("{} (DMAP ${:02X}, BBAD ${bbad:02X})", self.name(console), dmap.0),
@@ -147,6 +150,7 @@ impl Target {
         }
     }
 
+    /// Whether this kind of target exists on `console`.
     pub fn suits(self, console: Console) -> bool {
         matches!(self, Self::Memory { .. }) == console.has_flat_tables()
     }
@@ -175,7 +179,7 @@ impl Target {
         }
     }
 
-    /// Where each byte of a unit goes.
+    /// The destination address of each byte of a unit.
     pub fn addresses(self) -> Vec<u32> {
         match self {
             Self::Port { dmap, bbad } => {
@@ -221,23 +225,25 @@ impl Target {
         columns
     }
 
-    /// The columns that a person fills in. The rest are copies; see [`Self::fill_copies`].
+    /// The columns that the user fills in. Padding is left out; see [`Self::fill_copies`].
     pub fn value_columns(self, console: Console) -> Vec<Column> {
         let mut columns = self.columns(console);
-        if self.copied_byte().is_some() {
+        if self.padding_offset().is_some() {
             columns.remove(0);
         }
         columns
     }
 
-    /// A byte sent to `$21FF` before INIDISP, or to CGADD before CGADD, only fills out the pattern.
-    fn copied_byte(self) -> Option<usize> {
+    /// The offset of a byte that only pads the transfer pattern: one sent to `$21FF` before INIDISP, or the first of
+    /// two sent to CGADD.
+    fn padding_offset(self) -> Option<usize> {
         matches!(self.addresses()[..], [0x21FF, 0x2100] | [0x2121, 0x2121, 0x2122, 0x2122]).then_some(0)
     }
 
+    /// Sets a unit's padding byte, if it has one, to a copy of the byte after it.
     pub fn fill_copies(self, unit: &mut [u8]) {
-        if let Some(copy) = self.copied_byte() {
-            unit[copy] = unit[copy + 1];
+        if let Some(padding) = self.padding_offset() {
+            unit[padding] = unit[padding + 1];
         }
     }
 

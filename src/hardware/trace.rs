@@ -1,10 +1,11 @@
-//! Everything that used the bus in a frame.
+//! The record of a simulated frame: every use of the bus, what it cost, and the registers that each row was drawn with.
 
 use std::ops::Range;
 use std::sync::Arc;
 
 use super::{Console, MAX_CHANNELS, Probe, Register, Timing};
 
+/// The part of a run in which a step happened.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Phase {
     /// Once, before the first frame.
@@ -22,7 +23,7 @@ pub enum Phase {
 pub enum StepKind {
     /// Stopping and restarting the CPU for H-blank transfers.
     Overhead,
-    /// An active channel counts a line off.
+    /// An active channel decrements its line counter.
     Count,
     /// An active channel reads the header of its next entry.
     Header,
@@ -30,38 +31,39 @@ pub enum StepKind {
     Pointer,
     /// An H-blank transfer of one byte, halfword or word.
     Data,
-    /// Starting general DMA, or one of its channels.
+    /// The time taken to start general DMA, or one of its channels.
     DmaOverhead,
-    /// A run of general DMA that nothing interrupted.
+    /// An uninterrupted run of general DMA, merged into one step.
     Dma,
-    /// HDMA ended the general DMA on its channel, with `bytes` left.
+    /// HDMA cancelled the general DMA on its channel. The step's `bytes` is the number left unsent.
     DmaCut,
     CpuWrite,
 }
 
 bitflags::bitflags! {
-    /// What was odd about a step.
+    /// Conditions seen during a step, which the lints examine.
     #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
     pub struct Notes: u8 {
-        /// It read memory that nothing had set.
+        /// The step read memory that had never been written.
         const UNSET_MEMORY = 1;
         /// DMA cannot reach the address.
         const BLOCKED = 1 << 1;
         /// The video memory behind the port was in use, so the write was lost.
         const VIDEO_CLOSED = 1 << 2;
-        /// It went from the B-bus to the A-bus.
+        /// The transfer went from the B-bus to the A-bus.
         const REVERSED = 1 << 3;
-        /// The byte on the bus before it was another.
+        /// The byte differed from the previous byte on the data bus.
         const BUS_CHANGED = 1 << 4;
-        /// Its address wrapped round inside the bank.
+        /// The address wrapped round within its bank.
         const WRAPPED = 1 << 5;
         /// The screen was force-blanked.
         const FORCED_BLANK = 1 << 6;
-        /// It ended a forced blank, in which the next line's sprites should have been fetched.
+        /// The write ended a forced blank that had stopped the next line's sprites from being fetched.
         const SPRITES_MISSED = 1 << 7;
     }
 }
 
+/// One use of the bus, by DMA or by a CPU write.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Step {
     pub kind: StepKind,
@@ -71,12 +73,12 @@ pub struct Step {
     pub line: u16,
     /// The SNES's CGRAM address as the step began.
     pub palette_index: u8,
-    /// When it began, counted from the start of `line`. It may lie past the line's end.
+    /// The cycle at which the step began, from the start of `line`. It can be past the end of the line.
     pub clock: u32,
     pub cycles: u32,
-    /// The memory side of a transfer.
+    /// The memory address of a transfer. On the SNES, this is the A-bus side.
     pub source: u32,
-    /// The register side.
+    /// The register address of a transfer or write. On the SNES, a transfer's B-bus side.
     pub address: u32,
     /// The last value moved.
     pub value: u32,
@@ -103,7 +105,7 @@ impl Step {
         }
     }
 
-    /// The address, and for the SNES's palette port the entry behind it.
+    /// The destination address, with the palette index if the destination is CGDATA, or else 0.
     pub fn destination(&self, console: Console) -> (u32, u8) {
         (self.address, if (console, self.address) == (Console::Snes, 0x2122) { self.palette_index } else { 0 })
     }
@@ -120,7 +122,7 @@ impl Step {
         }
     }
 
-    /// As [`Self::probe`], with the second of two halfwords that a word covers.
+    /// Like [`Self::probe`], but includes the second register or colour that a word write covers.
     pub fn probes(&self, console: Console) -> impl Iterator<Item = Probe> {
         let first = self.probe(console);
         let second = (self.bytes == 4).then(|| Self { address: self.address.wrapping_add(2), ..*self }.probe(console));
@@ -128,7 +130,7 @@ impl Step {
     }
 }
 
-/// A channel's registers and hidden state, which [`Console::describe_channel`] explains.
+/// A channel's registers and hidden state, packed. [`Console::describe_channel`] decodes them.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub struct ChannelState(pub [u8; 16]);
 
@@ -139,10 +141,10 @@ impl ChannelState {
     }
 }
 
-/// The values that a picture row was drawn with.
+/// The register values and palette that a picture row was drawn with.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct RowState {
-    /// In the order of [`Console::registers`].
+    /// One value for each of [`Console::registers`], in the same order.
     pub registers: Vec<u32>,
     pub palette: Vec<u16>,
 }
@@ -165,7 +167,7 @@ impl RowState {
     }
 }
 
-/// Cycles that the CPU lost, split two ways.
+/// The cycles that DMA took from the CPU, broken down by kind of step and again by channel.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub struct Cost {
     pub overhead: u32,
@@ -173,7 +175,7 @@ pub struct Cost {
     pub pointers: u32,
     pub bytes: u32,
     pub general_dma: u32,
-    /// Everything but the overhead that no one channel causes.
+    /// The same cycles by channel, leaving out overhead that belongs to no single channel.
     pub by_channel: [u32; MAX_CHANNELS],
 }
 
@@ -182,7 +184,7 @@ impl Cost {
         self.hblank() + self.general_dma
     }
 
-    /// The part that falls in H-blank.
+    /// The cycles spent on H-blank transfers, which is everything but general DMA.
     pub fn hblank(&self) -> u32 {
         self.overhead + self.channel_overhead + self.pointers + self.bytes
     }
@@ -202,23 +204,25 @@ impl Cost {
     }
 }
 
+/// The record of one frame and the V-blank before it.
 #[derive(Debug, Clone)]
 pub struct Trace {
     pub console: Console,
     pub timing: Timing,
     /// The steps before the first frame.
     pub set_up: Arc<[Step]>,
-    /// The V-blank before the frame, then the frame, in order of time.
+    /// The steps of the preceding V-blank and then of the frame, in time order.
     pub steps: Vec<Step>,
-    /// The lines of that V-blank.
+    /// The line numbers of the preceding V-blank.
     pub vblank_lines: Range<u16>,
     pub vblank: Cost,
     pub init: Cost,
-    /// One for each line from 0 until V-blank.
+    /// The cost of each line, from line 0 until V-blank.
     pub lines: Vec<Cost>,
-    /// As the next V-blank starts.
+    /// The channels' states at the start of the next V-blank.
     pub channels: [ChannelState; MAX_CHANNELS],
-    /// After each step. Kept only with [`Detail::Everything`](super::Detail::Everything), like `rows`.
+    /// The channels' states after each step. This and `rows` are recorded only with
+    /// [`Detail::Everything`](super::Detail::Everything).
     pub channel_history: Vec<[ChannelState; MAX_CHANNELS]>,
     pub rows: Vec<RowState>,
 }
@@ -240,9 +244,9 @@ impl Trace {
         }
     }
 
-    /// Keeps a step. Returns false if it only made a run of general DMA longer.
+    /// Adds a step. Returns false if it was merged into the previous step as part of a run of general DMA.
     #[inline]
-    pub(super) fn keep(&mut self, step: Step) -> bool {
+    pub(super) fn add_step(&mut self, step: Step) -> bool {
         if step.kind == StepKind::Dma
             && let Some(run) = self.steps.last_mut()
             && (run.kind, run.channel, run.line) == (step.kind, step.channel, step.line)
@@ -258,27 +262,27 @@ impl Trace {
         true
     }
 
-    /// What the CPU loses from line 0 until V-blank.
+    /// The cycles that the CPU loses from line 0 until V-blank.
     pub fn total_cycles(&self) -> u32 {
         self.init.total() + self.lines.iter().map(Cost::total).sum::<u32>()
     }
 
-    /// One channel's part of that, without the overhead that they all share.
+    /// One channel's share of [`Self::total_cycles`], without the overhead that all channels share.
     pub fn cycles_of(&self, channel: u8) -> u32 {
         self.lines.iter().chain([&self.init]).map(|cost| cost.by_channel[usize::from(channel)]).sum()
     }
 
-    /// What the line that sets a row of the picture costs.
+    /// The cost of the line whose transfers first show on `row`.
     pub fn cost_of_row(&self, row: usize) -> Option<&Cost> {
         self.lines.get(usize::from(self.timing.line_of_row(row)?))
     }
 
-    /// The first of the costliest lines, and its cost.
+    /// The most expensive line and its cost. The earliest line wins a tie.
     pub fn peak(&self) -> (u16, u32) {
         self.peak_from(0)
     }
 
-    /// As [`Self::peak`], leaving out the lines before `first`.
+    /// Like [`Self::peak`], ignoring the lines before `first`.
     pub fn peak_from(&self, first: u16) -> (u16, u32) {
         let costs = (0..).zip(self.lines.iter().map(Cost::total)).skip(first.into());
         costs.fold((first, 0), |peak, line| if line.1 > peak.1 { line } else { peak })
@@ -288,13 +292,13 @@ impl Trace {
         f64::from(self.total_cycles()) / f64::from(self.timing.frame_cycles())
     }
 
-    /// The cycles left for the game once DMA and refresh have had theirs.
+    /// The cycles of a frame that are left for the game after DMA and memory refresh.
     pub fn cpu_cycles_left(&self) -> u32 {
         (u32::from(self.timing.lines) * self.timing.usable_line_cycles())
             .saturating_sub(self.total_cycles() + self.vblank.total())
     }
 
-    /// The most that general DMA could move in the V-blank.
+    /// The most bytes that general DMA could move during V-blank.
     pub fn vblank_byte_budget(&self) -> u32 {
         self.timing.bytes_in(self.vblank_lines.len() as u32 * self.timing.usable_line_cycles())
     }
@@ -304,7 +308,7 @@ impl Trace {
         self.set_up.iter().chain(&self.steps)
     }
 
-    /// The indices of the steps of a line before V-blank.
+    /// The range of `steps` that happened on a picture line.
     pub fn steps_on(&self, line: u16) -> Range<usize> {
         let first_at = |line: u16| self.steps.partition_point(|step| step.phase == Phase::VBlank || step.line < line);
         first_at(line)..first_at(line + 1)
@@ -312,7 +316,8 @@ impl Trace {
 
     /// The step that last wrote a register or colour before a row was drawn, if any did in this frame or its V-blank.
     pub fn last_write(&self, probe: Probe, row: usize) -> Option<&Step> {
-        // Finding a step's register is slow, so steps more than a word away from the wanted one are passed over first.
+        // Looking up a step's register is slow, so steps that are a word or more from the wanted address are skipped
+        // first.
         let is_near = |step: &Step| match probe {
             Probe::Register(register) => step.address.abs_diff(register.address) < 4,
             Probe::Colour(_) => true,

@@ -9,7 +9,7 @@ pub const WRAM: u32 = 0x7E_0000;
 pub const WRAM_BYTES: usize = 0x2_0000;
 const WRAM_PORT: u8 = 0x80;
 
-/// Where the byte at a bus address is kept: WRAM's mirrors resolved, and nothing for registers and gaps.
+/// Resolves WRAM's mirrors to the address at which a byte is stored. Returns `None` for registers and unmapped areas.
 #[inline]
 pub fn storage_address(address: u32) -> Option<u32> {
     match address {
@@ -20,12 +20,12 @@ pub fn storage_address(address: u32) -> Option<u32> {
     }
 }
 
-/// As [`storage_address`], with the gaps in which some cartridges have RAM.
+/// Like [`storage_address`], but also accepts the areas in which some cartridges have RAM.
 pub fn loadable_address(address: u32) -> Option<u32> {
     storage_address(address).or(super::cartridge::is_ram_window(address).then_some(address))
 }
 
-/// How far into WRAM an address leads, through any mirror.
+/// The offset in WRAM of an address or any of its mirrors.
 #[inline]
 pub fn wram_offset(address: u32) -> Option<usize> {
     storage_address(address).filter(|address| address & !0x1_FFFF == WRAM).map(|address| (address - WRAM) as usize)
@@ -36,13 +36,13 @@ pub fn is_wram(address: u32) -> bool {
     wram_offset(address).is_some()
 }
 
-/// The address without its bank, if the bank shows registers there.
+/// The low 16 bits of `address`, if it is in the register area (`$2000` to `$7FFF`) of a system bank.
 #[inline]
 pub fn register_address(address: u32) -> Option<u32> {
     (address & !0xBF_FFFF == 0 && storage_address(address).is_none()).then_some(address & 0xFFFF)
 }
 
-/// The DMA unit cannot put a B-bus or a CPU register on the A-bus.
+/// Whether `address` is a B-bus, CPU or DMA register, none of which DMA can reach through the A-bus.
 fn is_blocked(address: u32) -> bool {
     matches!(register_address(address), Some(0x2100..0x2200 | 0x4000..0x4220 | 0x4300..0x4380))
 }
@@ -50,9 +50,9 @@ fn is_blocked(address: u32) -> bool {
 #[derive(Clone)]
 pub(super) struct Bus {
     pub ppu: Ppu,
-    /// The last byte on the data bus, which is what an unanswered read gives.
+    /// The last byte on the data bus, which is returned by a read of an unmapped address.
     pub open_bus: u8,
-    /// WRAM, and without a cartridge whatever a set-up has put anywhere else.
+    /// WRAM, and any other memory that a set-up has loaded when there is no cartridge.
     memory: SparseMemory,
     pub cartridge: Option<Cartridge>,
     /// `$2181` to `$2183`.
@@ -99,18 +99,19 @@ impl Bus {
         (value, notes)
     }
 
-    pub fn write_memory(&mut self, address: u32, value: u8) {
+    pub fn write_wram(&mut self, address: u32, value: u8) {
         if let Some(address) = storage_address(address).filter(|_| is_wram(address)) {
             self.memory.set(address, value);
         }
     }
 
-    /// As [`Self::write_memory`], with the cartridge's RAM too. Without a cartridge, there is RAM wherever any has it.
+    /// Like [`Self::write_wram`], but also writes cartridge RAM. With no cartridge, every address at which some
+    /// cartridge has RAM is writable.
     #[inline]
     pub fn write_any_ram(&mut self, address: u32, value: u8) {
         match (&mut self.cartridge, loadable_address(address)) {
             (Some(cartridge), _) if !is_wram(address) => cartridge.set(address, value),
-            (_, Some(kept)) if may_be_ram(address) => self.memory.set(kept, value),
+            (_, Some(stored_at)) if may_be_ram(address) => self.memory.set(stored_at, value),
             _ => {}
         }
     }
@@ -147,7 +148,7 @@ impl Bus {
         WRAM + address
     }
 
-    /// Moves one byte between the two buses. WRAM cannot be at both ends at once.
+    /// Moves one byte between the two buses. A transfer between WRAM and its own port fails, as on the console.
     #[inline(always)]
     pub fn transfer(&mut self, address: u32, port: u8, reversed: bool, beam: Beam) -> (u8, Notes) {
         let wram_twice = port == WRAM_PORT && is_wram(address);
@@ -161,10 +162,10 @@ impl Bus {
     }
 
     fn transfer_to_memory(&mut self, address: u32, port: u8, wram_twice: bool, beam: Beam) -> (u8, Notes) {
-        // The junk that WRAM gives itself is zero in the one console log there is.
+        // Reading $2180 into WRAM writes junk. It is zero in the only known log from a real console.
         let value = if wram_twice { 0 } else { self.read_b(port, beam) };
         self.open_bus = value;
-        self.write_memory(address, value);
+        self.write_wram(address, value);
         let lost = wram_twice || !is_wram(address);
         (value, Notes::REVERSED | if lost { Notes::BLOCKED } else { Notes::empty() })
     }

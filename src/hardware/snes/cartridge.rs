@@ -1,11 +1,11 @@
-//! SNES cartridges: their headers, and where their ROM and RAM lie on the bus. No other file knows a mapping.
+//! SNES cartridges: their headers, and the bus addresses of their ROM and RAM. No other file may depend on a mapping.
 
 use strum::{EnumIter, IntoEnumIterator, VariantArray};
 
 use std::ops::Range;
 use std::sync::Arc;
 
-/// Where a binary is taken to be when nobody has said: the first byte of a LoROM.
+/// The address assumed for a binary file when the user gives none: the first byte of a LoROM.
 pub const DEFAULT_BASE: u32 = 0x00_8000;
 
 /// The header, from the title to the checksum.
@@ -13,9 +13,10 @@ pub const HEADER: Range<u32> = 0xFFC0..0xFFE0;
 
 pub const COPIER_HEADER_BYTES: usize = 512;
 
-/// The most ROM that either [`Mapping`] reaches.
+/// The largest ROM that either [`Mapping`] can address.
 pub const MAX_ROM_BYTES: usize = 4 << 20;
-/// The ROM in a LoROM bank. A table must not cross one, and code in one runs under either mapping.
+/// The ROM bytes in one LoROM bank. A table must not cross a multiple of this size, and code that stays within one runs
+/// under either mapping.
 pub const HALF_BANK: usize = 0x8000;
 
 /// The two mappings of a cartridge with no add-on chip and at most 4 MiB.
@@ -48,71 +49,73 @@ impl Mapping {
         0x20 | self as u8
     }
 
-    /// Whether the ROM has this mapping's map byte, and whether it has a checksum with its complement, where this
-    /// mapping has its header.
-    fn evidence(self, rom: &[u8]) -> [bool; 2] {
+    /// Looks for a header where this mapping puts it. Returns whether the map byte matches, and whether the checksum
+    /// matches its complement.
+    fn header_matches(self, rom: &[u8]) -> [bool; 2] {
         let header = self.offset(HEADER.start).and_then(|start| rom.get(start..start + HEADER.len()));
         header.map_or([false; 2], |header| {
-            // SA-1 games have the odd map byte $23, and LoROM addresses.
+            // SA-1 games use LoROM addresses, although their map byte, $23, is odd like HiROM's.
             let map_byte = if header[0x15] & 0xEF == 0x23 { 0x20 } else { header[0x15] & 0xE1 };
             [map_byte == self.header_byte(), header[0x1C] == !header[0x1E] && header[0x1D] == !header[0x1F]]
         })
     }
 
-    /// Whether the reset vector leads to an instruction that games start with.
-    fn starts_well(self, rom: &[u8]) -> bool {
+    /// Whether the reset vector points at an instruction that games usually start with: SEI, CLC, SEC, STZ, JMP, JML,
+    /// REP or SEP.
+    fn has_plausible_reset(self, rom: &[u8]) -> bool {
         let byte = |address: u32| rom.get(self.offset(address)?).copied();
         let first = || byte(u16::from_le_bytes([byte(0xFFFC)?, byte(0xFFFD)?]).into());
         matches!(first(), Some(0x78 | 0x18 | 0x38 | 0x9C | 0x4C | 0x5C | 0xC2 | 0xE2))
     }
 
-    /// Homebrew often has a wrong header, so the first instruction counts for more than all of that.
+    /// Guesses the mapping. Homebrew often has a wrong header, so the first instruction outweighs the header.
     fn likeliest(rom: &[u8]) -> Self {
         let score = |mapping: Self| {
-            let [has_map_byte, has_checksum] = mapping.evidence(rom);
-            (mapping.starts_well(rom), has_checksum, has_map_byte)
+            let [has_map_byte, has_checksum] = mapping.header_matches(rom);
+            (mapping.has_plausible_reset(rom), has_checksum, has_map_byte)
         };
         if score(Self::HiRom) > score(Self::LoRom) { Self::HiRom } else { Self::LoRom }
     }
 
-    /// The mapping of a file that has some sign of a header: a map byte that agrees, or a checksum with its complement.
+    /// Detects a ROM's mapping. Returns `None` if there is no sign of a header: neither a matching map byte nor a
+    /// checksum with its complement.
     pub fn of_rom(rom: &[u8]) -> Option<Self> {
-        Self::iter().any(|mapping| mapping.evidence(rom).contains(&true)).then(|| Self::likeliest(rom))
+        Self::iter().any(|mapping| mapping.header_matches(rom).contains(&true)).then(|| Self::likeliest(rom))
     }
 }
 
-/// Makes a header agree with its ROM: the map byte if it names another mapping, the size and the checksum.
+/// Updates the map byte, size and checksum in a ROM's header to match the ROM.
 pub fn correct_header(rom: &mut [u8], mapping: Mapping) {
     const FAST_ROM: u8 = 0x10;
     let size = rom.len().next_power_of_two();
     let Some(start) = mapping.offset(HEADER.start).filter(|start| start + HEADER.len() <= rom.len()) else { return };
     rom[start + 0x15] = mapping.header_byte() | rom[start + 0x15] & FAST_ROM;
     rom[start + 0x17] = (size >> 10).ilog2() as u8;
-    // Any checksum and its complement add up to the same, so these stand in while the ROM is summed.
+    // The bytes of any checksum and its complement have the same sum, so placeholders are used while the ROM is summed.
     rom[start + 0x1C..][..4].copy_from_slice(&[0xFF, 0xFF, 0, 0]);
     let sum = (0..size).fold(0_u16, |sum, offset| sum.wrapping_add(rom[mirrored(offset, rom.len())].into()));
     rom[start + 0x1C..][..4].copy_from_slice([(!sum).to_le_bytes(), sum.to_le_bytes()].as_flattened());
 }
 
-/// Whether a whole header says that the cartridge has more than ROM and RAM.
+/// Whether the ROM has a valid header that declares an add-on chip.
 pub fn names_add_on_chip(rom: &[u8]) -> bool {
     let mapping = Mapping::likeliest(rom);
     let chips = mapping.offset(HEADER.start + 0x16).and_then(|offset| rom.get(offset));
-    mapping.evidence(rom) == [true; 2] && chips.is_some_and(|chips| matches!(chips & 0xF, 3..=6 | 9 | 10))
+    mapping.header_matches(rom) == [true; 2] && chips.is_some_and(|chips| matches!(chips & 0xF, 3..=6 | 9 | 10))
 }
 
-/// Whether a file has a whole header, which other data is most unlikely to have by chance.
+/// Whether a file has a valid header, with both a map byte and a checksum pair. Other data is very unlikely to match.
 pub fn has_header(file: &[u8]) -> bool {
     let rom = &file[copier_header_bytes(file.len())..];
-    Mapping::iter().any(|mapping| mapping.evidence(rom) == [true; 2])
+    Mapping::iter().any(|mapping| mapping.header_matches(rom) == [true; 2])
 }
 
-/// A cartridge's wiring, with its add-on chip if it has one.
+/// A cartridge's memory map, which depends on its add-on chip if it has one.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Board {
     Plain(Mapping),
     ExHiRom,
-    /// With the registers that choose each quarter of the ROM, and the RAM at `$6000`.
+    /// `banks` are the registers that map each quarter of the ROM space, and `window` selects the RAM seen at `$6000`.
     Sa1 {
         banks: [u8; 4],
         window: u8,
@@ -139,7 +142,7 @@ impl Board {
         Self::Plain(Mapping::likeliest(rom))
     }
 
-    /// The size at which save RAM repeats, where the header gives it.
+    /// The size of the save RAM, if the header gives one. The RAM is mirrored beyond that size.
     pub fn ram_size(self, rom: &[u8]) -> Option<usize> {
         let header = match self {
             Self::Plain(mapping) => mapping.offset(HEADER.start)?,
@@ -149,7 +152,7 @@ impl Board {
         rom.get(header + 0x18).filter(|size| (1..=9).contains(*size)).map(|size| 1024 << size)
     }
 
-    /// Where in the cartridge an address outside WRAM leads.
+    /// Maps an address outside WRAM to the cartridge's ROM or RAM.
     pub fn place(self, address: u32) -> Option<Place> {
         let (address, bank, offset) = (address as usize, address as usize >> 16, address as usize & 0xFFFF);
         let is_system = bank & 0x40 == 0;
@@ -190,21 +193,21 @@ impl Board {
     }
 }
 
-/// Whether a whole header says that the cartridge has an S-DD1, which leaves no mark in a Snes9x state.
+/// Whether the ROM has a valid header that declares an S-DD1. A Snes9x state does not reveal that chip.
 pub fn has_sdd1(rom: &[u8]) -> bool {
     let chips = Mapping::LoRom.offset(HEADER.start + 0x16).and_then(|offset| rom.get(offset));
-    Mapping::LoRom.evidence(rom) == [true; 2] && matches!(chips, Some(0x43 | 0x45))
+    Mapping::LoRom.header_matches(rom) == [true; 2] && matches!(chips, Some(0x43 | 0x45))
 }
 
-/// No board maps anything smaller.
+/// The granularity of the page table. No board without an add-on chip maps a smaller range.
 const PAGE: usize = 0x2000;
 
-/// A game's ROM and save RAM, as the bus sees them. There is no add-on chip.
+/// A game's ROM and save RAM, mapped on the bus. Add-on chips are not emulated.
 #[derive(Clone)]
 pub struct Cartridge {
     rom: Arc<[u8]>,
     pub ram: Vec<u8>,
-    /// Where each page of the bus starts.
+    /// For each page of the address space, the cartridge location of its first byte.
     pages: Arc<[Option<Place>]>,
 }
 
@@ -241,10 +244,10 @@ impl Cartridge {
     }
 }
 
-/// One page of a cartridge's ROM, which can be read without going through its map.
+/// A cache of one ROM page's mapping, so that reads from that page can skip the page table.
 #[derive(Clone, Default)]
 pub struct RomPage {
-    /// Empty, until it is turned to a page.
+    /// Empty until the first page is selected.
     rom: Arc<[u8]>,
     address: u32,
     offset: usize,
@@ -258,9 +261,9 @@ impl RomPage {
         if within < PAGE { self.rom.get(self.offset + within).copied() } else { None }
     }
 
-    /// Becomes the page that holds `address`, if that is in ROM. Says whether it is.
+    /// Selects the page that contains `address`. Returns false, and changes nothing, if the address is not in ROM.
     #[inline(always)]
-    pub fn turn_to(&mut self, cartridge: &Cartridge, address: u32) -> bool {
+    pub fn select_page(&mut self, cartridge: &Cartridge, address: u32) -> bool {
         let Some(&Some(Place::Rom(offset))) = cartridge.pages.get(address as usize / PAGE) else { return false };
         if self.rom.is_empty() {
             self.rom = cartridge.rom.clone();
@@ -270,8 +273,7 @@ impl RomPage {
     }
 }
 
-/// Whether `address` is in one of the gaps between the registers where some cartridges have RAM: an SA-1's own, or
-/// save RAM.
+/// Whether `address` is in a part of the register area where some cartridges have RAM: an SA-1's I-RAM, or save RAM.
 pub(super) fn is_ram_window(address: u32) -> bool {
     matches!(super::bus::register_address(address), Some(0x3000..0x3800 | 0x6000..0x8000))
 }
@@ -281,12 +283,13 @@ pub fn may_be_ram(address: u32) -> bool {
     super::is_wram(address) || is_ram_window(address) || matches!(address >> 16, 0x40..=0x43 | 0x70..=0x7D)
 }
 
-/// The bytes that a copier has put before a ROM whose file has this size.
+/// The size of the copier header in a ROM file of this size, or 0 if it has none.
 pub fn copier_header_bytes(file_bytes: usize) -> usize {
     if file_bytes % 1024 == 512 { COPIER_HEADER_BYTES } else { 0 }
 }
 
-/// Where an offset lands in a ROM of `size` bytes, whose parts repeat to fill the space.
+/// Maps an offset into a ROM of `size` bytes. Past the end the ROM is mirrored, and if its size is not a power of two,
+/// the smaller last part repeats first.
 pub fn mirrored(offset: usize, size: usize) -> usize {
     if offset < size || size == 0 {
         return offset;

@@ -5,13 +5,13 @@ use serde::{Deserialize, Serialize};
 use crate::files::hex;
 use crate::hardware::ChannelState;
 
-/// `$43x0`.
+/// DMAP, at `$43x0`.
 ///
 /// ```text
 /// 7  6  5  4  3  2 1 0
 /// |  |     |  |  pattern
 /// |  |     |  fixed address (general DMA)
-/// |  |     falling address (general DMA)
+/// |  |     decrementing address (general DMA)
 /// |  indirect (HDMA)
 /// B-bus to A-bus
 /// ```
@@ -20,7 +20,7 @@ use crate::hardware::ChannelState;
 pub struct Dmap(#[serde(with = "hex")] pub u8);
 
 impl Dmap {
-    /// The ports that one unit goes to, counted from BBAD.
+    /// The port that each byte of a unit goes to, as an offset from BBAD.
     pub fn pattern(self) -> &'static [u8] {
         const PATTERNS: [&[u8]; 8] =
             [&[0], &[0, 1], &[0, 0], &[0, 0, 1, 1], &[0, 1, 2, 3], &[0, 1, 0, 1], &[0, 0], &[0, 0, 1, 1]];
@@ -39,7 +39,7 @@ impl Dmap {
         Self(self.0 & !0x40 | u8::from(indirect) << 6)
     }
 
-    /// What general DMA adds to its address after each byte.
+    /// The amount that general DMA adds to its address after each byte.
     pub fn address_step(self) -> i16 {
         match self.0 >> 3 & 3 {
             0 => 1,
@@ -54,7 +54,7 @@ pub(super) struct Channel {
     pub dmap: Dmap,
     /// BBAD.
     pub port: u8,
-    /// A1T: general DMA's running address, and where HDMA's table starts.
+    /// A1T: general DMA's current address, and the start of the HDMA table.
     pub start: u16,
     /// A1B.
     pub bank: u8,
@@ -62,17 +62,21 @@ pub(super) struct Channel {
     pub count_or_pointer: u16,
     /// DASB.
     pub indirect_bank: u8,
-    /// A2A.
+    /// A2A: HDMA's current address in the table.
     pub table: u16,
-    /// NLTR: repeat in bit 7, lines left below it.
+    /// NLTR: the repeat flag in bit 7, and the lines left in bits 0 to 6.
     pub line_counter: u8,
+    /// The unused byte at `$43xB` and `$43xF`.
     pub spare: u8,
+    /// HDMA has reached the table's terminator in this frame.
     pub finished: bool,
+    /// HDMA will transfer a unit on the next line.
     pub do_transfer: bool,
-    /// The bytes that general DMA has moved, once the channel has had its turn.
+    /// The number of bytes that general DMA has moved, or `None` until the channel starts.
     pub dma_position: Option<u16>,
-    /// The last HDMA read of the table, or through the pointer, was at `$FFFF`.
+    /// The last read of the table was at `$FFFF`, so the address has wrapped within its bank.
     pub table_wrapped: bool,
+    /// The same, for the last read through the indirect pointer.
     pub pointer_wrapped: bool,
 }
 
@@ -114,7 +118,7 @@ impl Channel {
         }
     }
 
-    /// `None` is open bus.
+    /// Reads a register, or returns `None` for open bus.
     pub fn read(self, register: u8) -> Option<u8> {
         match register {
             0x0..=0xB => Some(self.state().0[usize::from(register)]),
@@ -123,19 +127,19 @@ impl Channel {
         }
     }
 
-    /// The twelve registers, then the two hidden flags.
+    /// Packs the twelve register bytes, followed by `do_transfer` and `finished`.
     pub fn state(self) -> ChannelState {
         let mut bytes = [0; 16];
         bytes[..2].copy_from_slice(&[self.dmap.0, self.port]);
-        bytes[2..5].copy_from_slice(&long(self.bank, self.start).to_le_bytes()[..3]);
-        bytes[5..8].copy_from_slice(&long(self.indirect_bank, self.count_or_pointer).to_le_bytes()[..3]);
+        bytes[2..5].copy_from_slice(&long_address(self.bank, self.start).to_le_bytes()[..3]);
+        bytes[5..8].copy_from_slice(&long_address(self.indirect_bank, self.count_or_pointer).to_le_bytes()[..3]);
         bytes[8..10].copy_from_slice(&self.table.to_le_bytes());
         bytes[10..14].copy_from_slice(&[self.line_counter, self.spare, self.do_transfer.into(), self.finished.into()]);
         ChannelState(bytes)
     }
 }
 
-pub(super) fn long(bank: u8, offset: u16) -> u32 {
+pub(super) fn long_address(bank: u8, offset: u16) -> u32 {
     u32::from(bank) << 16 | u32::from(offset)
 }
 

@@ -1,6 +1,6 @@
 //! General DMA: the CPU stops while each started channel runs to its end, lowest first.
 
-use super::channel::long;
+use super::channel::long_address;
 use super::{Snes, timing};
 use crate::hardware::{Notes, Step, StepKind};
 
@@ -10,7 +10,7 @@ impl Snes {
         self.channels.iter_mut().for_each(|channel| channel.dma_position = None);
     }
 
-    /// Takes one slot for the lowest pending channel.
+    /// Runs the lowest pending channel for one slot: its start-up overhead, or one byte.
     pub(super) fn step_dma(&mut self) {
         let number = self.dma_pending.trailing_zeros() as u8;
         let channel = &mut self.channels[usize::from(number)];
@@ -18,12 +18,12 @@ impl Snes {
             channel.dma_position = Some(0);
             return self.spend(Step::new(StepKind::DmaOverhead, Some(number), timing::SLOT));
         };
-        let (dmap, source) = (channel.dmap, long(channel.bank, channel.start));
+        let (dmap, source) = (channel.dmap, long_address(channel.bank, channel.start));
         let port = channel.port.wrapping_add(dmap.pattern()[usize::from(position) % dmap.pattern().len()]);
         let wraps;
         (channel.start, wraps) = channel.start.overflowing_add_signed(dmap.address_step());
         channel.dma_position = Some(position.wrapping_add(1));
-        // Counting down first is why a count of 0 moves 65,536 bytes.
+        // The count is decremented before it is tested, which is why 0 moves 65,536 bytes.
         channel.count_or_pointer = channel.count_or_pointer.wrapping_sub(1);
         let done = channel.count_or_pointer == 0;
         if done {
@@ -37,7 +37,7 @@ impl Snes {
         self.spend(Step { source, address, value: value.into(), bytes: 1, notes, palette_index, ..step });
     }
 
-    /// HDMA needs the channel's registers, so its general DMA is abandoned, even if it had not begun.
+    /// Cancels a channel's general DMA, even if it has not begun, because HDMA is about to use the channel's registers.
     #[inline(always)]
     pub(super) fn cancel_dma(&mut self, number: u8) {
         if self.dma_pending & 1 << number != 0 {

@@ -1,15 +1,15 @@
 //! HDMA: an init on line 0, then two passes over the active channels on every line.
 
-use super::channel::long;
+use super::channel::long_address;
 use super::ppu::Beam;
 use super::{Snes, timing};
 use crate::hardware::{Notes, Step, StepKind};
 
-/// Nothing listens at `$21FF`.
+/// `$21FF` is unmapped, so a muted channel's bytes are sent there.
 const NO_PORT: u8 = 0xFF;
 
 /// The channels in a mask, lowest first.
-fn each(mut mask: u8) -> impl Iterator<Item = u8> {
+fn channels_in(mut mask: u8) -> impl Iterator<Item = u8> {
     std::iter::from_fn(move || {
         let lowest = (mask != 0).then(|| mask.trailing_zeros() as u8 & 7);
         mask &= mask.wrapping_sub(1);
@@ -17,10 +17,11 @@ fn each(mut mask: u8) -> impl Iterator<Item = u8> {
     })
 }
 
-/// Gives a running address and moves it on. It wraps inside its bank, which the next read is noted for.
+/// Returns the current address and increments it. The offset wraps within its bank, and the first read after a wrap
+/// gets [`Notes::WRAPPED`].
 #[inline]
 fn advance(bank: u8, offset: &mut u16, wrapped: &mut bool) -> (u32, Notes) {
-    let address = long(bank, *offset);
+    let address = long_address(bank, *offset);
     let notes = if *wrapped && *offset == 0 { Notes::WRAPPED } else { Notes::empty() };
     (*offset, *wrapped) = offset.overflowing_add(1);
     (address, notes)
@@ -31,14 +32,15 @@ impl Snes {
         for channel in &mut self.channels {
             channel.finished = false;
             channel.table_wrapped = false;
-            // Disabled channels get this too, which decides whether one started mid-frame sends at once.
+            // The flag is set on disabled channels too, which decides whether a channel enabled mid-frame transfers on
+            // its first line.
             channel.do_transfer = self.hdma_enabled != 0;
         }
         if self.hdma_enabled == 0 {
             return;
         }
         self.pause_cpu();
-        for number in each(self.hdma_enabled) {
+        for number in channels_in(self.hdma_enabled) {
             self.cancel_dma(number);
             let channel = &mut self.channels[usize::from(number)];
             channel.table = channel.start;
@@ -52,13 +54,13 @@ impl Snes {
             return;
         }
         self.pause_cpu();
-        for number in each(active) {
+        for number in channels_in(active) {
             self.cancel_dma(number);
             if self.channels[usize::from(number)].do_transfer {
                 self.transfer_unit(number);
             }
         }
-        each(active).for_each(|number| self.count_line(number));
+        channels_in(active).for_each(|number| self.count_line(number));
     }
 
     #[inline]
@@ -67,11 +69,11 @@ impl Snes {
         self.hdma_enabled & !finished
     }
 
-    /// Inside a running DMA the clocks are lined up already.
+    /// Spends the overhead of stopping the CPU. During general DMA the clocks are already aligned, so it costs less.
     #[inline]
     fn pause_cpu(&mut self) {
         let cycles = if self.dma_pending == 0 { timing::OVERHEAD } else { timing::SLOT };
-        self.spend_clear_of_refresh(Step::new(StepKind::Overhead, None, cycles));
+        self.spend_without_refresh(Step::new(StepKind::Overhead, None, cycles));
     }
 
     #[inline]
@@ -89,7 +91,7 @@ impl Snes {
             let palette_index = self.bus.ppu.palette_index();
             let (value, notes) = self.bus.transfer(source, port, dmap.is_reversed(), Beam::HBlank);
             let (step, address) = (Step::new(StepKind::Data, Some(number), timing::SLOT), 0x2100 | u32::from(port));
-            self.spend_clear_of_refresh(Step {
+            self.spend_without_refresh(Step {
                 source,
                 address,
                 value: value.into(),
@@ -104,16 +106,16 @@ impl Snes {
     #[inline]
     fn count_line(&mut self, number: u8) {
         let channel = &mut self.channels[usize::from(number)];
-        // The whole byte counts down, so $80 holds for 128 lines and a hand-written $00 repeats for 128.
+        // The whole byte is decremented, so $80 holds for 128 lines, and a $00 written by the CPU repeats for 128.
         channel.line_counter = channel.line_counter.wrapping_sub(1);
         channel.do_transfer = channel.line_counter & 0x80 != 0;
         if channel.line_counter & 0x7F == 0 {
             return self.load_entry(number);
         }
-        // The next table byte is read all the same, and stays on the bus.
-        let (source, value) = (long(channel.bank, channel.table), channel.line_counter.into());
+        // The hardware still reads the next table byte, which is left on the data bus.
+        let (source, value) = (long_address(channel.bank, channel.table), channel.line_counter.into());
         self.bus.read_a(source);
-        self.spend_clear_of_refresh(Step { source, value, ..Step::new(StepKind::Count, Some(number), timing::SLOT) });
+        self.spend_without_refresh(Step { source, value, ..Step::new(StepKind::Count, Some(number), timing::SLOT) });
     }
 
     fn load_entry(&mut self, number: u8) {
@@ -123,11 +125,11 @@ impl Snes {
         channel.finished = header.value == 0;
         channel.do_transfer = !channel.finished;
         let (indirect, finished) = (channel.dmap.is_indirect(), channel.finished);
-        self.spend_clear_of_refresh(header);
+        self.spend_without_refresh(header);
         if !indirect {
             return;
         }
-        // The last active channel stops after one byte of the pointer that follows its terminator.
+        // After a terminator, the last active channel reads only one byte of the indirect pointer.
         let is_cut_short = finished && self.active_channels() >> number == 0;
         for byte in 0..if is_cut_short { 1 } else { 2 } {
             let mut step = self.read_table(number, StepKind::Pointer);
@@ -135,10 +137,10 @@ impl Snes {
             let low = if byte == 0 { 0 } else { channel.count_or_pointer >> 8 };
             (channel.count_or_pointer, channel.pointer_wrapped) = ((step.value as u16) << 8 | low, false);
             if finished {
-                // Nothing is read through this pointer, so what it was made from does not matter.
+                // This pointer is never used, so reading it from unset memory is not a mistake.
                 step.notes = Notes::empty();
             }
-            self.spend_clear_of_refresh(step);
+            self.spend_without_refresh(step);
         }
     }
 

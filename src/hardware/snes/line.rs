@@ -1,21 +1,21 @@
-//! What the hardware does by itself on each line, as milestones that either driver brings it to.
+//! The timed events of each line, called milestones. Both drivers advance the SNES from one milestone to the next.
 
 use super::{Snes, timing};
 use crate::hardware::{Detail, FrameSetup, Phase, Picture, Turn};
 
-/// In the order of a line. A line of V-blank has only the last two, and no HDMA is done there.
+/// The events of a line, in order. A V-blank line has only the last two, and its `Hdma` milestone does no transfers.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Milestone {
-    /// HDMA's init, on line 0.
+    /// HDMA init, on line 0.
     Init,
-    /// A row of the picture, on the lines after line 0.
+    /// Drawing a row of the picture, on each line after line 0.
     Draw,
     Hdma,
     LineEnd,
 }
 
 impl Milestone {
-    /// When it is due, counted from the start of the line.
+    /// The master cycle at which the milestone is due, from the start of the line.
     pub fn clock(self) -> u32 {
         match self {
             Self::Init => timing::INIT_START,
@@ -53,7 +53,7 @@ impl Snes {
         }
     }
 
-    /// Does the next milestone's work. Says whether that ended the frame.
+    /// Carries out the next milestone. Returns true if that ended the frame.
     #[inline]
     pub(super) fn pass_milestone(&mut self) -> bool {
         match self.milestone {
@@ -108,7 +108,7 @@ impl Snes {
         match self.progress.phase {
             Phase::VBlank if next < self.progress.trace.timing.lines => self.begin_line(Phase::VBlank, next),
             Phase::VBlank => self.begin_line(Phase::Picture, 0),
-            // Overscan counts as it stands when line 224 ends.
+            // The overscan bit takes effect as it is when line 224 ends.
             _ if next == self.bus.ppu.first_vblank_line() || next >= timing::OVERSCAN_VBLANK_START => {
                 self.bus.ppu.end_frame();
                 return true;

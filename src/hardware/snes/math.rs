@@ -3,7 +3,7 @@
 use crate::hardware::setting::two_bit_setting;
 use crate::hardware::{Colour, Console, Layers, Register, RegisterBits, RegisterValues, Setting};
 
-/// A part of the screen, by the colour window.
+/// A region of the screen, relative to the colour window.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Area {
     Nowhere,
@@ -19,12 +19,12 @@ impl Area {
     }
 }
 
-/// CGWSEL: where colour math applies, and with what.
+/// CGWSEL: where colour math applies, and its second operand.
 pub fn control() -> &'static Register {
     Console::Snes.known("CGWSEL")
 }
 
-/// CGADSUB: which layers get colour math, and which sum.
+/// CGADSUB: the layers that get colour math, and whether it adds, subtracts or halves.
 pub fn operation() -> &'static Register {
     Console::Snes.known("CGADSUB")
 }
@@ -43,16 +43,17 @@ pub fn uses_subscreen() -> Setting<bool> {
     Setting::new(control(), 1)
 }
 
+/// Where colour math is prevented.
 pub fn prevented() -> Setting<Area> {
     Setting::new(control(), 4)
 }
 
-/// Where the main screen is made black.
+/// Where the main screen is clipped to black.
 pub fn black() -> Setting<Area> {
     Setting::new(control(), 6)
 }
 
-/// The bits of CGWSEL that [`prevented`] and [`black`] have between them.
+/// The bits of CGWSEL that hold [`prevented`] and [`black`].
 pub fn areas_mask() -> u32 {
     prevented().mask() | black().mask()
 }
@@ -69,7 +70,7 @@ pub fn subtracts() -> Setting<bool> {
     Setting::new(operation(), 7)
 }
 
-/// All of CGADSUB, for adding to these layers.
+/// The CGADSUB value that adds to these layers.
 pub fn add(to: Layers) -> RegisterBits {
     RegisterBits::whole(operation(), layers().to(to).value)
 }

@@ -1,7 +1,15 @@
-//! The SNES: its buses, its DMA unit, its PPU and its CPU.
+//! The SNES: its buses, DMA unit, PPU and CPU.
 //!
-//! [`Snes`] is all of that but the CPU. It goes from one milestone of a line to the next, and has two drivers: a
-//! register script, which stands for a CPU, and [`System`], which has the real one.
+//! [`Snes`] is everything except the CPU. It does not run by itself: a driver advances it from one milestone of a line
+//! to the next (see `line`). There are two drivers. `script` plays a set-up's register writes in place of a CPU, and
+//! [`System`] runs real code on the 65816 in `cpu`.
+//!
+//! - Both drivers use the same DMA, HDMA and PPU code, so a script and a running game cannot behave differently there.
+//! - Every DMA access is recorded as a step by `Snes::spend` or `Snes::spend_without_refresh`, which advance the clock.
+//!   Times are in master cycles, and the constants are in `timing`.
+//! - Only `cartridge` knows ROM headers and mappings.
+//! - `registers`, `math` and `windows` describe registers for the rest of the program, and `saved` is the form that
+//!   save states are read into.
 
 mod bus;
 pub mod cartridge;
@@ -36,16 +44,16 @@ pub use timing::{ROW_DRAWN, timing};
 use super::machine::Progress;
 use super::{Block, Notes, Phase, Step, StepKind};
 
-/// Its top bit is forced blank, and its low four are the brightness.
+/// Bit 7 is forced blank, and bits 0 to 3 are the brightness.
 pub const INIDISP: u32 = 0x2100;
 /// The palette's ports.
 pub const CGADD: u32 = 0x2121;
 pub const CGDATA: u32 = 0x2122;
 pub const CGDATA_READ: u32 = 0x213B;
-/// Its top bit is set in V-blank, and the next in H-blank.
+/// Bit 7 is set in V-blank, and bit 6 in H-blank.
 pub const HVBJOY: u32 = 0x4212;
 
-/// OAM with every sprite below the screen, as a game has those that it does not use.
+/// An OAM block with every sprite below the screen, which is where games park unused sprites.
 pub fn hidden_sprites() -> Block {
     let bytes = [[0, 0xF0, 0, 0].repeat(128), vec![0; 32]].concat();
     Block { space: super::Space::Oam, address: 0, bytes: bytes.into() }
@@ -59,7 +67,7 @@ pub(super) struct Snes {
     hdma_enabled: u8,
     /// MDMAEN: the channels whose general DMA has yet to finish.
     dma_pending: u8,
-    /// The next thing that the hardware will do by itself.
+    /// The next event on the current line.
     milestone: Milestone,
     progress: Progress,
 }
@@ -70,11 +78,12 @@ impl Snes {
         Self { bus: Bus::new(), channels, hdma_enabled: 0, dma_pending: 0, milestone, progress }
     }
 
-    /// Records a step and lets its time pass. Memory refresh stops even DMA.
+    /// Records a step and advances the clock, adding the memory refresh if the step runs into it. Refresh stops even
+    /// DMA.
     #[inline(always)]
     fn spend(&mut self, step: Step) {
         let before = self.progress.clock;
-        self.spend_clear_of_refresh(step);
+        self.spend_without_refresh(step);
         self.add_refresh_since(before);
     }
 
@@ -85,18 +94,19 @@ impl Snes {
         }
     }
 
-    /// HDMA starts after a line's refresh, and its init ends before it.
+    /// Like [`Self::spend`], for steps that cannot run into the refresh. HDMA starts after it, and HDMA init ends
+    /// before it.
     #[inline(always)]
-    fn spend_clear_of_refresh(&mut self, step: Step) {
+    fn spend_without_refresh(&mut self, step: Step) {
         let (channels, Step { kind, channel, .. }) = (&self.channels, step);
         self.progress.record(step, move |states| match (kind, channel.map(usize::from)) {
-            // These are nearly all steps, and change no other channel.
+            // Most steps are of these kinds, which change only their own channel.
             (StepKind::Data | StepKind::Count, Some(number)) => states[number] = channels[number].state(),
             _ => *states = channels.map(Channel::state),
         });
     }
 
-    /// One byte that the CPU stores to WRAM, or to a register of the B-bus or the DMA unit.
+    /// Handles a CPU write to WRAM, to a B-bus register or to a DMA register.
     fn cpu_write(&mut self, address: u32, value: u8, beam: ppu::Beam) {
         let address = bus::register_address(address).unwrap_or(address);
         let palette_index = self.bus.ppu.palette_index();
@@ -106,7 +116,7 @@ impl Snes {
             MDMAEN => self.start_dma(value),
             HDMAEN => self.hdma_enabled = value,
             0x4300..0x4380 => self.channels[address as usize >> 4 & 7].write(address as u8 & 15, value),
-            _ => self.bus.write_memory(address, value),
+            _ => self.bus.write_wram(address, value),
         }
         self.bus.open_bus = value;
         let step = Step::new(StepKind::CpuWrite, None, 0);
@@ -116,7 +126,7 @@ impl Snes {
         }
     }
 
-    /// What the PPU is busy with.
+    /// The part of the frame that the PPU is in. `during_pixels` says that the access falls outside H-blank.
     fn beam(&self, during_pixels: bool) -> ppu::Beam {
         match self.progress.phase {
             Phase::SetUp | Phase::VBlank => ppu::Beam::VBlank,

@@ -1,4 +1,4 @@
-//! An SNES at one moment, in the terms that every emulator's save state can be read into.
+//! A snapshot of an SNES, in a common form that every emulator's save state is converted to.
 
 use serde::{Deserialize, Serialize};
 
@@ -10,15 +10,16 @@ use crate::hardware::{Colour, Region};
 pub struct SavedChannel {
     pub dmap: u8,
     pub bbad: u8,
+    /// A1B and A1T: the address of the table's start.
     pub table: u32,
     /// DAS.
     pub count: u16,
     pub indirect_bank: u8,
-    /// How far the channel had read.
+    /// A2A: the address that the channel had reached in its table.
     pub reached: u16,
-    /// NLTR: repeat in bit 7, and below it the lines left of the entry that it was in.
+    /// NLTR: the repeat flag in bit 7, and the lines left of the current entry in bits 0 to 6.
     pub line_counter: u8,
-    /// `$43xB`. One game keeps code in its channels' registers.
+    /// The unused byte at `$43xB`. It is saved because at least one game keeps code in the channel registers.
     pub spare: u8,
 }
 
@@ -44,16 +45,16 @@ impl SavedChannel {
 
     /// Whether the pattern, the port and the table's address all hold `byte`.
     pub fn is_filled_with(self, byte: u8) -> bool {
-        // Emulators do not all keep bit 5 of DMAP, which does nothing.
+        // Bit 5 of DMAP is unused, and some emulators do not save it.
         let [low, high, bank, _] = self.table.to_le_bytes();
         [self.dmap & !0x20 | byte & 0x20, self.bbad, low, high, bank] == [byte; 5]
     }
 }
 
-/// What a state holds of the cartridge.
+/// The cartridge's RAM, and whatever else a save state reveals about the cartridge.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct CartridgeRam {
-    /// The cartridge's wiring, which a state shows only for some add-on chips.
+    /// The cartridge's memory map. A state reveals it only for some add-on chips.
     pub board: Option<Board>,
     pub has_add_on_chip: bool,
     pub main: Vec<u8>,
@@ -72,17 +73,18 @@ pub struct SavedProcessor {
     /// RDNMI's and TIMEUP's flags.
     pub nmi_flag: bool,
     pub irq_flag: bool,
-    /// An NMI has been raised, and the CPU has yet to take it.
+    /// An NMI has been raised, and the CPU has not yet entered the handler.
     pub is_nmi_due: bool,
-    /// What the sound CPU shows at `$2140` to `$2143`.
+    /// The values that the sound CPU has put in `$2140` to `$2143`.
     pub sound_ports: [u8; 4],
 }
 
-/// Serde leaves the memories out. They are better stored as plain bytes.
+/// The state of the whole console. Serde skips the memories, which are better stored as raw bytes.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct SnesState {
     pub region: Region,
-    /// `$2100` to `$2133`, of which those that are written twice mean nothing.
+    /// The last byte written to each of `$2100` to `$2133`. The write-twice registers are in the next two fields
+    /// instead.
     pub registers: Vec<u8>,
     /// `$210D` to `$2114`.
     pub scrolls: [u16; 8],
@@ -95,8 +97,9 @@ pub struct SnesState {
     pub hdmaen: u8,
     pub channels: [SavedChannel; 8],
     pub processor: SavedProcessor,
-    /// The line on which it was saved, and the master cycle in that line.
+    /// The line on which the state was saved.
     pub line: u32,
+    /// The master cycle within `line`.
     pub clock: u32,
     /// Which of an interlaced picture's two fields comes next.
     pub is_odd_field: bool,
@@ -113,7 +116,7 @@ pub struct SnesState {
 }
 
 impl SnesState {
-    /// Whether the timer is set to raise an IRQ.
+    /// Whether the H/V timer IRQ is enabled.
     pub fn has_interrupt(&self) -> bool {
         self.processor.controls[0] & 0x30 != 0
     }

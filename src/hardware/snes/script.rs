@@ -1,4 +1,4 @@
-//! A register script as the SNES's driver. It stands for a CPU whose stores take no time.
+//! Drives the SNES from a set-up's register writes, which act like a CPU whose stores take no time.
 
 use super::channel::Channel;
 use super::{Milestone, Snes, timing};
@@ -6,17 +6,18 @@ use crate::hardware::machine::{Hardware, Progress};
 use crate::hardware::{Block, ChannelState, FrameSetup, RowState};
 
 impl Snes {
-    /// Whether general DMA or a script's writes want the bus.
+    /// Whether general DMA or a queued write is waiting for the bus.
     #[inline]
     pub(super) fn is_bus_wanted(&self) -> bool {
         self.dma_pending != 0 || !self.progress.waiting.is_empty()
     }
 
-    /// Lets the script and general DMA have the bus until the next milestone.
+    /// Runs queued writes and general DMA until the next milestone.
     #[inline]
     fn run_to_milestone(&mut self) {
         if self.milestone == Milestone::Draw {
-            // A script's writes come after their line is drawn. DMA from the last H-blank has until the first pixel.
+            // A script's writes come after their line is drawn. Only DMA left over from the last H-blank runs here,
+            // until the first pixel.
             if self.dma_pending != 0 {
                 self.run_until(timing::PIXELS.start);
             }
@@ -45,7 +46,8 @@ impl Hardware for Snes {
                 self.step_dma();
             } else if let Some(write) = self.progress.waiting.pop_front() {
                 for (address, value) in write.bytes() {
-                    // A line's writes stand for a handler that waits for H-blank.
+                    // A line's writes model an interrupt handler that waits for H-blank, so they never land during
+                    // pixels.
                     self.cpu_write(address, value, self.beam(false));
                 }
             } else {

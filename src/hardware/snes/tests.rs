@@ -1,4 +1,5 @@
-//! Behaviour that the conformance scenes do not show. The expected values are worked out from the hardware's rules.
+//! Tests of SNES behaviour that the conformance scenes do not cover. Expected values are calculated from the hardware's
+//! documented rules.
 
 use proptest::prelude::*;
 use strum::VariantArray;
@@ -44,9 +45,9 @@ fn hdma_pauses_a_dma_on_another_channel_and_ends_one_on_its_own() {
     };
     let paused = snes(&script(0)).trace;
     assert_eq!((moved(&paused), &paused.channels[0].0[5..7]), (256, &[0, 0][..]));
-    // Inside a running DMA, HDMA has no clocks to line up.
+    // During general DMA, HDMA does not need to align the clocks.
     assert_eq!(paused.lines[9].overhead, 8);
-    // 1104 cycles, less 26 to start and 40 of refresh, begin 130 bytes.
+    // Of the 1104 cycles before HDMA, starting takes 26 and refresh 40, which leaves time to begin 130 bytes.
     let ended = snes(&script(7)).trace;
     assert_eq!((moved(&ended), &ended.channels[7].0[5..7]), (130, &[126, 0][..]));
 }
@@ -63,7 +64,7 @@ fn a_dma_that_overruns_vblank_loses_its_late_vram_writes() {
     let trace = snes("vblank write 4300 09 18 00 80 01 00 20;vblank write 420B 01").trace;
     let lost = trace.steps.iter().filter(|step| step.notes.contains(Notes::VIDEO_CLOSED)).collect::<Vec<_>>();
     assert!(lost.iter().all(|step| step.phase == Phase::Picture));
-    // The budget is a ceiling: starting the channel takes three bytes' worth of it.
+    // The budget ignores start-up, which takes as long as three bytes.
     assert!(lost.iter().map(|step| step.bytes).sum::<u32>().abs_diff(8192 - 6123 + 3) <= 1);
 }
 
@@ -76,7 +77,7 @@ fn the_sprite_table_reads_back() {
 }
 
 /// BG1's only tile has colour 1 on its line 1, so a row's first pixel tells which line of the map it shows.
-const RULED: &str = "vram 2 FF;cgram 2 1F 00;write 2107 04;write 212C 01;write 212D 01";
+const RULED_BACKGROUND: &str = "vram 2 FF;cgram 2 1F 00;write 2107 04;write 212C 01;write 212D 01";
 
 fn red_rows(frame: &crate::hardware::Frame) -> Vec<usize> {
     (0..24).filter(|row| frame.picture.pixels()[row * frame.picture.width() + 1] == 31).collect()
@@ -84,23 +85,23 @@ fn red_rows(frame: &crate::hardware::Frame) -> Vec<usize> {
 
 #[test]
 fn turning_mosaic_on_starts_a_block_and_a_new_size_alone_does_not() {
-    assert_eq!(red_rows(&snes(RULED)), [0, 8, 16]);
-    assert_eq!(red_rows(&snes(&format!("{RULED};line 8 write 2106 21"))), [0, 8, 9, 10]);
-    // Lines 1 to 4 are a block of four. Line 3 is the third of it, and a size of two makes it show line 3 - (2 - 2).
-    assert_eq!(red_rows(&snes(&format!("{RULED};write 2106 31;line 2 write 2106 11"))), [0, 1, 8, 9, 16, 17]);
+    assert_eq!(red_rows(&snes(RULED_BACKGROUND)), [0, 8, 16]);
+    assert_eq!(red_rows(&snes(&format!("{RULED_BACKGROUND};line 8 write 2106 21"))), [0, 8, 9, 10]);
+    // Lines 1 to 4 form a block of four. On line 3 the counter is 2, so a size of two makes it show line 3 - (2 - 2).
+    assert_eq!(red_rows(&snes(&format!("{RULED_BACKGROUND};write 2106 31;line 2 write 2106 11"))), [0, 1, 8, 9, 16, 17]);
 }
 
 #[test]
 fn interlace_shows_alternate_lines_in_alternate_fields() {
     let field =
-        |frame| red_rows(&run(&format!("console snes;write 2100 0F;{RULED};write 2105 05;write 2133 01"), frame));
+        |frame| red_rows(&run(&format!("console snes;write 2100 0F;{RULED_BACKGROUND};write 2105 05;write 2133 01"), frame));
     assert_eq!([field(0), field(1)], [vec![], vec![3, 7, 11, 15, 19, 23]]);
 }
 
 #[test]
 fn mode_6_offsets_count_256_to_the_line() {
     // BG3's vertical word for column 1 moves BG1 up by 7, so row 1 shows its line 9 there and only there.
-    let frame = snes(&format!("{RULED};write 2105 06;write 2109 08;vram 1040 07 20"));
+    let frame = snes(&format!("{RULED_BACKGROUND};write 2105 06;write 2109 08;vram 1040 07 20"));
     let row = &frame.picture.pixels()[512..1024];
     assert_eq!((0..512).filter(|&x| row[x] == 31).collect::<Vec<_>>(), Vec::from_iter(16..24));
 }

@@ -1,4 +1,4 @@
-//! The SNES's clock, in master cycles.
+//! The SNES's timing constants, in master cycles.
 
 use std::ops::Range;
 
@@ -8,22 +8,23 @@ pub const LINE: u32 = 1364;
 pub const PIXELS: Range<u32> = 88..1096;
 pub const REFRESH: Range<u32> = 538..578;
 pub const INIT_START: u32 = 12;
-/// When a row takes its registers from a running CPU. The console would change in mid-row. A write before the middle
-/// reaches most of the row, so here it reaches all of it.
+/// The cycle at which a row samples the registers when the CPU is running. A real console would change mid-row. A write
+/// before about the middle affects most of the row there, so here it affects all of it.
 pub const ROW_DRAWN: u32 = 512;
 pub const HDMA_START: u32 = 1104;
 pub const VBLANK_START: u16 = 225;
 pub const OVERSCAN_VBLANK_START: u16 = 240;
 
-/// One access by the DMA unit.
+/// The length of one access by the DMA unit.
 pub const SLOT: u32 = 8;
-/// Nominal: a slot, and lining up with the CPU's clock on either side, which really takes 4 to 16.
+/// The nominal cost of starting DMA or HDMA: one slot, plus aligning with the CPU's clock before and after, which
+/// really takes from 4 to 16 cycles.
 pub const OVERHEAD: u32 = 18;
 
-/// A CPU cycle that uses no memory, or the fastest.
+/// The length of an internal CPU cycle, or of an access to the fastest memory.
 pub const FAST_CYCLE: u32 = 6;
 
-/// How long the CPU takes to read or write an address. MEMSEL gives `has_fast_rom`.
+/// The time that the CPU takes to read or write an address. `has_fast_rom` is bit 0 of MEMSEL.
 #[inline(always)]
 pub fn access_cycles(address: u32, has_fast_rom: bool) -> u32 {
     const SLOW_CYCLE: u32 = 8;
@@ -52,7 +53,7 @@ pub fn timing(region: Region) -> Timing {
         transfer_start: HDMA_START,
         refresh: REFRESH,
         hblank_budget: LINE - HDMA_START + PIXELS.start,
-        // Eight channels, each with its own slot, four bytes and a pointer.
+        // Eight channels each take a slot for the line counter, four for data and two for a pointer.
         heaviest_line: Some(OVERHEAD + 8 * (1 + 4 + 2) * SLOT),
         first_fetch: Some(LINE - HDMA_START),
         cycles_per_byte: (SLOT, 1),

@@ -1,11 +1,11 @@
-//! The SNES's two windows, as typed settings. They are counted from 0, though the manuals call them 1 and 2.
+//! Typed settings for the SNES's two windows. They are numbered 0 and 1 here, and 1 and 2 in the manuals.
 
 use strum::{EnumIter, IntoEnumIterator};
 
 use crate::hardware::setting::two_bit_setting;
 use crate::hardware::{Console, Register, RegisterValues, Setting};
 
-/// What a window can be applied to.
+/// A layer that a window can mask, or colour math.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, EnumIter)]
 pub enum User {
     Bg1,
@@ -16,7 +16,7 @@ pub enum User {
     ColourMath,
 }
 
-/// The side of a window that counts for a user.
+/// Whether a window is enabled for a layer, and on which side of its edges it applies.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Side {
     Off,
@@ -26,7 +26,7 @@ pub enum Side {
 }
 two_bit_setting!(Side: Off, OffInverted, Inside, Outside);
 
-/// How the two windows combine, where a user has both.
+/// How the two windows combine when both are enabled for a layer.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Logic {
     Or,
@@ -43,15 +43,15 @@ impl Side {
 }
 
 impl User {
-    /// Those that a window hides, in the order of their bits in TM.
+    /// The layers that a window can hide, in the order of their bits in TM.
     pub const LAYERS: [Self; 5] = [Self::Bg1, Self::Bg2, Self::Bg3, Self::Bg4, Self::Sprites];
 
-    /// W12SEL, W34SEL or WOBJSEL. Two users share each.
+    /// W12SEL, W34SEL or WOBJSEL. Each register is shared by two layers.
     pub fn select_register(self) -> &'static Register {
         Console::Snes.known(["W12SEL", "W34SEL", "WOBJSEL"][self as usize / 2])
     }
 
-    /// The bits of its select register that it has, for both windows.
+    /// This layer's bits in its select register, for both windows.
     pub fn select_mask(self) -> u32 {
         self.side(0).mask() | self.side(1).mask()
     }
@@ -64,7 +64,7 @@ impl User {
         Setting::new(Console::Snes.known(["WBGLOG", "WOBJLOG"][self as usize / 4]), 2 * (self as usize % 4))
     }
 
-    /// Whether the windows hide a layer on the main screen, and on the subscreen. Colour math has no such switch.
+    /// The layer's bits in TMW and TSW, which let the windows hide it on each screen. Colour math has no such bits.
     pub fn hiding(self) -> [Setting<bool>; 2] {
         hiding_registers().map(|register| Setting::new(register, self as usize))
     }
@@ -83,7 +83,7 @@ pub fn hiding_registers() -> [&'static Register; 2] {
     ["TMW", "TSW"].map(|name| Console::Snes.known(name))
 }
 
-/// The left edge's register and the right's.
+/// The registers for a window's left and right edges.
 pub fn edges(window: usize) -> [&'static Register; 2] {
     [["WH0", "WH1"], ["WH2", "WH3"]][window].map(|name| Console::Snes.known(name))
 }

@@ -1,19 +1,19 @@
-//! Where an instruction's operand is, and the cycles that finding it takes. The stack is here too.
+//! The addressing modes, with the cycles that each takes to find its operand, and the stack.
 
 use super::{Cpu, CpuBus, Flag, Mode, Size};
 
 const ADDRESS_MASK: u32 = 0xFF_FFFF;
 
-/// The addresses of an operand's two bytes. They differ in how they wrap, so the mode gives both.
+/// The addresses of an operand's two bytes. Both are stored because each addressing mode wraps differently.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Place {
+pub(super) struct OperandAddress {
     pub low: u32,
     pub high: u32,
 }
 
-impl Place {
-    /// The second byte may be in the next bank.
-    fn anywhere(address: u32) -> Self {
+impl OperandAddress {
+    /// An operand whose second byte may carry into the next bank.
+    fn across_banks(address: u32) -> Self {
         Self { low: address & ADDRESS_MASK, high: (address + 1) & ADDRESS_MASK }
     }
 
@@ -28,7 +28,7 @@ impl Place {
     }
 }
 
-/// An indexed read saves a cycle if it stays in its page. A write never does.
+/// The kind of access. An indexed read saves a cycle if it does not cross a page, but a write never does.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Direction {
     Read,
@@ -51,7 +51,7 @@ impl Cpu {
         u32::from(self.fetch_word(bus)) | u32::from(self.fetch(bus)) << 16
     }
 
-    /// Adding the offset takes a cycle, unless the direct page starts on a page.
+    /// Fetches a direct page offset. This takes an extra cycle unless the direct page is page-aligned.
     pub(super) fn fetch_direct_offset(&mut self, bus: &mut impl CpuBus) -> u16 {
         let offset = self.fetch(bus);
         if self.direct & 0xFF != 0 {
@@ -66,25 +66,25 @@ impl Cpu {
         offset.wrapping_add(index)
     }
 
-    /// In emulation mode, a direct page that starts on a page wraps round as the 6502's zero page does.
-    fn in_direct_page(&self, offset: u16) -> Place {
+    /// In emulation mode, a page-aligned direct page wraps round like the 6502's zero page.
+    fn in_direct_page(&self, offset: u16) -> OperandAddress {
         if self.is_emulating && self.direct & 0xFF == 0 {
             let [low, high] = [offset, offset.wrapping_add(1)].map(|offset| (self.direct | offset & 0xFF).into());
-            return Place { low, high };
+            return OperandAddress { low, high };
         }
-        Place::in_bank(0, self.direct.wrapping_add(offset))
+        OperandAddress::in_bank(0, self.direct.wrapping_add(offset))
     }
 
     /// Reads a pointer of three bytes in bank 0.
     pub(super) fn read_far_pointer(bus: &mut impl CpuBus, at: u16) -> u32 {
-        u32::from(Place::in_bank(0, at).read(bus, Size::Word)) | u32::from(bus.read(at.wrapping_add(2).into())) << 16
+        u32::from(OperandAddress::in_bank(0, at).read(bus, Size::Word)) | u32::from(bus.read(at.wrapping_add(2).into())) << 16
     }
 
-    fn in_data_bank(&self, offset: u16, index: u16) -> Place {
-        Place::anywhere((u32::from(self.data_bank) << 16 | u32::from(offset)) + u32::from(index))
+    fn in_data_bank(&self, offset: u16, index: u16) -> OperandAddress {
+        OperandAddress::across_banks((u32::from(self.data_bank) << 16 | u32::from(offset)) + u32::from(index))
     }
 
-    fn indexed(&self, bus: &mut impl CpuBus, offset: u16, index: u16, direction: Direction) -> Place {
+    fn indexed(&self, bus: &mut impl CpuBus, offset: u16, index: u16, direction: Direction) -> OperandAddress {
         let crosses_page = (offset & 0xFF) + (index & 0xFF) > 0xFF;
         if direction == Direction::Write || crosses_page || !self.has(Flag::NarrowIndex) {
             bus.idle();
@@ -92,15 +92,15 @@ impl Cpu {
         self.in_data_bank(offset, index)
     }
 
-    fn fetch_stack_place(&mut self, bus: &mut impl CpuBus) -> Place {
+    fn fetch_stack_relative(&mut self, bus: &mut impl CpuBus) -> OperandAddress {
         let offset = self.fetch(bus);
         bus.idle();
-        Place::in_bank(0, self.stack.wrapping_add(offset.into()))
+        OperandAddress::in_bank(0, self.stack.wrapping_add(offset.into()))
     }
 
     /// Reads the rest of an instruction, and any pointer, to find its operand.
     #[inline(always)]
-    pub(super) fn locate(&mut self, bus: &mut impl CpuBus, mode: Mode, size: Size, direction: Direction) -> Place {
+    pub(super) fn locate(&mut self, bus: &mut impl CpuBus, mode: Mode, size: Size, direction: Direction) -> OperandAddress {
         let index = match mode {
             Mode::DirectX | Mode::AbsoluteX | Mode::LongX | Mode::XIndirect => self.x,
             Mode::DirectY | Mode::AbsoluteY | Mode::IndirectY | Mode::FarY | Mode::StackY => self.y,
@@ -108,9 +108,9 @@ impl Cpu {
         };
         match mode {
             Mode::Immediate | Mode::Implied | Mode::Relative | Mode::FarRelative => {
-                let place = Place::in_bank(self.program_bank, self.pc);
+                let operand = OperandAddress::in_bank(self.program_bank, self.pc);
                 self.pc = self.pc.wrapping_add(size.bytes() as u16);
-                place
+                operand
             }
             Mode::Direct => {
                 let offset = self.fetch_direct_offset(bus);
@@ -128,7 +128,7 @@ impl Cpu {
                 let offset = self.fetch_word(bus);
                 self.indexed(bus, offset, index, direction)
             }
-            Mode::Long | Mode::LongX => Place::anywhere(self.fetch_long(bus) + u32::from(index)),
+            Mode::Long | Mode::LongX => OperandAddress::across_banks(self.fetch_long(bus) + u32::from(index)),
             Mode::Indirect => {
                 let offset = self.fetch_direct_offset(bus);
                 self.in_data_bank(self.in_direct_page(offset).read(bus, Size::Word), 0)
@@ -136,7 +136,7 @@ impl Cpu {
             Mode::XIndirect => {
                 let offset = self.fetch_indexed_offset(bus, index);
                 let mut pointer = self.in_direct_page(offset);
-                // In emulation mode this pointer stays in one page, wherever the direct page starts.
+                // In emulation mode this pointer wraps within a page, even if the direct page is not aligned.
                 if self.is_emulating {
                     pointer.high = pointer.low & 0xFF00 | pointer.high & 0xFF;
                 }
@@ -149,39 +149,40 @@ impl Cpu {
             }
             Mode::Far | Mode::FarY => {
                 let offset = self.fetch_direct_offset(bus);
-                Place::anywhere(Self::read_far_pointer(bus, self.direct.wrapping_add(offset)) + u32::from(index))
+                OperandAddress::across_banks(Self::read_far_pointer(bus, self.direct.wrapping_add(offset)) + u32::from(index))
             }
-            Mode::Stack => self.fetch_stack_place(bus),
+            Mode::Stack => self.fetch_stack_relative(bus),
             Mode::StackY => {
-                let pointer = self.fetch_stack_place(bus).read(bus, Size::Word);
+                let pointer = self.fetch_stack_relative(bus).read(bus, Size::Word);
                 bus.idle();
                 self.in_data_bank(pointer, index)
             }
         }
     }
 
-    /// In emulation mode the stack is page 1.
+    /// Forces the stack pointer into page 1 in emulation mode.
     pub(super) fn confine_stack(&mut self) {
         if self.is_emulating {
             self.stack = 0x100 | self.stack & 0xFF;
         }
     }
 
-    /// The instructions that the 6502 lacks may leave page 1 as they run. They confine the stack once they are done.
-    pub(super) fn push_freely(&mut self, bus: &mut impl CpuBus, bytes: &[u8]) {
+    /// Pushes without wrapping in page 1, as the instructions that are new to the 65816 do even in emulation mode. The
+    /// caller must call [`Self::confine_stack`] afterwards.
+    pub(super) fn push_unconfined(&mut self, bus: &mut impl CpuBus, bytes: &[u8]) {
         for &byte in bytes {
             bus.write(self.stack.into(), byte);
             self.stack = self.stack.wrapping_sub(1);
         }
     }
 
-    pub(super) fn pull_freely(&mut self, bus: &mut impl CpuBus) -> u8 {
+    pub(super) fn pull_unconfined(&mut self, bus: &mut impl CpuBus) -> u8 {
         self.stack = self.stack.wrapping_add(1);
         bus.read(self.stack.into())
     }
 
     pub(super) fn push(&mut self, bus: &mut impl CpuBus, byte: u8) {
-        self.push_freely(bus, &[byte]);
+        self.push_unconfined(bus, &[byte]);
         self.confine_stack();
     }
 

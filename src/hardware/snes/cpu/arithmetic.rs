@@ -1,4 +1,4 @@
-//! Sums, comparisons and shifts, with the flags that they set.
+//! Addition, subtraction, comparisons and shifts, with the flags that they set.
 
 use super::{Change, Cpu, CpuRegister, Flag, Size};
 
@@ -15,7 +15,7 @@ impl Cpu {
             for shift in (0..8 * size.bytes()).step_by(4) {
                 let (digit, lower_digits) = (0xF << shift, (1 << shift) - 1);
                 sum = (left & digit) + (right & digit) + (i32::from(carry) << shift) + (sum & lower_digits);
-                // V is taken before the top digit is corrected.
+                // V is calculated before the top digit gets its decimal correction.
                 overflow = overflows(sum);
                 if subtracts && sum <= digit | lower_digits {
                     sum -= 6 << shift;
@@ -34,10 +34,10 @@ impl Cpu {
         let size = self.size_of(register);
         let value = self.register(register) & size.mask();
         self.set(Flag::Carry, value >= operand);
-        self.with_flags(value.wrapping_sub(operand), size);
+        self.set_nz(value.wrapping_sub(operand), size);
     }
 
-    /// BIT. An immediate operand sets Z alone.
+    /// BIT. With an immediate operand, only Z is affected.
     pub(super) fn test(&mut self, operand: u16, is_immediate: bool) {
         let sign = self.size_of(CpuRegister::A).sign();
         self.set(Flag::Zero, self.a & operand == 0);
@@ -47,8 +47,8 @@ impl Cpu {
         }
     }
 
-    /// `value` has no bits beyond `size`.
-    pub(super) fn changed(&mut self, change: Change, value: u16, size: Size) -> u16 {
+    /// Returns the result of a read-modify-write operation, and sets its flags. `value` must already fit in `size`.
+    pub(super) fn apply_change(&mut self, change: Change, value: u16, size: Size) -> u16 {
         let carries_in = self.has(Flag::Carry) && matches!(change, Change::Rol | Change::Ror);
         let result = match change {
             Change::Asl | Change::Rol => {
@@ -66,6 +66,6 @@ impl Cpu {
                 return if change == Change::Tsb { value | self.a } else { value & !self.a };
             }
         };
-        self.with_flags(result, size)
+        self.set_nz(result, size)
     }
 }

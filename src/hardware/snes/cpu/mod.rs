@@ -1,7 +1,13 @@
-//! The 65816.
+//! The 65816 CPU.
 //!
-//! An opcode is an [`Operation`] and an addressing [`Mode`], and one table joins them. The CPU knows nothing of the
-//! SNES: each of its cycles is one call to a [`CpuBus`], which lets that cycle's time pass.
+//! An opcode is an [`Operation`] and an addressing [`Mode`], joined by the table in `opcodes`. `addressing` finds
+//! operands, `operations` carries out each instruction, and `arithmetic` calculates results and flags.
+//!
+//! - The CPU knows nothing of the SNES. Each of its cycles is exactly one call to a [`CpuBus`], which keeps the time,
+//!   so the number and order of those calls must match the data sheet.
+//! - The CPU never checks for interrupts itself. Its owner calls [`Cpu::interrupt`] between instructions.
+//! - `execute` is inlined into a separate function for each opcode, so matching on the operation and the mode costs
+//!   nothing at run time.
 
 mod addressing;
 mod arithmetic;
@@ -16,11 +22,11 @@ use serde::{Deserialize, Serialize};
 
 use crate::files::hex;
 
-/// What the CPU is wired to. Each call is one cycle.
+/// The CPU's connection to memory. Each call is one CPU cycle.
 pub trait CpuBus {
     fn read(&mut self, address: u32) -> u8;
     fn write(&mut self, address: u32, value: u8);
-    /// A cycle in which the CPU works inside itself.
+    /// An internal cycle, with no memory access.
     fn idle(&mut self);
 }
 
@@ -31,9 +37,9 @@ pub enum Flag {
     Zero = 0x02,
     NoIrq = 0x04,
     Decimal = 0x08,
-    /// X and Y have 8 bits. In emulation mode, the pushed copy of this bit tells BRK from an IRQ.
+    /// The X flag: X and Y have 8 bits. In emulation mode, the pushed copy of this bit distinguishes BRK from an IRQ.
     NarrowIndex = 0x10,
-    /// The accumulator and memory have 8 bits.
+    /// The M flag: the accumulator and memory operands have 8 bits.
     NarrowMemory = 0x20,
     Overflow = 0x40,
     Negative = 0x80,
@@ -46,7 +52,7 @@ pub enum Activity {
     Running,
     /// After WAI, until an interrupt.
     Waiting,
-    /// After STP, for good.
+    /// After STP. Interrupts do not wake the CPU.
     Stopped,
 }
 
@@ -113,7 +119,7 @@ pub struct Cpu {
     /// P: see [`Flag`].
     #[serde(with = "hex")]
     pub status: u8,
-    /// Whether it acts as a 6502.
+    /// The E flag: whether the CPU is in 6502 emulation mode.
     pub is_emulating: bool,
     pub activity: Activity,
 }
@@ -124,7 +130,7 @@ impl Cpu {
         u32::from(self.program_bank) << 16 | u32::from(self.pc)
     }
 
-    /// Runs one instruction, and gives its opcode.
+    /// Runs one instruction and returns its opcode.
     #[inline]
     pub fn step(&mut self, bus: &mut impl CpuBus) -> u8 {
         let opcode = self.fetch(bus);
@@ -150,7 +156,7 @@ impl Cpu {
         self.enter_handler(bus, interrupt);
     }
 
-    /// Does what a `JSL` to `routine` would, so that the routine's `RTL` leads to where the CPU is now.
+    /// Acts like a `JSL` to `routine`, so that the routine's `RTL` returns to the current address.
     pub fn call(&mut self, bus: &mut impl CpuBus, routine: u32) {
         for _ in 0..4 {
             bus.read(self.program_address());
@@ -188,7 +194,7 @@ impl Cpu {
         self.status = self.status & !(flag as u8) | if is_set { flag as u8 } else { 0 };
     }
 
-    /// Narrowing X and Y loses their upper bytes. In emulation mode every register stays narrow.
+    /// Sets P. Switching X and Y to 8 bits clears their high bytes, and emulation mode forces the M and X flags on.
     fn set_status(&mut self, status: u8) {
         self.status = status;
         if self.is_emulating {
@@ -199,9 +205,9 @@ impl Cpu {
         }
     }
 
-    /// Sets N and Z for a result, and gives the result without any bits beyond its size.
+    /// Sets N and Z from a result, and returns the result truncated to `size`.
     #[inline(always)]
-    fn with_flags(&mut self, value: u16, size: Size) -> u16 {
+    fn set_nz(&mut self, value: u16, size: Size) -> u16 {
         self.set(Flag::Zero, value & size.mask() == 0);
         self.set(Flag::Negative, value & size.sign() != 0);
         value & size.mask()
@@ -218,7 +224,7 @@ impl Cpu {
         if is_narrow { Size::Byte } else { Size::Word }
     }
 
-    /// All of a register's bits, even those that its size hides.
+    /// Returns a register's full value, including the accumulator's high byte in 8-bit mode.
     #[inline(always)]
     fn register(&self, register: CpuRegister) -> u16 {
         match register {
@@ -234,16 +240,16 @@ impl Cpu {
         }
     }
 
-    /// Gives a register a value, and sets N and Z as loading that register does.
+    /// Sets a register, and updates N and Z if loading that register does so.
     #[inline(always)]
     fn load(&mut self, register: CpuRegister, value: u16) {
         let size = self.size_of(register);
         match register {
-            CpuRegister::A | CpuRegister::C => self.a = self.a & !size.mask() | self.with_flags(value, size),
-            CpuRegister::X => self.x = self.with_flags(value, size),
-            CpuRegister::Y => self.y = self.with_flags(value, size),
-            CpuRegister::D => self.direct = self.with_flags(value, size),
-            CpuRegister::B => self.data_bank = self.with_flags(value, size) as u8,
+            CpuRegister::A | CpuRegister::C => self.a = self.a & !size.mask() | self.set_nz(value, size),
+            CpuRegister::X => self.x = self.set_nz(value, size),
+            CpuRegister::Y => self.y = self.set_nz(value, size),
+            CpuRegister::D => self.direct = self.set_nz(value, size),
+            CpuRegister::B => self.data_bank = self.set_nz(value, size) as u8,
             CpuRegister::P => self.set_status(value as u8),
             CpuRegister::S => {
                 self.stack = value;

@@ -25,7 +25,7 @@ pub enum CpuRegister {
     Nothing,
 }
 
-/// What an instruction does to a value that it reads and writes back.
+/// A read-modify-write operation.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Change {
     Asl,
@@ -93,7 +93,7 @@ pub enum Operation {
     Reserved,
 }
 
-/// A jump's pointer is at an absolute address. Every other pointer is in the direct page.
+/// An addressing mode. An indirect jump reads its pointer from an absolute address, not from the direct page.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Mode {
     Implied,
@@ -129,9 +129,9 @@ pub enum Mode {
     Stack,
     /// `(d,s),y`
     StackY,
-    /// A distance of 8 bits.
+    /// An 8-bit offset from the program counter.
     Relative,
-    /// A distance of 16 bits.
+    /// A 16-bit offset from the program counter.
     FarRelative,
 }
 

@@ -1,6 +1,6 @@
-//! What each operation does, cycle by cycle, once its opcode has been read.
+//! Executes each operation, cycle by cycle, after its opcode has been fetched.
 
-use super::addressing::{Direction, Place};
+use super::addressing::{Direction, OperandAddress};
 use super::{Activity, Change, Cpu, CpuBus, CpuRegister, Flag, Interrupt, Mode, Operation, Size};
 
 impl Cpu {
@@ -39,16 +39,16 @@ impl Cpu {
             Operation::Modify(change) => self.modify(bus, mode, change),
             Operation::Adjust(change, register) => {
                 let size = self.size_of(register);
-                let value = self.changed(change, self.register(register) & size.mask(), size);
+                let value = self.apply_change(change, self.register(register) & size.mask(), size);
                 self.load(register, value);
             }
             Operation::Transfer(from, to) => self.load(to, self.register(from)),
             Operation::SwapBytes => {
                 bus.idle();
                 self.a = self.a.swap_bytes();
-                self.with_flags(self.a, Size::Byte);
+                self.set_nz(self.a, Size::Byte);
             }
-            Operation::Push(CpuRegister::D) => self.push_word_freely(bus, self.direct),
+            Operation::Push(CpuRegister::D) => self.push_word_unconfined(bus, self.direct),
             Operation::Push(register) => self.push_sized(bus, self.register(register), self.size_of(register)),
             Operation::Pull(register) => self.pull_register(bus, register),
             Operation::PushAddress => self.push_address(bus, mode),
@@ -85,8 +85,8 @@ impl Cpu {
             }
             Operation::ReturnLong => {
                 bus.idle();
-                self.pc = u16::from_le_bytes([self.pull_freely(bus), self.pull_freely(bus)]).wrapping_add(1);
-                self.program_bank = self.pull_freely(bus);
+                self.pc = u16::from_le_bytes([self.pull_unconfined(bus), self.pull_unconfined(bus)]).wrapping_add(1);
+                self.program_bank = self.pull_unconfined(bus);
                 self.confine_stack();
             }
             Operation::ReturnFromInterrupt => {
@@ -119,36 +119,36 @@ impl Cpu {
     #[inline(always)]
     fn store(&mut self, bus: &mut impl CpuBus, mode: Mode, register: CpuRegister) {
         let (size, [low, high]) = (self.size_of(register), self.register(register).to_le_bytes());
-        let place = self.locate(bus, mode, size, Direction::Write);
-        bus.write(place.low, low);
+        let operand = self.locate(bus, mode, size, Direction::Write);
+        bus.write(operand.low, low);
         if size == Size::Word {
-            bus.write(place.high, high);
+            bus.write(operand.high, high);
         }
     }
 
-    /// The result is written high byte first.
+    /// Runs a read-modify-write instruction. The result is written high byte first.
     #[inline(always)]
     fn modify(&mut self, bus: &mut impl CpuBus, mode: Mode, change: Change) {
         let size = self.size_of(CpuRegister::A);
-        let place = self.locate(bus, mode, size, Direction::Write);
-        let [low, high] = self.changed(change, place.read(bus, size), size).to_le_bytes();
+        let operand = self.locate(bus, mode, size, Direction::Write);
+        let [low, high] = self.apply_change(change, operand.read(bus, size), size).to_le_bytes();
         bus.idle();
         if size == Size::Word {
-            bus.write(place.high, high);
+            bus.write(operand.high, high);
         }
-        bus.write(place.low, low);
+        bus.write(operand.low, low);
     }
 
-    fn push_word_freely(&mut self, bus: &mut impl CpuBus, word: u16) {
-        self.push_freely(bus, &word.to_be_bytes());
+    fn push_word_unconfined(&mut self, bus: &mut impl CpuBus, word: u16) {
+        self.push_unconfined(bus, &word.to_be_bytes());
         self.confine_stack();
     }
 
     fn pull_register(&mut self, bus: &mut impl CpuBus, register: CpuRegister) {
         bus.idle();
         let value = match register {
-            CpuRegister::D => u16::from_le_bytes([self.pull_freely(bus), self.pull_freely(bus)]),
-            CpuRegister::B => self.pull_freely(bus).into(),
+            CpuRegister::D => u16::from_le_bytes([self.pull_unconfined(bus), self.pull_unconfined(bus)]),
+            CpuRegister::B => self.pull_unconfined(bus).into(),
             _ => self.pull_sized(bus, self.size_of(register)),
         };
         self.confine_stack();
@@ -160,18 +160,19 @@ impl Cpu {
             Mode::FarRelative => self.fetch_far_target(bus),
             Mode::Indirect => {
                 let offset = self.fetch_direct_offset(bus);
-                Place::in_bank(0, self.direct.wrapping_add(offset)).read(bus, Size::Word)
+                OperandAddress::in_bank(0, self.direct.wrapping_add(offset)).read(bus, Size::Word)
             }
             _ => self.fetch_word(bus),
         };
-        self.push_word_freely(bus, address);
+        self.push_word_unconfined(bus, address);
     }
 
-    /// A block move copies one byte and then runs again, so interrupts come between its bytes.
+    /// Runs one step of MVN or MVP. The instruction copies one byte and then repeats, so interrupts can occur between
+    /// bytes.
     fn move_byte(&mut self, bus: &mut impl CpuBus, step: i16) {
         let [to, from] = self.fetch_word(bus).to_le_bytes();
-        let byte = bus.read(Place::in_bank(from, self.x).low);
-        bus.write(Place::in_bank(to, self.y).low, byte);
+        let byte = bus.read(OperandAddress::in_bank(from, self.x).low);
+        bus.write(OperandAddress::in_bank(to, self.y).low, byte);
         bus.idle();
         bus.idle();
         let mask = self.size_of(CpuRegister::X).mask();
@@ -201,10 +202,10 @@ impl Cpu {
         self.pc.wrapping_add(distance)
     }
 
-    /// An entry of a jump table, which is in the program's bank.
+    /// Reads the entry at X in a jump table, which is in the program bank.
     fn read_jump_table(&mut self, bus: &mut impl CpuBus, table: u16) -> u16 {
         bus.idle();
-        Place::in_bank(self.program_bank, table.wrapping_add(self.x)).read(bus, Size::Word)
+        OperandAddress::in_bank(self.program_bank, table.wrapping_add(self.x)).read(bus, Size::Word)
     }
 
     fn jump(&mut self, bus: &mut impl CpuBus, mode: Mode) {
@@ -215,18 +216,18 @@ impl Cpu {
         let operand = self.fetch_word(bus);
         match mode {
             Mode::Long => (self.program_bank, self.pc) = (self.fetch(bus), operand),
-            Mode::Indirect => self.pc = Place::in_bank(0, operand).read(bus, Size::Word),
+            Mode::Indirect => self.pc = OperandAddress::in_bank(0, operand).read(bus, Size::Word),
             Mode::XIndirect => self.pc = self.read_jump_table(bus, operand),
             Mode::Far => self.jump_long(Self::read_far_pointer(bus, operand)),
             _ => self.pc = operand,
         }
     }
 
-    /// A call pushes the address of its own last byte.
+    /// JSR. The return address that it pushes is that of its own last byte.
     fn call_in_bank(&mut self, bus: &mut impl CpuBus, mode: Mode) {
         if mode == Mode::XIndirect {
             let low = self.fetch(bus);
-            self.push_word_freely(bus, self.pc);
+            self.push_word_unconfined(bus, self.pc);
             let table = u16::from_le_bytes([low, self.fetch(bus)]);
             self.pc = self.read_jump_table(bus, table);
         } else {
@@ -239,10 +240,10 @@ impl Cpu {
 
     fn call_long(&mut self, bus: &mut impl CpuBus) {
         let target = self.fetch_word(bus);
-        self.push_freely(bus, &[self.program_bank]);
+        self.push_unconfined(bus, &[self.program_bank]);
         bus.idle();
         let bank = self.fetch(bus);
-        self.push_word_freely(bus, self.pc.wrapping_sub(1));
+        self.push_word_unconfined(bus, self.pc.wrapping_sub(1));
         (self.program_bank, self.pc) = (bank, target);
     }
 }

@@ -1,4 +1,5 @@
-//! The expected values are from WDC's W65C816S data sheet: its opcode matrix, and its notes on each addressing mode.
+//! Tests of the 65816. Expected values are from the opcode matrix and addressing mode notes in WDC's W65C816S data
+//! sheet.
 
 use std::collections::BTreeMap;
 
@@ -12,16 +13,16 @@ const DECIMAL: u8 = Flag::Decimal as u8;
 const OVERFLOW: u8 = Flag::Overflow as u8;
 const NEGATIVE: u8 = Flag::Negative as u8;
 
-/// Memory that is zero wherever it has not been written.
+/// A bus that logs every access. Unwritten memory reads as zero.
 #[derive(Default)]
-struct Bench {
+struct TestBus {
     memory: BTreeMap<u32, u8>,
     reads: Vec<u32>,
     writes: Vec<(u32, u8)>,
     cycles: u32,
 }
 
-impl CpuBus for Bench {
+impl CpuBus for TestBus {
     fn read(&mut self, address: u32) -> u8 {
         self.cycles += 1;
         self.reads.push(address);
@@ -39,7 +40,7 @@ impl CpuBus for Bench {
     }
 }
 
-impl Bench {
+impl TestBus {
     fn holding(blocks: &[(u32, &[u8])]) -> Self {
         let memory = blocks.iter().flat_map(|&(start, bytes)| (start..).zip(bytes.iter().copied())).collect();
         Self { memory, ..Self::default() }
@@ -55,10 +56,10 @@ fn emulating(status: u8) -> Cpu {
 }
 
 /// Runs one instruction.
-fn step(mut cpu: Cpu, code: &[u8], memory: &[(u32, &[u8])]) -> (Cpu, Bench) {
-    let mut bench = Bench::holding(&[&[(cpu.program_address(), code)], memory].concat());
-    cpu.step(&mut bench);
-    (cpu, bench)
+fn step(mut cpu: Cpu, code: &[u8], memory: &[(u32, &[u8])]) -> (Cpu, TestBus) {
+    let mut bus = TestBus::holding(&[&[(cpu.program_address(), code)], memory].concat());
+    cpu.step(&mut bus);
+    (cpu, bus)
 }
 
 fn cycles(cpu: Cpu, code: &[u8]) -> u32 {
@@ -87,7 +88,7 @@ fn every_opcode_takes_the_cycles_of_the_opcode_matrix() {
         "2557546624428475",
     ];
     for (opcode, digit) in (0..=255).zip(matrix.concat().chars()) {
-        // Bit 5 of a branch is the state of the flag that takes it.
+        // Bit 5 of a branch opcode is the flag value on which it branches.
         let flags = if opcode & 0x3F == 0x10 { NEGATIVE | OVERFLOW | CARRY | ZERO } else { 0 };
         assert_eq!(Some(cycles(emulating(flags), &[opcode])), digit.to_digit(10), "opcode {opcode:02X}");
     }
@@ -152,10 +153,10 @@ fn emulation_mode_keeps_the_6502_s_instructions_in_their_pages() {
     let cpu = Cpu { x: 0x10, direct: 0x300, ..emulating(0) };
     assert_eq!(step(cpu, &[0xB5, 0xF8], &[]).1.reads.last(), Some(&0x308));
     assert_eq!(step(Cpu { direct: 0x301, ..cpu }, &[0xB5, 0xF8], &[]).1.reads.last(), Some(&0x409));
-    // JSR wraps in page 1. JSL is new, so it leaves the page, and only the pointer comes back.
+    // JSR wraps in page 1. JSL is new to the 65816, so it writes outside the page before the pointer is put back.
     let pushes = |code| {
-        let (cpu, bench) = step(Cpu { stack: 0x100, ..cpu }, code, &[]);
-        (bench.writes.iter().map(|write| write.0).collect::<Vec<_>>(), cpu.stack)
+        let (cpu, bus) = step(Cpu { stack: 0x100, ..cpu }, code, &[]);
+        (bus.writes.iter().map(|write| write.0).collect::<Vec<_>>(), cpu.stack)
     };
     assert_eq!(pushes(&[0x20]), (vec![0x100, 0x1FF], 0x1FE));
     assert_eq!(pushes(&[0x22]), (vec![0x100, 0xFF, 0xFE], 0x1FD));
@@ -217,8 +218,8 @@ fn a_word_in_memory_is_written_back_high_byte_first() {
     for (what, opcode, [high, low], flags) in
         [("INC", 0xE6, [0xC1, 0x00], NEGATIVE), ("TSB", 0x04, [0xC1, 0xFF], 0), ("TRB", 0x14, [0xC0, 0xF0], 0)]
     {
-        let (cpu, bench) = step(cpu, &[opcode, 0x10], word);
-        assert_eq!((bench.writes, cpu.status), (vec![(0x11, high), (0x10, low)], flags), "{what}");
+        let (cpu, bus) = step(cpu, &[opcode, 0x10], word);
+        assert_eq!((bus.writes, cpu.status), (vec![(0x11, high), (0x10, low)], flags), "{what}");
     }
     assert_eq!(step(native(0), &[0x24, 0x10], word).0.status, NEGATIVE | OVERFLOW | ZERO, "BIT");
 }
@@ -256,8 +257,8 @@ fn jumps_calls_and_returns_lead_where_they_should() {
         ("RTL", &[0x6B], 0x56_1235, &[]),
         ("RTI", &[0x40], 0x78_5612, &[]),
     ] {
-        let (cpu, bench) = step(Cpu { x: 0x10, ..native(0) }, code, memory);
-        let written: Vec<u8> = bench.writes.iter().map(|write| write.1).collect();
+        let (cpu, bus) = step(Cpu { x: 0x10, ..native(0) }, code, memory);
+        let written: Vec<u8> = bus.writes.iter().map(|write| write.1).collect();
         assert_eq!((cpu.program_address(), &written[..]), (target, pushed), "{what}");
     }
 }
@@ -276,15 +277,15 @@ fn an_interrupt_pushes_its_way_back_and_takes_its_vector() {
         (emulating(0), Interrupt::Cop, 0xF4, &[0x80, 0x02, 0x30]),
     ] {
         let (mut cpu, opcode) = (cpu, if interrupt == Interrupt::Cop { 2 } else { 0 });
-        let mut bench = Bench::holding(&[(START, &[opcode]), (0xFFE0, &vectors)]);
+        let mut bus = TestBus::holding(&[(START, &[opcode]), (0xFFE0, &vectors)]);
         match interrupt {
-            Interrupt::Nmi | Interrupt::Irq => cpu.interrupt(&mut bench, interrupt),
-            Interrupt::Brk | Interrupt::Cop => _ = cpu.step(&mut bench),
+            Interrupt::Nmi | Interrupt::Irq => cpu.interrupt(&mut bus, interrupt),
+            Interrupt::Brk | Interrupt::Cop => _ = cpu.step(&mut bus),
         }
-        let written: Vec<u8> = bench.writes.iter().map(|write| write.1).collect();
+        let written: Vec<u8> = bus.writes.iter().map(|write| write.1).collect();
         assert_eq!((cpu.program_address(), &written[..]), (vector | (vector + 1) << 8, pushed), "{interrupt:?}");
         assert!(cpu.has(Flag::NoIrq) && !cpu.has(Flag::Decimal));
-        assert_eq!(bench.cycles, if cpu.is_emulating { 7 } else { 8 });
+        assert_eq!(bus.cycles, if cpu.is_emulating { 7 } else { 8 });
     }
 }
 
@@ -292,10 +293,10 @@ fn an_interrupt_pushes_its_way_back_and_takes_its_vector() {
 fn a_block_move_takes_seven_cycles_for_each_byte() {
     for (opcode, [x, y], ends) in [(0x54, [0x100, 0x200], [0x103, 0x203]), (0x44, [0x102, 0x202], [0xFF, 0x1FF])] {
         let mut cpu = Cpu { a: 2, x, y, ..native(0) };
-        let mut bench = Bench::holding(&[(START, &[opcode, 0x7F, 0x01]), (0x01_0100, &[7, 8, 9])]);
-        (0..3).for_each(|_| _ = cpu.step(&mut bench));
-        assert_eq!([0x7F_0200, 0x7F_0201, 0x7F_0202].map(|address| bench.memory[&address]), [7, 8, 9]);
-        assert_eq!((cpu.a, [cpu.x, cpu.y], cpu.data_bank, cpu.pc, bench.cycles), (0xFFFF, ends, 0x7F, 0x8003, 21));
+        let mut bus = TestBus::holding(&[(START, &[opcode, 0x7F, 0x01]), (0x01_0100, &[7, 8, 9])]);
+        (0..3).for_each(|_| _ = cpu.step(&mut bus));
+        assert_eq!([0x7F_0200, 0x7F_0201, 0x7F_0202].map(|address| bus.memory[&address]), [7, 8, 9]);
+        assert_eq!((cpu.a, [cpu.x, cpu.y], cpu.data_bank, cpu.pc, bus.cycles), (0xFFFF, ends, 0x7F, 0x8003, 21));
     }
 }
 

@@ -1,4 +1,4 @@
-//! Everything that the CPU is wired to: its map of addresses, and the clock that its cycles move on.
+//! Connects the CPU to the rest of the console: its address map, its own registers, and the clock that it advances.
 
 use super::Observer;
 use super::counters::Counters;
@@ -22,9 +22,9 @@ const HTIME: usize = 0x7;
 const VTIME: usize = 0x9;
 const MEMSEL: usize = 0xD;
 
-/// The lines at the start of V-blank in which HVBJOY says that the pads are being read.
+/// The number of lines at the start of V-blank during which HVBJOY reports that auto-joypad read is busy.
 const AUTO_READ_LINES: u16 = 3;
-/// What RDNMI's low bits hold.
+/// The CPU version number in RDNMI's low bits.
 const CPU_VERSION: u8 = 2;
 
 #[derive(Clone)]
@@ -41,10 +41,11 @@ pub(super) struct Mainboard {
     counters: Counters,
     pub sound_ports: [u8; 4],
     pub sound_reads: u64,
-    /// The page of ROM that was last read, and the time that a read of it takes.
+    /// The ROM page that was read last.
     rom_page: RomPage,
+    /// The master cycles that a read from `rom_page` takes.
     rom_page_cycles: u32,
-    /// Until this clock, nothing comes due.
+    /// The clock value at which the next event is due. Nothing needs checking before then.
     deadline: u32,
     pub lines_ended: u64,
     pub cpu_cycles: u64,
@@ -72,7 +73,7 @@ impl Mainboard {
         }
     }
 
-    /// Lets one of the CPU's cycles pass.
+    /// Advances the clock by one CPU cycle of `cycles` master cycles.
     #[inline(always)]
     fn advance(&mut self, cycles: u32) {
         self.cpu_cycles += u64::from(cycles);
@@ -83,8 +84,8 @@ impl Mainboard {
         }
     }
 
-    /// Lets time pass until something comes due.
-    pub fn rest(&mut self) {
+    /// Advances the clock to the next event, while the CPU is waiting or stopped.
+    pub fn skip_to_deadline(&mut self) {
         self.advance(self.deadline.saturating_sub(self.snes.progress.clock));
     }
 
@@ -93,7 +94,7 @@ impl Mainboard {
         self.catch_up();
     }
 
-    /// Does all that has come due, and works out when the next thing will.
+    /// Handles every event that is due, and sets `deadline` to the next one.
     #[inline(never)]
     pub fn catch_up(&mut self) {
         loop {
@@ -119,18 +120,18 @@ impl Mainboard {
 
     pub fn begin_frame(&mut self) {
         self.snes.begin_frame();
-        // A script that is still behind with the last frame's writes misses this frame's.
+        // If the last frame's script writes are still queued, this frame's are skipped.
         if self.snes.progress.waiting.is_empty() {
             self.snes.progress.queue(self.script.vblank.iter().copied());
         }
         self.snes.queue_writes(&self.script);
         self.timer.begin_vblank();
-        if self.reads_pads() {
-            self.pads.read_all();
+        if self.has_auto_read() {
+            self.pads.auto_read();
         }
     }
 
-    fn reads_pads(&self) -> bool {
+    fn has_auto_read(&self) -> bool {
         self.controls[NMITIMEN] & 1 != 0
     }
 
@@ -143,21 +144,21 @@ impl Mainboard {
         timing::access_cycles(address, self.controls[MEMSEL] & 1 != 0)
     }
 
-    /// Most reads are of the page of ROM that the program is in, so that page is looked up only once.
+    /// Most reads are instruction fetches from one ROM page, so that page's mapping is cached.
     #[inline(always)]
     fn read(&mut self, address: u32) -> u8 {
-        let Some(value) = self.rom_page.get(address) else { return self.read_anywhere(address) };
+        let Some(value) = self.rom_page.get(address) else { return self.read_uncached(address) };
         self.advance(self.rom_page_cycles);
         self.snes.bus.open_bus = value;
         value
     }
 
     #[inline(never)]
-    fn read_anywhere(&mut self, address: u32) -> u8 {
+    fn read_uncached(&mut self, address: u32) -> u8 {
         let cycles = self.access_cycles(address);
         self.advance(cycles);
         if let Some(cartridge) = &self.snes.bus.cartridge
-            && self.rom_page.turn_to(cartridge, address)
+            && self.rom_page.select_page(cartridge, address)
         {
             self.rom_page_cycles = cycles;
         }
@@ -166,7 +167,7 @@ impl Mainboard {
         self.snes.bus.open_bus
     }
 
-    /// `None` is open bus.
+    /// Reads a register, or returns `None` for open bus.
     #[inline(never)]
     fn read_register(&mut self, address: u32) -> Option<u8> {
         let (open_bus, index) = (self.snes.bus.open_bus, address as usize & 0xF);
@@ -201,7 +202,7 @@ impl Mainboard {
         let is_vblank = progress.phase == Phase::VBlank;
         let is_hblank = !(4..timing::PIXELS.end).contains(&progress.clock);
         let is_early = progress.line < progress.trace.vblank_lines.start + AUTO_READ_LINES;
-        u8::from(is_vblank) << 7 | u8::from(is_hblank) << 6 | u8::from(is_vblank && is_early && self.reads_pads())
+        u8::from(is_vblank) << 7 | u8::from(is_hblank) << 6 | u8::from(is_vblank && is_early && self.has_auto_read())
     }
 
     #[inline]
@@ -216,7 +217,8 @@ impl Mainboard {
         }
     }
 
-    /// A product or a quotient is ready at once. The console takes 8 or 16 cycles, which games wait out.
+    /// Writes one of `$4200` to `$420D`. Multiplication and division finish at once. The console takes 8 or 16 CPU
+    /// cycles, but games wait for that long before reading the result.
     fn write_control(&mut self, register: usize, value: u8) {
         let before = std::mem::replace(&mut self.controls[register], value);
         match register {
@@ -229,7 +231,7 @@ impl Mainboard {
                     dividend.checked_rem(divisor).unwrap_or(dividend),
                 ];
             }
-            // MEMSEL changes the time that a read of ROM takes, which is kept with the page.
+            // MEMSEL changes the ROM's speed, which is cached with the page.
             MEMSEL => self.rom_page = RomPage::default(),
             NMITIMEN | HTIME..=0xA => {
                 self.set_timer();
@@ -249,7 +251,7 @@ impl Mainboard {
     }
 }
 
-/// The board as the CPU's bus, with an observer looking on.
+/// The board as the CPU's bus, reporting each access to an observer.
 pub(super) struct Observed<'a, O> {
     pub board: &'a mut Mainboard,
     pub observer: &'a mut O,

@@ -3,7 +3,7 @@
 use crate::hardware::machine::Progress;
 use crate::hardware::snes::Snes;
 
-/// What the low bits of STAT77 and STAT78 hold.
+/// The PPU version numbers in the low bits of STAT77 and STAT78.
 const CHIP_VERSIONS: [u8; 2] = [1, 3];
 
 #[derive(Debug, Clone, Copy, Default)]
@@ -19,14 +19,14 @@ impl Counters {
         (self.position, self.is_latched) = ([(now.clock / 4) as u16, now.line], true);
     }
 
-    /// STAT77 never reports too many sprites on a line.
+    /// Reads one of `$213C` to `$213F`. STAT77's sprite overflow flags are not simulated.
     pub fn read(&mut self, port: u8, snes: &Snes) -> u8 {
         match port {
             0x3C | 0x3D => {
                 let axis = usize::from(port - 0x3C);
                 let [low, high] = self.position[axis].to_le_bytes();
                 self.high_byte_next[axis] ^= true;
-                // The counter has nine bits. The last byte that the PPU gave shows through the others.
+                // The counter has nine bits. The rest of the high byte is open bus, which holds the low byte.
                 if self.high_byte_next[axis] { low } else { low & 0xFE | high & 1 }
             }
             0x3E => CHIP_VERSIONS[0],

@@ -1,8 +1,13 @@
-//! The SNES with its CPU running.
+//! The SNES with its CPU running, used to run exported routines and to resume games from save states.
 //!
-//! Every cycle of the CPU moves the clock on, and whatever has come due is then done: a milestone of the line, the
-//! memory refresh or the timer's IRQ. General DMA runs between two instructions. There is no sound CPU: its ports keep
-//! the values that they were given.
+//! `board` connects the CPU to the rest of the console. `timer`, `pads` and `counters` are the registers that only a
+//! CPU uses, and `resume` converts to and from save states.
+//!
+//! - Every CPU cycle advances the clock. When the clock reaches the board's `deadline`, the board handles whatever is
+//!   due: a milestone of the line, the memory refresh or the timer's IRQ. Any change that could bring an event forward
+//!   must call `catch_up`, which recalculates the deadline.
+//! - General DMA and interrupts start only between instructions.
+//! - There is no sound CPU, so its ports keep the values that they were given. There are no add-on chips.
 
 mod board;
 mod counters;
@@ -15,14 +20,14 @@ mod timer;
 use board::{Mainboard, Observed};
 pub use pads::Buttons;
 
-use super::channel::long;
+use super::channel::long_address;
 use super::cpu::{Activity, Cpu, Flag, Interrupt};
 use super::{Dmap, Snes, timing};
 use crate::files::Result;
 use crate::hardware::machine::{Hardware, Progress};
 use crate::hardware::{Console, Detail, Frame, FrameSetup, Phase, Setup, Step, Timing};
 
-/// Is told of each byte that the CPU reads or writes, its own instructions included.
+/// Receives every read and write that the CPU makes, including instruction fetches.
 pub trait Observer {
     fn read(&mut self, _address: u32) {}
     fn write(&mut self, _address: u32, _value: u8) {}
@@ -33,16 +38,16 @@ impl Observer for () {}
 /// What one call of [`System::step`] did.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Stepped {
-    /// With its opcode.
+    /// The CPU ran the instruction with this opcode.
     Instruction(u8),
     Interrupt(Interrupt),
     /// The CPU was waiting or stopped.
     Rest,
-    /// General DMA had the bus.
+    /// General DMA, or a script's writes, used the bus.
     Transfer,
 }
 
-/// Where the beam is.
+/// The beam's position in the frame. `clock` is in master cycles from the start of the line.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Instant {
     pub is_vblank: bool,
@@ -50,14 +55,14 @@ pub struct Instant {
     pub clock: u32,
 }
 
-/// A general DMA that has been started, and has yet to move a byte.
+/// A general DMA that has been started but has not yet moved a byte.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct StartedDma {
     pub channel: u8,
     pub dmap: Dmap,
     pub bbad: u8,
     pub address: u32,
-    /// Zero stands for 65,536.
+    /// The byte count, where 0 means 65,536.
     pub count: u16,
 }
 
@@ -66,10 +71,10 @@ impl StartedDma {
     pub fn addresses(self) -> impl Iterator<Item = u32> {
         let (bank, step) = ((self.address >> 16) as u8, self.dmap.address_step().cast_unsigned());
         (0..=self.count.wrapping_sub(1))
-            .map(move |index| long(bank, (self.address as u16).wrapping_add(index.wrapping_mul(step))))
+            .map(move |index| long_address(bank, (self.address as u16).wrapping_add(index.wrapping_mul(step))))
     }
 
-    /// The B-bus address of each byte, in order and without end.
+    /// The B-bus address of each byte, in order. The iterator never ends.
     pub fn ports(self) -> impl Iterator<Item = u32> {
         self.dmap.pattern().iter().cycle().map(move |&offset| 0x2100 | u32::from(self.bbad.wrapping_add(offset)))
     }
@@ -82,8 +87,8 @@ pub struct System {
 }
 
 impl System {
-    /// A console that `setup` has prepared, as a V-blank begins. The set-up's writes for each frame are still made, and
-    /// the CPU does nothing until a routine is [called](Self::call).
+    /// Creates a console from `setup`, at the start of a V-blank. The set-up's per-frame writes are still made, and the
+    /// CPU stays stopped until a routine is [called](Self::call).
     pub fn new(setup: &Setup) -> Result<Self> {
         let mut snes = Snes::new(Progress::new(Console::Snes, setup.region));
         snes.set_up(setup)?;
@@ -94,7 +99,7 @@ impl System {
         Ok(Self { cpu: Cpu { stack: 0x1FF, status, activity: Activity::Stopped, ..Cpu::default() }, board })
     }
 
-    /// Does the next thing. It never takes much more than a line.
+    /// Runs one instruction, interrupt entry, stretch of DMA or wait. A step never takes much longer than a line.
     #[inline]
     pub fn step(&mut self, observer: &mut impl Observer) -> Stepped {
         let (cpu, board) = (&mut self.cpu, &mut self.board);
@@ -104,7 +109,7 @@ impl System {
         }
         let timer = &mut board.timer;
         if (timer.is_nmi_due || timer.irq_flag) && cpu.activity != Activity::Stopped {
-            // A masked IRQ ends a WAI all the same.
+            // An IRQ ends a WAI even if it is masked.
             cpu.activity = Activity::Running;
             let nmi = std::mem::take(&mut timer.is_nmi_due).then_some(Interrupt::Nmi);
             if let Some(interrupt) = nmi.or((!cpu.has(Flag::NoIrq)).then_some(Interrupt::Irq)) {
@@ -113,13 +118,13 @@ impl System {
             }
         }
         if cpu.activity != Activity::Running {
-            board.rest();
+            board.skip_to_deadline();
             return Stepped::Rest;
         }
         Stepped::Instruction(cpu.step(&mut Observed { board, observer }))
     }
 
-    /// The frame that has just ended, once.
+    /// Takes the frame that has just ended, if it has not been taken already.
     #[inline]
     pub fn take_frame(&mut self) -> Option<Frame> {
         self.board.ended_frame.take().map(|frame| *frame)
@@ -136,8 +141,8 @@ impl System {
         }
     }
 
-    /// Runs a routine as a `JSL` does, and stops the CPU again. Gives the master cycles that passed, or nothing if the
-    /// routine had not returned after `limit`.
+    /// Calls a routine as `JSL` does, then stops the CPU again. Returns the master cycles taken, or `None` if the
+    /// routine has not returned within `limit` cycles.
     pub fn call(&mut self, routine: u32, limit: u32) -> Option<u32> {
         while self.board.snes.is_bus_wanted() {
             self.board.run_transfers();
@@ -160,19 +165,19 @@ impl System {
         self.cpu.call(&mut Observed { board: &mut self.board, observer: &mut () }, routine);
     }
 
-    /// How much is kept of each frame. A picture must be asked for before its line 0.
+    /// Sets how much of each frame is recorded. To get a frame's picture, call this before its line 0.
     pub fn set_detail(&mut self, detail: Detail) {
         self.board.snes.progress.detail = detail;
     }
 
-    /// From now on the HDMA of these channels, a bit each, takes its time and arrives nowhere. `script` is written on
-    /// every frame in its place, and takes no time.
+    /// Mutes the HDMA of the channels in a mask, so that it takes the usual time but writes nothing. The writes in
+    /// `script` are made on every frame instead, and take no time.
     pub fn replace_hdma(&mut self, channels: u8, script: FrameSetup) {
         self.board.snes.progress.muted = channels;
         self.board.script = script;
     }
 
-    /// Where a sprite's top left corner is on the screen. X has nine bits, and Y eight.
+    /// The screen position of a sprite's top left corner. X has nine bits, and Y eight.
     pub fn sprite_position(&self, number: u8) -> [i32; 2] {
         self.board.snes.bus.ppu.sprite_position(number)
     }
@@ -187,7 +192,7 @@ impl System {
         self.board.snes.bus.peek(address)
     }
 
-    /// The two bytes at `address`. One that is in neither RAM nor ROM counts as zero.
+    /// The word at `address`. A byte that is in neither RAM nor ROM reads as zero.
     pub fn word_at(&self, address: u32) -> u16 {
         u16::from_le_bytes([address, address.wrapping_add(1)].map(|address| self.peek(address).unwrap_or_default()))
     }
@@ -196,7 +201,7 @@ impl System {
         self.board.snes.bus.wram()
     }
 
-    /// Stores a byte as the CPU would, but in no time.
+    /// Writes a byte as the CPU would, without advancing the clock.
     pub fn poke(&mut self, address: u32, value: u8) {
         self.board.write(address, value);
     }
@@ -215,17 +220,17 @@ impl System {
         self.board.lines_ended * u64::from(timing::LINE) + u64::from(self.board.snes.progress.clock)
     }
 
-    /// The part of those in which the CPU had the bus, whether or not it had work to do.
+    /// The part of [`Self::elapsed`] in which the CPU had the bus, including time spent waiting.
     pub fn cpu_cycles(&self) -> u64 {
         self.board.cpu_cycles
     }
 
-    /// How often the CPU has read the sound CPU's ports.
+    /// The number of times that the CPU has read the sound CPU's ports.
     pub fn sound_reads(&self) -> u64 {
         self.board.sound_reads
     }
 
-    /// The steps of this frame so far, if steps are kept.
+    /// The steps of this frame so far, if the detail level records steps.
     pub fn steps(&self) -> &[Step] {
         &self.board.snes.progress.trace.steps
     }
@@ -239,7 +244,7 @@ impl System {
         self.board.snes.hdma_enabled
     }
 
-    /// The address in WRAM that `$2180` leads to.
+    /// The WRAM address that `$2180` will access next.
     pub fn wram_port_address(&self) -> u32 {
         super::WRAM + self.board.snes.bus.wram_port_address
     }
@@ -252,7 +257,7 @@ impl System {
             channel: number,
             dmap: channel.dmap,
             bbad: channel.port,
-            address: long(channel.bank, channel.start),
+            address: long_address(channel.bank, channel.start),
             count: channel.count_or_pointer,
         })
     }

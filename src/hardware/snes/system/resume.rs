@@ -1,4 +1,4 @@
-//! From a save state to a running system, and back.
+//! Converts a save state to a running system, and back.
 
 use std::sync::Arc;
 
@@ -6,14 +6,15 @@ use super::System;
 use super::board::Mainboard;
 use crate::hardware::machine::Progress;
 use crate::hardware::snes::cartridge::Cartridge;
-use crate::hardware::snes::channel::{Channel, long};
+use crate::hardware::snes::channel::{Channel, long_address};
 use crate::hardware::snes::{
     CartridgeRam, Dmap, Milestone, SavedChannel, SavedProcessor, Snes, SnesState, WRAM, WRAM_BYTES, timing,
 };
 use crate::hardware::{Block, Console, Detail, FrameSetup, Phase, Region};
 
 impl System {
-    /// `rom` has no copier header. A state that was saved in mid-picture does no more HDMA until its next frame.
+    /// Resumes from a save state. `rom` must have no copier header. If the state was saved mid-picture, HDMA does not
+    /// run again until the next frame.
     pub fn resume(state: &SnesState, rom: Arc<[u8]>) -> Self {
         let mut snes = Snes::new(Progress::new(Console::Snes, state.region));
         snes.bus.ppu.restore(state);
@@ -58,13 +59,13 @@ impl System {
         Self { cpu, board }
     }
 
-    /// The system as a save state would hold it. General DMA that is under way is left out.
+    /// Returns the system as a save state. Any general DMA in progress is left out.
     pub fn saved(&self) -> SnesState {
         let Mainboard { snes, controls, results, sound_ports, timer, .. } = &self.board;
         let channel = |channel: Channel| SavedChannel {
             dmap: channel.dmap.0,
             bbad: channel.port,
-            table: long(channel.bank, channel.start),
+            table: long_address(channel.bank, channel.start),
             count: channel.count_or_pointer,
             indirect_bank: channel.indirect_bank,
             reached: channel.table,

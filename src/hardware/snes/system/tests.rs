@@ -1,4 +1,4 @@
-//! The expected values are from fullsnes and the SNESdev wiki.
+//! Tests of the SNES with its CPU running. Expected values are from fullsnes and the SNESdev wiki.
 
 use super::{Buttons, Stepped, System};
 use crate::hardware::Detail;
@@ -14,11 +14,12 @@ const RTI: u8 = 0x40;
 /// `BRA` to itself.
 const FOR_EVER: [u8; 2] = [0x80, 0xFE];
 
+/// Code that writes `value` to `address`.
 fn put(address: u16, value: u8) -> Vec<u8> {
     [&[0xA9, value, 0x8D][..], &address.to_le_bytes()].concat()
 }
 
-/// Reads each address in turn, and keeps what it gave from `$0000` on.
+/// Code that reads each address in turn, and stores the results from `$0000` on.
 fn get(addresses: &[u16]) -> Vec<u8> {
     (0..)
         .zip(addresses)
@@ -26,7 +27,7 @@ fn get(addresses: &[u16]) -> Vec<u8> {
         .collect()
 }
 
-/// As `line` begins.
+/// A system at the start of `line`, about to run `code` and then STP.
 fn system(line: u32, code: &[Vec<u8>], handler: &[u8]) -> System {
     let (mut state, rom) = saved_program(&[&code.concat()[..], &[STP]].concat(), handler);
     state.line = line;
@@ -135,7 +136,7 @@ fn the_timer_raises_an_irq_at_its_line_its_dot_or_both() {
         interrupts(system(10, &code, handler))
     };
     let acknowledge = [0xAD, 0x11, 0x42, RTI];
-    // It comes 3.5 dots after HTIME, or 2.5 dots into the line.
+    // The IRQ fires 3.5 dots after HTIME, or 2.5 dots into the line.
     assert_eq!(taken(0x20, &acknowledge), [(Interrupt::Irq, 50, 10); 2]);
     assert_eq!(taken(0x30, &acknowledge), [(Interrupt::Irq, 50, 414); 2]);
     assert_eq!(taken(0x10, &acknowledge).len(), 2 * 262);
@@ -214,7 +215,7 @@ fn a_store_early_in_a_line_reaches_its_row_and_a_late_one_the_next() {
 #[test]
 fn a_call_gives_its_time_or_gives_up() {
     let called = |routine: &[u8]| system(230, &[], routine).call(HANDLER.into(), 10_000);
-    // JSL and RTL have 11 cycles in slow memory between them, and 3 inside the CPU.
+    // JSL and RTL together take 11 cycles in slow memory and 3 internal cycles.
     assert_eq!(called(&[0x6B]), Some(11 * 8 + 3 * 6));
     assert_eq!([called(&FOR_EVER), called(&[STP]), called(&[WAI])], [None; 3]);
 }
