@@ -1,22 +1,23 @@
-//! Builds a routine, an instruction at a time.
+//! `Code`, which builds a routine one instruction at a time.
 //!
-//! [`Code`] follows the processor's state as it goes. A routine only says how wide it wants the accumulator: REP and
-//! SEP are added just before an instruction needs them, and wherever two paths meet with different widths. An immediate
-//! operand takes the accumulator's width, and a stack slot's offset follows the pushes and pulls since it was made.
+//! [`Code`] tracks the processor's state as instructions are added. A routine only says how wide it wants the
+//! accumulator: REP and SEP are inserted just before an instruction needs them, and wherever two paths meet with
+//! different widths. An immediate operand takes the accumulator's width, and a stack slot's offset is adjusted for the
+//! pushes and pulls since the slot was created.
 
 use std::collections::HashMap;
 
 use super::{Instruction, Label, Line, Mnemonic, Mode, Value, Width};
 
-/// The accumulator's and the index registers' bits in the status register.
+/// The M and X flags in the status register.
 const NARROW_ACCUMULATOR: u8 = 0x20;
 const NARROW_INDEX: u8 = 0x10;
 
-/// A value that was pushed, known by how deep the stack was just after.
+/// A value on the stack, identified by the stack's depth just after it was pushed.
 #[derive(Debug, Clone, Copy)]
 pub struct Slot(usize);
 
-/// What an interrupt has pushed of the code that it interrupted.
+/// The stack slots of the status and program counter that an interrupt pushed.
 #[derive(Debug, Clone, Copy)]
 pub struct Interrupted {
     pub status: Slot,
@@ -29,12 +30,12 @@ pub enum Operand {
     Direct(u8),
     /// A 16-bit address in the data bank.
     Absolute(u16),
-    /// Some bytes after the address in Y, in the data bank.
+    /// `offset,y`: an offset from the address in Y, in the data bank.
     AtY(u16),
     Long(Value),
     LongX(Value),
     Stack(Slot),
-    /// Y bytes after the address that a stack slot holds, in the data bank.
+    /// `(slot,s),y`: Y bytes after the address held in a stack slot, in the data bank.
     ViaStack(Slot),
 }
 
@@ -61,19 +62,20 @@ impl From<&Label> for Operand {
     }
 }
 
-/// What is known of the processor at one place in a routine.
+/// The processor state that is known at one point in a routine.
 #[derive(Debug, Clone, Copy, Default)]
 struct State {
     /// The accumulator's width, which is unknown just after a game has called a routine.
     accumulator: Option<Width>,
     has_wide_index: bool,
-    /// The bytes that the routine has pushed.
+    /// The number of bytes that the routine has pushed.
     depth: usize,
 }
 
 pub struct Code {
     lines: Vec<Line>,
     size: usize,
+    /// The accumulator width for the next instructions. No REP or SEP is emitted until one of them needs it.
     wanted: Width,
     /// `None` after a jump or a return, until a label.
     state: Option<State>,
@@ -81,7 +83,7 @@ pub struct Code {
     labels: HashMap<Label, State>,
 }
 
-/// Methods named after instructions, for each kind of operand.
+/// Defines a method for each instruction, grouped by the kind of operand.
 macro_rules! instructions {
     (with_operand: $($name:ident $mnemonic:ident),*) => {$(
         pub fn $name(&mut self, operand: impl Into<Operand>) -> &mut Self {
@@ -131,24 +133,24 @@ impl Code {
         self.lines
     }
 
-    /// The bytes of machine code so far.
+    /// The size of the machine code so far, in bytes.
     pub fn size(&self) -> usize {
         self.size
     }
 
-    /// The instructions that follow work on 16 bits.
+    /// Selects a 16-bit accumulator for the following instructions.
     pub fn wide(&mut self) -> &mut Self {
         self.wanted = Width::Word;
         self
     }
 
-    /// The instructions that follow work on 8 bits.
+    /// Selects an 8-bit accumulator for the following instructions.
     pub fn narrow(&mut self) -> &mut Self {
         self.wanted = Width::Byte;
         self
     }
 
-    /// Gives the accumulator the wanted width, and X and Y 16 bits, without waiting for an instruction to need it.
+    /// Emits any REP or SEP now, so that the accumulator has the selected width and X and Y have 16 bits.
     pub fn settle(&mut self) -> &mut Self {
         self.set_widths(Some(self.wanted), true);
         self
@@ -162,7 +164,7 @@ impl Code {
         self
     }
 
-    /// Says what the instructions that follow do.
+    /// Adds a comment line, to introduce the following instructions.
     pub fn remark(&mut self, text: impl Into<String>) -> &mut Self {
         self.lines.push(Line::Comment(text.into()));
         self
@@ -176,19 +178,20 @@ impl Code {
         self.wide().lda(Operand::immediate(value)).sta(place)
     }
 
-    /// An instruction that is machine code already. It must change neither the stack nor any width.
+    /// Adds an instruction that is already encoded. It must not change the stack depth or any register width.
     pub fn raw(&mut self, instruction: &[u8]) -> &mut Self {
         self.size += instruction.len();
         self.lines.push(Line::Bytes(instruction.to_vec(), String::new()));
         self
     }
 
-    /// Puts a label here. Code that runs into it takes the width that the earlier branches to it had.
+    /// Places a label here. Code that falls through to it switches to the widths that earlier branches to it had.
     pub fn bind(&mut self, label: &Label) -> &mut Self {
         match (self.labels.get(label).copied(), self.state) {
             (Some(branched), Some(_)) => self.join(branched),
-            (Some(branched), None) => self.arrive(branched),
-            // The start of a loop, which should not change width on every turn.
+            (Some(branched), None) => self.resume_at_label(branched),
+            // No branch has used the label yet, so it starts a loop. Set the widths first, so that the loop does not
+            // repeat that on every pass.
             (None, _) => self.set_widths(Some(self.wanted), true),
         }
         let known = self.labels.get(label).copied().unwrap_or(self.state());
@@ -200,7 +203,7 @@ impl Code {
 
     /// Starts a routine that a game calls with JSL, with registers of any width. It ends with [`Self::leave`].
     pub fn enter(&mut self, label: &Label, about: &str) -> &mut Self {
-        self.heading(label, about, State::default());
+        self.begin_routine(label, about, State::default());
         self.add(Mnemonic::Php, Mode::Implied, Value::Number(0))
     }
 
@@ -208,9 +211,9 @@ impl Code {
         self.add(Mnemonic::Plp, Mode::Implied, Value::Number(0)).rtl()
     }
 
-    /// A routine with nothing to do, which is there so that a game can call it.
+    /// Adds a routine that only returns, for an entry point that games call but this export does not need.
     pub fn empty_routine(&mut self, label: &Label, about: &str) -> &mut Self {
-        self.heading(label, about, State::default());
+        self.begin_routine(label, about, State::default());
         self.rtl()
     }
 
@@ -221,7 +224,7 @@ impl Code {
 
     /// Starts a subroutine, which is called and returns with every register at 16 bits.
     pub fn enter_subroutine(&mut self, label: &Label, about: &str) -> &mut Self {
-        self.heading(label, about, State { accumulator: Some(Width::Word), has_wide_index: true, depth: 0 });
+        self.begin_routine(label, about, State { accumulator: Some(Width::Word), has_wide_index: true, depth: 0 });
         self.lines.push(Line::Accumulator(Width::Word));
         self.wide()
     }
@@ -234,24 +237,24 @@ impl Code {
         self.wide().settle().jsl(subroutine)
     }
 
-    /// Starts a routine that is called with JSL and an 8-bit accumulator, and that saves nothing.
+    /// Starts a routine that is called with JSL and an 8-bit accumulator. It does not save the status register.
     pub fn enter_with_byte(&mut self, label: &Label, about: &str) -> &mut Self {
-        self.heading(label, about, State { accumulator: Some(Width::Byte), ..State::default() });
+        self.begin_routine(label, about, State { accumulator: Some(Width::Byte), ..State::default() });
         self.narrow()
     }
 
     /// Starts the handler of an interrupt in native mode, with registers of any width.
     pub fn enter_interrupt(&mut self, label: &Label, about: &str) -> Interrupted {
-        self.heading(label, about, State { depth: 4, ..State::default() });
+        self.begin_routine(label, about, State { depth: 4, ..State::default() });
         Interrupted { status: Slot(4), pc: Slot(3) }
     }
 
-    /// Pushes what an interrupt would, so that an RTI leads to `target`, which must be in this bank.
+    /// Pushes an interrupt's stack frame, so that an RTI continues at `target`, which must be in this bank.
     pub fn push_return(&mut self, target: &Label) -> &mut Self {
         self.add(Mnemonic::Phk, Mode::Implied, Value::Number(0)).add(Mnemonic::Pea, Mode::Absolute, target.low()).php()
     }
 
-    /// Runs `body` with all 16 bits of A, X and Y pushed, and pulls them again.
+    /// Saves all 16 bits of A, X and Y on the stack around the code that `body` adds.
     pub fn keeping_registers(&mut self, body: impl FnOnce(&mut Self)) -> &mut Self {
         self.wide().pha();
         self.phx();
@@ -260,7 +263,7 @@ impl Code {
         self.wide().ply().plx().pla()
     }
 
-    /// As [`Self::jsl`], for a routine that has been placed already.
+    /// Like [`Self::jsl`], for a routine at a known address.
     pub fn jsl_at(&mut self, address: u32) -> &mut Self {
         self.add(Mnemonic::Jsl, Mode::Long, Value::Number(address))
     }
@@ -278,13 +281,13 @@ impl Code {
         self.add(Mnemonic::Rtl, Mode::Implied, Value::Number(0))
     }
 
-    fn heading(&mut self, label: &Label, about: &str, state: State) {
+    fn begin_routine(&mut self, label: &Label, about: &str, state: State) {
         self.lines.extend([Line::Blank, Line::Comment(about.to_owned()), Line::Label(label.clone())]);
         self.state = Some(state);
     }
 
     fn state(&self) -> State {
-        debug_assert!(self.state.is_some(), "nothing leads to this instruction");
+        debug_assert!(self.state.is_some(), "this instruction is unreachable");
         self.state.unwrap_or_default()
     }
 
@@ -314,14 +317,15 @@ impl Code {
         self.add(mnemonic, Mode::Relative, Value::Address(target.clone(), 0))
     }
 
-    /// Brings this path to the state of another that it meets. REP and SEP leave a branch's condition alone.
+    /// Switches this path to the widths of another path that it joins. This is safe before a branch, because REP and
+    /// SEP do not change the condition flags here.
     fn join(&mut self, other: State) {
         debug_assert_eq!(self.state().depth, other.depth, "two paths meet with different stacks");
         self.set_widths(other.accumulator, other.has_wide_index);
     }
 
-    /// Goes on at a label that only branches lead to.
-    fn arrive(&mut self, state: State) {
+    /// Continues at a label that is reached only by branches, with the state that they had.
+    fn resume_at_label(&mut self, state: State) {
         self.lines.extend(state.accumulator.map(Line::Accumulator));
         self.state = Some(state);
     }
@@ -330,7 +334,7 @@ impl Code {
         let mut state = self.state();
         let change = accumulator.filter(|&width| state.accumulator != Some(width));
         let widens = change == Some(Width::Word);
-        // X and Y come along with the first REP, which saves a second one later.
+        // The first REP widens X and Y as well, which saves a second REP later.
         let widens_index = !state.has_wide_index && (needs_wide_index || widens);
         let cleared = if widens { NARROW_ACCUMULATOR } else { 0 } | if widens_index { NARROW_INDEX } else { 0 };
         if cleared != 0 {
@@ -349,7 +353,8 @@ impl Code {
         use Mnemonic::*;
         let is_indexed = matches!(mode, Mode::AbsoluteY | Mode::LongX | Mode::ViaStack);
         self.set_widths(mnemonic.depends_on_accumulator().then_some(self.wanted), is_indexed || mnemonic.uses_index());
-        // The steps of a routine are written apart, and one may fetch what the last has just put away.
+        // Parts of a routine are generated separately, so one may end with TAX and the next start with TXA. The TXA is
+        // then redundant.
         let is_after_tax = matches!(self.lines.last(), Some(Line::Instruction(Instruction { mnemonic: Tax, .. }, _)));
         if mnemonic == Txa && is_after_tax && self.wanted == Width::Word {
             return self;
@@ -367,7 +372,7 @@ impl Code {
             Plp => state = State { depth: state.depth - 1, ..State::default() },
             _ => {}
         }
-        self.state = (!mnemonic.leaves()).then_some(state);
+        self.state = (!mnemonic.never_falls_through()).then_some(state);
         self
     }
 

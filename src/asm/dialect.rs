@@ -1,4 +1,4 @@
-//! How each assembler spells a line.
+//! Prints lines of source in the syntax of each supported assembler.
 
 use super::{Instruction, Label, Line, Mnemonic, Mode, Value, Width};
 
@@ -14,12 +14,12 @@ pub enum Dialect {
 }
 
 impl Dialect {
-    /// Each line ends with a line break.
+    /// Returns the lines as source text, each ending with a line break.
     pub fn print(self, lines: &[Line]) -> String {
         lines.iter().filter_map(|line| self.line(line)).map(|text| text.trim_end().to_owned() + "\n").collect()
     }
 
-    /// `None` for a line that means nothing to this assembler.
+    /// Returns a line's text, or `None` for a directive that this assembler does not need.
     fn line(self, line: &Line) -> Option<String> {
         let (byte, word) = match self {
             Self::Ca65 | Self::Tass64 => (".byte", ".word"),
@@ -77,7 +77,7 @@ impl Dialect {
         }
     }
 
-    /// Every operand states its size, so that nothing depends on where the code ends up.
+    /// Prints every operand with an explicit size, so that the encoding does not depend on where the code is placed.
     fn instruction(self, Instruction { mnemonic, mode, value }: &Instruction) -> String {
         let name = mnemonic.name();
         let bytes = mode.operand_bytes();
@@ -97,7 +97,7 @@ impl Dialect {
             Mode::Flags => format!("{name} #{value}"),
             Mode::Immediate8 | Mode::Immediate16 => sized(format!("#{value}")),
             Mode::Direct | Mode::Absolute | Mode::Long => sized(value),
-            // 64tass would otherwise check the address against the data bank that it was last told of.
+            // Without `,b`, 64tass would check the address against the last data bank that was declared.
             Mode::AbsoluteY if self == Self::Tass64 => format!("{name} #{value},b,y"),
             Mode::AbsoluteY => sized(format!("{value},y")),
             Mode::LongX => sized(format!("{value},x")),

@@ -1,4 +1,4 @@
-//! Lines of source as machine code.
+//! Assembles lines of source to machine code.
 
 use std::collections::HashMap;
 use std::fmt;
@@ -16,7 +16,7 @@ pub struct Placed<'a> {
 pub enum EncodeError {
     Undefined(Label),
     DefinedTwice(Label),
-    /// A branch reaches 128 bytes back and 127 on.
+    /// A branch can reach only 128 bytes back and 127 forward.
     BranchTooFar {
         distance: i64,
     },
@@ -26,17 +26,17 @@ pub enum EncodeError {
 impl fmt::Display for EncodeError {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Undefined(label) => write!(out, "the label {label} has no address"),
-            Self::DefinedTwice(label) => write!(out, "the label {label} has two addresses"),
-            Self::BranchTooFar { distance } => write!(out, "a branch cannot go {distance} bytes"),
-            Self::NoSuchInstruction(mnemonic, mode) => write!(out, "{} has no mode {mode:?}", mnemonic.name()),
+            Self::Undefined(label) => write!(out, "the label {label} is not defined"),
+            Self::DefinedTwice(label) => write!(out, "the label {label} is defined twice"),
+            Self::BranchTooFar { distance } => write!(out, "a branch of {distance} bytes is out of range"),
+            Self::NoSuchInstruction(mnemonic, mode) => write!(out, "{} has no {mode:?} addressing mode", mnemonic.name()),
         }
     }
 }
 
 struct Symbols<'a>(HashMap<&'a Label, u32>);
 
-/// The bytes of each piece. A piece may use the labels of all the others.
+/// Returns the machine code of each piece. A piece may refer to labels in any of the others.
 pub fn encode(pieces: &[Placed<'_>]) -> Result<Vec<Vec<u8>>, EncodeError> {
     let symbols = Symbols::of(pieces)?;
     pieces.iter().map(|piece| symbols.encode(piece)).collect()

@@ -1,4 +1,4 @@
-//! The 65816 instructions that our programs use, and their opcodes.
+//! The 65816 instructions that exports use, and their opcodes.
 
 use super::Value;
 
@@ -10,7 +10,7 @@ pub enum Mnemonic {
     Sbc, Sec, Sei, Sep, Sta, Tax, Tay, Txa, Txs, Tya, Xba, Xce,
 }
 
-/// An addressing mode. Each has one size, so no assembler has to choose.
+/// An addressing mode. Each has a fixed operand size, so an assembler never has to choose one.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Mode {
     Implied,
@@ -47,7 +47,7 @@ impl Mode {
 pub struct Instruction {
     pub mnemonic: Mnemonic,
     pub mode: Mode,
-    /// Zero where the mode has no operand.
+    /// The operand, or zero if the mode has none.
     pub value: Value,
 }
 
@@ -56,7 +56,7 @@ impl Mnemonic {
         format!("{self:?}").to_ascii_lowercase()
     }
 
-    /// `None` if the 65816 has no such instruction, or we have no use for it.
+    /// Returns the opcode, or `None` if the 65816 has no such instruction or no export uses it.
     pub fn opcode(self, mode: Mode) -> Option<u8> {
         use Mnemonic::*;
         use Mode::*;
@@ -94,20 +94,20 @@ impl Mnemonic {
         OTHERS.iter().find(|known| (known.0, known.1) == (self, mode)).map(|known| known.2)
     }
 
-    /// Whether the instruction does something else when the accumulator has another width.
+    /// Whether the instruction's behaviour depends on the accumulator's width.
     pub fn depends_on_accumulator(self) -> bool {
         use Mnemonic::*;
         matches!(self, Adc | And | Asl | Bit | Cmp | Eor | Lda | Lsr | Ora | Pha | Pla | Rol | Sbc | Sta | Txa | Tya)
     }
 
-    /// Whether the instruction names X or Y, apart from in its addressing mode.
+    /// Whether the instruction operates on X or Y, other than through its addressing mode.
     pub fn uses_index(self) -> bool {
         use Mnemonic::*;
         matches!(self, Cpx | Dex | Inx | Iny | Ldx | Ldy | Phx | Phy | Plx | Ply | Tax | Tay | Txa | Txs | Tya)
     }
 
-    /// Whether the next instruction is reached only by a branch or a call.
-    pub fn leaves(self) -> bool {
+    /// Whether execution never continues with the next instruction.
+    pub fn never_falls_through(self) -> bool {
         matches!(self, Self::Bra | Self::Jml | Self::Rti | Self::Rtl)
     }
 }

@@ -3,6 +3,12 @@
 //! A routine is built once, with [`Code`], as a list of [`Line`]s. A [`Dialect`] prints those lines for an assembler,
 //! and [`encode()`] turns the same lines into machine code. Labels and stack slots are Rust values, so a misspelt name
 //! does not compile.
+//!
+//! - Every dialect must assemble to exactly the bytes that `encode` produces. Each addressing mode therefore has one
+//!   size, which is printed explicitly, and a line's size is known before it has an address.
+//! - `Code` inserts REP and SEP itself, and makes X and Y 16 bits wide before any instruction uses them.
+//! - Only the instructions that exports use are defined. A new one needs an opcode in `instruction`, its entries in the
+//!   `Mnemonic` queries there, and its effect on the stack in `Code::add`.
 
 mod code;
 mod dialect;
@@ -29,7 +35,7 @@ impl Label {
         Self(name.as_ref().into())
     }
 
-    /// A label for a place inside the routine or table that this one names.
+    /// Derives the label `NAME_step`, for a place inside the routine or table that this label names.
     pub fn inner(&self, step: &str) -> Self {
         Self::new(format!("{self}_{step}"))
     }
@@ -43,12 +49,12 @@ impl Label {
         Value::Bank(self.clone())
     }
 
-    /// The memory `offset` bytes after the label, whatever the data bank is.
+    /// A long operand for the address `offset` bytes after the label. It works with any data bank.
     pub fn at(&self, offset: usize) -> Operand {
         Operand::Long(Value::Address(self.clone(), offset))
     }
 
-    /// The memory X and `offset` bytes after the label, whatever the data bank is.
+    /// Like [`Self::at`], indexed by X.
     pub fn at_x(&self, offset: usize) -> Operand {
         Operand::LongX(Value::Address(self.clone(), offset))
     }
@@ -60,16 +66,16 @@ impl fmt::Display for Label {
     }
 }
 
-/// A number in an instruction or in data. Those made from a label are known only once the program is placed.
+/// A number in an instruction or in data. A value based on a label is known only once the program has an address.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Value {
     Number(u32),
-    /// The 24-bit address some bytes after a label.
+    /// The 24-bit address of a label plus a byte offset.
     Address(Label, usize),
-    /// The low 16 bits of the address some bytes after a label.
+    /// The low 16 bits of a label plus a byte offset.
     Low(Label, usize),
     Bank(Label),
-    /// An address with the bits of a symbol added, for RAM that the surrounding project may have moved.
+    /// An address ORed with a symbol, for RAM that the user's project may have remapped.
     Moved(u16, Label),
 }
 
@@ -91,7 +97,7 @@ impl From<usize> for Value {
     }
 }
 
-/// How much the accumulator holds.
+/// The width of the accumulator.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Width {
     Byte,
@@ -104,7 +110,7 @@ pub enum Line {
     Blank,
     Comment(String),
     Label(Label),
-    /// Gives a label an address outside the program.
+    /// Defines a label as a fixed address outside the program.
     Define(Label, u32),
     Bytes(Vec<u8>, String),
     /// A byte that may depend on a label.
@@ -116,7 +122,7 @@ pub enum Line {
 }
 
 impl Line {
-    /// The bytes that the line assembles to.
+    /// The number of bytes that the line assembles to.
     pub fn size(&self) -> usize {
         match self {
             Self::Bytes(bytes, _) => bytes.len(),

@@ -1,4 +1,5 @@
-//! The expected bytes are from the 65816's data sheet. `export::tests` compares whole programs with real assemblers.
+//! Tests of building and encoding routines. The expected bytes are from the 65816's data sheet. `export::tests`
+//! compares whole programs with the output of real assemblers.
 
 use super::Operand::{AtY, ViaStack};
 use super::*;
