@@ -1,4 +1,4 @@
-//! What a cell of the table says, and what typing in it means.
+//! Formats and parses the cells of a table, and reads and writes their numeric amounts.
 
 use super::{Cell, Grid, GridColumn, Radix, parse_number};
 use crate::files::hex;
@@ -6,12 +6,13 @@ use crate::files::text::quoted;
 use crate::hardware::{Colour, Column, Field, FieldKind, Probe};
 use crate::table::{Data, Entry, MAX_ENTRY_LINES};
 
-/// Hexadecimal and binary give a register's bits, not an amount in its own terms.
+/// Whether `text` is hexadecimal or binary. Such a number gives a register's raw bits, not a value in the field's
+/// units.
 fn is_raw(text: &str) -> bool {
     text.starts_with(['$', '%']) || text.to_ascii_lowercase().starts_with("0x")
 }
 
-/// Three levels from 0 to 31, the hardware's word, or `RRGGBB` with or without `#`.
+/// Parses three levels from 0 to 31, a BGR555 word, or `RRGGBB` with or without `#`.
 pub fn parse_colour(text: &str) -> Result<Colour, String> {
     let text = text.trim();
     let digits = text.trim_start_matches('#');
@@ -19,43 +20,43 @@ pub fn parse_colour(text: &str) -> Result<Colour, String> {
         let [_, red, green, blue] = hex::parse::<u32>(digits)?.to_be_bytes();
         return Ok(Colour::from_rgb([red, green, blue]));
     }
-    let level = |text: &str| whole(text, 0, 31).map(|level| level as u8);
+    let level = |text: &str| parse_integer(text, 0, 31).map(|level| level as u8);
     match text.split([' ', ',']).filter(|word| !word.is_empty()).collect::<Vec<_>>()[..] {
         [red, green, blue] => Ok(Colour::from_components([level(red)?, level(green)?, level(blue)?])),
-        [word] => whole(word, 0, 0x7FFF).map(|word| Colour(word as u16)),
+        [word] => parse_integer(word, 0, 0x7FFF).map(|word| Colour(word as u16)),
         _ => Err("A colour is three levels from 0 to 31, a word such as $7FFF, or #RRGGBB.".to_owned()),
     }
 }
 
-fn whole(text: &str, least: i64, most: i64) -> Result<i64, String> {
+fn parse_integer(text: &str, min: i64, max: i64) -> Result<i64, String> {
     let number = parse_number(text, Radix::Decimal)?;
-    if number.fract() != 0.0 || !(least as f64..=most as f64).contains(&number) {
-        return Err(format!("{} is not a whole number from {least} to {most}.", quoted(text.trim())));
+    if number.fract() != 0.0 || !(min as f64..=max as f64).contains(&number) {
+        return Err(format!("{} is not a whole number from {min} to {max}.", quoted(text.trim())));
     }
     Ok(number as i64)
 }
 
 fn parse_field(field: &Field, text: &str) -> Result<i64, String> {
-    let (least, most) = field.range().into_inner();
+    let (min, max) = field.range().into_inner();
     match field.kind {
         FieldKind::Colour => parse_colour(text).map(|colour| colour.0.into()),
         FieldKind::Fixed => {
             let steps = (parse_number(text, Radix::Decimal)? * field.scale()).round() as i64;
-            let limit = -least as f64 / field.scale();
+            let limit = -min as f64 / field.scale();
             field
                 .range()
                 .contains(&steps)
                 .then_some(steps)
                 .ok_or_else(|| format!("{} is not between -{limit} and {limit}.", quoted(text)))
         }
-        FieldKind::Signed => whole(text, least, most - least),
+        FieldKind::Signed => parse_integer(text, min, max - min),
         FieldKind::Choice(options) => {
             match options.iter().position(|option| option.to_lowercase().starts_with(&text.to_lowercase())) {
                 Some(index) => Ok(index as i64),
-                None => whole(text, least, most),
+                None => parse_integer(text, min, max),
             }
         }
-        FieldKind::Flag | FieldKind::Unsigned => whole(text, least, most),
+        FieldKind::Flag | FieldKind::Unsigned => parse_integer(text, min, max),
     }
 }
 
@@ -63,7 +64,7 @@ fn all_bits(column: &Column) -> Field {
     Field::number("value", 0, 8 * column.offsets.len() as u32, "")
 }
 
-/// The field that stands for a whole value, where there is only one.
+/// The register's field, if it has exactly one.
 fn only_field(column: &Column) -> Option<&'static Field> {
     if let [only] = column.probe?.fields() { Some(only) } else { None }
 }
@@ -77,6 +78,7 @@ impl Grid {
         &mut self.open.table.entries[self.rows[row].entry]
     }
 
+    /// The bytes that one transfer sends for this row.
     fn unit(&self, row: usize) -> Vec<u8> {
         self.entry(row).unit(self.rows[row].unit, self.open.table.target.unit_bytes(), &self.open.blocks)
     }
@@ -97,7 +99,8 @@ impl Grid {
         self.set_unit(row, &unit);
     }
 
-    /// The later lines of a repeat entry have no count, and data that the game supplies has no values.
+    /// Whether a cell holds a value. The later lines of a repeat entry have no kind, count or pointer, and an entry
+    /// that points at the game's memory has no data.
     pub fn has(&self, cell: Cell) -> bool {
         match self.columns[cell.column] {
             GridColumn::Kind | GridColumn::Count | GridColumn::Pointer => self.rows[cell.row].unit == 0,
@@ -130,17 +133,17 @@ impl Grid {
         }
     }
 
-    /// A change of kind or count changes the rows, which are then for the caller to list again.
+    /// Parses `text` into a cell. After a change of kind or count, the caller must call `rebuild_rows`.
     pub fn set_text(&mut self, cell: Cell, text: &str) -> Result<(), String> {
         let (row, text, frame) = (cell.row, text.trim(), self.frame);
         match self.columns[cell.column].clone() {
-            _ if !self.has(cell) => return Err("That cell takes no value.".to_owned()),
+            _ if !self.has(cell) => return Err("This cell cannot hold a value.".to_owned()),
             GridColumn::Kind => {
                 let kind = ["hold", "repeat"].iter().position(|kind| kind.starts_with(&text.to_lowercase()));
                 self.entry_mut(row).repeat = kind.ok_or("Type h for hold, or r for repeat.")? == 1;
             }
             GridColumn::Count => {
-                let lines = whole(text, 0, MAX_ENTRY_LINES as i64)?;
+                let lines = parse_integer(text, 0, MAX_ENTRY_LINES as i64)?;
                 self.entry_mut(row).lines.set(frame, lines as f32);
             }
             GridColumn::Pointer => self.entry_mut(row).data = self.parse_pointer(text)?,
@@ -148,8 +151,8 @@ impl Grid {
                 let value = match only_field(&column).filter(|field| field.kind == FieldKind::Colour || !is_raw(text)) {
                     Some(field) => field.with(self.value(row, &column), parse_field(field, text)?),
                     None => {
-                        let most = *all_bits(&column).range().end();
-                        whole(text, -(most + 1) / 2, most)? as u32
+                        let max = *all_bits(&column).range().end();
+                        parse_integer(text, -(max + 1) / 2, max)? as u32
                     }
                 };
                 self.set_value(row, &column, value);
@@ -162,7 +165,7 @@ impl Grid {
                 let bytes = hex::parse_bytes(text)?;
                 let wanted = self.open.table.target.unit_bytes();
                 if bytes.len() != wanted {
-                    return Err(format!("A row of this table has {}.", crate::files::text::counted(wanted, "byte")));
+                    return Err(format!("A row of this table must have {}.", crate::files::text::counted(wanted, "byte")));
                 }
                 self.set_unit(row, &bytes);
             }
@@ -180,10 +183,10 @@ impl Grid {
         if !is_block(name.trim()) {
             return Err(format!("No block is named {}. Type a block's name, or an address with $.", quoted(name)));
         }
-        Ok(Data::Block { name: name.trim().to_owned(), offset: whole(offset, 0, 0xFFFF)? as u16 })
+        Ok(Data::Block { name: name.trim().to_owned(), offset: parse_integer(offset, 0, 0xFFFF)? as u16 })
     }
 
-    /// What a cell that has only two states would say in the other.
+    /// For a cell with only two states, the text that would switch it to the other.
     pub fn toggled(&self, cell: Cell) -> Option<&'static str> {
         match &self.columns[cell.column] {
             _ if !self.has(cell) => None,
@@ -208,6 +211,7 @@ impl Grid {
         }
     }
 
+    /// The numbers in a cell that arithmetic acts on. Empty if it has none.
     pub fn amounts(&self, cell: Cell) -> Vec<f64> {
         match (&self.columns[cell.column], self.amount_fields(cell)) {
             _ if !self.has(cell) => Vec::new(),
@@ -219,7 +223,7 @@ impl Grid {
         }
     }
 
-    /// Each stops at the ends of its field.
+    /// Sets a cell's amounts, clamping each to its field's range.
     pub fn set_amounts(&mut self, cell: Cell, amounts: &[f64]) {
         let frame = self.frame;
         match (&self.columns[cell.column], self.amount_fields(cell), amounts) {
@@ -236,7 +240,7 @@ impl Grid {
         }
     }
 
-    /// Sets a value or a field to zero. Says whether the cell is of that kind.
+    /// Zeroes a value, field or bytes cell. Returns false for any other cell.
     pub fn clear_cell(&mut self, cell: Cell) -> bool {
         match self.columns[cell.column].clone() {
             _ if !self.has(cell) => return false,
@@ -250,7 +254,7 @@ impl Grid {
         true
     }
 
-    /// Copies a cell to another row, to the bit.
+    /// Copies a cell to another row. Values are copied as raw bits, so nothing is lost to formatting.
     pub fn copy_cell(&mut self, from: Cell, row: usize) -> Result<(), String> {
         let to = Cell { row, ..from };
         match self.columns[from.column].clone() {

@@ -1,4 +1,4 @@
-//! The clipboard: what was copied last, and where a paste goes.
+//! Remembers the last copy, and routes a paste to the table, the keys or the project.
 
 use super::{Editor, KeyPlace};
 use crate::files::text::with_unix_line_ends;
@@ -6,7 +6,8 @@ use crate::import::Material;
 use crate::keyframes::Key;
 use crate::table::{DataBlock, Table};
 
-/// What was copied last. While the clipboard still has its text, a paste gets all of it, keys and blocks included.
+/// The last copy. While the system clipboard still holds `text`, a paste uses `contents`, which keeps keys and data
+/// blocks that the text leaves out.
 pub struct Copied {
     text: String,
     contents: Contents,
@@ -15,20 +16,21 @@ pub struct Copied {
 #[derive(Clone)]
 pub enum Contents {
     Rows(Table, Vec<DataBlock>),
-    /// Cells of rows that cover several lines each. They are pasted row for row, where other text goes line for line.
+    /// Cells from rows that cover several lines each. They are pasted one per row, whereas other text goes one per
+    /// line.
     CellsOfHolds,
     /// Each place has one key, or the three of a colour.
     Keys(Vec<(KeyPlace, Vec<Key>)>),
 }
 
 impl Editor {
-    /// Without `contents`, the text says all that there is to say.
+    /// Pass `None` for `contents` if the text alone is enough to paste from.
     pub(super) fn put_on_clipboard(&mut self, text: String, contents: Option<Contents>) {
         self.context.copy_text(text.clone());
         self.copied = contents.map(|contents| Copied { text, contents });
     }
 
-    /// Gives the text back, as something to import, if it is nothing that can be pasted in place.
+    /// Pastes `text` in place if possible. Otherwise returns it as material for the import dialog.
     pub fn paste(&mut self, text: &str) -> Option<Material> {
         self.commit();
         let text = with_unix_line_ends(text);

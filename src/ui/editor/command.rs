@@ -1,4 +1,4 @@
-//! Everything that a menu, a button or a key can ask for.
+//! The commands behind menus, buttons and shortcuts, with their labels, keys and help texts.
 
 use egui::os::OperatingSystem;
 use egui::{Key, KeyboardShortcut, Modifiers};
@@ -28,11 +28,11 @@ pub enum Command {
     SwitchTo(Console, Region),
     Undo,
     Redo,
-    /// On this channel, or else on the best that is free.
+    /// Adds a table on the given channel, or else on the best free one.
     AddTable(Option<u8>),
     Edit(EditCommand),
     Table(TableCommand),
-    /// One of the project's starters, by its index.
+    /// Adds an effect, given by its index in `Project::starters`.
     AddEffect(usize),
     Rename,
     MakeCheaper,
@@ -58,7 +58,7 @@ pub enum Command {
     Shortcuts,
 }
 
-/// What is done to whatever was selected last: cells of a table, keys, a piece of an effect, or a part of the project.
+/// A command that acts on the selection: table cells, keys, an item of an effect, or a whole part.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum EditCommand {
     Copy,
@@ -70,7 +70,7 @@ pub enum EditCommand {
     MoveDown,
 }
 
-/// What is done to the selected cells of a table.
+/// A command that acts on the selected cells of a table.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum TableCommand {
     SelectAll,
@@ -85,7 +85,7 @@ pub enum TableCommand {
     Scale,
 }
 
-/// What a file is wanted for.
+/// The purpose for which the user is asked to choose a file.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum FileUse {
     Open,
@@ -95,9 +95,9 @@ pub enum FileUse {
     Rom,
     /// The ROM that a save state needs.
     StateRom,
-    /// The ROM of the project's game, which has moved.
+    /// The new location of the game's ROM, after it has moved.
     GameRom,
-    /// A copy of that, with the patch applied.
+    /// A copy of the game's ROM with the patch applied.
     PatchedRom,
     /// A save state to compare the project's own with.
     OtherScreen,
@@ -105,16 +105,18 @@ pub enum FileUse {
     Animation,
     Dump(VideoMemory),
     Picture(PictureUse),
-    /// With the action's index.
+    /// The data for the DMA job at this action index.
     JobData(usize),
 }
 
+/// The purpose of a picture file.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum PictureUse {
-    /// With the screen.
+    /// Art for a surface of the screen with this index.
     Art(usize, Surface),
-    /// These two have the effect's index.
+    /// The stops of the gradient at this effect index.
     Stops(usize),
+    /// The mask of the window shape at this effect index.
     Mask(usize),
 }
 
@@ -142,7 +144,7 @@ impl FileUse {
     }
 }
 
-/// Who else wants the keyboard.
+/// Where the user is typing. Each variant leaves fewer keys for shortcuts than the one before.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Typing {
     No,
@@ -151,14 +153,15 @@ pub enum Typing {
     InField,
 }
 
-struct About {
+struct Description {
     label: &'static str,
     shortcut: Option<KeyboardShortcut>,
     help: &'static str,
 }
 
 impl Command {
-    /// Those with keys. More modifiers come before fewer, which would otherwise take their keys.
+    /// The commands that have shortcuts, in matching order. egui ignores an extra Shift or Alt when it matches, so
+    /// Ctrl+Shift+S must come before Ctrl+S.
     #[rustfmt::skip]
     pub const WITH_KEYS: [Self; 52] = {
         use Command::*;
@@ -178,7 +181,7 @@ impl Command {
     };
 
     #[rustfmt::skip]
-    fn about(self) -> About {
+    fn description(self) -> Description {
         use EditCommand::*;
         use TableCommand::*;
         let with = |modifiers: Modifiers, key: Key| Some(KeyboardShortcut::new(modifiers, key));
@@ -195,80 +198,80 @@ impl Command {
             Self::Gallery => ("Gallery…", ctrl(Key::G), "Start from a finished effect, or add one to the project."),
             Self::OpenPreset(_) => ("Open a preset", None, "Start from a finished effect."),
             Self::AddPreset(_) => ("Add to project", None, "Add this preset's effects to the open project."),
-            Self::OpenRecent(_) => ("Open recent", None, "A file that was open before."),
+            Self::OpenRecent(_) => ("Open recent", None, "Reopen a recent file."),
             Self::SwitchTo(console, _) => (console.name(), None, "Move the project to this console."),
             Self::Pick(FileUse::Open) => ("Open…", ctrl(Key::O), "A project, a save state or a register script."),
-            Self::OpenByPath => ("Open by path…", ctrl_shift(Key::O), "Type the name of any file we can read."),
+            Self::OpenByPath => ("Open by path…", ctrl_shift(Key::O), "Type the path of a file to open."),
             Self::Save => ("Save", ctrl(Key::S), "Write the project to its file."),
             Self::Pick(FileUse::SaveAs) => ("Save as…", ctrl_shift(Key::S), "Write the project to another file."),
             Self::Pick(FileUse::Import) => ("Import tables…", ctrl(Key::I), "From source code, a binary, a ROM or CSV."),
             Self::Export => ("Export…", ctrl(Key::E), "Tables and routines for your toolchain."),
-            Self::ExportAgain => ("Export again", plain(Key::F5), "The last export once more, to the same file."),
+            Self::ExportAgain => ("Export again", plain(Key::F5), "Repeat the last export to the same file."),
             Self::Pick(FileUse::Rom) => ("Export ROM…", None, "A ROM that plays the loop in an emulator."),
             Self::Pick(FileUse::Animation) => ("Export animation…", None, "The loop as an animated GIF or PNG."),
             Self::Pick(FileUse::MesenScript) => ("Save Mesen2 script…", None, "For the live link, and for captures."),
             Self::Pick(usage) => (usage.title(), None, "Choose a file."),
             Self::Quit => ("Quit", ctrl(Key::Q), "Close the window."),
-            Self::Undo => ("Undo", ctrl(Key::Z), "Take back the last change."),
-            Self::Redo => ("Redo", ctrl_shift(Key::Z), "Do again what was undone."),
+            Self::Undo => ("Undo", ctrl(Key::Z), "Undo the last change."),
+            Self::Redo => ("Redo", ctrl_shift(Key::Z), "Redo the last undone change."),
             Self::AddTable(_) => ("Add table…", ctrl(Key::T), "A table to type by hand, for any register."),
             Self::AddEffect(_) => ("Add an effect", None, "Add an effect to the project."),
             Self::Rename => ("Rename", None, "Give the selected effect or table another name."),
             Self::Edit(Copy) => ("Copy", ctrl(Key::C), "Copy the selected cells, rows, keys, effect or table."),
-            Self::Edit(Cut) => ("Cut", ctrl(Key::X), "Copy what is selected, and then delete it."),
-            Self::Edit(Paste) => ("Paste", ctrl(Key::V), "What was copied, a spreadsheet's cells, or source."),
+            Self::Edit(Cut) => ("Cut", ctrl(Key::X), "Copy the selection, and then delete it."),
+            Self::Edit(Paste) => ("Paste", ctrl(Key::V), "Paste copied items, spreadsheet cells or source."),
             Self::Edit(Duplicate) => ("Duplicate", ctrl(Key::D), "Repeat the selected rows, keys or effect."),
-            Self::Edit(Delete) => ("Delete", plain(Key::Delete), "Clear cells, or remove what is selected."),
+            Self::Edit(Delete) => ("Delete", plain(Key::Delete), "Clear cells, or remove the selection."),
             Self::Edit(MoveUp) => ("Move up", alt(Key::ArrowUp), "Move the selected rows or effect up."),
             Self::Edit(MoveDown) => ("Move down", alt(Key::ArrowDown), "Move the selected rows or effect down."),
             Self::Table(SelectAll) => ("Select all", ctrl(Key::A), "Select every row of the table."),
-            Self::Table(CopyAsSource) => ("Copy as source", ctrl_shift(Key::C), "The rows as your assembler has them."),
+            Self::Table(CopyAsSource) => ("Copy as source", ctrl_shift(Key::C), "Copy rows in your export's syntax."),
             Self::Table(Insert) => ("Insert", ctrl(Key::Enter), "Add a row after the selection."),
-            Self::Table(DeleteRows) => ("Delete rows", ctrl(Key::Backspace), "Remove the cells' rows."),
+            Self::Table(DeleteRows) => ("Delete rows", ctrl(Key::Backspace), "Remove the selected rows."),
             Self::Table(Split) => ("Split", ctrl(Key::K), "Cut the entry at the cursor's line, or else in half."),
             Self::Table(Merge) => ("Merge", ctrl(Key::J), "Join the selected entries, or one and the next."),
-            Self::Table(Fill) => ("Fill", ctrl(Key::F), "Copy the first row's cells down the range, or its entry."),
-            Self::Table(Ramp) => ("Ramp", ctrl(Key::R), "Even steps over the range, or to the next hold."),
+            Self::Table(Fill) => ("Fill", ctrl(Key::F), "Copy the first row down the range or repeat entry."),
+            Self::Table(Ramp) => ("Ramp", ctrl(Key::R), "Interpolate over the range, or to the next hold."),
             Self::Table(Add) => ("Add…", ctrl(Key::U), "Add a number to the range. Typing += does the same."),
             Self::Table(Scale) => ("Scale…", ctrl(Key::L), "Multiply the range by a number. Typing *= does the same."),
-            Self::MakeCheaper => ("Make it cheaper", plain(Key::M), "Savings that keep every pixel."),
+            Self::MakeCheaper => ("Make it cheaper", plain(Key::M), "Find savings that change no pixel."),
             Self::GoToLine(_) => ("Go to line", None, "Move the cursor to a line."),
             Self::GoToFrame(_) => ("Go to frame", None, "Show one frame of the loop."),
             Self::ConvertToTable => ("Convert to table", ctrl(Key::B), "Replace the effect with this frame's tables."),
             Self::PlayPause => ("Play or pause", plain(Key::Space), "Run the loop at the console's rate."),
-            Self::NextFrame => ("Next frame", plain(Key::ArrowRight), "One frame on."),
-            Self::PreviousFrame => ("Previous frame", plain(Key::ArrowLeft), "One frame back."),
-            Self::NextKey => ("Next key", plain(Key::CloseBracket), "Go to the next frame that has a key."),
-            Self::PreviousKey => ("Previous key", plain(Key::OpenBracket), "Go to the last frame that has a key."),
+            Self::NextFrame => ("Next frame", plain(Key::ArrowRight), "Go forward one frame."),
+            Self::PreviousFrame => ("Previous frame", plain(Key::ArrowLeft), "Go back one frame."),
+            Self::NextKey => ("Next key", plain(Key::CloseBracket), "Go to the next frame with a key."),
+            Self::PreviousKey => ("Previous key", plain(Key::OpenBracket), "Go to the previous frame with a key."),
             Self::NextLine => ("Next line", plain(Key::ArrowDown), "Move the cursor down a line."),
             Self::PreviousLine => ("Previous line", plain(Key::ArrowUp), "Move the cursor up a line."),
-            Self::NextTransfer => ("Next transfer", plain(Key::Period), "Step to the next use of the bus."),
-            Self::PreviousTransfer => ("Previous transfer", plain(Key::Comma), "Step back to the last use of the bus."),
+            Self::NextTransfer => ("Next transfer", plain(Key::Period), "Step to the next bus transfer."),
+            Self::PreviousTransfer => ("Previous transfer", plain(Key::Comma), "Step back one bus transfer."),
             Self::GoToPeak => ("Go to the costliest line", plain(Key::P), "Go to the worst line of the whole loop."),
-            Self::NextPeak => ("Go to the next costliest", with(Modifiers::SHIFT, Key::P), "The worst that costs less."),
+            Self::NextPeak => ("Go to the next costliest", with(Modifiers::SHIFT, Key::P), "The next worst line."),
             Self::Before => ("Before", plain(Key::B), "Show the scene without its effects and tables."),
-            Self::Workspace(Workspace::Design) => ("Design", ctrl(Key::Num1), "A big picture, to shape effects on."),
-            Self::Workspace(Workspace::Table) => ("Table", ctrl(Key::Num2), "The selected table, to type in."),
+            Self::Workspace(Workspace::Design) => ("Design", ctrl(Key::Num1), "Shape effects on a large picture."),
+            Self::Workspace(Workspace::Table) => ("Table", ctrl(Key::Num2), "Edit the selected table."),
             Self::Workspace(Workspace::Inspect) => ("Inspect", ctrl(Key::Num3), "Every register and each line's cost."),
             Self::Fold(Pane::Outline) => ("Outline", plain(Key::F6), "Show or fold the list on the left."),
             Self::Fold(Pane::Tabs) => ("Tabs", plain(Key::F7), "Show or fold the tabs at the bottom."),
             Self::Fold(Pane::Inspector) => ("Inspector", plain(Key::F8), "Show or fold the settings on the right."),
-            Self::ResetLayout => ("Reset this workspace", None, "Put its panels and splitters back."),
+            Self::ResetLayout => ("Reset this workspace", None, "Restore the default panels and splitters."),
             Self::Reference => ("Register reference", plain(Key::F1), "Look up any register or field."),
-            Self::Shortcuts => ("Shortcuts", plain(Key::F2), "List the keys."),
+            Self::Shortcuts => ("Shortcuts", plain(Key::F2), "List the keyboard shortcuts."),
         };
-        About { label, shortcut, help }
+        Description { label, shortcut, help }
     }
 
     pub fn label(self) -> &'static str {
-        self.about().label
+        self.description().label
     }
 
     pub fn shortcut(self) -> Option<KeyboardShortcut> {
-        self.about().shortcut
+        self.description().shortcut
     }
 
-    /// Its shortcut as this system writes it. Where two keys work, this is the one that is usual there.
+    /// The shortcut as text, in this operating system's notation. Where two keys work, it names the customary one.
     pub fn keys(self, context: &egui::Context) -> String {
         let shortcut = match (self, context.os()) {
             (Self::Edit(EditCommand::Delete), OperatingSystem::Mac) => {
@@ -279,16 +282,16 @@ impl Command {
         };
         let Some(shortcut) = shortcut else { return String::new() };
         let (text, key) = (context.format_shortcut(&shortcut), shortcut.logical_key);
-        // egui names punctuation as its own code does, such as CloseBracket.
+        // egui spells out punctuation keys, such as "CloseBracket", so the symbol is substituted.
         if key.symbol_or_name().is_ascii() { text.replace(key.name(), key.symbol_or_name()) } else { text }
     }
 
     pub fn help(self) -> &'static str {
-        self.about().help
+        self.description().help
     }
 
-    /// A key works as long as whatever is being typed in has no use for it.
-    pub fn works(self, typing: Typing) -> bool {
+    /// Whether the shortcut is active. It is not if the table or text field that has the keyboard needs the same keys.
+    pub fn shortcut_is_active(self, typing: Typing) -> bool {
         let is_function_key = |key: Key| matches!(key, Key::F1 | Key::F2 | Key::F5 | Key::F6 | Key::F7 | Key::F8);
         let types_nothing =
             |keys: KeyboardShortcut| keys.modifiers.command || keys.modifiers.alt || is_function_key(keys.logical_key);

@@ -11,23 +11,23 @@ use crate::project::settings::Format;
 const MAX_UNDO_STEPS: usize = 1000;
 
 pub struct Document {
-    /// Views change this directly.
+    /// The working copy, which views change directly.
     pub project: Project,
     pub path: Option<PathBuf>,
-    /// As it was when it was last found valid.
+    /// The project when it last passed validation. An invalid edit is rolled back to this.
     accepted: Project,
-    /// As it was when the last step of undo was closed.
+    /// The project at the end of the last undo step.
     pub(super) committed: Project,
-    /// Each with the name of the step that leads to it, or from it.
+    /// The undo and redo stacks. Each entry is a step's name and the project to restore.
     undo: Vec<(String, Project)>,
     redo: Vec<(String, Project)>,
-    /// What the step that is being made is called, where a command has said.
+    /// The name of the undo step in progress, if a command gave one. Otherwise it is derived from the changes.
     step_name: Option<String>,
-    /// What closing would leave; `None` if that is not known.
+    /// The project as last opened or saved. `None` for imported or recovered work, which always counts as unsaved.
     saved: Option<Project>,
-    /// The project's file, as we last knew it.
+    /// The file's stamp when it was last read or written, to detect changes by other programs.
     stamp: Option<Stamp>,
-    /// The file that the user has exported this document to, as it was then.
+    /// The path of this document's last export, and that file's stamp just after it was written.
     last_export: Option<(PathBuf, Stamp)>,
 }
 
@@ -51,7 +51,7 @@ impl Document {
         Self { path: Some(path.to_owned()), stamp: Some(Stamp::of(path)), ..Self::untitled(project) }
     }
 
-    /// Work that is in no file yet. If it has a path, whatever is there may be newer.
+    /// A document for imported or recovered work. Any file at `path` may be newer, so saving asks before replacing it.
     pub fn unsaved(project: Project, path: Option<PathBuf>) -> Self {
         Self { path, saved: None, ..Self::untitled(project) }
     }
@@ -64,13 +64,13 @@ impl Document {
         }
     }
 
-    /// The project's own file, and those that it reads.
+    /// The project's own file and the files that it links to.
     pub fn files(&self) -> Vec<PathBuf> {
         self.project.linked_files().into_iter().chain(self.path.clone()).collect()
     }
 
-    /// Keeps the changes since the last call, and gives the project as it was before them. Changes that the loader
-    /// would refuse are taken back.
+    /// Validates the changes since the last call, and returns the previous project if there were any. Changes that the
+    /// loader would refuse are rolled back, and the cause is the error.
     pub(super) fn accept(&mut self) -> std::result::Result<Option<Project>, String> {
         if self.project == self.accepted {
             return Ok(None);
@@ -91,8 +91,8 @@ impl Document {
         self.path.as_ref().is_some_and(|path| path.exists() && self.stamp != Some(Stamp::of(path)))
     }
 
-    /// Whether the user has exported to `path` since the project was opened, or saved under a new name. If not, the
-    /// path may be someone else's idea, or the export of the project that this one was copied from.
+    /// Whether the user has exported to `path` since the project was opened or renamed. If not, the stored export path
+    /// may come from another author, or from the project that this one was copied from.
     pub fn has_exported_to(&self, path: &Path) -> bool {
         self.last_export.as_ref().is_some_and(|(last, _)| last == path)
     }
@@ -103,7 +103,7 @@ impl Document {
 
     pub fn note_export(&mut self, path: PathBuf) {
         self.last_export = Some((path.clone(), Stamp::of(&path)));
-        // A patch is the usual format only until there has been an export.
+        // BPS is the default only until the first export, so it must now be stored as the chosen format.
         if self.project.export_format() == Format::Bps {
             self.project.export.format = Some(Format::Bps);
         }
@@ -124,7 +124,7 @@ impl Document {
         self.step_name = Some(name.into());
     }
 
-    /// Makes one step of undo of all that has changed since the last.
+    /// Pushes one undo step for everything that has changed since the last commit.
     pub(super) fn commit(&mut self) {
         let name = self.step_name.take();
         if self.project != self.committed {
@@ -135,6 +135,7 @@ impl Document {
         }
     }
 
+    /// The name of the step that `undo` would revert.
     pub fn next_undo(&self) -> Option<&str> {
         self.undo.last().map(|(name, _)| name.as_str())
     }
@@ -143,22 +144,23 @@ impl Document {
         self.redo.last().map(|(name, _)| name.as_str())
     }
 
-    /// Says what was done.
+    /// Returns a message for the status bar, or `None` if there is nothing to undo.
     pub fn undo(&mut self) -> Option<String> {
         let (name, earlier) = self.undo.pop()?;
-        let left = self.go_to(earlier);
-        self.redo.push((name.clone(), left));
+        let replaced = self.restore(earlier);
+        self.redo.push((name.clone(), replaced));
         Some(format!("Undone: {name}"))
     }
 
     pub fn redo(&mut self) -> Option<String> {
         let (name, later) = self.redo.pop()?;
-        let left = self.go_to(later);
-        self.undo.push((name.clone(), left));
+        let replaced = self.restore(later);
+        self.undo.push((name.clone(), replaced));
         Some(format!("Redone: {name}"))
     }
 
-    fn go_to(&mut self, project: Project) -> Project {
+    /// Makes `project` current, and returns the project that it replaces.
+    fn restore(&mut self, project: Project) -> Project {
         self.committed = project.clone();
         std::mem::replace(&mut self.project, project)
     }

@@ -1,11 +1,11 @@
-//! Cut, Copy, Delete and their kind. Each acts on the smallest thing that is selected, and on nothing more.
+//! Cut, Copy, Delete and the other Edit commands. Each acts only on the smallest thing that is selected.
 
 use super::rows::Rearrangement;
 use super::{Command, EditCommand, Editor, Subject, TableCommand};
 use crate::project::Part;
 
 impl Editor {
-    /// Whether a command has anything to act on. Menus and the palette dim those that have not.
+    /// Whether a command has anything to act on. If not, menus disable it and the palette leaves it out.
     pub fn can(&self, command: Command) -> bool {
         let part = self.selection.part;
         match command {
@@ -39,7 +39,7 @@ impl Editor {
             Subject::Keys => self.edit_keys(command),
             Subject::Cells => self.edit_cells(command),
             Subject::Item(item) if command == EditCommand::Delete => self.remove_item(item),
-            Subject::Item(_) => self.refuse("One piece of the effect is selected. Esc selects all of it."),
+            Subject::Item(_) => self.refuse("A stop, band or corner is selected. Esc selects the whole effect."),
             Subject::Part => self.edit_part(command),
         }
     }
@@ -77,7 +77,7 @@ impl Editor {
         }
     }
 
-    /// The next piece is selected afterwards, so that a second Delete does not take the whole effect.
+    /// Selects the next item afterwards, so that a second Delete does not remove the whole effect.
     fn remove_item(&mut self, item: usize) {
         let Part::Effect(index) = self.selection.part else { return };
         let kind = &mut self.document.project.effects[index].kind;

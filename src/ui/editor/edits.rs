@@ -19,7 +19,7 @@ impl Editor {
         let part = self.document.project.add_effect(kind);
         self.selection.playing |= self.project().effects.last().is_some_and(|effect| effect.is_animated());
         convert::suit_game(&mut self.document.project, &mut self.preview.resources);
-        self.design(part);
+        self.show_in_design(part);
         if let Some(EffectKind::Gradient(Gradient { output: Output::Palette(entry @ 1..), .. })) =
             self.project().effects.last().map(|effect| &effect.kind)
         {
@@ -30,29 +30,29 @@ impl Editor {
         }
     }
 
-    /// Selects a part, and shows its handles and its settings.
-    fn design(&mut self, part: Part) {
+    /// Selects a part, and opens the Design workspace and the inspector on it.
+    fn show_in_design(&mut self, part: Part) {
         self.select(part);
         self.preferences.workspace = Workspace::Design;
         self.preferences.layout().open[Pane::Inspector as usize] = true;
     }
 
-    /// `step` names the step of undo, and `notice` starts what the user is told.
+    /// Adds another project's effects. `step` names the undo step, and `notice` is the start of the status message.
     pub fn add_effects_of(&mut self, other: &Project, step: &str, notice: &str) {
         let (project, mut changes) =
             convert::with_effects_of(&self.document.project, other, &mut self.preview.resources);
         if project.loop_length != other.loop_length && other.effects.iter().any(|effect| effect.is_animated()) {
-            changes.push(format!("It was made for a loop of {} frames.", other.loop_length));
+            changes.push(format!("The animation was made for a loop of {} frames.", other.loop_length));
         }
         self.document.project = project;
         self.document.name_step(step);
         self.tell(format!("{notice} {}", changes.join(" ")));
         if let Some(last) = self.project().effects.len().checked_sub(1) {
-            self.design(Part::Effect(last));
+            self.show_in_design(Part::Effect(last));
         }
     }
 
-    /// Without a channel, it takes the best that is free.
+    /// Adds a hand-made table on `channel`, or else on the best free channel.
     pub fn add_table(&mut self, target: Target, channel: Option<u8>) {
         let Some(channel) = channel.or(self.free_channel()) else { return self.refuse("No channel is free.") };
         let new = match convert::with_new_table(&self.document.project, channel, target, &mut self.preview.resources) {
@@ -62,7 +62,7 @@ impl Editor {
         if !new.is_visible {
             self.tell("The scene has nothing for this register to act on, so the picture stays as it is.");
         } else if new.project.scene != self.project().scene {
-            self.tell("The scene has been set up so that the table shows.");
+            self.tell("The scene was changed so that the table has a visible effect.");
         }
         self.document.project = new.project;
         self.document.name_step(format!("Add {}", self.project().name_of(new.part)));
@@ -78,7 +78,7 @@ impl Editor {
         self.preferences.layout().open[Pane::Inspector as usize] = true;
     }
 
-    /// An event that changes the backdrop from `row` on, which is easy to see and to turn into another.
+    /// Adds an event that changes the backdrop colour from `row` on. That default is easy to see and to edit.
     pub fn add_event(&mut self, row: usize) {
         let line = self.project().console.timing(self.project().region).line_of_row(row).unwrap_or_default();
         let kind = ActionKind::Set { register: Probe::Colour(0).name(), value: 0x3D5F };
@@ -93,9 +93,9 @@ impl Editor {
             .map_err(|fault| fault.message)?;
         let table = project.tables.iter().position(|table| Some(table.channel) == channel);
         if self.project().effects[index].has_inputs() {
-            self.tell("The table is that of the inputs' present values, and no longer follows them.");
+            self.tell("The table was made from the inputs' current values, and no longer follows them.");
         } else if self.project().effects[index].is_animated() {
-            self.tell(format!("The table is that of frame {}, and no longer moves.", self.selection.frame));
+            self.tell(format!("The table was made from frame {}, and is no longer animated.", self.selection.frame));
         }
         self.document.project = project;
         self.select(table.map_or(Part::Scene, Part::Table));
@@ -146,7 +146,7 @@ impl Editor {
         let scene = &mut self.document.project.scene;
         scene.memory.retain(|old| (old.space, old.address) != (space, address));
         scene.memory.push(Memory { space, address, data: Content::File(path.to_owned()) });
-        // Art and single colours would lie on top of the dump, and hide it.
+        // Art and palette overrides are applied after dumps, so they would hide this one.
         let replaced = match memory {
             VideoMemory::Vram if !std::mem::take(&mut scene.art).is_empty() => ", in place of the art",
             VideoMemory::Palette if !std::mem::take(&mut scene.palette).is_empty() => ", in place of your own colours",

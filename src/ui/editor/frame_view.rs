@@ -1,4 +1,4 @@
-//! One simulated frame, with what the views need worked out from it once.
+//! One simulated frame, with the data that views derive from it computed once.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -8,11 +8,11 @@ use crate::compile::{Compiled, CompiledChannel, Placement, SimulatedFrame};
 use crate::hardware::{Console, Field, MAX_CHANNELS, Phase, Probe, StepKind, Trace};
 use crate::table::Encoded;
 
-/// More registers than this in one frame are a block copy, which tracks would not explain.
+/// The most registers that get a track. A frame that writes more is doing a block copy, which tracks would not explain.
 const MAX_PROBES: usize = 40;
 
 bitflags::bitflags! {
-    /// What a channel does for one row.
+    /// A channel's activity on one row.
     #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
     pub struct Marks: u8 {
         const ACTIVE = 1;
@@ -25,9 +25,9 @@ bitflags::bitflags! {
 /// A register that is written during the frame.
 pub struct Signal {
     pub probe: Probe,
-    /// Those that write it, in order. There are none if only the CPU does.
+    /// The channels that write the register, in order of first write. Empty if only the CPU writes it.
     pub channels: Vec<u8>,
-    /// One for each row.
+    /// The register's value on each row.
     pub values: Vec<u32>,
 }
 
@@ -43,16 +43,14 @@ pub struct FrameView {
     pub tracks: Vec<Track>,
     pub compiled: Arc<Compiled>,
     pub simulated: SimulatedFrame,
-
     pub signals: Vec<Signal>,
-    /// For each channel, for each row and for the line after the last.
+    /// Indexed by channel and then by row, with one extra row for the line after the last.
     pub marks: [Vec<Marks>; MAX_CHANNELS],
 }
 
 impl FrameView {
     pub fn new(simulated: SimulatedFrame, compiled: Arc<Compiled>) -> Self {
         let trace = &simulated.frame.trace;
-
         let signals = signals_of(trace);
         Self { tracks: tracks_of(&signals, trace.console), signals, marks: marks_of(trace), simulated, compiled }
     }
@@ -78,7 +76,7 @@ impl FrameView {
         ))
     }
 
-    /// The steps that first show on a row. Row 0's include the V-blank before it.
+    /// The indices of the steps whose effect first shows on `row`. For row 0, that includes the V-blank before it.
     pub fn steps_of_row(&self, row: usize) -> Range<usize> {
         let trace = self.trace();
         let own = trace.timing.line_of_row(row).map_or(0..trace.steps_on(0).start, |line| trace.steps_on(line));
@@ -94,7 +92,7 @@ fn signals_of(trace: &Trace) -> Vec<Signal> {
         .iter()
         .filter(|step| step.phase == Phase::Picture && matches!(step.kind, StepKind::Data | StepKind::CpuWrite))
     {
-        // Looking a register up is slow, and most steps go where one on the line before went.
+        // Register lookup is slow, and most steps repeat a destination and channel from an earlier line.
         let key = (step.destination(trace.console), step.channel);
         if seen.contains(&key) || seen.len() > 4 * MAX_PROBES {
             continue;

@@ -7,15 +7,15 @@ use crate::hardware::{Column, Console, Field, Probe};
 use crate::project::Part;
 use crate::table::{DataBlock, Entry, Table};
 
-/// Far more than a frame has lines, and few enough that the editor stays quick.
+/// This is far more than a frame has lines, but few enough that the editor stays responsive.
 const MAX_ENTRIES: usize = 4096;
 
-/// A copy of the selected table. A flat one has an entry for each row.
+/// A copy of the selected table. A flat array is expanded to one entry per row.
 #[derive(Clone, PartialEq)]
 pub struct OpenTable {
     pub channel: u8,
     pub name: String,
-    /// Its place among the hand-made tables. An effect's table has none, and cannot be edited.
+    /// The index in `Project::tables`. `None` for an effect's table, which is read-only.
     pub index: Option<usize>,
     pub table: Table,
     pub blocks: Vec<DataBlock>,
@@ -27,7 +27,7 @@ pub struct Cell {
     pub column: usize,
 }
 
-/// A rectangle of cells, from where it was started to where the cursor is.
+/// A rectangle of cells. `anchor` is the corner where the selection began, and `lead` is the corner with the cursor.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Cells {
     pub anchor: Cell,
@@ -45,6 +45,7 @@ impl Cells {
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct GridRow {
     pub entry: usize,
+    /// The line's index within a repeat entry, or 0 for a whole entry.
     pub unit: usize,
     pub lines: Range<usize>,
 }
@@ -54,9 +55,9 @@ pub enum GridColumn {
     Kind,
     Count,
     Pointer,
-    /// All that goes to one register.
+    /// The whole value that is written to one register.
     Value(Column),
-    /// The fixed colour that the row leaves.
+    /// A read-only swatch of the fixed colour after the row's COLDATA write.
     Colour,
     /// One field of a register that has several.
     Field(Column, &'static Field),
@@ -69,13 +70,13 @@ pub struct Grid {
     pub frame: u32,
     pub rows: Vec<GridRow>,
     pub columns: Vec<GridColumn>,
-    /// The last row is not in the table yet. It shows under the cursor, and is added once something is typed in it.
+    /// The last row is a placeholder under the cursor. It joins the table once something is typed in it.
     pub has_new_row: bool,
     pub(super) folds_repeats: bool,
 }
 
 impl Grid {
-    /// Whether `row` is the last one and is not in the table yet.
+    /// Whether `row` is the placeholder for a new entry.
     pub fn is_new_row(&self, row: usize) -> bool {
         self.has_new_row && row + 1 == self.rows.len()
     }
@@ -103,12 +104,12 @@ impl Grid {
             columns.push(GridColumn::Bytes);
         }
         let mut grid = Self { open, console, frame, rows: Vec::new(), columns, has_new_row: false, folds_repeats };
-        grid.list_rows();
+        grid.rebuild_rows();
         grid
     }
 
-    /// Must follow any change to the entries or their lengths.
-    pub fn list_rows(&mut self) {
+    /// Rebuilds `rows`. Call this after any change to the entries or their line counts.
+    pub fn rebuild_rows(&mut self) {
         self.rows.clear();
         for (entry, lines) in self.open.table.spans(self.frame).enumerate() {
             if self.open.table.entries[entry].repeat && !self.folds_repeats && !lines.is_empty() {
@@ -127,7 +128,7 @@ impl Grid {
         self.columns.iter().position(|column| matches!(column, GridColumn::Value(_))).unwrap_or_default()
     }
 
-    /// Where typing a row starts: at its count, if it has one.
+    /// The column in which typing a row starts: the count, if the table has counts.
     pub fn first_typed_column(&self) -> usize {
         self.columns.iter().position(|column| matches!(column, GridColumn::Count)).unwrap_or_default()
     }
@@ -140,7 +141,7 @@ impl Grid {
         between(cells.anchor.column, cells.lead.column, self.columns.len())
     }
 
-    /// Whether the cells stand for their rows, as when they were selected by their line numbers.
+    /// Whether the cells span every column, as they do when rows are selected by their line numbers.
     pub fn are_whole_rows(&self, cells: Cells) -> bool {
         self.columns.len() > 1 && self.columns_of(cells).len() == self.columns.len()
     }
@@ -165,12 +166,13 @@ impl Grid {
         Cells { anchor, lead: Cell { row: rows.start, column: 0 } }
     }
 
-    /// The nearest cell that the grid has, which undo may have made smaller.
+    /// Clamps a cell to the grid, which may have shrunk after an undo.
     pub fn nearest(&self, cell: Cell) -> Cell {
         Cell { row: cell.row.min(self.rows.len().saturating_sub(1)), column: cell.column.min(self.columns.len() - 1) }
     }
 }
 
+/// The range that includes both indices, in either order, clamped to `count` items.
 fn between(first: usize, second: usize, count: usize) -> Range<usize> {
     first.min(second).min(count.saturating_sub(1))..(first.max(second) + 1).min(count)
 }
@@ -200,7 +202,7 @@ impl Editor {
         Some(open)
     }
 
-    /// The open table as it shows, with a new row if the cursor is just past its last.
+    /// The open table as displayed, with a placeholder row if the cursor is just past the last row.
     pub fn grid(&self) -> Option<Grid> {
         let mut grid = self.stored_grid()?;
         if let Some(cells) = self.selection.cells.filter(|_| grid.is_editable()) {
@@ -209,15 +211,17 @@ impl Editor {
         Some(grid)
     }
 
+    /// The open table without a placeholder row.
     pub(super) fn stored_grid(&self) -> Option<Grid> {
         Some(Grid::new(self.open_table()?, self.project().console, self.selection.frame, self.preferences.fold_repeats))
     }
 
-    /// Changes a copy of the open table, and keeps it if that works. Otherwise says why not.
+    /// Applies `change` to a copy of the open table, and stores the copy on success. Otherwise tells the user why, and
+    /// returns false.
     pub fn edit_grid(&mut self, change: impl FnOnce(&mut Grid) -> Result<(), String>) -> bool {
         let Some(mut grid) = self.stored_grid() else { return false };
         let outcome = match grid.open.index {
-            None => Err("An effect makes this table. Convert it to edit it by hand.".to_owned()),
+            None => Err("An effect makes this table. Use Convert to table to edit it by hand.".to_owned()),
             Some(index) => change(&mut grid).and_then(|()| self.store_table(index, grid.open)),
         };
         outcome.map_err(|cause| self.refuse(cause)).is_ok()

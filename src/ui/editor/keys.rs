@@ -1,7 +1,7 @@
-//! The animated values of a project, and editing their keys.
+//! Lists a project's animated values, and edits their keyframes.
 //!
-//! Keys are always moved from where they were when the last step of undo ended. So a drag that squeezes keys together
-//! and lets them out again loses nothing to rounding.
+//! A move always starts from the keys' positions at the last commit. A drag that squeezes keys together and spreads
+//! them out again therefore loses nothing to rounding.
 
 use super::clipboard::Contents;
 use super::{Editor, Tab};
@@ -9,6 +9,7 @@ use crate::files::text::counted;
 use crate::keyframes::{Key, Param};
 use crate::project::{MAX_LOOP_LENGTH, Part, Project};
 
+/// Identifies one keyframe.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct KeyPlace {
     pub part: Part,
@@ -21,7 +22,7 @@ pub struct KeyPlace {
 pub struct KeyRow {
     pub part: Part,
     pub name: String,
-    /// One, or the three of a colour.
+    /// One parameter, or the three components of a colour.
     pub values: Vec<Param>,
 }
 
@@ -49,7 +50,7 @@ impl KeyRow {
         self.keys().iter().map(|key| self.place(key.frame))
     }
 
-    /// The input that its keys run by, if they do not run by time.
+    /// The name of the input that drives the keys, or `None` if time drives them.
     pub fn clock(&self) -> Option<&str> {
         self.values[0].clock()
     }
@@ -62,12 +63,13 @@ impl KeyRow {
         KeyPlace { part: self.part, name: self.name.clone(), frame }
     }
 
+    /// Whether `place` refers to this row's value, on any frame.
     pub fn holds(&self, place: &KeyPlace) -> bool {
         (self.part, &self.name) == (place.part, &place.name)
     }
 }
 
-/// Where keys go. A colour's keys move only in time.
+/// Maps each moved key's frame and value to new ones. A colour's keys move only in time.
 pub struct KeyMove<'a> {
     pub frame: &'a dyn Fn(f32) -> f32,
     pub value: &'a dyn Fn(&KeyRow, f32) -> f32,
@@ -86,17 +88,17 @@ impl Editor {
         KeyRow::all_of(&mut self.document.project)
     }
 
-    /// The rows as they were before the drag that is going on.
+    /// The rows as they were before the current drag.
     pub fn committed_key_rows(&mut self) -> Vec<KeyRow> {
         KeyRow::all_of(&mut self.document.committed)
     }
 
-    /// The selected keys' places before the drag that is going on.
+    /// The selected keys' places before the current drag.
     pub fn committed_keys(&self) -> &[KeyPlace] {
         &self.selection.committed_keys
     }
 
-    /// The frame that the earliest selected key had before the drag that is going on.
+    /// The earliest selected key's frame before the current drag.
     pub fn first_committed_frame(&self) -> f32 {
         self.committed_keys().iter().map(|place| place.frame).min().unwrap_or_default() as f32
     }
@@ -111,7 +113,7 @@ impl Editor {
         self.values_at(place).into_iter().filter_map(|value| value.key_at(place.frame).copied()).collect()
     }
 
-    /// Where a clock is, and how many places it has from 0 on. Time is the clock with no name.
+    /// Returns a clock's `[position, length]`, counted from 0. A clock is the input called `name`, or time for `None`.
     pub fn clock(&self, name: Option<&str>) -> [u32; 2] {
         match self.project().inputs.iter().find(|input| Some(input.name.as_str()) == name) {
             Some(input) => [input.value, input.max + 1].map(|place| place.max(0).cast_unsigned()),
@@ -119,7 +121,7 @@ impl Editor {
         }
     }
 
-    /// Takes the preview to a place on a clock, or to the nearest that it has.
+    /// Sets a clock's position, clamped to its range.
     pub fn set_clock(&mut self, name: Option<&str>, place: u32) {
         match self.document.project.inputs.iter_mut().find(|input| Some(input.name.as_str()) == name) {
             Some(input) => input.set(place.try_into().unwrap_or(i32::MAX)),
@@ -132,13 +134,13 @@ impl Editor {
         self.values_at(place).first()?.clock().map(str::to_owned)
     }
 
-    /// Where the clock of a key's value is.
+    /// The current position of the clock that drives a key's value.
     fn time_at(&mut self, place: &KeyPlace) -> u32 {
         let name = self.clock_name(place);
         self.clock(name.as_deref())[0]
     }
 
-    /// One key alone also takes the preview to its frame.
+    /// Selects keys. Selecting a single key also moves the preview to its frame.
     pub fn select_keys(&mut self, places: Vec<KeyPlace>) {
         if let [only] = &places[..] {
             self.select(only.part);
@@ -160,24 +162,25 @@ impl Editor {
         }
     }
 
-    /// Gives the keys' new places. A key that would land on another goes to the nearest free frame, so none is lost.
+    /// Moves keys, and returns their new places. A key that would land on another goes to the nearest free frame
+    /// instead.
     fn move_keys_at(&mut self, places: &[KeyPlace], how: &KeyMove<'_>) -> Vec<KeyPlace> {
         let mut moved = Vec::new();
         for row in self.committed_key_rows().iter().filter(|row| places.iter().any(|place| row.holds(place))) {
             let moves = |key: &&Key| places.contains(&row.place(key.frame));
             let stays = |key: &&Key| how.copies || !moves(key);
             let mut taken: Vec<u32> = row.keys().iter().filter(stays).map(|key| key.frame).collect();
-            let mut journeys = Vec::new();
+            let mut frame_changes = Vec::new();
             for key in row.keys().iter().filter(moves) {
                 let wanted = ((how.frame)(key.frame as f32).round() as u32).min(MAX_LOOP_LENGTH);
                 let near = (0..).flat_map(|step| [wanted + step, wanted.saturating_sub(step)]);
                 let free = near.into_iter().find(|frame| !taken.contains(frame)).unwrap_or(wanted);
                 taken.push(free);
-                journeys.push((key.frame, free));
+                frame_changes.push((key.frame, free));
                 moved.push(row.place(free));
             }
             for (value, before) in self.values_at(&row.place(0)).into_iter().zip(&row.values) {
-                let arrive = |&(from, frame): &(u32, u32)| {
+                let moved_key = |&(from, frame): &(u32, u32)| {
                     let key = before.keys().iter().find(|key| key.frame == from)?;
                     Some(Key {
                         frame,
@@ -185,7 +188,7 @@ impl Editor {
                         ..*key
                     })
                 };
-                value.set_keys(before.keys().iter().filter(stays).copied().chain(journeys.iter().filter_map(arrive)));
+                value.set_keys(before.keys().iter().filter(stays).copied().chain(frame_changes.iter().filter_map(moved_key)));
             }
         }
         moved
@@ -197,7 +200,7 @@ impl Editor {
         self.document.name_step(if how.copies { "Copy keys" } else { "Move keys" });
     }
 
-    /// If the user has asked for that, every key keeps its share of the way through the loop.
+    /// Sets the loop's length. With the `stretch_keys` preference, keys that run by time move in proportion.
     pub fn set_loop_length(&mut self, length: u32) {
         let before = self.document.committed.loop_length;
         self.document.project.loop_length = length;
@@ -210,11 +213,11 @@ impl Editor {
         }
     }
 
-    /// Each new key replaces any key that its value has on that frame.
+    /// Inserts and selects keys. Each replaces any key that its value has on that frame.
     pub fn put_keys(&mut self, new: Vec<(KeyPlace, Vec<Key>)>) {
         if new.iter().any(|(place, keys)| self.values_at(place).len() != keys.len()) {
             return self
-                .refuse("Select a key of the value to paste into. A colour's key cannot stand in for a number's.");
+                .refuse("Select a key of the value to paste into. Colour keys and number keys cannot be mixed.");
         }
         for (place, keys) in &new {
             for (value, key) in self.values_at(place).into_iter().zip(keys) {
@@ -248,7 +251,8 @@ impl Editor {
         self.put_on_clipboard(text.join(" "), Some(Contents::Keys(copied)));
     }
 
-    /// The earliest key lands on the shown frame. Keys of one value go into the selected key's value, if any.
+    /// Pastes so that the earliest key lands on the shown frame. If all come from one value and a key is selected, they
+    /// go into the selected key's value.
     pub(super) fn paste_keys(&mut self, mut copied: Vec<(KeyPlace, Vec<Key>)>) {
         let Some(first) = copied.iter().map(|(place, _)| place.clone()).min_by_key(|place| place.frame) else { return };
         let is_one_value = copied.iter().all(|(place, _)| (place.part, &place.name) == (first.part, &first.name));
@@ -260,7 +264,8 @@ impl Editor {
         self.put_keys(copied);
     }
 
-    /// Among the selected part's keys, or else among all. It reaches those past the end of the loop too.
+    /// Selects the next or previous key of the selected part, or of any part if it has no keys. Keys past the end of
+    /// the loop count too.
     pub fn go_to_key(&mut self, forwards: bool) {
         let mut rows = self.key_rows();
         if rows.iter().any(|row| row.part == self.selection.part) {

@@ -1,4 +1,18 @@
-//! All that the app knows about the open project, apart from how it is drawn.
+//! The app's state for the open project: its document, selection and preview, and the operations on them. Nothing here
+//! draws.
+//!
+//! Views change `Document::project` directly, and an edit then passes through two stages:
+//!
+//! 1. `Editor::refresh` accepts it and updates the `Preview`. An edit that the loader would refuse is rolled back, so
+//!    the project can always be saved and reopened.
+//! 2. `Editor::commit` makes one undo step of all edits since the last commit. `Editor::end_frame` holds this off while
+//!    a mouse button is down or a text field has the focus.
+//!
+//! The other files add methods to `Editor`, one topic each. Keep to these rules:
+//!
+//! - A `Part` is an index, so use `Project::follow` to find it again after an edit, an undo or a redo.
+//! - A `Grid` is a copy of the open table. Change it inside `Editor::edit_grid`, which stores it back on success.
+//! - Only the shown frame is simulated on the UI thread. Work on the whole loop belongs in a `Task`.
 
 mod cells;
 mod clipboard;
@@ -51,13 +65,13 @@ pub use watching::Watching;
 use crate::hardware::Console;
 use crate::project::{Part, Project, presets};
 
-/// The last thing that happened, as the user is told of it.
+/// The status bar's message about the last action.
 #[derive(Default)]
 pub struct Notice {
     pub text: String,
-    /// What was asked for was not done.
+    /// The action was refused, and `text` says why.
     pub is_refusal: bool,
-    /// The time at which it goes away.
+    /// When the message disappears, in seconds on egui's clock.
     pub until: f64,
 }
 
@@ -65,7 +79,7 @@ pub struct Notice {
 #[derive(Clone, PartialEq)]
 pub struct OtherScreen {
     pub path: PathBuf,
-    /// Whether the patch is to show its effects there too.
+    /// Whether the patch should show its effects on this screen too.
     pub has_effects: bool,
 }
 
@@ -75,7 +89,7 @@ pub struct Editor {
     pub preview: Preview,
     pub selection: Selection,
     pub preferences: Preferences,
-    /// Run by the app once the views have been drawn.
+    /// Commands that the app runs after the views have been drawn.
     pub queue: Vec<Command>,
     pub notice: Notice,
     /// The step of the tutorial that is shown, counted from 0.
@@ -95,8 +109,8 @@ impl Editor {
         let first = first.unwrap_or_else(|| Project::new(Console::Snes));
         Self {
             context: context.clone(),
-            // An effect's handles are a better welcome than a table's settings.
-            selection: Selection::of(&Project { tables: Vec::new(), ..first.clone() }),
+            // A newcomer should see an effect's handles first, not a table's settings.
+            selection: Selection::of_last_effect(&first),
             document: Document::untitled(first),
             preview: Preview::new(context),
             is_linked: false,
@@ -124,7 +138,7 @@ impl Editor {
         self.other_screens.clear();
     }
 
-    /// A sentence on how to bring in a game's screen or a picture.
+    /// A hint on how to open a save state or a picture, which depends on whether files can be dropped.
     pub fn how_to_open(&self) -> String {
         if self.takes_drops {
             return "Drop an emulator's save state or a PNG on the window to work on your own screen.".to_owned();
@@ -133,6 +147,7 @@ impl Editor {
         format!("Under Wayland, files cannot be dropped here. Open a save state or a PNG with {keys}.")
     }
 
+    /// Shows a message in the status bar for a few seconds.
     pub fn tell(&mut self, notice: impl Into<String>) {
         const SECONDS_SHOWN: f64 = 5.0;
         let until = self.context.input(|input| input.time) + SECONDS_SHOWN;
@@ -151,11 +166,12 @@ impl Editor {
         self.selection.step = None;
     }
 
-    pub fn advance_playback(&mut self, is_held: bool) {
+    /// Advances the frame by the time that has passed. `is_suspended` freezes playback without stopping it.
+    pub fn advance_playback(&mut self, is_suspended: bool) {
         let project = &self.document.project;
         let selection = &mut self.selection;
         selection.playing &= project.loop_length > 1;
-        if !selection.playing || is_held {
+        if !selection.playing || is_suspended {
             selection.played_until = None;
             return;
         }
@@ -168,7 +184,7 @@ impl Editor {
         self.context.request_repaint_after_secs((since + (frames + 1.0) / rate - now) as f32);
     }
 
-    /// Keeps what the views have changed, unless the project could not be opened again with it.
+    /// Accepts the views' edits, or rolls them back with a message if they make the project invalid.
     fn accept_edits(&mut self) {
         match self.document.accept() {
             Ok(None) => {}
@@ -176,12 +192,12 @@ impl Editor {
                 self.selection.solo = self.selection.solo.and_then(|part| self.project().follow(&before, part));
                 self.preview.invalidate();
             }
-            Err(cause) => self.refuse(format!("That cannot be done: {cause}.")),
+            Err(cause) => self.refuse(format!("The edit was refused: {cause}.")),
         }
-        self.selection.keep_within(&self.document.project);
+        self.selection.clamp_to(&self.document.project);
     }
 
-    /// Brings the preview up to date with the project. Says whether anything changed.
+    /// Accepts pending edits and brings the preview up to date. Returns whether the preview changed.
     pub fn refresh(&mut self) -> bool {
         self.collect_watch();
         self.accept_edits();
@@ -192,18 +208,18 @@ impl Editor {
         changed
     }
 
-    /// Ends a step of undo.
+    /// Ends the current undo step.
     pub fn commit(&mut self) {
         self.accept_edits();
         self.document.commit();
         self.selection.committed_keys.clone_from(&self.selection.keys);
     }
 
-    /// Undoes or redoes, with the same part selected wherever it goes.
-    pub fn travel(&mut self, step: fn(&mut Document) -> Option<String>) {
+    /// Runs `step`, which is `Document::undo` or `Document::redo`, and keeps the same part selected even if it moves.
+    pub fn undo_or_redo(&mut self, step: fn(&mut Document) -> Option<String>) {
         let before = self.project().clone();
-        let Some(done) = step(&mut self.document) else { return };
-        self.tell(done);
+        let Some(message) = step(&mut self.document) else { return };
+        self.tell(message);
         self.selection.part = self.project().follow(&before, self.selection.part).unwrap_or_default();
         if let (Some(Part::Effect(old)), Part::Effect(new)) =
             (before.follow(self.project(), self.selection.part), self.selection.part)
@@ -221,7 +237,7 @@ impl Editor {
         if self.refresh() {
             self.context.request_repaint();
         }
-        // A whole drag, or all that is typed into one field, is one step of undo.
+        // A whole drag, or everything typed into one field, is one undo step.
         if !self.context.input(|input| input.pointer.any_down()) && !self.context.text_edit_focused() {
             self.commit();
         }

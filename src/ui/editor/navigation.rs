@@ -7,7 +7,8 @@ use crate::compile::Peak;
 use crate::hardware::{Cost, StepKind};
 
 impl Editor {
-    pub fn step(&mut self, forward: bool) {
+    /// Moves to the next or previous step of the trace, skipping steps that are only overhead.
+    pub fn step_transfer(&mut self, forward: bool) {
         let Some(view) = self.preview.view.clone() else { return };
         let steps = &view.trace().steps;
         let on_line = view.steps_of_row(self.selection.cursor);
@@ -31,7 +32,7 @@ impl Editor {
         }
     }
 
-    /// Shows what each channel pays on a line of a frame.
+    /// Goes to a line of a frame, selects its costliest channel, and opens the tab that breaks down its cost.
     pub fn go_to_line(&mut self, Peak { frame, line, .. }: Peak) {
         self.go_to_frame(frame);
         self.refresh();
@@ -43,6 +44,7 @@ impl Editor {
         self.select_at(view.trace().timing.row_of_line(line), costliest);
     }
 
+    /// Goes to the costliest line of this frame that costs less than the cursor's line.
     pub fn go_to_next_peak(&mut self) {
         let here = self.preview.view.as_ref().and_then(|view| view.trace().cost_of_row(self.selection.cursor));
         self.go_to_costliest_under(here.map_or(u32::MAX, Cost::total));

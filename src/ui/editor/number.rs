@@ -1,9 +1,9 @@
-//! Reads what is typed into any number field or cell: decimals with a point or a comma, hex, binary and arithmetic.
+//! Parses the text of a number field or cell: decimals with a point or a comma, hex, binary and arithmetic.
 
 use crate::files::text::quoted;
 
-/// Brackets and signs nest, and this keeps their depth far below the stack's.
-const MOST_LETTERS: usize = 200;
+/// The parser recurses on brackets and signs, so limiting the length prevents a stack overflow.
+const MAX_LENGTH: usize = 200;
 
 /// How digits with no `$`, `0x` or `%` before them are read.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -15,24 +15,25 @@ pub enum Radix {
 
 pub fn parse_number(text: &str, radix: Radix) -> Result<f64, String> {
     let plain = text.replace('\u{2212}', "-").replace('×', "*").to_ascii_lowercase();
-    let mut reader = Reader { rest: plain.trim(), radix };
-    let number = (plain.len() <= MOST_LETTERS).then(|| reader.sum()).flatten().filter(|_| reader.rest.is_empty());
+    let mut parser = Parser { rest: plain.trim(), radix };
+    let number = (plain.len() <= MAX_LENGTH).then(|| parser.sum()).flatten().filter(|_| parser.rest.is_empty());
     match number {
         Some(number) if number.is_finite() => Ok(number),
-        Some(_) => Err("Nothing can be divided by zero.".to_owned()),
+        Some(_) => Err("Division by zero is not possible.".to_owned()),
         None if radix == Radix::Hexadecimal => Err(format!("{} is not a hexadecimal number.", quoted(text.trim()))),
         None => Err(format!("{} is not a number; write hexadecimal with $.", quoted(text.trim()))),
     }
 }
 
-struct Reader<'a> {
+struct Parser<'a> {
     rest: &'a str,
     radix: Radix,
 }
 
-impl Reader<'_> {
-    fn take(&mut self, mark: &str) -> bool {
-        self.rest.strip_prefix(mark).map(|rest| self.rest = rest.trim_start()).is_some()
+impl Parser<'_> {
+    /// Consumes `token` if the remaining text starts with it.
+    fn take(&mut self, token: &str) -> bool {
+        self.rest.strip_prefix(token).map(|rest| self.rest = rest.trim_start()).is_some()
     }
 
     fn sum(&mut self) -> Option<f64> {

@@ -7,10 +7,11 @@ use crate::part_id::PartId;
 use crate::project::action::Action;
 use crate::project::{Part, Project};
 
-/// A copied part is the text of a project that has nothing else, so it can be pasted into another window too.
+/// The first line of a copied part. The rest is the RON of a project with only that part, so that it can be pasted into
+/// another window too.
 pub const COPY_HEADING: &str = "// Copied from HDMA Lab";
 
-/// What the paths in a copied part are relative to. Any folder will do that is the same in every window.
+/// The folder that paths in a copied part are relative to. It only has to be the same in every window.
 fn copy_folder() -> std::path::PathBuf {
     std::env::temp_dir()
 }
@@ -20,14 +21,14 @@ impl Editor {
         let part = self.selection.part;
         if part != Part::Scene {
             let name = self.project().name_of(part);
-            self.tell(format!("Removed {name}. Undo brings it back."));
+            self.tell(format!("Removed {name}. Undo restores it."));
             self.document.name_step(format!("Remove {name}"));
             self.select(Part::Scene);
             self.document.project.remove(part);
         }
     }
 
-    /// The order of effects, and of actions, is that in which they apply.
+    /// Moves an effect or action to index `to`. The order matters, because they are applied in list order.
     pub fn move_part(&mut self, part: Part, to: usize) {
         fn shift<T>(list: &mut Vec<T>, from: usize, to: usize) -> usize {
             let item = list.remove(from);
@@ -73,7 +74,7 @@ impl Editor {
         self.select(copy);
     }
 
-    /// One that no effect has, if there is one.
+    /// The best channel that no table or effect uses.
     pub(super) fn free_channel(&self) -> Option<u8> {
         let channels = self.preview.compiled.iter().flat_map(|compiled| &compiled.channels);
         let in_use = channels.fold(0, |mask, channel| mask | 1 << channel.number);
@@ -104,7 +105,7 @@ impl Editor {
     pub(super) fn paste_part(&mut self, text: &str) {
         let copy = match Project::from_ron(text, &copy_folder()) {
             Ok(copy) => copy,
-            Err(error) => return self.refuse(format!("The paste cannot be read: {error}")),
+            Err(error) => return self.refuse(format!("The pasted text cannot be read: {error}")),
         };
         let Some(&part) = copy.parts().first() else { return };
         let name = copy.name_of(part);

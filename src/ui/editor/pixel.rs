@@ -1,4 +1,4 @@
-//! What made a pixel of the picture, in words, and aiming the selected effect at it.
+//! Describes how a pixel of the picture was made, and aims the selected effect at a pixel's layer or palette entry.
 
 use super::{Editor, FrameView, Workspace};
 use crate::convert;
@@ -13,28 +13,28 @@ pub struct Pixel {
     pub row: usize,
 }
 
-/// One line of the account of a pixel.
+/// One line of a pixel's description.
 pub struct PixelFact {
     pub topic: &'static str,
     pub text: String,
     pub swatch: Option<Colour>,
-    /// The last write of the frame to each register or colour behind the fact. With none, the scene's values hold.
+    /// The latest write to each register or colour behind this fact. Empty if they still have the scene's values.
     pub writes: Vec<LastWrite>,
 }
 
 pub struct LastWrite {
-    /// `None` for the CPU.
+    /// The channel that wrote, or `None` for the CPU.
     pub channel: Option<u8>,
     pub text: String,
 }
 
-struct Account<'a> {
+struct FactBuilder<'a> {
     view: &'a FrameView,
     pixel: Pixel,
     facts: Vec<PixelFact>,
 }
 
-impl Account<'_> {
+impl FactBuilder<'_> {
     fn value(&self, probe: Probe) -> u32 {
         self.view.trace().rows[self.pixel.row].value(self.view.console(), probe)
     }
@@ -44,6 +44,7 @@ impl Account<'_> {
         own.filter(|register| register.holds_state && is_wanted(register)).map(Probe::Register).collect()
     }
 
+    /// Adds a fact. The latest writes to `probes` are grouped by their writer and line.
     fn add(&mut self, topic: &'static str, text: String, swatch: Option<Colour>, probes: &[Probe]) {
         let mut writes: Vec<(Option<u8>, String, Vec<String>)> = Vec::new();
         for &probe in probes {
@@ -78,11 +79,11 @@ impl Account<'_> {
             Drawn::Sprite { number, tile } => format!("Sprite {number}, from tile ${tile:03X}"),
         };
         let layer = pixel.drawn.layer();
-        let places = |register: &Register| match register.role {
+        let affects_layer = |register: &Register| match register.role {
             Role::LayerSwitches => true,
             role => role.layer().is_some() && role.layer() == layer,
         };
-        self.add(topic, text, None, &self.registers(places));
+        self.add(topic, text, None, &self.registers(affects_layer));
         let Some(entry) = pixel.entry else { return self.add("Palette", "None: direct colour".to_owned(), None, &[]) };
         let probe = Probe::Colour(entry + console.backdrop(self.pixel.screen));
         let colour = self.value(probe);
@@ -128,7 +129,7 @@ impl Account<'_> {
         }
     }
 
-    /// The GBA's brightness is part of its blending. The others' is told only where it does something.
+    /// Reports blanking, or a brightness other than full. The GBA's brightness is reported with its blending instead.
     fn add_brightness(&mut self, is_blank: bool) {
         let (register, [_, full]) = self.view.console().brightness(self.pixel.screen);
         let probe = Probe::Register(register);
@@ -146,18 +147,18 @@ impl Editor {
     pub fn pixel_facts(&mut self, pixel: Pixel) -> Vec<PixelFact> {
         let Some(view) = self.preview.view.clone() else { return Vec::new() };
         let source = self.preview.source_of(pixel, self.selection.frame);
-        let mut account = Account { view: &view, pixel, facts: Vec::new() };
+        let mut builder = FactBuilder { view: &view, pixel, facts: Vec::new() };
         if let Some(source) = source {
-            account.add_layer("Layer", source.front);
-            account.add_windows(&source);
-            account.add_mixing(&source);
+            builder.add_layer("Layer", source.front);
+            builder.add_windows(&source);
+            builder.add_mixing(&source);
         }
-        account.add_brightness(source.is_none());
-        account.facts
+        builder.add_brightness(source.is_none());
+        builder.facts
     }
 
-    /// The selected effect as a click on a pixel would leave it, with the name of what it would act on, or else why it
-    /// cannot be aimed there. It is `None` where a click aims nothing.
+    /// Previews a click on `pixel`: returns the re-aimed effect and its new target's name, or the reason why it cannot
+    /// be aimed there. `None` if a click would change nothing.
     pub fn aimed_at(&mut self, pixel: Pixel) -> Option<Result<(Effect, String), String>> {
         let (Part::Effect(index), Workspace::Design) = (self.selection.part, self.preferences.workspace) else {
             return None;

@@ -1,4 +1,4 @@
-//! What the app remembers from one run to the next.
+//! The preferences and layouts that the app keeps between runs.
 
 use std::path::{Path, PathBuf};
 
@@ -10,11 +10,11 @@ use crate::files;
 const FILE: &str = "preferences.ron";
 const MAX_RECENT: usize = 10;
 
-/// Where preferences and unsaved work are kept: `HDMA_LAB_HOME`, or the system's place for such things.
+/// The folder for preferences and recovery copies: `HDMA_LAB_HOME`, or else the system's local data folder.
 pub fn home_folder() -> Option<PathBuf> {
-    let usual =
+    let default =
         || directories::ProjectDirs::from("", "", "hdma-lab").map(|folders| folders.data_local_dir().to_owned());
-    std::env::var_os("HDMA_LAB_HOME").map(PathBuf::from).or_else(usual)
+    std::env::var_os("HDMA_LAB_HOME").map(PathBuf::from).or_else(default)
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, EnumIter, VariantArray)]
@@ -44,7 +44,7 @@ impl Tab {
     }
 }
 
-/// An arrangement of the window that gives one job the room.
+/// An arrangement of the window that gives most of the space to one job.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize, EnumIter, VariantArray)]
 pub enum Workspace {
     Design,
@@ -63,7 +63,7 @@ pub enum Pane {
 /// How one workspace has been arranged. A size that is `None` follows the window.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub struct Layout {
-    /// For each [`Pane`].
+    /// Whether each pane is open, indexed by [`Pane`].
     pub open: [bool; 3],
     pub outline_width: f32,
     pub inspector_width: f32,
@@ -72,12 +72,12 @@ pub struct Layout {
     pub cycles_width: Option<f32>,
     pub tabs_height: Option<f32>,
     pub tab: Tab,
-    /// The display's pixels for each of the console's.
+    /// Display pixels per console pixel.
     pub zoom: Option<u8>,
 }
 
 impl Layout {
-    pub fn usual(workspace: Workspace) -> Self {
+    pub fn default_for(workspace: Workspace) -> Self {
         let (open, tab) = match workspace {
             Workspace::Design => ([true; 3], Tab::Keys),
             Workspace::Table => ([true, true, false], Tab::Bytes),
@@ -127,9 +127,9 @@ pub struct Preferences {
     pub ui_zoom: f32,
     pub window_size: [f32; 2],
     pub workspace: Workspace,
-    /// For each workspace.
+    /// Indexed by [`Workspace`].
     pub layouts: [Layout; 3],
-    /// How often a layout has been put back. egui keeps a panel's size under its name, so this is part of that.
+    /// Counts layout resets. egui remembers a panel's size by its ID, so the IDs include this count.
     #[serde(skip)]
     pub resets: u32,
     pub tv_aspect: bool,
@@ -149,7 +149,7 @@ impl Default for Preferences {
             ui_zoom: 1.0,
             window_size: [1440.0, 840.0],
             workspace: Workspace::Design,
-            layouts: std::array::from_fn(|index| Layout::usual(Workspace::VARIANTS[index])),
+            layouts: std::array::from_fn(|index| Layout::default_for(Workspace::VARIANTS[index])),
             resets: 0,
             tv_aspect: false,
             cycles_to_limits: false,
@@ -161,7 +161,7 @@ impl Default for Preferences {
 }
 
 impl Preferences {
-    /// Preferences that cannot be read, or make no sense, are not worth a message.
+    /// Falls back silently to the defaults if the file is unreadable or its values are out of range.
     pub fn load(home: Option<&Path>) -> Self {
         let stored =
             home.and_then(|home| ron::from_str::<Self>(&files::text::read(&home.join(FILE)).ok()?.content).ok());
@@ -180,12 +180,13 @@ impl Preferences {
         }
     }
 
+    /// The current workspace's layout.
     pub fn layout(&mut self) -> &mut Layout {
         &mut self.layouts[self.workspace as usize]
     }
 
     pub fn reset_layout(&mut self) {
-        *self.layout() = Layout::usual(self.workspace);
+        *self.layout() = Layout::default_for(self.workspace);
         self.resets += 1;
     }
 
@@ -194,7 +195,7 @@ impl Preferences {
         self.layout().open[Pane::Tabs as usize] = true;
     }
 
-    pub fn remember(&mut self, path: &Path) {
+    pub fn add_recent(&mut self, path: &Path) {
         self.recent.retain(|known| known != path);
         self.recent.insert(0, path.to_owned());
         self.recent.truncate(MAX_RECENT);

@@ -1,4 +1,5 @@
-//! Keeps the preview in step with the project. Whatever needs the whole loop is worked out on another thread.
+//! Keeps the preview in step with the project. The shown frame is simulated at once, and anything that needs the whole
+//! loop is computed on other threads.
 
 use std::sync::Arc;
 
@@ -15,7 +16,7 @@ use crate::hardware::{Colour, Detail, Picture, PixelSource};
 use crate::lint::{Code, Problem, Problems};
 use crate::project::{Fault, Part, Project};
 
-/// What an effect's tables take in one kind of storage.
+/// The cost of an effect's tables with one kind of storage.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct StorageCost {
     pub storage: Storage,
@@ -25,38 +26,40 @@ pub struct StorageCost {
 #[derive(Default)]
 pub struct Preview {
     pub resources: Resources,
-    /// These three are of the project as it is, or of a stand-in while it has a fault.
+    /// `compiled`, `view` and `texture` come from the project, or from a stand-in while the project has a fault.
     pub compiled: Option<Arc<Compiled>>,
     pub view: Option<Arc<FrameView>>,
     pub texture: Option<TextureHandle>,
     pub fault: Option<Fault>,
     pub budget: Option<Budget>,
-    /// What the export takes in a game, or why it cannot be made. `None` if there is nothing to export.
+    /// The export's cost in a game, or the reason why the export fails. `None` if there is nothing to export.
     pub export_cost: Option<Result<ExportCost, String>>,
-    /// Of the whole loop. Just after an edit they are the shown frame's, with what was known of the others.
+    /// The whole loop's lints. Just after an edit, these are the shown frame's plus the earlier results for other
+    /// frames.
     pub problems: Problems,
-    /// For the selected effect.
+    /// The selected effect's cost with each kind of storage.
     pub storage_costs: Vec<StorageCost>,
-    /// What an export of the selected effect alone takes, if inputs drive it.
+    /// The cost of exporting the selected effect alone, if inputs drive it.
     pub driven_cost: Option<Result<ExportCost, String>>,
-    /// Work on another thread has broken down, and nobody has been told yet.
+    /// A background task's panic that has not been reported to the user yet.
     pub(super) failure: Option<Error>,
     context: egui::Context,
     is_up_to_date: bool,
     is_stand_in: bool,
-    /// The frame, the solo, the before toggle and the lone layer that `view` is for.
-    looked_at: Option<(u32, Option<Part>, bool, Option<usize>)>,
-    compared: Option<Part>,
+    /// The `frame`, `solo`, `before` and `layer` of the selection that `view` was simulated for.
+    view_key: Option<(u32, Option<Part>, bool, Option<usize>)>,
+    /// The part that `storage_costs` and `driven_cost` belong to.
+    costed_part: Option<Part>,
     budget_task: Option<Task<Option<Result<Budget, Fault>>>>,
     export_task: Option<Task<Option<Result<ExportCost, String>>>>,
     lint_task: Option<Task<Option<Problems>>>,
     storage_task: Option<Task<Vec<StorageCost>>>,
     driven_task: Option<Task<Option<Result<ExportCost, String>>>>,
-    /// Suggested savings are worked out only when they are asked for. An edit drops them, and their task.
+    /// Suggested savings are computed on demand. An edit discards them and cancels their task.
     suggestions: Option<Arc<Suggestions>>,
     suggestion_task: Option<Task<Option<Suggestions>>>,
-    /// The row of the picture that was last pointed at, and what made each of its pixels. Each new frame explains that
-    /// row as it is drawn, so that pointing at a loop that plays needs no second run.
+    /// The picture row last under the pointer, whose pixel sources are cached in `sources`. Each new frame records them
+    /// as it is simulated, so that hovering during playback needs no second run.
     explained_row: Option<usize>,
     sources: Vec<PixelSource>,
     watcher: Watcher,
@@ -73,10 +76,10 @@ impl Preview {
         Self { context: context.clone(), ..Self::default() }
     }
 
-    /// The project as it is now, compiled, or else why there is no such thing.
+    /// The current project, compiled. Fails if the preview is out of date or shows a stand-in.
     pub fn current(&self) -> Result<Arc<Compiled>, String> {
         let compiled = self.compiled.clone().filter(|_| self.is_up_to_date && !self.is_stand_in);
-        compiled.ok_or_else(|| "The project has a fault; fix that first.".to_owned())
+        compiled.ok_or_else(|| "The project has a fault. Fix the fault first.".to_owned())
     }
 
     pub(super) fn invalidate(&mut self) {
@@ -84,7 +87,8 @@ impl Preview {
         (self.suggestions, self.suggestion_task) = (None, None);
     }
 
-    /// The ways to make the project cheaper. The first call starts the search, which gives `None` until it is done.
+    /// The ways to make the project cheaper. The first call starts the search, and the result is `None` until it is
+    /// done.
     pub fn suggestions(&mut self) -> Result<Option<Arc<Suggestions>>, String> {
         let compiled = self.current()?;
         let task = self.suggestion_task.get_or_insert_with(|| {
@@ -101,7 +105,7 @@ impl Preview {
         self.fault.as_ref().map_or(Ok(self.suggestions.clone()), |fault| Err(fault.message.clone()))
     }
 
-    /// What made a pixel of the picture that is shown for `frame`. A blanked line has nothing.
+    /// The source of a pixel of the shown picture, or `None` on a blanked line.
     pub(super) fn source_of(&mut self, pixel: Pixel, frame: u32) -> Option<PixelSource> {
         let view = self.view.as_ref()?;
         let row = pixel.screen * view.rows() + pixel.row;
@@ -112,7 +116,7 @@ impl Preview {
         self.sources.get(pixel.x).copied()
     }
 
-    /// Says whether anything changed.
+    /// Updates the preview, and returns whether the project or the shown frame changed.
     pub(super) fn refresh(&mut self, project: &Project, selection: &Selection) -> bool {
         if self.watcher.take_change() {
             self.resources = Resources::default();
@@ -120,27 +124,28 @@ impl Preview {
         }
         let edited = !std::mem::replace(&mut self.is_up_to_date, true);
         let wanted = Some((selection.frame, selection.solo, selection.before, selection.layer));
-        let moved = std::mem::replace(&mut self.looked_at, wanted) != wanted;
-        // A fault may be that of one frame only, so a stand-in is made anew for each.
+        let moved = std::mem::replace(&mut self.view_key, wanted) != wanted;
+        // A fault may occur on only one frame, so a stand-in is rebuilt for each frame.
         let can_reuse = !edited && !self.is_stand_in;
         if (edited || moved)
-            && !(can_reuse && self.compiled.clone().is_some_and(|same| self.look(same, selection).is_ok()))
+            && !(can_reuse && self.compiled.clone().is_some_and(|same| self.simulate_frame(same, selection).is_ok()))
         {
             self.compile(project, selection);
             self.start_budget();
             self.start_lints(selection.frame);
         }
         self.collect_results();
-        if self.compared.replace(selection.part) != Some(selection.part) {
+        if self.costed_part.replace(selection.part) != Some(selection.part) {
             self.storage_costs.clear();
             self.driven_cost = None;
-            self.compare_storage(selection.part);
+            self.start_storage_costs(selection.part);
         } else if edited {
-            self.compare_storage(selection.part);
+            self.start_storage_costs(selection.part);
         }
         edited || moved
     }
 
+    /// Compiles and simulates the project. After a fault, tries stand-ins until one works.
     fn compile(&mut self, project: &Project, selection: &Selection) {
         let mut last_good = self.compiled.take();
         self.view = None;
@@ -148,7 +153,7 @@ impl Preview {
         let mut candidate = Some(project.clone());
         while let Some(project) = candidate {
             let compiled = Compiled::new(&project, &mut self.resources).map(Arc::new);
-            let Err(fault) = compiled.and_then(|compiled| self.look(compiled, selection)) else { break };
+            let Err(fault) = compiled.and_then(|compiled| self.simulate_frame(compiled, selection)) else { break };
             let earlier = last_good.take();
             candidate = stand_in::without_fault(&project, fault.part, earlier.as_ref().map(|earlier| &earlier.project));
             self.fault.get_or_insert(fault);
@@ -168,7 +173,8 @@ impl Preview {
         }
     }
 
-    /// An export cannot be cancelled, so it waits for the budget, which can. A run of edits then starts none.
+    /// This export cannot be cancelled, so it starts only after the budget task, which can. Rapid edits then start no
+    /// exports.
     fn start_export_cost(&mut self) {
         let (Ok(compiled), mut resources) = (self.current(), self.resources.clone()) else { return };
         self.export_task = Some(Task::start_when_still(&self.context, move |_| {
@@ -179,7 +185,8 @@ impl Preview {
         }));
     }
 
-    /// The lints of the loop and the export's cost arrive apart, so this is done after either.
+    /// Updates the `GameOutOfTime` lint. The loop's lints and the export's cost arrive separately, so this runs after
+    /// each.
     fn check_spare_time(&mut self) {
         self.problems.0.retain(|problem| problem.code != Code::GameOutOfTime);
         if let (Some(compiled), Some(Ok(cost))) = (&self.compiled, &self.export_cost) {
@@ -193,7 +200,8 @@ impl Preview {
         let Some(view) = &self.view else { return };
         self.problems = Problems::of_frame(&view.compiled, view.trace(), frame);
         let Ok(compiled) = self.current() else { return };
-        // Keeping these for a moment stops the list from blinking during a drag.
+        // Lints that need the whole loop are kept until the new results arrive, so the list does not flicker during a
+        // drag.
         let needs_loop = |problem: &Problem| {
             matches!(
                 problem.code,
@@ -208,7 +216,7 @@ impl Preview {
             self.problems.include(problem);
         }
         self.lint_task = Some(Task::start_when_still(&self.context, move |cancelled| {
-            // The budget reports a fault.
+            // A fault is ignored here, because the budget task reports it.
             Problems::of_loop(Playback::Project(&compiled), cancelled).ok().flatten()
         }));
     }
@@ -260,9 +268,9 @@ impl Preview {
         }
     }
 
-    /// As [`Self::start_export_cost`], it waits for work that can be cancelled.
+    /// Like [`Self::start_export_cost`], this cannot be cancelled, so it starts only after the storage task, which can.
     fn start_driven_cost(&mut self) {
-        let (Ok(compiled), Some(part), mut resources) = (self.current(), self.compared, self.resources.clone()) else {
+        let (Ok(compiled), Some(part), mut resources) = (self.current(), self.costed_part, self.resources.clone()) else {
             return;
         };
         let own =
@@ -278,7 +286,8 @@ impl Preview {
         }));
     }
 
-    fn look(&mut self, compiled: Arc<Compiled>, selection: &Selection) -> Result<(), Fault> {
+    /// Simulates the selected frame, and updates `compiled`, `view` and `texture`.
+    fn simulate_frame(&mut self, compiled: Arc<Compiled>, selection: &Selection) -> Result<(), Fault> {
         let shown = match selection.solo {
             Some(part) => Arc::new(compiled.solo(&[part], &mut self.resources)?),
             None => compiled.clone(),
@@ -308,7 +317,7 @@ impl Preview {
         Ok(())
     }
 
-    fn compare_storage(&mut self, selected: Part) {
+    fn start_storage_costs(&mut self, selected: Part) {
         (self.storage_task, self.driven_task) = (None, None);
         let Ok(compiled) = self.current() else { return };
         let Part::Effect(index) = selected else { return };

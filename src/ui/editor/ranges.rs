@@ -1,24 +1,25 @@
-//! Arithmetic on a range of cells.
+//! Operations on a range of cells: clear, fill, ramp, and typed values or arithmetic.
 
 use std::ops::Range;
 
 use super::{Cell, Cells, Grid, GridColumn, Radix, parse_number};
 
 impl Grid {
-    /// One row of a repeat entry stands for all of that entry.
+    /// The rows that Fill or Ramp covers. A single selected row of a repeat entry means the whole entry.
     fn rows_to_fill(&self, cells: Cells) -> Result<Range<usize>, String> {
         let mut rows = self.rows_of(cells);
         if rows.len() == 1 {
             rows = self.rows_of_entries(self.entries_of(cells));
         }
         if rows.len() < 2 {
-            Err("Select a range first: hold Shift, and use the arrows or click.".to_owned())
+            Err("Select a range first: hold Shift, and click or use the arrow keys.".to_owned())
         } else {
             Ok(rows)
         }
     }
 
-    /// A value is not changed again through its fields, nor a count along with values.
+    /// The selected value columns, or all selected columns if none is a value. This keeps a value from being changed a
+    /// second time through its fields, and keeps counts from changing along with values.
     fn columns_to_change(&self, cells: Cells) -> Vec<usize> {
         let columns = self.columns_of(cells);
         let values: Vec<usize> =
@@ -40,7 +41,8 @@ impl Grid {
         }
     }
 
-    /// The rows from one end of a ramp to the other. A hold with no row between it and the next gets one for each line.
+    /// The rows of a ramp, both ends included. A ramp from a hold to the next row first expands the hold to a row per
+    /// line.
     fn rows_to_ramp(&mut self, cells: Cells) -> Result<Range<usize>, String> {
         let chosen = self.rows_of(cells);
         let lines = self.rows.get(chosen.start).map_or(0..0, |row| row.lines.clone());
@@ -50,7 +52,7 @@ impl Grid {
         }
         Some(self.rows_to_fill(cells)?)
             .filter(|rows| rows.len() > 2)
-            .ok_or("No line lies between those two.".to_owned())
+            .ok_or("A ramp needs at least one line between its first and last rows.".to_owned())
     }
 
     pub fn fill(&mut self, cells: Cells) -> Result<(), String> {
@@ -64,7 +66,7 @@ impl Grid {
         Ok(())
     }
 
-    /// The steps are even down the screen, however many lines each row covers.
+    /// Interpolates by scanline, not by row, so the ramp is even on screen however many lines each row covers.
     pub fn ramp(&mut self, cells: Cells) -> Result<(), String> {
         let rows = self.rows_to_ramp(cells)?;
         let (first, last) = (rows.start, rows.end - 1);
@@ -75,8 +77,8 @@ impl Grid {
             let [from, to] = [first, last].map(|row| self.amounts(Cell { row, column }));
             ramped |= !from.is_empty() && !to.is_empty();
             for row in first + 1..last {
-                let share = (self.rows[row].lines.start - top) as f64 / height;
-                let amounts: Vec<f64> = from.iter().zip(&to).map(|(from, to)| from + (to - from) * share).collect();
+                let fraction = (self.rows[row].lines.start - top) as f64 / height;
+                let amounts: Vec<f64> = from.iter().zip(&to).map(|(from, to)| from + (to - from) * fraction).collect();
                 // The flags that go with an amount, such as COLDATA's components, are those of the first row.
                 if !amounts.is_empty() {
                     self.copy_cell(Cell { row: first, column }, row)?;
@@ -84,10 +86,11 @@ impl Grid {
                 }
             }
         }
-        if ramped { Ok(()) } else { Err("Those cells hold no amounts to ramp.".to_owned()) }
+        if ramped { Ok(()) } else { Err("The selected cells hold no numbers to ramp.".to_owned()) }
     }
 
-    /// What is typed goes into every cell of the range. `+=`, `-=`, `*=` or `/=` and a number change what they hold.
+    /// Puts `text` into every cell of the range. If it is `+=`, `-=`, `*=` or `/=` and a number, applies that operation
+    /// to each cell instead.
     pub fn enter(&mut self, cells: Cells, text: &str) -> Result<(), String> {
         self.add_row_if_new(cells.lead.row);
         let mut all = self.cells_to_change(cells);
@@ -102,13 +105,13 @@ impl Grid {
             "+" => (1.0, number),
             "-" => (1.0, -number),
             "*" => (number, 0.0),
-            _ if number == 0.0 => return Err("Nothing can be divided by zero.".to_owned()),
+            _ if number == 0.0 => return Err("Division by zero is not possible.".to_owned()),
             _ => (1.0 / number, 0.0),
         };
-        // All are read first, since rows of an indirect table can share their data.
+        // Every cell is read before any is written, since rows of an indirect table can share their data.
         let before: Vec<Vec<f64>> = all.iter().map(|&cell| self.amounts(cell)).collect();
         if before.iter().all(Vec::is_empty) {
-            return Err("Those cells hold no amounts.".to_owned());
+            return Err("The selected cells hold no numbers to change.".to_owned());
         }
         for (cell, amounts) in all.into_iter().zip(before) {
             self.set_amounts(cell, &amounts.iter().map(|amount| amount * factor + addend).collect::<Vec<_>>());

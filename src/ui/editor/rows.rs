@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::{Cells, Editor, Grid, GridColumn, TableCommand, Workspace};
 use crate::table::{Data, Entry, Table};
 
-/// What is done to some neighbours in a list of entries.
+/// An operation on a run of consecutive entries.
 pub enum Rearrangement {
     InsertNew,
     Insert(Vec<Entry>),
@@ -14,7 +14,7 @@ pub enum Rearrangement {
     Move { down: bool },
 }
 
-/// Gives the entries that are selected afterwards.
+/// Applies `how` to the `chosen` entries, and returns the entries to select afterwards.
 fn rearrange(table: &mut Table, chosen: Range<usize>, how: Rearrangement) -> Range<usize> {
     let count = table.entries.len();
     let added = match how {
@@ -42,7 +42,7 @@ fn rearrange(table: &mut Table, chosen: Range<usize>, how: Rearrangement) -> Ran
 }
 
 impl Grid {
-    /// An entry that goes on with what is in force at `index`.
+    /// A new entry that continues the value in force at entry `index`.
     fn new_entry(&mut self, index: usize) -> Entry {
         let mut entry = self.open.table.new_entry(index, &self.open.name, self.frame, &mut self.open.blocks);
         if self.open.table.is_flat() {
@@ -54,10 +54,10 @@ impl Grid {
     pub fn append_entry(&mut self) {
         let entry = self.new_entry(self.open.table.entries.len());
         self.open.table.entries.push(entry);
-        self.list_rows();
+        self.rebuild_rows();
     }
 
-    /// Adds an entry if `row` is just past the last, and says so.
+    /// Appends an entry if `row` is just past the last row. Returns whether it did.
     pub fn add_row_if_new(&mut self, row: usize) -> bool {
         let is_new = row == self.rows.len();
         if is_new {
@@ -66,7 +66,7 @@ impl Grid {
         is_new
     }
 
-    /// Turns the holds among these lines into a repeat, and lengthens the table to cover them. Gives the lines' rows.
+    /// Converts the holds on `lines` to a repeat entry, and extends the table to cover `lines`. Returns their rows.
     pub fn give_each_line_a_row(&mut self, lines: Range<usize>) -> Result<Range<usize>, String> {
         let missing = lines.end.saturating_sub(self.end_line());
         if missing > 0 {
@@ -79,10 +79,10 @@ impl Grid {
             }
         }
         self.folds_repeats = false;
-        self.list_rows();
+        self.rebuild_rows();
         if self.rows_of_lines(&lines).any(|row| self.rows[row].lines.len() != 1) {
             self.open.table.repeat_over(lines.clone(), self.frame, &mut self.open.blocks)?;
-            self.list_rows();
+            self.rebuild_rows();
         }
         Ok(self.rows_of_lines(&lines))
     }
@@ -92,8 +92,9 @@ impl Grid {
         first..self.rows.partition_point(|row| row.lines.start < lines.end).max(first)
     }
 
-    /// The repeat entry of which the cells are only some lines, if those can come and go one by one.
-    pub fn entry_with_lines(&self, cells: Cells) -> Option<usize> {
+    /// If the cells cover only some lines of one repeat entry, returns its index. The entry must have its own bytes and
+    /// a constant count, so that lines can be added and removed singly.
+    pub fn partly_selected_entry(&self, cells: Cells) -> Option<usize> {
         let entries = self.entries_of(cells);
         let entry = self.open.table.entries.get(entries.start)?;
         let is_plain = matches!(entry.data, Data::Bytes(_)) && entry.lines.is_plain();
@@ -103,14 +104,15 @@ impl Grid {
         (entries.len() == 1 && is_plain && is_part && !names_entry).then_some(entries.start)
     }
 
-    /// Gives the rows that are selected afterwards.
+    /// Applies `how` to the selected entries, or to the selected lines of one repeat entry. Returns the rows to select
+    /// afterwards.
     pub fn rearrange(&mut self, cells: Cells, how: Rearrangement) -> Range<usize> {
-        let Some(index) = self.entry_with_lines(cells) else {
+        let Some(index) = self.partly_selected_entry(cells) else {
             let entries = self.entries_of(cells);
             let new = matches!(how, Rearrangement::InsertNew).then(|| self.new_entry(entries.end));
             let how = new.map_or(how, |entry| Rearrangement::Insert(vec![entry]));
             let chosen = rearrange(&mut self.open.table, entries, how);
-            self.list_rows();
+            self.rebuild_rows();
             return self.rows_of_entries(chosen);
         };
         let target = self.open.table.target;
@@ -123,7 +125,7 @@ impl Grid {
         let chosen = rearrange(&mut lines, chosen, how);
         self.open.table.entries[index] =
             Entry::new(lines.entries.len(), true, Data::Bytes(lines.rows(0, &[]).0.bytes.into()));
-        self.list_rows();
+        self.rebuild_rows();
         own.start + chosen.start..own.start + chosen.end
     }
 
@@ -145,7 +147,7 @@ impl Grid {
 }
 
 impl Editor {
-    /// Shows the open table, with the cursor in it.
+    /// Switches to the Table workspace, and puts the cell cursor in the open table.
     pub fn enter_table(&mut self) {
         self.preferences.workspace = Workspace::Table;
         if let Some(grid) = self.grid() {
@@ -155,7 +157,7 @@ impl Editor {
         }
     }
 
-    /// Moves the cursor from a row that is not in the table yet to the last that is. Says whether it was there.
+    /// If the cursor is on the placeholder row, moves it to the last real row and returns true.
     pub(super) fn leave_new_row(&mut self) -> bool {
         let Some((grid, cells)) = self.grid().filter(|grid| grid.has_new_row).zip(self.selection.cells) else {
             return false;
@@ -176,7 +178,7 @@ impl Editor {
         }
     }
 
-    /// Selects some rows, in the columns of `cells`, and with the cursor at the same end.
+    /// Selects `rows` in the columns of `cells`, with the cursor at the same end as in `cells`.
     pub(super) fn select_rows(&mut self, grid: &Grid, rows: Range<usize>, mut cells: Cells) {
         let ends = [rows.start, rows.end.saturating_sub(1).max(rows.start)];
         [cells.anchor.row, cells.lead.row] = if cells.anchor.row > cells.lead.row { [ends[1], ends[0]] } else { ends };
@@ -197,7 +199,7 @@ impl Editor {
             TableCommand::Insert => self.rearrange_rows(Rearrangement::InsertNew),
             TableCommand::DeleteRows => self.rearrange_rows(Rearrangement::Delete),
             TableCommand::Split | TableCommand::Merge if grid.open.table.is_flat() => {
-                self.refuse("An array has a row for every line.")
+                self.refuse("An array has a row for every line, so it cannot be split or merged.")
             }
             TableCommand::Split => drop(self.edit_grid(|grid| grid.split(cells, cursor))),
             TableCommand::Merge => {
@@ -208,7 +210,7 @@ impl Editor {
             }
             TableCommand::Fill => drop(self.edit_grid(|grid| grid.fill(cells))),
             TableCommand::Ramp => {
-                // From a count, it is the values that are meant.
+                // With a single count selected, the user means to ramp that row's values.
                 let is_one_count = cells.anchor == cells.lead
                     && matches!(grid.columns.get(cells.lead.column), Some(GridColumn::Count));
                 let cells = if is_one_count { grid.whole_rows(grid.rows_of(cells)) } else { cells };

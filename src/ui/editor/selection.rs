@@ -1,4 +1,4 @@
-//! What is selected, where the cursor is, and how each leads to the other.
+//! The selection and the scanline cursor, and the lookups that keep the two in step.
 
 use std::ops::Range;
 
@@ -13,46 +13,49 @@ pub struct Selection {
     /// Which of a selected effect's channels the table shows.
     pub channel: Option<u8>,
     pub cells: Option<Cells>,
-    /// What has been typed for the cursor's cell, and is not in it yet.
+    /// Text that has been typed for the cursor's cell, but not yet stored in it.
     pub draft: Option<String>,
-    /// The column that a run of Tab started in, where Enter goes back to.
+    /// The column in which a run of Tab presses started. Enter returns to it.
     pub(super) tab_start: Option<usize>,
     pub keys: Vec<KeyPlace>,
-    /// Where the selected keys were when the last step of undo ended. A drag moves them from there.
+    /// The selected keys' places at the last commit. A drag moves them from there.
     pub(super) committed_keys: Vec<KeyPlace>,
     /// The name of the value whose scale the curve editor shows.
     pub curve: Option<String>,
-    /// A stop, band or corner of the selected effect.
+    /// The index of the selected stop, band or corner of the effect.
     pub item: Option<usize>,
     /// The new name of the selected part, while it is being typed.
     pub new_name: Option<String>,
-    /// A picture row.
+    /// The scanline cursor, as a picture row.
     pub cursor: usize,
     /// Lists should scroll to the cursor.
     pub reveal: bool,
     pub frame: u32,
     pub playing: bool,
+    /// The time on egui's clock up to which playback has counted frames.
     pub played_until: Option<f64>,
-    /// A key has been changed, so playing must stop on this frame.
+    /// A view has edited a keyframe, so playback must stop on this frame.
     pub keys_touched: bool,
     pub solo: Option<Part>,
+    /// The picture shows the scene without its effects and tables.
     pub before: bool,
     /// The layer that is shown alone.
     pub layer: Option<usize>,
     /// The picture is shown only as far as the cursor.
     pub stepping: bool,
+    /// The selected step of the trace, as an index.
     pub step: Option<usize>,
     /// The console's pixel at the top left of a picture that is zoomed in.
     pub pan: egui::Vec2,
-    /// The DS screen that the tracks stand beside. Without a choice, it is the selected part's.
+    /// The DS screen whose tracks are shown. `None` means the selected part's screen.
     pub screen: Option<usize>,
-    /// Whether the DS's other screen is shown too. Without a choice, it is if it fits well.
+    /// Whether the DS's other screen is shown too. `None` shows it if there is room.
     pub both_screens: Option<bool>,
-    /// The first track that is shown, where not all fit.
+    /// The first visible track, when the tracks do not all fit.
     pub first_track: usize,
 }
 
-/// What the editing commands act on.
+/// The kind of selection that the Edit commands act on.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Subject {
     Keys,
@@ -63,21 +66,27 @@ pub enum Subject {
 }
 
 impl Selection {
+    /// The selection for a newly opened project: its first table, or else its last effect.
     pub fn of(project: &Project) -> Self {
-        let effect = project.effects.len().checked_sub(1).map(Part::Effect);
-        let table = (!project.tables.is_empty()).then_some(Part::Table(0));
-        Self { part: table.or(effect).unwrap_or_default(), reveal: true, ..Self::default() }
+        let selection = Self::of_last_effect(project);
+        if project.tables.is_empty() { selection } else { Self { part: Part::Table(0), ..selection } }
     }
 
-    /// Leaves the part itself as what the editing commands act on.
+    /// Selects the last effect, or the scene if there is none.
+    pub(super) fn of_last_effect(project: &Project) -> Self {
+        let part = project.effects.len().checked_sub(1).map_or(Part::Scene, Part::Effect);
+        Self { part, reveal: true, ..Self::default() }
+    }
+
+    /// Deselects cells, keys and items, so that the Edit commands act on the whole part.
     pub fn clear_within_part(&mut self) {
         self.cells = None;
         self.keys.clear();
         self.item = None;
     }
 
-    /// Undo can take away what was selected.
-    pub(super) fn keep_within(&mut self, project: &Project) {
+    /// Drops or clamps any selection that `project` no longer has, for example after an undo.
+    pub(super) fn clamp_to(&mut self, project: &Project) {
         if !project.has(self.part) {
             self.part = Part::Scene;
             self.cells = None;
@@ -118,7 +127,7 @@ impl Editor {
         self.selection.item = item;
     }
 
-    /// The DS screen that the tracks stand beside. It is 0 on the other consoles.
+    /// The DS screen whose tracks are shown. Always 0 on the other consoles.
     pub fn screen(&self) -> usize {
         let project = self.project();
         let own = match self.selection.part {
@@ -139,6 +148,7 @@ impl Editor {
         }
     }
 
+    /// The channel whose table is open: the selected table's, or one of the selected effect's.
     pub fn open_channel(&self) -> Option<u8> {
         if let Part::Table(index) = self.selection.part {
             return self.project().tables.get(index).map(|table| table.channel);
@@ -149,7 +159,7 @@ impl Editor {
         own.clone().find(|&number| Some(number) == self.selection.channel).or(own.next())
     }
 
-    /// The picture's rows that the selected cells are for.
+    /// The picture rows that the selected cells cover.
     pub fn selected_rows(&self) -> Option<Range<usize>> {
         let cells = self.selection.cells?;
         let grid = self.grid()?;
@@ -163,22 +173,22 @@ impl Editor {
         self.selection.reveal = true;
     }
 
-    /// Moves the cursor, and selects the entry that is in force there. Without a channel, it is the
-    /// open one's if that is at work on the row, and otherwise that of whichever wrote last.
+    /// Moves the cursor to `row`, and selects the table entry in force there. `channel` defaults to the open channel if
+    /// that is active on the row, and otherwise to the channel that wrote last.
     pub fn select_at(&mut self, row: usize, channel: Option<u8>) {
         self.move_cursor(row);
         self.selection.keys.clear();
         let Some(view) = self.preview.view.clone() else { return };
         let row = self.selection.cursor;
-        // No transfer is made for row 0 of a flat table, so the next row's tells whose it is.
+        // Row 0 of a flat table has no H-blank transfer, so row 1's transfer identifies the table.
         let transferred = row.max(view.console().has_flat_tables().into());
-        // What is being worked on stays open, wherever the click lands.
-        let keeps = |open: &u8| {
+        // A selected effect, or the table being edited, stays open wherever the click lands.
+        let stays_open = |open: &u8| {
             matches!(self.selection.part, Part::Effect(_))
                 || self.preferences.workspace == Workspace::Table
                 || view.marks[usize::from(*open)][transferred].contains(Marks::ACTIVE)
         };
-        let channel = channel.or(self.open_channel().filter(keeps));
+        let channel = channel.or(self.open_channel().filter(stays_open));
         let is_write =
             |step: &Step| step.kind == StepKind::Data && channel.is_none_or(|channel| step.channel == Some(channel));
         if let Some(step) = view.trace().steps[..view.steps_of_row(transferred).end].iter().rposition(is_write) {
@@ -196,6 +206,7 @@ impl Editor {
         self.select_source_of(index);
     }
 
+    /// Selects the part and the table entry that a step of the trace read from.
     fn select_source_of(&mut self, step: usize) {
         let Some(view) = self.preview.view.clone() else { return };
         let Some((index, offset)) = view.simulated.source_of(&view.compiled, step) else { return };
@@ -218,7 +229,7 @@ impl Editor {
         }
     }
 
-    /// In a repeat entry, that means the line of it that the cursor is on.
+    /// Selects an entry's row. In a repeat entry, that is the line nearest to the cursor.
     fn select_entry(&mut self, entry: usize) {
         let Some(grid) = self.grid() else { return };
         let own = grid.rows.iter().enumerate().filter(|(_, row)| row.entry == entry);

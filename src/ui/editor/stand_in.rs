@@ -1,14 +1,14 @@
-//! What is shown for a project that has a fault.
+//! Builds the stand-in that the preview shows while the project has a fault.
 //!
-//! A stand-in has the project's own console and the same parts in the same places, so whatever a view finds in the
+//! A stand-in has the project's console and the same parts at the same indices, so any part that a view finds in the
 //! preview is also in the document.
 
 use crate::effects::Effect;
 use crate::project::scene::Content;
 use crate::project::{Part, Project};
 
-/// Takes one step towards a project that compiles: a part as it last worked, or else without it. Gives `None` once
-/// there is nothing left to take away.
+/// Takes one step towards a project that compiles: restores the faulty `part` from `last_good`, or else disables it. A
+/// fault in the scene drops its art and memory. Returns `None` once there is nothing left to remove.
 pub fn without_fault(project: &Project, part: Part, last_good: Option<&Project>) -> Option<Project> {
     let mut stand_in = project.clone();
     if let Part::Effect(index) = part

@@ -1,4 +1,4 @@
-//! Names a step of undo by what it changed.
+//! Derives an undo step's name from the difference between two projects.
 
 use crate::project::{Part, Project};
 
@@ -23,7 +23,7 @@ pub fn step_name(before: &Project, after: &Project) -> String {
     if let Some((_, input)) = changed_input.filter(|_| before.inputs.len() == after.inputs.len()) {
         return format!("Change {}", input.name);
     }
-    let what = match after.parts().into_iter().find(differs) {
+    let subject = match after.parts().into_iter().find(differs) {
         Some(part) => after.name_of(part),
         None if before.inputs != after.inputs => "the inputs".to_owned(),
         None if before.blocks != after.blocks => "the tables' data".to_owned(),
@@ -32,5 +32,5 @@ pub fn step_name(before: &Project, after: &Project) -> String {
         None if before.export != after.export => "the export settings".to_owned(),
         None => "the project's settings".to_owned(),
     };
-    format!("Change {what}")
+    format!("Change {subject}")
 }

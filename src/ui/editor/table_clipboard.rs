@@ -13,7 +13,7 @@ use crate::table::{Data, DataBlock, Entry, MAX_ENTRY_LINES, Table};
 impl Grid {
     fn copy_of_rows(&self, cells: Cells) -> Table {
         let table = &self.open.table;
-        let Some(index) = self.entry_with_lines(cells) else {
+        let Some(index) = self.partly_selected_entry(cells) else {
             return Table::new(table.target, table.entries[self.entries_of(cells)].to_vec());
         };
         let rows = &self.rows[self.rows_of(cells)];
@@ -22,12 +22,13 @@ impl Grid {
         Table::new(table.target, vec![Entry::new(rows.len(), true, Data::Bytes(bytes.into()))])
     }
 
-    /// The columns among these that hold text.
+    /// Returns `columns` without the colour swatch, which has no text.
     fn text_columns(&self, columns: Range<usize>) -> Vec<usize> {
         columns.filter(|&column| !matches!(self.columns[column], GridColumn::Colour)).collect()
     }
 
-    /// The cells of each line of a spreadsheet's text. Commas part them, unless they can only be decimal commas.
+    /// Splits spreadsheet text into lines of cells. Tabs separate cells. Without tabs, commas do, unless the table has
+    /// a single fixed-point value, where a comma is a decimal point.
     fn split_pasted<'a>(&self, text: &'a str) -> Vec<Vec<&'a str>> {
         let has_one_fraction = match &self.open.table.target.value_columns(self.console)[..] {
             [only] => only.probe.is_some_and(|probe| probe.fields()[0].kind == FieldKind::Fixed),
@@ -37,19 +38,19 @@ impl Grid {
         text.trim_end_matches('\n').lines().map(|line| line.split(separator).collect()).collect()
     }
 
-    /// Overwrites cells from `corner` on, a row for each line of text, and adds entries at the end as it needs them.
+    /// Overwrites cells starting at `corner`, one row per line of text, and appends entries as needed.
     fn paste_values(&mut self, corner: Cell, lines: &[Vec<&str>]) -> Result<(), String> {
         let columns = self.text_columns(corner.column..self.columns.len());
         for (row, (number, texts)) in (corner.row..).zip((1..).zip(lines)) {
             self.add_row_if_new(row);
             if texts.len() > columns.len() || row >= self.rows.len() {
-                return Err(format!("Line {number} of the paste does not fit in the table from here."));
+                return Err(format!("Line {number} of the pasted text does not fit in the table from this cell."));
             }
             for (&column, text) in columns.iter().zip(texts).filter(|(_, text)| !text.trim().is_empty()) {
                 self.set_text(Cell { row, column }, text)
-                    .map_err(|cause| format!("Line {number} of the paste: {cause}"))?;
+                    .map_err(|cause| format!("Line {number} of the pasted text: {cause}"))?;
                 if column < self.first_value_column() {
-                    self.list_rows();
+                    self.rebuild_rows();
                 }
             }
         }
@@ -66,7 +67,7 @@ impl Editor {
         Ok(())
     }
 
-    /// Whole rows are copied as source, and anything less as a spreadsheet would.
+    /// Copies whole rows as source code, and any smaller range as tab-separated values.
     pub(super) fn copy_cells(&mut self, grid: &Grid, cells: Cells) -> Result<(), String> {
         if grid.are_whole_rows(cells) {
             return self.copy_rows(grid, cells);
@@ -81,14 +82,15 @@ impl Editor {
         Ok(())
     }
 
-    /// Where a paste starts: on the selection's first line, or on the cursor's if that is further down the same hold.
+    /// The scanline where a paste starts: the selection's first line, or the cursor's if it is further down the same
+    /// hold.
     fn paste_line(&self, grid: &Grid) -> usize {
         let first = self.selection.cells.and_then(|cells| grid.rows.get(cells.anchor.row.min(cells.lead.row)));
         let Some(first) = first else { return grid.end_line() };
         if first.lines.contains(&self.selection.cursor) { self.selection.cursor } else { first.lines.start }
     }
 
-    /// Gives the text back, as something to import, if it is not for the open table.
+    /// Pastes into the open table if the text suits it. Otherwise returns the text as material for the import dialog.
     pub(super) fn paste_into_table(&mut self, text: &str, is_row_for_row: bool) -> Option<Material> {
         let (material, is_unlabelled) = Material::from_paste(text);
         let Some(grid) = self.stored_grid().filter(Grid::is_editable) else { return Some(material) };
@@ -103,6 +105,7 @@ impl Editor {
         None
     }
 
+    /// Pastes unlabelled source as rows. Returns the material for the import dialog if it holds several tables.
     fn paste_data_lines(&mut self, material: Material, grid: &Grid) -> Option<Material> {
         let routes = vec![Route { target: Some(grid.open.table.target), ..Route::default() }];
         let request = Request { console: grid.console, routes, ..Request::default() };
@@ -114,19 +117,20 @@ impl Editor {
                     self.tell(text.clone());
                 }
             }
-            Err(error) => self.refuse(format!("The paste cannot be read: {error}")),
+            Err(error) => self.refuse(format!("The pasted text cannot be read: {error}")),
         }
         None
     }
 
-    /// Values go one to a line. They go one to a row if they come with counts, or fit the selected rows exactly.
+    /// Pastes one line of text per scanline. It goes one per row instead if `is_row_for_row` is set, if the text
+    /// includes counts, or if it has exactly as many lines as there are selected rows.
     fn paste_cells(&mut self, grid: &Grid, cells: Cells, mut lines: Vec<Vec<&str>>, is_row_for_row: bool) {
         if lines.len() > MAX_ENTRY_LINES {
             return self.refuse(format!("At most {MAX_ENTRY_LINES} rows can be pasted at once."));
         }
         let mut corner = Cell { row: cells.anchor.row.min(cells.lead.row), column: grid.columns_of(cells).start };
         let selected_rows = grid.rows_of(cells).len().max(1);
-        // One row fills the range, as in a spreadsheet.
+        // A single pasted row fills the whole range, as in a spreadsheet.
         if let [only] = &lines[..] {
             lines = vec![only.clone(); selected_rows];
         }
@@ -149,15 +153,15 @@ impl Editor {
         let rows = if is_by_line { after.rows_of_lines(&screen_lines) } else { corner.row..corner.row + lines.len() };
         self.select_rows(&after, rows, Cells { anchor: Cell { row: corner.row + 1, ..corner }, lead: corner });
         // An array's last row is for the line after the screen.
-        let seen_rows =
+        let visible_rows =
             self.preview.view.as_ref().map_or(usize::MAX, |view| view.rows() + usize::from(grid.open.table.is_flat()));
-        if is_by_line && screen_lines.end > seen_rows {
-            let unseen = counted((screen_lines.end - seen_rows).min(lines.len()), "value");
+        if is_by_line && screen_lines.end > visible_rows {
+            let unseen = counted((screen_lines.end - visible_rows).min(lines.len()), "value");
             self.tell(format!("The paste starts on line {first_line}, which puts {unseen} below the screen."));
         }
     }
 
-    /// The rows go in on the cursor's line, and push down the lines from there on.
+    /// Inserts rows at the cursor's line, pushing the later lines down.
     pub(super) fn paste_rows(&mut self, mut table: Table, mut blocks: Vec<DataBlock>) {
         let Some(grid) = self.stored_grid().filter(Grid::is_editable) else {
             return self.refuse("Select a hand-made table to paste rows into.");

@@ -1,4 +1,4 @@
-//! Work on another thread, which stops when its handle is dropped.
+//! Background work on its own thread. Dropping the handle asks the work to stop.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
@@ -12,25 +12,26 @@ pub struct Task<T> {
     cancelled: Arc<AtomicBool>,
     result: Receiver<Result<T>>,
     context: egui::Context,
-    /// Whether asking for the outcome waits for it.
+    /// Whether `finished` blocks until the result is ready. Only tests do that.
     is_awaited: bool,
-    /// Until its thread has been started: when that is due, and what it will do.
-    waiting: Option<(Instant, Box<dyn FnOnce() + Send>)>,
+    /// The start time and the work, until the thread has been spawned.
+    pending: Option<(Instant, Box<dyn FnOnce() + Send>)>,
 }
 
 impl<T: Send + 'static> Task<T> {
-    /// `work` is given a way to ask whether it has been cancelled.
+    /// Starts at once. `work` receives a function that returns true once the task is cancelled.
     pub fn start(context: &egui::Context, work: impl FnOnce(&dyn Fn() -> bool) -> T + Send + 'static) -> Self {
         Self::start_after(Duration::ZERO, context, work)
     }
 
-    /// Waits a moment first. In a drag the task is replaced on every frame, and would only take time from the window.
+    /// Starts after a short delay. During a drag the task is replaced on every frame, so starting at once would only
+    /// waste CPU time.
     pub fn start_when_still(
         context: &egui::Context,
         work: impl FnOnce(&dyn Fn() -> bool) -> T + Send + 'static,
     ) -> Self {
-        // These results move widgets. In a test of the window they arrive on the frame that first asks for them, and
-        // not at the whim of the clock, which could be between the press and the release of a click.
+        // These results move widgets. Tests therefore wait for them at the first poll, so that a result cannot arrive
+        // between the press and the release of a click.
         let is_awaited = cfg!(test);
         let mut task = Self::start_after(Duration::from_millis(if is_awaited { 0 } else { 40 }), context, work);
         task.is_awaited = is_awaited;
@@ -49,28 +50,29 @@ impl<T: Send + 'static> Task<T> {
             let outcome = catch_unwind(AssertUnwindSafe(|| work(&|| flag.load(Ordering::Relaxed)))).map_err(|panic| {
                 let text = panic.downcast_ref::<String>().map(String::as_str);
                 let cause = text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no cause was given");
-                Error::new(format!("A bug in HDMA Lab stopped work in the background: {cause}"))
+                Error::new(format!("A bug in HDMA Lab stopped a background task: {cause}"))
             });
             if sender.send(outcome).is_ok() {
                 window.request_repaint();
             }
         });
-        let waiting = Some((Instant::now() + delay, run as Box<_>));
-        let mut task = Self { cancelled, result, context: context.clone(), is_awaited: false, waiting };
+        let pending = Some((Instant::now() + delay, run as Box<_>));
+        let mut task = Self { cancelled, result, context: context.clone(), is_awaited: false, pending };
         task.start_if_due();
         task
     }
 
     fn start_if_due(&mut self) {
         let now = Instant::now();
-        if let Some((_, run)) = self.waiting.take_if(|(due, _)| *due <= now) {
+        if let Some((_, run)) = self.pending.take_if(|(due, _)| *due <= now) {
             std::thread::spawn(run);
-        } else if let Some((due, _)) = self.waiting {
+        } else if let Some((due, _)) = self.pending {
             self.context.request_repaint_after(due - now);
         }
     }
 
-    /// Gives the outcome once. A panic in the work is an error. This is to be asked on every frame.
+    /// Returns the result once, when it is ready, with a panic turned into an error. Poll this on every frame, because
+    /// polling also starts a delayed task.
     pub fn finished(&mut self) -> Option<Result<T>> {
         self.start_if_due();
         if self.is_awaited { self.result.recv().ok() } else { self.result.try_recv().ok() }

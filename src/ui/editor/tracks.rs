@@ -1,4 +1,5 @@
-//! The registers of a frame, each in the form that it is best read in.
+//! Turns the registers that a frame writes into tracks, each in the form that is easiest to read. Also edits a table by
+//! drawing on its track.
 
 use std::ops::Range;
 
@@ -8,10 +9,11 @@ use crate::hardware::{Colour, Console, Edges, Field, FieldKind, Probe, Role};
 pub struct Track {
     pub name: String,
     pub channels: Vec<u8>,
-    /// One, or the two edges of an SNES window.
+    /// One register, or the two edge registers of an SNES window.
     pub probes: Vec<Probe>,
+    /// Whether the value differs between rows.
     pub changes: bool,
-    /// The first probe's, for each row.
+    /// The first probe's value on each row.
     values: Vec<u32>,
     pub shape: TrackShape,
 }
@@ -20,9 +22,9 @@ pub enum TrackShape {
     Colours,
     /// For each row, the first pixel inside and the first after. A window that wraps has its end before its start.
     Window(Vec<[u32; 2]>),
-    /// A curve for each of these.
+    /// One curve for each of these fields.
     Amounts(Vec<&'static Field>),
-    /// Spans that are labelled with the states of these.
+    /// Spans of rows, labelled with the states of these fields.
     States(Vec<&'static Field>),
 }
 
@@ -93,7 +95,7 @@ impl Track {
         self.values.iter().map(|&value| field.amount(value))
     }
 
-    /// The stretches of rows that have one value.
+    /// The runs of consecutive rows that have the same value.
     pub fn runs(&self) -> impl Iterator<Item = Range<usize>> {
         self.values.chunk_by(|first, second| first == second).scan(0, |end, run| {
             *end += run.len();
@@ -105,7 +107,7 @@ impl Track {
         format!("${:01$X}", self.values[row], 2 * self.probes[0].bytes() as usize)
     }
 
-    /// The value on a row, in the track's own terms.
+    /// The value on a row, formatted to suit the track's shape.
     pub fn text(&self, row: usize) -> String {
         let value = self.values[row];
         match &self.shape {
@@ -116,7 +118,7 @@ impl Track {
             },
             TrackShape::Amounts(fields) => fields.iter().map(|field| field.text(value)).collect::<Vec<_>>().join(", "),
             TrackShape::States(fields) => {
-                // CGADSUB's flags are named for layers, and say which get colour math, not which show.
+                // CGADSUB's flags are named after layers but enable colour math, so "BG1 on" would mislead.
                 let is_math = matches!(self.probes[0], Probe::Register(register) if register.role == Role::ColourMath);
                 let state = |field: &&Field| match field.kind {
                     FieldKind::Flag if fields.len() == 1 && is_math && field.name.contains(char::is_uppercase) => {
@@ -136,7 +138,7 @@ impl Track {
 }
 
 impl Editor {
-    /// Draws a straight stroke of one field into the open table, between two rows and their amounts.
+    /// Interpolates one field of the open table between two points, each given as (row, amount).
     pub fn draw_on_table(&mut self, probe: Probe, field: &Field, from: (usize, f64), to: (usize, f64)) {
         let ((top, start), (bottom, end)) = if from.0 < to.0 { (from, to) } else { (to, from) };
         self.document.name_step("Draw on a table");
@@ -146,7 +148,7 @@ impl Editor {
             let column = columns
                 .iter()
                 .find(|column| column.probe == Some(probe))
-                .ok_or("This table does not set all of that register.")?;
+                .ok_or("This table writes only part of the register, so its track cannot be drawn on.")?;
             grid.open.table.redraw(top..=bottom, grid.frame, &mut grid.open.blocks, |line, unit| {
                 let amount = start + (end - start) * (line - top) as f64 / (bottom - top).max(1) as f64;
                 column.set(unit, field.with(column.get(unit), field.steps(amount)));
@@ -156,7 +158,7 @@ impl Editor {
         });
     }
 
-    /// Gives the rows of the open table from `from` to `to` all that row `from` has.
+    /// Copies the bytes of row `from` to every row of the open table between `from` and `to`.
     pub fn spread_on_table(&mut self, from: usize, to: usize) {
         self.document.name_step("Draw on a table");
         self.edit_grid(|grid| {

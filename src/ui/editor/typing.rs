@@ -1,10 +1,11 @@
-//! The keyboard in the table, as a spreadsheet has it.
+//! Spreadsheet-style keyboard handling for the table.
 
 use egui::{Event, Key, Modifiers};
 
 use super::{Cell, Cells, Command, EditCommand, Editor, Grid, GridColumn, TableCommand};
 
-const PAGE: isize = 16;
+/// The number of rows that Page Up and Page Down move by.
+const PAGE_ROWS: isize = 16;
 
 impl Editor {
     /// Moves the cell cursor, and the scanline cursor with it. With `extend`, the range keeps its anchor.
@@ -24,7 +25,7 @@ impl Editor {
         }
     }
 
-    /// Puts what has been typed into its cell. If that is refused it stays, to be corrected.
+    /// Stores the draft in the selected cells. If it is refused, returns false and keeps the draft for correction.
     pub fn commit_draft(&mut self) -> bool {
         let (Some(draft), Some(cells)) = (self.selection.draft.clone(), self.selection.cells) else { return true };
         if !draft.trim().is_empty() && !self.edit_grid(|grid| grid.enter(cells, &draft)) {
@@ -35,7 +36,7 @@ impl Editor {
         true
     }
 
-    /// For when the user turns to something else.
+    /// Commits the draft, or discards it if it is invalid. Call this when the user moves on to something else.
     pub fn end_draft(&mut self) {
         self.commit_draft();
         self.selection.draft = None;
@@ -48,7 +49,7 @@ impl Editor {
         });
     }
 
-    /// Takes one event while the table has the keyboard.
+    /// Handles one input event while the table has the keyboard.
     pub fn type_in_table(&mut self, event: &Event) {
         let (Some(grid), Some(cells)) = (self.grid(), self.selection.cells) else { return };
         let lead = grid.nearest(cells.lead);
@@ -76,7 +77,7 @@ impl Editor {
     }
 
     pub fn start_draft(&mut self, text: &str) {
-        // An edit that changes nothing makes an effect's table say why it takes no typing.
+        // The empty edit is refused for an effect's table, which tells the user why it is read-only.
         if self.edit_grid(|_| Ok(())) && self.selection.cells.is_some() {
             self.selection.draft = Some(text.to_owned());
             self.selection.playing = false;
@@ -96,8 +97,8 @@ impl Editor {
             Key::ArrowDown => (far(1), 0),
             Key::ArrowLeft => (0, far(-1)),
             Key::ArrowRight => (0, far(1)),
-            Key::PageUp => (-PAGE, 0),
-            Key::PageDown => (PAGE, 0),
+            Key::PageUp => (-PAGE_ROWS, 0),
+            Key::PageDown => (PAGE_ROWS, 0),
             Key::Home => (-isize::MAX, 0),
             Key::End => (isize::MAX, 0),
             _ => return,
@@ -113,13 +114,13 @@ impl Editor {
         let is_range = self.selection.cells.is_some_and(|cells| cells.anchor != cells.lead);
         let changes_range = self.selection.draft.as_ref().is_some_and(|draft| is_range || draft.contains('='));
         let tab_start = self.selection.tab_start;
-        // The range stays selected, for the next sum.
+        // The range stays selected, so that another operation can follow.
         if !self.commit_draft() || changes_range {
             return;
         }
         let Some(grid) = self.grid() else { return };
         let column = tab_start.unwrap_or(lead.column);
-        // Down a column of counts, the lines of a repeat entry are passed over.
+        // In the kind, count and pointer columns, Enter skips the later lines of a repeat entry.
         let is_for_entries = matches!(grid.columns[column], GridColumn::Kind | GridColumn::Count | GridColumn::Pointer);
         let is_stop = |row: &usize| tab_start.is_some() || !is_for_entries || grid.rows[*row].unit == 0;
         let row = if upwards {
@@ -140,7 +141,7 @@ impl Editor {
         }
     }
 
-    /// It goes round from the last cell to the first, and so never leaves the table.
+    /// Tab wraps from the last cell to the first, so the focus never leaves the table.
     fn press_tab(&mut self, lead: Cell, backwards: bool) {
         if !self.commit_draft() {
             return;

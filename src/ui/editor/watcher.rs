@@ -1,4 +1,4 @@
-//! Notices changed files without waking the window until there is something to show.
+//! Polls files for changes on another thread, and wakes the window only when one has changed.
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -12,7 +12,7 @@ const INTERVAL: Duration = Duration::from_millis(500);
 #[derive(Default)]
 pub struct Watcher {
     files: Vec<(PathBuf, Stamp)>,
-    /// The thread ends when this is dropped.
+    /// Set by the polling thread. That thread holds only a weak reference, and ends when this is dropped.
     changed: Arc<AtomicBool>,
 }
 

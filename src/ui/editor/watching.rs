@@ -1,4 +1,4 @@
-//! Watching a game on another thread, with its progress.
+//! Runs the game on another thread to learn about it, and reports the progress.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
@@ -8,13 +8,14 @@ use crate::files::{Error, Result};
 use crate::game::Game;
 use crate::project::facts::{GameFacts, StoredGame};
 
+/// A [`Task`] that runs the game, with its progress.
 pub struct Watching<T> {
     task: Task<Result<T>>,
     percent: Arc<AtomicU32>,
 }
 
 impl<T: Send + 'static> Watching<T> {
-    /// `work` is given what a watch takes: a function that is told the share done, and says whether to go on.
+    /// `work` receives a progress callback, which takes the fraction done and returns false once the task is cancelled.
     pub fn start(
         context: &egui::Context,
         work: impl FnOnce(&mut dyn FnMut(f32) -> bool) -> Result<T> + Send + 'static,
@@ -22,8 +23,8 @@ impl<T: Send + 'static> Watching<T> {
         let percent = Arc::new(AtomicU32::new(0));
         let (shared, window) = (percent.clone(), context.clone());
         let task = Task::start_when_still(context, move |cancelled| {
-            work(&mut |share| {
-                let percent = (100.0 * share) as u32;
+            work(&mut |fraction| {
+                let percent = (100.0 * fraction) as u32;
                 if shared.swap(percent, Ordering::Relaxed) != percent {
                     window.request_repaint();
                 }
@@ -37,13 +38,13 @@ impl<T: Send + 'static> Watching<T> {
         self.percent.load(Ordering::Relaxed) as f32 / 100.0
     }
 
-    /// Gives the outcome once. This is to be asked on every frame.
+    /// Returns the result once, when it is ready. Poll this on every frame.
     pub fn finished(&mut self) -> Option<Result<T>> {
         self.task.finished().map(Result::flatten)
     }
 }
 
-/// A second watch of the game that a project holds.
+/// A running repeat of the watch that produced the project's game facts.
 pub struct WatchAgain {
     game: StoredGame,
     pub watching: Watching<GameFacts>,
@@ -53,14 +54,14 @@ impl Editor {
     pub fn watch_game_again(&mut self) {
         let Some(game) = self.project().origin.as_ref().and_then(|origin| origin.stored_game.clone()) else { return };
         let stored = game.clone();
-        let watching = Watching::start(&self.context, move |goes_on| {
-            let facts = Game::restored(&stored)?.watch(goes_on);
+        let watching = Watching::start(&self.context, move |progress| {
+            let facts = Game::restored(&stored)?.watch(progress);
             facts.map_err(|obstacle| Error::new(format!("The game could not be watched, since {obstacle}.")))
         });
         self.watch_again = Some(WatchAgain { game, watching });
     }
 
-    /// Gives the project the facts of a second watch that has ended, unless it now holds another game.
+    /// Stores the facts from a finished watch, unless the project has switched to another game in the meantime.
     pub(super) fn collect_watch(&mut self) {
         let Some(outcome) = self.watch_again.as_mut().and_then(|again| again.watching.finished()) else { return };
         let game = self.watch_again.take().map(|again| again.game);
