@@ -1,4 +1,4 @@
-//! Asks for an animation's scale and frames, then writes it on another thread and shows how far that has got.
+//! Asks for an animation's scale and frames, then encodes it on another thread with a progress bar.
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -61,8 +61,8 @@ impl AnimationDialog {
             .map(|scale| (scale, format!("{scale}×: {} by {}", scale * width, scale * height)))
             .collect();
         let mut form = Form::new(ui, 0);
-        form.choice("Scale", "The file's pixels for each of the console's.", &mut self.scale, &scales);
-        form.row("Frames", "The first and the last, both included.", |ui, _| {
+        form.choice("Scale", "Output pixels per console pixel.", &mut self.scale, &scales);
+        form.row("Frames", "The first and last frames to export.", |ui, _| {
             let frames = NumberRange::whole(0.0, (project.loop_length - 1).into());
             if widgets::number(ui, "First frame", &mut self.first_frame, frames).changed() {
                 self.last_frame = self.last_frame.max(self.first_frame);
@@ -75,7 +75,7 @@ impl AnimationDialog {
         let seconds = f64::from(count) / project.console.timing(project.region).frames_per_second();
         form.note(&format!("{}, which play for {seconds:.1} seconds.", counted(count as usize, "frame")));
         if self.format == AnimationFormat::Gif {
-            form.note("A GIF shows at most 50 frames a second, so it leaves a few out. A .png file has them all.");
+            form.note("A GIF shows at most 50 frames a second, so a few are dropped. A .png file keeps them all.");
         }
         match buttons(ui, [(true, "Export"), (false, "Cancel")]) {
             Some(true) => self.start(editor),
@@ -89,8 +89,8 @@ impl AnimationDialog {
         let (compiled, percent, context) = (self.compiled.clone(), self.percent.clone(), editor.context.clone());
         let (format, scale, frames) = (self.format, self.scale, self.first_frame..self.last_frame + 1);
         self.task = Some(Task::start(&editor.context, move |cancelled| {
-            encode(&compiled, format, scale, frames, |share| {
-                percent.store((100.0 * share) as u32, Ordering::Relaxed);
+            encode(&compiled, format, scale, frames, |fraction| {
+                percent.store((100.0 * fraction) as u32, Ordering::Relaxed);
                 context.request_repaint();
                 !cancelled()
             })

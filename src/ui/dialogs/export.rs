@@ -1,8 +1,8 @@
-//! Choosing a format, and seeing the file before it is written. The settings are the project's own.
+//! The export dialog, which previews the file and its trial before it is written. It edits the project's own settings.
 
 use egui::{Label, RichText, ScrollArea, TextStyle, TextureHandle, TextureOptions, Ui};
 
-use super::export_settings::{self, Errand};
+use super::export_settings::{self, Action};
 use super::trial::TrialPlayer;
 use super::{Dialog, Outcome, Request, ScreensDialog, TrackingDialog, begin, buttons, close_button};
 use crate::compile::Resources;
@@ -15,29 +15,30 @@ use crate::project::settings::Format;
 use crate::ui::editor::{Command, Editor, FileUse, Task, colour_image};
 use crate::ui::widgets::{self, Form};
 
-/// Of a binary, only so much is shown.
+/// The most bytes of a binary export that the hex dump shows.
 const PREVIEW_BYTES: usize = 0x4000;
 
 #[derive(Default)]
 pub struct ExportDialog {
-    /// The project that `made` is of, or will be once `task` has finished.
+    /// The project that `preview` was made from, or will be once `task` has finished.
     source: Option<Project>,
-    task: Option<Task<Result<Made, String>>>,
-    made: Option<Result<Made, String>>,
-    /// Of the rehearsal in `made`.
+    task: Option<Task<Result<ExportPreview, String>>>,
+    preview: Option<Result<ExportPreview, String>>,
+    /// The picture of the export's rehearsal.
     texture: Option<TextureHandle>,
     player: TrialPlayer,
-    /// An export with a trial shows either that or its text.
+    /// For an export with a trial: whether the file's text is shown in place of the trial.
     shows_file: bool,
-    /// The export is to go to the clipboard as soon as `made` is up to date.
+    /// Copy was clicked, and takes effect as soon as `preview` is up to date.
     is_copy_wanted: bool,
 }
 
-struct Made {
+struct ExportPreview {
     export: Export,
     format: Format,
+    /// The file's text, or a hex dump of its start.
     lines: Vec<String>,
-    /// What the clipboard gets, unless the export is two files or a patch.
+    /// The text for the clipboard. `None` if the export is two files or a BPS patch.
     text: Option<String>,
     summary: String,
 }
@@ -52,16 +53,16 @@ enum Choice {
 impl ExportDialog {
     pub fn show(&mut self, ui: &mut Ui, editor: &mut Editor) -> Outcome {
         let height = begin(ui, "Export", 1040.0);
-        let mut errand = None;
+        let mut action = None;
         ui.horizontal_top(|ui| {
             ui.vertical(|ui| {
                 ui.set_width(290.0);
-                let taken = self.made.iter().flatten().next().map_or(&[][..], |made| &made.export.channels);
+                let taken = self.preview.iter().flatten().next().map_or(&[][..], |preview| &preview.export.channels);
                 ScrollArea::vertical()
                     .id_salt("settings")
                     .max_height(height)
                     .min_scrolled_height(height)
-                    .show(ui, |ui| errand = export_settings::show(&mut Form::new(ui, 0), editor, taken));
+                    .show(ui, |ui| action = export_settings::show(&mut Form::new(ui, 0), editor, taken));
             });
             self.refresh(editor);
             ui.add_space(10.0);
@@ -70,28 +71,28 @@ impl ExportDialog {
                 self.show_export(ui, editor);
             });
         });
-        match errand {
-            Some(Errand::ChooseRom) => Outcome::Asks(Request::Pick(FileUse::GameRom)),
-            Some(Errand::FindCondition) => Outcome::opens(Dialog::Screens(ScreensDialog::default())),
-            Some(Errand::FindVariables) => TrackingDialog::open(editor).map_or(Outcome::Stays, Outcome::opens),
+        match action {
+            Some(Action::ChooseRom) => Outcome::Asks(Request::Pick(FileUse::GameRom)),
+            Some(Action::FindCondition) => Outcome::opens(Dialog::Screens(ScreensDialog::default())),
+            Some(Action::FindVariables) => TrackingDialog::open(editor).map_or(Outcome::Stays, Outcome::opens),
             None => self.show_buttons(ui, editor),
         }
     }
 
     fn show_export(&mut self, ui: &mut Ui, editor: &mut Editor) {
-        let made = match &self.made {
-            Some(Ok(made)) => made,
+        let preview = match &self.preview {
+            Some(Ok(preview)) => preview,
             Some(Err(message)) => return widgets::message(ui, Severity::Error, message),
             None => return drop(ui.horizontal(|ui| show_progress(ui, editor.project()))),
         };
-        let Some(trial) = &made.export.trial else {
-            match made.export.rehearsal.as_ref().zip(self.texture.as_ref()) {
-                Some((rehearsal, texture)) => show_rehearsal(ui, &made.export, rehearsal, texture, editor),
-                None => show_warnings(ui, &made.export, editor),
+        let Some(trial) = &preview.export.trial else {
+            match preview.export.rehearsal.as_ref().zip(self.texture.as_ref()) {
+                Some((rehearsal, texture)) => show_rehearsal(ui, &preview.export, rehearsal, texture, editor),
+                None => show_warnings(ui, &preview.export, editor),
             }
-            return preview(ui, made);
+            return show_file(ui, preview);
         };
-        let is_patch = made.format == Format::Bps;
+        let is_patch = preview.format == Format::Bps;
         ui.horizontal(|ui| {
             if !is_patch {
                 ui.selectable_value(&mut self.shows_file, false, "In the game");
@@ -100,42 +101,42 @@ impl ExportDialog {
             if self.task.is_some() {
                 show_progress(ui, editor.project());
             } else if is_patch || !self.shows_file {
-                let calls = if is_patch { "" } else { ", called as its header says" };
-                ui.weak(format!("Your game was run from its save state, with this machine code in it{calls}."));
+                let calls = if is_patch { "" } else { " called as the file's header says" };
+                ui.weak(format!("Your game was run from its save state, with the export's machine code{calls}."));
             }
         });
         if self.shows_file && !is_patch {
-            return preview(ui, made);
+            return show_file(ui, preview);
         }
         self.player.show(ui, trial, if is_patch { "patch" } else { "export" });
         ui.add_space(6.0);
         ScrollArea::vertical().id_salt("findings").auto_shrink(false).show(ui, |ui| {
-            if made.export.all_warnings().next().is_none() {
+            if preview.export.all_warnings().next().is_none() {
                 ui.strong("The game shows the design, standing and walking.");
             }
-            show_warnings(ui, &made.export, editor);
+            show_warnings(ui, &preview.export, editor);
             ui.add_space(4.0);
-            ui.label(&made.summary);
-            made.export.notes.iter().for_each(|note| drop(ui.weak(note)));
+            ui.label(&preview.summary);
+            preview.export.notes.iter().for_each(|note| drop(ui.weak(note)));
         });
     }
 
     fn show_buttons(&mut self, ui: &mut Ui, editor: &mut Editor) -> Outcome {
         let (save, close) = ((Choice::Save(FileUse::Export), "Save to a file…"), (Choice::Close, "Close"));
-        let choice = match &self.made {
+        let choice = match &self.preview {
             Some(Err(_)) => return close_button(ui, "Close"),
             _ if editor.project().export_format() == Format::Bps => {
                 let copy = (Choice::Save(FileUse::PatchedRom), "Save a patched copy of the ROM…");
                 buttons(ui, [(Choice::Save(FileUse::Export), "Save the patch…"), copy, close])
             }
-            Some(Ok(Made { text: None, .. })) => buttons(ui, [save, close]),
+            Some(Ok(ExportPreview { text: None, .. })) => buttons(ui, [save, close]),
             Some(Ok(_)) | None => buttons(ui, [save, (Choice::Copy, "Copy to the clipboard"), close]),
         };
         self.is_copy_wanted |= matches!(choice, Some(Choice::Copy));
-        // What is shown may be a keystroke behind.
+        // The preview may be a keystroke behind the settings, so the copy waits for the task.
         if self.task.is_none()
             && std::mem::take(&mut self.is_copy_wanted)
-            && let Some(Ok(Made { text: Some(text), .. })) = &self.made
+            && let Some(Ok(ExportPreview { text: Some(text), .. })) = &self.preview
         {
             ui.ctx().copy_text(text.clone());
             editor.tell("Copied the export");
@@ -154,13 +155,13 @@ impl ExportDialog {
             let project = self.source.insert(editor.project().clone()).clone();
             let mut resources = editor.preview.resources.clone();
             self.task = Some(Task::start_when_still(&editor.context, move |is_cancelled| {
-                make(&project, &mut resources, is_cancelled)
+                make_preview(&project, &mut resources, is_cancelled)
             }));
         }
         if let Some(outcome) = self.task.as_mut().and_then(Task::finished) {
-            (self.made, self.task) = (Some(outcome.unwrap_or_else(|failure| Err(failure.to_string()))), None);
-            self.player.forget_pictures();
-            let rehearsal = self.made.iter().flatten().find_map(|made| made.export.rehearsal.as_ref());
+            (self.preview, self.task) = (Some(outcome.unwrap_or_else(|failure| Err(failure.to_string()))), None);
+            self.player.clear_textures();
+            let rehearsal = self.preview.iter().flatten().find_map(|preview| preview.export.rehearsal.as_ref());
             self.texture = rehearsal.map(|rehearsal| {
                 editor.context.load_texture("rehearsal", colour_image(&rehearsal.picture), TextureOptions::NEAREST)
             });
@@ -171,21 +172,24 @@ impl ExportDialog {
 fn show_progress(ui: &mut Ui, project: &Project) {
     ui.spinner();
     if project.stored_game().is_some() && project.export_format().output().has_routines() {
-        ui.label("Trying it in the game…");
+        ui.label("Testing the export in the game…");
     }
 }
 
-fn make(project: &Project, resources: &mut Resources, is_cancelled: &dyn Fn() -> bool) -> Result<Made, String> {
+fn make_preview(project: &Project, resources: &mut Resources, is_cancelled: &dyn Fn() -> bool) -> Result<ExportPreview, String> {
     let format = project.export_format();
     let export = export_unless_cancelled(project, format, &project.export, resources, is_cancelled)
         .map_err(|error| project.explain(&error.into(), "").to_string())?;
-    let (text, most_lines) = if format.output().is_text() {
+    let (text, max_lines) = if format.output().is_text() {
         (String::from_utf8_lossy(&export.bytes).into_owned(), usize::MAX)
+    } else if format == Format::Bps && export.trial.is_some() {
+        // The dialog shows the trial in place of the patch's bytes, and a patch cannot be copied.
+        (String::new(), 0)
     } else {
         (export.bytes.chunks(16).map(|row| hex::spaced(row) + "\n").collect(), PREVIEW_BYTES / 16)
     };
     let companion = export.companion.iter().flat_map(|companion| [""].into_iter().chain(companion.lines()));
-    let lines = text.lines().take(most_lines).chain(companion).map(str::to_owned).collect();
+    let lines = text.lines().take(max_lines).chain(companion).map(str::to_owned).collect();
     let tables = match (&export.cost, export.data_bytes) {
         (Some(cost), _) if cost.routines.is_some() => {
             format!(", which takes {} of the game's ROM", counted(cost.bytes(), "byte"))
@@ -200,23 +204,23 @@ fn make(project: &Project, resources: &mut Resources, is_cancelled: &dyn Fn() ->
         None => format!("A file of {}{tables}.", size_text(export.bytes.len())),
     };
     let text = (export.companion.is_none() && format != Format::Bps).then_some(text);
-    Ok(Made { export, format, lines, text, summary })
+    Ok(ExportPreview { export, format, lines, text, summary })
 }
 
 fn show_rehearsal(ui: &mut Ui, export: &Export, rehearsal: &Rehearsal, texture: &TextureHandle, editor: &mut Editor) {
-    const TALLEST: f32 = 224.0;
-    let size = texture.size_vec2() * (TALLEST / texture.size_vec2().y).min(1.0);
+    const MAX_HEIGHT: f32 = 224.0;
+    let size = texture.size_vec2() * (MAX_HEIGHT / texture.size_vec2().y).min(1.0);
     ui.horizontal_top(|ui| {
         ui.add(egui::Image::new((texture.id(), egui::vec2(size.x.min(256.0), size.y))).alt_text("Rehearsal"));
         ui.vertical(|ui| {
             let (title, how) = match rehearsal.was_run {
                 true => (
-                    "As the routines show it",
-                    "The file's machine code was run, in a stand-in for your game that follows the header.",
+                    "Picture from the exported routines",
+                    "The machine code was run in a stand-in game that calls it as the file's header says.",
                 ),
                 false => (
-                    "With the registers that the export sets",
-                    "This is a drawing. Neither the routines nor your game were run, so follow the file's header.",
+                    "Picture from the exported register values",
+                    "Neither the routines nor your game were run. Follow the instructions in the file's header.",
                 ),
             };
             ui.strong(title);
@@ -244,9 +248,9 @@ fn show_warnings(ui: &mut Ui, export: &Export, editor: &mut Editor) {
     }
 }
 
-fn preview(ui: &mut Ui, made: &Made) {
-    ui.label(&made.summary);
-    for note in &made.export.notes {
+fn show_file(ui: &mut Ui, preview: &ExportPreview) {
+    ui.label(&preview.summary);
+    for note in &preview.export.notes {
         widgets::message(ui, Severity::Info, note);
     }
     egui::Frame::NONE.fill(ui.visuals().extreme_bg_color).inner_margin(6).corner_radius(4).show(ui, |ui| {
@@ -254,9 +258,9 @@ fn preview(ui: &mut Ui, made: &Made) {
         ScrollArea::both().auto_shrink(false).show_rows(
             ui,
             ui.text_style_height(&TextStyle::Monospace),
-            made.lines.len(),
+            preview.lines.len(),
             |ui, range| {
-                for line in &made.lines[range] {
+                for line in &preview.lines[range] {
                     let is_comment =
                         ["; ", "//", "/*", "* ", "*/"].iter().any(|mark| line.trim_start().starts_with(mark));
                     let text = RichText::new(line).monospace();

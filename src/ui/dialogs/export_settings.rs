@@ -1,4 +1,4 @@
-//! The export dialog's settings: what goes in the file, and what the file may take of the game.
+//! The export dialog's settings: the file's contents, and the channels, RAM and variables that it uses in the game.
 
 use egui::{Button, RichText, Stroke, vec2};
 
@@ -13,8 +13,8 @@ use crate::project::settings::{ExportSettings, Format, Output, USUAL_RAM};
 use crate::ui::editor::Editor;
 use crate::ui::widgets::{self, Form, NumberRange};
 
-const BINDING_HELP: &str = "The address of a 16-bit variable of the game's. On the SNES it can be more, such as \
-                            7E0094 - 7E001A + 8, with .b after a byte and >> to shift.";
+const BINDING_HELP: &str = "The address of a 16-bit variable in the game. On the SNES it can be an expression, such \
+                            as 7E0094 - 7E001A + 8, with .b after a byte's address and >> to shift.";
 
 fn describe(format: Format) -> &'static str {
     match format {
@@ -37,34 +37,34 @@ fn describe(format: Format) -> &'static str {
     }
 }
 
-/// Help with a setting that the user has asked for.
+/// A button was clicked that leads to a file picker or another dialog.
 #[derive(Clone, Copy)]
-pub enum Errand {
+pub enum Action {
     ChooseRom,
     FindCondition,
     FindVariables,
 }
 
-/// `taken` are the channels that the export takes with these settings.
-pub fn show(form: &mut Form<'_>, editor: &mut Editor, taken: &[u8]) -> Option<Errand> {
+/// Draws the settings. `taken` lists the channels that the export uses with them.
+pub fn show(form: &mut Form<'_>, editor: &mut Editor, taken: &[u8]) -> Option<Action> {
     let mut format = editor.project().export_format();
     let compiled = editor.preview.compiled.clone();
     let old = format;
     let project = &mut editor.document.project;
     let formats: Vec<_> = project.export_formats().into_iter().map(|format| (format, describe(format))).collect();
-    form.choice("Format", "What the file is for.", &mut format, &formats);
+    form.choice("Format", "The assembler, SDK or file type to export for.", &mut format, &formats);
     if format != old {
         project.export.set_format(Some(format));
     }
-    let mut errand = None;
+    let mut action = None;
     if let Some(game) = project.stored_game().filter(|_| format.output().has_routines()) {
-        form.row("Game", "The ROM that the export is tried in. It is only ever read.", |ui, _| {
+        form.row("Game", "The ROM that the export is tested in. It is never changed.", |ui, _| {
             let name = game.rom.file_name().unwrap_or_default().to_string_lossy();
             let button = ui.add(Button::new(name).truncate()).accessible_name("Choose the game's ROM");
-            errand = button
-                .on_hover_text(format!("{}\nClick if it has moved.", game.rom.display()))
+            action = button
+                .on_hover_text(format!("{}\nClick to choose the ROM again if it has moved.", game.rom.display()))
                 .clicked()
-                .then_some(Errand::ChooseRom);
+                .then_some(Action::ChooseRom);
         });
     }
     let settings = &mut project.export;
@@ -74,16 +74,16 @@ pub fn show(form: &mut Form<'_>, editor: &mut Editor, taken: &[u8]) -> Option<Er
         .chain(channels.map(|channel| (Some(channel.number), format!("{}  {}", channel.number, channel.name))))
         .collect();
     if format != Format::Bps {
-        form.choice("Tables of", "One channel, or all.", &mut settings.channel, &channels);
+        form.choice("Tables", "Export the tables of one channel, or of all.", &mut settings.channel, &channels);
     }
     if project.loop_length > 1 || settings.frame.is_some() {
         let mut is_still = settings.frame.is_some();
-        let choices = [(false, "The whole loop"), (true, "One frame, standing still")];
-        form.choice("Frames", "What the game shows.", &mut is_still, &choices);
+        let choices = [(false, "The whole loop"), (true, "One still frame")];
+        form.choice("Frames", "Export the whole animation, or a single frame.", &mut is_still, &choices);
         settings.frame = is_still.then(|| settings.frame.unwrap_or(editor.selection.frame));
         if let Some(frame) = &mut settings.frame {
             let frames = NumberRange::whole(0.0, (project.loop_length - 1).into());
-            form.row("Frame", "The one that is exported.", |ui, _| {
+            form.row("Frame", "The frame to export.", |ui, _| {
                 widgets::number(ui, "Exported frame", frame, frames)
             });
         }
@@ -91,8 +91,8 @@ pub fn show(form: &mut Form<'_>, editor: &mut Editor, taken: &[u8]) -> Option<Er
     match format.output() {
         Output::Rom | Output::Script | Output::TablePatch => {}
         Output::Binary => form.optional_hex(
-            "Base",
-            "Where the file will be, for indirect pointers.",
+            "Base address",
+            "The address that the file will be loaded at, for indirect pointers.",
             &mut settings.base,
             0xFF_FFFF,
             &format!("${DEFAULT_BASE:06X}"),
@@ -101,24 +101,24 @@ pub fn show(form: &mut Form<'_>, editor: &mut Editor, taken: &[u8]) -> Option<Er
             if let Some(compiled) = &compiled {
                 source_settings(form, settings, format);
                 if !settings.tables_only && format != Format::C {
-                    errand = routine_settings(form, settings, format, compiled, taken).or(errand);
+                    action = routine_settings(form, settings, format, compiled, taken).or(action);
                 }
             }
         }
         Output::GamePatch => {
             if let Some(compiled) = &compiled {
-                errand =
-                    conditions(form, &mut settings.conditions, compiled.project.stored_game().is_some()).or(errand);
-                errand = routine_settings(form, settings, format, compiled, taken).or(errand);
+                action =
+                    conditions(form, &mut settings.conditions, compiled.project.stored_game().is_some()).or(action);
+                action = routine_settings(form, settings, format, compiled, taken).or(action);
             }
         }
     }
-    errand
+    action
 }
 
-/// A field for each, and an empty one for the next.
-fn conditions(form: &mut Form<'_>, conditions: &mut Vec<Condition>, has_game: bool) -> Option<Errand> {
-    form.section("When it shows");
+/// Draws a field for each of the patch's conditions, and an empty field for adding another.
+fn conditions(form: &mut Form<'_>, conditions: &mut Vec<Condition>, has_game: bool) -> Option<Action> {
+    form.section("When the effects show");
     let help = "An address and the hexadecimal value that it has in this level, such as 7E0100=14.";
     let mut rows: Vec<Option<Condition>> = conditions.iter().copied().map(Some).chain([None]).collect();
     for (index, condition) in rows.iter_mut().enumerate() {
@@ -127,18 +127,18 @@ fn conditions(form: &mut Form<'_>, conditions: &mut Vec<Condition>, has_game: bo
     }
     *conditions = rows.into_iter().flatten().collect();
     let help = "Compares this screen with save states of others, and suggests bytes that tell them apart.";
-    (has_game && form.button("Keep it to this level…", help)).then_some(Errand::FindCondition)
+    (has_game && form.button("Limit to this level…", help)).then_some(Action::FindCondition)
 }
 
-/// `usual` is the name that an empty field stands for.
-fn name_row(form: &mut Form<'_>, label: &str, help: &str, name: &mut String, usual: &str) {
+/// `default` is the name that is used when the field is empty.
+fn name_row(form: &mut Form<'_>, label: &str, help: &str, name: &mut String, default: &str) {
     form.row(label, help, |ui, _| {
-        ui.add(egui::TextEdit::singleline(name).hint_text(usual).desired_width(120.0)).accessible_name(label)
+        ui.add(egui::TextEdit::singleline(name).hint_text(default).desired_width(120.0)).accessible_name(label)
     });
 }
 
 fn source_settings(form: &mut Form<'_>, settings: &mut ExportSettings, format: Format) {
-    name_row(form, "Label prefix", "What every label starts with.", &mut settings.prefix, "hdma");
+    name_row(form, "Label prefix", "The text that every label starts with.", &mut settings.prefix, "hdma");
     if format == Format::Ca65 {
         if !settings.tables_only {
             name_row(
@@ -162,37 +162,37 @@ fn routine_settings(
     format: Format,
     compiled: &Compiled,
     taken: &[u8],
-) -> Option<Errand> {
+) -> Option<Action> {
     if compiled.project.loop_length > 1 && settings.frame.is_none() {
-        form.tick("Play once", "Hold the last frame, and tell the game.", &mut settings.once);
+        form.tick("Play once", "Stay on the last frame, and tell the game that the animation has ended.", &mut settings.once);
     }
     let console = compiled.project.console;
     let mut project = compiled.project.clone();
     project.set_toolchain(format.toolchain(console).or(project.toolchain));
-    form.section("What it takes in the game");
+    form.section("Channels and RAM");
     channels(form, &mut settings.channels, &project, taken);
     let last = console.last_address();
     let learnt = Learnt::new(&compiled.project, format);
     let usual = learnt.complete(&ExportSettings::default());
     let hint = |address: Hex<u32>| format!("${:06X}", address.0);
     if matches!(format.output(), Output::Assembly(_) | Output::Uberasm | Output::GamePatch) {
-        let help = "Where the routines' variables start. The file says how much they take.";
+        let help = "The start address of the routines' variables. The exported file gives their size.";
         form.optional_hex("Free RAM at", help, &mut settings.ram, last, &hint(usual.ram.unwrap_or(Hex(USUAL_RAM))));
     }
-    form.section("What the game does");
+    form.section("The game's registers and variables");
     if learnt.addresses().is_some() {
-        form.note("What you leave empty here comes from the Game tab.");
+        form.note("Empty fields take their values from the Game tab.");
     } else if compiled.project.facts().is_some() && format == Format::Pvsneslib {
         form.note("The addresses in the Game tab are not used, since the linker moves the game's variables.");
     }
-    let help = "Tick it if the game stores the channels, HDMAEN or colour math from its own copies in every V-blank.";
-    form.tick("It resets the registers each frame", help, &mut settings.every_frame);
+    let help = "Tick if the game rewrites the channels, HDMAEN or colour math from its own copies in every V-blank.";
+    form.tick("Game resets registers each frame", help, &mut settings.every_frame);
     let mut address = |label: &str, help: &str, address: &mut Option<Hex<u32>>, when_empty: &str| {
         form.optional_hex(label, help, address, last, when_empty);
     };
     if !console.has_flat_tables() && format != Format::Uberasm {
-        let help = "The address of the game's copy of HDMAEN, in which the routines change only their own bits.";
-        address("Its HDMAEN", help, &mut settings.hdmaen, &usual.hdmaen.map_or("it keeps no copy".to_owned(), hint));
+        let help = "The address of the game's RAM copy of HDMAEN. The routines change only their own bits in it.";
+        address("HDMAEN", help, &mut settings.hdmaen, &usual.hdmaen.map_or("no RAM copy".to_owned(), hint));
     }
     let inputs = compiled.inputs();
     let mut kinds = project.effects.into_iter().filter(|effect| effect.enabled).map(|effect| effect.kind);
@@ -202,26 +202,28 @@ fn routine_settings(
         EffectKind::Gradient(gradient) => gradient.camera.is_some(),
         other => other.follow_camera_mut().is_some_and(|follows| *follows),
     });
-    let unbound = if format == Format::Bps { "it stays still" } else { "a new variable" };
+    let unbound = if format == Format::Bps { "a fixed value" } else { "a new variable" };
     let [camera, centre] = if format == Format::Uberasm { ["the layer's", "the player"] } else { [unbound; 2] };
     let camera = if learnt.addresses().is_some() { "as watched" } else { camera };
     let help = match format {
         Format::Bps => {
-            "A 16-bit variable of the game's. Without one, the patch uses what watching the game found, or holds the value still."
+            "The address of a 16-bit variable in the game. If empty, the patch uses the variable found by watching \
+             the game, or else a fixed value."
         }
-        _ => "A 16-bit variable of the game's. Without one, the game stores to a variable that the file names.",
+        _ => "The address of a 16-bit variable in the game. If empty, the game must set a variable named in the file.",
     };
     if has_camera || inputs.iter().any(|input| input.camera.is_some()) {
-        address("Its camera X", help, &mut settings.camera_x, camera);
-        address("Its camera Y", help, &mut settings.camera_y, camera);
+        address("Camera X", help, &mut settings.camera_x, camera);
+        address("Camera Y", help, &mut settings.camera_y, camera);
     }
     let is_bound =
         |input: &NamedInput| !matches!(input.input, Input::Centre { .. }) || settings.bind.contains_key(&input.name);
     if has_centre && (settings.centre_x.or(settings.centre_y).is_some() || !inputs.iter().all(is_bound)) {
-        address("Its centre X", help, &mut settings.centre_x, centre);
-        address("Its centre Y", help, &mut settings.centre_y, centre);
+        address("Centre X", help, &mut settings.centre_x, centre);
+        address("Centre Y", help, &mut settings.centre_y, centre);
     }
-    // The rows above stand for an input that is the only one of its kind.
+    // The camera and centre rows above cover an input that is the only one of its kind. Any other input, and any that
+    // is already bound, gets its own row. A kind is (is a camera, axis).
     let kind = |input: &NamedInput| match input.input {
         Input::Centre { axis, .. } => Some((false, axis)),
         Input::Declared(_) | Input::Scroll(_) => input.camera.map(|register| (true, scroll_axis(register))),
@@ -233,7 +235,7 @@ fn routine_settings(
             || inputs.iter().filter(|other| kind(other) == kind(input)).count() > 1
         {
             let when_empty = if kind(input).is_some() { "as above" } else { unbound };
-            form.optional_text(&format!("Its {}", input.name), BINDING_HELP, &mut bound, when_empty);
+            form.optional_text(&input.name, BINDING_HELP, &mut bound, when_empty);
             settings.bind.remove(&input.name);
             settings.bind.extend(bound.map(|binding| (input.name.clone(), binding)));
         }
@@ -241,11 +243,11 @@ fn routine_settings(
     let can_track =
         (has_shape || !inputs.is_empty()) && learnt.addresses().is_some() && compiled.project.stored_game().is_some();
     let help = "Click the player or a layer, and pick from the variables that move with it.";
-    (can_track && form.button("Follow a sprite or a layer…", help)).then_some(Errand::FindVariables)
+    (can_track && form.button("Follow a sprite or a layer…", help)).then_some(Action::FindVariables)
 }
 
-/// A button for each channel: filled if the export takes it, plain if it may, and struck out if it must keep off.
-/// An empty `allowed` stands for every channel that neither the game nor its toolchain has.
+/// Draws a button for each channel: filled if the export uses it, plain if it is allowed, and struck out if it is
+/// excluded. An empty `allowed` means every channel that neither the game nor its toolchain uses.
 fn channels(form: &mut Form<'_>, allowed: &mut Vec<u8>, project: &Project, taken: &[u8]) {
     let console = project.console;
     let all = console.channels().filter(|channel| console.hblank_channels().contains(channel));
@@ -254,18 +256,18 @@ fn channels(form: &mut Form<'_>, allowed: &mut Vec<u8>, project: &Project, taken
     let usual: Vec<u8> = all.clone().filter(|&channel| claim_on(channel).is_none()).collect();
     let mut chosen = if allowed.is_empty() { usual.clone() } else { allowed.clone() };
     let mut clicked = None;
-    form.row("Channels", "Keep two exports off each other's channels, so that they can share a game.", |ui, _| {
+    form.row("Channels", "The channels that the export may use. Two exports in one game need different ones.", |ui, _| {
         ui.spacing_mut().item_spacing.x = 2.0;
         for channel in all {
             let digit = RichText::new(channel.to_string()).monospace();
             let (button, state) = match (taken.contains(&channel), chosen.contains(&channel)) {
-                (true, _) => (Button::new(digit.strong()).fill(ui.visuals().selection.bg_fill), "taken"),
+                (true, _) => (Button::new(digit.strong()).fill(ui.visuals().selection.bg_fill), "used"),
                 (false, true) => (Button::new(digit), "allowed"),
                 (false, false) => {
                     let outline: Stroke = ui.visuals().widgets.noninteractive.bg_stroke;
                     (
                         Button::new(digit.weak().strikethrough()).fill(egui::Color32::TRANSPARENT).stroke(outline),
-                        "kept off",
+                        "excluded",
                     )
                 }
             };
@@ -276,7 +278,7 @@ fn channels(form: &mut Form<'_>, allowed: &mut Vec<u8>, project: &Project, taken
             }
         }
     });
-    form.note("It takes the filled ones. Click a channel to keep the export off it, or to allow it again.");
+    form.note("The export uses the highlighted channels. Click a channel to exclude or allow it.");
     if let Some(channel) = clicked {
         match chosen.iter().position(|&other| other == channel) {
             Some(index) if chosen.len() > 1 => drop(chosen.remove(index)),

@@ -1,4 +1,4 @@
-//! The wait for an export whose trial takes too long to hold the window up for.
+//! A progress dialog for an export with a trial in the game, which is too slow for the UI thread.
 
 use std::path::PathBuf;
 
@@ -30,10 +30,10 @@ impl Exporting {
         begin(ui, "Export", 340.0);
         ui.horizontal(|ui| {
             ui.spinner();
-            ui.label("Trying it in the game…");
+            ui.label("Testing the export in the game…");
         });
         match self.task.finished().map(Result::flatten) {
-            Some(Ok(made)) => Outcome::Asks(Request::Write(Box::new(made), self.usage, self.path.clone())),
+            Some(Ok(export)) => Outcome::Asks(Request::Write(Box::new(export), self.usage, self.path.clone())),
             Some(Err(error)) => Outcome::Asks(Request::ShowError(error)),
             None => close_button(ui, "Cancel"),
         }

@@ -1,4 +1,4 @@
-//! The presets, each with its picture and a sentence.
+//! The gallery of presets, each with a thumbnail and a short description.
 
 use std::collections::HashMap;
 
@@ -16,7 +16,7 @@ use crate::ui::widgets;
 const CARD: egui::Vec2 = vec2(272.0, 292.0);
 const THUMBNAIL: egui::Vec2 = vec2(256.0, 224.0);
 
-/// The presets' pictures. One is made in each frame of the window, as they come into sight.
+/// A cache of the presets' thumbnails. At most one is rendered per UI frame, and only once it is visible.
 #[derive(Default)]
 pub struct Thumbnails {
     made: HashMap<&'static str, Option<TextureHandle>>,
@@ -55,15 +55,15 @@ impl Gallery {
         if self.cards.is_empty() {
             self.cards = presets::all().filter_map(|preset| Some((preset.id, preset.project().ok()?))).collect();
         }
-        let across = (((ui.ctx().content_rect().width() - 100.0) / (CARD.x + 6.0)) as usize).clamp(1, 6);
-        begin(ui, "Presets", across as f32 * (CARD.x + 6.0) + 10.0);
+        let columns = (((ui.ctx().content_rect().width() - 100.0) / (CARD.x + 6.0)) as usize).clamp(1, 6);
+        begin(ui, "Presets", columns as f32 * (CARD.x + 6.0) + 10.0);
         let mut chosen = None;
         let mut cards = &mut self.cards[..];
         let height = ui.ctx().content_rect().height() - 170.0;
         ScrollArea::vertical().max_height(height).min_scrolled_height(height).auto_shrink(false).show(ui, |ui| {
             for shelf in presets::SHELVES {
                 ui.strong(shelf.name);
-                for row in cards.split_off_mut(..shelf.presets.len()).unwrap_or_default().chunks_mut(across) {
+                for row in cards.split_off_mut(..shelf.presets.len()).unwrap_or_default().chunks_mut(columns) {
                     ui.horizontal(|ui| {
                         for (id, project) in row {
                             let (rect, response) = ui.allocate_exact_size(CARD, Sense::click());

@@ -1,4 +1,4 @@
-//! Choosing tables from a file or a paste, with a live picture of what they do.
+//! The import dialog: chooses tables from a file or pasted text, with a live preview of their effect.
 
 use egui::{ScrollArea, TextureHandle, TextureOptions, Ui};
 use strum::IntoEnumIterator;
@@ -21,14 +21,14 @@ pub struct ImportDialog {
     name: String,
     material: Material,
     request: Request,
-    /// The request that `found` and `result` are for.
-    answered: Option<Request>,
-    found: Option<Survey>,
+    /// The request that `survey` and `result` were computed for.
+    last_request: Option<Request>,
+    survey: Option<Survey>,
     result: Result<Sample, Error>,
     resources: Resources,
 }
 
-/// The tables, at work in a scene of their own.
+/// The imported tables, running in a preview scene.
 struct Sample {
     imported: Imported,
     project: Project,
@@ -50,20 +50,23 @@ impl ImportDialog {
         if let Material::Picture(_) = material {
             request.routes.push(Route { target: Some(Target::of(console, Probe::Colour(0))), ..Route::default() });
         }
-        let found = material.survey(&request).ok().flatten();
-        // The data of a file whose code builds its table must not be offered as that table.
-        let is_refused = || material.import(name, &request).is_err_and(|error| error.need().is_none());
-        let has_no_set_up = |found: &&Survey| found.tables.iter().all(|table| table.channel.is_none());
-        if let Some(found) = found.as_ref().filter(|found| has_no_set_up(found) && !is_refused()) {
-            request.labels.extend(found.tables.first().map(|first| first.label.clone()));
+        let survey = material.survey(&request).ok().flatten();
+        // If the source sets up none of its tables, the first is preselected. The exception is a source that the
+        // importer refuses, such as one whose code builds its table: its data must not be offered as that table.
+        if let Some(Survey { tables, .. }) = &survey
+            && let Some(first) = tables.first()
+            && tables.iter().all(|table| table.channel.is_none())
+            && !material.import(name, &request).is_err_and(|error| error.need().is_none())
+        {
+            request.labels.push(first.label.clone());
         }
         let result = Err(Error::new(""));
         Self {
             name: name.to_owned(),
             material,
             request,
-            answered: None,
-            found,
+            last_request: None,
+            survey,
             result,
             resources: Resources::default(),
         }
@@ -93,7 +96,7 @@ impl ImportDialog {
         let choice = buttons(
             ui,
             [
-                (Choice::Open, "Open in a scene of its own"),
+                (Choice::Open, "Open as a new project"),
                 (Choice::Add, "Add to this project"),
                 (Choice::Cancel, "Cancel"),
             ],
@@ -125,32 +128,32 @@ impl ImportDialog {
             Material::Source(_) => self.source_settings(form),
             Material::Binary(_) => self.location(form),
             Material::Values(_) => {
-                form.note("One row a line, and one column a register or a colour. They become the shortest table.")
+                form.note("Each row is a line, and each column a register or a colour. They become the shortest table.")
             }
             Material::Picture(_) => form.note("Each row of the picture gives the colour of one line."),
         }
-        let Some(found) = &self.found else { return self.route_settings(form, 0, "Where it goes") };
+        let Some(found) = &self.survey else { return self.route_settings(form, 0, "Destination") };
         let is_table = |label: &String| !found.effects.contains(label);
         for (index, label) in
             self.request.labels.clone().into_iter().filter(is_table).collect::<Vec<_>>().iter().enumerate()
         {
             form.ui
-                .push_id(index, |ui| self.route_settings(&mut Form::new(ui, 0), index, &format!("Where {label} goes")));
+                .push_id(index, |ui| self.route_settings(&mut Form::new(ui, 0), index, &format!("Destination of {label}")));
         }
     }
 
-    /// Shows the target that will be used, whoever chose it.
+    /// Draws a table's destination: the one in effect, whether it came from the user, the file or a guess.
     fn route_settings(&mut self, form: &mut Form<'_>, index: usize, title: &str) {
         let request = &mut self.request;
         request.routes.resize(request.labels.len().max(1), Route::default());
-        let tables = self.found.iter().flat_map(|found| &found.tables);
+        let tables = self.survey.iter().flat_map(|found| &found.tables);
         let by_file =
             tables.filter(|table| Some(&table.label) == request.labels.get(index)).find_map(|table| table.target);
-        let used = self.result.as_ref().ok().filter(|_| self.answered.as_ref() == Some(request));
+        let used = self.result.as_ref().ok().filter(|_| self.last_request.as_ref() == Some(request));
         let used = used.and_then(|sample| sample.imported.tables.get(index)).map(|found| found.table.target);
         let known = used.or(request.routes[index].target).or(by_file);
         form.section(title);
-        let picked = form.row("Writes", "Try one: the picture shows what the table then does.", |ui, _| {
+        let picked = form.row("Writes", "The register that the table writes. The picture shows the result.", |ui, _| {
             widgets::target_picker(ui, request.console, known)
         });
         let Some(mut target) = picked.or(known) else { return };
@@ -158,7 +161,7 @@ impl ImportDialog {
         if target == Target::of(Console::Snes, Probe::Colour(0)) && found.is_some_and(|found| found.is_colour_list) {
             let mut entry = request.palette_entry.map(|entry| Hex(entry.into()));
             form.optional_hex(
-                "Entry",
+                "Palette entry",
                 "The palette entry that a list of colours goes to.",
                 &mut entry,
                 0xFF,
@@ -176,7 +179,7 @@ impl ImportDialog {
     fn source_settings(&mut self, form: &mut Form<'_>) {
         let request = &mut self.request;
         let detected = self
-            .found
+            .survey
             .as_ref()
             .filter(|_| request.dialect.is_none())
             .map_or("Detect".to_owned(), |found| format!("{} (detected)", found.dialect.name()));
@@ -205,7 +208,7 @@ impl ImportDialog {
         {
             request.folders = folders;
         }
-        if let Some(found) = &self.found {
+        if let Some(found) = &self.survey {
             form.section("Tables found");
             choose_tables(form.ui, found, request);
         }
@@ -216,8 +219,8 @@ impl ImportDialog {
         let location = &mut self.request.location;
         let mut by_address = location.address.is_some();
         form.choice(
-            "Find it by",
-            "An address is as the game's code has it.",
+            "Locate by",
+            "An offset counts from the file's start. An address is the one that the game's code uses.",
             &mut by_address,
             &[(false, "Offset in the file"), (true, "Address in the ROM")],
         );
@@ -234,18 +237,18 @@ impl ImportDialog {
         if console == Console::Snes {
             let mappings =
                 [(None, "As the header says"), (Some(Mapping::LoRom), "LoROM"), (Some(Mapping::HiRom), "HiROM")];
-            form.choice("Mapping", "A copier header is allowed for.", &mut location.mapping, &mappings);
+            form.choice("Mapping", "The ROM's memory map. Any copier header is skipped.", &mut location.mapping, &mappings);
             let mut bank = location.indirect_bank.map(|bank| Hex(bank.into()));
-            form.optional_hex("Data bank", "For an indirect table.", &mut bank, 0xFF, "the table's own");
+            form.optional_hex("Data bank", "The bank of an indirect table's data.", &mut bank, 0xFF, "the table's own");
             location.indirect_bank = bank.map(|bank| bank.0 as u8);
         }
     }
 
     fn refresh(&mut self, context: &egui::Context) {
-        if self.answered.replace(self.request.clone()).as_ref() == Some(&self.request) {
+        if self.last_request.replace(self.request.clone()).as_ref() == Some(&self.request) {
             return;
         }
-        self.found = self.material.survey(&self.request).ok().flatten();
+        self.survey = self.material.survey(&self.request).ok().flatten();
         self.result = self.try_import(context);
         context.request_repaint();
     }
@@ -291,11 +294,11 @@ impl ImportDialog {
     }
 }
 
-/// One effect as the code sets it up, or any number of tables.
+/// Lets the user choose either one whole effect, as the source's code sets it up, or any number of single tables.
 fn choose_tables(ui: &mut Ui, found: &Survey, request: &mut Request) {
     let whole = (found.effects.is_empty() && found.tables.iter().any(|table| table.channel.is_some()))
         .then(|| (Vec::new(), "The whole effect, as its code sets it up".to_owned()));
-    let routines = found.effects.iter().map(|name| (vec![name.clone()], format!("All that {name} sets up")));
+    let routines = found.effects.iter().map(|name| (vec![name.clone()], format!("Everything that {name} sets up")));
     let effects: Vec<_> = whole.into_iter().chain(routines).collect();
     let rows = effects.len() + found.tables.len();
     ScrollArea::vertical().id_salt("found").max_height(150.0).show_rows(ui, 18.0, rows, |ui, range| {
@@ -334,7 +337,7 @@ pub fn show_report(ui: &mut Ui, report: &Report) {
     }
 }
 
-/// Says which of the dialog's fields supplies what is missing.
+/// Shows an import error, with advice on which of the dialog's fields supplies the missing information.
 fn explain(ui: &mut Ui, error: &Error) {
     let advised = |advice: &str| error.clone().with_advice(advice).to_string();
     let (severity, text) = match error.need() {

@@ -1,4 +1,11 @@
-//! Modal dialogs. There is at most one at a time. They may edit the document, and ask the app for anything else.
+//! Modal dialogs. At most one is open, and the app holds it as a `Dialog`.
+//!
+//! `show` draws the dialog on every frame and returns an `Outcome`. A dialog may edit the document or queue a
+//! `Command`. For anything else, such as choosing a file, replacing the document or opening another dialog, it closes
+//! with a `Request`, which the app carries out.
+//!
+//! A dialog starts with `begin` and ends with `buttons`, whose first button is the default. Escape closes it. Slow work
+//! runs in a `Task` that the dialog owns, so closing the dialog cancels the work.
 
 mod animation;
 mod export;
@@ -43,13 +50,14 @@ pub enum Dialog {
     Unsaved,
     ChangedElsewhere(PathBuf),
     Replace(FileUse, PathBuf),
-    /// With the name of the work.
+    /// Offers to restore the recovered project of this name.
     Recover(String),
+    /// Confirms a change of console. Holds the converted project and the list of changes.
     Switch(Box<Project>, Vec<String>),
     SystemPicker(FileUse),
     TypePath(FileUse, String),
     Picture(Box<PictureDialog>),
-    /// With the channel that was asked for.
+    /// Asks for a new table's register. Holds the channel, if the user chose one.
     AddTable(Option<u8>),
     Gallery(Box<gallery::Gallery>),
     Export(Box<export::ExportDialog>),
@@ -64,6 +72,7 @@ pub enum Dialog {
     /// F5 would write a file that the user has not chosen for this document.
     FirstExport(PathBuf),
     Animation(AnimationDialog),
+    /// The register reference, with its search text.
     Reference(String),
     Shortcuts,
 }
@@ -71,16 +80,18 @@ pub enum Dialog {
 pub enum Outcome {
     Stays,
     Closed,
-    /// It has closed, and wants this done.
+    /// The dialog has closed, and asks the app to carry out a request.
     Asks(Request),
 }
 
 pub enum Request {
     Save,
-    DropChanges,
+    DiscardChanges,
     Pick(FileUse),
     TypePath(FileUse),
+    /// Uses a typed path, asking first if that would replace a file.
     Typed(FileUse, PathBuf),
+    /// Writes to a path that the user has agreed to replace.
     Replace(FileUse, PathBuf),
     Show(Box<Document>),
     Restore,
@@ -101,7 +112,7 @@ impl Outcome {
 }
 
 pub fn show(context: &egui::Context, editor: &mut Editor, dialog: &mut Dialog) -> Outcome {
-    // Each kind keeps its own size, so that none opens at the size of the last.
+    // egui remembers sizes by ID, so each kind of dialog has its own ID and does not open at the last one's size.
     let id = Id::unique(("dialog", std::mem::discriminant(dialog)));
     let frame = egui::Frame::popup(&context.global_style()).inner_margin(14);
     let had_popup = egui::Popup::is_any_open(context);
@@ -155,7 +166,7 @@ fn add_table(ui: &mut Ui, editor: &mut Editor, channel: Option<u8>) -> Outcome {
     Outcome::Closed
 }
 
-/// Sets the width, as far as the window allows, and gives the height that a scrolling body can have.
+/// Draws the title and sets the width, limited to the window's. Returns the height available to a scrolling body.
 fn begin(ui: &mut Ui, title: &str, width: f32) -> f32 {
     let window = ui.ctx().content_rect().size();
     ui.set_width(width.min(window.x - 70.0));
@@ -164,7 +175,8 @@ fn begin(ui: &mut Ui, title: &str, width: f32) -> f32 {
     (window.y - 190.0).min(640.0)
 }
 
-/// The row of buttons at the foot. The first is the usual choice, and takes Enter. Gives the one that was clicked.
+/// Draws the bottom row of buttons, and returns the value of the one clicked. The first is the default, and takes
+/// Enter.
 fn buttons<T>(ui: &mut Ui, choices: impl IntoIterator<Item = (T, &'static str)>) -> Option<T> {
     ui.add_space(10.0);
     let mut clicked = None;
@@ -184,7 +196,7 @@ fn buttons<T>(ui: &mut Ui, choices: impl IntoIterator<Item = (T, &'static str)>)
     clicked
 }
 
-/// As [`buttons`], for those that do no more than end the dialog.
+/// Like [`buttons`], for buttons that each map directly to an [`Outcome`].
 fn answers(ui: &mut Ui, choices: impl IntoIterator<Item = (Outcome, &'static str)>) -> Outcome {
     buttons(ui, choices).unwrap_or(Outcome::Stays)
 }

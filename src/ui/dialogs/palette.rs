@@ -19,12 +19,13 @@ const LIST: SearchList = SearchList {
 #[derive(Clone, Copy, PartialEq)]
 enum Pick {
     Run(Command),
-    /// Starts the search with these words, for the user to add a number.
+    /// Puts these words in the search field, for the user to add a number.
     Ask(&'static str),
 }
 
 pub struct Palette {
-    /// These commands are listed once, when the palette opens, since naming the presets means reading them all.
+    /// Each command with its name and help. The list is built once, because getting the presets' titles parses them
+    /// all.
     fixed: Vec<(Command, String, String)>,
 }
 
@@ -85,7 +86,7 @@ impl Palette {
                     Command::AddEffect(_) | Command::AddTable(_) | Command::MakeCheaper | Command::Export
                 ),
             });
-            places(editor, search).into_iter().chain(fixed).collect()
+            go_to_choices(editor, search).into_iter().chain(fixed).collect()
         };
         match LIST.show(ui, None, choices) {
             None => return Outcome::Stays,
@@ -99,11 +100,11 @@ impl Palette {
     }
 }
 
-/// "Go to line" and "Go to frame", with the number that the search ends in.
-fn places(editor: &Editor, search: &str) -> Vec<Choice<Pick>> {
+/// The "Go to line" and "Go to frame" choices, using the number at the end of the search text.
+fn go_to_choices(editor: &Editor, search: &str) -> Vec<Choice<Pick>> {
     let rows = editor.preview.view.as_ref().map_or(1, |view| view.rows() as u32);
     let number: Option<u32> = search.rsplit(' ').next().and_then(|word| word.parse().ok());
-    let place = |words: &'static str, count: u32, command: fn(u32) -> Command| Choice {
+    let go_to = |words: &'static str, count: u32, command: fn(u32) -> Command| Choice {
         value: number.map_or(Pick::Ask(words), |number| Pick::Run(command(number.min(count - 1)))),
         name: number.map_or(format!("{}…", words.trim()), |number| format!("{words}{number}")),
         code: String::new(),
@@ -111,7 +112,7 @@ fn places(editor: &Editor, search: &str) -> Vec<Choice<Pick>> {
         is_common: true,
     };
     vec![
-        place("Go to line ", rows, |line| Command::GoToLine(line as usize)),
-        place("Go to frame ", editor.project().loop_length, Command::GoToFrame),
+        go_to("Go to line ", rows, |line| Command::GoToLine(line as usize)),
+        go_to("Go to frame ", editor.project().loop_length, Command::GoToFrame),
     ]
 }

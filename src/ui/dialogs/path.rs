@@ -1,4 +1,4 @@
-//! What the window shows while a file is chosen.
+//! The dialogs for choosing a file: one that waits for the system's dialog, and one for typing a path.
 
 use egui::text::CCursorRange;
 use egui::{Key, TextEdit, Ui};
@@ -9,7 +9,7 @@ use crate::ui::editor::FileUse;
 
 pub fn wait(ui: &mut Ui, usage: FileUse) -> Outcome {
     begin(ui, usage.title(), 380.0);
-    ui.label("Choose it in the system's file dialog.");
+    ui.label("Choose a file in the system's file dialog.");
     answers(ui, [(Closed, "Cancel"), (Asks(Request::TypePath(usage)), "Type a path instead")])
 }
 
@@ -19,7 +19,7 @@ pub fn type_path(ui: &mut Ui, usage: FileUse, text: &mut String) -> Outcome {
     let mut field = TextEdit::singleline(text).desired_width(f32::INFINITY).show(ui);
     let response = field.response.response.accessible_name("Path");
     if ui.memory(|memory| memory.focused().is_none()) {
-        // Selected, so that typing a whole path replaces the folder that is offered.
+        // The suggested path starts selected, so that typing replaces it.
         response.request_focus();
         field.state.cursor.set_char_range(Some(CCursorRange::select_all(&field.galley)));
         field.state.store(ui.ctx(), response.id);

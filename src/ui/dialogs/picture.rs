@@ -1,4 +1,4 @@
-//! What to do with a picture file, with a preview of how that turns out.
+//! Asks how to use a picture file, and previews the result on the console.
 
 use std::num::NonZeroU8;
 use std::path::PathBuf;
@@ -22,7 +22,7 @@ use crate::ui::widgets::{self, Form};
 
 const THUMBNAIL: egui::Vec2 = vec2(256.0, 224.0);
 
-/// The console's picture with the art in it, and what had to be changed in the art.
+/// The console's picture with the art in it, and warnings about detail that the conversion lost.
 type Sample = std::result::Result<(Picture, Vec<String>), String>;
 
 pub struct PictureDialog {
@@ -31,7 +31,7 @@ pub struct PictureDialog {
     thumbnail: TextureHandle,
     usage: PictureUse,
     treatment: Treatment,
-    /// The choices that `sample` is of, or will be once `task` has finished.
+    /// The choices that `sample` was made with, or will be once `task` has finished.
     tried: Option<(PictureUse, Treatment)>,
     task: Option<Task<Sample>>,
     sample: Option<std::result::Result<(TextureHandle, Vec<String>), String>>,
@@ -98,14 +98,14 @@ impl PictureDialog {
             (factor, format!("{factor}×, of {width}x{height}"))
         });
         form.choice(
-            "Enlarged",
-            "Emulators often enlarge their screenshots.",
+            "Enlargement",
+            "How many times the file is enlarged. Emulators often enlarge their screenshots.",
             &mut self.treatment.enlarged,
             &sizes.collect::<Vec<_>>(),
         );
         let suggested = self.treatment.enlarged.get();
         if suggested > 1 {
-            form.note(&format!("It is taken for a {suggested}× screenshot, and scaled down."));
+            form.note(&format!("The file is treated as a {suggested}× screenshot, and scaled down."));
         }
         form.row("Transparent", "A colour through which the layers behind show.", |ui, _| {
             match self.treatment.transparent {
@@ -125,10 +125,10 @@ impl PictureDialog {
         ui.weak(format!("The file, {}x{}", self.image.width, self.image.height));
         let response = ui.add(egui::Image::new(&self.thumbnail).sense(Sense::CLICK).alt_text("The file's picture"));
         if let Some(position) = response.interact_pointer_pos() {
-            let share = (position - response.rect.min) / response.rect.size();
-            let place = |share: f32, side: usize| ((share * side as f32) as usize).min(side - 1);
+            let fraction = (position - response.rect.min) / response.rect.size();
+            let place = |fraction: f32, side: usize| ((fraction * side as f32) as usize).min(side - 1);
             let [red, green, blue, _] =
-                self.image.pixel(place(share.x, self.image.width), place(share.y, self.image.height));
+                self.image.pixel(place(fraction.x, self.image.width), place(fraction.y, self.image.height));
             self.treatment.transparent = Some([red, green, blue]);
         }
         response.on_hover_cursor(egui::CursorIcon::Crosshair);
@@ -183,7 +183,7 @@ fn sample(project: &Project, screen: usize, surface: Surface, resources: &mut Re
     Ok((picture, own.flat_map(|report| report.losses).collect()))
 }
 
-/// Each with its name, and what it would replace.
+/// The possible uses of the picture, each with its name and a note on the art that it would replace.
 fn uses(editor: &Editor) -> Vec<(PictureUse, String, String)> {
     let project = editor.project();
     let mut uses = Vec::new();

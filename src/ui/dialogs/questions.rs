@@ -1,4 +1,4 @@
-//! Short messages, and the questions that stand between the user and losing work.
+//! The error dialog, and the confirmations that protect the user from losing work.
 
 use std::path::Path;
 
@@ -16,14 +16,14 @@ const WIDTH: f32 = 440.0;
 pub fn error(ui: &mut Ui, message: &str) -> Outcome {
     begin(ui, "That did not work", WIDTH + 80.0);
     widgets::message(ui, Severity::Error, message);
-    ui.weak("Your project is as it was.");
+    ui.weak("Your project has not been changed.");
     close_button(ui, "OK")
 }
 
 pub fn unsaved(ui: &mut Ui, name: &str) -> Outcome {
     begin(ui, "Save your changes?", WIDTH);
-    ui.label(format!("{name} has changes that are not in a file."));
-    answers(ui, [(Asks(Request::Save), "Save"), (Asks(Request::DropChanges), "Don't save"), (Closed, "Cancel")])
+    ui.label(format!("{name} has unsaved changes."));
+    answers(ui, [(Asks(Request::Save), "Save"), (Asks(Request::DiscardChanges), "Don't save"), (Closed, "Cancel")])
 }
 
 pub fn changed_elsewhere(ui: &mut Ui, path: &Path) -> Outcome {
@@ -41,7 +41,7 @@ pub fn changed_elsewhere(ui: &mut Ui, path: &Path) -> Outcome {
 
 pub fn replace(ui: &mut Ui, usage: FileUse, path: &Path) -> Outcome {
     begin(ui, "Replace the file?", WIDTH);
-    ui.label(format!("{} is there already, and may have changes of its own.", path.display()));
+    ui.label(format!("{} already exists. Replacing it loses any changes made to it.", path.display()));
     answers(ui, [(Asks(Request::Replace(usage, path.to_owned())), "Replace"), (Closed, "Cancel")])
 }
 
@@ -49,10 +49,10 @@ pub fn first_export(ui: &mut Ui, path: &Path) -> Outcome {
     begin(ui, "Export to this file?", WIDTH + 80.0);
     ui.label("The project names this file for its export:");
     ui.add(egui::Label::new(egui::RichText::new(path.display().to_string()).monospace()).wrap());
-    let there = if path.exists() { "It is there already, and may be another project's. " } else { "" };
-    ui.label(format!("{there}You are asked only this once."));
+    let warning = if path.exists() { "The file already exists, and may belong to another project. " } else { "" };
+    ui.label(format!("{warning}You are asked only this once."));
     let export =
-        (Asks(Request::Replace(FileUse::Export, path.to_owned())), if path.exists() { "Replace" } else { "Create it" });
+        (Asks(Request::Replace(FileUse::Export, path.to_owned())), if path.exists() { "Replace" } else { "Create the file" });
     answers(ui, [(Asks(Request::Pick(FileUse::Export)), "Choose another…"), export, (Closed, "Cancel")])
 }
 
@@ -67,7 +67,7 @@ pub fn recover(ui: &mut Ui, name: &str) -> Outcome {
 
 pub fn switch(ui: &mut Ui, editor: &mut Editor, project: &Project, changes: &[String]) -> Outcome {
     let height = begin(ui, &format!("Switch to the {}?", project.console.name()), WIDTH + 80.0);
-    ui.label("Effects and art carry over, with the picture cropped about its centre. Undo brings everything back.");
+    ui.label("Effects and art carry over, with the picture cropped about its centre. Undo restores everything.");
     ScrollArea::vertical().max_height(height).show(ui, |ui| {
         for change in changes {
             widgets::message(ui, Severity::Warning, change);

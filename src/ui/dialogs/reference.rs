@@ -1,4 +1,4 @@
-//! The register reference and the list of keys.
+//! The register reference and the list of keyboard shortcuts.
 
 use egui::{Grid, Label, RichText, ScrollArea, TextEdit, Ui};
 
@@ -55,7 +55,7 @@ fn entry(ui: &mut Ui, console: Console, register: &Register) {
             widgets::cell(ui, 64.0, |ui| ui.label(RichText::new(format!("{bits:>7}")).monospace().weak()));
             widgets::cell(ui, 110.0, |ui| ui.label(field.name));
             let values = if let FieldKind::Choice(options) = field.kind {
-                format!(" From 0: {}.", options.join("; "))
+                format!(" Values, from 0: {}.", options.join("; "))
             } else {
                 String::new()
             };
@@ -67,15 +67,15 @@ fn entry(ui: &mut Ui, console: Console, register: &Register) {
 pub fn shortcuts(ui: &mut Ui) -> Outcome {
     let height = begin(ui, "Shortcuts", 720.0);
     let others = [
-        ("Enter, Tab", "Next cell", "In the table: keep what was typed, and go down or right. Shift goes back."),
+        ("Enter, Tab", "Next cell", "In the table: confirm the value, and go down or right. Shift goes back."),
         ("Shift+arrows", "Select", "In the table: select a range."),
         ("Ctrl+arrows", "Jump", "In the table: go to its first or last row or column."),
-        ("Esc", "Leave", "Drop what was typed, and then leave the table, so that plain keys are commands again."),
-        ("Ctrl+V", "Paste", "Values from a spreadsheet, data lines, a key, or source to import."),
+        ("Esc", "Leave", "Discard the typed text. Press again to leave the table, so plain keys are shortcuts."),
+        ("Ctrl+V", "Paste", "Values from a spreadsheet, data lines, keyframes, or source to import."),
         ("Ctrl+wheel", "Zoom", "On the picture or a track: zoom the scanlines. The wheel alone pans."),
         ("Click", "Aim", "On the picture, in Design: aim the selected effect at that pixel's layer or palette entry."),
         ("Double-click", "Add", "On the picture: add a stop, a band or a corner. On an effect's name: rename it."),
-        ("Wheel, arrows", "Step", "On a number: one step up or down. Typing takes 1,5 and $1F and 40+8."),
+        ("Wheel, arrows", "Step", "On a number: one step up or down. You can type 1,5 or $1F or 40+8."),
         ("Ctrl with + or -", "Zoom", "Make the whole window larger or smaller."),
     ];
     let commands = Command::WITH_KEYS

@@ -1,4 +1,4 @@
-//! Keeps a patch to one level: the user gives save states of other screens, and picks a byte that tells them apart.
+//! Limits a patch to one level. The user adds save states of other screens, and picks a RAM byte that tells them apart.
 
 use egui::{Grid, RichText, ScrollArea, Ui};
 
@@ -13,7 +13,7 @@ use crate::ui::widgets;
 
 #[derive(Default)]
 pub struct ScreensDialog {
-    /// The states that `signs` are for, or will be once `task` has finished.
+    /// The states that `signs` was computed from, or will be once `task` has finished.
     states: Vec<OtherScreen>,
     task: Option<Task<Result<Vec<ScreenSign>>>>,
     signs: Option<Result<Vec<ScreenSign>>>,
@@ -31,8 +31,8 @@ fn find_signs(stored: &StoredGame, states: &[OtherScreen]) -> Result<Vec<ScreenS
 
 impl ScreensDialog {
     pub fn show(&mut self, ui: &mut Ui, editor: &mut Editor) -> Outcome {
-        let height = begin(ui, "Keep the effects to this level", 600.0);
-        ui.label("Add save states of screens on which the effects are not to show: the title, a menu, another level.");
+        let height = begin(ui, "Limit the effects to this level", 600.0);
+        ui.label("Add save states of screens that should not have the effects: the title, a menu, another level.");
         ui.add_space(6.0);
         let mut is_chosen = false;
         ScrollArea::vertical().max_height(height - 60.0).show(ui, |ui| {
@@ -60,22 +60,22 @@ impl ScreensDialog {
         }
     }
 
-    /// Says whether one has been chosen.
+    /// Draws the candidate bytes. Returns whether the user chose one.
     fn show_signs(&self, ui: &mut Ui, editor: &mut Editor) -> bool {
         let mut is_chosen = false;
         match &self.signs {
             None if self.task.is_some() => drop(ui.horizontal(|ui| (ui.spinner(), ui.label("Comparing the screens…")))),
-            None if editor.takes_drops => drop(ui.weak("You can also drop them here.")),
+            None if editor.takes_drops => drop(ui.weak("You can also drop save states here.")),
             None => {}
             Some(Err(error)) => widgets::message(ui, Severity::Error, &error.to_string()),
             Some(Ok(signs)) if signs.is_empty() => widgets::message(
                 ui,
                 Severity::Warning,
-                "No one byte tells this screen from all of those. Remove a state, and find a second condition for it \
-                 afterwards.",
+                "No single byte tells this screen from all the others. Remove a state, and find a second condition \
+                 for that state afterwards.",
             ),
             Some(Ok(signs)) => {
-                ui.strong("Bytes that tell them apart, the likeliest first");
+                ui.strong("Bytes that tell the screens apart, likeliest first");
                 Grid::new("signs").spacing([18.0, 4.0]).striped(true).show(ui, |ui| {
                     ["Address", "Here", "Elsewhere", "", ""].into_iter().for_each(|title| drop(ui.weak(title)));
                     ui.end_row();
@@ -83,8 +83,8 @@ impl ScreensDialog {
                 });
                 ui.add_space(4.0);
                 ui.weak(
-                    "A byte may differ by chance, or change later in the level. More states, of \
-                     this level too, weed those out.",
+                    "A byte may differ by chance, or change later in the level. To rule such bytes out, add more \
+                     states, including some of this level.",
                 );
             }
         }
@@ -104,7 +104,7 @@ fn list_states(ui: &mut Ui, states: &mut Vec<OtherScreen>) {
     });
 }
 
-/// Says whether the sign has been chosen.
+/// Draws one candidate byte. If the user chooses it, adds its condition to the project and returns true.
 fn sign_row(ui: &mut Ui, sign: &ScreenSign, editor: &mut Editor) -> bool {
     let elsewhere: Vec<String> = sign.elsewhere.iter().map(|value| format!("${value:02X}")).collect();
     for text in
@@ -112,7 +112,7 @@ fn sign_row(ui: &mut Ui, sign: &ScreenSign, editor: &mut Editor) -> bool {
     {
         ui.label(RichText::new(text).monospace());
     }
-    ui.weak(if sign.is_read { "The game reads it here" } else { "" });
+    ui.weak(if sign.is_read { "Read by the game here" } else { "" });
     let is_chosen = ui.button("Use").accessible_name(format!("Use {}", sign.condition)).clicked();
     if is_chosen {
         let conditions = &mut editor.document.project.export.conditions;

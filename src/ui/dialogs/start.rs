@@ -14,7 +14,7 @@ use crate::ui::{theme, widgets};
 const FEATURED: [&str; 5] = ["lake", "spotlight", "mode7-floor", "underwater", "gba-parallax"];
 const THUMBNAIL: egui::Vec2 = vec2(128.0, 112.0);
 const COLUMN_WIDTH: f32 = 340.0;
-const MOST_RECENT: usize = 6;
+const MAX_RECENT: usize = 6;
 
 pub struct StartScreen {
     featured: Vec<(&'static str, Project)>,
@@ -35,7 +35,7 @@ impl StartScreen {
         let mut chosen = None;
         ui.horizontal_top(|ui| {
             ui.spacing_mut().item_spacing.x = 24.0;
-            for column in [beginnings, recent] {
+            for column in [getting_started, recent] {
                 ui.vertical(|ui| {
                     ui.spacing_mut().item_spacing.x = 6.0;
                     ui.set_width(COLUMN_WIDTH);
@@ -85,7 +85,7 @@ fn button(ui: &mut Ui, text: &str, command: Command) -> Option<Command> {
     ui.add(Button::new(text).min_size(vec2(108.0, 26.0))).on_hover_text(command.help()).clicked().then_some(command)
 }
 
-fn beginnings(ui: &mut Ui, editor: &Editor) -> Option<Command> {
+fn getting_started(ui: &mut Ui, editor: &Editor) -> Option<Command> {
     let mut chosen = None;
     ui.strong("A new project");
     ui.horizontal(|ui| {
@@ -109,7 +109,7 @@ fn beginnings(ui: &mut Ui, editor: &Editor) -> Option<Command> {
 fn recent(ui: &mut Ui, editor: &Editor) -> Option<Command> {
     let mut chosen = None;
     ui.strong("Recent projects");
-    for (index, path) in editor.preferences.recent.iter().enumerate().take(MOST_RECENT) {
+    for (index, path) in editor.preferences.recent.iter().enumerate().take(MAX_RECENT) {
         let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), theme::ROW), Sense::click());
         let (name, folder) = (files::stem(path), files::folder_of(path));
         widgets::row_background(ui, rect, &response, false, &format!("Open {name}"));

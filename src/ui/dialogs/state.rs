@@ -1,4 +1,4 @@
-//! What a save state gave, and what to do with it.
+//! Previews an opened save state and asks how to use it. Also holds the short help dialogs about ROMs and Mesen2.
 
 use std::path::{Path, PathBuf};
 
@@ -27,14 +27,14 @@ enum Choice {
     Cancel,
 }
 
-/// What a state gives at one frame.
-struct Found {
+/// The project, report and picture that a state yields at one frame.
+struct LoadedState {
     project: Project,
     report: Report,
     picture: Picture,
 }
 
-impl Found {
+impl LoadedState {
     fn of(file: &SceneFile) -> Result<Self> {
         Ok(Self {
             project: file.project()?,
@@ -44,38 +44,39 @@ impl Found {
     }
 }
 
-/// The picture comes first, and the facts about the game after it.
+/// The background work. Advancing to the chosen frame gives the picture, and watching the game then gives its facts.
 enum Work {
-    Advancing(Task<Result<(SceneFile, Found)>>),
-    Watching(Watching<Found>),
+    Advancing(Task<Result<(SceneFile, LoadedState)>>),
+    Watching(Watching<LoadedState>),
 }
 
 pub struct StateDialog {
     path: PathBuf,
-    /// As `found` was opened, or will have been once `work` is done.
+    /// The options that `loaded` was opened with, or will be once `work` is done.
     options: StateOptions,
-    /// Where the slider is.
+    /// The slider's value: the number of frames to run the game for.
     advance: u32,
-    /// SNES: what keeps the game from being run, if anything does.
+    /// `None` if this is not an SNES state, `Some(None)` if the game can be run, and otherwise the reason why it
+    /// cannot.
     obstacle: Option<Option<Obstacle>>,
-    found: Found,
+    loaded: LoadedState,
     texture: TextureHandle,
     work: Option<Work>,
     failure: Option<String>,
-    /// A choice that waits for the work to end.
+    /// The button that was clicked. It takes effect when `work` is done.
     chosen: Option<Choice>,
 }
 
 impl StateDialog {
     pub fn new(context: &egui::Context, file: SceneFile, options: StateOptions) -> Result<Self> {
-        let found = Found::of(&file)?;
+        let loaded = LoadedState::of(&file)?;
         Ok(Self {
             path: file.path().to_owned(),
             advance: options.advance,
             options,
             obstacle: file.game().map(|game| game.as_ref().err().cloned()),
-            texture: context.load_texture("state", colour_image(&found.picture), TextureOptions::NEAREST),
-            found,
+            texture: context.load_texture("state", colour_image(&loaded.picture), TextureOptions::NEAREST),
+            loaded,
             work: file.game().is_some().then(|| watch(context, file)),
             failure: None,
             chosen: None,
@@ -83,8 +84,8 @@ impl StateDialog {
     }
 
     pub fn show(&mut self, ui: &mut Ui, editor: &mut Editor) -> Outcome {
-        self.carry_on(ui.ctx());
-        let height = begin(ui, &format!("The game's screen: {}", self.found.project.title), 720.0);
+        self.poll_work(ui.ctx());
+        let height = begin(ui, &format!("The game's screen: {}", self.loaded.project.title), 720.0);
         let mut wants_rom = false;
         ui.horizontal_top(|ui| {
             ui.vertical(|ui| wants_rom = self.show_frame(ui));
@@ -93,10 +94,10 @@ impl StateDialog {
         if wants_rom {
             return Asks(Request::Pick(FileUse::StateRom));
         }
-        let (open, project) = (editor.project(), &self.found.project);
+        let (open, project) = (editor.project(), &self.loaded.project);
         let has_user_work = (editor.document.is_dirty() || editor.document.path.is_some()) && open.has_own_work();
         let keep = (has_user_work && open.console == project.console)
-            .then_some((Choice::ReplaceScene, "Keep my effects on it"));
+            .then_some((Choice::ReplaceScene, "Keep my effects"));
         let choices = [(Choice::Open, "Open")].into_iter().chain(keep).chain([(Choice::Cancel, "Cancel")]);
         self.chosen = buttons(ui, choices).or(self.chosen);
         let is_ready = self.work.is_none() && self.advance == self.options.advance;
@@ -114,20 +115,20 @@ impl StateDialog {
         }
     }
 
-    /// Takes what has been worked out, and starts what is wanted next. A drag of the slider shows as many of its frames
-    /// as there is time for.
-    fn carry_on(&mut self, context: &egui::Context) {
+    /// Collects finished work and starts the next. Only one advance runs at a time, so a drag of the slider shows as
+    /// many frames as there is time for.
+    fn poll_work(&mut self, context: &egui::Context) {
         let outcome = match &mut self.work {
             Some(Work::Advancing(task)) => task
                 .finished()
-                .map(|outcome| outcome.flatten().map(|(file, found)| (found, Some(watch(context, file))))),
-            Some(Work::Watching(watching)) => watching.finished().map(|outcome| outcome.map(|found| (found, None))),
+                .map(|outcome| outcome.flatten().map(|(file, loaded)| (loaded, Some(watch(context, file))))),
+            Some(Work::Watching(watching)) => watching.finished().map(|outcome| outcome.map(|loaded| (loaded, None))),
             None => None,
         };
         match outcome {
-            Some(Ok((found, next))) => {
-                self.texture.set(colour_image(&found.picture), TextureOptions::NEAREST);
-                (self.found, self.work, self.failure) = (found, next, None);
+            Some(Ok((loaded, next))) => {
+                self.texture.set(colour_image(&loaded.picture), TextureOptions::NEAREST);
+                (self.loaded, self.work, self.failure) = (loaded, next, None);
             }
             Some(Err(error)) => (self.work, self.failure, self.chosen) = (None, Some(error.to_string()), None),
             None => {}
@@ -137,7 +138,7 @@ impl StateDialog {
             let (path, options) = (self.path.clone(), self.options.clone());
             self.work = Some(Work::Advancing(Task::start_when_still(context, move |_| {
                 let file = SceneFile::open_with(&path, &options)?;
-                Found::of(&file).map(|found| (file, found))
+                LoadedState::of(&file).map(|loaded| (file, loaded))
             })));
         }
         if self.work.is_some() {
@@ -145,48 +146,48 @@ impl StateDialog {
         }
     }
 
-    /// The picture, and the way to a later one. Says whether the user wants to choose the ROM.
+    /// Draws the picture, with the frame slider or the ROM button. Returns whether that button was clicked.
     fn show_frame(&mut self, ui: &mut Ui) -> bool {
         let rows = self.texture.size()[1];
-        let size = vec2(self.found.project.console.screen_size().0 as f32, rows as f32);
+        let size = vec2(self.loaded.project.console.screen_size().0 as f32, rows as f32);
         ui.set_width(size.x);
         let rect = ui.add(Image::new((self.texture.id(), size)).alt_text("The game's screen")).rect;
-        if let Some(origin) = &self.found.project.origin {
+        if let Some(origin) = &self.loaded.project.origin {
             widgets::mark_differing_rows(ui, rect, rect, rows, &origin.differing_rows);
         }
         match &self.obstacle {
             Some(None) => {
-                ui.weak("Run the game on, in frames:").on_hover_text("No button is held meanwhile.");
+                ui.weak("Frames to advance the game:").on_hover_text("The game runs with no buttons pressed.");
                 ui.spacing_mut().slider_width = size.x - 56.0;
                 let slider = Slider::new(&mut self.advance, 0..=MAX_ADVANCE).logarithmic(true).smallest_positive(1.0);
-                ui.name_inputs("Frames to run on", |ui| ui.add(slider));
+                ui.name_inputs("Frames to advance", |ui| ui.add(slider));
                 false
             }
             Some(Some(Obstacle::NoRom | Obstacle::UnreadableRom(_))) => ui
                 .button("Choose the ROM…")
-                .on_hover_text("With its ROM the game can be run. The ROM is only read.")
+                .on_hover_text("The ROM is needed to run the game. It is never changed.")
                 .clicked(),
             Some(Some(_)) | None => false,
         }
     }
 
     /// The column is as tall as the picture's, so that the slider stays under the pointer while the report changes.
-    fn show_findings(&self, ui: &mut Ui, most_height: f32) {
-        let height = if self.obstacle == Some(None) { most_height.min(290.0) } else { most_height };
+    fn show_findings(&self, ui: &mut Ui, max_height: f32) {
+        let height = if self.obstacle == Some(None) { max_height.min(290.0) } else { max_height };
         ScrollArea::vertical()
             .max_height(height)
             .min_scrolled_height(height)
             .auto_shrink([false, self.obstacle != Some(None)])
             .show(ui, |ui| {
                 self.failure.iter().for_each(|failure| widgets::message(ui, Severity::Error, failure));
-                show_report(ui, &self.found.report);
+                show_report(ui, &self.loaded.report);
                 match &self.work {
-                    Some(Work::Advancing(_)) => _ = ui.add(ProgressBar::new(0.0).text("Running the game on…")),
+                    Some(Work::Advancing(_)) => _ = ui.add(ProgressBar::new(0.0).text("Advancing the game…")),
                     Some(Work::Watching(watching)) => {
                         _ = ui.add(ProgressBar::new(watching.share_done()).text("Watching the game…"))
                     }
-                    None if self.found.project.facts().is_some() => {
-                        _ = ui.weak("The Game tab has all that was learnt.")
+                    None if self.loaded.project.facts().is_some() => {
+                        _ = ui.weak("The Game tab lists everything learnt about the game.")
                     }
                     None => {}
                 }
@@ -195,16 +196,17 @@ impl StateDialog {
 }
 
 fn watch(context: &egui::Context, mut file: SceneFile) -> Work {
-    Work::Watching(Watching::start(context, move |goes_on| {
-        file.watch_game(goes_on);
-        Found::of(&file)
+    Work::Watching(Watching::start(context, move |progress| {
+        file.watch_game(progress);
+        LoadedState::of(&file)
     }))
 }
 
 pub fn ask_for_rom(ui: &mut Ui) -> Outcome {
     begin(ui, "Where is the game's ROM?", WIDTH);
     ui.label(
-        "A table of this state is in the cartridge, and no ROM of the same name is beside it. The ROM is only read.",
+        "This save state uses a table in the cartridge, but no ROM of the same name is beside it. The ROM is never \
+         changed.",
     );
     answers(ui, [(Asks(Request::Pick(FileUse::StateRom)), "Choose the ROM…"), (Closed, "Cancel")])
 }
@@ -215,15 +217,15 @@ pub fn dropped_rom(ui: &mut Ui, path: &Path) -> Outcome {
     ui.add_space(4.0);
     ui.label("1. Run the game in Snes9x, Mesen2 or mGBA, and go to the place that you want.");
     ui.label("2. Save a state there, from the emulator's File menu.");
-    ui.label("3. Open that file here. With the ROM beside it, under the same name, the game's own tables come too.");
+    ui.label("3. Open that file here. With the ROM beside it, under the same name, the game's tables are read too.");
     ui.add_space(4.0);
-    ui.weak("If you know where a table is in the ROM, it can also be read from there. The ROM is never changed.");
+    ui.weak("If you know where a table is in the ROM, you can import it directly. The ROM is never changed.");
     let read = Asks(Request::Typed(FileUse::Import, path.to_owned()));
     answers(
         ui,
         [
             (Asks(Request::Pick(FileUse::Open)), "Open a save state…"),
-            (read, "Read a table from it…"),
+            (read, "Import a table…"),
             (Closed, "Cancel"),
         ],
     )

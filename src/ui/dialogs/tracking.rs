@@ -24,19 +24,20 @@ pub struct TrackingDialog {
     screen: Frame,
     texture: TextureHandle,
     inputs: Vec<NamedInput>,
-    /// A shape whose centre is among `inputs`, though it is not yet ticked to follow the game.
+    /// The index of a shape effect whose centre is offered in `inputs`, although its "Follow the game" box is not
+    /// ticked yet. Binding the centre ticks it.
     unticked_shape: Option<usize>,
-    /// The pixel that was clicked, and what is there.
+    /// The clicked pixel as `[x, row]`, and the sprite or layer there.
     clicked: Option<([usize; 2], Tracked)>,
     search: Option<Watching<[Vec<Tracker>; 2]>>,
     found: Option<Result<[Axis; 2]>>,
 }
 
-/// What was found for X or Y, and what the user has made of it.
+/// The candidate variables for X or Y, and the user's choices.
 struct Axis {
     trackers: Vec<Tracker>,
     chosen: usize,
-    /// An index into the dialog's inputs.
+    /// The input to bind, as an index into the dialog's `inputs`.
     input: Option<usize>,
 }
 
@@ -50,7 +51,8 @@ fn tick_to_follow(project: &mut Project, shape: usize) {
     }
 }
 
-/// Where only cameras follow the game: the first shape that could too, with the inputs that the project would then have.
+/// If the project has no inputs but cameras, finds the first shape that could follow the game. Returns its index, and
+/// the inputs that the project would then have.
 fn with_a_following_shape(compiled: &Compiled, resources: &mut Resources) -> Option<(usize, Vec<NamedInput>)> {
     let has_only_cameras = compiled.inputs().iter().all(|input| input.camera.is_some());
     (0..compiled.project.effects.len()).filter(|_| has_only_cameras).find_map(|shape| {
@@ -62,7 +64,7 @@ fn with_a_following_shape(compiled: &Compiled, resources: &mut Resources) -> Opt
 }
 
 impl TrackingDialog {
-    /// The dialog, or else one that says why the game's screen cannot be drawn.
+    /// Returns this dialog, or an error dialog if the game's screen cannot be drawn.
     pub fn open(editor: &mut Editor) -> Option<Dialog> {
         let compiled = editor.preview.compiled.clone()?;
         let screen = match compiled.game_screen(&mut editor.preview.resources) {
@@ -109,7 +111,7 @@ impl TrackingDialog {
         Outcome::opens_export()
     }
 
-    /// Starts on the likeliest variable, and on the input that is likeliest to be meant.
+    /// Preselects the likeliest variable, and the input that the user most probably means.
     fn axis(&self, axis: usize, trackers: Vec<Tracker>) -> Axis {
         let is_meant = |input: &NamedInput| match (self.clicked.map(|(_, tracked)| tracked), input.camera) {
             (Some(Tracked::Layer { layer, .. }), Some(register)) => {
@@ -123,10 +125,10 @@ impl TrackingDialog {
         Axis { trackers, chosen: 0, input: self.inputs.iter().position(is_meant) }
     }
 
-    /// Gives its height.
-    fn show_picture(&mut self, ui: &mut Ui, editor: &Editor, most_height: f32) -> f32 {
+    /// Draws the game's screen, starts a search on a click, and returns the picture's height.
+    fn show_picture(&mut self, ui: &mut Ui, editor: &Editor, max_height: f32) -> f32 {
         let rows = self.screen.picture.height();
-        let zoom = if 2.0 * rows as f32 <= most_height { 2.0 } else { 1.0 };
+        let zoom = if 2.0 * rows as f32 <= max_height { 2.0 } else { 1.0 };
         let image = Image::new((self.texture.id(), zoom * vec2(256.0, rows as f32))).alt_text("The game's screen");
         let response = ui.add(image.sense(Sense::click())).on_hover_cursor(CursorIcon::Crosshair);
         let corner = response.rect.min;
@@ -156,8 +158,8 @@ impl TrackingDialog {
             return;
         };
         self.found = None;
-        self.search = Some(Watching::start(&editor.context, move |goes_on| {
-            let trackers = Game::restored(&stored)?.track(tracked, &facts, goes_on);
+        self.search = Some(Watching::start(&editor.context, move |progress| {
+            let trackers = Game::restored(&stored)?.track(tracked, &facts, progress);
             trackers.map_err(|obstacle| Error::new(format!("the game cannot be played, since {obstacle}")))
         }));
     }
@@ -165,10 +167,10 @@ impl TrackingDialog {
     fn show_findings(&mut self, ui: &mut Ui) {
         let Some((_, tracked)) = self.clicked else {
             ui.label(
-                "Click the spot on the player that a shape or an input is to follow. Or click a \
-                     layer, to find its camera.",
+                "Click the spot on the player that a shape or an input should follow, or click a layer to find its \
+                 camera.",
             );
-            ui.weak("The game is then played in each direction, to find the variables that move with it.");
+            ui.weak("The game is then played in each direction, to find the variables that move with that spot.");
             return;
         };
         ui.strong(format!("Variables that track {}", tracked.name()));
@@ -180,14 +182,14 @@ impl TrackingDialog {
                 ui.add_space(8.0);
                 if axes.iter().any(|axis| axis.trackers.is_empty()) {
                     ui.weak(
-                        "What stays in one place on the screen needs no variable. If it can move, \
-                     try a state in which it does.",
+                        "A sprite or layer that stays still on the screen needs no variable. If it can move, try a \
+                         save state in which it does.",
                     );
                 }
                 if axes.iter().any(|axis| !axis.trackers.is_empty()) {
                     ui.weak(
-                        "The percentage says how often the variable moved with it. A second address is \
-                     a camera, which is subtracted.",
+                        "The percentage says how often the variable moved with the sprite or layer. A second \
+                         address is a camera, which is subtracted.",
                     );
                 }
             }
@@ -199,7 +201,7 @@ impl TrackingDialog {
 fn show_axis(ui: &mut Ui, axis: &mut Axis, name: &str, inputs: &[NamedInput]) {
     ui.add_space(8.0);
     if axis.trackers.is_empty() {
-        ui.label(format!("{name}: none was found."));
+        ui.label(format!("{name}: no variable was found."));
         return;
     }
     ui.horizontal(|ui| {
@@ -215,7 +217,7 @@ fn show_axis(ui: &mut Ui, axis: &mut Axis, name: &str, inputs: &[NamedInput]) {
             ui.weak(format!("{}%", tracker.percent));
             if tracker.is_in_oam_copy {
                 ui.weak("in OAM")
-                    .on_hover_text("It is in the game's copy of OAM, so it is wrong if the sprite's number changes.");
+                    .on_hover_text("The variable is in the game's OAM copy, so it is wrong if the sprite's number changes.");
             }
             ui.end_row();
         }

@@ -16,19 +16,19 @@ const MARK_HEIGHT: f32 = 4.0;
 pub struct TrialPlayer {
     frame: usize,
     is_paused: bool,
-    /// The time up to which frames have been counted, while it plays.
+    /// The time on egui's clock up to which playback has counted frames. `None` while paused.
     played_until: Option<f64>,
-    /// The design's and the game's, with the frame that they are of.
+    /// The cached textures of the design and of the game, with their frame number.
     textures: Option<(usize, [TextureHandle; 2])>,
 }
 
 impl TrialPlayer {
-    /// The next trial has other pictures.
-    pub fn forget_pictures(&mut self) {
+    /// Drops the cached textures. Call this when the trial is replaced.
+    pub fn clear_textures(&mut self) {
         self.textures = None;
     }
 
-    /// `subject` is what the game has in it.
+    /// `subject` names what was added to the game: "patch" or "export".
     pub fn show(&mut self, ui: &mut Ui, trial: &Trial, subject: &str) {
         let Some(last) = trial.frames.len().checked_sub(1) else { return };
         self.advance(ui, trial.frames.len());
@@ -75,7 +75,7 @@ impl TrialPlayer {
     }
 }
 
-/// A mark under the slider for each frame on which something went wrong. One that is not worth a finding gets none.
+/// Draws a mark under the slider for each frame that went wrong, unless the trial has no findings to report.
 fn mark_wrong_frames(ui: &Ui, trial: &Trial, slider: Rect) {
     let rail = slider.shrink2(vec2(slider.height() / 2.5, 0.0));
     let width = rail.width() / trial.frames.len() as f32;

@@ -40,8 +40,8 @@ fn a_dropped_rom_says_how_to_make_a_save_state_and_then_offers_its_tables() {
     let mut window = Window::at_home(None);
     window.drop_file(&crate::testing::data("states/table-in-rom.sfc"));
     assert!(window.shows("Save a state there"));
-    window.click("Read a table from it…");
-    assert!(window.shows("Find it by"));
+    window.click("Import a table…");
+    assert!(window.shows("Locate by"));
 }
 
 #[test]

@@ -1,3 +1,5 @@
+//! Designing effects with the handles, the inspector and the colour picker.
+
 use egui::{Key, Modifiers};
 
 use super::{Window, ZOOM};
@@ -5,7 +7,7 @@ use crate::effects::EffectKind;
 use crate::hardware::{Colour, Console};
 use crate::keyframes::Param;
 
-/// Drags a handle by some of the console's pixels, and gives the effect.
+/// Drags a new effect's handle by a distance in console pixels, and returns the effect.
 fn dragged(effect: &str, handle: &str, by: [f32; 2]) -> EffectKind {
     let mut window = Window::with_effect(effect);
     window.drag(&format!("{handle} handle"), by.map(|pixels| ZOOM * pixels));
@@ -223,7 +225,7 @@ fn a_saving_is_one_click_from_the_cycle_view_and_shows_in_the_inspector() {
     assert!(window.picture() == picture);
     window.key(Modifiers::COMMAND, Key::Num1);
     assert!(window.shows("Ends at line") && window.shows("no problems"));
-    // Without the hills, the sky's foot shows.
+    // Hiding the hills reveals the bottom of the sky, where the gradient now ends too early.
     window.click("Scene and art");
     window.click("Show BG2");
     window.click("Problems (1)");

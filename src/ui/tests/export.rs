@@ -26,7 +26,7 @@ fn the_dialog_shows_what_the_export_drops_and_takes_segment_names() {
     window.wait_until(|window| window.shows("will not follow the game"));
     assert!(!window.shows("Nothing differs from the design."));
     window.type_in("Code segment", "BANK1");
-    window.click("It resets the registers each frame");
+    window.click("Game resets registers each frame");
     let settings = window.project().export;
     assert_eq!((settings.code_segment.as_str(), settings.every_frame), ("BANK1", true));
 }
@@ -56,7 +56,7 @@ fn f5_asks_before_the_first_export_of_an_opened_or_renamed_project() {
     window.type_path(&window.path("first.ron"));
     window.key(Modifiers::NONE, Key::F5);
     assert!(window.shows("Export to this file?") && !export.exists());
-    window.click("Create it");
+    window.click("Create the file");
     std::fs::remove_file(&export).unwrap();
     window.key(Modifiers::NONE, Key::F5);
     let first = std::fs::read(&export).unwrap();
@@ -74,10 +74,10 @@ fn f5_asks_before_the_first_export_of_an_opened_or_renamed_project() {
 fn the_channel_buttons_show_what_the_export_takes_and_keep_it_off_a_channel() {
     let mut window = Window::with_effect("Gradient");
     window.key(CTRL, Key::E);
-    window.wait_until(|window| window.shows("Channel 1 is taken"));
-    window.click("Channel 1 is taken");
-    window.wait_until(|window| window.shows("Channel 1 is kept off") && window.shows("Channel 2 is taken"));
-    window.click("Channel 1 is kept off");
+    window.wait_until(|window| window.shows("Channel 1 is used"));
+    window.click("Channel 1 is used");
+    window.wait_until(|window| window.shows("Channel 1 is excluded") && window.shows("Channel 2 is used"));
+    window.click("Channel 1 is excluded");
     assert_eq!(window.project().export.channels, [0; 0]);
 }
 

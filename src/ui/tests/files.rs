@@ -1,3 +1,5 @@
+//! Opening, importing and saving files, and recovery after a crash.
+
 use std::fs;
 
 use egui::{Key, Modifiers, ViewportCommand};
@@ -8,7 +10,7 @@ use crate::testing::data;
 
 const CTRL: Modifiers = Modifiers::COMMAND;
 
-fn edited(window: &mut Window) {
+fn make_an_edit(window: &mut Window) {
     window.editor().select(crate::project::Part::Table(0));
     window.key(CTRL, Key::Num2);
     window.type_cell("Entry 1 Count", "77");
@@ -17,7 +19,7 @@ fn edited(window: &mut Window) {
 #[test]
 fn a_broken_or_newer_file_leaves_the_open_project_as_it_was() {
     let mut window = Window::at_home(None);
-    edited(&mut window);
+    make_an_edit(&mut window);
     let project = window.project();
     for (text, message) in [("(version: 1,\n console: n64)", "bad.ron:2:"), ("(version: 9)", "from a newer HDMA Lab")] {
         fs::write(window.path("bad.ron"), text).unwrap();
@@ -31,7 +33,7 @@ fn a_broken_or_newer_file_leaves_the_open_project_as_it_was() {
 #[test]
 fn closing_with_unsaved_changes_asks_first() {
     let mut window = Window::at_home(None);
-    edited(&mut window);
+    make_an_edit(&mut window);
     window
         .harness
         .input_mut()
@@ -63,7 +65,7 @@ fn a_file_that_another_program_changed_is_not_overwritten_unasked() {
     window.key(CTRL, Key::S);
     window.type_path(&window.path("lake.ron"));
     fs::write(window.path("lake.ron"), "theirs").unwrap();
-    edited(&mut window);
+    make_an_edit(&mut window);
     window.key(CTRL, Key::S);
     assert_eq!(fs::read(window.path("lake.ron")).unwrap(), b"theirs");
     window.click("Overwrite");
@@ -75,7 +77,7 @@ fn a_script_opens_and_its_table_is_edited() {
     let mut window = Window::at_home(None);
     window.drop_file(&data("conformance/cases/effect-layer-switch.regs"));
     let picture = window.picture();
-    edited(&mut window);
+    make_an_edit(&mut window);
     assert!(window.table()[0] == 77 && window.picture() != picture);
 }
 
@@ -111,7 +113,7 @@ fn colours_go_to_a_chosen_entry_and_a_built_table_is_refused() {
     window.drop_file(&window.path("sky.csv"));
     window.click("Writes");
     window.enter("CGADD, CGDATA");
-    window.type_in("Entry", "21");
+    window.type_in("Palette entry", "21");
     window.click("Add to this project");
     assert_eq!(window.table(), [0x82, 0x21, 0x21, 0x1F, 0, 0x21, 0x21, 0, 0x7C, 0]);
     let set_up = "rep #$20 : lda #$0F02 : sta $4340 : lda #$1200 : sta $4342 : rtl\nSway: db 0,1,3,5";
@@ -147,7 +149,7 @@ fn source_is_imported_by_drop_and_by_paste() {
     let mut window = Window::at_home(None);
     window.drop_file(&data("imports/dusk.asm"));
     assert!(window.shows("to COLDATA (DMAP $00, BBAD $32) on channel 3"));
-    window.click("Open in a scene of its own");
+    window.click("Open as a new project");
     assert_eq!(window.project().title, "dusk");
     assert_eq!(window.project().tables.iter().map(|table| table.channel).collect::<Vec<_>>(), [3, 4]);
     window.paste("Mine:\r\n  db !rows, 9\r\n  db 0".to_owned());
@@ -193,13 +195,13 @@ fn recent_files_and_the_layout_are_remembered() {
     assert!(second.shows("Scene and art") && splitter.left() > 200.0);
 }
 
-/// The test starts itself again as the process that is killed.
+/// The test runs itself in a child process, and kills that child to simulate a crash.
 #[test]
 fn unsaved_work_is_offered_back_after_a_kill() {
     const HOME: &str = "HDMA_LAB_TEST_VICTIM";
     if let Some(home) = std::env::var_os(HOME) {
         let mut window = Window::at_home(Some(home.into()));
-        edited(&mut window);
+        make_an_edit(&mut window);
         return window.wait_until(|_| false);
     }
     let home = tempfile::tempdir().unwrap();
@@ -237,7 +239,7 @@ fn an_enlarged_screenshot_is_scaled_down_and_one_of_its_colours_made_transparent
     fs::write(window.path("shot.png"), image.to_png().unwrap()).unwrap();
     window.drop_file(&window.path("shot.png"));
     window.wait_until(|window| window.shows("Preview of the art"));
-    assert!(window.shows("taken for a 3× screenshot"));
+    assert!(window.shows("treated as a 3× screenshot"));
     window.click_in("The file's picture", [0.2, 0.5], Modifiers::NONE);
     window.click("Use the picture");
     let picture = window.picture();

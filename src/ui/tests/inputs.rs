@@ -1,3 +1,5 @@
+//! Driving an effect's values with inputs.
+
 use egui::{Key, Modifiers};
 use egui_kittest::kittest::Queryable;
 
@@ -8,7 +10,7 @@ fn input(window: &mut Window, name: &str) -> Option<i32> {
     window.project().inputs.iter().find(|input| input.name == name).map(|input| input.value)
 }
 
-/// The widest that the first window is on any row.
+/// The greatest width of window 1 on any row.
 fn width(window: &mut Window) -> i16 {
     window.values("WH1").iter().zip(window.values("WH0")).map(|(right, left)| right - left).max().unwrap()
 }

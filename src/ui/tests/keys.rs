@@ -1,3 +1,5 @@
+//! Editing keyframes in the curve editor.
+
 use egui::{Event, Key, Modifiers};
 
 use super::Window;
@@ -21,7 +23,7 @@ fn keys(window: &mut Window) -> Vec<(u32, f32)> {
     window.editor().key_rows()[0].keys().iter().map(|key| (key.frame, key.value)).collect()
 }
 
-/// The width of a frame on the plot, while the keys are where they started.
+/// The width of one frame on the plot. Valid only while the keys have not been moved.
 fn per_frame(window: &Window) -> f32 {
     let [first, last] =
         ["Window shape Radius key 1", "Window shape Radius key 3"].map(|key| window.node(key).rect().center());

@@ -1,4 +1,4 @@
-//! No text lies over other text, or is cut off.
+//! Checks that no text overlaps other text or is cut off.
 
 use egui::epaint::ClippedShape;
 use egui::{Rect, Shape};
@@ -8,7 +8,7 @@ use super::Window;
 use crate::project::{Part, presets};
 use crate::ui::editor::{Document, Tab, Workspace};
 
-/// A list that scrolls cuts its first and last rows. Anything as tall as this is taken for one.
+/// A scrolling list clips its first and last rows, which is no flaw. Any clip area this tall is assumed to be one.
 const SCROLLING_HEIGHT: f32 = 36.0;
 
 fn flaws(shapes: &[ClippedShape], window: Rect) -> Vec<String> {

@@ -1,4 +1,9 @@
-//! The real window, driven by mouse and keyboard.
+//! Tests that drive the whole app with simulated mouse and keyboard input.
+//!
+//! `Window` wraps the app in an `egui_kittest` harness. Tests find widgets by their accessible labels: `click` and
+//! `node` need the exact label, and `shows` needs only part of one. Each input runs a few frames. Tasks that normally
+//! start after a delay finish at their first poll, and `wait_until` covers the other background work. File dialogs are
+//! replaced by typed paths, in a temporary folder.
 
 mod commands;
 mod designing;
@@ -32,14 +37,14 @@ use crate::project::Project;
 struct Window {
     harness: Harness<'static, Option<App>>,
     folder: tempfile::TempDir,
-    /// What the app last put on the clipboard.
+    /// The text that the app last put on the clipboard.
     clipboard: String,
-    /// The clicks, drags, keys and typed texts so far.
+    /// The number of clicks, drags, key presses and typed texts so far.
     actions: usize,
 }
 
 impl Window {
-    /// With the start screen put away.
+    /// Launches the app with `home` as its data folder, and closes the start screen.
     fn at_home(home: Option<PathBuf>) -> Self {
         let mut window = Self::launched(home);
         window.app().dialog.take_if(|dialog| matches!(dialog, super::dialogs::Dialog::Start(_)));
@@ -83,7 +88,7 @@ impl Window {
         window
     }
 
-    /// By the keyboard alone, from File > New.
+    /// A new project with one table for `register`, made with the keyboard alone.
     fn with_new_table(register: &str) -> Self {
         let mut window = Self::at_home(None);
         window.key(Modifiers::COMMAND, Key::N);
@@ -91,7 +96,7 @@ impl Window {
         window
     }
 
-    /// The first effect.
+    /// The first effect's kind and parameters.
     fn kind(&mut self) -> EffectKind {
         self.project().effects[0].kind.clone()
     }
@@ -132,7 +137,7 @@ impl Window {
         self.folder.path().join(name)
     }
 
-    /// Playing and background work keep asking for frames, so a fixed few are run.
+    /// Runs a fixed number of frames, because playback and background work never stop asking for repaints.
     fn settle(&mut self) {
         for _ in 0..4 {
             self.harness.step();
@@ -144,12 +149,13 @@ impl Window {
         }
     }
 
+    /// Counts one user action, and lets the app respond.
     fn act(&mut self) {
         self.actions += 1;
         self.settle();
     }
 
-    /// Runs frames until something that another thread does has happened.
+    /// Runs frames until `done` returns true, for results that come from another thread.
     fn wait_until(&mut self, mut done: impl FnMut(&mut Self) -> bool) {
         for _ in 0..3000 {
             if done(self) {
@@ -158,7 +164,7 @@ impl Window {
             std::thread::sleep(std::time::Duration::from_millis(20));
             self.harness.step();
         }
-        panic!("it never happened");
+        panic!("the awaited condition never became true");
     }
 
     /// The topmost widget of that name.
@@ -183,9 +189,9 @@ impl Window {
         );
     }
 
-    /// Clicks a share of the way across and down a widget.
-    fn click_in(&mut self, label: &str, share: [f32; 2], modifiers: Modifiers) {
-        let position = self.node(label).rect().lerp_inside(Vec2::from(share));
+    /// Clicks inside a widget, at the given fractions of its width and height.
+    fn click_in(&mut self, label: &str, fraction: [f32; 2], modifiers: Modifiers) {
+        let position = self.node(label).rect().lerp_inside(Vec2::from(fraction));
         for pressed in [true, false] {
             self.press_at(position, pressed, modifiers);
         }
@@ -210,7 +216,7 @@ impl Window {
         self.act();
     }
 
-    /// Replaces what a field holds, and presses Enter.
+    /// Replaces a field's text, and presses Enter.
     fn type_in(&mut self, label: &str, text: &str) {
         self.node(label).focus();
         self.settle();
@@ -241,7 +247,7 @@ impl Window {
         self.harness.event(Event::Text(text.to_owned()));
     }
 
-    /// Types wherever the keyboard is, and presses Enter.
+    /// Types into whatever has the focus, and presses Enter.
     fn enter(&mut self, text: &str) {
         self.text(text);
         self.key(Modifiers::NONE, Key::Enter);
@@ -289,5 +295,5 @@ impl Window {
     }
 }
 
-/// The picture's in the test window's Design workspace.
+/// The picture's zoom in the test window's Design workspace.
 const ZOOM: f32 = 3.0;

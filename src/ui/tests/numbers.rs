@@ -39,7 +39,7 @@ fn escape_keeps_the_old_value_and_a_click_elsewhere_keeps_the_new_one() {
 fn escape_in_a_dialog_s_field_leaves_the_dialog_open() {
     let mut window = Window::preset("sunset");
     window.key(Modifiers::COMMAND, Key::E);
-    window.click("Its HDMAEN");
+    window.click("HDMAEN");
     window.send(Event::Text("7E0100".to_owned()));
     window.key(NONE, Key::Escape);
     assert!(window.app().dialog.is_some() && window.project().export.hdmaen.is_none());

@@ -4,7 +4,7 @@ use super::*;
 use crate::files::hex::Hex;
 use crate::testing::data;
 
-/// With copies of the game's files, and its level open.
+/// Copies the test game's states and ROM to the temporary folder, and opens the state of its level.
 fn open_level() -> Window {
     let mut window = Window::at_home(None);
     for extension in ["000", "001", "sfc"] {
@@ -35,7 +35,7 @@ fn a_lantern_is_bound_to_the_player_kept_to_its_level_and_saved_in_a_copy_of_the
     // The shape now follows the game, whose player never moves up or down.
     window.wait_until(|window| window.shows("Bind centre_y") && !window.shows("Bind centre_x"));
 
-    window.click("Keep it to this level…");
+    window.click("Limit to this level…");
     window.drop_file(&window.path("two-screens.001"));
     window.pause();
     window.click("Use $7E0300=$02");

@@ -6,19 +6,20 @@ use super::Window;
 use crate::effects::EffectKind;
 use crate::effects::gradient::Output;
 
-fn share([x, y]: [f32; 2]) -> [f32; 2] {
+/// A pixel's centre, as fractions of the picture's width and height.
+fn fraction_at([x, y]: [f32; 2]) -> [f32; 2] {
     [(x + 0.5) / 256.0, (y + 0.5) / 224.0]
 }
 
 fn click_pixel(window: &mut Window, pixel: [f32; 2]) {
-    window.click_in("Picture", share(pixel), Modifiers::NONE);
+    window.click_in("Picture", fraction_at(pixel), Modifiers::NONE);
     window.pause();
 }
 
 #[test]
 fn pointing_at_a_pixel_tells_its_layer_entry_math_and_last_writers() {
     let mut window = Window::preset("lake");
-    let position = window.node("Picture").rect().lerp_inside(Vec2::from(share([200.0, 190.0])));
+    let position = window.node("Picture").rect().lerp_inside(Vec2::from(fraction_at([200.0, 190.0])));
     window.send(Event::PointerMoved(position));
     window.pause();
     for text in ["Pixel 200, 190", "BG2, tile $", "Entry ", "the fixed colour", "on line 190: BG2HOFS", "(Water shade)"]
@@ -45,7 +46,7 @@ fn a_click_aims_a_gradient_at_the_pixel_s_entry_and_at_the_backdrop_again() {
 fn a_double_click_adds_a_stop_and_aims_nothing() {
     let mut window = Window::with_effect("Gradient");
     window.pause();
-    window.click_in("Picture", share([200.0, 190.0]), Modifiers::NONE);
+    window.click_in("Picture", fraction_at([200.0, 190.0]), Modifiers::NONE);
     click_pixel(&mut window, [200.0, 190.0]);
     assert!(
         matches!(window.kind(), EffectKind::Gradient(sky) if (sky.stops.len(), sky.output) == (3, Output::Palette(0)))

@@ -1,4 +1,4 @@
-//! Selecting pieces and parts, and Delete, Cut, Copy and Paste on them.
+//! Selecting parts and their stops, bands and corners, and using Delete, Cut, Copy and Paste on them.
 
 use egui::{Event, Key, Modifiers};
 use egui_kittest::kittest::NodeT;

@@ -46,7 +46,7 @@ fn a_newer_state_keeps_the_user_s_work_off_its_channels() {
     window.editor().document.project.actions.push(Action::new(When::Vblank, ActionKind::Dma(job)));
     let effects = window.project().effects;
     window.drop_file(&data("states/sa1-bwram.000"));
-    window.click("Keep my effects on it");
+    window.click("Keep my effects");
     let project = window.project();
     assert!((&project.effects, &project.scene, &project.tables) == (&effects, &newer.scene, &newer.tables));
     let job = project.actions.last().unwrap();
@@ -111,7 +111,7 @@ fn the_slider_picks_a_later_frame_and_the_game_is_watched_there() {
     let mut window = Window::at_home(None);
     window.drop_file(&data("states/status-bar.000"));
     window.wait_until(|window| window.shows("Channels 1, 2, 3, 4 and 5 are free"));
-    window.type_in("Frames to run on", "30");
+    window.type_in("Frames to advance", "30");
     window.wait_until(|window| window.shows("The game was run on for 30 frames"));
     window.click("Open");
     window.wait_until(|window| window.project().facts().is_some());

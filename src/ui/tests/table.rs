@@ -1,3 +1,5 @@
+//! Typing and commands in the table editor.
+
 use egui::{Event, Key, Modifiers};
 
 use super::Window;
@@ -8,7 +10,7 @@ const NONE: Modifiers = Modifiers::NONE;
 const CTRL: Modifiers = Modifiers::COMMAND;
 const SHIFT: Modifiers = Modifiers::SHIFT;
 
-/// The first entry becomes a repeat of 32 lines, with the cursor on its first value.
+/// A new table whose first entry is a repeat of 32 lines, with the cursor on its first value.
 fn new_repeat_entry() -> Window {
     let mut window = Window::with_new_table("bg2hofs");
     window.key(NONE, Key::ArrowLeft);

@@ -1,4 +1,4 @@
-//! An edit in the table does what was selected, and no more.
+//! An edit in the table changes the selected cells, and nothing else.
 
 use egui::{Event, Key, Modifiers};
 

@@ -1,3 +1,5 @@
+//! The views: the picture, tracks, tabs and stepping, and the selection that they share.
+
 use egui::{Key, Modifiers};
 use strum::{IntoEnumIterator, VariantArray};
 
@@ -75,7 +77,7 @@ fn the_reference_is_searched_by_meaning_and_the_gallery_opens_a_preset() {
     assert!(window.shows("CGADSUB") && !window.shows("BGMODE"));
     window.key(NONE, Key::Escape);
     window.key(NONE, Key::F2);
-    assert!(window.shows("Take back the last change."));
+    assert!(window.shows("Undo the last change."));
     window.click("Close");
     window.key(Modifiers::COMMAND, Key::G);
     window.click("SNES: Heat haze");
@@ -167,7 +169,7 @@ fn a_ds_screen_is_shown_large_in_a_small_window() {
 
 #[test]
 fn a_problem_of_a_later_frame_is_listed_and_a_click_goes_there() {
-    // From frame 5 the entry holds 100 lines, and the 102 of the earlier frames' second entry are still in memory.
+    // From frame 5 the entry has 100 lines. Earlier frames need a second entry of 102 lines, which is still in memory.
     let text = r#"(version: 2, console: snes, loop_length: 8, channels: [(number: 1, name: "Slide", colour: (9, 9, 9), table: (
         target: port(dmap: "0", bbad: "26"), ending: "",
         entries: [(lines: [(frame: 0, value: 230.0, easing: hold), (frame: 5, value: 100.0)], data: bytes("01"))]))])"#;
