@@ -1,7 +1,7 @@
-//! What commands and the dialogs' requests do.
+//! Executes commands and the dialogs' requests.
 
 use super::App;
-use super::files::Next;
+use super::files::PendingAction;
 use crate::convert;
 use crate::hardware::{Console, Region};
 use crate::project::{Project, presets};
@@ -21,10 +21,10 @@ impl App {
         let console = editor.project().console;
         match command {
             Command::Start => self.dialog = Some(Dialog::Start(Box::new(StartScreen::new()))),
-            Command::Tutorial => self.proceed(Next::Tutorial),
+            Command::Tutorial => self.guard_unsaved(PendingAction::Tutorial),
             Command::Palette => self.dialog = Some(Dialog::Palette(Palette::new(editor))),
             Command::New => self.execute(Command::NewFor(console)),
-            Command::NewFor(console) => self.proceed(Next::Show(Box::new(Document::untitled(Project::new(console))))),
+            Command::NewFor(console) => self.guard_unsaved(PendingAction::Show(Box::new(Document::untitled(Project::new(console))))),
             Command::Gallery => self.dialog = Some(Dialog::Gallery(Box::default())),
             Command::OpenPreset(id) => self.open_preset(id),
             Command::OpenRecent(index) => {
@@ -37,10 +37,10 @@ impl App {
             Command::Save => self.save(),
             Command::Export => self.dialog = Some(Dialog::Export(Box::default())),
             Command::ExportAgain => self.export_again(),
-            Command::Quit => self.proceed(Next::Quit),
+            Command::Quit => self.guard_unsaved(PendingAction::Quit),
             Command::SwitchTo(console, region) => self.switch_to(console, region),
-            Command::Undo => editor.travel(Document::undo),
-            Command::Redo => editor.travel(Document::redo),
+            Command::Undo => editor.undo_or_redo(Document::undo),
+            Command::Redo => editor.undo_or_redo(Document::redo),
             Command::AddTable(channel) => self.dialog = Some(Dialog::AddTable(channel)),
             Command::AddPreset(id) => {
                 if let Some(preset) = preset(id) {
@@ -84,8 +84,8 @@ impl App {
             Command::PreviousFrame => editor.go_to_frame(editor.selection.frame + editor.project().loop_length - 1),
             Command::NextLine => editor.move_cursor(editor.selection.cursor + 1),
             Command::PreviousLine => editor.move_cursor(editor.selection.cursor.saturating_sub(1)),
-            Command::NextTransfer => editor.step(true),
-            Command::PreviousTransfer => editor.step(false),
+            Command::NextTransfer => editor.step_transfer(true),
+            Command::PreviousTransfer => editor.step_transfer(false),
             Command::GoToPeak => editor.go_to_peak(),
             Command::NextPeak => editor.go_to_next_peak(),
             Command::Before => editor.selection.before ^= true,
@@ -94,28 +94,28 @@ impl App {
         }
     }
 
-    pub(super) fn grant(&mut self, request: Request) {
+    pub(super) fn handle_request(&mut self, request: Request) {
         match request {
             Request::Save => self.save(),
-            Request::DropChanges => self.carry_on(),
+            Request::DiscardChanges => self.run_pending(),
             Request::Pick(usage) => self.pick(usage),
             Request::TypePath(usage) => self.ask_for_path(usage),
-            Request::Typed(usage, path) => self.accept(usage, &path, false),
+            Request::Typed(usage, path) => self.accept_path(usage, &path, false),
             Request::Replace(usage, path) => self.use_path(usage, path),
-            Request::Show(document) => self.proceed(Next::Show(document)),
+            Request::Show(document) => self.guard_unsaved(PendingAction::Show(document)),
             Request::Restore => {
-                if let Some(work) = self.offered.take() {
+                if let Some(work) = self.recovered.take() {
                     self.editor.show_document(self.recovery.adopt(work));
                 }
             }
             Request::DiscardRecovered => {
-                if let Some(work) = self.offered.take() {
+                if let Some(work) = self.recovered.take() {
                     work.discard();
                 }
                 self.offer_recovery();
             }
-            Request::Write(made, usage, path) => {
-                self.write_export(*made, usage, path).unwrap_or_else(|error| self.show_error(error))
+            Request::Write(export, usage, path) => {
+                self.write_export(*export, usage, path).unwrap_or_else(|error| self.show_error(error))
             }
             Request::Open(dialog) => self.dialog = Some(*dialog),
             Request::ShowError(error) => self.show_error(error),
@@ -124,7 +124,7 @@ impl App {
 
     fn open_preset(&mut self, id: &str) {
         if let Some(project) = preset(id) {
-            self.proceed(Next::Play(Box::new(project)));
+            self.guard_unsaved(PendingAction::Play(Box::new(project)));
         }
     }
 

@@ -1,4 +1,4 @@
-//! Writes exports, and takes the files that a patch needs.
+//! Writes exports, and accepts the ROM and save states that a patch needs.
 
 use std::path::{Path, PathBuf};
 
@@ -57,7 +57,7 @@ impl App {
         let companion =
             made.write(&path)?.and_then(|companion| Some(format!(" and {}", companion.file_name()?.display())));
         let differs = made.all_warnings().next().is_some();
-        let caveat = if differs { ". It differs from the design; the export dialog says how" } else { "" };
+        let caveat = if differs { ". The export differs from the design; see the export dialog" } else { "" };
         let size = files::size_text(made.bytes.len() + made.companion.map_or(0, |text| text.len()));
         self.editor.tell(format!("Exported {size} to {}{}{caveat}", path.display(), companion.unwrap_or_default()));
         if usage == FileUse::Export {
@@ -73,7 +73,7 @@ impl App {
         Ok(())
     }
 
-    /// Tells the project where its game's ROM is now.
+    /// Points the project at the new location of its game's ROM, after checking that the game can be restored from it.
     pub(super) fn use_game_rom(&mut self, path: PathBuf) -> Result<()> {
         if let Some(stored) =
             self.editor.document.project.origin.as_mut().and_then(|origin| origin.stored_game.as_mut())

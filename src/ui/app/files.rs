@@ -1,4 +1,4 @@
-//! Files in and out of the app, without ever losing what is open.
+//! Opens, imports and saves files, asking first whenever unsaved work would be lost.
 
 use std::path::{Path, PathBuf};
 
@@ -14,50 +14,51 @@ use crate::project::file::{self, Contents};
 use crate::ui::dialogs::{Dialog, ImportDialog, PictureDialog, StateDialog};
 use crate::ui::editor::{Document, FileUse, PictureUse, Workspace};
 
-/// What happens once unsaved work has been dealt with.
-pub enum Next {
+/// An action that replaces or closes the document, and so waits until unsaved work is saved or discarded.
+pub enum PendingAction {
     Show(Box<Document>),
     Play(Box<Project>),
-    /// It is read only then, since saving may change it.
+    /// The file is read only when the action runs, because saving first may change it.
     Open(PathBuf),
     Tutorial,
     Quit,
 }
 
 impl App {
-    pub(super) fn proceed(&mut self, next: Next) {
-        self.next = Some(next);
-        if self.editor.document.is_dirty() { self.dialog = Some(Dialog::Unsaved) } else { self.carry_on() }
+    /// Runs `action` now, or after asking about unsaved changes if there are any.
+    pub(super) fn guard_unsaved(&mut self, action: PendingAction) {
+        self.pending = Some(action);
+        if self.editor.document.is_dirty() { self.dialog = Some(Dialog::Unsaved) } else { self.run_pending() }
     }
 
-    pub(super) fn carry_on(&mut self) {
-        match self.next.take() {
+    pub(super) fn run_pending(&mut self) {
+        match self.pending.take() {
             None => {}
-            Some(Next::Show(document)) => self.editor.show_document(*document),
-            Some(Next::Play(project)) => {
+            Some(PendingAction::Show(document)) => self.editor.show_document(*document),
+            Some(PendingAction::Play(project)) => {
                 self.editor.show_document(Document::untitled(*project));
                 self.editor.selection.playing = true;
             }
-            Some(Next::Open(path)) => self.show_file(&path).unwrap_or_else(|error| self.show_error(error)),
-            Some(Next::Tutorial) => {
+            Some(PendingAction::Open(path)) => self.show_file(&path).unwrap_or_else(|error| self.show_error(error)),
+            Some(PendingAction::Tutorial) => {
                 self.editor.show_document(Document::untitled(Project::new(Console::Snes)));
                 self.editor.preferences.workspace = Workspace::Design;
                 self.editor.preferences.layout().open = [true; 3];
                 self.editor.tutorial_step = Some(0);
             }
-            Some(Next::Quit) => {
+            Some(PendingAction::Quit) => {
                 self.may_close = true;
                 self.editor.context.send_viewport_cmd(egui::ViewportCommand::Close);
             }
         }
     }
 
-    /// Does whatever suits the kind of file.
+    /// Opens a file according to its kind: a save state, picture, dump, ROM, project, or tables to import.
     pub(super) fn open(&mut self, path: &Path) {
         self.open_with(path, &StateOptions::default());
     }
 
-    /// `options` are for a save state.
+    /// Like [`Self::open`], with the `options` to use if the file is a save state.
     pub(super) fn open_with(&mut self, path: &Path, options: &StateOptions) {
         self.close_start_screen();
         let path = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
@@ -76,13 +77,14 @@ impl App {
         outcome.unwrap_or_else(|error| self.show_error(error));
     }
 
-    /// It is read first, so that nobody is asked about their work for the sake of a file that will not open.
+    /// Opens a project, script or save state. The file is read first, so that the user is not asked about unsaved work
+    /// for a file that will not open.
     fn open_scene(&mut self, path: &Path, options: &StateOptions) -> Result<()> {
         self.state_without_rom = Some((path.to_owned(), options.clone()));
         match SceneFile::open_with(path, options) {
             Err(error) if error.need() == Some(&Need::Rom) => self.dialog = Some(Dialog::AskForRom),
             Err(error) => return Err(error),
-            Ok(file) if file.report().is_none() => self.proceed(Next::Open(path.to_owned())),
+            Ok(file) if file.report().is_none() => self.guard_unsaved(PendingAction::Open(path.to_owned())),
             Ok(file) => {
                 self.dialog =
                     Some(Dialog::State(Box::new(StateDialog::new(&self.editor.context, file, options.clone())?)));
@@ -99,12 +101,12 @@ impl App {
     fn show_file(&mut self, path: &Path) -> Result<()> {
         let file = SceneFile::open(path)?;
         let project = file.project()?;
-        // A script is never saved over, since a project is another kind of file.
+        // A script opens as an untitled project, so that Save cannot overwrite it with a project file.
         self.editor.show_document(match file.contents() {
             Contents::Project(_) => Document::from_file(project, path),
             Contents::Script(_) => Document::untitled(Project { title: files::stem(path), ..project }),
         });
-        self.editor.preferences.remember(path);
+        self.editor.preferences.add_recent(path);
         if file.guessed_code_page() {
             self.editor.tell("The file is not Unicode, so accented letters were read as Windows-1252.");
         }
@@ -112,9 +114,6 @@ impl App {
     }
 
     fn import(&mut self, path: &Path) -> Result<()> {
-        if state::is_state(path) {
-            return self.open_scene(path, &StateOptions::default());
-        }
         let name = path.file_name().unwrap_or_default().to_string_lossy();
         let dialog = ImportDialog::new(&name, Material::read(path, false)?, self.editor.project().console);
         self.dialog = Some(Dialog::Import(Box::new(dialog)));
@@ -132,9 +131,9 @@ impl App {
 
     fn save_to(&mut self, path: &Path) -> Result<()> {
         self.editor.document.save_to(path)?;
-        self.editor.preferences.remember(path);
+        self.editor.preferences.add_recent(path);
         self.editor.tell(format!("Saved {}", path.display()));
-        self.carry_on();
+        self.run_pending();
         Ok(())
     }
 
@@ -142,6 +141,7 @@ impl App {
         let outcome = match usage {
             FileUse::Open => return self.open(&path),
             FileUse::SaveAs => self.save_to(&path),
+            FileUse::Import if state::is_state(&path) => self.open_scene(&path, &StateOptions::default()),
             FileUse::Import => self.import(&path),
             FileUse::Export | FileUse::Rom | FileUse::PatchedRom => self.export_to(usage, path),
             FileUse::GameRom => self.use_game_rom(path),
@@ -157,7 +157,7 @@ impl App {
             FileUse::JobData(index) => self.editor.use_job_data(index, path),
         };
         if let Err(error) = outcome {
-            self.next = None;
+            self.pending = None;
             self.show_error(error);
         }
     }

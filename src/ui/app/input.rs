@@ -1,4 +1,4 @@
-//! From keys, pastes and dropped files to commands.
+//! Turns key presses, pastes and dropped files into commands.
 
 use egui::{Event, FocusDirection, Key, Modifiers, Popup};
 
@@ -7,7 +7,7 @@ use crate::ui::dialogs::{Dialog, ImportDialog};
 use crate::ui::editor::{Command, EditCommand, Subject, TableCommand, Typing, Workspace};
 
 impl App {
-    pub(super) fn take_input(&mut self, context: &egui::Context) {
+    pub(super) fn handle_input(&mut self, context: &egui::Context) {
         if context.input(|input| input.pointer.any_pressed() || !input.raw.dropped_files.is_empty()) {
             self.editor.end_draft();
         }
@@ -15,14 +15,15 @@ impl App {
             if let Some(file) = context.input(|input| input.raw.dropped_files.first().cloned()) {
                 self.open(file.path());
             }
-            self.take_keys(context);
+            self.handle_keys(context);
         }
         if matches!(self.dialog, Some(Dialog::Screens(_))) {
             for file in context.input(|input| input.raw.dropped_files.clone()) {
                 self.add_other_screen(file.path().to_owned());
             }
         }
-        // A field hands over what was typed as it loses the focus, and commands run after the views.
+        // A text field stores its text when it loses the focus. Dropping the focus now lets that happen in the views,
+        // before the queued commands run.
         if !self.editor.queue.is_empty()
             && let Some(field) = context.memory(|memory| memory.focused())
         {
@@ -30,23 +31,23 @@ impl App {
         }
     }
 
-    fn take_keys(&mut self, context: &egui::Context) {
+    fn handle_keys(&mut self, context: &egui::Context) {
         let in_table = self.editor.subject() == Subject::Cells;
-        // Escape takes the focus from a field before we see the key, and is not for the table too.
-        let in_field = context.egui_wants_keyboard_input() || self.had_field || self.dialog.is_some();
-        // A colour picker takes plain keys as hex digits, as the table takes them as values.
+        // egui unfocuses a field on Escape before we see the key. `had_text_focus` keeps that Escape from the table.
+        let in_field = context.egui_wants_keyboard_input() || self.had_text_focus || self.dialog.is_some();
+        // An open colour picker needs plain keys for hex digits, just as the table needs them for values.
         let in_popup = Popup::is_any_open(context);
         let typing = match (in_field, in_table || in_popup) {
             (true, _) => Typing::InField,
             (false, true) => Typing::InTable,
             (false, false) => Typing::No,
         };
-        for command in Command::WITH_KEYS.into_iter().filter(|command| command.works(typing)) {
+        for command in Command::WITH_KEYS.into_iter().filter(|command| command.shortcut_is_active(typing)) {
             let Some(keys) = command.shortcut() else { continue };
             let presses = context.input_mut(|input| input.count_and_consume_key(keys.modifiers, keys.logical_key));
             self.editor.queue.extend(std::iter::repeat_n(command, presses));
         }
-        // A click on a stop opens its picker, and Delete is then still for the stop.
+        // Clicking a stop opens its colour picker, but Delete should still remove the stop.
         let deletes = context.input(|input| input.key_pressed(Key::Delete) || input.key_pressed(Key::Backspace));
         if deletes && in_popup && !in_field && matches!(self.editor.subject(), Subject::Item(_)) {
             Popup::close_all(context);
@@ -58,7 +59,8 @@ impl App {
         for event in context.input(|input| input.events.clone()) {
             let editor = &mut self.editor;
             let is_tab = matches!(event, Event::Key { key: Key::Tab, .. });
-            // Tab is the table's, and the arrows are the cursor's. Neither moves the focus.
+            // The arrows move the cursor, and in the table Tab moves between cells, so egui must not move the focus
+            // too.
             if matches!(event, Event::Key { .. }) && (in_table || !is_tab) {
                 context.memory_mut(|memory| memory.move_focus(FocusDirection::None));
             }

@@ -1,4 +1,17 @@
-//! The app: it draws the views, owns the dialog, the file picker and recovery, and runs commands.
+//! The top layer of the UI. `App` owns the editor and the open dialog, runs commands, and opens and saves files.
+//!
+//! Each frame, `App::show` turns input into queued commands, draws the views and the dialog, and then runs the queue.
+//! Commands run after the views so that a text field can store its text first.
+//!
+//! Nothing may lose the user's work:
+//!
+//! - An action that replaces or closes the document goes through `App::guard_unsaved`, which asks about unsaved
+//!   changes.
+//! - `recovery` keeps a copy of unsaved changes on disk, and offers it after a crash.
+//! - A path that the user chooses goes through `App::accept_path`, which asks before a file is replaced.
+//!
+//! `commands` dispatches commands and the dialogs' requests. `picker` asks for paths, and `files` and `exports` use
+//! them. `launch` opens the native window, and `mesen` keeps the live link to Mesen2.
 
 mod commands;
 mod exports;
@@ -12,7 +25,7 @@ mod recovery;
 use std::path::{Path, PathBuf};
 
 use egui::{Ui, ViewportCommand};
-use files::Next;
+use files::PendingAction;
 pub use launch::launch;
 use picker::Picking;
 use recovery::{Recovered, Recovery};
@@ -28,55 +41,55 @@ const NAME: &str = "HDMA Lab";
 pub struct App {
     pub(super) editor: Editor,
     pub(super) dialog: Option<Dialog>,
-    /// What waits for the user to say what becomes of unsaved work.
-    next: Option<Next>,
-    /// What each of the system's file dialogs starts as. Without one, paths are typed.
+    /// The action that is waiting for the user to save or discard unsaved work.
+    pending: Option<PendingAction>,
+    /// The template for the system's file dialogs. If it is `None`, the user types paths instead.
     pub(super) system_dialog: Option<rfd::AsyncFileDialog>,
     picking: Option<Picking>,
-    /// The save state that waits while its ROM is chosen.
+    /// The save state to reopen once the user has chosen its ROM.
     state_without_rom: Option<(PathBuf, StateOptions)>,
     recovery: Recovery,
     mesen: mesen::Mesen,
-    /// What a crashed run left, while the user is asked about it.
-    offered: Option<Recovered>,
-    /// The user has agreed to whatever closing loses.
+    /// Work recovered from a crashed run, while the user decides whether to restore it.
+    recovered: Option<Recovered>,
+    /// Unsaved work has been saved or discarded, so the window can close without asking.
     pub(super) may_close: bool,
-    /// A field had the keyboard when the last frame ended.
-    had_field: bool,
+    /// A text field had the focus at the end of the last frame.
+    had_text_focus: bool,
     home: Option<PathBuf>,
     title: String,
 }
 
 impl App {
-    /// With `file` open, or else the start screen. It keeps no preferences and no copy of unsaved work.
+    /// Creates the app with `file` open, or else on the start screen. It stores no preferences and no recovery copies.
     pub fn new(context: &egui::Context, file: Option<&Path>) -> Self {
         let mut app = Self::with_home(context, None);
         app.start(file, &StateOptions::default());
         app
     }
 
-    /// `home` is where preferences and unsaved work are kept.
+    /// `home` is the folder for preferences and recovery copies.
     pub(super) fn with_home(context: &egui::Context, home: Option<PathBuf>) -> Self {
         let preferences = Preferences::load(home.as_deref());
         theme::install(context, &preferences);
         Self {
             editor: Editor::new(context, preferences),
             dialog: None,
-            next: None,
+            pending: None,
             system_dialog: Some(rfd::AsyncFileDialog::new()),
             picking: None,
             state_without_rom: None,
             recovery: Recovery::new(home.as_deref()),
             mesen: mesen::Mesen::new(home.as_deref(), context),
-            offered: None,
+            recovered: None,
             may_close: false,
-            had_field: false,
+            had_text_focus: false,
             home,
             title: String::new(),
         }
     }
 
-    /// Opens the file that the program was started with, offers what a crash left, or else shows the start screen.
+    /// Opens `file` if there is one, and offers any work left by a crash. With neither, shows the start screen.
     pub(super) fn start(&mut self, file: Option<&Path>, state: &StateOptions) {
         if let Some(path) = file {
             self.open_with(path, state);
@@ -89,17 +102,17 @@ impl App {
         }
     }
 
-    /// The start screen gives way to any shortcut or dropped file.
+    /// Closes the start screen, which any command or dropped file dismisses.
     fn close_start_screen(&mut self) {
         self.dialog.take_if(|dialog| matches!(dialog, Dialog::Start(_)));
     }
 
-    /// Runs one frame, in all of `ui`.
+    /// Runs one frame of the app, which fills `ui`.
     pub fn show(&mut self, ui: &mut Ui) {
         let context = ui.ctx().clone();
         let remembered = (self.editor.preferences.theme, self.editor.preferences.recent.clone());
         self.handle_close(&context);
-        self.take_input(&context);
+        self.handle_input(&context);
         self.editor.advance_playback(self.dialog.is_some());
         self.editor.refresh();
         views::show(ui, &mut self.editor);
@@ -110,14 +123,15 @@ impl App {
             context.request_repaint();
         }
         if self.dialog.is_none() {
-            self.next = None;
+            self.pending = None;
             self.picking = None;
         }
         self.editor.end_frame();
-        self.had_field = context.text_edit_focused();
-        self.keep_unsaved_work(&context);
+        self.had_text_focus = context.text_edit_focused();
+        self.update_recovery_copy(&context);
         self.talk_to_mesen();
-        // Sizes change all the time and wait for the exit. These would be missed after a crash.
+        // The theme and the recent files are stored at once, to survive a crash. Sizes change too often, and are stored
+        // on exit.
         if remembered != (self.editor.preferences.theme, self.editor.preferences.recent.clone()) {
             self.editor.preferences.store(self.home.as_deref());
         }
@@ -136,7 +150,7 @@ impl App {
             Outcome::Closed => self.dialog = None,
             Outcome::Asks(request) => {
                 self.dialog = None;
-                self.grant(request);
+                self.handle_request(request);
             }
         }
     }
@@ -149,7 +163,7 @@ impl App {
         if !context.input(|input| input.viewport().close_requested()) || self.may_close || !may_lose_work {
             return;
         }
-        // A hidden window runs no commands, and could not show the question.
+        // A hidden window runs no commands and cannot show the question, so the window is brought back first.
         for command in [
             ViewportCommand::CancelClose,
             ViewportCommand::Minimized(false),
@@ -163,9 +177,9 @@ impl App {
         }
     }
 
-    fn keep_unsaved_work(&mut self, context: &egui::Context) {
-        if let Err(error) = self.recovery.keep(&self.editor.document, context) {
-            self.editor.refuse(format!("Unsaved work cannot be kept aside: {error}"));
+    fn update_recovery_copy(&mut self, context: &egui::Context) {
+        if let Err(error) = self.recovery.update(&self.editor.document, context) {
+            self.editor.refuse(format!("The recovery copy of your unsaved work cannot be written: {error}"));
         }
     }
 
@@ -173,7 +187,7 @@ impl App {
         match self.recovery.abandoned() {
             Some(Ok(work)) => {
                 self.dialog = Some(Dialog::Recover(work.document.name()));
-                self.offered = Some(work);
+                self.recovered = Some(work);
             }
             Some(Err(error)) => self.show_error(error),
             None => {}
@@ -196,17 +210,17 @@ impl App {
         if self.may_close || !self.editor.document.is_dirty() {
             self.recovery.discard();
         } else if let Err(error) = self.recovery.write(&self.editor.document) {
-            // The system has ended the program without letting it ask, and there is no window left to say this in.
-            log::error!("unsaved work cannot be kept aside: {error}");
+            // The system closed the program before it could ask, so there is no window left to show the error in.
+            log::error!("the recovery copy of unsaved work cannot be written: {error}");
         }
     }
 }
 
 impl eframe::App for App {
-    /// This is all that runs while the window is hidden.
+    /// eframe calls only this method while the window is hidden.
     fn logic(&mut self, context: &egui::Context, _: &mut eframe::Frame) {
         self.handle_close(context);
-        self.keep_unsaved_work(context);
+        self.update_recovery_copy(context);
     }
 
     fn ui(&mut self, ui: &mut Ui, _: &mut eframe::Frame) {

@@ -1,4 +1,4 @@
-//! Asks for a file: with the system's dialog, or by its typed path where there is none.
+//! Asks the user for a file, with the system's dialog or, where there is none, with a typed path.
 
 use std::path::{Path, PathBuf};
 use std::pin::Pin;
@@ -13,27 +13,28 @@ use crate::project::settings::Format;
 use crate::ui::dialogs::Dialog;
 use crate::ui::editor::{FileUse, Task};
 
-/// No person cancels a dialog this fast, so an answer within it means that none was shown.
+/// Nobody cancels a dialog this fast, so an empty answer within this time means that no dialog was shown.
 const TOO_QUICK: Duration = Duration::from_millis(400);
 
-/// One of the system's dialogs is open. The window goes on drawing meanwhile.
+/// An open system file dialog. A task waits for it, so that the window keeps drawing.
 pub struct Picking {
     usage: FileUse,
     started: Instant,
+    /// Returns the chosen path, and the time at which the dialog closed.
     task: Task<(Option<PathBuf>, Instant)>,
 }
 
-/// Each with its name.
+/// The file dialog's filters, each as a name and its extensions.
 fn filters(usage: FileUse, extensions: &[&str], system: OperatingSystem) -> Vec<(String, Vec<String>)> {
     let mut patterns: Vec<String> = extensions.iter().map(|&extension| extension.to_owned()).collect();
     if system == OperatingSystem::Nix {
-        // Case matters to its filters, and old ROMs are named in capitals.
+        // Filters are case-sensitive on Linux, and old ROMs are often named in capitals.
         patterns.extend(extensions.iter().map(|extension| extension.to_uppercase()));
     }
     let usual = (extensions.join(", "), patterns);
     match system {
         _ if extensions.is_empty() => Vec::new(),
-        // macOS joins all filters into one, with no wildcard. So there is none where a name may have any ending.
+        // macOS merges all filters into one and has no wildcard, so a file that may have any extension gets no filter.
         OperatingSystem::Mac if matches!(usage, FileUse::Export | FileUse::StateRom | FileUse::GameRom) => Vec::new(),
         OperatingSystem::Mac => vec![usual],
         _ => vec![usual, ("All files".to_owned(), vec!["*".to_owned()])],
@@ -41,7 +42,7 @@ fn filters(usage: FileUse, extensions: &[&str], system: OperatingSystem) -> Vec<
 }
 
 impl App {
-    /// The usual extensions. A file that is written gets the first, if it lacks one.
+    /// The expected extensions. The first is appended when the user saves under a name that has none.
     fn extensions(&self, usage: FileUse) -> Vec<&'static str> {
         let project = self.editor.project();
         match usage {
@@ -59,7 +60,7 @@ impl App {
         }
     }
 
-    /// The folder to start in, and for a file that is written, a name.
+    /// The folder to start in and, when saving, a file name to suggest.
     fn suggestion(&self, usage: FileUse) -> (PathBuf, String) {
         let document = &self.editor.document;
         let last_export = document.project.export.path.as_ref().filter(|_| usage == FileUse::Export);
@@ -75,9 +76,9 @@ impl App {
             Some(path) => files::stem(path),
             None => document.name().replace(|letter: char| !letter.is_alphanumeric() && letter != '_', "-"),
         };
-        // A project from a save state is named after the game, and so is the game's ROM.
+        // A project from a save state is named after the game, so a demo ROM needs a suffix to differ from the game's.
         let is_rom = usage.writes() && Console::is_rom_extension(self.extensions(usage)[0]);
-        // Emulators apply a patch that has the ROM's own name by themselves, which would hide the plain game.
+        // Emulators automatically apply a patch that is named like the ROM, so a patch needs a suffix too.
         let stem = match last_export {
             None if is_patch => format!("{stem}-hdma"),
             None if is_rom => format!("{stem}-demo"),
@@ -94,7 +95,7 @@ impl App {
             dialog = dialog.add_filter(name, &extensions);
         }
         let started = Instant::now();
-        // macOS wants the dialog made on this thread. Only the waiting is done on another.
+        // macOS requires the dialog to be created on the main thread. Only the waiting happens on another.
         let answer: Pin<Box<dyn Future<Output = Option<rfd::FileHandle>> + Send>> = if usage.writes() {
             Box::pin(dialog.set_file_name(name).save_file())
         } else {
@@ -116,7 +117,7 @@ impl App {
         }
         self.dialog = None;
         match answer {
-            Ok((Some(path), _)) => self.accept(usage, &path, true),
+            Ok((Some(path), _)) => self.accept_path(usage, &path, true),
             Ok((None, ended)) if ended - started >= TOO_QUICK => {}
             Ok((None, _)) | Err(_) => self.ask_for_path(usage),
         }
@@ -127,8 +128,9 @@ impl App {
         self.dialog = Some(Dialog::TypePath(usage, folder.join(name).display().to_string()));
     }
 
-    /// `confirmed` says that the system's dialog has asked about replacing this very file.
-    pub(super) fn accept(&mut self, usage: FileUse, chosen: &Path, confirmed: bool) {
+    /// Uses a chosen path, adding a missing extension and asking before a file is replaced. `confirmed` means that the
+    /// system's dialog has already asked about replacing `chosen`.
+    pub(super) fn accept_path(&mut self, usage: FileUse, chosen: &Path, confirmed: bool) {
         let mut path = std::path::absolute(chosen).unwrap_or_else(|_| chosen.to_owned());
         if usage.writes() && !path.is_dir() && !self.has_extension(usage, &path) {
             path.add_extension(self.extensions(usage)[0]);
@@ -140,7 +142,8 @@ impl App {
         }
     }
 
-    /// What follows the dot of "sunset v1.2" is part of its name. Toolchains differ, so an export may have any word.
+    /// Whether `path` already has an extension. The "2" of "sunset v1.2" is not one. A project must end in `.ron`, but
+    /// other files may end in any word, since toolchains differ.
     fn has_extension(&self, usage: FileUse, path: &Path) -> bool {
         let extension = files::extension(path);
         let is_word = extension.starts_with(char::is_alphabetic) && extension.chars().all(char::is_alphanumeric);

@@ -1,7 +1,7 @@
-//! Keeps unsaved work aside, and finds what a crashed run left.
+//! Keeps a recovery copy of unsaved work on disk, and finds the copies that crashed runs left.
 //!
-//! Each run holds a lock on a file of its own. The system drops the lock however the run ends, so a
-//! copy whose lock can be taken is abandoned, and another window's work is left alone.
+//! Each run holds a lock on a file of its own. The system releases the lock however the run ends. So a copy whose lock
+//! can be taken is abandoned, and the work of another running window is left alone.
 
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
@@ -11,12 +11,12 @@ use crate::files::{self, Error, Result};
 use crate::project::Project;
 use crate::ui::editor::Document;
 
-/// The most work that a crash can lose.
+/// The shortest time between writes, and so the most work that a crash can lose.
 const INTERVAL: Duration = Duration::from_secs(1);
-/// A comment on the first line of a copy names the file that it belongs to.
-const ORIGIN: &str = "// ";
+/// Starts the first line of a copy, which is a comment with the path of the project's file as JSON.
+const ORIGIN_PREFIX: &str = "// ";
 
-/// A copy's place, held against other runs.
+/// A recovery copy's path, with the lock that keeps other runs away from it.
 struct Claim {
     copy: PathBuf,
     lock: File,
@@ -29,7 +29,7 @@ impl Claim {
         Ok(Self { copy, lock })
     }
 
-    /// Gives a copy that cannot be read a name that is not looked for, so that it is reported once, and kept.
+    /// Renames an unreadable copy so that it is kept but not offered again, and returns the error to show.
     fn set_aside(self, error: &Error) -> Error {
         let mut kept = self.copy.with_extension("unreadable.txt");
         if fs::rename(&self.copy, &kept).is_ok() {
@@ -64,21 +64,23 @@ impl Recovered {
 pub struct Recovery {
     folder: Option<PathBuf>,
     claim: Option<Claim>,
-    kept: Option<Project>,
+    /// The project as of the last write, to avoid writing it again.
+    last_written: Option<Project>,
     last_try: Option<Instant>,
 }
 
 impl Recovery {
     pub fn new(home: Option<&Path>) -> Self {
-        Self { folder: home.map(|home| home.join("recovery")), claim: None, kept: None, last_try: None }
+        Self { folder: home.map(|home| home.join("recovery")), claim: None, last_written: None, last_try: None }
     }
 
-    pub fn keep(&mut self, document: &Document, context: &egui::Context) -> Result<()> {
+    /// Writes the copy if the project has changed, at most once per `INTERVAL`. Deletes it once the project is saved.
+    pub fn update(&mut self, document: &Document, context: &egui::Context) -> Result<()> {
         if !document.is_dirty() {
             self.discard();
             return Ok(());
         }
-        if self.folder.is_none() || self.kept.as_ref() == Some(&document.project) {
+        if self.folder.is_none() || self.last_written.as_ref() == Some(&document.project) {
             return Ok(());
         }
         if let Some(wait) = self.last_try.and_then(|last| INTERVAL.checked_sub(last.elapsed())) {
@@ -91,7 +93,7 @@ impl Recovery {
     pub fn write(&mut self, document: &Document) -> Result<()> {
         let Some(folder) = &self.folder else { return Ok(()) };
         self.last_try = Some(Instant::now());
-        self.kept = Some(document.project.clone());
+        self.last_written = Some(document.project.clone());
         let claim = match self.claim.take() {
             Some(claim) => claim,
             None => {
@@ -108,12 +110,12 @@ impl Recovery {
         let origin = serde_json::to_string(&document.path).unwrap_or_default();
         files::write(
             &self.claim.insert(claim).copy,
-            format!("{ORIGIN}{origin}\n{}", document.project.to_checked_ron(folder)?).as_bytes(),
+            format!("{ORIGIN_PREFIX}{origin}\n{}", document.project.to_checked_ron(folder)?).as_bytes(),
         )
     }
 
     pub fn discard(&mut self) {
-        self.kept = None;
+        self.last_written = None;
         if let Some(claim) = self.claim.take() {
             claim.discard();
         }
@@ -136,7 +138,7 @@ impl Recovery {
         })
     }
 
-    /// The copy becomes this run's own, so there is no moment at which the work is in memory alone.
+    /// Takes over a recovered copy as this run's own, so that the work is never only in memory.
     pub fn adopt(&mut self, work: Recovered) -> Document {
         self.discard();
         self.claim = Some(work.claim);
@@ -146,7 +148,7 @@ impl Recovery {
 
 fn read_copy(copy: &Path) -> Result<Document> {
     let text = files::text::read(copy)?.content;
-    let origin = text.lines().next().and_then(|line| line.strip_prefix(ORIGIN));
+    let origin = text.lines().next().and_then(|line| line.strip_prefix(ORIGIN_PREFIX));
     let path = origin.and_then(|origin| serde_json::from_str(origin).ok());
     Ok(Document::unsaved(Project::from_ron(&text, files::folder_of(copy))?, path))
 }
