@@ -5,11 +5,11 @@ use super::limits::{Budget, Meter};
 use super::text::{JOINED_LINE, bracketed, items, line_breaks, literal_end, split_name, starts_with_name};
 use std::collections::HashMap;
 
-/// What one substitution costs beyond its text, so that empty ones cannot go on for ever.
+/// The fixed charge for each substitution, so that empty substitutions cannot repeat for ever.
 pub const SUBSTITUTION_COST: usize = 8;
 
-/// Copies `text`, offering each word and each other character to `replace` with all that follows. That answers with
-/// a replacement and the text to go on from.
+/// Copies `text` with substitutions. `replace` is called with the remaining text at each word and each other character.
+/// To substitute, it returns the replacement and the text to continue from.
 pub fn rewrite<'a>(
     text: &'a str,
     meter: &Meter,
@@ -17,7 +17,7 @@ pub fn rewrite<'a>(
 ) -> String {
     let mut result = String::with_capacity(text.len());
     let mut rest = text;
-    while !rest.is_empty() && meter.running() {
+    while !rest.is_empty() && meter.is_running() {
         if let Some((replacement, after)) = replace(rest) {
             meter.spend(Budget::Expansion, replacement.len() + SUBSTITUTION_COST);
             result.push_str(&replacement);
@@ -42,8 +42,8 @@ pub fn replace_names(text: &str, meter: &Meter, mut replace: impl FnMut(&str) ->
     })
 }
 
-/// A number as text that is safe inside any expression.
-pub fn spelled(number: i64) -> String {
+/// Formats a number so that it is safe inside any expression, by bracketing it if it is negative.
+pub fn number_literal(number: i64) -> String {
     if number < 0 { format!("({number})") } else { number.to_string() }
 }
 
@@ -67,7 +67,7 @@ impl Defines {
         self.insert(name, Define { parameters: None, body: body.replace(JOINED_LINE, " ") }, meter);
     }
 
-    /// Takes `NAME body` or `NAME(a, b) body`.
+    /// Adds a define from `NAME body` or `NAME(a, b) body`.
     pub fn declare(&mut self, declaration: &str, meter: &Meter) {
         let (name, rest) = split_name(declaration, b"");
         match bracketed(rest, '(').filter(|_| rest.starts_with('(')) {
@@ -86,7 +86,7 @@ impl Defines {
         }
     }
 
-    /// Undefined and circular names stay as they are, for the expression reader to report.
+    /// Expands the defines in `text`. Undefined and circular names are left for the expression evaluator to report.
     pub fn expand(&self, text: &str, meter: &Meter) -> String {
         if self.table.is_empty() { text.to_owned() } else { self.expand_within(text, &mut Vec::new(), meter) }
     }
@@ -123,7 +123,7 @@ impl Defines {
         expanded
     }
 
-    /// The name of the define that `text` starts by referring to, and the text after the reference.
+    /// If `text` starts with a reference to a define, returns the define's name and the text after the reference.
     fn reference<'a, 't>(
         &'a self,
         text: &'t str,
@@ -171,7 +171,7 @@ impl Defines {
     }
 }
 
-/// Like [`bracketed`], but pays for the search, which an unclosed bracket would have us repeat.
+/// Like [`bracketed`], but charges for a failed search, because an unclosed bracket could be searched for many times.
 pub fn metered_group<'a>(text: &'a str, opening: char, meter: &Meter) -> Option<(&'a str, &'a str)> {
     let group = bracketed(text, opening);
     if group.is_none() && text.trim_start().starts_with(opening) {

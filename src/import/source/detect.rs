@@ -1,15 +1,16 @@
-//! Tells the dialects apart by the words and punctuation that only some of them use.
+//! Detects a source's dialect from the keywords and punctuation that only some dialects use.
 
 use strum::{IntoEnumIterator, VariantArray};
 
 use super::Dialect::{self, Asar, Bass, C, Ca65, Tass64, Wla};
 use super::text::{is_among, split_word, starts_with_name};
 
-/// Enough lines to decide on, so that a huge file is not scanned twice.
+/// Detection reads at most this many lines, to save scanning a huge file twice.
 const LINES_SAMPLED: usize = 20_000;
+/// The score of a clue that points clearly at a dialect.
 const STRONG: usize = 8;
 
-/// First words of a statement, the dialects that have them, and how much they tell.
+/// Keywords that start a statement, the dialects that use them, and the score that they add.
 const WORDS: &[(&str, &[Dialect], usize)] = &[
     ("db dw dl dd", &[Asar, Bass], STRONG),
     (".byte .word .dword .addr", &[Ca65, Tass64], STRONG),
@@ -46,7 +47,7 @@ const WORDS: &[(&str, &[Dialect], usize)] = &[
 const ALSO_SUBLABELS: &str =
     ".next .code .block .scope .fill .text .long .index .bank .set .local .global .send .char .byte .word .addr";
 
-/// Each clue counts once, so that a long table does not drown the few lines that tell more.
+/// The score of each dialect. A clue counts only once, so that a long table cannot outweigh a few distinctive lines.
 #[derive(Default)]
 struct Clues {
     seen: Vec<&'static str>,

@@ -1,9 +1,9 @@
-//! Looks a label up by what a user would type.
+//! Looks up a label by the name that a user typed.
 
 use super::{Dialect, Label, LabelKind, Listing};
 use crate::files::text::some_of;
 
-const MOST_CANDIDATES_SHOWN: usize = 12;
+const MAX_CANDIDATES_SHOWN: usize = 12;
 
 impl Listing {
     /// Finds a label by its full name, then by its short form (`.Reds`, `Table`), then ignoring case.
@@ -13,8 +13,8 @@ impl Listing {
             for matches in [|_, full: &str, wanted: &str| full == wanted, is_short_form] {
                 let mut found: Vec<_> =
                     self.labels.iter().filter(|label| matches(self.dialect, &fold(&label.name), &wanted)).collect();
-                if found.iter().any(|label| self.files.is_own(label.line)) {
-                    found.retain(|label| self.files.is_own(label.line));
+                if found.iter().any(|label| self.files.is_user_line(label.line)) {
+                    found.retain(|label| self.files.is_user_line(label.line));
                 }
                 match found[..] {
                     [] => {}
@@ -24,7 +24,7 @@ impl Listing {
             }
         }
         let all: Vec<_> =
-            self.labels.iter().filter(|label| label.kind == LabelKind::Data && self.files.is_own(label.line)).collect();
+            self.labels.iter().filter(|label| label.kind == LabelKind::Data && self.files.is_user_line(label.line)).collect();
         if all.is_empty() {
             return Err(format!("there is no label `{name}`; the source has no labelled data"));
         }
@@ -33,7 +33,7 @@ impl Listing {
 
     fn list(&self, labels: &[&Label]) -> String {
         let names = labels.iter().map(|label| format!("{} ({})", label.name, self.files.place_text(label.line)));
-        some_of(names, MOST_CANDIDATES_SHOWN)
+        some_of(names, MAX_CANDIDATES_SHOWN)
     }
 }
 

@@ -1,4 +1,5 @@
-//! The files that a source is made of. Their lines are numbered on from one another, so a line also names its file.
+//! Finds and reads included files. Line numbers continue from one file to the next, so a number also identifies its
+//! file.
 
 use std::cell::{Cell, RefCell};
 use std::collections::HashMap;
@@ -12,20 +13,21 @@ use crate::files::{self, Error, text};
 
 #[derive(Debug)]
 pub struct SourceFile {
-    /// Pasted text has none.
+    /// `None` for pasted text.
     pub path: Option<PathBuf>,
-    /// The number of its first line.
+    /// The global number of the file's first line. This also serves as the file's ID.
     pub first_line: usize,
-    /// Without its comments.
+    /// The file's text with comments removed.
     pub code: String,
 }
 
+/// Maps global line numbers to files.
 #[derive(Debug, Clone)]
 pub struct SourceMap {
-    /// The file that reading started from, then what it includes.
+    /// The root file, followed by the files that it includes.
     files: Vec<Arc<SourceFile>>,
-    /// Which of them the user asked for. It is not the first if it was read through a file that includes it.
-    own: usize,
+    /// The index of the file that the user opened. It is 0 unless that file was read through a parent that includes it.
+    user_file: usize,
 }
 
 impl SourceMap {
@@ -37,24 +39,26 @@ impl SourceMap {
         &self.files[self.index_of(line)]
     }
 
-    /// Makes an included file the user's own. Fails if it was never included.
-    pub(super) fn narrow_to(&mut self, path: &Path) -> Option<()> {
-        self.files.iter().position(|file| file.path.as_deref() == Some(path)).map(|own| self.own = own)
+    /// Marks an included file as the one that the user opened. Returns `None` if it was never included.
+    pub(super) fn set_user_file(&mut self, path: &Path) -> Option<()> {
+        self.files.iter().position(|file| file.path.as_deref() == Some(path)).map(|user_file| self.user_file = user_file)
     }
 
-    /// Whether a line is among those that the user asked for: the whole source's, unless it was read through a parent.
-    pub fn is_own(&self, line: usize) -> bool {
-        self.own == 0 || self.index_of(line) == self.own
+    /// Whether a line is part of the source that the user opened. Every line is, unless the file was read through a
+    /// parent. Then only the file's own lines are.
+    pub fn is_user_line(&self, line: usize) -> bool {
+        self.user_file == 0 || self.index_of(line) == self.user_file
     }
 
+    /// The root file's name, if the user's file was read through a parent.
     pub fn parent_name(&self) -> Option<String> {
-        Some(self.files[0].path.as_ref().filter(|_| self.own > 0)?.file_name()?.display().to_string())
+        Some(self.files[0].path.as_ref().filter(|_| self.user_file > 0)?.file_name()?.display().to_string())
     }
 
-    /// The file that a line is in, if that is not the user's own, and the line's number there.
+    /// Returns the path of a line's file (`None` for the user's file) and the line's number within that file.
     fn locate(&self, line: usize) -> (Option<&Path>, usize) {
         let file = self.file_of(line);
-        (file.path.as_deref().filter(|_| self.index_of(line) != self.own), line + 1 - file.first_line)
+        (file.path.as_deref().filter(|_| self.index_of(line) != self.user_file), line + 1 - file.first_line)
     }
 
     pub fn error(&self, line: usize, cause: &str) -> Error {
@@ -64,7 +68,7 @@ impl SourceMap {
         }
     }
 
-    /// Such as `line 12`, or `line 12 of sky.inc`.
+    /// Describes a line for a message, such as `line 12` or `line 12 of sky.inc`.
     pub fn place_text(&self, line: usize) -> String {
         match self.locate(line) {
             (Some(path), line) => format!("line {line} of {}", path.file_name().unwrap_or_default().display()),
@@ -80,7 +84,7 @@ impl SourceMap {
 
 pub enum NotOpened {
     Missing,
-    /// Why, as the rest of a sentence that starts with the file's name.
+    /// The reason, worded to complete a sentence that starts with the file's name.
     Refused(String),
 }
 
@@ -90,24 +94,24 @@ impl From<Error> for NotOpened {
     }
 }
 
-/// From some source file on, nothing is opened.
+/// Limits how many source files are opened, for a retry after an included file failed.
 #[derive(Clone)]
 pub struct Cutoff {
-    /// How many are, with the source itself.
+    /// The number of files that may be opened, counting the root file.
     pub files: usize,
     pub cause: String,
 }
 
-/// Finds and reads included files, once for all passes.
+/// Finds and reads included files, and caches them for all passes.
 pub struct Includes {
     dialect: Dialect,
     folders: Vec<PathBuf>,
     cutoff: Option<Cutoff>,
-    /// The first line of the file that the source itself included last.
+    /// The `first_line` of the latest file that the root file included directly.
     pub outermost: Cell<Option<usize>>,
     map: RefCell<SourceMap>,
     binaries: RefCell<HashMap<PathBuf, Arc<[u8]>>>,
-    /// By the first line of the file that asks, and the name that it gives.
+    /// Caches path lookups, keyed by the including file's `first_line` and the included name.
     found: RefCell<HashMap<(usize, String), Option<PathBuf>>>,
     bytes_read: Cell<usize>,
 }
@@ -123,7 +127,7 @@ impl Includes {
             folders,
             cutoff,
             outermost: Cell::new(None),
-            map: RefCell::new(SourceMap { files: vec![Arc::new(main)], own: 0 }),
+            map: RefCell::new(SourceMap { files: vec![Arc::new(main)], user_file: 0 }),
             binaries: RefCell::default(),
             found: RefCell::default(),
             bytes_read: Cell::new(0),
@@ -138,32 +142,32 @@ impl Includes {
         self.map.borrow().clone()
     }
 
-    /// Every file that has been opened besides the source.
+    /// The paths of all included files that have been opened.
     pub fn paths(&self) -> Vec<PathBuf> {
         let texts = self.map.borrow().files[1..].iter().filter_map(|file| file.path.clone()).collect::<Vec<_>>();
         texts.into_iter().chain(self.binaries.borrow().keys().cloned()).collect()
     }
 
-    /// What to leave out so that a reading that failed gets further: the include that it was in, and all after it.
+    /// Returns a cutoff for a retry, which skips the top-level include that failed and all later ones.
     pub fn cutoff_for(&self, fault: &SourceError) -> Option<Cutoff> {
         let map = self.map.borrow();
         let files = map.files.iter().position(|file| Some(file.first_line) == self.outermost.get())?;
         Some(Cutoff { files, cause: format!("{} ({})", fault.cause, map.place_text(fault.line)) })
     }
 
-    /// Looks beside the file that `line` is in, then beside the source, then in the user's folders.
+    /// Searches the including file's folder, then the root file's folder, then the user's include folders.
     fn find(&self, name: &str, line: usize) -> Result<PathBuf, NotOpened> {
         if name.contains("(\"") {
-            return Err(NotOpened::Refused("works a file's name out, which is not followed".to_owned()));
+            return Err(NotOpened::Refused("is a computed file name, which is not supported".to_owned()));
         }
-        let asker = self.map.borrow().file_of(line).clone();
+        let includer = self.map.borrow().file_of(line).clone();
         let mut found = self.found.borrow_mut();
-        let key = (asker.first_line, name.to_owned());
+        let key = (includer.first_line, name.to_owned());
         if found.len() >= MAX_INCLUDED_FILES && !found.contains_key(&key) {
             return Err(NotOpened::Refused(format!("is past the limit of {MAX_INCLUDED_FILES} included files")));
         }
         let search = || {
-            let beside = asker.path.as_deref().map(files::folder_of);
+            let beside = includer.path.as_deref().map(files::folder_of);
             let mut folders = beside.into_iter().chain(self.folders.iter().map(AsRef::as_ref));
             folders.find_map(|folder| dunce::canonicalize(folder.join(name.replace('\\', "/"))).ok())
         };

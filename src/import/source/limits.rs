@@ -1,11 +1,11 @@
-//! Bounds on time, memory and stack, all far above what real sources use.
+//! Limits on time, memory and stack depth, all far above what real sources need.
 
 use super::SourceError;
 use std::cell::{Cell, OnceCell};
 
-/// Blocks, macro calls, scopes and braces inside each other.
+/// The nesting depth of blocks, macro calls, scopes and braces.
 pub const MAX_NESTING: usize = 200;
-/// Brackets, operators and calls inside each other; also defines that name other defines.
+/// The nesting depth of brackets, operators and calls, and of defines that use other defines.
 pub const MAX_EXPRESSION_DEPTH: usize = 100;
 pub const MAX_NAME_LENGTH: usize = 255;
 pub const MAX_STRING_LENGTH: usize = 16 << 10;
@@ -19,15 +19,15 @@ pub const MAX_RUNS: usize = 100_000;
 pub const MAX_SYMBOLS: usize = 200_000;
 pub const MAX_UNKNOWNS: usize = 200_000;
 pub const MAX_INCLUDED_FILES: usize = 4_000;
-/// Source and binaries together.
+/// The total size of included sources and binaries.
 pub const MAX_INCLUDED_BYTES: usize = 32 << 20;
-/// What is kept of one included binary or one buffer in RAM: a bank, which no table can outgrow.
+/// The most that is kept of one included binary or RAM buffer. This is one bank, which no table can exceed.
 pub const MAX_BULK_BYTES: usize = 64 << 10;
 pub const MAX_PASSES: usize = 256;
 /// Passes after the fourth are made only while the bytes read and produced stay below this.
 pub const MAX_EXTRA_PASS_BYTES: usize = 16 << 20;
 
-/// Something that a pass uses up.
+/// A resource that is limited in each pass.
 #[derive(Clone, Copy)]
 pub enum Budget {
     Statements,
@@ -53,13 +53,14 @@ impl Budget {
     }
 }
 
-/// Counts what a pass uses and keeps the first reason to give up. Once it has one, every request is denied, so all
-/// loops wind down without an error having to travel through each of them.
+/// Counts the resources that a pass uses, and keeps the first fatal error. After that error every request is denied, so
+/// all loops stop without having to pass an error up.
 #[derive(Default)]
 pub struct Meter {
+    /// The line that is being interpreted, for error messages.
     pub line: Cell<usize>,
     used: [Cell<usize>; Budget::Unknowns as usize + 1],
-    refusal: OnceCell<SourceError>,
+    fatal_error: OnceCell<SourceError>,
 }
 
 impl Meter {
@@ -67,32 +68,35 @@ impl Meter {
         SourceError { line: self.line.get().max(1), cause: cause.into(), missing_symbol: None }
     }
 
-    pub fn refuse(&self, cause: impl Into<String>) {
-        self.refusal.get_or_init(|| self.fault(cause));
+    /// Stops the pass with a fatal error, unless it has already stopped.
+    pub fn abort(&self, cause: impl Into<String>) {
+        self.fatal_error.get_or_init(|| self.fault(cause));
     }
 
-    pub fn running(&self) -> bool {
-        self.refusal.get().is_none()
+    pub fn is_running(&self) -> bool {
+        self.fatal_error.get().is_none()
     }
 
-    pub fn verdict(&self) -> Result<(), SourceError> {
-        self.refusal.get().cloned().map_or(Ok(()), Err)
+    /// Returns the fatal error, if there is one.
+    pub fn check(&self) -> Result<(), SourceError> {
+        self.fatal_error.get().cloned().map_or(Ok(()), Err)
     }
 
     pub fn used(&self, budget: Budget) -> usize {
         self.used[budget as usize].get()
     }
 
-    /// Whether work may go on after using `amount` more.
+    /// Charges `amount` to a budget, and returns whether the pass may continue.
     pub fn spend(&self, budget: Budget, amount: usize) -> bool {
         let used = self.used(budget).saturating_add(amount);
         self.used[budget as usize].set(used);
-        let (limit, what) = budget.limit();
-        self.allows(used, limit, what)
+        let (limit, unit) = budget.limit();
+        self.allows(used, limit, unit)
     }
 
-    /// How much is kept of `length` bytes of art or RAM. There may be megabytes, which must not crowd out the tables.
-    pub fn room_for_bulk(&self, length: usize) -> usize {
+    /// How many of `length` bytes of art or RAM to keep. There may be megabytes of these, and they must not use up the
+    /// cell budget that tables need.
+    pub fn bulk_bytes_to_keep(&self, length: usize) -> usize {
         length.min(if self.used(Budget::Cells) < MAX_CELLS / 4 { MAX_BULK_BYTES } else { 1 })
     }
 
@@ -108,10 +112,10 @@ impl Meter {
         self.allows(name.len(), MAX_NAME_LENGTH, "characters in one name")
     }
 
-    fn allows(&self, amount: usize, limit: usize, what: &str) -> bool {
-        if amount > limit && self.running() {
-            self.refuse(format!("the source has more than {limit} {what}, which is the limit"));
+    fn allows(&self, amount: usize, limit: usize, unit: &str) -> bool {
+        if amount > limit && self.is_running() {
+            self.abort(format!("the source has more than {limit} {unit}, which is the limit"));
         }
-        self.running()
+        self.is_running()
     }
 }

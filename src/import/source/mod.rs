@@ -1,7 +1,17 @@
-//! Reads assembler or C source into labelled data.
+//! Interprets assembler or C source, and returns its labelled data and HDMA set-up code as a [`Listing`].
 //!
-//! The source is interpreted as its own tool would do it, in as many passes as its forward references need. What
-//! cannot be known becomes a [`Cell::Unknown`], which matters only if a table reaches it.
+//! `detect` picks the dialect. `assembly` or `c` then interprets the source as the real tool would, and `pass` repeats
+//! that until forward references settle. Both interpreters share `expression`, `symbols` and `defines`. They send data
+//! to `output`, and register stores to `registers`.
+//!
+//! Rules:
+//!
+//! - A value is either what the real tool would produce, or unknown. It is never guessed. An unknown value becomes a
+//!   [`Cell::Unknown`] that carries its error, which is reported only if a table needs that cell.
+//! - Nothing is linked, so a label's address stays symbolic. Data is kept in contiguous [`Run`]s. An instruction, a new
+//!   origin or output of unknown size ends the current run.
+//! - Line numbers continue from one included file to the next, so a number also identifies its file.
+//! - Source is untrusted. Any work that can grow faster than the text must be charged to the meter in `limits`.
 
 use strum::{EnumIter, VariantArray};
 
@@ -56,7 +66,7 @@ impl Dialect {
 
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Options {
-    /// Where the source is, for its includes. They are also looked for in `folders`.
+    /// The source's path. Included files are looked for beside it, and then in `folders`.
     pub path: Option<PathBuf>,
     pub folders: Vec<PathBuf>,
     /// `None` detects the dialect.
@@ -69,10 +79,10 @@ pub struct Options {
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct SourceError {
-    /// Counted from 1, and on through the included files; see [`SourceMap`].
+    /// The line number, counted from 1 and continuing through included files; see [`SourceMap`].
     pub line: usize,
     pub cause: String,
-    /// A symbol that would mend the fault if it were in [`Options::defines`].
+    /// A symbol that the user could add to [`Options::defines`] to fix the error.
     pub missing_symbol: Option<String>,
 }
 
@@ -90,37 +100,38 @@ pub struct Place {
     pub offset: usize,
 }
 
+/// One byte of the source's data.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Cell {
     Byte(u8),
     /// One byte of a pointer to data in this file, with any addend applied.
     Address(Place, AddressPart),
-    /// Where even the size is unknown, as with a missing `incbin` file, this is the last cell of its run.
+    /// A byte of unknown value. If the size is unknown too, as with a missing `incbin` file, this cell ends its run.
     Unknown(Arc<SourceError>),
 }
 
-/// Contiguous data.
+/// A contiguous sequence of data bytes.
 #[derive(Debug, Clone, Default)]
 pub struct Run {
     pub cells: Vec<Cell>,
     /// The source line of each cell.
     pub lines: Vec<usize>,
-    /// The bytes of the value that each cell is part of.
+    /// For each cell, the size in bytes of the value that it belongs to.
     pub widths: Vec<u8>,
-    /// The offsets of values that lost their high bits, each with the whole value.
-    pub cut_values: Vec<(usize, i64)>,
-    /// It is only reserved, and holds zeros where the code stores no constant.
+    /// The offset and the full value of each value that lost its high bits.
+    pub truncated_values: Vec<(usize, i64)>,
+    /// The run is reserved RAM. Its cells are zero, except where the code stores a constant.
     pub is_ram: bool,
-    /// The offsets that code stores to, each with the line that does.
+    /// The offset and the source line of each store that the code makes to this run.
     pub stores: Vec<(usize, usize)>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum LabelKind {
     Data,
-    /// It only tells the ROM address, as a disassembly's labels on every line do.
+    /// A label that only gives a ROM address. Some disassemblies put one on every line.
     Address,
-    /// On an included binary, which is more often art than a table.
+    /// A label on an included binary, which is more often art than a table.
     Asset,
     Ram,
 }
@@ -128,7 +139,7 @@ pub enum LabelKind {
 #[derive(Debug, Clone)]
 pub struct Label {
     pub kind: LabelKind,
-    /// How many levels of local label it is below an ordinary one.
+    /// The nesting depth: 0 for an ordinary label, 1 for a local label under it, and so on.
     pub level: usize,
     /// Fully qualified, as the dialect spells it.
     pub name: String,
@@ -136,7 +147,7 @@ pub struct Label {
     pub place: Place,
 }
 
-/// What the source's own code stores to one channel's registers.
+/// The values that the source's code stores to one channel's registers.
 #[derive(Debug, Clone)]
 pub struct ChannelSetup {
     pub channel: u8,
@@ -145,9 +156,9 @@ pub struct ChannelSetup {
     pub table: Option<Place>,
     /// The channel reads a copy of `table` that the code makes in RAM.
     pub is_copy: bool,
-    /// The channel is pointed at RAM, by a number.
+    /// The channel's table address is a plain number that lies in RAM.
     pub is_in_ram: bool,
-    /// Only if it is a plain number.
+    /// The indirect bank, if the code stores it as a plain number.
     pub indirect_bank: Option<u8>,
     /// An index into [`Listing::routines`].
     pub routine: usize,
@@ -155,14 +166,14 @@ pub struct ChannelSetup {
 
 #[derive(Debug, Clone, Default)]
 pub struct Routine {
-    /// Code before any label has none.
+    /// The routine's label. Empty for code before the first label.
     pub name: String,
     pub line: usize,
     /// Stores to $2100-$2133 in order, with the value where it is a constant.
     pub video_writes: Vec<(u16, Option<u8>)>,
 }
 
-/// A name that a user might take for a table's, and that has no data.
+/// A name that looks like a table's but has no data. It is kept so that an error can explain why.
 #[derive(Debug, Clone)]
 pub struct HiddenLabel {
     pub name: String,
@@ -172,24 +183,25 @@ pub struct HiddenLabel {
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Hidden {
-    /// With the name of the macro, which is never called.
+    /// The label is inside this macro, which is never called.
     InMacro(String),
-    /// An array of another file's, which this one stores to.
+    /// The name is an array that another file defines and this file stores to.
     FilledByCode,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Included {
     Source,
-    /// C's `<name>`, which is seldom at hand. What a table usually needs of one is built in.
+    /// C's `<name>`, which is seldom available. The types and macros that tables usually need are built in.
     SystemHeader,
     Binary,
 }
 
+/// An included file that could not be opened.
 #[derive(Debug, Clone)]
 pub struct Unopened {
     pub kind: Included,
-    /// Another folder might have it.
+    /// The file was not found, so another include folder might fix the error.
     pub is_missing: bool,
     pub fault: SourceError,
 }
@@ -200,21 +212,21 @@ pub struct Listing {
     pub runs: Vec<Run>,
     /// Data labels only, in source order.
     pub labels: Vec<Label>,
-    /// The source is bare data, and its labels were made up for it.
+    /// The source has data but no labels, so labels were generated for it.
     pub is_unlabelled: bool,
     /// The source uses a macro or a symbol that nothing defines.
     pub lacks_definitions: bool,
     pub hidden_labels: Vec<HiddenLabel>,
-    /// Every set-up, in the order of the routines.
+    /// Every channel set-up, ordered by routine.
     pub channels: Vec<ChannelSetup>,
     pub routines: Vec<Routine>,
     pub files: SourceMap,
-    /// The files that were opened besides the source, and why others were not.
+    /// The included files that were opened.
     pub included: Vec<PathBuf>,
     pub unopened: Vec<Unopened>,
 }
 
-/// Reads decoded text with `\n` line ends. Fails only at a limit or on a block that never ends.
+/// Interprets decoded text with `\n` line ends. Fails only if a limit is exceeded or a block is never closed.
 fn read(text: &str, options: &Options) -> Result<Listing, SourceError> {
     let dialect = options.dialect.unwrap_or_else(|| detect::dialect(text, &options.extension));
     let mut cutoff = None;
@@ -225,7 +237,7 @@ fn read(text: &str, options: &Options) -> Result<Listing, SourceError> {
             Ok(listing) => return Ok(listing),
             Err(fault) => fault,
         };
-        // The table may come before the file that is at fault, or need no other file at all.
+        // Retry without the include that failed, and then without any includes, since the table may not need them.
         let shorter = includes.cutoff_for(&fault).filter(|cutoff| cutoff.files > 0).ok_or(fault)?;
         cutoff = Some(Cutoff { files: if is_retry { 1 } else { shorter.files }, ..shorter });
     }
@@ -234,12 +246,12 @@ fn read(text: &str, options: &Options) -> Result<Listing, SourceError> {
 fn read_with(includes: &Rc<Includes>, dialect: Dialect, options: &Options) -> Result<Listing, SourceError> {
     let main = includes.main();
     if dialect == Dialect::C {
-        return pass::settle(dialect, options, includes, |pass| c::interpret(pass, &main));
+        return pass::run_passes(dialect, options, includes, |pass| c::interpret(pass, &main));
     }
     let storage = assembly::Storage::default();
     let program = assembly::Program::new(&storage, dialect);
     let statements = program.statements(&main)?;
-    pass::settle(dialect, options, includes, |pass| {
+    pass::run_passes(dialect, options, includes, |pass| {
         assembly::interpret(pass, statements, &|file| program.statements(file))
     })
 }

@@ -1,14 +1,14 @@
-//! Collects cells into runs and gives labels their places.
+//! Collects the emitted cells into runs, and attaches labels to them.
 
 use super::limits::{Budget, Meter};
 use super::value::{Address, Outcome, Value};
 use super::{Cell, Label, LabelKind, Place, Run, SourceError};
 use std::sync::Arc;
 
-/// The numbers that a directive accepts.
+/// The range of numbers that a data directive accepts.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Fit {
-    /// Any: the high bits are dropped.
+    /// Any number is accepted, and its high bits are dropped.
     Wrap,
     Unsigned,
     Signed,
@@ -36,7 +36,8 @@ impl Fit {
     }
 }
 
-/// Byte `index` of a value. Until [`Output::resolve`] has seen it, an address's `run` is the number of a stretch.
+/// Returns byte `index` of a value as a cell. An address's `run` is a stretch number until [`Output::resolve`] converts
+/// it.
 pub fn cell(value: &Value, index: u8) -> Outcome<Cell> {
     let Value::Address(address) = value else {
         return Ok(Cell::Byte((value.int()? >> (8 * index)) as u8));
@@ -51,17 +52,19 @@ pub struct DataStore {
     pub line: usize,
 }
 
+/// The data emitted so far. Output is divided into numbered stretches, and a stretch becomes a run once it has data.
 #[derive(Default)]
 pub struct Output {
     runs: Vec<Run>,
-    /// The stretch that each run came from, in rising order.
+    /// The stretch number of each run, in ascending order.
     stretches: Vec<usize>,
+    /// The current stretch number.
     stretch: usize,
     labels: Vec<Label>,
-    /// Labels that become data labels if data comes next.
-    waiting: Vec<Label>,
-    /// The first of the labels that have nothing but unknown statements after them so far.
-    undecided: Option<usize>,
+    /// Labels with no data yet. They are kept only if data follows.
+    pending_labels: Vec<Label>,
+    /// The index of the first label that so far has only unknown statements after it, and so may yet prove to be code.
+    first_undecided_label: Option<usize>,
     last_fault: Option<Arc<SourceError>>,
 }
 
@@ -75,29 +78,29 @@ impl Output {
     }
 
     pub fn label(&mut self, name: String, kind: LabelKind, level: usize, meter: &Meter) {
-        self.undecided = None;
+        self.first_undecided_label = None;
         if meter.allows_name(&name) && meter.spend(Budget::Symbols, 1) {
-            self.waiting.push(Label { name, kind, level, line: meter.line.get(), place: Place { run: 0, offset: 0 } });
+            self.pending_labels.push(Label { name, kind, level, line: meter.line.get(), place: Place { run: 0, offset: 0 } });
         }
     }
 
-    /// Takes back the latest label, which named something other than a place.
+    /// Removes the latest pending label, because it turned out to name a function.
     pub fn withdraw_label(&mut self) {
-        self.waiting.pop();
+        self.pending_labels.pop();
     }
 
-    /// Says what the labels that have no data yet are about to get.
-    pub fn expect(&mut self, kind: LabelKind) {
-        for label in self.waiting.iter_mut().filter(|label| label.kind == LabelKind::Data) {
+    /// Sets the kind of the pending labels, to match the data that is about to follow.
+    pub fn set_pending_kind(&mut self, kind: LabelKind) {
+        for label in self.pending_labels.iter_mut().filter(|label| label.kind == LabelKind::Data) {
             label.kind = kind;
         }
     }
 
-    /// Sets RAM aside, at an address that only a linker knows.
+    /// Reserves RAM at an address that only the linker knows.
     pub fn reserve(&mut self, length: usize, meter: &Meter) {
         let starts_run = self.length() == 0;
-        let kept = meter.room_for_bulk(length);
-        self.expect(LabelKind::Ram);
+        let kept = meter.bulk_bytes_to_keep(length);
+        self.set_pending_kind(LabelKind::Ram);
         for _ in 0..kept {
             self.push(Cell::Byte(0), meter);
         }
@@ -109,8 +112,8 @@ impl Output {
         }
     }
 
-    /// Notes what code stores to the data. A constant is taken only where the source has nothing but zeros.
-    pub fn take_stores(&mut self, stores: Vec<DataStore>) {
+    /// Records the code's stores to the data. A stored constant replaces a cell only in a run that is all zeros.
+    pub fn apply_stores(&mut self, stores: Vec<DataStore>) {
         let is_blank = |run: &Run| run.cells.iter().all(|cell| *cell == Cell::Byte(0));
         let blank: Vec<bool> = self.runs.iter().map(is_blank).collect();
         // Going backwards lets the first store to a byte win.
@@ -124,7 +127,7 @@ impl Output {
         }
     }
 
-    /// The cells from an address on, if there is data at it.
+    /// Returns the cells from an address to the end of its run, or none if there is no data there.
     pub fn cells_at(&self, place: Place) -> &[Cell] {
         self.resolve(place).map_or(&[], |place| &self.runs[place.run].cells[place.offset..])
     }
@@ -143,22 +146,22 @@ impl Output {
             known => known,
         };
         let place = Place { run: self.runs.len() - 1, offset };
-        self.labels.extend(self.waiting.drain(..).map(|label| Label { place, ..label }));
-        self.undecided = None;
+        self.labels.extend(self.pending_labels.drain(..).map(|label| Label { place, ..label }));
+        self.first_undecided_label = None;
         self.runs[place.run].cells.push(cell);
         self.runs[place.run].lines.push(meter.line.get());
         self.runs[place.run].widths.push(1);
     }
 
-    /// Says that the last `width` cells are one value, and gives that value if its high bits were dropped.
+    /// Records that the last `width` cells are one value. `cut_value` is the full value, if its high bits were dropped.
     pub fn note_value(&mut self, width: u8, cut_value: Option<i64>) {
         let Some(run) = self.runs.last_mut() else { return };
         let Some(start) = run.widths.len().checked_sub(width.into()) else { return };
         run.widths[start..].fill(width);
-        run.cut_values.extend(cut_value.map(|value| (start, value)));
+        run.truncated_values.extend(cut_value.map(|value| (start, value)));
     }
 
-    /// If no data has a label, gives each run one. Says whether it did.
+    /// Generates a label for each run if no data has one. Returns whether it did.
     pub fn label_bare_data(&mut self) -> bool {
         // A run of one cell may stand for a statement that was not understood.
         let runs: Vec<usize> =
@@ -178,7 +181,7 @@ impl Output {
         self.resolve(place).is_some_and(|place| self.labels.iter().any(|label| label.place == place))
     }
 
-    /// Neighbouring cells share one copy of a fault.
+    /// Makes an unknown cell. Consecutive cells with the same error share one copy of it.
     fn unknown(&mut self, fault: Arc<SourceError>, meter: &Meter) -> Cell {
         let shared = self.last_fault.take().filter(|last| *last == fault).unwrap_or_else(|| {
             meter.spend(Budget::Unknowns, 1);
@@ -190,33 +193,33 @@ impl Output {
     /// Marks output of unknown size. The run ends there, since no distance across it is known.
     pub fn gap(&mut self, fault: Arc<SourceError>, meter: &Meter) {
         let starts_run = self.length() == 0;
-        if !starts_run || !self.waiting.is_empty() {
+        if !starts_run || !self.pending_labels.is_empty() {
             let first_label = self.labels.len();
             self.push(Cell::Unknown(fault), meter);
-            self.undecided = starts_run.then_some(first_label);
+            self.first_undecided_label = starts_run.then_some(first_label);
         }
         self.stretch += 1;
     }
 
     /// Makes the current run unknown from `offset` on.
-    pub fn spoil(&mut self, offset: usize, fault: &Arc<SourceError>) {
+    pub fn mark_unknown_from(&mut self, offset: usize, fault: &Arc<SourceError>) {
         let cells = self.runs.last_mut().and_then(|run| run.cells.get_mut(offset..));
         cells.unwrap_or_default().fill(Cell::Unknown(fault.clone()));
     }
 
     pub fn end_run(&mut self) {
         self.stretch += 1;
-        self.waiting.clear();
-        self.undecided = None;
+        self.pending_labels.clear();
+        self.first_undecided_label = None;
     }
 
-    /// Ends the run. A label with only unknown macros between it and the instruction was a routine's.
+    /// Ends the run at an instruction. Labels followed only by unknown macros turn out to label code, and are dropped.
     pub fn instruction(&mut self) {
-        self.labels.truncate(self.undecided.unwrap_or(usize::MAX));
+        self.labels.truncate(self.first_undecided_label.unwrap_or(usize::MAX));
         self.end_run();
     }
 
-    /// The final place of an address, if there is data at it.
+    /// Converts a stretch-based place to a run-based one. Returns `None` if there is no data at that place.
     pub fn resolve(&self, place: Place) -> Option<Place> {
         let run = self.stretches.binary_search(&place.run).ok()?;
         (place.offset < self.runs[run].cells.len()).then_some(Place { run, ..place })
@@ -228,10 +231,10 @@ impl Output {
                 let Cell::Address(place, part) = self.runs[run].cells[offset] else { continue };
                 self.runs[run].cells[offset] = match self.resolve(place) {
                     Some(place) => Cell::Address(place, part),
-                    None if !meter.running() => break,
+                    None if !meter.is_running() => break,
                     None => {
                         meter.line.set(self.runs[run].lines[offset]);
-                        self.unknown(Arc::new(meter.fault("the address is not that of any data in this file")), meter)
+                        self.unknown(Arc::new(meter.fault("the address does not point at data in this file")), meter)
                     }
                 };
             }

@@ -1,6 +1,6 @@
 //! The state of one pass over the source, and the loop that repeats passes until every symbol has settled.
 
-use super::defines::{Defines, spelled};
+use super::defines::{Defines, number_literal};
 use super::expression::{AsarMath, Function};
 use super::includes::{Includes, NotOpened, SourceFile};
 use super::limits::{Budget, MAX_EXTRA_PASS_BYTES, MAX_INCLUDED_FILES, MAX_PASSES, Meter};
@@ -14,9 +14,9 @@ use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 use std::sync::Arc;
 
-/// Enough for a constant that is used before it is defined from something later still.
+/// This many passes are always allowed. They resolve a forward reference that itself depends on a later definition.
 const ORDINARY_PASSES: usize = 4;
-/// The work of one symbol, in bytes of source.
+/// The cost of handling one symbol, as an equivalent number of source bytes.
 const SYMBOL_COST: usize = 64;
 const CIRCULAR: &str = "depends on a circular definition";
 
@@ -31,24 +31,28 @@ pub struct Pass {
     pub output: Output,
     pub registers: Registers,
     pub asar_math: AsarMath,
-    /// Set once the source has given characters values of its own.
+    /// Set once the source defines its own character encoding.
     pub has_character_map: bool,
-    /// Set inside a block whose condition is unknown. Whatever such a block defines or emits is unknown too.
-    pub doubt: Option<Arc<SourceError>>,
+    /// The error of an enclosing condition that could not be evaluated. While this is set, everything defined or
+    /// emitted is unknown.
+    pub unknown_condition: Option<Arc<SourceError>>,
     /// 64tass's `*` stays at the start of a data directive while its values are emitted.
-    pub pinned_here: Option<Address>,
+    pub directive_start: Option<Address>,
     pub hidden_labels: Vec<HiddenLabel>,
-    /// Set once a macro or a symbol has been missed.
+    /// Set once the source uses an undefined macro or symbol.
     pub lacks_definitions: std::cell::Cell<bool>,
     includes: Rc<Includes>,
-    /// By their first lines: the files that are being read, outermost first, and all that have been.
+    /// The stack of files being read, outermost first. Here and in `files_read`, a file is identified by its first
+    /// line.
     open_files: Vec<usize>,
     files_read: HashSet<usize>,
     unopened: Vec<Unopened>,
+    /// The symbol values that the user supplied.
     supplied: HashMap<String, i64>,
 }
 
-pub fn settle(
+/// Runs `interpret` repeatedly until the symbol table stops changing, and returns the last pass's listing.
+pub fn run_passes(
     dialect: Dialect,
     options: &Options,
     includes: &Rc<Includes>,
@@ -59,15 +63,14 @@ pub fn settle(
     for count in 1..=MAX_PASSES {
         let mut pass = Pass::new(dialect, options, includes.clone(), previous);
         interpret(&mut pass);
-        let Pass { meter, symbols, output, registers, hidden_labels, unopened, lacks_definitions, .. } = pass;
-        meter.verdict()?;
-        previous = symbols.unsettled();
+        let Pass { meter, symbols, mut output, registers, hidden_labels, unopened, lacks_definitions, .. } = pass;
+        meter.check()?;
+        previous = symbols.table_for_next_pass();
         if previous.is_none() {
-            let mut output = output;
             let (channels, routines) = registers.finish(&mut output);
             let is_unlabelled = routines.is_empty() && output.label_bare_data();
             let (runs, labels) = output.finish(&meter);
-            meter.verdict()?;
+            meter.check()?;
             return Ok(Listing {
                 dialect,
                 runs,
@@ -110,8 +113,8 @@ impl Pass {
             registers: Registers::default(),
             asar_math: AsarMath::default(),
             has_character_map: false,
-            doubt: None,
-            pinned_here: None,
+            unknown_condition: None,
+            directive_start: None,
             hidden_labels: Vec::new(),
             lacks_definitions: false.into(),
             includes,
@@ -123,7 +126,7 @@ impl Pass {
         for (name, number) in &options.defines {
             pass.supplied.insert(pass.supplied_key(name), *number);
             if matches!(dialect, Dialect::Asar | Dialect::Bass | Dialect::C) {
-                pass.defines.set(name.trim_start_matches('!'), &spelled(*number), &pass.meter);
+                pass.defines.set(name.trim_start_matches('!'), &number_literal(*number), &pass.meter);
             }
         }
         pass
@@ -153,7 +156,8 @@ impl Pass {
         let found = self.symbols.get(name, &self.meter);
         match (found, self.supplied(name)) {
             (None | Some(Value::Unknown(_)), Some(number)) => Value::Int(number),
-            // Handed on unchanged, the faults of a circle would chase each other round it and never settle.
+            // Make a new error. Passed on unchanged, the errors of a circular definition would rotate on each pass and
+            // never settle.
             (Some(Value::Unknown(fault)), _) if is_circular(fault) => Value::Unknown(Arc::new(self.circular(name))),
             (Some(value), _) => value.clone(),
             (None, None) => Value::Unknown(Arc::new(self.undefined(name))),
@@ -166,7 +170,8 @@ impl Pass {
 
     fn undefined(&self, name: &str) -> SourceError {
         let is_define = self.dialect != Dialect::Asar || name.starts_with('!');
-        // Later passes replace what the first could not find, except where a definition needs itself.
+        // On the first pass, a missing name may be a forward reference. Later passes replace this error unless the
+        // definition really is circular.
         if self.symbols.is_first_pass() || (is_define && self.defines.table.contains_key(name.trim_start_matches('!')))
         {
             return self.circular(name);
@@ -182,9 +187,10 @@ impl Pass {
             || self.symbols.get_earlier(name, &self.meter).is_some()
     }
 
-    /// What `name` is worth after being given `value` here. If that is unknown, the user may supply it.
+    /// Returns the value that `name` gets from an assignment here. If the value is unknown, its error suggests that the
+    /// user supply `name`.
     pub fn as_assigned(&self, name: &str, value: Value) -> Value {
-        match self.doubt.clone().map_or(value, Value::Unknown) {
+        match self.unknown_condition.clone().map_or(value, Value::Unknown) {
             Value::Unknown(fault) if fault.missing_symbol.is_none() && self.meter.allows_name(name) => {
                 Value::Unknown(Arc::new(SourceError {
                     missing_symbol: Some(name.to_owned()),
@@ -203,8 +209,8 @@ impl Pass {
         self.symbols.assign(name, self.as_assigned(name, value), &self.meter);
     }
 
-    /// Defines a label at the current place. Its symbol is `address`, which in C also knows the array's shape.
-    /// Says whether it is an ordinary label, as a routine's is.
+    /// Defines a label at the current position with the value `address`, which in C also carries the array's shape.
+    /// Returns whether it is a top-level label, and so could name a routine.
     pub fn label(&mut self, name: &str, address: Value) -> bool {
         let (name, is_marked) = name.strip_prefix('#').map_or((name, false), |name| (name, true));
         self.symbols.define(name, Binding::Constant, address, &self.meter);
@@ -218,7 +224,8 @@ impl Pass {
         level == 0 && kind == LabelKind::Data
     }
 
-    /// Starts on an included file, which [`Self::leave_file`] ends. Gives nothing if it may be read only once, and was.
+    /// Enters an included file, which the caller must end with [`Self::leave_file`]. Returns `None` if the file is to
+    /// be skipped, as when it is include-once and has already been read.
     pub fn enter_file(
         &mut self,
         name: &str,
@@ -230,7 +237,7 @@ impl Pass {
         if is_repeat && (!self.meter.spend(Budget::Expansion, file.code.len() / 8 + SYMBOL_COST) || is_once(&file)) {
             return Ok(None);
         }
-        // A file with a guard comes back to itself once, and stops there.
+        // A file with an include guard may include itself once. A second time is endless recursion.
         if self.open_files.iter().filter(|&&open| open == file.first_line).count() > 1 {
             return Err(self.not_opened(name, kind, NotOpened::Refused("includes itself".to_owned())));
         }
@@ -264,6 +271,7 @@ impl Pass {
         Problem::Earlier(Arc::new(fault))
     }
 
+    /// Marks output of unknown size; see [`Output::gap`].
     pub fn gap(&mut self, problem: impl Into<Problem>) {
         let fault = self.fault(problem);
         self.output.gap(fault, &self.meter);

@@ -11,17 +11,17 @@ const START_GENERAL_DMA: u16 = 0x420B;
 const ENABLE_HDMA: u16 = 0x420C;
 /// Super Mario World's copies of HDMAEN, without and with SA-1.
 const ENABLE_HDMA_MIRRORS: [u16; 2] = [0x0D9F, 0x6D9F];
-/// Bounds memory, far above what a whole game has.
-const MOST_SETUPS_KEPT: usize = 4096;
+/// Limits memory use. This is far more set-ups than a whole game has.
+const MAX_SETUPS: usize = 4096;
 
-/// From $2100 up.
+/// The names of the video registers, in address order from $2100.
 const VIDEO_NAMES: &str = "INIDISP OBSEL OAMADDL OAMADDH OAMDATA BGMODE MOSAIC BG1SC BG2SC BG3SC BG4SC BG12NBA \
     BG34NBA BG1HOFS BG1VOFS BG2HOFS BG2VOFS BG3HOFS BG3VOFS BG4HOFS BG4VOFS VMAIN VMADDL VMADDH VMDATAL VMDATAH M7SEL \
     M7A M7B M7C M7D M7X M7Y CGADD CGDATA W12SEL W34SEL WOBJSEL WH0 WH1 WH2 WH3 WBGLOG WOBJLOG TM TS TMW TSW CGWSEL \
     CGADSUB COLDATA SETINI";
 
-/// The address and width of a register with a conventional name, for code whose header file is not at hand.
-pub fn conventional(name: &str) -> Option<(u16, u8)> {
+/// Looks up a register's address and width by its standard name, for code whose header file is not available.
+pub fn standard_register(name: &str) -> Option<(u16, u8)> {
     let name = strip_prefix_any_case(name, "REG_").unwrap_or(name).to_ascii_uppercase();
     for (prefix, register) in [("DMAP", 0), ("BBAD", 1), ("A1T", 2), ("A1B", 4), ("DASB", 7)] {
         let (channel, byte, width) = match name.strip_prefix(prefix).map(str::as_bytes) {
@@ -40,13 +40,15 @@ pub fn conventional(name: &str) -> Option<(u16, u8)> {
     Some((address, 1))
 }
 
-/// Whether a define is one that Super Mario World's tools add to addresses for the SA-1, and that is zero without it.
+/// Whether `name` is one of the defines that Super Mario World tools add to addresses for SA-1. They are zero without
+/// SA-1.
 pub fn is_sa1_offset(name: &str) -> bool {
     is_among(name, "!addr !dp !bank !base1 !base2 !base3 !bankb")
 }
 
-/// The register that Super Mario World copies one of its variables to, without or with SA-1.
-fn mirrored(address: u16) -> Option<u16> {
+/// If `address` is one of Super Mario World's shadow variables, with or without SA-1, returns the register that it is
+/// copied to.
+fn smw_shadowed_register(address: u16) -> Option<u16> {
     Some(match address {
         0x40 | 0x3040 => 0x2131,
         0x41..=0x43 | 0x3041..=0x3043 => 0x2123 + (address & 0xFF) - 0x41,
@@ -57,19 +59,19 @@ fn mirrored(address: u16) -> Option<u16> {
     })
 }
 
-/// Somewhere that code copies to.
+/// A memory location that code copies to, or points a channel at.
 #[derive(Clone, Copy)]
-enum Spot {
-    /// Without its bank.
+enum Location {
+    /// A numeric address, without its bank.
     Address(u16),
     Data(Address),
 }
 
-impl Spot {
-    /// How many bytes after `start` it lies, if the two can be compared.
+impl Location {
+    /// The distance in bytes from `start`, if the two locations can be compared.
     fn distance_from(self, start: Self) -> Option<i64> {
         match (self, start) {
-            (Self::Address(own), Self::Address(start)) => Some(i64::from(own) - i64::from(start)),
+            (Self::Address(address), Self::Address(start)) => Some(i64::from(address) - i64::from(start)),
             (Self::Data(own), Self::Data(start)) if own.stretch == start.stretch => {
                 own.offset.checked_sub(start.offset)
             }
@@ -77,7 +79,8 @@ impl Spot {
         }
     }
 
-    /// The data that has been copied here. Since a copy's length is not known, further into it there must be a label.
+    /// Finds the source data that was copied to this location. The length of a copy is not known, so a location past
+    /// its start matches only if the original has a label at that offset.
     fn original(self, copies: &[(Self, Address)], output: &Output) -> Option<Place> {
         let within = copies.iter().filter_map(|&(start, original)| {
             let distance = self.distance_from(start).filter(|&distance| distance >= 0)?;
@@ -88,9 +91,9 @@ impl Spot {
     }
 }
 
-/// What has been stored to $43x0-$43x7.
+/// The values stored so far to one channel's registers, $43x0 to $43x7.
 #[derive(Default)]
-struct Stores {
+struct ChannelStores {
     written: [bool; 8],
     values: [Option<Cell>; 8],
     /// Data that a loop copies to the registers, from $43x0 on.
@@ -98,25 +101,26 @@ struct Stores {
     routine: usize,
 }
 
-impl Stores {
+impl ChannelStores {
+    /// Whether DMAP, BBAD and both bytes of the table address have been written.
     fn is_filled_in(&self) -> bool {
         self.written[..4] == [true; 4]
     }
 
-    fn setup(&self, channel: u8, output: &Output, copies: &[(Spot, Address)]) -> ChannelSetup {
+    fn setup(&self, channel: u8, output: &Output, copies: &[(Location, Address)]) -> ChannelSetup {
         let block = self.block.map_or(&[][..], |block| output.cells_at(block));
         let value = |register: usize| self.values[register].as_ref().or(block.get(register).filter(|_| register < 5));
         let source = match [value(2), value(3)] {
             [Some(Cell::Address(low, AddressPart::Low)), Some(Cell::Address(high, AddressPart::High))]
                 if low == high =>
             {
-                Some(Spot::Data(Address::at(*low)))
+                Some(Location::Data(Address::at(*low)))
             }
-            [Some(Cell::Byte(low)), Some(Cell::Byte(high))] => Some(Spot::Address(u16::from_le_bytes([*low, *high]))),
+            [Some(Cell::Byte(low)), Some(Cell::Byte(high))] => Some(Location::Address(u16::from_le_bytes([*low, *high]))),
             _ => None,
         };
         let original = source.and_then(|source| source.original(copies, output));
-        let own = if let Some(Spot::Data(address)) = source { Some(address.place()) } else { None };
+        let own = if let Some(Location::Data(address)) = source { Some(address.place()) } else { None };
         let is_ram_bank = as_number(value(4)).is_some_and(|bank| may_be_ram(u32::from(bank) << 16 | 0x8000));
         ChannelSetup {
             channel,
@@ -124,7 +128,7 @@ impl Stores {
             bbad: as_number(value(1)),
             table: original.or(own).and_then(|place| output.resolve(place)),
             is_copy: original.is_some(),
-            is_in_ram: matches!(source, Some(Spot::Address(address)) if address < 0x8000 || is_ram_bank),
+            is_in_ram: matches!(source, Some(Location::Address(address)) if address < 0x8000 || is_ram_bank),
             indirect_bank: as_number(value(7)),
             routine: self.routine,
         }
@@ -135,18 +139,20 @@ fn as_number(cell: Option<&Cell>) -> Option<u8> {
     if let Some(Cell::Byte(byte)) = cell { Some(*byte) } else { None }
 }
 
+/// Tracks the register stores and memory copies that the source's code makes.
 #[derive(Default)]
 pub struct Registers {
-    /// Set-ups that may yet turn out to be general DMA.
-    open: [Stores; CHANNELS],
-    finished: Vec<(usize, Stores)>,
+    /// Each channel's set-up in progress, which may yet turn out to be for general DMA.
+    open: [ChannelStores; CHANNELS],
+    finished: Vec<(usize, ChannelStores)>,
     latest_channel: usize,
     /// The channels that the code may enable for HDMA.
     enabled: u8,
     is_super_mario_world: bool,
-    /// Their writes include those to the game's variables, until it is known whether it is that game.
+    /// Until `finish`, the routines' writes include stores to Super Mario World's shadow variables, which are dropped
+    /// if the source is for another game.
     routines: Vec<Routine>,
-    copies: Vec<(Spot, Address)>,
+    copies: Vec<(Location, Address)>,
     data_stores: Vec<DataStore>,
 }
 
@@ -170,8 +176,8 @@ impl Registers {
 
     /// Notes that a loop or a block move copies the data at `original`.
     pub fn copy(&mut self, original: Address, destination: &Value) {
-        let spot = match destination {
-            Value::Address(address) => Spot::Data(*address),
+        let location = match destination {
+            Value::Address(address) => Location::Data(*address),
             other => {
                 let Ok(address) = other.int() else { return };
                 if matches!(address & 0x40_FF8F, 0x4300) {
@@ -179,15 +185,15 @@ impl Registers {
                     self.close_if_filled_in(channel);
                     let written = std::array::from_fn(|register| register < 5);
                     self.open[channel] =
-                        Stores { written, block: Some(original.place()), routine: self.routine(), ..Stores::default() };
+                        ChannelStores { written, block: Some(original.place()), routine: self.routine(), ..ChannelStores::default() };
                     self.latest_channel = channel;
                     return;
                 }
-                Spot::Address(address as u16)
+                Location::Address(address as u16)
             }
         };
-        if self.copies.len() < MOST_SETUPS_KEPT {
-            self.copies.push((spot, original));
+        if self.copies.len() < MAX_SETUPS {
+            self.copies.push((location, original));
         }
     }
 
@@ -200,14 +206,14 @@ impl Registers {
         let number = as_number(value.as_ref());
         let channels_in = |mask: u8| (0..CHANNELS).filter(move |channel| mask >> channel & 1 == 1);
         match address as u16 {
-            address if matches!(address, 0x2100..=0x2133) || mirrored(address).is_some() => {
+            address if matches!(address, 0x2100..=0x2133) || smw_shadowed_register(address).is_some() => {
                 let routine = self.routine();
                 self.routines[routine].video_writes.push((address, number));
             }
             START_GENERAL_DMA => {
                 let mask = number.unwrap_or(1 << self.latest_channel);
                 for channel in channels_in(mask) {
-                    self.open[channel] = Stores::default();
+                    self.open[channel] = ChannelStores::default();
                 }
             }
             address if address == ENABLE_HDMA || ENABLE_HDMA_MIRRORS.contains(&address) => {
@@ -238,15 +244,16 @@ impl Registers {
     fn close_if_filled_in(&mut self, channel: usize) {
         if self.open[channel].is_filled_in() {
             self.finished.push((channel, std::mem::take(&mut self.open[channel])));
-            self.finished.truncate(MOST_SETUPS_KEPT);
+            self.finished.truncate(MAX_SETUPS);
         }
     }
 
     pub fn finish(mut self, output: &mut Output) -> (Vec<ChannelSetup>, Vec<Routine>) {
-        output.take_stores(std::mem::take(&mut self.data_stores));
+        output.apply_stores(std::mem::take(&mut self.data_stores));
         let finished = self.finished.iter().map(|(channel, stores)| (*channel, stores));
         let all = finished.chain(self.open.iter().enumerate());
-        // With no table here and no sign of HDMA, it is more likely general DMA that another routine starts.
+        // A set-up with no table in this source and no sign of HDMA is probably general DMA that another routine
+        // starts.
         let is_hdma = |setup: &ChannelSetup| {
             let is_for_lines = matches!(setup.bbad, Some(0x05..=0x14 | 0x1A..=0x21 | 0x23..=0x33));
             let is_enabled = self.enabled >> setup.channel & 1 == 1;
@@ -256,7 +263,7 @@ impl Registers {
             all.map(|(channel, stores)| stores.setup(channel as u8, output, &self.copies)).filter(is_hdma).collect();
         channels.sort_by_key(|setup| (setup.routine, setup.channel));
         for routine in &mut self.routines {
-            routine.video_writes.retain_mut(|(address, _)| match mirrored(*address) {
+            routine.video_writes.retain_mut(|(address, _)| match smw_shadowed_register(*address) {
                 Some(register) => {
                     *address = register;
                     self.is_super_mario_world

@@ -1,4 +1,4 @@
-//! Labels, constants and variables in their scopes.
+//! The symbol table: labels, constants and variables in their scopes.
 
 use super::Dialect;
 use super::limits::{Budget, Meter};
@@ -11,7 +11,7 @@ use std::sync::Arc;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Binding {
     Constant,
-    /// May be set again, and so cannot be used before it is set.
+    /// Can be reassigned, so it cannot be the target of a forward reference.
     Variable,
 }
 
@@ -19,9 +19,9 @@ pub type Table = HashMap<String, (Binding, Value)>;
 
 #[derive(Clone, Default)]
 struct Scope {
-    /// Prefixes the keys of the table. An unnamed scope gets a number.
+    /// The prefix for keys in the symbol table. An unnamed scope gets a number.
     key: String,
-    /// Prefixes the names that users see.
+    /// The prefix for names that users see.
     shown: String,
 }
 
@@ -30,15 +30,16 @@ pub struct Symbols {
     current: Table,
     /// The last pass's table, which answers forward references.
     previous: Option<Table>,
+    /// Set once a lookup has missed in `current`, so that another pass could give a different result.
     looked_ahead: Cell<bool>,
     /// The outermost scope comes first and is never closed.
     scopes: Vec<Scope>,
     unnamed_scopes: usize,
     /// The latest label at each level, to which local labels belong.
     parents: Vec<String>,
-    /// The keys of the latest symbols that were given one address.
+    /// The keys of the most recent labels, which all share one address.
     latest_labels: Vec<String>,
-    /// Tells apart WLA-DX's `_` labels, which are private to a section.
+    /// The current section's number. WLA-DX's `_` labels are private to a section.
     pub section: usize,
     /// Set for bass's `global` and `parent`: definitions go outside the scopes of macro calls.
     pub defines_outside: bool,
@@ -64,8 +65,8 @@ impl Symbols {
         self.previous.is_none()
     }
 
-    /// The table for another pass, unless that pass would come out the same.
-    pub fn unsettled(self) -> Option<Table> {
+    /// Returns the symbol table to seed another pass with, or `None` if another pass would give the same result.
+    pub fn table_for_next_pass(self) -> Option<Table> {
         (self.looked_ahead.get() && self.previous.as_ref() != Some(&self.current)).then_some(self.current)
     }
 
@@ -87,7 +88,7 @@ impl Symbols {
         }
     }
 
-    /// Opens a scope that is the same as the one around it.
+    /// Opens a scope that shares its names with the enclosing scope.
     pub fn open_transparent_scope(&mut self, meter: &Meter) {
         if meter.allows_nesting(self.scopes.len()) {
             self.scopes.push(self.innermost().clone());
@@ -102,7 +103,7 @@ impl Symbols {
         &self.scopes[self.scopes.len() - 1]
     }
 
-    /// How many levels below an ordinary label `name` is, and its spelling with its parent's name in front.
+    /// Returns a label's nesting level, and its name prefixed with its parent label's.
     fn with_parent(&self, name: &str) -> (usize, String) {
         let (mark, joint) = match self.dialect {
             Dialect::Asar => ('.', "_"),
@@ -136,7 +137,7 @@ impl Symbols {
         };
         let (_, name) = self.with_parent(name);
         let keys = scopes.iter().rev().map(move |scope| self.key(scope, &name)).enumerate();
-        // Walking out through many scopes is work that the length of the source does not account for.
+        // Charge for searching deep scopes, because the length of the source does not limit that work.
         keys.take_while(|(step, key)| *step < 2 || meter.spend(Budget::Expansion, 2 + key.len() / 16))
             .map(|(_, key)| key)
     }
@@ -151,7 +152,7 @@ impl Symbols {
         })
     }
 
-    /// Looks only at what has been defined so far.
+    /// Looks up a symbol among those defined so far in this pass, ignoring forward references.
     pub fn get_earlier(&self, name: &str, meter: &Meter) -> Option<&Value> {
         self.candidates(name, meter).find_map(|key| self.current.get(&key)).map(|(_, value)| value)
     }
@@ -193,8 +194,8 @@ impl Symbols {
         self.current.insert(key, (binding, value));
     }
 
-    /// Gives the labels that stand at `here` the number that it has turned out to have.
-    pub fn fix_labels(&mut self, here: Address, number: i64) {
+    /// Changes the labels at `here` from symbolic addresses to the numeric address `number`.
+    pub fn resolve_labels(&mut self, here: Address, number: i64) {
         for key in std::mem::take(&mut self.latest_labels) {
             if let Some((_, value)) = self.current.get_mut(&key).filter(|(_, value)| *value == Value::Address(here)) {
                 *value = Value::Int(number);
@@ -212,7 +213,7 @@ impl Symbols {
         }
     }
 
-    /// Makes a label the parent of the local labels after it, and gives its level and its full name.
+    /// Makes a label the parent of the local labels that follow. Returns its nesting level and full name.
     pub fn enter_label(&mut self, name: &str) -> (usize, String) {
         let (level, name) = self.with_parent(name);
         let shown = [&self.innermost().shown, name.as_str()].concat();

@@ -1,10 +1,10 @@
-//! Scanning that every dialect shares. Text is only ever cut next to an ASCII byte.
+//! Text scanning shared by every dialect. Text is only split next to an ASCII byte, so slices are always valid UTF-8.
 
 use super::Dialect;
 
-/// Stands for a line end inside a continued statement: white space that still counts as a line.
+/// Replaces a line end inside a continued statement. It is white space, but still counts towards line numbers.
 pub const JOINED_LINE: char = '\x0C';
-const LONGEST_EXCERPT: usize = 40;
+const MAX_EXCERPT_CHARS: usize = 40;
 
 pub fn is_name_byte(byte: u8) -> bool {
     byte.is_ascii_alphanumeric() || byte == b'_' || !byte.is_ascii()
@@ -14,12 +14,12 @@ pub fn starts_with_name(text: &str) -> bool {
     text.bytes().next().is_some_and(|byte| is_name_byte(byte) && !byte.is_ascii_digit())
 }
 
-/// Splits off the leading name bytes, and any of `extra` among them.
+/// Splits off the leading name. The bytes in `extra` also count as part of a name.
 pub fn split_name<'a>(text: &'a str, extra: &[u8]) -> (&'a str, &'a str) {
     text.split_at(text.bytes().position(|byte| !is_name_byte(byte) && !extra.contains(&byte)).unwrap_or(text.len()))
 }
 
-/// The first word, which may hold dots, and the trimmed rest.
+/// Splits off the first word, which may contain dots, and trims the rest.
 pub fn split_word(text: &str) -> (&str, &str) {
     let (word, rest) = split_name(text.trim_start(), b".");
     (word, rest.trim())
@@ -42,10 +42,10 @@ pub fn line_breaks(text: &str) -> usize {
     text.bytes().filter(|&byte| byte == b'\n' || byte == JOINED_LINE as u8).count()
 }
 
-/// The start of `text`, fit for a message.
+/// Quotes the start of `text` for a message.
 pub fn excerpt(text: &str) -> String {
     let mut characters = text.trim().chars().map(|character| if character.is_control() { ' ' } else { character });
-    let start: String = characters.by_ref().take(LONGEST_EXCERPT).collect();
+    let start: String = characters.by_ref().take(MAX_EXCERPT_CHARS).collect();
     format!("`{start}{}`", if characters.next().is_some() { "..." } else { "" })
 }
 
@@ -104,7 +104,7 @@ pub fn split_outside(text: &str, separator: u8) -> Option<(&str, &str)> {
     Some((&text[..index], &text[index + 1..]))
 }
 
-/// The untrimmed parts between top-level commas. Blank text, and a comma at the end, give no part.
+/// Splits at top-level commas, without trimming. Blank text and a trailing comma yield no item.
 pub fn items(mut text: &str) -> impl Iterator<Item = &str> {
     std::iter::from_fn(move || {
         text.bytes().find(|byte| !byte.is_ascii_whitespace())?;
@@ -114,7 +114,7 @@ pub fn items(mut text: &str) -> impl Iterator<Item = &str> {
     })
 }
 
-/// What is inside the bracket that `text` opens with, and what follows it.
+/// If `text` starts with `opening`, returns the text inside the brackets and the text after them.
 pub fn bracketed(text: &str, opening: char) -> Option<(&str, &str)> {
     let text = text.trim_start();
     text.strip_prefix(opening)?;

@@ -1,4 +1,4 @@
-//! What an expression can be worth.
+//! The values that an expression can have.
 
 use super::{AddressPart, Place, SourceError};
 use std::rc::Rc;
@@ -18,15 +18,16 @@ pub enum Value {
     Unknown(Arc<SourceError>),
 }
 
-/// A label's address, whose number only a linker knows, followed byte by byte through shifts and masks.
+/// A label's address. Only the linker knows its number, so it stays symbolic and is tracked byte by byte through shifts
+/// and masks.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Address {
-    /// The stretch of output between two breaks, which becomes a run if it gets any data.
+    /// The number of the contiguous stretch of output that holds the label. A stretch becomes a run if it has any data.
     pub stretch: usize,
     pub offset: i64,
-    /// What each byte of the value holds, lowest first; `None` is zero.
+    /// The part of the address that each byte of the value holds, lowest byte first. `None` is a zero byte.
     pub lanes: [Option<AddressPart>; 4],
-    /// The bytes that a step of each C array index covers; zero beyond the last index.
+    /// For a C array, the size in bytes of one step of each index. Zero for indices that the array does not have.
     pub strides: [u32; 3],
 }
 
@@ -39,17 +40,17 @@ impl Address {
         Self { stretch: place.run, offset: place.offset as i64, lanes: Self::WHOLE, strides: Self::BYTEWISE }
     }
 
-    /// Its `run` is the number of a stretch, until the output resolves it.
+    /// Converts to a place whose `run` is still a stretch number, for the output to resolve.
     pub fn place(&self) -> Place {
         Place { run: self.stretch, offset: usize::try_from(self.offset).unwrap_or(usize::MAX) }
     }
 
-    /// Whether adding to the value still means moving along the data.
+    /// Whether the low two bytes are intact, so that adding to the value still moves along the data.
     pub fn is_pointer(&self) -> bool {
         self.lanes[..2] == Self::WHOLE[..2]
     }
 
-    /// The `count` bytes from byte `first` up. A negative `first` shifts left.
+    /// Extracts `count` bytes, starting at byte `first`. A negative `first` shifts left.
     pub fn bytes(self, first: i64, count: usize) -> Self {
         let lane = |index: usize| *self.lanes.get(usize::try_from(first + index as i64).ok()?)?;
         let lanes = std::array::from_fn(|index| lane(index).filter(|_| index < count));
@@ -57,7 +58,7 @@ impl Address {
     }
 }
 
-/// Why a value cannot be had: an earlier fault, or a new cause that still needs its line.
+/// Why a value cannot be computed: an existing error, or a new cause that has no line number yet.
 pub enum Problem {
     Earlier(Arc<SourceError>),
     New(String),
@@ -107,7 +108,7 @@ impl Value {
         }
     }
 
-    /// The `count` bytes from byte `first` up, as the low, high and bank operators give them.
+    /// Extracts `count` bytes starting at byte `first`, as the low, high and bank operators do.
     pub fn bytes(&self, first: u8, count: u8) -> Outcome {
         match self {
             Self::Address(address) => Ok(Self::Address(address.bytes(first.into(), count.into()))),

@@ -1,7 +1,7 @@
 //! Runs statements in order, through conditions and loops.
 
 use super::super::Dialect;
-use super::super::defines::{SUBSTITUTION_COST, spelled};
+use super::super::defines::{SUBSTITUTION_COST, number_literal};
 use super::super::limits::Budget;
 use super::super::symbols::Binding;
 use super::super::text::{excerpt, is_among, items, split_outside, split_word, strip_prefix_any_case};
@@ -15,11 +15,11 @@ use std::ops::Range;
 const COMPARISONS: [(&str, &str); 6] =
     [(".ifeq", "=="), (".ifneq", "!="), (".ifgr", ">"), (".ifle", "<"), (".ifgreq", ">="), (".ifleeq", "<=")];
 
-/// What makes a loop go round.
+/// How a loop iterates.
 enum Repetition {
     /// Binds each value in turn to the name, unless that is empty.
     Over(String, Box<dyn Iterator<Item = Value>>),
-    /// The loop's own text is a condition, expanded afresh each time.
+    /// The loop's operand is a condition, which is expanded again for each iteration.
     While,
     /// 64tass's `.for start, condition, step`.
     Stepped { condition: String, step: String, started: bool },
@@ -34,11 +34,11 @@ impl<'a> Assembler<'a> {
             if let Role::Open(block) = self.statements[index].role {
                 flow = self.block(block, index);
                 while self.statements[index].role != Role::End {
-                    self.pay_for_repeating(0);
+                    self.charge_expansion(0);
                     index = self.statements[index].link;
                 }
             } else {
-                flow = self.plain(index);
+                flow = self.run_plain(index);
             }
             index += 1;
         }
@@ -46,20 +46,22 @@ impl<'a> Assembler<'a> {
         flow
     }
 
-    fn pay_for_repeating(&self, length: usize) {
+    /// Charges for `length` bytes of text inside a loop or macro, where the same text may run many times.
+    fn charge_expansion(&self, length: usize) {
         if self.loops > 0 || !self.calls.is_empty() {
             self.pass.meter.spend(Budget::Expansion, length + SUBSTITUTION_COST);
         }
     }
 
-    /// Moves to a statement and gives its text with macro arguments put in.
+    /// Makes a statement's line the current line, and returns its text with macro arguments substituted.
     pub(super) fn visit(&self, index: usize) -> Cow<'a, str> {
         let statement = &self.statements[index];
         self.pass.meter.line.set(statement.line);
-        self.pay_for_repeating(statement.text.len());
+        self.charge_expansion(statement.text.len());
         self.with_arguments(statement.text)
     }
 
+    /// Like [`Self::visit`], but also expands defines.
     pub(super) fn expanded(&self, index: usize) -> String {
         self.pass.defines.expand(&self.visit(index), &self.pass.meter)
     }
@@ -79,23 +81,23 @@ impl<'a> Assembler<'a> {
             Block::Ram => self.ram_section(index),
             Block::Unsupported => {
                 self.visit(index);
-                self.run_in_doubt(index, format!("{} is not supported", excerpt(self.statements[index].head)).into());
+                self.run_as_unknown(index, format!("{} is not supported", excerpt(self.statements[index].head)).into());
             }
             Block::Skipped | Block::Comment => {}
         }
         Flow::Next
     }
 
-    /// Runs every branch from `index` on once, so that each thing they might define or emit becomes unknown.
-    fn run_in_doubt(&mut self, mut index: usize, problem: Problem) {
-        let outer = self.pass.doubt.clone();
-        self.pass.doubt = Some(outer.clone().unwrap_or_else(|| self.pass.fault(problem)));
+    /// Runs every branch from `index` onwards once, marking everything that they define or emit as unknown.
+    fn run_as_unknown(&mut self, mut index: usize, problem: Problem) {
+        let outer = self.pass.unknown_condition.clone();
+        self.pass.unknown_condition = Some(outer.clone().unwrap_or_else(|| self.pass.fault(problem)));
         let mut may_leave = false;
         while self.statements[index].role != Role::End {
             may_leave |= self.run(self.body(index)) != Flow::Next;
             index = self.statements[index].link;
         }
-        if let Some(fault) = std::mem::replace(&mut self.pass.doubt, outer).filter(|_| may_leave) {
+        if let Some(fault) = std::mem::replace(&mut self.pass.unknown_condition, outer).filter(|_| may_leave) {
             self.pass.gap(Problem::Earlier(fault));
         }
     }
@@ -106,7 +108,7 @@ impl<'a> Assembler<'a> {
                 Ok(true) => return self.run(self.body(index)),
                 Ok(false) => index = self.statements[index].link,
                 Err(problem) => {
-                    self.run_in_doubt(index, problem);
+                    self.run_as_unknown(index, problem);
                     break;
                 }
             }
@@ -145,17 +147,17 @@ impl<'a> Assembler<'a> {
     fn repeat(&mut self, index: usize) -> Flow {
         let repetition = self.repetition(index);
         self.loops += 1;
-        let flow = repetition.and_then(|repetition| self.go_round(index, repetition)).unwrap_or_else(|problem| {
-            self.run_in_doubt(index, problem);
+        let flow = repetition.and_then(|repetition| self.run_iterations(index, repetition)).unwrap_or_else(|problem| {
+            self.run_as_unknown(index, problem);
             Flow::Next
         });
         self.loops -= 1;
         flow
     }
 
-    fn go_round(&mut self, index: usize, mut repetition: Repetition) -> Outcome<Flow> {
-        // A counter that is a define hides any other of its name for the length of the loop.
-        let hidden = match &repetition {
+    fn run_iterations(&mut self, index: usize, mut repetition: Repetition) -> Outcome<Flow> {
+        // A loop counter shadows any define of the same name until the loop ends.
+        let shadowed = match &repetition {
             Repetition::Over(name, _) => Some((name.clone(), self.pass.defines.table.remove(name))),
             _ => None,
         };
@@ -166,14 +168,14 @@ impl<'a> Assembler<'a> {
         {
             flow = self.run(self.body(index));
         }
-        if let Some((name, define)) = hidden {
+        if let Some((name, define)) = shadowed {
             self.pass.defines.table.remove(&name);
             self.pass.defines.table.extend(define.map(|define| (name, define)));
         }
         Ok(if matches!(flow, Flow::Continue | Flow::Break) { Flow::Next } else { flow })
     }
 
-    /// Prepares the next time round, if there is one.
+    /// Prepares the next iteration, and returns whether there is one.
     fn advance(&mut self, index: usize, repetition: &mut Repetition) -> Outcome<bool> {
         if let Repetition::While = repetition {
             return self.condition(index);
@@ -185,14 +187,14 @@ impl<'a> Assembler<'a> {
                 match self.pass.dialect {
                     _ if name.is_empty() => {}
                     Dialect::Asar | Dialect::Ca65 => {
-                        self.pass.defines.set(name, &spelled(value.int()?), &self.pass.meter)
+                        self.pass.defines.set(name, &number_literal(value.int()?), &self.pass.meter)
                     }
                     _ => self.pass.define(name, Binding::Variable, value),
                 }
                 Ok(true)
             }
             Repetition::Stepped { condition, step, started } => {
-                self.pay_for_repeating(condition.len() + step.len());
+                self.charge_expansion(condition.len() + step.len());
                 if std::mem::replace(started, true) {
                     self.set_variable(step);
                 }

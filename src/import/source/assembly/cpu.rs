@@ -1,4 +1,4 @@
-//! Follows constants through the 65816's registers, far enough to see what set-up code stores.
+//! Tracks constants through the 65816's registers, just far enough to see what set-up code stores.
 
 use super::super::output::{DataStore, cell};
 use super::super::text::{bracketed, is_among, split_outside};
@@ -25,6 +25,7 @@ pub enum Size {
     Index,
 }
 
+/// What an instruction does to the tracked registers.
 #[derive(Clone, Copy)]
 pub enum Effect {
     Nothing,
@@ -33,7 +34,7 @@ pub enum Effect {
     Store(Option<Register>),
     Transfer(Register, Register),
     Changes(Register),
-    /// Moves an index on by one.
+    /// Increments or decrements an index register.
     Step(Register),
     Branch,
     /// Changes the accumulator unless it has a memory operand.
@@ -44,7 +45,7 @@ pub enum Effect {
     ChangesWidths,
     ChangesValues,
     BlockMove,
-    /// Leaves for good, as far as the next line is concerned.
+    /// An unconditional jump, so execution does not fall through to the next line.
     Jump,
     Return,
 }
@@ -89,23 +90,24 @@ pub const MNEMONICS: &[(&str, Effect)] = &[
     ("rts rtl rti", Return),
 ];
 
-/// Bounds memory, far above what one loop copies.
-const MOST_MOVES: usize = 64;
+/// Limits memory use. This is far more moves than one copy loop has.
+const MAX_MOVES: usize = 64;
 
+/// A register's low and high bytes. `None` is an unknown byte.
 type Word = [Option<Cell>; 2];
 
 #[derive(Default)]
 pub struct Cpu {
     values: [Word; 5],
-    /// Whether each size is 16 bits, where the source has said.
+    /// Whether the accumulator and the index registers are 16 bits wide, if the source has said so.
     wide: [Option<bool>; 2],
-    /// Otherwise, what the last load looked like.
+    /// The fallback for `wide`: whether the last immediate load looked like a 16-bit value.
     looked_wide: [bool; 2],
-    /// The data that the accumulator has just been loaded from, and through which index.
+    /// The data that the accumulator was just loaded from, and the index register used.
     loaded_from: Option<(Address, Register)>,
-    /// Indexed loads that were stored again. They are copies if a loop closes round them.
+    /// Indexed loads that were then stored. They count as copies if a backward branch puts them in a loop.
     moves: Vec<Move>,
-    /// For each register, how many steps it has taken since the last label. `None` if it was set anew.
+    /// How many times each register was stepped since the last label. `None` if it was overwritten.
     steps: [Option<usize>; 5],
 }
 
@@ -127,7 +129,8 @@ impl Cpu {
         self.values[..DirectPage as usize].fill(Word::default());
     }
 
-    /// A loop may start at any label. One inside a loop that has moved data does not start the count of steps again.
+    /// Forgets register values, since any label may be a branch target. Also restarts the step counts, unless the label
+    /// is inside a loop that has already moved data.
     pub fn reach_label(&mut self) {
         self.forget_values();
         if self.moves.is_empty() {
@@ -168,7 +171,7 @@ impl Cpu {
     }
 }
 
-/// An operand without its hints of size, and whether a hint says it has more than one byte.
+/// Strips size hints from an operand. Also returns whether the hint, if any, means more than one byte.
 fn without_hints<'a>(mnemonic: &str, operand: &'a str) -> (&'a str, Option<bool>) {
     let is_size = |letter: &str| is_among(letter, "b w l");
     let (operand, hint) = match operand.split_at_checked(2) {
@@ -186,7 +189,7 @@ impl Assembler<'_> {
             self.pass.registers.begin_routine(&self.last_label, self.pass.meter.line.get());
         }
         self.in_routine = !matches!(effect, Jump | Return);
-        match self.pass.doubt.clone() {
+        match self.pass.unknown_condition.clone() {
             Some(fault) => {
                 self.pass.output.gap(fault, &self.pass.meter);
                 self.cpu.forget_all();
@@ -212,7 +215,7 @@ impl Assembler<'_> {
             Step(register) => {
                 cpu.loaded_from = loaded_from;
                 cpu.values[register as usize] = Word::default();
-                // Asar's `inx #3` is three of them.
+                // Asar's `inx #3` repeats the instruction three times.
                 let count = operand.strip_prefix('#').and_then(|count| count.parse().ok()).unwrap_or(1);
                 cpu.steps[register as usize] = cpu.steps[register as usize].map(|steps| steps.saturating_add(count));
             }
@@ -226,7 +229,7 @@ impl Assembler<'_> {
             }
             Store(Some(A)) if let Some((original, load_index)) = loaded_from.filter(|_| !index.is_empty()) => {
                 cpu.loaded_from = loaded_from;
-                cpu.moves.truncate(MOST_MOVES);
+                cpu.moves.truncate(MAX_MOVES);
                 let destination = self.pass.evaluate_operand(operand);
                 cpu.moves.push(Move { original, destination, indices: [load_index, indexed_by] });
             }
@@ -266,7 +269,7 @@ impl Assembler<'_> {
                 cpu.forget_values();
                 self.close_loop(operand);
             }
-            // These assemblers keep their idea of the widths until told otherwise, so the source relies on it.
+            // These assemblers keep the register widths until a directive changes them, and sources rely on that.
             ChangesWidths | Return if matches!(self.pass.dialect, Dialect::Ca65 | Dialect::Wla | Dialect::Tass64) => {
                 *cpu = Cpu { wide: cpu.wide, ..Cpu::default() };
             }
@@ -274,7 +277,7 @@ impl Assembler<'_> {
         }
     }
 
-    /// At a branch: if it goes back, the moves before it whose two indices go along together are copies.
+    /// Handles a branch. If it goes backwards, records as a copy each earlier move whose two indices step together.
     fn close_loop(&mut self, target: &str) {
         let goes_back = || {
             let sign = target.trim_start_matches([':', '?']);

@@ -8,7 +8,7 @@ use super::super::value::{Outcome, Problem, Value};
 use super::Assembler;
 use super::directives::Directive;
 
-/// Splits off the first of WLA-DX's operands, which a space alone can separate.
+/// Splits off the first operand in WLA-DX, where a space alone can separate operands.
 fn split_spaced(text: &str) -> (&str, &str) {
     let bytes = text.as_bytes();
     let is_boundary = |&(index, byte): &(usize, u8)| {
@@ -37,15 +37,15 @@ impl Assembler<'_> {
 
     pub(super) fn value(&self, text: &str) -> Value {
         match text.trim() {
-            // Uninitialised, which 64tass writes as zero between other data.
+            // `?` is an uninitialised value, which 64tass writes as zero between other data.
             "?" if self.pass.dialect == Dialect::Tass64 => Value::Int(0),
             _ => self.anonymous_reference(text).unwrap_or_else(|| self.pass.evaluate(text)),
         }
     }
 
     pub(super) fn data(&mut self, directive: Directive, operand: &str) {
-        self.pass.pinned_here = (self.pass.dialect == Dialect::Tass64).then(|| self.pass.output.here());
-        let outcome = match (&self.pass.doubt, directive) {
+        self.pass.directive_start = (self.pass.dialect == Dialect::Tass64).then(|| self.pass.output.here());
+        let outcome = match (&self.pass.unknown_condition, directive) {
             (_, Directive::Fill(width, _)) if self.is_reserving() && self.operands(operand).count() == 1 => {
                 self.reserve(operand, width.into())
             }
@@ -54,7 +54,7 @@ impl Assembler<'_> {
             (None, Directive::Wave(width, function)) => self.wave(width, function, operand),
             (None, _) => self.list(directive, operand),
         };
-        self.pass.pinned_here = None;
+        self.pass.directive_start = None;
         if let Err(problem) = outcome {
             self.pass.gap(problem);
         }
@@ -71,7 +71,7 @@ impl Assembler<'_> {
                 self.item(directive, value)?;
             }
             self.pass.meter.line.update(|line| line + line_breaks(text));
-            if !self.pass.meter.running() {
+            if !self.pass.meter.is_running() {
                 break;
             }
         }
@@ -88,7 +88,7 @@ impl Assembler<'_> {
             (Directive::BigEndianWords, _) => {
                 [1, 0].into_iter().try_for_each(|index| self.item(Directive::ByteOfEach(index), value))?
             }
-            _ if !self.pass.meter.running() => {}
+            _ if !self.pass.meter.is_running() => {}
             (_, Value::Text(_)) if width > 1 && fit != Fit::Wrap => return Err("a string is not supported here".into()),
             (_, Value::Text(text)) => {
                 for byte in text.bytes() {
@@ -104,7 +104,7 @@ impl Assembler<'_> {
     }
 
     pub(super) fn set_filler(&mut self, width: u8, operand: &str) {
-        let value = self.pass.doubt.clone().map_or_else(|| self.value(operand), Value::Unknown);
+        let value = self.pass.unknown_condition.clone().map_or_else(|| self.value(operand), Value::Unknown);
         self.filler = (0..width).map(|index| self.pass.or_unknown(value.bytes(index, 1))).collect();
     }
 
@@ -120,14 +120,15 @@ impl Assembler<'_> {
             operands.next().map_or_else(|| Value::List(self.filler.as_slice().into()), |text| self.value(text));
         for value in pattern.members().iter().cycle().take(count) {
             self.pass.emit(value, width, fit);
-            if !self.pass.meter.running() {
+            if !self.pass.meter.is_running() {
                 break;
             }
         }
         Ok(())
     }
 
-    /// The operands are the first angle in degrees, the number of further angles, the step, a factor and an offset.
+    /// Emits a WLA-DX sine or cosine table. The operands are the first angle in degrees, the number of further angles,
+    /// the step, a factor and an offset.
     fn wave(&mut self, width: u8, function: fn(f64) -> f64, operand: &str) -> Outcome<()> {
         let [start, further, step, factor, offset] = self.operands(operand).take(6).collect::<Vec<_>>()[..] else {
             return Err("a sine or cosine table needs five values".into());

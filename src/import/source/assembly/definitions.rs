@@ -1,7 +1,7 @@
-//! Constants, variables, defines and functions.
+//! Statements that define constants, variables, text defines and functions.
 
 use super::super::Dialect;
-use super::super::defines::spelled;
+use super::super::defines::number_literal;
 use super::super::expression::{Function, MEMBER_COST};
 use super::super::limits::Budget;
 use super::super::symbols::Binding;
@@ -11,7 +11,7 @@ use super::Assembler;
 
 const ASSIGNMENTS: [&str; 14] = ["=", ":=", "::=", ":?=", "#=", "?=", "+=", "-=", "*=", "/=", "|=", "&=", "<<=", ">>="];
 
-/// The name, operator and value of `name = value` and its relatives.
+/// Splits `name = value`, or any other form of assignment, into its name, operator and value.
 pub fn split_assignment(text: &str) -> Option<(&str, &str, &str)> {
     let text = text.trim_start();
     let (tail, rest) = split_name(text.trim_start_matches(':'), b".@?!{}");
@@ -25,7 +25,7 @@ pub fn split_assignment(text: &str) -> Option<(&str, &str, &str)> {
     tail.starts_with(|first: char| !first.is_ascii_digit()).then(|| (name, operator, rest[operator.len()..].trim()))
 }
 
-/// The name and value of `name = value`, `name value` or old bass's `name(value)`.
+/// Splits `name = value`, `name value` or old bass's `name(value)` into its name and value.
 fn split_declaration(text: &str) -> (&str, &str) {
     let (name, rest) = split_word(text);
     match bracketed(rest, '(') {
@@ -35,7 +35,7 @@ fn split_declaration(text: &str) -> (&str, &str) {
 }
 
 impl Assembler<'_> {
-    /// Runs `text` if it is an assignment.
+    /// Runs `text` if it is an assignment, and returns whether it was.
     pub(super) fn assignment(&mut self, text: &str) -> bool {
         let Some((name, operator, value)) = split_assignment(text) else { return false };
         let is_constant = match self.pass.dialect {
@@ -98,7 +98,7 @@ impl Assembler<'_> {
         self.pass.define(name, Binding::Variable, self.pass.or_unknown(array));
     }
 
-    /// `name(a, b) = body`, with or without the `=`.
+    /// Declares a function from `name(a, b) = body`. The `=` is optional.
     pub(super) fn declare_function(&mut self, text: &str) {
         let (name, rest) = split_word(text);
         if let Some((parameters, body)) = bracketed(rest, '(') {
@@ -107,14 +107,14 @@ impl Assembler<'_> {
     }
 
     pub(super) fn add_function(&mut self, name: &str, parameters: &str, body: &str) {
-        if self.pass.doubt.is_none() && self.pass.meter.spend(Budget::Symbols, 1) {
+        if self.pass.unknown_condition.is_none() && self.pass.meter.spend(Budget::Symbols, 1) {
             self.pass.functions.insert(name.to_owned(), Function { parameters: parameters.into(), body: body.into() });
         }
     }
 
-    /// Runs `text` if it sets one of Asar's defines.
+    /// Runs `text` if it sets an Asar define, and returns whether it did.
     pub(super) fn asar_define(&mut self, text: &str) -> bool {
-        // A define can hold the statement that sets another.
+        // A define can expand to a statement that sets another define.
         let held = text.trim().strip_prefix('!').and_then(|name| self.pass.defines.table.get(name));
         let held = held
             .filter(|define| self.pass.meter.spend(Budget::Expansion, define.body.len()))
@@ -157,7 +157,7 @@ impl Assembler<'_> {
     }
 
     pub(super) fn set_define(&mut self, name: &str, body: &str) {
-        match (&self.pass.doubt, self.calls.last_mut()) {
+        match (&self.pass.unknown_condition, self.calls.last_mut()) {
             (Some(fault), _) => self.set_opaque_define(name, Value::Unknown(fault.clone())),
             (None, Some(call)) if self.pass.dialect == Dialect::Bass => {
                 drop(call.named.insert(name.into(), body.into()))
@@ -166,14 +166,15 @@ impl Assembler<'_> {
         }
     }
 
-    /// A define that has no text stays unexpanded, so the expression reader finds this symbol in its place.
+    /// Stores a define whose value cannot be written as text. Its name stays unexpanded, and the expression evaluator
+    /// finds it as a symbol.
     fn set_opaque_define(&mut self, name: &str, value: Value) {
         self.pass.defines.table.remove(name);
         if let Some(call) = self.calls.last_mut().filter(|_| self.pass.dialect == Dialect::Bass) {
             call.named.remove(name);
         }
         match self.pass.supplied(name) {
-            Some(number) => self.pass.defines.set(name, &spelled(number), &self.pass.meter),
+            Some(number) => self.pass.defines.set(name, &number_literal(number), &self.pass.meter),
             None if self.pass.dialect == Dialect::Asar => self.pass.assign(&format!("!{name}"), value),
             None => self.pass.assign(name, value),
         }

@@ -1,4 +1,4 @@
-//! What each dialect's directives mean.
+//! Tables that map each dialect's directives to their meanings.
 
 use super::super::Dialect;
 use super::super::output::Fit::{self, Signed, SignedOrUnsigned, Unsigned, Wrap};
@@ -10,28 +10,28 @@ use std::collections::HashMap;
 
 #[derive(Clone, Copy)]
 pub enum Directive {
-    /// Values of so many bytes each.
+    /// A list of values, each this many bytes wide.
     Data(u8, Fit),
-    /// One chosen byte of each value.
+    /// Emits only the byte at this index of each value.
     ByteOfEach(u8),
     BigEndianWords,
     ZeroTerminated,
-    /// A count, then the value of so many bytes to repeat.
+    /// Takes a count and a value, and repeats the value at this width in bytes.
     Fill(u8, Fit),
     /// Asar's `fillbyte` family.
     Filler(u8),
-    /// WLA-DX's tables of a function of an angle.
+    /// WLA-DX's sine and cosine tables, with the width of each value.
     Wave(u8, fn(f64) -> f64),
     Include,
     IncludeBinary,
     Skip,
-    /// Output that is not followed.
-    Opaque,
-    /// Emits nothing and moves nothing.
-    Harmless,
-    /// Output goes on somewhere else.
+    /// Emits data that the importer cannot work out.
+    UnknownOutput,
+    /// Emits nothing, and does not move the output position.
+    NoEffect,
+    /// Moves the output to an unknown address.
     Origin,
-    /// The same, at the address that it gives.
+    /// Moves the output to the address in the operand.
     Address,
     Section,
     Procedure,
@@ -51,7 +51,7 @@ pub enum Directive {
     Feature,
     Math,
     AsarVersion,
-    /// A hint of a register's width in bits, or else `None` with the width as its operand.
+    /// Declares a register's width in bits. With `None`, the operand gives the width.
     Width(Size, Option<i64>),
     Jump(Flow),
     Instruction(Effect),
@@ -65,7 +65,7 @@ const UNDOTTED: Table = &[
     ("dl", Data(3, Wrap)),
     ("dd", Data(4, Wrap)),
     ("fill", Fill(1, Wrap)),
-    ("print error assert arch", Harmless),
+    ("print error assert arch", NoEffect),
     ("base", Address),
 ];
 
@@ -77,13 +77,13 @@ const ASAR: Table = &[
     ("incsrc", Include),
     ("incbin", IncludeBinary),
     ("skip", Skip),
-    ("include pad", Opaque),
+    ("include pad", UnknownOutput),
     ("org", Address),
     (
         "warn warnpc warnings check optimize bank dpbase reset prot includeonce includefrom padbyte padword padlong \
          paddword lorom hirom exlorom exhirom sa1rom fullsa1rom sfxrom norom header fastrom cleartable pushtable \
          pulltable xkas { }",
-        Harmless,
+        NoEffect,
     ),
     ("freecode freedata freespace pushpc pullpc pushbase pullbase autoclean", Origin),
     ("namespace", Namespace),
@@ -97,8 +97,8 @@ const ASAR: Table = &[
 const BASS: Table = &[
     ("include", Include),
     ("insert", IncludeBinary),
-    ("ds copy", Opaque),
-    ("notice warning architecture tracker enqueue push", Harmless),
+    ("ds copy", UnknownOutput),
+    ("notice warning architecture tracker enqueue push", NoEffect),
     ("origin output dequeue pull", Origin),
     ("constant", Declare(Binding::Constant)),
     ("variable", Declare(Binding::Variable)),
@@ -122,12 +122,12 @@ const CA65: Table = &[
     (".res", Fill(1, Unsigned)),
     (".include", Include),
     (".incbin", IncludeBinary),
-    (".align .tag", Opaque),
+    (".align .tag", UnknownOutput),
     (
         ".assert .error .fatal .warning .out .export .exportzp .import .importzp .global .globalzp .forceimport \
          .autoimport .p816 .p02 .pc02 .setcpu .pushcpu .popcpu .smart .case .list .listbytes .linecont \
          .debuginfo .dbg .macpack .localchar .pagelength .fileopt .constructor .destructor .interruptor .pushseg",
-        Harmless,
+        NoEffect,
     ),
     (".org", Address),
     (".reloc", Origin),
@@ -163,12 +163,12 @@ const WLA: Table = &[
     (".dwcos", Wave(2, f64::cos)),
     (".include", Include),
     (".incbin", IncludeBinary),
-    (".align .asc .dbrnd .dwrnd", Opaque),
+    (".align .asc .dbrnd .dwrnd", UnknownOutput),
     (
         ".assert .fail .print .printt .printv .export .lorom .hirom .exhirom .fastrom .slowrom .smc .rombanks \
          .rombanksize .emptyfill .8bit .16bit .24bit .incdir .name .base .computesneschecksum .block .endb \
          .sym .symbol",
-        Harmless,
+        NoEffect,
     ),
     (".org .orga .bank .slot .ends", Origin),
     (".section", Section),
@@ -196,11 +196,11 @@ const TASS: Table = &[
     (".fill", Fill(1, Unsigned)),
     (".include", Include),
     (".binary", IncludeBinary),
-    (".binclude .align .dsection .dstruct", Opaque),
+    (".binclude .align .dsection .dstruct", UnknownOutput),
     (
         ".cerror .cwarn .error .warn .assert .check .cpu .databank .dpage .autsiz .mansiz .option .proff .pron \
          .hidemac .showmac .page .endp .endpage .weak .endweak",
-        Harmless,
+        NoEffect,
     ),
     ("* .logical", Address),
     (".here .endlogical .offs .section .send .endsection", Origin),

@@ -1,4 +1,4 @@
-//! Source and binaries that one file takes from another.
+//! The directives that include other source files and binaries.
 
 use std::cell::RefCell;
 use std::collections::HashMap;
@@ -15,7 +15,7 @@ use super::{Assembler, Flow};
 
 type Parsed<'a> = Result<&'a [Statement<'a>], SourceError>;
 
-/// Gives the statements of a file.
+/// A callback that returns a file's parsed statements.
 pub type Parse<'a> = &'a dyn Fn(&Arc<SourceFile>) -> Parsed<'a>;
 
 /// Keeps files and their statements alive for as long as macros may refer to them.
@@ -25,11 +25,11 @@ pub struct Storage<'a> {
     statements: Arena<Statement<'a>>,
 }
 
-/// Parses each file once, for all passes.
+/// Parses each file once, and caches its statements for all passes.
 pub struct Program<'a> {
     storage: &'a Storage<'a>,
     dialect: Dialect,
-    /// By their first lines.
+    /// Keyed by each file's `first_line`.
     parsed: RefCell<HashMap<usize, Parsed<'a>>>,
 }
 
@@ -47,7 +47,7 @@ impl<'a> Program<'a> {
     }
 }
 
-/// A file's name, quoted or not, and what follows it.
+/// Splits an operand into a file name, which may be quoted, and the options after it.
 fn split_path(operand: &str) -> (&str, &str) {
     let end = literal_end(operand.as_bytes(), 0).or_else(|| operand.find([':', ',', ' '])).unwrap_or(operand.len());
     (unquoted(&operand[..end]), operand[end..].trim())
@@ -72,7 +72,7 @@ impl Assembler<'_> {
         let parsed = (self.parse)(&file);
         if let Ok(statements) = parsed {
             let outer = std::mem::replace(&mut self.statements, statements);
-            // `.end` ends only the file that has it.
+            // `.end` stops only the file that contains it.
             let _: Flow = self.run(0..statements.len());
             self.statements = outer;
         }
@@ -88,14 +88,14 @@ impl Assembler<'_> {
             self.label(label.trim());
             operand = rest.trim();
         }
-        self.pass.output.expect(LabelKind::Asset);
+        self.pass.output.set_pending_kind(LabelKind::Asset);
         if let Err(problem) = self.emit_file(operand) {
             self.pass.gap(problem);
         }
     }
 
     fn emit_file(&mut self, operand: &str) -> Outcome<()> {
-        if let Some(fault) = &self.pass.doubt {
+        if let Some(fault) = &self.pass.unknown_condition {
             return Err(Problem::Earlier(fault.clone()));
         }
         if operand.is_empty() {
@@ -106,15 +106,15 @@ impl Assembler<'_> {
         let (start, length) = self.part_of_file(options)?;
         let rest = bytes.get(start..);
         let bytes = length.map_or(rest, |length| rest?.get(..length));
-        let bytes = bytes.ok_or_else(|| format!("{} is shorter than the part that is wanted", excerpt(name)))?;
-        let kept = self.pass.meter.room_for_bulk(bytes.len());
+        let bytes = bytes.ok_or_else(|| format!("{} is shorter than the range to include", excerpt(name)))?;
+        let kept = self.pass.meter.bulk_bytes_to_keep(bytes.len());
         for &byte in &bytes[..kept] {
             self.pass.output.push(Cell::Byte(byte), &self.pass.meter);
         }
         if kept < bytes.len() { Err(format!("{} is too long to be a table", excerpt(name)).into()) } else { Ok(()) }
     }
 
-    /// The start and the length that follow a binary's name.
+    /// Parses the start offset and optional length that follow a binary's name.
     fn part_of_file(&self, options: &str) -> Outcome<(usize, Option<usize>)> {
         let number = |text: &str| self.count(Some(text));
         let unsupported = || Problem::from(format!("{} is not supported here", excerpt(options)));

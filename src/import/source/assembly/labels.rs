@@ -1,4 +1,4 @@
-//! The labels at the start of a statement, named and anonymous.
+//! Defines the named and anonymous labels at the start of a statement.
 
 use super::super::Dialect;
 use super::super::symbols::Binding;
@@ -9,10 +9,10 @@ use super::definitions::split_assignment;
 use super::directives::Directive;
 
 impl Assembler<'_> {
-    /// Defines the labels that `text` starts with. Gives the last named one and the trimmed rest.
+    /// Defines the labels that `text` starts with. Returns the last named label and the trimmed rest of the text.
     pub(super) fn take_labels<'t>(&mut self, mut text: &'t str) -> (&'t str, &'t str) {
         let mut last = "";
-        while self.pass.meter.running() && split_assignment(text).is_none() {
+        while self.pass.meter.is_running() && split_assignment(text).is_none() {
             if let Some((spelling, rest)) = self.anonymous_label(text.trim_start()) {
                 self.define_anonymous(spelling);
                 text = rest;
@@ -52,7 +52,7 @@ impl Assembler<'_> {
                 (self.colons_are_optional || is_before_data()) && start.len() == text.len() && is_unclaimed()
             }
             Dialect::Tass64 => starts_with_name(name) && is_unclaimed(),
-            // An indented word is far more likely to call a macro from another file.
+            // An indented word is more likely a call to a macro from another file than a label.
             Dialect::Wla => (start.len() == text.len() || name.starts_with(['_', '@'])) && is_unclaimed(),
             _ => false,
         };
@@ -85,7 +85,7 @@ impl Assembler<'_> {
         self.pass.define(&name, Binding::Constant, Value::Address(self.pass.output.here()));
     }
 
-    /// What `text` refers to, if it is nothing but an anonymous label.
+    /// If `text` is just a reference to an anonymous label, returns that label's address.
     pub(super) fn anonymous_reference(&self, text: &str) -> Option<Value> {
         let text = text.trim();
         let signs = text.trim_start_matches([':', '?']);

@@ -1,4 +1,4 @@
-//! Names for the fields of a stretch of memory: structures and enumerations.
+//! Structures and enumerations, which give names to offsets in memory.
 
 use std::rc::Rc;
 use std::sync::Arc;
@@ -17,7 +17,7 @@ type Measure = Result<i64, Arc<SourceError>>;
 #[derive(Clone)]
 pub struct Layout {
     pub size: Measure,
-    /// The offsets of its fields, and of the fields of those as `outer.inner`.
+    /// The name and offset of each field. Nested fields are listed as `outer.inner`.
     fields: Rc<[(String, Measure)]>,
 }
 
@@ -26,7 +26,7 @@ impl Assembler<'_> {
         self.pass.evaluate(text).int().map_err(|problem| self.pass.fault(problem))
     }
 
-    /// A field's name and layout, from a line such as `edges dsb 448`, `.edges: skip 2` or `edges .word 4`.
+    /// Parses a field's name and layout from a line such as `edges dsb 448`, `.edges: skip 2` or `edges .word 4`.
     pub(super) fn field<'t>(&self, text: &'t str) -> (&'t str, Layout) {
         let is_unnamed = self.pass.dialect == Dialect::Ca65 && text.trim_start().starts_with('.');
         let (name, rest) = if is_unnamed { ("", text) } else { split_word(text) };
@@ -56,7 +56,7 @@ impl Assembler<'_> {
         (name.trim_start_matches('.'), Layout { size, fields })
     }
 
-    /// The fields of several instances, as WLA-DX names them: `2.edges`.
+    /// Lists the fields of an array of instances, with WLA-DX's numbered names such as `2.edges`.
     fn numbered(&self, fields: &[(String, Measure)], count: i64, step: i64) -> Rc<[(String, Measure)]> {
         let mut all = Vec::new();
         for number in (1..=count).take_while(|_| self.pass.meter.spend(Budget::Symbols, 1 + fields.len())) {
@@ -68,7 +68,7 @@ impl Assembler<'_> {
         all.into()
     }
 
-    /// The fields of the block that opens at `index`, one after another.
+    /// Lays out the fields of the block that opens at `index`, one after another.
     fn layout(&self, index: usize) -> Layout {
         let (mut size, mut fields): (Measure, _) = (Ok(0), Vec::new());
         for member in self.body(index) {
@@ -103,7 +103,7 @@ impl Assembler<'_> {
         }
     }
 
-    /// Asar's structure is at an address. ca65's and WLA-DX's give offsets.
+    /// Defines a structure. Asar's fields are addresses, while ca65's and WLA-DX's are offsets.
     pub(super) fn structure(&mut self, index: usize) {
         let header = self.expanded(index);
         let (name, address) = split_word(&header);
@@ -127,7 +127,8 @@ impl Assembler<'_> {
         self.layouts.insert(name.to_owned(), layout);
     }
 
-    /// ca65's `.enum` counts; WLA-DX's lays out fields from an address.
+    /// Defines an enumeration. ca65 numbers the members in sequence, while WLA-DX lays them out as fields from an
+    /// address.
     pub(super) fn enumeration(&mut self, index: usize) {
         let header = self.expanded(index);
         if self.pass.dialect == Dialect::Wla {

@@ -1,6 +1,6 @@
 //! Macro definitions and calls.
 
-use super::super::defines::{metered_group, replace_names, rewrite, spelled};
+use super::super::defines::{metered_group, replace_names, rewrite, number_literal};
 use super::super::expression::MEMBER_COST;
 use super::super::limits::Budget;
 use super::super::symbols::Binding;
@@ -12,14 +12,14 @@ use super::{Assembler, Flow};
 use std::borrow::Cow;
 use std::collections::HashMap;
 
-/// What binding one name in a call counts for, in bytes of expanded text.
+/// The charge for binding one name in a call, in bytes of expanded text.
 const NAME_COST: usize = 32;
 
 #[derive(Clone)]
 pub struct Macro<'a> {
-    /// Those of the file that defines it.
+    /// The statements of the file that defines the macro.
     statements: &'a [Statement<'a>],
-    /// The statement that opens it.
+    /// The index of the statement that opens the macro.
     index: usize,
     was_called: bool,
     parameters: std::rc::Rc<str>,
@@ -28,9 +28,9 @@ pub struct Macro<'a> {
 
 #[derive(Default)]
 pub struct Call {
-    /// Where the macro is defined.
+    /// The line of the macro's definition, which identifies the macro.
     line: usize,
-    /// Makes the call's own labels unique.
+    /// A serial number that makes the call's local labels unique.
     pub number: usize,
     /// Arguments by name, and the call's local names.
     pub named: HashMap<String, String>,
@@ -69,7 +69,7 @@ impl<'a> Assembler<'a> {
             }
         };
         let key = self.macro_key(name, parameters);
-        if self.pass.doubt.is_some() {
+        if self.pass.unknown_condition.is_some() {
             self.macros.remove(&key);
         } else if self
             .macros
@@ -89,11 +89,11 @@ impl<'a> Assembler<'a> {
         }
     }
 
-    /// Runs `text` as a macro call, if it is one of a known macro.
+    /// Runs `text` if it calls a known macro, and otherwise returns `None`.
     pub(super) fn call_macro(&mut self, text: &str) -> Option<Flow> {
         let (called, call) = self.prepare_call(text)?;
-        // Recursion that an unknown condition should end would never end.
-        if let Some(fault) = self.pass.doubt.clone().filter(|_| self.calls.iter().any(|outer| outer.line == call.line))
+        // Under an unknown condition every branch runs, so a recursive macro would never reach its base case.
+        if let Some(fault) = self.pass.unknown_condition.clone().filter(|_| self.calls.iter().any(|outer| outer.line == call.line))
         {
             self.pass.output.gap(fault, &self.pass.meter);
             return Some(Flow::Next);
@@ -148,7 +148,7 @@ impl<'a> Assembler<'a> {
             Dialect::Ca65 => bracketed(text, '{').map_or(text, |(inner, _)| inner).to_owned(),
             // WLA-DX passes values, not text.
             Dialect::Wla => match self.pass.evaluate(text) {
-                Value::Int(number) => spelled(number),
+                Value::Int(number) => number_literal(number),
                 Value::Real(number) => format!("({number:?})"),
                 _ if text.starts_with('"') || split_word(text).1.is_empty() => text.to_owned(),
                 _ => format!("({text})"),
@@ -176,7 +176,7 @@ impl<'a> Assembler<'a> {
                     self.pass.define(name, Binding::Variable, value);
                     continue;
                 }
-                ("evaluate", Some(Value::Int(number))) => spelled(number),
+                ("evaluate", Some(Value::Int(number))) => number_literal(number),
                 ("evaluate", _) => format!("({argument})"),
                 _ => argument.to_owned(),
             };
@@ -185,7 +185,8 @@ impl<'a> Assembler<'a> {
         self.calls.push(call);
     }
 
-    /// A disassembly may wrap a whole bank in a macro that another file calls.
+    /// Records the labels inside macros that were never called. A disassembly may wrap a whole bank in a macro that
+    /// another file calls.
     pub(super) fn note_hidden_labels(&mut self) {
         for ((name, _), unused) in self.macros.iter().filter(|(_, known)| !known.was_called) {
             for statement in &unused.statements[unused.index + 1..unused.statements[unused.index].link] {
@@ -212,7 +213,7 @@ impl<'a> Assembler<'a> {
         }
     }
 
-    /// Puts the current macro's arguments into a statement.
+    /// Substitutes the current macro's arguments into a statement.
     pub(super) fn with_arguments(&self, text: &'a str) -> Cow<'a, str> {
         let meter = &self.pass.meter;
         let Some(call) = self.calls.last() else {
@@ -239,7 +240,8 @@ impl<'a> Assembler<'a> {
     }
 
     fn asar_argument<'t>(&self, call: &Call, text: &'t str) -> Option<(String, &'t str)> {
-        // Taking the quote alone keeps the string from being skipped, for arguments work inside strings too.
+        // Arguments are substituted inside strings too, so consume the quote alone to stop the string from being
+        // skipped.
         if let Some(rest) = text.strip_prefix('"') {
             return Some(('"'.into(), rest));
         }

@@ -1,4 +1,11 @@
-//! One interpreter for all five assemblers. They differ in the tables of [`parse`] and [`directives`].
+//! One interpreter for all five assemblers. They differ mainly in the keyword tables of [`parse`] and [`directives`].
+//!
+//! `parse` splits each file into statements once, and links every block to its end. On each pass, `blocks` walks the
+//! statements, and `statement` dispatches each plain one to the file for its subject. Instructions are not encoded:
+//! `cpu` only tracks constants through them, to see what the code stores.
+//!
+//! A statement that is not understood must not stop the pass. It leaves a gap of unknown size in the output. If a
+//! condition cannot be evaluated, every branch runs once and all that it defines or emits is unknown.
 
 mod blocks;
 mod cpu;
@@ -33,13 +40,14 @@ enum Flow {
 
 struct Assembler<'a> {
     pass: &'a mut Pass,
-    /// Those of the file that is being read.
+    /// The statements of the file that is being interpreted.
     statements: &'a [Statement<'a>],
     parse: Parse<'a>,
     directives: HashMap<&'static str, Directive>,
-    /// By name, and in bass also by the number of parameters.
+    /// Keyed by name and parameter count. Only bass overloads macros, so the count is 0 in other dialects.
     macros: HashMap<(String, usize), macros::Macro<'a>>,
     layouts: HashMap<String, layouts::Layout>,
+    /// The stack of macro calls in progress.
     calls: Vec<macros::Call>,
     calls_made: usize,
     depth: usize,
@@ -52,14 +60,15 @@ struct Assembler<'a> {
     nested_namespaces: bool,
     /// ca65's `.feature force_range`.
     forces_range: bool,
-    /// In a segment that only reserves RAM.
+    /// Whether the current segment only reserves RAM.
     in_ram: bool,
-    /// The last place whose address the source has said.
+    /// The latest output position whose numeric address the source has given, and that address.
     origin: Option<(Address, i64)>,
     /// ca65's `.feature labels_without_colons`.
     colons_are_optional: bool,
-    /// The last ordinary label, and whether the code after it is still that of an earlier one.
+    /// The latest top-level label, which names the next routine.
     last_label: String,
+    /// Whether the last instruction can fall through, so that the next one belongs to the same routine.
     in_routine: bool,
 }
 

@@ -1,4 +1,4 @@
-//! Cuts source into statements and links each block's opening to its end.
+//! Splits source into statements, and links each block's opening statement to its branches and its end.
 
 use super::super::limits::{Budget, Meter};
 use super::super::text::{code_bytes, excerpt, is_among, line_breaks, split_word, strip_prefix_any_case};
@@ -17,7 +17,7 @@ pub enum Block {
     /// Emits nothing: unions, memory maps and headers.
     Skipped,
     Comment,
-    /// May emit data, in a way that is not followed.
+    /// May emit data that the importer cannot work out.
     Unsupported,
 }
 
@@ -25,7 +25,7 @@ pub enum Block {
 pub enum Role {
     Plain,
     Open(Block),
-    /// With a condition, this is an else-if.
+    /// An `else`, or an else-if when the statement's text is a condition.
     Else,
     End,
 }
@@ -35,13 +35,13 @@ pub struct Statement<'a> {
     pub role: Role,
     /// The keyword of a block's statement; for a 64tass macro, its name.
     pub head: &'a str,
-    /// What follows the keyword, or the whole of a plain statement with its indentation.
+    /// The text after the keyword. For a plain statement, the whole text including its indentation.
     pub text: &'a str,
     /// The index of the block's next branch or end.
     pub link: usize,
 }
 
-/// The words that open a block, and those that close it.
+/// Lists each kind of block with the words that open it and the words that close it.
 fn block_words(dialect: Dialect) -> &'static [(&'static str, Block, &'static str)] {
     match dialect {
         Dialect::Asar => &[
@@ -89,7 +89,7 @@ fn block_words(dialect: Dialect) -> &'static [(&'static str, Block, &'static str
     }
 }
 
-/// The statements of one line.
+/// Splits one line into its statements.
 pub fn separate(line: &str, dialect: Dialect) -> impl Iterator<Item = &str> {
     let bytes = line.as_bytes();
     let is_separator = move |&(index, byte): &(usize, u8)| match (dialect, byte) {
@@ -126,7 +126,7 @@ pub fn parse(code: &str, first_line: usize, dialect: Dialect) -> Result<Vec<Stat
     for line in code.split('\n') {
         parser.meter.line.set(number);
         parser.line(line);
-        parser.meter.verdict()?;
+        parser.meter.check()?;
         number += 1 + line_breaks(line);
     }
     if let Some(block) = parser.unclosed.last() {
@@ -144,14 +144,14 @@ impl<'a> Parser<'a> {
         for text in separate(line, self.dialect) {
             let repeats = self.is_in(|block| block.head.eq_ignore_ascii_case("rep"));
             if self.dialect == Dialect::Bass {
-                self.braced(text)
+                self.brace_statement(text)
             } else {
-                self.worded(text)
+                self.keyword_statement(text)
             }
             if repeats {
                 self.close("");
             }
-            if !self.meter.running() {
+            if !self.meter.is_running() {
                 return;
             }
         }
@@ -187,7 +187,7 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// `text` is what follows the closing word.
+    /// Closes the innermost block. `text` is the text after the closing word.
     fn close(&mut self, text: &'a str) {
         self.branch(Role::End, text);
         self.unclosed.pop();
@@ -204,7 +204,7 @@ impl<'a> Parser<'a> {
         self.unclosed.last().is_some_and(|block| !word.is_empty() && is_among(word, block.closing_words))
     }
 
-    /// A label in front of a block's keyword, and the rest.
+    /// Splits off a label that precedes a block's keyword. The label is empty if there is none.
     fn split_label(&self, text: &'a str) -> (&'a str, &'a str) {
         let (label, rest) = text.trim_start().split_once([' ', '\t']).unwrap_or_default();
         let needs_no_colon = matches!(self.dialect, Dialect::Tass64 | Dialect::Wla) && !label.starts_with('.');
@@ -213,7 +213,8 @@ impl<'a> Parser<'a> {
         if is_label && (self.closes(keyword) || self.opening(keyword).is_some()) { (label, rest) } else { ("", text) }
     }
 
-    fn worded(&mut self, whole: &'a str) {
+    /// Parses a statement in a dialect that delimits blocks with keywords.
+    fn keyword_statement(&mut self, whole: &'a str) {
         let (label, text) = self.split_label(whole);
         let (word, rest) = split_word(text);
         if self.is_in(|block| block.role == Role::Open(Block::Comment)) && !self.closes(word) {
@@ -243,7 +244,8 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn braced(&mut self, text: &'a str) {
+    /// Parses a bass statement, where braces delimit blocks.
+    fn brace_statement(&mut self, text: &'a str) {
         let text = text.trim_start();
         let Some(header) = text.strip_suffix('{').map(str::trim_end) else {
             return if text == "}" { self.close("") } else { self.push(Role::Plain, "", text) };

@@ -8,7 +8,7 @@ use super::parse::separate;
 use super::{Assembler, Flow};
 
 impl Assembler<'_> {
-    pub(super) fn plain(&mut self, index: usize) -> Flow {
+    pub(super) fn run_plain(&mut self, index: usize) -> Flow {
         let dialect = self.pass.dialect;
         let text = self.visit(index);
         if dialect == Dialect::Asar && self.asar_define(&text) {
@@ -34,7 +34,7 @@ impl Assembler<'_> {
 
     fn statement(&mut self, text: &str) -> Flow {
         let (label, text) = self.take_labels(text);
-        if text.is_empty() || !self.pass.meter.running() || self.assignment(text) {
+        if text.is_empty() || !self.pass.meter.is_running() || self.assignment(text) {
             return Flow::Next;
         }
         let (word, operand) = match text.as_bytes() {
@@ -43,29 +43,30 @@ impl Assembler<'_> {
         };
         match self.directive(word) {
             Some(Jump(flow)) => return flow,
-            Some(directive) => self.obey(directive, label, word, operand),
+            Some(directive) => self.run_directive(directive, label, word, operand),
             None if let Some(flow) = self.call_macro(text) => return flow,
-            None => self.unlisted(text, word, operand),
+            None => self.run_special_form(text, word, operand),
         }
         Flow::Next
     }
 
-    fn unlisted(&mut self, text: &str, word: &str, operand: &str) {
+    /// Runs a statement that is neither in the directive table nor a macro call.
+    fn run_special_form(&mut self, text: &str, word: &str, operand: &str) {
         let outer_definition = self.directive(split_word(operand).0).filter(|_| matches!(word, "global" | "parent"));
         match (self.pass.dialect, outer_definition) {
             (Dialect::Bass, Some(directive)) => {
                 let calls = std::mem::take(&mut self.calls);
                 let (word, operand) = split_word(operand);
                 self.pass.symbols.defines_outside = true;
-                self.obey(directive, "", word, operand);
+                self.run_directive(directive, "", word, operand);
                 self.pass.symbols.defines_outside = false;
                 self.calls = calls;
             }
             (Dialect::Bass, _) if word == "endian" && operand == "lsb" => {}
             (Dialect::Bass, _) if word == "endian" => {
-                self.pass.doubt = Some(self.pass.fault("big-endian data is not supported"))
+                self.pass.unknown_condition = Some(self.pass.fault("big-endian data is not supported"))
             }
-            // An element of an array is set, and arrays are followed only as constants.
+            // This sets an array element. Only constant arrays are supported, so the array becomes unknown.
             (Dialect::Bass, _) if operand.starts_with('[') => self.pass.assign(word, self.pass.evaluate(text)),
             (Dialect::Asar, _) if text.starts_with('\'') => self.pass.has_character_map = true,
             (Dialect::Asar, _) if text.starts_with('@') => {}
@@ -79,8 +80,8 @@ impl Assembler<'_> {
         self.pass.gap(format!("{} is not a known instruction, directive or macro", excerpt(text)));
     }
 
-    /// `label` is the one on the same line, which names 64tass's scopes and functions.
-    fn obey(&mut self, directive: Directive, label: &str, word: &str, operand: &str) {
+    /// Runs a directive. `label` is the label on the same line, which names a 64tass scope or function.
+    fn run_directive(&mut self, directive: Directive, label: &str, word: &str, operand: &str) {
         match directive {
             Data(..) | ByteOfEach(_) | BigEndianWords | ZeroTerminated | Fill(..) | Wave(..) => {
                 self.data(directive, operand)
@@ -89,9 +90,9 @@ impl Assembler<'_> {
             Include => self.include(operand),
             IncludeBinary => self.include_binary(operand),
             Skip => self.skip(operand),
-            Opaque => self.pass.gap(format!("what {} puts here is not followed", excerpt(word))),
+            UnknownOutput => self.pass.gap(format!("the importer cannot work out the bytes that {} emits", excerpt(word))),
             Address => self.set_origin(operand),
-            Harmless | Jump(_) => {}
+            NoEffect | Jump(_) => {}
             Origin => self.pass.output.end_run(),
             Section => {
                 let name = if operand.is_empty() { word } else { operand }.to_ascii_uppercase();
@@ -118,7 +119,7 @@ impl Assembler<'_> {
                 self.add_function(label, operand.strip_suffix(body).unwrap_or(""), body);
                 self.pass.output.withdraw_label();
             }
-            Define if self.pass.dialect == Dialect::Ca65 && self.pass.doubt.is_none() => {
+            Define if self.pass.dialect == Dialect::Ca65 && self.pass.unknown_condition.is_none() => {
                 self.pass.defines.declare(operand, &self.pass.meter);
             }
             Define | Evaluate => self.text_define(operand, matches!(directive, Evaluate)),

@@ -1,4 +1,4 @@
-//! Reads what a declaration declares: an array, a constant, an enumeration or a type's name.
+//! Reads C declarations of arrays, constants, enumerations and type aliases.
 
 use super::super::expression::{convert, integer_type};
 use super::super::limits::Budget;
@@ -16,8 +16,8 @@ struct Declarator<'a> {
     is_pointer: bool,
 }
 
-/// More than any declaration has. It bounds the work on text that only looks like one.
-const MOST_PARTS: usize = 64;
+/// More parts than any real declaration has. This limits the work on text that only looks like a declaration.
+const MAX_PARTS: usize = 64;
 
 impl<'a> Declarator<'a> {
     fn read(mut text: &'a str) -> Option<Self> {
@@ -26,7 +26,7 @@ impl<'a> Declarator<'a> {
         while !text.trim_start().is_empty() {
             text = text.trim_start();
             let (word, rest) = split_name(text, b":");
-            if declarator.words.len() + declarator.dimensions.len() > MOST_PARTS {
+            if declarator.words.len() + declarator.dimensions.len() > MAX_PARTS {
                 return None;
             } else if let Some((inner, rest)) = bracketed(text, '[') {
                 // Double brackets hold an attribute.
@@ -42,7 +42,7 @@ impl<'a> Declarator<'a> {
             } else if let Some(arguments) = rest.strip_prefix('<').filter(|_| word.ends_with("array")) {
                 let (arguments, rest) = arguments.rsplit_once('>')?;
                 let (element, length) = arguments.split_once(',')?;
-                declarator.words.extend(words(element).take(MOST_PARTS));
+                declarator.words.extend(words(element).take(MAX_PARTS));
                 declarator.dimensions.push(length);
                 text = rest;
             } else {
@@ -75,9 +75,9 @@ impl<'a> Compiler<'a> {
         }
         if has_word("typedef") {
             let Some(Declarator { words, dimensions, is_pointer: false }) = Declarator::read(text) else { return };
-            self.name_type(words.last().filter(|_| dimensions.is_empty()).copied(), text);
+            self.define_type_alias(words.last().filter(|_| dimensions.is_empty()).copied(), text);
         } else if has_word("using") {
-            self.name_type(words(header).last(), body);
+            self.define_type_alias(words(header).last(), body);
         } else if body.is_empty() && !has_word("extern") {
             self.buffer(text);
         } else {
@@ -85,7 +85,7 @@ impl<'a> Compiler<'a> {
         }
     }
 
-    /// An array with no initialiser.
+    /// Declares an array with no initialiser as reserved RAM.
     fn buffer(&mut self, text: &'a str) {
         let Some(Declarator { mut words, dimensions, is_pointer: false }) = Declarator::read(text) else { return };
         let Some(name) = words.pop().filter(|_| !dimensions.is_empty() && !words.is_empty()) else { return };
@@ -95,7 +95,7 @@ impl<'a> Compiler<'a> {
         }
     }
 
-    fn name_type(&mut self, name: Option<&str>, definition: &str) {
+    fn define_type_alias(&mut self, name: Option<&str>, definition: &str) {
         let integer = integer_type(words(definition).filter(|&word| Some(word) != name), self.pass);
         if let (Some(name), Some(integer)) = (name, integer.filter(|_| !definition.contains(['*', '<']))) {
             self.pass.meter.spend(Budget::Symbols, 1);
@@ -121,10 +121,10 @@ impl<'a> Compiler<'a> {
         }
     }
 
-    /// `type a = ..., b[] = ...`.
+    /// Reads a list of initialised variables, such as `type a = ..., b[] = ...`.
     fn variables(&mut self, mut text: &'a str) {
         let mut specifiers = None;
-        while let Some((header, rest)) = split_initialiser(text).filter(|_| self.pass.meter.running()) {
+        while let Some((header, rest)) = split_initialiser(text).filter(|_| self.pass.meter.is_running()) {
             let initialiser = items(rest).next().unwrap_or(rest);
             text = rest.get(initialiser.len() + 1..).unwrap_or("");
             let Some(mut declarator) = Declarator::read(header) else { return };

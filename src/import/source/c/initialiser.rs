@@ -8,7 +8,7 @@ use super::super::value::{Address, Outcome, Problem, Value};
 use super::Compiler;
 use super::preprocessor::MISSING_TEXT;
 
-const MOST_DIMENSIONS: usize = Address::BYTEWISE.len();
+const MAX_DIMENSIONS: usize = Address::BYTEWISE.len();
 
 impl<'a> Compiler<'a> {
     pub(super) fn array(&mut self, name: &str, element: Outcome<u8>, dimensions: &[&str], initialiser: &'a str) {
@@ -29,7 +29,7 @@ impl<'a> Compiler<'a> {
 
     pub(super) fn reserve(&mut self, name: &str, element: u8, dimensions: &[&str]) {
         let Ok(sizes) = self.shape(element, dimensions) else { return };
-        // With no size it only announces an array that is defined later.
+        // An array with no size is only a forward declaration.
         let Some(size) = sizes[0] else { return };
         let address = Address { strides: [element.into(), 0, 0], ..self.pass.output.here() };
         self.pass.label(name, Value::Address(address));
@@ -37,10 +37,11 @@ impl<'a> Compiler<'a> {
         self.pass.output.end_run();
     }
 
-    /// The size in bytes of the whole array, of a row and so on down to one element. Only the first can be open.
+    /// Returns the size in bytes at each level: the whole array, one row, and so on down to one element. Only the first
+    /// can be `None`, for `name[]`.
     fn shape(&self, element: u8, dimensions: &[&str]) -> Outcome<Vec<Option<usize>>> {
-        if dimensions.len() > MOST_DIMENSIONS {
-            return Err(format!("arrays of more than {MOST_DIMENSIONS} dimensions are not supported").into());
+        if dimensions.len() > MAX_DIMENSIONS {
+            return Err(format!("arrays of more than {MAX_DIMENSIONS} dimensions are not supported").into());
         }
         let mut sizes = vec![Some(usize::from(element))];
         for dimension in dimensions.iter().rev() {
@@ -49,7 +50,7 @@ impl<'a> Compiler<'a> {
             if count.is_some_and(|count| count <= 0) {
                 return Err("the size of an array must be positive".into());
             }
-            // Anything beyond the limit is refused when it is filled.
+            // Clamp the size. An array beyond the limit fails later, when it is filled.
             sizes.insert(0, count.map(|count| inner.saturating_mul(count as usize).min(MAX_CELLS + 1)));
         }
         Ok(sizes)
@@ -60,7 +61,7 @@ impl<'a> Compiler<'a> {
     }
 
     fn pad_to(&mut self, end: usize) {
-        while self.offset() < end && self.pass.meter.running() {
+        while self.offset() < end && self.pass.meter.is_running() {
             self.pass.emit(&Value::Int(0), 1, Fit::Wrap);
         }
     }
@@ -98,7 +99,7 @@ impl<'a> Compiler<'a> {
         let element = sizes.len() - 1;
         for mut item in items(list) {
             self.move_to(item);
-            if !self.pass.meter.running() {
+            if !self.pass.meter.is_running() {
                 break;
             }
             if let Some((index, value)) = bracketed(item, '[') {
@@ -106,7 +107,7 @@ impl<'a> Compiler<'a> {
                 let place = start.saturating_add(index.saturating_mul(size_of(1)));
                 if place < self.offset() {
                     let fault = self.pass.fault("designators that go backwards are not supported");
-                    self.pass.output.spoil(place, &fault);
+                    self.pass.output.mark_unknown_from(place, &fault);
                     return Err(Problem::Earlier(fault));
                 }
                 self.pad_to(place.min(end.unwrap_or(usize::MAX)));
@@ -116,7 +117,7 @@ impl<'a> Compiler<'a> {
                 return Err("the array has more initialisers than elements".into());
             }
             let opening = item.trim_start().chars().next();
-            // After values without braces, a brace opens the largest part that starts here.
+            // After values without braces, a brace opens the largest sub-array that starts at this offset.
             match (1..element).find(|&level| (self.offset() - start).is_multiple_of(size_of(level))) {
                 Some(level) if matches!(opening, Some('{' | '"')) => self.object(&sizes[level..], item)?,
                 _ if opening == Some(MISSING_TEXT) => {

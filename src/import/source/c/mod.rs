@@ -1,4 +1,11 @@
-//! Finds the arrays, constants and register stores in C and C++.
+//! Finds the arrays, constants and register stores in C and C++ source.
+//!
+//! This is not a compiler. `preprocessor` expands the text, and this file splits the result at semicolons and braces.
+//! `declarations` picks out arrays, constants and type names, and `initialiser` emits each array's bytes. Other
+//! statements are skipped. Control flow is ignored, so each store is seen once, in source order.
+//!
+//! Line numbers are computed from a slice's position, so text passed to `move_to` must be a slice of the preprocessed
+//! code and never a copy.
 
 mod declarations;
 mod initialiser;
@@ -8,7 +15,7 @@ use super::includes::SourceFile;
 use super::limits::Budget;
 use super::output::{DataStore, cell};
 use super::pass::Pass;
-use super::registers::conventional;
+use super::registers::standard_register;
 use super::symbols::Binding;
 use super::text::{bracketed, code_bytes, is_name_byte, line_breaks, split_name, split_outside, split_word};
 use super::value::{Address, Value};
@@ -28,7 +35,7 @@ const TYPES: [(u8, bool, &str); 6] = [
 struct Compiler<'a> {
     pass: &'a mut Pass,
     code: &'a str,
-    /// How far into the code the meter's line number has been counted.
+    /// The offset in `code` that the meter's line number corresponds to.
     counted: usize,
     marks: &'a [Mark],
     /// How many function bodies and blocks are open.
@@ -106,7 +113,7 @@ impl<'a> Compiler<'a> {
         }
         self.move_to(&code[start..]);
         // A pasted array may lack its semicolon.
-        if lists == 0 { self.statement(&code[start..]) } else { self.pass.meter.refuse("a `{` is never closed") }
+        if lists == 0 { self.statement(&code[start..]) } else { self.pass.meter.abort("a `{` is never closed") }
     }
 
     fn open_block(&mut self, header: &str) {
@@ -117,7 +124,7 @@ impl<'a> Compiler<'a> {
         }
         self.depth += usize::from(self.depth > 0 || header.contains('('));
         match header.rsplit_once("namespace").map(|(_, name)| name.trim()) {
-            // What these hold is visible outside them, so they are scopes only in name.
+            // Names in an anonymous namespace or an `extern "C"` block are visible outside it.
             Some("") => self.pass.symbols.open_transparent_scope(&self.pass.meter),
             None if header.trim_end().ends_with("\"C\"") => self.pass.symbols.open_transparent_scope(&self.pass.meter),
             name => self.pass.symbols.open_scope(name.unwrap_or(""), &self.pass.meter),
@@ -131,10 +138,11 @@ impl<'a> Compiler<'a> {
         }
     }
 
-    /// Runs an assignment, if it is to a register or to the pointer of a PVSnesLib `dmaMemory`.
+    /// Runs an assignment to a register, an array element or the pointer of a PVSnesLib `dmaMemory`. Returns false for
+    /// any other target.
     fn store(&mut self, target: &str, value: &str) -> bool {
         if let Some(memory) = target.strip_suffix(".p").filter(|memory| split_word(memory).1.is_empty()) {
-            // These are nearly always globals, often filled in by one function and used by another.
+            // A `dmaMemory` is nearly always a global, often filled in by one function and used by another.
             let pointer = self.pass.evaluate(value);
             for (member, first, count) in [("addr", 0, 2), ("bank", 2, 1)] {
                 let name = format!("::{memory}.c.{member}");
@@ -148,7 +156,7 @@ impl<'a> Compiler<'a> {
             return true;
         }
         let register =
-            conventional(target.trim_end_matches(['|', ' '])).map(|(address, width)| (address.into(), width));
+            standard_register(target.trim_end_matches(['|', ' '])).map(|(address, width)| (address.into(), width));
         let Some((address, width)) = register.or_else(|| self.dereferenced(target)) else { return false };
         let value = self.pass.evaluate_operand(value);
         for index in 0..width {
@@ -157,7 +165,7 @@ impl<'a> Compiler<'a> {
         true
     }
 
-    /// Runs `array[index] = value`, as far as either is a constant.
+    /// Records `array[index] = value`. The stored value is known only if both the index and the value are constants.
     fn store_to_array(&mut self, target: &str, value: &str) -> bool {
         let (name, rest) = split_name(target, b"");
         let Some((index, after)) = bracketed(rest, '[').filter(|_| !name.is_empty()) else { return false };
@@ -180,7 +188,7 @@ impl<'a> Compiler<'a> {
         true
     }
 
-    /// The address and width of `*(vu8 *)0x4300`.
+    /// Parses a target such as `*(vu8 *)0x4300` into its address and width.
     fn dereferenced(&self, target: &str) -> Option<(i64, u8)> {
         let target = bracketed(target, '(').map_or(target, |(inner, _)| inner);
         let (cast, address) = bracketed(target.trim_start().strip_prefix('*')?, '(')?;

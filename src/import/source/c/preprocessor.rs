@@ -1,4 +1,5 @@
-//! Conditions and `#define`. The output keeps every line in its place.
+//! The C preprocessor: conditions, includes and `#define`. The output keeps every line break, so line numbers stay
+//! correct.
 
 use super::super::Included;
 use super::super::defines::{replace_names, rewrite};
@@ -6,7 +7,8 @@ use super::super::includes::SourceFile;
 use super::super::pass::Pass;
 use super::super::text::{line_breaks, split_name, split_word};
 
-/// Left in the output where text may be missing: at an `#include` that was not found, or a condition that cannot be read.
+/// A placeholder in the output where text may be missing: at an `#include` that was not found, or a condition that
+/// cannot be evaluated.
 pub const MISSING_TEXT: char = '#';
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -25,7 +27,7 @@ struct Preprocessor<'a> {
     marks: Vec<Mark>,
 }
 
-/// Where the output goes on in another file: an offset in it, and the number of the line there.
+/// A point where the output switches to another file: the offset in the output, and the line number there.
 pub type Mark = (usize, usize);
 
 pub fn preprocess(pass: &mut Pass, file: &SourceFile) -> (String, Vec<Mark>) {
@@ -34,7 +36,7 @@ pub fn preprocess(pass: &mut Pass, file: &SourceFile) -> (String, Vec<Mark>) {
     preprocessor.file(file);
     if let Some(&(_, line)) = preprocessor.conditions.last() {
         preprocessor.pass.meter.line.set(line);
-        preprocessor.pass.meter.refuse("this `#if` has no `#endif`");
+        preprocessor.pass.meter.abort("this `#if` has no `#endif`");
     }
     (preprocessor.output, preprocessor.marks)
 }

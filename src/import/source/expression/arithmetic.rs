@@ -1,4 +1,4 @@
-//! What the binary operators compute.
+//! Computes the results of binary operators and indexing.
 
 use super::super::Dialect;
 use super::super::limits::Budget;
@@ -11,7 +11,8 @@ use std::cmp::Ordering;
 const OVERFLOW: &str = "the result does not fit in 64 bits";
 const DIVISION_BY_ZERO: &str = "division by zero";
 
-pub fn whole(number: i64, is_bits: bool, dialect: Dialect) -> Value {
+/// Wraps an integer as a value. In C, a bit pattern is an unsigned 32-bit number.
+pub fn integer_value(number: i64, is_bits: bool, dialect: Dialect) -> Value {
     match (is_bits, dialect) {
         (false, _) => Value::Int(number),
         (true, Dialect::C) => Value::Bits(number & 0xFFFF_FFFF),
@@ -40,21 +41,21 @@ pub fn apply(operator: Operator, left: &Value, right: &Value, pass: &Pass) -> Ou
         (Equal | Unequal, Value::Text(first), Value::Text(second)) => {
             Ok(Value::truth((first == second) == (operator == Equal)))
         }
-        (_, Value::Address(address), _) => on_address(operator, *address, right).map_or_else(|| placed(left), Ok),
+        (_, Value::Address(address), _) => on_address(operator, *address, right).map_or_else(|| address_as_number(left), Ok),
         (Add | BitAnd | BitOr, _, Value::Address(_)) => apply(operator, right, left, pass),
         _ => on_numbers(operator, left, right, pass.dialect),
     }
 }
 
-/// The refusal to treat an address as a number.
-fn placed(address: &Value) -> Outcome {
+/// Returns the error for using a symbolic address as a number.
+fn address_as_number(address: &Value) -> Outcome {
     address.int().map(Value::Int)
 }
 
 fn logical(operator: Operator, left: &Value, right: &Value, dialect: Dialect) -> Outcome {
     let decided = (left.float()? != 0.0) == (operator == Or);
     let deciding = if decided { left } else { right };
-    // These two give the deciding operand itself, not 0 or 1.
+    // 64tass returns the deciding operand itself rather than 0 or 1, and bass does so for the right operand.
     if dialect == Dialect::Tass64 || (dialect == Dialect::Bass && !decided) {
         return Ok(deciding.clone());
     }
@@ -73,7 +74,8 @@ fn compare(operator: Operator, order: Ordering) -> Option<Value> {
     }))
 }
 
-/// The operations whose result is the same wherever the data is placed.
+/// Applies an operator to a symbolic address. Returns `None` if the result would depend on where the linker puts the
+/// data.
 fn on_address(operator: Operator, address: Address, right: &Value) -> Option<Value> {
     let stride = i64::from(address.strides[0]);
     if let Value::Address(other) = right {
@@ -129,11 +131,11 @@ fn on_numbers(operator: Operator, left: &Value, right: &Value, dialect: Dialect)
         _ if dialect == Dialect::C => left_bits || right_bits,
         _ => integral && left_bits && right_bits,
     };
-    let left = whole(left.int()?, is_bits, dialect).int()?;
-    let right = whole(right.int()?, is_bits, dialect).int()?;
+    let left = integer_value(left.int()?, is_bits, dialect).int()?;
+    let right = integer_value(right.int()?, is_bits, dialect).int()?;
     match compare(operator, left.cmp(&right)) {
         Some(truth) => Ok(truth),
-        None => Ok(whole(on_integers(operator, left, right, dialect)?, is_bits, dialect)),
+        None => Ok(integer_value(on_integers(operator, left, right, dialect)?, is_bits, dialect)),
     }
 }
 
@@ -180,7 +182,7 @@ fn on_reals(operator: Operator, left: f64, right: f64, dialect: Dialect) -> Outc
     })
 }
 
-/// `list[index]`, or a row of a C array.
+/// Evaluates `list[index]`, or selects a row of a C array.
 pub fn member(value: &Value, index: &Value, dialect: Dialect) -> Outcome {
     match value {
         Value::List(members) => {
@@ -198,11 +200,11 @@ pub fn member(value: &Value, index: &Value, dialect: Dialect) -> Outcome {
     }
 }
 
-/// `&array[index]`.
+/// Evaluates `&array[index]`.
 pub fn element(array: &Value, index: &Value) -> Outcome {
     index.int()?;
     match array {
-        Value::Address(address) => on_address(Add, *address, index).map_or_else(|| placed(array), Ok),
+        Value::Address(address) => on_address(Add, *address, index).map_or_else(|| address_as_number(array), Ok),
         _ => array.int().and(Err("only an array can be indexed".into())),
     }
 }

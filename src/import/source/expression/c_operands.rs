@@ -4,9 +4,10 @@ use super::super::pass::Pass;
 use super::super::text::{is_among, split_name};
 use super::super::value::{Address, Outcome, Value};
 use super::operators::TIGHTEST;
-use super::{Reader, arithmetic};
+use super::{Evaluator, arithmetic};
 
-/// The size and signedness of the integer type that some words name. Other words, such as attributes, are passed over.
+/// Returns the size and signedness of the integer type that the words name. Other words, such as attributes, are
+/// ignored.
 pub fn integer_type<'a>(words: impl Iterator<Item = &'a str>, pass: &Pass) -> Option<(u8, bool)> {
     let mut found = None;
     let mut sign = None;
@@ -24,7 +25,7 @@ pub fn integer_type<'a>(words: impl Iterator<Item = &'a str>, pass: &Pass) -> Op
     (longs < 2).then_some((size, sign.unwrap_or(signed)))
 }
 
-/// A value after conversion to an integer type.
+/// Converts a value to an integer type.
 pub fn convert(value: &Value, (size, signed): (u8, bool)) -> Outcome {
     let unused_bits = 64 - 8 * u32::from(size);
     Ok(match value.bytes(0, size)? {
@@ -37,11 +38,11 @@ pub fn convert(value: &Value, (size, signed): (u8, bool)) -> Outcome {
 enum Type {
     Integer(u8, bool),
     Real,
-    /// With the size of its target, or zero if that is unknown.
+    /// Holds the size of the type pointed to, or zero if that is unknown.
     Pointer(u8),
 }
 
-impl Reader<'_> {
+impl Evaluator<'_> {
     pub(super) fn c_operand(&mut self) -> Outcome<Option<Value>> {
         let (word, after) = split_name(self.rest, b"");
         let cast = match word {
@@ -67,7 +68,7 @@ impl Reader<'_> {
         })))
     }
 
-    /// Takes a type between two tokens, if `text` starts with one.
+    /// Consumes a type name between `opening` and `closing`, if `text` starts with one.
     fn bracketed_type(&mut self, text: &str, opening: &str, closing: &str) -> Option<Type> {
         let (inner, after) = split_name(text.trim_start().strip_prefix(opening)?, b" *:");
         let after = after.strip_prefix(closing)?;

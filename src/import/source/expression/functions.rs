@@ -1,11 +1,11 @@
-//! Built-in functions, and those that the source defines.
+//! Evaluates calls to built-in functions and to functions that the source defines.
 
 use super::super::Dialect::{self, Asar, Bass, C, Ca65, Tass64, Wla};
 use super::super::defines::SUBSTITUTION_COST;
 use super::super::limits::{Budget, Meter};
 use super::super::text::{bracketed, excerpt, is_among, items, unquoted};
 use super::super::value::{Outcome, Problem, Value};
-use super::{MEMBER_COST, Reader};
+use super::{MEMBER_COST, Evaluator};
 
 /// A function whose body is one expression.
 pub struct Function {
@@ -41,7 +41,7 @@ pub fn constant(name: &str, dialect: Dialect) -> Option<Value> {
     }
 }
 
-impl Reader<'_> {
+impl Evaluator<'_> {
     /// Reads a call from just after its opening bracket.
     pub(super) fn call(&mut self, name: &str) -> Outcome {
         if let Some(value) = self.call_on_text(name)? {
@@ -58,10 +58,10 @@ impl Reader<'_> {
             return Err(format!("{} is given the wrong number of arguments", excerpt(name)).into());
         }
         let arguments: Vec<_> = items(&function.parameters).map(str::trim).zip(arguments).collect();
-        Ok(Reader { rest: &function.body, arguments: &arguments, ..*self }.whole())
+        Ok(Evaluator { rest: &function.body, arguments: &arguments, ..*self }.evaluate_all())
     }
 
-    /// The functions that look at how their argument is written.
+    /// Evaluates the functions that use their argument's text rather than its value, such as `defined`.
     fn call_on_text(&mut self, name: &str) -> Outcome<Option<Value>> {
         let is_blank_test = is_among(name, ".blank");
         if !is_blank_test && !is_among(name, "defined .defined .def") {
@@ -81,8 +81,8 @@ impl Reader<'_> {
     }
 }
 
-fn built_in(spelling: &str, arguments: &[Value], reader: &Reader) -> Outcome {
-    let dialect = reader.pass.dialect;
+fn built_in(spelling: &str, arguments: &[Value], evaluator: &Evaluator) -> Outcome {
+    let dialect = evaluator.pass.dialect;
     let name = spelling.to_ascii_lowercase();
     let name = if dialect == Ca65 { name.strip_prefix('.').unwrap_or("") } else { &name };
     let is_true = |value: &Value| value.float().map(|number| number != 0.0);
@@ -92,14 +92,14 @@ fn built_in(spelling: &str, arguments: &[Value], reader: &Reader) -> Outcome {
         (Ca65 | Wla, "bankbyte", [value]) | (Ca65 | Wla, "bank", [value @ Value::Address(_)]) => value.bytes(2, 1),
         (Ca65 | Wla, "loword", [value]) => value.bytes(0, 2),
         (Ca65 | Wla, "hiword", [value]) | (Asar, "bank", [value]) => value.bytes(2, 2),
-        (Asar | Bass, "pc", []) => Ok(Value::Address(reader.pass.output.here())),
+        (Asar | Bass, "pc", []) => Ok(Value::Address(evaluator.pass.output.here())),
         (Ca65, "strlen", [Value::Text(text)]) | (Tass64, "len", [Value::Text(text)]) => {
             Ok(Value::Int(text.len() as i64))
         }
         (Tass64, "len", [Value::List(members)]) | (Bass, "array.size", [Value::List(members)]) => {
             Ok(Value::Int(members.len() as i64))
         }
-        (Tass64, "range", _) => range(arguments, &reader.pass.meter),
+        (Tass64, "range", _) => range(arguments, &evaluator.pass.meter),
         (Asar, "select", [condition, yes, no]) => Ok(if is_true(condition)? { yes } else { no }.clone()),
         (Asar, "not", [value]) => Ok(Value::truth(!is_true(value)?)),
         (Asar | Ca65 | Wla | Tass64, "min" | "max", [first, others @ ..]) => {
@@ -108,19 +108,19 @@ fn built_in(spelling: &str, arguments: &[Value], reader: &Reader) -> Outcome {
             })
         }
         (C, ..) if let Some(value) = console_macro(spelling, arguments)? => Ok(Value::Int(value)),
-        (Asar | Wla | Tass64 | C, _, [value]) if let Some(function) = of_one_number(name, dialect) => {
+        (Asar | Wla | Tass64 | C, _, [value]) if let Some(function) = unary_function(name, dialect) => {
             value.each(|member| function(member.float()?))
         }
-        (Asar | Wla | Tass64, ..) if let Some(number) = of_numbers(name, arguments)? => Value::real(number),
+        (Asar | Wla | Tass64, ..) if let Some(number) = numeric_function(name, arguments)? => Value::real(number),
         _ => Err(unknown(spelling)),
     }
 }
 
 fn unknown(name: &str) -> Problem {
-    format!("the function {} is not known, or not with these arguments", excerpt(name)).into()
+    format!("the function {} is not known, or does not take these arguments", excerpt(name)).into()
 }
 
-fn of_one_number(name: &str, dialect: Dialect) -> Option<impl Fn(f64) -> Outcome> {
+fn unary_function(name: &str, dialect: Dialect) -> Option<impl Fn(f64) -> Outcome> {
     let (function, whole): (Real, bool) = match (dialect, name) {
         (Tass64, "int") => (f64::trunc, true),
         (_, "trunc") => (f64::trunc, false),
@@ -136,7 +136,7 @@ fn of_one_number(name: &str, dialect: Dialect) -> Option<impl Fn(f64) -> Outcome
     })
 }
 
-fn of_numbers(name: &str, arguments: &[Value]) -> Outcome<Option<f64>> {
+fn numeric_function(name: &str, arguments: &[Value]) -> Outcome<Option<f64>> {
     if !is_among(name, "clamp pow hypot atan2 round safediv equal notequal less lessequal greater greaterequal and or")
     {
         return Ok(None);
@@ -163,11 +163,11 @@ fn of_numbers(name: &str, arguments: &[Value]) -> Outcome<Option<f64>> {
     }))
 }
 
-/// The macros that the SNES, GBA and DS libraries agree on.
+/// Evaluates the colour and bit macros that the SNES, GBA and DS libraries share.
 fn console_macro(name: &str, arguments: &[Value]) -> Outcome<Option<i64>> {
     let within = |value: &Value, end: i64| -> Outcome<i64> {
         let number = value.int()?;
-        // The libraries differ in what they make of a component that is too large.
+        // The libraries disagree about components that are out of range, so reject those.
         (0..end)
             .contains(&number)
             .then_some(number)

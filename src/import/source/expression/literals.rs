@@ -1,4 +1,4 @@
-//! Numbers, characters and strings.
+//! Reads number, character and string literals.
 
 use super::super::Dialect;
 use super::super::limits::MAX_STRING_LENGTH;
@@ -6,7 +6,7 @@ use super::super::pass::Pass;
 use super::super::text::{excerpt, literal_end, split_name, strip_prefix_any_case};
 use super::super::value::{Outcome, Value};
 
-/// The literal that `text` starts with, if any, and the text after it.
+/// Reads the literal that `text` starts with, if any. Returns its value and the text after it.
 pub fn read<'a>(text: &'a str, pass: &Pass) -> Outcome<Option<(Value, &'a str)>> {
     let dialect = pass.dialect;
     let length = match text.as_bytes() {

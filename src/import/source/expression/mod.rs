@@ -1,7 +1,11 @@
-//! Evaluates expressions straight from their text, with each dialect's precedence.
+//! Evaluates expressions directly from their text, with each dialect's operator precedence.
 //!
-//! A value that cannot be had is carried along as [`Value::Unknown`], so `defined(x) && x` works. Only bad syntax
-//! stops the reading.
+//! This file is a precedence-climbing parser that computes as it reads, with no syntax tree. `operators` has each
+//! dialect's spellings and precedence, and `arithmetic` computes the results. `literals`, `functions` and `c_operands`
+//! read the operands.
+//!
+//! A value that cannot be computed is carried along as [`Value::Unknown`], so that `defined(x) && x` works. Only a
+//! syntax error or a limit stops the evaluation.
 
 mod arithmetic;
 mod c_operands;
@@ -12,17 +16,17 @@ mod operators;
 use super::Dialect;
 use super::limits::Budget;
 use super::pass::Pass;
-use super::registers::{conventional, is_sa1_offset};
+use super::registers::{standard_register, is_sa1_offset};
 use super::text::{excerpt, is_among, split_name, starts_with_name};
 use super::value::{Outcome, Value};
 pub use c_operands::{convert, integer_type};
 pub use functions::Function;
 use operators::Prefix;
 
-/// What one member of a list counts for, in bytes of expanded text.
+/// The charge for one member of a list, in bytes of expanded text.
 pub const MEMBER_COST: usize = 16;
 
-/// Until told otherwise, Asar works from left to right and drops the fraction at each step.
+/// Asar's `math` settings. By default Asar evaluates from left to right, and drops the fraction at each step.
 #[derive(Clone, Copy, Default)]
 pub struct AsarMath {
     pub precedence: bool,
@@ -31,30 +35,31 @@ pub struct AsarMath {
 
 impl Pass {
     pub fn evaluate(&self, text: &str) -> Value {
-        Reader::new(self, text).whole()
+        Evaluator::new(self, text).evaluate_all()
     }
 
-    /// Evaluates an operand of code, where undefined registers have their conventional addresses.
+    /// Evaluates an instruction's operand, in which an undefined register name has its standard address.
     pub fn evaluate_operand(&self, text: &str) -> Value {
-        Reader { in_code: true, ..Reader::new(self, text) }.whole()
+        Evaluator { in_code: true, ..Evaluator::new(self, text) }.evaluate_all()
     }
 }
 
-struct Reader<'a> {
+struct Evaluator<'a> {
     pass: &'a Pass,
     rest: &'a str,
     depth: usize,
-    /// The arguments of the function whose body this is.
+    /// The argument values, when evaluating a function's body.
     arguments: &'a [(&'a str, Value)],
+    /// Whether the text is an instruction's operand; see [`Pass::evaluate_operand`].
     in_code: bool,
 }
 
-impl<'a> Reader<'a> {
+impl<'a> Evaluator<'a> {
     fn new(pass: &'a Pass, text: &'a str) -> Self {
         Self { pass, rest: text, depth: 0, arguments: &[], in_code: false }
     }
 
-    fn whole(mut self) -> Value {
+    fn evaluate_all(mut self) -> Value {
         let outcome = self.expression(0).and_then(|value| match self.rest.trim() {
             "" => Ok(value),
             _ => self.unexpected(),
@@ -78,22 +83,23 @@ impl<'a> Reader<'a> {
         if self.take(token) { Ok(()) } else { self.unexpected() }
     }
 
-    /// Reads operators that bind at least as tightly as `floor`. All recursion comes through here.
-    fn expression(&mut self, floor: u8) -> Outcome {
+    /// Evaluates an expression whose operators bind at least as tightly as `min_level`. All recursion passes through
+    /// here, so this is where depth is limited.
+    fn expression(&mut self, min_level: u8) -> Outcome {
         self.depth += 1;
         if !self.pass.meter.allows_expression_depth(self.depth) {
             return self.unexpected();
         }
         let mut left = self.operand()?;
         while let Some((operator, level, rest)) = operators::binary(self.rest.trim_start(), self.pass) {
-            if level < floor {
+            if level < min_level {
                 break;
             }
             self.rest = rest;
-            let right = self.expression(level + u8::from(!operator.groups_rightwards(self.pass.dialect)))?;
+            let right = self.expression(level + u8::from(!operator.is_right_associative(self.pass.dialect)))?;
             left = self.result(arithmetic::apply(operator, &left, &right, self.pass));
         }
-        if floor == 0 && self.take("?") {
+        if min_level == 0 && self.take("?") {
             let if_true = self.expression(0)?;
             self.expect(":")?;
             let if_false = self.expression(0)?;
@@ -157,7 +163,7 @@ impl<'a> Reader<'a> {
             return Ok(self.result(Value::list(members)));
         }
         if matches!(dialect, Dialect::Ca65 | Dialect::Tass64) && self.take("*") {
-            return Ok(Value::Address(self.pass.pinned_here.unwrap_or_else(|| self.pass.output.here())));
+            return Ok(Value::Address(self.pass.directive_start.unwrap_or_else(|| self.pass.output.here())));
         }
         let name = self.name()?;
         if dialect != Dialect::C && is_among(name, "sizeof .sizeof") && self.take("(") {
@@ -169,12 +175,12 @@ impl<'a> Reader<'a> {
             return self.struct_element(name);
         }
         let value = self.symbol(name);
-        // Naming a long list is brief, but whatever is then done with it is not.
+        // A list's name is short, but the work done with the list grows with its length.
         self.pass.meter.spend(Budget::Expansion, value.members().len() / 4);
         Ok(value)
     }
 
-    /// The rest of Asar's `name[index].field`.
+    /// Reads Asar's `name[index].field`, from just after the `[`.
     fn struct_element(&mut self, name: &str) -> Outcome {
         let index = self.expression(0)?;
         self.expect("]")?;
@@ -189,7 +195,7 @@ impl<'a> Reader<'a> {
         let mut members = Vec::new();
         while !self.take(closing) {
             members.push(self.expression(0)?);
-            // Long lists are paid for as they grow, before they can fill memory.
+            // Charge for a long list as it grows, before it can fill memory.
             self.pass.meter.spend(Budget::Expansion, if members.len() > 4 { MEMBER_COST } else { 0 });
             if !self.take(",") {
                 self.expect(closing)?;
@@ -230,7 +236,7 @@ impl<'a> Reader<'a> {
                 if !self.in_code {
                     return None;
                 }
-                let address = conventional(name.trim_start_matches('!')).map(|(address, _)| address);
+                let address = standard_register(name.trim_start_matches('!')).map(|(address, _)| address);
                 address.or(is_sa1_offset(name).then_some(0)).map(|address| Value::Int(address.into()))
             }),
             _ => None,

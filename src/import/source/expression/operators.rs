@@ -33,12 +33,12 @@ pub enum Operator {
 }
 
 impl Operator {
-    pub fn groups_rightwards(self, dialect: Dialect) -> bool {
+    pub fn is_right_associative(self, dialect: Dialect) -> bool {
         self == Power && dialect == Dialect::Tass64
     }
 }
 
-/// Loosest first.
+/// Operators grouped by precedence, from the loosest to the tightest.
 type Levels = &'static [&'static [Operator]];
 
 const COMPARISONS: &[Operator] = &[Equal, Unequal, Less, AtMost, Greater, AtLeast];
@@ -103,7 +103,7 @@ const CA65_WORDS: [(&str, Operator); 9] = [
     ("xor", Xor),
 ];
 
-/// The operator that `text` starts with, its level from 1 up, and the text after it.
+/// Reads a binary operator. Returns it with its precedence level, counted from 1, and the text after it.
 pub fn binary<'a>(text: &'a str, pass: &Pass) -> Option<(Operator, u8, &'a str)> {
     let (operator, length) = match (pass.dialect, text.as_bytes()) {
         (Dialect::Ca65, [b'.', ..]) => {
@@ -151,7 +151,7 @@ pub enum Prefix {
     Negate,
     Complement,
     Not,
-    /// The first byte to keep, and how many.
+    /// Extracts bytes: the index of the first byte, and the byte count.
     Bytes(u8, u8),
     SwapBytes,
 }
@@ -160,9 +160,10 @@ pub enum Prefix {
 pub const TIGHTEST: u8 = u8::MAX;
 /// Takes the whole expression that follows.
 const LOOSEST: u8 = 1;
+/// The level of `**` in [`TASS`].
 const TASS_POWER: u8 = 11;
 
-/// The prefix operator that `text` starts with, the level of its operand, and the text after it.
+/// Reads a prefix operator. Returns it with the precedence level of its operand, and the text after it.
 pub fn prefix(text: &str, dialect: Dialect) -> Option<(Prefix, u8, &str)> {
     let own: &[(&str, Prefix, u8)] = match dialect {
         Dialect::Asar => &[("<:", Prefix::Bytes(2, 2), TIGHTEST)],
@@ -200,7 +201,7 @@ pub fn prefix(text: &str, dialect: Dialect) -> Option<(Prefix, u8, &str)> {
 
 impl Prefix {
     pub fn apply(self, value: &Value, dialect: Dialect) -> Outcome {
-        let same_kind = |number| super::arithmetic::whole(number, matches!(value, Value::Bits(_)), dialect);
+        let same_kind = |number| super::arithmetic::integer_value(number, matches!(value, Value::Bits(_)), dialect);
         match (self, value) {
             (Self::Plus, _) => Ok(value.clone()),
             (Self::Negate, Value::Real(number)) => Ok(Value::Real(-number)),

@@ -1,3 +1,5 @@
+//! Tests of label names, label lookup, pointers and the ends of runs.
+
 use super::super::Dialect::{self, Asar, Bass, C, Ca65, Tass64, Wla};
 use super::{listing, table};
 

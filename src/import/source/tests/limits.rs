@@ -1,3 +1,5 @@
+//! Tests that runaway and unfinished sources are rejected.
+
 use super::super::Dialect::{self, Asar, Bass, C, Ca65, Tass64};
 use super::super::limits::{MAX_EXPRESSION_DEPTH, MAX_NESTING, MAX_PASSES};
 use super::super::read;

@@ -1,3 +1,8 @@
+//! Tests of the source interpreter, and their shared helpers.
+//!
+//! `cases.txt` holds sources with the bytes that each real tool makes of them. The other files test labels, limits,
+//! set-up code and unknown values.
+
 mod labels;
 mod limits;
 mod setup;

@@ -1,3 +1,5 @@
+//! Tests of following the code that sets up HDMA channels.
+
 use strum::{IntoEnumIterator, VariantArray};
 
 use super::super::Dialect::{self, Asar, Bass, C, Ca65, Tass64, Wla};
@@ -48,7 +50,7 @@ fn every_set_up_of_a_table_is_kept_in_order() {
     assert_eq!(channels(&source), [(1, Some(0), Some(0x32), Some(0)), (1, Some(2), Some(0x0D), Some(1))]);
 }
 
-/// CGADD takes no upload, so the set-up is for a table that is elsewhere.
+/// General DMA never targets CGADD, so the first set-up must be for an HDMA table in another file.
 #[test]
 fn a_set_up_with_no_table_is_kept_if_its_register_is_one_for_lines() {
     let source = set_up("$2100", "$9E00") + &set_up("$3200", "t") + &set_up("$0D02", "u");

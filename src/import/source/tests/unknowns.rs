@@ -1,3 +1,5 @@
+//! Tests of values that cannot be worked out from the source.
+
 use super::super::Dialect::{self, Asar, Bass, C, Ca65, Tass64, Wla};
 use super::super::{Cell, Options, SourceError, read};
 use super::{cells, hex, listing, options, table};
@@ -14,7 +16,7 @@ fn what_cannot_be_known_has_its_line_and_cause() {
         (Asar, "!a = !a+1\nt: db !a", 2, "circular"),
         (Asar, "t: db 1\n%elsewhere(2)", 2, "not a known"),
         (Asar, "t:\nincbin \"t.bin\"", 2, "`t.bin` was not found"),
-        (Asar, "t: dw code\ncode: rts", 1, "not that of any data"),
+        (Asar, "t: dw code\ncode: rts", 1, "does not point at data"),
         (Asar, "t: db e-t\nincbin \"t.bin\"\ne:", 1, "depends on the address"),
         (Ca65, "p = q\nq = r\nr = p\nt: .byte p", 4, "circular"),
         (Ca65, "t: .byte 0\n.byte -1", 2, "-1 does not fit in 8 unsigned bits"),
