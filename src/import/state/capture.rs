@@ -1,4 +1,4 @@
-//! A frame that our script recorded in Mesen2. It is a register script, whose tables are the game's.
+//! Opens a frame that our Lua script captured in Mesen2. A capture is a register script that holds the game's tables.
 
 use super::{OpenedState, TableBytes, report_channels};
 use crate::convert::from_setup;
@@ -12,6 +12,7 @@ pub fn is_capture(script: &str) -> bool {
     script.starts_with("# Captured in Mesen2")
 }
 
+/// Records the bytes that each of the game's channels reads, as opening a save state does.
 pub fn capture_facts(setup: &Setup) -> Result<OpenedState> {
     let mut machine = Machine::new(setup)?;
     let steps = machine.run(&setup.frame, Detail::Steps).trace.steps;

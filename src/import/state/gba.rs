@@ -1,4 +1,4 @@
-//! From a GBA as any emulator saved it to the set-up that draws its frame.
+//! Rebuilds the set-up that draws a frame from a GBA's saved registers and memory.
 
 use std::collections::BTreeMap;
 
@@ -16,7 +16,7 @@ pub const DISPSTAT: usize = 0x04;
 pub const IE: usize = 0x200;
 
 pub struct GbaState {
-    /// With what was last written to the write-only registers.
+    /// The I/O registers. Write-only registers hold the last value written.
     pub io: Vec<u8>,
     pub palette: Vec<u8>,
     pub oam: Vec<u8>,
@@ -24,13 +24,15 @@ pub struct GbaState {
     pub iwram: Vec<u8>,
     pub ewram: Vec<u8>,
     pub rom_checksum: Option<u32>,
-    /// How far each channel had read.
+    /// Each DMA channel's internal source address, which shows how far it has read.
     pub reached: [u32; 4],
 }
 
-/// Where row 0 is taken from. The CPU wrote it in V-blank, so a state has lost it.
+/// Where to take row 0's values from. The CPU wrote them during V-blank and DMA has since overwritten them, so they are
+/// not in the state.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum FirstRow {
+    /// Choose one of the others by comparing rows.
     Likeliest,
     BeforeTable,
     Last,
@@ -52,12 +54,12 @@ impl GbaState {
                 let offset = address & 0x1FF_FFFF;
                 Some(TableByte { value: *rom.bytes.get(offset as usize)?, rom_offset: Some(offset) })
             }
-            // Video memory is in the scene, whole.
+            // The scene already holds all of video memory.
             _ => None,
         }
     }
 
-    /// The channels whose source and destination are still zero.
+    /// Returns the H-blank channels that the game has not used: their source and destination are still zero.
     pub fn spare_channels(&self) -> Vec<u8> {
         let is_unset =
             |&channel: &u8| [0, 4].iter().all(|offset| self.word(arm::channel_address(channel) + offset) == 0);
@@ -75,14 +77,14 @@ impl GbaState {
         for channel in 0..4 {
             self.add_channel(channel, first_row, rom, &mut rebuilt, report)?;
         }
-        settle_first_rows(&mut rebuilt);
+        reconcile_first_rows(&mut rebuilt);
 
         let interrupts = self.io[DISPSTAT] >> 3 & self.io[IE];
         if interrupts & 2 != 0 {
-            report.warn("The game uses the H-blank interrupt. An effect made that way is code, and a state has no table for it.".to_owned());
+            report.warn("The game uses the H-blank interrupt. An effect made that way has no table, so it cannot be imported from a state.".to_owned());
         } else if interrupts & 4 != 0 {
             report.warn(
-                "The game uses the V-count interrupt. If that changes the screen partway down, it is not shown."
+                "The game uses the V-count interrupt. Any change that the interrupt makes partway down the screen is not shown."
                     .to_owned(),
             );
         }
@@ -115,7 +117,7 @@ impl GbaState {
             () => None,
         };
         if let Some(obstacle) = obstacle {
-            report.warn(format!("DMA{channel} is set for H-blank, and is left out: {obstacle}."));
+            report.warn(format!("DMA{channel} is set for H-blank, but is left out: {obstacle}."));
             return Ok(());
         }
         let (length, reached) = ((ROWS * unit) as u32, self.reached[usize::from(channel)] & controller.source_mask());
@@ -123,7 +125,7 @@ impl GbaState {
         if reached > source + length + unit as u32 && reached >> 24 == source >> 24 {
             source = (reached - length) & alignment;
             report.guess(format!(
-                "DMA{channel} seems never to be restarted, so the last rows that it read are its table."
+                "DMA{channel} seems never to be restarted, so the last rows that it read are used as its table."
             ));
         }
         if Area::at(Console::Gba, source) == Area::Rom {
@@ -146,7 +148,8 @@ impl GbaState {
             }
         }
         rebuilt.setup.memory.extend(blocks(&data.runs()));
-        // Otherwise the bytes before the table are something else, which a patch must leave alone.
+        // If row 0 came from elsewhere, the bytes before the table are unrelated data. Drop their ROM offsets so that a
+        // patch leaves them alone.
         for (address, &value) in (start..).zip(rows[first]).filter(|_| first != 0) {
             data.add(address, TableByte { value, rom_offset: None });
         }
@@ -163,9 +166,9 @@ impl GbaState {
     }
 }
 
-/// Where two channels write one register, row 0 of both is the value that the CPU stores last. A patch must not take
-/// that for an edit.
-fn settle_first_rows(rebuilt: &mut Rebuilt) {
+/// When two channels write the same register, row 0 of both shows the value that the CPU stores last. Record that value
+/// as the original, so that a patch does not mistake it for an edit.
+fn reconcile_first_rows(rebuilt: &mut Rebuilt) {
     let stores: BTreeMap<u32, u8> = rebuilt.setup.frame.vblank.iter().flat_map(|store| store.bytes()).collect();
     for channel in &mut rebuilt.channels {
         let mut data = TableBytes(channel.data.iter().flat_map(OriginalBytes::table_bytes).collect());
@@ -179,7 +182,8 @@ fn settle_first_rows(rebuilt: &mut Rebuilt) {
     }
 }
 
-/// `rows` starts with the one before the table. That, or else the last, is taken if it is near the table's first.
+/// Returns the index of the row to use as row 0. `rows[0]` is the row before the table. That row, or else the last row,
+/// is chosen if it is close to the table's first row. Otherwise the first row is repeated.
 fn likeliest_first_row(rows: &[&[u8]], target: Target) -> usize {
     let addresses = target.addresses();
     let parts = |row: &[u8]| -> Vec<i32> {

@@ -1,5 +1,5 @@
-//! Undoes what an SNES game's mid-frame interrupt seems to have done for the foot of the screen. These guesses are all
-//! that there is for a game that cannot be run.
+//! Guesses at what an SNES game's mid-frame interrupt changed for the bottom of the screen, and undoes it. This is the
+//! fallback for a game that cannot be run.
 
 use super::Rebuilt;
 use super::rom::Rom;
@@ -11,10 +11,12 @@ use crate::import::Report;
 const INIDISP: usize = 0x00;
 const TM: usize = 0x2C;
 const FORCED_BLANK: u8 = 0x80;
-/// A channel that stopped above this line is more likely left over from another screen.
-const FIRST_STOP_LINE: u16 = 100;
+/// A channel that stopped above this line is probably left over from another screen.
+const MIN_STOP_LINE: u16 = 100;
 
 impl SnesState {
+    /// Rebuilds the frame, first turning HDMA, the screen and the layers back on if an interrupt seems to have turned
+    /// them off.
     pub(super) fn rebuild_allowing_for_interrupt(&mut self, rom: &mut Rom<'_>, report: &mut Report) -> Result<Rebuilt> {
         if !self.has_interrupt() {
             return self.rebuild(rom);
@@ -39,30 +41,32 @@ impl SnesState {
         Ok(rebuilt)
     }
 
-    /// If HDMA is off, turns on the channels that stand in the middle of their tables. Gives their last line.
-    fn restart_channels(&mut self, rom: &mut Rom<'_>, report: &mut Report) -> Option<u16> {
+    /// If HDMA is off, re-enables the channels that stopped partway through their tables, and returns their last line.
+    fn restart_channels(&mut self, rom: &Rom<'_>, report: &mut Report) -> Option<u16> {
         if self.hdmaen != 0 {
             return None;
         }
+        // Try the channels on a copy, so that the ROM counts as needed only if a restarted channel reads it.
+        let mut rom = rom.clone();
         let stops: Vec<(u8, u16)> =
-            Console::Snes.channels().filter_map(|number| Some((number, self.last_line_of(number, rom)?))).collect();
+            Console::Snes.channels().filter_map(|number| Some((number, self.last_line_of(number, &mut rom)?))).collect();
         let line = stops.iter().map(|stop| stop.1).max();
         self.hdmaen = stops.iter().filter(|stop| Some(stop.1) == line).map(|stop| 1 << stop.0).sum();
         report.guess(format!("HDMA is turned on, since the interrupt seems to have stopped it after line {}.", line?));
         line
     }
 
-    /// The line after which a channel, run alone, is where the state has it.
-    fn last_line_of(&mut self, number: u8, rom: &Rom<'_>) -> Option<u16> {
+    /// Runs one channel alone, and returns the line after which its table address and line counter match the state.
+    fn last_line_of(&mut self, number: u8, rom: &mut Rom<'_>) -> Option<u16> {
         let channel = self.channels[usize::from(number)];
         if !(1..0x1000).contains(&channel.reached.wrapping_sub(channel.table as u16)) {
             return None;
         }
         self.hdmaen = 1 << number;
-        // A guess is no reason to ask for the ROM.
-        let setup = self.rebuild(&mut rom.clone()).ok()?.setup;
+        // If the ROM is missing, skip the channel: a guess is not worth asking the user for the ROM.
+        let setup = self.rebuild(rom).ok()?.setup;
         let trace = Machine::new(&setup).ok()?.run(&setup.frame, Detail::Everything).trace;
-        let is_there = |&line: &u16| {
+        let matches_state = |&line: &u16| {
             let last = trace.steps_on(line).last().filter(|&index| trace.steps[index].phase == Phase::Picture);
             last.is_some_and(|index| {
                 let registers = trace.channel_history[index][usize::from(number)].0;
@@ -70,6 +74,6 @@ impl SnesState {
                     && (registers[10] ^ channel.line_counter) & 0x7F == 0
             })
         };
-        (FIRST_STOP_LINE..self.rows() as u16).find(is_there)
+        (MIN_STOP_LINE..self.rows() as u16).find(matches_state)
     }
 }

@@ -1,10 +1,10 @@
-//! Mesen2's states, which hold the fields of registers by name.
+//! Parses Mesen2's states, which store each register field as a named record.
 
 use std::collections::HashMap;
 
-use super::fields::{Fields, damaged};
+use super::fields::{ByteReader, damaged};
 use super::gba::{DISPSTAT, GbaState, IE};
-use super::wrappers::{foreign, zlib};
+use super::wrappers::{unsupported, zlib};
 use super::{Hardware, Screenshot, Snapshot};
 use crate::files::Result;
 use crate::files::hex::little_endian;
@@ -13,6 +13,7 @@ use crate::hardware::snes::cpu::{Activity, Cpu};
 use crate::hardware::snes::{CartridgeRam, SavedChannel, SavedProcessor, SnesState};
 use crate::hardware::{Colour, Region};
 
+/// Mesen2's numbers for its consoles.
 const SNES: usize = 0;
 const GBA: usize = 5;
 
@@ -20,10 +21,10 @@ struct Records<'a>(HashMap<&'a [u8], &'a [u8]>);
 
 impl<'a> Records<'a> {
     fn read(body: &'a [u8]) -> Result<Self> {
-        let (mut rest, mut records) = (Fields::new("a record", body), HashMap::new());
+        let (mut rest, mut records) = (ByteReader::new("a record", body), HashMap::new());
         while let Some(length) = rest.bytes.iter().position(|&byte| byte == 0) {
             let key = &rest.take(length + 1)?[..length];
-            records.insert(key, rest.take_counted()?);
+            records.insert(key, rest.take_length_prefixed()?);
         }
         Ok(Self(records))
     }
@@ -33,14 +34,14 @@ impl<'a> Records<'a> {
     }
 
     fn memory(&self, key: &str, length: usize) -> Result<Vec<u8>> {
-        self.bytes(key).filter(|bytes| bytes.len() == length).ok_or_else(|| damaged(&format!("it has no whole {key}")))
+        self.bytes(key).filter(|bytes| bytes.len() == length).ok_or_else(|| damaged(&format!("its {key} record is missing or has the wrong size")))
     }
 
     fn number(&self, key: &str) -> u32 {
         self.0.get(key.as_bytes()).map_or(0, |bytes| little_endian(bytes.iter().copied().take(4)))
     }
 
-    /// A value put together from keys, each with the lowest bit that it fills.
+    /// Packs several records into one value. Each field is a key and the bit position to shift its value to.
     fn pack(&self, prefix: &str, fields: &[(&str, u32)]) -> u32 {
         fields.iter().fold(0, |value, (key, bit)| value | self.number(&format!("{prefix}{key}")) << bit)
     }
@@ -51,22 +52,22 @@ impl<'a> Records<'a> {
 }
 
 pub fn read(bytes: &[u8]) -> Result<Snapshot> {
-    let mut rest = Fields::new("the file", bytes);
+    let mut rest = ByteReader::new("the file", bytes);
     rest.take(7)?;
-    match rest.take_number()? {
-        ..3 => return Err(foreign("is a save state of Mesen-S")),
+    match rest.take_u32()? {
+        ..3 => return Err(unsupported("is a save state of Mesen-S")),
         3 => rest.take(40)?,
         _ => &[],
     };
-    let console = rest.take_number()?;
+    let console = rest.take_u32()?;
     if ![SNES, GBA].contains(&console) {
-        return Err(foreign("is a Mesen2 state of another console"));
+        return Err(unsupported("is a Mesen2 state of another console"));
     }
-    let width = Fields::new("the picture", rest.take(16)?).little(4, 4)? as usize;
-    let picture = zlib(rest.take_counted()?)?;
-    let _rom_name = rest.take_counted()?;
+    let width = ByteReader::new("the picture", rest.take(16)?).little_endian(4, 4)? as usize;
+    let picture = zlib(rest.take_length_prefixed()?)?;
+    let _rom_name = rest.take_length_prefixed()?;
     let body = match rest.take(1)? {
-        [1] => rest.take(4).and_then(|_| zlib(rest.take_counted()?))?,
+        [1] => rest.take(4).and_then(|_| zlib(rest.take_length_prefixed()?))?,
         _ => rest.bytes.to_vec(),
     };
     let records = Records::read(&body)?;
@@ -76,7 +77,7 @@ pub fn read(bytes: &[u8]) -> Result<Snapshot> {
         (Hardware::Gba(gba(&records)?), records.ppu("scanline") == 160)
     } else {
         let state = snes(&records)?;
-        // The picture is in the middle of an overscanned one, whose rows are doubled along with its width.
+        // Mesen2 centres the picture in an overscan-sized buffer, and doubles the rows when the width is 512.
         let (scale, top) = (if width == 512 { 2 } else { 1 }, if state.rows() == 224 { 7 } else { 0 });
         let rows = pixels.chunks(width.max(1)).step_by(scale).skip(top).take(state.rows());
         pixels = rows.flatten().copied().collect();
@@ -153,6 +154,7 @@ fn snes_processor(records: &Records<'_>) -> SavedProcessor {
     }
 }
 
+/// Reassembles the value of register `$2100 + port` from its fields.
 fn snes_register(records: &Records<'_>, port: u32) -> u32 {
     let pack = |fields: &[(&str, u32)]| records.pack("ppu.", fields);
     let layer = |number: u32, key: &str| records.ppu(format_args!("layers[{number}].{key}"));

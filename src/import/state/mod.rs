@@ -1,4 +1,19 @@
-//! An emulator's save state, as the set-up that draws the game's frame.
+//! Opens an emulator's save state as a [`Setup`] that draws the game's frame.
+//!
+//! `wrappers` removes compression and containers. `snes9x`, `mesen` and `mgba` each parse one emulator's format into a
+//! `Snapshot`, and no other file knows those layouts. `snes` and `gba` rebuild a set-up from the saved registers and
+//! memory. `screen` drives the rebuild, and compares the result with the emulator's screenshot if there is one.
+//!
+//! A state does not record what the CPU writes in mid-frame. If an SNES game can be run, `running` records a frame of
+//! it to find those writes. Otherwise `interrupt` guesses at them. `watching` runs the game for longer to learn its
+//! free channels and RAM, and `capture` handles a frame that was recorded as a register script.
+//!
+//! Rules:
+//!
+//! - States are untrusted, so every read is bounds-checked and every unpacked size is limited.
+//! - A missing ROM is an error only if an active table is stored in it.
+//! - Table bytes read from the ROM keep their offsets, so that a patch can edit them later.
+//! - Guesses and warnings go in the report, and are saved with the project as caveats.
 
 mod capture;
 mod fields;
@@ -36,27 +51,27 @@ use crate::hardware::snes::SnesState;
 use crate::hardware::{Block, Colour, Setup, Space};
 use crate::project::origin::{GameChannel, Origin, OriginalBytes, TableByte};
 
-/// How a state is to be opened.
+/// Options for opening a state.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct StateOptions {
-    /// Without one, the ROM is looked for beside the state.
+    /// The game's ROM. By default it is looked for beside the state.
     pub rom: Option<PathBuf>,
-    /// SNES: the frames to run the game on for.
+    /// SNES: how many frames to run the game past the state.
     pub advance: u32,
 }
 
-/// What a state gives besides its set-up.
+/// Everything that is learnt from a state, apart from its set-up.
 #[derive(Clone)]
 pub struct OpenedState {
     pub origin: Origin,
     pub report: Report,
-    /// The game's ROM: the one that was given or read, or else the one beside the state.
+    /// The path of the game's ROM: the user's choice, or else a ROM found beside the state.
     pub rom: Option<PathBuf>,
     /// SNES: the game at the frame that was opened, or why it cannot be run.
     pub game: Option<std::result::Result<Game, Obstacle>>,
 }
 
-/// What every emulator's reader gives.
+/// A parsed state, in a form that is the same for every emulator.
 struct Snapshot {
     hardware: Hardware,
     screenshot: Option<Screenshot>,
@@ -67,6 +82,7 @@ enum Hardware {
     Gba(GbaState),
 }
 
+/// A set-up rebuilt from a state, with the original bytes of each channel's table.
 #[derive(Clone)]
 struct Rebuilt {
     setup: Setup,
@@ -82,6 +98,7 @@ impl TableBytes {
         self.0.insert(address, byte);
     }
 
+    /// Groups the bytes into runs that are contiguous both on the bus and in the ROM.
     fn runs(&self) -> Vec<OriginalBytes> {
         let mut runs: Vec<OriginalBytes> = Vec::new();
         for (&address, &TableByte { value, rom_offset }) in &self.0 {
@@ -102,25 +119,25 @@ fn blocks(runs: &[OriginalBytes]) -> impl Iterator<Item = Block> {
     runs.iter().map(|run| Block::on_bus(run.address.0, run.bytes.clone()))
 }
 
-/// Video memory starts as zeros, so the stretches that are still so are left out.
+/// Splits video memory into blocks. All-zero blocks are omitted, because video memory starts as zeros.
 fn video_blocks(space: Space, start: u32, bytes: &[u8]) -> impl Iterator<Item = Block> {
-    const STRETCH: usize = 0x800;
-    let stretches = bytes.chunks(STRETCH).zip((start..).step_by(STRETCH));
-    let used = stretches.filter(|(bytes, _)| bytes.len() < STRETCH || bytes.iter().any(|&byte| byte != 0));
+    const BLOCK_BYTES: usize = 0x800;
+    let chunks = bytes.chunks(BLOCK_BYTES).zip((start..).step_by(BLOCK_BYTES));
+    let used = chunks.filter(|(bytes, _)| bytes.len() < BLOCK_BYTES || bytes.iter().any(|&byte| byte != 0));
     used.map(move |(bytes, address)| Block { space, address, bytes: bytes.to_vec().into() })
 }
 
-/// Goes by content. It is also true of a state that cannot be opened, so that the refusal can say why.
+/// Detects save states by signature. Unsupported states count, so that [`open`] can explain the problem.
 pub fn is_state(path: &Path) -> bool {
     let start = files::read_start(path, 16);
     match Kind::of(&start) {
         Some(Kind::Png) => {
             files::read(path, files::MAX_FILE_BYTES).is_ok_and(|bytes| wrappers::png_chunk(&bytes).is_some())
         }
-        // A table could start with mGBA's four bytes.
+        // A binary table could start with mGBA's four-byte signature, so check the extension or the size too.
         Some(_) if start[0] < 0x1F => {
-            let is_named_as_one = ["ss", "state"].iter().any(|name| files::extension(path).starts_with(name));
-            is_named_as_one || path.metadata().is_ok_and(|about| about.len() >= mgba::STATE_BYTES as u64)
+            let has_state_extension = ["ss", "state"].iter().any(|name| files::extension(path).starts_with(name));
+            has_state_extension || path.metadata().is_ok_and(|about| about.len() >= mgba::STATE_BYTES as u64)
         }
         kind => kind.is_some(),
     }
@@ -131,20 +148,20 @@ pub fn open(path: &Path, options: &StateOptions) -> Result<(Setup, OpenedState)>
     read(bytes, Rom::new(path, options.rom.as_deref()), options.advance).map_err(|error| error.in_file(path))
 }
 
-/// The refusal to advance anything else.
+/// The error for a request to advance a file that is not an SNES state.
 pub fn not_an_snes_state() -> Error {
-    Error::new("is not an SNES save state, and no other game can be run on")
+    Error::new("is not an SNES save state, so its game cannot be advanced")
 }
 
 fn snapshot(bytes: Vec<u8>) -> Result<Snapshot> {
     let image = (Kind::of(&bytes) == Some(Kind::Png)).then(|| Image::from_png(&bytes).ok()).flatten();
-    let (emulator, bytes) = wrappers::peel(bytes)?;
+    let (emulator, bytes) = wrappers::unpack(bytes)?;
     let mut snapshot = match emulator {
         Emulator::Snes9x => snes9x::read(&bytes)?,
         Emulator::Mesen => mesen::read(&bytes)?,
         Emulator::Mgba => mgba::read(&bytes)?,
     };
-    // On any other line, mGBA's picture is torn, or is not of the frame that the state describes.
+    // mGBA's screenshot is usable only if VCOUNT is 160. On any other line it is torn, or shows a different frame.
     if let (Some(image), Hardware::Gba(state)) = (image, &snapshot.hardware)
         && state.io[6] == 160
     {

@@ -1,4 +1,5 @@
-//! The game's ROM, which no state holds. It is read for a table that is in it, and to run the game.
+//! Finds the game's ROM and loads it on demand. States do not include the ROM, but it is needed to read tables stored
+//! there and to run the game.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -11,23 +12,24 @@ use crate::hardware::snes::SnesState;
 #[derive(Clone)]
 pub struct Rom<'a> {
     state: &'a Path,
-    chosen: Option<&'a Path>,
-    /// Once it has been read.
+    chosen_path: Option<&'a Path>,
+    /// The ROM's path, set once the ROM has been loaded.
     pub path: Option<PathBuf>,
-    /// Without a copier header.
+    /// The ROM's contents, without any copier header. Empty until loaded.
     pub bytes: Arc<[u8]>,
     pub header_bytes: usize,
 }
 
 impl<'a> Rom<'a> {
-    pub fn new(state: &'a Path, chosen: Option<&'a Path>) -> Self {
-        Self { state, chosen, path: None, bytes: Arc::default(), header_bytes: 0 }
+    pub fn new(state: &'a Path, chosen_path: Option<&'a Path>) -> Self {
+        Self { state, chosen_path, path: None, bytes: Arc::default(), header_bytes: 0 }
     }
 
     pub fn find(&self, console: Console) -> Option<PathBuf> {
-        self.chosen.map(Path::to_owned).or_else(|| beside(self.state, console))
+        self.chosen_path.map(Path::to_owned).or_else(|| find_beside(self.state, console))
     }
 
+    /// Loads the ROM unless it is already loaded. `channel` is the one that needs it, for the error message.
     pub fn load(&mut self, console: Console, channel: u8) -> Result<()> {
         if self.path.is_none() {
             let path = self.find(console).ok_or_else(|| {
@@ -46,7 +48,7 @@ impl<'a> Rom<'a> {
         Ok(())
     }
 
-    /// The game that a state was saved from.
+    /// Loads the ROM, and returns the game ready to run from `state`.
     pub fn game(&mut self, state: &SnesState) -> std::result::Result<Game, Obstacle> {
         if state.cartridge.has_add_on_chip {
             return Err(Obstacle::AddOnChip);
@@ -57,8 +59,9 @@ impl<'a> Rom<'a> {
     }
 }
 
-/// Emulators add a slot to the ROM's name in several ways: `game.000.frz`, `game.state.auto`, `game_1.mss`.
-fn beside(state: &Path, console: Console) -> Option<PathBuf> {
+/// Looks beside the state for a ROM of the same name. Emulators add the slot to the name in several ways:
+/// `game.000.frz`, `game.state.auto`, `game_1.mss`.
+fn find_beside(state: &Path, console: Console) -> Option<PathBuf> {
     let extensions = console.rom_extensions();
     let stem = files::stem(state);
     let shorter = ['.', '_'].into_iter().filter_map(|mark| Some(stem.rsplit_once(mark)?.0));

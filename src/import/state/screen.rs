@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::Rebuilt;
 use super::gba::{FirstRow, GbaState};
 use super::rom::Rom;
-use super::running::{self, RunFrame};
+use super::running::{self, RecordedFrame};
 use super::screenshot::Screenshot;
 use crate::files::{self, Result};
 use crate::game::{Game, Obstacle};
@@ -16,10 +16,10 @@ use crate::project::origin::RowRun;
 
 const EMULATOR_PICTURE: &str = "the emulator's own picture";
 
-/// A state's frame, however it was come by.
+/// A state's frame, rebuilt either from its registers or from a recording of the game.
 pub struct Screen {
     pub rebuilt: Rebuilt,
-    /// Where it is not as it should be, if there was a picture to compare it with, and what that picture was.
+    /// If there was a reference picture: the rows that differ from it, and its name for the report.
     pub differing_rows: Option<(Vec<RowRun>, &'static str)>,
     pub spare_channels: Vec<u8>,
     pub game: Option<std::result::Result<Game, Obstacle>>,
@@ -29,8 +29,8 @@ fn first_frame(setup: &Setup) -> Result<Frame> {
     Ok(Machine::new(setup)?.run(&setup.frame, Detail::Picture))
 }
 
-/// The state's own frame is taken from its registers. The game is run for a later frame, and when a state cannot hold
-/// what it writes in mid-frame.
+/// Rebuilds an SNES frame from the state's registers. Runs the game instead if a later frame is wanted, or if the
+/// picture depends on mid-frame writes.
 pub fn snes_screen(
     state: SnesState,
     screenshot: Option<&Screenshot>,
@@ -43,19 +43,19 @@ pub fn snes_screen(
     let frame = first_frame(&rebuilt.setup)?;
     guessed.check_ends(&frame.trace, rom.path.is_some(), &mut own_report);
     let differing_rows = screenshot.and_then(|screenshot| screenshot.differing_rows(&frame.picture));
-    let is_right = differing_rows.as_ref().is_some_and(Vec::is_empty);
+    let matches_screenshot = differing_rows.as_ref().is_some_and(Vec::is_empty);
 
     let game = game_rom.game(&state);
     let recording = game.as_ref().map_err(Obstacle::clone).and_then(|game| match advance {
-        0 => running::next_frame_if_needed(game, &game_rom).map(|recording| recording.filter(|_| !is_right)),
+        0 => running::next_frame_if_needed(game, &game_rom).map(|recording| recording.filter(|_| !matches_screenshot)),
         frames => running::later_frame(game, frames).map(Some),
     });
     match (&game, recording) {
         (Ok(game), Ok(Some(recording))) => {
             *rom = game_rom;
-            let RunFrame { rebuilt, differing_rows, game } = RunFrame::new(game, recording, rom)?;
+            let RecordedFrame { rebuilt, differing_rows, game } = RecordedFrame::new(game, recording, rom)?;
             report_run(advance, &rebuilt.setup, report);
-            let differing_rows = Some((differing_rows, "what the running game drew"));
+            let differing_rows = Some((differing_rows, "the running game's picture"));
             return Ok(Screen {
                 rebuilt,
                 differing_rows,
@@ -66,11 +66,11 @@ pub fn snes_screen(
         (_, Err(obstacle)) => {
             *report = own_report;
             if advance > 0 {
-                report.warn(format!("The game could not be run on, since {obstacle}. This is the state's own frame."));
+                report.warn(format!("The game could not be advanced, since {obstacle}. This is the state's own frame."));
             }
             if state.has_interrupt() {
                 report.warn(format!(
-                    "The game uses a mid-frame interrupt. What that writes is not in a state, so part of the screen may \
+                    "The game uses a mid-frame interrupt. A state does not record the interrupt's writes, so part of the screen may \
                      be wrong. The game could not be run to find out, since {obstacle}."
                 ));
             }
@@ -83,17 +83,18 @@ pub fn snes_screen(
 
 fn report_run(advance: u32, setup: &Setup, report: &mut Report) {
     let text = match advance {
-        0 => "This is the frame after the state's own. The game changes the screen in mid-frame, which no state holds, so it was run.".to_owned(),
-        frames => format!("The game was run on for {}.", files::text::counted(frames as usize, "frame")),
+        0 => "This is the frame after the state's own. The game was run to record its mid-frame writes, which a state does not hold.".to_owned(),
+        frames => format!("The game was advanced by {}.", files::text::counted(frames as usize, "frame")),
     };
     report.add(Remark::CameIn, text);
     let lines: BTreeSet<u16> = setup.frame.lines.iter().map(|(moment, _)| moment.line).collect();
     if !lines.is_empty() {
         let lines = files::text::counted(lines.len(), "line");
-        report.add(Remark::CameIn, format!("Its CPU's writes on {lines} came in as events."));
+        report.add(Remark::CameIn, format!("The CPU's writes on {lines} were imported as events."));
     }
 }
 
+/// Rebuilds a GBA frame. If row 0 differs from the screenshot, tries the other sources for that row.
 pub fn gba_screen(
     state: &GbaState,
     screenshot: Option<&Screenshot>,

@@ -1,4 +1,4 @@
-//! The emulator's own picture of a state's frame, against ours.
+//! Compares our picture of a state's frame with the emulator's screenshot.
 
 use crate::hardware::{Colour, Picture};
 use crate::import::{Remark, Report};
@@ -14,7 +14,8 @@ impl Screenshot {
         Self { width: picture.width(), pixels: picture.pixels().iter().copied().map(Colour).collect() }
     }
 
-    /// Emulators round blends in their own ways, so one step is no difference. Nothing, if the sizes do not compare.
+    /// Returns the rows that differ, or `None` if the sizes cannot be compared. A difference of one level is ignored,
+    /// because emulators round blends differently.
     pub fn differing_rows(&self, picture: &Picture) -> Option<Vec<RowRun>> {
         self.rows_differing_by(1, picture)
     }
@@ -36,12 +37,12 @@ impl Screenshot {
 
 /// `other` names the picture that ours was compared with.
 pub fn report_rows(runs: &[RowRun], other: &str, report: &mut Report) {
-    const MOST_NAMED: usize = 8;
+    const MAX_RUNS_NAMED: usize = 8;
     if runs.is_empty() {
         return report.add(Remark::CameIn, format!("Every row matches {other}."));
     }
-    let mut named: Vec<String> = runs.iter().take(MOST_NAMED).map(RowRun::to_string).collect();
-    if runs.len() > MOST_NAMED {
+    let mut named: Vec<String> = runs.iter().take(MAX_RUNS_NAMED).map(RowRun::to_string).collect();
+    if runs.len() > MAX_RUNS_NAMED {
         named.push(format!("and so on, {} in all", runs.iter().map(|run| run.last + 1 - run.first).sum::<usize>()));
     }
     report.warn(format!("These rows differ from {other}: {}.", named.join(", ")));

@@ -1,4 +1,4 @@
-//! From an SNES as any emulator saved it to the set-up that draws its frame.
+//! Rebuilds the set-up that draws a frame from an SNES's saved registers and memory.
 
 use super::rom::Rom;
 use super::{Rebuilt, TableBytes, blocks, video_blocks};
@@ -31,25 +31,26 @@ impl SnesState {
         self.registers[SETINI] & 3 != 0
     }
 
-    /// Whether it was saved as V-blank began, before the game could change anything.
+    /// Whether the state was saved as V-blank began, before the game could change anything for the next frame.
     pub(super) fn is_frame_finished(&self) -> bool {
         self.line as usize == self.rows() + 1
     }
 
-    fn running(&self) -> impl Iterator<Item = (u8, SavedChannel)> {
+    fn enabled_channels(&self) -> impl Iterator<Item = (u8, SavedChannel)> {
         (0..).zip(self.channels).filter(|(number, _)| self.hdmaen >> number & 1 != 0)
     }
 
-    /// The channels that still hold the `$FF` of power-on, then those that the game has only cleared. Games take
-    /// channels from 0 up, so the highest come first.
+    /// Returns the channels that look unused: first those that still hold their power-on `$FF`, then those that the
+    /// game has only cleared. Games allocate channels from 0 up, so higher numbers come first.
     pub(super) fn spare_channels(&self) -> Vec<u8> {
         let holding =
             |byte: u8| (0..8).rev().filter(move |&number| self.channels[usize::from(number)].is_filled_with(byte));
         holding(0xFF).chain(holding(0)).filter(|number| self.hdmaen >> number & 1 == 0).collect()
     }
 
+    /// Whether an enabled channel writes any of these B-bus ports.
     pub(super) fn tables_write(&self, ports: std::ops::RangeInclusive<usize>) -> bool {
-        let mut addresses = self.running().flat_map(|(_, channel)| channel.target().addresses());
+        let mut addresses = self.enabled_channels().flat_map(|(_, channel)| channel.target().addresses());
         addresses.any(|address| ports.contains(&(address as usize & 0xFF)))
     }
 
@@ -58,11 +59,11 @@ impl SnesState {
         let memory = video.into_iter().flat_map(|(space, bytes)| video_blocks(space, 0, bytes)).collect();
         let mut setup = Setup { region: self.region, memory, writes: self.video_writes(), ..Setup::default() };
         let mut channels = Vec::new();
-        for (number, channel) in self.running() {
+        for (number, channel) in self.enabled_channels() {
             let mut data = TableBytes::default();
-            if self.walk(channel, rom, &mut data) == Walk::NeedsRom {
+            if self.copy_table(channel, rom, &mut data) == CopyOutcome::NeedsRom {
                 rom.load(Console::Snes, number)?;
-                self.walk(channel, rom, &mut data);
+                self.copy_table(channel, rom, &mut data);
             }
             let data = data.runs();
             setup.memory.extend(blocks(&data));
@@ -75,10 +76,10 @@ impl SnesState {
         Ok(Rebuilt { setup, channels })
     }
 
-    /// Copies what a channel reads in a frame.
-    fn walk(&self, channel: SavedChannel, rom: &Rom<'_>, data: &mut TableBytes) -> Walk {
+    /// Copies the bytes that a channel reads in one frame into `data`.
+    fn copy_table(&self, channel: SavedChannel, rom: &Rom<'_>, data: &mut TableBytes) -> CopyOutcome {
         let board = self.cartridge.board.or_else(|| rom.path.as_ref().map(|_| Board::of_rom(&rom.bytes)));
-        let outcome = std::cell::Cell::new(Walk::Done);
+        let outcome = std::cell::Cell::new(CopyOutcome::Done);
         let read = |start: u32, offset: usize| {
             let address = start & 0xFF_0000 | (start + offset as u32) & 0xFFFF;
             let kept = snes::loadable_address(address)?;
@@ -87,7 +88,7 @@ impl SnesState {
             }
             let place = board.map(|board| board.place(address));
             if rom.path.is_none() && matches!(place, None | Some(Some(Place::Rom(_)))) {
-                outcome.set(Walk::NeedsRom);
+                outcome.set(CopyOutcome::NeedsRom);
             }
             let (memory, offset, is_rom) = match place?? {
                 Place::Rom(offset) => (&rom.bytes[..], mirrored(offset, rom.bytes.len()), true),
@@ -100,7 +101,7 @@ impl SnesState {
             Some((address, TableByte { value: *memory.get(offset)?, rom_offset: is_rom.then_some(offset as u32) }))
         };
         let target = channel.target();
-        // The header after the last line is read too.
+        // The hardware also reads the header that follows the last line.
         let table =
             table_bytes(target, self.rows() + 2, |offset| read(channel.table, offset).map(|(_, byte)| byte.value));
         let mut runs = vec![(channel.table, table.len())];
@@ -117,8 +118,8 @@ impl SnesState {
         outcome.get()
     }
 
-    /// The writes that give the PPU's registers their values. `is_used` says which of the ports' address registers
-    /// matter, by the first of each.
+    /// Returns the writes that restore the PPU's registers. The OAM, VRAM and CGRAM address registers are included only
+    /// if `is_used` accepts `OAMADD`, `VMAIN` or `CGADD` respectively.
     pub(super) fn register_writes(&self, is_used: impl Fn(usize) -> bool) -> Vec<Write> {
         let mut ports: Vec<usize> =
             [0x00, 0x01, 0x1A, SETINI].into_iter().chain(0x05..=0x0C).chain(0x23..=0x31).collect();
@@ -128,10 +129,10 @@ impl SnesState {
         let store = |port: usize, value: u8| Write::byte(0x2100 + port as u32, value);
         let mut writes: Vec<Write> = ports.into_iter().map(|port| store(port, self.registers[port])).collect();
         let mut scrolls = self.scrolls;
-        for (scroll, &of_plane) in scrolls.iter_mut().zip(&self.mode7[6..]) {
-            // One register sets both, and BG1's may have been saved without the upper bits.
-            if self.registers[BGMODE] & 7 == 7 || (*scroll ^ of_plane) & 0x3FF == 0 {
-                *scroll = of_plane;
+        for (scroll, &mode7_scroll) in scrolls.iter_mut().zip(&self.mode7[6..]) {
+            // BG1 and Mode 7 share their scroll registers, and BG1's value may have been saved without the upper bits.
+            if self.registers[BGMODE] & 7 == 7 || (*scroll ^ mode7_scroll) & 0x3FF == 0 {
+                *scroll = mode7_scroll;
             }
         }
         for (port, value) in (0x0D..).zip(scrolls).chain((0x1B..=0x20).zip(self.mode7)) {
@@ -142,7 +143,7 @@ impl SnesState {
     }
 
     fn video_writes(&self) -> Vec<Write> {
-        // An address that nothing uses would be a needless event.
+        // Set an address register only if the frame depends on it. Otherwise it would show up as a needless event.
         let mut writes = self.register_writes(|port| match port {
             OAMADD => self.tables_write(0x04..=0x04) || self.registers[0x03] & 0x80 != 0,
             VMAIN => self.tables_write(0x18..=0x19),
@@ -151,8 +152,8 @@ impl SnesState {
         if self.tables_write(0x80..=0x80) {
             writes.extend(Write::run(0x2181, &self.wram_address.to_le_bytes()[..3]));
         }
-        // A table that sends half a register gets the other half from a latch.
-        for addresses in self.running().map(|(_, channel)| channel.target().addresses()) {
+        // A table that sends one byte of a write-twice register gets the other byte from a latch, so restore the latch.
+        for addresses in self.enabled_channels().map(|(_, channel)| channel.target().addresses()) {
             let halves =
                 addresses.iter().filter(|&address| addresses.iter().filter(|&other| other == address).count() == 1);
             writes.extend(halves.filter_map(|&address| match address {
@@ -164,16 +165,16 @@ impl SnesState {
         writes
     }
 
-    /// Warns of each channel that stops elsewhere for us than it did in the emulator.
+    /// Warns about each channel whose final table address in our simulation differs from the emulator's.
     pub(super) fn check_ends(&self, trace: &Trace, has_rom: bool, report: &mut Report) {
-        for (number, channel) in self.running().filter(|_| self.is_frame_finished()) {
+        for (number, channel) in self.enabled_channels().filter(|_| self.is_frame_finished()) {
             let registers = trace.channels[usize::from(number)].0;
-            // Emulators differ in how much of a pointer they read after the end.
+            // Emulators differ in how much of a pointer they read after the terminator.
             let slack = if channel.target().is_indirect() { 2 } else { 0 };
             if u16::from_le_bytes([registers[8], registers[9]]).abs_diff(channel.reached) > slack {
-                let doubt = if has_rom { "The ROM may be the wrong one, or the" } else { "The" };
+                let opening = if has_rom { "The ROM may be the wrong one, or the" } else { "The" };
                 report.warn(format!(
-                    "The table of channel {number} does not end where it did in the emulator. {doubt} game may have changed the table or started it mid-frame."
+                    "The table of channel {number} does not end where it did in the emulator. {opening} game may have changed the table or started it mid-frame."
                 ));
             }
         }
@@ -181,7 +182,7 @@ impl SnesState {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Walk {
+enum CopyOutcome {
     Done,
     NeedsRom,
 }

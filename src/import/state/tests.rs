@@ -1,4 +1,4 @@
-//! Wrappers, and states that are damaged or hostile.
+//! Tests of state wrappers, and of damaged or malicious states.
 
 use std::io::Write;
 
@@ -17,7 +17,7 @@ fn sample(name: &str) -> PathBuf {
 }
 
 fn bare(name: &str) -> Vec<u8> {
-    wrappers::peel(std::fs::read(sample(name)).unwrap()).unwrap().1
+    wrappers::unpack(std::fs::read(sample(name)).unwrap()).unwrap().1
 }
 
 fn open_as(name: &str, bytes: Vec<u8>) -> Result<(Setup, OpenedState)> {
@@ -34,10 +34,10 @@ fn gzip(bytes: &[u8]) -> Vec<u8> {
     encoder.finish().unwrap()
 }
 
-/// With its body unpacked, which Mesen also reads, so that damage reaches the records.
+/// Returns a Mesen2 state with its body uncompressed, so that damage reaches the records. Mesen2 accepts this form too.
 fn plain_mesen(bytes: &[u8]) -> Vec<u8> {
-    let mut rest = fields::Fields::new("", &bytes[31..]);
-    rest.take_counted().and_then(|_| rest.take_counted()).unwrap();
+    let mut rest = fields::ByteReader::new("", &bytes[31..]);
+    rest.take_length_prefixed().and_then(|_| rest.take_length_prefixed()).unwrap();
     [&bytes[..bytes.len() - rest.bytes.len()], &[0], &wrappers::zlib(&rest.bytes[9..]).unwrap()].concat()
 }
 
@@ -49,7 +49,7 @@ fn zstandard_chunks_give_the_same_state() {
         let packed = ruzstd::encoding::compress_to_vec(chunk, ruzstd::encoding::CompressionLevel::Fastest);
         file.extend((packed.len() as u32).to_le_bytes().into_iter().chain(packed));
     }
-    assert!(wrappers::peel(file).unwrap().1 == state);
+    assert!(wrappers::unpack(file).unwrap().1 == state);
 }
 
 #[test]
@@ -142,7 +142,7 @@ fn rows_that_differ_from_the_emulator_s_are_named() {
 proptest! {
     #![proptest_config(crate::testing::seeded(128))]
 
-    /// The damage goes where the structure is, and not into the middle of a memory.
+    /// The damage is aimed at headers and registers, since changing a byte of plain memory would test nothing.
     #[test]
     fn a_damaged_state_opens_as_a_project_or_is_refused(
         name in prop::sample::select(&SAMPLES[..]),

@@ -1,4 +1,4 @@
-//! Adds to an opened state what watching its game tells, or why it could not be watched.
+//! Watches the game of an opened state, and records the facts learnt or the reason that it could not be watched.
 
 use std::sync::Arc;
 
@@ -9,10 +9,11 @@ use crate::import::Remark;
 use crate::project::facts::{ChannelUse, GameFacts};
 
 impl OpenedState {
-    /// `goes_on` is told what share of the work is done, and can cancel the rest. Only an SNES's game is watched.
-    pub fn watch(&mut self, goes_on: impl FnMut(f32) -> bool) {
+    /// Watches an SNES game, and does nothing for other consoles. `on_progress` receives the fraction done, and returns
+    /// false to cancel.
+    pub fn watch(&mut self, on_progress: impl FnMut(f32) -> bool) {
         let Some(game) = &self.game else { return };
-        match game.as_ref().map_err(Obstacle::clone).and_then(|game| Ok((game.watch(goes_on)?, game.stored()))) {
+        match game.as_ref().map_err(Obstacle::clone).and_then(|game| Ok((game.watch(on_progress)?, game.stored()))) {
             Ok((facts, stored)) => {
                 summary(&facts).into_iter().for_each(|line| self.report.add(Remark::CameIn, line));
                 (self.origin.facts, self.origin.stored_game) = (Some(Arc::new(facts)), Some(stored));
@@ -31,7 +32,7 @@ impl OpenedState {
 
 fn summary(facts: &GameFacts) -> Vec<String> {
     let free: Vec<String> =
-        (0..8).filter(|&channel| facts.use_of(channel) == ChannelUse::Free).map(|it| it.to_string()).collect();
+        (0..8).filter(|&channel| facts.use_of(channel) == ChannelUse::Free).map(|channel| channel.to_string()).collect();
     let channels = match free.len() {
         0 => "No channel is wholly free".to_owned(),
         1 => format!("Channel {} is free", free[0]),
@@ -45,6 +46,6 @@ fn summary(facts: &GameFacts) -> Vec<String> {
     let variables =
         facts.sources.iter().filter_map(|(name, fact)| Some(format!("{name} from {}", fact.value.variable()?)));
     let variables: Vec<String> = variables.collect();
-    lines.extend((!variables.is_empty()).then(|| format!("It stores {}.", listed(&variables))));
+    lines.extend((!variables.is_empty()).then(|| format!("The game sets {}.", listed(&variables))));
     lines
 }

@@ -1,16 +1,16 @@
-//! What kind of state some bytes are, and the containers and compression around one.
+//! Identifies a state by its signature, and removes its containers and compression.
 
 use std::io::Read;
 
 use flate2::read::{GzDecoder, ZlibDecoder};
 
-use super::fields::{Fields, damaged};
+use super::fields::{ByteReader, damaged};
 use crate::files::{self, Error, Result};
 
-/// Ten times the largest real state.
+/// Ten times the size of the largest real state.
 pub const MAX_STATE_BYTES: usize = 16 << 20;
 const MAX_WRAPPERS: usize = 4;
-/// Chunks hold 128 KiB, and each takes time to start on, however little it holds.
+/// Real chunks hold 128 KiB. The count is limited because even an empty chunk takes time to decode.
 const MAX_CHUNKS: usize = 4096;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -22,13 +22,16 @@ pub enum Emulator {
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Kind {
+    /// A state with no wrapper.
     Bare(Emulator),
     Gzip,
+    /// RetroArch's compression.
     Rzip,
+    /// RetroArch's container.
     Rastate,
     Png,
-    /// With what it is from.
-    Foreign(&'static str),
+    /// A state that cannot be opened, with the name of its emulator.
+    Unsupported(&'static str),
 }
 
 const SIGNATURES: [(&[u8], Kind); 12] = [
@@ -37,13 +40,13 @@ const SIGNATURES: [(&[u8], Kind); 12] = [
     (b"#RZIPv", Kind::Rzip),
     (b"RASTATE", Kind::Rastate),
     (b"\x89PNG\r\n\x1A\n", Kind::Png),
-    (b"#!snes9x:", Kind::Foreign("Snes9x before 1.52")),
-    (b"ZSNES Save State", Kind::Foreign("ZSNES")),
-    (b"BST1", Kind::Foreign("bsnes, higan or ares")),
-    (b"DeSmuME SState", Kind::Foreign("DeSmuME")),
-    (b"MELN", Kind::Foreign("melonDS")),
-    (b"FCSX", Kind::Foreign("FCEUX")),
-    (b"MST\x00", Kind::Foreign("the first Mesen")),
+    (b"#!snes9x:", Kind::Unsupported("Snes9x before 1.52")),
+    (b"ZSNES Save State", Kind::Unsupported("ZSNES")),
+    (b"BST1", Kind::Unsupported("bsnes, higan or ares")),
+    (b"DeSmuME SState", Kind::Unsupported("DeSmuME")),
+    (b"MELN", Kind::Unsupported("melonDS")),
+    (b"FCSX", Kind::Unsupported("FCEUX")),
+    (b"MST\x00", Kind::Unsupported("the first Mesen")),
 ];
 
 impl Kind {
@@ -51,28 +54,29 @@ impl Kind {
         match bytes {
             [b'M', b'S', b'S', _, _, _, 0, ..] => Some(Self::Bare(Emulator::Mesen)),
             [1..32, 0, 0, 1, ..] => Some(Self::Bare(Emulator::Mgba)),
-            [1..32, 0, 0x40, 0, ..] => Some(Self::Foreign("mGBA's Game Boy")),
+            [1..32, 0, 0x40, 0, ..] => Some(Self::Unsupported("mGBA's Game Boy")),
             _ => SIGNATURES.iter().find(|(start, _)| bytes.starts_with(start)).map(|&(_, kind)| kind),
         }
     }
 }
 
-pub fn peel(mut bytes: Vec<u8>) -> Result<(Emulator, Vec<u8>)> {
+/// Removes every wrapper, and returns the bare state with the emulator that wrote it.
+pub fn unpack(mut bytes: Vec<u8>) -> Result<(Emulator, Vec<u8>)> {
     for _ in 0..=MAX_WRAPPERS {
         bytes = match Kind::of(&bytes) {
             Some(Kind::Bare(emulator)) => return Ok((emulator, bytes)),
             Some(Kind::Gzip) => inflate(GzDecoder::new(&bytes[..]), MAX_STATE_BYTES)?,
             Some(Kind::Rzip) => rzip(&bytes)?,
             Some(Kind::Rastate) => rastate(&bytes)?,
-            Some(Kind::Png) => zlib(png_chunk(&bytes).ok_or_else(|| damaged("its picture holds no state"))?)?,
-            Some(Kind::Foreign(name)) => return Err(foreign(&format!("is a save state of {name}"))),
-            None => return Err(foreign("holds no save state that is known here")),
+            Some(Kind::Png) => zlib(png_chunk(&bytes).ok_or_else(|| damaged("the PNG image holds no state"))?)?,
+            Some(Kind::Unsupported(name)) => return Err(unsupported(&format!("is a save state of {name}"))),
+            None => return Err(unsupported("holds no save state in a known format")),
         };
     }
     Err(damaged(&format!("it has more than {MAX_WRAPPERS} wrappers")))
 }
 
-pub fn foreign(cause: &str) -> Error {
+pub fn unsupported(cause: &str) -> Error {
     Error::new(format!("{cause}; SNES and GBA states of Snes9x, Mesen2 and mGBA can be opened"))
 }
 
@@ -90,32 +94,32 @@ fn inflate(reader: impl Read, room: usize) -> Result<Vec<u8>> {
 }
 
 fn rzip(bytes: &[u8]) -> Result<Vec<u8>> {
-    let mut rest = Fields::new("RetroArch's compressed data", bytes);
-    let (version, total) = (rest.byte(6)?, rest.little(12, 4)? as usize);
+    let mut rest = ByteReader::new("RetroArch's compressed data", bytes);
+    let (version, total) = (rest.byte(6)?, rest.little_endian(12, 4)? as usize);
     rest.take(20)?;
     let mut whole = Vec::new();
     for _ in 0..MAX_CHUNKS {
         if whole.len() >= total {
             return Ok(whole);
         }
-        let (chunk, room) = (rest.take_counted()?, MAX_STATE_BYTES - whole.len());
+        let (chunk, room) = (rest.take_length_prefixed()?, MAX_STATE_BYTES - whole.len());
         whole.extend(match version {
             1 => inflate(ZlibDecoder::new(chunk), room)?,
             2 => {
                 let decoder = ruzstd::decoding::StreamingDecoder::new(chunk);
                 inflate(decoder.map_err(|cause| damaged(&cause.to_string()))?, room)?
             }
-            _ => return Err(Error::new(format!("has RetroArch's compression {version}; 1 and 2 are known"))),
+            _ => return Err(Error::new(format!("uses version {version} of RetroArch's compression; only 1 and 2 are supported"))),
         });
     }
     Err(damaged(&format!("it has more than {MAX_CHUNKS} chunks")))
 }
 
 fn rastate(bytes: &[u8]) -> Result<Vec<u8>> {
-    let mut rest = Fields::new("RetroArch's container", bytes);
+    let mut rest = ByteReader::new("RetroArch's container", bytes);
     rest.take(8)?;
     loop {
-        match (rest.take(4)?, rest.take_counted()?) {
+        match (rest.take(4)?, rest.take_length_prefixed()?) {
             (b"MEM ", state) => return Ok(state.to_vec()),
             (b"END ", _) => return Err(damaged("RetroArch's container is empty")),
             (_, other) => rest.take(other.len().next_multiple_of(8) - other.len())?,
@@ -123,7 +127,7 @@ fn rastate(bytes: &[u8]) -> Result<Vec<u8>> {
     }
 }
 
-/// As much as there is of the chunk in which mGBA keeps a state.
+/// Returns the PNG chunk in which mGBA stores a state. The chunk is partial if the file is truncated.
 pub fn png_chunk(bytes: &[u8]) -> Option<&[u8]> {
     let mut rest = bytes.get(8..)?;
     loop {
