@@ -1,12 +1,12 @@
-//! A table's bare bytes, as a wiki, a hex editor, a debugger or a C initialiser has them, turned into source.
+//! Converts a plain list of bytes, as copied from a wiki, a hex editor, a debugger or a C initialiser, into source.
 
 use crate::files::hex;
 
-/// The most bytes that an SNES channel sends on a line. A longer row of text is not one scanline's values.
-const LONGEST_ROW: usize = 4;
+/// An SNES channel sends at most this many bytes per line, so a longer row of text cannot be one scanline's values.
+const MAX_ROW_BYTES: usize = 4;
 
-/// A line's bytes, as they are written, without an address before them or a column of characters after.
-fn bytes_of(line: &str) -> Option<Vec<&str>> {
+/// Returns the text of each byte on a line of a hex dump, without the leading address or the trailing ASCII column.
+fn dump_line_bytes(line: &str) -> Option<Vec<&str>> {
     let digits = |word: &str| word.trim_start_matches('$').trim_start_matches("0x").trim_start_matches("0X").len();
     let is_byte = |word: &&str| digits(word) == 2 && hex::parse::<u8>(word).is_ok();
     let is_address = |word: &&str| {
@@ -20,15 +20,26 @@ fn bytes_of(line: &str) -> Option<Vec<&str>> {
     (words.next().is_none() || (has_address && !bytes.is_empty())).then_some(bytes)
 }
 
-/// A `db` line for each line of the text, if it is a table's bytes and cannot well be a list of values.
+/// Converts each line of the text to a `db` line. Returns `None` if the text is not a list of bytes, or is more likely
+/// to be a list of per-scanline values.
 pub fn as_source(text: &str) -> Option<String> {
     from_hexadecimal(&text.lines().map(with_spaces).collect::<Vec<_>>().join("\n")).or_else(|| from_list(text))
+}
+
+/// Wraps lines cut from the middle of a C initialiser, such as `0x1F00, 0x1F20,`, in an array declaration. Unlike
+/// [`as_source`], this leaves the parsing to the C reader, so the values may be 16-bit or expressions.
+pub fn as_c_array(text: &str) -> Option<String> {
+    let is_fragment = text.trim_start().starts_with("0x") && text.trim_end().ends_with(',');
+    is_fragment.then(|| {
+        let is_wide = text.split(',').any(|value| value.trim().len() > "0xFF".len());
+        format!("const {} pasted[] = {{ {text} }};", if is_wide { "u16" } else { "u8" })
+    })
 }
 
 /// Puts spaces between the bytes of a line that is one long run of hexadecimal digits.
 fn with_spaces(line: &str) -> String {
     let (pairs, rest) = line.trim().as_bytes().as_chunks::<2>();
-    if pairs.len() <= LONGEST_ROW || !rest.is_empty() || !pairs.as_flattened().iter().all(u8::is_ascii_hexdigit) {
+    if pairs.len() <= MAX_ROW_BYTES || !rest.is_empty() || !pairs.as_flattened().iter().all(u8::is_ascii_hexdigit) {
         return line.to_owned();
     }
     pairs.iter().map(|pair| String::from_utf8_lossy(pair)).collect::<Vec<_>>().join(" ")
@@ -36,14 +47,14 @@ fn with_spaces(line: &str) -> String {
 
 /// Whether the rows are short and all of one length, as in a list with a row for each scanline.
 fn is_grid(rows: &[&Vec<&str>]) -> bool {
-    rows.iter().all(|row| row.len() == rows[0].len() && row.len() <= LONGEST_ROW)
+    rows.iter().all(|row| row.len() == rows[0].len() && row.len() <= MAX_ROW_BYTES)
 }
 
 fn data_line(values: Vec<String>) -> String {
     if values.is_empty() { "\n".to_owned() } else { format!("db {}\n", values.join(",")) }
 }
 
-/// Bytes in any base with commas between them, in braces or else ending in a terminator.
+/// Converts comma-separated decimal or hexadecimal bytes. The list must be in braces or end with a zero terminator.
 fn from_list(text: &str) -> Option<String> {
     let lines = text
         .lines()
@@ -62,12 +73,12 @@ fn from_list(text: &str) -> Option<String> {
         .collect()
 }
 
-/// Bytes of two hexadecimal digits each, as a dump has them.
+/// Converts a hex dump, in which each byte has two digits.
 fn from_hexadecimal(text: &str) -> Option<String> {
-    let lines: Vec<Vec<&str>> = text.lines().map(bytes_of).collect::<Option<_>>()?;
+    let lines: Vec<Vec<&str>> = text.lines().map(dump_line_bytes).collect::<Option<_>>()?;
     let rows: Vec<&Vec<&str>> = lines.iter().filter(|bytes| !bytes.is_empty()).collect();
     let (first, last) = (rows.first()?, rows.last()?);
-    // `db` and `dd` are hexadecimal too.
+    // The directives `db` and `dd` are also valid hexadecimal bytes.
     let is_directive = |row: &&Vec<&str>| ["db", "dd"].iter().any(|word| row[0].eq_ignore_ascii_case(word));
     if rows.iter().all(is_directive) || rows.iter().copied().flatten().any(|byte| byte.len() != first[0].len()) {
         return None;

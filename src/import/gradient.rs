@@ -1,4 +1,4 @@
-//! Tables for one colour a line, from a list of colours or from a picture of the gradient.
+//! Builds tables that send one colour per line, from a list of colours or a picture of a gradient.
 
 use super::{Imported, Remark, Report, Request};
 use crate::files::image::Image;
@@ -10,25 +10,27 @@ use crate::table::Rows;
 /// Where colours are sent.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Destination {
-    /// The SNES's fixed colour, a component at a time.
+    /// The SNES's fixed colour. Each write to COLDATA sets one component.
     Fixed,
     /// A target whose last value is a whole colour.
     Palette(Target),
 }
 
+/// Whether the column writes a palette entry or COLDATA.
 pub fn takes_colours(column: &Column) -> bool {
     column.probe.is_some_and(|probe| probe.is_colour() || probe == Probe::Register(math::colour_port()))
 }
 
 impl Destination {
+    /// Returns `None` if the target does not take exactly one colour per line.
     pub fn of(target: Target, request: &Request) -> Option<Self> {
         let columns = target.value_columns(request.console);
         if target.addresses().iter().all(|&address| address == math::colour_port().address) {
             return Some(Self::Fixed);
         }
         let has_one_colour = columns.iter().filter(|column| takes_colours(column)).count() == 1;
-        let is_alone = columns.len() == 1 || target == Target::of(Console::Snes, Probe::Colour(0));
-        (has_one_colour && is_alone).then_some(Self::Palette(target))
+        let writes_only_colour = columns.len() == 1 || target == Target::of(Console::Snes, Probe::Colour(0));
+        (has_one_colour && writes_only_colour).then_some(Self::Palette(target))
     }
 }
 
@@ -38,7 +40,8 @@ pub fn import(colours: &[Colour], destination: Destination, name: &str, request:
         bytes: colours.iter().flat_map(|&colour| unit(colour)).collect(),
     };
     let Destination::Palette(target) = destination else {
-        // A line sends COLDATA two bytes at most, so three components take two channels, or three with pattern 0.
+        // A channel can write COLDATA at most twice per line, so three components need two channels (three with pattern
+        // 0).
         let parts: &[(&str, &[usize])] = match request.route(0).dmap {
             Some(0) => &[("red", &[0]), ("green", &[1]), ("blue", &[2])],
             _ => &[("red and green", &[0, 1]), ("blue", &[2])],
@@ -49,11 +52,11 @@ pub fn import(colours: &[Colour], destination: Destination, name: &str, request:
                 |colour: Colour| components.iter().map(|&component| fixed_colour_bytes(colour)[component]).collect();
             (format!("{name} {part}"), target, rows(target, &unit))
         };
-        return Imported::of_rows(parts.iter().map(table), request, report);
+        return Imported::from_rows(parts.iter().map(table), request, report);
     };
     let address = vec![request.palette_entry.unwrap_or_default(); target.unit_bytes() - size_of::<Colour>()];
     let unit = |colour: Colour| [&address[..], &colour.0.to_le_bytes()].concat();
-    let mut imported = Imported::of_rows([(name.to_owned(), target, rows(target, &unit))], request, report);
+    let mut imported = Imported::from_rows([(name.to_owned(), target, rows(target, &unit))], request, report);
     imported.tables[0].is_colour_list = true;
     imported
 }
@@ -79,17 +82,17 @@ pub fn import_picture(image: &Image, name: &str, request: &Request) -> Result<Im
     };
     let mut report = Report::default();
     let is_plain = has_plain_rows(image);
-    let on_its_side = (!is_plain || image.height == 1).then(|| transposed(image)).filter(has_plain_rows);
-    match on_its_side {
-        Some(_) => report.guess("The gradient runs across the picture, so its left is taken for the top.".to_owned()),
+    let rotated = (!is_plain || image.height == 1).then(|| transposed(image)).filter(has_plain_rows);
+    match rotated {
+        Some(_) => report.guess("The gradient runs across the picture, so its left edge is used as the top of the screen.".to_owned()),
         None if !is_plain => {
-            report.warn("The picture's rows are not each one colour, so each line gets its row's average.".to_owned())
+            report.warn("The colour varies within the picture's rows, so each line gets its row's average.".to_owned())
         }
         None => {}
     }
-    let image = on_its_side.as_ref().unwrap_or(image);
+    let image = rotated.as_ref().unwrap_or(image);
     let (rows, screen) = (image.height, request.console.screen_size().1);
-    // An SNES strip may be for overscan.
+    // A picture up to 16 rows taller than the screen may be meant for SNES overscan, so it is not scaled.
     let lines = if rows > screen + 16 { screen } else { rows };
     if lines == rows {
         report.add(Remark::CameIn, format!("The picture's {rows} rows are scanlines 0 to {}.", rows - 1));

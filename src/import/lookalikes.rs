@@ -1,26 +1,28 @@
-//! Data that is made for HDMA, and is not an SNES table.
+//! Recognises data that is meant for HDMA but is not an SNES table: colour lists, scrolling gradients and rows with no
+//! line counts.
 
 use super::gradient::{self, Destination};
-use super::{Found, Report, Request};
+use super::{ImportedTable, Report, Request};
 use crate::files::text::quoted;
 use crate::files::{Error, Result};
 use crate::hardware::{Colour, Console, Probe, Target};
 use crate::table::{Entry, Table, decode, intended_target};
 
 const COLDATA: u8 = 0x32;
-/// Fewer rows than this may change smoothly by chance.
-const FEWEST_SMOOTH_ROWS: usize = 16;
+/// With fewer rows than this, a real table could look smooth by chance.
+const MIN_SMOOTH_ROWS: usize = 16;
 
-/// What is known of the data, besides its bytes.
+/// Hints from the source about whether the data is a real table.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Clues {
-    /// The source's own code gives the data to a channel as a direct table.
+    /// The source's set-up code points a channel at the data as a direct table.
     pub is_set_up: bool,
     /// Every value is wider than a byte, so none is a line count.
     pub is_all_words: bool,
 }
 
-/// The tables that `bytes` stand for, if they are of a kind that would be misread as one.
+/// Converts `bytes` to tables if they are one of the lookalike formats. Returns `None` if they should be read as an
+/// ordinary table.
 pub fn read(
     bytes: &[u8],
     name: &str,
@@ -28,7 +30,7 @@ pub fn read(
     clues: Clues,
     request: &Request,
     report: &mut Report,
-) -> Result<Option<Vec<Found>>> {
+) -> Result<Option<Vec<ImportedTable>>> {
     if target.is_indirect() {
         return Ok(None);
     }
@@ -36,7 +38,7 @@ pub fn read(
         scrolling_gradient(bytes, name).filter(|_| matches!(target, Target::Port { bbad: COLDATA, .. }))
     {
         report.guess(format!(
-            "{} is rows of a count, red, green and blue, as scrolling gradients have them. It became a table for each component.",
+            "{} is a scrolling gradient, with rows of count, red, green and blue. It was split into a table for each component.",
             quoted(name)
         ));
         return Ok(Some(found));
@@ -48,44 +50,45 @@ pub fn read(
             Destination::Fixed => "the fixed colour".to_owned(),
             Destination::Palette(_) => format!("colour {}", request.palette_entry.unwrap_or_default()),
         };
-        report.warn(format!("{} is taken for a list of colours, one a line, for {place}.", quoted(name)));
+        report.warn(format!("{} is read as a list of colours, one per line, for {place}.", quoted(name)));
         return Ok(Some(gradient::import(&colours, destination, name, request, Report::default()).tables));
     }
     let is_whole_rows = bytes.len().is_multiple_of(target.unit_bytes());
     if bytes.first() == Some(&0) && bytes.iter().any(|&byte| byte != 0) {
-        let cause = format!("{} starts with a zero, where a table has its first line count", quoted(name));
+        let cause = format!("{} starts with a zero, where a table would have its first line count", quoted(name));
         if clues.is_set_up {
             return Err(Error::new(format!(
                 "{cause}, so code must store that count as the game runs. {}",
-                super::WAY_ROUND
+                super::SAVE_STATE_ADVICE
             )));
         } else if !is_whole_rows {
-            return Err(Error::new(format!("{cause}, and is not whole rows of {} bytes either", target.unit_bytes())));
+            return Err(Error::new(format!("{cause}, and is not a whole number of {}-byte rows either", target.unit_bytes())));
         }
-        report.warn(format!("{cause}, so it is taken for an indirect table's data, one row a line."));
+        report.warn(format!("{cause}, so it is read as an indirect table's data, one row per line."));
     } else if is_whole_rows && !clues.is_set_up && has_no_counts(bytes, target, clues) {
         report.warn(format!(
-            "{} has no line counts, so it is taken for an indirect table's data, one row a line.",
+            "{} has no line counts, so it is read as an indirect table's data, one row per line.",
             quoted(name)
         ));
     } else {
         if !bytes.is_empty() && !clues.is_set_up && is_cut_off(&decode(bytes, target)) {
             report.warn(format!(
-                "{} is read as a table, and has no terminator. If it is a list of values with no line counts, import it as CSV.",
+                "{} is read as a table, but has no terminator. If it is a list of values with no line counts, import it as CSV.",
                 quoted(name)
             ));
         }
         return Ok(None);
     }
-    Ok(Some(vec![Found::new(name, Table::flat(target, bytes.to_vec()))]))
+    Ok(Some(vec![ImportedTable::new(name, Table::flat(target, bytes.to_vec()))]))
 }
 
+/// Whether the table has no terminator and does not end exactly at the bottom of the screen.
 fn is_cut_off(table: &Table) -> bool {
     !table.is_terminated() && table.spans(0).last().is_none_or(|last| last.end != Console::Snes.screen_size().1)
 }
 
-/// The colours, if the data is one 15-bit colour a line and nothing else. The palette port wants an address before each,
-/// and COLDATA a component at a time, so such a list is not the target's own rows.
+/// Returns the colours if the data is just one 15-bit colour per line. Such a list cannot be sent as it is: the palette
+/// port needs an address before each colour, and COLDATA takes one component at a time.
 fn colour_list(bytes: &[u8], target: Target, destination: Destination, clues: Clues) -> Option<Vec<Colour>> {
     let takes_address = target == Target::of(Console::Snes, Probe::Colour(0));
     let (words, []) = bytes.as_chunks::<2>() else { return None };
@@ -110,13 +113,14 @@ fn ends_as_table(table: &Table, bytes: &[u8]) -> bool {
     table.is_terminated() && table.unread_bytes() <= bytes.len() / 10
 }
 
-/// Whether nine rows in ten are near the row before. The tenth may be a horizon or another hard edge.
+/// Whether at least nine rows in ten are close to the previous row. The rest may be a horizon or another hard edge.
 fn is_mostly_smooth<Row>(rows: &[Row], is_near: impl Fn(&Row, &Row) -> bool) -> bool {
     let small_steps = rows.windows(2).filter(|pair| is_near(&pair[0], &pair[1])).count();
-    rows.len() >= FEWEST_SMOOTH_ROWS && 10 * small_steps >= 9 * (rows.len() - 1)
+    rows.len() >= MIN_SMOOTH_ROWS && 10 * small_steps >= 9 * (rows.len() - 1)
 }
 
-/// Whether the data is a list of rows. A table that has only lost its terminator, or has the wrong pattern, is not.
+/// Whether the data is a list of rows with no line counts. A real table with a missing terminator or the wrong pattern
+/// does not qualify.
 fn has_no_counts(bytes: &[u8], target: Target, clues: Clues) -> bool {
     let table = decode(bytes, target);
     if clues.is_all_words && target.unit_bytes() > 1 {
@@ -132,7 +136,7 @@ fn has_no_counts(bytes: &[u8], target: Target, clues: Clues) -> bool {
         && is_smooth(bytes, target)
 }
 
-/// Whether the values change little from row to row, as they do not where line counts come between them.
+/// Whether the values change little from row to row. Line counts between the rows would break that up.
 fn is_smooth(bytes: &[u8], target: Target) -> bool {
     let rows: Vec<&[u8]> = bytes.chunks(target.unit_bytes()).collect();
     let columns = target.columns(Console::Snes);
@@ -148,13 +152,14 @@ fn is_smooth(bytes: &[u8], target: Target) -> bool {
     })
 }
 
-/// Each of the three bytes after a count carries the bit of one component, the same in every row.
-fn scrolling_gradient(bytes: &[u8], name: &str) -> Option<Vec<Found>> {
+/// Splits rows of count, red, green and blue into three tables. The format is recognised by each colour column having
+/// the same COLDATA component bit in every row.
+fn scrolling_gradient(bytes: &[u8], name: &str) -> Option<Vec<ImportedTable>> {
     let (rows, [] | [0]) = bytes.as_chunks::<4>() else { return None };
     let component = |(bit, part): (u8, &str)| {
         let column = (1..4).find(|&column| rows.iter().all(|row| row[0] != 0 && row[column] & 0xE0 == bit))?;
         let entries = rows.iter().map(|row| Entry::hold(row[0].into(), &[row[column]])).collect();
-        Some(Found::new(&format!("{name} {part}"), Table::new(Target::port(0, COLDATA), entries)))
+        Some(ImportedTable::new(&format!("{name} {part}"), Table::new(Target::port(0, COLDATA), entries)))
     };
     let tables = [(0x20, "red"), (0x40, "green"), (0x80, "blue")].into_iter().map(component);
     if rows.len() < 2 { None } else { tables.collect() }

@@ -1,11 +1,12 @@
-//! What an import says about itself.
+//! The report that tells the user what was imported, guessed or left out.
 
+/// The kind of a report line, in display order.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Remark {
     CameIn,
-    /// Something that the file does not say was chosen for it.
+    /// The file leaves something open, and the importer chose a value.
     Guessed,
-    /// Something was left out, or is not as the game will have it.
+    /// Data was left out, or the preview will differ from the game.
     Warning,
 }
 
@@ -19,7 +20,7 @@ impl Remark {
     }
 }
 
-/// Sentences, with what came in first and the warnings last.
+/// Unique sentences, sorted by [`Remark`] so that warnings come last.
 #[derive(Debug, Clone, Default)]
 pub struct Report(Vec<(Remark, String)>);
 

@@ -1,4 +1,4 @@
-//! What a user wants from a file.
+//! The user's choices for an import: which tables to take, and where they write.
 
 use std::path::PathBuf;
 
@@ -7,30 +7,30 @@ use crate::files::text::quoted;
 use crate::files::{Error, Need, Result};
 use crate::hardware::{Console, Probe, Target};
 
-/// Whatever is left out is taken from the file, if the file says.
+/// Options for an import. Any option that is not set is taken from the file where possible.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Request {
     pub console: Console,
-    /// Of tables, or of routines that set tables up.
+    /// The labels of tables, or of routines that set tables up.
     pub labels: Vec<String>,
-    /// One for each table. The last stands for the rest.
+    /// One route per table. The last route also applies to any further tables.
     pub routes: Vec<Route>,
     pub channel: Option<u8>,
-    /// SNES: the entry that a list of colours goes to, if not the backdrop.
+    /// SNES: the palette entry that a list of colours writes. Defaults to the backdrop.
     pub palette_entry: Option<u8>,
     pub dialect: Option<Dialect>,
     pub defines: Vec<(String, i64)>,
-    /// Where else included files are looked for.
+    /// Extra folders to search for included files.
     pub folders: Vec<PathBuf>,
     pub location: Location,
 }
 
-/// Where a table's bytes go.
+/// The registers that a table writes, as far as the user has specified them.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub struct Route {
     pub dmap: Option<u8>,
     pub bbad: Option<u8>,
-    /// A whole target, which is the only way to name one on the GBA and DS.
+    /// Overrides `dmap` and `bbad`. This is the only way to give a target on the GBA and DS.
     pub target: Option<Target>,
 }
 
@@ -40,18 +40,20 @@ impl Request {
     }
 }
 
+/// The target with the transfer pattern that games normally use for this register.
 fn usual_target(bbad: u8) -> Target {
     let usual = Probe::at(Console::Snes, 0x2100 | u32::from(bbad)).map(|probe| Target::of(Console::Snes, probe));
     usual.filter(|_| bbad != 0).unwrap_or(Target::port(0, bbad))
 }
 
 impl Route {
-    /// What was asked for, filled in from what the file says, and then from the register's usual pattern.
+    /// Resolves the target from the user's values first, then the file's `dmap` and `bbad`, then the register's usual
+    /// pattern.
     pub(super) fn target(self, console: Console, dmap: Option<u8>, bbad: Option<u8>) -> Result<Target> {
         match (self.target, self.dmap.or(dmap), self.bbad.or(bbad)) {
             (Some(target), ..) => Ok(target),
             _ if console != Console::Snes => {
-                Err(Error::new("does not say where its rows go").needing(Need::Destination))
+                Err(Error::new("does not say which registers its rows are for").needing(Need::Destination))
             }
             (_, Some(dmap), Some(bbad)) => Ok(Target::port(dmap, bbad)),
             (_, None, Some(bbad)) => Ok(usual_target(bbad)),
@@ -59,7 +61,7 @@ impl Route {
         }
     }
 
-    /// For a table whose file does not give its pattern.
+    /// Reports that the pattern was guessed, unless the user chose it. Call this only if the file gives no pattern.
     pub(super) fn note_pattern(self, name: &str, target: Target, report: &mut Report) {
         if let Target::Port { dmap, bbad } = target
             && self.dmap.is_none()
@@ -67,14 +69,14 @@ impl Route {
         {
             let name = quoted(name);
             report.guess(format!(
-                "The file does not give the pattern of {name}. DMAP is ${:02X}, as is usual for its register.",
+                "The file does not give the pattern of {name}. DMAP is set to ${:02X}, the usual value for its register.",
                 dmap.0
             ));
         }
     }
 }
 
-/// `NAME=VALUE`, where the value is decimal, or has `$`, `0x` or `%` before it.
+/// Parses `NAME=VALUE`. The value is decimal unless it starts with `$`, `0x` or `%`.
 pub fn parse_define(text: &str) -> std::result::Result<(String, i64), String> {
     let (name, value) = text.split_once('=').ok_or_else(|| format!("{} is not NAME=VALUE", quoted(text)))?;
     let (sign, digits) = value.trim().strip_prefix('-').map_or((1, value.trim()), |digits| (-1, digits));

@@ -1,3 +1,5 @@
+//! Tests that imported tables get a scene that shows them, and that damaged input is handled.
+
 use proptest::prelude::*;
 use strum::IntoEnumIterator;
 
@@ -38,7 +40,7 @@ fn a_table_for_any_usual_target_gets_a_scene_in_which_it_shows() {
                 };
                 let table = Table::new(target, vec![crate::table::Entry::hold(200, &unit)]);
                 simulate(
-                    &Imported { tables: vec![Found::new("table", table)], ..Imported::default() }
+                    &Imported { tables: vec![ImportedTable::new("table", table)], ..Imported::default() }
                         .to_project("", console, &mut Resources::default())
                         .unwrap()
                         .0,

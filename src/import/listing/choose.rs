@@ -1,27 +1,29 @@
-//! Which of a source's data are tables, and which of those are wanted.
+//! Decides which labels in a source are tables, and which of those tables to import.
 
 use super::labels::best_label;
-use super::refusals;
+use super::errors;
 use crate::files::text::{quoted, some_of};
 use crate::files::{Error, Need, Result};
 use crate::hardware::Target;
 use crate::import::source::{Cell, ChannelSetup, Label, LabelKind, Listing, Place};
-use crate::import::{Candidate, Report, Request, WAY_ROUND};
+use crate::import::{Candidate, Report, Request, SAVE_STATE_ADVICE};
 use crate::table::decode;
 
+/// A table to import, with the channel set-up that points at it, if the source has one.
 #[derive(Clone, Copy)]
 pub struct Chosen<'a> {
     pub place: Place,
     pub set_up: Option<&'a ChannelSetup>,
 }
 
-/// The set-up that tells the most about a table, and of those the first.
+/// Returns the most complete set-up that points at a table. The first one wins a tie.
 fn set_up_of(listing: &Listing, place: Place) -> Option<&ChannelSetup> {
-    let theirs = listing.channels.iter().filter(|set_up| set_up.table == Some(place));
-    theirs.min_by_key(|set_up| (set_up.bbad.is_none(), set_up.dmap.is_none()))
+    let set_ups = listing.channels.iter().filter(|set_up| set_up.table == Some(place));
+    set_ups.min_by_key(|set_up| (set_up.bbad.is_none(), set_up.dmap.is_none()))
 }
 
-/// Whether the source holds the table that a channel is set up for. A count of zero is still to be filled in.
+/// Whether the source contains the table that a set-up points at. A RAM buffer whose first line count is zero does not
+/// count, because the game has yet to fill it.
 fn has_table(listing: &Listing, set_up: &ChannelSetup) -> bool {
     set_up.table.is_some_and(|place| {
         let run = &listing.runs[place.run];
@@ -29,9 +31,10 @@ fn has_table(listing: &Listing, set_up: &ChannelSetup) -> bool {
     })
 }
 
+/// Lists the labels that may be tables. Included binaries are listed only if there is nothing else.
 pub fn candidates(listing: &Listing) -> Vec<Candidate> {
     let all = || listing.labels.chunk_by(|first, second| first.place == second.place).filter_map(best_label);
-    let labels = || all().filter(|label| listing.files.is_own(label.line));
+    let labels = || all().filter(|label| listing.files.is_user_line(label.line));
     let is_table = |label: &&Label| {
         let starts_with_a_byte = !matches!(listing.runs[label.place.run].cells[label.place.offset], Cell::Address(..));
         set_up_of(listing, label.place).is_some_and(|set_up| has_table(listing, set_up))
@@ -54,8 +57,8 @@ pub fn candidates(listing: &Listing) -> Vec<Candidate> {
     tables.into_iter().map(candidate).collect()
 }
 
-/// Whether two routines set one channel up in full, so that the file holds more than one effect.
-pub fn is_contested(listing: &Listing) -> bool {
+/// Whether two routines set up the same channel with different tables, which means that the file has several effects.
+pub fn has_channel_conflict(listing: &Listing) -> bool {
     let mut owners = [None; 8];
     listing.channels.iter().filter(|set_up| set_up.bbad.is_some()).any(|set_up| {
         let owner: &ChannelSetup = owners[usize::from(set_up.channel)].get_or_insert(set_up);
@@ -63,17 +66,17 @@ pub fn is_contested(listing: &Listing) -> bool {
     })
 }
 
-/// The routines to choose between, if there are several effects.
-pub fn effects(listing: &Listing) -> Vec<String> {
+/// Returns the names of the set-up routines if the file has several effects, and otherwise an empty list.
+pub fn effect_routines(listing: &Listing) -> Vec<String> {
     let set_ups = listing.channels.iter().filter(|set_up| set_up.bbad.is_some() && has_table(listing, set_up));
     let mut names: Vec<String> = set_ups.map(|set_up| listing.routines[set_up.routine].name.clone()).collect();
     names.dedup();
     names.retain(|name| !name.is_empty());
-    if is_contested(listing) { names } else { Vec::new() }
+    if has_channel_conflict(listing) { names } else { Vec::new() }
 }
 
-/// One set-up for each channel, with a word about the rest.
-fn take<'a>(listing: &'a Listing, is_wanted: impl Fn(&ChannelSetup) -> bool, report: &mut Report) -> Vec<Chosen<'a>> {
+/// Picks one of the wanted set-ups for each channel, and warns about the tables that are left out.
+fn one_per_channel<'a>(listing: &'a Listing, is_wanted: impl Fn(&ChannelSetup) -> bool, report: &mut Report) -> Vec<Chosen<'a>> {
     let mut chosen = Vec::new();
     for channel in 0..8 {
         let all = || listing.channels.iter().filter(|set_up| set_up.channel == channel && is_wanted(set_up));
@@ -81,7 +84,7 @@ fn take<'a>(listing: &'a Listing, is_wanted: impl Fn(&ChannelSetup) -> bool, rep
         let Some(best) = with_tables().min_by_key(|set_up| set_up.bbad.is_none()) else {
             if all().next().is_some() {
                 report.warn(format!(
-                    "The table of channel {channel} is left out: the source does not hold it, so code must make it as the game runs. {WAY_ROUND}"
+                    "The table of channel {channel} is left out: it is not in the source, so the game must build it at run time. {SAVE_STATE_ADVICE}"
                 ));
             }
             continue;
@@ -96,21 +99,22 @@ fn take<'a>(listing: &'a Listing, is_wanted: impl Fn(&ChannelSetup) -> bool, rep
         if !others.is_empty() {
             let others = some_of(others.into_iter(), 4);
             report.warn(format!(
-                "The code also points channel {channel} at {others}, left out. Choose a table by its label."
+                "The code also points channel {channel} at {others}, which this import leaves out. Choose a table by its label."
             ));
         }
     }
     chosen
 }
 
+/// Chooses the table with this label, or else all the tables that the routine of this name sets up.
 fn by_name<'a>(listing: &'a Listing, name: &str, report: &mut Report) -> Result<Vec<Chosen<'a>>> {
     let is_named = |set_up: &ChannelSetup| listing.routines[set_up.routine].name == name;
     match listing.find(name) {
         Ok(label) => Ok(vec![Chosen { place: label.place, set_up: set_up_of(listing, label.place) }]),
         Err(_) if listing.channels.iter().any(|set_up| is_named(set_up) && has_table(listing, set_up)) => {
-            Ok(take(listing, is_named, report))
+            Ok(one_per_channel(listing, is_named, report))
         }
-        Err(cause) => Err(refusals::without_label(listing, name, cause)),
+        Err(cause) => Err(errors::label_not_found(listing, name, cause)),
     }
 }
 
@@ -118,39 +122,40 @@ pub fn choose<'a>(listing: &'a Listing, request: &Request, report: &mut Report) 
     if !request.labels.is_empty() {
         let chosen = request.labels.iter().map(|name| by_name(listing, name, report));
         let chosen = chosen.collect::<Result<Vec<_>>>()?.concat();
-        note_partners(listing, &chosen, report);
+        warn_of_other_channels(listing, &chosen, report);
         return Ok(chosen);
     }
     let with_tables = || listing.channels.iter().filter(|set_up| has_table(listing, set_up));
     let on_channel = |set_up: &ChannelSetup| Some(set_up.channel) == request.channel;
     let chosen = match with_tables().min_by_key(|set_up| set_up.bbad.is_none()) {
-        _ if with_tables().any(on_channel) => take(listing, on_channel, report),
-        Some(first) if is_contested(listing) => {
+        _ if with_tables().any(on_channel) => one_per_channel(listing, on_channel, report),
+        Some(first) if has_channel_conflict(listing) => {
             let name = &listing.routines[first.routine].name;
             let others: Vec<_> =
-                effects(listing).iter().filter(|other| *other != name).map(|name| quoted(name)).collect();
+                effect_routines(listing).iter().filter(|other| *other != name).map(|name| quoted(name)).collect();
             if !others.is_empty() {
                 report.warn(format!(
-                    "Several routines set up the same channels, so only {} came in. Give the label of another to take that: {}.",
+                    "Several routines set up the same channels, so only {} was imported. To import another, give its label: {}.",
                     quoted(name),
                     some_of(others.into_iter(), 8)
                 ));
             }
-            take(listing, |set_up| set_up.routine == first.routine, report)
+            one_per_channel(listing, |set_up| set_up.routine == first.routine, report)
         }
-        _ => take(listing, |_| true, report),
+        _ => one_per_channel(listing, |_| true, report),
     };
     let candidates = candidates(listing);
-    // The data beside code that builds a table is what it is built from, unless it is a whole table itself.
+    // When code builds a table in RAM, the file's data is probably its input, unless that data is a complete table
+    // itself.
     let is_built =
         |set_up: &ChannelSetup| set_up.is_in_ram && !candidates.iter().any(|data| is_table_for(listing, data, set_up));
     match &candidates[..] {
         _ if !chosen.is_empty() => Ok(chosen),
-        [] => Err(refusals::without_tables(listing)),
+        [] => Err(errors::no_tables(listing)),
         _ if listing.channels.iter().all(is_built)
             && let Some(set_up) = listing.channels.first() =>
         {
-            Err(refusals::not_held(listing, set_up))
+            Err(errors::table_not_in_source(listing, set_up))
         }
         [only] => by_name(listing, &only.label, report),
         several => {
@@ -160,7 +165,8 @@ pub fn choose<'a>(listing: &'a Listing, request: &Request, report: &mut Report) 
     }
 }
 
-/// Whether the data at a label is whole entries and a terminator, up to the next label, with a channel's pattern.
+/// Whether the data up to the next label decodes as whole entries and a terminator under the set-up's pattern. Also
+/// true if the pattern is not known.
 fn is_table_for(listing: &Listing, data: &Candidate, set_up: &ChannelSetup) -> bool {
     let (Ok(label), Some(dmap), Some(bbad)) = (listing.find(&data.label), set_up.dmap, set_up.bbad) else {
         return true;
@@ -171,20 +177,20 @@ fn is_table_for(listing: &Listing, data: &Candidate, set_up: &ChannelSetup) -> b
     !table.entries.is_empty() && table.is_terminated() && table.unread_bytes() == 0
 }
 
-/// A table may be half of an effect.
-fn note_partners(listing: &Listing, chosen: &[Chosen<'_>], report: &mut Report) {
+/// Warns if a chosen table's routine also sets up other channels, since the effect may need them all.
+fn warn_of_other_channels(listing: &Listing, chosen: &[Chosen<'_>], report: &mut Report) {
     let set_ups = || chosen.iter().filter_map(|chosen| chosen.set_up);
     for routine in set_ups().map(|set_up| set_up.routine) {
-        let is_left = |other: &&ChannelSetup| {
-            other.routine == routine && has_table(listing, other) && set_ups().all(|ours| ours.channel != other.channel)
+        let is_left_out = |other: &&ChannelSetup| {
+            other.routine == routine && has_table(listing, other) && set_ups().all(|taken| taken.channel != other.channel)
         };
         let mut left: Vec<String> =
-            listing.channels.iter().filter(is_left).map(|other| other.channel.to_string()).collect();
+            listing.channels.iter().filter(is_left_out).map(|other| other.channel.to_string()).collect();
         left.dedup();
         if !left.is_empty() {
             let name = quoted(&listing.routines[routine].name);
             report.warn(format!(
-                "{name} also sets up channel {}, left out. Give its label to take them all.",
+                "{name} also sets up channel {}, which this import leaves out. Give the routine's label to import all its tables.",
                 left.join(", ")
             ));
         }

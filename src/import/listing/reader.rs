@@ -1,26 +1,26 @@
-//! Makes a table of the cells at a place.
+//! Decodes the cells at a label into a table, and collects the data blocks that it points at.
 
 use std::cell::RefCell;
 use std::ops::Range;
 
-use super::refusals;
+use super::errors;
 use crate::files::text::{counted, quoted};
 use crate::files::{Error, Result};
 use crate::hardware::Target;
 use crate::import::lookalikes::Clues;
 use crate::import::source::{AddressPart, Cell, Dialect, Listing, Place};
-use crate::import::{Found, Report, Request, binary, lookalikes};
+use crate::import::{ImportedTable, Report, Request, binary, lookalikes};
 use crate::project::NextLabel;
 use crate::table::{Data, DataBlock, Table, decode, intended_target, pieces, table_bytes};
 
-const BANK: usize = 0x8000;
-/// A table that covers these needs no terminator.
+const BANK_BYTES: usize = 0x8000;
+/// A table that covers this many lines needs no terminator.
 const SCREEN_LINES: usize = 224;
 
 pub struct Reader<'a> {
     pub listing: &'a Listing,
     pub request: &'a Request,
-    /// With where each starts.
+    /// The indirect data blocks found so far, each with its start in the listing.
     pub blocks: Vec<(Place, DataBlock)>,
     pub report: Report,
 }
@@ -32,14 +32,14 @@ impl<'a> Reader<'a> {
 
     fn fault_at(&self, place: Place, index: usize, cause: &str) -> Error {
         match self.cell(place, index) {
-            Some(Cell::Unknown(fault)) => refusals::unknown(self.listing, fault),
+            Some(Cell::Unknown(fault)) => errors::unknown_value(self.listing, fault),
             _ => self.listing.files.error(self.listing.runs[place.run].lines[place.offset + index], cause),
         }
     }
 
-    /// As many of the bytes in `range` as the data has. All must be plain numbers.
+    /// Returns the bytes in `range`, stopping at the end of the run. Fails on an address or an unknown value.
     fn bytes(&self, place: Place, range: Range<usize>) -> Result<Vec<u8>> {
-        let cause = "this is an address, where the table needs a number; is the table indirect?";
+        let cause = "the table needs a number here, but this value is an address; is the table indirect?";
         let byte = |index: usize| match self.cell(place, index)? {
             Cell::Byte(byte) => Some(Ok(*byte)),
             _ => Some(Err(self.fault_at(place, index, cause))),
@@ -47,27 +47,27 @@ impl<'a> Reader<'a> {
         range.map_while(byte).collect()
     }
 
-    /// Says so if the game's code changes any of these bytes, and whether it does.
-    fn note_stores(&mut self, place: Place, length: usize, name: &str) -> bool {
+    /// Warns if the game's code writes any of these bytes, and returns whether it does.
+    fn warn_of_stores(&mut self, place: Place, length: usize, name: &str) -> bool {
         let run = &self.listing.runs[place.run];
         let stores = run.stores.iter().filter(|(offset, _)| (place.offset..place.offset + length).contains(offset));
         let name = quoted(name);
         match stores.map(|&(_, line)| line).min() {
             Some(line) => self.report.warn(format!(
-                "Code stores to {name} as the game runs ({}). It came in as it starts, with the first constants stored where it is blank.",
+                "Code stores to {name} as the game runs ({}). Its initial contents were imported, or, if it starts blank, the first constants stored to it.",
                 self.listing.files.place_text(line)
             )),
-            None if run.is_ram => self.report.warn(format!("{name} is RAM that the game fills, and is zero here.")),
+            None if run.is_ram => self.report.warn(format!("{name} is RAM that the game fills, so the preview shows zeros.")),
             None => return false,
         }
         true
     }
 
-    /// C, Asar and bass drop the high bits of a value that is too big, which is seldom what was meant.
-    fn note_cut_values(&mut self, place: Place, length: usize) {
+    /// Warns about truncated values. C, Asar and bass silently drop the high bits of a value that is too big.
+    fn warn_of_truncated_values(&mut self, place: Place, length: usize) {
         let run = &self.listing.runs[place.run];
         let mut cuts =
-            run.cut_values.iter().filter(|(offset, _)| (place.offset..place.offset + length).contains(offset));
+            run.truncated_values.iter().filter(|(offset, _)| (place.offset..place.offset + length).contains(offset));
         let Some(&(offset, value)) = cuts.next() else { return };
         let (bits, line) = (8 * u32::from(run.widths[offset]), self.listing.files.place_text(run.lines[offset]));
         let more = match cuts.count() {
@@ -80,20 +80,20 @@ impl<'a> Reader<'a> {
         ));
     }
 
-    /// One table, unless the data is in a form that takes several channels.
-    pub fn tables(&mut self, place: Place, name: &str, target: Target, clues: Clues) -> Result<Vec<Found>> {
+    /// Reads the data at `place`. The result is one table, unless the data is in a format that needs several channels.
+    pub fn tables(&mut self, place: Place, name: &str, target: Target, clues: Clues) -> Result<Vec<ImportedTable>> {
         let length = self.listing.length_at(place);
-        let written = self.bytes(place, 0..length.min(BANK)).unwrap_or_default();
+        let written = self.bytes(place, 0..length.min(BANK_BYTES)).unwrap_or_default();
         let is_flat = matches!(target, Target::Memory { .. });
         let run = &self.listing.runs[place.run];
         let is_blank = written.iter().take(if is_flat { length } else { 1 }).all(|&byte| byte == 0);
         if !written.is_empty() && is_blank && (run.is_ram || !run.stores.is_empty()) {
-            return Err(refusals::filled_at_run_time(self.listing, self.listing.label_before(place).as_slice()));
+            return Err(errors::filled_at_run_time(self.listing, self.listing.label_before(place).as_slice()));
         }
-        self.note_stores(place, length, name);
-        self.note_cut_values(place, length);
+        self.warn_of_stores(place, length, name);
+        self.warn_of_truncated_values(place, length);
         if is_flat {
-            return Ok(vec![Found::new(name, binary::flat_table(target, self.bytes(place, 0..length)?)?)]);
+            return Ok(vec![ImportedTable::new(name, binary::flat_table(target, self.bytes(place, 0..length)?)?)]);
         }
         let is_all_words = run.widths[place.offset..][..length].iter().all(|&width| width > 1);
         if let Some(found) =
@@ -102,15 +102,16 @@ impl<'a> Reader<'a> {
             return Ok(found);
         }
         let bytes = self.table_bytes(place, target)?;
-        // With the wrong pattern a data byte can pass for the terminator. The rest is kept, for the lint to explain.
+        // With the wrong pattern, a data byte can be mistaken for the terminator. Keep all the bytes so that the lint
+        // can explain.
         if written.len() > bytes.len() && intended_target(&written, target).is_some() {
-            self.report.warn(format!("{} ends early with this pattern, and fits another.", quoted(name)));
-            return Ok(vec![Found::new(name, decode(&written, target))]);
+            self.report.warn(format!("{} ends early with this pattern. Its data fits a different pattern.", quoted(name)));
+            return Ok(vec![ImportedTable::new(name, decode(&written, target))]);
         }
         let mut found = self.with_pointers(place, name, &bytes, target)?;
         if let Some(next) = self.listing.next_label(place).filter(|_| bytes.len() > length) {
             self.report.warn(format!(
-                "{} does not end before {}, and runs on into it.",
+                "{} has no terminator before {}, so it runs on into that data.",
                 quoted(name),
                 quoted(&next.name)
             ));
@@ -128,15 +129,15 @@ impl<'a> Reader<'a> {
         Ok(vec![found])
     }
 
-    /// With zeros for addresses.
+    /// Returns the table's bytes up to its terminator, with zeros as placeholders for addresses.
     fn table_bytes(&self, place: Place, target: Target) -> Result<Vec<u8>> {
-        // Reading stops at the first cell that is not known, which is then the error.
+        // Reading stops at the first unknown cell. Its error is kept in case the table needs that cell.
         let unknown = RefCell::new(None);
         let mut bytes =
-            table_bytes(target, usize::MAX, |index| match self.cell(place, index).filter(|_| index < 2 * BANK)? {
+            table_bytes(target, usize::MAX, |index| match self.cell(place, index).filter(|_| index < 2 * BANK_BYTES)? {
                 Cell::Byte(byte) => Some(*byte),
                 Cell::Address(..) => Some(0),
-                Cell::Unknown(fault) => unknown.replace(Some(refusals::unknown(self.listing, fault))).and(None),
+                Cell::Unknown(fault) => unknown.replace(Some(errors::unknown_value(self.listing, fault))).and(None),
             });
         let length = self.listing.length_at(place);
         let fills_screen = |end: usize| {
@@ -152,7 +153,8 @@ impl<'a> Reader<'a> {
         Ok(bytes)
     }
 
-    fn with_pointers(&mut self, place: Place, name: &str, bytes: &[u8], target: Target) -> Result<Found> {
+    /// Decodes `bytes`, and links each indirect entry to the data block that it points at.
+    fn with_pointers(&mut self, place: Place, name: &str, bytes: &[u8], target: Target) -> Result<ImportedTable> {
         let mut table: Table = decode(bytes, target);
         let mut checked = 0;
         let mut data_from_game = false;
@@ -162,19 +164,20 @@ impl<'a> Reader<'a> {
             if let Some(data) = self.pointer(place, piece.data.start, name) {
                 entry.data = self.point_into_block(data, piece.sent_bytes(target))?;
                 let block = self.listing.label_before(data).map_or("data", |label| &label.name);
-                data_from_game |= self.note_stores(data, piece.sent_bytes(target), block);
-                self.note_cut_values(data, piece.sent_bytes(target));
+                data_from_game |= self.warn_of_stores(data, piece.sent_bytes(target), block);
+                self.warn_of_truncated_values(data, piece.sent_bytes(target));
                 checked = piece.data.end;
             }
         }
         self.bytes(place, checked..bytes.len())?;
-        let mut found = Found::new(name, table);
+        let mut found = ImportedTable::new(name, table);
         found.wiring.data_from_game = data_from_game;
         found.note_outside_data(&mut self.report);
         Ok(found)
     }
 
-    /// C cannot put an address in a byte array, so there a number is an offset into `NAME_data`, if there is one.
+    /// Resolves the pointer at `index`. C cannot put an address in a byte array, so in C a number is read as an offset
+    /// into the array `NAME_data`, if that exists.
     fn pointer(&self, place: Place, index: usize, name: &str) -> Option<Place> {
         match (self.cell(place, index)?, self.cell(place, index + 1)?) {
             (Cell::Address(low, AddressPart::Low), Cell::Address(high, AddressPart::High)) if low == high => Some(*low),
@@ -188,14 +191,15 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// A block runs from a label to the next, or as much further as an entry reads.
+    /// Returns a reference to `data` within its block, creating the block if needed. A block runs from one label to the
+    /// next, and grows if an entry reads further.
     fn point_into_block(&mut self, data: Place, length: usize) -> Result<Data> {
         let label = self.listing.label_before(data);
         let start = label.map_or(data, |label| label.place);
         let offset = data.offset - start.offset;
         let index = self.blocks.iter().position(|(known, _)| *known == start).unwrap_or_else(|| {
             let taken: Vec<DataBlock> = self.blocks.iter().map(|(_, block)| block.clone()).collect();
-            let known = (0..self.listing.length_at(start).min(BANK))
+            let known = (0..self.listing.length_at(start).min(BANK_BYTES))
                 .map_while(|index| if let Cell::Byte(byte) = self.cell(start, index)? { Some(*byte) } else { None });
             let block = DataBlock::new(
                 DataBlock::free_name(&taken, label.map_or("data", |label| &label.name)),

@@ -1,4 +1,4 @@
-//! What one cell of a list of values can hold.
+//! Parses one cell of a list of values as a number or a colour.
 
 use crate::files::hex;
 use crate::hardware::Colour;
@@ -6,9 +6,9 @@ use crate::hardware::Colour;
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Number {
     Decimal(i64),
-    /// Written in hexadecimal or binary, so it is the register's own bits.
+    /// Written in hexadecimal or binary, so it is a raw register value and is never scaled.
     Bits(i64),
-    /// Written with a point or an exponent.
+    /// Written with a decimal point or an exponent.
     Real(f64),
 }
 
@@ -22,7 +22,7 @@ impl Number {
 }
 
 pub fn number(cell: &str) -> Option<Number> {
-    // Spreadsheets can write a real minus sign, and a comma for the point.
+    // Spreadsheets may write a Unicode minus sign, and a decimal comma.
     let cell = cell.replace('\u{2212}', "-").replace(',', ".").to_ascii_lowercase();
     let (sign, digits) = cell.strip_prefix('-').map_or((1, cell.trim_start_matches('+')), |digits| (-1, digits));
     let prefixes = [("$", 16), ("0x", 16), ("%", 2), ("0b", 2)];
@@ -39,7 +39,7 @@ pub fn number(cell: &str) -> Option<Number> {
     cell.parse().map(Number::Decimal).or_else(|_| cell.parse().map(Number::Real)).ok()
 }
 
-/// `#RRGGBB`, `#RGB`, `#RRGGBBAA`, or six digits that are bare or follow `$` or `0x`.
+/// Parses `#RRGGBB`, `#RGB`, `#RRGGBBAA`, or six hexadecimal digits with an optional `$` or `0x`.
 pub fn colour(cell: &str) -> Option<Colour> {
     let bare = cell.trim_start_matches('$').trim_start_matches("0x");
     let digits = cell.strip_prefix('#').or(Some(bare).filter(|digits| digits.len() == 6))?;
@@ -52,7 +52,7 @@ pub fn colour(cell: &str) -> Option<Colour> {
     }))
 }
 
-/// Makes three cells of each of CSS's `rgb(16, 33, 165)`, quoted or not.
+/// Rewrites a CSS colour such as `rgb(16, 33, 165)`, quoted or not, as three cells.
 pub fn without_rgb_brackets(text: &str) -> String {
     let opened = |line: &str| {
         let (before, rest) = line.split_once("rgb(")?;

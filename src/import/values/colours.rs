@@ -1,4 +1,4 @@
-//! Columns that give one colour a row: red, green and blue, or `#RRGGBB`.
+//! Reads columns that give one colour per row: red, green and blue, `#RRGGBB`, or a 15-bit word.
 
 use super::cell::{Number, colour, number};
 use super::sheet::{Series, Sheet};
@@ -9,12 +9,12 @@ use crate::import::{Remark, Report};
 
 const COMPONENTS: [[&str; 2]; 3] = [["r", "red"], ["g", "green"], ["b", "blue"]];
 
-/// The colour of each row, unless the columns are the target's own values.
+/// Returns the colour of each row, or `None` if the columns should be read as raw register values.
 pub fn read(sheet: &mut Sheet, destination: Destination, report: &mut Report) -> Result<Option<Vec<Colour>>> {
-    let component_of = |column: &Series| COMPONENTS.iter().position(|names| column.is_headed(names));
-    let is_headed = (0..3).all(|component| sheet.columns.iter().any(|column| component_of(column) == Some(component)));
-    if is_headed {
-        sheet.set_aside(report, "it is not red, green or blue", |column| component_of(column).is_none());
+    let component_of = |column: &Series| COMPONENTS.iter().position(|names| column.has_heading(names));
+    let has_heading = (0..3).all(|component| sheet.columns.iter().any(|column| component_of(column) == Some(component)));
+    if has_heading {
+        sheet.remove_columns(report, "it is not red, green or blue", |column| component_of(column).is_none());
         sheet.columns.sort_by_key(component_of);
     }
     let is_palette_port = matches!(destination, Destination::Palette(Target::Port { .. }));
@@ -28,26 +28,26 @@ pub fn read(sheet: &mut Sheet, destination: Destination, report: &mut Report) ->
         {
             report.add(
                 Remark::CameIn,
-                format!("Column {} is 24-bit colours, which drop their low three bits.", only.name()),
+                format!("Column {} holds 24-bit colours. Each component loses its low three bits.", only.name()),
             );
-            sheet.each(only, |cell| colour(cell).ok_or("is not a colour, as `#RRGGBB` is".to_owned())).map(Some)
+            sheet.parse_column(only, |cell| colour(cell).ok_or("is not a colour; write it as `#RRGGBB`".to_owned())).map(Some)
         }
         [only]
             if is_palette_port
                 || (destination == Destination::Fixed && only.cells.iter().all(|cell| is_hex_word(cell))) =>
         {
-            report.add(Remark::CameIn, format!("Column {} is the console's 15-bit colours.", only.name()));
+            report.add(Remark::CameIn, format!("Column {} holds the console's 15-bit colours.", only.name()));
             let word = |cell: &str| match number(cell) {
                 Some(Number::Decimal(word @ 0..=0xFFFF) | Number::Bits(word @ 0..=0xFFFF)) => {
                     Ok(Colour(word as u16 & 0x7FFF))
                 }
                 _ => Err("is not a 15-bit colour".to_owned()),
             };
-            sheet.each(only, word).map(Some)
+            sheet.parse_column(only, word).map(Some)
         }
-        // The palette port's own three values are CGADD twice and a colour.
+        // For the palette port, three columns could also be CGADD twice and then a colour.
         [red, green, blue]
-            if is_headed || !is_palette_port || red.cells != green.cells || green.cells == blue.cells =>
+            if has_heading || !is_palette_port || red.cells != green.cells || green.cells == blue.cells =>
         {
             from_components(sheet, [red, green, blue], report).map(Some)
         }
@@ -67,7 +67,7 @@ fn from_components(sheet: &Sheet, columns: [&Series; 3], report: &mut Report) ->
             .filter(|value| (0.0..=255.0).contains(value))
             .ok_or("is not a number from 0 to 255".to_owned())
     };
-    let [red, green, blue] = columns.map(|column| sheet.each(column, component));
+    let [red, green, blue] = columns.map(|column| sheet.parse_column(column, component));
     let levels = [red?, green?, blue?];
     let all = || levels.iter().flatten();
     let has_own_bit = |(levels, bit): (&Vec<f64>, u8)| levels.iter().all(|&level| level as u8 & 0xE0 == bit);
@@ -86,7 +86,7 @@ fn from_components(sheet: &Sheet, columns: [&Series; 3], report: &mut Report) ->
         () => ("from 0 to 255", |level| level.round() as u8 >> 3),
     };
     let [red, green, blue] = columns.map(Series::name);
-    report.guess(format!("Columns {red}, {green} and {blue} are taken for red, green and blue, {scale}."));
+    report.guess(format!("Columns {red}, {green} and {blue} are read as red, green and blue, {scale}."));
     let colour_of = |row: usize| Colour::from_components(levels.each_ref().map(|levels| to_level(levels[row])));
     Ok((0..sheet.lines.len()).map(colour_of).collect())
 }

@@ -1,6 +1,10 @@
-//! A list of values, one row a line and one column a register, made into the shortest direct table.
+//! Imports a list of values, such as a CSV file, as the shortest direct table.
 //!
-//! No row or column is dropped or reinterpreted in silence: the report says how each was taken.
+//! Each row is one scanline and each column is one register. `sheet` splits the text into columns and removes headings,
+//! an index and notes. `cell` parses single values, and `colours` handles columns that together give a colour.
+//!
+//! No row or column may be dropped or reinterpreted silently, because one lost row moves every later value up a line.
+//! The report says how each was read, and anything ambiguous is an error with its line number.
 
 mod cell;
 mod colours;
@@ -18,6 +22,7 @@ use crate::files::{Error, Need, Result};
 use crate::hardware::{Column, Console, FieldKind, Probe, Target};
 use crate::table::Rows;
 
+/// Whether the last three non-blank lines hold only numbers and colours.
 pub fn looks_like_values(text: &str) -> bool {
     let is_values = |line: &str| {
         line.split([',', ';', '\t']).all(|cell| is_value(cell.trim())) || line.split_whitespace().all(is_value)
@@ -27,20 +32,20 @@ pub fn looks_like_values(text: &str) -> bool {
     !last.is_empty() && last.into_iter().all(is_values)
 }
 
-/// The usual target whose values a header names, all of them and no others.
+/// Finds the standard target whose registers are exactly the ones named in a header line.
 fn named_target(text: &str, console: Console) -> Option<Target> {
     let headings = text.lines().take_while(|line| !line.trim_start().starts_with(|first: char| first.is_ascii_digit()));
     headings.take(MAX_ROWS).find_map(|line| {
         let cells = line.split([',', ';', '\t']).map(|cell| cell.trim().trim_matches('"'));
         let named: Vec<Probe> =
             cells.filter(|cell| number(cell).is_none()).filter_map(|cell| Probe::named(console, cell)).collect();
-        let has_them = |target: &Target| {
+        let matches_header = |target: &Target| {
             let columns = target.value_columns(console);
             columns.len() == named.len()
                 && columns.iter().all(|column| column.probe.is_some_and(|probe| named.contains(&probe)))
         };
         let choices = Target::choices(console).into_iter().map(|choice| choice.0);
-        std::iter::once(Target::of(console, *named.first()?)).chain(choices).find(has_them)
+        std::iter::once(Target::of(console, *named.first()?)).chain(choices).find(matches_header)
     })
 }
 
@@ -50,7 +55,7 @@ pub fn import(text: &str, name: &str, request: &Request) -> Result<Imported> {
     let target = asked.or_else(|error| named_target(text, console).ok_or(error))?.with_indirect(false);
     let mut report = Report::default();
     let mut sheet = Sheet::read(&without_rgb_brackets(text), &target.value_columns(console), &mut report)?;
-    note_rows(&sheet, console, &mut report);
+    report_rows(&sheet, console, &mut report);
     if let Some(destination) = Destination::of(target, request)
         && let Some(colours) = colours::read(&mut sheet, destination, &mut report)?
     {
@@ -67,21 +72,21 @@ pub fn import(text: &str, name: &str, request: &Request) -> Result<Imported> {
     if columns == target.value_columns(console) {
         rows.bytes.chunks_mut(rows.unit_bytes).for_each(|unit| target.fill_copies(unit));
     }
-    Ok(Imported::of_rows([(name.to_owned(), target, rows)], request, report))
+    Ok(Imported::from_rows([(name.to_owned(), target, rows)], request, report))
 }
 
-fn note_rows(sheet: &Sheet, console: Console, report: &mut Report) {
+fn report_rows(sheet: &Sheet, console: Console, report: &mut Report) {
     let (count, height) = (sheet.lines.len(), console.screen_size().1);
     let (first, last) = (sheet.lines[0], sheet.lines[count - 1]);
     report.add(Remark::CameIn, format!("Lines {first} to {last} of the file are scanlines 0 to {}.", count - 1));
-    // One more row than the screen has is usual, and so is a table for overscan.
+    // Do not warn about one extra row, which is common, or about an SNES table made for overscan.
     if count > height + if console == Console::Snes { 16 } else { 1 } {
         report
             .warn(format!("The screen has {height} lines, so the last {} never show.", counted(count - height, "row")));
     }
 }
 
-/// What each of the sheet's columns is sent as: the target's values, or else its single bytes.
+/// Maps the sheet's columns onto the target's values, or onto its single bytes, whichever matches in number.
 fn layout(sheet: &Sheet, target: Target, console: Console, report: &mut Report) -> Result<Vec<Column>> {
     let bytes = target.addresses().into_iter().enumerate().map(|(offset, address)| Column {
         address,
@@ -93,19 +98,19 @@ fn layout(sheet: &Sheet, target: Target, console: Console, report: &mut Report) 
     let Some(index) = layouts.iter().position(|columns| columns.len() == sheet.columns.len()) else {
         let advice = match sheet.lines.len() {
             1 => "give each scanline a row of its own",
-            _ => "remove the other columns, or head those that are wanted with their registers' names",
+            _ => "remove the other columns, or put register names above the columns to import",
         };
-        let cause = format!("has {}, and {name} takes {wanted}", counted(sheet.columns.len(), "value"));
+        let cause = format!("has {}, but {name} takes {wanted}", counted(sheet.columns.len(), "value"));
         let error = Error::new(cause).on_line(sheet.lines[0]);
         return Err(if sheet.columns.len() > wanted { error.with_advice(advice) } else { error });
     };
-    let says_bytes = |series: &Series| {
+    let may_be_byte_column = |series: &Series| {
         let heading = series.heading.to_lowercase();
         heading.is_empty() || ["lo", "hi", "byte", "lsb", "msb", "21"].iter().any(|word| heading.contains(word))
     };
-    if index == 2 && !sheet.columns.iter().all(says_bytes) {
+    if index == 2 && !sheet.columns.iter().all(may_be_byte_column) {
         report.warn(format!(
-            "{name} takes {}, and the file has {} columns, so each is taken for one byte, low first. If that is wrong, head the wanted column with its register's name.",
+            "{name} takes {}, but the file has {} columns, so each column is read as one byte, low byte first. If that is wrong, put the register's name above the column to import.",
             counted(wanted, "value"),
             sheet.columns.len()
         ));
@@ -113,7 +118,7 @@ fn layout(sheet: &Sheet, target: Target, console: Console, report: &mut Report) 
     Ok(layouts[index].clone())
 }
 
-/// Whether a separator could be that of thousands wherever a column has it, as in `1,024`.
+/// Whether every use of `separator` in the column could be a thousands separator, as in `1,024`.
 fn may_have_thousands(series: &Series, separator: char) -> bool {
     let parts = series.cells.iter().filter_map(|cell| cell.trim_start_matches(['-', '\u{2212}']).split_once(separator));
     parts
@@ -131,8 +136,9 @@ fn values_of(
     let field = column.probe.map(|probe| probe.fields()[0]);
     let numbers = || series.cells.iter().filter_map(|cell| number(cell));
     let is_fixed = field.is_some_and(|field| field.kind == FieldKind::Fixed);
-    // With a point anywhere, a fixed-point register's column is in its own terms, where 1.0 is 256.
-    let in_own_terms = is_fixed && numbers().any(|number| matches!(number, Number::Real(_)));
+    // If any cell of a fixed-point register's column has a decimal point, the whole column is scaled so that 1.0 is
+    // 256.
+    let is_scaled = is_fixed && numbers().any(|number| matches!(number, Number::Real(_)));
     let bits = 8 * column.offsets.len();
     let is_ambiguous = |&separator: &char| !is_fixed && bits > 8 && may_have_thousands(series, separator);
     let ambiguous: Vec<char> = ['.', ','].into_iter().filter(is_ambiguous).collect();
@@ -142,7 +148,7 @@ fn values_of(
             (None, Some(colour)) if takes_colours => colour.0.into(),
             (None, _) => return Err("is not a number; write hexadecimal with `$` or `0x`".to_owned()),
             (Some(Number::Bits(bits)), _) => bits as f64,
-            (Some(number), _) if in_own_terms => number.value() * 256.0,
+            (Some(number), _) if is_scaled => number.value() * 256.0,
             (Some(Number::Real(_)), _) if cell.contains(&ambiguous[..]) => {
                 return Err("could be a fraction or thousands; save it with no thousands separator, or with more or fewer decimals".to_owned());
             }
@@ -158,8 +164,8 @@ fn values_of(
         let cause = format!("holds colours, and {} takes numbers", column.name(console));
         return Err(Error::new(cause).on_line(sheet.lines[0]).needing(Need::ColourTarget));
     }
-    let values = sheet.each(series, value_of)?;
-    let role = match (column.probe, in_own_terms, is_fixed) {
+    let values = sheet.parse_column(series, value_of)?;
+    let role = match (column.probe, is_scaled, is_fixed) {
         (None, ..) => format!("byte {} of each line, to {}", column.offsets[0] + 1, column.name(console)),
         (_, true, _) => format!("{}, where 1.0 is $0100", column.name(console)),
         (_, _, true) => format!("{}, in 256ths", column.name(console)),
@@ -167,7 +173,7 @@ fn values_of(
     };
     report.add(Remark::CameIn, format!("Column {} is {role}.", series.name()));
     let is_fraction =
-        |cell: &&String| !in_own_terms && number(cell).is_some_and(|number| number.value().fract() != 0.0);
+        |cell: &&String| !is_scaled && number(cell).is_some_and(|number| number.value().fract() != 0.0);
     if let Some(first) = series.cells.iter().find(is_fraction) {
         let count = counted(series.cells.iter().filter(is_fraction).count(), "fraction");
         report.guess(format!(

@@ -1,4 +1,5 @@
-//! Cuts a list of values into columns, and sets aside what is not a value: titles, a header, an index and notes.
+//! Splits a list of values into columns, and removes everything that is not a value: titles, a header, an index and
+//! notes.
 
 use super::cell::{Number, is_value, number};
 use crate::files::text::{counted, quoted};
@@ -13,14 +14,14 @@ const INDEX_HEADINGS: [&str; 7] = ["line", "row", "scanline", "index", "idx", "#
 
 struct Row {
     line: usize,
-    /// The line of an empty row just above it.
+    /// The line number of an empty row directly above this one.
     gap: Option<usize>,
     cells: Vec<String>,
 }
 
 /// One column of the file.
 pub struct Series {
-    /// Counted from 0.
+    /// The column's index in the file, from 0.
     position: usize,
     /// Empty if the file has no header.
     pub heading: String,
@@ -28,13 +29,13 @@ pub struct Series {
 }
 
 impl Series {
-    /// Such as "2 (`offset`)".
+    /// The column's name in messages, such as "2 (`offset`)".
     pub fn name(&self) -> String {
         let heading = if self.heading.is_empty() { String::new() } else { format!(" ({})", quoted(&self.heading)) };
         format!("{}{heading}", self.position + 1)
     }
 
-    pub fn is_headed(&self, names: &[&str]) -> bool {
+    pub fn has_heading(&self, names: &[&str]) -> bool {
         names.iter().any(|name| self.heading.eq_ignore_ascii_case(name))
     }
 
@@ -74,14 +75,15 @@ fn delimiter_of(text: &str, wanted_columns: usize) -> u8 {
     let header =
         text.lines().map(str::trim).take_while(|line| !starts_as_number(line)).filter(|line| !line.is_empty()).last();
     let counts_from = |first: usize| rows.iter().zip(first..).all(|(row, count)| row.starts_with(&format!("{count},")));
-    // With one column, a comma in a number is a point, unless the header has one too, or an index comes before it.
+    // If the target takes one value, a comma in a number is a decimal comma, unless the header also has a comma or the
+    // rows start with an index.
     let has_columns =
         header.map_or(rows.len() > 1 && (counts_from(0) || counts_from(1)), |header| header.contains(','));
     let is_number = |row: &&str| number(row).is_some() && !row.ends_with(',');
     if wanted_columns == 1 && !has_columns && !rows.is_empty() && rows.iter().all(is_number) { b';' } else { b',' }
 }
 
-/// The rows that hold anything, without empty columns at their ends.
+/// Returns the non-empty rows, with trailing empty cells removed.
 fn read_rows(text: &str, delimiter: u8) -> Result<Vec<Row>> {
     let mut reader =
         csv::ReaderBuilder::new().has_headers(false).flexible(true).delimiter(delimiter).from_reader(text.as_bytes());
@@ -111,13 +113,13 @@ fn read_rows(text: &str, delimiter: u8) -> Result<Vec<Row>> {
             gap = gap.or(Some(line));
         }
         if rows.len() > MAX_ROWS {
-            return Err(Error::new(format!("passes the limit of {MAX_ROWS} rows")).on_line(line));
+            return Err(Error::new(format!("has more than the limit of {MAX_ROWS} rows")).on_line(line));
         }
     }
     Ok(rows)
 }
 
-/// A header that names every register says which columns to take, whatever else is beside them.
+/// If the header names each wanted register exactly once, returns the positions of those columns.
 fn named_positions(header: &Row, wanted: &[Column]) -> Option<Vec<usize>> {
     let position = |column: &Column| {
         let name = column.probe?.name();
@@ -128,19 +130,19 @@ fn named_positions(header: &Row, wanted: &[Column]) -> Option<Vec<usize>> {
     positions.iter().all(is_alone).then_some(positions)
 }
 
-/// Whether a row that has no value is words, and not a first value with a slip in it.
-fn is_words(row: &Row) -> bool {
-    const STAND_INS: [&str; 9] = ["nan", "inf", "infinity", "n/a", "na", "null", "none", "true", "false"];
+/// Whether a row with no values is a heading, rather than a mistyped first value.
+fn is_heading_text(row: &Row) -> bool {
+    const PLACEHOLDERS: [&str; 9] = ["nan", "inf", "infinity", "n/a", "na", "null", "none", "true", "false"];
     let is_word = |cell: &String| {
         let is_comment =
             ["# ", "//", ";", "--"].iter().any(|mark| cell.starts_with(mark)) && cell.contains(char::is_alphabetic);
-        (cell.starts_with(char::is_alphabetic) || is_comment) && !STAND_INS.contains(&cell.to_lowercase().as_str())
+        (cell.starts_with(char::is_alphabetic) || is_comment) && !PLACEHOLDERS.contains(&cell.to_lowercase().as_str())
     };
     let is_bare_hex = |cell: &String| hex::parse::<u32>(cell.trim_end_matches(['h', 'H'])).is_ok();
     row.cells.iter().any(|cell| is_word(cell) && !is_bare_hex(cell))
 }
 
-/// How many rows come before the values, and the columns that the last of those rows names as the wanted ones.
+/// Returns the number of heading rows, and the positions of the wanted columns if the last heading row names them.
 fn count_headings(rows: &[Row], wanted: &[Column]) -> (usize, Option<Vec<usize>>) {
     if let Some(named) =
         rows.iter().enumerate().find_map(|(index, row)| Some((index + 1, Some(named_positions(row, wanted)?))))
@@ -149,16 +151,17 @@ fn count_headings(rows: &[Row], wanted: &[Column]) -> (usize, Option<Vec<usize>>
     }
     let has_addresses =
         |row: &Row| row.cells.iter().zip(wanted).all(|(cell, column)| hex::parse(cell) == Ok(column.address));
-    // pandas heads an index with nothing, and unnamed columns with their numbers.
+    // pandas leaves the index column's heading empty, and numbers unnamed columns from 0.
     let is_numbered = |row: &Row| {
         row.cells[0].is_empty() && row.cells[1..].iter().zip(0..).all(|(cell, count)| cell.parse() == Ok(count))
     };
     let is_header = |row: &Row| has_addresses(row) || is_numbered(row);
     let count = rows.iter().take_while(|row| is_header(row) || !row.cells.iter().any(|cell| is_value(cell))).count();
-    (rows[..count].iter().rposition(|row| is_header(row) || is_words(row)).map_or(0, |header| header + 1), None)
+    (rows[..count].iter().rposition(|row| is_header(row) || is_heading_text(row)).map_or(0, |header| header + 1), None)
 }
 
-/// Skipping an empty row would move every later value up a line. Text with one after every row is only widely spaced.
+/// Rejects an empty row among the values, because skipping it would move every later value up a line. Double-spaced
+/// text is accepted.
 fn check_gaps(data: &[Row]) -> Result<()> {
     let is_spaced = data.len() > 3 && data.windows(2).all(|pair| pair[1].line == pair[0].line + 2);
     match data.iter().find_map(|row| row.gap).filter(|_| !is_spaced) {
@@ -170,7 +173,7 @@ fn check_gaps(data: &[Row]) -> Result<()> {
 }
 
 impl Sheet {
-    /// `wanted` are the values of the table's target.
+    /// Parses the text. `wanted` lists the values that the table's target takes.
     pub fn read(text: &str, wanted: &[Column], report: &mut Report) -> Result<Self> {
         let mut above = read_rows(text, delimiter_of(text, wanted.len()))?;
         let (heading_rows, named) = count_headings(&above, wanted);
@@ -181,13 +184,13 @@ impl Sheet {
         check_gaps(&data)?;
         for row in &above {
             let text = quoted(&row.cells.join(", "));
-            report.guess(format!("Line {} is taken for a heading, and is no scanline: {text}.", row.line));
+            report.guess(format!("Line {} is read as a heading, not a scanline: {text}.", row.line));
         }
         let headings =
             above.pop().map(|row| row.cells).filter(|cells| cells.len() >= first.cells.len()).unwrap_or_default();
         let width = headings.len().max(first.cells.len());
         if let Some(row) = data.iter().find(|row| row.cells.len() > width) {
-            let cause = format!("has {}, and the first row has {width}", counted(row.cells.len(), "value"));
+            let cause = format!("has {}, but the first row has {width}", counted(row.cells.len(), "value"));
             return Err(Error::new(cause).on_line(row.line));
         }
         let series = |position: usize| Series {
@@ -198,35 +201,37 @@ impl Sheet {
         let mut sheet =
             Self { lines: data.iter().map(|row| row.line).collect(), columns: (0..width).map(series).collect() };
         let named = named.filter(|_| !headings.is_empty());
-        sheet.set_aside(report, "it has no numbers", |column| {
+        sheet.remove_columns(report, "it has no numbers", |column| {
             let is_note = !column.heading.is_empty() && width > 1 && !column.cells.iter().any(|cell| is_value(cell));
             named.is_none() && (is_note || column.cells.iter().all(String::is_empty))
         });
-        sheet.take_index(wanted, named.as_deref(), report)?;
+        sheet.remove_index(wanted, named.as_deref(), report)?;
         if let Some(named) = named {
-            sheet.set_aside(report, "the header names others", |column| !named.contains(&column.position));
+            sheet.remove_columns(report, "its heading is not one of the target's registers", |column| !named.contains(&column.position));
             sheet.columns.sort_by_key(|column| named.iter().position(|&position| position == column.position));
         }
         Ok(sheet)
     }
 
-    pub fn set_aside(&mut self, report: &mut Report, why: &str, is_unused: impl Fn(&Series) -> bool) {
+    /// Removes the unused columns, and reports each with the reason `why`.
+    pub fn remove_columns(&mut self, report: &mut Report, why: &str, is_unused: impl Fn(&Series) -> bool) {
         for column in self.columns.extract_if(.., |column| is_unused(column)) {
             report.guess(format!("Column {} is left out, since {why}.", column.name()));
         }
     }
 
-    /// Takes out a column that numbers the rows, which it must do one by one.
-    fn take_index(&mut self, wanted: &[Column], named: Option<&[usize]>, report: &mut Report) -> Result<()> {
+    /// Removes a column that numbers the rows. Fails if the numbers do not count up by one.
+    fn remove_index(&mut self, wanted: &[Column], named: Option<&[usize]>, report: &mut Report) -> Result<()> {
         let is_for_colours = wanted.iter().any(takes_colours);
         let wanted = wanted.len();
         let is_unheaded_index = match (&self.columns[..], named) {
             ([first, second, rest @ ..], None) if self.columns.len() > wanted => {
-                // The low byte of a ramp rises too, beside a high byte that stays put. CGADD's copy rises with CGADD.
+                // Values can look like an index: a ramp's low byte rises beside a zero high byte, and CGADD rises along
+                // with its copy.
                 let is_low_byte = second.numbers().all(|high| high == Some(0.0))
                     && first.heading.is_empty()
                     && wanted + rest.len() == 1;
-                let is_value = first.is_headed(&["lo", "low", "low byte", "r", "red"])
+                let is_value = first.has_heading(&["lo", "low", "low byte", "r", "red"])
                     || (is_for_colours && wanted > 1 && first.cells == second.cells);
                 // Three unheaded columns for a colour are red, green and blue.
                 let is_red = rest.len() == 1 && first.heading.is_empty() && is_for_colours;
@@ -234,19 +239,19 @@ impl Sheet {
             }
             _ => false,
         };
-        let headed = self.columns.iter().position(|column| column.is_headed(&INDEX_HEADINGS));
+        let headed = self.columns.iter().position(|column| column.has_heading(&INDEX_HEADINGS));
         if let (Some(0), [only]) = (headed, &self.columns[..])
             && only.is_evenly_rising()
         {
             return Err(Error::new(format!("has no values beside column {}, which numbers the rows", only.name())));
         }
-        let is_first = is_unheaded_index || self.columns.first().is_some_and(|first| first.is_headed(&["y"]));
+        let is_first = is_unheaded_index || self.columns.first().is_some_and(|first| first.has_heading(&["y"]));
         let Some(at) = headed.or(is_first.then_some(0)).filter(|_| self.columns.len() > 1) else { return Ok(()) };
         let index = self.columns.remove(at);
         let start = u16::from(index.numbers().next() == Some(Some(1.0)));
         if let Some(row) = index.numbers().zip(start..).position(|(found, count)| found != Some(count.into())) {
             let cause = format!(
-                "column {} numbers the rows, and has {} where {} is due; every row is one scanline, from the first",
+                "column {} numbers the rows, but has {} where {} is expected; give one row for every scanline, starting with the first",
                 index.name(),
                 quoted(&index.cells[row]),
                 row + usize::from(start)
@@ -257,8 +262,8 @@ impl Sheet {
         Ok(())
     }
 
-    /// Reads every cell of a column. The cause of an error is the rest of a sentence about the cell.
-    pub fn each<T>(&self, column: &Series, read: impl Fn(&str) -> std::result::Result<T, String>) -> Result<Vec<T>> {
+    /// Parses every cell of a column. An error from `read` must complete a sentence that starts with the cell's text.
+    pub fn parse_column<T>(&self, column: &Series, read: impl Fn(&str) -> std::result::Result<T, String>) -> Result<Vec<T>> {
         let read_at = |(cell, &line): (&String, &usize)| match cell.as_str() {
             "" => Err(Error::new(format!("has no value in column {}", column.name())).on_line(line)),
             cell => read(cell).map_err(|cause| Error::new(format!("{} {cause}", quoted(cell))).on_line(line)),

@@ -1,4 +1,4 @@
-//! Chooses a scene in which imported tables can be seen to work.
+//! Builds a scene in which the effect of imported tables is visible.
 
 use super::{Remark, Report};
 use crate::art::Surface;
@@ -11,8 +11,9 @@ use crate::hardware::{Colour, Console, Detail, Probe, Register, Role, Target, Vi
 use crate::project::scene::{Content, Memory, Scene};
 use crate::project::{HandTable, Project};
 
-/// `video_writes` are the file's own, of which those for layers, windows, colour math and the palette are kept.
-pub fn dress(
+/// Sets up the project's scene and art. `video_writes` are the source's own register stores, of which only those for
+/// layers, windows, colour math and the palette are applied.
+pub fn build(
     project: &mut Project,
     video_writes: &[(u16, Option<u8>)],
     resources: &mut Resources,
@@ -20,26 +21,27 @@ pub fn dress(
 ) {
     let console = project.console;
     if let Some(entry) = palette_entry(project).filter(|&entry| entry != 0) {
-        project.scene = flooded(console, entry);
-        report.guess(format!("The screen is filled with colour {entry}, so that the table shows."));
+        project.scene = single_colour_scene(console, entry);
+        report.guess(format!("The screen is filled with colour {entry}, to make the table's effect visible."));
     }
     let targets: Vec<Target> = project.tables.iter().map(|hand_table| hand_table.table.target).collect();
-    let ours = project.scene.clone();
+    let default_scene = project.scene.clone();
     if console == Console::Snes {
-        take_stores(&mut project.scene, video_writes, &targets);
+        apply_video_writes(&mut project.scene, video_writes, &targets);
     }
-    let theirs = project.scene.clone();
-    if let Some(changes) = changes(console, &ours, &theirs) {
-        report.add(Remark::CameIn, format!("From its own stores: {changes}."));
+    let source_scene = project.scene.clone();
+    if let Some(changes) = describe_changes(console, &default_scene, &source_scene) {
+        report.add(Remark::CameIn, format!("Scene settings from the source's code: {changes}."));
     }
     set_up_scene(project, &targets);
-    if let Some(changes) = changes(console, &theirs, &project.scene) {
-        report.guess(format!("The scene has {changes}, so that the tables show."));
+    if let Some(changes) = describe_changes(console, &source_scene, &project.scene) {
+        report.guess(format!("To make the effect visible, the scene sets {changes}."));
     }
     choose_art(project, resources);
 }
 
-fn changes(console: Console, before: &Scene, after: &Scene) -> Option<String> {
+/// Lists the registers and colours that differ, for the report. Returns `None` if the scenes agree.
+fn describe_changes(console: Console, before: &Scene, after: &Scene) -> Option<String> {
     let registers = console.registers().iter().filter(|register| before.value(register) != after.value(register));
     let registers = registers.map(|register| format!("{} = ${:02X}", register.name, after.value(register)));
     let colours = after.palette.iter().filter(|&(entry, colour)| before.palette.get(entry) != Some(colour));
@@ -48,12 +50,12 @@ fn changes(console: Console, before: &Scene, after: &Scene) -> Option<String> {
     (!all.is_empty()).then(|| crate::files::text::some_of(all.into_iter(), 8))
 }
 
-fn take_stores(scene: &mut Scene, writes: &[(u16, Option<u8>)], targets: &[Target]) {
+fn apply_video_writes(scene: &mut Scene, writes: &[(u16, Option<u8>)], targets: &[Target]) {
     let known = |name: &str| Console::Snes.known(name);
     let fixed_colour = math::fixed_colour().register;
-    let our_backdrop = scene.palette.get(&0).copied();
-    let our_layers = scene.value(known("TM"));
-    // The byte of CGRAM that is written next, and the low byte that waits for its partner.
+    let default_backdrop = scene.palette.get(&0).copied();
+    let default_layers = scene.value(known("TM"));
+    // The CGRAM byte address of the next write. `low` latches a colour's low byte until its high byte arrives.
     let mut palette_byte: Option<u16> = None;
     let mut low = None;
     for &(address, value) in writes {
@@ -78,18 +80,18 @@ fn take_stores(scene: &mut Scene, writes: &[(u16, Option<u8>)], targets: &[Targe
             _ => {}
         }
     }
-    // With no layer on, the game must turn them on somewhere else.
+    // If the source enables no layer, the game must do so elsewhere, so keep the default layers.
     if (scene.value(known("TM")) | scene.value(known("TS"))) & 0x0F == 0 {
-        scene.set(known("TM"), our_layers);
+        scene.set(known("TM"), default_layers);
     }
-    // A sky that is added to the backdrop is meant for a black one.
+    // A COLDATA gradient that is added to the backdrop is designed for a black backdrop.
     let is_sky = targets.iter().any(|target| target.addresses().contains(&math::colour_port().address));
-    if is_sky && math::adds_to_backdrop(scene) && scene.palette.get(&0).copied() == our_backdrop {
+    if is_sky && math::adds_to_backdrop(scene) && scene.palette.get(&0).copied() == default_backdrop {
         scene.palette.insert(0, Hex(0));
     }
 }
 
-/// Puts a grid on a layer that the tables act on, if the landscape is empty or covered where they do.
+/// Replaces a layer's art with a grid, if the default landscape is empty or hidden where the tables take effect.
 fn choose_art(project: &mut Project, resources: &mut Resources) {
     let console = project.console;
     let addresses = project.tables.iter().flat_map(|hand_table| hand_table.table.target.addresses());
@@ -102,7 +104,7 @@ fn choose_art(project: &mut Project, resources: &mut Resources) {
     if !project.scene.memory.is_empty() {
         return;
     }
-    // The landscape is better to look at, and need only show half as much.
+    // The landscape looks better, so a grid must show the effect on over twice as many rows to replace it.
     let mut best = 2 * changed_rows(project, resources);
     if best == 0 && layers.is_empty() {
         layers.extend([(0, 0), (0, 1)]);
@@ -121,7 +123,7 @@ fn choose_art(project: &mut Project, resources: &mut Resources) {
     }
 }
 
-/// How many rows of the picture a table changes before it ends, for the table with the fewest.
+/// Counts the picture rows that each table visibly changes before it ends, and returns the smallest count.
 fn changed_rows(project: &Project, resources: &mut Resources) -> usize {
     let Ok(compiled) = Compiled::new(project, resources) else { return 0 };
     let picture = |muted: u8| {
@@ -155,8 +157,8 @@ fn palette_entry(project: &Project) -> Option<u8> {
     })
 }
 
-/// A screen filled with one palette entry: a single 256-colour tile under an empty map.
-fn flooded(console: Console, entry: u8) -> Scene {
+/// Returns a scene filled with one palette entry, using a single 256-colour tile and a zeroed tilemap.
+fn single_colour_scene(console: Console, entry: u8) -> Scene {
     let mut scene = Scene::plain(console);
     let (settings, tile): (&[(&str, u32)], Vec<u8>) = if console == Console::Snes {
         let planes = (0..64).map(|index| if entry >> (index / 16 * 2 + index % 2) & 1 == 0 { 0 } else { 0xFF });
