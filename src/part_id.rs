@@ -1,16 +1,16 @@
-//! The identity of an effect, a table or an action, which outlasts edits to it and to its neighbours.
+//! The identity of an effect, a table or an action, which stays the same when parts are edited, moved or removed.
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
-/// A clone of a part is the same part, as undo and the preview need. A duplicate must be given a new id.
+/// A clone of a part keeps its id, as undo and the preview need. A part that the user duplicates must get a new id.
 ///
-/// Ids last while the program runs and are not saved. So `==` ignores them, and a project equals itself once saved and
-/// opened again; [`Self::is`] compares them.
+/// Ids last only while the program runs, and are not saved. `==` therefore ignores them, so that a project equals
+/// itself after it is saved and opened again. Use [`Self::is`] to compare ids.
 #[derive(Debug, Clone, Copy)]
 pub struct PartId(u64);
 
 impl PartId {
-    /// One that no other part has.
+    /// Returns an id that no other part has.
     pub fn fresh() -> Self {
         static NEXT: AtomicU64 = AtomicU64::new(0);
         Self(NEXT.fetch_add(1, Ordering::Relaxed))

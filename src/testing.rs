@@ -1,4 +1,4 @@
-//! What the unit tests share.
+//! Helpers that the unit tests share.
 
 use std::cell::Cell;
 use std::path::{Path, PathBuf};
@@ -13,14 +13,14 @@ use crate::hardware::snes::{SavedProcessor, SnesState, WRAM_BYTES};
 use crate::hardware::{Detail, Frame, Machine, Setup, script};
 use crate::project::{Project, presets};
 
-/// The same cases on every run. `PROPTEST_CASES` asks for more, which turns a test into a fuzzer.
+/// Returns a proptest configuration with a fixed seed. Set `PROPTEST_CASES` to run more cases, as a fuzzer.
 pub fn seeded(cases: u32) -> Config {
     let cases = std::env::var("PROPTEST_CASES").ok().and_then(|cases| cases.parse().ok()).unwrap_or(cases);
     Config { cases, rng_seed: RngSeed::Fixed(0x2100), failure_persistence: None, ..Config::default() }
 }
 
-/// Runs a property of damaged input. `is_accepted` checks what it can, and says whether the input got through.
-/// A reader that refused everything would pass any such check, so between a tenth and nine tenths must get through.
+/// Runs a property test on damaged input. `is_accepted` makes its assertions, and returns whether the input was read. A
+/// reader that refused everything would pass any assertion, so 10% to 90% of the inputs must be accepted.
 pub fn check_damaged<S: Strategy>(cases: u32, strategy: S, is_accepted: impl Fn(S::Value) -> bool) {
     let config = seeded(cases);
     let cases = config.cases;
@@ -37,12 +37,13 @@ pub fn data(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data").join(path)
 }
 
-/// A project of `tests/data/faults`.
+/// Opens a project from `tests/data/faults`.
 pub fn faulty(name: &str) -> Project {
     crate::SceneFile::open(data(&format!("faults/{name}.ron"))).unwrap().project().unwrap()
 }
 
-/// Projects that between them drive every kind of value in every way, each with its file's name as its title.
+/// Opens a console's projects in `tests/data/driven`, which together drive every kind of value in every way. Each has
+/// its file's name as its title.
 pub fn driven(console: crate::hardware::Console) -> Vec<Project> {
     let mut paths: Vec<PathBuf> = data("driven").read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
     paths.sort();
@@ -53,11 +54,12 @@ pub fn driven(console: crate::hardware::Console) -> Vec<Project> {
     paths.iter().map(open).filter(|project| project.console == console).collect()
 }
 
-/// A register script, with `;` for line ends.
+/// Parses a register script that has `;` for line ends.
 pub fn setup(text: &str) -> Setup {
     script::parse(&text.replace(';', "\n"), Path::new(".")).unwrap()
 }
 
+/// Runs a register script, written as for [`setup`], and returns the frame with this number.
 pub fn run(text: &str, frame: u32) -> Frame {
     let setup = setup(text);
     let mut machine = Machine::new(&setup).unwrap();
@@ -76,11 +78,11 @@ pub fn simulate(project: &Project, frame: u32) -> Frame {
     compile(project).simulate(frame, Detail::Everything).unwrap().frame
 }
 
-/// Where [`saved_program`] puts its handler.
+/// The address at which [`saved_program`] puts the interrupt handler.
 pub const HANDLER: u16 = 0xC000;
 
-/// An SNES with blank memories, as V-blank begins, and its LoROM. The CPU is about to run `code`, with narrow registers
-/// and IRQs masked. Every interrupt leads to `handler`.
+/// Returns the state of an SNES with blank memories at the start of V-blank, and its LoROM. The CPU is about to run
+/// `code`, with 8-bit registers and IRQs masked. Every interrupt vector points to `handler`.
 pub fn saved_program(code: &[u8], handler: &[u8]) -> (SnesState, Arc<[u8]>) {
     let mut rom = vec![0; 0x8000];
     for (address, bytes) in [(0x8000, code), (HANDLER, handler), (0xFFE4, &HANDLER.to_le_bytes().repeat(14))] {
@@ -118,7 +120,7 @@ pub fn scripts(folder: &str) -> Vec<(String, Setup)> {
         .collect()
 }
 
-/// One of `texts`, with a few pieces cut, copied or replaced by words that parsers care about.
+/// Generates one of `texts` with a few words replaced, by other words of the text or by tokens that trouble parsers.
 pub fn mutated(texts: Vec<String>) -> impl Strategy<Value = String> {
     const WORDS: &[&str] = &[
         "0",
@@ -167,7 +169,7 @@ pub fn mutated(texts: Vec<String>) -> impl Strategy<Value = String> {
     })
 }
 
-/// The errors and warnings of a project's whole loop.
+/// Returns the lint errors and warnings of a project's whole loop.
 pub fn problems(project: &Project) -> Vec<crate::lint::Problem> {
     let found = crate::lint::Problems::of_loop(crate::compile::Playback::Project(&compile(project)), || false);
     found.unwrap().unwrap().0.into_iter().filter(|problem| problem.severity != crate::lint::Severity::Info).collect()

@@ -1,4 +1,4 @@
-//! What the game's own code does: register writes and DMA jobs, each at a time.
+//! Actions: register writes and DMA jobs that stand in for the game's own code, each at a set time in the frame.
 
 use serde::{Deserialize, Serialize};
 
@@ -19,7 +19,7 @@ pub struct Action {
     pub enabled: bool,
     #[serde(rename = "deed")]
     pub kind: ActionKind,
-    /// It came with the game's screen, and goes with it.
+    /// The action came from a save state or a capture, and is removed when the scene is replaced.
     #[serde(default, skip_serializing_if = "is_default")]
     pub of_game: bool,
 }
@@ -27,8 +27,10 @@ pub struct Action {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum When {
+    /// Before the first frame.
     Once,
     Vblank,
+    /// On that line, before its H-blank transfers.
     Line(u16),
     /// After that line's H-blank transfers.
     Hblank(u16),
@@ -44,7 +46,7 @@ impl From<Moment> for When {
 }
 
 impl When {
-    /// If it is on a line.
+    /// Returns the line and the place in it, or `None` for `Once` and `Vblank`.
     pub fn moment(self) -> Option<Moment> {
         match self {
             Self::Once | Self::Vblank => None,
@@ -77,7 +79,7 @@ impl When {
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case", deny_unknown_fields)]
 pub enum ActionKind {
-    /// Gives a video register or a colour a value, with whatever stores that takes.
+    /// Sets a video register or a palette entry, by name, with as many stores as the hardware needs.
     Set {
         register: String,
         #[serde(with = "hex")]
@@ -94,22 +96,23 @@ pub enum ActionKind {
     Dma(Job),
 }
 
+/// A general DMA transfer.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Job {
     pub name: String,
     pub channel: u8,
-    /// Put in memory for the job to read. Empty if the data is already at `address`.
+    /// The data to send, which the compiler places in memory. Empty if the data is already at `address`.
     pub source: Content,
-    /// The memory side's address, if it matters.
+    /// The preferred address of the data. With `None`, the compiler chooses one.
     #[serde(default, skip_serializing_if = "is_default")]
     pub address: Option<Hex<u32>>,
-    /// In bytes. Without it, all of the source.
+    /// The byte count. With `None`, the whole source is sent.
     #[serde(default, skip_serializing_if = "is_default")]
     pub size: Option<u32>,
-    /// On the GBA and DS its count is taken from the size.
+    /// On the GBA and DS, the count in the target's control word is ignored, and is worked out from `size`.
     pub target: Target,
-    /// SNES: first written to the address register of the target's port.
+    /// SNES: a value that is written to the port's address register, such as VMADD, before the transfer.
     #[serde(default, skip_serializing_if = "is_default")]
     pub port_address: Option<Hex<u32>>,
 }
@@ -134,7 +137,7 @@ impl Action {
 }
 
 impl Job {
-    /// An upload of 32 bytes to the start of the sprite palettes, where it hides nothing.
+    /// Returns the default job: 32 bytes uploaded to a sprite palette, where they change no background.
     pub fn starter(console: Console) -> Self {
         let (channel, target, port_address) = match console {
             Console::Snes => (0, Target::port(0, 0x22), Some(Hex(240))),

@@ -1,6 +1,6 @@
-//! Where in a game's RAM an input is, and which values in RAM a patch's effect waits for.
+//! Bindings, which locate an input in a game's RAM, and conditions, which say when a patch shows its effects.
 //!
-//! Both are text, which is the same in a project file, in the window and on the command line.
+//! Both are written as text, with the same syntax in a project file, in the window and on the command line.
 
 use std::fmt;
 use std::str::FromStr;
@@ -20,7 +20,7 @@ use crate::hardware::snes;
 #[serde(try_from = "String", into = "String")]
 pub struct Binding {
     pub variable: SourceVariable,
-    /// It is subtracted from `variable`, and has no offset of its own.
+    /// A second variable, which is subtracted from `variable`. Its own `offset` is always 0.
     pub minus: Option<SourceVariable>,
 }
 
@@ -29,7 +29,7 @@ impl Binding {
         SourceVariable::word_at(address).into()
     }
 
-    /// The address, if the binding is no more than a 16-bit variable.
+    /// Returns the address if the binding is a plain 16-bit variable, with no shift, offset or second variable.
     pub fn plain_address(self) -> Option<u32> {
         Some(self.variable.address.0).filter(|&address| self == Self::word_at(address))
     }
@@ -38,7 +38,7 @@ impl Binding {
         std::iter::once(self.variable).chain(self.minus)
     }
 
-    /// `word_at` reads the two bytes at an address.
+    /// Works out the input's value. `word_at` reads the two bytes at an address.
     pub fn value(self, word_at: impl Fn(u32) -> u16) -> u16 {
         let value = |variable: SourceVariable| variable.value_from(word_at(variable.address.0));
         value(self.variable).wrapping_sub(self.minus.map_or(0, value))
@@ -79,7 +79,8 @@ fn parse_variable(text: &str) -> Result<SourceVariable, String> {
 impl FromStr for Binding {
     type Err = String;
 
-    /// After the first variable, up to five decimal digits are a number. A second address has its bank, or a `$`.
+    /// After the first variable, a term of up to five decimal digits is an offset. A second address must therefore have
+    /// all six digits, or a `$`.
     fn from_str(text: &str) -> Result<Self, String> {
         let mut terms = text.split(['+', '-']);
         let mut binding = Self::from(parse_variable(terms.next().unwrap_or_default())?);
@@ -91,7 +92,8 @@ impl FromStr for Binding {
                 }
                 None => {
                     return Err(format!(
-                        "{} is not an address, less another, plus or minus a number, such as 7E0094-7E001A+8",
+                        "{} is not a binding. Give an address, then optionally minus another address, and plus or \
+                         minus a number, such as 7E0094-7E001A+8",
                         quoted(text)
                     ));
                 }
@@ -112,7 +114,7 @@ pub struct Condition {
 }
 
 impl Condition {
-    /// What the variable holds. `word_at` reads the two bytes at an address.
+    /// Returns the variable's current value. `word_at` reads the two bytes at an address.
     pub fn held(self, word_at: impl Fn(u32) -> u16) -> u16 {
         word_at(self.address.0) & if self.is_word { 0xFFFF } else { 0xFF }
     }
@@ -130,7 +132,7 @@ impl FromStr for Condition {
     fn from_str(text: &str) -> Result<Self, String> {
         let (address, value) = text
             .split_once('=')
-            .ok_or("it must be an address, an equals sign and a hexadecimal value, such as 7E0100=14")?;
+            .ok_or("a condition must be an address, an equals sign and a hexadecimal value, such as 7E0100=14")?;
         let address = hex::parse_address(address)?;
         if !snes::cartridge::may_be_ram(address) {
             return Err(format!("${address:06X} is not in RAM"));

@@ -9,7 +9,7 @@ impl Project {
         entries.filter(|entry| matches!(&entry.data, Data::Block { name: used, .. } if used == name)).count()
     }
 
-    /// Drops the blocks that were in use `before` and no longer are. One that the user has only just made stays.
+    /// Removes the blocks that were used in `before` and no longer are. A new block that has never been used is kept.
     pub fn drop_blocks_unused_since(&mut self, before: &Self) {
         let mut blocks = std::mem::take(&mut self.blocks);
         blocks.retain(|block| self.uses_of_block(&block.name) > 0 || before.uses_of_block(&block.name) == 0);

@@ -4,7 +4,7 @@ use super::Project;
 use super::settings::Toolchain;
 
 impl Project {
-    /// Why effects and new tables must keep off a channel.
+    /// Names whatever holds a channel, so that effects and new tables cannot use it: a part, the game or the toolchain.
     pub fn claim_on(&self, channel: u8) -> Option<String> {
         let toolchain = self.toolchain.filter(|toolchain| toolchain.reserves(channel).is_some());
         let game = self.is_taken_by_game(channel).then_some("the game");
@@ -16,7 +16,7 @@ impl Project {
         self.is_game_channel(channel) || self.facts().is_some_and(|facts| facts.use_of(channel).is_taken())
     }
 
-    /// What in the project itself has a channel, effects apart.
+    /// Names the table, DMA job or sound that uses a channel. Effects are not counted.
     pub fn user_of(&self, channel: u8) -> Option<String> {
         if let Some(table) = self.tables.iter().find(|table| table.channel == channel) {
             return Some(format!("the table {}", table.name));
@@ -32,7 +32,8 @@ impl Project {
         self.origin.as_ref()?.spare_channels.as_deref()
     }
 
-    /// Every channel that can do H-blank transfers, those that the game is least likely to need first.
+    /// Returns every channel that can do H-blank transfers, starting with the one that the game is least likely to
+    /// need.
     pub fn ranked_channels(&self, toolchain: Option<Toolchain>) -> Vec<u8> {
         let usual = toolchain.and_then(Toolchain::preferred_channels).unwrap_or(self.console.hblank_channels());
         let spare = self.spare_channels().unwrap_or_default();
@@ -42,7 +43,7 @@ impl Project {
         ranked
     }
 
-    /// The best first. Those in `avoid`, a bit each, come last.
+    /// Returns the free channels, the best first. Channels whose bits are set in `avoid` come last.
     pub fn free_channels(&self, avoid: u8) -> Vec<u8> {
         let mut free = self.ranked_channels(self.toolchain);
         free.retain(|&channel| self.claim_on(channel).is_none());

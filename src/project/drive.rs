@@ -1,35 +1,35 @@
-//! Hands a value over to an input, and takes it back.
+//! Connects a part's values to the inputs that drive them, and disconnects them again.
 
 use super::{Part, Project};
 use crate::effects::{Axis, DeclaredInput, EffectKind, INPUT_LIMIT, Level, MAX_ROWS, Parameter};
 use crate::hardware::Console;
 use crate::keyframes::Param;
 
-/// The name of a formula's clock, which is a value only while something drives it.
+/// The name of a formula's clock parameter, which exists only while an input drives it.
 const FORMULA_CLOCK: &str = "Frame";
 
 /// How an input drives a value.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Drive {
-    /// The value is the input's own.
+    /// The value equals the input.
     Value,
     /// The value's keys run by the input, in place of time.
     Clock,
 }
 
-/// A value that an input can drive. The three components of a colour are one.
+/// A value that an input can drive. The three components of a colour count as one value.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Drivable {
     pub name: String,
     pub is_colour: bool,
-    /// How it is driven now, and by which input.
+    /// How the value is driven now, and the input's name.
     pub driven: Option<(Drive, String)>,
-    /// Whether a routine works with the input itself. Otherwise tables are baked for it.
+    /// Whether a routine computes with the input at run time. Otherwise a table is baked for each step of the input.
     pub is_computed: bool,
 }
 
 impl Project {
-    /// All but an effect's switch, which [`Self::set_switch`] sets.
+    /// Returns the values of a part that an input can drive, apart from an effect's switch: see [`Self::set_switch`].
     pub fn drivables(&mut self, part: Part) -> Vec<Drivable> {
         let is_handheld = self.console != Console::Snes;
         let mut all: Vec<Drivable> = Vec::new();
@@ -42,26 +42,28 @@ impl Project {
                 None => all.push(Drivable { name: param.name(), is_colour: false, driven, is_computed }),
             }
         }
-        if self.idle_formula_clock(part).is_some() {
+        if self.undriven_formula_clock(part).is_some() {
             all.push(Drivable { name: FORMULA_CLOCK.to_owned(), is_colour: false, driven: None, is_computed: false });
         }
         all
     }
 
-    fn idle_formula_clock(&mut self, part: Part) -> Option<&mut Option<Param>> {
+    /// Returns the empty clock of a formula that depends on time and is not driven yet.
+    fn undriven_formula_clock(&mut self, part: Part) -> Option<&mut Option<Param>> {
         let Part::Effect(index) = part else { return None };
         let EffectKind::Formula(formula) = &mut self.effects[index].kind else { return None };
         (formula.clock.is_none() && formula.uses_time()).then_some(&mut formula.clock)
     }
 
-    /// Without an `input`, a new one is declared that suits the value, and leaves it as it is on `frame`.
+    /// Makes an input drive the value called `name`. If `input` is `None`, declares a new one, with a range that suits
+    /// the value and a default that keeps the value as it is on `frame`.
     pub fn drive(&mut self, part: Part, name: &str, drive: Drive, input: Option<&str>, frame: u32) {
-        if let Some(clock) = self.idle_formula_clock(part).filter(|_| name == FORMULA_CLOCK) {
+        if let Some(clock) = self.undriven_formula_clock(part).filter(|_| name == FORMULA_CLOCK) {
             *clock = Some((frame as f32).into());
         }
         let (console, loop_length) = (self.console, self.loop_length);
         let Some(param) = self.params(part).into_iter().find(|param| param.name() == name) else { return };
-        let suited = match drive {
+        let new_input = match drive {
             Drive::Value if name != FORMULA_CLOCK => input_for_value(&param, console, frame),
             Drive::Value | Drive::Clock => {
                 let last =
@@ -70,7 +72,7 @@ impl Project {
                 DeclaredInput::new("clock", [0, last], (frame as i32).min(last))
             }
         };
-        let input = input.map_or_else(|| self.add_input(suited), str::to_owned);
+        let input = input.map_or_else(|| self.add_input(new_input), str::to_owned);
         for param in self.params(part).into_iter().filter(|param| param.name() == name) {
             match drive {
                 Drive::Value => *param.value = Param::of_input(&input),
@@ -80,7 +82,7 @@ impl Project {
         self.sync_inputs();
     }
 
-    /// The value stays as the preview shows it, and its keys go back to running by time.
+    /// Disconnects a value from its input. The value stays as the preview shows it, and its keys run by time again.
     pub fn stop_driving(&mut self, part: Part, name: &str) {
         if let Part::Effect(index) = part {
             match &mut self.effects[index].kind {
@@ -97,21 +99,21 @@ impl Project {
             .for_each(|param| param.value.set_clock(None));
     }
 
-    /// Without an `input`, a new one is declared.
+    /// Makes an input turn an effect on and off. If `input` is `None`, declares a new one.
     pub fn set_switch(&mut self, effect: usize, input: Option<&str>) {
         let input = input.map_or_else(|| self.add_input(DeclaredInput::new("on", [0, 1], 1)), str::to_owned);
         self.effects[effect].switch = Some(Param::of_input(&input));
         self.sync_inputs();
     }
 
-    /// Fixes an effect at the row of the level that is at the top of the screen now. What reached the foot of the
-    /// screen then goes on for ever.
+    /// Fixes an effect at a row of the level. An edge at the bottom of the screen moves to [`MAX_ROWS`], so that the
+    /// effect continues however far the camera goes down.
     pub fn fix_in_level(&mut self, effect: usize, level: Level) {
-        let foot = Param::Fixed(self.console.screen_size().1 as f32);
+        let screen_bottom = Param::Fixed(self.console.screen_size().1 as f32);
         let effect = &mut self.effects[effect];
         let is_gradient = matches!(effect.kind, EffectKind::Gradient(_));
         for param in
-            effect.params().into_iter().filter(|param| param.axis == Axis::Row && *param.value == foot && !is_gradient)
+            effect.params().into_iter().filter(|param| param.axis == Axis::Row && *param.value == screen_bottom && !is_gradient)
         {
             *param.value = (MAX_ROWS as f32).into();
         }
@@ -119,6 +121,7 @@ impl Project {
     }
 }
 
+/// Suggests a name, a range and a default for a new input that will drive `param`.
 fn input_for_value(param: &Parameter<'_>, console: Console, frame: u32) -> DeclaredInput {
     /// How far a shape's centre can go beyond the screen's edge.
     const MARGIN: i32 = 64;

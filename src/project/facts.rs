@@ -1,4 +1,4 @@
-//! What was learnt of an SNES game by running it from its save state. Exports go by these facts.
+//! Facts about an SNES game, learnt by running it from its save state. Exports take their defaults from them.
 
 use std::collections::BTreeMap;
 use std::fmt;
@@ -13,7 +13,7 @@ use crate::files::hex::Hex;
 use crate::files::packed::Packed;
 use crate::hardware::{Console, Register, snes};
 
-/// What is said of a project whose save state was opened before games were run.
+/// The message for a project from a save state that has no facts, and no recorded reason for that.
 pub const NEVER_WATCHED: &str =
     "The project holds only one frame of the game. Open the save state again to have it watched.";
 
@@ -21,10 +21,10 @@ pub const NEVER_WATCHED: &str =
 #[serde(deny_unknown_fields)]
 pub struct GameFacts {
     pub frames_watched: u32,
-    /// In channel order.
+    /// How the game uses each DMA channel, indexed by channel number.
     pub channels: [Fact<ChannelUse>; 8],
     pub free_ram: Fact<FreeRam>,
-    /// Where each scroll, INIDISP, HDMAEN and colour math come from, by the register's name.
+    /// The source of each scroll register, INIDISP, HDMAEN and the colour math registers, by the register's name.
     pub sources: BTreeMap<String, Fact<Source>>,
     /// The names of the registers that the game stores on every frame.
     pub rewritten: Fact<Vec<String>>,
@@ -39,7 +39,7 @@ pub struct GameFacts {
 pub struct Fact<T> {
     pub value: T,
     pub certainty: Certainty,
-    /// How it was found, in a sentence or two.
+    /// How the value was found, in a sentence or two for the user.
     pub method: String,
 }
 
@@ -48,6 +48,7 @@ impl<T> Fact<T> {
         Self { value, certainty, method: method.into() }
     }
 
+    /// Replaces the value with one that the user has given.
     pub fn correct(&mut self, value: T) {
         *self = Self::new(value, Certainty::Corrected, "You set this.");
     }
@@ -57,10 +58,11 @@ impl<T> Fact<T> {
 #[serde(rename_all = "snake_case")]
 pub enum Certainty {
     Unsure,
-    /// It held while the game was watched, and another part of the game may differ.
+    /// The fact held while the game was watched, but another part of the game may differ.
     Likely,
-    /// It was seen to happen, or was tried.
+    /// The fact was seen directly, or confirmed by a test.
     Sure,
+    /// The user set the value.
     Corrected,
 }
 
@@ -75,14 +77,14 @@ impl Certainty {
     }
 }
 
-/// What the game does with a channel. The earlier, the better the channel suits an effect.
+/// How the game uses a channel. The variants are ordered from the best for an effect to the worst.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, EnumIter)]
 #[serde(rename_all = "snake_case")]
 pub enum ChannelUse {
     Free,
-    /// It holds a transfer from before the save state.
+    /// The channel's registers hold a transfer from before the save state.
     UsedEarlier,
-    /// Its registers are stored, and it is never started.
+    /// The game writes the channel's registers, but never starts it.
     Overwritten,
     /// General DMA, in V-blank or forced blank.
     VblankDma,
@@ -133,19 +135,19 @@ impl Source {
     }
 }
 
-/// A register gets this variable, shifted right and then added to.
+/// A game's variable, and how a value is made from it: `(variable >> shift) + offset`.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct SourceVariable {
     pub address: Hex<u32>,
-    /// It has 8 bits, and not 16.
+    /// The variable has 8 bits instead of 16.
     #[serde(default, skip_serializing_if = "is_default")]
     pub is_byte: bool,
     #[serde(default, skip_serializing_if = "is_default")]
     pub shift: u8,
     #[serde(default, skip_serializing_if = "is_default")]
     pub offset: i16,
-    /// HDMAEN's copy: the game works it out afresh, so a bit that is set there does not last.
+    /// For the game's copy of HDMAEN: the game keeps recomputing it, so a bit that we set there does not last.
     #[serde(default, skip_serializing_if = "is_default")]
     pub is_recomputed: bool,
 }
@@ -154,18 +156,18 @@ impl SourceVariable {
     /// After a longer shift, the variable would no longer fill a scroll's ten bits.
     pub const MAX_SHIFT: u8 = 6;
 
-    /// A variable that goes to its register as it is.
+    /// Returns a 16-bit variable with no shift or offset.
     pub fn word_at(address: u32) -> Self {
         Self { address: Hex(address), ..Self::default() }
     }
 
-    /// What the register gets, when the two bytes at the address hold `word`.
+    /// Returns the register's value when the two bytes at the address hold `word`.
     pub fn value_from(self, word: u16) -> u16 {
         let held = if self.is_byte { word & 0xFF } else { word };
         (held >> self.shift.min(Self::MAX_SHIFT)).wrapping_add_signed(self.offset)
     }
 
-    /// What the variable must hold for the register to get `value`.
+    /// Returns the word that the variable must hold for the register to get `value`.
     pub fn word_for(self, value: u16) -> u16 {
         value.wrapping_sub_signed(self.offset) << self.shift.min(Self::MAX_SHIFT)
     }
@@ -184,11 +186,11 @@ impl fmt::Display for SourceVariable {
     }
 }
 
-/// Enough to run the game again, once its save state has been saved over.
+/// A copy of the game's state, so that the game can be run even after its save state has been overwritten.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct StoredGame {
-    /// The ROM stays in its own file.
+    /// The ROM's path. The ROM itself is not stored in the project.
     pub rom: PathBuf,
     /// The CRC-32 of the ROM, without a copier header.
     pub rom_checksum: Hex<u32>,
@@ -197,14 +199,14 @@ pub struct StoredGame {
 }
 
 impl StoredGame {
-    /// Whether the game was saved from this ROM, which has no copier header.
+    /// Whether the game was saved from this ROM. `rom` must have no copier header.
     pub fn is_of(&self, rom: &[u8]) -> bool {
         crc32fast::hash(rom) == self.rom_checksum.0
     }
 }
 
 impl GameFacts {
-    /// The registers that there can be facts about: those that hold a value, and HDMAEN.
+    /// Returns the registers that facts can be about: HDMAEN, and every register that holds a value.
     pub fn registers() -> impl Iterator<Item = &'static Register> {
         Console::Snes.registers().iter().filter(|register| register.holds_state).chain([snes::hdmaen()])
     }
@@ -221,7 +223,7 @@ impl GameFacts {
         self.rewritten.value.contains(&register.name)
     }
 
-    /// Takes the user's corrections from the facts of an earlier watch.
+    /// Copies the user's corrections from the facts of an earlier watch.
     pub fn keep_corrections(&mut self, earlier: &Self) {
         fn keep<T: Clone>(fact: &mut Fact<T>, earlier: &Fact<T>) {
             if earlier.certainty == Certainty::Corrected {
@@ -240,7 +242,7 @@ impl GameFacts {
 }
 
 impl Project {
-    /// Whether it has the kind of game that can be watched. A capture holds no CPU.
+    /// Whether the project was made from an SNES save state. A capture has no CPU state, so its game cannot be run.
     pub fn is_of_snes_state(&self) -> bool {
         self.console == Console::Snes && self.origin.as_ref().is_some_and(|origin| !origin.is_capture)
     }

@@ -1,4 +1,4 @@
-//! Project files, and telling them from register scripts.
+//! Loads and saves project files, and tells them from register scripts.
 
 use std::path::{Path, PathBuf};
 
@@ -11,10 +11,10 @@ use super::{Fault, Part, Project};
 use crate::files::{self, Error, Result, SOURCE_EXTENSIONS, VALUES_EXTENSIONS, paths, text};
 use crate::hardware::{Setup, script};
 
-/// The format that this release writes. It is counted apart from the crate's version.
+/// The format version that this release writes. It is independent of the crate's version.
 pub const VERSION: u32 = 3;
 
-/// What a command or the app has been given to open.
+/// The parsed contents of an opened file.
 pub enum Contents {
     Project(Box<Project>),
     Script(Setup),
@@ -23,7 +23,7 @@ pub enum Contents {
 pub struct Opened {
     pub contents: Contents,
     pub text: text::Text,
-    /// The other files that it reads.
+    /// The pictures and data files that the project or script reads.
     pub linked: Vec<PathBuf>,
 }
 
@@ -51,11 +51,11 @@ pub fn open(path: &Path) -> Result<Opened> {
     }
 }
 
-/// Whether a file is a project or a register script, by its name or else by how it starts.
+/// Whether a file is a project or a register script, judged by its extension or else by its first lines.
 pub fn is_document(path: &Path) -> bool {
-    let starts_as_one = |text: text::Text| stated_version(&text.content).is_some() || script::is_script(&text.content);
+    let looks_like_document = |text: text::Text| stated_version(&text.content).is_some() || script::is_script(&text.content);
     matches!(files::extension(path).as_str(), "ron" | "regs")
-        || (path.is_file() && text::read(path).is_ok_and(starts_as_one))
+        || (path.is_file() && text::read(path).is_ok_and(looks_like_document))
 }
 
 fn options() -> ron::Options {
@@ -73,7 +73,7 @@ pub fn to_ron(value: &impl Serialize) -> Result<String> {
     options().to_string_pretty(value, style).map(|pretty| ron_text::compacted(&pretty)).map_err(Error::new)
 }
 
-/// The version that a file states, found without understanding the rest, which a later format may have changed.
+/// Returns the line number and value of a file's `version`. The rest is not parsed, as a later format may differ.
 fn stated_version(text: &str) -> Option<(usize, u32)> {
     (1..).zip(text.lines()).take(50).find_map(|(number, line)| {
         let line = line.to_ascii_lowercase();
@@ -84,18 +84,18 @@ fn stated_version(text: &str) -> Option<(usize, u32)> {
 }
 
 impl Project {
-    /// `folder` is where the file's relative paths start from.
+    /// Parses and validates a project. Its relative paths are resolved against `folder`.
     pub fn from_ron(text: &str, folder: &Path) -> Result<Self> {
         if let Some((line, version)) = stated_version(text).filter(|&(_, version)| version > VERSION) {
-            return Err(Error::new(newer_version(version)).on_line(line));
+            return Err(Error::new(newer_version_message(version)).on_line(line));
         }
         let mut project: Self = from_ron(text)?;
         if project.version > VERSION {
-            return Err(Error::new(newer_version(project.version)));
+            return Err(Error::new(newer_version_message(project.version)));
         }
         project.split_long_arrays();
-        project.validate().map_err(|flaw| at(text, &flaw.location, Error::new(flaw.cause)))?;
-        project.tidy();
+        project.validate().map_err(|flaw| with_line(text, &flaw.location, Error::new(flaw.cause)))?;
+        project.normalise();
         project.sync_inputs();
         // Each version so far has only added fields that may be left out.
         project.version = VERSION;
@@ -114,7 +114,7 @@ impl Project {
         to_ron(&project)
     }
 
-    /// As [`Self::to_ron`], but only if the text can be opened again.
+    /// Like [`Self::to_ron`], but fails if the text could not be opened again.
     pub fn to_checked_ron(&self, folder: &Path) -> Result<String> {
         let text = self.to_ron(folder)?;
         let cause = if text.len() > text::MAX_TEXT_BYTES {
@@ -133,28 +133,29 @@ impl Project {
         files::write(path, text.as_bytes())
     }
 
-    /// A fault as an error, on the line of `text` where the part that has it starts.
+    /// Turns a fault into an error that cites the line of `text` on which the faulty part starts.
     pub fn explain(&self, fault: &Fault, text: &str) -> Error {
         let location = match fault.part {
             Part::Scene => return Error::new(&fault.message),
             Part::Effect(index) => Selector::item("effects", index),
             Part::Action(index) => Selector::item("actions", index),
-            // Tables are put in channel order as they are read.
+            // Loading sorts the tables by channel, so a table's index may differ from its position in the file.
             Part::Table(index) => {
                 let stored = from_ron::<Self>(text).map(|stored| stored.tables).unwrap_or_default();
                 let position = stored.iter().position(|table| table.channel == self.tables[index].channel);
                 Selector::item("channels", position.unwrap_or(index))
             }
         };
-        at(text, &location, Error::new(format!("{}: {}", text::quoted(&self.name_of(fault.part)), fault.message)))
+        let cause = format!("{}: {}", text::quoted(&self.name_of(fault.part)), fault.message);
+        with_line(text, &location, Error::new(cause))
     }
 }
 
-fn newer_version(version: u32) -> String {
+fn newer_version_message(version: u32) -> String {
     format!("the project is in format {version}, from a newer HDMA Lab; this one reads up to format {VERSION}")
 }
 
-fn at(text: &str, location: &[Selector], error: Error) -> Error {
+fn with_line(text: &str, location: &[Selector], error: Error) -> Error {
     match ron_text::line_of(text, location) {
         Some(line) => error.on_line(line),
         None => error,

@@ -1,4 +1,4 @@
-//! The scene and the forms of effect that work in a toolchain's game.
+//! Adapts the scene and the effects to the chosen toolchain, above all to Super Mario World's use of the subscreen.
 
 use super::Project;
 use super::settings::Toolchain;
@@ -12,11 +12,12 @@ use crate::files::text::quoted;
 use crate::hardware::snes::math;
 use crate::hardware::{Console, Layers, Probe, Register, RegisterBits, RegisterValues, Role};
 
+/// The gradient output that Super Mario World uses for its sky: the fixed colour, added to the backdrop.
 pub const SKY: Output = Output::FixedColour { blend: Blend::Add, layers: BACKDROP };
 /// Layer 2's bit in TM and TS.
 pub const LAYER_2: u32 = 2;
 
-/// How a level of Super Mario World has its screens: layer 2 and the sky are added to a black backdrop.
+/// Returns TM, TS and colour math as in a Super Mario World level: layer 2 and the sky are added to a black backdrop.
 pub fn level_set_up() -> [RegisterBits; 4] {
     [
         RegisterBits::whole(known("TM"), 0x15),
@@ -31,40 +32,40 @@ fn known(name: &str) -> &'static Register {
 }
 
 /// Whether writing a register leaves the subscreen and colour math as they are.
-fn spares_subscreen(register: &Register) -> bool {
+fn leaves_subscreen_alone(register: &Register) -> bool {
     matches!(register.role, Role::Scroll { .. } | Role::WindowEdges { .. })
         || [known("MOSAIC"), known("INIDISP"), math::colour_port(), math::fixed_colour().register].contains(&register)
 }
 
 impl Project {
-    /// Gives what changed, a sentence each.
+    /// Sets the toolchain, and adapts the effects and the scene to it. Returns a sentence for each change.
     pub fn set_toolchain(&mut self, toolchain: Option<Toolchain>) -> Vec<String> {
         let mut changes = Vec::new();
-        if std::mem::replace(&mut self.toolchain, toolchain) != toolchain && self.follows_by_default() {
+        if std::mem::replace(&mut self.toolchain, toolchain) != toolchain && self.follows_camera_by_default() {
             for effect in self.effects.iter_mut().filter(|effect| effect.enabled) {
                 if effect.kind.follow_camera_mut().is_some_and(|follows| !std::mem::replace(follows, true)) {
                     changes.push(format!(
-                        "{} follows the game's camera, which it would otherwise freeze.",
+                        "{} will follow the game's camera. Without that, its layer would stop scrolling.",
                         quoted(&effect.name)
                     ));
                 }
             }
         }
-        changes.extend(self.suit_level());
+        changes.extend(self.adapt_scene_to_smw());
         changes
     }
 
-    /// A floor sets the scroll itself.
-    pub(super) fn follows_by_default(&self) -> bool {
+    /// Whether a new wave or parallax follows the camera. It does in a game, unless a floor sets the scroll itself.
+    pub(super) fn follows_camera_by_default(&self) -> bool {
         let is_floor = |kind: &EffectKind| matches!(kind, EffectKind::Perspective(_));
         (self.toolchain.is_some() || self.origin.is_some())
             && !self.effects.iter().any(|effect| effect.enabled && is_floor(&effect.kind))
     }
 
     /// Arranges the scene as Super Mario World has it, or as near to that as the effects allow.
-    pub(super) fn suit_level(&mut self) -> Vec<String> {
+    pub(super) fn adapt_scene_to_smw(&mut self) -> Vec<String> {
         match self.toolchain {
-            // The scene is the real game's already.
+            // A scene from a save state or a capture already has the game's own settings.
             _ if self.origin.is_some() => Vec::new(),
             Some(Toolchain::Uberasm) if self.works_with_subscreen() => self.use_subscreen(),
             Some(Toolchain::Uberasm) => self.use_main_screen(),
@@ -76,8 +77,9 @@ impl Project {
         self.scene.value(known("TS")) & LAYER_2 != 0 && self.scene.get(math::uses_subscreen())
     }
 
+    /// Whether the scene, and every enabled effect and table, would work with layer 2 and the sky on the subscreen.
     pub(super) fn works_with_subscreen(&self) -> bool {
-        let effect_does = |kind: &EffectKind| match kind {
+        let effect_works = |kind: &EffectKind| match kind {
             EffectKind::Gradient(gradient) => {
                 gradient.output == SKY || !matches!(gradient.output, Output::FixedColour { .. })
             }
@@ -86,7 +88,7 @@ impl Project {
             EffectKind::Perspective(_) => false,
             EffectKind::Bands(_) | EffectKind::Freehand(_) | EffectKind::Formula(_) => {
                 match kind.clone().register_mut().and_then(|name| Probe::named(Console::Snes, name)) {
-                    Some(Probe::Register(register)) => spares_subscreen(register),
+                    Some(Probe::Register(register)) => leaves_subscreen_alone(register),
                     Some(Probe::Colour(entry)) => entry != 0,
                     None => true,
                 }
@@ -94,25 +96,27 @@ impl Project {
         };
         let tables = self.tables.iter().filter(|hand_table| hand_table.enabled);
         let addresses = tables.flat_map(|hand_table| hand_table.table.target.addresses());
-        self.effects.iter().all(|effect| !effect.enabled || effect_does(&effect.kind))
-            && addresses.filter_map(|address| Console::Snes.register_at(address)).all(spares_subscreen)
+        self.effects.iter().all(|effect| !effect.enabled || effect_works(&effect.kind))
+            && addresses.filter_map(|address| Console::Snes.register_at(address)).all(leaves_subscreen_alone)
             && [0, math::add(Layers::BACKDROP).value].contains(&self.scene.value(math::operation()))
             && self.scene.value(known("BGMODE")) & 7 == 1
     }
 
-    fn convert_gradients(&mut self, from: Output, to: Output, why: &str) -> Vec<String> {
+    /// Changes every enabled gradient whose output is `from` to `to`. `description` names the new output for the user.
+    fn convert_gradients(&mut self, from: Output, to: Output, description: &str) -> Vec<String> {
         let mut changes = Vec::new();
         for effect in self.effects.iter_mut().filter(|effect| effect.enabled) {
             if let EffectKind::Gradient(gradient) = &mut effect.kind
                 && gradient.output == from
             {
                 gradient.output = to;
-                changes.push(format!("{} goes to {why}.", quoted(&effect.name)));
+                changes.push(format!("{} now writes {description}.", quoted(&effect.name)));
             }
         }
         changes
     }
 
+    /// Moves layer 2 and the sky to the subscreen. Returns a sentence for each change.
     fn use_subscreen(&mut self) -> Vec<String> {
         let mut changes = self.convert_gradients(Output::Palette(0), SKY, "the fixed colour, which is the game's sky");
         if self.has_subscreen_layer() {
@@ -128,28 +132,28 @@ impl Project {
             scene.set(math::fixed_colour().register, sky.0.into());
         }
         for bits in level_set_up() {
-            // How the scene uses the colour window is its own.
+            // Keep the scene's colour window settings in CGWSEL.
             let kept = if bits.register == math::control() { math::areas_mask() } else { 0 };
             scene.set_bits(RegisterBits { mask: bits.mask & !kept, ..bits });
         }
         scene.hide_sprites();
-        // Layer 3 is the status bar there, and our clouds would be in front of layer 2.
+        // In the game, layer 3 is the status bar, so the built-in clouds would be drawn in front of layer 2.
         if !scrolls_layer_3
             && scene.art_at(0, Surface::Layer(2)).is_some_and(|art| art.pictures == [PictureSource::built_in("sky")])
         {
             scene.set_art(0, Surface::Layer(2), Vec::new());
         }
-        changes.push("Layer 2 and the sky are on the subscreen, as a level has them.".to_owned());
+        changes.push("Layer 2 and the sky are on the subscreen, as they are in a level.".to_owned());
         changes
     }
 
-    /// For effects that need colour math for themselves.
+    /// Moves layer 2 and the sky to the main screen, for effects that need colour math. Returns a sentence per change.
     fn use_main_screen(&mut self) -> Vec<String> {
         let takes_fixed_colour = |kind: &EffectKind| matches!(kind, EffectKind::Window(window) if matches!(window.purpose, Purpose::Spotlight | Purpose::Tint));
         let mut changes = Vec::new();
         if self.effects.iter().any(|effect| effect.enabled && takes_fixed_colour(&effect.kind)) {
             changes =
-                self.convert_gradients(SKY, Output::Palette(0), "the backdrop, since a window has the fixed colour");
+                self.convert_gradients(SKY, Output::Palette(0), "the backdrop, since a window uses the fixed colour");
         }
         let scene = &mut self.scene;
         if level_set_up().iter().all(|bits| scene.value(bits.register) == bits.value) {

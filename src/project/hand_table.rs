@@ -25,33 +25,33 @@ pub struct HandTable {
     pub table: Table,
     #[serde(default, skip_serializing_if = "is_default")]
     pub runs_into: Option<NextLabel>,
-    /// What was changed in the scene so that the table shows. Removing it, or turning it off, takes that back.
+    /// The changes that were made to the scene so that the table shows. Removing or disabling the table reverts them.
     #[serde(default, skip_serializing_if = "is_default")]
     pub scene_changes: Vec<SceneChange>,
 }
 
-/// A label of the source that an imported table reads on into.
+/// The next label in an imported table's source, when the table runs past that label without ending.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct NextLabel {
     pub label: String,
-    /// The table's bytes before the label.
+    /// The label's offset from the start of the table, in bytes.
     pub offset: usize,
-    /// All of its bytes as it came in. Once it has another length, it is no longer the source's table.
+    /// The table's byte count when it was imported. If an edit changes the count, the label no longer applies.
     pub length: usize,
 }
 
-/// How the game sets the channel up, beyond its target.
+/// How the game sets the channel up, apart from its target.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Wiring {
-    /// Where the table should be. It goes elsewhere if other data is in the way.
+    /// The table's preferred address. The table is placed elsewhere if other data is in the way.
     #[serde(skip_serializing_if = "is_default")]
     pub address: Option<Hex<u32>>,
     /// SNES: the bank of indirect data, where the table's blocks do not decide it.
     #[serde(skip_serializing_if = "is_default")]
     pub indirect_bank: Option<Hex<u8>>,
-    /// SNES: false leaves turning the channel on to an event.
+    /// SNES: whether the channel is enabled from the start. If not, an action has to write HDMAEN.
     #[serde(skip_serializing_if = "is_yes")]
     pub starts_enabled: bool,
     /// SNES: the table points at data that the game makes as it runs, which the project does not hold.

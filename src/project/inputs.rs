@@ -7,31 +7,31 @@ use crate::hardware::Role;
 use crate::keyframes::Param;
 
 const LONGEST_NAME: usize = 32;
-/// An input's variable is named as the export's other labels are, and these words start those.
-const TAKEN_WORDS: [&str; 12] =
+/// Words that start an export's own labels. An input's variable has the same prefix, so its name must avoid them.
+const RESERVED_WORDS: [&str; 12] =
     ["init", "update", "vblank", "stop", "frame", "frames", "done", "ram", "section", "link", "list", "hw"];
 
 impl Project {
-    fn params_everywhere(&mut self, mut visit: impl FnMut(&mut Param)) {
+    fn for_each_param(&mut self, mut visit: impl FnMut(&mut Param)) {
         for part in self.parts() {
             self.params(part).into_iter().for_each(|param| visit(param.value));
         }
     }
 
-    /// Passes edits of driven values on to their inputs, and then each input's value to all that it drives.
+    /// Copies each edit of a driven value to its input, and then each input's value to every value that it drives.
     pub fn sync_inputs(&mut self) {
         if self.inputs.is_empty() {
             return;
         }
         let mut inputs = std::mem::take(&mut self.inputs);
-        self.params_everywhere(|param| {
+        self.for_each_param(|param| {
             let Some(driven) = param.driven_mut() else { return };
             let input = inputs.iter_mut().find(|input| input.name == driven.input);
             if let Some((value, input)) = driven.take_request().zip(input) {
                 input.set(value);
             }
         });
-        self.params_everywhere(|param| {
+        self.for_each_param(|param| {
             if let Some(driven) = param.driven_mut()
                 && let Some(input) = inputs.iter().find(|input| input.name == driven.input)
             {
@@ -41,7 +41,7 @@ impl Project {
         self.inputs = inputs;
     }
 
-    /// The names of the inputs that a part's values use, once each.
+    /// Returns the names of the inputs that a part's values use, sorted and without duplicates.
     fn inputs_used_by(&mut self, part: Part) -> Vec<String> {
         let mut names: Vec<String> =
             self.params(part).iter().filter_map(|param| param.value.input()).map(str::to_owned).collect();
@@ -50,7 +50,7 @@ impl Project {
         names
     }
 
-    /// Declares an input under its own name, or that with a number, and gives the name.
+    /// Declares an input, adding a number to its name if the name is taken. Returns the name that it was given.
     pub fn add_input(&mut self, input: DeclaredInput) -> String {
         let mut names =
             std::iter::once(input.name.clone()).chain((2..).map(|number| format!("{}{number}", input.name)));
@@ -59,7 +59,8 @@ impl Project {
         name
     }
 
-    /// Declares the inputs of `other` that this project's values name and that it lacks. None becomes a camera here.
+    /// Copies from `other` each input that this project's values use but do not have declared. A copy is never a
+    /// camera.
     pub fn adopt_inputs(&mut self, other: &Self) {
         for name in self.parts().into_iter().flat_map(|part| self.inputs_used_by(part)).collect::<Vec<_>>() {
             let theirs = other.inputs.iter().find(|input| input.name == name);
@@ -72,7 +73,7 @@ impl Project {
 
     pub fn rename_input(&mut self, index: usize, name: &str) {
         let old = std::mem::replace(&mut self.inputs[index].name, name.to_owned());
-        self.params_everywhere(|param| {
+        self.for_each_param(|param| {
             if let Some(driven) = param.driven_mut().filter(|driven| driven.input == old) {
                 name.clone_into(&mut driven.input);
             }
@@ -82,7 +83,7 @@ impl Project {
         }
     }
 
-    /// The values that it drove stay as the preview shows them, and keys go back to running by time.
+    /// Removes an input. The values that it drove stay as the preview shows them, and their keys run by time again.
     pub fn remove_input(&mut self, index: usize) {
         let name = self.inputs.remove(index).name;
         for part in self.parts() {
@@ -107,7 +108,7 @@ impl Project {
         }
     }
 
-    /// Why an input cannot be as it is declared, if it cannot.
+    /// Returns the error message if an input's declaration is invalid.
     pub(super) fn input_flaw(&self, index: usize) -> Option<String> {
         let (input, earlier) = (&self.inputs[index], &self.inputs[..index]);
         let DeclaredInput { name, min, max, value, step, scroll } = input;
@@ -119,13 +120,13 @@ impl Project {
             && cameras.iter().all(|register| matches!(register.role, Role::Scroll { .. }));
         let mut earlier_cameras = earlier.iter().flat_map(|other| other.scroll_registers(self.console));
         let cause = if !is_identifier || name.len() > LONGEST_NAME {
-            format!("needs a name of up to {LONGEST_NAME} small letters, digits and underscores, with a letter first")
-        } else if TAKEN_WORDS.contains(&first_word) {
+            format!("needs a name of up to {LONGEST_NAME} lower-case letters, digits and underscores, with a letter first")
+        } else if RESERVED_WORDS.contains(&first_word) {
             format!("needs another name, since an export has labels of its own that start with \"{first_word}\"")
         } else if earlier.iter().any(|other| other.name == *name) {
             "is declared twice".to_owned()
         } else if !(-INPUT_LIMIT..=*max).contains(min) || *max > INPUT_LIMIT {
-            format!("needs a range that rises, within {INPUT_LIMIT} either way")
+            format!("needs a range within -{INPUT_LIMIT} to {INPUT_LIMIT}, with its min no greater than its max")
         } else if !(min..=max).contains(&value) {
             format!("has a default of {value}, outside its range of {min} to {max}")
         } else if !(1..=4096).contains(step) || step.count_ones() != 1 {

@@ -1,4 +1,18 @@
-//! The document, which says what the designer means, and its file.
+//! The document that the user edits, and its RON file.
+//!
+//! A `Project` holds a scene and its parts: effects, hand-made tables and actions. It records the designer's intent,
+//! and `compile` turns it into table bytes, channels and addresses. Most files here add one group of methods to it.
+//!
+//! - Serde's field and variant names are the file format. They must be in lower case, because the loader lower-cases
+//!   every name that it reads, and `docs/file-formats.md` lists them all. A change to the format raises
+//!   `file::VERSION`.
+//! - `validate.rs` is the one check for loading, editing and saving, so a project that the app holds can always be
+//!   opened again. It refuses only what the editors could not show. Any other mistake is a [`Fault`] from the compiler.
+//! - A [`Part`] is an index, which an edit can move. A [`PartId`] finds the same part again afterwards.
+//! - Tables are sorted by channel, and art by screen and surface.
+//! - Paths are absolute in memory, and relative to the project in its file. A new path must be added to `paths_mut`.
+//! - Each driven value caches its input's value, so call `sync_inputs` after changing either of them.
+//! - A project that was made from a save state or a capture has an `Origin`, which holds what is known about the game.
 
 pub mod action;
 pub mod binding;
@@ -39,10 +53,10 @@ use crate::table::{DataBlock, Table};
 
 /// The most frames in a loop: nearly three minutes.
 pub const MAX_LOOP_LENGTH: u32 = 10_000;
-/// The loop that a still project gets when something in it first moves.
-pub const USUAL_LOOP_LENGTH: u32 = 64;
+/// The loop length, in frames, that a still project is given when something in it is first animated.
+pub const DEFAULT_LOOP_LENGTH: u32 = 64;
 
-/// Told apart on light and dark, and with the common kinds of colour blindness.
+/// These colours stay distinct in the light and dark themes, and with the common kinds of colour blindness.
 pub const CHANNEL_COLOURS: [Rgb; 8] = [
     [240, 150, 50],
     [70, 165, 235],
@@ -69,7 +83,7 @@ pub(crate) struct Project {
     pub loop_length: u32,
     #[serde(default, skip_serializing_if = "is_default")]
     pub toolchain: Option<settings::Toolchain>,
-    /// The GBA's sound samples a second, as a load on the bus.
+    /// GBA: the sound's samples per second. Its DMA is simulated only as a load on the bus.
     #[serde(default, skip_serializing_if = "is_default")]
     pub sound_rate: Option<u32>,
     #[serde(default)]
@@ -91,7 +105,7 @@ pub(crate) struct Project {
 }
 
 impl Project {
-    /// With nothing in it, not even a scene.
+    /// Returns an empty project, whose scene sets no register and has no art.
     pub fn blank(console: Console) -> Self {
         Self {
             version: file::VERSION,
@@ -113,12 +127,12 @@ impl Project {
         }
     }
 
-    /// No effects or tables yet, on a landscape.
+    /// Returns a project with the default landscape scene, and no effects or tables.
     pub fn new(console: Console) -> Self {
         Self { scene: scene::Scene::landscape(console), ..Self::blank(console) }
     }
 
-    /// The channel colour that is used least so far.
+    /// Returns the channel colour that the fewest effects and tables have so far.
     pub fn next_colour(&self) -> Rgb {
         let used: Vec<Rgb> = self
             .effects
@@ -132,7 +146,7 @@ impl Project {
             .unwrap_or_default()
     }
 
-    /// One of each kind of effect, on a layer and on lines where it makes sense in this scene.
+    /// Returns a default effect of each kind. If the scene has built-in water, the wave is placed on that water.
     pub fn starters(&self) -> [EffectKind; 8] {
         /// The built-in pictures of water, each with the row of the picture at which its water starts.
         const WATERS: [(&str, i32); 2] = [("water", 152), ("reef", 0)];
@@ -158,11 +172,11 @@ impl Project {
             floor.sample_plane = !game_has_plane;
         }
         if let Some(follows) = kind.follow_camera_mut() {
-            *follows |= self.follows_by_default();
+            *follows |= self.follows_camera_by_default();
         }
         if kind.generator().moves() && self.loop_length == 1 {
             // A layer is 256 pixels wide, so whole-number scroll speeds close a loop of that length.
-            self.loop_length = if matches!(kind, EffectKind::Parallax(_)) { 256 } else { USUAL_LOOP_LENGTH };
+            self.loop_length = if matches!(kind, EffectKind::Parallax(_)) { 256 } else { DEFAULT_LOOP_LENGTH };
         }
         let name = kind.describe(self.console).0.to_owned();
         let colour = self.next_colour();
@@ -181,12 +195,12 @@ impl Project {
         });
         // Moving a level's layers to the subscreen changes its picture, so only choosing the toolchain does that.
         if self.console == Console::Snes && (self.has_subscreen_layer() || !self.works_with_subscreen()) {
-            self.suit_level();
+            self.adapt_scene_to_smw();
         }
         Part::Effect(self.effects.len() - 1)
     }
 
-    /// An event on a line that the new frame lacks moves to its last one.
+    /// Sets the region. An action on a line that the new region's frame does not have moves to the last line.
     pub fn set_region(&mut self, region: Region) {
         self.region = region;
         for line in self.actions.iter_mut().filter_map(|action| action.when.line_mut()) {
@@ -200,8 +214,8 @@ impl Project {
         settings::Format::all_for(self.console).iter().copied().chain(bps).chain(ips).collect()
     }
 
-    /// What the app exports as: the last choice, or else the toolchain's, or else a patch for a watched game's first
-    /// export, or else the console's first.
+    /// Returns the format that the app exports in. In order of preference: the user's last choice, the toolchain's
+    /// format, a BPS patch for a watched game's first export, and the console's first format.
     pub fn export_format(&self) -> settings::Format {
         let formats = self.export_formats();
         let chosen = self.export.format.or(self.toolchain.map(settings::Toolchain::format));
@@ -209,14 +223,14 @@ impl Project {
         chosen.filter(|format| formats.contains(format)).unwrap_or(formats[0])
     }
 
-    /// A key means nothing without a loop to play it in.
+    /// Gives a still project the default loop length, so that its keys have frames to play in.
     pub fn ensure_loop(&mut self) {
         if self.loop_length == 1 {
-            self.loop_length = USUAL_LOOP_LENGTH;
+            self.loop_length = DEFAULT_LOOP_LENGTH;
         }
     }
 
-    /// The channel must have no table yet.
+    /// Adds a hand-made table, keeping the list in channel order. The channel must have no table yet.
     pub fn add_table(&mut self, channel: u8, name: &str, table: Table) -> Part {
         let index = self.tables.partition_point(|other| other.channel < channel);
         let colour = self.next_colour();
@@ -244,7 +258,7 @@ impl Project {
         project.paths_mut().into_iter().map(std::mem::take).collect()
     }
 
-    /// Every file that the project names.
+    /// Returns every path in the project, including the last export's and the game's ROM.
     fn paths_mut(&mut self) -> Vec<&mut PathBuf> {
         let pictures = self
             .scene

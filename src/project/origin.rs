@@ -15,24 +15,24 @@ use crate::hardware::{Probe, Role, Target};
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Origin {
-    /// Those that the game was running.
+    /// The HDMA channels that the game was running.
     pub channels: Vec<GameChannel>,
     /// The channels that the game had never set, the safest first. A capture does not show them.
     #[serde(skip_serializing_if = "is_default")]
     pub spare_channels: Option<Vec<u8>>,
-    /// The bytes before the ROM in its file.
+    /// The size in bytes of the ROM file's copier header.
     #[serde(skip_serializing_if = "is_default")]
     pub copier_header: usize,
-    /// A capture does not say where in the ROM its tables are.
+    /// The project was made from a Mesen2 capture, which has no CPU state and no ROM offsets for its tables.
     #[serde(skip_serializing_if = "is_default")]
     pub is_capture: bool,
-    /// Where the picture of the emulator, or of the running game, was not ours.
+    /// The rows on which our picture differed from the emulator's, or from the running game's.
     #[serde(skip_serializing_if = "is_default")]
     pub differing_rows: Vec<RowRun>,
-    /// The warnings and guesses that came with it.
+    /// The importer's warnings and guesses.
     #[serde(skip_serializing_if = "is_default")]
     pub caveats: Vec<String>,
-    /// SNES: what watching the game told.
+    /// SNES: the facts found by watching the game.
     #[serde(skip_serializing_if = "is_default")]
     pub facts: Option<Arc<GameFacts>>,
     /// Why there are no facts, and what is unknown for that reason.
@@ -42,6 +42,7 @@ pub struct Origin {
     pub stored_game: Option<StoredGame>,
 }
 
+/// An inclusive range of picture rows.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct RowRun {
@@ -61,10 +62,11 @@ impl std::fmt::Display for RowRun {
 pub struct GameChannel {
     pub number: u8,
     pub target: Target,
-    /// What its table held, by which a patch finds the edits.
+    /// The bytes that the channel read in the game. A patch compares the table with them to find the user's edits.
     pub data: Vec<OriginalBytes>,
 }
 
+/// Consecutive bytes of a game's table or indirect data, as they were before any edit.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct OriginalBytes {
@@ -83,7 +85,7 @@ pub struct TableByte {
 }
 
 impl Origin {
-    /// Takes the user's corrections to the facts of another state, if that is of the same ROM.
+    /// Copies the user's corrections from an earlier state's facts, if both states are of the same ROM.
     fn keep_corrections(&mut self, earlier: &Self) {
         let checksum = |origin: &Self| origin.stored_game.as_ref().map(|game| game.rom_checksum);
         if checksum(self) == checksum(earlier)
@@ -95,7 +97,7 @@ impl Origin {
 }
 
 impl OriginalBytes {
-    /// The address of a byte, and its offset in the ROM.
+    /// Returns the bus address of the byte at `index`, and its ROM offset if it is in ROM.
     pub fn place(&self, index: usize) -> (u32, Option<u32>) {
         let after = |first: Hex<u32>| first.0.wrapping_add(index as u32);
         (after(self.address), self.rom_offset.map(after))
@@ -116,14 +118,14 @@ impl Project {
             || self.actions.iter().any(|action| action.of_game && action.channel() == Some(number))
     }
 
-    /// Whether there is anything that [`Self::replace_scene`] would keep.
+    /// Whether the project has effects, tables or actions of the user's own, which [`Self::replace_scene`] would keep.
     pub fn has_own_work(&self) -> bool {
         !self.effects.is_empty()
             || self.tables.iter().any(|table| !self.is_game_channel(table.channel))
             || self.actions.iter().any(|action| !action.of_game)
     }
 
-    /// Whether the game's screen is made with the colour math or the window that `role` is about.
+    /// Whether the game's screen uses the colour math or the window that registers of this role control.
     pub fn game_uses(&self, role: Role) -> bool {
         let is_open = |window: usize| self.console.has_window_on(&self.scene, window);
         let is_used = match role {
@@ -142,8 +144,8 @@ impl Project {
         tables.flat_map(|table| table.table.target.addresses()).any(|address| register.addresses().contains(&address))
     }
 
-    /// Takes the scene and the game's tables of a project made from a state, and keeps the user's own work.
-    /// Gives what that work lost, a sentence each.
+    /// Takes the scene and the game's tables from `state`, a project made from a save state, and keeps the user's
+    /// parts. Returns a sentence for each of the user's parts that had to be dropped.
     pub fn replace_scene(&mut self, mut state: Self) -> Vec<String> {
         let mut losses = Vec::new();
         state.toolchain = self.toolchain;

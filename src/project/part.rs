@@ -1,9 +1,10 @@
-//! Names for the parts of a project, and what can be wrong with one.
+//! [`Part`], which refers to one piece of a project, and the operations that work on any kind of part.
 
 use super::Project;
 use crate::effects::Parameter;
 use crate::part_id::PartId;
 
+/// The scene, or an index into one of the project's lists.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub enum Part {
     #[default]
@@ -21,6 +22,7 @@ pub struct Fault {
 }
 
 impl Part {
+    /// Returns a function for `map_err` that turns an error into a fault of this part.
     pub fn blame<E: ToString>(self) -> impl Fn(E) -> Fault {
         move |cause| Fault { part: self, message: cause.to_string() }
     }
@@ -46,7 +48,7 @@ impl Project {
         name.unwrap_or_else(|| "Scene".to_owned())
     }
 
-    /// Only effects and tables have names of their own.
+    /// Renames an effect or a table. Other parts are left unchanged.
     pub fn rename(&mut self, part: Part, name: &str) {
         match part {
             Part::Effect(index) => name.clone_into(&mut self.effects[index].name),
@@ -55,7 +57,7 @@ impl Project {
         }
     }
 
-    /// The switch that turns a part on and off. The scene has none.
+    /// Returns a part's `enabled` flag. The scene has none.
     pub fn enabled_mut(&mut self, part: Part) -> Option<&mut bool> {
         match part {
             Part::Effect(index) => Some(&mut self.effects.get_mut(index)?.enabled),
@@ -112,7 +114,7 @@ impl Project {
         }
     }
 
-    /// Where a part of `before` is now, however the project has been edited since.
+    /// Finds a part of `before` in this edited project, by its id. Returns `None` if the part has been removed.
     pub fn follow(&self, before: &Self, part: Part) -> Option<Part> {
         if part == Part::Scene {
             return Some(part);

@@ -11,6 +11,7 @@ pub struct Preset {
     text: &'static str,
 }
 
+/// A titled group of presets in the menu and the gallery.
 pub struct Shelf {
     pub name: &'static str,
     pub presets: &'static [Preset],
@@ -36,7 +37,7 @@ shelves! {
     "Nintendo DS": "nds-day-and-night" "nds-floor" "nds-spotlight";
 }
 
-/// The first is what the app opens with.
+/// Returns every preset. The app opens with the first one.
 pub fn all() -> impl Iterator<Item = &'static Preset> {
     SHELVES.iter().flat_map(|shelf| shelf.presets)
 }

@@ -1,10 +1,10 @@
-//! RON as people write it and like to read it.
+//! Text-level RON helpers: case folding before parsing, finding a value's line for errors, and compact formatting.
 
-fn is_name(letter: char) -> bool {
+fn is_name_char(letter: char) -> bool {
     letter.is_ascii_alphanumeric() || letter == '_'
 }
 
-/// Strings, comments, names and single characters. Together they are the whole text.
+/// Splits the text into strings, comments, names and single characters. No text is left out.
 fn tokens(mut rest: &str) -> impl Iterator<Item = &str> {
     std::iter::from_fn(move || {
         let first = rest.chars().next()?;
@@ -13,7 +13,7 @@ fn tokens(mut rest: &str) -> impl Iterator<Item = &str> {
             '"' => string_length(rest),
             '/' if rest.starts_with("//") => through("\n"),
             '/' if rest.starts_with("/*") => through("*/"),
-            _ if is_name(first) => rest.find(|letter| !is_name(letter)).unwrap_or(rest.len()),
+            _ if is_name_char(first) => rest.find(|letter| !is_name_char(letter)).unwrap_or(rest.len()),
             _ => first.len_utf8(),
         };
         let (token, after) = rest.split_at(length);
@@ -22,11 +22,12 @@ fn tokens(mut rest: &str) -> impl Iterator<Item = &str> {
     })
 }
 
-/// Lower-cases every name outside strings and comments. Our own names are all in lower case.
+/// Lower-cases every name outside strings and comments, apart from RON's `Some` and `None`. All of the format's names
+/// are in lower case, so this makes a file case-insensitive.
 pub fn with_lower_case_names(text: &str) -> String {
     let mut out = String::with_capacity(text.len());
     for token in tokens(text) {
-        if !token.starts_with(is_name) {
+        if !token.starts_with(is_name_char) {
             out += token;
             continue;
         }
@@ -39,7 +40,7 @@ pub fn with_lower_case_names(text: &str) -> String {
     out
 }
 
-/// One step of the way to something in a file.
+/// One step of the path to a value in a RON file.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Selector {
     Field(String),
@@ -56,7 +57,8 @@ impl Selector {
     }
 }
 
-/// The line of the first word of what `location` leads to, or of as much of it as the text has.
+/// Returns the line number of the value at `location`. If the text has only the start of that path, returns the line of
+/// the deepest step that it has.
 pub fn line_of(text: &str, location: &[Selector]) -> Option<usize> {
     let mut line = 1;
     let numbered = tokens(text).map(|token| {
@@ -75,11 +77,11 @@ pub fn line_of(text: &str, location: &[Selector]) -> Option<usize> {
         rest.find(|&(_, token)| opens(token));
         for index in 0.. {
             let Some(&(line, first)) = rest.peek() else { return found };
-            let is_it = match selector {
+            let is_match = match selector {
                 Selector::Field(name) => first.trim_matches('"').eq_ignore_ascii_case(name),
                 Selector::Item(wanted) => index == *wanted,
             };
-            if is_it {
+            if is_match {
                 found = Some(line);
                 break;
             }
@@ -96,6 +98,7 @@ pub fn line_of(text: &str, location: &[Selector]) -> Option<usize> {
     found.and(rest.find(|&(_, token)| !opens(token))).map(|(line, _)| line)
 }
 
+/// Returns the byte length of the string literal at the start of `text`, including its quotes.
 fn string_length(text: &str) -> usize {
     let mut escaped = true;
     let end = text.find(|letter| {
@@ -106,7 +109,7 @@ fn string_length(text: &str) -> usize {
     end.map_or(text.len(), |index| index + 1)
 }
 
-/// Puts every bracket that fits on one line, so that an entry or a stop is one line of a diff.
+/// Joins each bracketed group that fits onto one line, so that a table entry or a gradient stop is one line of a diff.
 pub fn compacted(pretty: &str) -> String {
     const WIDTH: usize = 110;
     let mut lines = Vec::<String>::new();

@@ -15,16 +15,16 @@ use crate::hardware::{Block, Colour, Console, Register, RegisterBits, RegisterVa
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Scene {
-    /// By name. Any other is as the console starts.
+    /// Register values by name. Any other register has its power-on value.
     pub registers: BTreeMap<String, Hex<u32>>,
-    /// Colours that replace those of the art and the memory.
+    /// 15-bit colours by palette index. They override the colours from `art` and `memory`.
     #[serde(skip_serializing_if = "is_default")]
     pub palette: BTreeMap<u16, Hex<u16>>,
     #[serde(skip_serializing_if = "is_default")]
     pub art: Vec<Art>,
     #[serde(skip_serializing_if = "is_default")]
     pub memory: Vec<Memory>,
-    /// How far the preview has scrolled every layer, as a game's camera would. Tables for a game leave it out.
+    /// How far the preview scrolls every layer, in pixels, as a game's camera would. Exports for a game leave it out.
     #[serde(skip_serializing_if = "is_default")]
     pub camera: [i16; 2],
 }
@@ -62,7 +62,7 @@ impl RegisterValues for Scene {
 }
 
 impl Scene {
-    /// The screen on, with three layers that show their pictures' centres.
+    /// Returns a scene with no art: the screen is on, and three layers are scrolled to centre an SNES-sized picture.
     pub fn plain(console: Console) -> Self {
         let mut scene = Self::default();
         let (offset_x, offset_y) = crop(console);
@@ -82,6 +82,7 @@ impl Scene {
         scene
     }
 
+    /// Returns the default scene, with built-in trees, mountains, water and sky.
     pub fn landscape(console: Console) -> Self {
         let mut scene = Self::plain(console);
         for screen in 0..console.screens() {
@@ -113,7 +114,7 @@ impl Scene {
         self.memory.iter().any(|memory| memory.space == Space::Oam)
     }
 
-    /// SNES: lets sprites be on without any showing, unless the scene has some.
+    /// SNES: moves every sprite off the screen, so that the sprite layer can be on. A scene with its own OAM keeps it.
     pub fn hide_sprites(&mut self) {
         if !self.has_sprites() {
             let Block { space, address, bytes } = snes::hidden_sprites();
@@ -125,13 +126,13 @@ impl Scene {
         self.art.iter().find(|art| (art.screen, art.surface) == (screen, surface))
     }
 
-    /// Such as `BG2: mountains + water`.
+    /// Returns a layer's name with its pictures' names, such as `BG2: mountains + water`.
     pub fn layer_label(&self, console: Console, screen: usize, layer: usize) -> String {
         let name = console.layer_name(layer);
         self.art_at(screen, Surface::Layer(layer)).map_or(name.clone(), |art| format!("{name}: {}", art.name()))
     }
 
-    /// No pictures takes the art away.
+    /// Sets a surface's pictures, keeping its other settings. An empty list removes the art.
     pub fn set_art(&mut self, screen: usize, surface: Surface, pictures: Vec<PictureSource>) {
         let blank = Art { screen, surface, pictures: Vec::new(), in_front: false, treatment: Treatment::default() };
         let old = self.art_at(screen, surface).cloned().unwrap_or(blank);
@@ -140,7 +141,7 @@ impl Scene {
         self.art.sort_by_key(|art| (art.screen, art.surface));
     }
 
-    /// Makes a user's picture all the art of a surface.
+    /// Replaces a surface's art with one of the user's pictures, and turns its layer on.
     pub fn show_picture(
         &mut self,
         console: Console,
@@ -167,7 +168,7 @@ impl Scene {
     }
 }
 
-/// How much of an SNES-sized picture lies left of, and above, the console's screen.
+/// Returns the pixels cropped from the left and the top of an SNES-sized picture that is centred on this console.
 pub fn crop(console: Console) -> (i32, i32) {
     let (full_width, full_height) = Console::Snes.screen_size();
     let (width, height) = console.screen_size();

@@ -1,4 +1,4 @@
-//! Where a project's tables are going: the toolchain, and how they were last exported.
+//! Toolchains, export formats, and the export settings that are saved with a project.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -59,7 +59,7 @@ impl Toolchain {
 
     /// The order in which effects take channels, where it is not the console's usual one.
     pub fn preferred_channels(self) -> Option<&'static [u8]> {
-        // Its dynamic sprite queue takes 1 to 4, in the games that use it.
+        // PVSnesLib's dynamic sprite queue takes channels 1 to 4, in the games that use it.
         (self == Self::Pvsneslib).then_some(&[5, 6, 4, 3, 2, 1, 7, 0])
     }
 
@@ -82,7 +82,6 @@ pub enum Format {
     Ca65,
     Asar,
     Wla,
-
     Tass64,
     Bass,
     C,
@@ -98,7 +97,7 @@ pub enum Format {
 }
 
 impl Format {
-    /// What kind of file it is.
+    /// Returns the kind of file that the format writes.
     pub fn output(self) -> Output {
         match self {
             Self::Ca65 => Output::Assembly(Dialect::Ca65),
@@ -129,7 +128,7 @@ impl Format {
         }
     }
 
-    /// As the command line spells it.
+    /// Returns the format's name on the command line.
     pub fn keyword(self) -> &'static str {
         match self {
             Self::Bin => "bin",
@@ -165,7 +164,7 @@ impl Format {
         }
     }
 
-    /// The toolchain that a file in this format is bound to run under.
+    /// Returns the toolchain that the format implies. ca65 implies none, since it is also used without libSFX.
     pub fn toolchain(self, console: Console) -> Option<Toolchain> {
         Toolchain::all_for(console).iter().copied().find(|toolchain| toolchain.format() == self && self != Self::Ca65)
     }
@@ -176,7 +175,7 @@ pub enum Output {
     Assembly(Dialect),
     /// Asar source, which UberASM Tool places in Super Mario World.
     Uberasm,
-    /// C with no code.
+    /// C arrays, with no routines.
     Arrays,
     /// C, with an assembly file beside it.
     Pvsneslib,
@@ -184,9 +183,9 @@ pub enum Output {
     Binary,
     Rom,
     Script,
-    /// The edits to a game's own tables, each in its place in the ROM.
+    /// IPS: the edits to a game's own tables, each at its offset in the ROM.
     TablePatch,
-    /// Those edits, and the routines with a hook that calls them.
+    /// BPS: the table edits, and our routines with a hook that calls them.
     GamePatch,
 }
 
@@ -216,18 +215,18 @@ impl Output {
     }
 }
 
-/// In the header of a PVSnesLib export's C file. The importer knows that file by it.
+/// A sentence in the header of a PVSnesLib export's C file. The importer recognises the file by it.
 pub const COMPANION_NOTE: &str = "The routines and tables are beside this file, with _routines.asm after its name.";
 
-/// Where the assembly file of the PVSnesLib export at `path` is. It cannot be a plain `NAME.asm`, since the SDK's build
-/// makes that from `NAME.c`, and then deletes it.
+/// Returns the path of the assembly file that goes with the PVSnesLib export at `path`. It cannot be a plain
+/// `NAME.asm`, since the SDK's build makes that file from `NAME.c`, and then deletes it.
 pub fn companion_path(path: &Path) -> PathBuf {
     let mut name = path.file_stem().unwrap_or_default().to_owned();
     name.push("_routines.asm");
     path.with_file_name(name)
 }
 
-/// Where the routines keep their variables, unless the user says.
+/// The default WRAM address of the routines' variables.
 pub const USUAL_RAM: u32 = 0x7F_9E00;
 
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -235,46 +234,46 @@ pub const USUAL_RAM: u32 = 0x7F_9E00;
 pub struct ExportSettings {
     #[serde(skip_serializing_if = "is_default")]
     pub format: Option<Format>,
-    /// Without one, all channels.
+    /// The only channel to export. With `None`, all channels are exported.
     #[serde(skip_serializing_if = "is_default")]
     pub channel: Option<u8>,
-    /// Without one, the whole loop.
+    /// The only frame to export. With `None`, the whole loop is exported.
     #[serde(skip_serializing_if = "is_default")]
     pub frame: Option<u32>,
     #[serde(skip_serializing_if = "is_default")]
     pub tables_only: bool,
-    /// What every label starts with.
+    /// The prefix of every label. If it is empty, the default is used.
     #[serde(skip_serializing_if = "is_default")]
     pub prefix: String,
-    /// Where a binary will be, for its pointers.
+    /// The address at which a binary export will be loaded, which its indirect pointers depend on.
     #[serde(skip_serializing_if = "is_default")]
     pub base: Option<Hex<u32>>,
-    /// The WRAM that the routines may use.
+    /// The start of the WRAM that the routines may use.
     #[serde(skip_serializing_if = "is_default")]
     pub ram: Option<Hex<u32>>,
-    /// The game's scroll variables, for every layer's camera.
+    /// The addresses of the game's scroll variables, which serve as every layer's camera.
     #[serde(skip_serializing_if = "is_default")]
     pub camera_x: Option<Hex<u32>>,
     #[serde(skip_serializing_if = "is_default")]
     pub camera_y: Option<Hex<u32>>,
-    /// The game's variables for where a window shape is on the screen.
+    /// The addresses of the game's variables for a window shape's centre on the screen.
     #[serde(skip_serializing_if = "is_default")]
     pub centre_x: Option<Hex<u32>>,
     #[serde(skip_serializing_if = "is_default")]
     pub centre_y: Option<Hex<u32>>,
-    /// The game's variable for an input, by the input's name. It counts before the four addresses above.
+    /// The game's variable for each input, by the input's name. A binding overrides the four addresses above.
     #[serde(skip_serializing_if = "is_default")]
     pub bind: BTreeMap<String, Binding>,
     /// A patch shows its effects only while all of these hold.
     #[serde(rename = "while", skip_serializing_if = "is_default")]
     pub conditions: Vec<Condition>,
-    /// The game's copy of HDMAEN.
+    /// The address of the game's copy of HDMAEN.
     #[serde(skip_serializing_if = "is_default")]
     pub hdmaen: Option<Hex<u32>>,
-    /// The only channels that it may use in the game. With none, any that the toolchain leaves.
+    /// The only channels that the export may use. If the list is empty, it may use any that the toolchain leaves free.
     #[serde(skip_serializing_if = "is_default")]
     pub channels: Vec<u8>,
-    /// The animation stays on its last frame.
+    /// The animation plays once, and then stays on its last frame.
     #[serde(skip_serializing_if = "is_default")]
     pub once: bool,
     /// The routines set their channels and registers again in every V-blank, for a game that stores over them.
@@ -295,7 +294,7 @@ pub struct ExportSettings {
 }
 
 impl ExportSettings {
-    /// The last export's file is not the one for another format.
+    /// Sets the format. Changing it clears `path`, since the last export's file was in the old format.
     pub fn set_format(&mut self, format: Option<Format>) {
         if format != self.format {
             self.format = format;

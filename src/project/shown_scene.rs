@@ -1,4 +1,4 @@
-//! The scene as the console gets it. An effect or table that is off, or has been removed, leaves no trace there.
+//! The scene that is compiled: the project's scene, without anything that only a disabled effect or table needs.
 
 use serde::{Deserialize, Serialize};
 
@@ -11,7 +11,7 @@ use crate::files::hex::Hex;
 use crate::files::library::PictureSource;
 use crate::hardware::{Console, Probe, Register};
 
-/// One thing that was changed in the scene so that a new table shows. `from` is `None` if the scene had no value.
+/// A change that was made to the scene so that a new table shows. `from` is `None` if the scene had no value before.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case", deny_unknown_fields)]
 pub enum SceneChange {
@@ -21,7 +21,7 @@ pub enum SceneChange {
 }
 
 impl SceneChange {
-    /// The registers and colours that `after` has changed, and the art that it has added.
+    /// Returns the registers and colours that `after` has changed, and the art that it has added.
     pub fn between(before: &Scene, after: &Scene) -> Vec<Self> {
         let registers = after.registers.iter().filter_map(|(name, &to)| {
             let from = before.registers.get(name).copied();
@@ -36,7 +36,7 @@ impl SceneChange {
         registers.chain(colours).chain(art).collect()
     }
 
-    /// A value that the user has edited since is left alone.
+    /// Reverts the change, unless the user has edited the same value since.
     pub fn take_back(&self, scene: &mut Scene, console: Console) {
         match self {
             Self::Register { name, from, to } if scene.registers.get(name) == Some(to) => {
@@ -58,6 +58,7 @@ impl SceneChange {
 }
 
 impl Project {
+    /// Returns the scene to compile. It lacks disabled tables' changes and unused plane art, and has any sample plane.
     pub fn shown_scene(&self) -> Scene {
         let mut scene = self.scene.clone();
         let is_needed = |change: &&SceneChange| {
@@ -81,7 +82,7 @@ impl Project {
         scene
     }
 
-    /// Whether any line of a screen may be in a mode that has a plane.
+    /// Whether any line of a screen may be in a mode that has a plane: Mode 7, or an affine mode on the GBA and DS.
     pub(super) fn can_show_plane(&self, scene: &Scene, screen: usize) -> bool {
         let console = self.console;
         let mode_register: &Register =

@@ -1,3 +1,5 @@
+//! Tests of loading and saving projects, including damaged ones.
+
 use std::path::Path;
 
 use super::{Part, Project, presets};
@@ -16,7 +18,7 @@ fn every_preset_is_listed_and_saves_as_it_is_stored() {
     }
 }
 
-/// Says whether it compiles.
+/// Compiles, lints and exports a project, to find panics. Returns whether it compiles.
 fn exercise(project: &Project, resources: &mut Resources) -> bool {
     let Ok(compiled) = Compiled::new(project, resources) else { return false };
     if let Ok(preview) = compiled.simulate(1, Detail::Everything) {
@@ -33,7 +35,7 @@ fn exercise(project: &Project, resources: &mut Resources) -> bool {
     true
 }
 
-/// Without art, which only takes time.
+/// Returns the presets and the version 1 sample as RON. Their art is removed, since it only slows the tests down.
 fn preset_texts() -> Vec<String> {
     let bare = |mut project: Project| {
         project.scene.art.clear();

@@ -1,4 +1,4 @@
-//! What a project must be for the editors to show it. Faults that they can show are the compiler's to find.
+//! Checks that the editors can show a project. A mistake that they can show is left for the compiler to report.
 
 use super::action::ActionKind;
 use super::ron_text::Selector;
@@ -9,7 +9,7 @@ use crate::files::text::quoted;
 use crate::hardware::{Console, Target};
 use crate::table::MAX_ENTRY_LINES;
 
-/// Of effects, of blocks, of a layer's pictures, and of anything else that is worked through on every frame.
+/// The limit on effects, blocks, a layer's pictures, and any other list that is processed on every frame.
 const MAX_ITEMS: usize = 1000;
 const MAX_INPUTS: usize = 64;
 
@@ -20,15 +20,13 @@ pub struct Flaw {
     pub cause: String,
 }
 
-type Verdict = Result<(), Flaw>;
-
-fn require(holds: bool, location: &[Selector], cause: impl FnOnce() -> String) -> Verdict {
+fn require(holds: bool, location: &[Selector], cause: impl FnOnce() -> String) -> Result<(), Flaw> {
     if holds { Ok(()) } else { Err(Flaw { location: location.to_vec(), cause: cause() }) }
 }
 
 impl Project {
     /// The one set of rules for loading, editing and saving.
-    pub fn validate(&self) -> Verdict {
+    pub fn validate(&self) -> Result<(), Flaw> {
         let console = self.console;
         let field = Selector::fields;
         require(self.version > 0, &field(&["version"]), || "format versions count from 1".to_owned())?;
@@ -37,7 +35,7 @@ impl Project {
         })?;
         let toolchain_fits = self.toolchain.is_none_or(|toolchain| Toolchain::all_for(console).contains(&toolchain));
         require(toolchain_fits, &field(&["toolchain"]), || {
-            format!("that toolchain is not for the {}", console.name())
+            format!("the toolchain is not for the {}", console.name())
         })?;
         let most_pictures = self.scene.art.iter().map(|art| art.pictures.len()).max().unwrap_or_default();
         for (location, noun, count, limit) in [
@@ -73,15 +71,15 @@ impl Project {
         self.validate_actions()
     }
 
-    /// A file may hold a GBA or DS array as one entry, however many rows it has.
+    /// Splits GBA and DS arrays that exceed an entry's line limit. Version 1 saved an array of any length as one entry.
     pub(super) fn split_long_arrays(&mut self) {
         for hand_table in &mut self.tables {
             hand_table.table.split_long_array();
         }
     }
 
-    /// Puts a valid project's names in their usual case, and its lists in their usual order.
-    pub(super) fn tidy(&mut self) {
+    /// Gives a valid project's register names their standard case, and sorts its art and tables.
+    pub(super) fn normalise(&mut self) {
         for (name, value) in std::mem::take(&mut self.scene.registers) {
             self.scene.set(self.console.known(&name), value.0);
         }
@@ -89,7 +87,7 @@ impl Project {
         self.tables.sort_by_key(|table| table.channel);
     }
 
-    fn validate_scene(&self) -> Verdict {
+    fn validate_scene(&self) -> Result<(), Flaw> {
         let console = self.console;
         let scene = &self.scene;
         for (name, value) in &scene.registers {
@@ -112,17 +110,17 @@ impl Project {
                 scene.art[..index].iter().all(|other| (other.screen, other.surface) != (art.screen, art.surface));
             let location = [Selector::fields(&["scene"]), Selector::item("art", index)].concat();
             require(exists && once, &location, || {
-                "art goes on layers 0 to 3 or the plane, of a screen that exists, once each".to_owned()
+                "art must be on layers 0 to 3 or the plane, of a screen that exists, and only once on each".to_owned()
             })?;
         }
         Ok(())
     }
 
-    fn validate_tables(&self) -> Verdict {
+    fn validate_tables(&self) -> Result<(), Flaw> {
         for (index, hand_table) in self.tables.iter().enumerate() {
             let location = Selector::item("channels", index);
             let table = &hand_table.table;
-            check_route(self.console, hand_table.channel, table.target, &location)?;
+            check_channel_and_target(self.console, hand_table.channel, table.target, &location)?;
             let unique = self.tables[..index].iter().all(|earlier| earlier.channel != hand_table.channel);
             require(unique, &location, || format!("two tables are on channel {}", hand_table.channel))?;
             require(table.target.unit_bytes() <= Target::MAX_UNIT_BYTES, &location, || {
@@ -135,7 +133,7 @@ impl Project {
         Ok(())
     }
 
-    fn validate_actions(&self) -> Verdict {
+    fn validate_actions(&self) -> Result<(), Flaw> {
         let lines = self.console.timing(self.region).lines;
         for (index, action) in self.actions.iter().enumerate() {
             let location = Selector::item("actions", index);
@@ -143,14 +141,14 @@ impl Project {
                 require(line < lines, &location, || format!("the lines of a frame are 0 to {}", lines - 1))?;
             }
             if let ActionKind::Dma(job) = &action.kind {
-                check_route(self.console, job.channel, job.target, &location)?;
+                check_channel_and_target(self.console, job.channel, job.target, &location)?;
             }
         }
         Ok(())
     }
 }
 
-fn check_route(console: Console, channel: u8, target: Target, location: &[Selector]) -> Verdict {
+fn check_channel_and_target(console: Console, channel: u8, target: Target, location: &[Selector]) -> Result<(), Flaw> {
     require(console.channels().contains(&channel), location, || {
         format!("the {} has no channel {channel}", console.name())
     })?;
