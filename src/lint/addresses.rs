@@ -1,4 +1,4 @@
-//! Reads and writes that do not reach what was meant.
+//! Finds transfers that use an address which DMA cannot reach, wrap within a bank, or read unset memory.
 
 use super::{Code, Problems, Severity};
 use crate::hardware::arm::{self, ARM7_BUS, Area};
@@ -12,45 +12,45 @@ pub fn check(trace: &Trace, problems: &mut Problems) {
     {
         let source = || console.address_text(step.source);
         if step.notes.contains(Notes::BLOCKED) {
-            problems.error(Code::BlockedAddress, step, || blocked(console, step));
+            problems.error(Code::BlockedAddress, step, || blocked_message(console, step));
         } else if step.notes.contains(Notes::WRAPPED) {
             let severity = if step.kind == StepKind::Dma { Severity::Warning } else { Severity::Error };
             problems.add(Code::TableCrossesBank, severity, step.channel, Some(step), || {
                 format!("The address wraps round inside bank ${:02X} instead of going on to the next. Move the data so that it lies in one bank.", step.source >> 16)
             });
         }
-        // What the last line sends is never seen, and its entry is loaded on the line before.
+        // The last line's transfer never shows, so it may read unset memory. Its entry is loaded on the line before.
         let sends_on = step.line + u16::from(matches!(step.kind, StepKind::Header | StepKind::Pointer));
         if !step.notes.contains(Notes::UNSET_MEMORY) || (step.phase == Phase::Picture && sends_on >= last_line) {
             continue;
         }
         let code = Code::ReadsUnsetMemory;
         match step.kind {
-            // The sound load has no samples, and needs none.
+            // The simulated sound DMA only takes bus time, so it has no samples to read.
             StepKind::Dma if step.address & !4 == arm::SOUND_FIFO => {}
             StepKind::Dma => problems.warning(code, step, || format!("DMA from {} reads memory that nothing has set, so it copies whatever is there. Check its address and size.", source())),
             StepKind::Header | StepKind::Pointer => problems.error(code, step, || {
-                format!("The table runs on into {}, which nothing has set, so the console will take junk for entries. End the table with a zero.", source())
+                format!("The table runs on into {}, which nothing has set, so the console will read junk as entries. End the table with a zero.", source())
             }),
-            _ => problems.error(code, step, || format!("The channel sends junk from {}, which nothing has set. {}", source(), short_of_data(trace, step))),
+            _ => problems.error(code, step, || format!("The channel sends junk from {}, which nothing has set. {}", source(), missing_data_advice(trace, step))),
         }
     }
 }
 
-fn short_of_data(trace: &Trace, step: &Step) -> &'static str {
+fn missing_data_advice(trace: &Trace, step: &Step) -> &'static str {
     let dmap = snes::Dmap(trace.channels[usize::from(step.channel.unwrap_or_default())].0[0]);
     match trace.console {
         Console::Snes if dmap.is_indirect() => {
             "Check the entry's pointer, the bank in $43x7, and that a repeat entry has data for every line."
         }
         Console::Snes => {
-            "A count above $80 is a repeat entry, which needs data for every line: 160 lines are held by two entries, $80 and $20."
+            "A count above $80 is a repeat entry, which needs data for every line: to hold a value for 160 lines, use two entries, $80 and $20."
         }
         _ => "Give the table a row for every line, and one more.",
     }
 }
 
-fn blocked(console: Console, step: &Step) -> String {
+fn blocked_message(console: Console, step: &Step) -> String {
     let source = console.address_text(step.source);
     let area = Area::at(console, step.source);
     let destination = Area::at(console, step.address & !ARM7_BUS);

@@ -1,4 +1,4 @@
-//! Faults of particular SNES chips. The preview shows a console without them.
+//! Finds code that triggers hardware bugs of particular SNES revisions. The preview shows a console without those bugs.
 
 use super::ports::INIDISP;
 use super::{Code, Problems, Severity, by_line, hdma_channels, of_kind};
@@ -46,8 +46,9 @@ fn check_display_writes(trace: &Trace, problems: &mut Problems) {
 }
 
 fn check_init(trace: &Trace, problems: &mut Problems) {
-    /// No source gives the window, so this is a guess on the safe side: the last part of the line before.
-    const NEAR: u32 = 128;
+    /// How near to HDMA's init, in master cycles, a DMA must end. No source gives a figure, so this is a cautious
+    /// guess.
+    const MARGIN_CYCLES: u32 = 128;
     let Some(last) =
         of_kind(&trace.steps, StepKind::Dma).take_while(|step| step.phase == Phase::VBlank || step.line == 0).last()
     else {
@@ -55,7 +56,7 @@ fn check_init(trace: &Trace, problems: &mut Problems) {
     };
     let end = last.clock + last.cycles + if last.line == 0 { trace.timing.line_cycles } else { 0 };
     let is_near = (last.line == 0 || last.line + 1 == trace.timing.lines)
-        && end.abs_diff(trace.timing.line_cycles) < NEAR + trace.init.total();
+        && end.abs_diff(trace.timing.line_cycles) < MARGIN_CYCLES + trace.init.total();
     if is_near && last.value == 0 && hdma_channels(trace) != 0 {
         problems.warning(Code::DmaAtInitErratum, last, || {
             "This DMA ends, on a zero byte, just as HDMA is initialised. That can leave an HDMA channel dead for the frame. Finish it earlier.".to_owned()

@@ -1,4 +1,4 @@
-//! Mistakes with H-blank DMA on the GBA and DS.
+//! Finds mistakes with H-blank DMA on the GBA and DS.
 
 use super::{Code, Peek, Problems, Severity, first_row, of_kind};
 use crate::hardware::arm::{AddressStep, Area, Control, Controller, SOUND_FIFO, Start, channel_address};
@@ -21,7 +21,7 @@ pub fn check(trace: &Trace, peek: Peek<'_>, problems: &mut Problems) {
             if matches!(control.destination_step(), AddressStep::Reload | AddressStep::Fixed) {
                 first_row::check(trace, &sent, armed, peek, problems);
             }
-        // One that is started on a line is meant for that line alone.
+        // A channel that is started in mid-picture is meant for that one line, so it needs no repeat bit.
         } else if armed.is_none_or(|store| store.phase != Phase::Picture) {
             problems.warning(Code::HblankWithoutRepeat, first, || {
                 "Without the repeat bit the channel turns itself off after one H-blank, so only one row is sent. Set bit 9 of its control halfword.".to_owned()
@@ -33,7 +33,7 @@ pub fn check(trace: &Trace, peek: Peek<'_>, problems: &mut Problems) {
     (0..trace.console.screens()).for_each(|screen| check_late_layers(trace, screen, problems));
 }
 
-/// Follows the stores to a channel's control halfword. Gives the last that starts it for H-blank.
+/// Checks the stores to a channel's control halfword. Returns the last store that starts the channel for H-blank.
 fn check_controls<'a>(trace: &'a Trace, channel: u8, problems: &mut Problems) -> Option<&'a Step> {
     let controller = Controller::of(trace.console, channel);
     let mut armed = None;
@@ -73,7 +73,7 @@ fn check_controls<'a>(trace: &'a Trace, channel: u8, problems: &mut Problems) ->
     armed
 }
 
-/// For a channel that nothing enables: whether it has been pointed at a video register or a colour all the same.
+/// Finds a channel that is pointed at a video register or a palette entry, but is never enabled.
 fn check_unstarted(trace: &Trace, channel: u8, problems: &mut Problems) {
     let store_to = |offset: u32| {
         of_kind(trace.all_steps(), StepKind::CpuWrite)
@@ -94,7 +94,7 @@ fn check_unstarted(trace: &Trace, channel: u8, problems: &mut Problems) {
 }
 
 fn check_destination(trace: &Trace, channel: u8, control: Control, first: &Step, problems: &mut Problems) {
-    // Streaming into VRAM, OAM or the sound FIFO is what the other modes are for.
+    // The other destination modes are meant for streaming into VRAM, OAM or the sound FIFO.
     if first.probe(trace.console).is_none() || first.address & !4 == SOUND_FIFO {
         return;
     }
@@ -149,7 +149,7 @@ fn check_rewind(trace: &Trace, channel: u8, control: Control, first: &Step, prob
     }
 }
 
-/// The transfers that each H-blank starts, however far they run on into later lines.
+/// Groups the transfers by the H-blank that started them, even if they run on into later lines.
 fn bursts(trace: &Trace) -> Vec<Vec<&Step>> {
     let mut bursts: Vec<Vec<&Step>> = Vec::new();
     let mut started = 0_u8;

@@ -1,4 +1,4 @@
-//! SNES: what else goes on in mid-frame, and gets in HDMA's way or HDMA in its.
+//! SNES: finds clashes in mid-frame between HDMA and the CPU, general DMA or sprite fetching.
 
 use std::collections::HashMap;
 use std::ops::Range;
@@ -12,7 +12,7 @@ const WRAM_PORT: u32 = 0x2180;
 pub fn check(trace: &Trace, problems: &mut Problems) {
     if let Some(step) = trace.steps.iter().find(|step| step.notes.contains(Notes::SPRITES_MISSED)) {
         problems.warning(Code::SpritesAfterBlank, step, || {
-            "Sprite tiles are fetched in H-blank, and not under forced blank, so the sprites on the next line are lost or garbled. Keep sprites off that line, or blank only where there are none.".to_owned()
+            "Sprite tiles are fetched in H-blank, but not during forced blank, so the sprites on the next line are lost or garbled. Keep sprites off that line, or blank only where there are none.".to_owned()
         });
     }
     let is_other = |step: &Step| matches!(step.kind, StepKind::CpuWrite | StepKind::Dma);
@@ -33,7 +33,7 @@ const PORTS: [(&str, Range<u32>, Range<u32>); 4] = [
     ("WRAM", 0x2181..0x2184, WRAM_PORT..0x2181),
 ];
 
-/// HDMA moves a port's one address from under a general DMA.
+/// Finds HDMA that changes a port's address while a general DMA is uploading through that port.
 fn check_uploads(trace: &Trace, problems: &mut Problems) {
     for (memory, address, data) in PORTS {
         let mut moved_by = None;
@@ -54,7 +54,7 @@ fn check_uploads(trace: &Trace, problems: &mut Problems) {
     }
 }
 
-/// The WRAM that each step in the picture changes, with the step's index.
+/// Returns the index of each step that changes WRAM during the picture, with the addresses that it changes.
 fn edits(trace: &Trace) -> Vec<(usize, Range<u32>)> {
     let mut port_address = [0; 4];
     let mut edits = Vec::new();
@@ -81,6 +81,7 @@ fn edits(trace: &Trace) -> Vec<(usize, Range<u32>)> {
     edits
 }
 
+/// Finds a table in WRAM that is changed while its channel is still running.
 fn check_edits(trace: &Trace, problems: &mut Problems) {
     let edits = edits(trace);
     if edits.is_empty() {

@@ -1,4 +1,14 @@
-//! Finds what will go wrong on the console, from what the simulation did.
+//! Finds what will go wrong on the console, mostly by reading the simulation's trace.
+//!
+//! Each file holds a few related rules, and adds what it finds to [`Problems`]. A rule over one frame's trace is called
+//! from `check_frame`, a rule over the project from `design.rs`, and a rule that needs the whole loop from `of_loop`.
+//!
+//! - A [`Code`]'s name is public, since `check` prints it and scripts match it. A new code is a warning, so that build
+//!   scripts keep passing.
+//! - A message says what will go wrong, and then how to fix it. Automatic fixes are in `convert/fix.rs`.
+//! - Only one problem is kept for each code, channel and part: the first of the worst severity.
+//! - Order matters. `design.rs` runs after the frame rules, because it removes some of their problems. `visibility.rs`
+//!   reports last, because it skips a channel whose lack of effect another problem explains.
 
 mod addresses;
 mod design;
@@ -24,7 +34,7 @@ mod window_edges;
 pub use seam::Closing;
 use serde::Serialize;
 pub use spare_time::lack_of_time;
-use visibility::Watch;
+use visibility::VisibilityCheck;
 
 use crate::compile::{Compiled, Playback};
 use crate::hardware::{Console, Detail, Phase, Step, StepKind, Trace};
@@ -115,16 +125,16 @@ pub struct Problem {
     pub channel: Option<u8>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub line: Option<u16>,
-    /// The first frame of the loop that shows it, where that is not frame 0.
+    /// The first frame of the loop that has the problem. `None` stands for frame 0.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub frame: Option<u32>,
-    /// The effect or table at fault, where the channel does not tell.
+    /// The effect or table at fault, if the channel does not identify it.
     #[serde(skip)]
     pub part: Option<Part>,
-    /// The first step that shows it.
+    /// The first step of the trace that has the problem.
     #[serde(skip)]
     pub step: Option<Step>,
-    /// For a loop's seam: what would close it, where anything was found.
+    /// For a loop seam: the change that would remove it, if one was found.
     #[serde(skip)]
     pub closing: Option<Closing>,
 }
@@ -136,20 +146,20 @@ impl Problem {
     }
 }
 
-/// Gives the byte of the console's memory at an address, if anything has set it and the memory is at hand.
+/// Reads a byte of the console's memory. Returns `None` if nothing has set the byte, or if the memory is not available.
 pub type Peek<'a> = &'a dyn Fn(u32) -> Option<u8>;
 
-/// One problem of each code for each channel or part: the first that was found.
+/// The problems found, with at most one for each combination of code, channel and part.
 #[derive(Debug, Clone, Default)]
 pub struct Problems(pub Vec<Problem>);
 
 impl Problems {
-    /// Runs the whole loop. Gives up, with `None`, as soon as `cancelled` says so.
+    /// Runs the whole loop with every rule. Returns `None` as soon as `cancelled` returns true.
     pub fn of_loop(playback: Playback<'_>, cancelled: impl Fn() -> bool) -> Result<Option<Self>, Fault> {
         let mut problems = Self::default();
         let mut machine = playback.machine()?;
-        let mut watch = Watch::new(playback)?;
-        // One more, since the first frame of a loop does not start from what the last one leaves.
+        let mut visibility = VisibilityCheck::new(playback)?;
+        // Frame 0 is run again at the end, since only then does it start from the state that the last frame leaves.
         for number in 0..=playback.loop_length() {
             if cancelled() {
                 return Ok(None);
@@ -161,19 +171,19 @@ impl Problems {
             if matches!(playback, Playback::Script(_)) {
                 table_end::check(&frame.trace, &peek, &mut problems);
             }
-            watch.compare(&setup, frame);
+            visibility.compare(&setup, frame);
         }
         if let Playback::Project(compiled) = playback {
             design::check(compiled, &mut problems);
             early_end::check(compiled, &mut problems, &cancelled);
             seam::check(compiled, &mut problems, &cancelled);
         }
-        watch.report(&mut problems);
+        visibility.report(&mut problems);
         problems.0.sort_by_key(|problem| problem.severity);
         Ok((!cancelled()).then_some(problems))
     }
 
-    /// What can be told from one frame, which must have been kept with [`Detail::Everything`].
+    /// Runs the rules that need only one frame. `trace` must have been recorded with [`Detail::Everything`].
     pub fn of_frame(compiled: &Compiled, trace: &Trace, frame: u32) -> Self {
         let mut problems = Self::default();
         problems.check_frame(trace, frame, &|_| None);
@@ -204,7 +214,7 @@ impl Problems {
         }
     }
 
-    /// Keeps a problem, unless one of its kind that is as bad is known.
+    /// Adds a problem, unless one with the same code, channel and part is already known and is at least as severe.
     pub fn include(&mut self, problem: Problem) {
         let is_alike =
             |known: &Problem| (known.code, known.channel, known.part) == (problem.code, problem.channel, problem.part);
@@ -219,6 +229,7 @@ impl Problems {
         self.0.iter().filter(|problem| problem.severity == severity).count()
     }
 
+    /// Adds a problem at a step. `message` is called only if the problem is new, as a rule may match on every line.
     fn add(
         &mut self,
         code: Code,
@@ -234,7 +245,7 @@ impl Problems {
         }
     }
 
-    fn warn_of(&mut self, code: Code, channel: Option<u8>, part: Option<Part>, message: String) {
+    fn warn_without_step(&mut self, code: Code, channel: Option<u8>, part: Option<Part>, message: String) {
         self.include(Problem::warning(code, channel, part, message));
     }
 
@@ -247,7 +258,7 @@ impl Problems {
     }
 }
 
-/// The steps of each line before V-blank.
+/// Returns the steps from line 0 on, grouped by line. The steps of the preceding V-blank are left out.
 fn by_line(trace: &Trace) -> impl Iterator<Item = &[Step]> {
     trace.steps[trace.steps_on(0).start..].chunk_by(|first, second| first.line == second.line)
 }
@@ -256,7 +267,7 @@ fn of_kind<'a>(steps: impl IntoIterator<Item = &'a Step>, kind: StepKind) -> imp
     steps.into_iter().filter(move |step| step.kind == kind)
 }
 
-/// The SNES channels that HDMA served in the frame, a bit each.
+/// Returns a bit mask of the SNES channels that did HDMA in the frame.
 fn hdma_channels(trace: &Trace) -> u8 {
     let served = trace.steps.iter().filter(|step| matches!(step.kind, StepKind::Header | StepKind::Count));
     served.filter_map(|step| step.channel).fold(0, |mask, channel| mask | 1 << channel)

@@ -1,11 +1,11 @@
-//! GBA and DS: tables that write the origin of an affine layer in the wrong way.
+//! GBA and DS: finds tables that write the origin of an affine layer in the wrong way.
 
 use super::{Code, Problems, of_kind};
 use crate::hardware::arm::{LayerKind, layer_kinds};
 use crate::hardware::{Probe, Register, Role, Step, StepKind, Term, Trace};
 
-/// The fewest lines that are taken for a stretch of one repeated row.
-const FEWEST_REPEATS: usize = 16;
+/// The fewest lines that must repeat one row before that is reported.
+const MIN_REPEATED_LINES: usize = 16;
 
 /// One affine layer, on the rows of a frame.
 struct Layer<'a> {
@@ -24,9 +24,11 @@ impl Layer<'_> {
     }
 
     fn kind(&self, row: usize) -> LayerKind {
-        let display = self.value(self.trace.console.layer_switches(self.screen), row);
-        let is_on = display >> (8 + self.number) & 1 != 0;
-        if is_on { layer_kinds(self.trace.console, display as u8 & 7)[self.number] } else { LayerKind::Absent }
+        let console = self.trace.console;
+        let display = console.layer_switches(self.screen);
+        let field = |name: &str| display.known(name).get(self.value(display, row));
+        let is_on = field(&console.layer_name(self.number)) != 0;
+        if is_on { layer_kinds(console, field("mode") as u8)[self.number] } else { LayerKind::Absent }
     }
 
     /// Whether moving the layer by 256 pixels, which is the low halfword's range, changes nothing.
@@ -54,6 +56,7 @@ pub fn check(trace: &Trace, problems: &mut Problems) {
     }
 }
 
+/// Finds a table that sends only one halfword of a 32-bit origin.
 fn check_halves(layer: &Layer<'_>, origin: &'static Register, sent: &[&Step], problems: &mut Problems) {
     let has_low = sent.iter().any(|step| step.address == origin.address);
     let has_high = sent.iter().any(|step| step.address + step.bytes == origin.addresses().end);
@@ -74,19 +77,20 @@ fn check_halves(layer: &Layer<'_>, origin: &'static Register, sent: &[&Step], pr
     }
 }
 
+/// Finds a table that writes the same Y origin on every line, so that one row of the layer repeats.
 fn check_repeats(layer: &Layer<'_>, origin: &'static Register, sent: &[&Step], problems: &mut Problems) {
     let mut rows: Vec<usize> = sent.iter().map(|step| layer.trace.row_of(step)).collect();
     rows.dedup();
-    if rows.len() < FEWEST_REPEATS {
+    if rows.len() < MIN_REPEATED_LINES {
         return;
     }
     let is_always = |register, value: u32| rows.iter().all(|&row| layer.value(register, row) == value);
     let is_constant = |register| is_always(register, layer.value(register, rows[0]));
     let [x, pb, pc, pd] = ["X", "PB", "PC", "PD"].map(|ending| layer.register(ending));
     let walks_one_row = is_always(pc, 0) || (is_constant(pc) && is_constant(x));
-    // With no step from line to line, one row is what was meant.
-    let is_meant = is_always(pd, 0) && is_always(pb, 0);
-    if is_constant(origin) && walks_one_row && !is_meant {
+    // With PB and PD at zero the layer never steps from line to line, so the repeated row is intended.
+    let is_intended = is_always(pd, 0) && is_always(pb, 0);
+    if is_constant(origin) && walks_one_row && !is_intended {
         problems.warning(Code::AffineRowRepeats, sent[0], || {
             format!(
                 "{} is written with the same value on every line. Each write restarts the layer there, so {} does nothing and one row of the layer repeats. Give each line its own value, or leave the origin out of the table.",

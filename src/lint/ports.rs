@@ -1,4 +1,4 @@
-//! Registers and ports that are written in the wrong way.
+//! Finds registers and ports that are written in the wrong way, or at the wrong time.
 
 use super::{Code, Problems, by_line, of_kind};
 use crate::hardware::{Console, MAX_CHANNELS, Notes, Step, StepKind, Trace};
@@ -8,7 +8,7 @@ pub const INIDISP: u32 = 0x2100;
 pub fn check(trace: &Trace, problems: &mut Problems) {
     check_targets(trace, problems);
     for steps in by_line(trace) {
-        check_pairs(steps, problems);
+        check_write_twice(steps, problems);
         check_palette(steps, problems);
     }
     for step in trace.steps.iter().filter(|step| step.notes.contains(Notes::VIDEO_CLOSED)) {
@@ -26,11 +26,13 @@ pub fn check(trace: &Trace, problems: &mut Problems) {
     }
 }
 
+/// Returns the HDMA transfers that write to a register, leaving out reversed ones.
 fn sent(steps: &[Step]) -> impl Iterator<Item = &Step> + Clone {
     steps.iter().filter(|step| step.kind == StepKind::Data && !step.notes.contains(Notes::REVERSED))
 }
 
-/// What a write replaces: an address, or an SNES colour, and the bits of it that are touched.
+/// Returns the value that a write replaces, as a key and a mask of the parts written. The key is an address, or an SNES
+/// palette index. Two writes conflict if their keys are equal and their masks overlap.
 fn replaces(console: Console, step: &Step) -> Option<(u32, u32)> {
     match (console, step.address) {
         (Console::Snes, 0x2122) => Some((step.palette_index.into(), 1)),
@@ -42,7 +44,7 @@ fn replaces(console: Console, step: &Step) -> Option<(u32, u32)> {
     }
 }
 
-/// The rules that hold on every console.
+/// Checks for conflicts between channels, and for targets that are not registers. Both apply to every console.
 pub fn check_targets(trace: &Trace, problems: &mut Problems) {
     check_conflicts(trace, problems);
     let console = trace.console;
@@ -61,7 +63,7 @@ pub fn check_targets(trace: &Trace, problems: &mut Problems) {
                 }
                 Console::Gba | Console::Nds => "Check the destination's address",
             };
-            format!("${:04X} is no register that can be written, so the bytes are lost. {hint}.", step.address)
+            format!("${:04X} is not a register that can be written, so the bytes are lost. {hint}.", step.address)
         });
     }
 }
@@ -71,25 +73,26 @@ fn check_conflicts(trace: &Trace, problems: &mut Problems) {
     for steps in by_line(trace) {
         written.clear();
         for step in sent(steps) {
-            // A forced blank that lets video memory be written has done its work, though the screen is lit again.
+            // Forced blank, a write to video memory and a second INIDISP write is a deliberate sequence, not a
+            // conflict.
             if step.notes.contains(Notes::FORCED_BLANK) && matches!(step.address, 0x2104 | 0x2118 | 0x2119 | 0x2122) {
                 written.retain(|earlier| earlier.0 != INIDISP);
             }
-            let Some((what, bits)) = replaces(trace.console, step) else { continue };
+            let Some((key, bits)) = replaces(trace.console, step) else { continue };
             if let Some(&(.., Some(other))) =
-                written.iter().find(|earlier| earlier.0 == what && earlier.1 & bits != 0 && earlier.2 != step.channel)
+                written.iter().find(|earlier| earlier.0 == key && earlier.1 & bits != 0 && earlier.2 != step.channel)
             {
                 problems.warning(Code::ChannelConflict, step, || {
                     let name = step.probe(trace.console).map_or_else(|| trace.console.name_at(step.address), |probe| probe.name());
                     format!("Channel {other} writes {name} on the same line, and only the later write shows. Put both effects in one table.")
                 });
             }
-            written.push((what, bits, step.channel));
+            written.push((key, bits, step.channel));
         }
     }
 }
 
-/// The latches that a write-twice register uses, a bit each: scroll, Mode 7 and colour.
+/// Returns the latches that a write-twice register uses, as a mask: 1 for scroll, 2 for Mode 7 and 4 for CGDATA.
 fn latches(address: u32) -> u8 {
     match address {
         0x210D | 0x210E => 3,
@@ -100,7 +103,7 @@ fn latches(address: u32) -> u8 {
     }
 }
 
-fn check_pairs(steps: &[Step], problems: &mut Problems) {
+fn check_write_twice(steps: &[Step], problems: &mut Problems) {
     for latch in [1, 2, 4] {
         let mut writes = sent(steps).filter(|step| latches(step.address) & latch != 0);
         let by_cpu = of_kind(steps, StepKind::CpuWrite).find(|step| latches(step.address) & latch != 0);

@@ -1,4 +1,4 @@
-//! Why a channel's transfers change no pixel, as far as the registers of the frame tell.
+//! Explains why a channel's transfers change no pixel, as far as the frame's register values show.
 
 use strum::IntoEnumIterator;
 
@@ -8,9 +8,9 @@ use crate::hardware::snes::windows::User;
 use crate::hardware::{Console, Probe, Register, Role, Setting, SettingValue, Step, Trace, snes};
 
 pub struct Reason {
-    /// The end of a sentence.
+    /// The cause, as a clause that follows "changes no pixel:".
     pub text: String,
-    /// Where the cause is that the mode has no use for the register: what to do instead.
+    /// Advice on what to do instead, if the cause is that the video mode does not use the register.
     pub mode_advice: Option<String>,
 }
 
@@ -33,11 +33,12 @@ impl Rows<'_> {
         self.values(Probe::Register(setting.register)).all(|value| test(setting.within(value)))
     }
 
-    fn lacks(&self, name: &str, mask: u32) -> bool {
+    /// Whether the bits of `mask` are clear in the named register on every row.
+    fn never_sets(&self, name: &str, mask: u32) -> bool {
         self.always(name, |value| value & mask == 0)
     }
 
-    /// Why no line's mode has a use for the register, if that is so.
+    /// Returns the reason if no line's video mode uses the register.
     fn mode_reason(&self, register: &Register) -> Option<Reason> {
         let console = self.trace.console;
         let layer = register.role.layer()?;
@@ -46,7 +47,7 @@ impl Rows<'_> {
             self.always(if console == Console::Snes { "BGMODE" } else { "DISPCNT" }, |value| test(value as u8 & 7))
         };
         let kind = |mode: u8| layer_kinds(console, mode)[layer];
-        // In the offset-per-tile modes, BG3's registers find the offsets.
+        // In the offset-per-tile modes, BG3's registers locate the table of offsets.
         let snes_has_layer =
             |mode: u8| layer < snes::layer_depths(mode).len() || (layer == 2 && matches!(mode, 2 | 4 | 6));
         let (text, advice) = match console {
@@ -54,7 +55,7 @@ impl Rows<'_> {
                 ("BGMODE is not 7 on any line".to_owned(), "Only Mode 7 has a matrix".to_owned())
             }
             Console::Snes if layer == 1 && always_mode(&|mode| mode == 7) => {
-                ("Mode 7 has no BG2 of its own".to_owned(), "Even with EXTBG, BG2 goes by BG1's registers".to_owned())
+                ("Mode 7 has no BG2 of its own".to_owned(), "Even with EXTBG, BG2 uses BG1's registers".to_owned())
             }
             Console::Snes if always_mode(&|mode| !snes_has_layer(mode)) => {
                 (format!("the mode in BGMODE has no {name}"), "Choose another layer or mode".to_owned())
@@ -80,7 +81,7 @@ impl Rows<'_> {
             || self.is_always(math::prevented(), |area| area == Area::Everywhere);
         let never_mixes_subscreen = self.is_always(math::uses_subscreen(), |on| !on);
         // Hires shows the subscreen without colour math.
-        let is_lores = self.lacks("SETINI", 8) && self.always("BGMODE", |mode| !matches!(mode & 7, 5 | 6));
+        let is_lores = self.never_sets("SETINI", 8) && self.always("BGMODE", |mode| !matches!(mode & 7, 5 | 6));
         let why_subscreen_is_unused = || match () {
             () if !is_lores => None,
             () if math_is_off => {
@@ -92,9 +93,9 @@ impl Rows<'_> {
             () => None,
         };
         Some(match register.role {
-            role if let Some(layer) = role.layer().filter(|layer| self.lacks("TM", 1 << layer)) => {
+            role if let Some(layer) = role.layer().filter(|layer| self.never_sets("TM", 1 << layer)) => {
                 let name = Console::Snes.layer_name(layer);
-                if self.lacks("TS", 1 << layer) {
+                if self.never_sets("TS", 1 << layer) {
                     format!("{name} is on neither screen. Turn it on in TM")
                 } else {
                     format!("{name} is on the subscreen alone, and {}", why_subscreen_is_unused()?)
@@ -106,7 +107,7 @@ impl Rows<'_> {
             }
             _ if register == math::fixed_colour().register
                 && self.is_always(math::uses_subscreen(), |on| on)
-                && !self.lacks("TS", 0x1F) =>
+                && !self.never_sets("TS", 0x1F) =>
             {
                 "colour math's source is the subscreen, and the fixed colour shows only where that is transparent. Clear bit 1 of CGWSEL, or take layers off TS".to_owned()
             }
@@ -136,7 +137,7 @@ impl Rows<'_> {
         let console = self.trace.console;
         let blending = console.blending(self.screen);
         Some(match register.role {
-            role if let Some(layer) = role.layer().filter(|layer| self.lacks("DISPCNT", 0x100 << layer)) => {
+            role if let Some(layer) = role.layer().filter(|layer| self.never_sets("DISPCNT", 0x100 << layer)) => {
                 format!("{} is off. Turn it on in DISPCNT", console.layer_name(layer))
             }
             Role::WindowEdges { window, .. } if self.is_always(blending.window_switch(window), |on| !on) => {
@@ -158,7 +159,7 @@ impl Rows<'_> {
     }
 }
 
-/// The registers and colours that the transfers leave a value in.
+/// Returns the registers and palette entries that the transfers write, once each. Data ports are left out.
 pub fn probes(console: Console, sent: &[&Step]) -> Vec<Probe> {
     let mut probes: Vec<Probe> = Vec::new();
     for probe in sent.iter().flat_map(|step| step.probes(console)) {

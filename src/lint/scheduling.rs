@@ -1,4 +1,4 @@
-//! Channels that are used at the wrong time.
+//! Finds channels that are used at the wrong time.
 
 use super::{Code, Problems, hdma_channels, of_kind};
 use crate::hardware::arm::SOUND_FIFO;
@@ -17,13 +17,14 @@ pub fn check(trace: &Trace, problems: &mut Problems) {
     }
 }
 
+/// Finds a general DMA that is still running when V-blank ends.
 pub fn check_vblank(trace: &Trace, problems: &mut Problems) {
     let (vblank, picture) = trace.steps.split_at(trace.steps_on(0).start);
     let is_running =
         |step: &&Step| step.line + 1 == trace.timing.lines && step.clock + step.cycles >= trace.timing.line_cycles;
     let Some(last) = of_kind(vblank, StepKind::Dma).last().filter(is_running) else { return };
     let next = picture.iter().find(|step| matches!(step.kind, StepKind::Dma | StepKind::CpuWrite));
-    // Sound DMA runs at any time, and under forced blank there is no hurry.
+    // Sound DMA may run at any time, and video memory stays writable under forced blank.
     let harmless = last.notes.contains(Notes::FORCED_BLANK) || last.address & !4 == SOUND_FIFO;
     if let Some(step) = next.filter(|_| !harmless) {
         let late: u32 = of_kind(picture, StepKind::Dma)
@@ -55,6 +56,7 @@ fn check_general_dma(trace: &Trace, channel: u8, problems: &mut Problems) {
     }
 }
 
+/// Finds a channel that is enabled in mid-frame without the registers that HDMA's init would have loaded.
 fn check_start(trace: &Trace, channel: u8, problems: &mut Problems) {
     let is_hdma = |step: &Step| {
         step.channel == Some(channel) && matches!(step.kind, StepKind::Header | StepKind::Count | StepKind::Data)
@@ -72,7 +74,7 @@ fn check_start(trace: &Trace, channel: u8, problems: &mut Problems) {
         && trace.steps[first].kind == StepKind::Data;
     if !(was_set(0x8) && was_set(0xA) && (was_set(0x5) || !needs_pointer)) {
         problems.error(Code::StartedMidFrame, &trace.steps[first], || {
-            format!("The channel is turned on after line 0, so it gets no init and sends junk. First write $43{channel}8 to $43{channel}A (and $43{channel}5 if indirect), or turn it on in V-blank.")
+            format!("The channel is turned on after line 0, so it is not initialised and sends junk. First write $43{channel}8 to $43{channel}A (and $43{channel}5 if indirect), or turn it on in V-blank.")
         });
     }
 }

@@ -1,7 +1,7 @@
-//! Effects and tables that jump where the loop starts again.
+//! Finds effects and tables that jump when the loop starts again.
 //!
-//! A seam is a step from the last frame to the first that is far larger than any other step of the loop. It is
-//! reported only if it shows: art that repeats, or a layer that is covered, can hide it.
+//! A seam is a step from the last frame to the first that is far larger than any other step of the loop. It is reported
+//! only if it shows, since repeating art or a covered layer can hide it.
 
 use super::{Code, Problem, Problems};
 use crate::compile::Compiled;
@@ -10,16 +10,17 @@ use crate::effects::{Axis, Effect, EffectKind, LineValues, SceneState};
 use crate::files::text::{counted, quoted};
 use crate::hardware::{Console, Probe, Register, Role, Term};
 use crate::keyframes::Param;
-use crate::project::{Part, Project, USUAL_LOOP_LENGTH};
+use crate::project::{Part, Project, DEFAULT_LOOP_LENGTH};
 
 /// The longest loop that is tried as a fix. Every frame of a loop may need a table of its own.
-const LONGEST_CLOSING_LOOP: u32 = 2048;
-/// Values must repeat for this many frames, since slow ones stand still for a few.
+const MAX_CLOSING_LOOP: u32 = 2048;
+/// The frames for which values must repeat to count as a cycle, since a slow value stays the same for a few frames.
 const REPEATED_FRAMES: u32 = 8;
 
 /// A change that makes a loop end where it begins.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Closing {
+    /// The wave's speed is rounded to travel a whole number of wavelengths in the loop.
     WaveSpeed,
     /// Keyed values go back to where they started.
     Keys,
@@ -51,7 +52,7 @@ fn distance(first: &[Reading], second: &[Reading]) -> i64 {
     first.iter().zip(second).map(|(first, second)| first.distance(second)).sum()
 }
 
-/// How far a scroll or an origin goes before the layer comes round again, in the register's own steps.
+/// Returns the distance after which a scroll or an origin wraps round the layer, in the register's own units.
 fn period_of(scene: &SceneState, register: &Register, has_plane: bool) -> Option<i64> {
     let console = scene.console;
     let field = |name: &str, field: &str| {
@@ -79,6 +80,7 @@ fn period_of(scene: &SceneState, register: &Register, has_plane: bool) -> Option
     }
 }
 
+/// Returns every number that an effect writes on a frame, or `None` if the effect has a fault.
 fn effect_readings(scene: &SceneState, effect: &Effect, frame: u32) -> Option<Vec<Reading>> {
     let mut lines = LineValues::new(scene, frame);
     lines.set_frame_values(effect);
@@ -101,12 +103,12 @@ fn effect_readings(scene: &SceneState, effect: &Effect, frame: u32) -> Option<Ve
 }
 
 /// An effect or a table that changes from frame to frame.
-struct Mover<'a> {
+struct AnimatedPart<'a> {
     compiled: &'a Compiled,
     part: Part,
     name: &'a str,
     effect: Option<&'a Effect>,
-    /// Its keyed values, other than speeds, with their names.
+    /// The part's keyed values, other than speeds, with their names.
     keyed: Vec<(String, Param)>,
     /// Nothing else in the project moves, so any loop length may be offered as a fix.
     is_alone: bool,
@@ -120,7 +122,7 @@ pub fn check(compiled: &Compiled, problems: &mut Problems, cancelled: &dyn Fn() 
         .map(|(index, effect)| (Part::Effect(index), effect.name.as_str(), Some(effect)))
         .chain(tables.map(|(index, table)| (Part::Table(index), table.name.as_str(), None)))
         .collect();
-    // `Project::params` lends the values for editing, so it needs a project of its own.
+    // `Project::params` needs a mutable project, so it is called on a copy.
     let mut copy = None;
     for &(part, name, effect) in &moving {
         let params = copy.get_or_insert_with(|| Project::clone(project)).params(part).into_iter();
@@ -128,20 +130,20 @@ pub fn check(compiled: &Compiled, problems: &mut Problems, cancelled: &dyn Fn() 
             .filter(|param| param.axis != Axis::Speed && param.value.is_animated())
             .map(|param| (param.name(), param.value.clone()))
             .collect();
-        let mover = Mover { compiled, part, name, effect, keyed, is_alone: moving.len() == 1 };
+        let animated = AnimatedPart { compiled, part, name, effect, keyed, is_alone: moving.len() == 1 };
         let found = match project.loop_length {
-            1 => Some(mover.standing_still(cancelled)),
+            1 => Some(animated.one_frame_loop(cancelled)),
             _ if project.export.once => None,
-            _ => mover.seam(cancelled),
+            _ => animated.seam(cancelled),
         };
         if let Some((cause, closing)) = found {
-            let message = format!("{} {cause}", quoted(mover.name));
-            problems.include(Problem { closing, ..Problem::warning(Code::LoopSeam, None, Some(mover.part), message) });
+            let message = format!("{} {cause}", quoted(animated.name));
+            problems.include(Problem { closing, ..Problem::warning(Code::LoopSeam, None, Some(animated.part), message) });
         }
     }
 }
 
-impl Mover<'_> {
+impl AnimatedPart<'_> {
     fn readings(&self, frame: u32) -> Option<Vec<Reading>> {
         match self.part {
             Part::Table(index) => {
@@ -152,16 +154,17 @@ impl Mover<'_> {
         }
     }
 
-    fn standing_still(&self, cancelled: &dyn Fn() -> bool) -> (String, Option<Closing>) {
-        let cause = "is set to move, and stands still, since the loop has one frame. Make the loop longer.";
-        let by_length = || Closing::LoopLength(self.closing_loop(cancelled).unwrap_or(USUAL_LOOP_LENGTH));
+    /// Returns the message and the fix for a part that is animated in a loop of one frame.
+    fn one_frame_loop(&self, cancelled: &dyn Fn() -> bool) -> (String, Option<Closing>) {
+        let cause = "is animated but cannot move, since the loop has one frame. Make the loop longer.";
+        let by_length = || Closing::LoopLength(self.closing_loop_length(cancelled).unwrap_or(DEFAULT_LOOP_LENGTH));
         (cause.to_owned(), Some(if self.keyed.is_empty() { by_length() } else { Closing::Keys }))
     }
 
-    /// The rest of a sentence about the seam, and what closes it.
+    /// If the part has a seam, returns the message that follows the part's name, and the fix if one was found.
     fn seam(&self, cancelled: &dyn Fn() -> bool) -> Option<(String, Option<Closing>)> {
         let length = self.compiled.project.loop_length;
-        let by_length = || self.closing_loop(cancelled).map(Closing::LoopLength);
+        let by_length = || self.closing_loop_length(cancelled).map(Closing::LoopLength);
         if let Some(EffectKind::Wave(wave)) = self.effect.map(|effect| &effect.kind)
             && let Some(jump) = wave.seam(length)
         {
@@ -178,7 +181,7 @@ impl Mover<'_> {
         if let Some((name, param)) = self.keyed.iter().find(|(_, param)| param.at(length) != param.at(0)) {
             let [end, start] = [length - 1, 0].map(|frame| (param.at(frame) * 100.0).round() / 100.0);
             let cause = format!(
-                "jumps when the loop starts again, since {name} ends at {end} and starts at {start}. Key it back to its start, or export the animation to play once."
+                "jumps when the loop starts again, since {name} ends at {end} and starts at {start}. Add a key that returns to the start value, or export the animation to play once."
             );
             return Some((cause, Some(Closing::Keys)));
         }
@@ -199,7 +202,7 @@ impl Mover<'_> {
                 let amount = jump as f64 / probe.number_fields()[0].scale();
                 (
                     format!("{} in {}", (amount * 100.0).round() / 100.0, probe.name()),
-                    "Make it end the loop as it starts.",
+                    "Make the effect end the loop with the values that it starts with.",
                     None,
                 )
             }
@@ -207,7 +210,8 @@ impl Mover<'_> {
         Some((format!("jumps by up to {amount} when the loop starts again. {advice}"), by_length().or(by_speed)))
     }
 
-    /// Twice the largest other step is allowed, since keys may close on the last frame or on the one after it.
+    /// Whether the step from the last frame to the first is over twice as large as any other. Twice is allowed, since
+    /// keys may return to their start on the last frame or on the one after it.
     fn is_seam_the_largest_step(&self, first: &[Reading], cancelled: &dyn Fn() -> bool) -> Option<bool> {
         let (mut last, mut largest) = (first.to_vec(), 0);
         for frame in 1..self.compiled.project.loop_length {
@@ -217,7 +221,7 @@ impl Mover<'_> {
         Some(distance(&last, first) > 2 * largest)
     }
 
-    /// Whether the picture would be another if the mover went on for a frame, in place of starting again.
+    /// Whether the seam is visible: the picture would differ if the part ran on for a frame instead of starting again.
     fn shows(&self) -> Option<bool> {
         let picture = |frame: u32| self.compiled.picture_with_part_at(self.part, frame).ok();
         let (first, next) = (picture(0)?, picture(self.compiled.project.loop_length)?);
@@ -227,12 +231,13 @@ impl Mover<'_> {
         Some(pixels.any(|(pixel, near)| !near.contains(pixel)))
     }
 
-    /// A loop length after which the effect repeats. A multiple of the present one keeps other movers closed.
-    fn closing_loop(&self, cancelled: &dyn Fn() -> bool) -> Option<u32> {
+    /// Finds a loop length after which the effect repeats. Multiples of the present length come first, since they give
+    /// the other animated parts no new seam.
+    fn closing_loop_length(&self, cancelled: &dyn Fn() -> bool) -> Option<u32> {
         let (effect, mut scene) = (self.effect?, self.compiled.scene.clone());
-        let step = if scene.loop_length == 1 { USUAL_LOOP_LENGTH } else { scene.loop_length };
-        let multiples = (step..=LONGEST_CLOSING_LOOP).step_by(step as usize);
-        let others = (2..=LONGEST_CLOSING_LOOP).filter(|_| self.is_alone);
+        let step = if scene.loop_length == 1 { DEFAULT_LOOP_LENGTH } else { scene.loop_length };
+        let multiples = (step..=MAX_CLOSING_LOOP).step_by(step as usize);
+        let others = (2..=MAX_CLOSING_LOOP).filter(|_| self.is_alone);
         multiples.chain(others).take_while(|_| !cancelled()).find(|&length| {
             scene.loop_length = length;
             let repeats = |frame: u32| {

@@ -1,20 +1,21 @@
-//! The set-ups that an SNES channel is given before HDMA reads it, and those of them that are lost or misplaced.
+//! Follows the set-ups that an SNES channel is given before HDMA reads it, and finds any that are overwritten, or are
+//! meant for general DMA.
 
 use super::{Code, Problems};
 use crate::hardware::snes::{Dmap, channel_address};
 use crate::hardware::{Console, Step, StepKind, Target, Trace};
 
-/// DMAP, BBAD and the three bytes of the table's address.
-const ROUTE_REGISTERS: usize = 5;
+/// The number of registers that define a transfer: DMAP, BBAD and the three bytes of the table's address.
+const TRANSFER_REGISTERS: usize = 5;
 
 /// A run of stores to a channel's registers. It ends where one of the first five is stored to again.
 #[derive(Clone, Copy)]
 pub struct SetUp<'a> {
-    /// From `$43x0` on, with the values of earlier set-ups where this one stores nothing.
+    /// The registers from `$43x0` on. Any that this set-up does not write keep the values from earlier set-ups.
     registers: [u8; 16],
     stored: [bool; 16],
     first_store: &'a Step,
-    /// The general DMA that it was used for, and that DMA's bytes.
+    /// The first step of the general DMA that used this set-up, and that DMA's byte count.
     pub dma: Option<(&'a Step, u32)>,
 }
 
@@ -23,30 +24,31 @@ impl SetUp<'_> {
         Target::port(self.registers[0], self.registers[1]).name(Console::Snes)
     }
 
-    /// Whether it moves data through a port, to or from one of the memories, as general DMA does.
+    /// Whether the set-up moves data to or from one of the memories through a port, which is typical of general DMA.
     pub fn is_upload(&self) -> bool {
         Dmap(self.registers[0]).is_reversed() || matches!(self.registers[1], 0x04 | 0x18 | 0x19 | 0x22 | 0x40..=0x80)
     }
 
-    /// Only general DMA needs a byte count. Code that restores every register, as far as the line counter, tells nothing.
+    /// Whether the set-up writes a byte count, which only general DMA needs. Code that restores every register, up to
+    /// the line counter, does not count.
     pub fn has_byte_count(&self) -> bool {
         self.stored[5] && self.stored[6] && !self.stored[0xA] && !Dmap(self.registers[0]).is_indirect()
     }
 
-    /// Whether it names a port and a table. Start-up code that fills the registers with one value does not.
-    fn is_whole(&self) -> bool {
+    /// Whether the set-up gives a port and a table. Start-up code that fills the registers with one value does not.
+    fn is_complete(&self) -> bool {
         self.stored[1] && self.stored[2] && self.registers[..4].iter().any(|&value| value != self.registers[0])
     }
 
     /// Whether `later` is for another effect. The same port with a new table in every V-blank is double buffering.
     fn is_replaced_by(&self, later: &Self) -> bool {
-        let is_other_table = self.registers[2..ROUTE_REGISTERS] != later.registers[2..ROUTE_REGISTERS];
+        let is_other_table = self.registers[2..TRANSFER_REGISTERS] != later.registers[2..TRANSFER_REGISTERS];
         self.registers[1] != later.registers[1]
-            || (is_other_table && later.is_whole() && self.first_store.phase == later.first_store.phase)
+            || (is_other_table && later.is_complete() && self.first_store.phase == later.first_store.phase)
     }
 }
 
-/// A channel's set-ups, in order, until HDMA first reads its table.
+/// Returns a channel's set-ups, in order, until HDMA first reads its table.
 pub fn set_ups<'a>(steps: impl IntoIterator<Item = &'a Step>, channel: u8) -> Vec<SetUp<'a>> {
     let mut all: Vec<SetUp<'_>> = Vec::new();
     for step in steps {
@@ -60,7 +62,7 @@ pub fn set_ups<'a>(steps: impl IntoIterator<Item = &'a Step>, channel: u8) -> Ve
             }
             StepKind::CpuWrite if register < 16 => {
                 let is_over =
-                    |last: &SetUp<'_>| last.dma.is_some() || (register < ROUTE_REGISTERS && last.stored[register]);
+                    |last: &SetUp<'_>| last.dma.is_some() || (register < TRANSFER_REGISTERS && last.stored[register]);
                 if all.last().is_none_or(is_over) {
                     let registers = all.last().map_or([0xFF; 16], |last| last.registers);
                     all.push(SetUp { registers, stored: [false; 16], first_store: step, dma: None });
@@ -75,13 +77,13 @@ pub fn set_ups<'a>(steps: impl IntoIterator<Item = &'a Step>, channel: u8) -> Ve
     all
 }
 
-/// For a channel that HDMA serves.
+/// Checks the set-ups of a channel that does HDMA in this frame.
 pub fn check(trace: &Trace, channel: u8, problems: &mut Problems) {
     let all = set_ups(trace.all_steps(), channel);
-    // A set-up that general DMA has used as well is the business of the scheduling rules.
+    // `scheduling.rs` deals with a set-up that general DMA has used as well.
     let Some((running, earlier)) = all.split_last().filter(|(running, _)| running.dma.is_none()) else { return };
     let is_lost = |set_up: &&SetUp<'_>| {
-        set_up.is_whole() && set_up.dma.is_none() && !set_up.is_upload() && set_up.is_replaced_by(running)
+        set_up.is_complete() && set_up.dma.is_none() && !set_up.is_upload() && set_up.is_replaced_by(running)
     };
     let step = Step { channel: Some(channel), ..*running.first_store };
     match earlier.iter().rfind(is_lost) {
@@ -101,7 +103,7 @@ pub fn check(trace: &Trace, channel: u8, problems: &mut Problems) {
         }),
         None if running.is_upload() && running.has_byte_count() => problems.warning(Code::DmaJobInHdmaen, &step, || {
             format!(
-                "The channel is set up for a copy, with a byte count, and is turned on in HDMAEN ($420C), so HDMA takes the data for a table. Start the copy with ${:02X} in MDMAEN ($420B).",
+                "The channel is set up for a copy, with a byte count, and is turned on in HDMAEN ($420C), so HDMA reads the data as a table. Start the copy with ${:02X} in MDMAEN ($420B).",
                 1 << channel
             )
         }),

@@ -1,3 +1,5 @@
+//! Tests of the rules' finer distinctions and messages. `tests/data/lints` has a sample file for each code.
+
 use std::path::Path;
 
 use super::*;
@@ -59,7 +61,7 @@ fn warnings(text: &str) -> Vec<Code> {
     found.into_iter().filter(|problem| problem.severity != Severity::Info).map(|problem| problem.code).collect()
 }
 
-/// A case with no code must raise nothing at all.
+/// Appends each case to `scene`, and checks that it raises its code. A case with `None` must raise no warning or error.
 fn check_cases(scene: &str, cases: &[(&str, Option<Code>)]) {
     for &(case, wanted) in cases {
         let found = warnings(&format!("{scene}{case}"));
@@ -177,7 +179,7 @@ fn a_layer_that_is_turned_on_in_mid_picture_is_said_to_be_late() {
     assert_eq!(notes("0501", |row| if row < 60 { 0x0501 } else { 0x0101 }), [""; 0]);
 }
 
-/// Each is two cycles to start, and then 256 halfwords at four cycles or 400 at two.
+/// Each transfer takes two cycles to start, and then 256 halfwords at four cycles each, or 400 at two.
 #[test]
 fn an_overrun_gives_the_whole_cost_of_its_line() {
     for (name, cost) in [("gba-hblank-overrun", "1026 cycles"), ("nds-single-overrun", "802 cycles")] {

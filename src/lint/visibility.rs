@@ -1,4 +1,4 @@
-//! Channels that change no pixel of the loop, found by running the console without them.
+//! Finds channels that change no pixel of the loop, by running the console again without them.
 
 use super::reasons::{self, Reason};
 use super::{Code, Problems, of_kind};
@@ -7,30 +7,33 @@ use crate::files::text::quoted;
 use crate::hardware::{Console, Detail, Frame, FrameSetup, Machine, Notes, Phase, Probe, Role, Step, StepKind};
 use crate::project::{Fault, Part};
 
-/// Watches each effect and table until it has changed a pixel.
-pub struct Watch {
+/// Compares the picture with and without each effect and table, until that part has changed a pixel.
+pub struct VisibilityCheck {
     unseen: Vec<Suspect>,
     /// The registers and palette entries of the channels that have changed a pixel.
     seen: Vec<Probe>,
-    /// The project is a game's screen. A game's own channels often idle on an empty table, which is then no fault.
+    /// The project was made from a game. A game's own channels often idle on an empty table, which is not a mistake.
     is_game: bool,
 }
 
+/// An effect, a table or a script's channel that has not changed a pixel yet.
 struct Suspect {
-    /// A bit each. An effect may need a channel that does nothing by itself.
+    /// A bit mask of the suspect's channels. They are muted together, since one alone may change nothing.
     channels: u8,
     part: Option<Part>,
+    /// The suspect's name, as the subject of the message.
     subject: String,
-    without: Machine,
-    /// Why it showed nothing, from the first frame on which it sent.
+    /// The console with the suspect's channels muted.
+    muted_machine: Machine,
+    /// The suspect's first transfer and why it showed nothing, from the first frame on which it sent data.
     reason: Option<(Step, Reason)>,
-    /// The step that found a terminator at the start of its table.
+    /// The step that read a terminator as the first byte of the suspect's table.
     empty_table: Option<Step>,
     /// The registers that the suspect writes, if it gives each the same value on every line.
-    held: Vec<Probe>,
+    constant_probes: Vec<Probe>,
 }
 
-impl Watch {
+impl VisibilityCheck {
     pub fn new(playback: Playback<'_>) -> Result<Self, Fault> {
         let mut groups: Vec<(u8, Option<Part>, String)> = Vec::new();
         match playback {
@@ -58,29 +61,29 @@ impl Watch {
             }
         }
         let suspect = |(channels, part, subject)| {
-            let without = playback.machine()?.muting(channels);
-            Ok(Suspect { channels, part, subject, without, reason: None, empty_table: None, held: Vec::new() })
+            let muted_machine = playback.machine()?.muting(channels);
+            Ok(Suspect { channels, part, subject, muted_machine, reason: None, empty_table: None, constant_probes: Vec::new() })
         };
         let is_game = matches!(playback, Playback::Project(compiled) if compiled.project.origin.is_some());
         Ok(Self { unseen: groups.into_iter().map(suspect).collect::<Result<_, Fault>>()?, seen: Vec::new(), is_game })
     }
 
-    /// `frame` is what the whole console made of `setup`.
+    /// Runs `setup` without each suspect, and clears those whose picture differs from `frame`, which has every channel.
     pub fn compare(&mut self, setup: &FrameSetup, frame: Frame) {
         let trace = &frame.trace;
         self.unseen.retain_mut(|suspect| {
-            let is_theirs = |step: &&Step| step.channel.is_some_and(|channel| suspect.channels >> channel & 1 != 0);
-            let sent: Vec<&Step> = of_kind(&trace.steps, StepKind::Data).filter(is_theirs).collect();
+            let is_from_suspect = |step: &&Step| step.channel.is_some_and(|channel| suspect.channels >> channel & 1 != 0);
+            let sent: Vec<&Step> = of_kind(&trace.steps, StepKind::Data).filter(is_from_suspect).collect();
             if sent.is_empty() {
-                let mut headers = of_kind(&trace.steps, StepKind::Header).filter(is_theirs);
+                let mut headers = of_kind(&trace.steps, StepKind::Header).filter(is_from_suspect);
                 let empty_table = headers.find(|step| step.phase == Phase::Init && step.value == 0);
                 suspect.empty_table = suspect.empty_table.or(empty_table.copied().filter(|_| !self.is_game));
-                suspect.without.run(setup, Detail::Costs);
+                suspect.muted_machine.run(setup, Detail::Costs);
                 return true;
             }
             let probes = || reasons::probes(trace.console, &sent);
             if !sent.iter().all(|step| is_drawn(trace.console, step))
-                || suspect.without.run(setup, Detail::Picture).picture != frame.picture
+                || suspect.muted_machine.run(setup, Detail::Picture).picture != frame.picture
             {
                 self.seen.extend(probes());
                 return false;
@@ -95,41 +98,42 @@ impl Watch {
             if trace.console == Console::Snes || varies {
                 let probes = probes();
                 suspect.reason = Some((*sent[0], reasons::reason(trace, &probes)));
-                suspect.held = if varies { Vec::new() } else { probes };
+                suspect.constant_probes = if varies { Vec::new() } else { probes };
             }
             true
         });
     }
 
-    /// Comes last, and keeps quiet about a channel that something else explains.
+    /// Reports the remaining suspects. It must run last, since it skips any whose lack of effect another problem
+    /// explains.
     pub fn report(self, problems: &mut Problems) {
         for suspect in self.unseen {
             let text = "its table starts with a zero, which ends it. Check the table's address, and where its first line count is stored";
             let empty_table =
                 suspect.empty_table.map(|step| (step, Reason { text: text.to_owned(), mode_advice: None }));
             let Some((step, reason)) = suspect.reason.or(empty_table) else { continue };
-            // A channel that holds one part of a value, such as a gradient's blue, shows nothing if the scene already has
-            // that value. A game that starts with another value needs the channel, so it is not reported.
-            if suspect.held.iter().any(|&held| self.seen.iter().any(|&seen| are_parts_of_one_value(held, seen))) {
+            // A channel that holds one part of a value, such as a gradient's blue, shows nothing if the scene already
+            // has that value. A game that starts with another value needs the channel, so it is not reported.
+            if suspect.constant_probes.iter().any(|&probe| self.seen.iter().any(|&seen| are_parts_of_one_value(probe, seen))) {
                 continue;
             }
             let is_explained = problems.0.iter().any(|problem| {
-                let is_theirs = problem.channel.is_some_and(|channel| suspect.channels >> channel & 1 != 0)
+                let is_from_suspect = problem.channel.is_some_and(|channel| suspect.channels >> channel & 1 != 0)
                     || (problem.part.is_some() && problem.part == suspect.part);
-                is_theirs && EXPLANATIONS.contains(&problem.code)
+                is_from_suspect && EXPLANATIONS.contains(&problem.code)
             });
             if !is_explained {
                 if let Some(advice) = reason.mode_advice {
-                    problems.warn_of(Code::RegisterUnusedInMode, step.channel, suspect.part, advice);
+                    problems.warn_without_step(Code::RegisterUnusedInMode, step.channel, suspect.part, advice);
                 }
                 let message = format!("{} changes no pixel: {}.", suspect.subject, reason.text);
-                problems.warn_of(Code::NoVisibleEffect, step.channel, suspect.part, message);
+                problems.warn_without_step(Code::NoVisibleEffect, step.channel, suspect.part, message);
             }
         }
     }
 }
 
-/// The components of the fixed colour, the edges of a window, or the terms of a matrix.
+/// Whether both are components of the fixed colour, edges of one window, or terms of one matrix.
 fn are_parts_of_one_value(first: Probe, second: Probe) -> bool {
     let (Probe::Register(one), Probe::Register(other)) = (first, second) else { return false };
     match (one.role, other.role) {
@@ -139,6 +143,7 @@ fn are_parts_of_one_value(first: Probe, second: Probe) -> bool {
     }
 }
 
+/// The problems that already explain why a channel changes no pixel.
 const EXPLANATIONS: [Code; 9] = [
     Code::BlockedAddress,
     Code::ChannelConflict,

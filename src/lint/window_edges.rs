@@ -1,10 +1,10 @@
-//! SNES window edges that pass the side of the screen, and wrap round in their byte.
+//! Finds SNES window edges that go past the side of the screen, so that their 8-bit value wraps round.
 
 use super::{Code, Problems, of_kind};
 use crate::hardware::snes::windows;
 use crate::hardware::{Probe, Step, StepKind, Trace};
 
-/// The most that an edge of one shape is taken to move from a line to the next.
+/// The most pixels that an edge of one shape is assumed to move from one line to the next.
 const SMOOTH_STEP: u8 = 32;
 
 /// A window on one row.
@@ -19,6 +19,7 @@ impl Span {
         self.left > self.right
     }
 
+    /// Flips the span horizontally, so that the test for a left edge also works for a right edge.
     fn mirrored(self) -> Self {
         Self { left: !self.right, right: !self.left }
     }
@@ -48,7 +49,7 @@ pub fn check(trace: &Trace, problems: &mut Problems) {
             if let Some(step) = step {
                 problems.warning(Code::WindowEdgeWraps, step, || {
                     format!(
-                        "{} passes the side of the screen and wraps round to {}, so the window is empty where the shape is widest. Hold the edge at {}.",
+                        "{} passes the side of the screen and wraps round to {}, so the window is empty where the shape is widest. Clamp the edge to {}.",
                         edges[edge].name,
                         step.value,
                         [0, 255][edge]
