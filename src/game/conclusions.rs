@@ -1,4 +1,4 @@
-//! From what a game did while it was watched, to facts about it.
+//! Turns the notes from watching a game into facts about it.
 
 use std::ops::Range;
 
@@ -13,8 +13,8 @@ use crate::project::facts::{Certainty, ChannelUse, Fact, FreeRam, GameFacts};
 
 /// WRAM's two banks, without the first 8 KiB, where stacks and direct pages are.
 const RAM_BANKS: [Range<usize>; 2] = [0x2000..0x1_0000, 0x1_0000..0x2_0000];
-/// Twice what eight channels that follow the game take, so that the middle of such a run has room for them.
-const ROOMY_BYTES: usize = 0x2000;
+/// The shortest blank run that is trusted. Only its upper half is used, which fits eight channels that follow the game.
+const MIN_BLANK_BYTES: usize = 0x2000;
 
 /// `touched` says which bytes of WRAM the game read or wrote.
 pub fn facts(state: &SnesState, start: &Run, plays: &[Play], touched: &[bool]) -> GameFacts {
@@ -46,18 +46,19 @@ fn channel_use(state: &SnesState, frames: &[&FrameNotes], channel: usize) -> Fac
             Fact::new(heaviest, Certainty::Sure, format!("Seen on {count} of {}.", counted(frames.len(), "frame")))
         }
         None if saved.is_filled_with(0xFF) => {
-            Fact::new(ChannelUse::Free, Certainty::Likely, "Never stored, and still as it was at power-on.")
+            Fact::new(ChannelUse::Free, Certainty::Likely, "Never written, and still as it was at power-on.")
         }
         None if saved.is_filled_with(0) => {
-            Fact::new(ChannelUse::Free, Certainty::Likely, "Never stored, and still as the game cleared it.")
+            Fact::new(ChannelUse::Free, Certainty::Likely, "Never written, and still as the game cleared it.")
         }
         None => {
-            Fact::new(ChannelUse::UsedEarlier, Certainty::Likely, "Never stored, but it holds an earlier transfer.")
+            Fact::new(ChannelUse::UsedEarlier, Certainty::Likely, "Never written, but it holds an earlier transfer.")
         }
     }
 }
 
-/// The middle of a run is the furthest from any array that may grow into it, from either end.
+/// Finds the longest run of WRAM that the game never touched. The free RAM starts in the middle of that run, furthest
+/// from any array that may grow into it from either end.
 fn free_ram(wram: &[u8], touched: &[bool]) -> Fact<FreeRam> {
     let longest_run = |is_alike: &dyn Fn(usize, usize) -> bool| {
         let mut longest = 0..0;
@@ -76,7 +77,7 @@ fn free_ram(wram: &[u8], touched: &[bool]) -> Fact<FreeRam> {
         longest
     };
     let blank = longest_run(&|first, other| wram.get(first) == wram.get(other));
-    let (run, certainty, contents) = match blank.len() >= ROOMY_BYTES {
+    let (run, certainty, contents) = match blank.len() >= MIN_BLANK_BYTES {
         true => (blank, Certainty::Likely, "and that all hold one value"),
         false => (longest_run(&|_, _| true), Certainty::Unsure, "though they may hold data for later"),
     };
@@ -89,7 +90,7 @@ fn free_ram(wram: &[u8], touched: &[bool]) -> Fact<FreeRam> {
     Fact::new(FreeRam { start: Hex(WRAM + start as u32), bytes: (run.end - start) as u32 }, certainty, method)
 }
 
-/// A game that runs at half speed stores its registers on every second frame, and that counts.
+/// Finds the registers that the game rewrites on every frame, or on every second one if it runs at half speed.
 fn rewritten(plays: &[Play]) -> Fact<Vec<String>> {
     let is_stored = |notes: &FrameNotes, register: &Register| match register.address {
         HDMAEN => notes.stores.contains_key(&HDMAEN),
@@ -104,11 +105,12 @@ fn rewritten(plays: &[Play]) -> Fact<Vec<String>> {
     Fact::new(
         names.collect(),
         Certainty::Sure,
-        "Stored on more than a third of the frames, standing or in one direction.",
+        "Written on more than a third of the frames, with no button or with one direction held.",
     )
 }
 
-/// A game that lags now and then does so with or without an effect, so its very busiest frames are left out.
+/// Returns the spare scanlines that 19 frames in 20 have. A game that lags now and then does so with or without an
+/// effect, so its busiest frames are left out.
 fn spare_lines(frames: &[&FrameNotes], lines: impl Fn(&FrameNotes) -> u16, meaning: &str) -> Fact<u16> {
     let is_ever_lit = frames.iter().any(|notes| notes.is_lit);
     let mut all: Vec<u16> =

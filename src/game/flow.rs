@@ -1,23 +1,25 @@
 //! Follows values through the CPU, so that a store can be traced back to the variables that its value came from.
 //!
-//! Each byte of A, X, Y and WRAM remembers the byte of WRAM that it was last loaded or copied from. Arithmetic does
-//! not break the trail, so a trail only suggests a variable. Trying the variable then settles it.
+//! Each byte of A, X, Y and WRAM remembers the byte of WRAM that it was last loaded or copied from. The chain of those
+//! bytes is a value's trail. Arithmetic does not break a trail, so a trail only suggests a variable, which `sources.rs`
+//! then tests.
 
 use crate::hardware::snes::cpu::{Cpu, CpuRegister, Operation};
 use crate::hardware::snes::{WRAM, WRAM_BYTES, wram_offset};
 
-/// A C function's argument passes through the stack and a few scratch words.
-const LONGEST_TRAIL: usize = 6;
+/// The most steps in a trail. It allows for a C function's argument, which passes through the stack and scratch words.
+const MAX_TRAIL_LENGTH: usize = 6;
 
 /// The offset in WRAM that a byte came from. `None` is a constant, ROM or a register.
 type Origin = Option<u32>;
 
 pub struct Flow {
-    /// The low and high bytes of A, X and Y.
+    /// The origins of the low and high bytes of A, X and Y.
     registers: [[Origin; 2]; 3],
     memory: Vec<Origin>,
-    /// The current instruction's last two reads, and its writes.
+    /// The addresses of the current instruction's last two reads.
     reads: [u32; 2],
+    /// The address and value of each of the current instruction's writes.
     writes: Vec<(u32, u8)>,
 }
 
@@ -64,7 +66,8 @@ impl Flow {
         self.writes.push((address, value));
     }
 
-    /// Ends an instruction, or with no operation an interrupt's entry. Adds to `outside` what it wrote outside WRAM.
+    /// Updates the origins after an instruction, or after an interrupt's entry if `operation` is `None`. Writes that
+    /// went outside WRAM are added to `outside`.
     pub fn finish(&mut self, operation: Option<Operation>, cpu: &Cpu, outside: &mut Vec<Stored>) {
         // An operand is the last thing that its instruction reads.
         let operand =
@@ -106,11 +109,11 @@ impl Flow {
         }
     }
 
-    /// The addresses in WRAM that a byte passed through, the last one first.
+    /// Returns the WRAM addresses that a byte passed through, the most recent first.
     pub fn trail(&self, stored: Stored) -> Vec<u32> {
         let mut trail = Vec::new();
         let origins = std::iter::successors(stored.origin, |&offset| self.memory[offset as usize]);
-        for address in origins.take(LONGEST_TRAIL).map(|offset| WRAM + offset) {
+        for address in origins.take(MAX_TRAIL_LENGTH).map(|offset| WRAM + offset) {
             if !trail.contains(&address) {
                 trail.push(address);
             }

@@ -1,8 +1,15 @@
-//! An SNES game, run on from its save state: to record one of its frames, to learn how it uses the console, and to
-//! find its variables.
+//! Runs an SNES game on from its save state: to record one of its frames, to learn how it uses the console, and to find
+//! its variables.
 //!
-//! This is an instrument, not an emulator to play in. Every run is a counted number of frames, and ends early with an
-//! [`Obstacle`] if the game stalls or crashes.
+//! `run.rs` steps a [`Game`] frame by frame, and the other files observe such runs. `record.rs` records one frame.
+//! `watch.rs` plays for a few seconds, with `flow.rs` and `idle.rs` following the CPU, and `conclusions.rs` and
+//! `sources.rs` turn its notes into `GameFacts`. `tracking.rs` and `screens.rs` search RAM for variables. `storage.rs`
+//! keeps a game in a project.
+//!
+//! - This is an instrument, not an emulator to play in: it has no sound CPU and no add-on chips.
+//! - Every run lasts a set number of frames, and ends early with an [`Obstacle`] if the game stalls or crashes.
+//! - A `Game` never changes. Each run starts from a copy of its state, so runs are repeatable and independent.
+//! - Watching sees only a few seconds of the game, so each fact says how certain it is and how it was found.
 
 mod conclusions;
 mod flow;
@@ -32,10 +39,11 @@ use crate::hardware::snes::cartridge::has_sdd1;
 /// The most frames that a game is run on for: a minute.
 pub const MAX_ADVANCE: u32 = 3600;
 
+/// A save state together with its ROM.
 #[derive(Debug, Clone)]
 pub struct Game {
     pub state: Arc<SnesState>,
-    /// Without a copier header.
+    /// The ROM, without a copier header.
     rom: Arc<[u8]>,
     rom_path: PathBuf,
 }
@@ -44,10 +52,10 @@ pub struct Game {
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Obstacle {
     NoRom,
-    /// With the cause.
+    /// The ROM's file could not be read, for this reason.
     UnreadableRom(String),
     AddOnChip,
-    /// It waits for the sound CPU, from this frame on.
+    /// The game waits for the sound CPU from this frame on.
     Stalls {
         frame: u32,
     },
@@ -82,12 +90,12 @@ impl Game {
         Ok(Self { state: Arc::new(state), rom, rom_path })
     }
 
-    /// The same moment of a patched game. `rom` has no copier header.
+    /// Returns the same state with another ROM, such as a patched one. `rom` must have no copier header.
     pub fn with_rom(&self, rom: Arc<[u8]>) -> Self {
         Self { rom, ..self.clone() }
     }
 
-    /// The same game at another moment.
+    /// Returns the same ROM with another state.
     pub fn at(&self, state: SnesState) -> Self {
         Self { state: Arc::new(state), ..self.clone() }
     }

@@ -1,4 +1,4 @@
-//! Records one frame of a running game as what a register script would need to draw it.
+//! Records one frame of a running game: the state, stores and DMA that a register script needs to draw it.
 
 use std::collections::BTreeMap;
 
@@ -8,16 +8,16 @@ use crate::hardware::snes::{self, HDMAEN, MDMAEN, Observer, SnesState, StartedDm
 use crate::hardware::{Detail, Moment, Notes, Phase, Picture, Step, StepKind, Timing, Turn, Write};
 
 pub struct Recording {
-    /// As the picture began. Video memory is as it was when the screen was first lit.
+    /// The state at the start of the picture. Its video memory is from when forced blank first ended.
     pub start: SnesState,
-    /// As the next V-blank began, which is where emulators save.
+    /// The state at the start of the next V-blank, which is where emulators save.
     pub end: SnesState,
     pub picture: Picture,
-    /// What the CPU did to the PPU and the DMA unit while the picture was drawn, in order of time.
+    /// The CPU's stores to the PPU and the DMA unit while the picture was drawn, in order of time.
     pub events: Vec<Event>,
-    /// What each channel read from memory, by address. An address that is read twice keeps its first value.
+    /// The bytes that each channel read, by address. An address that is read twice keeps its first value.
     pub reads: [BTreeMap<u32, u8>; 8],
-    /// The channels that did HDMA, a bit each.
+    /// A bit mask of the channels that did HDMA.
     pub hdma_channels: u8,
 }
 
@@ -34,7 +34,7 @@ pub enum Deed {
 }
 
 impl Event {
-    /// The register that it writes.
+    /// Returns the address of the register that the event writes.
     pub fn address(&self) -> u32 {
         match self.deed {
             Deed::Store(write) => write.address,
@@ -42,6 +42,7 @@ impl Event {
         }
     }
 
+    /// Returns the stores that replay the event.
     pub fn writes(&self) -> Vec<Write> {
         match self.deed {
             Deed::Store(write) => vec![write],
@@ -63,6 +64,7 @@ impl Event {
 #[derive(Default)]
 struct Recorder {
     start: Option<SnesState>,
+    /// Whether forced blank has ended in this frame's picture.
     is_lit: bool,
     steps_seen: usize,
     events: Vec<Event>,
@@ -83,7 +85,7 @@ impl Follower for Recorder {
             self.note(system, step);
         }
         self.steps_seen = system.steps().len();
-        // A game with a black band at the top goes on uploading under it.
+        // A game with forced blank at the top of the screen goes on uploading there, so take video memory when it ends.
         if let Some(start) = self.start.as_mut().filter(|_| !self.is_lit && !system.is_forced_blank()) {
             self.is_lit = true;
             SnesState { vram: start.vram, cgram: start.cgram, oam: start.oam, .. } = system.saved();
@@ -121,7 +123,7 @@ impl Recorder {
     }
 }
 
-/// The moment at which a script's write first shows on the same row as this one.
+/// Returns the moment at which a script's write would first show on the same row as this store does.
 fn moment_of(step: &Step, timing: &Timing) -> Moment {
     match step.line.checked_sub(1) {
         Some(line) if step.clock < snes::ROW_DRAWN => Moment { line, turn: Turn::After },
@@ -131,7 +133,7 @@ fn moment_of(step: &Step, timing: &Timing) -> Moment {
 }
 
 impl Run {
-    /// Runs the next frame.
+    /// Runs and records the next frame.
     pub fn record(&mut self) -> Result<Recording, Obstacle> {
         let mut recorder = Recorder::default();
         self.system.set_detail(Detail::Picture);
@@ -147,7 +149,7 @@ impl Run {
                 reads[usize::from(channel)].entry(step.source).or_insert(step.value as u8);
             }
         }
-        // A general DMA's event has its registers in it.
+        // Drop the stores to a general DMA channel's registers, since the DMA's event already holds their values.
         let is_for_dma = |event: &Event| {
             snes::channel_register(event.address()).is_some_and(|(channel, _)| hdma_channels >> channel & 1 == 0)
         };

@@ -7,13 +7,13 @@ use crate::hardware::snes::{Buttons, Observer, Stepped, System, channel_register
 
 /// A loop that waits for the sound CPU reads its ports several thousand times in a frame.
 const STALLED_READS: u64 = 1000;
-/// A game that only polls the ports until a time limit goes on after fewer frames than this.
+/// The frames of such polling that count as a stall. A game that polls with a timeout moves on sooner.
 const STALLED_FRAMES: u32 = 8;
-/// Code that has lost its way soon meets a zero, which is BRK. A game that uses BRK on purpose does so sparingly.
+/// The BRKs in a frame that count as a crash. Runaway code soon meets zero bytes, and deliberate BRKs are rare.
 const CRASHED_BREAKS: u32 = 64;
 const WAI: u8 = 0xCB;
 
-/// Follows a run more closely than an [`Observer`] can.
+/// An [`Observer`] that also sees the whole system, before and after each step.
 pub trait Follower: Observer {
     /// Called before every step of the system, which it may change.
     fn before_step(&mut self, _: &mut System) {}
@@ -24,16 +24,17 @@ pub trait Follower: Observer {
 
 impl Follower for () {}
 
+/// A running copy of a game. It stands at the start of a V-blank between calls.
 #[derive(Clone)]
 pub struct Run {
     pub system: System,
-    /// The frames that have been run. The state's own is frame 0.
+    /// The number of frames run so far. The save state's own frame is frame 0.
     pub frames: u32,
     stalled_frames: u32,
 }
 
 impl Game {
-    /// The game in the V-blank after the state's own frame.
+    /// Starts a run, and advances it to the V-blank after the save state's own frame.
     pub fn start(&self) -> Result<Run, Obstacle> {
         let mut run = Run { system: System::resume(&self.state, self.rom.clone()), frames: 0, stalled_frames: 0 };
         // A CPU that waits has just run a WAI. If the ROM has none there, it is another ROM, or another build.
@@ -55,7 +56,7 @@ impl Run {
         self.finish_frame(follower)
     }
 
-    /// A copy, with buttons held from now on.
+    /// Returns a copy of the run, with these buttons held from now on.
     pub fn holding(&self, buttons: Buttons) -> Self {
         let mut run = self.clone();
         run.system.hold(buttons);
@@ -84,10 +85,10 @@ impl Run {
         if self.stalled_frames >= STALLED_FRAMES {
             return Err(Obstacle::Stalls { frame: self.frames + 1 - STALLED_FRAMES });
         }
-        // The wrong ROM goes wrong at once, so even one BRK counts then.
+        // With the wrong ROM the game crashes at once, so even one BRK counts up to frame 1.
         let next = self.system.cpu.program_address();
-        let is_lost = self.system.peek(next).is_none() && register_address(next).and_then(channel_register).is_none();
-        if is_lost || breaks >= if self.frames <= 1 { 1 } else { CRASHED_BREAKS } {
+        let is_unmapped = self.system.peek(next).is_none() && register_address(next).and_then(channel_register).is_none();
+        if is_unmapped || breaks >= if self.frames <= 1 { 1 } else { CRASHED_BREAKS } {
             return Err(Obstacle::Crashes { frame: self.frames });
         }
         Ok(frame)

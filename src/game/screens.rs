@@ -1,4 +1,5 @@
-//! Finds the bytes of RAM that tell one screen of a game from others, for a patch to wait for.
+//! Finds RAM bytes that tell one screen of a game from others, so that a patch can show its effects on that screen
+//! only.
 
 use std::cmp::Reverse;
 use std::ops::RangeInclusive;
@@ -9,23 +10,24 @@ use crate::files::hex::Hex;
 use crate::hardware::snes::{self, Buttons, Observer, Stepped, System, WRAM, WRAM_BYTES};
 use crate::project::binding::Condition;
 
-/// On another screen a direction may leave it, so that screen is only looked at.
+/// The buttons held, and the frame count, for each play of the screen that is to be recognised.
 const OWN_PLAYS: [(Buttons, u32); 3] = [(Buttons::empty(), 90), (Buttons::RIGHT, 120), (Buttons::LEFT, 120)];
+/// The other screens are played with no button held, since a direction might leave them.
 const OTHER_PLAYS: [(Buttons, u32); 1] = [(Buttons::empty(), 60)];
-/// What lies this far below the stack that was seen is left over from deeper calls. A stack starts just below a
-/// multiple of this, too.
+/// The bytes below the lowest stack pointer seen that may be left over from deeper calls. The stack's top is taken to
+/// be just below a multiple of this.
 const STACK_MARGIN: u16 = 0x40;
-/// A game numbers its modes and levels from zero.
-const USUAL_VALUES: u8 = 0x40;
-const MOST_SIGNS: usize = 8;
+/// Values below this are preferred, since a game numbers its modes and levels from zero.
+const SMALL_VALUE_LIMIT: u8 = 0x40;
+const MAX_SIGNS: usize = 8;
 
 /// A byte that keeps one value on this screen, and keeps another on each of the others.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct ScreenSign {
     pub condition: Condition,
-    /// Its value on each of the other screens.
+    /// The byte's value on each of the other screens.
     pub elsewhere: Vec<u8>,
-    /// The game was seen to read it on this screen, as it does its mode.
+    /// Whether the game read the byte on this screen, as it would read its mode variable.
     pub is_read: bool,
 }
 
@@ -69,7 +71,8 @@ impl Usage {
             // DMA writes RAM too.
             let changed = run.system.wram().into_iter().zip(&usage.values).map(|(now, &first)| now != first);
             usage.is_changed.iter_mut().zip(changed).for_each(|(is_changed, now)| *is_changed |= now);
-            // A walk that has ended in a load says nothing about this screen.
+            // If walking ended in forced blank, the game is loading another screen, so this play's changes are
+            // discarded.
             if run.system.is_forced_blank() && !start.system.is_forced_blank() && !buttons.is_empty() {
                 usage.is_changed = before;
             }
@@ -77,6 +80,7 @@ impl Usage {
         Ok(usage)
     }
 
+    /// Whether a byte never changed, and lies outside the stack.
     fn is_steady(&self, offset: usize) -> bool {
         let (lowest, highest) =
             (self.stack.start().saturating_sub(STACK_MARGIN), *self.stack.end() | (STACK_MARGIN - 1));
@@ -85,7 +89,8 @@ impl Usage {
 }
 
 impl Game {
-    /// The likeliest first. The byte has this screen's value in `alike` too, such as states from later in the level.
+    /// Returns the bytes that tell this screen from `others`, the likeliest first. Each byte must also have this
+    /// screen's value in every game of `alike`, such as states from later in the same level.
     pub fn tell_from(&self, others: &[Self], alike: &[Self]) -> Result<Vec<ScreenSign>, Obstacle> {
         let own = Usage::of(self, &OWN_PLAYS)?;
         let usages =
@@ -102,7 +107,7 @@ impl Game {
         let mut offsets: Vec<usize> = (0..WRAM_BYTES).filter(tells_apart).collect();
         offsets.sort_by_key(|&offset| {
             let readers = others.iter().filter(|other| other.is_read[offset]).count();
-            let is_small = others.iter().chain([&own]).all(|screen| screen.values[offset] < USUAL_VALUES);
+            let is_small = others.iter().chain([&own]).all(|screen| screen.values[offset] < SMALL_VALUE_LIMIT);
             // RAM that has just been cleared would pass for a value of zero.
             Reverse((own.is_read[offset], readers, is_small, own.values[offset] != 0))
         });
@@ -115,6 +120,6 @@ impl Game {
             elsewhere: others.iter().map(|other| other.values[offset]).collect(),
             is_read: own.is_read[offset],
         };
-        Ok(offsets.into_iter().take(MOST_SIGNS).map(sign).collect())
+        Ok(offsets.into_iter().take(MAX_SIGNS).map(sign).collect())
     }
 }

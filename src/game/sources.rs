@@ -1,7 +1,7 @@
-//! Finds the variable behind a register.
+//! Finds the RAM variable that a game copies to a register.
 //!
-//! The trails of the game's stores suggest variables. Each is then tried: a copy of the game gets another value in the
-//! variable as V-blank begins, and the register must follow.
+//! The trails of the game's stores, from `flow.rs`, suggest candidates. Each is then tested: a copy of the game gets
+//! another value in the variable as V-blank begins, and the register must follow.
 
 use super::Run;
 use super::watch::{FrameNotes, Play, Watcher};
@@ -11,9 +11,9 @@ use crate::hardware::Register;
 use crate::hardware::snes::{HDMAEN, INIDISP, SCROLLS};
 use crate::project::facts::{Certainty, Fact, GameFacts, Source, SourceVariable};
 
-/// Trying a variable replays the game, so only the first few on the trails are tried.
-const MOST_CANDIDATES: usize = 6;
-/// What is added to a scroll's variable to try it. The second change shows whether it has a high byte.
+/// Testing a variable replays the game, so only the first few candidates are tested.
+const MAX_CANDIDATES: usize = 6;
+/// The amounts added to a scroll's variable to test it. The second shows whether the variable has a high byte.
 const SCROLL_CHANGES: [u16; 2] = [0x40, 0x1C0];
 /// The bits of a scroll that every mode uses.
 const SCROLL_BITS: u16 = 0x3FF;
@@ -33,7 +33,7 @@ pub fn traced_registers() -> impl Iterator<Item = &'static Register> {
     GameFacts::registers().filter(|register| is_traced(register.address))
 }
 
-/// What a variable held, and what the register then got.
+/// A variable's value, and the value that the game then stored to the register.
 #[derive(Debug, Clone, Copy)]
 struct Sample {
     held: u16,
@@ -48,11 +48,12 @@ struct Candidate<'a> {
     frame: u32,
 }
 
+/// The search for the source of the register whose address is `register`.
 pub struct Search<'a> {
     pub start: &'a Run,
     pub plays: &'a [Play],
     pub register: u32,
-    /// A channel that the game does not use, whose bit HDMAEN's copy is tried with.
+    /// A channel that the game does not use. Its bit is toggled to test a candidate for HDMAEN's copy.
     pub spare_channel: u8,
 }
 
@@ -65,12 +66,12 @@ impl<'a> Search<'a> {
             let values: Vec<Vec<u16>> =
                 stores().map(|stores| stores.iter().map(|store| store.value).collect()).collect();
             match values.first() {
-                None => Fact::new(Source::Fixed, Certainty::Likely, "The game never stored it."),
+                None => Fact::new(Source::Fixed, Certainty::Likely, "The game never wrote the register."),
                 Some(first) if values.iter().all(|values| values == first) => {
-                    Fact::new(Source::Fixed, Certainty::Likely, "The game always stored the same value.")
+                    Fact::new(Source::Fixed, Certainty::Likely, "The game always wrote the same value.")
                 }
                 Some(_) => {
-                    Fact::new(Source::Unknown, Certainty::Unsure, "It changes, and no one variable explains how.")
+                    Fact::new(Source::Unknown, Certainty::Unsure, "It changes, and no single variable explains how.")
                 }
             }
         })
@@ -80,7 +81,8 @@ impl<'a> Search<'a> {
         self.plays.iter().flat_map(|play| &play.frames)
     }
 
-    /// In the order in which they were seen, and along a trail the nearest to the register first.
+    /// Returns the candidates in the order in which they were seen. Within a trail, the nearest to the register is
+    /// first.
     fn candidates(&self) -> Vec<Candidate<'a>> {
         let mut candidates: Vec<Candidate<'a>> = Vec::new();
         for play in self.plays {
@@ -88,7 +90,7 @@ impl<'a> Search<'a> {
                 for &(address, _) in
                     notes.stores.get(&self.register).into_iter().flatten().flat_map(|store| &store.trail)
                 {
-                    if candidates.len() < MOST_CANDIDATES && candidates.iter().all(|known| known.address != address) {
+                    if candidates.len() < MAX_CANDIDATES && candidates.iter().all(|known| known.address != address) {
                         candidates.push(Candidate { address, play, frame });
                     }
                 }
@@ -113,7 +115,7 @@ impl<'a> Search<'a> {
         (variable.value_from(sample.held) ^ sample.stored) & bits == 0
     }
 
-    /// Each way in which the register could be made from the variable, the plainest first.
+    /// Returns each size, shift and offset that could make the register's value from the variable, the simplest first.
     fn forms(&self, address: u32, Sample { held, stored }: Sample) -> Vec<SourceVariable> {
         let plain = SourceVariable { address: Hex(address), ..SourceVariable::default() };
         if !is_scroll(self.register) {
@@ -127,6 +129,7 @@ impl<'a> Search<'a> {
         (0..=SourceVariable::MAX_SHIFT).flat_map(|shift| [form(false, shift), form(true, shift)]).collect()
     }
 
+    /// Tests a candidate by changing it in a copy of the game, and checking that the register follows.
     fn by_trial(&self, candidate: Candidate<'_>) -> Option<Fact<Source>> {
         let Candidate { address, play, frame } = candidate;
         let mut before = self.start.holding(play.buttons);
@@ -153,7 +156,7 @@ impl<'a> Search<'a> {
             let lasts =
                 run.skip_to(frame + LASTING_FRAMES).is_ok() && run.system.hdma_enabled() >> self.spare_channel & 1 != 0;
             variable.is_recomputed = !lasts;
-            method += if lasts { "" } else { " The change did not last, so the game works the copy out afresh." };
+            method += if lasts { "" } else { " The change did not last, so the game recomputes this copy." };
         }
         let watched = self.watched_samples(candidate);
         let misses = watched.iter().filter(|&&sample| !self.explains(variable, sample)).count();
@@ -167,7 +170,8 @@ impl<'a> Search<'a> {
         ))
     }
 
-    /// For a variable that the game will not have changed: it must have moved with the register by itself.
+    /// Accepts a candidate that always moved with the register while the game was watched. This is the fallback for a
+    /// variable that fails the trial, as it does if the game overwrites the changed value.
     fn by_agreement(&self, candidate: Candidate<'_>) -> Option<Fact<Source>> {
         let samples = self.watched_samples(candidate);
         let first = *samples.first().filter(|first| samples.iter().any(|sample| sample.stored != first.stored))?;

@@ -1,4 +1,4 @@
-//! A game as a project keeps it: a line of JSON with the registers, then the memories, all compressed.
+//! Stores a game in a project, and restores it: a line of JSON with the registers, then the memories, all compressed.
 
 use super::Game;
 use crate::files::hex::Hex;
@@ -8,7 +8,7 @@ use crate::hardware::Console;
 use crate::hardware::snes::{SnesState, System, WRAM_BYTES};
 use crate::project::facts::StoredGame;
 
-/// VRAM, CGRAM, OAM and WRAM. The cartridge's RAM is whatever follows them.
+/// The sizes of VRAM, CGRAM, OAM and WRAM, in their stored order. Any bytes after them are the cartridge's RAM.
 const MEMORY_BYTES: [usize; 4] = [0x1_0000, 512, 544, WRAM_BYTES];
 const MAX_BYTES: usize = 1 << 20;
 
@@ -22,6 +22,7 @@ impl Game {
         StoredGame { rom: self.rom_path.clone(), rom_checksum, machine: Packed::new(&parts.concat()) }
     }
 
+    /// Restores a stored game, reading its ROM from the stored path and checking the checksum.
     pub fn restored(stored: &StoredGame) -> Result<Self> {
         let file = files::read_linked(&stored.rom, files::MAX_FILE_BYTES)?;
         let rom = &file[Console::Snes.copier_header_bytes(file.len())..];
@@ -33,7 +34,7 @@ impl Game {
         Self::restored_with(stored, rom)
     }
 
-    /// For a ROM that has been read and checked already. It has no copier header.
+    /// Restores a stored game with a ROM that has already been read and checked. `rom` must have no copier header.
     pub fn restored_with(stored: &StoredGame, rom: &[u8]) -> Result<Self> {
         let state = unpack(&stored.machine).ok_or_else(|| Error::new("the game that the project holds is damaged"))?;
         Self::new(state, rom.into(), stored.rom.clone()).map_err(Error::new)

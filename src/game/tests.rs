@@ -1,4 +1,5 @@
-//! The expected facts are read from the source of `tests/data/games/status-bar.s`, whose state Snes9x saved.
+//! Tests of running and watching games. The expected facts come from the source of `tests/data/games/status-bar.s`,
+//! whose state Snes9x saved.
 
 use std::path::PathBuf;
 
@@ -22,7 +23,7 @@ fn game_of(code: &[u8], handler: &[u8]) -> Game {
     Game::new(state, rom, PathBuf::new()).unwrap()
 }
 
-/// A game that waits for each NMI, and has `handler` for it.
+/// Watches a game that does nothing but wait for each NMI, with `handler` as its NMI handler.
 fn facts_of_handler(handler: &[u8]) -> GameFacts {
     let enable_and_wait = [0xA9, 0x80, 0x8D, 0x00, 0x42, 0xCB, 0x80, 0xFD];
     game_of(&enable_and_wait, &[handler, &[0x40]].concat()).watch(|_| true).unwrap()
@@ -56,7 +57,7 @@ fn watching_finds_what_the_game_s_source_says() {
     let ram = facts.free_ram.value;
     assert!(ram.start.0 >= 0x7E_2000 && ram.bytes >= 0x1000);
     assert!(!(ram.start.0..ram.start.0 + ram.bytes).contains(&0x7F_9E00));
-    // Its loops take 76 lines, its NMI handler 5 and its HDMA 4.
+    // The game's loops take 76 lines, its NMI handler 5 and its HDMA 4.
     assert!((173..=179).contains(&facts.spare_cpu_lines.value), "{:?}", facts.spare_cpu_lines);
     assert!((31..=33).contains(&facts.spare_vblank_lines.value), "{:?}", facts.spare_vblank_lines);
 }
@@ -70,7 +71,7 @@ fn a_copy_of_hdmaen_that_the_game_works_out_afresh_is_known_as_such() {
 
 #[test]
 fn a_scroll_that_no_one_variable_gives_is_not_guessed_at() {
-    // It counts in $10, and stores that count's square, from the multiplier.
+    // The handler increments $10, squares it with the hardware multiplier, and stores the result to BG1HOFS.
     let handler = [0xE6, 0x10, 0xA5, 0x10, 0x8D, 0x02, 0x42, 0x8D, 0x03, 0x42, 0xEA, 0xEA, 0xEA, 0xAD, 0x16, 0x42];
     let facts = facts_of_handler(&[&handler[..], &[0x8D, 0x0D, 0x21, 0x9C, 0x0D, 0x21]].concat());
     let fact = &facts.sources["BG1HOFS"];

@@ -9,7 +9,7 @@ use crate::hardware::{Console, Detail, Drawn, Frame, Probe, Role};
 use crate::project::binding::Binding;
 use crate::project::facts::{GameFacts, SourceVariable};
 
-/// What is held in each play, and for how many frames. A level may start to scroll only after a long walk. Most games
+/// The buttons held in each play, and its frame count. A level may start to scroll only after a long walk. Most games
 /// jump with A or B.
 const PLAYS: [(Buttons, u32); 5] = [
     (Buttons::RIGHT, 300),
@@ -18,30 +18,32 @@ const PLAYS: [(Buttons, u32); 5] = [
     (Buttons::UP, 40),
     (Buttons::A.union(Buttons::B), 50),
 ];
-/// A sprite moves no further than this in a frame. Further away, its number has gone to another sprite.
-const LONGEST_STEP: i32 = 6;
-/// A sprite that has changed its number is looked for this far away.
-const LONGEST_SEARCH: i32 = 24;
-/// A sprite also moves when its character turns round or takes another pose, so no variable explains every move.
-const LEAST_PERCENT: usize = 60;
-const FEWEST_MOVES: usize = 4;
-/// A variable that holds a position is no further than this from the pixel that was clicked.
-const USUAL_OFFSET: u16 = 64;
-/// OAM without its upper table, which some games keep apart.
-const OAM_ENTRY_BYTES: usize = 512;
-const MOST_TRACKERS: usize = 6;
+/// The most pixels that a sprite moves in a frame. After a longer jump, its OAM slot is taken to hold another sprite.
+const MAX_SPRITE_STEP: i32 = 6;
+/// The distance in pixels within which a sprite is looked for, once it has moved to another OAM slot.
+const SEARCH_DISTANCE: i32 = 24;
+/// The share of moves that a variable must match. A sprite also moves when its character turns round or changes pose,
+/// so no variable explains every move.
+const MIN_PERCENT: usize = 60;
+const MIN_MOVES: usize = 4;
+/// A variable that holds a position is normally within this many pixels of the pixel that was clicked.
+const MAX_LIKELY_OFFSET: u16 = 64;
+/// The size of OAM without its high table, which some games keep separately.
+const OAM_LOW_TABLE_BYTES: usize = 512;
+const MAX_TRACKERS: usize = 6;
 
-/// What the user has clicked.
+/// The sprite or layer that the user has clicked.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Tracked {
-    /// With the pixel that is to be followed.
+    /// A sprite's OAM number, and the screen position of the pixel to follow.
     Sprite { number: u8, pixel: [i32; 2] },
-    /// Its scroll on a row.
+    /// A layer, whose scroll is read on this row.
     Layer { layer: usize, row: usize },
 }
 
 impl Tracked {
-    /// What is in front at a pixel of a frame whose rows have been explained, unless that is the backdrop.
+    /// Returns the sprite or layer in front at a pixel, or `None` for the backdrop. `frame` must have that row's
+    /// sources.
     pub fn at(frame: &Frame, x: usize, row: usize) -> Option<Self> {
         match frame.sources.get(&row)?.get(x)?.front_layer().drawn {
             Drawn::Backdrop => None,
@@ -58,49 +60,50 @@ impl Tracked {
     }
 }
 
+/// A candidate binding for one axis of a tracked sprite or layer.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Tracker {
-    /// It gives the pixel's place on the screen, or the layer's scroll.
+    /// The binding that gives the pixel's position on the screen, or the layer's scroll.
     pub binding: Binding,
-    /// Of the frames on which either moved, those on which both moved alike.
+    /// The percentage of frames on which the binding and the target moved equally, out of those on which either moved.
     pub percent: usize,
-    /// It is in the game's copy of OAM, and so follows the sprite's number and not its character.
+    /// The variable is in the game's copy of OAM, so it follows an OAM slot and not a character.
     pub is_in_oam_copy: bool,
 }
 
-/// One frame: RAM as its V-blank began, and where the picture then had what is tracked.
+/// One frame: WRAM at the start of its V-blank, and the tracked position in the picture that followed.
 struct Sample {
     wram: Vec<u8>,
     position: [i32; 2],
-    /// The sample before it is of the frame before.
-    follows_on: bool,
+    /// Whether the previous sample is of the previous frame. It is false at the start of each play.
+    is_consecutive: bool,
 }
 
 fn word_in(wram: &[u8], address: u32) -> u16 {
     u16::from_le_bytes([0, 1].map(|byte| wram[(address as usize + byte) % WRAM_BYTES]))
 }
 
-/// The sprite that is at about `last` now, and where it is.
+/// Finds a sprite that was at `last` on the previous frame. Returns its OAM number and position now.
 fn follow_sprite(system: &System, number: u8, last: [i32; 2]) -> Option<(u8, [i32; 2])> {
     let distance = |number: u8| {
         let [x, y] = system.sprite_position(number);
         (x - last[0]).abs().max(i32::from((y - last[1]) as i8).abs())
     };
-    let nearest = || (0..128).min_by_key(|&other| distance(other)).filter(|&other| distance(other) <= LONGEST_SEARCH);
-    let number = if distance(number) <= LONGEST_STEP { number } else { nearest()? };
+    let nearest = || (0..128).min_by_key(|&other| distance(other)).filter(|&other| distance(other) <= SEARCH_DISTANCE);
+    let number = if distance(number) <= MAX_SPRITE_STEP { number } else { nearest()? };
     Some((number, system.sprite_position(number)))
 }
 
 impl Game {
-    /// Gives the likeliest variables first, for X and for Y. `goes_on` is told what share of the work is done, and can
-    /// cancel the rest.
+    /// Returns the candidates for X and for Y, the likeliest first. `progress` is called with the share of the work
+    /// that is done, from 0 to 1, and returns false to cancel.
     pub fn track(
         &self,
         tracked: Tracked,
         facts: &GameFacts,
-        mut goes_on: impl FnMut(f32) -> bool,
+        mut progress: impl FnMut(f32) -> bool,
     ) -> Result<[Vec<Tracker>; 2], Obstacle> {
-        let samples = self.samples(tracked, &mut goes_on)?;
+        let samples = self.samples(tracked, &mut progress)?;
         let has_moved = |first: &&Sample| samples.iter().any(|sample| sample.position != first.position);
         let Some(first) = samples.first().filter(has_moved) else { return Ok(Default::default()) };
         let changing: Vec<usize> = (0..WRAM_BYTES)
@@ -109,7 +112,7 @@ impl Game {
         Ok([0, 1].map(|axis| self.trackers(tracked, axis, &samples, &changing, facts)))
     }
 
-    fn samples(&self, tracked: Tracked, goes_on: &mut impl FnMut(f32) -> bool) -> Result<Vec<Sample>, Obstacle> {
+    fn samples(&self, tracked: Tracked, progress: &mut impl FnMut(f32) -> bool) -> Result<Vec<Sample>, Obstacle> {
         let (mut start, mut samples) = (self.start()?, Vec::new());
         start.system.set_detail(if matches!(tracked, Tracked::Layer { .. }) {
             Detail::Everything
@@ -124,7 +127,7 @@ impl Game {
                 None
             };
             while run.frames < frames {
-                if !goes_on((index as f32 + run.frames as f32 / frames as f32) / PLAYS.len() as f32) {
+                if !progress((index as f32 + run.frames as f32 / frames as f32) / PLAYS.len() as f32) {
                     return Err(Obstacle::Cancelled);
                 }
                 let wram = run.system.wram();
@@ -140,7 +143,7 @@ impl Game {
                     }),
                 };
                 let Some(position) = position else { break };
-                samples.push(Sample { wram, position, follows_on: run.frames > 1 });
+                samples.push(Sample { wram, position, is_consecutive: run.frames > 1 });
             }
         }
         Ok(samples)
@@ -160,7 +163,7 @@ impl Game {
         };
         cameras.insert(0, None);
         let oam_copy = self.oam_copy(tracked).unwrap_or_default();
-        let is_far = |tracker: &Tracker| tracker.binding.variable.offset.unsigned_abs() > USUAL_OFFSET;
+        let is_far = |tracker: &Tracker| tracker.binding.variable.offset.unsigned_abs() > MAX_LIKELY_OFFSET;
         let rank = |tracker: &Tracker| {
             let SourceVariable { is_byte, shift, offset, .. } = tracker.binding.variable;
             (
@@ -191,7 +194,7 @@ impl Game {
                 usable.filter_map(tracker).min_by_key(rank)
             };
             let mut found: Vec<Tracker> = cameras.iter().copied().filter_map(best_with).collect();
-            // With a camera that has stood still, only the user can know whether a variable counts from it.
+            // If the camera never moved, the forms with and without it tie, so both are offered to the user.
             let best = found.iter().map(|tracker| tracker.percent).max();
             found.retain(|tracker| {
                 Some(tracker.percent) == best && !(tracker.is_in_oam_copy && tracker.binding.minus.is_some())
@@ -203,30 +206,30 @@ impl Game {
             trackers.retain(|tracker| !is_far(tracker));
         }
         trackers.sort_by_key(rank);
-        trackers.truncate(MOST_TRACKERS);
+        trackers.truncate(MAX_TRACKERS);
         trackers
     }
 
     /// The offsets in WRAM of the game's copy of OAM, if it has one.
     fn oam_copy(&self, tracked: Tracked) -> Option<Range<usize>> {
-        let (Tracked::Sprite { number, .. }, Some(oam)) = (tracked, self.state.oam.get(..OAM_ENTRY_BYTES)) else {
+        let (Tracked::Sprite { number, .. }, Some(oam)) = (tracked, self.state.oam.get(..OAM_LOW_TABLE_BYTES)) else {
             return None;
         };
-        // The game has moved its sprites in the copy already, and has seldom changed a tile.
+        // The copy already has the next frame's positions, so match on the tile and attributes, which seldom change.
         let tile = 4 * usize::from(number % 128) + 2;
         let copies = self
             .state
             .wram
-            .windows(OAM_ENTRY_BYTES)
+            .windows(OAM_LOW_TABLE_BYTES)
             .enumerate()
             .filter(|(_, copy)| copy[tile..][..2] == oam[tile..][..2]);
         let alike = |copy: &[u8]| copy.iter().zip(oam).filter(|(ours, theirs)| ours == theirs).count();
         let (count, start) = copies.map(|(start, copy)| (alike(copy), start)).max()?;
-        (2 * count > OAM_ENTRY_BYTES).then_some(start..start + OAM_ENTRY_BYTES)
+        (2 * count > OAM_LOW_TABLE_BYTES).then_some(start..start + OAM_LOW_TABLE_BYTES)
     }
 }
 
-/// The variables behind the scroll registers of an axis.
+/// Returns the distinct variables that the game copies to the scroll registers of an axis.
 fn cameras(facts: &GameFacts, axis: usize) -> Vec<Option<SourceVariable>> {
     let is_of_axis = |role: Role| matches!(role, Role::Scroll { vertical, .. } if usize::from(vertical) == axis);
     let mut cameras = Vec::new();
@@ -237,19 +240,20 @@ fn cameras(facts: &GameFacts, axis: usize) -> Vec<Option<SourceVariable>> {
     cameras
 }
 
-/// The percentage of moves that a binding makes too, if that is enough.
+/// Returns the percentage of moves that a binding matches, or `None` if it matches too few.
 fn agreement(binding: Binding, axis: usize, samples: &[Sample]) -> Option<usize> {
     let value = |sample: &Sample| binding.value(|address| word_in(&sample.wram, address));
     let (mut moves, mut alike) = (0, 0);
-    for [last, next] in samples.array_windows().filter(|[_, next]| next.follows_on) {
+    for [last, next] in samples.array_windows().filter(|[_, next]| next.is_consecutive) {
         let (moved, changed) =
             ((next.position[axis] - last.position[axis]) as u8, value(next).wrapping_sub(value(last)));
-        // A byte wraps, and so do a sprite's Y and a scroll. A word that leaps by 256 has another variable in its top.
+        // Moves are compared modulo 256, since a byte, a sprite's Y and a scroll all wrap. A word that jumps by 256 has
+        // an unrelated variable in its high byte.
         let is_small = binding.variable.is_byte || changed.cast_signed().unsigned_abs() < 0x80;
         if moved != 0 || changed != 0 {
             moves += 1;
             alike += usize::from(is_small && changed as u8 == moved);
         }
     }
-    (alike >= FEWEST_MOVES && 100 * alike >= LEAST_PERCENT * moves).then(|| 100 * alike / moves)
+    (alike >= MIN_MOVES && 100 * alike >= MIN_PERCENT * moves).then(|| 100 * alike / moves)
 }

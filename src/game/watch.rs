@@ -1,34 +1,34 @@
-//! Plays a game for a few seconds, standing and with each direction held, and notes what it does.
+//! Plays a game for a few seconds, with no button and with each direction held, and notes what it does.
 
 use std::collections::BTreeMap;
 
 use super::flow::{Flow, Stored};
-use super::idle::Idleness;
+use super::idle::IdleMeter;
 use super::run::Follower;
 use super::{Game, Obstacle, Run, conclusions, sources};
 use crate::hardware::snes::cpu::decode;
 use crate::hardware::snes::{self, Buttons, HDMAEN, MDMAEN, Observer, StartedDma, Stepped, System, WMDATA};
 use crate::project::facts::{ChannelUse, GameFacts};
 
-/// What is held in each play, and for how many frames. Every play starts from the save state.
+/// The buttons held in each play, and its frame count. Every play starts from the save state.
 const PLAYS: [(Buttons, u32); 5] =
     [(Buttons::empty(), 180), (Buttons::RIGHT, 120), (Buttons::LEFT, 120), (Buttons::DOWN, 120), (Buttons::UP, 120)];
-/// A game that cannot stand still for this many frames has shown too little.
-const FEWEST_FRAMES: usize = 30;
-/// A split screen stores a scroll a few times in a frame. A game that stores it on every line is sampled.
-const MOST_STORES: usize = 8;
+/// Watching fails if the first play, with no button held, ends before this many frames.
+const MIN_FRAMES: usize = 30;
+/// The most stores to one register that are kept for a frame. A split screen needs a few, and any more are dropped.
+const MAX_STORES: usize = 8;
 
-/// What a game did with some buttons held.
+/// One run of the game from its save state, with some buttons held.
 pub(super) struct Play {
     pub buttons: Buttons,
     pub frames: Vec<FrameNotes>,
-    /// What cut it short.
+    /// The reason why the play ended early, if it did.
     pub obstacle: Option<Obstacle>,
 }
 
 #[derive(Default)]
 pub(super) struct FrameNotes {
-    /// The PPU's ports that were stored, a bit each.
+    /// A bit mask of the PPU ports that were written. Bit 0 is `$2100`.
     pub ports: u64,
     /// The stores to the registers whose sources are looked for, by the register's address.
     pub stores: BTreeMap<u32, Vec<TracedStore>>,
@@ -40,11 +40,11 @@ pub(super) struct FrameNotes {
     pub idle_lines: u16,
 }
 
-/// A whole value that went to a register.
+/// A complete value that was written to a register, with both bytes if the register is a scroll.
 pub(super) struct TracedStore {
     pub value: u16,
-    /// The variables that its low byte passed through, the last one first. Each has the word that it held as the
-    /// V-blank began, which is when an export's `update` would have read it.
+    /// The address and value of each variable that the low byte passed through, the most recent first. The value is the
+    /// word at the start of V-blank, which is when an export's `update` would have read it.
     pub trail: Vec<(u32, u16)>,
     /// A scroll's high byte is still to come.
     is_half: bool,
@@ -52,17 +52,18 @@ pub(super) struct TracedStore {
 
 pub(super) struct Watcher {
     flow: Flow,
-    idleness: Idleness,
+    idle_meter: IdleMeter,
     /// Whether each byte of WRAM has been read or written.
     touched: Vec<bool>,
-    /// WRAM as this frame's V-blank began.
+    /// WRAM at the start of this frame's V-blank.
     wram: Vec<u8>,
+    /// The current instruction's writes outside WRAM.
     stored: Vec<Stored>,
     /// The program's address and the CPU's cycle count after the last step.
     last_step: (u32, u64),
     /// The last line of this V-blank on which the game used the PPU or the DMA unit.
     busy_line: Option<u16>,
-    /// The channels that HDMAEN has had on during this frame's picture, a bit each.
+    /// A bit mask of the channels that were on in HDMAEN at any time in this frame's picture.
     hdma_channels: u8,
     notes: FrameNotes,
 }
@@ -72,14 +73,14 @@ impl Observer for Watcher {
     fn read(&mut self, address: u32) {
         self.touch(address);
         self.flow.read(address);
-        self.idleness.read(address);
+        self.idle_meter.read(address);
     }
 
     #[inline]
     fn write(&mut self, address: u32, value: u8) {
         self.touch(address);
         self.flow.write(address, value);
-        self.idleness.write(address);
+        self.idle_meter.write(address);
     }
 }
 
@@ -91,10 +92,10 @@ impl Follower for Watcher {
         match stepped {
             Stepped::Instruction(opcode) => {
                 self.flow.finish(Some(decode(opcode).0), &system.cpu, &mut self.stored);
-                self.idleness.executed(decode(opcode), address <= last_address, cycles);
+                self.idle_meter.executed(decode(opcode), address <= last_address, cycles);
             }
             Stepped::Interrupt(_) => self.flow.finish(None, &system.cpu, &mut self.stored),
-            Stepped::Rest => self.idleness.rest(cycles - last_cycles, cycles),
+            Stepped::Rest => self.idle_meter.rest(cycles - last_cycles, cycles),
             Stepped::Transfer => self.note_busy(system),
         }
         for index in 0..self.stored.len() {
@@ -112,7 +113,7 @@ impl Watcher {
     pub fn new() -> Self {
         Self {
             flow: Flow::new(),
-            idleness: Idleness::default(),
+            idle_meter: IdleMeter::default(),
             touched: vec![false; snes::WRAM_BYTES],
             wram: Vec::new(),
             stored: Vec::new(),
@@ -123,9 +124,9 @@ impl Watcher {
         }
     }
 
-    /// Gets ready for a run that does not follow on from the last one.
+    /// Resets the trails and the idle meter, for a run that does not continue the last one.
     pub fn begin(&mut self, run: &Run) {
-        (self.flow, self.idleness) = (Flow::new(), Idleness::default());
+        (self.flow, self.idle_meter) = (Flow::new(), IdleMeter::default());
         self.last_step = (run.system.cpu.program_address(), run.system.cpu_cycles());
     }
 
@@ -140,7 +141,7 @@ impl Watcher {
         let first_spare = self.busy_line.map_or(trace.vblank_lines.start, |line| line + 1);
         Ok(FrameNotes {
             spare_vblank_lines: trace.vblank_lines.end.saturating_sub(first_spare),
-            idle_lines: (self.idleness.take() / u64::from(trace.timing.usable_line_cycles())) as u16,
+            idle_lines: (self.idle_meter.take() / u64::from(trace.timing.usable_line_cycles())) as u16,
             ..std::mem::take(&mut self.notes)
         })
     }
@@ -188,7 +189,7 @@ impl Watcher {
             self.touch(source);
             match port {
                 WMDATA => self.touch(system.wram_port_address() + index),
-                // Some games keep a block of registers' values, and send it by DMA.
+                // Some games keep copies of several registers in a block, and send the block by DMA.
                 ..0x2134 if index < 64 && !dma.dmap.is_reversed() => {
                     self.note_store(system, Stored::copied(source, port, system.peek(source).unwrap_or_default()));
                 }
@@ -201,7 +202,7 @@ impl Watcher {
         let stores = self.notes.stores.entry(register).or_default();
         if let Some(low) = stores.last_mut().filter(|last| last.is_half) {
             (low.value, low.is_half) = (low.value | u16::from(stored.value) << 8, false);
-        } else if stores.len() < MOST_STORES {
+        } else if stores.len() < MAX_STORES {
             let byte = |address: u32| self.wram[address as usize % snes::WRAM_BYTES];
             let with_word = |address: u32| (address, u16::from_le_bytes([byte(address), byte(address + 1)]));
             let trail = self.flow.trail(stored).into_iter().map(with_word).collect();
@@ -211,8 +212,9 @@ impl Watcher {
 }
 
 impl Game {
-    /// `goes_on` is told what share of the work is done, and can cancel the rest.
-    pub fn watch(&self, mut goes_on: impl FnMut(f32) -> bool) -> Result<GameFacts, Obstacle> {
+    /// Plays the game, and returns the facts found. `progress` is called with the share of the work that is done, from
+    /// 0 to 1, and returns false to cancel.
+    pub fn watch(&self, mut progress: impl FnMut(f32) -> bool) -> Result<GameFacts, Obstacle> {
         let (start, mut watcher) = (self.start()?, Watcher::new());
         let (all_frames, mut done) = (PLAYS.iter().map(|play| play.1).sum::<u32>(), 0);
         let mut plays = Vec::new();
@@ -220,7 +222,7 @@ impl Game {
             let (mut run, mut play) = (start.holding(buttons), Play { buttons, frames: Vec::new(), obstacle: None });
             watcher.begin(&run);
             while play.obstacle.is_none() && run.frames < length {
-                if !goes_on((done + run.frames) as f32 / all_frames as f32) {
+                if !progress((done + run.frames) as f32 / all_frames as f32) {
                     return Err(Obstacle::Cancelled);
                 }
                 match watcher.next_frame(&mut run) {
@@ -233,7 +235,7 @@ impl Game {
                 play.frames.truncate((frame as usize).saturating_sub(1));
             }
             if let Some(obstacle) =
-                play.obstacle.clone().filter(|_| plays.is_empty() && play.frames.len() < FEWEST_FRAMES)
+                play.obstacle.clone().filter(|_| plays.is_empty() && play.frames.len() < MIN_FRAMES)
             {
                 return Err(obstacle);
             }
