@@ -26,11 +26,11 @@ struct Builder<'a> {
     screen: usize,
     mode: u8,
     built: &'a mut Built,
-    /// Tiles are taken from the bottom and maps from the top.
+    /// The VRAM offsets that are still free. Tiles are allocated from the bottom, and maps from the top.
     free: std::ops::Range<usize>,
 }
 
-/// A layer's art on its way into memory.
+/// A layer's art, cut into tiles but not yet placed in memory.
 struct LayerArt<'a> {
     art: &'a Art,
     format: TileFormat,
@@ -66,7 +66,7 @@ impl Builder<'_> {
             self.point_layer(layer, blank, blank, [false; 2], false);
         }
         let mut layers: Vec<_> = layers.into_iter().zip(palettes).collect();
-        // The modest go first, and leave what they do not need to the rest.
+        // The plane goes first, then the layers from smallest to largest, so that unused room passes to the larger.
         layers.sort_by_key(|(layer_art, _)| {
             (layer_art.art.surface != Surface::Plane, layer_art.sheet.tiles.len() * layer_art.format.tile_bytes())
         });
@@ -84,11 +84,12 @@ impl Builder<'_> {
         Ok(())
     }
 
+    /// Returns a surface's tile format, or the reason why its art cannot be shown.
     fn format(&self, surface: Surface, has_plane: bool) -> std::result::Result<TileFormat, String> {
         let snes = self.console == Console::Snes;
         match surface {
             Surface::Plane => Ok(TileFormat::Linear(8)),
-            Surface::Layer(HANDHELD_LAYER) if !snes && has_plane => Err("The plane takes this layer.".to_owned()),
+            Surface::Layer(HANDHELD_LAYER) if !snes && has_plane => Err("The affine plane uses this layer.".to_owned()),
             Surface::Layer(_) if !snes => Ok(TileFormat::Linear(4)),
             Surface::Layer(layer) => match snes::layer_depths(self.mode).get(layer).filter(|_| self.mode != 7) {
                 Some(&depth) => Ok(TileFormat::Planar(depth.into())),
@@ -97,7 +98,7 @@ impl Builder<'_> {
         }
     }
 
-    /// For each job, the first colour of each of its palettes.
+    /// Divides the palette between the layers. Returns, for each layer, the index at which each of its palettes starts.
     fn share_palettes(&self, layers: &[LayerArt<'_>]) -> Vec<Vec<usize>> {
         let at_depth = |depth: usize| layers.iter().filter(move |layer_art| layer_art.format.depth() == depth);
         let palettes_of = |layer_art: &LayerArt<'_>| {
@@ -117,7 +118,8 @@ impl Builder<'_> {
         layers.iter().map(palettes_of).collect()
     }
 
-    fn store(&mut self, mut layer_art: LayerArt<'_>, firsts: Vec<usize>, share: usize) {
+    /// Writes a layer's tiles, map and palettes to memory. `share` is the most bytes that its tiles may take.
+    fn store(&mut self, mut layer_art: LayerArt<'_>, palette_starts: Vec<usize>, share: usize) {
         let tile_bytes = layer_art.format.tile_bytes();
         let wanted = layer_art.sheet.tiles.len();
         // A layer's tile numbers count from a base, and bases are far apart.
@@ -132,30 +134,30 @@ impl Builder<'_> {
         let room = if layer_art.art.surface == Surface::Plane { 256 } else { room_from(start).max(1) };
         if wanted > room {
             layer_art.sheet.reduce(room);
-            layer_art.losses.push(format!("Its {wanted} different tiles were reduced to {room}."));
+            layer_art.losses.push(format!("The art's {wanted} different tiles were reduced to {room}."));
         }
-        let size = (1 << layer_art.format.depth()).min(256 - firsts[0]) - 1;
-        let fitted = palettes::fit(&layer_art.sheet.tiles, firsts.len(), size);
+        let size = (1 << layer_art.format.depth()).min(256 - palette_starts[0]) - 1;
+        let fitted = palettes::fit(&layer_art.sheet.tiles, palette_starts.len(), size);
         if !fitted.is_exact {
             layer_art.losses.push(format!(
-                "Its {} colours were reduced to fit {} of {size}.",
-                fitted.colours_wanted,
-                counted(firsts.len(), "palette")
+                "The art's {} colours were reduced to fit {} of {size}.",
+                fitted.source_colours,
+                counted(palette_starts.len(), "palette")
             ));
         }
-        for (palette, first) in fitted.palettes.iter().zip(&firsts).filter(|(palette, _)| !palette.is_empty()) {
+        for (palette, first) in fitted.palettes.iter().zip(&palette_starts).filter(|(palette, _)| !palette.is_empty()) {
             self.built
                 .blocks
                 .push(self.console.palette_block(self.console.backdrop(self.screen) + *first as u16 + 1, palette));
         }
-        // At eight bits a pixel is its colour's number; at fewer, the map names the palette.
-        let deep = layer_art.format.depth() == 8;
+        // At 8 bits per pixel, a pixel is a full palette index. At fewer, the map entry selects the palette.
+        let is_8bpp = layer_art.format.depth() == 8;
         let tiles: Vec<u8> = (0..layer_art.sheet.tiles.len())
             .flat_map(|tile| {
                 layer_art.format.tile(&fitted.indices(
                     &layer_art.sheet.tiles,
                     tile,
-                    if deep { firsts[0] as u8 } else { 0 },
+                    if is_8bpp { palette_starts[0] as u8 } else { 0 },
                 ))
             })
             .collect();
@@ -163,9 +165,9 @@ impl Builder<'_> {
             Surface::Plane => self.store_plane(&layer_art.sheet, tiles),
             Surface::Layer(layer) => {
                 let numbers: Vec<usize> = fitted
-                    .of_tile
+                    .palette_of_tile
                     .iter()
-                    .map(|&palette| if deep { 0 } else { firsts[palette] >> layer_art.format.depth() })
+                    .map(|&palette| if is_8bpp { 0 } else { palette_starts[palette] >> layer_art.format.depth() })
                     .collect();
                 let map = layer_art.format.map(
                     &layer_art.sheet,
@@ -200,33 +202,34 @@ impl Builder<'_> {
             return self.put(0, map.zip(tiles).flat_map(|(cell, pixel)| [cell, pixel]).collect());
         }
         self.put(0, tiles.into_iter().chain(map).collect());
-        // In front, 256 colours, the map after the tiles, wrapping, 1024 pixels square.
-        self.patch(self.console.layer_register(self.screen, HANDHELD_LAYER), 0xFFBF, 0xE880);
+        // BG2CNT: top priority, 256 colours, the map after the tiles, wrapping, and 1024 pixels square.
+        self.set_bits(self.console.layer_register(self.screen, HANDHELD_LAYER), 0xFFBF, 0xE880);
     }
 
+    /// Points a layer's registers at a map and tiles, given as VRAM byte offsets, and sets its size and priority.
     fn point_layer(&mut self, layer: usize, map: usize, tiles: usize, [wide, tall]: [bool; 2], in_front: bool) {
         let register = self.console.layer_register(self.screen, layer);
         let size = usize::from(wide) | usize::from(tall) << 1;
         if self.console != Console::Snes {
             let priority = if in_front { 0 } else { (layer + 1).min(3) };
-            return self.patch(
+            return self.set_bits(
                 register,
                 0xFFBF,
                 size << 14 | (map / SCREEN_BYTES) << 8 | (tiles / 0x4000) << 2 | priority,
             );
         }
-        self.patch(register, 0xFF, (map / SCREEN_BYTES) << 2 | size);
-        self.patch(
+        self.set_bits(register, 0xFF, (map / SCREEN_BYTES) << 2 | size);
+        self.set_bits(
             self.console.known(["BG12NBA", "BG34NBA"][layer / 2]),
             15 << (layer % 2 * 4),
             (tiles / 0x2000) << (layer % 2 * 4),
         );
         if in_front && layer == 2 {
-            self.patch(self.console.known("BGMODE"), 8, 8);
+            self.set_bits(self.console.known("BGMODE"), 8, 8);
         }
     }
 
-    fn patch(&mut self, register: &'static Register, mask: u32, value: usize) {
+    fn set_bits(&mut self, register: &'static Register, mask: u32, value: usize) {
         self.built.patches.push(RegisterBits { register, mask, value: value as u32 });
     }
 

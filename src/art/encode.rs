@@ -1,13 +1,13 @@
-//! The bytes of tiles and maps.
+//! Encodes tiles and tilemaps in each console's format.
 
 use super::tiles::Sheet;
 
-/// With the bits per pixel.
+/// A tile encoding, with its bits per pixel.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum TileFormat {
     /// The SNES's bit planes.
     Planar(usize),
-    /// Pixel after pixel: the handhelds, and Mode 7.
+    /// Packed pixels, as on the GBA and DS, and in Mode 7.
     Linear(usize),
 }
 
@@ -34,7 +34,7 @@ impl TileFormat {
         (0..self.tile_bytes()).map(byte).collect()
     }
 
-    /// Screens of 32x32 entries, left to right and then down.
+    /// Encodes a tilemap as screens of 32x32 entries, ordered left to right and then downwards.
     pub fn map(self, sheet: &Sheet, first_tile: usize, palette_of_tile: &[usize], in_front: bool) -> Vec<u8> {
         let entry = |index: usize| {
             let screen = index / 1024;
@@ -43,11 +43,11 @@ impl TileFormat {
                 [(screen / across * 32 + index / 32 % 32) * sheet.columns + screen % across * 32 + index % 32];
             let flips = usize::from(cell.flip_x) | usize::from(cell.flip_y) << 1;
             let palette = palette_of_tile[cell.tile];
-            let look = match self {
+            let attributes = match self {
                 Self::Planar(_) => flips << 4 | usize::from(in_front) << 3 | palette & 7,
                 Self::Linear(_) => palette << 2 | flips,
             };
-            (look << 10 | (first_tile + cell.tile)) as u16
+            (attributes << 10 | (first_tile + cell.tile)) as u16
         };
         (0..sheet.cells.len()).flat_map(|index| entry(index).to_le_bytes()).collect()
     }

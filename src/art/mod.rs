@@ -1,4 +1,13 @@
-//! Pictures to real tiles, maps and palettes, laid out in video memory.
+//! Converts pictures into real tiles, tilemaps and palettes, and lays them out in video memory.
+//!
+//! A [`Recipe`] goes in. Out come blocks of memory, the register bits that point the layers at those blocks, and
+//! a report on each layer. The steps are `treatment.rs` (undo enlargement, key out a colour), `surface.rs` (stack the
+//! pictures), `tiles.rs` (cut and merge tiles), `palettes.rs` and `encode.rs`. `builder.rs` runs them, and divides VRAM
+//! and the palette between the layers.
+//!
+//! - Art that fits the hardware comes out exactly. Art that does not fit is reduced instead of refused, and each loss
+//!   is described in the layer's `ArtReport`.
+//! - `ArtCache` is keyed by the recipe, so any setting that affects the result must be part of the recipe.
 
 mod builder;
 mod encode;
@@ -26,9 +35,9 @@ pub struct Art {
     #[serde(default, skip_serializing_if = "is_default")]
     pub screen: usize,
     pub surface: Surface,
-    /// Back to front.
+    /// The pictures, stacked from back to front.
     pub pictures: Vec<PictureSource>,
-    /// Has priority over the layers that do not.
+    /// The layer has high priority, so it is drawn over layers that do not.
     #[serde(default, skip_serializing_if = "is_default")]
     pub in_front: bool,
     #[serde(default, skip_serializing_if = "is_default")]
@@ -44,7 +53,7 @@ impl Art {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Surface {
-    /// From 0, whatever the console calls it.
+    /// A background layer, counted from 0. Layer 0 is BG1 on the SNES, and BG0 on the GBA and DS.
     Layer(usize),
     /// Mode 7, or the handhelds' affine BG2.
     Plane,
@@ -62,7 +71,7 @@ impl Surface {
     }
 }
 
-/// What became of one layer's pictures.
+/// The result of converting one layer's pictures, for the user.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct ArtReport {
     pub screen: usize,
@@ -72,24 +81,27 @@ pub struct ArtReport {
     pub losses: Vec<String>,
 }
 
+/// The converted art of every screen.
 #[derive(Debug, Default)]
 pub struct Built {
     pub blocks: Vec<Block>,
+    /// The register bits that point each layer at its tiles and map.
     pub patches: Vec<RegisterBits>,
     pub reports: Vec<ArtReport>,
 }
 
-/// All that decides how art is built.
+/// Everything that decides how art is built. It is the key of [`ArtCache`].
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Recipe {
     pub console: Console,
     pub art: Vec<Art>,
-    /// The SNES's.
+    /// The SNES's BG mode, which sets each layer's bit depth.
     pub mode: u8,
-    /// For each screen, the layers whose memory the scene has chosen.
+    /// For each screen and layer, whether the scene sets the layer's VRAM addresses itself.
     pub placed_by_scene: Vec<[bool; 4]>,
 }
 
+/// Keeps the last art that was built, since converting pictures is slow.
 #[derive(Clone, Default)]
 pub struct ArtCache(Option<(Recipe, Arc<Built>)>);
 

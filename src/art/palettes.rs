@@ -1,58 +1,62 @@
-//! Finds palettes for tiles, each of which can use only one.
+//! Chooses palettes for a set of tiles, where each tile can use only one palette.
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::surface::CLEAR;
+use super::surface::TRANSPARENT;
 use super::tiles::Tile;
 use crate::hardware::Colour;
 
-pub struct Fitted {
+pub struct FittedPalettes {
     pub palettes: Vec<Vec<u16>>,
-    pub of_tile: Vec<usize>,
+    pub palette_of_tile: Vec<usize>,
+    /// Whether every colour was kept.
     pub is_exact: bool,
-    pub colours_wanted: usize,
+    /// The number of distinct colours in the tiles, before any reduction.
+    pub source_colours: usize,
 }
 
-impl Fitted {
-    /// A tile's pixels as numbers: 0 for clear, and `first` + 1 for its palette's first colour.
+impl FittedPalettes {
+    /// Returns a tile's pixels as colour indices: 0 for transparent, and `first` + 1 for its palette's first colour.
     pub fn indices(&self, tiles: &[Tile], tile: usize, first: u8) -> [u8; 64] {
         tiles[tile].map(|colour| {
-            if colour == CLEAR { 0 } else { first + 1 + nearest(&self.palettes[self.of_tile[tile]], colour).0 as u8 }
+            if colour == TRANSPARENT { 0 } else { first + 1 + nearest(&self.palettes[self.palette_of_tile[tile]], colour).0 as u8 }
         })
     }
 }
 
-/// At most `count` palettes of `size` colours.
-pub fn fit(tiles: &[Tile], count: usize, size: usize) -> Fitted {
+/// Fits the tiles to at most `count` palettes of `size` colours, reducing the colours only if packing them fails.
+pub fn fit(tiles: &[Tile], count: usize, size: usize) -> FittedPalettes {
     let sets: Vec<BTreeSet<u16>> = tiles.iter().map(|tile| opaque(tile).collect()).collect();
-    let colours_wanted = sets.iter().flatten().collect::<BTreeSet<_>>().len();
+    let source_colours = sets.iter().flatten().collect::<BTreeSet<_>>().len();
     let exact = pack(&sets, count, size);
     let is_exact = exact.is_some();
-    let (palettes, of_tile) = exact.unwrap_or_else(|| cluster(tiles, count, size));
-    Fitted { palettes, of_tile, is_exact, colours_wanted }
+    let (palettes, palette_of_tile) = exact.unwrap_or_else(|| cluster(tiles, count, size));
+    FittedPalettes { palettes, palette_of_tile, is_exact, source_colours }
 }
 
 fn opaque(tile: &Tile) -> impl Iterator<Item = u16> {
-    tile.iter().copied().filter(|&colour| colour != CLEAR)
+    tile.iter().copied().filter(|&colour| colour != TRANSPARENT)
 }
 
-/// The most colourful tiles first, each into the palette that it adds least to.
+/// Packs the tiles' colour sets without loss: the largest set first, each into the palette that it adds fewest colours
+/// to. Returns the palettes and each tile's palette, or `None` if a set does not fit.
 fn pack(sets: &[BTreeSet<u16>], count: usize, size: usize) -> Option<(Vec<Vec<u16>>, Vec<usize>)> {
     let mut palettes = vec![BTreeSet::new(); count];
-    let mut of_tile = vec![0; sets.len()];
+    let mut palette_of_tile = vec![0; sets.len()];
     let mut order: Vec<usize> = (0..sets.len()).collect();
     order.sort_by_key(|&tile| std::cmp::Reverse(sets[tile].len()));
     for tile in order {
         let added = |palette: usize| sets[tile].difference(&palettes[palette]).count();
-        of_tile[tile] = (0..count)
+        palette_of_tile[tile] = (0..count)
             .filter(|&palette| palettes[palette].len() + added(palette) <= size)
             .min_by_key(|&palette| added(palette))?;
-        palettes[of_tile[tile]].extend(&sets[tile]);
+        palettes[palette_of_tile[tile]].extend(&sets[tile]);
     }
-    Some((palettes.into_iter().map(Vec::from_iter).collect(), of_tile))
+    Some((palettes.into_iter().map(Vec::from_iter).collect(), palette_of_tile))
 }
 
-/// Groups tiles by their mean colour, then by turns makes each group a palette and lets each tile change groups.
+/// Groups tiles by their mean colour. It then alternates between making a palette for each group, and moving each tile
+/// to the group whose palette suits it best.
 fn cluster(tiles: &[Tile], count: usize, size: usize) -> (Vec<Vec<u16>>, Vec<usize>) {
     const ROUNDS: usize = 4;
     let means = tiles.iter().flat_map(|tile| median_cut(opaque(tile), 1));
@@ -66,20 +70,20 @@ fn cluster(tiles: &[Tile], count: usize, size: usize) -> (Vec<Vec<u16>>, Vec<usi
             .collect()
     };
     for _ in 0..ROUNDS {
-        let of_tile = assign(&palettes);
+        let palette_of_tile = assign(&palettes);
         let members = |palette: usize| {
-            tiles.iter().zip(&of_tile).filter(move |&(_, &group)| group == palette).flat_map(|(tile, _)| opaque(tile))
+            tiles.iter().zip(&palette_of_tile).filter(move |&(_, &group)| group == palette).flat_map(|(tile, _)| opaque(tile))
         };
         palettes = (0..palettes.len())
             .map(|palette| median_cut(members(palette), size))
             .filter(|palette| !palette.is_empty())
             .collect();
     }
-    let of_tile = assign(&palettes);
-    (palettes, of_tile)
+    let palette_of_tile = assign(&palettes);
+    (palettes, palette_of_tile)
 }
 
-/// The index of the nearest colour, and how far off it is. The eye minds green most and blue least.
+/// Returns the index of the nearest colour, and its distance. The eye is most sensitive to green, and least to blue.
 fn nearest(palette: &[u16], colour: u16) -> (usize, u32) {
     let distance = |other: u16| {
         [(0, 3), (5, 4), (10, 2)]
@@ -90,7 +94,7 @@ fn nearest(palette: &[u16], colour: u16) -> (usize, u32) {
     palette.iter().map(|&other| distance(other)).enumerate().min_by_key(|&(_, distance)| distance).unwrap_or_default()
 }
 
-/// Splits the most varied box of colours at its mean until there are `count`, and gives each box's mean.
+/// Splits the most varied box of colours at its mean until there are `count`, and returns each box's mean.
 fn median_cut(colours: impl Iterator<Item = u16>, count: usize) -> Vec<u16> {
     type Weighted = Vec<([u8; 3], f32)>;
     let mut weights = BTreeMap::new();

@@ -6,15 +6,15 @@ use crate::files::image::Image;
 use crate::files::library::{Library, PictureSource};
 use crate::hardware::Colour;
 
-/// A pixel through which the layers behind show.
-pub const CLEAR: u16 = 0x8000;
+/// The value of a transparent pixel. No 15-bit colour has this bit set.
+pub const TRANSPARENT: u16 = 0x8000;
 
 pub struct Pixels {
     pub width: usize,
     pub colours: Vec<u16>,
 }
 
-/// Also gives a sentence for each picture that had to be made smaller.
+/// Stacks a layer's pictures. Also returns a sentence for each picture that had to be scaled down.
 pub fn compose(art: &Art, library: &mut Library) -> Result<(Pixels, Vec<String>)> {
     // A picture too large for the surface is most likely meant to fill the screen, or the plane.
     let (least, most) = if art.surface == Surface::Plane { (1024, 1024) } else { (256, 512) };
@@ -45,9 +45,9 @@ pub fn compose(art: &Art, library: &mut Library) -> Result<(Pixels, Vec<String>)
         |of: fn(&Image) -> usize| images.iter().map(|image| of(image).next_power_of_two()).fold(least, usize::max);
     let width = side(|image| image.width);
     let height = side(|image| image.height);
-    let mut colours = vec![CLEAR; width * height];
+    let mut colours = vec![TRANSPARENT; width * height];
     for image in images {
-        // A picture repeats along each side that divides the surface's.
+        // A picture is tiled along each axis on which its size divides the surface's size.
         let reach = |own: usize, surface: usize| if surface.is_multiple_of(own) { surface } else { own };
         for (y, row) in colours.chunks_mut(width).enumerate().take(reach(image.height, height)) {
             for (x, colour) in row.iter_mut().enumerate().take(reach(image.width, width)) {
@@ -60,7 +60,7 @@ pub fn compose(art: &Art, library: &mut Library) -> Result<(Pixels, Vec<String>)
     Ok((Pixels { width, colours }, losses))
 }
 
-/// Each new pixel is the mean of those that it covers.
+/// Scales an image down. Each new pixel is the mean of the pixels that it covers.
 fn shrunk(image: &Image, scale: f32) -> Image {
     let [width, height] = [image.width, image.height].map(|side| ((side as f32 * scale).round() as usize).max(1));
     let mean = |index: usize| {

@@ -1,3 +1,5 @@
+//! Tests that convert pictures, draw them, and compare the result with the original.
+
 use std::path::Path;
 
 use strum::IntoEnumIterator;

@@ -2,11 +2,12 @@
 
 use std::collections::HashMap;
 
-use super::surface::{CLEAR, Pixels};
+use super::surface::{TRANSPARENT, Pixels};
 use crate::hardware::Colour;
 
 pub type Tile = [u16; 64];
 
+/// One tilemap entry. `tile` is an index into [`Sheet::tiles`].
 #[derive(Debug, Clone, Copy)]
 pub struct Cell {
     pub tile: usize,
@@ -14,9 +15,10 @@ pub struct Cell {
     pub flip_y: bool,
 }
 
+/// A surface as its distinct tiles and a map of them, which is `columns` cells wide.
 pub struct Sheet {
     pub columns: usize,
-    /// No two are the same, even flipped.
+    /// The distinct tiles. Where flips are allowed, a tile and its mirror images are stored once.
     pub tiles: Vec<Tile>,
     pub cells: Vec<Cell>,
 }
@@ -40,7 +42,8 @@ impl Sheet {
         sheet
     }
 
-    /// Keeps, one at a time, the tile whose loss would show most, and gives every cell the nearest of those kept.
+    /// Reduces the sheet to `count` tiles. It repeatedly keeps the tile whose loss would show most, and then points
+    /// every cell at the most similar of the kept tiles.
     pub fn reduce(&mut self, count: usize) {
         let samples: Vec<[i16; 192]> = self.tiles.iter().map(samples).collect();
         let mut uses = vec![0_u64; self.tiles.len()];
@@ -70,9 +73,9 @@ impl Sheet {
     }
 }
 
-/// Clear pixels lie far from every colour.
+/// Returns a tile's RGB components, for measuring distances. Transparent pixels lie far from every colour.
 fn samples(tile: &Tile) -> [i16; 192] {
     std::array::from_fn(|index| {
-        if tile[index / 3] == CLEAR { -32 } else { Colour(tile[index / 3]).components()[index % 3].into() }
+        if tile[index / 3] == TRANSPARENT { -32 } else { Colour(tile[index / 3]).components()[index % 3].into() }
     })
 }

@@ -1,4 +1,4 @@
-//! What is done to a user's own picture before it becomes tiles.
+//! Prepares a user's picture before it becomes tiles: undoes its enlargement, and makes one colour transparent.
 
 use std::num::NonZeroU8;
 
@@ -14,9 +14,9 @@ pub const MAX_ENLARGEMENT: u8 = 8;
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Treatment {
-    /// How many of the file's pixels, each way, are one of the console's.
+    /// The picture's scale factor: how many of its pixels, on each axis, make one pixel of the console.
     pub enlarged: NonZeroU8,
-    /// A colour through which the layers behind show.
+    /// A colour to treat as transparent.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub transparent: Option<Rgb>,
 }
@@ -33,7 +33,7 @@ impl Treatment {
         let is_enlarged = |&factor: &u8| {
             let factor = usize::from(factor);
             let (width, height) = (image.width / factor, image.height / factor);
-            // With overscan, or with both of the DS's screens.
+            // A screenshot may include overscan, or both of the DS's screens.
             let is_screen = Console::iter().any(|console| {
                 let size = console.screen_size();
                 width == size.0 && [size.1, size.1 * console.screens(), 239, 240].contains(&height)
