@@ -42,7 +42,7 @@ impl SceneFile {
             }
             let state = match &opened.contents {
                 Contents::Script(setup) if state::is_capture(&opened.text.content) => {
-                    Some(state::capture_facts(setup).map_err(|error| error.in_file(path))?)
+                    Some(state::open_capture(setup).map_err(|error| error.in_file(path))?)
                 }
                 Contents::Script(_) | Contents::Project(_) => None,
             };
@@ -76,7 +76,7 @@ impl SceneFile {
     }
 
     /// Opens the game in a second save state of the same `rom`, to compare its screen with the first.
-    pub(crate) fn other_screen(path: &Path, rom: &Path) -> Result<Game> {
+    pub(crate) fn open_other_game(path: &Path, rom: &Path) -> Result<Game> {
         let file_error = |cause: String| Error::new(cause).in_file(path);
         let options = StateOptions { rom: Some(rom.to_owned()), advance: 0 };
         let opened = if state::is_state(path) { state::open(path, &options)?.1.game } else { None };

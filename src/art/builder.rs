@@ -2,7 +2,7 @@
 
 use super::encode::TileFormat;
 use super::tiles::Sheet;
-use super::{Art, ArtReport, Built, Recipe, Surface, palettes, surface};
+use super::{Art, ArtReport, BuiltArt, Recipe, Surface, palettes, surface};
 use crate::effects::perspective::HANDHELD_LAYER;
 use crate::files::Result;
 use crate::files::library::Library;
@@ -16,7 +16,7 @@ const PLANE_BYTES: usize = 0x8000;
 const SCREEN_BYTES: usize = 0x800;
 const MAX_TILES: usize = 1024;
 
-pub fn build_screen(recipe: &Recipe, screen: usize, library: &mut Library, built: &mut Built) -> Result<()> {
+pub fn build_screen(recipe: &Recipe, screen: usize, library: &mut Library, built: &mut BuiltArt) -> Result<()> {
     let mut builder = Builder { console: recipe.console, screen, mode: recipe.mode, built, free: 0..VRAM_BYTES };
     builder.build(recipe, library)
 }
@@ -25,7 +25,7 @@ struct Builder<'a> {
     console: Console,
     screen: usize,
     mode: u8,
-    built: &'a mut Built,
+    built: &'a mut BuiltArt,
     /// The VRAM offsets that are still free. Tiles are allocated from the bottom, and maps from the top.
     free: std::ops::Range<usize>,
 }
@@ -220,17 +220,17 @@ impl Builder<'_> {
         }
         self.set_bits(register, 0xFF, (map / SCREEN_BYTES) << 2 | size);
         self.set_bits(
-            self.console.known(["BG12NBA", "BG34NBA"][layer / 2]),
+            self.console.known_register(["BG12NBA", "BG34NBA"][layer / 2]),
             15 << (layer % 2 * 4),
             (tiles / 0x2000) << (layer % 2 * 4),
         );
         if in_front && layer == 2 {
-            self.set_bits(self.console.known("BGMODE"), 8, 8);
+            self.set_bits(self.console.known_register("BGMODE"), 8, 8);
         }
     }
 
     fn set_bits(&mut self, register: &'static Register, mask: u32, value: usize) {
-        self.built.patches.push(RegisterBits { register, mask, value: value as u32 });
+        self.built.register_bits.push(RegisterBits { register, mask, value: value as u32 });
     }
 
     fn put(&mut self, offset: usize, bytes: Vec<u8>) {

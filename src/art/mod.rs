@@ -83,10 +83,10 @@ pub struct ArtReport {
 
 /// The converted art of every screen.
 #[derive(Debug, Default)]
-pub struct Built {
+pub struct BuiltArt {
     pub blocks: Vec<Block>,
     /// The register bits that point each layer at its tiles and map.
-    pub patches: Vec<RegisterBits>,
+    pub register_bits: Vec<RegisterBits>,
     pub reports: Vec<ArtReport>,
 }
 
@@ -103,16 +103,16 @@ pub struct Recipe {
 
 /// Keeps the last art that was built, since converting pictures is slow.
 #[derive(Clone, Default)]
-pub struct ArtCache(Option<(Recipe, Arc<Built>)>);
+pub struct ArtCache(Option<(Recipe, Arc<BuiltArt>)>);
 
 impl ArtCache {
-    pub fn build(&mut self, recipe: Recipe, library: &mut Library) -> Result<Arc<Built>> {
+    pub fn build(&mut self, recipe: Recipe, library: &mut Library) -> Result<Arc<BuiltArt>> {
         if let Some((known, built)) = &self.0
             && *known == recipe
         {
             return Ok(built.clone());
         }
-        let mut built = Built::default();
+        let mut built = BuiltArt::default();
         for screen in 0..recipe.console.screens() {
             if recipe.art.iter().any(|art| art.screen == screen) {
                 builder::build_screen(&recipe, screen, library, &mut built)?;

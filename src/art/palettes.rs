@@ -19,7 +19,11 @@ impl FittedPalettes {
     /// Returns a tile's pixels as colour indices: 0 for transparent, and `first` + 1 for its palette's first colour.
     pub fn indices(&self, tiles: &[Tile], tile: usize, first: u8) -> [u8; 64] {
         tiles[tile].map(|colour| {
-            if colour == TRANSPARENT { 0 } else { first + 1 + nearest(&self.palettes[self.palette_of_tile[tile]], colour).0 as u8 }
+            if colour == TRANSPARENT {
+                0
+            } else {
+                first + 1 + nearest(&self.palettes[self.palette_of_tile[tile]], colour).0 as u8
+            }
         })
     }
 }
@@ -72,7 +76,11 @@ fn cluster(tiles: &[Tile], count: usize, size: usize) -> (Vec<Vec<u16>>, Vec<usi
     for _ in 0..ROUNDS {
         let palette_of_tile = assign(&palettes);
         let members = |palette: usize| {
-            tiles.iter().zip(&palette_of_tile).filter(move |&(_, &group)| group == palette).flat_map(|(tile, _)| opaque(tile))
+            tiles
+                .iter()
+                .zip(&palette_of_tile)
+                .filter(move |&(_, &group)| group == palette)
+                .flat_map(|(tile, _)| opaque(tile))
         };
         palettes = (0..palettes.len())
             .map(|palette| median_cut(members(palette), size))

@@ -74,7 +74,7 @@ fn art_that_does_not_fit_is_reduced_and_reported() {
     assert!(error_of(&layer, &image) < 1.0);
     let (mut plane, image) = with_picture(Console::Snes, Surface::Plane, folder.path(), smooth);
     for (name, value) in [("BGMODE", 7), ("M7A", 256), ("M7D", 256)] {
-        plane.scene.set(Console::Snes.known(name), value);
+        plane.scene.set(Console::Snes.known_register(name), value);
     }
     assert!(compile(&plane).art_reports[0].losses[0].contains("different tiles were reduced to 256"));
     assert!(error_of(&plane, &image) < 1.0);

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::surface::{TRANSPARENT, Pixels};
+use super::surface::{Pixels, TRANSPARENT};
 use crate::hardware::Colour;
 
 pub type Tile = [u16; 64];

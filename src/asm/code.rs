@@ -19,7 +19,7 @@ pub struct Slot(usize);
 
 /// The stack slots of the status and program counter that an interrupt pushed.
 #[derive(Debug, Clone, Copy)]
-pub struct Interrupted {
+pub struct InterruptFrame {
     pub status: Slot,
     pub pc: Slot,
 }
@@ -151,13 +151,13 @@ impl Code {
     }
 
     /// Emits any REP or SEP now, so that the accumulator has the selected width and X and Y have 16 bits.
-    pub fn settle(&mut self) -> &mut Self {
+    pub fn apply_widths(&mut self) -> &mut Self {
         self.set_widths(Some(self.wanted), true);
         self
     }
 
     /// Puts a comment on the last instruction.
-    pub fn because(&mut self, reason: impl Into<String>) -> &mut Self {
+    pub fn comment(&mut self, reason: impl Into<String>) -> &mut Self {
         if let Some(Line::Instruction(_, comment)) = self.lines.last_mut() {
             *comment = reason.into();
         }
@@ -165,7 +165,7 @@ impl Code {
     }
 
     /// Adds a comment line, to introduce the following instructions.
-    pub fn remark(&mut self, text: impl Into<String>) -> &mut Self {
+    pub fn comment_line(&mut self, text: impl Into<String>) -> &mut Self {
         self.lines.push(Line::Comment(text.into()));
         self
     }
@@ -230,11 +230,11 @@ impl Code {
     }
 
     pub fn leave_subroutine(&mut self) -> &mut Self {
-        self.wide().settle().rtl()
+        self.wide().apply_widths().rtl()
     }
 
     pub fn call_subroutine(&mut self, subroutine: &Label) -> &mut Self {
-        self.wide().settle().jsl(subroutine)
+        self.wide().apply_widths().jsl(subroutine)
     }
 
     /// Starts a routine that is called with JSL and an 8-bit accumulator. It does not save the status register.
@@ -244,9 +244,9 @@ impl Code {
     }
 
     /// Starts the handler of an interrupt in native mode, with registers of any width.
-    pub fn enter_interrupt(&mut self, label: &Label, about: &str) -> Interrupted {
+    pub fn enter_interrupt(&mut self, label: &Label, about: &str) -> InterruptFrame {
         self.begin_routine(label, about, State { depth: 4, ..State::default() });
-        Interrupted { status: Slot(4), pc: Slot(3) }
+        InterruptFrame { status: Slot(4), pc: Slot(3) }
     }
 
     /// Pushes an interrupt's stack frame, so that an RTI continues at `target`, which must be in this bank.

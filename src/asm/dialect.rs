@@ -66,7 +66,7 @@ impl Dialect {
         };
         match (value, self) {
             (Value::Number(number), _) => format!("${number:0digits$X}", digits = 2 * bytes),
-            (Value::Moved(address, by), _) => format!("${address:04X}|{by}"),
+            (Value::Remapped(address, by), _) => format!("${address:04X}|{by}"),
             (Value::Low(label, offset), Self::Ca65) => format!(".loword({})", sum(label, *offset)),
             (Value::Low(label, offset), Self::Tass64) => format!("<>({})", sum(label, *offset)),
             (Value::Address(label, offset) | Value::Low(label, offset), _) => sum(label, *offset),

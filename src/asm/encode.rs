@@ -29,7 +29,9 @@ impl fmt::Display for EncodeError {
             Self::Undefined(label) => write!(out, "the label {label} is not defined"),
             Self::DefinedTwice(label) => write!(out, "the label {label} is defined twice"),
             Self::BranchTooFar { distance } => write!(out, "a branch of {distance} bytes is out of range"),
-            Self::NoSuchInstruction(mnemonic, mode) => write!(out, "{} has no {mode:?} addressing mode", mnemonic.name()),
+            Self::NoSuchInstruction(mnemonic, mode) => {
+                write!(out, "{} has no {mode:?} addressing mode", mnemonic.name())
+            }
         }
     }
 }
@@ -71,7 +73,7 @@ impl<'a> Symbols<'a> {
             Value::Address(label, offset) => address(label)? + *offset as u32,
             Value::Low(label, offset) => (address(label)? + *offset as u32) & 0xFFFF,
             Value::Bank(label) => address(label)? >> 16,
-            Value::Moved(low, by) => u32::from(*low) | address(by)?,
+            Value::Remapped(low, by) => u32::from(*low) | address(by)?,
         })
     }
 

@@ -20,7 +20,7 @@ mod tests;
 use std::fmt;
 use std::sync::Arc;
 
-pub use code::{Code, Interrupted, Operand, Slot};
+pub use code::{Code, InterruptFrame, Operand, Slot};
 pub use dialect::Dialect;
 pub use encode::{EncodeError, Placed, encode};
 pub use instruction::{Instruction, Mnemonic, Mode};
@@ -76,7 +76,7 @@ pub enum Value {
     Low(Label, usize),
     Bank(Label),
     /// An address ORed with a symbol, for RAM that the user's project may have remapped.
-    Moved(u16, Label),
+    Remapped(u16, Label),
 }
 
 impl From<u8> for Value {

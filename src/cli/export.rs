@@ -98,8 +98,8 @@ fn bindings(file: &SceneFile, project: &Project, options: &arguments::Export) ->
     let mut in_game = project.clone();
     in_game.set_toolchain(options.format.toolchain(project.console).or(project.toolchain));
     let mut resources = Resources::default();
-    let inputs =
-        Compiled::new(&in_game, &mut resources).map_or_else(|_| file.inputs(&mut resources), |compiled| Ok(compiled.inputs()))?;
+    let inputs = Compiled::new(&in_game, &mut resources)
+        .map_or_else(|_| file.inputs(&mut resources), |compiled| Ok(compiled.inputs()))?;
     for (name, binding) in &options.bind {
         find_input(&inputs, name).map_err(|cause| Error::new(cause).in_file(file.path()))?;
         bindings.insert(name.clone(), *binding);

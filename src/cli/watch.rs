@@ -15,7 +15,7 @@ use crate::project::facts::{NEVER_WATCHED, StoredGame};
 /// Prints the facts as JSON. A game that cannot be run is not bad input, so the report then gives the reason instead.
 pub fn watch(file: &SceneFile, options: &arguments::Watch, rom: Option<&Path>) -> Result<()> {
     let (project, file_error) = (file.project()?, |cause: &str| Error::new(cause).in_file(file.path()));
-    let origin = project.origin.as_ref().filter(|_| project.is_of_snes_state());
+    let origin = project.origin.as_ref().filter(|_| project.is_from_snes_state());
     let origin = origin.ok_or_else(|| {
         file_error("is neither an SNES save state nor a project made from one, so it has no game to watch")
     })?;
@@ -32,9 +32,9 @@ pub fn watch(file: &SceneFile, options: &arguments::Watch, rom: Option<&Path>) -
             (Game::restored(&stored)?, |obstacle: Obstacle| file_error(&format!("cannot be run, since {obstacle}")));
         if !options.other.is_empty() {
             let games = |paths: &[PathBuf]| {
-                paths.iter().map(|path| SceneFile::other_screen(path, &stored.rom)).collect::<Result<Vec<_>>>()
+                paths.iter().map(|path| SceneFile::open_other_game(path, &stored.rom)).collect::<Result<Vec<_>>>()
             };
-            let signs = game.tell_from(&games(&options.other)?, &games(&options.same)?).map_err(cannot_run)?;
+            let signs = game.find_screen_signs(&games(&options.other)?, &games(&options.same)?).map_err(cannot_run)?;
             report["while"] = signs.iter().map(sign_as_json).collect();
         }
         if let Some([x, row]) = options.track {
@@ -43,8 +43,8 @@ pub fn watch(file: &SceneFile, options: &arguments::Watch, rom: Option<&Path>) -
                 .compiled(&mut resources)?
                 .game_screen(&mut resources)
                 .map_err(|fault| file.explain(&project, &fault))?;
-            let tracked =
-                Tracked::at(&screen, x, row).ok_or_else(|| file_error(&format!("has no sprite or layer at {x},{row}")))?;
+            let tracked = Tracked::at(&screen, x, row)
+                .ok_or_else(|| file_error(&format!("has no sprite or layer at {x},{row}")))?;
             let [x, y] = game
                 .track(tracked, facts, |_| true)
                 .map_err(cannot_run)?

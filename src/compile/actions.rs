@@ -96,7 +96,7 @@ fn job_writes(
 
 fn port_writes(job: &Job, steps_after_high_byte: bool) -> Vec<Write> {
     let (Some(register), Some(address)) = (job.target.address_register(), job.port_address) else { return Vec::new() };
-    let stepping =
-        (register == Console::Snes.known("VMADD")).then(|| Write::byte(0x2115, u8::from(steps_after_high_byte) << 7));
+    let stepping = (register == Console::Snes.known_register("VMADD"))
+        .then(|| Write::byte(0x2115, u8::from(steps_after_high_byte) << 7));
     stepping.into_iter().chain(register.writes(address.0)).collect()
 }

@@ -32,7 +32,7 @@ fn pinned_channels(project: &Project, lanes: &[Lane]) -> Result<Vec<Option<u8>>,
         for (lane, channel) in own.into_iter().zip(first..=u8::MAX) {
             let obstacle = if !project.console.hblank_channels().contains(&channel) {
                 format!("the {} cannot use channel {channel} for effects", project.console.name())
-            } else if let Some(user) = project.user_of(channel) {
+            } else if let Some(user) = project.channel_holder_in_project(channel) {
                 format!("{user} has channel {channel}")
             } else if channels.contains(&Some(channel)) {
                 format!("another effect is pinned to channel {channel}")
@@ -40,7 +40,9 @@ fn pinned_channels(project: &Project, lanes: &[Lane]) -> Result<Vec<Option<u8>>,
                 channels[lane] = Some(channel);
                 continue;
             };
-            return Err(Part::Effect(index).blame()(format!("this effect is pinned to channel {first}, but {obstacle}")));
+            return Err(Part::Effect(index).blame()(format!(
+                "this effect is pinned to channel {first}, but {obstacle}"
+            )));
         }
     }
     Ok(channels)
@@ -54,7 +56,7 @@ fn shortage(project: &Project, lanes: &[Lane], free: usize) -> Fault {
     let needs = needs.collect::<Vec<_>>().join(", ");
     let mut message = format!("the effects need {} but can use only {free}: {needs}", counted(lanes.len(), "channel"));
     for channel in project.console.channels() {
-        if let Some(claim) = project.claim_on(channel) {
+        if let Some(claim) = project.channel_holder(channel) {
             message += &format!("; {claim} has channel {channel}");
         }
     }

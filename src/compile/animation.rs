@@ -53,7 +53,9 @@ pub fn shared_strips(tables: &[Arc<Encoded>], target: Target, rows: usize) -> Op
 
 pub(super) fn check_loop_bytes(bytes: usize) -> Result<(), Fault> {
     match bytes > MAX_LOOP_BYTES {
-        true => Err(Part::Scene.blame()(format!("the loop's tables exceed the limit of {}", size_text(MAX_LOOP_BYTES)))),
+        true => {
+            Err(Part::Scene.blame()(format!("the loop's tables exceed the limit of {}", size_text(MAX_LOOP_BYTES))))
+        }
         false => Ok(()),
     }
 }

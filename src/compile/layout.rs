@@ -111,7 +111,8 @@ impl Layout {
             return Ok(address);
         }
         // Only WRAM has more than 32 KiB in one bank.
-        let address = self.allocate(bytes.len(), needs_ram || (self.console == Console::Snes && bytes.len() > 0x8000))?;
+        let address =
+            self.allocate(bytes.len(), needs_ram || (self.console == Console::Snes && bytes.len() > 0x8000))?;
         out.push(Block::on_bus(address, bytes));
         Ok(address)
     }
@@ -144,8 +145,10 @@ impl Layout {
     fn place_in_bank(&mut self, table: &Encoded, bank: u8, out: &mut Vec<Block>) -> Result<Vec<u32>, String> {
         let base = u32::from(bank) << 16;
         let mut place = |block: &crate::table::DataBlock| {
-            if let Some(address) =
-                block.address.map(|requested| base + requested.0 % BANK).filter(|&address| self.pin(address, &block.bytes, out))
+            if let Some(address) = block
+                .address
+                .map(|requested| base + requested.0 % BANK)
+                .filter(|&address| self.pin(address, &block.bytes, out))
             {
                 return Ok(address);
             }

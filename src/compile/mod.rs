@@ -163,7 +163,7 @@ impl Compiled {
         let memory =
             scene::blocks(&shown, console, &art.blocks, &mut resources.library).map_err(Part::Scene.blame())?;
         let mut state = scene::state(&shown, console, &memory);
-        for bits in &art.patches {
+        for bits in &art.register_bits {
             let old = state.value(console, Probe::Register(bits.register));
             state.set(console, bits.register, bits.over(old));
         }
@@ -199,7 +199,7 @@ impl Compiled {
         }
         compiled.add_tables()?;
         compiled.place_still_tables()?;
-        compiled.write_scene(art.patches.iter().map(|bits| bits.register));
+        compiled.write_scene(art.register_bits.iter().map(|bits| bits.register));
         compiled.add_actions(&mut resources.library)?;
         let set_up = compiled.channel_set_up();
         compiled.base.writes.extend(set_up);
@@ -356,7 +356,8 @@ impl Compiled {
     }
 
     fn write_scene(&mut self, set_by_art: impl Iterator<Item = &'static Register>) {
-        let required: Vec<&Register> = set_by_art.chain(self.scene.required_bits.iter().map(|bits| bits.register)).collect();
+        let required: Vec<&Register> =
+            set_by_art.chain(self.scene.required_bits.iter().map(|bits| bits.register)).collect();
         for (register, &value) in self.project.console.registers().iter().zip(&self.scene.state.registers) {
             let is_scroll = matches!(register.role, Role::Scroll { .. });
             if is_scroll && (self.scene.camera != [0, 0] || self.scene.camera_of(register) != Input::Scroll(register)) {
@@ -444,7 +445,9 @@ impl Compiled {
             (None, ChannelId::Table(index)) => self.encode_table(index, clock.frame_of(Part::Table(index))),
             (None, ChannelId::Lane(id)) => {
                 let lane = lanes.iter().find(|lane| lane.id == id);
-                let lane = lane.ok_or("this effect does not write the same registers on every frame").map_err(channel.parts[0].blame())?;
+                let lane = lane
+                    .ok_or("this effect does not write the same registers on every frame")
+                    .map_err(channel.parts[0].blame())?;
                 let table = lane.encode(channel.target.is_indirect());
                 Ok(Arc::new(lane.with_reloads_placed(table, channel.target, channel.number)))
             }

@@ -7,7 +7,7 @@ use super::{Compiled, CompiledChannel};
 use crate::effects::{EffectKind, SceneState};
 use crate::hardware::arm::Blend;
 use crate::hardware::snes::math::{self, Area};
-use crate::hardware::snes::windows::{self, User};
+use crate::hardware::snes::windows::{self, WindowLayer};
 use crate::hardware::{Console, Group, Register, RegisterBits, RegisterValues, Role, Setting, SettingValue};
 use crate::project::Part;
 
@@ -111,7 +111,7 @@ impl Needs<'_> {
         if register == math::operation() {
             self.add_mask(math::control(), math::areas_mask());
         }
-        for user in User::iter() {
+        for user in WindowLayer::iter() {
             if user.select_register() == register && mask & user.select_mask() != 0 {
                 self.add_mask(register, user.select_mask());
             }
@@ -120,25 +120,25 @@ impl Needs<'_> {
 
     /// Adds the settings that a table needs in order to take effect when it writes `register`.
     fn snes(&mut self, register: &'static Register) {
-        let known = |name: &str| Console::Snes.known(name);
+        let known = |name: &str| Console::Snes.known_register(name);
         match register.role {
             Role::ColourMath => self.snes_math(),
             Role::WindowEdges { window, .. } => {
-                for user in User::iter() {
+                for user in WindowLayer::iter() {
                     if user.has_window(self.scene, window) {
                         self.snes_window(user);
                     }
                 }
             }
             Role::WindowUse => {
-                for user in User::iter() {
+                for user in WindowLayer::iter() {
                     self.snes_window(user);
                 }
                 self.add_whole((0..2).flat_map(windows::edges));
             }
             Role::Matrix { .. } => {
                 self.add_whole(["M7SEL", "M7A", "M7B", "M7C", "M7D", "M7X", "M7Y"].map(known));
-                let mode = known("BGMODE").known("mode");
+                let mode = known("BGMODE").known_field("mode");
                 if mode.get(self.scene.value_of(known("BGMODE"))) == 7 {
                     self.add_mask(known("BGMODE"), mode.mask());
                 }
@@ -152,14 +152,14 @@ impl Needs<'_> {
         self.add_whole([math::operation(), math::fixed_colour().register]);
         self.add_mask(math::control(), math::areas_mask() | math::uses_subscreen().mask());
         if [math::black(), math::prevented()].into_iter().any(|area| self.scene.get(area).depends_on_window()) {
-            self.snes_select(User::ColourMath);
+            self.snes_select(WindowLayer::ColourMath);
         }
     }
 
-    fn snes_window(&mut self, user: User) {
+    fn snes_window(&mut self, user: WindowLayer) {
         self.snes_select(user);
-        if user != User::ColourMath {
-            for hiding in user.hiding() {
+        if user != WindowLayer::ColourMath {
+            for hiding in user.mask_enables() {
                 self.add(hiding);
             }
         } else if !self.scene.get(math::layers()).is_empty() && self.scene.get(math::black()) == Area::Nowhere {
@@ -169,7 +169,7 @@ impl Needs<'_> {
         }
     }
 
-    fn snes_select(&mut self, user: User) {
+    fn snes_select(&mut self, user: WindowLayer) {
         self.add_mask(user.select_register(), user.select_mask());
         let used: Vec<usize> = (0..2).filter(|&window| user.has_window(self.scene, window)).collect();
         self.add_whole(used.iter().copied().flat_map(windows::edges));
@@ -181,7 +181,7 @@ impl Needs<'_> {
     /// Like [`Self::snes`], for the GBA and DS.
     fn handheld(&mut self, register: &'static Register) {
         let console = self.scene.console;
-        let known = |name: &str| console.known_on(register.screen, name);
+        let known = |name: &str| console.known_register_on(register.screen, name);
         let blending = console.blending(register.screen);
         match register.role {
             Role::WindowEdges { .. } | Role::WindowUse => {
@@ -211,7 +211,7 @@ impl Needs<'_> {
             }
             _ if register == known("MOSAIC") => {
                 for control in ["BG0CNT", "BG1CNT", "BG2CNT", "BG3CNT"].map(known) {
-                    let mosaic = control.known("mosaic").mask();
+                    let mosaic = control.known_field("mosaic").mask();
                     if self.scene.value_of(control) & mosaic != 0 {
                         self.add_mask(control, mosaic);
                     }

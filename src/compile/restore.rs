@@ -66,7 +66,7 @@ impl Compiled {
                 // Leave the mode and the matrix set, because a game that loads the design's art needs them.
                 _ if !by_tables.contains(&register) => return None,
                 Role::LayerSwitches if self.scene.keeps_sprites_on => {
-                    register.known("OBJ").with(self.scene.value_of(register), 1)
+                    register.known_field("OBJ").with(self.scene.value_of(register), 1)
                 }
                 _ => self.scene.value_of(register),
             };

@@ -12,7 +12,7 @@ pub fn art_recipe(scene: &Scene, console: Console) -> Recipe {
     Recipe {
         console,
         art: scene.art.clone(),
-        mode: if console == Console::Snes { scene.value(console.known("BGMODE")) as u8 & 7 } else { 0 },
+        mode: if console == Console::Snes { scene.value(console.known_register("BGMODE")) as u8 & 7 } else { 0 },
         placed_by_scene: (0..console.screens())
             .map(|screen| [0, 1, 2, 3].map(|layer| is_placed(screen, layer)))
             .collect(),
@@ -22,7 +22,9 @@ pub fn art_recipe(scene: &Scene, console: Console) -> Recipe {
 /// Whether an SNES scene has sprites disabled, and has no sprite data or action that could load any.
 pub fn lacks_sprites(project: &Project) -> bool {
     let Project { console, scene, actions, .. } = project;
-    let is_off = |name: &str| console.known(name).known("OBJ").get(scene.value(console.known(name))) == 0;
+    let is_off = |name: &str| {
+        console.known_register(name).known_field("OBJ").get(scene.value(console.known_register(name))) == 0
+    };
     *console == Console::Snes && !scene.has_sprites() && actions.is_empty() && is_off("TM") && is_off("TS")
 }
 

@@ -19,7 +19,8 @@ impl Compiled {
         if self.switched.is_empty() {
             return;
         }
-        let mut scene = SceneState { state: self.before_effects.clone(), required_bits: Vec::new(), ..self.scene.clone() };
+        let mut scene =
+            SceneState { state: self.before_effects.clone(), required_bits: Vec::new(), ..self.scene.clone() };
         let effects_on = || self.enabled_effects().filter(|effect| effect.is_switched_on(lines.frame));
         for effect in effects_on() {
             // Compiling has prepared this effect once already, so preparing it cannot fail.

@@ -2,11 +2,11 @@
 
 use crate::effects::{Axis, EffectKind, whole_lap_speed};
 use crate::keyframes::{Easing, Key, Param};
-use crate::lint::Closing;
+use crate::lint::SeamFix;
 use crate::project::{MAX_LOOP_LENGTH, Part, Project};
 
 /// Returns the name of the change, for its button and the undo history, or `None` if it does not apply to `part`.
-pub fn close_loop(project: &mut Project, part: Part, closing: Closing) -> Option<String> {
+pub fn close_loop(project: &mut Project, part: Part, closing: SeamFix) -> Option<String> {
     let length = project.loop_length;
     let kind = if let Part::Effect(index) = part {
         project.effects.get_mut(index).map(|effect| &mut effect.kind)
@@ -14,16 +14,16 @@ pub fn close_loop(project: &mut Project, part: Part, closing: Closing) -> Option
         None
     };
     match (closing, kind) {
-        (Closing::LoopLength(length), _) => {
+        (SeamFix::LoopLength(length), _) => {
             project.loop_length = length;
             Some(format!("Make the loop {length} frames"))
         }
-        (Closing::WaveSpeed, Some(EffectKind::Wave(wave))) => {
+        (SeamFix::WaveSpeed, Some(EffectKind::Wave(wave))) => {
             let speed = wave.seamless_speed(length)?;
             wave.speed = speed.into();
             Some(format!("Set the speed to {}", speed_text(speed)))
         }
-        (Closing::BandSpeeds { width }, Some(EffectKind::Parallax(parallax))) => {
+        (SeamFix::BandSpeeds { width }, Some(EffectKind::Parallax(parallax))) => {
             let mut speeds = Vec::new();
             for band in &mut parallax.bands {
                 let Param::Fixed(speed) = &mut band.speed else { return None };
@@ -34,8 +34,8 @@ pub fn close_loop(project: &mut Project, part: Part, closing: Closing) -> Option
             }
             Some(format!("Set the speeds to {}", speeds.join(", ")))
         }
-        (Closing::Keys, _) => add_return_keys(project, part),
-        (Closing::WaveSpeed | Closing::BandSpeeds { .. }, _) => None,
+        (SeamFix::Keys, _) => add_return_keys(project, part),
+        (SeamFix::WaveSpeed | SeamFix::BandSpeeds { .. }, _) => None,
     }
 }
 

@@ -31,7 +31,7 @@ pub fn fix(problem: &Problem, compiled: &Compiled) -> Option<Fix> {
 /// Fixes a problem with an effect or with a table's intent. Returns the fix's label.
 fn fix_design(problem: &Problem, compiled: &Compiled, project: &mut Project) -> Option<String> {
     match (problem.code, problem.part) {
-        (Code::LoopSeam, Some(part)) => close_loop(project, part, problem.closing?),
+        (Code::LoopSeam, Some(part)) => close_loop(project, part, problem.seam_fix?),
         (Code::EndsTooEarly, Some(Part::Effect(index))) => {
             project.effects.get_mut(index)?.savings.end = None;
             Some("Remove the early end".to_owned())
@@ -134,8 +134,9 @@ fn fix_project(problem: &Problem, compiled: &Compiled, project: &mut Project) ->
             Some("Set the table address and count first".to_owned())
         }
         Code::OamNotFree => {
-            let display = project.console.known_on(project.console.screen_at(problem.step?.address), "DISPCNT");
-            project.scene.set(display, display.known("H-blank free").with(project.scene.value(display), 1));
+            let display =
+                project.console.known_register_on(project.console.screen_at(problem.step?.address), "DISPCNT");
+            project.scene.set(display, display.known_field("H-blank free").with(project.scene.value(display), 1));
             Some("Set H-Blank Interval Free".to_owned())
         }
         _ => None,

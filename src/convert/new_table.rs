@@ -65,12 +65,12 @@ fn picture_of(compiled: &Compiled) -> Result<Picture, Fault> {
 fn starter(console: Console, target: Target, state: &RowState, field: usize) -> Table {
     let columns = target.value_columns(console);
     let unit_of = |band: usize| {
-        let mut unit = target.resting_unit(console, state);
+        let mut unit = target.neutral_unit(console, state);
         for (position, column) in columns.iter().enumerate() {
             let value = value_for_band(console, column, column.get(&unit), band as u32, position + field);
             column.set(&mut unit, value);
         }
-        target.fill_copies(&mut unit);
+        target.fill_padding(&mut unit);
         unit
     };
     let height = console.screen_size().1;
@@ -102,7 +102,7 @@ fn value_for_band(console: Console, column: &Column, resting: u32, band: u32, ch
         _ => {
             let field = &register.fields[choice % register.fields.len()];
             // An amount has no effect unless the register's layer flags are set too.
-            let layers = register.fields.iter().filter(|other| field.is_amount() && is_layer_flag(console, other));
+            let layers = register.fields.iter().filter(|other| field.is_quantity() && is_layer_flag(console, other));
             stepped(field, layers.fold(resting, |value, flag| flag.with(value, 1)), band)
         }
     }
@@ -114,7 +114,7 @@ fn is_layer_flag(console: Console, field: &Field) -> bool {
 
 fn stepped(field: &Field, resting: u32, band: u32) -> u32 {
     let (now, most, band) = (field.get(resting), *field.range().end(), i64::from(band));
-    let value = match field.is_amount() {
+    let value = match field.is_quantity() {
         true if now > most / 2 => now - 4 * band,
         true => now + 4 * band,
         false => (now - band).rem_euclid(most + 1),

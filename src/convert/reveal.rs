@@ -5,7 +5,7 @@ use crate::files::hex::Hex;
 use crate::files::library::PictureSource;
 use crate::hardware::arm::Shown;
 use crate::hardware::snes::math::{self, Area};
-use crate::hardware::snes::windows::{self, Side, User};
+use crate::hardware::snes::windows::{self, Side, WindowLayer};
 use crate::hardware::{Colour, Console, Layers, Register, RegisterBits, RegisterValues, Role, Space, Target, snes};
 use crate::project::scene::Scene;
 use crate::project::{Project, SceneChange};
@@ -49,7 +49,7 @@ pub fn set_up_scene_for(project: &mut Project, target: Target) -> Vec<SceneChang
         project.tables.iter().flat_map(|table| table.scene_changes.iter().cloned()).collect();
     let mut bare = project.clone();
     for change in &made_by_others {
-        change.take_back(&mut bare.scene, bare.console);
+        change.revert(&mut bare.scene, bare.console);
     }
     let shared = changes_to(&mut bare).into_iter().filter(|change| made_by_others.contains(change));
     shared.chain(changes_to(project)).collect()
@@ -57,7 +57,7 @@ pub fn set_up_scene_for(project: &mut Project, target: Target) -> Vec<SceneChang
 
 impl SetUp<'_> {
     fn register(&self, name: &str) -> &'static Register {
-        self.console.known_on(self.screen, name)
+        self.console.known_register_on(self.screen, name)
     }
 
     fn writes(&self, registers: &[&Register]) -> bool {
@@ -120,7 +120,7 @@ impl SetUp<'_> {
             }
             if !is_snes || self.get("TS") >> layer & 1 == 0 {
                 let switches = self.console.layer_switches(self.screen);
-                let on = switches.known(&self.console.layer_name(layer)).with(self.scene.value(switches), 1);
+                let on = switches.known_field(&self.console.layer_name(layer)).with(self.scene.value(switches), 1);
                 self.scene.set(switches, on);
             }
         }
@@ -148,13 +148,13 @@ impl SetUp<'_> {
     }
 
     fn snes_colour_math(&mut self) {
-        let colour_window = User::ColourMath;
+        let colour_window = WindowLayer::ColourMath;
         let writes_colour = self.writes(&[math::colour_port()]);
         if writes_colour && self.scene.get(math::layers()).is_empty() {
             self.set(math::add(Layers::BACKDROP));
             self.scene.palette.insert(0, Hex(0));
         }
-        if self.writes(&[self.register("TS"), windows::hiding_registers()[1]]) {
+        if self.writes(&[self.register("TS"), windows::mask_enable_registers()[1]]) {
             self.set_if_zero(math::uses_subscreen().to(true));
             self.set_if_zero(math::average(Layers::all()));
             self.set_value_if_zero(self.register("TS"), Layers::background(1).bits().into());
@@ -193,11 +193,11 @@ impl SetUp<'_> {
     }
 
     fn snes_windows(&mut self) {
-        let [main_hiding, sub_hiding] = windows::hiding_registers();
-        let [first_select, second_select] = [User::Bg1, User::Bg3].map(User::select_register);
-        let [layer_logic, other_logic] = [User::Bg1, User::Sprites].map(|user| user.logic().register);
-        let is_selected = |layer: &User| self.scene.value(layer.select_register()) & layer.select_mask() != 0;
-        let masks_layers = User::LAYERS.iter().any(is_selected);
+        let [main_hiding, sub_hiding] = windows::mask_enable_registers();
+        let [first_select, second_select] = [WindowLayer::Bg1, WindowLayer::Bg3].map(WindowLayer::select_register);
+        let [layer_logic, other_logic] = [WindowLayer::Bg1, WindowLayer::Sprites].map(|user| user.logic().register);
+        let is_selected = |layer: &WindowLayer| self.scene.value(layer.select_register()) & layer.select_mask() != 0;
+        let masks_layers = WindowLayer::LAYERS.iter().any(is_selected);
         let has_edges = self.writes_edges(0) || self.writes_edges(1);
         if self.writes(&[first_select, second_select, layer_logic])
             || (has_edges && masks_layers && self.scene.value(sub_hiding) == 0)
@@ -206,7 +206,9 @@ impl SetUp<'_> {
         }
         if self.writes(&[layer_logic, main_hiding, sub_hiding]) {
             let used = if self.writes(&[layer_logic]) { 0..2 } else { 0..1 };
-            let sides = used.flat_map(|window| [User::Bg1, User::Bg2].map(|layer| layer.side(window).to(Side::Inside)));
+            let sides = used.flat_map(|window| {
+                [WindowLayer::Bg1, WindowLayer::Bg2].map(|layer| layer.side(window).to(Side::Inside))
+            });
             self.set_value_if_zero(first_select, sides.fold(0, |value, side| side.over(value)));
         }
         let uses_first =
@@ -249,11 +251,11 @@ impl SetUp<'_> {
         }
         let brightness = self.console.brightness(self.screen).0;
         if self.console == Console::Nds && self.writes(&[brightness]) {
-            self.set_value_if_zero(brightness, brightness.known("toward").with(0, 2));
+            self.set_value_if_zero(brightness, brightness.known_field("toward").with(0, 2));
         }
         let mosaics = ["BG0CNT", "BG1CNT", "BG2CNT"].map(|name| {
             let register = self.register(name);
-            let mask = register.known("mosaic").mask();
+            let mask = register.known_field("mosaic").mask();
             RegisterBits { register, mask, value: mask }
         });
         let is_off = |bits: &RegisterBits| self.scene.value(bits.register) & bits.mask == 0;

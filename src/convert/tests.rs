@@ -132,7 +132,7 @@ fn a_new_effect_leaves_a_game_its_colour_math_its_window_and_its_scroll() {
     let mut game = Project::new(Console::Snes);
     game.set_toolchain(Some(crate::project::settings::Toolchain::Uberasm));
     game.toolchain = None;
-    game.scene.set(Console::Snes.known("W12SEL"), 2);
+    game.scene.set(Console::Snes.known_register("W12SEL"), 2);
     let target = Target::port(2, 0x0D);
     game.add_table(7, "Game", crate::table::decode(&[1, 0, 0, 0], target));
     let channels = vec![GameChannel { number: 7, target, data: Vec::new() }];

@@ -104,8 +104,8 @@ impl Conversion {
         let [old_layers, new_layers] = [self.from, self.to].map(|console| console.layer_switches(0));
         let shown = (0..4).fold(scene.value(new_layers), |value, layer| {
             new_layers
-                .known(&self.to.layer_name(layer))
-                .with(value, old_layers.known(&self.from.layer_name(layer)).get(old.value(old_layers)))
+                .known_field(&self.to.layer_name(layer))
+                .with(value, old_layers.known_field(&self.from.layer_name(layer)).get(old.value(old_layers)))
         });
         scene.set(new_layers, shown);
         let mut reset = Vec::new();

@@ -90,7 +90,7 @@ impl Generator for Bands {
         for band in &self.bands {
             for (name, param) in &band.fields {
                 let field = field_of(probe, name)?;
-                let steps = field.steps(param.at(frame).into());
+                let steps = field.nearest_raw(param.at(frame).into());
                 for value in values[row_range(&band.top, &band.bottom, frame, height)].iter_mut() {
                     *value = field.with(*value, steps);
                 }

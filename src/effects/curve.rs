@@ -60,7 +60,7 @@ impl Destination {
         let rows = row_range(&self.top, &self.bottom, lines.frame, lines.height);
         for (value, row) in lines.track(probe).values[rows.clone()].iter_mut().zip(rows) {
             let before = if self.add { field.amount(*value) } else { 0.0 };
-            *value = field.with(*value, field.steps(before + number_of(row)?));
+            *value = field.with(*value, field.nearest_raw(before + number_of(row)?));
         }
         Ok(())
     }

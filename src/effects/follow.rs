@@ -17,10 +17,10 @@ pub struct Ratio(pub u8);
 
 impl Ratio {
     pub const ONE: Self = Self(16);
-    pub const MOST: f32 = 4.0;
+    pub const MAX: f32 = 4.0;
 
     pub fn nearest(share: f32) -> Self {
-        Self((share.clamp(0.0, Self::MOST) * 16.0).round() as u8)
+        Self((share.clamp(0.0, Self::MAX) * 16.0).round() as u8)
     }
 
     pub fn of(self, camera: i32) -> i32 {

@@ -246,7 +246,7 @@ impl<'a> LineValues<'a> {
     }
 
     pub(super) fn register(&self, name: &str) -> &'static Register {
-        self.scene.console.known_on(self.screen, name)
+        self.scene.console.known_register_on(self.screen, name)
     }
 
     /// Returns the track for `probe` as earlier effects left it. A new track is filled with the frame's starting value.
@@ -255,7 +255,7 @@ impl<'a> LineValues<'a> {
             let for_frame = self.frame_values.iter().find(|&&(register, _)| Probe::Register(register) == probe);
             let mut value = for_frame.map_or_else(|| self.scene.value(probe), |&(_, value)| value);
             if self.scene.keeps_sprites_on && probe == Probe::Register(self.scene.console.layer_switches(0)) {
-                value = self.scene.console.layer_switches(0).known("OBJ").with(value, 1);
+                value = self.scene.console.layer_switches(0).known_field("OBJ").with(value, 1);
             }
             let values = vec![value; self.height];
             self.tracks.push(Track {

@@ -72,7 +72,7 @@ fn pivot_row(scene: &SceneState) -> i32 {
 /// SNES: the registers that hold the camera's position, each with its axis and the offset added to the position.
 fn position_registers(scene: &SceneState) -> [(&'static Register, usize, i32); 4] {
     [("M7X", 0, 0), ("M7Y", 1, 0), ("BG1HOFS", 0, -128), ("BG1VOFS", 1, -pivot_row(scene) - 1)]
-        .map(|(name, axis, offset)| (Console::Snes.known(name), axis, offset))
+        .map(|(name, axis, offset)| (Console::Snes.known_register(name), axis, offset))
 }
 
 /// A sine whose magnitude is exactly the same in every quadrant. A floor's C and D then equal its A and B from a
@@ -212,7 +212,7 @@ impl Perspective {
         }
         // Enabling the layer at the horizon would take three lines. Instead, sky rows turn wrapping off and point
         // outside the plane.
-        let wrap = lines.register("BG2CNT").known("wrap");
+        let wrap = lines.register("BG2CNT").known_field("wrap");
         for (row, value) in lines.values("BG2CNT").iter_mut().enumerate() {
             *value = wrap.with(*value, (row >= viewpoint.horizon).into());
         }

@@ -45,13 +45,13 @@ impl SceneState {
     }
 
     pub fn field(&self, screen: usize, register: &str, field: &str) -> i64 {
-        let register = self.console.known_on(screen, register);
-        register.known(field).get(self.value(Probe::Register(register)))
+        let register = self.console.known_register_on(screen, register);
+        register.known_field(field).get(self.value(Probe::Register(register)))
     }
 
     pub fn set(&mut self, register: &str, field: &str, value: impl Into<i64>) {
-        let register = self.console.known_on(self.screen, register);
-        let field = register.known(field);
+        let register = self.console.known_register_on(self.screen, register);
+        let field = register.known_field(field);
         self.require(RegisterBits { register, mask: field.mask(), value: field.with(0, value.into()) });
     }
 
@@ -144,7 +144,7 @@ impl SceneState {
         } else if register == blending.weights() && !blending.is_on(self) {
             self.require(blending.mix_first_layer());
         }
-        let mosaic = register == self.console.known_on(screen, "MOSAIC");
+        let mosaic = register == self.console.known_register_on(screen, "MOSAIC");
         let controls = ["BG0CNT", "BG1CNT", "BG2CNT", "BG3CNT"];
         if mosaic && controls.iter().all(|control| self.field(screen, control, "mosaic") == 0) {
             for control in controls.iter() {

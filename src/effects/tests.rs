@@ -72,8 +72,9 @@ fn the_fixed_colour_takes_as_few_channels_as_give_the_same_picture() {
     for (from, to, unit_bytes) in
         [([0; 3], [255; 3], &[1][..]), ([0, 64, 255], [255, 128, 0], &[2, 1]), ([0, 0, 255], [255, 255, 0], &[2])]
     {
-        let [fewest, three] = [false, true]
-            .map(|split| project_with(Console::Snes, [EffectKind::Gradient(Gradient { output, split, ..gradient(from, to) })]));
+        let [fewest, three] = [false, true].map(|split| {
+            project_with(Console::Snes, [EffectKind::Gradient(Gradient { output, split, ..gradient(from, to) })])
+        });
         assert_eq!(
             compile(&fewest).channels.iter().map(|channel| channel.target.unit_bytes()).collect::<Vec<_>>(),
             unit_bytes
@@ -116,7 +117,8 @@ fn short_wave(shape: Shape, direction: Direction) -> Wave {
 #[test]
 fn waves_have_their_shapes_and_travel() {
     let start = |shape, direction, frame| {
-        values(&project_with(Console::Snes, [EffectKind::Wave(short_wave(shape, direction))]), frame, "BG1HOFS")[..8].to_vec()
+        values(&project_with(Console::Snes, [EffectKind::Wave(short_wave(shape, direction))]), frame, "BG1HOFS")[..8]
+            .to_vec()
     };
     assert_eq!(start(Shape::Sine, Direction::Horizontal, 0), [0, 3, 4, 3, 0, -3, -4, -3]);
     assert_eq!(start(Shape::Triangle, Direction::Horizontal, 1), [2, 4, 2, 0, -2, -4, -2, 0]);

@@ -53,8 +53,12 @@ pub fn check(bundle: &Bundle<'_>, ram: Option<Range<u32>>, host_variables: &[Gam
     };
     let learnt = bundle.variables.iter().filter_map(|variable| variable.learnt?.variable());
     let learnt = learnt.map(|variable| game_variable(variable, "the game's scroll variable"));
-    let bound: Vec<GameVariable> =
-        settings.bind.values().flat_map(|binding| binding.variables()).map(|own| game_variable(own, "an input")).collect();
+    let bound: Vec<GameVariable> = settings
+        .bind
+        .values()
+        .flat_map(|binding| binding.variables())
+        .map(|own| game_variable(own, "an input"))
+        .collect();
     let mut in_use = bundle.variables.iter().filter_map(|variable| variable.bound);
     if let Some(binding) = in_use.find(|binding| console != Console::Snes && binding.plain_address().is_none()) {
         return Err(ExportError::BindingIsForSnes(binding));

@@ -57,7 +57,8 @@ pub fn build(bundle: &mut Bundle<'_>) -> Result<Vec<u8>, ExportError> {
         (has_blocks, format!("The tables' pointers expect the file to be at ${base:06X}.")),
         (
             left_out,
-            "The indirect data stays at its own address and is not in the file. Give a base address to include it.".to_owned(),
+            "The indirect data stays at its own address and is not in the file. Give a base address to include it."
+                .to_owned(),
         ),
     ];
     bundle.notes.extend(notes.into_iter().filter_map(|(applies, note)| applies.then_some(note)));

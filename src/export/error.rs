@@ -262,7 +262,10 @@ impl fmt::Display for ExportError {
                 write!(out, "${address:06X} is given for {purpose}, but a 16-bit variable needs an even address")
             }
             Self::NoRoomInRam { start, bytes } => {
-                write!(out, "the routines need {bytes} bytes of RAM in one bank, and there is no such RAM from ${start:06X}")
+                write!(
+                    out,
+                    "the routines need {bytes} bytes of RAM in one bank, and there is no such RAM from ${start:06X}"
+                )
             }
             Self::RamOverlaps { ram, address, purpose } => write!(
                 out,
@@ -350,7 +353,10 @@ impl fmt::Display for ExportError {
                 write!(out, "{} does not have the table that the state had at ${address:06X}", path.display())
             }
             Self::GameTableGone { channel } => {
-                write!(out, "the game's table on channel {channel} is deleted or disabled, and a patch cannot remove a table")
+                write!(
+                    out,
+                    "the game's table on channel {channel} is deleted or disabled, and a patch cannot remove a table"
+                )
             }
             Self::Unpatchable { name, channel, cause } => {
                 let can_move = matches!(cause, Unpatchable::Outgrown | Unpatchable::Shared { .. });

@@ -46,14 +46,14 @@ impl GameRom {
         let file = files::read_linked(path, files::MAX_FILE_BYTES)?;
         let header_bytes = cartridge::copier_header_bytes(file.len());
         let rom = &file[header_bytes..];
-        let is_of_state = project.stored_game().map(|game| game.is_of(rom));
+        let is_of_state = project.stored_game().map(|game| game.matches_rom(rom));
         if let Some(title) = title_of_patch(rom) {
             return Err(refusal(UnusableRom::Patched { title, is_of_state: is_of_state == Some(true) }));
         }
         match Board::of_rom(rom) {
             _ if is_of_state == Some(false) || rom.len() < HALF_BANK => Err(refusal(UnusableRom::AnotherGame)),
             // A game that has been watched has shown that it needs no chip, whatever its header says.
-            _ if is_of_state.is_none() && cartridge::names_add_on_chip(rom) => Err(refusal(UnusableRom::AddOnChip)),
+            _ if is_of_state.is_none() && cartridge::declares_add_on_chip(rom) => Err(refusal(UnusableRom::AddOnChip)),
             Board::Plain(mapping) => Ok(Self { path: path.to_owned(), file, header_bytes, mapping }),
             _ => Err(refusal(UnusableRom::Full { bytes: rom.len() })),
         }
@@ -109,7 +109,8 @@ impl GameRom {
     pub fn grown(&self, edited: &[u8], layout: &Layout, sections: &[Vec<u8>]) -> Vec<u8> {
         let byte = |offset: usize| self.original_offset(offset).map_or(0, |original| edited[original]);
         let mut rom: Vec<u8> = (0..layout.size).map(byte).collect();
-        for (offset, bytes) in layout.addresses.iter().filter_map(|&address| self.mapping.offset(address)).zip(sections) {
+        for (offset, bytes) in layout.addresses.iter().filter_map(|&address| self.mapping.offset(address)).zip(sections)
+        {
             rom[offset..][..bytes.len()].copy_from_slice(bytes);
         }
         cartridge::correct_header(&mut rom, self.mapping);

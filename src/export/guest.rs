@@ -174,7 +174,9 @@ impl Guest {
         }
         // A channel that is exported alone gets the number that it would have with the others, if there is room.
         let mut placed = self.exported(None);
-        if placed.len() > self.usable_channels(settings).into_iter().filter(|&channel| !self.is_reserved(channel)).count() {
+        if placed.len()
+            > self.usable_channels(settings).into_iter().filter(|&channel| !self.is_reserved(channel)).count()
+        {
             placed.clear();
         }
         placed.extend(&exported);

@@ -46,7 +46,8 @@ impl Labels {
 
     /// Returns a label that no other label starts with, so that any suffix can safely follow it after an underscore.
     pub fn unique(&mut self, name: &str) -> Label {
-        let preferred = Some(identifier(name)).filter(|preferred| !preferred.is_empty()).unwrap_or_else(|| "table".to_owned());
+        let preferred =
+            Some(identifier(name)).filter(|preferred| !preferred.is_empty()).unwrap_or_else(|| "table".to_owned());
         let extends = |long: &str, short: &str| {
             long.strip_prefix(short).is_some_and(|rest| rest.is_empty() || rest.starts_with('_'))
         };

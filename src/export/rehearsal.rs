@@ -95,7 +95,7 @@ pub fn rehearse(
                 let fix = if following == *designed { disable() } else { Some(("Follow the camera", following)) };
                 add(format!("{name} replaces the game's scroll, so its layer will not move with the camera."), fix);
             }
-            if toolchain == Toolchain::Uberasm && registers.contains(&Console::Snes.known("INIDISP")) {
+            if toolchain == Toolchain::Uberasm && registers.contains(&Console::Snes.known_register("INIDISP")) {
                 add(format!("{name} sets the brightness, so the game's fades will not show."), disable());
             }
         }

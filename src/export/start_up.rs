@@ -5,7 +5,7 @@ use super::guest::Guest;
 use crate::compile::{Compiled, GameAlone, Plan, Resources};
 use crate::hardware::snes::math::{self, Area};
 use crate::hardware::{Console, Register, RegisterBits, Role};
-use crate::project::game::level_set_up;
+use crate::project::game::smw_level_registers;
 use crate::project::settings::Toolchain;
 use crate::project::{Fault, Project};
 
@@ -24,7 +24,7 @@ fn unset_registers(guest: &Guest) -> impl Iterator<Item = &'static Register> {
 
 fn set_by_toolchain(guest: &Guest) -> Vec<RegisterBits> {
     match guest.project.console {
-        Console::Snes if is_smw(guest) => level_set_up().to_vec(),
+        Console::Snes if is_smw(guest) => smw_level_registers().to_vec(),
         Console::Snes => vec![math::prevented().to(Area::Everywhere)],
         console => (0..console.screens()).map(|screen| console.blending(screen).no_windows()).collect(),
     }

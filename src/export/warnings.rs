@@ -7,7 +7,7 @@ use super::inputs::Variable;
 use super::patch;
 use crate::compile::{CompiledChannel, Resources};
 use crate::files::text::quoted;
-use crate::lint::lack_of_time;
+use crate::lint::spare_time_warning;
 use crate::project::facts::Source;
 use crate::project::{Part, Project};
 use crate::table::{Encoded, pieces};
@@ -39,7 +39,7 @@ pub fn for_source_file(guest: &Guest, bundle: &Bundle<'_>, resources: &mut Resou
 
 /// Warns if the game has too little spare CPU time. The routines' cost must have been measured already.
 pub fn for_cost(bundle: &Bundle<'_>) -> Option<String> {
-    lack_of_time(bundle.compiled.project.facts()?, bundle.cost.as_ref()?)
+    spare_time_warning(bundle.compiled.project.facts()?, bundle.cost.as_ref()?)
 }
 
 /// Warns of each followed scroll for which watching the game found no variable.

@@ -28,7 +28,7 @@ use std::fmt;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-pub use record::{Deed, Event, Recording};
+pub use record::{Event, EventKind, Recording};
 pub use run::{Follower, Run};
 pub use screens::ScreenSign;
 pub use tracking::{Tracked, Tracker};
@@ -96,7 +96,7 @@ impl Game {
     }
 
     /// Returns the same ROM with another state.
-    pub fn at(&self, state: SnesState) -> Self {
+    pub fn with_state(&self, state: SnesState) -> Self {
         Self { state: Arc::new(state), ..self.clone() }
     }
 }

@@ -24,11 +24,11 @@ pub struct Recording {
 #[derive(Debug, Clone, Copy)]
 pub struct Event {
     pub moment: Moment,
-    pub deed: Deed,
+    pub kind: EventKind,
 }
 
 #[derive(Debug, Clone, Copy)]
-pub enum Deed {
+pub enum EventKind {
     Store(Write),
     Dma(StartedDma),
 }
@@ -36,17 +36,17 @@ pub enum Deed {
 impl Event {
     /// Returns the address of the register that the event writes.
     pub fn address(&self) -> u32 {
-        match self.deed {
-            Deed::Store(write) => write.address,
-            Deed::Dma(dma) => 0x2100 | u32::from(dma.bbad),
+        match self.kind {
+            EventKind::Store(write) => write.address,
+            EventKind::Dma(dma) => 0x2100 | u32::from(dma.bbad),
         }
     }
 
     /// Returns the stores that replay the event.
     pub fn writes(&self) -> Vec<Write> {
-        match self.deed {
-            Deed::Store(write) => vec![write],
-            Deed::Dma(StartedDma { channel, dmap, bbad, address, count }) => {
+        match self.kind {
+            EventKind::Store(write) => vec![write],
+            EventKind::Dma(StartedDma { channel, dmap, bbad, address, count }) => {
                 let ([low, high, bank, _], [count_low, count_high]) = (address.to_le_bytes(), count.to_le_bytes());
                 let registers = [dmap.0, bbad, low, high, bank, count_low, count_high];
                 Write::run(snes::channel_address(channel), &registers)
@@ -96,7 +96,7 @@ impl Follower for Recorder {
 
 impl Recorder {
     fn note(&mut self, system: &System, step: &Step) {
-        if step.kind != StepKind::CpuWrite || step.notes.contains(Notes::VIDEO_CLOSED) {
+        if step.kind != StepKind::CpuWrite || step.notes.contains(Notes::VIDEO_MEMORY_BUSY) {
             return;
         }
         match step.address {
@@ -107,19 +107,22 @@ impl Recorder {
                         system.peek(address).into_iter().for_each(|byte| _ = reads.entry(address).or_insert(byte));
                     }
                     // A game times its DMA to land in H-blank, and a script's would start with the line.
-                    self.add(Moment { turn: Turn::After, ..moment_of(step, system.timing()) }, Deed::Dma(dma));
+                    self.add(Moment { turn: Turn::After, ..moment_of(step, system.timing()) }, EventKind::Dma(dma));
                 }
             }
             0x2100..0x2134 | HDMAEN | 0x4300..0x4380 => {
-                self.add(moment_of(step, system.timing()), Deed::Store(Write::byte(step.address, step.value as u8)));
+                self.add(
+                    moment_of(step, system.timing()),
+                    EventKind::Store(Write::byte(step.address, step.value as u8)),
+                );
             }
             _ => {}
         }
     }
 
-    fn add(&mut self, moment: Moment, deed: Deed) {
+    fn add(&mut self, moment: Moment, deed: EventKind) {
         let moment = self.events.last().map_or(moment, |last| last.moment.max(moment));
-        self.events.push(Event { moment, deed });
+        self.events.push(Event { moment, kind: deed });
     }
 }
 

@@ -87,7 +87,8 @@ impl Run {
         }
         // With the wrong ROM the game crashes at once, so even one BRK counts up to frame 1.
         let next = self.system.cpu.program_address();
-        let is_unmapped = self.system.peek(next).is_none() && register_address(next).and_then(channel_register).is_none();
+        let is_unmapped =
+            self.system.peek(next).is_none() && register_address(next).and_then(channel_register).is_none();
         if is_unmapped || breaks >= if self.frames <= 1 { 1 } else { CRASHED_BREAKS } {
             return Err(Obstacle::Crashes { frame: self.frames });
         }

@@ -91,7 +91,7 @@ impl Usage {
 impl Game {
     /// Returns the bytes that tell this screen from `others`, the likeliest first. Each byte must also have this
     /// screen's value in every game of `alike`, such as states from later in the same level.
-    pub fn tell_from(&self, others: &[Self], alike: &[Self]) -> Result<Vec<ScreenSign>, Obstacle> {
+    pub fn find_screen_signs(&self, others: &[Self], alike: &[Self]) -> Result<Vec<ScreenSign>, Obstacle> {
         let own = Usage::of(self, &OWN_PLAYS)?;
         let usages =
             |games: &[Self]| games.iter().map(|game| Usage::of(game, &OTHER_PLAYS)).collect::<Result<Vec<_>, _>>();

@@ -26,7 +26,7 @@ impl Game {
     pub fn restored(stored: &StoredGame) -> Result<Self> {
         let file = files::read_linked(&stored.rom, files::MAX_FILE_BYTES)?;
         let rom = &file[Console::Snes.copier_header_bytes(file.len())..];
-        if !stored.is_of(rom) {
+        if !stored.matches_rom(rom) {
             let cause =
                 "is not the ROM that the game was saved from. If the game has been rebuilt, open a new save state";
             return Err(Error::new(cause).in_file(&stored.rom));

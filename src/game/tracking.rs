@@ -137,7 +137,7 @@ impl Game {
                     Tracked::Sprite { .. } => sprite.map(|(_, position)| position),
                     Tracked::Layer { layer, row } => frame.trace.rows.get(row).map(|state| {
                         ["H", "V"].map(|axis| {
-                            let register = Console::Snes.known(&format!("BG{}{axis}OFS", layer % 4 + 1));
+                            let register = Console::Snes.known_register(&format!("BG{}{axis}OFS", layer % 4 + 1));
                             state.value(Console::Snes, Probe::Register(register)) as i32
                         })
                     }),

@@ -95,7 +95,7 @@ impl Follower for Watcher {
                 self.idle_meter.executed(decode(opcode), address <= last_address, cycles);
             }
             Stepped::Interrupt(_) => self.flow.finish(None, &system.cpu, &mut self.stored),
-            Stepped::Rest => self.idle_meter.rest(cycles - last_cycles, cycles),
+            Stepped::Idle => self.idle_meter.rest(cycles - last_cycles, cycles),
             Stepped::Transfer => self.note_busy(system),
         }
         for index in 0..self.stored.len() {
@@ -234,8 +234,7 @@ impl Game {
             if let Some(Obstacle::Stalls { frame }) = play.obstacle {
                 play.frames.truncate((frame as usize).saturating_sub(1));
             }
-            if let Some(obstacle) =
-                play.obstacle.clone().filter(|_| plays.is_empty() && play.frames.len() < MIN_FRAMES)
+            if let Some(obstacle) = play.obstacle.clone().filter(|_| plays.is_empty() && play.frames.len() < MIN_FRAMES)
             {
                 return Err(obstacle);
             }

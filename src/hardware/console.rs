@@ -53,7 +53,7 @@ pub struct Timing {
     /// The cycles from the start of H-blank transfers to the next line's first tile fetch, if that comes earlier.
     pub first_fetch: Option<u32>,
     /// The most cycles that one line's HDMA can take. The GBA and DS have no such limit.
-    pub heaviest_line: Option<u32>,
+    pub max_line_cost: Option<u32>,
     /// The cycles that general DMA takes for each byte of video memory, as a numerator and a denominator.
     pub cycles_per_byte: (u32, u32),
 }
@@ -64,7 +64,7 @@ impl Timing {
         let limits = [
             (self.first_fetch, "next line's first tile fetch"),
             (Some(self.hblank_budget), "next line's first pixel"),
-            (self.heaviest_line, "most a line can cost"),
+            (self.max_line_cost, "most a line can cost"),
         ];
         limits.into_iter().filter_map(|(cycles, meaning)| Some((cycles?, meaning))).collect()
     }
@@ -128,9 +128,9 @@ impl Console {
     /// The picture's height for the registers in `state`, allowing for the SNES's overscan.
     pub(crate) fn rows(self, state: &RowState) -> usize {
         const OVERSCAN_ROWS: usize = 239;
-        let has_overscan = self
-            .register("SETINI")
-            .is_some_and(|register| register.known("overscan").get(state.value(self, Probe::Register(register))) != 0);
+        let has_overscan = self.register("SETINI").is_some_and(|register| {
+            register.known_field("overscan").get(state.value(self, Probe::Register(register))) != 0
+        });
         if has_overscan { OVERSCAN_ROWS } else { self.screen_size().1 }
     }
 
@@ -140,7 +140,7 @@ impl Console {
     }
 
     /// The register values that turn a screen on with three tiled background layers.
-    pub(crate) fn plain_screen(self) -> &'static [(&'static str, u32)] {
+    pub(crate) fn default_screen_writes(self) -> &'static [(&'static str, u32)] {
         match self {
             Self::Snes => &[("INIDISP", 0x0F), ("BGMODE", 0x01), ("TM", 0x07)],
             Self::Gba => &[("DISPCNT", 0x0700)],
@@ -153,10 +153,10 @@ impl Console {
     }
 
     /// Whether effects often change a register from line to line.
-    pub(crate) fn is_common(self, register: &Register) -> bool {
+    pub(crate) fn is_common_target(self, register: &Register) -> bool {
         let others = match self {
             Self::Snes => vec![
-                self.known("INIDISP"),
+                self.known_register("INIDISP"),
                 self.layer_switches(0),
                 snes::math::colour_port(),
                 snes::math::fixed_colour().register,
@@ -165,7 +165,7 @@ impl Console {
             Self::Gba | Self::Nds => vec![self.blending(0).fade(), self.blending(0).weights()],
         };
         let by_role = matches!(register.role, Role::Scroll { layer: 0..3, .. } | Role::WindowEdges { window: 0, .. });
-        register.screen == 0 && (by_role || register == self.known("MOSAIC") || others.contains(&register))
+        register.screen == 0 && (by_role || register == self.known_register("MOSAIC") || others.contains(&register))
     }
 
     pub(crate) fn rom_extension(self) -> &'static str {
@@ -299,13 +299,13 @@ impl Console {
     }
 
     /// Looks up a register whose name is written in this program's source. Panics if there is no such register.
-    pub(crate) fn known(self, name: &str) -> &'static Register {
+    pub(crate) fn known_register(self, name: &str) -> &'static Register {
         self.register(name).unwrap_or_else(|| unreachable!("the {} has no {name}", self.name()))
     }
 
     /// Like [`Self::known`], for either screen. `name` is the upper screen's name for the register.
-    pub(crate) fn known_on(self, screen: usize, name: &str) -> &'static Register {
-        self.on_screen(self.known(name), screen)
+    pub(crate) fn known_register_on(self, screen: usize, name: &str) -> &'static Register {
+        self.on_screen(self.known_register(name), screen)
     }
 
     /// Returns the lower screen's copy of an upper screen register if `screen` is 1, and otherwise `register` itself.
@@ -338,9 +338,9 @@ impl Console {
     /// The register whose first field fades a screen, and that field's values for black and for full brightness.
     pub(crate) fn brightness(self, screen: usize) -> (&'static Register, [i32; 2]) {
         match self {
-            Self::Snes => (self.known("INIDISP"), [0, 15]),
+            Self::Snes => (self.known_register("INIDISP"), [0, 15]),
             Self::Gba => (self.blending(screen).fade(), [16, 0]),
-            Self::Nds => (self.known_on(screen, "MASTER_BRIGHT"), [16, 0]),
+            Self::Nds => (self.known_register_on(screen, "MASTER_BRIGHT"), [16, 0]),
         }
     }
 

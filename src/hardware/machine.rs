@@ -45,7 +45,7 @@ pub(super) struct Progress {
     /// The cycle at which the bus is next free, from the start of the line.
     pub clock: u32,
     /// CPU writes that are queued, and are made as soon as DMA releases the bus.
-    pub waiting: VecDeque<Write>,
+    pub queued_writes: VecDeque<Write>,
     /// The cycles spent since a cost was last added to the trace.
     pub cost: Cost,
     pub trace: Trace,
@@ -69,7 +69,7 @@ impl Progress {
             phase: Phase::SetUp,
             line: 0,
             clock: 0,
-            waiting: VecDeque::new(),
+            queued_writes: VecDeque::new(),
             trace: Trace::new(console, console.timing(region)),
             cost: Cost::default(),
             picture: Picture::default(),
@@ -104,7 +104,7 @@ impl Progress {
         history.push_mut(last.unwrap_or_default())
     }
 
-    pub fn note_row(&mut self, state: impl FnOnce() -> RowState) {
+    pub fn record_row(&mut self, state: impl FnOnce() -> RowState) {
         if self.detail == Detail::Everything {
             self.trace.rows.push(state());
         }
@@ -127,7 +127,7 @@ impl Progress {
 
     pub fn queue(&mut self, writes: impl Iterator<Item = Write>) {
         if !self.lagging {
-            self.waiting.extend(writes);
+            self.queued_writes.extend(writes);
         }
     }
 
@@ -160,7 +160,7 @@ pub(super) trait Hardware {
         for block in setup.memory.iter().chain(&setup.frame.memory) {
             self.load(block);
         }
-        self.progress().waiting.extend(&setup.writes);
+        self.progress().queued_writes.extend(&setup.writes);
         self.run_until(MAX_SET_UP_CYCLES);
         let progress = self.progress();
         if std::mem::take(&mut progress.clock) >= MAX_SET_UP_CYCLES {
@@ -207,7 +207,7 @@ impl Machine {
         }
         let progress = self.hardware.progress();
         progress.detail = detail;
-        progress.lagging = !progress.waiting.is_empty();
+        progress.lagging = !progress.queued_writes.is_empty();
         progress.trace.lines.reserve(256);
         progress.trace.steps.reserve(if detail >= Detail::Steps { BUSY_FRAME_STEPS } else { 0 });
         progress.trace.channel_history.reserve(if detail == Detail::Everything { BUSY_FRAME_STEPS } else { 0 });

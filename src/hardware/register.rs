@@ -95,7 +95,7 @@ impl Field {
     }
 
     /// Whether the field is a quantity that can be interpolated, as opposed to a mode or a flag.
-    pub fn is_amount(&self) -> bool {
+    pub fn is_quantity(&self) -> bool {
         matches!(self.kind, FieldKind::Signed | FieldKind::Fixed) || (self.kind == FieldKind::Unsigned && self.bits > 3)
     }
 
@@ -110,7 +110,7 @@ impl Field {
     }
 
     /// The raw value nearest to `number`. Signed fields are left to wrap, as scrolling does. Others are clamped.
-    pub fn steps(&self, number: f64) -> i64 {
+    pub fn nearest_raw(&self, number: f64) -> i64 {
         let steps = (number * self.scale() + 0.5).floor() as i64;
         if self.kind == FieldKind::Signed { steps } else { steps.clamp(*self.range().start(), *self.range().end()) }
     }
@@ -167,7 +167,7 @@ impl Register {
     }
 
     /// Looks up a field whose name is written in this program's source. Panics if there is no such field.
-    pub fn known(&self, name: &str) -> &Field {
+    pub fn known_field(&self, name: &str) -> &Field {
         self.fields
             .iter()
             .find(|field| field.name == name)
@@ -268,7 +268,8 @@ impl Probe {
         match self {
             Self::Register(register) => register.writes(value),
             Self::Colour(index) if console == Console::Snes => {
-                [console.known("CGADD").writes(index.into()), console.known("CGDATA").writes(value)].concat()
+                [console.known_register("CGADD").writes(index.into()), console.known_register("CGDATA").writes(value)]
+                    .concat()
             }
             Self::Colour(_) => vec![Write::halfword(self.address(), value as u16)],
         }

@@ -31,7 +31,7 @@ pub trait RegisterValues {
     fn value_of(&self, register: &'static Register) -> u32;
 
     fn get<T: SettingValue>(&self, setting: Setting<T>) -> T {
-        setting.within(self.value_of(setting.register))
+        setting.extract(self.value_of(setting.register))
     }
 }
 
@@ -66,7 +66,7 @@ impl<T: SettingValue> Setting<T> {
     }
 
     /// Extracts the setting from a value of its register.
-    pub fn within(self, register_value: u32) -> T {
+    pub fn extract(self, register_value: u32) -> T {
         T::from_bits((register_value & self.mask()) >> self.shift)
     }
 

@@ -90,7 +90,9 @@ impl Target {
         for register in console.registers().iter().filter(|register| register.access != Access::Components) {
             choices.push((Self::of(console, Probe::Register(register)), register.help));
             let groups = Self::groups_from(console, register);
-            choices.extend(groups.into_iter().map(|group| (group, "Sends several values on each line, using one channel.")));
+            choices.extend(
+                groups.into_iter().map(|group| (group, "Sends several values on each line, using one channel.")),
+            );
         }
         choices
     }
@@ -116,7 +118,7 @@ impl Target {
     /// On the SNES, the address register that goes with the target's data port, such as CGADD for CGDATA.
     pub fn address_register(self) -> Option<&'static Register> {
         let Self::Port { bbad, .. } = self else { return None };
-        Some(Console::Snes.known(match bbad {
+        Some(Console::Snes.known_register(match bbad {
             0x04 | 0x38 => "OAMADD",
             0x18 | 0x19 | 0x39 | 0x3A => "VMADD",
             0x22 | 0x3B => "CGADD",
@@ -126,7 +128,7 @@ impl Target {
     }
 
     /// A unit that leaves a scene in `state` unchanged, as far as the target allows.
-    pub fn resting_unit(self, console: Console, state: &RowState) -> Vec<u8> {
+    pub fn neutral_unit(self, console: Console, state: &RowState) -> Vec<u8> {
         let mut unit = vec![0; self.unit_bytes()];
         for column in self.columns(console) {
             let value = match column.probe {
@@ -138,7 +140,7 @@ impl Target {
             };
             column.set(&mut unit, value);
         }
-        self.fill_copies(&mut unit);
+        self.fill_padding(&mut unit);
         unit
     }
 
@@ -241,7 +243,7 @@ impl Target {
     }
 
     /// Sets a unit's padding byte, if it has one, to a copy of the byte after it.
-    pub fn fill_copies(self, unit: &mut [u8]) {
+    pub fn fill_padding(self, unit: &mut [u8]) {
         if let Some(padding) = self.padding_offset() {
             unit[padding] = unit[padding + 1];
         }
@@ -280,7 +282,7 @@ mod tests {
 
     #[test]
     fn a_register_picked_by_name_gets_its_pattern() {
-        let of = |name| Target::of(Console::Snes, Probe::Register(Console::Snes.known(name)));
+        let of = |name| Target::of(Console::Snes, Probe::Register(Console::Snes.known_register(name)));
         assert_eq!(
             [of("TM"), of("BG2VOFS"), of("INIDISP")],
             [Target::port(0, 0x2C), Target::port(2, 0x10), Target::port(1, 0xFF)]

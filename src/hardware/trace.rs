@@ -36,7 +36,7 @@ pub enum StepKind {
     /// An uninterrupted run of general DMA, merged into one step.
     Dma,
     /// HDMA cancelled the general DMA on its channel. The step's `bytes` is the number left unsent.
-    DmaCut,
+    DmaCancelled,
     CpuWrite,
 }
 
@@ -49,7 +49,7 @@ bitflags::bitflags! {
         /// DMA cannot reach the address.
         const BLOCKED = 1 << 1;
         /// The video memory behind the port was in use, so the write was lost.
-        const VIDEO_CLOSED = 1 << 2;
+        const VIDEO_MEMORY_BUSY = 1 << 2;
         /// The transfer went from the B-bus to the A-bus.
         const REVERSED = 1 << 3;
         /// The byte differed from the previous byte on the data bus.
@@ -196,7 +196,9 @@ impl Cost {
             StepKind::Count | StepKind::Header => &mut self.channel_overhead,
             StepKind::Pointer => &mut self.pointers,
             StepKind::Data => &mut self.bytes,
-            StepKind::DmaOverhead | StepKind::Dma | StepKind::DmaCut | StepKind::CpuWrite => &mut self.general_dma,
+            StepKind::DmaOverhead | StepKind::Dma | StepKind::DmaCancelled | StepKind::CpuWrite => {
+                &mut self.general_dma
+            }
         } += cycles;
         if let Some(channel) = channel {
             self.by_channel[usize::from(channel) % MAX_CHANNELS] += cycles;

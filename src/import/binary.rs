@@ -1,6 +1,6 @@
 //! Reads a table from a binary file or a ROM.
 
-use super::{ImportedTable, Imported, Request, lookalikes};
+use super::{Imported, ImportedTable, Request, lookalikes};
 use crate::files::hex::Hex;
 use crate::files::text::counted;
 use crate::files::{Error, Need, Result};
@@ -30,7 +30,10 @@ pub fn flat_table(target: Target, bytes: Vec<u8>) -> Result<Table> {
     let rows = bytes.len() / target.unit_bytes();
     let unit = target.unit_bytes();
     if rows == 0 || !bytes.len().is_multiple_of(unit) {
-        return Err(Error::new(format!("has {} bytes of data, which is not a whole number of {unit}-byte rows", bytes.len())));
+        return Err(Error::new(format!(
+            "has {} bytes of data, which is not a whole number of {unit}-byte rows",
+            bytes.len()
+        )));
     }
     Ok(Table::flat(target, bytes))
 }
@@ -86,7 +89,9 @@ pub fn import(file: &[u8], name: &str, request: &Request) -> Result<Imported> {
     let mut bytes = table_bytes(target, usize::MAX, peek);
     if bytes.len() == BANK_BYTES {
         bytes = table_bytes(target, ENOUGH_LINES, peek);
-        imported.report.warn(format!("The table has no terminator within a bank, so it is cut after {ENOUGH_LINES} lines."));
+        imported
+            .report
+            .warn(format!("The table has no terminator within a bank, so it is cut after {ENOUGH_LINES} lines."));
     }
     let is_whole_file = location.offset.or(location.address).is_none() && mapping.is_none();
     if is_whole_file

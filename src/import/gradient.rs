@@ -84,7 +84,9 @@ pub fn import_picture(image: &Image, name: &str, request: &Request) -> Result<Im
     let is_plain = has_plain_rows(image);
     let rotated = (!is_plain || image.height == 1).then(|| transposed(image)).filter(has_plain_rows);
     match rotated {
-        Some(_) => report.guess("The gradient runs across the picture, so its left edge is used as the top of the screen.".to_owned()),
+        Some(_) => report.guess(
+            "The gradient runs across the picture, so its left edge is used as the top of the screen.".to_owned(),
+        ),
         None if !is_plain => {
             report.warn("The colour varies within the picture's rows, so each line gets its row's average.".to_owned())
         }
@@ -95,7 +97,7 @@ pub fn import_picture(image: &Image, name: &str, request: &Request) -> Result<Im
     // A picture up to 16 rows taller than the screen may be meant for SNES overscan, so it is not scaled.
     let lines = if rows > screen + 16 { screen } else { rows };
     if lines == rows {
-        report.add(Remark::CameIn, format!("The picture's {rows} rows are scanlines 0 to {}.", rows - 1));
+        report.add(Remark::Imported, format!("The picture's {rows} rows are scanlines 0 to {}.", rows - 1));
     } else {
         report.guess(format!("The picture's {rows} rows are scaled to the screen's {screen} lines."));
     }

@@ -62,7 +62,10 @@ pub fn read(
                 super::SAVE_STATE_ADVICE
             )));
         } else if !is_whole_rows {
-            return Err(Error::new(format!("{cause}, and is not a whole number of {}-byte rows either", target.unit_bytes())));
+            return Err(Error::new(format!(
+                "{cause}, and is not a whole number of {}-byte rows either",
+                target.unit_bytes()
+            )));
         }
         report.warn(format!("{cause}, so it is read as an indirect table's data, one row per line."));
     } else if is_whole_rows && !clues.is_set_up && has_no_counts(bytes, target, clues) {

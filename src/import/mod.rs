@@ -283,7 +283,8 @@ impl Imported {
         let console = project.console;
         let mut report = self.report.clone();
         let mut last = Part::Scene;
-        for ImportedTable { name, channel: requested, wiring, mut table, runs_into, .. } in self.tables.iter().cloned() {
+        for ImportedTable { name, channel: requested, wiring, mut table, runs_into, .. } in self.tables.iter().cloned()
+        {
             table.bring_blocks(&self.blocks, &mut project.blocks);
             let kept_channel = requested.filter(|&channel| {
                 console.channels().contains(&channel) && project.tables.iter().all(|table| table.channel != channel)
@@ -294,7 +295,7 @@ impl Imported {
             let lines = counted(table.spans(0).last().map_or(0, |span| span.end), "line");
             let route =
                 format!("{} on {}", table.target.describe(console), console.channel_name(channel).to_lowercase());
-            report.add(Remark::CameIn, format!("{}: {lines} to {route}.", quoted(&name)));
+            report.add(Remark::Imported, format!("{}: {lines} to {route}.", quoted(&name)));
             if let Some(requested) = requested.filter(|_| kept_channel.is_none()) {
                 report.warn(format!("{} was moved, because channel {requested} is not free.", quoted(&name)));
             }

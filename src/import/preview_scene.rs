@@ -31,7 +31,7 @@ pub fn build(
     }
     let source_scene = project.scene.clone();
     if let Some(changes) = describe_changes(console, &default_scene, &source_scene) {
-        report.add(Remark::CameIn, format!("Scene settings from the source's code: {changes}."));
+        report.add(Remark::Imported, format!("Scene settings from the source's code: {changes}."));
     }
     set_up_scene(project, &targets);
     if let Some(changes) = describe_changes(console, &source_scene, &project.scene) {
@@ -51,7 +51,7 @@ fn describe_changes(console: Console, before: &Scene, after: &Scene) -> Option<S
 }
 
 fn apply_video_writes(scene: &mut Scene, writes: &[(u16, Option<u8>)], targets: &[Target]) {
-    let known = |name: &str| Console::Snes.known(name);
+    let known = |name: &str| Console::Snes.known_register(name);
     let fixed_colour = math::fixed_colour().register;
     let default_backdrop = scene.palette.get(&0).copied();
     let default_layers = scene.value(known("TM"));
@@ -169,7 +169,7 @@ fn single_colour_scene(console: Console, entry: u8) -> Scene {
     let (space, address) = console.start_of(VideoMemory::Vram, 0);
     let memory = Memory { space, address, data: Content::Bytes(tile.into()) };
     for &(name, value) in settings.iter() {
-        scene.set(console.known(name), value);
+        scene.set(console.known_register(name), value);
     }
     scene.memory.push(memory);
     scene

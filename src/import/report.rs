@@ -3,7 +3,7 @@
 /// The kind of a report line, in display order.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Remark {
-    CameIn,
+    Imported,
     /// The file leaves something open, and the importer chose a value.
     Guessed,
     /// Data was left out, or the preview will differ from the game.
@@ -13,7 +13,7 @@ pub enum Remark {
 impl Remark {
     pub fn name(self) -> &'static str {
         match self {
-            Self::CameIn => "imported",
+            Self::Imported => "imported",
             Self::Guessed => "guessed",
             Self::Warning => "warning",
         }

@@ -18,7 +18,7 @@ pub enum Easing {
 
 impl Easing {
     /// The highest speed at either end for which the value never overshoots its two keys.
-    pub const MOST_SPEED: f64 = 3.0;
+    pub const MAX_SPEED: f64 = 3.0;
     pub const NAMES: [(Self, &str); 5] = [
         (Self::Linear, "linear"),
         (Self::In, "ease in"),
@@ -39,15 +39,13 @@ impl Easing {
             Self::Out => Some([2.0, 0.0]),
             Self::Smooth => Some([0.0, 0.0]),
             Self::Hold => None,
-            Self::Speeds(start, end) => {
-                Some([start, end].map(|speed| (f64::from(speed) / 100.0).min(Self::MOST_SPEED)))
-            }
+            Self::Speeds(start, end) => Some([start, end].map(|speed| (f64::from(speed) / 100.0).min(Self::MAX_SPEED))),
         }
     }
 
     /// The easing with these speeds, as a named variant if one matches.
     pub fn with_speeds(speeds: [f64; 2]) -> Self {
-        let [start, end] = speeds.map(|speed| (100.0 * speed.clamp(0.0, Self::MOST_SPEED)).round() as u16);
+        let [start, end] = speeds.map(|speed| (100.0 * speed.clamp(0.0, Self::MAX_SPEED)).round() as u16);
         let shaped = Self::Speeds(start, end);
         Self::NAMES.iter().map(|(easing, _)| *easing).find(|named| named.speeds() == shaped.speeds()).unwrap_or(shaped)
     }

@@ -25,7 +25,12 @@ pub fn check(compiled: &Compiled, problems: &mut Problems) {
         problems.warn_without_step(Code::EffectOverridden, None, Some(Part::Effect(found.loser)), message);
     }
     for lost in compiled.lost_follows() {
-        problems.warn_without_step(Code::EffectOverridden, Some(lost.channel), Some(Part::Effect(lost.effect)), lost.message);
+        problems.warn_without_step(
+            Code::EffectOverridden,
+            Some(lost.channel),
+            Some(Part::Effect(lost.effect)),
+            lost.message,
+        );
     }
     if let Some(origin) = project.origin.as_ref().filter(|origin| !origin.caveats.is_empty()) {
         let message = format!("The picture may differ from the game's screen. {}", origin.caveats.join(" "));

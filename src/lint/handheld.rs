@@ -187,9 +187,11 @@ fn check_overrun(trace: &Trace, problems: &mut Problems) {
 fn check_oam(trace: &Trace, problems: &mut Problems) {
     let console = trace.console;
     let is_free = |step: &Step| {
-        let display = console.known_on(console.screen_at(step.address), "DISPCNT");
+        let display = console.known_register_on(console.screen_at(step.address), "DISPCNT");
         let value = trace.rows.get(usize::from(step.line)).map(|row| row.value(console, Probe::Register(display)));
-        value.is_none_or(|value| ["H-blank free", "blank"].iter().any(|field| display.known(field).get(value) != 0))
+        value.is_none_or(|value| {
+            ["H-blank free", "blank"].iter().any(|field| display.known_field(field).get(value) != 0)
+        })
     };
     if let Some(step) = of_kind(&trace.steps, StepKind::Data)
         .find(|step| Area::at(console, step.address) == Area::Oam && !is_free(step))
@@ -204,7 +206,7 @@ fn check_oam(trace: &Trace, problems: &mut Problems) {
 fn check_late_layers(trace: &Trace, screen: usize, problems: &mut Problems) {
     let console = trace.console;
     let switches = console.layer_switches(screen);
-    let backgrounds = [0, 1, 2, 3].map(|layer| switches.known(&console.layer_name(layer)));
+    let backgrounds = [0, 1, 2, 3].map(|layer| switches.known_field(&console.layer_name(layer)));
     let is_store = |step: &&Step| matches!(step.kind, StepKind::Data | StepKind::CpuWrite);
     for step in trace.steps.iter().filter(|step| step.address == switches.address).filter(is_store) {
         let row = trace.row_of(step);

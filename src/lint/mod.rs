@@ -31,9 +31,9 @@ mod tests;
 mod visibility;
 mod window_edges;
 
-pub use seam::Closing;
+pub use seam::SeamFix;
 use serde::Serialize;
-pub use spare_time::lack_of_time;
+pub use spare_time::spare_time_warning;
 use visibility::VisibilityCheck;
 
 use crate::compile::{Compiled, Playback};
@@ -136,13 +136,13 @@ pub struct Problem {
     pub step: Option<Step>,
     /// For a loop seam: the change that would remove it, if one was found.
     #[serde(skip)]
-    pub closing: Option<Closing>,
+    pub seam_fix: Option<SeamFix>,
 }
 
 impl Problem {
     fn warning(code: Code, channel: Option<u8>, part: Option<Part>, message: String) -> Self {
         let severity = Severity::Warning;
-        Self { code, severity, message, channel, line: None, frame: None, part, step: None, closing: None }
+        Self { code, severity, message, channel, line: None, frame: None, part, step: None, seam_fix: None }
     }
 }
 

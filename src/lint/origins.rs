@@ -16,7 +16,7 @@ struct Layer<'a> {
 
 impl Layer<'_> {
     fn register(&self, ending: &str) -> &'static Register {
-        self.trace.console.known_on(self.screen, &format!("BG{}{ending}", self.number))
+        self.trace.console.known_register_on(self.screen, &format!("BG{}{ending}", self.number))
     }
 
     fn value(&self, register: &'static Register, row: usize) -> u32 {
@@ -26,7 +26,7 @@ impl Layer<'_> {
     fn kind(&self, row: usize) -> LayerKind {
         let console = self.trace.console;
         let display = console.layer_switches(self.screen);
-        let field = |name: &str| display.known(name).get(self.value(display, row));
+        let field = |name: &str| display.known_field(name).get(self.value(display, row));
         let is_on = field(&console.layer_name(self.number)) != 0;
         if is_on { layer_kinds(console, field("mode") as u8)[self.number] } else { LayerKind::Absent }
     }
@@ -34,7 +34,7 @@ impl Layer<'_> {
     /// Whether moving the layer by 256 pixels, which is the low halfword's range, changes nothing.
     fn repeats_within_low_half(&self, row: usize) -> bool {
         let control = self.register("CNT");
-        let [wraps, size] = ["wrap", "size"].map(|field| control.known(field).get(self.value(control, row)));
+        let [wraps, size] = ["wrap", "size"].map(|field| control.known_field(field).get(self.value(control, row)));
         self.kind(row) != LayerKind::Bitmap && wraps != 0 && size <= 1
     }
 }

@@ -11,7 +11,7 @@ pub fn check(trace: &Trace, problems: &mut Problems) {
         check_write_twice(steps, problems);
         check_palette(steps, problems);
     }
-    for step in trace.steps.iter().filter(|step| step.notes.contains(Notes::VIDEO_CLOSED)) {
+    for step in trace.steps.iter().filter(|step| step.notes.contains(Notes::VIDEO_MEMORY_BUSY)) {
         problems.error(Code::VideoMemoryClosed, step, || {
             let port = trace.console.name_at(step.address);
             let remedy = if step.address == 0x2122 {

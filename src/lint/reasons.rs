@@ -4,7 +4,7 @@ use strum::IntoEnumIterator;
 
 use crate::hardware::arm::{Blend, LayerKind, layer_kinds};
 use crate::hardware::snes::math::{self, Area};
-use crate::hardware::snes::windows::User;
+use crate::hardware::snes::windows::WindowLayer;
 use crate::hardware::{Console, Probe, Register, Role, Setting, SettingValue, Step, Trace, snes};
 
 pub struct Reason {
@@ -26,11 +26,11 @@ impl Rows<'_> {
     }
 
     fn always(&self, name: &str, test: impl Fn(u32) -> bool) -> bool {
-        self.values(Probe::Register(self.trace.console.known_on(self.screen, name))).all(test)
+        self.values(Probe::Register(self.trace.console.known_register_on(self.screen, name))).all(test)
     }
 
     fn is_always<T: SettingValue>(&self, setting: Setting<T>, test: impl Fn(T) -> bool) -> bool {
-        self.values(Probe::Register(setting.register)).all(|value| test(setting.within(value)))
+        self.values(Probe::Register(setting.register)).all(|value| test(setting.extract(value)))
     }
 
     /// Whether the bits of `mask` are clear in the named register on every row.
@@ -112,18 +112,18 @@ impl Rows<'_> {
                 "colour math's source is the subscreen, and the fixed colour shows only where that is transparent. Clear bit 1 of CGWSEL, or take layers off TS".to_owned()
             }
             Role::WindowEdges { window, .. } => {
-                let selects = |user: &User| !self.is_always(user.side(window), |side| !side.is_on());
-                let hides = |layer: User| layer.hiding().into_iter().any(|switch| !self.is_always(switch, |on| !on));
+                let selects = |user: &WindowLayer| !self.is_always(user.side(window), |side| !side.is_on());
+                let hides = |layer: WindowLayer| layer.mask_enables().into_iter().any(|switch| !self.is_always(switch, |on| !on));
                 let is_unused = |area: Setting<Area>| self.is_always(area, |area| area == Area::Nowhere);
-                match User::iter().find(selects) {
+                match WindowLayer::iter().find(selects) {
                     None => format!("nothing uses window {}. Turn it on in W12SEL, W34SEL or WOBJSEL", window + 1),
-                    Some(User::ColourMath) if is_unused(math::black()) && is_unused(math::prevented()) => {
+                    Some(WindowLayer::ColourMath) if is_unused(math::black()) && is_unused(math::prevented()) => {
                         "CGWSEL does nothing with the colour window".to_owned()
                     }
-                    Some(User::ColourMath) if math_is_off => {
+                    Some(WindowLayer::ColourMath) if math_is_off => {
                         "the colour window limits colour math, which is off in CGADSUB".to_owned()
                     }
-                    Some(user) if user != User::ColourMath && !User::LAYERS.into_iter().filter(selects).any(hides) => {
+                    Some(user) if user != WindowLayer::ColourMath && !WindowLayer::LAYERS.into_iter().filter(selects).any(hides) => {
                         "the window is chosen for a layer, but not applied. Set that layer's bit in TMW".to_owned()
                     }
                     Some(_) => return None,

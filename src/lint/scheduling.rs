@@ -8,7 +8,7 @@ use crate::hardware::{Notes, Phase, Step, StepKind, Trace};
 pub fn check(trace: &Trace, problems: &mut Problems) {
     check_vblank(trace, problems);
     let served = hdma_channels(trace);
-    let has_dma = trace.all_steps().any(|step| matches!(step.kind, StepKind::Dma | StepKind::DmaCut));
+    let has_dma = trace.all_steps().any(|step| matches!(step.kind, StepKind::Dma | StepKind::DmaCancelled));
     for channel in (0..8).filter(|channel| served >> channel & 1 != 0) {
         if has_dma {
             check_general_dma(trace, channel, problems);
@@ -43,7 +43,7 @@ fn check_general_dma(trace: &Trace, channel: u8, problems: &mut Problems) {
     let mut clash = None;
     for step in trace.all_steps() {
         match step.kind {
-            StepKind::Dma | StepKind::DmaCut if step.channel == Some(channel) => clash = clash.or(Some(step)),
+            StepKind::Dma | StepKind::DmaCancelled if step.channel == Some(channel) => clash = clash.or(Some(step)),
             StepKind::CpuWrite if step.address == channel_address(channel) + 2 => clash = None,
             StepKind::Header | StepKind::Count if step.channel == Some(channel) && clash.is_some() => {
                 let step = clash.unwrap_or(step);

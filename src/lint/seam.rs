@@ -10,7 +10,7 @@ use crate::effects::{Axis, Effect, EffectKind, LineValues, SceneState};
 use crate::files::text::{counted, quoted};
 use crate::hardware::{Console, Probe, Register, Role, Term};
 use crate::keyframes::Param;
-use crate::project::{Part, Project, DEFAULT_LOOP_LENGTH};
+use crate::project::{DEFAULT_LOOP_LENGTH, Part, Project};
 
 /// The longest loop that is tried as a fix. Every frame of a loop may need a table of its own.
 const MAX_CLOSING_LOOP: u32 = 2048;
@@ -19,7 +19,7 @@ const REPEATED_FRAMES: u32 = 8;
 
 /// A change that makes a loop end where it begins.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Closing {
+pub enum SeamFix {
     /// The wave's speed is rounded to travel a whole number of wavelengths in the loop.
     WaveSpeed,
     /// Keyed values go back to where they started.
@@ -56,8 +56,8 @@ fn distance(first: &[Reading], second: &[Reading]) -> i64 {
 fn period_of(scene: &SceneState, register: &Register, has_plane: bool) -> Option<i64> {
     let console = scene.console;
     let field = |name: &str, field: &str| {
-        let register = console.known_on(register.screen, name);
-        register.known(field).get(scene.value(Probe::Register(register)))
+        let register = console.known_register_on(register.screen, name);
+        register.known_field(field).get(scene.value(Probe::Register(register)))
     };
     match register.role {
         Role::Scroll { layer, vertical } if console == Console::Snes => {
@@ -138,7 +138,10 @@ pub fn check(compiled: &Compiled, problems: &mut Problems, cancelled: &dyn Fn() 
         };
         if let Some((cause, closing)) = found {
             let message = format!("{} {cause}", quoted(animated.name));
-            problems.include(Problem { closing, ..Problem::warning(Code::LoopSeam, None, Some(animated.part), message) });
+            problems.include(Problem {
+                seam_fix: closing,
+                ..Problem::warning(Code::LoopSeam, None, Some(animated.part), message)
+            });
         }
     }
 }
@@ -155,16 +158,16 @@ impl AnimatedPart<'_> {
     }
 
     /// Returns the message and the fix for a part that is animated in a loop of one frame.
-    fn one_frame_loop(&self, cancelled: &dyn Fn() -> bool) -> (String, Option<Closing>) {
+    fn one_frame_loop(&self, cancelled: &dyn Fn() -> bool) -> (String, Option<SeamFix>) {
         let cause = "is animated but cannot move, since the loop has one frame. Make the loop longer.";
-        let by_length = || Closing::LoopLength(self.closing_loop_length(cancelled).unwrap_or(DEFAULT_LOOP_LENGTH));
-        (cause.to_owned(), Some(if self.keyed.is_empty() { by_length() } else { Closing::Keys }))
+        let by_length = || SeamFix::LoopLength(self.closing_loop_length(cancelled).unwrap_or(DEFAULT_LOOP_LENGTH));
+        (cause.to_owned(), Some(if self.keyed.is_empty() { by_length() } else { SeamFix::Keys }))
     }
 
     /// If the part has a seam, returns the message that follows the part's name, and the fix if one was found.
-    fn seam(&self, cancelled: &dyn Fn() -> bool) -> Option<(String, Option<Closing>)> {
+    fn seam(&self, cancelled: &dyn Fn() -> bool) -> Option<(String, Option<SeamFix>)> {
         let length = self.compiled.project.loop_length;
-        let by_length = || self.closing_loop_length(cancelled).map(Closing::LoopLength);
+        let by_length = || self.closing_loop_length(cancelled).map(SeamFix::LoopLength);
         if let Some(EffectKind::Wave(wave)) = self.effect.map(|effect| &effect.kind)
             && let Some(jump) = wave.seam(length)
         {
@@ -172,7 +175,7 @@ impl AnimatedPart<'_> {
                 "is part of the way through a period when the loop starts again, so it jumps by {}. Make it travel a whole number of wavelengths in the loop.",
                 counted(jump.round() as usize, "line")
             );
-            return Some((cause, wave.seamless_speed(length).map(|_| Closing::WaveSpeed).or_else(by_length)));
+            return Some((cause, wave.seamless_speed(length).map(|_| SeamFix::WaveSpeed).or_else(by_length)));
         }
         let (first, next) = (self.readings(0)?, self.readings(length)?);
         if distance(&first, &next) == 0 || !self.is_seam_the_largest_step(&first, cancelled)? || !self.shows()? {
@@ -183,7 +186,7 @@ impl AnimatedPart<'_> {
             let cause = format!(
                 "jumps when the loop starts again, since {name} ends at {end} and starts at {start}. Add a key that returns to the start value, or export the animation to play once."
             );
-            return Some((cause, Some(Closing::Keys)));
+            return Some((cause, Some(SeamFix::Keys)));
         }
         let (widest, jump) =
             first.iter().zip(&next).map(|(first, next)| (first, first.distance(next))).max_by_key(|pair| pair.1)?;
@@ -196,7 +199,7 @@ impl AnimatedPart<'_> {
                 } else {
                     "Each band must travel a whole number of the layer's widths in the loop."
                 };
-                (counted(jump as usize, "pixel"), advice, (!has_floor).then_some(Closing::BandSpeeds { width }))
+                (counted(jump as usize, "pixel"), advice, (!has_floor).then_some(SeamFix::BandSpeeds { width }))
             }
             _ => {
                 let amount = jump as f64 / probe.number_fields()[0].scale();

@@ -44,10 +44,15 @@ fn check_enable_register(steps: &[&Step], channel: u8, problems: &mut Problems) 
 fn check_enabled(steps: &[&Step], channel: u8, problems: &mut Problems) {
     let stores = || of_kind(steps.iter().copied(), StepKind::CpuWrite);
     let is_dma = |step: &&Step| step.kind == StepKind::Dma && step.channel == Some(channel);
-    let is_address_store = |step: &&Step| step.kind == StepKind::CpuWrite && step.address == channel_address(channel) + 2;
+    let is_address_store =
+        |step: &&Step| step.kind == StepKind::CpuWrite && step.address == channel_address(channel) + 2;
     let Some(address_store) = steps.iter().rposition(is_address_store) else { return };
     // The channel is meant for general DMA if it does any during the frame, or after its address was written.
-    if steps.iter().enumerate().any(|(index, step)| is_dma(step) && (index > address_store || step.phase != Phase::SetUp)) {
+    if steps
+        .iter()
+        .enumerate()
+        .any(|(index, step)| is_dma(step) && (index > address_store || step.phase != Phase::SetUp))
+    {
         return;
     }
     let bit = 1 << channel;

@@ -8,7 +8,7 @@ use crate::project::{Part, Project};
 impl Problems {
     /// Warns if the game lacks the time for the export. The caller passes `cost`, which only the exporter can measure.
     pub fn check_spare_time(&mut self, project: &Project, cost: &ExportCost) {
-        if let Some(message) = project.facts().and_then(|facts| lack_of_time(facts, cost)) {
+        if let Some(message) = project.facts().and_then(|facts| spare_time_warning(facts, cost)) {
             self.warn_without_step(Code::GameOutOfTime, None, Some(Part::Scene), message);
             self.0.sort_by_key(|problem| problem.severity);
         }
@@ -16,7 +16,7 @@ impl Problems {
 }
 
 /// Returns the warning's text if the export needs more time than the game has spare, in the frame or in V-blank.
-pub fn lack_of_time(facts: &GameFacts, cost: &ExportCost) -> Option<String> {
+pub fn spare_time_warning(facts: &GameFacts, cost: &ExportCost) -> Option<String> {
     let in_vblank = cost.lines(cost.routines?.vblank_cycles);
     let in_all = cost.share() * f64::from(cost.timing.lines);
     let [spare_in_vblank, spare] = [facts.spare_vblank_lines.value, facts.spare_cpu_lines.value];

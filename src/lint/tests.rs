@@ -263,14 +263,14 @@ fn every_kind_of_seam_is_named_and_its_fix_closes_it() {
             256,
             "parallax((bands: [(top: 0, speed: 1.37), (top: 120, speed: 2.11)]))",
             "by up to 95 pixels",
-            "Set its speeds to 1, 2",
+            "Set the speeds to 1, 2",
         ),
-        (64, &growing, "Amplitude ends at 12 and starts at 0", "Key it back by the end of a loop of 128 frames"),
-        (64, &sinking, "Stop 2 row ends at 146", "Key it back by the end of a loop of 192 frames"),
+        (64, &growing, "Amplitude ends at 12 and starts at 0", "Add return keys and make the loop 128 frames"),
+        (64, &sinking, "Stop 2 row ends at 146", "Add return keys and make the loop 192 frames"),
         (64, &formula("9 * sin(line / 9 + frame * tau / 100)"), "in BG1HOFS", "Make the loop 1600 frames"),
         (1, "wave((speed: 0.5))", "the loop has one frame", "Make the loop 64 frames"),
         (1, bands, "the loop has one frame", "Make the loop 1024 frames"),
-        (1, &growing, "the loop has one frame", "Key it back by the end of a loop of 126 frames"),
+        (1, &growing, "the loop has one frame", "Add return keys and make the loop 126 frames"),
     ] {
         let project = with_effects(length, &[kind]);
         let found = seams(&project);

@@ -62,7 +62,15 @@ impl VisibilityCheck {
         }
         let suspect = |(channels, part, subject)| {
             let muted_machine = playback.machine()?.muting(channels);
-            Ok(Suspect { channels, part, subject, muted_machine, reason: None, empty_table: None, constant_probes: Vec::new() })
+            Ok(Suspect {
+                channels,
+                part,
+                subject,
+                muted_machine,
+                reason: None,
+                empty_table: None,
+                constant_probes: Vec::new(),
+            })
         };
         let is_game = matches!(playback, Playback::Project(compiled) if compiled.project.origin.is_some());
         Ok(Self { unseen: groups.into_iter().map(suspect).collect::<Result<_, Fault>>()?, seen: Vec::new(), is_game })
@@ -72,7 +80,8 @@ impl VisibilityCheck {
     pub fn compare(&mut self, setup: &FrameSetup, frame: Frame) {
         let trace = &frame.trace;
         self.unseen.retain_mut(|suspect| {
-            let is_from_suspect = |step: &&Step| step.channel.is_some_and(|channel| suspect.channels >> channel & 1 != 0);
+            let is_from_suspect =
+                |step: &&Step| step.channel.is_some_and(|channel| suspect.channels >> channel & 1 != 0);
             let sent: Vec<&Step> = of_kind(&trace.steps, StepKind::Data).filter(is_from_suspect).collect();
             if sent.is_empty() {
                 let mut headers = of_kind(&trace.steps, StepKind::Header).filter(is_from_suspect);
@@ -114,7 +123,11 @@ impl VisibilityCheck {
             let Some((step, reason)) = suspect.reason.or(empty_table) else { continue };
             // A channel that holds one part of a value, such as a gradient's blue, shows nothing if the scene already
             // has that value. A game that starts with another value needs the channel, so it is not reported.
-            if suspect.constant_probes.iter().any(|&probe| self.seen.iter().any(|&seen| are_parts_of_one_value(probe, seen))) {
+            if suspect
+                .constant_probes
+                .iter()
+                .any(|&probe| self.seen.iter().any(|&seen| are_parts_of_one_value(probe, seen)))
+            {
                 continue;
             }
             let is_explained = problems.0.iter().any(|problem| {

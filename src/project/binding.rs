@@ -115,7 +115,7 @@ pub struct Condition {
 
 impl Condition {
     /// Returns the variable's current value. `word_at` reads the two bytes at an address.
-    pub fn held(self, word_at: impl Fn(u32) -> u16) -> u16 {
+    pub fn current_value(self, word_at: impl Fn(u32) -> u16) -> u16 {
         word_at(self.address.0) & if self.is_word { 0xFFFF } else { 0xFF }
     }
 }

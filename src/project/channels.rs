@@ -5,10 +5,11 @@ use super::settings::Toolchain;
 
 impl Project {
     /// Names whatever holds a channel, so that effects and new tables cannot use it: a part, the game or the toolchain.
-    pub fn claim_on(&self, channel: u8) -> Option<String> {
+    pub fn channel_holder(&self, channel: u8) -> Option<String> {
         let toolchain = self.toolchain.filter(|toolchain| toolchain.reserves(channel).is_some());
         let game = self.is_taken_by_game(channel).then_some("the game");
-        self.user_of(channel).or(game.or(toolchain.map(|toolchain| toolchain.name())).map(str::to_owned))
+        self.channel_holder_in_project(channel)
+            .or(game.or(toolchain.map(|toolchain| toolchain.name())).map(str::to_owned))
     }
 
     /// Whether the game needs a channel while the picture is drawn, on this screen or while it was watched.
@@ -17,7 +18,7 @@ impl Project {
     }
 
     /// Names the table, DMA job or sound that uses a channel. Effects are not counted.
-    pub fn user_of(&self, channel: u8) -> Option<String> {
+    pub fn channel_holder_in_project(&self, channel: u8) -> Option<String> {
         if let Some(table) = self.tables.iter().find(|table| table.channel == channel) {
             return Some(format!("the table {}", table.name));
         }
@@ -46,7 +47,7 @@ impl Project {
     /// Returns the free channels, the best first. Channels whose bits are set in `avoid` come last.
     pub fn free_channels(&self, avoid: u8) -> Vec<u8> {
         let mut free = self.ranked_channels(self.toolchain);
-        free.retain(|&channel| self.claim_on(channel).is_none());
+        free.retain(|&channel| self.channel_holder(channel).is_none());
         free.sort_by_key(|channel| avoid >> channel & 1);
         free
     }

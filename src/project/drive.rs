@@ -112,8 +112,10 @@ impl Project {
         let screen_bottom = Param::Fixed(self.console.screen_size().1 as f32);
         let effect = &mut self.effects[effect];
         let is_gradient = matches!(effect.kind, EffectKind::Gradient(_));
-        for param in
-            effect.params().into_iter().filter(|param| param.axis == Axis::Row && *param.value == screen_bottom && !is_gradient)
+        for param in effect
+            .params()
+            .into_iter()
+            .filter(|param| param.axis == Axis::Row && *param.value == screen_bottom && !is_gradient)
         {
             *param.value = (MAX_ROWS as f32).into();
         }

@@ -200,7 +200,7 @@ pub struct StoredGame {
 
 impl StoredGame {
     /// Whether the game was saved from this ROM. `rom` must have no copier header.
-    pub fn is_of(&self, rom: &[u8]) -> bool {
+    pub fn matches_rom(&self, rom: &[u8]) -> bool {
         crc32fast::hash(rom) == self.rom_checksum.0
     }
 }
@@ -243,7 +243,7 @@ impl GameFacts {
 
 impl Project {
     /// Whether the project was made from an SNES save state. A capture has no CPU state, so its game cannot be run.
-    pub fn is_of_snes_state(&self) -> bool {
+    pub fn is_from_snes_state(&self) -> bool {
         self.console == Console::Snes && self.origin.as_ref().is_some_and(|origin| !origin.is_capture)
     }
 

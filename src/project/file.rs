@@ -53,7 +53,8 @@ pub fn open(path: &Path) -> Result<Opened> {
 
 /// Whether a file is a project or a register script, judged by its extension or else by its first lines.
 pub fn is_document(path: &Path) -> bool {
-    let looks_like_document = |text: text::Text| stated_version(&text.content).is_some() || script::is_script(&text.content);
+    let looks_like_document =
+        |text: text::Text| stated_version(&text.content).is_some() || script::is_script(&text.content);
     matches!(files::extension(path).as_str(), "ron" | "regs")
         || (path.is_file() && text::read(path).is_ok_and(looks_like_document))
 }

@@ -18,7 +18,7 @@ pub const SKY: Output = Output::FixedColour { blend: Blend::Add, layers: BACKDRO
 pub const LAYER_2: u32 = 2;
 
 /// Returns TM, TS and colour math as in a Super Mario World level: layer 2 and the sky are added to a black backdrop.
-pub fn level_set_up() -> [RegisterBits; 4] {
+pub fn smw_level_registers() -> [RegisterBits; 4] {
     [
         RegisterBits::whole(known("TM"), 0x15),
         RegisterBits::whole(known("TS"), LAYER_2),
@@ -28,7 +28,7 @@ pub fn level_set_up() -> [RegisterBits; 4] {
 }
 
 fn known(name: &str) -> &'static Register {
-    Console::Snes.known(name)
+    Console::Snes.known_register(name)
 }
 
 /// Whether writing a register leaves the subscreen and colour math as they are.
@@ -131,7 +131,7 @@ impl Project {
         if let Some(sky) = scene.palette.insert(0, Hex(0)).filter(|colour| colour.0 != 0) {
             scene.set(math::fixed_colour().register, sky.0.into());
         }
-        for bits in level_set_up() {
+        for bits in smw_level_registers() {
             // Keep the scene's colour window settings in CGWSEL.
             let kept = if bits.register == math::control() { math::areas_mask() } else { 0 };
             scene.set_bits(RegisterBits { mask: bits.mask & !kept, ..bits });
@@ -156,7 +156,7 @@ impl Project {
                 self.convert_gradients(SKY, Output::Palette(0), "the backdrop, since a window uses the fixed colour");
         }
         let scene = &mut self.scene;
-        if level_set_up().iter().all(|bits| scene.value(bits.register) == bits.value) {
+        if smw_level_registers().iter().all(|bits| scene.value(bits.register) == bits.value) {
             let has_sky = |kind: &EffectKind| matches!(kind, EffectKind::Gradient(gradient) if gradient.output == SKY);
             if !self.effects.iter().any(|effect| effect.enabled && has_sky(&effect.kind)) {
                 scene.palette.insert(0, Hex(scene.get(math::fixed_colour()).0));

@@ -120,7 +120,9 @@ impl Project {
             && cameras.iter().all(|register| matches!(register.role, Role::Scroll { .. }));
         let mut earlier_cameras = earlier.iter().flat_map(|other| other.scroll_registers(self.console));
         let cause = if !is_identifier || name.len() > LONGEST_NAME {
-            format!("needs a name of up to {LONGEST_NAME} lower-case letters, digits and underscores, with a letter first")
+            format!(
+                "needs a name of up to {LONGEST_NAME} lower-case letters, digits and underscores, with a letter first"
+            )
         } else if RESERVED_WORDS.contains(&first_word) {
             format!("needs another name, since an export has labels of its own that start with \"{first_word}\"")
         } else if earlier.iter().any(|other| other.name == *name) {

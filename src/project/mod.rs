@@ -209,7 +209,7 @@ impl Project {
     }
 
     pub fn export_formats(&self) -> Vec<settings::Format> {
-        let bps = self.is_of_snes_state().then_some(settings::Format::Bps);
+        let bps = self.is_from_snes_state().then_some(settings::Format::Bps);
         let ips = self.origin.as_ref().filter(|origin| !origin.is_capture).map(|_| settings::Format::Ips);
         settings::Format::all_for(self.console).iter().copied().chain(bps).chain(ips).collect()
     }

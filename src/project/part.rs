@@ -96,7 +96,7 @@ impl Project {
                 let before = self.clone();
                 for change in self.tables.remove(index).scene_changes {
                     if self.tables.iter().all(|other| !other.scene_changes.contains(&change)) {
-                        change.take_back(&mut self.scene, self.console);
+                        change.revert(&mut self.scene, self.console);
                     }
                 }
                 self.drop_blocks_unused_since(&before);

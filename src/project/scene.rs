@@ -67,8 +67,8 @@ impl Scene {
         let mut scene = Self::default();
         let (offset_x, offset_y) = crop(console);
         for screen in 0..console.screens() {
-            for &(name, value) in console.plain_screen() {
-                scene.set(console.known_on(screen, name), value);
+            for &(name, value) in console.default_screen_writes() {
+                scene.set(console.known_register_on(screen, name), value);
             }
             let offset_y = offset_y + console.scroll_at_top();
             for (vertical, offset) in
@@ -162,7 +162,7 @@ impl Scene {
     /// Turns a layer on, with its picture's top left corner at the screen's.
     pub fn show_from_corner(&mut self, console: Console, screen: usize, layer: usize) {
         let switches = console.layer_switches(screen);
-        self.set(switches, switches.known(&console.layer_name(layer)).with(self.value(switches), 1));
+        self.set(switches, switches.known_field(&console.layer_name(layer)).with(self.value(switches), 1));
         self.set(console.scroll_register(screen, layer, false), 0);
         self.set(console.scroll_register(screen, layer, true), console.scroll_at_top() as u32);
     }

@@ -227,7 +227,7 @@ pub fn companion_path(path: &Path) -> PathBuf {
 }
 
 /// The default WRAM address of the routines' variables.
-pub const USUAL_RAM: u32 = 0x7F_9E00;
+pub const DEFAULT_RAM: u32 = 0x7F_9E00;
 
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]

@@ -37,7 +37,7 @@ impl SceneChange {
     }
 
     /// Reverts the change, unless the user has edited the same value since.
-    pub fn take_back(&self, scene: &mut Scene, console: Console) {
+    pub fn revert(&self, scene: &mut Scene, console: Console) {
         match self {
             Self::Register { name, from, to } if scene.registers.get(name) == Some(to) => {
                 scene.registers.remove(name);
@@ -65,7 +65,7 @@ impl Project {
             self.tables.iter().any(|table| table.enabled && table.scene_changes.contains(change))
         };
         for change in self.tables.iter().flat_map(|table| &table.scene_changes).filter(|change| !is_needed(change)) {
-            change.take_back(&mut scene, self.console);
+            change.revert(&mut scene, self.console);
         }
         for screen in 0..self.console.screens() {
             // A plane takes half of video memory, and on the handhelds a whole layer, so an unseen one is left out.
@@ -86,8 +86,8 @@ impl Project {
     pub(super) fn can_show_plane(&self, scene: &Scene, screen: usize) -> bool {
         let console = self.console;
         let mode_register: &Register =
-            console.known_on(screen, if console == Console::Snes { "BGMODE" } else { "DISPCNT" });
-        let mode = mode_register.known("mode").get(scene.value(mode_register));
+            console.known_register_on(screen, if console == Console::Snes { "BGMODE" } else { "DISPCNT" });
+        let mode = mode_register.known_field("mode").get(scene.value(mode_register));
         let is_mode = |name: &str, screen: usize| {
             Probe::named(console, name)
                 .is_some_and(|probe| probe.on_screen(console, screen).address() == mode_register.address)

@@ -34,9 +34,7 @@ impl Project {
             format!("a loop has 1 to {MAX_LOOP_LENGTH} frames")
         })?;
         let toolchain_fits = self.toolchain.is_none_or(|toolchain| Toolchain::all_for(console).contains(&toolchain));
-        require(toolchain_fits, &field(&["toolchain"]), || {
-            format!("the toolchain is not for the {}", console.name())
-        })?;
+        require(toolchain_fits, &field(&["toolchain"]), || format!("the toolchain is not for the {}", console.name()))?;
         let most_pictures = self.scene.art.iter().map(|art| art.pictures.len()).max().unwrap_or_default();
         for (location, noun, count, limit) in [
             (&["effects"][..], "effects", self.effects.len(), MAX_ITEMS),
@@ -81,7 +79,7 @@ impl Project {
     /// Gives a valid project's register names their standard case, and sorts its art and tables.
     pub(super) fn normalise(&mut self) {
         for (name, value) in std::mem::take(&mut self.scene.registers) {
-            self.scene.set(self.console.known(&name), value.0);
+            self.scene.set(self.console.known_register(&name), value.0);
         }
         self.scene.art.sort_by_key(|art| (art.screen, art.surface));
         self.tables.sort_by_key(|table| table.channel);

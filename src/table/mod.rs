@@ -118,8 +118,8 @@ impl DataBlock {
 
     /// Returns `preferred` if no block has that name, and otherwise `preferred` with a number added.
     pub fn free_name(blocks: &[Self], preferred: &str) -> String {
-        let names =
-            std::iter::once(preferred.to_owned()).chain((2..=blocks.len() + 2).map(|number| format!("{preferred} {number}")));
+        let names = std::iter::once(preferred.to_owned())
+            .chain((2..=blocks.len() + 2).map(|number| format!("{preferred} {number}")));
         names.into_iter().find(|name| blocks.iter().all(|block| block.name != *name)).unwrap_or_default()
     }
 }

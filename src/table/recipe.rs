@@ -29,7 +29,9 @@ fn encode(lines: &[&[Tagged]], Arrangement { entries, data }: &Arrangement) -> V
     let mut bytes = Vec::new();
     for entry in entries {
         bytes.push(entry.header());
-        bytes.extend(((entries.len() * INDIRECT_ENTRY_BYTES + 1 + 2 * entry.start * lines[0].len()) as u16).to_le_bytes());
+        bytes.extend(
+            ((entries.len() * INDIRECT_ENTRY_BYTES + 1 + 2 * entry.start * lines[0].len()) as u16).to_le_bytes(),
+        );
     }
     bytes.push(0);
     for stretch in data.concat().chunk_by(|first, second| first.1 == second.1) {

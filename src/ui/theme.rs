@@ -7,7 +7,7 @@ use crate::lint::Severity;
 use crate::ui::editor::{FrameView, Preferences};
 
 /// The height of a row in the tables.
-pub const ROW: f32 = 20.0;
+pub const ROW_HEIGHT: f32 = 20.0;
 /// The colour for anything that does not belong to a single channel.
 pub const NEUTRAL: Color32 = Color32::from_rgb(128, 132, 148);
 
@@ -15,7 +15,7 @@ pub fn install(context: &egui::Context, preferences: &Preferences) {
     context.all_styles_mut(|style| {
         style.spacing.item_spacing = vec2(6.0, 4.0);
         style.spacing.button_padding = vec2(6.0, 2.0);
-        style.spacing.interact_size = vec2(36.0, ROW - 2.0);
+        style.spacing.interact_size = vec2(36.0, ROW_HEIGHT - 2.0);
         style.spacing.scroll = egui::style::ScrollStyle::thin();
         style.spacing.combo_height = 380.0;
         style.interaction.selectable_labels = false;
@@ -79,7 +79,7 @@ pub fn number_font() -> FontId {
     FontId::monospace(12.0)
 }
 
-pub fn small_words() -> FontId {
+pub fn small_text_font() -> FontId {
     FontId::proportional(11.0)
 }
 

@@ -127,5 +127,5 @@ fn an_export_links_into_a_game_with_other_segments() {
     lab.tool("ld65", &["-C", "game.cfg", "-o", "linked.sfc", "fx.o"]);
     assert!(lab.read("linked.sfc")[0x8000..].starts_with(&lab.export(&preset, "bin", &["--base", "018000"])));
     let refusal = lab.refusal(&["export", &preset, "--format", "ca65", "--code-segment", "A\"\n.error", "-o", "x.s"]);
-    assert!(refusal.contains("is no name for a segment"), "{refusal}");
+    assert!(refusal.contains("is not a valid segment name"), "{refusal}");
 }

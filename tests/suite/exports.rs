@@ -68,7 +68,7 @@ fn the_header_lists_what_is_set_and_that_is_only_what_the_tables_need() {
         ("gba-sunset", "tonc", None),
     ] {
         let text = text_of(&lab, preset, format);
-        let listed = text.split_once("Registers set for them: ").map(|(_, rest)| rest.split('.').next().unwrap());
+        let listed = text.split_once("Other registers set: ").map(|(_, rest)| rest.split('.').next().unwrap());
         assert_eq!(listed, set, "{preset}");
         assert!(
             ["Channels: ", "RAM in use: ", "CPU time: ", "hdma_stop"].iter().all(|words| text.contains(words)),
@@ -100,8 +100,8 @@ fn choosing_a_toolchain_at_export_says_what_differs() {
     let warnings =
         |preset: &str, format: &str| lab.export_warnings(&in_crate(&format!("presets/{preset}.ron")), format, &[]);
     for (preset, format, words) in [
-        ("underwater", "uberasm", "goes to the fixed colour"),
-        ("underwater", "pvsneslib", "follows the game's camera"),
+        ("underwater", "uberasm", "now writes the fixed colour"),
+        ("underwater", "pvsneslib", "will follow the game's camera"),
         ("split-screen", "uberasm", "the game's fades will not show"),
         ("indirect-sine", "pvsneslib", "replaces the game's scroll"),
         ("tilemap-upload", "ca65", "will differ"),

@@ -69,7 +69,9 @@ fn encodings_line_ends_case_and_blanks_do_not_matter() {
 fn the_manual_s_examples_raise_no_problem() {
     let (lab, manual) = (Lab::new(), include_str!("../../docs/file-formats.md").replace('\r', ""));
     let examples: Vec<&str> = manual.split("```").skip(1).step_by(2).collect();
-    for (name, text) in [("example.ron", examples[0].trim_start_matches("ron")), ("example.regs", examples[1])] {
+    let projects = examples.iter().filter_map(|example| example.strip_prefix("ron")).map(|text| ("example.ron", text));
+    let script = examples.iter().find(|example| example.starts_with("\nconsole ")).unwrap();
+    for (name, text) in projects.chain([("example.regs", *script)]) {
         lab.write(name, text);
         assert_eq!(lab.run(&["check", name, "--format", "json"]).trim(), "[]", "{name}");
     }

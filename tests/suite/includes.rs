@@ -55,7 +55,7 @@ fn whatever_is_guessed_or_left_out_is_said() {
     lab.write("ram.asm", format!("{set_up}{in_ram}Sky: db 9, $25, 1, $2F, 0"));
     lab.write("tail.asm", "Sky: db 9, $25, 0, 7, 7, 7, 7");
     for (source, options, words) in [
-        (kind("two-moods.s"), &[][..], "only `Fog` came in. Give the label of another to take that: `Dawn`"),
+        (kind("two-moods.s"), &[][..], "only `Fog` was imported. To import another, give its label: `Dawn`"),
         (
             kind("two-moods.s"),
             &["--label", "Dawn"],
@@ -85,7 +85,7 @@ fn a_refusal_names_the_true_cause() {
     lab.write("art.asm", "Sky:\nincbin \"sky.bin\"");
     for (source, options, words) in [
         (&*kind("lean-loop.c"), &["--console", "gba", "--register", "BG1HOFS"][..], ["fills `lean`", "Save a state"]),
-        ("call.c", &[], ["line 3 hands it on with `setModeHdmaColor", "--register"]),
+        ("call.c", &[], ["line 3 passes the table on with `setModeHdmaColor", "--register"]),
         ("bank.asm", &["--label", "Sky"], ["bank.asm:2:", "inside the macro `Bank00`"]),
         ("lost.s", &["--bbad", "06"], ["`rows.inc` was not found", "--include"]),
         ("art.asm", &["--bbad", "06"], ["art.asm:2: `sky.bin` was not found", "--include"]),

@@ -129,7 +129,7 @@ fn what_cannot_be_driven_is_refused_with_what_can() {
         .replace('\n', "");
     let edge = r#"kind: bands((register: "WH0", bands: []))"#;
     for (effects, words) in [
-        (&[r#"kind: wave((top: "c"))"#][..], "not among the inputs"),
+        (&[r#"kind: wave((top: "c"))"#][..], "not a declared input"),
         (&[r#"kind: wave((top: "a", amplitude: "b"))"#], "Give an input a larger step"),
         (&[r#"kind: window((x: "a"))"#, edge], "keys with the input as their clock"),
         (&["level: Some((row: 9)), kind: window(())"], "Drive its Centre Y"),

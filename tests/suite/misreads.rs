@@ -47,7 +47,7 @@ fn a_gradient_of_colour_words_is_one_colour_a_line_in_any_file() {
     lab.write("bytes.c", format!("const u8 sky[] = {{{}}};", format!("{bytes:?}").trim_matches(['[', ']'])));
     for name in ["sky.bin", "words.asm", "bytes.c"] {
         let for_palette = ["--register", "Colour 5"];
-        assert!(said(&lab, name, &for_palette).contains("a list of colours, one a line, for colour 5"), "{name}");
+        assert!(said(&lab, name, &for_palette).contains("a list of colours, one per line, for colour 5"), "{name}");
         assert_eq!(sent(&lab, name, &for_palette), hex((0..32).flat_map(|blue| [5, 5, 0, blue << 2])), "{name}");
         // Red and green are sent once. COLDATA's bit 7 selects blue.
         let wanted = hex([0x20, 0x40].into_iter().chain(0x80..0xA0));

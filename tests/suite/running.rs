@@ -33,7 +33,7 @@ fn a_status_bar_comes_in_as_events_on_any_frame() {
     let lab = status_bar();
     for (options, frames) in [(&[][..], 1), (&["--advance", "30"], 30)] {
         let said = report(&lab, STATE, options);
-        assert!(said.contains("writes on 1 line came in as events") && !said.contains("warning:"), "{said}");
+        assert!(said.contains("writes on 1 line were imported as events") && !said.contains("warning:"), "{said}");
         let elsewhere = Lab::new();
         elsewhere.write("moved.ron", lab.read("imported.ron"));
         for frame in [0, 2] {
@@ -48,7 +48,7 @@ fn a_state_of_mesen2_resumes() {
     let lab = lab_with("table-in-hirom.mss", Some("table-in-hirom.sfc"));
     let said = report(&lab, "table-in-hirom.mss", &["--advance", "30"]);
     assert!(
-        said.contains("run on for 30 frames") && said.contains("Channels 0, 1, 2, 3, 5, 6 and 7 are free"),
+        said.contains("advanced by 30 frames") && said.contains("Channels 0, 1, 2, 3, 5, 6 and 7 are free"),
         "{said}"
     );
     let on_mesen2 = pictures::frames(&sample("table-in-hirom.png")).remove(0);
@@ -59,7 +59,10 @@ fn a_state_of_mesen2_resumes() {
 fn a_state_whose_game_cannot_be_run_opens_and_says_what_is_unknown() {
     let lab = lab_with("sky-and-sprites.000", None);
     let said = report(&lab, "sky-and-sprites.000", &["--advance", "5"]);
-    assert!(said.contains("could not be run on, since no ROM") && said.contains("Its free RAM, its camera"), "{said}");
+    assert!(
+        said.contains("could not be advanced, since no ROM") && said.contains("Its free RAM, its camera"),
+        "{said}"
+    );
     lab.write("other.sfc", sample("status-bar.sfc"));
     let said = report(&lab, "sky-and-sprites.000", &["--rom", "other.sfc"]);
     assert!(said.contains("the ROM may not be the one"), "{said}");

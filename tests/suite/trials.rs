@@ -9,13 +9,13 @@ use crate::support::two_screens::*;
 fn each_fault_of_a_patch_is_told_in_the_game_s_terms() {
     for (quirks, options, wanted) in [
         (TAKES_CHANNEL, &["--channels", "5,6"][..], "The game took channel 5 back on line 2"),
-        (0, &["--ram", "7E3FF0"], "The game wrote to our RAM, at $7E4000"),
+        (0, &["--ram", "7E3FF0"], "The game wrote to the patch's RAM, at $7E4000"),
         (LATE_UPLOAD, &[], "V-blank ran out on"),
         (BUSY, &[], "frames in 120 that the plain game does not"),
         (NO_NMI, &[], "the game has its NMI off"),
-        (0, &["--while", "7E0300=1"], "it waits for $7E0300=$01, and the game has $02 there"),
+        (0, &["--while", "7E0300=1"], "the patch waits for $7E0300=$01, and the game has $02 there"),
         // The camera's low byte, which holds only while the player stands.
-        (0, &["--while", "7E0304=08"], "it waits for $7E0304=$08"),
+        (0, &["--while", "7E0304=08"], "the patch waits for $7E0304=$08"),
         // The player's place in the level, in pixels.
         (0, &["--bind", "camera_x=7E0308"], "$7E0308 is not what the game stores"),
     ] {

@@ -75,7 +75,10 @@ fn a_wasteful_table_becomes_one_entry_and_a_stepping_port_keeps_its_sends() {
     let mut project = preset("palette-two-channels");
     project.add_table(1, "Wasteful", Table::new(Target::port(0, 0x2C), vec![Entry::hold(1, &[7]); 100]));
     let found = checked(&project);
-    assert_eq!(found.costs_now.bytes - suggestion_containing(&found, "Store Wasteful as the shortest direct").costs.bytes, 201 - 3);
+    assert_eq!(
+        found.costs_now.bytes - suggestion_containing(&found, "Store Wasteful as the shortest direct").costs.bytes,
+        201 - 3
+    );
     let address = &project.tables[1].name;
     assert!(
         found.list.iter().all(|suggestion| !suggestion.change.starts_with(&format!("Store {address} as the short")))

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::Mistake;
-use super::operations::{Precedence, COMPARISONS, CONSTANTS, FUNCTIONS, Function, INFIXES, PREFIXES};
+use super::operations::{COMPARISONS, CONSTANTS, FUNCTIONS, Function, INFIXES, PREFIXES, Precedence};
 use super::tree::{Node, Operation, Variable};
 use crate::files::text::quoted;
 
@@ -15,7 +15,10 @@ type Parsed = Result<Node, Mistake>;
 
 pub fn parse(text: &str) -> Parsed {
     if let Some((start, _)) = text.char_indices().nth(MAX_CHARACTERS) {
-        return Err(Mistake::new(&(start..text.len()), format!("the text exceeds the limit of {MAX_CHARACTERS} characters")));
+        return Err(Mistake::new(
+            &(start..text.len()),
+            format!("the text exceeds the limit of {MAX_CHARACTERS} characters"),
+        ));
     }
     let mut parser = Parser { text: &text.to_ascii_lowercase(), next: 0..0, end_of_last: 0 };
     parser.advance();

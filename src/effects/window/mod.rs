@@ -20,7 +20,7 @@ use super::{
 use crate::files::library::PictureSource;
 use crate::hardware::arm::{Blend, Shown};
 use crate::hardware::snes::math::{self, Area};
-use crate::hardware::snes::windows::{self, Logic, Side, User};
+use crate::hardware::snes::windows::{self, Logic, Side, WindowLayer};
 use crate::hardware::{Colour, Console, Layers, Probe, Register, RegisterBits};
 use crate::keyframes::Param;
 
@@ -147,7 +147,9 @@ impl Window {
     pub fn keeps_centre_on_screen(&self, height: usize) -> bool {
         let [across, down] = [&self.half_width, &self.half_height].map(|reach| reach.extremes()[1]);
         let down = if self.shape == Shape::Circle { across } else { down };
-        self.is_computed() && !self.has_computed_radius() && (across > (MAX_HALF_WIDTH - 1) as f32 || down > height as f32)
+        self.is_computed()
+            && !self.has_computed_radius()
+            && (across > (MAX_HALF_WIDTH - 1) as f32 || down > height as f32)
     }
 
     /// The centre, rounded to whole pixels as a routine has it.
@@ -169,7 +171,8 @@ impl Window {
         let mut data = SourceData::default();
         if radius.is_none() {
             let spans = self.spans_at(lines, [MAX_HALF_WIDTH as f32, 0.0], 2 * MAX_HALF_WIDTH);
-            let reach = |[span, _]: &[Range<u32>; 2]| u8::try_from(span.end.checked_sub(MAX_HALF_WIDTH as u32 + 1)?).ok();
+            let reach =
+                |[span, _]: &[Range<u32>; 2]| u8::try_from(span.end.checked_sub(MAX_HALF_WIDTH as u32 + 1)?).ok();
             data.bytes = spans.iter().map_while(reach).collect();
         }
         let mut arguments = Vec::from_iter(Argument::POSITION.into_iter().zip(self.whole_centre(lines.frame)));
@@ -178,7 +181,7 @@ impl Window {
     }
 
     fn prepare_snes(&self, scene: &mut SceneState) {
-        let select = |scene: &mut SceneState, user: User, side: Side| {
+        let select = |scene: &mut SceneState, user: WindowLayer, side: Side| {
             for window in self.windows.indices() {
                 scene.require(user.side(window).to(side));
             }
@@ -186,17 +189,17 @@ impl Window {
         if self.purpose == Purpose::LayerMask {
             // A layer is hidden inside either window, or outside both.
             let (side, logic) = if self.invert { (Side::Inside, Logic::Or) } else { (Side::Outside, Logic::And) };
-            for layer in User::LAYERS.into_iter().filter(|&layer| self.layers >> layer as u8 & 1 != 0) {
+            for layer in WindowLayer::LAYERS.into_iter().filter(|&layer| self.layers >> layer as u8 & 1 != 0) {
                 select(scene, layer, side);
                 scene.require(layer.logic().to(logic));
-                for hiding in layer.hiding() {
+                for hiding in layer.mask_enables() {
                     scene.require(hiding.to(true));
                 }
             }
             return;
         }
-        select(scene, User::ColourMath, Side::Inside);
-        scene.require(User::ColourMath.logic().to(Logic::Or));
+        select(scene, WindowLayer::ColourMath, Side::Inside);
+        scene.require(WindowLayer::ColourMath.logic().to(Logic::Or));
         let (outside, inside) = match self.invert {
             true => (Area::InsideWindow, Area::OutsideWindow),
             false => (Area::OutsideWindow, Area::InsideWindow),

@@ -48,13 +48,13 @@ impl Settings<'_> {
     fn windows(self) -> Vec<usize> {
         let is_turned_on = |&window: &usize| {
             let switch = BLENDING.window_switch(window);
-            self.bits_of(switch.register).is_some_and(|bits| switch.within(bits.over(0)))
+            self.bits_of(switch.register).is_some_and(|bits| switch.extract(bits.over(0)))
         };
         (0..2).filter(is_turned_on).collect()
     }
 
     fn blend_kind(self) -> Blend {
-        self.bits_of(BLENDING.control()).map_or(Blend::Off, |bits| BLENDING.kind().within(bits.value))
+        self.bits_of(BLENDING.control()).map_or(Blend::Off, |bits| BLENDING.kind().extract(bits.value))
     }
 }
 
@@ -74,7 +74,7 @@ fn layer_of(channel: &ExportedChannel) -> Option<(usize, &'static Register)> {
 /// Regular backgrounds are numbered from 3 down, or from 1 down beside an affine one. A lone affine one is BG2.
 fn layers(bundle: &Bundle<'_>) -> Vec<(usize, usize)> {
     let switches = Console::Gba.layer_switches(0);
-    let has_affine = switches.known("mode").get(start_values(bundle).value_of(switches)) != 0;
+    let has_affine = switches.known_field("mode").get(start_values(bundle).value_of(switches)) != 0;
     let is_used = |layer: &usize| bundle.channels.iter().filter_map(layer_of).any(|own| own.0 == *layer);
     let (affine, regular): (Vec<usize>, Vec<usize>) =
         (0..4).rev().filter(is_used).partition(|&layer| has_affine && layer >= 2);
@@ -129,19 +129,23 @@ pub fn usage(bundle: &Bundle<'_>) -> Vec<String> {
     }
     let scrolls: Vec<String> = bundle.plan.input_writes.iter().map(|write| write.register.name.clone()).collect();
     if !scrolls.is_empty() {
-        usage.push(format!("Butano scrolls its backgrounds itself, so set the camera through Butano for {}.", listed(&scrolls)));
+        usage.push(format!(
+            "Butano scrolls its backgrounds itself, so set the camera through Butano for {}.",
+            listed(&scrolls)
+        ));
     }
     for bits in &bundle.plan.start {
         let Role::Memory(Some(layer)) = bits.register.role else { continue };
         for (field, setter) in [("wrap", "set_wrapping_enabled"), ("mosaic", "set_mosaic_enabled")] {
-            let mask = bits.register.known(field).mask();
+            let mask = bits.register.known_field(field).mask();
             if bits.mask & mask != 0 {
                 usage.push(format!("Call {setter}({}) on the design's BG{layer}.", bits.value & mask != 0));
             }
         }
     }
     if values.blend_kind() != Blend::Off {
-        usage.push("Call set_blending_enabled(true) on each background or sprite that should blend or fade.".to_owned());
+        usage
+            .push("Call set_blending_enabled(true) on each background or sprite that should blend or fade.".to_owned());
     }
     let always_shown = values.get(BLENDING.inside(0)) & values.get(BLENDING.outside());
     if !values.windows().is_empty() && !always_shown.contains(Shown::BACKGROUNDS) {

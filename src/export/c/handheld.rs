@@ -138,7 +138,8 @@ fn usage(bundle: &Bundle<'_>, sdk: HandheldSdk, work: &Work) -> Vec<String> {
         vec![
             format!("Call {init}() to start the effect, then {vblank}() from the V-blank interrupt: {install}."),
             "Calling it from the main loop also works, but on a slow frame the DMA then runs past the end of its \
-             table.".to_owned(),
+             table."
+                .to_owned(),
         ]
     };
     let mut usage = match sdk {
@@ -154,7 +155,9 @@ fn usage(bundle: &Bundle<'_>, sdk: HandheldSdk, work: &Work) -> Vec<String> {
     for variable in bundle.variables.iter().filter(|variable| variable.bound.is_none()) {
         usage.push(format!("On every frame, set int {} to {}.", variable.name, variable.meaning));
     }
-    usage.extend(bundle.plan.plays_once.then(|| format!("The effect plays once and holds its last frame. {done} is then 1.")));
+    usage.extend(
+        bundle.plan.plays_once.then(|| format!("The effect plays once and holds its last frame. {done} is then 1.")),
+    );
     for register in bundle.plan.written().into_iter().filter(|register| matches!(register.role, Role::Memory(Some(_))))
     {
         usage.push(format!(
@@ -293,7 +296,9 @@ fn restart(bundle: &Bundle<'_>, channel: &ExportedChannel, sdk: HandheldSdk) -> 
     let halfwords = channel.compiled.target.unit_bytes() / 2;
     let count = control.0 & 0xFFFF;
     let bits = if control.width() == Width::Word { 32 } else { 16 };
-    let flags = |usual: String| if has_default_control(bundle, channel) { usual } else { format!("0x{:08X}", control.0 - count) };
+    let flags = |usual: String| {
+        if has_default_control(bundle, channel) { usual } else { format!("0x{:08X}", control.0 - count) }
+    };
     let addresses = channel.compiled.target.addresses();
     let mut statements = vec![stop_channel(number, sdk)];
     statements.extend(

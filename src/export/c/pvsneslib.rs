@@ -21,7 +21,8 @@ pub fn write(bundle: &mut Bundle<'_>) -> Result<Export, ExportError> {
         (Pvsneslib { follows_game: bundle.plan.follows_game() }, Scaffold::new(bundle, Dialect::Wla)?);
     let program = assembly::program(bundle, &scaffold, Some(&host))?;
     let mut out = Source::default();
-    let companion = [COMPANION_NOTE, "Keep both files in the game's folder, where the SDK builds them."].map(str::to_owned);
+    let companion =
+        [COMPANION_NOTE, "Keep both files in the game's folder, where the SDK builds them."].map(str::to_owned);
     out.header(bundle, [&companion[..], &program.usage].concat(), &INCLUDES);
     out.line("");
     for routine in &program.entry_points {

@@ -22,7 +22,8 @@ pub fn write(out: &mut Source, bundle: &Bundle<'_>) -> Result<(), ExportError> {
 
 pub fn link_usage(bundle: &Bundle<'_>) -> Vec<String> {
     let link = bundle.labels.fixed("link");
-    let usage = format!("An indirect table holds offsets into its _data array. Call {link}() to build the real table in RAM.");
+    let usage =
+        format!("An indirect table holds offsets into its _data array. Call {link}() to build the real table in RAM.");
     bundle.channels.iter().any(ExportedChannel::has_data).then_some(usage).into_iter().collect()
 }
 

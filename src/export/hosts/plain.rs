@@ -20,7 +20,8 @@ impl Host for Plain {
         let (bundle, ram) = (routines.bundle, &routines.ram);
         let [init, update, vblank, stop] =
             [Entry::Init, Entry::Update, Entry::Vblank, Entry::Stop].map(|entry| routines.label(entry));
-        let after = if routines.plan.sets_up_every_frame { ", after the game's own register writes and DMA" } else { "" };
+        let after =
+            if routines.plan.sets_up_every_frame { ", after the game's own register writes and DMA" } else { "" };
         let mut usage = vec![
             format!("JSL {init} in V-blank or forced blank to start the effect. {}", hdmaen_usage(bundle)),
             format!("JSL {update} every frame, after the camera has moved."),
@@ -131,13 +132,13 @@ pub fn load_input(code: &mut Code, variable: &Variable) {
         code.sec().sbc(slot).sta(slot).pla();
     }
     if first.offset != 0 {
-        code.clc().adc(Operand::immediate(first.offset.cast_unsigned())).because("add the binding's offset");
+        code.clc().adc(Operand::immediate(first.offset.cast_unsigned())).comment("add the binding's offset");
     }
 }
 
 /// Loads one of the game's variables, shifted but without its offset.
 fn load_variable<'a>(code: &'a mut Code, variable: SourceVariable, meaning: &str) -> &'a mut Code {
-    code.lda(Operand::long(variable.address.0)).because(meaning);
+    code.lda(Operand::long(variable.address.0)).comment(meaning);
     if variable.is_byte {
         code.and(Operand::immediate(0xFF_u16));
     }
@@ -149,7 +150,7 @@ fn load_variable<'a>(code: &'a mut Code, variable: SourceVariable, meaning: &str
 
 pub fn save_colours(routines: &Routines<'_>, code: &mut Code) {
     for colour in &routines.ram.colours {
-        code.store_byte(Operand::long(CGADD), colour.entry).because(format!("save the game's colour {}", colour.entry));
+        code.store_byte(Operand::long(CGADD), colour.entry).comment(format!("save the game's colour {}", colour.entry));
         code.lda(Operand::long(CGDATA_READ)).sta(colour.label.at(0));
         code.lda(Operand::long(CGDATA_READ)).and(Operand::immediate(0x7F_u8)).sta(colour.label.at(1));
     }
@@ -164,14 +165,15 @@ fn restore_colours(routines: &Routines<'_>, code: &mut Code) {
         let skip = routines.inner_label(Entry::Stop, "restored");
         if let Some(channel) = channel {
             code.wide().lda(channel.register(ChannelRegister::Pattern)).cmp(Operand::immediate(channel.pattern()));
-            code.bne(&skip).because("skip if init has not set the channel up").lda(&colour.label).bmi(&skip);
+            code.bne(&skip).comment("skip if init has not set the channel up").lda(&colour.label).bmi(&skip);
         }
-        code.store_byte(Operand::long(CGADD), colour.entry).because(format!("restore the game's colour {}", colour.entry));
+        code.store_byte(Operand::long(CGADD), colour.entry)
+            .comment(format!("restore the game's colour {}", colour.entry));
         for byte in 0..2 {
             code.lda(colour.label.at(byte)).sta(Operand::long(CGDATA));
         }
         if channel.is_some() {
-            code.store_byte(colour.label.at(1), RESTORED).because("mark the colour as restored").bind(&skip);
+            code.store_byte(colour.label.at(1), RESTORED).comment("mark the colour as restored").bind(&skip);
         }
     }
 }
@@ -184,7 +186,7 @@ pub fn set_registers(routines: &Routines<'_>, code: &mut Code) {
 
 pub fn set_for_frame(code: &mut Code, register: &Register, bytes: &[Operand]) {
     for (write, byte) in register.writes(0).into_iter().zip(bytes) {
-        code.narrow().lda(byte.clone()).sta(Operand::long(write.address)).because(&register.name);
+        code.narrow().lda(byte.clone()).sta(Operand::long(write.address)).comment(&register.name);
     }
 }
 
@@ -207,7 +209,7 @@ fn await_vblank(routines: &Routines<'_>, code: &mut Code) {
     const MOST_POLLS: u16 = 0x2000;
     let [wait, start] = ["wait", "start"].map(|step| routines.inner_label(Entry::Init, step));
     code.ldx(Operand::immediate(MOST_POLLS)).narrow().bind(&wait);
-    code.lda(Operand::long(HVBJOY)).because("wait for V-blank, since a channel started outside it sends junk");
+    code.lda(Operand::long(HVBJOY)).comment("wait for V-blank, since a channel started outside it sends junk");
     code.bmi(&start).dex().bne(&wait).bind(&start);
 }
 
@@ -224,7 +226,7 @@ fn set_hdmaen(routines: &Routines<'_>, code: &mut Code, own: u8, change: impl Fn
         Some(copy) => change(code.lda(Operand::long(copy.0))).sta(Operand::long(copy.0)),
         None => code.lda(Operand::immediate(own | routines.plan.game_channels)),
     };
-    code.sta(Operand::long(HDMAEN)).because("HDMAEN");
+    code.sta(Operand::long(HDMAEN)).comment("HDMAEN");
 }
 
 pub fn restore_game_state(routines: &Routines<'_>, code: &mut Code) {
@@ -239,7 +241,7 @@ pub fn restore_registers(routines: &Routines<'_>, code: &mut Code) {
         if let RestoredValue::Input(scroll) = *value {
             let port = Operand::long(bits.register.address);
             routines.load(code, scroll);
-            code.narrow().sta(port.clone()).because(&bits.register.name).xba().sta(port);
+            code.narrow().sta(port.clone()).comment(&bits.register.name).xba().sta(port);
         } else {
             store_register(code, bits.register, bits.value);
         }

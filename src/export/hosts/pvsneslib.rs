@@ -28,7 +28,13 @@ impl Host for Pvsneslib {
         for variable in self.declared_inputs(bundle) {
             usage.push(format!("On every frame, set s16 {} to {}.", variable.name, variable.meaning));
         }
-        usage.extend(routines.ram.done.iter().map(|done| format!("The effect plays once and holds its last frame. {done} is then 1.")));
+        usage.extend(
+            routines
+                .ram
+                .done
+                .iter()
+                .map(|done| format!("The effect plays once and holds its last frame. {done} is then 1.")),
+        );
         usage
     }
 
@@ -58,7 +64,8 @@ impl Host for Pvsneslib {
         let (Some(is_updated), Some(state)) = (routines.ram.host_words.first(), &routines.ram.state) else { return };
         let filled = routines.inner_label(Entry::Vblank, "filled");
         code.wide().lda(is_updated).bne(&filled).lda(state).cmp(Operand::immediate(RUNNING)).bne(&filled);
-        code.call_subroutine(&routines.inner_label(Entry::Update, "fill")).because("build the tables here, as the game does not call update");
+        code.call_subroutine(&routines.inner_label(Entry::Update, "fill"))
+            .comment("build the tables here, as the game does not call update");
         code.bind(&filled);
     }
 }

@@ -18,7 +18,7 @@ use crate::hardware::{Console, Layers, Probe, Register, RegisterBits, Role, Writ
 use crate::project::Project;
 use crate::project::binding::Binding;
 use crate::project::facts::SourceVariable;
-use crate::project::game::{LAYER_2, level_set_up};
+use crate::project::game::{LAYER_2, smw_level_registers};
 
 const HDMAEN_COPY: u16 = 0x0D9F;
 const FIXED_COLOUR_COPY: u16 = 0x0701;
@@ -44,7 +44,7 @@ struct RegisterCopy(u16);
 
 impl RegisterCopy {
     fn all() -> [(&'static Register, Self); 8] {
-        let known = |name: &str| Console::Snes.known(name);
+        let known = |name: &str| Console::Snes.known_register(name);
         [
             (known("BGMODE"), 0x3E),
             (math::operation(), 0x40),
@@ -82,7 +82,7 @@ impl RegisterCopy {
                 code.ora(Operand::immediate(set));
             }
         }
-        code.sta(low_ram(self.0)).because(format!("the game's copy of {}", register.name));
+        code.sta(low_ram(self.0)).comment(format!("the game's copy of {}", register.name));
         if !self.is_stored_each_frame() {
             code.sta(Operand::long(register.address));
         }
@@ -95,7 +95,7 @@ fn low_ram_base() -> Label {
 }
 
 fn low_ram(address: u16) -> Operand {
-    u8::try_from(address).map_or_else(|_| Operand::Long(Value::Moved(address, low_ram_base())), Operand::Direct)
+    u8::try_from(address).map_or_else(|_| Operand::Long(Value::Remapped(address, low_ram_base())), Operand::Direct)
 }
 
 /// The register bits that must follow the scene. A level has layer 2 on the subscreen, which cannot stay there if the
@@ -123,7 +123,7 @@ pub struct Smw {
 impl Smw {
     pub fn new(bundle: &Bundle<'_>) -> Self {
         let adds_sky = bundle.plan.start_of(math::operation()).is_some_and(|bits| {
-            math::layers().within(bits.value) == Layers::BACKDROP && !math::subtracts().within(bits.value)
+            math::layers().extract(bits.value) == Layers::BACKDROP && !math::subtracts().extract(bits.value)
         });
         let moves_sky = !bundle.compiled.project.has_subscreen_layer() && !adds_sky;
         let sky = math::fixed_colour().register;
@@ -138,12 +138,16 @@ impl Smw {
     /// In the V-blank after `stop`, restores the registers that still hold the tables' last values.
     fn finish_stopping(&self, routines: &Routines<'_>, code: &mut Code, state: &Label) {
         let given_back = routines.inner_label(Entry::Vblank, "given_back");
-        code.wide().lda(state).cmp(Operand::immediate(ENDING)).bne(&given_back).because("skip unless the effect has just stopped");
+        code.wide()
+            .lda(state)
+            .cmp(Operand::immediate(ENDING))
+            .bne(&given_back)
+            .comment("skip unless the effect has just stopped");
         code.store_word(state, 0_u16);
         for &RegisterBits { register, value, .. } in &self.left_by_tables {
             match RegisterCopy::of(register) {
                 Some(copy) => {
-                    code.narrow().lda(low_ram(copy.0)).because(format!("the game's copy of {}", register.name));
+                    code.narrow().lda(low_ram(copy.0)).comment(format!("the game's copy of {}", register.name));
                     code.sta(Operand::long(register.address));
                 }
                 None => store_register(code, register, value),
@@ -156,8 +160,8 @@ impl Smw {
     fn show_sky(routines: &Routines<'_>, code: &mut Code, sky: &Label, state: &Label) {
         let shown = routines.inner_label(Entry::Vblank, "sky_shown");
         code.wide().lda(state).sec().sbc(Operand::immediate(RUNNING)).cmp(Operand::immediate(ENDING - RUNNING + 1));
-        code.bcs(&shown).because("skip if the effect has stopped");
-        code.store_byte(Operand::long(CGADD), 0_u8).because("show the sky colour as the backdrop");
+        code.bcs(&shown).comment("skip if the effect has stopped");
+        code.store_byte(Operand::long(CGADD), 0_u8).comment("show the sky colour as the backdrop");
         for byte in 0..2 {
             code.lda(sky.at(byte)).sta(Operand::long(CGDATA));
         }
@@ -170,7 +174,7 @@ fn usual_value(project: &Project, register: &'static Register) -> Option<u32> {
     if project.origin.is_some() {
         return Some(project.scene.value(register));
     }
-    let of_level = level_set_up().into_iter().find(|bits| bits.register == register).map(|bits| bits.value);
+    let of_level = smw_level_registers().into_iter().find(|bits| bits.register == register).map(|bits| bits.value);
     of_level.or((register.role == Role::WindowUse).then_some(0))
 }
 
@@ -178,7 +182,7 @@ fn usual_value(project: &Project, register: &'static Register) -> Option<u32> {
 fn registers_to_restore(plan: &Plan) -> impl Iterator<Item = RegisterBits> {
     plan.stop.iter().map(|restored| restored.bits).filter(|bits| match RegisterCopy::of(bits.register) {
         Some(copy) => !copy.is_stored_each_frame(),
-        None => bits.register.role == Role::WindowUse || bits.register == Console::Snes.known("MOSAIC"),
+        None => bits.register.role == Role::WindowUse || bits.register == Console::Snes.known_register("MOSAIC"),
     })
 }
 
@@ -201,7 +205,7 @@ fn game_binding(variable: &Variable) -> Option<Binding> {
 fn add_channels(code: &mut Code, mask: u8) {
     if mask != 0 {
         code.narrow().lda(low_ram(HDMAEN_COPY)).ora(Operand::immediate(mask));
-        code.sta(low_ram(HDMAEN_COPY)).because("the game's copy of HDMAEN");
+        code.sta(low_ram(HDMAEN_COPY)).comment("the game's copy of HDMAEN");
     }
 }
 
@@ -336,7 +340,7 @@ impl Host for Smw {
         } else {
             (offset != 0).then(|| Operand::immediate(offset as u16))
         };
-        code.lda(place).because(comment(&variable.meaning));
+        code.lda(place).comment(comment(&variable.meaning));
         if let Some(added) = added {
             code.clc().adc(added);
         }
@@ -353,7 +357,7 @@ impl Host for Smw {
         let FrameValues { register, mask, .. } = *changing;
         match (RegisterCopy::of(register), bytes) {
             (_, [red, green, blue]) if register == math::fixed_colour().register => {
-                code.wide().lda(blue.clone()).because("pack blue, green and red into a word");
+                code.wide().lda(blue.clone()).comment("pack blue, green and red into a word");
                 for lower in [green, red] {
                     code.asl()
                         .asl()
@@ -365,13 +369,13 @@ impl Host for Smw {
                         .eor(lower.clone());
                 }
                 code.and(Operand::immediate(0x7FFF_u16)).sta(low_ram(FIXED_COLOUR_COPY));
-                code.because("the game's copy of the fixed colour");
+                code.comment("the game's copy of the fixed colour");
             }
             (Some(copy), [value]) => {
                 let boxed = routines.inner_label(Entry::Vblank, &format!("{}_set", register.name.to_lowercase()));
-                code.narrow().lda(low_ram(MESSAGE_BOX)).because("skip while a message box is open").bne(&boxed);
+                code.narrow().lda(low_ram(MESSAGE_BOX)).comment("skip while a message box is open").bne(&boxed);
                 code.lda(value.clone()).eor(low_ram(copy.0)).and(Operand::immediate(mask as u8)).eor(low_ram(copy.0));
-                code.sta(low_ram(copy.0)).because(format!("the game's copy of {}", register.name));
+                code.sta(low_ram(copy.0)).comment(format!("the game's copy of {}", register.name));
                 if !copy.is_stored_each_frame() {
                     code.sta(Operand::long(register.address));
                 }
@@ -386,7 +390,7 @@ impl Host for Smw {
             match RegisterCopy::of(bits.register) {
                 _ if bits.register == math::fixed_colour().register => {
                     code.store_word(low_ram(FIXED_COLOUR_COPY), bits.value as u16);
-                    code.because("the game's copy of the fixed colour");
+                    code.comment("the game's copy of the fixed colour");
                 }
                 // `after_update` sets these copies on every frame.
                 Some(copy) if copy.is_stored_each_frame() => {}
@@ -426,7 +430,7 @@ impl Host for Smw {
             return;
         }
         let [boxed, set] = ["boxed", "set"].map(|step| routines.inner_label(Entry::Update, step));
-        code.narrow().lda(low_ram(MESSAGE_BOX)).because("skip while a message box is open").bne(&boxed);
+        code.narrow().lda(low_ram(MESSAGE_BOX)).comment("skip while a message box is open").bne(&boxed);
         for (copy, bits) in copies {
             copy.change(code, bits);
         }
@@ -455,7 +459,7 @@ impl Host for Smw {
     fn restore_game_state(&self, routines: &Routines<'_>, code: &mut Code) {
         let (plan, ram) = (routines.plan, &routines.ram);
         code.narrow().lda(low_ram(HDMAEN_COPY)).and(Operand::immediate(!plan.channel_mask()));
-        code.sta(low_ram(HDMAEN_COPY)).because("the game's copy of HDMAEN");
+        code.sta(low_ram(HDMAEN_COPY)).comment("the game's copy of HDMAEN");
         for &set in &plan.start {
             let usual = usual_value(&routines.bundle.compiled.project, set.register);
             if let Some((copy, value)) = RegisterCopy::of(set.register).zip(usual) {
@@ -470,11 +474,11 @@ impl Host for Smw {
         if let Some(sky) = ram.host_words.first() {
             code.wide().lda(sky).sta(low_ram(FIXED_COLOUR_COPY));
             if self.moves_sky {
-                code.store_word(sky, 0_u16).because("a level's backdrop is black");
+                code.store_word(sky, 0_u16).comment("a level's backdrop is black");
             }
         }
         if let Some(state) = ram.state.as_ref().filter(|_| self.has_vblank_work()) {
-            code.store_word(state, ENDING).because("the next V-blank finishes stopping");
+            code.store_word(state, ENDING).comment("the next V-blank finishes stopping");
         }
     }
 }

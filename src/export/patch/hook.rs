@@ -8,8 +8,8 @@ use std::ops::RangeInclusive;
 use super::image::Vector;
 use super::late_stores::{self, LateStore};
 use super::moved::MovedTable;
-use super::supervisor::{WAITING_STEP, Supervisor};
-use crate::asm::{Code, Interrupted, Label, Line, Operand};
+use super::supervisor::{Supervisor, WAITING_STEP};
+use crate::asm::{Code, InterruptFrame, Label, Line, Operand};
 use crate::export::routines::{Entry, add};
 use crate::hardware::snes::HVBJOY;
 use crate::hardware::snes::cpu::Flag;
@@ -143,7 +143,7 @@ impl Hook<'_> {
     }
 
     /// Branches to `target` if the game seems to be loading. A load waits for V-blank at a new address each time.
-    fn skip_if_loading(&self, code: &mut Code, interrupted: Interrupted, target: &Label) {
+    fn skip_if_loading(&self, code: &mut Code, interrupted: InterruptFrame, target: &Label) {
         let (Some(supervisor), Some(waiting), true) = (&self.supervisor, &self.waiting_loop, self.skips_loads) else {
             return;
         };
@@ -157,7 +157,7 @@ impl Hook<'_> {
         code.cmp(Operand::immediate(2 * reach + 1)).bcs(target).bind(&goes_on);
     }
 
-    fn after_handler(&self, code: &mut Code, interrupted: Interrupted) {
+    fn after_handler(&self, code: &mut Code, interrupted: InterruptFrame) {
         let [short_of_time, done] = ["short_of_time", "done"].map(label);
         if self.lines_for_both().is_some() {
             code.call_subroutine(&label("has_time_for_both")).bcc(&short_of_time);
@@ -177,13 +177,13 @@ impl Hook<'_> {
         }
     }
 
-    fn call_show(&self, code: &mut Code, interrupted: Interrupted) {
+    fn call_show(&self, code: &mut Code, interrupted: InterruptFrame) {
         code.wide().lda(interrupted.pc).call_subroutine(&label("show"));
     }
 
     /// Calls `update`. That can run on into the picture, where the game's own IRQs must be on time. So after the game's
     /// handler, IRQs are enabled if the `interrupted` code had them enabled.
-    fn call_update(&self, code: &mut Code, interrupted: Option<Interrupted>) {
+    fn call_update(&self, code: &mut Code, interrupted: Option<InterruptFrame>) {
         if self.follower().is_some() {
             let status = interrupted.map_or(Operand::immediate(Flag::NoIrq as u16), |own| own.status.into());
             code.wide().lda(status).call_subroutine(&label("update"));
@@ -191,12 +191,15 @@ impl Hook<'_> {
     }
 
     fn show(&self, code: &mut Code) {
-        code.enter_subroutine(&label("show"), "Does the work that needs V-blank. A has the address that the NMI interrupted.");
+        code.enter_subroutine(
+            &label("show"),
+            "Does the work that needs V-blank. A has the address that the NMI interrupted.",
+        );
         code.ldx(Operand::immediate(WAITING_STEP));
         if let Some(waiting) = &self.waiting_loop {
             code.sec().sbc(Operand::immediate(*waiting.start()));
             code.cmp(Operand::immediate(waiting.len())).bcc(&label("is_calm"));
-            code.ldx(Operand::immediate(1_u16)).because("the game may be loading").bind(&label("is_calm"));
+            code.ldx(Operand::immediate(1_u16)).comment("the game may be loading").bind(&label("is_calm"));
         }
         code.call_subroutine(&label("has_time")).bcs(&label("in_time")).leave_subroutine().bind(&label("in_time"));
         self.moved_tables.iter().for_each(|table| table.repoint(code));
@@ -209,10 +212,13 @@ impl Hook<'_> {
     fn update(&self, code: &mut Code) {
         let Some(supervisor) = self.follower() else { return };
         let [masked, done] = ["masked", "updated"].map(label);
-        code.enter_subroutine(&label("update"), "Builds a frame. A has the status flags that say whether to enable IRQs.")
-            .tax();
+        code.enter_subroutine(
+            &label("update"),
+            "Builds a frame. A has the status flags that say whether to enable IRQs.",
+        )
+        .tax();
         supervisor.branch_unless_started(code, &done);
-        code.lda(supervisor.is_updating()).bne(&done).because("skip if this NMI interrupted the previous update");
+        code.lda(supervisor.is_updating()).bne(&done).comment("skip if this NMI interrupted the previous update");
         code.store_word(supervisor.is_updating(), 1_u16);
         code.txa().and(Operand::immediate(Flag::NoIrq as u16)).bne(&masked).cli().bind(&masked);
         code.jsl(&supervisor.routines.label(Entry::Update)).sei().store_word(supervisor.is_updating(), 0_u16);
@@ -223,7 +229,7 @@ impl Hook<'_> {
         code.enter_subroutine(name, "Sets the carry if enough of V-blank is left. Preserves X and Y.");
         code.narrow().lda(Operand::long(HVBJOY)).asl().bcc(&name.inner("done"));
         code.lda(Operand::long(SLHV)).lda(Operand::long(STAT78));
-        code.lda(Operand::long(OPVCT)).xba().lda(Operand::long(OPVCT)).xba().because("the line's low byte");
+        code.lda(Operand::long(OPVCT)).xba().lda(Operand::long(OPVCT)).xba().comment("the line's low byte");
         // An interlaced frame may have one more line.
         code.sec().sbc(Operand::immediate((self.lines - lines) as u8)).cmp(Operand::immediate(lines + 1));
         code.bind(&name.inner("done")).leave_subroutine();

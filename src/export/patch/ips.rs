@@ -39,7 +39,7 @@ pub fn build(project: &Project, rom: Option<&Path>, resources: &mut Resources) -
         count => format!("The patch changes {} of the ROM.", counted(count, "byte")),
     });
     if !project.effects.is_empty() || project.tables.len() > origin.channels.len() {
-        let advice = if project.is_of_snes_state() { " A BPS patch can hold them." } else { "" };
+        let advice = if project.is_from_snes_state() { " A BPS patch can hold them." } else { "" };
         export.notes.push(format!("Your own effects and tables need code, so they are not in this patch.{advice}"));
     }
     Ok(export)

@@ -39,7 +39,7 @@ use super::guest::Guest;
 use super::hosts::Patched;
 use super::routines::Routines;
 use super::stand_in::measure;
-use super::trial::{Design, Driver, Hooked, Played, GameUnderTest, Survey};
+use super::trial::{Design, Driver, GameUnderTest, Hooked, Played, Survey};
 use super::{Export, ExportError, rehearsal, warnings};
 use crate::compile::{Compiled, Plan, Resources};
 use crate::effects::scroll_axis;
@@ -83,7 +83,8 @@ pub fn build(
     resources: &mut Resources,
     is_cancelled: &dyn Fn() -> bool,
 ) -> Result<Export, ExportError> {
-    let origin = project.origin.as_ref().filter(|_| project.is_of_snes_state()).ok_or(ExportError::PatchNeedsState)?;
+    let origin =
+        project.origin.as_ref().filter(|_| project.is_from_snes_state()).ok_or(ExportError::PatchNeedsState)?;
     let why_unwatched =
         || ExportError::PatchNeedsWatch(origin.why_unwatched.as_deref().unwrap_or(NEVER_WATCHED).to_owned());
     let has_effects = designed.channels.iter().any(|channel| !designed.is_run_by_game(channel));
@@ -185,7 +186,9 @@ impl Patcher<'_> {
             });
             let name = &register.name;
             if let Some(Tracker { binding, .. }) = trackers[axis].first().filter(|best| best.percent >= SURE_PERCENT) {
-                notes.push(format!("The patch reads the camera of {name} from {binding}, which moves as that layer does."));
+                notes.push(format!(
+                    "The patch reads the camera of {name} from {binding}, which moves as that layer does."
+                ));
                 settings.bind.insert(input.name, *binding);
             } else if fact.value == Source::Fixed {
                 notes.push(format!(
@@ -211,7 +214,7 @@ impl Patcher<'_> {
 
     /// The address of the game's copy of INIDISP, if it can be trusted to say when the screen is hidden.
     fn brightness_copy(&self, facts: &GameFacts) -> Option<u32> {
-        let fact = facts.sources.get(&Console::Snes.known("INIDISP").name)?;
+        let fact = facts.sources.get(&Console::Snes.known_register("INIDISP").name)?;
         let address = fact
             .value
             .variable()
@@ -299,7 +302,12 @@ impl Patcher<'_> {
         })
     }
 
-    fn finish(&self, Attempt { image, played, .. }: Attempt, design: Option<&Design<'_>>, mut export: Export) -> Export {
+    fn finish(
+        &self,
+        Attempt { image, played, .. }: Attempt,
+        design: Option<&Design<'_>>,
+        mut export: Export,
+    ) -> Export {
         export.notes.extend(remarks::on_tables(self.edits));
         export.trial = Some(played.into_trial(design, self.project));
         with_rom(self.rom, image.bytes, export)

@@ -20,7 +20,7 @@ use super::hook::label;
 use super::loads::{LoadSign, LoadStart, PALETTE_STORE};
 use crate::asm::{Code, Label, Operand};
 use crate::export::channel::ExportedChannel;
-use crate::export::routines::ChannelRegister::{Pattern, Port, CurrentAddress};
+use crate::export::routines::ChannelRegister::{CurrentAddress, Pattern, Port};
 use crate::export::routines::{Entry, Routines, add, test_running};
 use crate::hardware::snes::{HDMAEN, HVBJOY, INIDISP};
 use crate::project::binding::Condition;
@@ -157,7 +157,7 @@ impl Supervisor<'_> {
         }
         self.branch_unless_started(code, &waiting);
         if let Some(state) = &self.routines.ram.state {
-            test_running(code, state, true).bne(&waiting).because("the game has cleared a part of our RAM");
+            test_running(code, state, true).bne(&waiting).comment("the game has cleared a part of our RAM");
         }
         if let Some(counter) = self.counter_of_vblank() {
             code.lda(counter).sta(self.frame_shown());
@@ -185,7 +185,7 @@ impl Supervisor<'_> {
         code.enter_subroutine(&label("count"), "Moves the phase on by X, which is 0 where the effect is not wanted.");
         add(code.lda(self.phase()), -i32::from(self.first));
         code.cmp(Operand::immediate(STARTED)).bcc(&counting).txa().beq(&done);
-        code.call_subroutine(&label("park")).because("the game may have cleared our RAM under running channels");
+        code.call_subroutine(&label("park")).comment("the game may have cleared our RAM under running channels");
         code.lda(Operand::immediate(0_u16)).bind(&counting).tay().bne(&marked);
         code.call_subroutine(&label("mark")).txa().bne(&store).lda(Operand::immediate(1_u16)).bra(&store);
 
@@ -196,7 +196,7 @@ impl Supervisor<'_> {
         let step = code.phx();
         code.tya().clc().adc(step).plx().cmp(Operand::immediate(STARTED)).bcc(&store);
         code.lda(self.game_channels()).and(Operand::immediate(u16::from(self.routines.plan.channel_mask())));
-        code.bne(&short).because("on this screen the game has a table of its own on one of our channels");
+        code.bne(&short).comment("on this screen the game has a table of its own on one of our channels");
         code.sta(self.is_updating()).sta(self.frame_shown()).jsl(&self.routines.label(Entry::Init));
         code.lda(Operand::immediate(STARTED)).bra(&store);
 

@@ -54,7 +54,7 @@ impl<'a> TableInRom<'a> {
         let mut alone =
             Project { tables: vec![table.clone()], blocks: project.blocks.clone(), ..Project::blank(console) };
         if console == Console::Snes {
-            alone.scene.set(console.known("SETINI"), project.scene.value(console.known("SETINI")));
+            alone.scene.set(console.known_register("SETINI"), project.scene.value(console.known_register("SETINI")));
         }
         let compiled = Compiled::new(&alone, resources)?;
         let (edited, rows) = (compiled.setup(0)?, compiled.scene.height());

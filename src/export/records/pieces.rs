@@ -96,7 +96,9 @@ impl Column<'_> {
 
     fn add_piece(&self, units: Range<usize>, records: &mut Records) -> Piece {
         let numbers = &self.term_numbers[units.start];
-        let addend = match records.add_number("which scroll amount to add", numbers.iter().map(|&number| 2 * u16::from(number))) {
+        let addend = match records
+            .add_number("which scroll amount to add", numbers.iter().map(|&number| 2 * u16::from(number)))
+        {
             Word::Constant(_) => self.terms[usize::from(numbers[0])].map_or(Addend::Nothing, Addend::Term),
             word => Addend::Chosen(word),
         };

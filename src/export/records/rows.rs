@@ -232,8 +232,8 @@ impl AllRows<'_> {
             recipes.iter().map(|own| measure(RecipeSize::of(own))).max().unwrap_or(0)
         };
         let (ram_bytes, cycles, mut records) = (most(RecipeSize::ram_bytes), most(RecipeSize::cycles), records.clone());
-        let recipe =
-            records.add_pointer("the table's template", recipes.into_iter().map(|own| (DataBlock::new("recipe", own), 0)));
+        let recipe = records
+            .add_pointer("the table's template", recipes.into_iter().map(|own| (DataBlock::new("recipe", own), 0)));
         Choice::new(TableKind::Recipe { recipe, ram_bytes }, records, 80 + cycles, 120)
     }
 }

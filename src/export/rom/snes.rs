@@ -57,7 +57,7 @@ fn add_order(code: &mut Code, order: &Order) {
 /// Adds code to the image, and returns the addresses of its start and of the jump that ends it.
 fn add_code(image: &mut Image, orders: &[Order]) -> Result<(u32, u32), ExportError> {
     let mut code = Code::new();
-    code.narrow().settle();
+    code.narrow().apply_widths();
     let mut pieces = Vec::new();
     for order in orders {
         if code.size() >= PIECE_BYTES {
@@ -98,7 +98,7 @@ fn upload(dmap: u8, port: u8, source: u32, length: usize) -> Vec<Write> {
 /// The writes that bring a console from power-on to the state that a setup starts from.
 fn power_on(image: &mut Image, setup: &Setup) -> Result<Vec<Write>, ExportError> {
     const FIXED_SOURCE: u8 = 8;
-    let set = |name: &str, value: u32| Console::Snes.known(name).writes(value);
+    let set = |name: &str, value: u32| Console::Snes.known_register(name).writes(value);
     let zero = image.add(&[0])?;
     let mut writes =
         [set("INIDISP", 0x8F), vec![Write::byte(0x4200, 0), Write::byte(HDMAEN, 0)], set("VMAIN", 0x80)].concat();

@@ -9,7 +9,7 @@ pub fn multiply(code: &mut Code, factor: usize) {
     let odd = factor >> zeros;
     if odd > 1 {
         let value = code.pha();
-        code.because(format!("times {factor}"));
+        code.comment(format!("times {factor}"));
         for bit in (0..odd.ilog2()).rev() {
             code.asl();
             if odd >> bit & 1 != 0 {
@@ -46,6 +46,6 @@ pub fn add(code: &mut Code, amount: i32) {
 
 /// Clamps a signed number between 0 and `most`. `within` is an unused label, which this binds at its end.
 pub fn clamp(code: &mut Code, most: usize, within: &Label) {
-    code.cmp(Operand::immediate(most + 1)).because(format!("clamp between 0 and {most}")).bcc(within);
+    code.cmp(Operand::immediate(most + 1)).comment(format!("clamp between 0 and {most}")).bcc(within);
     code.asl().lda(Operand::immediate(most)).bcc(within).lda(Operand::immediate(0_u16)).bind(within);
 }

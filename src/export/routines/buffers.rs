@@ -118,7 +118,7 @@ impl Routines<'_> {
         if let Some(input) = routine.and_then(|routine| routine.input_for(argument)) {
             self.load(code, input);
         } else if let Some(&(_, word)) = follower.method.arguments.iter().find(|(own, _)| *own == argument) {
-            code.wide().lda(word).because(argument.name());
+            code.wide().lda(word).comment(argument.name());
         }
     }
 
@@ -126,7 +126,7 @@ impl Routines<'_> {
         let (Some(state), true) = (&self.ram.state, self.plan.follows_game()) else { return };
         let layout = &self.ram.layout;
         code.enter_subroutine(&self.inner_label(Entry::Update, "fill"), "Builds the next frame in the back buffer.");
-        code.store_byte(state, RUNNING as u8).because("mark the buffer as not ready, in case of a lag frame");
+        code.store_byte(state, RUNNING as u8).comment("mark the buffer as not ready, in case of a lag frame");
         if layout.lists.iter().flatten().chain(&layout.input_writes).next().is_some() {
             self.load_back(code);
         }
@@ -144,7 +144,7 @@ impl Routines<'_> {
                 code.and(Operand::immediate(mask));
             }
             add(code, offset);
-            code.sta(self.ram.buffers.at_x(place)).because(format!("for {}", register.name));
+            code.sta(self.ram.buffers.at_x(place)).comment(format!("for {}", register.name));
         }
         if self.followers().next().is_some() {
             code.phb();
@@ -157,11 +157,11 @@ impl Routines<'_> {
 
     fn fill_part(&self, code: &mut Code, follower: Follower<'_>) {
         let channel = follower.channel;
-        code.remark(channel.heading(self.plan.console));
+        code.comment_line(channel.heading(self.plan.console));
         if let Some(list) = self.bundle.lists.iter().find(|list| list.clocks == channel.clocks) {
             self.find_step(code, list, &channel.label);
             let [low, bank] = self.table_in_step(list, channel);
-            code.tax().lda(low).because("this step's record").tay();
+            code.tax().lda(low).comment("this step's record").tay();
             set_data_bank(code, bank);
         } else if !channel.record_contents.is_empty() {
             code.ldy(Operand::immediate(channel.label.low()));
@@ -178,7 +178,7 @@ impl Routines<'_> {
     pub(super) fn take_filled_buffer(&self, code: &mut Code) {
         let (Some(state), Some(back)) = (&self.ram.state, &self.ram.back) else { return };
         let swapped = self.inner_label(Entry::Vblank, "swapped");
-        code.wide().lda(state).lsr().bcc(&swapped).because("skip if no new frame is ready");
+        code.wide().lda(state).lsr().bcc(&swapped).comment("skip if no new frame is ready");
         code.store_word(state, RUNNING).lda(back).eor(Operand::immediate(self.ram.layout.bytes)).sta(back);
         self.ram.counters.iter().for_each(|(list, _)| self.advance(code, *list));
         code.bind(&swapped);
@@ -200,15 +200,16 @@ impl Routines<'_> {
             } else {
                 self.load_address(code, part);
             }
-            code.sta(channel.register(Table)).because(format!("channel {}", channel.compiled.number));
-            if let Some(table_kind) = table_kind.filter(|_| follower.has_data_in_rom() && channel.has_several_tables()) {
+            code.sta(channel.register(Table)).comment(format!("channel {}", channel.compiled.number));
+            if let Some(table_kind) = table_kind.filter(|_| follower.has_data_in_rom() && channel.has_several_tables())
+            {
                 code.narrow().lda(buffers.at_x(part + slide::bank_offset(table_kind))).sta(channel.register(DataBank));
             }
         }
         for (write, &place) in self.plan.input_writes.iter().zip(&layout.input_writes) {
             for byte in 0..2 {
                 code.narrow().lda(buffers.at_x(place + byte)).sta(Operand::long(write.register.address));
-                code.because(&write.register.name);
+                code.comment(&write.register.name);
             }
         }
         let shown_lists =
@@ -217,7 +218,7 @@ impl Routines<'_> {
             if index > 0 {
                 load_shown(code);
             }
-            code.wide().lda(buffers.at_x(offset)).because(format!("this frame's offset in {}", list.label)).tax();
+            code.wide().lda(buffers.at_x(offset)).comment(format!("this frame's offset in {}", list.label)).tax();
             self.write_step(code, list);
         }
     }

@@ -42,7 +42,7 @@ impl ExportedChannel {
 
 pub fn store_register(code: &mut Code, register: &Register, value: u32) {
     for write in register.writes(value) {
-        code.store_byte(Operand::long(write.address), write.value as u8).because(&register.name);
+        code.store_byte(Operand::long(write.address), write.value as u8).comment(&register.name);
     }
 }
 
@@ -54,7 +54,7 @@ impl Routines<'_> {
         let channels = &self.bundle.channels;
         for channel in channels {
             code.store_word(channel.register(Pattern), channel.pattern());
-            code.because(format!("channel {}: BBAD and DMAP", channel.compiled.number));
+            code.comment(format!("channel {}: BBAD and DMAP", channel.compiled.number));
             if channel.compiled.routine.is_none() {
                 code.store_word(channel.register(Table), channel.label_on(0).low());
             }
@@ -62,7 +62,7 @@ impl Routines<'_> {
         for channel in channels.iter().filter(|channel| channel.method.is_none()) {
             code.store_byte(channel.register(TableBank), channel.label_on(0).bank());
             if !channel.tables[channel.order[0]].1.blocks.is_empty() {
-                code.sta(channel.register(DataBank)).because("the data is in the table's bank");
+                code.sta(channel.register(DataBank)).comment("the data is in the table's bank");
             } else if channel.compiled.target.is_indirect() {
                 code.store_byte(channel.register(DataBank), channel.indirect_bank());
             }

@@ -54,7 +54,7 @@ impl Routines<'_> {
             self.load(code, Input::Declared(dial.input));
             add(code, -dial.first);
             if dial.wraps {
-                code.and(Operand::immediate((dial.steps << dial.shift) - 1)).because("wrap around");
+                code.and(Operand::immediate((dial.steps << dial.shift) - 1)).comment("wrap around");
             } else {
                 clamp(code, (dial.steps - 1) << dial.shift, &name.inner(&format!("dial{}", index + 1)));
             }
@@ -82,7 +82,7 @@ impl Routines<'_> {
         code.wide().lda(counter).tax().clc().adc(Operand::immediate(step_bytes));
         code.cmp(Operand::immediate(step_bytes * list.clocks.frames)).bcc(&next);
         match &self.ram.done {
-            Some(done) => code.store_word(done, 1_u16).txa().because("stay on the last frame"),
+            Some(done) => code.store_word(done, 1_u16).txa().comment("stay on the last frame"),
             None => code.lda(Operand::immediate(0_u16)),
         };
         code.bind(&next).sta(counter);
@@ -94,7 +94,7 @@ impl Routines<'_> {
         let baked = || bundle.channels_in(list).filter(|channel| channel.method.is_none());
         for channel in baked() {
             let [low, _] = self.table_in_step(list, channel);
-            code.wide().lda(low).sta(channel.register(Table)).because(format!("channel {}", channel.compiled.number));
+            code.wide().lda(low).sta(channel.register(Table)).comment(format!("channel {}", channel.compiled.number));
         }
         for channel in baked() {
             let [_, bank] = self.table_in_step(list, channel);

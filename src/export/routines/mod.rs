@@ -138,9 +138,10 @@ impl<'a> Routines<'a> {
         for variable in self.host.declared_inputs(self.bundle) {
             if variable.is_fixed() {
                 code.store_word(&variable.name, variable.design_value as u16);
-                code.because("the game was never seen to scroll here");
+                code.comment("the game was never seen to scroll here");
             } else if variable.has_default() && self.host.ram_place() == RamPlace::Chosen {
-                code.store_word(&variable.name, variable.design_value as u16).because("default, until the game stores a value");
+                code.store_word(&variable.name, variable.design_value as u16)
+                    .comment("default, until the game stores a value");
             }
         }
         self.host.save_game_state(self, code);
@@ -154,10 +155,11 @@ impl<'a> Routines<'a> {
             store_register(code, changing.register, changing.values[0]);
         }
         if self.plan.follows_game() {
-            code.call_subroutine(&self.inner_label(Entry::Update, "fill")).because("build the first frame's tables");
+            code.call_subroutine(&self.inner_label(Entry::Update, "fill")).comment("build the first frame's tables");
         }
         if let Some(state) = &ram.state {
-            code.store_word(state, if self.plan.follows_game() { READY } else { RUNNING }).because("mark the effect as running");
+            code.store_word(state, if self.plan.follows_game() { READY } else { RUNNING })
+                .comment("mark the effect as running");
         }
         self.host.finish_init(self, code);
         code.leave();
@@ -216,7 +218,7 @@ impl<'a> Routines<'a> {
         code.enter(&self.label(Entry::Stop), "Ends the effect, and restores what it changed.");
         self.leave_unless_running(code, Entry::Stop);
         if let Some(state) = &self.ram.state {
-            code.store_word(state, 0_u16).because("mark the effect as stopped");
+            code.store_word(state, 0_u16).comment("mark the effect as stopped");
         }
         self.host.restore_game_state(self, code);
         code.leave();

@@ -8,7 +8,7 @@ use crate::export::bundle::Bundle;
 use crate::export::hosts::Host;
 use crate::export::records::Form;
 use crate::hardware::snes::channel_address;
-use crate::project::settings::USUAL_RAM;
+use crate::project::settings::DEFAULT_RAM;
 
 /// The offset of `$43x5` and `$43x6`, which a direct channel does not use.
 const SPARE_REGISTERS: u32 = 5;
@@ -69,7 +69,7 @@ pub struct Ram {
 impl Ram {
     pub fn new(bundle: &Bundle<'_>, host: &dyn Host) -> Self {
         let (plan, name) = (&bundle.plan, |name: &str| bundle.labels.fixed(name));
-        let start = bundle.settings.ram.map_or(USUAL_RAM, |ram| ram.0);
+        let start = bundle.settings.ram.map_or(DEFAULT_RAM, |ram| ram.0);
         let mut fields: Vec<Field> = Vec::new();
         let mut add = |label: Label, bytes: usize| {
             let address = fields.last().map_or(start, |last| last.address.saturating_add(last.bytes as u32));

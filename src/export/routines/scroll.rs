@@ -34,7 +34,8 @@ impl Routines<'_> {
         let mut lines = Vec::new();
         for (Follower { channel, part, .. }, form) in self.rows_forms() {
             let TableKind::Fixed(entries) = &form.table_kind else { continue };
-            let about = format!("The table of channel {}: one copy for the data in each buffer.", channel.compiled.number);
+            let about =
+                format!("The table of channel {}: one copy for the data in each buffer.", channel.compiled.number);
             lines.extend([Line::Blank, Line::Comment(about)]);
             for buffer in 0..2 {
                 let data = buffer * self.ram.layout.bytes + part;
@@ -94,7 +95,7 @@ impl Routines<'_> {
             Addend::Term(term) => self.load_term(code, term),
             Addend::Chosen(number) => {
                 code.phx();
-                code.lda(number).because("which scroll amount to add").tax().lda(self.ram.terms.at_x(0)).plx();
+                code.lda(number).comment("which scroll amount to add").tax().lda(self.ram.terms.at_x(0)).plx();
             }
         }
         let has_addend = pieces[0].addend != Addend::Nothing;
@@ -103,8 +104,8 @@ impl Routines<'_> {
             code.sta(place(piece));
             return;
         }
-        let term =
-            has_addend.then(|| code.and(Operand::immediate(RUN_MASK)).because("masked so that the sums below never carry").pha());
+        let term = has_addend
+            .then(|| code.and(Operand::immediate(RUN_MASK)).comment("masked so that the sums below never carry").pha());
         for (index, piece) in pieces.iter().enumerate() {
             match term {
                 _ if piece.count > 1 => self.make_run(code, follower, data, piece, term),
@@ -131,7 +132,7 @@ impl Routines<'_> {
         };
         let outside_loop = if piece.count <= 2 * UNROLLED { piece.count } else { piece.count % UNROLLED };
         code.phy();
-        code.lda(piece.values).because(format!("{} values", piece.count)).tay().clc();
+        code.lda(piece.values).comment(format!("{} values", piece.count)).tay().clc();
         copy(code, 0..outside_loop);
         if piece.count > outside_loop {
             let again = follower.channel.label.inner(&format!("run{}", piece.offset));
@@ -160,17 +161,17 @@ impl Routines<'_> {
         let table_start = code.pha();
 
         code.bind(&entry).lda(AtY(0)).sta(output()).inx().iny().and(Operand::immediate(0xFF_u16)).beq(&data);
-        code.lda(AtY(0)).because("the pointer is relative to the table's start").clc().adc(table_start).sta(output());
+        code.lda(AtY(0)).comment("the pointer is relative to the table's start").clc().adc(table_start).sta(output());
         code.inx().inx().iny().iny().bra(&entry);
 
         code.bind(&data);
         let (stretch_end, term) = (table_start, code.pha());
-        code.because("1,s is the amount to add, and 3,s is the end of the run");
+        code.comment("1,s is the amount to add, and 3,s is the end of the run");
         code.bind(&stretch).lda(AtY(0)).beq(&end).tya().clc().adc(AtY(0)).sta(stretch_end);
         code.phx();
         code.lda(AtY(2)).tax().lda(self.ram.terms.at_x(0)).plx().sta(term).iny().iny().iny().iny().clc();
         code.bind(&value).lda(AtY(0)).adc(term).sta(output()).inx().inx().iny().iny().tya().cmp(stretch_end);
-        code.bcc(&value).because("loops with the carry clear for the next add").bra(&stretch);
+        code.bcc(&value).comment("loops with the carry clear for the next add").bra(&stretch);
         code.bind(&end).pla().pla().leave_subroutine();
     }
 }

@@ -60,7 +60,7 @@ impl Centre {
             code.sec()
         };
         code.narrow().sbc(self.outside).bcs(&shows);
-        store_right_edge(code.lda(Operand::immediate(0_u8)).because("the row is off screen, so its window is empty"));
+        store_right_edge(code.lda(Operand::immediate(0_u8)).comment("the row is off screen, so its window is empty"));
         code.lda(Operand::immediate(LAST_COLUMN)).bra(&left);
         code.bind(&shows).sta(self.scratch).clc().adc(self.right).bcc(&right).lda(Operand::immediate(LAST_COLUMN));
         store_right_edge(code.bind(&right));
@@ -98,7 +98,7 @@ impl Routines<'_> {
                 clamp(code, most_rows, &label.inner("radius"));
             }
             Outline::Rectangle { rows, .. } | Outline::Listed { rows, .. } => {
-                _ = code.lda(rows).because("rows in each half")
+                _ = code.lda(rows).comment("rows in each half")
             }
         }
         let rows = code.pha();
@@ -142,7 +142,7 @@ impl Routines<'_> {
         code.lda(Operand::immediate(self.plan.rows)).sec().sbc(centre_y);
         code.bind(&far_edge)
             .cmp(rows)
-            .because("rows from the centre to the screen's far edge")
+            .comment("rows from the centre to the screen's far edge")
             .bcs(&all_show)
             .sta(rows)
             .bind(&all_show);
@@ -160,7 +160,7 @@ impl Routines<'_> {
         code.tax().sec().sbc(outside).bpl(&beside).eor(Operand::immediate(u16::MAX));
         add(code, 1);
         clamp(code.bind(&beside), last, &label("outside"));
-        code.sta(outside).because("how far the centre is off the side of the screen");
+        code.sta(outside).comment("how far the centre is off the side of the screen");
         clamp(code.txa(), last, &label("right_of_centre"));
         let right = code.pha();
         add(code.txa(), -1);
@@ -171,19 +171,19 @@ impl Routines<'_> {
     /// Walks down one octant of the circle. The end of each column also gives the row that mirrors it in the diagonal.
     fn draw_circle(&self, code: &mut Code, &Drawing { label, centre, rows, lower_half, address }: &Drawing<'_>) {
         let [column, row] = ["column", "row"].map(|step| label.inner(step));
-        code.remark("Walk one octant of the circle. Y is twice the row number. X indexes the next octant's row.");
+        code.comment_line("Walk one octant of the circle. Y is twice the row number. X indexes the next octant's row.");
         add(code.lda(rows).asl(), -2);
         let twice_reach = code.pha();
         code.txa().clc().adc(twice_reach);
         add(code, lower_half as i32);
         code.tax().lda(Operand::immediate(0_u16)).tay().sec().sbc(rows);
         let error = code.pha();
-        code.because("error term: negative while the row's last pixel is inside");
+        code.comment("error term: negative while the row's last pixel is inside");
         let edges = code.pha();
         centre.edges(code.bind(&column).lda(twice_reach).lsr(), &column, false, None);
         code.sta(edges).clc();
         code.bind(&row).lda(edges).sta(ViaStack(address)).iny().iny().tya().adc(error).sta(error).bmi(&row);
-        code.sbc(twice_reach).sta(error).because("the column has ended");
+        code.sbc(twice_reach).sta(error).comment("the column has ended");
         centre.edges(code.tya().lsr(), &row, true, None);
         code.sta(self.ram.buffers.at_x(0)).dex().dex();
         add(code.lda(twice_reach), -2);
@@ -211,7 +211,7 @@ impl Routines<'_> {
         for byte in (0..group).step_by(2) {
             code.lda(self.ram.buffers.at_x(drawing.lower_half + usize::from(byte))).sta(AtY(group - 2 - byte));
         }
-        code.tya().adc(Operand::immediate(group.wrapping_neg())).because("this always sets the carry").tay();
+        code.tya().adc(Operand::immediate(group.wrapping_neg())).comment("this always sets the carry").tay();
         code.txa().adc(Operand::immediate(group - 1)).tax().cmp(end).bcc(&again).pla();
     }
 
@@ -225,7 +225,7 @@ impl Routines<'_> {
         self.load_address(code, part + EMPTY_ROW_OFFSET);
         code.sta(empty).store_word(table(EMPTY_ROW_OFFSET), EMPTY_ROW);
         clamp(code.lda(centre_y).sec().sbc(rows), self.plan.rows, &label.inner("top"));
-        code.sta(top).because("the shape's first line on the screen");
+        code.sta(top).comment("the shape's first line on the screen");
         if !is_one_row {
             code.sec().sbc(centre_y).asl().clc().adc(address).sta(address);
         }

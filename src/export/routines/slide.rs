@@ -34,7 +34,7 @@ impl Routines<'_> {
         if follower.has_data_in_rom() && follower.channel.has_several_tables() {
             code.phb();
             code.narrow().pla().sta(self.ram.buffers.at_x(follower.part + bank_offset(table_kind)));
-            code.because("the bank of the data, which stays in ROM").wide();
+            code.comment("the bank of the data, which stays in ROM").wide();
         }
     }
 
@@ -53,7 +53,7 @@ impl Routines<'_> {
         }
         match (from_input, level) {
             (Some(level), _) => _ = code.sec().sbc(level).sta(level).pla(),
-            (None, Some(word @ Word::At(_))) => _ = code.sec().sbc(word).because("the effect's row in the level"),
+            (None, Some(word @ Word::At(_))) => _ = code.sec().sbc(word).comment("the effect's row in the level"),
             (None, Some(Word::Constant(_)) | None) => {}
         }
         add(code, slide.bias - if let Some(Word::Constant(row)) = level { row.cast_signed().into() } else { 0 });
@@ -82,13 +82,13 @@ impl Routines<'_> {
         let data = code.pha();
         self.load_first_row(code, follower, slide);
         let skipped = code.pha();
-        code.lda(entries).tay().lda(skipped).cmp(first_row(1)).because("find the entry that has this row").bcc(&found);
+        code.lda(entries).tay().lda(skipped).cmp(first_row(1)).comment("find the entry that has this row").bcc(&found);
         code.bind(&seek);
         for _ in 0..SLIDING_ENTRY_BYTES {
             code.iny();
         }
         code.cmp(first_row(1)).bcs(&seek);
-        code.bind(&found).sec().sbc(first_row(0)).sta(skipped).because("the entry's rows that are above the screen");
+        code.bind(&found).sec().sbc(first_row(0)).sta(skipped).comment("the entry's rows that are above the screen");
         code.lda(header(0))
             .sbc(skipped)
             .sta(table(0, 0))

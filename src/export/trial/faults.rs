@@ -7,7 +7,7 @@ use crate::export::rehearsal::Difference;
 use crate::files::text::{counted, quoted};
 use crate::game::Obstacle;
 use crate::hardware::Console;
-use crate::hardware::snes::Instant;
+use crate::hardware::snes::BeamPosition;
 use crate::project::Project;
 use crate::project::binding::Condition;
 use crate::project::origin::RowRun;
@@ -32,15 +32,15 @@ pub enum Fault {
     },
     TookChannel {
         channel: u8,
-        when: Instant,
+        when: BeamPosition,
     },
     SwitchedOff {
-        when: Instant,
+        when: BeamPosition,
         is_with_mdmaen: bool,
     },
     Overwrote {
         port: u32,
-        when: Instant,
+        when: BeamPosition,
     },
     SpoiltUpload,
     LostGameChannel(u8),
@@ -61,7 +61,7 @@ pub enum Fault {
     WrongVariable(usize),
     TornScroll {
         port: u32,
-        when: Instant,
+        when: BeamPosition,
     },
     Differs(RowRun),
 }
@@ -70,7 +70,10 @@ pub enum Fault {
 #[derive(Debug, Clone)]
 pub enum Idle {
     NoNmi,
-    Condition { condition: Condition, held: u16 },
+    Condition {
+        condition: Condition,
+        held: u16,
+    },
     ScreenOff,
     /// The routines never got a chance to start.
     NoTurn,
@@ -163,7 +166,7 @@ impl Tally {
     fn message(&self, fault: &Fault, count: usize, design: Option<&Design<'_>>) -> String {
         let frame_count = format!("{} of {}", count.min(self.frames.max(1)), counted(self.frames.max(1), "frame"));
         let export = if self.is_patch { "patch" } else { "export" };
-        let at = |when: &Instant| match when.is_vblank {
+        let at = |when: &BeamPosition| match when.is_vblank {
             true => format!("in V-blank, after the {export} had set it"),
             false => format!("on line {}", when.line),
         };
@@ -298,7 +301,9 @@ impl Idle {
             Self::Condition { condition, held } => {
                 format!("the patch waits for {condition}, and the game has ${held:02X} there.")
             }
-            Self::ScreenOff => "the game turns its screen off. Open a save state in which the screen stays on.".to_owned(),
+            Self::ScreenOff => {
+                "the game turns its screen off. Open a save state in which the screen stays on.".to_owned()
+            }
             Self::NoTurn => "the game hides the screen, uses the effect's channels, or leaves the hook too little \
                  V-blank to start the effect. Try other channels, or a later frame."
                 .to_owned(),

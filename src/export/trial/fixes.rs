@@ -30,7 +30,7 @@ fn in_settings(fault: &Fault, design: &Design<'_>, project: &Project) -> Option<
         Fault::TookChannel { channel, .. } => {
             let is_allowed = |other: &u8| settings.channels.is_empty() || settings.channels.contains(other);
             let others = |is_allowed: &dyn Fn(&u8) -> bool| {
-                let free = (0..8).filter(|&other| other != channel && project.claim_on(other).is_none());
+                let free = (0..8).filter(|&other| other != channel && project.channel_holder(other).is_none());
                 Some(free.filter(is_allowed).collect::<Vec<u8>>())
                     .filter(|channels| channels.len() >= plan.channels.len())
             };

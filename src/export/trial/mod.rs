@@ -138,7 +138,8 @@ pub fn for_source_file(
         let game = plain.with_rom(rom.grown(rom.bytes(), &layout, &program.encode(&layout.addresses)?).into());
         let mut design = Design::new(guest, bundle, &program.game_side, resources);
         let caller = Caller::new(program, layout.addresses[0], &design, &survey);
-        let subject = GameUnderTest { game, own_code: layout.banks, driver: Driver::Calls(caller), edited_tables: Vec::new() };
+        let subject =
+            GameUnderTest { game, own_code: layout.banks, driver: Driver::Calls(caller), edited_tables: Vec::new() };
         let played = subject.play(&survey, Some(&mut design), usize::MAX, is_cancelled)?;
         Ok(played.into_trial(Some(&design), project))
     };

@@ -6,7 +6,7 @@ use super::caller::Caller;
 use crate::game::Follower;
 use crate::hardware::snes::cpu::Interrupt;
 use crate::hardware::snes::{
-    self, CGADD, HDMAEN, INIDISP, Instant, MDMAEN, Observer, SCROLLS, Stepped, System, WMDATA,
+    self, BeamPosition, CGADD, HDMAEN, INIDISP, MDMAEN, Observer, SCROLLS, Stepped, System, WMDATA,
 };
 
 const RTI: u8 = 0x40;
@@ -27,10 +27,10 @@ pub struct Claims {
 /// The game's first overwrite of each kind of claim, since our code last set that claim up.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Intrusions {
-    pub channel: Option<(u8, Instant)>,
+    pub channel: Option<(u8, BeamPosition)>,
     /// The flag says whether the write was the high byte of a 16-bit store to MDMAEN.
-    pub hdmaen: Option<(Instant, bool)>,
-    pub port: Option<(u32, Instant)>,
+    pub hdmaen: Option<(BeamPosition, bool)>,
+    pub port: Option<(u32, BeamPosition)>,
 }
 
 #[derive(Debug, Clone, Default)]
@@ -46,7 +46,7 @@ pub struct FrameLog {
     /// The address of the game's last store to HDMAEN or MDMAEN in V-blank, if the game had by then undone our set-up.
     pub late_store: Option<u32>,
     /// The game's first store to a scroll register during the picture.
-    pub scroll_in_picture: Option<(u32, Instant)>,
+    pub scroll_in_picture: Option<(u32, BeamPosition)>,
     /// The addresses of the game's instructions that turned the screen off, or stored CGADD outside V-blank.
     pub load_signs: Vec<u32>,
     /// The game's stores to the PPU and the DMA unit in V-blank: each one's register and line.
@@ -195,7 +195,7 @@ impl Monitor {
         }
     }
 
-    fn note_channel_use(&mut self, channel: u8, now: Instant) {
+    fn note_channel_use(&mut self, channel: u8, now: BeamPosition) {
         if self.claims.channels >> channel & 1 != 0 {
             self.intrusions.channel.get_or_insert((channel, now));
         }

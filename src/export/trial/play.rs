@@ -8,7 +8,7 @@ use super::design::{Design, transfers};
 use super::faults::{Fault, Idle, Tally};
 use super::monitor::{Claims, FrameLog, Monitor};
 use super::survey::{PlainFrame, hdma_channels};
-use super::{Driver, EditedTable, Play, GameUnderTest, Survey, Trial, TrialFrame};
+use super::{Driver, EditedTable, GameUnderTest, Play, Survey, Trial, TrialFrame};
 use crate::export::ExportError;
 use crate::game::Run;
 use crate::hardware::snes::{SCROLLS, System};
@@ -101,7 +101,10 @@ impl GameUnderTest<'_> {
                 }
                 unread.retain(|&index| {
                     let table = &self.edited_tables[index];
-                    !trace.steps.iter().any(|step| step.channel == Some(table.channel) && (table.is_edited_at)(step.source))
+                    !trace
+                        .steps
+                        .iter()
+                        .any(|step| step.channel == Some(table.channel) && (table.is_edited_at)(step.source))
                 });
                 had_nmi = player.monitor.log.had_nmi;
                 busy_frames += usize::from(!survey.is_waiting_at(player.run.system.cpu.program_address()));
@@ -119,7 +122,12 @@ impl GameUnderTest<'_> {
 }
 
 impl<'a> Player<'a> {
-    fn new(subject: &'a GameUnderTest<'a>, mut run: Run, design: Option<&Design<'_>>, plain_game_finished: bool) -> Self {
+    fn new(
+        subject: &'a GameUnderTest<'a>,
+        mut run: Run,
+        design: Option<&Design<'_>>,
+        plain_game_finished: bool,
+    ) -> Self {
         run.system.set_detail(Detail::Picture);
         let claims = Claims { code: subject.own_code.clone(), ..design.map(Design::claims).unwrap_or_default() };
         let mut monitor = Monitor::new(claims);
@@ -141,9 +149,9 @@ impl<'a> Player<'a> {
 
     fn is_started(&self) -> bool {
         match &self.subject.driver {
-            Driver::Hook(hook) => {
-                hook.started.is_some_and(|phase| phase.held(|address| self.run.system.word_at(address)) == phase.value)
-            }
+            Driver::Hook(hook) => hook
+                .started
+                .is_some_and(|phase| phase.current_value(|address| self.run.system.word_at(address)) == phase.value),
             Driver::Calls(_) => {
                 !self.has_loaded && self.monitor.caller.as_ref().is_some_and(|caller| caller.is_started())
             }
@@ -155,7 +163,8 @@ impl<'a> Player<'a> {
         let Driver::Hook(hook) = &self.subject.driver else {
             return if self.has_loaded { Idle::ScreenOff } else { Idle::NoTurn };
         };
-        let held = |condition: Condition| (condition, condition.held(|address| self.run.system.word_at(address)));
+        let held =
+            |condition: Condition| (condition, condition.current_value(|address| self.run.system.word_at(address)));
         match hook.conditions.iter().copied().map(held).find(|(condition, held)| condition.value != *held) {
             Some((condition, held)) => Idle::Condition { condition, held },
             None if !self.monitor.log.is_lit => Idle::ScreenOff,
@@ -305,7 +314,7 @@ impl<'a> Player<'a> {
 
 /// The bytes that were sent to video memory while the PPU was using it.
 fn lost_bytes(trace: &Trace) -> u32 {
-    trace.steps.iter().filter(|step| step.notes.contains(Notes::VIDEO_CLOSED)).map(|step| step.bytes).sum()
+    trace.steps.iter().filter(|step| step.notes.contains(Notes::VIDEO_MEMORY_BUSY)).map(|step| step.bytes).sum()
 }
 
 /// The first and last rows on which the pictures differ.

@@ -45,7 +45,7 @@ pub struct Blending {
 
 impl Blending {
     fn register(self, name: &str) -> &'static Register {
-        self.console.known_on(self.screen, name)
+        self.console.known_register_on(self.screen, name)
     }
 
     /// BLDCNT.

@@ -58,7 +58,7 @@ pub const GBA_TIMING: Timing = Timing {
     refresh: 0..0,
     hblank_budget: 220,
     first_fetch: None,
-    heaviest_line: None,
+    max_line_cost: None,
     cycles_per_byte: (2, 1),
 };
 
@@ -72,7 +72,7 @@ pub const NDS_TIMING: Timing = Timing {
     refresh: 0..0,
     hblank_budget: 524,
     first_fetch: None,
-    heaviest_line: None,
+    max_line_cost: None,
     cycles_per_byte: (1, 1),
 };
 
@@ -153,7 +153,7 @@ impl Handheld {
 
     /// Runs the console until `clock`, serving the sound FIFO's requests along the way.
     fn idle_until(&mut self, clock: u32) {
-        if self.running != 0 || !self.progress.waiting.is_empty() {
+        if self.running != 0 || !self.progress.queued_writes.is_empty() {
             self.run_until(self.progress.clock.min(clock) + 1);
         }
         while let Some(request) = self.sound.request_before(clock) {
@@ -173,7 +173,7 @@ impl Handheld {
         self.idle_until(transfer_start);
         self.bus.engines.iter_mut().for_each(|engine| engine.begin_line(line));
         if phase == Phase::Picture {
-            self.progress.note_row(|| self.bus.state());
+            self.progress.record_row(|| self.bus.state());
             for (screen, engine) in self.bus.engines.iter_mut().enumerate() {
                 if self.progress.detail >= Detail::Picture {
                     let layers = self.progress.only_layers.unwrap_or(u8::MAX);
@@ -211,7 +211,7 @@ impl Hardware for Handheld {
         while self.progress.clock < clock {
             if self.running != 0 {
                 self.step_dma();
-            } else if let Some(write) = self.progress.waiting.pop_front() {
+            } else if let Some(write) = self.progress.queued_writes.pop_front() {
                 self.cpu_write(write);
             } else {
                 break;

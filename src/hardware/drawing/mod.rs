@@ -14,7 +14,7 @@
 mod map_row;
 pub mod plane;
 
-pub use map_row::{MIRRORED, MAX_ROW_SLIVERS, MapRow, ROW_CAPACITY, Sliver, TileRows, extend_wrapped};
+pub use map_row::{MAX_ROW_SLIVERS, MIRRORED, MapRow, ROW_CAPACITY, Sliver, TileRows, extend_wrapped};
 
 /// The width of the widest screen in pixels, not counting the SNES's hires modes.
 pub const WIDTH: usize = 256;

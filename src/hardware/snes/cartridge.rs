@@ -98,7 +98,7 @@ pub fn correct_header(rom: &mut [u8], mapping: Mapping) {
 }
 
 /// Whether the ROM has a valid header that declares an add-on chip.
-pub fn names_add_on_chip(rom: &[u8]) -> bool {
+pub fn declares_add_on_chip(rom: &[u8]) -> bool {
     let mapping = Mapping::likeliest(rom);
     let chips = mapping.offset(HEADER.start + 0x16).and_then(|offset| rom.get(offset));
     mapping.header_matches(rom) == [true; 2] && chips.is_some_and(|chips| matches!(chips & 0xF, 3..=6 | 9 | 10))

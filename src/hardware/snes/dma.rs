@@ -49,6 +49,6 @@ impl Snes {
     fn cut_dma_short(&mut self, number: u8) {
         self.dma_pending &= !(1 << number);
         let left = u32::from(self.channels[usize::from(number)].count_or_pointer.wrapping_sub(1)) + 1;
-        self.spend(Step { bytes: left, ..Step::new(StepKind::DmaCut, Some(number), 0) });
+        self.spend(Step { bytes: left, ..Step::new(StepKind::DmaCancelled, Some(number), 0) });
     }
 }

@@ -87,7 +87,7 @@ impl Snes {
     fn draw_row(&mut self) {
         let line = self.progress.line;
         self.bus.ppu.begin_line(line);
-        self.progress.note_row(|| self.bus.ppu.state());
+        self.progress.record_row(|| self.bus.ppu.state());
         if self.progress.detail >= Detail::Picture {
             match self.progress.only_layers {
                 None => self.bus.ppu.draw_line(line, &mut self.progress.picture),

@@ -21,21 +21,21 @@ impl Area {
 
 /// CGWSEL: where colour math applies, and its second operand.
 pub fn control() -> &'static Register {
-    Console::Snes.known("CGWSEL")
+    Console::Snes.known_register("CGWSEL")
 }
 
 /// CGADSUB: the layers that get colour math, and whether it adds, subtracts or halves.
 pub fn operation() -> &'static Register {
-    Console::Snes.known("CGADSUB")
+    Console::Snes.known_register("CGADSUB")
 }
 
 /// COLDATA, the port through which a table sets the fixed colour.
 pub fn colour_port() -> &'static Register {
-    Console::Snes.known("COLDATA")
+    Console::Snes.known_register("COLDATA")
 }
 
 pub fn fixed_colour() -> Setting<Colour> {
-    Setting::new(Console::Snes.known("FIXED_COLOUR"), 0)
+    Setting::new(Console::Snes.known_register("FIXED_COLOUR"), 0)
 }
 
 /// Whether the second operand is the subscreen. Otherwise it is the fixed colour.

@@ -38,7 +38,7 @@ use line::Milestone;
 pub use ppu::{fixed_colour_bytes, layer_depths};
 pub use registers::{DMA_REGISTERS, HDMAEN, MDMAEN, REGISTERS, SCROLLS, WMDATA, hdmaen};
 pub use saved::{CartridgeRam, SavedChannel, SavedProcessor, SnesState};
-pub use system::{Buttons, Instant, Observer, StartedDma, Stepped, System};
+pub use system::{BeamPosition, Buttons, Observer, StartedDma, Stepped, System};
 pub use timing::{ROW_DRAWN, timing};
 
 use super::machine::Progress;

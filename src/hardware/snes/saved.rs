@@ -117,7 +117,7 @@ pub struct SnesState {
 
 impl SnesState {
     /// Whether the H/V timer IRQ is enabled.
-    pub fn has_interrupt(&self) -> bool {
+    pub fn has_timer_irq(&self) -> bool {
         self.processor.controls[0] & 0x30 != 0
     }
 }

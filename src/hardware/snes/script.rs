@@ -9,7 +9,7 @@ impl Snes {
     /// Whether general DMA or a queued write is waiting for the bus.
     #[inline]
     pub(super) fn is_bus_wanted(&self) -> bool {
-        self.dma_pending != 0 || !self.progress.waiting.is_empty()
+        self.dma_pending != 0 || !self.progress.queued_writes.is_empty()
     }
 
     /// Runs queued writes and general DMA until the next milestone.
@@ -44,7 +44,7 @@ impl Hardware for Snes {
         while self.progress.clock < clock {
             if self.dma_pending != 0 {
                 self.step_dma();
-            } else if let Some(write) = self.progress.waiting.pop_front() {
+            } else if let Some(write) = self.progress.queued_writes.pop_front() {
                 for (address, value) in write.bytes() {
                     // A line's writes model an interrupt handler that waits for H-blank, so they never land during
                     // pixels.

@@ -62,7 +62,7 @@ fn a_blocked_address_gives_the_last_byte_on_the_bus() {
 #[test]
 fn a_dma_that_overruns_vblank_loses_its_late_vram_writes() {
     let trace = snes("vblank write 4300 09 18 00 80 01 00 20;vblank write 420B 01").trace;
-    let lost = trace.steps.iter().filter(|step| step.notes.contains(Notes::VIDEO_CLOSED)).collect::<Vec<_>>();
+    let lost = trace.steps.iter().filter(|step| step.notes.contains(Notes::VIDEO_MEMORY_BUSY)).collect::<Vec<_>>();
     assert!(lost.iter().all(|step| step.phase == Phase::Picture));
     // The budget ignores start-up, which takes as long as three bytes.
     assert!(lost.iter().map(|step| step.bytes).sum::<u32>().abs_diff(8192 - 6123 + 3) <= 1);
@@ -88,13 +88,17 @@ fn turning_mosaic_on_starts_a_block_and_a_new_size_alone_does_not() {
     assert_eq!(red_rows(&snes(RULED_BACKGROUND)), [0, 8, 16]);
     assert_eq!(red_rows(&snes(&format!("{RULED_BACKGROUND};line 8 write 2106 21"))), [0, 8, 9, 10]);
     // Lines 1 to 4 form a block of four. On line 3 the counter is 2, so a size of two makes it show line 3 - (2 - 2).
-    assert_eq!(red_rows(&snes(&format!("{RULED_BACKGROUND};write 2106 31;line 2 write 2106 11"))), [0, 1, 8, 9, 16, 17]);
+    assert_eq!(
+        red_rows(&snes(&format!("{RULED_BACKGROUND};write 2106 31;line 2 write 2106 11"))),
+        [0, 1, 8, 9, 16, 17]
+    );
 }
 
 #[test]
 fn interlace_shows_alternate_lines_in_alternate_fields() {
-    let field =
-        |frame| red_rows(&run(&format!("console snes;write 2100 0F;{RULED_BACKGROUND};write 2105 05;write 2133 01"), frame));
+    let field = |frame| {
+        red_rows(&run(&format!("console snes;write 2100 0F;{RULED_BACKGROUND};write 2105 05;write 2133 01"), frame))
+    };
     assert_eq!([field(0), field(1)], [vec![], vec![3, 7, 11, 15, 19, 23]]);
 }
 

@@ -54,7 +54,7 @@ pub fn timing(region: Region) -> Timing {
         refresh: REFRESH,
         hblank_budget: LINE - HDMA_START + PIXELS.start,
         // Eight channels each take a slot for the line counter, four for data and two for a pointer.
-        heaviest_line: Some(OVERHEAD + 8 * (1 + 4 + 2) * SLOT),
+        max_line_cost: Some(OVERHEAD + 8 * (1 + 4 + 2) * SLOT),
         first_fetch: Some(LINE - HDMA_START),
         cycles_per_byte: (SLOT, 1),
     }

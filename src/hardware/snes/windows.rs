@@ -7,7 +7,7 @@ use crate::hardware::{Console, Register, RegisterValues, Setting};
 
 /// A layer that a window can mask, or colour math.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, EnumIter)]
-pub enum User {
+pub enum WindowLayer {
     Bg1,
     Bg2,
     Bg3,
@@ -42,13 +42,13 @@ impl Side {
     }
 }
 
-impl User {
+impl WindowLayer {
     /// The layers that a window can hide, in the order of their bits in TM.
     pub const LAYERS: [Self; 5] = [Self::Bg1, Self::Bg2, Self::Bg3, Self::Bg4, Self::Sprites];
 
     /// W12SEL, W34SEL or WOBJSEL. Each register is shared by two layers.
     pub fn select_register(self) -> &'static Register {
-        Console::Snes.known(["W12SEL", "W34SEL", "WOBJSEL"][self as usize / 2])
+        Console::Snes.known_register(["W12SEL", "W34SEL", "WOBJSEL"][self as usize / 2])
     }
 
     /// This layer's bits in its select register, for both windows.
@@ -61,12 +61,12 @@ impl User {
     }
 
     pub fn logic(self) -> Setting<Logic> {
-        Setting::new(Console::Snes.known(["WBGLOG", "WOBJLOG"][self as usize / 4]), 2 * (self as usize % 4))
+        Setting::new(Console::Snes.known_register(["WBGLOG", "WOBJLOG"][self as usize / 4]), 2 * (self as usize % 4))
     }
 
     /// The layer's bits in TMW and TSW, which let the windows hide it on each screen. Colour math has no such bits.
-    pub fn hiding(self) -> [Setting<bool>; 2] {
-        hiding_registers().map(|register| Setting::new(register, self as usize))
+    pub fn mask_enables(self) -> [Setting<bool>; 2] {
+        mask_enable_registers().map(|register| Setting::new(register, self as usize))
     }
 
     pub fn has_window(self, values: &impl RegisterValues, window: usize) -> bool {
@@ -79,15 +79,15 @@ impl User {
 }
 
 /// TMW and TSW.
-pub fn hiding_registers() -> [&'static Register; 2] {
-    ["TMW", "TSW"].map(|name| Console::Snes.known(name))
+pub fn mask_enable_registers() -> [&'static Register; 2] {
+    ["TMW", "TSW"].map(|name| Console::Snes.known_register(name))
 }
 
 /// The registers for a window's left and right edges.
 pub fn edges(window: usize) -> [&'static Register; 2] {
-    [["WH0", "WH1"], ["WH2", "WH3"]][window].map(|name| Console::Snes.known(name))
+    [["WH0", "WH1"], ["WH2", "WH3"]][window].map(|name| Console::Snes.known_register(name))
 }
 
 pub fn is_used(values: &impl RegisterValues, window: usize) -> bool {
-    User::iter().any(|user| user.has_window(values, window))
+    WindowLayer::iter().any(|user| user.has_window(values, window))
 }

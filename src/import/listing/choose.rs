@@ -1,7 +1,7 @@
 //! Decides which labels in a source are tables, and which of those tables to import.
 
-use super::labels::best_label;
 use super::errors;
+use super::labels::best_label;
 use crate::files::text::{quoted, some_of};
 use crate::files::{Error, Need, Result};
 use crate::hardware::Target;
@@ -76,7 +76,11 @@ pub fn effect_routines(listing: &Listing) -> Vec<String> {
 }
 
 /// Picks one of the wanted set-ups for each channel, and warns about the tables that are left out.
-fn one_per_channel<'a>(listing: &'a Listing, is_wanted: impl Fn(&ChannelSetup) -> bool, report: &mut Report) -> Vec<Chosen<'a>> {
+fn one_per_channel<'a>(
+    listing: &'a Listing,
+    is_wanted: impl Fn(&ChannelSetup) -> bool,
+    report: &mut Report,
+) -> Vec<Chosen<'a>> {
     let mut chosen = Vec::new();
     for channel in 0..8 {
         let all = || listing.channels.iter().filter(|set_up| set_up.channel == channel && is_wanted(set_up));
@@ -182,7 +186,9 @@ fn warn_of_other_channels(listing: &Listing, chosen: &[Chosen<'_>], report: &mut
     let set_ups = || chosen.iter().filter_map(|chosen| chosen.set_up);
     for routine in set_ups().map(|set_up| set_up.routine) {
         let is_left_out = |other: &&ChannelSetup| {
-            other.routine == routine && has_table(listing, other) && set_ups().all(|taken| taken.channel != other.channel)
+            other.routine == routine
+                && has_table(listing, other)
+                && set_ups().all(|taken| taken.channel != other.channel)
         };
         let mut left: Vec<String> =
             listing.channels.iter().filter(is_left_out).map(|other| other.channel.to_string()).collect();

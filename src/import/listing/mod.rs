@@ -17,7 +17,7 @@ use reader::Reader;
 
 use super::lookalikes::Clues;
 use super::source::{Cell, Included, Listing};
-use super::{ImportedTable, Imported, Report, Request};
+use super::{Imported, ImportedTable, Report, Request};
 use crate::files::Result;
 use crate::files::hex::Hex;
 use crate::files::text::{quoted, some_of};

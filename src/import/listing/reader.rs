@@ -105,7 +105,8 @@ impl<'a> Reader<'a> {
         // With the wrong pattern, a data byte can be mistaken for the terminator. Keep all the bytes so that the lint
         // can explain.
         if written.len() > bytes.len() && intended_target(&written, target).is_some() {
-            self.report.warn(format!("{} ends early with this pattern. Its data fits a different pattern.", quoted(name)));
+            self.report
+                .warn(format!("{} ends early with this pattern. Its data fits a different pattern.", quoted(name)));
             return Ok(vec![ImportedTable::new(name, decode(&written, target))]);
         }
         let mut found = self.with_pointers(place, name, &bytes, target)?;
@@ -133,12 +134,13 @@ impl<'a> Reader<'a> {
     fn table_bytes(&self, place: Place, target: Target) -> Result<Vec<u8>> {
         // Reading stops at the first unknown cell. Its error is kept in case the table needs that cell.
         let unknown = RefCell::new(None);
-        let mut bytes =
-            table_bytes(target, usize::MAX, |index| match self.cell(place, index).filter(|_| index < 2 * BANK_BYTES)? {
+        let mut bytes = table_bytes(target, usize::MAX, |index| {
+            match self.cell(place, index).filter(|_| index < 2 * BANK_BYTES)? {
                 Cell::Byte(byte) => Some(*byte),
                 Cell::Address(..) => Some(0),
                 Cell::Unknown(fault) => unknown.replace(Some(errors::unknown_value(self.listing, fault))).and(None),
-            });
+            }
+        });
         let length = self.listing.length_at(place);
         let fills_screen = |end: usize| {
             pieces(&bytes, target).any(|piece| piece.data.end == end && piece.first_line + piece.lines >= SCREEN_LINES)

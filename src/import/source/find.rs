@@ -23,8 +23,11 @@ impl Listing {
                 }
             }
         }
-        let all: Vec<_> =
-            self.labels.iter().filter(|label| label.kind == LabelKind::Data && self.files.is_user_line(label.line)).collect();
+        let all: Vec<_> = self
+            .labels
+            .iter()
+            .filter(|label| label.kind == LabelKind::Data && self.files.is_user_line(label.line))
+            .collect();
         if all.is_empty() {
             return Err(format!("there is no label `{name}`; the source has no labelled data"));
         }

@@ -41,7 +41,10 @@ impl SourceMap {
 
     /// Marks an included file as the one that the user opened. Returns `None` if it was never included.
     pub(super) fn set_user_file(&mut self, path: &Path) -> Option<()> {
-        self.files.iter().position(|file| file.path.as_deref() == Some(path)).map(|user_file| self.user_file = user_file)
+        self.files
+            .iter()
+            .position(|file| file.path.as_deref() == Some(path))
+            .map(|user_file| self.user_file = user_file)
     }
 
     /// Whether a line is part of the source that the user opened. Every line is, unless the file was read through a

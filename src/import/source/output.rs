@@ -80,7 +80,13 @@ impl Output {
     pub fn label(&mut self, name: String, kind: LabelKind, level: usize, meter: &Meter) {
         self.first_undecided_label = None;
         if meter.allows_name(&name) && meter.spend(Budget::Symbols, 1) {
-            self.pending_labels.push(Label { name, kind, level, line: meter.line.get(), place: Place { run: 0, offset: 0 } });
+            self.pending_labels.push(Label {
+                name,
+                kind,
+                level,
+                line: meter.line.get(),
+                place: Place { run: 0, offset: 0 },
+            });
         }
     }
 

@@ -35,7 +35,8 @@ fn narrowed(mut listing: Listing, own: &Path) -> Option<Listing> {
     listing.files.set_user_file(own)?;
     let Listing { files, routines, runs, channels, hidden_labels, .. } = &mut listing;
     let is_own_table = |table: super::Place| files.is_user_line(runs[table.run].lines[table.offset]);
-    channels.retain(|set_up| files.is_user_line(routines[set_up.routine].line) || set_up.table.is_some_and(is_own_table));
+    channels
+        .retain(|set_up| files.is_user_line(routines[set_up.routine].line) || set_up.table.is_some_and(is_own_table));
     hidden_labels.retain(|label| files.is_user_line(label.line));
     for (index, routine) in routines.iter_mut().enumerate() {
         if !files.is_user_line(routine.line) && channels.iter().all(|set_up| set_up.routine != index) {

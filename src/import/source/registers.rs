@@ -116,7 +116,9 @@ impl ChannelStores {
             {
                 Some(Location::Data(Address::at(*low)))
             }
-            [Some(Cell::Byte(low)), Some(Cell::Byte(high))] => Some(Location::Address(u16::from_le_bytes([*low, *high]))),
+            [Some(Cell::Byte(low)), Some(Cell::Byte(high))] => {
+                Some(Location::Address(u16::from_le_bytes([*low, *high])))
+            }
             _ => None,
         };
         let original = source.and_then(|source| source.original(copies, output));
@@ -184,8 +186,12 @@ impl Registers {
                     let channel = (address >> 4 & 7) as usize;
                     self.close_if_filled_in(channel);
                     let written = std::array::from_fn(|register| register < 5);
-                    self.open[channel] =
-                        ChannelStores { written, block: Some(original.place()), routine: self.routine(), ..ChannelStores::default() };
+                    self.open[channel] = ChannelStores {
+                        written,
+                        block: Some(original.place()),
+                        routine: self.routine(),
+                        ..ChannelStores::default()
+                    };
                     self.latest_channel = channel;
                     return;
                 }

@@ -13,7 +13,7 @@ pub fn is_capture(script: &str) -> bool {
 }
 
 /// Records the bytes that each of the game's channels reads, as opening a save state does.
-pub fn capture_facts(setup: &Setup) -> Result<OpenedState> {
+pub fn open_capture(setup: &Setup) -> Result<OpenedState> {
     let mut machine = Machine::new(setup)?;
     let steps = machine.run(&setup.frame, Detail::Steps).trace.steps;
     let channel_of = |table: &HandTable| {

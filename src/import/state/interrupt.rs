@@ -18,7 +18,7 @@ impl SnesState {
     /// Rebuilds the frame, first turning HDMA, the screen and the layers back on if an interrupt seems to have turned
     /// them off.
     pub(super) fn rebuild_allowing_for_interrupt(&mut self, rom: &mut Rom<'_>, report: &mut Report) -> Result<Rebuilt> {
-        if !self.has_interrupt() {
+        if !self.has_timer_irq() {
             return self.rebuild(rom);
         }
         let stop_line = self.restart_channels(rom, report);
@@ -48,8 +48,10 @@ impl SnesState {
         }
         // Try the channels on a copy, so that the ROM counts as needed only if a restarted channel reads it.
         let mut rom = rom.clone();
-        let stops: Vec<(u8, u16)> =
-            Console::Snes.channels().filter_map(|number| Some((number, self.last_line_of(number, &mut rom)?))).collect();
+        let stops: Vec<(u8, u16)> = Console::Snes
+            .channels()
+            .filter_map(|number| Some((number, self.last_line_of(number, &mut rom)?)))
+            .collect();
         let line = stops.iter().map(|stop| stop.1).max();
         self.hdmaen = stops.iter().filter(|stop| Some(stop.1) == line).map(|stop| 1 << stop.0).sum();
         report.guess(format!("HDMA is turned on, since the interrupt seems to have stopped it after line {}.", line?));

@@ -34,7 +34,9 @@ impl<'a> Records<'a> {
     }
 
     fn memory(&self, key: &str, length: usize) -> Result<Vec<u8>> {
-        self.bytes(key).filter(|bytes| bytes.len() == length).ok_or_else(|| damaged(&format!("its {key} record is missing or has the wrong size")))
+        self.bytes(key)
+            .filter(|bytes| bytes.len() == length)
+            .ok_or_else(|| damaged(&format!("its {key} record is missing or has the wrong size")))
     }
 
     fn number(&self, key: &str) -> u32 {

@@ -35,7 +35,7 @@ mod wrappers;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-pub use capture::{capture_facts, is_capture};
+pub use capture::{is_capture, open_capture};
 use gba::GbaState;
 use rom::Rom;
 use screen::{Screen, gba_screen, snes_screen};
@@ -185,7 +185,7 @@ fn read(bytes: Vec<u8>, mut rom: Rom<'_>, advance: u32) -> Result<(Setup, Opened
     if let Some((runs, other)) = &differing_rows {
         screenshot::report_rows(runs, other, &mut report);
     }
-    let caveats = report.lines().iter().filter(|line| line.0 != Remark::CameIn);
+    let caveats = report.lines().iter().filter(|line| line.0 != Remark::Imported);
     let origin = Origin {
         channels,
         spare_channels: Some(spare_channels),
@@ -201,8 +201,8 @@ fn read(bytes: Vec<u8>, mut rom: Rom<'_>, advance: u32) -> Result<(Setup, Opened
 fn report_channels(setup: &Setup, channels: &[GameChannel], report: &mut Report) {
     let console = setup.console;
     let tables = files::text::counted(channels.len(), "running table");
-    report.add(Remark::CameIn, format!("The {}'s screen, with {tables}.", console.name()));
+    report.add(Remark::Imported, format!("The {}'s screen, with {tables}.", console.name()));
     for &GameChannel { number, target, .. } in channels {
-        report.add(Remark::CameIn, format!("{} writes {}.", console.channel_name(number), target.describe(console)));
+        report.add(Remark::Imported, format!("{} writes {}.", console.channel_name(number), target.describe(console)));
     }
 }

@@ -6,7 +6,7 @@ use super::rom::Rom;
 use super::screenshot::Screenshot;
 use super::{Rebuilt, TableBytes, blocks};
 use crate::files::Result;
-use crate::game::{Deed, Event, Game, Obstacle, Recording};
+use crate::game::{Event, EventKind, Game, Obstacle, Recording};
 use crate::hardware::snes::{self, HDMAEN, SnesState};
 use crate::hardware::{Console, Detail, Machine, Picture, Probe, Setup, Target, Write};
 use crate::import::Report;
@@ -101,7 +101,7 @@ impl RecordedFrame {
             }
         }
         let rebuilt = with_events(&without_events, &recording, &events);
-        Ok(Self { rebuilt, differing_rows: differing, game: game.at(recording.end) })
+        Ok(Self { rebuilt, differing_rows: differing, game: game.with_state(recording.end) })
     }
 }
 
@@ -122,14 +122,14 @@ fn with_events(without_events: &Rebuilt, recording: &Recording, events: &[Event]
             .vblank
             .extend(changed.flat_map(|((entry, first), _)| Probe::Colour(entry).writes(Console::Snes, first.into())));
     }
-    frame
-        .vblank
-        .extend(start.register_writes(|_| true).into_iter().filter(|write| groups.contains(&register_group(write.address))));
+    frame.vblank.extend(
+        start.register_writes(|_| true).into_iter().filter(|write| groups.contains(&register_group(write.address))),
+    );
 
     let changes_hdma = groups.contains(&HDMAEN);
     for (number, saved) in (0..).zip(start.channels) {
         let is_changed = changes_hdma && recording.hdma_channels >> number & 1 != 0;
-        let does_dma = events.iter().any(|event| matches!(event.deed, Deed::Dma(dma) if dma.channel == number));
+        let does_dma = events.iter().any(|event| matches!(event.kind, EventKind::Dma(dma) if dma.channel == number));
         if !is_changed && !does_dma {
             continue;
         }

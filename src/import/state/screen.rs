@@ -66,9 +66,10 @@ pub fn snes_screen(
         (_, Err(obstacle)) => {
             *report = own_report;
             if advance > 0 {
-                report.warn(format!("The game could not be advanced, since {obstacle}. This is the state's own frame."));
+                report
+                    .warn(format!("The game could not be advanced, since {obstacle}. This is the state's own frame."));
             }
-            if state.has_interrupt() {
+            if state.has_timer_irq() {
                 report.warn(format!(
                     "The game uses a mid-frame interrupt. A state does not record the interrupt's writes, so part of the screen may \
                      be wrong. The game could not be run to find out, since {obstacle}."
@@ -86,11 +87,11 @@ fn report_run(advance: u32, setup: &Setup, report: &mut Report) {
         0 => "This is the frame after the state's own. The game was run to record its mid-frame writes, which a state does not hold.".to_owned(),
         frames => format!("The game was advanced by {}.", files::text::counted(frames as usize, "frame")),
     };
-    report.add(Remark::CameIn, text);
+    report.add(Remark::Imported, text);
     let lines: BTreeSet<u16> = setup.frame.lines.iter().map(|(moment, _)| moment.line).collect();
     if !lines.is_empty() {
         let lines = files::text::counted(lines.len(), "line");
-        report.add(Remark::CameIn, format!("The CPU's writes on {lines} were imported as events."));
+        report.add(Remark::Imported, format!("The CPU's writes on {lines} were imported as events."));
     }
 }
 

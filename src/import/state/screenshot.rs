@@ -39,7 +39,7 @@ impl Screenshot {
 pub fn report_rows(runs: &[RowRun], other: &str, report: &mut Report) {
     const MAX_RUNS_NAMED: usize = 8;
     if runs.is_empty() {
-        return report.add(Remark::CameIn, format!("Every row matches {other}."));
+        return report.add(Remark::Imported, format!("Every row matches {other}."));
     }
     let mut named: Vec<String> = runs.iter().take(MAX_RUNS_NAMED).map(RowRun::to_string).collect();
     if runs.len() > MAX_RUNS_NAMED {

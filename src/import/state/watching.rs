@@ -15,7 +15,7 @@ impl OpenedState {
         let Some(game) = &self.game else { return };
         match game.as_ref().map_err(Obstacle::clone).and_then(|game| Ok((game.watch(on_progress)?, game.stored()))) {
             Ok((facts, stored)) => {
-                summary(&facts).into_iter().for_each(|line| self.report.add(Remark::CameIn, line));
+                summary(&facts).into_iter().for_each(|line| self.report.add(Remark::Imported, line));
                 (self.origin.facts, self.origin.stored_game) = (Some(Arc::new(facts)), Some(stored));
             }
             Err(obstacle) => {
@@ -31,8 +31,10 @@ impl OpenedState {
 }
 
 fn summary(facts: &GameFacts) -> Vec<String> {
-    let free: Vec<String> =
-        (0..8).filter(|&channel| facts.use_of(channel) == ChannelUse::Free).map(|channel| channel.to_string()).collect();
+    let free: Vec<String> = (0..8)
+        .filter(|&channel| facts.use_of(channel) == ChannelUse::Free)
+        .map(|channel| channel.to_string())
+        .collect();
     let channels = match free.len() {
         0 => "No channel is wholly free".to_owned(),
         1 => format!("Channel {} is free", free[0]),

@@ -109,7 +109,11 @@ fn rzip(bytes: &[u8]) -> Result<Vec<u8>> {
                 let decoder = ruzstd::decoding::StreamingDecoder::new(chunk);
                 inflate(decoder.map_err(|cause| damaged(&cause.to_string()))?, room)?
             }
-            _ => return Err(Error::new(format!("uses version {version} of RetroArch's compression; only 1 and 2 are supported"))),
+            _ => {
+                return Err(Error::new(format!(
+                    "uses version {version} of RetroArch's compression; only 1 and 2 are supported"
+                )));
+            }
         });
     }
     Err(damaged(&format!("it has more than {MAX_CHUNKS} chunks")))

@@ -12,7 +12,8 @@ const COMPONENTS: [[&str; 2]; 3] = [["r", "red"], ["g", "green"], ["b", "blue"]]
 /// Returns the colour of each row, or `None` if the columns should be read as raw register values.
 pub fn read(sheet: &mut Sheet, destination: Destination, report: &mut Report) -> Result<Option<Vec<Colour>>> {
     let component_of = |column: &Series| COMPONENTS.iter().position(|names| column.has_heading(names));
-    let has_heading = (0..3).all(|component| sheet.columns.iter().any(|column| component_of(column) == Some(component)));
+    let has_heading =
+        (0..3).all(|component| sheet.columns.iter().any(|column| component_of(column) == Some(component)));
     if has_heading {
         sheet.remove_columns(report, "it is not red, green or blue", |column| component_of(column).is_none());
         sheet.columns.sort_by_key(component_of);
@@ -27,16 +28,18 @@ pub fn read(sheet: &mut Sheet, destination: Destination, report: &mut Report) ->
                 || only.cells.iter().all(|cell| colour(cell).is_some()) =>
         {
             report.add(
-                Remark::CameIn,
+                Remark::Imported,
                 format!("Column {} holds 24-bit colours. Each component loses its low three bits.", only.name()),
             );
-            sheet.parse_column(only, |cell| colour(cell).ok_or("is not a colour; write it as `#RRGGBB`".to_owned())).map(Some)
+            sheet
+                .parse_column(only, |cell| colour(cell).ok_or("is not a colour; write it as `#RRGGBB`".to_owned()))
+                .map(Some)
         }
         [only]
             if is_palette_port
                 || (destination == Destination::Fixed && only.cells.iter().all(|cell| is_hex_word(cell))) =>
         {
-            report.add(Remark::CameIn, format!("Column {} holds the console's 15-bit colours.", only.name()));
+            report.add(Remark::Imported, format!("Column {} holds the console's 15-bit colours.", only.name()));
             let word = |cell: &str| match number(cell) {
                 Some(Number::Decimal(word @ 0..=0xFFFF) | Number::Bits(word @ 0..=0xFFFF)) => {
                     Ok(Colour(word as u16 & 0x7FFF))

@@ -70,7 +70,7 @@ pub fn import(text: &str, name: &str, request: &Request) -> Result<Imported> {
         }
     }
     if columns == target.value_columns(console) {
-        rows.bytes.chunks_mut(rows.unit_bytes).for_each(|unit| target.fill_copies(unit));
+        rows.bytes.chunks_mut(rows.unit_bytes).for_each(|unit| target.fill_padding(unit));
     }
     Ok(Imported::from_rows([(name.to_owned(), target, rows)], request, report))
 }
@@ -78,7 +78,7 @@ pub fn import(text: &str, name: &str, request: &Request) -> Result<Imported> {
 fn report_rows(sheet: &Sheet, console: Console, report: &mut Report) {
     let (count, height) = (sheet.lines.len(), console.screen_size().1);
     let (first, last) = (sheet.lines[0], sheet.lines[count - 1]);
-    report.add(Remark::CameIn, format!("Lines {first} to {last} of the file are scanlines 0 to {}.", count - 1));
+    report.add(Remark::Imported, format!("Lines {first} to {last} of the file are scanlines 0 to {}.", count - 1));
     // Do not warn about one extra row, which is common, or about an SNES table made for overscan.
     if count > height + if console == Console::Snes { 16 } else { 1 } {
         report
@@ -152,7 +152,7 @@ fn values_of(
             (Some(Number::Real(_)), _) if cell.contains(&ambiguous[..]) => {
                 return Err("could be a fraction or thousands; save it with no thousands separator, or with more or fewer decimals".to_owned());
             }
-            (Some(Number::Real(real)), _) if real.fract() != 0.0 && !field.is_some_and(|field| field.is_amount()) => {
+            (Some(Number::Real(real)), _) if real.fract() != 0.0 && !field.is_some_and(|field| field.is_quantity()) => {
                 return Err(format!("is a fraction, and {} takes whole numbers", column.name(console)));
             }
             (Some(number), _) => number.value(),
@@ -171,9 +171,8 @@ fn values_of(
         (_, _, true) => format!("{}, in 256ths", column.name(console)),
         _ => column.name(console),
     };
-    report.add(Remark::CameIn, format!("Column {} is {role}.", series.name()));
-    let is_fraction =
-        |cell: &&String| !is_scaled && number(cell).is_some_and(|number| number.value().fract() != 0.0);
+    report.add(Remark::Imported, format!("Column {} is {role}.", series.name()));
+    let is_fraction = |cell: &&String| !is_scaled && number(cell).is_some_and(|number| number.value().fract() != 0.0);
     if let Some(first) = series.cells.iter().find(is_fraction) {
         let count = counted(series.cells.iter().filter(is_fraction).count(), "fraction");
         report.guess(format!(

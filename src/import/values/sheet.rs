@@ -207,7 +207,9 @@ impl Sheet {
         });
         sheet.remove_index(wanted, named.as_deref(), report)?;
         if let Some(named) = named {
-            sheet.remove_columns(report, "its heading is not one of the target's registers", |column| !named.contains(&column.position));
+            sheet.remove_columns(report, "its heading is not one of the target's registers", |column| {
+                !named.contains(&column.position)
+            });
             sheet.columns.sort_by_key(|column| named.iter().position(|&position| position == column.position));
         }
         Ok(sheet)
@@ -258,12 +260,17 @@ impl Sheet {
             );
             return Err(Error::new(cause).on_line(self.lines[row]));
         }
-        report.add(Remark::CameIn, format!("Column {} numbers the rows from {start}, and is not sent.", index.name()));
+        report
+            .add(Remark::Imported, format!("Column {} numbers the rows from {start}, and is not sent.", index.name()));
         Ok(())
     }
 
     /// Parses every cell of a column. An error from `read` must complete a sentence that starts with the cell's text.
-    pub fn parse_column<T>(&self, column: &Series, read: impl Fn(&str) -> std::result::Result<T, String>) -> Result<Vec<T>> {
+    pub fn parse_column<T>(
+        &self,
+        column: &Series,
+        read: impl Fn(&str) -> std::result::Result<T, String>,
+    ) -> Result<Vec<T>> {
         let read_at = |(cell, &line): (&String, &usize)| match cell.as_str() {
             "" => Err(Error::new(format!("has no value in column {}", column.name())).on_line(line)),
             cell => read(cell).map_err(|cause| Error::new(format!("{} {cause}", quoted(cell))).on_line(line)),

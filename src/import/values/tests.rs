@@ -53,7 +53,8 @@ fn a_column_that_numbers_the_rows_is_not_sent() {
     assert_eq!(sent("0,0,9\n1,1,8\n2,2,7\n", 1, 0x26), [0, 9, 1, 8, 2, 7]);
     assert!(report_text("index,offset\n0,\n1,\n2,\n", 2, 0x0D).contains("has no values beside column 1"));
     assert!(
-        report_text("at,offset\n0,5\n8,6\n16,7\n", 2, 0x0D).starts_with("error: line 3: column 1 (`at`) numbers the rows")
+        report_text("at,offset\n0,5\n8,6\n16,7\n", 2, 0x0D)
+            .starts_with("error: line 3: column 1 (`at`) numbers the rows")
     );
 }
 

@@ -24,7 +24,9 @@ impl App {
             Command::Tutorial => self.guard_unsaved(PendingAction::Tutorial),
             Command::Palette => self.dialog = Some(Dialog::Palette(Palette::new(editor))),
             Command::New => self.execute(Command::NewFor(console)),
-            Command::NewFor(console) => self.guard_unsaved(PendingAction::Show(Box::new(Document::untitled(Project::new(console))))),
+            Command::NewFor(console) => {
+                self.guard_unsaved(PendingAction::Show(Box::new(Document::untitled(Project::new(console)))))
+            }
             Command::Gallery => self.dialog = Some(Dialog::Gallery(Box::default())),
             Command::OpenPreset(id) => self.open_preset(id),
             Command::OpenRecent(index) => {

@@ -59,7 +59,7 @@ impl App {
         let differs = made.all_warnings().next().is_some();
         let caveat = if differs { ". The export differs from the design; see the export dialog" } else { "" };
         let size = files::size_text(made.bytes.len() + made.companion.map_or(0, |text| text.len()));
-        self.editor.tell(format!("Exported {size} to {}{}{caveat}", path.display(), companion.unwrap_or_default()));
+        self.editor.notify(format!("Exported {size} to {}{}{caveat}", path.display(), companion.unwrap_or_default()));
         if usage == FileUse::Export {
             self.editor.document.note_export(path);
         }

@@ -108,7 +108,7 @@ impl App {
         });
         self.editor.preferences.add_recent(path);
         if file.guessed_code_page() {
-            self.editor.tell("The file is not Unicode, so accented letters were read as Windows-1252.");
+            self.editor.notify("The file is not Unicode, so accented letters were read as Windows-1252.");
         }
         Ok(())
     }
@@ -132,7 +132,7 @@ impl App {
     fn save_to(&mut self, path: &Path) -> Result<()> {
         self.editor.document.save_to(path)?;
         self.editor.preferences.add_recent(path);
-        self.editor.tell(format!("Saved {}", path.display()));
+        self.editor.notify(format!("Saved {}", path.display()));
         self.run_pending();
         Ok(())
     }

@@ -40,7 +40,7 @@ pub fn launch(file: Option<&Path>, state: &StateOptions) -> Result<()> {
     };
     let start: eframe::AppCreator<'_> = Box::new(|creation| {
         let mut app = App::with_home(&creation.egui_ctx, home);
-        app.editor.takes_drops = !is_wayland();
+        app.editor.accepts_drops = !is_wayland();
         app.start(file, state);
         app.system_dialog = Some(rfd::AsyncFileDialog::new().set_parent(creation));
         Ok(Box::new(app))

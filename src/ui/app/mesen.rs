@@ -9,14 +9,14 @@ use crate::export::link::{self, CAPTURE_FILE, LINK_FILE};
 use crate::files::library::Stamp;
 use crate::files::{self, Error, Result};
 use crate::ui::dialogs::Dialog;
-use crate::ui::editor::{Task, Watcher};
+use crate::ui::editor::{FileWatcher, Task};
 
 pub struct Mesen {
     folder: Option<PathBuf>,
     /// The compiled project from which the link file was last made.
     linked: Option<Arc<Compiled>>,
     task: Option<Task<Result<String>>>,
-    captures: Watcher,
+    captures: FileWatcher,
 }
 
 /// On Windows, Mesen's Lua opens files in the system's code page, and so cannot open a path with other letters than
@@ -34,7 +34,7 @@ impl Mesen {
         let folder = home.and_then(|home| std::path::absolute(home.join("mesen2")).ok());
         let ascii_root = std::env::var_os("ProgramData").filter(|_| cfg!(windows)).map(PathBuf::from);
         let folder = folder.map(|folder| folder_for_lua(folder, ascii_root.as_deref()));
-        let mut mesen = Self { folder, linked: None, task: None, captures: Watcher::default() };
+        let mut mesen = Self { folder, linked: None, task: None, captures: FileWatcher::default() };
         mesen.await_capture(context);
         mesen
     }
@@ -49,7 +49,7 @@ impl Mesen {
 
     /// Watches for a new capture, ignoring any that exists now. The folder exists only once a script has been saved.
     fn await_capture(&mut self, context: &egui::Context) {
-        self.captures = Watcher::default();
+        self.captures = FileWatcher::default();
         if let Some(path) =
             self.folder.as_ref().filter(|folder| folder.is_dir()).map(|folder| folder.join(CAPTURE_FILE))
         {

@@ -49,7 +49,7 @@ impl AnimationDialog {
         if let Err(error) = outcome.flatten().and_then(|bytes| files::write(&self.path, &bytes.unwrap_or_default())) {
             return Outcome::Asks(Request::ShowError(error));
         }
-        editor.tell(format!("Exported {}", self.path.display()));
+        editor.notify(format!("Exported {}", self.path.display()));
         Outcome::Closed
     }
 

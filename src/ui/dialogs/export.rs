@@ -139,7 +139,7 @@ impl ExportDialog {
             && let Some(Ok(ExportPreview { text: Some(text), .. })) = &self.preview
         {
             ui.ctx().copy_text(text.clone());
-            editor.tell("Copied the export");
+            editor.notify("Copied the export");
             return Outcome::Closed;
         }
         match choice {
@@ -154,7 +154,7 @@ impl ExportDialog {
         if self.source.as_ref() != Some(editor.project()) {
             let project = self.source.insert(editor.project().clone()).clone();
             let mut resources = editor.preview.resources.clone();
-            self.task = Some(Task::start_when_still(&editor.context, move |is_cancelled| {
+            self.task = Some(Task::start_debounced(&editor.context, move |is_cancelled| {
                 make_preview(&project, &mut resources, is_cancelled)
             }));
         }
@@ -176,7 +176,11 @@ fn show_progress(ui: &mut Ui, project: &Project) {
     }
 }
 
-fn make_preview(project: &Project, resources: &mut Resources, is_cancelled: &dyn Fn() -> bool) -> Result<ExportPreview, String> {
+fn make_preview(
+    project: &Project,
+    resources: &mut Resources,
+    is_cancelled: &dyn Fn() -> bool,
+) -> Result<ExportPreview, String> {
     let format = project.export_format();
     let export = export_unless_cancelled(project, format, &project.export, resources, is_cancelled)
         .map_err(|error| project.explain(&error.into(), "").to_string())?;

@@ -9,7 +9,7 @@ use crate::files::hex::Hex;
 use crate::hardware::snes::DEFAULT_BASE;
 use crate::project::Project;
 use crate::project::binding::Condition;
-use crate::project::settings::{ExportSettings, Format, Output, USUAL_RAM};
+use crate::project::settings::{DEFAULT_RAM, ExportSettings, Format, Output};
 use crate::ui::editor::Editor;
 use crate::ui::widgets::{self, Form, NumberRange};
 
@@ -83,9 +83,7 @@ pub fn show(form: &mut Form<'_>, editor: &mut Editor, taken: &[u8]) -> Option<Ac
         settings.frame = is_still.then(|| settings.frame.unwrap_or(editor.selection.frame));
         if let Some(frame) = &mut settings.frame {
             let frames = NumberRange::whole(0.0, (project.loop_length - 1).into());
-            form.row("Frame", "The frame to export.", |ui, _| {
-                widgets::number(ui, "Exported frame", frame, frames)
-            });
+            form.row("Frame", "The frame to export.", |ui, _| widgets::number(ui, "Exported frame", frame, frames));
         }
     }
     match format.output() {
@@ -152,7 +150,7 @@ fn source_settings(form: &mut Form<'_>, settings: &mut ExportSettings, format: F
         name_row(form, "Data segment", "The linker's segment for the tables.", &mut settings.data_segment, "RODATA");
     }
     if format != Format::C {
-        form.tick("Tables only", "Leave out the routines.", &mut settings.tables_only);
+        form.checkbox("Tables only", "Leave out the routines.", &mut settings.tables_only);
     }
 }
 
@@ -164,7 +162,11 @@ fn routine_settings(
     taken: &[u8],
 ) -> Option<Action> {
     if compiled.project.loop_length > 1 && settings.frame.is_none() {
-        form.tick("Play once", "Stay on the last frame, and tell the game that the animation has ended.", &mut settings.once);
+        form.checkbox(
+            "Play once",
+            "Stay on the last frame, and tell the game that the animation has ended.",
+            &mut settings.once,
+        );
     }
     let console = compiled.project.console;
     let mut project = compiled.project.clone();
@@ -177,7 +179,7 @@ fn routine_settings(
     let hint = |address: Hex<u32>| format!("${:06X}", address.0);
     if matches!(format.output(), Output::Assembly(_) | Output::Uberasm | Output::GamePatch) {
         let help = "The start address of the routines' variables. The exported file gives their size.";
-        form.optional_hex("Free RAM at", help, &mut settings.ram, last, &hint(usual.ram.unwrap_or(Hex(USUAL_RAM))));
+        form.optional_hex("Free RAM at", help, &mut settings.ram, last, &hint(usual.ram.unwrap_or(Hex(DEFAULT_RAM))));
     }
     form.section("The game's registers and variables");
     if learnt.addresses().is_some() {
@@ -186,7 +188,7 @@ fn routine_settings(
         form.note("The addresses in the Game tab are not used, since the linker moves the game's variables.");
     }
     let help = "Tick if the game rewrites the channels, HDMAEN or colour math from its own copies in every V-blank.";
-    form.tick("Game resets registers each frame", help, &mut settings.every_frame);
+    form.checkbox("Game resets registers each frame", help, &mut settings.every_frame);
     let mut address = |label: &str, help: &str, address: &mut Option<Hex<u32>>, when_empty: &str| {
         form.optional_hex(label, help, address, last, when_empty);
     };
@@ -251,33 +253,39 @@ fn routine_settings(
 fn channels(form: &mut Form<'_>, allowed: &mut Vec<u8>, project: &Project, taken: &[u8]) {
     let console = project.console;
     let all = console.channels().filter(|channel| console.hblank_channels().contains(channel));
-    let claim_on =
-        |channel: u8| project.claim_on(channel).or(project.is_game_channel(channel).then(|| "the game".to_owned()));
+    let claim_on = |channel: u8| {
+        project.channel_holder(channel).or(project.is_game_channel(channel).then(|| "the game".to_owned()))
+    };
     let usual: Vec<u8> = all.clone().filter(|&channel| claim_on(channel).is_none()).collect();
     let mut chosen = if allowed.is_empty() { usual.clone() } else { allowed.clone() };
     let mut clicked = None;
-    form.row("Channels", "The channels that the export may use. Two exports in one game need different ones.", |ui, _| {
-        ui.spacing_mut().item_spacing.x = 2.0;
-        for channel in all {
-            let digit = RichText::new(channel.to_string()).monospace();
-            let (button, state) = match (taken.contains(&channel), chosen.contains(&channel)) {
-                (true, _) => (Button::new(digit.strong()).fill(ui.visuals().selection.bg_fill), "used"),
-                (false, true) => (Button::new(digit), "allowed"),
-                (false, false) => {
-                    let outline: Stroke = ui.visuals().widgets.noninteractive.bg_stroke;
-                    (
-                        Button::new(digit.weak().strikethrough()).fill(egui::Color32::TRANSPARENT).stroke(outline),
-                        "excluded",
-                    )
+    form.row(
+        "Channels",
+        "The channels that the export may use. Two exports in one game need different ones.",
+        |ui, _| {
+            ui.spacing_mut().item_spacing.x = 2.0;
+            for channel in all {
+                let digit = RichText::new(channel.to_string()).monospace();
+                let (button, state) = match (taken.contains(&channel), chosen.contains(&channel)) {
+                    (true, _) => (Button::new(digit.strong()).fill(ui.visuals().selection.bg_fill), "used"),
+                    (false, true) => (Button::new(digit), "allowed"),
+                    (false, false) => {
+                        let outline: Stroke = ui.visuals().widgets.noninteractive.bg_stroke;
+                        (
+                            Button::new(digit.weak().strikethrough()).fill(egui::Color32::TRANSPARENT).stroke(outline),
+                            "excluded",
+                        )
+                    }
+                };
+                let name = format!("Channel {channel} is {state}");
+                let help =
+                    claim_on(channel).map_or(format!("{name}."), |claim| format!("{name}. It belongs to {claim}."));
+                if ui.add(button.min_size(vec2(21.0, 20.0))).accessible_name(name).on_hover_text(help).clicked() {
+                    clicked = Some(channel);
                 }
-            };
-            let name = format!("Channel {channel} is {state}");
-            let help = claim_on(channel).map_or(format!("{name}."), |claim| format!("{name}. It belongs to {claim}."));
-            if ui.add(button.min_size(vec2(21.0, 20.0))).accessible_name(name).on_hover_text(help).clicked() {
-                clicked = Some(channel);
             }
-        }
-    });
+        },
+    );
     form.note("The export uses the highlighted channels. Click a channel to exclude or allow it.");
     if let Some(channel) = clicked {
         match chosen.iter().position(|&other| other == channel) {

@@ -19,7 +19,7 @@ pub struct Exporting {
 impl Exporting {
     pub fn start(editor: &Editor, format: Format, usage: FileUse, path: PathBuf) -> Self {
         let (project, mut resources) = (editor.project().clone(), editor.preview.resources.clone());
-        let task = Task::start_when_still(&editor.context, move |is_cancelled| {
+        let task = Task::start_debounced(&editor.context, move |is_cancelled| {
             export_unless_cancelled(&project, format, &project.export, &mut resources, is_cancelled)
                 .map_err(|error| project.explain(&error.into(), ""))
         });

@@ -115,6 +115,6 @@ fn thumbnail(ui: &Ui, project: &Project, resources: &mut Resources) -> Option<Te
 fn caption(ui: &mut Ui, rect: Rect, project: &Project) {
     let mut text = ui.new_child(UiBuilder::new().max_rect(rect).layout(egui::Layout::top_down(egui::Align::Min)));
     text.spacing_mut().item_spacing.y = 1.0;
-    widgets::unannounced(&mut text, Label::new(RichText::new(&project.title).strong()));
-    widgets::unannounced(&mut text, Label::new(RichText::new(&project.note).small().weak()).wrap());
+    widgets::paint_label(&mut text, Label::new(RichText::new(&project.title).strong()));
+    widgets::paint_label(&mut text, Label::new(RichText::new(&project.note).small().weak()).wrap());
 }

@@ -95,11 +95,7 @@ impl ImportDialog {
         let Ok(sample) = &self.result else { return close_button(ui, "Cancel") };
         let choice = buttons(
             ui,
-            [
-                (Choice::Open, "Open as a new project"),
-                (Choice::Add, "Add to this project"),
-                (Choice::Cancel, "Cancel"),
-            ],
+            [(Choice::Open, "Open as a new project"), (Choice::Add, "Add to this project"), (Choice::Cancel, "Cancel")],
         );
         let outcome = match choice {
             None => return Outcome::Stays,
@@ -137,8 +133,9 @@ impl ImportDialog {
         for (index, label) in
             self.request.labels.clone().into_iter().filter(is_table).collect::<Vec<_>>().iter().enumerate()
         {
-            form.ui
-                .push_id(index, |ui| self.route_settings(&mut Form::new(ui, 0), index, &format!("Destination of {label}")));
+            form.ui.push_id(index, |ui| {
+                self.route_settings(&mut Form::new(ui, 0), index, &format!("Destination of {label}"))
+            });
         }
     }
 
@@ -153,9 +150,10 @@ impl ImportDialog {
         let used = used.and_then(|sample| sample.imported.tables.get(index)).map(|found| found.table.target);
         let known = used.or(request.routes[index].target).or(by_file);
         form.section(title);
-        let picked = form.row("Writes", "The register that the table writes. The picture shows the result.", |ui, _| {
-            widgets::target_picker(ui, request.console, known)
-        });
+        let picked =
+            form.row("Writes", "The register that the table writes. The picture shows the result.", |ui, _| {
+                widgets::target_picker(ui, request.console, known)
+            });
         let Some(mut target) = picked.or(known) else { return };
         let found = self.result.as_ref().ok().and_then(|sample| sample.imported.tables.get(index));
         if target == Target::of(Console::Snes, Probe::Colour(0)) && found.is_some_and(|found| found.is_colour_list) {
@@ -237,7 +235,12 @@ impl ImportDialog {
         if console == Console::Snes {
             let mappings =
                 [(None, "As the header says"), (Some(Mapping::LoRom), "LoROM"), (Some(Mapping::HiRom), "HiROM")];
-            form.choice("Mapping", "The ROM's memory map. Any copier header is skipped.", &mut location.mapping, &mappings);
+            form.choice(
+                "Mapping",
+                "The ROM's memory map. Any copier header is skipped.",
+                &mut location.mapping,
+                &mappings,
+            );
             let mut bank = location.indirect_bank.map(|bank| Hex(bank.into()));
             form.optional_hex("Data bank", "The bank of an indirect table's data.", &mut bank, 0xFF, "the table's own");
             location.indirect_bank = bank.map(|bank| bank.0 as u8);
@@ -330,7 +333,7 @@ fn choose_tables(ui: &mut Ui, found: &Survey, request: &mut Request) {
 pub fn show_report(ui: &mut Ui, report: &Report) {
     for (remark, text) in report.lines() {
         match remark {
-            Remark::CameIn => drop(ui.label(text)),
+            Remark::Imported => drop(ui.label(text)),
             Remark::Guessed => drop(ui.weak(text)),
             Remark::Warning => widgets::message(ui, Severity::Warning, text),
         }

@@ -69,7 +69,7 @@ impl Palette {
                 preset.note,
             ));
         }
-        fixed.retain(|(command, ..)| editor.can(*command));
+        fixed.retain(|(command, ..)| editor.is_enabled(*command));
         Self { fixed }
     }
 

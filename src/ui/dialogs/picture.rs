@@ -163,7 +163,7 @@ impl PictureDialog {
                 editor.preview.compiled.as_ref().map_or(editor.project(), |compiled| &compiled.project).clone();
             project.scene.show_picture(project.console, screen, surface, self.source.clone(), self.treatment);
             let mut resources = editor.preview.resources.clone();
-            self.task = Some(Task::start_when_still(&editor.context, move |_| {
+            self.task = Some(Task::start_debounced(&editor.context, move |_| {
                 sample(&project, screen, surface, &mut resources)
             }));
         }

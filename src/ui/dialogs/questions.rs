@@ -51,8 +51,10 @@ pub fn first_export(ui: &mut Ui, path: &Path) -> Outcome {
     ui.add(egui::Label::new(egui::RichText::new(path.display().to_string()).monospace()).wrap());
     let warning = if path.exists() { "The file already exists, and may belong to another project. " } else { "" };
     ui.label(format!("{warning}You are asked only this once."));
-    let export =
-        (Asks(Request::Replace(FileUse::Export, path.to_owned())), if path.exists() { "Replace" } else { "Create the file" });
+    let export = (
+        Asks(Request::Replace(FileUse::Export, path.to_owned())),
+        if path.exists() { "Replace" } else { "Create the file" },
+    );
     answers(ui, [(Asks(Request::Pick(FileUse::Export)), "Choose another…"), export, (Closed, "Cancel")])
 }
 

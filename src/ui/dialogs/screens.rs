@@ -23,9 +23,9 @@ fn find_signs(stored: &StoredGame, states: &[OtherScreen]) -> Result<Vec<ScreenS
     let game = Game::restored(stored)?;
     let games = |has_effects: bool| {
         let states = states.iter().filter(|state| state.has_effects == has_effects);
-        states.map(|state| SceneFile::other_screen(&state.path, &stored.rom)).collect::<Result<Vec<_>>>()
+        states.map(|state| SceneFile::open_other_game(&state.path, &stored.rom)).collect::<Result<Vec<_>>>()
     };
-    let signs = game.tell_from(&games(false)?, &games(true)?);
+    let signs = game.find_screen_signs(&games(false)?, &games(true)?);
     signs.map_err(|obstacle| Error::new(format!("a screen cannot be run, since {obstacle}")))
 }
 
@@ -53,7 +53,7 @@ impl ScreensDialog {
             let stored = stored.filter(|_| states.iter().any(|state| !state.has_effects));
             self.signs = None;
             self.task =
-                stored.map(|stored| Task::start_when_still(&editor.context, move |_| find_signs(&stored, &states)));
+                stored.map(|stored| Task::start_debounced(&editor.context, move |_| find_signs(&stored, &states)));
         }
         if let Some(outcome) = self.task.as_mut().and_then(Task::finished) {
             (self.signs, self.task) = (Some(outcome.flatten()), None);
@@ -65,7 +65,7 @@ impl ScreensDialog {
         let mut is_chosen = false;
         match &self.signs {
             None if self.task.is_some() => drop(ui.horizontal(|ui| (ui.spinner(), ui.label("Comparing the screens…")))),
-            None if editor.takes_drops => drop(ui.weak("You can also drop save states here.")),
+            None if editor.accepts_drops => drop(ui.weak("You can also drop save states here.")),
             None => {}
             Some(Err(error)) => widgets::message(ui, Severity::Error, &error.to_string()),
             Some(Ok(signs)) if signs.is_empty() => widgets::message(

@@ -71,7 +71,7 @@ impl StartScreen {
                     rect.shrink(4.0),
                     Align2::LEFT_BOTTOM,
                     &texts,
-                    &theme::small_words(),
+                    &theme::small_text_font(),
                     ink,
                 );
                 chosen = chosen.or(response.on_hover_text(&project.note).clicked().then_some(Command::OpenPreset(id)));
@@ -110,7 +110,7 @@ fn recent(ui: &mut Ui, editor: &Editor) -> Option<Command> {
     let mut chosen = None;
     ui.strong("Recent projects");
     for (index, path) in editor.preferences.recent.iter().enumerate().take(MAX_RECENT) {
-        let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), theme::ROW), Sense::click());
+        let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), theme::ROW_HEIGHT), Sense::click());
         let (name, folder) = (files::stem(path), files::folder_of(path));
         widgets::row_background(ui, rect, &response, false, &format!("Open {name}"));
         let (room, font) = (rect.shrink2(vec2(4.0, 0.0)), TextStyle::Body.resolve(ui.style()));
@@ -123,7 +123,7 @@ fn recent(ui: &mut Ui, editor: &Editor) -> Option<Command> {
         );
         let texts = [&*folder.to_string_lossy(), &folder.file_name().unwrap_or_default().to_string_lossy()];
         let (room, weak) = (room.with_min_x(name.right() + 10.0), ui.visuals().weak_text_color());
-        widgets::fitted_text(ui.painter(), room, Align2::RIGHT_CENTER, &texts, &theme::small_words(), weak);
+        widgets::fitted_text(ui.painter(), room, Align2::RIGHT_CENTER, &texts, &theme::small_text_font(), weak);
         chosen = chosen
             .or(response.on_hover_text(path.display().to_string()).clicked().then_some(Command::OpenRecent(index)));
     }

@@ -15,7 +15,7 @@ use crate::import::Report;
 use crate::import::state::StateOptions;
 use crate::lint::Severity;
 use crate::project::{Part, Project};
-use crate::ui::editor::{Document, Editor, FileUse, Task, Watching, colour_image};
+use crate::ui::editor::{Document, Editor, FileUse, GameTask, Task, colour_image};
 use crate::ui::widgets;
 
 const WIDTH: f32 = 560.0;
@@ -47,7 +47,7 @@ impl LoadedState {
 /// The background work. Advancing to the chosen frame gives the picture, and watching the game then gives its facts.
 enum Work {
     Advancing(Task<Result<(SceneFile, LoadedState)>>),
-    Watching(Watching<LoadedState>),
+    Watching(GameTask<LoadedState>),
 }
 
 pub struct StateDialog {
@@ -96,8 +96,8 @@ impl StateDialog {
         }
         let (open, project) = (editor.project(), &self.loaded.project);
         let has_user_work = (editor.document.is_dirty() || editor.document.path.is_some()) && open.has_own_work();
-        let keep = (has_user_work && open.console == project.console)
-            .then_some((Choice::ReplaceScene, "Keep my effects"));
+        let keep =
+            (has_user_work && open.console == project.console).then_some((Choice::ReplaceScene, "Keep my effects"));
         let choices = [(Choice::Open, "Open")].into_iter().chain(keep).chain([(Choice::Cancel, "Cancel")]);
         self.chosen = buttons(ui, choices).or(self.chosen);
         let is_ready = self.work.is_none() && self.advance == self.options.advance;
@@ -108,7 +108,7 @@ impl StateDialog {
                 let losses = editor.document.project.replace_scene(project.clone());
                 editor.document.name_step("Replace the scene");
                 editor.select(Part::Scene);
-                editor.tell(format!("The scene is now {}. {}", project.title, losses.join(" ")));
+                editor.notify(format!("The scene is now {}. {}", project.title, losses.join(" ")));
                 Closed
             }
             _ => Stays,
@@ -136,7 +136,7 @@ impl StateDialog {
         if self.advance != self.options.advance && !matches!(self.work, Some(Work::Advancing(_))) {
             self.options.advance = self.advance;
             let (path, options) = (self.path.clone(), self.options.clone());
-            self.work = Some(Work::Advancing(Task::start_when_still(context, move |_| {
+            self.work = Some(Work::Advancing(Task::start_debounced(context, move |_| {
                 let file = SceneFile::open_with(&path, &options)?;
                 LoadedState::of(&file).map(|loaded| (file, loaded))
             })));
@@ -184,7 +184,7 @@ impl StateDialog {
                 match &self.work {
                     Some(Work::Advancing(_)) => _ = ui.add(ProgressBar::new(0.0).text("Advancing the game…")),
                     Some(Work::Watching(watching)) => {
-                        _ = ui.add(ProgressBar::new(watching.share_done()).text("Watching the game…"))
+                        _ = ui.add(ProgressBar::new(watching.progress()).text("Watching the game…"))
                     }
                     None if self.loaded.project.facts().is_some() => {
                         _ = ui.weak("The Game tab lists everything learnt about the game.")
@@ -196,7 +196,7 @@ impl StateDialog {
 }
 
 fn watch(context: &egui::Context, mut file: SceneFile) -> Work {
-    Work::Watching(Watching::start(context, move |progress| {
+    Work::Watching(GameTask::start(context, move |progress| {
         file.watch_game(progress);
         LoadedState::of(&file)
     }))
@@ -223,11 +223,7 @@ pub fn dropped_rom(ui: &mut Ui, path: &Path) -> Outcome {
     let read = Asks(Request::Typed(FileUse::Import, path.to_owned()));
     answers(
         ui,
-        [
-            (Asks(Request::Pick(FileUse::Open)), "Open a save state…"),
-            (read, "Import a table…"),
-            (Closed, "Cancel"),
-        ],
+        [(Asks(Request::Pick(FileUse::Open)), "Open a save state…"), (read, "Import a table…"), (Closed, "Cancel")],
     )
 }
 

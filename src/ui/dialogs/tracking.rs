@@ -14,7 +14,7 @@ use crate::game::{Game, Tracked, Tracker};
 use crate::hardware::Frame;
 use crate::lint::Severity;
 use crate::project::Project;
-use crate::ui::editor::{Editor, Watching, colour_image};
+use crate::ui::editor::{Editor, GameTask, colour_image};
 use crate::ui::widgets;
 
 const AXES: [&str; 2] = ["X", "Y"];
@@ -29,7 +29,7 @@ pub struct TrackingDialog {
     unticked_shape: Option<usize>,
     /// The clicked pixel as `[x, row]`, and the sprite or layer there.
     clicked: Option<([usize; 2], Tracked)>,
-    search: Option<Watching<[Vec<Tracker>; 2]>>,
+    search: Option<GameTask<[Vec<Tracker>; 2]>>,
     found: Option<Result<[Axis; 2]>>,
 }
 
@@ -82,7 +82,7 @@ impl TrackingDialog {
 
     pub fn show(&mut self, ui: &mut Ui, editor: &mut Editor) -> Outcome {
         let height = begin(ui, "Follow a sprite or a layer", 900.0);
-        if let Some(outcome) = self.search.as_mut().and_then(Watching::finished) {
+        if let Some(outcome) = self.search.as_mut().and_then(GameTask::finished) {
             self.found = Some(outcome.map(|[x, y]| [self.axis(0, x), self.axis(1, y)]));
             self.search = None;
         }
@@ -104,7 +104,8 @@ impl TrackingDialog {
             }
             let named: Vec<_> =
                 bindings.into_iter().map(|(input, binding)| (self.inputs[input].name.clone(), binding)).collect();
-            editor.tell(format!("Bound {}.", listed(&named.iter().map(|(name, _)| name.clone()).collect::<Vec<_>>())));
+            editor
+                .notify(format!("Bound {}.", listed(&named.iter().map(|(name, _)| name.clone()).collect::<Vec<_>>())));
             editor.document.project.export.bind.extend(named);
             editor.document.name_step("Bind inputs");
         }
@@ -158,7 +159,7 @@ impl TrackingDialog {
             return;
         };
         self.found = None;
-        self.search = Some(Watching::start(&editor.context, move |progress| {
+        self.search = Some(GameTask::start(&editor.context, move |progress| {
             let trackers = Game::restored(&stored)?.track(tracked, &facts, progress);
             trackers.map_err(|obstacle| Error::new(format!("the game cannot be played, since {obstacle}")))
         }));
@@ -175,7 +176,7 @@ impl TrackingDialog {
         };
         ui.strong(format!("Variables that track {}", tracked.name()));
         match (&self.search, &mut self.found) {
-            (Some(search), _) => drop(ui.add(ProgressBar::new(search.share_done()).text("Playing the game…"))),
+            (Some(search), _) => drop(ui.add(ProgressBar::new(search.progress()).text("Playing the game…"))),
             (None, Some(Err(error))) => widgets::message(ui, Severity::Error, &error.to_string()),
             (None, Some(Ok(axes))) => {
                 axes.iter_mut().zip(AXES).for_each(|(axis, name)| show_axis(ui, axis, name, &self.inputs));
@@ -216,8 +217,9 @@ fn show_axis(ui: &mut Ui, axis: &mut Axis, name: &str, inputs: &[NamedInput]) {
             ui.radio_value(&mut axis.chosen, index, RichText::new(tracker.binding.to_string()).monospace());
             ui.weak(format!("{}%", tracker.percent));
             if tracker.is_in_oam_copy {
-                ui.weak("in OAM")
-                    .on_hover_text("The variable is in the game's OAM copy, so it is wrong if the sprite's number changes.");
+                ui.weak("in OAM").on_hover_text(
+                    "The variable is in the game's OAM copy, so it is wrong if the sprite's number changes.",
+                );
             }
             ui.end_row();
         }

@@ -95,13 +95,13 @@ impl Grid {
     pub fn set_value(&mut self, row: usize, column: &Column, value: u32) {
         let mut unit = self.unit(row);
         column.set(&mut unit, value);
-        self.open.table.target.fill_copies(&mut unit);
+        self.open.table.target.fill_padding(&mut unit);
         self.set_unit(row, &unit);
     }
 
     /// Whether a cell holds a value. The later lines of a repeat entry have no kind, count or pointer, and an entry
     /// that points at the game's memory has no data.
-    pub fn has(&self, cell: Cell) -> bool {
+    pub fn has_value(&self, cell: Cell) -> bool {
         match self.columns[cell.column] {
             GridColumn::Kind | GridColumn::Count | GridColumn::Pointer => self.rows[cell.row].unit == 0,
             GridColumn::Value(_) | GridColumn::Field(..) | GridColumn::Bytes => {
@@ -114,7 +114,7 @@ impl Grid {
     pub fn text(&self, cell: Cell) -> String {
         let entry = self.entry(cell.row);
         match &self.columns[cell.column] {
-            _ if !self.has(cell) => String::new(),
+            _ if !self.has_value(cell) => String::new(),
             GridColumn::Kind => if entry.repeat { "repeat" } else { "hold" }.to_owned(),
             GridColumn::Count => entry.line_count(self.frame).to_string(),
             GridColumn::Pointer => match &entry.data {
@@ -137,7 +137,7 @@ impl Grid {
     pub fn set_text(&mut self, cell: Cell, text: &str) -> Result<(), String> {
         let (row, text, frame) = (cell.row, text.trim(), self.frame);
         match self.columns[cell.column].clone() {
-            _ if !self.has(cell) => return Err("This cell cannot hold a value.".to_owned()),
+            _ if !self.has_value(cell) => return Err("This cell cannot hold a value.".to_owned()),
             GridColumn::Kind => {
                 let kind = ["hold", "repeat"].iter().position(|kind| kind.starts_with(&text.to_lowercase()));
                 self.entry_mut(row).repeat = kind.ok_or("Type h for hold, or r for repeat.")? == 1;
@@ -165,7 +165,10 @@ impl Grid {
                 let bytes = hex::parse_bytes(text)?;
                 let wanted = self.open.table.target.unit_bytes();
                 if bytes.len() != wanted {
-                    return Err(format!("A row of this table must have {}.", crate::files::text::counted(wanted, "byte")));
+                    return Err(format!(
+                        "A row of this table must have {}.",
+                        crate::files::text::counted(wanted, "byte")
+                    ));
                 }
                 self.set_unit(row, &bytes);
             }
@@ -189,7 +192,7 @@ impl Grid {
     /// For a cell with only two states, the text that would switch it to the other.
     pub fn toggled(&self, cell: Cell) -> Option<&'static str> {
         match &self.columns[cell.column] {
-            _ if !self.has(cell) => None,
+            _ if !self.has_value(cell) => None,
             GridColumn::Kind => Some(if self.entry(cell.row).repeat { "hold" } else { "repeat" }),
             GridColumn::Field(column, field) if field.kind == FieldKind::Flag => {
                 Some(if field.get(self.value(cell.row, column)) == 0 { "1" } else { "0" })
@@ -204,7 +207,7 @@ impl Grid {
             GridColumn::Value(column) => {
                 let all =
                     column.probe.map_or_else(|| vec![all_bits(column)], |probe| Probe::number_fields(probe).to_vec());
-                Some((column.clone(), all.into_iter().filter(Field::is_amount).collect()))
+                Some((column.clone(), all.into_iter().filter(Field::is_quantity).collect()))
             }
             GridColumn::Field(column, field) if field.kind != FieldKind::Flag => Some((column.clone(), vec![**field])),
             _ => None,
@@ -214,7 +217,7 @@ impl Grid {
     /// The numbers in a cell that arithmetic acts on. Empty if it has none.
     pub fn amounts(&self, cell: Cell) -> Vec<f64> {
         match (&self.columns[cell.column], self.amount_fields(cell)) {
-            _ if !self.has(cell) => Vec::new(),
+            _ if !self.has_value(cell) => Vec::new(),
             (GridColumn::Count, _) => vec![self.entry(cell.row).line_count(self.frame) as f64],
             (_, Some((column, fields))) => {
                 fields.iter().map(|field| field.amount(self.value(cell.row, &column))).collect()
@@ -227,12 +230,12 @@ impl Grid {
     pub fn set_amounts(&mut self, cell: Cell, amounts: &[f64]) {
         let frame = self.frame;
         match (&self.columns[cell.column], self.amount_fields(cell), amounts) {
-            _ if !self.has(cell) => {}
+            _ if !self.has_value(cell) => {}
             (GridColumn::Count, _, [lines]) => {
                 self.entry_mut(cell.row).lines.set(frame, lines.round().clamp(0.0, MAX_ENTRY_LINES as f64) as f32);
             }
             (_, Some((column, fields)), _) => {
-                let set = |value: u32, (field, &amount): (&Field, &f64)| field.with(value, field.steps(amount));
+                let set = |value: u32, (field, &amount): (&Field, &f64)| field.with(value, field.nearest_raw(amount));
                 let value = fields.iter().zip(amounts).fold(self.value(cell.row, &column), set);
                 self.set_value(cell.row, &column, value);
             }
@@ -243,7 +246,7 @@ impl Grid {
     /// Zeroes a value, field or bytes cell. Returns false for any other cell.
     pub fn clear_cell(&mut self, cell: Cell) -> bool {
         match self.columns[cell.column].clone() {
-            _ if !self.has(cell) => return false,
+            _ if !self.has_value(cell) => return false,
             GridColumn::Value(column) => self.set_value(cell.row, &column, 0),
             GridColumn::Field(column, field) => {
                 self.set_value(cell.row, &column, field.with(self.value(cell.row, &column), 0));
@@ -258,7 +261,7 @@ impl Grid {
     pub fn copy_cell(&mut self, from: Cell, row: usize) -> Result<(), String> {
         let to = Cell { row, ..from };
         match self.columns[from.column].clone() {
-            _ if !self.has(from) || !self.has(to) => {}
+            _ if !self.has_value(from) || !self.has_value(to) => {}
             GridColumn::Value(column) => self.set_value(row, &column, self.value(from.row, &column)),
             _ => self.set_text(to, &self.text(from))?,
         }

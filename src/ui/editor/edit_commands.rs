@@ -6,7 +6,7 @@ use crate::project::Part;
 
 impl Editor {
     /// Whether a command has anything to act on. If not, menus disable it and the palette leaves it out.
-    pub fn can(&self, command: Command) -> bool {
+    pub fn is_enabled(&self, command: Command) -> bool {
         let part = self.selection.part;
         match command {
             Command::Edit(edit) => self.can_edit(edit),

@@ -23,7 +23,7 @@ impl Editor {
         if let Some(EffectKind::Gradient(Gradient { output: Output::Palette(entry @ 1..), .. })) =
             self.project().effects.last().map(|effect| &effect.kind)
         {
-            self.tell(format!(
+            self.notify(format!(
                 "The game hides its backdrop or sets it itself, so the gradient goes to palette entry {entry}. \
                  Click the picture to aim it elsewhere."
             ));
@@ -46,7 +46,7 @@ impl Editor {
         }
         self.document.project = project;
         self.document.name_step(step);
-        self.tell(format!("{notice} {}", changes.join(" ")));
+        self.notify(format!("{notice} {}", changes.join(" ")));
         if let Some(last) = self.project().effects.len().checked_sub(1) {
             self.show_in_design(Part::Effect(last));
         }
@@ -60,9 +60,9 @@ impl Editor {
             Err(fault) => return self.refuse(format!("The scene has a fault: {}", fault.message)),
         };
         if !new.is_visible {
-            self.tell("The scene has nothing for this register to act on, so the picture stays as it is.");
+            self.notify("The scene has nothing for this register to act on, so the picture stays as it is.");
         } else if new.project.scene != self.project().scene {
-            self.tell("The scene was changed so that the table has a visible effect.");
+            self.notify("The scene was changed so that the table has a visible effect.");
         }
         self.document.project = new.project;
         self.document.name_step(format!("Add {}", self.project().name_of(new.part)));
@@ -93,9 +93,9 @@ impl Editor {
             .map_err(|fault| fault.message)?;
         let table = project.tables.iter().position(|table| Some(table.channel) == channel);
         if self.project().effects[index].has_inputs() {
-            self.tell("The table was made from the inputs' current values, and no longer follows them.");
+            self.notify("The table was made from the inputs' current values, and no longer follows them.");
         } else if self.project().effects[index].is_animated() {
-            self.tell(format!("The table was made from frame {}, and is no longer animated.", self.selection.frame));
+            self.notify(format!("The table was made from frame {}, and is no longer animated.", self.selection.frame));
         }
         self.document.project = project;
         self.select(table.map_or(Part::Scene, Part::Table));
@@ -153,7 +153,7 @@ impl Editor {
             _ => "",
         };
         self.select(Part::Scene);
-        self.tell(format!("Dump loaded{replaced}. Set the mode, and the tile and map addresses, to match it."));
+        self.notify(format!("Dump loaded{replaced}. Set the mode, and the tile and map addresses, to match it."));
         Ok(())
     }
 }

@@ -188,7 +188,9 @@ impl Editor {
                         ..*key
                     })
                 };
-                value.set_keys(before.keys().iter().filter(stays).copied().chain(frame_changes.iter().filter_map(moved_key)));
+                value.set_keys(
+                    before.keys().iter().filter(stays).copied().chain(frame_changes.iter().filter_map(moved_key)),
+                );
             }
         }
         moved
@@ -247,7 +249,7 @@ impl Editor {
         let places = self.selection.keys.clone().into_iter();
         let copied: Vec<(KeyPlace, Vec<Key>)> = places.map(|place| (place.clone(), self.keys_at(&place))).collect();
         let text: Vec<String> = copied.iter().flat_map(|(_, keys)| keys).map(|key| key.value.to_string()).collect();
-        self.tell(format!("Copied {}. Go to another frame, and paste.", counted(copied.len(), "key")));
+        self.notify(format!("Copied {}. Go to another frame, and paste.", counted(copied.len(), "key")));
         self.put_on_clipboard(text.join(" "), Some(Contents::Keys(copied)));
     }
 

@@ -58,9 +58,9 @@ pub use preview::colour_image;
 pub use selection::{Selection, Subject};
 pub use task::Task;
 pub use tracks::{Track, TrackShape};
-pub use watcher::Watcher;
+pub use watcher::FileWatcher;
+pub use watching::GameTask;
 use watching::WatchAgain;
-pub use watching::Watching;
 
 use crate::hardware::Console;
 use crate::project::{Part, Project, presets};
@@ -97,7 +97,7 @@ pub struct Editor {
     /// The live link to Mesen2 is on.
     pub is_linked: bool,
     /// Files can be dropped on the window.
-    pub takes_drops: bool,
+    pub accepts_drops: bool,
     pub watch_again: Option<WatchAgain>,
     pub other_screens: Vec<OtherScreen>,
     copied: Option<Copied>,
@@ -114,7 +114,7 @@ impl Editor {
             document: Document::untitled(first),
             preview: Preview::new(context),
             is_linked: false,
-            takes_drops: true,
+            accepts_drops: true,
             preferences,
             queue: Vec::new(),
             notice: Default::default(),
@@ -140,7 +140,7 @@ impl Editor {
 
     /// A hint on how to open a save state or a picture, which depends on whether files can be dropped.
     pub fn how_to_open(&self) -> String {
-        if self.takes_drops {
+        if self.accepts_drops {
             return "Drop an emulator's save state or a PNG on the window to work on your own screen.".to_owned();
         }
         let keys = Command::Pick(FileUse::Open).keys(&self.context);
@@ -148,7 +148,7 @@ impl Editor {
     }
 
     /// Shows a message in the status bar for a few seconds.
-    pub fn tell(&mut self, notice: impl Into<String>) {
+    pub fn notify(&mut self, notice: impl Into<String>) {
         const SECONDS_SHOWN: f64 = 5.0;
         let until = self.context.input(|input| input.time) + SECONDS_SHOWN;
         self.notice = Notice { text: notice.into(), is_refusal: false, until };
@@ -156,7 +156,7 @@ impl Editor {
 
     /// Tells the user why something was not done.
     pub fn refuse(&mut self, cause: impl Into<String>) {
-        self.tell(cause);
+        self.notify(cause);
         self.notice.is_refusal = true;
     }
 
@@ -219,7 +219,7 @@ impl Editor {
     pub fn undo_or_redo(&mut self, step: fn(&mut Document) -> Option<String>) {
         let before = self.project().clone();
         let Some(message) = step(&mut self.document) else { return };
-        self.tell(message);
+        self.notify(message);
         self.selection.part = self.project().follow(&before, self.selection.part).unwrap_or_default();
         if let (Some(Part::Effect(old)), Part::Effect(new)) =
             (before.follow(self.project(), self.selection.part), self.selection.part)

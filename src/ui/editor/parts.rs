@@ -21,7 +21,7 @@ impl Editor {
         let part = self.selection.part;
         if part != Part::Scene {
             let name = self.project().name_of(part);
-            self.tell(format!("Removed {name}. Undo restores it."));
+            self.notify(format!("Removed {name}. Undo restores it."));
             self.document.name_step(format!("Remove {name}"));
             self.select(Part::Scene);
             self.document.project.remove(part);
@@ -97,7 +97,7 @@ impl Editor {
         }
         copy.adopt_inputs(project);
         let text = copy.to_ron(&copy_folder()).map_err(|error| error.to_string())?;
-        self.tell(format!("Copied {}. Paste it into this project or another.", self.project().name_of(part)));
+        self.notify(format!("Copied {}. Paste it into this project or another.", self.project().name_of(part)));
         self.put_on_clipboard(format!("{COPY_HEADING}\n{text}"), None);
         Ok(())
     }
@@ -130,7 +130,7 @@ impl Editor {
                 self.select(Part::Scene);
                 self.select(part);
                 if from != console {
-                    self.tell(format!(
+                    self.notify(format!(
                         "{name} was for the {}. It now writes {target}, with its lines and values moved to suit the {}'s screen.",
                         from.name(),
                         console.name()

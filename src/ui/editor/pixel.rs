@@ -170,7 +170,7 @@ impl Editor {
 
     pub fn aim_at(&mut self, pixel: Pixel) {
         if let (Some(Ok((effect, target))), Part::Effect(index)) = (self.aimed_at(pixel), self.selection.part) {
-            self.tell(format!("{} now acts on {target}.", effect.name));
+            self.notify(format!("{} now acts on {target}.", effect.name));
             self.document.name_step(format!("Aim {}", effect.name));
             self.document.project.effects[index] = effect;
         }

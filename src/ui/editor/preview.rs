@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use egui::{Color32, ColorImage, TextureHandle, TextureOptions};
 
-use super::watcher::Watcher;
+use super::watcher::FileWatcher;
 use super::{FrameView, Pixel, Selection, Task, stand_in};
 use crate::compile::{Budget, Compiled, ExportCost, PartCost, Playback, Resources};
 use crate::convert::{self, Suggestions};
@@ -62,7 +62,7 @@ pub struct Preview {
     /// as it is simulated, so that hovering during playback needs no second run.
     explained_row: Option<usize>,
     sources: Vec<PixelSource>,
-    watcher: Watcher,
+    watcher: FileWatcher,
 }
 
 pub fn colour_image(picture: &Picture) -> ColorImage {
@@ -93,7 +93,7 @@ impl Preview {
         let compiled = self.current()?;
         let task = self.suggestion_task.get_or_insert_with(|| {
             let mut resources = self.resources.clone();
-            Task::start_when_still(&self.context, move |cancelled| {
+            Task::start_debounced(&self.context, move |cancelled| {
                 convert::suggestions(&compiled, &mut resources, cancelled)
             })
         });
@@ -167,7 +167,7 @@ impl Preview {
         match self.current() {
             Ok(compiled) => {
                 let work = move |cancelled: &dyn Fn() -> bool| compiled.budget(cancelled).transpose();
-                self.budget_task = Some(Task::start_when_still(&self.context, work));
+                self.budget_task = Some(Task::start_debounced(&self.context, work));
             }
             Err(_) => (self.budget, self.export_cost) = (None, None),
         }
@@ -177,7 +177,7 @@ impl Preview {
     /// exports.
     fn start_export_cost(&mut self) {
         let (Ok(compiled), mut resources) = (self.current(), self.resources.clone()) else { return };
-        self.export_task = Some(Task::start_when_still(&self.context, move |_| {
+        self.export_task = Some(Task::start_debounced(&self.context, move |_| {
             let project = &compiled.project;
             export::cost(project, &mut resources)
                 .map_err(|error| project.explain(&error.into(), "").to_string())
@@ -215,7 +215,7 @@ impl Preview {
         for problem in known.0.into_iter().filter(needs_loop) {
             self.problems.include(problem);
         }
-        self.lint_task = Some(Task::start_when_still(&self.context, move |cancelled| {
+        self.lint_task = Some(Task::start_debounced(&self.context, move |cancelled| {
             // A fault is ignored here, because the budget task reports it.
             Problems::of_loop(Playback::Project(&compiled), cancelled).ok().flatten()
         }));
@@ -270,7 +270,8 @@ impl Preview {
 
     /// Like [`Self::start_export_cost`], this cannot be cancelled, so it starts only after the storage task, which can.
     fn start_driven_cost(&mut self) {
-        let (Ok(compiled), Some(part), mut resources) = (self.current(), self.costed_part, self.resources.clone()) else {
+        let (Ok(compiled), Some(part), mut resources) = (self.current(), self.costed_part, self.resources.clone())
+        else {
             return;
         };
         let own =
@@ -280,7 +281,7 @@ impl Preview {
             self.driven_cost = None;
             return;
         }
-        self.driven_task = Some(Task::start_when_still(&self.context, move |_| {
+        self.driven_task = Some(Task::start_debounced(&self.context, move |_| {
             let alone = compiled.solo(&parts, &mut resources).ok()?;
             export::cost(&alone.project, &mut resources).map_err(|error| error.to_string()).transpose()
         }));
@@ -324,7 +325,7 @@ impl Preview {
         let kinds = if compiled.project.console.has_flat_tables() { 1 } else { 3 };
         let mut project = compiled.project.clone();
         let mut resources = self.resources.clone();
-        self.storage_task = Some(Task::start_when_still(&self.context, move |cancelled| {
+        self.storage_task = Some(Task::start_debounced(&self.context, move |cancelled| {
             let cost = |storage: Storage| {
                 project.effects[index].storage = storage;
                 let cost = Compiled::new(&project, &mut resources).ok()?.cost_of(selected, cancelled)?;

@@ -95,8 +95,8 @@ impl Grid {
         self.add_row_if_new(cells.lead.row);
         let mut all = self.cells_to_change(cells);
         let Some((operator @ ("+" | "-" | "*" | "/"), number)) = text.trim().split_once('=') else {
-            if all.iter().any(|&cell| self.has(cell)) {
-                all.retain(|&cell| self.has(cell));
+            if all.iter().any(|&cell| self.has_value(cell)) {
+                all.retain(|&cell| self.has_value(cell));
             }
             return all.into_iter().try_for_each(|cell| self.set_text(cell, text));
         };

@@ -153,7 +153,7 @@ impl Editor {
         if let Some(grid) = self.grid() {
             self.selection.cells.get_or_insert(Cells::at(0, grid.first_typed_column()));
             self.selection.keys.clear();
-            self.selection.reveal = true;
+            self.selection.scroll_to_cursor = true;
         }
     }
 

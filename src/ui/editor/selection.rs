@@ -29,7 +29,7 @@ pub struct Selection {
     /// The scanline cursor, as a picture row.
     pub cursor: usize,
     /// Lists should scroll to the cursor.
-    pub reveal: bool,
+    pub scroll_to_cursor: bool,
     pub frame: u32,
     pub playing: bool,
     /// The time on egui's clock up to which playback has counted frames.
@@ -75,7 +75,7 @@ impl Selection {
     /// Selects the last effect, or the scene if there is none.
     pub(super) fn of_last_effect(project: &Project) -> Self {
         let part = project.effects.len().checked_sub(1).map_or(Part::Scene, Part::Effect);
-        Self { part, reveal: true, ..Self::default() }
+        Self { part, scroll_to_cursor: true, ..Self::default() }
     }
 
     /// Deselects cells, keys and items, so that the Edit commands act on the whole part.
@@ -108,7 +108,7 @@ impl Editor {
             self.selection.screen = None;
             self.selection.channel = None;
             self.selection.first_track = 0;
-            self.selection.reveal = true;
+            self.selection.scroll_to_cursor = true;
         }
     }
 
@@ -170,7 +170,7 @@ impl Editor {
     pub fn move_cursor(&mut self, row: usize) {
         self.selection.cursor = row.min(self.preview.view.as_ref().map_or(0, |view| view.rows()));
         self.selection.step = None;
-        self.selection.reveal = true;
+        self.selection.scroll_to_cursor = true;
     }
 
     /// Moves the cursor to `row`, and selects the table entry in force there. `channel` defaults to the open channel if

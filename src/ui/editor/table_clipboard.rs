@@ -62,7 +62,7 @@ impl Editor {
     pub(super) fn copy_rows(&mut self, grid: &Grid, cells: Cells) -> Result<(), String> {
         let table = grid.copy_of_rows(cells);
         let text = snippet(&table, &grid.open.blocks, grid.frame, self.project().export_format())?;
-        self.tell(format!("Copied {} as source", counted(grid.rows_of(cells).len(), "row")));
+        self.notify(format!("Copied {} as source", counted(grid.rows_of(cells).len(), "row")));
         self.put_on_clipboard(text, Some(Contents::Rows(table, grid.open.blocks.clone())));
         Ok(())
     }
@@ -78,7 +78,7 @@ impl Editor {
         };
         let has_holds = grid.rows[rows.clone()].iter().any(|row| row.lines.len() != 1);
         self.put_on_clipboard(rows.clone().map(line).collect(), has_holds.then_some(Contents::CellsOfHolds));
-        self.tell(format!("Copied {}", counted(rows.len() * columns.len(), "cell")));
+        self.notify(format!("Copied {}", counted(rows.len() * columns.len(), "cell")));
         Ok(())
     }
 
@@ -114,7 +114,7 @@ impl Editor {
             Ok(mut imported) => {
                 self.paste_rows(imported.tables.swap_remove(0).table, imported.blocks);
                 if let Some((Remark::Warning, text)) = imported.report.lines().last() {
-                    self.tell(text.clone());
+                    self.notify(text.clone());
                 }
             }
             Err(error) => self.refuse(format!("The pasted text cannot be read: {error}")),
@@ -157,7 +157,7 @@ impl Editor {
             self.preview.view.as_ref().map_or(usize::MAX, |view| view.rows() + usize::from(grid.open.table.is_flat()));
         if is_by_line && screen_lines.end > visible_rows {
             let unseen = counted((screen_lines.end - visible_rows).min(lines.len()), "value");
-            self.tell(format!("The paste starts on line {first_line}, which puts {unseen} below the screen."));
+            self.notify(format!("The paste starts on line {first_line}, which puts {unseen} below the screen."));
         }
     }
 
@@ -168,7 +168,7 @@ impl Editor {
         };
         let target = grid.open.table.target;
         if table.target.unit_bytes() > target.unit_bytes() {
-            self.tell(format!("Only the first {} of each pasted row fit.", counted(target.unit_bytes(), "byte")));
+            self.notify(format!("Only the first {} of each pasted row fit.", counted(target.unit_bytes(), "byte")));
         }
         table.retarget(target, &grid.open.name, &mut blocks);
         if table.is_flat() {

@@ -26,7 +26,7 @@ impl<T: Send + 'static> Task<T> {
 
     /// Starts after a short delay. During a drag the task is replaced on every frame, so starting at once would only
     /// waste CPU time.
-    pub fn start_when_still(
+    pub fn start_debounced(
         context: &egui::Context,
         work: impl FnOnce(&dyn Fn() -> bool) -> T + Send + 'static,
     ) -> Self {

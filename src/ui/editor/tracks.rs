@@ -60,7 +60,7 @@ fn plain_track(signal: &Signal) -> Track {
     if !changes {
         fields.push(&signal.probe.fields()[0]);
     }
-    let shape = match fields.iter().all(|field| field.is_amount()) {
+    let shape = match fields.iter().all(|field| field.is_quantity()) {
         _ if signal.probe.is_colour() => TrackShape::Colours,
         true => TrackShape::Amounts(fields),
         false => TrackShape::States(fields),
@@ -151,8 +151,8 @@ impl Editor {
                 .ok_or("This table writes only part of the register, so its track cannot be drawn on.")?;
             grid.open.table.redraw(top..=bottom, grid.frame, &mut grid.open.blocks, |line, unit| {
                 let amount = start + (end - start) * (line - top) as f64 / (bottom - top).max(1) as f64;
-                column.set(unit, field.with(column.get(unit), field.steps(amount)));
-                target.fill_copies(unit);
+                column.set(unit, field.with(column.get(unit), field.nearest_raw(amount)));
+                target.fill_padding(unit);
             });
             Ok(())
         });

@@ -81,7 +81,7 @@ impl Editor {
         if self.edit_grid(|_| Ok(())) && self.selection.cells.is_some() {
             self.selection.draft = Some(text.to_owned());
             self.selection.playing = false;
-            self.selection.reveal = true;
+            self.selection.scroll_to_cursor = true;
         }
     }
 
@@ -153,7 +153,7 @@ impl Editor {
             let index = (lead.row * width + lead.column + if backwards { count - steps } else { steps }) % count;
             Cell { row: index / width, column: index % width }
         };
-        let Some(next) = (1..count).map(cell_after).find(|&cell| grid.has(cell)) else { return };
+        let Some(next) = (1..count).map(cell_after).find(|&cell| grid.has_value(cell)) else { return };
         let tab_start = self.selection.tab_start.unwrap_or(lead.column).min(next.column);
         self.go_to_cell(next, false);
         self.selection.tab_start = Some(tab_start);

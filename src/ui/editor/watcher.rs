@@ -10,13 +10,13 @@ use crate::files::library::Stamp;
 const INTERVAL: Duration = Duration::from_millis(500);
 
 #[derive(Default)]
-pub struct Watcher {
+pub struct FileWatcher {
     files: Vec<(PathBuf, Stamp)>,
     /// Set by the polling thread. That thread holds only a weak reference, and ends when this is dropped.
     changed: Arc<AtomicBool>,
 }
 
-impl Watcher {
+impl FileWatcher {
     pub fn watch(&mut self, mut files: Vec<(PathBuf, Stamp)>, context: &egui::Context) {
         files.sort_by(|first, second| first.0.cmp(&second.0));
         if files == self.files {

@@ -9,12 +9,12 @@ use crate::game::Game;
 use crate::project::facts::{GameFacts, StoredGame};
 
 /// A [`Task`] that runs the game, with its progress.
-pub struct Watching<T> {
+pub struct GameTask<T> {
     task: Task<Result<T>>,
     percent: Arc<AtomicU32>,
 }
 
-impl<T: Send + 'static> Watching<T> {
+impl<T: Send + 'static> GameTask<T> {
     /// `work` receives a progress callback, which takes the fraction done and returns false once the task is cancelled.
     pub fn start(
         context: &egui::Context,
@@ -22,7 +22,7 @@ impl<T: Send + 'static> Watching<T> {
     ) -> Self {
         let percent = Arc::new(AtomicU32::new(0));
         let (shared, window) = (percent.clone(), context.clone());
-        let task = Task::start_when_still(context, move |cancelled| {
+        let task = Task::start_debounced(context, move |cancelled| {
             work(&mut |fraction| {
                 let percent = (100.0 * fraction) as u32;
                 if shared.swap(percent, Ordering::Relaxed) != percent {
@@ -34,7 +34,7 @@ impl<T: Send + 'static> Watching<T> {
         Self { task, percent }
     }
 
-    pub fn share_done(&self) -> f32 {
+    pub fn progress(&self) -> f32 {
         self.percent.load(Ordering::Relaxed) as f32 / 100.0
     }
 
@@ -47,14 +47,14 @@ impl<T: Send + 'static> Watching<T> {
 /// A running repeat of the watch that produced the project's game facts.
 pub struct WatchAgain {
     game: StoredGame,
-    pub watching: Watching<GameFacts>,
+    pub watching: GameTask<GameFacts>,
 }
 
 impl Editor {
     pub fn watch_game_again(&mut self) {
         let Some(game) = self.project().origin.as_ref().and_then(|origin| origin.stored_game.clone()) else { return };
         let stored = game.clone();
-        let watching = Watching::start(&self.context, move |progress| {
+        let watching = GameTask::start(&self.context, move |progress| {
             let facts = Game::restored(&stored)?.watch(progress);
             facts.map_err(|obstacle| Error::new(format!("The game could not be watched, since {obstacle}.")))
         });
@@ -72,7 +72,7 @@ impl Editor {
             Ok(facts) => {
                 origin.facts = Some(Arc::new(facts));
                 self.document.name_step("Watch the game again");
-                self.tell("The game was watched again.");
+                self.notify("The game was watched again.");
             }
             Err(error) => self.refuse(error.to_string()),
         }

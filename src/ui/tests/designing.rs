@@ -218,7 +218,7 @@ fn a_saving_is_one_click_from_the_cycle_view_and_shows_in_the_inspector() {
     let found = window.editor().preview.suggestions().unwrap().unwrap();
     let ending = found.list.iter().find(|suggestion| suggestion.change.starts_with("End")).unwrap();
     assert!(window.shows(&format!("-{}", found.costs_now.bytes - ending.costs.bytes)));
-    window.click(&format!("Do it: {}", ending.change));
+    window.click(&format!("Apply: {}", ending.change));
     let cost = crate::export::cost(&window.project(), &mut Default::default()).unwrap().unwrap();
     assert_eq!(cost.data_bytes, ending.costs.bytes as usize);
     window.wait_until(|window| window.shows(&format!("{} bytes exported", cost.bytes())));
@@ -229,6 +229,6 @@ fn a_saving_is_one_click_from_the_cycle_view_and_shows_in_the_inspector() {
     window.click("Scene and art");
     window.click("Show BG2");
     window.click("Problems (1)");
-    window.click("Fix: Remove its early end");
+    window.click("Fix: Remove the early end");
     assert_eq!(window.project().effects[0].savings.end, None);
 }

@@ -11,8 +11,8 @@ fn the_export_dialog_rehearses_the_toolchain_and_its_fix_changes_the_design() {
     window.key(CTRL, Key::E);
     window.click("Format");
     window.click("PVSnesLib");
-    window.wait_until(|window| window.shows("follows the game's camera"));
-    window.click("Fix: Design it so");
+    window.wait_until(|window| window.shows("will follow the game's camera"));
+    window.click("Fix: Apply to the design");
     window.wait_until(|window| window.shows("Nothing differs from the design."));
     window.click("Close");
     window.drag("Camera handle", [-20.0 * ZOOM, 10.0 * ZOOM]);

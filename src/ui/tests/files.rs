@@ -138,7 +138,7 @@ fn a_list_with_no_counts_is_recognised_in_every_kind_of_dropped_file() {
         window.drop_file(&window.path(name));
         window.click("Writes");
         window.enter("CGADD, CGDATA");
-        assert!(window.shows("is taken for a list of colours"), "{name}");
+        assert!(window.shows("is read as a list of colours"), "{name}");
         window.click("Add to this project");
         assert_eq!(window.table(), wanted, "{name}");
     }
@@ -250,7 +250,7 @@ fn an_enlarged_screenshot_is_scaled_down_and_one_of_its_colours_made_transparent
 fn where_files_cannot_be_dropped_the_window_says_how_else() {
     let mut window = Window::with(crate::project::Project::new(crate::hardware::Console::Snes));
     assert!(window.shows("Drop an emulator's save state"));
-    window.editor().takes_drops = false;
+    window.editor().accepts_drops = false;
     window.settle();
     assert!(window.shows("files cannot be dropped here. Open a save state or a PNG with Ctrl+O"));
 }

@@ -40,7 +40,7 @@ fn a_lantern_is_bound_to_the_player_kept_to_its_level_and_saved_in_a_copy_of_the
     window.pause();
     window.click("Use $7E0300=$02");
     assert_eq!(window.project().export.conditions, ["7E0300=2".parse().unwrap()]);
-    assert!(window.shows("It shows only while $7E0300=$02"));
+    assert!(window.shows("The effect shows only while $7E0300=$02"));
 
     let (rom, copy) = (window.path("two-screens.sfc"), window.path("copy.sfc"));
     window.click("Save a patched copy of the ROM…");
@@ -68,7 +68,7 @@ fn a_finding_s_fix_mends_it() {
     window.choose("Add effect", "Gradient");
     window.editor().document.project.export.ram = Some(Hex(0x7E_4000));
     open_export(&mut window);
-    assert!(window.shows("The game wrote to our RAM") && window.shows("The game, with the patch"));
+    assert!(window.shows("The game wrote to the patch's RAM") && window.shows("The game, with the patch"));
     window.click("Fix: Use other RAM");
     assert!(window.shows("The game shows the design"));
 }

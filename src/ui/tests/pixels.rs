@@ -63,7 +63,7 @@ fn a_click_aims_a_parallax_at_the_pixel_s_layer() {
 #[test]
 fn a_palette_entry_is_chosen_from_swatches() {
     let mut window = Window::with_effect("Gradient");
-    window.choose("Goes to", "Palette entry");
+    window.choose("Output", "Palette entry");
     window.click("Palette entry swatch");
     window.click_in("Palette grid", [3.5 / 16.0, 2.5 / 16.0], Modifiers::NONE);
     assert!(matches!(window.kind(), EffectKind::Gradient(gradient) if gradient.output == Output::Palette(35)));

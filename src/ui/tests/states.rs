@@ -59,7 +59,7 @@ fn a_state_s_warnings_are_a_problem_until_they_are_dismissed() {
     window.harness.get_by_label_contains("Problems").click();
     window.settle();
     assert!(window.shows("seems to have stopped it after line 149"));
-    window.click("Fix: Dismiss it");
+    window.click("Fix: Dismiss the warning");
     assert!(!window.shows("seems to have stopped it"));
 }
 
@@ -112,7 +112,7 @@ fn the_slider_picks_a_later_frame_and_the_game_is_watched_there() {
     window.drop_file(&data("states/status-bar.000"));
     window.wait_until(|window| window.shows("Channels 1, 2, 3, 4 and 5 are free"));
     window.type_in("Frames to advance", "30");
-    window.wait_until(|window| window.shows("The game was run on for 30 frames"));
+    window.wait_until(|window| window.shows("The game was advanced by 30 frames"));
     window.click("Open");
     window.wait_until(|window| window.project().facts().is_some());
     let options = crate::import::state::StateOptions { advance: 30, rom: None };

@@ -264,7 +264,7 @@ fn make_it_cheaper_offers_the_shortest_form() {
     window.click("Make it cheaper");
     window.wait_until(|window| window.shows("shortest direct"));
     let name = window.project().tables[0].name.clone();
-    window.click(&format!("Do it: Store {name} as the shortest direct table."));
+    window.click(&format!("Apply: Store {name} as the shortest direct table."));
     assert!(window.table().len() < length && window.picture() == picture);
 }
 
@@ -281,7 +281,7 @@ fn a_flat_array_is_edited_by_its_rows_and_its_control_by_its_fields() {
     );
     window.click("Restart each frame");
     window.click("Problems (3)");
-    window.click("Fix: Restart it in every V-blank");
+    window.click("Fix: Restart the DMA each V-blank");
     assert!(window.shows("No problem was found"));
 }
 
@@ -305,6 +305,6 @@ fn an_event_can_be_set_back_in_vblank() {
     window.click_in("Scanlines", [0.5, 0.25], NONE);
     window.choose("Add DMA or event", "Event on the cursor's line");
     assert_eq!(window.picture().pixels()[0], 0x3D5F);
-    window.click("Set it back in V-blank");
+    window.click("Reset in V-blank");
     assert_eq!([0, 60].map(|row| window.picture().pixels()[256 * row]), [sky, 0x3D5F]);
 }

@@ -27,7 +27,9 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
             Popup::from_toggle_button_response(&button)
                 .close_behavior(PopupCloseBehavior::CloseOnClickOutside)
                 .show(|ui| removed = settings(ui, project, index).then_some(index));
-            button.accessible_name(format!("Settings of {name}")).on_hover_text("Edit the input's name, range and step.");
+            button
+                .accessible_name(format!("Settings of {name}"))
+                .on_hover_text("Edit the input's name, range and step.");
         });
         if let Some(value) = moved {
             project.inputs[index].set(value);
@@ -54,7 +56,7 @@ fn slider(ui: &mut Ui, name: &str, [min, max]: [i32; 2], before: i32, buttons: i
             buttons(ui);
             widgets::number(ui, name, &mut value, NumberRange::whole(min.into(), max.into()));
             ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
-                widgets::unannounced(ui, Label::new(name).truncate())
+                widgets::paint_label(ui, Label::new(name).truncate())
             });
         });
     });
@@ -72,15 +74,18 @@ fn slider(ui: &mut Ui, name: &str, [min, max]: [i32; 2], before: i32, buttons: i
 fn settings(ui: &mut Ui, project: &mut Project, index: usize) -> bool {
     ui.set_width(300.0);
     let mut form = Form::new(ui, 0);
-    let name =
-        form.row("Name", "Lower-case letters, digits and underscores. Exports use it to name the variable.", |ui, _| {
+    let name = form.row(
+        "Name",
+        "Lower-case letters, digits and underscores. Exports use it to name the variable.",
+        |ui, _| {
             let usable = |name: &str| {
                 let mut renamed = project.clone();
                 renamed.rename_input(index, name);
                 renamed.validate().is_ok().then(|| name.to_owned())
             };
             widgets::parsed_text(ui, "Input name", project.inputs[index].name.clone(), (160.0, 1), usable)
-        });
+        },
+    );
     name.into_iter().for_each(|name| project.rename_input(index, &name));
     let (console, input) = (project.console, &mut project.inputs[index]);
     form.row("Range", "The lowest and highest values that the game will set.", |ui, _| {
@@ -115,7 +120,11 @@ fn settings(ui: &mut Ui, project: &mut Project, index: usize) -> bool {
             }
         },
     );
-    let removes = form.ui.button("Remove input").on_hover_text("The values that this input drives stay as they are now.").clicked();
+    let removes = form
+        .ui
+        .button("Remove input")
+        .on_hover_text("The values that this input drives stay as they are now.")
+        .clicked();
     if removes {
         form.ui.close();
     }

@@ -46,7 +46,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
 
 fn items(ui: &mut Ui, editor: &mut Editor, commands: &[Command]) {
     for &command in commands {
-        command.menu_item(ui, editor.can(command), &mut editor.queue);
+        command.menu_item(ui, editor.is_enabled(command), &mut editor.queue);
     }
 }
 

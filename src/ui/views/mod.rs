@@ -34,7 +34,7 @@ const MIN_GRID_WIDTH: f32 = 300.0;
 const MIN_SCANLINES: egui::Vec2 = vec2(380.0, 200.0);
 
 pub fn show(ui: &mut Ui, editor: &mut Editor) {
-    let reveal = std::mem::take(&mut editor.selection.reveal);
+    let reveal = std::mem::take(&mut editor.selection.scroll_to_cursor);
     Panel::top("menu").show(ui, |ui| menu::show(ui, editor));
     Panel::bottom("status").show(ui, |ui| status::show(ui, editor));
     if let Some(step) = editor.tutorial_step {
@@ -58,7 +58,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
     });
     status::notice(ui, editor);
     tutorial::advance(editor);
-    if editor.selection.reveal {
+    if editor.selection.scroll_to_cursor {
         ui.ctx().request_repaint();
     }
 }

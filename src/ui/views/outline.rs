@@ -48,7 +48,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
     // Only the visible rows are drawn, because an imported script can have thousands of actions.
     ScrollArea::vertical().id_salt("actions").max_height(320.0).show_rows(
         ui,
-        theme::ROW,
+        theme::ROW_HEIGHT,
         editor.project().actions.len(),
         |ui, range| {
             for index in range {
@@ -74,7 +74,7 @@ pub(super) fn heading(ui: &mut Ui, title: &str, button: impl FnOnce(&mut Ui)) {
 /// Draws a line where a dragged row would land, and returns that index when the row is dropped.
 fn drop_index(ui: &Ui, row: &Response, index: usize, count: usize) -> Option<usize> {
     let pointer = row.interact_pointer_pos().filter(|_| row.dragged() || row.drag_stopped())?;
-    let pitch = theme::ROW + ui.spacing().item_spacing.y;
+    let pitch = theme::ROW_HEIGHT + ui.spacing().item_spacing.y;
     let steps = ((pointer.y - row.rect.center().y) / pitch).round() as isize;
     let to = index.saturating_add_signed(steps).min(count - 1);
     if to == index {
@@ -108,7 +108,7 @@ fn row(ui: &mut Ui, editor: &mut Editor, part: Part, colour: Option<Color32>, na
     response.context_menu(|ui| {
         let edits = [Cut, Copy, Paste, Duplicate, Delete, MoveUp, MoveDown].map(Command::Edit);
         for command in edits.into_iter().chain([Command::Rename, Command::ConvertToTable]) {
-            command.menu_item(ui, editor.can(command), &mut editor.queue);
+            command.menu_item(ui, editor.is_enabled(command), &mut editor.queue);
         }
     });
     response
@@ -122,7 +122,8 @@ fn name_field(ui: &mut Ui, editor: &mut Editor, part: Part) -> Response {
         ui.memory_mut(|memory| memory.request_focus(id));
         widgets::select_all(ui, id, &name);
     }
-    let field = TextEdit::singleline(&mut name).id(id).min_size(vec2(0.0, theme::ROW)).desired_width(f32::INFINITY);
+    let field =
+        TextEdit::singleline(&mut name).id(id).min_size(vec2(0.0, theme::ROW_HEIGHT)).desired_width(f32::INFINITY);
     let field = ui.add(field).accessible_name("New name");
     if field.has_focus() {
         widgets::Draft::keep(ui, id, String::new());
@@ -134,8 +135,15 @@ fn name_field(ui: &mut Ui, editor: &mut Editor, part: Part) -> Response {
     field
 }
 
-fn list_row(ui: &mut Ui, selected: bool, colour: Option<Color32>, text: RichText, right: impl FnOnce(&mut Ui)) -> Response {
-    let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), theme::ROW), Sense::click_and_drag());
+fn list_row(
+    ui: &mut Ui,
+    selected: bool,
+    colour: Option<Color32>,
+    text: RichText,
+    right: impl FnOnce(&mut Ui),
+) -> Response {
+    let (rect, response) =
+        ui.allocate_exact_size(vec2(ui.available_width(), theme::ROW_HEIGHT), Sense::click_and_drag());
     widgets::row_background(ui, rect, &response, selected, text.text());
     if let Some(colour) = colour {
         ui.painter().rect_filled(rect.with_max_x(rect.left() + 4.0), 1.0, colour);
@@ -147,7 +155,7 @@ fn list_row(ui: &mut Ui, selected: bool, colour: Option<Color32>, text: RichText
     inner.spacing_mut().button_padding.x = 4.0;
     right(&mut inner);
 
-    inner.with_layout(Layout::left_to_right(Align::Center), |ui| widgets::unannounced(ui, Label::new(text).truncate()));
+    inner.with_layout(Layout::left_to_right(Align::Center), |ui| widgets::paint_label(ui, Label::new(text).truncate()));
     response
 }
 
@@ -156,7 +164,9 @@ fn switches(ui: &mut Ui, editor: &mut Editor, part: Part) {
     let name = editor.project().name_of(part);
     let project = &mut editor.document.project;
     let Some(enabled) = project.enabled_mut(part) else { return };
-    ui.add(egui::Checkbox::without_text(enabled)).accessible_name(format!("{name} on")).on_hover_text("Enable or disable this part.");
+    ui.add(egui::Checkbox::without_text(enabled))
+        .accessible_name(format!("{name} on"))
+        .on_hover_text("Enable or disable this part.");
     if !matches!(part, Part::Action(_)) {
         let is_solo = editor.selection.solo == Some(part);
         let button =
@@ -182,14 +192,15 @@ fn channel_row(ui: &mut Ui, editor: &mut Editor, number: u8) {
     };
 
     let text = RichText::new(format!("{number}  {}", channel.name));
-    if list_row(ui, editor.open_channel() == Some(number), Some(theme::colour(channel.colour)), text, |_| {}).clicked() {
+    if list_row(ui, editor.open_channel() == Some(number), Some(theme::colour(channel.colour)), text, |_| {}).clicked()
+    {
         editor.select_channel(number);
     }
 }
 
 fn free_channel_row(ui: &mut Ui, editor: &mut Editor, channel: u8) {
     let console = editor.project().console;
-    let claim = editor.project().claim_on(channel);
+    let claim = editor.project().channel_holder(channel);
     let game_use = editor.project().facts().map(|facts| facts.use_of(channel)).filter(|&it| it != ChannelUse::Free);
     let state = match (&claim, game_use) {
         (Some(_), _) => "reserved".to_owned(),

@@ -38,7 +38,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
 /// A slider over the whole loop, which also shows each frame's cost and the selected part's keys.
 fn scrubber(ui: &mut Ui, editor: &mut Editor, width: f32) {
     let length = editor.project().loop_length;
-    let (rect, response) = ui.allocate_exact_size(vec2(width, theme::ROW), Sense::CLICK | Sense::DRAG);
+    let (rect, response) = ui.allocate_exact_size(vec2(width, theme::ROW_HEIGHT), Sense::CLICK | Sense::DRAG);
     response.widget_info(|| WidgetInfo::slider(ui.is_enabled(), editor.selection.frame.into(), "Scrub"));
     let x = |frame: f32| egui::lerp(rect.x_range(), frame / length as f32);
     let frame_at = |x: f32| (egui::remap(x, rect.x_range(), 0.0..=length as f32) as u32).min(length - 1);
@@ -67,8 +67,9 @@ fn scrubber(ui: &mut Ui, editor: &mut Editor, width: f32) {
     if let Some(frame) = response.hover_pos().map(|pointer| frame_at(pointer.x))
         && let Some(cost) = costs.get(frame as usize)
     {
-        response
-            .on_hover_text_at_pointer(format!("Frame {frame} costs {cost} cycles before V-blank. The maximum is {max_cost}."));
+        response.on_hover_text_at_pointer(format!(
+            "Frame {frame} costs {cost} cycles before V-blank. The maximum is {max_cost}."
+        ));
     }
     let params = editor.document.project.params(editor.selection.part);
     for key in params.iter().filter(|param| param.value.clock().is_none()).flat_map(|param| param.value.keys()) {

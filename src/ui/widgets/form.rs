@@ -6,7 +6,7 @@ use std::str::FromStr;
 use egui::{ComboBox, Label, RichText, TextEdit, Ui};
 
 use super::typed_text::hinted_text;
-use super::{KeyEditor, NumberRange, cell, optional_number, unannounced};
+use super::{KeyEditor, NumberRange, cell, optional_number, paint_label};
 use crate::files::hex::Hex;
 use crate::keyframes::Param;
 
@@ -32,7 +32,7 @@ impl<'a> Form<'a> {
     pub fn row<R>(&mut self, label: &str, help: &str, contents: impl FnOnce(&mut Ui, &mut KeyEditor) -> R) -> R {
         let row = self.ui.horizontal_top(|ui| {
             cell(ui, LABEL_WIDTH, |ui| {
-                unannounced(ui, Label::new(RichText::new(label).weak()).truncate());
+                paint_label(ui, Label::new(RichText::new(label).weak()).truncate());
                 ui.interact(ui.max_rect(), ui.next_auto_id().with("help"), egui::Sense::hover()).on_hover_text(help);
             });
             ui.push_id(label, |ui| {
@@ -82,7 +82,7 @@ impl<'a> Form<'a> {
         });
     }
 
-    pub fn tick(&mut self, text: &str, help: &str, value: &mut bool) {
+    pub fn checkbox(&mut self, text: &str, help: &str, value: &mut bool) {
         self.ui.horizontal(|ui| {
             ui.add_space(LABEL_WIDTH + ui.spacing().item_spacing.x);
             ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Wrap);

@@ -70,7 +70,7 @@ pub fn row_background(ui: &Ui, rect: Rect, response: &Response, selected: bool, 
 }
 
 /// Paints a label that is hidden from screen readers, because its row or field already has that name.
-pub fn unannounced(ui: &mut Ui, label: Label) {
+pub fn paint_label(ui: &mut Ui, label: Label) {
     let (position, galley, _) = label.layout_in_ui(ui);
     ui.painter().galley(position, galley, ui.visuals().text_color());
 }
@@ -84,7 +84,7 @@ pub fn area(ui: &mut Ui, rect: Rect, name: &str) -> Response {
 
 /// Lays out `contents` in exactly `width`, so that the columns of several rows line up.
 pub fn cell<R>(ui: &mut Ui, width: f32, contents: impl FnOnce(&mut Ui) -> R) -> R {
-    let rect = ui.allocate_space(vec2(width, theme::ROW - 2.0)).1;
+    let rect = ui.allocate_space(vec2(width, theme::ROW_HEIGHT - 2.0)).1;
     contents(
         &mut ui
             .new_child(egui::UiBuilder::new().max_rect(rect).layout(egui::Layout::left_to_right(egui::Align::Center))),

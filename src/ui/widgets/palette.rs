@@ -57,8 +57,9 @@ pub fn entry_picker(ui: &mut Ui, entry: &mut u16, count: usize) {
     let ScenePalette(colours) = ScenePalette::load(ui.ctx());
     let mut index = usize::from(*entry);
     let fill = theme::colour(Colour(colours.get(index).copied().unwrap_or_default()).rgb());
-    let button =
-        ui.add(Button::new(egui::RichText::new("⏷").color(theme::contrasting(fill))).fill(fill).min_size(vec2(36.0, 0.0)));
+    let button = ui.add(
+        Button::new(egui::RichText::new("⏷").color(theme::contrasting(fill))).fill(fill).min_size(vec2(36.0, 0.0)),
+    );
     let button =
         button.accessible_name("Palette entry swatch").on_hover_text("Choose the entry from the scene's palette.");
     let popup = Popup::from_toggle_button_response(&button).close_behavior(PopupCloseBehavior::CloseOnClick);

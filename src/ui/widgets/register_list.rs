@@ -15,7 +15,7 @@ fn colours(console: Console, search: &str) -> Vec<Probe> {
 
 fn is_common(console: Console, probe: Option<Probe>) -> bool {
     match probe {
-        Some(Probe::Register(register)) => console.is_common(register) || probe.is_some_and(Probe::is_colour),
+        Some(Probe::Register(register)) => console.is_common_target(register) || probe.is_some_and(Probe::is_colour),
         Some(colour) => colour.screen(console) == 0,
         None => false,
     }

@@ -91,7 +91,8 @@ impl SearchList {
         let mut found: Vec<_> =
             choices(&query).into_iter().filter_map(|choice| Some((choice.rank(&query)?, choice))).collect();
         found.sort_by_key(|(rank, _)| *rank);
-        let highlighted = if field.changed() { 0 } else { (search.highlighted + usize::from(down)).saturating_sub(up.into()) };
+        let highlighted =
+            if field.changed() { 0 } else { (search.highlighted + usize::from(down)).saturating_sub(up.into()) };
         search.highlighted = highlighted.min(found.len().saturating_sub(1));
         let mut chosen = found.get(search.highlighted).filter(|_| entered).map(|(_, choice)| choice.value);
         let area = ScrollArea::vertical().max_height(LIST_HEIGHT).min_scrolled_height(LIST_HEIGHT);
@@ -102,7 +103,8 @@ impl SearchList {
                     ui.add_space(4.0);
                     ui.weak(if choice.is_common { "Common" } else { "All the others" });
                 }
-                let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), theme::ROW), Sense::CLICK);
+                let (rect, response) =
+                    ui.allocate_exact_size(vec2(ui.available_width(), theme::ROW_HEIGHT), Sense::CLICK);
                 row_background(ui, rect, &response, index == search.highlighted, &choice.name);
                 if index == search.highlighted && (up || down || field.changed()) {
                     ui.scroll_to_rect(rect, None);
@@ -123,20 +125,29 @@ impl SearchList {
 
     fn paint<T>(&self, ui: &Ui, mut room: Rect, choice: &Choice<T>, is_current: bool) {
         let (painter, weak) = (ui.painter(), ui.visuals().weak_text_color());
-        let foreground = if is_current { theme::readable(ui, super::KEY_COLOUR) } else { ui.visuals().strong_text_color() };
+        let foreground =
+            if is_current { theme::readable(ui, super::KEY_COLOUR) } else { ui.visuals().strong_text_color() };
         let (name_font, help_side) = if self.names_are_code {
             room.min.x =
                 painter.text(room.left_center(), Align2::LEFT_CENTER, &choice.code, theme::number_font(), weak).right()
                     + 10.0;
             (theme::number_font(), Align2::RIGHT_CENTER)
         } else {
-            room.max.x =
-                painter.text(room.right_center(), Align2::RIGHT_CENTER, &choice.code, theme::number_font(), weak).left()
-                    - 10.0;
+            room.max.x = painter
+                .text(room.right_center(), Align2::RIGHT_CENTER, &choice.code, theme::number_font(), weak)
+                .left()
+                - 10.0;
             (TextStyle::Body.resolve(ui.style()), Align2::LEFT_CENTER)
         };
         let name = painter.text(room.left_center(), Align2::LEFT_CENTER, &choice.name, name_font, foreground);
         let summary = choice.help.split(". ").next().unwrap_or_default().trim_end_matches('.');
-        fitted_text(painter, room.with_min_x(name.right() + 10.0), help_side, &[summary], &theme::small_words(), weak);
+        fitted_text(
+            painter,
+            room.with_min_x(name.right() + 10.0),
+            help_side,
+            &[summary],
+            &theme::small_text_font(),
+            weak,
+        );
     }
 }

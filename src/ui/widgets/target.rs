@@ -25,7 +25,7 @@ impl Transfer {
             // The count field is left out, because a job's count comes from its size.
             (Target::Memory { .. }, Self::Job) => return control.fields[1..].iter().collect(),
         };
-        names.iter().map(|name| control.known(name)).collect()
+        names.iter().map(|name| control.known_field(name)).collect()
     }
 }
 

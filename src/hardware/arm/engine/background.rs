@@ -223,7 +223,10 @@ impl Engine {
     fn walk(&self, layer: usize) -> Walk {
         let (step, down) = self.steps(layer - 2);
         let mosaic_offset = i32::from(self.mosaic_offset(layer));
-        Walk { start: [0, 1].map(|axis| self.references[layer - 2][axis].wrapping_sub(down[axis] * mosaic_offset)), step }
+        Walk {
+            start: [0, 1].map(|axis| self.references[layer - 2][axis].wrapping_sub(down[axis] * mosaic_offset)),
+            step,
+        }
     }
 
     /// Draws a tiled affine layer. `text_entries` selects the 16-bit map entries of the DS's extended layers, which

@@ -63,7 +63,8 @@ impl Targets {
     #[inline(always)]
     fn is_alpha_blended(self, stack: &Stack, lower: &Level, semi_transparent: bool, x: usize) -> bool {
         let is_semi_transparent_sprite = semi_transparent & (stack.top.layers[x] == 1 << SPRITE_LAYER);
-        ((self.kind == Blend::Alpha) & self.is_top_target(stack, x) | is_semi_transparent_sprite) & (lower.layers[x] & self.lowers != 0)
+        ((self.kind == Blend::Alpha) & self.is_top_target(stack, x) | is_semi_transparent_sprite)
+            & (lower.layers[x] & self.lowers != 0)
     }
 }
 
@@ -120,7 +121,9 @@ impl Engine {
     pub(super) fn mixing_at(&self, stack: &Stack, sprites: Option<&SpriteLine>, x: usize) -> Mixing {
         let (targets, semi_transparent) = (self.blend_targets(), sprites.is_some_and(|line| line.semi_transparent[x]));
         match targets.kind {
-            _ if stack.lower.iter().any(|lower| targets.is_alpha_blended(stack, lower, semi_transparent, x)) => Mixing::Alpha,
+            _ if stack.lower.iter().any(|lower| targets.is_alpha_blended(stack, lower, semi_transparent, x)) => {
+                Mixing::Alpha
+            }
             Blend::Brighten if targets.is_top_target(stack, x) => Mixing::Brighten,
             Blend::Darken if targets.is_top_target(stack, x) => Mixing::Darken,
             _ => Mixing::None,

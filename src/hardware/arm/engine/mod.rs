@@ -190,7 +190,8 @@ impl Engine {
 
     /// Called on every line, V-blank included.
     pub fn begin_line(&mut self, line: u16) {
-        self.enable_history = [self.display().layers(), self.enable_history[0], self.enable_history[1], self.enable_history[2]];
+        self.enable_history =
+            [self.display().layers(), self.enable_history[0], self.enable_history[1], self.enable_history[2]];
         self.track_windows(line);
         if self.oam_delay > 0 {
             self.oam_delay -= 1;
@@ -225,7 +226,10 @@ impl Engine {
     fn shown_layers(&self) -> u8 {
         let is_slow = |&layer: &usize| self.console == Console::Gba && self.layer_kind(layer) == LayerKind::Affine;
         let slow_layers = (2..4).filter(is_slow).fold(0, |mask, layer| mask | 1 << layer);
-        self.enable_history[0] & self.enable_history[1] & self.enable_history[2] & (self.enable_history[3] | !slow_layers)
+        self.enable_history[0]
+            & self.enable_history[1]
+            & self.enable_history[2]
+            & (self.enable_history[3] | !slow_layers)
     }
 
     fn is_blanked(&self) -> bool {

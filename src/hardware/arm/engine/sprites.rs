@@ -163,8 +163,11 @@ impl Engine {
         if display.mode() >= 3 && sprite.tile() < 512 {
             return 0;
         }
-        let (first, stride) =
-            if display.has_1d_sprite_mapping() { (sprite.tile(), (width / 8) << depth_shift) } else { (sprite.tile() & !depth_shift, 32) };
+        let (first, stride) = if display.has_1d_sprite_mapping() {
+            (sprite.tile(), (width / 8) << depth_shift)
+        } else {
+            (sprite.tile() & !depth_shift, 32)
+        };
         let tile = first + y / 8 * stride + ((x / 8) << depth_shift);
         let byte = self.vram.byte(TILES + (tile * 32 + ((y % 8 * 8 + x % 8) << depth_shift) / 2) % TILE_BYTES);
         let (pixel, palette) = if depth_shift == 1 { (byte, 0) } else { (byte >> (x % 2 * 4) & 15, sprite.0[2] >> 12) };

@@ -4,7 +4,7 @@ use multiversion::multiversion;
 
 use super::Line;
 use super::window::WindowMasks;
-use crate::hardware::drawing::{WIDTH, mask_if, look_up};
+use crate::hardware::drawing::{WIDTH, look_up, mask_if};
 
 /// The backdrop's bit in BLDCNT.
 const BACKDROP: u8 = 0x20;

@@ -1,6 +1,6 @@
 //! An engine's tile and map memory.
 
-use crate::hardware::drawing::{U16_RANGE, MIRRORED, TileRows, zeroed};
+use crate::hardware::drawing::{MIRRORED, TileRows, U16_RANGE, zeroed};
 
 pub struct Vram {
     /// Padded so that [`Self::bytes_from`] can start at any address. The padding holds whatever a read past the end

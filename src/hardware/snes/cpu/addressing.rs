@@ -77,7 +77,8 @@ impl Cpu {
 
     /// Reads a pointer of three bytes in bank 0.
     pub(super) fn read_far_pointer(bus: &mut impl CpuBus, at: u16) -> u32 {
-        u32::from(OperandAddress::in_bank(0, at).read(bus, Size::Word)) | u32::from(bus.read(at.wrapping_add(2).into())) << 16
+        u32::from(OperandAddress::in_bank(0, at).read(bus, Size::Word))
+            | u32::from(bus.read(at.wrapping_add(2).into())) << 16
     }
 
     fn in_data_bank(&self, offset: u16, index: u16) -> OperandAddress {
@@ -100,7 +101,13 @@ impl Cpu {
 
     /// Reads the rest of an instruction, and any pointer, to find its operand.
     #[inline(always)]
-    pub(super) fn locate(&mut self, bus: &mut impl CpuBus, mode: Mode, size: Size, direction: Direction) -> OperandAddress {
+    pub(super) fn locate(
+        &mut self,
+        bus: &mut impl CpuBus,
+        mode: Mode,
+        size: Size,
+        direction: Direction,
+    ) -> OperandAddress {
         let index = match mode {
             Mode::DirectX | Mode::AbsoluteX | Mode::LongX | Mode::XIndirect => self.x,
             Mode::DirectY | Mode::AbsoluteY | Mode::IndirectY | Mode::FarY | Mode::StackY => self.y,
@@ -149,7 +156,9 @@ impl Cpu {
             }
             Mode::Far | Mode::FarY => {
                 let offset = self.fetch_direct_offset(bus);
-                OperandAddress::across_banks(Self::read_far_pointer(bus, self.direct.wrapping_add(offset)) + u32::from(index))
+                OperandAddress::across_banks(
+                    Self::read_far_pointer(bus, self.direct.wrapping_add(offset)) + u32::from(index),
+                )
             }
             Mode::Stack => self.fetch_stack_relative(bus),
             Mode::StackY => {

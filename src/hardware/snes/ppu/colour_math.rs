@@ -5,7 +5,7 @@ use multiversion::multiversion;
 use super::screen::{Rank, Screen};
 use super::window::Mask;
 use super::{COLOUR_WINDOW, Layers, Ppu, WIDTH};
-use crate::hardware::drawing::{mask_if, look_up};
+use crate::hardware::drawing::{look_up, mask_if};
 use crate::hardware::{Colour, Mixing};
 
 /// The backdrop's bit number in CGADSUB.

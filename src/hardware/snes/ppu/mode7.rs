@@ -103,7 +103,8 @@ impl Ppu {
             }
             let colours = &mut self.layer.colours.as_chunks_mut::<WIDTH>().0[0];
             self.mode7.draw(&self.vram, self.mosaic.line(0, line), colours);
-            let [low, high] = self.mode.z_orders(layer).map(|z_order| Rank::new(z_order, self.math.layers.has(layer)).0);
+            let [low, high] =
+                self.mode.z_orders(layer).map(|z_order| Rank::new(z_order, self.math.layers.has(layer)).0);
             let opaque_bits = if layer == 0 { 0xFF } else { 0x7F };
             let ranks = &mut self.layer.ranks[..WIDTH];
             if layer == 0 {

@@ -14,7 +14,7 @@ impl Ppu {
     pub fn write(&mut self, port: u8, value: u8, beam: Beam) -> Notes {
         let mut notes = if self.forced_blank { Notes::FORCED_BLANK } else { Notes::empty() };
         let accessible = self.is_memory_accessible(beam);
-        let lost_unless = |accessible: bool| if accessible { Notes::empty() } else { Notes::VIDEO_CLOSED };
+        let lost_unless = |accessible: bool| if accessible { Notes::empty() } else { Notes::VIDEO_MEMORY_BUSY };
         let index = usize::from(port);
         self.written[index] = value;
         match port {

@@ -136,8 +136,11 @@ impl Ppu {
         let (page, row_start) = (self.sprites.pages[usize::from(sprite.second_page)], (tile / 16 + y / 8) % 16 * 16);
         let first_colour = splat(128 + 16 * sprite.palette);
         let rank = splat(
-            Rank::new(Mode::SPRITE_Z_ORDERS[sprite.priority], self.math.layers.has(SPRITE_LAYER) && sprite.palette >= 4)
-                .0,
+            Rank::new(
+                Mode::SPRITE_Z_ORDERS[sprite.priority],
+                self.math.layers.has(SPRITE_LAYER) && sprite.palette >= 4,
+            )
+            .0,
         );
         for sliver in 0..width / 8 {
             let x = sprite.x + 8 * sliver;

@@ -3,7 +3,7 @@
 use super::WIDTH;
 use super::screen::Rank;
 use super::vram::Vram;
-use crate::hardware::drawing::{MAX_ROW_SLIVERS, MapRow, ROW_CAPACITY, Sliver, splat, extend_wrapped};
+use crate::hardware::drawing::{MAX_ROW_SLIVERS, MapRow, ROW_CAPACITY, Sliver, extend_wrapped, splat};
 
 /// The eight-pixel columns that a scrolled line can touch. In hires, each column is two slivers wide.
 pub const COLUMNS: usize = WIDTH / 8 + 1;

@@ -1,6 +1,6 @@
 //! VRAM, which holds the tiles and maps, and its data port.
 
-use crate::hardware::drawing::{U16_RANGE, TileRows, zeroed};
+use crate::hardware::drawing::{TileRows, U16_RANGE, zeroed};
 
 const WORDS: usize = 0x8000;
 /// Mode 7 uses only the first half of VRAM.

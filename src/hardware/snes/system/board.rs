@@ -121,7 +121,7 @@ impl Mainboard {
     pub fn begin_frame(&mut self) {
         self.snes.begin_frame();
         // If the last frame's script writes are still queued, this frame's are skipped.
-        if self.snes.progress.waiting.is_empty() {
+        if self.snes.progress.queued_writes.is_empty() {
             self.snes.progress.queue(self.script.vblank.iter().copied());
         }
         self.snes.queue_writes(&self.script);

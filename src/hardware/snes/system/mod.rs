@@ -42,14 +42,14 @@ pub enum Stepped {
     Instruction(u8),
     Interrupt(Interrupt),
     /// The CPU was waiting or stopped.
-    Rest,
+    Idle,
     /// General DMA, or a script's writes, used the bus.
     Transfer,
 }
 
 /// The beam's position in the frame. `clock` is in master cycles from the start of the line.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Instant {
+pub struct BeamPosition {
     pub is_vblank: bool,
     pub line: u16,
     pub clock: u32,
@@ -119,7 +119,7 @@ impl System {
         }
         if cpu.activity != Activity::Running {
             board.skip_to_deadline();
-            return Stepped::Rest;
+            return Stepped::Idle;
         }
         Stepped::Instruction(cpu.step(&mut Observed { board, observer }))
     }
@@ -206,9 +206,9 @@ impl System {
         self.board.write(address, value);
     }
 
-    pub fn now(&self) -> Instant {
+    pub fn now(&self) -> BeamPosition {
         let Progress { phase, line, clock, .. } = self.board.snes.progress;
-        Instant { is_vblank: phase == Phase::VBlank, line, clock }
+        BeamPosition { is_vblank: phase == Phase::VBlank, line, clock }
     }
 
     pub fn timing(&self) -> &Timing {

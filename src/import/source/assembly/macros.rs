@@ -1,6 +1,6 @@
 //! Macro definitions and calls.
 
-use super::super::defines::{metered_group, replace_names, rewrite, number_literal};
+use super::super::defines::{metered_group, number_literal, replace_names, rewrite};
 use super::super::expression::MEMBER_COST;
 use super::super::limits::Budget;
 use super::super::symbols::Binding;
@@ -93,7 +93,8 @@ impl<'a> Assembler<'a> {
     pub(super) fn call_macro(&mut self, text: &str) -> Option<Flow> {
         let (called, call) = self.prepare_call(text)?;
         // Under an unknown condition every branch runs, so a recursive macro would never reach its base case.
-        if let Some(fault) = self.pass.unknown_condition.clone().filter(|_| self.calls.iter().any(|outer| outer.line == call.line))
+        if let Some(fault) =
+            self.pass.unknown_condition.clone().filter(|_| self.calls.iter().any(|outer| outer.line == call.line))
         {
             self.pass.output.gap(fault, &self.pass.meter);
             return Some(Flow::Next);

@@ -90,7 +90,9 @@ impl Assembler<'_> {
             Include => self.include(operand),
             IncludeBinary => self.include_binary(operand),
             Skip => self.skip(operand),
-            UnknownOutput => self.pass.gap(format!("the importer cannot work out the bytes that {} emits", excerpt(word))),
+            UnknownOutput => {
+                self.pass.gap(format!("the importer cannot work out the bytes that {} emits", excerpt(word)))
+            }
             Address => self.set_origin(operand),
             NoEffect | Jump(_) => {}
             Origin => self.pass.output.end_run(),

@@ -41,7 +41,9 @@ pub fn apply(operator: Operator, left: &Value, right: &Value, pass: &Pass) -> Ou
         (Equal | Unequal, Value::Text(first), Value::Text(second)) => {
             Ok(Value::truth((first == second) == (operator == Equal)))
         }
-        (_, Value::Address(address), _) => on_address(operator, *address, right).map_or_else(|| address_as_number(left), Ok),
+        (_, Value::Address(address), _) => {
+            on_address(operator, *address, right).map_or_else(|| address_as_number(left), Ok)
+        }
         (Add | BitAnd | BitOr, _, Value::Address(_)) => apply(operator, right, left, pass),
         _ => on_numbers(operator, left, right, pass.dialect),
     }

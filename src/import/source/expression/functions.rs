@@ -5,7 +5,7 @@ use super::super::defines::SUBSTITUTION_COST;
 use super::super::limits::{Budget, Meter};
 use super::super::text::{bracketed, excerpt, is_among, items, unquoted};
 use super::super::value::{Outcome, Problem, Value};
-use super::{MEMBER_COST, Evaluator};
+use super::{Evaluator, MEMBER_COST};
 
 /// A function whose body is one expression.
 pub struct Function {

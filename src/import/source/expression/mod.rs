@@ -16,7 +16,7 @@ mod operators;
 use super::Dialect;
 use super::limits::Budget;
 use super::pass::Pass;
-use super::registers::{standard_register, is_sa1_offset};
+use super::registers::{is_sa1_offset, standard_register};
 use super::text::{excerpt, is_among, split_name, starts_with_name};
 use super::value::{Outcome, Value};
 pub use c_operands::{convert, integer_type};

@@ -172,7 +172,12 @@ fn raw_write(form: &mut Form<'_>, console: Console, address: &mut u32, width: &m
 /// Edits a DMA job. Returns whether the user asked to choose a file for its data.
 fn dma(form: &mut Form<'_>, console: Console, job: &mut Job) -> bool {
     form.text("Name", "", &mut job.name);
-    form.choice("Channel", "Choose a channel that HDMA does not use.", &mut job.channel, &channel_choices(console, |_| true));
+    form.choice(
+        "Channel",
+        "Choose a channel that HDMA does not use.",
+        &mut job.channel,
+        &channel_choices(console, |_| true),
+    );
     form.section("Source");
     match &mut job.source {
         Content::File(path) => form.note(&path.display().to_string()),

@@ -52,7 +52,7 @@ fn edit_band(form: &mut Form<'_>, band: &mut Band, probe: Probe, name: &str) -> 
         !form.row(&format!("   {heading}"), field.map_or("", |field| field.help), |ui, keys| {
             match field {
                 Some(field @ Field { kind: FieldKind::Flag | FieldKind::Choice(_), .. }) => {
-                    let old = field.with(0, field.steps(param.at(keys.frame).into()));
+                    let old = field.with(0, field.nearest_raw(param.at(keys.frame).into()));
                     let mut value = old;
                     widgets::field(ui, &label, field, &mut value);
                     if value != old {
@@ -100,7 +100,7 @@ fn destination(form: &mut Form<'_>, destination: &mut Destination, console: Cons
             })
         });
     }
-    form.tick("Add to what is there", "Otherwise the number replaces the scene's value.", &mut destination.add);
+    form.checkbox("Add to what is there", "Otherwise the number replaces the scene's value.", &mut destination.add);
     form.pair(
         "Lines",
         "The effect's first line, and the first line after the effect.",

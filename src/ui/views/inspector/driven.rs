@@ -134,7 +134,7 @@ fn level(form: &mut Form<'_>, editor: &mut Editor, index: usize) {
         EffectKind::Parallax(parallax) => parallax.layer,
         _ => 0,
     };
-    form.tick(
+    form.checkbox(
         "Fixed in the level",
         "The effect's rows count from a row of a layer, and move with the camera's Y.",
         &mut is_fixed,

@@ -73,8 +73,9 @@ fn tables(form: &mut Form<'_>, editor: &mut Editor, index: usize) {
             if channel.target.is_indirect() { ", indirect" } else { "" }
         ));
     }
-    let is_free =
-        |channel: u8| console.hblank_channels().contains(&channel) && editor.project().user_of(channel).is_none();
+    let is_free = |channel: u8| {
+        console.hblank_channels().contains(&channel) && editor.project().channel_holder_in_project(channel).is_none()
+    };
     let pins = super::channel_choices(console, is_free).into_iter().map(|(channel, name)| (Some(channel), name));
     let pins: Vec<_> = [(None, "Any free channel".to_owned())].into_iter().chain(pins).collect();
     let help = "Pins the effect to a channel. If it needs several, it takes higher channels too.";
@@ -105,12 +106,24 @@ fn savings(form: &mut Form<'_>, savings: &mut Savings) {
         form.note("From that line on, the effect's tables send nothing and the registers keep their last values.");
     }
     let ticks = [
-        ("Shares a channel", "Uses the same channel as an effect on a neighbouring register.", &mut savings.shares_channel),
-        ("Sends only changes", "A direct table skips unchanged values, which takes fewer cycles but more bytes.", &mut savings.only_changes),
-        ("Reloads early", "Ends long entries early, so that indirect tables do not all reload on one line.", &mut savings.early_reloads),
+        (
+            "Shares a channel",
+            "Uses the same channel as an effect on a neighbouring register.",
+            &mut savings.shares_channel,
+        ),
+        (
+            "Sends only changes",
+            "A direct table skips unchanged values, which takes fewer cycles but more bytes.",
+            &mut savings.only_changes,
+        ),
+        (
+            "Reloads early",
+            "Ends long entries early, so that indirect tables do not all reload on one line.",
+            &mut savings.early_reloads,
+        ),
     ];
     for (text, help, is_on) in ticks.into_iter().filter(|(.., is_on)| **is_on) {
-        form.tick(text, help, is_on);
+        form.checkbox(text, help, is_on);
     }
 }
 
@@ -122,8 +135,9 @@ fn storage(form: &mut Form<'_>, editor: &mut Editor, index: usize) {
         ui.label("");
         ui.label(RichText::new("loop's bytes").small().weak())
             .on_hover_text("The effect's tables, their data, and its part of the list of frames.");
-        ui.label(RichText::new(format!("frame {frame}'s cycles")).small().weak())
-            .on_hover_text("The cycles that the effect's channels take, not counting the overhead that all channels share.");
+        ui.label(RichText::new(format!("frame {frame}'s cycles")).small().weak()).on_hover_text(
+            "The cycles that the effect's channels take, not counting the overhead that all channels share.",
+        );
         ui.end_row();
         let kinds = [(Storage::Smallest, "Smallest"), (Storage::Direct, "Direct"), (Storage::Indirect, "Indirect")];
         for (storage, name) in kinds.into_iter().take(if has_choice { 3 } else { 1 }) {

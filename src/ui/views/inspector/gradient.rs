@@ -73,13 +73,17 @@ pub fn show(
         (ColourSpace::Hsv, "HSV"),
     ];
     form.choice("Mix in", "OKLab looks the most even; HSV goes round the hues.", &mut gradient.space, &spaces);
-    form.tick(
+    form.checkbox(
         "Dither lines",
         "Alternates between levels to hide the steps. The table gets longer.",
         &mut gradient.dither,
     );
     let mut scrolls = gradient.camera.is_some();
-    form.tick("Scroll with the camera", "Stops below the screen come into view as the camera goes down.", &mut scrolls);
+    form.checkbox(
+        "Scroll with the camera",
+        "Stops below the screen come into view as the camera goes down.",
+        &mut scrolls,
+    );
     gradient.camera = scrolls.then(|| gradient.camera.unwrap_or(1.0));
     if let Some(share) = &mut gradient.camera {
         form.row("Share", "The gradient's share of the camera's movement.", |ui, _| {
@@ -138,7 +142,7 @@ fn output(form: &mut Form<'_>, gradient: &mut Gradient, console: Console, labels
                 form.row("Entry", "The colour's place in the palette.", |ui, _| widgets::entry_picker(ui, entry, 256));
             }
             if is_snes {
-                form.tick(
+                form.checkbox(
                     "On two channels",
                     "Sends CGADD and CGDATA on separate channels: fewer bytes a line, but one more channel.",
                     &mut gradient.split,
@@ -158,7 +162,7 @@ fn output(form: &mut Form<'_>, gradient: &mut Gradient, console: Console, labels
                 layers,
                 &layer_names(labels, true),
             );
-            form.tick(
+            form.checkbox(
                 "On three channels",
                 "Uses a channel each for red, green and blue, instead of the fewest that give the same picture.",
                 &mut gradient.split,

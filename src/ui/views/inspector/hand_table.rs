@@ -21,7 +21,9 @@ pub fn show(form: &mut Form<'_>, editor: &mut Editor, index: usize) {
     let removes = title(form.ui, "Table", Some((&mut hand_table.name, &mut hand_table.colour)));
     let about = size.map_or("The table is off.".to_owned(), |(bytes, cycles)| {
         let (frame, bytes) = (form.keys.frame, counted(bytes, "byte"));
-        format!("In frame {frame} the table is {bytes}, and its channel takes {cycles} cycles plus the shared overhead.")
+        format!(
+            "In frame {frame} the table is {bytes}, and its channel takes {cycles} cycles plus the shared overhead."
+        )
     });
     form.note(&about);
     if editor.preferences.workspace != Workspace::Table && form.ui.button("Edit the rows").clicked() {
@@ -33,9 +35,11 @@ pub fn show(form: &mut Form<'_>, editor: &mut Editor, index: usize) {
     form.choice("Channel", "Lower channels go first on each line.", &mut hand_table.channel, &choices);
     let mut target = hand_table.table.target;
     let mut lost_bytes = 0;
-    if let Some(chosen) = form.row("Writes", "The register to write. Choosing one also sets the transfer pattern.", |ui, _| {
-        widgets::target_picker(ui, console, Some(target))
-    }) {
+    if let Some(chosen) =
+        form.row("Writes", "The register to write. Choosing one also sets the transfer pattern.", |ui, _| {
+            widgets::target_picker(ui, console, Some(target))
+        })
+    {
         if hand_table.name == target.name(console) {
             hand_table.name = chosen.name(console);
         }
@@ -57,7 +61,7 @@ pub fn show(form: &mut Form<'_>, editor: &mut Editor, index: usize) {
         return editor.remove_part();
     }
     if lost_bytes > 0 {
-        editor.tell(format!("Each row has lost its last {}. Undo brings them back.", counted(lost_bytes, "byte")));
+        editor.notify(format!("Each row has lost its last {}. Undo brings them back.", counted(lost_bytes, "byte")));
     }
     if target.is_indirect() {
         blocks(form, editor, target.unit_bytes());
@@ -82,21 +86,26 @@ fn wiring(form: &mut Form<'_>, console: Console, wiring: &mut Wiring, target: Ta
         wiring.indirect_bank = bank.map(|bank| Hex(bank.0 as u8));
     }
     if console.has_flat_tables() {
-        form.tick("CPU writes row 0", "Without this, every row shows one line late.", &mut wiring.sets_first_row);
-        form.tick("Restart each frame", "Without this, the second frame reads past the table.", &mut wiring.rewinds);
+        form.checkbox("CPU writes row 0", "Without this, every row shows one line late.", &mut wiring.sets_first_row);
+        form.checkbox(
+            "Restart each frame",
+            "Without this, the second frame reads past the table.",
+            &mut wiring.rewinds,
+        );
         form.note(
             "H-blank comes after a line, so each transfer sets the next one. Row 0 is written in V-blank, DMA starts \
              at row 1, and the last row is never seen.",
         );
     } else {
-        form.tick(
+        form.checkbox(
             "On from line 0",
             "Untick it to turn the channel on with an event instead.",
             &mut wiring.starts_enabled,
         );
         if target.is_indirect() {
-            let help = "The table points at memory that the game fills as it runs. The preview reads that memory as zero.";
-            form.tick("Data from the game", help, &mut wiring.data_from_game);
+            let help =
+                "The table points at memory that the game fills as it runs. The preview reads that memory as zero.";
+            form.checkbox("Data from the game", help, &mut wiring.data_from_game);
         }
     }
 }

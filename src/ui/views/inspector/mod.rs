@@ -49,7 +49,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
             editor.select_item(form.item);
         }
         if let Some(notice) = form.notice {
-            editor.tell(notice);
+            editor.notify(notice);
         }
     });
 }

@@ -12,7 +12,7 @@ const SPEED: NumberRange = NumberRange::fractional(-64.0, 64.0, 0.01);
 const DRAWN_POINTS: usize = 32;
 
 fn camera(form: &mut Form<'_>, follows: &mut bool) {
-    form.tick(
+    form.checkbox(
         "Follow the camera",
         "The export adds the game's scroll to the table. Without this, the table replaces the game's scroll.",
         follows,
@@ -21,7 +21,9 @@ fn camera(form: &mut Form<'_>, follows: &mut bool) {
 
 /// Edits a multiplier for the camera's movement, rounded to the sixteenths that a routine can compute.
 pub fn camera_share(ui: &mut Ui, name: &str, share: &mut f32) {
-    if widgets::number(ui, name, share, NumberRange::fractional(0.0, Ratio::MOST.into(), 1.0 / 160.0).with_unit(" ×")).changed() {
+    if widgets::number(ui, name, share, NumberRange::fractional(0.0, Ratio::MAX.into(), 1.0 / 160.0).with_unit(" ×"))
+        .changed()
+    {
         *share = f32::from(Ratio::nearest(*share).0) / 16.0;
     }
 }
@@ -51,8 +53,9 @@ pub fn wave(form: &mut Form<'_>, wave: &mut Wave, layers: &[String; 4], loop_len
         &[(Sine, "Sine"), (Triangle, "Triangle"), (Square, "Square"), (Saw, "Saw"), (Drawn, "Drawn")],
     );
     if shape == Drawn && wave.drawn.is_empty() {
-        wave.drawn =
-            (0..DRAWN_POINTS).map(|point| round_to_hundredths(wave.height_at(point as f32 / DRAWN_POINTS as f32))).collect();
+        wave.drawn = (0..DRAWN_POINTS)
+            .map(|point| round_to_hundredths(wave.height_at(point as f32 / DRAWN_POINTS as f32)))
+            .collect();
     }
     wave.shape = shape;
     if shape == Drawn {
@@ -111,7 +114,11 @@ fn drawing_pad(ui: &mut Ui, points: &mut [f32]) {
     if let Some(position) = response.interact_pointer_pos() {
         let [from, to] = [position - response.drag_delta(), position]
             .map(|point| egui::remap_clamp(point.x, rect.x_range(), 0.0..=last as f32).round() as usize);
-        points[from.min(to)..=from.max(to)].fill(round_to_hundredths(egui::remap_clamp(position.y, rect.y_range(), 1.0..=-1.0)));
+        points[from.min(to)..=from.max(to)].fill(round_to_hundredths(egui::remap_clamp(
+            position.y,
+            rect.y_range(),
+            1.0..=-1.0,
+        )));
     }
     ui.painter().rect_filled(rect, 3.0, ui.visuals().extreme_bg_color);
     let place = |(index, value): (usize, &f32)| {
@@ -199,8 +206,8 @@ pub fn perspective(form: &mut Form<'_>, floor: &mut Perspective) {
         [("X", &mut floor.x), ("Y", &mut floor.y)],
         NumberRange::whole(-8192.0, 8192.0),
     );
-    form.tick("Sky above", "The other layers show above the horizon, and turn with the camera.", &mut floor.sky);
-    form.tick(
+    form.checkbox("Sky above", "The other layers show above the horizon, and turn with the camera.", &mut floor.sky);
+    form.checkbox(
         "Sample plane",
         "Shows a built-in picture of fields while the scene has no art for the plane.",
         &mut floor.sample_plane,

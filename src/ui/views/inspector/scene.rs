@@ -116,7 +116,7 @@ fn layer(
                 Surface::Layer(_) => {
                     let switches = console.layer_switches(screen);
                     edit_register(scene, switches, |value| {
-                        widgets::field(ui, &format!("Show {name}"), switches.known(&name), value)
+                        widgets::field(ui, &format!("Show {name}"), switches.known_field(&name), value)
                     });
                 }
                 Surface::Plane => {

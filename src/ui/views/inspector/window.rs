@@ -10,7 +10,13 @@ use crate::ui::widgets::{self, Form, NumberRange};
 const SIZE: NumberRange = NumberRange::whole(0.0, 1024.0);
 const SHARE: NumberRange = NumberRange::fractional(0.0, 1.0, 0.005);
 
-pub fn show(form: &mut Form<'_>, window: &mut Window, console: Console, layers: &[String; 4], index: usize) -> PictureRequest {
+pub fn show(
+    form: &mut Form<'_>,
+    window: &mut Window,
+    console: Console,
+    layers: &[String; 4],
+    index: usize,
+) -> PictureRequest {
     let purposes = [
         (Purpose::Spotlight, "Spotlight"),
         (Purpose::Iris, "Iris"),
@@ -22,15 +28,25 @@ pub fn show(form: &mut Form<'_>, window: &mut Window, console: Console, layers: 
     form.choice("Used as", help, &mut window.purpose, &purposes);
     match window.purpose {
         Purpose::Iris => {}
-        Purpose::LayerMask => {
-            form.bits("Layers", "The layers that show only inside the shape.", &mut window.layers, &layer_names(layers, false))
-        }
-        Purpose::Spotlight | Purpose::Tint => form.number("Strength", "How strongly the picture is darkened or tinted, from 0 to 1.", &mut window.strength, SHARE),
+        Purpose::LayerMask => form.bits(
+            "Layers",
+            "The layers that show only inside the shape.",
+            &mut window.layers,
+            &layer_names(layers, false),
+        ),
+        Purpose::Spotlight | Purpose::Tint => form.number(
+            "Strength",
+            "How strongly the picture is darkened or tinted, from 0 to 1.",
+            &mut window.strength,
+            SHARE,
+        ),
     }
     if (window.purpose, console) == (Purpose::Tint, Console::Snes) {
-        form.row("Colour", "The colour that is added inside the shape.", |ui, keys| keys.colour(ui, "Tint colour", &mut window.tint));
+        form.row("Colour", "The colour that is added inside the shape.", |ui, keys| {
+            keys.colour(ui, "Tint colour", &mut window.tint)
+        });
     }
-    form.tick("Invert", "Swap inside and outside.", &mut window.invert);
+    form.checkbox("Invert", "Swap inside and outside.", &mut window.invert);
     let before = window.shape;
     let shapes = [
         (Shape::Circle, "Circle"),
@@ -62,7 +78,7 @@ pub fn show(form: &mut Form<'_>, window: &mut Window, console: Console, layers: 
     let is_driven = window.x.direct_input().is_some() && window.y.direct_input().is_some();
     if (window.can_follow() && !is_driven) || window.follow_centre {
         let help = "Reads the centre from two of the game's variables, so that an iris can close on the player.";
-        form.tick("Follow the game", help, &mut window.follow_centre);
+        form.checkbox("Follow the game", help, &mut window.follow_centre);
     }
     match window.shape {
         Shape::Circle => form.number("Radius", "The circle's radius, in pixels.", &mut window.half_width, SIZE),
@@ -79,7 +95,8 @@ pub fn show(form: &mut Form<'_>, window: &mut Window, console: Console, layers: 
     }
     let name = window.mask.as_ref().map_or("Choose…".to_owned(), PictureSource::name);
     (window.shape == Shape::Mask
-        && form.row("Image", "The image's light, opaque pixels are inside the shape.", |ui, _| ui.button(name).clicked()))
+        && form
+            .row("Image", "The image's light, opaque pixels are inside the shape.", |ui, _| ui.button(name).clicked()))
     .then_some(PictureUse::Mask(index))
 }
 

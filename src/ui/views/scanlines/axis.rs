@@ -68,7 +68,13 @@ pub fn ruler(ui: &mut Ui, editor: &mut Editor, rect: Rect, beside: Rangef, axis:
         if axis.visible.contains(top) {
             painter.hline(rect.right() - 4.0..=rect.right(), top, Stroke::new(1.0, weak));
             if (top - tag_y).abs() > 13.0 && top < axis.visible.max - 5.0 {
-                painter.text(pos2(rect.right() - 6.0, top), Align2::RIGHT_CENTER, row, theme::small_number_font(), weak);
+                painter.text(
+                    pos2(rect.right() - 6.0, top),
+                    Align2::RIGHT_CENTER,
+                    row,
+                    theme::small_number_font(),
+                    weak,
+                );
             }
         }
     }

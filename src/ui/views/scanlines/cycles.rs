@@ -77,7 +77,7 @@ pub fn legend(ui: &Ui, editor: &Editor, view: &FrameView, mut room: Rect) {
     for (_, (cycles, meaning, colour)) in limits.rev() {
         let text = format!("{}{cycles}: {meaning}", if cycles > full { "The first limit is " } else { "" });
         let Some(text) =
-            widgets::fitted_text(ui.painter(), room, Align2::RIGHT_CENTER, &[&text], &theme::small_words(), weak)
+            widgets::fitted_text(ui.painter(), room, Align2::RIGHT_CENTER, &[&text], &theme::small_text_font(), weak)
         else {
             continue;
         };

@@ -2,7 +2,7 @@
 
 use egui::{Rect, Ui, Vec2, vec2};
 
-use super::{SCROLL_BAR_WIDTH, FOOTER_HEIGHT, GAP, HEADER_HEIGHT, LABEL_HEIGHT, RULER_WIDTH};
+use super::{FOOTER_HEIGHT, GAP, HEADER_HEIGHT, LABEL_HEIGHT, RULER_WIDTH, SCROLL_BAR_WIDTH};
 use crate::ui::editor::{Editor, FrameView, Workspace};
 use crate::ui::widgets;
 
@@ -47,8 +47,11 @@ impl Fit {
             let down = (room.y - HEADER_HEIGHT - FOOTER_HEIGHT - taken) / (rows * screens);
             ((max_width / screen_width).min(down) * pixels_per_point + 0.005) as u8
         };
-        let (alone, equal, over_small) =
-            (zoom_for(1.0, 0.0), zoom_for(2.0, LABEL_HEIGHT + GAP), zoom_for(1.0, LABEL_HEIGHT + GAP + rows / pixels_per_point));
+        let (alone, equal, over_small) = (
+            zoom_for(1.0, 0.0),
+            zoom_for(2.0, LABEL_HEIGHT + GAP),
+            zoom_for(1.0, LABEL_HEIGHT + GAP + rows / pixels_per_point),
+        );
         // By default both screens are shown, unless that would shrink the main one from 2x or more to less.
         let shows_both = console.screens() > 1 && editor.selection.both_screens.unwrap_or(over_small >= alone.min(2));
         let (fit_zoom, other_zoom) = match shows_both {
@@ -92,9 +95,11 @@ impl Fit {
         if reveal && !(pan.y..pan.y + visible.y).contains(&cursor) {
             pan.y = cursor - visible.y / 2.0;
         }
-        let rail = Rect::from_x_y_ranges(ui.max_rect().right() - SCROLL_BAR_WIDTH..=ui.max_rect().right(), picture.y_range());
+        let rail =
+            Rect::from_x_y_ranges(ui.max_rect().right() - SCROLL_BAR_WIDTH..=ui.max_rect().right(), picture.y_range());
         widgets::scroll_bar(ui, rail, "Pan the scanlines", &mut pan.y, visible.y, view.rows() as f32);
-        let rail = Rect::from_x_y_ranges(picture.x_range(), picture.bottom()..=picture.bottom() + SCROLL_BAR_WIDTH - 2.0);
+        let rail =
+            Rect::from_x_y_ranges(picture.x_range(), picture.bottom()..=picture.bottom() + SCROLL_BAR_WIDTH - 2.0);
         widgets::scroll_bar(ui, rail, "Pan the picture", &mut pan.x, visible.x, self.full_width / scale.x);
         editor.selection.pan = pan;
         if let Some((pointer, steps)) = pointer.zip(wheel_steps(ui)) {

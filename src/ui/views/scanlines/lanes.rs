@@ -30,7 +30,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, view: &FrameView, rect: Rect, axis
         title,
         Align2::LEFT_CENTER,
         &["Channels", "Ch."],
-        &theme::small_words(),
+        &theme::small_text_font(),
         ui.visuals().weak_text_color(),
     );
     let channels = channels(view);
@@ -119,7 +119,13 @@ fn events(ui: &mut Ui, editor: &mut Editor, view: &FrameView, x: f32, axis: RowA
         let centre = pos2(x, axis.y(row as f32 + 0.5));
         let response =
             widgets::area(ui, Rect::from_center_size(centre, Vec2::splat(12.0)), &format!("Event {}", index + 1));
-        widgets::diamond(ui.painter(), centre, 5.0, if is_selected { widgets::KEY_COLOUR } else { foreground }, Stroke::NONE);
+        widgets::diamond(
+            ui.painter(),
+            centre,
+            5.0,
+            if is_selected { widgets::KEY_COLOUR } else { foreground },
+            Stroke::NONE,
+        );
         if let Some((_, row)) = axis.pressed(&response) {
             if let Some(line) = editor.document.project.actions[index].when.line_mut().filter(|_| response.dragged()) {
                 *line = timing.line_of_row(row).unwrap_or_default();

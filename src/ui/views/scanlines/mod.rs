@@ -111,9 +111,12 @@ fn columns(ui: &mut Ui, editor: &mut Editor, view: &FrameView, mut rest: Rangef,
         let width = user_width.unwrap_or(default_width).min(rest.span() - 80.0).max(MIN_CYCLES_WIDTH).floor();
         let cycles = axis.column(rest.max - width..=rest.max);
         rest.max = cycles.left() - GAP;
-        widgets::splitter(ui, axis.column(rest.max..=cycles.left()), "Cycles splitter", user_width, |x| cycles.right() - x);
+        widgets::splitter(ui, axis.column(rest.max..=cycles.left()), "Cycles splitter", user_width, |x| {
+            cycles.right() - x
+        });
         cycles::show(ui, editor, view, cycles, axis);
-        let start = if needed > rest.span() { rest.min + tracks::PAGER_WIDTH } else { ui.max_rect().left() + RULER_WIDTH };
+        let start =
+            if needed > rest.span() { rest.min + tracks::PAGER_WIDTH } else { ui.max_rect().left() + RULER_WIDTH };
         footer.max.x = footer.left() + tracks::PAGER_WIDTH;
         cycles::legend(ui, editor, view, footer_of(cycles).with_min_x(start).with_min_y(cycles.bottom() + 5.0));
     }

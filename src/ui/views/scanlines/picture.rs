@@ -25,7 +25,7 @@ pub fn header(ui: &mut Ui, editor: &mut Editor, view: &FrameView, fit: &Fit, rec
             ui.name_inputs("Zoom", |ui| widgets::choice(ui, combo, &mut editor.preferences.layout().zoom, &zooms))
         });
         response.response.on_hover_text(format!("The wheel pans. With {} it zooms.", widgets::command_key(ui)));
-        editor.selection.reveal |= before != editor.preferences.layout().zoom;
+        editor.selection.scroll_to_cursor |= before != editor.preferences.layout().zoom;
         if view.console().pixel_aspect(view.compiled.project.region) != 1.0 {
             ui.toggle_value(&mut editor.preferences.tv_aspect, "TV aspect")
                 .on_hover_text("Pixels as wide as a television shows them.");
@@ -48,9 +48,10 @@ pub fn header(ui: &mut Ui, editor: &mut Editor, view: &FrameView, fit: &Fit, rec
         _ if Eyedropper::is_waiting(ui.ctx()) => {
             ("Click a pixel for its colour, or press Esc.".to_owned(), Severity::Info)
         }
-        (Some(fault), _) => {
-            (format!("{} has a fault, so the picture does not show its latest edits.", name_of(fault.part)), Severity::Error)
-        }
+        (Some(fault), _) => (
+            format!("{} has a fault, so the picture does not show its latest edits.", name_of(fault.part)),
+            Severity::Error,
+        ),
         (None, Some(part)) => (format!("Solo: {}", name_of(part)), Severity::Warning),
         (None, None) => {
             let Some(layer) = editor.selection.layer else { return };
@@ -68,7 +69,7 @@ fn paint_screen(ui: &Ui, editor: &Editor, view: &FrameView, screen: usize, rect:
     ui.painter_at(visible).image(texture.id(), rect, Rect::from_x_y_ranges(0.0..=1.0, top..=bottom), Color32::WHITE);
     if screens > 1 {
         let (corner, weak) = (visible.center_top() - vec2(0.0, 1.0), ui.visuals().weak_text_color());
-        ui.painter().text(corner, Align2::CENTER_BOTTOM, SCREEN_NAMES[screen], theme::small_words(), weak);
+        ui.painter().text(corner, Align2::CENTER_BOTTOM, SCREEN_NAMES[screen], theme::small_text_font(), weak);
     }
 }
 

@@ -20,8 +20,7 @@ impl Scale {
 
     /// Fits a scale to `amounts`. If `is_editable`, it adds headroom so that the user can draw beyond them.
     pub fn of(field: &Field, amounts: impl Iterator<Item = f64>, is_editable: bool) -> Self {
-        let (min, max) =
-            amounts.fold((f64::MAX, f64::MIN), |(min, max), amount| (min.min(amount), max.max(amount)));
+        let (min, max) = amounts.fold((f64::MAX, f64::MIN), |(min, max), amount| (min.min(amount), max.max(amount)));
         if field.kind == FieldKind::Unsigned && field.bits <= 8 {
             return Self { min: 0.0, max: *field.range().end() as f64 };
         }
@@ -35,11 +34,7 @@ impl Scale {
         };
         let (min, max) = (min - headroom, max + headroom);
         // Extend the scale to include zero, unless zero is so far away that the curve would look flat.
-        if min.max(-max) <= max - min {
-            Self { min: min.min(0.0), max: max.max(0.0) }
-        } else {
-            Self { min, max }
-        }
+        if min.max(-max) <= max - min { Self { min: min.min(0.0), max: max.max(0.0) } } else { Self { min, max } }
     }
 
     pub fn amount_at(self, rect: Rect, x: f32) -> f64 {

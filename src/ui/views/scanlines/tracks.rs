@@ -42,8 +42,11 @@ fn channel_text(track: &Track) -> String {
 
 /// Returns a track's minimum width. It ignores the track's values, so that nothing shifts while the loop plays.
 fn min_track_width(ui: &Ui, track: &Track) -> f32 {
-    let name =
-        widgets::text_width(ui.painter(), &format!("{} {}", channel_text(track), track.name), &theme::small_number_font());
+    let name = widgets::text_width(
+        ui.painter(),
+        &format!("{} {}", channel_text(track), track.name),
+        &theme::small_number_font(),
+    );
     let values = match &track.shape {
         TrackShape::Amounts(fields) if fields[0].kind == FieldKind::Fixed && fields[0].bits > 16 => 84.0,
         TrackShape::States(fields) => {
@@ -75,7 +78,7 @@ pub fn show(
             rect,
             Align2::CENTER_CENTER,
             &texts,
-            &theme::small_words(),
+            &theme::small_text_font(),
             ui.visuals().weak_text_color(),
         );
         return;
@@ -115,7 +118,8 @@ fn show_track(ui: &mut Ui, editor: &mut Editor, view: &FrameView, track: &Track,
     let cursor = editor.selection.cursor.min(axis.rows - 1);
     let id = ui.make_persistent_id(("scale", &track.name));
     // The scale is frozen while the button is down, so that it does not shift under a stroke.
-    let frozen_scale = ui.data(|data| data.get_temp::<Scale>(id)).filter(|_| ui.input(|input| input.pointer.primary_down()));
+    let frozen_scale =
+        ui.data(|data| data.get_temp::<Scale>(id)).filter(|_| ui.input(|input| input.pointer.primary_down()));
     let scale = match (&track.shape, freehand_of(editor, track).filter(|_| can_draw)) {
         (_, Some((freehand, field))) => {
             let scale = freehand_scale(freehand, field);
@@ -128,7 +132,7 @@ fn show_track(ui: &mut Ui, editor: &mut Editor, view: &FrameView, track: &Track,
                     room,
                     Align2::CENTER_CENTER,
                     &["Draw here"],
-                    &theme::small_words(),
+                    &theme::small_text_font(),
                     ui.visuals().strong_text_color(),
                 );
             }
@@ -200,7 +204,13 @@ fn heading(ui: &Ui, view: &FrameView, track: &Track, scale: Option<Scale>, curso
         .with_max_x(rect.left() + 7.0 + widgets::text_width(painter, &channels, &theme::small_number_font()))
         .shrink2(vec2(0.0, 1.0));
     painter.rect_filled(badge, 2.0, colour);
-    painter.text(badge.center(), Align2::CENTER_CENTER, channels, theme::small_number_font(), theme::contrasting(colour));
+    painter.text(
+        badge.center(),
+        Align2::CENTER_CENTER,
+        channels,
+        theme::small_number_font(),
+        theme::contrasting(colour),
+    );
     let room = line(0.0).with_min_x(badge.right() + 3.0);
     if widgets::fitted_text(
         painter,
@@ -237,7 +247,14 @@ fn heading(ui: &Ui, view: &FrameView, track: &Track, scale: Option<Scale>, curso
     } else {
         [format!("{all}: {field}"), field]
     };
-    widgets::fitted_text(painter, line(1.0), Align2::LEFT_CENTER, &[&texts[0], &texts[1]], &theme::small_words(), weak);
+    widgets::fitted_text(
+        painter,
+        line(1.0),
+        Align2::LEFT_CENTER,
+        &[&texts[0], &texts[1]],
+        &theme::small_text_font(),
+        weak,
+    );
     let (value, raw) = (track.text(cursor), track.raw_text(cursor));
     widgets::fitted_text(
         painter,
@@ -249,8 +266,14 @@ fn heading(ui: &Ui, view: &FrameView, track: &Track, scale: Option<Scale>, curso
     );
     match scale.map(Scale::labels) {
         Some([min, max]) => {
-            let first =
-                widgets::fitted_text(painter, line(3.0), Align2::LEFT_CENTER, &[&min], &theme::small_number_font(), weak);
+            let first = widgets::fitted_text(
+                painter,
+                line(3.0),
+                Align2::LEFT_CENTER,
+                &[&min],
+                &theme::small_number_font(),
+                weak,
+            );
             let room = line(3.0).with_min_x(first.map_or(rect.left(), |first| first.right() + 4.0));
             widgets::fitted_text(painter, room, Align2::RIGHT_CENTER, &[&max], &theme::small_number_font(), weak);
         }
@@ -295,9 +318,13 @@ fn paint_states(ui: &Ui, track: &Track, rect: Rect, axis: RowAxis, colour: Color
             colour.gamma_multiply([0.2, 0.5, 0.35, 0.65][index % 4]),
         );
         let foreground = ui.visuals().strong_text_color();
-        let label = ui.painter().layout(text.clone(), theme::small_words(), foreground, band.width() - 6.0);
+        let label = ui.painter().layout(text.clone(), theme::small_text_font(), foreground, band.width() - 6.0);
         if label.size().y <= band.height() + 2.0 {
-            ui.painter().galley(Align2::CENTER_CENTER.align_size_within_rect(label.size(), band).min, label, foreground);
+            ui.painter().galley(
+                Align2::CENTER_CENTER.align_size_within_rect(label.size(), band).min,
+                label,
+                foreground,
+            );
         } else {
             widgets::fitted_text(
                 ui.painter(),

@@ -45,14 +45,16 @@ pub fn width(painter: &Painter, grid: &Grid, column: &GridColumn) -> f32 {
             names.fold(0.0, f32::max).min(160.0) + 6.0 * CHAR_WIDTH
         }
         GridColumn::Value(value) => match value.probe.map(Probe::fields) {
-            Some([only]) => max_chars(only) as f32 * CHAR_WIDTH + if only.kind == FieldKind::Colour { SWATCH_WIDTH } else { 0.0 },
+            Some([only]) => {
+                max_chars(only) as f32 * CHAR_WIDTH + if only.kind == FieldKind::Colour { SWATCH_WIDTH } else { 0.0 }
+            }
             _ => (1 + 2 * value.offsets.len()) as f32 * CHAR_WIDTH,
         },
         GridColumn::Colour => SWATCH_WIDTH,
         GridColumn::Field(_, field) => max_chars(field) as f32 * CHAR_WIDTH,
         GridColumn::Bytes => (3 * grid.open.table.target.unit_bytes() - 1) as f32 * CHAR_WIDTH,
     };
-    let name = widgets::text_width(painter, &heading(column, grid.console)[1], &theme::small_words());
+    let name = widgets::text_width(painter, &heading(column, grid.console)[1], &theme::small_text_font());
     (contents.max(name) + 12.0).ceil()
 }
 

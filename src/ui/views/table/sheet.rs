@@ -9,7 +9,7 @@ use crate::hardware::snes::math;
 use crate::hardware::{Colour, FieldKind, Probe};
 use crate::lint::Severity;
 use crate::ui::editor::{Cell, Cells, Command, EditCommand, Editor, Grid, GridColumn, TableCommand};
-use crate::ui::theme::{self, ROW};
+use crate::ui::theme::{self, ROW_HEIGHT};
 use crate::ui::widgets::{self, KeyEditor};
 
 const HEADING_HEIGHT: f32 = 30.0;
@@ -50,13 +50,13 @@ fn scroll_and_lay_out<'a>(ui: &mut Ui, editor: &Editor, grid: &'a Grid, body: Re
     let id = ui.make_persistent_id(("scroll", grid.open.channel));
     let mut first: Vec2 = ui.data(|data| data.get_temp(id)).unwrap_or_default();
     if ui.rect_contains_pointer(ui.max_rect()) {
-        first -= ui.input(|input| input.smooth_scroll_delta()) / vec2(50.0, ROW);
+        first -= ui.input(|input| input.smooth_scroll_delta()) / vec2(50.0, ROW_HEIGHT);
     }
     let widths: Vec<f32> = grid.columns.iter().map(|column| columns::width(ui.painter(), grid, column)).collect();
     let first_column_to_show = |last: usize| {
         (0..last).find(|&first| widths[first..=last].iter().sum::<f32>() <= body.width() - LINES_WIDTH).unwrap_or(last)
     };
-    let visible = (body.height() / ROW).floor().max(1.0);
+    let visible = (body.height() / ROW_HEIGHT).floor().max(1.0);
     if let Some(lead) = editor.selection.cells.map(|cells| grid.nearest(cells.lead)).filter(|_| reveal) {
         first.y = first.y.min(lead.row as f32).max(lead.row as f32 + 1.0 - visible);
         first.x = first.x.min(lead.column as f32).max(first_column_to_show(lead.column) as f32);
@@ -83,14 +83,14 @@ fn scroll_and_lay_out<'a>(ui: &mut Ui, editor: &Editor, grid: &'a Grid, body: Re
 
 impl Sheet<'_> {
     fn rect(&self, x: impl Into<Rangef>, row: usize) -> Rect {
-        let top = self.body.top() + (row - self.rows.start) as f32 * ROW;
-        Rect::from_x_y_ranges(x, top..=top + ROW)
+        let top = self.body.top() + (row - self.rows.start) as f32 * ROW_HEIGHT;
+        Rect::from_x_y_ranges(x, top..=top + ROW_HEIGHT)
     }
 
     /// Returns the cell at `position`. Above or below the sheet that is the next hidden row, so that a drag scrolls.
     fn cell_at(&self, position: egui::Pos2) -> Cell {
-        let row =
-            self.rows.start as f32 + ((position.y - self.body.top()) / ROW).floor().clamp(-1.0, self.rows.len() as f32);
+        let row = self.rows.start as f32
+            + ((position.y - self.body.top()) / ROW_HEIGHT).floor().clamp(-1.0, self.rows.len() as f32);
         let inside = self.columns.iter().find(|(_, x)| position.x < x.max).or(self.columns.last());
         self.grid.nearest(Cell { row: row as usize, column: inside.map_or(0, |(column, _)| *column) })
     }
@@ -129,13 +129,13 @@ impl Sheet<'_> {
         let is_flag = matches!(grid.columns[cell.column], GridColumn::Field(..));
         match grid.toggled(cell) {
             Some(other) if response.double_clicked() || (is_flag && response.clicked()) => editor.set_cell(cell, other),
-            None if response.double_clicked() && grid.has(cell) => editor.start_draft(&grid.text(cell)),
+            None if response.double_clicked() && grid.has_value(cell) => editor.start_draft(&grid.text(cell)),
             _ => {}
         }
     }
 
     fn headings(&self, ui: &mut Ui) {
-        let (weak, font) = (ui.visuals().weak_text_color(), theme::small_words());
+        let (weak, font) = (ui.visuals().weak_text_color(), theme::small_text_font());
         let line = |x: Rangef, line: f32| {
             Rect::from_x_y_ranges(
                 x.shrink(5.0),
@@ -168,7 +168,8 @@ impl Sheet<'_> {
         for &(index, x) in &self.columns {
             let column = &self.grid.columns[index];
             let [_, name] = columns::heading(column, self.grid.console);
-            let foreground = if matches!(column, GridColumn::Value(_)) { ui.visuals().strong_text_color() } else { weak };
+            let foreground =
+                if matches!(column, GridColumn::Value(_)) { ui.visuals().strong_text_color() } else { weak };
             widgets::fitted_text(ui.painter(), line(x, 1.0), Align2::RIGHT_CENTER, &[&name], &font, foreground);
             let response = ui.interact(line(x, 1.0), ui.make_persistent_id(("heading", index)), Sense::hover());
             response.on_hover_ui(|ui| drop(ui.label(columns::help(column))));
@@ -252,10 +253,11 @@ impl Sheet<'_> {
                 }
                 return;
             }
-            _ if !grid.has(cell) => return,
+            _ if !grid.has_value(cell) => return,
             GridColumn::Field(value, field) if field.kind == FieldKind::Flag => {
                 let mark = Rect::from_center_size(pos2(room.right() - 5.0, room.center().y), Vec2::splat(9.0));
-                let fill = if field.get(grid.value(cell.row, value)) != 0 { foreground } else { egui::Color32::TRANSPARENT };
+                let fill =
+                    if field.get(grid.value(cell.row, value)) != 0 { foreground } else { egui::Color32::TRANSPARENT };
                 ui.painter().rect(
                     mark,
                     2.0,
@@ -266,7 +268,7 @@ impl Sheet<'_> {
                 return;
             }
             GridColumn::Value(value) if value.probe.is_some_and(Probe::is_colour) => {
-                let swatch = Rect::from_min_size(room.min + vec2(0.0, 2.0), vec2(SWATCH_WIDTH - 4.0, ROW - 4.0));
+                let swatch = Rect::from_min_size(room.min + vec2(0.0, 2.0), vec2(SWATCH_WIDTH - 4.0, ROW_HEIGHT - 4.0));
                 let colour = Colour(grid.value(cell.row, value) as u16 & 0x7FFF);
                 ui.painter().rect_filled(swatch, 2.0, theme::colour(colour.rgb()));
                 if let Some(colour) = widgets::colour_popup(
@@ -352,7 +354,7 @@ fn context_menu(ui: &mut Ui, editor: &mut Editor, grid: &Grid) {
     use EditCommand::{Copy, Cut, Delete, Duplicate, MoveDown, MoveUp, Paste};
     use TableCommand::{Add, CopyAsSource, DeleteRows, Fill, Insert, Merge, Ramp, Scale, Split};
     let lead = editor.selection.cells.map(|cells| grid.nearest(cells.lead));
-    if let Some(lead) = lead.filter(|&lead| grid.is_editable() && !grid.rows.is_empty() && grid.has(lead)) {
+    if let Some(lead) = lead.filter(|&lead| grid.is_editable() && !grid.rows.is_empty() && grid.has_value(lead)) {
         let options: Vec<&str> = match &grid.columns[lead.column] {
             GridColumn::Kind => vec!["hold", "repeat"],
             GridColumn::Pointer => grid.open.blocks.iter().map(|block| block.name.as_str()).collect(),
@@ -385,7 +387,7 @@ fn context_menu(ui: &mut Ui, editor: &mut Editor, grid: &Grid) {
             ui.separator();
         }
         for &command in group {
-            command.menu_item(ui, editor.can(command), &mut editor.queue);
+            command.menu_item(ui, editor.is_enabled(command), &mut editor.queue);
         }
     }
 }

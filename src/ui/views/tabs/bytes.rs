@@ -80,8 +80,12 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, view: &FrameView) {
         for (meaning, name) in Meaning::NAMES.iter().filter(|_| !open.table.is_flat()) {
             ui.colored_label(meaning.colour(ui), *name);
         }
-        ui.weak(if editable { "Click a byte and type over it." } else { "Read-only: generated from an effect or keys." })
-            .on_hover_text("Where bytes can be edited, Enter adds one, and Backspace removes one.");
+        ui.weak(if editable {
+            "Click a byte and type over it."
+        } else {
+            "Read-only: generated from an effect or keys."
+        })
+        .on_hover_text("Where bytes can be edited, Enter adds one, and Backspace removes one.");
     });
     let console = view.console();
     let before = open.clone();
@@ -118,8 +122,9 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, view: &FrameView) {
                 marked: 0..0,
                 editable,
             };
-            if let Some((edited, open_block)) =
-                grid.show(ui, block.bytes.to_vec()).zip(open.blocks.iter_mut().find(|open_block| open_block.name == block.name))
+            if let Some((edited, open_block)) = grid
+                .show(ui, block.bytes.to_vec())
+                .zip(open.blocks.iter_mut().find(|open_block| open_block.name == block.name))
             {
                 open_block.bytes = edited.into();
             }
@@ -184,7 +189,9 @@ impl ByteGrid<'_> {
         response.widget_info(|| WidgetInfo::labeled(Role::Grid, true, self.name));
         let cell = |index: usize| {
             Rect::from_min_size(
-                rect.min + vec2(ADDRESS_WIDTH, 0.0) + vec2((index % bytes_per_row) as f32, (index / bytes_per_row) as f32) * CELL,
+                rect.min
+                    + vec2(ADDRESS_WIDTH, 0.0)
+                    + vec2((index % bytes_per_row) as f32, (index / bytes_per_row) as f32) * CELL,
                 CELL,
             )
         };
@@ -192,7 +199,10 @@ impl ByteGrid<'_> {
         let old = bytes.clone();
         if let Some(position) = response.interact_pointer_pos().filter(|_| self.editable) {
             let place = (position - cell(0).min) / CELL;
-            caret = Caret { at: place.y as usize * bytes_per_row + (place.x as usize).min(bytes_per_row - 1), high_digit: None };
+            caret = Caret {
+                at: place.y as usize * bytes_per_row + (place.x as usize).min(bytes_per_row - 1),
+                high_digit: None,
+            };
             response.request_focus();
         }
         if response.has_focus() && self.editable {

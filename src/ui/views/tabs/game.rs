@@ -41,16 +41,18 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
 fn heading(ui: &mut Ui, editor: &mut Editor, frames: u32) {
     ui.horizontal(|ui| {
         match &editor.watch_again {
-            Some(again) => _ = ui.add(ProgressBar::new(again.watching.share_done()).desired_width(NAME_WIDTH)),
+            Some(again) => _ = ui.add(ProgressBar::new(again.watching.progress()).desired_width(NAME_WIDTH)),
             None => {
-                let help = "Runs the game stored in the project again. This replaces every fact, including your corrections.";
+                let help =
+                    "Runs the game stored in the project again. This replaces every fact, including your corrections.";
                 if ui.button("Watch again").on_hover_text(help).clicked() {
                     editor.watch_game_again();
                 }
             }
         }
         let frames = counted(frames as usize, "frame");
-        let text = format!("Exports use these facts. The game ran for {frames}, standing and with each direction held.");
+        let text =
+            format!("Exports use these facts. The game ran for {frames}, standing and with each direction held.");
         ui.add(Label::new(RichText::new(text).weak()).truncate());
     });
 }

@@ -71,7 +71,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, view: &FrameView, reveal: bool) {
         name: "steps",
         min_width: 0.0,
         // The longest sentences need two lines of a narrow list.
-        row_height: if transfers.width() < 680.0 { 32.0 } else { theme::ROW },
+        row_height: if transfers.width() < 680.0 { 32.0 } else { theme::ROW_HEIGHT },
         count: steps.len(),
         reveal: current.or(in_view).filter(|_| reveal).map(|step| step - steps.start),
     };
@@ -98,7 +98,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, view: &FrameView, reveal: bool) {
         } else {
             ui.visuals().weak_text_color()
         };
-        widgets::unannounced(ui, Label::new(RichText::new(&sentence).color(colour)).wrap());
+        widgets::paint_label(ui, Label::new(RichText::new(&sentence).color(colour)).wrap());
         clicked = clicked.or(response.clicked().then_some(index));
     });
     if let Some(index) = clicked {
@@ -120,7 +120,10 @@ fn costs_by_channel(ui: &mut Ui, editor: &mut Editor, view: &FrameView) {
         ui.label(summary(view, row));
         for channel in channels {
             let text = RichText::new(format!("{} {}", channel.name, cycles_of(channel)));
-            if ui.link(text.color(theme::readable(ui, theme::colour(channel.colour)))).on_hover_text("Select this channel.").clicked()
+            if ui
+                .link(text.color(theme::readable(ui, theme::colour(channel.colour))))
+                .on_hover_text("Select this channel.")
+                .clicked()
             {
                 editor.select_channel(channel.number);
             }

@@ -37,7 +37,9 @@ pub fn empty_message(editor: &mut Editor) -> Option<&'static str> {
             Some("Select the marked part to see its fault.")
         }
         Tab::Problems if editor.preview.problems.0.is_empty() => Some("No problem was found in any frame."),
-        Tab::Game if !editor.project().is_of_snes_state() => Some("Open an SNES save state to see what its game does."),
+        Tab::Game if !editor.project().is_from_snes_state() => {
+            Some("Open an SNES save state to see what its game does.")
+        }
         _ => None,
     }
 }
@@ -51,18 +53,18 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, view: &FrameView, reveal: bool) {
         ui.spacing_mut().item_spacing.x = 2.0;
         ui.spacing_mut().button_padding.x = 4.0;
         ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
-        let has_game = editor.project().is_of_snes_state();
+        let has_game = editor.project().is_from_snes_state();
         for tab in Tab::iter().filter(|&tab| tab != Tab::Game || has_game || tab == before.tab) {
             let name =
                 if tab == Tab::Problems && count > 0 { format!("Problems ({count})") } else { tab.name().to_owned() };
             if ui.selectable_label(was_open && tab == before.tab, name).clicked() {
                 editor.preferences.show_tab(tab);
-                editor.selection.reveal = true;
+                editor.selection.scroll_to_cursor = true;
             }
         }
         if let Some(text) = empty_message(editor).filter(|_| was_open) {
             ui.add_space(10.0);
-            if widgets::text_width(ui.painter(), text, &theme::small_words()) < ui.available_size_before_wrap().x {
+            if widgets::text_width(ui.painter(), text, &theme::small_text_font()) < ui.available_size_before_wrap().x {
                 ui.label(RichText::new(text).small().weak());
             }
         }
@@ -73,7 +75,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, view: &FrameView, reveal: bool) {
         editor.selection.keys.clear();
     }
     // A tab that was just chosen has no space yet, because the layout catches up on the next frame.
-    if !was_open || empty_message(editor).is_some() || ui.available_height() < theme::ROW {
+    if !was_open || empty_message(editor).is_some() || ui.available_height() < theme::ROW_HEIGHT {
         return;
     }
     match tab {
@@ -115,20 +117,21 @@ impl List {
         let area =
             egui::ScrollArea::both().id_salt(self.name).auto_shrink(false).min_scrolled_height(40.0).animated(false);
         area.show_viewport(ui, |ui, viewport| {
-            let whole = ui.allocate_space(vec2(width, theme::ROW + self.count as f32 * self.row_height)).1;
+            let whole = ui.allocate_space(vec2(width, theme::ROW_HEIGHT + self.count as f32 * self.row_height)).1;
             let rect_of = |index: usize| {
                 Rect::from_min_size(
-                    whole.min + vec2(0.0, theme::ROW + index as f32 * self.row_height),
+                    whole.min + vec2(0.0, theme::ROW_HEIGHT + index as f32 * self.row_height),
                     vec2(width, self.row_height),
                 )
             };
             if let Some(rect) = self.reveal.map(rect_of) {
                 ui.scroll_to_rect(
-                    Rect::from_x_y_ranges(ui.clip_rect().x_range(), rect.top() - theme::ROW..=rect.bottom()),
+                    Rect::from_x_y_ranges(ui.clip_rect().x_range(), rect.top() - theme::ROW_HEIGHT..=rect.bottom()),
                     None,
                 );
             }
-            let heading = Rect::from_min_size(whole.min + vec2(0.0, viewport.top().max(0.0)), vec2(width, theme::ROW));
+            let heading =
+                Rect::from_min_size(whole.min + vec2(0.0, viewport.top().max(0.0)), vec2(width, theme::ROW_HEIGHT));
             row(ui, None, heading);
             ui.shrink_clip_rect(ui.clip_rect().with_min_y(heading.bottom()));
             let last = ((viewport.bottom() / self.row_height).ceil() as usize).min(self.count);

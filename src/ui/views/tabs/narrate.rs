@@ -26,14 +26,14 @@ pub fn sentence(console: Console, step: &Step) -> String {
         StepKind::Pointer => format!("reads {value} at {source}, a byte of its data pointer"),
         StepKind::Data => format!("sends {value} from {from} to {to}"),
         StepKind::Dma => format!("copies {} from {from} to {to}", counted(step.bytes as usize, "byte")),
-        StepKind::DmaCut => {
+        StepKind::DmaCancelled => {
             format!("is needed for HDMA, which ends its general DMA with {} left", counted(step.bytes as usize, "byte"))
         }
         StepKind::CpuWrite => format!("writes {value} to {target}"),
     };
     let caveats = [
         (Notes::BLOCKED, ", but DMA cannot reach that address"),
-        (Notes::VIDEO_CLOSED, ", but that memory is closed"),
+        (Notes::VIDEO_MEMORY_BUSY, ", but that memory is closed"),
         (Notes::UNSET_MEMORY, ", though nothing has set that memory"),
     ];
     format!(

@@ -27,7 +27,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, view: &FrameView, reveal: bool) {
     let min_width = ROW_NUMBER_WIDTH + pitch * view.signals.len() as f32;
     let reveal = reveal.then_some(editor.selection.cursor);
     let mut clicked = None;
-    List { name: "registers", min_width, row_height: theme::ROW, count: view.rows(), reveal }.show(
+    List { name: "registers", min_width, row_height: theme::ROW_HEIGHT, count: view.rows(), reveal }.show(
         ui,
         |ui, row, rect| {
             let cell = |index: usize| {

@@ -192,7 +192,7 @@ fn slot_colour(kind: StepKind, channel: Color32) -> Color32 {
         StepKind::Data => channel,
         StepKind::Header | StepKind::Pointer => channel.lerp_to_gamma(Color32::WHITE, 0.55),
         StepKind::Count => channel.lerp_to_gamma(Color32::BLACK, 0.55),
-        StepKind::Overhead | StepKind::DmaOverhead | StepKind::DmaCut | StepKind::CpuWrite => theme::NEUTRAL,
+        StepKind::Overhead | StepKind::DmaOverhead | StepKind::DmaCancelled | StepKind::CpuWrite => theme::NEUTRAL,
     }
 }
 
@@ -206,7 +206,7 @@ fn slot_labels(trace: &Trace, step: &Step) -> [String; 3] {
         StepKind::Pointer => [format!("pointer ${value}"), "pointer".to_owned(), "P".to_owned()],
         StepKind::Count => [format!("channel {channel} counts"), "count".to_owned(), "c".to_owned()],
         StepKind::Dma => [format!("DMA to {}", trace.console.name_at(step.address)), "DMA".to_owned(), "D".to_owned()],
-        StepKind::Overhead | StepKind::DmaOverhead | StepKind::DmaCut | StepKind::CpuWrite => {
+        StepKind::Overhead | StepKind::DmaOverhead | StepKind::DmaCancelled | StepKind::CpuWrite => {
             ["overhead", "stop", ""].map(str::to_owned)
         }
     }
@@ -296,7 +296,13 @@ fn paint(ui: &Ui, view: &FrameView, spans: &[RoutineSpan], to_screen: RectTransf
     painter.rect_stroke(Rect::from_x_y_ranges(plot.x_range(), y), 0.0, stroke, egui::StrokeKind::Inside);
 }
 
-fn side_panel(ui: &mut Ui, view: &FrameView, cost: Option<&ExportCost>, spans: &[RoutineSpan], chosen: &mut Option<Rect>) {
+fn side_panel(
+    ui: &mut Ui,
+    view: &FrameView,
+    cost: Option<&ExportCost>,
+    spans: &[RoutineSpan],
+    chosen: &mut Option<Rect>,
+) {
     let trace = view.trace();
     let whole = whole_frame(&trace.timing);
     ui.horizontal(|ui| {

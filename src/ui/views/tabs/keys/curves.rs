@@ -134,8 +134,10 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, rows: &[KeyRow], active: usize) {
     let frames: Vec<u32> = widgets::ticks(0.0..=last as f32, 48.0 * last as f32 / rect.width()).collect();
 
     widgets::plot_background(ui, rect);
-    let (grid, colour) =
-        (ui.visuals().weak_text_color().gamma_multiply(0.18), theme::readable(ui, colour_of(editor, rows[active].part)));
+    let (grid, colour) = (
+        ui.visuals().weak_text_color().gamma_multiply(0.18),
+        theme::readable(ui, colour_of(editor, rows[active].part)),
+    );
     let transform = widgets::bare_plot(ui, "curves", rect, |plot| {
         plot.set_plot_bounds(bounds);
         for &frame in &frames {

@@ -30,7 +30,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
     let rows = editor.key_rows();
     let Some(active) = active_row(editor, &rows) else { return };
     let rest = ui.available_rect_before_wrap();
-    let name_width = |text: &str| widgets::text_width(ui.painter(), text, &theme::small_words());
+    let name_width = |text: &str| widgets::text_width(ui.painter(), text, &theme::small_text_font());
     let widest = rows.iter().map(|row| name_width(&row.name).max(name_width(&editor.project().name_of(row.part))));
     let (list, plot) =
         rest.split_left_right_at_x(rest.left() + (widest.fold(60.0, f32::max) + 26.0).min(0.3 * rest.width()));
@@ -46,7 +46,8 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
 /// Returns the index of the active curve: the one that the user chose, or else the selected part's first.
 fn active_row(editor: &Editor, rows: &[KeyRow]) -> Option<usize> {
     let is_of_selected_part = |row: &KeyRow| row.part == editor.selection.part;
-    let chosen = rows.iter().position(|row| is_of_selected_part(row) && Some(&row.name) == editor.selection.curve.as_ref());
+    let chosen =
+        rows.iter().position(|row| is_of_selected_part(row) && Some(&row.name) == editor.selection.curve.as_ref());
     chosen.or(rows.iter().position(is_of_selected_part)).or((!rows.is_empty()).then_some(0))
 }
 
@@ -71,7 +72,14 @@ fn value_list(ui: &mut Ui, editor: &mut Editor, rows: &[KeyRow], active: usize) 
         let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), LINE_HEIGHT), Sense::CLICK);
         widgets::row_background(ui, rect, &response, index == active, &format!("Curve of {part_name} {}", row.name));
         let (room, foreground) = (rect.with_min_x(rect.left() + 10.0), ui.visuals().text_color());
-        widgets::fitted_text(ui.painter(), room, egui::Align2::LEFT_CENTER, &[&row.name], &theme::small_words(), foreground);
+        widgets::fitted_text(
+            ui.painter(),
+            room,
+            egui::Align2::LEFT_CENTER,
+            &[&row.name],
+            &theme::small_text_font(),
+            foreground,
+        );
         if response.clicked() {
             editor.select(row.part);
             editor.selection.curve = Some(row.name.clone());
