@@ -59,6 +59,7 @@ jobs:
         with:
           persist-credentials: false
       - run: rustup toolchain install "$RUSTUP_TOOLCHAIN" --profile minimal
+      - run: cargo install --locked cargo-about --version 0.9.3 --features cli
       - run: .github/package ${{ matrix.system }}
       - uses: actions/upload-artifact@v7
         with:
