@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use crate::compile::{Compiled, NamedInput, Playback, Resources, find_input};
+use crate::convert::from_setup;
 use crate::files::{Error, Result};
 use crate::game::{Game, Obstacle};
 use crate::hardware::{Console, Detail, Frame, Picture, Trace};
@@ -25,6 +26,8 @@ pub struct SceneFile {
     opened: Opened,
     /// Set for a save state, and for a register script that was captured in Mesen2.
     state: Option<OpenedState>,
+    /// A capture's set-up as a project. Opening a capture needs its tables, so the conversion is kept.
+    converted: Option<Project>,
 }
 
 impl SceneFile {
@@ -40,13 +43,15 @@ impl SceneFile {
             if options.advance > 0 {
                 return Err(state::not_an_snes_state().in_file(path));
             }
-            let state = match &opened.contents {
+            let (state, converted) = match &opened.contents {
                 Contents::Script(setup) if state::is_capture(&opened.text.content) => {
-                    Some(state::open_capture(setup).map_err(|error| error.in_file(path))?)
+                    let project = from_setup(setup).map_err(|error| error.in_file(path))?;
+                    let state = state::open_capture(setup, &project.tables).map_err(|error| error.in_file(path))?;
+                    (Some(state), Some(project))
                 }
-                Contents::Script(_) | Contents::Project(_) => None,
+                Contents::Script(_) | Contents::Project(_) => (None, None),
             };
-            return Ok(Self { path: path.to_owned(), opened, state });
+            return Ok(Self { path: path.to_owned(), opened, state, converted });
         }
         let (setup, facts) = state::open(path, options)?;
         let opened = Opened {
@@ -54,7 +59,7 @@ impl SceneFile {
             text: Default::default(),
             linked: Vec::from_iter(facts.rom.clone()),
         };
-        Ok(Self { path: path.to_owned(), opened, state: Some(facts) })
+        Ok(Self { path: path.to_owned(), opened, state: Some(facts), converted: None })
     }
 
     /// Returns the import report of a save state or a capture.
@@ -120,7 +125,8 @@ impl SceneFile {
         match self.contents() {
             Contents::Project(project) => Ok(*project.clone()),
             Contents::Script(setup) => {
-                let mut project = crate::convert::from_setup(setup).map_err(|error| error.in_file(&self.path))?;
+                let converted = self.converted.clone().map_or_else(|| from_setup(setup), Ok);
+                let mut project = converted.map_err(|error| error.in_file(&self.path))?;
                 let Some(state) = &self.state else { return Ok(project) };
                 for hand_table in &mut project.tables {
                     hand_table.name.insert_str(0, "Game: ");

@@ -164,11 +164,8 @@ impl Watcher {
 
     fn note_store(&mut self, system: &System, stored: Stored) {
         let Some(address) = snes::register_address(stored.address) else { return };
-        match address {
-            // Games multiply with M7A and M7B at any time.
-            0x211B | 0x211C => {}
-            0x2100..0x2134 | MDMAEN | HDMAEN | 0x4300..0x4380 => self.note_busy(system),
-            _ => {}
+        if snes::is_vblank_work(address) {
+            self.note_busy(system);
         }
         match address {
             0x2100..0x2134 => self.notes.ports |= 1 << (address & 0x3F),

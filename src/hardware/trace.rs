@@ -105,6 +105,12 @@ impl Step {
         }
     }
 
+    /// The addresses that the step read from an H-blank table: a line count, a pointer or data. Other steps have none.
+    pub fn table_addresses(&self) -> impl Iterator<Item = u32> + use<> {
+        let is_read = matches!(self.kind, StepKind::Header | StepKind::Pointer | StepKind::Data);
+        (self.source..=u32::MAX).take(if is_read { self.bytes.max(1) as usize } else { 0 })
+    }
+
     /// The destination address, with the palette index if the destination is CGDATA, or else 0.
     pub fn destination(&self, console: Console) -> (u32, u8) {
         (self.address, if (console, self.address) == (Console::Snes, 0x2122) { self.palette_index } else { 0 })

@@ -90,7 +90,7 @@ fn inputs_are_listed_set_and_bound() {
     };
     assert_eq!(edges(&["--set", "x=100", "--set", "y=21", "--set", "radius=1"]), [99, 100]);
     assert!(lab.refusal(&["check", &lantern, "--set", "radius=129"]).contains("goes from 0 to 128"));
-    assert!(lab.refusal(&["check", &lantern, "--set", "size=1"]).contains("it has x, y and radius"));
+    assert!(lab.refusal(&["check", &lantern, "--set", "size=1"]).contains("the file has x, y and radius"));
     assert_eq!(lab.try_run(&["check", &lantern, "--set", "radius"]).status.code(), Some(2));
 
     let text = String::from_utf8(lab.export(&lantern, "ca65", &["--bind", "x=7E0094"])).unwrap();

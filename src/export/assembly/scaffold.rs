@@ -66,7 +66,8 @@ impl Scaffold {
         let name = format!("!{}", self.prefix);
         let signature = self.signature();
         format!(
-            "; If included, this assembles in place. As a patch, it frees its earlier copy and finds free space.
+            "; This file needs Asar 1.90 or later.
+; If included, it assembles in place. As a patch, it frees its earlier copy and finds free space.
 {name}_is_patch = 0
 if pc() < 0
     if canread1($00FFD5)

@@ -6,7 +6,7 @@ use std::path::Path;
 use crate::compile::{Compiled, Resources};
 use crate::export::ExportError;
 use crate::export::error::Unpatchable;
-use crate::hardware::{Block, Console, Detail, Machine, Notes, Phase, Setup, Step, StepKind};
+use crate::hardware::{Block, Console, Detail, Machine, Notes, Phase, Setup, StepKind};
 use crate::project::origin::{GameChannel, Origin, OriginalBytes, TableByte};
 use crate::project::{HandTable, Project};
 
@@ -103,17 +103,13 @@ struct Reads {
 impl Reads {
     fn of(setup: &Setup, rows: usize) -> Result<Self, ExportError> {
         let steps = Machine::new(setup)?.run(&setup.frame, Detail::Steps).trace.steps;
-        let is_read = |step: &&Step| {
-            matches!(step.kind, StepKind::Header | StepKind::Pointer | StepKind::Data)
-                && !step.notes.intersects(Notes::UNSET_MEMORY | Notes::BLOCKED)
-        };
         let mut reads = Self::default();
-        for step in steps.iter().filter(is_read) {
+        for step in steps.iter().filter(|step| !step.notes.intersects(Notes::UNSET_MEMORY | Notes::BLOCKED)) {
             // The SNES reads a row's data on the line with the row's number. Everything else is read a line earlier.
             let is_early =
                 setup.console.has_flat_tables() || (step.kind != StepKind::Data && step.phase != Phase::SetUp);
             let is_below_screen = usize::from(step.line) + usize::from(is_early) >= rows;
-            let addresses = (step.source..).take(step.bytes.max(1) as usize);
+            let addresses = step.table_addresses();
             // The pointer that is read after the terminator is never used.
             if (step.kind, step.value) == (StepKind::Header, 0) {
                 reads.end_below_screen = is_below_screen.then_some(step.source);

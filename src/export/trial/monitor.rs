@@ -6,7 +6,7 @@ use super::caller::Caller;
 use crate::game::Follower;
 use crate::hardware::snes::cpu::Interrupt;
 use crate::hardware::snes::{
-    self, BeamPosition, CGADD, HDMAEN, INIDISP, MDMAEN, Observer, SCROLLS, Stepped, System, WMDATA,
+    self, BeamPosition, CGADD, HDMAEN, INIDISP, MDMAEN, Observer, SCROLLS, Stepped, System, WMDATA, is_vblank_work,
 };
 
 const RTI: u8 = 0x40;
@@ -161,8 +161,7 @@ impl Monitor {
 
     fn note_store(&mut self, system: &System, register: u32, value: u8) {
         let now = system.now();
-        // Games multiply with M7A and M7B at any time.
-        if now.is_vblank && matches!(register, 0x2100..0x211B | 0x211D..0x2134 | MDMAEN | HDMAEN | 0x4300..0x4380) {
+        if now.is_vblank && is_vblank_work(register) {
             self.log.vblank_stores.push((register, now.line));
             self.log.stores_after_nmi |= self.log.has_returned;
         }

@@ -48,6 +48,7 @@ pub fn holds_data(console: Console, address: u32) -> bool {
 }
 
 /// Where a byte is stored, once mirrors are resolved.
+#[derive(Clone, Copy)]
 enum Location {
     Memory(u32),
     /// This variant and the next three hold an engine's index and a byte offset.
@@ -85,6 +86,26 @@ fn locate(console: Console, address: u32) -> Location {
         Area::Rom => Location::Memory(0x0800_0000 | (address % 0x200_0000)),
         Area::Sram => mirrored(0x1_0000),
         Area::Unreachable => Location::Nowhere,
+    }
+}
+
+/// An address with its area and location worked out, so that a DMA unit decodes each of its two addresses only once.
+#[derive(Clone, Copy)]
+pub(super) struct Decoded {
+    pub address: u32,
+    pub area: Area,
+    location: Location,
+}
+
+impl Decoded {
+    #[inline(always)]
+    pub fn new(console: Console, address: u32) -> Self {
+        Self { address, area: Area::at(console, address & !ARM7_BUS), location: locate(console, address) }
+    }
+
+    #[inline(always)]
+    pub fn is_writable(self) -> bool {
+        !matches!(self.area, Area::Rom | Area::Sram) && !matches!(self.location, Location::Nowhere)
     }
 }
 
@@ -128,10 +149,8 @@ impl Bus {
 
     /// Reads one unit for DMA. A halfword is returned in both halves of the word. `None` means that the address cannot
     /// be read, so the channel sends its previous data again.
-    #[inline]
-    pub fn read(&self, address: u32, width: Width) -> (Option<u32>, Notes) {
-        let area = Area::at(self.console, address & !ARM7_BUS);
-        let location = locate(self.console, address);
+    #[inline(always)]
+    pub fn read(&self, Decoded { address, area, location }: Decoded, width: Width) -> (Option<u32>, Notes) {
         if matches!(location, Location::Nowhere) {
             return (None, Notes::BLOCKED);
         }
@@ -152,10 +171,19 @@ impl Bus {
         u16::from_le_bytes([address, address + 1].map(|address| self.peek(address).unwrap_or_default()))
     }
 
-    #[inline]
-    pub fn is_writable(&self, address: u32) -> bool {
-        let read_only = matches!(Area::at(self.console, address & !ARM7_BUS), Area::Rom | Area::Sram);
-        !read_only && !matches!(locate(self.console, address), Location::Nowhere)
+    /// Writes a whole unit to a video register or to the palette, where nearly every H-blank transfer goes. Returns false,
+    /// and writes nothing, for any other destination, since a store there may also concern the DMA unit or the timers.
+    #[inline(always)]
+    pub fn write_video_unit(&mut self, destination: Decoded, value: u32, width: Width) -> bool {
+        let halfwords = &[value as u16, (value >> 16) as u16][..width.bytes() as usize / 2];
+        match destination.location {
+            Location::Register(engine, offset) => self.engines[engine].write_unit(offset, value, width),
+            Location::Palette(engine, offset) => {
+                self.engines[engine].palette[offset / 2..].iter_mut().zip(halfwords).for_each(|(old, &new)| *old = new)
+            }
+            _ => return false,
+        }
+        true
     }
 
     /// Writes the bits in `mask` of the halfword at `address`.

@@ -10,6 +10,7 @@ pub fn start(areas: [Area; 2]) -> u32 {
 }
 
 /// The cycles to read and write one unit. `position` is the number of units moved since the channel took the bus.
+#[inline(always)]
 pub fn unit(
     console: Console,
     wait_states: u16,

@@ -1,9 +1,9 @@
 //! The DMA channels of the GBA and DS. A lower-numbered channel has priority, and interrupts a higher one between
 //! units.
 
-use super::bus::Area;
+use super::bus::{Area, Decoded};
 use super::{ARM7_BUS, AddressStep, Control, Controller, Handheld, Start, cost, merge};
-use crate::hardware::{ChannelState, Notes, Step, StepKind, Width, Write};
+use crate::hardware::{ChannelState, Console, Notes, Step, StepKind, Width, Write};
 
 const FIRST_CHANNEL: u32 = 0x0400_00B0;
 const CHANNEL_BYTES: u32 = 12;
@@ -163,45 +163,68 @@ impl Handheld {
         }
     }
 
-    /// Moves one unit for the running channel with the highest priority.
-    pub(super) fn step_dma(&mut self) {
-        let number = self.running.trailing_zeros() as u8;
+    /// Moves units for the running channel with the highest priority, until its count ends or `clock` is reached. It
+    /// also returns after a store that could have changed the DMA registers.
+    pub(super) fn run_burst(&mut self, clock: u32) {
+        // Each arm gets its own copy of the loop, in which the console's memory map and the width are constants.
+        match (self.console, self.channels[self.running.trailing_zeros() as usize].transfer_settings().0) {
+            (Console::Gba, Width::Word) => self.move_units(Console::Gba, Width::Word, clock),
+            (Console::Gba, _) => self.move_units(Console::Gba, Width::Halfword, clock),
+            (_, Width::Word) => self.move_units(Console::Nds, Width::Word, clock),
+            _ => self.move_units(Console::Nds, Width::Halfword, clock),
+        }
+    }
+
+    #[inline(always)]
+    fn move_units(&mut self, console: Console, width: Width, clock: u32) {
+        let number = self.running.trailing_zeros() as u8 % 8;
         let interrupted = self.last_channel.replace(number) != Some(number);
         let channel = &mut self.channels[usize::from(number)];
-        let (controller, (width, _, destination_step)) = (channel.controller, channel.transfer_settings());
-        let [source, destination] = [channel.source, channel.destination].map(|address| address & !(width.bytes() - 1));
-        let areas = [source, destination].map(|address| Area::at(self.console, address));
+        let (controller, destination_step) = (channel.controller, channel.transfer_settings().2);
+        let bus = if matches!(controller, Controller::Arm7(_)) { ARM7_BUS } else { 0 };
         let per_line = matches!(channel.start, Start::HBlank | Start::VideoCapture | Start::DisplaySync);
+        let is_muted = per_line && self.progress.muted >> number & 1 != 0;
+        let truncates_address = channel.truncates_address();
         if interrupted || channel.starting {
             channel.burst_length = 0;
         }
         if std::mem::take(&mut channel.starting) {
+            let areas = [channel.source, channel.destination].map(|address| Area::at(console, address));
             let kind = if per_line { StepKind::Overhead } else { StepKind::DmaOverhead };
             self.spend(Step::new(kind, Some(number), cost::start(areas)));
         }
-        let bus = if matches!(controller, Controller::Arm7(_)) { ARM7_BUS } else { 0 };
-        let (data, mut notes) = self.bus.read(source | bus, width);
-        let channel = &mut self.channels[usize::from(number)];
-        let source_step = if areas[0] == Area::Rom { AddressStep::Increment } else { channel.control().source_step() };
-        let cycles = cost::unit(self.console, self.bus.wait_states, areas, width, channel.burst_length, source_step);
-        channel.data = data.unwrap_or(channel.data);
-        channel.source = source.wrapping_add(source_step.stride(width)) & controller.source_mask();
-        channel.destination = destination.wrapping_add(destination_step.stride(width)) & controller.destination_mask();
-        channel.burst_length += 1;
-        channel.units_left -= 1;
-        let writable = self.bus.is_writable(destination | bus);
-        if channel.truncates_address() || !writable {
-            notes |= Notes::BLOCKED;
+        loop {
+            let channel = &mut self.channels[usize::from(number)];
+            let (from, to) = (channel.source & !(width.bytes() - 1), channel.destination & !(width.bytes() - 1));
+            let (source, destination) = (Decoded::new(console, from | bus), Decoded::new(console, to | bus));
+            let (data, mut notes) = self.bus.read(source, width);
+            let source_step =
+                if source.area == Area::Rom { AddressStep::Increment } else { channel.control().source_step() };
+            let areas = [source.area, destination.area];
+            let cycles = cost::unit(console, self.bus.wait_states, areas, width, channel.burst_length, source_step);
+            channel.data = data.unwrap_or(channel.data);
+            channel.source = from.wrapping_add(source_step.stride(width)) & controller.source_mask();
+            channel.destination = to.wrapping_add(destination_step.stride(width)) & controller.destination_mask();
+            channel.burst_length += 1;
+            channel.units_left -= 1;
+            if truncates_address || !destination.is_writable() {
+                notes |= Notes::BLOCKED;
+            }
+            let mut is_over = channel.units_left == 0;
+            if is_over {
+                channel.finish_count();
+                self.running &= !(1 << number);
+            }
+            let (address, value) = (destination.address, channel.data & width.max());
+            if destination.is_writable() && !is_muted && !self.bus.write_video_unit(destination, value, width) {
+                self.store(Write { address, value, width });
+                is_over = true;
+            }
+            let step = Step::new(if per_line { StepKind::Data } else { StepKind::Dma }, Some(number), cycles);
+            self.spend(Step { source: from, address, value, bytes: width.bytes(), notes, ..step });
+            if is_over || self.progress.clock >= clock {
+                return;
+            }
         }
-        if channel.units_left == 0 {
-            channel.finish_count();
-            self.running &= !(1 << number);
-        }
-        let value = channel.data & width.max();
-        if writable && !(per_line && self.progress.muted >> number & 1 != 0) {
-            self.store(Write { address: destination | bus, value, width });
-        }
-        let step = Step::new(if per_line { StepKind::Data } else { StepKind::Dma }, Some(number), cycles);
-        self.spend(Step { source, address: destination | bus, value, bytes: width.bytes(), notes, ..step });
     }
 }

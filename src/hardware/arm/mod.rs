@@ -210,7 +210,7 @@ impl Hardware for Handheld {
     fn run_until(&mut self, clock: u32) {
         while self.progress.clock < clock {
             if self.running != 0 {
-                self.step_dma();
+                self.run_burst(clock);
             } else if let Some(write) = self.progress.queued_writes.pop_front() {
                 self.cpu_write(write);
             } else {

@@ -36,7 +36,7 @@ use channel::Channel;
 pub use channel::{Dmap, channel_address, channel_register, describe_channel};
 use line::Milestone;
 pub use ppu::{fixed_colour_bytes, layer_depths};
-pub use registers::{DMA_REGISTERS, HDMAEN, MDMAEN, REGISTERS, SCROLLS, WMDATA, hdmaen};
+pub use registers::{DMA_REGISTERS, HDMAEN, MDMAEN, REGISTERS, SCROLLS, WMDATA, hdmaen, is_vblank_work};
 pub use saved::{CartridgeRam, SavedChannel, SavedProcessor, SnesState};
 pub use system::{BeamPosition, Buttons, Observer, StartedDma, Stepped, System};
 pub use timing::{ROW_DRAWN, timing};

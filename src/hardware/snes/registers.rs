@@ -204,3 +204,9 @@ pub static DMA_REGISTERS: LazyLock<Vec<Register>> = LazyLock::new(|| {
 pub fn hdmaen() -> &'static Register {
     DMA_REGISTERS.iter().find(|register| register.address == HDMAEN).expect("HDMAEN is a DMA register")
 }
+
+/// Whether a store to this register counts as part of a game's V-blank work: a store to the PPU or the DMA unit. M7A
+/// and M7B are left out, because games multiply with them at any time.
+pub fn is_vblank_work(address: u32) -> bool {
+    matches!(address, 0x2100..0x211B | 0x211D..0x2134 | MDMAEN | HDMAEN | 0x4300..0x4380)
+}

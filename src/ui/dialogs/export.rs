@@ -108,7 +108,8 @@ impl ExportDialog {
         if self.shows_file && !is_patch {
             return show_file(ui, preview);
         }
-        self.player.show(ui, trial, if is_patch { "patch" } else { "export" });
+        let timing = editor.project().console.timing(editor.project().region);
+        self.player.show(ui, trial, if is_patch { "patch" } else { "export" }, timing.frames_per_second());
         ui.add_space(6.0);
         ScrollArea::vertical().id_salt("findings").auto_shrink(false).show(ui, |ui| {
             if preview.export.all_warnings().next().is_none() {

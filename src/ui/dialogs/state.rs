@@ -8,6 +8,7 @@ use super::Outcome::{self, Asks, Closed, Stays};
 use super::import::show_report;
 use super::{Request, answers, begin, buttons};
 use crate::SceneFile;
+use crate::export::link::CAPTURE_KEY;
 use crate::files::Result;
 use crate::game::{MAX_ADVANCE, Obstacle};
 use crate::hardware::Picture;
@@ -229,8 +230,9 @@ pub fn dropped_rom(ui: &mut Ui, path: &Path) -> Outcome {
 
 pub fn script_saved(ui: &mut Ui) -> Outcome {
     begin(ui, "The script is saved", WIDTH);
-    ui.label("1. With the game running in Mesen2, open the script in Debug > Script Window.");
+    ui.label("1. With the game running in Mesen2 or MesenCE, open the script in Debug > Script Window.");
     ui.label("2. In that window's settings, under Restrictions, allow access to I/O and OS functions. Run the script.");
-    ui.label("3. Tick File > Live link here to see your effects in the game. Press F9 there to capture a frame.");
+    ui.label("3. In HDMA Lab, tick File > Live link to see your effects in the game.");
+    ui.label(format!("To send a frame of the game to HDMA Lab, press the {CAPTURE_KEY} key in Mesen."));
     answers(ui, [(Closed, "OK")])
 }

@@ -8,7 +8,6 @@ use crate::lint::Severity;
 use crate::ui::editor::colour_image;
 use crate::ui::theme;
 
-const FRAMES_PER_SECOND: f64 = 60.0;
 const PICTURE_WIDTH: f32 = 256.0;
 const MARK_HEIGHT: f32 = 4.0;
 
@@ -29,9 +28,9 @@ impl TrialPlayer {
     }
 
     /// `subject` names what was added to the game: "patch" or "export".
-    pub fn show(&mut self, ui: &mut Ui, trial: &Trial, subject: &str) {
+    pub fn show(&mut self, ui: &mut Ui, trial: &Trial, subject: &str, frames_per_second: f64) {
         let Some(last) = trial.frames.len().checked_sub(1) else { return };
-        self.advance(ui, trial.frames.len());
+        self.advance(ui, trial.frames.len(), frames_per_second);
         let frame = &trial.frames[self.frame];
         let load =
             |name: &str, picture: &Picture| ui.ctx().load_texture(name, colour_image(picture), TextureOptions::NEAREST);
@@ -63,14 +62,14 @@ impl TrialPlayer {
         });
     }
 
-    fn advance(&mut self, ui: &Ui, frames: usize) {
+    fn advance(&mut self, ui: &Ui, frames: usize, frames_per_second: f64) {
         let now = ui.input(|input| input.time);
         let since = self.played_until.unwrap_or(now);
-        let due = if self.is_paused { 0.0 } else { ((now - since) * FRAMES_PER_SECOND).floor() };
+        let due = if self.is_paused { 0.0 } else { ((now - since) * frames_per_second).floor() };
         self.frame = (self.frame + due as usize) % frames;
-        self.played_until = (!self.is_paused).then_some(since + due / FRAMES_PER_SECOND);
+        self.played_until = (!self.is_paused).then_some(since + due / frames_per_second);
         if let Some(until) = self.played_until {
-            ui.ctx().request_repaint_after_secs((until + 1.0 / FRAMES_PER_SECOND - now) as f32);
+            ui.ctx().request_repaint_after_secs((until + 1.0 / frames_per_second - now) as f32);
         }
     }
 }

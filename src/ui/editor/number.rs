@@ -19,7 +19,7 @@ pub fn parse_number(text: &str, radix: Radix) -> Result<f64, String> {
     let number = (plain.len() <= MAX_LENGTH).then(|| parser.sum()).flatten().filter(|_| parser.rest.is_empty());
     match number {
         Some(number) if number.is_finite() => Ok(number),
-        Some(_) => Err("Division by zero is not possible.".to_owned()),
+        Some(_) => Err("The result is too large, or has a division by zero.".to_owned()),
         None if radix == Radix::Hexadecimal => Err(format!("{} is not a hexadecimal number.", quoted(text.trim()))),
         None => Err(format!("{} is not a number; write hexadecimal with $.", quoted(text.trim()))),
     }

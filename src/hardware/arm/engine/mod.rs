@@ -26,7 +26,7 @@ pub use vram::Vram;
 
 use super::merge;
 use crate::hardware::drawing::{MapRow, WIDTH};
-use crate::hardware::{Colour, Console, SPRITE_LAYER};
+use crate::hardware::{Colour, Console, SPRITE_LAYER, Width};
 
 const DISPCNT: usize = 0x00;
 const BG0CNT: usize = 0x08;
@@ -156,6 +156,22 @@ impl Engine {
 
     pub fn write(&mut self, offset: usize, value: u16, mask: u16) {
         self.registers[offset / 2] = merge(self.register(offset), value, mask);
+        self.follow_origin(offset);
+    }
+
+    /// Writes a whole halfword or word at an aligned offset.
+    #[inline(always)]
+    pub fn write_unit(&mut self, offset: usize, value: u32, width: Width) {
+        match width {
+            Width::Word => self.registers.as_chunks_mut().0[offset / 4] = [value as u16, (value >> 16) as u16],
+            Width::Halfword | Width::Byte => self.registers[offset / 2] = value as u16,
+        }
+        self.follow_origin(offset);
+    }
+
+    /// A write to an affine origin also sets the internal reference point.
+    #[inline(always)]
+    fn follow_origin(&mut self, offset: usize) {
         if matches!(offset, 0x28..0x30 | 0x38..0x40) {
             self.reload_reference(offset / 0x10 - 2, offset / 4 % 2);
         }
