@@ -356,13 +356,14 @@ impl Compiled {
     }
 
     fn write_scene(&mut self, set_by_art: impl Iterator<Item = &'static Register>) {
-        let required: Vec<&Register> =
-            set_by_art.chain(self.scene.required_bits.iter().map(|bits| bits.register)).collect();
+        let set_by_scene = self.project.scene.set_registers(self.project.console).map(|(register, _)| register);
+        let set_by_effects = self.scene.required_bits.iter().map(|bits| bits.register);
+        let required: Vec<&Register> = set_by_scene.chain(set_by_art).chain(set_by_effects).collect();
         for (register, &value) in self.project.console.registers().iter().zip(&self.scene.state.registers) {
             let is_scroll = matches!(register.role, Role::Scroll { .. });
             if is_scroll && (self.scene.camera != [0, 0] || self.scene.camera_of(register) != Input::Scroll(register)) {
                 self.base.writes.extend(register.writes(self.scene.scroll(register) as u32 & register.max()));
-            } else if required.contains(&register) || self.project.scene.registers.contains_key(&register.name) {
+            } else if required.contains(&register) {
                 self.base.writes.extend(register.writes(value));
             }
         }

@@ -89,18 +89,16 @@ pub enum Blend {
 }
 
 impl ColourSpace {
-    /// Returns a function that blends the two colours, for t from 0 to 1.
-    fn mixer(self, ends: [Rgb; 2]) -> Box<dyn Fn(f32) -> Srgb> {
+    /// Fills `rows` with blends of the two colours. `shares` says how far each row is from the first, from 0 to 1.
+    fn mix(self, ends: [Rgb; 2], shares: &[f32], rows: &mut [Rgb]) {
         let ends = ends.map(|rgb| Srgb::from(rgb).into_format::<f32>());
         let linear: [LinSrgb; 2] = ends.map(Srgb::into_linear);
-        // Converting to 8 bits uses a fast lookup table, and the result is 24-bit anyway.
-        let encoded = |colour: LinSrgb| Srgb::<u8>::from_linear(colour).into_format();
         match self {
-            Self::Rgb => Box::new(move |t| ends[0].mix(ends[1], t)),
-            Self::LinearLight => Box::new(move |t| encoded(linear[0].mix(linear[1], t))),
+            Self::Rgb => fill(rows, shares, |t| ends[0].mix(ends[1], t), Srgb::into_format),
+            Self::LinearLight => fill(rows, shares, |t| linear[0].mix(linear[1], t), Srgb::from_linear),
             Self::Oklab => {
                 let [from, to] = linear.map(Oklab::from_color_unclamped);
-                Box::new(move |t| encoded(LinSrgb::from_color_unclamped(from.mix(to, t))))
+                fill(rows, shares, |t| LinSrgb::from_color_unclamped(from.mix(to, t)), Srgb::from_linear);
             }
             Self::Hsv => {
                 let [mut from, mut to] = ends.map(Hsv::from_color_unclamped);
@@ -109,10 +107,16 @@ impl ColourSpace {
                     if from.saturation == 0.0 { to.hue } else { from.hue },
                     if to.saturation == 0.0 { from.hue } else { to.hue },
                 );
-                Box::new(move |t| Srgb::from_color_unclamped(from.mix(to, t)))
+                fill(rows, shares, |t| Srgb::<f32>::from_color_unclamped(from.mix(to, t)), Srgb::into_format);
             }
         }
     }
+}
+
+/// Mixing and reducing to eight bits are separate loops, because only the first can be vectorised.
+fn fill<T>(rows: &mut [Rgb], shares: &[f32], mix: impl Fn(f32) -> T, reduce: impl Fn(T) -> Srgb<u8>) {
+    let mixed: Vec<T> = shares.iter().map(|&share| mix(share)).collect();
+    rows.iter_mut().zip(mixed).for_each(|(row, colour)| *row = reduce(colour).into());
 }
 
 impl Gradient {
@@ -131,10 +135,9 @@ impl Gradient {
         for pair in stops.windows(2) {
             let (top, from, easing) = pair[0];
             let (bottom, to, _) = pair[1];
-            let mix = self.space.mixer([from, to]);
-            for (row, colour) in rows.iter_mut().enumerate().take(first_row(bottom)).skip(first_row(top)) {
-                *colour = mix(easing.apply((row as f32 - top) / (bottom - top))).into_format::<u8>().into();
-            }
+            let span = first_row(top)..first_row(bottom);
+            let shares: Vec<f32> = span.clone().map(|row| easing.apply((row as f32 - top) / (bottom - top))).collect();
+            self.space.mix([from, to], &shares, &mut rows[span]);
         }
         if let Some(&(top, last, _)) = stops.last() {
             rows[first_row(top)..].fill(last);

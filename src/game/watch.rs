@@ -7,7 +7,7 @@ use super::idle::IdleMeter;
 use super::run::Follower;
 use super::{Game, Obstacle, Run, conclusions, sources};
 use crate::hardware::snes::cpu::decode;
-use crate::hardware::snes::{self, Buttons, HDMAEN, MDMAEN, Observer, StartedDma, Stepped, System, WMDATA};
+use crate::hardware::snes::{self, Buttons, MDMAEN, Observer, StartedDma, Stepped, System, WMDATA};
 use crate::project::facts::{ChannelUse, GameFacts};
 
 /// The buttons held in each play, and its frame count. Every play starts from the save state.

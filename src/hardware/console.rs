@@ -2,6 +2,10 @@
 
 use std::ops::Range;
 
+use std::collections::HashMap;
+use std::sync::LazyLock;
+
+use foldhash::fast::RandomState;
 use serde::{Deserialize, Serialize};
 use strum::{EnumIter, IntoEnumIterator, VariantArray};
 
@@ -128,9 +132,10 @@ impl Console {
     /// The picture's height for the registers in `state`, allowing for the SNES's overscan.
     pub(crate) fn rows(self, state: &RowState) -> usize {
         const OVERSCAN_ROWS: usize = 239;
-        let has_overscan = self.register("SETINI").is_some_and(|register| {
+        let has_overscan = self == Self::Snes && {
+            let register = self.known_register("SETINI");
             register.known_field("overscan").get(state.value(self, Probe::Register(register))) != 0
-        });
+        };
         if has_overscan { OVERSCAN_ROWS } else { self.screen_size().1 }
     }
 
@@ -295,7 +300,14 @@ impl Console {
     }
 
     pub(crate) fn register(self, name: &str) -> Option<&'static Register> {
-        self.registers().iter().find(|register| register.name.eq_ignore_ascii_case(name))
+        // Compiling a project looks up hundreds of names, nearly all spelt exactly as the register's own.
+        static BY_NAME: LazyLock<Vec<HashMap<&str, &Register, RandomState>>> = LazyLock::new(|| {
+            let by_name =
+                |console: Console| console.registers().iter().map(|register| (&*register.name, register)).collect();
+            Console::iter().map(by_name).collect()
+        });
+        let in_any_case = || self.registers().iter().find(|register| register.name.eq_ignore_ascii_case(name));
+        BY_NAME[self as usize].get(name).copied().or_else(in_any_case)
     }
 
     /// Looks up a register whose name is written in this program's source. Panics if there is no such register.
@@ -303,7 +315,7 @@ impl Console {
         self.register(name).unwrap_or_else(|| unreachable!("the {} has no {name}", self.name()))
     }
 
-    /// Like [`Self::known`], for either screen. `name` is the upper screen's name for the register.
+    /// Like [`Self::known_register`], for either screen. `name` is the upper screen's name for the register.
     pub(crate) fn known_register_on(self, screen: usize, name: &str) -> &'static Register {
         self.on_screen(self.known_register(name), screen)
     }

@@ -132,13 +132,17 @@ impl Progress {
     }
 
     /// Queues the writes that `setup` has for this turn of the current line.
-    #[inline]
+    #[inline(always)]
     pub fn queue_line(&mut self, setup: &FrameSetup, turn: Turn) {
         if !setup.lines.is_empty() {
-            let now = Moment { line: self.line, turn };
-            let first = setup.lines.partition_point(|write| write.0 < now);
-            self.queue(setup.lines[first..].iter().take_while(|write| write.0 == now).map(|write| write.1));
+            self.queue_moment(setup, Moment { line: self.line, turn });
         }
+    }
+
+    #[inline(never)]
+    fn queue_moment(&mut self, setup: &FrameSetup, now: Moment) {
+        let first = setup.lines.partition_point(|write| write.0 < now);
+        self.queue(setup.lines[first..].iter().take_while(|write| write.0 == now).map(|write| write.1));
     }
 }
 

@@ -157,16 +157,15 @@ pub struct RowState {
 
 impl RowState {
     pub fn set(&mut self, console: Console, register: &Register, value: u32) {
-        let slots = self.registers.iter_mut().zip(console.registers());
-        for (slot, _) in slots.filter(|(_, other)| *other == register) {
-            *slot = value;
+        if let Some(index) = console.registers().element_offset(register) {
+            self.registers[index] = value;
         }
     }
 
     pub fn value(&self, console: Console, probe: Probe) -> u32 {
         match probe {
             Probe::Register(register) => {
-                console.registers().iter().position(|other| other == register).map_or(0, |index| self.registers[index])
+                console.registers().element_offset(register).map_or(0, |index| self.registers[index])
             }
             Probe::Colour(index) => self.palette.get(usize::from(index)).map_or(0, |&colour| colour.into()),
         }

@@ -102,6 +102,11 @@ impl Scene {
         self.registers.get(&register.name).map_or(register.power_on, |value| value.0)
     }
 
+    /// The registers that the scene gives a value, with their values.
+    pub fn set_registers(&self, console: Console) -> impl Iterator<Item = (&'static Register, u32)> {
+        self.registers.iter().filter_map(move |(name, value)| Some((console.register(name)?, value.0)))
+    }
+
     pub fn set(&mut self, register: &Register, value: u32) {
         self.registers.insert(register.name.clone(), Hex(value & register.max()));
     }

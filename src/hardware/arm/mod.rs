@@ -151,9 +151,15 @@ impl Handheld {
         }
     }
 
+    /// Whether a DMA channel or a queued write is waiting for the bus. Most calls of `run_until` can be skipped by asking.
+    #[inline(always)]
+    fn is_bus_wanted(&self) -> bool {
+        self.running != 0 || !self.progress.queued_writes.is_empty()
+    }
+
     /// Runs the console until `clock`, serving the sound FIFO's requests along the way.
     fn idle_until(&mut self, clock: u32) {
-        if self.running != 0 || !self.progress.queued_writes.is_empty() {
+        if self.is_bus_wanted() {
             self.run_until(self.progress.clock.min(clock) + 1);
         }
         while let Some(request) = self.sound.request_before(clock) {
@@ -161,7 +167,9 @@ impl Handheld {
             self.progress.clock = self.progress.clock.max(request);
             self.trigger(Start::SoundFifo);
         }
-        self.run_until(clock);
+        if self.is_bus_wanted() {
+            self.run_until(clock);
+        }
         self.progress.clock = self.progress.clock.max(clock);
     }
 
@@ -187,7 +195,9 @@ impl Handheld {
             }
         }
         self.progress.queue_line(setup, Turn::Before);
-        self.run_until(transfer_start + 1);
+        if self.is_bus_wanted() {
+            self.run_until(transfer_start + 1);
+        }
         if phase == Phase::Picture {
             self.trigger(Start::HBlank);
         }

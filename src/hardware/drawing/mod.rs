@@ -34,7 +34,7 @@ pub fn mask_if<T: Default + std::ops::Not<Output = T>>(condition: bool) -> T {
 /// Converts a line of palette indices to colours. Lookups cannot be vectorised, so a group of 16 equal indices is
 /// filled from a single lookup.
 #[inline]
-pub fn look_up(palette: &[u16; 256], indices: &[u8; WIDTH], row: &mut [u16; WIDTH]) {
+pub fn look_up(palette: &[u16; 256], indices: &[u8], row: &mut [u16]) {
     for (colours, indices) in row.as_chunks_mut::<16>().0.iter_mut().zip(indices.as_chunks::<16>().0) {
         if indices.as_chunks().0.iter().all(|&eight| u64::from_le_bytes(eight) == splat(indices[0])) {
             *colours = [palette[usize::from(indices[0])]; 16];

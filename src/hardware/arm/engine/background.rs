@@ -234,6 +234,7 @@ impl Engine {
     fn draw_affine(&self, layer: usize, text_entries: bool, stack: &mut Stack) {
         let (control, (tiles, map), walk) = (self.layer_control(layer), self.bases(layer), self.walk(layer));
         let inside = if control.wraps() { 0..WIDTH } else { walk.inside([128 << control.size(); 2]) };
+        let inside = inside.start..inside.end.min(self.console.screen_size().0);
         if inside.is_empty() {
             return;
         }
@@ -245,7 +246,7 @@ impl Engine {
         let [cells, tile_offsets] = &coordinates;
         let mut pixels = [0; WIDTH];
         if text_entries {
-            for x in 0..WIDTH {
+            for x in inside {
                 let entry = self.vram.halfword(map + 2 * usize::from(cells[x]));
                 let row = sliver::<8>(&self.vram, self.console, tiles, entry)
                     .pixels(usize::from(tile_offsets[x] / 8), self.vram.rows::<8>());
@@ -253,14 +254,17 @@ impl Engine {
             }
         } else {
             let (map, tiles) = (self.vram.bytes_from(map), self.vram.bytes_from(tiles));
-            for (group, pixels) in pixels.as_chunks_mut::<8>().0.iter_mut().enumerate() {
+            // Whole groups of eight let the compiler unroll the loop. Their pixels outside the layer are cleared after.
+            let groups = pixels.as_chunks_mut::<8>().0.iter_mut().enumerate();
+            for (group, pixels) in groups.take(inside.end.div_ceil(8)).skip(inside.start / 8) {
                 for (x, pixel) in (8 * group..).zip(pixels) {
                     *pixel = tiles[64 * usize::from(map[usize::from(cells[x])]) + usize::from(tile_offsets[x] as u8)];
                 }
             }
+            (inside.start / 8 * 8..inside.start)
+                .chain(inside.end..inside.end.next_multiple_of(8))
+                .for_each(|x| pixels[x] = 0);
         }
-        pixels[..inside.start].fill(0);
-        pixels[inside.end..].fill(0);
         self.apply_mosaic(layer, &mut pixels);
         stack.push(layer, &pixels, u8::MAX);
     }

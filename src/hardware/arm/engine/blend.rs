@@ -74,14 +74,14 @@ fn blend_line(engine: &Engine, stack: &Stack, semi_transparent: &[bool; WIDTH], 
     let [top_weight, lower_weight, amount] =
         [engine.register(BLDALPHA), engine.register(BLDALPHA) >> 8, engine.register(BLDY)].map(sixteenths);
     let palette = &engine.palette.as_chunks().0[0];
-    let mut line = stack.colours(&stack.top, palette);
+    let mut line = stack.colours(&stack.top, palette, row.len());
     let mut blends = [false; WIDTH];
     if let Some(lower) = &stack.lower {
         for (x, blends) in blends.iter_mut().enumerate() {
             *blends = targets.is_alpha_blended(stack, lower, semi_transparent[x], x);
         }
         if blends != [false; WIDTH] {
-            let below = stack.colours(lower, palette);
+            let below = stack.colours(lower, palette, row.len());
             let mix = |top: u16, lower: u16| ((top * top_weight + lower * lower_weight) / 16).min(31);
             replace_where(&mut line, |x| blends[x], |x, top| per_component(top, below[x], mix));
         }

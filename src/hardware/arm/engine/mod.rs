@@ -261,10 +261,13 @@ impl Engine {
     #[inline(always)]
     fn stack_layers(&mut self, layers: u8, line: u16, sprites: Option<&SpriteLine>, stack: &mut Stack) {
         let shown = layers & self.shown_layers();
-        let priorities = [0, 1, 2, 3].map(|layer| self.layer_control(layer).priority());
-        for priority in (0..4).rev() {
-            for layer in (0..4).rev().filter(|&layer| shown >> layer & 1 != 0 && priorities[layer] == priority) {
-                self.draw_layer(layer, line, stack);
+        let mut at_priority = [0_u8; 4];
+        (0..4).for_each(|layer| at_priority[self.layer_control(layer).priority()] |= shown & 1 << layer);
+        for (priority, mut waiting) in at_priority.into_iter().enumerate().rev() {
+            // Of layers with equal priority, the highest-numbered is at the back.
+            while let Some(layer) = waiting.checked_ilog2() {
+                self.draw_layer(layer as usize, line, stack);
+                waiting ^= 1 << layer;
             }
             if layers >> SPRITE_LAYER & 1 != 0
                 && let Some(sprites) = sprites

@@ -76,11 +76,11 @@ impl Stack {
         self.direct.iter().all(|(bit, _)| *bit != level.layers[x]).then_some(level.indices[x].into())
     }
 
-    /// Returns the colour of each pixel of `level`. Bit 15 is arbitrary, so the caller must mask it.
+    /// Returns the colours of the first `width` pixels of `level`. Bit 15 is arbitrary, so the caller must mask it.
     #[inline(always)]
-    pub fn colours(&self, level: &Level, palette: &[u16; 256]) -> Line {
+    pub fn colours(&self, level: &Level, palette: &[u16; 256], width: usize) -> Line {
         let mut line = [0; WIDTH];
-        look_up(palette, &level.indices, &mut line);
+        look_up(palette, &level.indices, &mut line[..width]);
         for (bit, colours) in &self.direct {
             for x in 0..WIDTH {
                 line[x] = if level.layers[x] == *bit { colours[x] } else { line[x] };
