@@ -227,7 +227,7 @@ impl Target {
         columns
     }
 
-    /// The columns that the user fills in. Padding is left out; see [`Self::fill_copies`].
+    /// The columns that the user fills in. Padding is left out; see [`Self::fill_padding`].
     pub fn value_columns(self, console: Console) -> Vec<Column> {
         let mut columns = self.columns(console);
         if self.padding_offset().is_some() {

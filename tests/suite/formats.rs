@@ -1,6 +1,6 @@
 //! Files as earlier releases and other editors saved them.
 
-use crate::support::{Lab, files_in, in_crate, pictures};
+use crate::support::{Lab, files_in, in_crate, pictures, two_screens};
 
 /// Each sample is frozen, with the picture that an emulator gave for its frame 5.
 #[test]
@@ -10,6 +10,55 @@ fn a_project_of_every_format_version_opens_and_shows_what_it_did() {
         let wanted = pictures::frames(&std::fs::read(sample.replace(".ron", ".png")).unwrap()).remove(0);
         assert_eq!(lab.render(&sample, 5).difference(&wanted, 0), None, "{sample}");
     }
+}
+
+#[test]
+fn a_saved_game_still_runs_and_keeps_its_bindings_and_conditions() {
+    let lab = two_screens::lab(&two_screens::rom(0), &["window((half_width: 20, follow_centre: true))"]);
+    let sample = std::fs::read_to_string(in_crate("tests/data/formats/version-3-game.ron")).unwrap();
+    lab.write("sample.ron", sample.replace("enabled: false", "enabled: true").replace("\"two-screens\"", "\"level\""));
+    let flags = ["--bind", "centre_x=7E0302>>4-7E0304+3", "--bind", "centre_y=7E0401.b+3", "--while", "7E0300=2"];
+    assert!(lab.export("sample.ron", "bps", &["--rom", "game.sfc"]) == lab.export("mine.ron", "bps", &flags));
+}
+
+/// The names under which serde stores the fields and variants of the types in one source file.
+fn stored_names(source: &str) -> Vec<String> {
+    let (mut names, mut attributes, mut is_stored) = (Vec::new(), String::new(), false);
+    for line in source.lines().map(str::trim).filter(|line| !line.starts_with("//")) {
+        if line.starts_with("#[") {
+            attributes += line;
+            continue;
+        }
+        let attributes = std::mem::take(&mut attributes);
+        if line.contains("struct ") || line.contains("enum ") || line.starts_with("impl") || line.contains("fn ") {
+            is_stored = attributes.contains("Deserialize") && !attributes.contains("from =") && line.ends_with('{');
+            is_stored &= !attributes.contains("untagged");
+        } else if is_stored
+            && !attributes.contains("(skip,")
+            && !attributes.contains("(skip)")
+            && (line.ends_with(',') || line.ends_with('{'))
+        {
+            let declared = line.trim_start_matches("pub ").split([':', '(', ',', ' ']).next();
+            let name = attributes.split("rename = \"").nth(1).and_then(|rest| rest.split('"').next()).or(declared);
+            names.extend(name.filter(|name| name.starts_with(char::is_alphabetic)).map(str::to_owned));
+        } else if line == "}" {
+            is_stored = false;
+        }
+    }
+    names
+}
+
+#[test]
+fn the_manual_names_every_field_of_a_project() {
+    let plain = |name: &str| name.replace('_', "").to_lowercase();
+    let manual = include_str!("../../docs/file-formats.md").split("```").step_by(2);
+    let documented: Vec<String> = manual.flat_map(|prose| prose.split('`').skip(1).step_by(2)).map(plain).collect();
+    let folders =
+        ["project", "effects", "effects/window", "effects/formula", "keyframes", "table", "art", "files", "hardware"];
+    let sources = folders.iter().flat_map(|folder| files_in(&format!("src/{folder}"), "rs"));
+    let names: Vec<String> = sources.flat_map(|path| stored_names(&std::fs::read_to_string(path).unwrap())).collect();
+    assert!(names.len() > 250, "only {} names were found", names.len());
+    assert_eq!(Vec::from_iter(names.iter().filter(|name| !documented.contains(&plain(name)))), [""; 0]);
 }
 
 #[test]

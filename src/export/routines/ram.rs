@@ -16,9 +16,9 @@ const SPARE_REGISTERS: u32 = 5;
 /// Who chooses the variables' addresses.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum RamPlace {
-    /// The user, or else [`USUAL_RAM`].
+    /// The user chooses, and the default is [`DEFAULT_RAM`].
     Chosen,
-    /// The linker, since a C file declares them.
+    /// The linker chooses, because a C file declares the variables.
     Linked,
 }
 

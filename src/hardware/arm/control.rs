@@ -123,7 +123,12 @@ pub enum AddressStep {
 
 impl AddressStep {
     fn new(bits: u32) -> Self {
-        [Self::Increment, Self::Decrement, Self::Fixed, Self::Reload][bits as usize & 3]
+        match bits & 3 {
+            0 => Self::Increment,
+            1 => Self::Decrement,
+            2 => Self::Fixed,
+            _ => Self::Reload,
+        }
     }
 
     /// The amount added to the address after each unit, as a wrapping offset.

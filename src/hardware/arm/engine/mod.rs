@@ -261,9 +261,11 @@ impl Engine {
     #[inline(always)]
     fn stack_layers(&mut self, layers: u8, line: u16, sprites: Option<&SpriteLine>, stack: &mut Stack) {
         let shown = layers & self.shown_layers();
-        let mut at_priority = [0_u8; 4];
-        (0..4).for_each(|layer| at_priority[self.layer_control(layer).priority()] |= shown & 1 << layer);
-        for (priority, mut waiting) in at_priority.into_iter().enumerate().rev() {
+        // One byte for each priority, with a bit for each shown layer that has it.
+        let at_priority = (0..4).fold(0, |bytes, layer| {
+            bytes | u32::from(shown & 1 << layer) << (8 * self.layer_control(layer).priority())
+        });
+        for (priority, mut waiting) in at_priority.to_le_bytes().into_iter().enumerate().rev() {
             // Of layers with equal priority, the highest-numbered is at the back.
             while let Some(layer) = waiting.checked_ilog2() {
                 self.draw_layer(layer as usize, line, stack);
