@@ -207,6 +207,8 @@ pub struct Parameter<'a> {
     pub axis: Axis,
     /// Whether a routine can take the value straight from an input. Otherwise an input needs baked tables.
     can_be_computed: bool,
+    /// False if the effect's other settings make it ignore the value, as a circle ignores its half height.
+    pub is_used: bool,
     pub value: &'a mut Param,
 }
 
@@ -216,7 +218,7 @@ impl<'a> Parameter<'a> {
     }
 
     fn along(axis: Axis, name: &'a str, value: &'a mut Param) -> Self {
-        Self { item: None, name, axis, can_be_computed: false, value }
+        Self { item: None, name, axis, can_be_computed: false, is_used: true, value }
     }
 
     fn row(name: &'a str, value: &'a mut Param) -> Self {
@@ -233,6 +235,10 @@ impl<'a> Parameter<'a> {
 
     fn computed_if(self, can_be_computed: bool) -> Self {
         Self { can_be_computed, ..self }
+    }
+
+    fn used_if(self, is_used: bool) -> Self {
+        Self { is_used, ..self }
     }
 
     /// Whether a routine reads the parameter's input at run time.

@@ -61,8 +61,8 @@ pub fn rules(bundle: &Bundle<'_>) -> Vec<String> {
         )],
         (false, false) => vec![
             format!("The game must do no DMA on {channels} while the effect runs."),
-            "If the game writes $43xx, HDMAEN or the registers below in every V-blank, export with --every-frame."
-                .to_owned(),
+            "If the game writes $43xx, HDMAEN or the registers below in every V-blank, export".to_owned(),
+            "with --every-frame, or tick \"Set up on every frame\" in the export dialog.".to_owned(),
         ],
     }
 }

@@ -83,7 +83,7 @@ fn free_ram(wram: &[u8], touched: &[bool]) -> Fact<FreeRam> {
     };
     let start = ((run.start + run.len() / 2) & !0xFF).max(run.start);
     let method = format!(
-        "The middle of {} from ${:06X} that the game never read or wrote, {contents}.",
+        "The upper half of {} from ${:06X} that the game never read or wrote, {contents}.",
         counted(run.len(), "byte"),
         WRAM + run.start as u32
     );

@@ -128,11 +128,12 @@ impl Action {
     }
 
     pub fn name(&self, console: Console) -> String {
-        match &self.kind {
+        let name = match &self.kind {
             ActionKind::Set { register, .. } => register.clone(),
             ActionKind::Write { address, .. } => console.name_at(*address),
             ActionKind::Dma(job) => job.name.clone(),
-        }
+        };
+        if self.of_game { format!("Game: {name}") } else { name }
     }
 }
 

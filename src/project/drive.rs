@@ -33,7 +33,10 @@ impl Project {
     pub fn drivables(&mut self, part: Part) -> Vec<Drivable> {
         let is_handheld = self.console != Console::Snes;
         let mut all: Vec<Drivable> = Vec::new();
-        for param in self.params(part).into_iter().filter(|param| param.axis != Axis::Switch) {
+        // An unused value stays listed while an input drives it, so that it can be disconnected.
+        let is_listed =
+            |param: &Parameter<'_>| param.axis != Axis::Switch && (param.is_used || param.value.input().is_some());
+        for param in self.params(part).into_iter().filter(is_listed) {
             let drive = if param.value.clock().is_some() { Drive::Clock } else { Drive::Value };
             let driven = param.value.input().map(|input| (drive, input.to_owned()));
             let is_computed = param.is_computed() || (is_handheld && param.axis == Axis::Turn);

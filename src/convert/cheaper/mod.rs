@@ -148,7 +148,10 @@ pub fn suggestions(
             list.push(Suggestion { part, change, project, costs });
         }
     }
-    list.sort_by_key(|suggestion| (costs_now.is_lower_anywhere_than(suggestion.costs), suggestion.costs.each()));
+    // The costliest line matters most. Among changes that do the same for it, those with no drawback come first.
+    list.sort_by_key(|&Suggestion { costs, .. }| {
+        (costs.worst_line, costs_now.is_lower_anywhere_than(costs), costs.each())
+    });
     (!cancelled()).then_some(Suggestions { costs_now, list })
 }
 

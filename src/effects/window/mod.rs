@@ -321,15 +321,18 @@ impl Generator for Window {
     fn params(&mut self) -> Vec<Parameter<'_>> {
         let (can_follow, has_computed_radius) = (self.can_follow(), self.has_computed_radius());
         let width_name = if self.shape == Shape::Circle { "Radius" } else { "Half width" };
+        let has_hole = self.windows == Windows::Both && !matches!(self.shape, Shape::Polygon | Shape::Mask);
+        let is_tint = self.purpose == Purpose::Tint;
         let mut params = vec![
             Parameter::along(Axis::Column, "Centre X", &mut self.x).computed_if(can_follow),
             Parameter::row("Centre Y", &mut self.y).computed_if(can_follow),
             Parameter::new(width_name, &mut self.half_width).computed_if(has_computed_radius),
-            Parameter::new("Half height", &mut self.half_height),
-            Parameter::new("Hole", &mut self.hole),
-            Parameter::new("Strength", &mut self.strength),
+            Parameter::new("Half height", &mut self.half_height)
+                .used_if(!matches!(self.shape, Shape::Circle | Shape::Polygon)),
+            Parameter::new("Hole", &mut self.hole).used_if(has_hole),
+            Parameter::new("Strength", &mut self.strength).used_if(is_tint || self.purpose == Purpose::Spotlight),
         ];
-        params.extend(self.tint.iter_mut().map(|component| Parameter::new("Tint colour", component)));
+        params.extend(self.tint.iter_mut().map(|component| Parameter::new("Tint colour", component).used_if(is_tint)));
         for (index, [x, y]) in self.corners.iter_mut().enumerate() {
             params.extend([Parameter::new("X", x).of("Corner", index), Parameter::new("Y", y).of("Corner", index)]);
         }

@@ -120,7 +120,8 @@ endif"
         match self.dialect {
             _ if self.is_placed_by_tool => String::new(),
             Dialect::Ca65 => format!(
-                ".ifp816\n    {name}_a = .asize\n    {name}_i = .isize\n.endif\n.p816\n.i16\n.pushseg\n{}",
+                "; Use .include on this file, or assemble it alone and .import the routines.\n\
+                 .ifp816\n    {name}_a = .asize\n    {name}_i = .isize\n.endif\n.p816\n.i16\n.pushseg\n{}",
                 self.exports(public)
             ),
             Dialect::Asar => self.asar_opening(),

@@ -22,9 +22,13 @@ impl Host for Plain {
             [Entry::Init, Entry::Update, Entry::Vblank, Entry::Stop].map(|entry| routines.label(entry));
         let after =
             if routines.plan.sets_up_every_frame { ", after the game's own register writes and DMA" } else { "" };
+        let after_inputs = match bundle.variables.is_empty() {
+            true => ", outside V-blank",
+            false => ", after the camera and the other inputs have moved",
+        };
         let mut usage = vec![
             format!("JSL {init} in V-blank or forced blank to start the effect. {}", hdmaen_usage(bundle)),
-            format!("JSL {update} every frame, after the camera has moved."),
+            format!("JSL {update} every frame{after_inputs}."),
             format!("JSL {vblank} in every V-blank{after}."),
             format!("JSL {stop} in V-blank or forced blank to end the effect."),
             "Each routine changes A, X and Y, and works with any data bank and register widths.".to_owned(),
@@ -83,9 +87,8 @@ pub fn rules(routines: &Routines<'_>) -> Vec<String> {
         "HDMA keeps running in forced blank, and would corrupt the upload.".to_owned(),
     ];
     if !routines.ram.colours.is_empty() {
-        rules.push(format!(
-            "Also call {stop} before a second {init}, which would otherwise save the effect's colours as the game's."
-        ));
+        rules.push(format!("Also call {stop} before a second {init}."));
+        rules.push(format!("Otherwise {init} saves the effect's colours in place of the game's."));
     }
     rules.extend(header::rules(routines.bundle));
     rules

@@ -16,7 +16,11 @@ pub fn on_rom(rom: &GameRom, patched_bytes: usize) -> String {
     let name = rom.path.file_name().unwrap_or_default().display();
     let header = if rom.header_bytes > 0 { " with its copier header, which the patched ROM will not have" } else { "" };
     let growth = match patched_bytes > rom.bytes().len() {
-        true => format!(" It grows the ROM from {} to {}.", size_text(rom.bytes().len()), size_text(patched_bytes)),
+        true => format!(
+            " To make room for its code, it grows the ROM from {} to {}.",
+            size_text(rom.bytes().len()),
+            size_text(patched_bytes)
+        ),
         false => String::new(),
     };
     format!("The patch is for {name}{header}.{growth}")
@@ -66,7 +70,8 @@ pub(super) fn on_effects(supervisor: &Supervisor<'_>, chosen: &Attempt) -> Vec<S
         supervisor.brightness.map(|copy| format!("while the game's brightness, at ${copy:06X}, hides the screen")),
     ];
     let signs: Vec<String> = signs.into_iter().flatten().collect();
-    let loading = (!signs.is_empty()).then(|| format!("The effect stops {}.", signs.join(", and ")));
+    let loading = (!signs.is_empty())
+        .then(|| format!("To keep the game's palette safe, the effect pauses {}.", signs.join(", and ")));
     let late = (chosen.late_stores > 0).then(|| {
         let places = counted(chosen.late_stores, "place");
         format!(

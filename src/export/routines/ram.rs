@@ -104,9 +104,10 @@ impl Ram {
         }
         let borrow = |colour: &KeptColour| {
             let registers = channel_address(bundle.channels[colour.in_channel?].compiled.number);
-            Some(Line::Define(colour.label.clone(), registers + SPARE_REGISTERS))
+            let why = "The game's colour is saved in two registers that a direct channel does not use.";
+            Some([Line::Comment(why.to_owned()), Line::Define(colour.label.clone(), registers + SPARE_REGISTERS)])
         };
-        let in_registers = colours.iter().filter_map(borrow).collect();
+        let in_registers = colours.iter().filter_map(borrow).flatten().collect();
         let place = host.ram_place();
         Self {
             place,

@@ -200,7 +200,10 @@ fn read(bytes: Vec<u8>, mut rom: Rom<'_>, advance: u32) -> Result<(Setup, Opened
 
 fn report_channels(setup: &Setup, channels: &[GameChannel], report: &mut Report) {
     let console = setup.console;
-    let tables = files::text::counted(channels.len(), "running table");
+    let tables = match channels.len() {
+        0 => "no H-blank table running".to_owned(),
+        count => files::text::counted(count, "running table"),
+    };
     report.add(Remark::Imported, format!("The {}'s screen, with {tables}.", console.name()));
     for &GameChannel { number, target, .. } in channels {
         report.add(Remark::Imported, format!("{} writes {}.", console.channel_name(number), target.describe(console)));

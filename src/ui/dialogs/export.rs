@@ -113,12 +113,12 @@ impl ExportDialog {
         ui.add_space(6.0);
         ScrollArea::vertical().id_salt("findings").auto_shrink(false).show(ui, |ui| {
             if preview.export.all_warnings().next().is_none() {
-                ui.strong("The game shows the design, standing and walking.");
+                ui.strong("✔ The game shows the design, with no button held and with Right and Left.");
             }
             show_warnings(ui, &preview.export, editor);
             ui.add_space(4.0);
             ui.label(&preview.summary);
-            preview.export.notes.iter().for_each(|note| drop(ui.weak(note)));
+            preview.export.notes.iter().for_each(|note| drop(ui.label(note)));
         });
     }
 

@@ -7,10 +7,13 @@ use crate::effects::{EffectKind, Input, scroll_axis};
 use crate::export::Learnt;
 use crate::files::hex::Hex;
 use crate::hardware::snes::DEFAULT_BASE;
+use crate::lint::Severity;
 use crate::project::Project;
 use crate::project::binding::Condition;
+use crate::project::facts::ChannelUse;
 use crate::project::settings::{DEFAULT_RAM, ExportSettings, Format, Output};
 use crate::ui::editor::Editor;
+use crate::ui::theme;
 use crate::ui::widgets::{self, Form, NumberRange};
 
 const BINDING_HELP: &str = "The address of a 16-bit variable in the game. On the SNES it can be an expression, such \
@@ -30,7 +33,7 @@ fn describe(format: Format) -> &'static str {
         Format::Libnds => "libnds",
         Format::C => "C arrays",
         Format::Bin => "Binary",
-        Format::Rom => "ROM",
+        Format::Rom => "Demo ROM",
         Format::Regs => "Register script",
         Format::Ips => "IPS patch of the game's tables",
         Format::Bps => "BPS patch for the game",
@@ -87,7 +90,12 @@ pub fn show(form: &mut Form<'_>, editor: &mut Editor, taken: &[u8]) -> Option<Ac
         }
     }
     match format.output() {
-        Output::Rom | Output::Script | Output::TablePatch => {}
+        Output::Rom if project.origin.is_some() => form.note(
+            "A demo ROM plays this one screen and its effects, and holds none of the game's code. To put the effects \
+             in the game, choose a patch or an assembler.",
+        ),
+        Output::Rom => form.note("A small ROM that plays the scene and its effects in any emulator."),
+        Output::Script | Output::TablePatch => {}
         Output::Binary => form.optional_hex(
             "Base address",
             "The address that the file will be loaded at, for indirect pointers.",
@@ -120,7 +128,7 @@ fn conditions(form: &mut Form<'_>, conditions: &mut Vec<Condition>, has_game: bo
     let help = "An address and the hexadecimal value that it has in this level, such as 7E0100=14.";
     let mut rows: Vec<Option<Condition>> = conditions.iter().copied().map(Some).chain([None]).collect();
     for (index, condition) in rows.iter_mut().enumerate() {
-        let (label, when_empty) = if index == 0 { ("Only while", "on every screen") } else { ("And while", "") };
+        let (label, when_empty) = if index == 0 { ("Only while", "no condition") } else { ("And while", "") };
         form.optional_text(label, help, condition, when_empty);
     }
     *conditions = rows.into_iter().flatten().collect();
@@ -188,7 +196,7 @@ fn routine_settings(
         form.note("The addresses in the Game tab are not used, since the linker moves the game's variables.");
     }
     let help = "Tick if the game rewrites the channels, HDMAEN or colour math from its own copies in every V-blank.";
-    form.checkbox("Game resets registers each frame", help, &mut settings.every_frame);
+    form.checkbox("Set up on every frame", help, &mut settings.every_frame);
     let mut address = |label: &str, help: &str, address: &mut Option<Hex<u32>>, when_empty: &str| {
         form.optional_hex(label, help, address, last, when_empty);
     };
@@ -265,7 +273,11 @@ fn channels(form: &mut Form<'_>, allowed: &mut Vec<u8>, project: &Project, taken
         |ui, _| {
             ui.spacing_mut().item_spacing.x = 2.0;
             for channel in all {
-                let digit = RichText::new(channel.to_string()).monospace();
+                let mut digit = RichText::new(channel.to_string()).monospace();
+                let game_use = project.facts().map(|facts| facts.use_of(channel)).filter(|&it| it != ChannelUse::Free);
+                if game_use.is_some() && chosen.contains(&channel) {
+                    digit = digit.color(theme::severity(ui, Severity::Warning));
+                }
                 let (button, state) = match (taken.contains(&channel), chosen.contains(&channel)) {
                     (true, _) => (Button::new(digit.strong()).fill(ui.visuals().selection.bg_fill), "used"),
                     (false, true) => (Button::new(digit), "allowed"),
@@ -278,8 +290,11 @@ fn channels(form: &mut Form<'_>, allowed: &mut Vec<u8>, project: &Project, taken
                     }
                 };
                 let name = format!("Channel {channel} is {state}");
-                let help =
-                    claim_on(channel).map_or(format!("{name}."), |claim| format!("{name}. It belongs to {claim}."));
+                let help = match (claim_on(channel), game_use) {
+                    (Some(claim), _) => format!("{name}. It belongs to {claim}."),
+                    (None, Some(game_use)) => format!("{name}. The game also uses it: {}.", game_use.name()),
+                    (None, None) => format!("{name}."),
+                };
                 if ui.add(button.min_size(vec2(21.0, 20.0))).accessible_name(name).on_hover_text(help).clicked() {
                     clicked = Some(channel);
                 }

@@ -97,8 +97,8 @@ impl StateDialog {
         }
         let (open, project) = (editor.project(), &self.loaded.project);
         let has_user_work = (editor.document.is_dirty() || editor.document.path.is_some()) && open.has_own_work();
-        let keep =
-            (has_user_work && open.console == project.console).then_some((Choice::ReplaceScene, "Keep my effects"));
+        let keep = (has_user_work && open.console == project.console)
+            .then_some((Choice::ReplaceScene, "Open and keep my effects"));
         let choices = [(Choice::Open, "Open")].into_iter().chain(keep).chain([(Choice::Cancel, "Cancel")]);
         self.chosen = buttons(ui, choices).or(self.chosen);
         let is_ready = self.work.is_none() && self.advance == self.options.advance;

@@ -21,6 +21,9 @@ pub fn parse_number(text: &str, radix: Radix) -> Result<f64, String> {
         Some(number) if number.is_finite() => Ok(number),
         Some(_) => Err("The result is too large, or has a division by zero.".to_owned()),
         None if radix == Radix::Hexadecimal => Err(format!("{} is not a hexadecimal number.", quoted(text.trim()))),
+        None if u16::from_str_radix(plain.trim(), 16).is_ok() => {
+            Err(format!("Type ${} for hexadecimal. A number without $ is decimal.", text.trim()))
+        }
         None => Err(format!("{} is not a number; write hexadecimal with $.", quoted(text.trim()))),
     }
 }

@@ -26,7 +26,7 @@ fn the_dialog_shows_what_the_export_drops_and_takes_segment_names() {
     window.wait_until(|window| window.shows("will not follow the game"));
     assert!(!window.shows("Nothing differs from the design."));
     window.type_in("Code segment", "BANK1");
-    window.click("Game resets registers each frame");
+    window.click("Set up on every frame");
     let settings = window.project().export;
     assert_eq!((settings.code_segment.as_str(), settings.every_frame), ("BANK1", true));
 }
@@ -40,7 +40,7 @@ fn export_rom_neither_suggests_nor_replaces_the_game_s_rom() {
     std::fs::write(&rom, &game).unwrap();
     window.drop_file(&state);
     window.click("Open");
-    window.choose("File", "Export ROM…");
+    window.choose("File", "Export demo ROM…");
     assert!(matches!(&window.app().dialog, Some(Dialog::TypePath(_, path)) if path.ends_with("game-demo.sfc")));
     window.type_path(&rom);
     window.click("Replace");

@@ -21,11 +21,13 @@ fn a_radius_is_handed_to_an_input_moved_and_taken_back() {
     window.type_in("Radius", "40");
     let before = window.project();
     window.choose("Drive a value", "Radius");
+    assert!(window.shows("Centre X") && !window.shows("Half height") && !window.shows("Tint colour"));
     window.harness.get_all_by_label("A new input").next().unwrap().click();
     window.act();
     assert_eq!(input(&mut window, "radius"), Some(40));
-    assert!(window.shows("A routine works with radius as the game runs."));
+    assert!(window.shows("A routine computes the table from radius as the game runs."));
     window.wait_until(|window| window.shows("scanlines a frame"));
+    assert!(window.shows("input's range smaller"));
 
     window.click_in("radius slider", [0.0, 0.5], Modifiers::NONE);
     assert_eq!(input(&mut window, "radius"), Some(0));
@@ -34,7 +36,7 @@ fn a_radius_is_handed_to_an_input_moved_and_taken_back() {
 
     window.click("Settings of radius");
     window.type_in("Input name", "reach");
-    assert!(window.shows("is reach"));
+    assert!(window.shows("set by reach"));
     window.click("Remove input");
     let EffectKind::Window(shape) = window.kind() else { panic!() };
     assert_eq!((shape.half_width, window.project().inputs.len()), (70.0.into(), 0));

@@ -101,7 +101,7 @@ fn an_export_never_replaces_the_project() {
     let mut window = Window::preset("text-box");
     window.key(CTRL, Key::S);
     window.type_path(&window.path("box.ron"));
-    window.choose("File", "Export ROM…");
+    window.choose("File", "Export demo ROM…");
     window.type_path(&window.path("box.ron"));
     window.click("Replace");
     assert!(window.shows("would be lost") && fs::read_to_string(window.path("box.ron")).unwrap().contains("Text box"));

@@ -46,7 +46,7 @@ fn a_newer_state_keeps_the_user_s_work_off_its_channels() {
     window.editor().document.project.actions.push(Action::new(When::Vblank, ActionKind::Dma(job)));
     let effects = window.project().effects;
     window.drop_file(&data("states/sa1-bwram.000"));
-    window.click("Keep my effects");
+    window.click("Open and keep my effects");
     let project = window.project();
     assert!((&project.effects, &project.scene, &project.tables) == (&effects, &newer.scene, &newer.tables));
     let job = project.actions.last().unwrap();
@@ -125,7 +125,7 @@ fn a_corrected_fact_is_used_and_lasts_until_the_game_is_watched_again() {
     let mut window = open_state("status-bar.000");
     window.choose("Add effect", "Wave");
     window.click("Game");
-    assert!(window.shows("The middle of") && window.shows("the register followed when the variable was changed"));
+    assert!(window.shows("The upper half of") && window.shows("the register followed when the variable was changed"));
     let is_out_of_time = |window: &mut Window| {
         window.editor().preview.problems.0.iter().any(|problem| problem.code == crate::lint::Code::GameOutOfTime)
     };

@@ -104,15 +104,17 @@ fn costs(ui: &mut Ui, editor: &mut Editor) {
     }
     let mut peak = |ui: &mut Ui, name: &str, peak: Peak| {
         ui.weak("·");
-        let button = ui
-            .add(Button::new(format!("{name} line {}, {} cycles", peak.line, peak.cycles)).frame_when_inactive(false));
+        let button = ui.add(
+            Button::new(RichText::new(format!("{name} line {}, {} cycles", peak.line, peak.cycles)).underline())
+                .frame_when_inactive(false),
+        );
         if button.on_hover_text(format!("In frame {}. Click to go there.", peak.frame)).clicked() {
             editor.go_to_line(peak);
         }
     };
     peak(ui, "costliest:", budget.worst);
     if budget.worst.line == 0 && budget.worst_after_line_0.cycles > 0 {
-        peak(ui, "after line 0:", budget.worst_after_line_0);
+        peak(ui, "then", budget.worst_after_line_0);
     }
 }
 
@@ -126,7 +128,7 @@ fn export_cost(ui: &mut Ui, cost: &ExportCost) {
                 format!("{} of data and {} of code.", counted(cost.data_bytes, "byte"), routines.code_bytes),
             ),
             (format!("up to {share:.1}% of the CPU's frame"), time.clone()),
-            (format!("routines: {lines:.1} lines"), time),
+            (format!("routines: {lines:.1} scanlines"), time),
         ],
         None => vec![
             (

@@ -5,6 +5,9 @@ use crate::hardware::arm::{Control, Controller};
 use crate::hardware::{Console, Field, FieldKind, Register, Target};
 use crate::ui::widgets;
 
+const INIDISP_NOTE: &str = "Each value is sent twice, to the unused $21FF and then to INIDISP at $2100. Sending it to \
+                            $2100 alone causes glitches and failed DMA on some consoles.";
+
 /// The kind of transfer that a target is for, which decides which register fields are shown.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Transfer {
@@ -36,6 +39,9 @@ pub fn raw_target(form: &mut Form<'_>, console: Console, channel: u8, target: &m
             let mut port = u32::from(*bbad);
             form.row("BBAD", console.dma_registers()[1].help, |ui, _| widgets::hex_number(ui, "BBAD", &mut port, 0xFF));
             *bbad = port as u8;
+            if (*bbad, dmap.pattern()) == (0xFF, &[0, 1][..]) {
+                form.note(INIDISP_NOTE);
+            }
             (&console.dma_registers()[0], u32::from(dmap.0))
         }
         Target::Memory { destination, control } => {

@@ -1,6 +1,6 @@
 //! The "Driven by the game" section, which connects a part's values to inputs and shows what that costs.
 
-use egui::{Label, Ui};
+use egui::{Label, RichText, Ui};
 
 use crate::compile::ExportCost;
 use crate::effects::{EffectKind, Level, MAX_COMPUTED_RADIUS, MAX_ROWS};
@@ -9,6 +9,9 @@ use crate::lint::Severity;
 use crate::project::{Drivable, Drive, Part, Project};
 use crate::ui::editor::Editor;
 use crate::ui::widgets::{self, Form, NumberRange};
+
+/// A routine that takes more than this share of a frame gets a warning, since few games have that much to spare.
+const COSTLY_SHARE: f64 = 0.15;
 
 pub fn show(form: &mut Form<'_>, editor: &mut Editor, part: Part) {
     form.section("Driven by the game");
@@ -19,7 +22,7 @@ pub fn show(form: &mut Form<'_>, editor: &mut Editor, part: Part) {
     let values = editor.document.project.drivables(part);
     for value in &values {
         let Some((drive, input)) = &value.driven else { continue };
-        let text = if *drive == Drive::Value { format!("is {input}") } else { format!("keys run by {input}") };
+        let text = if *drive == Drive::Value { format!("set by {input}") } else { format!("keys run by {input}") };
         let stops = form.row(&value.name, &describe_inputs(editor, std::slice::from_ref(value)), |ui, _| {
             ui.label(text);
             widgets::remove_button(ui, &format!("the input of {}", value.name))
@@ -42,7 +45,17 @@ pub fn show(form: &mut Form<'_>, editor: &mut Editor, part: Part) {
     menu.response.on_hover_text("Control a value with an input, which is a whole number that the game sets.");
     shape_warnings(form, editor, part);
     match &editor.preview.driven_cost {
-        Some(Ok(cost)) => _ = form.ui.add(Label::new(cost_text(cost)).wrap()),
+        Some(Ok(cost)) => {
+            form.ui.add(Label::new(cost_text(cost)).wrap());
+            if let Some(share) = cost.routine_share().filter(|&share| share > COSTLY_SHARE) {
+                let text = format!(
+                    "At its worst, the routine takes {:.0}% of the CPU's frame. Its time grows with the rows that it \
+                     computes, so make the effect or its input's range smaller.",
+                    100.0 * share
+                );
+                widgets::message(form.ui, Severity::Warning, &text);
+            }
+        }
         Some(Err(cause)) => widgets::message(form.ui, Severity::Error, cause),
         None => {}
     }
@@ -64,7 +77,8 @@ fn describe_inputs(editor: &Editor, values: &[Drivable]) -> String {
         }
     }
     let sentences = [
-        (!computed.is_empty()).then(|| format!("A routine works with {} as the game runs.", listed(&computed))),
+        (!computed.is_empty())
+            .then(|| format!("A routine computes the table from {} as the game runs.", listed(&computed))),
         (!baked.is_empty()).then(|| format!("Tables are baked for {}.", listed(&baked))),
     ];
     sentences.into_iter().flatten().collect::<Vec<_>>().join(" ")
@@ -86,10 +100,10 @@ fn cost_text(cost: &ExportCost) -> String {
 }
 
 /// Lists the inputs as buttons. Returns the name that was clicked, or `Some(None)` for a new input.
-fn input_choices(ui: &mut Ui, project: &Project) -> Option<Option<String>> {
+fn input_choices(ui: &mut Ui, project: &Project, new_label: &str) -> Option<Option<String>> {
     let mut chosen = None;
     for input in project.inputs.iter().map(|input| Some(input.name.clone())).chain([None]) {
-        if ui.button(input.as_deref().unwrap_or("A new input")).clicked() {
+        if ui.button(input.as_deref().unwrap_or(new_label)).clicked() {
             chosen = Some(input);
         }
     }
@@ -97,10 +111,17 @@ fn input_choices(ui: &mut Ui, project: &Project) -> Option<Option<String>> {
 }
 
 fn drive_menu(ui: &mut Ui, project: &mut Project, part: Part, value: &Drivable, frame: u32) {
-    let modes = [(Drive::Value, "Value from"), (Drive::Clock, "Keys run by")];
-    for (drive, text) in modes.into_iter().filter(|&(drive, _)| drive == Drive::Clock || !value.is_colour) {
-        ui.weak(text);
-        if let Some(input) = ui.push_id(text, |ui| input_choices(ui, project)).inner {
+    ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
+    let modes = [
+        (Drive::Value, "Set the value from", "A new input"),
+        (Drive::Clock, "Play its keyframes by", "A new input, in place of time"),
+    ];
+    for (drive, heading, new_label) in modes.into_iter().filter(|mode| mode.0 == Drive::Clock || !value.is_colour) {
+        if drive == Drive::Clock && !value.is_colour {
+            ui.separator();
+        }
+        ui.label(RichText::new(heading).small().strong());
+        if let Some(input) = ui.push_id(heading, |ui| input_choices(ui, project, new_label)).inner {
             project.drive(part, &value.name, drive, input.as_deref(), frame);
         }
     }
@@ -114,7 +135,7 @@ fn switch(form: &mut Form<'_>, project: &mut Project, index: usize) {
             if ui.button("Always on").clicked() {
                 project.effects[index].switch = None;
             }
-            if let Some(input) = input_choices(ui, project) {
+            if let Some(input) = input_choices(ui, project, "A new input") {
                 project.set_switch(index, input.as_deref());
             }
         });

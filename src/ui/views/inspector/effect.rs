@@ -133,9 +133,9 @@ fn storage(form: &mut Form<'_>, editor: &mut Editor, index: usize) {
     let has_choice = !editor.project().console.has_flat_tables();
     Grid::new("storage").spacing([10.0, 2.0]).show(form.ui, |ui| {
         ui.label("");
-        ui.label(RichText::new("loop's bytes").small().weak())
+        ui.label(RichText::new("total bytes").small().weak())
             .on_hover_text("The effect's tables, their data, and its part of the list of frames.");
-        ui.label(RichText::new(format!("frame {frame}'s cycles")).small().weak()).on_hover_text(
+        ui.label(RichText::new(format!("cycles in frame {frame}")).small().weak()).on_hover_text(
             "The cycles that the effect's channels take, not counting the overhead that all channels share.",
         );
         ui.end_row();

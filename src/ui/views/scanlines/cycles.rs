@@ -75,7 +75,11 @@ pub fn legend(ui: &Ui, editor: &Editor, view: &FrameView, mut room: Rect) {
     let (full, weak) = (full_scale(editor, view), ui.visuals().weak_text_color());
     let limits = limits(ui, view).into_iter().enumerate().filter(|&(index, (cycles, ..))| index == 0 || cycles <= full);
     for (_, (cycles, meaning, colour)) in limits.rev() {
-        let text = format!("{}{cycles}: {meaning}", if cycles > full { "The first limit is " } else { "" });
+        let text = if cycles > full {
+            format!("Budget: {cycles} cycles, until the {meaning}")
+        } else {
+            format!("{cycles}: {meaning}")
+        };
         let Some(text) =
             widgets::fitted_text(ui.painter(), room, Align2::RIGHT_CENTER, &[&text], &theme::small_text_font(), weak)
         else {

@@ -76,7 +76,7 @@ pub fn help(column: &GridColumn) -> String {
         GridColumn::Value(value) => match value.probe {
             Some(probe) if probe.fields().len() == 1 => format!("{} {}", probe.help(), how_to_edit(&probe.fields()[0])),
             Some(probe) => {
-                format!("{} Type the whole value, such as $1F, or use its fields on the right.", probe.help())
+                format!("{} Type the whole value, such as $0F or 15, or use its fields on the right.", probe.help())
             }
             None => "Part of a register, or no register at all.".to_owned(),
         },

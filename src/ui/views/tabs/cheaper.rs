@@ -1,4 +1,4 @@
-//! The Cheaper tab: changes that lower the project's cost without changing any pixel, and what each one saves.
+//! The Savings tab: changes that lower the project's cost without changing any pixel, and what each one saves.
 
 use egui::{Align, Color32, Label, Layout, RichText, ScrollArea, Ui};
 
@@ -15,7 +15,7 @@ const COLUMNS: [(&str, &str); 4] = [
     ("Worst line", "The cycles of the costliest line of the loop."),
     ("After line 0", "The cycles of the costliest line other than line 0, on which every SNES channel must send."),
     ("Frame", "The cycles of the costliest frame, from line 0 until V-blank."),
-    ("Bytes", "The size of the tables for the whole loop."),
+    ("Table bytes", "The size of the tables for the whole loop."),
 ];
 
 pub fn show(ui: &mut Ui, editor: &mut Editor) {
@@ -41,7 +41,13 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
 fn list(ui: &mut Ui, editor: &mut Editor, found: &Suggestions, columns: &[usize]) {
     ui.spacing_mut().item_spacing.y = 2.0;
     let heading = |column: usize| RichText::new(COLUMNS[column].0).small().weak();
-    row(ui, RichText::new("Changes that keep every pixel").small().weak(), columns, heading, |_| {});
+    row(
+        ui,
+        RichText::new("Changes that keep every pixel. The first columns are in cycles.").small().weak(),
+        columns,
+        heading,
+        |_| {},
+    );
     let cost_now = |column: usize| RichText::new(found.costs_now.each()[column].to_string()).monospace();
     row(ui, RichText::new("Current cost").strong(), columns, cost_now, |_| {});
     for suggestion in &found.list {

@@ -18,6 +18,7 @@ const NAME_WIDTH: f32 = 104.0;
 const VALUE_WIDTH: f32 = 330.0;
 const CERTAINTY_WIDTH: f32 = 62.0;
 const CHOICE_WIDTH: f32 = 128.0;
+const MIN_WRAP_WIDTH: f32 = 360.0;
 const LAST_ADDRESS: u32 = 0xFF_FFFF;
 
 pub fn show(ui: &mut Ui, editor: &mut Editor) {
@@ -71,7 +72,7 @@ fn rows(ui: &mut Ui, facts: &mut GameFacts) {
     for (name, fact) in [("CPU time", &mut facts.spare_cpu_lines), ("V-blank", &mut facts.spare_vblank_lines)] {
         row(ui, name, fact, |ui, lines| {
             widgets::number(ui, &format!("Spare {name}"), lines, NumberRange::whole(0.0, 312.0));
-            ui.weak("scanlines a frame");
+            ui.weak("scanlines to spare in each frame");
         });
     }
     section(ui, "Channel use");
@@ -108,7 +109,9 @@ fn row<T: Clone + PartialEq>(ui: &mut Ui, name: &str, fact: &mut Fact<T>, edit: 
             Certainty::Sure | Certainty::Corrected => ui.visuals().strong_text_color(),
         };
         widgets::cell(ui, CERTAINTY_WIDTH, |ui| ui.colored_label(colour, fact.certainty.name()));
-        ui.add(Label::new(RichText::new(&fact.method).small().weak()).wrap());
+        // In a narrow tab, wrapping would make every row several lines tall. The tooltip then has the whole text.
+        let method = Label::new(RichText::new(&fact.method).small().weak());
+        ui.add(if ui.available_width() < MIN_WRAP_WIDTH { method.truncate() } else { method.wrap() });
     });
     if value != fact.value {
         fact.correct(value);
