@@ -70,7 +70,7 @@ impl Picture {
     }
 
     /// Like [`Self::push_row`], but `draw` fills the row in place, which avoids a copy unless the picture is hires.
-    #[inline]
+    #[inline(always)]
     pub(super) fn draw_row<const WIDTH: usize>(&mut self, draw: impl FnOnce(&mut [u16; WIDTH])) {
         let start = self.pixels.len();
         self.pixels.resize(start + WIDTH, 0);

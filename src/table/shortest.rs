@@ -39,12 +39,21 @@ pub fn shortest(rows: &Rows, sends: Sends<'_>) -> Vec<u8> {
     // The best line on which to end a repeat, and the cost of that repeat as if it had started on line 0.
     let (mut repeat_cost, mut repeat_end) = (NO_REPEAT, 0);
     let mut next_needed = end;
-    for line in (0..end).rev() {
+    let mut line = end;
+    while line > 0 {
+        line -= 1;
         let held_to = next_needed.min(line + MAX_HOLD);
         let hold_bytes = 1 + unit + best[held_to].bytes as usize;
         // Fast path: most lines are deep in a run with no change, where a repeat is not worth starting or extending.
         if !is_exact && line + 2 <= next_needed && line >= 3 && needed[line - 3..][..4] == [false; 4] {
-            best[line] = Choice { bytes: hold_bytes as u32, lines: (held_to - line) as u8, repeat: false };
+            // The run's earlier lines that can hold to the same line all cost the same.
+            let earliest = held_to.saturating_sub(MAX_HOLD + 3);
+            let run_start = needed[earliest..line].iter().rposition(|&needed| needed).map_or(0, |last| last + 1);
+            let first = earliest + run_start + 3;
+            for (choice, line) in best[first..=line].iter_mut().zip(first..) {
+                *choice = Choice { bytes: hold_bytes as u32, lines: (held_to - line) as u8, repeat: false };
+            }
+            line = first;
             (repeat_cost, repeat_end) = (NO_REPEAT, 0);
             continue;
         }

@@ -60,7 +60,7 @@ impl Window {
     }
 }
 
-/// Merges spans to merge_spans the windows: fills every gap, or with `keep_a_gap` every gap but the widest.
+/// Merges spans until the windows can show them: fills every gap, or with `keep_a_gap` every gap but the widest.
 fn merge_spans(spans: impl Iterator<Item = Range<u32>>, keep_a_gap: bool) -> [Range<u32>; 2] {
     let mut spans = spans.filter(|span| !span.is_empty());
     let mut whole = spans.next().unwrap_or_default();

@@ -1,6 +1,6 @@
 //! HDMA: an init on line 0, then two passes over the active channels on every line.
 
-use super::channel::long_address;
+use super::channel::{Channel, long_address};
 use super::ppu::Beam;
 use super::{Snes, timing};
 use crate::hardware::{Notes, Step, StepKind};
@@ -48,13 +48,15 @@ impl Snes {
         }
     }
 
+    #[inline(never)]
     pub(super) fn run_hdma(&mut self) {
         let active = self.active_channels();
         if active == 0 {
             return;
         }
         self.pause_cpu();
-        for number in channels_in(active) {
+        // Most channels are holding a value on most lines, and have nothing to do in the first pass.
+        for number in channels_in(active & (self.channels_where(|channel| channel.do_transfer) | self.dma_pending)) {
             self.cancel_dma(number);
             if self.channels[usize::from(number)].do_transfer {
                 self.transfer_unit(number);
@@ -65,8 +67,12 @@ impl Snes {
 
     #[inline]
     fn active_channels(&self) -> u8 {
-        let finished = self.channels.iter().rev().fold(0, |mask, channel| mask << 1 | u8::from(channel.finished));
-        self.hdma_enabled & !finished
+        self.hdma_enabled & !self.channels_where(|channel| channel.finished)
+    }
+
+    #[inline(always)]
+    fn channels_where(&self, is_chosen: impl Fn(&Channel) -> bool) -> u8 {
+        self.channels.iter().rev().fold(0, |mask, channel| mask << 1 | u8::from(is_chosen(channel)))
     }
 
     /// Spends the overhead of stopping the CPU. During general DMA the clocks are already aligned, so it costs less.

@@ -54,7 +54,7 @@ impl Snes {
     }
 
     /// Carries out the next milestone. Returns true if that ended the frame.
-    #[inline]
+    #[inline(always)]
     pub(super) fn pass_milestone(&mut self) -> bool {
         match self.milestone {
             Milestone::Init => self.init_frame(),
@@ -83,18 +83,19 @@ impl Snes {
         self.milestone = Milestone::Hdma;
     }
 
-    #[inline]
+    #[inline(never)]
     fn draw_row(&mut self) {
         let line = self.progress.line;
         self.bus.ppu.begin_line(line);
         self.progress.record_row(|| self.bus.ppu.state());
         if self.progress.detail >= Detail::Picture {
+            let row = usize::from(line - 1);
+            let is_explained = self.progress.explained_rows.contains(&row);
             match self.progress.only_layers {
-                None => self.bus.ppu.draw_line(line, &mut self.progress.picture),
+                None => self.bus.ppu.draw_line(line, &mut self.progress.picture, is_explained),
                 Some(layers) => self.bus.ppu.draw_only_layers(layers, line, &mut self.progress.picture),
             }
-            let row = usize::from(line - 1);
-            if self.progress.explained_rows.contains(&row) {
+            if is_explained {
                 self.progress.sources.insert(row, self.bus.ppu.explain_line(line));
             }
         }

@@ -99,11 +99,15 @@ impl Snes {
     #[inline(always)]
     fn spend_without_refresh(&mut self, step: Step) {
         let (channels, Step { kind, channel, .. }) = (&self.channels, step);
-        self.progress.record(step, move |states| match (kind, channel.map(usize::from)) {
-            // Most steps are of these kinds, which change only their own channel.
-            (StepKind::Data | StepKind::Count, Some(number)) => states[number] = channels[number].state(),
-            _ => *states = channels.map(Channel::state),
-        });
+        self.progress.record(
+            step,
+            #[inline(always)]
+            move |states| match (kind, channel.map(usize::from)) {
+                // Most steps are of these kinds, which change only their own channel.
+                (StepKind::Data | StepKind::Count, Some(number)) => states[number] = channels[number].state(),
+                _ => *states = channels.map(Channel::state),
+            },
+        );
     }
 
     /// Handles a CPU write to WRAM, to a B-bus register or to a DMA register.

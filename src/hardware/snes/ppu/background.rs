@@ -1,7 +1,7 @@
 //! Draws the tiled backgrounds of modes 0 to 6, eight pixels at a time.
 
 use super::screen::{Pixels, Rank, add_to_both};
-use super::tile_map::{COLUMNS, Layout, Tiling};
+use super::tile_map::{COLUMNS, Layout, Tiling, decode_row};
 use super::{Ppu, Settings, WIDTH};
 
 #[derive(Debug, Clone, Copy, Default)]
@@ -12,6 +12,7 @@ pub struct Background {
 }
 
 impl Ppu {
+    #[inline(always)]
     pub(super) fn draw_background(&mut self, layer: usize, line: u16) {
         match (self.mode.depths()[layer], self.mode.is_hires()) {
             _ if !self.is_shown(layer) => {}
@@ -81,7 +82,7 @@ impl Ppu {
             let y = y.wrapping_add(background.scroll_y.into());
             if !self.decoded_rows[layer].slivers.holds_row(y / 8) {
                 let tiling = self.tiling(layer);
-                self.decoded_rows[layer].decode::<DEPTH>(tiling, &self.vram, y / 8);
+                decode_row::<DEPTH>(&mut self.decoded_rows[layer], tiling, &self.vram, y / 8);
             }
             let row = &self.decoded_rows[layer];
             if row.slivers.is_blank() {

@@ -32,6 +32,10 @@ impl Area {
         [Self::Nowhere, Self::OutsideWindow, Self::InsideWindow, Self::Everywhere][usize::from(bits & 3)]
     }
 
+    fn depends_on_window(self) -> bool {
+        matches!(self, Self::OutsideWindow | Self::InsideWindow)
+    }
+
     /// Returns all ones if the area includes a pixel. `inside` is all ones if the pixel is inside the colour window.
     #[inline(always)]
     fn covers(self, inside: u16) -> u16 {
@@ -108,6 +112,11 @@ impl ColourMath {
     fn has_effect(&self) -> bool {
         let changes_nothing = self.fixed_colour == 0 && !self.uses_subscreen && !self.halve;
         self.layers.0 != 0 && self.forbidden != Area::Everywhere && !changes_nothing
+    }
+
+    /// Whether every pixel is clipped to black, with nothing added to it.
+    pub fn is_all_black(&self) -> bool {
+        self.black == Area::Everywhere && !self.has_effect()
     }
 
     pub fn needs_subscreen(&self) -> bool {
@@ -225,6 +234,14 @@ impl Ppu {
         }
     }
 
+    /// The colour math settings, with their areas simplified if the colour window covers all or none of this line.
+    #[inline(always)]
+    pub(super) fn math_on_line(&self) -> ColourMath {
+        let Some(is_inside) = self.windows.covers_whole_line(COLOUR_WINDOW) else { return self.math };
+        let settled = |area: Area| if area.covers(mask_if(is_inside)) == 0 { Area::Nowhere } else { Area::Everywhere };
+        ColourMath { black: settled(self.math.black), forbidden: settled(self.math.forbidden), ..self.math }
+    }
+
     #[inline(always)]
     pub(super) fn mix(&mut self, row: &mut [u16; WIDTH]) {
         if let Some(colour) = self.math.backdrop_only_result(self.cgram.colours[0]) {
@@ -235,13 +252,18 @@ impl Ppu {
             return;
         }
         self.colours_of(&self.main, row);
-        if !self.math.has_effect() && self.math.black == Area::Nowhere {
+        let math = self.math_on_line();
+        if !math.has_effect() && math.black == Area::Nowhere {
             return;
         }
-        let window = &self.windows.mask(COLOUR_WINDOW);
-        // A small window is empty on most lines, and math that is limited to the window can then be skipped.
-        let is_prevented_everywhere = self.math.forbidden == Area::OutsideWindow && *window == [0; WIDTH];
-        if self.math.has_effect() && !is_prevented_everywhere {
+        let mask;
+        let window = if math.black.depends_on_window() || math.forbidden.depends_on_window() {
+            mask = self.windows.mask(COLOUR_WINDOW);
+            &mask
+        } else {
+            &[0; WIDTH]
+        };
+        if math.has_effect() {
             let mut colours;
             let sub = if self.math.needs_subscreen() {
                 colours = [0; WIDTH];
@@ -256,9 +278,9 @@ impl Ppu {
                 (true, false) => apply_to_line::<true, false>,
                 (true, true) => apply_to_line::<true, true>,
             };
-            apply(self.math, row, sub, [&self.main.ranks, &self.sub.ranks], window);
-        } else if self.math.black != Area::Nowhere {
-            clip_to_black(row, self.math.black, window);
+            apply(math, row, sub, [&self.main.ranks, &self.sub.ranks], window);
+        } else {
+            clip_to_black(row, math.black, window);
         }
     }
 

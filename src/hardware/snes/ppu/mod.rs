@@ -35,6 +35,7 @@ use mode::Mode;
 pub use mode::layer_depths;
 use mode7::Mode7;
 use mosaic::Mosaic;
+use multiversion::multiversion;
 use oam::Oam;
 use screen::{LayerLine, Screen, add_to_both};
 use sprites::Sprites;
@@ -107,6 +108,12 @@ pub struct Ppu {
     sub: Screen,
     /// Scratch space for the layer that is being drawn.
     layer: LayerLine,
+}
+
+/// Compiles the whole line's drawing a second time for AVX2, which `multiversion` cannot do for a method.
+#[multiversion(targets("x86_64+avx2"))]
+fn draw_visible_line(ppu: &mut Ppu, line: u16, hires: bool, picture: &mut Picture) {
+    ppu.draw_and_mix(line, hires, picture);
 }
 
 impl Ppu {
@@ -182,17 +189,26 @@ impl Ppu {
         }
     }
 
-    pub fn draw_line(&mut self, line: u16, picture: &mut Picture) {
-        if self.forced_blank {
+    /// Adds a row to `picture`. Set `is_explained` if `explain_line` will follow, since it needs the layers of even a line
+    /// that is clipped to black.
+    pub fn draw_line(&mut self, line: u16, picture: &mut Picture, is_explained: bool) {
+        let hires = self.mode.is_hires() || self.settings.contains(Settings::PSEUDO_HIRES);
+        if self.forced_blank || (!hires && !is_explained && self.math_on_line().is_all_black()) {
             return picture.push_row(&[0; WIDTH]);
         }
-        let hires = self.mode.is_hires() || self.settings.contains(Settings::PSEUDO_HIRES);
+        draw_visible_line(self, line, hires, picture);
+    }
+
+    #[inline(always)]
+    fn draw_and_mix(&mut self, line: u16, hires: bool, picture: &mut Picture) {
         self.main.clear(true, self.math.backdrop_rank());
         self.sub.clear(hires || self.math.needs_subscreen(), screen::Rank::NONE);
         if self.mode.number == 7 {
             self.draw_mode7(line);
         } else {
-            (0..self.mode.depths().len()).for_each(|layer| self.draw_background(layer, line));
+            for layer in 0..self.mode.depths().len() {
+                self.draw_background(layer, line);
+            }
         }
         self.draw_sprites(line);
         if hires {
@@ -211,7 +227,7 @@ impl Ppu {
         let saved = (self.main.layers, self.sub.layers, self.math.layers);
         (self.main.layers, self.sub.layers, self.math.layers) =
             (Layers((saved.0.0 | saved.1.0) & layers), Layers(saved.1.0 & layers), Layers(0));
-        self.draw_line(line, picture);
+        self.draw_line(line, picture, true);
         (self.main.layers, self.sub.layers, self.math.layers) = saved;
     }
 

@@ -113,10 +113,10 @@ impl Screen {
             return;
         }
         let (colours, ranks) = (&pixels.colours.as_chunks().0[0], &pixels.ranks.as_chunks().0[0]);
-        if self.windowed.has(layer) && windows.is_used_by(layer) {
-            merge(self, colours, ranks, opaque_bits, &windows.mask(layer));
-        } else {
-            merge(self, colours, ranks, opaque_bits, &[0; WIDTH]);
+        match if self.windowed.has(layer) { windows.covers_whole_line(layer) } else { Some(false) } {
+            Some(true) => {}
+            Some(false) => merge(self, colours, ranks, opaque_bits, &[0; WIDTH]),
+            None => merge(self, colours, ranks, opaque_bits, &windows.mask(layer)),
         }
     }
 }

@@ -1,5 +1,7 @@
 //! Finds a background's map entries in VRAM, and decodes them into slivers and ranks.
 
+use multiversion::multiversion;
+
 use super::WIDTH;
 use super::screen::Rank;
 use super::vram::Vram;
@@ -133,28 +135,28 @@ impl DecodedRow {
     pub fn new() -> Self {
         Self { slivers: MapRow::new(), ranks: [[0; 8]; _] }
     }
+}
 
-    /// Decodes and caches the row at `y`, in units of eight lines.
-    #[inline(never)]
-    pub fn decode<const DEPTH: usize>(&mut self, tiling: Tiling, vram: &Vram, y: usize) {
-        let (width, count) = (tiling.width(), COLUMNS << u8::from(tiling.hires));
-        let entries = &mut [0; MAX_ROW_SLIVERS][..width];
-        if tiling.wide_tiles {
-            for (x, entry) in entries.iter_mut().enumerate() {
-                *entry = tiling.entry(vram, x, y).0;
-            }
-        } else {
-            for (screen, entries) in entries.as_chunks_mut().0.iter_mut().enumerate() {
-                *entries = *vram.map_row(tiling.layout.map_row(y) + 0x400 * screen);
-            }
+/// Decodes and caches the row at `y`, in units of eight lines.
+#[multiversion(targets("x86_64+avx2"))]
+pub fn decode_row<const DEPTH: usize>(row: &mut DecodedRow, tiling: Tiling, vram: &Vram, y: usize) {
+    let (width, count) = (tiling.width(), COLUMNS << u8::from(tiling.hires));
+    let entries = &mut [0; MAX_ROW_SLIVERS][..width];
+    if tiling.wide_tiles {
+        for (x, entry) in entries.iter_mut().enumerate() {
+            *entry = tiling.entry(vram, x, y).0;
         }
-        let sliver = |entry: u16| tiling.sliver::<DEPTH>(MapEntry(entry));
-        self.slivers.decode(y, entries, count, sliver, vram.rows::<DEPTH>());
-        if !self.slivers.is_blank() {
-            for (ranks, &mut entry) in self.ranks.iter_mut().zip(entries) {
-                *ranks = tiling.ranks(MapEntry(entry));
-            }
-            extend_wrapped(&mut self.ranks, width, count);
+    } else {
+        for (screen, entries) in entries.as_chunks_mut().0.iter_mut().enumerate() {
+            *entries = *vram.map_row(tiling.layout.map_row(y) + 0x400 * screen);
         }
+    }
+    let sliver = |entry: u16| tiling.sliver::<DEPTH>(MapEntry(entry));
+    row.slivers.decode(y, entries, count, sliver, vram.rows::<DEPTH>());
+    if !row.slivers.is_blank() {
+        for (ranks, &mut entry) in row.ranks.iter_mut().zip(entries) {
+            *ranks = tiling.ranks(MapEntry(entry));
+        }
+        extend_wrapped(&mut row.ranks, width, count);
     }
 }

@@ -1,16 +1,12 @@
 //! The two windows, and how each layer uses them.
 
+use multiversion::multiversion;
+
 use super::WIDTH;
 use crate::hardware::drawing::mask_if;
 
 /// A condition for each pixel of a line: `0xFF` where it is true and 0 where it is false.
 pub type Mask = [u8; WIDTH];
-
-/// A mask that is set from pixel `first` to the end of the line.
-fn from_pixel(first: usize) -> &'static Mask {
-    static STEP: [Mask; 2] = [[0; WIDTH], [0xFF; WIDTH]];
-    &STEP.as_flattened()[WIDTH - first..].as_chunks().0[0]
-}
 
 #[derive(Debug, Clone, Copy, Default)]
 enum Logic {
@@ -27,6 +23,28 @@ struct LayerWindows {
     enabled: [bool; 2],
     inverted: [bool; 2],
     logic: Logic,
+    /// Whether the layer is covered in each of the four regions that two windows make. Bit 0 is outside both, bit 1 is
+    /// inside only window 1, bit 2 is inside only window 2, and bit 3 is inside both.
+    covered_regions: u8,
+}
+
+/// For each window, the regions that are inside it.
+const REGIONS_INSIDE: [u8; 2] = [0b1010, 0b1100];
+const ALL_REGIONS: u8 = 0b1111;
+
+impl LayerWindows {
+    fn update_covered_regions(&mut self) {
+        let [one, two] = [0, 1].map(|window| REGIONS_INSIDE[window] ^ mask_if::<u8>(self.inverted[window]));
+        self.covered_regions = match (self.enabled, self.logic) {
+            ([false, false], _) => 0,
+            ([true, false], _) => one,
+            ([false, true], _) => two,
+            (_, Logic::Or) => one | two,
+            (_, Logic::And) => one & two,
+            (_, Logic::Xor) => one ^ two,
+            (_, Logic::Xnor) => !(one ^ two),
+        };
+    }
 }
 
 #[derive(Debug, Clone, Default)]
@@ -42,6 +60,7 @@ impl Windows {
         for (layer, bits) in self.layers[first_layer..].iter_mut().zip([value, value >> 4]) {
             layer.inverted = [bits & 1 != 0, bits & 4 != 0];
             layer.enabled = [bits & 2 != 0, bits & 8 != 0];
+            layer.update_covered_regions();
         }
     }
 
@@ -49,11 +68,8 @@ impl Windows {
     pub fn set_logic(&mut self, first_layer: usize, value: u8) {
         for (layer, shift) in self.layers[first_layer..].iter_mut().zip([0, 2, 4, 6]) {
             layer.logic = [Logic::Or, Logic::And, Logic::Xor, Logic::Xnor][usize::from(value >> shift & 3)];
+            layer.update_covered_regions();
         }
-    }
-
-    pub fn is_used_by(&self, layer: usize) -> bool {
-        self.layers[layer].enabled != [false; 2]
     }
 
     /// Whether a pixel is between a window's edges, or `None` if no layer uses that window.
@@ -62,33 +78,45 @@ impl Windows {
         self.layers.iter().any(|layer| layer.enabled[window]).then(|| (left..=right).contains(&x))
     }
 
-    /// The pixels that a layer's windows cover, after inversion and the combining logic.
-    pub fn mask(&self, layer: usize) -> Mask {
-        let LayerWindows { enabled, inverted, logic } = self.layers[layer];
-        let window = |number: usize| -> Mask {
-            let [left, right] = [0, 1].map(|side| usize::from(self.edges[2 * number + side]));
-            let (mut mask, past, flip) = (*from_pixel(left), from_pixel(right + 1), mask_if::<u8>(inverted[number]));
-            for (pixel, past) in mask.iter_mut().zip(past) {
-                *pixel = *pixel & !past ^ flip;
-            }
-            mask
+    /// Returns whether a layer's windows cover the whole line or none of it, or `None` if they may cover a part. Most lines
+    /// of a shape's screen miss the shape, and then need no mask.
+    #[inline(always)]
+    pub fn covers_whole_line(&self, layer: usize) -> Option<bool> {
+        let regions_on_line = |window: usize| match [self.edges[2 * window], self.edges[2 * window + 1]] {
+            [left, right] if left > right => ALL_REGIONS & !REGIONS_INSIDE[window],
+            [0, 255] => REGIONS_INSIDE[window],
+            _ => ALL_REGIONS,
         };
-        match enabled {
-            [false, false] => [0; WIDTH],
-            [true, false] => window(0),
-            [false, true] => window(1),
-            [true, true] => {
-                let mut mask = window(0);
-                for (one, two) in mask.iter_mut().zip(&window(1)) {
-                    *one = match logic {
-                        Logic::Or => *one | two,
-                        Logic::And => *one & two,
-                        Logic::Xor => *one ^ two,
-                        Logic::Xnor => !(*one ^ two),
-                    };
-                }
-                mask
-            }
-        }
+        let on_line = regions_on_line(0) & regions_on_line(1);
+        let covered = self.layers[layer].covered_regions & on_line;
+        (covered == 0 || covered == on_line).then_some(covered != 0)
+    }
+
+    /// The pixels that a layer's windows cover, after inversion and the combining logic.
+    #[inline(always)]
+    pub fn mask(&self, layer: usize) -> Mask {
+        let mut mask = [0; WIDTH];
+        fill_mask(&mut mask, self.edges, self.layers[layer].covered_regions);
+        mask
+    }
+}
+
+/// A mask that is set from pixel `first` to the end of the line.
+#[inline(always)]
+fn from_pixel(first: usize) -> &'static Mask {
+    static STEP: [Mask; 2] = [[0; WIDTH], [0xFF; WIDTH]];
+    &STEP.as_flattened()[WIDTH - first..].as_chunks().0[0]
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn fill_mask(mask: &mut Mask, edges: [u8; 4], covered_regions: u8) {
+    let is_covered = |region: u8| mask_if::<u8>(covered_regions >> region & 1 != 0);
+    let (neither, only_one, only_two, both) = (is_covered(0), is_covered(1), is_covered(2), is_covered(3));
+    let span =
+        |window: usize| (from_pixel(edges[2 * window].into()), from_pixel(usize::from(edges[2 * window + 1]) + 1));
+    let ((from_one, past_one), (from_two, past_two)) = (span(0), span(1));
+    for x in 0..WIDTH {
+        let (one, two) = (from_one[x] & !past_one[x], from_two[x] & !past_two[x]);
+        mask[x] = two & (one & both | !one & only_two) | !two & (one & only_one | !one & neither);
     }
 }
