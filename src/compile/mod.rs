@@ -222,7 +222,8 @@ impl Compiled {
                 self.scene.masks.insert(source.clone(), library.mask(source).map_err(Part::Effect(index).blame())?);
             }
             self.scene.prepare(effect).map_err(Part::Effect(index).blame())?;
-            self.live_effects.push((index, (moving && effect.is_animated()) || self.dials.turns(Part::Effect(index))));
+            self.live_effects
+                .push((index, (moving && effect.is_animated_in_place()) || self.dials.turns(Part::Effect(index))));
         }
         self.check_input_registers()?;
         // A static effect's whole-frame values never change, so they become part of the scene.
@@ -241,7 +242,9 @@ impl Compiled {
             lane.animated && self.storage_of(lane) == Storage::Smallest && of_its_effects.all(Lane::is_nearly_empty)
         };
         let midway = if lanes.iter().any(is_in_doubt) {
-            self.paint(Clock::at(self.project.loop_length / 2))?.lanes()
+            let sampled: Vec<&Lane> = lanes.iter().filter(|lane| lane.animated && lane.is_nearly_empty()).collect();
+            let is_sampled = |effect: usize| sampled.iter().any(|lane| lane.effects.contains(&effect));
+            self.paint_only(Clock::at(self.project.loop_length / 2), is_sampled)?.lanes()
         } else {
             Vec::new()
         };
@@ -415,8 +418,13 @@ impl Compiled {
     }
 
     fn paint(&self, clock: Clock) -> Result<LineValues<'_>, Fault> {
+        self.paint_only(clock, |_| true)
+    }
+
+    /// Paints the effects whose indices `is_wanted` accepts.
+    fn paint_only(&self, clock: Clock, is_wanted: impl Fn(usize) -> bool) -> Result<LineValues<'_>, Fault> {
         let mut lines = self.frame_values(clock, true);
-        for &(index, moves) in &self.live_effects {
+        for &(index, moves) in self.live_effects.iter().filter(|&&(index, _)| is_wanted(index)) {
             lines.frame = clock.frame_of(Part::Effect(index));
             lines.paint(index, &self.project.effects[index], moves).map_err(Part::Effect(index).blame())?;
         }

@@ -120,7 +120,12 @@ impl Effect {
 
     /// Whether the effect changes with time.
     pub fn is_animated(&self) -> bool {
-        self.kind.generator().moves() || self.clone().params().iter().any(|param| param.value.is_animated())
+        self.kind.generator().moves() || self.clone().is_animated_in_place()
+    }
+
+    /// Like [`Self::is_animated`], without the copy that listing the parameters of a shared effect needs.
+    pub fn is_animated_in_place(&mut self) -> bool {
+        self.kind.generator().moves() || self.params().iter().any(|param| param.value.is_animated())
     }
 
     /// Whether a declared input drives any of the effect's parameters.

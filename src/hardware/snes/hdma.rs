@@ -2,7 +2,7 @@
 
 use super::channel::{Channel, long_address};
 use super::ppu::Beam;
-use super::{Snes, timing};
+use super::{Snes, storage_address, timing};
 use crate::hardware::{Notes, Step, StepKind};
 
 /// `$21FF` is unmapped, so a muted channel's bytes are sent there.
@@ -62,7 +62,35 @@ impl Snes {
                 self.transfer_unit(number);
             }
         }
-        channels_in(active).for_each(|number| self.count_line(number));
+        self.count_lines(active);
+    }
+
+    /// The second pass. Every channel reads its next table byte, even if its entry goes on. Such a read only leaves its
+    /// byte on the data bus, so it is carried out only if the next channel's read will not replace that byte.
+    #[inline]
+    fn count_lines(&mut self, active: u8) {
+        let mut idle_read = None;
+        for number in channels_in(active) {
+            let channel = &mut self.channels[usize::from(number)];
+            let source = long_address(channel.bank, channel.table);
+            if let Some(earlier) = idle_read.take().filter(|_| storage_address(source).is_none()) {
+                self.bus.read_a(earlier);
+            }
+            // The whole byte is decremented, so $80 holds for 128 lines, and a $00 written by the CPU repeats for 128.
+            channel.line_counter = channel.line_counter.wrapping_sub(1);
+            channel.do_transfer = channel.line_counter & 0x80 != 0;
+            if channel.line_counter & 0x7F == 0 {
+                self.load_entry(number);
+            } else {
+                let (step, value) =
+                    (Step::new(StepKind::Count, Some(number), timing::SLOT), channel.line_counter.into());
+                self.spend_without_refresh(Step { source, value, ..step });
+                idle_read = Some(source);
+            }
+        }
+        if let Some(source) = idle_read {
+            self.bus.read_a(source);
+        }
     }
 
     #[inline]
@@ -107,21 +135,6 @@ impl Snes {
                 ..step
             });
         }
-    }
-
-    #[inline]
-    fn count_line(&mut self, number: u8) {
-        let channel = &mut self.channels[usize::from(number)];
-        // The whole byte is decremented, so $80 holds for 128 lines, and a $00 written by the CPU repeats for 128.
-        channel.line_counter = channel.line_counter.wrapping_sub(1);
-        channel.do_transfer = channel.line_counter & 0x80 != 0;
-        if channel.line_counter & 0x7F == 0 {
-            return self.load_entry(number);
-        }
-        // The hardware still reads the next table byte, which is left on the data bus.
-        let (source, value) = (long_address(channel.bank, channel.table), channel.line_counter.into());
-        self.bus.read_a(source);
-        self.spend_without_refresh(Step { source, value, ..Step::new(StepKind::Count, Some(number), timing::SLOT) });
     }
 
     fn load_entry(&mut self, number: u8) {

@@ -26,6 +26,27 @@ fn one_direct_byte_costs_34_and_the_heaviest_line_466() {
 }
 
 #[test]
+fn a_holding_channel_s_idle_read_is_what_the_next_finds_on_the_open_bus() {
+    // Channel 1's table is in the register area, so each of its line counts is the last byte that channel 0 read: first
+    // the high byte of its pointer, and then the count of the entry that it has yet to reach.
+    let tables = "mem 7E2000 7F 00 02 09 00 02 00;mem 7E0200 11;write 4300 40 26 00 20 7E 00 00 7E";
+    let steps = snes(&format!("{tables};write 4310 00 27 00 40 00;write 420C 03")).trace.steps;
+    let counts = steps.iter().filter(|step| (step.kind, step.channel) == (StepKind::Header, Some(1)));
+    assert_eq!(counts.map(|step| step.value).take(2).collect::<Vec<_>>(), [2, 9]);
+}
+
+#[test]
+fn a_line_that_is_clipped_to_black_still_says_what_is_behind() {
+    // The colour window is empty, and everything outside it is clipped and gets no colour math.
+    let script = "console snes;write 2100 0F;cgram 0 FF 7F;write 2125 20;write 2126 FF 00;write 2130 50";
+    let setup =
+        crate::testing::setup(&format!("{script};vram 0 FF;write 2107 40;write 212C 01;write 210E FF;write 210E FF"));
+    let frame = Machine::new(&setup).unwrap().explaining(8..9).run(&setup.frame, Detail::Picture);
+    assert!(frame.picture.pixels().iter().all(|&pixel| pixel == 0));
+    assert!(frame.sources[&8][0].is_clipped && frame.sources[&8][0].front.entry == Some(1));
+}
+
+#[test]
 fn vblank_has_room_for_the_documented_bytes() {
     let budgets = ["", "write 2133 04", "region pal", "region pal;write 2133 04"]
         .map(|text| snes(text).trace.vblank_byte_budget());

@@ -216,10 +216,13 @@ impl Ppu {
             self.apply_brightness(&mut row);
             return picture.push_row(&row);
         }
-        picture.draw_row(|row| {
-            self.mix(row);
-            self.apply_brightness(row);
-        });
+        picture.draw_row(
+            #[inline(always)]
+            |row| {
+                self.mix(row);
+                self.apply_brightness(row);
+            },
+        );
     }
 
     /// Draws a line with only the layers in the mask `layers`, from either screen, and with no colour math.
@@ -232,6 +235,7 @@ impl Ppu {
     }
 
     /// Applies INIDISP's brightness.
+    #[inline(always)]
     fn apply_brightness(&self, row: &mut [u16]) {
         if self.brightness < 15 {
             let scale = |component: u16| ((component & 31) * self.brightness + 7) / 15;

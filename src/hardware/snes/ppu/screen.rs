@@ -115,8 +115,19 @@ impl Screen {
         let (colours, ranks) = (&pixels.colours.as_chunks().0[0], &pixels.ranks.as_chunks().0[0]);
         match if self.windowed.has(layer) { windows.covers_whole_line(layer) } else { Some(false) } {
             Some(true) => {}
-            Some(false) => merge(self, colours, ranks, opaque_bits, &[0; WIDTH]),
-            None => merge(self, colours, ranks, opaque_bits, &windows.mask(layer)),
+            Some(false) => merge_all(self, colours, ranks, opaque_bits),
+            None => merge_unmasked(self, colours, ranks, opaque_bits, &windows.mask(layer)),
+        }
+    }
+
+    /// Keeps the pixel of higher rank in each column. A new pixel counts only if it has one of `visible_bits(x)`.
+    #[inline(always)]
+    fn merge(&mut self, colours: &[u8; WIDTH], ranks: &[u8; WIDTH], visible_bits: impl Fn(usize) -> u8) {
+        for x in 0..WIDTH {
+            let rank = ranks[x] & mask_if::<u8>(colours[x] & visible_bits(x) != 0);
+            let keep: u8 = mask_if(self.ranks[x] >= rank);
+            self.colours[x] = self.colours[x] & keep | colours[x] & !keep;
+            self.ranks[x] = self.ranks[x].max(rank);
         }
     }
 }
@@ -129,11 +140,11 @@ pub fn add_to_both(screens: [&mut Screen; 2], layer: usize, pixels: Pixels<'_>, 
 }
 
 #[multiversion(targets("x86_64+avx2"))]
-fn merge(screen: &mut Screen, colours: &[u8; WIDTH], ranks: &[u8; WIDTH], opaque_bits: u8, hidden: &Mask) {
-    for x in 0..WIDTH {
-        let rank = ranks[x] & mask_if::<u8>(colours[x] & opaque_bits & !hidden[x] != 0);
-        let keep: u8 = mask_if(screen.ranks[x] >= rank);
-        screen.colours[x] = screen.colours[x] & keep | colours[x] & !keep;
-        screen.ranks[x] = screen.ranks[x].max(rank);
-    }
+fn merge_all(screen: &mut Screen, colours: &[u8; WIDTH], ranks: &[u8; WIDTH], opaque_bits: u8) {
+    screen.merge(colours, ranks, |_| opaque_bits);
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn merge_unmasked(screen: &mut Screen, colours: &[u8; WIDTH], ranks: &[u8; WIDTH], opaque_bits: u8, hidden: &Mask) {
+    screen.merge(colours, ranks, |x| opaque_bits & !hidden[x]);
 }
