@@ -359,7 +359,7 @@ impl Compiled {
     }
 
     fn write_scene(&mut self, set_by_art: impl Iterator<Item = &'static Register>) {
-        let set_by_scene = self.project.scene.set_registers(self.project.console).map(|(register, _)| register);
+        let set_by_scene = self.project.scene.given_registers(self.project.console).map(|(register, _)| register);
         let set_by_effects = self.scene.required_bits.iter().map(|bits| bits.register);
         let required: Vec<&Register> = set_by_scene.chain(set_by_art).chain(set_by_effects).collect();
         for (register, &value) in self.project.console.registers().iter().zip(&self.scene.state.registers) {

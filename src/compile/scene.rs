@@ -55,6 +55,6 @@ pub fn state(scene: &Scene, console: Console, blocks: &[Block]) -> RowState {
         registers: console.registers().iter().map(|register| register.power_on).collect(),
         palette: bytes.as_chunks().0.iter().map(|&pair| u16::from_le_bytes(pair) & 0x7FFF).collect(),
     };
-    scene.set_registers(console).for_each(|(register, value)| state.set(console, register, value));
+    scene.given_registers(console).for_each(|(register, value)| state.set(console, register, value));
     state
 }

@@ -1,8 +1,7 @@
 //! The facts about each console, kept here so that other folders do not need to know them.
 
-use std::ops::Range;
-
 use std::collections::HashMap;
+use std::ops::Range;
 use std::sync::LazyLock;
 
 use foldhash::fast::RandomState;

@@ -1,6 +1,7 @@
 //! Which channels a project leaves free.
 
 use super::Project;
+use super::facts::ChannelUse;
 use super::settings::Toolchain;
 
 impl Project {
@@ -15,6 +16,11 @@ impl Project {
     /// Whether the game needs a channel while the picture is drawn, on this screen or while it was watched.
     pub fn is_taken_by_game(&self, channel: u8) -> bool {
         self.is_game_channel(channel) || self.facts().is_some_and(|facts| facts.use_of(channel).is_taken())
+    }
+
+    /// How the watched game uses a channel, or `None` if the channel is free or the game was not watched.
+    pub fn game_use_of(&self, channel: u8) -> Option<ChannelUse> {
+        self.facts().map(|facts| facts.use_of(channel)).filter(|&used| used != ChannelUse::Free)
     }
 
     /// Names the table, DMA job or sound that uses a channel. Effects are not counted.

@@ -103,7 +103,7 @@ impl Scene {
     }
 
     /// The registers that the scene gives a value, with their values.
-    pub fn set_registers(&self, console: Console) -> impl Iterator<Item = (&'static Register, u32)> {
+    pub fn given_registers(&self, console: Console) -> impl Iterator<Item = (&'static Register, u32)> {
         self.registers.iter().filter_map(move |(name, value)| Some((console.register(name)?, value.0)))
     }
 

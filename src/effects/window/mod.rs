@@ -131,6 +131,11 @@ impl Window {
         matches!(self.shape, Shape::Circle | Shape::Ellipse | Shape::Rectangle) && self.windows != Windows::Both
     }
 
+    /// Whether `hole` applies. A row crosses a shape with a hole twice, which takes both windows.
+    pub fn can_have_hole(&self) -> bool {
+        self.windows == Windows::Both && !matches!(self.shape, Shape::Polygon | Shape::Mask)
+    }
+
     pub fn has_computed_radius(&self) -> bool {
         let fits = self.half_width.extremes()[1] <= MAX_COMPUTED_RADIUS as f32;
         self.shape == Shape::Circle && self.can_follow() && self.half_width.direct_input().is_some() && fits
@@ -321,7 +326,7 @@ impl Generator for Window {
     fn params(&mut self) -> Vec<Parameter<'_>> {
         let (can_follow, has_computed_radius) = (self.can_follow(), self.has_computed_radius());
         let width_name = if self.shape == Shape::Circle { "Radius" } else { "Half width" };
-        let has_hole = self.windows == Windows::Both && !matches!(self.shape, Shape::Polygon | Shape::Mask);
+        let has_hole = self.can_have_hole();
         let is_tint = self.purpose == Purpose::Tint;
         let mut params = vec![
             Parameter::along(Axis::Column, "Centre X", &mut self.x).computed_if(can_follow),

@@ -151,7 +151,7 @@ impl Handheld {
         }
     }
 
-    /// Whether a DMA channel or a queued write is waiting for the bus. Most calls of `run_until` can be skipped by asking.
+    /// Whether a DMA channel or a queued write is waiting for the bus. If not, `run_until` has nothing to do.
     #[inline(always)]
     fn is_bus_wanted(&self) -> bool {
         self.running != 0 || !self.progress.queued_writes.is_empty()

@@ -10,7 +10,6 @@ use crate::hardware::snes::DEFAULT_BASE;
 use crate::lint::Severity;
 use crate::project::Project;
 use crate::project::binding::Condition;
-use crate::project::facts::ChannelUse;
 use crate::project::settings::{DEFAULT_RAM, ExportSettings, Format, Output};
 use crate::ui::editor::Editor;
 use crate::ui::theme;
@@ -274,7 +273,7 @@ fn channels(form: &mut Form<'_>, allowed: &mut Vec<u8>, project: &Project, taken
             ui.spacing_mut().item_spacing.x = 2.0;
             for channel in all {
                 let mut digit = RichText::new(channel.to_string()).monospace();
-                let game_use = project.facts().map(|facts| facts.use_of(channel)).filter(|&it| it != ChannelUse::Free);
+                let game_use = project.game_use_of(channel);
                 if game_use.is_some() && chosen.contains(&channel) {
                     digit = digit.color(theme::severity(ui, Severity::Warning));
                 }

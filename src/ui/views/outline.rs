@@ -7,7 +7,6 @@ use egui::{
 use crate::lint::Severity;
 use crate::project::Part;
 use crate::project::action::{Action, ActionKind, Job, When};
-use crate::project::facts::ChannelUse;
 use crate::ui::editor::EditCommand::{Copy, Cut, Delete, Duplicate, MoveDown, MoveUp, Paste};
 use crate::ui::editor::{Command, Editor};
 use crate::ui::{theme, widgets};
@@ -201,7 +200,7 @@ fn channel_row(ui: &mut Ui, editor: &mut Editor, number: u8) {
 fn free_channel_row(ui: &mut Ui, editor: &mut Editor, channel: u8) {
     let console = editor.project().console;
     let claim = editor.project().channel_holder(channel);
-    let game_use = editor.project().facts().map(|facts| facts.use_of(channel)).filter(|&it| it != ChannelUse::Free);
+    let game_use = editor.project().game_use_of(channel);
     let state = match (&claim, game_use) {
         (Some(_), _) => "reserved".to_owned(),
         (None, Some(game_use)) => format!("Game: {}", game_use.name()),

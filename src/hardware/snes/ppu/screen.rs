@@ -116,7 +116,7 @@ impl Screen {
         match if self.windowed.has(layer) { windows.covers_whole_line(layer) } else { Some(false) } {
             Some(true) => {}
             Some(false) => merge_all(self, colours, ranks, opaque_bits),
-            None => merge_unmasked(self, colours, ranks, opaque_bits, &windows.mask(layer)),
+            None => merge_outside_windows(self, colours, ranks, opaque_bits, &windows.mask(layer)),
         }
     }
 
@@ -145,6 +145,12 @@ fn merge_all(screen: &mut Screen, colours: &[u8; WIDTH], ranks: &[u8; WIDTH], op
 }
 
 #[multiversion(targets("x86_64+avx2"))]
-fn merge_unmasked(screen: &mut Screen, colours: &[u8; WIDTH], ranks: &[u8; WIDTH], opaque_bits: u8, hidden: &Mask) {
+fn merge_outside_windows(
+    screen: &mut Screen,
+    colours: &[u8; WIDTH],
+    ranks: &[u8; WIDTH],
+    opaque_bits: u8,
+    hidden: &Mask,
+) {
     screen.merge(colours, ranks, |x| opaque_bits & !hidden[x]);
 }

@@ -78,8 +78,8 @@ impl Windows {
         self.layers.iter().any(|layer| layer.enabled[window]).then(|| (left..=right).contains(&x))
     }
 
-    /// Returns whether a layer's windows cover the whole line or none of it, or `None` if they may cover a part. Most lines
-    /// of a shape's screen miss the shape, and then need no mask.
+    /// Returns `Some(true)` if a layer's windows cover the whole line, `Some(false)` if they cover none of it, and
+    /// `None` if they may cover a part. Only the last case needs a mask.
     #[inline(always)]
     pub fn covers_whole_line(&self, layer: usize) -> Option<bool> {
         let regions_on_line = |window: usize| match [self.edges[2 * window], self.edges[2 * window + 1]] {

@@ -90,7 +90,7 @@ pub fn show(
             SIZE,
         ),
     }
-    if window.windows == Windows::Both && !matches!(window.shape, Shape::Polygon | Shape::Mask) {
+    if window.can_have_hole() {
         form.number("Hole", "The fraction of the shape that is cut out of its middle.", &mut window.hole, SHARE);
     }
     let name = window.mask.as_ref().map_or("Choose…".to_owned(), PictureSource::name);
